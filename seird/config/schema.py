@@ -1,0 +1,97 @@
+"""The types that models describe their parameters with.
+
+Scalars from a YAML file arrive as text, and those from Python as they are. These types read
+both, so `1e-3` is a number where one is wanted and `007` stays a name.
+"""
+
+import math
+import re
+from pathlib import Path
+from typing import Annotated, Any
+
+import numpy as np
+import pydantic
+from pydantic import AfterValidator, BeforeValidator, Field
+
+from seird.config.scalars import Text
+
+MAX_COUNT = 2**63 - 1
+_DECIMAL_COMMA = re.compile(r"[-+]?\d+,\d+([eE][-+]?\d+)?")
+
+
+class Block(pydantic.BaseModel):
+    """A mapping in a config. It refuses unknown keys, and does not change once it is checked."""
+
+    model_config = pydantic.ConfigDict(
+        extra="forbid",
+        frozen=True,
+        allow_inf_nan=False,
+        coerce_numbers_to_str=True,
+        validate_default=True,
+        protected_namespaces=(),
+        defer_build=True,
+    )
+
+
+def read_number(value: Any) -> float:
+    """A finite number from text or from a Python number, or a `ValueError` with the remedy."""
+    if isinstance(value, str) and _DECIMAL_COMMA.fullmatch(value.strip()):
+        raise ValueError(f"`{value}` has a decimal comma: write `{value.replace(',', '.')}`")
+    if not isinstance(value, str | int | float | np.number) or isinstance(value, bool):
+        raise ValueError(f"needs a number, not {describe(value)}")
+    try:
+        number = float(value)
+    except (ValueError, OverflowError):
+        raise ValueError(f"needs a number, not {describe(value)}") from None
+    if not math.isfinite(number):
+        raise ValueError(f"needs a finite number, not {describe(value)}")
+    return number
+
+
+def read_integer(value: Any) -> int:
+    """A whole number. `1e6` and `3.0` are whole."""
+    number = read_number(value)
+    if not number.is_integer():
+        raise ValueError(f"needs a whole number, not {describe(value)}")
+    try:
+        return int(value)  # Exact beyond 2**53, where the float is not.
+    except ValueError:
+        return int(number)
+
+
+def describe(value: Any) -> str:
+    """A value as an error message shows it."""
+    if isinstance(value, dict):
+        return "a mapping"
+    if isinstance(value, list | tuple):
+        return "a list"
+    if value is None:
+        return "an empty value"
+    text = str(value)
+    return f"`{text if len(text) <= 60 else text[:60] + '…'}`"
+
+
+def _find_file(name: Any) -> Path:
+    if not isinstance(name, str | Path) or not str(name):
+        raise ValueError(f"needs a file name, not {describe(name)}")
+    folder = name.origin.folder if isinstance(name, Text) else None
+    try:
+        path = ((folder or Path.cwd()) / Path(name).expanduser()).resolve()
+        found = path.is_file()
+    except (OSError, RuntimeError, ValueError):
+        raise ValueError(f"{describe(name)} is not a usable file name") from None
+    if not found:
+        raise ValueError(f"there is no file {path}. File names are relative to the config")
+    return path
+
+
+Number = Annotated[float, BeforeValidator(read_number)]
+Probability = Annotated[float, Field(ge=0, le=1), BeforeValidator(read_number)]
+Rate = Annotated[float, Field(ge=0), BeforeValidator(read_number)]
+Positive = Annotated[float, Field(gt=0), BeforeValidator(read_number)]
+Count = Annotated[int, Field(ge=0, le=MAX_COUNT), BeforeValidator(read_integer)]
+PositiveCount = Annotated[int, Field(ge=1, le=MAX_COUNT), BeforeValidator(read_integer)]
+Name = Annotated[str, Field(min_length=1), AfterValidator(str)]
+
+# The runner copies every `Path` in the parameters into the run folder and to remote workers.
+InputFile = Annotated[Path, BeforeValidator(_find_file)]

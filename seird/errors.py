@@ -1,0 +1,57 @@
+"""What can go wrong, and how the user is told."""
+
+import difflib
+import warnings
+from collections.abc import Iterable
+
+Key = tuple[str | int, ...]
+
+
+class ConfigError(ValueError):
+    """Bad input. The message says where it is and what to do about it."""
+
+
+class ParameterError(ConfigError):
+    """A bad value, known by its key. Whoever read the config adds the file and the line."""
+
+    def __init__(self, key: str | Key, problem: str) -> None:
+        self.key: Key = tuple(key.split(".")) if isinstance(key, str) else key
+        self.problem = problem
+        super().__init__(self.key, problem)
+
+    def __str__(self) -> str:
+        return f"{dotted(self.key)}: {self.problem}" if self.key else self.problem
+
+
+class RunError(RuntimeError):
+    """A failure that is not the input's fault, such as a full disk."""
+
+
+class Notice(UserWarning):
+    """Something the user should know, which does not stop the work."""
+
+
+def notice(message: str) -> None:
+    warnings.warn(message, Notice, stacklevel=2)
+
+
+def dotted(key: Key) -> str:
+    """`("a", "b", 0)` as `a.b[0]`."""
+    text = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in key)
+    return text.removeprefix(".")
+
+
+def nearest(word: str, choices: Iterable[str]) -> str | None:
+    """The choice that `word` is most likely a misspelling of."""
+    by_lower = {choice.lower(): choice for choice in choices}
+    close = difflib.get_close_matches(word.lower(), by_lower, n=1)
+    return by_lower[close[0]] if close else None
+
+
+def suggest(word: str, choices: Iterable[str]) -> str:
+    """A sentence that leads from a wrong name to a right one."""
+    choices = list(choices)
+    if match := nearest(word, choices):
+        return f"Did you mean `{match}`?"
+    more = ", …" if len(choices) > 20 else ""
+    return f"Choose from: {', '.join(choices[:20])}{more}."

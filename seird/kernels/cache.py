@@ -1,0 +1,116 @@
+"""A disk cache for kernels that never serves stale or damaged code.
+
+numba's own cache misses a change to a function inlined from another file, and trusts whatever
+it finds on disk. This one keeps numba's choice of folder and its serialisation, and replaces
+the files: each is named after the sources it was built from and carries a checksum.
+"""
+
+import contextlib
+import functools
+import hashlib
+import inspect
+import os
+import pickle
+import threading
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+import numba
+from numba.core.caching import FunctionCache
+from numba.core.serialize import dumps
+
+PACKAGE = Path(__file__).parents[1]
+SHARED_FOLDERS = (PACKAGE / "kernels", PACKAGE / "space")
+LOCK_PATIENCE_SECONDS = 120
+
+# Called before each real compilation, so that a user interface can explain the wait.
+compile_listeners: list[Callable[[], None]] = []
+
+_turn = threading.RLock()
+_compiling = False
+
+
+class _NotCached(Exception):
+    pass
+
+
+@functools.cache
+def _source_stamp(folder: Path) -> str:
+    digest = hashlib.sha256(numba.__version__.encode())
+    for source in sorted(f for place in {folder, *SHARED_FOLDERS} for f in place.glob("*.py")):
+        digest.update(source.read_bytes())
+    return digest.hexdigest()[:12]
+
+
+class _CheckedFiles:
+    """Stands in for numba's `IndexDataCacheFile`."""
+
+    def __init__(self, folder: Path, function: Callable[..., Any]) -> None:
+        self._folder = folder
+        self._source = Path(inspect.getfile(function))
+        self._name = f"{self._source.stem}.{function.__name__}"
+
+    def _path(self, key: Any) -> Path:
+        variant = hashlib.sha256(repr(key).encode()).hexdigest()[:16]
+        return self._folder / f"{self._name}.{_source_stamp(self._source.parent)}.{variant}.nbc"
+
+    def load(self, key: Any) -> Any:
+        with contextlib.suppress(OSError):
+            content = self._path(key).read_bytes()
+            if content[:32] == hashlib.sha256(content[32:]).digest():
+                return pickle.loads(content[32:])
+        if not _compiling:
+            raise _NotCached
+        for listener in compile_listeners:
+            listener()
+        return None
+
+    def save(self, key: Any, data: Any) -> None:
+        path, content = self._path(key), dumps(data)
+        draft = path.with_suffix(f".{os.getpid()}.tmp")
+        # A cache that cannot be written only costs time.
+        with contextlib.suppress(OSError):
+            for old in self._folder.glob(f"{self._name}.*"):
+                if _source_stamp(self._source.parent) not in old.name:
+                    old.unlink()
+            draft.write_bytes(hashlib.sha256(content).digest() + content)
+            draft.replace(path)
+
+
+@contextlib.contextmanager
+def _one_compiler(folder: Path) -> Iterator[None]:
+    """Let one process compile while the others wait for its result."""
+    import filelock
+
+    global _compiling
+    with contextlib.ExitStack() as stack:
+        with contextlib.suppress(OSError, NotImplementedError):
+            lock = filelock.FileLock(folder / "compiler.lock", timeout=LOCK_PATIENCE_SECONDS)
+            stack.enter_context(lock)
+        _compiling = True
+        try:
+            yield
+        finally:
+            _compiling = False
+
+
+def cache_on_disk(dispatcher: Any) -> None:
+    """Attach the cache to a numba dispatcher, if there is any folder to keep it in."""
+    try:
+        cache = FunctionCache(dispatcher.py_func)
+    except RuntimeError:
+        return
+    folder = Path(cache.cache_path)
+    cache._cache_file = _CheckedFiles(folder, dispatcher.py_func)
+    dispatcher._cache = cache
+    load_or_compile = dispatcher.compile
+
+    def compile_once(signature: Any) -> Any:
+        with _turn:
+            with contextlib.suppress(_NotCached):
+                return load_or_compile(signature)
+            with _one_compiler(folder):
+                return load_or_compile(signature)
+
+    dispatcher.compile = compile_once

@@ -1,0 +1,1 @@
+"""The models, and the protocol that the rest of the framework knows them by."""

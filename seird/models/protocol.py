@@ -1,0 +1,169 @@
+"""What a model is to the runner, the storage and the plots."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+from numpy.typing import DTypeLike
+from pydantic import Field as Constraint
+
+from seird.config.schema import Block, Count
+from seird.kernels.random import generator
+
+
+class Change(NamedTuple):
+    """New values for some parameters, nested as in the config, from `time` on."""
+
+    time: float
+    values: dict[str, Any]
+
+
+class Parameters(Block):
+    """A model's part of the config. `model_dump()` must validate to equal parameters again."""
+
+    # Dotted keys that cannot change during a run, with all that is under them.
+    fixed: ClassVar[tuple[str, ...]] = ()
+    # Dotted keys whose mapping is one value: a new one replaces the old and does not merge.
+    atomic: ClassVar[tuple[str, ...]] = ()
+
+    compression: Count = Constraint(default=3, le=9)
+
+    @classmethod
+    def adapt_defaults(cls, defaults: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
+        """The defaults that go with what the user gave. Neither is checked yet, or may be edited."""
+        return defaults
+
+    def timed_changes(self) -> list[Change]:
+        """Changes that these parameters ask for at set times. They last."""
+        return []
+
+
+class Needs(NamedTuple):
+    """About how many bytes a universe takes."""
+
+    memory: float = 0
+    disk_per_frame: float = 0
+    key: str = ""  # The dotted key to lower if that is too much.
+
+
+class Field(NamedTuple):
+    """An array that is written at every output time. Its shape follows from the coordinates."""
+
+    dims: tuple[str, ...]
+    dtype: DTypeLike
+    attrs: Mapping[str, Any] = {}
+
+
+class Constant(NamedTuple):
+    """An array that is written once."""
+
+    dims: tuple[str, ...]
+    values: np.ndarray
+
+
+class Column(NamedTuple):
+    """One column of a table of events."""
+
+    values: np.ndarray
+    indexes: str | None = None  # The coordinate that the values are positions in; -1 is none.
+
+
+@dataclass
+class Layout:
+    """What a model writes beside `densities` and `counts`. `kind` and `label` are given."""
+
+    fields: dict[str, Field] = field(default_factory=dict)
+    coords: dict[str, Sequence[Any] | np.ndarray] = field(default_factory=dict)
+    constants: dict[str, Constant] = field(default_factory=dict)
+    attrs: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Outcomes:
+    """What the figures that decide between measures mean in a model."""
+
+    prevalence: tuple[str, ...] = ()  # Kinds whose densities add up to the prevalence.
+    infections: tuple[str, ...] = ()  # Counters that add up to the total of infections.
+    deaths: tuple[str, ...] = ()  # Counters that add up to the deaths.
+    # Further peaks, as head counts, by name: `{"peak_hospital": ("H",)}`.
+    peaks: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+
+
+class Model:
+    """A simulation that knows nothing of files, sweeps or plots.
+
+    A subclass names its `kinds` and `labels`, and defines `step` and `population`.
+    """
+
+    Parameters: ClassVar[type[Parameters]] = Parameters
+    kinds: ClassVar[tuple[str, ...]]
+    labels: ClassVar[tuple[str, ...]] = ()
+    outcomes: ClassVar[Outcomes] = Outcomes()
+
+    def __init__(self, params: Any, seed: int, threads: int = 1) -> None:
+        self.params = params
+        self.seed = seed
+        self.threads = threads  # How many it may use. They never change a result.
+        self.time: Any = 0  # Whole steps, unless `advance` is overridden.
+        self.counts = np.zeros(len(self.labels), np.int64)  # Cumulative, by label.
+
+    @classmethod
+    def needs(cls, params: Any, num_steps: int) -> Needs:
+        """Estimated without allocating anything, so that too large a run is refused at once."""
+        return Needs()
+
+    @classmethod
+    def check(cls, params: Any, num_steps: int) -> None:
+        """Raise `ParameterError` for whatever the schema cannot see, such as a file's content."""
+
+    def step(self) -> None:
+        """Go from `time` to `time + 1`. The caller moves the clock."""
+        raise NotImplementedError
+
+    def advance(self, until: float) -> None:
+        """Run up to a time. A model in continuous time overrides this in place of `step`."""
+        while self.time < until:
+            self.step()
+            self.time += 1
+
+    def change(self, params: Any) -> None:
+        """Go on with other parameters. They are checked, and agree in all that is `fixed`."""
+        self.params = params
+
+    def population(self) -> np.ndarray:
+        """How many there are of each kind. Densities are shares of their sum."""
+        raise NotImplementedError
+
+    def layout(self, num_steps: int) -> Layout:
+        """What to write in a run of that length."""
+        return Layout()
+
+    def frame(self, name: str) -> np.ndarray:
+        """A field of the layout as it is now. The caller copies it before the next step."""
+        return np.asarray(getattr(self, name))
+
+    def tables(self) -> dict[str, dict[str, Column]]:
+        """Tables of events, written at the end of a run."""
+        return {}
+
+    def random(self, purpose: int = 0) -> np.random.Generator:
+        """Random numbers for one purpose in the current step. A second call repeats them."""
+        return generator(self.seed, int(self.time), purpose)
+
+    def save(self) -> dict[str, np.ndarray]:
+        """The state, as arrays: by default, every attribute that is an array or a number."""
+        state = np.ndarray | np.number | np.bool_ | int | float
+        return {
+            name: np.asarray(value)
+            for name, value in vars(self).items()
+            if isinstance(value, state) and name != "threads"
+        }
+
+    def restore(self, state: Mapping[str, np.ndarray]) -> None:
+        """Take up a saved state.
+
+        The model is newly built, and `change` has given it the parameters of that moment.
+        """
+        for name, value in state.items():
+            setattr(self, name, value if value.ndim else value.item())

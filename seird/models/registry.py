@@ -1,0 +1,3 @@
+BUILT_IN = {
+    "SEIRD": "seird.models.grid:SEIRD",
+}

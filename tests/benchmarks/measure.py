@@ -1,0 +1,45 @@
+"""What every benchmark shares: timing with repeats, and the rows of the table."""
+
+import statistics
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+
+@dataclass(frozen=True)
+class Peers:
+    """The programs to compare with, where the user has them."""
+
+    utopia: Path | None = None
+    seirsplus: Path | None = None  # A Python that can import it.
+
+
+@dataclass(frozen=True)
+class Row:
+    """One figure, from its repeats, and the bound that it should keep."""
+
+    work: str
+    samples: list[float]
+    unit: str
+    at_least: float | None = None
+    at_most: float | None = None
+    detail: str = ""
+
+    @property
+    def value(self):
+        return statistics.median(self.samples)
+
+
+def seconds(work):
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
+
+
+def repeat(measure, times=3):
+    return [measure() for _ in range(times)]
+
+
+def ratios(slow, fast):
+    """The median of `slow` over each of `fast`, which carries the spread."""
+    return [statistics.median(slow) / sample for sample in fast]
