@@ -1,0 +1,113 @@
+"""The text of a file, whatever its encoding and line ends, and whether or not it is gzipped."""
+
+import codecs
+import gzip
+import re
+import zlib
+from pathlib import Path
+
+from seird.errors import ConfigError
+
+MAX_BYTES = 2**30
+_BLOCK = 2**22
+_GZIP = b"\x1f\x8b"
+
+# UTF-32 comes first, as its little-endian mark begins with that of UTF-16.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32-le",
+    codecs.BOM_UTF32_BE: "utf-32-be",
+    codecs.BOM_UTF16_LE: "utf-16-le",
+    codecs.BOM_UTF16_BE: "utf-16-be",
+    codecs.BOM_UTF8: "utf-8",
+}
+_NOT_TEXT = {
+    b"PK\x03\x04": "a workbook or a zip archive. Save it as CSV, or unpack it",
+    b"\xd0\xcf\x11\xe0": "an Office document. Save it as CSV or plain text",
+    b"{\\rtf": "rich text. Save it as plain text",
+    b"\x89HDF": "an HDF5 file, where a text file is needed",
+    b"\xfd7zXZ": "packed with xz. Unpack it, or pack it with gzip",
+    b"BZh91AY": "packed with bzip2. Unpack it, or pack it with gzip",
+}
+
+
+def read_text(path: str | Path, max_bytes: int = MAX_BYTES) -> str:
+    """The text, with `\\n` for line ends. A file that unpacks beyond `max_bytes` is refused."""
+    return read_utf8(path, max_bytes).decode("utf-8")
+
+
+def read_utf8(path: str | Path, max_bytes: int = MAX_BYTES) -> bytes:
+    """The same text as UTF-8, which spares a large table a copy."""
+    content = read_bytes(path, max_bytes)
+    for start, what in _NOT_TEXT.items():
+        if content.startswith(start):
+            raise ConfigError(f"{path} is {what}")
+    if b"\0" in content or not content.isascii():
+        content = _decode(content, path).replace("\ufeff", "").encode("utf-8")
+    if b"\r" in content:
+        # The first of these is what a second conversion to Windows line ends leaves.
+        content = content.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return content.removesuffix(b"\x1a")  # The end-of-file mark of DOS tools.
+
+
+def read_bytes(path: str | Path, max_bytes: int = MAX_BYTES) -> bytes:
+    """The content of a file, unpacked if it is gzipped."""
+    blocks, size = [], 0
+    try:
+        with Path(path).open("rb") as file:
+            stream = gzip.GzipFile(fileobj=file) if file.peek(2).startswith(_GZIP) else file
+            while size <= max_bytes and (block := stream.read(_BLOCK)):
+                blocks.append(block)
+                size += len(block)
+    except (gzip.BadGzipFile, EOFError, zlib.error):
+        raise ConfigError(f"{path} is a damaged or incomplete gzip file. Copy it again") from None
+    except FileNotFoundError:
+        raise ConfigError(f"there is no file {path}") from None
+    except (OSError, ValueError) as error:
+        raise ConfigError(f"cannot read {path}: {getattr(error, 'strerror', error)}") from None
+    if size > max_bytes:
+        raise ConfigError(f"{path} holds more than {max_bytes:,} bytes, the limit for such a file")
+    return b"".join(blocks)
+
+
+def _decode(content: bytes, path: str | Path) -> str:
+    marked = next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
+    known = marked or _wide_encoding(content)
+    encoding = known or _narrow_encoding(content)
+    try:
+        text = content.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = len(re.findall("\r\n?|\n", content[: error.start].decode(encoding))) + 1
+        raise ConfigError(
+            f"{path}, line {line}: this is not {encoding.upper()} text like the rest of the file. "
+            "Save the whole file as UTF-8"
+        ) from None
+    if "\0" in text:
+        raise ConfigError(f"{path} is not a text file. Save it as plain text, in UTF-8")
+    return text
+
+
+def _wide_encoding(content: bytes) -> str | None:
+    """UTF-16 or UTF-32 without a mark, known by where the zero bytes of Latin characters fall."""
+    head = content[:4096]
+    zeros = [head[start::4].count(0) for start in range(4)]
+    if not any(zeros):
+        return None
+    characters = len(head) // 4
+    if zeros[3] == characters and zeros[2] > characters / 2 >= zeros[0]:
+        return "utf-32-le"
+    if zeros[0] == characters and zeros[1] > characters / 2 >= zeros[3]:
+        return "utf-32-be"
+    even, odd = zeros[0] + zeros[2], zeros[1] + zeros[3]
+    if max(even, odd) > max(4 * min(even, odd), len(head) // 16):
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None
+
+
+def _narrow_encoding(content: bytes) -> str:
+    """Windows-1252 only if nothing looks like UTF-8: a file that mixes them must not pass."""
+    readable = content.decode("utf-8", errors="ignore")
+    lost = len(content) - len(readable.encode("utf-8"))
+    if not lost:
+        return "utf-8"
+    # A capital with an accent before a dash or a quote is valid UTF-8 by chance; these are not.
+    return "utf-8" if re.search("[\xa0-\u017f\u0370-\u04ff\u2010-\u20ac]", readable) else "cp1252"
