@@ -1,0 +1,145 @@
+"""How a file writes its table: the delimiter, the comments, the spelling of the header."""
+
+import io
+import itertools
+import re
+import unicodedata
+from collections.abc import Collection
+from pathlib import Path
+
+import numpy as np
+
+from seird.errors import ConfigError, notice
+from seird.files.rows import BLANKS, NO_DELIMITER, Rows
+from seird.files.text import read_utf8
+
+HEAD_ROWS = 30  # A header stands within these.
+_SAMPLE_LINES = 200
+_DELIMITERS = ("\t", ";", ",", "|")  # A comma may well be a decimal mark, so it comes late.
+_DECLARATION = re.compile(rb'\A"?sep=([\t;,|])"?[\t;,| ]*(?=\n)', re.IGNORECASE)
+_ODD_SPACES = {"\xa0": " ", "\u2009": " ", "\u202f": " ", "\u200b": ""}
+
+
+def fold(name: str) -> str:
+    """A column's name without what people vary: letter case, spaces, hyphens and underscores."""
+    return re.sub(r"[\s_-]", "", name).casefold()
+
+
+def count_known(cells: list[str], known: Collection[str]) -> int:
+    """How many of the folded names `known` are among the cells."""
+    return len({fold(cell) for cell in cells}.intersection(known))
+
+
+def read_rows(path: Path, known: Collection[str] = (), enough: int = 1) -> tuple[Rows, str]:
+    """A file's rows and its delimiter. A line with `enough` of the `known` names is a header."""
+    text = _tidy(read_utf8(path))
+    if declared := _DECLARATION.match(text):
+        text, delimiters = text[declared.end() :], [declared[1].decode()]
+    else:
+        delimiters = [*_DELIMITERS, BLANKS]
+    if not _delimiter_of_header(text, delimiters, known, enough):
+        text = _uncomment_header(text, delimiters, known, enough)
+    delimiter = _delimiter_of_header(text, delimiters, known, enough) or (
+        delimiters[0] if declared else _delimiter_of_body(_sample(text))
+    )
+    rows = Rows.split(text, delimiter)
+    if rows.bad_quote:
+        raise ConfigError(
+            f"{path}, line {rows.bad_quote}: a cell starts with a quote but does not end with "
+            'one. Close it, and write a quote within a quoted cell twice: `"the ""Old"" Town"`'
+        )
+    if not len(rows):
+        raise ConfigError(f"{path} holds no rows")
+    _mention_rows_in_comments(path, text, rows, delimiter)
+    return _without_empty_columns(rows), delimiter
+
+
+def _tidy(text: bytes) -> bytes:
+    """Make what looks the same be the same."""
+    if text.isascii():
+        return text
+    decoded = unicodedata.normalize("NFC", text.decode("utf-8"))
+    for odd, plain in _ODD_SPACES.items():
+        decoded = decoded.replace(odd, plain)
+    return decoded.encode("utf-8")
+
+
+def _sample(text: bytes, size: int = _SAMPLE_LINES) -> bytes:
+    lines = (line for line in io.BytesIO(text) if line.strip()[:1] not in b"#%")
+    return b"".join(itertools.islice(lines, size))
+
+
+def _delimiter_of_header(
+    text: bytes, delimiters: list[str], known: Collection[str], enough: int
+) -> str | None:
+    """The delimiter that brings out the most known names, in the widest row."""
+    if not known:
+        return None
+    sample = _sample(text, HEAD_ROWS)
+
+    def merit(delimiter: str) -> tuple[int, int]:
+        head = Rows.split(sample, delimiter).head(HEAD_ROWS)
+        return max(((count_known(row, known), len(row)) for row in head), default=(0, 0))
+
+    merits = {delimiter: merit(delimiter) for delimiter in delimiters}
+    usual = _delimiter_of_body(sample)
+    # The words of a title may be known names too, so blanks must split the body to count.
+    if BLANKS in merits and usual != BLANKS:
+        del merits[BLANKS]
+    best = max(merits, key=lambda delimiter: (merits[delimiter], delimiter == usual))
+    found, width = merits[best]
+    if found < enough:
+        return None
+    return best if width > 1 or usual in (";", "\t") or b",\n" in sample else NO_DELIMITER
+
+
+def _delimiter_of_body(sample: bytes) -> str:
+    """The first delimiter that splits at least half of the rows."""
+    sample = re.sub(rb"[ \t]*([,;|])[ \t]*(?=\D)|([,;|])[ \t]+", rb"\1\2_", sample)
+    sample = re.sub(rb"\{'.*", b"{}", sample)
+    by_blanks = Rows.split(sample, BLANKS).widths
+    blanks_fit = len(set(by_blanks)) == 1 and by_blanks[0] > 1
+    for delimiter in _DELIMITERS:
+        rows = Rows.split(sample, delimiter)
+        if len(rows) <= rows.bad_quote // 2 or not len(rows) or (rows.widths > 1).mean() < 0.5:
+            continue
+        aligned_with_tabs = delimiter == "\t" and len(set(rows.widths)) > 1
+        decimal_commas = delimiter == "," and not re.search(rb"\D,|,\D", sample)
+        return BLANKS if blanks_fit and (aligned_with_tabs or decimal_commas) else delimiter
+    return BLANKS
+
+
+def _uncomment_header(
+    text: bytes, delimiters: list[str], known: Collection[str], enough: int
+) -> bytes:
+    """numpy and others write the header as the last comment above the data."""
+    opening = re.match(rb"(?:[ \t]*(?:[#%].*)?\n){0,200}[ \t]*([#%]+)(.*\n)\s*(?=[^#%\s])", text)
+    if not known or not opening:
+        return text
+    body = _sample(text)
+    for delimiter in delimiters:
+        header, rows = Rows.split(opening[2], delimiter).head(1), Rows.split(body, delimiter)
+        fits = header and len(rows) and len(header[0]) == rows.widths.max()
+        if fits and count_known(header[0], known) >= enough:
+            return text[: opening.start(1)] + text[opening.end(1) :]
+    return text
+
+
+def _mention_rows_in_comments(path: Path, text: bytes, rows: Rows, delimiter: str) -> None:
+    """`#1,500` may be a row that was switched off, or a label that starts with `#`."""
+    for start in rows.comments[:_SAMPLE_LINES]:
+        comment = re.compile(rb".([^\s#%].*)").match(text, start)
+        if comment and list(Rows.split(comment[1], delimiter).widths) == [rows.widths[-1]]:
+            line = text.count(b"\n", 0, start) + 1
+            notice(
+                f"{path}, line {line}: lines that start with `{chr(text[start])}` are comments. "
+                "If this one is data, put its first cell in quotes"
+            )
+            return
+
+
+def _without_empty_columns(rows: Rows) -> Rows:
+    """A table may start anywhere on its sheet."""
+    while not np.any(rows.lengths(rows.column(0))):
+        rows = rows.without_margin(1)
+    return rows

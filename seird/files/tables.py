@@ -1,0 +1,182 @@
+"""Tables whose cells stay text until a column is asked for as numbers."""
+
+import functools
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from seird.errors import ConfigError, notice, suggest
+from seird.files.dialect import HEAD_ROWS, count_known, fold, read_rows
+from seird.files.numbers import Notation, decimal_marks, is_number
+from seird.files.rows import BLANKS, Rows
+
+_BLOCK = 2**16
+_SAMPLE_CELLS = 20_000
+
+
+class Table:
+    """The rows below the header, if there is one. A column is given by name or by position."""
+
+    def __init__(self, path: Path, rows: Rows, header: Sequence[str], delimiter: str) -> None:
+        self.path = path
+        self.header = tuple(header)
+        self.width = len(header) or int(rows.widths.max(initial=0))
+        self.lines = rows.lines
+        self._rows = rows
+        self._delimiter = delimiter
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def find(self, *names: str) -> int | None:
+        """The position of the column that has one of these names, in any spelling."""
+        folded = {fold(name) for name in names}
+        found = [at for at, name in enumerate(self.header) if fold(name) in folded]
+        exact = [at for at in found if self.header[at] in names]
+        if len(names) == 1 and len(exact) == 1:
+            return exact[0]
+        if len(found) > 1:
+            first, second = (f"{at + 1} (`{self.header[at]}`)" for at in found[:2])
+            raise ConfigError(
+                f"{self.path}: columns {first} and {second} both stand for `{names[0]}`. "
+                "Rename or remove one"
+            )
+        return found[0] if found else None
+
+    def row(self, index: int) -> list[str]:
+        return self._rows.row(index)
+
+    def texts(self, column: str | int) -> list[str]:
+        return self._rows.texts(self._cells(column))
+
+    def labels(self, *columns: str | int) -> tuple[np.ndarray, list[str]]:
+        """Codes, of shape (rows, columns), and the distinct texts in order of first appearance."""
+        cells = np.empty((len(self), len(columns)), np.int32)
+        for at, column in enumerate(columns):
+            cells[:, at] = self._cells(column)
+            if len(empty := np.flatnonzero(self._rows.lengths(cells[:, at]) == 0)):
+                raise self.error(empty[0], "the cell is empty. Fill it, or remove the row", column)
+        return self._rows.distinct(cells)
+
+    def numbers(
+        self, column: str | int, *, whole: bool = False, empty: float | None = None
+    ) -> np.ndarray:
+        """Finite floats. An empty cell is an error, unless `empty` stands for it."""
+        cells = self._cells(column)
+        numbers = np.empty(len(cells))
+        for start in range(0, len(cells), _BLOCK):
+            block = cells[start : start + _BLOCK]
+            if plain := self._notation.read_plain(self._rows.joined(block), whole):
+                numbers[start : start + _BLOCK] = plain
+                continue
+            for index, text in enumerate(self._rows.texts(block), start):
+                try:
+                    given = text or empty is None
+                    numbers[index] = self._notation.read(text, whole) if given else empty
+                except ValueError as problem:
+                    raise self.error(index, str(problem), column) from None
+        return numbers
+
+    def error(self, row: int, problem: str, column: str | int | None = None) -> ConfigError:
+        """An error to raise, which says where the row stands in the file."""
+        place = f"{self.path}, line {self.lines[row]}"
+        if column is not None:
+            at = self._position(column)
+            name = self.header[at] if at < len(self.header) else ""
+            place += f", column `{name}`" if name else f", column {at + 1}"
+        return ConfigError(f"{place}: {problem}")
+
+    def check_widths(self) -> None:
+        """Refuse rows whose cells may have slipped into other columns."""
+        widths = self._rows.widths
+        if self.header:
+            expected, other = len(self.header), "the header"
+        else:
+            expected, other = int(widths[0]), f"line {self.lines[0]}"
+        may_end_early = self.header and self._delimiter != BLANKS
+        wrong = np.flatnonzero(widths > expected if may_end_early else widths != expected)
+        if len(wrong):
+            width = widths[wrong[0]]
+            remedy = {
+                ",": "Fill every cell, and put quotes around any that holds a comma, as in `0,5`",
+                BLANKS: "Fill every cell, and put quotes around any that holds a space",
+            }.get(self._delimiter, "Give every row the same cells, with the same delimiter")
+            cells = "1 cell" if width == 1 else f"{width} cells"
+            raise self.error(
+                wrong[0], f"this row has {cells}, but {other} has {expected}. {remedy}"
+            )
+
+    def _position(self, column: str | int) -> int:
+        position = self.find(column) if isinstance(column, str) else column
+        if position is None:
+            hint = suggest(str(column), filter(None, self.header)) if self.header else ""
+            raise ConfigError(f"{self.path} has no column `{column}`. {hint}".rstrip())
+        return position
+
+    def _cells(self, column: str | int) -> np.ndarray:
+        return self._rows.column(self._position(column))
+
+    @functools.cached_property
+    def _notation(self) -> Notation:
+        stride = max(1, len(self) * self.width // _SAMPLE_CELLS)
+        sample = self._rows.select(slice(None, None, stride))
+        texts = (text for row in sample.head(len(sample)) for text in row)
+        return Notation(decimal_marks(texts), semicolons=self._delimiter == ";")
+
+
+def read_table(path: str | Path, known: Iterable[str], *, needs_header: bool = True) -> Table:
+    """Read a table whose header is found by the `known` column names, below any title.
+
+    Where the header may be missing, it takes two known names to make one, or words above numbers.
+    """
+    path, names = Path(path), list(known)
+    folded = {fold(name) for name in names}
+    enough = 1 if needs_header else 2
+    rows, delimiter = read_rows(path, folded, enough)
+    head = rows.head(HEAD_ROWS)
+    merits = [(count_known(row, folded), len(row)) for row in head]
+    at = merits.index(max(merits))
+    if merits[at][0] >= enough:
+        header = head[at]
+        _mention_rows_above(path, rows, head[:at], header)
+    elif needs_header:
+        at = max(range(len(head)), key=lambda index: (len(head[index]) > 1, -index))
+        raise ConfigError(
+            f"{path}, line {rows.lines[at]}: expected a header with the column `{names[0]}`. "
+            + suggest(names[0], filter(None, head[at]))
+        )
+    else:
+        at, header = _guess_header(path, rows, head)
+    body = rows.select(slice(at + bool(header), None))
+    if header and len(repeated := body.equal_to(header)):  # Files that were joined end to end.
+        body = body.select(np.delete(np.arange(len(body)), repeated))
+    if not len(body):
+        raise ConfigError(f"{path} holds no rows below its header")
+    table = Table(path, body, header, delimiter)
+    table.check_widths()
+    return table
+
+
+def count_title_rows(head: list[list[str]]) -> int:
+    """The rows of one cell above those of several."""
+    filled = (sum(map(bool, row)) for row in head)
+    return next((index for index, count in enumerate(filled) if count > 1), 0)
+
+
+def _mention_rows_above(path: Path, rows: Rows, above: list[list[str]], header: list[str]) -> None:
+    if len(header) > 1 and any(len(row) == len(header) and all(row) for row in above):
+        notice(f"{path}: the lines above the header, line {rows.lines[len(above)]}, are skipped")
+
+
+def _guess_header(path: Path, rows: Rows, head: list[list[str]]) -> tuple[int, list[str]]:
+    """Where the table starts, and its first row if that has words above a column of numbers."""
+    at = count_title_rows(head)
+    if at:
+        notice(f"{path}: what stands above line {rows.lines[at]} is taken as a title")
+    first, *below = head[at:]
+    columns = zip(*below, strict=False)
+    if any(map(is_number, first)) or not any(all(map(is_number, cells)) for cells in columns):
+        return at, []
+    notice(f"{path}, line {rows.lines[at]}: `{', '.join(first[:5])}` is taken as the header")
+    return at, first
