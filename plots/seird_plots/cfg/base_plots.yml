@@ -1,0 +1,165 @@
+# Bases for the plots of any model. They join dantro's own, and replace those of the same name.
+
+_modules: [seird_plots.figures.operations]
+_optional: [counts, outcomes, interventions]
+
+# --- What every plot starts from -------------------------------------------------------------
+
+.defaults:
+  based_on: [.defaults.style, .defaults.file_ext]
+
+.defaults.file_ext:
+  file_ext: png
+
+.defaults.style:
+  based_on: style.prop_cycle.default
+  style:
+    figure.figsize: [7, 4]
+    figure.constrained_layout.use: true
+    savefig.dpi: 200
+    savefig.bbox: tight
+    axes.grid: true
+    axes.axisbelow: true
+    axes.spines.top: false
+    axes.spines.right: false
+    axes.titlesize: 11
+    grid.color: "0.5"
+    grid.alpha: 0.2
+    grid.linewidth: 0.5
+    lines.linewidth: 1.4
+    legend.frameon: false
+    legend.fontsize: 9
+    xtick.labelsize: 9
+    ytick.labelsize: 9
+
+style.prop_cycle.default:
+  style:
+    axes.prop_cycle: >-
+      cycler(color=['tab:blue', 'tab:orange', 'tab:green', 'tab:red', 'tab:purple', 'tab:brown',
+      'tab:pink', 'tab:gray', 'tab:olive', 'tab:cyan', 'navy', 'gold', 'darkgreen', 'black'])
+
+# --- Animations: put one of these last in `based_on` -----------------------------------------
+
+.animation.defaults:
+  based_on: .animation.use_ffmpeg
+  style:
+    savefig.bbox: standard  # All frames have one size.
+  animation:
+    writer_kwargs:
+      ffmpeg: {init: {fps: 15}, saving: {dpi: 150}}
+      frames: {saving: {dpi: 150}}
+
+.animation.ffmpeg:
+  based_on: .animation.enabled
+
+.animation.gif:
+  based_on: .animation.enabled
+  file_ext: gif
+
+.animation.frames:
+  based_on: .animation.enabled
+  file_ext: png
+  animation: {writer: frames}
+
+# Utopia's names for the same.
+animation:
+  based_on: .animation.ffmpeg
+
+.ca.state.anim_ffmpeg:
+  based_on: .animation.ffmpeg
+
+# --- Plot functions --------------------------------------------------------------------------
+
+.plot.curves:
+  module: seird_plots.figures.curves
+  plot_func: curves
+  x: time
+
+.plot.phase_diagram:
+  module: seird_plots.figures.phase
+  plot_func: phase_diagram
+  helpers:
+    set_limits: {x: [0, ~], y: [0, ~]}
+
+.plot.histogram:
+  module: seird_plots.figures.histogram
+  plot_func: histogram
+
+.plot.outcomes:
+  module: seird_plots.figures.outcomes
+  plot_func: outcomes
+
+.ca.state:
+  based_on: .creator.universe
+  module: seird_plots.figures.grid
+  plot_func: grid
+
+# Utopia's names for bases that are here or in dantro under another.
+.default_style_and_helpers:
+  based_on: .defaults
+
+.dag.generic.facet_grid:
+  based_on: .plot.facet_grid
+
+.dag.generic.histogram:
+  based_on: .plot.histogram
+
+# --- Single runs -----------------------------------------------------------------------------
+
+densities:
+  based_on: [.creator.universe, .plot.curves, .hlpr.limits.y.from_zero]
+  select: {data: densities}
+  hue: kind
+  helpers:
+    set_labels: {y: Density}
+
+# Offers `counts` and `d_counts`, their growth from frame to frame. Tag the curves as `data`.
+counters:
+  based_on: [.creator.universe, .plot.facet_grid, .hlpr.limits.y.from_zero]
+  select:
+    counts: counts
+    d_counts:
+      path: counts
+      transform:
+        - .diff: [!dag_prev , time]
+  x: time
+  squeeze: false
+  title_kwargs: {template: "{value}", maxchar: 60, fontsize: small}
+  helpers:
+    set_margins: {x: 0}
+    axis_specific:
+      last_row: {axis: [~, -1], set_labels: {x: Time}}
+
+# Offers `events`, by time and label. Tag the curves as `data`.
+events:
+  based_on: [.creator.universe, .plot.curves, .hlpr.limits.y.from_zero]
+  select:
+    events: {path: counts, transform: [seird.per_step]}
+  hue: label
+  helpers:
+    set_labels: {y: Events per step}
+
+phase_diagram:
+  based_on: [.creator.universe, .plot.phase_diagram]
+  select: {data: densities}
+
+# --- Sweeps ----------------------------------------------------------------------------------
+
+densities.mv:
+  based_on: [.creator.multiverse, .plot.curves, .hlpr.limits.y.from_zero]
+  select_and_combine:
+    fields: {data: densities}
+  hue: kind
+  helpers:
+    set_labels: {y: Density}
+
+phase_diagram_facet_grid:
+  based_on: [.creator.multiverse, .plot.phase_diagram]
+  select_and_combine:
+    fields: {data: densities}
+  s: 3
+
+outcomes.mv:
+  based_on: [.creator.multiverse, .plot.outcomes]
+  select_and_combine:
+    fields: {data: outcomes}

@@ -1,0 +1,188 @@
+"""Share the plots among processes, and put what they draw in its place."""
+
+import os
+import shutil
+import tempfile
+import warnings
+from collections.abc import Callable, Generator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import ExitStack, closing
+from dataclasses import dataclass, field
+from numbers import Integral
+from pathlib import Path
+from queue import LifoQueue
+from typing import Any
+
+from seird import ConfigError, Notice
+from seird_plots.messages import Job, Request, Verdict
+from seird_plots.worker import Worker, WorkerDied
+
+# Each takes a second and 200 MB to start, which more than these would not earn back.
+MAX_PROCESSES = 8
+
+PlotsConfig = str | os.PathLike[str] | Mapping[str, Any] | None
+Done = tuple[Verdict, list[Path]]
+
+
+@dataclass
+class PlotResult:
+    """By the name of each plot: its files, why it was skipped, or why it failed."""
+
+    drawn: dict[str, list[Path]] = field(default_factory=dict)
+    skipped: dict[str, str] = field(default_factory=dict)
+    failed: dict[str, str] = field(default_factory=dict)
+
+
+class PlotError(RuntimeError):
+    """Some plots failed. All others were drawn, and `result` tells which."""
+
+    def __init__(self, result: PlotResult) -> None:
+        super().__init__(result)
+        self.result = result
+
+    def __str__(self) -> str:
+        return "\n".join(f"plot {name} failed: {why}" for name, why in self.result.failed.items())
+
+
+def plot(
+    run_folder: str | os.PathLike[str],
+    *,
+    plots_cfg: PlotsConfig = None,
+    only: str | Sequence[str] | None = None,
+    out: str | os.PathLike[str] | None = None,
+    workers: int | None = None,
+    progress: Callable[[int, int], object] | None = None,
+) -> PlotResult:
+    """Draw the plots of a run folder or of one HDF5 file.
+
+    `plots_cfg` is a file or a mapping, by default the model's own plots. `only` picks plots by
+    names with wildcards, disabled ones too. They go to `out`, by default `plots` in the run
+    folder or beside the file. `workers` is the number of cores to use, and `progress` is
+    called with the plots done and their total.
+    """
+    cores = _cores(workers)
+    run = Path(run_folder).expanduser()
+    patterns = (only,) if isinstance(only, str) else tuple(only or ())
+    request = Request(_plain(plots_cfg), run, patterns or None)
+    folder = Path(out).expanduser() if out else (run if run.is_dir() else run.parent) / "plots"
+
+    team = [Worker(request) for _ in range(min(cores, MAX_PROCESSES))]
+    done: dict[Job, Done] = {}
+    with ExitStack() as stack:
+        for worker in team:
+            stack.enter_context(closing(worker))
+        jobs: list[Job] = team[0].ask("plan")
+        if progress:
+            progress(0, len(jobs))
+        drawing = _draw_all(jobs, folder, team[: len(jobs)], cores)
+        for job, outcome in stack.enter_context(closing(drawing)):
+            done[job] = outcome
+            if progress:
+                progress(len(done), len(jobs))
+
+    for message in dict.fromkeys(notice for worker in team for notice in worker.notices):
+        warnings.warn(message, Notice, stacklevel=2)
+    result = _gather({job: done[job] for job in jobs})
+    if result.failed:
+        raise PlotError(result)
+    return result
+
+
+def check(plots_cfg: PlotsConfig, model: str) -> None:
+    """Raise `ConfigError` for any mistake in a plot config that shows without data."""
+    if plots_cfg is not None:
+        with closing(Worker(Request(_plain(plots_cfg)))) as worker:
+            try:
+                worker.ask("check", model)
+            except WorkerDied as error:
+                raise ConfigError(f"cannot read the plot config: {error}") from None
+
+
+def _plain(plots_cfg: PlotsConfig) -> Path | dict[str, Any] | None:
+    if plots_cfg is None:
+        return None
+    return dict(plots_cfg) if isinstance(plots_cfg, Mapping) else Path(plots_cfg).expanduser()
+
+
+def _cores(workers: int | None) -> int:
+    if workers is None:
+        allowed = getattr(os, "sched_getaffinity", None)
+        return len(allowed(0)) if allowed else os.cpu_count() or 1
+    if isinstance(workers, bool) or not isinstance(workers, Integral) or workers < 1:
+        raise ConfigError(f"workers must be a whole number, 1 or more, not {workers!r}")
+    return int(workers)
+
+
+def _draw_all(
+    jobs: list[Job], folder: Path, team: list[Worker], cores: int
+) -> Generator[tuple[Job, Done], None, None]:
+    if not jobs:
+        return
+    staging = _make_staging(folder)
+    idle: LifoQueue[Worker] = LifoQueue()
+    for worker in reversed(team):
+        idle.put(worker)
+
+    def draw(job: Job, stage: Path) -> Verdict:
+        if job.mistake:
+            return Verdict(failed=job.mistake)
+        worker = idle.get()
+        try:
+            return worker.ask("draw", job, stage, cores // len(team))
+        except WorkerDied as error:
+            return Verdict(failed=str(error))
+        finally:
+            idle.put(worker)
+
+    threads = ThreadPoolExecutor(len(team))
+    try:
+        slow_first = sorted(jobs, key=lambda job: not job.slow)
+        stages = {job: staging.absolute() / str(n) for n, job in enumerate(slow_first)}
+        running = {threads.submit(draw, job, stage): job for job, stage in stages.items()}
+        for future in as_completed(running):
+            job, verdict = running[future], future.result()
+            yield job, (verdict, []) if any(verdict) else _publish(stages[job], folder)
+    finally:
+        threads.shutdown(wait=False, cancel_futures=True)
+        for worker in team:
+            worker.kill()
+        threads.shutdown()
+        shutil.rmtree(staging, ignore_errors=True)
+
+
+def _make_staging(folder: Path) -> Path:
+    """Plots are drawn aside, so that a failure leaves no half file and spoils no earlier one."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        return Path(tempfile.mkdtemp(prefix=".drawing-", dir=folder))
+    except OSError as error:
+        raise ConfigError(
+            f"cannot write plots to {folder}: {error.strerror}. Choose another folder"
+        ) from None
+
+
+def _publish(stage: Path, folder: Path) -> Done:
+    drawn = sorted(path for path in stage.rglob("*") if path.is_file())
+    files = [folder / path.relative_to(stage) for path in drawn]
+    try:
+        for path, file in zip(drawn, files, strict=True):
+            file.parent.mkdir(parents=True, exist_ok=True)
+            if file.stem == "0000000":  # Numbered frames: an earlier drawing may have had more.
+                for old in file.parent.glob("[0-9]" * len(file.stem) + file.suffix):
+                    old.unlink()
+            path.replace(file)
+    except OSError as error:
+        return Verdict(failed=f"cannot write {file}: {error.strerror}"), []
+    return Verdict(failed=None if files else "the plot function wrote no file"), files
+
+
+def _gather(done: dict[Job, Done]) -> PlotResult:
+    result = PlotResult()
+    for job, (verdict, files) in done.items():
+        if verdict.failed:
+            result.failed.setdefault(job.name, verdict.failed)
+        elif verdict.skipped:
+            result.skipped.setdefault(job.name, verdict.skipped)
+        else:
+            result.drawn.setdefault(job.name, []).extend(files)
+    return result

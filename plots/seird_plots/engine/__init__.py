@@ -1,0 +1,1 @@
+"""From a plot config to files, through dantro. Imported in the drawing processes only."""

@@ -1,0 +1,91 @@
+"""dantro's plot manager and creators, fitted to our runs."""
+
+from typing import Any
+
+from dantro import PlotManager
+from dantro.dag import DAGTag, TransformationDAG
+from dantro.exceptions import SkipPlot
+from dantro.plot import MultiversePlotCreator, PyPlotCreator, UniversePlotCreator
+
+from seird_plots.engine.helper import Helper
+
+
+class Creator(PyPlotCreator):
+    """Tells the helper which run it draws, and gives every plot over time its marks."""
+
+    PSGRP_PATH = "multiverse"
+    PLOT_HELPER_CLS = Helper
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self._dag_obj_cache: dict[str, Any] = {}  # The shared one would mix up the universes.
+
+    def _check_skipping(self, *, plot_kwargs: dict[str, Any]) -> None:
+        super()._check_skipping(plot_kwargs=plot_kwargs)
+        animated = (plot_kwargs.get("animation") or {}).get("enabled")
+        frames = plot_kwargs.get("frames", "time") if animated else None
+        if "time" in (plot_kwargs.get("x"), frames) and self.dm.run["densities"].sizes["time"] < 2:
+            raise SkipPlot("the run wrote a single frame")
+
+    def _invoke_plot_func(self, *args: Any, **kwargs: Any) -> None:
+        if hlpr := kwargs.get("hlpr"):
+            hlpr.attach_run(self.dm, kwargs.get("data"))
+        super()._invoke_plot_func(*args, **kwargs)
+        if hlpr and kwargs.get("x") == "time":
+            hlpr.marks_time = True
+
+    def _generate_DAG_vis(self, *, scenario: str, **options: Any) -> Any:
+        """Only where the config asks for it."""
+        return super()._generate_DAG_vis(scenario=scenario, **options) if options else None
+
+
+class UniverseCreator(Creator, UniversePlotCreator):
+    """Draws the one universe that its tree holds."""
+
+
+class MultiverseCreator(Creator, MultiversePlotCreator):
+    def _create_dag(self, *, select_and_combine: dict[str, Any], **init: Any) -> TransformationDAG:
+        """Take whole datasets from the run, which has them combined already.
+
+        dantro adds three nodes for each universe, so it gets only the fields that need them.
+        """
+        options = dict(select_and_combine)
+        shared = any(value for key, value in options.items() if key not in ("fields", "base_path"))
+        whole, by_universe = [], {}
+        for tag, field in options.pop("fields", {}).items():
+            field = field if isinstance(field, dict) else {"path": field}
+            if shared or set(field) != {"path"}:
+                by_universe[tag] = field
+            else:
+                path = f"run/{options.get('base_path') or ''}/{field['path']}"
+                whole.append({"getitem": [DAGTag("dm"), path], "tag": tag})
+        init["base_transform"] = [*whole, *(init.get("base_transform") or [])]
+        if by_universe and len(self.psgrp) < self.psgrp.pspace.volume:
+            options.setdefault("allow_missing_or_failing", "silent")
+        if not by_universe:
+            return TransformationDAG(dm=self.dm, **init)
+        return super()._create_dag(select_and_combine=options | {"fields": by_universe}, **init)
+
+
+CREATORS = {"universe": UniverseCreator, "multiverse": MultiverseCreator, "pyplot": Creator}
+
+
+class Manager(PlotManager):
+    """Lets failures and skips through as they are, where dantro would log them."""
+
+    CREATORS = CREATORS
+    skipped: str | None = None
+
+    def _check_plot_name(self, name: str) -> None:
+        """The catalog has checked it, and allows dots."""
+
+    def _handle_exception(self, exc: Exception, **_: Any) -> None:
+        raise exc
+
+    def _invoke_plot_creation(self, creator: Creator, debug: Any = None, **settings: Any) -> Any:
+        try:
+            creator(**settings)
+        except SkipPlot as reason:
+            self.skipped = str(reason) or "the plot config says so"
+            return "skipped"
+        return True

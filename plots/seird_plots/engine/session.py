@@ -1,0 +1,158 @@
+"""What a drawing process is asked to do: check a config, plan the jobs, draw one."""
+
+import contextlib
+import functools
+import io
+import logging
+import random
+import sys
+import traceback
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import matplotlib.pyplot as plt
+from paramspace import CoupledParamDim, ParamDim
+from paramspace.tools import recursive_collect
+
+import seird
+from seird import ConfigError, Run
+from seird_plots.engine.catalog import Catalog, suggest
+from seird_plots.engine.creators import Manager
+from seird_plots.engine.failures import describe, root_cause
+from seird_plots.engine.settings import checked_settings
+from seird_plots.engine.tree import NotWritten, Tree
+from seird_plots.messages import Job, Request, Verdict
+from seird_plots.movies.writer import Movie
+
+
+class Session:
+    """One request. The run and the config are opened when first needed."""
+
+    def __init__(self, request: Request) -> None:
+        self.request = request
+
+    @functools.cached_property
+    def run(self) -> Run:
+        assert self.request.run
+        return seird.load(self.request.run)
+
+    @functools.cached_property
+    def catalog(self) -> Catalog:
+        return Catalog(self.run.model, self.request.plots_cfg)
+
+    def check(self, model: str) -> None:
+        with _silence():
+            catalog = Catalog(model, self.request.plots_cfg)
+            for name in catalog.choose(None):
+                checked_settings(catalog, name)
+
+    def plan(self) -> list[Job]:
+        jobs = []
+        with _silence():
+            for name in self.catalog.choose(self.request.only):
+                try:
+                    jobs += self._jobs(name)
+                except Exception as error:
+                    jobs.append(Job(name, mistake=describe(error)))  # It spares the other plots.
+        return jobs
+
+    def draw(self, job: Job, folder: Path, threads: int) -> Verdict:
+        debug = False
+        try:
+            with _silence():
+                settings = checked_settings(self.catalog, job.name)
+            debug = bool(settings.pop("debug", False))
+            run, name = self.run, job.name
+            if settings["creator"] == "multiverse" and not run.dims:
+                return Verdict(skipped="the run is not a sweep")
+            if settings["creator"] == "universe":
+                settings["universes"] = "all"  # The tree holds just the one.
+            if run.dims and job.universe is not None:
+                run = run.universes[job.universe]
+                name = f"{name}/{run.name}"
+            Movie.threads = threads
+            with _silence(show_output=debug):
+                tree = Tree(run, self.catalog.optional, self.catalog.colors)
+                return _draw(tree, name, settings, folder)
+        except (Exception, SystemExit) as error:
+            if isinstance(cause := root_cause(error), NotWritten):
+                return Verdict(skipped=str(cause))
+            if debug:
+                traceback.print_exc()
+            return Verdict(failed=describe(error))
+        finally:
+            plt.close("all")
+
+    def _jobs(self, name: str) -> list[Job]:
+        settings = checked_settings(self.catalog, name)
+        slow = bool((settings.get("animation") or {}).get("enabled"))
+        # The default plots are for single runs and for sweeps: pass over the other sort.
+        unfit = "universe" if self.run.dims else "multiverse"
+        if settings["creator"] == unfit and self.catalog.is_default and not self.request.only:
+            return []
+        if settings["creator"] != "universe":
+            return [Job(name, slow=slow)]
+        try:
+            positions = _choose_universes(self.run, settings.get("universes", "all"))
+        except ConfigError as error:
+            raise self.catalog.files[name].error(str(error), name, "universes") from None
+        return [Job(name, position, slow) for position in positions]
+
+
+def _draw(tree: Tree, name: str, settings: dict[str, Any], folder: Path) -> Verdict:
+    manager = Manager(
+        dm=tree,
+        out_dir=str(folder).replace("{", "{{").replace("}", "}}"),
+        use_dantro_base_cfg_pool=False,
+        save_plot_cfg=False,
+        raise_exc=True,
+    )
+    swept = recursive_collect(
+        settings, select_func=lambda value: isinstance(value, ParamDim | CoupledParamDim)
+    )
+    with contextlib.closing(tree), plt.style.context("default"):  # Whatever matplotlibrc says.
+        if swept:
+            manager.plot(name, from_pspace=settings)
+        else:
+            manager.plot(name, **settings)
+    drawn = any(path.is_file() for path in folder.rglob("*"))
+    return Verdict(skipped=None if drawn else manager.skipped)
+
+
+def _choose_universes(run: Run, wanted: Any) -> list[int]:
+    """The positions in `run.universes` that a plot's `universes` asks for."""
+    positions = list(range(len(run.universes))) if run.dims else [0]
+    one = [random.choice(positions)]
+    words = {"all": positions, "first": [0], "single": [0], "last": positions[-1:]}
+    words |= {"any": one, "random": one}
+    if isinstance(wanted, str) and wanted in words:
+        return words[wanted]
+    if isinstance(wanted, list) and wanted:
+        by_id = {each.id: n for n, each in enumerate(run.universes)}
+        for number in wanted:
+            if not isinstance(number, int) or number not in by_id:
+                raise ConfigError(f"the run has no universe {number}")
+        return [by_id[number] for number in dict.fromkeys(wanted)]
+    if not isinstance(wanted, dict):
+        raise ConfigError("`universes` is all, first, last, any, a list of numbers, or coordinates")
+    for dim, given in wanted.items():
+        if dim not in run.dims:
+            raise ConfigError(f"the run does not sweep `{dim}`. {suggest(str(dim), run.dims)}")
+        values = given if isinstance(given, list) else [given]
+        positions = [n for n in positions if run.universes[n].coords[dim] in values]
+        if not positions:
+            raise ConfigError(f"the run has no universe with {dim} = {given}")
+    return positions
+
+
+@contextlib.contextmanager
+def _silence(show_output: bool = False) -> Iterator[None]:
+    """Keep dantro's log off the terminal, and unless asked for, whatever a plot prints."""
+    logging.disable(logging.CRITICAL)
+    sink = sys.stderr if show_output else io.StringIO()
+    try:
+        with contextlib.redirect_stdout(sink), contextlib.redirect_stderr(sink):
+            yield
+    finally:
+        logging.disable(logging.NOTSET)

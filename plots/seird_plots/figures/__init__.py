@@ -1,0 +1,1 @@
+"""The plot functions that every model can use, and their parts."""

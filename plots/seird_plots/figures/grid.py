@@ -1,0 +1,153 @@
+"""The fields of a grid side by side: at one time, or as an animation."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from dantro.data_ops import apply_operation
+from dantro.plot import is_plot_func
+from matplotlib.axes import Axes
+
+from seird import ConfigError
+from seird_plots.figures import scales
+from seird_plots.figures.cells import Cells
+from seird_plots.figures.frames import blocks
+from seird_plots.figures.lattice import Lattice
+from seird_plots.figures.panels import make_axes
+from seird_plots.figures.text import literal
+
+# In inches: the most that a grid takes, the room for its key, and that for its title.
+GRID_SIZE = (5.0, 4.8)
+KEY_WIDTH = 1.5
+TITLE_HEIGHT = 0.45
+
+_FIELD_KEYS = ("title", "label", "cmap", "limits", "no_cbar_markings")
+
+
+@is_plot_func(use_dag=True, supports_animation=True)
+def grid(
+    *,
+    data: dict[str, xr.DataArray],
+    hlpr: Any,
+    to_plot: dict[str, dict[str, Any] | None],
+    time_idx: int = -1,
+    transform_data: dict[str, list[Any]] | None = None,
+    model_name: str | None = None,
+) -> None:
+    """`to_plot` names datasets or tags of the DAG. An animation ignores `time_idx`."""
+    if model_name not in (None, hlpr.run.model):
+        raise ConfigError(f"the plot is for the model {model_name}, the run of {hlpr.run.model}")
+    if not isinstance(to_plot, dict) or not to_plot:
+        raise ConfigError("`to_plot` maps the names of fields to their settings, as in `kind: {}`")
+    fields = {
+        name: _frames(data[name] if name in data else hlpr.dataset(name), time_idx, hlpr)
+        for name in to_plot
+    }
+    hexagonal = hlpr.run.attrs.get("structure") == "hexagonal"
+    lattices = [Lattice(*field.shape[1:], hexagonal) for field in fields.values()]  # type: ignore[call-arg]
+    axes = _arrange(hlpr, lattices)
+    panels = [
+        _Panel(
+            hlpr, ax, lattice, field, name, to_plot[name] or {}, (transform_data or {}).get(name)
+        )
+        for ax, lattice, (name, field) in zip(axes, lattices, fields.items(), strict=True)
+    ]
+    clock = hlpr.axes[-1, 0].set_title("", loc="right", animated=hlpr.animation_enabled)
+    times = panels[0].field["time"].values
+
+    def update() -> Iterator[None]:
+        for time, *_ in zip(times, *(panel.play() for panel in panels), strict=True):
+            clock.set_text(f"time {literal(time)}")
+            yield
+
+    if hlpr.animation_enabled:
+        hlpr.register_animation_update(update)
+    else:
+        next(update())
+
+
+def _frames(field: xr.DataArray, time_idx: int, hlpr: Any) -> xr.DataArray:
+    """The frames to show, not read yet."""
+    if "time" in field.coords and "time" not in field.dims:
+        field, time_idx = field.expand_dims("time"), 0
+    if set(field.dims) != {"time", "y", "x"}:
+        raise ConfigError(f"`{field.name}` has the dimensions {field.dims}, not (time, y, x)")
+    if field.dims != ("time", "y", "x"):
+        field = field.transpose("time", "y", "x")
+    if hlpr.animation_enabled:
+        return field
+    count = field.sizes["time"]
+    if type(time_idx) is not int or not -count <= time_idx < count:
+        raise ConfigError(f"`time_idx` is {time_idx}, but the frames go from 0 to {count - 1}")
+    return field.isel(time=slice(time_idx % count, time_idx % count + 1))
+
+
+def _arrange(hlpr: Any, lattices: list[Lattice]) -> np.ndarray:
+    width, height = lattices[0].size
+    wide = width > 1.5 * height  # Wide grids get more width, and lie one above the other.
+    zoom = min(GRID_SIZE[0] * (1.4 if wide else 1) / width, GRID_SIZE[1] / height)
+    rows, columns = (len(lattices), 1) if wide else (1, len(lattices))
+    size = (
+        columns * (max(zoom * width, GRID_SIZE[0] * 0.96) + KEY_WIDTH),
+        rows * (max(zoom * height, 1.8) + TITLE_HEIGHT),
+    )
+    return make_axes(hlpr, rows, columns, figsize=size, layout="compressed").ravel()
+
+
+class _Panel:
+    """One field, with its title and key."""
+
+    def __init__(
+        self,
+        hlpr: Any,
+        ax: Axes,
+        lattice: Lattice,
+        field: xr.DataArray,
+        name: str,
+        options: dict[str, Any],
+        operations: list[Any] | None,
+    ) -> None:
+        for key in options:
+            if key not in _FIELD_KEYS:
+                known = ", ".join(_FIELD_KEYS)
+                raise ConfigError(f"unknown key `to_plot.{name}.{key}`. Choose from: {known}")
+        self.field, self.operations = field, operations or []
+        self.scale = self._choose_scale(hlpr, options)
+        self.cells = Cells(ax, lattice, self.scale.palette)
+        self.cells.set_animated(hlpr.animation_enabled)
+        ax.set_axis_off()
+        ax.set_title(options.get("title", literal(name)), loc="left")
+        self.scale.add_key(ax, options.get("label"), ticks=not options.get("no_cbar_markings"))
+
+    def play(self) -> Iterator[None]:
+        for block in self._blocks():
+            for levels in self.scale.levels(block):
+                self.cells.show(levels)
+                yield
+
+    def _blocks(self) -> Iterator[np.ndarray]:
+        for block in blocks(self.field):
+            for step in self.operations:
+                block = _apply(step, block)
+            yield np.asarray(block)
+
+    def _choose_scale(self, hlpr: Any, options: dict[str, Any]) -> scales.Scale:
+        cmap = options.get("cmap")
+        if isinstance(cmap, dict):
+            return scales.categories(cmap)
+        if cmap is None and not self.operations:
+            if (kinds := self.field.attrs.get("kinds")) is not None:
+                return scales.categories(dict(zip(kinds, hlpr.colors(kinds), strict=True)))
+            if self.field.dtype == bool:
+                return scales.categories({"no": "0.9", "yes": hlpr.colors(["yes"])[0]})
+        whole = self.field.dtype.kind in "iub" and not self.operations
+        return scales.continuous(cmap, options.get("limits"), self._blocks(), whole)
+
+
+def _apply(step: str | dict[str, Any], block: xr.DataArray) -> xr.DataArray:
+    """One entry of `transform_data`: an operation's name, or that with its further arguments."""
+    ((operation, given),) = step.items() if isinstance(step, dict) else [(step, [])]
+    if isinstance(given, dict):
+        return apply_operation(operation, block, **given)
+    return apply_operation(operation, block, *(given if isinstance(given, list) else [given]))

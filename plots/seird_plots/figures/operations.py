@@ -1,0 +1,10 @@
+"""Operations that the bundled plots of any model use."""
+
+import xarray as xr
+from dantro.data_ops import is_operation
+
+
+@is_operation("seird.per_step")
+def per_step(counts: xr.DataArray) -> xr.DataArray:
+    """Cumulative counts as events per step, however many steps lie between two frames."""
+    return counts.astype(float).diff("time") / counts["time"].diff("time")

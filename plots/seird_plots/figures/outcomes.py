@@ -1,0 +1,143 @@
+"""How outcomes, such as the peak and the deaths, depend on what was swept."""
+
+import itertools
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from dantro.exceptions import SkipPlot
+from dantro.plot import is_plot_func
+from matplotlib.axes import Axes
+from matplotlib.colors import Normalize
+
+from seird import ConfigError
+from seird_plots.figures import panels
+from seird_plots.figures.spread import SEED, count_seeds, describe_spread, spread
+from seird_plots.figures.text import headline, literal
+
+MAX_ROWS = 6
+MAX_TICKS = 8
+MAX_CELLS_WITH_NUMBERS = 36
+
+
+@is_plot_func(use_dag=True, required_dag_tags=("data",))
+def outcomes(
+    *,
+    data: dict[str, xr.DataArray],
+    hlpr: Any,
+    show: Sequence[str] | None = None,
+    x: str | None = None,
+    y: str | None = None,
+    band: float = 0.9,
+    cmap: Any = "viridis",
+) -> None:
+    """Against one swept parameter, as heat maps against two, and in rows for any further ones.
+
+    Where only the seed is swept, it is a histogram over the seeds.
+    """
+    values = _pick(data["data"], show)
+    panels.require_dims(values, x=x, y=y)
+    swept = [dim for dim in values.dims if dim not in (SEED, "outcome")]
+    varied = sorted((dim for dim in swept if values.sizes[dim] > 1), key=lambda d: -values.sizes[d])
+    free = iter(dim for dim in varied if dim not in (x, y))
+    across = x or next(free, None) or (None if SEED in values.dims else swept[0])
+    up = y or next(free, None)
+    others = [dim for dim in swept if dim not in (across, up)]
+    values, dropped = panels.thin_out(values, others, MAX_ROWS)
+
+    rows = list(itertools.product(*(range(values.sizes[dim]) for dim in others)))
+    columns = values.sizes["outcome"]
+    size = (4.2 * columns, 3.0 * len(rows) + 0.6)
+    axes = panels.make_axes(hlpr, len(rows), columns, figsize=size, sharey=False if up else "col")
+    for column, outcome in zip(axes.T, values.transpose("outcome", ...), strict=True):
+        name = literal(outcome["outcome"].item().replace("_", " ").capitalize())
+        means = spread(outcome, 0).mean
+        scale = Normalize(float(means.min()), float(means.max()))
+        for ax, row in zip(column, rows, strict=True):
+            part = outcome.isel(dict(zip(others, row, strict=True)))
+            ax.set_title(panels.caption(part, others), fontsize="small")
+            if part.isnull().all():
+                panels.mark_missing(ax)
+            elif across and up:
+                _heat_map(ax, spread(part, 0).mean.transpose(up, across), name, scale, cmap)
+            elif across:
+                _response(ax, part, across, name, band)
+            else:
+                _over_seeds(ax, part, name)
+    summary = (
+        describe_spread(values, 0 if up else band) if across else f"{count_seeds(values)} seeds"
+    )
+    headline(hlpr.fig, summary, dropped)
+
+
+def _pick(values: xr.DataArray, show: Sequence[str] | None) -> xr.DataArray:
+    known = values["outcome"].values.tolist()
+    for name in show or ():
+        if name not in known:
+            raise ConfigError(f"there is no outcome `{name}`. Choose from: {', '.join(known)}")
+    default = [name for name in known if name.startswith("peak_") and name != "peak_time"]
+    default += [name for name in known if name == "deaths"]
+    values = values.sel(outcome=list(show or default)).compute().dropna("outcome", how="all")
+    if not values.sizes["outcome"]:
+        raise SkipPlot("the model defines no such outcomes")
+    return values
+
+
+def _is_numeric(part: xr.DataArray, dim: Hashable) -> bool:
+    return part[dim].dtype.kind in "iuf"
+
+
+def _response(ax: Axes, part: xr.DataArray, dim: Hashable, name: str, band: float) -> None:
+    if _is_numeric(part, dim):
+        part = part.sortby(dim)
+    mean, low, high = (statistic.values for statistic in spread(part, band))
+    if _is_numeric(part, dim):
+        at = part[dim].values
+        (line,) = ax.plot(at, mean, marker="o", markersize=4 if len(at) <= 30 else 1.5)
+        ax.fill_between(at, low, high, color=line.get_color(), alpha=0.22, linewidth=0)
+        if at[0] > 0 and len(at) > 2 and at[-1] >= 100 * at[0] and np.median(at) < at[-1] / 5:
+            ax.set_xscale("log")
+    else:
+        at = np.arange(len(mean))
+        (line,) = ax.plot(at, mean, "o")
+        ax.vlines(at, low, high, color=line.get_color(), alpha=0.35, linewidth=5)
+        ax.set_xlim(-0.5, len(at) - 0.5)
+        _tick_each(ax.xaxis, part[dim].values)
+    ax.set(xlabel=literal(dim), ylabel=name)
+
+
+def _heat_map(ax: Axes, means: xr.DataArray, name: str, scale: Normalize, cmap: Any) -> None:
+    """Every value gets a cell of the same size, so that names and uneven steps work alike."""
+    means = means.sortby([dim for dim in means.dims if _is_numeric(means, dim)] or means.dims[:0])
+    up, across = means.dims
+    image = ax.imshow(
+        means.values, origin="lower", aspect="auto", interpolation="nearest", norm=scale, cmap=cmap
+    )
+    ax.figure.colorbar(image, ax=ax, label=name)
+    ax.grid(False)
+    ax.set(xlabel=literal(across), ylabel=literal(up))
+    _tick_each(ax.xaxis, means[across].values)
+    _tick_each(ax.yaxis, means[up].values)
+    if means.size <= MAX_CELLS_WITH_NUMBERS and max(means.shape) <= 6:
+        for (row, column), value in np.ndenumerate(means.values):
+            lightness = np.dot(image.cmap(scale(value))[:3], (0.3, 0.59, 0.11))
+            text = "" if np.isnan(value) else f"{value:.0f}" if value >= 100 else f"{value:.3g}"
+            color = "black" if lightness > 0.5 else "white"
+            ax.text(column, row, text, color=color, ha="center", va="center", fontsize="x-small")
+
+
+def _over_seeds(ax: Axes, part: xr.DataArray, name: str) -> None:
+    ax.hist(part.dropna(SEED).values, bins="sturges", rwidth=0.92)
+    ax.set(xlabel=name, ylabel="Seeds")
+    ax.locator_params(axis="y", integer=True)
+    ax.locator_params(axis="x", nbins=5)
+
+
+def _tick_each(axis: Any, values: np.ndarray) -> None:
+    named = values.dtype.kind not in "iuf"
+    step = -(-len(values) // (3 * MAX_TICKS if named else MAX_TICKS))
+    labels = [literal(value, 20) for value in values[::step]]
+    crowded = axis.axis_name == "x" and len(labels) * (max(map(len, labels)) + 1) > 36
+    slant = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"} if crowded else {}
+    axis.set_ticks(range(0, len(values), step), labels, **slant)

@@ -1,0 +1,122 @@
+"""One panel for each combination of coordinates, as many as stay legible."""
+
+import itertools
+import math
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+import matplotlib
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+
+from seird import ConfigError
+from seird_plots.figures.text import literal
+
+MAX_PANELS = 25
+PANEL_INCHES = (2.9, 2.1)
+
+
+def require_dims(data: Any, **encodings: str | None) -> None:
+    if not isinstance(data, xr.DataArray):
+        raise ConfigError(f"this plot takes an xarray DataArray, not a {type(data).__name__}")
+    for key, dim in encodings.items():
+        if dim is not None and dim not in data.dims:
+            dims = ", ".join(map(str, data.dims))
+            raise ConfigError(f"`{key}: {dim}` is none of the data's dimensions: {dims}")
+
+
+def evenly(size: int, count: int) -> np.ndarray:
+    """Up to `count` positions below `size`, the first and the last among them."""
+    return np.linspace(0, size - 1, min(size, count)).round().astype(int)
+
+
+def thin_out(
+    data: xr.DataArray, dims: Sequence[Hashable], limit: int = MAX_PANELS
+) -> tuple[xr.DataArray, str]:
+    """Drop coordinates until `dims` span few enough panels, and say which were dropped."""
+    kept = {dim: min(data.sizes[dim], limit) for dim in dims}
+    while math.prod(kept.values()) > limit:
+        # Scenarios are what a reader came for, so they go last.
+        kept[max(kept, key=lambda dim: (kept[dim] > 2 and dim != "scenario", kept[dim]))] -= 1
+    fewer = {dim: count for dim, count in kept.items() if count < data.sizes[dim]}
+    note = ", ".join(
+        f"{n} of {data.sizes[dim]} values of {literal(dim)}" for dim, n in fewer.items()
+    )
+    thinned = data.isel({dim: evenly(data.sizes[dim], n) for dim, n in fewer.items()})
+    return thinned, f"Shown: {note}" if fewer else ""
+
+
+def make_axes(hlpr: Any, rows: int, columns: int, **options: Any) -> np.ndarray:
+    """Give the helper a figure of that many panels, sized to hold them, and return its axes."""
+    if "figsize" not in hlpr.base_cfg.get("setup_figure", {}):
+        width, height = matplotlib.rcParams["figure.figsize"]
+        options.setdefault(
+            "figsize",
+            (
+                max(width, columns * PANEL_INCHES[0] + 1.6),
+                max(height, rows * PANEL_INCHES[1] + 0.9),
+            ),
+        )
+    hlpr.setup_figure(nrows=rows, ncols=columns, **options)
+    return hlpr.axes.T
+
+
+def facets(
+    hlpr: Any,
+    data: xr.DataArray,
+    dims: Sequence[Hashable],
+    col: str | None = None,
+    col_wrap: int | None = None,
+    sharey: bool = True,
+) -> list[tuple[Axes, xr.DataArray]]:
+    """Titled panels, each with its part of the data. `col` goes across, all other `dims` down."""
+    across = col or max(dims, key=lambda dim: (dim == "scenario", data.sizes[dim]), default=None)
+    dims = sorted(dims, key=lambda dim: dim == across)
+    count = math.prod(data.sizes[dim] for dim in dims)
+    columns = data.sizes[across] if across else 1
+    if col_wrap or columns > 6 or (columns == count and count > 3):
+        columns = min(count, col_wrap or math.ceil(math.sqrt(count)))
+    axes = make_axes(hlpr, math.ceil(count / columns), columns, sharex=True, sharey=sharey).ravel()
+
+    panels = []
+    points = itertools.product(*(range(data.sizes[dim]) for dim in dims))
+    for ax, point in zip(axes, points, strict=False):
+        part = data.isel(dict(zip(dims, point, strict=True)))
+        if dims:
+            ax.set_title(caption(part, dims), fontsize="small")
+        panels.append((ax, part))
+    for position in range(count, len(axes)):
+        axes[position].set_visible(False)
+        axes[position - columns].tick_params(labelbottom=True)
+    return panels
+
+
+def caption(part: xr.DataArray, dims: Sequence[Hashable]) -> str:
+    """The coordinates of a panel. Names speak for themselves, other values need their key."""
+    named = ("scenario", "label", "kind", "outcome")
+    values = {dim: part[dim].values[()] for dim in dims}
+    return "\n".join(
+        literal(value) if dim in named else f"{literal(dim)} = {literal(value, 28)}"
+        for dim, value in values.items()
+    )
+
+
+def label_outer(hlpr: Any, x: str, y: str) -> None:
+    """Label the panels at the bottom and the left edge, as `set_labels` says if it does."""
+    given = hlpr.base_cfg.get("set_labels", {})
+    hlpr.mark_disabled("set_labels", axes="all")
+    for column, axes in enumerate(hlpr.axes):
+        visible = [ax for ax in axes if ax.get_visible()]
+        _label(visible[-1].set_xlabel, given.get("x", x))
+        for ax in visible if column == 0 else ():
+            _label(ax.set_ylabel, given.get("y", y))
+
+
+def _label(setter: Any, label: str | dict[str, Any] | None) -> None:
+    options = dict(label) if isinstance(label, dict) else {"label": label}
+    setter(options.pop("label", None), **options)
+
+
+def mark_missing(ax: Axes) -> None:
+    ax.text(0.5, 0.5, "no data", color="0.5", ha="center", va="center", transform=ax.transAxes)

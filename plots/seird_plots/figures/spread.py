@@ -1,0 +1,43 @@
+"""The mean over seeds, and the band that most of them lie in."""
+
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from seird import ConfigError
+
+SEED = "seed"
+
+
+class Spread(NamedTuple):
+    mean: xr.DataArray
+    low: xr.DataArray
+    high: xr.DataArray
+
+
+def spread(data: xr.DataArray, band: float) -> Spread:
+    """Universes that are missing do not count. Without seeds, the band has no width."""
+    if isinstance(band, bool) or not isinstance(band, int | float) or not 0 <= band <= 1:
+        raise ConfigError(f"`band` is the share of the seeds that it holds, 0 to 1, not {band}")
+    if SEED not in data.dims:
+        return Spread(data, data, data)
+    data = data.compute()
+    # Skipping NaN makes numpy go through the points one by one.
+    gaps = bool(np.isnan(data.values).any())
+    low, high = data.quantile([(1 - band) / 2, (1 + band) / 2], SEED, skipna=gaps)
+    return Spread(data.mean(SEED), low, high)
+
+
+def describe_spread(data: xr.DataArray, band: float) -> str:
+    if data.sizes.get(SEED, 1) < 2:
+        return ""
+    what = f"Mean and central {band * 100:g}%" if band else "Mean"
+    return f"{what} of {count_seeds(data)} seeds"
+
+
+def count_seeds(data: xr.DataArray) -> str:
+    """How many seeds there are at most, if some points of an unfinished sweep have fewer."""
+    counts = data.notnull().sum(SEED).values
+    most = counts.max()
+    return str(most) if counts[counts > 0].min(initial=most) == most else f"up to {most}"

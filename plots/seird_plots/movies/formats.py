@@ -1,0 +1,67 @@
+"""Frames in the form that each encoder works in, so that ffmpeg has nothing to convert."""
+
+from typing import Protocol
+
+import numpy as np
+from PIL import Image
+
+# ITU-R BT.601 in limited range, the matrix that players assume when in doubt.
+_TO_YUV = (
+    *(0.256788, 0.504129, 0.097906, 16),
+    *(-0.148223, -0.290993, 0.439216, 128),
+    *(0.439216, -0.367788, -0.071427, 128),
+)
+
+
+class Format(Protocol):
+    """A frame is a row of planes of bytes, each with one sample for `step` by `step` pixels."""
+
+    steps: tuple[int, ...]
+    trailer: bytes  # Follows the planes of each frame.
+    input_options: tuple[str, ...]
+    output_options: tuple[str, ...]
+
+    def encode(self, picture: Image.Image) -> list[Image.Image]:
+        """The planes of an RGB picture, all at its full size."""
+        ...
+
+
+class Mp4:
+    """H.264 as browsers play it."""
+
+    steps: tuple[int, ...] = (1, 2, 2)
+    trailer = b""
+    input_options: tuple[str, ...] = (
+        *("-pix_fmt", "yuv420p", "-colorspace", "smpte170m", "-color_range", "tv"),
+    )
+    output_options: tuple[str, ...] = (
+        *("-c:v", "libx264", "-preset", "ultrafast", "-crf", "26", "-movflags", "+faststart"),
+    )
+
+    def encode(self, picture: Image.Image) -> list[Image.Image]:
+        return list(picture.convert("RGB", _TO_YUV).split())
+
+
+class Gif:
+    """One palette for all frames, so that no colour flickers."""
+
+    steps: tuple[int, ...] = (1,)
+    input_options: tuple[str, ...] = ("-pix_fmt", "pal8")
+    output_options: tuple[str, ...] = ("-loop", "0")
+
+    def __init__(self, first_frame: np.ndarray, cell_colors: list[np.ndarray]) -> None:
+        """Takes the cells' colours, the commonest of the first frame, and some of every hue."""
+        colors, counts = np.unique(first_frame.view(np.uint32), return_counts=True)
+        common = colors[np.argsort(-counts)].view(np.uint8).reshape(-1, 4)[:, :3]
+        greys = np.linspace(0, 255, 16).repeat(3).reshape(-1, 3)
+        cube = np.indices((5, 5, 5)).reshape(3, -1).T * 255 / 4
+        ranked = np.vstack([common[:24], greys, *cell_colors, cube, common[24:256]])
+        palette = list(dict.fromkeys(map(tuple, ranked.round().astype(int).tolist())))[:255]
+        self._palette = Image.new("P", (1, 1))
+        self._palette.putpalette([part for color in palette for part in color])
+        # The clear entry lets the encoder leave out the pixels that did not change.
+        entries = [bytes((blue, green, red, 255)) for red, green, blue in palette]
+        self.trailer = b"".join(entries).ljust(1024, b"\0")
+
+    def encode(self, picture: Image.Image) -> list[Image.Image]:
+        return [picture.quantize(palette=self._palette, dither=Image.Dither.NONE)]
