@@ -1,0 +1,80 @@
+"""Bands of rows, small enough for a core's cache, and the threads that work through them."""
+
+import functools
+import itertools
+import os
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor, wait
+from typing import Any
+
+import numpy as np
+
+from seird.models.grid.lattice import Lattice
+from seird.models.grid.workspace import Workspace, workspace_for
+
+BAND_CELLS = 2**18
+MIN_BAND_ROWS = 64  # Times the distance of the neighbourhood. Thinner bands put off too much.
+
+Band = tuple[int, int]  # The first cell, and the one after the last.
+
+
+@functools.cache
+def _pool(process: int, size: int) -> ThreadPoolExecutor:
+    """One per process, as threads do not survive a fork."""
+    return ThreadPoolExecutor(size, thread_name_prefix="seird-grid")
+
+
+class Bands:
+    """A grid cut into bands. How it is cut changes no result."""
+
+    def __init__(self, lattice: Lattice, threads: int) -> None:
+        width, height, distance = lattice.width, lattice.height, lattice.distance
+        count = min(width * height // BAND_CELLS, height // (MIN_BAND_ROWS * max(distance, 1)))
+        self.threads = max(min(threads, count), 1)
+        count = max(count - count % self.threads, 1)
+        rows = [height * i // count for i in range(count + 1)]
+        middles = [(low + high) // 2 for low, high in itertools.pairwise(rows)]
+
+        self.all: list[Band] = list(itertools.pairwise(row * width for row in rows))
+        # The bands that have the seams between those in their middle.
+        self.staggered: list[Band] = list(itertools.pairwise(row * width for row in middles))
+        # The cells that may have a neighbour in another band.
+        seams = np.add.outer(rows if count > 1 else rows[:0], (-distance, distance))
+        self.seams = seams.clip(0, height).astype(np.int64) * width
+
+        longest = max(stop - start for start, stop in self.all + self.staggered)
+        self.workspaces = [workspace_for(lattice, 2 * longest) for _ in range(self.threads)]
+
+    def run(self, kernel: Callable[..., Any], bands: Iterable[tuple], *arguments: Any) -> None:
+        """Call `kernel(workspace, *band, *arguments)` for each band, on whichever thread is free."""
+        remaining = iter(bands)
+
+        def work_through(workspace: Workspace) -> None:
+            for band in remaining:
+                kernel(workspace, *band, *arguments)
+
+        own, *others = self.workspaces
+        if not others:
+            return work_through(own)
+        helpers = [_pool(os.getpid(), len(others)).submit(work_through, other) for other in others]
+        try:
+            work_through(own)
+        finally:
+            wait(helpers)
+        for helper in helpers:
+            helper.result()
+
+    def roomy(self, queue_length: int) -> Workspace:
+        """The first workspace, with a queue for work that no band bounds."""
+        if len(self.workspaces[0].queue) < queue_length:
+            queue = np.empty(queue_length, np.uint64)
+            self.workspaces[0] = self.workspaces[0]._replace(queue=queue)
+        return self.workspaces[0]
+
+    def tally(self) -> np.ndarray:
+        """What all threads have counted, gathered in the first one's tally."""
+        total = self.workspaces[0].tally
+        for other in self.workspaces[1:]:
+            total += other.tally
+            other.tally[:] = 0
+        return total

@@ -1,0 +1,64 @@
+"""The random numbers of one phase of a step. Any of them can be had again, on any thread."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from seird.kernels.lean import rule, view_rule
+from seird.kernels.random import bits, stream, uniform
+
+UPDATE, RANDOM_MOVEMENT, FLIGHT = range(3)
+
+
+class Dice(NamedTuple):
+    """The keys of independent streams."""
+
+    leading: np.uint64
+    trailing: np.uint64
+    priority: np.uint64
+    details: np.uint64
+
+
+@rule
+def dice_for(seed: int, time: int, phase: int) -> Dice:
+    key = stream(seed, time, phase)
+    return Dice(bits(key, 0), bits(key, 1), bits(key, 2), bits(key, 3))
+
+
+@rule
+def draw(dice: Dice, cell: np.uint32) -> float:
+    """The number in [0, 1) that decides what a cell does, to 53 bits."""
+    word = bits(dice.leading, np.int64(cell) >> 3)
+    leading = (word >> np.uint64(8 * (cell & 7))) & np.uint64(0xFF)
+    trailing = bits(dice.trailing, np.int64(cell)) >> np.uint64(19)
+    return np.int64((leading << np.uint64(45)) | trailing) * 2.0**-53
+
+
+@view_rule
+def leading_bytes(dice: Dice, start: int, stop: int, room: np.ndarray) -> np.ndarray:
+    """The first 8 bits of `draw` for each cell of a chunk, at one hash for eight cells.
+
+    They show that most cells do nothing, so that only the few others need the whole number.
+    """
+    first = start >> 3
+    for i in range(((stop + 7) >> 3) - first):
+        room[i] = bits(dice.leading, first + i)
+    return room.view(np.uint8)[start & 7 :]
+
+
+@rule
+def byte_limit(probability: float) -> np.uint8:
+    """The highest leading byte that a draw below `probability` can have."""
+    return np.uint8(min(int(probability * 256), 255))
+
+
+@rule
+def priority(dice: Dice, cell: np.uint32) -> np.uint64:
+    """Cells take turns in this order, lowest first. The hash is a bijection: there are no ties."""
+    return bits(dice.priority, np.int64(cell))
+
+
+@rule
+def further_draw(dice: Dice, cell: np.uint32, purpose: int) -> float:
+    """More numbers in [0, 1) for a cell. A purpose is below 2**32."""
+    return uniform(dice.details, (np.int64(cell) << 32) + purpose)

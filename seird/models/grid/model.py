@@ -1,0 +1,145 @@
+"""The grid model as the framework sees it, and the order of things in a step."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from seird.errors import ParameterError, RunError, notice
+from seird.models.grid import state
+from seird.models.grid.bands import Bands
+from seird.models.grid.controls import Controls, with_own_p_transmit
+from seird.models.grid.dice import FLIGHT, RANDOM_MOVEMENT
+from seird.models.grid.fields import Fields, describe_field
+from seird.models.grid.lattice import lattice_of
+from seird.models.grid.movement import Movement, move_band
+from seird.models.grid.odds import odds_of
+from seird.models.grid.parameters import GridParameters
+from seird.models.grid.start import initial_grid, keeps_history
+from seird.models.grid.state import HISTORY, KIND_BITS, MAX_CELLS, MAX_TIME, POPULATION, Grid
+from seird.models.grid.update import cross_seams, replace_p_transmit, update_band
+from seird.models.protocol import Layout, Model, Needs, Outcomes
+from seird.space import CellManager
+
+_RESOLUTION = "cell_manager.grid.resolution"
+
+
+class SEIRD(Model):
+    Parameters = GridParameters
+    kinds = state.KINDS
+    labels = state.LABELS
+    outcomes = Outcomes(
+        prevalence=("infected",),
+        infections=tuple(label for label in labels if label.startswith("susceptible_to_exposed")),
+        deaths=("infected_to_deceased",),
+    )
+
+    def __init__(self, params: GridParameters, seed: int, threads: int = 1) -> None:
+        super().__init__(params, seed, threads)
+        self.manager = CellManager(params.space, params.cell_manager)
+        self.grid = initial_grid(params, self.manager, seed)
+        self.lattice = lattice_of(self.manager)
+        self.bands = Bands(self.lattice, threads)
+        self.fields = Fields(self.lattice, self.bands, params.cluster_kinds)
+        self.put_off = np.zeros(self.lattice.height, np.int64)
+
+        self.tally = self.bands.tally()
+        self.counts = self.tally[:POPULATION]
+        kinds = self.grid.cells & KIND_BITS
+        self.tally[POPULATION:] = [
+            np.count_nonzero(kinds == bit) for bit in state.STATE_OF.values()
+        ]
+        self.change(params)
+
+    @classmethod
+    def needs(cls, params: GridParameters, num_steps: int) -> Needs:
+        cells = CellManager(params.space, params.cell_manager).size
+        frame = sum(
+            np.dtype(describe_field(name, cells, num_steps).dtype).itemsize
+            for name in params.fields
+        )
+        first, later = params.cell_manager.cell_params.p_transmit.bounds, params.p_transmit.bounds
+        agents_differ = len({*first, *later}) > 1 or params.transmission_control.enabled
+        per_cell = 8 + 8 * agents_differ + HISTORY.itemsize * keeps_history(params)
+        per_cell += 4 * ("cluster_id" in params.fields) + frame
+        return Needs(cells * per_cell, cells * frame / 8, _RESOLUTION)
+
+    @classmethod
+    def check(cls, params: GridParameters, num_steps: int) -> None:
+        if CellManager(params.space, params.cell_manager).size > MAX_CELLS:
+            raise ParameterError(_RESOLUTION, f"a grid has at most {MAX_CELLS:,} cells. Lower it")
+        if num_steps > MAX_TIME:
+            raise ParameterError("num_steps", f"must be at most {MAX_TIME:,} in this model")
+        times = Controls(params).times | {change.time for change in params.timed_changes()}
+        if late := sorted(time for time in times if time >= num_steps):
+            listed = ", ".join(map(str, late[:5])) + (", …" if len(late) > 5 else "")
+            notice(f"Control times past the end of the run have no effect: {listed}.")
+
+    def change(self, params: GridParameters) -> None:
+        self.params = params
+        self.odds = odds_of(params)
+        self.controls = Controls(params)
+        phases = {RANDOM_MOVEMENT: params.p_move_randomly, FLIGHT: params.move_away_from_infected}
+        self.movements = [
+            Movement(phase, params.p_move_randomly, visits_cells=params.rules == "utopia")
+            for phase, happens in phases.items()
+            if happens and self.lattice.distance
+        ]
+        if params.p_susceptible and {*params.p_transmit.bounds} != {self.grid.p_transmit[0]}:
+            self.grid = with_own_p_transmit(self.grid)
+
+    def step(self) -> None:
+        if self.time >= MAX_TIME:
+            raise RunError(f"The grid model runs for at most {MAX_TIME:,} steps.")
+        if self.time in self.controls.times:
+            self.grid = self.controls.act(self.grid, self.tally, self.seed, self.time)
+        self._update()
+        for movement in self.movements:
+            self._move(movement)
+        self.bands.tally()
+
+    def _update(self) -> None:
+        bands, grid, odds, clock = self.bands, self.grid, self.odds, (self.seed, self.time)
+        bands.run(update_band, bands.all, grid, self.lattice, odds, *clock)
+        if not odds.synchronous:
+            if len(bands.seams):
+                workspace = bands.roomy(len(grid.cells))
+                cross_seams(workspace, bands.seams, grid, self.lattice, odds, *clock)
+        elif odds.vanishing and odds.birth and len(grid.p_transmit) > 1:
+            bands.run(replace_p_transmit, bands.all, grid, odds, *clock)
+        self.grid = Grid(grid.spare, grid.cells, grid.history, grid.p_transmit)
+
+    def _move(self, movement: Movement) -> None:
+        bands = self.bands
+        arguments = self.put_off, self.grid, self.lattice, movement, self.seed, self.time
+        bands.run(move_band, bands.all, 0, *arguments)
+        if bands.staggered:
+            bands.run(move_band, bands.staggered, 1, *arguments)
+            move_band(bands.roomy(2 * self.put_off.sum()), 0, self.manager.size, 2, *arguments)
+
+    def population(self) -> np.ndarray:
+        return self.tally[POPULATION:].copy()
+
+    def layout(self, num_steps: int) -> Layout:
+        size = self.manager.size
+        fields = {name: describe_field(name, size, num_steps) for name in self.params.fields}
+        return Layout(fields, self.manager.coords if fields else {}, attrs=self.manager.attrs)
+
+    def frame(self, name: str) -> np.ndarray:
+        return self.fields.read(name, self.grid, self.time).reshape(self.manager.shape)
+
+    def save(self) -> dict[str, np.ndarray]:
+        return {
+            "time": np.asarray(self.time),
+            "tally": self.tally.copy(),
+            "cells": self.grid.cells,
+            "history": self.grid.history.view(np.int32),
+            "p_transmit": self.grid.p_transmit,
+        }
+
+    def restore(self, state: Mapping[str, np.ndarray]) -> None:
+        self.time = int(state["time"])
+        self.tally[:] = state["tally"]
+        self.grid.cells[:] = state["cells"]
+        self.grid.history.view(np.int32)[:] = state["history"]
+        self.grid = self.grid._replace(p_transmit=np.array(state["p_transmit"]))
+        self.change(self.params)

@@ -1,0 +1,165 @@
+"""The types and ranges of the grid model's keys. Their defaults are in cfg/SEIRD_cfg.yml."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, PlainSerializer, field_validator, model_validator
+
+from seird.config.schema import Block, Count, Probability, read_number
+from seird.errors import ParameterError
+from seird.models.protocol import Change, Parameters
+from seird.space import Cells, OnGrid, Selection
+
+Kind = Literal[
+    "empty", "susceptible", "exposed", "infected", "recovered", "deceased", "source", "inert"
+]
+FieldName = Literal["kind", "age", "cluster_id", "exposed_time", "immunity", "num_recoveries"]
+
+
+def _pair(entry: Any) -> Any:
+    if not isinstance(entry, list | tuple) or len(entry) != 2:
+        raise ValueError("each entry is a pair of time and new value, as in [[30, 0.01], [60, 0]]")
+    return entry
+
+
+TimeAndValue = Annotated[tuple[Count, Probability], BeforeValidator(_pair), PlainSerializer(list)]
+
+
+class Value(Block):
+    default: Probability = 1.0
+
+
+class Uniform(Block):
+    range: Annotated[list[Probability], Field(min_length=2, max_length=2)] = [0.0, 1.0]
+
+    @field_validator("range")
+    @classmethod
+    def _ascends(cls, ends: list[float]) -> list[float]:
+        if ends[0] > ends[1]:
+            raise ValueError(f"the lower end comes first: write [{ends[1]:g}, {ends[0]:g}]")
+        return ends
+
+
+class Transmission(Block):
+    """What an agent's `p_transmit` is drawn from."""
+
+    mode: Literal["value", "uniform"]
+    value: Value = Field(default={})
+    uniform: Uniform = Field(default={})
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_number(cls, block: Any) -> Any:
+        if isinstance(block, dict):
+            return block
+        if not 0 <= (number := read_number(block)) <= 1:
+            raise ValueError(f"must be from 0 to 1, not `{number:g}`")
+        return {"mode": "value", "value": {"default": number}}
+
+    @property
+    def bounds(self) -> tuple[float, float]:
+        low, high = self.uniform.range if self.mode == "uniform" else [self.value.default] * 2
+        return low, high
+
+
+class CellParams(Block):
+    p_susceptible: Probability
+    p_immune: Probability
+    p_transmit: Transmission
+
+
+class PopulatedCells(Cells):
+    cell_params: CellParams
+
+
+class ExposureControl(Block):
+    enabled: bool
+    num_additional_exposures: Count
+    at_times: list[Count]
+    change_p_exposed: list[TimeAndValue]
+
+
+class ImmunityControl(Block):
+    enabled: bool
+    num_additional_immunities: Count
+    at_times: list[Count]
+    change_p_immune: list[TimeAndValue]
+
+
+class TransmissionChange(Block):
+    time: Count
+    num_cells: Count
+    cell_kind: Kind
+    p_transmit: Probability
+
+
+class TransmissionControl(Block):
+    enabled: bool
+    change_p_transmit: list[TransmissionChange]
+
+
+class GridParameters(OnGrid, Parameters):
+    fixed = (
+        *OnGrid.fixed,
+        "rules",
+        "inert_cells",
+        "infection_source",
+        "write_ca_data",
+        "write_fields",
+        "cluster_kinds",
+        "compression",
+    )
+
+    rules: Literal["standard", "utopia"]
+    cell_manager: PopulatedCells
+
+    p_exposed: Probability
+    p_random_immunity: Probability
+    p_infected: Probability
+    p_recovered: Probability
+    p_deceased: Probability
+    p_lose_immunity: Probability
+
+    p_empty: Probability
+    p_susceptible: Probability
+    p_immune: Probability
+    p_transmit: Transmission
+
+    p_move_randomly: Probability
+    move_away_from_infected: bool
+
+    exposure_control: ExposureControl
+    immunity_control: ImmunityControl
+    transmission_control: TransmissionControl
+
+    inert_cells: Selection
+    infection_source: Selection
+
+    write_ca_data: bool
+    write_fields: list[FieldName]
+    cluster_kinds: list[Kind]
+
+    @model_validator(mode="after")
+    def _one_fate_for_the_infected(self) -> Self:
+        total = self.p_recovered + self.p_deceased
+        if total > 1 + 1e-12:  # Decimals that add up to 1 may round to a hair above it.
+            raise ParameterError(
+                "p_deceased",
+                f"p_recovered = {self.p_recovered:.12g} and p_deceased = {self.p_deceased:.12g} "
+                f"add up to {total:.12g}. Lower one, so that their sum is at most 1",
+            )
+        return self
+
+    @property
+    def fields(self) -> list[str]:
+        """The grid fields to write."""
+        return list(dict.fromkeys(self.write_fields)) if self.write_ca_data else []
+
+    def timed_changes(self) -> list[Change]:
+        changes = []
+        if self.exposure_control.enabled:
+            pairs = self.exposure_control.change_p_exposed
+            changes += [Change(time, {"p_exposed": value}) for time, value in pairs]
+        if self.immunity_control.enabled:
+            pairs = self.immunity_control.change_p_immune
+            changes += [Change(time, {"p_immune": value}) for time, value in pairs]
+        return sorted(changes, key=lambda change: change.time)

@@ -1,0 +1,29 @@
+"""The memory that one thread works in, so that no kernel has to allocate any."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from seird.models.grid.lattice import Lattice
+from seird.models.grid.scan import CHUNK, LANES
+from seird.models.grid.state import TALLY_SIZE
+
+
+class Workspace(NamedTuple):
+    tally: np.ndarray
+    random: np.ndarray  # The leading bytes of a chunk's draws.
+    marks: np.ndarray  # A byte for each cell of a chunk.
+    found: np.ndarray  # The marked cells.
+    offsets: np.ndarray  # The neighbours of one cell.
+    queue: np.ndarray  # Cells that wait for their turn. Only its beginning is usually touched.
+
+
+def workspace_for(lattice: Lattice, queue_length: int) -> Workspace:
+    return Workspace(
+        tally=np.zeros(TALLY_SIZE, np.int64),
+        random=np.empty(CHUNK // 8 + 1, np.uint64),
+        marks=np.empty(CHUNK + LANES, np.uint8),
+        found=np.empty(CHUNK + LANES, np.uint32),
+        offsets=np.empty(lattice.offsets.shape[1], np.int64),
+        queue=np.empty(queue_length, np.uint64),
+    )

@@ -1,0 +1,8 @@
+"""Where agents live. The names here give a model a grid of cells."""
+
+from seird.space.blocks import Cells, Space
+from seird.space.cell_manager import CellManager
+from seird.space.on_grid import OnGrid
+from seird.space.selection import Selection
+
+__all__ = ["CellManager", "Cells", "OnGrid", "Selection", "Space"]

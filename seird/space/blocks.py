@@ -1,0 +1,62 @@
+"""The config blocks `space` and `cell_manager`."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from seird.config.schema import Block, Positive, PositiveCount
+from seird.errors import ParameterError
+
+MAX_DISTANCE = 100
+
+# The first is the one that a structure gets when no mode is written.
+MODES = {"square": ("Moore", "vonNeumann", "empty"), "hexagonal": ("hexagonal", "empty")}
+
+
+class Space(Block):
+    periodic: bool = True
+    extent: Annotated[list[Positive], Field(min_length=2, max_length=2)] = [1.0, 1.0]
+
+
+class Grid(Block):
+    structure: Literal["square", "hexagonal"] = "square"
+    resolution: PositiveCount
+
+
+class Neighborhood(Block):
+    mode: Literal["Moore", "vonNeumann", "hexagonal", "empty"]
+    distance: Annotated[PositiveCount, Field(le=MAX_DISTANCE)] = 1
+
+
+class Cells(Block):
+    """The block `cell_manager`. A model with keys of its own there makes a subclass."""
+
+    grid: Grid
+    neighborhood: Neighborhood
+
+    @model_validator(mode="before")
+    @classmethod
+    def _mode_follows_structure(cls, block: Any) -> Any:
+        if not isinstance(block, dict) or not isinstance(block.get("grid"), dict):
+            return block
+        neighborhood = block.get("neighborhood", {})
+        if not isinstance(neighborhood, dict):
+            return block
+        usual = MODES.get(str(block["grid"].get("structure")), MODES["square"])[0]
+        return block | {"neighborhood": {"mode": usual} | neighborhood}
+
+    @model_validator(mode="after")
+    def _mode_fits_structure(self) -> Self:
+        structure, mode = self.grid.structure, self.neighborhood.mode
+        if mode not in MODES[structure]:
+            raise ParameterError(
+                "neighborhood.mode",
+                f"`{mode}` does not fit `structure: {structure}`. "
+                f"Choose from: {', '.join(MODES[structure])}; or change the structure",
+            )
+        if mode in ("hexagonal", "empty") and self.neighborhood.distance != 1:
+            raise ParameterError(
+                "neighborhood.distance",
+                f"only Moore and vonNeumann take a distance. Remove it for `mode: {mode}`",
+            )
+        return self

@@ -1,0 +1,61 @@
+"""Pictures that say which cells to select."""
+
+import functools
+from pathlib import Path
+
+import numpy as np
+
+
+def read_mask(path: Path) -> np.ndarray:
+    """The dark or true pixels, top row first, or a `ValueError` that says what is wrong."""
+    try:
+        status = path.stat()
+        return _read(path, status.st_mtime_ns, status.st_size)
+    except OSError as error:
+        raise ValueError(f"cannot read {path}: {error.strerror or error}") from None
+
+
+def scale_to(pixels: np.ndarray, shape: tuple[int, int]) -> np.ndarray:
+    """The pixel under the centre of each cell, bottom row first."""
+    rows, columns = (
+        (2 * np.arange(cells) + 1) * length // (2 * cells)
+        for cells, length in zip(shape, pixels.shape, strict=True)
+    )
+    return pixels[np.ix_(rows[::-1], columns)]
+
+
+@functools.lru_cache(maxsize=8)
+def _read(path: Path, *version: int) -> np.ndarray:
+    return _true_entries(path) if path.suffix.lower() == ".npy" else _dark_pixels(path)
+
+
+def _true_entries(path: Path) -> np.ndarray:
+    try:
+        # Mapping it first refuses objects, and a header that promises more than the file holds.
+        array = np.lib.format.open_memmap(path, mode="r")
+    except (ValueError, EOFError):
+        raise ValueError(f"{path} is no whole array. Write it with `numpy.save`") from None
+    if array.ndim != 2 or not array.size or array.dtype.kind not in "biuf":
+        raise ValueError(
+            f"{path} holds {array.dtype} of shape {array.shape}. "
+            "A mask has rows and columns of booleans or numbers"
+        )
+    if not np.isfinite(array).all():
+        raise ValueError(f"{path} holds NaN or infinity. Write 0 for cells to leave out")
+    return np.asarray(array != 0)
+
+
+def _dark_pixels(path: Path) -> np.ndarray:
+    from PIL import Image
+
+    try:
+        with Image.open(path, formats=["PNG"]) as picture:
+            if picture.mode.startswith("I"):  # 16-bit grey, which `convert` would clip.
+                return np.asarray(picture) < 2**15
+            paper = Image.new("RGBA", picture.size, "white")
+            paper.alpha_composite(picture.convert("RGBA"))
+    except Image.DecompressionBombError:
+        raise ValueError(f"{path} has too many pixels. Scale it down") from None
+    except (OSError, SyntaxError, ValueError):
+        raise ValueError(f"{path} is no readable PNG. Save it as PNG, or as `.npy`") from None
+    return np.asarray(paper.convert("L")) < 128
