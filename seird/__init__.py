@@ -1,0 +1,70 @@
+"""A fast, config-driven epidemic simulator. These names are public; all else is internal."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from seird.api import build, load, run
+from seird.errors import ConfigError, Notice, ParameterError, RunError
+from seird.version import __version__
+
+if TYPE_CHECKING:
+    from seird.analysis.run import Run
+    from seird.config.schema import Count, InputFile, Probability, Rate
+    from seird.files.text import read_text
+    from seird.models.protocol import Field, Layout, Model, Outcomes, Parameters
+    from seird.runner.simulation import Simulation
+    from seird.seirsplus import ExtSEIRSNetworkModel
+    from seird.space import CellManager
+
+# Imported on first use: numba and pydantic would keep `seird --help` waiting for a second.
+_HOMES = {
+    "Run": "seird.analysis.run",
+    "Count": "seird.config.schema",
+    "InputFile": "seird.config.schema",
+    "Probability": "seird.config.schema",
+    "Rate": "seird.config.schema",
+    "read_text": "seird.files.text",
+    "Field": "seird.models.protocol",
+    "Layout": "seird.models.protocol",
+    "Model": "seird.models.protocol",
+    "Outcomes": "seird.models.protocol",
+    "Parameters": "seird.models.protocol",
+    "Simulation": "seird.runner.simulation",
+    "ExtSEIRSNetworkModel": "seird.seirsplus",
+    "CellManager": "seird.space",
+}
+
+__all__ = [
+    "CellManager",
+    "ConfigError",
+    "Count",
+    "ExtSEIRSNetworkModel",
+    "Field",
+    "InputFile",
+    "Layout",
+    "Model",
+    "Notice",
+    "Outcomes",
+    "ParameterError",
+    "Parameters",
+    "Probability",
+    "Rate",
+    "Run",
+    "RunError",
+    "Simulation",
+    "__version__",
+    "build",
+    "load",
+    "read_text",
+    "run",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'seird' has no attribute {name!r}")
+    return getattr(importlib.import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

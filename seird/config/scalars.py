@@ -1,8 +1,11 @@
 """Values that remember where they were written."""
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
+
+from seird.errors import ConfigError
 
 
 @dataclass(frozen=True)
@@ -30,3 +33,25 @@ class Text(str):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Text, (str(self), self.origin, self.quoted)
+
+
+_INTEGER = re.compile(r"[-+]?(0|[1-9]\d{0,30})")
+_FLOAT = re.compile(r"[-+]?((0|[1-9]\d*)(\.\d*)?|\.\d+)([eE][-+]?\d+)?")
+
+
+def guess(text: str) -> str | int | float | bool:
+    """The plainest reading of a scalar, for where no schema gives its type."""
+    if not (isinstance(text, Text) and text.quoted):
+        if _INTEGER.fullmatch(text):
+            return int(text)
+        if _FLOAT.fullmatch(text):
+            return float(text)
+        if text.lower() in ("true", "false"):
+            return text.lower() == "true"
+    return str(text)
+
+
+def error_at(place: Any, problem: str) -> ConfigError:
+    """An error that starts with where `place` was written, if that is known."""
+    origin = place if isinstance(place, Origin) else getattr(place, "origin", None)
+    return ConfigError(f"{origin}: {problem}" if origin else problem)

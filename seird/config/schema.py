@@ -71,10 +71,11 @@ def describe(value: Any) -> str:
     return f"`{text if len(text) <= 60 else text[:60] + '…'}`"
 
 
-def _find_file(name: Any) -> Path:
+def find_file(name: Any, beside: Any) -> Path:
+    """The file of that name, seen from the config in which `beside` was written."""
     if not isinstance(name, str | Path) or not str(name):
         raise ValueError(f"needs a file name, not {describe(name)}")
-    folder = name.origin.folder if isinstance(name, Text) else None
+    folder = beside.origin.folder if isinstance(beside, Text) else None
     try:
         path = ((folder or Path.cwd()) / Path(name).expanduser()).resolve()
         found = path.is_file()
@@ -94,4 +95,4 @@ PositiveCount = Annotated[int, Field(ge=1, le=MAX_COUNT), BeforeValidator(read_i
 Name = Annotated[str, Field(min_length=1), AfterValidator(str)]
 
 # The runner copies every `Path` in the parameters into the run folder and to remote workers.
-InputFile = Annotated[Path, BeforeValidator(_find_file)]
+InputFile = Annotated[Path, BeforeValidator(lambda name: find_file(name, beside=name))]

@@ -30,9 +30,19 @@ class Parameters(Block):
     compression: Count = Constraint(default=3, le=9)
 
     @classmethod
+    def replaces(cls, key: tuple[str, ...], old: dict[str, Any], new: dict[str, Any]) -> bool:
+        """Whether a mapping takes the place of an earlier one, where mappings otherwise merge."""
+        return ".".join(key) in cls.atomic
+
+    @classmethod
     def adapt_defaults(cls, defaults: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
-        """The defaults that go with what the user gave. Neither is checked yet, or may be edited."""
+        """The defaults that go with what the user gave, which is unchecked. Edit neither."""
         return defaults
+
+    @classmethod
+    def adapt_to_change(cls, current: dict[str, Any], values: dict[str, Any]) -> dict[str, Any]:
+        """The current values without those that a change displaces, as under another name."""
+        return current
 
     def timed_changes(self) -> list[Change]:
         """Changes that these parameters ask for at set times. They last."""
@@ -116,6 +126,11 @@ class Model:
     @classmethod
     def check(cls, params: Any, num_steps: int) -> None:
         """Raise `ParameterError` for whatever the schema cannot see, such as a file's content."""
+
+    @classmethod
+    def check_change(cls, first: Any, params: Any, num_steps: int) -> None:
+        """The same, for parameters that a run changes to from the `first` ones."""
+        cls.check(params, num_steps)
 
     def step(self) -> None:
         """Go from `time` to `time + 1`. The caller moves the clock."""

@@ -1,3 +1,120 @@
+"""Finding a model by what a config calls it: built in, installed by a package, or in a file."""
+
+import functools
+import hashlib
+import importlib
+import sys
+import traceback
+import types
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from seird.config.parser import read_config
+from seird.config.run_keys import RunKeys
+from seird.config.scalars import error_at
+from seird.config.schema import describe, find_file
+from seird.config.shipped import defaults_file
+from seird.config.tree import Tree, to_plain
+from seird.errors import ConfigError, suggest
+from seird.models.protocol import Model
+
 BUILT_IN = {
     "SEIRD": "seird.models.grid:SEIRD",
+    "ExtSEIRS": "seird.models.network:ExtSEIRS",
+    "CitySIR": "seird.models.cities:CitySIR",
 }
+DEFAULT_MODEL = "SEIRD"
+ENTRY_POINT_GROUP = "seird.models"
+
+
+@dataclass(frozen=True, eq=False)
+class ModelType:
+    name: str
+    cls: type[Model]
+    file: Path | None = None
+
+    @functools.cached_property
+    def defaults(self) -> Tree:
+        """From `cfg/` for a built-in model; any other has them in its schema."""
+        if self.file or self.name not in BUILT_IN:
+            fields = self.cls.Parameters.model_fields
+            given = self.cls.Parameters.model_construct().model_dump(warnings=False)
+            defaults = {key: value for key, value in given.items() if key in fields}
+        else:
+            defaults = to_plain(read_config(defaults_file(self.name)))
+            defaults.pop("model", None)
+        return RunKeys().model_dump(exclude={"interventions"}) | defaults
+
+
+def _installed() -> dict[str, Any]:
+    from importlib.metadata import entry_points
+
+    return {entry.name: entry for entry in entry_points(group=ENTRY_POINT_GROUP)}
+
+
+def model_names() -> list[str]:
+    return list(BUILT_IN | _installed())
+
+
+def _checked(name: str, cls: Any, file: Path | None = None) -> ModelType:
+    if not (isinstance(cls, type) and issubclass(cls, Model)):
+        raise ValueError(f"`{name}` is not a subclass of seird.Model")
+    if not getattr(cls, "kinds", None):
+        raise ValueError(f"`{name}` needs `kinds`: the names of its states")
+    outcomes = cls.outcomes
+    kinds = [*outcomes.prevalence, *(kind for peak in outcomes.peaks.values() for kind in peak)]
+    for used, names in ((kinds, cls.kinds), ([*outcomes.infections, *outcomes.deaths], cls.labels)):
+        if unknown := [word for word in used if word not in names]:
+            raise ValueError(f"`{name}.outcomes` names `{unknown[0]}`, which the model lacks")
+    return ModelType(name, cls, file)
+
+
+@functools.cache
+def _from_file(file: Path, source: bytes, name: str) -> ModelType:
+    module = types.ModuleType(f"seird_model_{hashlib.sha256(source).hexdigest()[:16]}")
+    module.__file__ = str(file)
+    sys.modules[module.__name__] = module
+    try:
+        exec(compile(source, file, "exec"), vars(module))
+    except Exception as error:
+        frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename == str(file)]
+        line = frames[-1].lineno if frames else getattr(error, "lineno", 1)
+        raise ConfigError(f"{file}, line {line}: {type(error).__name__}: {error}") from error
+    if not hasattr(module, name):
+        classes = [key for key, value in vars(module).items() if isinstance(value, type)]
+        raise ValueError(f"{file} has no class `{name}`. {suggest(name, classes)}")
+    return _checked(name, getattr(module, name), file)
+
+
+@functools.cache
+def _by_name(name: str) -> ModelType:
+    if name in BUILT_IN:
+        module, _, cls = BUILT_IN[name].partition(":")
+        return _checked(name, getattr(importlib.import_module(module), cls))
+    installed = _installed()
+    if name not in installed:
+        raise ValueError(
+            f"there is no model {describe(name)}. {suggest(name, model_names())} "
+            "A model in a file is named as `forest.py:Forest`"
+        )
+    try:
+        return _checked(name, installed[name].load())
+    except (ImportError, AttributeError) as error:
+        raise ValueError(f"the package that provides `{name}` does not load: {error}") from error
+
+
+def find_model(spec: Any) -> ModelType:
+    """The model that a config's `model` value names. Naming a Python file runs that file."""
+    try:
+        if not isinstance(spec, str):
+            raise ValueError(f"needs the name of one model, not {describe(spec)}")
+        path, _, name = spec.rpartition(":")
+        if path.endswith(".py"):
+            file = find_file(path, beside=spec)
+            return _from_file(file, file.read_bytes(), name)
+        return _by_name(str(spec))
+    except ConfigError:
+        raise
+    except (ValueError, OSError) as error:
+        raise error_at(spec, f"model: {error}") from None

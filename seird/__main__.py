@@ -1,0 +1,3 @@
+from seird.cli import main
+
+main()

@@ -1,0 +1,1 @@
+"""Making sense of stored runs: loading, summaries, comparisons and export."""

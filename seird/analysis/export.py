@@ -1,0 +1,62 @@
+"""A dataset for other programs: CSV or NetCDF."""
+
+import gzip
+from pathlib import Path
+from typing import IO, Any
+
+import pandas as pd
+
+from seird.analysis.run import Run
+from seird.errors import ConfigError
+from seird.storage.snapshots import replacing
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_NETCDF = (".nc", ".nc4", ".netcdf")
+
+
+def _defused(value: Any) -> Any:
+    """A spreadsheet would run such text as a formula, unless an apostrophe comes first."""
+    dangerous = isinstance(value, str) and value.lstrip(" ").startswith(_FORMULA_STARTS)
+    return f"'{value}" if dangerous else value
+
+
+def write_csv(run: Run, name: str, target: IO[bytes] | gzip.GzipFile) -> None:
+    for number, part in enumerate(run._tidy_parts(name)):
+        for column in part:
+            if not pd.api.types.is_numeric_dtype(part[column]):
+                codes, labels = pd.factorize(part[column])
+                part[column] = pd.Series([*map(_defused, labels), None], dtype=object).values[codes]
+        header = [_defused(column) for column in part] if number == 0 else False
+        target.write(part.to_csv(index=False, header=header, lineterminator="\n").encode())
+
+
+def _write_netcdf(run: Run, name: str, target: IO[bytes]) -> None:
+    if name in run:
+        array = run[name]
+        if array.nbytes > 2**27:  # Piece by piece, so that it need not fit the memory.
+            array = array.chunk(dict.fromkeys(run.dims, 1) | {array.dims[len(run.dims)]: "auto"})
+        dataset = array.to_dataset()
+    else:
+        table = run.table(name).rename_axis("row")
+        text = table.select_dtypes(exclude=["number", "bool"]).columns
+        dataset = table.assign(**{c: table[c].fillna("").astype(str) for c in text}).to_xarray()
+    # A slash would start a group.
+    dataset = dataset.rename({dim: dim.replace("/", "_") for dim in run.dims if "/" in dim})
+    encoding = {key: {"zlib": True} for key, data in dataset.items() if data.dtype.kind in "biuf"}
+    dataset.to_netcdf(target, engine="h5netcdf", encoding=encoding)
+
+
+def export(run: Run, name: str, path: Path) -> None:
+    if path.exists():
+        raise ConfigError(f"{path} exists already. Name a new file")
+    suffix = path.suffix.lower()
+    if suffix not in (".csv", ".gz", *_NETCDF):
+        raise ConfigError(f"{path}: name a file that ends in .csv, .csv.gz or .nc")
+    with replacing(path) as file:
+        if suffix in _NETCDF:
+            _write_netcdf(run, name, file)
+        elif suffix == ".gz":
+            with gzip.GzipFile(path.name, "wb", compresslevel=3, fileobj=file) as packed:
+                write_csv(run, name, packed)
+        else:
+            write_csv(run, name, file)

@@ -1,0 +1,196 @@
+"""The commands and their flags. Each imports its work late, so that `--help` answers at once."""
+
+import shlex
+import sys
+from pathlib import Path
+
+import click
+
+from seird.api import load
+from seird.version import __version__
+
+PATH = click.Path(path_type=Path)
+run_folder = click.argument("run", type=PATH)
+plots_cfg = click.option(
+    "--plots-cfg",
+    type=PATH,
+    metavar="FILE",
+    help="Draw these plots. A plot config is code: use only one that you trust.",
+)
+no_plot = click.option("--no-plot", is_flag=True, help="Draw no plots and write no report.")
+quiet = click.option("-q", "--quiet", is_flag=True, help="Show no progress and no results.")
+workers = click.option(
+    "-W", "--workers", type=click.IntRange(1), help="Cores to use [default: all]."
+)
+scheduler = click.option("--scheduler", metavar="ADDRESS", help="Run on a Dask cluster.")
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="seird")
+def seird() -> None:
+    """Simulate epidemics on a grid, on a contact network, or between cities.
+
+    Start with `seird run`, or with `seird init -o my.yml` for a config to edit.
+    """
+
+
+@seird.command()
+@click.argument("cfg", type=PATH, required=False)
+@click.option(
+    "--model", metavar="NAME", help="SEIRD (the default), ExtSEIRS, CitySIR, or your own."
+)
+@click.option("-o", "--out", type=PATH, metavar="DIR", help="A new folder [default: under out/].")
+@click.option(
+    "--set",
+    "settings",
+    multiple=True,
+    metavar="KEY=VALUE",
+    help="Set a key, as in cell_manager.grid.resolution=512.",
+)
+@click.option("-N", "--num-steps", metavar="STEPS", help="Steps to simulate.")
+@click.option("--seed", metavar="S", help="The seed of the random numbers.")
+@click.option("--num-seeds", metavar="K", help="Repeat with K seeds, from the seed on.")
+@workers
+@scheduler
+@plots_cfg
+@no_plot
+@quiet
+def run(
+    cfg: Path | None,
+    model: str | None,
+    out: Path | None,
+    settings: tuple[str, ...],
+    num_steps: str | None,
+    seed: str | None,
+    num_seeds: str | None,
+    workers: int | None,
+    scheduler: str | None,
+    plots_cfg: Path | None,
+    no_plot: bool,
+    quiet: bool,
+) -> int:
+    """Run a config, then draw its plots and write its report."""
+    from seird.cli import drawing, running
+    from seird.plan.request import flag, read_setting
+    from seird.runner import session as sessions
+
+    if no_plot and plots_cfg:
+        raise click.UsageError("--plots-cfg asks for plots and --no-plot for none: drop one")
+    overrides = [
+        flag("--model", "model", model),
+        *map(read_setting, settings),
+        flag("-N", "num_steps", num_steps),
+        flag("--seed", "seed", seed),
+        flag("--num-seeds", "num_seeds", num_seeds),
+    ]
+    command = shlex.join(["seird", *sys.argv[1:]])
+    with sessions.executor_for(workers, scheduler) as executor:
+        plan = sessions.make_plan(cfg, overrides, executor)
+        if plots_cfg:
+            drawing.check(plots_cfg, plan.model.name)
+        with sessions.in_new_folder(plan, executor, out, command) as session:
+            return running.see_through(session, not no_plot, plots_cfg, workers, quiet)
+
+
+@seird.command()
+@run_folder
+@workers
+@scheduler
+@no_plot
+@quiet
+def resume(
+    run: Path, workers: int | None, scheduler: str | None, no_plot: bool, quiet: bool
+) -> int:
+    """Finish a run that was interrupted."""
+    from seird.cli import running
+    from seird.runner import session as sessions
+
+    with (
+        sessions.executor_for(workers, scheduler) as executor,
+        sessions.resumed(run, executor) as session,
+    ):
+        return running.see_through(session, not no_plot, None, workers, quiet)
+
+
+@seird.command()
+@run_folder
+@plots_cfg
+@click.option("--only", multiple=True, metavar="NAME", help="Only these plots; * is a wildcard.")
+@click.option("-o", "--out", type=PATH, metavar="DIR", help="Where to [default: RUN/plots].")
+def plot(run: Path, plots_cfg: Path | None, only: tuple[str, ...], out: Path | None) -> int:
+    """Draw a run's plots again, or others."""
+    from seird.cli import drawing, text
+
+    result = drawing.draw(run, plots_cfg=plots_cfg, only=list(only) or None, out=out)
+    text.show(*(str(path) for paths in result.drawn.values() for path in paths))
+    return 1 if result.failed else 0
+
+
+@seird.command()
+@click.argument("name", metavar="[MODEL or EXAMPLE]", default="SEIRD")
+@click.option("-o", "--out", type=PATH, metavar="FILE", help="A new file [default: print it].")
+@click.option("--list", "listing", is_flag=True, help="List the models and the examples.")
+def init(name: str, out: Path | None, listing: bool) -> None:
+    """Give a commented config to start from."""
+    from seird.cli import text
+    from seird.plan import starters
+
+    if listing:
+        text.show(*text.columns(list(starters.descriptions().items())))
+    elif out:
+        starters.write(name, out)
+        text.show(f"Wrote {out}. Run it with: {shlex.join(['seird', 'run', str(out)])}")
+    else:
+        sys.stdout.buffer.write(starters.starter(name).encode())
+
+
+@seird.command()
+@click.argument("cfg", type=PATH)
+def check(cfg: Path) -> None:
+    """Check a config, and say what it will need."""
+    from seird.cli import text
+    from seird.runner import session as sessions
+
+    with sessions.executor_for(None, None) as executor:
+        plan = sessions.make_plan(cfg, [], executor)
+    sessions.warn_of_small_disk(plan, Path())
+    text.show(f"{cfg} is valid.", *text.needs(plan))
+
+
+@seird.command()
+@run_folder
+@click.argument("dataset", default="densities")
+@click.option(
+    "-o",
+    "--out",
+    type=PATH,
+    metavar="FILE",
+    help="A new .csv, .csv.gz or .nc file [default: print CSV].",
+)
+def export(run: Path, dataset: str, out: Path | None) -> None:
+    """Write a dataset as a tidy CSV table, or as NetCDF."""
+    from seird.analysis import export as exporting
+
+    if out:
+        exporting.export(load(run), dataset, out)
+    else:
+        exporting.write_csv(load(run), dataset, sys.stdout.buffer)
+
+
+@seird.command()
+@run_folder
+def compare(run: Path) -> None:
+    """Say how much each scenario changes the outcomes."""
+    from seird.cli import text
+
+    text.show(*text.comparison(load(run)))
+
+
+@seird.command()
+@run_folder
+@click.option("-o", "--out", type=PATH, metavar="FILE", help="Where to [default: RUN/report.html].")
+def report(run: Path, out: Path | None) -> None:
+    """Write one HTML file with the results, to hand on."""
+    from seird.cli import drawing, text
+
+    text.show(str(drawing.report(run, out)))

@@ -1,0 +1,38 @@
+"""The command line's way into `seird_plots`, which takes seconds to import."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from seird.cli.terminal import progress_bar, say
+
+if TYPE_CHECKING:
+    from seird_plots import PlotResult
+
+
+def check(plots_cfg: Path, model: str) -> None:
+    import seird_plots
+
+    seird_plots.check(plots_cfg, model)
+
+
+def draw(run: Path, quiet: bool = False, **options: Any) -> "PlotResult":
+    import seird_plots
+
+    with progress_bar("Drawing", None, quiet) as update:
+        try:
+            result = seird_plots.plot(
+                run, progress=lambda done, total: update(completed=done, total=total), **options
+            )
+        except seird_plots.PlotError as error:
+            result = error.result
+    for name, reason in {} if quiet else result.skipped.items():
+        say(f"Skipped {name}: {reason}")
+    for name, cause in result.failed.items():
+        say(f"Error: the plot {name} failed: {cause}")
+    return result
+
+
+def report(run: Path, out: Path | None = None) -> Path:
+    import seird_plots
+
+    return seird_plots.report(run, out)

@@ -1,0 +1,45 @@
+"""From a command's end, good or bad, to one message and an exit status."""
+
+import io
+import os
+import signal
+import sys
+
+import click
+
+from seird.cli import terminal
+from seird.cli.commands import seird
+from seird.errors import ConfigError, RunError
+
+
+def _status_of_command() -> int:
+    try:
+        with terminal.showing_notices():
+            return seird.main(prog_name="seird", standalone_mode=False) or 0
+    except click.ClickException as error:
+        error.show()
+        return error.exit_code
+    except (click.Abort, KeyboardInterrupt):
+        terminal.say("Interrupted.")
+        return terminal.INTERRUPTED
+    except ConfigError as error:
+        terminal.say(f"Error: {error}")
+        return 2
+    except RunError as error:
+        terminal.say(f"Error: {error}")
+    except MemoryError:
+        terminal.say("Error: out of memory")
+    except OSError as error:
+        name = str(error.filename).removesuffix(".draft") if error.filename else ""
+        terminal.say(f"Error: {name}{': ' * bool(name)}{error.strerror or error}")
+    return 1
+
+
+def main() -> None:
+    # seird's own threads use the cores; idle BLAS threads would only spin beside them.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    sys.exit(_status_of_command())

@@ -1,0 +1,87 @@
+"""Talking to the user while work goes on. All of it goes to standard error."""
+
+import contextlib
+import os
+import re
+import signal
+import sys
+import warnings
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from seird.errors import Notice
+
+INTERRUPTED = 130
+_CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+
+
+def printable(text: str) -> str:
+    """A user's text must not steer the terminal."""
+    return _CONTROL_CHARACTERS.sub("?", text)
+
+
+def say(text: str) -> None:
+    print(printable(text), file=sys.stderr)
+
+
+@contextlib.contextmanager
+def showing_notices() -> Iterator[None]:
+    """Each notice once, as a plain line."""
+    seen = set()
+    with warnings.catch_warnings():
+        show_others = warnings.showwarning
+
+        def show(message: Any, category: type[Warning], *where: Any, **more: Any) -> None:
+            if not issubclass(category, Notice):
+                show_others(message, category, *where, **more)
+            elif str(message) not in seen:
+                seen.add(str(message))
+                say(f"Notice: {message}")
+
+        warnings.simplefilter("always", Notice)
+        warnings.showwarning = show
+        yield
+
+
+@contextlib.contextmanager
+def progress_bar(title: str, total: int | None, quiet: bool) -> Iterator[Callable[..., None]]:
+    """Yields a function that takes `advance=`, or `completed=` and `total=`."""
+    if quiet or not sys.stderr.isatty():
+        if not quiet:
+            say(f"{title} ...")
+        yield lambda **progress: None
+        return
+    from rich import progress
+    from rich.console import Console
+
+    columns = [
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(),
+        progress.TaskProgressColumn(),
+        progress.TimeRemainingColumn(),
+        progress.TextColumn("left"),
+    ]
+    with progress.Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task(title, total=total)
+        yield lambda **progress: bar.update(task, **progress)
+
+
+@contextlib.contextmanager
+def leaving_at_once(message: str) -> Iterator[None]:
+    """On Ctrl-C or SIGTERM, exit without unwinding.
+
+    A run folder is safe against a kill at any moment, whereas an exception raised inside the
+    compiler or HDF5 may be swallowed or end in a crash.
+    """
+
+    def leave(*_: Any) -> None:
+        show_cursor = "\x1b[?25h\n" if os.isatty(2) else ""
+        os.write(2, f"{show_cursor}{printable(message)}\n".encode(errors="replace"))
+        os._exit(INTERRUPTED)
+
+    previous = {number: signal.signal(number, leave) for number in (signal.SIGINT, signal.SIGTERM)}
+    try:
+        yield
+    finally:
+        for number, handler in previous.items():
+            signal.signal(number, handler)

@@ -1,0 +1,19 @@
+"""The configs that come with seird: each model's defaults, and the examples."""
+
+from pathlib import Path
+
+_PACKAGE = Path(__file__).parents[1]
+# A wheel carries the folder inside the package; a checkout has it beside.
+FOLDER = _PACKAGE / "cfg" if (_PACKAGE / "cfg").is_dir() else _PACKAGE.parent / "cfg"
+
+
+def defaults_file(model: str) -> Path:
+    return FOLDER / f"{model}_cfg.yml"
+
+
+def default_files() -> dict[str, Path]:
+    return {file.stem.removesuffix("_cfg"): file for file in sorted(FOLDER.glob("*_cfg.yml"))}
+
+
+def example_files() -> dict[str, Path]:
+    return {file.stem: file for file in sorted(FOLDER.glob("examples/*.yml"))}

@@ -1,0 +1,128 @@
+"""A config before it is checked: nested mappings and lists, with text and sweeps as leaves."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from seird.config.limits import MAX_DEPTH, MAX_VALUES
+from seird.config.scalars import Origin, Text, guess
+from seird.errors import ConfigError, Key, dotted
+
+Tree = dict[str, Any]
+SWEEP, COUPLED_SWEEP = "!sweep", "!coupled-sweep"
+
+
+@dataclass(eq=False)
+class Sweep:
+    """A value that varies between universes. Aliases of one sweep are the same object."""
+
+    tag: str
+    arguments: Tree
+    origin: Origin | None = None
+
+
+def merge(base: Tree, over: Tree, replaces: Callable[..., bool], at: tuple[str, ...] = ()) -> Tree:
+    """Lists and scalars replace; mappings merge, unless `replaces(key, old, new)` says so."""
+    newer = {key: key for key in over}  # Equal keys differ in where they were written.
+    merged = {newer.get(key, key): value for key, value in base.items()}
+    for key, value in over.items():
+        below = base.get(key)
+        both = isinstance(value, dict) and isinstance(below, dict)
+        if both and not replaces((*at, key), below, value):
+            value = merge(base[key], value, replaces, (*at, key))
+        merged[key] = value
+    return merged
+
+
+def walk(tree: Any, key: Key = ()) -> Iterator[tuple[Key, Any]]:
+    """Every node with its key, in the order written. Sweeps count as leaves."""
+    yield key, tree
+    if isinstance(tree, dict | list):
+        for name, value in tree.items() if isinstance(tree, dict) else enumerate(tree):
+            yield from walk(value, (*key, name))
+
+
+def map_leaves(tree: Any, change: Callable[[Any], Any]) -> Any:
+    if isinstance(tree, dict):
+        return {key: map_leaves(value, change) for key, value in tree.items()}
+    if isinstance(tree, list | tuple):
+        return [map_leaves(value, change) for value in tree]
+    return change(tree)
+
+
+def lookup(tree: Any, key: Key, default: Any = None) -> Any:
+    for part in key:
+        try:
+            tree = tree[part] if isinstance(tree, dict | list) else {}[part]
+        except (LookupError, TypeError):
+            return default
+    return tree
+
+
+def replaced(tree: Any, key: Key, value: Any) -> Any:
+    """A copy with one value replaced. What is off that path is shared."""
+    if not key:
+        return value
+    copy = tree.copy()
+    copy[key[0]] = replaced(tree[key[0]], key[1:], value)
+    return copy
+
+
+def nested(key: str, value: Any, origin: Origin | None = None) -> Tree:
+    """`a.b` and 1 as `{"a": {"b": 1}}`."""
+    for part in reversed(key.split(".")):
+        value = {Text(part, origin) if origin else part: value}
+    return value
+
+
+def written_key(tree: Tree, name: str) -> str:
+    """The tree's own key of that name, which knows its line."""
+    return next(key for key in tree if key == name)
+
+
+def to_plain(tree: Any, seen: dict[Sweep, Tree] | None = None) -> Any:
+    """Ordinary Python data, with a sweep as `{"!sweep": arguments}`."""
+    seen = {} if seen is None else seen
+    if isinstance(tree, Sweep):
+        return seen.setdefault(tree, {tree.tag: to_plain(tree.arguments)})
+    if isinstance(tree, dict):
+        return {str(key): to_plain(value, seen) for key, value in tree.items()}
+    if isinstance(tree, list):
+        return [to_plain(value, seen) for value in tree]
+    if isinstance(tree, Path):
+        return str(tree)
+    return guess(tree) if isinstance(tree, Text) else tree
+
+
+def from_python(config: Mapping[str, Any]) -> Tree:
+    """A tree from a user's mapping: the reverse of `to_plain`."""
+    sweeps: dict[int, Sweep] = {}
+    containers = 0
+
+    def convert(value: Any, key: Key) -> Any:
+        nonlocal containers
+        if value is None or isinstance(value, str | int | float | Path):
+            return value.item() if isinstance(value, np.generic) else value
+        containers += 1
+        if len(key) > MAX_DEPTH or containers > MAX_VALUES:
+            raise ConfigError(f"{dotted(key[:3])}: is nested too deeply, or contains itself")
+        if isinstance(value, Mapping):
+            tree = {str(name): convert(item, (*key, str(name))) for name, item in value.items()}
+            if list(tree) in ([SWEEP], [COUPLED_SWEEP]):
+                return sweeps.setdefault(id(value), Sweep(*tree.popitem()))
+            return tree
+        if isinstance(value, range) and value[MAX_VALUES:]:
+            raise ConfigError(f"{dotted(key)}: the range has more than {MAX_VALUES:,} values")
+        if isinstance(value, list | tuple | range):
+            return [convert(item, (*key, index)) for index, item in enumerate(value)]
+        if hasattr(value, "tolist"):
+            return convert(value.tolist(), key)
+        raise ConfigError(
+            f"{dotted(key)}: a config cannot hold a {type(value).__name__}. "
+            "Give numbers, text, lists, mappings, or the name of a file"
+        )
+
+    return convert(config, ())

@@ -1,0 +1,65 @@
+"""What this process may use of the machine, heeding a container's limits."""
+
+import contextlib
+import math
+import os
+import shutil
+from collections.abc import Iterator
+from pathlib import Path
+
+CGROUP_ROOT = Path("/sys/fs/cgroup")
+OWN_CGROUPS = Path("/proc/self/cgroup")
+
+
+def _control_groups() -> Iterator[Path]:
+    """The folders whose limits bind this process: its own groups and all above them."""
+    yield CGROUP_ROOT
+    with contextlib.suppress(OSError, ValueError):
+        for line in OWN_CGROUPS.read_text(encoding="utf-8").splitlines():
+            _, controller, group = line.split(":", 2)
+            own = Path(group.lstrip("/"))
+            for place in (own, *own.parents):
+                yield CGROUP_ROOT / controller / place
+
+
+def _limits(*files: str) -> Iterator[list[int]]:
+    """The numbers in these files, from each group that sets a limit there."""
+    for group in _control_groups():
+        with contextlib.suppress(OSError, ValueError):
+            text = " ".join((group / file).read_text(encoding="utf-8") for file in files)
+            numbers = [int(word) for word in text.split()]
+            if min(numbers) > 0:
+                yield numbers
+
+
+def cores() -> int:
+    allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    quotas = [*_limits("cpu.max"), *_limits("cpu.cfs_quota_us", "cpu.cfs_period_us")]
+    return min([allowed or 1, *(math.ceil(quota / period) for quota, period in quotas)])
+
+
+def memory() -> int:
+    """Bytes that a run can count on."""
+    import psutil
+
+    limits = [psutil.virtual_memory().available]
+    limits += [limit for (limit,) in [*_limits("memory.max"), *_limits("memory.limit_in_bytes")]]
+    if hasattr(psutil, "RLIMIT_AS"):
+        for kind in (psutil.RLIMIT_AS, psutil.RLIMIT_DATA):
+            limit, _ = psutil.Process().rlimit(kind)
+            limits += [limit] if limit > 0 else []
+    return min(limits)
+
+
+def free_disk(path: Path) -> int:
+    """Free bytes where `path` is, or would be."""
+    existing = next(place for place in (path, *path.absolute().parents) if place.exists())
+    return shutil.disk_usage(existing).free
+
+
+def format_bytes(size: float) -> str:
+    for unit in ("bytes", "kB", "MB", "GB", "TB"):
+        if size < 999.5:
+            return f"{size:.3g} {unit}"
+        size /= 1000
+    return f"{size:.3g} PB"

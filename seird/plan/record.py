@@ -1,0 +1,81 @@
+"""The config as it ran: complete, and with its files named as in the run folder."""
+
+import contextlib
+import dataclasses
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from seird.config.scalars import Text, guess
+from seird.config.schema import find_file
+from seird.config.tree import Sweep, Tree, map_leaves, walk
+from seird.errors import ConfigError
+from seird.plan.plan import Plan
+from seird.plan.universes import Point, Universes
+
+_SAMPLES_PER_DIMENSION = 25
+
+
+def input_names(plan: Plan) -> dict[Path, str]:
+    """Where each file goes in a run folder. Namesakes get folders of their own."""
+    names: dict[Path, str] = {}
+    for number, file in enumerate(plan.files):
+        taken = any(other.name.casefold() == file.name.casefold() for other in names)
+        names[file] = f"inputs/{number}/{file.name}" if taken else f"inputs/{file.name}"
+    return names
+
+
+def model_spec(plan: Plan, names: dict[Path, str]) -> str:
+    file, name = plan.model.file, plan.model.name
+    return f"{names[file]}:{name}" if file else name
+
+
+def _filled(given: Tree, common: Tree, complete: Tree) -> Tree:
+    filled = {}
+    for key, value in given.items():
+        swept = any(isinstance(node, Sweep) for _, node in walk(value))
+        if isinstance(value, dict) and isinstance(common.get(key), dict):
+            filled[key] = _filled(value, common[key], complete[key])
+        elif key in common and not swept:
+            filled[key] = common[key]
+        elif swept or key in complete or key == "scenarios":  # Otherwise it is an alias.
+            filled[key] = value
+    return filled | {key: value for key, value in common.items() if key not in filled}
+
+
+def _samples(universes: Universes) -> Iterator[Point]:
+    first = next(universes.space.points())
+    for axis, dim in enumerate(universes.space.dimensions):
+        for position in dim.positions[:_SAMPLES_PER_DIMENSION]:
+            yield (*first[:axis], position, *first[axis + 1 :])
+
+
+def _with_defaults(plan: Plan) -> Tree:
+    """A sweep's config, with the defaults written out that all its universes share."""
+    ours = plan.universes
+    complete = ours.at(next(plan.space.points()))[0].config
+    filled = _filled(ours.given, plan.common, complete)
+    # A default may depend on what else is given, and then writing it out changes the meaning.
+    with contextlib.suppress(ConfigError), warnings.catch_warnings(action="ignore"):
+        again = Universes(dataclasses.replace(ours.request, given=filled))
+        if all(again.at(p)[0].config == ours.at(p)[0].config for p in _samples(ours)):
+            return filled
+    return ours.given
+
+
+def recorded_config(plan: Plan, names: dict[Path, str]) -> Tree:
+    sweeps: dict[Sweep, Sweep] = {}
+
+    def renamed(value: Any) -> Any:
+        if isinstance(value, Sweep):
+            return sweeps.setdefault(value, Sweep(value.tag, map_leaves(value.arguments, renamed)))
+        reading = guess(value) if isinstance(value, Text) else value
+        if names and isinstance(reading, str | Path):
+            with contextlib.suppress(ValueError):
+                return names.get(find_file(value, beside=value), value)
+        return value
+
+    tree = _with_defaults(plan) if plan.space.dimensions else plan.common
+    seeds = {"num_seeds": plan.universes.num_seeds} if plan.universes.num_seeds else {}
+    return {"model": model_spec(plan, names)} | seeds | map_leaves(tree, renamed)

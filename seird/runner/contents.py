@@ -1,0 +1,82 @@
+"""What a universe's file holds beside its frames."""
+
+import functools
+import pickle
+
+import numba
+import numpy as np
+
+from seird.config.emitter import to_yaml
+from seird.config.tree import map_leaves
+from seird.models.registry import ModelType
+from seird.plan.settings import Settings
+from seird.runner.job import InputName, Job
+from seird.runner.outcomes import definitions
+from seird.runner.universe import Universe
+from seird.storage.format import Contents, Header, Variable
+from seird.version import __version__
+
+
+def _whole(dims: tuple[str, ...], values: np.ndarray, **attrs: object) -> Variable:
+    return Variable(dims, values.dtype, attrs, values)
+
+
+@functools.cache
+def _defaults_text(model: ModelType) -> str:
+    return to_yaml(model.defaults)
+
+
+@functools.lru_cache(maxsize=256)
+def _entry_text(key: str, pickled: bytes) -> str:
+    """Key by key, because the universes of a sweep share all but a few."""
+    value = map_leaves(pickle.loads(pickled), lambda v: str(v) if isinstance(v, InputName) else v)
+    return to_yaml({key: value})
+
+
+def _config_text(job: Job) -> str:
+    config = {"model": job.model} | pickle.loads(job.config) | {"seed": job.seed}
+    return "".join(_entry_text(key, pickle.dumps(value)) for key, value in config.items())
+
+
+def header_of(universe: Universe, settings: Settings) -> Header:
+    layout, times = universe.layout(settings.run.num_steps), settings.run.output_times
+    header = Header(model=settings.model.name, compression=settings.params.compression)
+    header.coords = {"time": np.arange(times.start, times.stop, times.step, dtype=np.int64)}
+    header.coords |= {dim: np.asarray(values) for dim, values in layout.coords.items()}
+    for name, field in layout.fields.items():
+        dims = ("time", *field.dims)
+        header.variables[name] = Variable(dims, np.dtype(field.dtype), dict(field.attrs))
+    for name, constant in layout.constants.items():
+        header.variables[name] = _whole(constant.dims, np.asarray(constant.values))
+    header.attrs = dict(layout.attrs)
+    if changes := settings.params.timed_changes():
+        header.attrs["checkpoints"] = sorted({float(change.time) for change in changes})
+    if meanings := definitions(settings.model.cls):
+        header.coords["outcome"] = np.array(list(meanings))
+        header.variables["outcomes"] = _whole(("outcome",), np.full(len(meanings), np.nan))
+        header.attrs["outcome_definitions"] = [f"{name}: {text}" for name, text in meanings.items()]
+    header.root_attrs = {
+        "model": settings.model.name,
+        "seird_version": __version__,
+        "numpy_version": np.__version__,
+        "numba_version": numba.__version__,
+        "defaults": _defaults_text(settings.model),
+    }
+    return header
+
+
+def ending_of(universe: Universe, settings: Settings, job: Job) -> Contents:
+    ending = Contents(root_attrs={"seed": job.seed, "config": _config_text(job)})
+    if len(outcomes := universe.outcomes.values()):
+        ending.variables["outcomes"] = _whole(("outcome",), outcomes)
+    if names := settings.run.intervention_names:
+        ending.coords |= {"step": np.arange(universe.time), "intervention": np.array(names)}
+        history = universe.schedule.history(universe.time)
+        ending.variables["interventions"] = _whole(("step", "intervention"), history)
+    for table, columns in universe.model.tables().items():
+        for position, (name, column) in enumerate(columns.items()):
+            ending.coords[f"{table}_row"] = np.arange(len(column.values))
+            attrs = {"table": table, "column": name, "position": position}
+            attrs |= {"indexes": column.indexes} if column.indexes else {}
+            ending.variables[f"{table}_{name}"] = _whole((f"{table}_row",), column.values, **attrs)
+    return ending

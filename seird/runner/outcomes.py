@@ -1,0 +1,55 @@
+"""A universe's outcomes, followed at every step so that they do not depend on what is written."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from seird.models.protocol import Model
+
+
+def definitions(model: type[Model]) -> dict[str, str]:
+    """The outcomes that a model has, each with its meaning."""
+    outcomes, meanings = model.outcomes, {}
+    if outcomes.prevalence:
+        meanings["peak_prevalence"] = f"the highest density of {' + '.join(outcomes.prevalence)}"
+        meanings["peak_time"] = "the first time of that peak"
+    for name, labels in (("total_infections", outcomes.infections), ("deaths", outcomes.deaths)):
+        if labels:
+            meanings[name] = f"the final count of {' + '.join(labels)}"
+    for name, kinds in outcomes.peaks.items():
+        meanings[name] = f"the highest number in {' + '.join(kinds)}"
+    return meanings
+
+
+class OutcomeTracker:
+    def __init__(self, model: Model) -> None:
+        self._model = model
+        groups = (model.outcomes.prevalence, *model.outcomes.peaks.values())
+        self._prevalent, *self._others = ([model.kinds.index(k) for k in g] for g in groups)
+        self._peaks = [-1.0] * len(groups)
+        self._peak_time = 0
+
+    def note(self, time: int, population: list[int]) -> None:
+        prevalence = sum([population[kind] for kind in self._prevalent]) / (sum(population) or 1)
+        if prevalence > self._peaks[0]:
+            self._peaks[0], self._peak_time = prevalence, time
+        for number, kinds in enumerate(self._others, 1):
+            self._peaks[number] = max(self._peaks[number], sum(population[k] for k in kinds))
+
+    def values(self) -> np.ndarray:
+        """In the order of `definitions`."""
+        outcomes = self._model.outcomes
+        counts = dict(zip(self._model.labels, self._model.counts, strict=True))
+        values = {
+            "peak_prevalence": self._peaks[0],
+            "peak_time": self._peak_time,
+            "total_infections": sum(counts[label] for label in outcomes.infections),
+            "deaths": sum(counts[label] for label in outcomes.deaths),
+        } | dict(zip(outcomes.peaks, self._peaks[1:], strict=True))
+        return np.array([values[name] for name in definitions(type(self._model))], float)
+
+    def save(self) -> dict[str, np.ndarray]:
+        return {"peaks": np.array(self._peaks), "peak_time": np.array(self._peak_time)}
+
+    def restore(self, state: Mapping[str, np.ndarray]) -> None:
+        self._peaks, self._peak_time = state["peaks"].tolist(), int(state["peak_time"])

@@ -1,0 +1,78 @@
+"""A model to step through by hand."""
+
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from seird.config.schema import read_integer
+from seird.config.tree import from_python, merge, nested
+from seird.errors import ConfigError, ParameterError
+from seird.plan.settings import Settings
+from seird.runner.universe import Universe
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+class Simulation:
+    """What `seird.build` returns. Interventions and timed changes act as they do in a run."""
+
+    def __init__(self, settings: Settings, seed: int, threads: int) -> None:
+        self._settings = settings
+        self._universe = Universe(settings, seed, threads)
+
+    @property
+    def time(self) -> int:
+        return self._universe.time
+
+    def step(self, steps: int = 1) -> None:
+        """Go on by that many steps, also past `num_steps`."""
+        try:
+            if (steps := read_integer(steps)) < 0:
+                raise ValueError("cannot be negative")
+        except ValueError as error:
+            raise ParameterError("steps", str(error)) from None
+        for _ in range(steps):
+            self._universe.step()
+
+    def observe(self) -> "Mapping[str, xr.DataArray]":
+        """A copy of everything that a run would write now, by name."""
+        return _Observation(self._universe, max(self._settings.run.num_steps, self.time))
+
+    def set(self, **changes: Any) -> None:
+        """Change parameters from now on. A nested one takes a mapping, or a dotted key."""
+        values: dict[str, Any] = {}
+        for key, value in from_python(changes).items():
+            values = merge(values, nested(key, value), self._settings.params.replaces)
+        try:
+            self._universe.schedule.set(values, self.time)
+        except ParameterError as error:
+            raise ConfigError(str(error)) from None
+
+    def __repr__(self) -> str:
+        return f"<seird.Simulation of {self._settings.model.name} at time {self.time}>"
+
+
+class _Observation(Mapping[str, "xr.DataArray"]):
+    """Labels an array only when it is asked for, as that costs more than a small model's step."""
+
+    def __init__(self, universe: Universe, horizon: int) -> None:
+        self._layout, self._time = universe.layout(horizon), universe.time
+        fields = self._layout.fields.items()
+        self._arrays = {name: np.array(universe.frame(name), f.dtype) for name, f in fields}
+
+    def __getitem__(self, name: str) -> "xr.DataArray":
+        import xarray as xr
+
+        field = self._layout.fields[name]
+        coords = {dim: np.asarray(self._layout.coords[dim]) for dim in field.dims}
+        return xr.DataArray(
+            self._arrays[name], coords | {"time": self._time}, field.dims, name, dict(field.attrs)
+        )
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._arrays)
+
+    def __len__(self) -> int:
+        return len(self._arrays)

@@ -1,0 +1,45 @@
+"""A worker process: jobs come in on standard input, and news goes out on standard output."""
+
+import os
+import pickle
+import queue
+import sys
+import threading
+import warnings
+from typing import IO, Any
+
+from seird.errors import Notice
+from seird.kernels.cache import compile_listeners
+from seird.runner.job import Job
+from seird.runner.simulate import run_here
+
+
+def _receive(source: IO[bytes], jobs: "queue.SimpleQueue[Job]") -> None:
+    try:
+        while True:
+            jobs.put(pickle.load(source))
+    finally:
+        os._exit(0)  # The parent is gone, and another may be about to resume its run.
+
+
+def serve(threads: int) -> None:
+    channel = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # What a user's model prints must not reach the channel.
+    warnings.simplefilter("ignore", Notice)  # The parent gave them when it checked the config.
+
+    def send(message: Any) -> None:
+        try:
+            pickle.dump(message, channel)
+            channel.flush()
+        except OSError:
+            os._exit(0)
+
+    jobs: queue.SimpleQueue[Job] = queue.SimpleQueue()
+    threading.Thread(target=_receive, args=(sys.stdin.buffer, jobs), daemon=True).start()
+    compile_listeners.append(lambda: send("compiling"))
+    while True:
+        send(run_here(jobs.get(), threads, send)._replace(cause=None))
+
+
+if __name__ == "__main__":
+    serve(int(sys.argv[1]))

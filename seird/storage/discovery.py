@@ -1,0 +1,85 @@
+"""What lies at a path: a run folder or a single file, ours or Utopia's."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from seird.errors import ConfigError, notice
+from seird.storage import utopia
+from seird.storage.folder import (
+    CONFIG_FILE,
+    MANIFEST_FILE,
+    Manifest,
+    read_manifest,
+    universe_folder,
+)
+from seird.storage.format import check_version
+from seird.storage.reader import DataFile, opened, plain
+from seird.storage.stores import DATA_FILE
+
+
+@dataclass(frozen=True)
+class StoredRun:
+    manifest: Manifest
+    files: list[DataFile | None]  # One for each universe of the manifest; None if unfinished.
+    config: str | None = None  # Of the whole run, if there is more than its files hold.
+
+
+def open_file(path: Path) -> DataFile:
+    if path.suffix == ".part":
+        raise ConfigError(f"{path} is half written. Finish its run with `seird resume`")
+    with opened(path) as file:
+        if "format_version" in file.attrs and "seird_version" in file.attrs:
+            check_version(plain(file.attrs["format_version"]), path)
+            return DataFile(path, file.attrs["model"])
+        if utopia.is_utopia_file(file):
+            return utopia.UtopiaFile(path, utopia.MODEL)
+    raise ConfigError(f"{path} is an HDF5 file, but neither seird nor Utopia's SEIRD wrote it")
+
+
+def finished_outcomes(folder: Path, name: str) -> dict[str, float] | None:
+    """A universe's outcomes, or None unless its file is there and whole."""
+    try:
+        piece = open_file(universe_folder(folder, name) / DATA_FILE).piece("outcomes", True)
+    except ConfigError:
+        return None
+    if piece is None or piece.values is None:
+        return {}
+    return dict(zip(piece.coords["outcome"].tolist(), piece.values.tolist(), strict=True))
+
+
+def _our_folder(folder: Path) -> StoredRun:
+    manifest = read_manifest(folder)
+    paths = [universe_folder(folder, name) / DATA_FILE for name in manifest.universes]
+    files = [DataFile(path, manifest.model) if path.is_file() else None for path in paths]
+    missing = [name for name, file in zip(manifest.universes, files, strict=True) if not file]
+    if len(missing) == len(files):
+        raise ConfigError(f"{folder} has no finished universe yet. Finish it with `seird resume`")
+    if missing:
+        listed = ", ".join(missing[:8]) + (", …" if len(missing) > 8 else "")
+        notice(
+            f"{len(missing)} of {len(files)} universes are missing ({listed}), and read as NaN. "
+            f"`seird resume {folder}` finishes them"
+        )
+    open_file(next(path for path, file in zip(paths, files, strict=True) if file))
+    config = folder / CONFIG_FILE
+    text = config.read_text(encoding="utf-8", errors="replace") if config.is_file() else None
+    return StoredRun(manifest, files, text if manifest.dimensions else None)
+
+
+def _loose_files(paths: list[Path]) -> StoredRun:
+    """Files without a manifest. Several are told apart by their folders' numbers."""
+    files = [open_file(path) for path in paths]
+    names = [p.parent.name if re.fullmatch(r"uni\d+", p.parent.name) else "uni0" for p in paths]
+    dimensions = {"universe": [int(name[3:]) for name in names]} if len(files) > 1 else {}
+    return StoredRun(Manifest(files[0].model, dimensions, names), [*files])
+
+
+def discover(path: Path) -> StoredRun:
+    if path.is_file():
+        return _loose_files([path])
+    if not (path / MANIFEST_FILE).exists():
+        for pattern in (f"data/uni[0-9]*/{DATA_FILE}", DATA_FILE):
+            if paths := sorted(path.glob(pattern)):
+                return _loose_files(paths)
+    return _our_folder(path)

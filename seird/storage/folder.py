@@ -1,0 +1,124 @@
+"""The run folder: making one, keeping a second process out, and finding its universes."""
+
+import contextlib
+import dataclasses
+import datetime
+import itertools
+import json
+import re
+import shutil
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from seird.errors import ConfigError, notice
+from seird.storage.format import FORMAT_VERSION, check_version
+from seird.storage.snapshots import replacing
+
+CONFIG_FILE = "config.yml"
+MANIFEST_FILE = "run.json"
+LOCK_FILE = ".lock"
+
+
+@dataclass(frozen=True)
+class Manifest:
+    """What a reader needs to know of a run without running any of its config."""
+
+    model: str
+    dimensions: dict[str, list[Any]]
+    universes: list[str]  # The last dimension varies fastest.
+    fingerprint: str = ""
+    command: str | None = None
+    seird_version: str = ""
+
+
+def universe_folder(run: Path, name: str) -> Path:
+    return run / "data" / name
+
+
+def default_folder(model: str, note: str | None) -> Path:
+    """A new folder under `out`, named after the time."""
+    name = datetime.datetime.now().strftime("%y%m%d-%H%M%S")
+    note = re.sub(r"[^\w.+=-]+", "_", note or "").strip("_.")[:60]
+    for number in itertools.count(1):
+        folder = Path(
+            "out", model, "_".join(filter(None, [name + f"-{number}" * (number > 1), note]))
+        )
+        with contextlib.suppress(FileExistsError), _writable(folder):
+            folder.mkdir(parents=True)
+            return folder
+    raise AssertionError
+
+
+@contextlib.contextmanager
+def _writable(folder: Path) -> Iterator[None]:
+    try:
+        yield
+    except (PermissionError, NotADirectoryError, FileNotFoundError, UnicodeError) as error:
+        reason = getattr(error, "strerror", error)
+        raise ConfigError(f"cannot write to {folder}: {reason}. Choose another with -o") from None
+
+
+def check_unused(folder: Path) -> None:
+    with _writable(folder):
+        if folder.is_file():
+            raise ConfigError(f"{folder} is a file. Name a new or empty folder")
+        if folder.is_dir() and any(entry.name != LOCK_FILE for entry in folder.iterdir()):
+            is_run = (folder / MANIFEST_FILE).exists()
+            hint = ", or finish that run with `seird resume`" if is_run else ""
+            raise ConfigError(f"{folder} is not empty. Name a new or empty folder{hint}")
+
+
+@contextlib.contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """The system releases the lock when the process ends, however it ends."""
+    import filelock
+
+    with contextlib.ExitStack() as stack:
+        try:
+            with _writable(folder):
+                folder.mkdir(parents=True, exist_ok=True)
+                stack.enter_context(filelock.FileLock(folder / LOCK_FILE, timeout=0))
+        except filelock.Timeout:
+            raise ConfigError(f"another seird process is at work in {folder}") from None
+        except NotImplementedError:
+            notice(f"{folder} cannot be locked: see that no second process works in it")
+        yield
+
+
+def create(folder: Path, config: str, inputs: Mapping[Path, str], manifest: Manifest) -> None:
+    """The manifest comes last: with it, the folder is a run that can be resumed."""
+    check_unused(folder)
+    try:
+        for source, name in inputs.items():
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(source, folder / name)
+        record = {"format_version": FORMAT_VERSION} | dataclasses.asdict(manifest)
+        for name, text in ((CONFIG_FILE, config), (MANIFEST_FILE, json.dumps(record))):
+            with replacing(folder / name) as file:
+                file.write(text.encode(errors="replace"))
+    except BaseException:  # Leave the folder fit for another try. It was empty.
+        shutil.rmtree(folder / "inputs", ignore_errors=True)
+        (folder / CONFIG_FILE).unlink(missing_ok=True)
+        raise
+
+
+def read_manifest(folder: Path) -> Manifest:
+    path = folder / MANIFEST_FILE
+    if not folder.exists():
+        raise ConfigError(f"{folder} does not exist. Name the folder that `seird run` printed")
+    if not path.is_file():
+        raise ConfigError(f"{folder} is not a run folder. Name the one that `seird run` printed")
+    try:
+        record = json.loads(path.read_bytes())
+        version = record.pop("format_version")
+        check_version(version, path)
+        manifest = Manifest(**record)
+        if not all(re.fullmatch(r"uni\d+", name) for name in manifest.universes):
+            raise ValueError
+    except ConfigError:
+        raise
+    except (OSError, ValueError, TypeError, KeyError, AttributeError):
+        raise ConfigError(f"{path} is damaged. The files under data/ load one by one") from None
+    return manifest

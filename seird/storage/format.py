@@ -1,0 +1,77 @@
+"""The parts of a data file, as plain data that can travel between machines."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from seird.errors import ConfigError
+
+FORMAT_VERSION = 1
+
+# `kind` is a dataset too, so its names need another name in the file.
+SCALE_NAMES = {"kind": "kind_name"}
+
+_SMALLEST_CHUNK = 2**16
+_LARGEST_CHUNK = 2**21
+
+
+class Variable(NamedTuple):
+    """A dataset. Those that are written frame by frame have no `values`."""
+
+    dims: tuple[str, ...]
+    dtype: np.dtype
+    attrs: dict[str, Any]
+    values: np.ndarray | None = None
+
+
+@dataclass
+class Contents:
+    """Datasets with their coordinates, and attributes of the model's group and of the root."""
+
+    variables: dict[str, Variable] = field(default_factory=dict)
+    coords: dict[str, np.ndarray] = field(default_factory=dict)
+    attrs: dict[str, Any] = field(default_factory=dict)
+    root_attrs: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass
+class Header(Contents):
+    """What is known before the first step. Universes that differ in their seed share it."""
+
+    model: str = ""
+    compression: int = 0
+
+    def shape(self, name: str) -> tuple[int, ...]:
+        return tuple(len(self.coords[dim]) for dim in self.variables[name].dims)
+
+    def chunk_shape(self, name: str) -> tuple[int, ...]:
+        """Several small frames, or one frame, or a band of a large one."""
+        times, *frame = self.shape(name)
+        size = math.prod(frame) * self.variables[name].dtype.itemsize
+        if size <= _LARGEST_CHUNK:
+            return (_even_part(times, max(1, _SMALLEST_CHUNK // size)), *frame)
+        rows = max(1, frame[0] * _LARGEST_CHUNK // size)
+        return (1, _even_part(frame[0], rows), *frame[1:])
+
+
+class Chunk(NamedTuple):
+    """A piece of a dataset, shuffled and compressed as HDF5's own filters would."""
+
+    name: str
+    offset: tuple[int, ...]
+    data: bytes
+
+
+def _even_part(length: int, longest: int) -> int:
+    """A part of at most `longest`, with as little padding as can be in the last one."""
+    return math.ceil(length / math.ceil(length / longest))
+
+
+def check_version(version: Any, path: object) -> None:
+    if not isinstance(version, int) or version > FORMAT_VERSION:
+        raise ConfigError(
+            f"{path} has format version {version}, and this seird reads up to "
+            f"version {FORMAT_VERSION}: upgrade seird"
+        )

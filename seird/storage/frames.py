@@ -1,0 +1,108 @@
+"""Frames on their way to disk: gathered into chunks, then compressed beside the stepping."""
+
+import zlib
+from collections import deque
+from collections.abc import Callable, Mapping
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import Any
+
+import numpy as np
+from isal import isal_zlib
+
+from seird.storage.format import Chunk, Header
+
+_MAX_BYTES_IN_FLIGHT = 2**25
+_HIGHEST_FAST_LEVEL = 3
+
+
+def _shuffled(block: np.ndarray) -> np.ndarray:
+    """HDF5's shuffle filter: all first bytes, then all second bytes, and so on."""
+    width = block.dtype.itemsize
+    words = block.reshape(-1).view(f"u{width}")
+    if width == 1:
+        return words
+    planes = np.empty((width, words.size), np.uint8)
+    for byte, plane in enumerate(planes):
+        np.copyto(plane, words >> (8 * byte) if byte else words, casting="unsafe")
+    return planes
+
+
+def encode(block: np.ndarray, level: int) -> bytes:
+    if level == 0:
+        return block.tobytes()
+    if level <= _HIGHEST_FAST_LEVEL:  # The same format as zlib's, at ten times its speed.
+        return isal_zlib.compress(_shuffled(block).data, level - 1)
+    return zlib.compress(_shuffled(block).data, level)
+
+
+class _Gatherer:
+    """Cuts one dataset's frames into chunks."""
+
+    def __init__(self, header: Header, name: str, emit: Callable[..., None]) -> None:
+        self.name, self.emit = name, emit
+        self.shape, self.dtype = header.chunk_shape(name), header.variables[name].dtype
+        self.banded = self.shape[1:] != header.shape(name)[1:]
+        self.block = np.zeros((0,) if self.banded else self.shape, self.dtype)
+
+    def add(self, index: int, frame: Any, last: bool) -> None:
+        if self.banded:
+            self._add_bands(index, frame)
+            return
+        row = index % self.shape[0]
+        self.block[row] = frame
+        if last or row + 1 == self.shape[0]:
+            self.emit(self.name, (index - row,), self.block)
+            self.block = np.zeros(self.shape, self.dtype)
+
+    def _add_bands(self, index: int, frame: np.ndarray) -> None:
+        for start in range(0, len(frame), self.shape[1]):
+            band, block = frame[start : start + self.shape[1]], np.zeros(self.shape, self.dtype)
+            block[0, : len(band)] = band
+            self.emit(self.name, (index, start), block)
+
+
+class FrameStream:
+    """Takes frames in order, and hands their chunks to `write`, in order too."""
+
+    def __init__(self, header: Header, write: Callable[[Chunk], None], threads: int) -> None:
+        self._write, self._level = write, header.compression
+        self._last = len(header.coords["time"]) - 1
+        self._gatherers = [
+            _Gatherer(header, name, self._emit)
+            for name, variable in header.variables.items()
+            if variable.values is None and all(header.shape(name))
+        ]
+        self._background = threads > 1
+        self._compressors, self._writer = ThreadPoolExecutor(threads), ThreadPoolExecutor(1)
+        self._in_flight: deque[Future[None]] = deque()
+
+    def add(self, index: int, frame: Callable[[str], Any]) -> None:
+        for gatherer in self._gatherers:
+            gatherer.add(index, frame(gatherer.name), index == self._last)
+
+    def _emit(self, name: str, start: tuple[int, ...], block: np.ndarray) -> None:
+        offset = start + (0,) * (block.ndim - len(start))
+        if not self._background:
+            self._write(Chunk(name, offset, encode(block, self._level)))
+            return
+        data = self._compressors.submit(encode, block, self._level)
+        written = self._writer.submit(lambda: self._write(Chunk(name, offset, data.result())))
+        self._in_flight.append(written)
+        self.wait(leaving=_MAX_BYTES_IN_FLIGHT // max(block.nbytes, 2**19))
+
+    def wait(self, leaving: int = 0) -> None:
+        while len(self._in_flight) > leaving:
+            self._in_flight.popleft().result()
+
+    def close(self) -> None:
+        self._writer.shutdown(cancel_futures=True)
+        self._compressors.shutdown(cancel_futures=True)
+
+    def save(self) -> dict[str, np.ndarray]:
+        """The frames that no chunk holds yet. All others are written when this returns."""
+        self.wait()
+        return {gatherer.name: gatherer.block for gatherer in self._gatherers}
+
+    def restore(self, state: Mapping[str, np.ndarray]) -> None:
+        for gatherer in self._gatherers:
+            gatherer.block = np.array(state[gatherer.name])

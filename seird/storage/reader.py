@@ -1,0 +1,122 @@
+"""Reading one universe's file. It is open only while something is read from it."""
+
+import contextlib
+import functools
+import io
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import h5py
+import numpy as np
+
+from seird.errors import ConfigError
+from seird.storage.format import SCALE_NAMES, check_version
+
+_BOOKKEEPING = ("DIMENSION_LIST", "dimensions", "dtype")
+
+
+class Piece(NamedTuple):
+    """One file's part of a dataset."""
+
+    coords: dict[str, np.ndarray]  # In the order of the axes.
+    dtype: np.dtype
+    attrs: dict[str, Any]
+    values: np.ndarray | None = None  # If it is small enough to have been read right away.
+
+
+def plain(value: Any) -> Any:
+    """An attribute as ordinary Python data."""
+    value = value.tolist() if isinstance(value, np.ndarray | np.generic) else value
+    if isinstance(value, list):
+        return [plain(item) for item in value]
+    return value.decode(errors="replace") if isinstance(value, bytes) else value
+
+
+@contextlib.contextmanager
+def opened(source: Path | bytes) -> Iterator[h5py.File]:
+    try:
+        # No locks: they fail on NFS, and a finished file never changes.
+        place, options = (
+            (source, {"locking": False}) if isinstance(source, Path) else (io.BytesIO(source), {})
+        )
+        with h5py.File(place, "r", **options) as file:
+            yield file
+    except (FileNotFoundError, PermissionError) as error:
+        problem = "does not exist" if isinstance(error, FileNotFoundError) else "is not readable"
+        raise ConfigError(f"{source!s} {problem}") from None
+    except (OSError, KeyError, RuntimeError) as error:
+        problem = "is not an HDF5 file" if "signature" in str(error) else "is cut short or damaged"
+        raise ConfigError(f"{source!s:.300} {problem}. Copy it again, or run it again") from error
+
+
+def read_all(dataset: h5py.Dataset) -> np.ndarray:
+    if dataset.dtype.kind == "O":
+        return np.array([item.decode() for item in dataset[()]], str)
+    return dataset[()]
+
+
+class DataFile:
+    """A file that seird wrote."""
+
+    def __init__(self, source: Path | bytes, model: str) -> None:
+        self.source, self.model = source, model
+
+    @contextlib.contextmanager
+    def _group(self) -> Iterator[h5py.Group]:
+        with opened(self.source) as file:
+            check_version(plain(file.attrs["format_version"]), self.source)
+            yield file[self.model]
+
+    @functools.cached_property
+    def root_attrs(self) -> dict[str, Any]:
+        with self._group() as group:
+            return {key: plain(value) for key, value in group.file.attrs.items()}
+
+    @functools.cached_property
+    def attrs(self) -> dict[str, Any]:
+        with self._group() as group:
+            return {key: plain(value) for key, value in group.attrs.items()}
+
+    @functools.cached_property
+    def _tables(self) -> dict[str, str | None]:
+        """Each dataset, with the table of events that it is a column of."""
+        with self._group() as group:
+            return {n: d.attrs.get("table") for n, d in group.items() if "dimensions" in d.attrs}
+
+    def names(self) -> list[str]:
+        return [name for name, table in self._tables.items() if table is None]
+
+    def table_names(self) -> list[str]:
+        return list(dict.fromkeys(table for table in self._tables.values() if table))
+
+    def piece(self, name: str, with_values: bool = False) -> Piece | None:
+        with self._group() as group:
+            dataset = group.get(name)
+            attrs = dataset.attrs if dataset is not None else {}
+            if "dimensions" not in (keys := list(attrs)):
+                return None
+            dims = attrs["dimensions"].split()
+            return Piece(
+                {dim: read_all(group[SCALE_NAMES.get(dim, dim)]) for dim in dims},
+                np.dtype(bool) if "dtype" in keys else dataset.dtype,
+                {key: plain(attrs[key]) for key in keys if key not in _BOOKKEEPING},
+                read_all(dataset) if with_values else None,
+            )
+
+    def read(self, name: str, key: tuple[Any, ...]) -> np.ndarray:
+        """`key` has a slice for each axis; the first may have a rising array instead."""
+        with self._group() as group:
+            return group[name][key]
+
+    def table(self, name: str) -> dict[str, np.ndarray]:
+        columns = {}
+        with self._group() as group:
+            datasets = [group[n] for n, table in self._tables.items() if table == name]
+            for dataset in sorted(datasets, key=lambda dataset: dataset.attrs["position"]):
+                values = read_all(dataset)
+                if dim := dataset.attrs.get("indexes"):
+                    labels = read_all(group[SCALE_NAMES.get(dim, dim)]).tolist()
+                    values = np.array([*labels, None], object)[values]
+                columns[dataset.attrs["column"]] = values
+        return columns

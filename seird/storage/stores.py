@@ -1,0 +1,139 @@
+"""Where a universe's output goes: into its folder, or into memory."""
+
+import io
+import os
+from pathlib import Path
+from typing import IO, Protocol
+
+import numpy as np
+
+from seird.storage.format import Chunk, Contents, Header
+from seird.storage.snapshots import State, prefixed, read_snapshot, unprefixed, write_snapshot
+from seird.storage.writer import Writer
+
+DATA_FILE = "data.h5"
+SNAPSHOT_FILE = "snapshot.npz"
+
+
+class Store(Protocol):
+    def begin(self, header: Header) -> None: ...
+
+    def write(self, chunk: Chunk) -> None: ...
+
+    def snapshot(self, state: State) -> None: ...
+
+    def finish(self, ending: Contents) -> None: ...
+
+
+class MemoryStore:
+    saved: State | None = None
+
+    def __init__(self) -> None:
+        self._image = io.BytesIO()
+        self._writer: Writer | None = None
+
+    def begin(self, header: Header) -> None:
+        self._writer = Writer(self._image, header)
+
+    def write(self, chunk: Chunk) -> None:
+        assert self._writer
+        self._writer.write(chunk)
+
+    def snapshot(self, state: State) -> None:
+        """Nothing in memory outlives an interruption."""
+
+    def finish(self, ending: Contents) -> None:
+        assert self._writer
+        self._writer.finish(ending)
+
+    def close(self) -> None:
+        if self._writer:
+            self._writer.close()
+
+    def image(self) -> bytes:
+        return self._image.getvalue()
+
+
+class FolderStore:
+    """Writes to a `.part` file, which is renamed when it is complete.
+
+    HDF5 may not open a file whose writer was killed, but a chunk never moves once written.
+    So a snapshot notes where the chunks lie, and a resumed run copies them to a new file.
+    """
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self._file: IO[bytes] | None = None
+        self._writer: Writer | None = None
+        self._chunks: State = {}
+        self._attempt = 0
+        self.saved = read_snapshot(folder / SNAPSHOT_FILE)
+        if self.saved is not None:
+            self._attempt = int(self.saved["attempt"]) + 1
+            self._chunks = unprefixed("chunks", self.saved)
+            if not self._has_saved_chunks():
+                self.saved, self._chunks = None, {}
+        self._has_snapshot = self.saved is not None
+
+    def _part(self, attempt: int) -> Path:
+        return self._folder / f"{DATA_FILE}.{attempt}.part"
+
+    def _has_saved_chunks(self) -> bool:
+        earlier = self._part(self._attempt - 1)
+        ends = [(rows[:, 0] + rows[:, 1]).max() for rows in self._chunks.values() if len(rows)]
+        return earlier.is_file() and earlier.stat().st_size >= max(ends, default=0)
+
+    def begin(self, header: Header) -> None:
+        self._folder.mkdir(parents=True, exist_ok=True)
+        self._file = self._part(self._attempt).open("w+b", buffering=0)
+        self._writer = Writer(self._file, header)
+        if self.saved is None:
+            (self._folder / SNAPSHOT_FILE).unlink(missing_ok=True)
+            return
+        with self._part(self._attempt - 1).open("rb") as earlier:
+            for name, rows in self._chunks.items():
+                for position, size, *offset in rows.tolist():
+                    earlier.seek(position)
+                    self.write(Chunk(name, tuple(offset), earlier.read(size)))
+        self.snapshot({k: v for k, v in self.saved.items() if not k.startswith("chunks/")})
+
+    def write(self, chunk: Chunk) -> None:
+        assert self._writer
+        self._writer.write(chunk)
+
+    def snapshot(self, state: State) -> None:
+        assert self._writer and self._file
+        index = prefixed("chunks", self._writer.chunk_index())
+        os.fsync(self._file.fileno())
+        attempt = {"attempt": np.array(self._attempt)}
+        write_snapshot(self._folder / SNAPSHOT_FILE, state | index | attempt)
+        self._has_snapshot = True
+        self._remove_all_but(SNAPSHOT_FILE, self._part(self._attempt).name)
+
+    def finish(self, ending: Contents) -> None:
+        assert self._writer and self._file
+        self._writer.finish(ending)
+        if self._has_snapshot:  # Too costly to lose in a power cut. A short universe just reruns.
+            os.fsync(self._file.fileno())
+        self._file.close()
+        self._part(self._attempt).replace(self._folder / DATA_FILE)
+        self._remove_all_but()
+
+    def _remove_all_but(self, *keep: str) -> None:
+        for file in self._folder.iterdir():
+            ours = file.name.startswith((f"{DATA_FILE}.", SNAPSHOT_FILE))
+            if ours and file.suffix in (".part", ".npz", ".draft") and file.name not in keep:
+                file.unlink()
+
+    def close(self) -> None:
+        if self._writer:
+            self._writer.close()
+        if self._file:
+            self._file.close()
+
+    def image(self) -> None:
+        """The file is on disk."""
+
+
+def open_store(folder: Path | None) -> FolderStore | MemoryStore:
+    return MemoryStore() if folder is None else FolderStore(folder)

@@ -1,0 +1,153 @@
+"""Writing one universe's HDF5 file."""
+
+import functools
+import io
+import pickle
+from collections.abc import Mapping
+from typing import IO, Any
+
+import h5py
+import numpy as np
+
+from seird.storage.format import FORMAT_VERSION, SCALE_NAMES, Chunk, Contents, Header
+
+_COMPRESS_FROM = 1000  # Elements: below that, a chunk index takes more than compression saves.
+
+
+def _storable(value: Any) -> Any:
+    """NetCDF has no booleans, and HDF5 no numpy text."""
+    if isinstance(value, str):
+        return value.replace("\0", " ").encode(errors="replace").decode()
+    array = np.asarray(value)
+    if array.dtype.kind in "UO":
+        texts = [_storable(str(item)) for item in array.ravel().tolist()]
+        return np.array(texts, h5py.string_dtype()).reshape(array.shape)
+    return array.astype(np.int8) if array.dtype == bool else array
+
+
+def _set_attrs(node: Any, attrs: Mapping[str, Any]) -> None:
+    for key, value in attrs.items():
+        node.attrs.create(key, _storable(value))
+
+
+def _add(group: h5py.Group, contents: Contents, header: Header) -> None:
+    level = header.compression
+    filters = {"shuffle": True, "compression": "gzip", "compression_opts": level} if level else {}
+
+    def whole(name: str, values: np.ndarray) -> h5py.Dataset:
+        worth_it = values.size >= _COMPRESS_FROM and values.dtype.kind in "biuf"
+        return group.create_dataset(name, data=_storable(values), **(filters if worth_it else {}))
+
+    for dim, values in contents.coords.items():
+        name = SCALE_NAMES.get(dim, dim)
+        whole(name, values).make_scale(name)
+    for name, variable in contents.variables.items():
+        # This attribute makes xarray turn the bytes back into booleans.
+        stored, marks = (
+            (np.int8, {"dtype": "bool"}) if variable.dtype == bool else (variable.dtype, {})
+        )
+        if variable.values is not None:
+            dataset = whole(name, variable.values)
+        elif all(shape := header.shape(name)):
+            dataset = group.create_dataset(
+                name, shape, stored, chunks=header.chunk_shape(name), **filters
+            )
+        else:
+            dataset = group.create_dataset(name, shape, stored)
+        for axis, dim in enumerate(variable.dims):
+            dataset.dims[axis].attach_scale(group[SCALE_NAMES.get(dim, dim)])
+        # Following a dimension scale to its name takes longer than reading a small dataset.
+        _set_attrs(dataset, variable.attrs | marks | {"dimensions": " ".join(variable.dims)})
+    _set_attrs(group, contents.attrs)
+    _set_attrs(group.file, contents.root_attrs)
+
+
+@functools.lru_cache(maxsize=1)
+def _empty_file(pickled_header: bytes) -> bytes:
+    """Laying out a file takes as long as running a small universe, so a sweep does it once."""
+    header, image = pickle.loads(pickled_header), io.BytesIO()
+    with h5py.File(image, "w") as file:
+        file.attrs["format_version"] = FORMAT_VERSION
+        _add(file.create_group(header.model), header, header)
+    return image.getvalue()
+
+
+class _ForgivingFile:
+    """Keeps a failed write from HDF5, which can neither close the file then nor exit cleanly."""
+
+    def __init__(self, file: IO[bytes]) -> None:
+        self._file = file
+        self.error: BaseException | None = None
+        self.read, self.seek, self.tell = file.read, file.seek, file.tell
+        self.readinto = file.readinto  # type: ignore[attr-defined]
+
+    def write(self, data: Any) -> int:
+        try:
+            rest = memoryview(data).cast("B")
+            while rest and not self.error:
+                rest = rest[self._file.write(rest) :]
+        except (OSError, KeyboardInterrupt) as error:
+            self.error = error
+        return memoryview(data).nbytes
+
+    def truncate(self, size: int) -> int:
+        try:
+            self._file.truncate(size)
+        except OSError as error:
+            self.error = self.error or error
+        return size
+
+    def flush(self) -> None:
+        """The file is unbuffered."""
+
+
+class Writer:
+    """Writes through a Python file, unbuffered or in memory, so HDF5 takes no file lock."""
+
+    def __init__(self, file: IO[bytes], header: Header) -> None:
+        self._header, self._target = header, _ForgivingFile(file)
+        self._target.write(_empty_file(pickle.dumps(header)))
+        self._raise_failure()
+        self._file = h5py.File(self._target, "r+")
+        self._group = self._file[header.model]
+        self._datasets: dict[str, Any] = {}
+
+    def _raise_failure(self) -> None:
+        if self._target.error:
+            raise self._target.error
+
+    def _dataset(self, name: str) -> Any:
+        if name not in self._datasets:
+            self._datasets[name] = h5py.h5d.open(self._group.id, name.encode())
+        return self._datasets[name]
+
+    def write(self, chunk: Chunk) -> None:
+        self._dataset(chunk.name).write_direct_chunk(chunk.offset, chunk.data)
+        self._raise_failure()
+
+    def chunk_index(self) -> dict[str, np.ndarray]:
+        """By dataset, a row for each chunk so far: its place in the file, size and offset."""
+        self._file.flush()
+        self._raise_failure()
+        index = {}
+        for name, dataset in self._datasets.items():
+            chunks: list[Any] = []
+            dataset.chunk_iter(chunks.append)
+            index[name] = np.array([(c.byte_offset, c.size, *c.chunk_offset) for c in chunks])
+        return index
+
+    def finish(self, ending: Contents) -> None:
+        """Add what is known only at the end. The header's own datasets get their values."""
+        known = {n: v for n, v in ending.variables.items() if n in self._header.variables}
+        for name, variable in known.items():
+            self._dataset(name).write(h5py.h5s.ALL, h5py.h5s.ALL, variable.values)
+        new = {n: v for n, v in ending.variables.items() if n not in known}
+        _add(
+            self._group, Contents(new, ending.coords, ending.attrs, ending.root_attrs), self._header
+        )
+        self._datasets.clear()
+        self.close()
+        self._raise_failure()
+
+    def close(self) -> None:
+        self._file.close()
