@@ -1,0 +1,105 @@
+# The network model's defaults: people on a contact network. One step is one unit of time.
+#
+# Each rate or probability below is one of:
+#   0.3                                          the same for all nodes
+#   [0.3, 0.1, ...]                              one per node
+#   {file: people.csv, column: beta}             rows are matched by a `node` column, if any
+#   {distribution: gamma, mean: 0.3, cv: 0.5}    or {distribution: uniform, low: 0, high: 1}
+# null means "as the parameter named beside it", also when that one changes later.
+model: ExtSEIRS
+num_steps: 300
+
+# --- Contacts. A graph is a file (edge list, .graphml, .gml, SciPy .npz), or one of:
+#   {generator: barabasi_albert, n: , m: }       {generator: erdos_renyi, n: , mean_degree: }
+#   {generator: watts_strogatz, n: , k: , p: }   {generator: thinned, of: G, keep: }
+G:
+  generator: barabasi_albert
+  n: 10000
+  m: 9
+G_Q: null               # Who meets whom if either is isolated. null: G
+population_seed: 0      # Decides generated graphs and drawn values, which `seed` leaves alone
+
+# --- Exposure
+beta: 0.45              # Transmissibility
+beta_asym: null         # That of I_pre and I_asym, in the global term only. null: beta
+beta_local: null        # That between neighbours; also a matrix, row i from column j. null: beta
+beta_asym_local: null   # That of I_pre and I_asym between neighbours. null: beta_local
+beta_pairwise_mode: infected    # Whose beta counts: infected, infectee, min, max or mean
+delta: null             # A factor for connectivity. null: log(degree) / log(mean degree)
+delta_pairwise_mode: null       # Whose delta counts, as for beta. null: no such factor
+alpha: 1.0              # Susceptibility
+p: 0.0                  # The share of contacts that are with anyone, not with neighbours
+o: 0.0                  # The share of contacts that are with people outside the network
+prevalence_ext: 0.0     # The share of those who are infectious
+
+# --- The course of the disease. Rates are one over the mean duration.
+sigma: 0.3225806451612903       # E to I_pre: 1 / 3.1
+lamda: 0.45454545454545453      # I_pre to I_sym or I_asym: 1 / 2.2
+gamma: 0.15384615384615385      # I_sym to R: 1 / 6.5
+a: 0.0                  # The chance of having no symptoms
+gamma_asym: null        # I_asym to R. null: gamma
+h: 0.0                  # The chance that a node with symptoms goes to hospital
+eta: 0.0                # I_sym to H, for those
+f: 0.0                  # The chance of dying in hospital
+mu_H: 0.0               # H to F, for those
+gamma_H: null           # H to R, for the others. null: gamma
+xi: 0.0                 # R to S: immunity wanes
+transition_mode: exponential_rates      # Or time_in_state: each stage lasts exactly 1 / rate
+
+# --- Births and deaths from other causes
+mu_0: 0.0               # Any living node dies
+nu: 0.0                 # A susceptible newborn takes a living node's place
+
+# --- Testing. A node is isolated at the rate (theta + phi * positive neighbours) * psi.
+theta_S: 0.0            # Tests, by state
+theta_E: 0.0
+theta_pre: 0.0
+theta_sym: 0.0
+theta_asym: 0.0
+phi_S: 0.0              # Further tests for each neighbour who is known to be positive
+phi_E: 0.0
+phi_pre: 0.0
+phi_sym: 0.0
+phi_asym: 0.0
+psi_S: 0.0              # The chance that a test is positive
+psi_E: 1.0
+psi_pre: 1.0
+psi_sym: 1.0
+psi_asym: 1.0
+
+# --- Isolation
+isolation_time: 14.0    # How long it lasts
+q: 0.0                  # The share of global and outside contacts that remain
+alpha_Q: null           # null: alpha
+beta_Q: null            # null: beta
+beta_Q_local: null      # Between neighbours in G_Q. null: beta_Q
+delta_Q: null           # null: delta if that is given, else from the degrees in G_Q
+sigma_Q: null           # null: sigma
+lamda_Q: null           # null: lamda
+eta_Q: null             # null: eta
+gamma_Q_sym: null       # null: gamma
+gamma_Q_asym: null      # null: gamma
+
+# --- How many start in each state; the rest are susceptible. With all null, 1% are exposed.
+initE: null
+initI_pre: null
+initI_sym: null
+initI_asym: null
+initH: null
+initR: null
+initF: null
+initQ_S: null
+initQ_E: null
+initQ_pre: null
+initQ_sym: null
+initQ_asym: null
+initQ_R: null
+
+# --- Changes at set times, which last: {t: [20, 100], p: [0.1, 0.5], G: [few.csv, all.csv]}
+checkpoints: null
+
+# --- Output
+node_groups: null       # Count the states in groups too: {staff: [ann, bo], residents: [cy]}
+store_Xseries: false    # Write every node's state, as `kind`
+store_infections: false # Write who infected whom, as the table `infections`
+compression: 3          # gzip, from 0 (none) to 9

@@ -1,0 +1,5 @@
+"""ExtSEIRS: people on a contact network, in continuous time."""
+
+from seird.models.network.model import ExtSEIRS
+
+__all__ = ["ExtSEIRS"]

@@ -1,0 +1,100 @@
+"""The schema of the network model's config."""
+
+from typing import Annotated, Any, ClassVar
+
+import pydantic
+from pydantic import BeforeValidator, ValidationInfo, field_validator
+
+from seird.config.schema import Count, Name, describe
+from seird.models.network.checkpoints import as_changes, read_checkpoints
+from seird.models.network.graph_specs import read_graph_spec
+from seird.models.network.quantities import (
+    DYNAMICS,
+    FIXED,
+    GRAPHS,
+    INITIAL,
+    MODES,
+    OPTIONAL,
+    blamed_on,
+    read_mode,
+)
+from seird.models.network.value_specs import read_value_spec
+from seird.models.protocol import Change, Parameters
+
+
+def read_spec(name: str, spec: Any) -> Any:
+    """A parameter of the dynamics, in any of its forms."""
+    if name in MODES:
+        return read_mode(name, spec)
+    if spec is None and name in OPTIONAL:
+        return None
+    return read_graph_spec(spec) if name in GRAPHS else read_value_spec(name, spec)
+
+
+def _read_field(spec: Any, info: ValidationInfo) -> Any:
+    return read_spec(str(info.field_name), spec)
+
+
+def _read_label(label: Any) -> str:
+    if isinstance(label, bool) or not isinstance(label, str | int | float):
+        raise ValueError(f"needs a node's label, not {describe(label)}")
+    return str(label)
+
+
+_fields: dict[str, Any] = {
+    **dict.fromkeys(DYNAMICS, (Annotated[Any, BeforeValidator(_read_field)], ...)),
+    **dict.fromkeys(INITIAL, (Count | None, ...)),
+}
+_Tabulated: Any = pydantic.create_model("_Tabulated", __base__=Parameters, **_fields)
+
+
+class NetworkParameters(_Tabulated):
+    """The parameters of `quantities`, and these."""
+
+    fixed: ClassVar[tuple[str, ...]] = FIXED
+
+    population_seed: Count
+    checkpoints: dict[str, list[Any]] | None
+    node_groups: dict[Name, list[Annotated[str, BeforeValidator(_read_label)]]] | None
+    store_Xseries: bool
+    store_infections: bool
+
+    @field_validator("checkpoints", mode="before")
+    @classmethod
+    def _read_checkpoints(cls, checkpoints: Any) -> Any:
+        if checkpoints is None or checkpoints == {}:
+            return None
+        columns = read_checkpoints(checkpoints)
+        for name, specs in columns.items():
+            for at, spec in enumerate(specs if name != "t" else ()):
+                with blamed_on(name, at):
+                    specs[at] = read_spec(name, spec)
+        return columns
+
+    @classmethod
+    def replaces(cls, key: tuple[str, ...], old: dict[str, Any], new: dict[str, Any]) -> bool:
+        """A mapping merges with one of its own form, and replaces one of another."""
+        if key == ("checkpoints",):
+            return not new or ("t" in new and len(new) > 1)
+        if key == ("node_groups",):
+            return False
+        if "file" in new and "file" not in old:
+            return True
+        return any(
+            new[form] != old.get(form) for form in ("generator", "distribution") if form in new
+        )
+
+    def timed_changes(self) -> list[Change]:
+        if not self.checkpoints:
+            return []
+        return as_changes(self.model_dump(include={"checkpoints"})["checkpoints"])
+
+    def specs(self, *names: str) -> list[Any]:
+        """Every value that these parameters have at the start or at a checkpoint."""
+        later = self.checkpoints or {}
+        return [spec for name in names for spec in (getattr(self, name), *later.get(name, ()))]
+
+    def initial(self, size: int) -> dict[str, int]:
+        """How many start in each state. With none given, 1% are exposed."""
+        given = {name: getattr(self, name) for name in INITIAL if getattr(self, name) is not None}
+        return given or {"initE": max(1, size // 100)}

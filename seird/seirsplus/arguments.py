@@ -1,0 +1,114 @@
+"""From the objects that a script passes to what the engine takes."""
+
+import dataclasses
+import zlib
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from seird.config.schema import describe, read_integer, read_number
+from seird.errors import ConfigError, ParameterError, suggest
+from seird.models.network.quantities import (
+    GRAPHS,
+    MODES,
+    OPTIONAL,
+    blamed_on,
+    check_range,
+    fitted,
+    read_mode,
+)
+from seird.space.graphs.convert import from_matrix, from_networkx, is_networkx
+from seird.space.graphs.graph import Graph, as_labels
+
+
+class UnknownName(ParameterError, TypeError):
+    """Bad input, and what Python raises for an unknown keyword."""
+
+
+def refuse_unknown(names: Iterable[str], known: Iterable[str]) -> None:
+    for name in names:
+        raise UnknownName((name,), f"unknown name. {suggest(name, known)}")
+
+
+def is_sparse(value: Any) -> bool:
+    return hasattr(value, "tocsr")
+
+
+def read_graph(name: str, graph: Any, labels: np.ndarray | None = None) -> Graph:
+    """A networkx graph goes by its labels, and a matrix by position."""
+    with blamed_on(name):
+        if is_networkx(graph):
+            read = from_networkx(graph)
+            return read if labels is None else read.over(labels)
+        read = from_matrix(graph)
+        if labels is not None and len(read) != len(labels):
+            raise ConfigError(f"the matrix has {len(read)} rows, but there are {len(labels)} nodes")
+        labels = as_labels(range(len(read))) if labels is None else labels
+        return dataclasses.replace(read, labels=labels)
+
+
+def read_argument(name: str, value: Any, labels: np.ndarray) -> Any:
+    """A parameter of the dynamics."""
+    if value is None and name in OPTIONAL:
+        return None
+    if name in GRAPHS:
+        return read_graph(name, value, labels)
+    with blamed_on(name):
+        if name in MODES:
+            return read_mode(name, value)
+        array = value if is_sparse(value) else _as_array(value)
+        number = None if array.ndim else read_number(array.item())
+    if number is None:
+        return fitted(name, array, len(labels))
+    check_range(name, number)
+    return number
+
+
+def _as_array(value: Any) -> np.ndarray:
+    try:
+        array = np.asarray(value)
+        return array.astype(float) if array.ndim and array.dtype == object else array
+    except (ValueError, TypeError):
+        raise ValueError("needs a number, or a list with a number for each node") from None
+
+
+def read_amount(name: str, value: Any) -> float:
+    """A number that is not negative."""
+    with blamed_on(name):
+        number = read_number(value)
+    if number < 0:
+        raise ParameterError(name, f"cannot be negative, but is {number:g}")
+    return number
+
+
+def read_seed(seed: Any) -> int:
+    """Without one, it comes from numpy's global generator, so `numpy.random.seed` still works."""
+    if seed is None:
+        return int(np.random.randint(2**63, dtype=np.int64))
+    if not read_amount("seed", seed).is_integer():
+        raise ParameterError("seed", f"needs a whole number, not {describe(seed)}")
+    return read_integer(seed)
+
+
+def read_groups(groups: Any, size: int) -> dict[Any, np.ndarray]:
+    if not isinstance(groups, Mapping | None):
+        raise ParameterError("node_groups", "needs a dict with a list of nodes for each name")
+    read = {}
+    for name, members in (groups or {}).items():
+        nodes = np.ravel(list(members) if isinstance(members, Iterable) else members)
+        if len(nodes) and (nodes.dtype.kind not in "iu" or nodes.min() < 0 or nodes.max() >= size):
+            problem = f"needs the positions of nodes, from 0 to {size - 1}"
+            raise ParameterError(("node_groups", str(name)), problem)
+        read[name] = nodes.astype(int)
+    return read
+
+
+def fingerprint(value: Any) -> Any:
+    """Changes when a graph or a matrix is edited. Of a networkx graph it sees just the degrees."""
+    if is_networkx(value):
+        return [len(neighbours) for _, neighbours in value.adjacency()]
+    if is_sparse(value):
+        matrix = value.tocsr()
+        return [zlib.crc32(np.ascontiguousarray(a)) for a in (matrix.data, matrix.indices)]
+    return zlib.crc32(np.ascontiguousarray(value)) if isinstance(value, np.ndarray) else None

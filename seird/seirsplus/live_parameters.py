@@ -1,0 +1,135 @@
+"""The parameters as a script sees and changes them, and their way into the engine."""
+
+import contextlib
+from typing import Any
+
+import numpy as np
+
+from seird.errors import ParameterError
+from seird.models.network.engine import Engine
+from seird.models.network.quantities import (
+    DYNAMICS,
+    GRAPHS,
+    MODES,
+    check_range,
+    fitted,
+    leader,
+)
+from seird.models.network.settings import connectivity, current, is_matrix, mention_surprises
+from seird.seirsplus.arguments import fingerprint, is_sparse, read_argument, read_graph
+from seird.seirsplus.watched import Watch
+
+FEW = 0.05  # Beyond this share of the nodes, it is quicker to take up all parameters anew.
+
+
+class LiveParameters:
+    def __init__(self, given: dict[str, Any]) -> None:
+        first = read_graph("G", given["G"])
+        self.labels = first.labels
+        self.given = {name: given[name] for name in DYNAMICS}
+        self.values = {
+            name: first if name == "G" else self.read(name, given[name]) for name in DYNAMICS
+        }
+        self.public = given  # `model.parameters`, where a change waits for `update_parameters`.
+        self._watches: dict[str, Watch] = {}
+        self._written: set[str] = set()
+        self._stale = False  # Whether the engine has to take up all parameters anew.
+        self._prints = {name: self._fingerprint(name) for name in DYNAMICS}
+        mention_surprises(self.values)
+
+    def read(self, name: str, value: Any) -> Any:
+        return read_argument(name, value, self.labels)
+
+    def get(self, name: str, engine: Engine) -> Any:
+        owner = leader(self.values, name)
+        if name in GRAPHS or name in MODES or is_sparse(self.values[owner]):
+            return self.given[owner]
+        if self.values[name] is None:  # It shows what has been written to its leaders.
+            for other in self._written - {name}:
+                with contextlib.suppress(ParameterError):  # The next event raises it.
+                    self._take_writes(other, engine, thorough=False)
+        if name not in self._watches:
+            self._watches[name] = Watch(name, self._as_shown(name), self._written)
+        return self._watches[name].array
+
+    def set(self, name: str, given: Any, value: Any) -> None:
+        """Assign a parameter, as it was given and as it was read."""
+        old = self.values[name]
+        self.given[name] = self.public[name] = given
+        self._prints[name] = self._fingerprint(name)
+        if name in self._watches:
+            self._watches[name].accept()
+        self.values[name] = value
+        if not (
+            isinstance(value, float | str | None) and type(old) is type(value) and old == value
+        ):
+            self._stale = True
+        self._show_all(name)
+
+    def update(self) -> None:
+        """Read `model.parameters` again, where an entry that is as it was keeps its writes."""
+        entries = {name: self.public.get(name, self.given[name]) for name in DYNAMICS}
+        written = {name for name, watch in self._watches.items() if len(watch.written(True))}
+        kept = {name for name in written if entries[name] is self.given[name]}
+        read = {name: self.read(name, entries[name]) for name in DYNAMICS if name not in kept}
+        for name, value in read.items():
+            self.set(name, entries[name], value)
+
+    def send(self, engine: Engine, thorough: bool) -> None:
+        """Bring the engine up to date. `thorough` also finds the writes that no array noted."""
+        for name in list(self._watches if thorough else sorted(self._written)):
+            self._take_writes(name, engine, thorough)
+        for name in DYNAMICS if thorough else ():
+            if self._fingerprint(name) != self._prints[name]:
+                self.set(name, self.given[name], self.read(name, self.given[name]))
+        if self._stale:
+            engine.change(self.values)
+            mention_surprises(self.values)
+            self._stale = False
+
+    def _fingerprint(self, name: str) -> Any:
+        given = self.given[name]
+        return fingerprint(given) if name in GRAPHS or is_sparse(given) else None
+
+    def _take_writes(self, name: str, engine: Engine, thorough: bool) -> None:
+        watch, value = self._watches[name], self.values[name]
+        places = watch.written(thorough)
+        if not len(places):
+            return watch.accept(places)
+        if np.ndim(value) == 1 and len(places) <= 1 + FEW * len(value):
+            check_range(name, numbers := watch.shown[places])
+            watch.accept(places)
+            value[places] = numbers
+            self._stale = self._stale or not engine.set_values(name, places, numbers)
+            for other, follower in self._watches.items():
+                if other != name and leader(self.values, other) == name:
+                    follower.show(numbers, places)
+        else:
+            self.values[name] = fitted(name, watch.shown.reshape(watch.shape), len(self.labels))
+            watch.accept()
+            self._stale = True
+            self._show_all(name)
+        if self.public.get(name) is self.given[name]:
+            self.public[name] = watch.array
+        self.given[name] = watch.array
+        return None
+
+    def _show_all(self, changed: str) -> None:
+        """Refresh the arrays of a parameter and of those that follow, unless a write waits there."""
+        for name, watch in list(self._watches.items()):
+            if name != changed and (self.values[name] is not None or len(watch.written(True))):
+                continue
+            if is_sparse(current(self.values, name)) or self._as_shown(name).shape != watch.shape:
+                del self._watches[name]
+                watch.array.flags.writeable = False  # A write to it would be lost.
+            else:
+                watch.show(self._as_shown(name).ravel())
+
+    def _as_shown(self, name: str) -> np.ndarray:
+        value = current(self.values, name)
+        if value is None:
+            try:
+                value = connectivity(self.values, name)
+            except ParameterError:
+                value = 0.0
+        return value if is_matrix(value) else np.broadcast_to(value, len(self.labels))[:, None]

@@ -1,0 +1,1 @@
+"""Contact graphs as arrays: from files, from generators, and from other libraries' objects."""

@@ -1,0 +1,144 @@
+"""An undirected graph in compressed sparse rows."""
+
+import functools
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+
+from seird.errors import ConfigError, notice
+
+MAX_NODES = 2**30
+WEIGHT_RANGE = (1e-100, 1e100)
+_PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
+
+
+@dataclass(frozen=True, eq=False)
+class Graph:
+    """Node i's neighbours are `indices[indptr[i]:indptr[i + 1]]`, in ascending order."""
+
+    labels: np.ndarray  # Integers, or any objects.
+    indptr: np.ndarray
+    indices: np.ndarray
+    weights: np.ndarray  # Beside `indices`; empty if all are 1.
+
+    @classmethod
+    def from_edges(
+        cls, labels: np.ndarray, one: np.ndarray, other: np.ndarray, weights: Any = None
+    ) -> Self:
+        """Join nodes by position. A repeated edge counts once, and one of weight 0 is no edge."""
+        size = len(labels)
+        if not size:
+            raise ConfigError("the graph has no nodes")
+        if (loops := one == other).any():
+            node, count = labels[one[loops][0]], np.count_nonzero(loops)
+            notice(f"dropped {count} self-loop{'s' * (count != 1)}, as at node `{node}`")
+            one, other = one[~loops], other[~loops]
+            weights = None if weights is None else weights[~loops]
+        keys = np.concatenate([one, other], dtype=np.int64)
+        keys <<= 32
+        keys[: len(one)] |= other
+        keys[len(one) :] |= one
+        if weights is None or np.all(weights == 1):
+            keys.sort()
+            keys, weights = keys[_first_of_each(keys)], np.empty(0)
+        else:
+            keys, weights = _weighted_edges(labels, keys, np.concatenate([weights, weights]))
+        indptr = np.searchsorted(keys, np.arange(size + 1, dtype=np.int64) << 32)
+        return cls(labels, indptr.astype(np.int64), keys.astype(np.int32), weights)
+
+    def __len__(self) -> int:
+        return len(self.labels)
+
+    def rows(self) -> np.ndarray:
+        """The node whose row each entry of `indices` is in."""
+        return np.repeat(np.arange(len(self), dtype=np.int32), np.diff(self.indptr))
+
+    @functools.cached_property
+    def degrees(self) -> np.ndarray:
+        """The sum of the weights at each node."""
+        degrees = np.diff(self.indptr).astype(float)
+        if len(self.weights):
+            degrees[:] = np.bincount(self.rows(), self.weights, len(self))
+        degrees.flags.writeable = False
+        return degrees
+
+    def over(self, labels: np.ndarray) -> Self:
+        """The same edges among these nodes, which include its own."""
+        if labels is self.labels or np.array_equal(labels, self.labels):
+            return self
+        places = positions(self.labels, labels)
+        rows = self.rows()
+        once = rows < self.indices
+        weights = self.weights[once] if len(self.weights) else None
+        return self.from_edges(labels, places[rows[once]], places[self.indices[once]], weights)
+
+
+def _first_of_each(keys: np.ndarray) -> np.ndarray:
+    first = np.ones(len(keys), bool)
+    first[1:] = keys[1:] != keys[:-1]
+    return first
+
+
+def _weighted_edges(
+    labels: np.ndarray, keys: np.ndarray, weights: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    def edge(at: Any) -> str:
+        return f"the edge between `{labels[keys[at] >> 32]}` and `{labels[keys[at] % 2**32]}`"
+
+    order = np.argsort(keys)
+    keys, weights = keys[order], weights[order].astype(float)
+    first = _first_of_each(keys)
+    usable = (weights == 0) | ((weights >= WEIGHT_RANGE[0]) & (weights <= WEIGHT_RANGE[1]))
+    if not usable.all():
+        at = np.argmin(usable)
+        raise ConfigError(
+            f"{edge(at)} has the weight {weights[at]:g}. A weight is 0, or a positive number "
+            f"from {WEIGHT_RANGE[0]:g} to {WEIGHT_RANGE[1]:g}"
+        )
+    if (clash := ~first[1:] & (weights[1:] != weights[:-1])).any():
+        at = np.argmax(clash)
+        raise ConfigError(
+            f"{edge(at)} is given with two weights, {weights[at]:g} and {weights[at + 1]:g}. "
+            "Contacts are undirected: give it once"
+        )
+    keep = first & (weights > 0)
+    return keys[keep], weights[keep]
+
+
+def as_labels(nodes: Iterable[Any]) -> np.ndarray:
+    """An array that holds the nodes as they are, even tuples."""
+    return np.fromiter(nodes, object)
+
+
+def read_labels(texts: Sequence[str]) -> np.ndarray:
+    """Integers if all the texts are plain integers; else the texts, so that `007` stays."""
+    if all(map(_PLAIN_INTEGER.fullmatch, texts)):
+        return np.fromiter(map(int, texts), np.int64, len(texts))
+    return as_labels(texts)
+
+
+def joined(labels: np.ndarray, more: np.ndarray) -> np.ndarray:
+    """All of both: ascending if they are integers, else in order of first appearance."""
+    if labels.dtype != object and more.dtype != object:
+        return np.union1d(labels, more)
+    return as_labels(dict.fromkeys(map(str, [*labels.tolist(), *more.tolist()])))
+
+
+def positions(nodes: np.ndarray, labels: np.ndarray) -> np.ndarray:
+    """Where each of the nodes stands among the labels. Labels that are integers ascend."""
+    if nodes.dtype != object and labels.dtype != object:
+        places = np.searchsorted(labels, nodes).clip(max=len(labels) - 1)
+        places[labels[places] != nodes] = -1
+    else:
+        wanted, known = nodes.tolist(), labels.tolist()
+        if nodes.dtype != labels.dtype:  # One file has only integers, the other has text too.
+            wanted, known = list(map(str, wanted)), list(map(str, known))
+        place_of = {label: place for place, label in enumerate(known)}
+        places = np.array([place_of.get(node, -1) for node in wanted], np.int64)
+    if (unknown := nodes[places < 0]).size:
+        more = f" (and {len(unknown) - 1} more)" if len(unknown) > 1 else ""
+        raise ConfigError(f"unknown node `{unknown[0]}`{more}: it is not in the first `G`")
+    return places
