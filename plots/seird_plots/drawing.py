@@ -145,7 +145,7 @@ def _draw_all(
     finally:
         threads.shutdown(wait=False, cancel_futures=True)
         for worker in team:
-            worker.kill()
+            worker.dismiss()
         threads.shutdown()
         shutil.rmtree(staging, ignore_errors=True)
 

@@ -31,8 +31,8 @@ def compute_age_distribution(
     if not names or not set(names) <= set(KINDS):
         raise ConfigError(f"`compute_for_kinds` is {names}. Choose from: {', '.join(KINDS)}")
     if "time" not in age.dims:
-        one_frame = (field.expand_dims("time") for field in (age, kind))
-        return compute_age_distribution(*one_frame, width, names, normalize).isel(time=0)  # type: ignore[call-arg]
+        age, kind = age.expand_dims("time"), kind.expand_dims("time")
+        return compute_age_distribution(age, kind, width, names, normalize).isel(time=0)
 
     rows = [KINDS.index(name) for name in names]
     tables = [

@@ -1,7 +1,7 @@
 """A process that draws.
 
 dantro takes over logging, pyplot and ruamel's tags, and runs a user's code. In a process of
-its own none of that reaches the caller. It is started as a module, not by multiprocessing,
+its own none of that reaches the caller. It is not started by multiprocessing,
 which would import the caller's script a second time.
 """
 
@@ -10,7 +10,9 @@ import os
 import pickle
 import subprocess
 import sys
+import threading
 import warnings
+from queue import SimpleQueue
 from typing import Any
 
 import cloudpickle
@@ -27,8 +29,10 @@ class Worker:
     """The caller's end. It starts the process when first needed, and again if that has died."""
 
     def __init__(self, request: Request) -> None:
-        self._request = cloudpickle.dumps(request)  # A mapping may hold a script's own functions.
+        # A mapping may hold a script's own functions, which plain pickle cannot send.
+        self._request = pickle.dumps(cloudpickle.dumps(request))
         self.notices: list[str] = []
+        self._dismissed = False
         self._process: subprocess.Popen[bytes] | None = None
 
     def ask(self, method: str, *args: Any) -> Any:
@@ -36,6 +40,8 @@ class Worker:
         message = (b"" if self._process else self._request) + pickle.dumps((method, args))
         process = self._process = self._process or _start()
         assert process.stdin and process.stdout
+        if self._dismissed:  # Just before it started.
+            process.kill()
         try:
             process.stdin.write(message)
             process.stdin.flush()
@@ -49,15 +55,16 @@ class Worker:
             raise answer
         return answer
 
-    def kill(self) -> None:
-        """End the process, also while another thread waits for its answer."""
+    def dismiss(self) -> None:
+        """End the process for good, also while another thread waits for its answer."""
+        self._dismissed = True
         if process := self._process:
             process.kill()
 
     def close(self) -> None:
-        self.kill()
         process, self._process = self._process, None
         if process:
+            process.kill()
             with contextlib.suppress(OSError), process:  # Closes the pipes, and waits.
                 pass
 
@@ -66,7 +73,7 @@ def _start() -> subprocess.Popen[bytes]:
     # With -P and the caller's path, it imports what the caller would, and nothing else.
     path = os.pathsep.join(entry or os.curdir for entry in sys.path)
     return subprocess.Popen(
-        [sys.executable, "-P", "-m", __name__],
+        [sys.executable, "-P", "-c", f"import {__name__}; {__name__}.serve()"],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         env=os.environ | {"PYTHONPATH": path, "MPLBACKEND": "agg", "OPENBLAS_NUM_THREADS": "1"},
@@ -74,26 +81,34 @@ def _start() -> subprocess.Popen[bytes]:
     )
 
 
-def _serve() -> None:
-    questions, answers = sys.stdin.buffer, os.fdopen(os.dup(1), "wb")
+def serve() -> None:
+    """The process's end: answer questions until the caller is gone."""
+    answers = os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # Nothing else may write into the pipe.
     warnings.simplefilter("ignore")
     from seird_plots.engine.session import Session
 
-    with contextlib.suppress(EOFError, BrokenPipeError, KeyboardInterrupt):
-        session = Session(pickle.load(questions))
+    questions: SimpleQueue[Any] = SimpleQueue()
+    threading.Thread(target=_listen, args=(questions,), daemon=True).start()
+    session = Session(pickle.loads(questions.get()))
+    while True:
+        method, args = questions.get()
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", Notice)
+            try:
+                answer = getattr(session, method)(*args)
+            except ConfigError as error:
+                answer = ConfigError(str(error))
+        notices = [str(note.message) for note in caught if note.category is Notice]
+        pickle.dump((answer, notices), answers)
+        answers.flush()
+
+
+def _listen(questions: SimpleQueue[Any]) -> None:
+    """If the caller is killed, the pipe closes, and this ends even a long animation at once."""
+    pipe = os.fdopen(os.dup(0), "rb")  # Python cannot shut down while its stdin is being read.
+    try:
         while True:
-            method, args = pickle.load(questions)
-            with warnings.catch_warnings(record=True) as caught:
-                warnings.simplefilter("always", Notice)
-                try:
-                    answer = getattr(session, method)(*args)
-                except ConfigError as error:
-                    answer = ConfigError(str(error))
-            notices = [str(note.message) for note in caught if note.category is Notice]
-            pickle.dump((answer, notices), answers)
-            answers.flush()
-
-
-if __name__ == "__main__":
-    _serve()
+            questions.put(pickle.load(pipe))
+    finally:
+        os._exit(1)

@@ -2,7 +2,10 @@ import itertools
 
 import pytest
 
+import seird
 from tests.plots.looking import Drawing
+
+SMALL = {"cell_manager": {"grid": {"resolution": 16}}, "num_steps": 12, "p_exposed": 0.05}
 
 
 @pytest.fixture
@@ -17,3 +20,19 @@ def draw(tmp_path):
         return Drawing(run, name, tmp_path / f"drawing{next(numbers)}", plots_cfg)
 
     return draw
+
+
+@pytest.fixture(scope="session")
+def simulate(tmp_path_factory):
+    """`simulate(**config)` runs a small grid into a new folder."""
+
+    def simulate(**config):
+        return seird.run(SMALL | config, out=tmp_path_factory.mktemp("run") / "run", workers=1)
+
+    return simulate
+
+
+@pytest.fixture(scope="session")
+def run(simulate):
+    """An outbreak with births and deaths, written at every other step."""
+    return simulate(write_every=2, p_susceptible=0.03, p_deceased=0.2)

@@ -100,3 +100,14 @@ def frames(path):
 
 def rgb(color):
     return np.round(255 * np.array(to_rgb(color)))
+
+
+def near(pixels, color, tolerance=0):
+    """Which pixels have that colour."""
+    channels = zip(np.moveaxis(pixels, -1, 0), map(round, color), strict=True)
+    return np.logical_and.reduce(
+        [
+            (channel >= part - tolerance) & (channel <= part + tolerance)
+            for channel, part in channels
+        ]
+    )

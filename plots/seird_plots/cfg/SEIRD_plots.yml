@@ -5,9 +5,8 @@
 transitions/combined:
   based_on: events
   transform:
-    - &transitions
-      .drop_sel: [!dag_tag events, {label: &moves [move_randomly, move_away_from_infected]}]
-    - {pass: !dag_prev , tag: data}
+    - .drop_sel: [!dag_tag events, {label: [move_randomly, move_away_from_infected]}]
+      tag: data
   style: {figure.figsize: [8.5, 4]}
 
 transitions/raw:
@@ -19,7 +18,7 @@ transitions/raw:
 transitions/smoothed:
   based_on: transitions/combined
   transform:
-    - *transitions
+    - .drop_sel: [!dag_tag events, {label: [move_randomly, move_away_from_infected]}]
     - .rolling: [!dag_prev , {time: 7}]
       kwargs: {center: true, min_periods: 1}
     - {.mean: !dag_prev , tag: data}
@@ -29,7 +28,8 @@ transitions/smoothed:
 movement:
   based_on: events
   transform:
-    - {.sel: [!dag_tag events, {label: *moves}], tag: data}
+    - .sel: [!dag_tag events, {label: [move_randomly, move_away_from_infected]}]
+      tag: data
   style: {figure.figsize: [8, 4]}
   helpers:
     set_labels: {y: Moves per step}

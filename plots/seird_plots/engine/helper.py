@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from seird import Run
-from seird_plots.figures.timeline import mark_time
+from seird_plots.figures.timeline import Hue, mark_time
 
 
 class Helper(PlotHelper):
@@ -22,6 +22,7 @@ class Helper(PlotHelper):
         super().__init__(**options)
         self.marks_time = False  # Whether the x axis is the time, to be shaded and marked.
         self.shown: dict[Axes, xr.DataArray] = {}  # Tells which universes a panel shows.
+        self.hue: Hue | None = None
         self._marked: set[Axes] = set()
 
     def attach_run(self, tree: Any, data: Any) -> None:
@@ -51,7 +52,7 @@ class Helper(PlotHelper):
         panels = (ax for ax in self.fig.axes if ax.get_label() != "<colorbar>")
         axes = [ax for ax in panels if ax.has_data() and ax not in self._marked]
         self._marked.update(axes)
-        mark_time(self.run, {ax: self._coords_shown(ax) for ax in axes})
+        mark_time(self.run, {ax: self._coords_shown(ax) for ax in axes}, self.hue)
 
     def _coords_shown(self, ax: Axes) -> dict[str, Any]:
         data = self.shown.get(ax, self._data)

@@ -73,7 +73,7 @@ class Session:
                 name = f"{name}/{run.name}"
             Movie.threads = threads
             with _silence(show_output=debug):
-                tree = Tree(run, self.catalog.optional, self.catalog.colors)
+                tree = Tree(run, self.catalog.optional, self.catalog.colors, folder.parent)
                 return _draw(tree, name, settings, folder)
         except (Exception, SystemExit) as error:
             if isinstance(cause := root_cause(error), NotWritten):
@@ -111,7 +111,7 @@ def _draw(tree: Tree, name: str, settings: dict[str, Any], folder: Path) -> Verd
     swept = recursive_collect(
         settings, select_func=lambda value: isinstance(value, ParamDim | CoupledParamDim)
     )
-    with contextlib.closing(tree), plt.style.context("default"):  # Whatever matplotlibrc says.
+    with plt.style.context("default"):  # Whatever matplotlibrc says.
         if swept:
             manager.plot(name, from_pspace=settings)
         else:

@@ -1,8 +1,8 @@
 """A run as a dantro data tree. Nothing is read until a plot selects it."""
 
 import functools
-import tempfile
 from collections.abc import Collection
+from pathlib import Path
 from typing import Any
 
 import xarray as xr
@@ -45,15 +45,13 @@ class Datasets(ParamSpaceStateGroup):
 class Tree(DataManager):
     """`run` holds the datasets across all universes, and `multiverse` each universe's own."""
 
-    def __init__(self, run: Run, optional: Collection[str], colors: dict[str, Any]) -> None:
+    def __init__(
+        self, run: Run, optional: Collection[str], colors: dict[str, Any], scratch: Path
+    ) -> None:
         # dantro's file cache lies in this folder, and holds pickles: never use the run's for it.
-        self._scratch = tempfile.TemporaryDirectory(prefix="seird-plots-")
-        super().__init__(self._scratch.name, name="run", out_dir=False)
+        super().__init__(str(scratch), name="run", out_dir=False)
         self.run, self.optional, self.colors = run, optional, colors
         self.datasets = Datasets(name="0", run=run, optional=optional)
-
-    def close(self) -> None:
-        self._scratch.cleanup()
 
     def __getitem__(self, key: str | list[str]) -> Any:
         head, *rest = key.split("/") if isinstance(key, str) else key

@@ -36,7 +36,7 @@ class Cells(AxesImage):
         return self.lattice.cells_at(x, y)
 
     def make_image(self, renderer: Any, magnification: float = 1, unsampled: bool = False) -> Any:
-        left, bottom, right, top = np.round(self.axes.bbox.extents * magnification)
+        left, bottom, right, top = (round(side * magnification) for side in self.axes.bbox.extents)
         x = (np.arange(left, right) + 0.5) / magnification
         y = (np.arange(bottom, top) + 0.5) / magnification
         pixels = self.palette.view(np.uint32).take(self.levels).take(self.cells_at(x, y))

@@ -9,8 +9,9 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
 from seird_plots.figures import panels
-from seird_plots.figures.spread import SEED, describe_spread, spread
+from seird_plots.figures.spread import SEED, Spread, describe_spread, spread
 from seird_plots.figures.text import LEGEND_ROWS, headline, legend, literal
+from seird_plots.figures.timeline import Hue
 
 
 @is_plot_func(use_dag=True, required_dag_tags=("data",))
@@ -29,15 +30,15 @@ def curves(
     """A curve for each `hue`, and a panel for each point of the other dimensions but `seed`."""
     values = data["data"]
     panels.require_dims(values, x=x, hue=hue, col=col)
-    if SEED in (x, hue, col):  # Then each seed is to be seen by itself.
-        values = values.rename({SEED: "seed "})
-        x, hue, col = (f"{dim} " if dim == SEED else dim for dim in (x, hue, col))
-    others = [dim for dim in values.dims if dim not in (x, hue, SEED)]
+    others = [dim for dim in values.dims if dim not in (x, hue, SEED) or dim == col]
+    pooled = SEED in values.dims and SEED not in (x, hue, col)
     values, dropped = panels.thin_out(values, others)
     values = values.compute()
 
     names = list(values[hue].values) if hue else [None]
     colors = hlpr.colors(names)
+    hlpr.hue = Hue(hue, colors) if hue else None
+    draw = _stack if stacked else _lines
     handles: list[Artist] = []
     for ax, part in panels.facets(hlpr, values, others, col, col_wrap, sharey):
         hlpr.shown[ax] = part
@@ -48,8 +49,8 @@ def curves(
             # A panel's only curve takes the colour of its name, if it has one.
             colors = hlpr.colors([part[col].item() if col else None])
             part = part.expand_dims("curve")
-        draw = _stack if stacked else _lines
-        handles = draw(ax, part.transpose(hue or "curve", x, ...), colors, band)
+        part = part.transpose(hue or "curve", x, ...)
+        handles = draw(ax, spread(part, band) if pooled else Spread(part, part, part), colors)
         ax.margins(x=0)
         if not (values if sharey else part).fillna(0).any():
             ax.set_ylim(0, 1)
@@ -60,25 +61,25 @@ def curves(
         labels = [literal(names[n]) for n in shown]
         legend(hlpr.fig, [handles[n] for n in shown], labels, title=title)
     panels.label_outer(hlpr, "Time" if x == "time" else literal(x), literal(values.name or ""))
-    headline(hlpr.fig, describe_spread(values, 0 if stacked else band), dropped)
+    headline(hlpr.fig, describe_spread(values, 0 if stacked else band) if pooled else "", dropped)
 
 
-def _lines(ax: Axes, part: xr.DataArray, colors: list[Any], band: float) -> list[Artist]:
-    names, positions = (part[dim].values for dim in part.dims[:2])
+def _lines(ax: Axes, part: Spread, colors: list[Any]) -> list[Artist]:
+    names, positions = (part.mean[dim].values for dim in part.mean.dims)
     marker = "o" if len(positions) == 1 else None
     lines: list[Artist] = []
-    statistics = (statistic.values for statistic in spread(part, band))
+    statistics = (statistic.values for statistic in part)
     for name, color, mean, low, high in zip(names, colors, *statistics, strict=True):
         known = ~np.isnan(mean)  # The universes of a sweep may write at different times.
         at = positions[known]
         lines += ax.plot(at, mean[known], color=color, marker=marker, label=literal(name))
-        if band and part.sizes.get(SEED, 1) > 1:
+        if (high > low).any():
             ax.fill_between(at, low[known], high[known], color=color, alpha=0.22, linewidth=0)
     return lines
 
 
-def _stack(ax: Axes, part: xr.DataArray, colors: list[Any], band: float) -> list[Artist]:
-    mean = (part.mean(SEED) if SEED in part.dims else part).dropna(part.dims[1], how="all")
+def _stack(ax: Axes, part: Spread, colors: list[Any]) -> list[Artist]:
+    mean = part.mean.dropna(part.mean.dims[1], how="all")
     names, positions = (mean[dim].values for dim in mean.dims)
     labels = [literal(name) for name in names]
     return [*ax.stackplot(positions, mean.fillna(0), colors=colors, labels=labels, linewidth=0)]

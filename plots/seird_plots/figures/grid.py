@@ -45,7 +45,7 @@ def grid(
         for name in to_plot
     }
     hexagonal = hlpr.run.attrs.get("structure") == "hexagonal"
-    lattices = [Lattice(*field.shape[1:], hexagonal) for field in fields.values()]  # type: ignore[call-arg]
+    lattices = [Lattice(each.sizes["y"], each.sizes["x"], hexagonal) for each in fields.values()]
     axes = _arrange(hlpr, lattices)
     panels = [
         _Panel(
@@ -147,7 +147,9 @@ class _Panel:
 
 def _apply(step: str | dict[str, Any], block: xr.DataArray) -> xr.DataArray:
     """One entry of `transform_data`: an operation's name, or that with its further arguments."""
-    ((operation, given),) = step.items() if isinstance(step, dict) else [(step, [])]
+    if isinstance(step, str):
+        return apply_operation(step, block)
+    ((operation, given),) = step.items()
     if isinstance(given, dict):
         return apply_operation(operation, block, **given)
     return apply_operation(operation, block, *(given if isinstance(given, list) else [given]))

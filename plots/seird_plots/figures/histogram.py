@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 from dantro.plot import is_plot_func
 from matplotlib.collections import PolyCollection
+from matplotlib.colors import to_rgba_array
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
@@ -36,13 +37,9 @@ def histogram(
     edges = _edges(counts[x])
 
     ax, names = hlpr.ax, counts[layers].values
-    colors = hlpr.colors(names)
-    bars = PolyCollection(
-        _rectangles(edges, tops[0]),
-        facecolors=[color for color in colors for _ in edges[1:]],
-        linewidths=0,
-        animated=bool(frames),
-    )
+    colors = to_rgba_array(hlpr.colors(names))
+    bars = PolyCollection([], linewidths=0, animated=bool(frames))
+    _show(bars, edges, tops[0], colors)
     ax.add_collection(bars)
     ax.set(xlim=(edges[0], edges[-1]), ylim=(0, 1.05 * (tops.max() or 1)))
     ax.grid(False, axis="x")
@@ -62,7 +59,7 @@ def histogram(
     def update() -> Iterator[None]:
         clock = ax.set_title("", loc="right", animated=True)
         for value, frame in zip(counts[sequence].values, tops, strict=True):
-            bars.set_verts(_rectangles(edges, frame))
+            _show(bars, edges, frame, colors)
             clock.set_text(f"{literal(sequence)} {literal(value)}")
             yield
 
@@ -74,10 +71,12 @@ def _edges(lower: xr.DataArray) -> np.ndarray:
     return np.append(lower.values, lower.values[-1] + lower.attrs.get("width", last_width))
 
 
-def _rectangles(edges: np.ndarray, tops: np.ndarray) -> Any:
-    """The corners of every bar, layer by layer."""
+def _show(bars: Any, edges: np.ndarray, tops: np.ndarray, colors: np.ndarray) -> None:
+    """A rectangle for each layer and bin that holds anything."""
     gap = 0.04 * np.diff(edges) if len(edges) < 100 else 0
     left, right, top = np.broadcast_arrays(edges[:-1] + gap, edges[1:] - gap, tops)
     bottom = np.vstack([np.zeros_like(top[:1]), top[:-1]])
     corners = np.stack([left, bottom, left, top, right, top, right, bottom], axis=-1)
-    return corners.reshape(-1, 4, 2)
+    layers, bins = np.nonzero(top != bottom)
+    bars.set_verts(corners[layers, bins].reshape(-1, 4, 2))
+    bars.set_facecolor(colors[layers])

@@ -44,7 +44,7 @@ def phase_diagram(
     points = xr.concat([_total(densities, x), _total(densities, y)], "axis")
 
     time = points["time"].values
-    scale = ScalarMappable(Normalize(time[0], time[-1]), cmap)
+    norm = Normalize(time[0], time[-1])
     for ax, part in panels.facets(hlpr, points, others, col, col_wrap):
         if part.isnull().all():
             panels.mark_missing(ax)
@@ -56,8 +56,8 @@ def phase_diagram(
             across,
             up,
             c=np.broadcast_to(time[:, None], across.shape),
-            cmap=scale.cmap,
-            norm=scale.norm,
+            cmap=cmap,
+            norm=norm,
             s=s,
             alpha=alpha,
             marker=marker,
@@ -65,6 +65,7 @@ def phase_diagram(
             zorder=2,
             rasterized=seeds > 1,
         )
+    scale = ScalarMappable(norm, cmap)
     hlpr.fig.colorbar(scale, ax=hlpr.axes, label="Time", aspect=20 + 10 * hlpr.axes.shape[1])
     panels.label_outer(hlpr, _label(x), _label(y))
     shown = f"The first {MAX_SEEDS} of {seeds}" if seeds > MAX_SEEDS else str(seeds)

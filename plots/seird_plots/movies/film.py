@@ -80,7 +80,7 @@ class Film:
         picture = Image.fromarray(self._shown[rows, columns]).convert("RGB")
         parts = self.format.encode(picture)
         for plane, step, part in zip(self._planes, self.format.steps, parts, strict=True):
-            plane[_coarser(rows, step), _coarser(columns, step)] = (
+            plane[_coarser(rows, step), _coarser(columns, step)] = np.asarray(
                 part.reduce(step) if step > 1 else part
             )
 
@@ -109,7 +109,7 @@ class _CellPainter:
             y = height - np.arange(rows.start, rows.stop, step) - step / 2
             area = plane[_coarser(rows, step), _coarser(columns, step)]
             kept = np.nonzero(drawn_on[::step, ::step])
-            self._layers.append((area, np.ravel(table), cells.cells_at(x, y), kept))
+            self._layers.append((area, np.asarray(table)[0], cells.cells_at(x, y), kept))
 
     def paint(self) -> None:
         levels = self._cells.levels

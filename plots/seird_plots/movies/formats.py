@@ -35,7 +35,7 @@ class Mp4:
         *("-pix_fmt", "yuv420p", "-colorspace", "smpte170m", "-color_range", "tv"),
     )
     output_options: tuple[str, ...] = (
-        *("-c:v", "libx264", "-preset", "ultrafast", "-crf", "26", "-movflags", "+faststart"),
+        *("-c:v", "libx264", "-preset", "ultrafast", "-crf", "27", "-movflags", "+faststart"),
     )
 
     def encode(self, picture: Image.Image) -> list[Image.Image]:
@@ -55,8 +55,8 @@ class Gif:
         common = colors[np.argsort(-counts)].view(np.uint8).reshape(-1, 4)[:, :3]
         greys = np.linspace(0, 255, 16).repeat(3).reshape(-1, 3)
         cube = np.indices((5, 5, 5)).reshape(3, -1).T * 255 / 4
-        ranked = np.vstack([common[:24], greys, *cell_colors, cube, common[24:256]])
-        palette = list(dict.fromkeys(map(tuple, ranked.round().astype(int).tolist())))[:255]
+        ranked = np.vstack([common[:1], *cell_colors, common[:24], greys, cube, common[:256]])
+        palette = _distinct(ranked.round().astype(int))[:255]
         self._palette = Image.new("P", (1, 1))
         self._palette.putpalette([part for color in palette for part in color])
         # The clear entry lets the encoder leave out the pixels that did not change.
@@ -65,3 +65,13 @@ class Gif:
 
     def encode(self, picture: Image.Image) -> list[Image.Image]:
         return [picture.quantize(palette=self._palette, dither=Image.Dither.NONE)]
+
+
+def _distinct(colors: np.ndarray) -> list[list[int]]:
+    """Without those too close to an earlier one for Pillow, which tells 64 levels apart."""
+    close = np.abs(colors[:, None] - colors).max(axis=-1) < 7
+    kept: list[int] = []
+    for position, near in enumerate(close):
+        if not near[kept].any():
+            kept.append(position)
+    return colors[kept].tolist()

@@ -4,6 +4,7 @@ import contextlib
 import subprocess
 import tempfile
 from collections.abc import Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +18,7 @@ from seird_plots.movies.film import Film
 SUFFIXES = (".mp4", ".gif")
 
 
-@writers.register("ffmpeg")
+@writers.register("ffmpeg")  # type: ignore[arg-type]
 class Movie:
     """Takes the frames that dantro grabs, and streams them to the encoder."""
 
@@ -28,6 +29,7 @@ class Movie:
             raise ConfigError(f"`fps` is a number above 0 and up to 100, not {fps}")
         self.fps, self.extra_args = fps, [str(argument) for argument in extra_args]
         self._encoder: subprocess.Popen[bytes] | None = None
+        self._sending: Future[int] | None = None
 
     @classmethod
     def isAvailable(cls) -> bool:
@@ -43,7 +45,8 @@ class Movie:
             )
         with tempfile.TemporaryFile() as self._log:
             try:
-                with contextlib.suppress(BrokenPipeError):  # The encoder's log says why.
+                # If the pipe breaks, the encoder's log says why.
+                with contextlib.suppress(BrokenPipeError), ThreadPoolExecutor(1) as self._sender:
                     yield
             finally:
                 if self._encoder:
@@ -57,8 +60,11 @@ class Movie:
             self._film = Film(self.fig, self._dpi, gif=self._path.suffix.lower() == ".gif")
             self._encoder = self._start_encoder()
         self._film.update(self.fig)
+        if self._sending:
+            self._sending.result()
+        # The next frame is drawn while this one passes through the pipe.
         assert self._encoder.stdin
-        self._encoder.stdin.write(self._film.data.data)
+        self._sending = self._sender.submit(self._encoder.stdin.write, self._film.data.tobytes())
 
     def _start_encoder(self) -> subprocess.Popen[bytes]:
         film = self._film

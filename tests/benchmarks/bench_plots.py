@@ -1,0 +1,77 @@
+"""How long the plots take, and how much memory."""
+
+import contextlib
+import tempfile
+import threading
+from pathlib import Path
+
+import imageio_ffmpeg
+import psutil
+
+import seird
+import seird_plots
+from tests.benchmarks.measure import Row, repeat, seconds
+
+LONG_FRAMES = 1000
+
+
+def rows(peers):
+    with tempfile.TemporaryDirectory() as scratch:
+        default = seird.run({}, out=Path(scratch, "default"))
+        times = repeat(lambda: seconds(lambda: seird_plots.plot(default.path)), 2)
+        yield Row("plots: the default set of 15", times, "s", at_most=25)
+
+        count = default["kind"].sizes["time"]
+        times = repeat(lambda: seconds(lambda: seird_plots.plot(default.path, only="CA")), 2)
+        yield Row(
+            "plots: a grid animation, start-up included",
+            [count / time for time in times],
+            "frames/s",
+            at_least=75,
+            detail=f"{width(default.path / 'plots/CA.mp4')} pixels wide",
+        )
+
+        config = {
+            "num_steps": LONG_FRAMES - 1,
+            "cell_manager": {"grid": {"resolution": 1024}},
+            "write_fields": ["kind", "age"],
+            "compression": 1,
+        }
+        long = seird.run(config, out=Path(scratch, "long"))
+        names = ["CA", "age_distribution/deceased"]
+        peak = peak_memory(lambda: seird_plots.plot(long.path, only=names))
+        yield Row(
+            f"plots: memory, {LONG_FRAMES:,} frames at resolution 1024",
+            [peak / 1e6],
+            "MB",
+            at_most=1000,
+            detail="an animation and an age histogram at once, with the encoder",
+        )
+
+
+def width(movie):
+    reader = imageio_ffmpeg.read_frames(str(movie))
+    size = next(reader)["size"]
+    reader.close()
+    return size[0]
+
+
+def peak_memory(work):
+    """The most that all the processes which `work` starts hold at one time."""
+    earlier = set(psutil.Process().children(recursive=True))
+    totals, finished = [], threading.Event()
+
+    def watch():
+        while not finished.wait(0.1):
+            children = set(psutil.Process().children(recursive=True)) - earlier
+            with contextlib.suppress(psutil.Error):  # One has just ended.
+                totals.append(sum(child.memory_info().rss for child in children))
+
+    watcher = threading.Thread(target=watch)
+    watcher.start()
+    try:
+        work()
+    finally:
+        finished.set()
+        watcher.join()
+    return max(totals)
