@@ -55,7 +55,9 @@ def read_rows(path: Path, known: Collection[str] = (), enough: int = 1) -> tuple
 
 
 def _tidy(text: bytes) -> bytes:
-    """Make what looks the same be the same."""
+    """Drop what is not part of the table, and make what looks the same be the same."""
+    if text.startswith(b"```"):  # Copied from a page of Markdown.
+        text = re.sub(rb"(?m)^```.*", b"", text)
     if text.isascii():
         return text
     decoded = unicodedata.normalize("NFC", text.decode("utf-8"))

@@ -8,7 +8,6 @@ import numpy as np
 from seird.errors import ConfigError
 from seird.files.dialect import HEAD_ROWS, read_rows
 from seird.files.numbers import is_number
-from seird.files.rows import BLANKS
 from seird.files.tables import Table, count_title_rows
 
 
@@ -27,13 +26,7 @@ def read_matrix(path: str | Path, size: int) -> Matrix:
     path = Path(path)
     rows, delimiter = read_rows(path)
     head = rows.head(HEAD_ROWS)
-    top = count_title_rows(head)
-    while (
-        delimiter == BLANKS and top + 2 < len(head) and _all_words(head[top] + head[top + 1][-1:])
-    ):
-        top += 1
-    if delimiter == BLANKS and len(rows) - top > size and len(head[top]) not in (size, size + 1):
-        top += _all_words(head[top][:1]) and not is_number(head[top][len(head[top]) // 2])
+    top = _count_title_rows(head, len(rows) - size, size)
     first = head[top]
     body = rows.select(slice(top + 1, None))
     has_header = len(body) > 0 and (
@@ -58,6 +51,16 @@ def read_matrix(path: str | Path, size: int) -> Matrix:
     return Matrix(
         values, starts if has_row_names else None, header[has_row_names:] or None, table.lines
     )
+
+
+def _count_title_rows(head: list[list[str]], num_spare: int, size: int) -> int:
+    """A title may hold the delimiter, and then shows by having words and the wrong width."""
+    top = count_title_rows(head) if size > 1 else 0
+    while top < min(num_spare, len(head) - 1) and _all_words(head[top][:1]):
+        if len(head[-1]) - len(head[top]) in (0, 1):
+            break
+        top += 1
+    return top
 
 
 def _all_words(cells: list[str]) -> bool:

@@ -57,7 +57,9 @@ class Table:
             cells[:, at] = self._cells(column)
             if len(empty := np.flatnonzero(self._rows.lengths(cells[:, at]) == 0)):
                 raise self.error(empty[0], "the cell is empty. Fill it, or remove the row", column)
-        return self._rows.distinct(cells)
+        codes, names = self._rows.distinct(cells)
+        self._mention_lookalikes(names)
+        return codes, names
 
     def numbers(
         self, column: str | int, *, whole: bool = False, empty: float | None = None
@@ -106,6 +108,13 @@ class Table:
             raise self.error(
                 wrong[0], f"this row has {cells}, but {other} has {expected}. {remedy}"
             )
+
+    def _mention_lookalikes(self, names: list[str]) -> None:
+        first: dict[str, str] = {}
+        for name in names[:_SAMPLE_CELLS]:
+            if (other := first.setdefault(name.casefold(), name)) != name:
+                notice(f"{self.path}: `{other}` and `{name}` count as different labels")
+                return
 
     def _position(self, column: str | int) -> int:
         position = self.find(column) if isinstance(column, str) else column

@@ -6,7 +6,7 @@ import re
 import zlib
 from pathlib import Path
 
-from seird.errors import ConfigError
+from seird.errors import ConfigError, notice
 
 MAX_BYTES = 2**30
 _BLOCK = 2**22
@@ -76,14 +76,33 @@ def _decode(content: bytes, path: str | Path) -> str:
     try:
         text = content.decode(encoding)
     except UnicodeDecodeError as error:
-        line = len(re.findall("\r\n?|\n", content[: error.start].decode(encoding))) + 1
+        line = _last_line(content[: error.start].decode(encoding))
         raise ConfigError(
-            f"{path}, line {line}: this is not {encoding.upper()} text like the rest of the file. "
+            f"{path}, line {line}: the text is damaged here, or its encoding is mixed or unknown. "
             "Save the whole file as UTF-8"
         ) from None
     if "\0" in text:
         raise ConfigError(f"{path} is not a text file. Save it as plain text, in UTF-8")
+    if encoding == "cp1252":
+        _check_western(text, path)
     return text
+
+
+def _check_western(text: str, path: str | Path) -> None:
+    """Any other code page decodes as Windows-1252 too, but to long runs of accented letters."""
+    foreign = re.search(r"[^\0-\x7f\xa0]{4}", text)
+    example = foreign or re.search(r"[^\0-\x7f]", text)
+    assert example
+    start = example.start()
+    place = f"{path}, line {_last_line(text[:start])}"
+    if foreign:
+        raise ConfigError(f"{place}: this is neither UTF-8 nor Windows-1252. Save it as UTF-8")
+    if word := re.search(r"\w*[^\0-\x7f\xa0]\w*", text[max(0, start - 20) : start + 20]):
+        notice(f"{place}: read as Windows-1252. If `{word[0]}` is wrong, save the file as UTF-8")
+
+
+def _last_line(text: str) -> int:
+    return len(re.findall("\r\n?|\n", text)) + 1
 
 
 def _wide_encoding(content: bytes) -> str | None:

@@ -1,0 +1,185 @@
+"""The cities and the travel between them: one picture, or one for each frame."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from dantro.plot import is_plot_func
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.colors import to_rgba_array
+from matplotlib.lines import Line2D
+
+from seird import ConfigError
+from seird_plots.figures.panels import make_axes
+from seird_plots.figures.text import literal
+
+KINDS = ["susceptible", "infected", "recovered"]
+UNTOUCHED = "#f2f0e6"  # Pale, so that the first infected show.
+ROUTE_COLOR = "0.62"
+# In points:
+LARGEST_NODE, SMALLEST_NODE = 52, 2.5
+WIDEST_ROUTE, THINNEST_ROUTE = 6, 0.25
+
+
+@is_plot_func(use_dag=True, required_dag_tags=("population", "rates"), supports_animation=True)
+def city_graph(
+    *,
+    data: dict[str, xr.DataArray],
+    hlpr: Any,
+    time_idx: int | None = None,
+    max_routes: int = 150,
+    max_labels: int = 30,
+) -> None:
+    """Area is population, colour the mix of kinds, and width the travellers a day at the start.
+
+    A picture shows the frame `time_idx`, by default the one with the most infected.
+    """
+    population = data["population"].transpose("time", "city", "kind").sel(kind=KINDS)
+    people, times = population.values, population.time.values
+    living = people.sum(axis=2)
+    if time_idx is None:
+        time_idx = int(people[:, :, 1].sum(axis=1).argmax())
+    elif not isinstance(time_idx, int) or not -len(times) <= time_idx < len(times):
+        raise ConfigError(f"`time_idx` needs a whole number from {-len(times)} to {len(times) - 1}")
+
+    on_map = "city_x" in hlpr.run
+    if on_map:
+        points = _fit(np.column_stack([hlpr.dataset(f"city_{axis}").values for axis in "xy"]))
+    else:
+        angles = np.linspace(0, 2 * np.pi, living.shape[1], endpoint=False)
+        points = np.column_stack([np.sin(angles), np.cos(angles)])
+    palette = to_rgba_array([UNTOUCHED, *hlpr.colors(KINDS[1:])])[:, :3]
+    colors = (people / np.maximum(living, 1)[..., np.newaxis]) @ palette
+    colors[living == 0] = 1
+    # On a circle the room for a city falls with their number, and on a map with its root.
+    count = len(points)
+    largest = np.clip(190 / np.sqrt(count) if on_map else 700 / count, 7, LARGEST_NODE)
+    diameters = np.maximum(largest * np.sqrt(living / max(living.max(), 1)), SMALLEST_NODE)
+
+    ax, key_ax = make_axes(hlpr, 1, 2, width_ratios=[3.3, 1]).ravel()
+    half = np.maximum(abs(points).max(axis=0), 0.3) + np.array([0.34, 0.28])
+    ax.set(xlim=(-half[0], half[0]), ylim=(-half[1], half[1]), aspect="equal")
+    ax.set_axis_off()
+    travellers = _draw_routes(ax, points, living[0], data["rates"].values, max_routes)
+    # The small lie on top of the large.
+    order = np.argsort(-living.max(axis=0), kind="stable")
+    moving = hlpr.animation_enabled
+    nodes = ax.scatter(
+        *points[order].T, edgecolors="0.2", linewidths=0.6, animated=moving, zorder=3
+    )
+    clock = ax.set_title("Day", loc="left", animated=moving)
+    _draw_key(key_ax, palette, living.max(), largest, travellers)
+    named = order[:max_labels]
+    names = population.city.values[named]
+    _label(ax, names, points[named], diameters.max(axis=0)[named], outward=not on_map)
+
+    def show(frame: int) -> None:
+        nodes.set(sizes=diameters[frame, order] ** 2, facecolor=colors[frame, order].clip(0, 1))
+        infected = people[frame, :, 1].sum()
+        clock.set_text(f"Day {literal(times[frame])}: {infected:,.0f} infected")
+
+    def update() -> Iterator[None]:
+        for frame in range(len(times)):
+            show(frame)
+            yield
+
+    show(time_idx)
+    hlpr.register_animation_update(update)
+
+
+def _fit(points: np.ndarray) -> np.ndarray:
+    """Centred and scaled to reach from -1 to 1, in their true proportions."""
+    centred = points - (points.min(axis=0) / 2 + points.max(axis=0) / 2)
+    return centred / (abs(centred).max() or 1)
+
+
+def _draw_routes(
+    ax: Axes, points: np.ndarray, sizes: np.ndarray, rates: np.ndarray, limit: int
+) -> float:
+    """Draw the busiest routes, and return the travellers a day, both ways, on the first."""
+    flows = sizes[:, np.newaxis] * rates
+    flows = np.triu(flows + flows.T, 1)
+    num_routes = np.count_nonzero(flows)
+    shown = min(num_routes, limit)
+    if shown <= 0:
+        return 0
+    busiest = np.argpartition(flows, -shown, axis=None)[-shown:]
+    ends = np.column_stack(np.unravel_index(busiest, flows.shape))
+    widths = WIDEST_ROUTE * flows.flat[busiest] / flows.max()
+    # Many routes of like width would cover each other, so they fade.
+    opacity = np.clip(8 * WIDEST_ROUTE / widths.sum(), 0.1, 0.9)
+    widths = np.maximum(widths, THINNEST_ROUTE)
+    ax.add_collection(LineCollection(points[ends], lw=widths, color=ROUTE_COLOR, alpha=opacity))
+    if shown < num_routes:
+        note = f"The busiest {shown} of {num_routes:,} routes"
+        ax.set_title(note, loc="right", fontsize="small", color="0.4")
+    return float(flows.max())
+
+
+def _label(
+    ax: Axes, names: np.ndarray, points: np.ndarray, diameters: np.ndarray, outward: bool
+) -> None:
+    """Name the cities, largest first, as long as no name covers another."""
+    ax.figure.draw_without_rendering()
+    taken: list[Any] = []
+    for name, point, diameter in zip(names, points, diameters, strict=True):
+        x, y = point if outward else (0, 1)
+        label = ax.annotate(
+            literal(name, 14),
+            point,
+            xytext=(x * (diameter / 2 + 3), y * (diameter / 2 + 3)),
+            textcoords="offset points",
+            ha="left" if x > 0.3 else "right" if x < -0.3 else "center",
+            va="bottom" if y > 0.3 else "top" if y < -0.3 else "center",
+            fontsize="small",
+            bbox={"color": "white", "alpha": 0.7, "linewidth": 0, "pad": 0.6},
+            zorder=4,
+        )
+        box = label.get_window_extent().padded(2)
+        if box.count_overlaps(taken):
+            label.remove()
+        else:
+            taken.append(box)
+
+
+def _draw_key(ax: Axes, palette: np.ndarray, most: float, largest: float, flow: float) -> None:
+    """A triangle that mixes the three kinds, above samples of size and width."""
+    ax.set_axis_off()
+    triangle = ax.inset_axes((0.1, 0.66, 0.8, 0.28), aspect="equal")
+    triangle.set_axis_off()
+    corners = np.array([[0, 0], [0.5, np.sqrt(0.75)], [1, 0]])
+    x, y = np.meshgrid(np.linspace(0, 1, 100), np.linspace(0, 1, 100))
+    shares = np.stack([1 - x - y / 2, y, x - y / 2], axis=-1)
+    mixed = (shares @ palette).clip(0, 1)
+    image = triangle.imshow(mixed, origin="lower", extent=(0, 1, 0, corners[1, 1]))
+    (outline,) = triangle.fill(*corners.T, fill=False, edgecolor="0.2", lw=0.6, clip_on=False)
+    image.set_clip_path(outline)
+    for kind, (at, height) in zip(KINDS, corners, strict=True):
+        side, gap = ("bottom", 0.04) if height else ("top", -0.04)
+        triangle.text(at, height + gap, kind, ha="center", va=side, fontsize="small")
+
+    def add(title: str, samples: dict[float, Line2D], top: float, spacing: float) -> None:
+        labels = [f"{value:,.0f}" if value >= 1 else f"{value:g}" for value in samples]
+        place = {"loc": "upper center", "bbox_to_anchor": (0.5, top), "handletextpad": 1.5}
+        title_size = {"title_fontsize": "small", "labelspacing": spacing}
+        ax.add_artist(ax.legend(samples.values(), labels, title=title, **place, **title_size))
+
+    dot = {"marker": "o", "ls": "", "mfc": "none", "mec": "0.2", "mew": 0.6}
+    sizes = _samples(max(most * min(1, (30 / largest) ** 2), 1), 1)
+    dots = {n: Line2D([], [], ms=largest * np.sqrt(n / max(most, 1)), **dot) for n in sizes}
+    add("People", dots, 0.58, 1.7)
+    if flow:
+        lines = {
+            n: Line2D([], [], lw=WIDEST_ROUTE * n / flow, color=ROUTE_COLOR)
+            for n in _samples(flow, 0)
+        }
+        add("Travellers a day", lines, 0.26, 0.7)
+
+
+def _samples(most: float, least: float) -> list[float]:
+    """Round numbers to show in a key."""
+    unit = 10.0 ** np.floor(np.log10(most))
+    top = unit * max(step for step in (1, 2, 5) if step == 1 or step * unit <= most)
+    return [value for value in (top, top / 5) if value >= least]

@@ -1,0 +1,45 @@
+"""The course of the epidemic in every city at once, which stays legible for thousands."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from dantro.exceptions import SkipPlot
+from dantro.plot import is_plot_func
+from matplotlib.ticker import PercentFormatter
+
+from seird_plots.figures.panels import evenly
+from seird_plots.figures.text import literal
+
+MAX_LABELS = 20
+
+
+@is_plot_func(use_dag=True, required_dag_tags=("population",))
+def city_prevalence(*, data: dict[str, xr.DataArray], hlpr: Any, cmap: str = "Reds") -> None:
+    """A row for each city, from the first to reach half of its peak to the last."""
+    population = data["population"].transpose("city", "time", "kind").compute()
+    times = population.time.values
+    if len(times) < 2:
+        raise SkipPlot("there is a single frame")
+    living = population.drop_sel(kind="dead").sum("kind").values
+    shares = population.sel(kind="infected").values / np.maximum(living, 1)
+    peaks = shares.max(axis=1, keepdims=True)
+    onset = np.where(peaks[:, 0] > 0, (shares >= peaks / 2).argmax(axis=1), len(times))
+    order = np.argsort(onset, kind="stable")
+
+    ax, margin = hlpr.ax, (times[1] - times[0]) / 2
+    image = ax.imshow(
+        shares[order],
+        cmap=cmap,
+        vmin=0,
+        vmax=peaks.max() or 1,
+        aspect="auto",
+        interpolation="nearest",
+        extent=(times[0] - margin, times[-1] + margin, len(order) - 0.5, -0.5),
+    )
+    rows = evenly(len(order), MAX_LABELS)
+    names = population.city.values[order[rows]]
+    ax.set_yticks(rows, [literal(name, 30).split("\n")[0] for name in names])
+    ax.set(xlabel="Day", ylabel="City, in order of outbreak")
+    ax.grid(False)
+    hlpr.fig.colorbar(image, label="Share infected", format=PercentFormatter(1), aspect=30)

@@ -1,0 +1,159 @@
+"""The people, and the order in which they stand in their cities.
+
+People are numbered by their turn in the day. Each city has a range of places, filled in order of
+arrival. Whoever leaves makes a gap, and the gaps are closed when the range is nearly used up, so a
+move costs the same in a city of any size.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from seird.kernels.lean import kernel, rule
+
+SUSCEPTIBLE, INFECTED, RECOVERED, DEAD = range(4)
+GAP = DEAD  # The dead hold no place.
+TRAVEL, CONTACT, FATE = range(3)  # The streams of random numbers.
+BLOCK = 64  # Places to an entry of the index of the recovered.
+
+
+class People(NamedTuple):
+    kind: np.ndarray
+    days_infected: np.ndarray
+    detected: np.ndarray  # Whether this infection has been counted as detected.
+    city: np.ndarray
+    place: np.ndarray
+
+
+class Places(NamedTuple):
+    person: np.ndarray
+    held_by: np.ndarray  # The kind of the person, or GAP.
+    recovered: np.ndarray  # For each city, a Fenwick tree over its blocks of places.
+    # By city:
+    start: np.ndarray  # One more than there are cities.
+    end: np.ndarray  # Where the next to arrive will stand.
+    frontier: np.ndarray  # No susceptible stands before it.
+    population: np.ndarray  # By city and kind.
+
+
+def settle(
+    sizes: np.ndarray, first_cases: np.ndarray, detected: bool, random: np.random.Generator
+) -> tuple[People, Places]:
+    """Fill the cities, with the first cases in front, and draw the order of the day."""
+    start = np.concatenate([[0], np.cumsum(sizes)])
+    person = random.permutation(np.arange(start[-1], dtype=np.uint32))
+    groups = np.column_stack([first_cases, sizes - first_cases]).ravel()
+    held_by = np.repeat(np.tile(np.array([INFECTED, SUSCEPTIBLE], np.uint8), len(sizes)), groups)
+    kind, city = np.empty_like(held_by), np.empty(len(person), np.uint16)
+    kind[person] = held_by
+    city[person] = np.repeat(np.arange(len(sizes), dtype=np.uint16), sizes)
+    infected = kind == INFECTED
+    people = People(kind, infected.astype(np.int32), infected & detected, city, person.copy())
+    population = np.zeros((len(sizes), 4), np.int64)
+    population[:, SUSCEPTIBLE], population[:, INFECTED] = sizes - first_cases, first_cases
+    tight = Places(person, held_by, np.empty(0), start, start[1:], start[:-1], population)
+    return people, _widen(people, tight, sizes)
+
+
+def make_room(people: People, places: Places, arrivals: np.ndarray) -> Places:
+    """See to it that every city has places for those who arrive today."""
+    full = np.flatnonzero(places.end + arrivals > places.start[1:])
+    if not len(full):
+        return places
+    needed = places.population[:, :DEAD].sum(axis=1) + arrivals
+    if np.any(3 * needed[full] > 2 * np.diff(places.start)[full]):
+        return _widen(people, places, needed)
+    _close_gaps(people, places, places, full)
+    return places
+
+
+def _widen(people: People, old: Places, needed: np.ndarray) -> Places:
+    start = np.concatenate([[0], np.cumsum((2 * needed // BLOCK + 2) * BLOCK)])
+    places = Places(
+        person=np.zeros(start[-1], np.uint32),
+        held_by=np.full(start[-1], GAP, np.uint8),
+        recovered=np.zeros(start[-1] // BLOCK, np.int32),
+        start=start,
+        end=start[:-1].copy(),
+        frontier=start[:-1].copy(),
+        population=old.population,
+    )
+    _close_gaps(people, old._replace(recovered=places.recovered), places, np.arange(len(needed)))
+    return places
+
+
+@kernel
+def _close_gaps(people: People, old: Places, new: Places, cities: np.ndarray) -> None:
+    """Move the people of these cities to the front of their ranges in `new`, which may be `old`."""
+    for city in cities:
+        start = end = np.uint64(new.start[city])
+        for place in range(np.uint64(old.start[city]), np.uint64(old.end[city])):
+            kind = old.held_by[place]
+            new.person[end], new.held_by[end] = old.person[place], kind
+            end += np.uint64(kind != GAP)
+        for place in range(start, end):
+            people.place[new.person[place]] = place
+        for place in range(end, np.uint64(new.start[city + 1])):
+            new.held_by[place] = GAP
+        new.end[city], new.frontier[city] = end, start
+        _index_recovered(new, city)
+
+
+@rule
+def _tree(places: Places, city: int) -> tuple[int, int]:
+    """Where a city's tree lies: node n, from 1 to the size, is `recovered[offset + n]`."""
+    first = places.start[city] // BLOCK
+    return first - 1, places.start[city + 1] // BLOCK - first
+
+
+@rule
+def _index_recovered(places: Places, city: int) -> None:
+    offset, size = _tree(places, city)
+    for block in range(offset + 1, offset + size + 1):
+        count = 0
+        for at in range(BLOCK):
+            count += places.held_by[np.uint64(block * BLOCK + at)] == RECOVERED
+        places.recovered[block] = count
+    for node in range(1, size + 1):
+        parent = node + (node & -node)
+        if parent <= size:
+            places.recovered[offset + parent] += places.recovered[offset + node]
+
+
+@rule
+def note_recovered(places: Places, city: int, place: int, change: int) -> None:
+    """Keep the index up to date, for a mode of transmission that asks for `nth_recovered`."""
+    offset, size = _tree(places, city)
+    node = np.int64(place) // BLOCK - offset
+    while node <= size:
+        places.recovered[np.uint64(offset + node)] += change
+        node += node & -node
+
+
+@rule
+def nth_recovered(places: Places, city: int, rank: int) -> int:
+    """The place of the recovered person who has `rank` others of that kind in front."""
+    offset, size = _tree(places, city)
+    node, stride = 0, 1
+    while 2 * stride <= size:
+        stride *= 2
+    while stride:
+        if node + stride <= size and places.recovered[offset + node + stride] <= rank:
+            node += stride
+            rank -= places.recovered[offset + node]
+        stride //= 2
+    place = (offset + node + 1) * BLOCK - 1
+    while rank >= 0:
+        place += 1
+        rank -= places.held_by[place] == RECOVERED
+    return place
+
+
+@rule
+def first_susceptible(places: Places, city: int) -> int:
+    """The place of the first one, in a city that has any. Nobody becomes susceptible again."""
+    place = places.frontier[city]
+    while places.held_by[place] != SUSCEPTIBLE:
+        place += 1
+    places.frontier[city] = place
+    return place
