@@ -45,11 +45,13 @@ def test_mean_and_band_over_the_seeds_in_a_panel_for_each_value(draw, sweep):
     assert drawing.figure.get_suptitle() == "Mean and central 90% of 4 seeds"
     for ax, value in zip(drawing.panels, (0.5, 0.1, 0.3), strict=True):
         assert ax.get_title() == f"p_infected = {value}"
-        empty = sweep["densities"].sel(p_infected=value, kind="empty").transpose("seed", "time")
-        assert_allclose(curves(ax)["empty"][1], empty.values.mean(axis=0))
+        seeds = (
+            sweep["densities"].sel(p_infected=value, kind="susceptible").transpose("seed", "time")
+        )
+        assert_allclose(curves(ax)["susceptible"][1], seeds.values.mean(axis=0))
         band = ax.collections[0].get_paths()[0].vertices
         at_end = band[band[:, 0] == 12, 1]
-        assert_allclose([at_end.min(), at_end.max()], np.percentile(empty[:, -1], [5, 95]))
+        assert_allclose([at_end.min(), at_end.max()], np.percentile(seeds[:, -1], [5, 95]))
 
 
 def test_outcomes_against_one_parameter(draw, sweep):

@@ -1,5 +1,9 @@
 # The default plots of the grid model, beside those of plots.yml.
 
+densities.mv:
+  based_on: densities.mv
+  hide: [empty, source, inert]
+
 # --- Events ----------------------------------------------------------------------------------
 
 transitions/combined:

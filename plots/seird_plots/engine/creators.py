@@ -3,11 +3,13 @@
 from typing import Any
 
 from dantro import PlotManager
-from dantro.dag import DAGTag, TransformationDAG
+from dantro.dag import DAGNode, DAGTag, TransformationDAG
 from dantro.exceptions import SkipPlot
 from dantro.plot import MultiversePlotCreator, PyPlotCreator, UniversePlotCreator
 
 from seird_plots.engine.helper import Helper
+
+_FOR_WHOLE_DATASETS = ("path", "base_path", "transform_after_combine", "allow_missing_or_failing")
 
 
 class Creator(PyPlotCreator):
@@ -50,15 +52,19 @@ class MultiverseCreator(Creator, MultiversePlotCreator):
         dantro adds three nodes for each universe, so it gets only the fields that need them.
         """
         options = dict(select_and_combine)
-        shared = any(value for key, value in options.items() if key not in ("fields", "base_path"))
+        fields = options.pop("fields", {})
         whole, by_universe = [], {}
-        for tag, field in options.pop("fields", {}).items():
-            field = field if isinstance(field, dict) else {"path": field}
-            if shared or set(field) != {"path"}:
-                by_universe[tag] = field
-            else:
-                path = f"run/{options.get('base_path') or ''}/{field['path']}"
-                whole.append({"getitem": [DAGTag("dm"), path], "tag": tag})
+        for tag, given in fields.items():
+            field = options | (given if isinstance(given, dict) else {"path": given})
+            if any(value for key, value in field.items() if key not in _FOR_WHOLE_DATASETS):
+                by_universe[tag] = given
+                continue
+            path = f"run/{field.get('base_path') or ''}/{field['path']}"
+            whole += [
+                {"getitem": [DAGTag("dm"), path]},
+                *(field.get("transform_after_combine") or []),
+                {"pass": DAGNode(-1), "tag": tag},
+            ]
         init["base_transform"] = [*whole, *(init.get("base_transform") or [])]
         if by_universe and len(self.psgrp) < self.psgrp.pspace.volume:
             options.setdefault("allow_missing_or_failing", "silent")

@@ -1,5 +1,6 @@
 """Curves over time: of one run, or the mean and the band over the seeds of a sweep."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,7 @@ def curves(
     hlpr: Any,
     x: str = "time",
     hue: str | None = None,
+    hide: Sequence[Any] = (),
     col: str | None = None,
     col_wrap: int | None = None,
     sharey: bool = True,
@@ -30,6 +32,8 @@ def curves(
     """A curve for each `hue`, and a panel for each point of the other dimensions but `seed`."""
     values = data["data"]
     panels.require_dims(values, x=x, hue=hue, col=col)
+    if hue and hide:
+        values = values.isel({hue: ~values[hue].isin(list(hide)).values})
     others = [dim for dim in values.dims if dim not in (x, hue, SEED) or dim == col]
     pooled = SEED in values.dims and SEED not in (x, hue, col)
     values, dropped = panels.thin_out(values, others)

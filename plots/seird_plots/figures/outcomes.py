@@ -50,6 +50,7 @@ def outcomes(
     columns = values.sizes["outcome"]
     size = (4.2 * columns, 3.0 * len(rows) + 0.6)
     axes = panels.make_axes(hlpr, len(rows), columns, figsize=size, sharey=False if up else "col")
+    hlpr.fig.set_layout_engine("constrained", wspace=0.07)
     for column, outcome in zip(axes.T, values.transpose("outcome", ...), strict=True):
         name = literal(outcome["outcome"].item().replace("_", " ").capitalize())
         means = spread(outcome, 0).mean
@@ -65,6 +66,8 @@ def outcomes(
                 _response(ax, part, across, name, band)
             else:
                 _over_seeds(ax, part, name)
+        if across and not up and outcome.min() >= 0:
+            column[0].set_ylim(0, 1.08 * max(ax.dataLim.y1 for ax in column) or 1)
     summary = (
         describe_spread(values, 0 if up else band) if across else f"{count_seeds(values)} seeds"
     )
@@ -137,7 +140,10 @@ def _over_seeds(ax: Axes, part: xr.DataArray, name: str) -> None:
 def _tick_each(axis: Any, values: np.ndarray) -> None:
     named = values.dtype.kind not in "iuf"
     step = -(-len(values) // (3 * MAX_TICKS if named else MAX_TICKS))
-    labels = [literal(value, 20) for value in values[::step]]
-    crowded = axis.axis_name == "x" and len(labels) * (max(map(len, labels)) + 1) > 36
+    shown = values[::step]
+    room = 40 // len(shown) - 1  # In letters.
+    longest = max(len(word) for value in shown for word in literal(value).split() or [""])
+    crowded = axis.axis_name == "x" and longest > room
+    labels = [literal(value, 20 if crowded or axis.axis_name == "y" else room) for value in shown]
     slant = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"} if crowded else {}
     axis.set_ticks(range(0, len(values), step), labels, **slant)

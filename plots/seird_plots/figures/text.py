@@ -16,7 +16,7 @@ LEGEND_ROWS = 20
 def literal(value: Any, width: int = 36) -> str:
     """A user's name or number, wrapped, and safe from being read as a formula."""
     text = f"{value:.6g}" if isinstance(value, float | np.floating) else str(value)
-    lines = textwrap.wrap(text, width, max_lines=3, placeholder=" …")
+    lines = textwrap.wrap(text, width, max_lines=4, placeholder=" …")
     return "\n".join(lines).replace("$", r"\$")
 
 

@@ -1,7 +1,6 @@
 """Shade the interventions and mark the checkpoints along a time axis."""
 
 from collections.abc import Mapping
-from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,6 +14,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from seird import Run
+from seird_plots.figures.spread import SEED
 from seird_plots.figures.text import legend
 
 SHADES = ("#4c78a8", "#b279a2", "#e0a800", "#2a9d8f", "#e45756", "#79706e")
@@ -22,8 +22,6 @@ OPACITY = 0.18
 STRIP_HEIGHT = 0.025
 MAX_STRIPS = 10
 CHECKPOINT: dict[str, Any] = {"color": "0.35", "linestyle": ":", "linewidth": 0.9}
-# A panel that sums up more universes than this takes its checkpoints from the first ones.
-MAX_CHECKPOINT_SOURCES = 25
 
 Coords = Mapping[str, Any]
 
@@ -40,13 +38,15 @@ def mark_time(run: Run, panels: Mapping[Axes, Coords], hue: Hue | None = None) -
     key: dict[str, Artist] = {}
     for ax, coords in panels.items():
         shown = {dim: np.atleast_1d(coords[dim]).tolist() for dim in run.dims if dim in coords}
-        if "interventions" in run:
+        examples = _one_for_each_point(run, shown)
+        if any("interventions" in each for each in examples):
             in_force = run["interventions"].sel(shown).compute()
             if hue and hue.dim in run.dims and len(hue.colors) <= MAX_STRIPS:
                 key |= _strips(ax, in_force, hue)
             else:
                 key |= _shades(ax, in_force)
-        if _mark(ax, _checkpoints(run, shown)):
+        times = {time for each in examples for time in np.ravel(each.attrs.get("checkpoints", []))}
+        if _mark(ax, sorted(times)):
             key["checkpoint"] = Line2D([], [], **CHECKPOINT)
     if key:
         figure = next(iter(panels)).get_figure(root=True)
@@ -115,17 +115,14 @@ def _shade(
     return True
 
 
-def _checkpoints(run: Run, shown: Coords) -> list[float]:
-    sources = [run]
-    if run.dims:
-        # Seeds share their checkpoints, so one universe of each other point will do.
-        points = {
-            tuple(value for dim, value in each.coords.items() if dim != "seed"): each
-            for each in run.universes
-            if all(each.coords[dim] in values for dim, values in shown.items())
-        }
-        sources = list(islice(points.values(), MAX_CHECKPOINT_SOURCES))
-    return sorted({t for each in sources for t in np.ravel(each.attrs.get("checkpoints", []))})
+def _one_for_each_point(run: Run, shown: Coords) -> list[Run]:
+    """Seeds share their config, so a large sweep need not have all its files opened."""
+    points: dict[tuple[Any, ...], Run] = {
+        tuple(value for dim, value in each.coords.items() if dim != SEED): each
+        for each in run.universes
+        if all(each.coords[dim] in values for dim, values in shown.items())
+    }
+    return list(points.values())
 
 
 def _mark(ax: Axes, times: list[float]) -> bool:

@@ -27,7 +27,7 @@ class Format(Protocol):
 
 
 class Mp4:
-    """H.264 as browsers play it."""
+    """H.264 as browsers play it. The encoder sets the pace, so it gets its quickest settings."""
 
     steps: tuple[int, ...] = (1, 2, 2)
     trailer = b""
@@ -35,7 +35,7 @@ class Mp4:
         *("-pix_fmt", "yuv420p", "-colorspace", "smpte170m", "-color_range", "tv"),
     )
     output_options: tuple[str, ...] = (
-        *("-c:v", "libx264", "-preset", "ultrafast", "-crf", "27", "-movflags", "+faststart"),
+        *("-c:v", "libx264", "-preset", "ultrafast", "-qp", "29", "-movflags", "+faststart"),
     )
 
     def encode(self, picture: Image.Image) -> list[Image.Image]:
