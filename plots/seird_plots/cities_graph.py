@@ -9,6 +9,7 @@ from dantro.plot import is_plot_func
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import to_rgba_array
+from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
 
 from seird import ConfigError
@@ -34,13 +35,14 @@ def city_graph(
 ) -> None:
     """Area is population, colour the mix of kinds, and width the travellers a day at the start.
 
-    A picture shows the frame `time_idx`, by default the one with the most infected.
+    A picture shows the frame `time_idx`, by default the first with half of the peak's infected.
     """
     population = data["population"].transpose("time", "city", "kind").sel(kind=KINDS)
     people, times = population.values, population.time.values
     living = people.sum(axis=2)
     if time_idx is None:
-        time_idx = int(people[:, :, 1].sum(axis=1).argmax())
+        totals = people[:, :, 1].sum(axis=1)
+        time_idx = int(np.argmax(totals >= totals.max() / 2))
     elif not isinstance(time_idx, int) or not -len(times) <= time_idx < len(times):
         raise ConfigError(f"`time_idx` needs a whole number from {-len(times)} to {len(times) - 1}")
 
@@ -62,7 +64,7 @@ def city_graph(
     half = np.maximum(abs(points).max(axis=0), 0.3) + np.array([0.34, 0.28])
     ax.set(xlim=(-half[0], half[0]), ylim=(-half[1], half[1]), aspect="equal")
     ax.set_axis_off()
-    travellers = _draw_routes(ax, points, living[0], data["rates"].values, max_routes)
+    busiest = _draw_routes(ax, points, living[0], data["rates"].values, max_routes)
     # The small lie on top of the large.
     order = np.argsort(-living.max(axis=0), kind="stable")
     moving = hlpr.animation_enabled
@@ -70,7 +72,7 @@ def city_graph(
         *points[order].T, edgecolors="0.2", linewidths=0.6, animated=moving, zorder=3
     )
     clock = ax.set_title("Day", loc="left", animated=moving)
-    _draw_key(key_ax, palette, living.max(), largest, travellers)
+    _draw_key(key_ax, palette, living.max(), largest, *busiest)
     named = order[:max_labels]
     names = population.city.values[named]
     _label(ax, names, points[named], diameters.max(axis=0)[named], outward=not on_map)
@@ -97,25 +99,25 @@ def _fit(points: np.ndarray) -> np.ndarray:
 
 def _draw_routes(
     ax: Axes, points: np.ndarray, sizes: np.ndarray, rates: np.ndarray, limit: int
-) -> float:
-    """Draw the busiest routes, and return the travellers a day, both ways, on the first."""
+) -> tuple[float, float]:
+    """Draw the busiest routes. Returns the first one's travellers a day, both ways, and width."""
     flows = sizes[:, np.newaxis] * rates
     flows = np.triu(flows + flows.T, 1)
     num_routes = np.count_nonzero(flows)
     shown = min(num_routes, limit)
     if shown <= 0:
-        return 0
+        return 0, 0
     busiest = np.argpartition(flows, -shown, axis=None)[-shown:]
     ends = np.column_stack(np.unravel_index(busiest, flows.shape))
-    widths = WIDEST_ROUTE * flows.flat[busiest] / flows.max()
-    # Many routes of like width would cover each other, so they fade.
-    opacity = np.clip(8 * WIDEST_ROUTE / widths.sum(), 0.1, 0.9)
-    widths = np.maximum(widths, THINNEST_ROUTE)
-    ax.add_collection(LineCollection(points[ends], lw=widths, color=ROUTE_COLOR, alpha=opacity))
+    shares = flows.flat[busiest] / flows.max()
+    # Many routes of like width would cover each other.
+    widest = float(np.clip(12 * WIDEST_ROUTE / shares.sum(), 0.8, WIDEST_ROUTE))
+    widths = np.maximum(widest * shares, THINNEST_ROUTE)
+    ax.add_collection(LineCollection(points[ends], lw=widths, color=ROUTE_COLOR, alpha=0.6))
     if shown < num_routes:
         note = f"The busiest {shown} of {num_routes:,} routes"
         ax.set_title(note, loc="right", fontsize="small", color="0.4")
-    return float(flows.max())
+    return float(flows.max()), widest
 
 
 def _label(
@@ -144,7 +146,9 @@ def _label(
             taken.append(box)
 
 
-def _draw_key(ax: Axes, palette: np.ndarray, most: float, largest: float, flow: float) -> None:
+def _draw_key(
+    ax: Axes, palette: np.ndarray, most: float, largest: float, flow: float, widest: float
+) -> None:
     """A triangle that mixes the three kinds, above samples of size and width."""
     ax.set_axis_off()
     triangle = ax.inset_axes((0.1, 0.66, 0.8, 0.28), aspect="equal")
@@ -164,7 +168,7 @@ def _draw_key(ax: Axes, palette: np.ndarray, most: float, largest: float, flow: 
         labels = [f"{value:,.0f}" if value >= 1 else f"{value:g}" for value in samples]
         place = {"loc": "upper center", "bbox_to_anchor": (0.5, top), "handletextpad": 1.5}
         title_size = {"title_fontsize": "small", "labelspacing": spacing}
-        ax.add_artist(ax.legend(samples.values(), labels, title=title, **place, **title_size))
+        ax.add_artist(Legend(ax, samples.values(), labels, title=title, **place, **title_size))
 
     dot = {"marker": "o", "ls": "", "mfc": "none", "mec": "0.2", "mew": 0.6}
     sizes = _samples(max(most * min(1, (30 / largest) ** 2), 1), 1)
@@ -172,8 +176,7 @@ def _draw_key(ax: Axes, palette: np.ndarray, most: float, largest: float, flow: 
     add("People", dots, 0.58, 1.7)
     if flow:
         lines = {
-            n: Line2D([], [], lw=WIDEST_ROUTE * n / flow, color=ROUTE_COLOR)
-            for n in _samples(flow, 0)
+            n: Line2D([], [], lw=widest * n / flow, color=ROUTE_COLOR) for n in _samples(flow, 0)
         }
         add("Travellers a day", lines, 0.26, 0.7)
 
