@@ -86,10 +86,10 @@ def serve() -> None:
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # Nothing else may write into the pipe.
     warnings.simplefilter("ignore")
-    from seird_plots.engine.session import Session
-
     questions: SimpleQueue[Any] = SimpleQueue()
     threading.Thread(target=_listen, args=(questions,), daemon=True).start()
+    from seird_plots.engine.session import Session
+
     session = Session(pickle.loads(questions.get()))
     while True:
         method, args = questions.get()

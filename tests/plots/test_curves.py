@@ -31,6 +31,8 @@ def test_events_are_per_step_and_add_up_to_the_counters(draw, run):
 def test_each_transition_has_its_panel(draw, run):
     panels = {ax.get_title(): ax for ax in draw(run.path, "transitions/raw").panels}
     assert len(panels) == 9
+    assert [bool(ax.get_xlabel()) for ax in panels.values()] == [False] * 6 + [True] * 3
+    assert [ax.get_ylabel() for ax in panels.values()] == ["Events per step", "", ""] * 3
     expected = np.diff(run["counts"].sel(label="exposed_to_infected")) / 2
     assert_allclose(panels["exposed_to_infected"].lines[0].get_ydata(), expected)
 

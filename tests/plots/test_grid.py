@@ -150,6 +150,7 @@ def test_a_field_is_read_a_few_frames_at_a_time(draw, run, monkeypatch):
         ("to_plot: {age: {limits: [5, 1]}}", "`limits` is [low, high]"),
         ("to_plot: {densities: {}}", "not (time, y, x)"),
         ("to_plot: {agee: {}}", "Did you mean `age`?"),
+        ("transform: [{pass: !dag_tag nope, tag: kind}]", "Available tags"),
         ("animation: {enabled: true, writer: ffmpeg}", "Set `file_ext` to mp4 or gif"),
     ],
 )

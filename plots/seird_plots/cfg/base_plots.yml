@@ -44,6 +44,8 @@ style.prop_cycle.default:
   based_on: .animation.use_ffmpeg
   style:
     savefig.bbox: standard  # All frames have one size.
+    figure.constrained_layout.h_pad: 0.08
+    figure.constrained_layout.w_pad: 0.08
   animation:
     writer_kwargs:
       ffmpeg: {init: {fps: 15}, saving: {dpi: 150}}

@@ -3,7 +3,13 @@
 import re
 import traceback
 
-from dantro.exceptions import DantroError, DataOperationFailed, PlotConfigError, PlotHelperErrors
+from dantro.exceptions import (
+    DAGError,
+    DataOperationFailed,
+    PlotConfigError,
+    PlotHelperErrors,
+    PlottingError,
+)
 
 from seird import ConfigError
 
@@ -12,7 +18,7 @@ USER_MODULE_PREFIX = "seird_plots_file_"
 
 
 def root_cause(error: BaseException) -> BaseException:
-    while isinstance(error, DantroError) and error.__cause__:
+    while isinstance(error, DataOperationFailed | PlottingError) and error.__cause__:
         error = error.__cause__
     return error
 
@@ -24,7 +30,7 @@ def describe(error: BaseException) -> str:
     step = f"operation `{operation[1]}`: " if operation and operation[1] != "getitem" else ""
     cause = root_cause(error)
     text = " ".join(str(cause).split())
-    if not isinstance(cause, ConfigError | PlotConfigError):
+    if not isinstance(cause, ConfigError | PlotConfigError | DAGError):
         text = f"{type(cause).__name__}: {text}"
     if len(text) > MAX_LENGTH:
         text = text[:MAX_LENGTH] + " …"

@@ -61,6 +61,7 @@ def curves(
 
     if hue and handles and "set_legend" not in hlpr.base_cfg:
         shown = panels.evenly(len(names), LEGEND_ROWS if len(names) <= LEGEND_ROWS else 12)
+        shown = shown[::-1] if stacked else shown  # In the order of the layers.
         title = None if hue in ("kind", "label", "scenario") else literal(hue)
         labels = [literal(names[n]) for n in shown]
         legend(hlpr.fig, [handles[n] for n in shown], labels, title=title)
@@ -70,12 +71,12 @@ def curves(
 
 def _lines(ax: Axes, part: Spread, colors: list[Any]) -> list[Artist]:
     names, positions = (part.mean[dim].values for dim in part.mean.dims)
-    marker = "o" if len(positions) == 1 else None
     lines: list[Artist] = []
     statistics = (statistic.values for statistic in part)
     for name, color, mean, low, high in zip(names, colors, *statistics, strict=True):
         known = ~np.isnan(mean)  # The universes of a sweep may write at different times.
         at = positions[known]
+        marker = "o" if len(at) == 1 else None
         lines += ax.plot(at, mean[known], color=color, marker=marker, label=literal(name))
         if (high > low).any():
             ax.fill_between(at, low[known], high[known], color=color, alpha=0.22, linewidth=0)

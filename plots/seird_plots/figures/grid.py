@@ -54,6 +54,9 @@ def grid(
         for ax, lattice, (name, field) in zip(axes, lattices, fields.items(), strict=True)
     ]
     clock = hlpr.axes[-1, 0].set_title("", loc="right", animated=hlpr.animation_enabled)
+    width, height = lattices[-1].size
+    if height > 2 * width:  # No room beside the title: it goes above the key.
+        clock.set(x=1 + 0.04 * height / width, horizontalalignment="left")
     times = panels[0].field["time"].values
 
     def update() -> Iterator[None]:

@@ -54,7 +54,8 @@ def outcomes(
     for column, outcome in zip(axes.T, values.transpose("outcome", ...), strict=True):
         name = literal(outcome["outcome"].item().replace("_", " ").capitalize())
         means = spread(outcome, 0).mean
-        scale = Normalize(float(means.min()), float(means.max()))
+        least, most = float(means.min()), float(means.max())
+        scale = Normalize(least, most if most > least else least + 1)
         for ax, row in zip(column, rows, strict=True):
             part = outcome.isel(dict(zip(others, row, strict=True)))
             ax.set_title(panels.caption(part, others), fontsize="small")
@@ -97,13 +98,15 @@ def _response(ax: Axes, part: xr.DataArray, dim: Hashable, name: str, band: floa
     mean, low, high = (statistic.values for statistic in spread(part, band))
     if _is_numeric(part, dim):
         at = part[dim].values
-        (line,) = ax.plot(at, mean, marker="o", markersize=4 if len(at) <= 30 else 1.5)
+        (line,) = ax.plot(
+            at, mean, marker="o", markersize=4 if len(at) <= 30 else 1.5, clip_on=False
+        )
         ax.fill_between(at, low, high, color=line.get_color(), alpha=0.22, linewidth=0)
         if at[0] > 0 and len(at) > 2 and at[-1] >= 100 * at[0] and np.median(at) < at[-1] / 5:
             ax.set_xscale("log")
     else:
         at = np.arange(len(mean))
-        (line,) = ax.plot(at, mean, "o")
+        (line,) = ax.plot(at, mean, "o", clip_on=False)
         ax.vlines(at, low, high, color=line.get_color(), alpha=0.35, linewidth=5)
         ax.set_xlim(-0.5, len(at) - 0.5)
         _tick_each(ax.xaxis, part[dim].values)

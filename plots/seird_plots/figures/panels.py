@@ -104,18 +104,17 @@ def caption(part: xr.DataArray, dims: Sequence[Hashable]) -> str:
 
 def label_outer(hlpr: Any, x: str, y: str) -> None:
     """Label the panels at the bottom and the left edge, as `set_labels` says if it does."""
-    given = hlpr.base_cfg.get("set_labels", {})
-    hlpr.mark_disabled("set_labels", axes="all")
+    shared = {"x": x, "y": y} | hlpr.base_cfg.get("set_labels", {})
     for column, axes in enumerate(hlpr.axes):
         visible = [ax for ax in axes if ax.get_visible()]
-        _label(visible[-1].set_xlabel, given.get("x", x))
-        for ax in visible if column == 0 else ():
-            _label(ax.set_ylabel, given.get("y", y))
-
-
-def _label(setter: Any, label: str | dict[str, Any] | None) -> None:
-    options = dict(label) if isinstance(label, dict) else {"label": label}
-    setter(options.pop("label", None), **options)
+        for row, ax in enumerate(visible):
+            hlpr.select_axis(column, row)
+            labels = shared | hlpr.axis_cfg.get("set_labels", {})
+            for key, outer in (("x", ax is visible[-1]), ("y", column == 0)):
+                # A label that `axis_specific` gives this panel stays, wherever it lies.
+                if not outer and labels[key] == shared[key]:
+                    labels[key] = None
+            hlpr.provide_defaults("set_labels", **labels | {"skip_empty_axes": False})
 
 
 def mark_missing(ax: Axes) -> None:

@@ -50,13 +50,14 @@ class Gif:
     output_options: tuple[str, ...] = ("-loop", "0")
 
     def __init__(self, first_frame: np.ndarray, cell_colors: list[np.ndarray]) -> None:
-        """Takes the cells' colours, the commonest of the first frame, and some of every hue."""
+        """Takes the cells' colours, some of every hue, and those of the first frame's legend."""
         colors, counts = np.unique(first_frame.view(np.uint32), return_counts=True)
         common = colors[np.argsort(-counts)].view(np.uint8).reshape(-1, 4)[:, :3]
-        greys = np.linspace(0, 255, 16).repeat(3).reshape(-1, 3)
-        cube = np.indices((5, 5, 5)).reshape(3, -1).T * 255 / 4
-        ranked = np.vstack([common[:1], *cell_colors, common[:24], greys, cube, common[:256]])
-        palette = _distinct(ranked.round().astype(int))[:255]
+        widespread = Image.fromarray(common[None]).quantize(160, Image.Quantize.MAXCOVERAGE)
+        seen = np.reshape(widespread.getpalette() or [], (-1, 3))
+        cube = np.indices((4, 4, 4)).reshape(3, -1).T * 85
+        ranked = np.vstack([common[:1], *cell_colors, common[:32], cube, seen])
+        palette = _distinct(ranked.astype(int))[:255]
         self._palette = Image.new("P", (1, 1))
         self._palette.putpalette([part for color in palette for part in color])
         # The clear entry lets the encoder leave out the pixels that did not change.

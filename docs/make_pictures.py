@@ -1,0 +1,266 @@
+"""Make docs/pictures and docs/gallery.md again: `make pictures`."""
+
+import re
+import shutil
+import tempfile
+from pathlib import Path
+from typing import NamedTuple
+
+from dantro.plot import is_plot_func
+from PIL import Image
+
+import seird
+import seird_plots
+from seird_plots.figures.cells import Cells
+from seird_plots.figures.lattice import Lattice
+from seird_plots.figures.scales import categories
+
+DOCS = Path(__file__).parent
+PICTURES = DOCS / "pictures"
+EXAMPLES = DOCS.parent / "cfg" / "examples"
+PLOT_CONFIGS = Path(seird_plots.__file__).parent / "cfg"
+WIDTH = 820
+
+
+class Section(NamedTuple):
+    title: str
+    folder: str
+    story: str
+    config: dict | Path
+    plots: dict[str, str]  # Each with its caption.
+
+
+def swept(*values):
+    return {"!sweep": {"default": values[0], "values": list(values)}}
+
+
+TOWN = {
+    "num_steps": 200,
+    "cell_manager": {"grid": {"resolution": 96}},
+    "p_susceptible": 0.004,
+    "p_empty": 0.006,
+}
+SMALL = {"num_steps": 150, "cell_manager": {"grid": {"resolution": 48}}}
+LOCKDOWN = {
+    "when": {"kind": "infected", "above": 0.03},
+    "until": {"kind": "infected", "below": 0.01},
+    "set": {"p_move_randomly": 0, "p_random_immunity": 0.9},
+}
+MASKS = {"at": 10, "for": 60, "set": {"p_random_immunity": 0.8}}
+
+SECTIONS = [
+    Section(
+        "The grid model",
+        "grid",
+        "A run with births and deaths, and a stop to all movement from step 100 to 130.",
+        TOWN | {"interventions": [{"at": 100, "for": 30, "set": {"p_move_randomly": 0}}]},
+        {
+            "densities": "The share of the cells of each kind. Every model has this plot.",
+            "transitions/combined": "How often each transition happens.",
+            "transitions/raw": "The same, each on its own scale.",
+            "transitions/smoothed": "The same, as a moving mean.",
+            "movement": "Random moves, and moves away from the infected.",
+            "age_distribution/final": "The ages at the end. The first agents are all of one age.",
+            "age_distribution/deceased": "The ages at which the disease killed.",
+            "phase_diagram/SI": "Infected against susceptible.",
+            "phase_diagram/SE": "Exposed against susceptible.",
+            "phase_diagram/EI": "Infected against exposed.",
+            "CA_snapshot": "The kind of each cell, at the end.",
+            "CA_age_snapshot": "The age of each agent. Drawn only when asked for.",
+            "clusters_snapshot": "The connected groups. Drawn only when asked for.",
+        },
+    ),
+    Section(
+        "Animations of the grid",
+        "grid",
+        "A smaller grid, at every fourth step. These are MP4 files, shown here as small GIFs.",
+        TOWN | {"num_steps": 72, "write_every": 4, "cell_manager": {"grid": {"resolution": 40}}},
+        {
+            "CA": "The kinds.",
+            "CA_age": "The ages, on one colour scale throughout.",
+            "clusters": "The clusters.",
+            "CA_and_clusters": "Two fields side by side. Drawn only when asked for.",
+            "age_distribution/time_series": "The ages by kind.",
+        },
+    ),
+    Section(
+        "Scenarios",
+        "scenarios",
+        "A lockdown that a threshold sets off, and masks for a set time, with 20 seeds each.",
+        SMALL
+        | {
+            "write_ca_data": False,
+            "scenarios": {
+                "baseline": {},
+                "lockdown": {"interventions": [LOCKDOWN]},
+                "masks": {"interventions": [MASKS]},
+            },
+        },
+        {
+            "densities.mv": "Mean and band over the seeds. Every model has this plot.",
+            "outcomes.mv": "The peak and the deaths in each scenario.",
+            "phase_diagram_facet_grid/SI": "Infected against susceptible, in all seeds.",
+            "phase_diagram_facet_grid/SE": "Exposed against susceptible.",
+            "phase_diagram_facet_grid/EI": "Infected against exposed.",
+        },
+    ),
+    Section(
+        "A sweep over two parameters",
+        "sweep",
+        "How well people protect themselves, and how much they move.",
+        SMALL
+        | {
+            "write_ca_data": False,
+            "num_seeds": 10,
+            "p_random_immunity": swept(0, 0.2, 0.4, 0.6, 0.8),
+            "p_move_randomly": swept(0, 0.1, 0.2, 0.4),
+        },
+        {"outcomes.mv": "Against two parameters, the outcomes are heat maps."},
+    ),
+    Section(
+        "The network model",
+        "network",
+        "The example `hospital_load`.",
+        EXAMPLES / "hospital_load.yml",
+        {
+            "densities": "All states that anyone is ever in.",
+            "infections": "The infected, stacked.",
+            "hospital": "The load on the hospitals, and the dead.",
+            "node_groups": "The states within each group of nodes.",
+        },
+    ),
+    Section(
+        "Scenarios on a network",
+        "network",
+        "The example `network_scenarios`.",
+        EXAMPLES / "network_scenarios.yml",
+        {"hospital.mv": "The load on the hospitals, and the dead, over the seeds."},
+    ),
+    Section(
+        "The city model",
+        "cities",
+        "The example `city_coast`.",
+        EXAMPLES / "city_coast.yml",
+        {
+            "population": "Infected, recovered and dead, on a log scale.",
+            "cities/curves": "Each city's own curves.",
+            "cities/prevalence": "When the outbreak passes through which city.",
+            "graph_snapshot": "The cities and the travel between them.",
+            "graph": "The same as an animation.",
+        },
+    ),
+]
+
+OPENING = {
+    "num_steps": 108,
+    "write_every": 3,
+    "seed": 3,
+    "space": {"extent": [1.5, 1]},
+    "cell_manager": {"grid": {"resolution": 56}, "cell_params": {"p_susceptible": 0.6}},
+    "inert_cells": {"enabled": True, "p_seed": 0.004, "p_attach": 0.25, "num_passes": 5},
+    "p_exposed": 0,
+    "p_random_immunity": 0.75,
+    "exposure_control": {"enabled": True, "num_additional_exposures": 2, "at_times": [0]},
+}
+
+
+@is_plot_func(use_dag=True, supports_animation=True)
+def grid_and_curves(*, data, hlpr):
+    """The README's picture: the grid, and beside it the curves so far."""
+    kind, densities = hlpr.dataset("kind").load(), hlpr.dataset("densities").load()
+    names, time = densities["kind"].values.tolist(), densities["time"].values
+    colors = dict(zip(names, hlpr.colors(names), strict=True))
+    hlpr.setup_figure(ncols=2, figsize=(9.4, 3.7), width_ratios=[1.2, 1])
+    left, right = hlpr.axes[:, 0]
+    cells = Cells(left, Lattice(*kind.shape[1:], hexagonal=True), categories(colors).palette)
+    cells.set_animated(True)
+    left.set_axis_off()
+
+    lines = {}
+    for name in ("susceptible", "exposed", "infected", "recovered"):
+        curve = densities.sel(kind=name)
+        right.plot(time, curve, color=colors[name], alpha=0.25, linewidth=2)
+        (lines[name],) = right.plot([], [], color=colors[name], linewidth=2, label=name)
+    right.set(xlabel="Time", ylabel="Density", xlim=(0, time[-1]), ylim=(0, None))
+    right.legend(loc="upper right")
+    for line in lines.values():
+        line.set_animated(True)
+
+    def update():
+        # It starts in the thick of the outbreak, for viewers that show only the first frame.
+        for frame in [*range(14, len(time)), *range(14)]:
+            cells.show(kind.values[frame])
+            for name, line in lines.items():
+                line.set_data(time[: frame + 1], densities.sel(kind=name)[: frame + 1])
+            yield
+
+    hlpr.register_animation_update(update)
+
+
+def as_gif(name, dpi, fps):
+    writer = {"init": {"fps": fps}, "saving": {"dpi": dpi}}
+    return {"based_on": name, "file_ext": "gif", "animation": {"writer_kwargs": {"ffmpeg": writer}}}
+
+
+def entry(name, *files):
+    """The text of a plot config's entry, from the first of the files that has it."""
+    for file in files:
+        text = (PLOT_CONFIGS / file).read_text(encoding="utf-8")
+        if found := re.search(rf"^{re.escape(name)}:.*\n(?: .*\n)*", text, re.MULTILINE):
+            return found[0]
+    raise KeyError(name)
+
+
+def config_of(name, model):
+    """A default plot's entry. If that only names a base, the base's settings."""
+    text = entry(name, f"{model}_plots.yml", "plots.yml")
+    if alias := re.fullmatch(r"\S+:\s+\{?based_on: ([\w.]+)\}?\n", text):
+        base = entry(alias[1], f"{model}_base_plots.yml", "base_plots.yml")
+        return name + base.removeprefix(alias[1])
+    return text
+
+
+def shrink(drawn, file):
+    with Image.open(drawn) as image:
+        width = min(WIDTH, image.width // 2)
+        size = (width, image.height * width // image.width)
+        small = image.convert("RGB").resize(size, Image.Resampling.LANCZOS)
+    small.quantize(256, Image.Quantize.MAXCOVERAGE, kmeans=1).save(file, optimize=True)
+
+
+def draw(section, scratch):
+    """Make a section's pictures, and return its text."""
+    run = seird.run(section.config, out=scratch)
+    configs = {name: config_of(name, run.model) for name in section.plots}
+    moving = [name for name, text in configs.items() if ".animation." in text]
+    plots_cfg = dict.fromkeys(configs, True) | {name: as_gif(name, 64, 6) for name in moving}
+    drawn = seird_plots.plot(run.path, plots_cfg=plots_cfg).drawn
+
+    parts = [f"## {section.title}", section.story]
+    for name, caption in section.plots.items():
+        (source,) = drawn[name]
+        file = PICTURES / f"{section.folder}-{name.replace('/', '-')}{source.suffix}"
+        (shutil.copy if name in moving else shrink)(source, file)
+        picture = f"![{caption}](pictures/{file.name})"
+        parts += [f"### `{name}`", caption, picture, f"```yaml\n{configs[name]}```"]
+    return "\n\n".join(parts)
+
+
+def main():
+    shutil.rmtree(PICTURES, ignore_errors=True)
+    PICTURES.mkdir()
+    with tempfile.TemporaryDirectory() as scratch:
+        run = seird.run(OPENING, out=Path(scratch, "opening"))
+        opening = as_gif(".animation.gif", 100, 8) | {"plot_func": grid_and_curves}
+        seird_plots.plot(run.path, plots_cfg={"opening": opening}, out=PICTURES)
+        texts = [draw(section, Path(scratch, str(n))) for n, section in enumerate(SECTIONS)]
+    introduction = (
+        "# Gallery\n\n"
+        "The plots that come with seird, each with its entry in a [plot config](plots.md). "
+        "`make pictures` makes the pictures and this page again."
+    )
+    (DOCS / "gallery.md").write_text("\n\n".join([introduction, *texts]) + "\n", encoding="utf-8")
+
+
+if __name__ == "__main__":
+    main()

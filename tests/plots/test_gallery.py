@@ -1,0 +1,22 @@
+"""The gallery is made by docs/make_pictures.py, and must not fall behind the plots."""
+
+import re
+from pathlib import Path
+
+from seird_plots.engine.catalog import BUNDLED, Catalog
+
+DOCS = Path(__file__).parents[2] / "docs"
+GALLERY = (DOCS / "gallery.md").read_text(encoding="utf-8")
+
+
+def test_it_shows_every_default_plot():
+    shown = set(re.findall("^### `(.*)`", GALLERY, re.MULTILINE))
+    for file in BUNDLED.glob("*_base_plots.yml"):
+        assert set(Catalog(file.name.split("_")[0], None).files) <= shown
+
+
+def test_its_pictures_exist_and_are_small():
+    linked = set(re.findall(r"\(pictures/(.*)\)", GALLERY))
+    sizes = {file.name: file.stat().st_size for file in (DOCS / "pictures").iterdir()}
+    assert set(sizes) == linked | {"opening.gif"}
+    assert sum(sizes.values()) < 3e6
