@@ -8,6 +8,9 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import lower_builtin, type_callable
 
+# The cast of an index, which to a type checker is still an `int`.
+int64: Any = np.int64
+
 
 def prefetch(array: np.ndarray, index: Any) -> None:
     """Start loading `array[index]`, so that several cache misses overlap. Any index is safe."""

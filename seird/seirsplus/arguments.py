@@ -110,5 +110,5 @@ def fingerprint(value: Any) -> Any:
         return [len(neighbours) for _, neighbours in value.adjacency()]
     if is_sparse(value):
         matrix = value.tocsr()
-        return [zlib.crc32(np.ascontiguousarray(a)) for a in (matrix.data, matrix.indices)]
-    return zlib.crc32(np.ascontiguousarray(value)) if isinstance(value, np.ndarray) else None
+        return fingerprint(matrix.data), fingerprint(matrix.indices)
+    return zlib.crc32(np.ascontiguousarray(value).data) if isinstance(value, np.ndarray) else None

@@ -21,6 +21,8 @@ _AXES_OPTIONS = (
 )
 _FIGURE = {"figsize": (12, 8), "use_seaborn": True, "show": True}
 
+Choice = tuple[str, tuple[str, ...], Any, Any]  # A curve's name, states, style and colour.
+
 
 class Figures:
     def plot(self, ax: Any = None, **options: Any) -> Any:
@@ -55,11 +57,10 @@ def _check(options: dict[str, Any]) -> None:
             raise ParameterError(name, f"must be one of {STYLES}, or False, not {style!r}")
 
 
-def _choose(defaults: dict[str, str], options: dict[str, Any]) -> list[tuple[str, Any, Any, Any]]:
-    """For each curve its name, the states that it adds up, its style and its colour."""
+def _choose(defaults: dict[str, str], options: dict[str, Any]) -> list[Choice]:
     styles = {kind: _option(options, "plot", kind, defaults.get(kind)) for kind in KINDS}
     styles = {kind: "line" if style is True else style for kind, style in styles.items()}
-    curves = {
+    curves: dict[str, Choice] = {
         kind: (kind, (kind,), styles[kind], _option(options, "color", kind)) for kind in KINDS
     }
     colors = [color for kind in ISOLATED_INFECTED if (color := curves[kind][3]) is not None]

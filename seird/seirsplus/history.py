@@ -39,7 +39,8 @@ class _Series:
     """A growing array, with its last entry and the number of log rows that it has seen."""
 
     def __init__(self, first: Any, dtype: type) -> None:
-        self._buffer, self._length = np.array([first], dtype), 1
+        self._buffer: np.ndarray = np.array([first], dtype)
+        self._length = 1
         self.last, self.rows = first, 0
 
     def extend(self, count: int) -> np.ndarray:
@@ -101,7 +102,7 @@ class History:
             self._series["X"] = _Series(CODES[self._first].astype(np.uint8), np.uint8)
         series = self._series["X"]
         rows = self._unseen(series)
-        entries = iter(series.extend(np.count_nonzero(rows["route"] != BY_HAND)))
+        entries = iter(series.extend(int(np.sum(rows["route"] != BY_HAND))))
         for node, after, route in rows[["node", "after", "route"]].tolist():
             series.last[node] = CODES[after & KIND]
             if route != BY_HAND:

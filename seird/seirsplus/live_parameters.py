@@ -27,7 +27,7 @@ class LiveParameters:
         first = read_graph("G", given["G"])
         self.labels = first.labels
         self.given = {name: given[name] for name in DYNAMICS}
-        self.values = {
+        self.values: dict[str, Any] = {
             name: first if name == "G" else self.read(name, given[name]) for name in DYNAMICS
         }
         self.public = given  # `model.parameters`, where a change waits for `update_parameters`.
@@ -115,7 +115,7 @@ class LiveParameters:
         return None
 
     def _show_all(self, changed: str) -> None:
-        """Refresh the arrays of a parameter and of those that follow, unless a write waits there."""
+        """Refresh a parameter's array, and those of followers in which no write waits."""
         for name, watch in list(self._watches.items()):
             if name != changed and (self.values[name] is not None or len(watch.written(True))):
                 continue

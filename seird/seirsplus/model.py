@@ -33,7 +33,6 @@ class ExtSEIRSNetworkModel(Attributes, Figures):
     per node. Bad input raises `seird.ConfigError`.
     """
 
-    # fmt: off
     def __init__(
         self, G: Any, beta: Any, sigma: Any, lamda: Any, gamma: Any,
         gamma_asym: Any = None, eta: Any = 0, gamma_H: Any = None, mu_H: Any = 0, alpha: Any = 1.0,
@@ -56,8 +55,7 @@ class ExtSEIRSNetworkModel(Attributes, Figures):
         o: Any = 0, prevalence_ext: Any = 0, transition_mode: str = "exponential_rates",
         node_groups: Any = None, store_Xseries: bool = False, seed: int | None = None,
         *, Q: Any = None, store_infections: bool = False, **unknown: Any,
-    ) -> None:
-        # fmt: on
+    ) -> None:  # fmt: skip
         arguments = dict(locals())
         refuse_unknown(unknown, (name for name in arguments if name not in ("self", "unknown")))
         given = {name: arguments[name] for name in (*DYNAMICS, *INITIAL)}
@@ -202,6 +200,9 @@ class ExtSEIRSNetworkModel(Attributes, Figures):
                 raise ParameterError(name, "cannot change once the model is built: write to `X`")
         self._parameters.update()
         self._send(thorough=True)
+
+    def finalize_data_series(self) -> None:
+        """Scripts call this to cut the series to length, which here they always are."""
 
     def set_isolation(self, node: Any, isolate: Any = None, *, isolation: Any = None) -> None:
         """Move a node into isolation or out of it. Its time in isolation starts anew."""

@@ -1,7 +1,6 @@
 """Arrays that note writes to themselves, so that finding what a script changed takes no scan."""
 
 import functools
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -68,7 +67,7 @@ def _plain(value: Any) -> Any:
     return value.view(np.ndarray) if isinstance(value, WatchedArray) else value
 
 
-def _noting(method: Callable[..., Any]) -> Any:
+def _noting(method: Any) -> Any:
     def write(self: "WatchedArray", *args: Any, **kwargs: Any) -> Any:
         self._note()
         return method(self, *args, **kwargs)

@@ -32,9 +32,7 @@ def read_checkpoints(checkpoints: Any) -> dict[str, list[Any]]:
             hint = suggest(str(name), (*DYNAMICS, *ALIASES))
             raise ParameterError((str(name),), f"unknown parameter. {hint}")
         if not _is_list(values) or len(values) != len(times):
-            raise ParameterError(
-                (name,), f"needs a list with a value for each of {len(times)} times"
-            )
+            raise ParameterError((name,), f"needs a list of {len(times)} values, one for each time")
         for target in ALIASES.get(name, (name,)):
             if target == name or target not in checkpoints:  # The more specific name wins.
                 columns[str(target)] = list(values)

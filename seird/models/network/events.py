@@ -4,8 +4,10 @@ import math
 
 import numpy as np
 
+from seird.kernels.hints import int64
 from seird.kernels.lean import kernel, rule
 from seird.models.network.clocks import rings_at, set_rate, wind
+from seird.models.network.look_ahead import look_ahead
 from seird.models.network.mixing import (
     change_source,
     global_infector,
@@ -65,7 +67,6 @@ from seird.models.network.world import (
     World,
     draw,
     kind_of,
-    value,
 )
 
 Event = tuple[int, int, int, int, int]  # Node, new status, counter, route, infector.
@@ -128,8 +129,8 @@ def move(world: World, i: int, after: int) -> None:
         enter_stage(world, i)
     if old < Q_S <= new:
         world.nodes[i].isolated = tally.time
-    tell_neighbours(world, i, before, after)
     schedule(world, i)
+    tell_neighbours(world, i, before, after)
     if FREE[old] == S or FREE[new] == S:
         set_weights(world.shares, i, weights(world, i))
     schedule_mixing(world)
@@ -153,7 +154,7 @@ def transition(world: World, i: int, new: int, mark: int) -> Event:
 
 @rule
 def exposure(world: World, i: int, route: int, source: int) -> Event:
-    infector = np.int64(NOBODY)
+    infector = NOBODY
     if len(world.infectious) and route != OUTSIDE:
         uniform = draw(world, i, INFECTOR, world.nodes[i].stages)
         if route == LOCAL:
@@ -196,7 +197,7 @@ def birth_or_death(world: World, i: int, kind: int) -> Event:
     wind(node.vital, draw(world, i, VITAL, node.lives))
     if birth:
         enter_stage(world, i)
-        return i, np.int64(S), BIRTH_COUNTER[kind], NO_ROUTE, NOBODY
+        return i, int64(S), BIRTH_COUNTER[kind], NO_ROUTE, NOBODY
     return i, world.status[i] - kind + F, DEATH_COUNTER[kind], NO_ROUTE, NOBODY
 
 
@@ -236,6 +237,7 @@ def run_events(world: World, until: float, most: int) -> float:
         tally.counts[counter] += 1
         record(world, i, after, route, infector)
         move(world, i, after)
+        look_ahead(world, i)
     return next_time(world)
 
 
@@ -268,20 +270,17 @@ def put_statuses(world: World, nodes: np.ndarray, statuses: np.ndarray) -> None:
     """Change nodes by hand. No counter notes it."""
     for at, i in enumerate(nodes):
         record(world, i, statuses[at], BY_HAND, NOBODY)
-        move(world, i, np.int64(statuses[at]))
+        move(world, i, int64(statuses[at]))
 
 
 @kernel
 def put_values(world: World, quantity: int, nodes: np.ndarray, values: np.ndarray) -> None:
     """Change a per-node parameter, and the neighbours' rates. The nodes need `reschedule` next."""
     for at, i in enumerate(nodes):
-        status = world.status[i]
-        # While its terms are taken back, the node must count as harmless.
-        for sign, shown, number in (
-            (-1, F, value(world, quantity, i)),
-            (1, int(status), values[at]),
-        ):
-            world.status[i] = shown
-            world.values[world.settings[0].start[quantity] + i] = number
-            if SOURCE[status & KIND] != HARMLESS:
-                spread(world, i, SOURCE[status & KIND], sign)
+        status, place = world.status[i], world.settings[0].start[quantity] + i
+        source = SOURCE[status & KIND]
+        for sign in (-1, 1):
+            world.status[i] = F if sign < 0 else status  # Harmless while its terms are taken back.
+            if source != HARMLESS:
+                spread(world, i, source, sign)
+            world.values[place] = values[at]

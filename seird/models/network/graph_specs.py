@@ -1,6 +1,5 @@
 """How a config gives a graph: as a file, a generator with its keys, or an adjacency matrix."""
 
-import functools
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -19,6 +18,7 @@ from seird.config.schema import (
 )
 from seird.config.validation import validate
 from seird.errors import ParameterError, notice, suggest
+from seird.models.network.caching import cached, file_stamp
 from seird.space.graphs import generators
 from seird.space.graphs.graph import MAX_NODES, Graph
 
@@ -141,12 +141,6 @@ def estimated_size(spec: GraphSpec) -> tuple[float, float]:
     return (spec.n, spec.num_edges()) if isinstance(spec, Generator) else (0, 0)
 
 
-def file_stamp(path: Path) -> tuple[Path, int, int]:
-    """Changes when the file does."""
-    status = path.stat()
-    return path, status.st_mtime_ns, status.st_size
-
-
 class Recipe:
     """A bound spec as a key to a cache. A sweep over seeds builds each graph once."""
 
@@ -171,7 +165,7 @@ class Recipe:
         return build(Recipe(source, self.seed)).labels
 
 
-@functools.lru_cache(maxsize=6)
+@cached(6)
 def build(recipe: Recipe) -> Graph:
     spec, seed = recipe.spec, recipe.seed
     if isinstance(spec, Path):

@@ -5,7 +5,7 @@ clock runs for everybody, and a sum tree of the weights says whom it hits.
 """
 
 from seird.kernels.lean import rule
-from seird.models.network.neighbours import O, P, pair, susceptibility
+from seird.models.network.neighbours import GLOBAL_SHARE, OUTSIDE_SHARE, pair, susceptibility
 from seird.models.network.quantities import slot
 from seird.models.network.states import (
     ABROAD,
@@ -38,8 +38,8 @@ def weights(world: World, i: int) -> tuple[float, float, float, float]:
     kind = kind_of(world, i)
     if kind != S and kind != Q_S:
         return 0.0, 0.0, 0.0, 0.0
-    alpha, o, q = susceptibility(world, i), value(world, O, i), value(world, Q, i)
-    inside = alpha * (1 - o) * value(world, P, i)
+    alpha, o, q = susceptibility(world, i), value(world, OUTSIDE_SHARE, i), value(world, Q, i)
+    inside = alpha * (1 - o) * value(world, GLOBAL_SHARE, i)
     reach = q if kind == Q_S else 1.0
     beta = own_beta(world, SYMPTOMATIC, i)
     return (

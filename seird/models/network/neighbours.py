@@ -2,15 +2,14 @@
 
 import numpy as np
 
-from seird.kernels.hints import either, prefetch
+from seird.kernels.hints import either, int64, prefetch
 from seird.kernels.lean import rule
 from seird.models.network.clocks import rings_at, set_rate
 from seird.models.network.quantities import slot
-from seird.models.network.queue import enqueue
+from seird.models.network.queue import enqueue, prefetch_entry
 from seird.models.network.states import (
     HARMLESS,
     IN_ISOLATION,
-    KIND,
     Q_S,
     SOURCE,
     SYMPTOMATIC,
@@ -28,15 +27,17 @@ from seird.models.network.world import (
     PER_PAIR,
     World,
     kind_of,
+    neighbour,
     value,
 )
 
-ALPHA, ALPHA_Q, P, O = map(slot, ("alpha", "alpha_Q", "p", "o"))  # noqa: E741
+ALPHA, ALPHA_Q = slot("alpha"), slot("alpha_Q")
+GLOBAL_SHARE, OUTSIDE_SHARE = slot("p"), slot("o")
 BETA_LOCAL, BETA_ASYM_LOCAL = slot("beta_local"), slot("beta_asym_local")
 BETA_Q_LOCAL, DELTA, DELTA_Q = slot("beta_Q_local"), slot("delta"), slot("delta_Q")
 
 # Which node's row of the graph an edge is looked up in.
-ROW_OF_INFECTEE, ROW_OF_INFECTED = 0, 1
+ROW_OF_INFECTEE, ROW_OF_INFECTED = int64(0), int64(1)
 # A difference that is this small beside its operands has lost too many digits.
 CANCELLED = 1e-6
 # Two sums of the same terms, in another order, agree this well.
@@ -97,7 +98,7 @@ def sum_terms(world: World, i: int, enough: float) -> tuple[float, int, int]:
     for graph in range(2):
         indptr, indices, _ = world.graphs[graph]
         for edge in range(indptr[i], indptr[i + 1]):
-            j = indices[edge]
+            j = neighbour(indices, edge)
             source = SOURCE[kind_of(world, j)]
             if source != HARMLESS and graph_between(source, target) == graph and total <= enough:
                 term = edge_term(world, graph, edge, ROW_OF_INFECTEE, source, j, i)
@@ -126,7 +127,8 @@ def susceptibility(world: World, i: int) -> float:
 def local_rate(world: World, i: int) -> float:
     """Work out a susceptible node's rate of exposure by neighbours from the start."""
     node = world.nodes[i]
-    share = susceptibility(world, i) * (1 - value(world, O, i)) * (1 - value(world, P, i))
+    local = (1 - value(world, OUTSIDE_SHARE, i)) * (1 - value(world, GLOBAL_SHARE, i))
+    share = susceptibility(world, i) * local
     for graph in range(2):
         contacts = degree(world, graph, i)
         node.gain[graph] = share / contacts if contacts > 0 else 0.0
@@ -148,7 +150,7 @@ def find_targets(world: World, j: int, graph: int, source: int) -> int:
     other = Q_S if graph == IN_G_Q else S
     found = 0
     for edge in range(indptr[j], indptr[j + 1]):
-        kind = world.status[np.uint32(indices[np.uint64(edge)])] & KIND
+        kind = kind_of(world, neighbour(indices, edge))
         world.scratch[np.uint64(found)] = edge
         found += (kind == one) | (kind == other)
     return found
@@ -166,12 +168,12 @@ def spread(world: World, j: int, source: int, sign: int) -> None:
         indices = world.graphs[graph].indices
         found = find_targets(world, j, graph, source)
         for at in range(found):
-            i = np.uint32(indices[world.scratch[at]])
+            i = neighbour(indices, world.scratch[at])
             prefetch(world.nodes, i)
-            prefetch(world.queue.times, len(world.queue.winners) + i)
+            prefetch_entry(world.queue, i)
         for at in range(found):
             edge = world.scratch[at]
-            i = np.uint32(indices[edge])
+            i = neighbour(indices, edge)
             term = edge_term(world, graph, edge, ROW_OF_INFECTED, source, j, i)
             if term > 0:
                 shift_rate(world, i, now, sign, term)

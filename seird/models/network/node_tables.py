@@ -1,13 +1,12 @@
 """Values per node or per pair, from files."""
 
-import functools
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from seird.errors import ConfigError
-from seird.models.network.graph_specs import file_stamp
+from seird.models.network.caching import cached, file_stamp
 from seird.space.graphs.graph import positions, read_labels
 
 
@@ -20,7 +19,7 @@ def read_column(path: Path, column: str) -> NodeColumn:
     return _read_column(file_stamp(path), column)
 
 
-@functools.lru_cache(maxsize=64)
+@cached(64)
 def _read_column(stamp: tuple[Path, int, int], column: str) -> NodeColumn:
     from seird.files.tables import read_table
 

@@ -8,14 +8,8 @@ from typing import Any
 import numpy as np
 
 from seird.kernels.random import generator
-from seird.models.network.graph_specs import (
-    GraphSpec,
-    Recipe,
-    bound,
-    build,
-    file_stamp,
-    origin,
-)
+from seird.models.network.caching import cached, file_stamp
+from seird.models.network.graph_specs import GraphSpec, Recipe, bound, build, origin
 from seird.models.network.node_tables import column_by_node, matrix_by_node, read_column
 from seird.models.network.parameters import NetworkParameters
 from seird.models.network.quantities import MODES, QUANTITIES, blamed_on, fitted
@@ -104,11 +98,11 @@ class Population:
         return groups
 
 
-@functools.lru_cache(maxsize=2)
+@cached(2)
 def _population(first: Recipe, tables: Any, _seed: int) -> Population:
     return Population(first, tables)
 
 
-@functools.lru_cache(maxsize=8)
+@cached(8)
 def _check_known(recipe: Recipe, population: Population) -> None:
     positions(recipe.labels(), population.labels)

@@ -1,6 +1,7 @@
-"""What happens to a node whatever its neighbours' infectiousness: disease, tests, life and death."""
+"""All that happens to a node but exposure: its disease, tests, isolation, birth and death."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -9,10 +10,10 @@ from seird.models.network.clocks import rings_at, set_rate
 from seird.models.network.quantities import slot
 from seird.models.network.queue import enqueue
 from seird.models.network.states import FREE, I_ASYM, KIND, KINDS, POSITIVE, Q_S, F, R
-from seird.models.network.world import FATE, IN_G, World, draw, kind_of, value
+from seird.models.network.world import FATE, IN_G, World, draw, kind_of, neighbour, value
 
 # state: the chance that decides, then the next state and its rate if spared, and if struck.
-_COURSES = {
+_COURSES: dict[str, tuple[Any, ...]] = {
     "E": (None, ("I_pre", "sigma")),
     "I_pre": ("a", ("I_sym", "lamda"), ("I_asym", "lamda")),
     "I_sym": ("h", ("R", "gamma"), ("H", "eta")),
@@ -113,7 +114,7 @@ def trace(world: World, j: int, sign: int) -> None:
     """Tell j's neighbours that they have one more positive contact, or one fewer."""
     indptr, indices, _ = world.graphs[IN_G]
     for edge in range(indptr[j], indptr[j + 1]):
-        i = indices[edge]
+        i = neighbour(indices, edge)
         node = world.nodes[i]
         node.traced += sign
         rate = testing_rate(world, i, kind_of(world, i))

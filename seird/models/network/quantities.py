@@ -8,6 +8,7 @@ import numpy as np
 
 from seird.config.schema import describe
 from seird.errors import ParameterError
+from seird.kernels.hints import int64
 from seird.models.network.states import KINDS
 
 TESTABLE = ("S", "E", "pre", "sym", "asym")  # In the order of the states.
@@ -26,7 +27,6 @@ QUANTITIES = (
     *PROBABILITIES,
     *PAIRWISE,
 )
-slot = QUANTITIES.index
 
 # While a parameter is None, it has the value of this other one.
 FOLLOWS = {
@@ -61,6 +61,11 @@ FIXED = (*INITIAL, "population_seed", "node_groups", "store_Xseries", "store_inf
 
 # A wait of one over this is still told from no wait, and products of such values stay finite.
 LARGEST = 1e12
+
+
+def slot(name: str) -> int:
+    """A quantity's number. With a Python int, numba would compile a rule anew for each."""
+    return int64(QUANTITIES.index(name))
 
 
 def leader(values: Mapping[str, Any], name: str) -> str:

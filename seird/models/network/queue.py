@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from seird.kernels.hints import int64, prefetch
 from seird.kernels.lean import rule
 from seird.models.network.memory import aligned_zeros
 
@@ -31,19 +32,53 @@ def empty_queue(size: int) -> Queue:
 
 @rule
 def first_time(queue: Queue) -> float:
-    return np.int64(queue.times[0]).view(np.float64)
+    return int64(queue.times[0]).view(np.float64)
 
 
 @rule
 def first_node(queue: Queue) -> int:
-    return np.int64(queue.winners[0])
+    return int64(queue.winners[0])
+
+
+@rule
+def _parent(at: int) -> int:
+    return int64(np.uint64(at - 1) // np.uint64(FANOUT))
+
+
+@rule
+def successor(queue: Queue, node: int) -> int:
+    """The first in the node's branch of the root, which is due within some `FANOUT` events."""
+    at = _parent(len(queue.winners) + node)
+    while at > FANOUT:
+        at = _parent(at)
+    return int64(queue.winners[at])
+
+
+@rule
+def prefetch_entry(queue: Queue, node: int) -> None:
+    """What most calls of `enqueue` touch."""
+    at = len(queue.winners) + node
+    prefetch(queue.times, at)
+    prefetch(queue.times, _parent(at))
+    prefetch(queue.winners, _parent(at))
+
+
+@rule
+def prefetch_path(queue: Queue, node: int) -> None:
+    """The lowest two groups of siblings, which are searched once the node's event is over."""
+    parent = _parent(len(queue.winners) + node)
+    for first in (FANOUT * parent + 1, FANOUT * _parent(max(parent, 1)) + 1):
+        prefetch(queue.times, first)
+        prefetch(queue.times, first + FANOUT // 2)
+    prefetch(queue.winners, parent)
 
 
 @rule
 def _earliest_child(queue: Queue, parent: int) -> tuple[int, int]:
     times, winners = queue
     start = FANOUT * parent + 1
-    earliest, child = np.int64(2**63 - 1), 0
+    prefetch(winners, min(start, len(winners) - 1))
+    earliest, child = int64(2**63 - 1), 0
     for at in range(FANOUT):
         earliest = min(earliest, times[np.uint64(start + at)])
     for at in range(FANOUT):
@@ -56,10 +91,10 @@ def _earliest_child(queue: Queue, parent: int) -> tuple[int, int]:
 def enqueue(queue: Queue, node: int, time: float) -> None:
     """Set the time of a node's next event."""
     times, winners = queue
-    at, earliest, winner = len(winners) + node, np.float64(time).view(np.int64), np.int64(node)
+    at, earliest, winner = len(winners) + node, int64(np.float64(time).view(np.int64)), node
     times[np.uint64(at)] = earliest
     while at:
-        at = np.int64(np.uint64(at - 1) // np.uint64(FANOUT))
+        at = _parent(at)
         held = times[np.uint64(at)]
         if (earliest >= held) & (winners[np.uint64(at)] != node):
             break

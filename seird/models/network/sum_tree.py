@@ -5,7 +5,7 @@ With n nodes, node i is the leaf n + i, the parent of k is k // 2, and the root 
 
 import numpy as np
 
-from seird.kernels.hints import either
+from seird.kernels.hints import either, prefetch
 from seird.kernels.lean import rule
 
 ROOT = 1
@@ -32,6 +32,8 @@ def pick(tree: np.ndarray, column: int, uniform: float) -> int:
     """A node, in proportion to its weight in a column. Rounding never leads to a weight of 0."""
     at, rest = ROOT, uniform * tree[ROOT, column]
     while at < len(tree) // 2:
+        for ahead in range(0, 8, 2):
+            prefetch(tree, 8 * at + ahead)
         left = tree[2 * at, column]
         go_right = (rest >= left) & (tree[2 * at + 1, column] > 0)
         rest -= either(go_right, left, 0.0)

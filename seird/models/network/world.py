@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from seird.kernels.hints import int64
 from seird.kernels.lean import rule
 from seird.kernels.random import bits, uniform
 from seird.models.network.clocks import CLOCK
@@ -56,6 +57,7 @@ TALLY = np.dtype(
         ("key", "u8"),
         ("mixing", CLOCK),  # The next exposure, of anyone, that no neighbour causes.
         ("mixings", "i8"),
+        ("fetched", "i8"),  # For `look_ahead`.
         ("logging", "i8"),
         ("logged", "i8"),
         ("num_infectious", "i8", 3),
@@ -109,18 +111,24 @@ class World(NamedTuple):
 
 # What a random number is drawn for. Each node has its own stream, so two scenarios give it the
 # same waits and the same fate wherever they do not differ.
-COURSE, TEST, VITAL, BIRTH_OR_DEATH, FATE, INFECTOR, MIXING, TARGET = range(8)
-NOBODY = -1
+COURSE, TEST, VITAL, BIRTH_OR_DEATH, FATE, INFECTOR, MIXING, TARGET = map(int64, range(8))
+NOBODY = int64(-1)
 
 
 @rule
 def draw(world: World, node: int, purpose: int, number: int) -> float:
-    return uniform(bits(world.tally[0].key, node), 8 * np.int64(number) + purpose)
+    return uniform(bits(world.tally[0].key, node), 8 * number + purpose)
 
 
 @rule
 def kind_of(world: World, node: int) -> int:
     return world.status[node] & KIND
+
+
+@rule
+def neighbour(indices: np.ndarray, edge: int) -> int:
+    """The casts tell numba that no index is negative."""
+    return int64(np.uint32(indices[np.uint64(edge)]))
 
 
 @rule

@@ -38,7 +38,8 @@ def _from_multigraph(graph: Any) -> Graph:
     edges = list(graph.edges(data="weight", default=1))
     ends = np.array([(place_of[one], place_of[other]) for one, other, _ in edges], np.int64)
     weights = _weights([weight for _, _, weight in edges])
-    return Graph.from_edges(as_labels(graph), *ends.reshape(-1, 2).T, weights=weights)
+    one, other = ends.reshape(-1, 2).T
+    return Graph.from_edges(as_labels(graph), one, other, weights)
 
 
 def _weights(weights: list[Any]) -> np.ndarray:

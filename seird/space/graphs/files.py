@@ -6,10 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from seird import machine
 from seird.errors import ConfigError
 from seird.files.text import read_bytes, read_text
 from seird.space.graphs.convert import from_matrix, from_networkx
 from seird.space.graphs.graph import MAX_NODES, Graph, read_labels
+
+BYTES_PER_NODE = 200  # A small file can claim any number of nodes without contacts.
 
 
 def read_graph(path: Path) -> Graph:
@@ -40,8 +43,8 @@ def read_sparse(path: Path) -> Any:
         raise ConfigError(
             f"{path} is not a sparse matrix. Write it with `scipy.sparse.save_npz`"
         ) from None
-    if max(matrix.shape) > MAX_NODES:
-        raise ConfigError(f"{path} has more than {MAX_NODES:,} rows")
+    if (size := max(matrix.shape)) > min(MAX_NODES, machine.memory() / BYTES_PER_NODE):
+        raise ConfigError(f"{path} has {size:,} rows, which is more nodes than the memory holds")
     return matrix
 
 

@@ -33,7 +33,7 @@ class Graph:
         if not size:
             raise ConfigError("the graph has no nodes")
         if (loops := one == other).any():
-            node, count = labels[one[loops][0]], np.count_nonzero(loops)
+            node, count = labels[one[loops][0]], int(loops.sum())
             notice(f"dropped {count} self-loop{'s' * (count != 1)}, as at node `{node}`")
             one, other = one[~loops], other[~loops]
             weights = None if weights is None else weights[~loops]

@@ -1,0 +1,58 @@
+# Bases for plots of the network model.
+
+_modules: [seird_plots.network_operations]
+_optional: [group_population, kind]
+
+# An isolated state has a colder or paler colour than its free twin.
+_colors:
+  S: forestgreen
+  E: orange
+  I_pre: tomato
+  I_sym: firebrick
+  I_asym: lightpink
+  H: &H darkviolet
+  R: slategray
+  F: &F black
+  Q_S: yellowgreen
+  Q_E: turquoise
+  Q_pre: dodgerblue
+  Q_sym: navy
+  Q_asym: lightskyblue
+  Q_R: tan
+  Q_infected: royalblue
+  In hospital (H): *H
+  Dead (F): *F
+
+# All states that anyone is ever in.
+densities:
+  based_on: densities
+  select:
+    data: {path: densities, transform: [ExtSEIRS.occupied]}
+  helpers:
+    set_labels: {y: Share of all nodes}
+
+infections:
+  based_on: [.creator.universe, .plot.curves, .hlpr.limits.y.from_zero]
+  select:
+    data: {path: densities, transform: [ExtSEIRS.infected, ExtSEIRS.occupied]}
+  hue: kind
+  stacked: true
+  helpers:
+    set_labels: {y: "Infected, as a share of all nodes"}
+
+hospital:
+  based_on: [.creator.universe, .plot.curves, .hlpr.limits.y.from_zero]
+  select:
+    data: {path: population, transform: [ExtSEIRS.hospital]}
+  hue: kind
+  helpers:
+    set_labels: {y: People}
+
+node_groups:
+  based_on: [.creator.universe, .plot.curves, .hlpr.limits.y.from_zero]
+  select:
+    data: {path: group_population, transform: [ExtSEIRS.shares, ExtSEIRS.occupied]}
+  hue: kind
+  col: group
+  helpers:
+    set_labels: {y: Share of the group}

@@ -1,0 +1,146 @@
+"""The figures of `seird.ExtSEIRSNetworkModel`, drawn straight from its series."""
+
+import contextlib
+import functools
+import itertools
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import matplotlib.pyplot as plt
+import numpy as np
+import yaml
+from matplotlib.axes import Axes
+from matplotlib.ticker import PercentFormatter
+
+from seird_plots.figures.text import literal
+
+STACK = (
+    *("F", "H", "Q_infected", "Q_sym", "Q_asym", "Q_pre", "Q_E", "I_sym", "I_asym", "I_pre", "E"),
+    *("Q_R", "R", "Q_S", "S"),
+)  # From the bottom.
+
+
+class Curve(NamedTuple):
+    name: str
+    times: np.ndarray
+    values: np.ndarray
+    style: str
+    color: Any  # None is the default.
+
+
+@functools.cache
+def _default_colors() -> dict[str, str]:
+    config = Path(__file__).parent / "cfg" / "ExtSEIRS_base_plots.yml"
+    return yaml.safe_load(config.read_text(encoding="utf-8"))["_colors"]
+
+
+def draw(
+    ax: Axes | None,
+    curves: Sequence[Curve],
+    references: Sequence[Curve],
+    *,
+    shares: bool,
+    vlines: Sequence[float | None] = (),
+    vline_colors: Sequence[Any] = (),
+    vline_styles: Sequence[Any] = (),
+    vline_labels: Sequence[str | None] = (),
+    xlim: Any = None,
+    ylim: Any = None,
+    legend: bool = True,
+    title: str | None = None,
+    side_title: str | None = None,
+    figsize: tuple[float, float] | None = None,
+    use_seaborn: bool = False,
+    show: bool = False,
+) -> Axes:
+    ax = _new_axes(figsize, use_seaborn) if ax is None else ax
+    _draw_references(ax, references)
+    _draw_states(ax, curves)
+    marks = itertools.zip_longest(vlines, vline_colors, vline_styles, vline_labels)
+    for time, color, style, label in marks:
+        if time is not None:
+            color = "gray" if color is None else color
+            ax.axvline(time, color=color, linestyle=style or ":", label=_legend_entry(label))
+
+    end = max((curve.times[-1] for curve in curves or references), default=0)
+    ax.set_xlim(xlim if np.ndim(xlim) else (0, xlim or end or 1))
+    ax.set_ylim(ylim if np.ndim(ylim) else (0, ylim))
+    ax.set(xlabel="Time", ylabel="Share of all nodes" if shares else "People")
+    if shares:
+        ax.yaxis.set_major_formatter(PercentFormatter(1))
+    if title:
+        ax.set_title(title, parse_math=False)
+    if side_title:
+        place: dict[str, Any] = {
+            "xycoords": ax.yaxis.label,
+            "textcoords": "offset points",
+            "xytext": (-8, 0),
+        }
+        ax.annotate(
+            side_title,
+            (0, 0.5),
+            rotation=90,
+            ha="right",
+            va="center",
+            size="large",
+            parse_math=False,
+            **place,
+        )
+    if legend and ax.get_legend_handles_labels()[0]:
+        ax.legend(
+            loc="center right" if _fills_top_right(ax, curves) else "upper right",
+            edgecolor="none",
+            reverse=True,
+        )
+    if show:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", ".*non-interactive")
+            plt.show()
+    return ax
+
+
+def _legend_entry(label: Any) -> str | None:
+    """matplotlib leaves out a label that starts with an underscore."""
+    text = None if label is None else literal(label)
+    return f" {text}" if text and text.startswith("_") else text
+
+
+def _new_axes(figsize: tuple[float, float] | None, use_seaborn: bool) -> Axes:
+    with contextlib.ExitStack() as stack:
+        if use_seaborn:
+            import seaborn
+
+            stack.enter_context(seaborn.axes_style("ticks"))
+        _, ax = plt.subplots(figsize=figsize, layout="constrained")
+    ax.spines[["top", "right"]].set_visible(not use_seaborn)
+    return ax
+
+
+def _draw_references(ax: Axes, references: Sequence[Curve]) -> None:
+    for name, times, values, style, color in references:
+        label = f"All infected ({literal(name)})"
+        if style == "shaded":
+            ax.fill_between(times, values, color=color or "0.9", label=label, linewidth=0, zorder=0)
+        else:
+            ax.plot(times, values, "--", color=color or "0.6", label=label, zorder=0.5)
+
+
+def _draw_states(ax: Axes, curves: Sequence[Curve]) -> None:
+    floor: Any = 0
+    for name, times, values, style, color in sorted(curves, key=lambda c: STACK.index(c.name)):
+        color = _default_colors()[name] if color is None else color
+        if style == "stacked":
+            ax.fill_between(times, floor, floor + values, color=color, label=name, linewidth=0)
+            floor = floor + values
+        elif style == "shaded":
+            ax.fill_between(times, values, color=color, alpha=0.35, label=name, linewidth=0)
+            ax.plot(times, values, color=color)
+        else:
+            ax.plot(times, values, color=color, label=name)
+
+
+def _fills_top_right(ax: Axes, curves: Sequence[Curve]) -> bool:
+    """As R does, at the end of a large outbreak."""
+    return any(curve.values[-1] > 0.7 * ax.get_ylim()[1] for curve in curves)

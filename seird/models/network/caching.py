@@ -1,0 +1,36 @@
+"""Keeping what was read or built, so that a sweep does it once."""
+
+import functools
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+def file_stamp(path: Path) -> tuple[Path, int, int]:
+    """Changes when the file does."""
+    status = path.stat()
+    return path, status.st_mtime_ns, status.st_size
+
+
+def cached(size: int) -> Callable[[F], F]:
+    """As `lru_cache`, but a second run on the same file gets its notices too."""
+
+    def decorate(function: F) -> F:
+        @functools.lru_cache(size)
+        def with_notices(*arguments: Any) -> tuple[Any, list[warnings.WarningMessage]]:
+            with warnings.catch_warnings(record=True, action="always") as notices:
+                return function(*arguments), notices or []
+
+        @functools.wraps(function)
+        def call(*arguments: Any) -> Any:
+            result, notices = with_notices(*arguments)
+            for each in notices:
+                warnings.warn(each.message, stacklevel=1)
+            return result
+
+        return cast(F, call)
+
+    return decorate
