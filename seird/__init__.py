@@ -9,21 +9,24 @@ from seird.version import __version__
 
 if TYPE_CHECKING:
     from seird.analysis.run import Run
-    from seird.config.schema import Count, InputFile, Probability, Rate
+    from seird.config.schema import Block, Count, InputFile, Probability, Rate
     from seird.files.text import read_text
+    from seird.models.grid_model import GridModel
     from seird.models.protocol import Field, Layout, Model, Outcomes, Parameters
     from seird.runner.simulation import Simulation
     from seird.seirsplus import ExtSEIRSNetworkModel
-    from seird.space import CellManager
+    from seird.space import CellManager, Selection
 
 # Imported on first use: numba and pydantic would keep `seird --help` waiting for a second.
 _HOMES = {
     "Run": "seird.analysis.run",
+    "Block": "seird.config.schema",
     "Count": "seird.config.schema",
     "InputFile": "seird.config.schema",
     "Probability": "seird.config.schema",
     "Rate": "seird.config.schema",
     "read_text": "seird.files.text",
+    "GridModel": "seird.models.grid_model",
     "Field": "seird.models.protocol",
     "Layout": "seird.models.protocol",
     "Model": "seird.models.protocol",
@@ -32,14 +35,17 @@ _HOMES = {
     "Simulation": "seird.runner.simulation",
     "ExtSEIRSNetworkModel": "seird.seirsplus",
     "CellManager": "seird.space",
+    "Selection": "seird.space",
 }
 
 __all__ = [
+    "Block",
     "CellManager",
     "ConfigError",
     "Count",
     "ExtSEIRSNetworkModel",
     "Field",
+    "GridModel",
     "InputFile",
     "Layout",
     "Model",
@@ -51,6 +57,7 @@ __all__ = [
     "Rate",
     "Run",
     "RunError",
+    "Selection",
     "Simulation",
     "__version__",
     "build",

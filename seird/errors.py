@@ -3,6 +3,7 @@
 import difflib
 import warnings
 from collections.abc import Iterable
+from typing import Any
 
 Key = tuple[str | int, ...]
 
@@ -39,6 +40,18 @@ def dotted(key: Key) -> str:
     """`("a", "b", 0)` as `a.b[0]`."""
     text = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in key)
     return text.removeprefix(".")
+
+
+def describe(value: Any) -> str:
+    """A value as an error message shows it."""
+    if isinstance(value, dict):
+        return "a mapping"
+    if isinstance(value, list | tuple):
+        return "a list"
+    if value is None:
+        return "an empty value"
+    text = str(value)
+    return f"`{text if len(text) <= 60 else text[:60] + '…'}`"
 
 
 def nearest(word: str, choices: Iterable[str]) -> str | None:

@@ -86,6 +86,6 @@ def as_text(table: pd.DataFrame) -> pd.DataFrame:
     text = table.loc[:, :"runs"].astype(str)
     text["mean (95% interval)"] = [_figure(*row) for row in table[["mean", "low", "high"]].values]
     differences = table[["difference", "difference_low", "difference_high"]].values
-    text["difference (95% interval)"] = [_figure(*row, sign="+") for row in differences]
+    text["difference (95% interval)"] = [_figure(m, lo, hi, "+") for m, lo, hi in differences]
     text["verdict"] = table["verdict"]
     return text

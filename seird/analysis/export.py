@@ -30,7 +30,7 @@ def write_csv(run: Run, name: str, target: IO[bytes] | gzip.GzipFile) -> None:
         target.write(part.to_csv(index=False, header=header, lineterminator="\n").encode())
 
 
-def _write_netcdf(run: Run, name: str, target: IO[bytes]) -> None:
+def _write_netcdf(run: Run, name: str, target: Any) -> None:
     if name in run:
         array = run[name]
         if array.nbytes > 2**27:  # Piece by piece, so that it need not fit the memory.

@@ -50,7 +50,7 @@ class Run:
     @functools.cached_property
     def _examples(self) -> list[DataFile]:
         """One file for each combination of all but the seed, which changes no file's layout."""
-        examples = {}
+        examples: dict[tuple[Any, ...], DataFile] = {}
         for universe in self.universes:
             point = tuple(value for dim, value in universe.coords.items() if dim != "seed")
             examples.setdefault(point, universe._first)

@@ -12,10 +12,10 @@ from seird.cli.commands import seird
 from seird.errors import ConfigError, RunError
 
 
-def _status_of_command() -> int:
+def status_of(arguments: list[str]) -> int:
     try:
         with terminal.showing_notices():
-            return seird.main(prog_name="seird", standalone_mode=False) or 0
+            return seird.main(arguments, prog_name="seird", standalone_mode=False) or 0
     except click.ClickException as error:
         error.show()
         return error.exit_code
@@ -42,4 +42,4 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    sys.exit(_status_of_command())
+    sys.exit(status_of(sys.argv[1:]))

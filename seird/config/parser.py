@@ -20,6 +20,7 @@ from seird.files.text import read_text
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _OWN_ALLOWANCE = 20
+_TOO_DEEP = f"nested more than {MAX_DEPTH} levels deep: flatten it"
 _NULLS = ("", "~", "null", "Null", "NULL")
 _CORE = "tag:yaml.org,2002:"
 _HARMLESS_TAGS = {None, "!"} | {
@@ -44,7 +45,7 @@ class _Builder:
         self.size += values
         self.deepest = max(self.deepest, depth)
         if depth > MAX_DEPTH:
-            raise error_at(origin, f"nested more than {MAX_DEPTH} levels deep: flatten it")
+            raise error_at(origin, _TOO_DEEP)
         if self.size > self.max_values:
             raise error_at(
                 origin,
@@ -140,6 +141,8 @@ def _explain(error: yaml.YAMLError, text: str) -> tuple[int, str]:
     index = min(mark.line if mark else 0, len(lines) - 1)
     if re.match(r" *\t", lines[index]):
         return index + 1, "YAML is indented with spaces: replace the tab"
+    if "nesting depth" in str(error):
+        return index + 1, _TOO_DEEP
     start = f", in what starts on line {context.line + 1}" if context else ""
     return index + 1, (
         f"not valid YAML: {getattr(error, 'problem', error)}{start}. "

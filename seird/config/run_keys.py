@@ -50,7 +50,7 @@ class Intervention(Block):
 
 
 class RunKeys(Block):
-    num_steps: Count = Field(default=100, le=MAX_STEPS)
+    num_steps: Annotated[Count, Field(le=MAX_STEPS)] = 100
     seed: Count = 42
     write_start: Count = 0
     write_every: PositiveCount = 1

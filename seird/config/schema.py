@@ -14,6 +14,7 @@ import pydantic
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from seird.config.scalars import Text
+from seird.errors import describe
 
 MAX_COUNT = 2**63 - 1
 _DECIMAL_COMMA = re.compile(r"[-+]?\d+,\d+([eE][-+]?\d+)?")
@@ -59,16 +60,11 @@ def read_integer(value: Any) -> int:
         return int(number)
 
 
-def describe(value: Any) -> str:
-    """A value as an error message shows it."""
-    if isinstance(value, dict):
-        return "a mapping"
-    if isinstance(value, list | tuple):
-        return "a list"
-    if value is None:
-        return "an empty value"
-    text = str(value)
-    return f"`{text if len(text) <= 60 else text[:60] + '…'}`"
+def _read_count(value: Any) -> int:
+    # Not a constraint of the type, which would silently replace a field's own lower one.
+    if (count := read_integer(value)) > MAX_COUNT:
+        raise ValueError(f"must be less than 2^63, not {describe(value)}")
+    return count
 
 
 def find_file(name: Any, beside: Any) -> Path:
@@ -90,8 +86,8 @@ Number = Annotated[float, BeforeValidator(read_number)]
 Probability = Annotated[float, Field(ge=0, le=1), BeforeValidator(read_number)]
 Rate = Annotated[float, Field(ge=0), BeforeValidator(read_number)]
 Positive = Annotated[float, Field(gt=0), BeforeValidator(read_number)]
-Count = Annotated[int, Field(ge=0, le=MAX_COUNT), BeforeValidator(read_integer)]
-PositiveCount = Annotated[int, Field(ge=1, le=MAX_COUNT), BeforeValidator(read_integer)]
+Count = Annotated[int, Field(ge=0), BeforeValidator(_read_count)]
+PositiveCount = Annotated[int, Field(ge=1), BeforeValidator(_read_count)]
 Name = Annotated[str, Field(min_length=1), AfterValidator(str)]
 
 # The runner copies every `Path` in the parameters into the run folder and to remote workers.

@@ -102,7 +102,7 @@ def _stand_in(sweep: Sweep, values: list[Any] | None) -> Any:
     import paramspace
 
     given = sweep.arguments
-    options = {key: to_plain(given[key]) for key in ("mask", "target_name") if key in given}
+    options: Tree = {key: to_plain(given[key]) for key in ("mask", "target_name") if key in given}
     options |= {"name": to_line(given["name"])} if given.get("name") is not None else {}
     options |= {"values": range(len(values))} if values else {}
     mask = options.get("mask", False)
@@ -171,8 +171,8 @@ class Space:
     def _explain(self, error: Exception) -> ConfigError:
         coupled = [sweep for sweep in self._places if sweep.tag == COUPLED_SWEEP]
         first_sentence = " ".join(str(error).split("\n")[0].split(". ")[0].split())
-        if "coupling" in first_sentence:
-            return error_at(coupled[0], f"{first_sentence}. Set `target_name` to a sweep's name")
+        if "coupling" in first_sentence or len(coupled) == len(self._places):
+            return error_at(coupled[0], "`target_name` must be the name or the key of a `!sweep`")
         about_coupled = coupled and "Coupled" in first_sentence
         return error_at(coupled[0] if about_coupled else next(iter(self._places)), first_sentence)
 

@@ -55,10 +55,10 @@ def map_leaves(tree: Any, change: Callable[[Any], Any]) -> Any:
 
 def lookup(tree: Any, key: Key, default: Any = None) -> Any:
     for part in key:
-        try:
-            tree = tree[part] if isinstance(tree, dict | list) else {}[part]
-        except (LookupError, TypeError):
+        in_list = isinstance(tree, list) and isinstance(part, int) and part < len(tree)
+        if not (in_list or (isinstance(tree, dict) and part in tree)):
             return default
+        tree = tree[part]
     return tree
 
 

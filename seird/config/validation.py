@@ -9,9 +9,9 @@ from typing import Any, TypeVar
 import pydantic
 
 from seird.config.scalars import error_at
-from seird.config.schema import Block, describe
+from seird.config.schema import Block
 from seird.config.tree import Tree, lookup, walk, written_key
-from seird.errors import ConfigError, Key, ParameterError, dotted, nearest, suggest
+from seird.errors import ConfigError, Key, ParameterError, describe, dotted, nearest, suggest
 
 B = TypeVar("B", bound=Block)
 
@@ -19,7 +19,7 @@ _PROBLEMS = {
     "greater_than": "must be more than {gt:g}, not {value}",
     "greater_than_equal": "must be at least {ge:g}, not {value}",
     "less_than": "must be less than {lt:g}, not {value}",
-    "less_than_equal": "must be at most {le:,g}, not {value}",
+    "less_than_equal": "must be at most {le:,.19g}, not {value}",
     "bool_parsing": "needs `true` or `false`, not {value}",
     "bool_type": "needs `true` or `false`, not {value}",
     "dict_type": "needs a mapping of keys, not {value}",

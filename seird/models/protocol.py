@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, NamedTuple
+from typing import Annotated, Any, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -27,7 +27,7 @@ class Parameters(Block):
     # Dotted keys whose mapping is one value: a new one replaces the old and does not merge.
     atomic: ClassVar[tuple[str, ...]] = ()
 
-    compression: Count = Constraint(default=3, le=9)
+    compression: Annotated[Count, Constraint(le=9)] = 3
 
     @classmethod
     def replaces(cls, key: tuple[str, ...], old: dict[str, Any], new: dict[str, Any]) -> bool:
@@ -163,17 +163,30 @@ class Model:
         return {}
 
     def random(self, purpose: int = 0) -> np.random.Generator:
-        """Random numbers for one purpose in the current step. A second call repeats them."""
+        """A generator for the current step, which depends on seed, time and `purpose` alone.
+
+        Call it once for each purpose in a step: a second call gives the same numbers again.
+        """
         return generator(self.seed, int(self.time), purpose)
 
-    def save(self) -> dict[str, np.ndarray]:
-        """The state, as arrays: by default, every attribute that is an array or a number."""
-        state = np.ndarray | np.number | np.bool_ | int | float
-        return {
-            name: np.asarray(value)
-            for name, value in vars(self).items()
-            if isinstance(value, state) and name != "threads"
-        }
+    def unchanging(self) -> set[str]:
+        """The attributes that `save` may leave out, as building the model makes them again."""
+        return {"params", "threads"}
+
+    def save(self) -> dict[str, np.ndarray] | None:
+        """The state as arrays: by default, the attributes.
+
+        None if one of them is neither an array nor a number. The model then has no snapshots,
+        and a resumed run starts it again, which is slow but right.
+        """
+        values = {name: vars(self)[name] for name in sorted(vars(self).keys() - self.unchanging())}
+        if all(
+            isinstance(value, np.ndarray | np.generic | int | float | str)
+            for value in values.values()
+        ):
+            state = {name: np.asarray(value) for name, value in values.items()}
+            return None if any(array.dtype.hasobject for array in state.values()) else state
+        return None
 
     def restore(self, state: Mapping[str, np.ndarray]) -> None:
         """Take up a saved state.

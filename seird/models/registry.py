@@ -13,10 +13,10 @@ from typing import Any
 from seird.config.parser import read_config
 from seird.config.run_keys import RunKeys
 from seird.config.scalars import error_at
-from seird.config.schema import describe, find_file
+from seird.config.schema import find_file
 from seird.config.shipped import defaults_file
 from seird.config.tree import Tree, to_plain
-from seird.errors import ConfigError, suggest
+from seird.errors import ConfigError, describe, suggest
 from seird.models.protocol import Model
 
 BUILT_IN = {

@@ -76,7 +76,8 @@ def _check_alone(
 
 def _overlaps(interventions: list[Intervention], time: float) -> Iterator[tuple[int, ...]]:
     """The sets of interventions that may be in force together at a time."""
-    certain, possible = [], []
+    certain: list[int] = []
+    possible: list[int] = []
     for index, entry in enumerate(interventions):
         if entry.at is None:
             possible.append(index)

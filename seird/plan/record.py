@@ -51,17 +51,25 @@ def _samples(universes: Universes) -> Iterator[Point]:
             yield (*first[:axis], position, *first[axis + 1 :])
 
 
+def _means_the_same(tree: Tree, ours: Universes) -> bool:
+    with contextlib.suppress(ConfigError), warnings.catch_warnings(action="ignore"):
+        again = Universes(dataclasses.replace(ours.request, given=tree))
+        return all(again.at(p)[0].config == ours.at(p)[0].config for p in _samples(ours))
+    return False
+
+
 def _with_defaults(plan: Plan) -> Tree:
     """A sweep's config, with the defaults written out that all its universes share."""
     ours = plan.universes
     complete = ours.at(next(plan.space.points()))[0].config
     filled = _filled(ours.given, plan.common, complete)
+    if _means_the_same(filled, ours):
+        return filled
     # A default may depend on what else is given, and then writing it out changes the meaning.
-    with contextlib.suppress(ConfigError), warnings.catch_warnings(action="ignore"):
-        again = Universes(dataclasses.replace(ours.request, given=filled))
-        if all(again.at(p)[0].config == ours.at(p)[0].config for p in _samples(ours)):
-            return filled
-    return ours.given
+    tree = ours.given
+    for key, value in filled.items():
+        tree = candidate if _means_the_same(candidate := tree | {key: value}, ours) else tree
+    return tree
 
 
 def recorded_config(plan: Plan, names: dict[Path, str]) -> Tree:

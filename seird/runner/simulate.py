@@ -58,11 +58,11 @@ def simulate(
                 continue
             progress(universe.time - reported)
             reported, next_report = universe.time, now + _PROGRESS_SECONDS
-            if pause() if pause else now >= next_snapshot:
-                store.snapshot(universe.save() | prefixed("frames", frames.save()))
+            if (pause() if pause else now >= next_snapshot) and (state := universe.save()):
+                store.snapshot(state | prefixed("frames", frames.save()))
                 if pause:
                     return None
-                next_snapshot = time.monotonic() + interval
+                next_snapshot, state = time.monotonic() + interval, None
         frames.wait()
     store.finish(ending_of(universe, settings, job))
     progress(num_steps - reported)

@@ -45,10 +45,12 @@ class Universe:
             return [count / total for count in self._population]
         return self.model.counts if name == "counts" else self.model.frame(name)
 
-    def save(self) -> State:
+    def save(self) -> State | None:
+        if (model := self.model.save()) is None:
+            return None
         return {
             "time": np.array(self.time),
-            **prefixed("model", self.model.save()),
+            **prefixed("model", model),
             **prefixed("schedule", self.schedule.save()),
             **prefixed("outcomes", self.outcomes.save()),
         }

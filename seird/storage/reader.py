@@ -36,11 +36,9 @@ def plain(value: Any) -> Any:
 @contextlib.contextmanager
 def opened(source: Path | bytes) -> Iterator[h5py.File]:
     try:
-        # No locks: they fail on NFS, and a finished file never changes.
-        place, options = (
-            (source, {"locking": False}) if isinstance(source, Path) else (io.BytesIO(source), {})
-        )
-        with h5py.File(place, "r", **options) as file:
+        # Through a Python file, HDF5 takes no lock: that would fail on NFS.
+        stream = source.open("rb") if isinstance(source, Path) else io.BytesIO(source)
+        with stream, h5py.File(stream, "r") as file:
             yield file
     except (FileNotFoundError, PermissionError) as error:
         problem = "does not exist" if isinstance(error, FileNotFoundError) else "is not readable"

@@ -9,7 +9,7 @@ import xarray as xr
 from xarray.backends import BackendArray
 from xarray.core import indexing
 
-from seird.errors import notice
+from seird.errors import ConfigError, notice
 from seird.storage.reader import DataFile, Piece
 
 # Small, and mostly wanted whole: reading them while the file is open halves the time.
@@ -81,7 +81,7 @@ class _Stack(BackendArray):
         numbers = np.arange(len(self.pieces)).reshape(self.sweep_shape)[np.ix_(*outer)]
         for target in itertools.product(*map(range, np.shape(numbers))):
             if result.size:
-                self._fill(result[(*target, ...)], int(numbers[target]), inner)
+                self._fill(result[target], int(numbers[target]), inner)
         return result.reshape([len(indices) for indices in wanted if np.ndim(indices)])
 
     def _fill(self, target: np.ndarray, number: int, wanted: list[np.ndarray]) -> None:
@@ -108,7 +108,14 @@ def _pieces(name: str, files: Sequence[DataFile | None]) -> list[Piece | None]:
     pieces = []
     known: dict[Any, np.ndarray] = {}  # Equal coordinates become one object.
     for file in files:
-        if piece := file.piece(name, with_values=name in _READ_AT_ONCE) if file else None:
+        try:
+            piece = file.piece(name, with_values=name in _READ_AT_ONCE) if file else None
+        except ConfigError as error:
+            if len(files) == 1:
+                raise
+            notice(f"{error}. It reads as NaN")
+            piece = None
+        if piece:
             for dim, values in piece.coords.items():
                 piece.coords[dim] = known.setdefault((values.dtype, values.tobytes()), values)
         pieces.append(piece)

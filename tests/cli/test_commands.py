@@ -1,0 +1,119 @@
+import re
+import subprocess
+import sys
+
+import pytest
+
+import seird
+from seird.cli.entry import status_of
+from seird.config.shipped import example_files
+from tests.support import TOY, command
+
+
+@pytest.fixture
+def cli(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def call(*arguments, status=0):
+        found = status_of([*map(str, arguments)])
+        output = capsys.readouterr()
+        assert found == status, output.err
+        return output
+
+    return call
+
+
+def test_run_alone_is_the_default_grid_model_and_ends_with_its_results(cli):
+    *results, folder = cli("run", "--no-plot").out.splitlines()
+    run = seird.load(folder)
+    assert re.fullmatch(r"out.SEIRD.\d{6}-\d{6}", folder)
+    assert run["kind"].sizes == {"time": 366, "y": 138, "x": 119}
+    deaths = int(run["counts"].sel(time=365, label="infected_to_deceased"))
+    assert results[-1].split() == ["Deaths", f"{deaths:,}"]
+
+
+def test_flags_override_the_config(cli, write):
+    config = write(f"model: {TOY}\nseed: 1\nrate: 1\npaths: {{model_note: ../a b}}")
+    flags = ("-N", 3, "--seed", 5, "--num-seeds", 2, "--set", "rate=4", "-W", 1, "--no-plot", "-q")
+    first, second = (cli("run", config, *flags) for _ in range(2))
+    assert first.err == "" and first.out != second.out and first.out.endswith("_a_b\n")
+    assert seird.load(first.out.strip()).summary()[
+        ["seed", "total_infections"]
+    ].values.tolist() == [
+        [5, 12],
+        [6, 12],
+    ]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["run", "none.yml"], "there is no file none.yml"),
+        (["run", "--set", "p_exposed"], "KEY=VALUE"),
+        (["run", "--set", "p_exposd=1"], "--set p_exposd=1: .*`p_exposed`"),
+        (["run", "-N", "many"], "-N: num_steps: needs a number"),
+        (["run", "--model", "City"], "--model: .*`CitySIR`"),
+        (["run", "-W", "0"], "--workers"),
+        (["run", "-o", "file/below"], "cannot write to file.below"),
+        (["run", "-o", "file"], "is a file"),
+        (["init", "nonsense"], "no model or example"),
+        (["init", "-o", "file"], "exists already"),
+        *(
+            ([name, "."], "not a run folder")
+            for name in ("resume", "export", "compare", "plot", "report")
+        ),
+    ],
+)
+def test_bad_input_has_status_2(cli, write, tmp_path, arguments, message):
+    file = write("mine", "file")
+    assert re.search(message, cli(*arguments, status=2).err)
+    assert list(tmp_path.iterdir()) == [file] and file.read_text("utf-8") == "mine"
+
+
+@pytest.mark.filterwarnings("ignore::seird.Notice")
+@pytest.mark.parametrize("name", example_files())
+def test_each_example_is_listed_and_runs_from_init(cli, name):
+    assert re.search(f"^{name} +\\w", cli("init", "--list").out, re.MULTILINE)
+    cli("init", name, "-o", "my.yml")
+    assert cli("check", "my.yml").err == ""
+    cli("run", "my.yml", "-o", "run", "--num-seeds", 1, "-W", 1, "--no-plot")
+    assert seird.load("run").summary()["total_infections"].max() > 0
+
+
+def test_check_says_what_a_sweep_needs(cli, write):
+    out = cli("check", write("num_seeds: 4\np_empty: !sweep {values: [0, 0.1]}")).out
+    assert "8 universes: p_empty (2) x seed (4)" in out
+    assert re.search(r"Memory +about \d+ MB", out) and re.search(r"Disk +about [\d.]+ MB", out)
+
+
+def test_compare_and_export(cli, write):
+    config = write(f"model: {TOY}\nnum_steps: 5\nscenarios: {{a: {{}}, b: {{rate: 3}}}}")
+    cli("run", config, "-o", "run", "-W", 1, "--no-plot")
+    assert re.search(r"b +20 +15 +\+10 +higher", cli("compare", "run").out)
+    assert cli("export", "run", "counts").out.splitlines()[-2] == "b,61,5,fell_ill,15"
+
+
+def test_accents_and_spaces_under_a_locale_without_them(write, tmp_path):
+    write("3", "mes données/début é.txt")
+    config = write(
+        f"model: {TOY}\ntable: début é.txt\nscenarios: {{é: , 東: }}", "mes données/é.yml"
+    )
+    env = {"LC_ALL": "C", "PYTHONIOENCODING": "ascii"}
+    result = command("run", config, "-o", tmp_path / "ré sultat", "--no-plot", env=env)
+    assert result.returncode == 0, result.stderr
+    assert "東" in command("export", tmp_path / "ré sultat", env=env).stdout
+
+
+def test_importing_is_silent_and_light():
+    script = (
+        "import logging, sys, warnings, yaml\n"
+        "state = lambda: repr((logging.root.handlers, logging.root.level, logging.getLoggerClass(),"
+        " yaml.SafeLoader.yaml_constructors, yaml.SafeDumper.yaml_representers))\n"
+        "before = state()\n"
+        "import seird, seird.cli\n"
+        "assert not {'numpy', 'numba', 'matplotlib', 'pydantic'} & set(sys.modules)\n"
+        "[getattr(seird, name) for name in seird.__all__]\n"
+        "assert state() == before and 'matplotlib' not in sys.modules"
+    )
+    result = subprocess.run([sys.executable, "-c", script], capture_output=True)
+    assert (result.returncode, result.stdout, result.stderr) == (0, b"", b"")

@@ -1,0 +1,62 @@
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+import seird
+from seird.runner import local
+from tests.support import SMALL, TOY, assert_same_data, command, sweep
+
+
+@pytest.mark.parametrize("model", SMALL)
+def test_workers_change_nothing(tmp_path, model):
+    for workers in 1, 2:
+        seird.run(SMALL[model], tmp_path / str(workers), workers=workers, num_seeds=20)
+    assert_same_data(tmp_path / "1", tmp_path / "2")
+
+
+@pytest.mark.parametrize("model", SMALL)
+def test_what_is_written_changes_nothing(model):
+    full = seird.run(SMALL[model])
+    sparse = seird.run(SMALL[model] | {"write_start": 3, "write_every": 5, "compression": 0})
+    assert sparse["densities"]["time"].values.tolist() == [3, 8, 13, 18]
+    for name in sparse:
+        times = {"time": [3, 8, 13, 18]} if "time" in full[name].dims else {}
+        assert sparse[name].equals(full[name].sel(times))
+
+
+def test_failing_universes_leave_the_others_alone(write, tmp_path):
+    text = f"model: {TOY}\nnum_seeds: 10\nfault: !sweep {{values: [dies, raises, none]}}"
+    result = command("run", write(text), "-o", tmp_path / "run", "-W", 2, "--no-plot")
+    assert result.returncode == 1 and "Traceback" not in result.stderr
+    assert "20 of 30 universes failed" in result.stderr
+    assert "uni12 (fault = dies, seed = 42): its process ended with status 9" in result.stderr
+    with pytest.warns(seird.Notice, match="20 of 30 universes are missing"):
+        run = seird.load(tmp_path / "run")
+    finished = run["densities"].notnull().all(["seed", "time", "kind"])
+    assert finished.values.tolist() == [False, False, True]
+
+
+def test_python_is_told_of_failures_and_their_cause():
+    with pytest.raises(seird.RunError, match=r"fault = raises.*as requested \(toy.py") as raised:
+        seird.run({"model": TOY, "fault": sweep("none", "raises")}, workers=1)
+    assert isinstance(raised.value.__cause__, ZeroDivisionError)
+
+
+def test_a_script_needs_no_main_guard(write):
+    script = f"import seird\nprint(len(seird.run({{'model': {TOY!r}}}, num_seeds=3, workers=2).summary()))"
+    result = subprocess.run([sys.executable, write(script, "script.py")], capture_output=True)
+    assert (result.stdout.strip(), result.stderr) == (b"3", b"")
+
+
+@pytest.mark.parametrize(
+    ("count", "memory", "expected"), [(50, 0, (8, 1)), (2, 0, (2, 4)), (50, 3e9, (3, 2))]
+)
+def test_workers_and_threads_fit_the_cores_and_the_memory(monkeypatch, count, memory, expected):
+    monkeypatch.setattr(
+        local, "_in_workers", lambda jobs, count, size, threads, _: [(size, threads)]
+    )
+    executor = local.Local(cores=8)
+    executor.memory = 10e9
+    np.testing.assert_equal(list(executor.run([], count, memory, print)), [expected])

@@ -1,0 +1,73 @@
+"""Small configs, a toy model, and ways to run the command, for the tests of the frame."""
+
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import h5py
+import numpy as np
+
+ROOT = Path(__file__).parents[1]
+DATA = ROOT / "tests" / "data"
+TOY = f"{DATA / 'toy.py'}:Toy"
+SEIRD = [sys.executable, "-m", "seird"]
+
+SMALL = {
+    "SEIRD": {"num_steps": 20, "p_exposed": 0.01, "cell_manager": {"grid": {"resolution": 16}}},
+    "ExtSEIRS": {"model": "ExtSEIRS", "num_steps": 20, "G": {"n": 300}, "initE": 10},
+    "CitySIR": {"model": "CitySIR", "num_steps": 20, "C": 3, "transmission": "poisson"},
+}
+
+
+def sweep(*values, **more):
+    return {"!sweep": {"default": values[0], "values": list(values), **more}}
+
+
+def command(*arguments, env=None, **options):
+    return subprocess.run(
+        [*SEIRD, *map(str, arguments)],
+        capture_output=True,
+        encoding="utf-8",
+        errors="replace",
+        env=os.environ | (env or {}),
+        timeout=300,
+        **options,
+    )
+
+
+def start(*arguments, env=None):
+    return subprocess.Popen(
+        [*SEIRD, *map(str, arguments)],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        encoding="utf-8",
+        env=os.environ | (env or {}),
+    )
+
+
+def wait_for(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.005)
+    return result
+
+
+def contents(folder):
+    """Every dataset and root attribute of a run, read with h5py alone."""
+    found = {}
+    for path in sorted(Path(folder).glob("data/*/data.h5")):
+        with h5py.File(path) as file:
+            (group,) = file.values()
+            found |= {(path.parent.name, name): data[()] for name, data in group.items()}
+            found |= {(path.parent.name, name): value for name, value in file.attrs.items()}
+    return found
+
+
+def assert_same_data(one, other):
+    one, other = contents(one), contents(other)
+    assert one and one.keys() == other.keys()
+    for key, value in one.items():
+        np.testing.assert_array_equal(value, other[key], err_msg=str(key), strict=True)
