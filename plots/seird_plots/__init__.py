@@ -1,5 +1,6 @@
-"""Plots and animations of a run, as a YAML plot config asks for them."""
+"""Plots and animations of a run, as a YAML plot config asks for them, and its report."""
 
 from seird_plots.drawing import PlotError, PlotResult, check, plot
+from seird_plots.reporting import report
 
-__all__ = ["PlotError", "PlotResult", "check", "plot"]
+__all__ = ["PlotError", "PlotResult", "check", "plot", "report"]
