@@ -4,7 +4,8 @@ The counts are atomic: they would cost more than a small rule does, and make thr
 an array wait for each other.
 """
 
-from typing import cast
+import functools
+from typing import Any, cast
 
 import numba
 
@@ -18,6 +19,24 @@ def kernel(function: F) -> F:
     if not numba.config.DISABLE_JIT:
         cache_on_disk(dispatcher)
     return cast(F, dispatcher)
+
+
+def fixed_kernel(function: F) -> F:
+    """A kernel whose arguments always have the types of its first call, which it does not check.
+
+    Working out the types of a few named tuples takes as long as stepping a small grid.
+    """
+    dispatcher: Any = kernel(function)
+    compiled = None
+
+    @functools.wraps(function)
+    def call(*arguments: Any) -> Any:
+        nonlocal compiled
+        if compiled is None:
+            compiled = dispatcher.compile(tuple(map(numba.typeof, arguments)))
+        return compiled(*arguments)
+
+    return cast(F, call)
 
 
 def rule(function: F) -> F:

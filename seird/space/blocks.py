@@ -15,7 +15,7 @@ MODES = {"square": ("Moore", "vonNeumann", "empty"), "hexagonal": ("hexagonal", 
 
 class Space(Block):
     periodic: bool = True
-    extent: Annotated[list[Positive], Field(min_length=2, max_length=2)] = [1.0, 1.0]
+    extent: list[Positive] = Field(default=[1.0, 1.0], min_length=2, max_length=2)
 
 
 class Grid(Block):

@@ -2,11 +2,13 @@
 
 import functools
 
+import numpy as np
+
 from seird.config.parser import read_config
 from seird.config.shipped import defaults_file
 from seird.config.tree import merge
 from seird.config.validation import validate
-from seird.models.grid import SEIRD
+from seird.models.grid import SEIRD, state
 
 # Nothing happens at all, until a test switches on what it looks at.
 STILL = {
@@ -17,6 +19,18 @@ STILL = {
     "p_lose_immunity": 0,
     "p_random_immunity": 1,
     "p_move_randomly": 0,
+}
+
+LETTERS = {
+    ".": state.EMPTY,
+    "S": state.SUSCEPTIBLE,
+    "V": state.SUSCEPTIBLE | state.IMMUNE,
+    "E": state.EXPOSED,
+    "I": state.INFECTED,
+    "R": state.RECOVERED | state.IMMUNE,
+    "D": state.DECEASED,
+    "*": state.SOURCE,
+    "#": state.INERT,
 }
 
 
@@ -60,6 +74,30 @@ def grid(rows, columns, mode="Moore", distance=1, periodic=True):
             "neighborhood": {"mode": mode, "distance": distance},
         },
     }
+
+
+def drawn(rows, *configs, mode="Moore", distance=1, periodic=False, seed=1):
+    """A model that starts as drawn, row 0 first, by the letters of `LETTERS`."""
+    shape = len(rows), len(rows[0])
+    model = build(grid(*shape, mode, distance, periodic), *configs, seed=seed)
+    assert model.manager.shape == shape
+    saved = model.save()
+    saved["cells"] = np.array([LETTERS[letter] for letter in "".join(rows)], np.uint8)
+    model.restore(saved)
+    saved["tally"][state.POPULATION :] = np.bincount(model.frame("kind").ravel(), minlength=8)
+    model.restore(saved)
+    return model
+
+
+def picture(model):
+    """The grid as `drawn` takes it."""
+    letters = {value: letter for letter, value in LETTERS.items()}
+    cells = model.grid.cells.reshape(model.manager.shape)
+    return ["".join(letters[cell] for cell in row) for row in cells.tolist()]
+
+
+def counted(model, label):
+    return model.counts[SEIRD.labels.index(label)]
 
 
 CROWDED = {

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from seird.models.grid.lattice import Lattice
-from seird.models.grid.workspace import Workspace, workspace_for
+from seird.models.grid.workspace import Workspace, queue_for, workspace_for
 
 BAND_CELLS = 2**18
 MIN_BAND_ROWS = 64  # Times the distance of the neighbourhood. Thinner bands put off too much.
@@ -22,6 +22,13 @@ Band = tuple[int, int]  # The first cell, and the one after the last.
 def _pool(process: int, size: int) -> ThreadPoolExecutor:
     """One per process, as threads do not survive a fork."""
     return ThreadPoolExecutor(size, thread_name_prefix="seird-grid")
+
+
+def _work_through(
+    kernel: Callable[..., Any], workspace: Workspace, bands: Iterable[tuple], arguments: tuple
+) -> None:
+    for band in bands:
+        kernel(workspace, *band, *arguments)
 
 
 class Bands:
@@ -43,33 +50,34 @@ class Bands:
         self.seams = seams.clip(0, height).astype(np.int64) * width
 
         longest = max(stop - start for start, stop in self.all + self.staggered)
-        self.workspaces = [workspace_for(lattice, 2 * longest) for _ in range(self.threads)]
+        self.workspaces = [workspace_for(lattice, longest) for _ in range(self.threads)]
 
     def run(self, kernel: Callable[..., Any], bands: Iterable[tuple], *arguments: Any) -> None:
-        """Call `kernel(workspace, *band, *arguments)` for each band, on whichever thread is free."""
-        remaining = iter(bands)
-
-        def work_through(workspace: Workspace) -> None:
-            for band in remaining:
-                kernel(workspace, *band, *arguments)
-
+        """Call `kernel(workspace, *band, *arguments)` for each band, on any free thread."""
         own, *others = self.workspaces
         if not others:
-            return work_through(own)
-        helpers = [_pool(os.getpid(), len(others)).submit(work_through, other) for other in others]
+            _work_through(kernel, own, bands, arguments)
+            return
+        remaining = iter(bands)
+        pool = _pool(os.getpid(), len(others))
+        helpers = [
+            pool.submit(_work_through, kernel, other, remaining, arguments) for other in others
+        ]
         try:
-            work_through(own)
+            _work_through(kernel, own, remaining, arguments)
         finally:
+            # One that has not even begun, as its core is busy, is not worth waiting for.
+            helpers = [helper for helper in helpers if not helper.cancel()]
             wait(helpers)
         for helper in helpers:
             helper.result()
 
-    def roomy(self, queue_length: int) -> Workspace:
-        """The first workspace, with a queue for work that no band bounds."""
-        if len(self.workspaces[0].queue) < queue_length:
-            queue = np.empty(queue_length, np.uint64)
-            self.workspaces[0] = self.workspaces[0]._replace(queue=queue)
-        return self.workspaces[0]
+    def roomy(self, num_cells: int) -> Workspace:
+        """The first workspace, with a queue that takes more cells than a band has."""
+        own = self.workspaces[0]
+        if len(own.queue) <= 2 * num_cells:
+            own = self.workspaces[0] = own._replace(queue=queue_for(num_cells))
+        return own
 
     def tally(self) -> np.ndarray:
         """What all threads have counted, gathered in the first one's tally."""

@@ -6,7 +6,7 @@ that touch are merged under the lower one, so clusters end up in the order of th
 
 import numpy as np
 
-from seird.kernels.lean import kernel, rule
+from seird.kernels.lean import fixed_kernel, rule
 from seird.models.grid.bands import Bands
 from seird.models.grid.lattice import Lattice, neighbor_offsets
 from seird.models.grid.scan import CHUNK, marked_cells
@@ -49,7 +49,7 @@ def _merge(parents: np.ndarray, label: np.uint32, other: np.uint32) -> None:
     parents[max(label, other)] = min(label, other)
 
 
-@kernel
+@fixed_kernel
 def _label_band(
     work: Workspace,
     start: int,
@@ -84,7 +84,7 @@ def _label_band(
     used[1] = fresh
 
 
-@kernel
+@fixed_kernel
 def _merge_seams(
     work: Workspace, seams: np.ndarray, lattice: Lattice, labels: np.ndarray, parents: np.ndarray
 ) -> None:
@@ -93,11 +93,12 @@ def _merge_seams(
             cell = np.uint32(index)
             if labels[cell]:
                 for offset in neighbor_offsets(lattice, cell, work.offsets):
-                    if other := labels[np.uint32(cell + offset)]:
+                    other = labels[np.uint32(cell + offset)]
+                    if other:
                         _merge(parents, labels[cell], other)
 
 
-@kernel
+@fixed_kernel
 def _number_clusters(used: np.ndarray, parents: np.ndarray) -> None:
     """Replace each label's parent by its cluster's number. A parent is lower, and so has one."""
     count = 0
@@ -109,7 +110,7 @@ def _number_clusters(used: np.ndarray, parents: np.ndarray) -> None:
             parents[label] = parents[parent]
 
 
-@kernel
+@fixed_kernel
 def _relabel_band(
     work: Workspace, start: int, stop: int, labels: np.ndarray, numbers: np.ndarray
 ) -> None:

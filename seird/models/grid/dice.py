@@ -8,6 +8,7 @@ from seird.kernels.lean import rule, view_rule
 from seird.kernels.random import bits, stream, uniform
 
 UPDATE, RANDOM_MOVEMENT, FLIGHT = range(3)
+Key = tuple[int, int, int]  # The seed, the time and one of those phases.
 
 
 class Dice(NamedTuple):
@@ -20,9 +21,9 @@ class Dice(NamedTuple):
 
 
 @rule
-def dice_for(seed: int, time: int, phase: int) -> Dice:
-    key = stream(seed, time, phase)
-    return Dice(bits(key, 0), bits(key, 1), bits(key, 2), bits(key, 3))
+def dice_for(key: Key) -> Dice:
+    phase = stream(key[0], key[1], key[2])
+    return Dice(bits(phase, 0), bits(phase, 1), bits(phase, 2), bits(phase, 3))
 
 
 @rule

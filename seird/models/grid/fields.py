@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from seird.kernels.lean import kernel
+from seird.kernels.lean import fixed_kernel
 from seird.models.grid.bands import Bands
 from seird.models.grid.clusters import Clusters
 from seird.models.grid.lattice import Lattice
@@ -43,7 +43,7 @@ class Fields:
             if self._clusters is None:
                 self._clusters = Clusters(self._lattice, self._bands, self._cluster_kinds)
             return self._clusters.label(grid.cells)
-        out = np.empty(len(grid.cells), describe_field(name, len(grid.cells), time).dtype)
+        out = np.empty(len(grid.cells), np.int8 if name == "kind" else np.int32)
         if name == "kind":
             self._bands.run(_read_kinds, self._bands.all, grid.cells, out)
         else:
@@ -52,14 +52,14 @@ class Fields:
         return out
 
 
-@kernel
+@fixed_kernel
 def _read_kinds(work: Workspace, start: int, stop: int, cells: np.ndarray, out: np.ndarray) -> None:
     cells, out = cells[start:stop], out[start:stop]
     for i in range(len(cells)):
         out[i] = kind_number(cells[i])
 
 
-@kernel
+@fixed_kernel
 def _read_history(
     work: Workspace, start: int, stop: int, grid: Grid, column: int, time: int, out: np.ndarray
 ) -> None:

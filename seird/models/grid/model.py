@@ -8,10 +8,10 @@ from seird.errors import ParameterError, RunError, notice
 from seird.models.grid import state
 from seird.models.grid.bands import Bands
 from seird.models.grid.controls import Controls, with_own_p_transmit
-from seird.models.grid.dice import FLIGHT, RANDOM_MOVEMENT
+from seird.models.grid.dice import FLIGHT, RANDOM_MOVEMENT, UPDATE, Key
 from seird.models.grid.fields import Fields, describe_field
 from seird.models.grid.lattice import lattice_of
-from seird.models.grid.movement import Movement, move_band
+from seird.models.grid.movement import Movement
 from seird.models.grid.odds import odds_of
 from seird.models.grid.parameters import GridParameters
 from seird.models.grid.start import initial_grid, keeps_history
@@ -40,7 +40,7 @@ class SEIRD(Model):
         self.lattice = lattice_of(self.manager)
         self.bands = Bands(self.lattice, threads)
         self.fields = Fields(self.lattice, self.bands, params.cluster_kinds)
-        self.put_off = np.zeros(self.lattice.height, np.int64)
+        self.movement = Movement(self.lattice, self.bands, visits_cells=params.rules == "utopia")
 
         self.tally = self.bands.tally()
         self.counts = self.tally[:POPULATION]
@@ -78,12 +78,6 @@ class SEIRD(Model):
         self.params = params
         self.odds = odds_of(params)
         self.controls = Controls(params)
-        phases = {RANDOM_MOVEMENT: params.p_move_randomly, FLIGHT: params.move_away_from_infected}
-        self.movements = [
-            Movement(phase, params.p_move_randomly, visits_cells=params.rules == "utopia")
-            for phase, happens in phases.items()
-            if happens and self.lattice.distance
-        ]
         if params.p_susceptible and {*params.p_transmit.bounds} != {self.grid.p_transmit[0]}:
             self.grid = with_own_p_transmit(self.grid)
 
@@ -92,29 +86,23 @@ class SEIRD(Model):
             raise RunError(f"The grid model runs for at most {MAX_TIME:,} steps.")
         if self.time in self.controls.times:
             self.grid = self.controls.act(self.grid, self.tally, self.seed, self.time)
-        self._update()
-        for movement in self.movements:
-            self._move(movement)
+        self._update((self.seed, self.time, UPDATE))
+        if self.params.p_move_randomly:
+            key = self.seed, self.time, RANDOM_MOVEMENT
+            self.movement.move_randomly(self.grid, self.params.p_move_randomly, key)
+        if self.params.move_away_from_infected:
+            self.movement.flee(self.grid, (self.seed, self.time, FLIGHT))
         self.bands.tally()
 
-    def _update(self) -> None:
-        bands, grid, odds, clock = self.bands, self.grid, self.odds, (self.seed, self.time)
-        bands.run(update_band, bands.all, grid, self.lattice, odds, *clock)
-        if not odds.synchronous:
-            if len(bands.seams):
-                workspace = bands.roomy(len(grid.cells))
-                cross_seams(workspace, bands.seams, grid, self.lattice, odds, *clock)
-        elif odds.vanishing and odds.birth and len(grid.p_transmit) > 1:
-            bands.run(replace_p_transmit, bands.all, grid, odds, *clock)
+    def _update(self, key: Key) -> None:
+        bands, grid, odds = self.bands, self.grid, self.odds
+        bands.run(update_band, bands.all, grid, self.lattice, odds, key)
+        if odds.synchronous:
+            if odds.vanishing and odds.birth and len(grid.p_transmit) > 1:
+                bands.run(replace_p_transmit, bands.all, grid, odds, key)
+        elif len(bands.seams):
+            cross_seams(bands.workspaces[0], bands.seams, grid, self.lattice, odds, key)
         self.grid = Grid(grid.spare, grid.cells, grid.history, grid.p_transmit)
-
-    def _move(self, movement: Movement) -> None:
-        bands = self.bands
-        arguments = self.put_off, self.grid, self.lattice, movement, self.seed, self.time
-        bands.run(move_band, bands.all, 0, *arguments)
-        if bands.staggered:
-            bands.run(move_band, bands.staggered, 1, *arguments)
-            move_band(bands.roomy(2 * self.put_off.sum()), 0, self.manager.size, 2, *arguments)
 
     def population(self) -> np.ndarray:
         return self.tally[POPULATION:].copy()

@@ -29,7 +29,7 @@ class Value(Block):
 
 
 class Uniform(Block):
-    range: Annotated[list[Probability], Field(min_length=2, max_length=2)] = [0.0, 1.0]
+    range: list[Probability] = Field(default=[0.0, 1.0], min_length=2, max_length=2)
 
     @field_validator("range")
     @classmethod

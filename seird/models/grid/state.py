@@ -3,7 +3,9 @@
 from typing import NamedTuple, get_args
 
 import numpy as np
+from numba.cpython.unsafe.numbers import leading_zeros
 
+from seird.kernels.lean import rule
 from seird.models.grid.parameters import Kind
 
 KINDS: tuple[str, ...] = get_args(Kind)
@@ -59,3 +61,14 @@ class Grid(NamedTuple):
     spare: np.ndarray  # As many bytes: the update writes the new states here, movement its marks.
     history: np.ndarray  # Of length 0 if no field shows it.
     p_transmit: np.ndarray  # Of length 1 while all agents have the same.
+
+
+@rule
+def is_any(state: np.uint8, kinds: int) -> bool:
+    # In bytes, a vector holds eight times as many cells as in numba's usual integers.
+    return np.uint8(state & kinds) != np.uint8(0)
+
+
+@rule
+def kind_number(state: np.uint8) -> int:
+    return 8 - leading_zeros(np.uint8(state & KIND_BITS))

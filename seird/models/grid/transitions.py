@@ -4,7 +4,6 @@ The rules read `grid.cells` and write `grid.spare`. `now` is the time that the s
 """
 
 import numpy as np
-from numba.cpython.unsafe.numbers import leading_zeros
 
 from seird.kernels.lean import rule
 from seird.models.grid.dice import Dice, byte_limit, draw, further_draw
@@ -19,7 +18,6 @@ from seird.models.grid.state import (
     IMMUNE,
     IMMUNITY_LOSSES,
     INFECTED,
-    KIND_BITS,
     LIVING,
     ONSETS,
     POPULATION,
@@ -30,15 +28,12 @@ from seird.models.grid.state import (
     SUSCEPTIBLE,
     VANISHINGS,
     Grid,
+    is_any,
+    kind_number,
 )
 
 # Purposes of further draws. Those of contacts are the numbers of cells, and lie below.
 REBIRTH, NEWBORN_IMMUNE, NEWBORN_TRANSMIT = range(2**31, 2**31 + 3)
-
-
-@rule
-def kind_number(state: np.uint8) -> int:
-    return 64 - leading_zeros(np.int64(state & KIND_BITS))
 
 
 @rule
@@ -50,12 +45,15 @@ def mark_changing(cells: np.ndarray, leading: np.ndarray, odds: Odds, marks: np.
     has_births = odds.birth > 0
     for i in range(len(cells)):
         state, byte = cells[i], leading[i]
-        limit = vanishing if state else birth
-        limit = exposure if state == SUSCEPTIBLE else limit
-        limit = onset if state & EXPOSED else limit
-        limit = death if state & INFECTED else limit
-        limit = immunity_loss if state & RECOVERED else limit
-        marks[i] = ((byte <= limit) & (has_births | (state != EMPTY))) | (state == DECEASED)
+        marks[i] = (
+            (is_any(state, LIVING) & (byte <= vanishing))
+            | ((state == SUSCEPTIBLE) & (byte <= exposure))
+            | (is_any(state, EXPOSED) & (byte <= onset))
+            | (is_any(state, INFECTED) & (byte <= death))
+            | (is_any(state, RECOVERED) & (byte <= immunity_loss))
+            | (state == DECEASED)
+            | ((state == EMPTY) & (byte <= birth) & has_births)
+        )
 
 
 @rule

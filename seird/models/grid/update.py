@@ -6,8 +6,8 @@ two cells in contact: the one that comes later sees the other's new state.
 
 import numpy as np
 
-from seird.kernels.lean import kernel, rule
-from seird.models.grid.dice import UPDATE, Dice, dice_for, further_draw, leading_bytes, priority
+from seird.kernels.lean import fixed_kernel, rule
+from seird.models.grid.dice import Dice, Key, dice_for, draw, further_draw, leading_bytes, priority
 from seird.models.grid.lattice import Lattice, look_around, neighbor_offsets
 from seird.models.grid.odds import Odds
 from seird.models.grid.scan import CHUNK, marked_cells
@@ -18,10 +18,10 @@ from seird.models.grid.state import (
     POPULATION,
     SUSCEPTIBLE,
     Grid,
+    kind_number,
 )
 from seird.models.grid.transitions import (
     expose,
-    kind_number,
     mark_changing,
     newborn_p_transmit,
     stays_contagious,
@@ -30,7 +30,7 @@ from seird.models.grid.transitions import (
 from seird.models.grid.workspace import Workspace
 
 
-@kernel
+@fixed_kernel
 def update_band(
     work: Workspace,
     start: int,
@@ -38,11 +38,10 @@ def update_band(
     grid: Grid,
     lattice: Lattice,
     odds: Odds,
-    seed: int,
-    time: int,
+    key: Key,
 ) -> None:
     """Write the new states of a band to `grid.spare`. Chains of exposure end at its border."""
-    dice, now = dice_for(seed, time, UPDATE), time + 1
+    dice, now = dice_for(key), key[1] + 1
     exposed = 0
     for low in range(start, stop, CHUNK):
         high = min(low + CHUNK, stop)
@@ -69,18 +68,17 @@ def update_band(
         pass_it_on(work, exposed, start, stop, grid, lattice, odds, dice, now)
 
 
-@kernel
+@fixed_kernel
 def cross_seams(
     work: Workspace,
     seams: np.ndarray,
     grid: Grid,
     lattice: Lattice,
     odds: Odds,
-    seed: int,
-    time: int,
+    key: Key,
 ) -> None:
     """Carry on the chains of exposure that ended at the border of a band."""
-    dice = dice_for(seed, time, UPDATE)
+    dice, now = dice_for(key), key[1] + 1
     for seam in range(len(seams)):
         for low in range(seams[seam, 0], seams[seam, 1], CHUNK):
             high = min(low + CHUNK, seams[seam, 1])
@@ -90,15 +88,15 @@ def cross_seams(
             found = marked_cells(work.marks, low, high, work.found)
             for i in range(len(found)):
                 work.queue[i] = found[i]
-            pass_it_on(work, len(found), 0, len(grid.cells), grid, lattice, odds, dice, time + 1)
+            pass_it_on(work, len(found), 0, len(grid.cells), grid, lattice, odds, dice, now)
 
 
-@kernel
+@fixed_kernel
 def replace_p_transmit(
-    work: Workspace, start: int, stop: int, grid: Grid, odds: Odds, seed: int, time: int
+    work: Workspace, start: int, stop: int, grid: Grid, odds: Odds, key: Key
 ) -> None:
     """Give their own p_transmit to those born where a contagious agent vanished in this step."""
-    dice = dice_for(seed, time, UPDATE)
+    dice = dice_for(key)
     for low in range(start, stop, CHUNK):
         high = min(low + CHUNK, stop)
         before, after = grid.cells[low:high], grid.spare[low:high]
@@ -127,6 +125,8 @@ def transmits(grid: Grid, odds: Odds, dice: Dice, carrier: np.uint32, cell: np.u
 @rule
 def catches_it(grid: Grid, odds: Odds, dice: Dice, cell: np.uint32, around: np.ndarray) -> bool:
     """Whether a neighbour that began the step contagious, and still is, exposes a cell."""
+    if odds.synchronous and draw(dice, cell) < odds.vanishing:
+        return False  # This is a newborn, in the place of one who has vanished.
     for offset in around:
         neighbor = np.uint32(cell + offset)
         state = grid.cells[neighbor]
@@ -150,10 +150,12 @@ def pass_it_on(
     dice: Dice,
     now: int,
 ) -> None:
-    """Let the newly exposed in the queue expose neighbours whose turn is later, and so on."""
+    """Let the newly exposed in the queue expose neighbours whose turn is later, and so on.
+
+    Depth first, so that the queue grows by one chain only. Its priorities rise, so it is short.
+    """
     while waiting:
-        waiting -= 1
-        carrier = np.uint32(work.queue[waiting])
+        carrier = np.uint32(work.queue[waiting - 1])
         for offset in neighbor_offsets(lattice, carrier, work.offsets):
             cell = np.uint32(carrier + offset)
             if (
@@ -165,6 +167,9 @@ def pass_it_on(
                 expose_by_contact(grid, now, cell, work.tally)
                 work.queue[waiting] = cell
                 waiting += 1
+                break
+        else:
+            waiting -= 1
 
 
 @rule

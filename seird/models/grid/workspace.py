@@ -18,12 +18,16 @@ class Workspace(NamedTuple):
     queue: np.ndarray  # Cells that wait for their turn. Only its beginning is usually touched.
 
 
-def workspace_for(lattice: Lattice, queue_length: int) -> Workspace:
+def queue_for(num_cells: int) -> np.ndarray:
+    return np.empty(2 * num_cells + CHUNK, np.uint64)  # Sorting takes twice the room.
+
+
+def workspace_for(lattice: Lattice, num_cells: int) -> Workspace:
     return Workspace(
         tally=np.zeros(TALLY_SIZE, np.int64),
         random=np.empty(CHUNK // 8 + 1, np.uint64),
         marks=np.empty(CHUNK + LANES, np.uint8),
         found=np.empty(CHUNK + LANES, np.uint32),
         offsets=np.empty(lattice.offsets.shape[1], np.int64),
-        queue=np.empty(queue_length, np.uint64),
+        queue=queue_for(num_cells),
     )

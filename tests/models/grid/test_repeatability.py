@@ -1,0 +1,100 @@
+"""Config and seed decide the data, bit for bit."""
+
+import numpy as np
+import pytest
+
+from seird.models.grid import SEIRD, bands
+from tests.reference.grid_setup import CROWDED, build, grid, parameters, resolution
+
+BUSY = {
+    "p_exposed": 0.004,
+    "p_move_randomly": 0.7,
+    "p_empty": 0.05,
+    "p_susceptible": 0.15,
+    "exposure_control": {"enabled": True, "at_times": [2, 7]},
+    "immunity_control": {"enabled": True, "at_times": [3, 8]},
+    "inert_cells": {"enabled": True, "p_seed": 0.003},
+    "infection_source": {"enabled": True, "mode": "sample", "num_cells": 5},
+}
+
+
+def everything(model):
+    fields = {name: model.frame(name).copy() for name in model.params.fields}
+    living = np.isin(model.frame("kind"), (1, 2, 3, 4, 6)).ravel()
+    p_transmit = np.broadcast_to(model.grid.p_transmit, living.shape)[living]
+    return fields | {"counts": model.counts, "kinds": model.population(), "p": p_transmit}
+
+
+def assert_same(model, other, until):
+    model.advance(until)
+    other.advance(until)
+    np.testing.assert_equal(everything(model), everything(other))
+
+
+@pytest.mark.parametrize("rules", ["standard", "utopia"])
+@pytest.mark.parametrize("periodic", [True, False])
+@pytest.mark.parametrize(
+    ("mode", "distance"),
+    [("hexagonal", 1), ("Moore", 1), ("vonNeumann", 1), ("Moore", 3), ("empty", 1)],
+)
+@pytest.mark.parametrize(("band_rows", "threads"), [(3, 1), (11, 3), (40, 2)])
+def test_bands_and_threads_change_nothing(
+    monkeypatch, rules, periodic, mode, distance, band_rows, threads
+):
+    configs = CROWDED, grid(250, 67, mode, distance, periodic), BUSY, {"rules": rules}
+    whole = build(*configs)
+    monkeypatch.setattr(bands, "BAND_CELLS", 1)
+    monkeypatch.setattr(bands, "MIN_BAND_ROWS", band_rows)
+    banded = build(*configs, threads=threads)
+    assert len(whole.bands.all) == 1 < len(banded.bands.all)
+    assert_same(whole, banded, 3)
+    assert_same(whole, banded, 12)
+
+
+@pytest.mark.parametrize("config", [{}, CROWDED])
+def test_a_large_grid_uses_its_threads_and_gives_the_same(config):
+    one, three = (build(config, resolution(1000), threads=threads) for threads in (1, 3))
+    assert three.bands.threads == 3
+    assert_same(one, three, 6)
+
+
+def test_a_small_grid_uses_no_threads():
+    assert build(threads=8).bands.threads == 1
+
+
+def test_seeds_differ_and_repeat():
+    assert_same(build(resolution(32), seed=2**63 - 1), build(resolution(32), seed=2**63 - 1), 10)
+    with pytest.raises(AssertionError):
+        assert_same(build(resolution(32), seed=7), build(resolution(32), seed=8), 10)
+
+
+def test_what_is_written_changes_nothing():
+    configs = CROWDED, resolution(40), BUSY
+    watched, bare = build(*configs), build(*configs, {"write_ca_data": False})
+    for time in range(1, 20):
+        everything(watched)
+        watched.change(parameters(*configs))
+        watched.advance(time)
+    bare.advance(19)
+    assert len(bare.grid.history) == 0
+    np.testing.assert_equal(watched.grid.cells, bare.grid.cells)
+    np.testing.assert_equal(watched.counts, bare.counts)
+
+
+def test_a_restored_model_goes_on_as_the_saved_one():
+    change = {"time": 4, "num_cells": 200, "cell_kind": "susceptible", "p_transmit": 0.1}
+    control = {"transmission_control": {"enabled": True, "change_p_transmit": [change]}}
+    model = build(resolution(40), BUSY, control)
+    model.advance(5)
+    restored = SEIRD(model.params, model.seed)
+    restored.restore({name: array.copy() for name, array in model.save().items()})
+    assert_same(model, restored, 15)
+
+
+def test_a_measure_changes_nothing_before_its_time():
+    change = {"time": 9, "num_cells": 500, "cell_kind": "infected", "p_transmit": 0}
+    control = {"transmission_control": {"enabled": True, "change_p_transmit": [change]}}
+    models = build(resolution(64)), build(resolution(64), control)
+    assert_same(*models, 9)
+    with pytest.raises(AssertionError):
+        assert_same(*models, 15)
