@@ -58,7 +58,9 @@ def outcomes(run_once):
     tally = Counter()
     for seed in range(SAMPLES):
         model = run_once(seed)
-        tally[model.frame("kind").tobytes(), model.frame("immunity").tobytes(), *model.counts.tolist()] += 1
+        tally[
+            model.frame("kind").tobytes(), model.frame("immunity").tobytes(), *model.counts.tolist()
+        ] += 1
     return tally
 
 

@@ -1,0 +1,20 @@
+# A source along the bottom edge sends waves of infection up through scattered obstacles.
+num_steps: 250
+
+space:
+  periodic: false
+
+cell_manager:
+  cell_params:
+    p_susceptible: 0.55
+
+p_exposed: 0.
+p_susceptible: 0.002          # births make up for the deaths
+
+inert_cells:
+  enabled: true
+  p_seed: 0.005
+
+infection_source:
+  enabled: true
+  boundary: bottom

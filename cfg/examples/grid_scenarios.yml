@@ -1,0 +1,16 @@
+# Vaccinate, or lock down whenever cases rise? Each against doing nothing, on the same seeds.
+num_steps: 200
+write_ca_data: false
+
+scenarios:
+  baseline: {}
+  vaccinate:
+    immunity_control:
+      enabled: true
+      num_additional_immunities: 200
+      at_times: !listgen [10, 100, 10]
+  lockdown:
+    interventions:
+      - when: {kind: infected, above: 0.02}
+        until: {kind: infected, below: 0.005}
+        set: {p_move_randomly: 0., p_random_immunity: 0.8}

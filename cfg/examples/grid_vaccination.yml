@@ -1,0 +1,7 @@
+# A vaccination campaign, with a round of doses each week, brings the epidemic down.
+num_steps: 200
+
+immunity_control:
+  enabled: true
+  num_additional_immunities: 300
+  at_times: !listgen [21, 150, 7]
