@@ -16,7 +16,7 @@ scenarios:
   baseline: {}
   travel ban:
     interventions:
-      - at: 30
+      - at: 10
         for: 60
         set: {max_travel_rate: 0}
   earlier detection:

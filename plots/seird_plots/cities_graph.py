@@ -19,6 +19,7 @@ from seird_plots.figures.text import literal
 KINDS = ["susceptible", "infected", "recovered"]
 UNTOUCHED = "#f2f0e6"  # Pale, so that the first infected show.
 ROUTE_COLOR = "0.62"
+MOST_DRAWN = 100_000
 # In points:
 LARGEST_NODE, SMALLEST_NODE = 52, 2.5
 WIDEST_ROUTE, THINNEST_ROUTE = 6, 0.25
@@ -43,8 +44,9 @@ def city_graph(
     if time_idx is None:
         totals = people[:, :, 1].sum(axis=1)
         time_idx = int(np.argmax(totals >= totals.max() / 2))
-    elif not isinstance(time_idx, int) or not -len(times) <= time_idx < len(times):
-        raise ConfigError(f"`time_idx` needs a whole number from {-len(times)} to {len(times) - 1}")
+    _require_whole("time_idx", time_idx, -len(times), len(times) - 1)
+    _require_whole("max_routes", max_routes, 0, MOST_DRAWN)
+    _require_whole("max_labels", max_labels, 0, MOST_DRAWN)
 
     on_map = "city_x" in hlpr.run
     if on_map:
@@ -75,6 +77,7 @@ def city_graph(
     _draw_key(key_ax, palette, living.max(), largest, *busiest)
     named = order[:max_labels]
     names = population.city.values[named]
+    hlpr.fig.draw_without_rendering()  # Settles the layout, in which the names are measured.
     _label(ax, names, points[named], diameters.max(axis=0)[named], outward=not on_map)
 
     def show(frame: int) -> None:
@@ -91,6 +94,11 @@ def city_graph(
     hlpr.register_animation_update(update)
 
 
+def _require_whole(key: str, value: Any, low: int, high: int) -> None:
+    if isinstance(value, bool) or not isinstance(value, int) or not low <= value <= high:
+        raise ConfigError(f"`{key}` needs a whole number from {low} to {high}, not `{value}`")
+
+
 def _fit(points: np.ndarray) -> np.ndarray:
     """Centred and scaled to reach from -1 to 1, in their true proportions."""
     centred = points - (points.min(axis=0) / 2 + points.max(axis=0) / 2)
@@ -103,7 +111,7 @@ def _draw_routes(
     """Draw the busiest routes. Returns the first one's travellers a day, both ways, and width."""
     flows = sizes[:, np.newaxis] * rates
     flows = np.triu(flows + flows.T, 1)
-    num_routes = np.count_nonzero(flows)
+    num_routes = int(np.count_nonzero(flows))
     shown = min(num_routes, limit)
     if shown <= 0:
         return 0, 0
@@ -113,7 +121,7 @@ def _draw_routes(
     # Many routes of like width would cover each other.
     widest = float(np.clip(12 * WIDEST_ROUTE / shares.sum(), 0.8, WIDEST_ROUTE))
     widths = np.maximum(widest * shares, THINNEST_ROUTE)
-    ax.add_collection(LineCollection(points[ends], lw=widths, color=ROUTE_COLOR, alpha=0.6))
+    ax.add_collection(LineCollection(list(points[ends]), lw=widths, color=ROUTE_COLOR, alpha=0.6))
     if shown < num_routes:
         note = f"The busiest {shown} of {num_routes:,} routes"
         ax.set_title(note, loc="right", fontsize="small", color="0.4")
@@ -124,7 +132,6 @@ def _label(
     ax: Axes, names: np.ndarray, points: np.ndarray, diameters: np.ndarray, outward: bool
 ) -> None:
     """Name the cities, largest first, as long as no name covers another."""
-    ax.figure.draw_without_rendering()
     taken: list[Any] = []
     for name, point, diameter in zip(names, points, diameters, strict=True):
         x, y = point if outward else (0, 1)
@@ -166,11 +173,20 @@ def _draw_key(
 
     def add(title: str, samples: dict[float, Line2D], top: float, spacing: float) -> None:
         labels = [f"{value:,.0f}" if value >= 1 else f"{value:g}" for value in samples]
-        place = {"loc": "upper center", "bbox_to_anchor": (0.5, top), "handletextpad": 1.5}
-        title_size = {"title_fontsize": "small", "labelspacing": spacing}
-        ax.add_artist(Legend(ax, samples.values(), labels, title=title, **place, **title_size))
+        legend = Legend(
+            ax,
+            samples.values(),
+            labels,
+            title=title,
+            title_fontsize="small",
+            loc="upper center",
+            bbox_to_anchor=(0.5, top),
+            labelspacing=spacing,
+            handletextpad=1.5,
+        )
+        ax.add_artist(legend)
 
-    dot = {"marker": "o", "ls": "", "mfc": "none", "mec": "0.2", "mew": 0.6}
+    dot: dict[str, Any] = {"marker": "o", "ls": "", "mfc": "none", "mec": "0.2", "mew": 0.6}
     sizes = _samples(max(most * min(1, (30 / largest) ** 2), 1), 1)
     dots = {n: Line2D([], [], ms=largest * np.sqrt(n / max(most, 1)), **dot) for n in sizes}
     add("People", dots, 0.58, 1.7)

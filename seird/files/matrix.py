@@ -1,5 +1,6 @@
 """Tables of numbers, with or without names for their rows and columns."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -18,28 +19,28 @@ class Matrix(NamedTuple):
     lines: np.ndarray
 
 
-def read_matrix(path: str | Path, size: int) -> Matrix:
+def read_matrix(path: str | Path, size: int, names: Sequence[str] = ()) -> Matrix:
     """Read a matrix that should be `size` by `size`; checking that it is so is up to the caller.
 
-    Names may be numbers, such as postcodes. They are then told from values by the size.
+    Numbers count as names beside a corner cell that is no number, or if they are the expected
+    `names`, or if they count the rows.
     """
     path = Path(path)
     rows, delimiter = read_rows(path)
     head = rows.head(HEAD_ROWS)
     top = _count_title_rows(head, len(rows) - size, size)
-    first = head[top]
-    body = rows.select(slice(top + 1, None))
-    has_header = len(body) > 0 and (
-        not first[0] or _all_words(first[1:] or first) or _numbers_are_names(first, len(body), size)
+    first, below = head[top], rows.select(slice(top + 1, None))
+    spare_row = len(below) == size
+    has_header = len(below) > 0 and (
+        _all_words(first[1:] or first)
+        or (spare_row and (not is_number(first[0]) or _are_names(first, names)))
     )
-    if not has_header:
-        body = rows.select(slice(top, None))
-    width = int(body.widths.max())
-    starts = body.texts(body.column(0))
+    body = below if has_header else rows.select(slice(top, None))
+    width, starts = int(body.widths.max()), body.texts(body.column(0))
+    spare_column = width == size + 1 and len(body) == size
+    has_corner = has_header and len(first) == width and not is_number(first[0])
     has_row_names = width > 1 and (
-        (has_header and not first[0])
-        or _all_words(starts)
-        or (width == size + 1 and len(body) == size and _numbers_are_names(starts, size, size))
+        _all_words(starts) or (spare_column and (has_corner or _are_names(starts, names)))
     )
     # R leaves out the corner.
     header = [""] * (has_row_names and len(first) == width - 1) + first if has_header else []
@@ -67,7 +68,6 @@ def _all_words(cells: list[str]) -> bool:
     return all(cell and not is_number(cell) for cell in cells)
 
 
-def _numbers_are_names(cells: list[str], num_below: int, size: int) -> bool:
-    """One line more than the matrix needs, of cells that are distinct and hold no fractions."""
-    fractions = any(is_number(cell) and not cell.isdecimal() for cell in cells)
-    return num_below == size and len(set(cells)) == len(cells) and not fractions
+def _are_names(cells: list[str], names: Sequence[str]) -> bool:
+    counting = ([str(start + at) for at in range(len(cells))] for start in (0, 1))
+    return set(cells) == set(names) or cells in counting

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from seird.config.schema import describe
+from seird.errors import describe
 
 _EXPONENT = r"(?:[eE][-+]?\d+)?"
 _PLAIN = re.compile(rf"[-+]?(?=[.,]?\d)\d*(?P<decimal>[.,])?\d*{_EXPONENT}", re.ASCII)

@@ -185,7 +185,8 @@ def _guess_header(path: Path, rows: Rows, head: list[list[str]]) -> tuple[int, l
         notice(f"{path}: what stands above line {rows.lines[at]} is taken as a title")
     first, *below = head[at:]
     columns = zip(*below, strict=False)
-    if any(map(is_number, first)) or not any(all(map(is_number, cells)) for cells in columns):
+    like_data = any(is_number(cell) or any(cell in row for row in below) for cell in first)
+    if like_data or not any(all(map(is_number, cells)) for cells in columns):
         return at, []
     notice(f"{path}, line {rows.lines[at]}: `{', '.join(first[:5])}` is taken as the header")
     return at, first

@@ -1,7 +1,7 @@
 """The rules of a day."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -45,7 +45,7 @@ class World(NamedTuple):
 
 
 @kernel
-def live_day(world: World, seed: int, day: int, journeys: Journeys, agenda: np.ndarray) -> None:
+def live_day(world: World, seed: Any, day: int, journeys: Journeys, agenda: np.ndarray) -> None:
     """Give everyone a turn. `agenda` lists all people, and may be cut down to those who act."""
     people, disease = world.people, world.disease
     contact, fate = stream(seed, day, CONTACT), stream(seed, day, FATE)
@@ -77,7 +77,7 @@ def look_ahead(people: People, person: int) -> None:
 
 
 @rule
-def shorten_agenda(world: World, contact: np.uint64, agenda: np.ndarray) -> int:
+def shorten_agenda(world: World, contact: np.uint64, agenda: np.ndarray) -> np.int64:
     """Under `poisson` only those infected at dawn act, and most of them infect nobody.
 
     The order does not matter to these, so their day passes here, in a loop that vectorises.
@@ -104,7 +104,7 @@ def shorten_agenda(world: World, contact: np.uint64, agenda: np.ndarray) -> int:
 
 
 @rule
-def migrate_until(world: World, journeys: Journeys, journey: int, person: int) -> int:
+def migrate_until(world: World, journeys: Journeys, journey: np.uint64, person: int) -> np.uint64:
     """Make the journeys up to this person's own. Returns the next one."""
     while journeys.person[journey] <= person:
         migrate(world, journeys.person[journey], journeys.destination[journey])

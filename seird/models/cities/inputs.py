@@ -31,8 +31,8 @@ def city_table(path: Path) -> dict[str, list[Any]]:
     return _read_once("cities", _read_city_table, path)
 
 
-def migration_matrix(path: Path, num_cities: int) -> Matrix:
-    return _read_once("migration_rates", read_matrix, path, num_cities)
+def migration_matrix(path: Path, num_cities: int, names: list[str] | None) -> Matrix:
+    return _read_once("migration_rates", read_matrix, path, num_cities, tuple(names or ()))
 
 
 def _read_once(key: str, read: Callable[..., T], path: Path, *arguments: Any) -> T:
@@ -87,7 +87,7 @@ def _read_numbers(table: Table, key: str, column: int, names: list[str]) -> list
     people = key in ("Ns", "Is")
     values = table.numbers(column, whole=people, empty=0 if key == "Is" else None)
     if key not in ("x", "y"):
-        for row in np.flatnonzero((values < 0) | (people & (values > MAX_PEOPLE))):
+        for row in np.flatnonzero((values < 0) | (people & (values > MAX_PEOPLE))).tolist():
             allowed = f"from 0 to {MAX_PEOPLE:,}" if people else "of 0 or more"
             problem = f"city `{names[row]}` needs a number {allowed}, not `{values[row]:g}`"
             raise table.error(row, problem, column)

@@ -4,7 +4,7 @@ That does not depend on what happens before a person's turn, so it is drawn for 
 loops without branches, and the cities can make room before anybody arrives.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -79,7 +79,7 @@ def _pair_columns(shares: np.ndarray, cities: np.ndarray, waiting: np.ndarray) -
 
 @rule
 def _draw_destinations(
-    people: People, routes: Routes, key: np.uint64, journeys: Journeys, first: int, size: int
+    people: People, routes: Routes, key: np.uint64, journeys: Journeys, first: Any, size: Any
 ) -> None:
     """Fill `choices` for a batch. The first loop vectorises only if it stands alone."""
     num_cities, shift = np.uint64(len(journeys.arrivals)), np.uint64(_FRACTION_BITS)
@@ -94,7 +94,7 @@ def _draw_destinations(
 
 
 @kernel
-def plan_journeys(people: People, routes: Routes, seed: int, day: int, journeys: Journeys) -> None:
+def plan_journeys(people: People, routes: Routes, seed: Any, day: int, journeys: Journeys) -> None:
     key, count, moves = stream(seed, day, TRAVEL), np.uint64(0), journeys.draws
     for start in range(0, len(people.city), _BATCH):
         first, size = np.uint64(start), np.uint64(min(_BATCH, len(people.city) - start))

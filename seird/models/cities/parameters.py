@@ -13,12 +13,11 @@ from seird.config.schema import (
     PositiveCount,
     Probability,
     Rate,
-    describe,
     find_file,
     read_integer,
     read_number,
 )
-from seird.errors import ParameterError
+from seird.errors import ParameterError, describe
 from seird.models.protocol import Parameters
 
 MAX_CITIES = 10_000  # Travel is a full matrix.

@@ -121,7 +121,7 @@ def _index_recovered(places: Places, city: int) -> None:
 
 
 @rule
-def note_recovered(places: Places, city: int, place: int, change: int) -> None:
+def note_recovered(places: Places, city: int, place: int | np.uint32, change: int) -> None:
     """Keep the index up to date, for a mode of transmission that asks for `nth_recovered`."""
     offset, size = _tree(places, city)
     node = np.int64(place) // BLOCK - offset

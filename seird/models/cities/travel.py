@@ -67,7 +67,7 @@ def _check_square(row_lengths: list[int], cities: Cities, file: Path | None = No
 
 
 def _from_file(path: Path, cities: Cities) -> np.ndarray:
-    matrix = migration_matrix(path, len(cities))
+    matrix = migration_matrix(path, len(cities), cities.names)
     _check_square([len(row) for row in matrix.values], cities, path)
     # Names on one side only serve both, so that the diagonal stays the diagonal.
     row_names = matrix.row_names or matrix.column_names

@@ -182,7 +182,7 @@ def test_a_mistake_in_the_table(write, text, message):
     ("text", "message"),
     [
         ("1,2,3\n4,5,6\n7,8,9\n1,1,1\n", "4 rows for 2 cities"),
-        ("1,2,3\n1,5,6\n", "3 entries in the row of city `a`"),
+        ("5,2,3\n1,5,6\n", "3 entries in the row of city `a`"),
         (",a,bb\na,1,1\nbb,1,1\n", "lacks a row or column for city `b`. Did you mean `bb`"),
         ("1,1\n-1,1\n", "line 2: city `b` to city `a` needs a number of 0 or more"),
         ("1,1\n0,0\n", "the row of city `b` is all zeros"),

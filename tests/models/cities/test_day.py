@@ -50,7 +50,9 @@ def test_the_quota_is_taken_from_the_front_of_the_city():
 def test_the_recovered_transmit_under_quota_only():
     for transmission, spreads in [("quota", True), ("poisson", False)]:
         config = {"Ns": [50], "infection_period": 2, "detection_time": 1, "beta_det": 0}
-        model = build(**config, beta_und=5, reinfection_probability=0, death_rate=0, transmission=transmission)
+        model = build(
+            **config, beta_und=5, reinfection_probability=0, death_rate=0, transmission=transmission
+        )
         model.advance(1)
         assert model.population().tolist() == [49, 0, 1, 0]
         model.advance(2)
