@@ -1,5 +1,6 @@
 """From a command's end, good or bad, to one message and an exit status."""
 
+import gc
 import io
 import os
 import signal
@@ -42,4 +43,8 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    sys.exit(status_of(sys.argv[1:]))
+    # Importing makes many objects and no garbage: searching them takes a fifth of a short run.
+    gc.set_threshold(200_000)
+    status = status_of(sys.argv[1:])
+    gc.freeze()
+    sys.exit(status)

@@ -18,6 +18,7 @@ from typing import Any
 
 import numba
 from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
 PACKAGE = Path(__file__).parents[1]
@@ -78,6 +79,17 @@ class _CheckedFiles:
             draft.replace(path)
 
 
+class _Cache(FunctionCache):
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        self._cache_file = _CheckedFiles(Path(self.cache_path), function)
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        # numba would first import all that it can compile, which doubles a short run's time.
+        rtsys.initialize(context)
+        return self._load_overload(signature, context)
+
+
 @contextlib.contextmanager
 def _one_compiler(folder: Path) -> Iterator[None]:
     """Let one process compile while the others wait for its result."""
@@ -98,12 +110,10 @@ def _one_compiler(folder: Path) -> Iterator[None]:
 def cache_on_disk(dispatcher: Any) -> None:
     """Attach the cache to a numba dispatcher, if there is any folder to keep it in."""
     try:
-        cache = FunctionCache(dispatcher.py_func)
+        dispatcher._cache = _Cache(dispatcher.py_func)
     except RuntimeError:
         return
-    folder = Path(cache.cache_path)
-    cache._cache_file = _CheckedFiles(folder, dispatcher.py_func)
-    dispatcher._cache = cache
+    folder = Path(dispatcher._cache.cache_path)
     load_or_compile = dispatcher.compile
 
     def compile_once(signature: Any) -> Any:

@@ -1,5 +1,6 @@
 """Universes on a Dask cluster. Only this process touches the run folder."""
 
+import asyncio
 import contextlib
 import logging
 import math
@@ -7,7 +8,7 @@ import pickle
 import time
 import warnings
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import CancelledError
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 from typing import Any
 
 import distributed
@@ -166,6 +167,14 @@ def _quiet(name: str) -> Iterator[None]:
         logger.setLevel(level)
 
 
+async def _greet(address: str) -> None:
+    """A client would wait for good on a port that takes the call and then says nothing."""
+    arguments = distributed.Security().get_connection_args("client")
+    async with asyncio.timeout(CONNECT_SECONDS):
+        comm = await distributed.comm.connect(address, CONNECT_SECONDS, **arguments)
+        await comm.close()
+
+
 @contextlib.contextmanager
 def connect(scheduler: Any) -> Iterator[Cluster]:
     """`scheduler` is an address, or a client, which stays open."""
@@ -176,8 +185,10 @@ def connect(scheduler: Any) -> Iterator[Cluster]:
         raise ConfigError("scheduler: needs an address such as tcp://host:8786, or a Dask client")
     with _quiet("distributed"):
         try:
-            client = distributed.Client(scheduler, timeout=CONNECT_SECONDS, set_as_default=False)
-        except (OSError, ValueError, TypeError, OverflowError, RuntimeError):
+            with ThreadPoolExecutor(1) as thread:  # A notebook's own thread has a loop already.
+                thread.submit(asyncio.run, _greet(scheduler)).result()
+            client = distributed.Client(scheduler, set_as_default=False)
+        except Exception:  # What a stranger on that port provokes has no bounds.
             raise ConfigError(
                 f"no Dask scheduler answers at {scheduler}. Start one with `dask scheduler`, "
                 "and give the address that it prints, such as tcp://host:8786"

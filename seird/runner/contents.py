@@ -55,6 +55,8 @@ def header_of(universe: Universe, settings: Settings) -> Header:
         header.coords["outcome"] = np.array(list(meanings))
         header.variables["outcomes"] = _whole(("outcome",), np.full(len(meanings), np.nan))
         header.attrs["outcome_definitions"] = [f"{name}: {text}" for name, text in meanings.items()]
+    if prevalent := settings.model.cls.outcomes.prevalence:
+        header.attrs["prevalence_kinds"] = list(prevalent)
     header.root_attrs = {
         "model": settings.model.name,
         "seird_version": __version__,

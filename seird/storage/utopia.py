@@ -43,6 +43,7 @@ class UtopiaFile(DataFile):
     @functools.cached_property
     def attrs(self) -> dict[str, Any]:
         attrs: dict[str, Any] = {"outcome_definitions": [f"{n}: {m}" for n, m in _OUTCOMES.items()]}
+        attrs["prevalence_kinds"] = ["infected"]
         with self._group() as group:
             if grid := next((dict(d.attrs) for d in group.values() if _grid_shape(d)), None):
                 attrs["structure"] = plain(np.ravel(grid.get("grid_structure", "square")))[0]

@@ -1,0 +1,36 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN = $(VENV)/bin
+
+.PHONY: run test lint bench pictures
+
+run: $(VENV)/.installed
+	$(BIN)/seird run
+
+test: $(VENV)/.installed-dev
+	$(BIN)/pytest -n auto
+
+lint: $(VENV)/.installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
+
+# make bench UTOPIA=path/to/SEIRD SEIRSPLUS=path/to/python ONLY=grid
+bench: $(VENV)/.installed-dev
+	$(BIN)/python -m tests.benchmarks $(if $(UTOPIA),--utopia "$(UTOPIA)") $(if $(SEIRSPLUS),--seirsplus "$(SEIRSPLUS)") $(ONLY)
+
+pictures: $(VENV)/.installed
+	$(BIN)/python docs/make_pictures.py
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "seird needs Python 3.11 or later: set PYTHON=")'
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.installed: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+$(VENV)/.installed-dev: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable ".[dev]"
+	touch $(VENV)/.installed $@

@@ -1,0 +1,49 @@
+"""Prints one table of all benchmarks. Run it while nothing else does."""
+
+import importlib
+import platform
+from pathlib import Path
+
+import click
+
+from seird import machine
+from tests.benchmarks.measure import Peers
+
+AREAS = [path.stem.removeprefix("bench_") for path in sorted(Path(__file__).parent.glob("bench_*"))]
+PROGRAM = click.Path(exists=True, dir_okay=False, path_type=Path)
+
+
+def number(value):
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
+
+
+def cells(row):
+    spread = f"{number(min(row.samples))} to {number(max(row.samples))}" if row.samples[1:] else ""
+    target = ""
+    if row.at_least is not None:
+        target = f"≥ {row.at_least:,g}" + " **missed**" * (row.value < row.at_least)
+    if row.at_most is not None:
+        target = f"≤ {row.at_most:,g}" + " **missed**" * (row.value > row.at_most)
+    spread += f" ({len(row.samples)})" * bool(spread)
+    return row.work, f"{number(row.value)} {row.unit}", spread, target, row.detail
+
+
+@click.command()
+@click.option("--utopia", type=PROGRAM, help="Utopia's SEIRD binary.")
+@click.option("--seirsplus", type=PROGRAM, help="A Python that can import seirsplus.")
+@click.argument("areas", nargs=-1, type=click.Choice(AREAS))
+def main(utopia, seirsplus, areas):
+    print(f"{machine.cores()} cores, {platform.machine()}, Python {platform.python_version()}.")
+    for name, path in ("Utopia", utopia), ("seirsplus", seirsplus):
+        if path is None:
+            print(
+                f"Without {name}: its rows compare with the plain implementation, or are left out."
+            )
+    print("\n| work | median | range (repeats) | target | detail |\n|---|---|---|---|---|")
+    peers = Peers(utopia and utopia.absolute(), seirsplus and seirsplus.absolute())
+    for area in areas or AREAS:
+        for row in importlib.import_module(f"tests.benchmarks.bench_{area}").rows(peers):
+            print(f"| {' | '.join(cells(row))} |", flush=True)
+
+
+main()
