@@ -51,8 +51,10 @@ class Selection(Block):
     boundary: Literal["all", "left", "right", "top", "bottom"] | None = None
     num_horizontal: Count | None = None
     num_vertical: Count | None = None
-    permeability: Annotated[Permeability, BeforeValidator(_by_direction)] = Field(default={})
-    gate_width: Annotated[GateWidth, BeforeValidator(_by_direction)] = Field(default={})
+    permeability: Annotated[Permeability, BeforeValidator(_by_direction)] = (
+        Permeability.model_construct()
+    )
+    gate_width: Annotated[GateWidth, BeforeValidator(_by_direction)] = GateWidth.model_construct()
     p_seed: Probability | None = None
     p_attach: Probability | None = None
     num_passes: Annotated[Count, Field(le=MAX_PASSES)] | None = None
@@ -120,10 +122,10 @@ def _check_position(block: Any, grid: CellManager) -> None:
 
 
 def _boundary(block: Any, grid: CellManager, rng: Generator) -> np.ndarray:
-    edges = {"left": np.s_[:, 0], "right": np.s_[:, -1], "bottom": np.s_[0], "top": np.s_[-1]}
     mask = np.zeros(grid.shape, bool)
+    edges = {"left": mask[:, 0], "right": mask[:, -1], "bottom": mask[0], "top": mask[-1]}
     for name, edge in edges.items():
-        mask[edge] |= block.boundary in (name, "all")
+        edge |= block.boundary in (name, "all")
     return mask
 
 

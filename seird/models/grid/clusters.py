@@ -4,6 +4,8 @@ Each band labels its cells provisionally, counting up from the number of its fir
 that touch are merged under the lower one, so clusters end up in the order of their first cell.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from seird.kernels.lean import fixed_kernel, rule
@@ -15,7 +17,7 @@ from seird.models.grid.workspace import Workspace
 
 
 class Clusters:
-    def __init__(self, lattice: Lattice, bands: Bands, kinds: list[str]) -> None:
+    def __init__(self, lattice: Lattice, bands: Bands, kinds: Sequence[str]) -> None:
         self._lattice, self._bands = lattice, bands
         self._members = sum({STATE_OF[kind] for kind in kinds}), "empty" in kinds
         self._labels = np.empty(len(lattice.place), np.uint32)

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from seird.kernels.hints import int64
 from seird.kernels.lean import rule, view_rule
 from seird.kernels.random import bits, stream, uniform
 
@@ -29,9 +30,9 @@ def dice_for(key: Key) -> Dice:
 @rule
 def draw(dice: Dice, cell: np.uint32) -> float:
     """The number in [0, 1) that decides what a cell does, to 53 bits."""
-    word = bits(dice.leading, np.int64(cell) >> 3)
+    word = bits(dice.leading, int64(cell) >> 3)
     leading = (word >> np.uint64(8 * (cell & 7))) & np.uint64(0xFF)
-    trailing = bits(dice.trailing, np.int64(cell)) >> np.uint64(19)
+    trailing = bits(dice.trailing, int64(cell)) >> np.uint64(19)
     return np.int64((leading << np.uint64(45)) | trailing) * 2.0**-53
 
 
@@ -56,10 +57,10 @@ def byte_limit(probability: float) -> np.uint8:
 @rule
 def priority(dice: Dice, cell: np.uint32) -> np.uint64:
     """Cells take turns in this order, lowest first. The hash is a bijection: there are no ties."""
-    return bits(dice.priority, np.int64(cell))
+    return bits(dice.priority, int64(cell))
 
 
 @rule
 def further_draw(dice: Dice, cell: np.uint32, purpose: int) -> float:
     """More numbers in [0, 1) for a cell. A purpose is below 2**32."""
-    return uniform(dice.details, (np.int64(cell) << 32) + purpose)
+    return uniform(dice.details, (int64(cell) << 32) + purpose)

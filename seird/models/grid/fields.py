@@ -1,5 +1,7 @@
 """The grid fields of the output, worked out from the state."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from seird.kernels.lean import fixed_kernel
@@ -32,7 +34,7 @@ def describe_field(name: str, num_cells: int, num_steps: int) -> Field:
 class Fields:
     """Each method gives a flat array, which the next call for that field overwrites."""
 
-    def __init__(self, lattice: Lattice, bands: Bands, cluster_kinds: list[str]) -> None:
+    def __init__(self, lattice: Lattice, bands: Bands, cluster_kinds: Sequence[str]) -> None:
         self._lattice, self._bands, self._cluster_kinds = lattice, bands, cluster_kinds
         self._clusters: Clusters | None = None
 

@@ -59,7 +59,7 @@ def _insertion_sort(dice: Dice, turns: np.ndarray) -> None:
 
 
 @rule
-def _precedes(dice: Dice, turn: np.uint64, other: np.uint64) -> bool:
+def _precedes(dice: Dice, turn: np.uint64, other: np.uint64) -> np.bool_:
     if (turn ^ other) > _CELL_BITS:
         return turn < other
     # Going by the cells' numbers here would favour the lower rows, if ever so slightly.

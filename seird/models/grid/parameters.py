@@ -43,8 +43,8 @@ class Transmission(Block):
     """What an agent's `p_transmit` is drawn from."""
 
     mode: Literal["value", "uniform"]
-    value: Value = Field(default={})
-    uniform: Uniform = Field(default={})
+    value: Value = Field(default_factory=Value)
+    uniform: Uniform = Field(default_factory=Uniform)
 
     @model_validator(mode="before")
     @classmethod

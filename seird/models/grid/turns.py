@@ -6,7 +6,7 @@ which was put off. The turns that it does take are independent of all those.
 
 import numpy as np
 
-from seird.kernels.hints import prefetch
+from seird.kernels.hints import int64, prefetch
 from seird.kernels.lean import fixed_kernel, rule
 from seird.models.grid.dice import Dice, Key, dice_for, further_draw
 from seird.models.grid.lattice import Lattice, neighbor_offsets
@@ -59,7 +59,7 @@ def take_turns(
                 or _is_claimed(grid.spare, cell, around, claimed)
             ):
                 _claim(grid.spare, cell, around, claimed, start, stop)
-                row = cell // width
+                row = int64(cell) // width
                 put_off[row] += 1
                 if cell - start < stop - cell:
                     calm_start = max(calm_start, (row + 1) * width + reach)

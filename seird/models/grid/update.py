@@ -6,6 +6,7 @@ two cells in contact: the one that comes later sees the other's new state.
 
 import numpy as np
 
+from seird.kernels.hints import int64
 from seird.kernels.lean import fixed_kernel, rule
 from seird.models.grid.dice import Dice, Key, dice_for, draw, further_draw, leading_bytes, priority
 from seird.models.grid.lattice import Lattice, look_around, neighbor_offsets
@@ -119,7 +120,7 @@ def still_susceptible(grid: Grid, cell: np.uint32) -> bool:
 @rule
 def transmits(grid: Grid, odds: Odds, dice: Dice, carrier: np.uint32, cell: np.uint32) -> bool:
     p_transmit = grid.p_transmit[carrier if len(grid.p_transmit) > 1 else np.uint32(0)]
-    return further_draw(dice, cell, np.int64(carrier)) < p_transmit * odds.contact
+    return further_draw(dice, cell, int64(carrier)) < p_transmit * odds.contact
 
 
 @rule

@@ -1,0 +1,140 @@
+"""The grid model as a whole process: time to the finished file, its size, memory, compiling."""
+
+import os
+import subprocess
+import sys
+import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import h5py
+import numpy as np
+import yaml
+
+from seird import machine
+from tests.benchmarks import utopia
+from tests.benchmarks.measure import Row, ratios, repeat, seconds
+from tests.reference.grid_setup import build, resolution
+
+BARE = {"write_ca_data": False}
+SHARED_FIELDS = {"kind": "kind", "age": "age", "cluster_id": "cluster_id", "immunity": "immune"}
+SHARED_FIELDS |= {"num_recoveries": "num_recoveries"}
+UNIVERSES, UTOPIA_UNIVERSES = 500, 20
+
+# Starts a command and prints its peak memory. A process inherits that figure from its parent, so
+# the parent has to be this small one.
+PEAK = """
+import resource, subprocess, sys
+subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * (sys.platform == "darwin" or 1024))
+"""
+
+
+def command(folder, config):
+    path = Path(folder) / "config.yml"
+    path.write_text(yaml.safe_dump(config), encoding="utf-8")
+    return [
+        sys.executable,
+        "-m",
+        "seird",
+        "run",
+        path,
+        "-o",
+        path.with_name("out"),
+        "--no-plot",
+        "-q",
+    ]
+
+
+def run_in(folder, config, **environment):
+    arguments = command(folder, config)
+    options = {"check": True, "stdout": subprocess.DEVNULL, "env": os.environ | environment}
+    return seconds(lambda: subprocess.run(arguments, **options))
+
+
+def process_seconds(config, **environment):
+    with tempfile.TemporaryDirectory() as folder:
+        return run_in(folder, config, **environment)
+
+
+def peak_bytes(config):
+    with tempfile.TemporaryDirectory() as folder:
+        arguments = [sys.executable, "-c", PEAK, *command(folder, config)]
+        return int(subprocess.check_output(arguments))
+
+
+def stored_bytes(path, names):
+    with h5py.File(path) as file:
+        return sum(file["SEIRD"][name].id.get_storage_size() for name in names)
+
+
+def against(work, theirs, own, target):
+    """Utopia's seconds over ours; without Utopia, just our seconds."""
+    if not theirs:
+        return Row(work, own, "s")
+    detail = f"{np.median(own):.2f} s, against {np.median(theirs):.2f}"
+    return Row(f"{work}: speed over Utopia", ratios(theirs, own), "x", target, detail=detail)
+
+
+def default_run(binary):
+    process_seconds({})
+    theirs = binary and repeat(lambda: utopia.process_seconds(binary, {}, 365))
+    yield against("grid process, default run", theirs, repeat(lambda: process_seconds({}), 5), 1)
+
+
+def every_field(binary):
+    config, theirs = resolution(512), None
+    if binary:
+        with tempfile.TemporaryDirectory() as folder:
+            config_file = utopia.write_config(folder, config, 365)
+            theirs = [seconds(lambda: utopia.run(binary, config_file))]
+            their_bytes = stored_bytes(Path(folder, "data.h5"), SHARED_FIELDS.values())
+            run_in(folder, config | {"cluster_kinds": ["susceptible"]})
+            own_bytes = stored_bytes(next(Path(folder, "out").rglob("data.h5")), SHARED_FIELDS)
+        detail = f"{own_bytes / 1e6:.0f} MB, against {their_bytes / 1e6:.0f}"
+        yield Row(
+            "grid file, 512: bytes over Utopia's", [own_bytes / their_bytes], "x", None, 1.1, detail
+        )
+    yield against(
+        "grid process, 512, every field", theirs, repeat(lambda: process_seconds(config)), 10
+    )
+
+
+def sweep(binary):
+    theirs = None
+    if binary:
+        with ThreadPoolExecutor(machine.cores()) as pool:
+            some = range(UTOPIA_UNIVERSES)
+            took = seconds(
+                lambda: list(
+                    pool.map(lambda seed: utopia.process_seconds(binary, BARE, 365, seed), some)
+                )
+            )
+        theirs = [took * UNIVERSES / UTOPIA_UNIVERSES]
+    own = repeat(lambda: process_seconds(BARE | {"num_seeds": UNIVERSES}), 2)
+    yield against(f"grid sweep of {UNIVERSES} universes", theirs, own, 8)
+
+
+def memory():
+    few = {"num_steps": 10}
+    idle = peak_bytes(resolution(8) | few)
+    for work, config, limit in [
+        ("2048, no grid output", resolution(2048) | BARE, 16),
+        ("2048, keeping every agent's past", resolution(2048) | {"write_fields": ["age"]}, 32),
+        ("100 million cells, no grid output", resolution(10_000) | BARE, 16),
+    ]:
+        per_cell = (peak_bytes(config | few) - idle) / build(config, BARE).manager.size
+        yield Row(f"grid memory, {work}", [per_cell], "bytes per cell", at_most=limit)
+
+
+def first_run():
+    with tempfile.TemporaryDirectory() as cache:
+        cold, warm = (process_seconds({}, NUMBA_CACHE_DIR=cache) for _ in range(2))
+    yield Row("grid, compiling on the first run", [cold - warm], "s", at_most=20)
+
+
+def rows(peers):
+    for measure in (default_run, every_field, sweep):
+        yield from measure(peers.utopia)
+    yield from memory()
+    yield from first_run()
