@@ -55,7 +55,7 @@ SECTIONS = [
         "A run with births and deaths, and a stop to all movement from step 100 to 130.",
         TOWN | {"interventions": [{"at": 100, "for": 30, "set": {"p_move_randomly": 0}}]},
         {
-            "densities": "The share of the cells of each kind. Every model has this plot.",
+            "densities": "The share of the cells of each kind.",
             "transitions/combined": "How often each transition happens.",
             "transitions/raw": "The same, each on its own scale.",
             "transitions/smoothed": "The same, as a moving mean.",
@@ -97,7 +97,8 @@ SECTIONS = [
             },
         },
         {
-            "densities.mv": "Mean and band over the seeds. Every model has this plot.",
+            "prevalence.mv": "The scenarios in one panel, with their interventions along the top.",
+            "densities.mv": "Mean and band over the seeds.",
             "outcomes.mv": "The peak and the deaths in each scenario.",
             "phase_diagram_facet_grid/SI": "Infected against susceptible, in all seeds.",
             "phase_diagram_facet_grid/SE": "Exposed against susceptible.",

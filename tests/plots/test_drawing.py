@@ -53,7 +53,7 @@ def test_a_sweep_draws_only_its_own_plots_and_passes_on_notices(simulate):
         result = seird_plots.plot(sweep.path, workers=1)
     assert len(notices) == 1
     phases = {f"phase_diagram_facet_grid/{pair}" for pair in ("SI", "SE", "EI")}
-    assert set(result.drawn) == {"densities.mv", "outcomes.mv", *phases}
+    assert set(result.drawn) == {"densities.mv", "prevalence.mv", "outcomes.mv", *phases}
 
 
 def test_failures_and_crashes_spare_the_other_plots(run, tmp_path, capfd):

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 
 import seird
 from seird_plots.figures.panels import thin_out
-from tests.plots.looking import curves, shaded
+from tests.plots.looking import curves, near, picture, rgb, shaded
 
 ODD_NAME = r"_cost $\nonsense$ <b>"
 
@@ -115,6 +115,13 @@ def test_a_scenario_is_shaded_by_the_share_of_its_seeds(draw, scenarios):
     assert_allclose(drawn / drawn.max(), share / share.max())
 
 
+def test_prevalence_has_a_curve_for_each_scenario_or_value(draw, scenarios, sweep):
+    for run, dim in ((scenarios, "scenario"), (sweep, "p_infected")):
+        (ax,) = draw(run.path, "prevalence.mv").panels
+        expected = run["densities"].sel(kind=run.attrs["prevalence_kinds"]).sum("kind").mean("seed")
+        assert_allclose([line.get_ydata() for line in ax.lines], expected.transpose(dim, "time"))
+
+
 def test_scenario_names_stay_text(draw, scenarios):
     escaped = ODD_NAME.replace("$", r"\$")
     drawing = draw(scenarios.path, "x", only_infected("hue: scenario"))
@@ -181,6 +188,22 @@ def test_a_users_model_gets_its_plots_without_its_code(draw, tmp_path):
     assert_allclose(curves(drawing.panels[0])["heads"][1], [0, 1 / 2, 2 / 3, 3 / 4])
     assert len(draw(run.path, "densities").files) == 2
     assert draw(run.path, "outcomes.mv").skipped
+
+
+def test_a_users_grid_model_gets_its_grid_drawn(draw, tmp_path):
+    (tmp_path / "fill.py").write_text(
+        "import seird\n"
+        "class Fill(seird.GridModel):\n"
+        "    kinds = ('dry', 'wet')\n"
+        "    def step(self): self.kind[self.time] = 1\n",
+        encoding="utf-8",
+    )
+    run = seird.run({"model": f"{tmp_path}/fill.py:Fill", "num_steps": 9}, out=tmp_path / "run")
+    drawing = draw(run.path, "CA_snapshot")
+    assert [text.get_text() for text in drawing.panels[0].get_legend().texts] == ["dry", "wet"]
+    image = picture(drawing.file)
+    dry, wet = (near(image, rgb(color)).sum() for color in ("tab:blue", "tab:orange"))
+    assert wet / (dry + wet) == pytest.approx(run["densities"].values[-1, 1], abs=0.005)
 
 
 def test_a_single_run_skips_the_plots_of_sweeps(draw, run):

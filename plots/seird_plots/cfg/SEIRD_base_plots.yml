@@ -1,7 +1,7 @@
 # Bases for plots of the grid model, under the names that they have in Utopia.
 
 _modules: [seird_plots.grid_operations]
-_optional: [kind, age, cluster_id, exposed_time, immunity, num_recoveries]
+_optional: [age, cluster_id, exposed_time, immunity, num_recoveries]
 
 _colors:
   empty: darkkhaki
@@ -40,11 +40,6 @@ age_distribution:
   helpers:
     set_labels: {x: Age (steps), y: Agents}
     set_title: {title: Ages, loc: left}
-
-CA_snapshot:
-  based_on: .ca.state
-  to_plot:
-    kind: {title: Kind}
 
 CA_age_snapshot:
   based_on: .ca.state

@@ -81,9 +81,6 @@ phase_diagram_facet_grid/EI: {based_on: phase_diagram_facet_grid, x: exposed, y:
 
 # --- The grid --------------------------------------------------------------------------------
 
-CA_snapshot: {based_on: CA_snapshot}
-CA: {based_on: [CA_snapshot, .animation.ffmpeg]}
-
 CA_age_snapshot: {based_on: CA_age_snapshot, enabled: false}
 CA_age: {based_on: [CA_age_snapshot, .animation.ffmpeg]}
 

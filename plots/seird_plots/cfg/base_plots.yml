@@ -1,7 +1,7 @@
 # Bases for the plots of any model. They join dantro's own, and replace those of the same name.
 
 _modules: [seird_plots.figures.operations]
-_optional: [counts, outcomes, interventions]
+_optional: [counts, outcomes, interventions, kind]
 
 # --- What every plot starts from -------------------------------------------------------------
 
@@ -145,6 +145,12 @@ phase_diagram:
   based_on: [.creator.universe, .plot.phase_diagram]
   select: {data: densities}
 
+CA_snapshot:
+  based_on: .ca.state
+  needs_attrs: [structure]
+  to_plot:
+    kind: {title: Kind}
+
 # --- Sweeps ----------------------------------------------------------------------------------
 
 densities.mv:
@@ -154,6 +160,17 @@ densities.mv:
   hue: kind
   helpers:
     set_labels: {y: Density}
+
+prevalence.mv:
+  based_on: [.creator.multiverse, .plot.curves, .hlpr.limits.y.from_zero]
+  needs_attrs: [prevalence_kinds]
+  select_and_combine:
+    fields: {densities: densities}
+  transform:
+    - {seird.prevalence: [!dag_tag densities, !dag_tag dm], tag: data}
+  hue: auto
+  helpers:
+    set_labels: {y: Prevalence}
 
 phase_diagram_facet_grid:
   based_on: [.creator.multiverse, .plot.phase_diagram]

@@ -1,10 +1,11 @@
 # The default plots of any model. Its own file adds to these, or replaces them by name.
 
-densities:
-  based_on: densities
+densities: {based_on: densities}
 
-densities.mv:
-  based_on: densities.mv
+# If it lives on a grid.
+CA_snapshot: {based_on: CA_snapshot}
+CA: {based_on: [CA_snapshot, .animation.ffmpeg]}
 
-outcomes.mv:
-  based_on: outcomes.mv
+densities.mv: {based_on: densities.mv}
+prevalence.mv: {based_on: prevalence.mv}
+outcomes.mv: {based_on: outcomes.mv}

@@ -64,8 +64,9 @@ class Session:
                 settings = checked_settings(self.catalog, job.name)
             debug = bool(settings.pop("debug", False))
             run, name = self.run, job.name
-            if settings["creator"] == "multiverse" and not run.dims:
-                return Verdict(skipped="the run is not a sweep")
+            if reason := _why_unfit(run, settings):
+                return Verdict(skipped=reason)
+            settings.pop("needs_attrs", None)
             if settings["creator"] == "universe":
                 settings["universes"] = "all"  # The tree holds just the one.
             if run.dims and job.universe is not None:
@@ -87,9 +88,10 @@ class Session:
     def _jobs(self, name: str) -> list[Job]:
         settings = checked_settings(self.catalog, name)
         slow = bool((settings.get("animation") or {}).get("enabled"))
-        # The default plots are for single runs and for sweeps: pass over the other sort.
-        unfit = "universe" if self.run.dims else "multiverse"
-        if settings["creator"] == unfit and self.catalog.is_default and not self.request.only:
+        # The default plots are for every sort of run: pass over those of the others in silence.
+        per_universe = settings["creator"] == "universe" and self.run.dims
+        asked_for = self.request.only or not self.catalog.is_default
+        if not asked_for and (per_universe or _why_unfit(self.run, settings)):
             return []
         if settings["creator"] != "universe":
             return [Job(name, slow=slow)]
@@ -98,6 +100,13 @@ class Session:
         except ConfigError as error:
             raise self.catalog.files[name].error(str(error), name, "universes") from None
         return [Job(name, position, slow) for position in positions]
+
+
+def _why_unfit(run: Run, settings: dict[str, Any]) -> str | None:
+    if settings["creator"] == "multiverse" and not run.dims:
+        return "the run is not a sweep"
+    lacking = [name for name in settings.get("needs_attrs") or () if not run.attrs.get(name)]
+    return f"the model has no `{lacking[0]}`" if lacking else None
 
 
 def _draw(tree: Tree, name: str, settings: dict[str, Any], folder: Path) -> Verdict:

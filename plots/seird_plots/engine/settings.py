@@ -19,7 +19,7 @@ from seird_plots.engine.reading import PlotsFile
 # What dantro's manager and creators take for themselves. The rest goes to the plot function.
 _GENERAL_KEYS = {
     *("creator", "plot_func", "file_ext", "debug", "creator_init_kwargs", "save_plot_cfg"),
-    *("universes", "expected_multiverse_ndim", "style", "helpers", "animation"),
+    *("universes", "needs_attrs", "expected_multiverse_ndim", "style", "helpers", "animation"),
     *("use_dag", "select", "select_and_combine", "transform", "compute_only", "dag_options"),
     *("dag_object_cache", "dag_visualization", "invocation_options", "plot_func_kwargs"),
 }

@@ -14,6 +14,8 @@ from seird_plots.figures.spread import SEED, Spread, describe_spread, spread
 from seird_plots.figures.text import LEGEND_ROWS, headline, legend, literal
 from seird_plots.figures.timeline import Hue
 
+MAX_AUTO_CURVES = 8
+
 
 @is_plot_func(use_dag=True, required_dag_tags=("data",))
 def curves(
@@ -31,9 +33,13 @@ def curves(
 ) -> None:
     """A curve for each `hue`, and a panel for each point of the other dimensions but `seed`."""
     values = data["data"]
+    fewer_curves = ""
+    if hue == "auto":
+        panels.require_dims(values, x=x)
+        values, hue, fewer_curves = _choose_hue(values, taken=(x, col, SEED))
     panels.require_dims(values, x=x, hue=hue, col=col)
     if hue and hide:
-        values = values.isel({hue: ~values[hue].isin(list(hide)).values})
+        values = values.isel({hue: ~values[hue].isin(np.ravel(hide)).values})
     others = [dim for dim in values.dims if dim not in (x, hue, SEED) or dim == col]
     pooled = SEED in values.dims and SEED not in (x, hue, col)
     values, dropped = panels.thin_out(values, others)
@@ -66,7 +72,24 @@ def curves(
         labels = [literal(names[n]) for n in shown]
         legend(hlpr.fig, [handles[n] for n in shown], labels, title=title)
     panels.label_outer(hlpr, "Time" if x == "time" else literal(x), literal(values.name or ""))
-    headline(hlpr.fig, describe_spread(values, 0 if stacked else band) if pooled else "", dropped)
+    headline(
+        hlpr.fig,
+        describe_spread(values, 0 if stacked else band) if pooled else "",
+        fewer_curves,
+        dropped,
+    )
+
+
+def _choose_hue(
+    values: xr.DataArray, taken: tuple[str | None, ...]
+) -> tuple[xr.DataArray, str | None, str]:
+    """Scenarios if there are any, else the longest dimension, thinned out to legible curves."""
+    free = [str(dim) for dim in values.dims if dim not in taken]
+    if not free or "scenario" in free:
+        return values, "scenario" if free else None, ""
+    hue = max(free, key=lambda dim: values.sizes[dim])
+    values, note = panels.thin_out(values, [hue], MAX_AUTO_CURVES)
+    return values, hue, note
 
 
 def _lines(ax: Axes, part: Spread, colors: list[Any]) -> list[Artist]:

@@ -1,5 +1,7 @@
 """Operations that the bundled plots of any model use."""
 
+from typing import Any
+
 import xarray as xr
 from dantro.data_ops import is_operation
 
@@ -8,3 +10,9 @@ from dantro.data_ops import is_operation
 def per_step(counts: xr.DataArray) -> xr.DataArray:
     """Cumulative counts as events per step, however many steps lie between two frames."""
     return counts.astype(float).diff("time") / counts["time"].diff("time")
+
+
+@is_operation("seird.prevalence")
+def prevalence(densities: xr.DataArray, tree: Any) -> xr.DataArray:
+    """The sum over the kinds that the model counts as ill."""
+    return densities.sel(kind=tree.run.attrs["prevalence_kinds"]).sum("kind", skipna=False)

@@ -58,7 +58,7 @@ def outcomes(
         scale = Normalize(least, most if most > least else least + 1)
         for ax, row in zip(column, rows, strict=True):
             part = outcome.isel(dict(zip(others, row, strict=True)))
-            ax.set_title(panels.caption(part, others), fontsize="small")
+            ax.set_title(panels.caption(part, others, hlpr.run.dims), fontsize="small")
             if part.isnull().all():
                 panels.mark_missing(ax)
             elif across and up:

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Collection, Hashable, Sequence
 from typing import Any
 
 import matplotlib
@@ -84,7 +84,7 @@ def facets(
     for ax, point in zip(axes, points, strict=False):
         part = data.isel(dict(zip(dims, point, strict=True)))
         if dims:
-            ax.set_title(caption(part, dims), fontsize="small")
+            ax.set_title(caption(part, dims, hlpr.run.dims), fontsize="small")
         panels.append((ax, part))
     for position in range(count, len(axes)):
         axes[position].set_visible(False)
@@ -92,10 +92,12 @@ def facets(
     return panels
 
 
-def caption(part: xr.DataArray, dims: Sequence[Hashable]) -> str:
-    """The coordinates of a panel. Names speak for themselves, other values need their key."""
-    named = ("scenario", "label", "kind", "outcome")
+def caption(part: xr.DataArray, dims: Sequence[Hashable], swept: Collection[str]) -> str:
+    """The coordinates of a panel. A parameter's value needs its key, a name speaks for itself."""
     values = {dim: part[dim].values[()] for dim in dims}
+    named = [dim for dim in dims if isinstance(values[dim], str) and dim not in swept] + [
+        "scenario"
+    ]
     return "\n".join(
         literal(value) if dim in named else f"{literal(dim)} = {literal(value, 28)}"
         for dim, value in values.items()
