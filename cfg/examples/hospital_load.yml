@@ -11,7 +11,8 @@ f: 0.1                  # and a tenth of them die
 mu_H: 0.0455
 initE: 100
 
-# The first nodes of a Barabási–Albert graph have the most contacts.
+# Those with many contacts are exposed more. In this graph they are the first nodes.
+delta_pairwise_mode: infectee
 node_groups:
   well connected: !listgen [0, 500]
   poorly connected: !listgen [9500, 10000]

@@ -23,6 +23,7 @@ from seird.seirsplus.live_nodes import CODES, LiveNodes
 from seird.seirsplus.live_parameters import LiveParameters
 
 Checkpoint = tuple[float, dict[str, tuple[Any, Any]]]  # Each value as given, and as read.
+IDLE_STEP = 0.01  # As in seirsplus, so that a loop on `t` alone ends when nothing can happen.
 INTRODUCTIONS = 2  # Their random numbers, beside the engine's.
 
 
@@ -180,8 +181,8 @@ class ExtSEIRSNetworkModel(Attributes, Figures):
         upcoming = engine.run(until, 1)
         if len(log := engine.log) > rows:
             self._nodes.show(engine, log["node"].item(rows))
-        elif upcoming < math.inf:
-            engine.advance(until)
+        else:
+            engine.advance(until if upcoming < math.inf else min(until, engine.time + IDLE_STEP))
         self._history.close()
         return upcoming < math.inf and (engine.time < tmax or upcoming == tmax)
 

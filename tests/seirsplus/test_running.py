@@ -110,8 +110,9 @@ def test_iterations_end_when_nothing_can_happen(make):
     while model.run_iteration():
         pass
     assert model.numI_sym[-1] == 300
-    assert not model.run_iteration()
     assert model.t == model.tseries[-1]
+    assert not model.run_iteration()
+    assert model.t == model.tseries[-1] + 0.01
 
 
 def test_a_run_waits_for_cases_from_outside(make):

@@ -39,6 +39,12 @@ def read_checkpoints(checkpoints: Any) -> dict[str, list[Any]]:
     return columns
 
 
+def written_as(name: str, checkpoints: Mapping[str, Any]) -> str:
+    """The key that gave a parameter its list."""
+    aliases = (alias for alias, names in ALIASES.items() if name in names)
+    return name if name in checkpoints else next(aliases)
+
+
 def _is_list(values: Any) -> bool:
     return isinstance(values, list | tuple | range) or getattr(values, "ndim", 0) > 0
 

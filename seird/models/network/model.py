@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from seird.errors import ParameterError
+from seird.errors import ParameterError, notice
 from seird.models.network.engine import BYTES_PER_NODE, Engine, check_initial
 from seird.models.network.graph_specs import Generator, estimated_size, origin
 from seird.models.network.parameters import NetworkParameters
@@ -69,6 +69,8 @@ class ExtSEIRS(Model):
         people = Population.of(params)
         check_initial(params.initial(len(people)), len(people))
         people.groups(params)
+        if params.checkpoints and (last := max(params.checkpoints["t"], default=0)) > num_steps:
+            notice(f"the checkpoint at {last:g} lies past the end of the run, at {num_steps}")
         cls.check_change(params, params, num_steps)
 
     @classmethod

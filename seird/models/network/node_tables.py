@@ -5,9 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from seird.errors import ConfigError
+from seird.errors import ConfigError, notice
 from seird.models.network.caching import cached, file_stamp
 from seird.space.graphs.graph import positions, read_labels
+
+SUMMARY_ROWS = ("total", "totals", "sum", "mean", "average")
 
 
 class NodeColumn(NamedTuple):
@@ -31,6 +33,10 @@ def _read_column(stamp: tuple[Path, int, int], column: str) -> NodeColumn:
     if len(texts) < len(table):
         row = int(np.argmax(codes[:, 0] != np.arange(len(table))))
         raise table.error(row, f"node `{texts[codes[row, 0]]}` has a row already", "node")
+    if texts[-1].lower() in SUMMARY_ROWS:
+        notice(
+            f"{stamp[0]}: the last row, `{texts[-1]}`, is taken as a node. Remove it if it is none"
+        )
     return NodeColumn(read_labels(texts), numbers)
 
 

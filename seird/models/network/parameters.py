@@ -3,10 +3,11 @@
 from typing import Annotated, Any, ClassVar
 
 import pydantic
-from pydantic import BeforeValidator, ValidationInfo, field_validator
+from pydantic import BeforeValidator, ValidationInfo, field_validator, model_validator
 
 from seird.config.schema import Count, Name, describe
-from seird.models.network.checkpoints import as_changes, read_checkpoints
+from seird.errors import ParameterError
+from seird.models.network.checkpoints import as_changes, read_checkpoints, written_as
 from seird.models.network.graph_specs import read_graph_spec
 from seird.models.network.quantities import (
     DYNAMICS,
@@ -59,6 +60,21 @@ class NetworkParameters(_Tabulated):
     store_Xseries: bool
     store_infections: bool
 
+    @model_validator(mode="before")
+    @classmethod
+    def _take_q_for_g_q(cls, given: Any) -> Any:
+        if not isinstance(given, dict) or "Q" not in given:
+            return given
+        if given.get("G_Q") is not None:
+            raise ParameterError("Q", "is another name for `G_Q`: give one of them")
+        return {key: value for key, value in given.items() if key != "Q"} | {"G_Q": given["Q"]}
+
+    @classmethod
+    def adapt_to_change(cls, current: dict[str, Any], values: dict[str, Any]) -> dict[str, Any]:
+        if "Q" in values or ("G_Q" in values and "Q" in current):
+            return {key: value for key, value in current.items() if key not in ("Q", "G_Q")}
+        return current
+
     @field_validator("checkpoints", mode="before")
     @classmethod
     def _read_checkpoints(cls, checkpoints: Any) -> Any:
@@ -67,7 +83,7 @@ class NetworkParameters(_Tabulated):
         columns = read_checkpoints(checkpoints)
         for name, specs in columns.items():
             for at, spec in enumerate(specs if name != "t" else ()):
-                with blamed_on(name, at):
+                with blamed_on(written_as(name, checkpoints), at):
                     specs[at] = read_spec(name, spec)
         return columns
 

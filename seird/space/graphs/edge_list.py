@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from seird.errors import ConfigError, notice
+from seird.files.numbers import is_number
 from seird.files.tables import Table, read_table
 from seird.space.graphs.graph import Graph, read_labels
 
@@ -31,9 +32,11 @@ def read_edge_list(path: Path) -> Graph:
     if labels.dtype != object:
         labels, ranks = np.unique(labels, return_inverse=True)
         codes = ranks.astype(np.int32)[codes]
+    else:
+        _mention_spoilt_numbers(table, codes, texts)
     weights = _read_weights(table, ends)
     try:
-        return Graph.from_edges(labels, codes[:, 0], codes[:, 1], weights)
+        return Graph.from_edges(labels, codes[:, 0], codes[:, 1], weights, path.name)
     except ConfigError as error:
         raise ConfigError(f"{path}: {error}") from None
 
@@ -45,7 +48,8 @@ def _find_ends(table: Table) -> tuple[int, int]:
             return min(one, other), max(one, other)
     if table.width < 2:
         raise table.error(0, "an edge needs two nodes, with a comma or a space between them")
-    if table.width > 3 or (table.header and table.width == 3 and table.find(*WEIGHT) != 2):
+    third_is_weight = 2 if table.width == 3 else None
+    if table.width > 3 or (table.header and table.find(*WEIGHT) != third_is_weight):
         raise table.error(
             0,
             f"it is not clear which of the {table.width} columns hold the nodes. "
@@ -62,6 +66,18 @@ def _mention_possible_header(table: Table, codes: np.ndarray) -> None:
         notice(
             f"{table.path}, line {table.lines[0]}: `{one}` and `{other}` are taken as nodes. "
             "If this line is a header, name the columns `source` and `target`"
+        )
+
+
+def _mention_spoilt_numbers(table: Table, codes: np.ndarray, texts: list[str]) -> None:
+    """One `10.0` or `n/a` among numbers is a node of its own, and changes the order of all."""
+    odd = (code for code, text in enumerate(texts) if not (text.isascii() and text.isdecimal()))
+    code, sample = next(odd, None), texts[:100]
+    if code is not None and 2 * sum(map(is_number, sample)) > len(sample):
+        line = table.lines[np.argmax((codes == code).any(axis=1))]
+        notice(
+            f"{table.path}, line {line}: `{texts[code]}` is not a plain integer, so all labels "
+            "are taken as text, and the nodes are in order of first appearance"
         )
 
 

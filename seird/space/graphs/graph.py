@@ -26,7 +26,12 @@ class Graph:
 
     @classmethod
     def from_edges(
-        cls, labels: np.ndarray, one: np.ndarray, other: np.ndarray, weights: Any = None
+        cls,
+        labels: np.ndarray,
+        one: np.ndarray,
+        other: np.ndarray,
+        weights: Any = None,
+        name: str = "the graph",
     ) -> Self:
         """Join nodes by position. A repeated edge counts once, and one of weight 0 is no edge."""
         size = len(labels)
@@ -34,7 +39,7 @@ class Graph:
             raise ConfigError("the graph has no nodes")
         if (loops := one == other).any():
             node, count = labels[one[loops][0]], int(loops.sum())
-            notice(f"dropped {count} self-loop{'s' * (count != 1)}, as at node `{node}`")
+            notice(f"dropped {count} self-loop{'s' * (count != 1)} from {name}, as at `{node}`")
             one, other = one[~loops], other[~loops]
             weights = None if weights is None else weights[~loops]
         keys = np.concatenate([one, other], dtype=np.int64)

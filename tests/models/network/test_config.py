@@ -63,6 +63,12 @@ def test_a_table_is_matched_by_its_node_column_and_adds_nodes(write):
     assert values(model, "G").degrees.tolist() == [2, 0, 1, 1]
 
 
+def test_a_row_of_totals_gets_a_notice(write):
+    table = {"file": write("p.csv", "node,beta\n1,1\n2,1\nTotal,2\n"), "column": "beta"}
+    with pytest.warns(seird.Notice, match="`Total`, is taken as a node"):
+        parameters(G=write("g.csv", "1,2\n"), beta=table)
+
+
 def test_a_table_without_a_node_column_goes_by_order(write):
     table = {"file": write("p.csv", "age,risk\n1,.1\n2,.2\n3,.3\n4,.4\n"), "column": "risk"}
     model = build(G=write("g.csv", PEOPLE), alpha=table)
@@ -121,6 +127,14 @@ def test_a_thinned_isolation_graph_is_part_of_the_current_graph():
     assert shares == pytest.approx([0.5, 0.25], abs=0.05)
 
 
+def test_q_is_another_name_for_the_isolation_graph():
+    few, more = ({"generator": "thinned", "of": "G", "keep": keep} for keep in (0.1, 0.9))
+    assert parameters(Q=few) == parameters(G_Q=few)
+    simulation = seird.build({"model": "ExtSEIRS", "G_Q": few} | SMALL)
+    simulation.set(Q=more)
+    assert simulation._universe.model.params == parameters(G_Q=more)
+
+
 def test_a_checkpoint_acts_at_its_exact_time_and_followers_follow():
     stop = {"t": [20, 12.34], "beta": [0, 0]}
     result = run(initE=100, beta=2, xi=0.5, p=0.5, checkpoints=stop, store_infections=True)
@@ -144,6 +158,7 @@ def test_the_outcomes():
         ({"h": 0.1}, "stay in I_sym"),
         ({"f": 0.1}, "stay in H"),
         ({"delta": 2}, "no effect"),
+        ({"num_steps": 5, "checkpoints": {"t": [6], "p": [0.5]}}, "past the end"),
         ({"checkpoints": {"t": [3], "h": [0.5]}}, "stay in I_sym"),
         ({"G": {"generator": "watts_strogatz", "n": 20, "k": 5, "p": 0}}, "odd"),
     ],
@@ -190,6 +205,8 @@ SPARSE = {"generator": "thinned", "keep": 0.01}
         ({"checkpoints": {"p": [0.1]}}, "checkpoints: .* `t`"),
         ({"checkpoints": {"t": [1, 2], "p": [0.1]}}, "checkpoints.p: .* list of 2"),
         ({"checkpoints": {"t": [1], "p": [2]}}, r"checkpoints.p\[0\]: is a probability"),
+        ({"checkpoints": {"t": [1], "psi_I": [2]}}, r"checkpoints.psi_I\[0\]: is a probability"),
+        ({"Q": SPARSE, "G_Q": SPARSE}, "Q: is another name"),
         ({"checkpoints": {"t": [-1], "p": [1]}}, "checkpoints.t: .* negative"),
         ({"checkpoints": {"t": [1], "betta": [2]}}, "checkpoints.betta: .* `beta`"),
         ({"checkpoints": {"t": [1], "initE": [2]}}, "checkpoints.initE: cannot change"),

@@ -88,6 +88,7 @@ def test_a_sparse_matrix_keeps_nodes_without_contacts(tmp_path):
         ("1 2\n2 2\n3 3\n", "2 self-loops", 3),
         ("source,target,minutes\n1,2,5\n", "not used: `minutes`", 2),
         ("who,whom\nann,bo\nbo,cy\n", "`who` and `whom` are taken as nodes", 5),
+        ("1,2\n2.0,3\n", "line 2: `2.0` is not a plain integer", 4),
         ("who,whom\n1,2\n2,3\n", "taken as the header", 3),
     ],
 )
@@ -102,6 +103,7 @@ def test_what_may_surprise_gets_a_notice(read, content, message, size):
         ("", "g.csv", "no rows"),
         ("1\n2\n", "g.csv", "line 1: an edge needs two nodes"),
         ("source,target\n1,2\n3,\n", "g.csv", "line 3"),
+        ("source,weight\n1,2\n", "g.csv", "not clear which"),
         ("1,2,3,4\n", "g.csv", "not clear which"),
         ("1 2 1\n2 3 -1\n", "g.csv", "line 2.* negative"),
         ("1 2 1\n2 1 3\n", "g.csv", "two weights"),
