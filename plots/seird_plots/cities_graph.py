@@ -178,7 +178,7 @@ def _draw_key(
             samples.values(),
             labels,
             title=title,
-            title_fontsize="small",
+            title_fontsize=9,
             loc="upper center",
             bbox_to_anchor=(0.5, top),
             labelspacing=spacing,

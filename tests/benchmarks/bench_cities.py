@@ -12,7 +12,7 @@ MILLION = 1_000_000
 # One case per thousand people. In 100 cities the default travel moves half of all people each day.
 STORIES = {
     "an outbreak": {},
-    "nearly all recovered": {"infection_period": 5, "reinfection_probability": 1e-5, "beta_und": 2},
+    "nearly all recovered": {"infection_period": 5, "reinfection_probability": 0, "beta_und": 2},
 }
 
 

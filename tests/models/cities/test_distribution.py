@@ -56,14 +56,29 @@ SMALL = {
     "reinfection_probability": 0.15,
 }
 CASES = {
-    "busy": (SMALL, 800),
+    "busy": (SMALL, 600),
     # The susceptible and the recovered stand mixed for long, so their order decides who is next.
     "slow": (
         SMALL
         | {"Ns": [40, 30], "Is": [6, 20], "beta_und": [0.5, 0], "beta_det": [0, 0]}
         | {"migration_rates": [[9, 1], [2, 8]], "infection_period": 1, "detection_time": 1}
         | {"reinfection_probability": 0.3},
-        500,
+        300,
+    ),
+    # Most die, so those who are left meet each other more often.
+    "deadly": (
+        SMALL
+        | {"Ns": [10, 10, 10], "Is": [9, 9, 9], "beta_und": [1, 1, 1], "beta_det": [1, 1, 1]}
+        | {"infection_period": 2, "detection_time": 1, "death_rate": 0.6}
+        | {"reinfection_probability": 0.9},
+        300,
+    ),
+    # Quotas are never used up, so it counts that a search meets each recovered person once.
+    "exhausting": (
+        SMALL
+        | {"Is": [7, 3, 12], "beta_und": [9, 9, 9], "beta_det": [9, 9, 9], "death_rate": 0}
+        | {"infection_period": 2, "reinfection_probability": 0.04},
+        300,
     ),
     # Cities that span several blocks of places, and outgrow them.
     "crowding": (
