@@ -1,9 +1,12 @@
 """What can go wrong, and how the user is told."""
 
 import difflib
+import errno
 import warnings
 from collections.abc import Iterable
 from typing import Any
+
+DISK_FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 Key = tuple[str | int, ...]
 

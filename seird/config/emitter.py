@@ -7,6 +7,7 @@ import yaml
 
 from seird.config.scalars import Text, guess
 from seird.config.tree import Sweep, Tree
+from seird.files.names import as_text
 
 
 class _Dumper(getattr(yaml, "CSafeDumper", yaml.SafeDumper)):  # type: ignore[misc]
@@ -14,6 +15,7 @@ class _Dumper(getattr(yaml, "CSafeDumper", yaml.SafeDumper)):  # type: ignore[mi
         return not isinstance(data, Sweep)  # Only for a sweep does being the same object matter.
 
     def string(self, text: str) -> yaml.Node:
+        text = as_text(text)
         style = None if isinstance(guess(text), str) else "'"
         return self.represent_scalar("tag:yaml.org,2002:str", text, style=style)
 

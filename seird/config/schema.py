@@ -15,6 +15,7 @@ from pydantic import AfterValidator, BeforeValidator, Field
 
 from seird.config.scalars import Text
 from seird.errors import describe
+from seird.files.names import as_path
 
 MAX_COUNT = 2**63 - 1
 _DECIMAL_COMMA = re.compile(r"[-+]?\d+,\d+([eE][-+]?\d+)?")
@@ -73,7 +74,7 @@ def find_file(name: Any, beside: Any) -> Path:
         raise ValueError(f"needs a file name, not {describe(name)}")
     folder = beside.origin.folder if isinstance(beside, Text) else None
     try:
-        path = ((folder or Path.cwd()) / Path(name).expanduser()).resolve()
+        path = ((folder or Path.cwd()) / as_path(name).expanduser()).resolve()
         found = path.is_file()
     except (OSError, RuntimeError, ValueError):
         raise ValueError(f"{describe(name)} is not a usable file name") from None

@@ -2,11 +2,12 @@
 
 import hashlib
 import itertools
+import json
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from seird.config.tree import Tree, map_leaves
+from seird.config.tree import Tree
 from seird.errors import ConfigError
 from seird.plan.request import Request
 from seird.plan.universes import Universes
@@ -31,21 +32,28 @@ class Plan:
         self.memory, self.disk, self.num_steps = 0.0, 0.0, 0
         self.common: Tree = {}  # The values that all universes share.
 
-        digest = hashlib.sha256(repr(self._register(self.model.file)).encode())
+        digest = hashlib.sha256(self._canonical([self.model.name, self.model.file]))
         for number, (settings, count) in enumerate(self.universes.distinct()):
             config = settings.config
             self.common = _common(self.common, config) if number else config
             self.memory = max(self.memory, settings.needs.memory)
             self.disk += count * settings.disk
             self.num_steps += count * settings.run.num_steps
-            digest.update(repr(map_leaves(config, self._register)).encode())
+            digest.update(self._canonical(config))
         self.coordinates = self.universes.coordinates()
-        digest.update(repr(self.coordinates.get("seed")).encode())
+        digest.update(self._canonical(self.coordinates.get("seed")))
         self.fingerprint = digest.hexdigest()  # Equal for plans that give the same data.
 
-    def _register(self, value: Any) -> Any:
+    def _canonical(self, tree: Any) -> bytes:
+        return json.dumps(tree, sort_keys=True, default=self._register).encode()
+
+    def _register(self, value: Any) -> str:
+        """A file counts by its content, so that a run folder can be moved."""
         if not isinstance(value, Path):
-            return value
+            raise ConfigError(
+                f"a parameter of {self.model.name} has the type {type(value).__name__}, which a "
+                "config cannot hold. Use numbers, text, lists, blocks and files"
+            )
         if value not in self.files:
             try:
                 with value.open("rb") as file:

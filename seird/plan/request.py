@@ -13,6 +13,7 @@ from seird.config.schema import Block, Name, PositiveCount
 from seird.config.tree import Sweep, Tree, from_python, merge, nested, written_key
 from seird.config.validation import locate, validate
 from seird.errors import ConfigError, ParameterError, notice, suggest
+from seird.files.names import as_text
 from seird.models.registry import BUILT_IN, DEFAULT_MODEL, ModelType, find_model, model_names
 
 Source = str | os.PathLike[str] | Mapping[str, Any] | None
@@ -140,7 +141,7 @@ def _flat_scenarios(tree: Tree, model: ModelType) -> Tree:
 
 def read_setting(setting: str) -> Tree:
     """One `--set KEY=VALUE`."""
-    key, equals, value = setting.partition("=")
+    key, equals, value = as_text(setting).partition("=")
     origin = Origin(f"--set {setting[:80]}")
     if not (equals and all(key.strip().split("."))):
         raise error_at(origin, "needs the form KEY=VALUE, such as p_exposed=0.01")

@@ -1,7 +1,6 @@
 """A universe as plain data, so that any process on any machine can run it."""
 
 import dataclasses
-import errno
 import functools
 import pickle
 import traceback
@@ -11,14 +10,13 @@ from pathlib import Path
 from typing import NamedTuple, Protocol
 
 from seird.config.tree import Tree, map_leaves
+from seird.errors import DISK_FULL
 from seird.models.registry import ModelType, find_model
 from seird.plan.plan import Plan
 from seird.plan.record import model_spec
 from seird.plan.settings import Settings, read_settings
 
 Progress = Callable[[int], None]  # Takes the number of steps made since its last call.
-
-_DISK_FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 class InputName(str):
@@ -73,7 +71,7 @@ class Executor(Protocol):
 
 
 def failed(name: str, error: BaseException) -> Done:
-    if isinstance(error, OSError) and error.errno in _DISK_FULL:
+    if isinstance(error, OSError) and error.errno in DISK_FULL:
         return Done(name, failure=f"the disk is full ({error.strerror})", fatal=True)
     if isinstance(error, MemoryError):
         return Done(name, failure="out of memory")

@@ -5,8 +5,9 @@ import os
 import tempfile
 import time
 from dataclasses import dataclass, field
-from pathlib import Path, PurePath
+from pathlib import Path
 
+from seird.files.names import as_path
 from seird.runner.job import Done, Job, failed
 from seird.runner.simulate import simulate
 from seird.storage.format import Chunk, Contents, Header
@@ -54,7 +55,7 @@ def pack(files: dict[str, Path]) -> Shipment:
 def _unpack(shipment: Shipment, scratch: Path) -> dict[str, Path]:
     files = {}
     for name, (digest, content) in shipment.items():
-        path = files[name] = scratch / "seird-inputs" / digest / PurePath(name).name
+        path = files[name] = scratch / "seird-inputs" / digest / as_path(name).name
         if not path.exists():
             path.parent.mkdir(parents=True, exist_ok=True)
             handle, draft = tempfile.mkstemp(dir=path.parent)

@@ -12,6 +12,7 @@ from seird.config.emitter import to_yaml
 from seird.config.schema import read_integer
 from seird.config.tree import Tree
 from seird.errors import ConfigError, ParameterError, RunError, notice
+from seird.files.names import as_text
 from seird.plan.plan import Plan
 from seird.plan.record import input_names, recorded_config
 from seird.plan.request import Source, read_request
@@ -110,7 +111,12 @@ class Session:
 
 def _manifest(plan: Plan, command: str | None) -> folders.Manifest:
     return folders.Manifest(
-        plan.model.name, plan.coordinates, plan.names(), plan.fingerprint, command, __version__
+        plan.model.name,
+        plan.coordinates,
+        plan.names(),
+        plan.fingerprint,
+        command and as_text(command),
+        __version__,
     )
 
 

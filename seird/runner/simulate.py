@@ -3,6 +3,7 @@
 import contextlib
 import os
 import time
+import traceback
 from collections.abc import Callable
 
 from seird.config.schema import read_number
@@ -76,4 +77,5 @@ def run_here(job: Job, threads: int, progress: Progress) -> Done:
             outcomes = simulate(job, store, store.saved, threads, progress)
         return Done(job.name, outcomes or {}, store.image())
     except Exception as error:
+        traceback.clear_frames(error.__traceback__)  # They would keep the whole model alive.
         return failed(job.name, error)._replace(cause=error)

@@ -3,7 +3,6 @@
 import contextlib
 import dataclasses
 import datetime
-import itertools
 import json
 import re
 import shutil
@@ -12,7 +11,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from seird.errors import ConfigError, notice
+from seird.errors import DISK_FULL, ConfigError, notice
+from seird.files.names import as_path
 from seird.storage.format import FORMAT_VERSION, check_version
 from seird.storage.snapshots import replacing
 
@@ -41,23 +41,26 @@ def default_folder(model: str, note: str | None) -> Path:
     """A new folder under `out`, named after the time."""
     name = datetime.datetime.now().strftime("%y%m%d-%H%M%S")
     note = re.sub(r"[^\w.+=-]+", "_", note or "").strip("_.")[:60]
-    for number in itertools.count(1):
-        folder = Path(
-            "out", model, "_".join(filter(None, [name + f"-{number}" * (number > 1), note]))
-        )
-        with contextlib.suppress(FileExistsError), _writable(folder):
-            folder.mkdir(parents=True)
-            return folder
-    raise AssertionError
+    parent, taken = Path("out", model), 0
+    with _writable(parent):
+        parent.mkdir(parents=True, exist_ok=True)
+        while True:
+            parts = (f"{name}-{taken + 1}" if taken else name, note)
+            folder = parent / as_path("_".join(filter(None, parts)))
+            with contextlib.suppress(FileExistsError):
+                folder.mkdir()
+                return folder
+            taken += 1
 
 
 @contextlib.contextmanager
 def _writable(folder: Path) -> Iterator[None]:
     try:
         yield
-    except (PermissionError, NotADirectoryError, FileNotFoundError, UnicodeError) as error:
-        reason = getattr(error, "strerror", error)
-        raise ConfigError(f"cannot write to {folder}: {reason}. Choose another with -o") from None
+    except OSError as error:
+        if error.errno in (None, *DISK_FULL):
+            raise
+        raise ConfigError(f"cannot write to {folder}: {error.strerror}. Choose another") from None
 
 
 def check_unused(folder: Path) -> None:

@@ -98,9 +98,14 @@ def test_accents_and_spaces_under_a_locale_without_them(write, tmp_path):
     config = write(
         f"model: {TOY}\ntable: début é.txt\nscenarios: {{é: , 東: }}", "mes données/é.yml"
     )
-    env = {"LC_ALL": "C", "PYTHONIOENCODING": "ascii"}
-    result = command("run", config, "-o", tmp_path / "ré sultat", "--no-plot", env=env)
+    env = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    result = command(
+        "run", config, "-o", tmp_path / "ré sultat", "--set", "note=é", "--num-seeds", 2, env=env
+    )
     assert result.returncode == 0, result.stderr
+    assert command("resume", tmp_path / "ré sultat", "--no-plot", env=env).returncode == 0
+    config = seird.load(tmp_path / "ré sultat").config
+    assert (config["table"], config["note"]) == ("inputs/début é.txt", "é")
     assert "東" in command("export", tmp_path / "ré sultat", env=env).stdout
 
 

@@ -5,6 +5,7 @@ import os
 import socket
 import subprocess
 import sys
+from pathlib import Path
 
 import distributed
 import pytest
@@ -56,8 +57,10 @@ def test_inputs_travel_and_a_client_stays_open(cluster, write):
     _, client, _ = cluster
     run = seird.run({"model": TOY, "table": write("7", "ill.txt")}, scheduler=client)
     assert run["densities"].sel(time=0, kind="ill") == 0.07
-    copies = client.run(lambda dask_worker: os.listdir(dask_worker.local_directory))
-    assert any("seird-inputs" in names for names in copies.values())
+    copies = client.run(
+        lambda dask_worker: Path(dask_worker.local_directory, "seird-inputs").exists()
+    )
+    assert any(copies.values())
 
 
 def test_a_worker_with_another_version_is_refused_by_name(cluster, tmp_path):

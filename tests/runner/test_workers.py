@@ -45,7 +45,10 @@ def test_python_is_told_of_failures_and_their_cause():
 
 
 def test_a_script_needs_no_main_guard(write):
-    script = f"import seird\nprint(len(seird.run({{'model': {TOY!r}}}, num_seeds=3, workers=2).summary()))"
+    script = f"""
+        import seird
+        print(len(seird.run({{"model": {TOY!r}}}, num_seeds=3, workers=2).universes))
+    """
     result = subprocess.run([sys.executable, write(script, "script.py")], capture_output=True)
     assert (result.stdout.strip(), result.stderr) == (b"3", b"")
 
