@@ -10,9 +10,9 @@ import numpy as np
 
 from seird.kernels.lean import fixed_kernel, rule
 from seird.models.grid.bands import Bands
-from seird.models.grid.lattice import Lattice, neighbor_offsets
+from seird.models.grid.lattice import EDGE, Lattice, neighbor_offsets
 from seird.models.grid.scan import CHUNK, marked_cells
-from seird.models.grid.state import EMPTY, STATE_OF
+from seird.models.grid.state import EMPTY, STATE_OF, is_any
 from seird.models.grid.workspace import Workspace
 
 
@@ -21,7 +21,7 @@ class Clusters:
         self._lattice, self._bands = lattice, bands
         self._members = sum({STATE_OF[kind] for kind in kinds}), "empty" in kinds
         self._labels = np.empty(len(lattice.place), np.uint32)
-        self._parents = np.zeros(len(lattice.place) + 2, np.uint32)
+        self._parents = np.zeros(len(lattice.place) + 1, np.uint32)
         # The first label of each band, and the one after its last.
         self._used = np.array([(start + 1, 0) for start, _ in bands.all], np.int64)
 
@@ -46,9 +46,33 @@ def _root(parents: np.ndarray, label: np.uint32) -> np.uint32:
 
 
 @rule
-def _merge(parents: np.ndarray, label: np.uint32, other: np.uint32) -> None:
+def _merge(parents: np.ndarray, label: np.uint32, other: np.uint32) -> np.uint32:
     label, other = _root(parents, label), _root(parents, other)
     parents[max(label, other)] = min(label, other)
+    return min(label, other)
+
+
+@rule
+def _earlier_label(labels: np.ndarray, cell: np.uint32, offset: int, start: int) -> np.uint32:
+    return labels[np.uint32(cell + offset)] if start - cell <= offset < 0 else np.uint32(0)
+
+
+@rule
+def _join(
+    labels: np.ndarray, parents: np.ndarray, cell: np.uint32, around: np.ndarray, start: int
+) -> np.uint32:
+    """Merge the labels of a cell's earlier neighbours in its band, and give one of them, or 0."""
+    highest, below_lowest = np.uint32(0), np.uint32(2**32 - 1)
+    for offset in around:
+        label = _earlier_label(labels, cell, offset, start)
+        highest, below_lowest = max(highest, label), min(below_lowest, np.uint32(label - 1))
+    if highest == np.uint32(below_lowest + 1):
+        return highest
+    for offset in around:
+        label = _earlier_label(labels, cell, offset, start)
+        if label:
+            highest = _merge(parents, highest, label)
+    return highest
 
 
 @fixed_kernel
@@ -69,19 +93,15 @@ def _label_band(
         high = min(low + CHUNK, stop)
         states, chunk = cells[low:high], labels[low:high]
         for i in range(len(states)):
-            work.marks[i] = (states[i] & kinds != 0) | (with_empty & (states[i] == EMPTY))
+            work.marks[i] = is_any(states[i], kinds) | (with_empty & (states[i] == EMPTY))
             chunk[i] = 0
         for cell in marked_cells(work.marks, low, high, work.found):
-            label = np.uint32(0)
-            for offset in neighbor_offsets(lattice, cell, work.offsets):
-                if start - cell <= offset < 0:
-                    other = labels[np.uint32(cell + offset)]
-                    if (min(label, other) != 0) & (label != other):
-                        _merge(parents, label, other)
-                    label = max(label, other)
-            if fresh <= stop:
-                parents[fresh] = fresh
-            labels[cell] = label if label else fresh
+            around = neighbor_offsets(lattice, cell, work.offsets)
+            if lattice.place[cell] != EDGE:
+                around = around[: len(around) // 2]  # The others come later.
+            label = _join(labels, parents, cell, around, start)
+            parents[fresh] = fresh
+            labels[cell] = label + fresh * (label == 0)
             fresh = np.uint32(fresh + (label == 0))
     used[1] = fresh
 

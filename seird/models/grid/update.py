@@ -6,7 +6,7 @@ two cells in contact: the one that comes later sees the other's new state.
 
 import numpy as np
 
-from seird.kernels.hints import int64
+from seird.kernels.hints import int64, prefetch
 from seird.kernels.lean import fixed_kernel, rule
 from seird.models.grid.dice import Dice, Key, dice_for, draw, further_draw, leading_bytes, priority
 from seird.models.grid.lattice import Lattice, look_around, neighbor_offsets
@@ -51,7 +51,9 @@ def update_band(
             after[i] = before[i]
 
         mark_changing(before, leading_bytes(dice, low, high, work.random), odds, marks)
-        for cell in marked_cells(marks, low, high, work.found):
+        changing = marked_cells(marks, low, high, work.found)
+        prefetch_history(grid, changing)
+        for cell in changing:
             transition(grid, odds, dice, now, cell, work.tally)
             work.queue[exposed] = cell
             exposed += newly_exposed(grid, cell)
@@ -59,7 +61,9 @@ def update_band(
         look_around(lattice, grid.cells, low, high, marks)
         for i in range(len(before)):
             marks[i] &= CONTAGIOUS if (before[i] == SUSCEPTIBLE) & (after[i] == SUSCEPTIBLE) else 0
-        for cell in marked_cells(marks, low, high, work.found):
+        at_risk = marked_cells(marks, low, high, work.found)
+        prefetch_history(grid, at_risk)
+        for cell in at_risk:
             if catches_it(grid, odds, dice, cell, neighbor_offsets(lattice, cell, work.offsets)):
                 expose_by_contact(grid, now, cell, work.tally)
                 work.queue[exposed] = cell
@@ -105,6 +109,13 @@ def replace_p_transmit(
             work.marks[i] = (before[i] & CONTAGIOUS != 0) & (after[i] & SUSCEPTIBLE != 0)
         for cell in marked_cells(work.marks, low, high, work.found):
             grid.p_transmit[cell] = newborn_p_transmit(odds, dice, cell)
+
+
+@rule
+def prefetch_history(grid: Grid, cells: np.ndarray) -> None:
+    if len(grid.history):
+        for cell in cells:
+            prefetch(grid.history, cell)
 
 
 @rule
