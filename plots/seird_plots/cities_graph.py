@@ -11,6 +11,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import to_rgba_array
 from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
+from matplotlib.transforms import Bbox
 
 from seird import ConfigError
 from seird_plots.figures.panels import make_axes
@@ -22,7 +23,7 @@ ROUTE_COLOR = "0.62"
 MOST_DRAWN = 100_000
 # In points:
 LARGEST_NODE, SMALLEST_NODE = 52, 2.5
-WIDEST_ROUTE, THINNEST_ROUTE = 6, 0.25
+WIDEST_ROUTE, THINNEST_ROUTE = 6, 0.4
 
 
 @is_plot_func(use_dag=True, required_dag_tags=("population", "rates"), supports_animation=True)
@@ -57,13 +58,16 @@ def city_graph(
     palette = to_rgba_array([UNTOUCHED, *hlpr.colors(KINDS[1:])])[:, :3]
     colors = (people / np.maximum(living, 1)[..., np.newaxis]) @ palette
     colors[living == 0] = 1
-    # On a circle the room for a city falls with their number, and on a map with its root.
-    count = len(points)
-    largest = np.clip(190 / np.sqrt(count) if on_map else 700 / count, 7, LARGEST_NODE)
+    # The cities share the rim of a circle, or the area of a map.
+    areas = living.max(axis=0) / max(living.max(), 1)
+    room = 80 / np.sqrt(areas.sum() or 1) if on_map else 700 / len(points)
+    largest = np.clip(room, 7, LARGEST_NODE)
     diameters = np.maximum(largest * np.sqrt(living / max(living.max(), 1)), SMALLEST_NODE)
 
     ax, key_ax = make_axes(hlpr, 1, 2, width_ratios=[3.3, 1]).ravel()
-    half = np.maximum(abs(points).max(axis=0), 0.3) + np.array([0.34, 0.28])
+    half = np.maximum(abs(points).max(axis=0), 0.3) + np.array(
+        [0.2, 0.28] if on_map else [0.34, 0.28]
+    )
     ax.set(xlim=(-half[0], half[0]), ylim=(-half[1], half[1]), aspect="equal")
     ax.set_axis_off()
     busiest = _draw_routes(ax, points, living[0], data["rates"].values, max_routes)
@@ -75,10 +79,9 @@ def city_graph(
     )
     clock = ax.set_title("Day", loc="left", animated=moving)
     _draw_key(key_ax, palette, living.max(), largest, *busiest)
-    named = order[:max_labels]
-    names = population.city.values[named]
     hlpr.fig.draw_without_rendering()  # Settles the layout, in which the names are measured.
-    _label(ax, names, points[named], diameters.max(axis=0)[named], outward=not on_map)
+    names, widest = population.city.values[order], diameters.max(axis=0)[order]
+    _label(ax, names[:max_labels], points[order], widest, outward=not on_map)
 
     def show(frame: int) -> None:
         nodes.set(sizes=diameters[frame, order] ** 2, facecolor=colors[frame, order].clip(0, 1))
@@ -131,9 +134,12 @@ def _draw_routes(
 def _label(
     ax: Axes, names: np.ndarray, points: np.ndarray, diameters: np.ndarray, outward: bool
 ) -> None:
-    """Name the cities, largest first, as long as no name covers another."""
-    taken: list[Any] = []
-    for name, point, diameter in zip(names, points, diameters, strict=True):
+    """Name the cities, largest first, as long as a name covers no other, and no city of note."""
+    radii = diameters[:, np.newaxis] * ax.figure.dpi / 72 / 2
+    centres = ax.transData.transform(points)
+    squares = np.stack([centres - 0.7 * radii, centres + 0.7 * radii], axis=1)
+    taken = [] if outward else [Bbox(square) for square in squares[: len(names)]]
+    for name, point, diameter in zip(names, points, diameters, strict=False):
         x, y = point if outward else (0, 1)
         label = ax.annotate(
             literal(name, 14),

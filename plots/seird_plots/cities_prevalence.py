@@ -4,23 +4,23 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
-from dantro.exceptions import SkipPlot
 from dantro.plot import is_plot_func
 from matplotlib.ticker import PercentFormatter
 
-from seird_plots.figures.panels import evenly
+from seird_plots.figures.panels import evenly, require_dims
 from seird_plots.figures.text import literal
 
 MAX_LABELS = 20
 
 
 @is_plot_func(use_dag=True, required_dag_tags=("population",))
-def city_prevalence(*, data: dict[str, xr.DataArray], hlpr: Any, cmap: str = "Reds") -> None:
+def city_prevalence(
+    *, data: dict[str, xr.DataArray], hlpr: Any, x: str = "time", cmap: str = "Reds"
+) -> None:
     """A row for each city, from the first to reach half of its peak to the last."""
-    population = data["population"].transpose("city", "time", "kind").compute()
-    times = population.time.values
-    if len(times) < 2:
-        raise SkipPlot("there is a single frame")
+    require_dims(data["population"], x=x)
+    population = data["population"].transpose("city", x, "kind").compute()
+    times = population[x].values
     living = population.drop_sel(kind="dead").sum("kind").values
     shares = population.sel(kind="infected").values / np.maximum(living, 1)
     peaks = shares.max(axis=1, keepdims=True)
@@ -34,6 +34,7 @@ def city_prevalence(*, data: dict[str, xr.DataArray], hlpr: Any, cmap: str = "Re
         vmin=0,
         vmax=peaks.max() or 1,
         aspect="auto",
+        zorder=-1,  # Below the shade of an intervention.
         interpolation="nearest",
         extent=(times[0] - margin, times[-1] + margin, len(order) - 0.5, -0.5),
     )

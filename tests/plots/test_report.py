@@ -108,7 +108,7 @@ def test_it_shows_the_comparison(scenarios):
 
 
 def test_missing_curves_are_drawn_aside(scenarios):
-    assert "densities.mv" in captions(scenarios)
+    assert captions(scenarios)[:2] == ["prevalence.mv", "densities.mv"]
     assert not (scenarios.parent / "plots" / "densities.mv.png").exists()
 
 

@@ -33,6 +33,7 @@ city_prevalence:
   module: seird_plots.cities_prevalence
   plot_func: city_prevalence
   select: {population: population}
+  x: time
 
 city_graph:
   based_on: .creator.universe

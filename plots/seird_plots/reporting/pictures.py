@@ -25,7 +25,7 @@ _MEDIA_TYPES = {
     ".gif": "image/gif",
     ".mp4": "video/mp4",
 }
-_CURVES = ("prevalence.mv", "densities.mv", "densities")
+_SWEEP_CURVES, _RUN_CURVES = ("prevalence.mv", "densities.mv"), ("densities",)
 _MOST_NAMED = 30  # Of the plots that are left out.
 # More than the markup of a picture takes, and than the list of what is left out.
 _MARKUP_BYTES, _LIST_BYTES = 300, 200_000
@@ -40,7 +40,7 @@ class Picture:
 
     @property
     def is_curves(self) -> bool:
-        return self.name in _CURVES
+        return self.name in _SWEEP_CURVES + _RUN_CURVES
 
     @property
     def is_video(self) -> bool:
@@ -63,9 +63,10 @@ class Picture:
 def collect(run: "Run", source: Path) -> tuple[list[Picture], list[str]]:
     """The pictures, and a line for each plot that a page cannot show."""
     found, unusable = _find(source / "plots")
-    curves = "densities.mv" if run.dims else "densities"
-    if not any(picture.name == curves for picture in found):
-        found += _draw(source, curves)
+    names = {picture.name for picture in found}
+    curves = _SWEEP_CURVES if run.dims else _RUN_CURVES
+    if curves[-1] not in names:  # The last is one that every model has.
+        found += _draw(source, [name for name in curves if name not in names])
     return found, _shortened(unusable)
 
 
@@ -82,7 +83,7 @@ def fit(pictures: list[Picture], room: int) -> tuple[list[Picture], list[str]]:
             left_out.append(
                 f"{picture.name}{picture.suffix} ({size}) would make this file too large"
             )
-    shown.sort(key=lambda each: (each.name != _CURVES[0], each.moves, each.name.casefold()))
+    shown.sort(key=lambda each: (each.name != _SWEEP_CURVES[0], each.moves, each.name.casefold()))
     return shown, _shortened(left_out)
 
 
@@ -129,13 +130,17 @@ def _is_whole(path: Path) -> bool:
     return True
 
 
-def _draw(source: Path, name: str) -> list[Picture]:
+def _draw(source: Path, names: list[str]) -> list[Picture]:
     """Aside, as the run's folder may be read-only, and is not the report's to change."""
     with tempfile.TemporaryDirectory() as folder:
         try:
-            files = plot(source, only=[name], out=folder, workers=1).drawn.get(name, [])
+            drawn = plot(source, only=names, out=folder, workers=1).drawn
         except PlotError as error:
-            warnings.warn(f"The report has no curves, as the {error}", Notice, stacklevel=2)
-            return []
-        contents = {file.suffix: file.read_bytes() for file in files}
-    return [Picture(name, suffix, len(data), data.__bytes__) for suffix, data in contents.items()]
+            warnings.warn(f"The report lacks curves, as the {error}", Notice, stacklevel=2)
+            drawn = error.result.drawn
+        return [_in_memory(name, file) for name, files in drawn.items() for file in files]
+
+
+def _in_memory(name: str, file: Path) -> Picture:
+    content = file.read_bytes()
+    return Picture(name, file.suffix, len(content), lambda: content)

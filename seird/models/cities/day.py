@@ -1,7 +1,7 @@
 """The rules of a day."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -45,7 +45,7 @@ class World(NamedTuple):
 
 
 @kernel
-def live_day(world: World, seed: Any, day: int, journeys: Journeys, agenda: np.ndarray) -> None:
+def live_day(world: World, seed: int, day: int, journeys: Journeys, agenda: np.ndarray) -> None:
     """Give everyone a turn. `agenda` lists all people, and may be cut down to those who act."""
     people, disease = world.people, world.disease
     contact, fate = stream(seed, day, CONTACT), stream(seed, day, FATE)

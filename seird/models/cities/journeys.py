@@ -94,7 +94,7 @@ def _draw_destinations(
 
 
 @kernel
-def plan_journeys(people: People, routes: Routes, seed: Any, day: int, journeys: Journeys) -> None:
+def plan_journeys(people: People, routes: Routes, seed: int, day: int, journeys: Journeys) -> None:
     key, count, moves = stream(seed, day, TRAVEL), np.uint64(0), journeys.draws
     for start in range(0, len(people.city), _BATCH):
         first, size = np.uint64(start), np.uint64(min(_BATCH, len(people.city) - start))

@@ -54,11 +54,10 @@ class CitySIR(Model):
             migration_rates(params, cities)
 
     def step(self) -> None:
-        seed = np.uint64(self.seed)
-        plan_journeys(self._people, self._routes, seed, self.time, self._journeys)
+        plan_journeys(self._people, self._routes, self.seed, self.time, self._journeys)
         self._places = make_room(self._people, self._places, self._journeys.arrivals)
         world = World(self._people, self._places, self._disease, self.counts)
-        live_day(world, seed, self.time, self._journeys, self._agenda)
+        live_day(world, self.seed, self.time, self._journeys, self._agenda)
 
     def change(self, params: CityParameters) -> None:
         travel = (params.migration_rates, params.max_travel_rate)
