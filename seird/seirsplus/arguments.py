@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from seird.config.schema import describe, read_integer, read_number
-from seird.errors import ConfigError, ParameterError, suggest
+from seird.config.schema import read_integer, read_number
+from seird.errors import ConfigError, ParameterError, describe, suggest
 from seird.models.network.quantities import (
     GRAPHS,
     MODES,

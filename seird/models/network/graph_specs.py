@@ -12,12 +12,11 @@ from seird.config.schema import (
     PositiveCount,
     Probability,
     Rate,
-    describe,
     find_file,
     read_number,
 )
 from seird.config.validation import validate
-from seird.errors import ParameterError, notice, suggest
+from seird.errors import ParameterError, describe, notice, suggest
 from seird.models.network.caching import cached, file_stamp
 from seird.space.graphs import generators
 from seird.space.graphs.graph import MAX_NODES, Graph

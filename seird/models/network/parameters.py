@@ -5,8 +5,8 @@ from typing import Annotated, Any, ClassVar
 import pydantic
 from pydantic import BeforeValidator, ValidationInfo, field_validator, model_validator
 
-from seird.config.schema import Count, Name, describe
-from seird.errors import ParameterError
+from seird.config.schema import Count, Name
+from seird.errors import ParameterError, describe
 from seird.models.network.checkpoints import as_changes, read_checkpoints, written_as
 from seird.models.network.graph_specs import read_graph_spec
 from seird.models.network.quantities import (

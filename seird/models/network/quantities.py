@@ -6,8 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from seird.config.schema import describe
-from seird.errors import ParameterError
+from seird.errors import ParameterError, describe
 from seird.kernels.hints import int64
 from seird.models.network.states import KINDS
 

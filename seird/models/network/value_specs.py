@@ -5,9 +5,9 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from seird.config.schema import Block, InputFile, Name, Rate, describe, read_number
+from seird.config.schema import Block, InputFile, Name, Rate, read_number
 from seird.config.validation import validate
-from seird.errors import ParameterError, suggest
+from seird.errors import ParameterError, describe, suggest
 from seird.models.network.quantities import LARGEST, PAIRWISE, check_range
 
 Bounded = Annotated[Rate, Field(le=LARGEST)]
