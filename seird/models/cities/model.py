@@ -14,7 +14,7 @@ from seird.models.protocol import Constant, Field, Layout, Model, Needs, Outcome
 
 # At the peak, which is while the places are laid out anew or the travel changes.
 _BYTES_PER_PERSON = 64
-_BYTES_PER_PAIR = 48
+_BYTES_PER_PAIR = 56
 
 
 class CitySIR(Model):
