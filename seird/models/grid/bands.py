@@ -12,7 +12,8 @@ import numpy as np
 from seird.models.grid.lattice import Lattice
 from seird.models.grid.workspace import Workspace, queue_for, workspace_for
 
-BAND_CELLS = 2**18
+BAND_CELLS = 250_000  # Less work than that is not worth waking a thread for.
+FLIGHT_COST = 3  # About how many times the work a cell is with flight.
 MIN_BAND_ROWS = 64  # Times the distance of the neighbourhood. Thinner bands put off too much.
 
 Band = tuple[int, int]  # The first cell, and the one after the last.
@@ -34,9 +35,12 @@ def _work_through(
 class Bands:
     """A grid cut into bands. How it is cut changes no result."""
 
-    def __init__(self, lattice: Lattice, threads: int) -> None:
+    def __init__(self, lattice: Lattice, threads: int, with_flight: bool) -> None:
         width, height, distance = lattice.width, lattice.height, lattice.distance
-        count = min(width * height // BAND_CELLS, height // (MIN_BAND_ROWS * max(distance, 1)))
+        count = width * height // BAND_CELLS
+        if with_flight:
+            count = max(count, min(threads, FLIGHT_COST * width * height // BAND_CELLS))
+        count = min(count, height // (MIN_BAND_ROWS * max(distance, 1)))
         self.threads = max(min(threads, count), 1)
         count = max(count - count % self.threads, 1)
         rows = [height * i // count for i in range(count + 1)]

@@ -32,7 +32,7 @@ def describe_field(name: str, num_cells: int, num_steps: int) -> Field:
 
 
 class Fields:
-    """Each method gives a flat array, which the next call for that field overwrites."""
+    """Gives each field as a flat array. That of the clusters is used again."""
 
     def __init__(self, lattice: Lattice, bands: Bands, cluster_kinds: Sequence[str]) -> None:
         self._lattice, self._bands, self._cluster_kinds = lattice, bands, cluster_kinds
@@ -45,13 +45,14 @@ class Fields:
             if self._clusters is None:
                 self._clusters = Clusters(self._lattice, self._bands, self._cluster_kinds)
             return self._clusters.label(grid.cells)
-        out = np.empty(len(grid.cells), np.int8 if name == "kind" else np.int32)
         if name == "kind":
+            out = np.empty(len(grid.cells), np.int8)
             self._bands.run(_read_kinds, self._bands.all, grid.cells, out)
-        else:
-            column = HISTORY_FIELDS.index(name)
-            self._bands.run(_read_history, self._bands.all, grid, column, time, out)
-        return out
+            return out
+        values = np.empty(len(grid.cells), np.int32)
+        column = HISTORY_FIELDS.index(name)
+        self._bands.run(_read_history, self._bands.all, grid, column, time, values)
+        return values
 
 
 @fixed_kernel

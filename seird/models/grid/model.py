@@ -38,7 +38,7 @@ class SEIRD(Model):
         self.manager = CellManager(params.space, params.cell_manager)
         self.grid = initial_grid(params, self.manager, seed)
         self.lattice = lattice_of(self.manager)
-        self.bands = Bands(self.lattice, threads)
+        self.bands = Bands(self.lattice, threads, params.move_away_from_infected)
         self.fields = Fields(self.lattice, self.bands, params.cluster_kinds)
         self.movement = Movement(self.lattice, self.bands, visits_cells=params.rules == "utopia")
 

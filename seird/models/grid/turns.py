@@ -35,12 +35,12 @@ def take_turns(
 ) -> None:
     """`put_off` counts, by row, the turns that are left for a later round."""
     dice, width, cells = dice_for(key), lattice.width, grid.cells
-    sort_turns(dice, work.queue[:count], work.queue[count:], work.found)
+    sort_turns(dice, work.queue[:count], room=work.queue[count:], buckets=work.found)
 
     # Two turns that are this close can touch the same cell.
     reach = 2 * lattice.distance * width if stop - start < len(cells) else 0
     calm_start, calm_stop = start + reach, stop - reach  # No claim has come between these.
-    claimed = np.uint8(PUT_OFF << (round_ + 1))
+    claimed = np.uint8(PUT_OFF << (round_ + 1))  # Each round has a mark of its own.
     if reach and round_ == 0:
         marks = grid.spare[start:stop]
         for i in range(len(marks)):
@@ -49,9 +49,8 @@ def take_turns(
     for first in range(0, count, _BATCH):
         moves = 0
         for turn in range(first, min(first + _BATCH, count)):
-            _prefetch_around(
-                cells, lattice, np.uint32(work.queue[np.uint64(min(turn + _LOOK_AHEAD, count))])
-            )
+            coming = work.queue[np.uint64(min(turn + _LOOK_AHEAD, count - 1))]
+            _prefetch_around(cells, lattice, np.uint32(coming))
             cell = np.uint32(work.queue[np.uint64(turn)])
             around = neighbor_offsets(lattice, cell, work.offsets)
             if not calm_start <= cell < calm_stop and (

@@ -33,13 +33,7 @@ from seird.models.grid.workspace import Workspace
 
 @fixed_kernel
 def update_band(
-    work: Workspace,
-    start: int,
-    stop: int,
-    grid: Grid,
-    lattice: Lattice,
-    odds: Odds,
-    key: Key,
+    work: Workspace, start: int, stop: int, grid: Grid, lattice: Lattice, odds: Odds, key: Key
 ) -> None:
     """Write the new states of a band to `grid.spare`. Chains of exposure end at its border."""
     dice, now = dice_for(key), key[1] + 1
@@ -75,12 +69,7 @@ def update_band(
 
 @fixed_kernel
 def cross_seams(
-    work: Workspace,
-    seams: np.ndarray,
-    grid: Grid,
-    lattice: Lattice,
-    odds: Odds,
-    key: Key,
+    work: Workspace, seams: np.ndarray, grid: Grid, lattice: Lattice, odds: Odds, key: Key
 ) -> None:
     """Carry on the chains of exposure that ended at the border of a band."""
     dice, now = dice_for(key), key[1] + 1

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from seird.models.grid.lattice import Lattice
+from seird.models.grid.order import NUM_BUCKETS
 from seird.models.grid.scan import CHUNK, LANES
 from seird.models.grid.state import TALLY_SIZE
 
@@ -13,9 +14,14 @@ class Workspace(NamedTuple):
     tally: np.ndarray
     random: np.ndarray  # The leading bytes of a chunk's draws.
     marks: np.ndarray  # A byte for each cell of a chunk.
-    found: np.ndarray  # The marked cells.
+    found: np.ndarray  # The marked cells. While turns are taken, buckets and the log of moves.
     offsets: np.ndarray  # The neighbours of one cell.
     queue: np.ndarray  # Cells that wait for their turn. Only its beginning is usually touched.
+
+
+def _alone_in_cache(length: int) -> np.ndarray:
+    """Zeros that share no cache line with another thread's, which would slow both down."""
+    return np.zeros(length + 32, np.int64)[16 : 16 + length]
 
 
 def queue_for(num_cells: int) -> np.ndarray:
@@ -24,10 +30,10 @@ def queue_for(num_cells: int) -> np.ndarray:
 
 def workspace_for(lattice: Lattice, num_cells: int) -> Workspace:
     return Workspace(
-        tally=np.zeros(TALLY_SIZE, np.int64),
+        tally=_alone_in_cache(TALLY_SIZE),
         random=np.empty(CHUNK // 8 + 1, np.uint64),
         marks=np.empty(CHUNK + LANES, np.uint8),
-        found=np.empty(CHUNK + LANES, np.uint32),
-        offsets=np.empty(lattice.offsets.shape[1], np.int64),
+        found=np.empty(max(CHUNK + LANES, NUM_BUCKETS), np.uint32),
+        offsets=_alone_in_cache(lattice.offsets.shape[1]),
         queue=queue_for(num_cells),
     )

@@ -20,6 +20,7 @@ BUSY = {
 
 def everything(model):
     fields = {name: model.frame(name).copy() for name in model.params.fields}
+    fields["cells"] = model.grid.cells
     living = np.isin(model.frame("kind"), (1, 2, 3, 4, 6)).ravel()
     p_transmit = np.broadcast_to(model.grid.p_transmit, living.shape)[living]
     return fields | {"counts": model.counts, "kinds": model.population(), "p": p_transmit}
@@ -81,10 +82,11 @@ def test_what_is_written_changes_nothing():
     np.testing.assert_equal(watched.counts, bare.counts)
 
 
-def test_a_restored_model_goes_on_as_the_saved_one():
+@pytest.mark.parametrize("write_ca_data", [True, False])
+def test_a_restored_model_goes_on_as_the_saved_one(write_ca_data):
     change = {"time": 4, "num_cells": 200, "cell_kind": "susceptible", "p_transmit": 0.1}
     control = {"transmission_control": {"enabled": True, "change_p_transmit": [change]}}
-    model = build(resolution(40), BUSY, control)
+    model = build(resolution(40), BUSY, control, {"write_ca_data": write_ca_data})
     model.advance(5)
     restored = SEIRD(model.params, model.seed)
     restored.restore({name: array.copy() for name, array in model.save().items()})
