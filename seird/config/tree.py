@@ -10,6 +10,7 @@ import numpy as np
 from seird.config.limits import MAX_DEPTH, MAX_VALUES
 from seird.config.scalars import Origin, Text, guess
 from seird.errors import ConfigError, Key, dotted
+from seird.files.names import as_text
 
 Tree = dict[str, Any]
 SWEEP, COUPLED_SWEEP = "!sweep", "!coupled-sweep"
@@ -104,13 +105,15 @@ def from_python(config: Mapping[str, Any]) -> Tree:
 
     def convert(value: Any, key: Key) -> Any:
         nonlocal containers
-        if value is None or isinstance(value, str | int | float | Path):
+        if isinstance(value, str):
+            return value if isinstance(value, Text) else as_text(value)
+        if value is None or isinstance(value, int | float | Path):
             return value.item() if isinstance(value, np.generic) else value
         containers += 1
         if len(key) > MAX_DEPTH or containers > MAX_VALUES:
             raise ConfigError(f"{dotted(key[:3])}: is nested too deeply, or contains itself")
         if isinstance(value, Mapping):
-            tree = {str(name): convert(item, (*key, str(name))) for name, item in value.items()}
+            tree = {as_text(name): convert(item, (*key, str(name))) for name, item in value.items()}
             if list(tree) in ([SWEEP], [COUPLED_SWEEP]):
                 return sweeps.setdefault(id(value), Sweep(*tree.popitem()))
             return tree

@@ -15,4 +15,7 @@ def as_path(name: str | Path) -> Path:
 
 def as_text(name: str | Path) -> str:
     """A name or an argument from the system, in a form that a config takes."""
-    return str(name).encode(errors="surrogateescape").decode(errors="replace")
+    try:
+        return str(name).encode(errors="surrogateescape").decode(errors="replace")
+    except UnicodeEncodeError:  # Half a surrogate pair, which stands for no byte either.
+        return str(name).encode(errors="replace").decode()

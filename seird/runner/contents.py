@@ -8,8 +8,9 @@ import numpy as np
 
 from seird.config.emitter import to_yaml
 from seird.config.tree import map_leaves
+from seird.errors import ConfigError
 from seird.models.registry import ModelType
-from seird.plan.settings import Settings
+from seird.plan.settings import Settings, read_settings
 from seird.runner.job import InputName, Job
 from seird.runner.outcomes import definitions
 from seird.runner.universe import Universe
@@ -23,7 +24,11 @@ def _whole(dims: tuple[str, ...], values: np.ndarray, **attrs: object) -> Variab
 
 @functools.cache
 def _defaults_text(model: ModelType) -> str:
-    return to_yaml(model.defaults)
+    """As a default run would store them, unless the model has keys that must be given."""
+    try:
+        return to_yaml(read_settings(model, {}).config)
+    except ConfigError:
+        return to_yaml(model.defaults)
 
 
 @functools.lru_cache(maxsize=256)

@@ -16,7 +16,21 @@ pytestmark = pytest.mark.filterwarnings("ignore::seird.Notice")
 
 ODD_VALUES = [
     *(None, True, False, -1, 0, 1, 2, 7, 0.5, -0.5, 1e-300, 1e300, 2**64, 10**400, float("nan")),
-    *("", "x", "0,5", "\0", "infected", "S", "square", "lanes", "mask", "mean", ".", "a.py:B"),
+    *(
+        "",
+        "x",
+        "0,5",
+        "\0",
+        "\ud800",
+        "infected",
+        "S",
+        "square",
+        "lanes",
+        "mask",
+        "mean",
+        ".",
+        "a.py:B",
+    ),
     *(
         [],
         [0],

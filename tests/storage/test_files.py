@@ -141,3 +141,9 @@ def test_too_small_a_disk_is_foretold(tmp_path, monkeypatch):
     monkeypatch.setattr("seird.machine.free_disk", lambda path: 1000)
     with pytest.warns(seird.Notice, match="may not fit the disk"):
         seird.run({"model": TOY}, tmp_path)
+
+
+@pytest.mark.parametrize("model", SMALL)
+def test_a_default_run_differs_in_nothing_from_the_stored_defaults(model):
+    run = seird.run({"model": model, "num_steps": 0})
+    assert run.config == run.defaults | {"model": model, "num_steps": 0}
