@@ -6,6 +6,7 @@ which would import the caller's script a second time.
 """
 
 import contextlib
+import gc
 import os
 import pickle
 import subprocess
@@ -88,8 +89,11 @@ def serve() -> None:
     warnings.simplefilter("ignore")
     questions: SimpleQueue[Any] = SimpleQueue()
     threading.Thread(target=_listen, args=(questions,), daemon=True).start()
+    gc.disable()  # The imports leave no garbage, and looking for it takes a third of their time.
     from seird_plots.engine.session import Session
 
+    gc.freeze()
+    gc.enable()
     session = Session(pickle.loads(questions.get()))
     while True:
         method, args = questions.get()

@@ -4,6 +4,7 @@ import copy
 import difflib
 import functools
 import importlib
+import os
 import re
 import sys
 from collections.abc import Iterable
@@ -101,11 +102,20 @@ def suggest(word: str, choices: Iterable[str]) -> str:
     return f"Choose from: {', '.join(choices)}" if len(choices) <= 40 else "See the manual on plots"
 
 
+def as_file_name(name: str) -> str:
+    """A name from a config, in UTF-8 where the locale has no way to write it."""
+    try:
+        os.fsencode(name)
+    except UnicodeEncodeError:
+        return os.fsdecode(name.encode("utf-8"))
+    return name
+
+
 def import_named(name: str, file: PlotsFile, *key: str) -> ModuleType:
     """A Python file beside the config, or an installed module."""
     try:
         if name.endswith(".py"):
-            return _import_file((file.folder / Path(name).expanduser()).resolve())
+            return _import_file((file.folder / Path(as_file_name(name)).expanduser()).resolve())
         return importlib.import_module(name, package="dantro.plot.funcs")
     except (Exception, SystemExit) as error:
         raise file.error(f"cannot import {name}: {describe(error)}", *key) from None

@@ -17,7 +17,7 @@ from paramspace.tools import recursive_collect
 
 import seird
 from seird import ConfigError, Run
-from seird_plots.engine.catalog import Catalog, suggest
+from seird_plots.engine.catalog import Catalog, as_file_name, suggest
 from seird_plots.engine.creators import Manager
 from seird_plots.engine.failures import describe, root_cause
 from seird_plots.engine.settings import checked_settings
@@ -63,7 +63,7 @@ class Session:
             with _silence():
                 settings = checked_settings(self.catalog, job.name)
             debug = bool(settings.pop("debug", False))
-            run, name = self.run, job.name
+            run, name = self.run, as_file_name(job.name)
             if reason := _why_unfit(run, settings):
                 return Verdict(skipped=reason)
             settings.pop("needs_attrs", None)

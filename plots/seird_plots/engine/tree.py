@@ -1,12 +1,15 @@
 """A run as a dantro data tree. Nothing is read until a plot selects it."""
 
 import functools
+import hashlib
+import os
 from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
 import xarray as xr
 from dantro import DataManager
+from dantro._hash import FULL_HASH_LENGTH
 from dantro.groups import ParamSpaceGroup, ParamSpaceStateGroup
 from paramspace import ParamDim, ParamSpace
 
@@ -52,6 +55,11 @@ class Tree(DataManager):
         super().__init__(str(scratch), name="run", out_dir=False)
         self.run, self.optional, self.colors = run, optional, colors
         self.datasets = Datasets(name="0", run=run, optional=optional)
+
+    @property
+    def hashstr(self) -> str:
+        """Tells the trees apart in the file cache. dantro's own fails on an undecodable path."""
+        return hashlib.sha256(os.fsencode(self.run.path or "")).hexdigest()[:FULL_HASH_LENGTH]
 
     def __getitem__(self, key: str | list[str]) -> Any:
         head, *rest = key.split("/") if isinstance(key, str) else key
