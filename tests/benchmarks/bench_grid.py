@@ -80,12 +80,13 @@ def scaling():
         speedups = [one / two for one, two in pairs]
         yield Row("grid stepping and clusters, 2048: two threads over one", speedups, "x", 1.6)
 
-    def cost(config):
-        return per_cell(on_threads(config, 1, steps), config, steps)
+    def cost(config, threads):
+        return per_cell(on_threads(config, threads, steps), config, steps)
 
-    pairs = repeat(lambda: (cost(large), cost(resolution(512))))
-    growth = [big / small for big, small in pairs]
-    yield Row("grid, one thread: time per cell at 2048 over 512", growth, "x", at_most=1.5)
+    for label, threads in ("all cores", machine.cores()), ("one thread", 1):
+        pairs = [(cost(large, threads), cost(resolution(512), threads)) for _ in range(3)]
+        growth = [big / small for big, small in pairs]
+        yield Row(f"grid, {label}: time per cell at 2048 over 512", growth, "x", at_most=1.5)
 
     grid = build(large).grid
     state = np.ones(sum(array.nbytes for array in grid), np.uint8)
