@@ -24,14 +24,18 @@ class Clusters:
         self._parents = np.zeros(len(lattice.place) + 1, np.uint32)
         # The first label of each band, and the one after its last.
         self._used = np.array([(start + 1, 0) for start, _ in bands.all], np.int64)
+        # The cells that may have an earlier neighbour in another band: also across the top edge.
+        border = lattice.distance * lattice.width
+        firsts = [start for start, _ in bands.all[1:]] + [len(lattice.place) - border]
+        self._borders = np.array([(first, first + border) for first in firsts], np.int64)
 
     def label(self, cells: np.ndarray) -> np.ndarray:
         """The number of each cell's cluster, in an array that the next call overwrites."""
         bands, labels, parents = self._bands, self._labels, self._parents
         jobs = [(*band, used) for band, used in zip(bands.all, self._used, strict=True)]
         bands.run(_label_band, jobs, cells, *self._members, self._lattice, labels, parents)
-        if len(bands.seams):
-            _merge_seams(bands.workspaces[0], bands.seams, self._lattice, labels, parents)
+        if len(bands.all) > 1:
+            _merge_bands(bands.workspaces[0], self._borders, self._lattice, labels, parents)
         _number_clusters(self._used, parents)
         bands.run(_relabel_band, bands.all, labels, parents)
         return labels.view(np.int32)
@@ -61,7 +65,7 @@ def _earlier_label(labels: np.ndarray, cell: np.uint32, offset: int, start: int)
 def _join(
     labels: np.ndarray, parents: np.ndarray, cell: np.uint32, around: np.ndarray, start: int
 ) -> np.uint32:
-    """Merge the labels of a cell's earlier neighbours in its band, and give one of them, or 0."""
+    """Merge the labels of a cell's earlier neighbours from `start` on. Give one, or 0."""
     highest, below_lowest = np.uint32(0), np.uint32(2**32 - 1)
     for offset in around:
         label = _earlier_label(labels, cell, offset, start)
@@ -107,17 +111,17 @@ def _label_band(
 
 
 @fixed_kernel
-def _merge_seams(
-    work: Workspace, seams: np.ndarray, lattice: Lattice, labels: np.ndarray, parents: np.ndarray
+def _merge_bands(
+    work: Workspace, borders: np.ndarray, lattice: Lattice, labels: np.ndarray, parents: np.ndarray
 ) -> None:
-    for seam in range(len(seams)):
-        for index in range(seams[seam, 0], seams[seam, 1]):
+    for border in range(len(borders)):
+        for index in range(borders[border, 0], borders[border, 1]):
             cell = np.uint32(index)
             if labels[cell]:
-                for offset in neighbor_offsets(lattice, cell, work.offsets):
-                    other = labels[np.uint32(cell + offset)]
-                    if other:
-                        _merge(parents, labels[cell], other)
+                around = neighbor_offsets(lattice, cell, work.offsets)
+                label = _join(labels, parents, cell, around, 0)
+                if label:
+                    _merge(parents, labels[cell], label)
 
 
 @fixed_kernel
