@@ -37,9 +37,16 @@ def _node_array(name: str, watch: str) -> property:
             raise ParameterError(name, f"needs a value for each of the {array.size} nodes")
         if name == "X":
             kinds_of(values.astype(int))
-        array[:, 0] = values
+        if value is not array:
+            getattr(model._nodes, watch).renew()
+        get(model)[:, 0] = values
 
     return property(get, assign)
+
+
+def _read_only(array: np.ndarray) -> np.ndarray:
+    array.flags.writeable = False  # A write to it would be lost.
+    return array
 
 
 def _series(name: str) -> property:
@@ -123,13 +130,14 @@ class Attributes:
     def timer_state(self) -> np.ndarray:
         """How long each node has been in its disease state."""
         self._nodes.send(self._engine, thorough=False)
-        return (self.t - self._engine.world.nodes["entered"])[:, None]
+        return _read_only((self.t - self._engine.world.nodes["entered"])[:, None])
 
     @property
     def timer_isolation(self) -> np.ndarray:
         self._nodes.send(self._engine, thorough=False)
         world = self._engine.world
-        return np.where(world.status & KIND >= Q_S, self.t - world.nodes["isolated"], 0.0)
+        isolated = world.status & KIND >= Q_S
+        return _read_only(np.where(isolated, self.t - world.nodes["isolated"], 0.0))
 
     @property
     def Xseries(self) -> np.ndarray:

@@ -54,17 +54,19 @@ class LiveParameters:
 
     def set(self, name: str, given: Any, value: Any) -> None:
         """Assign a parameter, as it was given and as it was read."""
-        old = self.values[name]
+        old, watch = self.values[name], self._watches.get(name)
+        if watch and given is not watch.array and given is not self.given[name]:
+            watch.renew()
         self.given[name] = self.public[name] = given
         self._prints[name] = self._fingerprint(name)
-        if name in self._watches:
-            self._watches[name].accept()
+        if watch:
+            watch.accept()
         self.values[name] = value
         if not (
             isinstance(value, float | str | None) and type(old) is type(value) and old == value
         ):
             self._stale = True
-        self._show_all(name)
+        self._show_all(name, assigned=True)
 
     def update(self) -> None:
         """Read `model.parameters` again, where an entry that is as it was keeps its writes."""
@@ -114,7 +116,7 @@ class LiveParameters:
         self.given[name] = watch.array
         return None
 
-    def _show_all(self, changed: str) -> None:
+    def _show_all(self, changed: str, assigned: bool = False) -> None:
         """Refresh a parameter's array, and those of followers in which no write waits."""
         for name, watch in list(self._watches.items()):
             if name != changed and (self.values[name] is not None or len(watch.written(True))):
@@ -123,7 +125,10 @@ class LiveParameters:
                 del self._watches[name]
                 watch.array.flags.writeable = False  # A write to it would be lost.
             else:
-                watch.show(self._as_shown(name).ravel())
+                values = self._as_shown(name).ravel()
+                if assigned and not np.array_equal(values, watch.shown):
+                    watch.renew()
+                watch.show(values)
 
     def _as_shown(self, name: str) -> np.ndarray:
         value = current(self.values, name)

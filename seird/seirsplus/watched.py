@@ -59,6 +59,11 @@ class Watch:
         self._noted = []
         self._inbox.discard(self._name)
 
+    def renew(self) -> None:
+        """Leave the array to whoever holds it, as an assignment does, and go on with a copy."""
+        self.shown = self.shown.copy()
+        vars(self).pop("array", None)
+
     def show(self, values: Any, places: Any = ...) -> None:
         self.shown[places] = self.known[places] = values
 

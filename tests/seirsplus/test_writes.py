@@ -86,7 +86,7 @@ def test_a_parameter_follows_its_leader_until_it_is_set(make):
     model.beta_local[4] = 0.1
     model.beta = 0.2
     assert model.beta_asym_local[3:6, 0].tolist() == [0.9, 0.1, 0.45]
-    assert (held == 0.2).all()
+    assert (model.beta_Q_local == 0.2).all() and held[3] == 0.9
     model.beta_local = None
     assert (model.beta_asym_local == 0.2).all()
 
@@ -189,3 +189,46 @@ def test_a_bad_write_is_refused_and_can_be_mended(make, name, bad, good):
         model.run_iteration()
     getattr(model, name)[7] = good
     assert model.run_iteration()
+
+
+def fresh():
+    graph = nx.barabasi_albert_graph(300, 5, seed=1)
+    return seird.ExtSEIRSNetworkModel(graph, 0.45, 0.3, 0.5, 0.15, initE=10, seed=1)
+
+
+@pytest.mark.parametrize(
+    "lockdown",
+    [
+        "model.beta = 0.1 * normal",
+        "model.run(1, {'t': [0.5], 'beta': [0.045]}, print_interval=None)",
+        "model.parameters['beta'] = 0.045; model.update_parameters()",
+        "model.beta = normal.copy(); model.beta[:] = 0.045",
+    ],
+)
+def test_an_assignment_leaves_a_saved_array_as_it_was(lockdown):
+    model = fresh()
+    normal, follower = model.beta, model.beta_Q
+    exec(lockdown)
+    assert model.beta == pytest.approx(0.045) and (normal == 0.45).all()
+    assert (follower == 0.45).all() or "[:]" in lockdown
+    model.run(2, print_interval=None)
+    model.beta = normal
+    model.run(200, print_interval=None)
+    assert (model.beta == 0.45).all() and model.numR[-1] > 250
+
+
+def test_saved_states_can_be_put_back():
+    model = fresh()
+    saved = model.X
+    model.X = model.R
+    model.run(1, print_interval=None)
+    assert (saved == model.E).sum() == 10 and model.numR[-1] == 300
+    model.X = saved
+    model.run_iteration()
+    assert model.numR[-1] == 0
+
+
+@pytest.mark.parametrize("timer", ["timer_state", "timer_isolation"])
+def test_a_write_to_a_timer_is_not_lost_in_silence(timer):
+    with pytest.raises(ValueError, match="read-only"):
+        getattr(fresh(), timer)[:] = 13
