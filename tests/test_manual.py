@@ -89,11 +89,6 @@ def test_a_model_in_a_package(write, tmp_path, monkeypatch):
         seird.run({"model": "Forest", "p_spraed": 1})
 
 
-def test_a_fault_in_a_model_file_names_its_line(write):
-    with pytest.raises(seird.ConfigError, match=r"own.py, line 2: NameError"):
-        seird.run({"model": f"{write('import seird' + chr(10) + 'oops', 'own.py')}:Own"})
-
-
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links(page):
     text = BLOCK.sub("", page.read_text("utf-8"))

@@ -10,8 +10,21 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from seird.errors import ConfigError
+from seird.storage.format import giving_way
 
 CONFIDENCE = 0.95
+_COLUMNS = (
+    "scenario",
+    "outcome",
+    "runs",
+    "mean",
+    "low",
+    "high",
+    "difference",
+    "difference_low",
+    "difference_high",
+    "verdict",
+)
 
 
 def mean_interval(sample: np.ndarray) -> tuple[float, float, float]:
@@ -35,14 +48,16 @@ def _verdict(outcome: str, low: float, high: float) -> str:
     return less if high < 0 else more
 
 
-def compare(summary: pd.DataFrame, dims: Mapping[str, list[Any]]) -> pd.DataFrame:
+def compare(
+    summary: pd.DataFrame, dims: Mapping[str, list[Any]], seed: str | None = "seed"
+) -> pd.DataFrame:
     """A row for each outcome and scenario, at each point of the other swept dimensions."""
     if "scenario" not in dims:
         raise ConfigError("this run has no scenarios to compare. Add `scenarios` to its config")
     outcomes = list(summary.columns[len(dims) :])
     if not outcomes:
         raise ConfigError("this run's model names no `outcomes`, so there is nothing to compare")
-    others = [dim for dim in dims if dim not in ("scenario", "seed")]
+    others = [dim for dim in dims if dim not in ("scenario", seed)]
     shape = [len(values) for values in dims.values()]
     values = np.full((*shape, len(outcomes)), np.nan)
     positions = (
@@ -53,7 +68,7 @@ def compare(summary: pd.DataFrame, dims: Mapping[str, list[Any]]) -> pd.DataFram
     array = np.moveaxis(
         values, [list(dims).index(d) for d in (*others, "scenario")], range(len(others) + 1)
     )
-    array = array.reshape(-1, len(dims["scenario"]), len(dims.get("seed", [0])), len(outcomes))
+    array = array.reshape(-1, len(dims["scenario"]), len(dims.get(seed or "", [0])), len(outcomes))
 
     rows = []
     for point, runs in zip(itertools.product(*(dims[dim] for dim in others)), array, strict=True):
@@ -67,8 +82,7 @@ def compare(summary: pd.DataFrame, dims: Mapping[str, list[Any]]) -> pd.DataFram
             rows.append(
                 (*point, scenario, outcome, seeds, *mean_interval(sample), *difference, verdict)
             )
-    figures = ["mean", "low", "high", "difference", "difference_low", "difference_high"]
-    return pd.DataFrame(rows, columns=[*others, "scenario", "outcome", "runs", *figures, "verdict"])
+    return pd.DataFrame(rows, columns=[*(giving_way(dim, _COLUMNS) for dim in others), *_COLUMNS])
 
 
 def _figure(mean: float, low: float, high: float, sign: str = "") -> str:

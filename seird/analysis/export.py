@@ -8,6 +8,7 @@ import pandas as pd
 
 from seird.analysis.run import Run
 from seird.errors import ConfigError
+from seird.storage.format import giving_way
 from seird.storage.snapshots import replacing
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
@@ -34,8 +35,12 @@ def _write_netcdf(run: Run, name: str, target: Any) -> None:
     if name in run:
         array = run[name]
         if array.nbytes > 2**27:  # Piece by piece, so that it need not fit the memory.
-            array = array.chunk(dict.fromkeys(run.dims, 1) | {array.dims[len(run.dims)]: "auto"})
-        dataset = array.to_dataset()
+            array = array.chunk(
+                dict.fromkeys(array.dims[: len(run.dims)], 1) | {array.dims[len(run.dims)]: "auto"}
+            )
+        dataset = array.rename(
+            {dim: giving_way(str(dim), [name]) for dim in array.dims}
+        ).to_dataset()
     else:
         table = run.table(name).rename_axis("row")
         text = table.select_dtypes(exclude=["number", "bool"]).columns
@@ -50,7 +55,7 @@ def export(run: Run, name: str, path: Path) -> None:
     if path.exists():
         raise ConfigError(f"{path} exists already. Name a new file")
     suffix = path.suffix.lower()
-    if suffix not in (".csv", ".gz", *_NETCDF):
+    if not path.name.lower().endswith((".csv", ".csv.gz", *_NETCDF)):
         raise ConfigError(f"{path}: name a file that ends in .csv, .csv.gz or .nc")
     with replacing(path) as file:
         if suffix in _NETCDF:

@@ -24,14 +24,18 @@ class Run:
     def __init__(self, stored: StoredRun, path: Path | None) -> None:
         self._stored = stored
         self._arrays: dict[str, xr.DataArray | None] = {}
+        self._seed = stored.manifest.seed_dimension
         self.path = path
         self.model: str = stored.manifest.model
         self.dims: dict[str, list[Any]] = stored.manifest.dimensions
         self.command: str | None = stored.manifest.command
 
-    @property
+    @functools.cached_property
     def _first(self) -> DataFile:
-        return next(file for file in self._stored.files if file)
+        files = [file for file in self._stored.files if file]
+        return (
+            next((file for file in files if file.is_whole()), files[0]) if files[1:] else files[0]
+        )
 
     def _array(self, name: str) -> "xr.DataArray | None":
         from seird.storage.stack import stack
@@ -47,24 +51,24 @@ class Run:
             raise KeyError(f"This run has no dataset `{name}`. {hint}")
         return array.copy(deep=False)
 
-    @functools.cached_property
-    def _examples(self) -> list[DataFile]:
+    def _examples(self) -> Iterator[DataFile]:
         """One file for each combination of all but the seed, which changes no file's layout."""
-        examples: dict[tuple[Any, ...], DataFile] = {}
+        seen = set()
         for universe in self.universes:
-            point = tuple(value for dim, value in universe.coords.items() if dim != "seed")
-            examples.setdefault(point, universe._first)
-        return list(examples.values())
+            point = tuple(value for dim, value in universe.coords.items() if dim != self._seed)
+            if point not in seen and universe._file.is_whole():
+                seen.add(point)
+                yield universe._file
 
     def keys(self) -> list[str]:
-        return list(dict.fromkeys(name for file in self._examples for name in file.names()))
+        return list(dict.fromkeys(name for file in self._examples() for name in file.names()))
 
     @property
     def _table_names(self) -> list[str]:
-        return list(dict.fromkeys(name for file in self._examples for name in file.table_names()))
+        return list(dict.fromkeys(name for file in self._examples() for name in file.table_names()))
 
     def __contains__(self, name: object) -> bool:
-        return any(name in file.names() for file in self._examples)
+        return any(name in file.names() for file in self._examples())
 
     def __iter__(self) -> Iterator[str]:
         return iter(self.keys())
@@ -116,7 +120,8 @@ class Run:
             hint = suggest(name, self.keys() + self._table_names)
             raise ConfigError(f"this run has no dataset `{name}`. {hint}")
         for universe in self.universes:
-            yield from tidy_parts(universe._first, name, universe.coords)
+            if universe._file.is_whole():
+                yield from tidy_parts(universe._file, name, universe.coords)
 
     def summary(self) -> "pd.DataFrame":
         """A row for each finished universe: its place in the sweep, then its outcomes."""
@@ -131,7 +136,7 @@ class Run:
         """
         from seird.analysis.comparison import as_text, compare
 
-        table = compare(self.summary(), self.dims)
+        table = compare(self.summary(), self.dims, self._seed)
         return as_text(table) if text else table
 
     def __repr__(self) -> str:
@@ -147,4 +152,5 @@ class Universe(Run):
     def __init__(self, file: DataFile, name: str, coords: dict[str, Any]) -> None:
         path = file.source if isinstance(file.source, Path) else None
         super().__init__(StoredRun(Manifest(file.model, {}, [name]), [file]), path)
+        self._file = file
         self.name, self.id, self.coords = name, int(name.removeprefix("uni")), coords

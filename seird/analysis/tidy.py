@@ -9,15 +9,14 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from seird.storage.format import giving_way
 from seird.storage.reader import DataFile
 
 _ROWS_AT_ONCE = 1_000_000
 
 
 def _with_place(columns: dict[str, Any], place: Mapping[str, Any]) -> pd.DataFrame:
-    """A swept parameter gives way if a column has its name."""
-    place = {f"{dim}_swept" if dim in columns else dim: value for dim, value in place.items()}
-    return pd.DataFrame(place | columns)
+    return pd.DataFrame({giving_way(dim, columns): value for dim, value in place.items()} | columns)
 
 
 def tidy_parts(file: DataFile, name: str, place: Mapping[str, Any]) -> Iterator[pd.DataFrame]:

@@ -1,10 +1,12 @@
 """From a command's end, good or bad, to one message and an exit status."""
 
+import codecs
 import gc
 import io
 import os
 import signal
 import sys
+from typing import Any
 
 import click
 
@@ -36,12 +38,21 @@ def status_of(arguments: list[str]) -> int:
     return 1
 
 
+def _spell_out(error: Any) -> tuple[str | bytes, int]:
+    """A path's own bytes pass as they came; what else the locale lacks is escaped."""
+    try:
+        return codecs.lookup_error("surrogateescape")(error)
+    except UnicodeError:
+        return codecs.backslashreplace_errors(error)
+
+
 def main() -> None:
     # seird's own threads use the cores; idle BLAS threads would only spin beside them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    codecs.register_error("seird", _spell_out)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+            stream.reconfigure(errors="seird")
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     # Importing makes many objects and no garbage: searching them takes a fifth of a short run.
     gc.set_threshold(200_000)

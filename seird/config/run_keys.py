@@ -78,4 +78,18 @@ class RunKeys(Block):
         return [entry.name or f"intervention {number}" for number, entry in numbered]
 
 
+class _Paths(Block):
+    model_note: str | None = None
+    out_dir: Name | None = None
+
+
+class Options(Block):
+    """The keys that hold for a whole run, and so cannot differ between its universes."""
+
+    perform_sweep: bool = True
+    num_seeds: PositiveCount | None = None
+    paths: _Paths = _Paths()
+
+
+WHOLE_RUN_KEYS = ("model", "scenarios", *Options.model_fields)
 RUN_KEYS = tuple(RunKeys.model_fields)

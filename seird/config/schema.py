@@ -31,6 +31,7 @@ class Block(pydantic.BaseModel):
         coerce_numbers_to_str=True,
         validate_default=True,
         protected_namespaces=(),
+        serialize_by_alias=True,
         defer_build=True,
     )
 
@@ -74,7 +75,8 @@ def find_file(name: Any, beside: Any) -> Path:
         raise ValueError(f"needs a file name, not {describe(name)}")
     folder = beside.origin.folder if isinstance(beside, Text) else None
     try:
-        path = ((folder or Path.cwd()) / as_path(name).expanduser()).resolve()
+        path = (folder or Path.cwd()) / as_path(name).expanduser()
+        path = path.parent.resolve() / path.name  # A link keeps its name, and so its suffix.
         found = path.is_file()
     except (OSError, RuntimeError, ValueError):
         raise ValueError(f"{describe(name)} is not a usable file name") from None

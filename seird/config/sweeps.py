@@ -59,12 +59,18 @@ def _generated(source: str, arguments: Any) -> list[Any]:
     return [float(value) for value in dim.values]
 
 
+def _as_bool(value: Any) -> Any:
+    """Words such as `no` are left for the schema to read."""
+    plain = to_plain(value)
+    return bool(plain) if isinstance(plain, int | float) else value
+
+
 def _converted(values: list[Any], type_name: Any) -> list[Any]:
     conversions = {
         "int": lambda value: int(read_number(value)),
         "float": read_number,
         "str": to_line,
-        "bool": lambda value: bool(to_plain(value)),
+        "bool": _as_bool,
         "tuple": lambda value: value,
     }
     if to_line(type_name) not in conversions:
@@ -110,8 +116,10 @@ def _stand_in(sweep: Sweep, values: list[Any] | None) -> Any:
         if not all(isinstance(m, bool) for m in (mask if isinstance(mask, list) else [mask])):
             raise ValueError("`mask` is a list of `true` and `false`")
         order = read_number(given.get("order") or 0)
-        kind = paramspace.ParamDim if sweep.tag == SWEEP else paramspace.CoupledParamDim
-        return kind(default=-1, order=order, **options)
+        if sweep.tag == COUPLED_SWEEP:
+            return paramspace.CoupledParamDim(default=-1, order=order, **options)
+        # Its own check for repeats takes quadratic time.
+        return paramspace.ParamDim(default=-1, order=order, assert_unique=False, **options)
     except (TypeError, ValueError) as error:
         raise error_at(sweep, f"{sweep.tag}: {error}") from None
 
@@ -127,6 +135,7 @@ class Space:
             if isinstance(node, Sweep):
                 self._places.setdefault(node, []).append(key)
         self._values = {sweep: values_of(sweep) for sweep in self._places}
+        self._check_size()
         self._defaults: list[tuple[Key, Any]] = []
         self.dimensions = self._find_dimensions(model, outer_keys) if self._places else []
 
@@ -135,7 +144,8 @@ class Space:
 
         skeleton: dict[Any, Any] = {}
         sweeps: dict[Key, Sweep] = {}
-        for sweep, (key, *_) in self._places.items():
+        for sweep, keys in self._places.items():
+            key = ("seed",) if ("seed",) in keys else keys[0]
             key = tuple(str(part) if isinstance(part, Text) else part for part in key)
             key = key if key[0] in outer_keys else (model, *key)
             node = skeleton
@@ -176,14 +186,15 @@ class Space:
         about_coupled = coupled and "Coupled" in first_sentence
         return error_at(coupled[0] if about_coupled else next(iter(self._places)), first_sentence)
 
-    def check_size(self) -> None:
-        if len(self) > MAX_UNIVERSES:
-            sizes = " x ".join(f"{len(d.positions):,} {d.name}" for d in self.dimensions)
+    def _check_size(self) -> None:
+        swept = {s: len(values) for s, values in self._values.items() if s.tag == SWEEP and values}
+        if math.prod(swept.values()) > MAX_UNIVERSES:
+            sizes = " x ".join(f"{n:,} {self._places[s][0][-1]}" for s, n in swept.items())
             problem = f"{sizes} make more than {MAX_UNIVERSES:,} universes: sweep fewer values"
             raise error_at(next(iter(self._places)), problem)
 
     def __len__(self) -> int:
-        return min(math.prod(len(dim.positions) for dim in self.dimensions), 2**62)
+        return math.prod(len(dim.positions) for dim in self.dimensions)
 
     def points(self) -> Iterator[tuple[int, ...]]:
         return itertools.product(*(dim.positions for dim in self.dimensions))

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from seird.config.limits import MAX_DEPTH, MAX_VALUES
-from seird.config.scalars import Origin, Text, guess
+from seird.config.scalars import Origin, Text, error_at, guess
 from seird.errors import ConfigError, Key, dotted
 from seird.files.names import as_text
 
@@ -31,6 +31,8 @@ def merge(base: Tree, over: Tree, replaces: Callable[..., bool], at: tuple[str, 
     merged = {newer.get(key, key): value for key, value in base.items()}
     for key, value in over.items():
         below = base.get(key)
+        if isinstance(below, Sweep) and isinstance(value, dict):
+            raise error_at(key, f"`{key}` is swept as a whole: set this in each of its values")
         both = isinstance(value, dict) and isinstance(below, dict)
         if both and not replaces((*at, key), below, value):
             value = merge(base[key], value, replaces, (*at, key))

@@ -8,9 +8,9 @@ from typing import Any, TypeVar
 
 import pydantic
 
-from seird.config.scalars import error_at
+from seird.config.scalars import Text, error_at, guess
 from seird.config.schema import Block
-from seird.config.tree import Tree, lookup, walk, written_key
+from seird.config.tree import Tree, lookup, replaced, walk, written_key
 from seird.errors import ConfigError, Key, ParameterError, describe, dotted, nearest, suggest
 
 B = TypeVar("B", bound=Block)
@@ -106,6 +106,11 @@ def validate(schema: type[B], tree: Tree) -> B:
         return schema.model_validate(tree)
     except pydantic.ValidationError as failure:
         errors = failure.errors()
+    for error in errors:  # pydantic reads no text as one of a few numbers.
+        text, key = error["input"], _key_in(tree, error["loc"], keep_last=False)
+        written = isinstance(text, Text) and lookup(tree, key) is text
+        if error["type"] == "literal_error" and written and not isinstance(guess(text), str):
+            return validate(schema, replaced(tree, key, guess(text)))
     first = next((error for error in errors if error["type"] == "extra_forbidden"), errors[0])
     raise _translate(first, tree, schema) from None
 

@@ -1,5 +1,6 @@
 """What a model is to the runner, the storage and the plots."""
 
+import itertools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Annotated, Any, ClassVar, NamedTuple
@@ -10,6 +11,8 @@ from pydantic import Field as Constraint
 
 from seird.config.schema import Block, Count
 from seird.kernels.random import generator
+
+_SAVABLE = np.ndarray | np.generic | int | float | str
 
 
 class Change(NamedTuple):
@@ -176,17 +179,15 @@ class Model:
     def save(self) -> dict[str, np.ndarray] | None:
         """The state as arrays: by default, the attributes.
 
-        None if one of them is neither an array nor a number. The model then has no snapshots,
-        and a resumed run starts it again, which is slow but right.
+        None if one of them is neither an array nor a number, or two arrays share memory. The
+        model then has no snapshots, and a resumed run starts it again: slow, but right.
         """
         values = {name: vars(self)[name] for name in sorted(vars(self).keys() - self.unchanging())}
-        if all(
-            isinstance(value, np.ndarray | np.generic | int | float | str)
-            for value in values.values()
-        ):
-            state = {name: np.asarray(value) for name, value in values.items()}
-            return None if any(array.dtype.hasobject for array in state.values()) else state
-        return None
+        if not all(isinstance(value, _SAVABLE) for value in values.values()):
+            return None
+        state = {name: np.asarray(value) for name, value in values.items()}
+        shared = itertools.starmap(np.may_share_memory, itertools.combinations(state.values(), 2))
+        return None if any(shared) or any(a.dtype.hasobject for a in state.values()) else state
 
     def restore(self, state: Mapping[str, np.ndarray]) -> None:
         """Take up a saved state.

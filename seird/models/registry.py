@@ -11,13 +11,13 @@ from pathlib import Path
 from typing import Any
 
 from seird.config.parser import read_config
-from seird.config.run_keys import RunKeys
+from seird.config.run_keys import RUN_KEYS, WHOLE_RUN_KEYS, RunKeys
 from seird.config.scalars import error_at
 from seird.config.schema import find_file
 from seird.config.shipped import defaults_file
 from seird.config.tree import Tree, to_plain
 from seird.errors import ConfigError, describe, suggest
-from seird.models.protocol import Model
+from seird.models.protocol import Model, Parameters
 
 BUILT_IN = {
     "SEIRD": "seird.models.grid:SEIRD",
@@ -38,9 +38,7 @@ class ModelType:
     def defaults(self) -> Tree:
         """From `cfg/` for a built-in model; any other has them in its schema."""
         if self.file or self.name not in BUILT_IN:
-            fields = self.cls.Parameters.model_fields
-            given = self.cls.Parameters.model_construct().model_dump(warnings=False)
-            defaults = {key: value for key, value in given.items() if key in fields}
+            defaults = self.cls.Parameters.model_construct().model_dump(warnings=False)
         else:
             defaults = to_plain(read_config(defaults_file(self.name)))
             defaults.pop("model", None)
@@ -62,6 +60,11 @@ def _checked(name: str, cls: Any, file: Path | None = None) -> ModelType:
         raise ValueError(f"`{name}` is not a subclass of seird.Model")
     if not getattr(cls, "kinds", None):
         raise ValueError(f"`{name}` needs `kinds`: the names of its states")
+    if not (isinstance(cls.Parameters, type) and issubclass(cls.Parameters, Parameters)):
+        raise ValueError(f"`{name}.Parameters` is not a subclass of seird.Parameters")
+    for key, field in cls.Parameters.model_fields.items():
+        if (field.alias or key) in (*RUN_KEYS, *WHOLE_RUN_KEYS, "parameter_space"):
+            raise ValueError(f"the parameter `{key}` of `{name}` is one of seird's keys: rename it")
     outcomes = cls.outcomes
     kinds = [*outcomes.prevalence, *(kind for peak in outcomes.peaks.values() for kind in peak)]
     for used, names in ((kinds, cls.kinds), ([*outcomes.infections, *outcomes.deaths], cls.labels)):

@@ -3,6 +3,7 @@
 import hashlib
 import itertools
 import json
+import pickle
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -10,7 +11,8 @@ from typing import Any
 from seird.config.tree import Tree
 from seird.errors import ConfigError
 from seird.plan.request import Request
-from seird.plan.universes import Universes
+from seird.plan.settings import Settings
+from seird.plan.universes import Point, Universes
 
 
 def _common(one: Any, other: Any) -> Any:
@@ -30,19 +32,34 @@ class Plan:
         self.model, self.space = request.model, self.universes.space
         self.files: dict[Path, str] = {}  # Each input file's digest.
         self.memory, self.disk, self.num_steps = 0.0, 0.0, 0
-        self.common: Tree = {}  # The values that all universes share.
+        self.first = self.universes.at(next(self.space.points()))[0].config
+        self.common = self.first  # The values that all universes share.
+        # What differs from the first, so that no universe is checked twice or held whole.
+        self._differences: dict[Point, bytes] = {}
 
         digest = hashlib.sha256(self._canonical([self.model.name, self.model.file]))
-        for number, (settings, count) in enumerate(self.universes.distinct()):
-            config = settings.config
-            self.common = _common(self.common, config) if number else config
-            self.memory = max(self.memory, settings.needs.memory)
-            self.disk += count * settings.disk
-            self.num_steps += count * settings.run.num_steps
-            digest.update(self._canonical(config))
+        for point, settings in self.universes.distinct():
+            self._take_in(point, settings)
+            digest.update(self._canonical(settings.config))
+        seeds = len(self) // len(self._differences)
+        self.disk, self.num_steps = self.disk * seeds, self.num_steps * seeds
         self.coordinates = self.universes.coordinates()
-        digest.update(self._canonical(self.coordinates.get("seed")))
+        digest.update(self._canonical(self.coordinates.get(self.universes.seed_dimension or "")))
         self.fingerprint = digest.hexdigest()  # Equal for plans that give the same data.
+
+    def _take_in(self, point: Point, settings: Settings) -> None:
+        config: Tree = {"interventions": []} | settings.config
+        differences = {k: v for k, v in config.items() if v != self.first.get(k, [])}
+        self._differences[point] = pickle.dumps(differences)
+        self.common = _common(self.common, settings.config)
+        self.memory = max(self.memory, settings.needs.memory)
+        self.disk += settings.disk
+        self.num_steps += settings.run.num_steps
+
+    def config(self, shared: Point) -> Tree:
+        """The complete config at a point that `Universes.shared` gave."""
+        config = self.first | pickle.loads(self._differences[shared])
+        return {key: value for key, value in config.items() if value or key != "interventions"}
 
     def _canonical(self, tree: Any) -> bytes:
         return json.dumps(tree, sort_keys=True, default=self._register).encode()

@@ -7,10 +7,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from seird.config.scalars import Text, guess
 from seird.config.schema import find_file
-from seird.config.tree import Sweep, Tree, map_leaves, walk
-from seird.errors import ConfigError
+from seird.config.tree import Sweep, Tree, lookup, walk
+from seird.errors import ConfigError, Key
 from seird.plan.plan import Plan
 from seird.plan.universes import Point, Universes
 
@@ -61,8 +60,7 @@ def _means_the_same(tree: Tree, ours: Universes) -> bool:
 def _with_defaults(plan: Plan) -> Tree:
     """A sweep's config, with the defaults written out that all its universes share."""
     ours = plan.universes
-    complete = ours.at(next(plan.space.points()))[0].config
-    filled = _filled(ours.given, plan.common, complete)
+    filled = _filled(ours.given, plan.common, plan.first)
     if _means_the_same(filled, ours):
         return filled
     # A default may depend on what else is given, and then writing it out changes the meaning.
@@ -75,15 +73,28 @@ def _with_defaults(plan: Plan) -> Tree:
 def recorded_config(plan: Plan, names: dict[Path, str]) -> Tree:
     sweeps: dict[Sweep, Sweep] = {}
 
-    def renamed(value: Any) -> Any:
+    def renamed(value: Any, key: Key) -> Any:
         if isinstance(value, Sweep):
-            return sweeps.setdefault(value, Sweep(value.tag, map_leaves(value.arguments, renamed)))
-        reading = guess(value) if isinstance(value, Text) else value
-        if names and isinstance(reading, str | Path):
+            arguments = {
+                name: [renamed(item, key) for item in given] if name == "values" else given
+                for name, given in value.arguments.items()
+            }
+            arguments |= (
+                {"default": renamed(arguments["default"], key)} if "default" in arguments else {}
+            )
+            return sweeps.setdefault(value, Sweep(value.tag, arguments))
+        if isinstance(value, dict):
+            inner = {name: () if key == ("scenarios",) else (*key, name) for name in value}
+            return {name: renamed(item, inner[name]) for name, item in value.items()}
+        if isinstance(value, list | tuple):
+            return [renamed(item, (*key, index)) for index, item in enumerate(value)]
+        # What was not checked as it stands is a file if it names one, unless the key takes text.
+        is_text = isinstance(lookup(plan.first, key), str)
+        if isinstance(value, Path) or (isinstance(value, str) and not is_text):
             with contextlib.suppress(ValueError):
                 return names.get(find_file(value, beside=value), value)
         return value
 
     tree = _with_defaults(plan) if plan.space.dimensions else plan.common
     seeds = {"num_seeds": plan.universes.num_seeds} if plan.universes.num_seeds else {}
-    return {"model": model_spec(plan, names)} | seeds | map_leaves(tree, renamed)
+    return {"model": model_spec(plan, names)} | seeds | (renamed(tree, ()) if names else tree)

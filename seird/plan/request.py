@@ -7,9 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from seird.config.parser import parse, read_config
-from seird.config.run_keys import RUN_KEYS
+from seird.config.run_keys import RUN_KEYS, WHOLE_RUN_KEYS, Options
 from seird.config.scalars import Origin, Text, error_at
-from seird.config.schema import Block, Name, PositiveCount
 from seird.config.tree import Sweep, Tree, from_python, merge, nested, written_key
 from seird.config.validation import locate, validate
 from seird.errors import ConfigError, ParameterError, notice, suggest
@@ -47,20 +46,6 @@ UTOPIA_MACHINERY = frozenset(
 )
 
 
-class _Paths(Block):
-    model_note: str | None = None
-    out_dir: Name | None = None
-
-
-class Options(Block):
-    """The keys that hold for a whole run, and so cannot differ between its universes."""
-
-    perform_sweep: bool = True
-    num_seeds: PositiveCount | None = None
-    paths: _Paths = _Paths()
-
-
-WHOLE_RUN_KEYS = ("model", "scenarios", *Options.model_fields)
 _OUTER_KEYS = (*WHOLE_RUN_KEYS, *RUN_KEYS)
 
 

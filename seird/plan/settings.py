@@ -5,15 +5,14 @@ from dataclasses import dataclass
 
 from seird import machine
 from seird.config.parser import read_config
-from seird.config.run_keys import RUN_KEYS, RunKeys
+from seird.config.run_keys import RUN_KEYS, WHOLE_RUN_KEYS, RunKeys
 from seird.config.shipped import default_files
 from seird.config.tree import Tree, merge
 from seird.config.validation import UnknownKey, advise, known_keys, validate
-from seird.errors import ParameterError
+from seird.errors import ConfigError, ParameterError
 from seird.models.protocol import Needs, Parameters
 from seird.models.registry import ModelType
 from seird.plan.changes import check_changes
-from seird.plan.request import WHOLE_RUN_KEYS
 
 
 @dataclass(frozen=True)
@@ -25,10 +24,10 @@ class Settings:
     @functools.cached_property
     def config(self) -> Tree:
         """Flat and complete, but for `model`."""
-        run = self.run.model_dump(by_alias=True, exclude_none=True, exclude={"interventions"})
+        run = self.run.model_dump(exclude_none=True, exclude={"interventions"})
         if self.run.interventions:
             run["interventions"] = [
-                entry.model_dump(by_alias=True, exclude_none=True) | {"set": entry.set}
+                entry.model_dump(exclude_none=True) | {"set": entry.set}
                 for entry in self.run.interventions
             ]
         return run | self.params.model_dump()
@@ -83,7 +82,12 @@ def check_settings(model: ModelType, given: Tree, memory: float) -> Settings:
             f"this would need about {machine.format_bytes(needs.memory)} of memory, "
             f"and {machine.format_bytes(memory)} are available. Make it smaller",
         )
-    model.cls.check(params, run.num_steps)
+    try:
+        model.cls.check(params, run.num_steps)
+    except ConfigError:
+        raise
+    except ValueError as error:  # As a user's model may well say it.
+        raise ParameterError((), str(error)) from error
     if run.interventions or params.timed_changes():
         return Settings(model, check_changes(model.cls, params, run), params)
     return settings

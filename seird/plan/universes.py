@@ -1,6 +1,7 @@
 """The universes of a run. They are built on demand, so that a long sweep takes no memory."""
 
 import functools
+import itertools
 import math
 from collections.abc import Iterator
 from pathlib import Path
@@ -37,7 +38,6 @@ class Universes:
         if "scenarios" in self.given and not isinstance(self.given.get("seed"), Sweep):
             self.num_seeds = self.num_seeds or SCENARIO_SEEDS
         self.space = self._space(self._with_seeds(self.given))
-        self.space.check_size()
         # The seed changes no check, so a thousand seeds cost one.
         lone_seed = ([key for key, _ in dim.places] == [("seed",)] for dim in self.space.dimensions)
         self._seed_axis = next((axis for axis, found in enumerate(lone_seed) if found), None)
@@ -98,22 +98,35 @@ class Universes:
             problem = f"{error.problem} (where {where})" if where else error.problem
             raise locate(ParameterError(error.key, problem), given, self.request.source) from None
 
-    def at(self, point: Point) -> tuple[Settings, int]:
-        """The settings, which universes that differ only in their seed share, and the seed."""
+    def shared(self, point: Point) -> Point:
+        """The first of the points that differ from this one in their seed alone."""
         if (axis := self._seed_axis) is None:
-            settings = self._checked(point)
-            return settings, settings.run.seed
-        seeds = self.space.dimensions[axis]
-        seed = self._read_seed(seeds.places[0][1][point[axis]])
-        return self._checked((*point[:axis], seeds.positions[0], *point[axis + 1 :])), seed
+            return point
+        return (*point[:axis], self.space.dimensions[axis].positions[0], *point[axis + 1 :])
 
-    def distinct(self) -> Iterator[tuple[Settings, int]]:
-        """Each settings once, with the number of universes that share them."""
-        axis = self._seed_axis
-        seeds = self.space.dimensions[axis].positions if axis is not None else [0]
-        for point in self.space.points():
-            if axis is None or point[axis] == seeds[0]:
-                yield self.at(point)[0], len(seeds)
+    def swept_seed(self, point: Point) -> int | None:
+        """A point's seed, if it differs from that of the settings that it shares."""
+        if (axis := self._seed_axis) is None:
+            return None
+        return self._read_seed(self.space.dimensions[axis].places[0][1][point[axis]])
+
+    def at(self, point: Point) -> tuple[Settings, int]:
+        settings, seed = self._checked(self.shared(point)), self.swept_seed(point)
+        return settings, settings.run.seed if seed is None else seed
+
+    def distinct(self) -> Iterator[tuple[Point, Settings]]:
+        axes = [dim.positions for dim in self.space.dimensions]
+        if self._seed_axis is not None:
+            axes[self._seed_axis] = axes[self._seed_axis][:1]
+        return ((point, self._checked(point)) for point in itertools.product(*axes))
+
+    @property
+    def seed_dimension(self) -> str | None:
+        """The dimension that repeats the others with new seeds, whatever its name."""
+        seed = self.space.tree.get("seed")
+        swept = isinstance(seed, Sweep) and seed.tag == SWEEP
+        names = (d.name for d in self.space.dimensions if ("seed",) in dict(d.places))
+        return next(names) if swept else None
 
     def _labels(self, axis: int, dim: Dimension) -> list[Any]:
         key, values = dim.places[0]

@@ -9,12 +9,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple, Protocol
 
-from seird.config.tree import Tree, map_leaves
+from seird.config.tree import map_leaves
 from seird.errors import DISK_FULL
 from seird.models.registry import ModelType, find_model
 from seird.plan.plan import Plan
 from seird.plan.record import model_spec
 from seird.plan.settings import Settings, read_settings
+from seird.plan.universes import Point
 
 Progress = Callable[[int], None]  # Takes the number of steps made since its last call.
 
@@ -82,12 +83,15 @@ def failed(name: str, error: BaseException) -> Done:
 
 def jobs_of(plan: Plan, names: dict[Path, str], files: Mapping[str, Path]) -> Iterator[Job]:
     """`names` says what each of the plan's files is called, and `files` where to read it."""
-    model, packed, previous = model_spec(plan, names), b"", None
+
+    @functools.lru_cache(maxsize=64)
+    def packed(shared: Point) -> tuple[bytes, int]:
+        config = plan.config(shared)
+        named = map_leaves(config, lambda v: InputName(names[v]) if isinstance(v, Path) else v)
+        return pickle.dumps(named), config["seed"]
+
+    model = model_spec(plan, names)
     for point in plan.space.points():
-        settings, seed = plan.universes.at(point)
-        if settings is not previous:
-            config: Tree = map_leaves(
-                settings.config, lambda v: InputName(names[v]) if isinstance(v, Path) else v
-            )
-            packed, previous = pickle.dumps(config), settings
-        yield Job(plan.space.name(point), model, packed, seed, files)
+        config, seed = packed(plan.universes.shared(point))
+        swept = plan.universes.swept_seed(point)
+        yield Job(plan.space.name(point), model, config, seed if swept is None else swept, files)

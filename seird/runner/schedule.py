@@ -64,7 +64,7 @@ class Schedule:
             over = holds(entry.until)
             if index in self._since and (over or time - self._since[index] == entry.duration):
                 self._ended.append((index, self._since.pop(index), time))
-            if index not in self._since and not over and (entry.at == time or holds(entry.when)):
+            if index not in self._since and (entry.at == time or (holds(entry.when) and not over)):
                 self._since[index] = time
         return before != set(self._since)
 

@@ -111,12 +111,13 @@ class Session:
 
 def _manifest(plan: Plan, command: str | None) -> folders.Manifest:
     return folders.Manifest(
-        plan.model.name,
-        plan.coordinates,
-        plan.names(),
-        plan.fingerprint,
-        command and as_text(command),
-        __version__,
+        model=plan.model.name,
+        dimensions=plan.coordinates,
+        universes=plan.names(),
+        fingerprint=plan.fingerprint,
+        command=command and as_text(command),
+        seird_version=__version__,
+        seed_dimension=plan.universes.seed_dimension,
     )
 
 

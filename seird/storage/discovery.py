@@ -61,7 +61,8 @@ def _our_folder(folder: Path) -> StoredRun:
             f"{len(missing)} of {len(files)} universes are missing ({listed}), and read as NaN. "
             f"`seird resume {folder}` finishes them"
         )
-    open_file(next(path for path, file in zip(paths, files, strict=True) if file))
+    if len(files) == 1 or not any(file.is_whole() for file in files if file):
+        open_file(next(path for path, file in zip(paths, files, strict=True) if file))
     config = folder / CONFIG_FILE
     text = config.read_text(encoding="utf-8", errors="replace") if config.is_file() else None
     return StoredRun(manifest, files, text if manifest.dimensions else None)

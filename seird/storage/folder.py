@@ -31,6 +31,7 @@ class Manifest:
     fingerprint: str = ""
     command: str | None = None
     seird_version: str = ""
+    seed_dimension: str | None = None
 
 
 def universe_folder(run: Path, name: str) -> Path:

@@ -1,6 +1,7 @@
 """The parts of a data file, as plain data that can travel between machines."""
 
 import math
+from collections.abc import Container
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -67,6 +68,11 @@ class Chunk(NamedTuple):
 def _even_part(length: int, longest: int) -> int:
     """A part of at most `longest`, with as little padding as can be in the last one."""
     return math.ceil(length / math.ceil(length / longest))
+
+
+def giving_way(swept: str, taken: Container[Any]) -> str:
+    """What to call a swept dimension beside data or columns that may have its name."""
+    return f"{swept}_swept" if swept in taken else swept
 
 
 def check_version(version: Any, path: object) -> None:

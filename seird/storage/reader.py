@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import h5py
 import numpy as np
 
-from seird.errors import ConfigError
+from seird.errors import ConfigError, notice
 from seird.storage.format import SCALE_NAMES, check_version
 
 _BOOKKEEPING = ("DIMENSION_LIST", "dimensions", "dtype")
@@ -81,6 +81,14 @@ class DataFile:
         """Each dataset, with the table of events that it is a column of."""
         with self._group() as group:
             return {n: d.attrs.get("table") for n, d in group.items() if "dimensions" in d.attrs}
+
+    def is_whole(self) -> bool:
+        """If not, a notice says so: the rest of a sweep is still of use."""
+        try:
+            return self._tables is not None
+        except ConfigError as error:
+            notice(f"{error}. It counts as missing")
+            return False
 
     def names(self) -> list[str]:
         return [name for name, table in self._tables.items() if table is None]

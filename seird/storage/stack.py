@@ -10,6 +10,7 @@ from xarray.backends import BackendArray
 from xarray.core import indexing
 
 from seird.errors import ConfigError, notice
+from seird.storage.format import giving_way
 from seird.storage.reader import DataFile, Piece
 
 # Small, and mostly wanted whole: reading them while the file is open halves the time.
@@ -110,10 +111,9 @@ def _pieces(name: str, files: Sequence[DataFile | None]) -> list[Piece | None]:
     for file in files:
         try:
             piece = file.piece(name, with_values=name in _READ_AT_ONCE) if file else None
-        except ConfigError as error:
-            if len(files) == 1:
+        except ConfigError:
+            if len(files) == 1 or (file and file.is_whole()):
                 raise
-            notice(f"{error}. It reads as NaN")
             piece = None
         if piece:
             for dim, values in piece.coords.items():
@@ -130,7 +130,10 @@ def stack(
     if not any(pieces):
         return None
     array = _Stack(name, files, pieces, tuple(map(len, sweep.values())))
-    lacking = sum(bool(file and not piece) for file, piece in zip(files, pieces, strict=True))
+    lacking = sum(
+        bool(file and not piece and file.is_whole())
+        for file, piece in zip(files, pieces, strict=True)
+    )
     if name != "interventions":  # Scenarios differ in them by design.
         if array.ragged:
             notice(
@@ -138,6 +141,7 @@ def stack(
             )
         if lacking:
             notice(f"{lacking} of {len(files)} universes have no `{name}`: it is NaN there")
+    sweep = {giving_way(dim, array.coords): labels for dim, labels in sweep.items()}
     attrs = next(piece.attrs for piece in pieces if piece)
     variable = xr.Variable([*sweep, *array.coords], indexing.LazilyIndexedArray(array), attrs)
     return xr.DataArray(variable, {**sweep, **array.coords}, name=name)

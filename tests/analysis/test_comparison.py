@@ -57,3 +57,10 @@ def test_each_point_of_a_sweep_has_its_own_baseline():
 def test_a_run_without_scenarios_has_nothing_to_compare():
     with pytest.raises(seird.ConfigError, match="no scenarios"):
         seird.run({"model": TOY}).compare()
+
+
+def test_sweeps_may_have_any_name():
+    sweeps = {"seed": sweep(1, 2, 3, name="repeat"), "cure": sweep(0, 1, name="mean")}
+    run = seird.run({"model": TOY, "scenarios": {"a": {}, "b": {}}} | sweeps, workers=1)
+    table = run.compare(text=True)
+    assert set(table["runs"]) == {"3"} and set(table["mean_swept"]) == {"0", "1"}

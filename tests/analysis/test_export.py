@@ -59,3 +59,9 @@ def test_refusals_leave_the_folder_as_it_was(run, write, tmp_path, dataset, file
     with pytest.raises(seird.ConfigError, match=message):
         export(run, dataset, tmp_path / file)
     assert list(tmp_path.iterdir()) == [old] and old.read_text("utf-8") == "mine"
+
+
+def test_a_sweep_with_the_name_of_the_dataset(tmp_path):
+    run = seird.run({"model": TOY, "rate": sweep(1, 2, name="noise")}, workers=1)
+    export(run, "noise", tmp_path / "a.nc")
+    assert xr.load_dataarray(tmp_path / "a.nc").dims == ("noise_swept", "time", "x")

@@ -102,7 +102,7 @@ def test_accents_and_spaces_under_a_locale_without_them(write, tmp_path):
     result = command(
         "run", config, "-o", tmp_path / "ré sultat", "--set", "note=é", "--num-seeds", 2, env=env
     )
-    assert result.returncode == 0, result.stderr
+    assert result.returncode == 0 and result.stdout.endswith("ré sultat\n"), result.stderr
     assert command("resume", tmp_path / "ré sultat", "--no-plot", env=env).returncode == 0
     config = seird.load(tmp_path / "ré sultat").config
     assert (config["table"], config["note"]) == ("inputs/début é.txt", "é")

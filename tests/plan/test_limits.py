@@ -17,6 +17,10 @@ EXCESSES = {
     "aliases": (BOMB.encode(), "1,000,000 values"),
     "listgen": (b"a: !listgen [0, 1e18]", "1,000,000 values"),
     "universes": (WIDE.encode(), "1,000,000 universes"),
+    "long sweep": (
+        b"num_seeds: 20\np_empty: !sweep {linspace: [0, 1, 2e5]}",
+        "1,000,000 universes",
+    ),
     "seeds": (b"num_seeds: 1e12", "1,000,000 universes"),
     "steps": (b"num_steps: 1e15", "at most 100,000,000"),
     "memory": (b"cell_manager: {grid: {resolution: 30000}}", "of memory"),

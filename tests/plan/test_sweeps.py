@@ -7,6 +7,8 @@ import seird
 from seird.config.shipped import defaults_file
 from seird.plan.plan import Plan
 from seird.plan.request import read_request, read_setting
+from seird.runner import session
+from seird.runner.local import Local
 from tests.support import SMALL, TOY, assert_same_data, sweep
 
 HOODS = """
@@ -142,3 +144,34 @@ def test_scenarios_combine_with_sweeps_and_share_twenty_seeds():
     assert ours.coordinates == {"cure": [0, 1], "scenario": ["no", "007"], "seed": [*range(42, 62)]}
     rates = [ours.universes.at(point)[0].params.rate for point in ours.space.points()]
     assert [rate for rate, _ in itertools.groupby(rates)] == [1, 2, 1, 2]
+
+
+def test_a_running_sweep_needs_only_the_copies_of_its_inputs(write, tmp_path):
+    original = write("5", "ill.txt")
+    config = {"model": TOY, "num_steps": 0, "table": original, "rate": sweep(*range(70))}
+    with session.in_new_folder(plan(config), Local(1), tmp_path / "run") as running:
+        original.unlink()
+        running.run()
+    assert (seird.load(tmp_path / "run").summary()["peak_prevalence"] == 0.05).sum() == 70
+
+
+@pytest.mark.parametrize("more", [{}, {"rate": sweep(1, 2)}])
+def test_text_that_equals_a_file_name_stays_and_a_link_keeps_its_name(
+    write, tmp_path, monkeypatch, more
+):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "ill.txt").symlink_to(write("5", "blob"))
+    config = seird.run(
+        {"model": TOY, "table": "ill.txt", "note": "ill.txt"} | more, "run", workers=1
+    ).config
+    assert (config["table"], config["note"]) == ("inputs/ill.txt", "ill.txt")
+
+
+def test_a_setting_does_not_delete_a_sweep_over_its_block(write):
+    with pytest.raises(seird.ConfigError, match="`space` is swept as a whole"):
+        plan(write("space: !sweep {values: [{periodic: no}, {}]}"), "space.extent=[2, 1]")
+
+
+def test_as_type_reads_words_as_the_key_does(write):
+    text = "move_away_from_infected: !sweep {values: [no], as_type: bool}"
+    assert plan(write(text)).common["move_away_from_infected"] is False

@@ -82,12 +82,15 @@ def test_a_damaged_snapshot_only_costs_time(tmp_path, interrupt, monkeypatch, vi
     assert_same_data(tmp_path / "whole", tmp_path / "broken")
 
 
-def test_a_model_with_hidden_state_starts_again(write, tmp_path, interrupt):
-    source = """
+@pytest.mark.parametrize("hidden", ["np.random.default_rng(1)", "self.both[:1]", "[1]"])
+def test_a_model_with_hidden_state_starts_again(write, tmp_path, interrupt, hidden):
+    source = f"""
         import numpy as np, seird
         class Own(seird.Model):
             kinds = ("a", "b")
-            def step(self): self.rng = getattr(self, "rng", None) or np.random.default_rng(1)
+            def step(self):
+                self.both = np.ones(2)
+                self.hidden = {hidden}
             def population(self): return np.ones(2, int)
     """
     seird.run({"model": f"{write(source, 'own.py')}:Own", "num_steps": 9}, tmp_path / "run")

@@ -123,11 +123,14 @@ def test_what_is_no_run_gets_a_clear_line(tmp_path):
             seird.load(tmp_path / name)
 
 
-def test_a_damaged_file_in_a_sweep_reads_as_missing(tmp_path):
+@pytest.mark.parametrize(("victim", "seeds"), [("uni1", [43, 44]), ("uni2", [42, 44])])
+def test_a_damaged_file_in_a_sweep_counts_as_missing(tmp_path, victim, seeds):
     seird.run({"model": TOY}, tmp_path, num_seeds=3, workers=1)
-    (tmp_path / "data/uni2/data.h5").write_bytes(b"")
-    with pytest.warns(seird.Notice, match="uni2"):
-        assert seird.load(tmp_path).summary()["seed"].tolist() == [42, 44]
+    (tmp_path / "data" / victim / "data.h5").write_bytes(b"")
+    with pytest.warns(seird.Notice, match=victim):
+        run = seird.load(tmp_path)
+        assert run.summary()["seed"].tolist() == run.table()["seed"].unique().tolist() == seeds
+        assert run.versions["seird"] == seird.__version__
 
 
 def test_a_folder_that_holds_something_is_left_alone(write, tmp_path):
