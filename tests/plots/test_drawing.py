@@ -80,7 +80,7 @@ def test_failures_and_crashes_spare_the_other_plots(run, tmp_path, capfd):
 
 
 def test_a_plain_script_keeps_its_state_and_runs_once(tmp_path):
-    shutil.copy(Path(__file__).parents[1] / "data/plots/square.h5", tmp_path)
+    shutil.copy(Path(__file__).parents[1] / "data/utopia/square.h5", tmp_path)
     (tmp_path / "script.py").write_text(
         "import logging, sys, seird_plots\n"
         "print(*seird_plots.plot('square.h5', only='CA_snapshot').drawn['CA_snapshot'])\n"
