@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from seird.kernels.lean import kernel, rule
+from seird.kernels.jit import kernel, rule
 from seird.kernels.random import mix
 
 NEWLINE, TAB, SPACE, QUOTE, APOSTROPHE, HASH, PERCENT, OPEN, CLOSE = b"\n\t \"'#%{}"

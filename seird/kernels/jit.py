@@ -1,5 +1,10 @@
-"""The decorators that compile a function with numba."""
+"""The decorators that compile a function with numba.
 
+Kernels allocate nothing, and so need not count references to arrays. The counts are atomic: they
+would cost more than a small rule does, and make threads that share an array wait for each other.
+"""
+
+import functools
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
@@ -9,17 +14,41 @@ from seird.kernels.cache import cache_on_disk
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
 
 
 def kernel(function: F) -> F:
-    """Compile a function that Python calls. It releases the GIL, and is cached on disk."""
+    """Compile a function that Python calls, and cache it. It takes all its arrays as arguments."""
     dispatcher = numba.njit(**_OPTIONS)(function)
     if not numba.config.DISABLE_JIT:
         cache_on_disk(dispatcher)
     return cast(F, dispatcher)
 
 
+def fixed_kernel(function: F) -> F:
+    """A kernel whose arguments always have the types of its first call, which it does not check.
+
+    Working out the types of a few named tuples takes as long as stepping a small grid.
+    """
+    dispatcher: Any = kernel(function)
+    compiled = None
+
+    @functools.wraps(function)
+    def call(*arguments: Any) -> Any:
+        nonlocal compiled
+        if compiled is None:
+            compiled = dispatcher.compile(tuple(map(numba.typeof, arguments)))
+        return compiled(*arguments)
+
+    return cast(F, call)
+
+
 def rule(function: F) -> F:
-    """Compile a small function for kernels to call. Its name costs nothing: LLVM inlines it."""
-    return cast(F, numba.njit(forceinline=True, **_OPTIONS)(function))
+    """Compile a function into the kernels that call it. Python cannot call it."""
+    options = {"forceinline": True, "no_cpython_wrapper": True}
+    return cast(F, numba.njit(**options, **_OPTIONS)(function))
+
+
+def view_rule(function: F) -> F:
+    """A rule that returns part of an array, which numba allows only if it does the inlining."""
+    return cast(F, numba.njit(inline="always", **_OPTIONS)(function))

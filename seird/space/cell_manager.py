@@ -109,8 +109,8 @@ class CellManager:
     def cell_at(self, position: list[float]) -> tuple[int, int]:
         """The (y, x) of the cell that holds a point [x, y], given in the units of the extent."""
         rows, columns = self.shape
-        x, y = (
-            (value % length if self.periodic else value) * count / length
+        x, y = (  # Rounded, as 0.29 * 100 falls just short of 29.
+            round((value % length if self.periodic else value) * count / length, 9)
             for value, length, count in zip(position, self.extent, (columns, rows), strict=True)
         )
         row, column = _nearest_hexagon(y, x) if self.structure == "hexagonal" else (int(y), int(x))

@@ -29,7 +29,8 @@ def assert_independent(one, other):
 
 
 def test_it_is_splitmix64():
-    outputs = [int(bits(np.uint64(1234567), position)) for position in range(3)]
+    bits_at = numba.njit(lambda position: bits(np.uint64(1234567), position))
+    outputs = [int(bits_at(position)) for position in range(3)]
     assert outputs == [6457827717110365317, 3203168211198807973, 9817491932198370423]
 
 

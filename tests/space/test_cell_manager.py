@@ -64,6 +64,11 @@ def test_a_point_lies_in_the_square_under_it():
     assert (bounded.cell_at([6, 4]), periodic.cell_at([6, 4])) == ((3, 5), (0, 0))
 
 
+def test_a_point_on_an_edge_lies_in_the_cell_to_its_right():
+    cells = manager({"cell_manager": {"grid": {"structure": "square", "resolution": 100}}})
+    assert [cells.cell_at([x / 100, 0.5])[1] for x in range(100)] == list(range(100))
+
+
 def test_a_point_lies_in_the_hexagon_with_the_nearest_centre():
     cells = manager(grid(6, 5, "hexagonal"))
     rows, columns = np.mgrid[-2:8, -2:7].reshape(2, -1)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from seird.kernels.hints import prefetch
-from seird.kernels.lean import kernel, rule
+from seird.kernels.jit import kernel, rule
 from seird.kernels.random import bits, stream, uniform
 from seird.models.cities.journeys import Journeys
 from seird.models.cities.state import (

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from seird.kernels.lean import kernel, rule
+from seird.kernels.jit import kernel, rule
 from seird.kernels.random import bits, stream
 from seird.models.cities.state import DEAD, TRAVEL, People
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seird.kernels.lean import kernel, rule
+from seird.kernels.jit import kernel, rule
 
 SUSCEPTIBLE, INFECTED, RECOVERED, DEAD = range(4)
 GAP = DEAD  # The dead hold no place.

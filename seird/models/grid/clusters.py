@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from seird.kernels.lean import fixed_kernel, rule
+from seird.kernels.jit import fixed_kernel, rule
 from seird.models.grid.bands import Bands
 from seird.models.grid.lattice import EDGE, Lattice, neighbor_offsets
 from seird.models.grid.scan import CHUNK, marked_cells

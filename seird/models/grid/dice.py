@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from seird.kernels.hints import int64
-from seird.kernels.lean import rule, view_rule
+from seird.kernels.jit import rule, view_rule
 from seird.kernels.random import bits, stream, uniform
 
 UPDATE, RANDOM_MOVEMENT, FLIGHT = range(3)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from seird.kernels.lean import fixed_kernel
+from seird.kernels.jit import fixed_kernel
 from seird.models.grid.bands import Bands
 from seird.models.grid.clusters import Clusters
 from seird.models.grid.lattice import Lattice

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seird.kernels.lean import rule, view_rule
+from seird.kernels.jit import rule, view_rule
 from seird.space import CellManager
 
 # Where a cell lies. Unless it is at the edge, that is also the row of `Lattice.offsets` to use.

@@ -69,6 +69,16 @@ class SEIRD(Model):
             raise ParameterError(_RESOLUTION, f"a grid has at most {MAX_CELLS:,} cells. Lower it")
         if num_steps > MAX_TIME:
             raise ParameterError("num_steps", f"must be at most {MAX_TIME:,} in this model")
+        newborns, start = (
+            params.p_transmit.bounds,
+            params.cell_manager.cell_params.p_transmit.bounds,
+        )
+        if min(newborns) < 1 and newborns != start and not params.p_susceptible:
+            notice(
+                "The top-level `p_transmit` is for newborns, and has no effect while "
+                "`p_susceptible` is 0. For everybody, set `p_random_immunity`, "
+                "or `p_transmit` under `cell_manager.cell_params`."
+            )
         times = Controls(params).times | {change.time for change in params.timed_changes()}
         if late := sorted(time for time in times if time >= num_steps):
             listed = ", ".join(map(str, late[:5])) + (", …" if len(late) > 5 else "")

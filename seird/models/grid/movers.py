@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from seird.kernels.lean import fixed_kernel, rule
+from seird.kernels.jit import fixed_kernel, rule
 from seird.models.grid.dice import Dice, Key, byte_limit, dice_for, draw, leading_bytes
 from seird.models.grid.lattice import Lattice, look_around
 from seird.models.grid.order import turn_of

@@ -6,7 +6,7 @@ A turn is one word: the upper half of the priority, then the number of the cell.
 import numpy as np
 from numba.cpython.unsafe.numbers import leading_zeros
 
-from seird.kernels.lean import rule
+from seird.kernels.jit import rule
 from seird.models.grid.dice import Dice, priority
 
 _CELL_BITS = np.uint64(2**32 - 1)

@@ -8,7 +8,7 @@ from numba import types
 from numba.cpython.unsafe.numbers import trailing_zeros
 from numba.extending import intrinsic
 
-from seird.kernels.lean import view_rule
+from seird.kernels.jit import view_rule
 
 CHUNK = 8192  # Cells per pass: few enough for all its arrays to stay in the first-level cache.
 LANES = 64

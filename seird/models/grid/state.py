@@ -5,7 +5,7 @@ from typing import NamedTuple, get_args
 import numpy as np
 from numba.cpython.unsafe.numbers import leading_zeros
 
-from seird.kernels.lean import rule
+from seird.kernels.jit import rule
 from seird.models.grid.parameters import Kind
 
 KINDS: tuple[str, ...] = get_args(Kind)

@@ -5,7 +5,7 @@ The rules read `grid.cells` and write `grid.spare`. `now` is the time that the s
 
 import numpy as np
 
-from seird.kernels.lean import rule
+from seird.kernels.jit import rule
 from seird.models.grid.dice import Dice, byte_limit, draw, further_draw
 from seird.models.grid.odds import Odds
 from seird.models.grid.state import (

@@ -7,7 +7,7 @@ which was put off. The turns that it does take are independent of all those.
 import numpy as np
 
 from seird.kernels.hints import int64, prefetch
-from seird.kernels.lean import fixed_kernel, rule
+from seird.kernels.jit import fixed_kernel, rule
 from seird.models.grid.dice import Dice, Key, dice_for, further_draw
 from seird.models.grid.lattice import Lattice, neighbor_offsets
 from seird.models.grid.movers import PUT_OFF

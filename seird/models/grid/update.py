@@ -7,7 +7,7 @@ two cells in contact: the one that comes later sees the other's new state.
 import numpy as np
 
 from seird.kernels.hints import int64, prefetch
-from seird.kernels.lean import fixed_kernel, rule
+from seird.kernels.jit import fixed_kernel, rule
 from seird.models.grid.dice import Dice, Key, dice_for, draw, further_draw, leading_bytes, priority
 from seird.models.grid.lattice import Lattice, look_around, neighbor_offsets
 from seird.models.grid.odds import Odds

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from seird.kernels.hints import either
-from seird.kernels.lean import rule
+from seird.kernels.jit import rule
 
 # `left` is the time of ringing while the clock runs, and the hazard left while it stands.
 CLOCK = np.dtype([("left", "f8"), ("rate", "f8")])

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from seird.kernels.hints import int64
-from seird.kernels.lean import kernel, rule
+from seird.kernels.jit import kernel, rule
 from seird.models.network.clocks import rings_at, set_rate, wind
 from seird.models.network.look_ahead import look_ahead
 from seird.models.network.mixing import (

@@ -1,7 +1,7 @@
 """Fetching what coming events will need. On a large graph, time goes into waiting for memory."""
 
 from seird.kernels.hints import prefetch
-from seird.kernels.lean import rule
+from seird.kernels.jit import rule
 from seird.models.network.queue import prefetch_path, successor
 from seird.models.network.world import IN_G, World
 

@@ -4,7 +4,7 @@ Each of its four terms is a force, which is the same for all, times a weight of 
 clock runs for everybody, and a sum tree of the weights says whom it hits.
 """
 
-from seird.kernels.lean import rule
+from seird.kernels.jit import rule
 from seird.models.network.neighbours import GLOBAL_SHARE, OUTSIDE_SHARE, pair, susceptibility
 from seird.models.network.quantities import slot
 from seird.models.network.states import (

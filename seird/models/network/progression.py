@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from seird.kernels.lean import rule
+from seird.kernels.jit import rule
 from seird.models.network.clocks import rings_at, set_rate
 from seird.models.network.quantities import slot
 from seird.models.network.queue import enqueue

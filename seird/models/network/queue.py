@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from seird.kernels.hints import int64, prefetch
-from seird.kernels.lean import rule
+from seird.kernels.jit import rule
 from seird.models.network.memory import aligned_zeros
 
 FANOUT = 16

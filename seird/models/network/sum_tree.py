@@ -6,7 +6,7 @@ With n nodes, node i is the leaf n + i, the parent of k is k // 2, and the root 
 import numpy as np
 
 from seird.kernels.hints import either, prefetch
-from seird.kernels.lean import rule
+from seird.kernels.jit import rule
 
 ROOT = 1
 NUM_WEIGHTS = 4

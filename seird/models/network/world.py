@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from seird.kernels.hints import int64
-from seird.kernels.lean import rule
+from seird.kernels.jit import rule
 from seird.kernels.random import bits, uniform
 from seird.models.network.clocks import CLOCK
 from seird.models.network.quantities import QUANTITIES

@@ -94,3 +94,11 @@ def test_newborns_can_be_given_another_p_transmit_during_a_run():
     model.change(parameters(resolution(16), {"p_susceptible": 1, "p_transmit": 0.5}))
     model.advance(1)
     assert (model.grid.p_transmit == 0.5).tolist() == (model.frame("age").ravel() == 0).tolist()
+
+
+def test_a_p_transmit_that_reaches_nobody_gets_a_notice(recwarn):
+    with pytest.warns(seird.Notice, match="for newborns.*`p_random_immunity`"):
+        seird.build({"interventions": [{"at": 5, "set": {"p_transmit": 0.2}}]})
+    seird.build({"p_transmit": 0.2, "p_susceptible": 0.01})
+    seird.build({"p_transmit": 0.2, "cell_manager": {"cell_params": {"p_transmit": 0.2}}})
+    assert not recwarn
