@@ -72,10 +72,12 @@ def header_of(universe: Universe, settings: Settings) -> Header:
     return header
 
 
-def ending_of(universe: Universe, settings: Settings, job: Job) -> Contents:
+def ending_of(
+    universe: Universe, settings: Settings, job: Job, outcomes: dict[str, float]
+) -> Contents:
     ending = Contents(root_attrs={"seed": job.seed, "config": _config_text(job)})
-    if len(outcomes := universe.outcomes.values()):
-        ending.variables["outcomes"] = _whole(("outcome",), outcomes)
+    if outcomes:
+        ending.variables["outcomes"] = _whole(("outcome",), np.array([*outcomes.values()]))
     if names := settings.run.intervention_names:
         ending.coords |= {"step": np.arange(universe.time), "intervention": np.array(names)}
         history = universe.schedule.history(universe.time)

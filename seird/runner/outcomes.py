@@ -29,15 +29,19 @@ class OutcomeTracker:
         self._peaks = [-1.0] * len(groups)
         self._peak_time = 0
 
-    def note(self, time: int, population: list[int]) -> None:
-        prevalence = sum([population[kind] for kind in self._prevalent]) / (sum(population) or 1)
-        if prevalence > self._peaks[0]:
-            self._peaks[0], self._peak_time = prevalence, time
+    def note(self, first_time: int, population: np.ndarray) -> None:
+        """Take in a row for each step from `first_time` on."""
+        total = population.sum(axis=1)
+        prevalence = population[:, self._prevalent].sum(axis=1) / np.where(total, total, 1)
+        if prevalence.max() > self._peaks[0]:
+            self._peaks[0], self._peak_time = (
+                prevalence.max(),
+                first_time + int(prevalence.argmax()),
+            )
         for number, kinds in enumerate(self._others, 1):
-            self._peaks[number] = max(self._peaks[number], sum(population[k] for k in kinds))
+            self._peaks[number] = max(self._peaks[number], population[:, kinds].sum(axis=1).max())
 
-    def values(self) -> np.ndarray:
-        """In the order of `definitions`."""
+    def values(self) -> dict[str, float]:
         outcomes = self._model.outcomes
         counts = dict(zip(self._model.labels, self._model.counts, strict=True))
         values = {
@@ -46,7 +50,7 @@ class OutcomeTracker:
             "total_infections": sum(counts[label] for label in outcomes.infections),
             "deaths": sum(counts[label] for label in outcomes.deaths),
         } | dict(zip(outcomes.peaks, self._peaks[1:], strict=True))
-        return np.array([values[name] for name in definitions(type(self._model))], float)
+        return {name: float(values[name]) for name in definitions(type(self._model))}
 
     def save(self) -> dict[str, np.ndarray]:
         return {"peaks": np.array(self._peaks), "peak_time": np.array(self._peak_time)}

@@ -10,10 +10,10 @@ from seird.config.schema import read_number
 from seird.errors import ConfigError
 from seird.runner.contents import ending_of, header_of
 from seird.runner.job import Done, Job, Progress, failed
-from seird.runner.outcomes import definitions
+from seird.runner.recording import Recording
 from seird.runner.universe import Universe
 from seird.storage.frames import FrameStream
-from seird.storage.snapshots import State, prefixed, unprefixed
+from seird.storage.snapshots import State
 from seird.storage.stores import Store, open_store
 
 _PROGRESS_SECONDS = 0.1
@@ -36,39 +36,30 @@ def simulate(
 ) -> dict[str, float] | None:
     """Returns the outcomes; or None once `pause` says so, having left a snapshot to go on from."""
     settings = job.settings()
-    times, num_steps = settings.run.output_times, settings.run.num_steps
     universe = Universe(settings, job.seed, threads)
     header = header_of(universe, settings)
     store.begin(header)
     with contextlib.closing(FrameStream(header, store.write, threads)) as frames:
-        if saved is not None:
-            universe.restore(saved)
-            frames.restore(unprefixed("frames", saved))
-            saved.clear()
-        elif 0 in times:
-            frames.add(0, universe.frame)
-
+        recording = Recording(universe, header, settings.run.output_times, frames, saved)
         interval, reported = snapshot_seconds(), 0
         next_snapshot = time.monotonic() + interval
         next_report = time.monotonic() + _PROGRESS_SECONDS
-        while universe.time < num_steps:
+        for _ in range(universe.time, settings.run.num_steps):
             universe.step()
-            if universe.time in times:
-                frames.add(times.index(universe.time), universe.frame)
+            recording.note()
             if (now := time.monotonic()) < next_report:
                 continue
             progress(universe.time - reported)
             reported, next_report = universe.time, now + _PROGRESS_SECONDS
-            if (pause() if pause else now >= next_snapshot) and (state := universe.save()):
-                store.snapshot(state | prefixed("frames", frames.save()))
+            if (pause() if pause else now >= next_snapshot) and (state := recording.save()):
+                store.snapshot(state)
                 if pause:
                     return None
                 next_snapshot, state = time.monotonic() + interval, None
-        frames.wait()
-    store.finish(ending_of(universe, settings, job))
-    progress(num_steps - reported)
-    names = definitions(settings.model.cls)
-    return dict(zip(names, universe.outcomes.values().tolist(), strict=True))
+        outcomes = recording.finish()
+    store.finish(ending_of(universe, settings, job, outcomes))
+    progress(universe.time - reported)
+    return outcomes
 
 
 def run_here(job: Job, threads: int, progress: Progress) -> Done:

@@ -8,8 +8,8 @@ import numpy as np
 
 from seird.models.protocol import Field, Layout
 from seird.plan.settings import Settings
-from seird.runner.outcomes import OutcomeTracker
 from seird.runner.schedule import Schedule
+from seird.runner.series import shares
 from seird.storage.snapshots import State, prefixed, unprefixed
 
 
@@ -17,18 +17,11 @@ class Universe:
     def __init__(self, settings: Settings, seed: int, threads: int) -> None:
         self.model = settings.model.cls(settings.params, seed, threads)
         self.schedule = Schedule(self.model, settings.run.interventions, settings.run.num_steps)
-        self.outcomes = OutcomeTracker(self.model)
         self.time = 0
-        self._look()
-
-    def _look(self) -> None:
-        self._population = self.model.population().tolist()
-        self.outcomes.note(self.time, self._population)
 
     def step(self) -> None:
         self.schedule.step(self.time)
         self.time += 1
-        self._look()
 
     def layout(self, num_steps: int) -> Layout:
         """The model's layout, with the two datasets that every model has."""
@@ -41,8 +34,7 @@ class Universe:
 
     def frame(self, name: str) -> Any:
         if name == "densities":
-            total = sum(self._population) or 1
-            return [count / total for count in self._population]
+            return shares(np.asarray(self.model.population()))
         return self.model.counts if name == "counts" else self.model.frame(name)
 
     def save(self) -> State | None:
@@ -52,12 +44,9 @@ class Universe:
             "time": np.array(self.time),
             **prefixed("model", model),
             **prefixed("schedule", self.schedule.save()),
-            **prefixed("outcomes", self.outcomes.save()),
         }
 
     def restore(self, state: Mapping[str, np.ndarray]) -> None:
         self.time = int(state["time"])
         self.schedule.restore(unprefixed("schedule", state))
         self.model.restore(unprefixed("model", state))
-        self.outcomes.restore(unprefixed("outcomes", state))
-        self._look()

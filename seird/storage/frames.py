@@ -4,7 +4,6 @@ import zlib
 from collections import deque
 from collections.abc import Callable, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
-from typing import Any
 
 import numpy as np
 from isal import isal_zlib
@@ -41,18 +40,22 @@ class _Gatherer:
     def __init__(self, header: Header, name: str, emit: Callable[..., None]) -> None:
         self.name, self.emit = name, emit
         self.shape, self.dtype = header.chunk_shape(name), header.variables[name].dtype
+        self.length = header.shape(name)[0]
         self.banded = self.shape[1:] != header.shape(name)[1:]
         self.block = np.zeros((0,) if self.banded else self.shape, self.dtype)
 
-    def add(self, index: int, frame: Any, last: bool) -> None:
-        if self.banded:
-            self._add_bands(index, frame)
-            return
-        row = index % self.shape[0]
-        self.block[row] = frame
-        if last or row + 1 == self.shape[0]:
-            self.emit(self.name, (index - row,), self.block)
-            self.block = np.zeros(self.shape, self.dtype)
+    def add(self, index: int, frames: np.ndarray) -> None:
+        while len(frames):
+            row = index % self.shape[0]
+            taken, frames = frames[: self.shape[0] - row], frames[self.shape[0] - row :]
+            if self.banded:
+                self._add_bands(index, taken[0])
+            else:
+                self.block[row : row + len(taken)] = taken
+                if row + len(taken) == self.shape[0] or index + len(taken) == self.length:
+                    self.emit(self.name, (index - row,), self.block)
+                    self.block = np.zeros(self.shape, self.dtype)
+            index += len(taken)
 
     def _add_bands(self, index: int, frame: np.ndarray) -> None:
         for start in range(0, len(frame), self.shape[1]):
@@ -66,19 +69,19 @@ class FrameStream:
 
     def __init__(self, header: Header, write: Callable[[Chunk], None], threads: int) -> None:
         self._write, self._level = write, header.compression
-        self._last = len(header.coords["time"]) - 1
-        self._gatherers = [
-            _Gatherer(header, name, self._emit)
+        self._gatherers = {
+            name: _Gatherer(header, name, self._emit)
             for name, variable in header.variables.items()
             if variable.values is None and all(header.shape(name))
-        ]
+        }
         self._background = threads > 1
         self._compressors, self._writer = ThreadPoolExecutor(threads), ThreadPoolExecutor(1)
         self._in_flight: deque[Future[None]] = deque()
 
-    def add(self, index: int, frame: Callable[[str], Any]) -> None:
-        for gatherer in self._gatherers:
-            gatherer.add(index, frame(gatherer.name), index == self._last)
+    def add(self, name: str, index: int, frames: np.ndarray) -> None:
+        """Frames of one dataset along the first axis, from output time number `index` on."""
+        if gatherer := self._gatherers.get(name):  # An empty dataset has none.
+            gatherer.add(index, frames)
 
     def _emit(self, name: str, start: tuple[int, ...], block: np.ndarray) -> None:
         offset = start + (0,) * (block.ndim - len(start))
@@ -101,8 +104,8 @@ class FrameStream:
     def save(self) -> dict[str, np.ndarray]:
         """The frames that no chunk holds yet. All others are written when this returns."""
         self.wait()
-        return {gatherer.name: gatherer.block for gatherer in self._gatherers}
+        return {name: gatherer.block for name, gatherer in self._gatherers.items()}
 
     def restore(self, state: Mapping[str, np.ndarray]) -> None:
-        for gatherer in self._gatherers:
-            gatherer.block = np.array(state[gatherer.name])
+        for name, gatherer in self._gatherers.items():
+            gatherer.block = np.array(state[name])

@@ -9,7 +9,14 @@ from typing import IO, Any
 import h5py
 import numpy as np
 
-from seird.storage.format import FORMAT_VERSION, SCALE_NAMES, Chunk, Contents, Header
+from seird.storage.format import (
+    FORMAT_VERSION,
+    NO_CHUNK_CACHE,
+    SCALE_NAMES,
+    Chunk,
+    Contents,
+    Header,
+)
 
 _COMPRESS_FROM = 1000  # Elements: below that, a chunk index takes more than compression saves.
 
@@ -108,7 +115,7 @@ class Writer:
         self._header, self._target = header, _ForgivingFile(file)
         self._target.write(_empty_file(pickle.dumps(header)))
         self._raise_failure()
-        self._file = h5py.File(self._target, "r+")
+        self._file = h5py.File(self._target, "r+", **NO_CHUNK_CACHE)
         self._group = self._file[header.model]
         self._datasets: dict[str, Any] = {}
 

@@ -63,3 +63,15 @@ def test_workers_and_threads_fit_the_cores_and_the_memory(monkeypatch, count, me
     executor = local.Local(cores=8)
     executor.memory = 10e9
     np.testing.assert_equal(list(executor.run([], count, memory, print)), [expected])
+
+
+@pytest.mark.parametrize(("start", "every"), [(0, 1), (511, 1), (512, 7), (3, 600), (1200, 5)])
+def test_a_long_run_is_written_at_the_right_times(start, every):
+    config = {"model": TOY, "num_steps": 1200, "write_start": start, "write_every": every}
+    rise = {"at": 1100, "for": 5, "set": {"rate": 3}}
+    run = seird.run(config | {"cure": 1, "rate": 1, "interventions": [rise]})
+    times = np.arange(start, 1201, every)
+    extra = 2 * np.clip(times - 1100, 0, 5)
+    np.testing.assert_array_equal(run["counts"].sel(label="fell_ill"), times + extra)
+    np.testing.assert_allclose(run["densities"].sel(kind="ill") * 100, (times > 0) + extra)
+    assert run.summary()["peak_time"][0] == 1105
