@@ -35,7 +35,7 @@ class _Dumper(getattr(yaml, "CSafeDumper", yaml.SafeDumper)):  # type: ignore[mi
         return self.represent_sequence("tag:yaml.org,2002:seq", items, flow_style=inline)
 
     def sweep(self, sweep: Sweep) -> yaml.Node:
-        return self.represent_mapping(sweep.tag, list(sweep.arguments.items()))
+        return self.represent_mapping(str(sweep.tag), list(sweep.arguments.items()))
 
 
 _Dumper.add_representer(str, _Dumper.string)

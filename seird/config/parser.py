@@ -14,7 +14,7 @@ import yaml
 from seird.config.limits import MAX_BYTES, MAX_DEPTH, MAX_VALUES
 from seird.config.scalars import Origin, Text, error_at
 from seird.config.tags import TAGS
-from seird.config.tree import Tree
+from seird.config.tree import Sweep, Tree, is_plain_sweep
 from seird.errors import suggest
 from seird.files.text import read_text
 
@@ -82,7 +82,9 @@ class _Builder:
 
     def content(self, event: Any, depth: int, origin: Origin) -> Any:
         if isinstance(event, yaml.MappingStartEvent):
-            return self.mapping(depth + 1)
+            tree = self.mapping(depth + 1)
+            # The form that a sweep has in `run.config`, which a script may have saved as YAML.
+            return Sweep(*tree.popitem(), origin) if is_plain_sweep(tree) else tree
         if isinstance(event, yaml.SequenceStartEvent):
             return [self.node(item, depth + 1) for item in self.until(yaml.SequenceEndEvent)]
         self.grow(len(event.value) // 100, depth, origin)  # Long text multiplies like a list.

@@ -100,6 +100,10 @@ def to_plain(tree: Any, seen: dict[Sweep, Tree] | None = None) -> Any:
     return guess(tree) if isinstance(tree, Text) else tree
 
 
+def is_plain_sweep(tree: Tree) -> bool:
+    return len(tree) == 1 and (SWEEP in tree or COUPLED_SWEEP in tree)
+
+
 def from_python(config: Mapping[str, Any]) -> Tree:
     """A tree from a user's mapping: the reverse of `to_plain`."""
     sweeps: dict[int, Sweep] = {}
@@ -116,7 +120,7 @@ def from_python(config: Mapping[str, Any]) -> Tree:
             raise ConfigError(f"{dotted(key[:3])}: is nested too deeply, or contains itself")
         if isinstance(value, Mapping):
             tree = {as_text(name): convert(item, (*key, str(name))) for name, item in value.items()}
-            if list(tree) in ([SWEEP], [COUPLED_SWEEP]):
+            if is_plain_sweep(tree):
                 return sweeps.setdefault(id(value), Sweep(*tree.popitem()))
             return tree
         if isinstance(value, range) and value[MAX_VALUES:]:
@@ -130,4 +134,4 @@ def from_python(config: Mapping[str, Any]) -> Tree:
             "Give numbers, text, lists, mappings, or the name of a file"
         )
 
-    return convert(config, ())
+    return {as_text(name): convert(value, (str(name),)) for name, value in config.items()}

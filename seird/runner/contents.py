@@ -38,9 +38,15 @@ def _entry_text(key: str, pickled: bytes) -> str:
     return to_yaml({key: value})
 
 
+@functools.lru_cache(maxsize=1)
+def _entry_texts(config: bytes) -> dict[str, str]:
+    entries = pickle.loads(config).items()
+    return {key: _entry_text(key, pickle.dumps(value)) for key, value in entries}
+
+
 def _config_text(job: Job) -> str:
-    config = {"model": job.model} | pickle.loads(job.config) | {"seed": job.seed}
-    return "".join(_entry_text(key, pickle.dumps(value)) for key, value in config.items())
+    texts = _entry_texts(job.config) | {"seed": f"seed: {job.seed}\n"}
+    return _entry_text("model", pickle.dumps(job.model)) + "".join(texts.values())
 
 
 def header_of(universe: Universe, settings: Settings) -> Header:
@@ -68,6 +74,8 @@ def header_of(universe: Universe, settings: Settings) -> Header:
         "numpy_version": np.__version__,
         "numba_version": numba.__version__,
         "defaults": _defaults_text(settings.model),
+        "seed": 0,  # This and the config come at the end, so that a sweep has one header.
+        "config": "",
     }
     return header
 

@@ -23,14 +23,19 @@ class Schedule:
 
     def step(self, time: int) -> None:
         """Take the model from `time` to `time + 1`."""
-        switched = bool(self._interventions) and self._switch_interventions(time)
+        if self._interventions or self._pending:
+            self._make_changes(time)
+        self._model.advance(time + 1)
+
+    def _make_changes(self, time: int) -> None:
+        """Those before the step, and those within it, up to which the model advances."""
+        switched = self._switch_interventions(time)
         if self._take_changes_until(time) or switched:
             self._model.change(self._current(self._base))
         while self._pending and (moment := self._pending[0].time) < time + 1:
             self._model.advance(moment)
             self._take_changes_until(moment)
             self._model.change(self._current(self._base))
-        self._model.advance(time + 1)
 
     def set(self, values: Tree, time: int) -> None:
         base = changed(self._base, values)

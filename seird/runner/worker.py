@@ -1,5 +1,6 @@
 """A worker process: jobs come in on standard input, and news goes out on standard output."""
 
+import gc
 import os
 import pickle
 import queue
@@ -37,6 +38,7 @@ def serve(threads: int) -> None:
     jobs: queue.SimpleQueue[Job] = queue.SimpleQueue()
     threading.Thread(target=_receive, args=(sys.stdin.buffer, jobs), daemon=True).start()
     compile_listeners.append(lambda: send("compiling"))
+    gc.freeze()  # Or the collector would search all that was imported, again and again.
     while True:
         send(run_here(jobs.get(), threads, send)._replace(cause=None))
 

@@ -14,9 +14,6 @@ FORMAT_VERSION = 1
 # `kind` is a dataset too, so its names need another name in the file.
 SCALE_NAMES = {"kind": "kind_name"}
 
-# No chunk is used twice while a file is open, and setting up the cache takes time.
-NO_CHUNK_CACHE = {"rdcc_nbytes": 0, "rdcc_nslots": 1}
-
 _SMALLEST_CHUNK = 2**16
 _LARGEST_CHUNK = 2**21
 

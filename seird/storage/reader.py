@@ -11,7 +11,7 @@ import h5py
 import numpy as np
 
 from seird.errors import ConfigError, notice
-from seird.storage.format import NO_CHUNK_CACHE, SCALE_NAMES, check_version
+from seird.storage.format import SCALE_NAMES, check_version
 
 _BOOKKEEPING = ("DIMENSION_LIST", "dimensions", "dtype")
 
@@ -37,8 +37,9 @@ def plain(value: Any) -> Any:
 def opened(source: Path | bytes) -> Iterator[h5py.File]:
     try:
         # Through a Python file, HDF5 takes no lock: that would fail on NFS.
+        # No chunk is read twice, and setting up their cache takes time.
         stream = source.open("rb") if isinstance(source, Path) else io.BytesIO(source)
-        with stream, h5py.File(stream, "r", **NO_CHUNK_CACHE) as file:
+        with stream, h5py.File(stream, "r", rdcc_nbytes=0, rdcc_nslots=1) as file:
             yield file
     except (FileNotFoundError, PermissionError) as error:
         problem = "does not exist" if isinstance(error, FileNotFoundError) else "is not readable"

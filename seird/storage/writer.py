@@ -11,7 +11,6 @@ import numpy as np
 
 from seird.storage.format import (
     FORMAT_VERSION,
-    NO_CHUNK_CACHE,
     SCALE_NAMES,
     Chunk,
     Contents,
@@ -109,14 +108,19 @@ class _ForgivingFile:
 
 
 class Writer:
-    """Writes through a Python file, unbuffered or in memory, so HDF5 takes no file lock."""
+    """Writes through a Python file, unbuffered or in memory, so HDF5 takes no file lock.
+
+    It keeps to h5py's low-level calls, as a sweep writes hundreds of files a second.
+    """
 
     def __init__(self, file: IO[bytes], header: Header) -> None:
         self._header, self._target = header, _ForgivingFile(file)
         self._target.write(_empty_file(pickle.dumps(header)))
         self._raise_failure()
-        self._file = h5py.File(self._target, "r+", **NO_CHUNK_CACHE)
-        self._group = self._file[header.model]
+        access = h5py.h5p.create(h5py.h5p.FILE_ACCESS)
+        access.set_fileobj_driver(h5py.h5fd.fileobj_driver, self._target)
+        access.set_cache(0, 1, 0, 0)  # Chunks are written whole, and once.
+        self._file = h5py.h5f.open(repr(self._target).encode(), h5py.h5f.ACC_RDWR, access)
         self._datasets: dict[str, Any] = {}
 
     def _raise_failure(self) -> None:
@@ -125,7 +129,9 @@ class Writer:
 
     def _dataset(self, name: str) -> Any:
         if name not in self._datasets:
-            self._datasets[name] = h5py.h5d.open(self._group.id, name.encode())
+            self._datasets[name] = h5py.h5d.open(
+                self._file, f"{self._header.model}/{name}".encode()
+            )
         return self._datasets[name]
 
     def write(self, chunk: Chunk) -> None:
@@ -134,7 +140,7 @@ class Writer:
 
     def chunk_index(self) -> dict[str, np.ndarray]:
         """By dataset, a row for each chunk so far: its place in the file, size and offset."""
-        self._file.flush()
+        h5py.h5f.flush(self._file)
         self._raise_failure()
         index = {}
         for name, dataset in self._datasets.items():
@@ -144,17 +150,24 @@ class Writer:
         return index
 
     def finish(self, ending: Contents) -> None:
-        """Add what is known only at the end. The header's own datasets get their values."""
-        known = {n: v for n, v in ending.variables.items() if n in self._header.variables}
-        for name, variable in known.items():
-            self._dataset(name).write(h5py.h5s.ALL, h5py.h5s.ALL, variable.values)
-        new = {n: v for n, v in ending.variables.items() if n not in known}
-        _add(
-            self._group, Contents(new, ending.coords, ending.attrs, ending.root_attrs), self._header
-        )
-        self._datasets.clear()
+        """Add what is known only at the end. Root attributes have their places in the header."""
+        for key, value in ending.root_attrs.items():
+            h5py.h5a.open(self._file, key.encode()).write(
+                _storable(np.array(value, object if isinstance(value, str) else None))
+            )
+        new = {}
+        for name, variable in ending.variables.items():
+            if name in self._header.variables:
+                self._dataset(name).write(h5py.h5s.ALL, h5py.h5s.ALL, variable.values)
+            else:
+                new[name] = variable
+        if new:
+            with h5py.File(self._file) as file:  # It closes all that `_add` leaves open.
+                _add(file[self._header.model], Contents(new, ending.coords), self._header)
         self.close()
         self._raise_failure()
 
     def close(self) -> None:
-        self._file.close()
+        for handle in (*self._datasets.values(), self._file):
+            if handle.valid:
+                handle.close()

@@ -76,7 +76,7 @@ def scaling():
     large, steps = resolution(2048), 60
     on_threads(large, 2, 1, clusters=True)
     if machine.cores() > 1:
-        pairs = repeat(lambda: [on_threads(large, n, steps, clusters=True) for n in (1, 2)])
+        pairs = repeat(lambda: [on_threads(large, n, steps, clusters=True) for n in (1, 2)], 9)
         speedups = [one / two for one, two in pairs]
         yield Row("grid stepping and clusters, 2048: two threads over one", speedups, "x", 1.6)
 

@@ -27,7 +27,7 @@ def overhead():
     """Start-up is the time of a sweep that has one step for each core to make."""
     cores = machine.cores()
     stepping_seconds(0)
-    pure = sum(map(stepping_seconds, range(50))) * UNIVERSES / 50 / cores
+    pure = min(repeat(lambda: sum(map(stepping_seconds, range(50))))) * UNIVERSES / 50 / cores
     start_up = min(repeat(lambda: process_seconds(BARE | {"num_seeds": cores, "num_steps": 1})))
     took = repeat(lambda: process_seconds(BARE | {"num_seeds": UNIVERSES}))
     yield Row(

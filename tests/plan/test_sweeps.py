@@ -2,6 +2,7 @@ import itertools
 
 import numpy as np
 import pytest
+import yaml
 
 import seird
 from seird.config.shipped import defaults_file
@@ -60,6 +61,8 @@ def test_aliases_of_a_sweep_are_one_dimension(write):
         shares = {config["p_immune"], config["cell_manager"]["cell_params"]["p_immune"]}
         assert shares == {universe.coords["p_immune"]}
     assert seird.run(run.config, workers=1)["kind"].equals(run["kind"])
+    saved = seird.run(write(yaml.safe_dump(run.config), "saved.yml"), workers=1)
+    assert (saved.dims, saved.config) == (run.dims, run.config)
 
 
 def test_names_numbers_and_values_are_those_of_paramspace(write):
