@@ -12,6 +12,7 @@ from seird.storage.format import giving_way
 from seird.storage.snapshots import replacing
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_AT_ONCE_BYTES = 2**27  # A larger dataset is read piece by piece.
 _NETCDF = (".nc", ".nc4", ".netcdf")
 
 
@@ -31,10 +32,10 @@ def write_csv(run: Run, name: str, target: IO[bytes] | gzip.GzipFile) -> None:
         target.write(part.to_csv(index=False, header=header, lineterminator="\n").encode())
 
 
-def _write_netcdf(run: Run, name: str, target: Any) -> None:
+def _write_netcdf(run: Run, name: str, target: IO[bytes]) -> None:
     if name in run:
         array = run[name]
-        if array.nbytes > 2**27:  # Piece by piece, so that it need not fit the memory.
+        if array.nbytes > _AT_ONCE_BYTES:
             array = array.chunk(
                 dict.fromkeys(array.dims[: len(run.dims)], 1) | {array.dims[len(run.dims)]: "auto"}
             )
@@ -48,7 +49,8 @@ def _write_netcdf(run: Run, name: str, target: Any) -> None:
     # A slash would start a group.
     dataset = dataset.rename({dim: dim.replace("/", "_") for dim in run.dims if "/" in dim})
     encoding = {key: {"zlib": True} for key, data in dataset.items() if data.dtype.kind in "biuf"}
-    dataset.to_netcdf(target, engine="h5netcdf", encoding=encoding)
+    # Compressed in memory first, as HDF5 does not survive a write that fails.
+    target.write(dataset.to_netcdf(engine="h5netcdf", encoding=encoding))
 
 
 def export(run: Run, name: str, path: Path) -> None:

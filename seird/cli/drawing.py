@@ -1,9 +1,11 @@
 """The command line's way into `seird_plots`, which takes seconds to import."""
 
+import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from seird.cli.terminal import progress_bar, say
+from seird.errors import DISK_FULL, RunError
 
 if TYPE_CHECKING:
     from seird_plots import PlotResult
@@ -27,6 +29,9 @@ def draw(run: Path, quiet: bool = False, **options: Any) -> "PlotResult":
             result = error.result
     for name, reason in {} if quiet else result.skipped.items():
         say(f"Skipped {name}: {reason}")
+    full = [os.strerror(number) for number in DISK_FULL]
+    if any(words in cause for cause in result.failed.values() for words in full):
+        raise RunError(f"the disk is full. Make room, then draw the plots with: seird plot {run}")
     for name, cause in result.failed.items():
         say(f"Error: the plot {name} failed: {cause}")
     return result

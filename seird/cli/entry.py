@@ -12,7 +12,7 @@ import click
 
 from seird.cli import terminal
 from seird.cli.commands import seird
-from seird.errors import ConfigError, RunError
+from seird.errors import DISK_FULL, ConfigError, RunError
 
 
 def status_of(arguments: list[str]) -> int:
@@ -33,8 +33,11 @@ def status_of(arguments: list[str]) -> int:
     except MemoryError:
         terminal.say("Error: out of memory")
     except OSError as error:
-        name = str(error.filename).removesuffix(".draft") if error.filename else ""
-        terminal.say(f"Error: {name}{': ' * bool(name)}{error.strerror or error}")
+        place = f"{str(error.filename).removesuffix('.draft')}: " if error.filename else ""
+        full = f"the disk is full ({error.strerror}). Make room, and try again"
+        terminal.say(
+            f"Error: {place}{full if error.errno in DISK_FULL else error.strerror or error}"
+        )
     return 1
 
 

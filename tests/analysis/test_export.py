@@ -26,7 +26,9 @@ def test_a_sweep_is_one_tidy_table_in_which_text_is_no_formula(run, tmp_path, mo
     assert table.query("kind == 'ill' and time == 3")["densities"].tolist() == [0.06] * 6
 
 
-def test_netcdf(run, tmp_path):
+@pytest.mark.parametrize("at_once", [0, 2**27])
+def test_netcdf(run, tmp_path, monkeypatch, at_once):
+    monkeypatch.setattr("seird.analysis.export._AT_ONCE_BYTES", at_once)
     export(run, "noise", tmp_path / "noise.nc")
     assert xr.load_dataarray(tmp_path / "noise.nc").equals(run["noise"])
 

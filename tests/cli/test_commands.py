@@ -122,3 +122,25 @@ def test_importing_is_silent_and_light():
     )
     result = subprocess.run([sys.executable, "-c", script], capture_output=True)
     assert (result.returncode, result.stdout, result.stderr) == (0, b"", b"")
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a limit on the size of files")
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ["plot", "--only", "CA_*snapshot"],
+        ["export", "age", "-o", "a.csv"],
+        ["export", "age", "-o", "a.nc"],
+    ],
+)
+def test_a_full_disk_gets_one_line(tmp_path, arguments):
+    import resource
+
+    def small_disk():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, 20_000))
+
+    seird.run({"num_steps": 20}, tmp_path / "run")
+    result = command(arguments[0], "run", *arguments[1:], cwd=tmp_path, preexec_fn=small_disk)
+    (line,) = [line for line in result.stderr.splitlines() if line != "Drawing ..."]
+    assert result.returncode == 1 and "the disk is full" in line
+    assert [file.name for file in tmp_path.iterdir()] == ["run"]
