@@ -20,3 +20,14 @@ def write(tmp_path):
         return path
 
     return save
+
+
+@pytest.fixture
+def input_file(tmp_path):
+    """Saves text exactly as it is, and gives the file's name for a config."""
+
+    def save(name, text):
+        (tmp_path / name).write_text(text, encoding="utf-8")
+        return str(tmp_path / name)
+
+    return save

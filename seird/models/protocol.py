@@ -27,15 +27,13 @@ class Parameters(Block):
 
     # Dotted keys that cannot change during a run, with all that is under them.
     fixed: ClassVar[tuple[str, ...]] = ()
-    # Dotted keys whose mapping is one value: a new one replaces the old and does not merge.
-    atomic: ClassVar[tuple[str, ...]] = ()
 
     compression: Annotated[Count, Constraint(le=9)] = 3
 
     @classmethod
     def replaces(cls, key: tuple[str, ...], old: dict[str, Any], new: dict[str, Any]) -> bool:
         """Whether a mapping takes the place of an earlier one, where mappings otherwise merge."""
-        return ".".join(key) in cls.atomic
+        return False
 
     @classmethod
     def adapt_defaults(cls, defaults: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:

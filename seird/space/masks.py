@@ -1,16 +1,16 @@
 """Pictures that say which cells to select."""
 
-import functools
 from pathlib import Path
 
 import numpy as np
+
+from seird.files.caching import cached, file_stamp
 
 
 def read_mask(path: Path) -> np.ndarray:
     """The dark or true pixels, top row first, or a `ValueError` that says what is wrong."""
     try:
-        status = path.stat()
-        return _read(path, status.st_mtime_ns, status.st_size)
+        return _read(*file_stamp(path))
     except OSError as error:
         raise ValueError(f"cannot read {path}: {error.strerror or error}") from None
 
@@ -24,7 +24,7 @@ def scale_to(pixels: np.ndarray, shape: tuple[int, int]) -> np.ndarray:
     return pixels[np.ix_(rows[::-1], columns)]
 
 
-@functools.lru_cache(maxsize=8)
+@cached(8)
 def _read(path: Path, *version: int) -> np.ndarray:
     return _true_entries(path) if path.suffix.lower() == ".npy" else _dark_pixels(path)
 

@@ -1,6 +1,5 @@
 """The files that a config may name: a table of cities, and a matrix of travel."""
 
-import functools
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
@@ -8,6 +7,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from seird.errors import ConfigError, ParameterError, notice, suggest
+from seird.files.caching import cached, file_stamp
 from seird.files.matrix import Matrix, read_matrix
 from seird.files.tables import Table, read_table
 from seird.models.cities.parameters import MAX_CITIES, MAX_PEOPLE
@@ -38,14 +38,13 @@ def migration_matrix(path: Path, num_cities: int, names: list[str] | None) -> Ma
 def _read_once(key: str, read: Callable[..., T], path: Path, *arguments: Any) -> T:
     """Every universe of a sweep asks for the same file."""
     try:
-        status = path.stat()
-        return _cached(read, (status.st_mtime_ns, status.st_size), path, *arguments)
+        return _read(read, file_stamp(path), path, *arguments)
     except (ConfigError, OSError) as error:
         raise ParameterError(key, str(error)) from None
 
 
-@functools.lru_cache(maxsize=16)
-def _cached(read: Callable[..., T], version: tuple[int, int], *arguments: Any) -> T:
+@cached(16)
+def _read(read: Callable[..., T], stamp: object, *arguments: Any) -> T:
     return read(*arguments)
 
 

@@ -17,7 +17,7 @@ from seird.config.schema import (
 )
 from seird.config.validation import validate
 from seird.errors import ParameterError, describe, notice, suggest
-from seird.models.network.caching import cached, file_stamp
+from seird.files.caching import cached, file_stamp
 from seird.space.graphs import generators
 from seird.space.graphs.graph import MAX_NODES, Graph
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from seird.errors import ConfigError, notice
-from seird.models.network.caching import cached, file_stamp
+from seird.files.caching import cached, file_stamp
 from seird.space.graphs.graph import positions, read_labels
 
 SUMMARY_ROWS = ("total", "totals", "sum", "mean", "average")

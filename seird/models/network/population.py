@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from seird.files.caching import cached, file_stamp
 from seird.kernels.random import generator
-from seird.models.network.caching import cached, file_stamp
 from seird.models.network.graph_specs import GraphSpec, Recipe, bound, build, origin
 from seird.models.network.node_tables import column_by_node, matrix_by_node, read_column
 from seird.models.network.parameters import NetworkParameters

@@ -18,15 +18,6 @@ def same(first, second):
     return np.array_equal(first["population"], second["population"])
 
 
-@pytest.fixture
-def write(tmp_path):
-    def write(name, text):
-        (tmp_path / name).write_text(text, encoding="utf-8")
-        return str(tmp_path / name)
-
-    return write
-
-
 def test_the_default_run():
     result = seird.run({"model": "CitySIR"})
     population = result["population"]
@@ -63,20 +54,24 @@ def test_one_number_serves_all_cities_and_greek_names_are_the_same():
     assert same(listed, run(C=2, Ns=80, Is=2, detection_time=2, β_und=3))
 
 
-def test_a_table_is_the_same_as_lists(write):
-    tabled = run(cities=write("cities.csv", TABLE))
+def test_a_table_is_the_same_as_lists(input_file):
+    tabled = run(cities=input_file("cities.csv", TABLE))
     assert same(tabled, run(Ns=[300, 100], beta_und=[0.5, 0.25], Is=[2, 0]))
     assert tabled["population"].city.values.tolist() == ["Köln", "007"]
     assert tabled["city_x"].values.tolist() == [0, 2.5]
 
 
-def test_a_key_goes_before_a_column(write):
-    assert run(cities=write("cities.csv", TABLE), beta_und=0).summary().total_infections[0] == 0
+def test_a_key_goes_before_a_column(input_file):
+    assert (
+        run(cities=input_file("cities.csv", TABLE), beta_und=0).summary().total_infections[0] == 0
+    )
 
 
-def test_an_unknown_column_is_mentioned(write):
-    with pytest.warns(seird.Notice, match="`beta_undet` is not used. Did you mean `beta_und`"):
-        run(cities=write("cities.csv", "name,population,beta_undet\na,5,1\n"))
+def test_an_unknown_column_is_mentioned(input_file):
+    table = input_file("cities.csv", "name,population,beta_undet\na,5,1\n")
+    for _ in range(2):  # The second run reads it from the cache.
+        with pytest.warns(seird.Notice, match="`beta_undet` is not used. Did you mean `beta_und`"):
+            run(cities=table)
 
 
 @pytest.mark.parametrize(
@@ -89,15 +84,17 @@ def test_an_unknown_column_is_mentioned(write):
         "b,8,2\na,1,3\n",
     ],
 )
-def test_a_matrix_file_is_matched_by_its_names(write, text):
-    result = run(Ns=[5, 5], names=["a", "b"], migration_rates=write("travel.csv", text))
+def test_a_matrix_file_is_matched_by_its_names(input_file, text):
+    result = run(Ns=[5, 5], names=["a", "b"], migration_rates=input_file("travel.csv", text))
     assert np.allclose(result["migration_rates"], [[0.75, 0.25], [0.2, 0.8]])
 
 
-def test_a_run_folder_holds_its_inputs(write, tmp_path):
-    write("cities.csv", TABLE)
-    write("travel.csv", "1,1\n1,3\n")
-    config = write("cfg.yml", "model: CitySIR\ncities: cities.csv\nmigration_rates: travel.csv\n")
+def test_a_run_folder_holds_its_inputs(input_file, tmp_path):
+    input_file("cities.csv", TABLE)
+    input_file("travel.csv", "1,1\n1,3\n")
+    config = input_file(
+        "cfg.yml", "model: CitySIR\ncities: cities.csv\nmigration_rates: travel.csv\n"
+    )
     first = seird.run(config, out=tmp_path / "out")
     for name in ("cities.csv", "travel.csv"):
         (tmp_path / name).unlink()
@@ -173,9 +170,9 @@ def test_a_mistake_names_its_key_and_city(config, message):
         ("name;population\na;12.000\n", "`12.000` can be read in two ways"),
     ],
 )
-def test_a_mistake_in_the_table(write, text, message):
+def test_a_mistake_in_the_table(input_file, text, message):
     with pytest.raises(seird.ConfigError, match=message):
-        run(cities=write("cities.csv", text))
+        run(cities=input_file("cities.csv", text))
 
 
 @pytest.mark.parametrize(
@@ -188,6 +185,6 @@ def test_a_mistake_in_the_table(write, text, message):
         ("1,1\n0,0\n", "the row of city `b` is all zeros"),
     ],
 )
-def test_a_mistake_in_the_matrix_file(write, text, message):
+def test_a_mistake_in_the_matrix_file(input_file, text, message):
     with pytest.raises(seird.ConfigError, match=f"migration_rates: .*{message}"):
-        run(Ns=[5, 5], names=["a", "b"], migration_rates=write("travel.csv", text))
+        run(Ns=[5, 5], names=["a", "b"], migration_rates=input_file("travel.csv", text))

@@ -42,8 +42,8 @@ def test_a_generator_keeps_the_default_keys_only_if_it_is_the_default_one():
         parameters(G={"generator": "erdos_renyi", "mean_degree": 2})
 
 
-def test_labels_are_kept_in_the_output(write):
-    config = {"G": write("g.csv", PEOPLE), "node_groups": {"$a": ["007", "NA"], "b": []}}
+def test_labels_are_kept_in_the_output(input_file):
+    config = {"G": input_file("g.csv", PEOPLE), "node_groups": {"$a": ["007", "NA"], "b": []}}
     result = run(**config, beta=50, store_Xseries=True, store_infections=True)
     assert result["kind"]["node"].values.tolist() == ["cy", "ann", "007", "NA"]
     members = result["kind"].sel(node=["007", "NA"]).values
@@ -55,42 +55,45 @@ def test_labels_are_kept_in_the_output(write):
     assert all({row.node, row.infector} in contacts for row in table.itertuples())
 
 
-def test_a_table_is_matched_by_its_node_column_and_adds_nodes(write):
-    table = {"file": write("p.csv", "Node;Beta\n10;0,1\n9;0,2\n5;0,3\n2;0,4\n"), "column": "beta"}
-    model = build(G=write("g.csv", "10,2\n2,9\n"), beta=table, store_Xseries=True)
+def test_a_table_is_matched_by_its_node_column_and_adds_nodes(input_file):
+    table = {
+        "file": input_file("p.csv", "Node;Beta\n10;0,1\n9;0,2\n5;0,3\n2;0,4\n"),
+        "column": "beta",
+    }
+    model = build(G=input_file("g.csv", "10,2\n2,9\n"), beta=table, store_Xseries=True)
     assert model.layout(1).coords["node"].tolist() == [2, 5, 9, 10]
     assert values(model, "beta").tolist() == [0.4, 0.3, 0.2, 0.1]
     assert values(model, "G").degrees.tolist() == [2, 0, 1, 1]
 
 
-def test_a_row_of_totals_gets_a_notice(write):
-    table = {"file": write("p.csv", "node,beta\n1,1\n2,1\nTotal,2\n"), "column": "beta"}
+def test_a_row_of_totals_gets_a_notice(input_file):
+    table = {"file": input_file("p.csv", "node,beta\n1,1\n2,1\nTotal,2\n"), "column": "beta"}
     with pytest.warns(seird.Notice, match="`Total`, is taken as a node"):
-        parameters(G=write("g.csv", "1,2\n"), beta=table)
+        parameters(G=input_file("g.csv", "1,2\n"), beta=table)
 
 
-def test_a_table_without_a_node_column_goes_by_order(write):
-    table = {"file": write("p.csv", "age,risk\n1,.1\n2,.2\n3,.3\n4,.4\n"), "column": "risk"}
-    model = build(G=write("g.csv", PEOPLE), alpha=table)
+def test_a_table_without_a_node_column_goes_by_order(input_file):
+    table = {"file": input_file("p.csv", "age,risk\n1,.1\n2,.2\n3,.3\n4,.4\n"), "column": "risk"}
+    model = build(G=input_file("g.csv", PEOPLE), alpha=table)
     assert values(model, "alpha").tolist() == [0.1, 0.2, 0.3, 0.4]
 
 
-def test_a_matrix_may_be_a_list_a_sparse_file_or_a_named_table(write, tmp_path):
+def test_a_matrix_may_be_a_list_a_sparse_file_or_a_named_table(input_file, tmp_path):
     matrix = np.arange(1.0, 10).reshape(3, 3)
     scipy.sparse.save_npz(tmp_path / "m.npz", scipy.sparse.coo_matrix(matrix))
-    named = write("m.csv", ",c,a,b\nb,6,4,5\nc,9,7,8\na,3,1,2\n")
+    named = input_file("m.csv", ",c,a,b\nb,6,4,5\nc,9,7,8\na,3,1,2\n")
     for spec in (matrix, {"file": tmp_path / "m.npz"}, {"file": named}):
-        read = values(build(G=write("g.csv", "a,b\nb,c\n"), beta_local=spec), "beta_local")
+        read = values(build(G=input_file("g.csv", "a,b\nb,c\n"), beta_local=spec), "beta_local")
         np.testing.assert_equal(scipy.sparse.csr_array(read).toarray(), matrix)
 
 
-def test_a_file_that_is_edited_is_read_again(write):
-    assert build(G=write("g.csv", "1,2\n")).population().sum() == 2
-    assert build(G=write("g.csv", "1,2\n2,3\n")).population().sum() == 3
+def test_a_file_that_is_edited_is_read_again(input_file):
+    assert build(G=input_file("g.csv", "1,2\n")).population().sum() == 2
+    assert build(G=input_file("g.csv", "1,2\n2,3\n")).population().sum() == 3
 
 
-def test_every_run_on_a_file_gets_its_notices(write):
-    file = write("g.csv", "1,2\n2,2\n")
+def test_every_run_on_a_file_gets_its_notices(input_file):
+    file = input_file("g.csv", "1,2\n2,2\n")
     for _ in range(2):
         with pytest.warns(seird.Notice, match="self-loop"):
             run(G=file)
@@ -108,9 +111,9 @@ def test_drawn_values_have_their_moments_and_depend_on_the_population_seed_alone
     assert not np.array_equal(sigma, values(build(**config, population_seed=1), "sigma"))
 
 
-def test_later_graphs_may_leave_nodes_out(write):
-    part = write("part.csv", "007,NA\n")
-    config = {"G": write("g.csv", PEOPLE), "G_Q": part, "beta": [1, 2, 3, 4]}
+def test_later_graphs_may_leave_nodes_out(input_file):
+    part = input_file("part.csv", "007,NA\n")
+    config = {"G": input_file("g.csv", PEOPLE), "G_Q": part, "beta": [1, 2, 3, 4]}
     simulation = seird.build({"model": "ExtSEIRS", "checkpoints": {"t": [1], "G": [part]}} | config)
     simulation.step(2)
     model = simulation._universe.model
@@ -230,11 +233,11 @@ def test_bad_input_names_its_key(config, message):
         ("beta", "beta\n1\n2\n-3\n4\n", "beta: needs a number from 0"),
     ],
 )
-def test_a_bad_file_names_its_key(write, key, text, message):
-    file = write("other.csv", text)
+def test_a_bad_file_names_its_key(input_file, key, text, message):
+    file = input_file("other.csv", text)
     spec = file if key == "G_Q" else {"file": file, "column": key}
     with pytest.raises(seird.ConfigError, match=message):
-        run(G=write("g.csv", PEOPLE), **{key: spec})
+        run(G=input_file("g.csv", PEOPLE), **{key: spec})
 
 
 @pytest.mark.parametrize("name", ["beta", "alpha", "sigma", "gamma", "xi", "mu_0", "theta_sym"])

@@ -59,11 +59,11 @@ def test_what_is_stored_alters_no_result(config):
     assert len(infections(full)["time"]) == counter(full, "S_to_E") + counter(full, "Q_S_to_Q_E")
 
 
-def test_a_config_validates_to_the_same_parameters_again(config, write):
+def test_a_config_validates_to_the_same_parameters_again(config, input_file):
     params = parameters(
         **config
         | {"sigma": {"distribution": "gamma", "mean": 1, "cv": 1}, "node_groups": {"a": [3]}}
-        | {"G_Q": {"generator": "thinned", "of": write("g.csv", "1,2\n2,3"), "keep": 1}}
+        | {"G_Q": {"generator": "thinned", "of": input_file("g.csv", "1,2\n2,3"), "keep": 1}}
         | {"checkpoints": {"t": [1], "theta_I": [0.1], "G": [{"generator": "thinned", "keep": 1}]}}
         | {"delta_Q": 1}
     )
