@@ -2,6 +2,7 @@
 
 import difflib
 import errno
+import shlex
 import warnings
 from collections.abc import Iterable
 from typing import Any
@@ -37,6 +38,11 @@ class Notice(UserWarning):
 
 def notice(message: str) -> None:
     warnings.warn(message, Notice, stacklevel=2)
+
+
+def command_line(*arguments: object) -> str:
+    """A seird command to paste into a shell, in which a user's path stays one word."""
+    return shlex.join(["seird", *map(str, arguments)])
 
 
 def dotted(key: Key) -> str:

@@ -1,12 +1,12 @@
 """The commands and their flags. Each imports its work late, so that `--help` answers at once."""
 
-import shlex
 import sys
 from pathlib import Path
 
 import click
 
 from seird.api import load
+from seird.errors import command_line
 from seird.version import __version__
 
 PATH = click.Path(path_type=Path)
@@ -83,7 +83,7 @@ def run(
         flag("--seed", "seed", seed),
         flag("--num-seeds", "num_seeds", num_seeds),
     ]
-    command = shlex.join(["seird", *sys.argv[1:]])
+    command = command_line(*sys.argv[1:])
     with sessions.executor_for(workers, scheduler) as executor:
         plan = sessions.make_plan(cfg, overrides, executor)
         if plots_cfg:
@@ -139,7 +139,7 @@ def init(name: str, out: Path | None, listing: bool) -> None:
         text.show(*text.columns(list(starters.descriptions().items())))
     elif out:
         starters.write(name, out)
-        text.show(f"Wrote {out}. Run it with: {shlex.join(['seird', 'run', str(out)])}")
+        text.show(f"Wrote {out}. Run it with: {command_line('run', out)}")
     else:
         sys.stdout.buffer.write(starters.starter(name).encode())
 

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from seird.cli.terminal import progress_bar, say
-from seird.errors import DISK_FULL, RunError
+from seird.errors import DISK_FULL, RunError, command_line
 
 if TYPE_CHECKING:
     from seird_plots import PlotResult
@@ -31,7 +31,8 @@ def draw(run: Path, quiet: bool = False, **options: Any) -> "PlotResult":
         say(f"Skipped {name}: {reason}")
     full = [os.strerror(number) for number in DISK_FULL]
     if any(words in cause for cause in result.failed.values() for words in full):
-        raise RunError(f"the disk is full. Make room, then draw the plots with: seird plot {run}")
+        again = command_line("plot", run)
+        raise RunError(f"the disk is full. Make room, then draw the plots with: {again}")
     for name, cause in result.failed.items():
         say(f"Error: the plot {name} failed: {cause}")
     return result

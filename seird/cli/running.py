@@ -1,12 +1,12 @@
 """What the user sees of a run, from its first step to its results."""
 
 import functools
-import shlex
 from pathlib import Path
 
 from seird.api import load
 from seird.cli import drawing, text
 from seird.cli.terminal import leaving_at_once, progress_bar, say
+from seird.errors import command_line
 from seird.kernels.cache import compile_listeners
 from seird.runner.session import Session
 
@@ -25,7 +25,7 @@ def see_through(
         compile_listeners.append(_explain_wait)
     left = len(plan) - len(session.results)
     title = f"Running {text.counted(left, 'universe')} of {plan.model.name}"
-    resume = shlex.join(["seird", "resume", str(folder)])
+    resume = command_line("resume", folder)
     with (
         leaving_at_once(f"Interrupted. Finish the run with: {resume}"),
         progress_bar(title, plan.num_steps, quiet or not left) as update,

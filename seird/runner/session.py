@@ -11,7 +11,7 @@ from seird import machine
 from seird.config.emitter import to_yaml
 from seird.config.schema import read_integer
 from seird.config.tree import Tree
-from seird.errors import ConfigError, ParameterError, RunError, notice
+from seird.errors import ConfigError, ParameterError, RunError, command_line, notice
 from seird.files.names import as_text
 from seird.plan.plan import Plan
 from seird.plan.record import input_names, recorded_config
@@ -81,7 +81,8 @@ class Session:
         return folders.universe_folder(self.folder.absolute(), name) if self.folder else None
 
     def _then_resume(self) -> str:
-        return f", then finish the run with: seird resume {self.folder}" if self.folder else ""
+        resume = command_line("resume", self.folder)
+        return f", then finish the run with: {resume}" if self.folder else ""
 
     def raise_failures(self) -> None:
         failures = sorted((d for d in self.results.values() if d.failure), key=lambda d: d.name)

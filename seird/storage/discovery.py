@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from seird.errors import ConfigError, notice
+from seird.errors import ConfigError, command_line, notice
 from seird.storage import utopia
 from seird.storage.folder import (
     CONFIG_FILE,
@@ -59,7 +59,7 @@ def _our_folder(folder: Path) -> StoredRun:
         listed = ", ".join(missing[:8]) + (", …" if len(missing) > 8 else "")
         notice(
             f"{len(missing)} of {len(files)} universes are missing ({listed}), and read as NaN. "
-            f"`seird resume {folder}` finishes them"
+            f"`{command_line('resume', folder)}` finishes them"
         )
     if len(files) == 1 or not any(file.is_whole() for file in files if file):
         open_file(next(path for path, file in zip(paths, files, strict=True) if file))

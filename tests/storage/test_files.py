@@ -1,3 +1,4 @@
+import shlex
 import shutil
 import tracemalloc
 
@@ -150,3 +151,12 @@ def test_too_small_a_disk_is_foretold(tmp_path, monkeypatch):
 def test_a_default_run_differs_in_nothing_from_the_stored_defaults(model):
     run = seird.run({"model": model, "num_steps": 0})
     assert run.config == run.defaults | {"model": model, "num_steps": 0}
+
+
+def test_a_suggested_command_keeps_the_path_as_one_word(tmp_path):
+    folder = tmp_path / "my run; $HOME"
+    seird.run({"model": TOY}, folder, num_seeds=2, workers=1)
+    (folder / "data/uni2/data.h5").unlink()
+    with pytest.warns(seird.Notice) as notices:
+        seird.load(folder)
+    assert shlex.split(str(notices[0].message).split("`")[1]) == ["seird", "resume", str(folder)]
