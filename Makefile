@@ -2,13 +2,16 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: run test lint bench pictures
+.PHONY: run test verify lint bench pictures
 
 run: $(VENV)/.installed
 	$(BIN)/seird run
 
 test: $(VENV)/.installed-dev
 	$(BIN)/pytest -n auto
+
+verify: $(VENV)/.installed-dev
+	$(BIN)/pytest -n auto -m verify
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from seird.api import build, load, run
 from seird.errors import ConfigError, Notice, ParameterError, RunError
+from seird.machine import capacity
 from seird.version import __version__
 
 if TYPE_CHECKING:
@@ -12,8 +13,10 @@ if TYPE_CHECKING:
     from seird.config.schema import Block, Count, InputFile, Probability, Rate
     from seird.files.text import read_text
     from seird.models.grid_model import GridModel
-    from seird.models.protocol import Field, Layout, Model, Outcomes, Parameters
-    from seird.runner.simulation import Simulation
+    from seird.models.parameters import Parameters
+    from seird.models.people import Outcomes
+    from seird.models.protocol import Field, Layout, Model
+    from seird.runner.interactive import Simulation
     from seird.seirsplus import ExtSEIRSNetworkModel
     from seird.space import CellManager, Selection
 
@@ -30,9 +33,9 @@ _HOMES = {
     "Field": "seird.models.protocol",
     "Layout": "seird.models.protocol",
     "Model": "seird.models.protocol",
-    "Outcomes": "seird.models.protocol",
-    "Parameters": "seird.models.protocol",
-    "Simulation": "seird.runner.simulation",
+    "Outcomes": "seird.models.people",
+    "Parameters": "seird.models.parameters",
+    "Simulation": "seird.runner.interactive",
     "ExtSEIRSNetworkModel": "seird.seirsplus",
     "CellManager": "seird.space",
     "Selection": "seird.space",
@@ -61,6 +64,7 @@ __all__ = [
     "Simulation",
     "__version__",
     "build",
+    "capacity",
     "load",
     "read_text",
     "run",

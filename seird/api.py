@@ -9,7 +9,7 @@ from seird.errors import ConfigError
 
 if TYPE_CHECKING:
     from seird.analysis.run import Run
-    from seird.runner.simulation import Simulation
+    from seird.runner.interactive import Simulation
 
 Config = str | os.PathLike[str] | Mapping[str, Any] | None
 
@@ -38,19 +38,19 @@ def run(
 
     from seird.analysis.run import Run
     from seird.plan.request import flag
-    from seird.runner import session as sessions
+    from seird.runner import ensemble as ensembles
 
     with contextlib.ExitStack() as stack:
-        executor = stack.enter_context(sessions.executor_for(workers, scheduler))
-        plan = sessions.make_plan(config, [flag("seird.run", "num_seeds", num_seeds)], executor)
+        executor = stack.enter_context(ensembles.executor_for(workers, scheduler))
+        plan = ensembles.make_plan(config, [flag("seird.run", "num_seeds", num_seeds)], executor)
         if out is None:
-            session = sessions.in_memory(plan, executor)
+            ensemble = ensembles.in_memory(plan, executor)
         else:
             folder = Path(out).expanduser().absolute()
-            session = stack.enter_context(sessions.in_new_folder(plan, executor, folder))
-        session.run()
-    session.raise_failures()
-    return Run(session.stored(), session.folder)
+            ensemble = stack.enter_context(ensembles.in_new_folder(plan, executor, folder))
+        ensemble.run()
+    ensemble.raise_failures()
+    return Run(ensemble.stored(), ensemble.folder)
 
 
 def load(path: str | os.PathLike[str]) -> "Run":
@@ -64,10 +64,10 @@ def load(path: str | os.PathLike[str]) -> "Run":
 
 def build(config: Config = None) -> "Simulation":
     """A model at time 0, to step through in a loop of one's own."""
-    from seird import machine
+    import seird.machine as machine
     from seird.plan.request import read_request
     from seird.plan.universes import Universes
-    from seird.runner.simulation import Simulation
+    from seird.runner.interactive import Simulation
 
     universes = Universes(read_request(config), machine.memory())
     if len(universes.space) > 1:

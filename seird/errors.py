@@ -1,10 +1,11 @@
 """What can go wrong, and how the user is told."""
 
+import contextlib
 import difflib
 import errno
 import shlex
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 DISK_FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
@@ -26,6 +27,17 @@ class ParameterError(ConfigError):
 
     def __str__(self) -> str:
         return f"{dotted(self.key)}: {self.problem}" if self.key else self.problem
+
+
+@contextlib.contextmanager
+def blamed_on(*key: str | int) -> Iterator[None]:
+    """Name the parameter in an error that was raised without knowing it."""
+    try:
+        yield
+    except ParameterError as error:
+        raise ParameterError((*key, *error.key), error.problem) from None
+    except ValueError as error:
+        raise ParameterError(key, str(error)) from None
 
 
 class RunError(RuntimeError):

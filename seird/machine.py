@@ -6,6 +6,7 @@ import os
 import shutil
 from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 CGROUP_ROOT = Path("/sys/fs/cgroup")
 OWN_CGROUPS = Path("/proc/self/cgroup")
@@ -49,6 +50,16 @@ def memory() -> int:
             limit, _ = psutil.Process().rlimit(kind)
             limits += [limit] if limit > 0 else []
     return min(limits)
+
+
+class Capacity(NamedTuple):
+    cores: int
+    memory: int  # In bytes.
+
+
+def capacity() -> Capacity:
+    """What this process may use."""
+    return Capacity(cores(), memory())
 
 
 def free_disk(path: Path) -> int:

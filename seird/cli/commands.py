@@ -72,7 +72,7 @@ def run(
     """Run a config, then draw its plots and write its report."""
     from seird.cli import drawing, running
     from seird.plan.request import flag, read_setting
-    from seird.runner import session as sessions
+    from seird.runner import ensemble as ensembles
 
     if no_plot and plots_cfg:
         raise click.UsageError("--plots-cfg asks for plots and --no-plot for none: drop one")
@@ -84,12 +84,12 @@ def run(
         flag("--num-seeds", "num_seeds", num_seeds),
     ]
     command = command_line(*sys.argv[1:])
-    with sessions.executor_for(workers, scheduler) as executor:
-        plan = sessions.make_plan(cfg, overrides, executor)
+    with ensembles.executor_for(workers, scheduler) as executor:
+        plan = ensembles.make_plan(cfg, overrides, executor)
         if plots_cfg:
             drawing.check(plots_cfg, plan.model.name)
-        with sessions.in_new_folder(plan, executor, out, command) as session:
-            return running.see_through(session, not no_plot, plots_cfg, workers, quiet)
+        with ensembles.in_new_folder(plan, executor, out, command) as ensemble:
+            return running.see_through(ensemble, not no_plot, plots_cfg, workers, quiet)
 
 
 @seird.command()
@@ -103,13 +103,13 @@ def resume(
 ) -> int:
     """Finish a run that was interrupted."""
     from seird.cli import running
-    from seird.runner import session as sessions
+    from seird.runner import ensemble as ensembles
 
     with (
-        sessions.executor_for(workers, scheduler) as executor,
-        sessions.resumed(run, executor) as session,
+        ensembles.executor_for(workers, scheduler) as executor,
+        ensembles.resumed(run, executor) as ensemble,
     ):
-        return running.see_through(session, not no_plot, None, workers, quiet)
+        return running.see_through(ensemble, not no_plot, None, workers, quiet)
 
 
 @seird.command()
@@ -119,10 +119,10 @@ def resume(
 @click.option("-o", "--out", type=PATH, metavar="DIR", help="Where to [default: RUN/plots].")
 def plot(run: Path, plots_cfg: Path | None, only: tuple[str, ...], out: Path | None) -> int:
     """Draw a run's plots again, or others."""
-    from seird.cli import drawing, text
+    from seird.cli import drawing, printing
 
     result = drawing.draw(run, plots_cfg=plots_cfg, only=list(only) or None, out=out)
-    text.show(*(str(path) for paths in result.drawn.values() for path in paths))
+    printing.show(*(str(path) for paths in result.drawn.values() for path in paths))
     return 1 if result.failed else 0
 
 
@@ -132,14 +132,14 @@ def plot(run: Path, plots_cfg: Path | None, only: tuple[str, ...], out: Path | N
 @click.option("--list", "listing", is_flag=True, help="List the models and the examples.")
 def init(name: str, out: Path | None, listing: bool) -> None:
     """Give a commented config to start from."""
-    from seird.cli import text
+    from seird.cli import printing
     from seird.plan import starters
 
     if listing:
-        text.show(*text.columns(list(starters.descriptions().items())))
+        printing.show(*printing.columns(list(starters.descriptions().items())))
     elif out:
         starters.write(name, out)
-        text.show(f"Wrote {out}. Run it with: {command_line('run', out)}")
+        printing.show(f"Wrote {out}. Run it with: {command_line('run', out)}")
     else:
         sys.stdout.buffer.write(starters.starter(name).encode())
 
@@ -148,13 +148,13 @@ def init(name: str, out: Path | None, listing: bool) -> None:
 @click.argument("cfg", type=PATH)
 def check(cfg: Path) -> None:
     """Check a config, and say what it will need."""
-    from seird.cli import text
-    from seird.runner import session as sessions
+    from seird.cli import printing
+    from seird.runner import ensemble as ensembles
 
-    with sessions.executor_for(None, None) as executor:
-        plan = sessions.make_plan(cfg, [], executor)
-    sessions.warn_of_small_disk(plan, Path())
-    text.show(f"{cfg} is valid.", *text.needs(plan))
+    with ensembles.executor_for(None, None) as executor:
+        plan = ensembles.make_plan(cfg, [], executor)
+    ensembles.warn_of_small_disk(plan, Path())
+    printing.show(f"{cfg} is valid.", *printing.needs(plan))
 
 
 @seird.command()
@@ -181,9 +181,9 @@ def export(run: Path, dataset: str, out: Path | None) -> None:
 @run_folder
 def compare(run: Path) -> None:
     """Say how much each scenario changes the outcomes."""
-    from seird.cli import text
+    from seird.cli import printing
 
-    text.show(*text.comparison(load(run)))
+    printing.show(*printing.comparison(load(run)))
 
 
 @seird.command()
@@ -191,6 +191,6 @@ def compare(run: Path) -> None:
 @click.option("-o", "--out", type=PATH, metavar="FILE", help="Where to [default: RUN/report.html].")
 def report(run: Path, out: Path | None) -> None:
     """Write one HTML file with the results, to hand on."""
-    from seird.cli import drawing, text
+    from seird.cli import drawing, printing
 
-    text.show(str(drawing.report(run, out)))
+    printing.show(str(drawing.report(run, out)))

@@ -6,6 +6,7 @@ both, so `1e-3` is a number where one is wanted and `007` stays a name.
 
 import math
 import re
+from decimal import Decimal
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -18,7 +19,7 @@ from seird.errors import describe
 from seird.files.names import as_path
 
 MAX_COUNT = 2**63 - 1
-_DECIMAL_COMMA = re.compile(r"[-+]?\d+,\d+([eE][-+]?\d+)?")
+_DECIMAL_COMMA = re.compile(r"[-+]?\d+,\d+([eE][-+]?\d+| ?%)?")
 
 
 class Block(pydantic.BaseModel):
@@ -36,6 +37,10 @@ class Block(pydantic.BaseModel):
     )
 
 
+def is_percentage(value: Any) -> bool:
+    return isinstance(value, str) and value.rstrip().endswith("%")
+
+
 def read_number(value: Any) -> float:
     """A finite number from text or from a Python number, or a `ValueError` with the remedy."""
     if isinstance(value, str) and _DECIMAL_COMMA.fullmatch(value.strip()):
@@ -43,8 +48,8 @@ def read_number(value: Any) -> float:
     if not isinstance(value, str | int | float | np.number) or isinstance(value, bool):
         raise ValueError(f"needs a number, not {describe(value)}")
     try:
-        number = float(value)
-    except (ValueError, OverflowError):
+        number = float(Decimal(str(value).strip()[:-1]) / 100 if is_percentage(value) else value)
+    except (ValueError, ArithmeticError):
         raise ValueError(f"needs a number, not {describe(value)}") from None
     if not math.isfinite(number):
         raise ValueError(f"needs a finite number, not {describe(value)}")
@@ -54,7 +59,7 @@ def read_number(value: Any) -> float:
 def read_integer(value: Any) -> int:
     """A whole number. `1e6` and `3.0` are whole."""
     number = read_number(value)
-    if not number.is_integer():
+    if not number.is_integer() or is_percentage(value):
         raise ValueError(f"needs a whole number, not {describe(value)}")
     try:
         return int(value)  # Exact beyond 2**53, where the float is not.

@@ -1,61 +1,31 @@
 """What a model is to the runner, the storage and the plots."""
 
 import itertools
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Annotated, Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import DTypeLike
-from pydantic import Field as Constraint
 
-from seird.config.schema import Block, Count
+from seird.errors import Key
 from seird.kernels.random import generator
+from seird.models.parameters import Change as Change
+from seird.models.parameters import Parameters as Parameters
+from seird.models.parameters import Stages
+from seird.models.people import Census, Outcomes, Vocabulary
 
 _SAVABLE = np.ndarray | np.generic | int | float | str
 
 
-class Change(NamedTuple):
-    """New values for some parameters, nested as in the config, from `time` on."""
-
-    time: float
-    values: dict[str, Any]
-
-
-class Parameters(Block):
-    """A model's part of the config. `model_dump()` must validate to equal parameters again."""
-
-    # Dotted keys that cannot change during a run, with all that is under them.
-    fixed: ClassVar[tuple[str, ...]] = ()
-
-    compression: Annotated[Count, Constraint(le=9)] = 3
-
-    @classmethod
-    def replaces(cls, key: tuple[str, ...], old: dict[str, Any], new: dict[str, Any]) -> bool:
-        """Whether a mapping takes the place of an earlier one, where mappings otherwise merge."""
-        return False
-
-    @classmethod
-    def adapt_defaults(cls, defaults: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
-        """The defaults that go with what the user gave, which is unchecked. Edit neither."""
-        return defaults
-
-    @classmethod
-    def adapt_to_change(cls, current: dict[str, Any], values: dict[str, Any]) -> dict[str, Any]:
-        """The current values without those that a change displaces, as under another name."""
-        return current
-
-    def timed_changes(self) -> list[Change]:
-        """Changes that these parameters ask for at set times. They last."""
-        return []
-
-
 class Needs(NamedTuple):
-    """About how many bytes a universe takes."""
+    """About how many bytes and how long a universe takes."""
 
     memory: float = 0
     disk_per_frame: float = 0
     key: str = ""  # The dotted key to lower if that is too much.
+    seconds: float = math.inf  # On one core, to a factor of three. Brief ones need no workers.
 
 
 class Field(NamedTuple):
@@ -90,17 +60,6 @@ class Layout:
     attrs: dict[str, Any] = field(default_factory=dict)
 
 
-@dataclass(frozen=True)
-class Outcomes:
-    """What the figures that decide between measures mean in a model."""
-
-    prevalence: tuple[str, ...] = ()  # Kinds whose densities add up to the prevalence.
-    infections: tuple[str, ...] = ()  # Counters that add up to the total of infections.
-    deaths: tuple[str, ...] = ()  # Counters that add up to the deaths.
-    # Further peaks, as head counts, by name: `{"peak_hospital": ("H",)}`.
-    peaks: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
-
-
 class Model:
     """A simulation that knows nothing of files, sweeps or plots.
 
@@ -117,7 +76,13 @@ class Model:
         self.seed = seed
         self.threads = threads  # How many it may use. They never change a result.
         self.time: Any = 0  # Whole steps, unless `advance` is overridden.
-        self.counts = np.zeros(len(self.labels), np.int64)  # Cumulative, by label.
+        labels = self.vocabulary_of(params).labels
+        self.counts = np.zeros(len(labels), np.int64)  # Cumulative, by label.
+
+    @classmethod
+    def vocabulary_of(cls, params: Any) -> Vocabulary:
+        """A model whose kinds depend on its config overrides this. Only `fixed` keys may count."""
+        return Vocabulary(tuple(cls.kinds), tuple(cls.labels), cls.outcomes)
 
     @classmethod
     def needs(cls, params: Any, num_steps: int) -> Needs:
@@ -132,6 +97,19 @@ class Model:
     def check_change(cls, first: Any, params: Any, num_steps: int) -> None:
         """The same, for parameters that a run changes to from the `first` ones."""
         cls.check(params, num_steps)
+
+    @classmethod
+    def why_inert(cls, key: Key, stages: Stages) -> str | None:
+        """Why a key that the user set can do nothing in this run, or None if it can.
+
+        The words follow the key's name: "has no effect while `p_susceptible` is 0. Set …".
+        """
+        return None
+
+    @classmethod
+    def find_surprises(cls, stages: Stages) -> Iterable[tuple[Key, str]]:
+        """What will not go as the user probably expects: the key to point at, and sentences."""
+        return ()
 
     def step(self) -> None:
         """Go from `time` to `time + 1`. The caller moves the clock."""
@@ -162,6 +140,50 @@ class Model:
     def tables(self) -> dict[str, dict[str, Column]]:
         """Tables of events, written at the end of a run."""
         return {}
+
+    # What follows is optional. A config that needs one of these is told if the model lacks it.
+
+    @classmethod
+    def take_census(cls, params: Any) -> Census:
+        """Who is simulated, without building the model."""
+        return Census()
+
+    @classmethod
+    def reproduction_number(cls, params: Any) -> float:
+        """R0 under these parameters. It repeats exactly, and rises with `transmissibility`."""
+        raise NotImplementedError
+
+    @classmethod
+    def scales_transmission(cls, key: Key, params: Any) -> bool:
+        """Whether the key is just a factor on all transmission, so that `R0` cancels it."""
+        return False
+
+    def living_by_stratum(self) -> np.ndarray:
+        """The living in each stratum of the census. Only a model with groups needs this."""
+        raise NotImplementedError
+
+    def expose_people(self, number: int, strata: np.ndarray, rng: np.random.Generator) -> None:
+        """Infect that many of the susceptible in the strata that are true, or all if fewer.
+
+        They are drawn uniformly, and count as infections.
+        """
+        raise NotImplementedError
+
+    def protect_people(self, chances: np.ndarray, rng: np.random.Generator) -> None:
+        """Make each susceptible, unprotected person immune for good, with a chance by stratum."""
+        raise NotImplementedError
+
+    def contagious_period(self) -> float:
+        """For how many steps a case can infect, on average. With this, a model has `Rt`."""
+        raise NotImplementedError
+
+    def transmission_totals(self) -> tuple[float, float]:
+        """For `Rt` where one period says too little: two running totals, which `save` keeps.
+
+        One is the infections by other people. The other is the contagious person-time, each
+        person weighted by their present infectiousness over a case's lifetime total.
+        """
+        raise NotImplementedError
 
     def random(self, purpose: int = 0) -> np.random.Generator:
         """A generator for the current step, which depends on seed, time and `purpose` alone.

@@ -17,7 +17,8 @@ from seird.config.schema import find_file
 from seird.config.shipped import defaults_file
 from seird.config.tree import Tree, to_plain
 from seird.errors import ConfigError, describe, suggest
-from seird.models.protocol import Model, Parameters
+from seird.models.parameters import Parameters
+from seird.models.protocol import Model
 
 BUILT_IN = {
     "SEIRD": "seird.models.grid:SEIRD",
@@ -66,8 +67,7 @@ def _checked(name: str, cls: Any, file: Path | None = None) -> ModelType:
         if (field.alias or key) in (*RUN_KEYS, *WHOLE_RUN_KEYS, "parameter_space"):
             raise ValueError(f"the parameter `{key}` of `{name}` is one of seird's keys: rename it")
     outcomes = cls.outcomes
-    kinds = [*outcomes.prevalence, *(kind for peak in outcomes.peaks.values() for kind in peak)]
-    for used, names in ((kinds, cls.kinds), ([*outcomes.infections, *outcomes.deaths], cls.labels)):
+    for used, names in ((outcomes.kinds_named, cls.kinds), (outcomes.labels_named, cls.labels)):
         if unknown := [word for word in used if word not in names]:
             raise ValueError(f"`{name}.outcomes` names `{unknown[0]}`, which the model lacks")
     return ModelType(name, cls, file)

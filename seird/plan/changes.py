@@ -10,7 +10,8 @@ from seird.config.run_keys import RUN_KEYS, Intervention, RunKeys
 from seird.config.tree import Tree, lookup, merge, to_plain
 from seird.config.validation import validate
 from seird.errors import Key, ParameterError, dotted, notice, suggest
-from seird.models.protocol import Change, Model, Parameters
+from seird.models.parameters import Change, Parameters
+from seird.models.protocol import Model
 
 _ALL_OVERLAPS_UP_TO = 6
 

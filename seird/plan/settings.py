@@ -3,14 +3,15 @@
 import functools
 from dataclasses import dataclass
 
-from seird import machine
 from seird.config.parser import read_config
 from seird.config.run_keys import RUN_KEYS, WHOLE_RUN_KEYS, RunKeys
 from seird.config.shipped import default_files
 from seird.config.tree import Tree, merge
 from seird.config.validation import UnknownKey, advise, known_keys, validate
 from seird.errors import ConfigError, ParameterError
-from seird.models.protocol import Needs, Parameters
+from seird.machine import format_bytes
+from seird.models.parameters import Parameters
+from seird.models.protocol import Needs
 from seird.models.registry import ModelType
 from seird.plan.changes import check_changes
 
@@ -79,8 +80,8 @@ def check_settings(model: ModelType, given: Tree, memory: float) -> Settings:
     if needs.memory > memory:
         raise ParameterError(
             needs.key or (),
-            f"this would need about {machine.format_bytes(needs.memory)} of memory, "
-            f"and {machine.format_bytes(memory)} are available. Make it smaller",
+            f"this would need about {format_bytes(needs.memory)} of memory, "
+            f"and {format_bytes(memory)} are available. Make it smaller",
         )
     try:
         model.cls.check(params, run.num_steps)

@@ -7,7 +7,8 @@ import numpy as np
 
 from seird.config.run_keys import Intervention, Threshold
 from seird.config.tree import Tree
-from seird.models.protocol import Model, Parameters
+from seird.models.parameters import Parameters
+from seird.models.protocol import Model
 from seird.plan.changes import changed, in_force, timed_changes
 
 

@@ -8,8 +8,8 @@ from collections.abc import Callable
 
 from seird.config.schema import read_number
 from seird.errors import ConfigError
-from seird.runner.contents import ending_of, header_of
 from seird.runner.job import Done, Job, Progress, failed
+from seird.runner.metadata import ending_of, header_of
 from seird.runner.recording import Recording
 from seird.runner.universe import Universe
 from seird.storage.frames import FrameStream

@@ -8,12 +8,11 @@ from typing import Any
 import numpy as np
 
 from seird.config.schema import read_integer, read_number
-from seird.errors import ConfigError, ParameterError, describe, suggest
-from seird.models.network.quantities import (
+from seird.errors import ConfigError, ParameterError, blamed_on, describe, suggest
+from seird.models.network.engine.quantities import (
     GRAPHS,
     MODES,
     OPTIONAL,
-    blamed_on,
     check_range,
     fitted,
     read_mode,

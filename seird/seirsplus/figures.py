@@ -3,7 +3,7 @@
 from typing import Any
 
 from seird.errors import ParameterError
-from seird.models.network.states import KINDS
+from seird.models.network.engine.states import KINDS
 from seird.seirsplus.arguments import refuse_unknown
 
 STYLES = ("line", "shaded", "stacked")

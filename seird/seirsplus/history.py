@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from seird.models.network.engine import Engine
-from seird.models.network.states import KIND, KINDS, NUM_STATUSES, POSITIVE, TESTED
-from seird.models.network.world import BY_HAND, NO_ROUTE
+from seird.models.network.engine.epidemic import Engine
+from seird.models.network.engine.states import KIND, KINDS, NUM_STATUSES, POSITIVE, TESTED
+from seird.models.network.engine.world import BY_HAND, NO_ROUTE
 from seird.seirsplus.live_nodes import CODES
 
 _STATUSES = np.arange(NUM_STATUSES)

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from seird.errors import ParameterError
-from seird.models.network.engine import Engine
-from seird.models.network.states import FREE, ISOLATED, KIND, KINDS, POSITIVE, TESTED
+from seird.models.network.engine.epidemic import Engine
+from seird.models.network.engine.states import FREE, ISOLATED, KIND, KINDS, POSITIVE, TESTED
 from seird.seirsplus.watched import Watch
 
 CODES = np.array([1, 2, 3, 4, 5, 6, 7, 8, 11, 12, 13, 14, 15, 17])  # seirsplus's, by kind.

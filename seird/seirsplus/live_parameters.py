@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from seird.errors import ParameterError
-from seird.models.network.engine import Engine
-from seird.models.network.quantities import (
+from seird.models.network.engine.epidemic import Engine
+from seird.models.network.engine.packing import connectivity, current, is_matrix, mention_surprises
+from seird.models.network.engine.quantities import (
     DYNAMICS,
     GRAPHS,
     MODES,
@@ -15,7 +16,6 @@ from seird.models.network.quantities import (
     fitted,
     leader,
 )
-from seird.models.network.settings import connectivity, current, is_matrix, mention_surprises
 from seird.seirsplus.arguments import fingerprint, is_sparse, read_argument, read_graph
 from seird.seirsplus.watched import Watch
 

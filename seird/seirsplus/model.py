@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 
 from seird.config.schema import read_number
-from seird.errors import ParameterError
+from seird.errors import ParameterError, blamed_on
 from seird.kernels.random import generator
-from seird.models.network.checkpoints import as_changes, read_checkpoints
-from seird.models.network.engine import Engine, check_initial
-from seird.models.network.quantities import DYNAMICS, INITIAL, blamed_on
-from seird.models.network.settings import check_connectivity
-from seird.models.network.states import KINDS, Q_S, S
-from seird.models.network.world import LOG_ALL
+from seird.models.network.engine.epidemic import Engine, check_initial
+from seird.models.network.engine.packing import check_connectivity
+from seird.models.network.engine.quantities import DYNAMICS, INITIAL
+from seird.models.network.engine.states import KINDS, Q_S, S
+from seird.models.network.engine.world import LOG_ALL
+from seird.models.network.setup.checkpoints import as_changes, read_checkpoints
 from seird.seirsplus.arguments import read_amount, read_groups, read_seed, refuse_unknown
 from seird.seirsplus.attributes import Attributes
 from seird.seirsplus.figures import Figures

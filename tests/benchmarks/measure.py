@@ -12,6 +12,8 @@ class Peers:
 
     utopia: Path | None = None
     seirsplus: Path | None = None  # A Python that can import it.
+    epydemix: Path | None = None  # Likewise.
+    release: Path | None = None  # The sources of seird 1.0.0.
 
 
 @dataclass(frozen=True)

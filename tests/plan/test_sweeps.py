@@ -8,8 +8,8 @@ import seird
 from seird.config.shipped import defaults_file
 from seird.plan.plan import Plan
 from seird.plan.request import read_request, read_setting
-from seird.runner import session
-from seird.runner.local import Local
+from seird.runner import ensemble
+from seird.runner.executors.local import Local
 from tests.support import SMALL, TOY, assert_same_data, sweep
 
 HOODS = """
@@ -152,7 +152,7 @@ def test_scenarios_combine_with_sweeps_and_share_twenty_seeds():
 def test_a_running_sweep_needs_only_the_copies_of_its_inputs(write, tmp_path):
     original = write("5", "ill.txt")
     config = {"model": TOY, "num_steps": 0, "table": original, "rate": sweep(*range(70))}
-    with session.in_new_folder(plan(config), Local(1), tmp_path / "run") as running:
+    with ensemble.in_new_folder(plan(config), Local(1), tmp_path / "run") as running:
         original.unlink()
         running.run()
     assert (seird.load(tmp_path / "run").summary()["peak_prevalence"] == 0.05).sum() == 70

@@ -8,7 +8,8 @@ from seird.config.parser import read_config
 from seird.config.shipped import defaults_file
 from seird.config.tree import merge
 from seird.config.validation import validate
-from seird.models.grid import SEIRD, state
+from seird.models.grid import SEIRD
+from seird.models.grid.engine import state
 
 # Nothing happens at all, until a test switches on what it looks at.
 STILL = {

@@ -11,7 +11,7 @@ import distributed
 import pytest
 
 import seird
-from seird.runner import cluster as cluster_module
+from seird.runner.executors import cluster as cluster_module
 from tests.support import SMALL, TOY, assert_same_data, start, wait_for
 
 pytestmark = pytest.mark.xdist_group("cluster")

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import seird
-from seird.runner import local
+from seird.runner.executors import local
 from tests.support import SMALL, TOY, assert_same_data, command, sweep
 
 

@@ -5,7 +5,7 @@ import pytest
 import scipy.sparse
 
 from seird import ExtSEIRSNetworkModel
-from seird.models.network.states import ABROAD
+from seird.models.network.engine.states import ABROAD
 from tests.reference.network import KINDS, LEADERS, PlainNetwork
 from tests.reference.network_figures import NAMES, random_arguments, random_value
 

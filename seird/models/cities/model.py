@@ -4,13 +4,14 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from seird.models.cities.cities import describe_cities, size_key
-from seird.models.cities.day import LABELS, Disease, World, live_day
-from seird.models.cities.journeys import build_routes, empty_journeys, plan_journeys
+from seird.models.cities.engine.day import LABELS, Disease, World, live_day
+from seird.models.cities.engine.journeys import build_routes, empty_journeys, plan_journeys
+from seird.models.cities.engine.state import People, Places, make_room, settle
 from seird.models.cities.parameters import CityParameters
-from seird.models.cities.state import People, Places, make_room, settle
-from seird.models.cities.travel import migration_rates
-from seird.models.protocol import Constant, Field, Layout, Model, Needs, Outcomes
+from seird.models.cities.setup.cities import describe_cities, size_key
+from seird.models.cities.setup.travel import migration_rates
+from seird.models.people import Outcomes
+from seird.models.protocol import Constant, Field, Layout, Model, Needs
 
 # At the peak, which is while the places are laid out anew or the travel changes.
 _BYTES_PER_PERSON = 64

@@ -18,7 +18,7 @@ from seird.config.schema import (
     read_number,
 )
 from seird.errors import ParameterError, describe
-from seird.models.protocol import Parameters
+from seird.models.parameters import Parameters
 
 MAX_CITIES = 10_000  # Travel is a full matrix.
 MAX_PEOPLE = 500_000_000  # Places in the cities are numbered with 32 bits.

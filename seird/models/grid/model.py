@@ -5,19 +5,20 @@ from collections.abc import Mapping
 import numpy as np
 
 from seird.errors import ParameterError, RunError, notice
-from seird.models.grid import state
-from seird.models.grid.bands import Bands
-from seird.models.grid.controls import Controls, with_own_p_transmit
-from seird.models.grid.dice import FLIGHT, RANDOM_MOVEMENT, UPDATE, Key
-from seird.models.grid.fields import Fields, describe_field
-from seird.models.grid.lattice import lattice_of
-from seird.models.grid.movement import Movement
-from seird.models.grid.odds import odds_of
+from seird.models.grid.engine import state
+from seird.models.grid.engine.bands import Bands
+from seird.models.grid.engine.dice import FLIGHT, RANDOM_MOVEMENT, UPDATE, Key
+from seird.models.grid.engine.fields import Fields, describe_field
+from seird.models.grid.engine.lattice import lattice_of
+from seird.models.grid.engine.movement import Movement
+from seird.models.grid.engine.state import HISTORY, KIND_BITS, MAX_CELLS, MAX_TIME, POPULATION, Grid
+from seird.models.grid.engine.update import cross_seams, replace_p_transmit, update_band
 from seird.models.grid.parameters import GridParameters
-from seird.models.grid.start import initial_grid, keeps_history
-from seird.models.grid.state import HISTORY, KIND_BITS, MAX_CELLS, MAX_TIME, POPULATION, Grid
-from seird.models.grid.update import cross_seams, replace_p_transmit, update_band
-from seird.models.protocol import Layout, Model, Needs, Outcomes
+from seird.models.grid.setup.controls import Controls, with_own_p_transmit
+from seird.models.grid.setup.dynamics import odds_of
+from seird.models.grid.setup.start import initial_grid, keeps_history
+from seird.models.people import Outcomes
+from seird.models.protocol import Layout, Model, Needs
 from seird.space import CellManager
 
 _RESOLUTION = "cell_manager.grid.resolution"

@@ -6,12 +6,10 @@ from pydantic import BeforeValidator, Field, PlainSerializer, field_validator, m
 
 from seird.config.schema import Block, Count, Probability, read_number
 from seird.errors import ParameterError
-from seird.models.protocol import Change, Parameters
+from seird.models.grid.engine.state import Kind
+from seird.models.parameters import Change, Parameters
 from seird.space import Cells, OnGrid, Selection
 
-Kind = Literal[
-    "empty", "susceptible", "exposed", "infected", "recovered", "deceased", "source", "inert"
-]
 FieldName = Literal["kind", "age", "cluster_id", "exposed_time", "immunity", "num_recoveries"]
 
 

@@ -6,15 +6,16 @@ from typing import Any
 import numpy as np
 
 from seird.errors import ParameterError, notice
-from seird.models.network.engine import BYTES_PER_NODE, Engine, check_initial
-from seird.models.network.graph_specs import Generator, estimated_size, origin
+from seird.models.network.engine.epidemic import BYTES_PER_NODE, Engine, check_initial
+from seird.models.network.engine.packing import Values, check_connectivity, mention_surprises
+from seird.models.network.engine.quantities import GRAPHS, QUANTITIES, TESTABLE
+from seird.models.network.engine.states import INFECTIOUS, KIND, KINDS, LABELS, ROUTES
+from seird.models.network.engine.world import LOG_EXPOSURES, LOG_NOTHING
 from seird.models.network.parameters import NetworkParameters
-from seird.models.network.population import Population
-from seird.models.network.quantities import GRAPHS, QUANTITIES, TESTABLE
-from seird.models.network.settings import Values, check_connectivity, mention_surprises
-from seird.models.network.states import INFECTIOUS, KIND, KINDS, LABELS, ROUTES
-from seird.models.network.world import LOG_EXPOSURES, LOG_NOTHING
-from seird.models.protocol import Column, Field, Layout, Model, Needs, Outcomes
+from seird.models.network.setup.graph_specs import Generator, estimated_size, origin
+from seird.models.network.setup.population import Population
+from seird.models.people import Outcomes
+from seird.models.protocol import Column, Field, Layout, Model, Needs
 
 BYTES_PER_EDGE = 8
 BYTES_PER_EDGE_WHILE_BUILDING = 60

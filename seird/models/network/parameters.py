@@ -6,21 +6,20 @@ import pydantic
 from pydantic import BeforeValidator, ValidationInfo, field_validator, model_validator
 
 from seird.config.schema import Count, Name
-from seird.errors import ParameterError, describe
-from seird.models.network.checkpoints import as_changes, read_checkpoints, written_as
-from seird.models.network.graph_specs import read_graph_spec
-from seird.models.network.quantities import (
+from seird.errors import ParameterError, blamed_on, describe
+from seird.models.network.engine.quantities import (
     DYNAMICS,
     FIXED,
     GRAPHS,
     INITIAL,
     MODES,
     OPTIONAL,
-    blamed_on,
     read_mode,
 )
-from seird.models.network.value_specs import read_value_spec
-from seird.models.protocol import Change, Parameters
+from seird.models.network.setup.checkpoints import as_changes, read_checkpoints, written_as
+from seird.models.network.setup.graph_specs import read_graph_spec
+from seird.models.network.setup.value_specs import read_value_spec
+from seird.models.parameters import Change, Parameters
 
 
 def read_spec(name: str, spec: Any) -> Any:

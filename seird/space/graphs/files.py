@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from seird import machine
+import seird.machine as machine
 from seird.errors import ConfigError
 from seird.files.text import read_bytes, read_text
 from seird.space.graphs.convert import from_matrix, from_networkx

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import seird
-from seird.models.cities.cities import describe_cities
+from seird.models.cities.setup.cities import describe_cities
 from tests.models.cities.building import parameters
 
 TABLE = "name,population,beta_und,infected,x,y\nKöln,300,0.5,2,0,1\n007,100,0.25,,2.5,-1\n"

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from seird.models.cities import CitySIR
-from seird.models.cities.state import GAP, INFECTED
+from seird.models.cities.engine.state import GAP, INFECTED
 from tests.models.cities.building import build, history, parameters
 
 MODES = ["quota", "poisson"]

@@ -8,7 +8,8 @@ from scipy import sparse
 
 import seird
 from seird.errors import RunError
-from seird.models.grid import SEIRD, bands, state
+from seird.models.grid import SEIRD
+from seird.models.grid.engine import bands, state
 from tests.reference.grid_plain import neighbor_table
 from tests.reference.grid_setup import STILL, build, drawn, grid, merged, parameters, start
 

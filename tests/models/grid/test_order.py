@@ -9,8 +9,8 @@ import pytest
 from scipy import stats
 
 from seird.models.grid import SEIRD
-from seird.models.grid.dice import dice_for, priority
-from seird.models.grid.order import NUM_BUCKETS, sort_turns, turn_of
+from seird.models.grid.engine.dice import dice_for, priority
+from seird.models.grid.engine.order import NUM_BUCKETS, sort_turns, turn_of
 from tests.reference import grid_plain
 from tests.reference.grid_setup import CROWDED, STILL, build, drawn, grid
 from tests.reference.zscore import Z_LIMIT, z_between

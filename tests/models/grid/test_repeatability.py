@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from seird.models.grid import SEIRD, bands
+from seird.models.grid import SEIRD
+from seird.models.grid.engine import bands
 from tests.reference.grid_setup import CROWDED, build, grid, parameters, resolution
 
 BUSY = {

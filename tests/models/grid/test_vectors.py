@@ -6,10 +6,10 @@ import numba
 import pytest
 from llvmlite import binding as llvm
 
-from seird.models.grid.dice import dice_for, leading_bytes
-from seird.models.grid.lattice import look_around
-from seird.models.grid.scan import marked_cells
-from seird.models.grid.transitions import mark_changing
+from seird.models.grid.engine.dice import dice_for, leading_bytes
+from seird.models.grid.engine.lattice import look_around
+from seird.models.grid.engine.scan import marked_cells
+from seird.models.grid.engine.transitions import mark_changing
 from tests.reference.grid_setup import build
 
 

@@ -4,8 +4,8 @@ import numba
 import numpy as np
 import pytest
 
-from seird.models.network.queue import empty_queue, enqueue, first_node, first_time
-from seird.models.network.sum_tree import pick, set_weights
+from seird.models.network.engine.queue import empty_queue, enqueue, first_node, first_time
+from seird.models.network.engine.sum_tree import pick, set_weights
 
 
 @numba.njit

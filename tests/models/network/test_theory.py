@@ -5,7 +5,7 @@ import pytest
 from scipy.integrate import solve_ivp
 
 from seird.models.network import ExtSEIRS
-from seird.models.network.states import KINDS, LABELS, ROUTES
+from seird.models.network.engine.states import KINDS, LABELS, ROUTES
 from tests.models.network.building import build, count, counter, infections, parameters
 from tests.reference.network import PlainNetwork
 from tests.reference.network_figures import random_arguments

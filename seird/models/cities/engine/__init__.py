@@ -1,0 +1,1 @@
+"""The state, and the kernels that live a day. Nothing here reads a config."""

@@ -1,0 +1,1 @@
+"""From the config to cities and travel. Files are read here."""

@@ -1,0 +1,92 @@
+"""Bands of rows, small enough for a core's cache, and the threads that work through them."""
+
+import functools
+import itertools
+import os
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor, wait
+from typing import Any
+
+import numpy as np
+
+from seird.models.grid.engine.lattice import Lattice
+from seird.models.grid.engine.workspace import Workspace, queue_for, workspace_for
+
+BAND_CELLS = 250_000  # Less work than that is not worth waking a thread for.
+FLIGHT_COST = 3  # About how many times the work a cell is with flight.
+MIN_BAND_ROWS = 64  # Times the distance of the neighbourhood. Thinner bands put off too much.
+
+Band = tuple[int, int]  # The first cell, and the one after the last.
+
+
+@functools.cache
+def _pool(process: int, size: int) -> ThreadPoolExecutor:
+    """One per process, as threads do not survive a fork."""
+    return ThreadPoolExecutor(size, thread_name_prefix="seird-grid")
+
+
+def _work_through(
+    kernel: Callable[..., Any], workspace: Workspace, bands: Iterable[tuple], arguments: tuple
+) -> None:
+    for band in bands:
+        kernel(workspace, *band, *arguments)
+
+
+class Bands:
+    """A grid cut into bands. How it is cut changes no result."""
+
+    def __init__(self, lattice: Lattice, threads: int, with_flight: bool) -> None:
+        width, height, distance = lattice.width, lattice.height, lattice.distance
+        count = width * height // BAND_CELLS
+        if with_flight:
+            count = max(count, min(threads, FLIGHT_COST * width * height // BAND_CELLS))
+        count = min(count, height // (MIN_BAND_ROWS * max(distance, 1)))
+        self.threads = max(min(threads, count), 1)
+        count = max(count - count % self.threads, 1)
+        rows = [height * i // count for i in range(count + 1)]
+        middles = [(low + high) // 2 for low, high in itertools.pairwise(rows)]
+
+        self.all: list[Band] = list(itertools.pairwise(row * width for row in rows))
+        # The bands that have the seams between those in their middle.
+        self.staggered: list[Band] = list(itertools.pairwise(row * width for row in middles))
+        # The cells that may have a neighbour in another band.
+        seams = np.add.outer(rows if count > 1 else rows[:0], (-distance, distance))
+        self.seams = seams.clip(0, height).astype(np.int64) * width
+
+        longest = max(stop - start for start, stop in self.all + self.staggered)
+        self.workspaces = [workspace_for(lattice, longest) for _ in range(self.threads)]
+
+    def run(self, kernel: Callable[..., Any], bands: Iterable[tuple], *arguments: Any) -> None:
+        """Call `kernel(workspace, *band, *arguments)` for each band, on any free thread."""
+        own, *others = self.workspaces
+        if not others:
+            _work_through(kernel, own, bands, arguments)
+            return
+        remaining = iter(bands)
+        pool = _pool(os.getpid(), len(others))
+        helpers = [
+            pool.submit(_work_through, kernel, other, remaining, arguments) for other in others
+        ]
+        try:
+            _work_through(kernel, own, remaining, arguments)
+        finally:
+            # One that has not even begun, as its core is busy, is not worth waiting for.
+            helpers = [helper for helper in helpers if not helper.cancel()]
+            wait(helpers)
+        for helper in helpers:
+            helper.result()
+
+    def roomy(self, num_cells: int) -> Workspace:
+        """The first workspace, with a queue that takes more cells than a band has."""
+        own = self.workspaces[0]
+        if len(own.queue) <= 2 * num_cells:
+            own = self.workspaces[0] = own._replace(queue=queue_for(num_cells))
+        return own
+
+    def tally(self) -> np.ndarray:
+        """What all threads have counted, gathered in the first one's tally."""
+        total = self.workspaces[0].tally
+        for other in self.workspaces[1:]:
+            total += other.tally
+            other.tally[:] = 0
+        return total

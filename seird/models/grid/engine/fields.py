@@ -1,0 +1,76 @@
+"""The grid fields of the output, worked out from the state."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from seird.kernels.jit import fixed_kernel
+from seird.models.grid.engine.bands import Bands
+from seird.models.grid.engine.clusters import Clusters
+from seird.models.grid.engine.lattice import Lattice
+from seird.models.grid.engine.state import DECEASED, EXPOSED, IMMUNE, INFECTED, KINDS, LIVING, Grid
+from seird.models.grid.engine.transitions import kind_number
+from seird.models.grid.engine.workspace import Workspace
+from seird.models.protocol import Field
+
+HISTORY_FIELDS = ("age", "exposed_time", "num_recoveries")
+AGE, EXPOSED_TIME, NUM_RECOVERIES = range(3)
+
+
+def integers_up_to(largest: int) -> type[np.signedinteger]:
+    """Signed, so that a user's differences do not wrap either."""
+    return np.int16 if largest < 2**15 else np.int32
+
+
+def describe_field(name: str, num_cells: int, num_steps: int) -> Field:
+    dims = ("y", "x")
+    if name == "kind":
+        return Field(dims, np.int8, {"kinds": list(KINDS)})
+    if name == "immunity":
+        return Field(dims, np.bool_)
+    return Field(dims, integers_up_to(num_cells if name == "cluster_id" else num_steps))
+
+
+class Fields:
+    """Gives each field as a flat array. That of the clusters is used again."""
+
+    def __init__(self, lattice: Lattice, bands: Bands, cluster_kinds: Sequence[str]) -> None:
+        self._lattice, self._bands, self._cluster_kinds = lattice, bands, cluster_kinds
+        self._clusters: Clusters | None = None
+
+    def read(self, name: str, grid: Grid, time: int) -> np.ndarray:
+        if name == "immunity":
+            return grid.cells >= IMMUNE
+        if name == "cluster_id":
+            if self._clusters is None:
+                self._clusters = Clusters(self._lattice, self._bands, self._cluster_kinds)
+            return self._clusters.label(grid.cells)
+        if name == "kind":
+            out = np.empty(len(grid.cells), np.int8)
+            self._bands.run(_read_kinds, self._bands.all, grid.cells, out)
+            return out
+        values = np.empty(len(grid.cells), np.int32)
+        column = HISTORY_FIELDS.index(name)
+        self._bands.run(_read_history, self._bands.all, grid, column, time, values)
+        return values
+
+
+@fixed_kernel
+def _read_kinds(work: Workspace, start: int, stop: int, cells: np.ndarray, out: np.ndarray) -> None:
+    cells, out = cells[start:stop], out[start:stop]
+    for i in range(len(cells)):
+        out[i] = kind_number(cells[i])
+
+
+@fixed_kernel
+def _read_history(
+    work: Workspace, start: int, stop: int, grid: Grid, column: int, time: int, out: np.ndarray
+) -> None:
+    cells, history, out = grid.cells[start:stop], grid.history[start:stop], out[start:stop]
+    for i in range(len(cells)):
+        record, state = history[i], cells[i]
+        age = time - record.born
+        exposed_time = record.exposed_time + (time if state & (EXPOSED | INFECTED) else 0)
+        num_recoveries = record.num_recoveries
+        value = age if column == AGE else exposed_time if column == EXPOSED_TIME else num_recoveries
+        out[i] = value if state & (LIVING | DECEASED) else 0

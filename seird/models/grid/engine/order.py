@@ -1,0 +1,66 @@
+"""Sorting the cells that may move by their priority.
+
+A turn is one word: the upper half of the priority, then the number of the cell.
+"""
+
+import numpy as np
+from numba.cpython.unsafe.numbers import leading_zeros
+
+from seird.kernels.jit import rule
+from seird.models.grid.engine.dice import Dice, priority
+
+_CELL_BITS = np.uint64(2**32 - 1)
+MAX_DIGIT_BITS = 11
+NUM_BUCKETS = 2 << MAX_DIGIT_BITS
+
+
+@rule
+def turn_of(dice: Dice, cell: np.uint32) -> np.uint64:
+    return (priority(dice, cell) & ~_CELL_BITS) | np.uint64(cell)
+
+
+@rule
+def sort_turns(dice: Dice, turns: np.ndarray, room: np.ndarray, buckets: np.ndarray) -> None:
+    """Two passes of a radix sort leave so few out of place that an insertion sort costs little."""
+    digit_bits = min((69 - leading_zeros(len(turns))) // 2, MAX_DIGIT_BITS)
+    size = 1 << digit_bits
+    high_shift, low_shift = np.uint64(64 - digit_bits), np.uint64(64 - 2 * digit_bits)
+    digit = np.uint64(size - 1)
+    high, low = buckets[:size], buckets[size:]
+    for i in range(2 * size):
+        buckets[i] = 0
+    for turn in turns:
+        high[turn >> high_shift] += 1
+        low[(turn >> low_shift) & digit] += 1
+    _distribute(turns, room[: len(turns)], low[:size], low_shift)
+    _distribute(room[: len(turns)], turns, high, high_shift)
+    _insertion_sort(dice, turns)
+
+
+@rule
+def _distribute(turns: np.ndarray, into: np.ndarray, counts: np.ndarray, shift: np.uint64) -> None:
+    position = 0
+    for i in range(len(counts)):
+        counts[i], position = position, position + counts[i]
+    for turn in turns:
+        digit = (turn >> shift) & np.uint64(len(counts) - 1)
+        position_of_turn = counts[digit]
+        counts[digit] = position_of_turn + 1
+        into[position_of_turn] = turn
+
+
+@rule
+def _insertion_sort(dice: Dice, turns: np.ndarray) -> None:
+    for i in range(1, len(turns)):
+        turn, place = turns[i], i
+        while place > 0 and _precedes(dice, turn, turns[place - 1]):
+            turns[place], turns[place - 1] = turns[place - 1], turn
+            place -= 1
+
+
+@rule
+def _precedes(dice: Dice, turn: np.uint64, other: np.uint64) -> np.bool_:
+    if (turn ^ other) > _CELL_BITS:
+        return turn < other
+    # Going by the cells' numbers here would favour the lower rows, if ever so slightly.
+    return priority(dice, np.uint32(turn)) < priority(dice, np.uint32(other))

@@ -1,0 +1,76 @@
+"""What the kernels work on. Cells are numbered row by row, and their arrays are flat."""
+
+from typing import Literal, NamedTuple, get_args
+
+import numpy as np
+from numba.cpython.unsafe.numbers import leading_zeros
+
+from seird.kernels.jit import rule
+
+Kind = Literal[
+    "empty", "susceptible", "exposed", "infected", "recovered", "deceased", "source", "inert"
+]
+KINDS: tuple[str, ...] = get_args(Kind)
+LABELS = (
+    "empty_to_susceptible",
+    "living_to_empty",
+    "susceptible_to_exposed_contact",
+    "susceptible_to_exposed_random",
+    "susceptible_to_exposed_controlled",
+    "exposed_to_infected",
+    "infected_to_recovered",
+    "infected_to_deceased",
+    "recovered_to_susceptible",
+    "move_randomly",
+    "move_away_from_infected",
+)
+
+# A cell's state is a byte with a bit for each kind, so that a set of kinds is a mask.
+EMPTY = 0
+SUSCEPTIBLE, EXPOSED, INFECTED, RECOVERED, DECEASED, SOURCE, INERT, IMMUNE = (
+    1 << bit for bit in range(8)
+)
+KIND_BITS = IMMUNE - 1
+LIVING = SUSCEPTIBLE | EXPOSED | INFECTED | RECOVERED
+CONTAGIOUS = EXPOSED | INFECTED | SOURCE
+STATE_OF = {kind: (1 << number) >> 1 for number, kind in enumerate(KINDS)}
+
+# A tally holds the counters, in the order of their labels, and then the cells of each kind.
+(
+    BIRTHS,
+    VANISHINGS,
+    CONTACT_EXPOSURES,
+    RANDOM_EXPOSURES,
+    CONTROLLED_EXPOSURES,
+    ONSETS,
+    RECOVERIES,
+    DEATHS,
+    IMMUNITY_LOSSES,
+    RANDOM_MOVES,
+    FLIGHTS,
+    POPULATION,
+) = range(len(LABELS) + 1)
+TALLY_SIZE = POPULATION + len(KINDS)
+
+# Nothing here counts up at each step. An age is the time less `born`, and while an agent is
+# exposed or infected, `exposed_time` is stored less the time.
+HISTORY = np.dtype([("born", np.int32), ("exposed_time", np.int32), ("num_recoveries", np.int32)])
+MAX_TIME = MAX_CELLS = 2**31 - 1
+
+
+class Grid(NamedTuple):
+    cells: np.ndarray  # The state of each cell.
+    spare: np.ndarray  # As many bytes: the update writes the new states here, movement its marks.
+    history: np.ndarray  # Of length 0 if no field shows it.
+    p_transmit: np.ndarray  # Of length 1 while all agents have the same.
+
+
+@rule
+def is_any(state: np.uint8, kinds: int) -> bool:
+    # In bytes, a vector holds eight times as many cells as in numba's usual integers.
+    return np.uint8(state & kinds) != np.uint8(0)
+
+
+@rule
+def kind_number(state: np.uint8) -> int:
+    return 8 - leading_zeros(np.uint8(state & KIND_BITS))

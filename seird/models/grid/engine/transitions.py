@@ -1,0 +1,154 @@
+"""What a cell does in the update whatever its neighbours do: every rule but exposure by contact.
+
+The rules read `grid.cells` and write `grid.spare`. `now` is the time that the step ends at.
+"""
+
+import numpy as np
+
+from seird.kernels.jit import rule
+from seird.models.grid.engine.dice import Dice, byte_limit, draw, further_draw
+from seird.models.grid.engine.odds import Odds
+from seird.models.grid.engine.state import (
+    BIRTHS,
+    CONTAGIOUS,
+    DEATHS,
+    DECEASED,
+    EMPTY,
+    EXPOSED,
+    IMMUNE,
+    IMMUNITY_LOSSES,
+    INFECTED,
+    LIVING,
+    ONSETS,
+    POPULATION,
+    RANDOM_EXPOSURES,
+    RECOVERED,
+    RECOVERIES,
+    SOURCE,
+    SUSCEPTIBLE,
+    VANISHINGS,
+    Grid,
+    is_any,
+    kind_number,
+)
+
+# Purposes of further draws. Those of contacts are the numbers of cells, and lie below.
+REBIRTH, NEWBORN_IMMUNE, NEWBORN_TRANSMIT = range(2**31, 2**31 + 3)
+
+
+@rule
+def mark_changing(cells: np.ndarray, leading: np.ndarray, odds: Odds, marks: np.ndarray) -> None:
+    """Mark the cells whose draw may be low enough for a transition."""
+    birth, vanishing = byte_limit(odds.birth), byte_limit(odds.vanishing)
+    exposure, onset = byte_limit(odds.exposure), byte_limit(odds.onset)
+    death, immunity_loss = byte_limit(odds.death), byte_limit(odds.immunity_loss)
+    has_births = odds.birth > 0
+    for i in range(len(cells)):
+        state, byte = cells[i], leading[i]
+        marks[i] = (
+            (is_any(state, LIVING) & (byte <= vanishing))
+            | ((state == SUSCEPTIBLE) & (byte <= exposure))
+            | (is_any(state, EXPOSED) & (byte <= onset))
+            | (is_any(state, INFECTED) & (byte <= death))
+            | (is_any(state, RECOVERED) & (byte <= immunity_loss))
+            | (state == DECEASED)
+            | ((state == EMPTY) & (byte <= birth) & has_births)
+        )
+
+
+@rule
+def transition(
+    grid: Grid, odds: Odds, dice: Dice, now: int, cell: np.uint32, tally: np.ndarray
+) -> None:
+    state, chance = grid.cells[cell], draw(dice, cell)
+    if state & LIVING and chance < odds.vanishing:
+        vanish(grid, cell, tally)
+        if odds.synchronous and further_draw(dice, cell, REBIRTH) < odds.birth:
+            be_born(grid, odds, dice, now, cell, tally)
+    elif state & EXPOSED and chance < odds.onset:
+        fall_ill(grid, cell, tally)
+    elif state & INFECTED and chance < odds.recovery:
+        recover(grid, now, cell, tally)
+    elif state & INFECTED and chance < odds.death:
+        die(grid, now, cell, tally)
+    elif state & RECOVERED and chance < odds.immunity_loss:
+        lose_immunity(grid, cell, tally)
+    elif state == SUSCEPTIBLE and chance < odds.exposure:
+        expose(grid, now, cell)
+        tally[RANDOM_EXPOSURES] += 1
+    elif state == DECEASED:
+        grid.spare[cell] = EMPTY
+    elif state == EMPTY and chance < odds.birth:
+        be_born(grid, odds, dice, now, cell, tally)
+    tally[POPULATION + kind_number(state)] -= 1
+    tally[POPULATION + kind_number(grid.spare[cell])] += 1
+
+
+@rule
+def stays_contagious(state: np.uint8, odds: Odds, dice: Dice, cell: np.uint32) -> bool:
+    """Whether `transition` leaves a contagious cell so, even if it has not been there yet."""
+    bound = odds.death if state & INFECTED else odds.vanishing
+    return (state == SOURCE) | (draw(dice, cell) >= bound)
+
+
+@rule
+def vanish(grid: Grid, cell: np.uint32, tally: np.ndarray) -> None:
+    grid.spare[cell] = EMPTY
+    tally[VANISHINGS] += 1
+
+
+@rule
+def be_born(
+    grid: Grid, odds: Odds, dice: Dice, now: int, cell: np.uint32, tally: np.ndarray
+) -> None:
+    immune = further_draw(dice, cell, NEWBORN_IMMUNE) < odds.newborn_immune
+    grid.spare[cell] = SUSCEPTIBLE | (IMMUNE if immune else 0)
+    tally[BIRTHS] += 1
+    if len(grid.history):
+        history = grid.history[cell]
+        history.born, history.exposed_time, history.num_recoveries = now, 0, 0
+    # Neighbours still need the p_transmit of a contagious predecessor: see `replace_p_transmit`.
+    if len(grid.p_transmit) > 1 and not grid.cells[cell] & CONTAGIOUS:
+        grid.p_transmit[cell] = newborn_p_transmit(odds, dice, cell)
+
+
+@rule
+def newborn_p_transmit(odds: Odds, dice: Dice, cell: np.uint32) -> float:
+    low, high = odds.newborn_transmit_low, odds.newborn_transmit_high
+    return low + (high - low) * further_draw(dice, cell, NEWBORN_TRANSMIT)
+
+
+@rule
+def expose(grid: Grid, now: int, cell: np.uint32) -> None:
+    grid.spare[cell] = EXPOSED
+    if len(grid.history):
+        grid.history[cell].exposed_time -= now
+
+
+@rule
+def fall_ill(grid: Grid, cell: np.uint32, tally: np.ndarray) -> None:
+    grid.spare[cell] = INFECTED | (grid.cells[cell] & IMMUNE)
+    tally[ONSETS] += 1
+
+
+@rule
+def recover(grid: Grid, now: int, cell: np.uint32, tally: np.ndarray) -> None:
+    grid.spare[cell] = RECOVERED | IMMUNE
+    tally[RECOVERIES] += 1
+    if len(grid.history):
+        grid.history[cell].exposed_time += now
+        grid.history[cell].num_recoveries += 1
+
+
+@rule
+def die(grid: Grid, now: int, cell: np.uint32, tally: np.ndarray) -> None:
+    grid.spare[cell] = DECEASED
+    tally[DEATHS] += 1
+    if len(grid.history):
+        grid.history[cell].exposed_time += now
+
+
+@rule
+def lose_immunity(grid: Grid, cell: np.uint32, tally: np.ndarray) -> None:
+    grid.spare[cell] = SUSCEPTIBLE
+    tally[IMMUNITY_LOSSES] += 1

@@ -1,0 +1,189 @@
+"""The update, as if every cell took its turn by priority, without anybody waiting for a turn.
+
+Only exposure by contact depends on the order. It is settled by comparing the priorities of the
+two cells in contact: the one that comes later sees the other's new state.
+"""
+
+import numpy as np
+
+from seird.kernels.hints import int64, prefetch
+from seird.kernels.jit import fixed_kernel, rule
+from seird.models.grid.engine.dice import (
+    Dice,
+    Key,
+    dice_for,
+    draw,
+    further_draw,
+    leading_bytes,
+    priority,
+)
+from seird.models.grid.engine.lattice import Lattice, look_around, neighbor_offsets
+from seird.models.grid.engine.odds import Odds
+from seird.models.grid.engine.scan import CHUNK, marked_cells
+from seird.models.grid.engine.state import (
+    CONTACT_EXPOSURES,
+    CONTAGIOUS,
+    EXPOSED,
+    POPULATION,
+    SUSCEPTIBLE,
+    Grid,
+    kind_number,
+)
+from seird.models.grid.engine.transitions import (
+    expose,
+    mark_changing,
+    newborn_p_transmit,
+    stays_contagious,
+    transition,
+)
+from seird.models.grid.engine.workspace import Workspace
+
+
+@fixed_kernel
+def update_band(
+    work: Workspace, start: int, stop: int, grid: Grid, lattice: Lattice, odds: Odds, key: Key
+) -> None:
+    """Write the new states of a band to `grid.spare`. Chains of exposure end at its border."""
+    dice, now = dice_for(key), key[1] + 1
+    exposed = 0
+    for low in range(start, stop, CHUNK):
+        high = min(low + CHUNK, stop)
+        before, after, marks = grid.cells[low:high], grid.spare[low:high], work.marks
+        for i in range(len(before)):
+            after[i] = before[i]
+
+        mark_changing(before, leading_bytes(dice, low, high, work.random), odds, marks)
+        changing = marked_cells(marks, low, high, work.found)
+        prefetch_history(grid, changing)
+        for cell in changing:
+            transition(grid, odds, dice, now, cell, work.tally)
+            work.queue[exposed] = cell
+            exposed += newly_exposed(grid, cell)
+
+        look_around(lattice, grid.cells, low, high, marks)
+        for i in range(len(before)):
+            marks[i] &= CONTAGIOUS if (before[i] == SUSCEPTIBLE) & (after[i] == SUSCEPTIBLE) else 0
+        at_risk = marked_cells(marks, low, high, work.found)
+        prefetch_history(grid, at_risk)
+        for cell in at_risk:
+            if catches_it(grid, odds, dice, cell, neighbor_offsets(lattice, cell, work.offsets)):
+                expose_by_contact(grid, now, cell, work.tally)
+                work.queue[exposed] = cell
+                exposed += 1
+
+    if not odds.synchronous:
+        pass_it_on(work, exposed, start, stop, grid, lattice, odds, dice, now)
+
+
+@fixed_kernel
+def cross_seams(
+    work: Workspace, seams: np.ndarray, grid: Grid, lattice: Lattice, odds: Odds, key: Key
+) -> None:
+    """Carry on the chains of exposure that ended at the border of a band."""
+    dice, now = dice_for(key), key[1] + 1
+    for seam in range(len(seams)):
+        for low in range(seams[seam, 0], seams[seam, 1], CHUNK):
+            high = min(low + CHUNK, seams[seam, 1])
+            before, after = grid.cells[low:high], grid.spare[low:high]
+            for i in range(len(before)):
+                work.marks[i] = (before[i] == SUSCEPTIBLE) & (after[i] == EXPOSED)
+            found = marked_cells(work.marks, low, high, work.found)
+            for i in range(len(found)):
+                work.queue[i] = found[i]
+            pass_it_on(work, len(found), 0, len(grid.cells), grid, lattice, odds, dice, now)
+
+
+@fixed_kernel
+def replace_p_transmit(
+    work: Workspace, start: int, stop: int, grid: Grid, odds: Odds, key: Key
+) -> None:
+    """Give their own p_transmit to those born where a contagious agent vanished in this step."""
+    dice = dice_for(key)
+    for low in range(start, stop, CHUNK):
+        high = min(low + CHUNK, stop)
+        before, after = grid.cells[low:high], grid.spare[low:high]
+        for i in range(len(before)):
+            work.marks[i] = (before[i] & CONTAGIOUS != 0) & (after[i] & SUSCEPTIBLE != 0)
+        for cell in marked_cells(work.marks, low, high, work.found):
+            grid.p_transmit[cell] = newborn_p_transmit(odds, dice, cell)
+
+
+@rule
+def prefetch_history(grid: Grid, cells: np.ndarray) -> None:
+    if len(grid.history):
+        for cell in cells:
+            prefetch(grid.history, cell)
+
+
+@rule
+def newly_exposed(grid: Grid, cell: np.uint32) -> bool:
+    return (grid.cells[cell] == SUSCEPTIBLE) & (grid.spare[cell] == EXPOSED)
+
+
+@rule
+def still_susceptible(grid: Grid, cell: np.uint32) -> bool:
+    return (grid.cells[cell] == SUSCEPTIBLE) & (grid.spare[cell] == SUSCEPTIBLE)
+
+
+@rule
+def transmits(grid: Grid, odds: Odds, dice: Dice, carrier: np.uint32, cell: np.uint32) -> bool:
+    p_transmit = grid.p_transmit[carrier if len(grid.p_transmit) > 1 else np.uint32(0)]
+    return further_draw(dice, cell, int64(carrier)) < p_transmit * odds.contact
+
+
+@rule
+def catches_it(grid: Grid, odds: Odds, dice: Dice, cell: np.uint32, around: np.ndarray) -> bool:
+    """Whether a neighbour that began the step contagious, and still is, exposes a cell."""
+    if odds.synchronous and draw(dice, cell) < odds.vanishing:
+        return False  # This is a newborn, in the place of one who has vanished.
+    for offset in around:
+        neighbor = np.uint32(cell + offset)
+        state = grid.cells[neighbor]
+        if state & CONTAGIOUS:
+            yet_to_come = odds.synchronous | (priority(dice, cell) < priority(dice, neighbor))
+            contagious = yet_to_come | stays_contagious(state, odds, dice, neighbor)
+            if contagious and transmits(grid, odds, dice, neighbor, cell):
+                return True
+    return False
+
+
+@rule
+def pass_it_on(
+    work: Workspace,
+    waiting: int,
+    start: int,
+    stop: int,
+    grid: Grid,
+    lattice: Lattice,
+    odds: Odds,
+    dice: Dice,
+    now: int,
+) -> None:
+    """Let the newly exposed in the queue expose neighbours whose turn is later, and so on.
+
+    Depth first, so that the queue grows by one chain only. Its priorities rise, so it is short.
+    """
+    while waiting:
+        carrier = np.uint32(work.queue[waiting - 1])
+        for offset in neighbor_offsets(lattice, carrier, work.offsets):
+            cell = np.uint32(carrier + offset)
+            if (
+                start <= cell < stop
+                and still_susceptible(grid, cell)
+                and priority(dice, carrier) < priority(dice, cell)
+                and transmits(grid, odds, dice, carrier, cell)
+            ):
+                expose_by_contact(grid, now, cell, work.tally)
+                work.queue[waiting] = cell
+                waiting += 1
+                break
+        else:
+            waiting -= 1
+
+
+@rule
+def expose_by_contact(grid: Grid, now: int, cell: np.uint32, tally: np.ndarray) -> None:
+    expose(grid, now, cell)
+    tally[CONTACT_EXPOSURES] += 1
+    tally[POPULATION + kind_number(np.uint8(SUSCEPTIBLE))] -= 1
+    tally[POPULATION + kind_number(np.uint8(EXPOSED))] += 1

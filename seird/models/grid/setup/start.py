@@ -1,0 +1,37 @@
+"""The grid at time 0."""
+
+import numpy as np
+
+from seird.kernels.random import generator
+from seird.models.grid.engine.fields import HISTORY_FIELDS
+from seird.models.grid.engine.state import HISTORY, IMMUNE, INERT, SOURCE, SUSCEPTIBLE, Grid
+from seird.models.grid.parameters import GridParameters
+from seird.space import CellManager
+from seird.space.selection import each_with
+
+# Each has its own stream, so that a change to one leaves the others as they were.
+_AGENTS, _IMMUNITY, _TRANSMISSION, _INERT_CELLS, _SOURCES = range(5)
+
+
+def keeps_history(params: GridParameters) -> bool:
+    return any(name in HISTORY_FIELDS for name in params.fields)
+
+
+def initial_grid(params: GridParameters, manager: CellManager, seed: int) -> Grid:
+    start, shape = params.cell_manager.cell_params, manager.shape
+    cells = each_with(start.p_immune, shape, generator(seed, _IMMUNITY)).view(np.uint8)
+    cells *= IMMUNE
+    cells |= SUSCEPTIBLE
+    cells *= each_with(start.p_susceptible, shape, generator(seed, _AGENTS))
+    cells[manager.select(params.inert_cells, generator(seed, _INERT_CELLS))] = INERT
+    cells[manager.select(params.infection_source, generator(seed, _SOURCES))] = SOURCE
+
+    low, high = start.p_transmit.bounds
+    return Grid(
+        cells=cells.reshape(-1),
+        spare=np.zeros(manager.size, np.uint8),
+        history=np.zeros(manager.size if keeps_history(params) else 0, HISTORY),
+        p_transmit=generator(seed, _TRANSMISSION).uniform(
+            low, high, manager.size if low < high else 1
+        ),
+    )

@@ -1,0 +1,1 @@
+"""The state, and the kernels that run its events. Nothing here reads a config."""

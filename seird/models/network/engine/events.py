@@ -1,0 +1,286 @@
+"""The event loop. An event visits one node's neighbours, and no other part of the graph."""
+
+import math
+
+import numpy as np
+
+from seird.kernels.hints import int64
+from seird.kernels.jit import kernel, rule
+from seird.models.network.engine.clocks import rings_at, set_rate, wind
+from seird.models.network.engine.look_ahead import look_ahead
+from seird.models.network.engine.mixing import (
+    change_source,
+    global_infector,
+    mixing_rate,
+    pick_source,
+    weights,
+)
+from seird.models.network.engine.neighbours import local_infector, local_rate, spread
+from seird.models.network.engine.progression import (
+    count_traced,
+    is_birth,
+    is_traceable,
+    next_state,
+    progression_rate,
+    release_time,
+    requeue,
+    testing_rate,
+    trace,
+    vital_rate,
+)
+from seird.models.network.engine.queue import first_node, first_time
+from seird.models.network.engine.states import (
+    ABROAD,
+    BIRTH_COUNTER,
+    COUNTER,
+    DEATH_COUNTER,
+    FREE,
+    GLOBAL,
+    HARMLESS,
+    I_SYM,
+    ISOLATED,
+    KIND,
+    LOCAL,
+    OUTSIDE,
+    POSITIVE,
+    Q_S,
+    SILENT,
+    SOURCE,
+    F,
+    H,
+    S,
+)
+from seird.models.network.engine.sum_tree import pick, set_weights
+from seird.models.network.engine.world import (
+    BIRTH_OR_DEATH,
+    BY_HAND,
+    COURSE,
+    INFECTOR,
+    LOG_ALL,
+    LOG_EXPOSURES,
+    MIXING,
+    NO_ROUTE,
+    NOBODY,
+    TARGET,
+    TEST,
+    VITAL,
+    World,
+    draw,
+    kind_of,
+)
+
+Event = tuple[int, int, int, int, int]  # Node, new status, counter, route, infector.
+
+
+@rule
+def schedule(world: World, i: int) -> None:
+    """Set a node's clocks to the rates that its state and its parameters give."""
+    node, kind, now = world.nodes[i], kind_of(world, i), world.tally[0].time
+    node.deadline = math.inf
+    if FREE[kind] == S:
+        rate = local_rate(world, i)
+    else:
+        rate = progression_rate(world, i, kind)
+        if world.settings[0].timed:
+            node.deadline, rate = node.entered + 1 / rate, 0.0
+    set_rate(node.course, now, rate)
+    set_rate(node.test, now, testing_rate(world, i, kind))
+    set_rate(node.vital, now, vital_rate(world, i, kind))
+    node.release = release_time(world, i, kind)
+    requeue(world, i)
+
+
+@rule
+def schedule_mixing(world: World) -> None:
+    tally = world.tally[0]
+    set_rate(tally.mixing, tally.time, mixing_rate(world))
+
+
+@rule
+def enter_stage(world: World, i: int) -> None:
+    node = world.nodes[i]
+    node.entered = world.tally[0].time
+    node.stages += 1
+    wind(node.course, draw(world, i, COURSE, node.stages))
+
+
+@rule
+def tell_neighbours(world: World, i: int, before: int, after: int) -> None:
+    old, new = SOURCE[before & KIND], SOURCE[after & KIND]
+    if old != new:
+        change_source(world, i, old, new)
+        if max(old, new) > SILENT or world.settings[0].symptoms_matter:
+            for source, sign in ((new, 1), (old, -1)):
+                if source != HARMLESS:
+                    spread(world, i, source, sign)
+    if world.settings[0].tracing and is_traceable(before) != is_traceable(after):
+        trace(world, i, 1 if is_traceable(after) else -1)
+
+
+@rule
+def move(world: World, i: int, after: int) -> None:
+    """Give a node a new status, and bring every rate that depends on it up to date."""
+    tally, before = world.tally[0], world.status[i]
+    old, new = before & KIND, after & KIND
+    world.status[i] = after
+    tally.population[old] -= 1
+    tally.population[new] += 1
+    if FREE[old] != FREE[new]:
+        enter_stage(world, i)
+    if old < Q_S <= new:
+        world.nodes[i].isolated = tally.time
+    schedule(world, i)
+    tell_neighbours(world, i, before, after)
+    if FREE[old] == S or FREE[new] == S:
+        set_weights(world.shares, i, weights(world, i))
+    schedule_mixing(world)
+
+
+@rule
+def record(world: World, i: int, after: int, route: int, infector: int) -> None:
+    tally = world.tally[0]
+    if tally.logging == LOG_ALL or (tally.logging == LOG_EXPOSURES and route >= 0):
+        row = world.log[tally.logged]
+        row.time, row.node, row.before, row.after = tally.time, i, world.status[i], after
+        row.route, row.infector = route, infector
+        tally.logged += 1
+
+
+@rule
+def transition(world: World, i: int, new: int, mark: int) -> Event:
+    old = kind_of(world, i)
+    return i, (world.status[i] - old + new) | mark, COUNTER[old, new], NO_ROUTE, NOBODY
+
+
+@rule
+def exposure(world: World, i: int, route: int, source: int) -> Event:
+    infector = NOBODY
+    if len(world.infectious) and route != OUTSIDE:
+        uniform = draw(world, i, INFECTOR, world.nodes[i].stages)
+        if route == LOCAL:
+            infector = local_infector(world, i, uniform)
+        else:
+            infector = global_infector(world, source, uniform)
+    _, after, counter, _, _ = transition(world, i, kind_of(world, i) + 1, 0)
+    return i, after, counter, route, infector
+
+
+@rule
+def mixing_event(world: World) -> Event:
+    tally = world.tally[0]
+    tally.mixings += 1
+    source = pick_source(world, draw(world, NOBODY, INFECTOR, tally.mixings))
+    i = pick(world.shares, source, draw(world, NOBODY, TARGET, tally.mixings))
+    wind(tally.mixing, draw(world, NOBODY, MIXING, tally.mixings))
+    return exposure(world, i, OUTSIDE if source == ABROAD else GLOBAL, source)
+
+
+@rule
+def progression(world: World, i: int, kind: int) -> Event:
+    new = next_state(world, i, kind)
+    return transition(world, i, new, POSITIVE if kind == I_SYM and new == H else 0)
+
+
+@rule
+def positive_test(world: World, i: int, kind: int) -> Event:
+    node = world.nodes[i]
+    node.tests += 1
+    wind(node.test, draw(world, i, TEST, node.tests))
+    return transition(world, i, ISOLATED[kind], 0 if kind == S else POSITIVE)
+
+
+@rule
+def birth_or_death(world: World, i: int, kind: int) -> Event:
+    node = world.nodes[i]
+    node.lives += 1
+    birth = is_birth(world, i, draw(world, i, BIRTH_OR_DEATH, node.lives))
+    wind(node.vital, draw(world, i, VITAL, node.lives))
+    if birth:
+        enter_stage(world, i)
+        return i, int64(S), BIRTH_COUNTER[kind], NO_ROUTE, NOBODY
+    return i, world.status[i] - kind + F, DEATH_COUNTER[kind], NO_ROUTE, NOBODY
+
+
+@rule
+def node_event(world: World, i: int) -> Event:
+    """The event of whichever of the node's clocks has rung."""
+    node, kind, now = world.nodes[i], kind_of(world, i), world.tally[0].time
+    if rings_at(node.course) <= now or node.deadline <= now:
+        if FREE[kind] == S:
+            return exposure(world, i, LOCAL, HARMLESS)
+        return progression(world, i, kind)
+    if node.release <= now:
+        return transition(world, i, FREE[kind], 0)
+    if rings_at(node.test) <= now:
+        return positive_test(world, i, kind)
+    return birth_or_death(world, i, kind)
+
+
+@rule
+def next_time(world: World) -> float:
+    return min(first_time(world.queue), rings_at(world.tally[0].mixing))
+
+
+@kernel
+def run_events(world: World, until: float, most: int) -> float:
+    """Make at most `most` events, none later than `until`. Returns the time of the next one."""
+    tally = world.tally[0]
+    for _ in range(most):
+        time = next_time(world)
+        if time > until or time == math.inf:
+            break
+        tally.time = time
+        if time == first_time(world.queue):
+            i, after, counter, route, infector = node_event(world, first_node(world.queue))
+        else:
+            i, after, counter, route, infector = mixing_event(world)
+        tally.counts[counter] += 1
+        record(world, i, after, route, infector)
+        move(world, i, after)
+        look_ahead(world, i)
+    return next_time(world)
+
+
+@kernel
+def start(world: World) -> None:
+    """Wind every clock, for nodes that have their first states."""
+    tally = world.tally[0]
+    wind(tally.mixing, draw(world, NOBODY, MIXING, 0))
+    for i in range(len(world.status)):
+        node, kind = world.nodes[i], kind_of(world, i)
+        wind(node.course, draw(world, i, COURSE, 0))
+        wind(node.test, draw(world, i, TEST, 0))
+        wind(node.vital, draw(world, i, VITAL, 0))
+        tally.population[kind] += 1
+        change_source(world, i, HARMLESS, SOURCE[kind])
+
+
+@kernel
+def reschedule(world: World, nodes: np.ndarray) -> None:
+    """Take up new parameters or graphs for these nodes."""
+    for i in nodes:
+        world.nodes[i].traced = count_traced(world, i) if world.settings[0].tracing else 0
+        schedule(world, i)
+        set_weights(world.shares, i, weights(world, i))
+    schedule_mixing(world)
+
+
+@kernel
+def put_statuses(world: World, nodes: np.ndarray, statuses: np.ndarray) -> None:
+    """Change nodes by hand. No counter notes it."""
+    for at, i in enumerate(nodes):
+        record(world, i, statuses[at], BY_HAND, NOBODY)
+        move(world, i, int64(statuses[at]))
+
+
+@kernel
+def put_values(world: World, quantity: int, nodes: np.ndarray, values: np.ndarray) -> None:
+    """Change a per-node parameter, and the neighbours' rates. The nodes need `reschedule` next."""
+    for at, i in enumerate(nodes):
+        status, place = world.status[i], world.settings[0].start[quantity] + i
+        source = SOURCE[status & KIND]
+        for sign in (-1, 1):
+            world.status[i] = F if sign < 0 else status  # Harmless while its terms are taken back.
+            if source != HARMLESS:
+                spread(world, i, source, sign)
+            world.values[place] = values[at]

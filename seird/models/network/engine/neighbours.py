@@ -1,0 +1,190 @@
+"""Exposure by neighbours. Each susceptible node's clock runs at the sum of its edges' terms."""
+
+import numpy as np
+
+from seird.kernels.hints import either, int64, prefetch
+from seird.kernels.jit import rule
+from seird.models.network.engine.clocks import rings_at, set_rate
+from seird.models.network.engine.quantities import slot
+from seird.models.network.engine.queue import enqueue, prefetch_entry
+from seird.models.network.engine.states import (
+    HARMLESS,
+    IN_ISOLATION,
+    Q_S,
+    SOURCE,
+    SYMPTOMATIC,
+    S,
+)
+from seird.models.network.engine.world import (
+    IN_G,
+    IN_G_Q,
+    INFECTED,
+    INFECTEE,
+    MAX,
+    MIN,
+    NO_MODE,
+    NOBODY,
+    PER_PAIR,
+    World,
+    kind_of,
+    neighbour,
+    value,
+)
+
+ALPHA, ALPHA_Q = slot("alpha"), slot("alpha_Q")
+GLOBAL_SHARE, OUTSIDE_SHARE = slot("p"), slot("o")
+BETA_LOCAL, BETA_ASYM_LOCAL = slot("beta_local"), slot("beta_asym_local")
+BETA_Q_LOCAL, DELTA, DELTA_Q = slot("beta_Q_local"), slot("delta"), slot("delta_Q")
+
+# Which node's row of the graph an edge is looked up in.
+ROW_OF_INFECTEE, ROW_OF_INFECTED = int64(0), int64(1)
+# A difference that is this small beside its operands has lost too many digits.
+CANCELLED = 1e-6
+# Two sums of the same terms, in another order, agree this well.
+SAME = 1e-9
+
+
+@rule
+def pair(mode: int, of_infected: float, of_infectee: float) -> float:
+    if mode == INFECTED:
+        return of_infected
+    if mode == INFECTEE:
+        return of_infectee
+    if mode == MIN:
+        return min(of_infected, of_infectee)
+    if mode == MAX:
+        return max(of_infected, of_infectee)
+    return (of_infected + of_infectee) / 2
+
+
+@rule
+def pairwise(world: World, quantity: int, mode: int, j: int, i: int, place: int) -> float:
+    """A quantity from j to i. A matrix has it at `place`, whatever the mode."""
+    settings = world.settings[0]
+    if settings.stride[quantity] == PER_PAIR:
+        return world.values[settings.start[quantity] + place]
+    if mode == NO_MODE:
+        return 1.0
+    return pair(mode, value(world, quantity, j), value(world, quantity, i))
+
+
+@rule
+def graph_between(source: int, target: int) -> int:
+    """If either of the two is isolated, they meet in G_Q."""
+    return IN_G_Q if source == IN_ISOLATION or target == Q_S else IN_G
+
+
+@rule
+def edge_term(world: World, graph: int, edge: int, row: int, source: int, j: int, i: int) -> float:
+    """What j, as a source of this sort, adds to i's rate of exposure."""
+    settings, weights = world.settings[0], world.graphs[graph].weights
+    if graph == IN_G_Q:
+        beta, delta = BETA_Q_LOCAL, DELTA_Q
+    else:
+        beta, delta = BETA_LOCAL if source == SYMPTOMATIC else BETA_ASYM_LOCAL, DELTA
+    return (
+        world.nodes[i].gain[graph]
+        * (weights[edge] if len(weights) else 1.0)
+        * pairwise(world, beta, settings.beta_mode, j, i, 2 * edge + row)
+        * pairwise(world, delta, settings.delta_mode, j, i, 2 * edge + row)
+    )
+
+
+@rule
+def sum_terms(world: World, i: int, enough: float) -> tuple[float, int, int]:
+    """Add up i's terms until they exceed `enough`: their sum, their number, the last one's node."""
+    total, count, last = 0.0, 0, NOBODY
+    target = kind_of(world, i)
+    for graph in range(2):
+        indptr, indices, _ = world.graphs[graph]
+        for edge in range(indptr[i], indptr[i + 1]):
+            j = neighbour(indices, edge)
+            source = SOURCE[kind_of(world, j)]
+            if source != HARMLESS and graph_between(source, target) == graph and total <= enough:
+                term = edge_term(world, graph, edge, ROW_OF_INFECTEE, source, j, i)
+                if term > 0:
+                    total, count, last = total + term, count + 1, j
+    return total, count, last
+
+
+@rule
+def degree(world: World, graph: int, i: int) -> float:
+    indptr, _, weights = world.graphs[graph]
+    if not len(weights):
+        return float(indptr[i + 1] - indptr[i])
+    total = 0.0
+    for edge in range(indptr[i], indptr[i + 1]):
+        total += weights[edge]
+    return total
+
+
+@rule
+def susceptibility(world: World, i: int) -> float:
+    return value(world, ALPHA if kind_of(world, i) == S else ALPHA_Q, i)
+
+
+@rule
+def local_rate(world: World, i: int) -> float:
+    """Work out a susceptible node's rate of exposure by neighbours from the start."""
+    node = world.nodes[i]
+    local = (1 - value(world, OUTSIDE_SHARE, i)) * (1 - value(world, GLOBAL_SHARE, i))
+    share = susceptibility(world, i) * local
+    for graph in range(2):
+        contacts = degree(world, graph, i)
+        node.gain[graph] = share / contacts if contacts > 0 else 0.0
+    rate, node.sources, _ = sum_terms(world, i, np.inf)
+    return node.course.rate if abs(rate - node.course.rate) <= SAME * rate else rate
+
+
+@rule
+def local_infector(world: World, i: int, uniform: float) -> int:
+    """A neighbour, in proportion to its term."""
+    return sum_terms(world, i, uniform * world.nodes[i].course.rate)[2]
+
+
+@rule
+def find_targets(world: World, j: int, graph: int, source: int) -> int:
+    """Put the edges along which j can expose somebody into `scratch`, and return how many."""
+    indptr, indices, _ = world.graphs[graph]
+    one = S if graph_between(source, S) == graph else Q_S
+    other = Q_S if graph == IN_G_Q else S
+    found = 0
+    for edge in range(indptr[j], indptr[j + 1]):
+        kind = kind_of(world, neighbour(indices, edge))
+        world.scratch[np.uint64(found)] = edge
+        found += (kind == one) | (kind == other)
+    return found
+
+
+@rule
+def spread(world: World, j: int, source: int, sign: int) -> None:
+    """Add j's terms to its neighbours' rates (sign 1), or take them back (sign -1).
+
+    `status` already says what j is afterwards, as a rate may have to be summed anew.
+    """
+    now, population = world.tally[0].time, world.tally[0].population
+    first, last = graph_between(source, S), graph_between(source, Q_S if population[Q_S] else S)
+    for graph in range(first, last + 1):
+        indices = world.graphs[graph].indices
+        found = find_targets(world, j, graph, source)
+        for at in range(found):
+            i = neighbour(indices, world.scratch[at])
+            prefetch(world.nodes, i)
+            prefetch_entry(world.queue, i)
+        for at in range(found):
+            edge = world.scratch[at]
+            i = neighbour(indices, edge)
+            term = edge_term(world, graph, edge, ROW_OF_INFECTED, source, j, i)
+            if term > 0:
+                shift_rate(world, i, now, sign, term)
+
+
+@rule
+def shift_rate(world: World, i: int, now: float, sign: int, term: float) -> None:
+    node = world.nodes[i]
+    node.sources += sign
+    rate = either(node.sources > 0, node.course.rate + sign * term, 0.0)
+    if (rate < CANCELLED * term) & (node.sources > 0):
+        rate = sum_terms(world, i, np.inf)[0]
+    set_rate(node.course, now, rate)
+    enqueue(world.queue, i, min(rings_at(node.course), node.other))

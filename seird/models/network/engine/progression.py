@@ -1,0 +1,123 @@
+"""All that happens to a node but exposure: its disease, tests, isolation, birth and death."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from seird.kernels.jit import rule
+from seird.models.network.engine.clocks import rings_at, set_rate
+from seird.models.network.engine.quantities import slot
+from seird.models.network.engine.queue import enqueue
+from seird.models.network.engine.states import FREE, I_ASYM, KIND, KINDS, POSITIVE, Q_S, F, R
+from seird.models.network.engine.world import FATE, IN_G, World, draw, kind_of, neighbour, value
+
+# state: the chance that decides, then the next state and its rate if spared, and if struck.
+_COURSES: dict[str, tuple[Any, ...]] = {
+    "E": (None, ("I_pre", "sigma")),
+    "I_pre": ("a", ("I_sym", "lamda"), ("I_asym", "lamda")),
+    "I_sym": ("h", ("R", "gamma"), ("H", "eta")),
+    "I_asym": (None, ("R", "gamma_asym")),
+    "H": ("f", ("R", "gamma_H"), ("F", "mu_H")),
+    "R": (None, ("S", "xi")),
+    "Q_E": (None, ("Q_pre", "sigma_Q")),
+    "Q_pre": ("a", ("Q_sym", "lamda_Q"), ("Q_asym", "lamda_Q")),
+    "Q_sym": ("h", ("Q_R", "gamma_Q_sym"), ("H", "eta_Q")),
+    "Q_asym": (None, ("Q_R", "gamma_Q_asym")),
+}
+NONE = -1
+
+
+def _tabulate() -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    chances = np.full(len(KINDS), NONE)
+    states, rates = np.full((2, len(KINDS), 2), NONE)
+    for name, (chance, *ways) in _COURSES.items():
+        kind = KINDS.index(name)
+        chances[kind] = slot(chance) if chance else NONE
+        states[kind] = [KINDS.index(state) for state, _ in ways]
+        rates[kind] = [slot(rate) for _, rate in ways]
+    return chances, states, rates
+
+
+CHANCE, NEXT_STATE, RATE = _tabulate()
+THETA, PHI, PSI = slot("theta_S"), slot("phi_S"), slot("psi_S")  # The other states' follow each.
+MU_0, NU, ISOLATION_TIME = slot("mu_0"), slot("nu"), slot("isolation_time")
+
+
+@rule
+def is_struck(world: World, i: int, kind: int) -> int:
+    """Whether i is asymptomatic, goes to hospital, or dies there. It draws each number once."""
+    chance = CHANCE[kind]
+    return int(chance != NONE and draw(world, i, FATE, FREE[kind]) < value(world, chance, i))
+
+
+@rule
+def next_state(world: World, i: int, kind: int) -> int:
+    return NEXT_STATE[kind, is_struck(world, i, kind)]
+
+
+@rule
+def progression_rate(world: World, i: int, kind: int) -> float:
+    rate = RATE[kind, is_struck(world, i, kind)]
+    return 0.0 if rate == NONE else value(world, rate, i)
+
+
+@rule
+def testing_rate(world: World, i: int, kind: int) -> float:
+    if kind > I_ASYM:
+        return 0.0
+    tracing = value(world, PHI + kind, i) * world.nodes[i].traced
+    return (value(world, THETA + kind, i) + tracing) * value(world, PSI + kind, i)
+
+
+@rule
+def vital_rate(world: World, i: int, kind: int) -> float:
+    return 0.0 if kind == F else value(world, MU_0, i) + value(world, NU, i)
+
+
+@rule
+def is_birth(world: World, i: int, uniform: float) -> bool:
+    return uniform < value(world, NU, i) / world.nodes[i].vital.rate
+
+
+@rule
+def release_time(world: World, i: int, kind: int) -> float:
+    return world.nodes[i].isolated + value(world, ISOLATION_TIME, i) if kind >= Q_S else math.inf
+
+
+@rule
+def requeue(world: World, i: int) -> None:
+    """A fixed time that a change of parameters has put into the past is now."""
+    node = world.nodes[i]
+    fixed = max(min(node.deadline, node.release), world.tally[0].time)
+    node.other = min(fixed, min(rings_at(node.test), rings_at(node.vital)))
+    enqueue(world.queue, i, min(rings_at(node.course), node.other))
+
+
+@rule
+def is_traceable(status: int) -> bool:
+    disease = FREE[status & KIND]
+    return (status & POSITIVE) != 0 and disease != R and disease != F
+
+
+@rule
+def count_traced(world: World, i: int) -> int:
+    indptr, indices, _ = world.graphs[IN_G]
+    count = 0
+    for edge in range(indptr[i], indptr[i + 1]):
+        count += is_traceable(world.status[indices[edge]])
+    return count
+
+
+@rule
+def trace(world: World, j: int, sign: int) -> None:
+    """Tell j's neighbours that they have one more positive contact, or one fewer."""
+    indptr, indices, _ = world.graphs[IN_G]
+    for edge in range(indptr[j], indptr[j + 1]):
+        i = neighbour(indices, edge)
+        node = world.nodes[i]
+        node.traced += sign
+        rate = testing_rate(world, i, kind_of(world, i))
+        if rate != node.test.rate:
+            set_rate(node.test, world.tally[0].time, rate)
+            requeue(world, i)

@@ -1,0 +1,103 @@
+"""Which node has the next event: a tournament tree with 16 children to a parent.
+
+Entry 0 is the root, the children of k are 16 k + 1 to 16 k + 16, and the nodes are the leaves.
+A parent holds the earliest time below it, so most changes end at the first parent, whose level
+is small enough to stay in the cache. Times are held as their bits: these have the same order, and
+their minimum compiles to vector instructions.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from seird.kernels.hints import int64, prefetch
+from seird.kernels.jit import rule
+from seird.models.network.engine.memory import aligned_zeros
+
+FANOUT = 16
+
+
+class Queue(NamedTuple):
+    times: np.ndarray
+    winners: np.ndarray  # For each parent, the node whose time it holds.
+
+
+def empty_queue(size: int) -> Queue:
+    parents = max(1, math.ceil((size - 1) / (FANOUT - 1)))
+    times = aligned_zeros(FANOUT * (parents + 1), float)[FANOUT - 1 :]  # Siblings share lines.
+    times[:] = math.inf
+    return Queue(times.view(np.int64), np.zeros(parents, np.int32))
+
+
+@rule
+def first_time(queue: Queue) -> float:
+    return int64(queue.times[0]).view(np.float64)
+
+
+@rule
+def first_node(queue: Queue) -> int:
+    return int64(queue.winners[0])
+
+
+@rule
+def _parent(at: int) -> int:
+    return int64(np.uint64(at - 1) // np.uint64(FANOUT))
+
+
+@rule
+def successor(queue: Queue, node: int) -> int:
+    """The first in the node's branch of the root, which is due within some `FANOUT` events."""
+    at = _parent(len(queue.winners) + node)
+    while at > FANOUT:
+        at = _parent(at)
+    return int64(queue.winners[at])
+
+
+@rule
+def prefetch_entry(queue: Queue, node: int) -> None:
+    """What most calls of `enqueue` touch."""
+    at = len(queue.winners) + node
+    prefetch(queue.times, at)
+    prefetch(queue.times, _parent(at))
+    prefetch(queue.winners, _parent(at))
+
+
+@rule
+def prefetch_path(queue: Queue, node: int) -> None:
+    """The lowest two groups of siblings, which are searched once the node's event is over."""
+    parent = _parent(len(queue.winners) + node)
+    for first in (FANOUT * parent + 1, FANOUT * _parent(max(parent, 1)) + 1):
+        prefetch(queue.times, first)
+        prefetch(queue.times, first + FANOUT // 2)
+    prefetch(queue.winners, parent)
+
+
+@rule
+def _earliest_child(queue: Queue, parent: int) -> tuple[int, int]:
+    times, winners = queue
+    start = FANOUT * parent + 1
+    prefetch(winners, min(start, len(winners) - 1))
+    earliest, child = int64(2**63 - 1), 0
+    for at in range(FANOUT):
+        earliest = min(earliest, times[np.uint64(start + at)])
+    for at in range(FANOUT):
+        child = max(child, at * (times[np.uint64(start + at)] == earliest))
+    child += start
+    return earliest, winners[np.uint64(child)] if child < len(winners) else child - len(winners)
+
+
+@rule
+def enqueue(queue: Queue, node: int, time: float) -> None:
+    """Set the time of a node's next event."""
+    times, winners = queue
+    at, earliest, winner = len(winners) + node, int64(np.float64(time).view(np.int64)), node
+    times[np.uint64(at)] = earliest
+    while at:
+        at = _parent(at)
+        held = times[np.uint64(at)]
+        if (earliest >= held) & (winners[np.uint64(at)] != node):
+            break
+        if earliest > held:
+            earliest, winner = _earliest_child(queue, at)
+        times[np.uint64(at)], winners[np.uint64(at)] = earliest, winner

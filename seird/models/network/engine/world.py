@@ -1,0 +1,137 @@
+"""The arrays that the kernels work on, and how a parameter is read from them."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from seird.kernels.hints import int64
+from seird.kernels.jit import rule
+from seird.kernels.random import bits, uniform
+from seird.models.network.engine.clocks import CLOCK
+from seird.models.network.engine.quantities import QUANTITIES
+from seird.models.network.engine.queue import Queue
+from seird.models.network.engine.states import KIND, KINDS, LABELS
+
+Record = Any  # One element of a structured array. A kernel holds it by reference.
+
+IN_G, IN_G_Q = 0, 1
+
+# Two cache lines. A neighbour's event touches only the first.
+NODE = np.dtype(
+    [
+        ("course", CLOCK),  # Exposure by a neighbour if susceptible, else progression.
+        ("gain", "f8", 2),  # What a neighbour's transmissibility is multiplied by, in each graph.
+        ("other", "f8"),  # The earliest event apart from `course`.
+        ("sources", "i4"),  # How many neighbours add to the rate of exposure.
+        ("traced", "i4"),
+        ("entered", "f8"),  # When it entered its disease state.
+        ("stages", "u4"),  # How many disease states it has entered.
+        ("tests", "u4"),
+        ("test", CLOCK),
+        ("vital", CLOCK),  # Background death and birth.
+        ("deadline", "f8"),  # Progression under `time_in_state`.
+        ("isolated", "f8"),  # When it entered isolation.
+        ("release", "f8"),
+        ("lives", "u4"),
+        ("place", "i4"),  # Its position in `World.infectious`.
+    ]
+)
+
+LOG_NOTHING, LOG_EXPOSURES, LOG_ALL = range(3)
+NO_ROUTE, BY_HAND = -1, -2
+LOG_ROW = np.dtype(
+    [
+        ("time", "f8"),
+        ("node", "i4"),
+        ("infector", "i4"),
+        ("before", "u1"),
+        ("after", "u1"),
+        ("route", "i1"),
+    ],
+    align=True,
+)
+
+TALLY = np.dtype(
+    [
+        ("time", "f8"),
+        ("key", "u8"),
+        ("mixing", CLOCK),  # The next exposure, of anyone, that no neighbour causes.
+        ("mixings", "i8"),
+        ("fetched", "i8"),  # For `look_ahead`.
+        ("logging", "i8"),
+        ("logged", "i8"),
+        ("num_infectious", "i8", 3),
+        ("population", "i8", len(KINDS)),
+        ("counts", "i8", len(LABELS)),
+    ]
+)
+
+# A parameter's stride in `World.values`. A pair takes two places at its edge in each of the
+# two rows: the value towards the row's node, then the value away from it.
+UNIFORM, PER_NODE, PER_PAIR = range(3)
+INFECTED, INFECTEE, MIN, MAX, MEAN, NO_MODE = range(6)
+SETTINGS = np.dtype(
+    [
+        ("start", "i8", len(QUANTITIES)),
+        ("stride", "i8", len(QUANTITIES)),
+        ("mean_beta", "f8", 3),  # Over all nodes, by source.
+        ("beta_mode", "i8"),
+        ("delta_mode", "i8"),
+        ("timed", "?"),
+        ("tracing", "?"),
+        ("symptoms_matter", "?"),  # Whether `beta_asym_local` differs from `beta_local`.
+    ],
+    align=True,
+)
+
+
+class Contacts(NamedTuple):
+    """A graph in compressed sparse rows. Without weights, every edge has the weight 1."""
+
+    indptr: np.ndarray
+    indices: np.ndarray
+    weights: np.ndarray
+
+
+class World(NamedTuple):
+    # The state.
+    status: np.ndarray
+    nodes: np.ndarray
+    queue: Queue
+    shares: np.ndarray  # A sum tree: how open each node is to each source, beyond its neighbours.
+    infectious: np.ndarray  # The nodes of each source; empty unless infectors are recorded.
+    tally: np.ndarray
+    log: np.ndarray
+    # The parameters.
+    settings: np.ndarray
+    values: np.ndarray
+    graphs: tuple[Contacts, Contacts]
+    scratch: np.ndarray  # As long as the largest neighbourhood.
+
+
+# What a random number is drawn for. Each node has its own stream, so two scenarios give it the
+# same waits and the same fate wherever they do not differ.
+COURSE, TEST, VITAL, BIRTH_OR_DEATH, FATE, INFECTOR, MIXING, TARGET = map(int64, range(8))
+NOBODY = int64(-1)
+
+
+@rule
+def draw(world: World, node: int, purpose: int, number: int) -> float:
+    return uniform(bits(world.tally[0].key, node), 8 * number + purpose)
+
+
+@rule
+def kind_of(world: World, node: int) -> int:
+    return world.status[node] & KIND
+
+
+@rule
+def neighbour(indices: np.ndarray, edge: int) -> int:
+    """The casts tell numba that no index is negative."""
+    return int64(np.uint32(indices[np.uint64(edge)]))
+
+
+@rule
+def value(world: World, quantity: int, node: int) -> float:
+    settings = world.settings[0]
+    return world.values[np.uint64(settings.start[quantity] + settings.stride[quantity] * node)]

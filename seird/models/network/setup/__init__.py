@@ -1,0 +1,1 @@
+"""From the config to nodes, graphs and values. Files are read here."""

@@ -1,0 +1,99 @@
+"""How a config gives a numeric parameter: a number, a list, a matrix, a file or a distribution."""
+
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from seird.config.schema import Block, InputFile, Name, Rate, read_number
+from seird.config.validation import validate
+from seird.errors import ParameterError, describe, suggest
+from seird.models.network.engine.quantities import LARGEST, PAIRWISE, check_range
+
+Bounded = Annotated[Rate, Field(le=LARGEST)]
+
+
+class FromFile(Block):
+    file: InputFile
+    column: Name | None = None  # Without one, the file is a matrix.
+
+
+class Gamma(Block):
+    distribution: Literal["gamma"]
+    mean: Bounded
+    cv: Annotated[Rate, Field(le=100)]  # The standard deviation over the mean.
+
+    def draw(self, random: np.random.Generator, size: int) -> np.ndarray:
+        if self.cv < 1e-100:
+            return np.full(size, self.mean)
+        return self.mean * (random.standard_gamma(self.cv**-2, size) * self.cv**2)
+
+
+class Uniform(Block):
+    distribution: Literal["uniform"]
+    low: Bounded
+    high: Bounded
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.high < self.low:
+            raise ParameterError("high", f"must be at least `low`, {self.low:g}")
+        return self
+
+    def draw(self, random: np.random.Generator, size: int) -> np.ndarray:
+        return random.uniform(self.low, self.high, size)
+
+
+Distribution = Gamma | Uniform
+ValueSpec = float | list[float] | list[list[float]] | FromFile | Distribution
+DISTRIBUTIONS: dict[str, type[Distribution]] = {"gamma": Gamma, "uniform": Uniform}
+
+
+def read_value_spec(name: str, spec: Any) -> ValueSpec:
+    if isinstance(spec, dict):
+        return _read_mapping(name, spec)
+    numbers = _read_list(name, spec) if isinstance(spec, list) else read_number(spec)
+    try:
+        check_range(name, np.array(numbers) if isinstance(spec, list) else numbers)
+    except ParameterError as error:
+        raise ValueError(error.problem) from None
+    return numbers
+
+
+def _read_mapping(name: str, spec: dict[str, Any]) -> ValueSpec:
+    if "file" in spec:
+        source = validate(FromFile, spec)
+        if source.column is None and name not in PAIRWISE:
+            raise ParameterError("column", "is missing: name the file's column with the values")
+        return source
+    if "distribution" not in spec:
+        raise ValueError("a mapping here needs `file` and `column`, or a `distribution`")
+    family = spec["distribution"]
+    if not isinstance(family, str) or family not in DISTRIBUTIONS:
+        problem = (
+            f"there is no distribution {describe(family)}. {suggest(str(family), DISTRIBUTIONS)}"
+        )
+        raise ParameterError("distribution", problem)
+    return validate(DISTRIBUTIONS[family], spec)
+
+
+def _read_list(name: str, items: list[Any]) -> Any:
+    if not items or not all(isinstance(item, list) for item in items):
+        return _read_numbers(items)
+    if all(len(row) == 1 for row in items):  # A column, as the Python class has them.
+        return _read_numbers([number for (number,) in items])
+    if name not in PAIRWISE:
+        raise ValueError(f"takes a value per node. Only {', '.join(PAIRWISE)} take a matrix")
+    if any(len(row) != len(items) for row in items):
+        raise ValueError(f"a matrix is square: each of its {len(items)} rows needs as many values")
+    return [_read_numbers(row, (index,)) for index, row in enumerate(items)]
+
+
+def _read_numbers(items: list[Any], at: tuple[int, ...] = ()) -> list[float]:
+    numbers = []
+    for index, item in enumerate(items):
+        try:
+            numbers.append(read_number(item))
+        except ValueError as error:
+            raise ParameterError((*at, index), str(error)) from None
+    return numbers

@@ -1,0 +1,149 @@
+"""A model's checked parameters, and the one way in which they change: by an overlay."""
+
+import functools
+from collections.abc import Callable, Mapping, Sequence
+from typing import Annotated, Any, ClassVar, NamedTuple, Self, TypeVar
+
+import pydantic
+from pydantic import Field as Constraint
+
+from seird.config.schema import Block, Count
+from seird.config.tree import Tree, lookup, merge
+from seird.config.validation import validate
+from seird.errors import Key, ParameterError, describe
+
+
+class Change(NamedTuple):
+    """New values for some parameters, nested as in the config, from `time` on."""
+
+    time: float
+    values: dict[str, Any]
+
+
+class Parameters(Block):
+    """A model's part of the config. `model_dump()` must validate to equal parameters again."""
+
+    # Dotted keys that cannot change during a run, with all that is under them.
+    fixed: ClassVar[tuple[str, ...]] = ()
+
+    # No key's type looks at another key, and `after` validators of the whole do all that spans
+    # keys. A change then needs to check only the keys that it touches.
+    independent_keys: ClassVar[bool] = False
+
+    compression: Annotated[Count, Constraint(le=9)] = 3
+
+    @classmethod
+    def replaces(cls, key: tuple[str, ...], old: dict[str, Any], new: dict[str, Any]) -> bool:
+        """Whether a mapping takes the place of an earlier one, where mappings otherwise merge."""
+        return False
+
+    @classmethod
+    def adapt_defaults(cls, defaults: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
+        """The defaults that go with what the user gave, which is unchecked. Edit neither."""
+        return defaults
+
+    @classmethod
+    def adapt_to_change(cls, current: dict[str, Any], values: dict[str, Any]) -> dict[str, Any]:
+        """The current values without those that a change displaces, as under another name."""
+        return current
+
+    def timed_changes(self) -> list[Change]:
+        """Changes that these parameters ask for at set times. They last."""
+        return []
+
+    def scaled_by(self, factors: Mapping[Key, float]) -> Self:
+        """With numbers, and lists of them, multiplied. Whole numbers are rounded.
+
+        A model extends this for values in other forms, such as a distribution. The result goes
+        to `check_change` and `change`, and is never dumped or overlaid.
+        """
+        tree = self.model_dump(include={str(key[0]) for key in factors})
+        layers = []
+        for key, factor in factors.items():
+            layer = _multiplied(lookup(tree, key), factor, key)
+            for part in reversed(key):
+                layer = {part: layer}
+            layers.append(layer)
+        return overlay(self, *layers)
+
+
+class Stages(NamedTuple):
+    """What a universe may go through, so that its model can say which keys have no effect."""
+
+    params: Sequence[Any]  # The first parameters, then all that they may change to.
+    num_steps: int
+    exposes: bool = False  # An intervention brings cases in.
+    vaccinates: bool = False
+
+    @property
+    def first(self) -> Any:
+        return self.params[0]
+
+    def ever(self, holds: Callable[[Any], Any]) -> bool:
+        return any(map(holds, self.params))
+
+
+P = TypeVar("P", bound=Parameters)
+
+
+def _multiplied(value: Any, factor: float, key: Key) -> Any:
+    if isinstance(value, list | tuple):
+        return [_multiplied(item, factor, key) for item in value]
+    if type(value) not in (int, float):
+        raise ParameterError(key, f"only numbers can be multiplied, and this is {describe(value)}")
+    return round(value * factor) if type(value) is int else value * factor
+
+
+def differing_keys(old: Parameters, new: Parameters) -> list[str]:
+    """The top-level keys whose values a change has touched. An overlay shares all others."""
+    before = vars(old)
+    return [
+        name
+        for name, value in vars(new).items()
+        if value is not before[name] and (type(value) is not float or value != before[name])
+    ]
+
+
+@functools.lru_cache(256)
+def _schema_of_keys(schema: type[Parameters], names: tuple[str, ...]) -> type[Block]:
+    fields: Any = {name: (f.annotation, f) for name in names for f in [schema.model_fields[name]]}
+    return pydantic.create_model("Overlay", __base__=Block, **fields)
+
+
+def _check_touched(params: P, before: Tree, after: Tree) -> P | None:
+    """`params` are what `before` reads as. None if it takes a check of the whole to tell."""
+    schema = type(params)
+    touched = {key: value for key, value in after.items() if value is not before.get(key, ...)}
+    known = touched.keys() <= schema.__pydantic_fields__.keys() and before.keys() <= after.keys()
+    if not (schema.independent_keys and known):
+        return None
+    try:
+        part = _schema_of_keys(schema, tuple(map(str, touched))).model_validate(touched)
+        result = params.model_copy(update=vars(part))
+        for validator in schema.__pydantic_decorators__.model_validators.values():
+            result = validator.func(result) if validator.info.mode == "after" else result
+    except ValueError:  # The check of the whole has the better words for it.
+        return None
+    return result
+
+
+def reread(params: P, before: Tree, after: Tree) -> P:
+    """The parameters of the tree `after`, given those of a tree with which it shares values."""
+    return _check_touched(params, before, after) or validate(type(params), after)
+
+
+def overlay(params: P, *layers: Tree) -> P:
+    """The parameters with values merged over them. What lies between two layers is not checked."""
+    schema = type(params)
+
+    def merged(tree: Tree) -> Tree:
+        for layer in layers:
+            tree = merge(schema.adapt_to_change(tree, layer), layer, schema.replaces)
+        return tree
+
+    if not layers:
+        return params
+    blocks = {key for layer in layers for key, value in layer.items() if isinstance(value, dict)}
+    before = vars(params) | params.model_dump(include=blocks) if blocks else vars(params)
+    quick = schema.independent_keys and _check_touched(params, before, merged(before))
+    return quick or validate(schema, merged(params.model_dump()))

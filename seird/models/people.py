@@ -1,0 +1,57 @@
+"""What a model tells of its people, so that the frame can speak of them in every model alike."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+
+@dataclass(frozen=True)
+class Outcomes:
+    """Which kinds and counters make up the indicators and the outcomes."""
+
+    prevalence: tuple[str, ...] = ()  # Kinds: the contagious.
+    infections: tuple[str, ...] = ()  # Counters that add up to the total of infections.
+    deaths: tuple[str, ...] = ()  # Counters that add up to the deaths.
+    # Further peaks, as head counts, by name: `{"peak_hospital": ("H",)}`.
+    peaks: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    living: tuple[str, ...] = ()  # Kinds: the living people. By default, all.
+    # Kinds whose infection is not over, so that totals may still rise. By default, the contagious.
+    infected: tuple[str, ...] = ()
+    imported: tuple[str, ...] = ()  # Counters among `infections` that no other person caused.
+    hospital: tuple[str, ...] = ()  # Kinds.
+    admissions: tuple[str, ...] = ()  # Counters.
+    isolated: tuple[str, ...] = ()  # Kinds.
+
+    @property
+    def kinds_named(self) -> list[str]:
+        groups = (self.prevalence, self.living, self.infected, self.hospital, self.isolated)
+        return [kind for group in (*groups, *self.peaks.values()) for kind in group]
+
+    @property
+    def labels_named(self) -> list[str]:
+        return [*self.infections, *self.deaths, *self.imported, *self.admissions]
+
+
+class Vocabulary(NamedTuple):
+    """The names of a universe's kinds and counters, and what they mean."""
+
+    kinds: tuple[str, ...]
+    labels: tuple[str, ...]
+    outcomes: Outcomes
+
+
+class Census(NamedTuple):
+    """Who is simulated.
+
+    Everybody is in one stratum, numbered from 0. A group is a set of strata, so groups may overlap
+    and need not hold everybody.
+    """
+
+    people: float = math.nan  # The living at time 0. Where that is drawn, its mean.
+    size: float = math.nan  # What densities are shares of, such as cells.
+    place: str = ""  # Completes "5,000 people …": "in 8 cities".
+    facts: Mapping[str, str] = {}  # More lines for `seird check`: {"Contacts": "755, …"}.
+    num_strata: int = 1
+    groups: Mapping[str, tuple[int, ...]] = {}
+    age_bands: tuple[str, ...] = ()  # The groups that are ages, from the youngest up.
