@@ -11,6 +11,7 @@ from PIL import Image
 
 import seird
 import seird_plots
+from seird_plots.engine.catalog import bundled_paths
 from seird_plots.figures.cells import Cells
 from seird_plots.figures.lattice import Lattice
 from seird_plots.figures.scales import categories
@@ -18,7 +19,6 @@ from seird_plots.figures.scales import categories
 DOCS = Path(__file__).parent
 PICTURES = DOCS / "pictures"
 EXAMPLES = DOCS.parent / "cfg" / "examples"
-PLOT_CONFIGS = Path(seird_plots.__file__).parent / "cfg"
 WIDTH = 820
 
 
@@ -203,10 +203,10 @@ def as_gif(name, dpi, fps):
     return {"based_on": name, "file_ext": "gif", "animation": {"writer_kwargs": {"ffmpeg": writer}}}
 
 
-def entry(name, *files):
-    """The text of a plot config's entry, from the first of the files that has it."""
-    for file in files:
-        text = (PLOT_CONFIGS / file).read_text(encoding="utf-8")
+def entry(name, file, model):
+    """The text of a plot config's entry: the model's own, or else that of all models."""
+    for path in reversed(bundled_paths(file, model)):
+        text = path.read_text(encoding="utf-8")
         if found := re.search(rf"^{re.escape(name)}:.*\n(?: .*\n)*", text, re.MULTILINE):
             return found[0]
     raise KeyError(name)
@@ -214,9 +214,9 @@ def entry(name, *files):
 
 def config_of(name, model):
     """A default plot's entry. If that only names a base, the base's settings."""
-    text = entry(name, f"{model}_plots.yml", "plots.yml")
+    text = entry(name, "plots.yml", model)
     if alias := re.fullmatch(r"\S+:\s+\{?based_on: ([\w.]+)\}?\n", text):
-        base = entry(alias[1], f"{model}_base_plots.yml", "base_plots.yml")
+        base = entry(alias[1], "base_plots.yml", model)
         return name + base.removeprefix(alias[1])
     return text
 

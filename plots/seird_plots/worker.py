@@ -37,7 +37,7 @@ class Worker:
         self._process: subprocess.Popen[bytes] | None = None
 
     def ask(self, method: str, *args: Any) -> Any:
-        """Call a method of the `Session` over there."""
+        """Call a method of the `Plotter` over there."""
         message = (b"" if self._process else self._request) + pickle.dumps((method, args))
         process = self._process = self._process or _start()
         assert process.stdin and process.stdout
@@ -90,17 +90,17 @@ def serve() -> None:
     questions: SimpleQueue[Any] = SimpleQueue()
     threading.Thread(target=_listen, args=(questions,), daemon=True).start()
     gc.disable()  # The imports leave no garbage, and looking for it takes a third of their time.
-    from seird_plots.engine.session import Session
+    from seird_plots.engine.plotter import Plotter
 
     gc.freeze()
     gc.enable()
-    session = Session(pickle.loads(questions.get()))
+    plotter = Plotter(pickle.loads(questions.get()))
     while True:
         method, args = questions.get()
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", Notice)
             try:
-                answer = getattr(session, method)(*args)
+                answer = getattr(plotter, method)(*args)
             except ConfigError as error:
                 answer = ConfigError(str(error))
         notices = [str(note.message) for note in caught if note.category is Notice]

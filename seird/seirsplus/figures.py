@@ -73,7 +73,7 @@ def _choose(defaults: dict[str, str], options: dict[str, Any]) -> list[Choice]:
 
 
 def _draw(model: Any, ax: Any, defaults: dict[str, str], options: dict[str, Any]) -> Any:
-    from seird_plots.network_figure import Curve, draw
+    from seird_plots.models.network.seirsplus_figure import Curve, draw
 
     _check(options)
     shares = options.get("plot_percentages", True)

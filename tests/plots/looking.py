@@ -12,8 +12,11 @@ from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from PIL import Image
 
-from seird_plots.engine.session import Session
+from seird_plots.engine.catalog import PACKAGE
+from seird_plots.engine.plotter import Plotter
 from seird_plots.messages import Request
+
+MODELS = sorted(file.name.split("_")[0] for file in PACKAGE.glob("models/*/*_base_plots.yml"))
 
 
 class Drawing:
@@ -30,11 +33,11 @@ class Drawing:
             self.figures.append(figure)
             save(figure, *args, **kwargs)
 
-        session = Session(Request(copy.deepcopy(plots_cfg), Path(run), (name,)))
+        plotter = Plotter(Request(copy.deepcopy(plots_cfg), Path(run), (name,)))
         with mock.patch.object(Figure, "savefig", save_and_keep), warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            for job in session.plan():
-                verdict = (None, job.mistake) if job.mistake else session.draw(job, out, 1)
+            for job in plotter.plan():
+                verdict = (None, job.mistake) if job.mistake else plotter.draw(job, out, 1)
                 self.skipped, self.failed = self.skipped or verdict[0], self.failed or verdict[1]
         self.files = sorted(path for path in out.rglob("*") if path.is_file())
 

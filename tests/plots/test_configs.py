@@ -9,22 +9,21 @@ import pytest
 from numpy.testing import assert_allclose
 
 from seird import ConfigError
-from seird_plots.engine.catalog import BUNDLED, Catalog
-from seird_plots.engine.session import Session
-from seird_plots.engine.settings import checked_settings
+from seird_plots.engine.catalog import Catalog
+from seird_plots.engine.checks import checked_settings
+from seird_plots.engine.plotter import Plotter
 from seird_plots.messages import Request
-from tests.plots.looking import curves, frames, rgb
+from tests.plots.looking import MODELS, curves, frames, rgb
 
 ROOT = Path(__file__).parents[2]
 UTOPIA_STYLE = ROOT / "tests/data/plots/utopia_style.yml"
-MODELS = sorted(file.name.split("_")[0] for file in BUNDLED.glob("*_base_plots.yml"))
 BOMB = "_0: &a0 [1, 1]\n" + "".join(f"_{n + 1}: &a{n + 1} [*a{n}, *a{n}]\n" for n in range(60))
 
 
 def check(tmp_path, content):
     path = tmp_path / "mine.yml"
     path.write_bytes(content.encode() if isinstance(content, str) else content)
-    Session(Request(path)).check("SEIRD")
+    Plotter(Request(path)).check("SEIRD")
     return Catalog("SEIRD", path)
 
 
@@ -106,6 +105,17 @@ def test_bundled_plots_have_no_mistakes(model):
     catalog = Catalog(model, None)
     for name in catalog.choose(["*"]):
         assert callable(checked_settings(catalog, name)["plot_func"])
+
+
+def test_the_modules_of_release_1_0_0_keep_their_names():
+    config = {
+        "_modules": ["seird_plots.grid_operations", "seird_plots.network_operations"],
+        "a": {"module": "seird_plots.cities_graph", "plot_func": "city_graph"},
+        "b": {"module": "seird_plots.cities_prevalence", "plot_func": "city_prevalence"},
+    }
+    catalog = Catalog("CitySIR", config)
+    found = [checked_settings(catalog, name)["plot_func"].__name__ for name in "ab"]
+    assert found == ["city_graph", "city_prevalence"]
 
 
 def test_a_config_in_utopias_style_draws(draw, run):

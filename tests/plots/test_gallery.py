@@ -3,7 +3,8 @@
 import re
 from pathlib import Path
 
-from seird_plots.engine.catalog import BUNDLED, Catalog
+from seird_plots.engine.catalog import Catalog
+from tests.plots.looking import MODELS
 
 DOCS = Path(__file__).parents[2] / "docs"
 GALLERY = (DOCS / "gallery.md").read_text(encoding="utf-8")
@@ -11,8 +12,8 @@ GALLERY = (DOCS / "gallery.md").read_text(encoding="utf-8")
 
 def test_it_shows_every_default_plot():
     shown = set(re.findall("^### `(.*)`", GALLERY, re.MULTILINE))
-    for file in BUNDLED.glob("*_base_plots.yml"):
-        assert set(Catalog(file.name.split("_")[0], None).files) <= shown
+    for model in MODELS:
+        assert set(Catalog(model, None).files) <= shown
 
 
 def test_its_pictures_exist_and_are_small():

@@ -23,7 +23,15 @@ from seird import ConfigError
 from seird_plots.engine.failures import USER_MODULE_PREFIX, describe
 from seird_plots.engine.reading import PlotsFile, read_plots_file
 
-BUNDLED = Path(__file__).parents[1] / "cfg"
+PACKAGE = Path(__file__).parents[1]
+
+# Plot configs of release 1.0.0 name these modules.
+_MOVED = {
+    "seird_plots.cities_graph": "seird_plots.models.cities.graph",
+    "seird_plots.cities_prevalence": "seird_plots.models.cities.prevalence",
+    "seird_plots.grid_operations": "seird_plots.models.grid.operations",
+    "seird_plots.network_operations": "seird_plots.models.network.operations",
+}
 
 # One part of a plot's name: nothing that leaves the folder, hides a file, or that Windows refuses.
 _NAME_PART = re.compile(r"(?![. ])[^\x00-\x1f\\:*?\"<>|]{1,100}(?<![. ])")
@@ -116,7 +124,7 @@ def import_named(name: str, file: PlotsFile, *key: str) -> ModuleType:
     try:
         if name.endswith(".py"):
             return _import_file((file.folder / Path(as_file_name(name)).expanduser()).resolve())
-        return importlib.import_module(name, package="dantro.plot.funcs")
+        return importlib.import_module(_MOVED.get(name, name), package="dantro.plot.funcs")
     except (Exception, SystemExit) as error:
         raise file.error(f"cannot import {name}: {describe(error)}", *key) from None
 
@@ -133,10 +141,14 @@ def _import_file(path: Path) -> ModuleType:
 _read = functools.cache(read_plots_file)
 
 
-def _bundled(name: str, model: str) -> list[PlotsFile]:
+def bundled_paths(name: str, model: str) -> list[Path]:
     """The file for all models, then the model's own. A run's text never becomes a path."""
-    own = [path for path in BUNDLED.iterdir() if path.name == f"{model}_{name}"]
-    return [_read(path) for path in (BUNDLED / name, *own)]
+    own = [path for path in PACKAGE.glob("models/*/*.yml") if path.name == f"{model}_{name}"]
+    return [PACKAGE / "cfg" / name, *own]
+
+
+def _bundled(name: str, model: str) -> list[PlotsFile]:
+    return [_read(path) for path in bundled_paths(name, model)]
 
 
 def _entries(file: PlotsFile) -> dict[str, dict[str, Any]]:

@@ -10,8 +10,8 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
 from seird_plots.figures import panels
+from seird_plots.figures.labels import LEGEND_ROWS, headline, legend, literal
 from seird_plots.figures.spread import SEED, Spread, describe_spread, spread
-from seird_plots.figures.text import LEGEND_ROWS, headline, legend, literal
 from seird_plots.figures.timeline import Hue
 
 MAX_AUTO_CURVES = 8

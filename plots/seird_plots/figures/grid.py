@@ -13,9 +13,9 @@ from seird import ConfigError
 from seird_plots.figures import scales
 from seird_plots.figures.cells import Cells
 from seird_plots.figures.frames import blocks
+from seird_plots.figures.labels import literal
 from seird_plots.figures.lattice import Lattice
 from seird_plots.figures.panels import make_axes
-from seird_plots.figures.text import literal
 
 # In inches: the most that a grid takes, the room for its key, and that for its title.
 GRID_SIZE = (5.0, 4.8)

@@ -12,8 +12,8 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from seird import ConfigError
+from seird_plots.figures.labels import legend, literal
 from seird_plots.figures.panels import require_dims
-from seird_plots.figures.text import legend, literal
 
 
 @is_plot_func(use_dag=True, required_dag_tags=("counts",), supports_animation=True)

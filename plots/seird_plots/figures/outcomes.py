@@ -13,8 +13,8 @@ from matplotlib.colors import Normalize
 
 from seird import ConfigError
 from seird_plots.figures import panels
+from seird_plots.figures.labels import headline, literal
 from seird_plots.figures.spread import SEED, count_seeds, describe_spread, spread
-from seird_plots.figures.text import headline, literal
 
 MAX_ROWS = 6
 MAX_TICKS = 8

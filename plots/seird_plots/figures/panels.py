@@ -11,7 +11,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 
 from seird import ConfigError
-from seird_plots.figures.text import literal
+from seird_plots.figures.labels import literal
 
 MAX_PANELS = 25
 PANEL_INCHES = (2.9, 2.1)

@@ -11,8 +11,8 @@ from matplotlib.colors import Normalize
 
 from seird import ConfigError
 from seird_plots.figures import panels
+from seird_plots.figures.labels import headline, literal
 from seird_plots.figures.spread import SEED
-from seird_plots.figures.text import headline, literal
 
 MAX_SEEDS = 20
 

@@ -13,7 +13,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from seird import ConfigError
-from seird_plots.figures.text import literal
+from seird_plots.figures.labels import literal
 
 # With the level for no value, this fits a byte and leaves a GIF colours for its lettering.
 MAX_LEVELS = 160

@@ -14,8 +14,8 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from seird import Run
+from seird_plots.figures.labels import legend
 from seird_plots.figures.spread import SEED
-from seird_plots.figures.text import legend
 
 SHADES = ("#4c78a8", "#b279a2", "#e0a800", "#2a9d8f", "#e45756", "#79706e")
 OPACITY = 0.18

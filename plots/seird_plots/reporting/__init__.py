@@ -6,7 +6,7 @@ from pathlib import Path
 
 import seird
 from seird import ConfigError, RunError
-from seird_plots.reporting import pictures, results, settings
+from seird_plots.reporting import pictures, provenance, results
 
 MAX_BYTES = 10_000_000
 _SIGNATURE = '<meta name="generator" content="seird report">'
@@ -36,7 +36,7 @@ def report(run_folder: str | os.PathLike[str], out: str | os.PathLike[str] | Non
         "scope": results.scope(run),
         "comparison": results.comparison(run),
         "summary": results.summary(run),
-        "settings": settings.describe(run, source),
+        "settings": provenance.describe(run, source),
     }
 
     def render(shown: Sequence[pictures.Picture], left_out: Sequence[str]) -> bytes:

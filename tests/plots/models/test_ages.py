@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from seird import ConfigError
-from seird_plots.grid_operations import compute_age_distribution
+from seird_plots.models.grid.operations import compute_age_distribution
 from tests.plots.looking import frames, near, rgb
 
 

@@ -1,6 +1,5 @@
 """The figures of `seird.ExtSEIRSNetworkModel`, drawn straight from its series."""
 
-import contextlib
 import functools
 import itertools
 import warnings
@@ -14,7 +13,7 @@ import yaml
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
-from seird_plots.figures.text import literal
+from seird_plots.figures.labels import literal
 
 STACK = (
     *("F", "H", "Q_infected", "Q_sym", "Q_asym", "Q_pre", "Q_E", "I_sym", "I_asym", "I_pre", "E"),
@@ -32,7 +31,7 @@ class Curve(NamedTuple):
 
 @functools.cache
 def _default_colors() -> dict[str, str]:
-    config = Path(__file__).parent / "cfg" / "ExtSEIRS_base_plots.yml"
+    config = Path(__file__).parent / "ExtSEIRS_base_plots.yml"
     return yaml.safe_load(config.read_text(encoding="utf-8"))["_colors"]
 
 
@@ -108,11 +107,7 @@ def _legend_entry(label: Any) -> str | None:
 
 
 def _new_axes(figsize: tuple[float, float] | None, use_seaborn: bool) -> Axes:
-    with contextlib.ExitStack() as stack:
-        if use_seaborn:
-            import seaborn
-
-            stack.enter_context(seaborn.axes_style("ticks"))
+    with plt.style.context("seaborn-v0_8-ticks" if use_seaborn else {}):  # matplotlib has it.
         _, ax = plt.subplots(figsize=figsize, layout="constrained")
     ax.spines[["top", "right"]].set_visible(not use_seaborn)
     return ax

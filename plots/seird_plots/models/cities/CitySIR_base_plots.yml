@@ -30,14 +30,14 @@ city_curves:
 
 city_prevalence:
   based_on: .creator.universe
-  module: seird_plots.cities_prevalence
+  module: seird_plots.models.cities.prevalence
   plot_func: city_prevalence
   select: {population: population}
   x: time
 
 city_graph:
   based_on: .creator.universe
-  module: seird_plots.cities_graph
+  module: seird_plots.models.cities.graph
   plot_func: city_graph
   select: {population: population, rates: migration_rates}
   style: {figure.figsize: [8, 5.6]}

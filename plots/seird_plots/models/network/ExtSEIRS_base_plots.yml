@@ -1,6 +1,6 @@
 # Bases for plots of the network model.
 
-_modules: [seird_plots.network_operations]
+_modules: [seird_plots.models.network.operations]
 _optional: [group_population, kind]
 
 # An isolated state has a colder or paler colour than its free twin.

@@ -18,15 +18,15 @@ from paramspace.tools import recursive_collect
 import seird
 from seird import ConfigError, Run
 from seird_plots.engine.catalog import Catalog, as_file_name, suggest
+from seird_plots.engine.checks import checked_settings
 from seird_plots.engine.creators import Manager
 from seird_plots.engine.failures import describe, root_cause
-from seird_plots.engine.settings import checked_settings
 from seird_plots.engine.tree import NotWritten, Tree
 from seird_plots.messages import Job, Request, Verdict
 from seird_plots.movies.writer import Movie
 
 
-class Session:
+class Plotter:
     """One request. The run and the config are opened when first needed."""
 
     def __init__(self, request: Request) -> None:

@@ -11,7 +11,7 @@ import seird
 from seird.storage.reader import DataFile
 from tests.plots.looking import frames, near, picture, rgb
 
-UTOPIA = Path(__file__).parents[1] / "data" / "utopia"
+UTOPIA = Path(__file__).parents[2] / "data" / "utopia"
 NAMES = ["darkkhaki", "forestgreen", "darkorange", "firebrick"]
 NAMES += ["slategray", "black", "maroon", "moccasin"]
 COLORS = np.array([rgb(name) for name in NAMES])

@@ -1,6 +1,6 @@
 # Bases for plots of the grid model, under the names that they have in Utopia.
 
-_modules: [seird_plots.grid_operations]
+_modules: [seird_plots.models.grid.operations]
 _optional: [age, cluster_id, exposed_time, immunity, num_recoveries]
 
 _colors:

@@ -14,8 +14,8 @@ from matplotlib.lines import Line2D
 from matplotlib.transforms import Bbox
 
 from seird import ConfigError
+from seird_plots.figures.labels import literal
 from seird_plots.figures.panels import make_axes
-from seird_plots.figures.text import literal
 
 KINDS = ["susceptible", "infected", "recovered"]
 UNTOUCHED = "#f2f0e6"  # Pale, so that the first infected show.

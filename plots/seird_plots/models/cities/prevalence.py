@@ -7,8 +7,8 @@ import xarray as xr
 from dantro.plot import is_plot_func
 from matplotlib.ticker import PercentFormatter
 
+from seird_plots.figures.labels import literal
 from seird_plots.figures.panels import evenly, require_dims
-from seird_plots.figures.text import literal
 
 MAX_LABELS = 20
 

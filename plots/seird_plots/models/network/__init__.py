@@ -1,0 +1,1 @@
+"""The plots of the network model, `ExtSEIRS`."""
