@@ -3,26 +3,19 @@
 import io
 import itertools
 import re
-import unicodedata
 from collections.abc import Collection
-from pathlib import Path
 
 import numpy as np
 
 from seird.errors import ConfigError, notice
+from seird.files.document import Document
+from seird.files.names import fold
 from seird.files.rows import BLANKS, NO_DELIMITER, Rows
-from seird.files.text import read_utf8
 
 HEAD_ROWS = 30  # A header stands within these.
 _SAMPLE_LINES = 200
 _DELIMITERS = ("\t", ";", ",", "|")  # A comma may well be a decimal mark, so it comes late.
 _DECLARATION = re.compile(rb'\A"?sep=([\t;,|])"?[\t;,| ]*(?=\n)', re.IGNORECASE)
-_ODD_SPACES = {"\xa0": " ", "\u2009": " ", "\u202f": " ", "\u200b": ""}
-
-
-def fold(name: str) -> str:
-    """A column's name without what people vary: letter case, spaces, hyphens and underscores."""
-    return re.sub(r"[\s_-]", "", name).casefold()
 
 
 def count_known(cells: list[str], known: Collection[str]) -> int:
@@ -30,40 +23,43 @@ def count_known(cells: list[str], known: Collection[str]) -> int:
     return len({fold(cell) for cell in cells}.intersection(known))
 
 
-def read_rows(path: Path, known: Collection[str] = (), enough: int = 1) -> tuple[Rows, str]:
+def read_rows(document: Document, known: Collection[str] = (), enough: int = 1) -> tuple[Rows, str]:
     """A file's rows and its delimiter. A line with `enough` of the `known` names is a header."""
-    text = _tidy(read_utf8(path))
+    text, delimiter = _find_delimiter(document, known, enough)
+    key = len(text), delimiter  # The length tells whether the header was a comment.
+    if key not in document.parsed:
+        document.parsed[key] = _split(document, text, delimiter)
+    _mention_rows_in_comments(document, text, document.parsed[key], delimiter)
+    return document.parsed[key], delimiter
+
+
+def _find_delimiter(document: Document, known: Collection[str], enough: int) -> tuple[bytes, str]:
+    """Also the text, without the marks that declare the delimiter or hide the header."""
+    text = document.text
+    if document.sheet is not None:
+        return text, "\t"
     if declared := _DECLARATION.match(text):
         text, delimiters = text[declared.end() :], [declared[1].decode()]
     else:
         delimiters = [*_DELIMITERS, BLANKS]
-    if not _delimiter_of_header(text, delimiters, known, enough):
-        text = _uncomment_header(text, delimiters, known, enough)
-    delimiter = _delimiter_of_header(text, delimiters, known, enough) or (
+    if delimiter := _delimiter_of_header(text, delimiters, known, enough):
+        return text, delimiter
+    text = _uncomment_header(text, delimiters, known, enough)
+    return text, _delimiter_of_header(text, delimiters, known, enough) or (
         delimiters[0] if declared else _delimiter_of_body(_sample(text))
     )
+
+
+def _split(document: Document, text: bytes, delimiter: str) -> Rows:
     rows = Rows.split(text, delimiter)
     if rows.bad_quote:
         raise ConfigError(
-            f"{path}, line {rows.bad_quote}: a cell starts with a quote but does not end with "
+            f"{document.place(rows.bad_quote)}: a cell starts with a quote but does not end with "
             'one. Close it, and write a quote within a quoted cell twice: `"the ""Old"" Town"`'
         )
     if not len(rows):
-        raise ConfigError(f"{path} holds no rows")
-    _mention_rows_in_comments(path, text, rows, delimiter)
-    return _without_empty_columns(rows), delimiter
-
-
-def _tidy(text: bytes) -> bytes:
-    """Drop what is not part of the table, and make what looks the same be the same."""
-    if text.startswith(b"```"):  # Copied from a page of Markdown.
-        text = re.sub(rb"(?m)^```.*", b"", text)
-    if text.isascii():
-        return text
-    decoded = unicodedata.normalize("NFC", text.decode("utf-8"))
-    for odd, plain in _ODD_SPACES.items():
-        decoded = decoded.replace(odd, plain)
-    return decoded.encode("utf-8")
+        raise ConfigError(f"{document} holds no rows")
+    return _without_empty_columns(rows)
 
 
 def _sample(text: bytes, size: int = _SAMPLE_LINES) -> bytes:
@@ -127,14 +123,14 @@ def _uncomment_header(
     return text
 
 
-def _mention_rows_in_comments(path: Path, text: bytes, rows: Rows, delimiter: str) -> None:
+def _mention_rows_in_comments(document: Document, text: bytes, rows: Rows, delimiter: str) -> None:
     """`#1,500` may be a row that was switched off, or a label that starts with `#`."""
     for start in rows.comments[:_SAMPLE_LINES]:
         comment = re.compile(rb".([^\s#%].*)").match(text, start)
         if comment and list(Rows.split(comment[1], delimiter).widths) == [rows.widths[-1]]:
             line = text.count(b"\n", 0, start) + 1
             notice(
-                f"{path}, line {line}: lines that start with `{chr(text[start])}` are comments. "
+                f"{document.place(line)}: lines that start with `{chr(text[start])}` are comments. "
                 "If this one is data, put its first cell in quotes"
             )
             return

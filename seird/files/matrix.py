@@ -1,13 +1,13 @@
 """Tables of numbers, with or without names for their rows and columns."""
 
 from collections.abc import Sequence
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from seird.errors import ConfigError
 from seird.files.dialect import HEAD_ROWS, read_rows
+from seird.files.document import Document, Source, open_document
 from seird.files.numbers import is_number
 from seird.files.tables import Table, count_title_rows
 
@@ -16,17 +16,17 @@ class Matrix(NamedTuple):
     values: np.ndarray
     row_names: list[str] | None
     column_names: list[str] | None
-    lines: np.ndarray
+    lines: np.ndarray  # `open_document(source).place(line)` words one for a message.
 
 
-def read_matrix(path: str | Path, size: int, names: Sequence[str] = ()) -> Matrix:
+def read_matrix(source: Source | Document, size: int, names: Sequence[str] = ()) -> Matrix:
     """Read a matrix that should be `size` by `size`; checking that it is so is up to the caller.
 
     Numbers count as names beside a corner cell that is no number, or if they are the expected
     `names`, or if they count the rows.
     """
-    path = Path(path)
-    rows, delimiter = read_rows(path)
+    document = open_document(source)
+    rows, delimiter = read_rows(document)
     head = rows.head(HEAD_ROWS)
     top = _count_title_rows(head, len(rows) - size, size)
     first, below = head[top], rows.select(slice(top + 1, None))
@@ -44,10 +44,10 @@ def read_matrix(path: str | Path, size: int, names: Sequence[str] = ()) -> Matri
     )
     # R leaves out the corner.
     header = [""] * (has_row_names and len(first) == width - 1) + first if has_header else []
-    table = Table(path, body, header, delimiter)
+    table = Table(document, body, header, delimiter)
     table.check_widths()
     if table.width == has_row_names:
-        raise ConfigError(f"{path} holds no numbers")
+        raise ConfigError(f"{document} holds no numbers")
     values = np.column_stack([table.numbers(at) for at in range(has_row_names, table.width)])
     return Matrix(
         values, starts if has_row_names else None, header[has_row_names:] or None, table.lines

@@ -1,7 +1,13 @@
-"""File names under a locale that cannot spell them. On disk they are taken to be UTF-8."""
+"""Names of columns, and of files under a locale that cannot spell them (on disk, UTF-8)."""
 
 import os
+import re
 from pathlib import Path
+
+
+def fold(name: str) -> str:
+    """A column's name without what people vary: letter case, spaces, hyphens and underscores."""
+    return re.sub(r"[\s_-]", "", name).casefold()
 
 
 def as_path(name: str | Path) -> Path:

@@ -11,7 +11,7 @@ BLANKS = " "  # As a delimiter: any run of spaces and tabs.
 NO_DELIMITER = "\n"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Rows:
     """The rows that are neither empty nor comments. Cells are known by their index."""
 

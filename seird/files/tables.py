@@ -2,12 +2,13 @@
 
 import functools
 from collections.abc import Iterable, Sequence
-from pathlib import Path
 
 import numpy as np
 
 from seird.errors import ConfigError, notice, suggest
-from seird.files.dialect import HEAD_ROWS, count_known, fold, read_rows
+from seird.files.dialect import HEAD_ROWS, count_known, read_rows
+from seird.files.document import Document, Source, open_document
+from seird.files.names import fold
 from seird.files.numbers import Notation, decimal_marks, is_number
 from seird.files.rows import BLANKS, Rows
 
@@ -18,8 +19,11 @@ _SAMPLE_CELLS = 20_000
 class Table:
     """The rows below the header, if there is one. A column is given by name or by position."""
 
-    def __init__(self, path: Path, rows: Rows, header: Sequence[str], delimiter: str) -> None:
-        self.path = path
+    def __init__(
+        self, document: Document, rows: Rows, header: Sequence[str], delimiter: str
+    ) -> None:
+        self.document = document
+        self.path = document.path
         self.header = tuple(header)
         self.width = len(header) or int(rows.widths.max(initial=0))
         self.lines = rows.lines
@@ -39,7 +43,7 @@ class Table:
         if len(found) > 1:
             first, second = (f"{at + 1} (`{self.header[at]}`)" for at in found[:2])
             raise ConfigError(
-                f"{self.path}: columns {first} and {second} both stand for `{names[0]}`. "
+                f"{self.document}: columns {first} and {second} both stand for `{names[0]}`. "
                 "Rename or remove one"
             )
         return found[0] if found else None
@@ -80,9 +84,13 @@ class Table:
                     raise self.error(index, str(problem), column) from None
         return numbers
 
+    def place(self, row: int) -> str:
+        """The file and the line of a row, or the file, the sheet and the row's number there."""
+        return self.document.place(self.lines[row])
+
     def error(self, row: int, problem: str, column: str | int | None = None) -> ConfigError:
         """An error to raise, which says where the row stands in the file."""
-        place = f"{self.path}, line {self.lines[row]}"
+        place = self.place(row)
         if column is not None:
             at = self._position(column)
             name = self.header[at] if at < len(self.header) else ""
@@ -95,7 +103,7 @@ class Table:
         if self.header:
             expected, other = len(self.header), "the header"
         else:
-            expected, other = int(widths[0]), f"line {self.lines[0]}"
+            expected, other = int(widths[0]), self.document.line(self.lines[0])
         may_end_early = self.header and self._delimiter != BLANKS
         wrong = np.flatnonzero(widths > expected if may_end_early else widths != expected)
         if len(wrong):
@@ -104,6 +112,8 @@ class Table:
                 ",": "Fill every cell, and put quotes around any that holds a comma, as in `0,5`",
                 BLANKS: "Fill every cell, and put quotes around any that holds a space",
             }.get(self._delimiter, "Give every row the same cells, with the same delimiter")
+            if self.document.sheet is not None:
+                remedy = "Give each column a name, or clear the cells beside the table"
             cells = "1 cell" if width == 1 else f"{width} cells"
             raise self.error(
                 wrong[0], f"this row has {cells}, but {other} has {expected}. {remedy}"
@@ -113,14 +123,14 @@ class Table:
         first: dict[str, str] = {}
         for name in names[:_SAMPLE_CELLS]:
             if (other := first.setdefault(name.casefold(), name)) != name:
-                notice(f"{self.path}: `{other}` and `{name}` count as different labels")
+                notice(f"{self.document}: `{other}` and `{name}` count as different labels")
                 return
 
     def _position(self, column: str | int) -> int:
         position = self.find(column) if isinstance(column, str) else column
         if position is None:
             hint = suggest(str(column), filter(None, self.header)) if self.header else ""
-            raise ConfigError(f"{self.path} has no column `{column}`. {hint}".rstrip())
+            raise ConfigError(f"{self.document} has no column `{column}`. {hint}".rstrip())
         return position
 
     def _cells(self, column: str | int) -> np.ndarray:
@@ -134,35 +144,44 @@ class Table:
         return Notation(decimal_marks(texts), semicolons=self._delimiter == ";")
 
 
-def read_table(path: str | Path, known: Iterable[str], *, needs_header: bool = True) -> Table:
+def read_table(
+    source: Source | Document, known: Iterable[str], *, needs_header: bool = True
+) -> Table:
     """Read a table whose header is found by the `known` column names, below any title.
 
     Where the header may be missing, it takes two known names to make one, or words above numbers.
     """
-    path, names = Path(path), list(known)
+    document, names = open_document(source), list(known)
     folded = {fold(name) for name in names}
     enough = 1 if needs_header else 2
-    rows, delimiter = read_rows(path, folded, enough)
+    rows, delimiter = read_rows(document, folded, enough)
     head = rows.head(HEAD_ROWS)
     merits = [(count_known(row, folded), len(row)) for row in head]
     at = merits.index(max(merits))
     if merits[at][0] >= enough:
         header = head[at]
-        _mention_rows_above(path, rows, head[:at], header)
+        _mention_rows_above(document, rows, head[:at], header)
     elif needs_header:
         at = max(range(len(head)), key=lambda index: (len(head[index]) > 1, -index))
         raise ConfigError(
-            f"{path}, line {rows.lines[at]}: expected a header with the column `{names[0]}`. "
+            f"{document.place(rows.lines[at])}: expected a header with the column `{names[0]}`. "
             + suggest(names[0], filter(None, head[at]))
         )
     else:
-        at, header = _guess_header(path, rows, head)
+        at, header = _guess_header(document, rows, head)
+    key = rows, at, bool(header)
+    if key not in document.parsed:
+        document.parsed[key] = _table_at(document, rows, at, header, delimiter)
+    return document.parsed[key]
+
+
+def _table_at(document: Document, rows: Rows, at: int, header: list[str], delimiter: str) -> Table:
     body = rows.select(slice(at + bool(header), None))
     if header and len(repeated := body.equal_to(header)):  # Files that were joined end to end.
         body = body.select(np.delete(np.arange(len(body)), repeated))
     if not len(body):
-        raise ConfigError(f"{path} holds no rows below its header")
-    table = Table(path, body, header, delimiter)
+        raise ConfigError(f"{document} holds no rows below its header")
+    table = Table(document, body, header, delimiter)
     table.check_widths()
     return table
 
@@ -173,20 +192,23 @@ def count_title_rows(head: list[list[str]]) -> int:
     return next((index for index, count in enumerate(filled) if count > 1), 0)
 
 
-def _mention_rows_above(path: Path, rows: Rows, above: list[list[str]], header: list[str]) -> None:
+def _mention_rows_above(
+    document: Document, rows: Rows, above: list[list[str]], header: list[str]
+) -> None:
     if len(header) > 1 and any(len(row) == len(header) and all(row) for row in above):
-        notice(f"{path}: the lines above the header, line {rows.lines[len(above)]}, are skipped")
+        line = document.line(rows.lines[len(above)])
+        notice(f"{document}: the lines above the header, {line}, are skipped")
 
 
-def _guess_header(path: Path, rows: Rows, head: list[list[str]]) -> tuple[int, list[str]]:
+def _guess_header(document: Document, rows: Rows, head: list[list[str]]) -> tuple[int, list[str]]:
     """Where the table starts, and its first row if that has words above a column of numbers."""
     at = count_title_rows(head)
     if at:
-        notice(f"{path}: what stands above line {rows.lines[at]} is taken as a title")
+        notice(f"{document}: what stands above {document.line(rows.lines[at])} is taken as a title")
     first, *below = head[at:]
     columns = zip(*below, strict=False)
     like_data = any(is_number(cell) or any(cell in row for row in below) for cell in first)
     if like_data or not any(all(map(is_number, cells)) for cells in columns):
         return at, []
-    notice(f"{path}, line {rows.lines[at]}: `{', '.join(first[:5])}` is taken as the header")
+    notice(f"{document.place(rows.lines[at])}: `{', '.join(first[:5])}` is taken as the header")
     return at, first

@@ -32,17 +32,23 @@ _NOT_TEXT = {
 
 def read_text(path: str | Path, max_bytes: int = MAX_BYTES) -> str:
     """The text, with `\\n` for line ends. A file that unpacks beyond `max_bytes` is refused."""
-    return read_utf8(path, max_bytes).decode("utf-8")
+    return as_utf8(read_bytes(path, max_bytes), path).decode("utf-8")
 
 
-def read_utf8(path: str | Path, max_bytes: int = MAX_BYTES) -> bytes:
-    """The same text as UTF-8, which spares a large table a copy."""
-    content = read_bytes(path, max_bytes)
+def as_utf8(
+    content: bytes, path: str | Path, encoding: str | None = None, *, has_option: bool = False
+) -> bytes:
+    """The same text as UTF-8, which spares a large table a copy.
+
+    `has_option` says whether the user could have named the encoding.
+    """
     for start, what in _NOT_TEXT.items():
         if content.startswith(start):
             raise ConfigError(f"{path} is {what}")
-    if b"\0" in content or not content.isascii():
-        content = _decode(content, path).replace("\ufeff", "").encode("utf-8")
+    if encoding or b"\0" in content or not content.isascii():
+        remedy = "save the whole file as UTF-8" + ", or name its `encoding`" * has_option
+        text = _decode_as(encoding, content, path) if encoding else _decode(content, path, remedy)
+        content = text.replace("\ufeff", "").encode("utf-8")
     if b"\r" in content:
         # The first of these is what a second conversion to Windows line ends leaves.
         content = content.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
@@ -69,26 +75,55 @@ def read_bytes(path: str | Path, max_bytes: int = MAX_BYTES) -> bytes:
     return b"".join(blocks)
 
 
-def _decode(content: bytes, path: str | Path) -> str:
-    marked = next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
-    known = marked or _wide_encoding(content)
+def _decode_as(encoding: str, content: bytes, path: str | Path) -> str:
+    try:
+        text = content.decode(encoding)
+        text.encode("utf-8")
+    except UnicodeError as error:
+        line = _last_line(content[: getattr(error, "start", 0)].decode("latin-1"))
+        raise ConfigError(
+            f"{path}, line {line}: this is not {encoding}. Correct `encoding`, or remove it"
+        ) from None
+    evident = _marked_encoding(content) or _wide_encoding(content)
+    if not evident and not content.isascii() and _is_utf8(content):
+        evident = "utf-8"
+    if evident and text.lstrip("\ufeff") != content.decode(evident, "replace").lstrip("\ufeff"):
+        problem = f"{path} looks like {evident.upper()}, not {encoding}. Remove `encoding`"
+        if evident != "utf-8" or content.startswith(codecs.BOM_UTF8):
+            raise ConfigError(problem)
+        notice(f"{problem} if its names come out wrong")
+    if "\0" in text:
+        raise ConfigError(f"{path} is not a text file. Save it as plain text, in UTF-8")
+    return text
+
+
+def _is_utf8(content: bytes) -> bool:
+    return len(content.decode("utf-8", errors="ignore").encode("utf-8")) == len(content)
+
+
+def _marked_encoding(content: bytes) -> str | None:
+    return next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
+
+
+def _decode(content: bytes, path: str | Path, remedy: str) -> str:
+    known = _marked_encoding(content) or _wide_encoding(content)
     encoding = known or _narrow_encoding(content)
     try:
         text = content.decode(encoding)
     except UnicodeDecodeError as error:
         line = _last_line(content[: error.start].decode(encoding))
         raise ConfigError(
-            f"{path}, line {line}: the text is damaged here, or its encoding is mixed or unknown. "
-            "Save the whole file as UTF-8"
+            f"{path}, line {line}: the text is damaged here, or its encoding is mixed or unknown, "
+            f"so {remedy}"
         ) from None
     if "\0" in text:
         raise ConfigError(f"{path} is not a text file. Save it as plain text, in UTF-8")
     if encoding == "cp1252":
-        _check_western(text, path)
+        _check_western(text, path, remedy)
     return text
 
 
-def _check_western(text: str, path: str | Path) -> None:
+def _check_western(text: str, path: str | Path, remedy: str) -> None:
     """Any other code page decodes as Windows-1252 too, but to long runs of accented letters."""
     foreign = re.search(r"[^\0-\x7f\xa0]{4}", text)
     example = foreign or re.search(r"[^\0-\x7f]", text)
@@ -96,9 +131,9 @@ def _check_western(text: str, path: str | Path) -> None:
     start = example.start()
     place = f"{path}, line {_last_line(text[:start])}"
     if foreign:
-        raise ConfigError(f"{place}: this is neither UTF-8 nor Windows-1252. Save it as UTF-8")
+        raise ConfigError(f"{place}: this is neither UTF-8 nor Windows-1252, so {remedy}")
     if word := re.search(r"\w*[^\0-\x7f\xa0]\w*", text[max(0, start - 20) : start + 20]):
-        notice(f"{place}: read as Windows-1252. If `{word[0]}` is wrong, save the file as UTF-8")
+        notice(f"{place}: read as Windows-1252. If `{word[0]}` is wrong, {remedy}")
 
 
 def _last_line(text: str) -> int:
@@ -124,9 +159,8 @@ def _wide_encoding(content: bytes) -> str | None:
 
 def _narrow_encoding(content: bytes) -> str:
     """Windows-1252 only if nothing looks like UTF-8: a file that mixes them must not pass."""
-    readable = content.decode("utf-8", errors="ignore")
-    lost = len(content) - len(readable.encode("utf-8"))
-    if not lost:
+    if _is_utf8(content):
         return "utf-8"
+    readable = content.decode("utf-8", errors="ignore")
     # A capital with an accent before a dash or a quote is valid UTF-8 by chance; these are not.
     return "utf-8" if re.search("[\xa0-\u017f\u0370-\u04ff\u2010-\u20ac]", readable) else "cp1252"

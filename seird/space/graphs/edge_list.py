@@ -1,11 +1,11 @@
 """Edge lists: a row for each edge, with two nodes and perhaps a weight."""
 
 import ast
-from pathlib import Path
 
 import numpy as np
 
 from seird.errors import ConfigError, notice
+from seird.files.document import Source
 from seird.files.numbers import is_number
 from seird.files.tables import Table, read_table
 from seird.space.graphs.graph import Graph, read_labels
@@ -21,9 +21,10 @@ ENDS = (
 WEIGHT = ("weight", "weights")
 
 
-def read_edge_list(path: Path) -> Graph:
+def read_edge_list(source: Source) -> Graph:
     known = [name for names in (*ENDS, WEIGHT) for name in names]
-    table = read_table(path, known, needs_header=False)
+    table = read_table(source, known, needs_header=False)
+    path = table.path
     ends = _find_ends(table)
     codes, texts = table.labels(*ends)
     if not table.header:

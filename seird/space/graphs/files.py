@@ -11,17 +11,21 @@ from seird.errors import ConfigError
 from seird.files.text import read_bytes, read_text
 from seird.space.graphs.convert import from_matrix, from_networkx
 from seird.space.graphs.graph import MAX_NODES, Graph, read_labels
+from seird.space.graphs.graph_file import GraphFile
 
 BYTES_PER_NODE = 200  # A small file can claim any number of nodes without contacts.
 
 
-def read_graph(path: Path) -> Graph:
+def read_graph(source: Path | GraphFile) -> Graph:
     """Its nodes ascend if all labels are plain integers, else they are in order of appearance."""
+    path = source if isinstance(source, Path) else source.file
     suffix = Path(path.name.lower().removesuffix(".gz")).suffix
+    if isinstance(source, GraphFile) and (source.columns or source.repeats):
+        raise ConfigError(f"{path}: `columns` and `repeats` are not read yet")
     if suffix not in (".npz", ".graphml", ".gml"):
         from seird.space.graphs.edge_list import read_edge_list
 
-        return read_edge_list(path)
+        return read_edge_list(source)
     try:
         if suffix == ".npz":
             return from_matrix(read_sparse(path))

@@ -1,0 +1,51 @@
+"""The least of an .xlsx file."""
+
+import datetime
+import zipfile
+from xml.sax.saxutils import escape, quoteattr
+
+MAIN = 'xmlns="http://schemas.openxmlformats.org/spreadsheetml/2006/main"'
+LINKS = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
+PACKAGE = 'xmlns="http://schemas.openxmlformats.org/package/2006/relationships"'
+STYLES = f'<styleSheet {MAIN}><cellXfs><xf numFmtId="0"/><xf numFmtId="22"/></cellXfs></styleSheet>'
+
+
+def write_workbook(path, **sheets):
+    """Each sheet is a list of rows of text, numbers, datetimes and None."""
+    names = links = ""
+    with zipfile.ZipFile(path, "w") as book:
+        for number, (name, rows) in enumerate(sheets.items(), 1):
+            part = f"worksheets/sheet{number}.xml"
+            names += f'<sheet name={quoteattr(name)} sheetId="{number}" r:id="r{number}"/>'
+            links += f'<Relationship Id="r{number}" Type="{LINKS}/worksheet" Target="{part}"/>'
+            data = "".join(_row(at, row) for at, row in enumerate(rows, 1))
+            book.writestr(
+                f"xl/{part}", f"<worksheet {MAIN}><sheetData>{data}</sheetData></worksheet>"
+            )
+        main = f'<Relationship Id="r" Type="{LINKS}/officeDocument" Target="xl/workbook.xml"/>'
+        book.writestr("_rels/.rels", f"<Relationships {PACKAGE}>{main}</Relationships>")
+        book.writestr(
+            "xl/_rels/workbook.xml.rels", f"<Relationships {PACKAGE}>{links}</Relationships>"
+        )
+        book.writestr(
+            "xl/workbook.xml",
+            f'<workbook {MAIN} xmlns:r="{LINKS}"><sheets>{names}</sheets></workbook>',
+        )
+        book.writestr("xl/styles.xml", STYLES)
+    return path
+
+
+def _row(number, values):
+    cells = (_cell(f"{chr(ord('A') + at)}{number}", value) for at, value in enumerate(values))
+    return f'<row r="{number}">{"".join(cells)}</row>'
+
+
+def _cell(place, value):
+    if value is None:
+        return ""
+    if isinstance(value, str):
+        return f'<c r="{place}" t="inlineStr"><is><t>{escape(value)}</t></is></c>'
+    if isinstance(value, datetime.datetime):
+        days = (value - datetime.datetime(1899, 12, 30)) / datetime.timedelta(days=1)
+        return f'<c r="{place}" s="1"><v>{days}</v></c>'
+    return f'<c r="{place}"><v>{value}</v></c>'
