@@ -21,6 +21,7 @@ migration_rates: null   # A square matrix, or its CSV file: a row per origin, a 
 # --- The disease
 transmission: quota     # quota: as the Agents.jl example, where a low beta hardly slows the spread
                         # poisson: the textbook model. Use it to compare measures
+transmissibility: 1     # A factor on both rates below
 beta_und: null          # Contacts a day before detection, per city. null: drawn from 0.30 to 0.60
 beta_det: null          # The same after detection. null: a tenth of beta_und
 detection_time: 14      # Days from infection to detection

@@ -6,16 +6,19 @@ import numpy as np
 
 from seird.models.cities.engine.day import LABELS, Disease, World, live_day
 from seird.models.cities.engine.journeys import build_routes, empty_journeys, plan_journeys
-from seird.models.cities.engine.state import People, Places, make_room, settle
+from seird.models.cities.engine.state import DEAD, People, Places, make_room, settle
 from seird.models.cities.parameters import CityParameters
 from seird.models.cities.setup.cities import describe_cities, size_key
-from seird.models.cities.setup.travel import migration_rates
-from seird.models.people import Outcomes
+from seird.models.cities.setup.travel import leaving_chances, migration_rates
+from seird.models.people import Census, Outcomes
 from seird.models.protocol import Constant, Field, Layout, Model, Needs
 
 # At the peak, which is while the places are laid out anew or the travel changes.
 _BYTES_PER_PERSON = 64
 _BYTES_PER_PAIR = 56
+_SECONDS_PER_DAY = 3e-5
+_SECONDS_PER_PERSON_DAY = {"quota": 2e-8, "poisson": 6e-9}
+_SECONDS_TO_BUILD = 4e-8  # For each person, and for each pair of cities.
 
 
 class CitySIR(Model):
@@ -23,7 +26,10 @@ class CitySIR(Model):
     kinds = ("susceptible", "infected", "recovered", "dead")
     labels = LABELS
     outcomes = Outcomes(
-        prevalence=("infected",), infections=("infections", "reinfections"), deaths=("deaths",)
+        prevalence=("infected",),
+        infections=("infections", "reinfections"),
+        deaths=("deaths",),
+        living=("susceptible", "infected", "recovered"),
     )
 
     def __init__(self, params: CityParameters, seed: int, threads: int = 1) -> None:
@@ -42,10 +48,31 @@ class CitySIR(Model):
     @classmethod
     def needs(cls, params: CityParameters, num_steps: int) -> Needs:
         cities = describe_cities(params)
+        people, pairs = int(cities.sizes.sum()), len(cities) ** 2
+        day = _SECONDS_PER_DAY + _SECONDS_PER_PERSON_DAY[params.transmission] * people
         return Needs(
-            memory=_BYTES_PER_PERSON * int(cities.sizes.sum()) + _BYTES_PER_PAIR * len(cities) ** 2,
+            memory=_BYTES_PER_PERSON * people + _BYTES_PER_PAIR * pairs,
             disk_per_frame=8 * len(cls.kinds) * len(cities),
             key=size_key(params),
+            seconds=_SECONDS_TO_BUILD * (people + pairs) + num_steps * day,
+        )
+
+    @classmethod
+    def take_census(cls, params: CityParameters) -> Census:
+        cities = describe_cities(params)
+        people, count = int(cities.sizes.sum()), len(cities)
+        travellers = float(cities.sizes @ leaving_chances(params, cities))
+        share = np.format_float_positional(100 * travellers / people, 2, False, False, "-")
+        return Census(
+            people=people,
+            size=people,
+            place="in one city" if count == 1 else f"in {count:,} cities",
+            facts={
+                "Cities": f"{count:,}",
+                "Travel": f"{share}% of the people each day ({travellers:,.0f} travellers)",
+            },
+            num_strata=count,
+            groups={str(name): (city,) for city, name in enumerate(cities.names or range(count))},
         )
 
     @classmethod
@@ -69,6 +96,9 @@ class CitySIR(Model):
 
     def population(self) -> np.ndarray:
         return self._places.population.sum(axis=0)
+
+    def living_by_stratum(self) -> np.ndarray:
+        return self._places.population[:, :DEAD].sum(axis=1)
 
     def layout(self, num_steps: int) -> Layout:
         cities = self._cities
@@ -100,7 +130,7 @@ def _describe_disease(params: CityParameters) -> Disease:
     cities = describe_cities(params)
     return Disease(
         by_quota=params.transmission == "quota",
-        beta=np.column_stack([cities.beta_und, cities.beta_det]),
+        beta=params.transmissibility * np.column_stack([cities.beta_und, cities.beta_det]),
         infection_period=params.infection_period,
         detection_time=params.detection_time,
         death_rate=params.death_rate,

@@ -94,6 +94,7 @@ class CityParameters(Parameters):
         *("cities", "names", "C", "Ns", "Is", "x", "y"),
         *("population_seed", "transmission", "compression"),
     )
+    independent_keys = True
 
     cities: InputFile | None
     names: list[Name] | None  # Before the lists, so that their errors can name the city.
@@ -108,6 +109,7 @@ class CityParameters(Parameters):
     max_travel_rate: Rate | None
 
     transmission: Literal["quota", "poisson"]
+    transmissibility: Rate
     beta_und: Rates = Field(None, validation_alias=AliasChoices("beta_und", "β_und"))
     beta_det: Rates = Field(None, validation_alias=AliasChoices("beta_det", "β_det"))
     infection_period: PositiveCount = Field(le=MAX_DAYS)

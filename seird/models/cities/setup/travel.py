@@ -33,6 +33,11 @@ def migration_rates(params: CityParameters, cities: Cities) -> np.ndarray:
     return rates / rates.sum(axis=1, keepdims=True)
 
 
+def leaving_chances(params: CityParameters, cities: Cities) -> np.ndarray:
+    """By city, the chance of being in another one a day later."""
+    return 1 - migration_rates(params, cities).diagonal()
+
+
 def _from_sizes(params: CityParameters, cities: Cities) -> np.ndarray:
     """People tend to go from small cities to large ones."""
     sizes = cities.sizes
