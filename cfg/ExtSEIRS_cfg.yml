@@ -20,7 +20,8 @@ G_Q: null               # Who meets whom if either is isolated. null: G
 population_seed: 0      # Decides generated graphs and drawn values, which `seed` leaves alone
 
 # --- Exposure
-beta: 0.45              # Transmissibility
+transmissibility: 1.0   # One number: a factor on all exposure, local, global and from outside
+beta: 0.45              # How fast a case infects, per step
 beta_asym: null         # That of I_pre and I_asym, in the global term only. null: beta
 beta_local: null        # That between neighbours; also a matrix, row i from column j. null: beta
 beta_asym_local: null   # That of I_pre and I_asym between neighbours. null: beta_local

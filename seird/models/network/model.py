@@ -12,13 +12,20 @@ from seird.models.network.engine.quantities import GRAPHS, QUANTITIES, TESTABLE
 from seird.models.network.engine.states import INFECTIOUS, KIND, KINDS, LABELS, ROUTES
 from seird.models.network.engine.world import LOG_EXPOSURES, LOG_NOTHING
 from seird.models.network.parameters import NetworkParameters
-from seird.models.network.setup.graph_specs import Generator, estimated_size, origin
+from seird.models.network.setup.graph_specs import (
+    Generator,
+    describe_contacts,
+    estimated_size,
+    origin,
+)
 from seird.models.network.setup.population import Population
-from seird.models.people import Outcomes
+from seird.models.network.setup.strata import stratify
+from seird.models.people import Census, Outcomes
 from seird.models.protocol import Column, Field, Layout, Model, Needs
 
 BYTES_PER_EDGE = 8
 BYTES_PER_EDGE_WHILE_BUILDING = 60
+SECONDS_PER_NODE, SECONDS_PER_EDGE, SECONDS_PER_STEP = 1e-6, 2e-7, 5e-6
 MOST_ROUNDS = 1e4  # How often in a step a node may pass through a loop of states.
 
 
@@ -33,6 +40,11 @@ class ExtSEIRS(Model):
         infections=("S_to_E", "Q_S_to_Q_E"),
         deaths=("H_to_F",),
         peaks={"peak_hospital": ("H",)},
+        living=tuple(kind for kind in KINDS if kind != "F"),
+        infected=("E", "Q_E", *INFECTIOUS, "H"),
+        hospital=("H",),
+        admissions=("I_sym_to_H", "Q_sym_to_H"),
+        isolated=tuple(kind for kind in KINDS if kind.startswith("Q_")),
     )
 
     def __init__(self, params: NetworkParameters, seed: int, threads: int = 1) -> None:
@@ -63,7 +75,21 @@ class ExtSEIRS(Model):
         largest = max(GRAPHS, key=lambda name: estimated_size(getattr(params, name)))
         key = f"{largest}.n" if isinstance(getattr(params, largest), Generator) else largest
         disk = nodes[0] * params.store_Xseries + 8 * len(KINDS) * len(params.node_groups or ())
-        return Needs(memory, disk, key)
+        seconds = SECONDS_PER_EDGE * sum(edges) + SECONDS_PER_NODE * max(nodes)
+        return Needs(memory, disk, key, seconds + SECONDS_PER_STEP * num_steps)
+
+    @classmethod
+    def take_census(cls, params: NetworkParameters) -> Census:
+        people = Population.of(params)
+        size, strata = len(people), stratify(people.groups(params), len(people))
+        return Census(
+            people=size - (params.initF or 0),
+            size=size,
+            place="on a contact network",
+            facts={"Contacts": describe_contacts(params.G, params.population_seed, size)},
+            num_strata=strata.number,
+            groups=strata.of_group,
+        )
 
     @classmethod
     def check(cls, params: NetworkParameters, num_steps: int) -> None:

@@ -3,9 +3,9 @@
 from typing import Annotated, Any, ClassVar
 
 import pydantic
-from pydantic import BeforeValidator, ValidationInfo, field_validator, model_validator
+from pydantic import BeforeValidator, ValidationInfo, model_validator
 
-from seird.config.schema import Count, Name
+from seird.config.schema import Count, Name, read_number
 from seird.errors import ParameterError, blamed_on, describe
 from seird.models.network.engine.quantities import (
     DYNAMICS,
@@ -21,11 +21,15 @@ from seird.models.network.setup.graph_specs import read_graph_spec
 from seird.models.network.setup.value_specs import read_value_spec
 from seird.models.parameters import Change, Parameters
 
+CHANGEABLE = (*DYNAMICS, "transmissibility")
+
 
 def read_spec(name: str, spec: Any) -> Any:
     """A parameter of the dynamics, in any of its forms."""
     if name in MODES:
         return read_mode(name, spec)
+    if name == "transmissibility":
+        return read_value_spec(name, read_number(spec))
     if spec is None and name in OPTIONAL:
         return None
     return read_graph_spec(spec) if name in GRAPHS else read_value_spec(name, spec)
@@ -35,6 +39,17 @@ def _read_field(spec: Any, info: ValidationInfo) -> Any:
     return read_spec(str(info.field_name), spec)
 
 
+def _read_checkpoints(checkpoints: Any) -> Any:
+    if checkpoints is None or checkpoints == {}:
+        return None
+    columns = read_checkpoints(checkpoints, CHANGEABLE)
+    for name, specs in columns.items():
+        for at, spec in enumerate(specs if name != "t" else ()):
+            with blamed_on(written_as(name, checkpoints), at):
+                specs[at] = read_spec(name, spec)
+    return columns
+
+
 def _read_label(label: Any) -> str:
     if isinstance(label, bool) or not isinstance(label, str | int | float):
         raise ValueError(f"needs a node's label, not {describe(label)}")
@@ -42,7 +57,7 @@ def _read_label(label: Any) -> str:
 
 
 _fields: dict[str, Any] = {
-    **dict.fromkeys(DYNAMICS, (Annotated[Any, BeforeValidator(_read_field)], ...)),
+    **dict.fromkeys(CHANGEABLE, (Annotated[Any, BeforeValidator(_read_field)], ...)),
     **dict.fromkeys(INITIAL, (Count | None, ...)),
 }
 _Tabulated: Any = pydantic.create_model("_Tabulated", __base__=Parameters, **_fields)
@@ -52,9 +67,10 @@ class NetworkParameters(_Tabulated):
     """The parameters of `quantities`, and these."""
 
     fixed: ClassVar[tuple[str, ...]] = FIXED
+    independent_keys: ClassVar[bool] = True
 
     population_seed: Count
-    checkpoints: dict[str, list[Any]] | None
+    checkpoints: Annotated[dict[str, list[Any]] | None, BeforeValidator(_read_checkpoints)]
     node_groups: dict[Name, list[Annotated[str, BeforeValidator(_read_label)]]] | None
     store_Xseries: bool
     store_infections: bool
@@ -73,18 +89,6 @@ class NetworkParameters(_Tabulated):
         if "Q" in values or ("G_Q" in values and "Q" in current):
             return {key: value for key, value in current.items() if key not in ("Q", "G_Q")}
         return current
-
-    @field_validator("checkpoints", mode="before")
-    @classmethod
-    def _read_checkpoints(cls, checkpoints: Any) -> Any:
-        if checkpoints is None or checkpoints == {}:
-            return None
-        columns = read_checkpoints(checkpoints)
-        for name, specs in columns.items():
-            for at, spec in enumerate(specs if name != "t" else ()):
-                with blamed_on(written_as(name, checkpoints), at):
-                    specs[at] = read_spec(name, spec)
-        return columns
 
     @classmethod
     def replaces(cls, key: tuple[str, ...], old: dict[str, Any], new: dict[str, Any]) -> bool:

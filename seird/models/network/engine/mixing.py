@@ -60,7 +60,7 @@ def rate_from(world: World, source: int) -> float:
     if source != ABROAD:
         living = max(len(world.status) - tally.population[F], 1)
         force *= tally.num_infectious[source] / living
-    return force * world.shares[ROOT, source]
+    return force * world.shares[ROOT, source] * settings.transmissibility
 
 
 @rule

@@ -87,6 +87,7 @@ def edge_term(world: World, graph: int, edge: int, row: int, source: int, j: int
         * (weights[edge] if len(weights) else 1.0)
         * pairwise(world, beta, settings.beta_mode, j, i, 2 * edge + row)
         * pairwise(world, delta, settings.delta_mode, j, i, 2 * edge + row)
+        * settings.transmissibility
     )
 
 

@@ -77,6 +77,7 @@ def pack(values: Values) -> tuple[np.ndarray, np.ndarray, tuple[Contacts, ...]]:
             size += len(chunks[-1])
         settings["start"][0, slot], settings["stride"][0, slot] = places[owner]
     settings["mean_beta"] = [np.mean(current(values, name)) for name in GLOBAL_BETAS]
+    settings["transmissibility"] = values.get("transmissibility", 1.0)
     settings["beta_mode"] = PAIRWISE_MODES.index(values["beta_pairwise_mode"])
     delta_mode = values["delta_pairwise_mode"]
     settings["delta_mode"] = PAIRWISE_MODES.index(delta_mode) if delta_mode else NO_MODE

@@ -75,6 +75,7 @@ SETTINGS = np.dtype(
         ("start", "i8", len(QUANTITIES)),
         ("stride", "i8", len(QUANTITIES)),
         ("mean_beta", "f8", 3),  # Over all nodes, by source.
+        ("transmissibility", "f8"),
         ("beta_mode", "i8"),
         ("delta_mode", "i8"),
         ("timed", "?"),

@@ -17,7 +17,7 @@ ALIASES = {
 }
 
 
-def read_checkpoints(checkpoints: Any) -> dict[str, list[Any]]:
+def read_checkpoints(checkpoints: Any, known: tuple[str, ...] = DYNAMICS) -> dict[str, list[Any]]:
     """The lists, under their parameters' own names. Keys of errors are relative to the mapping."""
     if not isinstance(checkpoints, Mapping) or "t" not in checkpoints:
         raise ParameterError((), "needs a mapping with the times as `t`, as in {t: [20], p: [0.1]}")
@@ -28,8 +28,8 @@ def read_checkpoints(checkpoints: Any) -> dict[str, list[Any]]:
             continue
         if name in FIXED:
             raise ParameterError((name,), "cannot change during a run")
-        if name not in DYNAMICS and name not in ALIASES:
-            hint = suggest(str(name), (*DYNAMICS, *ALIASES))
+        if name not in known and name not in ALIASES:
+            hint = suggest(str(name), (*known, *ALIASES))
             raise ParameterError((str(name),), f"unknown parameter. {hint}")
         if not _is_list(values) or len(values) != len(times):
             raise ParameterError((name,), f"needs a list of {len(times)} values, one for each time")

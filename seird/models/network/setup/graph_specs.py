@@ -74,7 +74,7 @@ class WattsStrogatz(Block):
         return self
 
     def num_edges(self) -> float:
-        return self.n * self.k / 2
+        return self.n * (self.k // 2)
 
     def build(self, seed: int) -> Graph:
         return generators.watts_strogatz(self.n, self.k, self.p, seed)
@@ -138,6 +138,19 @@ def estimated_size(spec: GraphSpec) -> tuple[float, float]:
     if isinstance(spec, list):
         return len(spec), len(spec) ** 2 / 2
     return (spec.n, spec.num_edges()) if isinstance(spec, Generator) else (0, 0)
+
+
+def describe_contacts(spec: GraphSpec, seed: int, size: int) -> str:
+    """Of a bound spec. A file is read, but nothing is generated."""
+    source = origin(spec)
+    if isinstance(source, Generator):
+        edges = source.num_edges()
+    else:
+        edges = len(build(Recipe(source, seed)).indices) / 2
+    about = "about " * isinstance(spec, Thinned | ErdosRenyi)
+    while isinstance(spec, Thinned):
+        edges, spec = edges * spec.keep, spec.of
+    return f"{about}{edges:,.0f}, mean degree {2 * edges / size:,.1f}"
 
 
 class Recipe:

@@ -68,7 +68,7 @@ class Population:
 
     def quantities(self, params: NetworkParameters) -> dict[str, Any]:
         """All parameters of the dynamics but the graphs, as the engine takes them."""
-        values = {name: getattr(params, name) for name in (*QUANTITIES, *MODES)}
+        values = {name: getattr(params, name) for name in (*QUANTITIES, *MODES, "transmissibility")}
         for name, spec in values.items():
             if isinstance(spec, list):
                 values[name] = fitted(name, np.array(spec), len(self))
