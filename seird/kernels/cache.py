@@ -3,6 +3,8 @@
 numba's own cache misses a change to a function inlined from another file, and trusts whatever
 it finds on disk. This one keeps numba's choice of folder and its serialisation, and replaces
 the files: each is named after the sources it was built from and carries a checksum.
+
+That takes private names of numba. Where one of them fails, kernels run uncached.
 """
 
 import contextlib
@@ -17,9 +19,6 @@ from pathlib import Path
 from typing import Any
 
 import numba
-from numba.core.caching import FunctionCache
-from numba.core.runtime import rtsys
-from numba.core.serialize import dumps
 
 PACKAGE = Path(__file__).parents[1]
 SHARED_FOLDERS = (PACKAGE / "kernels", PACKAGE / "space")
@@ -68,6 +67,8 @@ class _CheckedFiles:
         return None
 
     def save(self, key: Any, data: Any) -> None:
+        from numba.core.serialize import dumps
+
         path, content = self._path(key), dumps(data)
         draft = path.with_suffix(f".{os.getpid()}.tmp")
         # A cache that cannot be written only costs time.
@@ -79,26 +80,42 @@ class _CheckedFiles:
             draft.replace(path)
 
 
-class _Cache(FunctionCache):
-    def __init__(self, function: Callable[..., Any]) -> None:
-        super().__init__(function)
-        self._cache_file = _CheckedFiles(Path(self.cache_path), function)
+def _replace(owner: Any, name: str, value: Any) -> Any:
+    """Give the old value. It must exist: else numba would go on with files of its own."""
+    old = getattr(owner, name)
+    setattr(owner, name, value)
+    return old
 
-    def load_overload(self, signature: Any, context: Any) -> Any:
+
+def _checked_cache(function: Callable[..., Any]) -> Any:
+    from numba.core.caching import FunctionCache
+    from numba.core.runtime import rtsys
+
+    def load_overload(signature: Any, context: Any) -> Any:
         # numba would first import all that it can compile, which doubles a short run's time.
         rtsys.initialize(context)
-        return self._load_overload(signature, context)
+        return cache._load_overload(signature, context)
+
+    cache = FunctionCache(function)
+    _replace(cache, "_cache_file", _CheckedFiles(Path(cache.cache_path), function))
+    _replace(cache, "load_overload", load_overload)
+    return cache
 
 
 @contextlib.contextmanager
 def _one_compiler(folder: Path) -> Iterator[None]:
-    """Let one process compile while the others wait for its result."""
+    """Let one process compile while the others wait for its result.
+
+    Without `flock`, each compiles for itself. filelock would rather use a marker file, which a
+    killed process leaves behind for all others to wait on.
+    """
     import filelock
 
     global _compiling
+    path = folder / "compiler.lock"
     with contextlib.ExitStack() as stack:
-        with contextlib.suppress(OSError, NotImplementedError):
-            lock = filelock.FileLock(folder / "compiler.lock", timeout=LOCK_PATIENCE_SECONDS)
+        with contextlib.suppress(OSError):
+            lock = filelock.FileLock(path, timeout=LOCK_PATIENCE_SECONDS, fallback_to_soft=False)
             stack.enter_context(lock)
         _compiling = True
         try:
@@ -108,19 +125,23 @@ def _one_compiler(folder: Path) -> Iterator[None]:
 
 
 def cache_on_disk(dispatcher: Any) -> None:
-    """Attach the cache to a numba dispatcher, if there is any folder to keep it in."""
+    """Attach the cache to a numba dispatcher. Whatever fails in the cache only costs time."""
     try:
-        dispatcher._cache = _Cache(dispatcher.py_func)
-    except RuntimeError:
+        cache = _checked_cache(dispatcher.py_func)
+        folder, load_or_compile = Path(cache.cache_path), dispatcher.compile
+        no_cache = _replace(dispatcher, "_cache", cache)
+    except Exception:  # There is no folder to keep it in, or numba has changed.
         return
-    folder = Path(dispatcher._cache.cache_path)
-    load_or_compile = dispatcher.compile
 
     def compile_once(signature: Any) -> Any:
         with _turn:
-            with contextlib.suppress(_NotCached):
-                return load_or_compile(signature)
-            with _one_compiler(folder):
-                return load_or_compile(signature)
+            with contextlib.suppress(Exception):
+                with contextlib.suppress(_NotCached):
+                    return load_or_compile(signature)
+                with _one_compiler(folder):
+                    return load_or_compile(signature)
+            # A fault of the kernel itself shows again here.
+            dispatcher._cache = no_cache
+            return load_or_compile(signature)
 
     dispatcher.compile = compile_once

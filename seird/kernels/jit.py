@@ -9,6 +9,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 
 from seird.kernels.cache import cache_on_disk
 
@@ -17,11 +18,32 @@ F = TypeVar("F", bound=Callable[..., Any])
 _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
 
 
+def _with_records(value: Any) -> Any:
+    """numba reads the fields of a structured array's entry as attributes. Python needs a view."""
+    if isinstance(value, np.ndarray | np.void) and value.dtype.names:
+        return np.asarray(value).view(np.recarray)[()]
+    if hasattr(value, "_make"):
+        return value._make(map(_with_records, value))
+    return value
+
+
+def _interpreted(function: F) -> F:
+    """A kernel under `NUMBA_DISABLE_JIT=1`."""
+
+    @functools.wraps(function)
+    def call(*arguments: Any) -> Any:
+        with np.errstate(all="ignore"):  # Hashes overflow on purpose.
+            return function(*map(_with_records, arguments))
+
+    return cast(F, call)
+
+
 def kernel(function: F) -> F:
     """Compile a function that Python calls, and cache it. It takes all its arrays as arguments."""
+    if numba.config.DISABLE_JIT:
+        return _interpreted(function)
     dispatcher = numba.njit(**_OPTIONS)(function)
-    if not numba.config.DISABLE_JIT:
-        cache_on_disk(dispatcher)
+    cache_on_disk(dispatcher)
     return cast(F, dispatcher)
 
 
@@ -30,6 +52,8 @@ def fixed_kernel(function: F) -> F:
 
     Working out the types of a few named tuples takes as long as stepping a small grid.
     """
+    if numba.config.DISABLE_JIT:
+        return kernel(function)
     dispatcher: Any = kernel(function)
     compiled = None
 

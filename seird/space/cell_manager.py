@@ -2,19 +2,22 @@
 
 import functools
 import math
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 import numpy as np
 
 from seird.errors import ParameterError
 from seird.space.blocks import Cells, Space
 
-if TYPE_CHECKING:
-    from seird.space.selection import Selection
-
 HEXAGON_SIDE = math.sqrt(2 / (3 * math.sqrt(3)))  # Of a hexagon of area 1.
 _MAX_SIDE = 1e15
 _RESOLUTION = "cell_manager.grid.resolution"
+
+
+class Selector(Protocol):
+    """Something that picks cells, as a `Selection` does."""
+
+    def draw(self, grid: "CellManager", rng: np.random.Generator) -> np.ndarray: ...
 
 
 class CellManager:
@@ -118,7 +121,7 @@ class CellManager:
             return row % rows, column % columns
         return min(max(row, 0), rows - 1), min(max(column, 0), columns - 1)
 
-    def select(self, selection: "Selection", rng: np.random.Generator) -> np.ndarray:
+    def select(self, selection: Selector, rng: np.random.Generator) -> np.ndarray:
         """The cells that a selection names, as a mask. None, if it is not enabled."""
         return selection.draw(self, rng)
 

@@ -67,6 +67,11 @@ class Selection(Block):
             raise ParameterError("mode", f"`{self.mode}` needs `{'` and `'.join(missing)}` too")
         return self
 
+    @property
+    def keys_of_mode(self) -> tuple[str, ...]:
+        """The keys that count, beside `enabled` and `mode`."""
+        return _MODES[self.mode].keys + _MODES[self.mode].optional_keys
+
     def check(self, grid: CellManager) -> None:
         """Raise `ParameterError` if it cannot be drawn on this grid."""
         if self.enabled:
@@ -192,6 +197,7 @@ class _Mode(NamedTuple):
     keys: tuple[str, ...]
     draw: Callable[[Selection, CellManager, Generator], np.ndarray]
     check: Callable[[Selection, CellManager], None] = lambda block, grid: None
+    optional_keys: tuple[str, ...] = ()
 
 
 _MODES = {
@@ -199,7 +205,9 @@ _MODES = {
     "probability": _Mode(("probability",), _probability),
     "position": _Mode(("positions",), _position, _check_position),
     "boundary": _Mode(("boundary",), _boundary, _check_boundary),
-    "lanes": _Mode(("num_horizontal", "num_vertical"), _lanes, _check_lanes),
+    "lanes": _Mode(
+        ("num_horizontal", "num_vertical"), _lanes, _check_lanes, ("permeability", "gate_width")
+    ),
     "clustered_simple": _Mode(("p_seed", "p_attach", "num_passes"), _clustered_simple),
     "mask": _Mode(("file",), _mask, _check_mask),
 }
