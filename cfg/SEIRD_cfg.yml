@@ -35,6 +35,7 @@ cell_manager:
 
 p_exposed: 0.001              # a susceptible agent is exposed with no contact
 p_random_immunity: 0.         # a contact fails: it exposes with p_transmit * (1 - this)
+transmissibility: 1.          # a factor on that chance, which stops at 1
 p_infected: 0.2               # an exposed agent falls ill: after 5 steps on average
 p_recovered: 0.0714           # an infected agent recovers, and is immune
 p_deceased: 0.02              # or dies. These two add up to 1 at most

@@ -11,17 +11,17 @@ from seird.models.grid.engine.dice import FLIGHT, RANDOM_MOVEMENT, UPDATE, Key
 from seird.models.grid.engine.fields import Fields, describe_field
 from seird.models.grid.engine.lattice import lattice_of
 from seird.models.grid.engine.movement import Movement
-from seird.models.grid.engine.state import HISTORY, KIND_BITS, MAX_CELLS, MAX_TIME, POPULATION, Grid
+from seird.models.grid.engine.state import KIND_BITS, MAX_CELLS, MAX_TIME, POPULATION, Grid
 from seird.models.grid.engine.update import cross_seams, replace_p_transmit, update_band
 from seird.models.grid.parameters import GridParameters
+from seird.models.grid.setup.census import census_of
 from seird.models.grid.setup.controls import Controls, with_own_p_transmit
+from seird.models.grid.setup.costs import RESOLUTION, needs_of
 from seird.models.grid.setup.dynamics import odds_of
-from seird.models.grid.setup.start import initial_grid, keeps_history
-from seird.models.people import Outcomes
+from seird.models.grid.setup.start import initial_grid
+from seird.models.people import Census, Outcomes
 from seird.models.protocol import Layout, Model, Needs
 from seird.space import CellManager
-
-_RESOLUTION = "cell_manager.grid.resolution"
 
 
 class SEIRD(Model):
@@ -29,8 +29,10 @@ class SEIRD(Model):
     kinds = state.KINDS
     labels = state.LABELS
     outcomes = Outcomes(
-        prevalence=("infected",),
+        prevalence=("exposed", "infected"),
+        living=("susceptible", "exposed", "infected", "recovered"),
         infections=tuple(label for label in labels if label.startswith("susceptible_to_exposed")),
+        imported=("susceptible_to_exposed_random", "susceptible_to_exposed_controlled"),
         deaths=("infected_to_deceased",),
     )
 
@@ -44,7 +46,7 @@ class SEIRD(Model):
         self.movement = Movement(self.lattice, self.bands, visits_cells=params.rules == "utopia")
 
         self.tally = self.bands.tally()
-        self.counts = self.tally[:POPULATION]
+        self.counts = self.tally[: len(self.labels)]
         kinds = self.grid.cells & KIND_BITS
         self.tally[POPULATION:] = [
             np.count_nonzero(kinds == bit) for bit in state.STATE_OF.values()
@@ -53,21 +55,16 @@ class SEIRD(Model):
 
     @classmethod
     def needs(cls, params: GridParameters, num_steps: int) -> Needs:
-        cells = CellManager(params.space, params.cell_manager).size
-        frame = sum(
-            np.dtype(describe_field(name, cells, num_steps).dtype).itemsize
-            for name in params.fields
-        )
-        first, later = params.cell_manager.cell_params.p_transmit.bounds, params.p_transmit.bounds
-        agents_differ = len({*first, *later}) > 1 or params.transmission_control.enabled
-        per_cell = 8 + 8 * agents_differ + HISTORY.itemsize * keeps_history(params)
-        per_cell += 4 * ("cluster_id" in params.fields) + frame
-        return Needs(cells * per_cell, cells * frame / 8, _RESOLUTION)
+        return needs_of(params, num_steps)
+
+    @classmethod
+    def take_census(cls, params: GridParameters) -> Census:
+        return census_of(params)
 
     @classmethod
     def check(cls, params: GridParameters, num_steps: int) -> None:
         if CellManager(params.space, params.cell_manager).size > MAX_CELLS:
-            raise ParameterError(_RESOLUTION, f"a grid has at most {MAX_CELLS:,} cells. Lower it")
+            raise ParameterError(RESOLUTION, f"a grid has at most {MAX_CELLS:,} cells. Lower it")
         if num_steps > MAX_TIME:
             raise ParameterError("num_steps", f"must be at most {MAX_TIME:,} in this model")
         newborns, start = (

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, PlainSerializer, field_validator, model_validator
 
-from seird.config.schema import Block, Count, Probability, read_number
+from seird.config.schema import Block, Count, Probability, Rate, read_number
 from seird.errors import ParameterError
 from seird.models.grid.engine.state import Kind
 from seird.models.parameters import Change, Parameters
@@ -106,12 +106,14 @@ class GridParameters(OnGrid, Parameters):
         "cluster_kinds",
         "compression",
     )
+    independent_keys = True
 
     rules: Literal["standard", "utopia"]
     cell_manager: PopulatedCells
 
     p_exposed: Probability
     p_random_immunity: Probability
+    transmissibility: Rate
     p_infected: Probability
     p_recovered: Probability
     p_deceased: Probability

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from seird.kernels.hints import int64
 from seird.kernels.jit import fixed_kernel, rule
 from seird.models.grid.engine.bands import Bands
 from seird.models.grid.engine.lattice import EDGE, Lattice, neighbor_offsets
@@ -58,7 +59,7 @@ def _merge(parents: np.ndarray, label: np.uint32, other: np.uint32) -> np.uint32
 
 @rule
 def _earlier_label(labels: np.ndarray, cell: np.uint32, offset: int, start: int) -> np.uint32:
-    return labels[np.uint32(cell + offset)] if start - cell <= offset < 0 else np.uint32(0)
+    return labels[np.uint32(cell + offset)] if start - int64(cell) <= offset < 0 else np.uint32(0)
 
 
 @rule

@@ -9,6 +9,8 @@ from seird.kernels.jit import rule, view_rule
 from seird.kernels.random import bits, stream, uniform
 
 UPDATE, RANDOM_MOVEMENT, FLIGHT = range(3)
+TICK_BITS = 16
+TICKS_PER_STEP = 1 << TICK_BITS
 Key = tuple[int, int, int]  # The seed, the time and one of those phases.
 
 
@@ -58,6 +60,12 @@ def byte_limit(probability: float) -> np.uint8:
 def priority(dice: Dice, cell: np.uint32) -> np.uint64:
     """Cells take turns in this order, lowest first. The hash is a bijection: there are no ties."""
     return bits(dice.priority, int64(cell))
+
+
+@rule
+def ticks_left(dice: Dice, cell: np.uint32) -> int:
+    """How much of the phase is still to come at a cell's turn."""
+    return int64(~priority(dice, cell) >> np.uint64(64 - TICK_BITS))
 
 
 @rule

@@ -46,8 +46,8 @@ def neighbor_offsets(lattice: Lattice, cell: np.uint32, room: np.ndarray) -> np.
         y = row + lattice.steps[row & 1, neighbor, 0]
         x = column + lattice.steps[row & 1, neighbor, 1]
         if lattice.periodic:
-            y += height * ((y < 0) - (y >= height))
-            x += width * ((x < 0) - (x >= width))
+            y += height * (int(y < 0) - int(y >= height))
+            x += width * (int(x < 0) - int(x >= width))
         room[np.uint64(count)] = y * width + x - cell
         count += (y >= 0) & (y < height) & (x >= 0) & (x < width)
     return room[:count]

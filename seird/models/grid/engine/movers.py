@@ -83,7 +83,7 @@ def queue_put_off(
             chunk = marks[low:high]
             for i in range(len(chunk)):
                 work.marks[i] = chunk[i] & PUT_OFF
-                chunk[i] &= ~PUT_OFF
+                chunk[i] &= 0xFF ^ PUT_OFF
             for cell in marked_cells(work.marks, low, high, work.found):
                 count = _enqueue(work.queue, count, dice, cell)
     return count

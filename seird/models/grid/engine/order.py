@@ -4,10 +4,10 @@ A turn is one word: the upper half of the priority, then the number of the cell.
 """
 
 import numpy as np
-from numba.cpython.unsafe.numbers import leading_zeros
 
 from seird.kernels.jit import rule
 from seird.models.grid.engine.dice import Dice, priority
+from seird.models.grid.engine.words import leading_zeros
 
 _CELL_BITS = np.uint64(2**32 - 1)
 MAX_DIGIT_BITS = 11
@@ -22,7 +22,7 @@ def turn_of(dice: Dice, cell: np.uint32) -> np.uint64:
 @rule
 def sort_turns(dice: Dice, turns: np.ndarray, room: np.ndarray, buckets: np.ndarray) -> None:
     """Two passes of a radix sort leave so few out of place that an insertion sort costs little."""
-    digit_bits = min((69 - leading_zeros(len(turns))) // 2, MAX_DIGIT_BITS)
+    digit_bits = min((69 - leading_zeros(np.uint64(len(turns)))) // 2, MAX_DIGIT_BITS)
     size = 1 << digit_bits
     high_shift, low_shift = np.uint64(64 - digit_bits), np.uint64(64 - 2 * digit_bits)
     digit = np.uint64(size - 1)

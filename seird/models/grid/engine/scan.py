@@ -1,36 +1,11 @@
 """From marks, which a vectorised pass has set, to the list of the marked cells."""
 
-from typing import Any
-
 import numpy as np
-from llvmlite import ir
-from numba import types
-from numba.cpython.unsafe.numbers import trailing_zeros
-from numba.extending import intrinsic
 
 from seird.kernels.jit import view_rule
+from seird.models.grid.engine.words import LANES, count_ones, nonzero_bits, trailing_zeros
 
 CHUNK = 8192  # Cells per pass: few enough for all its arrays to stay in the first-level cache.
-LANES = 64
-
-
-@intrinsic
-def _nonzero_bits(typing_context: Any, marks: Any, start: Any) -> Any:
-    """A bit for each of 64 bytes. LLVM has vector instructions for this, but does not find them."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        data = context.make_array(marks)(context, builder, arguments[0]).data
-        vector = ir.VectorType(ir.IntType(8), LANES)
-        address = builder.bitcast(builder.gep(data, [arguments[1]]), vector.as_pointer())
-        nonzero = builder.icmp_unsigned("!=", builder.load(address, align=1), vector(None))
-        return builder.bitcast(nonzero, ir.IntType(LANES))
-
-    return types.uint64(marks, start), generate
-
-
-@intrinsic
-def _count_ones(typing_context: Any, word: Any) -> Any:
-    return types.int64(word), lambda context, builder, signature, words: builder.ctpop(words[0])
 
 
 @view_rule
@@ -41,12 +16,12 @@ def marked_cells(marks: np.ndarray, start: int, stop: int, found: np.ndarray) ->
         beyond[i] = 0
     count = 0
     for first in range(0, stop - start, LANES):
-        word = _nonzero_bits(marks, first)
-        end = count + _count_ones(word)
+        word = nonzero_bits(marks, first)
+        end = count + count_ones(word)
         # Writing a few too many is cheaper than a branch that cannot be predicted.
         while True:
             for i in range(8):
-                found[np.uint64(count + i)] = start + first + np.int64(trailing_zeros(word))
+                found[np.uint64(count + i)] = start + first + trailing_zeros(word)
                 word &= word - np.uint64(1)
             count += 8
             if not word:

@@ -3,9 +3,9 @@
 from typing import Literal, NamedTuple, get_args
 
 import numpy as np
-from numba.cpython.unsafe.numbers import leading_zeros
 
 from seird.kernels.jit import rule
+from seird.models.grid.engine.words import leading_zeros
 
 Kind = Literal[
     "empty", "susceptible", "exposed", "infected", "recovered", "deceased", "source", "inert"
@@ -35,7 +35,7 @@ LIVING = SUSCEPTIBLE | EXPOSED | INFECTED | RECOVERED
 CONTAGIOUS = EXPOSED | INFECTED | SOURCE
 STATE_OF = {kind: (1 << number) >> 1 for number, kind in enumerate(KINDS)}
 
-# A tally holds the counters, in the order of their labels, and then the cells of each kind.
+# A tally holds the counters, in the order of their labels, two for Rt, and the cells of each kind.
 (
     BIRTHS,
     VANISHINGS,
@@ -48,8 +48,10 @@ STATE_OF = {kind: (1 << number) >> 1 for number, kind in enumerate(KINDS)}
     IMMUNITY_LOSSES,
     RANDOM_MOVES,
     FLIGHTS,
+    SOURCE_EXPOSURES,  # Those among the contacts.
+    PART_STEPS,  # Contagious time that began in the last update, less that which ended, in ticks.
     POPULATION,
-) = range(len(LABELS) + 1)
+) = range(len(LABELS) + 3)
 TALLY_SIZE = POPULATION + len(KINDS)
 
 # Nothing here counts up at each step. An age is the time less `born`, and while an agent is

@@ -6,7 +6,7 @@ The rules read `grid.cells` and write `grid.spare`. `now` is the time that the s
 import numpy as np
 
 from seird.kernels.jit import rule
-from seird.models.grid.engine.dice import Dice, byte_limit, draw, further_draw
+from seird.models.grid.engine.dice import Dice, byte_limit, draw, further_draw, ticks_left
 from seird.models.grid.engine.odds import Odds
 from seird.models.grid.engine.state import (
     BIRTHS,
@@ -20,6 +20,7 @@ from seird.models.grid.engine.state import (
     INFECTED,
     LIVING,
     ONSETS,
+    PART_STEPS,
     POPULATION,
     RANDOM_EXPOSURES,
     RECOVERED,
@@ -82,6 +83,8 @@ def transition(
         be_born(grid, odds, dice, now, cell, tally)
     tally[POPULATION + kind_number(state)] -= 1
     tally[POPULATION + kind_number(grid.spare[cell])] += 1
+    more_contagious = int(is_any(grid.spare[cell], CONTAGIOUS)) - int(is_any(state, CONTAGIOUS))
+    tally[PART_STEPS] += more_contagious * ticks_left(dice, cell)
 
 
 @rule

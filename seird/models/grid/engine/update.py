@@ -16,6 +16,7 @@ from seird.models.grid.engine.dice import (
     further_draw,
     leading_bytes,
     priority,
+    ticks_left,
 )
 from seird.models.grid.engine.lattice import Lattice, look_around, neighbor_offsets
 from seird.models.grid.engine.odds import Odds
@@ -24,7 +25,10 @@ from seird.models.grid.engine.state import (
     CONTACT_EXPOSURES,
     CONTAGIOUS,
     EXPOSED,
+    PART_STEPS,
     POPULATION,
+    SOURCE,
+    SOURCE_EXPOSURES,
     SUSCEPTIBLE,
     Grid,
     kind_number,
@@ -66,8 +70,11 @@ def update_band(
         at_risk = marked_cells(marks, low, high, work.found)
         prefetch_history(grid, at_risk)
         for cell in at_risk:
-            if catches_it(grid, odds, dice, cell, neighbor_offsets(lattice, cell, work.offsets)):
-                expose_by_contact(grid, now, cell, work.tally)
+            around = neighbor_offsets(lattice, cell, work.offsets)
+            carrier = caught_from(grid, odds, dice, cell, around)
+            if carrier:
+                expose_by_contact(grid, dice, now, cell, work.tally)
+                work.tally[SOURCE_EXPOSURES] += carrier == SOURCE
                 work.queue[exposed] = cell
                 exposed += 1
 
@@ -132,10 +139,10 @@ def transmits(grid: Grid, odds: Odds, dice: Dice, carrier: np.uint32, cell: np.u
 
 
 @rule
-def catches_it(grid: Grid, odds: Odds, dice: Dice, cell: np.uint32, around: np.ndarray) -> bool:
-    """Whether a neighbour that began the step contagious, and still is, exposes a cell."""
+def caught_from(grid: Grid, odds: Odds, dice: Dice, cell: np.uint32, around: np.ndarray) -> int:
+    """The state of a neighbour that exposes a cell, or 0. It began the step contagious."""
     if odds.synchronous and draw(dice, cell) < odds.vanishing:
-        return False  # This is a newborn, in the place of one who has vanished.
+        return 0  # This is a newborn, in the place of one who has vanished.
     for offset in around:
         neighbor = np.uint32(cell + offset)
         state = grid.cells[neighbor]
@@ -143,8 +150,8 @@ def catches_it(grid: Grid, odds: Odds, dice: Dice, cell: np.uint32, around: np.n
             yet_to_come = odds.synchronous | (priority(dice, cell) < priority(dice, neighbor))
             contagious = yet_to_come | stays_contagious(state, odds, dice, neighbor)
             if contagious and transmits(grid, odds, dice, neighbor, cell):
-                return True
-    return False
+                return state
+    return 0
 
 
 @rule
@@ -173,7 +180,7 @@ def pass_it_on(
                 and priority(dice, carrier) < priority(dice, cell)
                 and transmits(grid, odds, dice, carrier, cell)
             ):
-                expose_by_contact(grid, now, cell, work.tally)
+                expose_by_contact(grid, dice, now, cell, work.tally)
                 work.queue[waiting] = cell
                 waiting += 1
                 break
@@ -182,8 +189,9 @@ def pass_it_on(
 
 
 @rule
-def expose_by_contact(grid: Grid, now: int, cell: np.uint32, tally: np.ndarray) -> None:
+def expose_by_contact(grid: Grid, dice: Dice, now: int, cell: np.uint32, tally: np.ndarray) -> None:
     expose(grid, now, cell)
     tally[CONTACT_EXPOSURES] += 1
+    tally[PART_STEPS] += ticks_left(dice, cell)
     tally[POPULATION + kind_number(np.uint8(SUSCEPTIBLE))] -= 1
     tally[POPULATION + kind_number(np.uint8(EXPOSED))] += 1

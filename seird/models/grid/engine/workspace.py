@@ -6,8 +6,9 @@ import numpy as np
 
 from seird.models.grid.engine.lattice import Lattice
 from seird.models.grid.engine.order import NUM_BUCKETS
-from seird.models.grid.engine.scan import CHUNK, LANES
+from seird.models.grid.engine.scan import CHUNK
 from seird.models.grid.engine.state import TALLY_SIZE
+from seird.models.grid.engine.words import LANES
 
 
 class Workspace(NamedTuple):

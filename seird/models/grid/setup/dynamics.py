@@ -22,6 +22,6 @@ def odds_of(params: GridParameters) -> Odds:
         newborn_immune=params.p_immune,
         newborn_transmit_low=low,
         newborn_transmit_high=high,
-        contact=1 - params.p_random_immunity,
+        contact=(1 - params.p_random_immunity) * params.transmissibility,
         synchronous=utopia,
     )

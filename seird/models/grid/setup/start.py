@@ -17,14 +17,23 @@ def keeps_history(params: GridParameters) -> bool:
     return any(name in HISTORY_FIELDS for name in params.fields)
 
 
+def place_fixtures(
+    cells: np.ndarray, params: GridParameters, manager: CellManager, seed: int
+) -> None:
+    """Put the obstacles, and then the sources, in place of whatever is on their cells."""
+    if params.inert_cells.enabled:
+        cells[manager.select(params.inert_cells, generator(seed, _INERT_CELLS))] = INERT
+    if params.infection_source.enabled:
+        cells[manager.select(params.infection_source, generator(seed, _SOURCES))] = SOURCE
+
+
 def initial_grid(params: GridParameters, manager: CellManager, seed: int) -> Grid:
     start, shape = params.cell_manager.cell_params, manager.shape
     cells = each_with(start.p_immune, shape, generator(seed, _IMMUNITY)).view(np.uint8)
     cells *= IMMUNE
     cells |= SUSCEPTIBLE
     cells *= each_with(start.p_susceptible, shape, generator(seed, _AGENTS))
-    cells[manager.select(params.inert_cells, generator(seed, _INERT_CELLS))] = INERT
-    cells[manager.select(params.infection_source, generator(seed, _SOURCES))] = SOURCE
+    place_fixtures(cells, params, manager, seed)
 
     low, high = start.p_transmit.bounds
     return Grid(

@@ -1,0 +1,34 @@
+"""Who lives on the grid at time 0, on average over the seeds."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from seird.models.grid.parameters import GridParameters
+from seird.models.grid.setup.start import place_fixtures
+from seird.models.people import Census
+from seird.space import CellManager
+
+_CELLS_SAMPLED = 200_000  # Where obstacles are drawn at random, over as many seeds as that takes.
+_MAX_SEEDS = 100
+
+
+def habitable_cells(params: GridParameters, manager: CellManager) -> Iterator[np.ndarray]:
+    """Masks of the cells that hold neither obstacle nor source, for some fixed seeds."""
+    for seed in range(min(_CELLS_SAMPLED // manager.size + 1, _MAX_SEEDS)):
+        cells = np.zeros(manager.shape, np.uint8)
+        place_fixtures(cells, params, manager, seed)
+        yield cells == 0
+
+
+def census_of(params: GridParameters) -> Census:
+    manager = CellManager(params.space, params.cell_manager)
+    room: float = manager.size
+    if params.inert_cells.enabled or params.infection_source.enabled:
+        room = float(np.mean([mask.sum() for mask in habitable_cells(params, manager)]))
+    rows, columns = manager.shape
+    return Census(
+        people=params.cell_manager.cell_params.p_susceptible * room,
+        size=manager.size,
+        place=f"on a grid of {columns:,} by {rows:,} {manager.structure} cells",
+    )
