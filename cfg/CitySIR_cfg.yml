@@ -9,14 +9,17 @@ Is: null                # Infected at the start, per city. null: one, in the las
 names: null             # A list of labels. null: 0, 1, 2, ...
 x: null                 # Lists of positions, for the plots. null: on a circle
 y: null
-cities: null            # A CSV table in place of the lists, with the columns name, population,
-                        # and optionally infected, beta_und, beta_det, x, y
+cities: null            # A table in place of the lists, with the columns name, population, and
+                        # optionally infected, beta_und, beta_det, and x, y or lon, lat.
+                        # For other headers: {file: a.csv, columns: {name: Ort, population: EW}}
 population_seed: 0      # Decides the drawn sizes and rates, which `seed` leaves alone
 
-# --- Travel. Give one of these two.
+# --- Travel. Give one of these three.
 max_travel_rate: 0.01   # The weight of the most travelled route, where staying has weight 1
-migration_rates: null   # A square matrix, or its CSV file: a row per origin, a column per
-                        # destination. Each row is scaled to sum to 1
+migration_rates: null   # A square matrix, or its file: a row per origin, a column per
+                        # destination, those who stay on the diagonal. Rows are scaled to sum to 1
+flows: null             # Travellers a day: rows of [origin, destination, number], a matrix, or a
+                        # file of either. {file: a.csv, balance: true} evens out the two directions
 
 # --- The disease
 transmission: quota     # quota: as the Agents.jl example, where a low beta hardly slows the spread

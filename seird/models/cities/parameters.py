@@ -1,112 +1,68 @@
 """The config of the city model: its keys, with their types and ranges."""
 
-from collections.abc import Callable
-from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, NamedTuple, Self, cast
 
-from pydantic import AliasChoices, BeforeValidator, Field, ValidationInfo, model_validator
+from pydantic import AliasChoices, Field, PlainSerializer, WrapValidator, model_validator
 
-from seird.config.schema import (
-    Count,
-    InputFile,
-    Name,
-    PositiveCount,
-    Probability,
-    Rate,
-    find_file,
-    read_integer,
-    read_number,
+from seird.config.schema import Count, Name, PositiveCount, Probability, Rate, read_integer
+from seird.errors import Key, ParameterError
+from seird.models.cities.forms import (
+    MAX_CITIES,
+    CityTable,
+    Counts,
+    Flows,
+    Positions,
+    RateMatrix,
+    Rates,
 )
-from seird.errors import ParameterError, describe
 from seird.models.parameters import Parameters
 
-MAX_CITIES = 10_000  # Travel is a full matrix.
-MAX_PEOPLE = 500_000_000  # Places in the cities are numbered with 32 bits.
 MAX_DAYS = 10**9
 
-_GREEK = {"β_und": "beta_und", "β_det": "beta_det"}
-_TRAVEL = {"migration_rates": "max_travel_rate", "max_travel_rate": "migration_rates"}
+CITY_KEYS = ("cities", "names", "C", "Ns", "Is", "x", "y", "population_seed")
+TRAVEL_KEYS = ("max_travel_rate", "migration_rates", "flows")
+GREEK = {"β_und": "beta_und", "β_det": "beta_det"}
 
 
-def city_label(names: list[str] | None, city: int) -> str:
-    """A city as messages name it."""
-    return f"city `{names[city]}`" if names and city < len(names) else f"city {city}"
+class Factors(NamedTuple):
+    """On values that may be drawn or stand in a file, and so are multiplied once they are known."""
+
+    beta_und: float = 1.0
+    beta_det: float = 1.0
+    travel: float = 1.0  # On the chance of leaving a city.
 
 
-def _read_rate(value: Any) -> float:
-    if (rate := read_number(value)) < 0:
-        raise ValueError(f"needs a number of 0 or more, not {describe(value)}")
-    return rate
+class DefaultCount(int):
+    """The number of cities where the user gave their size and did not say how many there are."""
 
 
-def _read_people(value: Any) -> int:
-    if not 0 <= (people := read_integer(value)) <= MAX_PEOPLE:
-        raise ValueError(
-            f"needs a number of people from 0 to {MAX_PEOPLE:,}, not {describe(value)}"
-        )
-    return people
-
-
-def _read_list(
-    values: Any, read: Callable[[Any], Any], names: list[str] | None, *row: int
-) -> list[Any]:
-    if not isinstance(values, list | tuple) or not 0 < len(values) <= MAX_CITIES:
-        raise ParameterError(row, f"needs a list with one entry per city, from 1 to {MAX_CITIES:,}")
-    result = []
-    for city, value in enumerate(values):
-        try:
-            result.append(read(value))
-        except ValueError as problem:
-            label = " to ".join(city_label(names, each) for each in (*row, city))
-            raise ParameterError((*row, city), f"{label} {problem}") from None
-    return result
-
-
-def _per_city(read: Callable[[Any], Any], *, one_for_all: bool = True) -> BeforeValidator:
-    def read_all(value: Any, info: ValidationInfo) -> Any:
-        if value is None:
-            return None
-        if one_for_all and not isinstance(value, list | tuple):
-            return read(value)
-        return _read_list(value, read, info.data.get("names"))
-
-    return BeforeValidator(read_all)
-
-
-def _read_matrix(value: Any, info: ValidationInfo) -> Any:
-    if isinstance(value, str | Path):
-        return find_file(value, beside=value)
-    if value is None:
-        return None
-    if not isinstance(value, list | tuple) or not value:
-        raise ValueError("needs a list of rows, one per city, or the name of a CSV file")
-    names = info.data.get("names")
-    return [_read_list(row, _read_rate, names, city) for city, row in enumerate(value)]
-
-
-Counts = Annotated[list[int] | int | None, _per_city(_read_people)]
-Rates = Annotated[list[float] | float | None, _per_city(_read_rate)]
-Positions = Annotated[list[float] | None, _per_city(read_number, one_for_all=False)]
+_UNSCALED = Factors()
+_FACTOR_OF = {key: key for key in GREEK.values()} | GREEK | dict.fromkeys(TRAVEL_KEYS, "travel")
+_CityCount = Annotated[
+    PositiveCount,
+    Field(le=MAX_CITIES),
+    WrapValidator(lambda count, check: count if isinstance(count, DefaultCount) else check(count)),
+    PlainSerializer(int),
+]
 
 
 class CityParameters(Parameters):
-    fixed = (
-        *("cities", "names", "C", "Ns", "Is", "x", "y"),
-        *("population_seed", "transmission", "compression"),
-    )
+    fixed = (*CITY_KEYS, "transmission", "compression")
     independent_keys = True
 
-    cities: InputFile | None
+    cities: CityTable
     names: list[Name] | None  # Before the lists, so that their errors can name the city.
-    C: Annotated[PositiveCount, Field(le=MAX_CITIES)] | None
+    C: _CityCount | None
     Ns: Counts
     Is: Counts
     x: Positions
     y: Positions
     population_seed: Count
 
-    migration_rates: Annotated[list[list[float]] | Path | None, BeforeValidator(_read_matrix)]
+    migration_rates: RateMatrix
     max_travel_rate: Rate | None
+    flows: Flows
 
     transmission: Literal["quota", "poisson"]
     transmissibility: Rate
@@ -117,35 +73,72 @@ class CityParameters(Parameters):
     death_rate: Probability
     reinfection_probability: Probability
 
+    @property
+    def factors(self) -> Factors:
+        return _UNSCALED
+
+    @property
+    def travel_key(self) -> str:
+        """The one of the three that is given."""
+        return next(key for key in TRAVEL_KEYS if getattr(self, key) is not None)
+
+    def scaled_by(self, factors: Mapping[Key, float]) -> Self:
+        plain, late = {}, self.factors._asdict()
+        for key, factor in factors.items():
+            if len(key) == 1 and key[0] in _FACTOR_OF:
+                late[_FACTOR_OF[str(key[0])]] *= factor
+            else:
+                plain[key] = factor
+        scaled = super().scaled_by(plain) if plain else self
+        if Factors(**late) == scaled.factors:
+            return scaled
+        values: dict[str, Any] = vars(scaled) | {"late": Factors(**late)}
+        return cast(Self, _Scaled.model_construct(**values))
+
     @classmethod
     def adapt_defaults(cls, defaults: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
         defaults = cls.adapt_to_change(defaults, given)
-        counted = given.get("cities") is not None or isinstance(given.get("Ns"), list | tuple)
-        return defaults | {"C": None} if counted else defaults
+        if given.get("cities") is not None or isinstance(given.get("Ns"), list | tuple):
+            return defaults | {"C": None}
+        if given.get("Ns") is not None:
+            return defaults | {"C": DefaultCount(read_integer(defaults["C"]))}
+        return defaults
 
     @classmethod
     def adapt_to_change(cls, current: dict[str, Any], values: dict[str, Any]) -> dict[str, Any]:
-        renamed = {latin for greek, latin in _GREEK.items() if greek in values}
-        displaced = {other: None for key, other in _TRAVEL.items() if values.get(key) is not None}
+        renamed = {latin for greek, latin in GREEK.items() if greek in values}
+        travel = {key for key in TRAVEL_KEYS if values.get(key) is not None}
+        displaced = {key: None for key in TRAVEL_KEYS if travel - {key}}
         return {key: value for key, value in current.items() if key not in renamed} | displaced
 
     @model_validator(mode="before")
     @classmethod
     def _one_spelling(cls, values: Any) -> Any:
-        for greek, latin in _GREEK.items():
+        for greek, latin in GREEK.items():
             if isinstance(values, dict) and greek in values and latin in values:
                 raise ParameterError(greek, f"is another name for `{latin}`. Keep one of the two")
         return values
 
     @model_validator(mode="after")
-    def _one_of_each_pair(self) -> Self:
-        if self.migration_rates is not None and self.max_travel_rate is not None:
-            raise ParameterError(
-                "max_travel_rate", "and `migration_rates` both set the travel. Keep one of the two"
-            )
-        if self.migration_rates is None and self.max_travel_rate is None:
-            raise ParameterError("max_travel_rate", "needs a number, or give `migration_rates`")
+    def _one_source_of_each(self) -> Self:
+        travel = [key for key in TRAVEL_KEYS if getattr(self, key) is not None]
+        if len(travel) > 1:
+            problem = f"and `{travel[1]}` both set the travel. Keep one of the two"
+            raise ParameterError(travel[0], problem)
+        if not travel:
+            problem = "needs a number, or give `migration_rates` or `flows`"
+            raise ParameterError("max_travel_rate", problem)
         for key in ("Ns", "names"):
             if self.cities is not None and getattr(self, key) is not None:
                 raise ParameterError(key, "comes from the table in `cities`. Keep one of the two")
         return self
+
+
+class _Scaled(CityParameters):
+    """What `scaled_by` gives. No config can write these factors."""
+
+    late: Factors
+
+    @property
+    def factors(self) -> Factors:
+        return self.late

@@ -5,6 +5,7 @@ import pytest
 
 import seird
 from seird.models.cities.setup.cities import describe_cities
+from seird.models.cities.setup.disease import contact_rates
 from tests.models.cities.building import parameters
 
 TABLE = "name,population,beta_und,infected,x,y\nKöln,300,0.5,2,0,1\n007,100,0.25,,2.5,-1\n"
@@ -38,7 +39,7 @@ def test_drawn_cities_depend_on_the_population_seed_alone():
     cities = drawn()
     assert (cities.sizes.min(), cities.sizes.max()) == (50, 500)
     assert np.allclose(np.unique(cities.beta_und), np.linspace(0.3, 0.6, 16))
-    assert np.allclose(cities.beta_det, cities.beta_und / 10)
+    assert np.allclose(contact_rates(parameters(C=5000), cities)[:, 1], cities.beta_und / 10)
     first, second = (run(seed=seed)["population"] for seed in (1, 2))
     assert np.array_equal(first[0], second[0]) and not np.array_equal(first, second)
     assert not np.array_equal(drawn(population_seed=1).sizes, cities.sizes)
@@ -162,7 +163,7 @@ def test_a_mistake_names_its_key_and_city(config, message):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("name,people\na,5\n", "no column `population`"),
+        ("name,souls\na,5\n", "no column `population`"),
         ("name,population\na,5\nb,-2\n", "line 3, column `population`: city `b` needs"),
         ("name,population\na,5\na,6\n", "line 3, column `name`: `a` is on line 2 too"),
         ("name,population\na,5\nb,6\nTotal,11\n", "line 4: `Total` is the sum"),

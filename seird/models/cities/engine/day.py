@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from seird.kernels.hints import prefetch
-from seird.kernels.jit import kernel, rule
+from seird.kernels.jit import fixed_kernel, rule
 from seird.kernels.random import bits, stream, uniform
 from seird.models.cities.engine.journeys import Journeys
 from seird.models.cities.engine.state import (
@@ -14,6 +14,7 @@ from seird.models.cities.engine.state import (
     DEAD,
     FATE,
     GAP,
+    IMMUNE,
     INFECTED,
     RECOVERED,
     SUSCEPTIBLE,
@@ -31,6 +32,8 @@ INFECTIONS, REINFECTIONS, DETECTIONS, RECOVERIES, DEATHS, MIGRATIONS = range(len
 class Disease(NamedTuple):
     by_quota: bool
     beta: np.ndarray  # By city: undetected, detected.
+    weight: np.ndarray  # The same, as shares of the contacts of a whole infection.
+    weights_alike: bool  # In all cities.
     infection_period: int
     detection_time: int
     death_rate: float
@@ -44,12 +47,19 @@ class World(NamedTuple):
     counts: np.ndarray
 
 
-@kernel
-def live_day(world: World, seed: int, day: int, journeys: Journeys, agenda: np.ndarray) -> None:
-    """Give everyone a turn. `agenda` lists all people, and may be cut down to those who act."""
+@fixed_kernel
+def live_day(world: World, seed: int, day: int, journeys: Journeys, agenda: np.ndarray) -> float:
+    """Give everyone a turn. `agenda` lists all people, and may be cut down to those who act.
+
+    Under `poisson`, returns the weight of the day's cases, which is what Rt divides by.
+    """
     people, disease = world.people, world.disease
     contact, fate = stream(seed, day, CONTACT), stream(seed, day, FATE)
-    num_turns = len(agenda) if disease.by_quota else shorten_agenda(world, contact, agenda)
+    num_turns, cases = len(agenda), 0.0
+    if not disease.by_quota:
+        cases = 0.0 if disease.weights_alike else weigh_cases_by_city(world)
+        num_turns, undetected = shorten_agenda(world, contact, agenda)
+        cases = weigh_cases(world, undetected) if disease.weights_alike else cases
     journey = np.uint64(0)
     for turn in range(num_turns):
         person = agenda[turn]
@@ -64,6 +74,27 @@ def live_day(world: World, seed: int, day: int, journeys: Journeys, agenda: np.n
             if people.days_infected[person] >= disease.infection_period:
                 recover_or_die(world, person, fate)
     world.counts[MIGRATIONS] += np.int64(migrate_until(world, journeys, journey, len(agenda) - 1))
+    return cases
+
+
+@rule
+def weigh_cases(world: World, undetected: int) -> float:
+    """Each of the infected counts by the share of their contacts that falls on this day."""
+    weight, infected = world.disease.weight, 0
+    for city in range(len(weight)):
+        infected += world.places.population[city, INFECTED]
+    return undetected * weight[0, 0] + (infected - undetected) * weight[0, 1]
+
+
+@rule
+def weigh_cases_by_city(world: World) -> float:
+    """The same where the cities' weights differ, which takes a pass over all people."""
+    people, disease, total = world.people, world.disease, 0.0
+    for person in range(np.uint64(len(people.kind))):
+        if people.kind[person] == INFECTED:
+            detected = people.days_infected[person] >= disease.detection_time
+            total += disease.weight[people.city[person], np.uint8(detected)]
+    return total
 
 
 @rule
@@ -77,20 +108,22 @@ def look_ahead(people: People, person: int) -> None:
 
 
 @rule
-def shorten_agenda(world: World, contact: np.uint64, agenda: np.ndarray) -> np.int64:
+def shorten_agenda(world: World, contact: np.uint64, agenda: np.ndarray) -> tuple[int, int]:
     """Under `poisson` only those infected at dawn act, and most of them infect nobody.
 
     The order does not matter to these, so their day passes here, in a loop that vectorises.
+    Returns how many act, and how many of the infected were undetected at dawn.
     """
     people, disease = world.people, world.disease
     most_undetected = most_detected = 0.0
     for city in range(len(disease.beta)):
         most_undetected = max(most_undetected, disease.beta[city, 0])
         most_detected = max(most_detected, disease.beta[city, 1])
-    detections = 0
+    detections = undetected = 0
     for person in range(np.uint64(len(agenda))):
         infected, days = people.kind[person] == INFECTED, people.days_infected[person]
         most = most_undetected if days < disease.detection_time else most_detected
+        undetected += infected & (days < disease.detection_time)
         acts = (uniform(contact, person) < most) | (days + 1 >= disease.infection_period)
         detections += progress(people, person, disease.detection_time, infected & ~acts)
         agenda[person] = infected & acts
@@ -100,7 +133,7 @@ def shorten_agenda(world: World, contact: np.uint64, agenda: np.ndarray) -> np.i
         listed = agenda[person]
         agenda[count] = person
         count += listed
-    return np.int64(count)
+    return int(np.int64(count)), undetected
 
 
 @rule
@@ -195,7 +228,7 @@ def transmit_poisson(world: World, person: int, contact: np.uint64) -> None:
     city, population = world.people.city[person], world.places.population
     living = (
         population[city, SUSCEPTIBLE] + population[city, INFECTED] + population[city, RECOVERED]
-    )
+    ) + population[city, IMMUNE]
     meetings_each = transmission_rate(world, person) / living
     chance = uniform(contact, person)
     if chance >= meetings_each * count_at_risk(world, city):  # As 1 - exp(-x) <= x.

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from seird.kernels.jit import kernel, rule
+from seird.kernels.jit import fixed_kernel, kernel, rule
 from seird.kernels.random import bits, stream
 from seird.models.cities.engine.state import DEAD, TRAVEL, People
 
@@ -93,7 +93,7 @@ def _draw_destinations(
         journeys.choices[i] = routes.cities[column + column + second]
 
 
-@kernel
+@fixed_kernel
 def plan_journeys(people: People, routes: Routes, seed: int, day: int, journeys: Journeys) -> None:
     key, count, moves = stream(seed, day, TRAVEL), np.uint64(0), journeys.draws
     for start in range(0, len(people.city), _BATCH):

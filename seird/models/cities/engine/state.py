@@ -9,9 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seird.kernels.jit import kernel, rule
+from seird.kernels.jit import fixed_kernel, rule
 
-SUSCEPTIBLE, INFECTED, RECOVERED, DEAD = range(4)
+SUSCEPTIBLE, INFECTED, RECOVERED, DEAD, IMMUNE = range(5)
+# Takes counts by kind to those of the output, where the immune are among the susceptible.
+AS_WRITTEN = np.eye(4, dtype=np.int64)[[SUSCEPTIBLE, INFECTED, RECOVERED, DEAD, SUSCEPTIBLE]]
 GAP = DEAD  # The dead hold no place.
 TRAVEL, CONTACT, FATE = range(3)  # The streams of random numbers.
 BLOCK = 64  # Places to an entry of the index of the recovered.
@@ -49,10 +51,14 @@ def settle(
     city[person] = np.repeat(np.arange(len(sizes), dtype=np.uint16), sizes)
     infected = kind == INFECTED
     people = People(kind, infected.astype(np.int32), infected & detected, city, person.copy())
-    population = np.zeros((len(sizes), 4), np.int64)
+    population = np.zeros((len(sizes), len(AS_WRITTEN)), np.int64)
     population[:, SUSCEPTIBLE], population[:, INFECTED] = sizes - first_cases, first_cases
     tight = Places(person, held_by, np.empty(0), start, start[1:], start[:-1], population)
     return people, _widen(people, tight, sizes)
+
+
+def count_living(places: Places) -> np.ndarray:
+    return places.population.sum(axis=1) - places.population[:, DEAD]
 
 
 def make_room(people: People, places: Places, arrivals: np.ndarray) -> Places:
@@ -60,7 +66,7 @@ def make_room(people: People, places: Places, arrivals: np.ndarray) -> Places:
     full = np.flatnonzero(places.end + arrivals > places.start[1:])
     if not len(full):
         return places
-    needed = places.population[:, :DEAD].sum(axis=1) + arrivals
+    needed = count_living(places) + arrivals
     if np.any(3 * needed[full] > 2 * np.diff(places.start)[full]):
         return _widen(people, places, needed)
     _close_gaps(people, places, places, full)
@@ -82,7 +88,7 @@ def _widen(people: People, old: Places, needed: np.ndarray) -> Places:
     return places
 
 
-@kernel
+@fixed_kernel
 def _close_gaps(people: People, old: Places, new: Places, cities: np.ndarray) -> None:
     """Move the people of these cities to the front of their ranges in `new`, which may be `old`."""
     for city in cities:

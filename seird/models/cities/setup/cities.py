@@ -1,55 +1,76 @@
 """The cities that a config describes: listed, read from a table, or drawn."""
 
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from seird.errors import ParameterError
+from seird.errors import ParameterError, blamed_on
 from seird.kernels.random import generator
-from seird.models.cities.parameters import MAX_PEOPLE, CityParameters, city_label
-from seird.models.cities.setup.tables import city_table
+from seird.models.cities.forms import MAX_PEOPLE, CityFile, city_label
+from seird.models.cities.parameters import CITY_KEYS, CityParameters
+from seird.models.cities.setup.city_table import read_city_table
+from seird.models.cities.setup.sharing import shared
 
 DRAWN_SIZES = np.arange(50, 501)
 DRAWN_BETAS = np.arange(30, 61, 2) / 100
-_PER_CITY = ("names", "Ns", "Is", "beta_und", "beta_det", "x", "y")
+_PER_CITY = ("names", "Ns", "Is", "x", "y")
 
 
 @dataclass(frozen=True)
 class Cities:
+    """All that cannot change during a run. Simulations share it, so none may write to it."""
+
     names: list[str] | None
     sizes: np.ndarray
     first_cases: np.ndarray
-    beta_und: np.ndarray
-    beta_det: np.ndarray
     positions: dict[str, np.ndarray]  # `x` and `y`, or nothing.
+    geographic: bool  # `x` is the longitude, and `y` the latitude.
+    # The rates that hold while their keys are null:
+    beta_und: np.ndarray
+    beta_det: np.ndarray | None
+    draws_beta: bool
 
     def __len__(self) -> int:
         return len(self.sizes)
+
+    @property
+    def labels(self) -> list[str]:
+        """What a config calls them: their names, or else their numbers."""
+        return self.names or [str(city) for city in range(len(self))]
 
     def label(self, city: int) -> str:
         return city_label(self.names, city)
 
 
+@shared(*CITY_KEYS)
 def describe_cities(params: CityParameters) -> Cities:
     """Every value for every city, or a `ParameterError`. A key goes before a table's column."""
     given = {key: value for key in _PER_CITY if (value := getattr(params, key)) is not None}
-    values = (city_table(params.cities) if params.cities else {}) | given
+    values = _read_table(params) | given
     count = _count_cities(params, values)
+    for key in given:
+        check_length(params, key, count, values.get("names"))
 
     def draw(key: str, choices: np.ndarray, purpose: int) -> Any:
         if key in values:
             return values[key]
         return generator(params.population_seed, purpose).choice(choices, count)
 
-    beta_und = np.full(count, draw("beta_und", DRAWN_BETAS, 1), float)
+    geographic = "lon" in values and not given.keys() & {"x", "y"}
+    axes = {"x": "lon", "y": "lat"} if geographic else {"x": "x", "y": "y"}
     cities = Cities(
         names=values.get("names"),
         sizes=np.full(count, draw("Ns", DRAWN_SIZES, 0), np.int64),
         first_cases=np.full(count, values.get("Is", np.arange(count) == count - 1), np.int64),
-        beta_und=beta_und,
-        beta_det=np.full(count, values.get("beta_det", beta_und / 10), float),
-        positions={axis: np.array(values[axis], float) for axis in "xy" if axis in values},
+        positions={
+            axis: np.array(values[key], float) for axis, key in axes.items() if key in values
+        },
+        geographic=geographic,
+        beta_und=np.full(count, draw("beta_und", DRAWN_BETAS, 1), float),
+        beta_det=np.array(values["beta_det"]) if "beta_det" in values else None,
+        draws_beta="beta_und" not in values,
     )
     _check_people(cities, params)
     _check_names(cities.names or [])
@@ -59,28 +80,39 @@ def describe_cities(params: CityParameters) -> Cities:
     return cities
 
 
+def _read_table(params: CityParameters) -> dict[str, Any]:
+    if (source := params.cities) is None:
+        return {}
+    with blamed_on("cities"):
+        return read_city_table(CityFile(file=source) if isinstance(source, Path) else source)
+
+
+def _count_source(params: CityParameters) -> str:
+    return "`cities`" if params.cities else "`Ns`" if isinstance(params.Ns, list) else "`C`"
+
+
 def _count_cities(params: CityParameters, values: dict[str, Any]) -> int:
-    if isinstance(values.get("Ns"), list):
-        count, source = len(values["Ns"]), "`cities`" if params.cities else "`Ns`"
-        if params.C not in (None, count):
-            raise ParameterError("C", f"is {params.C}, but {source} has {count}. Leave `C` out")
-    elif params.C is None:
+    count = len(values["Ns"]) if isinstance(values.get("Ns"), list) else params.C
+    if count is None:
         raise ParameterError("C", "needs the number of cities, unless `Ns` lists their sizes")
-    else:
-        count, source = params.C, "`C`"
-    for key, value in values.items():
-        if isinstance(value, list) and len(value) != count:
-            fault = (
-                f"{city_label(values.get('names'), len(value))} has none"
-                if len(value) < count
-                else f"there is no city {count}, as they count from 0"
-            )
-            raise ParameterError(
-                key,
-                f"has {len(value)} entries, but {source} gives {count} cities: {fault}. "
-                "Give one entry per city",
-            )
+    if params.C not in (None, count):
+        problem = f"is {params.C}, but {_count_source(params)} has {count}. Leave `C` out"
+        raise ParameterError("C", problem)
     return count
+
+
+def check_length(params: CityParameters, key: str, count: int, names: list[str] | None) -> None:
+    if isinstance(value := getattr(params, key), list) and len(value) != count:
+        fault = (
+            f"{city_label(names, len(value))} has none"
+            if len(value) < count
+            else f"there is no city {count}, as they count from 0"
+        )
+        raise ParameterError(
+            key,
+            f"has {len(value)} entries, but {_count_source(params)} gives {count} cities: {fault}. "
+            "Give one entry per city",
+        )
 
 
 def _check_people(cities: Cities, params: CityParameters) -> None:

@@ -1,41 +1,85 @@
 """The chance of going from each city to each other in a day."""
 
-import unicodedata
+import functools
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
-from seird.errors import ParameterError, suggest
-from seird.models.cities.parameters import CityParameters
-from seird.models.cities.setup.cities import Cities, size_key
-from seird.models.cities.setup.tables import migration_matrix
+from seird.config.table_file import TableFile
+from seird.errors import ConfigError, ParameterError, blamed_on
+from seird.files.document import open_document
+from seird.models.cities.engine.journeys import Routes, build_routes
+from seird.models.cities.parameters import CITY_KEYS, TRAVEL_KEYS, CityParameters
+from seird.models.cities.setup.cities import Cities, describe_cities, size_key
+from seird.models.cities.setup.flows import rates_from_flows
+from seird.models.cities.setup.matrices import check_square, read_city_matrix
+from seird.models.cities.setup.route_table import holds_routes
+from seird.models.cities.setup.sharing import shared
 
-_KEY = "migration_rates"
+_MANY_CITIES = 1000  # Their travel takes 20 MB.
 
 
-def migration_rates(params: CityParameters, cities: Cities) -> np.ndarray:
-    """The matrix, with rows that sum to 1, or a `ParameterError`."""
-    if isinstance(params.migration_rates, Path):
-        rates = _from_file(params.migration_rates, cities)
-    elif params.migration_rates is not None:
-        _check_square([len(row) for row in params.migration_rates], cities)
-        rates = np.array(params.migration_rates)
+@dataclass(frozen=True, eq=False)
+class Travel:
+    rates: np.ndarray  # Each row sums to 1.
+
+    @functools.cached_property
+    def routes(self) -> Routes:
+        return build_routes(self.rates)
+
+    @property
+    def leaving(self) -> np.ndarray:
+        return 1 - self.rates.diagonal()
+
+    def scaled_by(self, factor: float) -> "Travel":
+        """The chance of leaving is multiplied, up to 1. Those who leave choose as before."""
+        if factor == 1:
+            return self
+        rates = self.rates.copy()
+        np.fill_diagonal(rates, 0)
+        rates *= factor / np.maximum(factor * rates.sum(axis=1, keepdims=True), 1)
+        np.fill_diagonal(rates, np.maximum(1 - rates.sum(axis=1), 0))
+        return Travel(rates)
+
+
+def describe_travel(params: CityParameters, cities: Cities) -> Travel:
+    """As the config gives it, before `scale` and `varying`; or a `ParameterError`."""
+    return (_keeping_few if len(cities) <= _MANY_CITIES else _keeping_one)(params)
+
+
+def check_travel(params: CityParameters, cities: Cities) -> None:
+    if params.max_travel_rate is None or not cities.sizes.all():
+        describe_travel(params, cities)
+
+
+def share_travelling(params: CityParameters, cities: Cities) -> float:
+    """Of all people, on the first day."""
+    sizes = cities.sizes
+    if params.max_travel_rate is None:
+        leaving = describe_travel(params, cities).leaving
+    else:  # The sums of the rows of `_from_sizes`, which spare a large matrix.
+        weights = (len(sizes) - 2 + sizes.sum() / sizes) / (1 + sizes.max() / sizes.min())
+        leaving = 1 - 1 / (1 + min(params.max_travel_rate, 1e100) * weights)
+    return float(sizes @ np.minimum(leaving * params.factors.travel, 1) / sizes.sum())
+
+
+def _work_out(params: CityParameters) -> Travel:
+    cities = describe_cities(params)
+    if params.flows is not None:
+        with blamed_on("flows"):
+            return Travel(rates_from_flows(params.flows, cities))
+    if params.migration_rates is not None:
+        with blamed_on("migration_rates"):
+            weights = _from_matrix(params.migration_rates, cities)
     else:
-        rates = _from_sizes(params, cities)
-    largest = rates.max(axis=1, keepdims=True)
-    for city in np.flatnonzero(largest == 0).tolist():
-        raise ParameterError(
-            (_KEY, city) if isinstance(params.migration_rates, list) else _KEY,
-            f"the row of {cities.label(city)} is all zeros. If nobody leaves it, put 1 in its own "
-            "column",
-        )
-    rates = rates / largest  # So that the sum cannot overflow.
-    return rates / rates.sum(axis=1, keepdims=True)
+        weights = _from_sizes(params, cities)
+    weights /= weights.max(axis=1, keepdims=True)  # So that the sum cannot overflow.
+    return Travel(weights / weights.sum(axis=1, keepdims=True))
 
 
-def leaving_chances(params: CityParameters, cities: Cities) -> np.ndarray:
-    """By city, the chance of being in another one a day later."""
-    return 1 - migration_rates(params, cities).diagonal()
+_keeping_few = shared(*CITY_KEYS, *TRAVEL_KEYS)(_work_out)
+_keeping_one = shared(*CITY_KEYS, *TRAVEL_KEYS, size=1)(_work_out)
 
 
 def _from_sizes(params: CityParameters, cities: Cities) -> np.ndarray:
@@ -45,7 +89,7 @@ def _from_sizes(params: CityParameters, cities: Cities) -> np.ndarray:
         raise ParameterError(
             size_key(params),
             f"{cities.label(city)} has no people, so `max_travel_rate` cannot give its travel. "
-            f"Give it people, or give `{_KEY}`",
+            "Give it people, or give `migration_rates` or `flows`",
         )
     rates = np.add.outer(sizes, sizes) / sizes[:, np.newaxis]
     rates /= rates.max()
@@ -54,58 +98,27 @@ def _from_sizes(params: CityParameters, cities: Cities) -> np.ndarray:
     return rates
 
 
-def _check_square(row_lengths: list[int], cities: Cities, file: Path | None = None) -> None:
-    count, subject = len(cities), f"{file} has" if file else "has"
-    remedy = "Give a square matrix, with a row and a column per city"
-    if len(row_lengths) != count:
-        missing = f": {cities.label(len(row_lengths))} has none" if len(row_lengths) < count else ""
+def _from_matrix(given: list[list[float]] | Path | TableFile, cities: Cities) -> np.ndarray:
+    if isinstance(given, list):
+        check_square([len(row) for row in given], cities)
+        weights = np.array(given)
+    else:
+        weights = _from_file(given, cities)
+    for city in np.flatnonzero(~weights.any(axis=1)).tolist():
         raise ParameterError(
-            _KEY, f"{subject} {len(row_lengths)} rows for {count} cities{missing}. {remedy}"
+            (city,) if isinstance(given, list) else (),
+            f"the row of {cities.label(city)} is all zeros. If nobody leaves it, put 1 in its own "
+            "column. If the numbers are travellers a day, give them as `flows`",
         )
-    for city, length in enumerate(row_lengths):
-        if length != count:
-            raise ParameterError(
-                _KEY if file else (_KEY, city),
-                f"{subject} {length} entries in the row of {cities.label(city)}, for {count} "
-                f"cities. {remedy}",
-            )
+    return weights
 
 
-def _from_file(path: Path, cities: Cities) -> np.ndarray:
-    matrix = migration_matrix(path, len(cities), cities.names)
-    _check_square([len(row) for row in matrix.values], cities, path)
-    # Names on one side only serve both, so that the diagonal stays the diagonal.
-    row_names = matrix.row_names or matrix.column_names
-    column_names = matrix.column_names or matrix.row_names
-    rows = _order(row_names, cities.names or row_names, path, len(cities))
-    columns = _order(column_names, cities.names or row_names, path, len(cities))
-    rates = matrix.values[np.ix_(rows, columns)]
-    for origin, destination in np.argwhere(rates < 0):
-        raise ParameterError(
-            _KEY,
-            f"{path}, line {matrix.lines[rows[origin]]}: {cities.label(origin)} to "
-            f"{cities.label(destination)} needs a number of 0 or more, not "
-            f"`{rates[origin, destination]:g}`",
-        )
-    return rates
-
-
-def _order(written: list[str] | None, names: list[str] | None, path: Path, count: int) -> list[int]:
-    """Where each city stands in the file."""
-    if not written or not names:
-        return list(range(count))
-    exact = {name: at for at, name in enumerate(written)}
-    order = []
-    for name in (unicodedata.normalize("NFC", name) for name in names):
-        if name not in exact:
-            alike = [at for at, other in enumerate(written) if other.casefold() == name.casefold()]
-            if len(alike) != 1 or written[alike[0]] in names:
-                hint = suggest(name, [other for other in written if other not in names] or written)
-                raise ParameterError(
-                    _KEY, f"{path} lacks a row or column for city `{name}`. {hint}"
-                )
-            exact[name] = alike[0]
-        order.append(exact[name])
-    if len(set(order)) < count:
-        raise ParameterError(_KEY, f"{path} names a city twice. Give each its own row and column")
-    return order
+def _from_file(source: Path | TableFile, cities: Cities) -> np.ndarray:
+    document = open_document(source)
+    try:
+        return read_city_matrix(document, cities)
+    except ConfigError:
+        if holds_routes(document, cities, for_certain=True):
+            problem = f"{document} is no matrix, but lists routes. Give it as `flows`"
+            raise ConfigError(problem) from None
+        raise
