@@ -5,8 +5,6 @@ import itertools
 import re
 from collections.abc import Collection
 
-import numpy as np
-
 from seird.errors import ConfigError, notice
 from seird.files.document import Document
 from seird.files.names import fold
@@ -16,6 +14,12 @@ HEAD_ROWS = 30  # A header stands within these.
 _SAMPLE_LINES = 200
 _DELIMITERS = ("\t", ";", ",", "|")  # A comma may well be a decimal mark, so it comes late.
 _DECLARATION = re.compile(rb'\A"?sep=([\t;,|])"?[\t;,| ]*(?=\n)', re.IGNORECASE)
+_NO_TABLES = {
+    rb"(?i)\s*<(!doctype html|html)": "a web page. Download the raw file that it shows",
+    rb"\s*<(\?xml|gexf|graphml)": "XML, where a table is needed. Export it as CSV",
+    rb'\s*(\[\s*)?\{\s*"[^"]*"\s*:': "JSON, where a table is needed. Export it as CSV",
+    rb"version \S+git-lfs": "only Git LFS's pointer to the data. Download the file itself",
+}
 
 
 def count_known(cells: list[str], known: Collection[str]) -> int:
@@ -25,12 +29,31 @@ def count_known(cells: list[str], known: Collection[str]) -> int:
 
 def read_rows(document: Document, known: Collection[str] = (), enough: int = 1) -> tuple[Rows, str]:
     """A file's rows and its delimiter. A line with `enough` of the `known` names is a header."""
+    _refuse_other_formats(document)
     text, delimiter = _find_delimiter(document, known, enough)
     key = len(text), delimiter  # The length tells whether the header was a comment.
     if key not in document.parsed:
-        document.parsed[key] = _split(document, text, delimiter)
+        document.parsed[key] = split_rows(document, text, delimiter)
     _mention_rows_in_comments(document, text, document.parsed[key], delimiter)
     return document.parsed[key], delimiter
+
+
+def peek(document: Document, count: int, delimiter: str = "") -> tuple[list[list[str]], str]:
+    """The first rows and their delimiter, without reading the rest, and without complaint."""
+    delimiter = delimiter or _find_delimiter(document, (), 1)[1]
+    rows = Rows.split(sample_of(undeclared(document.text), 2 * count), delimiter)
+    return rows.without_empty_columns().head(count), delimiter
+
+
+def undeclared(text: bytes) -> bytes:
+    """Without a first line such as `sep=;`."""
+    return text[declared.end() :] if (declared := _DECLARATION.match(text)) else text
+
+
+def _refuse_other_formats(document: Document) -> None:
+    for sign, what in _NO_TABLES.items():
+        if re.match(sign, document.text):
+            raise ConfigError(f"{document} is {what}")
 
 
 def _find_delimiter(document: Document, known: Collection[str], enough: int) -> tuple[bytes, str]:
@@ -39,18 +62,18 @@ def _find_delimiter(document: Document, known: Collection[str], enough: int) -> 
     if document.sheet is not None:
         return text, "\t"
     if declared := _DECLARATION.match(text):
-        text, delimiters = text[declared.end() :], [declared[1].decode()]
+        text, delimiters = undeclared(text), [declared[1].decode()]
     else:
         delimiters = [*_DELIMITERS, BLANKS]
     if delimiter := _delimiter_of_header(text, delimiters, known, enough):
         return text, delimiter
     text = _uncomment_header(text, delimiters, known, enough)
     return text, _delimiter_of_header(text, delimiters, known, enough) or (
-        delimiters[0] if declared else _delimiter_of_body(_sample(text))
+        delimiters[0] if declared else _delimiter_of_body(sample_of(text))
     )
 
 
-def _split(document: Document, text: bytes, delimiter: str) -> Rows:
+def split_rows(document: Document, text: bytes, delimiter: str) -> Rows:
     rows = Rows.split(text, delimiter)
     if rows.bad_quote:
         raise ConfigError(
@@ -59,10 +82,11 @@ def _split(document: Document, text: bytes, delimiter: str) -> Rows:
         )
     if not len(rows):
         raise ConfigError(f"{document} holds no rows")
-    return _without_empty_columns(rows)
+    return rows.without_empty_columns()
 
 
-def _sample(text: bytes, size: int = _SAMPLE_LINES) -> bytes:
+def sample_of(text: bytes, size: int = _SAMPLE_LINES) -> bytes:
+    """The first lines that are neither empty nor comments."""
     lines = (line for line in io.BytesIO(text) if line.strip()[:1] not in b"#%")
     return b"".join(itertools.islice(lines, size))
 
@@ -73,7 +97,7 @@ def _delimiter_of_header(
     """The delimiter that brings out the most known names, in the widest row."""
     if not known:
         return None
-    sample = _sample(text, HEAD_ROWS)
+    sample = sample_of(text, HEAD_ROWS)
 
     def merit(delimiter: str) -> tuple[int, int]:
         head = Rows.split(sample, delimiter).head(HEAD_ROWS)
@@ -114,7 +138,7 @@ def _uncomment_header(
     opening = re.match(rb"(?:[ \t]*(?:[#%].*)?\n){0,200}[ \t]*([#%]+)(.*\n)\s*(?=[^#%\s])", text)
     if not known or not opening:
         return text
-    body = _sample(text)
+    body = sample_of(text)
     for delimiter in delimiters:
         header, rows = Rows.split(opening[2], delimiter).head(1), Rows.split(body, delimiter)
         fits = header and len(rows) and len(header[0]) == rows.widths.max()
@@ -134,10 +158,3 @@ def _mention_rows_in_comments(document: Document, text: bytes, rows: Rows, delim
                 "If this one is data, put its first cell in quotes"
             )
             return
-
-
-def _without_empty_columns(rows: Rows) -> Rows:
-    """A table may start anywhere on its sheet."""
-    while not np.any(rows.lengths(rows.column(0))):
-        rows = rows.without_margin(1)
-    return rows

@@ -14,6 +14,9 @@ _GROUPED = re.compile(
     r"(?:(?!(?P=group))(?P<decimal>[.,])\d*)?",
     re.ASCII,
 )
+_DATE = re.compile(
+    r"\d{4}-\d\d-\d\d|\d{1,4}([./])\d\d?\1\d{2,4}(?![.\d])|\d\d?:\d\d(:\d\d)?(?![:\w])"
+)
 _OTHER_MARK = {".": ",", ",": "."}
 
 
@@ -23,6 +26,11 @@ def _bare(text: str) -> str:
 
 def is_number(text: str) -> bool:
     return bool(_PLAIN.fullmatch(_bare(text)) or _GROUPED.fullmatch(_bare(text)))
+
+
+def is_date(text: str) -> bool:
+    """Or a time of day, or both."""
+    return bool(_DATE.match(text))
 
 
 def decimal_marks(texts: Iterable[str]) -> frozenset[str]:

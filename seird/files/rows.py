@@ -46,8 +46,12 @@ class Rows:
             self, firsts=self.firsts[which], widths=self.widths[which], lines=self.lines[which]
         )
 
-    def without_margin(self, width: int) -> Self:
-        return replace(self, firsts=self.firsts + width, widths=self.widths - width)
+    def without_empty_columns(self) -> Self:
+        """A table may start anywhere on its sheet."""
+        rows = self
+        while len(rows) and not np.any(rows.lengths(rows.column(0))):
+            rows = replace(rows, firsts=rows.firsts + 1, widths=rows.widths - 1)
+        return rows
 
     def column(self, position: int) -> np.ndarray:
         """The cells of a column, with -1 where a row ends before it."""

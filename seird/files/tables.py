@@ -9,7 +9,7 @@ from seird.errors import ConfigError, notice, suggest
 from seird.files.dialect import HEAD_ROWS, count_known, read_rows
 from seird.files.document import Document, Source, open_document
 from seird.files.names import fold
-from seird.files.numbers import Notation, decimal_marks, is_number
+from seird.files.numbers import Notation, decimal_marks, is_date, is_number
 from seird.files.rows import BLANKS, Rows
 
 _BLOCK = 2**16
@@ -50,6 +50,11 @@ class Table:
 
     def row(self, index: int) -> list[str]:
         return self._rows.row(index)
+
+    def sample(self, size: int) -> "Table":
+        """At most so many rows, evenly spread."""
+        rows = self._rows.select(slice(None, None, -(-len(self) // size)))
+        return Table(self.document, rows, self.header, self._delimiter)
 
     def texts(self, column: str | int) -> list[str]:
         return self._rows.texts(self._cells(column))
@@ -92,7 +97,7 @@ class Table:
         """An error to raise, which says where the row stands in the file."""
         place = self.place(row)
         if column is not None:
-            at = self._position(column)
+            at = self.position(column)
             name = self.header[at] if at < len(self.header) else ""
             place += f", column `{name}`" if name else f", column {at + 1}"
         return ConfigError(f"{place}: {problem}")
@@ -126,7 +131,7 @@ class Table:
                 notice(f"{self.document}: `{other}` and `{name}` count as different labels")
                 return
 
-    def _position(self, column: str | int) -> int:
+    def position(self, column: str | int) -> int:
         position = self.find(column) if isinstance(column, str) else column
         if position is None:
             hint = suggest(str(column), filter(None, self.header)) if self.header else ""
@@ -134,7 +139,7 @@ class Table:
         return position
 
     def _cells(self, column: str | int) -> np.ndarray:
-        return self._rows.column(self._position(column))
+        return self._rows.column(self.position(column))
 
     @functools.cached_property
     def _notation(self) -> Notation:
@@ -181,9 +186,18 @@ def _table_at(document: Document, rows: Rows, at: int, header: list[str], delimi
         body = body.select(np.delete(np.arange(len(body)), repeated))
     if not len(body):
         raise ConfigError(f"{document} holds no rows below its header")
+    if header and _has_row_numbers(document, body, len(header)):
+        header = ["", *header]
     table = Table(document, body, header, delimiter)
     table.check_widths()
     return table
+
+
+def _has_row_numbers(document: Document, body: Rows, num_names: int) -> bool:
+    """R's `write.table` numbers the rows, in quotes, and gives that column no name."""
+    if (body.widths != num_names + 1).any() or b'\n"1"' not in document.text:
+        return False
+    return body.texts(body.column(0)) == [str(row + 1) for row in range(len(body))]
 
 
 def count_title_rows(head: list[list[str]]) -> int:
@@ -200,6 +214,10 @@ def _mention_rows_above(
         notice(f"{document}: the lines above the header, {line}, are skipped")
 
 
+def _is_value(cell: str) -> bool:
+    return is_number(cell) or is_date(cell)
+
+
 def _guess_header(document: Document, rows: Rows, head: list[list[str]]) -> tuple[int, list[str]]:
     """Where the table starts, and its first row if that has words above a column of numbers."""
     at = count_title_rows(head)
@@ -207,8 +225,9 @@ def _guess_header(document: Document, rows: Rows, head: list[list[str]]) -> tupl
         notice(f"{document}: what stands above {document.line(rows.lines[at])} is taken as a title")
     first, *below = head[at:]
     columns = zip(*below, strict=False)
-    like_data = any(is_number(cell) or any(cell in row for row in below) for cell in first)
-    if like_data or not any(all(map(is_number, cells)) for cells in columns):
+    like_data = any(_is_value(cell) or any(cell in row for row in below) for cell in first)
+    is_from_pandas = len(first) > 2 and first == ["", *map(str, range(len(first) - 1))]
+    if not is_from_pandas and (like_data or not any(all(map(_is_value, c)) for c in columns)):
         return at, []
     notice(f"{document.place(rows.lines[at])}: `{', '.join(first[:5])}` is taken as the header")
     return at, first

@@ -26,6 +26,8 @@ _NOT_TEXT = {
     b"{\\rtf": "rich text. Save it as plain text",
     b"\x89HDF": "an HDF5 file, where a text file is needed",
     b"\xfd7zXZ": "packed with xz. Unpack it, or pack it with gzip",
+    b"\x28\xb5\x2f\xfd": "packed with Zstandard. Unpack it, or pack it with gzip",
+    b"%PDF-": "a PDF document, where a text file is needed",
     b"BZh91AY": "packed with bzip2. Unpack it, or pack it with gzip",
 }
 
@@ -45,6 +47,8 @@ def as_utf8(
     for start, what in _NOT_TEXT.items():
         if content.startswith(start):
             raise ConfigError(f"{path} is {what}")
+    if content.startswith((b"ustar\0", b"ustar  \0"), 257):
+        raise ConfigError(f"{path} is a tar archive. Unpack it")
     if encoding or b"\0" in content or not content.isascii():
         remedy = "save the whole file as UTF-8" + ", or name its `encoding`" * has_option
         text = _decode_as(encoding, content, path) if encoding else _decode(content, path, remedy)

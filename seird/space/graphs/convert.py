@@ -19,7 +19,7 @@ def from_networkx(graph: Any) -> Graph:
     if graph.is_directed():
         raise ConfigError("the graph is directed, but contacts go both ways: make it undirected")
     if graph.is_multigraph():
-        return _from_multigraph(graph)
+        return Graph.from_edges(as_labels(graph), *edges_of(graph))
     place_of = {node: place for place, node in enumerate(graph)}
     adjacency = dict(graph.adjacency())
     rows = [adjacency[node] for node in graph]
@@ -33,13 +33,16 @@ def from_networkx(graph: Any) -> Graph:
     return Graph.from_edges(as_labels(graph), one[once], other[once], weights)
 
 
-def _from_multigraph(graph: Any) -> Graph:
+def edges_of(
+    graph: Any, weight: str = "weight", default: Any = 1
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Each edge's two ends, by their positions among the nodes, and its weight."""
     place_of = {node: place for place, node in enumerate(graph)}
-    edges = list(graph.edges(data="weight", default=1))
+    edges = list(graph.edges(data=weight, default=default))
     ends = np.array([(place_of[one], place_of[other]) for one, other, _ in edges], np.int64)
     weights = _weights([weight for _, _, weight in edges])
     one, other = ends.reshape(-1, 2).T
-    return Graph.from_edges(as_labels(graph), one, other, weights)
+    return one, other, weights
 
 
 def _weights(weights: list[Any]) -> np.ndarray:
@@ -51,6 +54,21 @@ def _weights(weights: list[Any]) -> np.ndarray:
 
 def from_matrix(matrix: Any) -> Graph:
     """A dense or sparse adjacency matrix, whose entries are weights. Its nodes are 0 to n - 1."""
+    import scipy.sparse
+
+    matrix = as_adjacency(matrix)
+    if uneven := first_uneven(matrix):
+        i, j = uneven
+        raise ConfigError(
+            f"the adjacency matrix is not symmetric (entries [{i}, {j}] and [{j}, {i}] differ), "
+            "so the graph is directed. Contacts go both ways: make it undirected"
+        )
+    upper = scipy.sparse.triu(matrix, format="coo")
+    return Graph.from_edges(np.arange(matrix.shape[0]), upper.row, upper.col, upper.data)
+
+
+def as_adjacency(matrix: Any) -> Any:
+    """A square matrix of finite numbers, in compressed sparse rows."""
     import scipy.sparse
 
     try:
@@ -69,12 +87,10 @@ def from_matrix(matrix: Any) -> Graph:
     matrix.eliminate_zeros()
     if not np.isfinite(matrix.data).all():
         raise ConfigError("the adjacency matrix holds a value that is not a finite number")
+    return matrix
+
+
+def first_uneven(matrix: Any) -> tuple[int, int] | None:
+    """An entry that differs from its mirror image by more than rounding."""
     uneven = (abs(matrix - matrix.T) > 1e-12 * abs(matrix)).tocoo()
-    if uneven.nnz:
-        i, j = uneven.row[0], uneven.col[0]
-        raise ConfigError(
-            f"the adjacency matrix is not symmetric (entries [{i}, {j}] and [{j}, {i}] differ), "
-            "so the graph is directed. Contacts go both ways: make it undirected"
-        )
-    upper = scipy.sparse.triu(matrix, format="coo")
-    return Graph.from_edges(np.arange(matrix.shape[0]), upper.row, upper.col, upper.data)
+    return (uneven.row[0], uneven.col[0]) if uneven.nnz else None

@@ -1,82 +1,94 @@
-"""Graphs from files: GraphML, GML and SciPy's .npz by their suffix, else an edge list."""
+"""Graphs from files. The content tells the format, or else the suffix does."""
 
-import io
+import re
 from pathlib import Path
-from typing import Any
 
-import numpy as np
-
-import seird.machine as machine
 from seird.errors import ConfigError
-from seird.files.text import read_bytes, read_text
-from seird.space.graphs.convert import from_matrix, from_networkx
-from seird.space.graphs.graph import MAX_NODES, Graph, read_labels
+from seird.files.document import Document, as_document
+from seird.files.text import read_bytes
+from seird.space.graphs.formats import adjacency_list, konect, markup, matrices, pajek
+from seird.space.graphs.formats.edge_list import read_edge_list
+from seird.space.graphs.formats.matrices import read_sparse
+from seird.space.graphs.graph import Graph
 from seird.space.graphs.graph_file import GraphFile
+from seird.space.graphs.links import Links
 
-BYTES_PER_NODE = 200  # A small file can claim any number of nodes without contacts.
+__all__ = ["read_graph", "read_sparse"]
+
+_OPENING = 2**16
+_COMMENTS = rb"\s*+(?:[#%/].*\n\s*+)*+"
+_SIGNS = {
+    "GraphML": rb"\s*<(?s:.*?)(?<=<)graphml\b",
+    "GEXF": rb"\s*<(?s:.*?)(?<=<)gexf\b",
+    "GML": _COMMENTS + rb"(?:(?:Creator|Version)\b.*\s+)*graph\s*\[",
+    "Matrix Market": rb"(?i)\s*%+ ?MatrixMarket",
+    "Pajek": rb"(?i)" + _COMMENTS + rb"\*(?:network|vertices)\b",
+    "KONECT": konect.HEADER,
+}
+_SUFFIXES = {".graphml": "GraphML", ".gexf": "GEXF", ".gml": "GML", ".adjlist": "adjacency list"}
+_NOT_READ = {
+    "UCINET's DL": rb"(?i)\s*dl[\s,]+n[rcm]?\s*=",
+    "DIMACS": rb"(?:c\b.*\n)*p [a-z]{2,} +\d+ +\d+",
+    "Graphviz's DOT": _COMMENTS + rb"(?:strict )?(?:di)?graph\b.*\s*\{\s",
+    "GDF": rb"\s*nodedef>",
+}
+_WITHOUT_COLUMNS = {
+    "Matrix Market": matrices.read_matrix_market,
+    "Pajek": pajek.read_pajek,
+    "adjacency list": adjacency_list.read_adjacency_list,
+}
 
 
 def read_graph(source: Path | GraphFile) -> Graph:
     """Its nodes ascend if all labels are plain integers, else they are in order of appearance."""
-    path = source if isinstance(source, Path) else source.file
-    suffix = Path(path.name.lower().removesuffix(".gz")).suffix
-    if isinstance(source, GraphFile) and (source.columns or source.repeats):
-        raise ConfigError(f"{path}: `columns` and `repeats` are not read yet")
-    if suffix not in (".npz", ".graphml", ".gml"):
-        from seird.space.graphs.edge_list import read_edge_list
-
-        return read_edge_list(source)
+    spec = source if isinstance(source, GraphFile) else GraphFile.model_construct(file=source)
     try:
-        if suffix == ".npz":
-            return from_matrix(read_sparse(path))
-        return _with_text_labels(from_networkx(_read_markup(path, suffix)))
+        return _read_links(spec).graph(spec.repeats, spec.file.name)
     except ConfigError as error:
-        raise error if str(path) in str(error) else ConfigError(f"{path}: {error}") from None
+        named = str(spec.file) in str(error)
+        raise error if named else ConfigError(f"{spec.file}: {error}") from None
 
 
-def read_sparse(path: Path) -> Any:
-    """A matrix that `scipy.sparse.save_npz` wrote."""
-    import scipy.sparse
-
-    content = io.BytesIO(read_bytes(path))
+def _read_links(spec: GraphFile) -> Links:
+    suffix = Path(spec.file.name.lower().removesuffix(".gz")).suffix
+    if suffix == ".npz":
+        if spec.columns or spec.sheet or spec.encoding:
+            raise ConfigError(
+                "an .npz file has no `columns`, `sheet` or `encoding`. Remove the key"
+            )
+        return matrices.links_of(read_sparse(spec.file))
+    document = as_document(spec.file, read_bytes(spec.file), spec.sheet, spec.encoding)
     try:
-        matrix = scipy.sparse.load_npz(content)
-        if hasattr(matrix, "check_format"):
-            matrix.check_format(full_check=True)  # SciPy's loops trust the indices.
-    except Exception:  # zipfile, numpy and SciPy each have their own.
-        raise ConfigError(
-            f"{path} is not a sparse matrix. Write it with `scipy.sparse.save_npz`"
-        ) from None
-    if (size := max(matrix.shape)) > min(MAX_NODES, machine.memory() / BYTES_PER_NODE):
-        raise ConfigError(f"{path} has {size:,} rows, which is more nodes than the memory holds")
-    return matrix
+        return _read_as(_recognise(document) or _SUFFIXES.get(suffix), document, spec)
+    finally:
+        document.parsed.clear()  # Frees a large table before the graph is built.
 
 
-def _read_markup(path: Path, suffix: str) -> Any:
-    import networkx
-
-    text = read_text(path).lstrip()
-    try:
-        if suffix == ".graphml":
-            graph = networkx.parse_graphml(text)
-            _fill_default_weights(graph)
-            return graph
-        graph = networkx.parse_gml(text, label="id")
-    except Exception as error:  # The parsers let many kinds through.
-        raise ConfigError(f"{path} cannot be read as {suffix[1:].upper()}: {error}") from None
-    names = dict(graph.nodes(data="label"))
-    if None not in names.values() and len(set(map(str, names.values()))) == len(names):
-        return networkx.relabel_nodes(graph, {node: str(name) for node, name in names.items()})
-    return graph
+def _recognise(document: Document) -> str | None:
+    opening = document.content[:_OPENING]
+    for name, sign in _NOT_READ.items():
+        if re.match(sign, opening):
+            raise ConfigError(
+                f"{document} is in the format {name}, which is not read. "
+                "Export it as an edge list, GraphML or GEXF"
+            )
+    return next((name for name, sign in _SIGNS.items() if re.match(sign, opening)), None)
 
 
-def _fill_default_weights(graph: Any) -> None:
-    if "weight" in (defaults := graph.graph.get("edge_default", {})):
-        for *_, edge in graph.edges(data=True):
-            edge.setdefault("weight", defaults["weight"])
-
-
-def _with_text_labels(graph: Graph) -> Graph:
-    labels = read_labels([str(label) for label in graph.labels])
-    graph = Graph(labels, graph.indptr, graph.indices, graph.weights)
-    return graph if labels.dtype == object else graph.over(np.sort(labels))
+def _read_as(name: str | None, document: Document, spec: GraphFile) -> Links:
+    columns = spec.columns
+    if name in markup.PARSERS:
+        return markup.read_markup(document, name, columns)
+    if name in _WITHOUT_COLUMNS:
+        if columns:
+            raise ConfigError(f"its format, {name}, has no `columns`. Remove that key")
+        return _WITHOUT_COLUMNS[name](document)
+    if name == "KONECT":
+        return konect.read_konect(document, columns, bool(spec.repeats))
+    if columns:
+        return read_edge_list(document, columns)
+    return (
+        matrices.read_if_matrix(document)
+        or adjacency_list.read_if_adjacency_list(document)
+        or read_edge_list(document)
+    )

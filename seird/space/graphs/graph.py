@@ -15,6 +15,15 @@ WEIGHT_RANGE = (1e-100, 1e100)
 _PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
 
 
+class TwoWeights(ConfigError):
+    def __init__(self, problem: str, ends: tuple[int, int]) -> None:
+        super().__init__(problem, ends)
+        self.problem, self.ends = problem, ends
+
+    def __str__(self) -> str:
+        return f"{self.problem}. Contacts are undirected: give it once"
+
+
 @dataclass(frozen=True, eq=False)
 class Graph:
     """Node i's neighbours are `indices[indptr[i]:indptr[i + 1]]`, in ascending order."""
@@ -48,7 +57,7 @@ class Graph:
         keys[len(one) :] |= one
         if weights is None or np.all(weights == 1):
             keys.sort()
-            keys, weights = keys[_first_of_each(keys)], np.empty(0)
+            keys, weights = keys[first_of_each(keys)], np.empty(0)
         else:
             keys, weights = _weighted_edges(labels, keys, np.concatenate([weights, weights]))
         indptr = np.searchsorted(keys, np.arange(size + 1, dtype=np.int64) << 32)
@@ -81,7 +90,8 @@ class Graph:
         return self.from_edges(labels, places[rows[once]], places[self.indices[once]], weights)
 
 
-def _first_of_each(keys: np.ndarray) -> np.ndarray:
+def first_of_each(keys: np.ndarray) -> np.ndarray:
+    """Which of the sorted keys differ from the one before."""
     first = np.ones(len(keys), bool)
     first[1:] = keys[1:] != keys[:-1]
     return first
@@ -95,7 +105,7 @@ def _weighted_edges(
 
     order = np.argsort(keys)
     keys, weights = keys[order], weights[order].astype(float)
-    first = _first_of_each(keys)
+    first = first_of_each(keys)
     usable = (weights == 0) | ((weights >= WEIGHT_RANGE[0]) & (weights <= WEIGHT_RANGE[1]))
     if not usable.all():
         at = np.argmin(usable)
@@ -105,10 +115,8 @@ def _weighted_edges(
         )
     if (clash := ~first[1:] & (weights[1:] != weights[:-1])).any():
         at = np.argmax(clash)
-        raise ConfigError(
-            f"{edge(at)} is given with two weights, {weights[at]:g} and {weights[at + 1]:g}. "
-            "Contacts are undirected: give it once"
-        )
+        problem = f"{edge(at)} is given with two weights, {weights[at]:g} and {weights[at + 1]:g}"
+        raise TwoWeights(problem, divmod(int(keys[at]), 2**32))
     keep = first & (weights > 0)
     return keys[keep], weights[keep]
 
