@@ -13,12 +13,13 @@ from pathlib import Path
 from queue import LifoQueue
 from typing import Any
 
-from seird import ConfigError, Notice
+from seird import ConfigError, Notice, capacity
 from seird_plots.messages import Job, Request, Verdict
 from seird_plots.worker import Worker, WorkerDied
 
 # Each takes a second and 200 MB to start, which more than these would not earn back.
 MAX_PROCESSES = 8
+BYTES_PER_PROCESS = 400_000_000  # While it draws, with its encoder.
 
 PlotsConfig = str | os.PathLike[str] | Mapping[str, Any] | None
 Done = tuple[Verdict, list[Path]]
@@ -66,7 +67,8 @@ def plot(
     request = Request(_plain(plots_cfg), run, patterns or None)
     folder = Path(out).expanduser() if out else (run if run.is_dir() else run.parent) / "plots"
 
-    team = [Worker(request) for _ in range(min(cores, MAX_PROCESSES))]
+    room = max(1, capacity().memory // BYTES_PER_PROCESS)
+    team = [Worker(request) for _ in range(min(cores, room, MAX_PROCESSES))]
     done: dict[Job, Done] = {}
     with ExitStack() as stack:
         for worker in team:
@@ -106,8 +108,7 @@ def _plain(plots_cfg: PlotsConfig) -> Path | dict[str, Any] | None:
 
 def _cores(workers: int | None) -> int:
     if workers is None:
-        allowed = getattr(os, "sched_getaffinity", None)
-        return len(allowed(0)) if allowed else os.cpu_count() or 1
+        return capacity().cores
     if isinstance(workers, bool) or not isinstance(workers, Integral) or workers < 1:
         raise ConfigError(f"workers must be a whole number, 1 or more, not {workers!r}")
     return int(workers)

@@ -14,12 +14,17 @@ import sys
 import threading
 import warnings
 from queue import SimpleQueue
-from typing import Any
+from typing import Any, BinaryIO
 
 import cloudpickle
 
 from seird import ConfigError, Notice
 from seird_plots.messages import Request
+
+# Ctrl-C is the caller's to handle. Each system has its own way to say so.
+_OWN_GROUP: dict[str, Any] = {"process_group": 0}
+if sys.platform == "win32":
+    _OWN_GROUP = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
 
 
 class WorkerDied(RuntimeError):
@@ -78,22 +83,25 @@ def _start() -> subprocess.Popen[bytes]:
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         env=os.environ | {"PYTHONPATH": path, "MPLBACKEND": "agg", "OPENBLAS_NUM_THREADS": "1"},
-        process_group=0,  # Ctrl-C is the caller's to handle.
+        **_OWN_GROUP,
     )
 
 
 def serve() -> None:
     """The process's end: answer questions until the caller is gone."""
-    answers = os.fdopen(os.dup(1), "wb")
-    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # Nothing else may write into the pipe.
+    # Nothing else may touch the pipes. On Windows, a library that looks at standard input as
+    # it loads would hang while a thread reads from there.
+    pipe, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    for standard in (0, 1):
+        os.dup2(os.open(os.devnull, os.O_RDWR), standard)
     warnings.simplefilter("ignore")
-    questions: SimpleQueue[Any] = SimpleQueue()
-    threading.Thread(target=_listen, args=(questions,), daemon=True).start()
     gc.disable()  # The imports leave no garbage, and looking for it takes a third of their time.
     from seird_plots.engine.plotter import Plotter
 
     gc.freeze()
     gc.enable()
+    questions: SimpleQueue[Any] = SimpleQueue()
+    threading.Thread(target=_listen, args=(pipe, questions), daemon=True).start()
     plotter = Plotter(pickle.loads(questions.get()))
     while True:
         method, args = questions.get()
@@ -108,9 +116,8 @@ def serve() -> None:
         answers.flush()
 
 
-def _listen(questions: SimpleQueue[Any]) -> None:
+def _listen(pipe: BinaryIO, questions: SimpleQueue[Any]) -> None:
     """If the caller is killed, the pipe closes, and this ends even a long animation at once."""
-    pipe = os.fdopen(os.dup(0), "rb")  # Python cannot shut down while its stdin is being read.
     try:
         while True:
             questions.put(pickle.load(pipe))

@@ -12,7 +12,7 @@ from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from PIL import Image
 
-from seird_plots.engine.catalog import PACKAGE
+from seird_plots.engine.catalog import PACKAGE, Catalog
 from seird_plots.engine.plotter import Plotter
 from seird_plots.messages import Request
 
@@ -101,6 +101,10 @@ def frames(path):
     return rows[:, len(header) :].reshape(-1, height, width, 3)
 
 
+def color_of(name, model="SEIRD"):
+    return Catalog(model, None).default_colors[name]
+
+
 def rgb(color):
     return np.round(255 * np.array(to_rgb(color)))
 
@@ -114,3 +118,7 @@ def near(pixels, color, tolerance=0):
             for channel, part in channels
         ]
     )
+
+
+def swept(*values):
+    return {"!sweep": {"default": values[0], "values": list(values)}}

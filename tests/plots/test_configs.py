@@ -13,7 +13,7 @@ from seird_plots.engine.catalog import Catalog
 from seird_plots.engine.checks import checked_settings
 from seird_plots.engine.plotter import Plotter
 from seird_plots.messages import Request
-from tests.plots.looking import MODELS, curves, frames, rgb
+from tests.plots.looking import MODELS, color_of, curves, frames, rgb
 
 ROOT = Path(__file__).parents[2]
 UTOPIA_STYLE = ROOT / "tests/data/plots/utopia_style.yml"
@@ -155,7 +155,7 @@ def test_dantros_own_animations_and_sweeps_work(draw, run):
 
 def test_colors_are_set_by_name(draw, run):
     ax = draw(run.path, "densities", "_colors: {infected: blue}\ndensities: true").panels[0]
-    assert [line.get_color() for line in ax.lines[2:4]] == ["darkorange", "blue"]
+    assert [line.get_color() for line in ax.lines[2:4]] == [color_of("exposed"), "blue"]
 
 
 def blocks_of_the_manual(language):
@@ -187,3 +187,24 @@ def test_an_error_in_a_users_file_names_its_line(draw, run, tmp_path):
     config = "_modules: [ops.py]\nx: {based_on: events, transform: [{broken: 1, tag: data}]}"
     cause = draw(run.path, "x", config).failed
     assert re.fullmatch(r"operation `broken`: ZeroDivisionError: .*ops.py, line 4\)", cause)
+
+
+def test_a_config_of_utopias_current_release_draws(draw, run):
+    config = UTOPIA_STYLE.with_name("utopia_current.yml")
+    drawn = {name: draw(run.path, name, config) for name in Catalog("SEIRD", config).choose(None)}
+    for name in ("shares", "by_hand"):
+        infected = drawn[name].panels[0].lines[3]
+        assert_allclose(infected.get_ydata(), run["densities"].sel(kind="infected"))
+        assert (rgb(infected.get_color()) == rgb(color_of("infected"))).all()
+    assert len(frames(drawn["first_frames"].file)) == 3
+    assert [ax.get_title("left") for ax in drawn["all_three"].panels] == [
+        "State",
+        "Age",
+        "Clusters",
+    ]
+    assert drawn["all_three"].panels[-1].get_title("right") == "time 12"
+    state, age = drawn["early"].panels
+    assert age.get_title("right") == "time is 4"
+    assert age.child_axes[0].get_ylim() == (1, 50)
+    assert (state.images[0].levels[:-1] == run["kind"].values[2].ravel()).all()
+    assert_allclose(state.images[0].palette[2:4, :3], [rgb(color_of("exposed")), rgb("magenta")])

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from tests.plots.looking import checkpoints, curves, rgb, shaded
+from tests.plots.looking import checkpoints, color_of, curves, rgb, shaded
 
 OVER_TIME = ["densities", "transitions/combined", "transitions/smoothed", "movement"]
 
@@ -16,7 +16,7 @@ def test_densities_are_the_runs_in_the_kinds_colours(draw, run):
     for kind, (time, density) in curves(ax).items():
         assert_allclose(time, np.arange(0, 13, 2))
         assert_allclose(density, run["densities"].sel(kind=kind))
-    assert (rgb(ax.lines[3].get_color()) == rgb("firebrick")).all()
+    assert (rgb(ax.lines[3].get_color()) == rgb(color_of("infected"))).all()
     assert (ax.get_xlabel(), ax.get_ylabel()) == ("Time", "Density")
     assert not shaded(ax)
 

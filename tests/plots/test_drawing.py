@@ -104,3 +104,20 @@ def test_bad_input_is_a_config_error(run, tmp_path):
         seird_plots.plot(run.path, out=tmp_path / "mine.yml" / "plots")
     with pytest.raises(seird.ConfigError, match="workers"):
         seird_plots.plot(run.path, workers=0)
+
+
+@pytest.mark.parametrize(("cores", "memory", "processes"), [(1, 64e9, 1), (64, 0.9e9, 2)])
+def test_the_processes_fit_a_containers_limits(
+    run, tmp_path, monkeypatch, cores, memory, processes
+):
+    def note(_, out_path):
+        Path(out_path).write_text(f"{os.getpid()} {sys.stdin.read()!r}", encoding="utf-8")
+
+    limits = seird.capacity()._replace(cores=cores, memory=int(memory))
+    monkeypatch.setattr("seird_plots.drawing.capacity", lambda: limits)
+    config = {name: {"plot_func": note, "creator": "pyplot"} for name in "abcd"}
+    seird_plots.plot(run.path, plots_cfg=config, out=tmp_path)
+    notes = {file.read_text(encoding="utf-8") for file in tmp_path.iterdir()}
+    assert len(notes) == processes
+    # No library can find the caller's pipe on standard input, which would hang on Windows.
+    assert all(note.endswith("''") for note in notes)

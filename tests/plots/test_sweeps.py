@@ -7,13 +7,9 @@ from numpy.testing import assert_allclose
 
 import seird
 from seird_plots.figures.panels import thin_out
-from tests.plots.looking import curves, near, picture, rgb, shaded
+from tests.plots.looking import curves, near, picture, rgb, shaded, swept
 
 ODD_NAME = r"_cost $\nonsense$ <b>"
-
-
-def swept(*values):
-    return {"!sweep": {"default": values[0], "values": list(values)}}
 
 
 @pytest.fixture(scope="module")
@@ -202,7 +198,7 @@ def test_a_users_grid_model_gets_its_grid_drawn(draw, tmp_path):
     drawing = draw(run.path, "CA_snapshot")
     assert [text.get_text() for text in drawing.panels[0].get_legend().texts] == ["dry", "wet"]
     image = picture(drawing.file)
-    dry, wet = (near(image, rgb(color)).sum() for color in ("tab:blue", "tab:orange"))
+    dry, wet = (near(image, rgb(color)).sum() for color in ("#2f7fd0", "#f5a000"))
     assert wet / (dry + wet) == pytest.approx(run["densities"].values[-1, 1], abs=0.005)
 
 

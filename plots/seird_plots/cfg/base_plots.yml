@@ -1,7 +1,7 @@
 # Bases for the plots of any model. They join dantro's own, and replace those of the same name.
 
 _modules: [seird_plots.figures.operations]
-_optional: [counts, outcomes, interventions, kind]
+_optional: [counts, indicators, outcomes, interventions, kind]
 
 # --- What every plot starts from -------------------------------------------------------------
 
@@ -14,10 +14,11 @@ _optional: [counts, outcomes, interventions, kind]
 .defaults.style:
   based_on: style.prop_cycle.default
   style:
-    figure.figsize: [7, 4]
+    usual_figsize: [7, 4]  # It grows with the panels, where `figure.figsize` does not.
     figure.constrained_layout.use: true
     savefig.dpi: 200
-    savefig.bbox: tight
+    pdf.fonttype: 42  # TrueType: journals refuse Type 3.
+    ps.fonttype: 42
     axes.grid: true
     axes.axisbelow: true
     axes.spines.top: false
@@ -32,11 +33,24 @@ _optional: [counts, outcomes, interventions, kind]
     xtick.labelsize: 9
     ytick.labelsize: 9
 
+# Like all default colours, these can be told apart with deuteranopia.
 style.prop_cycle.default:
   style:
     axes.prop_cycle: >-
-      cycler(color=['tab:blue', 'tab:orange', 'tab:green', 'tab:red', 'tab:purple', 'tab:brown',
-      'tab:pink', 'tab:gray', 'tab:olive', 'tab:cyan', 'navy', 'gold', 'darkgreen', 'black'])
+      cycler(color=['#2f7fd0', '#f5a000', '#b02818', '#8a9499', '#5c1a72', '#9ad0f5', 'black',
+      '#c9bd7c', '#5a4a3a', '#2020c0'])
+
+.style.utopia:
+  style:
+    named_colors:
+      empty: darkkhaki
+      susceptible: forestgreen
+      exposed: darkorange
+      infected: firebrick
+      recovered: slategray
+      deceased: black
+      source: maroon
+      inert: moccasin
 
 # --- Animations: put one of these last in `based_on` -----------------------------------------
 
@@ -100,6 +114,20 @@ animation:
 .default_style_and_helpers:
   based_on: .defaults
 
+.style.prop_cycle.default:
+  based_on: style.prop_cycle.default
+
+.hlpr.kind.time_series:
+  helpers:
+    set_labels: {x: Time}
+    set_limits: {x: [min, max]}
+
+.plot.ca:
+  based_on: [.ca.state, .animation.ffmpeg]
+
+.plot.ca.snapshot:
+  based_on: .animation.disabled
+
 .dag.generic.facet_grid:
   based_on: .plot.facet_grid
 
@@ -114,6 +142,9 @@ densities:
   hue: kind
   helpers:
     set_labels: {y: Density}
+
+densities.uni:
+  based_on: densities
 
 # Offers `counts` and `d_counts`, their growth from frame to frame. Tag the curves as `data`.
 counters:

@@ -53,7 +53,8 @@ class Catalog:
         files = bases + defaults + ([] if self.is_default else self._shown)
         # Our general bases share a pool with dantro's, so that its entries inherit our defaults.
         self._pools = [_entries(files[0]) | _entries(files[1]), *map(_entries, files[2:])]
-        self.colors = {name: color for file in files for name, color in _colors(file).items()}
+        self.default_colors = {k: v for file in bases for k, v in _colors(file).items()}
+        self.given_colors = {k: v for file in self._shown for k, v in _colors(file).items()}
         self.optional = {name for file in files for name in _names(file, "_optional")}
         for file in files:
             for name in _names(file, "_modules"):

@@ -14,6 +14,7 @@ from dantro.data_ops import available_operations
 from seird_plots.engine.catalog import Catalog, import_named, suggest
 from seird_plots.engine.creators import CREATORS
 from seird_plots.engine.helper import Helper
+from seird_plots.engine.look import OWN_STYLE_KEYS
 from seird_plots.engine.reading import PlotsFile
 
 # What dantro's manager and creators take for themselves. The rest goes to the plot function.
@@ -30,7 +31,7 @@ _REFUSED_KEYS = {
     "parallel": "Plots are drawn on all cores anyway",
 }
 _MAPPINGS = ("style", "helpers", "animation", "select", "select_and_combine", "dag_options")
-_STYLE_KEYS = ("base_style", "rc_file", "ignore_defaults")
+_STYLE_KEYS = ("base_style", "rc_file", "ignore_defaults", *OWN_STYLE_KEYS)
 
 
 def checked_settings(catalog: Catalog, name: str) -> dict[str, Any]:

@@ -2,12 +2,15 @@
 
 from typing import Any
 
+import numpy as np
+import xarray as xr
 from dantro import PlotManager
 from dantro.dag import DAGNode, DAGTag, TransformationDAG
 from dantro.exceptions import SkipPlot
 from dantro.plot import MultiversePlotCreator, PyPlotCreator, UniversePlotCreator
 
 from seird_plots.engine.helper import Helper
+from seird_plots.wording import scenario_labels
 
 _FOR_WHOLE_DATASETS = ("path", "base_path", "transform_after_combine", "allow_missing_or_failing")
 
@@ -30,6 +33,10 @@ class Creator(PyPlotCreator):
             raise SkipPlot("the run wrote a single frame")
 
     def _invoke_plot_func(self, *args: Any, **kwargs: Any) -> None:
+        # A user's own function may select scenarios by their names, so it gets those.
+        if "data" in kwargs and self.plot_func.__module__.startswith(("dantro.", "seird_plots.")):
+            labels = scenario_labels(self.dm.run)
+            kwargs["data"] = {tag: _relabel(each, labels) for tag, each in kwargs["data"].items()}
         if hlpr := kwargs.get("hlpr"):
             hlpr.attach_run(self.dm, kwargs.get("data"))
         super()._invoke_plot_func(*args, **kwargs)
@@ -39,6 +46,14 @@ class Creator(PyPlotCreator):
     def _generate_DAG_vis(self, *, scenario: str, **options: Any) -> Any:
         """Only where the config asks for it."""
         return super()._generate_DAG_vis(scenario=scenario, **options) if options else None
+
+
+def _relabel(data: Any, labels: dict[str, str]) -> Any:
+    if not isinstance(data, xr.DataArray | xr.Dataset) or "scenario" not in data.coords:
+        return data
+    names = data["scenario"]
+    renamed = np.reshape([labels.get(name, name) for name in names.values.flat], names.shape)
+    return data.assign_coords(scenario=(names.dims, renamed))
 
 
 class UniverseCreator(Creator, UniversePlotCreator):

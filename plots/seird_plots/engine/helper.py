@@ -1,16 +1,23 @@
 """dantro's plot helper, with what plots of a run need beside their data."""
 
+import textwrap
 from collections.abc import Sequence
 from typing import Any
 
 import matplotlib
+import numpy as np
 import xarray as xr
 from dantro.plot import PlotHelper
 from matplotlib.axes import Axes
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from seird import Run
-from seird_plots.figures.timeline import Hue, mark_time
+from seird_plots.figures.dates import show_dates
+from seird_plots.figures.labels import legend_below
+from seird_plots.figures.timeline import Hue, Key, mark_time
+from seird_plots.wording import scenario_labels, start_date
+
+_TIME_LABELS = ("time", "Time", "Day")
 
 
 class Helper(PlotHelper):
@@ -23,11 +30,20 @@ class Helper(PlotHelper):
         self.marks_time = False  # Whether the x axis is the time, to be shaded and marked.
         self.shown: dict[Axes, xr.DataArray] = {}  # Tells which universes a panel shows.
         self.hue: Hue | None = None
+        self.key: Key = {}  # For the legend below the panels, which the marks join.
         self._marked: set[Axes] = set()
+        self._size = None
+        self._note = ""
 
     def attach_run(self, tree: Any, data: Any) -> None:
-        self.run, self._tree = tree.run, tree
+        self.run, self._tree, self._size = tree.run, tree, tree.look.size
         self._data = data.get("data") if isinstance(data, dict) else None
+        self._scenarios = {label: name for name, label in scenario_labels(self.run).items()}
+
+    def attach_figure_and_axes(self, *, fig: Any, **options: Any) -> None:
+        if self._size:
+            fig.set_size_inches(self._size)
+        super().attach_figure_and_axes(fig=fig, **options)
 
     def dataset(self, name: str) -> xr.DataArray:
         """A dataset of the run. If it is an optional one and missing, the plot is skipped."""
@@ -39,20 +55,46 @@ class Helper(PlotHelper):
         if len(names) > len(cycle):
             ramp = matplotlib.colormaps["viridis"].resampled(len(names))
             cycle = [ramp(position) for position in range(len(names))]
-        return [self._tree.colors.get(str(name), cycle[n]) for n, name in enumerate(names)]
+        plain = [str(self._scenarios.get(name, name)) for name in names]
+        return [self._tree.look.colors.get(name, cycle[n]) for n, name in enumerate(plain)]
+
+    def headline(self, *notes: str) -> None:
+        """Say above the panels what they leave out or sum up."""
+        text = ". ".join(note for note in notes if note)
+        self._note = textwrap.fill(text, int(self.fig.get_figwidth() * 12))
+        if text:
+            self.fig.suptitle(self._note, fontsize="medium")
+
+    def overridden(self, part: xr.DataArray) -> dict[str, Any]:
+        """The swept values that the one scenario of `part` replaced by its own."""
+        if "scenario" not in part.coords or part["scenario"].ndim:
+            return {}
+        return getattr(self.run, "overrides", {}).get(
+            self._scenarios.get(part["scenario"].item()), {}
+        )
 
     def invoke_enabled(self, **options: Any) -> None:
         # Frames of an animation may come with new axes, so this cannot be done just once.
-        if self.marks_time:
-            self._mark_new_axes()
+        new = self._new_axes() if self.marks_time else []
+        key = self.key | mark_time(self.run, {ax: self._coords_shown(ax) for ax in new}, self.hue)
+        if key:
+            legend_below(self.fig, [*key.values()], [*key])
+            self.key = {}
+        start = start_date(self.run)
+        if start:
+            for ax in new:
+                show_dates(ax.xaxis, start)
         super().invoke_enabled(**options)
+        for ax in self._marked if start else ():
+            if ax.get_xlabel() in _TIME_LABELS:
+                ax.set_xlabel("Date")
 
-    def _mark_new_axes(self) -> None:
+    def _new_axes(self) -> list[Axes]:
         # Not `self.axes`: xarray may have replaced those.
         panels = (ax for ax in self.fig.axes if ax.get_label() != "<colorbar>")
         axes = [ax for ax in panels if ax.has_data() and ax not in self._marked]
         self._marked.update(axes)
-        mark_time(self.run, {ax: self._coords_shown(ax) for ax in axes}, self.hue)
+        return axes
 
     def _coords_shown(self, ax: Axes) -> dict[str, Any]:
         data = self.shown.get(ax, self._data)
@@ -60,10 +102,28 @@ class Helper(PlotHelper):
         grid = self._attrs.get("facet_grid")
         if isinstance(grid, xr.plot.FacetGrid):
             coords |= dict(zip(grid.axs.flat, grid.name_dicts.flat, strict=True)).get(ax) or {}
+        if "scenario" in coords:
+            labels = np.ravel(coords["scenario"])
+            coords["scenario"] = [self._scenarios.get(label, label) for label in labels]
         return coords
 
+    def _hlpr_set_title(self, *, title: str | None = None, **options: Any) -> None:
+        """Set the panel's title, or where the panel has a label there, the figure's."""
+        ax = self.ax
+        labels = [ax.get_title("left")]
+        labels += [ax.get_title()] * (self.axes.size > 1 or ax in self.shown)
+        for_all = title == self.base_cfg.get("set_title", {}).get("title")
+        if title and for_all and any(label not in ("", title) for label in labels):
+            font = {key: options[key] for key in options if key not in ("loc", "pad", "y")}
+            if "set_suptitle" not in self.base_cfg:
+                self._hlpr_set_suptitle(title=title, **font)
+        else:
+            super()._hlpr_set_title(title=title, **options)
+
     def _hlpr_set_suptitle(self, *, title: str | None = None, **options: Any) -> None:
-        """Set the figure's title."""
+        """Set the figure's title, above the note on what its panels leave out or sum up."""
+        if title and self._note:
+            title = f"{title}\n{self._note}"
         if isinstance(self.fig.get_layout_engine(), ConstrainedLayoutEngine):
             options.pop("margin", None)  # The layout makes room, where dantro grows the figure.
             self.fig.suptitle(title or "", **options)

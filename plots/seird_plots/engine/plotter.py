@@ -21,6 +21,7 @@ from seird_plots.engine.catalog import Catalog, as_file_name, suggest
 from seird_plots.engine.checks import checked_settings
 from seird_plots.engine.creators import Manager
 from seird_plots.engine.failures import describe, root_cause
+from seird_plots.engine.look import take_look
 from seird_plots.engine.tree import NotWritten, Tree
 from seird_plots.messages import Job, Request, Verdict
 from seird_plots.movies.writer import Movie
@@ -74,7 +75,8 @@ class Plotter:
                 name = f"{name}/{run.name}"
             Movie.threads = threads
             with _silence(show_output=debug):
-                tree = Tree(run, self.catalog.optional, self.catalog.colors, folder.parent)
+                look = take_look(settings, self.catalog)
+                tree = Tree(run, self.catalog.optional, look, folder.parent)
                 return _draw(tree, name, settings, folder)
         except (Exception, SystemExit) as error:
             if isinstance(cause := root_cause(error), NotWritten):

@@ -15,6 +15,7 @@ from paramspace import ParamDim, ParamSpace
 
 from seird import ConfigError, Run
 from seird_plots.engine.catalog import suggest
+from seird_plots.engine.look import Look
 
 
 class NotWritten(KeyError):
@@ -48,12 +49,10 @@ class Datasets(ParamSpaceStateGroup):
 class Tree(DataManager):
     """`run` holds the datasets across all universes, and `multiverse` each universe's own."""
 
-    def __init__(
-        self, run: Run, optional: Collection[str], colors: dict[str, Any], scratch: Path
-    ) -> None:
+    def __init__(self, run: Run, optional: Collection[str], look: Look, scratch: Path) -> None:
         # dantro's file cache lies in this folder, and holds pickles: never use the run's for it.
         super().__init__(str(scratch), name="run", out_dir=False)
-        self.run, self.optional, self.colors = run, optional, colors
+        self.run, self.optional, self.look = run, optional, look
         self.datasets = Datasets(name="0", run=run, optional=optional)
 
     @property

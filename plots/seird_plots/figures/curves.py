@@ -10,11 +10,12 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
 from seird_plots.figures import panels
-from seird_plots.figures.labels import LEGEND_ROWS, headline, legend, literal
+from seird_plots.figures.labels import LEGEND_ROWS, legend, literal
 from seird_plots.figures.spread import SEED, Spread, describe_spread, spread
 from seird_plots.figures.timeline import Hue
 
 MAX_AUTO_CURVES = 8
+OVERRIDDEN = "0.25"
 
 
 @is_plot_func(use_dag=True, required_dag_tags=("data",))
@@ -36,7 +37,7 @@ def curves(
     fewer_curves = ""
     if hue == "auto":
         panels.require_dims(values, x=x)
-        values, hue, fewer_curves = _choose_hue(values, taken=(x, col, SEED))
+        values, hue, fewer_curves = choose_hue(values, taken=(x, col, SEED))
     panels.require_dims(values, x=x, hue=hue, col=col)
     if hue and hide:
         values = values.isel({hue: ~values[hue].isin(np.ravel(hide)).values})
@@ -45,10 +46,9 @@ def curves(
     values, dropped = panels.thin_out(values, others)
     values = values.compute()
 
-    names = list(values[hue].values) if hue else [None]
+    names = values[hue].values.tolist() if hue else [None]
     colors = hlpr.colors(names)
     hlpr.hue = Hue(hue, colors) if hue else None
-    draw = _stack if stacked else _lines
     handles: list[Artist] = []
     for ax, part in panels.facets(hlpr, values, others, col, col_wrap, sharey):
         hlpr.shown[ax] = part
@@ -60,7 +60,7 @@ def curves(
             colors = hlpr.colors([part[col].item() if col else None])
             part = part.expand_dims("curve")
         part = part.transpose(hue or "curve", x, ...)
-        handles = draw(ax, spread(part, band) if pooled else Spread(part, part, part), colors)
+        handles = draw_curves(hlpr, ax, part, colors, band if pooled else None, stacked) or handles
         ax.margins(x=0)
         if not (values if sharey else part).fillna(0).any():
             ax.set_ylim(0, 1)
@@ -69,18 +69,34 @@ def curves(
         shown = panels.evenly(len(names), LEGEND_ROWS if len(names) <= LEGEND_ROWS else 12)
         shown = shown[::-1] if stacked else shown  # In the order of the layers.
         title = None if hue in ("kind", "label", "scenario") else literal(hue)
-        labels = [literal(names[n]) for n in shown]
+        labels = [literal(names[n], among=names) for n in shown]
         legend(hlpr.fig, [handles[n] for n in shown], labels, title=title)
     panels.label_outer(hlpr, "Time" if x == "time" else literal(x), literal(values.name or ""))
-    headline(
-        hlpr.fig,
+    hlpr.headline(
         describe_spread(values, 0 if stacked else band) if pooled else "",
         fewer_curves,
         dropped,
     )
 
 
-def _choose_hue(
+def draw_curves(
+    hlpr: Any,
+    ax: Axes,
+    part: xr.DataArray,
+    colors: list[Any],
+    band: float | None,
+    stacked: bool = False,
+) -> list[Artist]:
+    """One for each entry of the first dimension. Returns them, if the legend speaks of them."""
+    overridden = part.dims[0] in hlpr.overridden(part)
+    if overridden:  # None of the legend's values ran here.
+        part, colors = panels.as_it_ran(hlpr, part), [OVERRIDDEN]
+    statistics = Spread(part, part, part) if band is None else spread(part, band)
+    handles = (_stack if stacked else _lines)(ax, statistics, colors)
+    return [] if overridden else handles
+
+
+def choose_hue(
     values: xr.DataArray, taken: tuple[str | None, ...]
 ) -> tuple[xr.DataArray, str | None, str]:
     """Scenarios if there are any, else the longest dimension, thinned out to legible curves."""

@@ -1,6 +1,6 @@
 """The fields of a grid side by side: at one time, or as an animation."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -16,13 +16,14 @@ from seird_plots.figures.frames import blocks
 from seird_plots.figures.labels import literal
 from seird_plots.figures.lattice import Lattice
 from seird_plots.figures.panels import make_axes
+from seird_plots.wording import moment, start_date
 
 # In inches: the most that a grid takes, the room for its key, and that for its title.
 GRID_SIZE = (5.0, 4.8)
 KEY_WIDTH = 1.5
 TITLE_HEIGHT = 0.45
 
-_FIELD_KEYS = ("title", "label", "cmap", "limits", "no_cbar_markings")
+_FIELD_KEYS = ("title", "label", "cmap", "limits", "vmin", "vmax", "no_cbar_markings")
 
 
 @is_plot_func(use_dag=True, supports_animation=True)
@@ -34,14 +35,22 @@ def grid(
     time_idx: int = -1,
     transform_data: dict[str, list[Any]] | None = None,
     model_name: str | None = None,
+    frames_isel: int | Sequence[int] | None = None,
+    suptitle_fstr: str | bool | None = True,
 ) -> None:
-    """`to_plot` names datasets or tags of the DAG. An animation ignores `time_idx`."""
+    """`to_plot` names datasets or tags of the DAG. An animation ignores `time_idx`.
+
+    `frames_isel` picks the frames of a still or of an animation. `suptitle_fstr` words the time.
+    """
     if model_name not in (None, hlpr.run.model):
         raise ConfigError(f"the plot is for the model {model_name}, the run of {hlpr.run.model}")
     if not isinstance(to_plot, dict) or not to_plot:
         raise ConfigError("`to_plot` maps the names of fields to their settings, as in `kind: {}`")
+    key, chosen = "frames_isel", frames_isel
+    if chosen is None and not hlpr.animation_enabled:
+        key, chosen = "time_idx", time_idx
     fields = {
-        name: _frames(data[name] if name in data else hlpr.dataset(name), time_idx, hlpr)
+        name: _frames(data[name] if name in data else hlpr.dataset(name), key, chosen)
         for name in to_plot
     }
     hexagonal = hlpr.run.attrs.get("structure") == "hexagonal"
@@ -57,11 +66,14 @@ def grid(
     width, height = lattices[-1].size
     if height > 2 * width:  # No room beside the title: it goes above the key.
         clock.set(x=1 + 0.04 * height / width, horizontalalignment="left")
-    times = panels[0].field["time"].values
+    times, start = panels[0].field["time"].values, start_date(hlpr.run)
 
     def update() -> Iterator[None]:
         for time, *_ in zip(times, *(panel.play() for panel in panels), strict=True):
-            clock.set_text(f"time {literal(time)}")
+            if isinstance(suptitle_fstr, str):
+                clock.set_text(suptitle_fstr.format("time", time))
+            elif suptitle_fstr:
+                clock.set_text(moment(time, start))
             yield
 
     if hlpr.animation_enabled:
@@ -70,20 +82,22 @@ def grid(
         next(update())
 
 
-def _frames(field: xr.DataArray, time_idx: int, hlpr: Any) -> xr.DataArray:
+def _frames(field: xr.DataArray, key: str, chosen: Any) -> xr.DataArray:
     """The frames to show, not read yet."""
     if "time" in field.coords and "time" not in field.dims:
-        field, time_idx = field.expand_dims("time"), 0
+        field, chosen = field.expand_dims("time"), 0
     if set(field.dims) != {"time", "y", "x"}:
         raise ConfigError(f"`{field.name}` has the dimensions {field.dims}, not (time, y, x)")
     if field.dims != ("time", "y", "x"):
         field = field.transpose("time", "y", "x")
-    if hlpr.animation_enabled:
+    if chosen is None and key == "frames_isel":
         return field
     count = field.sizes["time"]
-    if type(time_idx) is not int or not -count <= time_idx < count:
-        raise ConfigError(f"`time_idx` is {time_idx}, but the frames go from 0 to {count - 1}")
-    return field.isel(time=slice(time_idx % count, time_idx % count + 1))
+    positions = np.ravel(chosen).tolist() if key == "frames_isel" else [chosen]
+    for position in positions or [chosen]:
+        if type(position) is not int or not -count <= position < count:
+            raise ConfigError(f"`{key}` is {position}, but the frames go from 0 to {count - 1}")
+    return field.isel(time=[position % count for position in positions])
 
 
 def _arrange(hlpr: Any, lattices: list[Lattice]) -> np.ndarray:
@@ -138,14 +152,19 @@ class _Panel:
     def _choose_scale(self, hlpr: Any, options: dict[str, Any]) -> scales.Scale:
         cmap = options.get("cmap")
         if isinstance(cmap, dict):
-            return scales.categories(cmap)
+            usual = dict(zip(cmap, hlpr.colors(list(cmap)), strict=True))
+            named = {name: usual[name] if color is None else color for name, color in cmap.items()}
+            return scales.categories(named, first=options.get("vmin") or 0)
         if cmap is None and not self.operations:
             if (kinds := self.field.attrs.get("kinds")) is not None:
                 return scales.categories(dict(zip(kinds, hlpr.colors(kinds), strict=True)))
             if self.field.dtype == bool:
                 return scales.categories({"no": "0.9", "yes": hlpr.colors(["yes"])[0]})
         whole = self.field.dtype.kind in "iub" and not self.operations
-        return scales.continuous(cmap, options.get("limits"), self._blocks(), whole)
+        limits = options.get("limits")
+        if "vmin" in options or "vmax" in options:
+            limits = [options.get("vmin"), options.get("vmax")]
+        return scales.continuous(cmap, limits, self._blocks(), whole)
 
 
 def _apply(step: str | dict[str, Any], block: xr.DataArray) -> xr.DataArray:

@@ -14,6 +14,7 @@ from matplotlib.ticker import MaxNLocator
 from seird import ConfigError
 from seird_plots.figures.labels import legend, literal
 from seird_plots.figures.panels import require_dims
+from seird_plots.wording import moment, start_date
 
 
 @is_plot_func(use_dag=True, required_dag_tags=("counts",), supports_animation=True)
@@ -58,9 +59,10 @@ def histogram(
 
     def update() -> Iterator[None]:
         clock = ax.set_title("", loc="right", animated=True)
+        start = start_date(hlpr.run) if sequence == "time" else None
         for value, frame in zip(counts[sequence].values, tops, strict=True):
             _show(bars, edges, frame, colors)
-            clock.set_text(f"{literal(sequence)} {literal(value)}")
+            clock.set_text(literal(moment(value, start, sequence)))
             yield
 
     hlpr.register_animation_update(update)

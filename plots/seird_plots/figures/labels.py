@@ -1,7 +1,7 @@
 """Names and values as they stand in a figure."""
 
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,12 +10,14 @@ from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.legend import Legend
 
+from seird_plots.wording import short
+
 LEGEND_ROWS = 20
 
 
-def literal(value: Any, width: int = 36) -> str:
+def literal(value: Any, width: int = 36, among: Iterable[Any] = ()) -> str:
     """A user's name or number, wrapped, and safe from being read as a formula."""
-    text = f"{value:.6g}" if isinstance(value, float | np.floating) else str(value)
+    text = short(float(value) if isinstance(value, np.floating) else value, among)
     lines = textwrap.wrap(text, width, max_lines=4, placeholder=" …")
     return "\n".join(lines).replace("$", r"\$")
 
@@ -38,8 +40,8 @@ def legend(
     return drawn
 
 
-def headline(figure: Figure, *notes: str) -> None:
-    """Say above the panels what they leave out or sum up."""
-    if text := ". ".join(note for note in notes if note):
-        lines = textwrap.wrap(text, int(figure.get_figwidth() * 13))
-        figure.suptitle("\n".join(lines), fontsize="medium")
+def legend_below(figure: Figure, handles: Sequence[Artist], labels: Sequence[str]) -> None:
+    """In as many columns as the figure's width has room for."""
+    letters = max(len(line) for label in labels for line in label.split("\n")) + 8
+    columns = min(len(labels), max(1, int(figure.get_figwidth() * 15 / letters)))
+    legend(figure, handles, labels, loc="outside lower center", ncols=columns)

@@ -13,7 +13,7 @@ from matplotlib.colors import Normalize
 
 from seird import ConfigError
 from seird_plots.figures import panels
-from seird_plots.figures.labels import headline, literal
+from seird_plots.figures.labels import literal
 from seird_plots.figures.spread import SEED, count_seeds, describe_spread, spread
 
 MAX_ROWS = 6
@@ -58,7 +58,8 @@ def outcomes(
         scale = Normalize(least, most if most > least else least + 1)
         for ax, row in zip(column, rows, strict=True):
             part = outcome.isel(dict(zip(others, row, strict=True)))
-            ax.set_title(panels.caption(part, others, hlpr.run.dims), fontsize="small")
+            ax.set_title(panels.caption(hlpr, part, others), fontsize="small")
+            hlpr.shown[ax], part = part, panels.as_it_ran(hlpr, part)
             if part.isnull().all():
                 panels.mark_missing(ax)
             elif across and up:
@@ -72,7 +73,7 @@ def outcomes(
     summary = (
         describe_spread(values, 0 if up else band) if across else f"{count_seeds(values)} seeds"
     )
-    headline(hlpr.fig, summary, dropped)
+    hlpr.headline(summary, dropped)
 
 
 def _pick(values: xr.DataArray, show: Sequence[str] | None) -> xr.DataArray:
@@ -147,6 +148,7 @@ def _tick_each(axis: Any, values: np.ndarray) -> None:
     room = 40 // len(shown) - 1  # In letters.
     longest = max(len(word) for value in shown for word in literal(value).split() or [""])
     crowded = axis.axis_name == "x" and longest > room
-    labels = [literal(value, 20 if crowded or axis.axis_name == "y" else room) for value in shown]
+    width = 20 if crowded or axis.axis_name == "y" else room
+    labels = [literal(value, width, values.tolist()) for value in shown]
     slant = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"} if crowded else {}
     axis.set_ticks(range(0, len(values), step), labels, **slant)

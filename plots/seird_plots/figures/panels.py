@@ -2,7 +2,8 @@
 
 import itertools
 import math
-from collections.abc import Collection, Hashable, Sequence
+import textwrap
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 import matplotlib
@@ -15,6 +16,7 @@ from seird_plots.figures.labels import literal
 
 MAX_PANELS = 25
 PANEL_INCHES = (2.9, 2.1)
+LETTERS_PER_INCH = 11
 
 
 def require_dims(data: Any, **encodings: str | None) -> None:
@@ -84,7 +86,7 @@ def facets(
     for ax, point in zip(axes, points, strict=False):
         part = data.isel(dict(zip(dims, point, strict=True)))
         if dims:
-            ax.set_title(caption(part, dims, hlpr.run.dims), fontsize="small")
+            ax.set_title(caption(hlpr, part, dims), fontsize="small")
         panels.append((ax, part))
     for position in range(count, len(axes)):
         axes[position].set_visible(False)
@@ -92,21 +94,36 @@ def facets(
     return panels
 
 
-def caption(part: xr.DataArray, dims: Sequence[Hashable], swept: Collection[str]) -> str:
+def caption(hlpr: Any, part: xr.DataArray, dims: Sequence[Hashable]) -> str:
     """The coordinates of a panel. A parameter's value needs its key, a name speaks for itself."""
-    values = {dim: part[dim].values[()] for dim in dims}
-    named = [dim for dim in dims if isinstance(values[dim], str) and dim not in swept] + [
-        "scenario"
-    ]
-    return "\n".join(
-        literal(value) if dim in named else f"{literal(dim)} = {literal(value, 28)}"
-        for dim, value in values.items()
-    )
+    swept, overridden = hlpr.run.dims, hlpr.overridden(part)
+    if overridden and "scenario" not in dims:
+        dims = [*dims, "scenario"]  # Its label has the values that ran.
+    lines = []
+    for dim in (dim for dim in dims if dim not in overridden):
+        value = part[dim].values[()]
+        if dim == "scenario" or (isinstance(value, str) and dim not in swept):
+            lines.append(literal(value))
+        else:
+            lines.append(f"{literal(dim)} = {literal(value, 28, swept.get(dim, ()))}")
+    return "\n".join(lines)
+
+
+def as_it_ran(hlpr: Any, part: xr.DataArray) -> xr.DataArray:
+    """Where its scenario replaced the values of a swept dimension, the one value that ran."""
+    for dim, value in hlpr.overridden(part).items():
+        if dim in part.dims:
+            known = part.dropna(dim, how="all")
+            part = (known if known.size else part).isel({dim: [0]})
+            part = part.assign_coords({dim: [value if np.isscalar(value) else str(value)]})
+    return part
 
 
 def label_outer(hlpr: Any, x: str, y: str) -> None:
     """Label the panels at the bottom and the left edge, as `set_labels` says if it does."""
     shared = {"x": x, "y": y} | hlpr.base_cfg.get("set_labels", {})
+    inches = (hlpr.fig.get_size_inches() - (1.6, 0.9)) / hlpr.axes.shape
+    room = dict(zip("xy", np.maximum(inches * LETTERS_PER_INCH, 12).astype(int), strict=True))
     for column, axes in enumerate(hlpr.axes):
         visible = [ax for ax in axes if ax.get_visible()]
         for row, ax in enumerate(visible):
@@ -116,6 +133,8 @@ def label_outer(hlpr: Any, x: str, y: str) -> None:
                 # A label that `axis_specific` gives this panel stays, wherever it lies.
                 if not outer and labels[key] == shared[key]:
                     labels[key] = None
+                elif isinstance(labels[key], str) and not {"$", "\n"} & set(labels[key]):
+                    labels[key] = textwrap.fill(labels[key], room[key])
             hlpr.provide_defaults("set_labels", **labels | {"skip_empty_axes": False})
 
 

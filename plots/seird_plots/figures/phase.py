@@ -11,8 +11,10 @@ from matplotlib.colors import Normalize
 
 from seird import ConfigError
 from seird_plots.figures import panels
-from seird_plots.figures.labels import headline, literal
+from seird_plots.figures.dates import show_dates
+from seird_plots.figures.labels import literal
 from seird_plots.figures.spread import SEED
+from seird_plots.wording import start_date
 
 MAX_SEEDS = 20
 
@@ -52,6 +54,7 @@ def phase_diagram(
         across, up = part.transpose("axis", "time", ...).values.reshape(2, len(time), -1)
         if seeds == 1:
             ax.plot(across, up, color="0.75", linewidth=0.6, zorder=1.9)
+        ax.locator_params(nbins=4 if others else "auto")
         ax.scatter(
             across,
             up,
@@ -66,10 +69,13 @@ def phase_diagram(
             rasterized=seeds > 1,
         )
     scale = ScalarMappable(norm, cmap)
-    hlpr.fig.colorbar(scale, ax=hlpr.axes, label="Time", aspect=20 + 10 * hlpr.axes.shape[1])
+    bar = hlpr.fig.colorbar(scale, ax=hlpr.axes, label="Time", aspect=20 + 10 * hlpr.axes.shape[1])
+    if start := start_date(hlpr.run):
+        show_dates(bar.ax.yaxis, start)
+        bar.set_label("Date")
     panels.label_outer(hlpr, _label(x), _label(y))
     shown = f"The first {MAX_SEEDS} of {seeds}" if seeds > MAX_SEEDS else str(seeds)
-    headline(hlpr.fig, f"{shown} seeds" if seeds > 1 else "", dropped)
+    hlpr.headline(f"{shown} seeds" if seeds > 1 else "", dropped)
 
 
 def _total(densities: xr.DataArray, kinds: str | list[str]) -> xr.DataArray:
@@ -82,4 +88,4 @@ def _total(densities: xr.DataArray, kinds: str | list[str]) -> xr.DataArray:
 
 
 def _label(kinds: str | list[str]) -> str:
-    return literal(f"Density of {kinds if isinstance(kinds, str) else ' + '.join(kinds)}")
+    return literal(f"Density of {kinds if isinstance(kinds, str) else ' + '.join(kinds)}", 200)

@@ -37,7 +37,8 @@ class Scale:
 
     def levels(self, values: np.ndarray) -> np.ndarray:
         count = len(self.colors)
-        if self.names and values.dtype.kind in "iub" and 0 <= values.min() <= values.max() < count:
+        numbered = self.names and self.low == -0.5 and values.dtype.kind in "iub"
+        if numbered and 0 <= values.min() <= values.max() < count:
             return values.astype(np.uint8, copy=False)
         exact = np.float32 if self.high < 2**20 and self.low > -(2**20) and self.whole else float
         levels = values.astype(exact)
@@ -72,12 +73,13 @@ class Scale:
 _BESIDE: dict[str, Any] = {"loc": "center left", "bbox_to_anchor": (1, 0.5), "handlelength": 1.2}
 
 
-def categories(colors: Mapping[Any, Any]) -> Scale:
-    """The value 0 gets the first name and colour, and so on."""
+def categories(colors: Mapping[Any, Any], first: Any = 0) -> Scale:
+    """The value `first` gets the first name and colour, and so on."""
     if len(colors) > MAX_LEVELS:
         raise ConfigError(f"a grid plot shows at most {MAX_LEVELS} categories")
     names = [str(name) for name in colors]
-    return Scale(to_rgba_array(list(colors.values())), -0.5, len(names) - 0.5, names, whole=True)
+    low = (first if type(first) in (int, float) else 0) - 0.5
+    return Scale(to_rgba_array(list(colors.values())), low, low + len(names), names, whole=True)
 
 
 def continuous(cmap: Any, limits: Any, blocks: Iterable[np.ndarray], whole: bool) -> Scale:

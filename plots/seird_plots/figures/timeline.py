@@ -9,21 +9,26 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.colors import to_rgba_array
-from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from seird import Run
-from seird_plots.figures.labels import legend
+from seird_plots.figures.labels import literal
 from seird_plots.figures.spread import SEED
 
-SHADES = ("#4c78a8", "#b279a2", "#e0a800", "#2a9d8f", "#e45756", "#79706e")
+# With more interventions than shades in a panel, they share one strip along its top.
+SHADES = ("#2f7fd0", "#e0a800", "#404040")
 OPACITY = 0.18
 STRIP_HEIGHT = 0.025
-MAX_STRIPS = 10
+MAX_STRIPS = 8
+MAX_NAMES = 3
+# More checkpoints than this are short ticks along the bottom.
+MAX_LINES = 6
 CHECKPOINT: dict[str, Any] = {"color": "0.35", "linestyle": ":", "linewidth": 0.9}
+TICK: dict[str, Any] = {"color": "0.35", "linewidth": 0.5}
 
 Coords = Mapping[str, Any]
+Key = dict[str, Artist]
 
 
 class Hue(NamedTuple):
@@ -33,70 +38,90 @@ class Hue(NamedTuple):
     colors: list[Any]
 
 
-def mark_time(run: Run, panels: Mapping[Axes, Coords], hue: Hue | None = None) -> None:
-    """Mark each panel for the universes at its coordinates, and add a key below."""
-    key: dict[str, Artist] = {}
+def mark_time(run: Run, panels: Mapping[Axes, Coords], hue: Hue | None = None) -> Key:
+    """Mark each panel for the universes at its coordinates, and return the key to the marks."""
+    key: Key = {}
+    in_force: dict[Axes, xr.DataArray] = {}
+    checkpoints: Key = {}
     for ax, coords in panels.items():
         shown = {dim: np.atleast_1d(coords[dim]).tolist() for dim in run.dims if dim in coords}
         examples = _one_for_each_point(run, shown)
         if any("interventions" in each for each in examples):
-            in_force = run["interventions"].sel(shown).compute()
-            if hue and hue.dim in run.dims and len(hue.colors) <= MAX_STRIPS:
-                key |= _strips(ax, in_force, hue)
-            else:
-                key |= _shades(ax, in_force)
+            in_force[ax] = _ever(run["interventions"].sel(shown).compute())
         times = {time for each in examples for time in np.ravel(each.attrs.get("checkpoints", []))}
-        if _mark(ax, sorted(times)):
-            key["checkpoint"] = Line2D([], [], **CHECKPOINT)
-    if key:
-        figure = next(iter(panels)).get_figure(root=True)
-        assert isinstance(figure, Figure)
-        columns = min(len(key), 2 if run.dims else 4)
-        legend(figure, [*key.values()], [*key], loc="outside lower center", ncols=columns)
+        checkpoints |= _mark(ax, sorted(times))
+
+    names = list(dict.fromkeys(name for each in in_force.values() for name in _names(each)))
+    for ax, own in in_force.items():
+        if not own.size:
+            continue
+        if hue and hue.dim in run.dims and len(hue.colors) <= MAX_STRIPS:
+            key |= _strips(ax, own, hue)
+        elif len(names) <= len(SHADES):
+            key |= _shades(ax, own, dict(zip(names, SHADES, strict=False)))
+        else:
+            key |= _one_strip(ax, own, len(names))
+    return key | checkpoints
 
 
-def _shades(ax: Axes, in_force: xr.DataArray) -> dict[str, Artist]:
+def _ever(in_force: xr.DataArray) -> xr.DataArray:
+    """Without the interventions that never were in force."""
+    others = [dim for dim in in_force.dims if dim != "intervention"]
+    return in_force.isel(intervention=(in_force > 0).any(others).values)
+
+
+def _names(in_force: xr.DataArray) -> list[str]:
+    return in_force["intervention"].values.tolist()
+
+
+def _label(in_force: xr.DataArray) -> str:
+    names = _names(in_force)
+    text = ", ".join(names) if len(names) <= MAX_NAMES else f"{len(names):,} interventions"
+    share = _share(in_force.max("intervention"))
+    return literal(text + " (darker: in more runs)" * bool(((share > 0) & (share < 1)).any()), 60)
+
+
+def _share(in_force: xr.DataArray) -> xr.DataArray:
+    """At each step, the share of the universes in which it was in force."""
+    return in_force.mean([dim for dim in in_force.dims if dim != "step"]).fillna(0)
+
+
+def _shades(ax: Axes, in_force: xr.DataArray, colors: dict[str, str]) -> Key:
     """Each intervention over the whole height, in a colour of its own."""
-    key: dict[str, Artist] = {}
-    for position in range(in_force.sizes["intervention"]):
-        own = in_force.isel(intervention=position)
-        color = SHADES[position % len(SHADES)]
-        if _shade(ax, own, color, OPACITY, (0, 1)):
-            label = f"intervention {position + 1}{_explanation(own)}"
-            key[label] = Patch(color=color, alpha=OPACITY, linewidth=0)
+    key: Key = {}
+    for name in _names(in_force):
+        own = in_force.sel(intervention=[name])
+        _shade(ax, _share(own), colors[name], OPACITY, (0, 1))
+        key[_label(own)] = Patch(color=colors[name], alpha=OPACITY, linewidth=0)
     return key
 
 
-def _strips(ax: Axes, in_force: xr.DataArray, hue: Hue) -> dict[str, Artist]:
+def _one_strip(ax: Axes, in_force: xr.DataArray, total: int) -> Key:
+    count = _share(in_force.sum("intervention"))
+    _shade(ax, count / count.max(), "0.3", 0.8, (1 - STRIP_HEIGHT, 1))
+    ax.set_ymargin(0.05 + 1.3 * STRIP_HEIGHT)
+    return {f"{total:,} interventions (darker: more in force)": Patch(color="0.5", linewidth=0)}
+
+
+def _strips(ax: Axes, in_force: xr.DataArray, hue: Hue) -> Key:
     """Where curves are different runs, each gets a strip along the top, in its colour."""
     drawn = 0
-    key: dict[str, Artist] = {}
-    for own, color in zip(
-        in_force.max("intervention").transpose(hue.dim, ...), hue.colors, strict=True
-    ):
-        top = 1 - drawn * STRIP_HEIGHT
-        if _shade(ax, own, color, 0.8, (top - STRIP_HEIGHT, top)):
+    key: Key = {}
+    for each, color in zip(in_force.transpose(hue.dim, ...), hue.colors, strict=True):
+        if (own := _ever(each)).size:
+            top = 1 - drawn * STRIP_HEIGHT
+            _shade(ax, _share(own.max("intervention")), color, 0.8, (top - STRIP_HEIGHT, top))
             drawn += 1
-            key[f"strips: intervention in force{_explanation(own)}"] = Patch(
-                color="0.6", linewidth=0
-            )
-    if drawn:
-        ax.set_ymargin(0.05 + 1.3 * drawn * STRIP_HEIGHT)
+            label = f"in force: {_label(own)}"
+            key[label] = Patch(color="0.6" if label in key else color, alpha=0.8, linewidth=0)
+    ax.set_ymargin(0.05 + 1.3 * drawn * STRIP_HEIGHT)
     return key
-
-
-def _explanation(in_force: xr.DataArray) -> str:
-    return " (darker: in more runs)" if in_force.size > in_force.sizes["step"] else ""
 
 
 def _shade(
-    ax: Axes, in_force: xr.DataArray, color: Any, opacity: float, heights: tuple[float, float]
-) -> bool:
-    """As strong as the share of the universes in which it was in force. False if in none."""
-    share = in_force.mean([dim for dim in in_force.dims if dim != "step"]).fillna(0).values
-    if not share.any():
-        return False
-    steps = in_force["step"].values
+    ax: Axes, strength: xr.DataArray, color: Any, opacity: float, heights: tuple[float, float]
+) -> None:
+    share, steps = strength.values, strength["step"].values
     starts = np.flatnonzero(np.diff(share, prepend=np.nan))
     ends = np.append(steps[starts[1:]], steps[-1] + 1)
     on = share[starts] > 0
@@ -112,7 +137,6 @@ def _shade(
         gid="intervention",
     )
     ax.add_collection(shade, autolim=False)
-    return True
 
 
 def _one_for_each_point(run: Run, shown: Coords) -> list[Run]:
@@ -125,12 +149,20 @@ def _one_for_each_point(run: Run, shown: Coords) -> list[Run]:
     return list(points.values())
 
 
-def _mark(ax: Axes, times: list[float]) -> bool:
+def _mark(ax: Axes, times: list[float]) -> Key:
     first, last = ax.dataLim.intervalx
-    lines = [[(time, 0), (time, 1)] for time in times if first <= time <= last]
-    if lines:
-        marks = LineCollection(
-            lines, transform=ax.get_xaxis_transform(), zorder=1, gid="checkpoint", **CHECKPOINT
-        )
-        ax.add_collection(marks, autolim=False)
-    return bool(lines)
+    times = [time for time in times if first <= time <= last]
+    if not times:
+        return {}
+    few = len(times) <= MAX_LINES
+    marks = LineCollection(
+        [[(time, 0), (time, 1 if few else STRIP_HEIGHT)] for time in times],
+        transform=ax.get_xaxis_transform(),
+        zorder=1,
+        gid="checkpoint",
+        **(CHECKPOINT if few else TICK),
+    )
+    ax.add_collection(marks, autolim=False)
+    if few:
+        return {"checkpoint": Line2D([], [], **CHECKPOINT)}
+    return {"checkpoints": Line2D([], [], marker="|", linestyle="", **TICK)}

@@ -5,7 +5,7 @@ import pytest
 
 from seird import ConfigError
 from seird_plots.models.grid.operations import compute_age_distribution
-from tests.plots.looking import frames, near, rgb
+from tests.plots.looking import color_of, frames, near, rgb
 
 
 def test_counts_equal_a_plain_tally(run):
@@ -41,8 +41,8 @@ def test_bars_hold_the_agents_of_the_last_frame(draw, run):
         x, y = path.vertices.T
         heights[tuple(np.round(255 * color[:3])), x.mean() // 10] += np.ptp(y)
     kind, age = run["kind"].values[-1], run["age"].values[-1]
-    assert heights[tuple(rgb("forestgreen")), 0] == ((kind == 1) & (age < 10)).sum() > 0
-    assert heights[tuple(rgb("firebrick")), 1] == ((kind == 3) & (age >= 10)).sum() > 0
+    assert heights[tuple(rgb(color_of("susceptible"))), 0] == ((kind == 1) & (age < 10)).sum() > 0
+    assert heights[tuple(rgb(color_of("infected"))), 1] == ((kind == 3) & (age >= 10)).sum() > 0
     assert heights.total() == ((kind >= 1) & (kind <= 5)).sum()
 
 
@@ -50,7 +50,7 @@ def test_animated_bars_follow_the_population_on_fixed_axes(draw, run):
     movie = frames(
         draw(run.path, "x", "x: {based_on: [age_distribution/time_series, .animation.gif]}").file
     )
-    green = near(movie[:, :, :850], rgb("forestgreen"), 7).sum(axis=(1, 2))
+    green = near(movie[:, :, :850], rgb(color_of("susceptible")), 7).sum(axis=(1, 2))
     susceptible = run["densities"].sel(kind="susceptible").values
     assert green / green[0] == pytest.approx(susceptible / susceptible[0], abs=0.02)
 

@@ -6,7 +6,7 @@ from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.colors import to_rgb
 
 import seird
-from tests.plots.looking import curves, frames, near, rgb
+from tests.plots.looking import color_of, curves, frames, near, rgb
 
 # Without transmission or return journeys, so that the three cities stay of one kind each.
 STILL = {
@@ -72,7 +72,7 @@ def test_the_graph_shows_place_size_state_and_travel(draw, mapped):
     nodes = only(ax, PathCollection)  # The largest first: c, a, b.
     assert np.allclose(nodes.get_offsets(), [[1, -0.25], [-1, -0.25], [0, 0.25]])
     assert nodes.get_sizes()[1] / nodes.get_sizes()[2] == pytest.approx(4)
-    assert np.allclose(nodes.get_facecolors()[1, :3], to_rgb("firebrick"))
+    assert np.allclose(nodes.get_facecolors()[1, :3], to_rgb(color_of("infected", "CitySIR")))
     assert nodes.get_facecolors()[0, :3].min() > 0.85
     (route,) = only(ax, LineCollection).get_segments()
     assert np.allclose(route, [[0, 0.25], [1, -0.25]])
@@ -90,8 +90,12 @@ def test_the_width_of_a_route_follows_its_travellers(draw, simulate):
 def test_the_animation_has_a_frame_for_each_day(draw, mapped):
     film = frames(draw(mapped.path, "graph").file)
     left = film[:, :, : film.shape[2] // 3]
-    assert (near(left, rgb("firebrick"), 12).sum(axis=(1, 2)) > 1000).tolist() == [1, 1, 0, 0]
-    assert (near(left, rgb("steelblue"), 12).sum(axis=(1, 2)) > 1000).tolist() == [0, 0, 1, 1]
+    assert (
+        near(left, rgb(color_of("infected", "CitySIR")), 12).sum(axis=(1, 2)) > 1000
+    ).tolist() == [1, 1, 0, 0]
+    assert (
+        near(left, rgb(color_of("recovered", "CitySIR")), 12).sum(axis=(1, 2)) > 1000
+    ).tolist() == [0, 0, 1, 1]
 
 
 def test_many_cities_stay_legible(draw, simulate):

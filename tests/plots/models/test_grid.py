@@ -9,12 +9,11 @@ import pytest
 
 import seird
 from seird.storage.reader import DataFile
-from tests.plots.looking import frames, near, picture, rgb
+from tests.plots.looking import color_of, frames, near, picture, rgb
 
 UTOPIA = Path(__file__).parents[2] / "data" / "utopia"
-NAMES = ["darkkhaki", "forestgreen", "darkorange", "firebrick"]
-NAMES += ["slategray", "black", "maroon", "moccasin"]
-COLORS = np.array([rgb(name) for name in NAMES])
+KINDS = ["empty", "susceptible", "exposed", "infected", "recovered", "deceased", "source", "inert"]
+COLORS = np.array([rgb(color_of(kind)) for kind in KINDS])
 
 
 def grid_box(image, colors, tolerance=0):
@@ -47,7 +46,7 @@ def test_snapshot_shows_every_cell_in_its_place(draw, file, sources, aspect):
     top, bottom, left, right = box = grid_box(image, COLORS)
     seen = at_cells(image, box, kind.shape, hexagonal=file == "hexagonal.h5")
     assert (seen == COLORS[kind]).all()
-    assert (seen[sources] == rgb("maroon")).all()
+    assert (seen[sources] == rgb(color_of("source"))).all()
     assert (right - left) / (bottom - top) == pytest.approx(aspect, rel=0.02)
 
 

@@ -1,9 +1,9 @@
 # Bases for plots of the city model.
 
 _colors:
-  susceptible: forestgreen
-  infected: firebrick
-  recovered: steelblue
+  susceptible: "#2f7fd0"
+  infected: "#c8321e"
+  recovered: "#8a9499"
   dead: black
 
 population:
@@ -40,4 +40,4 @@ city_graph:
   module: seird_plots.models.cities.graph
   plot_func: city_graph
   select: {population: population, rates: migration_rates}
-  style: {figure.figsize: [8, 5.6]}
+  style: {usual_figsize: [8, 5.6]}

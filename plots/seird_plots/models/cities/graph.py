@@ -3,23 +3,27 @@
 from collections.abc import Iterator
 from typing import Any
 
+import matplotlib
 import numpy as np
 import xarray as xr
 from dantro.plot import is_plot_func
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import to_rgba_array
-from matplotlib.legend import Legend
-from matplotlib.lines import Line2D
+from matplotlib.text import Annotation
 from matplotlib.transforms import Bbox
 
 from seird import ConfigError
 from seird_plots.figures.labels import literal
 from seird_plots.figures.panels import make_axes
+from seird_plots.models.cities.graph_key import KINDS, ROUTE_COLOR, draw_key
+from seird_plots.models.cities.places import draw_frame, locate
+from seird_plots.wording import moment, start_date
 
-KINDS = ["susceptible", "infected", "recovered"]
 UNTOUCHED = "#f2f0e6"  # Pale, so that the first infected show.
-ROUTE_COLOR = "0.62"
+MANY_PLACES = 100
+SIDES = [(0, 1), (0, -1), (1, 0), (-1, 0), (0.7, -0.7), (-0.7, -0.7)]  # Where a name may go.
+MAP_SHARE = 0.77  # Of the figure's width.
 MOST_DRAWN = 100_000
 # In points:
 LARGEST_NODE, SMALLEST_NODE = 52, 2.5
@@ -49,44 +53,43 @@ def city_graph(
     _require_whole("max_routes", max_routes, 0, MOST_DRAWN)
     _require_whole("max_labels", max_labels, 0, MOST_DRAWN)
 
-    on_map = "city_x" in hlpr.run
-    if on_map:
-        points = _fit(np.column_stack([hlpr.dataset(f"city_{axis}").values for axis in "xy"]))
-    else:
-        angles = np.linspace(0, 2 * np.pi, living.shape[1], endpoint=False)
-        points = np.column_stack([np.sin(angles), np.cos(angles)])
+    places = locate(hlpr, living.shape[1])
+    points, on_map = places.points, not places.on_circle
+    # A map of many places gets more room, beside a key of the same size.
+    zoom = 1.6 if on_map and len(points) > MANY_PLACES else 1
     palette = to_rgba_array([UNTOUCHED, *hlpr.colors(KINDS[1:])])[:, :3]
     colors = (people / np.maximum(living, 1)[..., np.newaxis]) @ palette
     colors[living == 0] = 1
     # The cities share the rim of a circle, or the area of a map.
     areas = living.max(axis=0) / max(living.max(), 1)
-    room = 80 / np.sqrt(areas.sum() or 1) if on_map else 700 / len(points)
-    largest = np.clip(room, 7, LARGEST_NODE)
-    diameters = np.maximum(largest * np.sqrt(living / max(living.max(), 1)), SMALLEST_NODE)
+    room = 80 * zoom / np.sqrt(areas.sum() or 1) if on_map else 700 / len(points)
+    largest = np.clip(room, 7, LARGEST_NODE / zoom)
+    diameters = np.maximum(largest * np.sqrt(living / max(living.max(), 1)), SMALLEST_NODE * zoom)
 
-    ax, key_ax = make_axes(hlpr, 1, 2, width_ratios=[3.3, 1]).ravel()
-    half = np.maximum(abs(points).max(axis=0), 0.3) + np.array(
-        [0.2, 0.28] if on_map else [0.34, 0.28]
-    )
-    ax.set(xlim=(-half[0], half[0]), ylim=(-half[1], half[1]), aspect="equal")
-    ax.set_axis_off()
+    width, height = matplotlib.rcParams["figure.figsize"]
+    size = (width * (1 + MAP_SHARE * (zoom - 1)), height * (1 + (zoom - 1) / 2))
+    ratios = [zoom * MAP_SHARE, 1 - MAP_SHARE]
+    ax, key_ax = make_axes(hlpr, 1, 2, width_ratios=ratios, figsize=size).ravel()
+    draw_frame(ax, places)
     busiest = _draw_routes(ax, points, living[0], data["rates"].values, max_routes)
     # The small lie on top of the large.
     order = np.argsort(-living.max(axis=0), kind="stable")
     moving = hlpr.animation_enabled
     nodes = ax.scatter(
-        *points[order].T, edgecolors="0.2", linewidths=0.6, animated=moving, zorder=3
+        *points[order].T, edgecolors="0.2", linewidths=0.6 / zoom**2, animated=moving, zorder=3
     )
     clock = ax.set_title("Day", loc="left", animated=moving)
-    _draw_key(key_ax, palette, living.max(), largest, *busiest)
+    draw_key(key_ax, palette, living.max(), largest, *busiest)
     hlpr.fig.draw_without_rendering()  # Settles the layout, in which the names are measured.
     names, widest = population.city.values[order], diameters.max(axis=0)[order]
     _label(ax, names[:max_labels], points[order], widest, outward=not on_map)
 
+    start = start_date(hlpr.run)
+
     def show(frame: int) -> None:
         nodes.set(sizes=diameters[frame, order] ** 2, facecolor=colors[frame, order].clip(0, 1))
         infected = people[frame, :, 1].sum()
-        clock.set_text(f"Day {literal(times[frame])}: {infected:,.0f} infected")
+        clock.set_text(f"{moment(times[frame], start, 'Day')}: {infected:,.0f} infected")
 
     def update() -> Iterator[None]:
         for frame in range(len(times)):
@@ -140,71 +143,25 @@ def _label(
     squares = np.stack([centres - 0.7 * radii, centres + 0.7 * radii], axis=1)
     taken = [] if outward else [Bbox(square) for square in squares[: len(names)]]
     for name, point, diameter in zip(names, points, diameters, strict=False):
-        x, y = point if outward else (0, 1)
-        label = ax.annotate(
-            literal(name, 14),
-            point,
-            xytext=(x * (diameter / 2 + 3), y * (diameter / 2 + 3)),
-            textcoords="offset points",
-            ha="left" if x > 0.3 else "right" if x < -0.3 else "center",
-            va="bottom" if y > 0.3 else "top" if y < -0.3 else "center",
-            fontsize="small",
-            bbox={"color": "white", "alpha": 0.7, "linewidth": 0, "pad": 0.6},
-            zorder=4,
-        )
-        box = label.get_window_extent().padded(2)
-        if box.count_overlaps(taken):
+        for side in [point] if outward else SIDES:
+            label = _name(ax, name, point, diameter / 2 + 3, *side)
+            box = label.get_window_extent().padded(2)
+            inside = outward or (ax.bbox.contains(*box.min) and ax.bbox.contains(*box.max))
+            if inside and not box.count_overlaps(taken):
+                taken.append(box)
+                break
             label.remove()
-        else:
-            taken.append(box)
 
 
-def _draw_key(
-    ax: Axes, palette: np.ndarray, most: float, largest: float, flow: float, widest: float
-) -> None:
-    """A triangle that mixes the three kinds, above samples of size and width."""
-    ax.set_axis_off()
-    triangle = ax.inset_axes((0.1, 0.66, 0.8, 0.28), aspect="equal")
-    triangle.set_axis_off()
-    corners = np.array([[0, 0], [0.5, np.sqrt(0.75)], [1, 0]])
-    x, y = np.meshgrid(np.linspace(0, 1, 100), np.linspace(0, 1, 100))
-    shares = np.stack([1 - x - y / 2, y, x - y / 2], axis=-1)
-    mixed = (shares @ palette).clip(0, 1)
-    image = triangle.imshow(mixed, origin="lower", extent=(0, 1, 0, corners[1, 1]))
-    (outline,) = triangle.fill(*corners.T, fill=False, edgecolor="0.2", lw=0.6, clip_on=False)
-    image.set_clip_path(outline)
-    for kind, (at, height) in zip(KINDS, corners, strict=True):
-        side, gap = ("bottom", 0.04) if height else ("top", -0.04)
-        triangle.text(at, height + gap, kind, ha="center", va=side, fontsize="small")
-
-    def add(title: str, samples: dict[float, Line2D], top: float, spacing: float) -> None:
-        labels = [f"{value:,.0f}" if value >= 1 else f"{value:g}" for value in samples]
-        legend = Legend(
-            ax,
-            samples.values(),
-            labels,
-            title=title,
-            title_fontsize=9,
-            loc="upper center",
-            bbox_to_anchor=(0.5, top),
-            labelspacing=spacing,
-            handletextpad=1.5,
-        )
-        ax.add_artist(legend)
-
-    dot: dict[str, Any] = {"marker": "o", "ls": "", "mfc": "none", "mec": "0.2", "mew": 0.6}
-    sizes = _samples(max(most * min(1, (30 / largest) ** 2), 1), 1)
-    dots = {n: Line2D([], [], ms=largest * np.sqrt(n / max(most, 1)), **dot) for n in sizes}
-    add("People", dots, 0.58, 1.7)
-    if flow:
-        lines = {
-            n: Line2D([], [], lw=widest * n / flow, color=ROUTE_COLOR) for n in _samples(flow, 0)
-        }
-        add("Travellers a day", lines, 0.26, 0.7)
-
-
-def _samples(most: float, least: float) -> list[float]:
-    """Round numbers to show in a key."""
-    unit = 10.0 ** np.floor(np.log10(most))
-    top = unit * max(step for step in (1, 2, 5) if step == 1 or step * unit <= most)
-    return [value for value in (top, top / 5) if value >= least]
+def _name(ax: Axes, name: Any, point: Any, distance: float, x: float, y: float) -> Annotation:
+    return ax.annotate(
+        literal(name, 14),
+        point,
+        xytext=(x * distance, y * distance),
+        textcoords="offset points",
+        ha="left" if x > 0.3 else "right" if x < -0.3 else "center",
+        va="bottom" if y > 0.3 else "top" if y < -0.3 else "center",
+        fontsize="small",
+        bbox={"color": "white", "alpha": 0.7, "linewidth": 0, "pad": 0.6},
+        zorder=4,
+    )

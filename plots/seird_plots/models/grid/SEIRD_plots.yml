@@ -11,7 +11,7 @@ transitions/combined:
   transform:
     - .drop_sel: [!dag_tag events, {label: [move_randomly, move_away_from_infected]}]
       tag: data
-  style: {figure.figsize: [8.5, 4]}
+  style: {usual_figsize: [8.5, 4]}
 
 transitions/raw:
   based_on: transitions/combined
@@ -34,7 +34,7 @@ movement:
   transform:
     - .sel: [!dag_tag events, {label: [move_randomly, move_away_from_infected]}]
       tag: data
-  style: {figure.figsize: [8, 4]}
+  style: {usual_figsize: [8, 4]}
   helpers:
     set_labels: {y: Moves per step}
 

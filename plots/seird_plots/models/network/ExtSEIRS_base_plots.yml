@@ -3,23 +3,22 @@
 _modules: [seird_plots.models.network.operations]
 _optional: [group_population, kind]
 
-# An isolated state has a colder or paler colour than its free twin.
 _colors:
-  S: forestgreen
-  E: orange
-  I_pre: tomato
-  I_sym: firebrick
-  I_asym: lightpink
-  H: &H darkviolet
-  R: slategray
+  S: "#2f7fd0"
+  E: "#f5b400"
+  I_pre: "#f4876a"
+  I_sym: "#c8321e"
+  I_asym: "#f7d0c8"
+  H: &H "#5c1a72"
+  R: "#8a9499"
   F: &F black
-  Q_S: yellowgreen
-  Q_E: turquoise
-  Q_pre: dodgerblue
-  Q_sym: navy
-  Q_asym: lightskyblue
-  Q_R: tan
-  Q_infected: royalblue
+  Q_S: "#9ad0f5"
+  Q_E: "#f0e68c"
+  Q_pre: "#9a7060"
+  Q_sym: &Q_sym "#5a3010"
+  Q_asym: "#2020c0"
+  Q_R: "#3f5560"
+  Q_infected: *Q_sym
   In hospital (H): *H
   Dead (F): *F
 
