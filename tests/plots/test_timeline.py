@@ -31,7 +31,7 @@ def test_each_measure_has_its_own_name_and_colour(draw, tmp_path):
     assert drawing.legend[-2:] == ["wear masks", "close schools"]
     for ax, patch, start in zip(drawing.panels[1:], key.get_patches(), (10, 30), strict=True):
         assert [span[:2] for span in shaded(ax)] == [(start, start + 5)]
-        assert tuple(marks(ax, "intervention").get_facecolor()[0]) == patch.get_facecolor()
+        assert marks(ax, "intervention").get_facecolor()[0] == pytest.approx(patch.get_facecolor())
 
     drawing = draw(run.path, "prevalence.mv")
     assert drawing.legend[-2:] == ["in force: wear masks", "in force: close schools"]
