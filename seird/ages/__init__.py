@@ -1,0 +1,1 @@
+"""Ages and contact matrices, for every model that has them."""
