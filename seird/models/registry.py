@@ -24,6 +24,7 @@ BUILT_IN = {
     "SEIRD": "seird.models.grid:SEIRD",
     "ExtSEIRS": "seird.models.network:ExtSEIRS",
     "CitySIR": "seird.models.cities:CitySIR",
+    "Compartments": "seird.models.compartments:Compartments",
 }
 DEFAULT_MODEL = "SEIRD"
 ENTRY_POINT_GROUP = "seird.models"

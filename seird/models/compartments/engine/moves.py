@@ -1,0 +1,81 @@
+"""Moving people along the flows, so that nobody is lost and no slot is overdrawn."""
+
+import numpy as np
+
+from seird.kernels.jit import rule
+from seird.models.compartments.engine.state import (
+    COUNTER,
+    INFECTION,
+    INFECTIONS,
+    NONE,
+    SOURCE,
+    TARGET,
+    Chain,
+    State,
+    Workspace,
+)
+
+_ROUNDING = 1e-9
+_NOBODY = 1e-200  # Arithmetic on much smaller floats is a hundred times slower.
+
+
+@rule
+def move(chain: Chain, state: State, work: Workspace, flow: int, band: int, number: float) -> None:
+    flows = chain.flows
+    if flows[flow, SOURCE] != NONE:
+        state.people[flows[flow, SOURCE], band] -= number
+    if flows[flow, TARGET] != NONE:
+        state.people[flows[flow, TARGET], band] += number
+    if flows[flow, COUNTER] != NONE:
+        state.counters[flows[flow, COUNTER], band] += number
+    if flows[flow, INFECTION] != NONE:
+        work.transmission[INFECTIONS] += number
+
+
+@rule
+def project(
+    chain: Chain, people: np.ndarray, amounts: np.ndarray, factor: float, trial: np.ndarray
+) -> None:
+    """Where people would be after a multiple of some amounts had moved."""
+    for at in range(people.size):
+        trial.flat[at] = people.flat[at]
+    for flow in range(len(chain.flows)):
+        source, target = chain.flows[flow, SOURCE], chain.flows[flow, TARGET]
+        if source != NONE:
+            for band in range(people.shape[1]):
+                trial[source, band] -= factor * amounts[flow, band]
+        if target != NONE:
+            for band in range(people.shape[1]):
+                trial[target, band] += factor * amounts[flow, band]
+
+
+@rule
+def take_back_excess(chain: Chain, state: State, work: Workspace, moves: np.ndarray) -> None:
+    """Undo moves out of slots that ran empty, and then those that went on from there."""
+    overdrawn = True
+    while overdrawn:
+        overdrawn = False
+        for flow in range(len(chain.flows)):
+            source = chain.flows[flow, SOURCE]
+            for band in range(moves.shape[1] if source != NONE else 0):
+                if state.people[source, band] < -_ROUNDING and moves[flow, band] > 0:
+                    excess = min(-state.people[source, band], moves[flow, band])
+                    move(chain, state, work, flow, band, -excess)
+                    moves[flow, band] -= excess
+                    overdrawn = True
+
+
+@rule
+def move_all(chain: Chain, state: State, work: Workspace, moves: np.ndarray) -> None:
+    """Make the moves at once, so that people may pass through a slot that was empty."""
+    people = state.people
+    for flow in range(len(chain.flows)):
+        for band in range(moves.shape[1]):
+            move(chain, state, work, flow, band, moves[flow, band])
+    overdrawn = False
+    for at in range(people.size):
+        overdrawn |= people.flat[at] < 0
+    if overdrawn:
+        take_back_excess(chain, state, work, moves)
+    for at in range(people.size):
+        people.flat[at] = people.flat[at] if people.flat[at] > _NOBODY else 0.0

@@ -1,0 +1,98 @@
+"""Keys that can do nothing, and declarations that will not do what they seem to."""
+
+import contextlib
+import math
+from collections.abc import Iterator
+
+from seird.errors import Key, ParameterError
+from seird.models.compartments.parameters import CompartmentParameters
+from seird.models.compartments.reproduction import reproduction_number
+from seird.models.compartments.setup.declaration import Declaration, declare, reachable
+from seird.models.compartments.setup.formulas import parse
+from seird.models.compartments.setup.people import count_first_cases, count_people, demography_of
+from seird.models.compartments.setup.rates import list_terms
+from seird.models.parameters import Stages
+
+Surprises = Iterator[tuple[Key, str]]
+
+_HIGHEST_KNOWN_R0 = 20
+
+
+def why_inert(key: Key, stages: Stages) -> str | None:
+    params: CompartmentParameters = stages.first
+    declaration = declare(params)
+    if key[0] == "parameters" and key[1:]:
+        formulas = (parse(term) for _, term in list_terms(params) if isinstance(term, str))
+        if not any(key[1] in formula.names for formula in formulas):
+            return "has no effect, as no transition uses it. Put it into a `rate`, or remove it"
+    if key[0] in ("transmissibility", "contacts", "settings") and not declaration.infections:
+        return "has no effect, as no transition is an infection. Name the contagious under `by`"
+    if key[0] == "stages" and key[1:] and all(a.source != key[1] for a in declaration.arrows):
+        return "has no effect, as no transition leaves that compartment"
+    if key == ("country",) and params.ages and params.contacts:
+        return "has no effect, as `ages` and `contacts` take the place of all its figures"
+    return None
+
+
+def find_surprises(stages: Stages) -> Surprises:
+    params: CompartmentParameters = stages.first
+    declaration = declare(params)
+    if stages.vaccinates and declaration.immune is None:
+        raise ParameterError(
+            "immune",
+            "is missing, and `vaccinate` needs it. Name the compartment that the protected go to, "
+            "such as `immune: R`",
+        )
+    if stages.exposes and not declaration.infections:
+        raise ParameterError(
+            "transitions", "have no infection, and `expose` needs one. Give a transition a `by`"
+        )
+    yield from _about_the_start(stages, declaration)
+    yield from _about_the_arrows(params, declaration)
+    yield from _about_the_contacts(params)
+
+
+def _about_the_start(stages: Stages, declaration: Declaration) -> Surprises:
+    params = stages.first
+    cases = count_first_cases(params, count_people(params, demography_of(params)))
+    for name, number in cases.items():
+        if not number and str(params.initial[name]).strip("0.% "):
+            yield ("initial", name), "rounds to nobody. Give a number of people"
+    starts = {None, params.compartments[0], *(name for name in cases if cases[name])}
+    links = [(a.source, a.target) for a in declaration.arrows if not a.infects]
+    seeded = stages.exposes or reachable(starts, links) & {*declaration.contagious}
+    if declaration.infections and not seeded:
+        example = f"`initial: {{{declaration.contagious[0]}: 10}}`"
+        yield (
+            ("initial",),
+            f"has nobody who is or becomes contagious, so nothing spreads. Try {example}",
+        )
+
+
+def _about_the_arrows(params: CompartmentParameters, declaration: Declaration) -> Surprises:
+    entered = {params.compartments[0], params.immune, *params.initial}
+    entered |= {arrow.target for arrow in declaration.arrows}
+    if empty := [f"`{name}`" for name in params.compartments if name not in entered]:
+        yield ("compartments",), f"nobody can ever be in {', '.join(empty)}. Add a transition there"
+    targets = {arrow.target for arrow in declaration.infections}
+    if targets and not targets & {*declaration.carriers}:
+        first = declaration.infections[0]
+        yield (
+            ("transitions", first.transition, "to"),
+            f"nobody in `{first.target}` ever becomes contagious. Add the transition that leads on",
+        )
+    for at, transition in enumerate(params.transitions):
+        if transition in params.transitions[:at]:
+            yield ("transitions", at), "repeats an earlier one, so the rate counts twice. Keep one"
+
+
+def _about_the_contacts(params: CompartmentParameters) -> Surprises:
+    demography = demography_of(params)
+    contacts = demography.shares @ demography.contacts(params.settings).sum(axis=1)
+    with contextlib.suppress(ParameterError):
+        if contacts > 2 and _HIGHEST_KNOWN_R0 < (number := reproduction_number(params)) < math.inf:
+            yield (
+                ("contacts",) if params.contacts else ("country",),
+                f"gives people {contacts:.3g} contacts a step, and an infection's rate is per "
+                f"contact, so R0 is {number:.3g}. If that is not meant, lower the rate or set `R0`",
+            )
