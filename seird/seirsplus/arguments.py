@@ -9,14 +9,9 @@ import numpy as np
 
 from seird.config.schema import read_integer, read_number
 from seird.errors import ConfigError, ParameterError, blamed_on, describe, suggest
-from seird.models.network.engine.quantities import (
-    GRAPHS,
-    MODES,
-    OPTIONAL,
-    check_range,
-    fitted,
-    read_mode,
-)
+from seird.models.network.engine.quantities import GRAPHS
+from seird.models.network.setup.keys import MODES, OPTIONAL
+from seird.models.network.setup.limits import check_range, fitted, read_mode
 from seird.space.graphs.convert import from_matrix, from_networkx, is_networkx
 from seird.space.graphs.graph import Graph, as_labels
 

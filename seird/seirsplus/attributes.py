@@ -7,8 +7,8 @@ import numpy as np
 from seird.errors import ParameterError
 from seird.models.network.engine.epidemic import Engine
 from seird.models.network.engine.packing import current
-from seird.models.network.engine.quantities import DYNAMICS
 from seird.models.network.engine.states import KIND, KINDS, Q_S, ROUTES
+from seird.models.network.setup.keys import DYNAMICS
 from seird.seirsplus.history import SERIES, History
 from seird.seirsplus.live_nodes import CODES, LiveNodes, kinds_of
 from seird.seirsplus.live_parameters import LiveParameters

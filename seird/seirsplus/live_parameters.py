@@ -7,16 +7,12 @@ import numpy as np
 
 from seird.errors import ParameterError
 from seird.models.network.engine.epidemic import Engine
-from seird.models.network.engine.packing import connectivity, current, is_matrix, mention_surprises
-from seird.models.network.engine.quantities import (
-    DYNAMICS,
-    GRAPHS,
-    MODES,
-    check_range,
-    fitted,
-    leader,
-)
+from seird.models.network.engine.packing import connectivity, current, is_matrix
+from seird.models.network.engine.quantities import GRAPHS, PAIRWISE, leader
+from seird.models.network.setup.keys import DYNAMICS, MODES
+from seird.models.network.setup.limits import check_connectivity, check_range, fitted
 from seird.seirsplus.arguments import fingerprint, is_sparse, read_argument, read_graph
+from seird.seirsplus.notices import mention_surprises
 from seird.seirsplus.watched import Watch
 
 FEW = 0.05  # Beyond this share of the nodes, it is quicker to take up all parameters anew.
@@ -35,6 +31,7 @@ class LiveParameters:
         self._written: set[str] = set()
         self._stale = False  # Whether the engine has to take up all parameters anew.
         self._prints = {name: self._fingerprint(name) for name in DYNAMICS}
+        check_connectivity(self.values)
         mention_surprises(self.values)
 
     def read(self, name: str, value: Any) -> Any:
@@ -85,6 +82,7 @@ class LiveParameters:
             if self._fingerprint(name) != self._prints[name]:
                 self.set(name, self.given[name], self.read(name, self.given[name]))
         if self._stale:
+            check_connectivity(self.values)
             engine.change(self.values)
             mention_surprises(self.values)
             self._stale = False
@@ -133,8 +131,6 @@ class LiveParameters:
     def _as_shown(self, name: str) -> np.ndarray:
         value = current(self.values, name)
         if value is None:
-            try:
-                value = connectivity(self.values, name)
-            except ParameterError:
-                value = 0.0
+            graph = current(self.values, GRAPHS[PAIRWISE[name]])
+            value = connectivity(graph) if graph.degrees.mean() > 1 else 0.0
         return value if is_matrix(value) else np.broadcast_to(value, len(self.labels))[:, None]

@@ -9,12 +9,13 @@ import numpy as np
 from seird.config.schema import read_number
 from seird.errors import ParameterError, blamed_on
 from seird.kernels.random import generator
-from seird.models.network.engine.epidemic import Engine, check_initial
-from seird.models.network.engine.packing import check_connectivity
-from seird.models.network.engine.quantities import DYNAMICS, INITIAL
+from seird.models.network.engine.epidemic import Engine
 from seird.models.network.engine.states import KINDS, Q_S, S
 from seird.models.network.engine.world import LOG_ALL
 from seird.models.network.setup.checkpoints import as_changes, read_checkpoints
+from seird.models.network.setup.first_cases import check_initial, first_statuses
+from seird.models.network.setup.keys import DYNAMICS, INITIAL
+from seird.models.network.setup.limits import check_connectivity
 from seird.seirsplus.arguments import read_amount, read_groups, read_seed, refuse_unknown
 from seird.seirsplus.attributes import Attributes
 from seird.seirsplus.figures import Figures
@@ -67,14 +68,14 @@ class ExtSEIRSNetworkModel(Attributes, Figures):
         self._parameters = LiveParameters(given)
         self._initial = {name: given[name] for name in INITIAL}
         initial = {name: int(read_amount(name, given[name])) for name in INITIAL}
-        check_initial(initial, self.numNodes)
+        check_initial(initial, self._parameters.labels)
         groups = read_groups(node_groups, self.numNodes)
 
         self.seed, self.store_Xseries, self.store_infections = seed, store_Xseries, store_infections
         number = read_seed(seed)
         self._random = generator(number, INTRODUCTIONS)
-        values = self._parameters.values
-        self._engine = Engine(values, initial, number, LOG_ALL, bool(store_infections))
+        values, status = self._parameters.values, first_statuses(initial, self.numNodes, number)
+        self._engine = Engine(values, status, number, LOG_ALL, bool(store_infections))
         self._nodes = LiveNodes(self._engine.world.status)
         self._history = History(self._engine)
         self._tmax, self._run_ended_at_tmax = 0.0, False

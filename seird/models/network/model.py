@@ -1,32 +1,41 @@
 """The network model, as the framework runs it."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
-from seird.errors import ParameterError, notice
-from seird.models.network.engine.epidemic import BYTES_PER_NODE, Engine, check_initial
-from seird.models.network.engine.packing import Values, check_connectivity, mention_surprises
-from seird.models.network.engine.quantities import GRAPHS, QUANTITIES, TESTABLE
-from seird.models.network.engine.states import INFECTIOUS, KIND, KINDS, LABELS, ROUTES
+from seird.errors import Key
+from seird.models.network import inert, notices
+from seird.models.network.engine.epidemic import Engine
+from seird.models.network.engine.quantities import GRAPHS
+from seird.models.network.engine.states import (
+    INFECTIOUS,
+    KIND,
+    KINDS,
+    LABELS,
+    OUTSIDE,
+    PROTECTED,
+    Q_S,
+    ROUTES,
+    F,
+    S,
+)
 from seird.models.network.engine.world import LOG_EXPOSURES, LOG_NOTHING
 from seird.models.network.parameters import NetworkParameters
-from seird.models.network.setup.graph_specs import (
-    Generator,
-    describe_contacts,
-    estimated_size,
-    origin,
-)
+from seird.models.network.reproduction import Transmissions, reproduction_number
+from seird.models.network.setup.first_cases import check_initial, first_statuses, head_count
+from seird.models.network.setup.identity import cached_by_identity
+from seird.models.network.setup.keys import CHANGEABLE
+from seird.models.network.setup.limits import check_connectivity, check_loops
 from seird.models.network.setup.population import Population
-from seird.models.network.setup.strata import stratify
+from seird.models.network.setup.prospects import Prospects
+from seird.models.network.setup.sizes import describe_contacts, estimate_needs
+from seird.models.parameters import Stages, differing_keys
 from seird.models.people import Census, Outcomes
 from seird.models.protocol import Column, Field, Layout, Model, Needs
 
-BYTES_PER_EDGE = 8
-BYTES_PER_EDGE_WHILE_BUILDING = 60
-SECONDS_PER_NODE, SECONDS_PER_EDGE, SECONDS_PER_STEP = 1e-6, 2e-7, 5e-6
-MOST_ROUNDS = 1e4  # How often in a step a node may pass through a loop of states.
+_prospects = cached_by_identity(1)(Prospects)  # The frame asks about one key after another.
 
 
 class ExtSEIRS(Model):
@@ -49,41 +58,48 @@ class ExtSEIRS(Model):
 
     def __init__(self, params: NetworkParameters, seed: int, threads: int = 1) -> None:
         super().__init__(params, seed, threads)
-        self._people = Population.of(params)
-        self._groups = self._people.groups(params)
+        self._people = people = Population.of(params)
+        self._strata = people.strata(params.node_groups)
         self._engine = Engine(
-            self._values(params),
-            params.initial(len(self._people)),
+            people.values(params),
+            first_statuses(people.initial(params), len(people), seed),
             seed,
             LOG_EXPOSURES if params.store_infections else LOG_NOTHING,
             with_infectors=params.store_infections,
         )
+        self._transmissions = Transmissions(self._engine)
         self.counts = self._engine.world.tally["counts"][0]
         self._population = self._engine.world.tally["population"][0]
 
-    def _values(self, params: NetworkParameters) -> Values:
-        return self._people.graphs(params) | self._people.quantities(params)
-
     @classmethod
     def needs(cls, params: NetworkParameters, num_steps: int) -> Needs:
-        specs = {repr(spec): spec for spec in params.specs(*GRAPHS) if spec is not None}
-        nodes, edges = zip(*map(estimated_size, specs.values()), strict=True)
-        arrays = sum(not isinstance(getattr(params, name), float | None) for name in QUANTITIES)
-        per_node = BYTES_PER_NODE + 50 + 16 * arrays + 100 * params.store_infections
-        memory = max(nodes) * per_node + max(edges) * BYTES_PER_EDGE_WHILE_BUILDING
-        memory += BYTES_PER_EDGE * sum(sorted(edges)[-8:])
-        largest = max(GRAPHS, key=lambda name: estimated_size(getattr(params, name)))
-        key = f"{largest}.n" if isinstance(getattr(params, largest), Generator) else largest
-        disk = nodes[0] * params.store_Xseries + 8 * len(KINDS) * len(params.node_groups or ())
-        seconds = SECONDS_PER_EDGE * sum(edges) + SECONDS_PER_NODE * max(nodes)
-        return Needs(memory, disk, key, seconds + SECONDS_PER_STEP * num_steps)
+        return estimate_needs(params, num_steps)
+
+    @classmethod
+    def check(cls, params: NetworkParameters, num_steps: int) -> None:
+        people = Population.of(params)
+        check_initial(people.initial(params), people.labels)
+        people.strata(params.node_groups)
+        _check_dynamics(people, params)
+
+    @classmethod
+    def check_change(cls, first: Any, params: Any, num_steps: int) -> None:
+        _check_dynamics(Population.of(first), params)
+
+    @classmethod
+    def why_inert(cls, key: Key, stages: Stages) -> str | None:
+        return inert.why_inert(key, _prospects(stages))
+
+    @classmethod
+    def find_surprises(cls, stages: Stages) -> Iterable[tuple[Key, str]]:
+        return notices.find_surprises(_prospects(stages))
 
     @classmethod
     def take_census(cls, params: NetworkParameters) -> Census:
         people = Population.of(params)
-        size, strata = len(people), stratify(people.groups(params), len(people))
+        size, strata = len(people), people.strata(params.node_groups)
         return Census(
-            people=size - (params.initF or 0),
+            people=size - head_count(params.initF),
             size=size,
             place="on a contact network",
             facts={"Contacts": describe_contacts(params.G, params.population_seed, size)},
@@ -92,41 +108,62 @@ class ExtSEIRS(Model):
         )
 
     @classmethod
-    def check(cls, params: NetworkParameters, num_steps: int) -> None:
-        people = Population.of(params)
-        check_initial(params.initial(len(people)), len(people))
-        people.groups(params)
-        if params.checkpoints and (last := max(params.checkpoints["t"], default=0)) > num_steps:
-            notice(f"the checkpoint at {last:g} lies past the end of the run, at {num_steps}")
-        cls.check_change(params, params, num_steps)
+    def reproduction_number(cls, params: NetworkParameters) -> float:
+        return reproduction_number(Population.of(params).values(params))
 
     @classmethod
-    def check_change(cls, first: Any, params: Any, num_steps: int) -> None:
-        people = Population.of(first)
-        _check_no_larger(params, len(people))
-        people.check_graphs(params)
-        values = people.quantities(params)
-        if params.delta_pairwise_mode and params.delta is None:
-            check_connectivity(people.graphs(params) | values)
-        _check_loops(values)
-        mention_surprises(values)
+    def scales_transmission(cls, key: Key, params: NetworkParameters) -> bool:
+        return inert.scales_transmission(key, Prospects(Stages([params], 0)))
 
     def advance(self, until: float) -> None:
-        self._engine.advance(until)
-        self.time = max(self.time, until)
+        if until > self.time:
+            self._engine.advance(until)
+            self.time = until
+            if until % 1 == 0:  # So that a pause within a step changes nothing.
+                self._transmissions.follow_tracing()
 
     def change(self, params: NetworkParameters) -> None:
-        self._engine.change(self._values(params))
+        names = [name for name in differing_keys(self.params, params) if name in CHANGEABLE]
         self.params = params
+        if any(name in (*GRAPHS, "delta") for name in names):  # Other values may hang on these.
+            self._engine.change(self._people.values(params))
+        elif names:
+            self._engine.update(self._people.quantities(params, names))
+        if names:
+            self._transmissions.follow_change(names)
+
+    def transmission_totals(self) -> tuple[float, float]:
+        return self._transmissions.totals()
+
+    def living_by_stratum(self) -> np.ndarray:
+        living = self._engine.world.status & KIND != F
+        return np.bincount(self._strata.of_node[living], minlength=self._strata.number)
+
+    def expose_people(self, number: int, strata: np.ndarray, rng: np.random.Generator) -> None:
+        if number:
+            nodes = np.flatnonzero(self._unprotected() & strata[self._strata.of_node])
+            nodes = rng.choice(nodes, min(number, len(nodes)), replace=False)
+            # E follows S among the states, and Q_E follows Q_S.
+            self._engine.set_statuses(nodes, self._engine.world.status[nodes] + 1, OUTSIDE)
+
+    def protect_people(self, chances: np.ndarray, rng: np.random.Generator) -> None:
+        hit = rng.random(len(self._people)) < chances[self._strata.of_node]
+        nodes = np.flatnonzero(hit & self._unprotected())
+        self._engine.set_statuses(nodes, self._engine.world.status[nodes] | PROTECTED)
+
+    def _unprotected(self) -> np.ndarray:
+        """Which nodes are susceptible."""
+        status = self._engine.world.status & (KIND | PROTECTED)
+        return (status == S) | (status == Q_S)
 
     def population(self) -> np.ndarray:
         return self._population.copy()
 
     def layout(self, num_steps: int) -> Layout:
         layout = Layout()
-        if self._groups:
+        if self._strata.members:
             layout.fields["group_population"] = Field(("group", "kind"), np.int64)
-            layout.coords["group"] = list(self._groups)
+            layout.coords["group"] = list(self._strata.members)
         if self.params.store_Xseries:
             layout.fields["kind"] = Field(("node",), np.uint8)
         if self.params.store_Xseries or self.params.store_infections:
@@ -142,7 +179,7 @@ class ExtSEIRS(Model):
         if name == "kind":
             return status & KIND
         if name == "group_population":
-            kinds = (status[nodes] & KIND for nodes in self._groups.values())
+            kinds = (status[nodes] & KIND for nodes in self._strata.members.values())
             return np.array([np.bincount(members, minlength=len(KINDS)) for members in kinds])
         return self._population
 
@@ -163,30 +200,9 @@ class ExtSEIRS(Model):
         self.time = self._engine.time
 
 
-def _check_no_larger(params: NetworkParameters, size: int) -> None:
-    """Before its nodes are listed, as `needs` has not seen a graph that an intervention sets."""
-    for name in GRAPHS:
-        source = origin(getattr(params, name))
-        if isinstance(source, Generator) and source.n > size:
-            raise ParameterError(
-                name, f"has {source.n} nodes, but the first `G` has {size}: the others are unknown"
-            )
-
-
-def _check_loops(values: Values) -> None:
-    """Refuse rates that send nodes round and round so fast that a run would never end."""
-
-    def top(name: str) -> float:
-        return values[name] if isinstance(values[name], float) else values[name].max()
-
-    loops = {"nu": top("nu"), "xi": min(map(top, ("xi", "sigma", "lamda", "gamma")))}
-    if np.min(values["isolation_time"]) * MOST_ROUNDS < 1:
-        tests = ((top(f"theta_{x}") + top(f"phi_{x}")) * top(f"psi_{x}") for x in TESTABLE)
-        loops["isolation_time"] = max(tests)
-    for name, rounds in loops.items():
-        if rounds > MOST_ROUNDS:
-            raise ParameterError(
-                name,
-                f"with these rates a node would pass through the same states {rounds:g} times "
-                f"in a step, and the limit is {MOST_ROUNDS:g}. Lower them",
-            )
+def _check_dynamics(people: Population, params: NetworkParameters) -> None:
+    people.check_graphs(params)
+    values = people.quantities(params)
+    if params.delta_pairwise_mode and params.delta is None:
+        check_connectivity(people.graphs(params) | values)
+    check_loops(values)

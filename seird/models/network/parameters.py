@@ -1,27 +1,24 @@
 """The schema of the network model's config."""
 
-from typing import Annotated, Any, ClassVar
+from collections.abc import Iterable, Mapping
+from typing import Annotated, Any, ClassVar, Self
 
 import pydantic
 from pydantic import BeforeValidator, ValidationInfo, model_validator
 
-from seird.config.schema import Count, Name, read_number
-from seird.errors import ParameterError, blamed_on, describe
-from seird.models.network.engine.quantities import (
-    DYNAMICS,
-    FIXED,
-    GRAPHS,
-    INITIAL,
-    MODES,
-    OPTIONAL,
-    read_mode,
-)
+from seird.config.schema import Count, Name, read_integer, read_number
+from seird.errors import Key, ParameterError, blamed_on, describe
+from seird.models.network.engine.quantities import GRAPHS, QUANTITIES
 from seird.models.network.setup.checkpoints import as_changes, read_checkpoints, written_as
 from seird.models.network.setup.graph_specs import read_graph_spec
-from seird.models.network.setup.value_specs import read_value_spec
+from seird.models.network.setup.identity import cached_by_identity
+from seird.models.network.setup.keys import CHANGEABLE, FIXED, INITIAL, MODES, OPTIONAL
+from seird.models.network.setup.limits import read_mode
+from seird.models.network.setup.scaling import scaled_specs
+from seird.models.network.setup.value_specs import FromFile, read_value_spec
 from seird.models.parameters import Change, Parameters
 
-CHANGEABLE = (*DYNAMICS, "transmissibility")
+_SCALABLE = {(name,) for name in (*QUANTITIES, "transmissibility")}
 
 
 def read_spec(name: str, spec: Any) -> Any:
@@ -56,9 +53,22 @@ def _read_label(label: Any) -> str:
     return str(label)
 
 
+def _read_start(start: Any) -> int | list[str] | None:
+    """How many nodes start in a state, or which."""
+    if isinstance(start, list | tuple):
+        return list(map(_read_label, start))
+    try:
+        count = None if start is None else read_integer(start)
+    except ValueError as error:
+        raise ValueError(f"{error}. To name nodes, give a list, as in `[ann, bo]`") from None
+    if count and count < 0:
+        raise ValueError(f"must be at least 0, not {describe(start)}")
+    return count
+
+
 _fields: dict[str, Any] = {
     **dict.fromkeys(CHANGEABLE, (Annotated[Any, BeforeValidator(_read_field)], ...)),
-    **dict.fromkeys(INITIAL, (Count | None, ...)),
+    **dict.fromkeys(INITIAL, (Annotated[Any, BeforeValidator(_read_start)], ...)),
 }
 _Tabulated: Any = pydantic.create_model("_Tabulated", __base__=Parameters, **_fields)
 
@@ -113,7 +123,36 @@ class NetworkParameters(_Tabulated):
         later = self.checkpoints or {}
         return [spec for name in names for spec in (getattr(self, name), *later.get(name, ()))]
 
-    def initial(self, size: int) -> dict[str, int]:
-        """How many start in each state. With none given, 1% are exposed."""
-        given = {name: getattr(self, name) for name in INITIAL if getattr(self, name) is not None}
-        return given or {"initE": max(1, size // 100)}
+    def tables(self) -> list[tuple[str, FromFile]]:
+        """Each table that gives values per node, at the start or at a checkpoint, with a key."""
+        specs, later = vars(self), _tables_in(self.checkpoints)
+        if not later and FromFile not in map(type, specs.values()):
+            return []
+        found = (
+            (name, spec) for name in QUANTITIES for spec in (specs[name], *later.get(name, ()))
+        )
+        return _one_for_each_table(found)
+
+    def scaled_by(self, factors: Mapping[Key, float]) -> Self:
+        ours = {str(key[0]): by for key, by in factors.items() if key in _SCALABLE}
+        others = {key: by for key, by in factors.items() if key not in _SCALABLE}
+        params = super().scaled_by(others) if others else self
+        return params.model_copy(update=scaled_specs(vars(params), ours))
+
+
+def _one_for_each_table(specs: Iterable[tuple[str, Any]]) -> list[tuple[str, FromFile]]:
+    tables: dict[Any, tuple[str, FromFile]] = {}
+    for name, spec in specs:
+        if isinstance(spec, FromFile) and spec.column:
+            tables.setdefault((spec.file, spec.sheet, spec.encoding), (name, spec))
+    return list(tables.values())
+
+
+@cached_by_identity(4)
+def _tables_in(checkpoints: dict[str, list[Any]] | None) -> dict[str, list[FromFile]]:
+    """All changes of a run share its checkpoints, so these are searched once."""
+    tables = {
+        name: [table for _, table in _one_for_each_table((name, spec) for spec in specs)]
+        for name, specs in (checkpoints or {}).items()
+    }
+    return {name: found for name, found in tables.items() if found}

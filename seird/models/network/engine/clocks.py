@@ -15,6 +15,7 @@ from seird.kernels.jit import rule
 # `left` is the time of ringing while the clock runs, and the hazard left while it stands.
 CLOCK = np.dtype([("left", "f8"), ("rate", "f8")])
 SLOWEST = 1e-200  # Dividing by less could overflow.
+ROUNDING = 1e-12  # A fixed time that is later than another by this share is meant to be the same.
 
 
 @rule
@@ -35,3 +36,11 @@ def set_rate(clock: Any, now: float, rate: float) -> None:
 @rule
 def rings_at(clock: Any) -> float:
     return either(clock.rate > 0, clock.left, math.inf)
+
+
+@rule
+def fixed_time(start: float, duration: float) -> float:
+    """1 / (1 / 49) is a little over 49, and would miss the frame of that time."""
+    time = start + duration
+    whole = np.floor(time)
+    return whole if time - whole <= ROUNDING * whole else time

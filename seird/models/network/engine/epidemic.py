@@ -5,16 +5,22 @@ from typing import Any
 
 import numpy as np
 
-from seird.errors import ParameterError
 from seird.kernels.random import generator
-from seird.models.network.engine import events
+from seird.models.network.engine import edits, events
 from seird.models.network.engine.memory import aligned_zeros
-from seird.models.network.engine.packing import GLOBAL_BETAS, TRACING_RATES, Values, pack
-from seird.models.network.engine.quantities import INITIAL, leader, slot
+from seird.models.network.engine.packing import Values, lowest, overwrite, pack
+from seird.models.network.engine.quantities import (
+    GLOBAL_BETAS,
+    LOCAL_BETAS,
+    TRACING_RATES,
+    leader,
+    slot,
+)
 from seird.models.network.engine.queue import empty_queue
-from seird.models.network.engine.states import KINDS, S
+from seird.models.network.engine.states import NUM_SOURCES
 from seird.models.network.engine.sum_tree import NUM_WEIGHTS
 from seird.models.network.engine.world import (
+    BY_HAND,
     INFECTED,
     INFECTEE,
     LOG_NOTHING,
@@ -28,21 +34,36 @@ from seird.models.network.engine.world import (
 BATCH = 2**18  # Events between two returns to Python, where Ctrl-C is noticed.
 BYTES_PER_NODE = 10 + NODE.itemsize + 2 * NUM_WEIGHTS * 8
 
-
-def check_initial(initial: Mapping[str, int], size: int) -> None:
-    if (total := sum(initial.values())) > size:
-        names = " + ".join(name for name, count in initial.items() if count)
-        raise ParameterError(
-            max(initial, key=initial.__getitem__),
-            f"more initial cases than nodes: {names} is {total}, and `G` has {size} nodes",
-        )
+# These multiply terms of exposure, and no node's gain or weights.
+FACTORS_IN_ANY_MODE = ("transmissibility", *LOCAL_BETAS)
+FACTORS = (*FACTORS_IN_ANY_MODE, *GLOBAL_BETAS)
+NEGLIGIBLE = 1e-50  # Below this, a factor may have made a term 0.
 
 
-def _first_statuses(initial: Mapping[str, int], size: int, seed: int) -> np.ndarray:
-    kinds = np.repeat(np.arange(1, len(KINDS)), [initial.get(name, 0) for name in INITIAL])
-    status = np.full(size, S, np.uint8)
-    status[generator(seed, 0).permutation(size)[: len(kinds)]] = kinds
-    return status
+def new_world(values: Values, status: np.ndarray, with_infectors: bool = False) -> World:
+    """With no statuses, it serves the kernels that read only parameters."""
+    size = len(status)
+    return World(
+        status=status,
+        nodes=aligned_zeros(size, NODE),
+        queue=empty_queue(size),
+        shares=aligned_zeros(2 * size * NUM_WEIGHTS, float).reshape(-1, NUM_WEIGHTS),
+        infectious=np.zeros((NUM_SOURCES * with_infectors, size), np.int32),
+        tally=np.zeros(1, TALLY),
+        log=np.zeros(0, LOG_ROW),
+        **pack(values),
+    )
+
+
+def _all_nodes(world: World) -> np.ndarray:
+    return np.arange(len(world.status), dtype=np.int64)
+
+
+def _same_form(old: Any, new: Any) -> bool:
+    """Whether both are one number, or both have one per node."""
+    if isinstance(old, float):
+        return isinstance(new, float)
+    return getattr(old, "ndim", 0) == getattr(new, "ndim", 0) == 1
 
 
 class Engine:
@@ -51,37 +72,23 @@ class Engine:
     def __init__(
         self,
         values: Values,
-        initial: Mapping[str, int],
+        status: np.ndarray,
         seed: int,
         logging: int = LOG_NOTHING,
         with_infectors: bool = False,
     ) -> None:
-        size = len(values["G"])
         self.values = dict(values)
-        self.world = World(
-            status=_first_statuses(initial, size, seed),
-            nodes=aligned_zeros(size, NODE),
-            queue=empty_queue(size),
-            shares=aligned_zeros(2 * size * NUM_WEIGHTS, float).reshape(-1, NUM_WEIGHTS),
-            infectious=np.zeros((3 * with_infectors, size), np.int32),
-            tally=np.zeros(1, TALLY),
-            log=np.zeros(0, LOG_ROW),
-            **self._packed(values),
-        )
+        self.world = new_world(values, status, with_infectors)
         self.world.tally["key"] = generator(seed, 1).integers(2**63)
         self.world.tally["logging"] = self._logging = logging
-        events.start(self.world)
-        events.reschedule(self.world, np.arange(size))
-
-    @staticmethod
-    def _packed(values: Values) -> dict[str, Any]:
-        settings, numbers, graphs = pack(values)
-        scratch = np.zeros(max(np.diff(graph.indptr).max() for graph in graphs) + 1, np.int64)
-        return {"settings": settings, "values": numbers, "graphs": graphs, "scratch": scratch}
+        self._time = self.world.tally["time"]
+        self._most = min(BATCH, 1024 + len(status))
+        edits.start(self.world)
+        edits.reschedule(self.world, _all_nodes(self.world))
 
     @property
     def time(self) -> float:
-        return self.world.tally["time"].item()
+        return self._time.item()
 
     @property
     def log(self) -> np.ndarray:
@@ -96,26 +103,38 @@ class Engine:
     def advance(self, until: float) -> None:
         """Make every event up to and including a time, and stop the clock there."""
         if until > self.time:
-            most = min(BATCH, 1024 + len(self.world.status))
-            while self.run(until, most) <= until:
+            while self.run(until, self._most) <= until:
                 pass
-            self.world.tally["time"] = until
+            self._time[0] = until
 
     def change(self, values: Values) -> None:
         """Go on with other parameters. A clock whose rate stays is left as it is."""
-        self.world = self.world._replace(**self._packed(values))
+        self.world = self.world._replace(**pack(values))
         self.values = dict(values)
-        events.reschedule(self.world, np.arange(len(self.world.status)))
+        edits.reschedule(self.world, _all_nodes(self.world))
 
-    def set_statuses(self, nodes: np.ndarray, statuses: np.ndarray) -> None:
-        self._make_room(len(nodes))
-        events.put_statuses(self.world, nodes, statuses.astype(np.int64))
+    def update(self, changes: Values) -> None:
+        """As `change`, with the same result. Told what differs, it does only the work for that."""
+        old, values = self.values, {**self.values, **changes}
+        if not all(_same_form(old[name], new) for name, new in changes.items()):
+            return self.change(values)
+        self.values = values
+        overwrite(self.world, values, list(changes))
+        factors = FACTORS if values["beta_pairwise_mode"] == "infected" else FACTORS_IN_ANY_MODE
+        if all(name in factors and lowest(old[name]) > NEGLIGIBLE for name in changes):
+            return edits.rescale_exposure(self.world)
+        return edits.reschedule(self.world, _all_nodes(self.world))
+
+    def set_statuses(self, nodes: np.ndarray, statuses: np.ndarray, route: int = BY_HAND) -> None:
+        if self._logging:
+            self._make_room(len(nodes))
+        edits.put_statuses(self.world, nodes.astype(np.int64), statuses.astype(np.int64), route)
 
     def restart_isolation(self, nodes: np.ndarray) -> None:
         """Those of the nodes that are isolated begin their `isolation_time` again."""
         self.world.nodes["isolated"][nodes] = self.time
         nodes = np.flatnonzero(nodes) if nodes.dtype == bool else nodes % len(self.world.status)
-        events.reschedule(self.world, nodes.astype(np.int64))
+        edits.reschedule(self.world, nodes.astype(np.int64))
 
     def set_values(self, name: str, nodes: np.ndarray, numbers: np.ndarray) -> bool:
         """Change a parameter of a few nodes, at the cost of their degrees; False if that cannot be.
@@ -136,8 +155,8 @@ class Engine:
         if (means + growth < means / 2).any():  # A mean that falls to 0 must do so exactly.
             return False
         settings["mean_beta"][moves_mean] = means + growth
-        events.put_values(self.world, slot(name), nodes, numbers)
-        events.reschedule(self.world, nodes)
+        edits.put_values(self.world, slot(name), nodes, numbers)
+        edits.reschedule(self.world, nodes.astype(np.int64))
         return True
 
     def _make_room(self, rows: int) -> None:

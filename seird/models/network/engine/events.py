@@ -2,11 +2,9 @@
 
 import math
 
-import numpy as np
-
 from seird.kernels.hints import int64
-from seird.kernels.jit import kernel, rule
-from seird.models.network.engine.clocks import rings_at, set_rate, wind
+from seird.kernels.jit import fixed_kernel, rule
+from seird.models.network.engine.clocks import ROUNDING, fixed_time, rings_at, set_rate, wind
 from seird.models.network.engine.look_ahead import look_ahead
 from seird.models.network.engine.mixing import (
     change_source,
@@ -17,7 +15,6 @@ from seird.models.network.engine.mixing import (
 )
 from seird.models.network.engine.neighbours import local_infector, local_rate, spread
 from seird.models.network.engine.progression import (
-    count_traced,
     is_birth,
     is_traceable,
     next_state,
@@ -53,7 +50,6 @@ from seird.models.network.engine.states import (
 from seird.models.network.engine.sum_tree import pick, set_weights
 from seird.models.network.engine.world import (
     BIRTH_OR_DEATH,
-    BY_HAND,
     COURSE,
     INFECTOR,
     LOG_ALL,
@@ -82,9 +78,9 @@ def schedule(world: World, i: int) -> None:
     else:
         rate = progression_rate(world, i, kind)
         if world.settings[0].timed:
-            node.deadline, rate = node.entered + 1 / rate, 0.0
+            node.deadline, rate = fixed_time(node.entered, 1 / rate), 0.0
     set_rate(node.course, now, rate)
-    set_rate(node.test, now, testing_rate(world, i, kind))
+    set_rate(node.test, now, testing_rate(world, i, kind, node.traced))
     set_rate(node.vital, now, vital_rate(world, i, kind))
     node.release = release_time(world, i, kind)
     requeue(world, i)
@@ -125,6 +121,8 @@ def move(world: World, i: int, after: int) -> None:
     world.status[i] = after
     tally.population[old] -= 1
     tally.population[new] += 1
+    tally.traced[old] -= world.nodes[i].traced
+    tally.traced[new] += world.nodes[i].traced
     if FREE[old] != FREE[new]:
         enter_stage(world, i)
     if old < Q_S <= new:
@@ -217,16 +215,24 @@ def node_event(world: World, i: int) -> Event:
 
 
 @rule
-def next_time(world: World) -> float:
+def next_time(world: World, until: float) -> float:
+    """A fixed time that only rounding puts after `until`, as in 0.1 + 0.2, is moved to it."""
+    time = first_time(world.queue)
+    if until < time <= until * (1 + ROUNDING):
+        i = first_node(world.queue)
+        node = world.nodes[i]
+        node.deadline = until if node.deadline == time else node.deadline
+        node.release = until if node.release == time else node.release
+        requeue(world, i)
     return min(first_time(world.queue), rings_at(world.tally[0].mixing))
 
 
-@kernel
+@fixed_kernel
 def run_events(world: World, until: float, most: int) -> float:
     """Make at most `most` events, none later than `until`. Returns the time of the next one."""
     tally = world.tally[0]
     for _ in range(most):
-        time = next_time(world)
+        time = next_time(world, until)
         if time > until or time == math.inf:
             break
         tally.time = time
@@ -235,52 +241,8 @@ def run_events(world: World, until: float, most: int) -> float:
         else:
             i, after, counter, route, infector = mixing_event(world)
         tally.counts[counter] += 1
+        tally.transmissions += (route == LOCAL) | (route == GLOBAL)
         record(world, i, after, route, infector)
         move(world, i, after)
         look_ahead(world, i)
-    return next_time(world)
-
-
-@kernel
-def start(world: World) -> None:
-    """Wind every clock, for nodes that have their first states."""
-    tally = world.tally[0]
-    wind(tally.mixing, draw(world, NOBODY, MIXING, 0))
-    for i in range(len(world.status)):
-        node, kind = world.nodes[i], kind_of(world, i)
-        wind(node.course, draw(world, i, COURSE, 0))
-        wind(node.test, draw(world, i, TEST, 0))
-        wind(node.vital, draw(world, i, VITAL, 0))
-        tally.population[kind] += 1
-        change_source(world, i, HARMLESS, SOURCE[kind])
-
-
-@kernel
-def reschedule(world: World, nodes: np.ndarray) -> None:
-    """Take up new parameters or graphs for these nodes."""
-    for i in nodes:
-        world.nodes[i].traced = count_traced(world, i) if world.settings[0].tracing else 0
-        schedule(world, i)
-        set_weights(world.shares, i, weights(world, i))
-    schedule_mixing(world)
-
-
-@kernel
-def put_statuses(world: World, nodes: np.ndarray, statuses: np.ndarray) -> None:
-    """Change nodes by hand. No counter notes it."""
-    for at, i in enumerate(nodes):
-        record(world, i, statuses[at], BY_HAND, NOBODY)
-        move(world, i, int64(statuses[at]))
-
-
-@kernel
-def put_values(world: World, quantity: int, nodes: np.ndarray, values: np.ndarray) -> None:
-    """Change a per-node parameter, and the neighbours' rates. The nodes need `reschedule` next."""
-    for at, i in enumerate(nodes):
-        status, place = world.status[i], world.settings[0].start[quantity] + i
-        source = SOURCE[status & KIND]
-        for sign in (-1, 1):
-            world.status[i] = F if sign < 0 else status  # Harmless while its terms are taken back.
-            if source != HARMLESS:
-                spread(world, i, source, sign)
-            world.values[place] = values[at]
+    return next_time(world, until)

@@ -6,6 +6,7 @@ clock runs for everybody, and a sum tree of the weights says whom it hits.
 
 from seird.kernels.jit import rule
 from seird.models.network.engine.neighbours import GLOBAL_SHARE, OUTSIDE_SHARE, pair, susceptibility
+from seird.models.network.engine.person_time import accrue, update_load
 from seird.models.network.engine.quantities import slot
 from seird.models.network.engine.states import (
     ABROAD,
@@ -38,7 +39,13 @@ def weights(world: World, i: int) -> tuple[float, float, float, float]:
     kind = kind_of(world, i)
     if kind != S and kind != Q_S:
         return 0.0, 0.0, 0.0, 0.0
-    alpha, o, q = susceptibility(world, i), value(world, OUTSIDE_SHARE, i), value(world, Q, i)
+    return openness(world, i, kind, susceptibility(world, i))
+
+
+@rule
+def openness(world: World, i: int, kind: int, alpha: float) -> tuple[float, float, float, float]:
+    """The weights that i has, or would have, in the state S or Q_S."""
+    o, q = value(world, OUTSIDE_SHARE, i), value(world, Q, i)
     inside = alpha * (1 - o) * value(world, GLOBAL_SHARE, i)
     reach = q if kind == Q_S else 1.0
     beta = own_beta(world, SYMPTOMATIC, i)
@@ -51,12 +58,19 @@ def weights(world: World, i: int) -> tuple[float, float, float, float]:
 
 
 @rule
+def force_of(world: World, source: int) -> float:
+    """The part of g(beta) that is the same for all."""
+    settings = world.settings[0]
+    if settings.beta_mode == INFECTED:
+        return settings.mean_beta[SYMPTOMATIC if source == ABROAD else source]
+    return 1.0
+
+
+@rule
 def rate_from(world: World, source: int) -> float:
     """The rate at which a source exposes anyone at all."""
     settings, tally = world.settings[0], world.tally[0]
-    force = 1.0
-    if settings.beta_mode == INFECTED:
-        force = settings.mean_beta[SYMPTOMATIC if source == ABROAD else source]
+    force = force_of(world, source)
     if source != ABROAD:
         living = max(len(world.status) - tally.population[F], 1)
         force *= tally.num_infectious[source] / living
@@ -92,6 +106,7 @@ def global_infector(world: World, source: int, uniform: float) -> int:
 def change_source(world: World, i: int, old: int, new: int) -> None:
     """Keep count of each source's nodes, and their list if infectors are recorded."""
     count, listed = world.tally[0].num_infectious, len(world.infectious) > 0
+    accrue(world.tally[0])
     if old != HARMLESS:
         count[old] -= 1
         if listed:
@@ -101,3 +116,4 @@ def change_source(world: World, i: int, old: int, new: int) -> None:
         if listed:
             world.infectious[new, count[new]], world.nodes[i].place = i, count[new]
         count[new] += 1
+    update_load(world.tally[0])

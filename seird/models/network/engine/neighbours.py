@@ -10,6 +10,7 @@ from seird.models.network.engine.queue import enqueue, prefetch_entry
 from seird.models.network.engine.states import (
     HARMLESS,
     IN_ISOLATION,
+    PROTECTED,
     Q_S,
     SOURCE,
     SYMPTOMATIC,
@@ -77,13 +78,20 @@ def graph_between(source: int, target: int) -> int:
 @rule
 def edge_term(world: World, graph: int, edge: int, row: int, source: int, j: int, i: int) -> float:
     """What j, as a source of this sort, adds to i's rate of exposure."""
+    return term_with_gain(world, world.nodes[i].gain[graph], graph, edge, row, source, j, i)
+
+
+@rule
+def term_with_gain(
+    world: World, gain: float, graph: int, edge: int, row: int, source: int, j: int, i: int
+) -> float:
     settings, weights = world.settings[0], world.graphs[graph].weights
     if graph == IN_G_Q:
         beta, delta = BETA_Q_LOCAL, DELTA_Q
     else:
         beta, delta = BETA_LOCAL if source == SYMPTOMATIC else BETA_ASYM_LOCAL, DELTA
     return (
-        world.nodes[i].gain[graph]
+        gain
         * (weights[edge] if len(weights) else 1.0)
         * pairwise(world, beta, settings.beta_mode, j, i, 2 * edge + row)
         * pairwise(world, delta, settings.delta_mode, j, i, 2 * edge + row)
@@ -121,18 +129,29 @@ def degree(world: World, graph: int, i: int) -> float:
 
 @rule
 def susceptibility(world: World, i: int) -> float:
-    return value(world, ALPHA if kind_of(world, i) == S else ALPHA_Q, i)
+    alpha = value(world, ALPHA if kind_of(world, i) == S else ALPHA_Q, i)
+    return 0.0 if world.status[i] & PROTECTED else alpha
+
+
+@rule
+def local_share(world: World, i: int) -> float:
+    return (1 - value(world, OUTSIDE_SHARE, i)) * (1 - value(world, GLOBAL_SHARE, i))
 
 
 @rule
 def local_rate(world: World, i: int) -> float:
     """Work out a susceptible node's rate of exposure by neighbours from the start."""
     node = world.nodes[i]
-    local = (1 - value(world, OUTSIDE_SHARE, i)) * (1 - value(world, GLOBAL_SHARE, i))
-    share = susceptibility(world, i) * local
+    share = susceptibility(world, i) * local_share(world, i)
     for graph in range(2):
         contacts = degree(world, graph, i)
         node.gain[graph] = share / contacts if contacts > 0 else 0.0
+    return summed_rate(world, i)
+
+
+@rule
+def summed_rate(world: World, i: int) -> float:
+    node = world.nodes[i]
     rate, node.sources, _ = sum_terms(world, i, np.inf)
     return node.course.rate if abs(rate - node.course.rate) <= SAME * rate else rate
 

@@ -5,13 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from seird.errors import ParameterError, notice
 from seird.models.network.engine.quantities import (
+    FOLLOWS,
+    GLOBAL_BETAS,
     GRAPHS,
     PAIRWISE,
     PAIRWISE_MODES,
     QUANTITIES,
-    TESTABLE,
+    TRACING_RATES,
     leader,
 )
 from seird.models.network.engine.world import (
@@ -21,6 +22,7 @@ from seird.models.network.engine.world import (
     SETTINGS,
     UNIFORM,
     Contacts,
+    World,
 )
 from seird.space.graphs.graph import Graph
 
@@ -28,8 +30,7 @@ from seird.space.graphs.graph import Graph
 # a float, an array with a value per node, a dense or sparse matrix, or None while it follows.
 Values = Mapping[str, Any]
 
-GLOBAL_BETAS = ("beta", "beta_asym", "beta_Q")
-TRACING_RATES = tuple(f"phi_{state}" for state in TESTABLE)
+_SLOTS = {name: at for at, name in enumerate(QUANTITIES)}
 
 
 def current(values: Values, name: str) -> Any:
@@ -40,52 +41,91 @@ def is_matrix(value: Any) -> bool:
     return getattr(value, "ndim", 0) == 2
 
 
-def connectivity(values: Values, name: str) -> Any:
-    """`delta` or `delta_Q`, by default from the degrees. Weights can make one less than 1."""
-    if (given := current(values, name)) is not None:
-        return given
-    degrees = current(values, GRAPHS[PAIRWISE[name]]).degrees
-    if degrees.mean() <= 1:
-        raise ParameterError(
-            "delta_pairwise_mode",
-            f"`{name}` defaults to log(degree) / log(mean degree), which needs a mean degree "
-            f"above 1, but that of `{GRAPHS[PAIRWISE[name]]}` is {degrees.mean():.3g}. "
-            f"Give `{name}`, or no mode",
-        )
-    return np.log(np.maximum(degrees, 1)) / np.log(degrees.mean())
+def lowest(value: Any) -> float:
+    return value if isinstance(value, float) else value.min()
 
 
-def check_connectivity(values: Values) -> None:
-    if values["delta_pairwise_mode"]:
-        connectivity(values, "delta")
-        connectivity(values, "delta_Q")
+def highest(value: Any) -> float:
+    return value if isinstance(value, float) else value.max()
 
 
-def pack(values: Values) -> tuple[np.ndarray, np.ndarray, tuple[Contacts, ...]]:
-    """The `settings`, `values` and `graphs` of a `World`. A follower shares its leader's place."""
+def mean(value: Any) -> float:
+    return value if isinstance(value, float) else value.mean()
+
+
+def connectivity(graph: Graph) -> np.ndarray:
+    """The default of `delta`. Weights can make a degree less than 1."""
+    return np.log(np.maximum(graph.degrees, 1)) / np.log(graph.degrees.mean())
+
+
+def pack(values: Values) -> dict[str, Any]:
+    """The parameters of a `World`. A follower shares its leader's place.
+
+    Each quantity has a place for one number, and arrays come after those.
+    """
     graphs = [current(values, name) for name in GRAPHS]
-    settings = np.zeros(1, SETTINGS)
-    chunks, places, size = [], {}, 0
-    for slot, name in enumerate(QUANTITIES):
-        graph, value = graphs[PAIRWISE.get(name, 0)], current(values, name)
-        owner = (leader(values, name), graph if value is None or is_matrix(value) else None)
-        if owner not in places:
-            if value is None:
-                value = connectivity(values, name) if values["delta_pairwise_mode"] else 1.0
-            chunks.append(_along_edges(value, graph) if is_matrix(value) else np.ravel(value))
-            places[owner] = size, (UNIFORM, PER_NODE, PER_PAIR)[getattr(value, "ndim", 0)]
-            size += len(chunks[-1])
-        settings["start"][0, slot], settings["stride"][0, slot] = places[owner]
-    settings["mean_beta"] = [np.mean(current(values, name)) for name in GLOBAL_BETAS]
-    settings["transmissibility"] = values.get("transmissibility", 1.0)
-    settings["beta_mode"] = PAIRWISE_MODES.index(values["beta_pairwise_mode"])
+    numbers, arrays = [1.0] * len(QUANTITIES), []
+    starts, strides = list(range(len(QUANTITIES))), [UNIFORM] * len(QUANTITIES)
+    places: dict[Any, tuple[int, int]] = {}
+    size = len(QUANTITIES)
+    for at, name in enumerate(QUANTITIES):
+        while (value := values[name]) is None and name in FOLLOWS:
+            name = FOLLOWS[name]
+        if isinstance(value, float):
+            starts[at] = _SLOTS[name]
+            numbers[starts[at]] = value
+        elif value is not None or values["delta_pairwise_mode"]:
+            graph = graphs[PAIRWISE.get(QUANTITIES[at], 0)]
+            owner = name, graph if value is None or is_matrix(value) else None
+            if owner not in places:
+                value = connectivity(graph) if value is None else value
+                arrays.append(_along_edges(value, graph) if is_matrix(value) else value)
+                places[owner] = size, PER_PAIR if is_matrix(value) else PER_NODE
+                size += len(arrays[-1])
+            starts[at], strides[at] = places[owner]
+    return {
+        "settings": np.array([(starts, strides, *_derived_settings(values))], SETTINGS),
+        "values": np.concatenate([numbers, *arrays], dtype=float),
+        "graphs": tuple(map(_contacts, graphs)),
+        "scratch": np.zeros(max(map(_most_neighbours, set(graphs))) + 1, np.int64),
+    }
+
+
+def overwrite(world: World, values: Values, names: list[str]) -> None:
+    """Put in values that have the form of those before them: a number, or one per node."""
+    starts = world.settings["start"][0]
+    for name in names:
+        if name in _SLOTS:
+            value, start = values[name], starts[_SLOTS[name]]
+            world.values[start : start + getattr(value, "size", 1)] = value
+    world.settings[0] = (starts, world.settings["stride"][0], *_derived_settings(values))
+
+
+def _derived_settings(values: Values) -> tuple[Any, ...]:
+    """The fields of `SETTINGS` after `start` and `stride`."""
     delta_mode = values["delta_pairwise_mode"]
-    settings["delta_mode"] = PAIRWISE_MODES.index(delta_mode) if delta_mode else NO_MODE
-    settings["timed"] = values["transition_mode"] == "time_in_state"
-    settings["tracing"] = any(np.any(values[name]) for name in TRACING_RATES)
-    settings["symptoms_matter"] = values["beta_asym_local"] is not None
-    contacts = tuple(Contacts(graph.indptr, graph.indices, graph.weights) for graph in graphs)
-    return settings, np.concatenate(chunks, dtype=float), contacts
+    return (
+        [mean(current(values, name)) for name in GLOBAL_BETAS],
+        values.get("transmissibility", 1.0),
+        PAIRWISE_MODES.index(values["beta_pairwise_mode"]),
+        PAIRWISE_MODES.index(delta_mode) if delta_mode else NO_MODE,
+        values["transition_mode"] == "time_in_state",
+        any(highest(values[name]) > 0 for name in TRACING_RATES),
+        values["beta_asym_local"] is not None,
+    )
+
+
+def _contacts(graph: Graph) -> Contacts:
+    """In the very types that the kernels were compiled for, as they do not check."""
+    return Contacts(
+        np.ascontiguousarray(graph.indptr, np.int64),
+        np.ascontiguousarray(graph.indices, np.int32),
+        np.ascontiguousarray(graph.weights, float),
+    )
+
+
+def _most_neighbours(graph: Graph) -> int:
+    return (graph.indptr[1:] - graph.indptr[:-1]).max()
 
 
 def _along_edges(matrix: Any, graph: Graph) -> np.ndarray:
@@ -94,16 +134,3 @@ def _along_edges(matrix: Any, graph: Graph) -> np.ndarray:
     if not len(rows):
         return np.empty(0)
     return np.column_stack([matrix[rows, columns], matrix[columns, rows]]).ravel()
-
-
-def mention_surprises(values: Values) -> None:
-    """Tell the user of settings that will not do what they seem to."""
-    for chance, rate, state in (("h", "eta", "I_sym"), ("f", "mu_H", "H")):
-        if np.any((values[chance] > 0) & (values[rate] == 0)):
-            notice(
-                f"`{chance}` is above 0 but `{rate}` is 0, so some nodes stay in {state} "
-                f"for good. Set `{rate}`"
-            )
-    for name in ("delta", "delta_Q"):
-        if not (values["delta_pairwise_mode"] or values[name] is None or is_matrix(values[name])):
-            notice(f"`{name}` has no effect without a `delta_pairwise_mode`")

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from seird.kernels.jit import rule
-from seird.models.network.engine.clocks import rings_at, set_rate
+from seird.models.network.engine.clocks import fixed_time, rings_at, set_rate
 from seird.models.network.engine.quantities import slot
 from seird.models.network.engine.queue import enqueue
 from seird.models.network.engine.states import FREE, I_ASYM, KIND, KINDS, POSITIVE, Q_S, F, R
@@ -26,6 +26,7 @@ _COURSES: dict[str, tuple[Any, ...]] = {
     "Q_asym": (None, ("Q_R", "gamma_Q_asym")),
 }
 NONE = -1
+NUM_KINDS = len(KINDS)
 
 
 def _tabulate() -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -46,9 +47,9 @@ MU_0, NU, ISOLATION_TIME = slot("mu_0"), slot("nu"), slot("isolation_time")
 
 @rule
 def is_struck(world: World, i: int, kind: int) -> int:
-    """Whether i is asymptomatic, goes to hospital, or dies there. It draws each number once."""
-    chance = CHANCE[kind]
-    return int(chance != NONE and draw(world, i, FATE, FREE[kind]) < value(world, chance, i))
+    """Whether i is asymptomatic, goes to hospital, or dies there. Each life draws once."""
+    chance, number = CHANCE[kind], FREE[kind] + NUM_KINDS * world.nodes[i].lives
+    return int(chance != NONE and draw(world, i, FATE, number) < value(world, chance, i))
 
 
 @rule
@@ -63,10 +64,10 @@ def progression_rate(world: World, i: int, kind: int) -> float:
 
 
 @rule
-def testing_rate(world: World, i: int, kind: int) -> float:
+def testing_rate(world: World, i: int, kind: int, traced: float) -> float:
     if kind > I_ASYM:
         return 0.0
-    tracing = value(world, PHI + kind, i) * world.nodes[i].traced
+    tracing = value(world, PHI + kind, i) * traced
     return (value(world, THETA + kind, i) + tracing) * value(world, PSI + kind, i)
 
 
@@ -82,7 +83,9 @@ def is_birth(world: World, i: int, uniform: float) -> bool:
 
 @rule
 def release_time(world: World, i: int, kind: int) -> float:
-    return world.nodes[i].isolated + value(world, ISOLATION_TIME, i) if kind >= Q_S else math.inf
+    if kind < Q_S:
+        return math.inf
+    return fixed_time(world.nodes[i].isolated, value(world, ISOLATION_TIME, i))
 
 
 @rule
@@ -110,14 +113,20 @@ def count_traced(world: World, i: int) -> int:
 
 
 @rule
+def set_traced(world: World, i: int, count: int) -> None:
+    world.tally[0].traced[kind_of(world, i)] += count - world.nodes[i].traced
+    world.nodes[i].traced = count
+
+
+@rule
 def trace(world: World, j: int, sign: int) -> None:
     """Tell j's neighbours that they have one more positive contact, or one fewer."""
     indptr, indices, _ = world.graphs[IN_G]
     for edge in range(indptr[j], indptr[j + 1]):
         i = neighbour(indices, edge)
         node = world.nodes[i]
-        node.traced += sign
-        rate = testing_rate(world, i, kind_of(world, i))
+        set_traced(world, i, node.traced + sign)
+        rate = testing_rate(world, i, kind_of(world, i), node.traced)
         if rate != node.test.rate:
             set_rate(node.test, world.tally[0].time, rate)
             requeue(world, i)

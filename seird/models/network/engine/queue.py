@@ -16,6 +16,7 @@ from seird.kernels.jit import rule
 from seird.models.network.engine.memory import aligned_zeros
 
 FANOUT = 16
+NEVER = np.float64(math.inf).view(np.int64)
 
 
 class Queue(NamedTuple):
@@ -38,6 +39,12 @@ def first_time(queue: Queue) -> float:
 @rule
 def first_node(queue: Queue) -> int:
     return int64(queue.winners[0])
+
+
+@rule
+def is_queued(queue: Queue, node: int) -> bool:
+    """Whether any of the node's clocks runs."""
+    return queue.times[np.uint64(len(queue.winners) + node)] != NEVER
 
 
 @rule

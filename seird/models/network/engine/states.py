@@ -13,12 +13,13 @@ INFECTIOUS = ("I_pre", "I_sym", "I_asym", "Q_pre", "Q_sym", "Q_asym")
 FREE = np.array([S, E, I_PRE, I_SYM, I_ASYM, H, R, F, S, E, I_PRE, I_SYM, I_ASYM, R])
 ISOLATED = np.array([Q_S, Q_E, Q_PRE, Q_SYM, Q_ASYM, H, Q_R, F, *range(Q_S, Q_R + 1)])
 
-# A node's status is one byte: its state, and two marks.
-KIND, POSITIVE, TESTED = 15, 16, 32
-NUM_STATUSES = 64
+# A node's status is one byte: its state, and marks that only a birth clears.
+KIND, POSITIVE, TESTED, PROTECTED = 15, 16, 32, 64
+NUM_STATUSES = 128
 
-# The sources of infection. Each has its own transmissibility; the first three are states.
+# The sources of infection. Each has its own transmissibility.
 SYMPTOMATIC, SILENT, IN_ISOLATION, ABROAD, HARMLESS = range(5)
+NUM_SOURCES = 3  # Those that are states.
 SOURCE = np.full(len(KINDS), HARMLESS)
 SOURCE[I_SYM] = SYMPTOMATIC
 SOURCE[[I_PRE, I_ASYM]] = SILENT

@@ -10,7 +10,7 @@ from seird.kernels.random import bits, uniform
 from seird.models.network.engine.clocks import CLOCK
 from seird.models.network.engine.quantities import QUANTITIES
 from seird.models.network.engine.queue import Queue
-from seird.models.network.engine.states import KIND, KINDS, LABELS
+from seird.models.network.engine.states import KIND, KINDS, LABELS, NUM_SOURCES
 
 Record = Any  # One element of a structured array. A kernel holds it by reference.
 
@@ -32,7 +32,7 @@ NODE = np.dtype(
         ("deadline", "f8"),  # Progression under `time_in_state`.
         ("isolated", "f8"),  # When it entered isolation.
         ("release", "f8"),
-        ("lives", "u4"),
+        ("lives", "u4"),  # How often it has been born or has died.
         ("place", "i4"),  # Its position in `World.infectious`.
     ]
 )
@@ -54,13 +54,21 @@ LOG_ROW = np.dtype(
 TALLY = np.dtype(
     [
         ("time", "f8"),
+        ("transmissions", "f8"),  # Exposures by other nodes.
+        ("person_time", "f8"),  # Of the contagious, each times the `weight` of its source,
+        ("accrued", "f8"),  # up to this time,
+        ("load", "f8"),  # and how fast it has grown since.
+        ("weight", "f8", NUM_SOURCES),
+        ("lifetime", "f8", NUM_SOURCES),  # For how long a case is each source,
+        ("mean_traced", "f8", len(KINDS)),  # with so many positive neighbours in each state.
+        ("traced", "i8", len(KINDS)),  # The sum of `traced` over the nodes of each state.
         ("key", "u8"),
         ("mixing", CLOCK),  # The next exposure, of anyone, that no neighbour causes.
         ("mixings", "i8"),
         ("fetched", "i8"),  # For `look_ahead`.
         ("logging", "i8"),
         ("logged", "i8"),
-        ("num_infectious", "i8", 3),
+        ("num_infectious", "i8", NUM_SOURCES),
         ("population", "i8", len(KINDS)),
         ("counts", "i8", len(LABELS)),
     ]
@@ -74,7 +82,7 @@ SETTINGS = np.dtype(
     [
         ("start", "i8", len(QUANTITIES)),
         ("stride", "i8", len(QUANTITIES)),
-        ("mean_beta", "f8", 3),  # Over all nodes, by source.
+        ("mean_beta", "f8", NUM_SOURCES),  # Over all nodes, by source.
         ("transmissibility", "f8"),
         ("beta_mode", "i8"),
         ("delta_mode", "i8"),

@@ -5,7 +5,7 @@ from typing import Any
 
 from seird.config.schema import read_number
 from seird.errors import ParameterError, suggest
-from seird.models.network.engine.quantities import DYNAMICS, FIXED
+from seird.models.network.setup.keys import DYNAMICS, FIXED
 from seird.models.parameters import Change
 
 ALIASES = {

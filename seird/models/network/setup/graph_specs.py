@@ -16,13 +16,14 @@ from seird.config.schema import (
     read_number,
 )
 from seird.config.validation import validate
-from seird.errors import ParameterError, describe, notice, suggest
+from seird.errors import ParameterError, describe, suggest
 from seird.files.caching import cached, file_stamp
+from seird.models.network.setup.identity import cached_by_identity
 from seird.space.graphs import generators
 from seird.space.graphs.graph import MAX_NODES, Graph
+from seird.space.graphs.graph_file import GraphFile
 
 Size = Annotated[PositiveCount, Field(le=MAX_NODES)]
-BYTES_PER_EDGE_IN_A_FILE = 10
 
 
 class BarabasiAlbert(Block):
@@ -87,7 +88,7 @@ class Thinned(Block):
 
 
 Generator = BarabasiAlbert | ErdosRenyi | WattsStrogatz
-GraphSpec = Generator | Thinned | Path | list[list[float]]
+GraphSpec = Generator | Thinned | Path | GraphFile | list[list[float]]
 GENERATORS: dict[str, type[Generator | Thinned]] = {
     "barabasi_albert": BarabasiAlbert,
     "erdos_renyi": ErdosRenyi,
@@ -104,7 +105,9 @@ def read_graph_spec(spec: Any) -> GraphSpec:
     if not isinstance(spec, dict):
         raise ValueError(f"needs a file name, or a `generator` with its keys, not {describe(spec)}")
     if "generator" not in spec:
-        raise ValueError(f"needs a file name, or a `generator`: {', '.join(GENERATORS)}")
+        if "file" in spec:
+            return validate(GraphFile, spec)
+        raise ValueError(f"needs a `file`, or a `generator`: {', '.join(GENERATORS)}")
     name = spec["generator"]
     if not isinstance(name, str) or name not in GENERATORS:
         problem = f"there is no generator {describe(name)}. {suggest(str(name), GENERATORS)}"
@@ -129,28 +132,18 @@ def origin(spec: GraphSpec) -> Any:
     return origin(spec.of) if isinstance(spec, Thinned) else spec
 
 
-def estimated_size(spec: GraphSpec) -> tuple[float, float]:
-    """Nodes and edges, without reading or building anything."""
-    spec = origin(spec)
-    if isinstance(spec, Path):
-        edges = spec.stat().st_size / BYTES_PER_EDGE_IN_A_FILE
-        return edges / 5, edges
-    if isinstance(spec, list):
-        return len(spec), len(spec) ** 2 / 2
-    return (spec.n, spec.num_edges()) if isinstance(spec, Generator) else (0, 0)
-
-
-def describe_contacts(spec: GraphSpec, seed: int, size: int) -> str:
-    """Of a bound spec. A file is read, but nothing is generated."""
+def file_of(spec: GraphSpec) -> Path | None:
     source = origin(spec)
-    if isinstance(source, Generator):
-        edges = source.num_edges()
-    else:
-        edges = len(build(Recipe(source, seed)).indices) / 2
-    about = "about " * isinstance(spec, Thinned | ErdosRenyi)
-    while isinstance(spec, Thinned):
-        edges, spec = edges * spec.keep, spec.of
-    return f"{about}{edges:,.0f}, mean degree {2 * edges / size:,.1f}"
+    return (
+        source.file
+        if isinstance(source, GraphFile)
+        else source
+        if isinstance(source, Path)
+        else None
+    )
+
+
+_spelled = cached_by_identity(16)(repr)
 
 
 class Recipe:
@@ -158,9 +151,8 @@ class Recipe:
 
     def __init__(self, spec: GraphSpec, seed: int) -> None:
         self.spec, self.seed = spec, seed
-        source = origin(spec)
-        stamp = file_stamp(source) if isinstance(source, Path) else None
-        self._key = repr(spec), stamp, seed if isinstance(spec, Block) else None
+        stamp = file_stamp(path) if (path := file_of(spec)) else None
+        self._key = _spelled(spec), stamp, seed if isinstance(spec, Generator | Thinned) else None
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Recipe) and self._key == other._key
@@ -170,8 +162,6 @@ class Recipe:
 
     def labels(self) -> np.ndarray:
         source = origin(self.spec)
-        if isinstance(source, WattsStrogatz) and source.k % 2:
-            notice(f"`k` is odd, so the ring has {source.k - 1} neighbours to a node")
         if isinstance(source, Generator):
             return np.arange(source.n)
         return build(Recipe(source, self.seed)).labels
@@ -180,7 +170,7 @@ class Recipe:
 @cached(6)
 def build(recipe: Recipe) -> Graph:
     spec, seed = recipe.spec, recipe.seed
-    if isinstance(spec, Path):
+    if isinstance(spec, Path | GraphFile):
         from seird.space.graphs.files import read_graph
 
         return read_graph(spec)

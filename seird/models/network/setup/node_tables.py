@@ -1,48 +1,50 @@
 """Values per node or per pair, from files."""
 
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from seird.errors import ConfigError, notice
-from seird.files.caching import cached, file_stamp
+from seird.files.caching import cached
+from seird.models.network.setup.value_specs import FromFile
 from seird.space.graphs.graph import positions, read_labels
+
+if TYPE_CHECKING:
+    from seird.files.tables import Table
 
 SUMMARY_ROWS = ("total", "totals", "sum", "mean", "average")
 
 
-class NodeColumn(NamedTuple):
-    nodes: np.ndarray | None  # None if the table has no `node` column.
-    numbers: np.ndarray
+def read_nodes(source: FromFile) -> np.ndarray | None:
+    """The table's `node` column, if it has one."""
+    return _nodes_of(_read_table(source))
 
 
-def read_column(path: Path, column: str) -> NodeColumn:
-    return _read_column(file_stamp(path), column)
-
-
-@cached(64)
-def _read_column(stamp: tuple[Path, int, int], column: str) -> NodeColumn:
+def _read_table(source: FromFile) -> "Table":
     from seird.files.tables import read_table
 
-    table = read_table(stamp[0], [column, "node"])
-    numbers = table.numbers(column)
+    return read_table(source, [str(source.column), "node"])
+
+
+@cached(2)
+def _nodes_of(table: "Table") -> np.ndarray | None:
     if table.find("node") is None:
-        return NodeColumn(None, numbers)
+        return None
     codes, texts = table.labels("node")
     if len(texts) < len(table):
         row = int(np.argmax(codes[:, 0] != np.arange(len(table))))
         raise table.error(row, f"node `{texts[codes[row, 0]]}` has a row already", "node")
     if texts[-1].lower() in SUMMARY_ROWS:
-        notice(
-            f"{stamp[0]}: the last row, `{texts[-1]}`, is taken as a node. Remove it if it is none"
-        )
-    return NodeColumn(read_labels(texts), numbers)
+        problem = f"the last row, `{texts[-1]}`, is taken as a node. Remove it if it is none"
+        notice(f"{table.path}: {problem}")
+    return read_labels(texts)
 
 
-def column_by_node(path: Path, column: str, labels: np.ndarray) -> np.ndarray:
+def column_by_node(source: FromFile, labels: np.ndarray) -> np.ndarray:
     """The column's numbers in the order of the nodes."""
-    nodes, numbers = read_column(path, column)
+    table, path = _read_table(source), source.file
+    numbers, nodes = table.numbers(str(source.column)), _nodes_of(table)
     if nodes is not None:
         return numbers[_order(path, nodes, labels)]
     if len(numbers) != len(labels):
@@ -53,15 +55,17 @@ def column_by_node(path: Path, column: str, labels: np.ndarray) -> np.ndarray:
     return numbers
 
 
-def matrix_by_node(path: Path, labels: np.ndarray) -> Any:
+def matrix_by_node(source: FromFile, labels: np.ndarray) -> Any:
     """A matrix from .npz or from a table, whose rows and columns may be named after nodes."""
-    if path.suffix.lower() == ".npz":
+    if (path := source.file).suffix.lower() == ".npz":
+        if source.sheet or source.encoding:
+            raise ConfigError(f"{path} is no table, so it takes no `sheet` or `encoding`")
         from seird.space.graphs.files import read_sparse
 
         return read_sparse(path)
     from seird.files.matrix import read_matrix
 
-    values, rows, columns, _ = read_matrix(path, len(labels))
+    values, rows, columns, _ = read_matrix(source, len(labels))
     if values.shape != (len(labels), len(labels)):
         raise ConfigError(
             f"{path} is no matrix of {len(labels)} by {len(labels)}. "

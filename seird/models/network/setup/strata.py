@@ -9,6 +9,7 @@ import numpy as np
 class Strata(NamedTuple):
     """Nodes are in one stratum if they are in the same groups."""
 
+    members: Mapping[str, np.ndarray]  # The positions of each group's nodes.
     of_node: np.ndarray
     number: int
     of_group: dict[str, tuple[int, ...]]
@@ -23,4 +24,4 @@ def stratify(groups: Mapping[str, np.ndarray], size: int) -> Strata:
     used = np.bincount(of_node) > 0
     of_node = (np.cumsum(used) - 1)[of_node]
     of_group = {name: tuple(np.unique(of_node[at]).tolist()) for name, at in groups.items()}
-    return Strata(of_node, int(used.sum()), of_group)
+    return Strata(groups, of_node, int(used.sum()), of_group)

@@ -5,16 +5,17 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from seird.config.schema import Block, InputFile, Name, Rate, read_number
+from seird.config.schema import Block, Name, Rate, read_number
+from seird.config.table_file import TableFile
 from seird.config.validation import validate
 from seird.errors import ParameterError, describe, suggest
-from seird.models.network.engine.quantities import LARGEST, PAIRWISE, check_range
+from seird.models.network.engine.quantities import PAIRWISE
+from seird.models.network.setup.limits import LARGEST, check_range
 
 Bounded = Annotated[Rate, Field(le=LARGEST)]
 
 
-class FromFile(Block):
-    file: InputFile
+class FromFile(TableFile):
     column: Name | None = None  # Without one, the file is a matrix.
 
 

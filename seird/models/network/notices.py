@@ -1,0 +1,114 @@
+"""Settings that will not do what they seem to."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from seird.errors import Key
+from seird.models.network.engine.packing import Values, current, highest, lowest, mean
+from seird.models.network.engine.quantities import GRAPHS, TESTABLE, leader
+from seird.models.network.setup.graph_specs import WattsStrogatz, origin
+from seird.models.network.setup.keys import INITIAL
+from seird.models.network.setup.prospects import Prospects
+
+Surprise = tuple[Key, str]
+
+_INFECTED = ("E", "I_pre", "I_sym", "I_asym", "Q_E", "Q_pre", "Q_sym", "Q_asym")
+# The keys that hold in isolation, and those that they stand in for.
+_TWINS = {
+    "beta_Q_local": ("beta_local", "beta_asym_local"),
+    "delta_Q": ("delta",),
+    "sigma_Q": ("sigma",),
+    "lamda_Q": ("lamda",),
+    "eta_Q": ("eta",),
+    "gamma_Q_sym": ("gamma",),
+    "gamma_Q_asym": ("gamma_asym",),
+    "alpha_Q": ("alpha",),
+}
+
+
+def find_surprises(run: Prospects) -> Iterator[Surprise]:
+    """Each sentence once."""
+    found: dict[str, Key] = {}
+    for key, sentence in _find_all(run):
+        found.setdefault(sentence, key)
+    return ((key, sentence) for sentence, key in found.items())
+
+
+def _find_all(run: Prospects) -> Iterator[Surprise]:
+    first, num_steps = run.stages.first, run.stages.num_steps
+    if first.checkpoints and (last := max(first.checkpoints["t"], default=0)) > num_steps:
+        sentence = f"the checkpoint at {last:g} lies past the end of the run, at {num_steps}"
+        yield ("checkpoints", "t"), sentence
+    if not (run.starts(*_INFECTED) or run.stages.exposes or run.has("o", "prevalence_ext")):
+        yield (
+            (next(name for name in INITIAL if getattr(first, name) is not None),),
+            "nobody starts infected, and nothing brings a case in, so there is no epidemic. "
+            "Once any `init…` key is given, the others are 0: set `initE` too",
+        )
+    if run.has("xi") and (traced := next(filter(run.traces, TESTABLE), None)):
+        yield (
+            (f"phi_{traced}",),
+            "a node stays marked positive when its immunity wanes, as in seirsplus. So with `xi` "
+            "above 0 its neighbours are traced again, and for good, even after the last case",
+        )
+    for params in run.stages.params:
+        for name in GRAPHS:
+            if isinstance(ring := origin(getattr(params, name)), WattsStrogatz) and ring.k % 2:
+                yield (name, "k"), f"`k` is odd, so the ring has {ring.k - 1} neighbours to a node"
+    if run.has("h") or run.has("f"):
+        for params in run.stages.params:
+            yield from find_dead_ends(run.people.quantities(params, ("h", "eta", "f", "mu_H")))
+    if tested := next(filter(run.tests, TESTABLE[1:]), None):
+        key = (f"theta_{tested}" if run.has(f"theta_{tested}") else f"phi_{tested}",)
+        yield from _judge_isolation(run, key)
+
+
+def find_dead_ends(values: Values) -> Iterator[Surprise]:
+    for chance, rate, state in (("h", "eta", "I_sym"), ("f", "mu_H", "H")):
+        if lowest(values[rate]) == 0 and np.any((values[chance] > 0) & (values[rate] == 0)):
+            yield (
+                (chance,),
+                f"`{chance}` is above 0 but `{rate}` is 0, so some nodes would stay in {state} "
+                f"for good. Set `{rate}`",
+            )
+
+
+def _judge_isolation(run: Prospects, key: Key) -> Iterator[Surprise]:
+    matters = False
+    for params in run.stages.params:
+        values = run.people.quantities(params)
+        matters = matters or params.G_Q is not None or _isolation_differs(values, run)
+        if _isolated_infect_more(values):
+            yield (
+                key,
+                "the isolated infect their neighbours faster than the free do, as `beta_Q_local` "
+                f"follows `{leader(values, 'beta_Q_local')}` and not the lower `beta_local`. "
+                "Set `beta_Q_local` or `beta_Q`, and perhaps `G_Q`",
+            )
+    if not matters:
+        yield (
+            key,
+            "isolation does not lower transmission: the isolated keep all their contacts, and "
+            "infect them as before. Set `G_Q`, `beta_Q` or `beta_Q_local`",
+        )
+
+
+def _isolation_differs(values: Values, run: Prospects) -> bool:
+    def same(one: str, other: str) -> bool:
+        value, twin = current(values, one), current(values, other)
+        return value is twin or (type(value) is type(twin) is float and value == twin)
+
+    if not all(same(name, twin) for name, twins in _TWINS.items() for twin in twins):
+        return True
+    as_before = lowest(values["q"]) == 1 and same("beta_Q", "beta") and same("beta_Q", "beta_asym")
+    meets_strangers = highest(values["p"]) > 0 or (run.reaches("Q_S") and highest(values["o"]) > 0)
+    return meets_strangers and not as_before
+
+
+def _isolated_infect_more(values: Values) -> bool:
+    free = values["beta_local"]
+    if free is None or values["beta_Q_local"] is not None or lowest(values["p"]) == 1:
+        return False
+    typical = highest(free) if getattr(free, "ndim", 0) == 2 else mean(free)
+    return mean(current(values, "beta_Q_local")) > typical

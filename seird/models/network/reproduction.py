@@ -1,0 +1,152 @@
+"""R0 and Rt on a network.
+
+R0 counts for a case whom a random case infected. With P(j, i) the chance that j's course of the
+disease infects i, that is the sum of P(j, i) P(i, k) over all j, i and k other than j, divided by
+the sum of P(j, i). The sums go over a sample of cases i and of their contacts, which on a small
+graph is all of them.
+"""
+
+from collections.abc import Collection
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from seird.kernels.random import generator
+from seird.models.network.engine.courses import FEW_COURSES, MANY_COURSES, lattice
+from seird.models.network.engine.epidemic import FACTORS, Engine, new_world
+from seird.models.network.engine.infectiousness import Degrees, draw_hazards, weigh_sources
+from seird.models.network.engine.packing import Values, current, highest, is_matrix
+from seird.models.network.engine.quantities import COURSE_KEYS, GRAPHS
+from seird.models.network.setup.identity import cached_by_identity
+from seird.space.graphs.graph import Graph
+
+MOST_PAIRS = 2**18
+FEWEST_COURSES = 2**17  # With fewer pairs than this, each goes through several.
+NEIGHBOURS, STRANGERS = 16, 8  # Of a case, the sample has at least these.
+
+
+class Contacts(NamedTuple):
+    """A sample of the cases' neighbours, or of their strangers."""
+
+    case: np.ndarray  # For each pair, its case's place in the sample.
+    hazards: np.ndarray  # Towards the case and away from it, by pair and repeat.
+    per_contact: np.ndarray  # For each case: how many contacts one in the sample stands for,
+    per_two: np.ndarray  # and how many couples of them one couple stands for.
+
+
+def reproduction_number(values: Values) -> float:
+    factor, size = values["transmissibility"], len(values["G"])
+    if not factor or size < 2:
+        return 0.0
+    others = {name: value for name, value in values.items() if name != "transmissibility"}
+    weights, sorts = _sample(" ".join(others), *others.values())
+    caught, passed, chains = np.zeros((3, len(weights)))
+    for case, hazards, per_contact, per_two in sorts:
+        inward, outward = -np.expm1(hazards * -factor).mean(axis=2)
+        ins, outs, returns = (
+            np.bincount(case, chances, len(weights))
+            for chances in (inward, outward, inward * outward)
+        )
+        chains += per_two * (ins * outs - returns) + per_contact * (caught * outs + passed * ins)
+        caught += per_contact * ins
+        passed += per_contact * outs
+    first = (weights * caught).sum()
+    return float((weights * chains).sum() / first) if first else 0.0
+
+
+@cached_by_identity(2)
+def _sample(names: str, *others: Any) -> tuple[np.ndarray, list[Contacts]]:
+    """For how many nodes each case stands, and its contacts at a `transmissibility` of 1."""
+    values = dict(zip(names.split(), others, strict=True))
+    indptr, indices = _all_edges(*(current(values, name) for name in GRAPHS))
+    size, degrees, random = len(indptr) - 1, np.diff(indptr), generator(0)
+    strangers = STRANGERS if highest(values["p"]) > 0 else 0
+    taken = degrees
+    if len(indices) > MOST_PAIRS:
+        share = MOST_PAIRS / 2 / len(indices)
+        taken = np.minimum(degrees, np.maximum(NEIGHBOURS, (share * degrees).astype(int)))
+    cases, weights = _pick_cases(_prominence(values, degrees), taken + strangers)
+    degrees, taken = degrees[cases], taken[cases]
+    world = new_world(values, np.zeros(0, np.uint8))
+
+    def contacts(near: bool, case: np.ndarray, other: np.ndarray, among: np.ndarray) -> Contacts:
+        hazards = np.empty((2, len(case), max(1, FEWEST_COURSES // max(len(case), 1))))
+        pairs = np.column_stack([cases[case], other]).astype(np.int64)
+        draw_hazards(world, _degrees(values), lattice(MANY_COURSES), pairs, near, hazards)
+        count = np.bincount(case, minlength=len(cases))
+        per_contact = among / np.maximum(count, 1)
+        return Contacts(
+            case, hazards, per_contact, per_contact * (among - 1) / np.maximum(count - 1, 1)
+        )
+
+    case = np.repeat(np.arange(len(cases)), taken)
+    turn = np.arange(len(case)) - (np.cumsum(taken) - taken)[case]
+    edges = (turn * degrees[case] + random.integers(np.maximum(degrees, 1))[case]) // taken[case]
+    sorts = [contacts(True, case, indices[indptr[cases][case] + edges], degrees)]
+    if strangers:  # With the same offsets for all, every node is a stranger equally often.
+        others = ((cases[:, None] + random.integers(1, size, strangers)) % size).ravel()
+        sorts.append(
+            contacts(False, np.arange(len(others)) // strangers, others, size - 1 - degrees)
+        )
+    return weights, sorts
+
+
+@cached_by_identity(1)
+def _all_edges(free: Graph, isolated: Graph) -> tuple[np.ndarray, np.ndarray]:
+    if isolated is not free:
+        one = np.concatenate([free.rows(), isolated.rows()])
+        other = np.concatenate([free.indices, isolated.indices])
+        free = Graph.from_edges(free.labels, one[one < other], other[one < other])
+    return free.indptr, free.indices
+
+
+def _prominence(values: Values, degrees: np.ndarray) -> np.ndarray:
+    """Roughly how much each node adds to R0. It steers the sample, and biases nothing."""
+    beta = current(values, "beta_local")
+    return (degrees + 1.0) * values["alpha"] * (1.0 if is_matrix(beta) else beta)
+
+
+def _pick_cases(prominence: np.ndarray, pairs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """A systematic sample in order of prominence, and one over each one's chance to be in it."""
+    if pairs.sum() <= MOST_PAIRS:
+        return np.arange(len(pairs)), np.ones(len(pairs))
+    order = np.argsort(prominence, kind="stable")
+    shares = 1 + prominence[order] / (prominence.mean() or 1)
+    chances = np.minimum(
+        1, shares * MOST_PAIRS / (shares * np.minimum(pairs[order], NEIGHBOURS + STRANGERS)).sum()
+    )
+    picked = np.diff(np.floor(np.cumsum(chances) + 0.5), prepend=0) > 0
+    return order[picked], 1 / chances[picked]
+
+
+def _degrees(values: Values) -> Degrees:
+    return values["G"].degrees, current(values, "G_Q").degrees
+
+
+class Transmissions:
+    """The two running totals behind `Rt`. Their state is in the engine's tally."""
+
+    def __init__(self, engine: Engine) -> None:
+        self._engine = engine
+        self._totals = engine.world.tally.view(float)[:5]
+        self._weigh(new_course=True, new_strength=True)
+
+    def totals(self) -> tuple[float, float]:
+        time, transmissions, person_time, accrued, load = self._totals.tolist()
+        return transmissions, person_time + load * (time - accrued)
+
+    def follow_change(self, names: Collection[str]) -> None:
+        self._weigh(new_course=any(name not in FACTORS for name in names), new_strength=True)
+
+    def follow_tracing(self) -> None:
+        """Tracing shortens a case's lifetime by more, the more neighbours are positive."""
+        if self._tracing:
+            self._weigh(new_course=False, new_strength=False)
+
+    def _weigh(self, new_course: bool, new_strength: bool) -> None:
+        values, world = self._engine.values, self._engine.world
+        if new_course:
+            self._tracing = bool(world.settings["tracing"][0])
+            uneven = any(isinstance(values[name], np.ndarray) for name in COURSE_KEYS)
+            self._draws = lattice(MANY_COURSES if uneven else FEW_COURSES)
+        weigh_sources(world, _degrees(values), self._draws, new_course, new_strength)

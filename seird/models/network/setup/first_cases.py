@@ -1,0 +1,48 @@
+"""The states in which the nodes start."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from seird.errors import ParameterError
+from seird.kernels.random import generator
+from seird.models.network.engine.states import S
+from seird.models.network.setup.keys import INITIAL
+
+# For some `init…` keys: how many nodes to draw, or the positions of those that are named.
+Initial = Mapping[str, int | np.ndarray]
+
+
+def head_count(start: int | np.ndarray | list[str] | None) -> int:
+    return len(start) if isinstance(start, np.ndarray | list) else start or 0
+
+
+def check_initial(initial: Initial, labels: np.ndarray) -> None:
+    named: dict[int, str] = {}
+    for name, start in initial.items():
+        for at, node in enumerate(start.tolist() if isinstance(start, np.ndarray) else ()):
+            if node in named:
+                problem = f"node `{labels[node]}` is in `{named[node]}` already. Name it once"
+                raise ParameterError((name, at), problem)
+            named[node] = name
+    counts = {name: head_count(start) for name, start in initial.items()}
+    if (total := sum(counts.values())) > len(labels):
+        names = " + ".join(name for name, count in counts.items() if count)
+        raise ParameterError(
+            max(counts, key=counts.__getitem__),
+            f"more initial cases than nodes: {names} is {total}, and `G` has {len(labels)} nodes",
+        )
+
+
+def first_statuses(initial: Initial, size: int, seed: int) -> np.ndarray:
+    """Those that are drawn come from among the nodes that are not named."""
+    status, order = np.full(size, S, np.uint8), generator(seed, 0).permutation(size)
+    starts = [(kind, initial[name]) for kind, name in enumerate(INITIAL, 1) if name in initial]
+    for kind, start in starts:
+        if isinstance(start, np.ndarray):
+            status[start] = kind
+            order = order[status[order] == S]
+    for kind, start in starts:
+        if not isinstance(start, np.ndarray):
+            status[order[:start]], order = kind, order[start:]
+    return status

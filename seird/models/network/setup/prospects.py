@@ -1,0 +1,92 @@
+"""What can happen in a run, judged from all the parameters that it may go through.
+
+Conditions that hold at different times count as if they held together. So what is said to be
+impossible is so, and no notice is false.
+"""
+
+import functools
+from typing import Any
+
+from seird.models.network.engine.packing import highest, lowest
+from seird.models.network.engine.quantities import TESTABLE, leader
+from seird.models.network.setup.first_cases import head_count
+from seird.models.network.setup.population import Population
+from seird.models.parameters import Stages
+
+# For each state of isolation: the tests that lead to it, and the states that come before it.
+_WAYS_IN = {
+    "Q_S": ("S", ()),
+    "Q_E": ("E", ("Q_S",)),
+    "Q_pre": ("pre", ("Q_E",)),
+    "Q_sym": ("sym", ("Q_pre",)),
+    "Q_asym": ("asym", ("Q_pre",)),
+}
+
+
+class Prospects:
+    def __init__(self, stages: Stages) -> None:
+        self.stages = stages
+        self.people = Population.of(stages.first)
+        self._initial = self.people.initial(stages.first)
+        self._is_positive = functools.cache(
+            lambda name: stages.ever(lambda params: highest(self.value(params, name)) > 0)
+        )
+
+    def value(self, params: Any, name: str) -> Any:
+        owner = leader(vars(params), name)
+        return self.people.quantities(params, (owner,))[owner]
+
+    def has(self, *names: str) -> bool:
+        """Whether each is ever above 0, for some node."""
+        return all(map(self._is_positive, names))
+
+    def is_certain(self, name: str) -> bool:
+        """Whether a probability is 1 throughout, for all nodes."""
+        return not self.stages.ever(lambda params: lowest(self.value(params, name)) < 1)
+
+    def follows(self, name: str, other: str) -> bool:
+        """Whether a parameter ever has its value from the other."""
+        return self.stages.ever(lambda params: leader(vars(params), name) == other)
+
+    def starts(self, *kinds: str) -> bool:
+        return any(head_count(self._initial.get(f"init{kind}")) for kind in kinds)
+
+    def reaches(self, state: str) -> bool:
+        """For the states that a key can shut off. The others count as reached."""
+        if self.starts(state):
+            return True
+        if state in _WAYS_IN:
+            test, before = _WAYS_IN[state]
+            comes = any(map(self.reaches, before)) and self._branches_to(test)
+            return comes or self.tests(test)
+        if state == "H":
+            return self.has("h") and self.reaches("I_sym")
+        test = state.removeprefix("I_")
+        return self._branches_to(test) or self.starts(f"Q_{test}")
+
+    def _branches_to(self, test: str) -> bool:
+        return self.has("a") if test == "asym" else test != "sym" or not self.is_certain("a")
+
+    def _can_be_positive(self, test: str) -> bool:
+        return self.has(f"psi_{test}") and (test in ("S", "E") or self.reaches(f"I_{test}"))
+
+    def tests(self, test: str) -> bool:
+        """Whether tests isolate anybody in that state."""
+        return (self.has(f"theta_{test}") and self._can_be_positive(test)) or self.traces(test)
+
+    def traces(self, test: str) -> bool:
+        return self.has(f"phi_{test}") and self._can_be_positive(test) and self.marks()
+
+    def marks(self) -> bool:
+        """Whether anybody is ever marked positive, which starts tracing."""
+        tested = any(self.has(f"theta_{x}") and self._can_be_positive(x) for x in TESTABLE[1:])
+        return tested or (self.has("h") and self.reaches("I_sym"))
+
+    def isolates(self) -> bool:
+        return self.starts("Q_R") or any(map(self.reaches, _WAYS_IN))
+
+    def meets_neighbours(self) -> bool:
+        return not (self.is_certain("p") or self.is_certain("o"))
+
+    def meets_strangers(self) -> bool:
+        return self.has("p") and not self.is_certain("o")
