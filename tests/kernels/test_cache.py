@@ -1,8 +1,15 @@
+import errno
+import importlib
 import os
 import subprocess
 import sys
 
+import numba
 import pytest
+from numba.core.caching import Cache, CacheImpl, FunctionCache
+
+from seird.kernels import cache
+from seird.kernels.jit import kernel
 
 SCRIPT = """
     from seird.kernels import cache, jit
@@ -41,10 +48,94 @@ def test_a_kernel_compiles_once_and_again_after_damage_or_an_edit(start, write, 
     assert not cached.exists()
 
 
+def successor(value):
+    return value + 1
+
+
+@pytest.fixture
+def compilations(monkeypatch, tmp_path):
+    """Has an entry for each compilation that the cache has seen."""
+    seen = []
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
+    monkeypatch.setattr(cache, "compile_listeners", [lambda: seen.append(1)])
+    return seen
+
+
 def test_a_kernel_runs_where_nothing_can_be_cached(monkeypatch):
-    from numba.core.caching import CacheImpl
-
-    from seird.kernels.jit import kernel
-
     monkeypatch.setattr(CacheImpl, "_locator_classes", [])
-    assert kernel(lambda value: value + 1)(1) == 2
+    assert kernel(successor)(1) == 2
+
+
+@pytest.mark.parametrize("cached_before", [False, True])
+@pytest.mark.parametrize("fate", ["gone", "changed"])
+@pytest.mark.parametrize(
+    ("owner", "name"),
+    [
+        (importlib.import_module("numba.core.caching"), "FunctionCache"),
+        (importlib.import_module("numba.core.runtime"), "rtsys"),
+        (importlib.import_module("numba.core.serialize"), "dumps"),
+        (Cache, "cache_path"),
+        (Cache, "load_overload"),
+        (Cache, "_load_overload"),
+        (Cache, "save_overload"),
+        (Cache, "_index_key"),
+        (cache._CheckedFiles, "load"),  # As if numba called them by other names.
+        (cache._CheckedFiles, "save"),
+    ],
+)
+def test_a_kernel_runs_without_a_private_name(
+    monkeypatch, compilations, owner, name, fate, cached_before
+):
+    if cached_before:
+        kernel(successor)(1)
+    with monkeypatch.context() as patch:
+        if fate == "gone":
+            patch.delattr(owner, name)
+        else:
+            patch.setattr(owner, name, lambda: None)
+        assert kernel(successor)(1) == 2
+
+
+def test_a_kernel_runs_if_the_runtime_starts_in_another_way(monkeypatch, compilations):
+    monkeypatch.setattr("numba.core.runtime.rtsys", object())
+    assert kernel(successor)(1) == 2
+    assert not compilations
+
+
+def test_numbas_own_files_are_never_used(monkeypatch, compilations, tmp_path):
+    def renaming(self, function):
+        Cache.__init__(self, function)
+        self.files = vars(self).pop("_cache_file")
+
+    monkeypatch.setattr(FunctionCache, "__init__", renaming)
+    assert kernel(successor)(1) == 2
+    assert not list(tmp_path.glob("**/*.nb?"))
+
+
+@pytest.mark.parametrize("name", ["_cache", "py_func"])
+def test_a_dispatcher_without_a_private_name_is_left_alone(compilations, name):
+    dispatcher = numba.njit(successor)
+    before = vars(dispatcher).pop(name)
+    cache.cache_on_disk(dispatcher)
+    setattr(dispatcher, name, before)
+    assert dispatcher(1) == 2
+    assert not compilations
+
+
+def test_a_fault_in_a_kernel_shows(compilations):
+    with pytest.raises(numba.TypingError, match="no_such"):
+        kernel(lambda value: value.no_such)(1)
+
+
+@pytest.mark.parametrize("number", [errno.ENOSYS, errno.ENOLCK])
+def test_the_cache_works_without_flock(monkeypatch, compilations, tmp_path, number):
+    def flock(*arguments):
+        raise OSError(number, os.strerror(number))
+
+    monkeypatch.setattr(pytest.importorskip("fcntl"), "flock", flock)
+    monkeypatch.setattr("time.sleep", lambda seconds: pytest.fail("it waited for a marker"))
+    dispatcher = kernel(successor)
+    (folder,) = tmp_path.iterdir()
+    (folder / "compiler.lock").write_text("1\nanother-host\n")  # Left by a killed process.
+    assert dispatcher(1) == kernel(successor)(1) == 2
+    assert len(compilations) == 1

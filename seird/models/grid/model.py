@@ -1,27 +1,45 @@
 """The grid model as the framework sees it, and the order of things in a step."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from seird.errors import ParameterError, RunError, notice
+from seird.errors import Key, ParameterError, RunError
+from seird.models.grid import notices, reproduction
 from seird.models.grid.engine import state
 from seird.models.grid.engine.bands import Bands
-from seird.models.grid.engine.dice import FLIGHT, RANDOM_MOVEMENT, UPDATE, Key
+from seird.models.grid.engine.course import contagious_period, take_part_steps
+from seird.models.grid.engine.dice import UPDATE
 from seird.models.grid.engine.fields import Fields, describe_field
 from seird.models.grid.engine.lattice import lattice_of
 from seird.models.grid.engine.movement import Movement
-from seird.models.grid.engine.state import KIND_BITS, MAX_CELLS, MAX_TIME, POPULATION, Grid
-from seird.models.grid.engine.update import cross_seams, replace_p_transmit, update_band
+from seird.models.grid.engine.state import (
+    CONTACT_EXPOSURES,
+    KIND_BITS,
+    MAX_CELLS,
+    MAX_TIME,
+    POPULATION,
+    SOURCE_EXPOSURES,
+    SUSCEPTIBLE,
+)
+from seird.models.grid.engine.update import updated
 from seird.models.grid.parameters import GridParameters
 from seird.models.grid.setup.census import census_of
-from seird.models.grid.setup.controls import Controls, with_own_p_transmit
+from seird.models.grid.setup.controls import (
+    Controls,
+    expose_some,
+    protect_each,
+    with_own_p_transmit,
+)
 from seird.models.grid.setup.costs import RESOLUTION, needs_of
 from seird.models.grid.setup.dynamics import odds_of
 from seird.models.grid.setup.start import initial_grid
+from seird.models.parameters import Stages
 from seird.models.people import Census, Outcomes
 from seird.models.protocol import Layout, Model, Needs
 from seird.space import CellManager
+
+_NUM_EXPOSED, _NUM_INFECTED = (POPULATION + state.KINDS.index(k) for k in ("exposed", "infected"))
 
 
 class SEIRD(Model):
@@ -51,6 +69,7 @@ class SEIRD(Model):
         self.tally[POPULATION:] = [
             np.count_nonzero(kinds == bit) for bit in state.STATE_OF.values()
         ]
+        self.lifetimes = 0.0  # The contagious person-time so far, in contagious periods.
         self.change(params)
 
     @classmethod
@@ -67,24 +86,31 @@ class SEIRD(Model):
             raise ParameterError(RESOLUTION, f"a grid has at most {MAX_CELLS:,} cells. Lower it")
         if num_steps > MAX_TIME:
             raise ParameterError("num_steps", f"must be at most {MAX_TIME:,} in this model")
-        newborns, start = (
-            params.p_transmit.bounds,
-            params.cell_manager.cell_params.p_transmit.bounds,
-        )
-        if min(newborns) < 1 and newborns != start and not params.p_susceptible:
-            notice(
-                "The top-level `p_transmit` is for newborns, and has no effect while "
-                "`p_susceptible` is 0. For everybody, set `p_random_immunity`, "
-                "or `p_transmit` under `cell_manager.cell_params`."
-            )
-        times = Controls(params).times | {change.time for change in params.timed_changes()}
-        if late := sorted(time for time in times if time >= num_steps):
-            listed = ", ".join(map(str, late[:5])) + (", …" if len(late) > 5 else "")
-            notice(f"Control times past the end of the run have no effect: {listed}.")
+
+    @classmethod
+    def check_change(cls, first: GridParameters, params: GridParameters, num_steps: int) -> None:
+        """All that `check` looks at is fixed."""
+
+    @classmethod
+    def why_inert(cls, key: Key, stages: Stages) -> str | None:
+        return notices.why_inert(key, stages)
+
+    @classmethod
+    def find_surprises(cls, stages: Stages) -> Iterable[tuple[Key, str]]:
+        return notices.find_surprises(stages)
+
+    @classmethod
+    def reproduction_number(cls, params: GridParameters) -> float:
+        return reproduction.reproduction_number(params)
+
+    @classmethod
+    def scales_transmission(cls, key: Key, params: GridParameters) -> bool:
+        return reproduction.scales_transmission(key, params)
 
     def change(self, params: GridParameters) -> None:
         self.params = params
         self.odds = odds_of(params)
+        self.period = contagious_period(self.odds)
         self.controls = Controls(params)
         if params.p_susceptible and {*params.p_transmit.bounds} != {self.grid.p_transmit[0]}:
             self.grid = with_own_p_transmit(self.grid)
@@ -94,23 +120,26 @@ class SEIRD(Model):
             raise RunError(f"The grid model runs for at most {MAX_TIME:,} steps.")
         if self.time in self.controls.times:
             self.grid = self.controls.act(self.grid, self.tally, self.seed, self.time)
-        self._update((self.seed, self.time, UPDATE))
-        if self.params.p_move_randomly:
-            key = self.seed, self.time, RANDOM_MOVEMENT
-            self.movement.move_randomly(self.grid, self.params.p_move_randomly, key)
-        if self.params.move_away_from_infected:
-            self.movement.flee(self.grid, (self.seed, self.time, FLIGHT))
+        params, tally, odds = self.params, self.tally, self.odds
+        contagious = tally.item(_NUM_EXPOSED) + tally.item(_NUM_INFECTED)
+        key = self.seed, self.time, UPDATE
+        self.grid = grid = updated(self.grid, self.lattice, self.bands, odds, key)
+        flight = params.move_away_from_infected
+        self.movement.move(grid, params.p_move_randomly, flight, self.seed, self.time)
         self.bands.tally()
+        self.lifetimes += (contagious + take_part_steps(tally, odds)) / self.period
 
-    def _update(self, key: Key) -> None:
-        bands, grid, odds = self.bands, self.grid, self.odds
-        bands.run(update_band, bands.all, grid, self.lattice, odds, key)
-        if odds.synchronous:
-            if odds.vanishing and odds.birth and len(grid.p_transmit) > 1:
-                bands.run(replace_p_transmit, bands.all, grid, odds, key)
-        elif len(bands.seams):
-            cross_seams(bands.workspaces[0], bands.seams, grid, self.lattice, odds, key)
-        self.grid = Grid(grid.spare, grid.cells, grid.history, grid.p_transmit)
+    def expose_people(self, number: int, strata: np.ndarray, rng: np.random.Generator) -> None:
+        if strata[0]:
+            unprotected = self.grid.cells == SUSCEPTIBLE
+            expose_some(self.grid, unprotected, number, rng, self.tally, self.time)
+
+    def protect_people(self, chances: np.ndarray, rng: np.random.Generator) -> None:
+        protect_each(self.grid, chances[0], rng)
+
+    def transmission_totals(self) -> tuple[float, float]:
+        by_people = self.tally.item(CONTACT_EXPOSURES) - self.tally.item(SOURCE_EXPOSURES)
+        return by_people, self.lifetimes
 
     def population(self) -> np.ndarray:
         return self.tally[POPULATION:].copy()
@@ -127,6 +156,7 @@ class SEIRD(Model):
         return {
             "time": np.asarray(self.time),
             "tally": self.tally.copy(),
+            "lifetimes": np.asarray(self.lifetimes),
             "cells": self.grid.cells,
             "history": self.grid.history.view(np.int32),
             "p_transmit": self.grid.p_transmit,
@@ -135,6 +165,7 @@ class SEIRD(Model):
     def restore(self, state: Mapping[str, np.ndarray]) -> None:
         self.time = int(state["time"])
         self.tally[:] = state["tally"]
+        self.lifetimes = float(state["lifetimes"])
         self.grid.cells[:] = state["cells"]
         self.grid.history.view(np.int32)[:] = state["history"]
         self.grid = self.grid._replace(p_transmit=np.array(state["p_transmit"]))

@@ -1,11 +1,12 @@
 """The types and ranges of the grid model's keys. Their defaults are in cfg/SEIRD_cfg.yml."""
 
+from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, PlainSerializer, field_validator, model_validator
 
 from seird.config.schema import Block, Count, Probability, Rate, read_number
-from seird.errors import ParameterError
+from seird.errors import Key, ParameterError
 from seird.models.grid.engine.state import Kind
 from seird.models.parameters import Change, Parameters
 from seird.space import Cells, OnGrid, Selection
@@ -57,6 +58,12 @@ class Transmission(Block):
     def bounds(self) -> tuple[float, float]:
         low, high = self.uniform.range if self.mode == "uniform" else [self.value.default] * 2
         return low, high
+
+
+_NUMBERS_OF_BLOCK: dict[Key, Key] = {
+    ("p_transmit", "value"): ("p_transmit", "value", "default"),
+    ("p_transmit", "uniform"): ("p_transmit", "uniform", "range"),
+}
 
 
 class CellParams(Block):
@@ -153,6 +160,16 @@ class GridParameters(OnGrid, Parameters):
     def fields(self) -> list[str]:
         """The grid fields to write."""
         return list(dict.fromkeys(self.write_fields)) if self.write_ca_data else []
+
+    def scaled_by(self, factors: Mapping[Key, float]) -> Self:
+        """A factor on a `p_transmit` block acts on the numbers of its mode."""
+        on_numbers: dict[Key, float] = {}
+        for key, factor in factors.items():
+            if key == ("p_transmit",):
+                key = (*key, self.p_transmit.mode)
+            key = _NUMBERS_OF_BLOCK.get(key, key)
+            on_numbers[key] = on_numbers.get(key, 1) * factor
+        return super().scaled_by(on_numbers)
 
     def timed_changes(self) -> list[Change]:
         changes = []

@@ -3,14 +3,11 @@ import pytest
 from scipy import stats
 
 import seird
-from seird.errors import Notice
-from seird.models.grid import SEIRD
 from tests.reference.grid_setup import (
     STILL,
     counted,
     drawn,
     merged,
-    parameters,
     picture,
     resolution,
 )
@@ -115,11 +112,3 @@ def test_a_control_can_be_switched_on_during_a_run():
     simulation.set(**exposure(7, [1, 4]))
     simulation.step(3)
     assert simulation.observe()["counts"].sel(label=CONTROLLED) == 7
-
-
-def test_times_past_the_end_get_a_notice(recwarn):
-    with pytest.warns(Notice, match="past the end.*: 12, 500"):
-        SEIRD.check(parameters(exposure(1, [500, 11, 12])), 12)
-    SEIRD.check(parameters(exposure(1, [11])), 12)
-    SEIRD.check(parameters(), 12)
-    assert not recwarn

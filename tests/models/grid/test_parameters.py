@@ -4,6 +4,7 @@ import pytest
 
 import seird
 from seird.models.grid import SEIRD
+from seird.models.parameters import overlay
 from tests.reference.grid_setup import CROWDED, grid, parameters, resolution, start
 
 BOUNDED = {"space": {"periodic": False}}
@@ -96,9 +97,46 @@ def test_newborns_can_be_given_another_p_transmit_during_a_run():
     assert (model.grid.p_transmit == 0.5).tolist() == (model.frame("age").ravel() == 0).tolist()
 
 
-def test_a_p_transmit_that_reaches_nobody_gets_a_notice(recwarn):
-    with pytest.warns(seird.Notice, match="for newborns.*`p_random_immunity`"):
-        seird.build({"interventions": [{"at": 5, "set": {"p_transmit": 0.2}}]})
-    seird.build({"p_transmit": 0.2, "p_susceptible": 0.01})
-    seird.build({"p_transmit": 0.2, "cell_manager": {"cell_params": {"p_transmit": 0.2}}})
-    assert not recwarn
+@pytest.mark.parametrize(
+    "layer",
+    [
+        {"p_exposed": "2%"},
+        {"p_transmit": 0.5},
+        {"p_transmit": {"uniform": {"range": [0.1, 0.2]}}},
+        {"immunity_control": {"enabled": True}, "transmissibility": 3},
+    ],
+)
+def test_an_overlay_gives_what_a_whole_config_gives(layer):
+    assert overlay(parameters(CROWDED), layer) == parameters(CROWDED, layer)
+
+
+def test_an_overlay_still_checks_what_spans_keys():
+    with pytest.raises(seird.ConfigError, match="add up to"):
+        overlay(parameters(), {"p_deceased": 0.95})
+
+
+def test_every_probability_scales():
+    names = [name for name, value in parameters() if isinstance(value, float)]
+    assert len(names) == 11
+    params = parameters(dict.fromkeys(names, 0.25))
+    assert params.scaled_by({(name,): 2 for name in names}) == parameters(dict.fromkeys(names, 0.5))
+
+
+@pytest.mark.parametrize(
+    ("block", "key", "bounds"),
+    [
+        (0.8, (), (0.4, 0.4)),
+        (0.8, ("value",), (0.4, 0.4)),
+        (0.8, ("value", "default"), (0.4, 0.4)),
+        ({"mode": "uniform", "uniform": {"range": [0.2, 0.8]}}, (), (0.1, 0.4)),
+        ({"mode": "uniform", "uniform": {"range": [0.2, 0.8]}}, ("uniform", "range"), (0.1, 0.4)),
+    ],
+)
+def test_a_p_transmit_block_scales(block, key, bounds):
+    scaled = parameters({"p_transmit": block}).scaled_by({("p_transmit", *key): 0.5})
+    assert scaled.p_transmit.bounds == bounds
+
+
+def test_a_control_scales_to_whole_agents():
+    scaled = parameters().scaled_by({("immunity_control", "num_additional_immunities"): 0.26})
+    assert scaled.immunity_control.num_additional_immunities == 3

@@ -24,7 +24,8 @@ def everything(model):
     fields["cells"] = model.grid.cells
     living = np.isin(model.frame("kind"), (1, 2, 3, 4, 6)).ravel()
     p_transmit = np.broadcast_to(model.grid.p_transmit, living.shape)[living]
-    return fields | {"counts": model.counts, "kinds": model.population(), "p": p_transmit}
+    totals = {"counts": model.counts, "Rt": model.transmission_totals()}
+    return fields | totals | {"kinds": model.population(), "p": p_transmit}
 
 
 def assert_same(model, other, until):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from seird.models.grid.engine.bands import Bands
-from seird.models.grid.engine.dice import Key
+from seird.models.grid.engine.dice import FLIGHT, RANDOM_MOVEMENT, Key
 from seird.models.grid.engine.lattice import Lattice
 from seird.models.grid.engine.movers import queue_by_chance, queue_near_infected, queue_put_off
 from seird.models.grid.engine.state import Grid
@@ -16,6 +16,12 @@ class Movement:
         self._lattice, self._bands = lattice, bands
         self._visits_cells = visits_cells  # As Utopia does, in place of agents.
         self._put_off = np.zeros(lattice.height, np.int64)
+
+    def move(self, grid: Grid, p_move: float, with_flight: bool, seed: int, time: int) -> None:
+        if p_move:
+            self.move_randomly(grid, p_move, (seed, time, RANDOM_MOVEMENT))
+        if with_flight:
+            self.flee(grid, (seed, time, FLIGHT))
 
     def move_randomly(self, grid: Grid, probability: float, key: Key) -> None:
         def first_round(work: Workspace, start: int, stop: int) -> None:

@@ -8,6 +8,7 @@ import numpy as np
 
 from seird.kernels.hints import int64, prefetch
 from seird.kernels.jit import fixed_kernel, rule
+from seird.models.grid.engine.bands import Bands
 from seird.models.grid.engine.dice import (
     Dice,
     Key,
@@ -41,6 +42,17 @@ from seird.models.grid.engine.transitions import (
     transition,
 )
 from seird.models.grid.engine.workspace import Workspace
+
+
+def updated(grid: Grid, lattice: Lattice, bands: Bands, odds: Odds, key: Key) -> Grid:
+    """The grid after the update, in the same memory."""
+    bands.run(update_band, bands.all, grid, lattice, odds, key)
+    if odds.synchronous:
+        if odds.vanishing and odds.birth and len(grid.p_transmit) > 1:
+            bands.run(replace_p_transmit, bands.all, grid, odds, key)
+    elif len(bands.seams):
+        cross_seams(bands.workspaces[0], bands.seams, grid, lattice, odds, key)
+    return Grid(grid.spare, grid.cells, grid.history, grid.p_transmit)
 
 
 @fixed_kernel

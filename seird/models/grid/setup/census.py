@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from seird.models.grid.parameters import GridParameters
-from seird.models.grid.setup.start import place_fixtures
+from seird.models.grid.setup.start import has_fixtures, place_fixtures
 from seird.models.people import Census
 from seird.space import CellManager
 
@@ -24,7 +24,7 @@ def habitable_cells(params: GridParameters, manager: CellManager) -> Iterator[np
 def census_of(params: GridParameters) -> Census:
     manager = CellManager(params.space, params.cell_manager)
     room: float = manager.size
-    if params.inert_cells.enabled or params.infection_source.enabled:
+    if has_fixtures(params):
         room = float(np.mean([mask.sum() for mask in habitable_cells(params, manager)]))
     rows, columns = manager.shape
     return Census(
@@ -32,3 +32,15 @@ def census_of(params: GridParameters) -> Census:
         size=manager.size,
         place=f"on a grid of {columns:,} by {rows:,} {manager.structure} cells",
     )
+
+
+def mean_neighbors(params: GridParameters, manager: CellManager) -> float:
+    """Of a cell that an agent can be on, how many neighbours are such cells too."""
+    if not has_fixtures(params):
+        cut_off = np.abs(manager.offsets) / manager.shape * (not manager.periodic)
+        return float(np.prod(1 - cut_off.clip(max=1), axis=2).sum() / 2)
+    pairs = cells = 0
+    for mask in habitable_cells(params, manager):
+        pairs += manager.count_neighbors(mask)[mask].sum()
+        cells += mask.sum()
+    return float(pairs / cells) if cells else 0.0

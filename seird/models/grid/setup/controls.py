@@ -40,7 +40,7 @@ class Controls:
         rng = generator(seed, time, _EXPOSURE)
         for _ in range(self._exposures[time]):
             count = self._exposure.num_additional_exposures
-            _expose(grid, _choose(self._eligible(grid), count, rng), tally, time)
+            expose_some(grid, self._eligible(grid), count, rng, tally, time)
 
         rng = generator(seed, time, _IMMUNITY)
         for _ in range(self._immunities[time]):
@@ -70,7 +70,15 @@ def _choose(mask: np.ndarray, count: int, rng: Generator) -> np.ndarray:
     return pool if count >= len(pool) else rng.choice(pool, count, replace=False, shuffle=False)
 
 
-def _expose(grid: Grid, chosen: np.ndarray, tally: np.ndarray, time: int) -> None:
+def protect_each(grid: Grid, chance: float, rng: Generator) -> None:
+    unprotected = np.flatnonzero(grid.cells == SUSCEPTIBLE)
+    grid.cells[unprotected[rng.random(len(unprotected)) < chance]] |= IMMUNE
+
+
+def expose_some(
+    grid: Grid, among: np.ndarray, count: int, rng: Generator, tally: np.ndarray, time: int
+) -> None:
+    chosen = _choose(among, count, rng)
     grid.cells[chosen] ^= SUSCEPTIBLE | EXPOSED
     if len(grid.history):
         grid.history["exposed_time"][chosen] -= time

@@ -17,6 +17,10 @@ def keeps_history(params: GridParameters) -> bool:
     return any(name in HISTORY_FIELDS for name in params.fields)
 
 
+def has_fixtures(params: GridParameters) -> bool:
+    return params.inert_cells.enabled or params.infection_source.enabled
+
+
 def place_fixtures(
     cells: np.ndarray, params: GridParameters, manager: CellManager, seed: int
 ) -> None:

@@ -1,0 +1,280 @@
+"""Which settings can do nothing in a run, and what will not go as the user probably expects."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from seird.errors import Key
+from seird.models.grid.parameters import GridParameters, Transmission
+from seird.models.grid.setup.dynamics import odds_of
+from seird.models.parameters import Stages
+from seird.space import Selection
+
+_START = ("cell_manager", "cell_params")
+_DENSITY = "`cell_manager.cell_params.p_susceptible`"
+_SELECTIONS = ("inert_cells", "infection_source")
+# Each control's list of changes, and its number of agents at each of `at_times`.
+_CONTROLS = {
+    "exposure_control": ("change_p_exposed", "num_additional_exposures"),
+    "immunity_control": ("change_p_immune", "num_additional_immunities"),
+    "transmission_control": ("change_p_transmit", None),
+}
+_NEVER_CONTAGIOUS = ("empty", "deceased", "inert")
+_INSTEAD = {
+    "p_immune": "For those who are there from the start, set `cell_manager.cell_params.p_immune`, "
+    "or `vaccinate` in an intervention",
+    "p_transmit": "For everybody, set `transmissibility`, `p_random_immunity`, "
+    "or `cell_manager.cell_params.p_transmit`",
+}
+
+Reason = str | None
+
+
+def why_inert(key: Key, stages: Stages) -> Reason:
+    name = str(key[0])
+    if not stages.ever(lambda params: getattr(params, name, True)):
+        return None  # What is switched off is meant to do nothing.
+    if name in _CONTROLS or name in _SELECTIONS:
+        if not stages.ever(lambda params: getattr(params, name).enabled):
+            lacking = f"has no effect without `enabled: true` in `{name}`. Add that"
+            return None if key[1:] == ("enabled",) else lacking
+        if name in _SELECTIONS:
+            return _in_selection(key[1:], getattr(stages.first, name))
+        return _in_control(name, key[1:], stages)
+    if key[:2] == _START:
+        return _at_the_start(key[2:], stages)
+    if name in _INSTEAD:
+        return _for_newborns(name, key[1:], stages)
+    reasons = (obstacle(stages) for obstacle in _OBSTACLES.get(name, ()))
+    return next(filter(None, reasons), None)
+
+
+def _always_zero(name: str) -> Callable[[Stages], Reason]:
+    def reason(stages: Stages) -> Reason:
+        if stages.ever(lambda params: getattr(params, name)):
+            return None
+        return f"has no effect while `{name}` is 0. Raise that"
+
+    return reason
+
+
+def _no_neighbors(stages: Stages) -> Reason:
+    if stages.first.cell_manager.neighborhood.mode == "empty":
+        return "has no effect, as nobody has a neighbour. Set `cell_manager.neighborhood.mode`"
+    return None
+
+
+def _no_room(stages: Stages) -> Reason:
+    full = stages.first.cell_manager.cell_params.p_susceptible == 1
+    if full and not stages.ever(lambda params: params.p_empty or params.p_deceased):
+        return f"has no effect, as no cell is ever empty. Lower {_DENSITY}"
+    return None
+
+
+def _contacts_all_fail(stages: Stages) -> Reason:
+    if not stages.ever(lambda params: params.p_random_immunity < 1):
+        return "has no effect while `p_random_immunity` is 1. Lower that"
+    return None
+
+
+def _p_transmits(stages: Stages) -> list[float]:
+    """The ends of all that a `p_transmit` can be in the run."""
+    values = [*stages.first.cell_manager.cell_params.p_transmit.bounds]
+    for params in stages.params:
+        if params.p_susceptible:
+            values += params.p_transmit.bounds
+        if params.transmission_control.enabled:
+            values += [entry.p_transmit for entry in params.transmission_control.change_p_transmit]
+    return values
+
+
+def _nobody_transmits(stages: Stages) -> Reason:
+    if not any(_p_transmits(stages)):
+        return "has no effect while `cell_manager.cell_params.p_transmit` is 0. Raise that"
+    return None
+
+
+def _contacts_all_infect(stages: Stages) -> Reason:
+    if min(_p_transmits(stages)) == 1 and not stages.ever(
+        lambda params: params.p_random_immunity or params.transmissibility < 1
+    ):
+        return (
+            "has no effect above 1, as every contact infects already. "
+            "Set `R0`, or lower `cell_manager.cell_params.p_transmit`"
+        )
+    return None
+
+
+def _no_fields(stages: Stages) -> Reason:
+    return None if stages.first.write_ca_data else "has no effect while `write_ca_data` is false"
+
+
+def _no_clusters(stages: Stages) -> Reason:
+    if "cluster_id" not in stages.first.write_fields:
+        return "has no effect without `cluster_id` in `write_fields`. Add that"
+    return None
+
+
+_OBSTACLES: dict[str, tuple[Callable[[Stages], Reason], ...]] = {
+    "transmissibility": (
+        _no_neighbors,
+        _contacts_all_fail,
+        _nobody_transmits,
+        _contacts_all_infect,
+    ),
+    "p_random_immunity": (_no_neighbors, _always_zero("transmissibility"), _nobody_transmits),
+    "p_recovered": (_always_zero("p_infected"),),
+    "p_deceased": (_always_zero("p_infected"),),
+    "p_lose_immunity": (_always_zero("p_infected"), _always_zero("p_recovered")),
+    "p_susceptible": (_no_room,),
+    "p_move_randomly": (_no_neighbors, _no_room),
+    "move_away_from_infected": (_no_neighbors, _no_room, _always_zero("p_infected")),
+    "write_fields": (_no_fields,),
+    "cluster_kinds": (_no_fields, _no_clusters),
+}
+
+
+def _no_contact(stages: Stages) -> Reason:
+    zero = _always_zero("transmissibility")
+    return _no_neighbors(stages) or _contacts_all_fail(stages) or zero(stages)
+
+
+def _in_other_mode(key: Key, blocks: list[Transmission]) -> Reason:
+    if key[:1] in (("value",), ("uniform",)) and all(block.mode != key[0] for block in blocks):
+        return f"has no effect under `mode: {blocks[0].mode}`. Set `mode: {key[0]}`"
+    return None
+
+
+def _at_the_start(key: Key, stages: Stages) -> Reason:
+    start = stages.first.cell_manager.cell_params
+    for_agents = key == ("p_immune",) or (
+        key[:1] == ("p_transmit",) and not stages.first.infection_source.enabled
+    )
+    if for_agents and not start.p_susceptible:
+        return "has no effect, as the grid starts empty. Newborns take the top-level key"
+    if key[:1] == ("p_transmit",):
+        return _in_other_mode(key[1:], [start.p_transmit]) or _no_contact(stages)
+    return None
+
+
+def _no_births(name: str, stages: Stages) -> Reason:
+    if stages.ever(lambda params: params.p_susceptible):
+        return _no_room(stages)
+    return f"has no effect while `p_susceptible` is 0, as it is for newborns. {_INSTEAD[name]}"
+
+
+def _for_newborns(name: str, key: Key, stages: Stages) -> Reason:
+    values = [getattr(params, name) for params in stages.params]
+    at_start = getattr(stages.first.cell_manager.cell_params, name)
+    # Who gives newborns the same as everybody has not mistaken the one key for the other.
+    if any(value != at_start for value in values) and (reason := _no_births(name, stages)):
+        return reason
+    if name == "p_transmit":
+        return _in_other_mode(key, values) or _no_contact(stages)
+    return None
+
+
+def _in_selection(key: Key, block: Selection) -> Reason:
+    name = key[0] if key else "mode"
+    if name in ("enabled", "mode"):
+        return None
+    if name not in block.keys_of_mode:
+        return f"has no effect under `mode: {block.mode}`. Set the mode that it belongs to"
+    needed = {"p_attach": ["p_seed", "num_passes"], "num_passes": ["p_seed", "p_attach"]}
+    value = getattr(block, str(name))
+    if len(key) == 2 and value.horizontal != value.vertical:
+        needed[str(name)] = [f"num_{key[1]}"]
+    for other in needed.get(str(name), []):
+        if value and not getattr(block, other):
+            return f"has no effect while `{other}` is 0. Raise that"
+    return None
+
+
+def _enabled(name: str, stages: Stages) -> list[Any]:
+    return [block for params in stages.params if (block := getattr(params, name)).enabled]
+
+
+def _in_control(name: str, key: Key, stages: Stages) -> Reason:
+    changes, number = _CONTROLS[name]
+    blocks = _enabled(name, stages)
+    has_changes = any(getattr(block, changes) for block in blocks)
+    if number is None:
+        return _no_contact(stages) if has_changes else f"has no effect while `{changes}` is empty"
+    if key == ("change_p_immune",):
+        return _no_births("p_immune", stages)
+    has_times = any(block.at_times for block in blocks)
+    has_number = any(getattr(block, number) for block in blocks)
+    idle = key == ("enabled",) and not has_changes
+    if not has_times and (idle or (key == (number,) and has_number)):
+        return "has no effect while `at_times` is empty. List the times there"
+    if not has_number and (idle or (key == ("at_times",) and has_times)):
+        return f"has no effect while `{number}` is 0. Raise that"
+    return None
+
+
+def find_surprises(stages: Stages) -> Iterator[tuple[Key, str]]:
+    yield from _no_epidemic(stages)
+    yield from _late_times(stages)
+    for block in _enabled("transmission_control", stages)[:1]:
+        for index, entry in enumerate(block.change_p_transmit):
+            if entry.cell_kind in _NEVER_CONTAGIOUS:
+                yield (
+                    ("transmission_control", "change_p_transmit", index, "cell_kind"),
+                    f"A cell that is `{entry.cell_kind}` infects nobody, so its `p_transmit` "
+                    "has no effect. Choose another kind.",
+                )
+    lowest = min(_p_transmits(stages))
+    beyond = stages.ever(lambda params: lowest * odds_of(params).contact > 1 + 1e-9)
+    if beyond and not _contacts_all_infect(stages):
+        yield (
+            ("transmissibility",),
+            "`transmissibility` takes a contact's chance beyond 1, where it stops. "
+            "Transmission rises less than that factor says.",
+        )
+
+
+def _no_epidemic(stages: Stages) -> Iterator[tuple[Key, str]]:
+    def exposes(params: GridParameters) -> bool:
+        control = params.exposure_control
+        times = control.at_times if control.num_additional_exposures else []
+        times = [*times, *(time for time, value in control.change_p_exposed if value)]
+        return params.p_exposed > 0 or (
+            control.enabled and any(t < stages.num_steps for t in times)
+        )
+
+    start = stages.first.cell_manager.cell_params
+    births = stages.ever(lambda params: params.p_susceptible)
+    source = stages.first.infection_source.enabled and not _no_contact(stages)
+    if not (start.p_susceptible or births):
+        yield (
+            (*_START, "p_susceptible"),
+            f"The grid starts empty, and nobody is born. Raise {_DENSITY}.",
+        )
+    elif start.p_immune == 1 and not births and not stages.ever(_exposes_the_immune):
+        yield (
+            (*_START, "p_immune"),
+            "Everybody starts immune for life, and nobody is born, so nobody is ever infected.",
+        )
+    elif not (stages.exposes or source or stages.ever(exposes)):
+        yield (
+            ("p_exposed",),
+            "Nobody starts infected, and nothing brings a case in. Raise `p_exposed`, "
+            "or add an intervention such as `{at: 0, expose: 5}`.",
+        )
+
+
+def _exposes_the_immune(params: GridParameters) -> bool:
+    return params.rules == "utopia" and params.exposure_control.enabled
+
+
+def _late_times(stages: Stages) -> Iterator[tuple[Key, str]]:
+    for name, (changes, number) in _CONTROLS.items():
+        blocks = _enabled(name, stages)
+        entries = [entry for block in blocks for entry in getattr(block, changes)]
+        times = {changes: [entry[0] if number else entry.time for entry in entries]}
+        if number:
+            acting = [block for block in blocks if getattr(block, number)]
+            times["at_times"] = [time for block in acting for time in block.at_times]
+        for key, listed in times.items():
+            if late := sorted({time for time in listed if time >= stages.num_steps}):
+                text = ", ".join(map(str, late[:5])) + (", …" if len(late) > 5 else "")
+                yield (name, key), f"Control times past the end of the run have no effect: {text}."

@@ -1,0 +1,98 @@
+"""The model's own grid, with everybody susceptible and no infection but that by the cases."""
+
+import math
+
+import numpy as np
+
+from seird.models.grid.engine.bands import Bands
+from seird.models.grid.engine.course import chances_contagious, contagious_period
+from seird.models.grid.engine.dice import UPDATE
+from seird.models.grid.engine.lattice import lattice_of
+from seird.models.grid.engine.movement import Movement
+from seird.models.grid.engine.odds import Odds
+from seird.models.grid.engine.state import HISTORY, SUSCEPTIBLE, Grid
+from seird.models.grid.engine.update import updated
+from seird.models.grid.parameters import GridParameters
+from seird.models.grid.setup.dynamics import odds_of
+from seird.models.grid.setup.start import has_fixtures, place_fixtures
+from seird.space import CellManager
+
+STANDARD_ERROR = 0.006
+MAX_SEEDS = 5000
+_MIN_DENSITY = 0.03  # Below this, encounters are in proportion to the density, and rare.
+_AMPLE_SIDE = 512  # Times the neighbourhood's distance. A larger open grid has the same R0.
+
+
+def _no_larger_than_needed(params: GridParameters) -> CellManager:
+    manager = CellManager(params.space, params.cell_manager)
+    if has_fixtures(params):
+        return manager
+    ample = _AMPLE_SIDE * manager.distance / params.cell_manager.grid.resolution
+    extent = [min(length, ample) for length in params.space.extent]
+    return CellManager(params.space.model_copy(update={"extent": extent}), params.cell_manager)
+
+
+class Trial:
+    def __init__(self, params: GridParameters, neighbors: float) -> None:
+        self.params, self.manager = params, _no_larger_than_needed(params)
+        odds = odds_of(params)
+        # Nobody is infected twice, so R0 counts people.
+        self.odds = odds._replace(
+            exposure=odds.vanishing, immunity_loss=odds.vanishing, newborn_immune=0.0
+        )
+        self.contagious = chances_contagious(odds)
+        self.period = contagious_period(odds)
+        self.moves = self.period * (params.p_move_randomly + params.move_away_from_infected / 4)
+
+        density = params.cell_manager.cell_params.p_susceptible
+        self.density = density if odds.birth else max(density, _MIN_DENSITY)
+        self.thinning = 1 if odds.birth else density / self.density
+
+        # The variance of a case's encounters over their squared mean, roughly.
+        filled = min(self.density + odds.birth * self.period, 1)
+        met = filled * neighbors * (1 + math.sqrt(self.moves))
+        all_places_alike = self.manager.periodic and not has_fixtures(params)
+        variance = (0.01 if all_places_alike else 0.05) + (1 - filled / 2) / met
+        self.num_cases = math.ceil(variance / STANDARD_ERROR**2)
+
+
+class Arena:
+    """The memory that a trial runs in, one seed after another."""
+
+    def __init__(self, trial: Trial) -> None:
+        self._params, self._manager = params, manager = trial.params, trial.manager
+        self._lattice = lattice_of(manager)
+        self._bands = Bands(self._lattice, 1, params.move_away_from_infected)
+        self._movement = Movement(self._lattice, self._bands, params.rules == "utopia")
+        cells, spare = np.zeros((2, manager.size), np.uint8)
+        self.grid = Grid(cells, spare, np.zeros(0, HISTORY), np.zeros(manager.size))
+
+        numbers = np.arange(manager.size, dtype=np.int32).reshape(manager.shape)
+        margin = manager.distance
+        padded = np.pad(numbers + 1, margin, "wrap" if manager.periodic else "constant") - 1
+        self._padded, self._offsets = padded.ravel(), manager.offsets @ (padded.shape[1], 1)
+
+    def clear(self, seed: int) -> np.ndarray:
+        """Leave only the obstacles and sources of that seed, and give the other cells."""
+        self._seed = seed
+        self.grid.cells[:] = self.grid.p_transmit[:] = 0
+        shaped = self.grid.cells.reshape(self._manager.shape)
+        place_fixtures(shaped, self._params, self._manager, seed)
+        return np.flatnonzero(self.grid.cells == 0)
+
+    def encounters(self, cases: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Each susceptible neighbour of these cells: the position in `cases`, and its own cell."""
+        width, margin = self._lattice.width, self._lattice.distance
+        rows = cases // width
+        centres = cases + margin * (2 * rows + width + 2 * margin + 1)
+        around = self._padded.take(centres[:, None] + self._offsets[rows & 1]).ravel()
+        met = np.flatnonzero((self.grid.cells.take(around) == SUSCEPTIBLE) & (around >= 0))
+        return met // self._offsets.shape[1], around[met]
+
+    def update(self, odds: Odds, time: int) -> None:
+        key = self._seed, time, UPDATE
+        self.grid = updated(self.grid, self._lattice, self._bands, odds, key)
+
+    def move(self, time: int) -> None:
+        p_move, flight = self._params.p_move_randomly, self._params.move_away_from_infected
+        self._movement.move(self.grid, p_move, flight, self._seed, time)
