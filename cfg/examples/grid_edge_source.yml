@@ -1,4 +1,4 @@
-# A source along the bottom edge sends waves of infection up through scattered obstacles.
+# A source along the bottom edge sends a wave of infection up through scattered obstacles.
 num_steps: 250
 
 space:
@@ -9,7 +9,7 @@ cell_manager:
     p_susceptible: 0.55
 
 p_exposed: 0.
-p_susceptible: 0.002          # births make up for the deaths
+p_susceptible: 0.002          # births make up for the deaths once the wave has passed
 
 inert_cells:
   enabled: true

@@ -1,4 +1,6 @@
 # Vaccinate, or lock down whenever cases rise? Each against doing nothing, on the same seeds.
+# Cases keep arriving, so no total is final: the lockdown is ahead after these 200 days, and the
+# vaccination after two years.
 num_steps: 200
 write_ca_data: false
 

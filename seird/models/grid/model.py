@@ -126,7 +126,8 @@ class SEIRD(Model):
         self.grid = grid = updated(self.grid, self.lattice, self.bands, odds, key)
         flight = params.move_away_from_infected
         self.movement.move(grid, params.p_move_randomly, flight, self.seed, self.time)
-        self.bands.tally()
+        if self.bands.threads > 1:
+            self.bands.tally()
         self.lifetimes += (contagious + take_part_steps(tally, odds)) / self.period
 
     def expose_people(self, number: int, strata: np.ndarray, rng: np.random.Generator) -> None:

@@ -3,6 +3,7 @@
 import numpy as np
 
 import seird
+from seird.config.parser import read_config
 from seird.config.shipped import example_files
 
 
@@ -24,6 +25,8 @@ def test_one_infection_reaches_thousands():
 def test_vaccination_brings_the_epidemic_down():
     result = run("vaccination")
     assert infected(result, 180, 200) < infected(result, 20, 40) / 5
+    without = seird.run({"num_steps": 200, "write_ca_data": False}, workers=1)
+    assert infected(result, 180, 200) < infected(without, 180, 200) / 5
 
 
 def test_superspreaders_set_off_a_wave():
@@ -48,3 +51,11 @@ def test_the_front_moves_up_from_the_source():
 def test_both_measures_save_lives():
     deaths = run("scenarios", num_seeds=3).summary().groupby("scenario")["deaths"].mean()
     assert max(deaths["vaccinate"], deaths["lockdown"]) < 0.9 * deaths["baseline"]
+
+
+def test_the_lockdown_is_ahead_at_first_and_the_vaccination_later():
+    config = dict(read_config(example_files()["grid_scenarios"]), num_steps=730)
+    counts = seird.run(config, workers=1, num_seeds=2)["counts"]
+    deaths = counts.sel(label="infected_to_deceased").mean("seed")
+    ratio = deaths.sel(scenario="lockdown") / deaths.sel(scenario="vaccinate")
+    assert ratio.sel(time=200) < 0.9 < 1.1 < ratio.sel(time=730)

@@ -65,6 +65,12 @@ def test_a_plain_count_gives_r0_for_longer_diseases(configs, rules):
 
 
 @pytest.mark.verify
+def test_a_plain_count_gives_r0_on_a_sparse_grid():
+    wide = grid(24, 24, "Moore", 4), {"p_move_randomly": 1, "transmissibility": 0.7}
+    assert_counted((BRIEF, start(p_susceptible=0.01), *wide), 12_000)
+
+
+@pytest.mark.verify
 @pytest.mark.parametrize("configs", [(), (FLIGHT,)])
 def test_a_small_grid_has_the_r0_of_a_vast_one(configs):
     assert r0(resolution(20_000), *configs) == pytest.approx(r0(resolution(48), *configs), rel=0.02)

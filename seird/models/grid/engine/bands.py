@@ -58,10 +58,11 @@ class Bands:
 
     def run(self, kernel: Callable[..., Any], bands: Iterable[tuple], *arguments: Any) -> None:
         """Call `kernel(workspace, *band, *arguments)` for each band, on any free thread."""
-        own, *others = self.workspaces
-        if not others:
-            _work_through(kernel, own, bands, arguments)
+        if self.threads == 1:
+            for band in bands:
+                kernel(self.workspaces[0], *band, *arguments)
             return
+        own, *others = self.workspaces
         remaining = iter(bands)
         pool = _pool(os.getpid(), len(others))
         helpers = [

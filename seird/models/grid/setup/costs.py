@@ -31,7 +31,7 @@ def needs_of(params: GridParameters, num_steps: int) -> Needs:
     per_cell += 4 * ("cluster_id" in params.fields) + frame
 
     neighbors = (2 * manager.distance + 1) ** 2 - 1
-    moves = start.p_susceptible * (params.p_move_randomly + params.move_away_from_infected)
+    moves = start.p_susceptible * (params.p_move_randomly + 2 * params.move_away_from_infected)
     work = _PER_CELL + _PER_NEIGHBOR * neighbors + _PER_MOVE * moves + _PER_BYTE_WRITTEN * frame
     seconds = (num_steps + 1) * (_PER_STEP + cells * work)
     return Needs(cells * per_cell, cells * frame / 8, RESOLUTION, seconds)

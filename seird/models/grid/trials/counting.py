@@ -81,8 +81,7 @@ class Counting:
 
     def _far_apart(self, rng: np.random.Generator) -> np.ndarray:
         """Evenly spaced cells, shifted at random so that every cell is as likely."""
-        manager = self._trial.manager
-        spacing = manager.distance * (4 + 5 * math.sqrt(self._trial.moves))
+        manager, spacing = self._trial.manager, self._trial.spacing
         rows, columns = (
             ((np.arange(count) + rng.random()) * length / count).astype(np.int64)
             for length in manager.shape

@@ -20,21 +20,25 @@ from seird.space import CellManager
 STANDARD_ERROR = 0.006
 MAX_SEEDS = 5000
 _MIN_DENSITY = 0.03  # Below this, encounters are in proportion to the density, and rare.
-_AMPLE_SIDE = 512  # Times the neighbourhood's distance. A larger open grid has the same R0.
+_SHORTEST_SIDE, _LONGEST_SIDE = 128, 512
 
 
-def _no_larger_than_needed(params: GridParameters) -> CellManager:
+def _handy_grid(params: GridParameters, spacing: float) -> CellManager:
+    """A grid with the same R0, on which neither a step's overhead nor its size wastes time."""
     manager = CellManager(params.space, params.cell_manager)
     if has_fixtures(params):
         return manager
-    ample = _AMPLE_SIDE * manager.distance / params.cell_manager.grid.resolution
-    extent = [min(length, ample) for length in params.space.extent]
+    feels_endless = manager.periodic and min(manager.shape) >= spacing
+    shortest = _SHORTEST_SIDE if feels_endless else 0
+    resolution = params.cell_manager.grid.resolution
+    ends = np.array([shortest, _LONGEST_SIDE * manager.distance]) / resolution
+    extent = np.clip(params.space.extent, *ends).tolist()
     return CellManager(params.space.model_copy(update={"extent": extent}), params.cell_manager)
 
 
 class Trial:
     def __init__(self, params: GridParameters, neighbors: float) -> None:
-        self.params, self.manager = params, _no_larger_than_needed(params)
+        self.params = params
         odds = odds_of(params)
         # Nobody is infected twice, so R0 counts people.
         self.odds = odds._replace(
@@ -42,7 +46,10 @@ class Trial:
         )
         self.contagious = chances_contagious(odds)
         self.period = contagious_period(odds)
-        self.moves = self.period * (params.p_move_randomly + params.move_away_from_infected / 4)
+        moves = self.period * (params.p_move_randomly + params.move_away_from_infected / 4)
+        # Two cases that are this far apart hardly ever meet the same people.
+        self.spacing = params.cell_manager.neighborhood.distance * (4 + 5 * math.sqrt(moves))
+        self.manager = _handy_grid(params, self.spacing)
 
         density = params.cell_manager.cell_params.p_susceptible
         self.density = density if odds.birth else max(density, _MIN_DENSITY)
@@ -50,7 +57,7 @@ class Trial:
 
         # The variance of a case's encounters over their squared mean, roughly.
         filled = min(self.density + odds.birth * self.period, 1)
-        met = filled * neighbors * (1 + math.sqrt(self.moves))
+        met = filled * neighbors * (1 + math.sqrt(moves))
         all_places_alike = self.manager.periodic and not has_fixtures(params)
         variance = (0.01 if all_places_alike else 0.05) + (1 - filled / 2) / met
         self.num_cases = math.ceil(variance / STANDARD_ERROR**2)
