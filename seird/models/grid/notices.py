@@ -1,16 +1,24 @@
 """Which settings can do nothing in a run, and what will not go as the user probably expects."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 from seird.errors import Key
 from seird.models.grid.parameters import GridParameters, Transmission
+from seird.models.grid.preconditions import (
+    CHECKS_BY_KEY,
+    DENSITY,
+    Reason,
+    contacts_all_infect,
+    no_contact,
+    no_room,
+    p_transmits,
+)
 from seird.models.grid.setup.dynamics import odds_of
 from seird.models.parameters import Stages
 from seird.space import Selection
 
 _START = ("cell_manager", "cell_params")
-_DENSITY = "`cell_manager.cell_params.p_susceptible`"
 _SELECTIONS = ("inert_cells", "infection_source")
 # Each control's list of changes, and its number of agents at each of `at_times`.
 _CONTROLS = {
@@ -25,8 +33,6 @@ _INSTEAD = {
     "p_transmit": "For everybody, set `transmissibility`, `p_random_immunity`, "
     "or `cell_manager.cell_params.p_transmit`",
 }
-
-Reason = str | None
 
 
 def why_inert(key: Key, stages: Stages) -> Reason:
@@ -44,98 +50,8 @@ def why_inert(key: Key, stages: Stages) -> Reason:
         return _at_the_start(key[2:], stages)
     if name in _INSTEAD:
         return _for_newborns(name, key[1:], stages)
-    reasons = (obstacle(stages) for obstacle in _OBSTACLES.get(name, ()))
+    reasons = (check(stages) for check in CHECKS_BY_KEY.get(name, ()))
     return next(filter(None, reasons), None)
-
-
-def _always_zero(name: str) -> Callable[[Stages], Reason]:
-    def reason(stages: Stages) -> Reason:
-        if stages.ever(lambda params: getattr(params, name)):
-            return None
-        return f"has no effect while `{name}` is 0. Raise that"
-
-    return reason
-
-
-def _no_neighbors(stages: Stages) -> Reason:
-    if stages.first.cell_manager.neighborhood.mode == "empty":
-        return "has no effect, as nobody has a neighbour. Set `cell_manager.neighborhood.mode`"
-    return None
-
-
-def _no_room(stages: Stages) -> Reason:
-    full = stages.first.cell_manager.cell_params.p_susceptible == 1
-    if full and not stages.ever(lambda params: params.p_empty or params.p_deceased):
-        return f"has no effect, as no cell is ever empty. Lower {_DENSITY}"
-    return None
-
-
-def _contacts_all_fail(stages: Stages) -> Reason:
-    if not stages.ever(lambda params: params.p_random_immunity < 1):
-        return "has no effect while `p_random_immunity` is 1. Lower that"
-    return None
-
-
-def _p_transmits(stages: Stages) -> list[float]:
-    """The ends of all that a `p_transmit` can be in the run."""
-    values = [*stages.first.cell_manager.cell_params.p_transmit.bounds]
-    for params in stages.params:
-        if params.p_susceptible:
-            values += params.p_transmit.bounds
-        if params.transmission_control.enabled:
-            values += [entry.p_transmit for entry in params.transmission_control.change_p_transmit]
-    return values
-
-
-def _nobody_transmits(stages: Stages) -> Reason:
-    if not any(_p_transmits(stages)):
-        return "has no effect while `cell_manager.cell_params.p_transmit` is 0. Raise that"
-    return None
-
-
-def _contacts_all_infect(stages: Stages) -> Reason:
-    if min(_p_transmits(stages)) == 1 and not stages.ever(
-        lambda params: params.p_random_immunity or params.transmissibility < 1
-    ):
-        return (
-            "has no effect above 1, as every contact infects already. "
-            "Set `R0`, or lower `cell_manager.cell_params.p_transmit`"
-        )
-    return None
-
-
-def _no_fields(stages: Stages) -> Reason:
-    return None if stages.first.write_ca_data else "has no effect while `write_ca_data` is false"
-
-
-def _no_clusters(stages: Stages) -> Reason:
-    if "cluster_id" not in stages.first.write_fields:
-        return "has no effect without `cluster_id` in `write_fields`. Add that"
-    return None
-
-
-_OBSTACLES: dict[str, tuple[Callable[[Stages], Reason], ...]] = {
-    "transmissibility": (
-        _no_neighbors,
-        _contacts_all_fail,
-        _nobody_transmits,
-        _contacts_all_infect,
-    ),
-    "p_random_immunity": (_no_neighbors, _always_zero("transmissibility"), _nobody_transmits),
-    "p_recovered": (_always_zero("p_infected"),),
-    "p_deceased": (_always_zero("p_infected"),),
-    "p_lose_immunity": (_always_zero("p_infected"), _always_zero("p_recovered")),
-    "p_susceptible": (_no_room,),
-    "p_move_randomly": (_no_neighbors, _no_room),
-    "move_away_from_infected": (_no_neighbors, _no_room, _always_zero("p_infected")),
-    "write_fields": (_no_fields,),
-    "cluster_kinds": (_no_fields, _no_clusters),
-}
-
-
-def _no_contact(stages: Stages) -> Reason:
-    zero = _always_zero("transmissibility")
-    return _no_neighbors(stages) or _contacts_all_fail(stages) or zero(stages)
 
 
 def _in_other_mode(key: Key, blocks: list[Transmission]) -> Reason:
@@ -152,13 +68,13 @@ def _at_the_start(key: Key, stages: Stages) -> Reason:
     if for_agents and not start.p_susceptible:
         return "has no effect, as the grid starts empty. Newborns take the top-level key"
     if key[:1] == ("p_transmit",):
-        return _in_other_mode(key[1:], [start.p_transmit]) or _no_contact(stages)
+        return _in_other_mode(key[1:], [start.p_transmit]) or no_contact(stages)
     return None
 
 
 def _no_births(name: str, stages: Stages) -> Reason:
     if stages.ever(lambda params: params.p_susceptible):
-        return _no_room(stages)
+        return no_room(stages)
     return f"has no effect while `p_susceptible` is 0, as it is for newborns. {_INSTEAD[name]}"
 
 
@@ -169,7 +85,7 @@ def _for_newborns(name: str, key: Key, stages: Stages) -> Reason:
     if any(value != at_start for value in values) and (reason := _no_births(name, stages)):
         return reason
     if name == "p_transmit":
-        return _in_other_mode(key, values) or _no_contact(stages)
+        return _in_other_mode(key, values) or no_contact(stages)
     return None
 
 
@@ -198,7 +114,7 @@ def _in_control(name: str, key: Key, stages: Stages) -> Reason:
     blocks = _enabled(name, stages)
     has_changes = any(getattr(block, changes) for block in blocks)
     if number is None:
-        return _no_contact(stages) if has_changes else f"has no effect while `{changes}` is empty"
+        return no_contact(stages) if has_changes else f"has no effect while `{changes}` is empty"
     if key == ("change_p_immune",):
         return _no_births("p_immune", stages)
     has_times = any(block.at_times for block in blocks)
@@ -222,9 +138,9 @@ def find_surprises(stages: Stages) -> Iterator[tuple[Key, str]]:
                     f"A cell that is `{entry.cell_kind}` infects nobody, so its `p_transmit` "
                     "has no effect. Choose another kind.",
                 )
-    lowest = min(_p_transmits(stages))
+    lowest = min(p_transmits(stages))
     beyond = stages.ever(lambda params: lowest * odds_of(params).contact > 1 + 1e-9)
-    if beyond and not _contacts_all_infect(stages):
+    if beyond and not contacts_all_infect(stages):
         yield (
             ("transmissibility",),
             "`transmissibility` takes a contact's chance beyond 1, where it stops. "
@@ -243,11 +159,11 @@ def _no_epidemic(stages: Stages) -> Iterator[tuple[Key, str]]:
 
     start = stages.first.cell_manager.cell_params
     births = stages.ever(lambda params: params.p_susceptible)
-    source = stages.first.infection_source.enabled and not _no_contact(stages)
+    source = stages.first.infection_source.enabled and not no_contact(stages)
     if not (start.p_susceptible or births):
         yield (
             (*_START, "p_susceptible"),
-            f"The grid starts empty, and nobody is born. Raise {_DENSITY}.",
+            f"The grid starts empty, and nobody is born. Raise {DENSITY}.",
         )
     elif start.p_immune == 1 and not births and not stages.ever(_exposes_the_immune):
         yield (
