@@ -126,7 +126,7 @@ def _delimiter_of_body(sample: bytes) -> str:
         if len(rows) <= rows.bad_quote // 2 or not len(rows) or (rows.widths > 1).mean() < 0.5:
             continue
         aligned_with_tabs = delimiter == "\t" and len(set(rows.widths)) > 1
-        decimal_commas = delimiter == "," and not re.search(rb"\D,|,\D", sample)
+        decimal_commas = delimiter == "," and not re.search(rb"\D,|,\D|:\d+,|,\d+[-/:]", sample)
         return BLANKS if blanks_fit and (aligned_with_tabs or decimal_commas) else delimiter
     return BLANKS
 

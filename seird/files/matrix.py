@@ -8,8 +8,9 @@ import numpy as np
 from seird.errors import ConfigError
 from seird.files.dialect import HEAD_ROWS, read_rows
 from seird.files.document import Document, Source, open_document
+from seird.files.header import count_title_rows
 from seird.files.numbers import is_number
-from seird.files.tables import Table, count_title_rows
+from seird.files.tables import Table
 
 
 class Matrix(NamedTuple):

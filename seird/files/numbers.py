@@ -5,6 +5,8 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+import numpy as np
+
 from seird.errors import describe
 
 _EXPONENT = r"(?:[eE][-+]?\d+)?"
@@ -73,8 +75,12 @@ class Notation:
             raise ValueError(f"needs a whole number, not {describe(text)}")
         return number
 
-    def read_plain(self, joined: bytes, whole: bool) -> list[float] | None:
+    def read_plain(self, joined: bytes, whole: bool) -> np.ndarray | None:
         """Many cells at once, if none of them needs a closer look."""
+        if not joined.translate(None, b"\x000123456789") and b"\0\0" not in b"\0%b\0" % joined:
+            counts = np.fromstring(joined.replace(b"\0", b" "), np.int64, sep=" ")
+            if counts.max() < 2**53:
+                return counts
         mark = b"" if whole else (self.decimal_mark or "").encode()
         if joined.translate(None, b"\x000123456789+-" + (mark + b"eE" if mark else b"")):
             return None
@@ -82,7 +88,7 @@ class Notation:
             numbers = list(map(float, joined.replace(b",", b".").split(b"\0")))
         except ValueError:
             return None
-        return numbers if math.isfinite(sum(numbers)) else None
+        return np.array(numbers) if math.isfinite(sum(numbers)) else None
 
     def _means_thousands(self, text: str, mark: str, whole: bool) -> bool:
         if whole and self.proven == {_OTHER_MARK[mark]}:

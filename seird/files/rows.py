@@ -49,7 +49,7 @@ class Rows:
     def without_empty_columns(self) -> Self:
         """A table may start anywhere on its sheet."""
         rows = self
-        while len(rows) and not np.any(rows.lengths(rows.column(0))):
+        while len(rows) and not rows.row(0)[0] and not np.any(rows.lengths(rows.column(0))):
             rows = replace(rows, firsts=rows.firsts + 1, widths=rows.widths - 1)
         return rows
 

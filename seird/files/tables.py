@@ -8,8 +8,9 @@ import numpy as np
 from seird.errors import ConfigError, notice, suggest
 from seird.files.dialect import HEAD_ROWS, count_known, read_rows
 from seird.files.document import Document, Source, open_document
+from seird.files.header import guess_header, has_row_numbers, mention_rows_above
 from seird.files.names import fold
-from seird.files.numbers import Notation, decimal_marks, is_date, is_number
+from seird.files.numbers import Notation, decimal_marks
 from seird.files.rows import BLANKS, Rows
 
 _BLOCK = 2**16
@@ -78,7 +79,7 @@ class Table:
         numbers = np.empty(len(cells))
         for start in range(0, len(cells), _BLOCK):
             block = cells[start : start + _BLOCK]
-            if plain := self._notation.read_plain(self._rows.joined(block), whole):
+            if (plain := self._notation.read_plain(self._rows.joined(block), whole)) is not None:
                 numbers[start : start + _BLOCK] = plain
                 continue
             for index, text in enumerate(self._rows.texts(block), start):
@@ -165,7 +166,7 @@ def read_table(
     at = merits.index(max(merits))
     if merits[at][0] >= enough:
         header = head[at]
-        _mention_rows_above(document, rows, head[:at], header)
+        mention_rows_above(document, rows, head[:at], header)
     elif needs_header:
         at = max(range(len(head)), key=lambda index: (len(head[index]) > 1, -index))
         raise ConfigError(
@@ -173,7 +174,7 @@ def read_table(
             + suggest(names[0], filter(None, head[at]))
         )
     else:
-        at, header = _guess_header(document, rows, head)
+        at, header = guess_header(document, rows, head)
     key = rows, at, bool(header)
     if key not in document.parsed:
         document.parsed[key] = _table_at(document, rows, at, header, delimiter)
@@ -186,48 +187,8 @@ def _table_at(document: Document, rows: Rows, at: int, header: list[str], delimi
         body = body.select(np.delete(np.arange(len(body)), repeated))
     if not len(body):
         raise ConfigError(f"{document} holds no rows below its header")
-    if header and _has_row_numbers(document, body, len(header)):
+    if header and has_row_numbers(document, body, len(header)):
         header = ["", *header]
     table = Table(document, body, header, delimiter)
     table.check_widths()
     return table
-
-
-def _has_row_numbers(document: Document, body: Rows, num_names: int) -> bool:
-    """R's `write.table` numbers the rows, in quotes, and gives that column no name."""
-    if (body.widths != num_names + 1).any() or b'\n"1"' not in document.text:
-        return False
-    return body.texts(body.column(0)) == [str(row + 1) for row in range(len(body))]
-
-
-def count_title_rows(head: list[list[str]]) -> int:
-    """The rows of one cell above those of several."""
-    filled = (sum(map(bool, row)) for row in head)
-    return next((index for index, count in enumerate(filled) if count > 1), 0)
-
-
-def _mention_rows_above(
-    document: Document, rows: Rows, above: list[list[str]], header: list[str]
-) -> None:
-    if len(header) > 1 and any(len(row) == len(header) and all(row) for row in above):
-        line = document.line(rows.lines[len(above)])
-        notice(f"{document}: the lines above the header, {line}, are skipped")
-
-
-def _is_value(cell: str) -> bool:
-    return is_number(cell) or is_date(cell)
-
-
-def _guess_header(document: Document, rows: Rows, head: list[list[str]]) -> tuple[int, list[str]]:
-    """Where the table starts, and its first row if that has words above a column of numbers."""
-    at = count_title_rows(head)
-    if at:
-        notice(f"{document}: what stands above {document.line(rows.lines[at])} is taken as a title")
-    first, *below = head[at:]
-    columns = zip(*below, strict=False)
-    like_data = any(_is_value(cell) or any(cell in row for row in below) for cell in first)
-    is_from_pandas = len(first) > 2 and first == ["", *map(str, range(len(first) - 1))]
-    if not is_from_pandas and (like_data or not any(all(map(_is_value, c)) for c in columns)):
-        return at, []
-    notice(f"{document.place(rows.lines[at])}: `{', '.join(first[:5])}` is taken as the header")
-    return at, first

@@ -65,7 +65,8 @@ def read_bytes(path: str | Path, max_bytes: int = MAX_BYTES) -> bytes:
     try:
         with Path(path).open("rb") as file:
             stream = gzip.GzipFile(fileobj=file) if file.peek(2).startswith(_GZIP) else file
-            while size <= max_bytes and (block := stream.read(_BLOCK)):
+            step = min(max_bytes, Path(path).stat().st_size) + _BLOCK  # One block needs no copy.
+            while size <= max_bytes and (block := stream.read(step if not size else _BLOCK)):
                 blocks.append(block)
                 size += len(block)
     except (gzip.BadGzipFile, EOFError, zlib.error):

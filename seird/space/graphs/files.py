@@ -22,7 +22,7 @@ _SIGNS = {
     "GEXF": rb"\s*<(?s:.*?)(?<=<)gexf\b",
     "GML": _COMMENTS + rb"(?:(?:Creator|Version)\b.*\s+)*graph\s*\[",
     "Matrix Market": rb"(?i)\s*%+ ?MatrixMarket",
-    "Pajek": rb"(?i)" + _COMMENTS + rb"\*(?:network|vertices)\b",
+    "Pajek": rb"(?i)" + _COMMENTS + rb"(?:.*\n){0,9}?\*(?:network\b|vertices\s+\d)",
     "KONECT": konect.HEADER,
 }
 _SUFFIXES = {".graphml": "GraphML", ".gexf": "GEXF", ".gml": "GML", ".adjlist": "adjacency list"}

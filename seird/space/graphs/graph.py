@@ -59,7 +59,7 @@ class Graph:
             keys.sort()
             keys, weights = keys[first_of_each(keys)], np.empty(0)
         else:
-            keys, weights = _weighted_edges(labels, keys, np.concatenate([weights, weights]))
+            keys, weights = _weighted_edges(labels, keys, weights)
         indptr = np.searchsorted(keys, np.arange(size + 1, dtype=np.int64) << 32)
         return cls(labels, indptr.astype(np.int64), keys.astype(np.int32), weights)
 
@@ -100,11 +100,15 @@ def first_of_each(keys: np.ndarray) -> np.ndarray:
 def _weighted_edges(
     labels: np.ndarray, keys: np.ndarray, weights: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
+    """Each edge has two keys, one in each half, and one weight."""
+
     def edge(at: Any) -> str:
         return f"the edge between `{labels[keys[at] >> 32]}` and `{labels[keys[at] % 2**32]}`"
 
     order = np.argsort(keys)
-    keys, weights = keys[order], weights[order].astype(float)
+    keys.sort()  # Quicker than following the order, and needs no copy.
+    weights = weights.astype(float, copy=False).take(order, mode="wrap")
+    del order
     first = first_of_each(keys)
     usable = (weights == 0) | ((weights >= WEIGHT_RANGE[0]) & (weights <= WEIGHT_RANGE[1]))
     if not usable.all():
@@ -118,7 +122,7 @@ def _weighted_edges(
         problem = f"{edge(at)} is given with two weights, {weights[at]:g} and {weights[at + 1]:g}"
         raise TwoWeights(problem, divmod(int(keys[at]), 2**32))
     keep = first & (weights > 0)
-    return keys[keep], weights[keep]
+    return (keys, weights) if keep.all() else (keys[keep], weights[keep])
 
 
 def as_labels(nodes: Iterable[Any]) -> np.ndarray:

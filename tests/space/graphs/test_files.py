@@ -12,15 +12,6 @@ pytestmark = pytest.mark.filterwarnings("error::seird.Notice")
 WEIGHTED = nx.Graph([("zoë", "007", {"weight": 2.5}), ("007", "NA", {"weight": 1})])
 
 
-@pytest.fixture
-def read(tmp_path):
-    def read(content, name="graph.csv"):
-        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_graph(tmp_path / name)
-
-    return read
-
-
 def degrees(graph):
     return list(zip(graph.labels.tolist(), graph.degrees.tolist(), strict=True))
 

@@ -58,11 +58,12 @@ def _find(table: Table, named: dict[str, str]) -> Layout:
 
 def _with_the_other_two(table: Table, found: dict[str, int], columns: range) -> dict[str, int]:
     """Under unknown names, the nodes are the two columns that have no other role."""
-    if table.width == 2 and "weight" not in found:
-        return {"source": 0, "target": 1}
+    if (table.width, found.get("weight")) in ((2, None), (3, 2)) and len(columns) == table.width:
+        if "time" in found:
+            name = table.header[found.pop("time")]
+            notice(f"{table.document}: the column `{name}` is taken as nodes, for want of another")
+        return found | {"source": 0, "target": 1}
     rest = [at for at in columns if at not in found.values()]
-    if table.width == 3 and found.get("weight") == 2 and len(columns) == 3:
-        return {"source": 0, "target": 1, "weight": 2}
     if len(rest) != 2 or not hold_the_same_labels(table, *rest):
         raise _unclear(table)
     return found | {"source": rest[0], "target": rest[1]}

@@ -100,7 +100,7 @@ def by_name(table: Table, columns: dict[str, str]) -> dict[str, int]:
     if weight is not None and weight not in found.values():
         found["weight"] = weight
     times = set(map(fold, TIME))
-    for at, (name, cell) in enumerate(zip(table.header, table.row(0), strict=False)):
-        if fold(name) in times and cell and at not in found.values():
+    for at, name in enumerate(table.header):
+        if fold(name) in times and at not in found.values() and any(table.sample(100).texts(at)):
             found.setdefault("time", at)
     return found

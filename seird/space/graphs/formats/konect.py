@@ -13,7 +13,6 @@ from seird.space.graphs.graph_file import Columns
 from seird.space.graphs.links import Links
 
 HEADER = rb"\s*%+[ \t]*(sym|asym|bip)[ \t]+(\w*(?:weighted|signed|positive)|dynamic)\b"
-_ROLES = ["source", "target", "weight", "time"]
 
 
 def read_konect(document: Document, columns: Columns | None, is_joined: bool) -> Links:
@@ -27,8 +26,7 @@ def read_konect(document: Document, columns: Columns | None, is_joined: bool) ->
             "write `columns: [source, target]`"
         )
     document = replace(document, content=document.content.replace(b"\t", b" "), parsed={})
-    width = len(re.findall(rb"[^\s,;|]+", sample_of(document.text, 1)))
-    links = read_edge_list(document, columns or _ROLES[: max(2, width)])
+    links = read_edge_list(document, columns or _roles(document))
     document.parsed.clear()
     if not is_joined and not links.timed:
         if structure == "asym":
@@ -36,6 +34,13 @@ def read_konect(document: Document, columns: Columns | None, is_joined: bool) ->
         if values == "positive" and links.weights is None:
             notice(f"{document}: a repeated row counts once. To add them up, set `repeats: sum`")
     return _with_two_modes(document, links) if structure == "bip" else links
+
+
+def _roles(document: Document) -> list[str]:
+    cells = re.findall(rb"[^\s,;|]+", sample_of(document.text, 1))
+    if len(cells) == 3 and re.fullmatch(rb"1\d{9}|[3-9]\d{8}", cells[2]):  # Seconds since 1970.
+        return ["source", "target", "time"]  # As some copies have it, without the weights.
+    return ["source", "target", "weight", "time"][: max(2, len(cells))]
 
 
 def _with_two_modes(document: Document, links: Links) -> Links:

@@ -46,6 +46,7 @@ def _parse_gexf(text: str) -> Any:
     usual = graph.get("defaultedgetype", "undirected")
     directions = {edge.attrib.pop("type", usual) for edge in graph.iter("edge")}
     graph.set("defaultedgetype", "directed" if "directed" in directions else "undirected")
+    declared = {"weight", *(attribute.get("id") for attribute in graph.iter("attribute"))}
     for element in list(graph.iter()):
         for key in ("start", "end"):
             element.attrib.pop(key, None)
@@ -54,6 +55,8 @@ def _parse_gexf(text: str) -> Any:
         elif element.tag == "edge":
             element[:] = element.findall("attvalues")
             element.attrib.pop("id", None)  # Of two edges with one id, one would be lost.
+        elif element.tag == "attvalues":
+            element[:] = [value for value in element if value.get("for") in declared]
         elif element.tag == "attributes":
             element.attrib.pop("mode", None)
             for attribute in element:

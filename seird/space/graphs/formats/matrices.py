@@ -11,9 +11,11 @@ import numpy as np
 from seird.errors import ConfigError, notice
 from seird.files.dialect import HEAD_ROWS, peek, undeclared
 from seird.files.document import Document
+from seird.files.header import count_title_rows
+from seird.files.names import fold
 from seird.files.numbers import is_number
 from seird.files.rows import Rows
-from seird.files.tables import Table, count_title_rows
+from seird.files.tables import Table
 from seird.files.text import read_bytes
 from seird.space.graphs.convert import as_adjacency, first_uneven
 from seird.space.graphs.links import Links, check_size
@@ -96,7 +98,7 @@ def _for_scipy(document: Document) -> bytes:
 
 
 def read_if_matrix(document: Document) -> Links | None:
-    """A table is a matrix if it is square, and is labelled as one or is symmetric."""
+    """A table is a matrix if it is square, and is labelled as one or looks like one."""
     head, delimiter = peek(document, HEAD_ROWS)
     top = count_title_rows(head)
     width = max(map(len, head[top:]), default=0)
@@ -110,6 +112,7 @@ def read_if_matrix(document: Document) -> Links | None:
     has_corner = len(first) == size + 1 and not is_number(first[0])
     if has_corner or (len(first) == size and body.widths.min() == size + 1):
         if (order := _order_of_columns(starts, first[-size:])) is None:
+            _refuse_a_near_miss(document, starts, first[-size:])
             return None
         values = _values(Table(document, body, ["", *first[-size:]], delimiter), 1)
         return links_of(values[:, order], starts)
@@ -117,7 +120,7 @@ def read_if_matrix(document: Document) -> Links | None:
     body = body if named else rows.select(slice(top, None))
     if len(body) < 3 or (body.widths != len(body)).any():
         return None
-    return _read_if_symmetric(Table(document, body, first if named else [], delimiter))
+    return _read_if_like_a_matrix(Table(document, body, first if named else [], delimiter))
 
 
 def _order_of_columns(rows: list[str], columns: list[str]) -> list[int] | None:
@@ -134,17 +137,27 @@ def _order_of_columns(rows: list[str], columns: list[str]) -> list[int] | None:
     return list(range(len(rows))) if is_from_r else None
 
 
+def _refuse_a_near_miss(document: Document, rows: list[str], columns: list[str]) -> None:
+    if len(rows) > 2 and 2 * len({*map(fold, rows)} & {*map(fold, columns)}) > len(rows):
+        odd = sorted(set(rows) ^ set(columns)) or [max(rows, key=rows.count)]
+        raise ConfigError(
+            f"{document} looks like a matrix, but `{odd[0]}` does not name just one row and one "
+            "column. Give the rows and the columns the same labels"
+        )
+
+
 def _values(table: Table, first_column: int) -> np.ndarray:
     table.check_widths()
     return np.column_stack([table.numbers(at, empty=0) for at in range(first_column, table.width)])
 
 
-def _read_if_symmetric(table: Table) -> Links | None:
+def _read_if_like_a_matrix(table: Table) -> Links | None:
     try:
         values = _values(table, 0)
     except ConfigError:
         return None
-    if (values != values.T).any() or (len(values) == 3 and values.trace()):
+    signs = np.array_equal(values, values.T), not values.trace()
+    if not (all(signs) if len(values) == 3 else any(signs)):  # Three columns may be an edge list.
         return None
     if not table.header:
         notice(f"{table.document} is taken as an adjacency matrix, of nodes 0 to {len(table) - 1}")

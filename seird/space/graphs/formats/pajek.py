@@ -98,11 +98,14 @@ class _Network:
             yield self._vertex(words[0]), self._vertex(words[1]), weight
 
     def _entries(self, words: list[str]) -> Iterator[Link]:
+        width = self.size - self.first_mode
+        if len(words) > width - self.matrix_cells % max(1, width):
+            raise ValueError(f"a row of this matrix has {width} entries")
         for word in words:
-            row, column = divmod(self.matrix_cells, max(1, self.size - self.first_mode))
+            row, column = divmod(self.matrix_cells, width)
             self.matrix_cells += 1
             if row >= (self.first_mode or self.size):
-                raise ValueError("the matrix has more entries than the vertices allow")
+                raise ValueError("the matrix has more rows than there are vertices")
             if weight := _weight(word):
                 yield row, self.first_mode + column, weight
 

@@ -4,88 +4,25 @@ Columns that hold the same labels are the people. But small weights are also lab
 three columns stay person, person and weight unless the file speaks against that.
 """
 
-import functools
 import itertools
 import re
-from collections.abc import Callable, Sequence
-from typing import NamedTuple
-
-import numpy as np
+from collections.abc import Sequence
+from typing import Literal, NamedTuple
 
 from seird.files.numbers import is_date, is_number
 from seird.files.tables import Table
+from seird.space.graphs.formats.column_samples import Column, Pair, sample_columns
 from seird.space.graphs.formats.headers import Layout
 
-_SAMPLE_ROWS = 50_000
 _MOST_COLUMNS = 20
 _MANY = 10  # Labels or values, whose pattern is then no accident.
+
+Verdict = Literal["people first", "likely people first", "time first", "unclear"]
 
 
 class Guess(NamedTuple):
     layout: Layout
     is_plain: bool = False  # So plain that it needs no notice.
-
-
-class Column:
-    def __init__(self, cells: list[str]) -> None:
-        self.cells = cells
-        self.labels = set(cells)
-        self._some = cells[:: 1 + len(cells) // 200]
-
-    def mostly(self, test: Callable[[str], object]) -> bool:
-        return 2 * sum(map(bool, map(test, self._some))) >= len(self._some)
-
-    @functools.cached_property
-    def values(self) -> np.ndarray:
-        """Empty, unless all cells are numbers."""
-        try:
-            return np.array([float(cell.replace(",", ".")) for cell in self.cells])
-        except ValueError:
-            return np.empty(0)
-
-    @property
-    def is_whole(self) -> bool:
-        return len(self.values) > 0 and all(cell.lstrip("-").isdecimal() for cell in self.labels)
-
-    @property
-    def rises(self) -> bool:
-        return len(self.values) > 0 and len(self.labels) > 1 and np.diff(self.values).min() >= 0
-
-    @property
-    def is_clock(self) -> bool:
-        """Dates, times of day, or seconds since 1970."""
-        if len(values := self.values):
-            return any(3e8 < values.min() / unit <= values.max() / unit < 3e9 for unit in (1, 1e3))
-        return self.mostly(is_date)
-
-
-class Pair:
-    """Two columns, as candidates for the people."""
-
-    def __init__(self, columns: dict[int, Column], one: int, other: int) -> None:
-        self.at = one, other
-        self.one, self.other = columns[one], columns[other]
-        self.labels = self.one.labels | self.other.labels
-        self.shared = len(self.one.labels & self.other.labels)
-        self.loops = sum(a == b for a, b in self.rows()) / len(self.one.cells)
-        overlap = self.shared / len(self.labels)
-        # Nobody meets themselves often, whereas two who meet are often of one class.
-        self.likeness = self.shared * overlap if self.loops <= 0.25 else 0
-        self.is_alike = self.likeness > 0 and (overlap >= 0.1 or self.shared >= 100)
-
-    def rows(self) -> "zip[tuple[str, str]]":
-        return zip(self.one.cells, self.other.cells, strict=True)
-
-    def describes(self, people: "Pair") -> bool:
-        """Whether these columns give each person a trait, such as a class."""
-        persons, traits = (pair.one.cells + pair.other.cells for pair in (people, self))
-        few = len(self.labels) < len(people.labels)
-        return few and len(set(zip(persons, traits, strict=True))) <= 1.1 * len(people.labels)
-
-    def is_numbered(self) -> bool:
-        """Whether the labels count up with few gaps, as a list of people does."""
-        values = np.concatenate([self.one.values, self.other.values])
-        return bool(np.ptp(values) < 1.5 * len(self.labels))
 
 
 def guess_layout(table: Table, among: Sequence[int]) -> Guess | None:
@@ -94,8 +31,7 @@ def guess_layout(table: Table, among: Sequence[int]) -> Guess | None:
         return Guess(Layout(*among), is_plain=True)
     if len(among) > _MOST_COLUMNS:
         return None
-    sample = table.sample(_SAMPLE_ROWS)
-    columns = {at: Column(sample.texts(at)) for at in among}
+    columns = sample_columns(table, among)
     last = columns[among[-1]]
     if len(among) == 3 and last.cells[0].startswith("{"):
         return Guess(Layout(*among), is_plain=True)
@@ -105,13 +41,13 @@ def guess_layout(table: Table, among: Sequence[int]) -> Guess | None:
 
 
 def hold_the_same_labels(table: Table, one: int, other: int) -> bool:
-    sample = table.sample(_SAMPLE_ROWS)
-    return Pair({at: Column(sample.texts(at)) for at in (one, other)}, one, other).is_alike
+    return Pair(sample_columns(table, (one, other)), one, other).is_alike
 
 
 def _by_shared_labels(columns: dict[int, Column]) -> Guess | None:
+    """The people stand side by side, behind nothing but a time."""
     candidates = [at for at, column in columns.items() if not column.mostly(is_date)]
-    pairs = [Pair(columns, *at) for at in itertools.combinations(candidates, 2)]
+    pairs = [Pair(columns, *at) for at in itertools.pairwise(candidates)]
     pairs = [pair for pair in pairs if pair.is_alike or len(candidates) == 2]
     pairs = [pair for pair in pairs if not any(map(pair.describes, pairs))]
     if not pairs:
@@ -119,57 +55,76 @@ def _by_shared_labels(columns: dict[int, Column]) -> Guess | None:
     best, *rivals = sorted(pairs, key=lambda pair: -pair.likeness)
     if any(2 * each.likeness >= best.likeness or not {*each.at} & {*best.at} for each in rivals):
         return None
-    rest = {at: column for at, column in columns.items() if at not in best.at}
-    # Traits of many kinds that differ within most pairs can outshine people in two groups.
-    if len(best.labels) < _MANY and any(
-        len(column.labels) > 2 * len(best.labels) and not (column.rises or column.is_clock)
-        for column in rest.values()
-    ):
+    before = candidates[: candidates.index(best.at[0])]
+    if len(before) > 1 or not all(_may_be_times(columns[at], best) for at in before):
         return None
-    times = [at for at, column in rest.items() if column.is_clock]
-    times += [at for at, column in rest.items() if column.rises]
-    if not times and len(rest.get(min(columns), Column([])).values) and _repeat(best):
-        times = [min(columns)]
-    return Guess(Layout(*best.at, time=times[0] if times else None))
+    rest = {at: column for at, column in columns.items() if at not in best.at}
+    clocks = [at for at, column in rest.items() if column.is_clock]
+    rising = [at for at, column in rest.items() if column.rises]
+    return Guess(Layout(*best.at, time=next(iter(clocks + before + rising), None)))
 
 
-def _repeat(people: Pair) -> bool:
-    return len(set(people.rows())) < len(people.one.cells)
+def _may_be_times(column: Column, people: Pair) -> bool:
+    """Times out of order show only in that many people meet again."""
+    is_numeric = len(column.values) > 0
+    return (
+        column.rises
+        or column.is_clock
+        or (is_numeric and people.shared >= _MANY and people.repeat())
+    )
 
 
 def _with_a_number_last(columns: dict[int, Column]) -> Guess | None:
     (a, first), (b, second), (c, third) = columns.items()
-    usual, late = Pair(columns, a, b), Pair(columns, b, c)
-    time_first = Guess(Layout(b, c, time=a))
-    if _is_time_beside(first, second) and not usual.shared and third.is_whole:
+    early, late = Pair(columns, a, b), Pair(columns, b, c)
+    time_first, people_first = Guess(Layout(b, c, time=a)), _weight_or_time_last(early, third, c)
+    if _is_time_beside(first, second) and not early.shared and third.is_whole:
         return time_first
-    weighted = _weight_or_time_last(usual, third, c)
-    if not (first.is_whole and second.is_whole and third.is_whole) or len(first.labels) == 1:
-        return weighted
-    outshone = late.is_alike and late.likeness > 2 * usual.likeness
-    if usual.loops or _has_two_values(usual, third):
-        if outshone and (first.rises or late.shared >= _MANY) and late.loops <= 0.1:
-            return time_first
-        return None if first.rises and _is_rival(late, usual) else weighted
-    if outshone and late.shared >= _MANY and late.loops < 0.01:
-        return time_first if first.rises or _repeat(late) else None
-    if not first.rises or late.loops > 0.1 or len(third.labels) == 1:
-        return weighted
-    if usual.is_numbered() or usual.likeness > late.likeness:
-        return weighted._replace(is_plain=weighted.is_plain and usual.likeness > late.likeness)
-    return time_first if outshone and not late.loops and usual.shared < 2 else None
+    written_alike = second.mostly(str.isdecimal) == third.mostly(str.isdecimal)
+    may_be_people = second.is_whole and third.is_whole and written_alike and late.loops <= 0.1
+    if not may_be_people or len(first.labels) == 1 or third.labels == {"1"}:
+        return people_first
+    verdict = _weigh(early, late, _has_two_values(early, third))
+    return {
+        "people first": people_first,
+        "likely people first": people_first._replace(is_plain=False),
+        "time first": time_first if _may_be_times(first, late) else None,
+    }.get(verdict)
 
 
-def _is_rival(late: Pair, usual: Pair) -> bool:
-    return late.loops < usual.loops and 2 * late.likeness > usual.likeness
+def _weigh(early: Pair, late: Pair, has_two_weights: bool) -> Verdict:
+    """Of three columns, are the people the first two or the last two?"""
+    early_wins = early.is_alike and early.likeness > late.likeness
+    late_wins = late.is_alike and late.likeness > 2 * early.likeness
+    in_order = early.one.rises
+    # Times that are taken for people meet themselves, or meet one person with two weights.
+    if has_two_weights or early.loops > late.loops:
+        if late_wins:
+            return "time first"
+        is_close = late.loops < early.loops and 2 * late.likeness > early.likeness
+        if in_order and (is_close or not early_wins):
+            return "unclear"
+        return "people first" if early_wins and early.shared >= _MANY else "likely people first"
+    if early_wins or (early.is_alike and not in_order):
+        return "people first"
+    # Weights can be spread like the labels, so it takes more to overturn a flawless reading.
+    late_wins_by_far = late_wins and (not early.is_alike or late.likeness > 10 * early.likeness)
+    if late_wins_by_far and late.shared >= _MANY and late.loops < 0.01:
+        return "time first"
+    may_count_rows = in_order and len(early.one.labels) == len(early.one.cells) > _MANY
+    if may_count_rows and early.is_numbered() and late_wins and not late.loops:
+        return "unclear"
+    if not in_order or early.is_alike or early.is_numbered():
+        return "likely people first"
+    return "time first" if late_wins_by_far and not late.loops else "unclear"
 
 
 def _is_time_beside(first: Column, second: Column) -> bool:
     """Whether the first column is written as only times are, and the second is not."""
     if first.mostly(is_date):
         return not second.mostly(is_date)
-    fractional = not first.is_whole and first.mostly(re.compile(r"\d+[.,]\d").match)
-    return first.rises and second.is_whole and (fractional or first.is_clock > second.is_clock)
+    is_unlike = not first.is_whole or (first.is_clock and not second.is_clock)
+    return first.rises and second.is_whole and is_unlike
 
 
 def _has_two_values(people: Pair, column: Column) -> bool:

@@ -1,0 +1,81 @@
+"""Samples of a table's columns, and what their cells show of their meaning."""
+
+import functools
+import re
+from collections.abc import Callable, Iterator, Sequence
+
+import numpy as np
+
+from seird.files.numbers import is_date
+from seird.files.tables import Table
+
+_SAMPLE_ROWS = 50_000
+_NUMBER = re.compile(r"[-+]?\d{1,30}([.,]\d+)?([eE][-+]?\d\d?)?", re.ASCII)
+
+
+class Column:
+    def __init__(self, cells: list[str]) -> None:
+        self.cells = cells
+        self.labels = set(cells)
+        self._some = cells[:: 1 + len(cells) // 200]
+
+    def mostly(self, test: Callable[[str], object]) -> bool:
+        return 2 * sum(map(bool, map(test, self._some))) >= len(self._some)
+
+    @functools.cached_property
+    def values(self) -> np.ndarray:
+        """Of a column of numbers, in which a few cells may be faulty. Of others, empty."""
+        cells = filter(_NUMBER.fullmatch, self.cells) if self.mostly(_NUMBER.fullmatch) else ()
+        return np.array([float(cell.replace(",", ".")) for cell in cells])
+
+    @property
+    def is_whole(self) -> bool:
+        return len(self.values) > 0 and np.array_equal(self.values, self.values.round())
+
+    @property
+    def rises(self) -> bool:
+        return len(self.values) > 1 and len(self.labels) > 1 and np.diff(self.values).min() >= 0
+
+    @property
+    def is_clock(self) -> bool:
+        """Dates, times of day, or seconds since 1970."""
+        if len(values := self.values):
+            return any(3e8 < values.min() / unit <= values.max() / unit < 3e9 for unit in (1, 1e3))
+        return self.mostly(is_date)
+
+
+class Pair:
+    """Two columns, as candidates for the people."""
+
+    def __init__(self, columns: dict[int, Column], one: int, other: int) -> None:
+        self.at = one, other
+        self.one, self.other = columns[one], columns[other]
+        self.labels = self.one.labels | self.other.labels
+        self.shared = len(self.one.labels & self.other.labels)
+        self.loops = sum(a == b for a, b in self.rows()) / len(self.one.cells)
+        overlap = self.shared / len(self.labels)
+        # Nobody meets themselves often, whereas two who meet are often of one class.
+        self.likeness = self.shared * overlap if self.loops <= 0.25 else 0
+        self.is_alike = self.likeness > 0 and (overlap >= 0.1 or self.shared >= 100)
+
+    def rows(self) -> Iterator[tuple[str, str]]:
+        return zip(self.one.cells, self.other.cells, strict=True)
+
+    def repeat(self) -> bool:
+        return len(set(self.rows())) < len(self.one.cells)
+
+    def describes(self, people: "Pair") -> bool:
+        """Whether these columns give each person a trait, such as a class."""
+        persons, traits = (pair.one.cells + pair.other.cells for pair in (people, self))
+        few = len(self.labels) < len(people.labels)
+        return few and len(set(zip(persons, traits, strict=True))) <= 1.1 * len(people.labels)
+
+    def is_numbered(self) -> bool:
+        """Whether the labels count up with few gaps, as a list of people does."""
+        values = np.concatenate([self.one.values, self.other.values])
+        return bool(np.ptp(values) < 1.5 * len(self.labels))
+
+
+def sample_columns(table: Table, positions: Sequence[int]) -> dict[int, Column]:
+    sample = table.sample(_SAMPLE_ROWS)
+    return {at: Column(sample.texts(at)) for at in positions}
