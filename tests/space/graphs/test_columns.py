@@ -84,6 +84,10 @@ def test_whole_weights_are_not_taken_for_people_or_times(contacts, size, heavies
         assert contacts(as_text(edges[order], weights[order])) == expected
 
 
+def test_two_kinds_of_node_keep_their_weights(contacts):
+    assert contacts("1 101 3\n2 102 5\n3 101 1\n") == {"1 101": 3, "2 102": 5, "3 101": 1}
+
+
 def test_a_few_people_who_meet_often(contacts):
     ends = np.tile(MEETINGS, (10, 1))
     text = as_text(100 + 20 * np.arange(len(ends)), ends)
@@ -131,8 +135,10 @@ def test_what_the_labels_do_not_settle_is_refused(read, text):
     [
         ("i j\nh i\nj k\n", {"i j": 1, "i h": 1, "j k": 1}),
         ("a b\ni j\n", {"a b": 1, "i j": 1}),
+        ("time,i,j\n1,i,j\n2,j,k\n", {"i j": 1, "j k": 1}),
         ("i,j\na,b\n", {"a b": 1}),
         ("# i j count\n1 2 5\n2 3 1\n", {"1 2": 5, "2 3": 1}),
+        ("# created date time\n1 2 5\n2 3 1\n", {"1 2": 5, "2 3": 1}),
         ("# contacts by day i j\n1 2 5\n2 3 1\n", {"1 2": 5, "2 3": 1}),
     ],
 )

@@ -70,10 +70,11 @@ class Pair:
         few = len(self.labels) < len(people.labels)
         return few and len(set(zip(persons, traits, strict=True))) <= 1.1 * len(people.labels)
 
-    def is_numbered(self) -> bool:
-        """Whether the labels count up with few gaps, as a list of people does."""
-        values = np.concatenate([self.one.values, self.other.values])
-        return bool(np.ptp(values) < 1.5 * len(self.labels))
+
+def count_up(*columns: Column) -> bool:
+    """Whether their labels together have few gaps, as the numbers of a list of people have."""
+    values = np.unique(np.concatenate([column.values for column in columns]))
+    return bool(np.ptp(values) < 1.5 * len(values))
 
 
 def sample_columns(table: Table, positions: Sequence[int]) -> dict[int, Column]:

@@ -56,18 +56,27 @@ class Layout(NamedTuple):
 
 def header_names(document: Document) -> list[str]:
     """The names by which to find the header, less those that this file uses as labels."""
-    names = [name for pair in (*_PLAIN_ENDS, WEIGHT) for name in pair]
     lines = [_words(line) for line in dict.fromkeys(sample_of(document.text, 2000).splitlines())]
     uses = Counter(word for words in lines for word in words)
     top = next((words for words in lines if len(words) > 1), [])
     below = {
         word for words in lines if words is not top and len(words) == len(top) for word in words
     }
-    comments = re.match(rb"(?:\s*[#%].*){0,200}", document.text)
-    if comments and not set(TIME) & set(_words(comments[0])[-len(top) :]):
-        below |= set(_words(comments[0])) - set(top)  # Under `# i j w`, the third is the weight.
-    others = [*(name for pair in _OTHER_ENDS for name in pair), *TIME]
-    return names + [name for name in others if uses[name] < 2 and name not in below]
+    opening = re.match(rb"(?:\s*[#%].*){0,200}", document.text)
+    comments = _words(opening[0]) if opening else []
+    if not _name_ends_and(comments[-len(top) :], TIME):  # Under `# i j n`, n is the weight.
+        below |= set(comments) - set(top)
+    doubtful = [*(name for pair in _OTHER_ENDS for name in pair), *TIME]
+    sure = top if _name_ends_and(top, (*TIME, *WEIGHT)) else []
+    return [
+        *(name for pair in (*_PLAIN_ENDS, WEIGHT) for name in pair),
+        *(name for name in doubtful if name in sure or (uses[name] < 2 and name not in below)),
+    ]
+
+
+def _name_ends_and(words: list[str], others: tuple[str, ...]) -> bool:
+    has_ends = any(one in words and other in words for one, other in _OTHER_ENDS)
+    return has_ends and any(name in words for name in others)
 
 
 def _words(line: bytes) -> list[str]:

@@ -11,7 +11,7 @@ from typing import Literal, NamedTuple
 
 from seird.files.numbers import is_date, is_number
 from seird.files.tables import Table
-from seird.space.graphs.formats.column_samples import Column, Pair, sample_columns
+from seird.space.graphs.formats.column_samples import Column, Pair, count_up, sample_columns
 from seird.space.graphs.formats.headers import Layout
 
 _MOST_COLUMNS = 20
@@ -96,7 +96,8 @@ def _weigh(early: Pair, late: Pair, has_two_weights: bool) -> Verdict:
     """Of three columns, are the people the first two or the last two?"""
     early_wins = early.is_alike and early.likeness > late.likeness
     late_wins = late.is_alike and late.likeness > 2 * early.likeness
-    in_order = early.one.rises
+    first, second, third = early.one, early.other, late.other
+    in_order = first.rises
     # Times that are taken for people meet themselves, or meet one person with two weights.
     if has_two_weights or early.loops > late.loops:
         if late_wins:
@@ -111,10 +112,12 @@ def _weigh(early: Pair, late: Pair, has_two_weights: bool) -> Verdict:
     late_wins_by_far = late_wins and (not early.is_alike or late.likeness > 10 * early.likeness)
     if late_wins_by_far and late.shared >= _MANY and late.loops < 0.01:
         return "time first"
-    may_count_rows = in_order and len(early.one.labels) == len(early.one.cells) > _MANY
-    if may_count_rows and early.is_numbered() and late_wins and not late.loops:
+    may_count_rows = in_order and len(first.labels) == len(first.cells) > _MANY
+    if may_count_rows and count_up(first, second) and late_wins and not late.loops:
         return "unclear"
-    if not in_order or early.is_alike or early.is_numbered():
+    if not in_order or early.is_alike or count_up(first, second):
+        return "likely people first"
+    if count_up(first) and third.values.max() < second.values.min():  # Visits to places, say.
         return "likely people first"
     return "time first" if late_wins_by_far and not late.loops else "unclear"
 
