@@ -32,9 +32,10 @@ CONFIGS = {
         merged(CROWDED, BUSY, grid(20, 9)),
         merged(CROWDED, BUSY, grid(20, 9, "vonNeumann", 2, periodic=False), {"rules": "utopia"}),
     ],
-    "network and cities": [
+    "others": [
         {"model": "ExtSEIRS", "G": {"n": 200}, "initE": 20},
         {"model": "CitySIR"},
+        {"model": "Compartments"},
     ],
 }
 
