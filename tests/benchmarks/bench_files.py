@@ -28,12 +28,12 @@ print(json.dumps([peak, len(graph), len(graph.indices) // 2]))
 """
 
 
-def write_records(path, form, count):
+def write_records(path, form, count, people):
     random = np.random.default_rng(0)
     with path.open("w") as file:
         file.write("% sym multiposweighted\n" if form.startswith("KONECT") else "")
         for steps in np.array_split(np.arange(count), 100):
-            ends = random.integers(PEOPLE, size=(2, len(steps)))
+            ends = random.integers(people, size=(2, len(steps)))
             columns = np.array([1_600_000_000 + steps // 10, *ends, *(1 + ends % 9)])
             file.writelines(map(FORMS[form].format, *columns.tolist()))
 
@@ -49,9 +49,9 @@ def rows(peers):
     for form in FORMS:
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder, "contacts.dat")
-            write_records(path, form, 1000)
+            write_records(path, form, 1000, 100)
             load(path)  # Compiles the kernels.
-            write_records(path, form, RECORDS)
+            write_records(path, form, RECORDS, PEOPLE)
             times, peaks, people, contacts = zip(*(load(path) for _ in range(2)), strict=True)
         detail = f"{people[0]:,} people, {contacts[0]:,} contacts"
         yield Row(f"files: {RECORDS:,} records ({form})", list(times), "s", None, 15, detail)
