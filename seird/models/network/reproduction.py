@@ -147,6 +147,6 @@ class Transmissions:
         values, world = self._engine.values, self._engine.world
         if new_course:
             self._tracing = bool(world.settings["tracing"][0])
-            uneven = any(isinstance(values[name], np.ndarray) for name in COURSE_KEYS)
+            uneven = np.ndarray in map(type, map(values.get, COURSE_KEYS))
             self._draws = lattice(MANY_COURSES if uneven else FEW_COURSES)
         weigh_sources(world, _degrees(values), self._draws, new_course, new_strength)

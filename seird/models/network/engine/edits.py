@@ -4,13 +4,12 @@ import numpy as np
 
 from seird.kernels.hints import int64
 from seird.kernels.jit import fixed_kernel, kernel
-from seird.models.network.engine.clocks import set_rate, wind
+from seird.models.network.engine.clocks import wind
 from seird.models.network.engine.events import move, record, schedule, schedule_mixing
 from seird.models.network.engine.mixing import change_source, weights
-from seird.models.network.engine.neighbours import spread, summed_rate
-from seird.models.network.engine.progression import count_traced, requeue, set_traced
-from seird.models.network.engine.queue import is_queued
-from seird.models.network.engine.states import COUNTER, FREE, HARMLESS, KIND, OUTSIDE, SOURCE, F, S
+from seird.models.network.engine.neighbours import spread
+from seird.models.network.engine.progression import count_traced, set_traced
+from seird.models.network.engine.states import COUNTER, HARMLESS, KIND, OUTSIDE, SOURCE, F
 from seird.models.network.engine.sum_tree import set_weights
 from seird.models.network.engine.world import (
     COURSE,
@@ -45,16 +44,6 @@ def reschedule(world: World, nodes: np.ndarray) -> None:
         set_traced(world, i, count_traced(world, i) if world.settings[0].tracing else 0)
         schedule(world, i)
         set_weights(world.shares, i, weights(world, i))
-    schedule_mixing(world)
-
-
-@fixed_kernel
-def rescale_exposure(world: World) -> None:
-    """As `reschedule` for all, if terms have only changed in size, and none was 0 before."""
-    for i in range(len(world.status)):
-        if is_queued(world.queue, i) and FREE[kind_of(world, i)] == S and world.nodes[i].sources:
-            set_rate(world.nodes[i].course, world.tally[0].time, summed_rate(world, i))
-            requeue(world, i)
     schedule_mixing(world)
 
 

@@ -17,6 +17,7 @@ from seird.models.network.engine.quantities import (
     slot,
 )
 from seird.models.network.engine.queue import empty_queue
+from seird.models.network.engine.rescaling import rescale_exposure
 from seird.models.network.engine.states import NUM_SOURCES
 from seird.models.network.engine.sum_tree import NUM_WEIGHTS
 from seird.models.network.engine.world import (
@@ -122,7 +123,7 @@ class Engine:
         overwrite(self.world, values, list(changes))
         factors = FACTORS if values["beta_pairwise_mode"] == "infected" else FACTORS_IN_ANY_MODE
         if all(name in factors and lowest(old[name]) > NEGLIGIBLE for name in changes):
-            return edits.rescale_exposure(self.world)
+            return rescale_exposure(self.world)
         return edits.reschedule(self.world, _all_nodes(self.world))
 
     def set_statuses(self, nodes: np.ndarray, statuses: np.ndarray, route: int = BY_HAND) -> None:

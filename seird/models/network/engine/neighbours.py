@@ -104,7 +104,8 @@ def sum_terms(world: World, i: int, enough: float) -> tuple[float, int, int]:
     """Add up i's terms until they exceed `enough`: their sum, their number, the last one's node."""
     total, count, last = 0.0, 0, NOBODY
     target = kind_of(world, i)
-    for graph in range(2):
+    last_source = IN_ISOLATION if world.tally[0].num_infectious[IN_ISOLATION] else SYMPTOMATIC
+    for graph in range(graph_between(SYMPTOMATIC, target), graph_between(last_source, target) + 1):
         indptr, indices, _ = world.graphs[graph]
         for edge in range(indptr[i], indptr[i + 1]):
             j = neighbour(indices, edge)
@@ -153,7 +154,12 @@ def local_rate(world: World, i: int) -> float:
 def summed_rate(world: World, i: int) -> float:
     node = world.nodes[i]
     rate, node.sources, _ = sum_terms(world, i, np.inf)
-    return node.course.rate if abs(rate - node.course.rate) <= SAME * rate else rate
+    return unless_same(node.course.rate, rate)
+
+
+@rule
+def unless_same(old: float, new: float) -> float:
+    return old if abs(new - old) <= SAME * new else new
 
 
 @rule
@@ -206,5 +212,11 @@ def shift_rate(world: World, i: int, now: float, sign: int, term: float) -> None
     rate = either(node.sources > 0, node.course.rate + sign * term, 0.0)
     if (rate < CANCELLED * term) & (node.sources > 0):
         rate = sum_terms(world, i, np.inf)[0]
+    set_exposure(world, i, now, rate)
+
+
+@rule
+def set_exposure(world: World, i: int, now: float, rate: float) -> None:
+    node = world.nodes[i]
     set_rate(node.course, now, rate)
     enqueue(world.queue, i, min(rings_at(node.course), node.other))

@@ -30,6 +30,7 @@ from seird.space.graphs.graph import Graph
 # a float, an array with a value per node, a dense or sparse matrix, or None while it follows.
 Values = Mapping[str, Any]
 
+SHORTEST_SCRATCH = 1024
 _SLOTS = {name: at for at, name in enumerate(QUANTITIES)}
 
 
@@ -87,7 +88,9 @@ def pack(values: Values) -> dict[str, Any]:
         "settings": np.array([(starts, strides, *_derived_settings(values))], SETTINGS),
         "values": np.concatenate([numbers, *arrays], dtype=float),
         "graphs": tuple(map(_contacts, graphs)),
-        "scratch": np.zeros(max(map(_most_neighbours, set(graphs))) + 1, np.int64),
+        "scratch": np.zeros(
+            max(SHORTEST_SCRATCH, *map(_most_neighbours, set(graphs))) + 1, np.int64
+        ),
     }
 
 
@@ -110,7 +113,7 @@ def _derived_settings(values: Values) -> tuple[Any, ...]:
         PAIRWISE_MODES.index(values["beta_pairwise_mode"]),
         PAIRWISE_MODES.index(delta_mode) if delta_mode else NO_MODE,
         values["transition_mode"] == "time_in_state",
-        any(highest(values[name]) > 0 for name in TRACING_RATES),
+        max([highest(values[name]) for name in TRACING_RATES]) > 0,
         values["beta_asym_local"] is not None,
     )
 

@@ -115,7 +115,7 @@ class World(NamedTuple):
     settings: np.ndarray
     values: np.ndarray
     graphs: tuple[Contacts, Contacts]
-    scratch: np.ndarray  # As long as the largest neighbourhood.
+    scratch: np.ndarray  # At least as long as the largest neighbourhood.
 
 
 # What a random number is drawn for. Each node has its own stream, so two scenarios give it the

@@ -34,7 +34,6 @@ from seird.space.graphs.graph import Graph, joined, positions, read_labels
 
 DRAWN_VALUES = 100  # Keeps their random numbers apart from those of the graphs.
 _NOT_GRAPHS = tuple(name for name in CHANGEABLE if name not in GRAPHS)
-_AS_THEY_ARE = float, str, type(None)
 
 
 class Population:
@@ -98,7 +97,7 @@ class Population:
         specs = vars(params)
         values = {name: specs[name] for name in names}
         for name, spec in values.items():
-            if not isinstance(spec, _AS_THEY_ARE):
+            if type(spec) is not float and not isinstance(spec, str | None):
                 values[name] = self._resolve(name, spec, params)
         if "delta_Q" in values and params.delta_Q is None and _is_scaled_default(params.delta):
             values["delta_Q"] = self._resolve("delta_Q", params.delta, params)  # On its own graph.
