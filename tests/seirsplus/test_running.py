@@ -247,3 +247,13 @@ def test_a_bad_checkpoint_is_refused_before_the_first_event(make, bad):
     with pytest.raises(seird.ConfigError, match=f"checkpoints.{next(iter(bad))}: "):
         model.run(T=50, checkpoints={"t": [40]} | bad)
     assert model.t == 0
+
+
+def test_weights_get_a_notice_as_their_scale_has_no_effect():
+    graph, times = nx.to_numpy_array(nx.barabasi_albert_graph(100, 3, seed=0)), []
+    for weight in (0.25, 4):
+        with pytest.warns(seird.Notice, match="their scale has no effect"):
+            model = seird.ExtSEIRSNetworkModel(weight * graph, 1, 1, 1, 0.2, initE=5, seed=0)
+        model.run(T=50, verbose=False)
+        times.append(model.tseries.tolist())
+    assert times[0] == times[1]

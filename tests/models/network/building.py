@@ -8,6 +8,7 @@ from seird.models.registry import find_model
 from seird.plan.settings import check_settings
 
 SMALL = {"G": {"generator": "barabasi_albert", "n": 300, "m": 4}}
+WELL_MIXED = {"G": {"generator": "erdos_renyi", "n": 50_000, "mean_degree": 0}, "p": 1}
 
 
 def parameters(**config):

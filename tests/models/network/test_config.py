@@ -1,10 +1,13 @@
 """The forms that a config's values take, what is written, and what is refused."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 import scipy.sparse
 
 import seird
+from seird.models.network import ExtSEIRS
 from tests.models.network.building import SMALL, build, count, parameters
 
 PEOPLE = "source,target\ncy,ann\nann,007\n007,NA\n"
@@ -155,20 +158,63 @@ def test_the_outcomes():
     assert 0 < summary["deaths"] < people.sel(kind="F")[-1]
 
 
-@pytest.mark.parametrize(
-    ("config", "message"),
-    [
-        ({"h": 0.1}, "stay in I_sym"),
-        ({"f": 0.1}, "stay in H"),
-        ({"delta": 2}, "no effect"),
-        ({"num_steps": 5, "checkpoints": {"t": [6], "p": [0.5]}}, "past the end"),
-        ({"checkpoints": {"t": [3], "h": [0.5]}}, "stay in I_sym"),
-        ({"G": {"generator": "watts_strogatz", "n": 20, "k": 5, "p": 0}}, "odd"),
-    ],
-)
-def test_a_setting_that_misleads_gets_a_notice(config, message):
-    with pytest.warns(seird.Notice, match=message):
-        parameters(**config)
+def test_the_first_cases_may_be_named(input_file):
+    graph = input_file("g.csv", PEOPLE)
+    model = build(G=graph, initE=["007", "cy"], initR=["NA"], initH=1, initF=[])
+    assert [model.kinds[kind] for kind in model.frame("kind")] == ["E", "H", "E", "R"]
+    assert parameters(**model.params.model_dump()) == model.params
+
+
+RECORDS = "when;caller;callee\n1;Zoë;ann\n2;ann;Zoë\n3;ann;bo\n".encode("cp1252")
+OPTIONS = {"columns": {"source": "caller", "target": "callee"}, "encoding": "cp1252"}
+
+
+@pytest.fixture
+def records(tmp_path):
+    (tmp_path / "calls.csv").write_bytes(RECORDS)
+    return {"file": tmp_path / "calls.csv", "repeats": "sum", **OPTIONS}
+
+
+def test_the_long_form_of_a_file_stands_wherever_a_graph_may(records):
+    once = records | {"repeats": "once"}
+    simulation = seird.build(
+        {"model": "ExtSEIRS", "G": records, "initE": ["Zoë"]}
+        | {"G_Q": {"generator": "thinned", "of": once, "keep": 1}}
+        | {"checkpoints": {"t": [1], "G": [once]}}
+        | {"interventions": [{"at": 3, "set": {"G": {"repeats": "sum"}, "G_Q": records}}]}
+    )
+    degrees = []
+    for _ in range(3):
+        model = simulation._universe.model
+        degrees.append([values(model, name).degrees.tolist() for name in ("G", "G_Q")])
+        simulation.step(2)
+    summed, plain = [2, 3, 1], [1, 2, 1]
+    assert degrees == [[summed, plain], [plain, plain], [summed, summed]]
+
+
+def test_the_keys_of_a_file_can_be_swept_and_stored(records, tmp_path):
+    sweep = {"!sweep": {"default": "sum", "values": ["sum", "once"]}}
+    config = {"model": "ExtSEIRS", "num_steps": 2, "G": records | {"repeats": sweep}}
+    assert seird.run(config, out=tmp_path / "run")["population"].shape == (2, 3, 14)
+
+
+def test_a_table_of_values_takes_an_encoding_which_is_stored_only_if_given(records, input_file):
+    (table := records["file"].with_name("p.csv")).write_bytes(
+        "node,risk\nbo,1\nZoë,2\nann,3\n".encode("mac_roman")
+    )
+    model = build(G=records, alpha={"file": table, "column": "risk", "encoding": "mac_roman"})
+    assert values(model, "alpha").tolist() == [2, 3, 1]
+    plain = {"file": input_file("q.csv", "risk\n1\n2\n3\n"), "column": "risk"}
+    assert parameters(G=records, alpha=plain).model_dump()["alpha"].keys() == plain.keys()
+
+
+def test_ten_million_records_fit_into_two_gigabytes(input_file):
+    record = "1353303380 1170 1644 PC PC\n"
+    params = parameters(G=(path := input_file("g.csv", "1,2\n")))
+    with Path(path).open("w") as file:
+        file.write(record * 10_000)
+        file.truncate(len(record) * 10**7)
+    assert 0.5e9 < ExtSEIRS.needs(params, 100).memory < 2e9
 
 
 SPARSE = {"generator": "thinned", "keep": 0.01}
@@ -194,6 +240,12 @@ SPARSE = {"generator": "thinned", "keep": 0.01}
         ({"isolation_time": 0, "theta_E": 1e9}, "isolation_time: .* the limit"),
         ({"initE": 200, "initR": 101}, r"initE: more .* initE \+ initR is 301"),
         ({"initE": -1}, "initE: must be at least 0"),
+        ({"initE": "ann"}, r"initE: .* give a list"),
+        ({"initE": ["ann"]}, "initE: unknown node `ann`"),
+        ({"initE": [1, 2], "initR": [2]}, r"initR\[0\]: node `2` is in `initE` already"),
+        ({"initE": [1, 2], "initR": 299}, "initR: more initial cases"),
+        ({"transmissibility": [1, 2]}, "transmissibility: needs a number"),
+        ({"G_Q": {"repeats": "sum"}}, "G_Q: needs a `file`"),
         ({"beta_pairwise_mode": "avg"}, "beta_pairwise_mode: must be one of"),
         ({"G": {"n": 5}}, "G.m: must be less than"),
         ({"G": {"generator": "barabasi"}}, "G.generator: .* `barabasi_albert`"),

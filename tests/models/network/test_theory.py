@@ -160,3 +160,14 @@ def test_route_and_infector_go_by_their_share_of_the_rate():
             expected[2, -1] += outside[node] / total
     assert found.sum(axis=1).min() > 200
     assert (np.abs(found - expected) <= 4.5 * np.sqrt(expected)).all()
+
+
+def test_a_newborn_draws_a_fate_of_its_own():
+    alone = {"generator": "erdos_renyi", "n": 5000, "mean_degree": 0}
+    course = {"h": 0.5, "f": 0.2, "eta": 0.2, "mu_H": 0.2, "gamma_H": 0.2, "nu": 0.005}
+    model = build(G=alone, o=1, prevalence_ext=0.5, **course)
+    model.advance(500)
+    before = np.array([counter(model, "H_to_F"), counter(model, "H_to_R")])
+    model.advance(3000)
+    died, recovered = np.array([counter(model, "H_to_F"), counter(model, "H_to_R")]) - before
+    assert died / (died + recovered) == pytest.approx(0.2, abs=0.015)

@@ -8,7 +8,7 @@ import functools
 from typing import Any
 
 from seird.models.network.engine.packing import highest, lowest
-from seird.models.network.engine.quantities import TESTABLE, leader
+from seird.models.network.engine.quantities import FOLLOWS, TESTABLE, leader
 from seird.models.network.setup.first_cases import head_count
 from seird.models.network.setup.population import Population
 from seird.models.parameters import Stages
@@ -21,6 +21,12 @@ _WAYS_IN = {
     "Q_sym": ("sym", ("Q_pre",)),
     "Q_asym": ("asym", ("Q_pre",)),
 }
+
+
+def _leads_to(params: Any, name: str, other: str) -> bool:
+    while name != other and getattr(params, name) is None:
+        name = FOLLOWS[name]
+    return name == other
 
 
 class Prospects:
@@ -45,8 +51,8 @@ class Prospects:
         return not self.stages.ever(lambda params: lowest(self.value(params, name)) < 1)
 
     def follows(self, name: str, other: str) -> bool:
-        """Whether a parameter ever has its value from the other."""
-        return self.stages.ever(lambda params: leader(vars(params), name) == other)
+        """Whether a parameter is the other, or ever has its value from it."""
+        return self.stages.ever(lambda params: _leads_to(params, name, other))
 
     def starts(self, *kinds: str) -> bool:
         return any(head_count(self._initial.get(f"init{kind}")) for kind in kinds)
