@@ -37,6 +37,36 @@ if sys.platform == "linux":  # There, ru_maxrss starts from the parent's.
 else:
     print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
 """
+DAILY_BETA = """
+import math, sys, time, seird
+days = list(range(1, 300))
+config = {"model": "ExtSEIRS", "G": {"n": 100_000}, "num_steps": 300}
+daily = {"checkpoints": {"t": days, "beta": [0.45 + 0.05 * math.sin(day) for day in days]}}
+def seconds(config):
+    start = time.perf_counter()
+    seird.run(config)
+    return time.perf_counter() - start
+print(min(seconds(config | daily) for _ in range(3)) / min(seconds(config) for _ in range(3)))
+"""
+CHECKPOINTS = """
+import sys, time, seird
+count, config = int(sys.argv[1]), {"model": "ExtSEIRS", "G": {"n": 1000}, "num_steps": 100}
+seird.run(config)
+times = [100 * at / count for at in range(count)]
+start = time.perf_counter()
+seird.run(config | {"checkpoints": {"t": times, "beta": [0.3 + time / 500 for time in times]}})
+print(time.perf_counter() - start)
+"""
+COLUMNS = """
+import sys, time, seird
+config = {"model": "ExtSEIRS", "G": {"n": 10_000}, "num_steps": 101}
+seird.build(config)
+alphas = [{"file": sys.argv[1], "column": f"day{day}"} for day in range(100)]
+measures = [{"at": day + 1, "set": {"alpha": alpha}} for day, alpha in enumerate(alphas)]
+start = time.perf_counter()
+seird.build(config | {"interventions": measures})
+print(time.perf_counter() - start)
+"""
 
 
 def adjacency(size):
@@ -67,9 +97,39 @@ def time_iterations(graph, size, count=10_000):
     return seconds(lambda: loop(count)) / count
 
 
-def output_of(python, script, *arguments):
+def output_of(python, script, *arguments, sources=None):
+    """`sources` is a folder from which to import another seird."""
     command = [str(python), "-W", "ignore", "-c", script, *arguments]
-    return float(subprocess.run(command, capture_output=True, check=True).stdout)
+    return float(subprocess.run(command, capture_output=True, check=True, cwd=sources).stdout)
+
+
+def changes(peers):
+    def before(unit, script, *arguments):
+        if not peers.release:
+            return ""
+        figure = output_of(sys.executable, script, *arguments, sources=peers.release)
+        return f"1.0.0: {figure:.1f} {unit}"
+
+    work = "network: a new beta every day, 100,000 nodes, against the plain run"
+    daily = [output_of(sys.executable, DAILY_BETA)]
+    yield Row(work, daily, "times", at_most=2, detail=before("times", DAILY_BETA))
+
+    few, many = (
+        repeat(lambda n=count: output_of(sys.executable, CHECKPOINTS, n), 2)
+        for count in ("1000", "10000")
+    )
+    yield Row("network: 1,000 checkpoints", few, "s", detail=before("s", CHECKPOINTS, "1000"))
+    yield Row("network: 10,000 checkpoints", many, "s", at_most=10)
+    yield Row("network: 10,000 checkpoints against 1,000", ratios(many, few), "times", at_most=15)
+
+    with tempfile.TemporaryDirectory() as folder:
+        table = np.column_stack([range(10_000), np.random.default_rng(0).random((10_000, 100))])
+        header = ",".join(["node", *(f"day{day}" for day in range(100))])
+        np.savetxt(
+            path := Path(folder, "alpha.csv"), table, "%.5g", ",", header=header, comments=""
+        )
+        times = repeat(lambda: output_of(sys.executable, COLUMNS, path), 2)
+    yield Row("network: checking 100 interventions from columns of a table", times, "s", at_most=3)
 
 
 def against_a_peer(peers):
@@ -115,3 +175,4 @@ def rows(peers):
     detail = f"{1e6 * min(large):.0f} µs each"
     yield Row(work, ratios(large, small), "times", at_most=2, detail=detail)
     yield from from_a_config()
+    yield from changes(peers)

@@ -12,7 +12,7 @@ def infected_by(values, case, immune, seed):
     status, sigma = np.full(size, S, np.uint8), np.zeros(size)
     status[case], status[immune] = E, R
     sigma[case] = np.broadcast_to(values["sigma"], size)[case]
-    engine = Engine(values | {"sigma": sigma}, status, seed)
+    engine = Engine(values | {"sigma": sigma}, status.copy(), seed)
     engine.advance(400)
     return np.flatnonzero((FREE[engine.world.status & KIND] == E) & (status == S))
 
@@ -24,4 +24,5 @@ def counted_reproduction_number(values, second_cases):
         for first in range(len(values["G"])):
             for second in infected_by(values, first, [], next(seeds)):
                 counts.append(len(infected_by(values, second, [first], next(seeds))))
+        assert counts
     return np.mean(counts)

@@ -14,7 +14,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::seird.Notice")
 
 TWO_DAYS = {"beta": 1.6, "sigma": 2, "lamda": 1, "gamma": 1}
 TIMED = {"transition_mode": "time_in_state"}
-HOSPITAL = {"a": 0.3, "gamma_asym": 0.3, "h": 0.3, "eta": 0.5, "mu_0": 0.01, "beta_asym": 0.3}
+HOSPITAL = {"a": 0.3, "gamma_asym": 0.3, "h": 0.3, "eta": 0.5, "beta_asym": 0.3}
 TESTS = {"theta_E": 0.1, "theta_pre": 0.2, "theta_sym": 0.4, "theta_asym": 0.1, "psi_pre": 0.7}
 TESTS |= {"isolation_time": 4, "q": 0.5, "beta_Q": 0.2}
 UNEVEN = {
@@ -34,7 +34,7 @@ def r0(**config):
         ({}, 0.45 * (2.2 + 6.5)),
         (TIMED | {"transmissibility": 0.5, "alpha": 0.8, "o": 0.5}, 0.2 * 0.45 * (2.2 + 6.5)),
         (TWO_DAYS, 3.2),
-        (HOSPITAL | {"mu_0": 0}, 0.3 * (2.2 + 1) + 0.7 * 0.45 * (0.3 * 2 + 0.7 * 6.5)),
+        (HOSPITAL, 0.3 * (2.2 + 1) + 0.7 * 0.45 * (0.3 * 2 + 0.7 * 6.5)),
         ({"theta_sym": 0.5, "isolation_time": 1e6}, 0.45 * (2.2 + 1 / (0.5 + 1 / 6.5))),
         (TWO_DAYS | {"nu": 1}, 1.6 * 2 / 3 * (1 / 2 + 1 / 4)),
     ],
@@ -96,7 +96,7 @@ COUNTED = {
 @pytest.mark.parametrize("name", COUNTED)
 def test_r0_is_what_a_plain_count_gives(name):
     params = parameters(**COUNTED[name])
-    counted = counted_reproduction_number(Population.of(params).values(params), 20_000)
+    counted = counted_reproduction_number(Population.of(params).values(params), 40_000)
     assert ExtSEIRS.reproduction_number(params) == pytest.approx(counted, rel=0.03)
 
 
@@ -120,9 +120,7 @@ def daily(model, steps):
     return np.diff(infections), np.diff(person_time), (susceptible[1:] + susceptible[:-1]) / 2
 
 
-@pytest.mark.parametrize(
-    "config", [{}, TWO_DAYS, TWO_DAYS | TIMED, TESTS | HOSPITAL | {"beta": 1, "mu_0": 0}]
-)
+@pytest.mark.parametrize("config", [{}, TWO_DAYS, TWO_DAYS | TIMED, TESTS | HOSPITAL | {"beta": 1}])
 def test_rt_is_r0_times_the_susceptible_share(config):
     infections, person_time, susceptible = daily(build(**WELL_MIXED | config), 100)
     busy = infections > 1000
