@@ -1,6 +1,6 @@
 # What helps more in eight cities: closing the roads, testing sooner, or a lockdown at each wave?
 model: CitySIR
-num_steps: 200
+num_steps: 800          # The lockdowns draw the epidemic out for well over a year
 transmission: poisson
 
 Ns: [20000, 12000, 8000, 5000, 5000, 3000, 2000, 2000]

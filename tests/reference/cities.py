@@ -4,6 +4,8 @@ import math
 import random
 from dataclasses import dataclass
 
+import numpy as np
+
 SUSCEPTIBLE, INFECTED, RECOVERED, DEAD = range(4)
 LABELS = ("infections", "reinfections", "detections", "recoveries", "deaths", "migrations")
 
@@ -109,3 +111,19 @@ def plain_history(config, seed, num_days):
         model.step()
         days.append(model.observe())
     return days
+
+
+def count_one_case(config, num_cases):
+    """How many a case infects under `poisson` if nobody else transmits, for many cases at once."""
+    rng, cases = np.random.default_rng(0), np.arange(num_cases)
+    rates = np.array(config["migration_rates"], float)
+    limits = (rates / rates.sum(axis=1, keepdims=True)).cumsum(axis=1)[:, :-1]
+    city = np.tile(np.repeat(np.arange(len(rates)), config["Ns"]), (num_cases, 1))
+    case, met = rng.integers(city.shape[1], size=num_cases), np.zeros(city.shape, bool)
+    for day in range(config["infection_period"]):
+        city = (rng.random((*city.shape, 1)) > limits[city]).sum(axis=2)
+        here = city == city[cases, case][:, np.newaxis]
+        beta = np.array(config["beta_und" if day < config["detection_time"] else "beta_det"])
+        met |= here & (rng.poisson(beta[city] / here.sum(axis=1, keepdims=True)) > 0)
+    met[cases, case] = False
+    return met.sum(axis=1)

@@ -5,20 +5,24 @@ from pathlib import Path
 
 import numpy as np
 import yaml
+from scipy import optimize
 
+from seird.config.validation import validate
 from seird.models.cities import CitySIR
+
+CFG = Path(__file__).parents[3] / "cfg"
 
 
 @functools.cache
 def _defaults():
-    path = Path(__file__).parents[3] / "cfg" / "CitySIR_cfg.yml"
+    path = CFG / "CitySIR_cfg.yml"
     config = yaml.safe_load(path.read_text(encoding="utf-8"))
     return {key: value for key, value in config.items() if key not in ("model", "num_steps")}
 
 
 def parameters(**given):
     schema = CitySIR.Parameters
-    params = schema.model_validate(schema.adapt_defaults(_defaults(), given) | given)
+    params = validate(schema, schema.adapt_defaults(_defaults(), given) | given)
     CitySIR.check(params, 1)
     return params
 
@@ -34,3 +38,13 @@ def history(model, num_days):
         model.advance(model.time + (day > 0))
         days.append([*model.frame("population").flat, *model.counts])
     return np.array(days)
+
+
+def with_r0(r0, **given):
+    """Parameters under `poisson` whose transmissibility gives this R0."""
+    params = parameters(transmission="poisson", **given)
+
+    def scaled(factor):
+        return params.scaled_by({("transmissibility",): factor})
+
+    return scaled(optimize.brentq(lambda f: CitySIR.reproduction_number(scaled(f)) - r0, 0, 100))

@@ -1,11 +1,14 @@
 """A table of cities, under the headers that people give it."""
 
 import re
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from seird.errors import ConfigError, nearest, notice
+from seird.files.dialect import HEAD_ROWS, count_known, read_rows
+from seird.files.document import Document, open_document
 from seird.files.names import fold
 from seird.files.numbers import is_number
 from seird.files.tables import Table
@@ -47,6 +50,8 @@ _KEY_OF = {"population": "Ns", "infected": "Is"}
 
 def read_city_table(source: CityFile) -> dict[str, list[Any]]:
     """The table's columns, under the keys that they stand for, and `lon` and `lat`."""
+    if not source.columns:
+        _check_header_is_known(open_document(source))
     table, mapped = open_table(source, _KNOWN, needs_header=True)
     if len(table) > MAX_CITIES:
         raise ConfigError(
@@ -68,6 +73,20 @@ def read_city_table(source: CityFile) -> dict[str, list[Any]]:
     return columns | {"names": names}
 
 
+def _check_header_is_known(document: Document) -> None:
+    known = set(map(fold, _KNOWN))
+    head = read_rows(document, known)[0].head(HEAD_ROWS)
+    if not any(count_known(row, known) for row in head):
+        raise _lacks_column(document, max(head, key=len), "name")
+
+
+def _lacks_column(document: Document, header: Sequence[str], role: str) -> ConfigError:
+    return ConfigError(
+        f"{document} has no column `{role}`. Its header reads: {', '.join(header[:20])}. Say which "
+        "is which, as in `cities: {file: …, columns: {name: …, population: …}}`"
+    )
+
+
 def _find_roles(table: Table, mapped: Roles) -> Roles:
     roles, on_a_map = dict(mapped), mapped.keys() & _DEGREES
     for role, names in _OWN_NAMES.items():
@@ -82,11 +101,7 @@ def _find_roles(table: Table, mapped: Roles) -> Roles:
         notice(f"{table.document}: the column `{dated[0]}` is taken as the population")
     for role in ("name", "population"):
         if role not in roles:
-            raise ConfigError(
-                f"{table.document} has no column `{role}`. Its header reads: "
-                f"{', '.join(table.header[:20])}. Say which one it is, as in "
-                f"`cities: {{file: …, columns: {{{role}: …}}}}`"
-            )
+            raise _lacks_column(table.document, table.header, role)
     if roles.keys() & {"x", "y"} or not roles.keys() >= _DEGREES.keys():
         if on_a_map:
             raise ConfigError("`columns` needs both `lon` and `lat`, and then neither `x` nor `y`")

@@ -54,6 +54,8 @@ def read_city_matrix(file: Document, cities: Cities) -> np.ndarray:
     row_names = matrix.row_names or matrix.column_names
     column_names = matrix.column_names or matrix.row_names
     if matrix.values.shape != (len(cities), len(cities)):
+        if matrix.values.shape[1] == 1 < len(matrix.values):
+            raise ConfigError(f"{file} has one column of numbers: neither a matrix nor routes")
         _check_names_match(row_names, cities, file)
         _check_names_match(column_names, cities, file)
         check_square([len(row) for row in matrix.values], cities, file)

@@ -49,6 +49,9 @@ def holds_routes(document: Document, cities: Cities, *, for_certain: bool = Fals
         if all(known.intersection(map(fold, row), _NAMES[end]) for end in _ENDS):
             return True
     body = [row for row in head if len(row) >= min(3, max(map(len, head)))]
+    index = NameIndex(cities.labels)
+    if all(not is_number(cell) and index.find(cell) is not None for cell in body[0][1:]):
+        return False  # The cities head the columns.
     has_header = len(body) > 1 and not any(map(is_number, body[0][1:]))
     body, num_rows = body[has_header:], len(body) - has_header + len(rows) - len(head)
     return _has_two_columns_of_words(body) if for_certain else are_routes(body, num_rows, cities)
