@@ -51,9 +51,20 @@ def _against_plain_rules():
     return Row(work, ratios(plain, fast), "x")
 
 
+def _daily_change():
+    def run(**config):
+        return repeat(lambda: _seconds(MILLION // 10, transmission="poisson", **config))
+
+    days = [{"at": day, "for": 1, "set": {"beta_und": 0.4 + day / 1e4}} for day in range(DAYS)]
+    changed, plain = run(beta_und=0.4, interventions=days), run(beta_und=0.4)
+    work = "cities, 100,000 people: a new beta every day, over the plain run"
+    return Row(work, ratios(changed, plain), "x", at_most=2)
+
+
 def rows(peers: Peers) -> Iterator[Row]:
     _seconds(100_000)  # Compiles.
     yield _against_plain_rules()
+    yield _daily_change()
     for mode in ("quota", "poisson"):
         for story, config in STORIES.items():
             small, large = _both_sizes(transmission=mode, **config)
