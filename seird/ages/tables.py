@@ -89,8 +89,8 @@ def _read_square(document: Document) -> Matrix:
     width = int(rows.widths[-1])
     head = [cell for cell in rows.row(max(len(rows) - width - 1, 0)) if cell]
     first = rows.row(max(len(rows) - width, 0))
-    has_corner = len(first) == width > 1 and not is_number(first[0]) and is_number(first[1])
-    matrix = read_matrix(document, width - has_corner, head if _are_edges(head) else ())
+    has_row_labels = width > 1 and not is_number(first[0])
+    matrix = read_matrix(document, width - has_row_labels, head if _are_edges(head) else ())
     num_rows, num_columns = matrix.values.shape
     if num_rows != num_columns:
         raise ConfigError(

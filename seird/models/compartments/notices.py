@@ -4,6 +4,7 @@ import contextlib
 import math
 from collections.abc import Iterator
 
+from seird.config.schema import read_number
 from seird.errors import Key, ParameterError
 from seird.models.compartments.parameters import CompartmentParameters
 from seird.models.compartments.reproduction import reproduction_number
@@ -56,16 +57,19 @@ def _about_the_start(stages: Stages, declaration: Declaration) -> Surprises:
     params = stages.first
     cases = count_first_cases(params, count_people(params, demography_of(params)))
     for name, number in cases.items():
-        if not number and str(params.initial[name]).strip("0.% "):
-            yield ("initial", name), "rounds to nobody. Give a number of people"
+        if not number and read_number(share := params.initial[name]):
+            yield (
+                ("initial", name),
+                f"{share} in `{name}` rounds to nobody. Give a number of people",
+            )
     starts = {None, params.compartments[0], *(name for name in cases if cases[name])}
     links = [(a.source, a.target) for a in declaration.arrows if not a.infects]
     seeded = stages.exposes or reachable(starts, links) & {*declaration.contagious}
     if declaration.infections and not seeded:
-        example = f"`initial: {{{declaration.contagious[0]}: 10}}`"
         yield (
             ("initial",),
-            f"has nobody who is or becomes contagious, so nothing spreads. Try {example}",
+            "nobody is or becomes contagious, so nothing spreads. "
+            f"Give first cases, as in `initial: {{{declaration.contagious[0]}: 10}}`",
         )
 
 
@@ -83,7 +87,8 @@ def _about_the_arrows(params: CompartmentParameters, declaration: Declaration) -
         )
     for at, transition in enumerate(params.transitions):
         if transition in params.transitions[:at]:
-            yield ("transitions", at), "repeats an earlier one, so the rate counts twice. Keep one"
+            problem = "this transition repeats an earlier one, so its rate counts twice. Keep one"
+            yield ("transitions", at, "rate"), problem
 
 
 def _about_the_contacts(params: CompartmentParameters) -> Surprises:
@@ -93,6 +98,6 @@ def _about_the_contacts(params: CompartmentParameters) -> Surprises:
         if contacts > 2 and _HIGHEST_KNOWN_R0 < (number := reproduction_number(params)) < math.inf:
             yield (
                 ("contacts",) if params.contacts else ("country",),
-                f"gives people {contacts:.3g} contacts a step, and an infection's rate is per "
+                f"people have {contacts:.3g} contacts a step, and an infection's rate is per "
                 f"contact, so R0 is {number:.3g}. If that is not meant, lower the rate or set `R0`",
             )

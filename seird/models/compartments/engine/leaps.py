@@ -40,7 +40,9 @@ def begin_leap(
     """Sort the flows into rare and frequent, and draw the first half of the frequent."""
     expect(chain, state.people, work, span)
     for at in range(work.expected.size):
-        work.rare.flat[at] = work.expected.flat[at] < frequent
+        rare = work.expected.flat[at] < frequent
+        work.rare.flat[at] = rare
+        work.early.flat[at] = work.expected.flat[at] / 2 if rare else work.early.flat[at]
         work.expected.flat[at] -= work.early.flat[at]
     project(chain, state.people, work.early, 1.0, work.trial)
     find_hazards(chain, work.trial, work)

@@ -10,15 +10,18 @@ from seird.models.compartments.engine.state import Chain, Workspace
 
 @rule
 def expect(chain: Chain, people: np.ndarray, work: Workspace, span: float) -> float:
-    """Fill `work.expected` and `work.early`, given the present hazards. Returns the case time."""
+    """Fill `work.expected` and `work.early`, given the present hazards. Returns the case time.
+
+    The early events lead to the mean state over the span, which the rare events are to meet.
+    """
     hazards, expected, early = work.hazards, work.expected, work.early
     case_time = span / 6 * weigh_cases(chain, people)
     for at in range(hazards.size):
         expected.flat[at] = span / 6 * hazards.flat[at]
-        early.flat[at] = span / 4 * hazards.flat[at]
+        early.flat[at] = span / 6 * hazards.flat[at]
     for stage in range(3):
         reach, weight = (span, span / 6) if stage == 2 else (span / 2, span / 3)
-        early_weight = span / 4 if stage == 0 else 0.0
+        early_weight = 0.0 if stage == 2 else span / 6
         project(chain, people, hazards, reach, work.trial)
         find_hazards(chain, work.trial, work)
         case_time += weight * weigh_cases(chain, work.trial)

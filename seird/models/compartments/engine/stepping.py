@@ -28,7 +28,7 @@ LEAP = 0.25
 SUBSTEP = 0.15
 ALWAYS_EXACT = 2000  # Up to so many people, nothing is leapt.
 # A flow is leapt in a band if it expects so many events, shared out among the bands.
-_FREQUENT, _FREQUENT_AT_LEAST = 128, 8
+_FREQUENT, _FREQUENT_AT_LEAST = 32, 8
 _EVENTS_BETWEEN_LOOKS = 128
 _NO_LIMIT = 2**60
 _RESOLUTION = 1e-11

@@ -52,16 +52,18 @@ def count_first_cases(params: CompartmentParameters, total: int) -> dict[str, fl
 def place_people(params: CompartmentParameters, demography: Demography, seed: int) -> np.ndarray:
     """(compartment, band). Where a band's share of the cases is not whole, the seed decides."""
     total = count_people(params, demography)
-    cases = count_first_cases(params, total)
+    cases = {name: number for name, number in count_first_cases(params, total).items() if number}
     people = np.zeros((len(params.compartments), len(demography.edges)))
-    whole = params.stochastic and len(demography.edges) > 1
-    people[0] = share_out(total, demography.shares, 0.5) if whole else total * demography.shares
-    offsets = generator(seed).random(len(cases)) if whole else np.zeros(len(cases))
-    for (name, number), offset in zip(cases.items(), offsets, strict=True):
-        if number:
-            parts = (
-                share_out(round(number), people[0], offset) if whole else number * demography.shares
-            )
-            people[params.compartments.index(name)] = parts = np.minimum(parts, people[0])
-            people[0] -= parts
+    rows = [params.compartments.index(name) for name in cases]
+    if params.stochastic and len(demography.edges) > 1:
+        people[0] = share_out(total, demography.shares, 0.5)
+        offsets = generator(seed).random(len(rows))
+        for row, number, offset in zip(rows, cases.values(), offsets, strict=True):
+            people[row] = share_out(round(number), people[0], offset)
+            people[0] -= people[row]
+        return people
+    sizes = total * demography.shares
+    sizes = np.where(np.abs(sizes - sizes.round()) < 1e-13 * sizes, sizes.round(), sizes)
+    people[rows] = np.outer(list(cases.values()), sizes / total)
+    people[0] = np.maximum(sizes - people.sum(axis=0), 0)
     return people
