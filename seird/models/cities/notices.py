@@ -160,7 +160,7 @@ def _find_in_quota(stages: Stages, cities: Cities) -> Iterator[tuple[Key, str]]:
 
 def _find_in_travel(params: CityParameters, cities: Cities, num_steps: int) -> str | None:
     if params.flows is not None:
-        return _find_drift(params, num_steps)
+        return _find_shares(params) or _find_drift(params, num_steps)
     if params.max_travel_rate is not None:
         share = share_travelling(params, cities)
         if share > max(0.25, 10 * params.max_travel_rate * params.factors.travel):
@@ -176,6 +176,17 @@ def _find_in_travel(params: CityParameters, cities: Cities, num_steps: int) -> s
         return (
             f"The diagonal is 0, so nobody stays in {where}: all move on every day. If the numbers "
             "are travellers a day, give them as `flows`."
+        )
+    return None
+
+
+@shared(*CITY_KEYS, "flows")
+def _find_shares(params: CityParameters) -> str | None:
+    cities = describe_cities(params)
+    if 0 < (cities.sizes * describe_travel(params, cities).leaving).max() < 0.999:
+        return (
+            "Less than one person a day leaves any city. If the numbers are shares and not "
+            "travellers, give them as `migration_rates`, with those who stay on the diagonal."
         )
     return None
 

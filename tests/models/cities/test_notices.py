@@ -102,6 +102,11 @@ def test_a_matrix_in_which_nobody_stays_points_to_flows():
     assert "nobody stays in city `b`:" in surprises(PAIR, {"migration_rates": [[1, 0], [1, 0]]})
 
 
+def test_shares_in_place_of_travellers_point_to_migration_rates():
+    assert "`migration_rates`" in surprises(PAIR | {"flows": [[0.9, 0.1], [0.1, 0.9]]})
+    assert not surprises(PAIR | {"flows": [[0, 1], [1, 0]]})
+
+
 def test_a_rate_per_route_among_many_cities():
     assert "among 100 cities 50% of the people move" in surprises({"C": 100, "Ns": 10})
     assert not surprises(PAIR | {"max_travel_rate": 0.9})
