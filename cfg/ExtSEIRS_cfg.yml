@@ -9,7 +9,8 @@
 model: ExtSEIRS
 num_steps: 300
 
-# --- Contacts. A graph is a file (edge list, .graphml, .gml, SciPy .npz), or one of:
+# --- Contacts. A graph is a file (edge list, records over time, matrix, graph format), or one of:
+#   {file: , columns: , repeats: , encoding: , sheet: }
 #   {generator: barabasi_albert, n: , m: }       {generator: erdos_renyi, n: , mean_degree: }
 #   {generator: watts_strogatz, n: , k: , p: }   {generator: thinned, of: G, keep: }
 G:
@@ -81,7 +82,8 @@ eta_Q: null             # null: eta
 gamma_Q_sym: null       # null: gamma
 gamma_Q_asym: null      # null: gamma
 
-# --- How many start in each state; the rest are susceptible. With all null, 1% are exposed.
+# --- Who starts in each state: a number, or nodes such as [ann, bo]. The rest are susceptible.
+# With all null, 1% are exposed.
 initE: null
 initI_pre: null
 initI_sym: null

@@ -17,5 +17,5 @@ def mention_surprises(values: Values) -> None:
             notice(
                 f"`{name}` has edge weights. Here they only share out a node's contacts among its "
                 "neighbours, so their scale has no effect on transmission. In seirsplus it has: "
-                "for weights that are all w, multiply `beta_local` by w to get its results"
+                "for weights that are all w, multiply the `…_local` rates by w to get its results"
             )

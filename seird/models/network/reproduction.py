@@ -60,7 +60,7 @@ def _sample(names: str, *others: Any) -> tuple[np.ndarray, list[Contacts]]:
     values = dict(zip(names.split(), others, strict=True))
     indptr, indices = _all_edges(*(current(values, name) for name in GRAPHS))
     size, degrees, random = len(indptr) - 1, np.diff(indptr), generator(0)
-    strangers = STRANGERS if highest(values["p"]) > 0 else 0
+    strangers = max(STRANGERS, min(size, FEWEST_COURSES // size)) * int(highest(values["p"]) > 0)
     taken = degrees
     if len(indices) > MOST_PAIRS:
         share = MOST_PAIRS / 2 / len(indices)

@@ -1,12 +1,13 @@
 """Values per node or per pair, from files."""
 
+import functools
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from seird.errors import ConfigError, notice
-from seird.files.caching import cached
+from seird.files.caching import cached, file_stamp
 from seird.models.network.setup.value_specs import FromFile
 from seird.space.graphs.graph import positions, read_labels
 
@@ -22,9 +23,19 @@ def read_nodes(source: FromFile) -> np.ndarray | None:
 
 
 def _read_table(source: FromFile) -> "Table":
+    """Once for all its columns, as a config may name a hundred."""
     from seird.files.tables import read_table
 
-    return read_table(source, [str(source.column), "node"])
+    column = str(source.column)
+    tables = _tables_read(file_stamp(source.file), source.sheet, source.encoding)
+    if not tables or tables[0].find(column) is None:
+        tables[:] = [read_table(source, [column, "node"])]
+    return tables[0]
+
+
+@functools.lru_cache(2)
+def _tables_read(*_file: Any) -> list["Table"]:
+    return []
 
 
 @cached(2)
