@@ -88,13 +88,28 @@ def weigh_cases(world: World, undetected: int) -> float:
 
 @rule
 def weigh_cases_by_city(world: World) -> float:
-    """The same where the cities' weights differ, which takes a pass over all people."""
-    people, disease, total = world.people, world.disease, 0.0
-    for person in range(np.uint64(len(people.kind))):
-        if people.kind[person] == INFECTED:
-            detected = people.days_infected[person] >= disease.detection_time
-            total += disease.weight[people.city[person], np.uint8(detected)]
+    """The same where the cities' weights differ. Only the undetected need to be looked for."""
+    people, disease, weight = world.people, world.disease, world.disease.weight
+    total, num_people = 0.0, np.uint64(len(people.kind))
+    for city in range(len(weight)):
+        total += world.places.population[city, INFECTED] * weight[city, 1]
+    for first in range(np.uint64(0), num_people, np.uint64(64)):
+        found = np.uint64(0)  # A bit for each person, so that this loop vectorises.
+        for at in range(min(np.uint64(64), num_people - first)):
+            early = people.days_infected[first + at] < disease.detection_time
+            found |= np.uint64((people.kind[first + at] == INFECTED) & early) << at
+        while found:
+            city = people.city[first + lowest_bit(found)]
+            total += weight[city, 0] - weight[city, 1]
+            found &= found - np.uint64(1)
     return total
+
+
+@rule
+def lowest_bit(word: np.uint64) -> np.uint64:
+    """Its position, which is the exponent of that bit as a float."""
+    bit = word & ~(word - np.uint64(1))
+    return (np.float64(bit).view(np.uint64) >> np.uint64(52)) - np.uint64(1023)
 
 
 @rule
