@@ -89,7 +89,10 @@ def _read_square(document: Document) -> Matrix:
     width = int(rows.widths[-1])
     head = [cell for cell in rows.row(max(len(rows) - width - 1, 0)) if cell]
     first = rows.row(max(len(rows) - width, 0))
-    has_row_labels = width > 1 and not is_number(first[0])
+    labels = _are_edges(first[1:]) or not all(
+        map(is_number, (*first[1:], rows.row(len(rows) - 1)[0]))
+    )
+    has_row_labels = width > 1 and labels and not is_number(first[0])
     matrix = read_matrix(document, width - has_row_labels, head if _are_edges(head) else ())
     num_rows, num_columns = matrix.values.shape
     if num_rows != num_columns:

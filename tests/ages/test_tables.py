@@ -51,6 +51,7 @@ def test_a_matrix_without_labels_has_bands_of_five_years(input_file, text):
         ("ages", "age,men,women\n0,1,2\n5,3,4\n", "needs a header with `age` and `people`"),
         ("contacts", "1,2,3\n4,5,6\n", "2 rows of 3 numbers"),
         ("contacts", "1,2\n4,-5\n", "line 2: contacts are 0 or more"),
+        ("contacts", "n/a,0.5,2\n4,5,6\n7,8,9\n", "line 1, column 1: needs a number"),
         ("contacts", "young,old\n1,2\n4,5\n", "`young` is no age"),
         ("contacts", ",0-4,5+\n0-9,1,2\n10+,4,5\n", "different ages"),
         ("contacts", ("0.5," * 29 + "1\n") * 30, "too many for bands of five years"),
