@@ -20,8 +20,10 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/lint-imports --no-cache
 
 # make bench UTOPIA=path/to/SEIRD SEIRSPLUS=path/to/python ONLY=grid
+PEERS = UTOPIA SEIRSPLUS EPYDEMIX RELEASE
+flag = $(if $($1),--$(shell echo $1 | tr A-Z a-z) "$($1)")
 bench: $(VENV)/.installed-dev
-	$(BIN)/python -m tests.benchmarks $(if $(UTOPIA),--utopia "$(UTOPIA)") $(if $(SEIRSPLUS),--seirsplus "$(SEIRSPLUS)") $(ONLY)
+	$(BIN)/python -m tests.benchmarks $(foreach peer,$(PEERS),$(call flag,$(peer))) $(ONLY)
 
 pictures: $(VENV)/.installed
 	$(BIN)/python docs/make_pictures.py

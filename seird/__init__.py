@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from seird.config.schema import Block, Count, InputFile, Probability, Rate
     from seird.files.text import read_text
     from seird.models.grid_model import GridModel
+    from seird.models.network_model import NetworkModel
     from seird.models.parameters import Parameters
     from seird.models.people import Outcomes
     from seird.models.protocol import Field, Layout, Model
@@ -30,6 +31,7 @@ _HOMES = {
     "Rate": "seird.config.schema",
     "read_text": "seird.files.text",
     "GridModel": "seird.models.grid_model",
+    "NetworkModel": "seird.models.network_model",
     "Field": "seird.models.protocol",
     "Layout": "seird.models.protocol",
     "Model": "seird.models.protocol",
@@ -52,6 +54,7 @@ __all__ = [
     "InputFile",
     "Layout",
     "Model",
+    "NetworkModel",
     "Notice",
     "Outcomes",
     "ParameterError",

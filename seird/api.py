@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from seird.errors import ConfigError
+from seird.machine import capacity
 
 if TYPE_CHECKING:
     from seird.analysis.run import Run
@@ -37,18 +38,24 @@ def run(
     import contextlib
 
     from seird.analysis.run import Run
-    from seird.plan.request import flag
-    from seird.runner import ensemble as ensembles
+    from seird.plan.plan import Plan
+    from seird.plan.request import flag, read_request
+    from seird.progress import showing_progress
+    from seird.runner.ensemble import in_memory, in_new_folder
+    from seird.runner.executors.choosing import executor_for
 
     with contextlib.ExitStack() as stack:
-        executor = stack.enter_context(ensembles.executor_for(workers, scheduler))
-        plan = ensembles.make_plan(config, [flag("seird.run", "num_seeds", num_seeds)], executor)
+        executor = stack.enter_context(executor_for(workers, scheduler))
+        with showing_progress("Checking the config") as meter:
+            request = read_request(config, [flag("seird.run", "num_seeds", num_seeds)])
+            plan = Plan(request, executor.memory, meter.update)
         if out is None:
-            ensemble = ensembles.in_memory(plan, executor)
+            ensemble = in_memory(plan, executor)
         else:
             folder = Path(out).expanduser().absolute()
-            ensemble = stack.enter_context(ensembles.in_new_folder(plan, executor, folder))
-        ensemble.run()
+            ensemble = stack.enter_context(in_new_folder(plan, executor, folder))
+        with showing_progress(f"Running {plan.model.name}", plan.num_steps) as meter:
+            ensemble.run(meter.advance)
     ensemble.raise_failures()
     return Run(ensemble.stored(), ensemble.folder)
 
@@ -64,16 +71,16 @@ def load(path: str | os.PathLike[str]) -> "Run":
 
 def build(config: Config = None) -> "Simulation":
     """A model at time 0, to step through in a loop of one's own."""
-    import seird.machine as machine
+    from seird.plan.plan import Plan
     from seird.plan.request import read_request
     from seird.plan.universes import Universes
     from seird.runner.interactive import Simulation
 
-    universes = Universes(read_request(config), machine.memory())
-    if len(universes.space) > 1:
-        swept = ", ".join(dimension.name for dimension in universes.space.dimensions)
+    request, (cores, memory) = read_request(config), capacity()
+    if len(space := Universes(request).space) > 1:
+        swept = ", ".join(dimension.name for dimension in space.dimensions)
         raise ConfigError(
             f"`build` makes one universe, and this config sweeps {swept}. "
             "Set `perform_sweep: false`, or use `seird.run`"
         )
-    return Simulation(*universes.at(next(universes.space.points())), machine.cores())
+    return Simulation(*Plan(request, memory).universes.at(next(space.points())), cores)

@@ -3,11 +3,14 @@
 import contextlib
 import difflib
 import errno
+import os
+import re
 import shlex
 import warnings
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+WINDOWS = os.name == "nt"
 DISK_FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 Key = tuple[str | int, ...]
@@ -54,7 +57,15 @@ def notice(message: str) -> None:
 
 def command_line(*arguments: object) -> str:
     """A seird command to paste into a shell, in which a user's path stays one word."""
-    return shlex.join(["seird", *map(str, arguments)])
+    words = ["seird", *map(str, arguments)]
+    return " ".join(map(_quoted_for_windows, words)) if WINDOWS else shlex.join(words)
+
+
+def _quoted_for_windows(word: str) -> str:
+    """In double quotes, which both cmd and PowerShell take."""
+    if re.fullmatch(r"[\w\\/:.+-]+", word):
+        return word
+    return '"' + re.sub(r'(\\*)("|$)', r"\1\1\2\2", word) + '"'
 
 
 def dotted(key: Key) -> str:

@@ -13,6 +13,8 @@ from seird.errors import ConfigError
 from seird.storage.format import giving_way
 
 CONFIDENCE = 0.95
+_TOTALS = ("total_infections", "deaths")  # The outcomes that the end of a run cuts off.
+_SAME = "the same in every run"
 _COLUMNS = (
     "scenario",
     "outcome",
@@ -24,6 +26,10 @@ _COLUMNS = (
     "difference_low",
     "difference_high",
     "verdict",
+    "percent",
+    "percent_low",
+    "percent_high",
+    "under_way",
 )
 
 
@@ -37,11 +43,31 @@ def mean_interval(sample: np.ndarray) -> tuple[float, float, float]:
     return mean, mean - half_width, mean + half_width
 
 
+def percent_interval(sample: np.ndarray, baseline: np.ndarray) -> tuple[float, float, float]:
+    """How much one mean lies above another, with Fieller's interval for paired values.
+
+    That leaves out 0 just when the interval of the difference does. It has no ends unless the
+    baseline can be told from zero.
+    """
+    pairs = np.array([sample, baseline])[:, ~np.isnan(sample + baseline)]
+    if not pairs.size or not pairs[1].mean():
+        return math.nan, math.nan, math.nan
+    (above, below), count = pairs.mean(axis=1), pairs.shape[1]
+    low = high = math.nan
+    if count > 1:
+        doubt = np.cov(pairs) / count * stdtrit(count - 1, (1 + CONFIDENCE) / 2) ** 2
+        a, b, c = below**2 - doubt[1, 1], above * below - doubt[0, 1], above**2 - doubt[0, 0]
+        if a > 0:
+            root = math.sqrt(max(0, b**2 - a * c))
+            low, high = max(0, (b - root) / a), (b + root) / a
+    return 100 * (above / below - 1), 100 * (low - 1), 100 * (high - 1)
+
+
 def _verdict(outcome: str, low: float, high: float) -> str:
     if math.isnan(low):
         return "too few seeds to tell"
     if low == high == 0:
-        return "the same in every run"
+        return _SAME
     if low <= 0 <= high:
         return "cannot be told from zero"
     less, more = ("earlier", "later") if outcome.endswith("_time") else ("lower", "higher")
@@ -49,9 +75,15 @@ def _verdict(outcome: str, low: float, high: float) -> str:
 
 
 def compare(
-    summary: pd.DataFrame, dims: Mapping[str, list[Any]], seed: str | None = "seed"
+    summary: pd.DataFrame,
+    dims: Mapping[str, list[Any]],
+    seed: str | None = "seed",
+    under_way: np.ndarray | None = None,
 ) -> pd.DataFrame:
-    """A row for each outcome and scenario, at each point of the other swept dimensions."""
+    """A row for each outcome and scenario, at each point of the other swept dimensions.
+
+    `under_way` says for each row of the summary whether its epidemic had not ended.
+    """
     if "scenario" not in dims:
         raise ConfigError("this run has no scenarios to compare. Add `scenarios` to its config")
     outcomes = list(summary.columns[len(dims) :])
@@ -59,16 +91,19 @@ def compare(
         raise ConfigError("this run's model names no `outcomes`, so there is nothing to compare")
     others = [dim for dim in dims if dim not in ("scenario", seed)]
     shape = [len(values) for values in dims.values()]
-    values = np.full((*shape, len(outcomes)), np.nan)
+    values = np.full((*shape, len(outcomes) + 1), np.nan)
     positions = (
         pd.Index(labels).get_indexer(summary.iloc[:, axis])
         for axis, labels in enumerate(dims.values())
     )
-    values[tuple(positions)] = summary[outcomes].to_numpy()
+    unfinished = np.zeros(len(summary)) if under_way is None else under_way
+    values[tuple(positions)] = np.column_stack([summary[outcomes].to_numpy(), unfinished])
     array = np.moveaxis(
         values, [list(dims).index(d) for d in (*others, "scenario")], range(len(others) + 1)
     )
-    array = array.reshape(-1, len(dims["scenario"]), len(dims.get(seed or "", [0])), len(outcomes))
+    array = array.reshape(
+        -1, len(dims["scenario"]), len(dims.get(seed or "", [0])), values.shape[-1]
+    )
 
     rows = []
     for point, runs in zip(itertools.product(*(dims[dim] for dim in others)), array, strict=True):
@@ -79,8 +114,11 @@ def compare(
             difference = mean_interval(sample - runs[0, :, column]) if number else (math.nan,) * 3
             verdict = _verdict(outcome, *difference[1:]) if number else "baseline"
             seeds = int(np.count_nonzero(~np.isnan(sample)))
+            relative = number and not outcome.endswith("_time")
+            percent = percent_interval(sample, runs[0, :, column]) if relative else (math.nan,) * 3
+            figures = (*mean_interval(sample), *difference, verdict, *percent)
             rows.append(
-                (*point, scenario, outcome, seeds, *mean_interval(sample), *difference, verdict)
+                (*point, scenario, outcome, seeds, *figures, int(np.nansum(runs[number, :, -1])))
             )
     return pd.DataFrame(rows, columns=[*(giving_way(dim, _COLUMNS) for dim in others), *_COLUMNS])
 
@@ -96,10 +134,31 @@ def _figure(mean: float, low: float, high: float, sign: str = "") -> str:
     return f"{numbers[0]} ({numbers[1]} to {numbers[2]})" if high > low else numbers[0]
 
 
+def _notes(table: pd.DataFrame) -> list[str]:
+    others = list(table.columns[: table.columns.get_loc("scenario")])
+    same = (table["verdict"] == _SAME).groupby(
+        [table[c] for c in (*others, "scenario")], sort=False
+    )
+    notes, baseline = [], None
+    for row, idle in zip(table.to_dict("records"), same.transform("all"), strict=True):
+        baseline = row if row["verdict"] == "baseline" else baseline
+        assert baseline
+        parts = [f"equals {baseline['scenario']} in every run"] * idle
+        if row["outcome"] in _TOTALS and row["under_way"]:
+            parts.append(f"not final: still under way in {row['under_way']} of {row['runs']} runs")
+        elif row["outcome"] in _TOTALS and baseline["under_way"]:
+            parts.append(
+                f"the difference is not final, as {baseline['scenario']} is still under way"
+            )
+        notes.append("; ".join(parts))
+    return notes
+
+
 def as_text(table: pd.DataFrame) -> pd.DataFrame:
     text = table.loc[:, :"runs"].astype(str)
     text["mean (95% interval)"] = [_figure(*row) for row in table[["mean", "low", "high"]].values]
     differences = table[["difference", "difference_low", "difference_high"]].values
     text["difference (95% interval)"] = [_figure(m, lo, hi, "+") for m, lo, hi in differences]
     text["verdict"] = table["verdict"]
+    text["note"] = _notes(table)
     return text

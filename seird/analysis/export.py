@@ -25,7 +25,7 @@ def _defused(value: Any) -> Any:
 def write_csv(run: Run, name: str, target: IO[bytes] | gzip.GzipFile) -> None:
     for number, part in enumerate(run._tidy_parts(name)):
         for column in part:
-            if not pd.api.types.is_numeric_dtype(part[column]):
+            if part[column].dtype.kind not in "biufcM":
                 codes, labels = pd.factorize(part[column])
                 part[column] = pd.Series([*map(_defused, labels), None], dtype=object).values[codes]
         header = [_defused(column) for column in part] if number == 0 else False
@@ -44,7 +44,7 @@ def _write_netcdf(run: Run, name: str, target: IO[bytes]) -> None:
         ).to_dataset()
     else:
         table = run.table(name).rename_axis("row")
-        text = table.select_dtypes(exclude=["number", "bool"]).columns
+        text = table.select_dtypes(exclude=["number", "bool", "datetime"]).columns
         dataset = table.assign(**{c: table[c].fillna("").astype(str) for c in text}).to_xarray()
     # A slash would start a group.
     dataset = dataset.rename({dim: dim.replace("/", "_") for dim in run.dims if "/" in dim})

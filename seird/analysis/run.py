@@ -1,21 +1,32 @@
 """A finished run, or as much of one as is finished."""
 
 import functools
+import importlib
 import itertools
+import os
 from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from seird.config.parser import parse_config
 from seird.config.tree import to_plain
 from seird.errors import ConfigError, suggest
-from seird.storage.discovery import StoredRun
+from seird.models.people import ONE_PERSON
+from seird.storage.discovery import StoredRun, discover
 from seird.storage.folder import Manifest
 from seird.storage.reader import DataFile
+from seird.storage.saving import save_run
 
 if TYPE_CHECKING:
     import pandas as pd
     import xarray as xr
+
+
+def labelled(scenario: str, fixed: dict[str, Any]) -> str:
+    """A scenario's name, with the values that it has whatever the sweep says."""
+    return f"{scenario} ({', '.join(f'{dim} = {value}' for dim, value in fixed.items())})"
 
 
 class Run:
@@ -29,6 +40,8 @@ class Run:
         self.model: str = stored.manifest.model
         self.dims: dict[str, list[Any]] = stored.manifest.dimensions
         self.command: str | None = stored.manifest.command
+        self.notices: list[str] = stored.manifest.notices
+        self.overrides: dict[str, dict[str, Any]] = stored.manifest.overrides
 
     @functools.cached_property
     def _first(self) -> DataFile:
@@ -37,11 +50,23 @@ class Run:
             next((file for file in files if file.is_whole()), files[0]) if files[1:] else files[0]
         )
 
+    def _source(self, file: DataFile, name: str) -> DataFile:
+        if name != "indicators" or self._stores_indicators:
+            return file
+        from seird.analysis.older import OlderFile
+
+        return OlderFile(file)
+
+    @functools.cached_property
+    def _stores_indicators(self) -> bool:
+        return "indicators" in self._first.names()
+
     def _array(self, name: str) -> "xr.DataArray | None":
         from seird.storage.stack import stack
 
         if name not in self._arrays:
-            self._arrays[name] = stack(name, self._stored.files, self.dims)
+            files = [file and self._source(file, name) for file in self._stored.files]
+            self._arrays[name] = stack(name, files, self.dims)
         return self._arrays[name]
 
     def __getitem__(self, name: str) -> "xr.DataArray":
@@ -68,7 +93,12 @@ class Run:
         return list(dict.fromkeys(name for file in self._examples() for name in file.table_names()))
 
     def __contains__(self, name: object) -> bool:
+        if name == "indicators":
+            return self._source(self._first, "indicators").piece("indicators") is not None
         return any(name in file.names() for file in self._examples())
+
+    def _ipython_key_completions_(self) -> list[str]:
+        return self.keys()
 
     def __iter__(self) -> Iterator[str]:
         return iter(self.keys())
@@ -114,20 +144,41 @@ class Run:
         return pd.concat(self._tidy_parts(name), ignore_index=True)
 
     def _tidy_parts(self, name: str) -> "Iterator[pd.DataFrame]":
-        from seird.analysis.tidy import tidy_parts
+        from seird.analysis.tidy import as_run, tidy_parts
 
         if name not in self and name not in self._table_names:
             hint = suggest(name, self.keys() + self._table_names)
             raise ConfigError(f"this run has no dataset `{name}`. {hint}")
         for universe in self.universes:
             if universe._file.is_whole():
-                yield from tidy_parts(universe._file, name, universe.coords)
+                place = as_run(universe.coords, self._stored.manifest)
+                yield from tidy_parts(self._source(universe._file, name), name, place)
 
     def summary(self) -> "pd.DataFrame":
         """A row for each finished universe: its place in the sweep, then its outcomes."""
-        from seird.analysis.tidy import outcome_table
+        from seird.analysis.tidy import summary
 
-        return outcome_table(self._array("outcomes"), self.dims)
+        return summary(self._array("outcomes"), self._stored.manifest)
+
+    @functools.cached_property
+    def _still_infected(self) -> np.ndarray:
+        from seird.analysis.older import still_infected
+
+        files = self._stored.files
+        return np.array([still_infected(f) if f and f.is_whole() else np.nan for f in files])
+
+    def under_way(self) -> "xr.DataArray":
+        """How many were still infected at the end. While there are any, totals are not final."""
+        import xarray as xr
+
+        people = self._still_infected.reshape([len(values) for values in self.dims.values()])
+        return xr.DataArray(people.copy(), self.dims, list(self.dims), "under_way")
+
+    def describe(self) -> dict[str, Any]:
+        """The `people`, their `place` and the `R0` of the first universe, or None if unknown."""
+        from seird.analysis.setting import describe
+
+        return describe(self._first, self._source(self._first, "indicators"))
 
     def compare(self, text: bool = False) -> "pd.DataFrame":
         """Each scenario's outcomes and their paired differences to the first scenario's.
@@ -135,9 +186,34 @@ class Run:
         With `text`, the cells are rounded and worded for reading.
         """
         from seird.analysis.comparison import as_text, compare
+        from seird.analysis.tidy import outcome_table
 
-        table = compare(self.summary(), self.dims, self._seed)
-        return as_text(table) if text else table
+        outcomes = outcome_table(self._array("outcomes"), self.dims)
+        under_way = (
+            self._still_infected[outcomes.index] >= ONE_PERSON if "scenario" in self.dims else None
+        )
+        table = compare(outcomes, self.dims, self._seed, under_way)
+        shown = as_text(table) if text else table
+        names = {name: labelled(name, fixed) for name, fixed in self.overrides.items()}
+        return shown.assign(scenario=[names.get(name, name) for name in shown["scenario"]])
+
+    def plot(self, name: str = "epidemic") -> Any:
+        """One of the model's default plots, as a picture that shows in a notebook."""
+        # The plots are a client of this package, so no import statement may lead back to them.
+        return importlib.import_module("seird_plots").picture(self, name)
+
+    def save(self, folder: str | os.PathLike[str]) -> "Run":
+        """Write a run that is in memory as a run folder, and return that."""
+        if self.path:
+            raise ConfigError(f"this run is on disk already: copy {self.path}")
+        path = Path(folder).expanduser().absolute()
+        save_run(self._stored, path)
+        return Run(discover(path), path)
+
+    def _repr_html_(self) -> str:
+        from seird.analysis.notebook import as_html
+
+        return as_html(self)
 
     def __repr__(self) -> str:
         sweep = "".join(f", {name}: {len(values)}" for name, values in self.dims.items())
@@ -150,7 +226,6 @@ class Universe(Run):
     """One universe of a run."""
 
     def __init__(self, file: DataFile, name: str, coords: dict[str, Any]) -> None:
-        path = file.source if isinstance(file.source, Path) else None
-        super().__init__(StoredRun(Manifest(file.model, {}, [name]), [file]), path)
+        super().__init__(StoredRun(Manifest(file.model, {}, [name]), [file]), file.path)
         self._file = file
         self.name, self.id, self.coords = name, int(name.removeprefix("uni")), coords

@@ -9,14 +9,29 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from seird.storage.format import giving_way
+from seird.storage.folder import Manifest
+from seird.storage.format import dates_of, giving_way
 from seird.storage.reader import DataFile
 
 _ROWS_AT_ONCE = 1_000_000
 
 
+def as_run(place: Mapping[str, Any], manifest: Manifest) -> dict[str, Any]:
+    """A place in the sweep, with the values that really ran there."""
+    return {**place, **manifest.overrides.get(place.get("scenario"), {})}  # type: ignore[arg-type]
+
+
 def _with_place(columns: dict[str, Any], place: Mapping[str, Any]) -> pd.DataFrame:
     return pd.DataFrame({giving_way(dim, columns): value for dim, value in place.items()} | columns)
+
+
+def _with_dates(columns: dict[str, Any], start_date: str | None) -> dict[str, Any]:
+    dated = {}
+    for name, values in columns.items():
+        dated[name] = values
+        if start_date and name in ("time", "step") and "date" not in columns | dated:
+            dated["date"] = dates_of(start_date, values)
+    return dated
 
 
 def tidy_parts(file: DataFile, name: str, place: Mapping[str, Any]) -> Iterator[pd.DataFrame]:
@@ -24,7 +39,8 @@ def tidy_parts(file: DataFile, name: str, place: Mapping[str, Any]) -> Iterator[
     piece = file.piece(name)
     if piece is None:
         if name in file.table_names():
-            yield _with_place(file.table(name), place)
+            start_date = file.root_attrs.get("start_date")
+            yield _with_place(_with_dates(file.table(name), start_date), place)
         return
     (first, labels), *others = piece.coords.items()
     step = max(1, _ROWS_AT_ONCE // max(1, math.prod(len(values) for _, values in others)))
@@ -35,10 +51,12 @@ def tidy_parts(file: DataFile, name: str, place: Mapping[str, Any]) -> Iterator[
         coords = {first: labels[rows], **dict(others)}
         grids = np.meshgrid(*coords.values(), indexing="ij")
         columns = {dim: grid.ravel() for dim, grid in zip(coords, grids, strict=True)}
-        yield _with_place(columns | {name: values.astype(piece.dtype).ravel()}, place)
+        columns[name] = values.astype(piece.dtype).ravel()
+        yield _with_place(_with_dates(columns, piece.start_date), place)
 
 
 def outcome_table(outcomes: xr.DataArray | None, dims: Mapping[str, list[Any]]) -> pd.DataFrame:
+    """By the coordinates of the sweep. The index is each universe's position in it."""
     points = list(itertools.product(*dims.values()))
     place = {dim: [point[axis] for point in points] for axis, dim in enumerate(dims)}
     if outcomes is None:
@@ -47,4 +65,20 @@ def outcome_table(outcomes: xr.DataArray | None, dims: Mapping[str, list[Any]]) 
     table = _with_place(
         dict(zip(outcomes["outcome"].to_numpy().tolist(), values.T, strict=True)), place
     )
-    return table[~np.isnan(values).all(axis=1)].reset_index(drop=True)
+    return table[~np.isnan(values).all(axis=1)]
+
+
+def summary(outcomes: xr.DataArray | None, manifest: Manifest) -> pd.DataFrame:
+    """With the values that really ran, and those of coupled sweeps at the end."""
+    dims = manifest.dimensions
+    table = outcome_table(outcomes, dims).reset_index(drop=True)
+    column_of = dict(zip(dims, table.columns, strict=False))
+    for name, (dim, values) in manifest.coupled.items():
+        along = dict(zip(dims[dim], values, strict=True))
+        table[giving_way(name, table.columns)] = table[column_of[dim]].map(along)
+    for scenario, fixed in manifest.overrides.items():
+        rows = table[column_of["scenario"]] == scenario
+        for dim, value in fixed.items():
+            pairs = zip(rows, table[column_of[dim]], strict=True)
+            table[column_of[dim]] = [value if overridden else own for overridden, own in pairs]
+    return table

@@ -37,7 +37,9 @@ def seird() -> None:
 @seird.command()
 @click.argument("cfg", type=PATH, required=False)
 @click.option(
-    "--model", metavar="NAME", help="SEIRD (the default), ExtSEIRS, CitySIR, or your own."
+    "--model",
+    metavar="NAME",
+    help="SEIRD (the default), ExtSEIRS, CitySIR, Compartments, or your own.",
 )
 @click.option("-o", "--out", type=PATH, metavar="DIR", help="A new folder [default: under out/].")
 @click.option(
@@ -72,7 +74,8 @@ def run(
     """Run a config, then draw its plots and write its report."""
     from seird.cli import drawing, running
     from seird.plan.request import flag, read_setting
-    from seird.runner import ensemble as ensembles
+    from seird.runner.ensemble import in_new_folder
+    from seird.runner.executors.choosing import executor_for
 
     if no_plot and plots_cfg:
         raise click.UsageError("--plots-cfg asks for plots and --no-plot for none: drop one")
@@ -84,11 +87,11 @@ def run(
         flag("--num-seeds", "num_seeds", num_seeds),
     ]
     command = command_line(*sys.argv[1:])
-    with ensembles.executor_for(workers, scheduler) as executor:
-        plan = ensembles.make_plan(cfg, overrides, executor)
+    with executor_for(workers, scheduler) as executor:
+        plan = running.make_plan(cfg, overrides, executor.memory, quiet)
         if plots_cfg:
             drawing.check(plots_cfg, plan.model.name)
-        with ensembles.in_new_folder(plan, executor, out, command) as ensemble:
+        with in_new_folder(plan, executor, out, command) as ensemble:
             return running.see_through(ensemble, not no_plot, plots_cfg, workers, quiet)
 
 
@@ -103,11 +106,12 @@ def resume(
 ) -> int:
     """Finish a run that was interrupted."""
     from seird.cli import running
-    from seird.runner import ensemble as ensembles
+    from seird.runner.executors.choosing import executor_for
+    from seird.runner.resuming import resumed
 
     with (
-        ensembles.executor_for(workers, scheduler) as executor,
-        ensembles.resumed(run, executor) as ensemble,
+        executor_for(workers, scheduler) as executor,
+        resumed(run, executor) as ensemble,
     ):
         return running.see_through(ensemble, not no_plot, None, workers, quiet)
 
@@ -147,13 +151,13 @@ def init(name: str, out: Path | None, listing: bool) -> None:
 @seird.command()
 @click.argument("cfg", type=PATH)
 def check(cfg: Path) -> None:
-    """Check a config, and say what it will need."""
-    from seird.cli import printing
-    from seird.runner import ensemble as ensembles
+    """Check a config, and say who it simulates and what it will need."""
+    from seird.cli import printing, running
+    from seird.machine import capacity
+    from seird.runner.ensemble import warn_of_small_disk
 
-    with ensembles.executor_for(None, None) as executor:
-        plan = ensembles.make_plan(cfg, [], executor)
-    ensembles.warn_of_small_disk(plan, Path())
+    plan = running.make_plan(cfg, [], capacity().memory, quiet=False)
+    warn_of_small_disk(plan, Path())
     printing.show(f"{cfg} is valid.", *printing.needs(plan))
 
 

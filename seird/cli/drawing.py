@@ -4,8 +4,9 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from seird.cli.terminal import progress_bar, say
+from seird.cli.terminal import say
 from seird.errors import DISK_FULL, RunError, command_line
+from seird.progress import showing_progress
 
 if TYPE_CHECKING:
     from seird_plots import PlotResult
@@ -20,11 +21,9 @@ def check(plots_cfg: Path, model: str) -> None:
 def draw(run: Path, quiet: bool = False, **options: Any) -> "PlotResult":
     import seird_plots
 
-    with progress_bar("Drawing", None, quiet) as update:
+    with showing_progress("Drawing", quiet=quiet, at_once=True, logged=True) as meter:
         try:
-            result = seird_plots.plot(
-                run, progress=lambda done, total: update(completed=done, total=total), **options
-            )
+            result = seird_plots.plot(run, progress=meter.update, **options)
         except seird_plots.PlotError as error:
             result = error.result
     for name, reason in {} if quiet else result.skipped.items():

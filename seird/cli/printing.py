@@ -1,14 +1,18 @@
 """Results as lines of text, for standard output."""
 
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Sequence
+from datetime import date, timedelta
 from typing import TYPE_CHECKING
 
 from seird.cli.terminal import printable
 from seird.machine import format_bytes
+from seird.models.people import ONE_PERSON
 
 if TYPE_CHECKING:
     from seird.analysis.run import Run
     from seird.plan.plan import Plan
+    from seird.runner.outcomes import Result
 
 
 def show(*lines: str) -> None:
@@ -31,43 +35,74 @@ def _outcome(name: str, value: float) -> str:
     return f"{value:,.1f}".removesuffix(".0")
 
 
-def results(outcomes: Sequence[Mapping[str, float]]) -> list[str]:
-    rows = []
-    for name in outcomes[0]:
-        values = [universe[name] for universe in outcomes]
-        row = [name.replace("_", " ").capitalize(), _outcome(name, sum(values) / len(values))]
-        spread = f"({_outcome(name, min(values))} to {_outcome(name, max(values))})"
-        rows.append(row + [spread] * (len(values) > 1))
-    title = [f"Mean and range over {counted(len(outcomes), 'universe')}:"] * (len(outcomes) > 1)
-    return title + columns(rows)
+def results(universes: Sequence["Result"], start_date: str | None) -> list[str]:
+    under_way = sum(each.still_infected >= ONE_PERSON for each in universes)
+    several, rows = len(universes) > 1, []
+    for name in universes[0].outcomes:
+        values = [each.outcomes[name] for each in universes if name in each.outcomes]
+        mean, remarks = sum(values) / len(values), []
+        if several:
+            remarks.append(f"({_outcome(name, min(values))} to {_outcome(name, max(values))})")
+        if name == "peak_time" and start_date:
+            remarks.append(f"on {date.fromisoformat(start_date) + timedelta(round(mean))}")
+        rows.append([name.replace("_", " ").capitalize(), _outcome(name, mean), " ".join(remarks)])
+    lines = [f"Mean and range over {counted(len(universes), 'universe')}:"] * several
+    if under_way:
+        where = f" in {under_way:,} of them" if several else ""
+        lines.append(
+            f"The epidemic was still under way at the end{where}, so its totals are not final."
+        )
+    return lines + columns(rows)
 
 
-def comparison(run: "Run") -> list[str]:
+def comparison(run: "Run", with_notices: bool = True) -> list[str]:
     """A block for each outcome, at each point of the other swept dimensions."""
-    table = run.compare(text=True)
+    table, figures = run.compare(text=True), run.compare()
     others = list(table.columns[: table.columns.get_loc("scenario")])
     meanings = dict(line.split(": ", 1) for line in run.attrs["outcome_definitions"])
     lines = [f"Differences are to {run.dims['scenario'][0]}, paired by seed.", ""]
     for (*point, outcome), block in table.groupby([*others, "outcome"], sort=False):
         where = "".join(f"{dim} = {value}, " for dim, value in zip(others, point, strict=True))
-        cells = block.drop(columns=[*others, "outcome"])
+        cells = block.drop(columns=[*others, "outcome", *["note"] * (not block["note"].any())])
         lines.append(f"{where}{outcome.replace('_', ' ')}: {meanings[outcome]}")
         lines += [*columns([list(cells.columns), *cells.to_numpy().tolist()], "  "), ""]
-    return lines
+    if cut_off := list(figures["scenario"][figures["under_way"] > 0].unique()):
+        lines.append(
+            f"Still under way at the end: {', '.join(cut_off)}. Their totals are not final, and "
+            "their peaks may not be. If the epidemic can end, run for longer."
+        )
+    idle = table["note"].str.startswith("equals").groupby(table["scenario"], sort=False).all()
+    lines += [f"{name} changes no outcome in any run." for name in idle.index[idle]]
+    return lines + [
+        f"Notice: {message}" for message in run.notices if with_notices or run.overrides
+    ]
+
+
+def _r0(plan: "Plan") -> str:
+    from seird.plan.reproduction import r0_of
+
+    if (r0 := r0_of(plan.first)) is None:
+        return "not defined for this model" + " and config" * plan.model.built_in
+    return "unbounded, as some cases stay contagious" if math.isinf(r0) else f"{r0:.3g}"
 
 
 def needs(plan: "Plan") -> list[str]:
     from seird.runner.executors.local import IDLE_PROCESS_BYTES
 
+    census, run = plan.model.cls.take_census(plan.first.params), plan.first.run
     sweep = " x ".join(f"{name} ({len(values):,})" for name, values in plan.coordinates.items())
-    return columns(
-        [
-            ("Model", plan.model.name),
-            ("Size", counted(len(plan), "universe") + f": {sweep}" * bool(sweep)),
-            (
-                "Memory",
-                f"about {format_bytes(plan.memory + IDLE_PROCESS_BYTES)} for each that runs",
-            ),
-            ("Disk", f"about {format_bytes(plan.disk)} in all, without plots"),
-        ]
-    )
+    first = " (in the first universe)" * (len(plan.overlays) > 1)
+    start = run.start_date and date.fromisoformat(run.start_date)
+    span = f", from {start} to {start + timedelta(run.num_steps)}" if start else ""
+    people = f"{census.people:,.0f} {census.place}".strip()
+    rows = [
+        ("Model", plan.model.name),
+        *[("People", people + first)] * (not math.isnan(census.people)),
+        *census.facts.items(),
+        ("R0", _r0(plan) + first),
+        ("Time", counted(run.num_steps, "step") + span),
+        ("Size", counted(len(plan), "universe") + f": {sweep}" * bool(sweep)),
+        ("Memory", f"about {format_bytes(plan.memory + IDLE_PROCESS_BYTES)} for each that runs"),
+        ("Disk", f"about {format_bytes(plan.disk)} in all, without plots"),
+    ]
+    return columns(rows)

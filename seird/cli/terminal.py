@@ -6,7 +6,7 @@ import re
 import signal
 import sys
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 from seird.errors import Notice
@@ -41,29 +41,6 @@ def showing_notices() -> Iterator[None]:
         warnings.simplefilter("always", Notice)
         warnings.showwarning = show
         yield
-
-
-@contextlib.contextmanager
-def progress_bar(title: str, total: int | None, quiet: bool) -> Iterator[Callable[..., None]]:
-    """Yields a function that takes `advance=`, or `completed=` and `total=`."""
-    if quiet or not sys.stderr.isatty():
-        if not quiet:
-            say(f"{title} ...")
-        yield lambda **progress: None
-        return
-    from rich import progress
-    from rich.console import Console
-
-    columns = [
-        progress.TextColumn("{task.description}", markup=False),
-        progress.BarColumn(),
-        progress.TaskProgressColumn(),
-        progress.TimeRemainingColumn(),
-        progress.TextColumn("left"),
-    ]
-    with progress.Progress(*columns, console=Console(stderr=True), transient=True) as bar:
-        task = bar.add_task(title, total=total)
-        yield lambda **progress: bar.update(task, **progress)
 
 
 @contextlib.contextmanager

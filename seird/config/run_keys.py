@@ -1,60 +1,43 @@
-"""The keys that every model's config takes: the length of a run, its output, its interventions."""
+"""The keys that every model's config takes: the span of a run, its output, its measures."""
 
+import datetime
 from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from seird.config.curves import read_curves
+from seird.config.dates import Date, Time, read_date
+from seird.config.interventions import Intervention
 from seird.config.limits import MAX_INTERVENTIONS, MAX_STEPS
-from seird.config.schema import Block, Count, Name, PositiveCount, Probability
+from seird.config.schema import Block, Count, Name, PositiveCount, Rate
+from seird.config.tree import Tree
 from seird.errors import ParameterError
 
 
-def _as_list(value: Any) -> Any:
-    return value if isinstance(value, list) else [value]
-
-
-class Threshold(Block):
-    """Holds while the summed density of some kinds lies above or below a value."""
-
-    kind: Annotated[list[Name], Field(min_length=1), BeforeValidator(_as_list)]
-    above: Probability | None = None
-    below: Probability | None = None
-
-    @model_validator(mode="after")
-    def _has_one_bound(self) -> Self:
-        if (self.above is None) == (self.below is None):
-            raise ValueError("needs one of `above` and `below`")
-        if len(set(self.kind)) < len(self.kind):
-            raise ParameterError("kind", "names a kind twice: keep one")
-        return self
-
-    def holds(self, density: float) -> bool:
-        return density > self.above if self.above is not None else density < (self.below or 0)
-
-
-class Intervention(Block):
-    name: Name | None = None
-    at: Count | None = None
-    when: Threshold | None = None
-    duration: PositiveCount | None = Field(default=None, alias="for")
-    until: Threshold | None = None
-    set: Annotated[dict[str, Any], Field(min_length=1)]
-
-    @model_validator(mode="after")
-    def _has_one_start_and_end(self) -> Self:
-        if (self.at is None) == (self.when is None):
-            raise ValueError("needs one of `at` (a time) and `when` (a threshold)")
-        if self.duration is not None and self.until is not None:
-            raise ValueError("takes one of `for` (a duration) and `until` (a threshold)")
-        return self
-
-
 class RunKeys(Block):
+    title: Name | None = None
+    start_date: Date | None = None
     num_steps: Annotated[Count, Field(le=MAX_STEPS)] = 100
+    end_date: Time | None = Field(default=None, exclude=True)  # It becomes `num_steps`.
     seed: Count = 42
-    write_start: Count = 0
+    write_start: Time = 0
     write_every: PositiveCount = 1
+    R0: Rate | None = None
+    R0_factor: Rate | None = None  # What an `R0` came to in another scenario.
+    varying: Annotated[dict[str, Any], BeforeValidator(read_curves)] | None = None
     interventions: list[Intervention] = Field(default=[], max_length=MAX_INTERVENTIONS)
+
+    @model_validator(mode="after")
+    def _spans_the_dates(self) -> Self:
+        if self.end_date is not None:
+            if self.start_date is None:
+                raise ParameterError("end_date", "needs a `start_date`. Or give `num_steps`")
+            vars(self).update(num_steps=self.end_date, end_date=None)
+        if self.start_date:
+            room = datetime.date.max - read_date(self.start_date)
+            if self.num_steps > room.days:
+                raise ParameterError("num_steps", "goes past the year 9999. Lower it")
+        return self
 
     @model_validator(mode="after")
     def _writes_something(self) -> Self:
@@ -74,8 +57,22 @@ class RunKeys(Block):
 
     @property
     def intervention_names(self) -> list[str]:
-        numbered = enumerate(self.interventions, 1)
-        return [entry.name or f"intervention {number}" for number, entry in numbered]
+        numbered = enumerate(self.interventions)
+        return [entry.name or unnamed(index) for index, entry in numbered]
+
+    def as_config(self) -> Tree:
+        """Without the keys that are unset."""
+        config = self.model_dump(exclude_none=True, exclude={"interventions"})
+        if self.interventions:
+            config["interventions"] = [
+                entry.model_dump(exclude_none=True) | ({"set": entry.set} if entry.set else {})
+                for entry in self.interventions
+            ]
+        return config
+
+
+def unnamed(index: int) -> str:
+    return f"intervention {index + 1}"
 
 
 class _Paths(Block):
@@ -93,3 +90,5 @@ class Options(Block):
 
 WHOLE_RUN_KEYS = ("model", "scenarios", *Options.model_fields)
 RUN_KEYS = tuple(RunKeys.model_fields)
+# A model that has a parameter under the name of any other run key keeps it.
+RESERVED_KEYS = ("num_steps", "seed", "write_start", "write_every", "interventions")

@@ -45,6 +45,10 @@ def read_number(value: Any) -> float:
     """A finite number from text or from a Python number, or a `ValueError` with the remedy."""
     if isinstance(value, str) and _DECIMAL_COMMA.fullmatch(value.strip()):
         raise ValueError(f"`{value}` has a decimal comma: write `{value.replace(',', '.')}`")
+    if isinstance(value, list | tuple):
+        raise ValueError(
+            "needs a number, not a list. To try each of several, write `!sweep {values: [...]}`"
+        )
     if not isinstance(value, str | int | float | np.number) or isinstance(value, bool):
         raise ValueError(f"needs a number, not {describe(value)}")
     try:
@@ -54,6 +58,11 @@ def read_number(value: Any) -> float:
     if not math.isfinite(number):
         raise ValueError(f"needs a finite number, not {describe(value)}")
     return number
+
+
+def percent_hint(share: float) -> str:
+    """The end of an error about a share that is above 1."""
+    return f". For {share:g} in a hundred, write `{share:g}%`" if 1 < share <= 100 else ""
 
 
 def read_integer(value: Any) -> int:

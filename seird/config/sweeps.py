@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -12,7 +12,7 @@ from seird.config.scalars import Text, error_at
 from seird.config.schema import read_integer, read_number
 from seird.config.tags import read_range
 from seird.config.tree import COUPLED_SWEEP, SWEEP, Sweep, Tree, replaced, to_plain, walk
-from seird.errors import ConfigError, Key, suggest
+from seird.errors import ConfigError, Key, dotted, suggest
 
 _SOURCES = ("values", "range", "linspace", "logspace")
 _COMMON = (*_SOURCES, "default", "order", "name", "as_type")
@@ -41,6 +41,7 @@ class Dimension:
     positions: list[int]  # The values that are not masked.
     # Each place in the tree that follows this dimension, with its values. Its own comes first.
     places: list[tuple[Key, Sequence[Any]]] = field(default_factory=list)
+    coupled: dict[str, int] = field(default_factory=dict)  # By name, the place of each such sweep.
 
 
 def _generated(source: str, arguments: Any) -> list[Any]:
@@ -168,8 +169,19 @@ class Space:
         targets = {id(dim): sweeps[key] for key, dim in space.dims_by_loc.items()}
         for key, dim in space.coupled_dims_by_loc.items():
             target = id(dim.target_pdim)
+            name = self._name_of_coupled(sweeps[key], dimensions.values())
+            dimensions[target].coupled[name] = len(dimensions[target].places)
             self._attach(sweeps[key], targets[target], dimensions[target])
         return list(dimensions.values())
+
+    def _name_of_coupled(self, sweep: Sweep, dimensions: Iterable[Dimension]) -> str:
+        """Its `name`, or as much of its key as tells it from the others."""
+        taken = {name for dim in dimensions for name in (dim.name, *dim.coupled)}
+        key, given = self._places[sweep][0], sweep.arguments.get("name")
+        names = [to_line(given)] * (given is not None)
+        names += [dotted(key[start:]) for start in reversed(range(len(key)))]
+        free = (name for name in names if name not in taken and not name.startswith("["))
+        return next(free, f"{names[-1]}_coupled")
 
     def _attach(self, sweep: Sweep, target: Sweep, dimension: Dimension) -> None:
         values = self._values[sweep] or self._values[target] or []

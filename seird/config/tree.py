@@ -1,5 +1,6 @@
 """A config before it is checked: nested mappings and lists, with text and sweeps as leaves."""
 
+import datetime
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -46,6 +47,15 @@ def walk(tree: Any, key: Key = ()) -> Iterator[tuple[Key, Any]]:
     if isinstance(tree, dict | list):
         for name, value in tree.items() if isinstance(tree, dict) else enumerate(tree):
             yield from walk(value, (*key, name))
+
+
+def leaves(tree: Tree, key: Key = ()) -> Iterator[tuple[Key, Any]]:
+    """What is no mapping, with its key. A list is one leaf."""
+    for name, value in tree.items():
+        if isinstance(value, dict):
+            yield from leaves(value, (*key, name))
+        else:
+            yield (*key, name), value
 
 
 def map_leaves(tree: Any, change: Callable[[Any], Any]) -> Any:
@@ -115,6 +125,10 @@ def from_python(config: Mapping[str, Any]) -> Tree:
             return value if isinstance(value, Text) else as_text(value)
         if value is None or isinstance(value, int | float | Path):
             return value.item() if isinstance(value, np.generic) else value
+        if isinstance(value, datetime.date):
+            return str(value)
+        if isinstance(value, type) and key == ("model",):
+            return value
         containers += 1
         if len(key) > MAX_DEPTH or containers > MAX_VALUES:
             raise ConfigError(f"{dotted(key[:3])}: is nested too deeply, or contains itself")
@@ -127,6 +141,8 @@ def from_python(config: Mapping[str, Any]) -> Tree:
             raise ConfigError(f"{dotted(key)}: the range has more than {MAX_VALUES:,} values")
         if isinstance(value, list | tuple | range):
             return [convert(item, (*key, index)) for index, item in enumerate(value)]
+        if isinstance(value, np.datetime64):
+            return str(value)
         if hasattr(value, "tolist"):
             return convert(value.tolist(), key)
         raise ConfigError(

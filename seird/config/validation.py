@@ -9,9 +9,9 @@ from typing import Any, TypeVar
 import pydantic
 
 from seird.config.scalars import Text, error_at, guess
-from seird.config.schema import Block
+from seird.config.schema import Block, percent_hint, read_number
 from seird.config.tree import Tree, lookup, replaced, walk, written_key
-from seird.errors import ConfigError, Key, ParameterError, describe, dotted, nearest, suggest
+from seird.errors import ConfigError, Key, ParameterError, describe, dotted, suggest
 
 B = TypeVar("B", bound=Block)
 
@@ -39,11 +39,11 @@ class UnknownKey(ParameterError):
     """A key that the schema does not have."""
 
 
-def _blocks_in(annotation: Any) -> Iterator[type[Block]]:
+def blocks_in(annotation: Any) -> Iterator[type[Block]]:
     if isinstance(annotation, type(Block)) and issubclass(annotation, Block):
         yield annotation
     for argument in typing.get_args(annotation):
-        yield from _blocks_in(argument)
+        yield from blocks_in(argument)
 
 
 @functools.cache
@@ -53,7 +53,7 @@ def known_keys(block: type[Block], outer: tuple[type, ...] = ()) -> tuple[tuple[
     for name, field in block.model_fields.items():
         name = field.alias or name
         keys.append((name,))
-        for inner in _blocks_in(field.annotation):
+        for inner in blocks_in(field.annotation):
             if inner not in outer:
                 keys += [(name, *key) for key in known_keys(inner, (*outer, block))]
     return tuple(sorted(dict.fromkeys(keys), key=len))
@@ -68,8 +68,6 @@ def advise(key: Key, known: tuple[tuple[str, ...], ...]) -> str:
         places = [f"under `{dotted(home)}`" if home else "at the top level" for home in homes]
         return f"`{name}` belongs {' or '.join(places[:3])}."
     siblings = [other[-1] for other in known if [*other[:-1]] == parents]
-    if not nearest(name, siblings) and (match := nearest(name, (other[-1] for other in known))):
-        return f"Did you mean `{dotted(next(other for other in known if other[-1] == match))}`?"
     return suggest(name, siblings) if siblings else "Remove it."
 
 
@@ -97,7 +95,10 @@ def _translate(error: Any, tree: Tree, schema: type[Block]) -> ParameterError:
     value = describe(error["input"])
     template = _PROBLEMS.get(error["type"], "{message}, not {value}")
     message = error["msg"].replace("Input should be", "needs to be")
-    return ParameterError(key, template.format(**context | {"value": value, "message": message}))
+    problem = template.format(**context | {"value": value, "message": message})
+    if error["type"] == "less_than_equal" and context["le"] == 1:
+        problem += percent_hint(read_number(error["input"]))
+    return ParameterError(key, problem)
 
 
 def validate(schema: type[B], tree: Tree) -> B:
@@ -115,16 +116,22 @@ def validate(schema: type[B], tree: Tree) -> B:
     raise _translate(first, tree, schema) from None
 
 
-def locate(error: ParameterError, given: Tree, source: str | None) -> ConfigError:
-    """The error with the file and line of what the user wrote that led to it."""
+def place_of(key: Key, given: Tree) -> Any:
+    """The last part of what the user wrote on the way to a key. It may know its `origin`."""
     place: Any = None
     node: Any = given
-    for part in error.key:
+    for part in key:
         if lookup(node, (part,), ...) is ...:
             break
         place = written_key(node, str(part)) if isinstance(node, dict) else place
         node = node[part]
         place = node if hasattr(node, "origin") else place
+    return place
+
+
+def locate(error: ParameterError, given: Tree, source: str | None) -> ConfigError:
+    """The error with the file and line of what the user wrote that led to it."""
+    place = place_of(error.key, given)
     if place is None:  # The key has its default, so the fault lies with another that is named.
         words = set(re.findall(r"\w+", error.problem))
         place = next((key[-1] for key, _ in walk(given) if key and key[-1] in words), None)

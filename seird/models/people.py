@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+ONE_PERSON = 0.5  # Where people are not whole, from this many on there is somebody.
+
 
 @dataclass(frozen=True)
 class Outcomes:
@@ -14,7 +16,7 @@ class Outcomes:
     infections: tuple[str, ...] = ()  # Counters that add up to the total of infections.
     deaths: tuple[str, ...] = ()  # Counters that add up to the deaths.
     # Further peaks, as head counts, by name: `{"peak_hospital": ("H",)}`.
-    peaks: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    peaks: Mapping[str, tuple[str, ...]] = field(default_factory=dict, hash=False)
     living: tuple[str, ...] = ()  # Kinds: the living people. By default, all.
     # Kinds whose infection is not over, so that totals may still rise. By default, the contagious.
     infected: tuple[str, ...] = ()
@@ -22,6 +24,11 @@ class Outcomes:
     hospital: tuple[str, ...] = ()  # Kinds.
     admissions: tuple[str, ...] = ()  # Counters.
     isolated: tuple[str, ...] = ()  # Kinds.
+
+    def __post_init__(self) -> None:
+        for name, names in vars(self).items():
+            if isinstance(names, list):  # As a tuple, it can be hashed.
+                object.__setattr__(self, name, tuple(names))
 
     @property
     def kinds_named(self) -> list[str]:

@@ -216,3 +216,9 @@ class Model:
         """
         for name, value in state.items():
             setattr(self, name, value if value.ndim else value.item())
+
+
+def defines(model: type[Model], member: str) -> bool:
+    """Whether a model has one of the optional members."""
+    owner = next(base for base in model.__mro__ if member in vars(base))
+    return owner is not Model and callable(getattr(model, member))

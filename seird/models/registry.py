@@ -1,24 +1,28 @@
-"""Finding a model by what a config calls it: built in, installed by a package, or in a file."""
+"""Finding the model that a config names: built in, installed, in a file, or a class itself."""
 
+import dataclasses
 import functools
 import hashlib
 import importlib
+import pickle
 import sys
 import traceback
 import types
+import uuid
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from seird.config.parser import read_config
-from seird.config.run_keys import RUN_KEYS, WHOLE_RUN_KEYS, RunKeys
+from seird.config.run_keys import RESERVED_KEYS, WHOLE_RUN_KEYS, RunKeys
 from seird.config.scalars import error_at
 from seird.config.schema import find_file
 from seird.config.shipped import defaults_file
 from seird.config.tree import Tree, to_plain
 from seird.errors import ConfigError, describe, suggest
 from seird.models.parameters import Parameters
-from seird.models.protocol import Model
+from seird.models.protocol import Model, defines
 
 BUILT_IN = {
     "SEIRD": "seird.models.grid:SEIRD",
@@ -35,16 +39,21 @@ class ModelType:
     name: str
     cls: type[Model]
     file: Path | None = None
+    token: str | None = None  # Of a class that was handed over itself, as from a notebook.
+
+    @property
+    def built_in(self) -> bool:
+        return not self.file and self.name in BUILT_IN
 
     @functools.cached_property
     def defaults(self) -> Tree:
         """From `cfg/` for a built-in model; any other has them in its schema."""
-        if self.file or self.name not in BUILT_IN:
+        if not self.built_in:
             defaults = self.cls.Parameters.model_construct().model_dump(warnings=False)
         else:
             defaults = to_plain(read_config(defaults_file(self.name)))
             defaults.pop("model", None)
-        return RunKeys().model_dump(exclude={"interventions"}) | defaults
+        return RunKeys().as_config() | defaults
 
 
 def _installed() -> dict[str, Any]:
@@ -60,17 +69,20 @@ def model_names() -> list[str]:
 def _checked(name: str, cls: Any, file: Path | None = None) -> ModelType:
     if not (isinstance(cls, type) and issubclass(cls, Model)):
         raise ValueError(f"`{name}` is not a subclass of seird.Model")
-    if not getattr(cls, "kinds", None):
+    by_config = defines(cls, "vocabulary_of")
+    if not by_config and not getattr(cls, "kinds", None):
         raise ValueError(f"`{name}` needs `kinds`: the names of its states")
     if not (isinstance(cls.Parameters, type) and issubclass(cls.Parameters, Parameters)):
         raise ValueError(f"`{name}.Parameters` is not a subclass of seird.Parameters")
     for key, field in cls.Parameters.model_fields.items():
-        if (field.alias or key) in (*RUN_KEYS, *WHOLE_RUN_KEYS, "parameter_space"):
+        if (field.alias or key) in (*RESERVED_KEYS, *WHOLE_RUN_KEYS, "parameter_space"):
             raise ValueError(f"the parameter `{key}` of `{name}` is one of seird's keys: rename it")
-    outcomes = cls.outcomes
-    for used, names in ((outcomes.kinds_named, cls.kinds), (outcomes.labels_named, cls.labels)):
-        if unknown := [word for word in used if word not in names]:
-            raise ValueError(f"`{name}.outcomes` names `{unknown[0]}`, which the model lacks")
+    if not by_config:
+        unknown = [kind for kind in cls.outcomes.kinds_named if kind not in cls.kinds]
+        for word in unknown + [
+            word for word in cls.outcomes.labels_named if word not in cls.labels
+        ]:
+            raise ValueError(f"`{name}.outcomes` names `{word}`, which the model lacks")
     return ModelType(name, cls, file)
 
 
@@ -108,9 +120,23 @@ def _by_name(name: str) -> ModelType:
         raise ValueError(f"the package that provides `{name}` does not load: {error}") from error
 
 
+_handed_over: dict[str, ModelType] = {}
+
+
+@functools.cache
+def _from_class(cls: type) -> ModelType:
+    if cls.__name__ in BUILT_IN:
+        raise ValueError(f"`{cls.__name__}` is the name of a built-in model: rename the class")
+    token = uuid.uuid4().hex
+    _handed_over[token] = dataclasses.replace(_checked(cls.__name__, cls), token=token)
+    return _handed_over[token]
+
+
 def find_model(spec: Any) -> ModelType:
     """The model that a config's `model` value names. Naming a Python file runs that file."""
     try:
+        if isinstance(spec, type):
+            return _from_class(spec)
         if not isinstance(spec, str):
             raise ValueError(f"needs the name of one model, not {describe(spec)}")
         path, _, name = spec.rpartition(":")
@@ -122,3 +148,27 @@ def find_model(spec: Any) -> ModelType:
         raise
     except (ValueError, OSError) as error:
         raise error_at(spec, f"model: {error}") from None
+
+
+class ModelReference(NamedTuple):
+    """What another process needs to find a model."""
+
+    spec: str  # As the stored config has it.
+    token: str | None = None
+    pickled: bytes = b""
+
+    @classmethod
+    def to(cls, model: ModelType, names: Mapping[Path, str]) -> "ModelReference":
+        """`names` says what the run calls its files."""
+        import cloudpickle
+
+        spec = f"{names[model.file]}:{model.name}" if model.file else model.name
+        return cls(spec, model.token, cloudpickle.dumps(model.cls) if model.token else b"")
+
+    def find(self, files: Mapping[str, Path]) -> ModelType:
+        if self.token:
+            if self.token not in _handed_over:
+                _handed_over[self.token] = ModelType(self.spec, pickle.loads(self.pickled))
+            return _handed_over[self.token]
+        file, _, name = self.spec.rpartition(":")
+        return find_model(f"{files[file]}:{name}" if file else name)

@@ -1,18 +1,23 @@
 """Checking all universes of a run before the first one starts."""
 
-import hashlib
+import contextlib
 import itertools
-import json
-import pickle
-from collections.abc import Iterator
+import warnings
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
-from seird.config.tree import Tree
-from seird.errors import ConfigError
+from seird.config.tree import Tree, walk
+from seird.config.validation import locate
+from seird.errors import ConfigError, Notice, ParameterError
+from seird.plan.inert import Review
+from seird.plan.overrides import find_overrides, mention_cancelled, mention_overridden
+from seird.plan.packing import Packer, unpack_settings
 from seird.plan.request import Request
 from seird.plan.settings import Settings
 from seird.plan.universes import Point, Universes
+
+_PLAIN = (str, int, float, type(None), Path, dict, list, tuple)
 
 
 def _common(one: Any, other: Any) -> Any:
@@ -24,60 +29,83 @@ def _common(one: Any, other: Any) -> Any:
     }
 
 
+@contextlib.contextmanager
+def _keeping_notices(kept: list[str]) -> Iterator[None]:
+    """Each is given once, at the end."""
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", Notice)
+            yield
+    finally:
+        for each in {str(each.message): each for each in caught}.values():
+            kept += [str(each.message)] * issubclass(each.category, Notice)
+            warnings.warn(each.message, stacklevel=3)
+
+
 class Plan:
     """A request that has passed every check, and what it will take."""
 
-    def __init__(self, request: Request, memory: float) -> None:
-        self.universes = Universes(request, memory)
-        self.model, self.space = request.model, self.universes.space
-        self.files: dict[Path, str] = {}  # Each input file's digest.
-        self.memory, self.disk, self.num_steps = 0.0, 0.0, 0
-        self.first = self.universes.at(next(self.space.points()))[0].config
-        self.common = self.first  # The values that all universes share.
+    def __init__(
+        self,
+        request: Request,
+        memory: float,
+        progress: Callable[[int, int], object] = lambda done, total: None,
+    ) -> None:
+        self.notices: list[str] = []
+        self.memory = self.disk = self.seconds = 0.0  # Of one universe, of all, and of one.
+        self.num_steps = 0
+        self.common: Tree = {}  # The values that all universes share.
         # What differs from the first, so that no universe is checked twice or held whole.
-        self._differences: dict[Point, bytes] = {}
+        self.overlays: dict[Point, bytes] = {}
+        with _keeping_notices(self.notices):
+            self.universes = universes = Universes(request, memory)
+            self.model, self.space = request.model, universes.space
+            self._check_each(progress)
+            self.coordinates = universes.coordinates()
+            self.overrides = find_overrides(universes)
+            mention_overridden(universes)
+            mention_cancelled(universes)
 
-        digest = hashlib.sha256(self._canonical([self.model.name, self.model.file]))
-        for point, settings in self.universes.distinct():
-            self._take_in(point, settings)
-            digest.update(self._canonical(settings.config))
-        seeds = len(self) // len(self._differences)
-        self.disk, self.num_steps = self.disk * seeds, self.num_steps * seeds
-        self.coordinates = self.universes.coordinates()
-        digest.update(self._canonical(self.coordinates.get(self.universes.seed_dimension or "")))
-        self.fingerprint = digest.hexdigest()  # Equal for plans that give the same data.
-
-    def _take_in(self, point: Point, settings: Settings) -> None:
-        config: Tree = {"interventions": []} | settings.config
-        differences = {k: v for k, v in config.items() if v != self.first.get(k, [])}
-        self._differences[point] = pickle.dumps(differences)
-        self.common = _common(self.common, settings.config)
-        self.memory = max(self.memory, settings.needs.memory)
-        self.disk += settings.disk
-        self.num_steps += settings.run.num_steps
-
-    def config(self, shared: Point) -> Tree:
-        """The complete config at a point that `Universes.shared` gave."""
-        config = self.first | pickle.loads(self._differences[shared])
-        return {key: value for key, value in config.items() if value or key != "interventions"}
-
-    def _canonical(self, tree: Any) -> bytes:
-        return json.dumps(tree, sort_keys=True, default=self._register).encode()
-
-    def _register(self, value: Any) -> str:
-        """A file counts by its content, so that a run folder can be moved."""
-        if not isinstance(value, Path):
-            raise ConfigError(
-                f"a parameter of {self.model.name} has the type {type(value).__name__}, which a "
-                "config cannot hold. Use numbers, text, lists, blocks and files"
-            )
-        if value not in self.files:
+    def _check_each(self, progress: Callable[[int, int], object]) -> None:
+        universes, source = self.universes, self.universes.request.source
+        review, seeds = Review(self.model, source), universes.seeds_each
+        for done, point in enumerate(universes.distinct()):
+            progress(done, len(self) // seeds)
+            settings, stages = universes.check(point)
+            if not done:
+                self._begin_with(settings)
+            given = universes.given_at(point)
             try:
-                with value.open("rb") as file:
-                    self.files[value] = hashlib.file_digest(file, "sha256").hexdigest()
-            except OSError as error:
-                raise ConfigError(f"{value}: cannot be read: {error.strerror}") from None
-        return self.files[value]
+                review.look_at(given, universes.scenario_at(point), settings, stages)
+            except ParameterError as error:
+                raise locate(error, given, source) from None
+            self.overlays[point] = self.packer.overlay(settings)
+            self.common = _common(self.common, settings.config)
+            self.memory = max(self.memory, settings.needs.memory)
+            self.seconds = max(self.seconds, settings.needs.seconds)
+            self.disk += settings.disk * seeds
+            self.num_steps += settings.run.num_steps * seeds
+        review.give_notices()
+
+    def _begin_with(self, first: Settings) -> None:
+        for _, value in walk(first.config):
+            if not isinstance(value, _PLAIN):
+                raise ConfigError(
+                    f"a parameter of {self.model.name} has the type {type(value).__name__}, which "
+                    "a config cannot hold. Use numbers, text, lists, blocks and files"
+                )
+        self.first, self.packer, self.common = first, Packer(first), first.config
+
+    @property
+    def files(self) -> list[Path]:
+        """The input files, the model's own among them."""
+        own = [self.model.file] if self.model.file else []
+        return self.packer.files + [file for file in own if file not in self.packer.files]
+
+    def each_settings(self) -> Iterator[Settings]:
+        """Of the universes that differ in more than their seed."""
+        for overlay in self.overlays.values():
+            yield unpack_settings(self.model, self.packer.base, overlay, tuple(self.files))
 
     def __len__(self) -> int:
         return len(self.space)

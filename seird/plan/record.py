@@ -10,6 +10,7 @@ from typing import Any
 from seird.config.schema import find_file
 from seird.config.tree import Sweep, Tree, lookup, walk
 from seird.errors import ConfigError, Key
+from seird.models.registry import ModelReference
 from seird.plan.plan import Plan
 from seird.plan.universes import Point, Universes
 
@@ -23,11 +24,6 @@ def input_names(plan: Plan) -> dict[Path, str]:
         taken = any(other.name.casefold() == file.name.casefold() for other in names)
         names[file] = f"inputs/{number}/{file.name}" if taken else f"inputs/{file.name}"
     return names
-
-
-def model_spec(plan: Plan, names: dict[Path, str]) -> str:
-    file, name = plan.model.file, plan.model.name
-    return f"{names[file]}:{name}" if file else name
 
 
 def _filled(given: Tree, common: Tree, complete: Tree) -> Tree:
@@ -52,7 +48,9 @@ def _samples(universes: Universes) -> Iterator[Point]:
 
 def _means_the_same(tree: Tree, ours: Universes) -> bool:
     with contextlib.suppress(ConfigError), warnings.catch_warnings(action="ignore"):
-        again = Universes(dataclasses.replace(ours.request, given=tree))
+        again = Universes(
+            dataclasses.replace(ours.request, given=tree), factors=ours.checker.factors
+        )
         return all(again.at(p)[0].config == ours.at(p)[0].config for p in _samples(ours))
     return False
 
@@ -60,7 +58,7 @@ def _means_the_same(tree: Tree, ours: Universes) -> bool:
 def _with_defaults(plan: Plan) -> Tree:
     """A sweep's config, with the defaults written out that all its universes share."""
     ours = plan.universes
-    filled = _filled(ours.given, plan.common, plan.first)
+    filled = _filled(ours.given, plan.common, plan.first.config)
     if _means_the_same(filled, ours):
         return filled
     # A default may depend on what else is given, and then writing it out changes the meaning.
@@ -89,7 +87,7 @@ def recorded_config(plan: Plan, names: dict[Path, str]) -> Tree:
         if isinstance(value, list | tuple):
             return [renamed(item, (*key, index)) for index, item in enumerate(value)]
         # What was not checked as it stands is a file if it names one, unless the key takes text.
-        is_text = isinstance(lookup(plan.first, key), str)
+        is_text = isinstance(lookup(plan.first.config, key), str)
         if isinstance(value, Path) or (isinstance(value, str) and not is_text):
             with contextlib.suppress(ValueError):
                 return names.get(find_file(value, beside=value), value)
@@ -97,4 +95,8 @@ def recorded_config(plan: Plan, names: dict[Path, str]) -> Tree:
 
     tree = _with_defaults(plan) if plan.space.dimensions else plan.common
     seeds = {"num_seeds": plan.universes.num_seeds} if plan.universes.num_seeds else {}
-    return {"model": model_spec(plan, names)} | seeds | (renamed(tree, ()) if names else tree)
+    return (
+        {"model": ModelReference.to(plan.model, names).spec}
+        | seeds
+        | (renamed(tree, ()) if names else tree)
+    )

@@ -9,11 +9,12 @@ from typing import Any
 from seird.config.parser import parse, read_config
 from seird.config.run_keys import RUN_KEYS, WHOLE_RUN_KEYS, Options
 from seird.config.scalars import Origin, Text, error_at
-from seird.config.tree import Sweep, Tree, from_python, merge, nested, written_key
+from seird.config.tree import Sweep, Tree, from_python, nested, written_key
 from seird.config.validation import locate, validate
 from seird.errors import ConfigError, ParameterError, notice, suggest
 from seird.files.names import as_text
 from seird.models.registry import BUILT_IN, DEFAULT_MODEL, ModelType, find_model, model_names
+from seird.plan.merging import merged
 
 Source = str | os.PathLike[str] | Mapping[str, Any] | None
 
@@ -150,7 +151,7 @@ def read_request(source: Source, overrides: Sequence[Tree] = (), limited: bool =
     model = _choose_model(tree, asked[-1] if asked else None)
     tree = _without_machinery(_lifted(_lifted(tree, "parameter_space"), model.name), model)
     for override in overrides:
-        tree = merge(tree, _lifted(override, model.name), model.cls.Parameters.replaces)
+        tree = merged(model, tree, _lifted(override, model.name))
     if "scenarios" in tree:
         tree = tree | {"scenarios": _flat_scenarios(tree, model)}
 

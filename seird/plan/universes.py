@@ -1,6 +1,6 @@
 """The universes of a run. They are built on demand, so that a long sweep takes no memory."""
 
-import functools
+import contextlib
 import itertools
 import math
 from collections.abc import Iterator
@@ -9,45 +9,55 @@ from typing import Any
 
 from seird.config.emitter import to_line
 from seird.config.limits import MAX_UNIVERSES
-from seird.config.run_keys import RUN_KEYS, RunKeys
+from seird.config.run_keys import RunKeys
 from seird.config.scalars import error_at
-from seird.config.schema import MAX_COUNT
-from seird.config.sweeps import Dimension, Space
-from seird.config.tree import SWEEP, Sweep, Tree, lookup, merge, to_plain, written_key
+from seird.config.schema import MAX_COUNT, is_percentage, read_number
+from seird.config.sweeps import Space
+from seird.config.tree import SWEEP, Sweep, Tree, lookup, to_plain, written_key
 from seird.config.validation import locate, validate
-from seird.errors import ConfigError, ParameterError, notice
+from seird.errors import ConfigError, Key, ParameterError, notice
+from seird.models.parameters import Stages
+from seird.plan.checking import Checker
+from seird.plan.merging import overlaid, run_keys_of
+from seird.plan.reproduction import Factors
 from seird.plan.request import Request
-from seird.plan.settings import Settings, check_settings
+from seird.plan.settings import Settings
 
 Point = tuple[int, ...]
 
 SCENARIO_SEEDS = 20
+_KEPT = 64  # The settings of the first points are asked for again.
 _CHOSEN_SCENARIO = "scenario chosen"  # A key that no config has.
-_OUTER_KEYS = (*RUN_KEYS, "scenarios", _CHOSEN_SCENARIO)
 
 
 class Universes:
     """The points of a request's sweeps, scenarios and seeds, and the config at each."""
 
-    def __init__(self, request: Request, memory: float = math.inf) -> None:
-        self.request, self.model, self.memory = request, request.model, memory
+    def __init__(
+        self, request: Request, memory: float = math.inf, factors: Factors | None = None
+    ) -> None:
+        self.request, self.model = request, request.model
+        self.checker = Checker(self.model, memory, factors)
         self.given = request.given  # Without the sweeps, if they are switched off.
         self.num_seeds = request.options.num_seeds
+        self._origin: Tree | None = None
         if not request.options.perform_sweep:
-            self.given = self._in_scenario(self._space(self.given).at_defaults())
+            self.given, self._origin = self._in_scenario(self._space(self.given).at_defaults())
         if "scenarios" in self.given and not isinstance(self.given.get("seed"), Sweep):
             self.num_seeds = self.num_seeds or SCENARIO_SEEDS
         self.space = self._space(self._with_seeds(self.given))
         # The seed changes no check, so a thousand seeds cost one.
         lone_seed = ([key for key, _ in dim.places] == [("seed",)] for dim in self.space.dimensions)
         self._seed_axis = next((axis for axis, found in enumerate(lone_seed) if found), None)
-        self._checked = functools.lru_cache(maxsize=64)(self._check)
+        self._first_few: dict[Point, Settings] = {}
 
     def _space(self, tree: Tree) -> Space:
         if "scenarios" in tree:
             choice = {"values": list(tree["scenarios"]), "name": "scenario"}
             tree = tree | {_CHOSEN_SCENARIO: Sweep(SWEEP, choice)}
-        return Space(tree, self.model.name, _OUTER_KEYS)
+        return Space(
+            tree, self.model.name, (*run_keys_of(self.model), "scenarios", _CHOSEN_SCENARIO)
+        )
 
     def _with_seeds(self, tree: Tree) -> Tree:
         if self.num_seeds is None:
@@ -75,18 +85,28 @@ class Universes:
             key = written_key(self.given, "seed")
             raise locate(error, {key: value}, self.request.source) from None
 
-    def _in_scenario(self, tree: Tree) -> Tree:
+    def _in_scenario(self, tree: Tree) -> tuple[Tree, Tree | None]:
+        """The config under its scenario, and the one without, if that is what `R0` is for."""
         if _CHOSEN_SCENARIO not in tree:
-            return tree
+            return tree, self._origin
         rest = {k: v for k, v in tree.items() if k not in (_CHOSEN_SCENARIO, "scenarios")}
         scenario = tree["scenarios"][tree[_CHOSEN_SCENARIO]]
-        schema = self.model.cls.Parameters
-        return merge(schema.adapt_to_change(rest, scenario), scenario, schema.replaces)
+        return overlaid(self.model, rest, scenario), None if "R0" in scenario else rest
 
-    def _check(self, point: Point) -> Settings:
-        given = self._in_scenario(self.space.at(point))
+    def given_at(self, point: Point) -> Tree:
+        return self._in_scenario(self.space.at(point))[0]
+
+    def scenario_at(self, point: Point) -> tuple[str | None, Tree]:
+        """Its name, and what it sets."""
+        if "scenarios" not in self.space.tree:
+            return None, {}
+        tree = self.space.at(point)
+        return str(tree[_CHOSEN_SCENARIO]), tree["scenarios"][tree[_CHOSEN_SCENARIO]]
+
+    def check(self, point: Point) -> tuple[Settings, Stages]:
+        given, origin = self._in_scenario(self.space.at(point))
         try:
-            return check_settings(self.model, given, self.memory)
+            settings, stages = self.checker.check(given, origin)
         except ParameterError as error:
             where = ", ".join(
                 f"{dim.name} = {to_line(dim.places[0][1][position]):.60}"
@@ -97,6 +117,9 @@ class Universes:
             )
             problem = f"{error.problem} (where {where})" if where else error.problem
             raise locate(ParameterError(error.key, problem), given, self.request.source) from None
+        if len(self._first_few) < _KEPT:
+            self._first_few[point] = settings
+        return settings, stages
 
     def shared(self, point: Point) -> Point:
         """The first of the points that differ from this one in their seed alone."""
@@ -111,14 +134,26 @@ class Universes:
         return self._read_seed(self.space.dimensions[axis].places[0][1][point[axis]])
 
     def at(self, point: Point) -> tuple[Settings, int]:
-        settings, seed = self._checked(self.shared(point)), self.swept_seed(point)
+        shared, seed = self.shared(point), self.swept_seed(point)
+        settings = self._first_few.get(shared) or self.check(shared)[0]
         return settings, settings.run.seed if seed is None else seed
 
-    def distinct(self) -> Iterator[tuple[Point, Settings]]:
+    def distinct(self) -> Iterator[Point]:
+        """The points that differ in more than their seed."""
         axes = [dim.positions for dim in self.space.dimensions]
         if self._seed_axis is not None:
             axes[self._seed_axis] = axes[self._seed_axis][:1]
-        return ((point, self._checked(point)) for point in itertools.product(*axes))
+        return itertools.product(*axes)
+
+    @property
+    def seeds_each(self) -> int:
+        axis = self._seed_axis
+        return 1 if axis is None else len(self.space.dimensions[axis].positions)
+
+    @property
+    def scenario_axis(self) -> int | None:
+        own = (dim.places[0][0] == (_CHOSEN_SCENARIO,) for dim in self.space.dimensions)
+        return next((axis for axis, found in enumerate(own) if found), None)
 
     @property
     def seed_dimension(self) -> str | None:
@@ -128,13 +163,21 @@ class Universes:
         names = (d.name for d in self.space.dimensions if ("seed",) in dict(d.places))
         return next(names) if swept else None
 
-    def _labels(self, axis: int, dim: Dimension) -> list[Any]:
-        key, values = dim.places[0]
+    def labels(self, axis: int, place: int = 0) -> list[Any]:
+        """The values that a dimension gives to one of its places, as coordinates."""
+        dim = self.space.dimensions[axis]
+        key, values = dim.places[place]
         if axis == self._seed_axis:
             return [self._read_seed(values[position]) for position in dim.positions]
+        return self.as_labels(key, [values[position] for position in dim.positions])
+
+    def as_labels(self, key: Key, chosen: list[Any]) -> list[Any]:
+        """Numbers if the key takes numbers, and else text."""
         example = lookup(self.at(next(self.space.points()))[0].config, key)
-        chosen = [values[position] for position in dim.positions]
         plain = to_plain(chosen)
+        if key[-1] != "per_step":  # There, a share is no number of doses.
+            with contextlib.suppress(ValueError):
+                plain = [read_number(value) if is_percentage(value) else value for value in plain]
         if isinstance(example, Path):
             names = [Path(to_line(value)).name for value in chosen]
             return names if len(set(names)) == len(names) else [*map(to_line, chosen)]
@@ -148,8 +191,16 @@ class Universes:
     def coordinates(self) -> dict[str, list[Any]]:
         coordinates = {}
         for axis, dim in enumerate(self.space.dimensions):
-            labels = coordinates[dim.name] = self._labels(axis, dim)
+            labels = coordinates[dim.name] = self.labels(axis)
             if len(set(labels)) < len(labels):
                 sweep = lookup(self.space.tree, dim.places[0][0])
                 raise error_at(sweep, f"the sweep over `{dim.name}` has a value twice: keep one")
         return coordinates
+
+    def coupled(self) -> dict[str, tuple[str, list[Any]]]:
+        """Each coupled sweep's dimension, and its values along that."""
+        return {
+            name: (dim.name, self.labels(axis, place))
+            for axis, dim in enumerate(self.space.dimensions)
+            for name, place in dim.coupled.items()
+        }

@@ -5,11 +5,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from seird.config.dates import counting_from
 from seird.config.schema import read_integer
 from seird.config.tree import from_python, merge, nested
 from seird.errors import ConfigError, ParameterError
 from seird.plan.settings import Settings
-from seird.runner.universe import Universe
+from seird.runner.universe import INDICATORS, Universe
+from seird.storage.format import dates_of
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -20,7 +22,7 @@ class Simulation:
 
     def __init__(self, settings: Settings, seed: int, threads: int) -> None:
         self._settings = settings
-        self._universe = Universe(settings, seed, threads)
+        self._universe = Universe(settings, seed, threads, watched=True)
 
     @property
     def time(self) -> int:
@@ -46,7 +48,8 @@ class Simulation:
         for key, value in from_python(changes).items():
             values = merge(values, nested(key, value), self._settings.params.replaces)
         try:
-            self._universe.schedule.set(values, self.time)
+            with counting_from(self._settings.run.start_date):
+                self._universe.schedule.set(values, self.time)
         except ParameterError as error:
             raise ConfigError(str(error)) from None
 
@@ -59,17 +62,23 @@ class _Observation(Mapping[str, "xr.DataArray"]):
 
     def __init__(self, universe: Universe, horizon: int) -> None:
         self._layout, self._time = universe.layout(horizon), universe.time
-        fields = self._layout.fields.items()
-        self._arrays = {name: np.array(universe.frame(name), f.dtype) for name, f in fields}
+        self._start_date = universe.settings.run.start_date
+        self._arrays = {
+            name: np.array(
+                universe.indicators() if f is INDICATORS else universe.frame(name), f.dtype
+            )
+            for name, f in self._layout.fields.items()
+        }
 
     def __getitem__(self, name: str) -> "xr.DataArray":
         import xarray as xr
 
         field = self._layout.fields[name]
         coords = {dim: np.asarray(self._layout.coords[dim]) for dim in field.dims}
-        return xr.DataArray(
-            self._arrays[name], coords | {"time": self._time}, field.dims, name, dict(field.attrs)
-        )
+        coords["time"] = np.asarray(self._time)
+        if self._start_date:
+            coords.setdefault("date", dates_of(self._start_date, coords["time"]))
+        return xr.DataArray(self._arrays[name], coords, field.dims, name, dict(field.attrs))
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._arrays)

@@ -1,74 +1,70 @@
-"""A universe as plain data, so that any process on any machine can run it."""
+"""A piece of work as plain data, so that any process on any machine can do it."""
 
 import dataclasses
-import functools
-import pickle
 import traceback
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol, Self
 
-from seird.config.tree import map_leaves
-from seird.errors import DISK_FULL
-from seird.models.registry import ModelType, find_model
-from seird.plan.plan import Plan
-from seird.plan.record import model_spec
-from seird.plan.settings import Settings, read_settings
-from seird.plan.universes import Point
+from seird.errors import DISK_FULL, ConfigError, RunError
+from seird.models.registry import ModelReference
+from seird.storage.snapshots import State
+from seird.storage.stores import Store
 
 Progress = Callable[[int], None]  # Takes the number of steps made since its last call.
-
-
-class InputName(str):
-    """An input file under the name that the stored config has for it."""
-
-
-@dataclass(frozen=True)
-class Job:
-    name: str
-    model: str
-    config: bytes  # Pickled once for all seeds, which also makes it a key for caches.
-    seed: int
-    files: Mapping[str, Path]  # Where each input file lies on this machine.
-    folder: Path | None = None  # Where the output goes; None keeps it in memory.
-
-    def moved_to(self, files: Mapping[str, Path]) -> "Job":
-        return dataclasses.replace(self, files=files, folder=None)
-
-    def settings(self) -> Settings:
-        file, _, name = self.model.rpartition(":")
-        model = find_model(f"{self.files[file]}:{name}" if file else name)
-        return _settings(model, self.config, tuple(self.files.items()))
-
-
-@functools.lru_cache(maxsize=1)
-def _settings(model: ModelType, config: bytes, files: tuple[tuple[str, Path], ...]) -> Settings:
-    paths = dict(files)
-    tree = map_leaves(pickle.loads(config), lambda v: paths[v] if isinstance(v, InputName) else v)
-    return read_settings(model, tree)
 
 
 class Done(NamedTuple):
     """How a job ended."""
 
     name: str
-    outcomes: Mapping[str, float] = {}
-    image: bytes | None = None  # The file, if the job had no folder.
+    result: Any = None
+    output: Any = None  # What its store holds, if the job had no folder.
     failure: str | None = None
     fatal: bool = False  # The other jobs would fail in the same way.
     cause: BaseException | None = None  # Only within one process.
 
 
+@dataclass(frozen=True)
+class Job:
+    name: str
+    model: ModelReference
+    files: Mapping[str, Path]  # By their names in the run, where the inputs lie on this machine.
+    folder: Path | None  # Where the output goes; None keeps it in memory.
+
+    def moved_to(self, files: Mapping[str, Path]) -> Self:
+        return dataclasses.replace(self, files=files, folder=None)
+
+    def perform(
+        self,
+        store: Store,
+        saved: State | None,
+        threads: int,
+        progress: Progress,
+        pause: Callable[[], bool] | None = None,
+    ) -> Any:
+        """The result; or None once `pause` says so, having left a snapshot to go on from."""
+        raise NotImplementedError
+
+
+class Load(NamedTuple):
+    """What some jobs take."""
+
+    jobs: int
+    memory: float  # The most for one.
+    seconds: float  # About the longest for one.
+
+
 class Executor(Protocol):
-    """Where universes run."""
+    """Where jobs run."""
 
-    memory: float  # What one universe may take there.
+    memory: float  # What one job may take there.
 
-    def run(
-        self, jobs: Iterable[Job], count: int, memory: float, progress: Progress
-    ) -> Iterator[Done]:
-        """Run `count` jobs, the largest of which takes `memory`."""
+    def run(self, jobs: Iterable[Job], load: Load, progress: Progress) -> Iterator[Done]: ...
+
+    def close(self) -> None:
+        """Let go of the workers that it has started."""
 
 
 def failed(name: str, error: BaseException) -> Done:
@@ -76,22 +72,8 @@ def failed(name: str, error: BaseException) -> Done:
         return Done(name, failure=f"the disk is full ({error.strerror})", fatal=True)
     if isinstance(error, MemoryError):
         return Done(name, failure="out of memory")
+    if isinstance(error, ConfigError | RunError):
+        return Done(name, failure=" ".join(str(error).split()))
     frames = traceback.extract_tb(error.__traceback__)
     where = f" ({Path(frames[-1].filename).name}, line {frames[-1].lineno})" if frames else ""
     return Done(name, failure=" ".join(f"{type(error).__name__}: {error}{where}".split()))
-
-
-def jobs_of(plan: Plan, names: dict[Path, str], files: Mapping[str, Path]) -> Iterator[Job]:
-    """`names` says what each of the plan's files is called, and `files` where to read it."""
-
-    @functools.lru_cache(maxsize=64)
-    def packed(shared: Point) -> tuple[bytes, int]:
-        config = plan.config(shared)
-        named = map_leaves(config, lambda v: InputName(names[v]) if isinstance(v, Path) else v)
-        return pickle.dumps(named), config["seed"]
-
-    model = model_spec(plan, names)
-    for point in plan.space.points():
-        config, seed = packed(plan.universes.shared(point))
-        swept = plan.universes.swept_seed(point)
-        yield Job(plan.space.name(point), model, config, seed if swept is None else swept, files)

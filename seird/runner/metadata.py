@@ -2,19 +2,23 @@
 
 import functools
 import pickle
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
 
 import numba
 import numpy as np
 
 from seird.config.emitter import to_yaml
 from seird.config.tree import map_leaves
-from seird.errors import ConfigError
+from seird.models.people import Outcomes
+from seird.models.protocol import Layout
 from seird.models.registry import ModelType
-from seird.plan.settings import Settings, read_settings
-from seird.runner.job import InputName, Job
-from seird.runner.outcomes import definitions
+from seird.plan.reading import default_config
+from seird.plan.settings import Settings
+from seird.runner.outcomes import Result, definitions
 from seird.runner.universe import Universe
-from seird.storage.format import Contents, Header, Variable
+from seird.storage.format import Contents, Header, Variable, check_storable
 from seird.version import __version__
 
 
@@ -24,33 +28,33 @@ def _whole(dims: tuple[str, ...], values: np.ndarray, **attrs: object) -> Variab
 
 @functools.cache
 def _defaults_text(model: ModelType) -> str:
-    """As a default run would store them, unless the model has keys that must be given."""
-    try:
-        return to_yaml(read_settings(model, {}).config)
-    except ConfigError:
-        return to_yaml(model.defaults)
+    return to_yaml(default_config(model))
 
 
-@functools.lru_cache(maxsize=256)
-def _entry_text(key: str, pickled: bytes) -> str:
-    """Key by key, because the universes of a sweep share all but a few."""
-    value = map_leaves(pickle.loads(pickled), lambda v: str(v) if isinstance(v, InputName) else v)
+@functools.lru_cache(maxsize=512, typed=True)
+def _scalar_text(key: str, value: Any) -> str:
     return to_yaml({key: value})
 
 
-@functools.lru_cache(maxsize=1)
-def _entry_texts(config: bytes) -> dict[str, str]:
-    entries = pickle.loads(config).items()
-    return {key: _entry_text(key, pickle.dumps(value)) for key, value in entries}
+@functools.lru_cache(maxsize=64)
+def _block_text(key: str, pickled: bytes, files: tuple[tuple[str, Path], ...]) -> str:
+    names = {path: name for name, path in files}
+    return to_yaml({key: map_leaves(pickle.loads(pickled), lambda leaf: names.get(leaf, leaf))})
 
 
-def _config_text(job: Job) -> str:
-    texts = _entry_texts(job.config) | {"seed": f"seed: {job.seed}\n"}
-    return _entry_text("model", pickle.dumps(job.model)) + "".join(texts.values())
+def _config_text(universe: Universe, model: str, files: Mapping[str, Path]) -> str:
+    """Key by key, because the universes of a sweep share all but a few."""
+    config, places = {"model": model} | universe.settings.config, tuple(files.items())
+    return "".join(
+        _block_text(key, pickle.dumps(value), places)
+        if isinstance(value, dict | list | tuple | Path)
+        else _scalar_text(key, value)
+        for key, value in (config | {"seed": universe.seed}).items()
+    )
 
 
-def header_of(universe: Universe, settings: Settings) -> Header:
-    layout, times = universe.layout(settings.run.num_steps), settings.run.output_times
+def header_of(settings: Settings, layout: Layout, outcomes: Outcomes) -> Header:
+    times = settings.run.output_times
     header = Header(model=settings.model.name, compression=settings.params.compression)
     header.coords = {"time": np.arange(times.start, times.stop, times.step, dtype=np.int64)}
     header.coords |= {dim: np.asarray(values) for dim, values in layout.coords.items()}
@@ -59,34 +63,42 @@ def header_of(universe: Universe, settings: Settings) -> Header:
         header.variables[name] = Variable(dims, np.dtype(field.dtype), dict(field.attrs))
     for name, constant in layout.constants.items():
         header.variables[name] = _whole(constant.dims, np.asarray(constant.values))
+    check_storable(header)
     header.attrs = dict(layout.attrs)
     if changes := settings.params.timed_changes():
         header.attrs["checkpoints"] = sorted({float(change.time) for change in changes})
-    if meanings := definitions(settings.model.cls):
+    if meanings := definitions(outcomes):
         header.coords["outcome"] = np.array(list(meanings))
         header.variables["outcomes"] = _whole(("outcome",), np.full(len(meanings), np.nan))
         header.attrs["outcome_definitions"] = [f"{name}: {text}" for name, text in meanings.items()]
-    if prevalent := settings.model.cls.outcomes.prevalence:
-        header.attrs["prevalence_kinds"] = list(prevalent)
+    for name, kinds in (("prevalence", outcomes.prevalence), ("living", outcomes.living)):
+        header.attrs |= {f"{name}_kinds": list(kinds)} if kinds else {}
     header.root_attrs = {
         "model": settings.model.name,
         "seird_version": __version__,
         "numpy_version": np.__version__,
         "numba_version": numba.__version__,
         "defaults": _defaults_text(settings.model),
-        "seed": 0,  # This and the config come at the end, so that a sweep has one header.
+        **({"start_date": settings.run.start_date} if settings.run.start_date else {}),
+        "seed": 0,  # These three come at the end, so that a sweep has one header.
         "config": "",
+        "still_infected": 0.0,
     }
     return header
 
 
 def ending_of(
-    universe: Universe, settings: Settings, job: Job, outcomes: dict[str, float]
+    universe: Universe, model: str, files: Mapping[str, Path], result: Result
 ) -> Contents:
-    ending = Contents(root_attrs={"seed": job.seed, "config": _config_text(job)})
-    if outcomes:
-        ending.variables["outcomes"] = _whole(("outcome",), np.array([*outcomes.values()]))
-    if names := settings.run.intervention_names:
+    ending = Contents()
+    ending.root_attrs = {
+        "seed": universe.seed,
+        "config": _config_text(universe, model, files),
+        "still_infected": result.still_infected,
+    }
+    if result.outcomes:
+        ending.variables["outcomes"] = _whole(("outcome",), np.array([*result.outcomes.values()]))
+    if names := universe.settings.run.intervention_names:
         ending.coords |= {"step": np.arange(universe.time), "intervention": np.array(names)}
         history = universe.schedule.history(universe.time)
         ending.variables["interventions"] = _whole(("step", "intervention"), history)

@@ -1,17 +1,29 @@
 """A universe's outcomes, followed at every step so that they do not depend on what is written."""
 
 from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 
-from seird.models.protocol import Model
+from seird.models.indicators import Indicators
+from seird.models.people import Outcomes, Vocabulary
 
 
-def definitions(model: type[Model]) -> dict[str, str]:
+class Result(NamedTuple):
+    outcomes: Mapping[str, float] = {}
+    still_infected: float = 0.0  # At the end. While there are any, the totals are not final.
+
+
+def definitions(outcomes: Outcomes) -> dict[str, str]:
     """The outcomes that a model has, each with its meaning."""
-    outcomes, meanings = model.outcomes, {}
+    meanings = {}
     if outcomes.prevalence:
-        meanings["peak_prevalence"] = f"the highest density of {' + '.join(outcomes.prevalence)}"
+        contagious = " + ".join(outcomes.prevalence)
+        meanings["peak_prevalence"] = (
+            f"the highest share of the living who are {contagious}"
+            if outcomes.living
+            else f"the highest density of {contagious}"
+        )
         meanings["peak_time"] = "the first time of that peak"
     for name, labels in (("total_infections", outcomes.infections), ("deaths", outcomes.deaths)):
         if labels:
@@ -22,35 +34,32 @@ def definitions(model: type[Model]) -> dict[str, str]:
 
 
 class OutcomeTracker:
-    def __init__(self, model: Model) -> None:
-        self._model = model
-        groups = (model.outcomes.prevalence, *model.outcomes.peaks.values())
-        self._prevalent, *self._others = ([model.kinds.index(k) for k in g] for g in groups)
-        self._peaks = [-1.0] * len(groups)
+    def __init__(self, vocabulary: Vocabulary, indicators: Indicators) -> None:
+        self._outcomes, self._indicators = vocabulary.outcomes, indicators
+        groups = self._outcomes.peaks.values()
+        self._others = [[vocabulary.kinds.index(kind) for kind in group] for group in groups]
+        self._peaks = [-1.0] * (1 + len(groups))
         self._peak_time = 0
 
-    def note(self, first_time: int, population: np.ndarray) -> None:
-        """Take in a row for each step from `first_time` on."""
-        total = population.sum(axis=1)
-        prevalence = population[:, self._prevalent].sum(axis=1) / np.where(total, total, 1)
-        if prevalence.max() > self._peaks[0]:
-            self._peaks[0], self._peak_time = (
-                prevalence.max(),
-                first_time + int(prevalence.argmax()),
-            )
+    def note(self, first_time: int, readings: np.ndarray) -> None:
+        """Take in a reading for each step from `first_time` on."""
+        prevalence = self._indicators.levels(readings)["prevalence"]
+        if prevalence[at := int(prevalence.argmax())] > self._peaks[0]:
+            self._peaks[0], self._peak_time = prevalence[at], first_time + at
         for number, kinds in enumerate(self._others, 1):
-            self._peaks[number] = max(self._peaks[number], population[:, kinds].sum(axis=1).max())
+            people = sum(readings[:, kind] for kind in kinds)
+            self._peaks[number] = max(self._peaks[number], np.max(people))
 
-    def values(self) -> dict[str, float]:
-        outcomes = self._model.outcomes
-        counts = dict(zip(self._model.labels, self._model.counts, strict=True))
+    def result(self, last: np.ndarray) -> Result:
+        levels = self._indicators.levels(last[np.newaxis])
         values = {
             "peak_prevalence": self._peaks[0],
             "peak_time": self._peak_time,
-            "total_infections": sum(counts[label] for label in outcomes.infections),
-            "deaths": sum(counts[label] for label in outcomes.deaths),
-        } | dict(zip(outcomes.peaks, self._peaks[1:], strict=True))
-        return {name: float(values[name]) for name in definitions(type(self._model))}
+            "total_infections": levels["infections"][0],
+            "deaths": levels["deaths"][0],
+        } | dict(zip(self._outcomes.peaks, self._peaks[1:], strict=True))
+        outcomes = {name: float(values[name]) for name in definitions(self._outcomes)}
+        return Result(outcomes, float(levels["infected"][0]))
 
     def save(self) -> dict[str, np.ndarray]:
         return {"peaks": np.array(self._peaks), "peak_time": np.array(self._peak_time)}

@@ -1,35 +1,48 @@
-"""Taking a universe's output at each step, and saving it with the universe."""
+"""Recording one universe into a store, from its start or from a snapshot."""
+
+import contextlib
+import os
+import time
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
-from seird.runner import series
-from seird.runner.universe import Universe
-from seird.storage.format import Header
+from seird.config.schema import read_number
+from seird.errors import ConfigError
+from seird.models.people import Outcomes
+from seird.models.registry import ModelReference
+from seird.plan.packing import unpack_settings
+from seird.plan.plan import Plan
+from seird.runner.job import Job, Progress
+from seird.runner.metadata import ending_of, header_of
+from seird.runner.outcomes import Result
+from seird.runner.series import Series
+from seird.runner.universe import INDICATORS, Universe
+from seird.storage.folder import universe_folder
 from seird.storage.frames import FrameStream
 from seird.storage.snapshots import State, prefixed, unprefixed
+from seird.storage.stores import Store
+
+_PROGRESS_SECONDS = 0.1
 
 
-class Recording:
+def snapshot_seconds() -> float:
+    try:
+        return read_number(os.environ.get("SEIRD_SNAPSHOT_SECONDS", 30))
+    except ValueError as error:
+        raise ConfigError(f"SEIRD_SNAPSHOT_SECONDS {error}") from None
+
+
+class _Recorder:
+    """Takes a universe's output at each step, and saves it with the universe."""
+
     def __init__(
-        self,
-        universe: Universe,
-        header: Header,
-        times: range,
-        frames: FrameStream,
-        saved: State | None,
+        self, universe: Universe, series: Series, fields: list[str], frames: FrameStream
     ) -> None:
-        self._universe, self._times, self._frames = universe, times, frames
-        streamed = [name for name, variable in header.variables.items() if variable.values is None]
-        self._fields = [name for name in streamed if name not in series.NAMES]
-        if saved is None:
-            self._series = series.Series(universe.model, times, frames, first_time=0)
-            self.note()
-            return
-        universe.restore(saved)
-        frames.restore(unprefixed("frames", saved))
-        self._series = series.Series(universe.model, times, frames, universe.time + 1)
-        self._series.outcomes.restore(unprefixed("outcomes", saved))
-        saved.clear()  # It is as large as the model.
+        self._universe, self._series, self._fields, self._frames = universe, series, fields, frames
+        self._times = universe.settings.run.output_times
 
     def note(self) -> None:
         self._series.note()
@@ -41,11 +54,95 @@ class Recording:
     def save(self) -> State | None:
         if (state := self._universe.save()) is None:
             return None
-        self._series.flush()
-        state |= prefixed("outcomes", self._series.outcomes.save())
+        state |= prefixed("series", self._series.save())
         return state | prefixed("frames", self._frames.save())
 
-    def finish(self) -> dict[str, float]:
-        self._series.flush()
-        self._frames.wait()
-        return self._series.outcomes.values()
+    def restore(self, saved: State) -> None:
+        self._universe.restore(saved)
+        self._frames.restore(unprefixed("frames", saved))
+        self._series.restore(unprefixed("series", saved))
+        saved.clear()  # It is as large as the model.
+
+
+@dataclass(frozen=True)
+class Recording(Job):
+    base: bytes  # The first universe's settings, which a process unpacks once for all.
+    overlay: bytes
+    seed: int | None  # If it is not the one of its settings.
+    # Those of a run that 1.0.0 began, whose universes must all mean the same by their figures.
+    former_outcomes: Outcomes | None = None
+
+    def perform(
+        self,
+        store: Store,
+        saved: State | None,
+        threads: int,
+        progress: Progress,
+        pause: Callable[[], bool] | None = None,
+    ) -> Result | None:
+        files = tuple(self.files.values())
+        settings = unpack_settings(self.model.find(self.files), self.base, self.overlay, files)
+        universe = Universe(
+            settings, settings.run.seed if self.seed is None else self.seed, threads
+        )
+        outcomes = self.former_outcomes or settings.vocabulary.outcomes
+        layout = universe.layout(settings.run.num_steps, with_indicators=not self.former_outcomes)
+        store.begin(header := header_of(settings, layout, outcomes))
+        own = {name for name, field in layout.fields.items() if field is INDICATORS}
+        fields = [name for name in layout.fields if name not in {"densities", "counts", *own}]
+        with contextlib.closing(FrameStream(header, store.write, threads)) as frames:
+            series = Series(universe, frames, outcomes, with_indicators=bool(own))
+            recorder = _Recorder(universe, series, fields, frames)
+            if saved is None:
+                recorder.note()
+            else:
+                recorder.restore(saved)
+            if not _step_through(universe, recorder, store, progress, pause):
+                return None
+            result = series.finish()
+            frames.wait()
+        store.finish(ending_of(universe, self.model.spec, self.files, result))
+        return result
+
+
+def _step_through(
+    universe: Universe,
+    recorder: _Recorder,
+    store: Store,
+    progress: Progress,
+    pause: Callable[[], bool] | None,
+) -> bool:
+    """Whether it came to the end."""
+    interval, reported = snapshot_seconds(), 0
+    next_snapshot = time.monotonic() + interval
+    next_report = time.monotonic() + _PROGRESS_SECONDS
+    for _ in range(universe.time, universe.settings.run.num_steps):
+        universe.step()
+        recorder.note()
+        if (now := time.monotonic()) < next_report:
+            continue
+        progress(universe.time - reported)
+        reported, next_report = universe.time, now + _PROGRESS_SECONDS
+        if (pause() if pause else now >= next_snapshot) and (state := recorder.save()):
+            store.snapshot(state)
+            if pause:
+                return False
+            next_snapshot, state = time.monotonic() + interval, None
+    progress(universe.time - reported)
+    return True
+
+
+def recordings_of(
+    plan: Plan,
+    names: Mapping[Path, str],
+    root: Path | None,
+    former_outcomes: Outcomes | None = None,
+) -> Iterator[Recording]:
+    """`names` says what each of the plan's files is called. With a `root`, they lie under it."""
+    files = {names[path]: root / names[path] if root else path for path in plan.files}
+    model, base = ModelReference.to(plan.model, names), plan.packer.base
+    for point in plan.space.points():
+        name, overlay = plan.space.name(point), plan.overlays[plan.universes.shared(point)]
+        folder = root and universe_folder(root, name)
+        seed = plan.universes.swept_seed(point)
+        yield Recording(name, model, files, folder, base, overlay, seed, former_outcomes)

@@ -1,97 +1,117 @@
-"""Which parameters are in force when: timed changes, interventions, and the user's own."""
+"""Which parameters are in force when: timed changes, interventions, curves, and the user's own."""
 
 from collections import deque
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Set
 
 import numpy as np
 
-from seird.config.run_keys import Intervention, Threshold
+from seird.config.curves import each_curve
+from seird.config.interventions import Intervention, Threshold
 from seird.config.tree import Tree
-from seird.models.parameters import Parameters
+from seird.errors import Key
+from seird.models.parameters import overlay
 from seird.models.protocol import Model
-from seird.plan.changes import changed, in_force, timed_changes
+from seird.plan.changes import changed, factors_of, scaled, timed_changes, with_values_of
+from seird.plan.settings import Settings
 
 
 class Schedule:
-    """Timed changes last. Interventions lie on top of them, so one that ends uncovers them."""
+    """Timed changes last. Interventions lie on top of them, so one that ends uncovers them.
 
-    def __init__(self, model: Model, interventions: list[Intervention], num_steps: int) -> None:
-        self._model, self._interventions, self._num_steps = model, interventions, num_steps
-        self._first = self._base = model.params
+    Factors come last of all: those of interventions and curves, and the one that gives the R0.
+    """
+
+    def __init__(self, model: Model, settings: Settings) -> None:
+        self._model, self._settings = model, settings
+        self._interventions = settings.run.interventions
+        self._curves = dict(each_curve(settings.run.varying))
+        self._base = self._unscaled = settings.params
+        self._factors = factors_of(settings.factor, [], {})
         self._pending = deque(timed_changes(self._base))
-        self._since: dict[int, int] = {}  # When each intervention in force began.
+        self.since: dict[int, int] = {}  # When each intervention in force began.
         self._ended: list[tuple[int, int, int]] = []  # Intervention, start, end.
 
-    def step(self, time: int) -> None:
-        """Take the model from `time` to `time + 1`."""
-        if self._interventions or self._pending:
-            self._make_changes(time)
-        self._model.advance(time + 1)
+    @property
+    def is_idle(self) -> bool:
+        return not (self._interventions or self._pending or self._curves)
 
-    def _make_changes(self, time: int) -> None:
-        """Those before the step, and those within it, up to which the model advances."""
-        switched = self._switch_interventions(time)
-        if self._take_changes_until(time) or switched:
-            self._model.change(self._current(self._base))
+    def begin_step(self, time: int, holds: Callable[[Threshold], bool]) -> None:
+        """Make the changes that are due before the step from `time`."""
+        switched = self._switch_interventions(time, holds)
+        sets = any(self._interventions[index].set for index in switched)
+        if revised := self._take_changes_until(time) or sets:
+            self._unscaled = with_values_of(self._base, self._in_force())
+        factors = self._factors_at(time) if switched or self._curves else self._factors
+        if revised or factors != self._factors:
+            self._factors = factors
+            self._tell_model()
+
+    def finish_step(self, time: int) -> None:
+        """Take the model to `time + 1`, with a stop at each change on the way."""
         while self._pending and (moment := self._pending[0].time) < time + 1:
             self._model.advance(moment)
             self._take_changes_until(moment)
-            self._model.change(self._current(self._base))
+            self._unscaled = with_values_of(self._base, self._in_force())
+            self._tell_model()
+        self._model.advance(time + 1)
 
     def set(self, values: Tree, time: int) -> None:
         base = changed(self._base, values)
-        params = self._current(base)
-        self._model.check_change(self._first, params, self._num_steps)
+        unscaled = with_values_of(base, self._in_force())
+        params = scaled(unscaled, self._factors)
+        self._model.check_change(self._settings.params, params, self._settings.run.num_steps)
         self._model.change(params)
-        self._base = base
+        self._base, self._unscaled = base, unscaled
         self._pending = deque(change for change in timed_changes(base) if change.time >= time)
 
-    def _current(self, base: Parameters) -> Parameters:
-        return in_force(base, [self._interventions[index] for index in sorted(self._since)])
+    def _tell_model(self) -> None:
+        self._model.change(scaled(self._unscaled, self._factors))
+
+    def _in_force(self) -> list[Intervention]:
+        return [self._interventions[index] for index in sorted(self.since)]
+
+    def _factors_at(self, time: int) -> dict[Key, float]:
+        curves = {key: float(curve.factor(time)) for key, curve in self._curves.items()}
+        return factors_of(self._settings.factor, self._in_force(), curves)
 
     def _take_changes_until(self, time: float) -> bool:
         taken = False
         while self._pending and self._pending[0].time <= time:
-            self._base, taken = changed(self._base, self._pending.popleft().values), True
+            self._base, taken = overlay(self._base, self._pending.popleft().values), True
         return taken
 
-    def _switch_interventions(self, time: int) -> bool:
-        population = self._model.population().tolist()
-        total = sum(population) or 1
-
-        def holds(threshold: Threshold | None) -> bool:
-            if threshold is None:
-                return False
-            count = sum(population[self._model.kinds.index(kind)] for kind in threshold.kind)
-            return threshold.holds(count / total)
-
-        before = set(self._since)
+    def _switch_interventions(self, time: int, holds: Callable[[Threshold], bool]) -> Set[int]:
+        before = set(self.since)
         for index, entry in enumerate(self._interventions):
-            over = holds(entry.until)
-            if index in self._since and (over or time - self._since[index] == entry.duration):
-                self._ended.append((index, self._since.pop(index), time))
-            if index not in self._since and (entry.at == time or (holds(entry.when) and not over)):
-                self._since[index] = time
-        return before != set(self._since)
+            over = holds(entry.until) if isinstance(entry.until, Threshold) else time >= entry.end
+            if index in self.since and (over or time - self.since[index] == entry.duration):
+                self._ended.append((index, self.since.pop(index), time))
+            may_fire = index not in self.since and not over
+            if entry.at == time or (may_fire and entry.when and holds(entry.when)):
+                self.since[index] = time
+        return before ^ self.since.keys()
 
     def history(self, time: int) -> np.ndarray:
         """For each step up to `time` and each intervention, whether it was in force."""
         history = np.zeros((time, len(self._interventions)), np.uint8)
-        running = [(index, start, time) for index, start in self._since.items()]
+        running = [(index, start, time) for index, start in self.since.items()]
         for index, start, end in self._ended + running:
-            history[start:end, index] = 1
+            history[start : start + 1 if self._interventions[index].acts_once else end, index] = 1
         return history
 
     def save(self) -> dict[str, np.ndarray]:
         return {
             "pending": np.array(len(self._pending)),
-            "since": np.array(list(self._since.items()), np.int64),
+            "since": np.array(list(self.since.items()), np.int64),
             "ended": np.array(self._ended, np.int64),
         }
 
-    def restore(self, state: Mapping[str, np.ndarray]) -> None:
+    def restore(self, state: Mapping[str, np.ndarray], time: int) -> None:
+        """To what was in force in the step that ended at `time`."""
         while len(self._pending) > state["pending"]:
-            self._base = changed(self._base, self._pending.popleft().values)
-        self._since = dict(state["since"].tolist())
+            self._base = overlay(self._base, self._pending.popleft().values)
+        self.since = dict(state["since"].tolist())
         self._ended = [tuple(period) for period in state["ended"].tolist()]
-        self._model.change(self._current(self._base))
+        self._unscaled = with_values_of(self._base, self._in_force())
+        self._factors = self._factors_at(time - 1)
+        self._tell_model()

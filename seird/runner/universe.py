@@ -1,4 +1,4 @@
-"""One model under its schedule: what a run and a user's own loop both step."""
+"""One model under its schedule and its campaigns. Every way to run a model steps one of these."""
 
 import dataclasses
 from collections.abc import Mapping
@@ -6,28 +6,98 @@ from typing import Any
 
 import numpy as np
 
-from seird.models.protocol import Field, Layout
+from seird.config.interventions import Threshold
+from seird.models.protocol import Field, Layout, defines
 from seird.plan.settings import Settings
+from seird.runner.campaigns import Campaigns
 from seird.runner.schedule import Schedule
-from seird.runner.series import shares
 from seird.storage.snapshots import State, prefixed, unprefixed
+
+INDICATORS = Field(("indicator",), float)
+
+
+def shares(population: np.ndarray) -> np.ndarray:
+    total = population.sum(axis=-1, keepdims=True)
+    return population / np.where(total, total, 1)
 
 
 class Universe:
-    def __init__(self, settings: Settings, seed: int, threads: int) -> None:
-        self.model = settings.model.cls(settings.params, seed, threads)
-        self.schedule = Schedule(self.model, settings.run.interventions, settings.run.num_steps)
-        self.time = 0
+    def __init__(self, settings: Settings, seed: int, threads: int, watched: bool = False) -> None:
+        """Only if it is `watched`, or has thresholds, can it give its indicators at any time."""
+        cls, entries = settings.model.cls, settings.run.interventions
+        self.settings, self.seed, self.time = settings, seed, 0
+        self.model = cls(settings.first_params, seed, threads)
+        self.schedule = Schedule(self.model, settings)
+        acts_on_people = any(entry.expose or entry.vaccinate for entry in entries)
+        self._campaigns = (
+            Campaigns(self.model, settings, lambda: self._level("people"))
+            if acts_on_people
+            else None
+        )
+        self._num_kinds = len(settings.vocabulary.kinds)
+        self._keeps_totals = defines(cls, "transmission_totals")
+        self._has_period = "Rt" in settings.indicators.names and not self._keeps_totals
+        self._totals = np.zeros(2)  # For a model that leaves them to us.
+        self._watched = watched or any(t.indicator for e in entries for _, t in e.thresholds)
+        self._previous = self.reading() if self._watched else None
+
+    def read_into(self, row: np.ndarray) -> None:
+        """A reading, which is what all series and indicators are made from."""
+        model = self.model
+        row[: self._num_kinds] = model.population()
+        row[self._num_kinds : -3] = model.counts
+        row[-3], row[-2] = model.transmission_totals() if self._keeps_totals else self._totals
+        row[-1] = self._campaigns.doses if self._campaigns else 0.0
+
+    def reading(self) -> np.ndarray:
+        row = np.empty(self.settings.indicators.width)
+        self.read_into(row)
+        return row
+
+    def indicators(self) -> np.ndarray:
+        """With what is new taken over the last step."""
+        assert self._previous is not None
+        return self.settings.indicators.since(np.array([self._previous, self.reading()]))[0]
+
+    def _level(self, name: str) -> float:
+        return float(self.settings.indicators.levels(self.reading()[np.newaxis])[name][0])
+
+    def _holds(self, threshold: Threshold) -> bool:
+        if threshold.indicator:
+            names = self.settings.indicators.names
+            return threshold.holds(self.indicators()[names.index(threshold.indicator)])
+        population, kinds = self.model.population().tolist(), self.settings.vocabulary.kinds
+        count = sum(population[kinds.index(kind)] for kind in threshold.kind or ())
+        return threshold.holds(count / (sum(population) or 1))
 
     def step(self) -> None:
-        self.schedule.step(self.time)
+        if not self.schedule.is_idle:
+            self.schedule.begin_step(self.time, self._holds)
+        if self._watched:
+            self._previous = self.reading()
+        if self._campaigns:
+            self._campaigns.act(self.time, self.schedule.since)
+        if self._has_period:
+            self._totals[1] += self._level("contagious") / self.model.contagious_period()
+            self._totals[0] -= self._level("infections") - self._level("imported")
+        self.schedule.finish_step(self.time)
+        if self._has_period:
+            self._totals[0] += self._level("infections") - self._level("imported")
         self.time += 1
 
-    def layout(self, num_steps: int) -> Layout:
-        """The model's layout, with the two datasets that every model has."""
-        layout = self.model.layout(num_steps)
-        series = {"densities": Field(("kind",), float), "counts": Field(("label",), np.int64)}
-        names = {"kind": self.model.kinds, "label": self.model.labels}
+    def layout(self, num_steps: int, with_indicators: bool = True) -> Layout:
+        """The model's layout, with the datasets that every model has unless it has its own."""
+        layout, (kinds, labels, _) = self.model.layout(num_steps), self.settings.vocabulary
+        whole = np.asarray(self.model.counts).dtype.kind != "f"
+        series = {
+            "densities": Field(("kind",), float),
+            "counts": Field(("label",), np.int64 if whole else float),
+        }
+        names = {"kind": kinds, "label": labels}
+        taken = {*layout.fields, *layout.constants, *layout.coords}
+        if with_indicators and taken.isdisjoint(("indicators", "indicator")):
+            series["indicators"] = INDICATORS
+            names["indicator"] = self.settings.indicators.names
         return dataclasses.replace(
             layout, fields=series | layout.fields, coords=names | layout.coords
         )
@@ -42,11 +112,17 @@ class Universe:
             return None
         return {
             "time": np.array(self.time),
+            "totals": self._totals.copy(),
+            **({} if self._previous is None else {"previous": self._previous}),
             **prefixed("model", model),
             **prefixed("schedule", self.schedule.save()),
+            **prefixed("campaigns", self._campaigns.save() if self._campaigns else {}),
         }
 
     def restore(self, state: Mapping[str, np.ndarray]) -> None:
-        self.time = int(state["time"])
-        self.schedule.restore(unprefixed("schedule", state))
+        self.time, self._previous = int(state["time"]), state.get("previous")
+        self._totals[:] = state["totals"]
+        self.schedule.restore(unprefixed("schedule", state), self.time)
         self.model.restore(unprefixed("model", state))
+        if self._campaigns:
+            self._campaigns.restore(unprefixed("campaigns", state))

@@ -37,15 +37,9 @@ def open_file(path: Path) -> DataFile:
     raise ConfigError(f"{path} is an HDF5 file, but neither seird nor Utopia's SEIRD wrote it")
 
 
-def finished_outcomes(folder: Path, name: str) -> dict[str, float] | None:
-    """A universe's outcomes, or None unless its file is there and whole."""
-    try:
-        piece = open_file(universe_folder(folder, name) / DATA_FILE).piece("outcomes", True)
-    except ConfigError:
-        return None
-    if piece is None or piece.values is None:
-        return {}
-    return dict(zip(piece.coords["outcome"].tolist(), piece.values.tolist(), strict=True))
+def finished_file(folder: Path, name: str) -> DataFile:
+    """A `ConfigError` unless the universe's file is there."""
+    return open_file(universe_folder(folder, name) / DATA_FILE)
 
 
 def _our_folder(folder: Path) -> StoredRun:

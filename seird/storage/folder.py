@@ -3,11 +3,12 @@
 import contextlib
 import dataclasses
 import datetime
+import errno
 import json
 import re
 import shutil
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -15,10 +16,12 @@ from seird.errors import DISK_FULL, ConfigError, notice
 from seird.files.names import as_path
 from seird.storage.format import FORMAT_VERSION, check_version
 from seird.storage.snapshots import replacing
+from seird.storage.stores import DATA_FILE
 
 CONFIG_FILE = "config.yml"
 MANIFEST_FILE = "run.json"
 LOCK_FILE = ".lock"
+_NO_LOCKS = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP)  # As on Lustre and NFS.
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,10 @@ class Manifest:
     command: str | None = None
     seird_version: str = ""
     seed_dimension: str | None = None
+    notices: list[str] = field(default_factory=list)  # Those given before it ran.
+    # By scenario, the dimensions along which it stays at one value, and that value.
+    overrides: dict[str, dict[str, Any]] = field(default_factory=dict)
+    coupled: dict[str, tuple[str, list[Any]]] = field(default_factory=dict)  # Dimension, values.
 
 
 def universe_folder(run: Path, name: str) -> Path:
@@ -64,13 +71,20 @@ def _writable(folder: Path) -> Iterator[None]:
         raise ConfigError(f"cannot write to {folder}: {error.strerror}. Choose another") from None
 
 
+def _is_unfinished_run(folder: Path) -> bool:
+    try:
+        names = read_manifest(folder).universes
+    except ConfigError:
+        return False
+    return not all((universe_folder(folder, name) / DATA_FILE).is_file() for name in names)
+
+
 def check_unused(folder: Path) -> None:
     with _writable(folder):
         if folder.is_file():
             raise ConfigError(f"{folder} is a file. Name a new or empty folder")
         if folder.is_dir() and any(entry.name != LOCK_FILE for entry in folder.iterdir()):
-            is_run = (folder / MANIFEST_FILE).exists()
-            hint = ", or finish that run with `seird resume`" if is_run else ""
+            hint = ", or finish that run with `seird resume`" * _is_unfinished_run(folder)
             raise ConfigError(f"{folder} is not empty. Name a new or empty folder{hint}")
 
 
@@ -79,15 +93,19 @@ def locked(folder: Path) -> Iterator[None]:
     """The system releases the lock when the process ends, however it ends."""
     import filelock
 
+    # filelock would fall back on a marker file, which a killed run leaves behind for good.
+    lock = filelock.FileLock(folder / LOCK_FILE, timeout=0, fallback_to_soft=False)
     with contextlib.ExitStack() as stack:
-        try:
-            with _writable(folder):
-                folder.mkdir(parents=True, exist_ok=True)
-                stack.enter_context(filelock.FileLock(folder / LOCK_FILE, timeout=0))
-        except filelock.Timeout:
-            raise ConfigError(f"another seird process is at work in {folder}") from None
-        except NotImplementedError:
-            notice(f"{folder} cannot be locked: see that no second process works in it")
+        with _writable(folder):
+            folder.mkdir(parents=True, exist_ok=True)
+            try:
+                stack.enter_context(lock)
+            except filelock.Timeout:
+                raise ConfigError(f"another seird process is at work in {folder}") from None
+            except OSError as error:
+                if error.errno not in _NO_LOCKS:
+                    raise
+                notice(f"{folder} cannot be locked: see that no second process works in it")
         yield
 
 

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from seird.errors import ConfigError
+from seird.errors import ConfigError, RunError
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 # `kind` is a dataset too, so its names need another name in the file.
 SCALE_NAMES = {"kind": "kind_name"}
@@ -68,6 +68,22 @@ class Chunk(NamedTuple):
 def _even_part(length: int, longest: int) -> int:
     """A part of at most `longest`, with as little padding as can be in the last one."""
     return math.ceil(length / math.ceil(length / longest))
+
+
+def check_storable(header: Header) -> None:
+    for name, variable in header.variables.items():
+        kinds = "biufcS" if variable.values is None else "biufcSUO"
+        if variable.dtype.kind not in kinds and not variable.dtype.names:
+            raise RunError(
+                f"`{name}` has the type {variable.dtype}, which HDF5 cannot store. In the model's "
+                "layout, give it numbers, booleans, or bytes of a fixed length such as S8"
+            )
+
+
+def dates_of(start_date: str, times: np.ndarray) -> np.ndarray:
+    """The day in which each time lies."""
+    days = np.datetime64(start_date, "D") + np.floor(times).astype("timedelta64[D]")
+    return days.astype("datetime64[s]")
 
 
 def giving_way(swept: str, taken: Container[Any]) -> str:

@@ -17,6 +17,8 @@ _HIGHEST_FAST_LEVEL = 3
 def _shuffled(block: np.ndarray) -> np.ndarray:
     """HDF5's shuffle filter: all first bytes, then all second bytes, and so on."""
     width = block.dtype.itemsize
+    if width not in (1, 2, 4, 8):
+        return np.ascontiguousarray(block.reshape(-1).view(np.uint8).reshape(-1, width).T)
     words = block.reshape(-1).view(f"u{width}")
     if width == 1:
         return words
@@ -32,6 +34,16 @@ def encode(block: np.ndarray, level: int) -> bytes:
     if level <= _HIGHEST_FAST_LEVEL:  # The same format as zlib's, at ten times its speed.
         return isal_zlib.compress(_shuffled(block).data, level - 1)
     return zlib.compress(_shuffled(block).data, level)
+
+
+def decode(data: bytes, dtype: np.dtype, shape: tuple[int, ...], level: int) -> np.ndarray:
+    if level:
+        data = (
+            np.frombuffer(isal_zlib.decompress(data), np.uint8)
+            .reshape(dtype.itemsize, -1)
+            .T.tobytes()
+        )
+    return np.frombuffer(data, dtype).reshape(shape)
 
 
 class _Gatherer:

@@ -23,6 +23,7 @@ class Piece(NamedTuple):
     dtype: np.dtype
     attrs: dict[str, Any]
     values: np.ndarray | None = None  # If it is small enough to have been read right away.
+    start_date: str | None = None
 
 
 def plain(value: Any) -> Any:
@@ -55,11 +56,18 @@ def read_all(dataset: h5py.Dataset) -> np.ndarray:
     return dataset[()]
 
 
+def _start_date(group: h5py.Group) -> str | None:
+    """Asked at the low level first, as a sweep reads thousands of files."""
+    dated = h5py.h5a.exists(group.id, b"start_date", obj_name=b"/")
+    return group.file.attrs["start_date"] if dated else None
+
+
 class DataFile:
     """A file that seird wrote."""
 
     def __init__(self, source: Path | bytes, model: str) -> None:
         self.source, self.model = source, model
+        self.path = source if isinstance(source, Path) else None
 
     @contextlib.contextmanager
     def _group(self) -> Iterator[h5py.Group]:
@@ -75,7 +83,9 @@ class DataFile:
     @functools.cached_property
     def attrs(self) -> dict[str, Any]:
         with self._group() as group:
-            return {key: plain(value) for key, value in group.attrs.items()}
+            attrs = {key: plain(value) for key, value in group.attrs.items()}
+        start = self.root_attrs.get("start_date")
+        return {"start_date": start} | attrs if start else attrs
 
     @functools.cached_property
     def _tables(self) -> dict[str, str | None]:
@@ -109,6 +119,7 @@ class DataFile:
                 np.dtype(bool) if "dtype" in keys else dataset.dtype,
                 {key: plain(attrs[key]) for key in keys if key not in _BOOKKEEPING},
                 read_all(dataset) if with_values else None,
+                _start_date(group),
             )
 
     def read(self, name: str, key: tuple[Any, ...]) -> np.ndarray:

@@ -10,11 +10,11 @@ from xarray.backends import BackendArray
 from xarray.core import indexing
 
 from seird.errors import ConfigError, notice
-from seird.storage.format import giving_way
+from seird.storage.format import dates_of, giving_way
 from seird.storage.reader import DataFile, Piece
 
 # Small, and mostly wanted whole: reading them while the file is open halves the time.
-_READ_AT_ONCE = ("densities", "counts", "outcomes", "interventions")
+_READ_AT_ONCE = ("densities", "counts", "indicators", "outcomes", "interventions")
 
 
 def _union(coordinates: list[np.ndarray]) -> np.ndarray:
@@ -122,6 +122,21 @@ def _pieces(name: str, files: Sequence[DataFile | None]) -> list[Piece | None]:
     return pieces
 
 
+def _dates(
+    pieces: list[Piece | None], sweep: Mapping[str, list[Any]], coords: Mapping[str, np.ndarray]
+) -> dict[str, Any]:
+    """Along the times; and along the sweep too, if its universes start on different days."""
+    clock = next((dim for dim in ("time", "step") if dim in coords), None)
+    starts = {piece.start_date for piece in pieces if piece}
+    if clock is None or not any(starts):
+        return {}
+    days = {start: dates_of(start or "NaT", coords[clock]) for start in (*starts, None)}
+    if len(starts) == 1:
+        return {"date": (clock, days[starts.pop()])}
+    dates = np.array([days[piece.start_date if piece else None] for piece in pieces])
+    return {"date": ((*sweep, clock), dates.reshape(*map(len, sweep.values()), -1))}
+
+
 def stack(
     name: str, files: Sequence[DataFile | None], sweep: Mapping[str, list[Any]]
 ) -> xr.DataArray | None:
@@ -144,4 +159,5 @@ def stack(
     sweep = {giving_way(dim, array.coords): labels for dim, labels in sweep.items()}
     attrs = next(piece.attrs for piece in pieces if piece)
     variable = xr.Variable([*sweep, *array.coords], indexing.LazilyIndexedArray(array), attrs)
-    return xr.DataArray(variable, {**sweep, **array.coords}, name=name)
+    coords = _dates(pieces, sweep, array.coords) | sweep | array.coords
+    return xr.DataArray(variable, coords, name=name)

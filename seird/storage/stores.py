@@ -1,9 +1,9 @@
 """Where a universe's output goes: into its folder, or into memory."""
 
-import io
 import os
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import IO, Protocol
+from typing import IO, Any, Protocol, Self
 
 import numpy as np
 
@@ -25,33 +25,67 @@ class Store(Protocol):
     def finish(self, ending: Contents) -> None: ...
 
 
-class MemoryStore:
-    saved: State | None = None
+@dataclass
+class Parcel:
+    """A store that keeps what it is given: for a run in memory, or for the way to another store."""
 
-    def __init__(self) -> None:
-        self._image = io.BytesIO()
-        self._writer: Writer | None = None
+    header: Header | None = None
+    chunks: list[Chunk] = field(default_factory=list)
+    size: int = 0
+    state: State | None = None
+    ending: Contents | None = None
+    saved = None  # Nothing in memory outlives an interruption.
 
     def begin(self, header: Header) -> None:
-        self._writer = Writer(self._image, header)
+        self.header = header
 
     def write(self, chunk: Chunk) -> None:
-        assert self._writer
-        self._writer.write(chunk)
+        self.chunks.append(chunk)
+        self.size += len(chunk.data)
 
     def snapshot(self, state: State) -> None:
-        """Nothing in memory outlives an interruption."""
+        self.state = state
 
     def finish(self, ending: Contents) -> None:
-        assert self._writer
-        self._writer.finish(ending)
+        self.state, self.ending = None, ending
+
+    def hand_to(self, store: Store, begun: bool = False) -> None:
+        if self.header and not begun:
+            store.begin(self.header)
+        for chunk in self.chunks:
+            store.write(chunk)
+        if self.ending:
+            store.finish(self.ending)
+        elif self.state:
+            store.snapshot(self.state)
+
+    def kept(self) -> Self:
+        return self
+
+    def rest(self) -> None:
+        """It holds no file."""
+
+    close = rest
+
+
+class _RestingFile:
+    """An unbuffered file that can give up its descriptor, and takes a new one when it is used."""
+
+    def __init__(self, path: Path) -> None:
+        self._path, self._position = path, 0
+        self._open: IO[bytes] | None = path.open("w+b", buffering=0)
+
+    def __getattr__(self, name: str) -> Any:
+        if self._open is None:
+            self._open = self._path.open("r+b", buffering=0)
+            self._open.seek(self._position)
+        return getattr(self._open, name)
 
     def close(self) -> None:
-        if self._writer:
-            self._writer.close()
-
-    def image(self) -> bytes:
-        return self._image.getvalue()
+        if self._open:
+            self._position = self._open.tell()
+            self._open.close()
+        self._open = None
 
 
 class FolderStore:
@@ -63,7 +97,7 @@ class FolderStore:
 
     def __init__(self, folder: Path) -> None:
         self._folder = folder
-        self._file: IO[bytes] | None = None
+        self._file: Any = None
         self._writer: Writer | None = None
         self._chunks: State = {}
         self._attempt = 0
@@ -85,7 +119,7 @@ class FolderStore:
 
     def begin(self, header: Header) -> None:
         self._folder.mkdir(parents=True, exist_ok=True)
-        self._file = self._part(self._attempt).open("w+b", buffering=0)
+        self._file = _RestingFile(self._part(self._attempt))
         self._writer = Writer(self._file, header)
         if self.saved is None:
             (self._folder / SNAPSHOT_FILE).unlink(missing_ok=True)
@@ -128,12 +162,15 @@ class FolderStore:
     def close(self) -> None:
         if self._writer:
             self._writer.close()
+        self.rest()
+
+    def rest(self) -> None:
         if self._file:
             self._file.close()
 
-    def image(self) -> None:
+    def kept(self) -> None:
         """The file is on disk."""
 
 
-def open_store(folder: Path | None) -> FolderStore | MemoryStore:
-    return MemoryStore() if folder is None else FolderStore(folder)
+def open_store(folder: Path | None) -> FolderStore | Parcel:
+    return Parcel() if folder is None else FolderStore(folder)

@@ -18,48 +18,60 @@ from seird.storage.format import (
 )
 
 _COMPRESS_FROM = 1000  # Elements: below that, a chunk index takes more than compression saves.
+_LARGEST_PLAIN_ATTRIBUTE = 60_000
 
 
-def _storable(value: Any) -> Any:
+def storable(value: Any) -> Any:
     """NetCDF has no booleans, and HDF5 no numpy text."""
     if isinstance(value, str):
         return value.replace("\0", " ").encode(errors="replace").decode()
     array = np.asarray(value)
     if array.dtype.kind in "UO":
-        texts = [_storable(str(item)) for item in array.ravel().tolist()]
+        texts = [storable(str(item)) for item in array.ravel().tolist()]
         return np.array(texts, h5py.string_dtype()).reshape(array.shape)
     return array.astype(np.int8) if array.dtype == bool else array
 
 
+def _room_for(attrs: Mapping[str, Any]) -> dict[str, Any]:
+    """An attribute holds 64 kB, unless its owner tracks the order of attributes."""
+    sizes = (array.size * max(array.itemsize, 16) for array in map(np.asarray, attrs.values()))
+    return {"track_order": True} if max(sizes, default=0) > _LARGEST_PLAIN_ATTRIBUTE else {}
+
+
 def _set_attrs(node: Any, attrs: Mapping[str, Any]) -> None:
     for key, value in attrs.items():
-        node.attrs.create(key, _storable(value))
+        node.attrs.create(key, storable(value))
 
 
 def _add(group: h5py.Group, contents: Contents, header: Header) -> None:
     level = header.compression
     filters = {"shuffle": True, "compression": "gzip", "compression_opts": level} if level else {}
 
-    def whole(name: str, values: np.ndarray) -> h5py.Dataset:
+    def whole(name: str, values: np.ndarray, attrs: Mapping[str, Any]) -> h5py.Dataset:
         worth_it = values.size >= _COMPRESS_FROM and values.dtype.kind in "biuf"
-        return group.create_dataset(name, data=_storable(values), **(filters if worth_it else {}))
+        options = (filters if worth_it else {}) | _room_for(attrs)
+        return group.create_dataset(name, data=storable(values), **options)
 
     for dim, values in contents.coords.items():
         name = SCALE_NAMES.get(dim, dim)
-        whole(name, values).make_scale(name)
+        whole(name, values, {}).make_scale(name)
     for name, variable in contents.variables.items():
         # This attribute makes xarray turn the bytes back into booleans.
         stored, marks = (
             (np.int8, {"dtype": "bool"}) if variable.dtype == bool else (variable.dtype, {})
         )
         if variable.values is not None:
-            dataset = whole(name, variable.values)
+            dataset = whole(name, variable.values, variable.attrs)
         elif all(shape := header.shape(name)):
             dataset = group.create_dataset(
-                name, shape, stored, chunks=header.chunk_shape(name), **filters
+                name,
+                shape,
+                stored,
+                chunks=header.chunk_shape(name),
+                **filters | _room_for(variable.attrs),
             )
         else:
-            dataset = group.create_dataset(name, shape, stored)
+            dataset = group.create_dataset(name, shape, stored, **_room_for(variable.attrs))
         for axis, dim in enumerate(variable.dims):
             dataset.dims[axis].attach_scale(group[SCALE_NAMES.get(dim, dim)])
         # Following a dimension scale to its name takes longer than reading a small dataset.
@@ -74,7 +86,7 @@ def _empty_file(pickled_header: bytes) -> bytes:
     header, image = pickle.loads(pickled_header), io.BytesIO()
     with h5py.File(image, "w") as file:
         file.attrs["format_version"] = FORMAT_VERSION
-        _add(file.create_group(header.model), header, header)
+        _add(file.create_group(header.model, **_room_for(header.attrs)), header, header)
     return image.getvalue()
 
 
@@ -84,8 +96,18 @@ class _ForgivingFile:
     def __init__(self, file: IO[bytes]) -> None:
         self._file = file
         self.error: BaseException | None = None
-        self.read, self.seek, self.tell = file.read, file.seek, file.tell
-        self.readinto = file.readinto  # type: ignore[attr-defined]
+
+    def read(self, size: int) -> bytes:
+        return self._file.read(size)
+
+    def readinto(self, buffer: Any) -> int:
+        return self._file.readinto(buffer)  # type: ignore[attr-defined]
+
+    def seek(self, *place: int) -> int:
+        return self._file.seek(*place)
+
+    def tell(self) -> int:
+        return self._file.tell()
 
     def write(self, data: Any) -> int:
         try:
@@ -153,7 +175,7 @@ class Writer:
         """Add what is known only at the end. Root attributes have their places in the header."""
         for key, value in ending.root_attrs.items():
             h5py.h5a.open(self._file, key.encode()).write(
-                _storable(np.array(value, object if isinstance(value, str) else None))
+                storable(np.array(value, object if isinstance(value, str) else None))
             )
         new = {}
         for name, variable in ending.variables.items():

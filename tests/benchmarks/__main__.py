@@ -10,6 +10,7 @@ from seird import machine
 from tests.benchmarks.measure import Peers
 
 AREAS = [path.stem.removeprefix("bench_") for path in sorted(Path(__file__).parent.glob("bench_*"))]
+FOLDER = click.Path(exists=True, file_okay=False, path_type=Path)
 PROGRAM = click.Path(exists=True, dir_okay=False, path_type=Path)
 
 
@@ -31,16 +32,16 @@ def cells(row):
 @click.command()
 @click.option("--utopia", type=PROGRAM, help="Utopia's SEIRD binary.")
 @click.option("--seirsplus", type=PROGRAM, help="A Python that can import seirsplus.")
+@click.option("--epydemix", type=PROGRAM, help="A Python that can import epydemix.")
+@click.option("--release", type=FOLDER, help="A checkout of seird 1.0.0.")
 @click.argument("areas", nargs=-1, type=click.Choice(AREAS))
-def main(utopia, seirsplus, areas):
+def main(areas, **peers):
     print(f"{machine.cores()} cores, {platform.machine()}, Python {platform.python_version()}.")
-    for name, path in ("Utopia", utopia), ("seirsplus", seirsplus):
+    for name, path in peers.items():
         if path is None:
-            print(
-                f"Without {name}: its rows compare with the plain implementation, or are left out."
-            )
+            print(f"Without --{name}: its rows compare with plain code, or are left out.")
     print("\n| work | median | range (repeats) | target | detail |\n|---|---|---|---|---|")
-    peers = Peers(utopia and utopia.absolute(), seirsplus and seirsplus.absolute())
+    peers = Peers(**{name: path and path.absolute() for name, path in peers.items()})
     for area in areas or AREAS:
         for row in importlib.import_module(f"tests.benchmarks.bench_{area}").rows(peers):
             print(f"| {' | '.join(cells(row))} |", flush=True)

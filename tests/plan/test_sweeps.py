@@ -6,6 +6,7 @@ import yaml
 
 import seird
 from seird.config.shipped import defaults_file
+from seird.plan.fingerprint import fingerprint
 from seird.plan.plan import Plan
 from seird.plan.request import read_request, read_setting
 from seird.runner import ensemble
@@ -108,7 +109,7 @@ def test_settings_override_the_file_in_either_form(write):
 
 @pytest.mark.parametrize("model", SMALL)
 def test_the_file_of_defaults_is_the_default_run(model):
-    assert plan(defaults_file(model)).fingerprint == plan({"model": model}).fingerprint
+    assert fingerprint(plan(defaults_file(model))) == fingerprint(plan({"model": model}))
 
 
 @pytest.mark.filterwarnings("ignore::seird.Notice")

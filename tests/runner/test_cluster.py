@@ -11,7 +11,7 @@ import distributed
 import pytest
 
 import seird
-from seird.runner.executors import cluster as cluster_module
+from seird.runner.executors import connecting
 from tests.support import SMALL, TOY, assert_same_data, start, wait_for
 
 pytestmark = pytest.mark.xdist_group("cluster")
@@ -89,7 +89,7 @@ def test_the_death_of_a_worker_loses_nothing(cluster, write, tmp_path):
 
 
 def test_an_address_that_does_not_answer(monkeypatch):
-    monkeypatch.setattr(cluster_module, "CONNECT_SECONDS", 0.5)
+    monkeypatch.setattr(connecting, "CONNECT_SECONDS", 0.5)
     with socket.create_server(("127.0.0.1", 0)) as silent:
         address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"
         with pytest.raises(seird.ConfigError, match=f"no Dask scheduler answers at {address}"):

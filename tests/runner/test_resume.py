@@ -7,7 +7,7 @@ import pytest
 
 import seird
 from seird.cli.entry import status_of
-from seird.runner import simulate
+from seird.runner import recording
 from seird.storage.stores import FolderStore
 from tests.support import SMALL, TOY, assert_same_data, command, start, wait_for
 
@@ -47,7 +47,7 @@ def interrupt(monkeypatch):
             raise RuntimeError("broken off")
 
     monkeypatch.setenv("SEIRD_SNAPSHOT_SECONDS", "0")
-    monkeypatch.setattr(simulate, "_PROGRESS_SECONDS", 0)
+    monkeypatch.setattr(recording, "_PROGRESS_SECONDS", 0)
     monkeypatch.setattr(FolderStore, "snapshot", counted)
     return taken
 

@@ -6,11 +6,13 @@ import pytest
 
 import seird
 from seird.runner.executors import local
+from seird.runner.job import Load
 from tests.support import SMALL, TOY, assert_same_data, command, sweep
 
 
 @pytest.mark.parametrize("model", SMALL)
-def test_workers_change_nothing(tmp_path, model):
+def test_workers_change_nothing(tmp_path, monkeypatch, model):
+    monkeypatch.setattr(local, "BRIEF_SECONDS", 0)
     for workers in 1, 2:
         seird.run(SMALL[model], tmp_path / str(workers), workers=workers, num_seeds=20)
     assert_same_data(tmp_path / "1", tmp_path / "2")
@@ -23,7 +25,13 @@ def test_what_is_written_changes_nothing(model):
     assert sparse["densities"]["time"].values.tolist() == [3, 8, 13, 18]
     for name in sparse:
         times = {"time": [3, 8, 13, 18]} if "time" in full[name].dims else {}
-        assert sparse[name].equals(full[name].sel(times))
+        ours, theirs = sparse[name], full[name].sel(times)
+        if name == "indicators":  # These are taken since the time written before.
+            rises = np.diff(theirs.sel(indicator="total_infections"), prepend=0)
+            np.testing.assert_array_equal(ours.sel(indicator="new_infections"), rises)
+            levels = [x for x in ours["indicator"].values if not x.startswith(("new_", "Rt"))]
+            ours, theirs = ours.sel(indicator=levels), theirs.sel(indicator=levels)
+        assert ours.equals(theirs)
 
 
 def test_failing_universes_leave_the_others_alone(write, tmp_path):
@@ -56,13 +64,10 @@ def test_a_script_needs_no_main_guard(write):
 @pytest.mark.parametrize(
     ("count", "memory", "expected"), [(50, 0, (8, 1)), (2, 0, (2, 4)), (50, 3e9, (3, 2))]
 )
-def test_workers_and_threads_fit_the_cores_and_the_memory(monkeypatch, count, memory, expected):
-    monkeypatch.setattr(
-        local, "_in_workers", lambda jobs, count, size, threads, _: [(size, threads)]
-    )
+def test_workers_and_threads_fit_the_cores_and_the_memory(count, memory, expected):
     executor = local.Local(cores=8)
     executor.memory = 10e9
-    np.testing.assert_equal(list(executor.run([], count, memory, print)), [expected])
+    assert executor.team(Load(count, memory, seconds=1)) == expected
 
 
 @pytest.mark.parametrize(("start", "every"), [(0, 1), (511, 1), (512, 7), (3, 600), (1200, 5)])

@@ -24,13 +24,13 @@ def test_xarray_opens_the_file_without_seird(tmp_path, model, compression):
         for name in run:
             np.testing.assert_array_equal(dataset[name], run[name], strict=True)
     with h5py.File(path) as file:
-        assert (file.attrs["format_version"], file.attrs["seed"]) == (1, 42)
+        assert (file.attrs["format_version"], file.attrs["seed"]) == (2, 42)
         assert yaml.safe_load(file.attrs["config"]) == run.config
         assert file[model]["counts"].compression == ("gzip" if compression else None)
 
 
-def test_large_frames_are_cut_into_bands(monkeypatch):
-    whole = seird.run(SMALL["SEIRD"])
+def test_large_frames_are_cut_into_bands(monkeypatch, tmp_path):
+    whole = seird.run(SMALL["SEIRD"], tmp_path)
     monkeypatch.setattr(file_format, "_LARGEST_CHUNK", 100)
     banded = seird.run(SMALL["SEIRD"] | {"compression": 2}, workers=2)
     assert all(banded[name].equals(whole[name]) for name in whole)
@@ -111,12 +111,12 @@ def test_what_is_no_run_gets_a_clear_line(tmp_path):
     (tmp_path / "text.h5").write_bytes(b"text")
     h5py.File(tmp_path / "foreign.h5", "w").close()
     with h5py.File(shutil.copy(good, tmp_path / "new.h5"), "r+") as file:
-        file.attrs["format_version"] = 2
+        file.attrs["format_version"] = 3
     for name, message in {
         "short.h5": "cut short",
         "text.h5": "not an HDF5 file",
         "foreign.h5": "neither seird nor Utopia",
-        "new.h5": "format version 2",
+        "new.h5": "format version 3",
         "": "not a run folder",
         "nothing": "does not exist",
     }.items():
@@ -142,7 +142,7 @@ def test_a_folder_that_holds_something_is_left_alone(write, tmp_path):
 
 
 def test_too_small_a_disk_is_foretold(tmp_path, monkeypatch):
-    monkeypatch.setattr("seird.machine.free_disk", lambda path: 1000)
+    monkeypatch.setattr("seird.runner.ensemble.free_disk", lambda path: 1000)
     with pytest.warns(seird.Notice, match="may not fit the disk"):
         seird.run({"model": TOY}, tmp_path)
 

@@ -124,7 +124,7 @@ def _rows(figures: "pd.DataFrame", texts: "pd.DataFrame") -> list[ScenarioRow]:
     intervals = figures[["difference_low", "difference", "difference_high"]].to_numpy(float)
     ends = [0.0, *(value for value in intervals.flat if math.isfinite(value))]
     left, width = min(ends), max(ends) - min(ends)
-    cells: Any = texts.loc[:, "scenario":].drop(columns="outcome").to_numpy().tolist()
+    cells: Any = texts.loc[:, "scenario":].drop(columns=["outcome", "note"]).to_numpy().tolist()
     rows = []
     for (scenario, runs, mean, difference, verdict), interval in zip(cells, intervals, strict=True):
         bar = None

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, PlainSerializer, field_validator, model_validator
 
+from seird.config.dates import Time
 from seird.config.schema import Block, Count, Probability, Rate, read_number
 from seird.errors import Key, ParameterError
 from seird.models.grid.engine.state import Kind
@@ -20,7 +21,7 @@ def _pair(entry: Any) -> Any:
     return entry
 
 
-TimeAndValue = Annotated[tuple[Count, Probability], BeforeValidator(_pair), PlainSerializer(list)]
+TimeAndValue = Annotated[tuple[Time, Probability], BeforeValidator(_pair), PlainSerializer(list)]
 
 
 class Value(Block):
@@ -79,19 +80,19 @@ class PopulatedCells(Cells):
 class ExposureControl(Block):
     enabled: bool
     num_additional_exposures: Count
-    at_times: list[Count]
+    at_times: list[Time]
     change_p_exposed: list[TimeAndValue]
 
 
 class ImmunityControl(Block):
     enabled: bool
     num_additional_immunities: Count
-    at_times: list[Count]
+    at_times: list[Time]
     change_p_immune: list[TimeAndValue]
 
 
 class TransmissionChange(Block):
-    time: Count
+    time: Time
     num_cells: Count
     cell_kind: Kind
     p_transmit: Probability

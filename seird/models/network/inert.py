@@ -13,10 +13,10 @@ from seird.models.network.engine.quantities import (
     TESTABLE,
 )
 from seird.models.network.setup.checkpoints import ALIASES
-from seird.models.network.setup.graph_specs import Generator, Thinned
 from seird.models.network.setup.prospects import Prospects
 from seird.models.network.setup.scaling import Scaled
 from seird.models.network.setup.value_specs import Distribution
+from seird.space.graphs.specs import Generator, Thinned
 
 Need = tuple[Callable[[Prospects], bool], str]  # The words follow "has no effect".
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from seird.errors import Key
+from seird.files.caching import cached_by_identity
 from seird.models.network import inert, notices
 from seird.models.network.engine.epidemic import Engine
 from seird.models.network.engine.quantities import GRAPHS
@@ -25,15 +26,15 @@ from seird.models.network.engine.world import LOG_EXPOSURES, LOG_NOTHING
 from seird.models.network.parameters import NetworkParameters
 from seird.models.network.reproduction import Transmissions, reproduction_number
 from seird.models.network.setup.first_cases import check_initial, first_statuses, head_count
-from seird.models.network.setup.identity import cached_by_identity
 from seird.models.network.setup.keys import CHANGEABLE
 from seird.models.network.setup.limits import check_connectivity, check_loops
 from seird.models.network.setup.population import Population
 from seird.models.network.setup.prospects import Prospects
-from seird.models.network.setup.sizes import describe_contacts, estimate_needs
+from seird.models.network.setup.sizes import estimate_needs
 from seird.models.parameters import Stages, differing_keys
 from seird.models.people import Census, Outcomes
 from seird.models.protocol import Column, Field, Layout, Model, Needs
+from seird.space.graphs.sizes import describe_contacts
 
 _prospects = cached_by_identity(1)(Prospects)  # The frame asks about one key after another.
 

@@ -7,9 +7,9 @@ import numpy as np
 from seird.errors import Key
 from seird.models.network.engine.packing import Values, current, highest, lowest, mean
 from seird.models.network.engine.quantities import GRAPHS, TESTABLE, leader
-from seird.models.network.setup.graph_specs import WattsStrogatz, origin
 from seird.models.network.setup.keys import INITIAL
 from seird.models.network.setup.prospects import Prospects
+from seird.space.graphs.specs import WattsStrogatz, origin
 
 Surprise = tuple[Key, str]
 

@@ -8,15 +8,15 @@ from pydantic import BeforeValidator, ValidationInfo, model_validator
 
 from seird.config.schema import Count, Name, read_integer, read_number
 from seird.errors import Key, ParameterError, blamed_on, describe
+from seird.files.caching import cached_by_identity
 from seird.models.network.engine.quantities import GRAPHS, QUANTITIES
 from seird.models.network.setup.checkpoints import as_changes, read_checkpoints, written_as
-from seird.models.network.setup.graph_specs import read_graph_spec
-from seird.models.network.setup.identity import cached_by_identity
 from seird.models.network.setup.keys import CHANGEABLE, FIXED, INITIAL, MODES, OPTIONAL
 from seird.models.network.setup.limits import read_mode
 from seird.models.network.setup.scaling import scaled_specs
 from seird.models.network.setup.value_specs import FromFile, read_value_spec
 from seird.models.parameters import Change, Parameters
+from seird.space.graphs.specs import is_another_form, read_graph_spec
 
 _SCALABLE = {(name,) for name in (*QUANTITIES, "transmissibility")}
 
@@ -102,16 +102,11 @@ class NetworkParameters(_Tabulated):
 
     @classmethod
     def replaces(cls, key: tuple[str, ...], old: dict[str, Any], new: dict[str, Any]) -> bool:
-        """A mapping merges with one of its own form, and replaces one of another."""
         if key == ("checkpoints",):
             return not new or ("t" in new and len(new) > 1)
         if key == ("node_groups",):
             return False
-        if "file" in new and "file" not in old:
-            return True
-        return any(
-            new[form] != old.get(form) for form in ("generator", "distribution") if form in new
-        )
+        return is_another_form(old, new)
 
     def timed_changes(self) -> list[Change]:
         if not self.checkpoints:

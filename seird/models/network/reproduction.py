@@ -11,13 +11,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from seird.files.caching import cached_by_identity
 from seird.kernels.random import generator
 from seird.models.network.engine.courses import FEW_COURSES, MANY_COURSES, lattice
 from seird.models.network.engine.epidemic import FACTORS, Engine, new_world
 from seird.models.network.engine.infectiousness import Degrees, draw_hazards, weigh_sources
 from seird.models.network.engine.packing import Values, current, highest, is_matrix
 from seird.models.network.engine.quantities import COURSE_KEYS, GRAPHS
-from seird.models.network.setup.identity import cached_by_identity
 from seird.space.graphs.graph import Graph
 
 MOST_PAIRS = 2**18

@@ -1,50 +1,58 @@
-"""Universes on a Dask cluster. Only this process touches the run folder."""
+"""Jobs on a Dask cluster. Only this process touches the run folder."""
 
-import asyncio
 import contextlib
-import logging
+import itertools
 import math
 import pickle
+import queue
 import time
 import warnings
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import CancelledError, ThreadPoolExecutor
+from concurrent.futures import CancelledError
 from typing import Any
 
 import distributed
 
 from seird.errors import ConfigError, RunError, notice
-from seird.runner.executors.remote import Parcel, pack
-from seird.runner.job import Done, Job, Progress, failed
-from seird.runner.simulate import snapshot_seconds
+from seird.machine import format_bytes
+from seird.runner.executors.local import IDLE_PROCESS_BYTES
+from seird.runner.executors.remote import Homecoming, Leg, pack
+from seird.runner.job import Done, Job, Load, Progress, failed
+from seird.runner.recording import snapshot_seconds
 from seird.storage.snapshots import State
 from seird.storage.stores import open_store
 from seird.version import __version__
 
-CONNECT_SECONDS = 5
 _JOBS_PER_THREAD = 4
 _RECOUNT_SECONDS = 2
+_USABLE = 0.95  # Of its `--memory-limit`. Beyond that, a worker is killed.
 
 
 def _remote_functions() -> tuple[Callable[..., Any], Callable[..., Any]]:
     """Nested functions travel by value, so they also run where seird is old or missing."""
+    usable, idle = _USABLE, IDLE_PROCESS_BYTES
 
-    def installed_version() -> str:
+    def inspect(dask_worker: Any) -> tuple[str, float]:
+        """The version of seird, and the memory that there is for jobs."""
+        limit = dask_worker.memory_manager.memory_limit or distributed.system.MEMORY_LIMIT
         try:
-            return __import__("seird").__version__
+            version = __import__("seird").__version__
         except (ImportError, AttributeError):
-            return "none"
+            version = "none"
+        return version, max(0, usable * limit - idle)
 
     def leg(version: str, arguments: bytes, shipment: Any) -> Any:
         worker = distributed.get_worker()
-        if installed_version() != version:
-            return worker.address, installed_version()
+        installed, room = inspect(worker)
+        if installed != version:
+            return worker.address, installed
         from seird.runner.executors.remote import run_leg
 
-        job, saved, seconds = pickle.loads(arguments)
-        return pickle.dumps(run_leg(job, saved, seconds, shipment, worker.local_directory))
+        homecoming = run_leg(pickle.loads(arguments), shipment, worker.local_directory, room)
+        return pickle.dumps(homecoming)
 
-    return installed_version, leg
+    return inspect, leg
 
 
 def _refusal(worker: str, version: str) -> ConfigError:
@@ -55,143 +63,137 @@ def _refusal(worker: str, version: str) -> ConfigError:
     )
 
 
-class _Remote:
-    """A universe under way: its store here takes the parcels from there."""
+class _Away:
+    """A job under way: its store here takes the parcels from there."""
 
     def __init__(self, job: Job) -> None:
         self.job, self.store = job, open_store(job.folder)
         self.state: State | None = self.store.saved
-        self.begun, self.steps = False, 0
+        self.steps, self.suspected, self._begun = 0, False, False
 
-    def take(self, parcel: Parcel) -> Done | None:
-        if parcel.header is None:
-            return parcel.done
-        if not self.begun:
-            self.store.begin(parcel.header)
-            self.begun = True
-        for chunk in parcel.chunks:
-            self.store.write(chunk)
-        self.state, self.steps = parcel.state, parcel.steps
-        if parcel.state is not None:
-            self.store.snapshot(parcel.state)
-            return None
-        assert parcel.ending and parcel.done
-        self.store.finish(parcel.ending)
-        return parcel.done._replace(image=self.store.image())
+    def take(self, homecoming: Homecoming) -> Done | None:
+        parcel, steps, done = homecoming
+        self.steps = max(self.steps, steps)
+        parcel.hand_to(self.store, begun=self._begun)
+        self.store.rest()  # There may be more jobs under way than a process can open files.
+        self.state, self._begun = parcel.state, True
+        return done and done._replace(output=None if done.failure else self.store.kept())
 
 
 class Cluster:
     def __init__(self, client: distributed.Client) -> None:
-        self._client = client
-        installed_version, self._leg = _remote_functions()
-        for worker, version in client.run(installed_version, on_error="ignore").items():
+        self.client = client
+        inspect, self.leg = _remote_functions()
+        self.rooms: dict[str, float] = {}
+        for worker, (version, room) in client.run(inspect, on_error="ignore").items():
             if version != __version__:
                 raise _refusal(worker, version)
-        limits = client.run(lambda: distributed.system.MEMORY_LIMIT, on_error="ignore")
-        self.memory: float = max(limits.values(), default=math.inf)
-        if not limits:
-            notice("The scheduler has no workers yet: waiting for them")
+            self.rooms[worker] = room
+        self.memory = max(self.rooms.values(), default=math.inf)
+
+    def run(self, jobs: Iterable[Job], load: Load, progress: Progress) -> Iterator[Done]:
+        try:
+            with contextlib.closing(_Dispatch(self, load, progress)) as dispatch:
+                yield from dispatch.run(iter(jobs))
+        except (CancelledError, distributed.comm.CommClosedError, TimeoutError) as error:
+            raise RunError("the connection to the scheduler was lost") from error
+
+    def close(self) -> None:
+        """Its workers are not ours."""
+
+
+class _Dispatch:
+    """Keeps the workers busy with one set of jobs."""
+
+    def __init__(self, cluster: Cluster, load: Load, progress: Progress) -> None:
+        self._cluster, self._load, self._progress = cluster, load, progress
+        self._running: dict[distributed.Future, _Away] = {}
+        self._finished: queue.SimpleQueue[distributed.Future] = queue.SimpleQueue()
+        # Dask blames a worker's death on all that it held. So these get another try, each alone.
+        self._suspects: deque[_Away] = deque()
+        self._shipment: distributed.Future | None = None
+        self._threads, self._next_count = -1, 0.0
+        roomy = [worker for worker, room in cluster.rooms.items() if room >= load.memory]
+        some_too_small = len(roomy) < len(cluster.rooms)
+        self._where = {"workers": roomy, "allow_other_workers": True} if some_too_small else {}
+
+    def run(self, jobs: Iterator[Job]) -> Iterator[Done]:
+        while True:
+            room = _JOBS_PER_THREAD * max(8, self._count_threads()) - len(self._running)
+            for job in itertools.islice(jobs, max(0, room)):
+                self._send(_Away(job))
+            if self._suspects and not self._running:
+                self._send(self._suspects.popleft())
+            if not self._running:
+                return
+            try:
+                future = self._finished.get(timeout=_RECOUNT_SECONDS)
+            except queue.Empty:
+                continue
+            if done := self._receive(future):
+                yield done
+
+    def _count_threads(self) -> int:
+        if time.monotonic() > self._next_count:  # Workers come and go.
+            before, self._threads = self._threads, sum(self._cluster.client.nthreads().values())
+            self._next_count = time.monotonic() + _RECOUNT_SECONDS
+            if before and not self._threads:
+                state = "no workers yet" if before < 0 else "lost its last worker"
+                notice(f"The scheduler has {state}. The run waits, and goes on once one joins")
+        return self._threads
 
     def _submit(self, function: Callable[..., Any], *arguments: Any) -> distributed.Future:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
-            return self._client.submit(function, *arguments, pure=False)
+            return self._cluster.client.submit(function, *arguments, pure=False, **self._where)
 
-    def run(
-        self, jobs: Iterable[Job], count: int, memory: float, progress: Progress
-    ) -> Iterator[Done]:
-        running: dict[distributed.Future, _Remote] = {}
-        try:
-            yield from self._run(iter(jobs), running, progress)
-        except (CancelledError, distributed.comm.CommClosedError, TimeoutError) as error:
-            raise RunError("the connection to the scheduler was lost") from error
-        finally:
-            for future, remote in running.items():
-                future.release()
-                remote.store.close()
+    def _send(self, away: _Away) -> None:
+        if self._shipment is None:
+            # A task, not scattered data: the scheduler can make it again if a worker dies.
+            self._shipment = self._submit(pickle.loads, pickle.dumps(pack({**away.job.files})))
+        leg = Leg(away.job.moved_to({}), away.state, snapshot_seconds(), self._load.memory)
+        future = self._submit(self._cluster.leg, __version__, pickle.dumps(leg), self._shipment)
+        self._running[future] = away
+        future.add_done_callback(self._finished.put)
 
-    def _run(
-        self, jobs: Iterator[Job], running: dict[distributed.Future, _Remote], progress: Progress
-    ) -> Iterator[Done]:
-        finished = distributed.as_completed(loop=self._client.loop)
-        shipment, window, next_count = None, 0, 0.0
-
-        def send(remote: _Remote) -> None:
-            arguments = pickle.dumps((remote.job.moved_to({}), remote.state, snapshot_seconds()))
-            future = self._submit(self._leg, __version__, arguments, shipment)
-            running[future], remote.state = remote, None
-            finished.add(future)
-
-        while True:
-            if time.monotonic() > next_count:  # Workers come and go.
-                window = _JOBS_PER_THREAD * max(8, sum(self._client.nthreads().values()))
-                next_count = time.monotonic() + _RECOUNT_SECONDS
-            while len(running) < window and (job := next(jobs, None)):
-                # A task, not scattered data: the scheduler can make it again if a worker dies.
-                shipment = shipment or self._submit(pickle.loads, pickle.dumps(pack({**job.files})))
-                send(_Remote(job))
-            if not running:
-                return
-            future = next(finished)
-            remote, before = running[future], running[future].steps
-            done = self._receive(future, remote)
-            del running[future]
-            progress(remote.steps - before)
-            if done is None:
-                send(remote)
-            else:
-                remote.store.close()
-                yield done
-
-    def _receive(self, future: distributed.Future, remote: _Remote) -> Done | None:
+    def _receive(self, future: distributed.Future) -> Done | None:
+        away = self._running[future]
+        before, done = away.steps, None
         try:
             result = future.result()
+            if isinstance(result, tuple):
+                raise _refusal(*result)
+            done = self._take(away, pickle.loads(result))
         except distributed.KilledWorker:
-            return Done(remote.job.name, failure="every worker that ran it died")
-        if isinstance(result, tuple):
-            raise _refusal(*result)
+            self._shipment = None  # It may have been blamed too.
+            if not away.suspected:
+                away.suspected = True
+                self._suspects.append(self._running.pop(future))
+                return None
+            done = Done(away.job.name, failure=self._cause_of_death())
+        del self._running[future]
+        self._progress(away.steps - before)
+        if done:
+            away.store.close()
+        else:
+            self._send(away)
+        return done
+
+    def _take(self, away: _Away, homecoming: Homecoming) -> Done | None:
         try:
-            return remote.take(pickle.loads(result))
+            return away.take(homecoming)
         except OSError as error:
-            return failed(remote.job.name, error)
+            return failed(away.job.name, error)
 
+    def _cause_of_death(self) -> str:
+        needs = f" (it needs about {format_bytes(self._load.memory)})" * bool(self._load.memory)
+        return (
+            f"every worker that ran it died, perhaps for lack of memory{needs}. "
+            "See the workers' logs, and their `--memory-limit`"
+        )
 
-@contextlib.contextmanager
-def _quiet(name: str) -> Iterator[None]:
-    logger = logging.getLogger(name)
-    level = logger.level
-    logger.setLevel(logging.CRITICAL + 1)
-    try:
-        yield
-    finally:
-        logger.setLevel(level)
-
-
-async def _greet(address: str) -> None:
-    """A client would wait for good on a port that takes the call and then says nothing."""
-    arguments = distributed.Security().get_connection_args("client")
-    async with asyncio.timeout(CONNECT_SECONDS):
-        comm = await distributed.comm.connect(address, CONNECT_SECONDS, **arguments)
-        await comm.close()
-
-
-@contextlib.contextmanager
-def connect(scheduler: Any) -> Iterator[Cluster]:
-    """`scheduler` is an address, or a client, which stays open."""
-    if isinstance(scheduler, distributed.Client):
-        yield Cluster(scheduler)
-        return
-    if not isinstance(scheduler, str):
-        raise ConfigError("scheduler: needs an address such as tcp://host:8786, or a Dask client")
-    with _quiet("distributed"):
-        try:
-            with ThreadPoolExecutor(1) as thread:  # A notebook's own thread has a loop already.
-                thread.submit(asyncio.run, _greet(scheduler)).result()
-            client = distributed.Client(scheduler, set_as_default=False)
-        except Exception:  # What a stranger on that port provokes has no bounds.
-            raise ConfigError(
-                f"no Dask scheduler answers at {scheduler}. Start one with `dask scheduler`, "
-                "and give the address that it prints, such as tcp://host:8786"
-            ) from None
-        with contextlib.closing(client):
-            yield Cluster(client)
+    def close(self) -> None:
+        for future in self._running:
+            future.release()
+        for away in (*self._running.values(), *self._suspects):
+            away.store.close()

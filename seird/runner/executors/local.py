@@ -1,4 +1,4 @@
-"""Universes on this machine: one in this process, several in worker processes.
+"""Jobs on this machine: in this process if they are few or brief, else in worker processes.
 
 The workers are plain subprocesses, and not `multiprocessing`'s. So a user's script needs no
 `__main__` guard, a worker that crashes takes only its own universe along, and no worker
@@ -12,17 +12,27 @@ import queue
 import subprocess
 import sys
 import threading
+import time
 from collections import deque
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-import seird.machine as machine
+from seird.errors import WINDOWS
 from seird.kernels.cache import compile_listeners
-from seird.runner.job import Done, Job, Progress
-from seird.runner.simulate import run_here
+from seird.machine import capacity
+from seird.runner.executors.here import run_here
+from seird.runner.job import Done, Job, Load, Progress
 
 IDLE_PROCESS_BYTES = 250e6
+BRIEF_SECONDS = 0.02  # A job that is no longer than this begins here, as workers start slowly.
+_START_SECONDS = 1.0
+_CREATE_NEW_PROCESS_GROUP = 0x200
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+
+def _apart_from_the_terminal() -> dict[str, Any]:
+    """Ctrl-C is the parent's to handle."""
+    return {"creationflags": _CREATE_NEW_PROCESS_GROUP} if WINDOWS else {"start_new_session": True}
 
 
 class _Worker:
@@ -34,7 +44,7 @@ class _Worker:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=os.environ | _ONE_THREAD | {"PYTHONPATH": search_path},
-            start_new_session=True,  # Ctrl-C is the parent's to handle.
+            **_apart_from_the_terminal(),
         )
         threading.Thread(target=self._listen, args=(inbox,), daemon=True).start()
 
@@ -60,25 +70,34 @@ class _Worker:
         return self.process.wait()
 
 
-def _in_workers(
-    jobs: Iterator[Job], count: int, size: int, threads: int, progress: Progress
-) -> Iterator[Done]:
-    inbox: queue.SimpleQueue[tuple[_Worker, Any]] = queue.SimpleQueue()
-    workers = [_Worker(threads, inbox) for _ in range(size)]
-    returned: deque[Job] = deque()
+class _Pool:
+    """Workers that stay from one set of jobs to the next, with the graphs that they have built."""
 
-    def feed(worker: _Worker) -> None:
-        # A job in reserve saves a round trip, but near the end it could leave others idle.
-        while len(worker.jobs) < (2 if count > 8 * size else 1):
-            if not (job := returned.popleft() if returned else next(jobs, None)):
-                return
-            worker.give(job)
+    def __init__(self, size: int, threads: int) -> None:
+        self.shape = size, threads
+        self._inbox: queue.SimpleQueue[tuple[_Worker, Any]] = queue.SimpleQueue()
+        self._workers: list[_Worker] = []
 
-    try:
-        for worker in workers:
+    def _hire(self) -> _Worker:
+        self._workers.append(_Worker(self.shape[1], self._inbox))
+        return self._workers[-1]
+
+    def run(self, jobs: Iterator[Job], count: int, progress: Progress) -> Iterator[Done]:
+        returned: deque[Job] = deque()
+
+        def feed(worker: _Worker) -> None:
+            # A job in reserve saves a round trip, but near the end it could leave others idle.
+            while len(worker.jobs) < (2 if count > 8 * self.shape[0] else 1):
+                if not (job := returned.popleft() if returned else next(jobs, None)):
+                    return
+                worker.give(job)
+
+        while len(self._workers) < self.shape[0]:
+            self._hire()
+        for worker in self._workers:
             feed(worker)
         while count:
-            worker, message = inbox.get()
+            worker, message = self._inbox.get()
             if isinstance(message, int):
                 progress(message)
                 continue
@@ -88,34 +107,73 @@ def _in_workers(
                 continue
             if message is None:
                 status = worker.stop()
-                workers.remove(worker)
+                self._workers.remove(worker)
                 if not worker.jobs:
                     continue
                 reason = f"its process ended with status {status}, perhaps for lack of memory"
                 message = Done(worker.jobs.popleft().name, failure=reason)
                 returned += worker.jobs
-                workers.append(worker := _Worker(threads, inbox))
+                worker = self._hire()
             else:
                 worker.jobs.popleft()
             count -= 1
             feed(worker)
             yield message
-    finally:
-        for worker in workers:
+
+    def close(self) -> None:
+        for worker in self._workers:
             worker.stop()
 
 
 class Local:
     def __init__(self, cores: int | None) -> None:
-        self.cores = cores or machine.cores()
-        self.memory: float = machine.memory()
+        available = capacity()
+        self.cores = cores or available.cores
+        self.memory: float = available.memory
+        self._pool: _Pool | None = None
 
-    def run(
-        self, jobs: Iterable[Job], count: int, memory: float, progress: Progress
-    ) -> Iterator[Done]:
-        fitting = int(self.memory // (memory + IDLE_PROCESS_BYTES))
-        size = min(self.cores, count, fitting)
-        if size <= 1:
-            yield from (run_here(job, self.cores, progress) for job in jobs)
-        else:
-            yield from _in_workers(iter(jobs), count, size, self.cores // size, progress)
+    def team(self, load: Load) -> tuple[int, int]:
+        """How many processes, and how many threads for each."""
+        fitting = int(self.memory // (load.memory + IDLE_PROCESS_BYTES))
+        size = max(1, min(self.cores, load.jobs, fitting))
+        return size, self.cores // size
+
+    def run(self, jobs: Iterable[Job], load: Load, progress: Progress) -> Iterator[Done]:
+        jobs, left, (size, threads) = iter(jobs), load.jobs, self.team(load)
+        if size == 1:
+            yield from (run_here(job, threads, progress) for job in jobs)
+            return
+        if load.seconds < BRIEF_SECONDS and not self._pool:
+            for done in _until_workers_pay(jobs, left, size, progress):
+                left -= 1
+                yield done
+        if not left:
+            return
+        if not self._pool or self._pool.shape != (size, threads):
+            self.close()
+            self._pool = _Pool(size, threads)
+        try:
+            yield from self._pool.run(jobs, left, progress)
+        except BaseException:  # They are in the middle of jobs that nobody waits for.
+            self.close()
+            raise
+
+    def close(self) -> None:
+        if self._pool:
+            self._pool.close()
+        self._pool = None
+
+
+def _until_workers_pay(
+    jobs: Iterator[Job], count: int, size: int, progress: Progress
+) -> Iterator[Done]:
+    """Go on here while workers would save less time than they take to start."""
+    start = 0.0
+    for number, job in enumerate(jobs):
+        yield run_here(job, 1, progress)
+        if number == 0:
+            start = time.monotonic()  # The first has loaded the kernels, and tells nothing.
+        elif (elapsed := time.monotonic() - start) > _START_SECONDS / 20:
+            rest = elapsed / number * (count - number - 1)
+            if rest * (1 - 1 / size) > _START_SECONDS:
+                return

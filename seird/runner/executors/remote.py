@@ -1,55 +1,46 @@
-"""A universe on a remote worker, in legs that each bring their output and a snapshot home."""
+"""A job on a Dask worker, in legs that each bring their output and a snapshot home."""
 
+import contextlib
 import hashlib
 import os
 import tempfile
+import threading
 import time
-from dataclasses import dataclass, field
+from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 from seird.files.names import as_path
 from seird.runner.job import Done, Job, failed
-from seird.runner.simulate import simulate
-from seird.storage.format import Chunk, Contents, Header
 from seird.storage.snapshots import State
+from seird.storage.stores import Parcel
 
 _MAX_LEG_BYTES = 2**27
 
 Shipment = dict[str, tuple[str, bytes]]  # By name, each input file's digest and content.
 
 
-@dataclass
-class Parcel:
-    """A store that keeps what it is given, for the real store to take over."""
+class Leg(NamedTuple):
+    """What to do on a worker."""
 
-    header: Header | None = None
-    chunks: list[Chunk] = field(default_factory=list)
-    size: int = 0
-    state: State | None = None
-    ending: Contents | None = None
-    steps: int = 0  # From the start of the universe.
-    done: Done | None = None
+    job: Job
+    saved: State | None
+    seconds: float
+    memory: float
 
-    def begin(self, header: Header) -> None:
-        self.header = header
 
-    def write(self, chunk: Chunk) -> None:
-        self.chunks.append(chunk)
-        self.size += len(chunk.data)
-
-    def snapshot(self, state: State) -> None:
-        self.state = state
-
-    def finish(self, ending: Contents) -> None:
-        self.ending = ending
-
-    def count(self, steps: int) -> None:
-        self.steps += steps
+class Homecoming(NamedTuple):
+    parcel: Parcel
+    steps: int  # From the start of the job.
+    done: Done | None  # None if another leg is to follow.
 
 
 def pack(files: dict[str, Path]) -> Shipment:
     contents = {name: path.read_bytes() for name, path in files.items()}
-    return {name: (hashlib.sha256(data).hexdigest(), data) for name, data in contents.items()}
+    return {
+        name: (hashlib.sha256(os.fsencode(as_path(name)) + data).hexdigest(), data)
+        for name, data in contents.items()
+    }
 
 
 def _unpack(shipment: Shipment, scratch: Path) -> dict[str, Path]:
@@ -65,18 +56,39 @@ def _unpack(shipment: Shipment, scratch: Path) -> dict[str, Path]:
     return files
 
 
-def run_leg(
-    job: Job, saved: State | None, seconds: float, shipment: Shipment, scratch: str
-) -> Parcel:
-    parcel, deadline = Parcel(), time.monotonic() + seconds
+class _Budget:
+    """The threads of a worker share its memory, so a leg waits until there is room for it."""
 
-    def pause() -> bool:
-        return time.monotonic() >= deadline or parcel.size > _MAX_LEG_BYTES
+    def __init__(self) -> None:
+        self._change, self._taken = threading.Condition(), list[float]()
 
+    @contextlib.contextmanager
+    def reserving(self, memory: float, room: float) -> Iterator[None]:
+        with self._change:
+            self._change.wait_for(lambda: not self._taken or sum(self._taken) + memory <= room)
+            self._taken.append(memory)
+        try:
+            yield
+        finally:
+            with self._change:
+                self._taken.remove(memory)
+                self._change.notify_all()
+
+
+_budget = _Budget()
+
+
+def run_leg(leg: Leg, shipment: Shipment, scratch: str, room: float) -> Homecoming:
+    parcel, steps = Parcel(), list[int]()
     try:
-        job = job.moved_to(_unpack(shipment, Path(scratch)))
-        outcomes = simulate(job, parcel, saved, 1, parcel.count, pause)
+        with _budget.reserving(leg.memory, room):
+            deadline = time.monotonic() + leg.seconds
+
+            def pause() -> bool:
+                return time.monotonic() >= deadline or parcel.size > _MAX_LEG_BYTES
+
+            job = leg.job.moved_to(_unpack(shipment, Path(scratch)))
+            result = job.perform(parcel, leg.saved, 1, steps.append, pause)
     except Exception as error:
-        return Parcel(done=failed(job.name, error))
-    parcel.done = None if outcomes is None else Done(job.name, outcomes)
-    return parcel
+        return Homecoming(Parcel(), 0, failed(leg.job.name, error))
+    return Homecoming(parcel, sum(steps), None if result is None else Done(job.name, result))

@@ -11,8 +11,8 @@ from typing import IO, Any
 
 from seird.errors import Notice
 from seird.kernels.cache import compile_listeners
+from seird.runner.executors.here import run_here
 from seird.runner.job import Job
-from seird.runner.simulate import run_here
 
 
 def _receive(source: IO[bytes], jobs: "queue.SimpleQueue[Job]") -> None:
@@ -24,7 +24,9 @@ def _receive(source: IO[bytes], jobs: "queue.SimpleQueue[Job]") -> None:
 
 
 def serve(threads: int) -> None:
-    channel = os.fdopen(os.dup(1), "wb")
+    source, channel = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    # On Windows, importing numpy or SciPy hangs while a thread reads standard input itself.
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)  # What a user's model prints must not reach the channel.
     warnings.simplefilter("ignore", Notice)  # The parent gave them when it checked the config.
 
@@ -36,7 +38,7 @@ def serve(threads: int) -> None:
             os._exit(0)
 
     jobs: queue.SimpleQueue[Job] = queue.SimpleQueue()
-    threading.Thread(target=_receive, args=(sys.stdin.buffer, jobs), daemon=True).start()
+    threading.Thread(target=_receive, args=(source, jobs), daemon=True).start()
     compile_listeners.append(lambda: send("compiling"))
     gc.freeze()  # Or the collector would search all that was imported, again and again.
     while True:

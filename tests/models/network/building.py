@@ -5,7 +5,7 @@ import numpy as np
 from seird.config.tree import from_python
 from seird.models.network import ExtSEIRS
 from seird.models.registry import find_model
-from seird.plan.settings import check_settings
+from seird.plan.checking import check_settings
 
 SMALL = {"G": {"generator": "barabasi_albert", "n": 300, "m": 4}}
 WELL_MIXED = {"G": {"generator": "erdos_renyi", "n": 50_000, "mean_degree": 0}, "p": 1}

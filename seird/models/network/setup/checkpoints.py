@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from seird.config.dates import date_as_steps
 from seird.config.schema import read_number
 from seird.errors import ParameterError, suggest
 from seird.models.network.setup.keys import DYNAMICS, FIXED
@@ -53,7 +54,7 @@ def _read_times(times: Any) -> list[float]:
     if not _is_list(times):
         raise ParameterError("t", "needs a list of times")
     try:
-        numbers = list(map(read_number, times))
+        numbers = [read_number(date_as_steps(time)) for time in times]
     except ValueError as error:
         raise ParameterError("t", str(error)) from None
     if min(numbers, default=0) < 0:

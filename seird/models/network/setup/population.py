@@ -9,21 +9,12 @@ from typing import Any
 import numpy as np
 
 from seird.errors import ParameterError, blamed_on
-from seird.files.caching import cached
+from seird.files.caching import cached, cached_by_identity
 from seird.kernels.random import generator
 from seird.models.network.engine.packing import Values, connectivity, current
 from seird.models.network.engine.quantities import GRAPHS, PAIRWISE
 from seird.models.network.parameters import NetworkParameters
 from seird.models.network.setup.first_cases import Initial
-from seird.models.network.setup.graph_specs import (
-    Generator,
-    GraphSpec,
-    Recipe,
-    bound,
-    build,
-    origin,
-)
-from seird.models.network.setup.identity import cached_by_identity
 from seird.models.network.setup.keys import CHANGEABLE, INITIAL
 from seird.models.network.setup.limits import check_mean_degree, fitted
 from seird.models.network.setup.node_tables import column_by_node, matrix_by_node, read_nodes
@@ -31,6 +22,14 @@ from seird.models.network.setup.scaling import Scaled, checked_product
 from seird.models.network.setup.strata import Strata, stratify
 from seird.models.network.setup.value_specs import Distribution, FromFile
 from seird.space.graphs.graph import Graph, joined, positions, read_labels
+from seird.space.graphs.specs import (
+    Generator,
+    GraphSpec,
+    Recipe,
+    bound,
+    build,
+    origin,
+)
 
 DRAWN_VALUES = 100  # Keeps their random numbers apart from those of the graphs.
 _NOT_GRAPHS = tuple(name for name in CHANGEABLE if name not in GRAPHS)

@@ -17,8 +17,7 @@ from seird.config.schema import (
 )
 from seird.config.validation import validate
 from seird.errors import ParameterError, describe, suggest
-from seird.files.caching import cached, file_stamp
-from seird.models.network.setup.identity import cached_by_identity
+from seird.files.caching import cached, cached_by_identity, file_stamp
 from seird.space.graphs import generators
 from seird.space.graphs.graph import MAX_NODES, Graph
 from seird.space.graphs.graph_file import GraphFile
@@ -113,6 +112,13 @@ def read_graph_spec(spec: Any) -> GraphSpec:
         problem = f"there is no generator {describe(name)}. {suggest(str(name), GENERATORS)}"
         raise ParameterError("generator", problem)
     return validate(GENERATORS[name], spec)
+
+
+def is_another_form(old: dict[str, Any], new: dict[str, Any]) -> bool:
+    """A mapping merges with one of its own form, and replaces one of another."""
+    if "file" in new and "file" not in old:
+        return True
+    return any(new[form] != old.get(form) for form in ("generator", "distribution") if form in new)
 
 
 def bound(spec: GraphSpec, meaning_of_g: GraphSpec | None) -> GraphSpec:

@@ -1,0 +1,67 @@
+"""Who was simulated, and with what R0. Only a built-in model is asked: a user's file never runs."""
+
+import contextlib
+import math
+import warnings
+from typing import TYPE_CHECKING, Any
+
+from seird.config.parser import parse_config
+from seird.config.shipped import default_files
+from seird.config.tree import Tree, to_plain
+from seird.errors import ConfigError
+from seird.models.people import Census
+from seird.storage.reader import DataFile
+
+if TYPE_CHECKING:
+    from seird.plan.settings import Settings
+
+
+def _config(file: DataFile) -> Tree:
+    """Its files are named as seen from the run folder, which holds data/uni0/data.h5."""
+    folder = file.path.parent.parent.parent if file.path else None
+    return parse_config(file.root_attrs.get("config", ""), str(file.path), folder, limited=False)
+
+
+def is_built_in(file: DataFile) -> bool:
+    first_line = file.root_attrs.get("config", f"model: {file.model}").partition("\n")[0]
+    return first_line == f"model: {file.model}" and file.model in default_files()
+
+
+def _settings(file: DataFile) -> "Settings | None":
+    """None if they cannot be had, as when the file has been taken from its inputs."""
+    from seird.models.registry import find_model
+    from seird.plan.reading import Reader
+
+    if is_built_in(file) and (given := _config(file)):
+        with contextlib.suppress(ConfigError):
+            del given["model"]
+            return Reader(find_model(file.model)).read(given)
+    return None
+
+
+def census_of(file: DataFile) -> Census:
+    with contextlib.suppress(ConfigError), warnings.catch_warnings(action="ignore"):
+        if settings := _settings(file):
+            return settings.model.cls.take_census(settings.params)
+    return Census()
+
+
+def _r0(file: DataFile) -> float | None:
+    from seird.plan.reproduction import r0_of
+
+    with warnings.catch_warnings(action="ignore"):
+        if settings := _settings(file):
+            return r0_of(settings)
+    config = to_plain(_config(file))
+    own = "R0" in parse_config(file.root_attrs.get("defaults", ""), "defaults", limited=False)
+    return config.get("R0") if not own and config.get("transmissibility") == 1 else None
+
+
+def describe(file: DataFile, indicators: DataFile) -> dict[str, Any]:
+    census, piece = census_of(file), indicators.piece("indicators", with_values=True)
+    people = census.people
+    if piece and piece.values is not None and piece.coords["time"][0] == 0:
+        first = dict(zip(piece.coords.get("indicator", ()), piece.values[0], strict=False))
+        people = first.get("people", people)
+    known = None if math.isnan(people) else round(people)
+    return {"people": known, "place": census.place or None, "R0": _r0(file)}

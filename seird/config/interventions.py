@@ -1,0 +1,192 @@
+"""The block of an intervention: when it starts and ends, and what it does."""
+
+from collections.abc import Iterator
+from typing import Annotated, Any, Self
+
+from pydantic import BeforeValidator, Field, TypeAdapter, model_validator
+
+from seird.config.dates import Time
+from seird.config.schema import (
+    Block,
+    Count,
+    Name,
+    PositiveCount,
+    Probability,
+    Rate,
+    is_percentage,
+    read_number,
+)
+from seird.config.tree import Tree, leaves
+from seird.config.validation import validate
+from seird.errors import Key, ParameterError, blamed_on, describe
+
+MAX_EXPOSURES = 1e15
+_TIME = TypeAdapter(Time)
+
+
+def _as_list(value: Any) -> Any:
+    return value if isinstance(value, list) else [value]
+
+
+def _each_once(names: list[str] | None, key: str) -> None:
+    if names and len(set(names)) < len(names):
+        raise ParameterError(key, "has a name twice: keep one")
+
+
+Names = Annotated[list[Name], Field(min_length=1), BeforeValidator(_as_list)]
+
+
+class Threshold(Block):
+    """Holds while an indicator, or the summed density of some kinds, is beyond a value."""
+
+    kind: Names | None = None
+    indicator: Name | None = None
+    above: Rate | None = None
+    below: Rate | None = None
+
+    @model_validator(mode="after")
+    def _has_one_bound(self) -> Self:
+        if (self.kind is None) == (self.indicator is None):
+            raise ValueError("needs one of `indicator` and `kind`")
+        if (self.above is None) == (self.below is None):
+            raise ValueError("needs one of `above` and `below`")
+        _each_once(self.kind, "kind")
+        side = "below" if self.above is None else "above"
+        if (bound := getattr(self, side)) > 1 and (self.kind or self.indicator == "prevalence"):
+            raise ParameterError(
+                side,
+                f"must be at most 1, as it is a share, not `{bound:g}`. For a number of people, "
+                f"name an indicator, as in {{indicator: contagious, {side}: {bound:g}}}",
+            )
+        return self
+
+    def holds(self, value: float) -> bool:
+        return value > self.above if self.above is not None else value < (self.below or 0)
+
+
+class Exposure(Block):
+    """Infections from outside: some `people` at the start, or a mean number `per_step`."""
+
+    people: Count | None = None
+    per_step: Annotated[Rate, Field(le=MAX_EXPOSURES)] | None = None
+    among: Names | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_number(cls, block: Any) -> Any:
+        block = block if isinstance(block, dict | cls) else {"people": block}
+        if isinstance(block, dict) and is_percentage(block.get("per_step")):
+            raise ParameterError("per_step", "needs a mean number of people, not a share")
+        return block
+
+    @model_validator(mode="after")
+    def _has_one_amount(self) -> Self:
+        if (self.people is None) == (self.per_step is None):
+            raise ValueError("needs one of `people` (once) and `per_step` (a mean in each step)")
+        _each_once(self.among, "among")
+        return self
+
+
+def _read_doses(value: Any) -> float | str:
+    """A share stays text, which tells it from a number of doses."""
+    number = read_number(value)
+    if is_percentage(value):
+        if not 0 <= number <= 1:
+            raise ValueError(f"must be from 0% to 100%, not {describe(value)}")
+        return str(value).replace(" ", "")
+    if number < 0:
+        raise ValueError(f"must be at least 0, not {describe(value)}")
+    if 0 < number < 1:
+        raise ValueError(
+            f"{describe(value)} is less than one dose. For a share of the people, write "
+            f"`{100 * number:.10g}%`"
+        )
+    return number
+
+
+class Vaccination(Block):
+    per_step: Annotated[float | str, BeforeValidator(_read_doses)]
+    up_to: Probability = 1.0
+    efficacy: Probability = 1.0
+    among: Names | None = None
+
+    @model_validator(mode="after")
+    def _names_each_group_once(self) -> Self:
+        _each_once(self.among, "among")
+        return self
+
+    def doses(self, people: float) -> float:
+        """In one step."""
+        amount = self.per_step
+        return read_number(amount) * people if isinstance(amount, str) else amount
+
+
+def _read_end(value: Any) -> Any:
+    if isinstance(value, dict):
+        return validate(Threshold, value)
+    try:
+        return _TIME.validate_python(value)
+    except ValueError as error:
+        cause = error.errors()[0].get("ctx", {}).get("error")  # type: ignore[attr-defined]
+        raise ValueError(cause or f"needs a time from 0 on, not {describe(value)}") from None
+
+
+def _read_factors(tree: Any) -> Tree:
+    if not isinstance(tree, dict) or not tree:
+        raise ValueError("needs keys with factors, as in {transmissibility: 0.6}")
+    factors: Tree = {}
+    for key, value in tree.items():
+        with blamed_on(key):
+            factors[str(key)] = _read_factors(value) if isinstance(value, dict) else _factor(value)
+    return factors
+
+
+def _factor(value: Any) -> float:
+    if (factor := read_number(value)) < 0:
+        raise ValueError("is a factor, and cannot be negative. For 40% less, write 0.6")
+    return factor
+
+
+class Intervention(Block):
+    name: Name | None = None
+    at: Time | None = None
+    when: Threshold | None = None
+    duration: PositiveCount | None = Field(default=None, alias="for")
+    until: Annotated[Threshold | int, BeforeValidator(_read_end)] | None = None
+    set: Annotated[dict[str, Any], Field(min_length=1)] | None = None
+    scale: Annotated[dict[str, Any], BeforeValidator(_read_factors)] | None = None
+    expose: Exposure | None = None
+    vaccinate: Vaccination | None = None
+
+    @model_validator(mode="after")
+    def _has_one_start_and_end(self) -> Self:
+        if (self.at is None) == (self.when is None):
+            raise ValueError("needs one of `at` (a time) and `when` (a threshold)")
+        if self.duration is not None and self.until is not None:
+            raise ValueError("takes one of `for` (a duration) and `until` (a time or a threshold)")
+        if isinstance(self.until, int) and self.until <= (self.at or 0):
+            raise ParameterError("until", f"must lie after its start, at time {self.at or 0}")
+        if not (self.set or self.scale or self.expose or self.vaccinate):
+            raise ValueError("does nothing: give it `set`, `scale`, `expose` or `vaccinate`")
+        return self
+
+    @property
+    def thresholds(self) -> Iterator[tuple[str, Threshold]]:
+        given = (("when", self.when), ("until", self.until))
+        return ((key, value) for key, value in given if isinstance(value, Threshold))
+
+    @property
+    def factors(self) -> Iterator[tuple[Key, float]]:
+        return leaves(self.scale or {})
+
+    @property
+    def end(self) -> float:
+        """The time from which it is certainly over."""
+        if self.at is not None and self.duration:
+            return self.at + self.duration
+        return self.until if isinstance(self.until, int) else float("inf")
+
+    @property
+    def acts_once(self) -> bool:
+        lasting = self.set or self.scale or self.vaccinate or self.duration or self.until
+        return not lasting and self.expose is not None and self.expose.people is not None

@@ -1,0 +1,77 @@
+"""The figures that every model gives alike: people, prevalence, new cases, Rt and so on."""
+
+import numpy as np
+
+from seird.models.people import Vocabulary
+
+# A reading is a row of the population by kind, the counters, and these running totals.
+TOTALS = ("transmissions", "case_time", "doses")
+_FLOWS = {"new_infections": "infections", "new_deaths": "deaths", "new_admissions": "admissions"}
+_LEVELS = (
+    *("people", "contagious", "infected", "hospital", "isolated"),
+    *("infections", "deaths", "admissions", "imported"),
+    *TOTALS,
+)
+
+
+class Indicators:
+    """Works them out from readings, many at a time."""
+
+    def __init__(self, vocabulary: Vocabulary, with_rt: bool, with_doses: bool) -> None:
+        kinds, labels, outcomes = vocabulary
+        self.width = len(kinds) + len(labels) + len(TOTALS)
+        people = (
+            outcomes.living or kinds,
+            outcomes.prevalence,
+            outcomes.infected or outcomes.prevalence,
+            outcomes.hospital,
+            outcomes.isolated,
+        )
+        events = (outcomes.infections, outcomes.deaths, outcomes.admissions, outcomes.imported)
+        columns = [[kinds.index(kind) for kind in group] for group in people]
+        columns += [[len(kinds) + labels.index(label) for label in group] for group in events]
+        columns += [[column] for column in range(self.width - len(TOTALS), self.width)]
+        longest = max(map(len, columns))
+        self._columns = np.array([part + [0] * (longest - len(part)) for part in columns]).T
+        lengths = np.array([[len(part)] for part in columns])
+        self._counted = np.arange(longest).reshape(-1, 1, 1) < lengths
+        present = {
+            "people": True,
+            "contagious": outcomes.prevalence,
+            "prevalence": outcomes.prevalence,
+            "new_infections": outcomes.infections,
+            "new_deaths": outcomes.deaths,
+            "total_infections": outcomes.infections,
+            "total_deaths": outcomes.deaths,
+            "Rt": with_rt,
+            "hospital": outcomes.hospital,
+            "new_admissions": outcomes.admissions,
+            "isolated": outcomes.isolated,
+            "doses": with_doses,
+        }
+        self.names = tuple(name for name, has in present.items() if has)
+
+    def levels(self, readings: np.ndarray) -> dict[str, np.ndarray]:
+        """The sums that the indicators are made of, for each reading."""
+        # One after the other, as the rounding of `sum` depends on the number of rows.
+        sums = np.where(self._counted, readings.T[self._columns], 0).cumsum(axis=0)[-1]
+        levels = dict(zip(_LEVELS, sums, strict=True))
+        levels["prevalence"] = _ratio(levels["contagious"], levels["people"], otherwise=0)
+        return levels
+
+    def since(self, readings: np.ndarray) -> np.ndarray:
+        """A row for each reading but the first, with what is new since the one before it."""
+        levels = self.levels(readings)
+        values = {name: level[1:] for name, level in levels.items()}
+
+        def rise(name: str) -> np.ndarray:
+            return levels[name][1:] - levels[name][:-1]
+
+        values |= {name: rise(total) for name, total in _FLOWS.items()}
+        values |= {"total_infections": values["infections"], "total_deaths": values["deaths"]}
+        values["Rt"] = _ratio(rise("transmissions"), rise("case_time"), otherwise=np.nan)
+        return np.array([values[name] for name in self.names]).T
+
+
+def _ratio(above: np.ndarray, below: np.ndarray, otherwise: float) -> np.ndarray:
+    return np.divide(above, below, out=np.full(len(above), otherwise, float), where=below > 0)

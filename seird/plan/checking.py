@@ -1,0 +1,59 @@
+"""The whole way from the values given for a universe to settings that are known to run."""
+
+import math
+
+from seird.config.tree import Tree
+from seird.errors import ConfigError, ParameterError
+from seird.machine import format_bytes
+from seird.models.parameters import Stages
+from seird.models.registry import ModelType
+from seird.plan.course import check_course
+from seird.plan.reading import Reader, naming_interventions
+from seird.plan.reproduction import Factors
+from seird.plan.settings import Settings
+
+
+def check_start(settings: Settings, memory: float) -> None:
+    if (needs := settings.needs).memory > memory:
+        raise ParameterError(
+            needs.key or (),
+            f"this would need about {format_bytes(needs.memory)} of memory, "
+            f"and {format_bytes(memory)} are available. Make it smaller",
+        )
+    try:
+        settings.model.cls.check(settings.params, settings.run.num_steps)
+    except ConfigError:
+        raise
+    except ValueError as error:  # As a user's model may well say it.
+        raise ParameterError((), str(error)) from error
+
+
+class Checker:
+    """Takes the universes of one run, which share most of their values."""
+
+    def __init__(
+        self, model: ModelType, memory: float = math.inf, factors: Factors | None = None
+    ) -> None:
+        self._reader, self._memory, self.factors = Reader(model), memory, factors or Factors()
+
+    def check(self, given: Tree, origin: Tree | None = None) -> tuple[Settings, Stages]:
+        """`origin` is the config without the scenario, if that does not set an `R0` itself."""
+        settings = self._reader.read(given)
+        check_start(settings, self._memory)
+        inherits = origin is not None and settings.run.R0 is not None
+        settings = self.factors.applied(settings, self._origin(origin) if inherits else None)
+        with naming_interventions(given):
+            return check_course(settings)
+
+    def _origin(self, given: Tree | None) -> Settings:
+        try:
+            settings = self._reader.read(given or {})
+            check_start(settings, math.inf)
+        except ParameterError as error:
+            why = "`R0` is solved for the config without its scenarios"
+            raise ParameterError(error.key, f"{error.problem} ({why})") from None
+        return settings
+
+
+def check_settings(model: ModelType, given: Tree, memory: float = math.inf) -> Settings:
+    return Checker(model, memory).check(given)[0]

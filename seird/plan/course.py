@@ -1,0 +1,105 @@
+"""Checking the course of a universe: every set of parameters that may come to be in force."""
+
+import dataclasses
+import itertools
+import math
+from collections import deque
+from collections.abc import Iterator
+
+from seird.config.curves import each_curve, extremes
+from seird.config.dates import counting_from
+from seird.config.emitter import to_line
+from seird.config.interventions import Intervention, Threshold
+from seird.errors import Key, ParameterError, blamed_on
+from seird.models.parameters import Change, Parameters, Stages
+from seird.plan.changes import changed, factors_of, scaled, timed_changes, with_values_of
+from seird.plan.measures import check_curves, check_intervention
+from seird.plan.settings import Settings
+
+_ALL_OVERLAPS_UP_TO = 6
+
+
+def _overlaps(interventions: list[Intervention], time: float) -> Iterator[tuple[int, ...]]:
+    """The sets of interventions that may change parameters together at a time."""
+    certain: list[int] = []
+    possible: list[int] = []
+    for index, entry in enumerate(interventions):
+        if (entry.set or entry.scale) and (entry.at or 0) <= time < entry.end:
+            unsure = entry.at is None or isinstance(entry.until, Threshold)
+            (possible if unsure else certain).append(index)
+    few = len(possible) <= _ALL_OVERLAPS_UP_TO
+    for size in range(len(possible) + 1) if few else (0, 1, len(possible)):
+        for chosen in itertools.combinations(possible, size):
+            yield tuple(sorted((*certain, *chosen)))
+
+
+def _after(base: Parameters, change: Change) -> Parameters:
+    try:
+        return changed(base, change.values)
+    except ParameterError as error:
+        which = f"the change at time {change.time:g}: {to_line(change.values):.80}"
+        raise ParameterError(error.key, f"{error.problem} (in {which})") from None
+
+
+def _blamed(
+    error: ParameterError, settings: Settings, active: tuple[int, ...], time: float
+) -> ParameterError:
+    run = settings.run
+    if active:
+        names = " and ".join(f"`{run.intervention_names[index]}`" for index in active)
+        action = "set" if run.interventions[active[-1]].set else "scale"
+        problem = f"{error} (with {names} in force, from time {time:g})"
+        return ParameterError(("interventions", active[-1], action), problem)
+    if error.key and error.key[0] in (run.varying or {}):
+        problem = f"times this curve, it {error.problem}"
+        return ParameterError(("varying", error.key[0]), problem)
+    return ParameterError(error.key, f"{error.problem} (from time {time:g})")
+
+
+def _curves_at_extremes(settings: Settings, start: float, stop: float) -> list[dict[Key, float]]:
+    span = math.floor(start), math.ceil(max(start, min(stop, settings.run.num_steps)))
+    ranges = {key: extremes(curve, *span) for key, curve in each_curve(settings.run.varying)}
+    return [{key: ends[side] for key, ends in ranges.items()} for side in range(1 + bool(ranges))]
+
+
+def _later_stages(settings: Settings, pending: deque[Change]) -> Iterator[Parameters]:
+    entries, cls, num_steps = settings.run.interventions, settings.model.cls, settings.run.num_steps
+    times = {0, *(change.time for change in pending)}
+    times |= {time for entry in entries for time in (entry.at or 0, entry.end)}
+    base, seen = settings.params, set[object]()
+    for time, next_time in itertools.pairwise(sorted(times | {math.inf})):
+        while pending and pending[0].time <= time:
+            base, seen = _after(base, pending.popleft()), set()
+        stretches = _curves_at_extremes(settings, time, next_time)
+        for active, curves in itertools.product(sorted(set(_overlaps(entries, time))), stretches):
+            if (stage := (active, *curves.values())) in seen:
+                continue
+            seen.add(stage)
+            in_force = [entries[index] for index in active]
+            try:
+                factors = factors_of(settings.factor, in_force, curves)
+                params = scaled(with_values_of(base, in_force), factors)
+                cls.check_change(settings.params, params, num_steps)
+            except ParameterError as error:
+                raise _blamed(error, settings, active, time) from None
+            yield params
+
+
+def check_course(settings: Settings) -> tuple[Settings, Stages]:
+    """Returns the settings with their interventions as checked, and all that may be in force."""
+    run, pending = settings.run, deque(timed_changes(settings.params))
+    stages = [settings.first_params]
+    if not (run.interventions or run.varying or pending):
+        return settings, Stages(stages, run.num_steps)
+    check_curves(settings)
+    entries = []
+    with counting_from(run.start_date):
+        for index, entry in enumerate(run.interventions):
+            with blamed_on("interventions", index):
+                entries.append(check_intervention(settings, entry))
+    settings = dataclasses.replace(settings, run=run.model_copy(update={"interventions": entries}))
+    stages += _later_stages(settings, pending)
+    exposes, vaccinates = (
+        any(getattr(entry, action) for entry in entries) for action in ("expose", "vaccinate")
+    )
+    return settings, Stages(stages, run.num_steps, exposes, vaccinates)

@@ -1,0 +1,143 @@
+"""Notices about settings that can have no effect, or will not do what they seem to."""
+
+import functools
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any
+
+from seird.config.curves import each_curve, extremes
+from seird.config.interventions import Intervention
+from seird.config.tree import Tree, leaves, lookup
+from seird.config.validation import place_of
+from seird.errors import Key, dotted, notice
+from seird.models.parameters import Stages
+from seird.models.registry import ModelType
+from seird.plan.merging import run_keys_of
+from seird.plan.reading import default_config
+from seird.plan.settings import Settings
+
+_KEYS_NAMED = 6
+
+
+def _own_name(model: ModelType, key: Key, value: Any) -> Key:
+    """A key may be another name for a parameter, which it then displaces."""
+    schema = model.cls.Parameters
+    if key[0] in schema.model_fields:
+        return key
+    kept = schema.adapt_to_change(model.defaults, {str(key[0]): value})
+    return (next((name for name in model.defaults if name not in kept), key[0]), *key[1:])
+
+
+def _stays(key: Key, stages: Stages) -> bool:
+    first = getattr(stages.first, str(key[0]), None)
+    return not stages.ever(lambda params: getattr(params, str(key[0]), None) != first)
+
+
+def _why_idle(entry: Intervention, num_steps: int) -> Iterator[tuple[Key, str | None]]:
+    late = entry.at is not None and entry.at >= num_steps
+    yield (), f"starts at {entry.at}, but the run ends at {num_steps}" if late else None
+    if entry.when:
+        never = entry.when.below == 0 or (entry.when.kind and entry.when.above == 1)
+        yield ("when",), "can never hold, as thresholds are strict" if never else None
+    if entry.expose:
+        nobody = not (entry.expose.people or entry.expose.per_step)
+        yield ("expose",), "has no effect, as it exposes nobody" if nobody else None
+    if campaign := entry.vaccinate:
+        void = not (campaign.doses(1) and campaign.up_to and campaign.efficacy)
+        reason = "has no effect while `per_step`, `up_to` or `efficacy` is 0"
+        yield ("vaccinate",), reason if void else None
+
+
+class Review:
+    """Looks at every universe of a run. A key is called out only if it acts in none."""
+
+    def __init__(self, model: ModelType, source: str | None) -> None:
+        self._model, self._source = model, source
+        # A setting is known by the scenario that has it, if any, and by its key.
+        self._acting: set[tuple[str | None, Key]] = set()
+        self._inert: dict[tuple[str | None, Key], tuple[str, str]] = {}  # The reason, and where.
+        self._surprises: dict[tuple[str, str], dict[str | None, None]] = defaultdict(dict)
+        self._scenarios: set[str | None] = set()
+
+    def look_at(
+        self, given: Tree, scenario: tuple[str | None, Tree], settings: Settings, stages: Stages
+    ) -> None:
+        name, own = scenario
+        self._scenarios.add(name)
+        for key, ask in self._questions(given, settings, stages):
+            # A list of interventions is one value, wherever in it the key stands.
+            in_scenario = lookup(own, key, ...) is not ... or isinstance(own.get(str(key[0])), list)
+            setting = (name if in_scenario else None, key)
+            if setting in self._acting or (reason := ask()) is ...:
+                continue
+            if reason is None:
+                self._acting.add(setting)
+                self._inert.pop(setting, None)
+            elif setting not in self._inert:
+                self._inert[setting] = reason, self._where(key, given)
+        for key, message in self._model.cls.find_surprises(stages):
+            self._surprises[self._where(key, given), message][name] = None
+
+    def _where(self, key: Key, given: Tree) -> str:
+        origin = getattr(place_of(key, given), "origin", self._source)
+        return f"{origin}: " if origin else ""
+
+    def _questions(
+        self, given: Tree, settings: Settings, stages: Stages
+    ) -> Iterator[tuple[Key, Any]]:
+        """Each key with a function that gives why it is inert, None, or ... for no opinion."""
+        model, run = self._model, settings.run
+        values = {key: value for key, value in given.items() if key not in run_keys_of(model)}
+
+        def as_set(key: Key, value: Any) -> Any:
+            key = _own_name(model, key, value)
+            usual = lookup(settings.config, key, ...) == lookup(default_config(model), key)
+            return ... if usual else model.cls.why_inert(key, stages)
+
+        def as_changed(key: Key, value: Any, idle: str | None) -> str | None:
+            key = _own_name(model, key, value)
+            return model.cls.why_inert(key, stages) or (idle if _stays(key, stages) else None)
+
+        for key, value in leaves(values):
+            yield key, functools.partial(as_set, key, value)
+        for key, curve in each_curve(run.varying):
+            low, high = extremes(curve, 0, run.num_steps)
+            flat = f"stays at {low:g} from the first step to the last. Check its times"
+            yield (
+                ("varying", *key),
+                functools.partial(str, flat)
+                if low == high
+                else functools.partial(as_changed, key, None, "multiplies a value of 0"),
+            )
+        written = given.get("interventions")
+        named = isinstance(written, dict) and [n for n, e in written.items() if e is not None]
+        for index, entry in enumerate(run.interventions):
+            at = ("interventions", named[index] if named else index)
+            for key, reason in _why_idle(entry, run.num_steps):
+                yield (*at, *key), lambda reason=reason: reason
+            for action in ("set", "scale"):
+                idle = "has no effect, as it leaves the value as it is"
+                for key, value in leaves(getattr(entry, action) or {}):
+                    yield (*at, action, *key), functools.partial(as_changed, key, value, idle)
+
+    def give_notices(self) -> None:
+        alike = defaultdict(list)
+        for (scenario, key), (reason, where) in self._inert.items():
+            alike[scenario, reason].append((key, where))
+        for (scenario, reason), found in alike.items():
+            notice(f"{found[0][1]}{_in([scenario])}{_subject([key for key, _ in found])} {reason}")
+        for (where, message), scenarios in self._surprises.items():
+            notice(f"{where}{_in([] if set(scenarios) == self._scenarios else scenarios)}{message}")
+
+
+def _in(scenarios: Any) -> str:
+    names = [f"`{name}`" for name in scenarios if name is not None]
+    return f"in the scenario{'s' * (len(names) > 1)} {', '.join(names)}, " if names else ""
+
+
+def _subject(keys: list[Key]) -> str:
+    names = [f"`{dotted(key)}`" for key in keys]
+    if len(names) == 1:
+        return names[0]
+    rest = f"{len(names) - _KEYS_NAMED} more" if len(names) > _KEYS_NAMED + 1 else names.pop()
+    return f"each of {', '.join(names[:_KEYS_NAMED])} and {rest}"

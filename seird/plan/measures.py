@@ -1,0 +1,116 @@
+"""Checking each intervention and curve by itself, against what the model has."""
+
+from typing import Any
+
+from seird.config.interventions import Intervention, Threshold
+from seird.config.tree import Tree, leaves, lookup, to_plain, walk
+from seird.config.validation import advise
+from seird.errors import Key, ParameterError, blamed_on, suggest
+from seird.models.parameters import Parameters, differing_keys
+from seird.models.protocol import defines
+from seird.plan.changes import changed, refuse_fixed
+from seird.plan.groups import strata_among
+from seird.plan.settings import Settings
+
+_MEMBERS = {
+    "expose": "expose_people(self, number, strata, rng)",
+    "vaccinate": "protect_people(self, chances, rng)",
+}
+_FOR_INDICATORS = {
+    "Rt": "the method `contagious_period(self)`, and `prevalence` and `infections` in its outcomes",
+    "doses": f"the method `{_MEMBERS['vaccinate']}`",
+    "contagious": "`prevalence` in its outcomes",
+    "prevalence": "`prevalence` in its outcomes",
+    "new_infections": "`infections` in its outcomes",
+    "total_infections": "`infections` in its outcomes",
+    "new_deaths": "`deaths` in its outcomes",
+    "total_deaths": "`deaths` in its outcomes",
+    "hospital": "`hospital` in its outcomes",
+    "new_admissions": "`admissions` in its outcomes",
+    "isolated": "`isolated` in its outcomes",
+}
+
+
+def _check_threshold(settings: Settings, threshold: Threshold) -> None:
+    kinds, names = settings.vocabulary.kinds, settings.indicators.names
+    for kind in threshold.kind or ():
+        if kind not in kinds:
+            hint = f"Write `indicator: {kind}`." if kind in names else suggest(kind, kinds)
+            raise ParameterError("kind", f"there is no kind `{kind}`. {hint}")
+    if (name := threshold.indicator) and name not in names:
+        hint = f"Write `kind: {name}`." if name in kinds else suggest(name, names)
+        if name in _FOR_INDICATORS and not settings.model.built_in:
+            hint = f"For that, it needs {_FOR_INDICATORS[name]}."
+        raise ParameterError("indicator", f"this model has no indicator `{name}`. {hint}")
+
+
+def _check_people(settings: Settings, action: str, among: list[str] | None) -> None:
+    cls, member = settings.model.cls, _MEMBERS[action]
+    if not defines(cls, member.partition("(")[0]):
+        raise ParameterError((), f"for this, {settings.model.name} needs the method `{member}`")
+    if among:
+        strata_among(cls.take_census(settings.params), among)
+
+
+def _as_checked(values: Any, checked: Any) -> Any:
+    """The same keys, with the values that the schema read."""
+    if not (isinstance(values, dict) and isinstance(checked, dict)):
+        return checked
+    return {
+        str(key): _as_checked(value, checked[key]) if key in checked else to_plain(value)
+        for key, value in values.items()
+    }
+
+
+def _check_values(settings: Settings, values: Tree) -> Tree:
+    params = settings.params
+    result = changed(params, values)
+    settings.model.cls.check_change(params, result, settings.run.num_steps)
+    numbers = all(type(getattr(result, key)) is float for key in differing_keys(params, result))
+    if not numbers and result.timed_changes() != params.timed_changes():
+        raise ParameterError((), "cannot switch a list of timed changes: set their values here")
+    known = values.keys() <= type(params).model_fields.keys()
+    return _as_checked(values, result.model_dump(include=set(values) if known else None))
+
+
+def _check_scalable(params: Parameters, tree: Tree) -> None:
+    """The keys exist and may change. Whether the products fit is seen with all that is in force."""
+    refuse_fixed(params, tree)
+    for key, _ in leaves(tree):
+        if lookup(params.model_dump(include={str(key[0])}), key, ...) is not ...:
+            params.scaled_by({key: 1.0})
+        elif key[0] not in type(params).model_fields or not _scales(params, key):
+            known: Any = (k for k, _ in walk(params.model_dump()) if k and isinstance(k[-1], str))
+            raise ParameterError(key, f"unknown key. {advise(key, tuple(known))}")
+
+
+def _scales(params: Parameters, key: Key) -> bool:
+    """A model may know keys that its config does not list, such as its country's settings."""
+    try:
+        params.scaled_by({key: 1.0})
+    except ParameterError:
+        return False
+    return True
+
+
+def check_intervention(settings: Settings, entry: Intervention) -> Intervention:
+    """Returns it with the values under `set` as the schema read them."""
+    for key, threshold in entry.thresholds:
+        with blamed_on(key):
+            _check_threshold(settings, threshold)
+    for action in _MEMBERS:
+        if block := getattr(entry, action):
+            with blamed_on(action):
+                _check_people(settings, action, block.among)
+    with blamed_on("scale"):
+        _check_scalable(settings.params, entry.scale or {})
+    if not entry.set:
+        return entry
+    with blamed_on("set"):
+        return entry.model_copy(update={"set": _check_values(settings, entry.set)})
+
+
+def check_curves(settings: Settings) -> None:
+    varying = settings.run.varying or {}
+    with blamed_on("varying"):
+        _check_scalable(settings.params, varying)

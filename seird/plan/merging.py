@@ -1,0 +1,67 @@
+"""Laying one config over another: a scenario, a `--set`, or a draw."""
+
+import functools
+
+from seird.config.curves import form_of
+from seird.config.run_keys import RUN_KEYS, unnamed
+from seird.config.scalars import error_at
+from seird.config.tree import Tree, merge
+from seird.errors import suggest
+from seird.models.registry import ModelType
+
+# Two ways to say one thing. The later takes the place of the earlier.
+RIVALS = (("num_steps", "end_date"), ("R0", "R0_factor"))
+
+
+@functools.cache
+def run_keys_of(model: ModelType) -> frozenset[str]:
+    own = {field.alias or name for name, field in model.cls.Parameters.model_fields.items()}
+    return frozenset(RUN_KEYS) - own
+
+
+def _by_name(interventions: list[Tree]) -> Tree:
+    named = {}
+    for index, entry in enumerate(interventions):
+        name = entry.get("name") if isinstance(entry, dict) else None
+        named[name if isinstance(name, str) else unnamed(index)] = entry
+    return named
+
+
+def _ready_for(base: Tree, over: Tree, run_keys: frozenset[str]) -> Tree:
+    for pair in filter(run_keys.issuperset, RIVALS):
+        if not over.keys().isdisjoint(pair):
+            base = {key: value for key, value in base.items() if key in over or key not in pair}
+    if isinstance(more := over.get("interventions"), dict):
+        common = base.get("interventions")
+        if isinstance(common, list):
+            common = _by_name(common)
+            base = base | {"interventions": common}
+        known = common if isinstance(common, dict) else {}
+        for name in (name for name, entry in more.items() if entry is None and name not in known):
+            hint = suggest(name, known) if known else "Leave it out."
+            raise error_at(name, f"there is no intervention `{name}` to remove. {hint}")
+    return base
+
+
+def merged(model: ModelType, base: Tree, over: Tree) -> Tree:
+    run_keys, schema = run_keys_of(model), model.cls.Parameters
+
+    def replaces(key: tuple[str, ...], old: Tree, new: Tree) -> bool:
+        own = key[2:] if key[0] == "scenarios" else key
+        match own:
+            case ("varying", _, *_) if "varying" in run_keys:
+                return bool(form_of(old) or form_of(new))
+            case ("interventions", _, "when" | "until"):
+                return "kind" in new or "indicator" in new
+            case ("interventions", _, "set", _, *_):
+                return schema.replaces(own[3:], old, new)
+            case (name, *_) if name in run_keys:
+                return False
+        return schema.replaces(key, old, new)
+
+    return merge(_ready_for(base, over, run_keys), over, replaces)
+
+
+def overlaid(model: ModelType, base: Tree, over: Tree) -> Tree:
+    """As `merged`, and a parameter displaces what says the same in another way."""
+    return merged(model, model.cls.Parameters.adapt_to_change(base, over), over)

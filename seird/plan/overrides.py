@@ -1,0 +1,110 @@
+"""Values that are given but never run, as a scenario or a measure puts its own in their place."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from seird.config.tree import Sweep, Tree, leaves, lookup
+from seird.config.validation import place_of
+from seird.errors import Key, dotted, notice
+from seird.plan.changes import timed_changes
+from seird.plan.merging import run_keys_of
+from seird.plan.universes import Point, Universes
+
+_ABSENT = object()
+
+
+def _say(key: Key, universes: Universes, message: str) -> None:
+    origin = getattr(place_of(key, universes.given), "origin", None) or universes.request.source
+    notice(f"{origin}: {message}" if origin else message)
+
+
+def _moved(point: Point, axis: int, position: int) -> Point:
+    return (*point[:axis], position, *point[axis + 1 :])
+
+
+def _in_each_scenario(universes: Universes) -> Iterator[tuple[str | None, Point]]:
+    first, axis = next(universes.space.points()), universes.scenario_axis
+    if axis is None:
+        yield None, first
+        return
+    for position in universes.space.dimensions[axis].positions:
+        point = _moved(first, axis, position)
+        yield universes.scenario_at(point)[0], point
+
+
+def _value_that_runs(universes: Universes, point: Point, key: Key) -> Any:
+    """As it was written, and by what holds from time 0 on if that takes its place."""
+    settings = universes.at(point)[0]
+    run = settings.run
+    layers = [entry.set for entry in run.interventions if entry.at == 0 and _stays(entry, run)]
+    layers.reverse()
+    layers += [change.values for change in timed_changes(settings.params) if change.time <= 0][::-1]
+    for layer in (*layers, universes.given_at(point), settings.config):
+        if (value := lookup(layer, key, _ABSENT)) is not _ABSENT:
+            return value
+    return _ABSENT
+
+
+def _stays(entry: Any, run: Any) -> bool:
+    return entry.end >= run.num_steps and not any(entry.thresholds)
+
+
+def find_overrides(universes: Universes) -> dict[str, dict[str, Any]]:
+    """By scenario, the swept dimensions along which it stays at one value, and that value."""
+    overrides: dict[str, dict[str, Any]] = {}
+    for axis, dim in enumerate(universes.space.dimensions):
+        place = dim.places[0][0]
+        if axis == universes.scenario_axis or place == ("seed",) or len(dim.positions) < 2:
+            continue
+        common = place[0] != "scenarios"
+        key = place if common else place[2:]
+        for scenario, point in _in_each_scenario(universes):
+            points = (_moved(point, axis, position) for position in dim.positions)
+            first, second = (_value_that_runs(universes, next(points), key) for _ in range(2))
+            if first != second:
+                continue
+            who = f"the scenario `{scenario}`" if scenario else "every universe"
+            if first is _ABSENT:
+                ran = f"{who} has no `{dotted(key)}`"
+            else:
+                (label,) = universes.as_labels(key, [first])
+                ran = f"{who} runs at `{dotted(key)}` = {label}"
+                if scenario:
+                    overrides.setdefault(scenario, {})[dim.name] = label
+            if common:
+                _say(place, universes, f"{ran}, whatever the sweep over `{dim.name}` says")
+    return overrides
+
+
+def mention_overridden(universes: Universes) -> None:
+    """A key at the top level whose place every scenario takes."""
+    scenarios: list[Tree] = list(universes.given.get("scenarios", {}).values())
+    if not scenarios or any(isinstance(scenario, Sweep) for scenario in scenarios):
+        return
+    settings = universes.at(next(universes.space.points()))[0]
+    for key, value in leaves({k: v for k, v in universes.given.items() if k != "scenarios"}):
+        gives_r0 = "R0" in universes.given and key[0] not in run_keys_of(settings.model)
+        own = [lookup(scenario, key, _ABSENT) for scenario in scenarios]
+        replaced = not any(each is _ABSENT or isinstance(each, dict) for each in own)
+        if replaced and value not in own and not (isinstance(value, Sweep) or gives_r0):
+            _say(key, universes, f"`{dotted(key)}` has no effect, as every scenario sets its own")
+
+
+def mention_cancelled(universes: Universes) -> None:
+    """A swept key that `R0` makes up for in every scenario."""
+    points = [point for _, point in _in_each_scenario(universes)]
+    everywhere = [universes.at(point)[0] for point in points]
+    solved = all(each.run.R0 is not None or each.run.R0_factor is not None for each in everywhere)
+    if not solved or "R0_factor" in universes.given:
+        return
+    for dim in universes.space.dimensions:
+        key = dim.places[0][0]
+        changed = any(
+            lookup(layer, key, _ABSENT) is not _ABSENT
+            for each, point in zip(everywhere, points, strict=True)
+            for layer in (universes.scenario_at(point)[1], *(e.set for e in each.run.interventions))
+        )
+        cls, params = universes.model.cls, everywhere[0].params
+        if key != ("transmissibility",) and not changed and cls.scales_transmission(key, params):
+            message = f"the sweep over `{dim.name}` has no effect, as `R0` makes up for each value"
+            _say(key, universes, f"{message}. Sweep `R0` instead, or leave `R0` out")

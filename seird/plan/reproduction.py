@@ -1,0 +1,95 @@
+"""`R0`: finding the hidden factor on `transmissibility` that gives it."""
+
+import dataclasses
+import functools
+import hashlib
+import math
+
+from seird.errors import ConfigError, ParameterError
+from seird.models.protocol import defines
+from seird.plan.settings import Settings
+
+_LARGEST_FACTOR = 1e6
+_DIGITS = 10  # Fewer than machines agree on, as a run may be resumed on another.
+
+
+def _require_members(settings: Settings, key: str) -> None:
+    cls, lacking = settings.model.cls, []
+    if "transmissibility" not in cls.Parameters.model_fields:
+        lacking.append("a parameter `transmissibility`, the factor on all its transmission")
+    if key == "R0" and not defines(cls, "reproduction_number"):
+        lacking.append("the classmethod `reproduction_number(params)`")
+    if lacking:
+        raise ParameterError(key, f"for this, {settings.model.name} needs {' and '.join(lacking)}")
+
+
+def _solve(settings: Settings, wanted: float) -> float:
+    @functools.cache
+    def r0(factor: float) -> float:
+        params = settings.params.model_copy(update={"transmissibility": factor})
+        try:
+            return settings.model.cls.reproduction_number(params)
+        except ParameterError as error:
+            raise ParameterError("R0", f"cannot be set. {error.problem}") from None
+
+    if math.isinf(r0(1.0)):
+        raise ParameterError("R0", "cannot be set, as some cases stay contagious for ever")
+    if not wanted:
+        return 0.0
+    low, high = 0.0, min(wanted / r0(1.0), _LARGEST_FACTOR) if r0(1.0) else _LARGEST_FACTOR
+    if math.isclose(r0(high), wanted, rel_tol=1e-12):  # Where R0 is in proportion to it.
+        return high
+    while r0(high) < wanted:
+        if high == _LARGEST_FACTOR:
+            raise ParameterError(
+                "R0",
+                f"{wanted:g} is out of reach: however readily it is passed on, a case infects at "
+                f"most {r0(high):.3g} others here. Lower `R0`, or give people more contacts",
+            )
+        low, high = high, min(4 * high, _LARGEST_FACTOR)
+    from scipy.optimize import brentq
+
+    return brentq(lambda factor: r0(factor) - wanted, low, high, xtol=1e-300, rtol=1e-6)
+
+
+class Factors:
+    """Solves for each set of parameters once."""
+
+    def __init__(self) -> None:
+        self._known: dict[bytes, float] = {}
+
+    def _factor(self, settings: Settings, wanted: float) -> float:
+        key = hashlib.sha256(repr((settings.params, wanted)).encode()).digest()
+        if key not in self._known:
+            self._known[key] = float(f"{_solve(settings, wanted):.{_DIGITS}g}")
+        return self._known[key]
+
+    def applied(self, settings: Settings, origin: Settings | None = None) -> Settings:
+        """The settings with their factor. A scenario inherits that of its `origin`."""
+        run = settings.run
+        if run.R0 is None and run.R0_factor is None:
+            return settings
+        _require_members(settings, "R0_factor" if run.R0 is None else "R0")
+        factor = run.R0_factor if run.R0 is None else self._factor(origin or settings, run.R0)
+        assert factor is not None
+        if origin and run.R0 is not None and _differ(origin, settings):
+            run = run.model_copy(update={"R0": None, "R0_factor": factor})
+        return dataclasses.replace(settings, run=run, factor=factor)
+
+
+def _differ(one: Settings, other: Settings) -> bool:
+    """In what R0 is solved for."""
+    own, others = vars(one.params), vars(other.params)
+    return any(own[key] != others[key] for key in own if key != "transmissibility")
+
+
+def r0_of(settings: Settings) -> float | None:
+    """At time 0, whichever way transmission was given. None if the model has no R0."""
+    if not defines(settings.model.cls, "reproduction_number"):
+        return None
+    if settings.run.R0 is not None and getattr(settings.params, "transmissibility", None) == 1:
+        return settings.run.R0
+    try:
+        return settings.model.cls.reproduction_number(Factors().applied(settings).first_params)
+    except ConfigError:
+        return None

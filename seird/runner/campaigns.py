@@ -1,0 +1,77 @@
+"""The measures that act on people and not on parameters: `expose` and `vaccinate`."""
+
+import zlib
+from collections.abc import Callable, Mapping
+
+import numpy as np
+
+from seird.config.interventions import Exposure, Vaccination
+from seird.kernels.random import generator
+from seird.models.protocol import Model
+from seird.plan.groups import strata_among
+from seird.plan.settings import Settings
+
+# A model's own generators have two numbers beside the seed, and these have three.
+_EXPOSURE, _VACCINATION = range(2)
+
+
+class Campaigns:
+    def __init__(self, model: Model, settings: Settings, count_living: Callable[[], float]) -> None:
+        self._model, self._count_living = model, count_living
+        self._entries = settings.run.interventions
+        # By name, so that scenarios share the draws of an intervention that they share.
+        self._streams = [zlib.crc32(name.encode()) for name in settings.run.intervention_names]
+        census = model.take_census(settings.params)
+        blocks = [block for entry in self._entries for block in (entry.expose, entry.vaccinate)]
+        self._groups = {id(block): strata_among(census, block.among) for block in blocks if block}
+        self._coverage = np.zeros(census.num_strata)
+        self._protection = np.zeros(census.num_strata)  # The sum of efficacy times coverage.
+        self.doses = 0.0
+
+    def act(self, time: int, since: Mapping[int, int]) -> None:
+        """`since` says when each intervention in force began."""
+        before = self._protection.copy()
+        for index in sorted(since):
+            entry = self._entries[index]
+            if entry.expose and (entry.expose.per_step or since[index] == time):
+                rng = generator(self._model.seed, time, _EXPOSURE, self._streams[index])
+                self._expose(entry.expose, rng)
+            if entry.vaccinate:
+                self._vaccinate(entry.vaccinate)
+        if (rise := self._protection - before).any():
+            chances = np.divide(rise, 1 - before, out=np.zeros_like(rise), where=before < 1)
+            rng = generator(self._model.seed, time, _VACCINATION, 0)
+            self._model.protect_people(np.where(self._protection > 1 - 1e-9, 1, chances), rng)
+
+    def _expose(self, exposure: Exposure, rng: np.random.Generator) -> None:
+        strata = np.zeros(len(self._coverage), bool)
+        strata[np.concatenate(self._groups[id(exposure)])] = True
+        number = exposure.people if exposure.per_step is None else rng.poisson(exposure.per_step)
+        if number:
+            self._model.expose_people(int(number), strata, rng)
+
+    def _vaccinate(self, campaign: Vaccination) -> None:
+        """Serve one group after the other. Within a group, all the unvaccinated are alike."""
+        several = len(self._coverage) > 1
+        living = self._model.living_by_stratum() if several else np.array([self._count_living()])
+        left = campaign.doses(float(living.sum()))
+        for strata in self._groups[id(campaign)]:
+            waiting = 1 - self._coverage[strata]
+            unvaccinated = float((living[strata] * waiting).sum())
+            given = min(left, unvaccinated - (1 - campaign.up_to) * float(living[strata].sum()))
+            if given > 1e-9:
+                rise = waiting * (given / unvaccinated)
+                self._coverage[strata] += rise
+                self._protection[strata] += campaign.efficacy * rise
+                self.doses += given
+                left -= given
+            if left <= 0:
+                return
+
+    def save(self) -> dict[str, np.ndarray]:
+        shares = {"coverage": self._coverage.copy(), "protection": self._protection.copy()}
+        return shares | {"doses": np.array(self.doses)}
+
+    def restore(self, state: Mapping[str, np.ndarray]) -> None:
+        self._coverage[:], self._protection[:] = state["coverage"], state["protection"]
+        self.doses = float(state["doses"])

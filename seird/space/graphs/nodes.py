@@ -1,0 +1,25 @@
+"""A graph as a user's model sees it."""
+
+import numpy as np
+import scipy.sparse
+
+from seird.space.graphs.graph import Graph
+
+
+class Nodes:
+    """The people of a graph, numbered from 0 in the order of their `labels`."""
+
+    def __init__(self, graph: Graph) -> None:
+        self.labels, self.size, self.degrees = graph.labels, len(graph), graph.degrees
+        weights = graph.weights if len(graph.weights) else np.ones(len(graph.indices))
+        self._contacts = scipy.sparse.csr_array(
+            (weights, graph.indices, graph.indptr), (self.size, self.size)
+        )
+
+    def count_neighbors(self, mask: np.ndarray) -> np.ndarray:
+        """For each node, the summed weight of its edges to those that are true in `mask`."""
+        return self._contacts @ np.asarray(mask, float)
+
+    def neighbors(self, node: int) -> np.ndarray:
+        start, stop = self._contacts.indptr[node : node + 2]
+        return self._contacts.indices[start:stop].copy()
