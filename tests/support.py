@@ -37,6 +37,17 @@ def command(*arguments, env=None, **options):
     )
 
 
+def command_on_small_disk(size, *arguments, env=None, **options):
+    import resource
+
+    def limit():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (size, size))
+
+    # Python would leave its bytecode cut short, and that breaks every later import.
+    env = (env or {}) | {"PYTHONDONTWRITEBYTECODE": "1"}
+    return command(*arguments, env=env, preexec_fn=limit, **options)
+
+
 def start(*arguments, env=None):
     return subprocess.Popen(
         [*SEIRD, *map(str, arguments)],

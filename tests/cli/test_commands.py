@@ -7,7 +7,7 @@ import pytest
 import seird
 from seird.cli.entry import status_of
 from seird.config.shipped import example_files
-from tests.support import TOY, command
+from tests.support import TOY, command, command_on_small_disk
 
 
 @pytest.fixture
@@ -134,13 +134,8 @@ def test_importing_is_silent_and_light():
     ],
 )
 def test_a_full_disk_gets_one_line(tmp_path, arguments):
-    import resource
-
-    def small_disk():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, 20_000))
-
     seird.run({"num_steps": 20}, tmp_path / "run")
-    result = command(arguments[0], "run", *arguments[1:], cwd=tmp_path, preexec_fn=small_disk)
+    result = command_on_small_disk(20_000, arguments[0], "run", *arguments[1:], cwd=tmp_path)
     (line,) = [line for line in result.stderr.splitlines() if line != "Drawing ..."]
     assert result.returncode == 1 and "the disk is full" in line
     assert [file.name for file in tmp_path.iterdir()] == ["run"]

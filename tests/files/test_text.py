@@ -39,7 +39,7 @@ def test_windows_1252_is_a_guess_and_says_so(read):
         ("a\nМосква".encode("cp1251"), "line 2: this is neither UTF-8 nor Windows-1252"),
         ("Köln\n".encode() + "Köln".encode("cp1252"), "line 2: .* mixed"),
         (TEXT.encode("utf-16")[:-1], "line 2: the text is damaged"),
-        (gzip.compress(TEXT.encode())[:-9], "damaged or incomplete gzip"),
+        (gzip.compress(TEXT.encode(), mtime=0)[:-9], "damaged or incomplete gzip"),
         (b"PK\x03\x04...", "workbook .* Save it as CSV"),
         (bytes(range(128)), "not a text file"),
     ],
@@ -50,7 +50,7 @@ def test_what_cannot_be_read_is_refused_with_the_cause(read, content, message):
 
 
 def test_the_limit_is_on_the_unpacked_size(read):
-    packed = gzip.compress(b"a" * 100_000)
+    packed = gzip.compress(b"a" * 100_000, mtime=0)
     assert len(read(packed, max_bytes=100_000)) == 100_000
     with pytest.raises(ConfigError, match="more than 99,999 bytes"):
         read(packed, max_bytes=99_999)

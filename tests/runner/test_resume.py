@@ -9,7 +9,14 @@ import seird
 from seird.cli.entry import status_of
 from seird.runner import recording
 from seird.storage.stores import FolderStore
-from tests.support import SMALL, TOY, assert_same_data, command, start, wait_for
+from tests.support import (
+    SMALL,
+    TOY,
+    assert_same_data,
+    command_on_small_disk,
+    start,
+    wait_for,
+)
 
 OFTEN = {"SEIRD_SNAPSHOT_SECONDS": "0"}
 SLOW = f"""
@@ -136,13 +143,8 @@ def test_a_killed_run_resumes_to_the_same_data(whole, tmp_path, number, workers,
 
 @posix
 def test_a_full_disk_gives_one_line_and_the_run_resumes(whole, tmp_path):
-    import resource
-
-    def small_disk():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (700_000, 700_000))
-
     options = ("-o", tmp_path / "run", "--num-seeds", 4, "--no-plot", "-q")
-    result = command("run", whole / "cfg.yml", *options, env=OFTEN, preexec_fn=small_disk)
+    result = command_on_small_disk(700_000, "run", whole / "cfg.yml", *options, env=OFTEN)
     assert result.returncode == 1 and result.stderr.count("\n") == 1, result.stderr
     assert "disk is full" in result.stderr and "seird resume" in result.stderr
     with pytest.raises(seird.ConfigError, match="no finished universe"):

@@ -151,9 +151,8 @@ def test_the_outcomes():
     result = run(num_steps=100, h=0.5, eta=1, f=0.5, mu_H=0.2, mu_0=0.002, theta_sym=0.1, initE=20)
     summary, people = result.summary().iloc[0], result["population"]
     infectious = ["I_pre", "I_sym", "I_asym", "Q_pre", "Q_sym", "Q_asym"]
-    assert summary["peak_prevalence"] == pytest.approx(
-        people.sel(kind=infectious).sum("kind").max().item() / 300
-    )
+    prevalence = people.sel(kind=infectious).sum("kind") / (300 - people.sel(kind="F"))
+    assert summary["peak_prevalence"] == pytest.approx(prevalence.max().item())
     assert summary["peak_hospital"] == people.sel(kind="H").max()
     assert 0 < summary["deaths"] < people.sel(kind="F")[-1]
 

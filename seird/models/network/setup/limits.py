@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 
-from seird.config.schema import percent_hint
 from seird.errors import ParameterError, describe
 from seird.models.network.engine.packing import Values, current, highest, lowest
 from seird.models.network.engine.quantities import GRAPHS, PAIRWISE, PROBABILITIES, TESTABLE
@@ -27,9 +26,7 @@ def check_range(name: str, numbers: Any) -> None:
         wanted = "is a probability, from 0 to 1"
     else:
         wanted = f"can be at most {top:g}" if wrong > 0 else "needs a number from 0 up"
-    hint = percent_hint(wrong) if name in PROBABILITIES else ""
-    verb = "holds" if np.ndim(numbers) else "is"
-    raise ParameterError(name, f"{wanted}, but {verb} {wrong:g}{hint}")
+    raise ParameterError(name, f"{wanted}, but {'holds' if np.ndim(numbers) else 'is'} {wrong:g}")
 
 
 def fitted(name: str, array: Any, size: int) -> Any:

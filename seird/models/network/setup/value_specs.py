@@ -5,11 +5,11 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from seird.config.schema import Block, Name, Rate, read_number
+from seird.config.schema import Block, Name, Rate, percent_hint, read_number
 from seird.config.table_file import TableFile
 from seird.config.validation import validate
 from seird.errors import ParameterError, describe, suggest
-from seird.models.network.engine.quantities import PAIRWISE
+from seird.models.network.engine.quantities import PAIRWISE, PROBABILITIES
 from seird.models.network.setup.limits import LARGEST, check_range
 
 Bounded = Annotated[Rate, Field(le=LARGEST)]
@@ -57,7 +57,8 @@ def read_value_spec(name: str, spec: Any) -> ValueSpec:
     try:
         check_range(name, np.array(numbers) if isinstance(spec, list) else numbers)
     except ParameterError as error:
-        raise ValueError(error.problem) from None
+        hint = percent_hint(numbers) if name in PROBABILITIES and type(numbers) is float else ""
+        raise ValueError(error.problem + hint) from None
     return numbers
 
 
