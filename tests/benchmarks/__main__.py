@@ -33,6 +33,8 @@ def cells(row):
 @click.option("--utopia", type=PROGRAM, help="Utopia's SEIRD binary.")
 @click.option("--seirsplus", type=PROGRAM, help="A Python that can import seirsplus.")
 @click.option("--epydemix", type=PROGRAM, help="A Python that can import epydemix.")
+@click.option("--covasim", type=PROGRAM, help="A Python that can import covasim.")
+@click.option("--pyabc", type=PROGRAM, help="A Python that can import pyabc.")
 @click.option("--release", type=FOLDER, help="A checkout of seird 1.0.0.")
 @click.argument("areas", nargs=-1, type=click.Choice(AREAS))
 def main(areas, **peers):

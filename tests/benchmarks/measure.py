@@ -11,8 +11,10 @@ class Peers:
     """The programs to compare with, where the user has them."""
 
     utopia: Path | None = None
-    seirsplus: Path | None = None  # A Python that can import it.
-    epydemix: Path | None = None  # Likewise.
+    seirsplus: Path | None = None  # This and the next three: a Python that can import it.
+    epydemix: Path | None = None
+    covasim: Path | None = None
+    pyabc: Path | None = None
     release: Path | None = None  # The sources of seird 1.0.0.
 
 
