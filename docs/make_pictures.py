@@ -11,10 +11,10 @@ from PIL import Image
 
 import seird
 import seird_plots
-from seird_plots.engine.catalog import bundled_paths
 from seird_plots.figures.cells import Cells
 from seird_plots.figures.lattice import Lattice
 from seird_plots.figures.scales import categories
+from seird_plots.models import bundled_paths
 
 DOCS = Path(__file__).parent
 PICTURES = DOCS / "pictures"
@@ -48,7 +48,33 @@ LOCKDOWN = {
 }
 MASKS = {"at": 10, "for": 60, "set": {"p_random_immunity": 0.8}}
 
+WINTER = {
+    "model": "ExtSEIRS",
+    "G": {"n": 5000},
+    "start_date": "2026-10-01",
+    "num_steps": 240,
+    "R0": 2,
+    "h": 0.1,
+    "eta": 0.2,
+    "f": 0.2,
+    "mu_H": 0.1,
+    "initE": 25,
+    "scenarios": {
+        "baseline": {},
+        "vaccinate": {
+            "interventions": {"campaign": {"at": 14, "for": 60, "vaccinate": {"per_step": "1%"}}}
+        },
+    },
+}
+
 SECTIONS = [
+    Section(
+        "Any model",
+        "any",
+        "A winter on a contact network, with and without vaccination, in 20 seeds each.",
+        WINTER,
+        {"epidemic": "The course of the epidemic, in people and by date."},
+    ),
     Section(
         "The grid model",
         "grid",

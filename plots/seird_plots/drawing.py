@@ -15,6 +15,7 @@ from typing import Any
 
 from seird import ConfigError, Notice, capacity
 from seird_plots.messages import Job, Request, Verdict
+from seird_plots.sources import Source, on_disk, path_of
 from seird_plots.worker import Worker, WorkerDied
 
 # Each takes a second and 200 MB to start, which more than these would not earn back.
@@ -46,7 +47,7 @@ class PlotError(RuntimeError):
 
 
 def plot(
-    run_folder: str | os.PathLike[str],
+    run_folder: Source,
     *,
     plots_cfg: PlotsConfig = None,
     only: str | Sequence[str] | None = None,
@@ -54,19 +55,24 @@ def plot(
     workers: int | None = None,
     progress: Callable[[int, int], object] | None = None,
 ) -> PlotResult:
-    """Draw the plots of a run folder or of one HDF5 file.
+    """Draw the plots of a `Run`, a run folder or one HDF5 file.
 
     `plots_cfg` is a file or a mapping, by default the model's own plots. `only` picks plots by
     names with wildcards, disabled ones too. They go to `out`, by default `plots` in the run
-    folder or beside the file. `workers` is the number of cores to use, and `progress` is
-    called with the plots done and their total.
+    folder, beside the file, or for a run in memory here. `workers` is the number of cores to
+    use, and `progress` is called with the plots done and their total.
     """
     cores = _cores(workers)
-    run = Path(run_folder).expanduser()
+    home = path_of(run_folder) or Path()
     patterns = (only,) if isinstance(only, str) else tuple(only or ())
-    request = Request(_plain(plots_cfg), run, patterns or None)
-    folder = Path(out).expanduser() if out else (run if run.is_dir() else run.parent) / "plots"
+    folder = Path(out).expanduser() if out else (home if home.is_dir() else home.parent) / "plots"
+    with on_disk(run_folder) as run:
+        return draw(Request(_plain(plots_cfg), run, patterns or None), folder, cores, progress)
 
+
+def draw(
+    request: Request, folder: Path, cores: int, progress: Callable[[int, int], object] | None = None
+) -> PlotResult:
     room = max(1, capacity().memory // BYTES_PER_PROCESS)
     team = [Worker(request) for _ in range(min(cores, room, MAX_PROCESSES))]
     done: dict[Job, Done] = {}
@@ -83,7 +89,7 @@ def plot(
                 progress(len(done), len(jobs))
 
     for message in dict.fromkeys(notice for worker in team for notice in worker.notices):
-        warnings.warn(message, Notice, stacklevel=2)
+        warnings.warn(message, Notice, stacklevel=3)
     result = _gather({job: done[job] for job in jobs})
     if result.failed:
         raise PlotError(result)
@@ -124,7 +130,7 @@ def _draw_all(
     for worker in reversed(team):
         idle.put(worker)
 
-    def draw(job: Job, stage: Path) -> Verdict:
+    def draw_one(job: Job, stage: Path) -> Verdict:
         if job.mistake:
             return Verdict(failed=job.mistake)
         worker = idle.get()
@@ -139,7 +145,7 @@ def _draw_all(
     try:
         slow_first = sorted(jobs, key=lambda job: not job.slow)
         stages = {job: staging.absolute() / str(n) for n, job in enumerate(slow_first)}
-        running = {threads.submit(draw, job, stage): job for job, stage in stages.items()}
+        running = {threads.submit(draw_one, job, stage): job for job, stage in stages.items()}
         for future in as_completed(running):
             job, verdict = running[future], future.result()
             yield job, (verdict, []) if any(verdict) else _publish(stages[job], folder)

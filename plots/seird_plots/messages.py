@@ -10,6 +10,7 @@ class Request(NamedTuple):
     plots_cfg: Path | dict[str, Any] | None
     run: Path | None = None  # None if the config is only to be checked.
     only: tuple[str, ...] | None = None
+    just_one: bool = False  # One picture: of a sweep's universes, the first.
 
 
 class Job(NamedTuple):

@@ -21,7 +21,9 @@ def rows(peers):
     with tempfile.TemporaryDirectory() as scratch:
         default = seird.run({}, out=Path(scratch, "default"))
         times = repeat(lambda: seconds(lambda: seird_plots.plot(default.path)), 2)
-        yield Row("plots: the default set of 15", times, "s", at_most=25)
+        yield Row("plots: the default set of 16", times, "s", at_most=25)
+        times = repeat(lambda: seconds(lambda: seird_plots.report(default.path)), 2)
+        yield Row("plots: the report, with its charts", times, "s")
 
         count = default["kind"].sizes["time"]
         drawing, whole = zip(*repeat(lambda: time_animation(default.path), 2), strict=True)

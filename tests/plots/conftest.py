@@ -22,6 +22,12 @@ def draw(tmp_path):
     return draw
 
 
+@pytest.fixture
+def no_charts(monkeypatch):
+    """Spares a report the seconds that drawing takes."""
+    monkeypatch.setattr("seird_plots.reporting.pictures.draw_charts", lambda *_: [])
+
+
 @pytest.fixture(scope="session")
 def simulate(tmp_path_factory):
     """`simulate(**config)` runs a small grid into a new folder."""

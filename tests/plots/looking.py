@@ -1,6 +1,8 @@
 """Draw in this process, and look at what was drawn."""
 
 import copy
+import html
+import re
 import subprocess
 import warnings
 from pathlib import Path
@@ -12,9 +14,10 @@ from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from PIL import Image
 
-from seird_plots.engine.catalog import PACKAGE, Catalog
+from seird_plots.engine.catalog import Catalog
 from seird_plots.engine.plotter import Plotter
 from seird_plots.messages import Request
+from seird_plots.models import PACKAGE
 
 MODELS = sorted(file.name.split("_")[0] for file in PACKAGE.glob("models/*/*_base_plots.yml"))
 
@@ -122,3 +125,10 @@ def near(pixels, color, tolerance=0):
 
 def swept(*values):
     return {"!sweep": {"default": values[0], "values": list(values)}}
+
+
+def section(page, name):
+    """The words of a report's section."""
+    source = page.read_text(encoding="utf-8")
+    found = re.search(rf'<(section|header) id="{name}">(.*?)</\1>', source, re.DOTALL)
+    return found and " ".join(html.unescape(re.sub("<[^>]*>", " ", found[2])).split())

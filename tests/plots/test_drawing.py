@@ -13,7 +13,7 @@ import seird_plots
 from tests.plots.looking import frames, picture
 
 STILLS = [
-    *("densities", "movement", "CA_snapshot"),
+    *("epidemic", "densities", "movement", "CA_snapshot"),
     *(f"transitions/{name}" for name in ("raw", "combined", "smoothed")),
     *(f"age_distribution/{name}" for name in ("final", "deceased")),
     *(f"phase_diagram/{name}" for name in ("SI", "SE", "EI")),
@@ -40,7 +40,7 @@ def test_default_plots_are_drawn_quietly_and_replace_earlier_ones(run, tmp_path,
     assert result.drawn == {name: [plots / file] for name, file in expected.items()}
     assert files_in(plots) == set(expected.values())
     assert not result.skipped
-    assert calls == [(done, 15) for done in range(16)]
+    assert calls == [(done, 16) for done in range(17)]
     assert picture(plots / "densities.png").shape[1] > 1000
     assert len(frames(plots / "clusters.mp4")) == 7
     assert capfd.readouterr() == ("", "")
@@ -53,7 +53,13 @@ def test_a_sweep_draws_only_its_own_plots_and_passes_on_notices(simulate):
         result = seird_plots.plot(sweep.path, workers=1)
     assert len(notices) == 1
     phases = {f"phase_diagram_facet_grid/{pair}" for pair in ("SI", "SE", "EI")}
-    assert set(result.drawn) == {"densities.mv", "prevalence.mv", "outcomes.mv", *phases}
+    assert set(result.drawn) == {
+        "epidemic",
+        "densities.mv",
+        "prevalence.mv",
+        "outcomes.mv",
+        *phases,
+    }
 
 
 def test_failures_and_crashes_spare_the_other_plots(run, tmp_path, capfd):

@@ -12,6 +12,7 @@ from PIL import Image
 
 import seird
 from seird_plots import plot, report
+from tests.plots.looking import section
 
 SCRIPT = "<script>alert(1)</script>"
 CITIES = {"model": "CitySIR", "num_steps": 20, "C": 3, "transmission": "poisson", "Is": 5}
@@ -21,11 +22,8 @@ CHROMIUM_FLAGS = [
 ]
 
 
-def simulate(folder, curves=None, **config):
-    """A run folder. Given the name of its curves, it gets a stand-in, which spares drawing them."""
+def simulate(folder, **config):
     seird.run(CITIES | config, out=folder, workers=1)
-    if curves:
-        add_picture(folder, f"{curves}.png")
     return folder
 
 
@@ -37,15 +35,14 @@ def add_picture(folder, name, side=8):
     return path
 
 
-def section(page, name):
-    """The words of a section."""
-    source = page.read_text(encoding="utf-8")
-    found = re.search(rf'<section id="{name}">(.*?)</section>', source, re.DOTALL)
-    return found and " ".join(html.unescape(re.sub("<[^>]*>", " ", found[1])).split())
-
-
 def captions(page):
-    return re.findall("<figcaption>(.*)</figcaption>", page.read_text(encoding="utf-8"))
+    """Of the further plots."""
+    technical = page.read_text(encoding="utf-8").partition('id="technical"')[2]
+    return re.findall("<figcaption>(.*)</figcaption>", technical)
+
+
+def charts(page):
+    return re.findall('alt="Over time: (.*?)"', page.read_text(encoding="utf-8"))
 
 
 @pytest.fixture(scope="module")
@@ -74,46 +71,49 @@ def browser():
         browser.close()
 
 
-@pytest.mark.parametrize("width", [1280, 360])
-def test_it_works_offline_in_a_browser(browser, scenarios, tmp_path, width):
+@pytest.mark.parametrize(("width", "height"), [(1280, 720), (360, 640)])
+def test_it_works_offline_in_a_browser(browser, scenarios, tmp_path, width, height):
     alone = Path(shutil.copy(scenarios, tmp_path))
-    page = browser.new_page(viewport={"width": width, "height": 800})
+    page = browser.new_page(viewport={"width": width, "height": height})
     trouble, requests = [], []
     for event in ("console", "pageerror", "dialog"):
         page.on(event, lambda what: trouble.append(what))
     page.on("request", lambda request: requests.append(request.url))
     page.goto(alone.as_uri())
-    page.click("summary")
+    chart = page.locator("#chart img").bounding_box()
+    assert chart["y"] + chart["height"] < height, "the finding and its chart come first"
+    for summary in page.locator("summary").all():
+        summary.click()
 
-    assert page.get_by_role("rowheader", name=SCRIPT, exact=True).count() == 5
+    assert page.get_by_role("rowheader", name=SCRIPT, exact=True).count() == 4
     assert page.inner_text("h1") == "a <b>run"
     assert "</pre><img src=//x>" in page.inner_text("#config")
     assert page.locator("script, i").count() == 0
     loaded = page.eval_on_selector_all("img", "all => all.map(image => image.naturalWidth > 0)")
-    assert len(loaded) == len(captions(scenarios)) - 1 >= 2 and all(loaded)
+    assert len(loaded) == len(charts(scenarios)) + 1 >= 4 and all(loaded)
     assert page.eval_on_selector("video", "film => film.play().then(() => film.videoWidth)") > 900
     assert page.evaluate("document.documentElement.scrollWidth") <= width
     assert [url for url in requests if not url.startswith("data:")] == [alone.as_uri()]
     assert trouble == []
 
 
-def test_it_shows_the_comparison(scenarios):
-    words = section(scenarios, "comparison")
-    rows = seird.load(scenarios.parent).compare(text=True).drop(columns="outcome")
+def test_its_technical_part_has_the_exact_comparison(scenarios):
+    words = section(scenarios, "definitions")
+    rows = seird.load(scenarios.parent).compare(text=True)
     assert len(rows) == 12
     for row in rows.to_numpy().tolist():
         assert " ".join(filter(None, row)) in words
-    assert "the same in every run" in words
     assert f"{SCRIPT} beta_und: 0" in section(scenarios, "settings")
 
 
-def test_missing_curves_are_drawn_aside(scenarios):
-    assert captions(scenarios)[:2] == ["prevalence.mv", "densities.mv"]
-    assert not (scenarios.parent / "plots" / "densities.mv.png").exists()
+def test_its_charts_are_drawn_aside_and_begin_with_that_of_the_finding(scenarios):
+    assert "fewer infections" in section(scenarios, "top")
+    assert charts(scenarios)[:4] == ["total infections", "new infections", "contagious", "Rt"]
+    assert not list((scenarios.parent / "plots").glob("*infections*"))
 
 
-def test_a_single_run_shows_its_outcomes_and_only_what_differs(tmp_path):
-    folder = simulate(tmp_path / "run", "densities", death_rate=0.5, infection_period=5)
+def test_a_single_run_shows_its_outcomes_and_only_what_differs(tmp_path, no_charts):
+    folder = simulate(tmp_path / "run", death_rate=0.5, infection_period=5)
     page = report(folder)
     assert page == folder / "report.html"
     assert f"Deaths {seird.load(folder).summary().deaths[0]:.0f} " in section(page, "outcomes")
@@ -132,25 +132,32 @@ def test_the_config_in_it_gives_the_same_data(scenarios, tmp_path):
 SWEPT = {"death_rate": {"!sweep": {"default": 0, "values": [0, 1]}}, "infection_period": 5}
 
 
-def test_a_sweep_has_a_row_for_each_point(tmp_path):
-    page = report(simulate(tmp_path / "run", "densities.mv", beta_und=0, num_seeds=3, **SWEPT))
-    assert re.search(r" 0\S* .* 0 0 to 0 1\S* .* 15 15 to 15 Peak", section(page, "outcomes"))
+def test_a_sweep_has_a_row_for_each_point(tmp_path, no_charts):
+    page = report(simulate(tmp_path / "run", beta_und=0, num_seeds=3, **SWEPT))
+    assert re.search(" 0% 0 0 .* 100% 15 0 ", section(page, "outcomes"))
     assert "death_rate !sweep {default: 0, values: [0, 1]}" in section(page, "settings")
 
 
-def test_scenarios_are_compared_at_each_point_of_an_unfinished_sweep(tmp_path):
+def test_scenarios_are_compared_at_each_point_of_an_unfinished_sweep(tmp_path, no_charts):
     config = SWEPT | {"scenarios": {"a": {}, "b": {"beta_und": 0}}, "num_seeds": 2}
-    folder = simulate(tmp_path / "run", "densities.mv", **config)
+    folder = simulate(tmp_path / "run", **config)
     max(folder.glob("data/*/data.h5")).unlink()
     with pytest.warns(seird.Notice, match="missing"):
         page = report(folder)
-    assert len(re.findall("death_rate = ", section(page, "comparison"))) == 2
+    assert (
+        len(
+            re.findall(
+                "Where the chance that an infection ends in death is", section(page, "comparison")
+            )
+        )
+        == 2
+    )
     assert "too few seeds to tell" in section(page, "comparison")
     assert "only 7 of 8 runs" in page.read_text(encoding="utf-8")
 
 
-def test_it_stays_under_ten_megabytes_and_says_what_is_left_out(tmp_path):
-    folder = simulate(tmp_path / "run", "densities")
+def test_it_stays_under_ten_megabytes_and_says_what_is_left_out(tmp_path, no_charts):
+    folder = simulate(tmp_path / "run")
     for name in ("a.png", "b.png"):
         add_picture(folder, name, side=1000)
     (folder / "plots" / "long.mp4").write_bytes(bytes(2_000_000))
@@ -160,13 +167,13 @@ def test_it_stays_under_ten_megabytes_and_says_what_is_left_out(tmp_path):
     add_picture(folder, ".drawing-1/half.png")
     page = report(folder)
     assert 8_000_000 < page.stat().st_size < 10_000_000
-    assert captions(page) == ["densities", "a", "b", "c"]
+    assert captions(page) == ["a", "b", "c"]
     for line in ("long.mp4 (2.0 MB)", "paper.pdf is in a format", "torn.png is damaged", "film is"):
         assert line in section(page, "plots")
 
 
-def test_it_replaces_a_report_and_nothing_else(tmp_path):
-    folder = simulate(tmp_path / "run", "densities")
+def test_it_replaces_a_report_and_nothing_else(tmp_path, no_charts):
+    folder = simulate(tmp_path / "run")
     out = tmp_path / "new folder" / "résumé.html"
     assert report(folder, out) == report(folder, os.fspath(out)) == out
     config = (folder / "config.yml").read_bytes()
@@ -182,7 +189,8 @@ def test_a_file_of_utopia_gets_a_report_beside_it(tmp_path):
     add_picture(tmp_path, "of another file.png")
     page = report(source)
     assert page == tmp_path / "square_report.html"
-    assert captions(page) == ["densities"]
+    assert not captions(page)
+    assert charts(page) == ["new infections", "contagious", "total deaths"]
     assert "Deaths 9 " in section(page, "outcomes")
     assert "no record of the config" in section(page, "reproduce")
 
@@ -202,5 +210,5 @@ def test_a_users_model_is_reported_without_its_code(tmp_path):
     for copy in tmp_path.rglob("*.py"):
         copy.write_text("raise SystemExit('the model ran')", encoding="utf-8")
     page = report(tmp_path / "run")
-    assert "densities.mv" in captions(page)
+    assert charts(page) == ["densities"]
     assert section(page, "comparison") is None

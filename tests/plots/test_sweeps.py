@@ -111,10 +111,15 @@ def test_a_scenario_is_shaded_by_the_share_of_its_seeds(draw, scenarios):
     assert_allclose(drawn / drawn.max(), share / share.max())
 
 
+def share_of_the_living(densities):
+    ill = densities.sel(kind=["exposed", "infected"]).sum("kind")
+    return ill / (ill + densities.sel(kind=["susceptible", "recovered"]).sum("kind"))
+
+
 def test_prevalence_has_a_curve_for_each_scenario_or_value(draw, scenarios, sweep):
     for run, dim in ((scenarios, "scenario"), (sweep, "p_infected")):
         (ax,) = draw(run.path, "prevalence.mv").panels
-        expected = run["densities"].sel(kind=run.attrs["prevalence_kinds"]).sum("kind").mean("seed")
+        expected = share_of_the_living(run["densities"]).mean("seed")
         assert_allclose([line.get_ydata() for line in ax.lines], expected.transpose(dim, "time"))
 
 

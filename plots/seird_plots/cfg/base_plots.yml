@@ -134,6 +134,16 @@ animation:
 .dag.generic.histogram:
   based_on: .plot.histogram
 
+# --- Any run ---------------------------------------------------------------------------------
+
+epidemic:
+  based_on: .creator.pyplot
+  module: seird_plots.figures.epidemic
+  plot_func: epidemic
+  needs_indicators: [new_infections, contagious, total_deaths, hospital]
+  select: {data: run/indicators}
+  x: time
+
 # --- Single runs -----------------------------------------------------------------------------
 
 densities:
@@ -201,7 +211,7 @@ prevalence.mv:
     - {seird.prevalence: [!dag_tag densities, !dag_tag dm], tag: data}
   hue: auto
   helpers:
-    set_labels: {y: Prevalence}
+    set_labels: {y: "Prevalence: share of the living"}
 
 phase_diagram_facet_grid:
   based_on: [.creator.multiverse, .plot.phase_diagram]

@@ -1,5 +1,6 @@
 # The default plots of any model. Its own file adds to these, or replaces them by name.
 
+epidemic: {based_on: epidemic}
 densities: {based_on: densities}
 
 # If it lives on a grid.

@@ -22,8 +22,7 @@ from paramspace import ParamSpace
 from seird import ConfigError
 from seird_plots.engine.failures import USER_MODULE_PREFIX, describe
 from seird_plots.engine.reading import PlotsFile, read_plots_file
-
-PACKAGE = Path(__file__).parents[1]
+from seird_plots.models import bundled_paths
 
 # Plot configs of release 1.0.0 name these modules.
 _MOVED = {
@@ -140,12 +139,6 @@ def _import_file(path: Path) -> ModuleType:
 
 
 _read = functools.cache(read_plots_file)
-
-
-def bundled_paths(name: str, model: str) -> list[Path]:
-    """The file for all models, then the model's own. A run's text never becomes a path."""
-    own = [path for path in PACKAGE.glob("models/*/*.yml") if path.name == f"{model}_{name}"]
-    return [PACKAGE / "cfg" / name, *own]
 
 
 def _bundled(name: str, model: str) -> list[PlotsFile]:

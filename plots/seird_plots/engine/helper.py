@@ -69,9 +69,7 @@ class Helper(PlotHelper):
         """The swept values that the one scenario of `part` replaced by its own."""
         if "scenario" not in part.coords or part["scenario"].ndim:
             return {}
-        return getattr(self.run, "overrides", {}).get(
-            self._scenarios.get(part["scenario"].item()), {}
-        )
+        return self.run.overrides.get(self._scenarios.get(part["scenario"].item(), ""), {})
 
     def invoke_enabled(self, **options: Any) -> None:
         # Frames of an animation may come with new axes, so this cannot be done just once.

@@ -51,12 +51,15 @@ class Plotter:
     def plan(self) -> list[Job]:
         jobs = []
         with _silence():
-            for name in self.catalog.choose(self.request.only):
+            names = self.catalog.choose(self.request.only)
+            if self.request.just_one and names[1:]:
+                raise ConfigError(f"choose one of these plots: {', '.join(names)}")
+            for name in names:
                 try:
                     jobs += self._jobs(name)
                 except Exception as error:
                     jobs.append(Job(name, mistake=describe(error)))  # It spares the other plots.
-        return jobs
+        return jobs[:1] if self.request.just_one else jobs
 
     def draw(self, job: Job, folder: Path, threads: int) -> Verdict:
         debug = False
@@ -67,7 +70,8 @@ class Plotter:
             run, name = self.run, as_file_name(job.name)
             if reason := _why_unfit(run, settings):
                 return Verdict(skipped=reason)
-            settings.pop("needs_attrs", None)
+            for key in ("needs_attrs", "needs_indicators"):
+                settings.pop(key, None)
             if settings["creator"] == "universe":
                 settings["universes"] = "all"  # The tree holds just the one.
             if run.dims and job.universe is not None:
@@ -107,8 +111,15 @@ class Plotter:
 def _why_unfit(run: Run, settings: dict[str, Any]) -> str | None:
     if settings["creator"] == "multiverse" and not run.dims:
         return "the run is not a sweep"
+    if (needed := settings.get("needs_indicators")) and not _has_any(run, needed):
+        return "the model names no `outcomes`"
     lacking = [name for name in settings.get("needs_attrs") or () if not run.attrs.get(name)]
     return f"the model has no `{lacking[0]}`" if lacking else None
+
+
+def _has_any(run: Run, indicators: list[str]) -> bool:
+    first = run.universes[0]
+    return "indicators" in first and bool(first["indicators"]["indicator"].isin(indicators).any())
 
 
 def _draw(tree: Tree, name: str, settings: dict[str, Any], folder: Path) -> Verdict:

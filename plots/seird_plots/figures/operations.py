@@ -14,5 +14,6 @@ def per_step(counts: xr.DataArray) -> xr.DataArray:
 
 @is_operation("seird.prevalence")
 def prevalence(densities: xr.DataArray, tree: Any) -> xr.DataArray:
-    """The sum over the kinds that the model counts as ill."""
-    return densities.sel(kind=tree.run.attrs["prevalence_kinds"]).sum("kind", skipna=False)
+    """The contagious among the living, wherever `densities` has values."""
+    whole = tree.run["indicators"].sel(indicator="prevalence", drop=True)
+    return whole.sel({dim: densities[dim].values for dim in whole.dims if dim in densities.coords})

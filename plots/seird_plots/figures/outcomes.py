@@ -11,7 +11,8 @@ from dantro.plot import is_plot_func
 from matplotlib.axes import Axes
 from matplotlib.colors import Normalize
 
-from seird import ConfigError
+from seird import ConfigError, Run
+from seird_plots.course import TOTALS, UNDER_WAY
 from seird_plots.figures import panels
 from seird_plots.figures.labels import literal
 from seird_plots.figures.spread import SEED, count_seeds, describe_spread, spread
@@ -53,6 +54,8 @@ def outcomes(
     hlpr.fig.set_layout_engine("constrained", wspace=0.07)
     for column, outcome in zip(axes.T, values.transpose("outcome", ...), strict=True):
         name = literal(outcome["outcome"].item().replace("_", " ").capitalize())
+        if name == "Peak prevalence" and "living_kinds" not in hlpr.run.attrs:
+            name = "Peak density of the ill"  # As older files have stored it.
         means = spread(outcome, 0).mean
         least, most = float(means.min()), float(means.max())
         scale = Normalize(least, most if most > least else least + 1)
@@ -73,7 +76,15 @@ def outcomes(
     summary = (
         describe_spread(values, 0 if up else band) if across else f"{count_seeds(values)} seeds"
     )
-    hlpr.headline(summary, dropped)
+    hlpr.headline(summary, dropped, _not_final(hlpr.run, values))
+
+
+def _not_final(run: Run, values: xr.DataArray) -> str:
+    if not values["outcome"].isin(TOTALS).any():
+        return ""
+    going = int((run.under_way() >= UNDER_WAY).sum())
+    runs = f"{going:,} of {len(run.universes):,} runs"
+    return f"Totals are not final: the epidemic is still under way in {runs}" if going else ""
 
 
 def _pick(values: xr.DataArray, show: Sequence[str] | None) -> xr.DataArray:

@@ -1,28 +1,47 @@
 """One HTML file about a run, which works offline and is small enough to mail."""
 
 import os
+import re
 from collections.abc import Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import seird
 from seird import ConfigError, RunError
-from seird_plots.reporting import pictures, provenance, results
+from seird_plots.sources import Source, on_disk, path_of
+
+if TYPE_CHECKING:
+    from seird import Run
 
 MAX_BYTES = 10_000_000
+_FOLDER = re.compile(
+    r"^[^`]*[/\\](?=[^/\\`]+, line \d+: )"
+)  # Of the config: a report is handed on.
 _SIGNATURE = '<meta name="generator" content="seird report">'
 
 
-def report(run_folder: str | os.PathLike[str], out: str | os.PathLike[str] | None = None) -> Path:
-    """Write the report of a run folder or of one HDF5 file, and return its path.
+def report(run_folder: Source, out: str | os.PathLike[str] | None = None) -> Path:
+    """Write the report of a `Run`, a run folder or one HDF5 file, and return its path.
 
     `out` is by default `report.html` in the run folder, or `<name>_report.html` beside the file.
-    It replaces an earlier report, and nothing else.
+    For a run in memory it is `report.html` here. It replaces an earlier report, and nothing else.
     """
+    home = path_of(run_folder)
+    with on_disk(run_folder) as source:
+        run = seird.load(source)
+        target = _choose_target(home or Path(), out)
+        _write(
+            target, _render(run, source, home.resolve().name if home else "A simulated epidemic")
+        )
+    return target
+
+
+def _render(run: "Run", source: Path, untitled: str) -> bytes:
     import jinja2
 
-    source = Path(run_folder).expanduser()
-    run = seird.load(source)
-    target = _choose_target(source, out)
+    from seird_plots.reporting import finding, measures, pictures, provenance, scope, tables
+    from seird_plots.reporting.results import SEED, Results
+
     template = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent, encoding="utf-8"),
         autoescape=True,
@@ -30,24 +49,40 @@ def report(run_folder: str | os.PathLike[str], out: str | os.PathLike[str] | Non
         trim_blocks=True,
         lstrip_blocks=True,
     ).get_template("page.html")
+    results = Results(run)
+    found, comparison = finding.find(results), tables.comparison(results)
+    indicators = pictures.choose_charts(results, found.indicator if found else "")
+    title = run.config.get("title")
+    notices = [_FOLDER.sub("", notice) for notice in run.notices]
+    on_scenarios = [
+        notice
+        for notice in notices
+        if comparison and any(f"`{name}`" in notice for name in results.labels)
+    ]
     facts = {
         "run": run,
-        "title": source.resolve().name,
-        "scope": results.scope(run),
-        "comparison": results.comparison(run),
-        "summary": results.summary(run),
+        "title": title if isinstance(title, str) else untitled,
+        "finding": found,
+        "indicators": indicators,
+        "charts": pictures.draw_charts(results, source, indicators),
+        "seeds": len(run.dims.get(SEED, ())),
+        "general_notices": [notice for notice in notices if notice not in on_scenarios],
+        "scenario_notices": on_scenarios,
+        "scope": scope.describe(results),
+        "measures": measures.describe(results),
+        "comparison": comparison,
+        "summary": tables.summary(results),
+        "definitions": list(run.attrs.get("outcome_definitions", ())),
         "settings": provenance.describe(run, source),
     }
 
-    def render(shown: Sequence[pictures.Picture], left_out: Sequence[str]) -> bytes:
+    def render(shown: Sequence[pictures.Embedded], left_out: Sequence[str]) -> bytes:
         page = template.render(facts, pictures=shown, left_out=left_out)
         return page.encode("utf-8", errors="replace")  # A file name need not be valid text.
 
-    found, unusable = pictures.collect(run, source)
-    room = MAX_BYTES - len(render([], unusable))
-    shown, too_large = pictures.fit(found, room)
-    _write(target, render(shown, unusable + too_large))
-    return target
+    further, unusable = pictures.collect(results, source)
+    shown, too_large = pictures.fit(further, MAX_BYTES - len(render([], unusable)))
+    return render(shown, unusable + too_large)
 
 
 def _choose_target(source: Path, out: str | os.PathLike[str] | None) -> Path:

@@ -7,14 +7,15 @@ import tempfile
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
+from fnmatch import fnmatchcase
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Any
 
 from seird import Notice
+from seird_plots.course import worth_showing
 from seird_plots.drawing import PlotError, plot
-
-if TYPE_CHECKING:
-    from seird import Run
+from seird_plots.reporting.glossary import spaced
+from seird_plots.reporting.results import Results
 
 _MEDIA_TYPES = {
     ".png": "image/png",
@@ -25,22 +26,17 @@ _MEDIA_TYPES = {
     ".gif": "image/gif",
     ".mp4": "video/mp4",
 }
-_SWEEP_CURVES, _RUN_CURVES = ("prevalence.mv", "densities.mv"), ("densities",)
 _MOST_NAMED = 30  # Of the plots that are left out.
 # More than the markup of a picture takes, and than the list of what is left out.
 _MARKUP_BYTES, _LIST_BYTES = 300, 200_000
 
 
 @dataclass(frozen=True)
-class Picture:
+class Embedded:
     name: str
     suffix: str
     size: int
     read: Callable[[], bytes]
-
-    @property
-    def is_curves(self) -> bool:
-        return self.name in _SWEEP_CURVES + _RUN_CURVES
 
     @property
     def is_video(self) -> bool:
@@ -60,21 +56,57 @@ class Picture:
         return self.size * 4 // 3 + 2 * escaped_name + _MARKUP_BYTES
 
 
-def collect(run: "Run", source: Path) -> tuple[list[Picture], list[str]]:
-    """The pictures, and a line for each plot that a page cannot show."""
+def choose_charts(results: Results, leading: str) -> list[str]:
+    """The indicators to draw, beginning with the one that shows the finding."""
+    if results.indicators is None:
+        return []
+    first = [leading] if leading in results.indicators["indicator"].values else []
+    return list(dict.fromkeys([*first, *worth_showing(results.indicators)]))
+
+
+def draw_charts(results: Results, source: Path, indicators: list[str]) -> list[Embedded]:
+    """One by one, so that a phone can stack them. Without indicators, the densities."""
+    look = {"explain_band": False, "style": {"savefig.dpi": 220}}
+    config: dict[str, Any] = {
+        name: {"based_on": "epidemic", "show": [name], **look} for name in indicators
+    }
+    config = config or {"densities.mv" if results.run.dims else "densities": True}
+    # Aside, as the run's folder may be read-only, and is not the report's to change.
+    with tempfile.TemporaryDirectory() as folder:
+        try:
+            drawn = plot(source, plots_cfg=config, out=folder, workers=1).drawn
+        except PlotError as error:
+            warnings.warn(f"The report lacks a chart, as the {error}", Notice, stacklevel=2)
+            drawn = error.result.drawn
+        return [
+            _in_memory(f"Over time: {spaced(name.removesuffix('.mv'))}", file)
+            for name, (file,) in drawn.items()
+        ]
+
+
+def collect(results: Results, source: Path) -> tuple[list[Embedded], list[str]]:
+    """The run's other pictures, and a line for each plot that a page cannot show."""
     found, unusable = _find(source / "plots")
-    names = {picture.name for picture in found}
-    curves = _SWEEP_CURVES if run.dims else _RUN_CURVES
-    if curves[-1] not in names:  # The last is one that every model has.
-        found += _draw(source, [name for name in curves if name not in names])
-    return found, _shortened(unusable)
+    patterns = ["epidemic", *_saying_nothing(results)]  # The charts have shown the first.
+    telling = [each for each in found if not any(fnmatchcase(each.name, p) for p in patterns)]
+    return telling, _shortened(unusable)
 
 
-def fit(pictures: list[Picture], room: int) -> tuple[list[Picture], list[str]]:
-    """As many as there are bytes for: the curves, then other stills, then animations."""
+def _saying_nothing(results: Results) -> list[str]:
+    needs = results.words.pictures_need
+    if not needs or "counts" not in results.run:
+        return []
+    counts = results.run["counts"]
+    occurred = (counts > 0).any([dim for dim in counts.dims if dim != "label"])
+    counted = set(counts["label"].values[occurred.values])
+    return [pattern for pattern, labels in needs.items() if counted.isdisjoint(labels)]
+
+
+def fit(pictures: list[Embedded], room: int) -> tuple[list[Embedded], list[str]]:
+    """As many as there are bytes for: the stills, then animations."""
     shown, left_out = [], []
     room -= _LIST_BYTES
-    for picture in sorted(pictures, key=lambda each: (not each.is_curves, each.moves, each.size)):
+    for picture in sorted(pictures, key=lambda each: (each.moves, each.size)):
         if picture.bytes_in_page <= room:
             shown.append(picture)
             room -= picture.bytes_in_page
@@ -83,7 +115,7 @@ def fit(pictures: list[Picture], room: int) -> tuple[list[Picture], list[str]]:
             left_out.append(
                 f"{picture.name}{picture.suffix} ({size}) would make this file too large"
             )
-    shown.sort(key=lambda each: (each.name != _SWEEP_CURVES[0], each.moves, each.name.casefold()))
+    shown.sort(key=lambda each: (each.moves, each.name.casefold()))
     return shown, _shortened(left_out)
 
 
@@ -92,7 +124,7 @@ def _shortened(lines: list[str]) -> list[str]:
     return lines if more <= 0 else [*lines[:_MOST_NAMED], f"and {more:,} more"]
 
 
-def _find(folder: Path) -> tuple[list[Picture], list[str]]:
+def _find(folder: Path) -> tuple[list[Embedded], list[str]]:
     found, unusable = [], []
     for parent, paths in itertools.groupby(sorted(folder.rglob("*")), lambda path: path.parent):
         frames = 0
@@ -110,7 +142,7 @@ def _find(folder: Path) -> tuple[list[Picture], list[str]]:
                 unusable.append(f"{relative.as_posix()} is damaged or unreadable")
             else:
                 name = relative.with_suffix("").as_posix()
-                found.append(Picture(name, suffix, path.stat().st_size, path.read_bytes))
+                found.append(Embedded(name, suffix, path.stat().st_size, path.read_bytes))
         if frames:
             unusable.append(f"{parent.relative_to(folder).as_posix()} is a folder of single frames")
     return found, unusable
@@ -130,17 +162,6 @@ def _is_whole(path: Path) -> bool:
     return True
 
 
-def _draw(source: Path, names: list[str]) -> list[Picture]:
-    """Aside, as the run's folder may be read-only, and is not the report's to change."""
-    with tempfile.TemporaryDirectory() as folder:
-        try:
-            drawn = plot(source, only=names, out=folder, workers=1).drawn
-        except PlotError as error:
-            warnings.warn(f"The report lacks curves, as the {error}", Notice, stacklevel=2)
-            drawn = error.result.drawn
-        return [_in_memory(name, file) for name, files in drawn.items() for file in files]
-
-
-def _in_memory(name: str, file: Path) -> Picture:
+def _in_memory(name: str, file: Path) -> Embedded:
     content = file.read_bytes()
-    return Picture(name, file.suffix, len(content), lambda: content)
+    return Embedded(name, file.suffix, len(content), lambda: content)

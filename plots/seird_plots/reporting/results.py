@@ -1,148 +1,149 @@
-"""The outcomes of a run, as tables of text."""
+"""The figures of a run, worked out once for the finding and for the tables."""
 
-import itertools
+import functools
 import math
-from dataclasses import dataclass
+from collections.abc import Hashable
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+import numpy as np
+
+from seird_plots.course import UNDER_WAY
+from seird_plots.reporting.glossary import Glossary, amount
+from seird_plots.reporting.outcomes import outcomes_of
+from seird_plots.wording import scenario_labels
+
 if TYPE_CHECKING:
-    import pandas as pd
+    import xarray as xr
 
     from seird import Run
 
-MAX_COMPARISON_ROWS = 1000
-MAX_SUMMARY_ROWS = 200
+SEED = "seed"
+MAX_EXAMPLES = 200
 
 
-class Outcome(NamedTuple):
-    title: str
-    meaning: str
+class Point(NamedTuple):
+    """The finished runs that differ in their seed alone."""
+
+    coords: dict[str, Any]
+    outcomes: dict[str, np.ndarray]  # With a value for each run.
+    people: float  # At the start.
+    under_way: int
+
+    @property
+    def runs(self) -> int:
+        return max(map(len, self.outcomes.values()), default=0)
+
+    def mean(self, outcome: str) -> float:
+        values = self.outcomes.get(outcome, ())
+        return float(np.mean(values)) if len(values) else math.nan
+
+    @property
+    def infections_per_100(self) -> float:
+        return 100 * self.mean("total_infections") / self.people if self.people > 0 else math.nan
+
+    @property
+    def per_100(self) -> str:
+        rate = self.infections_per_100
+        return "" if math.isnan(rate) else f"{amount(rate)} per 100 people"
+
+    @property
+    def caveat(self) -> str:
+        share = f" in {self.under_way:,} of {self.runs:,} runs" * (self.runs > 1)
+        return f"not final: still under way{share}" if self.under_way else ""
 
 
-class Bar(NamedTuple):
-    """A difference and its interval, in per cent of the width of its cell."""
+class Results:
+    def __init__(self, run: "Run") -> None:
+        self.run, self.words = run, Glossary(run)
+        self.outcomes = outcomes_of(run, self.words)
+        self.labels = scenario_labels(run)
+        self.swept = [dim for dim in run.dims if dim not in (SEED, "scenario")]
+        self.indicators = run["indicators"].compute() if "indicators" in run else None
 
-    zero: float
-    low: float
-    middle: float
-    high: float
+    @functools.cached_property
+    def examples(self) -> list["Run"]:
+        """A universe for each point but the seed. Of very many, some of each scenario."""
+        points = {
+            tuple(value for dim, value in each.coords.items() if dim != SEED): each
+            for each in self.run.universes
+        }
+        found = list(points.values())
+        chosen = np.random.default_rng(0).permutation(len(found))[:MAX_EXAMPLES]
+        ends = {each.coords.get("scenario"): n for n, each in enumerate(found)}
+        return [found[n] for n in sorted({0, *chosen, *ends.values()})]
 
+    @functools.cached_property
+    def points(self) -> list[Point]:
+        """With the scenarios as the last dimension."""
+        if not self.outcomes:
+            return []
+        outcomes = self._by_point(self.run["outcomes"])
+        names = self.run["outcomes"]["outcome"].values.tolist()
+        people = np.full(outcomes.shape[:2], np.nan)
+        if self.indicators is not None and "people" in self.indicators["indicator"].values:
+            alive = self._by_point(self.indicators.sel(indicator="people"))
+            first = np.isfinite(alive).argmax(axis=-1, keepdims=True)
+            people = np.take_along_axis(alive, first, -1)[..., 0]
+        under_way = self._by_point(self.run.under_way())[..., 0] >= UNDER_WAY
+        dims = [*self.swept, *["scenario"] * bool(self.labels)]
+        places = np.ndindex(*(len(self.run.dims[dim]) for dim in dims))
+        return [
+            Point(
+                {dim: self.run.dims[dim][at] for dim, at in zip(dims, place, strict=True)},
+                {name: row[~np.isnan(row)] for name, row in zip(names, values.T, strict=True)},
+                float(np.nanmean(alive)) if np.isfinite(alive).any() else math.nan,
+                int(going.sum()),
+            )
+            for place, values, alive, going in zip(places, outcomes, people, under_way, strict=True)
+        ]
 
-class ScenarioRow(NamedTuple):
-    scenario: str
-    runs: str
-    mean: str
-    difference: str
-    verdict: str
-    clear: bool  # The interval leaves out zero.
-    bar: Bar | None
+    def _by_point(self, array: "xr.DataArray") -> np.ndarray:
+        """By point, seed, and whatever else it has. The swept dimensions come first in it."""
+        own: dict[str, Hashable] = dict(zip(self.run.dims, array.dims, strict=False))
+        order = [own[dim] for dim in (*self.swept, "scenario", SEED) if dim in own]
+        seeds = len(self.run.dims.get(SEED, [0]))
+        points = math.prod(map(len, self.run.dims.values())) // seeds
+        return array.transpose(*order, ...).values.reshape(points, seeds, -1)
 
+    @functools.cached_property
+    def contrasts(self) -> dict[str, list[list[Any]]]:
+        """The rows of `run.compare()` by outcome, by point of the sweep, and by scenario."""
+        if not (self.labels and self.outcomes):
+            return {}
+        table, size = self.run.compare(), len(self.labels)
+        contrasts = {}
+        for outcome in self.outcomes:
+            rows = list(table[table["outcome"] == outcome.name].itertuples())
+            contrasts[outcome.name] = [rows[at : at + size] for at in range(0, len(rows), size)]
+        return contrasts
 
-class Block(NamedTuple):
-    """One outcome at one point of the other swept dimensions."""
+    @functools.cached_property
+    def idle(self) -> list[str]:
+        """The labels of the scenarios whose outcomes are the baseline's in every run."""
+        if not self.contrasts:
+            return []
+        values = self._by_point(self.run["outcomes"])
+        values = values.reshape(-1, len(self.labels), *values.shape[1:])
+        differences = np.moveaxis(values - values[:, :1], 1, 0)
+        return [
+            label
+            for label, each in list(zip(self.labels.values(), differences, strict=True))[1:]
+            if np.isfinite(each).any() and not np.nan_to_num(each).any()
+        ]
 
-    point: str
-    outcome: Outcome
-    rows: list[ScenarioRow]
-
-
-@dataclass
-class Comparison:
-    baseline: str
-    blocks: list[Block]
-    blocks_left_out: int
-
-
-@dataclass
-class Summary:
-    dims: list[str]
-    outcomes: list[Outcome]
-    rows: list[tuple[list[str], list[tuple[str, str]]]]  # A point, and means with their ranges.
-    rows_left_out: int
-
-
-def scope(run: "Run") -> str:
-    """What was simulated, in a line."""
-    if not run.dims:
-        extent = "a single run"
-    else:
-        planned, finished = math.prod(map(len, run.dims.values())), len(run.universes)
-        extent = (
-            f"{finished:,} runs"
-            if finished == planned
-            else f"only {finished:,} of {planned:,} runs"
-        )
-        extent += f" ({' × '.join(_counted(dim, len(at)) for dim, at in run.dims.items())})"
-    steps = run.config.get("num_steps")
-    return f"{run.model}: {extent}" + (f" of {steps:,} steps" if isinstance(steps, int) else "")
-
-
-def comparison(run: "Run") -> Comparison | None:
-    if "scenario" not in run.dims or "outcomes" not in run:
-        return None
-    figures, texts = run.compare(), run.compare(text=True)
-    others = list(figures.columns[: figures.columns.get_loc("scenario")])
-    size = len(run.dims["scenario"])
-    starts = range(0, len(figures), size)
-    blocks = []
-    for start in starts[: max(1, MAX_COMPARISON_ROWS // size)]:
-        part, text = figures.iloc[start : start + size], texts.iloc[start : start + size]
-        point = ", ".join(f"{dim} = {text[dim].iloc[0]}" for dim in others)
-        blocks.append(Block(point, _outcome(run, part["outcome"].iloc[0]), _rows(part, text)))
-    return Comparison(str(run.dims["scenario"][0]), blocks, len(starts) - len(blocks))
-
-
-def summary(run: "Run") -> Summary | None:
-    """For a run without scenarios: the outcomes at each point, over its seeds."""
-    if "scenario" in run.dims or "outcomes" not in run:
-        return None
-    table = run.summary()
-    names = list(table.columns[len(run.dims) :])
-    dims = [dim for dim in run.dims if dim != "seed"]
-    keys = [table.iloc[:, list(run.dims).index(dim)].astype(str) for dim in dims]
-    groups = table.groupby(keys, sort=False, dropna=False) if dims else [((), table)]
-    rows = [
-        (list(point), [_mean_and_range(name, runs[name]) for name in names])
-        for point, runs in itertools.islice(groups, MAX_SUMMARY_ROWS)
-    ]
-    return Summary(dims, [_outcome(run, name) for name in names], rows, len(groups) - len(rows))
+    def place(self, point: Point) -> list[str]:
+        """The values of the swept parameters."""
+        dims = self.run.dims
+        return [self.words.value(dim, point.coords[dim], dims[dim]) for dim in self.swept]
 
 
-def _counted(dim: str, count: int) -> str:
-    plural = "s" * (count != 1)
-    named = dim in ("seed", "scenario", "universe")
-    return f"{count:,} {dim}{plural}" if named else f"{count:,} value{plural} of {dim}"
+def is_relative(row: Any) -> bool:
+    """Whether a difference can be given in per cent, with an interval if it has one."""
+    return math.isfinite(row.percent) and math.isnan(row.percent_low) == math.isnan(
+        row.difference_low
+    )
 
 
-def _outcome(run: "Run", name: str) -> Outcome:
-    meanings = dict(line.split(": ", 1) for line in run.attrs.get("outcome_definitions", ()))
-    words = name.replace("_", " ")
-    return Outcome(words[:1].upper() + words[1:], meanings.get(name, ""))
-
-
-def _rows(figures: "pd.DataFrame", texts: "pd.DataFrame") -> list[ScenarioRow]:
-    intervals = figures[["difference_low", "difference", "difference_high"]].to_numpy(float)
-    ends = [0.0, *(value for value in intervals.flat if math.isfinite(value))]
-    left, width = min(ends), max(ends) - min(ends)
-    cells: Any = texts.loc[:, "scenario":].drop(columns=["outcome", "note"]).to_numpy().tolist()
-    rows = []
-    for (scenario, runs, mean, difference, verdict), interval in zip(cells, intervals, strict=True):
-        bar = None
-        if width and all(map(math.isfinite, interval)):
-            bar = Bar(*(round(5 + 90 * (value - left) / width, 1) for value in (0, *interval)))
-        clear = bool(interval[0] > 0 or interval[2] < 0)
-        rows.append(ScenarioRow(scenario, runs, mean, difference, verdict, clear, bar))
-    return rows
-
-
-def _mean_and_range(name: str, values: "pd.Series") -> tuple[str, str]:
-    spread = f"{_number(name, values.min())} to {_number(name, values.max())}"
-    return _number(name, values.mean()), spread if len(values) > 1 else ""
-
-
-def _number(name: str, value: float) -> str:
-    if math.isnan(value):
-        return "–"
-    if name == "peak_prevalence":
-        return f"{100 * value:.3g}%"
-    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
+def is_clear(row: Any) -> bool:
+    """Whether the interval of a difference leaves out zero."""
+    return bool(row.difference_low > 0 or row.difference_high < 0)

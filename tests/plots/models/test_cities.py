@@ -118,3 +118,14 @@ def test_one_city_without_an_epidemic(draw, simulate, name):
 def test_a_bad_setting_is_named(draw, mapped, setting):
     drawing = draw(mapped.path, "g", {"g": {"based_on": "city_graph", **setting}})
     assert f"`{next(iter(setting))}` needs a whole number" in drawing.failed
+
+
+def test_longitude_and_latitude_give_a_map_also_across_the_date_line(draw, simulate, tmp_path):
+    table = tmp_path / "places.csv"
+    table.write_text("City,pop,lat,lon\nw,300,55,170\ne,200,55,-170\nn,100,65,180\n", "utf-8")
+    run = simulate({"model": "CitySIR", "num_steps": 1, "cities": str(table)})
+    ax = draw(run.path, "graph_snapshot").panels[0]
+    # At 60°, twenty degrees of longitude are as far as ten of latitude.
+    assert np.allclose(only(ax, PathCollection).get_offsets(), [[-1, -1], [1, -1], [0, 1]])
+    ticks = {label.get_text(): label.get_position()[0] for label in ax.get_xticklabels()}
+    assert (ticks["170°E"], ticks["180°"], ticks["170°W"]) == pytest.approx((-1, 0, 1))

@@ -6,6 +6,8 @@ _colors:
   recovered: "#8a9499"
   dead: black
 
+epidemic: {based_on: epidemic, unit: day}
+
 population:
   based_on: [.creator.universe, .plot.curves]
   select:

@@ -1,0 +1,57 @@
+"""The indicators of a run as they are shown: per step, and Rt as a weekly mean."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+USUAL = ("new_infections", "contagious", "Rt", "total_deaths", "hospital")
+TOTALS = ("deaths", "total_infections")  # The outcomes that the end of a run cuts off,
+UNDER_WAY = 0.5  # if that many people are still infected.
+WEEK = 7
+FEWEST_CASES = 3  # With fewer contagious people, Rt is noise that would dwarf the rest.
+
+
+def worth_showing(indicators: "xr.DataArray") -> list[str]:
+    """The usual ones that the run has. Deaths, hospital and Rt only if there are any."""
+    names = [name for name in USUAL if name in indicators["indicator"].values]
+    return [name for name in names if name in USUAL[:2] or (curve(indicators, name) > 0).any()]
+
+
+def curve(indicators: "xr.DataArray", name: str) -> "xr.DataArray":
+    def one(name: str) -> "xr.DataArray":
+        return indicators.sel(indicator=name, drop=True).transpose(..., "time")
+
+    own, time = one(name), indicators["time"].values
+    if name != "Rt" and not name.startswith("new_"):
+        return own
+    spans = _spans(time, indicators.notnull().any("indicator").transpose(*own.dims).values)
+    if name != "Rt":
+        return own.copy(data=own.values / spans)
+    contagious = one("contagious").values
+    return own.copy(data=_weekly_mean(time, own.values, spans, contagious))
+
+
+def _spans(time: np.ndarray, written: np.ndarray) -> np.ndarray:
+    """The steps since each universe's frame before. NaN for its first, and where it has none."""
+    latest = np.fmax.accumulate(np.where(written, time, np.nan), axis=-1)
+    return np.where(written, np.diff(latest, prepend=np.nan, axis=-1), np.nan)
+
+
+def _weekly_mean(
+    time: np.ndarray, rt: np.ndarray, spans: np.ndarray, contagious: np.ndarray
+) -> np.ndarray:
+    """Over the week around each time. A frame counts as much as it has contagious people."""
+    first = np.searchsorted(time, time - WEEK / 2)
+    last = np.searchsorted(time, time + WEEK / 2, side="right")
+    known = np.isfinite(rt * spans)
+
+    def weekly(values: np.ndarray) -> np.ndarray:
+        totals = np.insert(np.where(known, values, 0).cumsum(axis=-1), 0, 0, axis=-1)
+        return totals[..., last] - totals[..., first]
+
+    cases = weekly(contagious * spans)
+    enough = known & (cases >= FEWEST_CASES * weekly(spans))
+    return np.where(enough, weekly(rt * contagious * spans) / np.where(enough, cases, 1), np.nan)

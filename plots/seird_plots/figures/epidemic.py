@@ -1,0 +1,137 @@
+"""The course of the epidemic in people, for any model and any sweep."""
+
+import itertools
+import math
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+import xarray as xr
+from dantro.exceptions import SkipPlot
+from dantro.plot import is_plot_func
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from seird import ConfigError
+from seird_plots.course import curve, worth_showing
+from seird_plots.figures import panels
+from seird_plots.figures.curves import choose_hue, draw_curves
+from seird_plots.figures.labels import literal
+from seird_plots.figures.spread import SEED, describe_spread
+from seird_plots.figures.timeline import Hue
+from seird_plots.wording import start_date
+
+MAX_POINTS = 4
+PANEL_INCHES = (3.7, 2.5)
+TITLES = {
+    "new_infections": "New infections per {unit}",
+    "contagious": "Prevalence: contagious people",
+    "prevalence": "Prevalence: share of the living",
+    "Rt": "Rt, mean over {week}",
+    "total_deaths": "Deaths so far",
+    "hospital": "People in hospital",
+    "total_infections": "Infections so far",
+    "new_deaths": "Deaths per {unit}",
+    "new_admissions": "Hospital admissions per {unit}",
+    "isolated": "People in isolation",
+    "doses": "Doses given so far",
+    "people": "People alive",
+}
+
+
+@is_plot_func(use_dag=True, required_dag_tags=("data",))
+def epidemic(
+    *,
+    data: dict[str, xr.DataArray],
+    hlpr: Any,
+    x: str = "time",
+    show: Sequence[str] | None = None,
+    hue: str | None = "auto",
+    band: float = 0.9,
+    explain_band: bool = True,
+    unit: str = "step",
+) -> None:
+    """A panel for each indicator in `show`, and for each point of the other swept dimensions."""
+    values, fewer_curves = data["data"], ""
+    panels.require_dims(values, x=x, show="indicator")
+    if hue == "auto":
+        values, hue, fewer_curves = choose_hue(values, taken=(x, "indicator", SEED))
+    panels.require_dims(values, hue=hue)
+    others = [dim for dim in values.dims if dim not in (x, "indicator", hue, SEED)]
+    values, dropped = panels.thin_out(values, others, MAX_POINTS)
+    values = values.compute()
+    names = _choose(values, show)
+    pooled = SEED in values.dims and hue != SEED
+    colors = _add_key(hlpr, values, hue) if hue else hlpr.colors([None])
+    unit = "day" if start_date(hlpr.run) else unit
+    words = {"unit": unit, "week": "a week" if unit == "day" else f"7 {unit}s"}
+
+    points = _points(values, others)
+    axes = iter(_arrange(hlpr, len(names), len(points)))
+    for name in names:
+        whole, row = curve(values, name), list(itertools.islice(axes, len(points)))
+        for ax, point in zip(row, points, strict=True):
+            part = hlpr.shown[ax] = whole.isel(point)
+            title = TITLES.get(name, "").format(**words) or literal(name)
+            ax.set_title(f"{title}\n{panels.caption(hlpr, part, others)}".strip(), loc="left")
+            part = (part if hue else part.expand_dims("curve")).transpose(hue or "curve", x, ...)
+            draw_curves(hlpr, ax, part, colors, band if pooled else None)
+            ax.set_xlim(*values[x].values[[0, -1]])
+        _scale(row, name, room_above=0.04 * len(colors) * ("interventions" in hlpr.run))
+    panels.label_outer(hlpr, unit.capitalize() if unit == "day" else "Time", "")
+    hlpr.headline(
+        describe_spread(values.max("indicator"), band) if pooled and explain_band else "",
+        fewer_curves,
+        dropped,
+    )
+
+
+def _choose(values: xr.DataArray, show: Sequence[str] | None) -> list[str]:
+    known = values["indicator"].values.tolist()
+    names = [show] if isinstance(show, str) else list(show or worth_showing(values))
+    for name in names:
+        if name not in known:
+            raise ConfigError(f"there is no indicator `{name}`. Choose from: {', '.join(known)}")
+    if not names:
+        raise SkipPlot("the model names no `outcomes`")
+    return names
+
+
+def _points(values: xr.DataArray, dims: Sequence[Hashable]) -> list[dict[Hashable, int]]:
+    positions = itertools.product(*(range(values.sizes[dim]) for dim in dims))
+    return [dict(zip(dims, point, strict=True)) for point in positions]
+
+
+def _add_key(hlpr: Any, values: xr.DataArray, hue: str) -> list[Any]:
+    names = values[hue].values.tolist()
+    colors = hlpr.colors(names)
+    hlpr.hue = Hue(hue, colors)
+    prefix = "" if hue == "scenario" else f"{literal(hue)} = "
+    for name, color in zip(names, colors, strict=True):
+        hlpr.key[prefix + literal(name, among=names)] = Line2D([], [], color=color, linewidth=2)
+    return colors
+
+
+def _arrange(hlpr: Any, indicators: int, points: int) -> list[Axes]:
+    """A row for each indicator. With only one of them, or one point, the panels wrap."""
+    count = indicators * points
+    columns = points if min(indicators, points) > 1 else 2 if count == 4 else min(count, 3)
+    rows = math.ceil(count / columns)
+    size = (max(columns * PANEL_INCHES[0], 4.6), rows * PANEL_INCHES[1] + 0.8)
+    axes = panels.make_axes(hlpr, rows, columns, figsize=size).ravel()
+    for ax in axes[count:]:
+        ax.set_visible(False)
+    return list(axes[:count])
+
+
+def _scale(row: list[Axes], name: str, room_above: float) -> None:
+    """One scale for all panels of an indicator, from zero."""
+    top = max(0, *(ax.dataLim.y1 for ax in row))
+    top = max(top, 1.5) if name == "Rt" else top or 1
+    scale, sign = (100, "%") if name == "prevalence" else (1, "")
+    for ax in row:
+        if name == "Rt":
+            ax.axhline(1, color="0.2", linewidth=0.8, linestyle="--", label="Rt = 1")
+        ax.set_ylim(0, top * (1.05 + room_above))
+        ax.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], integer=top > 2))
+        ax.yaxis.set_major_formatter(FuncFormatter(lambda y, _: f"{scale * y:,.12g}{sign}"))

@@ -1,0 +1,69 @@
+# The report's words for the network model, beside those of report.yml.
+
+parameters:
+  G: the contact network
+  G.keep: the share of contacts that remain
+  G_Q: the contact network of the isolated
+  G_Q.keep: the share of contacts that remain in isolation
+  beta: the rate of transmission
+  beta_asym: the rate of transmission without symptoms
+  beta_local: the rate of transmission between close contacts
+  beta_asym_local: the rate of transmission between close contacts without symptoms
+  beta_Q: the rate of transmission in isolation
+  beta_Q_local: the rate of transmission between close contacts in isolation
+  delta: the weight of being well connected
+  alpha: susceptibility
+  alpha_Q: susceptibility in isolation
+  p: the share of contacts that are with strangers
+  q: the share of contacts with strangers that remain in isolation
+  o: the share of contacts that are with outsiders
+  prevalence_ext: the share of outsiders who are contagious
+  sigma: the rate of becoming contagious
+  lamda: the rate at which symptoms set in
+  gamma: the rate of recovery
+  gamma_asym: the rate of recovery without symptoms
+  gamma_H: the rate of recovery in hospital
+  a: the chance of having no symptoms
+  h: the chance that a case with symptoms needs the hospital
+  eta: the rate of admission to hospital
+  f: the chance of dying in hospital
+  mu_H: the rate of dying in hospital
+  mu_0: the rate of dying of other causes
+  nu: the birth rate
+  xi: the rate at which immunity wanes
+  theta_S: the rate of testing the healthy
+  theta_E: the rate of testing the newly infected
+  theta_pre: the rate of testing cases before symptoms
+  theta_sym: the rate of testing cases with symptoms
+  theta_asym: the rate of testing cases without symptoms
+  phi_S: the rate of tracing the healthy
+  phi_E: the rate of tracing the newly infected
+  phi_pre: the rate of tracing cases before symptoms
+  phi_sym: the rate of tracing cases with symptoms
+  phi_asym: the rate of tracing cases without symptoms
+  psi_S: the chance of a false positive test
+  psi_E: the chance that a test finds a new infection
+  psi_pre: the chance that a test finds a case before symptoms
+  psi_sym: the chance that a test finds a case with symptoms
+  psi_asym: the chance that a test finds a case without symptoms
+  isolation_time: the length of isolation
+  initE: the number of first cases
+
+kinds:
+  S: susceptible
+  E: newly infected
+  I_pre: contagious before symptoms
+  I_sym: ill
+  I_asym: contagious without symptoms
+  H: in hospital
+  R: recovered
+  F: dead
+  Q_S: isolated while healthy
+  Q_E: isolated and newly infected
+  Q_pre: isolated before symptoms
+  Q_sym: isolated and ill
+  Q_asym: isolated without symptoms
+  Q_R: isolated after recovery
+
+pictures_need:
+  hospital*: [I_sym_to_H, Q_sym_to_H, H_to_R, H_to_F]

@@ -1,0 +1,225 @@
+"""Each scenario's interventions, curves and changed parameters, in words."""
+
+from collections.abc import Iterator
+from pathlib import PurePath
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from seird_plots.reporting.glossary import Glossary, amount, capital, counted, listed, spaced
+from seird_plots.reporting.results import Results
+from seird_plots.wording import short
+
+if TYPE_CHECKING:
+    from seird import Run
+
+MAX_SENTENCES = 12  # For each scenario.
+MAX_TIMES = 4
+_TOLD_ELSEWHERE = ("interventions", "varying", "checkpoints", "title", "R0_factor")
+_LEVELS = {
+    "people": "{} people are alive",
+    "contagious": "{} people are contagious",
+    "prevalence": "{} of the living are contagious",
+    "new_infections": "{} people are infected per {unit}",
+    "new_deaths": "{} people die per {unit}",
+    "new_admissions": "{} people are admitted to hospital per {unit}",
+    "total_infections": "{} infections have occurred",
+    "total_deaths": "{} people have died",
+    "hospital": "{} people are in hospital",
+    "isolated": "{} people are in isolation",
+    "doses": "{} doses have been given",
+}
+
+
+class Measures(NamedTuple):
+    scenario: str  # Empty for those that hold in all.
+    sentences: list[str]
+
+
+def describe(results: Results) -> list[Measures]:
+    by_scenario: dict[Any, list[list[str]]] = {name: [] for name in results.labels}
+    for each in results.examples:
+        name = getattr(each, "coords", {}).get("scenario")
+        given = (results.run.config.get("scenarios") or {}).get(name) or {}
+        by_scenario.setdefault(name, []).append(list(_sentences(each, given, results.words)))
+    told = {name: _joined(variants) for name, variants in by_scenario.items() if variants}
+    common = [text for text in next(iter(told.values())) if all(text in t for t in told.values())]
+    own = [
+        Measures(results.labels[name], _shortened([text for text in texts if text not in common]))
+        for name, texts in told.items()
+        if name is not None
+    ]
+    return [Measures("", _shortened(common))] * bool(common) + own
+
+
+def _joined(variants: list[list[str]]) -> list[str]:
+    """A sweep may reach into a measure, so that a sentence holds for some runs only."""
+    sets = [set(variant) for variant in variants]
+    return [
+        capital(text if all(text in each for each in sets) else f"in some runs, {text}") + "."
+        for text in dict.fromkeys(text for variant in variants for text in variant)
+    ]
+
+
+def _shortened(sentences: list[str]) -> list[str]:
+    more = len(sentences) - MAX_SENTENCES
+    return sentences if more <= 0 else [*sentences[:MAX_SENTENCES], f"And {more:,} more."]
+
+
+def _sentences(universe: "Run", scenario: dict[str, Any], words: Glossary) -> Iterator[str]:
+    config = universe.config
+    own = {key: value for key, value in scenario.items() if key not in _TOLD_ELSEWHERE}
+    yield from _settings(_as_in(config, own), words, "is", skipped=tuple(words.blocks))
+    for key, template in words.blocks.items():
+        if isinstance(block := config.get(key), dict) and block.get("enabled"):
+            times = block.get("at_times", [0])
+            if times := [time for time in times if time < config["num_steps"]]:
+                yield template.format_map(block | {"at_times": _times(times, words)})
+    if "interventions" in universe:  # Else a model may have a parameter of that name.
+        yield from (_intervention(entry, words) for entry in config.get("interventions") or ())
+    yield from _curves(config.get("varying"), words)
+    if checkpoints := np.ravel(universe.attrs.get("checkpoints", [])).tolist():
+        yield f"parameters change {_times(checkpoints, words)}"
+
+
+def _as_in(config: Any, given: Any) -> Any:
+    """The keys that a scenario gives, with the values that ran."""
+    if not isinstance(given, dict) or not isinstance(config, dict):
+        return config
+    return {key: _as_in(config[key], value) for key, value in given.items() if key in config}
+
+
+def _times(times: list[float], words: Glossary) -> str:
+    times = sorted(set(times))
+    if len(times) > MAX_TIMES:
+        return f"{len(times):,} times, from {words.time(times[0])} to {words.time(times[-1])}"
+    return listed([words.on(times[0]), *map(words.time, times[1:])])
+
+
+def _leaves(tree: dict[str, Any], words: Glossary, above: str = "") -> Iterator[tuple[str, Any]]:
+    """A block is one leaf if it has words of its own, and nothing inside it has."""
+    for name, value in tree.items():
+        key = f"{above}{name}"
+        inner = list(_leaves(value, words, f"{key}.")) if isinstance(value, dict) else []
+        if key in words.parameters:
+            inner = [leaf for leaf in inner if leaf[0] in words.parameters]
+        yield from inner or [(key, value)]
+
+
+def _settings(
+    tree: dict[str, Any], words: Glossary, verb: str, skipped: tuple[str, ...] = ()
+) -> Iterator[str]:
+    for key, value in _leaves({k: v for k, v in tree.items() if k not in skipped}, words):
+        if isinstance(value, bool):
+            yield f"{words.parameter(key)} is switched {'on' if value else 'off'}"
+        elif isinstance(value, int | float | str):
+            yield f"{words.parameter(key)} {verb} {words.value(key, value)}"
+        else:
+            yield f"{words.parameter(key)} is changed"
+
+
+def _intervention(entry: dict[str, Any], words: Glossary) -> str:
+    effects = list(_settings(entry.get("set") or {}, words, "is"))
+    for key, factor in _leaves(entry.get("scale") or {}, words):
+        effects.append(f"{words.parameter(key)} is {_factor(factor)}")
+    if (exposure := entry.get("expose")) is not None:
+        effects.append(_exposure(exposure, words))
+    lasting = effects[exposure is not None and "per_step" not in exposure :] or "vaccinate" in entry
+    if vaccination := entry.get("vaccinate"):
+        effects.append(_vaccination(vaccination, words))
+
+    end = entry.get("until")
+    if "when" in entry:
+        opening = "whenever" if end is not None or "for" in entry else "once"
+        timing = f"{opening} {_threshold(entry['when'], words)}"
+    else:
+        timing = f"from {words.time(entry['at'])}" if lasting else words.on(entry["at"])
+    if "for" in entry:
+        timing += f", for {words.span(entry['for'])}"
+    elif end is not None:
+        timing += f", until {_threshold(end, words) if isinstance(end, dict) else words.time(end)}"
+    name = f"“{entry['name']}”: " if entry.get("name") else ""
+    return f"{name}{timing}, {listed(effects)}"
+
+
+def _factor(factor: Any) -> str:
+    if not isinstance(factor, int | float):
+        return "scaled"
+    if factor in (0, 1):
+        return "unchanged" if factor else "zero"
+    if factor >= 2:
+        return f"{short(float(factor))} times as high"
+    return f"{short(100.0 * abs(factor - 1))}% {'lower' if factor < 1 else 'higher'}"
+
+
+def _threshold(threshold: dict[str, Any], words: Glossary) -> str:
+    side = "above" if "above" in threshold else "below"
+    bound, indicator = threshold[side], threshold.get("indicator")
+    if indicator and indicator not in _LEVELS:
+        return f"{spaced(indicator)} is {side} {short(float(bound))}"
+    if indicator in (None, "prevalence"):
+        level = f"{'more' if side == 'above' else 'less'} than {short(100.0 * bound)}%"
+    else:
+        level = f"{'more' if side == 'above' else 'fewer'} than {bound:,.10g}"
+    if indicator:
+        return _LEVELS[indicator].format(level, unit=words.unit)
+    kinds = [words.kind(kind) for kind in np.ravel(threshold["kind"]).tolist()]
+    return f"{level} of {words.whole} are {listed(kinds, 'or')}"
+
+
+def _among(block: dict[str, Any], order: str = "") -> str:
+    groups = [str(group) for group in block.get("among") or ()]
+    if groups == ["oldest first"]:
+        return ", the oldest first"
+    return f" among {listed(groups)}{order * (len(groups) > 1)}" if groups else ""
+
+
+def _exposure(block: dict[str, Any], words: Glossary) -> str:
+    if "per_step" in block:
+        who = f"on average {counted(block['per_step'], 'person', 'people')} per {words.unit}"
+    else:
+        who = counted(block["people"], "person", "people")
+    verb = "is" if block.get("per_step", block.get("people")) == 1 else "are"
+    return f"{who}{_among(block)} {verb} infected from outside"
+
+
+def _vaccination(block: dict[str, Any], words: Glossary) -> str:
+    pace = block["per_step"]
+    who = f"{pace} of the people" if isinstance(pace, str) else f"{amount(pace)} people"
+    text = f"{who} are vaccinated each {words.unit}{_among(block, ', in this order')}"
+    if (coverage := block.get("up_to", 1)) < 1:
+        text += f", up to {short(100.0 * coverage)}%"
+    if (efficacy := block.get("efficacy", 1)) < 1:
+        text += f", with a vaccine that protects {short(100.0 * efficacy)}% of them"
+    return text
+
+
+def _curves(tree: Any, words: Glossary, above: str = "") -> Iterator[str]:
+    for name, curve in tree.items() if isinstance(tree, dict) else ():
+        if not isinstance(curve, dict):
+            continue
+        what = words.parameter(f"{above}{name}")
+        if isinstance(curve.get("season"), int | float):
+            period = curve.get("period", 365.25)
+            cycle = "with the seasons" if 364 < period < 367 else f"every {words.span(period)}"
+            swing = f"{short(100.0 * curve['season'])}%"
+            high = words.on(curve["peak"])
+            yield f"{what} rises and falls by {swing} {cycle}, with a high {high}"
+        elif isinstance(curve.get("file"), str):
+            yield f"{what} follows the table “{PurePath(curve['file']).name}”"
+        elif isinstance(points := curve.get("points"), dict) and "between" in curve:
+            yield f"{what} {_course(points, curve['between'] == 'linear', words)}"
+        else:
+            yield from _curves(curve, words, f"{above}{name}.")
+
+
+def _course(points: dict[Any, float], linear: bool, words: Glossary) -> str:
+    steps = sorted((float(time), factor) for time, factor in points.items())
+    if len(steps) > MAX_TIMES:
+        low, high = (short(100.0 * pick(points.values())) for pick in (min, max))
+        return f"varies between {low} and {high}% of its usual value"
+    parts = [
+        f"{_factor(factor)} {words.on(time) if linear else f'from {words.time(time)}'}"
+        for time, factor in steps
+    ]
+    return f"is {listed(parts)}" + ", and changes steadily in between" * linear

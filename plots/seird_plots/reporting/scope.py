@@ -1,0 +1,70 @@
+"""Who was simulated, for how long, with what R0, and how often."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+from seird_plots.reporting.glossary import amount, between, counted, listed
+from seird_plots.reporting.results import SEED, Results
+
+MOST_DESCRIBED = 24  # An R0 may take a simulation to find.
+
+
+def describe(results: Results) -> str:
+    few = len(results.examples) <= MOST_DESCRIBED
+    facts = [each.describe() for each in results.examples[: None if few else 1]]
+    people = [each["people"] for each in facts] + [point.people for point in results.points] * (
+        not few
+    )
+    sentences = [
+        f"{_who(people, facts)} {_how_long(results)}.",
+        _r0(facts, few),
+        _how_often(results),
+    ]
+    return " ".join(filter(None, sentences))
+
+
+def _extent(values: list[Any], text: Callable[[Any], str] = amount) -> str:
+    known = [value for value in values if value is not None and math.isfinite(value)]
+    return between(text(min(known)), text(max(known))) if known else ""
+
+
+def _who(sizes: list[Any], facts: list[dict[str, Any]]) -> str:
+    people = _extent(sizes)
+    places = {each["place"] for each in facts}
+    place = places.pop() if len(places) == 1 else None
+    who = ("1 person" if people == "1" else f"{people} people") if people else "a population"
+    return f"The simulation follows {who}{f' {place}' if place else ''}"
+
+
+def _how_long(results: Results) -> str:
+    words = results.words
+    steps = [
+        each.config.get("num_steps", None) or each["densities"]["time"].values[-1]
+        for each in results.examples
+    ]
+    span = words.span(steps[0]) if len(set(steps)) == 1 else f"{_extent(steps)} {words.unit}s"
+    return f"for {span}" + f", from {words.time(0)} to {words.time(max(steps))}" * bool(words.start)
+
+
+def _r0(facts: list[dict[str, Any]], of_all: bool) -> str:
+    """Two decimals at most, as 1.04 is not 1."""
+    r0 = _extent([each["R0"] for each in facts], lambda r: f"{r:.{2 if 0.9 < r < 1.1 else 1}f}")
+    which = "" if of_all else " in the first run"
+    meaning = "the number of people that one case infects while nobody is immune"
+    return f"R0, {meaning}, is {r0}{which}." if r0 else ""
+
+
+def _how_often(results: Results) -> str:
+    dims = results.run.dims
+    planned, finished = math.prod(map(len, dims.values())), len(results.run.universes)
+    varied = [counted(len(results.labels), "scenario")] * bool(results.labels) + [
+        f"{counted(len(dims[dim]), 'value')} of {results.words.parameter(dim)}"
+        for dim in results.swept
+    ]
+    seeds = len(dims.get(SEED, [0]))
+    repeats = f"{seeds:,} times, with other random numbers each time" if seeds > 1 else "once"
+    text = (
+        f"It tries {listed(varied)}, and runs each {repeats}." if varied else f"It ran {repeats}."
+    )
+    return text + f" So far, only {finished:,} of {planned:,} runs are done." * (finished < planned)

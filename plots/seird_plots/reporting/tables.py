@@ -1,0 +1,147 @@
+"""The outcomes of a run, as tables of text."""
+
+import math
+from typing import Any, NamedTuple
+
+from seird_plots.reporting.glossary import amount, capital, listed, percent
+from seird_plots.reporting.outcomes import Outcome
+from seird_plots.reporting.results import Point, Results, is_clear, is_relative
+
+MAX_COMPARISON_ROWS = 1000
+MAX_SUMMARY_ROWS = 200
+
+
+class Cell(NamedTuple):
+    figure: str
+    details: tuple[str, ...] = ()
+    caveat: str = ""
+
+
+class Bar(NamedTuple):
+    """A difference and its interval, in per cent of the width of its cell."""
+
+    zero: float
+    low: float
+    middle: float
+    high: float
+
+
+class ScenarioRow(NamedTuple):
+    scenario: str
+    mean: Cell
+    difference: Cell
+    verdict: str
+    clear: bool
+    bar: Bar | None
+
+
+class Block(NamedTuple):
+    """One outcome at one point of the other swept dimensions."""
+
+    point: str
+    outcome: Outcome
+    rows: list[ScenarioRow]
+
+
+class Comparison(NamedTuple):
+    baseline: str
+    blocks: list[Block]
+    blocks_left_out: int
+    idle: list[str]  # The scenarios that equal the baseline in every run.
+    exact: Any  # The table of `seird compare`.
+
+
+class Summary(NamedTuple):
+    dims: list[str]
+    outcomes: list[Outcome]
+    rows: list[tuple[list[str], list[Cell]]]
+    rows_left_out: int
+
+
+def comparison(results: Results) -> Comparison | None:
+    if not results.contrasts:
+        return None
+    size = len(results.labels)
+    outcomes = [each for each in results.outcomes if _ever_occurs(results, each)]
+    places = [(at, each) for at in range(len(results.points) // size) for each in outcomes]
+    blocks = []
+    for at, outcome in places[: max(1, MAX_COMPARISON_ROWS // size)]:
+        points = results.points[at * size : (at + 1) * size]
+        values = zip(results.swept, results.place(points[0]), strict=True)
+        where = listed([f"{results.words.parameter(dim)} is {value}" for dim, value in values])
+        rows = _rows(results, outcome, points, results.contrasts[outcome.name][at])
+        blocks.append(Block(where and f"Where {where}", outcome, rows))
+    exact = results.run.compare(text=True).head(MAX_COMPARISON_ROWS)
+    baseline = next(iter(results.labels.values()))
+    return Comparison(baseline, blocks, len(places) - len(blocks), results.idle, exact)
+
+
+def summary(results: Results) -> Summary | None:
+    """For a run without scenarios: the outcomes at each point, over its seeds."""
+    points = [point for point in results.points if point.runs]
+    if results.labels or not points:
+        return None
+    rows = [
+        (results.place(point), [_over_seeds(results, each, point) for each in results.outcomes])
+        for point in points[:MAX_SUMMARY_ROWS]
+    ]
+    dims = [capital(results.words.parameter(dim)) for dim in results.swept]
+    return Summary(dims, results.outcomes, rows, len(points) - len(rows))
+
+
+def _ever_occurs(results: Results, outcome: Outcome) -> bool:
+    """A table of deaths says nothing where nobody dies."""
+    means = (point.mean(outcome.name) for point in results.points)
+    return outcome.name not in ("deaths", "peak_hospital") or any(mean > 0 for mean in means)
+
+
+def _cell(results: Results, outcome: Outcome, point: Point, low: float, high: float) -> Cell:
+    figure = outcome.text(point.mean(outcome.name), results.words)
+    spread = outcome.range(low, high, results.words)
+    details = [spread] * (spread != figure) + [point.per_100] * (outcome.name == "total_infections")
+    return Cell(figure, tuple(filter(None, details)), point.caveat * outcome.is_total)
+
+
+def _over_seeds(results: Results, outcome: Outcome, point: Point) -> Cell:
+    values = point.outcomes[outcome.name].tolist() or [math.nan]
+    return _cell(results, outcome, point, min(values), max(values))
+
+
+def _rows(
+    results: Results, outcome: Outcome, points: list[Point], contrasts: list[Any]
+) -> list[ScenarioRow]:
+    intervals = [(row.difference_low, row.difference, row.difference_high) for row in contrasts]
+    ends = [0.0, *(value for interval in intervals for value in interval if math.isfinite(value))]
+    left, width = min(ends), max(ends) - min(ends)
+    rows = []
+    for point, row, interval in zip(points, contrasts, intervals, strict=True):
+        bar = None
+        if width and all(map(math.isfinite, interval)):
+            bar = Bar(*(round(5 + 90 * (value - left) / width, 1) for value in (0, *interval)))
+        difference = _difference(row, f" {results.words.unit}s" if outcome.is_time else "")
+        if outcome.is_total and difference.figure and points[0].under_way and not point.under_way:
+            difference = difference._replace(caveat="not final, as the baseline is not")
+        rows.append(
+            ScenarioRow(
+                results.labels[point.coords["scenario"]],
+                _cell(results, outcome, point, row.low, row.high),
+                difference,
+                row.verdict,
+                is_clear(row),
+                bar,
+            )
+        )
+    return rows
+
+
+def _difference(row: Any, unit: str) -> Cell:
+    """In per cent, but for a time, and where the baseline cannot be told from none."""
+    if math.isnan(row.difference):
+        return Cell("")
+    values, text = (row.difference, row.difference_low, row.difference_high), amount
+    if is_relative(row):
+        values, text, unit = (row.percent, row.percent_low, row.percent_high), percent, "%"
+    elif row.outcome == "peak_prevalence":
+        values, unit = (100 * values[0], 100 * values[1], 100 * values[2]), " points"
+    middle, low, high = ("+" * (v > 0) + "−" * (v < 0) + text(abs(v)) for v in values)
+    return Cell(middle + unit, (f"{low} to {high}{unit}",) if low != high else ())
