@@ -1,17 +1,24 @@
 """Small configs, a toy model, and ways to run the command, for the tests of the frame."""
 
+import math
 import os
 import subprocess
 import sys
 import time
+import warnings
 from pathlib import Path
 
 import h5py
 import numpy as np
 
+import seird
+from seird.plan.plan import Plan
+from seird.plan.request import read_request
+
 ROOT = Path(__file__).parents[1]
 DATA = ROOT / "tests" / "data"
 TOY = f"{DATA / 'toy.py'}:Toy"
+CROWD = f"{DATA / 'crowd.py'}:Crowd"
 SEIRD = [sys.executable, "-m", "seird"]
 
 SMALL = {
@@ -23,6 +30,12 @@ SMALL = {
 
 def sweep(*values, **more):
     return {"!sweep": {"default": values[0], "values": list(values), **more}}
+
+
+def notices_of(config):
+    """What checking a config says, without running it."""
+    with warnings.catch_warnings(action="ignore", category=seird.Notice):
+        return Plan(read_request(config), math.inf).notices
 
 
 def command(*arguments, env=None, **options):

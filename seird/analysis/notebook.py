@@ -35,5 +35,6 @@ def as_html(run: "Run") -> str:
     }
     lines = [f"<b>{name}:</b> {html.escape(str(value))}" for name, value in facts.items() if value]
     lines += [f"<b>Notice:</b> {html.escape(message)}" for message in run.notices]
-    title = html.escape(str(run.config.get("title") or "seird.Run"))
+    title = "title" not in run.defaults and run.config.get("title")  # A model may have its own.
+    title = html.escape(str(title or "seird.Run"))
     return f"<div><h4>{title}</h4><p>{'<br>'.join(lines)}</p>{_outcomes(run)}</div>"

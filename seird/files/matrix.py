@@ -20,11 +20,13 @@ class Matrix(NamedTuple):
     lines: np.ndarray  # `open_document(source).place(line)` words one for a message.
 
 
-def read_matrix(source: Source | Document, size: int, names: Sequence[str] = ()) -> Matrix:
+def read_matrix(
+    source: Source | Document, size: int, names: Sequence[str] = (), empty: float | None = None
+) -> Matrix:
     """Read a matrix that should be `size` by `size`; checking that it is so is up to the caller.
 
     Numbers count as names beside a corner cell that is no number, or if they are the expected
-    `names`, or if they count the rows.
+    `names`, or if they count the rows. An empty cell is an error, unless `empty` stands for it.
     """
     document = open_document(source)
     rows, delimiter = read_rows(document)
@@ -49,7 +51,9 @@ def read_matrix(source: Source | Document, size: int, names: Sequence[str] = ())
     table.check_widths()
     if table.width == has_row_names:
         raise ConfigError(f"{document} holds no numbers")
-    values = np.column_stack([table.numbers(at) for at in range(has_row_names, table.width)])
+    values = np.column_stack(
+        [table.numbers(at, empty=empty) for at in range(has_row_names, table.width)]
+    )
     return Matrix(
         values, starts if has_row_names else None, header[has_row_names:] or None, table.lines
     )

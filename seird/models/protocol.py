@@ -26,6 +26,7 @@ class Needs(NamedTuple):
     disk_per_frame: float = 0
     key: str = ""  # The dotted key to lower if that is too much.
     seconds: float = math.inf  # On one core, to a factor of three. Brief ones need no workers.
+    whom: str = ""  # Who takes that memory, if a file says so: "9,000 people in 8 cities".
 
 
 class Field(NamedTuple):

@@ -17,7 +17,7 @@ def check_start(settings: Settings, memory: float) -> None:
     if (needs := settings.needs).memory > memory:
         raise ParameterError(
             needs.key or (),
-            f"this would need about {format_bytes(needs.memory)} of memory, "
+            f"{needs.whom or 'this'} would need about {format_bytes(needs.memory)} of memory, "
             f"and {format_bytes(memory)} are available. Make it smaller",
         )
     try:

@@ -2,7 +2,6 @@
 
 import dataclasses
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 
@@ -102,10 +101,10 @@ class Universe:
             layout, fields=series | layout.fields, coords=names | layout.coords
         )
 
-    def frame(self, name: str) -> Any:
+    def frame(self, name: str) -> np.ndarray:
         if name == "densities":
             return shares(np.asarray(self.model.population()))
-        return self.model.counts if name == "counts" else self.model.frame(name)
+        return np.asarray(self.model.counts if name == "counts" else self.model.frame(name))
 
     def save(self) -> State | None:
         if (model := self.model.save()) is None:

@@ -1,49 +1,35 @@
 """Against a real scheduler and workers, as processes on loopback."""
 
-import json
-import os
 import socket
-import subprocess
-import sys
 from pathlib import Path
 
-import distributed
+import numpy as np
 import pytest
 
 import seird
+from seird.models.registry import find_model
+from seird.plan.checking import check_settings
+from seird.runner.batch import Wanted, run_batch
 from seird.runner.executors import connecting
-from tests.support import SMALL, TOY, assert_same_data, start, wait_for
+from seird.runner.executors.choosing import executor_for
+from tests.clusters import dask_cluster
+from tests.support import SMALL, TOY, assert_same_data, command, start, sweep, wait_for
 
 pytestmark = pytest.mark.xdist_group("cluster")
-LOCAL = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
 
 
 @pytest.fixture(scope="module")
 def cluster(tmp_path_factory):
-    processes = []
+    with dask_cluster(tmp_path_factory) as (address, client, add_worker):
+        workers = [add_worker("--no-nanny", "--nthreads", "1") for _ in range(2)]
+        client.wait_for_workers(2, timeout=120)
+        yield address, client, workers
 
-    def dask(*arguments):
-        folder = tmp_path_factory.mktemp("node")
-        arguments = [sys.executable, "-m", "dask", *arguments, *LOCAL]
-        env = os.environ | {"DASK_TEMPORARY_DIRECTORY": str(folder)}
-        processes.append(
-            subprocess.Popen(arguments, cwd=folder, env=env, stderr=subprocess.DEVNULL)
-        )
-        return folder
 
-    try:
-        file = dask("scheduler", "--port", "0", "--scheduler-file", "at.json") / "at.json"
-        wait_for(lambda: file.exists() and file.read_bytes().endswith(b"}"))
-        address = json.loads(file.read_bytes())["address"]
-        for _ in range(2):
-            dask("worker", address, "--no-nanny", "--nthreads", "1")
-        with distributed.Client(address, set_as_default=False) as client:
-            client.wait_for_workers(2, timeout=120)
-            yield address, client, processes[1:]
-    finally:
-        for process in processes:
-            process.kill()
-            process.wait()
+@pytest.fixture
+def own_cluster(tmp_path_factory):
+    with dask_cluster(tmp_path_factory) as parts:
+        yield parts
 
 
 @pytest.mark.parametrize("model", SMALL)
@@ -61,6 +47,14 @@ def test_inputs_travel_and_a_client_stays_open(cluster, write):
         lambda dask_worker: Path(dask_worker.local_directory, "seird-inputs").exists()
     )
     assert any(copies.values())
+
+
+def test_a_batch_is_the_same_on_a_cluster(cluster, write):
+    given = {"num_steps": 9, "table": write("7", "ill.txt")}
+    settings, overlays = check_settings(find_model(TOY), given), [{"rate": n} for n in range(10)]
+    with executor_for(None, cluster[1]) as executor:
+        ill = run_batch(executor, settings, overlays, range(10), [Wanted("kind", "ill")])
+    np.testing.assert_array_equal(ill[..., 0], 7 + np.outer(range(10), range(10)))
 
 
 def test_a_worker_with_another_version_is_refused_by_name(cluster, tmp_path):
@@ -86,6 +80,52 @@ def test_the_death_of_a_worker_loses_nothing(cluster, write, tmp_path):
     assert process.returncode == 0, errors
     seird.run(config, tmp_path / "here", workers=1)
     assert_same_data(tmp_path / "here", tmp_path / "there")
+
+
+def test_more_universes_may_be_under_way_than_files_can_be_open(own_cluster, write, tmp_path):
+    resource = pytest.importorskip("resource")
+    address, client, add_worker = own_cluster
+    add_worker("--no-nanny", "--nthreads", "40")
+    client.wait_for_workers(1, timeout=120)
+    config = write(f"model: {TOY}\nnum_steps: 3\npause: 0.11\nnum_seeds: 100")
+    result = command(
+        *("run", config, "-o", tmp_path / "run", "--scheduler", address, "--no-plot"),
+        env={"SEIRD_SNAPSHOT_SECONDS": "0"},
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_NOFILE, (64, 64)),
+    )
+    assert result.returncode == 0, result.stderr
+    assert len(seird.load(tmp_path / "run").summary()) == 100
+
+
+def test_a_universe_that_kills_its_worker_fails_alone(own_cluster):
+    _, client, add_worker = own_cluster
+    client.run_on_scheduler(lambda dask_scheduler: setattr(dask_scheduler, "allowed_failures", 0))
+    add_worker("--nthreads", "2")
+    client.wait_for_workers(1, timeout=120)
+    config = {"model": TOY, "num_steps": 5, "pause": 0.02, "rate": sweep(1, 2, 3, 4)}
+    config["fault"] = {
+        "!coupled-sweep": {"target_name": "rate", "values": ["none", "dies", "none", "none"]}
+    }
+    with pytest.raises(seird.RunError, match=r"^1 of 4 universes failed:\n.*rate = 2.*memory"):
+        seird.run(config, scheduler=client)
+
+
+def test_a_workers_memory_limit_counts_and_its_loss_is_said(own_cluster, write, tmp_path):
+    address, client, add_worker = own_cluster
+    worker = add_worker("--no-nanny", "--nthreads", "1", "--memory-limit", "0.5GB")
+    client.wait_for_workers(1, timeout=120)
+    with pytest.raises(seird.ConfigError, match=r"resolution: .* of memory, and 225 MB are"):
+        seird.run({"cell_manager": {"grid": {"resolution": 6000}}}, scheduler=client)
+
+    config = write(f"model: {TOY}\nnum_steps: 40\npause: 0.05")
+    options = ("-o", tmp_path / "run", "--scheduler", address, "--no-plot", "-q")
+    process = start("run", config, *options, env={"SEIRD_SNAPSHOT_SECONDS": "0"})
+    wait_for(lambda: list(tmp_path.glob("run/data/*/snapshot.npz")))
+    worker.kill()
+    assert "lost its last worker" in process.stderr.readline()
+    add_worker("--no-nanny", "--nthreads", "1")
+    process.communicate(timeout=120)
+    assert process.returncode == 0
 
 
 def test_an_address_that_does_not_answer(monkeypatch):

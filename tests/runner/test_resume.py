@@ -1,3 +1,5 @@
+import errno
+import os
 import signal
 import sys
 
@@ -8,6 +10,7 @@ import pytest
 import seird
 from seird.cli.entry import status_of
 from seird.runner import recording
+from seird.storage.folder import LOCK_FILE
 from seird.storage.stores import FolderStore
 from tests.support import (
     SMALL,
@@ -72,6 +75,44 @@ def test_each_model_goes_on_from_any_snapshot(tmp_path, request, model):
     assert taken == sorted(taken) and set(taken) == set(range(1, 21))
     assert_same_data(tmp_path / "whole", tmp_path / "broken")
     assert [file.name for file in (tmp_path / "broken/data/uni0").iterdir()] == ["data.h5"]
+
+
+@pytest.mark.parametrize("model", [*SMALL, "Compartments"])
+def test_curves_doses_and_dates_go_on_from_any_snapshot(tmp_path, request, model):
+    config = SMALL.get(model, {"model": model, "num_steps": 20, "population": 999}) | {
+        "start_date": "2026-12-25",
+        "write_every": 3,
+        "R0": 2,
+        "varying": {"transmissibility": {"season": 0.5, "peak": "2027-01-01", "period": 9}},
+        "interventions": {
+            "arrivals": {"at": 1, "until": "2027-01-09", "expose": {"per_step": 1.5}},
+            "doses": {"at": "2026-12-27", "vaccinate": {"per_step": "4%", "efficacy": 0.8}},
+            "brake": {
+                "when": {"indicator": "new_infections", "above": 2},
+                "for": 2,
+                "scale": {"transmissibility": 0.5},
+            },
+        },
+    }
+    assert seird.run(config, tmp_path / "whole")["interventions"].any("step").all()
+    taken = request.getfixturevalue("interrupt")
+    with pytest.raises(seird.RunError):
+        seird.run(config, tmp_path / "broken")
+    assert 0 in (status_of(["resume", str(tmp_path / "broken"), "--no-plot"]) for _ in range(10))
+    assert taken == sorted(taken) and set(taken) == set(range(1, 21))
+    assert_same_data(tmp_path / "whole", tmp_path / "broken")
+
+
+@pytest.mark.parametrize("lack", [errno.ENOSYS, errno.ENOLCK])
+def test_a_folder_that_cannot_be_locked_runs_and_resumes(tmp_path, monkeypatch, interrupt, lack):
+    def flock(descriptor, operation):
+        raise OSError(lack, os.strerror(lack))
+
+    monkeypatch.setattr(pytest.importorskip("fcntl"), "flock", flock)
+    with pytest.warns(seird.Notice, match="cannot be locked"), pytest.raises(seird.RunError):
+        seird.run({"model": TOY, "num_steps": 4}, tmp_path)
+    (tmp_path / LOCK_FILE).write_text("1\nanother host\n")  # As a killed run might leave it.
+    assert status_of(["resume", str(tmp_path), "--no-plot"]) == 0
 
 
 @pytest.mark.parametrize("victim", ["snapshot.npz", "data.h5.0.part"])

@@ -47,4 +47,5 @@ def estimate_needs(params: CityParameters, num_steps: int, num_kinds: int) -> Ne
         disk_per_frame=8 * num_kinds * len(cities),
         key=size_key(params),
         seconds=_SECONDS_TO_BUILD * (people + pairs) + num_steps * day,
+        whom=f"{people:,} people in {len(cities):,} {'city' if len(cities) == 1 else 'cities'}",
     )

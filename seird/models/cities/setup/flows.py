@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from seird.config.schema import read_number
-from seird.errors import ConfigError, ParameterError, blamed_on, describe
-from seird.files.document import open_document
+from seird.errors import ConfigError, ParameterError, blamed_on, describe, notice
+from seird.files.document import Document, open_document
 from seird.models.cities.forms import FlowFile
 from seird.models.cities.setup.cities import Cities
 from seird.models.cities.setup.matrices import NameIndex, check_square, read_city_matrix
@@ -29,9 +29,19 @@ def read_flows(given: list[list[Any]] | Path | FlowFile, cities: Cities) -> np.n
         if source.columns or holds_routes(document, cities):
             flows = read_route_table(source, cities)
         else:
-            flows = read_city_matrix(document, cities)
+            flows = _from_matrix(document, cities)
     np.fill_diagonal(flows, 0)
     return flows
+
+
+def _from_matrix(document: Document, cities: Cities) -> np.ndarray:
+    flows = read_city_matrix(document, cities, empty=np.nan)
+    np.fill_diagonal(flows, 0)
+    if count := int(np.isnan(flows).sum()):
+        notice(
+            f"{document}: empty cells ({count:,} of them) are taken as routes that nobody travels"
+        )
+    return np.nan_to_num(flows)
 
 
 def rates_from_flows(given: list[list[Any]] | Path | FlowFile, cities: Cities) -> np.ndarray:

@@ -47,9 +47,9 @@ def check_square(row_lengths: list[int], cities: Cities, file: Document | None =
             )
 
 
-def read_city_matrix(file: Document, cities: Cities) -> np.ndarray:
+def read_city_matrix(file: Document, cities: Cities, empty: float | None = None) -> np.ndarray:
     """In the order of the cities, and with no entry below 0."""
-    matrix = read_matrix(file, len(cities), cities.names or ())
+    matrix = read_matrix(file, len(cities), cities.names or (), empty)
     # Names on one side only serve both, so that the diagonal stays the diagonal.
     row_names = matrix.row_names or matrix.column_names
     column_names = matrix.column_names or matrix.row_names

@@ -1,0 +1,117 @@
+"""Users' models: those that were written for 1.0.0, classes from a notebook, and on a graph."""
+
+import h5py
+import numpy as np
+import pytest
+
+import seird
+from seird.runner.executors import local
+from tests.support import sweep
+
+OLD = """
+    import numpy as np
+    import seird
+
+    class Old(seird.Model):
+        kinds = ("a", "b")
+
+        class Parameters(seird.Parameters):
+            R0: seird.Rate = 1.5
+            title: int = 1
+            data: str = "none"
+            varying: bool = False
+            start_date: str = "spring"
+
+        def step(self):
+            self.indicators = self.params.R0 * self.params.title
+
+        def population(self):
+            return np.array([1, 1])
+
+        def frame(self, name):
+            return getattr(self, name, 0.0)
+
+        def layout(self, num_steps):
+            return seird.Layout({"indicators": seird.Field((), float)})
+"""
+
+
+def test_a_model_keeps_the_names_that_the_frame_has_since_taken(write, tmp_path):
+    config = {"model": f"{write(OLD, 'old.py')}:Old", "num_steps": 2}
+    own = {"R0": 4, "title": 2, "data": "some", "varying": True, "start_date": "autumn"}
+    later = {"interventions": [{"at": 1, "set": {"R0": 5}}]}
+    run = seird.run(config | own | later, tmp_path / "run")
+    assert run["indicators"].values.tolist() == [0, 8, 10]
+    assert own.items() <= run.config.items()
+    assert "seird.Run" in run._repr_html_()
+
+
+def unusual_model():
+    class Unusual(seird.Model):
+        kinds = ("a",)
+
+        class Parameters(seird.Parameters):
+            turn: seird.Rate = 1
+
+        def step(self):
+            pass
+
+        def population(self):
+            return np.array([1])
+
+        def frame(self, name):
+            return {"wave": self.time + 1j * self.params.turn, "word": b"t%d" % self.time}[name]
+
+        def layout(self, num_steps):
+            fields = {"wave": seird.Field((), complex), "word": seird.Field((), "S4")}
+            return seird.Layout(fields, attrs={"large": np.arange(20_000.0)})
+
+    return Unusual
+
+
+@pytest.mark.parametrize("on_disk", [False, True])
+def test_complex_numbers_bytes_and_large_attributes_are_stored(tmp_path, on_disk):
+    run = seird.run({"model": unusual_model(), "num_steps": 2}, tmp_path if on_disk else None)
+    assert run["wave"].values.tolist() == [1j, 1 + 1j, 2 + 1j]
+    assert run["word"].values.tolist() == [b"t0", b"t1", b"t2"]
+    np.testing.assert_array_equal(run.attrs["large"], np.arange(20_000))
+    if on_disk:
+        with h5py.File(tmp_path / "data/uni0/data.h5") as file:
+            assert file["Unusual/wave"][2] == 2 + 1j
+
+
+def test_a_class_that_no_file_holds_runs_on_workers(monkeypatch):
+    monkeypatch.setattr(local, "BRIEF_SECONDS", 0)
+    run = seird.run({"model": unusual_model(), "num_steps": 0, "turn": sweep(2, 3)}, workers=2)
+    assert run["wave"].values.ravel().tolist() == [2j, 3j]
+
+
+class Rumour(seird.NetworkModel):
+    kinds = ("unaware", "told")
+
+    def __init__(self, params, seed, threads):
+        super().__init__(params, seed, threads)
+        self.kind[0] = 1
+
+    def step(self):
+        self.kind[self.nodes.count_neighbors(self.kind == 1) >= 1] = 1
+
+
+def test_a_model_on_a_graph_gets_its_nodes_from_a_file(input_file):
+    graph = input_file("g.csv", "source,target,weight\nann,bo,1\nbo,cy,2\ncy,di,0.5\n")
+    run = seird.run({"model": Rumour, "G": graph, "num_steps": 3})
+    assert run["kind"].sum("time").to_series().to_dict() == {"ann": 4, "bo": 3, "cy": 2, "di": 0}
+    nodes = Rumour(Rumour.Parameters(G=graph), 0, 1).nodes
+    assert nodes.neighbors(1).tolist() == [0, 2] and nodes.degrees.tolist() == [1, 3, 2.5, 0.5]
+
+
+def test_a_model_on_a_graph_takes_generators_and_sweeps_over_them():
+    ring = {"generator": "watts_strogatz", "n": 100, "k": sweep(2, 4), "p": 0}
+    run = seird.run({"model": Rumour, "G": ring, "num_steps": 5}, workers=1)
+    assert run["kind"].sel(time=5).sum("node").values.tolist() == [11, 21]
+    assert seird.run({"model": Rumour, "G": {"n": 50}, "num_steps": 1})["kind"].shape == (2, 50)
+
+
+def test_the_graph_cannot_change_during_a_run():
+    with pytest.raises(seird.ConfigError, match="cannot change"):
+        seird.run({"model": Rumour, "interventions": [{"at": 1, "set": {"G": {"m": 2}}}]})

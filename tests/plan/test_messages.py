@@ -1,0 +1,70 @@
+"""What a newcomer is likely to write, and the way on that the error shows."""
+
+import pytest
+
+import seird
+from seird import errors
+from seird.plan.plan import Plan
+from seird.plan.request import read_request
+from tests.support import TOY
+
+
+@pytest.mark.parametrize(
+    ("text", "remedy"),
+    [
+        ("interventions: [{when: {kind: infected, above: 20}, expose: 1}]", "{indicator: "),
+        ("interventions: [{when: {kind: prevalence, above: 0.1}, expose: 1}]", "`indicator: "),
+        ("interventions: [{at: 1, vaccinate: {per_step: 0.01}}]", "`1%`"),
+        ("interventions: [{at: 1, scale: {transmisibility: 0.5}}]", "`transmissibility`"),
+        ("interventions: [{at: 1, scale: {transmissibility: -0.4}}]", "write 0.6"),
+        ("interventions: [{at: 1, expose: {people: 1, among: old}}]", "in no groups"),
+        ("interventions: [{at: 5, until: 3, expose: 1}]", "after its start"),
+        ("interventions: {at: 1, expose: 1}", "a name, or a `-` in front"),
+        ("scenarios: {a: {interventions: {masks: null}}}", "no intervention `masks`"),
+        ("varying: {season: 0.2, peak: 1}", "{transmissibility: {season"),
+        ("p_deceased: 2", "`2%`"),
+        ("model: ExtSEIRS\nh: 5", "`5%`"),
+        ("p_deceased: [0.1, 0.2]", "`!sweep"),
+        ("flows: a.csv", "`model: CitySIR`"),
+        ("resolution: 8", "under `cell_manager.grid`"),
+    ],
+)
+def test_the_error_has_line_and_remedy(write, text, remedy):
+    with pytest.raises(seird.ConfigError, match=r"cfg.yml, line \d") as error:
+        seird.run(write(text))
+    assert remedy in str(error.value)
+
+
+def test_a_wrong_key_is_not_led_into_another_block(write):
+    with pytest.raises(seird.ConfigError, match="unknown key") as error:
+        seird.run(write(f"model: {TOY}\nbelows: 3"))
+    assert "interventions.when" not in str(error.value)
+
+
+def test_a_finished_folder_is_not_told_to_resume(tmp_path):
+    seird.run({"model": TOY}, tmp_path)
+    with pytest.raises(seird.ConfigError) as finished:
+        seird.run({"model": TOY}, tmp_path)
+    (tmp_path / "data/uni0/data.h5").unlink()
+    with pytest.raises(seird.ConfigError, match="seird resume"):
+        seird.run({"model": TOY}, tmp_path)
+    assert "resume" not in str(finished.value).replace(str(tmp_path), "")
+
+
+def test_a_table_that_is_too_large_says_what_was_read(write):
+    write("name,population\na,300000000\nb,200000000\n", "c.csv")
+    with pytest.raises(seird.ConfigError, match="500,000,000 people in 2 cities would need about"):
+        Plan(read_request(write("model: CitySIR\ncities: c.csv")), memory=1e9)
+
+
+@pytest.mark.parametrize(
+    ("path", "written"),
+    [
+        (r"C:\out\run-1", r"C:\out\run-1"),
+        (r"C:\my runs\a", r'"C:\my runs\a"'),
+        ("a b\\", r'"a b\\"'),
+    ],
+)
+def test_a_suggested_command_has_the_quotes_of_windows_there(monkeypatch, path, written):
+    monkeypatch.setattr(errors, "WINDOWS", True)
+    assert errors.command_line("resume", path) == f"seird resume {written}"

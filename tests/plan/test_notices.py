@@ -1,0 +1,91 @@
+"""Configs that would get a confident answer to another question than the one they ask."""
+
+import pytest
+
+import seird
+from seird.cli.entry import status_of
+from seird.config.shipped import default_files, example_files
+from tests.support import SMALL, TOY, notices_of, sweep
+
+NETWORK = SMALL["ExtSEIRS"]
+SHIPPED = default_files() | example_files()
+
+
+@pytest.mark.parametrize("name", SHIPPED)
+def test_the_defaults_and_the_examples_give_none(name):
+    assert notices_of(SHIPPED[name]) == []
+
+
+@pytest.mark.parametrize(
+    "config",
+    [
+        {"p_immune": 0.9},
+        {"p_immune": sweep(0.001, 0.9)},
+        {"scenarios": {"as is": {}, "immune": {"p_immune": 0.9}}},
+        {"interventions": [{"at": 3, "set": {"p_immune": 0.9}}]},
+        {"interventions": {"more": {"at": 3, "scale": {"p_immune": 2}}}},
+        {"varying": {"p_immune": {"points": {0: 1, 9: 2}}}},
+        {"scenarios": {"a": {}, "b": {"interventions": [{"at": 3, "set": {"p_immune": 0.9}}]}}},
+    ],
+)
+def test_an_inert_key_is_found_wherever_it_stands(config):
+    (message,) = notices_of(config)
+    assert "p_immune` has no effect while `p_susceptible` is 0" in message
+    assert notices_of(config | {"p_susceptible": 0.01}) == []
+
+
+def test_a_common_key_is_quiet_if_it_acts_in_one_scenario():
+    assert not notices_of({"p_immune": 0.9, "scenarios": {"a": {}, "b": {"p_susceptible": 0.1}}})
+
+
+def test_a_scenarios_key_is_judged_in_that_scenario():
+    scenarios = {"a": {"p_immune": 0.9}, "b": {"p_immune": 0.9, "p_susceptible": 0.1}}
+    (message,) = notices_of({"scenarios": scenarios})
+    assert message.startswith("in the scenario `a`, `p_immune`")
+
+
+@pytest.mark.parametrize(
+    ("config", "words"),
+    [
+        ({"immunity_control": {"num_additional_immunities": 400}}, "`enabled: true`"),
+        (NETWORK | {"theta_sym": 1}, "`G_Q`, `beta_Q` or `beta_Q_local`"),
+        (NETWORK | {"theta_sym": 1, "beta_local": 0.1}, "beta_Q_local"),
+        (NETWORK | {"theta_sym": 1, "phi_S": 0.1, "psi_S": 0.1, "xi": 0.1}, "as in seirsplus"),
+        ({"model": "ExtSEIRS", "G": {"n": 99}, "initR": 30}, "nobody starts infected"),
+        ({"model": "CitySIR", "scenarios": {"a": {}, "b": {"beta_und": 0.01}}}, "poisson"),
+        ({"model": "CitySIR", "Ns": 500}, "8 cities"),
+        ({"interventions": [{"at": 400, "expose": 1}]}, "the run ends at 365"),
+        ({"interventions": [{"at": 4, "expose": 0}]}, "exposes nobody"),
+        ({"interventions": [{"at": 4, "vaccinate": {"per_step": 0}}]}, "`efficacy` is 0"),
+        ({"interventions": [{"at": 4, "set": {"p_infected": 0.2}}]}, "leaves the value as it is"),
+        ({"interventions": [{"at": 4, "scale": {"p_empty": 2}}]}, "leaves the value as it is"),
+        ({"interventions": [{"when": {"kind": "infected", "below": 0}, "expose": 1}]}, "never"),
+        ({"varying": {"p_infected": {"points": {400: 1, 500: 2}}}}, "stays at 1"),
+        ({"p_infected": 0.3, "scenarios": {"a": {"p_infected": 0.4}}}, "every scenario sets"),
+    ],
+)
+def test_a_notice_says_what_to_do(config, words):
+    assert any(words in message for message in notices_of(config))
+
+
+def test_a_notice_names_its_line(write):
+    (message,) = notices_of(write("num_steps: 9\n\np_immune: 0.9"))
+    assert "cfg.yml, line 3: `p_immune`" in message
+
+
+def test_a_value_that_a_scenario_overrides_is_never_shown_as_run(tmp_path, capsys):
+    config = {"model": TOY, "rate": sweep(1, 2), "scenarios": {"as is": {}, "masks": {"rate": 0}}}
+    with pytest.warns(seird.Notice, match="`masks` runs at `rate` = 0, whatever the sweep"):
+        run = seird.run(config, tmp_path, num_seeds=1)
+    assert run.overrides == {"masks": {"rate": 0}}
+    assert set(run.compare()["scenario"]) == {"as is", "masks (rate = 0)"}
+    for table in run.summary(), run.table("counts"):
+        assert set(table.query("scenario == 'masks'")["rate"]) == {0}
+        assert set(table.query("scenario == 'as is'")["rate"]) == {1, 2}
+    status_of(["compare", str(tmp_path)])
+    assert "whatever the sweep" in capsys.readouterr().out
+
+
+def test_a_sweep_that_a_measure_overrides_from_the_start():
+    config = {"model": TOY, "rate": sweep(1, 2), "interventions": [{"at": 0, "set": {"rate": 7}}]}
+    assert any("every universe runs at `rate` = 7" in message for message in notices_of(config))
