@@ -7,9 +7,11 @@ import numpy as np
 if TYPE_CHECKING:
     import xarray as xr
 
+SEED = "seed"
 USUAL = ("new_infections", "contagious", "Rt", "total_deaths", "hospital")
 TOTALS = ("deaths", "total_infections")  # The outcomes that the end of a run cuts off,
 UNDER_WAY = 0.5  # if that many people are still infected.
+NEAR_THE_PEAK = 0.8
 WEEK = 7
 FEWEST_CASES = 3  # With fewer contagious people, Rt is noise that would dwarf the rest.
 
@@ -18,6 +20,17 @@ def worth_showing(indicators: "xr.DataArray") -> list[str]:
     """The usual ones that the run has. Deaths, hospital and Rt only if there are any."""
     names = [name for name in USUAL if name in indicators["indicator"].values]
     return [name for name in names if name in USUAL[:2] or (curve(indicators, name) > 0).any()]
+
+
+def near_its_height(indicators: "xr.DataArray", name: str) -> "xr.DataArray":
+    """Whether a universe's curve ends so high that it may not have had its peak."""
+    own = indicators.sel(indicator=name, drop=True).transpose(..., "time")
+    last = own.sizes["time"] - 1 - own.notnull().values[..., ::-1].argmax(-1, keepdims=True)
+    end = np.take_along_axis(own.values, last, -1)[..., 0]
+    height = np.fmax.reduce(own.values, axis=-1)
+    has_room = height < (1 if name == "prevalence" else np.inf)
+    near = (end > 0) & (end >= NEAR_THE_PEAK * height) & has_room
+    return own.isel(time=0, drop=True).copy(data=near)
 
 
 def curve(indicators: "xr.DataArray", name: str) -> "xr.DataArray":
@@ -31,7 +44,11 @@ def curve(indicators: "xr.DataArray", name: str) -> "xr.DataArray":
     if name != "Rt":
         return own.copy(data=own.values / spans)
     contagious = one("contagious").values
-    return own.copy(data=_weekly_mean(time, own.values, spans, contagious))
+    rt = own.copy(data=_weekly_mean(time, own.values, spans, contagious))
+    if SEED not in rt.dims:
+        return rt
+    # The few runs that last longest do not speak for all.
+    return rt.where(2 * rt.count(SEED) >= one("contagious").count(SEED))
 
 
 def _spans(time: np.ndarray, written: np.ndarray) -> np.ndarray:

@@ -108,3 +108,31 @@ def test_a_file_of_utopia_has_what_its_data_allow(draw):
 
 def test_a_wrong_indicator_is_named(draw, run):
     assert "no indicator `R`" in draw(run.path, "x", "x: {based_on: epidemic, show: [R]}").failed
+
+
+def test_rt_ends_when_most_runs_have_ended():
+    contagious = np.full((3, 30), 10)
+    contagious[0, 10:], contagious[1, 20:] = 0, 0
+    rt = np.where(contagious, 2, np.nan)
+    smooth = curve(indicators(np.arange(30), Rt=rt, contagious=contagious), "Rt")
+    assert smooth.count("seed").values[[5, 15, 25]].tolist() == [3, 2, 0]
+
+
+def test_no_line_of_rt_leads_from_one_wave_to_the_next(draw, tmp_path):
+    config = {"model": "Compartments", "population": 1000, "R0": 0.3, "initial": {"I": 100}}
+    config["interventions"] = {"again": {"at": 150, "expose": 100}}
+    panels = by_title(draw(seird.run(config, out=tmp_path / "run").path, "epidemic"))
+    time, rt = panels["Rt, mean over 7 steps"].lines[0].get_data()
+    assert np.isnan(np.interp(120, time, rt))
+    assert np.isfinite(np.interp([5, 160], time, rt)).all()
+
+
+def test_the_prevalence_of_an_older_sweep_is_among_the_living(draw):
+    old = seird.load(DATA / "format-1/scenarios")
+    people = old["population"].sel(scenario="deadly").sum("city")
+    assert people.sel(kind="dead").max() > 50
+    living = people.drop_sel(kind="dead").sum("kind")
+    expected = (people.sel(kind="infected") / living.clip(min=1)).mean("seed")
+    (ax,) = draw(old.path, "prevalence.mv").panels
+    assert_allclose(curves(ax)["deadly"][1], expected)
+    assert len(draw(old.path, "epidemic").panels) == 3

@@ -40,6 +40,17 @@ def test_each_measure_has_its_own_name_and_colour(draw, tmp_path):
         assert (rgb(patch.get_facecolor()) == rgb(line.get_color())).all()
 
 
+def test_what_all_scenarios_share_has_one_strip(draw, tmp_path):
+    def named(name, at):
+        return {"interventions": {name: {"at": at, "for": 5, "set": {"beta": 0.2}}}}
+
+    config = NETWORK | named("holidays", 3) | {"scenarios": {"a": {}, "b": named("masks", 20)}}
+    run = seird.run(config, out=tmp_path / "run", num_seeds=2, workers=1)
+    drawing = draw(run.path, "epidemic")
+    assert drawing.legend == ["a", "b", "in force: holidays", "in force: masks"]
+    assert [span[:2] for span in shaded(drawing.panels[0])] == [(3, 8), (20, 25)]
+
+
 def test_many_interventions_and_checkpoints_keep_to_the_edges(draw, tmp_path):
     config = NETWORK | {"checkpoints": {"t": list(range(1, 31)), "p": [0.1] * 30}}
     config["interventions"] = [{"at": at, "for": 10, "set": {"beta": 0.2}} for at in range(20)]

@@ -10,6 +10,7 @@ import xarray as xr
 from dantro.plot import PlotHelper
 from matplotlib.axes import Axes
 from matplotlib.layout_engine import ConstrainedLayoutEngine
+from matplotlib.legend import Legend
 
 from seird import Run
 from seird_plots.figures.dates import show_dates
@@ -76,7 +77,7 @@ class Helper(PlotHelper):
         new = self._new_axes() if self.marks_time else []
         key = self.key | mark_time(self.run, {ax: self._coords_shown(ax) for ax in new}, self.hue)
         if key:
-            legend_below(self.fig, [*key.values()], [*key])
+            self._make_room(legend_below(self.fig, [*key.values()], [*key]))
             self.key = {}
         start = start_date(self.run)
         if start:
@@ -86,6 +87,12 @@ class Helper(PlotHelper):
         for ax in self._marked if start else ():
             if ax.get_xlabel() in _TIME_LABELS:
                 ax.set_xlabel("Date")
+
+    def _make_room(self, key: Legend) -> None:
+        """So that a long key does not squeeze the panels."""
+        if not (self._size or self.animation_enabled):
+            inches = key.get_window_extent().height / self.fig.dpi
+            self.fig.set_figheight(self.fig.get_figheight() + max(0, inches - 0.25))
 
     def _new_axes(self) -> list[Axes]:
         # Not `self.axes`: xarray may have replaced those.

@@ -9,9 +9,10 @@ from dantro.plot import is_plot_func
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
+from seird_plots.course import SEED
 from seird_plots.figures import panels
 from seird_plots.figures.labels import LEGEND_ROWS, legend, literal
-from seird_plots.figures.spread import SEED, Spread, describe_spread, spread
+from seird_plots.figures.spread import Spread, describe_spread, spread
 from seird_plots.figures.timeline import Hue
 
 MAX_AUTO_CURVES = 8
@@ -113,13 +114,23 @@ def _lines(ax: Axes, part: Spread, colors: list[Any]) -> list[Artist]:
     lines: list[Artist] = []
     statistics = (statistic.values for statistic in part)
     for name, color, mean, low, high in zip(names, colors, *statistics, strict=True):
-        known = ~np.isnan(mean)  # The universes of a sweep may write at different times.
+        known = _written(mean)
         at = positions[known]
         marker = "o" if len(at) == 1 else None
         lines += ax.plot(at, mean[known], color=color, marker=marker, label=literal(name))
         if (high > low).any():
             ax.fill_between(at, low[known], high[known], color=color, alpha=0.22, linewidth=0)
     return lines
+
+
+def _written(curve: np.ndarray) -> np.ndarray:
+    """Without the frames that only other universes of a sweep wrote. A true gap keeps one NaN."""
+    known = ~np.isnan(curve)
+    at = np.flatnonzero(known)
+    strides = np.diff(at)
+    if strides.size:
+        known[at[:-1][strides > 2 * np.median(strides)] + 1] = True
+    return known
 
 
 def _stack(ax: Axes, part: Spread, colors: list[Any]) -> list[Artist]:

@@ -13,16 +13,15 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from seird import ConfigError
-from seird_plots.course import curve, worth_showing
+from seird_plots.course import SEED, curve, worth_showing
 from seird_plots.figures import panels
 from seird_plots.figures.curves import choose_hue, draw_curves
 from seird_plots.figures.labels import literal
-from seird_plots.figures.spread import SEED, describe_spread
+from seird_plots.figures.spread import describe_spread
 from seird_plots.figures.timeline import Hue
 from seird_plots.wording import start_date
 
 MAX_POINTS = 4
-PANEL_INCHES = (3.7, 2.5)
 TITLES = {
     "new_infections": "New infections per {unit}",
     "contagious": "Prevalence: contagious people",
@@ -47,6 +46,8 @@ def epidemic(
     x: str = "time",
     show: Sequence[str] | None = None,
     hue: str | None = "auto",
+    col_wrap: int = 3,
+    panel_size: Sequence[float] = (3.7, 2.5),
     band: float = 0.9,
     explain_band: bool = True,
     unit: str = "step",
@@ -67,7 +68,7 @@ def epidemic(
     words = {"unit": unit, "week": "a week" if unit == "day" else f"7 {unit}s"}
 
     points = _points(values, others)
-    axes = iter(_arrange(hlpr, len(names), len(points)))
+    axes = iter(_arrange(hlpr, len(names), len(points), col_wrap, panel_size))
     for name in names:
         whole, row = curve(values, name), list(itertools.islice(axes, len(points)))
         for ax, point in zip(row, points, strict=True):
@@ -112,12 +113,14 @@ def _add_key(hlpr: Any, values: xr.DataArray, hue: str) -> list[Any]:
     return colors
 
 
-def _arrange(hlpr: Any, indicators: int, points: int) -> list[Axes]:
+def _arrange(
+    hlpr: Any, indicators: int, points: int, col_wrap: int, inches: Sequence[float]
+) -> list[Axes]:
     """A row for each indicator. With only one of them, or one point, the panels wrap."""
     count = indicators * points
-    columns = points if min(indicators, points) > 1 else 2 if count == 4 else min(count, 3)
+    columns = points if min(indicators, points) > 1 else min(2 if count == 4 else count, col_wrap)
     rows = math.ceil(count / columns)
-    size = (max(columns * PANEL_INCHES[0], 4.6), rows * PANEL_INCHES[1] + 0.8)
+    size = (max(columns * inches[0], 4.6), rows * inches[1] + 0.7)
     axes = panels.make_axes(hlpr, rows, columns, figsize=size).ravel()
     for ax in axes[count:]:
         ax.set_visible(False)

@@ -40,8 +40,13 @@ def legend(
     return drawn
 
 
-def legend_below(figure: Figure, handles: Sequence[Artist], labels: Sequence[str]) -> None:
+def legend_below(figure: Figure, handles: Sequence[Artist], labels: Sequence[str]) -> Legend:
     """In as many columns as the figure's width has room for."""
-    letters = max(len(line) for label in labels for line in label.split("\n")) + 8
-    columns = min(len(labels), max(1, int(figure.get_figwidth() * 15 / letters)))
-    legend(figure, handles, labels, loc="outside lower center", ncols=columns)
+    letters = [max(map(len, label.split("\n"))) + 8 for label in labels]  # With the handle.
+    room = figure.get_figwidth() * 15 + 4
+
+    def fits(columns: int) -> bool:
+        return sum(max(column) for column in np.array_split(letters, columns)) <= room
+
+    columns = max(filter(fits, range(1, len(labels) + 1)), default=1)
+    return legend(figure, handles, labels, loc="outside lower center", ncols=columns)

@@ -12,10 +12,10 @@ from matplotlib.axes import Axes
 from matplotlib.colors import Normalize
 
 from seird import ConfigError, Run
-from seird_plots.course import TOTALS, UNDER_WAY
+from seird_plots.course import SEED, TOTALS, UNDER_WAY
 from seird_plots.figures import panels
 from seird_plots.figures.labels import literal
-from seird_plots.figures.spread import SEED, count_seeds, describe_spread, spread
+from seird_plots.figures.spread import count_seeds, describe_spread, spread
 
 MAX_ROWS = 6
 MAX_TICKS = 8

@@ -6,8 +6,7 @@ import numpy as np
 import xarray as xr
 
 from seird import ConfigError
-
-SEED = "seed"
+from seird_plots.course import SEED
 
 
 class Spread(NamedTuple):

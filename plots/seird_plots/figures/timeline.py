@@ -13,11 +13,12 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from seird import Run
+from seird_plots.course import SEED
 from seird_plots.figures.labels import literal
-from seird_plots.figures.spread import SEED
 
 # With more interventions than shades in a panel, they share one strip along its top.
 SHADES = ("#2f7fd0", "#e0a800", "#404040")
+COMMON = "0.35"
 OPACITY = 0.18
 STRIP_HEIGHT = 0.025
 MAX_STRIPS = 8
@@ -104,10 +105,17 @@ def _one_strip(ax: Axes, in_force: xr.DataArray, total: int) -> Key:
 
 
 def _strips(ax: Axes, in_force: xr.DataArray, hue: Hue) -> Key:
-    """Where curves are different runs, each gets a strip along the top, in its colour."""
+    """Where curves are different runs, each gets a strip along the top, in its colour.
+
+    What is in force at the same times for all of them has one grey strip.
+    """
+    shares = in_force.mean([d for d in in_force.dims if d not in (hue.dim, "step", "intervention")])
+    alike = (shares.fillna(0).max(hue.dim) == shares.fillna(0).min(hue.dim)).all("step").values
+    apart = in_force.isel(intervention=~alike).transpose(hue.dim, ...)
+    strips = [(in_force.isel(intervention=alike), COMMON), *zip(apart, hue.colors, strict=True)]
     drawn = 0
     key: Key = {}
-    for each, color in zip(in_force.transpose(hue.dim, ...), hue.colors, strict=True):
+    for each, color in strips:
         if (own := _ever(each)).size:
             top = 1 - drawn * STRIP_HEIGHT
             _shade(ax, _share(own.max("intervention")), color, 0.8, (top - STRIP_HEIGHT, top))

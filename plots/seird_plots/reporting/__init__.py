@@ -14,9 +14,8 @@ if TYPE_CHECKING:
     from seird import Run
 
 MAX_BYTES = 10_000_000
-_FOLDER = re.compile(
-    r"^[^`]*[/\\](?=[^/\\`]+, line \d+: )"
-)  # Of the config: a report is handed on.
+# The folder of the config, in a notice. It is left out, as a report is handed on.
+_FOLDER = re.compile(r"^[^`]*[/\\](?=[^/\\`]+, line \d+: )")
 _SIGNATURE = '<meta name="generator" content="seird report">'
 
 
@@ -39,8 +38,9 @@ def report(run_folder: Source, out: str | os.PathLike[str] | None = None) -> Pat
 def _render(run: "Run", source: Path, untitled: str) -> bytes:
     import jinja2
 
+    from seird_plots.course import SEED
     from seird_plots.reporting import finding, measures, pictures, provenance, scope, tables
-    from seird_plots.reporting.results import SEED, Results
+    from seird_plots.reporting.results import Results
 
     template = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent, encoding="utf-8"),
@@ -65,7 +65,8 @@ def _render(run: "Run", source: Path, untitled: str) -> bytes:
         "finding": found,
         "indicators": indicators,
         "charts": pictures.draw_charts(results, source, indicators),
-        "seeds": len(run.dims.get(SEED, ())),
+        "seeds": 1 if results.exact else len(run.dims.get(SEED, ())),
+        "exact": results.exact,
         "general_notices": [notice for notice in notices if notice not in on_scenarios],
         "scenario_notices": on_scenarios,
         "scope": scope.describe(results),

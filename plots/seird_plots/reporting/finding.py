@@ -1,6 +1,7 @@
 """What a run found, in a sentence or two, and the chart that shows it."""
 
 import math
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from seird_plots.reporting.glossary import amount, between, counted, listed, percent
@@ -28,8 +29,9 @@ def find(results: Results) -> Finding | None:
 
 
 def _of_scenarios(results: Results) -> Finding | None:
-    if not (outcome := _leading_outcome(results)):
+    if not (weighed := _weighed_outcomes(results)):
         return None
+    *unclear, outcome = weighed
     baseline, *others = results.labels.values()
     _, *by_scenario = zip(*results.contrasts[outcome.name], strict=True)
     ranked = sorted(
@@ -42,11 +44,15 @@ def _of_scenarios(results: Results) -> Finding | None:
     if (unnamed := len(ranked) - MOST_NAMED) > 0:
         rest.append(f"the comparison below has {counted(unnamed, 'more scenario')}")
     text = f"Compared with “{baseline}”, {first}."
-    return Finding(text, "; ".join(rest) + "." * bool(rest), indicator=outcome.indicator)
+    more = ["; ".join(rest) + "."] * bool(rest)
+    if unclear:  # Else the one outcome that differs would pass for the whole story.
+        topics = listed([each.topic for each in unclear], "or")
+        more.append(f"There is no clear difference in {topics}.")
+    return Finding(text, " ".join(more), indicator=outcome.indicator)
 
 
-def _leading_outcome(results: Results) -> Outcome | None:
-    """The weightiest in which any scenario clearly differs, or else that occurs at all."""
+def _weighed_outcomes(results: Results) -> list[Outcome]:
+    """From the weightiest to the first in which any scenario clearly differs, if there is one."""
 
     def rows(outcome: Outcome) -> list[Any]:
         return [row for point in results.contrasts[outcome.name] for row in point]
@@ -56,59 +62,83 @@ def _leading_outcome(results: Results) -> Outcome | None:
         return any(row.mean > least for row in rows(outcome))
 
     worded = [each for each in results.outcomes if each.less and occurs(each)]
-    return next((each for each in worded if any(map(is_clear, rows(each)))), None) or next(
-        iter(worded), None
-    )
+    clear = (n for n, each in enumerate(worded) if any(map(is_clear, rows(each))))
+    return worded[: next(clear, 0) + 1]
 
 
-def _mean_difference(rows: tuple[Any, ...]) -> float:
+def _mean_difference(rows: Sequence[Any]) -> float:
     known = [row.difference for row in rows if not math.isnan(row.difference)]
     return sum(known) / len(known) if known else math.inf
 
 
-def _effect(results: Results, outcome: Outcome, label: str, rows: tuple[Any, ...]) -> str:
+def _effect(results: Results, outcome: Outcome, label: str, rows: Sequence[Any]) -> str:
     """What a scenario does, at all the points of a sweep."""
     known = [row for row in rows if not math.isnan(row.difference)]
-    topic = outcome.title.lower()
     if not known:
         return "has no finished run to compare"
     if label in results.idle:
         return "changes nothing at all"
+    so_far = " so far" * _is_open(results, outcome, label)
+    judged = [row for row in known if math.isfinite(row.difference_low)]
     if all(row.difference == 0 and not row.difference_high > 0 for row in known):
-        return f"changes nothing in {topic}"
-    judged = all(math.isfinite(row.difference_low) for row in known)
-    if judged and not any(map(is_clear, known)):
-        return f"makes no clear difference in {topic}"
-    chance = "" if judged else ", in a single run that may owe this to chance"
-    relative = all(map(is_relative, known))
-    changes = [row.percent if relative else row.difference for row in known]
-    low, high = (_change(outcome, change, relative) for change in (min(changes), max(changes)))
-    if len(known) > 1:
-        extent = low if low == high else f"between {low} and {high}"
-        return f"gives {extent}, depending on {_swept(results)}{chance}"
-    return f"gives {low}{_interval(known[0]) if relative and judged else ''}{chance}"
+        return f"changes nothing in {outcome.topic}{so_far}"
+    told = [row for row in judged if is_clear(row)] if judged else known
+    if not told:
+        return f"makes no clear difference in {outcome.topic}{so_far}"
+    text = f"gives {_changes(outcome, told)}{so_far}"
+    if len(told) == 1:
+        text += _interval(outcome, told[0])
+    if len(told) < len(known):
+        text += f" in {len(told):,} of the {len(known):,} cases tried"
+        text += ", and no clear difference in the rest"
+    elif len(told) > 1:
+        text += f", depending on {_swept(results)}"
+    return text + ", in a single run that may owe this to chance" * (not judged)
 
 
-def _change(outcome: Outcome, change: float, relative: bool) -> str:
-    if not relative and outcome.name == "peak_prevalence":
-        size = f"{amount(100 * abs(change))} points"
+def _is_open(results: Results, outcome: Outcome, label: str) -> bool:
+    """Whether a longer run may change the difference, from either side."""
+    pair = (label, next(iter(results.labels.values())))
+    points = (each for each in results.points if results.labels[each.coords["scenario"]] in pair)
+    return any(point.not_final.get(outcome.name) for point in points)
+
+
+def _changes(outcome: Outcome, rows: Sequence[Any]) -> str:
+    relative = all(map(is_relative, rows))
+    changes = [row.percent if relative else row.difference for row in rows]
+    least, most = min(changes), max(changes)
+    if least < 0 < most:
+        fewer, more = (_sizes(outcome, relative, change) for change in (least, most))
+        return f"between {fewer} {outcome.less} and {more} {outcome.more}"
+    return f"{_sizes(outcome, relative, least, most)} {outcome.less if least < 0 else outcome.more}"
+
+
+def _sizes(outcome: Outcome, relative: bool, *changes: float) -> str:
+    """From the smallest to the largest, without their sign."""
+    low, high = min(map(abs, changes)), max(map(abs, changes))
+    if relative:
+        return f"{between(percent(low), percent(high))}%"
+    if outcome.name == "peak_prevalence":
+        return f"{between(amount(100 * low), amount(100 * high))} points"
+    return between(amount(low), amount(high))
+
+
+def _interval(outcome: Outcome, row: Any) -> str:
+    if not row.difference_low < row.difference_high:
+        return ""
+    if relative := is_relative(row):
+        sizes = _sizes(outcome, relative, row.percent_low, row.percent_high)
     else:
-        size = f"{percent(abs(change))}%" if relative else amount(abs(change))
-    return f"{size} {outcome.less if change < 0 else outcome.more}"
-
-
-def _interval(row: Any) -> str:
-    ends = sorted([abs(row.percent_low), abs(row.percent_high)])
-    low, high = map(percent, ends)
-    return f" ({low} to {high}%)" if low != high else ""
+        sizes = _sizes(outcome, relative, row.difference_low, row.difference_high)
+    return f" ({sizes})" if " to " in sizes else ""
 
 
 def _swept(results: Results) -> str:
-    return listed([results.words.parameter(dim) for dim in results.swept] or ["the scenario"])
+    return listed([*results.swept.values()] or ["the scenario"])
 
 
 def _of_one_setting(results: Results, points: list[Point]) -> Finding:
-    def extent(values: list[float], text: Any = amount) -> str:
+    def extent(values: list[float], text: Callable[[float], str] = amount) -> str:
         known = [value for value in values if not math.isnan(value)]
         return between(text(min(known)), text(max(known))) if known else ""
 
@@ -117,7 +147,7 @@ def _of_one_setting(results: Results, points: list[Point]) -> Finding:
         means = [point.mean(name) for point in points]
         return extent(means, lambda mean: outcome.text(mean, results.words)) if outcome else ""
 
-    infections, deaths, peak = of("total_infections"), of("deaths"), of("peak_prevalence")
+    infections, deaths = of("total_infections"), of("deaths")
     rate = extent([point.infections_per_100 for point in points])
     parts = []
     if infections:
@@ -126,17 +156,27 @@ def _of_one_setting(results: Results, points: list[Point]) -> Finding:
         parts.append("no new infections" if infections == "0" else total)
     if deaths:
         parts.append({"0": "no deaths", "1": "1 death"}.get(deaths, f"{deaths} deaths"))
-    text = ""
-    if parts:
-        opening = "On average there are" if max(each.runs for each in points) > 1 else "There are"
-        depending = f", depending on {_swept(results)}" * (len(points) > 1)
-        text = f"{opening} {listed(parts)}{depending}."
-    more = ""
-    if peak not in ("", "0%") and "living_kinds" in results.run.attrs:
-        time = points[0].mean("peak_time")
-        when = f", {results.words.on(time)}," if len(points) == 1 and time >= 0 else ""
-        more = f"At the peak{when} {peak} of the living are contagious."
-    return Finding(text or more, more if text else "")
+    peak = _peak(results, points, of("peak_prevalence"))
+    if not parts:
+        return Finding(peak, indicator="contagious")
+    averaged = max(each.runs for each in points) > 1 and not results.exact
+    opening = "On average there" if averaged else "There"
+    opening += " is" if infections == "1" else " are"
+    so_far = " so far" * any(point.under_way for point in points)
+    depending = f", depending on {_swept(results)}" * (len(points) > 1)
+    return Finding(f"{opening} {listed(parts)}{so_far}{depending}.", peak)
+
+
+def _peak(results: Results, points: list[Point], height: str) -> str:
+    if height in ("", "0%") or "living_kinds" not in results.run.attrs:
+        return ""
+    if any(point.not_final.get("peak_prevalence") for point in points):
+        return f"The share of the living who are contagious reaches {height}, and may yet rise."
+    when = ""
+    if len(points) == 1 and (time := points[0].mean("peak_time")) >= 0:
+        words, varies = results.words, len({*points[0].outcomes["peak_time"]}) > 1
+        when = f", around {words.time(time)}," if varies else f", {words.on(time)},"
+    return f"At the peak{when} {height} of the living are contagious."
 
 
 def _caveat(results: Results, points: list[Point]) -> str:
@@ -148,4 +188,5 @@ def _caveat(results: Results, points: list[Point]) -> str:
     where = f" in {count:,} of {runs:,} runs" * (count < runs)
     if len(names) < len(results.labels) and len(names) <= MOST_NAMED:
         where = " in " + listed([f"“{results.labels[name]}”" for name in names])
-    return f"Totals are not final: the epidemic is still under way at the end{where}."
+    delay = " A mere delay then looks like a gain." * (len(results.labels) > 1)
+    return f"Totals are not final: the epidemic is still under way at the end{where}.{delay}"

@@ -18,24 +18,20 @@ class Glossary:
         self.start = start_date(run)
         self.unit: str = "day" if self.start else entries["unit"]
         self.whole: str = entries["whole"]
+        self.chance: str | None = entries["chance"]
         self.parameters: dict[str, str] = entries["parameters"]
+        self.measures: dict[str, str] = entries["measures"]
         self.kinds: dict[str, str] = entries["kinds"]
         self.blocks: dict[str, str] = entries["blocks"]
         self.pictures_need: dict[str, list[str]] = entries["pictures_need"]
 
     def parameter(self, key: str) -> str:
-        return self.parameters.get(key) or spaced(key)
+        block, _, name = key.rpartition(".")
+        of_any = self.parameters.get(f"{block}.*", "").replace("*", name)
+        return self.parameters.get(key) or of_any or f"“{spaced(key)}”"
 
     def kind(self, name: str) -> str:
         return self.kinds.get(name) or (spaced(name) if name.islower() else f"in “{spaced(name)}”")
-
-    def value(self, key: str, value: Any, among: Sequence[Any] = ()) -> str:
-        """Of a parameter."""
-        is_share = self.parameter(key).startswith(("the chance", "the share"))
-        if is_share and isinstance(value, int | float):
-            others = [100.0 * other for other in among if isinstance(other, int | float)]
-            return f"{short(100.0 * value, others)}%"
-        return f"{value:,}" if type(value) is int else short(value, among)
 
     def time(self, time: float) -> str:
         return date_of(round(time), self.start) if self.start else f"{self.unit} {amount(time)}"
@@ -56,6 +52,14 @@ def _entries(model: str) -> dict[str, Any]:
         for key, value in yaml.safe_load(path.read_text(encoding="utf-8")).items():
             entries[key] = entries.get(key, {}) | value if isinstance(value, dict) else value
     return entries
+
+
+def value_of(parameter: str, value: Any, among: Sequence[Any] = ()) -> str:
+    """`parameter` is in words."""
+    if parameter.startswith(("the chance", "the share")) and isinstance(value, int | float):
+        others = [100.0 * other for other in among if isinstance(other, int | float)]
+        return f"{short(100.0 * value, others)}%"
+    return f"{value:,}" if type(value) is int else short(value, among)
 
 
 def spaced(name: str) -> str:

@@ -6,7 +6,15 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from seird_plots.reporting.glossary import Glossary, amount, capital, counted, listed, spaced
+from seird_plots.reporting.glossary import (
+    Glossary,
+    amount,
+    capital,
+    counted,
+    listed,
+    spaced,
+    value_of,
+)
 from seird_plots.reporting.results import Results
 from seird_plots.wording import short
 
@@ -69,7 +77,7 @@ def _shortened(sentences: list[str]) -> list[str]:
 def _sentences(universe: "Run", scenario: dict[str, Any], words: Glossary) -> Iterator[str]:
     config = universe.config
     own = {key: value for key, value in scenario.items() if key not in _TOLD_ELSEWHERE}
-    yield from _settings(_as_in(config, own), words, "is", skipped=tuple(words.blocks))
+    yield from _settings(_as_in(config, own), words, skipped=tuple(words.blocks))
     for key, template in words.blocks.items():
         if isinstance(block := config.get(key), dict) and block.get("enabled"):
             times = block.get("at_times", [0])
@@ -107,19 +115,21 @@ def _leaves(tree: dict[str, Any], words: Glossary, above: str = "") -> Iterator[
 
 
 def _settings(
-    tree: dict[str, Any], words: Glossary, verb: str, skipped: tuple[str, ...] = ()
+    tree: dict[str, Any], words: Glossary, skipped: tuple[str, ...] = ()
 ) -> Iterator[str]:
     for key, value in _leaves({k: v for k, v in tree.items() if k not in skipped}, words):
         if isinstance(value, bool):
             yield f"{words.parameter(key)} is switched {'on' if value else 'off'}"
+        elif key == "transmissibility" and isinstance(value, int | float):  # It is a factor.
+            yield f"{words.parameter(key)} is {_factor(value)}"
         elif isinstance(value, int | float | str):
-            yield f"{words.parameter(key)} {verb} {words.value(key, value)}"
+            yield f"{words.parameter(key)} is {value_of(words.parameter(key), value)}"
         else:
             yield f"{words.parameter(key)} is changed"
 
 
 def _intervention(entry: dict[str, Any], words: Glossary) -> str:
-    effects = list(_settings(entry.get("set") or {}, words, "is"))
+    effects = list(_settings(entry.get("set") or {}, words))
     for key, factor in _leaves(entry.get("scale") or {}, words):
         effects.append(f"{words.parameter(key)} is {_factor(factor)}")
     if (exposure := entry.get("expose")) is not None:
@@ -146,7 +156,7 @@ def _factor(factor: Any) -> str:
     if not isinstance(factor, int | float):
         return "scaled"
     if factor in (0, 1):
-        return "unchanged" if factor else "zero"
+        return "as usual" if factor else "zero"
     if factor >= 2:
         return f"{short(float(factor))} times as high"
     return f"{short(100.0 * abs(factor - 1))}% {'lower' if factor < 1 else 'higher'}"

@@ -3,7 +3,6 @@
 import math
 from typing import TYPE_CHECKING, NamedTuple
 
-from seird_plots.course import TOTALS
 from seird_plots.reporting.glossary import Glossary, amount, between, capital, percent, spaced
 
 if TYPE_CHECKING:
@@ -19,8 +18,9 @@ class Outcome(NamedTuple):
     indicator: str = ""  # Whose curve shows it.
 
     @property
-    def is_total(self) -> bool:
-        return self.name in TOTALS
+    def topic(self) -> str:
+        """Completes "no clear difference in …"."""
+        return "the " * self.name.startswith("peak_") + self.title.lower()
 
     @property
     def is_time(self) -> bool:

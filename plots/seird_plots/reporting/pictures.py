@@ -26,6 +26,13 @@ _MEDIA_TYPES = {
     ".gif": "image/gif",
     ".mp4": "video/mp4",
 }
+# Legible at the width of a phone.
+_LOOK = {
+    "explain_band": False,
+    "col_wrap": 2,
+    "panel_size": [2.8, 2.2],
+    "style": {"savefig.dpi": 220},
+}
 _MOST_NAMED = 30  # Of the plots that are left out.
 # More than the markup of a picture takes, and than the list of what is left out.
 _MARKUP_BYTES, _LIST_BYTES = 300, 200_000
@@ -60,15 +67,14 @@ def choose_charts(results: Results, leading: str) -> list[str]:
     """The indicators to draw, beginning with the one that shows the finding."""
     if results.indicators is None:
         return []
-    first = [leading] if leading in results.indicators["indicator"].values else []
+    first = [leading] if results.has(leading) else []
     return list(dict.fromkeys([*first, *worth_showing(results.indicators)]))
 
 
 def draw_charts(results: Results, source: Path, indicators: list[str]) -> list[Embedded]:
     """One by one, so that a phone can stack them. Without indicators, the densities."""
-    look = {"explain_band": False, "style": {"savefig.dpi": 220}}
     config: dict[str, Any] = {
-        name: {"based_on": "epidemic", "show": [name], **look} for name in indicators
+        name: {"based_on": "epidemic", "show": [name], **_LOOK} for name in indicators
     }
     config = config or {"densities.mv" if results.run.dims else "densities": True}
     # Aside, as the run's folder may be read-only, and is not the report's to change.

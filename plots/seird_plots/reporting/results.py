@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from seird_plots.course import UNDER_WAY
-from seird_plots.reporting.glossary import Glossary, amount
+from seird_plots.course import SEED, TOTALS, UNDER_WAY, near_its_height
+from seird_plots.reporting.glossary import Glossary, amount, value_of
 from seird_plots.reporting.outcomes import outcomes_of
+from seird_plots.reporting.sweep import dimension_in_words
 from seird_plots.wording import scenario_labels
 
 if TYPE_CHECKING:
@@ -17,8 +18,9 @@ if TYPE_CHECKING:
 
     from seird import Run
 
-SEED = "seed"
 MAX_EXAMPLES = 200
+# The indicator that each is the peak of.
+PEAKS = {"peak_prevalence": "prevalence", "peak_time": "prevalence", "peak_hospital": "hospital"}
 
 
 class Point(NamedTuple):
@@ -26,8 +28,9 @@ class Point(NamedTuple):
 
     coords: dict[str, Any]
     outcomes: dict[str, np.ndarray]  # With a value for each run.
-    people: float  # At the start.
+    people: np.ndarray  # At the start of each run.
     under_way: int
+    not_final: dict[str, int]  # By outcome, the runs in which more steps may change it.
 
     @property
     def runs(self) -> int:
@@ -39,17 +42,20 @@ class Point(NamedTuple):
 
     @property
     def infections_per_100(self) -> float:
-        return 100 * self.mean("total_infections") / self.people if self.people > 0 else math.nan
+        people = self.people.mean() if self.people.any() else math.nan
+        return float(100 * self.mean("total_infections") / people)
 
     @property
     def per_100(self) -> str:
         rate = self.infections_per_100
         return "" if math.isnan(rate) else f"{amount(rate)} per 100 people"
 
-    @property
-    def caveat(self) -> str:
-        share = f" in {self.under_way:,} of {self.runs:,} runs" * (self.runs > 1)
-        return f"not final: still under way{share}" if self.under_way else ""
+    def caveat(self, outcome: str) -> str:
+        count = self.not_final.get(outcome)
+        if not count:
+            return ""
+        why = "may yet rise" if outcome in PEAKS else "still under way"
+        return f"not final: {why}" + f" in {count:,} of {self.runs:,} runs" * (count < self.runs)
 
 
 class Results:
@@ -57,7 +63,11 @@ class Results:
         self.run, self.words = run, Glossary(run)
         self.outcomes = outcomes_of(run, self.words)
         self.labels = scenario_labels(run)
-        self.swept = [dim for dim in run.dims if dim not in (SEED, "scenario")]
+        self.swept = {
+            dim: dimension_in_words(run, dim, self.words)
+            for dim in run.dims
+            if dim not in (SEED, "scenario")
+        }
         self.indicators = run["indicators"].compute() if "indicators" in run else None
 
     @functools.cached_property
@@ -73,29 +83,46 @@ class Results:
         return [found[n] for n in sorted({0, *chosen, *ends.values()})]
 
     @functools.cached_property
+    def exact(self) -> bool:
+        """Whether chance has no part in any run."""
+        key = self.words.chance
+        return bool(key and all(each.config.get(key) is False for each in self.examples))
+
+    @functools.cached_property
     def points(self) -> list[Point]:
         """With the scenarios as the last dimension."""
         if not self.outcomes:
             return []
         outcomes = self._by_point(self.run["outcomes"])
         names = self.run["outcomes"]["outcome"].values.tolist()
-        people = np.full(outcomes.shape[:2], np.nan)
-        if self.indicators is not None and "people" in self.indicators["indicator"].values:
-            alive = self._by_point(self.indicators.sel(indicator="people"))
-            first = np.isfinite(alive).argmax(axis=-1, keepdims=True)
-            people = np.take_along_axis(alive, first, -1)[..., 0]
+        people = self._people_at_start(outcomes.shape[:2])
         under_way = self._by_point(self.run.under_way())[..., 0] >= UNDER_WAY
+        not_final = dict.fromkeys(TOTALS, under_way) | {
+            name: under_way & self._by_point(near_its_height(self.indicators, indicator))[..., 0]
+            for name, indicator in PEAKS.items()
+            if self.indicators is not None and self.has(indicator)
+        }
         dims = [*self.swept, *["scenario"] * bool(self.labels)]
         places = np.ndindex(*(len(self.run.dims[dim]) for dim in dims))
         return [
             Point(
                 {dim: self.run.dims[dim][at] for dim, at in zip(dims, place, strict=True)},
-                {name: row[~np.isnan(row)] for name, row in zip(names, values.T, strict=True)},
-                float(np.nanmean(alive)) if np.isfinite(alive).any() else math.nan,
-                int(going.sum()),
+                dict(zip(names, map(_known, outcomes[number].T), strict=True)),
+                _known(people[number]),
+                int(under_way[number].sum()),
+                {name: int(runs[number].sum()) for name, runs in not_final.items()},
             )
-            for place, values, alive, going in zip(places, outcomes, people, under_way, strict=True)
+            for number, place in enumerate(places)
         ]
+
+    def has(self, indicator: str) -> bool:
+        return self.indicators is not None and indicator in self.indicators["indicator"].values
+
+    def _people_at_start(self, shape: tuple[int, ...]) -> np.ndarray:
+        """NaN for a run that began to write later, when some may have died."""
+        if self.indicators is None or not self.has("people") or self.indicators["time"][0]:
+            return np.full(shape, np.nan)
+        return self._by_point(self.indicators.sel(indicator="people", time=0))[..., 0]
 
     def _by_point(self, array: "xr.DataArray") -> np.ndarray:
         """By point, seed, and whatever else it has. The swept dimensions come first in it."""
@@ -111,6 +138,10 @@ class Results:
         if not (self.labels and self.outcomes):
             return {}
         table, size = self.run.compare(), len(self.labels)
+        if self.exact:  # One run is then as good as many.
+            for name in ("difference", "percent"):
+                table[f"{name}_low"] = table[f"{name}_high"] = table[name]
+            table["verdict"] = ""
         contrasts = {}
         for outcome in self.outcomes:
             rows = list(table[table["outcome"] == outcome.name].itertuples())
@@ -134,7 +165,11 @@ class Results:
     def place(self, point: Point) -> list[str]:
         """The values of the swept parameters."""
         dims = self.run.dims
-        return [self.words.value(dim, point.coords[dim], dims[dim]) for dim in self.swept]
+        return [value_of(name, point.coords[dim], dims[dim]) for dim, name in self.swept.items()]
+
+
+def _known(values: np.ndarray) -> np.ndarray:
+    return values[~np.isnan(values)]
 
 
 def is_relative(row: Any) -> bool:

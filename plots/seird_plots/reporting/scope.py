@@ -4,8 +4,9 @@ import math
 from collections.abc import Callable
 from typing import Any
 
+from seird_plots.course import SEED
 from seird_plots.reporting.glossary import amount, between, counted, listed
-from seird_plots.reporting.results import SEED, Results
+from seird_plots.reporting.results import Results
 
 MOST_DESCRIBED = 24  # An R0 may take a simulation to find.
 
@@ -13,11 +14,8 @@ MOST_DESCRIBED = 24  # An R0 may take a simulation to find.
 def describe(results: Results) -> str:
     few = len(results.examples) <= MOST_DESCRIBED
     facts = [each.describe() for each in results.examples[: None if few else 1]]
-    people = [each["people"] for each in facts] + [point.people for point in results.points] * (
-        not few
-    )
     sentences = [
-        f"{_who(people, facts)} {_how_long(results)}.",
+        f"{_who(results, facts)} {_how_long(results)}.",
         _r0(facts, few),
         _how_often(results),
     ]
@@ -29,8 +27,11 @@ def _extent(values: list[Any], text: Callable[[Any], str] = amount) -> str:
     return between(text(min(known)), text(max(known))) if known else ""
 
 
-def _who(sizes: list[Any], facts: list[dict[str, Any]]) -> str:
-    people = _extent(sizes)
+def _who(results: Results, facts: list[dict[str, Any]]) -> str:
+    counts = [point.people for point in results.points if point.people.size]
+    people = _extent([each.mean() for each in counts] or [each["people"] for each in facts])
+    if any(each.min() < each.max() for each in counts):
+        people = f"about {people}"
     places = {each["place"] for each in facts}
     place = places.pop() if len(places) == 1 else None
     who = ("1 person" if people == "1" else f"{people} people") if people else "a population"
@@ -59,12 +60,15 @@ def _how_often(results: Results) -> str:
     dims = results.run.dims
     planned, finished = math.prod(map(len, dims.values())), len(results.run.universes)
     varied = [counted(len(results.labels), "scenario")] * bool(results.labels) + [
-        f"{counted(len(dims[dim]), 'value')} of {results.words.parameter(dim)}"
-        for dim in results.swept
+        f"{counted(len(dims[dim]), 'value')} of {name}" for dim, name in results.swept.items()
     ]
     seeds = len(dims.get(SEED, [0]))
-    repeats = f"{seeds:,} times, with other random numbers each time" if seeds > 1 else "once"
-    text = (
-        f"It tries {listed(varied)}, and runs each {repeats}." if varied else f"It ran {repeats}."
-    )
+    times = {1: "once", 2: "twice"}.get(seeds, f"{seeds:,} times")
+    repeats = times + ", with other random numbers each time" * (seeds > 1)
+    if results.exact:
+        text = f"It tries {listed(varied)}. " * bool(varied) + "Chance has no part in it."
+    elif varied:
+        text = f"It tries {listed(varied)}, and runs each {repeats}."
+    else:
+        text = f"It ran {repeats}." + " Another run may differ by chance." * (seeds == 1)
     return text + f" So far, only {finished:,} of {planned:,} runs are done." * (finished < planned)

@@ -62,13 +62,13 @@ def comparison(results: Results) -> Comparison | None:
     if not results.contrasts:
         return None
     size = len(results.labels)
-    outcomes = [each for each in results.outcomes if _ever_occurs(results, each)]
+    outcomes = _occurring(results)
     places = [(at, each) for at in range(len(results.points) // size) for each in outcomes]
     blocks = []
     for at, outcome in places[: max(1, MAX_COMPARISON_ROWS // size)]:
         points = results.points[at * size : (at + 1) * size]
-        values = zip(results.swept, results.place(points[0]), strict=True)
-        where = listed([f"{results.words.parameter(dim)} is {value}" for dim, value in values])
+        values = zip(results.swept.values(), results.place(points[0]), strict=True)
+        where = listed([f"{name} is {value}" for name, value in values])
         rows = _rows(results, outcome, points, results.contrasts[outcome.name][at])
         blocks.append(Block(where and f"Where {where}", outcome, rows))
     exact = results.run.compare(text=True).head(MAX_COMPARISON_ROWS)
@@ -81,25 +81,30 @@ def summary(results: Results) -> Summary | None:
     points = [point for point in results.points if point.runs]
     if results.labels or not points:
         return None
+    outcomes = _occurring(results)
     rows = [
-        (results.place(point), [_over_seeds(results, each, point) for each in results.outcomes])
+        (results.place(point), [_over_seeds(results, each, point) for each in outcomes])
         for point in points[:MAX_SUMMARY_ROWS]
     ]
-    dims = [capital(results.words.parameter(dim)) for dim in results.swept]
-    return Summary(dims, results.outcomes, rows, len(points) - len(rows))
+    dims = [capital(name) for name in results.swept.values()]
+    return Summary(dims, outcomes, rows, len(points) - len(rows))
 
 
-def _ever_occurs(results: Results, outcome: Outcome) -> bool:
-    """A table of deaths says nothing where nobody dies."""
-    means = (point.mean(outcome.name) for point in results.points)
-    return outcome.name not in ("deaths", "peak_hospital") or any(mean > 0 for mean in means)
+def _occurring(results: Results) -> list[Outcome]:
+    """A table of deaths says nothing where nobody dies, nor the time of a peak without one."""
+
+    def occurs(name: str) -> bool:
+        return any(point.mean(name) > 0 for point in results.points)
+
+    needs = {"deaths": "deaths", "peak_hospital": "peak_hospital", "peak_time": "peak_prevalence"}
+    return [each for each in results.outcomes if each.name not in needs or occurs(needs[each.name])]
 
 
 def _cell(results: Results, outcome: Outcome, point: Point, low: float, high: float) -> Cell:
     figure = outcome.text(point.mean(outcome.name), results.words)
     spread = outcome.range(low, high, results.words)
     details = [spread] * (spread != figure) + [point.per_100] * (outcome.name == "total_infections")
-    return Cell(figure, tuple(filter(None, details)), point.caveat * outcome.is_total)
+    return Cell(figure, tuple(filter(None, details)), point.caveat(outcome.name))
 
 
 def _over_seeds(results: Results, outcome: Outcome, point: Point) -> Cell:
@@ -119,7 +124,7 @@ def _rows(
         if width and all(map(math.isfinite, interval)):
             bar = Bar(*(round(5 + 90 * (value - left) / width, 1) for value in (0, *interval)))
         difference = _difference(row, f" {results.words.unit}s" if outcome.is_time else "")
-        if outcome.is_total and difference.figure and points[0].under_way and not point.under_way:
+        if difference.figure and points[0].caveat(outcome.name) and not point.caveat(outcome.name):
             difference = difference._replace(caveat="not final, as the baseline is not")
         rows.append(
             ScenarioRow(

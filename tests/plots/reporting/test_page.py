@@ -185,7 +185,7 @@ def test_it_replaces_a_report_and_nothing_else(tmp_path, no_charts):
 
 
 def test_a_file_of_utopia_gets_a_report_beside_it(tmp_path):
-    source = shutil.copy(Path(__file__).parents[1] / "data/utopia/square.h5", tmp_path)
+    source = shutil.copy(Path(__file__).parents[2] / "data/utopia/square.h5", tmp_path)
     add_picture(tmp_path, "of another file.png")
     page = report(source)
     assert page == tmp_path / "square_report.html"

@@ -1,0 +1,48 @@
+"""What each swept dimension is called. Its name is just the end of its key, and may mislead."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+from seird_plots.reporting.glossary import Glossary, spaced
+
+if TYPE_CHECKING:
+    from seird import Run
+
+Key = tuple[str, ...]
+
+
+def dimension_in_words(run: "Run", dim: str, words: Glossary) -> str:
+    sweeps = list(_sweeps(run.config))
+    if any(str(name) == dim for _, name in sweeps if name is not None):
+        return spaced(dim)
+    keys = [key for key, name in sweeps if name is None and f".{'.'.join(key)}".endswith(f".{dim}")]
+    return _key_in_words(min(keys, key=len), words) if keys else spaced(dim)
+
+
+def _sweeps(tree: Any, above: Key = ()) -> Iterator[tuple[Key, Any]]:
+    """The key of each, and its `name`."""
+    if isinstance(tree, dict) and "!sweep" in tree:
+        yield above, tree["!sweep"].get("name")
+    elif isinstance(tree, dict):
+        for key, value in tree.items():
+            yield from _sweeps(value, (*above, str(key)))
+    elif isinstance(tree, list) and above[-1:] == ("interventions",):
+        for number, entry in enumerate(tree, 1):
+            name = entry.get("name") if isinstance(entry, dict) else None
+            yield from _sweeps(entry, (*above, str(name or f"intervention {number}")))
+
+
+def _key_in_words(key: Key, words: Glossary) -> str:
+    match key:
+        case ("scenarios", scenario, *inner) if inner:
+            return f"{_key_in_words(tuple(inner), words)} in “{scenario}”"
+        case ("interventions", name, "set", *inner) if inner:
+            return f"{words.parameter('.'.join(inner))} under “{name}”"
+        case ("interventions", name, "scale", *inner) if inner:
+            return f"the factor on {words.parameter('.'.join(inner))} under “{name}”"
+        case ("interventions", name, *inner) if inner:
+            own = ".".join(inner)
+            return f"{words.measures.get(own, spaced(own))} of “{name}”"
+        case ("varying", *inner, last) if inner:
+            return f"“{last}” of the curve for {words.parameter('.'.join(inner))}"
+    return words.parameter(".".join(key))

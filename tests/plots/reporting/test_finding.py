@@ -1,0 +1,147 @@
+"""The report's first sentences and its tables say what the runs show, and no more."""
+
+import pytest
+
+from seird_plots import report
+from seird_plots.reporting import glossary
+from seird_plots.reporting.finding import find
+from seird_plots.reporting.results import Results
+from tests.plots.looking import section, swept
+from tests.plots.reporting.scripted import scripted
+
+pytestmark = pytest.mark.filterwarnings("ignore::seird.Notice")
+
+LINGERING, RISING = [10, 180, 90, 5], [10, 18, 90, 85]
+
+
+def finding(seeds=3, common=None, **scenarios):
+    config = {"scenarios": {"as is": {}} | scenarios} if scenarios else {}
+    return find(Results(scripted(seeds, **config, **common or {})))
+
+
+# With three seeds, a 95% interval reaches 4.303 / √3 = 2.48 times the noise to either side.
+@pytest.mark.parametrize(
+    ("scenario", "effect"),
+    [
+        ({"deaths": 52, "noise": 4}, "gives 48% fewer deaths (38 to 58%)"),
+        ({"deaths": 130, "noise": 4}, "gives 30% more deaths (20 to 40%)"),
+        ({"deaths": 60, "noise": 20}, "makes no clear difference in deaths"),
+        ({"ill": [10, 90, 90, 0]}, "gives 50% lower prevalence at the peak"),
+        ({}, "changes nothing at all"),
+        ({"deaths": 50, "ill": LINGERING}, "gives 50% fewer deaths so far"),
+    ],
+)
+def test_a_scenario_against_the_baseline(scenario, effect):
+    assert finding(it=scenario).text == f"Compared with “as is”, “it” {effect}."
+
+
+def test_a_lesser_outcome_does_not_hide_that_the_deaths_are_unclear():
+    found = finding(it={"cases": 300, "deaths": 90, "noise": 20})
+    assert found.text.endswith("gives 25% fewer infections.")
+    assert found.more == "There is no clear difference in deaths."
+
+
+def test_one_run_proves_nothing():
+    text = finding(1, it={"deaths": 50}).text
+    assert text.endswith("gives 50% fewer deaths, in a single run that may owe this to chance.")
+
+
+def test_without_chance_one_run_is_enough(monkeypatch, no_charts, tmp_path):
+    entries = glossary._entries("Compartments") | {"chance": "stochastic"}
+    monkeypatch.setattr(glossary, "_entries", lambda _: entries)
+    config = {"model": "Compartments", "stochastic": False, "num_steps": 600}
+    run = scripted(1, tmp_path / "run", **config, scenarios={"a": {"R0": 3}, "b": {"R0": 2}})
+    page = report(run)
+    # The final sizes are 94.0% and 79.7%.
+    assert "“b” gives 15% fewer infections." in section(page, "top")
+    assert "Chance has no part in it" in section(page, "scope")
+    assert "too few seeds" not in section(page, "comparison")
+
+
+def test_a_difference_to_next_to_nothing_is_a_number():
+    text = finding(common={"deaths": 1, "noise": 1}, it={"deaths": 41, "noise": 5}).text
+    assert text.endswith("gives 40 more deaths (30 to 50).")
+
+
+def test_a_few_deaths_do_not_lead():
+    assert "infections" in finding(common={"deaths": 4}, it={"deaths": 1, "cases": 300}).text
+
+
+def test_clear_gains_are_named_first_and_the_largest_before_the_others():
+    unsure = {"deaths": 50, "noise": 40}
+    found = finding(a=unsure, b={"deaths": 90}, c={"deaths": 60}, d={"deaths": 120})
+    assert found.text.endswith("“c” gives 40% fewer deaths.")
+    assert found.more == (
+        "“b” gives 10% fewer deaths; “d” gives 20% more deaths; "
+        "the comparison below has 1 more scenario."
+    )
+    assert (found.indicator, found.caveat) == ("total_deaths", "")
+
+
+@pytest.mark.parametrize(
+    ("deaths", "effect"),
+    [
+        ((50, 70), "30 to 50% fewer deaths, depending on “deaths” in “it”"),
+        ((50, 150), "between 50% fewer deaths and 50% more deaths, depending on “deaths” in “it”"),
+        (
+            (50, 99),
+            "50% fewer deaths (40 to 60%) in 1 of the 2 cases tried, "
+            "and no clear difference in the rest",
+        ),
+    ],
+)
+def test_across_a_sweep(deaths, effect):
+    assert finding(it={"deaths": swept(*deaths), "noise": 4}).text.endswith(f"gives {effect}.")
+
+
+def test_a_baseline_that_has_not_ended_leaves_the_difference_open(no_charts, tmp_path):
+    scenarios = {"slow": {"ill": LINGERING}, "quick": {"deaths": 50}, "same": {"ill": LINGERING}}
+    page = report(scripted(out=tmp_path / "run", scenarios=scenarios))
+    assert "“quick” gives 50% fewer deaths so far." in section(page, "top")
+    assert "still under way at the end in “slow” and “same”." in section(page, "top")
+    words = section(page, "comparison")
+    assert "“same” equals “slow” in every run" in words
+    assert "“quick” equals" not in words
+    assert "slow 100 not final: still under way quick 50 −50% not final, as the base" in words
+    assert "quick 400 40 per 100 people 0% not final" in words
+    assert "slow 20% quick 19% −5.3% lower" in words
+
+
+def test_a_single_run():
+    found = finding(1, {"start_date": "2026-12-31"})
+    assert found.text == "There are 400 infections (40 per 100 people) and 100 deaths."
+    assert found.more == "At the peak, on 1 Jan 2027, 20% of the living are contagious."
+    assert not found.caveat
+
+
+def test_a_peak_at_the_end_is_not_called_one(no_charts, tmp_path):
+    page = report(scripted(1, tmp_path / "run", ill=RISING))
+    assert "100 deaths so far. The share of the living who are contagious reaches 10%, and may" in (
+        section(page, "top")
+    )
+    assert "Totals are not final" in section(page, "top")
+    assert "Peak prevalence 10% not final: may yet rise" in section(page, "outcomes")
+    assert finding(1, {"ill": LINGERING}).more.startswith("At the peak, at step 1, 20%")
+
+
+def test_a_sweep_gives_the_range_of_the_means(no_charts, tmp_path):
+    page = report(scripted(out=tmp_path / "run", deaths=swept(20, 60), noise=10))
+    assert (
+        "On average there are 400 infections (40 per 100 people) and 20 to 60 deaths, depending"
+    ) in section(page, "top")
+    assert " 60 60 50 to 70 400 40 per 100 people " in section(page, "outcomes")
+
+
+def test_a_shadowed_sweep_is_told_where_it_is_compared(no_charts, tmp_path):
+    config = {"deaths": swept(50, 200), "scenarios": {"a": {}, "masks": {"deaths": 100}}}
+    page = report(scripted(out=tmp_path / "run", **config))
+    assert "“masks (deaths = 100)” gives between 50% fewer deaths and 100%" in section(page, "top")
+    assert "read the notes on the scenarios" in section(page, "top")
+    assert "whatever the sweep" in section(page, "comparison")
+    assert "Where “deaths” is 200 Deaths" in section(page, "comparison")
+    assert "a 200 masks (deaths = 100) 100 −50% lower" in section(page, "comparison")
+
+
+@pytest.mark.parametrize(("value", "text"), [(99.96, "99.9"), (100, "100"), (0.1708, "0.17")])
+def test_only_everything_reads_as_100_per_cent(value, text):
+    assert glossary.percent(value) == text
