@@ -169,7 +169,10 @@ class Compartments(Model):
             },
             coords={"age": demography.labels},
         )
+        if demography.labels[1:]:
+            layout.attrs["num_age_bands"] = len(demography.labels)
         if demography.settings:
+            layout.attrs["num_settings"] = len(demography.settings)
             factors = [self._first_settings.get(name, 1) for name in demography.settings]
             matrices = demography.matrices * np.reshape(factors, (-1, 1, 1))
             layout.coords |= {"setting": demography.settings, "contact_age": demography.labels}

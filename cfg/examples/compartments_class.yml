@@ -1,0 +1,14 @@
+# One pupil brings the flu into a class of 30: it either fizzles out at once, or reaches most of them.
+model: Compartments
+num_steps: 60
+num_seeds: 100
+
+population: 30
+compartments: [S, I, R]
+initial: {I: 1}
+parameters:
+  beta: 0.75          # One case infects 0.75 others a day at first,
+  days_ill: 4         # so three in all.
+transitions:
+  - {from: S, to: I, rate: beta, by: I}
+  - {from: I, to: R, rate: 1 / days_ill}

@@ -1,0 +1,58 @@
+# A country's hospitals in a winter wave: close the schools, or vaccinate the oldest first?
+model: Compartments
+start_date: 2026-10-01
+end_date: 2028-03-31
+
+# An invented country of ten million. Row by row, a person's contacts a day with each age.
+ages: {0: 2000000, 20: 3000000, 45: 3000000, 65: 2000000}
+contacts:
+  home: [[1.5, 1.5, 0.6, 0.15], [1, 1.2, 0.5, 0.1], [0.4, 0.5, 1.2, 0.3], [0.15, 0.15, 0.45, 1]]
+  school: [[7, 0.45, 0.3, 0], [0.3, 0.2, 0, 0], [0.2, 0, 0.1, 0], [0, 0, 0, 0]]
+  work: [[0, 0, 0, 0], [0, 3.5, 2.5, 0.1], [0, 2.5, 2.5, 0.1], [0, 0.15, 0.15, 0]]
+  community: [[0.6, 0.9, 0.9, 0.6], [0.6, 0.9, 0.9, 0.6], [0.6, 0.9, 0.9, 0.6], [0.6, 0.9, 0.9, 0.6]]
+
+compartments: [S, E, I, A, H, R, D, V]
+initial: {I: 200}
+stages: {E: 3}
+parameters:
+  beta: 0.02
+  latent: 3
+  infectious: 5
+  silent: 30%         # Of all cases. They are half as contagious.
+  severe: {by_age: {0: 0.2%, 45: 2%, 65: 12%}}
+  fatal: {by_age: {0: 2%, 45: 8%, 65: 25%}}
+  stay: 10            # Days in hospital.
+transitions:
+  - {from: S, to: E, rate: beta, by: {I: 1, A: 0.5}}
+  - {from: E, to: I, rate: (1 - silent) / latent}
+  - {from: E, to: A, rate: silent / latent}
+  - {from: I, to: H, rate: severe / infectious}
+  - {from: I, to: R, rate: (1 - severe) / infectious}
+  - {from: A, to: R, rate: 1 / infectious}
+  - {from: H, to: R, rate: (1 - fatal) / stay}
+  - {from: H, to: D, rate: fatal / stay}
+dead: D
+hospital: H
+immune: V
+R0: 1.8
+
+scenarios:
+  baseline: {}
+  close schools:
+    interventions:
+      closed:
+        when: {indicator: hospital, above: 5000}
+        until: {indicator: hospital, below: 200}
+        scale: {settings: {school: 0}}
+  vaccinate anybody:
+    interventions:
+      campaign:
+        at: 2026-12-01
+        for: 170
+        vaccinate: {per_step: 50000, up_to: 85%, efficacy: 0.9}
+  oldest first:
+    interventions:
+      campaign:
+        at: 2026-12-01
+        for: 170
+        vaccinate: {per_step: 50000, up_to: 85%, efficacy: 0.9, among: oldest first}

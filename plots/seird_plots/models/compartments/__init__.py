@@ -1,0 +1,1 @@
+"""The plots of the declared model, `Compartments`."""

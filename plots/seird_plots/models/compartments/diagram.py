@@ -1,0 +1,184 @@
+"""The declared model as boxes and arrows, in which a mistake shows at a glance."""
+
+import textwrap
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+from dantro.plot import is_plot_func
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.patches import FancyArrowPatch, Patch
+
+from seird_plots.figures.labels import legend_below, literal
+from seird_plots.figures.panels import make_axes
+from seird_plots.models.compartments.arrangement import BENDS, arrange, count_hits, curve
+from seird_plots.models.compartments.sweeps import first_universe
+from seird_plots.wording import short
+
+INFECTION, OTHER, VACCINATION = "#b02818", "0.25", "#2f7fd0"
+ROLES = {"contagious": "#f7c9bd", "hospital": "#dcc8e6", "dead": "0.75", "immune": "#cde4f7"}
+# In inches:
+SPACING = np.array([2.1, -1.5])
+BOX_REACH, LABEL_REACH = (0.55, 0.35), (0.7, 0.2)
+STUB = np.array([0.25, 0.75])
+LARGEST_FIGURE = 24
+
+# By source, target and colour, the rates. None is the outside.
+Arrows = dict[tuple[str | None, str | None, str], list[str]]
+
+
+@is_plot_func(use_dag=True)
+def diagram(*, data: Any, hlpr: Any) -> None:
+    """Each arrow has its rate per person and step, as the config has it."""
+    universe, which = first_universe(hlpr.run)
+    config = universe.config
+    names = [str(name) for name in config["compartments"]]
+    arrows = _list_arrows(config, _vaccinates(hlpr.run.config))
+    links = [(source, target) for source, target, _ in arrows if source and target]
+    centres = {name: SPACING * place for name, place in arrange(names, links).items()}
+
+    ax = make_axes(hlpr, 1, 1).item()
+    ax.set(aspect="equal")
+    ax.axis("off")
+    roles = _find_roles(config)
+    boxes = {name: _draw_box(ax, name, centres[name], config, roles) for name in names}
+    drawn = np.array([*centres.values(), *_draw_arrows(ax, arrows, centres, boxes)])
+    low, high = drawn.min(axis=0) - (0.7, 0.45), drawn.max(axis=0) + np.array((0.7, 0.45))
+    ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]))
+
+    width, height = np.minimum(high - low, LARGEST_FIGURE)
+    values = (f"{name} = {_show(value)}" for name, value in config["parameters"].items())
+    # Lines break between the parameters.
+    note = ",  ".join(value.replace(" ", "\xa0") if len(value) < 60 else value for value in values)
+    lines = textwrap.wrap(note, int(14 * max(width, 6)))
+    ax.set_title("\n".join(lines).replace("$", r"\$"), fontsize=9)
+    hlpr.fig.set_size_inches(max(width, 6), height + 0.17 * len(lines) + 0.6)
+    hlpr.headline(which, _explain_factor(config))
+    key: dict[str, Any] = {
+        role: Patch(color=ROLES[role]) for role in ROLES if role in roles.values()
+    }
+    if any(color == INFECTION for _, _, color in arrows):
+        key["infection"] = Line2D([], [], color=INFECTION)
+    if key:
+        legend_below(hlpr.fig, [*key.values()], [*key])
+
+
+def _listed(names: Any) -> list[str]:
+    return [
+        str(name) for name in (names if isinstance(names, list) else [names]) if name is not None
+    ]
+
+
+def _show(value: Any) -> str:
+    if isinstance(value, dict):
+        return " | ".join(f"{short(v)} from age {age}" for age, v in value["by_age"].items())
+    return short(value)
+
+
+def _show_term(value: Any) -> str:
+    return "(by age)" if isinstance(value, dict) else short(value)
+
+
+def _explain_factor(config: dict[str, Any]) -> str:
+    if config.get("R0") is not None:
+        return f"Infection is scaled to R0 = {short(config['R0'])}"
+    return "Infection is scaled by `R0_factor`" if config.get("R0_factor") is not None else ""
+
+
+def _vaccinates(config: dict[str, Any]) -> bool:
+    """In any scenario."""
+    entries = config.get("interventions") or []
+    entries = entries.values() if isinstance(entries, dict) else entries
+    return any(isinstance(entry, dict) and entry.get("vaccinate") for entry in entries) or any(
+        _vaccinates(scenario or {}) for scenario in (config.get("scenarios") or {}).values()
+    )
+
+
+def _list_arrows(config: dict[str, Any], vaccinates: bool) -> Arrows:
+    arrows: Arrows = defaultdict(list)
+    for transition in config["transitions"]:
+        text, by = literal(_show_term(transition["rate"]), 20), transition.get("by")
+        if by:
+            parts = (name if w == 1 else f"{_show_term(w)} × {name}" for name, w in by.items())
+            text += "\n" + literal(f"by {', '.join(parts)}", 20)
+        (target,) = _listed(transition.get("to")) or (None,)
+        for source in _listed(transition.get("from")) or (None,):
+            arrows[source, target, INFECTION if by else OTHER].append(text)
+    entered = any(target == str(config["immune"]) for _, target, _ in arrows)
+    if config["immune"] is not None and (vaccinates or not entered):
+        arrows[str(config["compartments"][0]), str(config["immune"]), VACCINATION] = ["vaccinate"]
+    return arrows
+
+
+def _find_roles(config: dict[str, Any]) -> dict[str, str]:
+    roles = {
+        name: role for role in ("immune", "hospital", "dead") for name in _listed(config[role])
+    }
+    by = (name for transition in config["transitions"] for name in transition.get("by") or ())
+    return roles | dict.fromkeys(by, "contagious")
+
+
+def _draw_box(
+    ax: Axes, name: str, centre: np.ndarray, config: dict[str, Any], roles: dict[str, str]
+) -> Any:
+    stages = config["stages"].get(name, 1)
+    text = literal(name, 12) + (f"\n{stages} stages" if stages > 1 else "")
+    color = ROLES[roles[name]] if name in roles else "white"
+    box = {"boxstyle": "round,pad=0.6", "facecolor": color, "edgecolor": OTHER}
+    size = 13 if len(text) <= 3 else 9
+    return ax.text(
+        centre[0], centre[1], text, ha="center", va="center", fontsize=size, bbox=box
+    ).get_bbox_patch()
+
+
+def _draw_arrows(
+    ax: Axes, arrows: Arrows, centres: dict[str, np.ndarray], boxes: dict[str, Any]
+) -> list[np.ndarray]:
+    """Each bends as little as takes it past the boxes and the labels. Returns points on them."""
+
+    def ends(source: str | None, target: str | None) -> tuple[np.ndarray, np.ndarray]:
+        start = centres[source] if source else centres[str(target)] + STUB * (-1, 1)
+        return start, centres[target] if target else start + STUB * (1, -1)
+
+    labels: list[np.ndarray] = []
+    taken: dict[frozenset[str | None], list[np.ndarray]] = defaultdict(list)
+    points: list[np.ndarray] = []
+    for source, target, color in sorted(arrows, key=lambda a: np.ptp(ends(*a[:2]), axis=0).sum()):
+        start, end = ends(source, target)
+        others = np.array([at for name, at in centres.items() if name not in (source, target)])
+        twins = taken[frozenset((source, target))]
+        paths = {bend: curve(start, end, bend) for bend in (BENDS if source and target else (0,))}
+        spots = (20, 15, 25, 11, 29) if source and target else (0 if target else -1,)
+        costs = {
+            (bend, spot): 10 * count_hits(path, others, BOX_REACH)
+            + 50 * count_hits(path[20:21], np.array(twins), (0.3, 0.3))
+            + 20 * count_hits(path[[spot]], np.array(labels), LABEL_REACH)
+            + count_hits(path, np.array(labels), np.multiply(LABEL_REACH, 0.7))
+            + 0.5 * count_hits(path[[spot]], np.array(points), np.multiply(LABEL_REACH, 0.6))
+            + abs(bend) * 2
+            for bend, path in paths.items()
+            for spot in spots
+        }
+        bend, spot = min(costs, key=costs.__getitem__)
+        arrow = FancyArrowPatch(
+            tuple(start),
+            tuple(end),
+            connectionstyle=f"arc3,rad={bend}",
+            arrowstyle="-|>",
+            mutation_scale=13,
+            color=color,
+            patchA=boxes.get(str(source)),
+            patchB=boxes.get(str(target)),
+            zorder=4,  # After the boxes, which only then know their size.
+        )
+        ax.add_patch(arrow)
+        text = "\n+ ".join(arrows[source, target, color])
+        background = {"boxstyle": "round,pad=0.15", "facecolor": "white", "edgecolor": "none"}
+        style: dict[str, Any] = {"color": color, "fontsize": 8, "zorder": 5, "bbox": background}
+        x, y = paths[bend][spot]
+        ax.text(x, y, text, ha="center", va="center", **style)
+        labels.append(paths[bend][spot])
+        twins.append(paths[bend][20])
+        points += [*paths[bend]]
+    return points

@@ -1,0 +1,19 @@
+"""The people in each compartment over time."""
+
+from typing import Any
+
+import xarray as xr
+from dantro.plot import is_plot_func
+from matplotlib.ticker import MaxNLocator, StrMethodFormatter
+
+from seird_plots.figures.curves import curves
+
+
+@is_plot_func(use_dag=True, required_dag_tags=("population",))
+def compartments(*, data: dict[str, xr.DataArray], hlpr: Any, x: str = "time") -> None:
+    """A panel for each, as the few in hospital would not show beside the susceptible."""
+    people = data["population"].sum("age", min_count=1).rename("People")
+    curves(data={"data": people}, hlpr=hlpr, x=x, hue="auto", col="kind", sharey=False)
+    for ax in hlpr.shown:
+        ax.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], integer=True))
+        ax.yaxis.set_major_formatter(StrMethodFormatter("{x:,.12g}"))
