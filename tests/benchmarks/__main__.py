@@ -49,4 +49,5 @@ def main(areas, **peers):
             print(f"| {' | '.join(cells(row))} |", flush=True)
 
 
-main()
+if __name__ == "__main__":  # Dask's workers import this file.
+    main()
