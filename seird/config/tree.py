@@ -28,16 +28,16 @@ class Sweep:
 
 def merge(base: Tree, over: Tree, replaces: Callable[..., bool], at: tuple[str, ...] = ()) -> Tree:
     """Lists and scalars replace; mappings merge, unless `replaces(key, old, new)` says so."""
-    newer = {key: key for key in over}  # Equal keys differ in where they were written.
-    merged = {newer.get(key, key): value for key, value in base.items()}
-    for key, value in over.items():
+    merged = base | over
+    if any(type(key) is not str for key in over):  # Equal keys differ in where they were written.
+        newer = {key: key for key in over}
+        merged = {newer.get(key, key): value for key, value in merged.items()}
+    for key in [key for key, value in over.items() if isinstance(value, dict)]:
         below = base.get(key)
-        if isinstance(below, Sweep) and isinstance(value, dict):
+        if isinstance(below, Sweep):
             raise error_at(key, f"`{key}` is swept as a whole: set this in each of its values")
-        both = isinstance(value, dict) and isinstance(below, dict)
-        if both and not replaces((*at, key), below, value):
-            value = merge(base[key], value, replaces, (*at, key))
-        merged[key] = value
+        if isinstance(below, dict) and not replaces((*at, key), below, over[key]):
+            merged[key] = merge(below, over[key], replaces, (*at, key))
     return merged
 
 

@@ -31,10 +31,9 @@ class Indicators:
         columns = [[kinds.index(kind) for kind in group] for group in people]
         columns += [[len(kinds) + labels.index(label) for label in group] for group in events]
         columns += [[column] for column in range(self.width - len(TOTALS), self.width)]
-        longest = max(map(len, columns))
-        self._columns = np.array([part + [0] * (longest - len(part)) for part in columns]).T
-        lengths = np.array([[len(part)] for part in columns])
-        self._counted = np.arange(longest).reshape(-1, 1, 1) < lengths
+        self._columns = np.array([column for part in columns for column in part or [0]])
+        self._starts = np.cumsum([0, *(len(part) or 1 for part in columns[:-1])])
+        self._counted = np.array([[bool(part)] for part in columns])
         present = {
             "people": True,
             "contagious": outcomes.prevalence,
@@ -53,8 +52,8 @@ class Indicators:
 
     def levels(self, readings: np.ndarray) -> dict[str, np.ndarray]:
         """The sums that the indicators are made of, for each reading."""
-        # One after the other, as the rounding of `sum` depends on the number of rows.
-        sums = np.where(self._counted, readings.T[self._columns], 0).cumsum(axis=0)[-1]
+        # Not a product of matrices, whose rounding depends on the number of rows.
+        sums = np.add.reduceat(readings.T[self._columns], self._starts) * self._counted
         levels = dict(zip(_LEVELS, sums, strict=True))
         levels["prevalence"] = _ratio(levels["contagious"], levels["people"], otherwise=0)
         return levels

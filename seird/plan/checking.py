@@ -14,7 +14,7 @@ from seird.plan.settings import Settings
 
 
 def check_start(settings: Settings, memory: float) -> None:
-    if (needs := settings.needs).memory > memory:
+    if memory < math.inf and (needs := settings.needs).memory > memory:
         raise ParameterError(
             needs.key or (),
             f"{needs.whom or 'this'} would need about {format_bytes(needs.memory)} of memory, "

@@ -87,9 +87,9 @@ class Reader:
         try:
             if self._last and self._last[0] == start:
                 _, old_defaults, old_values, old_tree, old = self._last
-                for key in values.keys() & old_values.keys():
+                for key in [key for key, value in values.items() if isinstance(value, dict)]:
                     same_default = defaults.get(key) is old_defaults.get(key)
-                    if same_default and values[key] is old_values[key]:
+                    if same_default and values[key] is old_values.get(key):
                         tree[key] = old_tree[key]  # Merging has made an equal mapping anew.
                 params = reread(old, old_tree, tree)
             else:

@@ -21,6 +21,8 @@ from seird.runner.universe import Universe
 from seird.storage.format import Contents, Header, Variable, check_storable
 from seird.version import __version__
 
+_BLOCKS = (dict, list, tuple, Path)
+
 
 def _whole(dims: tuple[str, ...], values: np.ndarray, **attrs: object) -> Variable:
     return Variable(dims, values.dtype, attrs, values)
@@ -47,7 +49,7 @@ def _config_text(universe: Universe, model: str, files: Mapping[str, Path]) -> s
     config, places = {"model": model} | universe.settings.config, tuple(files.items())
     return "".join(
         _block_text(key, pickle.dumps(value), places)
-        if isinstance(value, dict | list | tuple | Path)
+        if isinstance(value, _BLOCKS)
         else _scalar_text(key, value)
         for key, value in (config | {"seed": universe.seed}).items()
     )

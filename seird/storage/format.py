@@ -45,7 +45,7 @@ class Header(Contents):
     compression: int = 0
 
     def shape(self, name: str) -> tuple[int, ...]:
-        return tuple(len(self.coords[dim]) for dim in self.variables[name].dims)
+        return tuple([len(self.coords[dim]) for dim in self.variables[name].dims])
 
     def chunk_shape(self, name: str) -> tuple[int, ...]:
         """Several small frames, or one frame, or a band of a large one."""

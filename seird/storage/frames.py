@@ -12,12 +12,13 @@ from seird.storage.format import Chunk, Header
 
 _MAX_BYTES_IN_FLIGHT = 2**25
 _HIGHEST_FAST_LEVEL = 3
+_FEW = 4096  # With more values than this, shifting them is quicker than a transposed copy.
 
 
 def _shuffled(block: np.ndarray) -> np.ndarray:
     """HDF5's shuffle filter: all first bytes, then all second bytes, and so on."""
     width = block.dtype.itemsize
-    if width not in (1, 2, 4, 8):
+    if width not in (1, 2, 4, 8) or block.size < _FEW:
         return np.ascontiguousarray(block.reshape(-1).view(np.uint8).reshape(-1, width).T)
     words = block.reshape(-1).view(f"u{width}")
     if width == 1:
@@ -52,8 +53,8 @@ class _Gatherer:
     def __init__(self, header: Header, name: str, emit: Callable[..., None]) -> None:
         self.name, self.emit = name, emit
         self.shape, self.dtype = header.chunk_shape(name), header.variables[name].dtype
-        self.length = header.shape(name)[0]
-        self.banded = self.shape[1:] != header.shape(name)[1:]
+        self.length, *frame = header.shape(name)
+        self.banded = list(self.shape[1:]) != frame
         self.block = np.zeros((0,) if self.banded else self.shape, self.dtype)
 
     def add(self, index: int, frames: np.ndarray) -> None:
@@ -87,7 +88,8 @@ class FrameStream:
             if variable.values is None and all(header.shape(name))
         }
         self._background = threads > 1
-        self._compressors, self._writer = ThreadPoolExecutor(threads), ThreadPoolExecutor(1)
+        if self._background:
+            self._compressors, self._writer = ThreadPoolExecutor(threads), ThreadPoolExecutor(1)
         self._in_flight: deque[Future[None]] = deque()
 
     def add(self, name: str, index: int, frames: np.ndarray) -> None:
@@ -97,7 +99,7 @@ class FrameStream:
 
     def _emit(self, name: str, start: tuple[int, ...], block: np.ndarray) -> None:
         offset = start + (0,) * (block.ndim - len(start))
-        if not self._background:
+        if not self._background or (block.size < _FEW and not self._in_flight):
             self._write(Chunk(name, offset, encode(block, self._level)))
             return
         data = self._compressors.submit(encode, block, self._level)
@@ -110,8 +112,9 @@ class FrameStream:
             self._in_flight.popleft().result()
 
     def close(self) -> None:
-        self._writer.shutdown(cancel_futures=True)
-        self._compressors.shutdown(cancel_futures=True)
+        if self._background:
+            self._writer.shutdown(cancel_futures=True)
+            self._compressors.shutdown(cancel_futures=True)
 
     def save(self) -> dict[str, np.ndarray]:
         """The frames that no chunk holds yet. All others are written when this returns."""

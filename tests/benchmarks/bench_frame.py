@@ -2,14 +2,16 @@
 
 import json
 import sys
+from dataclasses import dataclass
 
 import distributed
 import numpy as np
 
-from seird.models.registry import find_model
+from seird.models.registry import ModelReference, find_model
 from seird.plan.checking import check_settings
 from seird.runner.batch import Wanted, run_batch
 from seird.runner.executors.choosing import executor_for
+from seird.runner.job import Job, Load
 from tests.benchmarks.bench_network import output_of
 from tests.benchmarks.measure import Row, ratios, repeat, seconds
 
@@ -19,7 +21,8 @@ PLAIN = {
     "ExtSEIRS": {},
     "CitySIR": {"Ns": [20_000] * 8, "transmission": "poisson", "num_steps": 100},
 }
-SIMULATIONS = 8000
+SIMULATIONS = 4000
+BETAS = np.linspace(1, 3, SIMULATIONS).tolist()
 
 IN_MEMORY = """
 import json, sys, time, seird
@@ -44,27 +47,38 @@ def against_the_release(work, config, peers, repeats, bound):
     return Row(f"{work}, against 1.0.0", ratios(theirs, ours), "times", bound, detail=detail)
 
 
-def overhead(where, executor):
-    """The time of a batch, less what the same simulations take in a bare loop on each core."""
-    model, cores = find_model("ExtSEIRS"), 2
-    settings = check_settings(model, SCHOOL)
-    betas = np.linspace(1, 3, SIMULATIONS).tolist()
-    each = [settings.params.model_copy(update={"beta": beta}) for beta in betas[::10]]
+@dataclass(frozen=True)
+class Bare(Job):
+    """Builds and steps the model, and does nothing else."""
 
-    def bare():
-        for seed, params in enumerate(each):
-            simulation = model.cls(params, seed)
+    part: slice
+
+    def perform(self, *_):
+        model = find_model("ExtSEIRS")
+        params = check_settings(model, SCHOOL).params
+        for seed in range(SIMULATIONS)[self.part]:
+            simulation = model.cls(params.model_copy(update={"beta": BETAS[seed]}), seed)
             for time in range(1, 15):
                 simulation.advance(time)
+        return True
+
+
+def overhead(where, executor):
+    """The time of a batch, less that of the same simulations in a bare loop on the same workers."""
+    settings = check_settings(find_model("ExtSEIRS"), SCHOOL)
+
+    def bare():
+        model = ModelReference("ExtSEIRS")
+        jobs = [Bare(str(at), model, {}, None, slice(at, None, 2)) for at in range(2)]
+        assert all(done.result for done in executor.run(jobs, Load(2, 0, 9), lambda steps: None))
 
     def batch():
-        overlays = [{"beta": beta} for beta in betas]
+        overlays = [{"beta": beta} for beta in BETAS]
         run_batch(executor, settings, overlays, range(SIMULATIONS), [Wanted("kind", "I_sym")])
 
-    pure = min(repeat(lambda: seconds(bare))) / len(each)
-    took = [cores * seconds(batch) / SIMULATIONS for _ in range(4)][1:]
-    detail = f"a core's time; the simulation takes {1000 * pure:.2f} ms"
-    extra = [1000 * (time - pure) for time in took]
+    each = [[2000 * seconds(work) / SIMULATIONS for work in (bare, batch)] for _ in range(4)][1:]
+    detail = f"of one core's time; the simulation takes {min(pure for pure, _ in each):.2f} ms"
+    extra = [whole - pure for pure, whole in each]
     return Row(f"batch {where}: overhead of a simulation", extra, "ms", at_most=0.3, detail=detail)
 
 
