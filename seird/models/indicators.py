@@ -60,16 +60,19 @@ class Indicators:
 
     def since(self, readings: np.ndarray) -> np.ndarray:
         """A row for each reading but the first, with what is new since the one before it."""
-        levels = self.levels(readings)
-        values = {name: level[1:] for name, level in levels.items()}
+        levels, values = self.levels(readings), np.empty((len(self.names), len(readings) - 1))
+        for row, name in zip(values, self.names, strict=True):
+            if name == "Rt":
+                row[:] = _ratio(_rise(levels["transmissions"]), _rise(levels["case_time"]), np.nan)
+            elif name in _FLOWS:
+                row[:] = _rise(levels[_FLOWS[name]])
+            else:
+                row[:] = levels[name.removeprefix("total_")][1:]
+        return values.T
 
-        def rise(name: str) -> np.ndarray:
-            return levels[name][1:] - levels[name][:-1]
 
-        values |= {name: rise(total) for name, total in _FLOWS.items()}
-        values |= {"total_infections": values["infections"], "total_deaths": values["deaths"]}
-        values["Rt"] = _ratio(rise("transmissions"), rise("case_time"), otherwise=np.nan)
-        return np.array([values[name] for name in self.names]).T
+def _rise(level: np.ndarray) -> np.ndarray:
+    return level[1:] - level[:-1]
 
 
 def _ratio(above: np.ndarray, below: np.ndarray, otherwise: float) -> np.ndarray:

@@ -58,11 +58,11 @@ class Header(Contents):
 
 
 class Chunk(NamedTuple):
-    """A piece of a dataset, shuffled and compressed as HDF5's own filters would."""
+    """A piece of a dataset: as it is, or shuffled and compressed as HDF5's own filters would."""
 
     name: str
     offset: tuple[int, ...]
-    data: bytes
+    data: bytes | np.ndarray
 
 
 def _even_part(length: int, longest: int) -> int:

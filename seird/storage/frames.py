@@ -12,6 +12,7 @@ from seird.storage.format import Chunk, Header
 
 _MAX_BYTES_IN_FLIGHT = 2**25
 _HIGHEST_FAST_LEVEL = 3
+_SMALL_BYTES = 2**13  # So small a chunk is compressed only if it comes into a file.
 _FEW = 4096  # With more values than this, shifting them is quicker than a transposed copy.
 
 
@@ -37,7 +38,11 @@ def encode(block: np.ndarray, level: int) -> bytes:
     return zlib.compress(_shuffled(block).data, level)
 
 
-def decode(data: bytes, dtype: np.dtype, shape: tuple[int, ...], level: int) -> np.ndarray:
+def decode(
+    data: bytes | np.ndarray, dtype: np.dtype, shape: tuple[int, ...], level: int
+) -> np.ndarray:
+    if isinstance(data, np.ndarray):
+        return data
     if level:
         data = (
             np.frombuffer(isal_zlib.decompress(data), np.uint8)
@@ -99,7 +104,10 @@ class FrameStream:
 
     def _emit(self, name: str, start: tuple[int, ...], block: np.ndarray) -> None:
         offset = start + (0,) * (block.ndim - len(start))
-        if not self._background or (block.size < _FEW and not self._in_flight):
+        if block.nbytes <= _SMALL_BYTES and not self._in_flight:
+            self._write(Chunk(name, offset, block))
+            return
+        if not self._background:
             self._write(Chunk(name, offset, encode(block, self._level)))
             return
         data = self._compressors.submit(encode, block, self._level)

@@ -41,7 +41,7 @@ class Parcel:
 
     def write(self, chunk: Chunk) -> None:
         self.chunks.append(chunk)
-        self.size += len(chunk.data)
+        self.size += len(chunk.data) if isinstance(chunk.data, bytes) else chunk.data.nbytes
 
     def snapshot(self, state: State) -> None:
         self.state = state

@@ -16,6 +16,7 @@ from seird.storage.format import (
     Contents,
     Header,
 )
+from seird.storage.frames import encode
 
 _COMPRESS_FROM = 1000  # Elements: below that, a chunk index takes more than compression saves.
 _LARGEST_PLAIN_ATTRIBUTE = 60_000
@@ -157,7 +158,9 @@ class Writer:
         return self._datasets[name]
 
     def write(self, chunk: Chunk) -> None:
-        self._dataset(chunk.name).write_direct_chunk(chunk.offset, chunk.data)
+        name, offset, data = chunk
+        data = data if isinstance(data, bytes) else encode(data, self._header.compression)
+        self._dataset(name).write_direct_chunk(offset, data)
         self._raise_failure()
 
     def chunk_index(self) -> dict[str, np.ndarray]:
