@@ -84,6 +84,12 @@ def test_a_sweep_has_a_curve_for_each_scenario_and_a_column_for_each_value(draw,
     assert_allclose(curves(ax)["baseline"][1], expected.mean("seed"))
 
 
+def test_swept_values_may_be_given_words(draw, shadowed):
+    config = {"x": {"based_on": "epidemic", "show": ["Rt"], "labels": {"beta": ["slow", "fast"]}}}
+    titles = list(by_title(draw(shadowed.path, "x", config)))
+    assert titles == ["Rt, mean over 7 steps\nslow", "Rt, mean over 7 steps\nfast"]
+
+
 def test_no_plot_shows_values_that_did_not_run(draw, shadowed):
     titles = [ax.get_title() for ax in draw(shadowed.path, "hospital.mv").panels]
     assert sorted(titles)[:2] == ["beta = 0.05\nbaseline", "beta = 0.9\nbaseline"]

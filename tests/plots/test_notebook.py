@@ -23,6 +23,13 @@ def test_a_run_in_memory_gives_a_picture_and_leaves_no_files(tmp_path, monkeypat
     assert seird_plots.report(run).resolve() == tmp_path / "report.html"
 
 
+def test_a_universe_in_memory_draws_its_own_grid():
+    config = {"cell_manager": {"grid": {"resolution": 8}}, "num_steps": 3}
+    run = seird.run(config, num_seeds=2, workers=1)
+    first, second = (each.plot("CA_snapshot").content for each in run.universes)
+    assert first != second
+
+
 def test_an_animation_of_a_sweep_is_that_of_its_first_universe():
     with pytest.warns(seird.Notice, match="only the first universe"):
         picture = seird_plots.picture(seird.run(CITIES, num_seeds=2, workers=1), "graph")

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 import xarray as xr
@@ -20,6 +20,8 @@ from seird_plots.figures.labels import literal
 from seird_plots.figures.spread import describe_spread
 from seird_plots.figures.timeline import Hue
 from seird_plots.wording import start_date
+
+Labels = Mapping[str, Sequence[str]]  # By swept dimension, a text for each of its values.
 
 MAX_POINTS = 4
 TITLES = {
@@ -51,6 +53,7 @@ def epidemic(
     band: float = 0.9,
     explain_band: bool = True,
     unit: str = "step",
+    labels: Labels | None = None,
 ) -> None:
     """A panel for each indicator in `show`, and for each point of the other swept dimensions."""
     values, fewer_curves = data["data"], ""
@@ -63,7 +66,7 @@ def epidemic(
     values = values.compute()
     names = _choose(values, show)
     pooled = SEED in values.dims and hue != SEED
-    colors = _add_key(hlpr, values, hue) if hue else hlpr.colors([None])
+    colors = _add_key(hlpr, values, hue, labels or {}) if hue else hlpr.colors([None])
     unit = "day" if start_date(hlpr.run) else unit
     words = {"unit": unit, "week": "a week" if unit == "day" else f"7 {unit}s"}
 
@@ -74,10 +77,12 @@ def epidemic(
         for ax, point in zip(row, points, strict=True):
             part = hlpr.shown[ax] = whole.isel(point)
             title = TITLES.get(name, "").format(**words) or literal(name)
-            ax.set_title(f"{title}\n{panels.caption(hlpr, part, others)}".strip(), loc="left")
+            where = _caption(hlpr, part, others, labels or {})
+            ax.set_title(f"{title}\n{where}".strip(), loc="left")
             part = (part if hue else part.expand_dims("curve")).transpose(hue or "curve", x, ...)
             draw_curves(hlpr, ax, part, colors, band if pooled else None)
             ax.set_xlim(*values[x].values[[0, -1]])
+            ax.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True))
         _scale(row, name, room_above=0.04 * len(colors) * ("interventions" in hlpr.run))
     panels.label_outer(hlpr, unit.capitalize() if unit == "day" else "Time", "")
     hlpr.headline(
@@ -103,13 +108,25 @@ def _points(values: xr.DataArray, dims: Sequence[Hashable]) -> list[dict[Hashabl
     return [dict(zip(dims, point, strict=True)) for point in positions]
 
 
-def _add_key(hlpr: Any, values: xr.DataArray, hue: str) -> list[Any]:
+def _label(hlpr: Any, dim: Hashable, value: Any, labels: Labels, width: int) -> str:
+    return literal(labels[str(dim)][hlpr.run.dims[dim].index(value)], width)
+
+
+def _caption(hlpr: Any, part: xr.DataArray, dims: Sequence[Hashable], labels: Labels) -> str:
+    given = [dim for dim in dims if dim in labels and dim not in hlpr.overridden(part)]
+    lines = [_label(hlpr, dim, part[dim].item(), labels, 28) for dim in given]
+    return "\n".join([*lines, panels.caption(hlpr, part, [d for d in dims if d not in given])])
+
+
+def _add_key(hlpr: Any, values: xr.DataArray, hue: str, labels: Labels) -> list[Any]:
     names = values[hue].values.tolist()
     colors = hlpr.colors(names)
     hlpr.hue = Hue(hue, colors)
     prefix = "" if hue == "scenario" else f"{literal(hue)} = "
     for name, color in zip(names, colors, strict=True):
-        hlpr.key[prefix + literal(name, among=names)] = Line2D([], [], color=color, linewidth=2)
+        plain = prefix + literal(name, among=names)
+        label = _label(hlpr, hue, name, labels, 60) if hue in labels else plain
+        hlpr.key[label] = Line2D([], [], color=color, linewidth=2)
     return colors
 
 
@@ -136,5 +153,5 @@ def _scale(row: list[Axes], name: str, room_above: float) -> None:
         if name == "Rt":
             ax.axhline(1, color="0.2", linewidth=0.8, linestyle="--", label="Rt = 1")
         ax.set_ylim(0, top * (1.05 + room_above))
-        ax.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], integer=top > 2))
+        ax.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], integer=top > 2))
         ax.yaxis.set_major_formatter(FuncFormatter(lambda y, _: f"{scale * y:,.12g}{sign}"))

@@ -73,8 +73,13 @@ def choose_charts(results: Results, leading: str) -> list[str]:
 
 def draw_charts(results: Results, source: Path, indicators: list[str]) -> list[Embedded]:
     """One by one, so that a phone can stack them. Without indicators, the densities."""
+    labels = {
+        dim: [f"{name.removeprefix('the ')}: {value}" for value in results.values(dim)]
+        for dim, name in results.swept.items()
+    }
     config: dict[str, Any] = {
-        name: {"based_on": "epidemic", "show": [name], **_LOOK} for name in indicators
+        name: {"based_on": "epidemic", "show": [name], "labels": labels, **_LOOK}
+        for name in indicators
     }
     config = config or {"densities.mv" if results.run.dims else "densities": True}
     # Aside, as the run's folder may be read-only, and is not the report's to change.

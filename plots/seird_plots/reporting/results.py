@@ -54,7 +54,7 @@ class Point(NamedTuple):
         count = self.not_final.get(outcome)
         if not count:
             return ""
-        why = "may yet rise" if outcome in PEAKS else "still under way"
+        why = "the peak may be yet to come" if outcome in PEAKS else "still under way"
         return f"not final: {why}" + f" in {count:,} of {self.runs:,} runs" * (count < self.runs)
 
 
@@ -119,9 +119,10 @@ class Results:
         return self.indicators is not None and indicator in self.indicators["indicator"].values
 
     def _people_at_start(self, shape: tuple[int, ...]) -> np.ndarray:
-        """NaN for a run that began to write later, when some may have died."""
         if self.indicators is None or not self.has("people") or self.indicators["time"][0]:
-            return np.full(shape, np.nan)
+            # Without a frame at time 0 only the config tells, and a sweep has many.
+            people = None if self.swept or self.labels else self.run.describe()["people"]
+            return np.full(shape, people or np.nan)
         return self._by_point(self.indicators.sel(indicator="people", time=0))[..., 0]
 
     def _by_point(self, array: "xr.DataArray") -> np.ndarray:
@@ -161,6 +162,11 @@ class Results:
             for label, each in list(zip(self.labels.values(), differences, strict=True))[1:]
             if np.isfinite(each).any() and not np.nan_to_num(each).any()
         ]
+
+    def values(self, dim: str) -> list[str]:
+        """Of a swept parameter."""
+        values = self.run.dims[dim]
+        return [value_of(self.swept[dim], value, values) for value in values]
 
     def place(self, point: Point) -> list[str]:
         """The values of the swept parameters."""

@@ -120,7 +120,7 @@ def test_a_peak_at_the_end_is_not_called_one(no_charts, tmp_path):
         section(page, "top")
     )
     assert "Totals are not final" in section(page, "top")
-    assert "Peak prevalence 10% not final: may yet rise" in section(page, "outcomes")
+    assert "Peak prevalence 10% not final: the peak may be" in section(page, "outcomes")
     assert finding(1, {"ill": LINGERING}).more.startswith("At the peak, at step 1, 20%")
 
 
