@@ -274,8 +274,9 @@ def draw(section, scratch):
 
 
 def main():
-    shutil.rmtree(PICTURES, ignore_errors=True)
-    PICTURES.mkdir()
+    for section in SECTIONS:
+        for old in PICTURES.glob(f"{section.folder}-*"):
+            old.unlink()
     with tempfile.TemporaryDirectory() as scratch:
         run = seird.run(OPENING, out=Path(scratch, "opening"))
         opening = as_gif(".animation.gif", 100, 8) | {"plot_func": grid_and_curves}

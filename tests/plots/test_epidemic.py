@@ -112,6 +112,19 @@ def test_a_file_of_utopia_has_what_its_data_allow(draw):
     assert panels["Deaths so far"].lines[0].get_ydata()[-1] == 9
 
 
+def test_prevalence_reads_in_per_cent(draw, run):
+    (ax,) = draw(run.path, "x", "x: {based_on: epidemic, show: [prevalence]}").panels
+    ticks = {label.get_text(): label.get_position()[1] for label in ax.get_yticklabels()}
+    assert ticks["20%"] == pytest.approx(0.2)
+
+
+def test_totals_of_an_epidemic_that_is_over_are_not_marked(draw, tmp_path):
+    config = {"model": "Compartments", "population": 100, "num_steps": 400}
+    run = seird.run(config, out=tmp_path / "run", num_seeds=2, workers=1)
+    drawing = draw(run.path, "x", "x: {based_on: outcomes.mv, show: [total_infections]}")
+    assert drawing.figure.get_suptitle() == "2 seeds"
+
+
 def test_a_wrong_indicator_is_named(draw, run):
     assert "no indicator `R`" in draw(run.path, "x", "x: {based_on: epidemic, show: [R]}").failed
 

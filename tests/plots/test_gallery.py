@@ -17,7 +17,9 @@ def test_it_shows_every_default_plot():
 
 
 def test_its_pictures_exist_and_are_small():
-    linked = set(re.findall(r"\(pictures/(.*)\)", GALLERY))
+    pages = [*DOCS.glob("*.md"), DOCS.parent / "README.md"]
+    text = "".join(page.read_text(encoding="utf-8") for page in pages)
+    linked = set(re.findall(r"pictures/([\w.-]+\.(?:png|gif))", text))
     sizes = {file.name: file.stat().st_size for file in (DOCS / "pictures").iterdir()}
-    assert set(sizes) == linked | {"opening.gif"}
+    assert set(sizes) == linked
     assert sum(sizes.values()) < 3e6

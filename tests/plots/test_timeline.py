@@ -40,6 +40,12 @@ def test_each_measure_has_its_own_name_and_colour(draw, tmp_path):
         assert (rgb(patch.get_facecolor()) == rgb(line.get_color())).all()
 
 
+def test_a_lasting_measure_is_shaded_to_the_end(draw, tmp_path):
+    config = NETWORK | {"interventions": [{"at": 30, "set": {"beta": 0.2}}]}
+    (ax,) = draw(seird.run(config, out=tmp_path / "run").path, "densities").panels
+    assert [span[:2] for span in shaded(ax)] == [(30, 40)]
+
+
 def test_what_all_scenarios_share_has_one_strip(draw, tmp_path):
     def named(name, at):
         return {"interventions": {name: {"at": at, "for": 5, "set": {"beta": 0.2}}}}

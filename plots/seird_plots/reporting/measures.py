@@ -1,11 +1,16 @@
 """Each scenario's interventions, curves and changed parameters, in words."""
 
 from collections.abc import Iterator
-from pathlib import PurePath
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from seird_plots.reporting.changes import (
+    curves_in_words,
+    factor_in_words,
+    state_in_words,
+    times_in_words,
+)
 from seird_plots.reporting.glossary import (
     Glossary,
     amount,
@@ -13,7 +18,6 @@ from seird_plots.reporting.glossary import (
     counted,
     listed,
     spaced,
-    value_of,
 )
 from seird_plots.reporting.results import Results
 from seird_plots.wording import short
@@ -22,7 +26,6 @@ if TYPE_CHECKING:
     from seird import Run
 
 MAX_SENTENCES = 12  # For each scenario.
-MAX_TIMES = 4
 _TOLD_ELSEWHERE = ("interventions", "varying", "checkpoints", "title", "R0_factor")
 _LEVELS = {
     "people": "{} people are alive",
@@ -82,12 +85,12 @@ def _sentences(universe: "Run", scenario: dict[str, Any], words: Glossary) -> It
         if isinstance(block := config.get(key), dict) and block.get("enabled"):
             times = block.get("at_times", [0])
             if times := [time for time in times if time < config["num_steps"]]:
-                yield template.format_map(block | {"at_times": _times(times, words)})
+                yield template.format_map(block | {"at_times": times_in_words(times, words)})
     if "interventions" in universe:  # Else a model may have a parameter of that name.
         yield from (_intervention(entry, words) for entry in config.get("interventions") or ())
-    yield from _curves(config.get("varying"), words)
+    yield from curves_in_words(config.get("varying"), words)
     if checkpoints := np.ravel(universe.attrs.get("checkpoints", [])).tolist():
-        yield f"parameters change {_times(checkpoints, words)}"
+        yield f"parameters change {times_in_words(checkpoints, words)}"
 
 
 def _as_in(config: Any, given: Any) -> Any:
@@ -95,13 +98,6 @@ def _as_in(config: Any, given: Any) -> Any:
     if not isinstance(given, dict) or not isinstance(config, dict):
         return config
     return {key: _as_in(config[key], value) for key, value in given.items() if key in config}
-
-
-def _times(times: list[float], words: Glossary) -> str:
-    times = sorted(set(times))
-    if len(times) > MAX_TIMES:
-        return f"{len(times):,} times, from {words.time(times[0])} to {words.time(times[-1])}"
-    return listed([words.on(times[0]), *map(words.time, times[1:])])
 
 
 def _leaves(tree: dict[str, Any], words: Glossary, above: str = "") -> Iterator[tuple[str, Any]]:
@@ -118,20 +114,15 @@ def _settings(
     tree: dict[str, Any], words: Glossary, skipped: tuple[str, ...] = ()
 ) -> Iterator[str]:
     for key, value in _leaves({k: v for k, v in tree.items() if k not in skipped}, words):
-        if isinstance(value, bool):
-            yield f"{words.parameter(key)} is switched {'on' if value else 'off'}"
-        elif key == "transmissibility" and isinstance(value, int | float):  # It is a factor.
-            yield f"{words.parameter(key)} is {_factor(value)}"
-        elif isinstance(value, int | float | str):
-            yield f"{words.parameter(key)} is {value_of(words.parameter(key), value)}"
-        else:
-            yield f"{words.parameter(key)} is changed"
+        what = words.parameter(key)
+        is_factor = key == "transmissibility"
+        yield f"{what} is {factor_in_words(value) if is_factor else state_in_words(what, value)}"
 
 
 def _intervention(entry: dict[str, Any], words: Glossary) -> str:
     effects = list(_settings(entry.get("set") or {}, words))
     for key, factor in _leaves(entry.get("scale") or {}, words):
-        effects.append(f"{words.parameter(key)} is {_factor(factor)}")
+        effects.append(f"{words.parameter(key)} is {factor_in_words(factor)}")
     if (exposure := entry.get("expose")) is not None:
         effects.append(_exposure(exposure, words))
     lasting = effects[exposure is not None and "per_step" not in exposure :] or "vaccinate" in entry
@@ -150,16 +141,6 @@ def _intervention(entry: dict[str, Any], words: Glossary) -> str:
         timing += f", until {_threshold(end, words) if isinstance(end, dict) else words.time(end)}"
     name = f"“{entry['name']}”: " if entry.get("name") else ""
     return f"{name}{timing}, {listed(effects)}"
-
-
-def _factor(factor: Any) -> str:
-    if not isinstance(factor, int | float):
-        return "scaled"
-    if factor in (0, 1):
-        return "as usual" if factor else "zero"
-    if factor >= 2:
-        return f"{short(float(factor))} times as high"
-    return f"{short(100.0 * abs(factor - 1))}% {'lower' if factor < 1 else 'higher'}"
 
 
 def _threshold(threshold: dict[str, Any], words: Glossary) -> str:
@@ -202,34 +183,3 @@ def _vaccination(block: dict[str, Any], words: Glossary) -> str:
     if (efficacy := block.get("efficacy", 1)) < 1:
         text += f", with a vaccine that protects {short(100.0 * efficacy)}% of them"
     return text
-
-
-def _curves(tree: Any, words: Glossary, above: str = "") -> Iterator[str]:
-    for name, curve in tree.items() if isinstance(tree, dict) else ():
-        if not isinstance(curve, dict):
-            continue
-        what = words.parameter(f"{above}{name}")
-        if isinstance(curve.get("season"), int | float):
-            period = curve.get("period", 365.25)
-            cycle = "with the seasons" if 364 < period < 367 else f"every {words.span(period)}"
-            swing = f"{short(100.0 * curve['season'])}%"
-            high = words.on(curve["peak"])
-            yield f"{what} rises and falls by {swing} {cycle}, with a high {high}"
-        elif isinstance(curve.get("file"), str):
-            yield f"{what} follows the table “{PurePath(curve['file']).name}”"
-        elif isinstance(points := curve.get("points"), dict) and "between" in curve:
-            yield f"{what} {_course(points, curve['between'] == 'linear', words)}"
-        else:
-            yield from _curves(curve, words, f"{above}{name}.")
-
-
-def _course(points: dict[Any, float], linear: bool, words: Glossary) -> str:
-    steps = sorted((float(time), factor) for time, factor in points.items())
-    if len(steps) > MAX_TIMES:
-        low, high = (short(100.0 * pick(points.values())) for pick in (min, max))
-        return f"varies between {low} and {high}% of its usual value"
-    parts = [
-        f"{_factor(factor)} {words.on(time) if linear else f'from {words.time(time)}'}"
-        for time, factor in steps
-    ]
-    return f"is {listed(parts)}" + ", and changes steadily in between" * linear

@@ -2,8 +2,9 @@
 
 import pytest
 
+import seird
 from seird_plots import report
-from seird_plots.reporting import glossary
+from seird_plots.reporting import glossary, tables
 from seird_plots.reporting.finding import find
 from seird_plots.reporting.results import Results
 from tests.plots.looking import section, swept
@@ -26,6 +27,7 @@ def finding(seeds=3, common=None, **scenarios):
         ({"deaths": 52, "noise": 4}, "gives 48% fewer deaths (38 to 58%)"),
         ({"deaths": 130, "noise": 4}, "gives 30% more deaths (20 to 40%)"),
         ({"deaths": 60, "noise": 20}, "makes no clear difference in deaths"),
+        ({"deaths": 130, "noise": 20}, "makes no clear difference in deaths"),
         ({"ill": [10, 90, 90, 0]}, "gives 50% lower prevalence at the peak"),
         ({}, "changes nothing at all"),
         ({"deaths": 50, "ill": LINGERING}, "gives 50% fewer deaths so far"),
@@ -46,9 +48,7 @@ def test_one_run_proves_nothing():
     assert text.endswith("gives 50% fewer deaths, in a single run that may owe this to chance.")
 
 
-def test_without_chance_one_run_is_enough(monkeypatch, no_charts, tmp_path):
-    entries = glossary._entries("Compartments") | {"chance": "stochastic"}
-    monkeypatch.setattr(glossary, "_entries", lambda _: entries)
+def test_without_chance_one_run_is_enough(no_charts, tmp_path):
     config = {"model": "Compartments", "stochastic": False, "num_steps": 600}
     run = scripted(1, tmp_path / "run", **config, scenarios={"a": {"R0": 3}, "b": {"R0": 2}})
     page = report(run)
@@ -105,6 +105,31 @@ def test_a_baseline_that_has_not_ended_leaves_the_difference_open(no_charts, tmp
     assert "slow 100 not final: still under way quick 50 −50% not final, as the base" in words
     assert "quick 400 40 per 100 people 0% not final" in words
     assert "slow 20% quick 19% −5.3% lower" in words
+
+
+def test_a_bar_shows_the_interval_on_the_side_of_its_sign():
+    run = scripted(scenarios={"a": {}, "b": {"deaths": 60, "noise": 4}, "c": {"deaths": 150}})
+    _, fewer, more = tables.comparison(Results(run)).blocks[0].rows
+    # From -50 to +50 deaths, between 5% and 95% of the width.
+    assert fewer.bar == pytest.approx((50, 5, 14, 23), abs=0.2)
+    assert more.bar == pytest.approx((50, 95, 95, 95), abs=0.2)
+
+
+def test_the_hospital_has_a_peak_of_its_own():
+    config = {"model": "Compartments", "stochastic": False, "num_steps": 50}
+    config |= {"compartments": ["S", "I", "H", "R"], "hospital": "H", "initial": {"I": 1000}}
+    config["parameters"] = {"stay": 1000}
+    config["transitions"] = [
+        {"from": "S", "to": "I", "rate": 1, "by": "I"},
+        {"from": "I", "to": "H", "rate": 0.1},
+        {"from": "H", "to": "R", "rate": "1 / stay"},
+    ]
+    config["scenarios"] = {"a": {}, "b": {"parameters": {"stay": 1}}}
+    results = Results(seird.run(config, num_seeds=1, workers=1))
+    filling, emptying = (point.not_final for point in results.points)
+    assert (filling["peak_hospital"], filling["peak_prevalence"]) == (1, 0)
+    assert not emptying["peak_hospital"]
+    assert "fewer hospital patients at the peak so far." in find(results).text
 
 
 def test_a_single_run():

@@ -9,6 +9,8 @@ import pytest
 import seird
 from seird_plots import report
 from seird_plots.reporting import measures
+from seird_plots.reporting.changes import curves_in_words
+from seird_plots.reporting.glossary import Glossary
 from seird_plots.reporting.results import Results
 from tests.plots.looking import section, swept
 
@@ -57,6 +59,33 @@ WINTER = NETWORK | HOSPITAL | {"start_date": "2026-10-01", "num_steps": 40}
 def test_each_measure_is_put_in_words(measure, sentence):
     run = seird.run(WINTER | {"interventions": {"it": measure}})
     assert measures.describe(Results(run)) == [("", [f"“it”: {sentence}."])]
+
+
+@pytest.mark.parametrize(
+    ("curve", "words"),
+    [
+        ({"points": {"0": 1, "20": 0.4}}, ["is as usual from step 0 and 60% lower from step 20"]),
+        (
+            {"points": {str(time): 1 - time / 10 for time in range(6)}},
+            ["varies between 50 and 100% of its usual value"],
+        ),
+        (
+            [{"values": {"20": 0.01, "3": 0}}, {"file": "inputs/mobility.csv"}],
+            ["is 0% from step 3 and 1% from step 20", "follows the table “mobility.csv”"],
+        ),
+    ],
+)
+def test_each_curve_is_put_in_words(run, curve, words):
+    told = curves_in_words({"p_move_randomly": curve}, Glossary(run))
+    assert list(told) == [f"the chance to move {each}" for each in words]
+
+
+def test_a_block_that_is_not_enabled_is_no_measure(simulate):
+    block = {"num_additional_immunities": 9, "at_times": [2, 50]}
+    scenarios = {"off": {}, "on": {"immunity_control": {"enabled": True}}}
+    run = simulate(immunity_control=block, scenarios=scenarios, num_seeds=1)
+    told = measures.describe(Results(run))
+    assert told == [("off", []), ("on", ["9 people are vaccinated at step 2."])]
 
 
 def test_the_page_speaks_plainly_until_its_technical_part(no_charts, tmp_path):

@@ -1,0 +1,82 @@
+"""How a parameter changes, in words: to a value, by a factor, or along a curve."""
+
+from collections.abc import Iterator
+from pathlib import PurePath
+from typing import Any
+
+from seird_plots.reporting.glossary import Glossary, listed, value_of
+from seird_plots.wording import short
+
+MAX_TIMES = 4
+
+
+def state_in_words(what: str, value: Any) -> str:
+    if isinstance(value, bool):
+        return f"switched {'on' if value else 'off'}"
+    return value_of(what, value) if isinstance(value, int | float | str) else "changed"
+
+
+def factor_in_words(factor: Any) -> str:
+    if not isinstance(factor, int | float):
+        return "scaled"
+    if factor in (0, 1):
+        return "as usual" if factor else "zero"
+    if factor >= 2:
+        return f"{short(float(factor))} times as high"
+    return f"{short(100.0 * abs(factor - 1))}% {'lower' if factor < 1 else 'higher'}"
+
+
+def times_in_words(times: list[float], words: Glossary) -> str:
+    times = sorted(set(times))
+    if len(times) > MAX_TIMES:
+        return f"{len(times):,} times, from {words.time(times[0])} to {words.time(times[-1])}"
+    return listed([words.on(times[0]), *map(words.time, times[1:])])
+
+
+def curves_in_words(tree: Any, words: Glossary, above: str = "") -> Iterator[str]:
+    for name, given in tree.items() if isinstance(tree, dict) else ():
+        what = words.parameter(f"{above}{name}")
+        for curve in given if isinstance(given, list) else [given]:
+            if isinstance(curve, dict) and (shape := _shape(what, curve, words)):
+                yield f"{what} {shape}"
+            else:
+                yield from curves_in_words(curve, words, f"{above}{name}.")
+
+
+def _shape(what: str, curve: dict[str, Any], words: Glossary) -> str:
+    """Empty for a block of parameters."""
+    if isinstance(curve.get("season"), int | float):
+        period = curve.get("period", 365.25)
+        cycle = "with the seasons" if 364 < period < 367 else f"every {words.span(period)}"
+        swing = f"{short(100.0 * curve['season'])}%"
+        return f"rises and falls by {swing} {cycle}, with a high {words.on(curve['peak'])}"
+    if isinstance(curve.get("file"), str):
+        return f"follows the table “{PurePath(curve['file']).name}”"
+    if _is_series(curve.get("points")):
+        return _course(curve["points"], curve.get("between") == "linear", words)
+    return _values(what, curve["values"], words) if _is_series(curve.get("values")) else ""
+
+
+def _is_series(block: Any) -> bool:
+    return isinstance(block, dict) and all(isinstance(v, int | float) for v in block.values())
+
+
+def _values(what: str, values: dict[Any, Any], words: Glossary) -> str:
+    steps = sorted((float(time), value) for time, value in values.items())
+    if len(steps) > MAX_TIMES:
+        return f"is changed {times_in_words([time for time, _ in steps], words)}"
+    return "is " + listed(
+        [f"{state_in_words(what, v)} from {words.time(time)}" for time, v in steps]
+    )
+
+
+def _course(points: dict[Any, float], linear: bool, words: Glossary) -> str:
+    steps = sorted((float(time), factor) for time, factor in points.items())
+    if len(steps) > MAX_TIMES:
+        low, high = (short(100.0 * pick(points.values())) for pick in (min, max))
+        return f"varies between {low} and {high}% of its usual value"
+    parts = [
+        f"{factor_in_words(factor)} {words.on(time) if linear else f'from {words.time(time)}'}"
+        for time, factor in steps
+    ]
+    return f"is {listed(parts)}" + ", and changes steadily in between" * linear
