@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 
 from seird.errors import Key, RunError
+from seird.files.caching import cached_by_identity
 from seird.models.compartments import notices, reproduction
 from seird.models.compartments.engine.drawing import draw_uniformly
 from seird.models.compartments.engine.state import MAX_HEADCOUNT, Chain, State, make_workspace
@@ -41,7 +42,6 @@ class Compartments(Model):
         self._declaration, self._demography = declare(params), demography_of(params)
         self._wiring = wire(self._declaration)
         self._first_settings = params.settings
-        self._read_rates(params)
         self.chain = self._build_chain(params)
         self.state = start_state(self._declaration, place_people(params, self._demography, seed))
         self._work = make_workspace(self.chain)
@@ -125,8 +125,6 @@ class Compartments(Model):
             )
 
     def change(self, params: CompartmentParameters) -> None:
-        if params.parameters != self.params.parameters:
-            self._read_rates(params)
         self.chain, self.params = self._build_chain(params), params
 
     def population(self) -> np.ndarray:
@@ -134,6 +132,12 @@ class Compartments(Model):
 
     def living_by_stratum(self) -> np.ndarray:
         return self._wiring.alive @ self.state.people
+
+    def population_by_stratum(self) -> np.ndarray:
+        return self._totals.by_band
+
+    def counts_by_stratum(self) -> np.ndarray:
+        return self.state.counters.T
 
     def expose_people(self, number: int, strata: np.ndarray, rng: np.random.Generator) -> None:
         infections = self._declaration.infections
@@ -190,12 +194,10 @@ class Compartments(Model):
         self.state = State(*(np.array(state[name], float, order="C") for name in State._fields))
         self._add_up()
 
-    def _read_rates(self, params: CompartmentParameters) -> None:
-        self._rates = evaluate_rates(params, self._demography)
-        self._case_weights = reproduction.weigh_cases(self._declaration, self._rates)
-
     def _build_chain(self, params: CompartmentParameters) -> Chain:
-        return build_chain(params, self._wiring, self._demography, self._rates, self._case_weights)
+        rates = evaluate_rates(params, self._demography)
+        case_weights = reproduction.weigh_cases(self._declaration, rates)
+        return build_chain(params, self._wiring, self._demography, rates, case_weights)
 
     def _entrance(self, name: str | None) -> int:
         return self._wiring.entrances[self.params.compartments.index(name)]
@@ -210,6 +212,7 @@ class Compartments(Model):
         self.advance(self.time)
 
 
+@cached_by_identity(2)
 def _find_pace(params: CompartmentParameters) -> float:
     """On the way, it meets every fault that the declaration or its numbers can have."""
     wiring, demography = wire(declare(params)), demography_of(params)

@@ -23,7 +23,9 @@ def why_inert(key: Key, stages: Stages) -> str | None:
     params: CompartmentParameters = stages.first
     declaration = declare(params)
     if key[0] == "parameters" and key[1:]:
-        formulas = (parse(term) for _, term in list_terms(params) if isinstance(term, str))
+        formulas = (
+            parse(term) for _, term in list_terms(params.transitions) if isinstance(term, str)
+        )
         if not any(key[1] in formula.names for formula in formulas):
             return "has no effect, as no transition uses it. Put it into a `rate`, or remove it"
     if key[0] in ("transmissibility", "contacts", "settings") and not declaration.infections:

@@ -159,6 +159,15 @@ class CompartmentParameters(Parameters):
     contacts: Contacts
     settings: Annotated[Settings, BeforeValidator(_or_nothing)]
 
+    @model_validator(mode="before")
+    @classmethod
+    def _parameters_stand_in_their_block(cls, given: Any) -> Any:
+        if isinstance(given, dict) and isinstance(declared := given.get("parameters"), dict):
+            for name in sorted(declared.keys() & given.keys() - cls.model_fields.keys(), key=str):
+                problem = f"is one of the `parameters`. Write `parameters: {{{name}: …}}`"
+                raise ParameterError((name,), problem)
+        return given
+
     @classmethod
     def replaces(cls, key: tuple[str, ...], old: dict[str, Any], new: dict[str, Any]) -> bool:
         return key == ("initial",) or replaces_whole(key, new)

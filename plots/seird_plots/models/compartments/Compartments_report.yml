@@ -4,6 +4,8 @@ chance: stochastic
 
 parameters:
   population: the number of people
+  parameters.*: “*”
+  settings.*: contact in the setting “*”
   settings.home: contact at home
   settings.school: contact at school
   settings.work: contact at work

@@ -55,7 +55,10 @@ def place_people(params: CompartmentParameters, demography: Demography, seed: in
     cases = {name: number for name, number in count_first_cases(params, total).items() if number}
     people = np.zeros((len(params.compartments), len(demography.edges)))
     rows = [params.compartments.index(name) for name in cases]
-    if params.stochastic and len(demography.edges) > 1:
+    if len(demography.edges) == 1:
+        people[[0, *rows], 0] = max(total - sum(cases.values()), 0), *cases.values()
+        return people
+    if params.stochastic:
         people[0] = share_out(total, demography.shares, 0.5)
         offsets = generator(seed).random(len(rows))
         for row, number, offset in zip(rows, cases.values(), offsets, strict=True):

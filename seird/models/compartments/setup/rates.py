@@ -1,5 +1,6 @@
 """The numbers behind the transitions, for each age band."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -7,7 +8,8 @@ import numpy as np
 from seird.ages.demography import Demography
 from seird.ages.keys import ByAge
 from seird.errors import Key, ParameterError, blamed_on, describe, suggest
-from seird.models.compartments.parameters import CompartmentParameters
+from seird.files.caching import cached_by_identity
+from seird.models.compartments.parameters import CompartmentParameters, Transition
 from seird.models.compartments.setup.formulas import parse
 
 MAX_WEIGHT = 1e12
@@ -20,9 +22,9 @@ class Rates(NamedTuple):
     weights: np.ndarray  # (name under a `by`, in the order written; band)
 
 
-def list_terms(params: CompartmentParameters) -> list[tuple[Key, Any]]:
+def list_terms(transitions: Sequence[Transition]) -> list[tuple[Key, Any]]:
     """Every rate and then every weight, with its key."""
-    numbered = list(enumerate(params.transitions))
+    numbered = list(enumerate(transitions))
     return [(("transitions", at, "rate"), each.rate) for at, each in numbered] + [
         (("transitions", at, "by", name), weight)
         for at, each in numbered
@@ -32,11 +34,21 @@ def list_terms(params: CompartmentParameters) -> list[tuple[Key, Any]]:
 
 def evaluate_rates(params: CompartmentParameters, demography: Demography) -> Rates:
     """Raises `ParameterError` for one that is unknown, negative or not a number."""
+    return _evaluate(params.transitions, params.parameters, params.compartments, demography)
+
+
+@cached_by_identity(8)  # An overlay shares what it does not touch.
+def _evaluate(
+    transitions: Sequence[Transition],
+    parameters: dict[str, Any],
+    compartments: Sequence[str],
+    demography: Demography,
+) -> Rates:
     values = {
         name: _by_band(value, demography, ("parameters", name))
-        for name, value in params.parameters.items()
+        for name, value in parameters.items()
     }
-    terms = list_terms(params)
+    terms = list_terms(transitions)
     table = np.empty((len(terms), len(demography.edges)))
     with np.errstate(all="ignore"):
         for row, (key, term) in enumerate(terms):
@@ -46,13 +58,14 @@ def evaluate_rates(params: CompartmentParameters, demography: Demography) -> Rat
                     parse(term).evaluate(values) if is_formula else _by_band(term, demography, key)
                 )
             except KeyError as error:
-                raise ParameterError(key, _explain_unknown(error.args[0], params)) from None
+                problem = _explain_unknown(error.args[0], parameters, compartments)
+                raise ParameterError(key, problem) from None
     if not (table.min() >= 0 and table.max() <= MAX_WEIGHT):
         row, band = np.argwhere(~((table >= 0) & (table <= MAX_WEIGHT)))[0]
         key, term = terms[row]
         ages = f" at ages {demography.labels[band]}" if len(set(map(str, table[row]))) > 1 else ""
         raise ParameterError(key, _explain_range(term, table[row, band], ages, values, band))
-    return Rates(table[: len(params.transitions)], table[len(params.transitions) :])
+    return Rates(table[: len(transitions)], table[len(transitions) :])
 
 
 def _by_band(value: float | ByAge, demography: Demography, key: Key) -> Any:
@@ -62,13 +75,13 @@ def _by_band(value: float | ByAge, demography: Demography, key: Key) -> Any:
         return demography.by_band(value)
 
 
-def _explain_unknown(name: str, params: CompartmentParameters) -> str:
-    if name in params.compartments or name == "N":
+def _explain_unknown(name: str, parameters: dict[str, Any], compartments: Sequence[str]) -> str:
+    if name in compartments or name == "N":
         return (
             f"`{name}` is not a parameter. A rate is per person, so leave numbers of people out "
             "of it, and name the contagious under `by`"
         )
-    hint = suggest(name, params.parameters) if params.parameters else "Add it there"
+    hint = suggest(name, parameters) if parameters else "Add it there"
     return f"`{name}` is not among the `parameters`. {hint}"
 
 
