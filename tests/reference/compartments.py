@@ -3,6 +3,7 @@
 It takes rates as numbers or lists by band, and a contact matrix that is already reciprocal.
 """
 
+import numba
 import numpy as np
 import scipy.sparse
 from scipy.integrate import solve_ivp
@@ -129,3 +130,23 @@ class PlainChain:
         start = np.arange(len(states)) == 0
         chances = [expm_multiply(generator * time, start.astype(float)) for time in times]
         return np.array(states) @ self.summing.T, np.array(chances)
+
+
+@numba.njit
+def gillespie_sir(people, beta, gamma, times, num_runs):
+    """(run, time, compartment) from one case, event by event."""
+    np.random.seed(0)
+    runs = np.empty((num_runs, len(times), 3))
+    for run in runs:
+        susceptible, infected, now = people - 1, 1, 0.0
+        for row, time in zip(run, times):  # noqa: B905
+            while infected:
+                infection, recovery = beta * susceptible * infected / people, gamma * infected
+                now += np.random.exponential(1 / (infection + recovery))
+                if now > time:
+                    break
+                caught = np.random.random() * (infection + recovery) < infection
+                susceptible, infected = susceptible - caught, infected + 2 * caught - 1
+            now = float(time)
+            row[0], row[1], row[2] = susceptible, infected, people - susceptible - infected
+    return runs

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from seird.models.compartments.engine.poisson import poisson_quantile
 from tests.models.compartments.building import arrow, build, histories, history, seir, sir
-from tests.reference.compartments import PlainChain
+from tests.reference.compartments import PlainChain, gillespie_sir
 
 BILLION = 10**9
 Z = 4.5
@@ -82,6 +82,32 @@ def test_one_case_among_billions_is_a_birth_and_death_process(bystanders, num_se
     growth, cases = np.exp(times), histories(config, times, num_seeds)[..., 1]
     assert_moments(cases, growth, 3 * growth * (growth - 1))
     assert z_of(cases == 0, (growth - 1) / (2 * growth - 1)).max() < Z
+
+
+@pytest.mark.parametrize(
+    ("people", "num_seeds"),
+    [
+        (3000, 1500),
+        *(
+            pytest.param(*case, marks=pytest.mark.verify)
+            for case in ((3000, 20_000), (30_000, 4000), (2_000_000, 150))
+        ),
+    ],
+)
+def test_an_outbreak_from_one_case_through_leaps_to_its_end_is_that_of_gillespie(people, num_seeds):
+    times = np.round(np.log(people) * np.array([0.5, 0.8, 1, 1.3, 2, 3, 6])).astype(int)
+    ours = histories(sir(1.5, 0.5, population=people), times, num_seeds)
+    theirs = gillespie_sir(people, 1.5, 0.5, times, num_seeds)
+
+    def z(one, other):
+        error = np.sqrt(one.var(axis=0) / len(one) + other.var(axis=0) / len(other) + 1e-12)
+        return (np.abs(one.mean(axis=0) - other.mean(axis=0)) / error).max()
+
+    assert z(ours == 0, theirs == 0) < Z
+    # Those that die out would hide any fault in the others.
+    ours, theirs = (runs[runs[:, -1, 2] > people / 2] for runs in (ours, theirs))
+    assert z(ours, theirs) < Z
+    assert z(*((runs - runs.mean(axis=0)) ** 2 for runs in (ours, theirs))) < Z
 
 
 LARGE = {
