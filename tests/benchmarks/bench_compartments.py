@@ -55,10 +55,11 @@ def _config(num_bands, **more):
     } | more
 
 
-def _stepping(config):
+def _stepping(config, at_once=DAYS):
     """The mean over some seeds, as one run is too brief to time."""
     simulations = [seird.build(config | {"seed": seed}) for seed in range(20)]
-    return seconds(lambda: [each.step(DAYS) for each in simulations]) / len(simulations)
+    calls = simulations * (DAYS // at_once)
+    return seconds(lambda: [each.step(at_once) for each in calls]) / len(simulations)
 
 
 def _peak(config):
@@ -70,6 +71,8 @@ def rows(peers: Peers) -> Iterator[Row]:
         config, means = _config(num_bands), _config(num_bands, stochastic=False)
         ours = repeat(lambda config=config: _stepping(config), 5)
         yield Row(f"{work}: 200 days, stochastic", [1e3 * time for time in ours], "ms")
+        times = repeat(lambda config=config: 1e3 * _stepping(config, at_once=1))
+        yield Row(f"{work}: 200 days, stochastic, a day at a time", times, "ms")
         times = repeat(lambda means=means: 1e3 * _stepping(means))
         yield Row(f"{work}: 200 days, deterministic", times, "ms")
         if peers.epydemix:

@@ -27,6 +27,7 @@ from seird.models.parameters import Stages
 from seird.models.people import Census, Outcomes, Vocabulary
 from seird.models.protocol import Constant, Field, Layout, Model, Needs
 
+_STEPS_AT_ONCE = 256  # Ctrl-C is not heard within a kernel.
 _SECONDS_PER_STEP = 1e-5
 _SECONDS_PER_DRAW = 1.5e-7  # For each flow and band in a leap.
 
@@ -116,6 +117,8 @@ class Compartments(Model):
         return reproduction.scales_transmission(key, params)
 
     def advance(self, until: float) -> None:
+        while until > self.time + _STEPS_AT_ONCE:
+            self.advance(self.time + _STEPS_AT_ONCE)
         arrays = self.chain, self.state, self._work, self._totals
         self.time = self._run(*arrays, self.seed, self.time, math.ceil(until))
         if self.time < until:
