@@ -149,7 +149,8 @@ def each_curve(varying: Tree | None) -> Iterator[tuple[Key, Curve]]:
     return leaves(varying or {})
 
 
-def extremes(curve: Curve, start: int, stop: int) -> tuple[float, float]:
-    """The lowest and the highest factor of the steps from `start` until `stop`."""
-    factors = curve.factor(curve.turning_points(start, max(stop, start + 1)))
-    return float(factors.min()), float(factors.max())
+def times_of_extremes(curve: Curve, start: int, stop: int) -> tuple[float, float]:
+    """Of the steps from `start` until `stop`, one with the lowest factor and one with the highest."""
+    times = curve.turning_points(start, max(stop, start + 1))
+    factors = curve.factor(times)
+    return float(times[factors.argmin()]), float(times[factors.argmax()])

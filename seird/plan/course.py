@@ -6,7 +6,7 @@ import math
 from collections import deque
 from collections.abc import Iterator
 
-from seird.config.curves import each_curve, extremes
+from seird.config.curves import each_curve, times_of_extremes
 from seird.config.dates import counting_from
 from seird.config.emitter import to_line
 from seird.config.interventions import Intervention, Threshold
@@ -57,9 +57,13 @@ def _blamed(
 
 
 def _curves_at_extremes(settings: Settings, start: float, stop: float) -> list[dict[Key, float]]:
+    """All at their lowest and at their highest, and each at one of these against the others."""
     span = math.floor(start), math.ceil(max(start, min(stop, settings.run.num_steps)))
-    ranges = {key: extremes(curve, *span) for key, curve in each_curve(settings.run.varying)}
-    return [{key: ends[side] for key, ends in ranges.items()} for side in range(1 + bool(ranges))]
+    curves = dict(each_curve(settings.run.varying))
+    times = {key: times_of_extremes(curve, *span) for key, curve in curves.items()}
+    moments = [{key: times[key][side] for key in curves} for side in range(2)]
+    moments += [dict.fromkeys(curves, time) for pair in times.values() for time in pair]
+    return [{key: float(curves[key].factor(at[key])) for key in curves} for at in moments]
 
 
 def _later_stages(settings: Settings, pending: deque[Change]) -> Iterator[Parameters]:
@@ -85,10 +89,21 @@ def _later_stages(settings: Settings, pending: deque[Change]) -> Iterator[Parame
             yield params
 
 
+def _first_stage(settings: Settings) -> Parameters:
+    try:
+        if settings.factor != 1:
+            cls, num_steps = settings.model.cls, settings.run.num_steps
+            cls.check_change(settings.params, settings.first_params, num_steps)
+        return settings.first_params
+    except ParameterError as error:
+        key = "R0_factor" if settings.run.R0 is None else "R0"
+        raise ParameterError(key, f"is too high for this model. With it, {error}") from None
+
+
 def check_course(settings: Settings) -> tuple[Settings, Stages]:
     """Returns the settings with their interventions as checked, and all that may be in force."""
     run, pending = settings.run, deque(timed_changes(settings.params))
-    stages = [settings.first_params]
+    stages = [_first_stage(settings)]
     if not (run.interventions or run.varying or pending):
         return settings, Stages(stages, run.num_steps)
     check_curves(settings)

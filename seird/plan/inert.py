@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
-from seird.config.curves import each_curve, extremes
+from seird.config.curves import each_curve, times_of_extremes
 from seird.config.interventions import Intervention
 from seird.config.tree import Tree, leaves, lookup
 from seird.config.validation import place_of
@@ -101,7 +101,7 @@ class Review:
         for key, value in leaves(values):
             yield key, functools.partial(as_set, key, value)
         for key, curve in each_curve(run.varying):
-            low, high = extremes(curve, 0, run.num_steps)
+            low, high = map(curve.factor, times_of_extremes(curve, 0, run.num_steps))
             flat = f"stays at {low:g} from the first step to the last. Check its times"
             yield (
                 ("varying", *key),

@@ -35,8 +35,7 @@ class Simulation:
                 raise ValueError("cannot be negative")
         except ValueError as error:
             raise ParameterError("steps", str(error)) from None
-        for _ in range(steps):
-            self._universe.step()
+        self._universe.advance(steps)
 
     def observe(self) -> "Mapping[str, xr.DataArray]":
         """A copy of everything that a run would write now, by name."""

@@ -84,6 +84,14 @@ class Universe:
             self._totals[0] += self._level("infections") - self._level("imported")
         self.time += 1
 
+    def advance(self, steps: int) -> None:
+        """Where nothing happens between the steps, the model takes all but the last at once."""
+        if steps > 1 and self.schedule.is_idle and not self._has_period:
+            self.time, steps = self.time + steps - 1, 1
+            self.model.advance(self.time)
+        for _ in range(steps):
+            self.step()
+
     def layout(self, num_steps: int, with_indicators: bool = True) -> Layout:
         """The model's layout, with the datasets that every model has unless it has its own."""
         layout, (kinds, labels, _) = self.model.layout(num_steps), self.settings.vocabulary

@@ -102,3 +102,8 @@ def test_a_well_mixed_population_reaches_the_final_size(model, coverage):
     size = brentq(lambda z: open_to_it - (open_to_it - 0.001) * np.exp(-2.5 * z) - z, 0.01, 1)
     assert run.summary()["total_infections"][0] / 60_000 == pytest.approx(size, abs=0.02)
     assert run.under_way() == 0
+
+
+def test_an_r0_that_takes_a_rate_beyond_its_limit_is_refused_before_the_run():
+    with pytest.raises(seird.ConfigError, match="R0: is too high"):
+        seird.run({"model": "Compartments", "R0": 1e5})

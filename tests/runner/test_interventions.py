@@ -230,3 +230,15 @@ def test_a_curve_is_checked_at_its_highest():
     curve = {"p_infected": {"points": {0: 1, 9: 6, 12: 1}, "between": "linear"}}
     with pytest.raises(seird.ConfigError, match="p_infected"):
         seird.run(SMALL["SEIRD"] | {"varying": curve})
+
+
+def test_curves_are_checked_against_each_other():
+    declared = {
+        "model": "Compartments",
+        "compartments": ["a", "b"],
+        "parameters": {"gain": 2, "loss": 1},
+        "transitions": [{"from": "a", "to": "b", "rate": "gain - loss"}],
+    }
+    curves = {"gain": {"points": {0: 1, 9: 0.6}}, "loss": {"points": {0: 1, 9: 1.5}}}
+    with pytest.raises(seird.ConfigError, match="negative"):
+        seird.run(declared | {"varying": {"parameters": curves}})
