@@ -45,7 +45,7 @@ def test_readme(tmp_path):
 
 def test_tutorial(tmp_path):
     follow("docs/tutorial.md", tmp_path)
-    for name in "first/plots/CA.mp4", "first/plots/densities.png", "measures/report.html":
+    for name in "first/plots/CA.mp4", "first/plots/epidemic.png", "measures/report.html":
         assert (tmp_path / "out" / name).stat().st_size > 1000
     deaths = seird.load(tmp_path / "out/measures").compare().query("outcome == 'deaths'")
     assert deaths["verdict"].tolist() == ["baseline", "lower", "lower"]
@@ -55,7 +55,7 @@ def test_python_page(tmp_path):
     assert "peak_prevalence" in follow("docs/python.md", tmp_path)
 
 
-@pytest.mark.parametrize("page", ["config", "sweeps", "scenarios"])
+@pytest.mark.parametrize("page", ["config", "sweeps", "scenarios", "people-and-time"])
 def test_configs_are_valid(write, page):
     configs = [code for _, language, code in blocks(f"docs/{page}.md") if language == "yaml"]
     assert {status_of(["check", str(write(config))]) for config in configs} == {0}

@@ -150,7 +150,7 @@ def each_curve(varying: Tree | None) -> Iterator[tuple[Key, Curve]]:
 
 
 def times_of_extremes(curve: Curve, start: int, stop: int) -> tuple[float, float]:
-    """Of the steps from `start` until `stop`, one with the lowest factor and one with the highest."""
+    """When, from `start` until `stop`, the factor is lowest and when it is highest."""
     times = curve.turning_points(start, max(stop, start + 1))
     factors = curve.factor(times)
     return float(times[factors.argmin()]), float(times[factors.argmax()])

@@ -240,5 +240,5 @@ def test_curves_are_checked_against_each_other():
         "transitions": [{"from": "a", "to": "b", "rate": "gain - loss"}],
     }
     curves = {"gain": {"points": {0: 1, 9: 0.6}}, "loss": {"points": {0: 1, 9: 1.5}}}
-    with pytest.raises(seird.ConfigError, match="negative"):
+    with pytest.raises(seird.ConfigError, match="It must be 0 or more"):
         seird.run(declared | {"varying": {"parameters": curves}})
