@@ -19,6 +19,7 @@ from seird_plots.figures.labels import literal
 # With more interventions than shades in a panel, they share one strip along its top.
 SHADES = ("#2f7fd0", "#e0a800", "#404040")
 COMMON = "0.35"
+DARKER = " (darker: in more runs)"
 OPACITY = 0.18
 STRIP_HEIGHT = 0.025
 MAX_STRIPS = 8
@@ -62,7 +63,9 @@ def mark_time(run: Run, panels: Mapping[Axes, Coords], hue: Hue | None = None) -
             key |= _shades(ax, own, dict(zip(names, SHADES, strict=False)))
         else:
             key |= _one_strip(ax, own, len(names))
-    return key | checkpoints
+    # A shade that is even in one panel and not in another needs one entry.
+    shades = not (hue and hue.dim in run.dims)
+    return {k: v for k, v in key.items() if not (shades and k + DARKER in key)} | checkpoints
 
 
 def _ever(in_force: xr.DataArray) -> xr.DataArray:
@@ -79,7 +82,7 @@ def _label(in_force: xr.DataArray) -> str:
     names = _names(in_force)
     text = ", ".join(names) if len(names) <= MAX_NAMES else f"{len(names):,} interventions"
     share = _share(in_force.max("intervention"))
-    return literal(text + " (darker: in more runs)" * bool(((share > 0) & (share < 1)).any()), 60)
+    return literal(text + DARKER * bool(((share > 0) & (share < 1)).any()), 60)
 
 
 def _share(in_force: xr.DataArray) -> xr.DataArray:
@@ -113,16 +116,16 @@ def _strips(ax: Axes, in_force: xr.DataArray, hue: Hue) -> Key:
     alike = (shares.fillna(0).max(hue.dim) == shares.fillna(0).min(hue.dim)).all("step").values
     apart = in_force.isel(intervention=~alike).transpose(hue.dim, ...)
     strips = [(in_force.isel(intervention=alike), COMMON), *zip(apart, hue.colors, strict=True)]
-    drawn = 0
+    strips = [(own, color) for each, color in strips if (own := _ever(each)).size]
+    labels = [f"in force: {_label(own)}" for own, _ in strips]
     key: Key = {}
-    for each, color in strips:
-        if (own := _ever(each)).size:
-            top = 1 - drawn * STRIP_HEIGHT
-            _shade(ax, _share(own.max("intervention")), color, 0.8, (top - STRIP_HEIGHT, top))
-            drawn += 1
-            label = f"in force: {_label(own)}"
-            key[label] = Patch(color="0.6" if label in key else color, alpha=0.8, linewidth=0)
-    ax.set_ymargin(0.05 + 1.3 * drawn * STRIP_HEIGHT)
+    for number, ((own, color), label) in enumerate(zip(strips, labels, strict=True)):
+        top = 1 - number * STRIP_HEIGHT
+        _shade(ax, _share(own.max("intervention")), color, 0.8, (top - STRIP_HEIGHT, top))
+        if hue.dim == "scenario" and labels.count(label) > 1:
+            label += f", in {literal(own['scenario'].item())}"
+        key[label] = Patch(color="0.6" if label in key else color, alpha=0.8, linewidth=0)
+    ax.set_ymargin(0.05 + 1.3 * len(strips) * STRIP_HEIGHT)
     return key
 
 
