@@ -48,38 +48,19 @@ LOCKDOWN = {
 }
 MASKS = {"at": 10, "for": 60, "set": {"p_random_immunity": 0.8}}
 
-WINTER = {
-    "model": "ExtSEIRS",
-    "G": {"n": 5000},
-    "start_date": "2026-10-01",
-    "num_steps": 240,
-    "R0": 2,
-    "h": 0.1,
-    "eta": 0.2,
-    "f": 0.2,
-    "mu_H": 0.1,
-    "initE": 25,
-    "scenarios": {
-        "baseline": {},
-        "vaccinate": {
-            "interventions": {"campaign": {"at": 14, "for": 60, "vaccinate": {"per_step": "1%"}}}
-        },
-    },
-}
-
 SECTIONS = [
     Section(
         "Any model",
         "any",
-        "A winter on a contact network, with and without vaccination, in 20 seeds each.",
-        WINTER,
+        "The example `compartments_country`.",
+        EXAMPLES / "compartments_country.yml",
         {"epidemic": "The course of the epidemic, in people and by date."},
     ),
     Section(
         "The grid model",
         "grid",
         "A run with births and deaths, and a stop to all movement from step 100 to 130.",
-        TOWN | {"interventions": [{"at": 100, "for": 30, "set": {"p_move_randomly": 0}}]},
+        TOWN | {"interventions": {"curfew": {"at": 100, "for": 30, "set": {"p_move_randomly": 0}}}},
         {
             "densities": "The share of the cells of each kind.",
             "transitions/combined": "How often each transition happens.",
@@ -118,8 +99,8 @@ SECTIONS = [
             "write_ca_data": False,
             "scenarios": {
                 "baseline": {},
-                "lockdown": {"interventions": [LOCKDOWN]},
-                "masks": {"interventions": [MASKS]},
+                "lockdown": {"interventions": {"lockdown": LOCKDOWN}},
+                "masks": {"interventions": {"masks": MASKS}},
             },
         },
         {
@@ -174,6 +155,18 @@ SECTIONS = [
             "cities/prevalence": "When the outbreak passes through which city.",
             "graph_snapshot": "The cities and the travel between them.",
             "graph": "The same as an animation.",
+        },
+    ),
+    Section(
+        "A declared model",
+        "compartments",
+        "The example `compartments_country`. These plots draw a single run too.",
+        EXAMPLES / "compartments_country.yml",
+        {
+            "diagram": "The compartments and transitions, as the config declares them.",
+            "compartments": "The people in each compartment.",
+            "infections_by_age": "The infections in each age band.",
+            "contact_matrices": "Who meets whom, in each setting.",
         },
     ),
 ]
