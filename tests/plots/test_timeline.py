@@ -41,9 +41,18 @@ def test_each_measure_has_its_own_name_and_colour(draw, tmp_path):
 
 
 def test_measures_of_one_name_are_told_apart_by_their_scenarios(draw, tmp_path):
-    config = NETWORK | {"scenarios": {"early": measure("masks", 5), "late": measure("masks", 20)}}
+    scenarios = {
+        "early": measure("masks", 5),
+        "late": measure("masks", 20),
+        "ban": measure(None, 9),
+    }
+    config = NETWORK | {"scenarios": scenarios}
     drawing = draw(seird.run(config, out=tmp_path / "run", num_seeds=1).path, "prevalence.mv")
-    assert drawing.legend[-2:] == ["in force: masks, in early", "in force: masks, in late"]
+    assert drawing.legend[-3:] == [
+        "in force: masks, in early",
+        "in force: masks, in late",
+        "in force: ban",
+    ]
 
 
 def test_a_lasting_measure_is_shaded_to_the_end(draw, tmp_path):

@@ -1,6 +1,7 @@
 """Shade the interventions and mark the checkpoints along a time axis."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -78,8 +79,15 @@ def _names(in_force: xr.DataArray) -> list[str]:
     return in_force["intervention"].values.tolist()
 
 
-def _label(in_force: xr.DataArray) -> str:
-    names = _names(in_force)
+def _stand_in(in_force: xr.DataArray) -> list[str]:
+    """A scenario's name says more than the number of its one nameless intervention."""
+    nameless = re.fullmatch(r"intervention \d+", " ".join(_names(in_force)))
+    scenario = in_force.coords.get("scenario")
+    return [str(scenario.item())] if nameless and scenario is not None and not scenario.ndim else []
+
+
+def _label(in_force: xr.DataArray, names: Sequence[str] = ()) -> str:
+    names = names or _names(in_force)
     text = ", ".join(names) if len(names) <= MAX_NAMES else f"{len(names):,} interventions"
     share = _share(in_force.max("intervention"))
     return literal(text + DARKER * bool(((share > 0) & (share < 1)).any()), 60)
@@ -117,7 +125,7 @@ def _strips(ax: Axes, in_force: xr.DataArray, hue: Hue) -> Key:
     apart = in_force.isel(intervention=~alike).transpose(hue.dim, ...)
     strips = [(in_force.isel(intervention=alike), COMMON), *zip(apart, hue.colors, strict=True)]
     strips = [(own, color) for each, color in strips if (own := _ever(each)).size]
-    labels = [f"in force: {_label(own)}" for own, _ in strips]
+    labels = [f"in force: {_label(own, _stand_in(own))}" for own, _ in strips]
     key: Key = {}
     for number, ((own, color), label) in enumerate(zip(strips, labels, strict=True)):
         top = 1 - number * STRIP_HEIGHT
