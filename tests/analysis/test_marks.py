@@ -27,6 +27,8 @@ def test_each_verdict_has_its_direction():
     assert verdicts.loc["never"].tolist() == ["higher", "later", "higher"]
     sooner = row(table, "sooner", "total_infections")
     assert sooner[["mean", "difference", "percent"]].tolist() == [2, -2, -50]
+    never = row(table, "never", "total_infections")
+    assert never[["mean", "difference", "percent"]].tolist() == [8, 4, 100]
 
 
 def test_totals_that_the_end_cut_off_are_marked(tmp_path, capsys):

@@ -54,7 +54,7 @@ def test_a_scenarios_key_is_judged_in_that_scenario():
         ({"model": "ExtSEIRS", "G": {"n": 99}, "initR": 30}, "nobody starts infected"),
         ({"model": "CitySIR", "scenarios": {"a": {}, "b": {"beta_und": 0.01}}}, "poisson"),
         ({"model": "CitySIR", "Ns": 500}, "8 cities"),
-        ({"interventions": [{"at": 400, "expose": 1}]}, "the run ends at 365"),
+        ({"interventions": [{"at": 365, "expose": 1}]}, "the run ends at 365"),
         ({"interventions": [{"at": 4, "expose": 0}]}, "exposes nobody"),
         ({"interventions": [{"at": 4, "vaccinate": {"per_step": 0}}]}, "`efficacy` is 0"),
         ({"interventions": [{"at": 4, "set": {"p_infected": 0.2}}]}, "leaves the value as it is"),

@@ -185,6 +185,15 @@ def test_a_scenarios_list_replaces_and_its_mapping_merges():
     }
 
 
+def test_a_scenario_moves_a_threshold_or_puts_another_in_its_place():
+    common = {"fast": {"when": {"kind": "ill", "above": 0}, "set": {"rate": 5}}}
+    assert scenario_rates(
+        common,
+        moved={"interventions": {"fast": {"when": {"above": 0.01}}}},
+        other={"interventions": {"fast": {"when": {"indicator": "contagious", "above": 2}}}},
+    ) == {"moved": [1, 1, 5, 5], "other": [1, 1, 1, 5]}
+
+
 def test_a_mapping_adds_to_a_common_list():
     added = {"interventions": {"late": {"at": 3, "set": {"rate": 5}}}}
     assert scenario_rates([{"at": 1, "set": {"rate": 2}}], added=added)["added"] == [1, 2, 2, 5]

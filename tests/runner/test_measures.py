@@ -92,6 +92,11 @@ def test_exposing_happens_once_at_the_start_and_counts_as_infection():
     assert run.summary()["total_infections"][0] == 5
 
 
+def test_a_single_exposure_is_in_force_for_one_step():
+    run = crowd({"at": 1, "expose": 5}, {"at": 1, "expose": {"per_step": 1}}, num_steps=4)
+    assert run["interventions"].values.T.tolist() == [[0, 1, 0, 0], [0, 1, 1, 1]]
+
+
 def test_exposing_keeps_to_its_groups_and_takes_all_if_there_are_fewer():
     run = crowd({"at": 0, "expose": {"people": 5000, "among": "old"}})
     assert run["people"].sel(kind="well", time=1).values.tolist() == [600, 0]
@@ -130,6 +135,32 @@ def test_groups_are_served_in_their_order(among):
     run = crowd({"at": 0, "vaccinate": {"per_step": 150, "up_to": 0.5, "among": among}})
     assert safe(run, "old") == pytest.approx([0, 150, 200, 200, 200, 200, 200])
     assert safe(run, "young") == pytest.approx([0, 0, 100, 250, 300, 300, 300])
+
+
+def test_youngest_first():
+    run = crowd({"at": 0, "for": 1, "vaccinate": {"per_step": 9, "among": "youngest first"}})
+    assert (safe(run, "young")[-1], safe(run, "old")[-1]) == pytest.approx((9, 0))
+
+
+def test_each_seed_protects_other_people():
+    doses, everybody = {"vaccinate": {"per_step": "50%"}, "for": 1}, {"expose": 999}
+    config = {
+        "model": "ExtSEIRS",
+        "G": {"n": 99},
+        "initE": 0,
+        "num_steps": 2,
+        "store_Xseries": True,
+    }
+    measures = [{"at": 0} | doses, {"at": 1} | everybody]
+    kind = seird.run(config | {"interventions": measures}, num_seeds=2)["kind"]
+    one, other = (kind.sel(time=2) == kind.sel(time=0)).values
+    assert 30 < one.sum() < 70 and 30 < (one != other).sum() < 70
+
+
+def test_a_threshold_on_a_kind_is_a_share_of_all():
+    brake = {"when": {"kind": "safe", "above": "25%"}, "set": {"beta": 1}}
+    run = crowd({"at": 0, "vaccinate": {"per_step": 100}}, brake)
+    assert run["interventions"].values[:, 1].tolist() == [0, 0, 0, 1, 1, 1]
 
 
 def test_doses_for_the_infected_are_lost():

@@ -63,3 +63,11 @@ def test_its_files_give_the_indicators_and_the_data_of_a_run_today(name):
     known = old["indicators"]["indicator"].values
     assert {"people", "prevalence", "new_infections", "total_deaths"} <= set(known)
     np.testing.assert_array_equal(old["indicators"], new["indicators"].sel(indicator=known))
+
+
+def test_old_indicators_do_not_know_what_was_new_before_the_first_time_written(tmp_path):
+    path = shutil.copy(BEGUN / "cities_ending.h5", tmp_path)
+    with h5py.File(path, "r+") as file:
+        file["CitySIR/time"][:] += 5
+    new = seird.load(path)["indicators"].sel(indicator="new_infections").values
+    assert np.isnan(new[0]) and not np.isnan(new[1:]).any()

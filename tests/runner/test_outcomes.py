@@ -102,6 +102,12 @@ def test_the_first_of_equal_peaks_counts_across_blocks_of_steps():
     assert run.summary()[["peak_prevalence", "peak_time"]].values.tolist() == [[0.05, 8]]
 
 
+def test_a_peak_in_a_later_block_of_steps_has_its_own_time():
+    late = {"at": 1000, "for": 5, "set": {"rate": 1}}
+    run = seird.run({"model": TOY, "rate": 0, "num_steps": 1100, "interventions": [late]})
+    assert run.summary()["peak_time"][0] == 1005
+
+
 def test_observing_gives_the_indicators_of_a_run():
     simulation = seird.build({"model": TOY, "rate": 3})
     simulation.step(2)

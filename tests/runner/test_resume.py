@@ -211,3 +211,10 @@ def test_an_edited_config_is_not_resumed(tmp_path, capsys):
     config.write_text(config.read_text("utf-8").replace("rate: 3", "rate: 4"), "utf-8")
     assert status_of(["resume", str(tmp_path)]) == 2
     assert "changed since it began" in capsys.readouterr().err
+
+
+def test_a_run_with_edited_seeds_is_not_resumed(tmp_path):
+    seird.run({"model": TOY, "seed": {"!sweep": {"values": [7, 8008]}}}, tmp_path)
+    config = tmp_path / "config.yml"
+    config.write_text(config.read_text("utf-8").replace("8008", "9009"), "utf-8")
+    assert status_of(["resume", str(tmp_path), "--no-plot"]) == 2
