@@ -16,15 +16,18 @@ scenarios:
   baseline: {}
   travel ban:
     interventions:
-      - at: 10
+      - name: no travel
+        at: 10
         for: 60
         set: {max_travel_rate: 0}
   earlier detection:
     interventions:
-      - at: 20
+      - name: detection after four days
+        at: 20
         set: {detection_time: 4}
   lockdown:
     interventions:
-      - when: {kind: infected, above: 0.05}
+      - name: stay at home
+        when: {kind: infected, above: 0.05}
         until: {kind: infected, below: 0.01}
         set: {beta_und: 0.1}

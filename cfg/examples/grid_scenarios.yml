@@ -13,6 +13,7 @@ scenarios:
       at_times: !listgen [10, 100, 10]
   lockdown:
     interventions:
-      - when: {kind: infected, above: 0.02}
+      - name: stay at home
+        when: {kind: infected, above: 0.02}
         until: {kind: infected, below: 0.005}
         set: {p_move_randomly: 0., p_random_immunity: 0.8}

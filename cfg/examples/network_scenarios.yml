@@ -17,11 +17,13 @@ scenarios:
   baseline: {}
   test and trace:
     interventions:
-      - at: 15
+      - name: testing and tracing
+        at: 15
         set: {theta_sym: 0.2, phi_E: 0.1, phi_pre: 0.1, phi_sym: 0.1, phi_asym: 0.1}
   distancing:
     interventions:
-      - when: {kind: H, above: 0.002}
+      - name: fewer contacts
+        when: {kind: H, above: 0.002}
         until: {kind: H, below: 0.001}
         set:
           G: {generator: thinned, of: G, keep: 0.3}
