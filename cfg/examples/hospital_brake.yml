@@ -1,7 +1,8 @@
 # What if contacts are cut by 60% whenever the hospital has 20 patients?
 model: ExtSEIRS
 title: A brake when the hospital fills
-num_steps: 1200
+start_date: 2026-10-01
+end_date: 2028-09-30
 R0: 2.5
 initE: 20
 h: 5%                   # Of those with symptoms go to hospital,

@@ -1,7 +1,8 @@
 # What does it change to vaccinate 1% of the people a day, from day 30 on?
 model: ExtSEIRS
 title: Vaccinating 1% a day from day 30
-num_steps: 500
+start_date: 2026-10-01
+end_date: 2027-07-31
 R0: 2
 initE: 20
 h: 5%                   # Of those with symptoms go to hospital,
