@@ -1,18 +1,19 @@
-"""`varying`: factors on parameters that change from step to step."""
+"""`varying`: factors on parameters, or their values, that change from step to step."""
 
 import math
-from collections.abc import Iterator
-from typing import Annotated, Any, Literal, Self
+from collections.abc import Callable, Iterator
+from typing import Annotated, Any, Literal, NamedTuple, Self
 
 import numpy as np
 from pydantic import BeforeValidator, PrivateAttr, model_validator
 
-from seird.config.dates import Moment, looks_like_date, read_moment
-from seird.config.schema import Block, Name, Positive, Probability, read_number
+from seird.config.dates import Moment, date_as_steps, looks_like_date, read_moment
+from seird.config.scalars import guess
+from seird.config.schema import Block, Name, Positive, Probability, read_integer, read_number
 from seird.config.table_file import TableFile
-from seird.config.tree import Tree, leaves
+from seird.config.tree import Tree, leaves, lookup, merge
 from seird.config.validation import validate
-from seird.errors import ConfigError, Key, blamed_on, describe
+from seird.errors import ConfigError, Key, ParameterError, blamed_on, describe
 
 Between = Literal["constant", "linear"]
 
@@ -54,19 +55,26 @@ class _Course(Block):
         return np.clip(around, start, stop - 1)
 
 
+def _by_time(points: Tree, read_time: Callable[[Any], float], read: Callable[[Any], Any]) -> Tree:
+    found: Tree = {}
+    for when, value in points.items():
+        with blamed_on(when):
+            if (time := f"{read_time(when):.15g}") in found:
+                raise ValueError(f"is the time {time} once more: keep one")
+            found[time] = read(value)
+    return found
+
+
+def _read_factor(value: Any) -> float:
+    if (factor := read_number(value)) < 0:
+        raise ValueError(f"is a factor, and cannot be negative as {describe(value)} is")
+    return factor
+
+
 def _read_points(points: Any) -> dict[str, float]:
     if not isinstance(points, dict) or not points:
         raise ValueError("needs a factor for each of some times, as in {0: 1, 20: 0.4}")
-    read: dict[str, float] = {}
-    for when, value in points.items():
-        with blamed_on(when):
-            time, factor = f"{read_moment(when):.15g}", read_number(value)
-            if time in read:
-                raise ValueError(f"is the time {time} once more: keep one")
-            if factor < 0:
-                raise ValueError(f"is a factor, and cannot be negative as {describe(value)} is")
-        read[time] = factor
-    return read
+    return _by_time(points, read_moment, _read_factor)
 
 
 class Points(_Course):
@@ -115,11 +123,54 @@ def _time_column(table: Any, curve: Tabulated) -> int:
     return dated[0]
 
 
-Curve = Season | Points | Tabulated
-_FORMS: dict[str, type[Curve]] = {"season": Season, "points": Points, "file": Tabulated}
+def _read_step(when: Any) -> int:
+    if (time := read_integer(date_as_steps(when))) < 0:
+        raise ValueError("lies before the start. Give a time from 0 on")
+    return time
 
 
-def form_of(block: Tree) -> type[Curve] | None:
+def _read_value(value: Any) -> float:
+    value = guess(value) if isinstance(value, str) else value
+    return value if type(value) in (bool, int) else read_number(value)
+
+
+def _read_values(values: Any) -> Tree:
+    if not isinstance(values, dict) or not values:
+        raise ValueError("needs a number or a switch for each of some times, as in {20: 0.01}")
+    return _by_time(values, _read_step, _read_value)
+
+
+class Values(Block):
+    """No factors, but what the parameter is from each time on. Until the first, it has its own."""
+
+    values: Annotated[dict[str, Any], BeforeValidator(_read_values)]
+
+
+class Product(NamedTuple):
+    """Several curves on one key."""
+
+    curves: tuple[Season | Points | Tabulated, ...]
+
+    def factor(self, time: Any) -> Any:
+        return math.prod(curve.factor(time) for curve in self.curves)
+
+    def turning_points(self, start: int, stop: int) -> np.ndarray:
+        """A product may turn where none of its curves does."""
+        steps = np.arange(start, min(stop, start + _LONGEST_SEARCH))
+        return np.concatenate([steps, *(c.turning_points(start, stop) for c in self.curves)])
+
+
+Curve = Season | Points | Tabulated | Product
+_FORMS: dict[str, type[Block]] = {
+    "season": Season,
+    "points": Points,
+    "file": Tabulated,
+    "values": Values,
+}
+_NEEDS_CURVE = "needs a curve: a mapping with `season`, `points`, `file` or `values`"
+
+
+def form_of(block: Tree) -> type[Block] | None:
     """None for a mapping of parameters, even if one of them is called `season`."""
     for key, form in _FORMS.items():
         inner = block.get(key)
@@ -129,8 +180,20 @@ def form_of(block: Tree) -> type[Curve] | None:
     return None
 
 
+def _read_list(blocks: list[Any]) -> list[Block]:
+    curves: list[Block] = []
+    for index, block in enumerate(blocks):
+        with blamed_on(index):
+            if not (isinstance(block, dict) and (form := form_of(block))):
+                raise ValueError(_NEEDS_CURVE)
+            if form is Values and Values in map(type, curves):
+                raise ValueError("gives `values` once more: join the two")
+            curves.append(validate(form, block))
+    return curves
+
+
 def read_curves(tree: Any) -> Tree:
-    """Nested as the parameters are, with a curve for each leaf."""
+    """Nested as the parameters are, with a curve or a list of them for each leaf."""
     if not isinstance(tree, dict) or form_of(tree):
         raise ValueError("needs a curve for a parameter, as in {transmissibility: {season: …}}")
     curves: Tree = {}
@@ -140,13 +203,49 @@ def read_curves(tree: Any) -> Tree:
                 curves[str(key)] = validate(form, block)
             elif isinstance(block, dict) and any(isinstance(v, dict) for v in block.values()):
                 curves[str(key)] = read_curves(block)
+            elif isinstance(block, list) and any(isinstance(item, dict) for item in block):
+                curves[str(key)] = _read_list(block)
             elif block is not None:
-                raise ValueError("needs a curve: a mapping with `season`, `points` or `file`")
+                raise ValueError(_NEEDS_CURVE)
     return curves
 
 
+def _listed(leaf: Any) -> list[Any]:
+    return leaf if isinstance(leaf, list) else [leaf]
+
+
 def each_curve(varying: Tree | None) -> Iterator[tuple[Key, Curve]]:
-    return leaves(varying or {})
+    """The keys that have factors."""
+    for key, leaf in leaves(varying or {}):
+        if curves := tuple(curve for curve in _listed(leaf) if not isinstance(curve, Values)):
+            yield key, Product(curves) if curves[1:] else curves[0]
+
+
+def each_series(varying: Tree | None) -> Iterator[tuple[Key, dict[int, Any]]]:
+    """The keys that have values, with these by time."""
+    for key, leaf in leaves(varying or {}):
+        for curve in (curve for curve in _listed(leaf) if isinstance(curve, Values)):
+            yield key, {int(float(time)): value for time, value in curve.values.items()}
+
+
+def with_curve(varying: Tree, key: Key, curve: Points | Values) -> Tree:
+    """Beside those that the key has. Values join the ones that are there, and win over them."""
+    curves = _listed(lookup(varying, key, []))
+    if dict in map(type, curves):
+        raise ParameterError(key, "has curves for its parts, so it cannot have one as a whole")
+    if isinstance(curve, Values):
+        earlier = next((each.values for each in curves if isinstance(each, Values)), {})
+        points = sorted((earlier | curve.values).items(), key=lambda point: float(point[0]))
+        curves = [each for each in curves if not isinstance(each, Values)]
+        curve = curve.model_copy(update={"values": dict(points)})
+    return merge(varying, nested_at(key, [*curves, curve] if curves else curve), lambda *_: False)
+
+
+def nested_at(key: Key, value: Any) -> Tree:
+    """`("a", "b")` and 1 as `{"a": {"b": 1}}`."""
+    for part in reversed(key):
+        value = {part: value}
+    return value
 
 
 def times_of_extremes(curve: Curve, start: int, stop: int) -> tuple[float, float]:

@@ -3,9 +3,10 @@
 import functools
 from collections.abc import Iterable, Mapping
 
+from seird.config.curves import each_series, nested_at
 from seird.config.interventions import Intervention
 from seird.config.run_keys import RUN_KEYS
-from seird.config.tree import Tree, lookup
+from seird.config.tree import Tree, lookup, merge
 from seird.errors import Key, ParameterError
 from seird.models.parameters import Change, Parameters, overlay
 from seird.plan.settings import TRANSMISSIBILITY
@@ -35,8 +36,14 @@ def changed(params: Parameters, values: Tree) -> Parameters:
     return overlay(params, values)
 
 
-def timed_changes(params: Parameters) -> list[Change]:
-    return sorted(params.timed_changes(), key=lambda change: change.time)
+def timed_changes(params: Parameters, varying: Tree | None = None) -> list[Change]:
+    """The model's own, and then the `values` under `varying`: one change for all at a time."""
+    by_time: dict[int, Tree] = {}
+    for key, series in each_series(varying):
+        for time, value in series.items():
+            by_time[time] = merge(by_time.get(time, {}), nested_at(key, value), lambda *_: False)
+    changes = [*params.timed_changes(), *map(Change._make, by_time.items())]
+    return sorted(changes, key=lambda change: change.time)
 
 
 def with_values_of(base: Parameters, interventions: Iterable[Intervention]) -> Parameters:

@@ -1,17 +1,19 @@
 """Checking the course of a universe: every set of parameters that may come to be in force."""
 
+import contextlib
 import dataclasses
 import itertools
 import math
 from collections import deque
 from collections.abc import Iterator
 
-from seird.config.curves import each_curve, times_of_extremes
+from seird.config.curves import each_curve, each_series, nested_at, times_of_extremes
 from seird.config.dates import counting_from
 from seird.config.emitter import to_line
 from seird.config.interventions import Intervention, Threshold
+from seird.config.tree import Tree, leaves, lookup
 from seird.errors import Key, ParameterError, blamed_on
-from seird.models.parameters import Change, Parameters, Stages
+from seird.models.parameters import Change, Parameters, Stages, overlay
 from seird.plan.changes import changed, factors_of, scaled, timed_changes, with_values_of
 from seird.plan.measures import check_curves, check_intervention
 from seird.plan.settings import Settings
@@ -33,12 +35,34 @@ def _overlaps(interventions: list[Intervention], time: float) -> Iterator[tuple[
             yield tuple(sorted((*certain, *chosen)))
 
 
-def _after(base: Parameters, change: Change) -> Parameters:
+def _key_to_blame(key: Key, varying: Tree | None, time: float) -> Key:
+    """If `values` change anything at that time, the fault lies under `varying`."""
+    keys = [each for each, series in each_series(varying) if time in series]
+    return ("varying", *(key if key in keys or keys[1:] else keys[0])) if keys else key
+
+
+def _after(base: Parameters, change: Change, varying: Tree | None) -> Parameters:
     try:
         return changed(base, change.values)
     except ParameterError as error:
+        ours = any(lookup(varying, key) for key, _ in leaves(change.values))
+        key = _key_to_blame(error.key, varying, change.time) if ours else error.key
         which = f"the change at time {change.time:g}: {to_line(change.values):.80}"
-        raise ParameterError(error.key, f"{error.problem} (in {which})") from None
+        raise ParameterError(key, f"{error.problem} (in {which})") from None
+
+
+def _switches_timed_changes(params: Parameters, key: Key, value: bool) -> bool:
+    with contextlib.suppress(ParameterError):  # The course has the better words for it.
+        return changed(params, nested_at(key, value)).timed_changes() != params.timed_changes()
+    return False
+
+
+def _check_switches(settings: Settings) -> None:
+    for key, series in each_series(settings.run.varying):
+        positions = {value for value in series.values() if type(value) is bool}
+        if any(_switches_timed_changes(settings.params, key, each) for each in positions):
+            problem = "cannot switch a list of timed changes. Give their `values` here instead"
+            raise ParameterError(("varying", *key), problem)
 
 
 def _blamed(
@@ -50,10 +74,11 @@ def _blamed(
         action = "set" if run.interventions[active[-1]].set else "scale"
         problem = f"{error} (with {names} in force, from time {time:g})"
         return ParameterError(("interventions", active[-1], action), problem)
-    if error.key and error.key[0] in (run.varying or {}):
+    if any(error.key[:1] == key[:1] for key, _ in each_curve(run.varying)):
         problem = f"times this curve, it {error.problem}"
         return ParameterError(("varying", error.key[0]), problem)
-    return ParameterError(error.key, f"{error.problem} (from time {time:g})")
+    key = _key_to_blame(error.key, run.varying, time)
+    return ParameterError(key, f"{error.problem} (from time {time:g})")
 
 
 def _curves_at_extremes(settings: Settings, start: float, stop: float) -> list[dict[Key, float]]:
@@ -66,14 +91,18 @@ def _curves_at_extremes(settings: Settings, start: float, stop: float) -> list[d
     return [{key: float(curves[key].factor(at[key])) for key in curves} for at in moments]
 
 
-def _later_stages(settings: Settings, pending: deque[Change]) -> Iterator[Parameters]:
+def _later_stages(settings: Settings, pending: deque[Change], since: int) -> Iterator[Parameters]:
     entries, cls, num_steps = settings.run.interventions, settings.model.cls, settings.run.num_steps
     times = {0, *(change.time for change in pending)}
     times |= {time for entry in entries for time in (entry.at or 0, entry.end)}
-    base, seen = settings.params, set[object]()
+    # A stretch is checked as a whole, so that a later check of the whole course finds no more.
+    start = max(time for time in times if time <= since) if since else -math.inf
+    times = {time for time in times if time >= start}
+    past = [pending.popleft().values for change in [*pending] if change.time < start]
+    base, seen = overlay(settings.params, *past), set[object]()
     for time, next_time in itertools.pairwise(sorted(times | {math.inf})):
         while pending and pending[0].time <= time:
-            base, seen = _after(base, pending.popleft()), set()
+            base, seen = _after(base, pending.popleft(), settings.run.varying), set()
         stretches = _curves_at_extremes(settings, time, next_time)
         for active, curves in itertools.product(sorted(set(_overlaps(entries, time))), stretches):
             if (stage := (active, *curves.values())) in seen:
@@ -100,20 +129,24 @@ def _first_stage(settings: Settings) -> Parameters:
         raise ParameterError(key, f"is too high for this model. With it, {error}") from None
 
 
-def check_course(settings: Settings) -> tuple[Settings, Stages]:
-    """Returns the settings with their interventions as checked, and all that may be in force."""
-    run, pending = settings.run, deque(timed_changes(settings.params))
+def check_course(settings: Settings, since: int = 0) -> tuple[Settings, Stages]:
+    """Returns the settings with their interventions as checked, and all that may be in force.
+
+    What lies before the time `since` has been checked already.
+    """
+    run, pending = settings.run, deque(timed_changes(settings.params, settings.run.varying))
     stages = [_first_stage(settings)]
     if not (run.interventions or run.varying or pending):
         return settings, Stages(stages, run.num_steps)
     check_curves(settings)
+    _check_switches(settings)
     entries = []
     with counting_from(run.start_date):
         for index, entry in enumerate(run.interventions):
             with blamed_on("interventions", index):
                 entries.append(check_intervention(settings, entry))
     settings = dataclasses.replace(settings, run=run.model_copy(update={"interventions": entries}))
-    stages += _later_stages(settings, pending)
+    stages += _later_stages(settings, pending, since)
     exposes, vaccinates = (
         any(getattr(entry, action) for entry in entries) for action in ("expose", "vaccinate")
     )

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
-from seird.config.curves import each_curve, times_of_extremes
+from seird.config.curves import each_curve, each_series, times_of_extremes
 from seird.config.interventions import Intervention
 from seird.config.tree import Tree, leaves, lookup
 from seird.config.validation import place_of
@@ -17,6 +17,7 @@ from seird.plan.reading import default_config
 from seird.plan.settings import Settings
 
 _KEYS_NAMED = 6
+_NO_CHANGE = "has no effect, as it leaves the value as it is"
 
 
 def _own_name(model: ModelType, key: Key, value: Any) -> Key:
@@ -109,6 +110,14 @@ class Review:
                 if low == high
                 else functools.partial(as_changed, key, None, "multiplies a value of 0"),
             )
+        for key, series in each_series(run.varying):
+            late = f"starts at {min(series)}, but the run ends at {run.num_steps}"
+            yield (
+                ("varying", *key),
+                functools.partial(str, late)
+                if min(series) >= run.num_steps
+                else functools.partial(as_changed, key, None, _NO_CHANGE),
+            )
         written = given.get("interventions")
         named = isinstance(written, dict) and [n for n, e in written.items() if e is not None]
         for index, entry in enumerate(run.interventions):
@@ -116,9 +125,8 @@ class Review:
             for key, reason in _why_idle(entry, run.num_steps):
                 yield (*at, *key), lambda reason=reason: reason
             for action in ("set", "scale"):
-                idle = "has no effect, as it leaves the value as it is"
                 for key, value in leaves(getattr(entry, action) or {}):
-                    yield (*at, action, *key), functools.partial(as_changed, key, value, idle)
+                    yield (*at, action, *key), functools.partial(as_changed, key, value, _NO_CHANGE)
 
     def give_notices(self) -> None:
         alike = defaultdict(list)

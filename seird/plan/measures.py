@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from seird.config.curves import each_curve, nested_at
 from seird.config.interventions import Intervention, Threshold
 from seird.config.tree import Tree, leaves, lookup, to_plain, walk
 from seird.config.validation import advise
@@ -111,6 +112,6 @@ def check_intervention(settings: Settings, entry: Intervention) -> Intervention:
 
 
 def check_curves(settings: Settings) -> None:
-    varying = settings.run.varying or {}
     with blamed_on("varying"):
-        _check_scalable(settings.params, varying)
+        for key, curve in each_curve(settings.run.varying):
+            _check_scalable(settings.params, nested_at(key, curve))

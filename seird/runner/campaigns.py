@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from seird.config.interventions import Exposure, Vaccination
+from seird.config.run_keys import RunKeys
 from seird.kernels.random import generator
 from seird.models.protocol import Model
 from seird.plan.groups import strata_among
@@ -18,15 +19,19 @@ _EXPOSURE, _VACCINATION = range(2)
 class Campaigns:
     def __init__(self, model: Model, settings: Settings, count_living: Callable[[], float]) -> None:
         self._model, self._count_living = model, count_living
-        self._entries = settings.run.interventions
-        # By name, so that scenarios share the draws of an intervention that they share.
-        self._streams = [zlib.crc32(name.encode()) for name in settings.run.intervention_names]
-        census = model.take_census(settings.params)
-        blocks = [block for entry in self._entries for block in (entry.expose, entry.vaccinate)]
-        self._groups = {id(block): strata_among(census, block.among) for block in blocks if block}
+        self._census = census = model.take_census(settings.params)
         self._coverage = np.zeros(census.num_strata)
         self._protection = np.zeros(census.num_strata)  # The sum of efficacy times coverage.
         self.doses = 0.0
+        self.follow(settings.run)
+
+    def follow(self, run: RunKeys) -> None:
+        """Take these interventions. The doses given so far stay."""
+        self._entries, census = run.interventions, self._census
+        # By name, so that scenarios share the draws of an intervention that they share.
+        self._streams = [zlib.crc32(name.encode()) for name in run.intervention_names]
+        blocks = [block for entry in self._entries for block in (entry.expose, entry.vaccinate)]
+        self._groups = {id(block): strata_among(census, block.among) for block in blocks if block}
 
     def act(self, time: int, since: Mapping[int, int]) -> None:
         """`since` says when each intervention in force began."""

@@ -1,20 +1,40 @@
 """A model to step through by hand."""
 
+import dataclasses
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from seird.config.dates import counting_from
+from seird.config.run_keys import RunKeys
 from seird.config.schema import read_integer
 from seird.config.tree import from_python, merge, nested
 from seird.errors import ConfigError, ParameterError
 from seird.plan.settings import Settings
+from seird.runner.campaigns import Campaigns
 from seird.runner.universe import INDICATORS, Universe
 from seird.storage.format import dates_of
 
 if TYPE_CHECKING:
     import xarray as xr
+
+
+class SteeredUniverse(Universe):
+    """A universe whose config is still being written, one step ahead of it."""
+
+    def follow(self, run: RunKeys) -> None:
+        """Go on as if it had had these checked keys from the start.
+
+        They must agree with the present ones on all steps so far. Interventions may be added at
+        the end of the list, but none with a threshold.
+        """
+        self.settings = dataclasses.replace(self.settings, run=run)
+        self.schedule.follow(run, self.time)
+        if self._campaigns:
+            self._campaigns.follow(run)
+        elif any(entry.expose or entry.vaccinate for entry in run.interventions):
+            self._campaigns = Campaigns(self.model, self.settings, lambda: self._level("people"))
 
 
 class Simulation:

@@ -1,5 +1,8 @@
 """Which parameters are in force when: timed changes, interventions, curves, and the user's own."""
 
+import dataclasses
+import itertools
+import math
 from collections import deque
 from collections.abc import Callable, Mapping, Set
 
@@ -7,9 +10,10 @@ import numpy as np
 
 from seird.config.curves import each_curve
 from seird.config.interventions import Intervention, Threshold
+from seird.config.run_keys import RunKeys
 from seird.config.tree import Tree
 from seird.errors import Key
-from seird.models.parameters import overlay
+from seird.models.parameters import Parameters, overlay
 from seird.models.protocol import Model
 from seird.plan.changes import changed, factors_of, scaled, timed_changes, with_values_of
 from seird.plan.settings import Settings
@@ -27,7 +31,7 @@ class Schedule:
         self._curves = dict(each_curve(settings.run.varying))
         self._base = self._unscaled = settings.params
         self._factors = factors_of(settings.factor, [], {})
-        self._pending = deque(timed_changes(self._base))
+        self._pending = deque(timed_changes(self._base, settings.run.varying))
         self.since: dict[int, int] = {}  # When each intervention in force began.
         self._ended: list[tuple[int, int, int]] = []  # Intervention, start, end.
 
@@ -62,7 +66,22 @@ class Schedule:
         self._model.check_change(self._settings.params, params, self._settings.run.num_steps)
         self._model.change(params)
         self._base, self._unscaled = base, unscaled
-        self._pending = deque(change for change in timed_changes(base) if change.time >= time)
+        self._look_ahead(time)
+
+    def follow(self, run: RunKeys, time: int) -> None:
+        """Take other curves, and further interventions. Before `time` they must change nothing."""
+        self._settings = dataclasses.replace(self._settings, run=run)
+        self._interventions, self._curves = run.interventions, dict(each_curve(run.varying))
+        self._look_ahead(time or -math.inf)
+
+    def lasting(self, time: int) -> Parameters:
+        """The parameters of the step from `time`, without what lies on top of them."""
+        due = itertools.takewhile(lambda change: change.time <= time, self._pending)
+        return overlay(self._base, *(change.values for change in due))
+
+    def _look_ahead(self, time: float) -> None:
+        changes = timed_changes(self._base, self._settings.run.varying)
+        self._pending = deque(change for change in changes if change.time >= time)
 
     def _tell_model(self) -> None:
         self._model.change(scaled(self._unscaled, self._factors))
