@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from seird.runner.interactive import Simulation
     from seird.seirsplus import ExtSEIRSNetworkModel
     from seird.space import CellManager, Selection
+    from seird.viewer import live
 
 # Imported on first use: numba and pydantic would keep `seird --help` waiting for a second.
 _HOMES = {
@@ -41,6 +42,7 @@ _HOMES = {
     "ExtSEIRSNetworkModel": "seird.seirsplus",
     "CellManager": "seird.space",
     "Selection": "seird.space",
+    "live": "seird.viewer",
 }
 
 __all__ = [
@@ -68,6 +70,7 @@ __all__ = [
     "__version__",
     "build",
     "capacity",
+    "live",
     "load",
     "read_text",
     "run",

@@ -6,6 +6,7 @@ from pathlib import Path
 import click
 
 from seird.api import load
+from seird.cli.watching import live
 from seird.errors import command_line
 from seird.version import __version__
 
@@ -32,6 +33,9 @@ def seird() -> None:
 
     Start with `seird run`, or with `seird init -o my.yml` for a config to edit.
     """
+
+
+seird.add_command(live)
 
 
 @seird.command()

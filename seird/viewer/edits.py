@@ -1,0 +1,63 @@
+"""What was done to a live run, and the same in the words of a config."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
+
+from seird.config.curves import Points, Values, with_curve
+from seird.config.interventions import Intervention
+from seird.config.limits import MAX_INTERVENTIONS
+from seird.config.run_keys import RunKeys
+from seird.config.validation import validate
+from seird.errors import ConfigError
+from seird.viewer.knobs import Knob
+
+_NAMES = {"expose": "cases brought in", "vaccinate": "vaccination"}
+
+
+@dataclass(frozen=True)
+class Edits:
+    """A slider has one series, with at most one point for each step."""
+
+    series: dict[Knob, dict[int, Any]] = field(default_factory=dict)
+    # By time and action: the cases brought in, or the per cent of the people who get a dose.
+    presses: dict[tuple[int, str], float] = field(default_factory=dict)
+
+    @property
+    def times(self) -> list[int]:
+        moved = {time for points in self.series.values() for time in points}
+        return sorted(moved | {time for time, _ in self.presses})
+
+    def with_point(self, knob: Knob, time: int, value: Any) -> Self:
+        """A value of None takes the point away."""
+        points = self.series.get(knob, {}) | {time: value}
+        series = self.series | {knob: {t: v for t, v in points.items() if v is not None}}
+        return replace(self, series={each: points for each, points in series.items() if points})
+
+    def with_press(self, time: int, action: str, amount: float) -> Self:
+        total = self.presses.get((time, action), 0) + amount
+        return replace(self, presses=self.presses | {(time, action): total})
+
+    def laid_over(self, run: RunKeys) -> RunKeys:
+        varying = run.varying
+        for knob, points in self.series.items():
+            if knob.form == "factor":  # The first point would hold before its time too.
+                curve: Points | Values = validate(Points, {"points": {0: 1} | points})
+            else:
+                curve = validate(Values, {"values": points})
+            varying = with_curve(varying or {}, knob.key, curve)
+        taken = set(run.intervention_names)
+        added = [_intervention(*when, amount, taken) for when, amount in self.presses.items()]
+        if len(entries := [*run.interventions, *added]) > MAX_INTERVENTIONS:
+            raise ConfigError(f"a run has at most {MAX_INTERVENTIONS} interventions. Restart it")
+        return run.model_copy(update={"varying": varying, "interventions": entries})
+
+
+def _intervention(time: int, action: str, amount: float, taken: set[str]) -> Intervention:
+    """Its name decides its draws, so that depends on nothing that comes later."""
+    name = f"{_NAMES[action]} at {time}"
+    while name in taken:
+        name += ", again"
+    if action == "expose":
+        return validate(Intervention, {"name": name, "at": time, "expose": amount})
+    doses = {"per_step": f"{min(amount, 100):.10g}%"}
+    return validate(Intervention, {"name": name, "at": time, "for": 1, "vaccinate": doses})

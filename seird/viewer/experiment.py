@@ -1,0 +1,129 @@
+"""A universe that is being steered, beside its twin that is left alone."""
+
+import dataclasses
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from seird.config.interventions import Intervention
+from seird.config.run_keys import RunKeys, unnamed
+from seird.config.tree import Tree, lookup
+from seird.config.validation import validate
+from seird.models.parameters import Stages, overlay
+from seird.plan.checking import check_start
+from seird.plan.course import check_course
+from seird.plan.settings import Settings
+from seird.runner.interactive import SteeredUniverse
+from seird.runner.universe import Universe
+from seird.viewer.edits import Edits
+from seird.viewer.history import History
+from seird.viewer.knobs import Knob, value_at
+
+
+class Experiment:
+    """Each edit goes into the config, is checked there, and reaches the model only from there.
+
+    No edit touches a step that has been made. So `settings` always repeat the run.
+    """
+
+    def __init__(self, settings: Settings, shown_with: Tree, threads: int) -> None:
+        self.settings = self._unedited = settings
+        shown = dataclasses.replace(settings, params=overlay(settings.params, shown_with))
+        self.universe = SteeredUniverse(shown, settings.run.seed, threads)
+        self.twin = Universe(shown, settings.run.seed, threads)
+        self.edits, self.history = Edits(), History(self._populations())
+        self._inert: dict[Knob, str] = {}  # Why a knob that was turned can do nothing.
+        self._before: dict[Knob, Any] = {}  # The value that a knob had before its latest point.
+
+    @property
+    def time(self) -> int:
+        return self.universe.time
+
+    @property
+    def is_over(self) -> bool:
+        return self.time >= self.settings.run.num_steps
+
+    def _populations(self) -> np.ndarray:
+        return np.array([self.universe.model.population(), self.twin.model.population()])
+
+    def step(self) -> None:
+        self.universe.step()
+        self.twin.step()
+        self.history.note(self._populations())
+
+    def values(self, knobs: list[Knob]) -> list[Any]:
+        """Where each stands for the next step, under whatever the config lays on top."""
+        params = self.universe.schedule.lasting(self.time)
+        return [
+            self.latest(knob, 1.0) if knob.form == "factor" else value_at(params, knob.key)
+            for knob in knobs
+        ]
+
+    def latest(self, knob: Knob, otherwise: Any = None) -> Any:
+        """What it was last turned to."""
+        return next(reversed(self.edits.series.get(knob, {}).values()), otherwise)
+
+    def turn(self, values: Mapping[Knob, Any]) -> None:
+        """All at once, as they may fit only together. A refusal leaves everything as it was."""
+        edits = self.edits
+        for knob, now in zip(values, self.values(list(values)), strict=True):
+            if self.time not in edits.series.get(knob, ()):
+                self._before[knob] = now
+            differs = values[knob] != self._before[knob]
+            edits = edits.with_point(knob, self.time, values[knob] if differs else None)
+        settings, stages = self._checked(edits, self._unedited)
+        reasons = {knob: settings.model.cls.why_inert(knob.key, stages) for knob in edits.series}
+        self._inert = {knob: reason for knob, reason in reasons.items() if reason}
+        self._adopt(edits, settings)
+
+    def press(self, action: str, amount: float) -> None:
+        edits = self.edits.with_press(self.time, action, amount)
+        settings, stages = self._checked(edits, self._unedited)
+        list(settings.model.cls.find_surprises(stages))  # Here a model says what it lacks for it.
+        self._adopt(edits, settings)
+
+    def prolong(self, steps: int) -> None:
+        run = self._unedited.run
+        span = {"num_steps": run.num_steps + steps}
+        validate(RunKeys, span | {"start_date": run.start_date})
+        unedited = dataclasses.replace(self._unedited, run=run.model_copy(update=span))
+        check_start(unedited, np.inf)
+        self._adopt(self.edits, self._checked(self.edits, unedited)[0])
+        self._unedited = unedited
+
+    def _checked(self, edits: Edits, unedited: Settings) -> tuple[Settings, Stages]:
+        settings = dataclasses.replace(unedited, run=edits.laid_over(unedited.run))
+        return settings, check_course(settings, since=self.time)[1]
+
+    def _adopt(self, edits: Edits, settings: Settings) -> None:
+        self.universe.follow(settings.run)
+        self.edits, self.settings = edits, settings
+
+    @property
+    def in_force(self) -> dict[str, Intervention]:
+        """Of the config's own interventions, those that acted in the last step and last on."""
+        run, since = self._unedited.run, self.universe.schedule.since
+        entries = (pair for pair in enumerate(run.interventions) if pair[0] in since)
+        return {entry.name or unnamed(at): entry for at, entry in entries if not entry.acts_once}
+
+    def note_on(self, knob: Knob) -> str:
+        """Why it may not do what it seems to: it is inert, or the config's measures act on it."""
+        notes = []
+        if knob in self._inert:
+            notes.append(f"It {self._inert[knob].rstrip('.')}.")
+        for name, entry in self.in_force.items():
+            if lookup(entry.set, knob.key) is not None:
+                notes.append(f"“{name}” puts a value of its own in its place.")
+            if isinstance(factor := lookup(entry.scale, knob.key), float):
+                notes.append(f"“{name}” multiplies it by {factor:g}.")
+        if lookup(self._unedited.run.varying, knob.key):
+            notes.append("The config has a curve for it too.")
+        return " ".join(notes)
+
+    @property
+    def config(self) -> Tree:
+        """Complete, and with whole paths, so that it runs from any folder."""
+        model = self.settings.model
+        spec = f"{model.file}:{model.name}" if model.file else model.name
+        return {"model": spec} | self.settings.config

@@ -1,0 +1,125 @@
+"""Which parameters can be turned, and how far, as a model's schema tells."""
+
+import math
+from collections.abc import Iterator
+from typing import Any, Literal, NamedTuple
+
+import pydantic
+from pydantic.fields import FieldInfo
+
+from seird.config.curves import nested_at
+from seird.config.tree import Tree
+from seird.errors import Key, ParameterError, dotted
+from seird.models.parameters import Parameters
+from seird.models.protocol import Layout
+from seird.plan.changes import changed, refuse_fixed
+from seird.plan.merging import run_keys_of
+from seird.plan.settings import Settings
+from seird.viewer.hints import Hints
+
+HEADROOM = 3  # A slider without a bound goes to about this many times its first value.
+Form = Literal["switch", "whole", "number", "factor"]
+_FORMS: dict[type, Form] = {bool: "switch", int: "whole", float: "number"}
+
+
+class Knob(NamedTuple):
+    """A value that is no plain number, such as one for each person, is turned by a factor."""
+
+    key: Key
+    form: Form
+    low: float = 0
+    high: float = 1
+    description: str = ""
+
+    @property
+    def name(self) -> str:
+        return dotted(self.key)
+
+
+def _entries(block: Any) -> Iterator[tuple[str, Any, FieldInfo | None]]:
+    """As a config names them."""
+    if isinstance(block, pydantic.BaseModel):
+        for name, field in type(block).model_fields.items():
+            yield field.alias or name, getattr(block, name), field
+    elif isinstance(block, dict):
+        yield from ((name, value, None) for name, value in block.items())
+
+
+def value_at(block: Any, key: Key) -> Any:
+    """Without a dump, which would copy each list of values by person."""
+    for part in key:
+        if isinstance(block, dict):
+            block = block[part]
+        elif part in vars(block):
+            block = vars(block)[part]
+        else:
+            block = next(value for name, value, _ in _entries(block) if name == part)
+    return block
+
+
+def _may_change(params: Parameters, values: Tree) -> bool:
+    try:
+        refuse_fixed(params, values)
+    except ParameterError:
+        return False
+    return True
+
+
+def _takes_factor(params: Parameters, key: Key) -> bool:
+    try:
+        scaled = params.scaled_by({key: 0.5})
+    except ParameterError:
+        return False
+    return vars(scaled) != vars(params)
+
+
+def _takes_value(params: Parameters, key: Key, value: float) -> bool:
+    try:
+        changed(params, nested_at(key, value))
+    except ParameterError:
+        return False
+    return True
+
+
+def _rounded_up(number: float) -> float:
+    unit = 10.0 ** math.floor(math.log10(number))
+    return float(f"{math.ceil(number / unit - 1e-9) * unit:.3g}")
+
+
+def _span(params: Parameters, key: Key, value: float, field: FieldInfo | None) -> tuple[float, ...]:
+    """Within the bounds of its type. Where that has none, a share is known by what it refuses."""
+    rules = field.metadata if field else ()
+    lows = [getattr(rule, name) for rule in rules for name in ("ge", "gt") if hasattr(rule, name)]
+    highs = [getattr(rule, name) for rule in rules for name in ("le", "lt") if hasattr(rule, name)]
+    if type(value) is int:
+        reach = max(10.0, _rounded_up(HEADROOM * abs(value) or 1))
+    elif 0 <= value <= 1 and not _takes_value(params, key, 1.01):
+        reach = 1.0
+    else:
+        reach = _rounded_up(min(HEADROOM * abs(value), 1e300)) if value else 1.0
+    return max([-reach if value < 0 else 0, *lows]), min([max(reach, value), *highs])
+
+
+def _knobs_in(block: Any, above: Key, params: Parameters, hints: Hints) -> Iterator[Knob]:
+    for name, value, field in _entries(block):
+        key, description = (*above, name), (field and field.description) or ""
+        unused = value is None and dotted(key) in hints.if_given
+        if unused or dotted(key) in hints.hidden or not _may_change(params, nested_at(key, 0)):
+            continue
+        if form := _FORMS.get(type(value)):
+            low, high = (0, 1) if form == "switch" else _span(params, key, value, field)
+            yield Knob(key, form, low, high, description)
+        elif _takes_factor(params, key):
+            yield Knob(key, "factor", 0, HEADROOM, description)
+        else:
+            yield from _knobs_in(value, key, params, hints)
+
+
+def find_knobs(settings: Settings, layout: Layout, hints: Hints) -> list[Knob]:
+    if "varying" not in run_keys_of(settings.model):  # No config could say what was done.
+        return []
+    knobs = {knob.key: knob for knob in _knobs_in(settings.params, (), settings.params, hints)}
+    for block, dimension in hints.named_by.items():
+        for key in ((block, str(name)) for name in layout.coords.get(dimension, ())):
+            knobs.setdefault(key, Knob(key, "factor", 0, HEADROOM))
+    return list(knobs.values())

@@ -1,0 +1,31 @@
+"""From a config to the one universe that the view shows."""
+
+import dataclasses
+from collections.abc import Sequence
+
+from seird.config.tree import Sweep, Tree, walk
+from seird.errors import notice
+from seird.plan.plan import Plan
+from seird.plan.request import Request, Source, read_request
+from seird.plan.settings import Settings
+
+
+def open_config(
+    source: Source, overrides: Sequence[Tree], memory: float
+) -> tuple[Request, Settings, list[str]]:
+    """Its sweeps are at their defaults, and it is in its first scenario. With the notices."""
+    request = read_request(source, overrides)
+    options = request.options.model_copy(update={"perform_sweep": False, "num_seeds": None})
+    plan = Plan(dataclasses.replace(request, options=options), memory / 2)  # It has a twin.
+    choices = []
+    if "scenarios" in request.given:
+        choices.append(f"the first scenario, `{next(iter(request.given['scenarios']))}`")
+    if any(isinstance(value, Sweep) for _, value in walk(request.given)):
+        choices.append("each sweep at its default")
+    if request.options.num_seeds:
+        choices.append("the first seed")
+    notices = plan.notices
+    if choices:
+        notices = [*notices, f"The live view shows one universe: {', and '.join(choices)}"]
+        notice(notices[-1])
+    return dataclasses.replace(request, given=plan.universes.given), plan.first, notices

@@ -1,0 +1,107 @@
+"""What the page is told: once, the people, the colours and the knobs; then each frame."""
+
+import math
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from seird.models.protocol import defines
+from seird.plan.request import Request
+from seird.plan.settings import Settings
+from seird.runner.universe import Universe
+from seird.viewer.comments import Comments
+from seird.viewer.experiment import Experiment
+from seird.viewer.hints import Hints
+from seird.viewer.knobs import Knob
+from seird.viewer.legend import Words, colors_of
+from seird.viewer.places import Place
+
+FIRST_KNOBS = 6
+MAX_MARKS = 500
+FIGURES = {
+    "contagious": "Contagious",
+    "hospital": "In hospital",
+    "total_infections": "Infections so far",
+    "total_deaths": "Deaths so far",
+    "doses": "Doses so far",
+}
+ACTIONS = {"expose": "expose_people", "vaccinate": "protect_people"}
+
+
+def _first_few(knobs: list[Knob], hints: Hints, built_in: bool) -> list[Knob]:
+    named = [knob for name in hints.first for knob in knobs if name in (knob.name, knob.key[0])]
+    return list(dict.fromkeys(named if built_in else named + knobs))[:FIRST_KNOBS]
+
+
+def describe_knobs(
+    request: Request, knobs: list[Knob], usual: list[Any], hints: Hints
+) -> list[dict[str, Any]]:
+    """In the order in which the page lists them."""
+    words, comments = Words(request.model.name), Comments(request)
+    first = _first_few(knobs, hints, request.model.built_in)
+    others = sorted((k for k in knobs if k not in first), key=lambda k: comments.position(k.key))
+    return [
+        {
+            "name": knob.name,
+            "title": words.title(knob.name),
+            "comment": comments.beside(knob.key) or knob.description,
+            "heading": None if knob in first else comments.heading(knob.key),
+            "usual": usual[knobs.index(knob)],
+        }
+        | {"form": knob.form, "low": knob.low, "high": knob.high}
+        for knob in first + others
+    ]
+
+
+def describe_run(request: Request, settings: Settings, hints: Hints) -> dict[str, Any]:
+    model, run, (kinds, _, outcomes) = settings.model, settings.run, settings.vocabulary
+    words, census = Words(model.name), model.cls.take_census(settings.params)
+    people = "" if math.isnan(census.people) else f"{census.people:,.0f} people {census.place}"
+    name = Path(request.source).stem if request.source else model.name
+    return {
+        "title": run.title or name,
+        "about": " · ".join(filter(None, [model.name * (name != model.name), people.strip()])),
+        "fileName": f"{name.removesuffix('_live')}_live.yml",
+        "unit": "day" if run.start_date else words.unit,
+        "startDate": run.start_date,
+        "kinds": [
+            {
+                "name": kind,
+                "words": words.kinds.get(kind, ""),
+                "color": color,
+                "contagious": kind in outcomes.prevalence,
+                "hasCurve": kind not in hints.no_curve,
+            }
+            for kind, color in zip(kinds, colors_of(model.name, kinds), strict=True)
+        ],
+        "figures": {key: text for key, text in FIGURES.items() if key in settings.indicators.names},
+        "actions": [action for action, member in ACTIONS.items() if defines(model.cls, member)],
+    }
+
+
+def _figures(universe: Universe) -> dict[str, float | None]:
+    indicators, reading = universe.settings.indicators, universe.reading()
+    values = indicators.since(np.array([reading, reading]))[0].tolist()
+    named = zip(indicators.names, values, strict=True)
+    return {key: value if math.isfinite(value) else None for key, value in named if key in FIGURES}
+
+
+def describe_frame(experiment: Experiment, place: Place, knobs: list[Knob]) -> dict[str, Any]:
+    """It stands by itself, so a page may miss any number of others."""
+    universe, run, times = experiment.universe, experiment.settings.run, experiment.edits.times
+    notes = {knob.name: experiment.note_on(knob) for knob in knobs}
+    return {
+        "time": experiment.time,
+        "numSteps": run.num_steps,
+        "seed": str(run.seed),  # It may be beyond JavaScript's integers.
+        "place": place.read(universe),
+        "population": np.array(universe.model.population(), float),
+        "figures": [_figures(universe), _figures(experiment.twin)],
+        "times": experiment.history.times,
+        "curves": experiment.history.rows,
+        "edited": times[:: len(times) // MAX_MARKS + 1],
+        "values": dict(zip([knob.name for knob in knobs], experiment.values(knobs), strict=True)),
+        "notes": {name: note for name, note in notes.items() if note},
+        "inForce": [*experiment.in_force],
+    }

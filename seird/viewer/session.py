@@ -1,0 +1,169 @@
+"""The talk with a page: it gives an order, and gets the state after it. No more is taken."""
+
+import contextlib
+import dataclasses
+import secrets
+import traceback
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from seird.config.emitter import to_yaml
+from seird.config.schema import read_integer, read_number
+from seird.config.tree import Tree
+from seird.errors import ConfigError, ParameterError, RunError, describe
+from seird.machine import capacity
+from seird.plan.request import Source
+from seird.viewer import wire
+from seird.viewer.experiment import Experiment
+from seird.viewer.hints import hints_for
+from seird.viewer.knobs import Knob, find_knobs
+from seird.viewer.opening import open_config
+from seird.viewer.pace import SPEEDS, Pace
+from seird.viewer.places import find_place
+from seird.viewer.scene import describe_frame, describe_knobs, describe_run
+
+_SEEDS = 10**6  # Short enough to note down.
+
+
+def _number(value: Any) -> float:
+    if type(value) not in (int, float):
+        raise ValueError(f"needs a number, not {describe(value)}")
+    return read_number(value)
+
+
+def _value_for(knob: Knob, value: Any) -> Any:
+    if knob.form != "switch":
+        return read_integer(_number(value)) if knob.form == "whole" else _number(value)
+    if type(value) is not bool:
+        raise ValueError(f"is a switch, and needs `true` or `false`, not {describe(value)}")
+    return value
+
+
+def _reason(error: ValueError) -> str:
+    """Without the way to the key in a config that the user has not seen."""
+    if isinstance(error, ParameterError) and error.key[:1] in (("varying",), ("points",)):
+        return str(ParameterError(error.key[1:] * (error.key[0] == "varying"), error.problem))
+    return str(error)
+
+
+class Session:
+    def __init__(self, source: Source, overrides: Sequence[Tree] = ()) -> None:
+        self._threads, memory = capacity()
+        request, self._settings, notices = open_config(source, overrides, memory)
+        self._hints = hints = hints_for(request.model)
+        self.experiment = Experiment(self._settings, hints.shown_with, self._threads)
+        self._pace, self._failure = Pace(self._settings.run.num_steps), ""
+        layout = self.experiment.universe.layout(self._settings.run.num_steps)
+        self._place = find_place(layout, self._settings)
+        knobs = find_knobs(self._settings, layout, hints)
+        self._knobs = {knob.name: knob for knob in knobs}
+        self._usual = dict(zip(knobs, self.experiment.values(knobs), strict=True))
+        self._frame = describe_frame(self.experiment, self._place, knobs)
+        self.scene = describe_run(request, self._settings, hints) | {
+            "knobs": describe_knobs(request, knobs, list(self._usual.values()), hints),
+            "place": self._place.scenery,
+            "speeds": SPEEDS,
+            "notices": notices,
+        }
+
+    def answer(self, order: Any) -> bytes:
+        order = order if isinstance(order, dict) else {}
+        # What tells the page which of its orders this is about.
+        reply = {key: order[key] for key in ("view", "do", "key") if type(order.get(key)) is str}
+        with self._minding_failure():
+            try:
+                reply |= self._obey(order) or {}
+            except ValueError as error:
+                reply["refusal"] = _reason(error)
+        for _ in self._pace.due_steps():
+            self._step()
+        return wire.encode(reply | {"state": self._state()})
+
+    def _obey(self, order: dict[str, Any]) -> dict[str, Any] | None:
+        value = order.get("value")
+        match order.get("do"):
+            case "look":
+                return {"scene": self.scene}
+            case "next":
+                pass
+            case "play":
+                self._make_room()
+                self._pace.play()
+            case "pause":
+                self._pace.playing = False
+            case "step":
+                self._pace.playing = False
+                self._make_room()
+                self._step()
+            case "speed" if type(value) is int and value in SPEEDS:
+                self._pace.choose(value)
+            case "restart":
+                self._restart(self.experiment.settings.run.seed)
+            case "reseed":
+                self._restart(secrets.randbelow(_SEEDS))
+            case "turn":
+                if type(key := order.get("key")) is not str or key not in self._knobs:
+                    raise ConfigError(f"{describe(key)} is not among the parameters to turn")
+                self.experiment.turn({self._knobs[key]: _value_for(self._knobs[key], value)})
+            case "unturn":
+                self.experiment.turn({k: self._usual[k] for k in self.experiment.edits.series})
+            case "expose":
+                if read_integer(_number(value)) < 1:
+                    raise ConfigError("needs one case or more")
+                self.experiment.press("expose", read_integer(value))
+            case "vaccinate":
+                if not 0 < _number(value) <= 100:
+                    raise ConfigError("needs more than 0% of the people, and at most 100%")
+                self.experiment.press("vaccinate", _number(value))
+            case "save":
+                return {"config": self.saved()}
+            case _:
+                raise ConfigError("the live view takes no such order")
+        return None
+
+    def _make_room(self) -> None:
+        """Past the end, the run goes on for as long again as its config says."""
+        if self._failure:
+            raise ConfigError("the model has failed. Restart it")
+        if self.experiment.is_over:
+            self.experiment.prolong(self._settings.run.num_steps or 1)
+
+    @contextlib.contextmanager
+    def _minding_failure(self) -> Iterator[None]:
+        """A user's model may raise anything, and Save and Restart must still work."""
+        try:
+            yield
+        except Exception as error:
+            if not isinstance(error, RunError):
+                traceback.print_exc()
+            self._failure, self._pace.playing = f"{type(error).__name__}: {error}", False
+
+    def _step(self) -> None:
+        with self._minding_failure():
+            self.experiment.step()
+        if self.experiment.is_over:
+            self._pace.playing = False
+
+    def _restart(self, seed: int) -> None:
+        """The sliders stay where they are, which makes them changes at time 0."""
+        old = self.experiment
+        run = self._settings.run.model_copy(update={"seed": seed})
+        settings = dataclasses.replace(self._settings, run=run)
+        self.experiment = Experiment(settings, self._hints.shown_with, self._threads)
+        self._failure = ""
+        if self._pace.playing or old.is_over:
+            self._pace.play()
+            self._pace.playing = not self.experiment.is_over
+        self.experiment.turn({knob: old.latest(knob) for knob in old.edits.series})
+
+    def saved(self) -> str:
+        seen = f"# Saved from the live view at time {self.experiment.time}. `seird run` repeats it."
+        return f"{seen}\n{to_yaml(self.experiment.config)}"
+
+    def _state(self) -> dict[str, Any]:
+        """After a failure, a model may be in no state to be looked at."""
+        if not self._failure:
+            with self._minding_failure():
+                self._frame = describe_frame(self.experiment, self._place, [*self._usual])
+        pace = {"playing": self._pace.playing, "speed": self._pace.speed, "wait": self._pace.wait}
+        return self._frame | pace | {"failure": self._failure}
