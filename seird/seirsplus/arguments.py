@@ -2,16 +2,18 @@
 
 import dataclasses
 import zlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
 from seird.config.schema import read_integer, read_number
-from seird.errors import ConfigError, ParameterError, blamed_on, describe, suggest
+from seird.errors import ConfigError, Key, ParameterError, blamed_on, describe, suggest
 from seird.models.network.engine.quantities import GRAPHS
+from seird.models.network.setup.checkpoints import as_changes, read_checkpoints, written_as
 from seird.models.network.setup.keys import MODES, OPTIONAL
 from seird.models.network.setup.limits import check_range, fitted, read_mode
+from seird.models.parameters import Change
 from seird.space.graphs.convert import from_matrix, from_networkx, is_networkx
 from seird.space.graphs.graph import Graph, as_labels
 
@@ -23,6 +25,40 @@ class UnknownName(ParameterError, TypeError):
 def refuse_unknown(names: Iterable[str], known: Iterable[str]) -> None:
     for name in names:
         raise UnknownName((name,), f"unknown name. {suggest(name, known)}")
+
+
+def read_arguments(given: dict[str, Any], aliases: Mapping[str, str]) -> dict[str, Any]:
+    """A constructor's `locals()`, each under its first name. None stands for not given."""
+    arguments = {name: value for name, value in given.items() if name not in ("self", "unknown")}
+    refuse_unknown(given["unknown"], arguments)
+    for alias, name in aliases.items():
+        if (value := arguments.pop(alias, None)) is not None:
+            if arguments[name] is not None:
+                raise _given_twice(alias, name)
+            arguments[name] = value
+    return arguments
+
+
+def _given_twice(alias: str, name: str) -> ParameterError:
+    return ParameterError(alias, f"is another name for `{name}`: give one of them")
+
+
+def read_changes(
+    checkpoints: Any, known: Collection[str], aliases: Mapping[str, str]
+) -> list[Change]:
+    """Checkpoints in order of time, with their values under the known names."""
+    if checkpoints is None or (isinstance(checkpoints, dict) and not checkpoints):
+        return []
+    aliases = {alias: name for alias, name in aliases.items() if name in known}
+    columns = {}
+    for name, values in read_checkpoints(checkpoints, (*known, *aliases)).items():
+        if name in aliases and aliases[name] in checkpoints:
+            raise _given_twice(name, aliases[name])
+        if name != "t" and name not in known:  # An alias, or one of the rates that `theta_I` sets.
+            name = aliases.get(name) or written_as(name, checkpoints)
+            refuse_unknown({name}.difference(known), known)
+        columns[name] = values
+    return as_changes(columns)
 
 
 def is_sparse(value: Any) -> bool:
@@ -76,6 +112,18 @@ def read_amount(name: str, value: Any) -> float:
     return number
 
 
+def read_share(name: str, value: Any) -> float:
+    if (number := read_amount(name, value)) > 1:
+        raise ParameterError(name, f"is a share, from 0 to 1, but is {number:g}")
+    return number
+
+
+def read_count(name: str, value: Any, least: int = 0) -> int:
+    if not (number := read_amount(name, value)).is_integer() or number < least:
+        raise ParameterError(name, f"needs a whole number from {least} up, not {number:g}")
+    return int(number)
+
+
 def read_seed(seed: Any) -> int:
     """Without one, it comes from numpy's global generator, so `numpy.random.seed` still works."""
     if seed is None:
@@ -88,14 +136,17 @@ def read_seed(seed: Any) -> int:
 def read_groups(groups: Any, size: int) -> dict[Any, np.ndarray]:
     if not isinstance(groups, Mapping | None):
         raise ParameterError("node_groups", "needs a dict with a list of nodes for each name")
-    read = {}
-    for name, members in (groups or {}).items():
-        nodes = np.ravel(list(members) if isinstance(members, Iterable) else members)
-        if len(nodes) and (nodes.dtype.kind not in "iu" or nodes.min() < 0 or nodes.max() >= size):
-            problem = f"needs the positions of nodes, from 0 to {size - 1}"
-            raise ParameterError(("node_groups", str(name)), problem)
-        read[name] = nodes.astype(int)
-    return read
+    return {
+        name: read_nodes(("node_groups", str(name)), members, size)
+        for name, members in (groups or {}).items()
+    }
+
+
+def read_nodes(key: Key, members: Any, size: int) -> np.ndarray:
+    nodes = np.ravel(list(members) if isinstance(members, Iterable) else members)
+    if len(nodes) and (nodes.dtype.kind not in "iu" or nodes.min() < 0 or nodes.max() >= size):
+        raise ParameterError(key, f"needs the positions of nodes, from 0 to {size - 1}")
+    return nodes.astype(int)
 
 
 def fingerprint(value: Any) -> Any:

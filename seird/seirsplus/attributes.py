@@ -1,16 +1,16 @@
 """The attributes through which a script reads a model, and writes to it."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
 from seird.errors import ParameterError
 from seird.models.network.engine.epidemic import Engine
 from seird.models.network.engine.packing import current
-from seird.models.network.engine.states import KIND, KINDS, Q_S, ROUTES
-from seird.models.network.setup.keys import DYNAMICS
-from seird.seirsplus.history import SERIES, History
-from seird.seirsplus.live_nodes import CODES, LiveNodes, kinds_of
+from seird.models.network.engine.states import KIND, Q_S, ROUTES
+from seird.seirsplus.dialect import Dialect
+from seird.seirsplus.history import History, series_of
+from seird.seirsplus.live_nodes import LiveNodes
 from seird.seirsplus.live_parameters import LiveParameters
 
 if TYPE_CHECKING:
@@ -36,7 +36,7 @@ def _node_array(name: str, watch: str) -> property:
         if values.size not in (1, array.size) or values.dtype.kind not in "biuf":
             raise ParameterError(name, f"needs a value for each of the {array.size} nodes")
         if name == "X":
-            kinds_of(values.astype(int))
+            model._dialect.kinds_of(values.astype(int))
         if value is not array:
             getattr(model._nodes, watch).renew()
         get(model)[:, 0] = values
@@ -64,6 +64,7 @@ def _total(name: str) -> Any:
 class Attributes:
     """Besides these: each parameter, the code of each state, and the series `numS` and so on."""
 
+    _dialect: ClassVar[Dialect]
     _engine: Engine
     _parameters: LiveParameters
     _nodes: LiveNodes
@@ -72,7 +73,6 @@ class Attributes:
     X = _node_array("X", "states")
     positive = _node_array("positive", "positive")
     tested = _node_array("tested", "tested")
-    Q = _parameter("G_Q")
 
     total_num_susceptible = _total("susceptible")
     total_num_infected = _total("infected")
@@ -80,6 +80,18 @@ class Attributes:
     total_num_recovered = _total("recovered")
     total_num_tested = _total("numTested")
     total_num_positive = _total("numPositive")
+
+    def __init_subclass__(cls, dialect: Dialect | None = None, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        if dialect is None:
+            return
+        cls._dialect = dialect
+        shown: dict[str, Any] = {name: code for name, (_, code) in dialect.states.items()}
+        shown |= {name: _parameter(inner) for name, inner in dialect.parameters.items()}
+        shown |= {alias: shown[name] for alias, name in dialect.aliases.items() if name in shown}
+        shown |= {name: _series(inner) for name, inner in series_of(dialect).items()}
+        for name, attribute in shown.items():
+            setattr(cls, name, attribute)
 
     @property
     def parameters(self) -> dict[str, Any]:
@@ -164,11 +176,3 @@ class Attributes:
     def _require(self, option: str) -> None:
         if not getattr(self, option):
             raise AttributeError(f"this is kept only if the model is built with `{option}=True`")
-
-
-for _name in DYNAMICS:
-    setattr(Attributes, _name, _parameter(_name))
-for _name in SERIES:
-    setattr(Attributes, _name, _series(_name))
-for _name, _code in zip(KINDS, CODES.tolist(), strict=True):
-    setattr(Attributes, _name, _code)

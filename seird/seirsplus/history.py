@@ -11,7 +11,7 @@ import numpy as np
 from seird.models.network.engine.epidemic import Engine
 from seird.models.network.engine.states import KIND, KINDS, NUM_STATUSES, POSITIVE, TESTED
 from seird.models.network.engine.world import BY_HAND, NO_ROUTE
-from seird.seirsplus.live_nodes import CODES
+from seird.seirsplus.dialect import Dialect
 
 _STATUSES = np.arange(NUM_STATUSES)
 
@@ -20,14 +20,20 @@ def _in(*kinds: str) -> np.ndarray:
     return np.isin(_STATUSES & KIND, [KINDS.index(kind) for kind in kinds]).astype(np.int8)
 
 
+def series_of(dialect: Dialect) -> dict[str, str]:
+    """The series that a class shows, each with the engine's name for it."""
+    names = {name: kind for name, (kind, _) in dialect.states.items()}
+    names |= {alias: names[name] for alias, name in dialect.aliases.items() if name in names}
+    others = {name: name for name in ("N", "numTested", "numPositive")}
+    return {f"num{name}": f"num{kind}" for name, kind in names.items()} | others
+
+
 # For each series, which statuses it counts.
-SERIES = {
+_COUNTED = {
     **{f"num{kind}": _in(kind) for kind in KINDS},
     "N": 1 - _in("F"),
     "numTested": (_STATUSES & TESTED != 0).astype(np.int8),
     "numPositive": (_STATUSES & POSITIVE != 0).astype(np.int8),
-}
-_COUNTED = SERIES | {
     "susceptible": _in("S", "Q_S"),
     "infected": _in("E", "I_pre", "I_sym", "I_asym", "H", "Q_E", "Q_pre", "Q_sym", "Q_asym"),
     "isolated": _in(*(kind for kind in KINDS if kind.startswith("Q_"))),
@@ -59,7 +65,8 @@ class _Series:
 class History:
     """A change by hand is no entry of its own: it shows in that of the next event."""
 
-    def __init__(self, engine: Engine) -> None:
+    def __init__(self, engine: Engine, dialect: Dialect) -> None:
+        self.names, self._codes = series_of(dialect), dialect.codes
         self._engine, self._first = engine, engine.world.status.copy()
         self._series: dict[Any, _Series] = {}
         self._rows = 0  # Of the log, up to the last entry.
@@ -99,12 +106,12 @@ class History:
 
     def states(self) -> np.ndarray:
         if "X" not in self._series:
-            self._series["X"] = _Series(CODES[self._first].astype(np.uint8), np.uint8)
+            self._series["X"] = _Series(self._codes[self._first & KIND].astype(np.uint8), np.uint8)
         series = self._series["X"]
         rows = self._unseen(series)
         entries = iter(series.extend(int(np.sum(rows["route"] != BY_HAND))))
         for node, after, route in rows[["node", "after", "route"]].tolist():
-            series.last[node] = CODES[after & KIND]
+            series.last[node] = self._codes[after & KIND]
             if route != BY_HAND:
                 next(entries)[:] = series.last
         return series.values()
@@ -119,10 +126,11 @@ class GroupData(Mapping[str, np.ndarray]):
         self._members = {"nodes": nodes, "mask": self.mask[:, None].copy()}
 
     def __getitem__(self, name: str) -> np.ndarray:
-        return self._history.count(name, self) if name in SERIES else self._members[name]
+        series = self._history.names.get(name)
+        return self._history.count(series, self) if series else self._members[name]
 
     def __iter__(self) -> Iterator[str]:
-        return iter((*self._members, *SERIES))
+        return iter((*self._members, *self._history.names))
 
     def __len__(self) -> int:
-        return len(self._members) + len(SERIES)
+        return len(self._members) + len(self._history.names)

@@ -12,19 +12,22 @@ from seird.models.network.engine.quantities import GRAPHS, PAIRWISE, leader
 from seird.models.network.setup.keys import DYNAMICS, MODES
 from seird.models.network.setup.limits import check_connectivity, check_range, fitted
 from seird.seirsplus.arguments import fingerprint, is_sparse, read_argument, read_graph
-from seird.seirsplus.notices import mention_surprises
+from seird.seirsplus.dialect import Dialect
 from seird.seirsplus.watched import Watch
 
 FEW = 0.05  # Beyond this share of the nodes, it is quicker to take up all parameters anew.
 
 
 class LiveParameters:
-    def __init__(self, given: dict[str, Any]) -> None:
+    """All but `public` go by the engine's names."""
+
+    def __init__(self, given: dict[str, Any], dialect: Dialect) -> None:
         first = read_graph("G", given["G"])
-        self.labels = first.labels
-        self.given = {name: given[name] for name in DYNAMICS}
+        self.labels, self._dialect = first.labels, dialect
+        self.given = {inner: given[name] for name, inner in dialect.parameters.items()}
+        self.given |= dialect.unused
         self.values: dict[str, Any] = {
-            name: first if name == "G" else self.read(name, given[name]) for name in DYNAMICS
+            name: first if name == "G" else self.read(name, self.given[name]) for name in DYNAMICS
         }
         self.public = given  # `model.parameters`, where a change waits for `update_parameters`.
         self._watches: dict[str, Watch] = {}
@@ -32,10 +35,10 @@ class LiveParameters:
         self._stale = False  # Whether the engine has to take up all parameters anew.
         self._prints = {name: self._fingerprint(name) for name in DYNAMICS}
         check_connectivity(self.values)
-        mention_surprises(self.values)
 
     def read(self, name: str, value: Any) -> Any:
-        return read_argument(name, value, self.labels)
+        with self._dialect.in_errors():
+            return read_argument(name, value, self.labels)
 
     def get(self, name: str, engine: Engine) -> Any:
         owner = leader(self.values, name)
@@ -54,7 +57,7 @@ class LiveParameters:
         old, watch = self.values[name], self._watches.get(name)
         if watch and given is not watch.array and given is not self.given[name]:
             watch.renew()
-        self.given[name] = self.public[name] = given
+        self.given[name] = self.public[self._dialect.own_names[name]] = given
         self._prints[name] = self._fingerprint(name)
         if watch:
             watch.accept()
@@ -67,25 +70,31 @@ class LiveParameters:
 
     def update(self) -> None:
         """Read `model.parameters` again, where an entry that is as it was keeps its writes."""
-        entries = {name: self.public.get(name, self.given[name]) for name in DYNAMICS}
+        names = self._dialect.parameters.items()
+        entries = {inner: self.public.get(name, self.given[inner]) for name, inner in names}
         written = {name for name, watch in self._watches.items() if len(watch.written(True))}
         kept = {name for name in written if entries[name] is self.given[name]}
-        read = {name: self.read(name, entries[name]) for name in DYNAMICS if name not in kept}
+        read = {name: self.read(name, entries[name]) for name in entries if name not in kept}
         for name, value in read.items():
             self.set(name, entries[name], value)
 
-    def send(self, engine: Engine, thorough: bool) -> None:
-        """Bring the engine up to date. `thorough` also finds the writes that no array noted."""
+    def send(self, engine: Engine, thorough: bool) -> bool:
+        """Bring the engine up to date, and say whether it has taken up all parameters anew.
+
+        `thorough` also finds the writes that no array noted.
+        """
         for name in list(self._watches if thorough else sorted(self._written)):
-            self._take_writes(name, engine, thorough)
+            with self._dialect.in_errors():
+                self._take_writes(name, engine, thorough)
         for name in DYNAMICS if thorough else ():
             if self._fingerprint(name) != self._prints[name]:
                 self.set(name, self.given[name], self.read(name, self.given[name]))
-        if self._stale:
-            check_connectivity(self.values)
-            engine.change(self.values)
-            mention_surprises(self.values)
-            self._stale = False
+        if not self._stale:
+            return False
+        check_connectivity(self.values)
+        engine.change(self.values)
+        self._stale = False
+        return True
 
     def _fingerprint(self, name: str) -> Any:
         given = self.given[name]
@@ -109,8 +118,8 @@ class LiveParameters:
             watch.accept()
             self._stale = True
             self._show_all(name)
-        if self.public.get(name) is self.given[name]:
-            self.public[name] = watch.array
+        if self.public.get(own_name := self._dialect.own_names[name]) is self.given[name]:
+            self.public[own_name] = watch.array
         self.given[name] = watch.array
         return None
 

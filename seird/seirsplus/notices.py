@@ -3,12 +3,9 @@
 from seird.errors import notice
 from seird.models.network.engine.packing import Values, is_matrix
 from seird.models.network.engine.quantities import GRAPHS
-from seird.models.network.notices import find_dead_ends
 
 
 def mention_surprises(values: Values) -> None:
-    for _, sentence in find_dead_ends(values):
-        notice(sentence)
     for name in ("delta", "delta_Q"):
         if not (values["delta_pairwise_mode"] or values[name] is None or is_matrix(values[name])):
             notice(f"`{name}` has no effect without a `delta_pairwise_mode`")

@@ -1,4 +1,4 @@
-"""The figures of `seird.ExtSEIRSNetworkModel`, drawn straight from its series."""
+"""The figures of the models in `seird.seirsplus`, drawn straight from their series."""
 
 import functools
 import itertools
@@ -16,9 +16,10 @@ from matplotlib.ticker import PercentFormatter
 from seird_plots.figures.labels import literal
 
 STACK = (
-    *("F", "H", "Q_infected", "Q_sym", "Q_asym", "Q_pre", "Q_E", "I_sym", "I_asym", "I_pre", "E"),
-    *("Q_R", "R", "Q_S", "S"),
+    *("F", "H", "Q_infected", "Q_I", "Q_sym", "Q_asym", "Q_pre", "Q_E"),
+    *("I", "I_sym", "I_asym", "I_pre", "E", "Q_R", "R", "Q_S", "S"),
 )  # From the bottom.
+MOMENTS = 2000  # More than a figure has columns of pixels.
 
 
 class Curve(NamedTuple):
@@ -32,7 +33,8 @@ class Curve(NamedTuple):
 @functools.cache
 def _default_colors() -> dict[str, str]:
     config = Path(__file__).parent / "ExtSEIRS_base_plots.yml"
-    return yaml.safe_load(config.read_text(encoding="utf-8"))["_colors"]
+    colors = yaml.safe_load(config.read_text(encoding="utf-8"))["_colors"]
+    return colors | {"I": colors["I_sym"], "Q_I": colors["Q_sym"]}
 
 
 def draw(
@@ -61,12 +63,12 @@ def draw(
     for time, color, style, label in marks:
         if time is not None:
             color = "gray" if color is None else color
-            ax.axvline(time, color=color, linestyle=style or ":", label=_legend_entry(label))
+            ax.axvline(time, color=color, linestyle=style or ":", label=legend_entry(label))
 
     end = max((curve.times[-1] for curve in curves or references), default=0)
     ax.set_xlim(xlim if np.ndim(xlim) else (0, xlim or end or 1))
     ax.set_ylim(ylim if np.ndim(ylim) else (0, ylim))
-    ax.set(xlabel="Time", ylabel="Share of all nodes" if shares else "People")
+    ax.set(xlabel="Time", ylabel="Share of the population" if shares else "People")
     if shares:
         ax.yaxis.set_major_formatter(PercentFormatter(1))
     if title:
@@ -94,13 +96,17 @@ def draw(
             reverse=True,
         )
     if show:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", ".*non-interactive")
-            plt.show()
+        show_figures()
     return ax
 
 
-def _legend_entry(label: Any) -> str | None:
+def show_figures() -> None:
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*non-interactive")
+        plt.show()
+
+
+def legend_entry(label: Any) -> str | None:
     """matplotlib leaves out a label that starts with an underscore."""
     text = None if label is None else literal(label)
     return f" {text}" if text and text.startswith("_") else text
@@ -117,7 +123,7 @@ def _draw_references(ax: Axes, references: Sequence[Curve]) -> None:
     for name, times, values, style, color in references:
         label = f"All infected ({literal(name)})"
         if style == "shaded":
-            ax.fill_between(times, values, color=color or "0.9", label=label, linewidth=0, zorder=0)
+            _fill(ax, times, 0, values, color=color or "0.9", label=label, zorder=0)
         else:
             ax.plot(times, values, "--", color=color or "0.6", label=label, zorder=0.5)
 
@@ -127,13 +133,25 @@ def _draw_states(ax: Axes, curves: Sequence[Curve]) -> None:
     for name, times, values, style, color in sorted(curves, key=lambda c: STACK.index(c.name)):
         color = _default_colors()[name] if color is None else color
         if style == "stacked":
-            ax.fill_between(times, floor, floor + values, color=color, label=name, linewidth=0)
+            _fill(ax, times, floor, floor + values, color=color, label=name)
             floor = floor + values
         elif style == "shaded":
-            ax.fill_between(times, values, color=color, alpha=0.35, label=name, linewidth=0)
+            _fill(ax, times, 0, values, color=color, alpha=0.35, label=name)
             ax.plot(times, values, color=color)
         else:
             ax.plot(times, values, color=color, label=name)
+
+
+def _fill(ax: Axes, times: np.ndarray, low: Any, high: np.ndarray, **looks: Any) -> None:
+    """matplotlib simplifies lines, but not areas. These keep their peak, and many moments."""
+    kept: Any = slice(None)
+    if len(times) > 2 * MOMENTS:
+        by_time = np.searchsorted(times, np.linspace(0, times[-1], MOMENTS), "right") - 1
+        by_count = np.linspace(0, len(times) - 1, MOMENTS).astype(int)  # Where much happens.
+        kept = np.unique(np.r_[by_time, by_count, high.argmax()])
+    ax.fill_between(
+        times[kept], np.broadcast_to(low, high.shape)[kept], high[kept], linewidth=0, **looks
+    )
 
 
 def _fills_top_right(ax: Axes, curves: Sequence[Curve]) -> bool:

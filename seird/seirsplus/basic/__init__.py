@@ -1,0 +1,1 @@
+"""The two basic classes: SEIRS with tests and deaths, by equations and on a network."""

@@ -1,0 +1,1 @@
+"""Testing, tracing and isolation, day by day."""
