@@ -28,7 +28,10 @@ def short(value: Any, among: Iterable[Any] = ()) -> str:
 
 
 def start_date(run: "Run") -> datetime.date | None:
+    """None also if the universes begin on different dates, as a time is then no one date."""
     given = run.attrs.get("start_date")
+    if given and run.dims and run["densities"]["date"].ndim > 1:
+        return None
     return datetime.date.fromisoformat(str(given)) if given else None
 
 

@@ -82,6 +82,8 @@ def _read_ages(spec: Any) -> Any:
         raise ValueError("mixes shares and numbers of people. Write all with `%`, or none")
     if not any(ages.values()):
         raise ValueError("holds nobody. Give people or shares")
+    if any(map(is_percentage, spec.values())) and abs((whole := sum(ages.values())) - 1) > 0.02:
+        raise ValueError(f"these shares add up to {100 * whole:g}%. Make them 100%")
     return ages
 
 

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, NamedTuple, Self
 import numpy as np
 from pydantic import BeforeValidator, PrivateAttr, model_validator
 
-from seird.config.dates import Moment, date_as_steps, looks_like_date, read_moment
+from seird.config.dates import Moment, date_as_steps, looks_like_date, read_date, read_moment
 from seird.config.scalars import guess
 from seird.config.schema import Block, Name, Positive, Probability, read_integer, read_number
 from seird.config.table_file import TableFile
@@ -19,6 +19,7 @@ Between = Literal["constant", "linear"]
 
 _TIME_COLUMNS = ("date", "time", "day", "step", "t")
 _LONGEST_SEARCH = 100_000
+_LIKE_AN_INDEX = 10
 
 
 class Season(Block):
@@ -31,6 +32,9 @@ class Season(Block):
 
     def turning_points(self, start: int, stop: int) -> np.ndarray:
         return np.arange(start, min(stop, start + _LONGEST_SEARCH))
+
+    def why_doubtful(self) -> str | None:
+        return None
 
 
 class _Course(Block):
@@ -53,6 +57,17 @@ class _Course(Block):
     def turning_points(self, start: int, stop: int) -> np.ndarray:
         around = [start, stop - 1, *np.floor(self._times), *np.ceil(self._times)]
         return np.clip(around, start, stop - 1)
+
+    def why_doubtful(self) -> str | None:
+        time, factor = self._times[0], self._factors[0]
+        if (least := min(self._factors)) > _LIKE_AN_INDEX:
+            return f"multiplies it by {least:g} and more. If 100 means as usual, write `100%`"
+        if time > 0 and factor != 1:
+            return (
+                f"begins at time {time:g}, so its first factor, {factor:g}, holds from the start. "
+                "For no change until then, add the factor 1 at time 0"
+            )
+        return None
 
 
 def _by_time(points: Tree, read_time: Callable[[Any], float], read: Callable[[Any], Any]) -> Tree:
@@ -95,10 +110,12 @@ class Tabulated(TableFile, _Course):
         table = read_table(self, [self.column, *_TIME_COLUMNS])
         factors, points = table.numbers(self.column, empty=math.nan), {}
         clock = _time_column(table, self)
-        dated = any(map(looks_like_date, texts := table.texts(clock)))
+        dated = any(map(looks_like_date, texts := table.texts(clock))) or clock == table.find(
+            "date"
+        )
         for row, when in enumerate(texts if dated else table.numbers(clock).tolist()):
             try:
-                time = read_moment(when)
+                time = read_moment(read_date(when).isoformat() if dated else when)
             except ValueError as error:
                 raise table.error(row, str(error), clock) from None
             if time in points:
@@ -158,6 +175,9 @@ class Product(NamedTuple):
         """A product may turn where none of its curves does."""
         steps = np.arange(start, min(stop, start + _LONGEST_SEARCH))
         return np.concatenate([steps, *(c.turning_points(start, stop) for c in self.curves)])
+
+    def why_doubtful(self) -> str | None:
+        return next(filter(None, (curve.why_doubtful() for curve in self.curves)), None)
 
 
 Curve = Season | Points | Tabulated | Product

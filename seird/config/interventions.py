@@ -44,6 +44,15 @@ class Threshold(Block):
     above: Rate | None = None
     below: Rate | None = None
 
+    @model_validator(mode="before")
+    @classmethod
+    def _takes_no_share_for_people(cls, block: Any) -> Any:
+        if isinstance(block, dict) and block.get("indicator") not in (None, "prevalence"):
+            for side in (side for side in ("above", "below") if is_percentage(block.get(side))):
+                problem = f"`{block['indicator']}` is no share. Give a number, or use `prevalence`"
+                raise ParameterError(side, problem)
+        return block
+
     @model_validator(mode="after")
     def _has_one_bound(self) -> Self:
         if (self.kind is None) == (self.indicator is None):
@@ -109,6 +118,13 @@ class Vaccination(Block):
     up_to: Probability = 1.0
     efficacy: Probability = 1.0
     among: Names | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _is_a_mapping(cls, block: Any) -> Any:
+        if not isinstance(block, dict | cls):
+            raise ValueError("needs a pace and a goal, as in {per_step: 1%, up_to: 70%}")
+        return block
 
     @model_validator(mode="after")
     def _names_each_group_once(self) -> Self:

@@ -74,6 +74,8 @@ class Stages(NamedTuple):
     num_steps: int
     exposes: bool = False  # An intervention brings cases in.
     vaccinates: bool = False
+    vaccinates_groups: bool = False
+    watched: frozenset[str] = frozenset()  # The indicators that thresholds look at.
 
     @property
     def first(self) -> Any:

@@ -174,6 +174,15 @@ class Model:
         """Make each susceptible, unprotected person immune for good, with a chance by stratum."""
         raise NotImplementedError
 
+    def unprotected_by_stratum(self) -> np.ndarray:
+        """How many `protect_people` could make immune now."""
+        raise NotImplementedError
+
+    @classmethod
+    def why_doses_stray(cls, stages: Stages) -> str | None:
+        """What brings susceptible people into a vaccinated group: "immunity wanes (`xi`)"."""
+        return None
+
     def contagious_period(self) -> float:
         """For how many steps a case can infect, on average. With this, a model has `Rt`."""
         raise NotImplementedError

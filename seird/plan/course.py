@@ -150,4 +150,8 @@ def check_course(settings: Settings, since: int = 0) -> tuple[Settings, Stages]:
     exposes, vaccinates = (
         any(getattr(entry, action) for entry in entries) for action in ("expose", "vaccinate")
     )
-    return settings, Stages(stages, run.num_steps, exposes, vaccinates)
+    by_group = any(entry.vaccinate and entry.vaccinate.among for entry in entries)
+    watched = frozenset(
+        t.indicator for entry in entries for _, t in entry.thresholds if t.indicator
+    )
+    return settings, Stages(stages, run.num_steps, exposes, vaccinates, by_group, watched)

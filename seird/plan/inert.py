@@ -1,6 +1,7 @@
 """Notices about settings that can have no effect, or will not do what they seem to."""
 
 import functools
+import itertools
 from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
@@ -49,6 +50,19 @@ def _why_idle(entry: Intervention, num_steps: int) -> Iterator[tuple[Key, str | 
         yield ("vaccinate",), reason if void else None
 
 
+def _find_surprises(settings: Settings, stages: Stages) -> Iterator[tuple[Key, str]]:
+    if stages.vaccinates and (cause := settings.model.cls.why_doses_stray(stages)):
+        yield (
+            ("interventions",),
+            f"{cause}, and `vaccinate` does not follow who has had a dose. It vaccinates nobody "
+            "twice, and takes all the susceptible for people who may get one. So a dose protects "
+            "more often than it would, up to its `efficacy`",
+        )
+    for key, curve in each_curve(settings.run.varying):
+        if doubt := curve.why_doubtful():
+            yield ("varying", *key), f"the curve for `{dotted(key)}` {doubt}"
+
+
 class Review:
     """Looks at every universe of a run. A key is called out only if it acts in none."""
 
@@ -76,7 +90,8 @@ class Review:
                 self._inert.pop(setting, None)
             elif setting not in self._inert:
                 self._inert[setting] = reason, self._where(key, given)
-        for key, message in self._model.cls.find_surprises(stages):
+        surprises = self._model.cls.find_surprises(stages), _find_surprises(settings, stages)
+        for key, message in itertools.chain(*surprises):
             self._surprises[self._where(key, given), message][name] = None
 
     def _where(self, key: Key, given: Tree) -> str:

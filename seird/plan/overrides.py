@@ -8,6 +8,8 @@ from seird.config.validation import place_of
 from seird.errors import Key, dotted, notice
 from seird.plan.changes import timed_changes
 from seird.plan.merging import run_keys_of
+from seird.plan.reading import default_config
+from seird.plan.settings import TRANSMISSIBILITY
 from seird.plan.universes import Point, Universes
 
 _ABSENT = object()
@@ -90,21 +92,39 @@ def mention_overridden(universes: Universes) -> None:
             _say(key, universes, f"`{dotted(key)}` has no effect, as every scenario sets its own")
 
 
-def mention_cancelled(universes: Universes) -> None:
-    """A swept key that `R0` makes up for in every scenario."""
-    points = [point for _, point in _in_each_scenario(universes)]
+def _is_cancelled(key: Key, universes: Universes, points: list[Point]) -> bool:
+    """Whether `R0` makes up for its value, in the scenarios of all those points."""
     everywhere = [universes.at(point)[0] for point in points]
-    solved = all(each.run.R0 is not None or each.run.R0_factor is not None for each in everywhere)
-    if not solved or "R0_factor" in universes.given:
+    if any(each.run.R0 is None and each.run.R0_factor is None for each in everywhere):
+        return False
+    changed = any(
+        lookup(layer, key, _ABSENT) is not _ABSENT
+        for each, point in zip(everywhere, points, strict=True)
+        for layer in (universes.scenario_at(point)[1], *(e.set for e in each.run.interventions))
+    )
+    scales = universes.model.cls.scales_transmission
+    return key != TRANSMISSIBILITY and not changed and scales(key, everywhere[0].params)
+
+
+def mention_cancelled(universes: Universes) -> None:
+    """A key that `R0` makes up for: one that is swept, or that could be left out."""
+    if "R0_factor" in universes.given:
         return
+    scenarios = dict(_in_each_scenario(universes))
+    points, model = list(scenarios.values()), universes.model
     for dim in universes.space.dimensions:
-        key = dim.places[0][0]
-        changed = any(
-            lookup(layer, key, _ABSENT) is not _ABSENT
-            for each, point in zip(everywhere, points, strict=True)
-            for layer in (universes.scenario_at(point)[1], *(e.set for e in each.run.interventions))
-        )
-        cls, params = universes.model.cls, everywhere[0].params
-        if key != ("transmissibility",) and not changed and cls.scales_transmission(key, params):
-            message = f"the sweep over `{dim.name}` has no effect, as `R0` makes up for each value"
-            _say(key, universes, f"{message}. Sweep `R0` instead, or leave `R0` out")
+        key, idle = dim.places[0][0], f"the sweep over `{dim.name}` has no effect"
+        cause = "as `R0` makes up for each value"
+        if _is_cancelled(key, universes, points):
+            _say(key, universes, f"{idle}, {cause}. Sweep `R0` instead, or leave `R0` out")
+            continue
+        for name, point in scenarios.items():
+            if "R0" in universes.scenario_at(point)[1] and _is_cancelled(key, universes, [point]):
+                _say(key, universes, f"in the scenario `{name}`, {idle}, {cause}")
+    defaults = model.cls.Parameters.adapt_defaults(model.defaults, universes.given)
+    for key, value in leaves(universes.given) if "R0" in universes.given else ():
+        optional = not isinstance(value, Sweep) and lookup(defaults, key, _ABSENT) is not _ABSENT
+        if optional and _is_cancelled(key, universes, points):
+            usual = lookup(default_config(model), key)
+            if lookup(universes.at(points[0])[0].config, key) != usual:
+                _say(key, universes, f"`{dotted(key)}` has no effect, as `R0` makes up for it")

@@ -8,12 +8,13 @@ import numpy as np
 from seird.config.interventions import Exposure, Vaccination
 from seird.config.run_keys import RunKeys
 from seird.kernels.random import generator
-from seird.models.protocol import Model
+from seird.models.protocol import Model, defines
 from seird.plan.groups import strata_among
 from seird.plan.settings import Settings
 
 # A model's own generators have two numbers beside the seed, and these have three.
 _EXPOSURE, _VACCINATION = range(2)
+_BEYOND_CHANCE = 5  # Standard deviations.
 
 
 class Campaigns:
@@ -44,9 +45,30 @@ class Campaigns:
             if entry.vaccinate:
                 self._vaccinate(entry.vaccinate)
         if (rise := self._protection - before).any():
-            chances = np.divide(rise, 1 - before, out=np.zeros_like(rise), where=before < 1)
             rng = generator(self._model.seed, time, _VACCINATION, 0)
-            self._model.protect_people(np.where(self._protection > 1 - 1e-9, 1, chances), rng)
+            self._model.protect_people(self._chances(rise, self._open_share(before)), rng)
+
+    @staticmethod
+    def _chances(rise: np.ndarray, among: np.ndarray) -> np.ndarray:
+        chances = np.divide(rise, among, out=np.zeros_like(rise), where=among > 0)
+        return np.where(chances > 1 - 1e-9, 1, chances)
+
+    def _open_share(self, protection: np.ndarray) -> np.ndarray:
+        """The share of each stratum that a dose may still go to and protect.
+
+        Waning, births and travel can leave more people susceptible than earlier doses allow for.
+        The doses then spread over all of these, or else one would protect several.
+        """
+        if not defines(type(self._model), "unprotected_by_stratum"):
+            return 1 - protection
+        living = np.maximum(self._living(), 1e-9)
+        found = self._model.unprotected_by_stratum() / living
+        noise = _BEYOND_CHANCE * np.sqrt(np.maximum(protection * (1 - protection), 0) / living)
+        return np.where(found > 1 - protection + noise + 1e-9, found, 1 - protection)
+
+    def _living(self) -> np.ndarray:
+        several = len(self._coverage) > 1
+        return self._model.living_by_stratum() if several else np.array([self._count_living()])
 
     def _expose(self, exposure: Exposure, rng: np.random.Generator) -> None:
         strata = np.zeros(len(self._coverage), bool)
@@ -57,8 +79,7 @@ class Campaigns:
 
     def _vaccinate(self, campaign: Vaccination) -> None:
         """Serve one group after the other. Within a group, all the unvaccinated are alike."""
-        several = len(self._coverage) > 1
-        living = self._model.living_by_stratum() if several else np.array([self._count_living()])
+        living = self._living()
         left = campaign.doses(float(living.sum()))
         for strata in self._groups[id(campaign)]:
             waiting = 1 - self._coverage[strata]

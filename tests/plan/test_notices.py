@@ -9,6 +9,15 @@ from tests.support import SMALL, TOY, notices_of, sweep
 
 NETWORK = SMALL["ExtSEIRS"]
 SHIPPED = default_files() | example_files()
+CATCH = {"from": "S", "to": "I", "rate": 0.5, "by": "I"}
+
+
+def declared(*transitions, **keys):
+    return {
+        "model": "Compartments",
+        "compartments": ["S", "I", "D"],
+        "transitions": transitions,
+    } | keys
 
 
 @pytest.mark.parametrize("name", SHIPPED)
@@ -61,6 +70,16 @@ def test_a_scenarios_key_is_judged_in_that_scenario():
         ({"interventions": [{"at": 4, "scale": {"p_empty": 2}}]}, "leaves the value as it is"),
         ({"interventions": [{"when": {"kind": "infected", "below": 0}, "expose": 1}]}, "never"),
         ({"varying": {"p_infected": {"points": {400: 1, 500: 2}}}}, "stays at 1"),
+        ({"varying": {"p_infected": {"points": {60: 0.5, 90: 1}}}}, "0.5, holds from the start"),
+        ({"varying": {"p_exposed": {"points": {0: 100, 9: 60}}}}, "write `100%`"),
+        (NETWORK | {"R0": 2, "beta": 0.9}, "`beta` has no effect, as `R0` makes up for it"),
+        (
+            NETWORK | {"beta": sweep(0.2, 0.4), "scenarios": {"a": {}, "b": {"R0": 2}}},
+            "in the scenario `b`, the sweep over `beta` has no effect",
+        ),
+        (declared({"from": "S", "to": "I", "rate": 0.5}), "no transition is an infection"),
+        (declared(CATCH, {"from": "S", "to": "D", "rate": 0.1}, dead="D"), "leave out `to`"),
+        (declared(CATCH | {"from": ["S", "D"]}, initial={"I": 1, "D": 9}), "R0 is for everybody"),
         ({"p_infected": 0.3, "scenarios": {"a": {"p_infected": 0.4}}}, "every scenario sets"),
     ],
 )

@@ -69,6 +69,7 @@ def test_a_curve_from_a_table(input_file, text):
         ("time,transit\n0,1\n0,2\n", "line 3.*has a row already"),
         ("time,transit\n0,1\n1,-40\n", "line 3.*write 0.6"),
         ("date,transit\n01/02/2026,1\n", "line 2.*2026-10-31"),
+        ("date,transit\n46023,1\n", "line 2.*2026-10-31"),
         ("a,transit\n0,1\n", "`date` or `time`"),
         ("time,transport\n0,1\n", "transit"),
     ],
@@ -166,6 +167,47 @@ def test_a_threshold_on_a_kind_is_a_share_of_all():
 def test_doses_for_the_infected_are_lost():
     run = crowd({"at": 0, "expose": 500}, {"at": 1, "for": 1, "vaccinate": {"per_step": 200}})
     assert (series(run, "doses")[-1], run["people"].sel(kind="safe")[-1].sum()) == (200, 100)
+
+
+WANING = {
+    "model": "Compartments",
+    "stochastic": False,
+    "compartments": ["S", "I", "V"],
+    "immune": "V",
+    "transitions": [{"from": "V", "to": "S", "rate": 0.05}],
+}
+
+
+def test_a_dose_never_protects_several_where_protection_wanes():
+    campaign = {"at": 0, "vaccinate": {"per_step": 500, "efficacy": 0.9}}
+    with pytest.warns(seird.Notice, match="people enter `S`, and `vaccinate` does not follow"):
+        run = seird.run(WANING | {"interventions": [campaign]})
+    protected = run["counts"].sel(label="S_to_V")[-1].item()
+    assert protected == pytest.approx(0.9 * series(run, "doses")[-1], rel=0.005)
+
+
+@pytest.mark.parametrize(
+    ("config", "among"),
+    [
+        ({"model": "ExtSEIRS", "G": {"n": 2000}, "initE": 0, "nu": 0.05}, None),
+        ({"p_exposed": 0, "p_empty": 0.035, "p_susceptible": 0.015}, None),
+        (
+            {"model": "CitySIR", "Ns": [2000, 90_000], "Is": 0, "flows": [[0, 200], [200, 0]]},
+            "0",
+        ),
+    ],
+)
+def test_late_doses_protect_no_more_people_than_they_are(config, among):
+    early = {"at": 0, "for": 1, "vaccinate": {"per_step": "100%", "up_to": 0.9, "among": among}}
+    late = {"at": 150, "for": 1, "vaccinate": {"per_step": 150, "among": among}}
+    everybody = {"at": 151, "expose": 10**6}
+
+    def exposed(*measures):
+        keys = {"num_steps": 152, "transmissibility": 0, "interventions": [*measures, everybody]}
+        return series(seird.run(config | keys), "total_infections")[-1]
+
+    with pytest.warns(seird.Notice, match="does not follow who has had a dose"):
+        assert 100 < exposed(early) - exposed(early, late) < 200
 
 
 def test_coverage_carries_over_to_the_next_campaign():

@@ -10,6 +10,7 @@ from matplotlib.ticker import Formatter, Locator
 
 from seird_plots.wording import MONTHS, date_of
 
+_LONG_DAYS = 140  # Beyond this span, ticks are months apart.
 _DAYS = [(dates.DayLocator, {"interval": days}) for days in (1, 2)]
 _WEEKS = [(dates.DayLocator, {"bymonthday": days}) for days in ((1, 8, 15, 22), (1, 15))]
 _MONTHS = [(dates.MonthLocator, {"bymonth": range(1, 13, n)}) for n in (1, 2, 3, 6)]
@@ -36,7 +37,8 @@ class _RoundDates(Locator):
     def __call__(self) -> Sequence[float]:
         axis: Any = self.axis
         low, high = sorted(axis.get_view_interval())
-        least = (high - low) / min(max(axis.get_tick_space() * 0.9, 4), 9)
+        room = 0.9 if high - low > _LONG_DAYS else 0.65  # A day makes a label wider.
+        least = (high - low) / min(max(axis.get_tick_space() * room, 4), 9)
         locator, rule = next((rule for days, rule in _RULES if days >= least), _YEARS[-1])
         ends = dates.num2date([self._origin + low, self._origin + high])
         ticks = locator(**rule).tick_values(*ends) - self._origin

@@ -79,4 +79,7 @@ def _course(points: dict[Any, float], linear: bool, words: Glossary) -> str:
         f"{factor_in_words(factor)} {words.on(time) if linear else f'from {words.time(time)}'}"
         for time, factor in steps
     ]
+    if steps[0][0] > 0:  # The first factor holds before its time too.
+        until = f" to {words.time(steps[0][0])}" * linear
+        parts[0] = f"{factor_in_words(steps[0][1])} from the start{until}"
     return f"is {listed(parts)}" + ", and changes steadily in between" * linear

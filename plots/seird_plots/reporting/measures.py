@@ -160,8 +160,8 @@ def _threshold(threshold: dict[str, Any], words: Glossary) -> str:
 
 def _among(block: dict[str, Any], order: str = "") -> str:
     groups = [str(group) for group in block.get("among") or ()]
-    if groups == ["oldest first"]:
-        return ", the oldest first"
+    if groups in (["oldest first"], ["youngest first"]):
+        return f", the {groups[0]}"
     return f" among {listed(groups)}{order * (len(groups) > 1)}" if groups else ""
 
 

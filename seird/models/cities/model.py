@@ -126,6 +126,14 @@ class CitySIR(Model):
     def _turn_susceptible(self, numbers: np.ndarray, kind: int, rng: np.random.Generator) -> None:
         turn_susceptible(self._world, numbers.astype(np.int64), kind, int(rng.integers(2**63)))
 
+    def unprotected_by_stratum(self) -> np.ndarray:
+        return self._places.population[:, SUSCEPTIBLE]
+
+    @classmethod
+    def why_doses_stray(cls, stages: Stages) -> str | None:
+        several = stages.vaccinates_groups and len(describe_cities(stages.first)) > 1
+        return "people may travel between cities that are vaccinated apart" if several else None
+
     def transmission_totals(self) -> tuple[float, float]:
         if self._disease.by_quota:
             return math.nan, math.nan

@@ -164,6 +164,16 @@ class Compartments(Model):
             self._move(slot, first, immune, moved)
         self._add_up()
 
+    def unprotected_by_stratum(self) -> np.ndarray:
+        stages = self.params.stages.get(self.params.compartments[0], 1)
+        return self.state.people[:stages].sum(axis=0)
+
+    @classmethod
+    def why_doses_stray(cls, stages: Stages) -> str | None:
+        first = stages.first.compartments[0]
+        renewed = any(arrow.target == first for arrow in declare(stages.first).arrows)
+        return f"people enter `{first}`" if renewed else None
+
     def transmission_totals(self) -> tuple[float, float]:
         return tuple(self.state.transmission.tolist())
 

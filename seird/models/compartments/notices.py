@@ -64,6 +64,12 @@ def _about_the_start(stages: Stages, declaration: Declaration) -> Surprises:
                 ("initial", name),
                 f"{share} in `{name}` rounds to nobody. Give a number of people",
             )
+    if others := [name for name in cases if cases[name] and name in declaration.susceptible]:
+        yield (
+            ("initial", others[0]),
+            f"`{others[0]}` starts with people who can be infected, but R0 is for everybody in "
+            f"`{params.compartments[0]}`. For this start, see `Rt`",
+        )
     starts = {None, params.compartments[0], *(name for name in cases if cases[name])}
     links = [(a.source, a.target) for a in declaration.arrows if not a.infects]
     seeded = stages.exposes or reachable(starts, links) & {*declaration.contagious}
@@ -80,6 +86,20 @@ def _about_the_arrows(params: CompartmentParameters, declaration: Declaration) -
     entered |= {arrow.target for arrow in declaration.arrows}
     if empty := [f"`{name}`" for name in params.compartments if name not in entered]:
         yield ("compartments",), f"nobody can ever be in {', '.join(empty)}. Add a transition there"
+    told_by_key = params.transmissibility != 1 or params.contacts or params.settings
+    if not (declaration.infections or told_by_key):
+        yield (
+            ("transitions",),
+            "no transition is an infection, so nobody is contagious. Name the contagious under "
+            "`by`, as in `{from: S, to: I, rate: 0.5, by: I}`",
+        )
+    for source, target, at, _ in declaration.arrows:
+        if source in declaration.susceptible and target in declaration.dead:
+            yield (
+                ("transitions", at, "to"),
+                f"deaths from `{source}` count as deaths from the disease, as `{target}` is under "
+                "`dead`. For other causes, leave out `to`",
+            )
     targets = {arrow.target for arrow in declaration.infections}
     if targets and not targets & {*declaration.carriers}:
         first = declaration.infections[0]

@@ -138,6 +138,16 @@ class SEIRD(Model):
     def protect_people(self, chances: np.ndarray, rng: np.random.Generator) -> None:
         protect_each(self.grid, chances[0], rng)
 
+    def unprotected_by_stratum(self) -> np.ndarray:
+        return np.array([np.count_nonzero(self.grid.cells == state.SUSCEPTIBLE)])
+
+    @classmethod
+    def why_doses_stray(cls, stages: Stages) -> str | None:
+        if stages.ever(lambda params: params.p_lose_immunity):
+            return "immunity wanes (`p_lose_immunity`)"
+        born = stages.ever(lambda params: params.p_susceptible)
+        return "people are born (`p_susceptible`)" if born else None
+
     def transmission_totals(self) -> tuple[float, float]:
         by_people = self.tally.item(CONTACT_EXPOSURES) - self.tally.item(SOURCE_EXPOSURES)
         return by_people, self.lifetimes

@@ -152,6 +152,14 @@ class ExtSEIRS(Model):
         nodes = np.flatnonzero(hit & self._unprotected())
         self._engine.set_statuses(nodes, self._engine.world.status[nodes] | PROTECTED)
 
+    def unprotected_by_stratum(self) -> np.ndarray:
+        return np.bincount(self._strata.of_node[self._unprotected()], minlength=self._strata.number)
+
+    @classmethod
+    def why_doses_stray(cls, stages: Stages) -> str | None:
+        causes = {"xi": "immunity wanes (`xi`)", "nu": "people are born (`nu`)"}
+        return next((cause for name, cause in causes.items() if _prospects(stages).has(name)), None)
+
     def _unprotected(self) -> np.ndarray:
         """Which nodes are susceptible."""
         status = self._engine.world.status & (KIND | PROTECTED)

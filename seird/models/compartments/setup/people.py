@@ -38,7 +38,10 @@ def count_first_cases(params: CompartmentParameters, total: int) -> dict[str, fl
     if placed > total * (1 + 1e-14) or (first in numbers and round(placed) != total):
         remedy = "Lower them, or raise `population`"
         if first in numbers:
-            remedy = f"Set `population`, and leave out `{first}`, which takes everybody else"
+            remedy = (
+                f"Set `population`, and leave out `{first}`, which takes everybody else. If the "
+                "susceptible are others, name them first in `compartments`"
+            )
         problem = f"places {placed:,.0f} people, but the population is {total:,}. {remedy}"
         raise ParameterError("initial", problem)
     numbers.pop(first, None)
