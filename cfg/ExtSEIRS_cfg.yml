@@ -5,6 +5,7 @@
 #   [0.3, 0.1, ...]                              one per node
 #   {file: people.csv, column: beta}             rows are matched by a `node` column, if any
 #   {distribution: gamma, mean: 0.3, cv: 0.5}    or {distribution: uniform, low: 0, high: 1}
+#   {by_age: {0: 0.002, 50: 0.03}}               by lower edge, where people have ages
 # null means "as the parameter named beside it", also when that one changes later.
 model: ExtSEIRS
 num_steps: 300
@@ -13,11 +14,17 @@ num_steps: 300
 #   {file: , columns: , repeats: , encoding: , sheet: }
 #   {generator: barabasi_albert, n: , m: }       {generator: erdos_renyi, n: , mean_degree: }
 #   {generator: watts_strogatz, n: , k: , p: }   {generator: thinned, of: G, keep: }
+# These have settings, such as home and school, and the first two have ages:
+#   {generator: town, n: , country: , ages: , contacts: , household_size: , max_contacts: }
+#   {people: people.csv, columns: , max_contacts: }      {layers: {home: a.csv, school: b.csv}}
 G:
   generator: barabasi_albert
   n: 10000
   m: 9
-G_Q: null               # Who meets whom if either is isolated. null: G
+G_Q: null               # Who meets whom if either is isolated. null: the setting home, else G
+settings: {}            # A factor on the contacts of each, as in {school: 0}. By default 1
+local_scale: null       # What divides exposure by neighbours: own_degree, mean_degree or none.
+                        # null: mean_degree if G has settings, else own_degree
 population_seed: 0      # Decides generated graphs and drawn values, which `seed` leaves alone
 
 # --- Exposure
@@ -69,6 +76,22 @@ psi_pre: 1.0
 psi_sym: 1.0
 psi_asym: 1.0
 
+# --- Tests and tracing with limits, once a step. A G without settings has these two blocks, and
+# their counters, only if the config names one.
+testing:
+  symptomatic: 0.0      # The chance in a step that someone with symptoms asks for a test
+  random: 0.0           # The same for anybody else
+  capacity: null        # Tests a step. null: no limit
+  sensitivity: 0.85     # The chance of a positive result for the infectious
+  specificity: 1.0      # The chance of a negative result for all others
+  delay: 1              # Steps to the result
+  isolate: 1.0          # The share of positives who isolate
+tracing:
+  reach: 0.0            # The share of a positive's contacts that are found; or {home: 1, work: 0.5}
+  delay: 2              # Steps from the result until they are reached
+  isolate: 1.0          # The share of them who isolate
+  test: true            # Whether they ask for a test
+
 # --- Isolation
 isolation_time: 14.0    # How long it lasts
 q: 0.0                  # The share of global and outside contacts that remain
@@ -102,6 +125,7 @@ initQ_R: null
 checkpoints: null
 
 # --- Output
+age_bands: null         # Their lower edges. null: those of a town's inline ages, else 0, 10, … 80
 node_groups: null       # Count the states in groups too: {staff: [ann, bo], residents: [cy]}
 store_Xseries: false    # Write every node's state, as `kind`
 store_infections: false # Write who infected whom, as the table `infections`

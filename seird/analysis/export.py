@@ -1,11 +1,14 @@
 """A dataset for other programs: CSV or NetCDF."""
 
 import gzip
+import itertools
+from collections.abc import Iterator
 from pathlib import Path
 from typing import IO, Any
 
 import pandas as pd
 
+from seird.analysis.population import population_parts
 from seird.analysis.run import Run
 from seird.errors import ConfigError
 from seird.storage.format import giving_way
@@ -22,8 +25,14 @@ def _defused(value: Any) -> Any:
     return f"'{value}" if dangerous else value
 
 
+def _parts(run: Run, name: str) -> Iterator[pd.DataFrame]:
+    built = iter(() if name in run or name in run._table_names else population_parts(run, name))
+    first = next(built, None)
+    return run._tidy_parts(name) if first is None else itertools.chain([first], built)
+
+
 def write_csv(run: Run, name: str, target: IO[bytes] | gzip.GzipFile) -> None:
-    for number, part in enumerate(run._tidy_parts(name)):
+    for number, part in enumerate(_parts(run, name)):
         for column in part:
             if part[column].dtype.kind not in "biufcM":
                 codes, labels = pd.factorize(part[column])
@@ -43,7 +52,8 @@ def _write_netcdf(run: Run, name: str, target: IO[bytes]) -> None:
             {dim: giving_way(str(dim), [name]) for dim in array.dims}
         ).to_dataset()
     else:
-        table = run.table(name).rename_axis("row")
+        table = pd.concat(_parts(run, name), ignore_index=True).rename_axis("row")
+        table = table.astype(dict.fromkeys(table.select_dtypes("Int32").columns, float))
         text = table.select_dtypes(exclude=["number", "bool", "datetime"]).columns
         dataset = table.assign(**{c: table[c].fillna("").astype(str) for c in text}).to_xarray()
     # A slash would start a group.

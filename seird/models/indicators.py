@@ -6,12 +6,9 @@ from seird.models.people import Vocabulary
 
 # A reading is a row of the population by kind, the counters, and these running totals.
 TOTALS = ("transmissions", "case_time", "doses")
-_FLOWS = {"new_infections": "infections", "new_deaths": "deaths", "new_admissions": "admissions"}
-_LEVELS = (
-    *("people", "contagious", "infected", "hospital", "isolated"),
-    *("infections", "deaths", "admissions", "imported"),
-    *TOTALS,
-)
+_COUNTED = ("infections", "deaths", "admissions", "imported", "tests", "positives")
+_FLOWS = {f"new_{name}": name for name in _COUNTED}
+_LEVELS = ("people", "contagious", "infected", "hospital", "isolated", *_COUNTED, *TOTALS)
 
 
 class Indicators:
@@ -27,7 +24,7 @@ class Indicators:
             outcomes.hospital,
             outcomes.isolated,
         )
-        events = (outcomes.infections, outcomes.deaths, outcomes.admissions, outcomes.imported)
+        events = [getattr(outcomes, name) for name in _COUNTED]
         columns = [[kinds.index(kind) for kind in group] for group in people]
         columns += [[len(kinds) + labels.index(label) for label in group] for group in events]
         columns += [[column] for column in range(self.width - len(TOTALS), self.width)]
@@ -46,6 +43,8 @@ class Indicators:
             "hospital": outcomes.hospital,
             "new_admissions": outcomes.admissions,
             "isolated": outcomes.isolated,
+            "new_tests": outcomes.tests,
+            "new_positives": outcomes.positives,
             "doses": with_doses,
         }
         self.names = tuple(name for name, has in present.items() if has)

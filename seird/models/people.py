@@ -24,6 +24,8 @@ class Outcomes:
     hospital: tuple[str, ...] = ()  # Kinds.
     admissions: tuple[str, ...] = ()  # Counters.
     isolated: tuple[str, ...] = ()  # Kinds.
+    tests: tuple[str, ...] = ()  # Counters. With these, tests and days in isolation are outcomes.
+    positives: tuple[str, ...] = ()  # Counters.
 
     def __post_init__(self) -> None:
         for name, names in vars(self).items():
@@ -37,7 +39,8 @@ class Outcomes:
 
     @property
     def labels_named(self) -> list[str]:
-        return [*self.infections, *self.deaths, *self.imported, *self.admissions]
+        groups = (self.infections, self.deaths, self.imported, self.admissions)
+        return [label for group in (*groups, self.tests, self.positives) for label in group]
 
 
 class Vocabulary(NamedTuple):

@@ -29,6 +29,8 @@ _FOR_INDICATORS = {
     "hospital": "`hospital` in its outcomes",
     "new_admissions": "`admissions` in its outcomes",
     "isolated": "`isolated` in its outcomes",
+    "new_tests": "`tests` in its outcomes",
+    "new_positives": "`positives` in its outcomes",
 }
 
 
@@ -42,6 +44,8 @@ def _check_threshold(settings: Settings, threshold: Threshold) -> None:
         hint = f"Write `kind: {name}`." if name in kinds else suggest(name, names)
         if name in _FOR_INDICATORS and not settings.model.built_in:
             hint = f"For that, it needs {_FOR_INDICATORS[name]}."
+        elif name in ("new_tests", "new_positives") and hasattr(settings.params, "testing"):
+            hint = "It comes with the block `testing`."
         raise ParameterError("indicator", f"this model has no indicator `{name}`. {hint}")
 
 

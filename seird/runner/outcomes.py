@@ -30,6 +30,11 @@ def definitions(outcomes: Outcomes) -> dict[str, str]:
             meanings[name] = f"the final count of {' + '.join(labels)}"
     for name, kinds in outcomes.peaks.items():
         meanings[name] = f"the highest number in {' + '.join(kinds)}"
+    if outcomes.tests:
+        meanings["tests"] = f"the final count of {' + '.join(outcomes.tests)}"
+    if outcomes.tests and outcomes.isolated:
+        isolated = " + ".join(outcomes.isolated)
+        meanings["isolation_days"] = f"the number in {isolated}, summed over all steps"
     return meanings
 
 
@@ -39,11 +44,13 @@ class OutcomeTracker:
         groups = self._outcomes.peaks.values()
         self._others = [[vocabulary.kinds.index(kind) for kind in group] for group in groups]
         self._peaks = [-1.0] * (1 + len(groups))
-        self._peak_time = 0
+        self._peak_time, self._isolated = 0, 0.0
 
     def note(self, first_time: int, readings: np.ndarray) -> None:
         """Take in a reading for each step from `first_time` on."""
-        prevalence = self._indicators.levels(readings)["prevalence"]
+        levels = self._indicators.levels(readings)
+        prevalence = levels["prevalence"]
+        self._isolated += levels["isolated"].sum()
         if prevalence[at := int(prevalence.argmax())] > self._peaks[0]:
             self._peaks[0], self._peak_time = prevalence[at], first_time + at
         for number, kinds in enumerate(self._others, 1):
@@ -52,17 +59,25 @@ class OutcomeTracker:
 
     def result(self, last: np.ndarray) -> Result:
         levels = self._indicators.levels(last[np.newaxis])
-        values = {
-            "peak_prevalence": self._peaks[0],
-            "peak_time": self._peak_time,
-            "total_infections": levels["infections"][0],
-            "deaths": levels["deaths"][0],
-        } | dict(zip(self._outcomes.peaks, self._peaks[1:], strict=True))
+        values = (
+            {
+                "peak_prevalence": self._peaks[0],
+                "peak_time": self._peak_time,
+                "total_infections": levels["infections"][0],
+                "deaths": levels["deaths"][0],
+                "tests": levels["tests"][0],
+                "isolation_days": self._isolated
+                - levels["isolated"][0],  # No step follows the last.
+            }
+            | dict(zip(self._outcomes.peaks, self._peaks[1:], strict=True))
+        )
         outcomes = {name: float(values[name]) for name in definitions(self._outcomes)}
         return Result(outcomes, float(levels["infected"][0]))
 
     def save(self) -> dict[str, np.ndarray]:
-        return {"peaks": np.array(self._peaks), "peak_time": np.array(self._peak_time)}
+        state = {"peaks": self._peaks, "peak_time": self._peak_time, "isolated": self._isolated}
+        return {name: np.array(value) for name, value in state.items()}
 
     def restore(self, state: Mapping[str, np.ndarray]) -> None:
         self._peaks, self._peak_time = state["peaks"].tolist(), int(state["peak_time"])
+        self._isolated = float(state["isolated"])

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterator
 from typing import Any
 
+import numpy as np
+
 from seird.errors import Key
 from seird.models.network.engine.packing import is_matrix
 from seird.models.network.engine.quantities import (
@@ -16,7 +18,10 @@ from seird.models.network.setup.checkpoints import ALIASES
 from seird.models.network.setup.prospects import Prospects
 from seird.models.network.setup.scaling import Scaled
 from seird.models.network.setup.value_specs import Distribution
-from seird.space.graphs.specs import Generator, Thinned
+from seird.space.graphs.groups import MAX_CONTACTS
+from seird.space.graphs.layers import HOME
+from seird.space.graphs.specs import Generator, Layers, Thinned
+from seird.space.graphs.towns.town import Town
 
 Need = tuple[Callable[[Prospects], bool], str]  # The words follow "has no effect".
 
@@ -52,10 +57,25 @@ def _pairs_by(name: str) -> Need:
     )
 
 
+def _in_graph(acts: Callable[[Any], Any], words: str) -> Need:
+    def ever(params: Any) -> bool:
+        return not isinstance(params.G, Town | Layers) or bool(acts(params.G))
+
+    return lambda run: run.stages.ever(ever), words
+
+
+def _caps_contacts(spec: Town | Layers) -> bool:
+    if isinstance(spec, Town):
+        return spec.settings() != (HOME,)
+    groups = spec.read().groups.values() if spec.people else ()
+    largest = max((np.bincount(each + 1)[1:].max(initial=0) for each in groups), default=0)
+    return bool(largest - 1 > min(spec.max_contacts, MAX_CONTACTS))
+
+
 def _is_drawn(params: Any) -> bool:
     specs = (getattr(params, name) for name in (*GRAPHS, *QUANTITIES))
     plain = (spec.spec if isinstance(spec, Scaled) else spec for spec in specs)
-    return any(isinstance(spec, Generator | Thinned | Distribution) for spec in plain)
+    return any(isinstance(spec, Generator | Thinned | Layers | Distribution) for spec in plain)
 
 
 def _betas_in_use(run: Prospects) -> Iterator[str]:
@@ -92,10 +112,59 @@ _UNEVEN_BETAS: Need = (
     ),
     "while all nodes have the same `beta`",
 )
+_TESTS: Need = (
+    Prospects.offers_tests,
+    "while nobody gets a test. Set `testing.symptomatic` or `testing.random`",
+)
+_RESULTS: Need = Prospects.finds_positives, "while no test is positive. Set `testing.sensitivity`"
+_ROOM: Need = (
+    lambda run: run.stages.ever(lambda params: params.testing and params.testing.capacity != 0),
+    "while `testing.capacity` is 0",
+)
+_MEETINGS: Need = (
+    lambda run: run.meets_neighbours() or run.finds_contacts() or any(map(run.traces, TESTABLE)),
+    _NEIGHBOURS[1],
+)
+_CONTACTS: Need = Prospects.finds_contacts, "while no contact is found. Set `tracing.reach`"
+_CALLS: Need = (
+    lambda run: run.sets("tracing", "isolate") or run.sets("tracing", "test"),
+    "while those who are found neither isolate nor ask for a test",
+)
+_HEALTHY_TESTED: Need = (
+    lambda run: (
+        run.sets("testing", "random") or (run.finds_contacts() and run.sets("tracing", "test"))
+    ),
+    "while only people with symptoms are tested, who are all infectious",
+)
 _IN_STATE: dict[str, list[Need]] = {"sym": [_SYMPTOMS], "asym": [_NO_SYMPTOMS]}
 
 _NEEDS: dict[str, list[Need]] = {
     "G_Q": [_ISOLATION, _NEIGHBOURS],
+    "G.country": [
+        _in_graph(
+            lambda town: not (town.ages and town.contacts), "while `ages` and `contacts` replace it"
+        )
+    ],
+    "G.household_size": [
+        _in_graph(lambda town: HOME in town.settings(), "while `contacts` has no setting `home`")
+    ],
+    "G.columns": [_in_graph(lambda layers: layers.people, "without `people`")],
+    "G.max_contacts": [_in_graph(_caps_contacts, "while nobody has more contacts in a group")],
+    "settings": [_MEETINGS],
+    "local_scale": [_NEIGHBOURS],
+    "testing.symptomatic": [_SYMPTOMS, _ROOM],
+    "testing.random": [_ROOM],
+    "testing.capacity": [
+        (lambda run: run.sets("testing", "symptomatic") or run.sets("testing", "random"), _TESTS[1])
+    ],
+    "testing.sensitivity": [_TESTS],
+    "testing.specificity": [_TESTS, _HEALTHY_TESTED],
+    "testing.delay": [_TESTS],
+    "testing.isolate": [_TESTS, _RESULTS],
+    "tracing.reach": [_TESTS, _RESULTS, _CALLS],
+    "tracing.delay": [_TESTS, _RESULTS, _CONTACTS, _CALLS],
+    "tracing.isolate": [_TESTS, _RESULTS, _CONTACTS],
+    "tracing.test": [_TESTS, _RESULTS, _CONTACTS],
     "population_seed": [
         (lambda run: run.stages.ever(_is_drawn), "while no graph is generated and no value drawn")
     ],
@@ -146,6 +215,8 @@ _NEEDS: dict[str, list[Need]] = {
 
 def why_inert(key: Key, run: Prospects) -> str | None:
     name = str(key[1] if key[0] == "checkpoints" and len(key) > 1 else key[0])
+    if (within := ".".join(map(str, key[:2]))) in _NEEDS:
+        name = within
     reasons = [_first_unmet(each, run) for each in ALIASES.get(name, (name,))]
     return reasons[0] if all(reasons) else None
 

@@ -1,29 +1,34 @@
 """The network model, as the framework runs it."""
 
+import dataclasses
+import math
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
-from seird.errors import Key
+from seird.errors import Key, ParameterError
 from seird.files.caching import cached_by_identity
 from seird.models.network import inert, notices
-from seird.models.network.engine.epidemic import Engine
+from seird.models.network.engine.epidemic import Breakdown, Engine
 from seird.models.network.engine.quantities import GRAPHS
 from seird.models.network.engine.states import (
     INFECTIOUS,
     KIND,
     KINDS,
     LABELS,
+    NO_SETTINGS,
     OUTSIDE,
     PROTECTED,
     Q_S,
     ROUTES,
+    TESTING_LABELS,
     F,
     S,
 )
 from seird.models.network.engine.world import LOG_EXPOSURES, LOG_NOTHING
 from seird.models.network.parameters import NetworkParameters
+from seird.models.network.portrait import describe, portray, tabulate
 from seird.models.network.reproduction import Transmissions, reproduction_number
 from seird.models.network.setup.first_cases import check_initial, first_statuses, head_count
 from seird.models.network.setup.keys import CHANGEABLE
@@ -31,10 +36,13 @@ from seird.models.network.setup.limits import check_connectivity, check_loops
 from seird.models.network.setup.population import Population
 from seird.models.network.setup.prospects import Prospects
 from seird.models.network.setup.sizes import estimate_needs
+from seird.models.network.testing.policy import BLOCKS, NEEDS_A_START
+from seird.models.network.testing.service import HealthService
 from seird.models.parameters import Stages, differing_keys
-from seird.models.people import Census, Outcomes
+from seird.models.people import Census, Outcomes, Vocabulary
 from seird.models.protocol import Column, Field, Layout, Model, Needs
-from seird.space.graphs.sizes import describe_contacts
+from seird.space.graphs.specs import origin
+from seird.space.graphs.towns.town import Town
 
 _prospects = cached_by_identity(1)(Prospects)  # The frame asks about one key after another.
 
@@ -61,16 +69,27 @@ class ExtSEIRS(Model):
         super().__init__(params, seed, threads)
         self._people = people = Population.of(params)
         self._strata = people.strata(params.node_groups)
+        settings = people.networks.settings
+        self._settings = (*settings, *NO_SETTINGS) if settings else ()
         self._engine = Engine(
             people.values(params),
             first_statuses(people.initial(params), len(people), seed),
             seed,
             LOG_EXPOSURES if params.store_infections else LOG_NOTHING,
             with_infectors=params.store_infections,
+            by=Breakdown(people.ages.of_node, len(people.ages.labels), len(self._settings)),
         )
+        self._service = HealthService(self._engine, seed) if params.has_service else None
         self._transmissions = Transmissions(self._engine)
-        self.counts = self._engine.world.tally["counts"][0]
+        self.counts = self._engine.world.tally["counts"][0][: len(self.counts)]
         self._population = self._engine.world.tally["population"][0]
+
+    @classmethod
+    def vocabulary_of(cls, params: NetworkParameters) -> Vocabulary:
+        if not params.has_service:
+            return super().vocabulary_of(params)
+        outcomes = dataclasses.replace(cls.outcomes, tests=("tests",), positives=("positives",))
+        return Vocabulary(cls.kinds, (*cls.labels, *TESTING_LABELS), outcomes)
 
     @classmethod
     def needs(cls, params: NetworkParameters, num_steps: int) -> Needs:
@@ -85,6 +104,9 @@ class ExtSEIRS(Model):
 
     @classmethod
     def check_change(cls, first: Any, params: Any, num_steps: int) -> None:
+        for name in BLOCKS:
+            if getattr(params, name) and not first.has_service:
+                raise ParameterError(name, NEEDS_A_START)
         _check_dynamics(Population.of(first), params)
 
     @classmethod
@@ -102,11 +124,16 @@ class ExtSEIRS(Model):
         return Census(
             people=size - head_count(params.initF),
             size=size,
-            place="on a contact network",
-            facts={"Contacts": describe_contacts(params.G, params.population_seed, size)},
+            place="in a town" if isinstance(origin(params.G), Town) else "on a contact network",
+            facts=describe(people, params),
             num_strata=strata.number,
             groups=strata.of_group,
+            age_bands=people.ages.labels,
         )
+
+    @classmethod
+    def tabulate_population(cls, params: NetworkParameters, name: str) -> dict[str, np.ndarray]:
+        return tabulate(Population.of(params), name)
 
     @classmethod
     def reproduction_number(cls, params: NetworkParameters) -> float:
@@ -117,19 +144,31 @@ class ExtSEIRS(Model):
         return inert.scales_transmission(key, Prospects(Stages([params], 0)))
 
     def advance(self, until: float) -> None:
-        if until > self.time:
-            self._engine.advance(until)
-            self.time = until
-            if until % 1 == 0:  # So that a pause within a step changes nothing.
-                self._transmissions.follow_tracing()
+        while self.time < until:
+            self.time = min(until, math.floor(self.time) + 1) if self._service else until
+            self._engine.advance(self.time)
+            if self.time % 1 == 0:  # So that a pause within a step changes nothing.
+                self._end_step(int(self.time))
+
+    def _end_step(self, step: int) -> None:
+        if self._service:
+            rates = self._service.do_round(step, self.params.testing, self.params.tracing)
+            self._transmissions.follow_isolation(rates)
+        self._transmissions.follow_tracing()
 
     def change(self, params: NetworkParameters) -> None:
         names = [name for name in differing_keys(self.params, params) if name in CHANGEABLE]
+        numbers = [name for name in names if name != "settings"]
+        names = numbers if params.settings == self.params.settings else names
         self.params = params
-        if any(name in (*GRAPHS, "delta") for name in names):  # Other values may hang on these.
+        rewiring = (*GRAPHS, "delta", *["settings"] * bool(params.delta_pairwise_mode))
+        if any(name in rewiring for name in names):  # Other values may hang on these.
             self._engine.change(self._people.values(params))
         elif names:
-            self._engine.update(self._people.quantities(params, names))
+            if "settings" in names:
+                self._engine.reweigh(self._people.networks.graphs(params))
+            if numbers:
+                self._engine.update(self._people.quantities(params, numbers))
         if names:
             self._transmissions.follow_change(names)
 
@@ -137,8 +176,13 @@ class ExtSEIRS(Model):
         return self._transmissions.totals()
 
     def living_by_stratum(self) -> np.ndarray:
-        living = self._engine.world.status & KIND != F
-        return np.bincount(self._strata.of_node[living], minlength=self._strata.number)
+        dead = self._strata.of_node[self._engine.world.status & KIND == F]
+        return self._strata.sizes - np.bincount(dead, minlength=self._strata.number)
+
+    def population_by_stratum(self) -> np.ndarray:
+        cells = self._strata.of_node * len(KINDS) + (self._engine.world.status & KIND)
+        counts = np.bincount(cells, minlength=self._strata.number * len(KINDS))
+        return counts.reshape(-1, len(KINDS))
 
     def expose_people(self, number: int, strata: np.ndarray, rng: np.random.Generator) -> None:
         if number:
@@ -169,7 +213,12 @@ class ExtSEIRS(Model):
         return self._population.copy()
 
     def layout(self, num_steps: int) -> Layout:
-        layout = Layout()
+        portrait = portray(self._people)
+        layout = Layout(coords=dict(portrait.coords), constants=dict(portrait.constants))
+        for dim, names in (("age", self._people.ages.labels), ("setting", self._settings)):
+            if names:
+                layout.coords[dim] = names
+                layout.fields[f"infections_by_{dim}"] = Field((dim,), np.int64)
         if self._strata.members:
             layout.fields["group_population"] = Field(("group", "kind"), np.int64)
             layout.coords["group"] = list(self._strata.members)
@@ -188,30 +237,35 @@ class ExtSEIRS(Model):
         if name == "kind":
             return status & KIND
         if name == "group_population":
-            kinds = (status[nodes] & KIND for nodes in self._strata.members.values())
-            return np.array([np.bincount(members, minlength=len(KINDS)) for members in kinds])
-        return self._population
+            by_age = self._engine.world.population_by_age
+            others = list(self._strata.members.values())[len(by_age) :]
+            kinds = (status[nodes] & KIND for nodes in others)
+            return np.vstack([by_age, *(np.bincount(each, minlength=len(KINDS)) for each in kinds)])
+        return self._population if name == "population" else getattr(self._engine.world, name)
 
     def tables(self) -> dict[str, dict[str, Column]]:
         if not self.params.store_infections:
             return {}
         log = self._engine.log
         coordinates = {"time": None, "node": "node", "route": "route", "infector": "node"}
-        return {
-            "infections": {name: Column(log[name].copy(), at) for name, at in coordinates.items()}
-        }
+        columns = {name: Column(log[name].copy(), at) for name, at in coordinates.items()}
+        if self._settings:
+            columns["setting"] = Column(log["setting"] % len(self._settings), "setting")
+        return {"infections": columns}
 
     def save(self) -> dict[str, np.ndarray]:
-        return self._engine.save()
+        return self._engine.save() | (self._service.save() if self._service else {})
 
     def restore(self, state: Mapping[str, np.ndarray]) -> None:
         self._engine.restore(state)
+        if self._service:
+            self._service.restore(state)
         self.time = self._engine.time
 
 
 def _check_dynamics(people: Population, params: NetworkParameters) -> None:
-    people.check_graphs(params)
+    people.networks.check(params)
     values = people.quantities(params)
     if params.delta_pairwise_mode and params.delta is None:
-        check_connectivity(people.graphs(params) | values)
+        check_connectivity(people.networks.graphs(params) | values)
     check_loops(values)

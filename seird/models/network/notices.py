@@ -9,6 +9,7 @@ from seird.models.network.engine.packing import Values, current, highest, lowest
 from seird.models.network.engine.quantities import GRAPHS, TESTABLE, leader
 from seird.models.network.setup.keys import INITIAL
 from seird.models.network.setup.prospects import Prospects
+from seird.space.graphs.layers import HOME
 from seird.space.graphs.specs import WattsStrogatz, origin
 
 Surprise = tuple[Key, str]
@@ -62,6 +63,15 @@ def _find_all(run: Prospects) -> Iterator[Surprise]:
     if tested := next(filter(run.tests, TESTABLE[1:]), None):
         key = (f"theta_{tested}" if run.has(f"theta_{tested}") else f"phi_{tested}",)
         yield from _judge_isolation(run, key)
+    elif run.service_isolates():
+        yield from _judge_isolation(run, ("testing",))
+    scaled = run.stages.ever(lambda params: any(f != 1 for f in params.settings.values()))
+    if scaled and first.local_scale == "own_degree":
+        yield (
+            ("local_scale",),
+            "under `own_degree`, less contact in one setting only shifts exposure to the others. "
+            "For `settings` to lower it, leave `local_scale` out",
+        )
 
 
 def find_dead_ends(values: Values) -> Iterator[Surprise]:
@@ -75,7 +85,7 @@ def find_dead_ends(values: Values) -> Iterator[Surprise]:
 
 
 def _judge_isolation(run: Prospects, key: Key) -> Iterator[Surprise]:
-    matters = False
+    matters = HOME in run.people.networks.settings
     for params in run.stages.params:
         values = run.people.quantities(params)
         matters = matters or params.G_Q is not None or _isolation_differs(values, run)

@@ -1,22 +1,24 @@
 """The schema of the network model's config."""
 
 from collections.abc import Iterable, Mapping
-from typing import Annotated, Any, ClassVar, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 import pydantic
 from pydantic import BeforeValidator, ValidationInfo, model_validator
 
+from seird.ages.keys import AgeBands, ByAge, read_amount
 from seird.config.schema import Count, Name, read_integer, read_number
 from seird.errors import Key, ParameterError, blamed_on, describe
 from seird.files.caching import cached_by_identity
 from seird.models.network.engine.quantities import GRAPHS, QUANTITIES
 from seird.models.network.setup.checkpoints import as_changes, read_checkpoints, written_as
 from seird.models.network.setup.keys import CHANGEABLE, FIXED, INITIAL, MODES, OPTIONAL
-from seird.models.network.setup.limits import read_mode
-from seird.models.network.setup.scaling import scaled_specs
+from seird.models.network.setup.limits import LARGEST, read_mode
+from seird.models.network.setup.scaling import scaled_settings, scaled_specs
 from seird.models.network.setup.value_specs import FromFile, read_value_spec
+from seird.models.network.testing.policy import BLOCKS, Testing, Tracing
 from seird.models.parameters import Change, Parameters
-from seird.space.graphs.specs import is_another_form, read_graph_spec
+from seird.space.graphs.specs import is_another_form, names_settings, read_graph_spec
 
 _SCALABLE = {(name,) for name in (*QUANTITIES, "transmissibility")}
 
@@ -27,9 +29,23 @@ def read_spec(name: str, spec: Any) -> Any:
         return read_mode(name, spec)
     if name == "transmissibility":
         return read_value_spec(name, read_number(spec))
+    if name == "settings":
+        return _read_settings(spec)
     if spec is None and name in OPTIONAL:
         return None
     return read_graph_spec(spec) if name in GRAPHS else read_value_spec(name, spec)
+
+
+def _read_settings(spec: Any) -> dict[str, float]:
+    if not isinstance(spec, dict | None):
+        raise ValueError(f"needs a factor by setting, as in `{{school: 0}}`, not {describe(spec)}")
+    factors = {}
+    for name, factor in (spec or {}).items():
+        with blamed_on(str(name)):
+            factors[str(name)] = read_amount(factor)
+            if factors[str(name)] > LARGEST:
+                raise ValueError(f"can be at most {LARGEST:g}")
+    return factors
 
 
 def _read_field(spec: Any, info: ValidationInfo) -> Any:
@@ -80,6 +96,10 @@ class NetworkParameters(_Tabulated):
     independent_keys: ClassVar[bool] = True
 
     population_seed: Count
+    local_scale: Literal["own_degree", "mean_degree", "none"] | None
+    age_bands: AgeBands
+    testing: Testing | None
+    tracing: Tracing | None
     checkpoints: Annotated[dict[str, list[Any]] | None, BeforeValidator(_read_checkpoints)]
     node_groups: dict[Name, list[Annotated[str, BeforeValidator(_read_label)]]] | None
     store_Xseries: bool
@@ -94,6 +114,16 @@ class NetworkParameters(_Tabulated):
             raise ParameterError("Q", "is another name for `G_Q`: give one of them")
         return {key: value for key, value in given.items() if key != "Q"} | {"G_Q": given["Q"]}
 
+    @property
+    def has_service(self) -> bool:
+        return bool(self.testing or self.tracing)
+
+    @classmethod
+    def adapt_defaults(cls, defaults: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
+        """A plain graph has the blocks, and so their counters, only if it names one."""
+        wanted = given.keys() & BLOCKS or names_settings(given.get("G"))
+        return defaults if wanted else defaults | dict.fromkeys(BLOCKS)
+
     @classmethod
     def adapt_to_change(cls, current: dict[str, Any], values: dict[str, Any]) -> dict[str, Any]:
         if "Q" in values or ("G_Q" in values and "Q" in current):
@@ -104,9 +134,9 @@ class NetworkParameters(_Tabulated):
     def replaces(cls, key: tuple[str, ...], old: dict[str, Any], new: dict[str, Any]) -> bool:
         if key == ("checkpoints",):
             return not new or ("t" in new and len(new) > 1)
-        if key == ("node_groups",):
+        if key[-1] in ("node_groups", "settings", "reach"):
             return False
-        return is_another_form(old, new)
+        return is_another_form(old, new, key[-1])
 
     def timed_changes(self) -> list[Change]:
         if not self.checkpoints:
@@ -129,10 +159,31 @@ class NetworkParameters(_Tabulated):
         return _one_for_each_table(found)
 
     def scaled_by(self, factors: Mapping[Key, float]) -> Self:
-        ours = {str(key[0]): by for key, by in factors.items() if key in _SCALABLE}
-        others = {key: by for key, by in factors.items() if key not in _SCALABLE}
-        params = super().scaled_by(others) if others else self
-        return params.model_copy(update=scaled_specs(vars(params), ours))
+        whole, specs = {}, dict(vars(self))
+        others: dict[Key, float] = {}
+        for key, factor in factors.items():
+            if key in _SCALABLE:
+                whole[str(key[0])] = factor
+            elif key[0] == "settings":
+                specs["settings"] = scaled_settings(specs["settings"], key, factor)
+            elif isinstance(by_age := specs.get(name := str(key[0])), ByAge):
+                with blamed_on(name):
+                    specs[name] = by_age.scaled(factor, key[1:])
+            else:
+                others |= self._for_each_setting(key, factor, others)
+        if others:
+            scaled = super().scaled_by(others)
+            specs |= {str(key[0]): getattr(scaled, str(key[0])) for key in others}
+        return self.model_copy(update=specs | scaled_specs(specs, whole))
+
+    def _for_each_setting(
+        self, key: Key, factor: float, earlier: Mapping[Key, float]
+    ) -> dict[Key, float]:
+        """A factor on `tracing.reach` is one on each of its shares."""
+        reach: Any = self.tracing and self.tracing.reach
+        by_setting = key == ("tracing", "reach") and isinstance(reach, dict)
+        keys = [(*key, setting) for setting in reach] if by_setting else [key]
+        return {each: earlier.get(each, 1.0) * factor for each in keys}
 
 
 def _one_for_each_table(specs: Iterable[tuple[str, Any]]) -> list[tuple[str, FromFile]]:

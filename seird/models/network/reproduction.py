@@ -15,7 +15,7 @@ from seird.files.caching import cached_by_identity
 from seird.kernels.random import generator
 from seird.models.network.engine.courses import FEW_COURSES, MANY_COURSES, lattice
 from seird.models.network.engine.epidemic import FACTORS, Engine, new_world
-from seird.models.network.engine.infectiousness import Degrees, draw_hazards, weigh_sources
+from seird.models.network.engine.infectiousness import DRIFT, Degrees, draw_hazards, weigh_sources
 from seird.models.network.engine.packing import Values, current, highest, is_matrix
 from seird.models.network.engine.quantities import COURSE_KEYS, GRAPHS
 from seird.space.graphs.graph import Graph
@@ -23,6 +23,7 @@ from seird.space.graphs.graph import Graph
 MOST_PAIRS = 2**18
 FEWEST_COURSES = 2**17  # With fewer pairs than this, each goes through several.
 NEIGHBOURS, STRANGERS = 16, 8  # Of a case, the sample has at least these.
+SLOWEST_ISOLATION = 1e-3  # A change in its rate that Rt does not feel.
 
 
 class Contacts(NamedTuple):
@@ -91,13 +92,15 @@ def _sample(names: str, *others: Any) -> tuple[np.ndarray, list[Contacts]]:
     return weights, sorts
 
 
-@cached_by_identity(1)
 def _all_edges(free: Graph, isolated: Graph) -> tuple[np.ndarray, np.ndarray]:
-    if isolated is not free:
-        one = np.concatenate([free.rows(), isolated.rows()])
-        other = np.concatenate([free.indices, isolated.indices])
-        free = Graph.from_edges(free.labels, one[one < other], other[one < other])
-    return free.indptr, free.indices
+    return (free if isolated.indices is free.indices else _union(free, isolated)).neighbours()
+
+
+@cached_by_identity(1)
+def _union(free: Graph, isolated: Graph) -> Graph:
+    one = np.concatenate([free.rows(), isolated.rows()])
+    other = np.concatenate([free.indices, isolated.indices])
+    return Graph.from_edges(free.labels, one[one < other], other[one < other])
 
 
 def _prominence(values: Values, degrees: np.ndarray) -> np.ndarray:
@@ -136,12 +139,22 @@ class Transmissions:
         return transmissions, person_time + load * (time - accrued)
 
     def follow_change(self, names: Collection[str]) -> None:
-        self._weigh(new_course=any(name not in FACTORS for name in names), new_strength=True)
+        self._weigh(
+            new_course=any(name not in (*FACTORS, "settings") for name in names), new_strength=True
+        )
 
     def follow_tracing(self) -> None:
         """Tracing shortens a case's lifetime by more, the more neighbours are positive."""
         if self._tracing:
             self._weigh(new_course=False, new_strength=False)
+
+    def follow_isolation(self, rates: np.ndarray) -> None:
+        """So does the health service, by the rates at which it has lately isolated the infected."""
+        world = self._engine.world
+        noted = world.tally["isolating"][0]
+        if (abs(rates - noted) > DRIFT * noted + SLOWEST_ISOLATION).any():
+            noted[:] = rates
+            weigh_sources(world, _degrees(self._engine.values), lattice(FEW_COURSES), True, True)
 
     def _weigh(self, new_course: bool, new_strength: bool) -> None:
         values, world = self._engine.values, self._engine.world

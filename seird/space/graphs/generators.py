@@ -1,16 +1,23 @@
 """Random graphs, built straight into arrays. Their nodes are 0 to n - 1."""
 
+import zlib
+
 import numpy as np
 
 from seird.kernels.jit import kernel, rule
 from seird.kernels.random import generator, uniform
 from seird.space.graphs.graph import Graph
 
-ATTACH, PAIRS, REWIRE, THIN = range(4)
+ATTACH, PAIRS, REWIRE, THIN, SETTING = range(5)
 
 
 def _key(seed: int, purpose: int) -> np.uint64:
     return np.uint64(generator(seed, purpose).integers(2**63))
+
+
+def generator_of(setting: str, seed: int) -> np.random.Generator:
+    """By name, so that a setting stays as it is when others come or go."""
+    return generator(seed, SETTING, zlib.crc32(setting.encode()))
 
 
 def barabasi_albert(n: int, m: int, seed: int) -> Graph:
@@ -60,7 +67,7 @@ def watts_strogatz(n: int, k: int, p: float, seed: int) -> Graph:
 
 
 @rule
-def _are_joined(targets: np.ndarray, one: int, other: int) -> bool:
+def are_joined(targets: np.ndarray, one: int, other: int) -> bool:
     joined = one == other
     for step in range(targets.shape[1]):
         joined |= (targets[one, step] == other) | (targets[other, step] == one)
@@ -75,7 +82,7 @@ def _rewire(targets: np.ndarray, degrees: np.ndarray, p: float, key: np.uint64) 
             draws += 1
             if uniform(key, draws) < p and degrees[node] < n - 1:
                 target = node
-                while _are_joined(targets, node, target):
+                while are_joined(targets, node, target):
                     draws += 1
                     target = int(uniform(key, draws) * n)
                 degrees[targets[node, step]] -= 1
@@ -91,5 +98,4 @@ def thinned(graph: Graph, keep: float, seed: int, depth: int = 0) -> Graph:
     rows = graph.rows()
     stays = rows < graph.indices
     stays[stays] = generator(seed, THIN, depth).random(np.count_nonzero(stays)) < keep
-    weights = graph.weights[stays] if len(graph.weights) else None
-    return Graph.from_edges(graph.labels, rows[stays], graph.indices[stays], weights)
+    return graph.with_edges(stays, graph.labels, rows[stays], graph.indices[stays])

@@ -70,6 +70,9 @@ class Graph:
         """The node whose row each entry of `indices` is in."""
         return np.repeat(np.arange(len(self), dtype=np.int32), np.diff(self.indptr))
 
+    def all_weights(self) -> np.ndarray:
+        return self.weights if len(self.weights) else np.ones(len(self.indices))
+
     @functools.cached_property
     def degrees(self) -> np.ndarray:
         """The sum of the weights at each node."""
@@ -86,8 +89,18 @@ class Graph:
         places = positions(self.labels, labels)
         rows = self.rows()
         once = rows < self.indices
-        weights = self.weights[once] if len(self.weights) else None
-        return self.from_edges(labels, places[rows[once]], places[self.indices[once]], weights)
+        return self.with_edges(once, labels, places[rows[once]], places[self.indices[once]])
+
+    def with_edges(
+        self, entries: np.ndarray, labels: np.ndarray, one: np.ndarray, other: np.ndarray
+    ) -> Self:
+        """A graph of the edges at these entries, which now join `one` and `other`."""
+        weights = self.weights[entries] if len(self.weights) else None
+        return self.from_edges(labels, one, other, weights)
+
+    def neighbours(self) -> tuple[np.ndarray, np.ndarray]:
+        """`indptr` and `indices`, with each neighbour once."""
+        return self.indptr, self.indices
 
 
 def first_of_each(keys: np.ndarray) -> np.ndarray:

@@ -11,9 +11,8 @@ class Nodes:
 
     def __init__(self, graph: Graph) -> None:
         self.labels, self.size, self.degrees = graph.labels, len(graph), graph.degrees
-        weights = graph.weights if len(graph.weights) else np.ones(len(graph.indices))
         self._contacts = scipy.sparse.csr_array(
-            (weights, graph.indices, graph.indptr), (self.size, self.size)
+            (graph.all_weights(), graph.indices, graph.indptr), (self.size, self.size)
         )
 
     def count_neighbors(self, mask: np.ndarray) -> np.ndarray:
@@ -22,4 +21,4 @@ class Nodes:
 
     def neighbors(self, node: int) -> np.ndarray:
         start, stop = self._contacts.indptr[node : node + 2]
-        return self._contacts.indices[start:stop].copy()
+        return np.unique(self._contacts.indices[start:stop])

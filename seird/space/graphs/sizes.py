@@ -8,20 +8,35 @@ from seird.space.graphs.specs import (
     ErdosRenyi,
     Generator,
     GraphSpec,
+    Layers,
     Recipe,
     Thinned,
     build,
     file_of,
     origin,
 )
+from seird.space.graphs.towns.town import Town
 
 BYTES_PER_EDGE = 8
 BYTES_PER_EDGE_WHILE_BUILDING = 60
 SHORTEST_RECORD, LONGEST_RECORD = 10, 200  # Bytes. A longer line holds many edges.
+USUAL_EDGES = 100  # For each person in a table, at most: groups are seldom larger.
+
+
+def bytes_per_edge(spec: GraphSpec) -> tuple[float, float]:
+    """What stays, and what building takes beside that."""
+    if not isinstance(origin(spec), Town | Layers):
+        return BYTES_PER_EDGE, BYTES_PER_EDGE_WHILE_BUILDING
+    return (12, 14) if isinstance(spec, Town) else (28, BYTES_PER_EDGE_WHILE_BUILDING)
 
 
 def estimated_size(spec: GraphSpec) -> tuple[float, float]:
     """Nodes and edges."""
+    if isinstance(source := origin(spec), Layers):
+        people = _count_records(*file_stamp(source.people.file)) if source.people else 0
+        sizes = [(people, people * min(source.max_contacts, people, USUAL_EDGES))]
+        people_in, edges_in = zip(*sizes, *map(estimated_size, source.layers.values()), strict=True)
+        return max(people_in), sum(edges_in)
     if path := file_of(spec):
         edges = _count_records(*file_stamp(path))
         return edges / 5, edges
@@ -48,6 +63,8 @@ def _count_records(path: Path, _changed: int, size: int) -> float:
 def describe_contacts(spec: GraphSpec, seed: int, size: int) -> str:
     """A file is read, but nothing is generated."""
     source = origin(spec)
+    if isinstance(spec, Town):
+        return spec.describe_contacts()
     if isinstance(source, Generator):
         edges = source.num_edges()
     else:

@@ -1,26 +1,34 @@
-"""How a config gives a graph: as a file, a generator with its keys, or an adjacency matrix."""
+"""How a config gives a graph: as a file, a generator, an adjacency matrix, or by setting."""
 
+import functools
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
+from seird.ages.keys import MAX_SETTINGS
 from seird.config.schema import (
     Block,
     Count,
+    Name,
     PositiveCount,
     Probability,
     Rate,
     find_file,
     read_number,
 )
+from seird.config.table_file import TableFile
 from seird.config.validation import validate
-from seird.errors import ParameterError, describe, suggest
+from seird.errors import ParameterError, blamed_on, describe, suggest
 from seird.files.caching import cached, cached_by_identity, file_stamp
 from seird.space.graphs import generators
-from seird.space.graphs.graph import MAX_NODES, Graph
+from seird.space.graphs.graph import MAX_NODES, Graph, joined
 from seird.space.graphs.graph_file import GraphFile
+from seird.space.graphs.layers import LayeredGraph
+from seird.space.graphs.people_table import PeopleTable
+from seird.space.graphs.stacking import edges_of
+from seird.space.graphs.towns.town import Town
 
 Size = Annotated[PositiveCount, Field(le=MAX_NODES)]
 
@@ -86,14 +94,60 @@ class Thinned(Block):
     keep: Probability
 
 
-Generator = BarabasiAlbert | ErdosRenyi | WattsStrogatz
-GraphSpec = Generator | Thinned | Path | GraphFile | list[list[float]]
+def _read_layer(spec: Any) -> "GraphSpec":
+    layer = read_graph_spec(spec)
+    if isinstance(origin(layer), Town | Layers | str):
+        raise ValueError("a layer is one setting, so it cannot be a town or come from `G`")
+    return layer
+
+
+class Layers(PeopleTable):
+    """Settings from the groups in a table of people, from a graph for each, or from both."""
+
+    layers: Annotated[
+        dict[Name, Annotated[Any, BeforeValidator(_read_layer)]], Field(max_length=MAX_SETTINGS)
+    ] = {}  # noqa: RUF012
+
+    @model_validator(mode="after")
+    def _has_contacts(self) -> Self:
+        if not (self.people or self.layers):
+            raise ValueError("needs `people`, or a graph for each setting under `layers`")
+        return self
+
+    def settings(self) -> tuple[str, ...]:
+        groups = self.read().groups if self.people else {}
+        for name in groups.keys() & self.layers.keys():
+            problem = "is a column of `people` too. Rename one, or leave it out of `columns`"
+            raise ParameterError(("layers", name), problem)
+        return (*groups, *self.layers)
+
+    def build(self, seed: int) -> LayeredGraph:
+        graphs = {}
+        for name, spec in self.layers.items():
+            with blamed_on("layers", name):
+                own_seed = int(generators.generator_of(name, seed).integers(2**63))
+                graphs[name] = build(Recipe(spec, own_seed))
+        if self.people:
+            labels, edges = self.read().labels, self.join(seed)
+        else:
+            labels, edges = functools.reduce(joined, (each.labels for each in graphs.values())), {}
+        for name, graph in graphs.items():
+            with blamed_on("layers", name):
+                self.check_listed(graph.labels)
+            edges[name] = edges_of(graph.over(labels))
+        return LayeredGraph.from_settings(labels, edges, self.read().groups if self.people else {})
+
+
+Generator = BarabasiAlbert | ErdosRenyi | WattsStrogatz | Town
+GraphSpec = Generator | Thinned | Layers | Path | GraphFile | list[list[float]]
 GENERATORS: dict[str, type[Generator | Thinned]] = {
     "barabasi_albert": BarabasiAlbert,
     "erdos_renyi": ErdosRenyi,
     "watts_strogatz": WattsStrogatz,
+    "town": Town,
     "thinned": Thinned,
 }
+_BY_SETTING = {"people", "layers"}
 
 
 def read_graph_spec(spec: Any) -> GraphSpec:
@@ -106,7 +160,10 @@ def read_graph_spec(spec: Any) -> GraphSpec:
     if "generator" not in spec:
         if "file" in spec:
             return validate(GraphFile, spec)
-        raise ValueError(f"needs a `file`, or a `generator`: {', '.join(GENERATORS)}")
+        if spec.keys() & _BY_SETTING:
+            return validate(Layers, spec)
+        names = ", ".join(GENERATORS)
+        raise ValueError(f"needs a `file`, `people`, `layers`, or a `generator`: {names}")
     name = spec["generator"]
     if not isinstance(name, str) or name not in GENERATORS:
         problem = f"there is no generator {describe(name)}. {suggest(str(name), GENERATORS)}"
@@ -114,9 +171,21 @@ def read_graph_spec(spec: Any) -> GraphSpec:
     return validate(GENERATORS[name], spec)
 
 
-def is_another_form(old: dict[str, Any], new: dict[str, Any]) -> bool:
+def names_settings(spec: Any) -> bool:
+    """Whether a spec that is not checked yet is that of a graph with settings."""
+    if not isinstance(spec, dict):
+        return False
+    by_setting = spec.get("generator") == "town" or bool(spec.keys() & _BY_SETTING)
+    return by_setting or names_settings(spec.get("of"))
+
+
+def is_another_form(old: dict[str, Any], new: dict[str, Any], name: str = "") -> bool:
     """A mapping merges with one of its own form, and replaces one of another."""
-    if "file" in new and "file" not in old:
+    if name in ("ages", "by_age", "household_size"):  # Each is one value.
+        return True
+    if name != "layers" and any(
+        new.keys() & form and not old.keys() & form for form in ({"file"}, {"by_age"}, _BY_SETTING)
+    ):
         return True
     return any(new[form] != old.get(form) for form in ("generator", "distribution") if form in new)
 
@@ -149,6 +218,24 @@ def file_of(spec: GraphSpec) -> Path | None:
     )
 
 
+def settings_of(spec: GraphSpec) -> tuple[str, ...]:
+    """Files are read, but nothing is generated."""
+    return source.settings() if isinstance(source := origin(spec), Town | Layers) else ()
+
+
+def lists_people(spec: GraphSpec) -> bool:
+    """Whether the spec says who there is, and not only who meets."""
+    source = origin(spec)
+    return isinstance(source, Town) or (isinstance(source, Layers) and bool(source.people))
+
+
+def _files_in(spec: Any) -> list[Path]:
+    if isinstance(spec, Town | Layers | Thinned | TableFile | dict):
+        parts = (spec if isinstance(spec, dict) else vars(spec)).values()
+        return [path for part in parts for path in _files_in(part)]
+    return [spec] if isinstance(spec, Path) else []
+
+
 _spelled = cached_by_identity(16)(repr)
 
 
@@ -157,8 +244,9 @@ class Recipe:
 
     def __init__(self, spec: GraphSpec, seed: int) -> None:
         self.spec, self.seed = spec, seed
-        stamp = file_stamp(path) if (path := file_of(spec)) else None
-        self._key = _spelled(spec), stamp, seed if isinstance(spec, Generator | Thinned) else None
+        stamps = tuple(map(file_stamp, _files_in(spec)))
+        is_drawn = isinstance(spec, Generator | Thinned | Layers)
+        self._key = _spelled(spec), stamps, seed if is_drawn else None
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Recipe) and self._key == other._key

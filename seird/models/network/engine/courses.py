@@ -72,7 +72,8 @@ def contagious_times(
         rate = value(world, RATE[kind, struck], i)
         onward = max(entered + 1 / rate, now) if world.settings[0].timed else now + stage / rate
         traced = world.tally[0].mean_traced[FREE[kind]]
-        testing = testing_rate(world, i, kind, traced) if tests < MOST_TESTS else 0.0
+        testing = testing_rate(world, i, kind, traced) + world.tally[0].isolating[kind]
+        testing = testing if tests < MOST_TESTS else 0.0
         then = min(onward, release, now + test / testing, end)
         span, now = then - now, then
         symptomatic += span if SOURCE[kind] == SYMPTOMATIC else 0.0

@@ -9,7 +9,15 @@ from seird.models.network.engine.events import move, record, schedule, schedule_
 from seird.models.network.engine.mixing import change_source, weights
 from seird.models.network.engine.neighbours import spread
 from seird.models.network.engine.progression import count_traced, set_traced
-from seird.models.network.engine.states import COUNTER, HARMLESS, KIND, OUTSIDE, SOURCE, F
+from seird.models.network.engine.states import (
+    COUNTER,
+    FROM_OUTSIDE,
+    HARMLESS,
+    KIND,
+    OUTSIDE,
+    SOURCE,
+    F,
+)
 from seird.models.network.engine.sum_tree import set_weights
 from seird.models.network.engine.world import (
     COURSE,
@@ -34,6 +42,8 @@ def start(world: World) -> None:
         wind(node.test, draw(world, i, TEST, 0))
         wind(node.vital, draw(world, i, VITAL, 0))
         tally.population[kind] += 1
+        if len(world.bands):
+            world.population_by_age[world.bands[i], kind] += 1
         change_source(world, i, HARMLESS, SOURCE[kind])
 
 
@@ -53,7 +63,7 @@ def put_statuses(world: World, nodes: np.ndarray, statuses: np.ndarray, route: i
     for at, i in enumerate(nodes):
         if route == OUTSIDE:
             world.tally[0].counts[COUNTER[kind_of(world, i), statuses[at] & KIND]] += 1
-        record(world, i, statuses[at], route, NOBODY)
+        record(world, i, statuses[at], (route, NOBODY, FROM_OUTSIDE))
         move(world, i, int64(statuses[at]))
 
 

@@ -1,14 +1,15 @@
 """The simulation itself, which the framework's model and the seirsplus-style class both drive."""
 
+import functools
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from seird.kernels.random import generator
 from seird.models.network.engine import edits, events
 from seird.models.network.engine.memory import aligned_zeros
-from seird.models.network.engine.packing import Values, lowest, overwrite, pack
+from seird.models.network.engine.packing import Values, layers_of, lowest, overwrite, pack
 from seird.models.network.engine.quantities import (
     GLOBAL_BETAS,
     LOCAL_BETAS,
@@ -18,7 +19,7 @@ from seird.models.network.engine.quantities import (
 )
 from seird.models.network.engine.queue import empty_queue
 from seird.models.network.engine.rescaling import rescale_exposure
-from seird.models.network.engine.states import NUM_SOURCES
+from seird.models.network.engine.states import KINDS, NUM_SOURCES
 from seird.models.network.engine.sum_tree import NUM_WEIGHTS
 from seird.models.network.engine.world import (
     BY_HAND,
@@ -41,7 +42,20 @@ FACTORS = (*FACTORS_IN_ANY_MODE, *GLOBAL_BETAS)
 NEGLIGIBLE = 1e-50  # Below this, a factor may have made a term 0.
 
 
-def new_world(values: Values, status: np.ndarray, with_infectors: bool = False) -> World:
+class Breakdown(NamedTuple):
+    """By what people and their infections are counted."""
+
+    bands: np.ndarray = np.zeros(0, np.uint8)  # Of each node.
+    num_bands: int = 0
+    num_settings: int = 0
+
+
+TOTALS_ONLY = Breakdown()
+
+
+def new_world(
+    values: Values, status: np.ndarray, with_infectors: bool = False, by: Breakdown = TOTALS_ONLY
+) -> World:
     """With no statuses, it serves the kernels that read only parameters."""
     size = len(status)
     return World(
@@ -52,8 +66,17 @@ def new_world(values: Values, status: np.ndarray, with_infectors: bool = False) 
         infectious=np.zeros((NUM_SOURCES * with_infectors, size), np.int32),
         tally=np.zeros(1, TALLY),
         log=np.zeros(0, LOG_ROW),
+        population_by_age=np.zeros((by.num_bands, len(KINDS)), np.int64),
+        infections_by_age=np.zeros(by.num_bands, np.int64),
+        infections_by_setting=np.zeros(by.num_settings, np.int64),
+        bands=by.bands,
         **pack(values),
     )
+
+
+@functools.lru_cache(256)
+def _key_of(seed: int) -> int:
+    return int(generator(seed, 1).integers(2**63))
 
 
 def _all_nodes(world: World) -> np.ndarray:
@@ -77,10 +100,11 @@ class Engine:
         seed: int,
         logging: int = LOG_NOTHING,
         with_infectors: bool = False,
+        by: Breakdown = TOTALS_ONLY,
     ) -> None:
         self.values = dict(values)
-        self.world = new_world(values, status, with_infectors)
-        self.world.tally["key"] = generator(seed, 1).integers(2**63)
+        self.world = new_world(values, status, with_infectors, by)
+        self.world.tally["key"] = _key_of(seed)
         self.world.tally["logging"] = self._logging = logging
         self._time = self.world.tally["time"]
         self._most = min(BATCH, 1024 + len(status))
@@ -126,6 +150,17 @@ class Engine:
             return rescale_exposure(self.world)
         return edits.reschedule(self.world, _all_nodes(self.world))
 
+    def reweigh(self, graphs: Values) -> None:
+        """As `change`, for the same graphs with other factors on their settings."""
+        before, values = self.world.layers, {**self.values, **graphs}
+        self.world, self.values = self.world._replace(layers=layers_of(values)), values
+        if self.world.settings["divisor"].item() and all(
+            np.array_equal(old.factors > NEGLIGIBLE, new.factors > 0)
+            for old, new in zip(before, self.world.layers, strict=True)
+        ):
+            return rescale_exposure(self.world)
+        return edits.reschedule(self.world, _all_nodes(self.world))
+
     def set_statuses(self, nodes: np.ndarray, statuses: np.ndarray, route: int = BY_HAND) -> None:
         if self._logging:
             self._make_room(len(nodes))
@@ -168,7 +203,8 @@ class Engine:
             self.world = self.world._replace(log=log)
 
     def _state_bytes(self) -> dict[str, np.ndarray]:
-        names = ("status", "nodes", "shares", "infectious", "tally")
+        names: tuple[str, ...] = ("status", "nodes", "shares", "infectious", "tally")
+        names += ("population_by_age", "infections_by_age", "infections_by_setting")
         arrays = {name: getattr(self.world, name) for name in names} | self.world.queue._asdict()
         return {name: array.ravel().view(np.uint8) for name, array in arrays.items()}
 

@@ -31,7 +31,9 @@ from seird.models.network.engine.states import (
     BIRTH_COUNTER,
     COUNTER,
     DEATH_COUNTER,
+    ELSEWHERE,
     FREE,
+    FROM_OUTSIDE,
     GLOBAL,
     HARMLESS,
     I_SYM,
@@ -65,7 +67,9 @@ from seird.models.network.engine.world import (
     kind_of,
 )
 
-Event = tuple[int, int, int, int, int]  # Node, new status, counter, route, infector.
+Cause = tuple[int, int, int]  # Of an exposure: its route, infector and setting.
+Event = tuple[int, int, int, Cause]  # Node, new status, counter, cause.
+NO_CAUSE = int64(NO_ROUTE), NOBODY, ELSEWHERE
 
 
 @rule
@@ -121,6 +125,9 @@ def move(world: World, i: int, after: int) -> None:
     world.status[i] = after
     tally.population[old] -= 1
     tally.population[new] += 1
+    if len(world.bands):
+        world.population_by_age[world.bands[i], old] -= 1
+        world.population_by_age[world.bands[i], new] += 1
     tally.traced[old] -= world.nodes[i].traced
     tally.traced[new] += world.nodes[i].traced
     if FREE[old] != FREE[new]:
@@ -135,32 +142,35 @@ def move(world: World, i: int, after: int) -> None:
 
 
 @rule
-def record(world: World, i: int, after: int, route: int, infector: int) -> None:
-    tally = world.tally[0]
+def record(world: World, i: int, after: int, cause: Cause) -> None:
+    tally, (route, _, setting) = world.tally[0], cause
+    if route >= 0 and len(world.bands):
+        world.infections_by_age[world.bands[i]] += 1
+    if route >= 0 and len(world.infections_by_setting):
+        world.infections_by_setting[setting] += 1
     if tally.logging == LOG_ALL or (tally.logging == LOG_EXPOSURES and route >= 0):
         row = world.log[tally.logged]
         row.time, row.node, row.before, row.after = tally.time, i, world.status[i], after
-        row.route, row.infector = route, infector
+        row.route, row.infector, row.setting = cause
         tally.logged += 1
 
 
 @rule
 def transition(world: World, i: int, new: int, mark: int) -> Event:
     old = kind_of(world, i)
-    return i, (world.status[i] - old + new) | mark, COUNTER[old, new], NO_ROUTE, NOBODY
+    return i, (world.status[i] - old + new) | mark, COUNTER[old, new], NO_CAUSE
 
 
 @rule
 def exposure(world: World, i: int, route: int, source: int) -> Event:
-    infector = NOBODY
-    if len(world.infectious) and route != OUTSIDE:
-        uniform = draw(world, i, INFECTOR, world.nodes[i].stages)
-        if route == LOCAL:
-            infector = local_infector(world, i, uniform)
-        else:
-            infector = global_infector(world, source, uniform)
-    _, after, counter, _, _ = transition(world, i, kind_of(world, i) + 1, 0)
-    return i, after, counter, route, infector
+    infector, setting = NOBODY, FROM_OUTSIDE if route == OUTSIDE else ELSEWHERE
+    uniform = draw(world, i, INFECTOR, world.nodes[i].stages)
+    if route == LOCAL and (len(world.infectious) or len(world.infections_by_setting)):
+        infector, setting = local_infector(world, i, uniform)
+    elif route == GLOBAL and len(world.infectious):
+        infector = global_infector(world, source, uniform)
+    _, after, counter, _ = transition(world, i, kind_of(world, i) + 1, 0)
+    return i, after, counter, (int64(route), infector, setting)
 
 
 @rule
@@ -195,8 +205,8 @@ def birth_or_death(world: World, i: int, kind: int) -> Event:
     wind(node.vital, draw(world, i, VITAL, node.lives))
     if birth:
         enter_stage(world, i)
-        return i, int64(S), BIRTH_COUNTER[kind], NO_ROUTE, NOBODY
-    return i, world.status[i] - kind + F, DEATH_COUNTER[kind], NO_ROUTE, NOBODY
+        return i, int64(S), BIRTH_COUNTER[kind], NO_CAUSE
+    return i, world.status[i] - kind + F, DEATH_COUNTER[kind], NO_CAUSE
 
 
 @rule
@@ -237,12 +247,12 @@ def run_events(world: World, until: float, most: int) -> float:
             break
         tally.time = time
         if time == first_time(world.queue):
-            i, after, counter, route, infector = node_event(world, first_node(world.queue))
+            i, after, counter, cause = node_event(world, first_node(world.queue))
         else:
-            i, after, counter, route, infector = mixing_event(world)
+            i, after, counter, cause = mixing_event(world)
         tally.counts[counter] += 1
-        tally.transmissions += (route == LOCAL) | (route == GLOBAL)
-        record(world, i, after, route, infector)
+        tally.transmissions += (cause[0] == LOCAL) | (cause[0] == GLOBAL)
+        record(world, i, after, cause)
         move(world, i, after)
         look_ahead(world, i)
     return next_time(world, until)

@@ -17,10 +17,10 @@ from seird.models.network.engine.neighbours import (
 )
 from seird.models.network.engine.person_time import accrue, update_load
 from seird.models.network.engine.states import I_ASYM, NUM_SOURCES, E, S
-from seird.models.network.engine.world import World, value
+from seird.models.network.engine.world import World, edge_weight, value
 
 Degrees = tuple[np.ndarray, np.ndarray]  # In G and in G_Q.
-NO_EDGE = -1
+NO_EDGES = int64(0), int64(0)
 SAMPLE = 128  # The nodes at which the sources' strengths are compared.
 DRIFT = 0.05  # By what share tracing may grow or fade before lifetimes are worked out again.
 
@@ -31,7 +31,8 @@ def near_rate(
 ) -> float:
     """At which j, as this source, exposes a free neighbour i."""
     graph = graph_between(source, S)
-    gain = value(world, ALPHA, i) * local_share(world, i) / degrees[graph][i]
+    contacts = world.settings[0].divisor or degrees[graph][i]
+    gain = value(world, ALPHA, i) * local_share(world, i) / contacts if contacts > 0 else 0.0
     return term_with_gain(world, gain, graph, edge, row, source, j, i)
 
 
@@ -43,10 +44,13 @@ def far_rate(world: World, source: int, i: int) -> float:
 
 
 @rule
-def find_edge(world: World, graph: int, i: int, j: int) -> int:
+def find_edges(world: World, graph: int, i: int, j: int) -> tuple[int, int]:
+    """The range of those between two nodes: one for each setting in which they meet."""
     indptr, indices, _ = world.graphs[graph]
-    edge = indptr[i] + np.searchsorted(indices[indptr[i] : indptr[i + 1]], j)
-    return edge if edge < indptr[i + 1] and indices[edge] == j else NO_EDGE
+    first = end = indptr[i] + np.searchsorted(indices[indptr[i] : indptr[i + 1]], j)
+    while end < indptr[i + 1] and indices[end] == j:
+        end += 1
+    return first, end
 
 
 @fixed_kernel
@@ -63,8 +67,8 @@ def draw_hazards(
     for at in range(len(pairs)):
         case, contact = pairs[at, 0], pairs[at, 1]
         edges = (
-            find_edge(world, 0, case, contact) if near else NO_EDGE,
-            find_edge(world, 1, case, contact) if near else NO_EDGE,
+            find_edges(world, 0, case, contact) if near else NO_EDGES,
+            find_edges(world, 1, case, contact) if near else NO_EDGES,
         )
         for row, j, i in ((ROW_OF_INFECTEE, contact, case), (ROW_OF_INFECTED, case, contact)):
             for repeat in range(hazards.shape[2]):
@@ -74,8 +78,8 @@ def draw_hazards(
                 for source in range(NUM_SOURCES):
                     if times[source] > 0:
                         rate = far_rate(world, source, i) / size
-                        edge = edges[graph_between(source, S)]
-                        if edge != NO_EDGE:
+                        first, end = edges[graph_between(source, S)]
+                        for edge in range(first, end):
                             rate += near_rate(world, degrees, source, edge, row, j, i)
                         hazard += rate * times[source] if rate > 0 else 0.0
                 hazards[row, at, repeat] = hazard
@@ -85,16 +89,18 @@ def draw_hazards(
 def strength_of(world: World, degrees: Degrees, source: int) -> float:
     """How fast the source infects, up to a factor that is the same for all three."""
     graph, total = graph_between(source, S), 0.0
-    indptr, indices, weights = world.graphs[graph]
+    indptr, indices, _ = world.graphs[graph]
     for at in range(SAMPLE):
         i = (2 * at + 1) * len(degrees[0]) // (2 * SAMPLE)
         total += far_rate(world, source, i)
         contacts = indptr[i + 1] - indptr[i]
-        if contacts:
-            edge = indptr[i] + at % contacts
-            j, share = int64(indices[edge]), weights[edge] if len(weights) else 1.0
-            rate = near_rate(world, degrees, source, edge, ROW_OF_INFECTEE, j, i)
-            total += rate * degrees[graph][i] / share  # The edge stands for all of i's.
+        for turn in range(at, at + contacts):
+            edge = indptr[i] + turn % contacts
+            j, share = int64(indices[edge]), edge_weight(world, graph, edge)
+            if share > 0:
+                rate = near_rate(world, degrees, source, edge, ROW_OF_INFECTEE, j, i)
+                total += rate * degrees[graph][i] / share  # The edge stands for all of i's.
+                break
     return total
 
 

@@ -15,6 +15,13 @@ def look_ahead(world: World, last: int) -> None:
     tally, (indptr, indices, _) = world.tally[0], world.graphs[IN_G]
     for edge in (indptr[tally.fetched], indptr[tally.fetched] + NEIGHBOURS_PER_LINE):
         prefetch(indices, edge)
+    layers = world.layers[IN_G].of_edge
+    if len(layers):  # Such graphs have longer rows too.
+        first, last_edge = indptr[tally.fetched], indptr[tally.fetched + 1] - 1
+        for edge in (first, last_edge):
+            prefetch(layers, edge)
+        for edge in (first + 2 * NEIGHBOURS_PER_LINE, last_edge):
+            prefetch(indices, edge)
     i = tally.fetched = min(successor(world.queue, last), len(world.status) - 1)
     prefetch(world.nodes, i)
     prefetch(world.nodes["release"], i)

@@ -8,6 +8,7 @@ from seird.models.network.engine.clocks import rings_at, set_rate
 from seird.models.network.engine.quantities import slot
 from seird.models.network.engine.queue import enqueue, prefetch_entry
 from seird.models.network.engine.states import (
+    ELSEWHERE,
     HARMLESS,
     IN_ISOLATION,
     PROTECTED,
@@ -27,6 +28,7 @@ from seird.models.network.engine.world import (
     NOBODY,
     PER_PAIR,
     World,
+    edge_weight,
     kind_of,
     neighbour,
     value,
@@ -85,14 +87,14 @@ def edge_term(world: World, graph: int, edge: int, row: int, source: int, j: int
 def term_with_gain(
     world: World, gain: float, graph: int, edge: int, row: int, source: int, j: int, i: int
 ) -> float:
-    settings, weights = world.settings[0], world.graphs[graph].weights
+    settings = world.settings[0]
     if graph == IN_G_Q:
         beta, delta = BETA_Q_LOCAL, DELTA_Q
     else:
         beta, delta = BETA_LOCAL if source == SYMPTOMATIC else BETA_ASYM_LOCAL, DELTA
     return (
         gain
-        * (weights[edge] if len(weights) else 1.0)
+        * edge_weight(world, graph, edge)
         * pairwise(world, beta, settings.beta_mode, j, i, 2 * edge + row)
         * pairwise(world, delta, settings.delta_mode, j, i, 2 * edge + row)
         * settings.transmissibility
@@ -100,9 +102,18 @@ def term_with_gain(
 
 
 @rule
-def sum_terms(world: World, i: int, enough: float) -> tuple[float, int, int]:
-    """Add up i's terms until they exceed `enough`: their sum, their number, the last one's node."""
-    total, count, last = 0.0, 0, NOBODY
+def setting_of(world: World, graph: int, edge: int) -> int:
+    of_edge, _, settings = world.layers[graph]
+    return settings[of_edge[edge]] if len(of_edge) else ELSEWHERE
+
+
+@rule
+def sum_terms(world: World, i: int, enough: float) -> tuple[float, int, int, int]:
+    """Add up i's terms until they exceed `enough`.
+
+    Returns their sum and their number, and the last one's node and setting.
+    """
+    total, count, last, setting = 0.0, 0, NOBODY, ELSEWHERE
     target = kind_of(world, i)
     last_source = IN_ISOLATION if world.tally[0].num_infectious[IN_ISOLATION] else SYMPTOMATIC
     for graph in range(graph_between(SYMPTOMATIC, target), graph_between(last_source, target) + 1):
@@ -110,21 +121,24 @@ def sum_terms(world: World, i: int, enough: float) -> tuple[float, int, int]:
         for edge in range(indptr[i], indptr[i + 1]):
             j = neighbour(indices, edge)
             source = SOURCE[kind_of(world, j)]
-            if source != HARMLESS and graph_between(source, target) == graph and total <= enough:
+            if source != HARMLESS and graph_between(source, target) == graph:
                 term = edge_term(world, graph, edge, ROW_OF_INFECTEE, source, j, i)
                 if term > 0:
                     total, count, last = total + term, count + 1, j
-    return total, count, last
+                    setting = setting_of(world, graph, edge)
+                    if total > enough:
+                        return total, count, last, setting
+    return total, count, last, setting
 
 
 @rule
 def degree(world: World, graph: int, i: int) -> float:
     indptr, _, weights = world.graphs[graph]
-    if not len(weights):
+    if not (len(weights) or len(world.layers[graph].factors)):
         return float(indptr[i + 1] - indptr[i])
     total = 0.0
     for edge in range(indptr[i], indptr[i + 1]):
-        total += weights[edge]
+        total += edge_weight(world, graph, edge)
     return total
 
 
@@ -145,7 +159,7 @@ def local_rate(world: World, i: int) -> float:
     node = world.nodes[i]
     share = susceptibility(world, i) * local_share(world, i)
     for graph in range(2):
-        contacts = degree(world, graph, i)
+        contacts = world.settings[0].divisor or degree(world, graph, i)
         node.gain[graph] = share / contacts if contacts > 0 else 0.0
     return summed_rate(world, i)
 
@@ -153,7 +167,7 @@ def local_rate(world: World, i: int) -> float:
 @rule
 def summed_rate(world: World, i: int) -> float:
     node = world.nodes[i]
-    rate, node.sources, _ = sum_terms(world, i, np.inf)
+    rate, node.sources, _, _ = sum_terms(world, i, np.inf)
     return unless_same(node.course.rate, rate)
 
 
@@ -163,9 +177,10 @@ def unless_same(old: float, new: float) -> float:
 
 
 @rule
-def local_infector(world: World, i: int, uniform: float) -> int:
-    """A neighbour, in proportion to its term."""
-    return sum_terms(world, i, uniform * world.nodes[i].course.rate)[2]
+def local_infector(world: World, i: int, uniform: float) -> tuple[int, int]:
+    """A neighbour, and the setting in which they met, in proportion to the term."""
+    _, _, infector, setting = sum_terms(world, i, uniform * world.nodes[i].course.rate)
+    return infector, setting
 
 
 @rule

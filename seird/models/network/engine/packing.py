@@ -22,9 +22,11 @@ from seird.models.network.engine.world import (
     SETTINGS,
     UNIFORM,
     Contacts,
+    Layers,
     World,
 )
 from seird.space.graphs.graph import Graph
+from seird.space.graphs.layers import LayeredGraph
 
 # The parameters of the dynamics, by name. A graph is a `Graph` over all the nodes; a quantity is
 # a float, an array with a value per node, a dense or sparse matrix, or None while it follows.
@@ -88,6 +90,7 @@ def pack(values: Values) -> dict[str, Any]:
         "settings": np.array([(starts, strides, *_derived_settings(values))], SETTINGS),
         "values": np.concatenate([numbers, *arrays], dtype=float),
         "graphs": tuple(map(_contacts, graphs)),
+        "layers": layers_of(values),
         "scratch": np.zeros(
             max(SHORTEST_SCRATCH, *map(_most_neighbours, set(graphs))) + 1, np.int64
         ),
@@ -110,6 +113,7 @@ def _derived_settings(values: Values) -> tuple[Any, ...]:
     return (
         [mean(current(values, name)) for name in GLOBAL_BETAS],
         values.get("transmissibility", 1.0),
+        values.get("local_divisor", 0.0),
         PAIRWISE_MODES.index(values["beta_pairwise_mode"]),
         PAIRWISE_MODES.index(delta_mode) if delta_mode else NO_MODE,
         values["transition_mode"] == "time_in_state",
@@ -125,6 +129,16 @@ def _contacts(graph: Graph) -> Contacts:
         np.ascontiguousarray(graph.indices, np.int32),
         np.ascontiguousarray(graph.weights, float),
     )
+
+
+def layers_of(values: Values) -> tuple[Layers, Layers]:
+    return _layers(values["G"]), _layers(current(values, "G_Q"))
+
+
+def _layers(graph: Graph) -> Layers:
+    if isinstance(graph, LayeredGraph):
+        return Layers(graph.layers, graph.factors, graph.setting_of_layer)
+    return Layers(np.zeros(0, np.uint16), np.zeros(0), np.zeros(0, np.int64))
 
 
 def _most_neighbours(graph: Graph) -> int:

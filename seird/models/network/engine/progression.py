@@ -10,7 +10,16 @@ from seird.models.network.engine.clocks import fixed_time, rings_at, set_rate
 from seird.models.network.engine.quantities import slot
 from seird.models.network.engine.queue import enqueue
 from seird.models.network.engine.states import FREE, I_ASYM, KIND, KINDS, POSITIVE, Q_S, F, R
-from seird.models.network.engine.world import FATE, IN_G, World, draw, kind_of, neighbour, value
+from seird.models.network.engine.world import (
+    FATE,
+    IN_G,
+    NOBODY,
+    World,
+    draw,
+    kind_of,
+    neighbour,
+    value,
+)
 
 # state: the chance that decides, then the next state and its rate if spared, and if struck.
 _COURSES: dict[str, tuple[Any, ...]] = {
@@ -104,11 +113,22 @@ def is_traceable(status: int) -> bool:
 
 
 @rule
+def is_new_contact(world: World, edge: int, last: int) -> bool:
+    """A neighbour counts once, however many settings it is met in, and not for a closed one."""
+    of_edge, factors, _ = world.layers[IN_G]
+    if not len(factors):
+        return True
+    return factors[of_edge[edge]] > 0 and world.graphs[IN_G].indices[edge] != last
+
+
+@rule
 def count_traced(world: World, i: int) -> int:
     indptr, indices, _ = world.graphs[IN_G]
-    count = 0
+    count, j = 0, NOBODY
     for edge in range(indptr[i], indptr[i + 1]):
-        count += is_traceable(world.status[indices[edge]])
+        if is_new_contact(world, edge, j):
+            j = neighbour(indices, edge)
+            count += is_traceable(world.status[j])
     return count
 
 
@@ -122,7 +142,10 @@ def set_traced(world: World, i: int, count: int) -> None:
 def trace(world: World, j: int, sign: int) -> None:
     """Tell j's neighbours that they have one more positive contact, or one fewer."""
     indptr, indices, _ = world.graphs[IN_G]
+    i = NOBODY
     for edge in range(indptr[j], indptr[j + 1]):
+        if not is_new_contact(world, edge, i):
+            continue
         i = neighbour(indices, edge)
         node = world.nodes[i]
         set_traced(world, i, node.traced + sign)

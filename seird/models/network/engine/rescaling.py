@@ -36,6 +36,7 @@ def terms_are_alike(world: World) -> bool:
         and settings.start[BETA_LOCAL] == settings.start[BETA_ASYM_LOCAL]
         and (settings.stride[DELTA] == UNIFORM or own_delta)
         and len(world.graphs[IN_G].weights) == 0
+        and len(world.layers[IN_G].factors) == 0
         and world.tally[0].num_infectious[IN_ISOLATION] == 0
     )
 

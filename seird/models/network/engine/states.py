@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from seird.kernels.hints import int64
+
 KINDS = (
     *("S", "E", "I_pre", "I_sym", "I_asym", "H", "R", "F"),
     *("Q_S", "Q_E", "Q_pre", "Q_sym", "Q_asym", "Q_R"),
@@ -28,6 +30,10 @@ SOURCE[[Q_PRE, Q_SYM, Q_ASYM]] = IN_ISOLATION
 ROUTES = ("local", "global", "outside")
 LOCAL, GLOBAL, OUTSIDE = range(len(ROUTES))
 
+# Infections that lie in no setting. They come after the settings, and so count from the end.
+NO_SETTINGS = ("elsewhere", "outside")
+ELSEWHERE, FROM_OUTSIDE = int64(-2), int64(-1)
+
 _TRANSITIONS = (
     *((S, E), (E, I_PRE), (I_PRE, I_SYM), (I_PRE, I_ASYM), (I_SYM, H), (I_SYM, R), (I_ASYM, R)),
     *((H, F), (H, R), (R, S)),
@@ -43,10 +49,14 @@ LABELS = (
     *(f"{KINDS[old]}_to_F_background" for old in _LIVING),
     *(f"{KINDS[old]}_to_S_birth" for old in _LIVING),
 )
+# These are counted only with `testing` and `tracing`.
+TESTING_LABELS = ("R_to_Q_R", "tests", "positives")
+RECOVERED_ISOLATED, TESTS, POSITIVES, NUM_COUNTERS = range(len(LABELS), len(LABELS) + 4)
 
 # The position in LABELS of each transition, by [old, new]; and of deaths and births, by [old].
 COUNTER = np.full((len(KINDS), len(KINDS)), -1)
 COUNTER[tuple(np.transpose(_TRANSITIONS))] = range(len(_TRANSITIONS))
+COUNTER[R, Q_R] = RECOVERED_ISOLATED
 DEATH_COUNTER = np.full(len(KINDS), -1)
 DEATH_COUNTER[_LIVING] = len(_TRANSITIONS) + np.arange(len(_LIVING))
 BIRTH_COUNTER = DEATH_COUNTER + len(_LIVING)

@@ -10,7 +10,7 @@ from seird.kernels.random import bits, uniform
 from seird.models.network.engine.clocks import CLOCK
 from seird.models.network.engine.quantities import QUANTITIES
 from seird.models.network.engine.queue import Queue
-from seird.models.network.engine.states import KIND, KINDS, LABELS, NUM_SOURCES
+from seird.models.network.engine.states import KIND, KINDS, NUM_COUNTERS, NUM_SOURCES
 
 Record = Any  # One element of a structured array. A kernel holds it by reference.
 
@@ -47,6 +47,7 @@ LOG_ROW = np.dtype(
         ("before", "u1"),
         ("after", "u1"),
         ("route", "i1"),
+        ("setting", "i1"),
     ],
     align=True,
 )
@@ -61,6 +62,7 @@ TALLY = np.dtype(
         ("weight", "f8", NUM_SOURCES),
         ("lifetime", "f8", NUM_SOURCES),  # For how long a case is each source,
         ("mean_traced", "f8", len(KINDS)),  # with so many positive neighbours in each state.
+        ("isolating", "f8", len(KINDS)),  # And at this rate `testing` and `tracing` isolate it.
         ("traced", "i8", len(KINDS)),  # The sum of `traced` over the nodes of each state.
         ("key", "u8"),
         ("mixing", CLOCK),  # The next exposure, of anyone, that no neighbour causes.
@@ -70,7 +72,7 @@ TALLY = np.dtype(
         ("logged", "i8"),
         ("num_infectious", "i8", NUM_SOURCES),
         ("population", "i8", len(KINDS)),
-        ("counts", "i8", len(LABELS)),
+        ("counts", "i8", NUM_COUNTERS),
     ]
 )
 
@@ -84,6 +86,7 @@ SETTINGS = np.dtype(
         ("stride", "i8", len(QUANTITIES)),
         ("mean_beta", "f8", NUM_SOURCES),  # Over all nodes, by source.
         ("transmissibility", "f8"),
+        ("divisor", "f8"),  # Of exposure by neighbours. 0 stands for each node's own degree.
         ("beta_mode", "i8"),
         ("delta_mode", "i8"),
         ("timed", "?"),
@@ -102,6 +105,14 @@ class Contacts(NamedTuple):
     weights: np.ndarray
 
 
+class Layers(NamedTuple):
+    """Those of a graph with settings. Without any, all three are empty."""
+
+    of_edge: np.ndarray
+    factors: np.ndarray  # On the weights of each layer.
+    settings: np.ndarray  # The one that each layer is part of.
+
+
 class World(NamedTuple):
     # The state.
     status: np.ndarray
@@ -111,10 +122,15 @@ class World(NamedTuple):
     infectious: np.ndarray  # The nodes of each source; empty unless infectors are recorded.
     tally: np.ndarray
     log: np.ndarray
+    population_by_age: np.ndarray  # These three are empty without ages or settings.
+    infections_by_age: np.ndarray
+    infections_by_setting: np.ndarray
     # The parameters.
+    bands: np.ndarray  # Each node's age band.
     settings: np.ndarray
     values: np.ndarray
     graphs: tuple[Contacts, Contacts]
+    layers: tuple[Layers, Layers]
     scratch: np.ndarray  # At least as long as the largest neighbourhood.
 
 
@@ -138,6 +154,13 @@ def kind_of(world: World, node: int) -> int:
 def neighbour(indices: np.ndarray, edge: int) -> int:
     """The casts tell numba that no index is negative."""
     return int64(np.uint32(indices[np.uint64(edge)]))
+
+
+@rule
+def edge_weight(world: World, graph: int, edge: int) -> float:
+    weights, (of_edge, factors, _) = world.graphs[graph].weights, world.layers[graph]
+    weight = weights[np.uint64(edge)] if len(weights) else 1.0
+    return weight * factors[of_edge[np.uint64(edge)]] if len(factors) else weight
 
 
 @rule

@@ -7,6 +7,7 @@ from seird.config.dates import date_as_steps
 from seird.config.schema import read_number
 from seird.errors import ParameterError, suggest
 from seird.models.network.setup.keys import DYNAMICS, FIXED
+from seird.models.network.testing.policy import BLOCKS
 from seird.models.parameters import Change
 
 ALIASES = {
@@ -29,6 +30,8 @@ def read_checkpoints(checkpoints: Any, known: tuple[str, ...] = DYNAMICS) -> dic
             continue
         if name in FIXED:
             raise ParameterError((name,), "cannot change during a run")
+        if name in BLOCKS and "settings" in known:
+            raise ParameterError((name,), "changes only at whole steps: use `interventions`")
         if name not in known and name not in ALIASES:
             hint = suggest(str(name), (*known, *ALIASES))
             raise ParameterError((str(name),), f"unknown parameter. {hint}")

@@ -1,5 +1,6 @@
 """The states in which the nodes start."""
 
+import functools
 from collections.abc import Mapping
 
 import numpy as np
@@ -8,6 +9,8 @@ from seird.errors import ParameterError
 from seird.kernels.random import generator
 from seird.models.network.engine.states import S
 from seird.models.network.setup.keys import INITIAL
+
+KEPT_UP_TO = 10_000  # Nodes. A sweep repeats its seeds, and a small graph feels the shuffle.
 
 # For some `init…` keys: how many nodes to draw, or the positions of those that are named.
 Initial = Mapping[str, int | np.ndarray]
@@ -34,9 +37,17 @@ def check_initial(initial: Initial, labels: np.ndarray) -> None:
         )
 
 
+def _order(seed: int, size: int) -> np.ndarray:
+    return generator(seed, 0).permutation(size)
+
+
+_kept_order = functools.lru_cache(64)(_order)
+
+
 def first_statuses(initial: Initial, size: int, seed: int) -> np.ndarray:
     """Those that are drawn come from among the nodes that are not named."""
-    status, order = np.full(size, S, np.uint8), generator(seed, 0).permutation(size)
+    order = (_kept_order if size <= KEPT_UP_TO else _order)(seed, size)
+    status = np.full(size, S, np.uint8)
     starts = [(kind, initial[name]) for kind, name in enumerate(INITIAL, 1) if name in initial]
     for kind, start in starts:
         if isinstance(start, np.ndarray):

@@ -9,7 +9,10 @@ MODES: dict[str, tuple[str | None, ...]] = {
     "transition_mode": ("exponential_rates", "time_in_state"),
 }
 DYNAMICS = (*GRAPHS, *QUANTITIES, *MODES)  # All that may change during a run of seirsplus.
-CHANGEABLE = (*DYNAMICS, "transmissibility")  # And during one from a config.
+CHANGEABLE = (*DYNAMICS, "transmissibility", "settings")  # And during one from a config.
 OPTIONAL = (*FOLLOWS, "delta")  # These may be None.
 INITIAL = tuple(f"init{kind}" for kind in KINDS[1:])
-FIXED = (*INITIAL, "population_seed", "node_groups", "store_Xseries", "store_infections")
+FIXED = (
+    *(*INITIAL, "population_seed", "local_scale", "age_bands", "node_groups"),
+    *("store_Xseries", "store_infections"),
+)

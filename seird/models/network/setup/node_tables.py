@@ -6,15 +6,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from seird.errors import ConfigError, notice
+from seird.errors import ConfigError
 from seird.files.caching import cached, file_stamp
 from seird.models.network.setup.value_specs import FromFile
 from seird.space.graphs.graph import positions, read_labels
+from seird.space.graphs.people_table import read_node_column
 
 if TYPE_CHECKING:
     from seird.files.tables import Table
-
-SUMMARY_ROWS = ("total", "totals", "sum", "mean", "average")
 
 
 def read_nodes(source: FromFile) -> np.ndarray | None:
@@ -40,16 +39,7 @@ def _tables_read(*_file: Any) -> list["Table"]:
 
 @cached(2)
 def _nodes_of(table: "Table") -> np.ndarray | None:
-    if table.find("node") is None:
-        return None
-    codes, texts = table.labels("node")
-    if len(texts) < len(table):
-        row = int(np.argmax(codes[:, 0] != np.arange(len(table))))
-        raise table.error(row, f"node `{texts[codes[row, 0]]}` has a row already", "node")
-    if texts[-1].lower() in SUMMARY_ROWS:
-        problem = f"the last row, `{texts[-1]}`, is taken as a node. Remove it if it is none"
-        notice(f"{table.path}: {problem}")
-    return read_labels(texts)
+    return read_node_column(table)
 
 
 def column_by_node(source: FromFile, labels: np.ndarray) -> np.ndarray:

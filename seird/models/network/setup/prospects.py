@@ -64,7 +64,8 @@ class Prospects:
         if state in _WAYS_IN:
             test, before = _WAYS_IN[state]
             comes = any(map(self.reaches, before)) and self._branches_to(test)
-            return comes or self.tests(test)
+            called = self.service_isolates() and self._branches_to(test)
+            return comes or called or self.tests(test)
         if state == "H":
             return self.has("h") and self.reaches("I_sym")
         test = state.removeprefix("I_")
@@ -86,7 +87,26 @@ class Prospects:
     def marks(self) -> bool:
         """Whether anybody is ever marked positive, which starts tracing."""
         tested = any(self.has(f"theta_{x}") and self._can_be_positive(x) for x in TESTABLE[1:])
-        return tested or (self.has("h") and self.reaches("I_sym"))
+        return tested or self.finds_positives() or (self.has("h") and self.reaches("I_sym"))
+
+    def sets(self, block: str, name: str) -> bool:
+        """Whether a key of `testing` or `tracing` is ever above 0, or true."""
+        return self.stages.ever(lambda params: getattr(getattr(params, block), name, None))
+
+    def offers_tests(self) -> bool:
+        symptoms = self.sets("testing", "symptomatic") and self.reaches("I_sym")
+        return self.sets("testing", "is_offered") and (symptoms or self.sets("testing", "random"))
+
+    def finds_positives(self) -> bool:
+        errs = self.stages.ever(lambda params: params.testing and params.testing.specificity < 1)
+        return self.offers_tests() and (errs or self.sets("testing", "sensitivity"))
+
+    def finds_contacts(self) -> bool:
+        return self.finds_positives() and self.sets("tracing", "finds_anybody")
+
+    def service_isolates(self) -> bool:
+        contacts = self.finds_contacts() and self.sets("tracing", "isolate")
+        return contacts or (self.finds_positives() and self.sets("testing", "isolate"))
 
     def isolates(self) -> bool:
         return self.starts("Q_R") or any(map(self.reaches, _WAYS_IN))

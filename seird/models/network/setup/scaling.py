@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from seird.errors import ParameterError
+from seird.errors import Key, ParameterError
 from seird.models.network.engine.quantities import FOLLOWS, leader
 from seird.models.network.setup.limits import check_range
 
@@ -30,6 +30,13 @@ def scaled_specs(specs: Mapping[str, Any], factors: Mapping[str, float]) -> dict
         elif spec is not None or specs["delta_pairwise_mode"]:
             changed[name] = Scaled(owner, spec, factor)
     return changed
+
+
+def scaled_settings(settings: Mapping[str, float], key: Key, factor: float) -> dict[str, float]:
+    if len(key) != 2:
+        raise ParameterError(key, "needs a factor by setting, as in `{settings: {school: 0}}`")
+    name = str(key[1])
+    return {**settings, name: checked_product("settings", settings.get(name, 1.0), factor)}
 
 
 def checked_product(name: str, value: Any, factor: float) -> Any:

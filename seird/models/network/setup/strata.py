@@ -12,6 +12,7 @@ class Strata(NamedTuple):
     members: Mapping[str, np.ndarray]  # The positions of each group's nodes.
     of_node: np.ndarray
     number: int
+    sizes: np.ndarray
     of_group: dict[str, tuple[int, ...]]
 
 
@@ -24,4 +25,4 @@ def stratify(groups: Mapping[str, np.ndarray], size: int) -> Strata:
     used = np.bincount(of_node) > 0
     of_node = (np.cumsum(used) - 1)[of_node]
     of_group = {name: tuple(np.unique(of_node[at]).tolist()) for name, at in groups.items()}
-    return Strata(groups, of_node, int(used.sum()), of_group)
+    return Strata(groups, of_node, int(used.sum()), np.bincount(of_node), of_group)

@@ -1,14 +1,15 @@
-"""How a config gives a numeric parameter: a number, a list, a matrix, a file or a distribution."""
+"""How a config gives a numeric parameter: a number, a list, a file, a distribution or by age."""
 
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
+from seird.ages.keys import ByAge
 from seird.config.schema import Block, Name, Rate, percent_hint, read_number
 from seird.config.table_file import TableFile
 from seird.config.validation import validate
-from seird.errors import ParameterError, describe, suggest
+from seird.errors import ParameterError, blamed_on, describe, suggest
 from seird.models.network.engine.quantities import PAIRWISE, PROBABILITIES
 from seird.models.network.setup.limits import LARGEST, check_range
 
@@ -46,7 +47,7 @@ class Uniform(Block):
 
 
 Distribution = Gamma | Uniform
-ValueSpec = float | list[float] | list[list[float]] | FromFile | Distribution
+ValueSpec = float | list[float] | list[list[float]] | FromFile | Distribution | ByAge
 DISTRIBUTIONS: dict[str, type[Distribution]] = {"gamma": Gamma, "uniform": Uniform}
 
 
@@ -68,8 +69,14 @@ def _read_mapping(name: str, spec: dict[str, Any]) -> ValueSpec:
         if source.column is None and name not in PAIRWISE:
             raise ParameterError("column", "is missing: name the file's column with the values")
         return source
+    if "by_age" in spec:
+        by_age = validate(ByAge, spec)
+        for edge, number in by_age.by_age.items():
+            with blamed_on("by_age", edge):
+                read_value_spec(name, number)
+        return by_age
     if "distribution" not in spec:
-        raise ValueError("a mapping here needs `file` and `column`, or a `distribution`")
+        raise ValueError("a mapping here needs `file` and `column`, a `distribution`, or `by_age`")
     family = spec["distribution"]
     if not isinstance(family, str) or family not in DISTRIBUTIONS:
         problem = (

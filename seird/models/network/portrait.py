@@ -1,0 +1,82 @@
+"""A population as it was built, beside what was asked for; and as tables."""
+
+import numpy as np
+
+from seird.ages.bands import band_of_years
+from seird.files.caching import cached_by_identity
+from seird.models.network.parameters import NetworkParameters
+from seird.models.network.setup.population import Population
+from seird.models.protocol import Constant, Layout
+from seird.space.graphs.layers import HOME, NO_GROUP, LayeredGraph
+from seird.space.graphs.sizes import describe_contacts
+from seird.space.graphs.specs import origin
+from seird.space.graphs.towns.households import size_shares
+from seird.space.graphs.towns.town import Town
+
+SOURCES = ("built", "asked for")
+
+
+def describe(people: Population, params: NetworkParameters) -> dict[str, str]:
+    """For the census. No town is built."""
+    facts, ages = {}, people.ages
+    if ages.years is not None:
+        shares = np.bincount(ages.of_node, minlength=len(ages.labels)) / len(people)
+        facts["Ages"] = ", ".join(map("{}: {:.0%}".format, ages.labels, shares))
+    if isinstance(town := origin(params.G), Town) and HOME in people.networks.settings:
+        number = len(town.household_sizes())
+        facts["Households"] = f"{number:,}, of {len(people) / number:.2f} people on average"
+    facts["Contacts"] = describe_contacts(params.G, params.population_seed, len(people))
+    if people.networks.settings and not isinstance(params.G, Town):
+        facts["Settings"] = ", ".join(people.networks.settings)
+    return facts
+
+
+@cached_by_identity(1)
+def portray(people: Population) -> Layout:
+    """Ages, household sizes and contact matrices, as far as the first G has them."""
+    ages, networks, layout = people.ages, people.networks, Layout()
+    if not (ages.labels and isinstance(graph := networks.first_graph(), LayeredGraph)):
+        return layout
+    heads = np.bincount(ages.of_node, minlength=len(ages.labels))
+    shares = [heads / len(people)]
+    matrices = [graph.meetings(ages.of_node, len(heads)) / np.maximum(heads, 1)[:, None]]
+    homes = graph.groups.get(HOME, np.zeros(0, int))
+    sizes = np.bincount(np.bincount(homes[homes != NO_GROUP]))
+    households = [sizes / max(sizes.sum(), 1)]
+    if isinstance(town := origin(networks.first.spec), Town):
+        demography, bands = town.demography(), np.eye(len(heads))[band_of_years(ages.edges)]
+        shares.append(asked := demography.years @ bands)
+        matrices.append(bands.T @ demography.meetings @ bands / np.where(asked, asked, 1)[:, None])
+        households.append(size_shares(town.household_size)[: len(sizes)])
+    layout.coords["source"] = SOURCES[: len(shares)]
+    layout.constants["age_shares"] = Constant(("source", "age"), np.array(shares))
+    if graph.settings:
+        layout.coords |= {"layer": graph.settings, "contact_age": ages.labels}
+        dims = ("source", "layer", "age", "contact_age")
+        layout.constants["contact_matrices"] = Constant(dims, np.array(matrices))
+    if len(sizes) > 1:
+        layout.coords["household_size"] = np.arange(1, len(sizes))
+        dims_of_homes = ("source", "household_size")
+        layout.constants["household_shares"] = Constant(dims_of_homes, np.array(households)[:, 1:])
+    return layout
+
+
+@cached_by_identity(2)
+def tabulate(people: Population, name: str) -> dict[str, np.ndarray]:
+    """In the form in which `G` reads them. A masked entry is an empty cell."""
+    graph = people.networks.first_graph()
+    if name == "people":
+        groups = graph.groups if isinstance(graph, LayeredGraph) else {}
+        ages = {} if people.ages.years is None else {"age": people.ages.years}
+        numbered = {
+            setting: np.ma.masked_equal(each, NO_GROUP) + 1 for setting, each in groups.items()
+        }
+        return {"node": graph.labels, **ages, **numbered}
+    once = (rows := graph.rows()) < graph.indices
+    table = {"source": graph.labels[rows[once]], "target": graph.labels[graph.indices[once]]}
+    table["weight"] = graph.all_weights()[once]
+    if isinstance(graph, LayeredGraph):
+        table["setting"] = np.array(graph.settings, object)[graph.setting_of_layer][
+            graph.layers[once]
+        ]
+    return table

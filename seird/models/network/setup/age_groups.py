@@ -1,0 +1,49 @@
+"""The nodes' ages: their bands, and values that go by them."""
+
+import numpy as np
+
+from seird.ages.bands import band_of_years, label_bands, read_band
+from seird.ages.demography import check_covers
+from seird.ages.keys import ByAge
+from seird.errors import ParameterError, blamed_on
+from seird.space.graphs.specs import GraphSpec, Layers, origin
+from seird.space.graphs.towns.town import Town
+
+NEEDS_AGES = (
+    "needs people with ages. Give `G` as a town, `{generator: town, …}`, or as a table with the "
+    "column `age`, `{people: people.csv}`"
+)
+
+
+class AgeGroups:
+    """Without ages there are no bands, and `of_node` is empty."""
+
+    def __init__(self, first: GraphSpec, edges: tuple[int, ...]) -> None:
+        source = origin(first)
+        with blamed_on("G"):
+            self.years = source.ages_of_nodes() if isinstance(source, Town | Layers) else None
+        self.labels: tuple[str, ...] = ()
+        self.of_node = np.zeros(0, np.uint8)
+        if self.years is not None:
+            self.edges = edges or _default_edges(source)
+            check_covers(self.edges, np.bincount(self.years), "age_bands")
+            self.labels = label_bands(self.edges)
+            self.of_node = band_of_years(self.edges).astype(np.uint8)[self.years]
+        elif edges:
+            raise ParameterError("age_bands", NEEDS_AGES)
+
+    def members(self) -> dict[str, np.ndarray]:
+        return {name: np.flatnonzero(self.of_node == at) for at, name in enumerate(self.labels)}
+
+    def values(self, value: ByAge) -> np.ndarray:
+        if self.years is None:
+            raise ParameterError("by_age", NEEDS_AGES)
+        edges = [read_band(label).low for label in value.by_age]
+        check_covers(edges, np.bincount(self.years), "by_age")
+        return np.array(list(value.by_age.values()))[band_of_years(edges)][self.years]
+
+
+def _default_edges(source: Town | Layers) -> tuple[int, ...]:
+    from seird.ages.sources import DEFAULT_EDGES
+
+    return source.demography().edges if isinstance(source, Town) else DEFAULT_EDGES

@@ -1,0 +1,70 @@
+"""The blocks `testing` and `tracing` of the config."""
+
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from seird.config.schema import Block, Count, Probability, percent_hint, read_number
+from seird.errors import blamed_on, describe
+
+BLOCKS = ("testing", "tracing")
+NEEDS_A_START = (
+    "can be changed only in a run that has it from the start, for its counters. "
+    "Add `testing: {}` at the top of the config"
+)
+
+Delay = Annotated[Count, Field(le=10**9)]
+
+
+def _read_share(value: Any) -> float:
+    if not 0 <= (share := read_number(value)) <= 1:
+        raise ValueError(f"needs a share from 0 to 1, not {describe(value)}{percent_hint(share)}")
+    return share
+
+
+def _read_reach(reach: Any) -> float | dict[str, float]:
+    if not isinstance(reach, dict):
+        return _read_share(reach)
+    shares = {}
+    for setting, share in reach.items():
+        with blamed_on(str(setting)):
+            shares[str(setting)] = _read_share(share)
+    return shares
+
+
+class _Policy(Block):
+    @model_validator(mode="before")
+    @classmethod
+    def _has_defaults(cls, given: Any) -> Any:
+        """Only a change to a block that is absent comes without them."""
+        if isinstance(given, dict) and given.keys() < cls.model_fields.keys():
+            raise ValueError(NEEDS_A_START)
+        return given
+
+
+class Testing(_Policy):
+    symptomatic: Probability
+    random: Probability
+    capacity: Count | None
+    sensitivity: Probability
+    specificity: Probability
+    delay: Delay
+    isolate: Probability
+
+    @property
+    def is_offered(self) -> bool:
+        return bool(self.symptomatic or self.random) and self.capacity != 0
+
+
+class Tracing(_Policy):
+    reach: Annotated[Any, BeforeValidator(_read_reach)]
+    delay: Delay
+    isolate: Probability
+    test: bool
+
+    def reach_in(self, setting: str | None) -> float:
+        return float(self.reach.get(setting, 0) if isinstance(self.reach, dict) else self.reach)
+
+    @property
+    def finds_anybody(self) -> bool:
+        return any(self.reach.values()) if isinstance(self.reach, dict) else bool(self.reach)

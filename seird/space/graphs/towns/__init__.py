@@ -1,0 +1,1 @@
+"""Towns: people with ages, in households, classes and workplaces."""

@@ -1,0 +1,71 @@
+"""Who goes to which class and workplace, and who meets whom elsewhere.
+
+`meetings` is a setting's matrix in single years: the contacts between two ages, per head of all.
+"""
+
+import numpy as np
+
+from seird.space.graphs.layers import NO_GROUP
+from seird.space.graphs.stacking import Edges
+
+TEACHING_AGE = 25
+CLASS_SIZE = 20  # Pupils.
+AGE_SPREAD = 1.5  # The standard deviation of the ages in a class, in years.
+WORKPLACE_SIZE = 10  # The mean. Sizes are geometric.
+
+
+def attendance(meetings: np.ndarray, years: np.ndarray) -> np.ndarray:
+    """The share of each age that goes there: in proportion to its contacts, up to all."""
+    totals = meetings.sum(axis=1)
+    contacts = totals / np.where(years, years, 1)
+    typical = contacts @ totals / totals.sum() if totals.any() else 1
+    return np.minimum(contacts / typical, 1)
+
+
+def _attending(ages: np.ndarray, shares: np.ndarray, random: np.random.Generator) -> np.ndarray:
+    """A systematic sample along the ages, so that a small town has each age's share too."""
+    chosen = np.diff(np.floor(shares[ages].cumsum() + random.random()), prepend=0)
+    return np.flatnonzero(chosen)
+
+
+def form_classes(ages: np.ndarray, shares: np.ndarray, random: np.random.Generator) -> np.ndarray:
+    """Pupils of about one age, to whom the teachers are dealt out."""
+    people = random.permutation(_attending(ages, shares, random))
+    pupils, teachers = people[ages[people] < TEACHING_AGE], people[ages[people] >= TEACHING_AGE]
+    if len(teachers) > len(pupils):  # A school for adults.
+        pupils, teachers = people, people[:0]
+    pupils = pupils[np.argsort(ages[pupils] + random.normal(0, AGE_SPREAD, len(pupils)))]
+    number = max(1, round(len(pupils) / CLASS_SIZE))
+    classes = np.full(len(ages), NO_GROUP, np.int32)
+    classes[pupils] = np.arange(len(pupils)) * number // max(len(pupils), 1)
+    classes[teachers] = random.permutation(number)[np.arange(len(teachers)) % number]
+    return classes
+
+
+def form_workplaces(
+    ages: np.ndarray, shares: np.ndarray, random: np.random.Generator
+) -> np.ndarray:
+    workers = random.permutation(_attending(ages, shares, random))
+    workplaces = np.full(len(ages), NO_GROUP, np.int32)
+    workplaces[workers] = np.cumsum(random.random(len(workers)) < 1 / WORKPLACE_SIZE)
+    return workplaces
+
+
+def join_by_age(
+    people: np.ndarray, meetings: np.ndarray, edges: int, random: np.random.Generator
+) -> Edges:
+    """Random pairs. `people` counts each age, and the nodes are in order of age."""
+    chances = meetings * np.outer(people > 0, people > 0)
+    if not chances.any():
+        return Edges(*np.zeros((2, 0), np.int32))
+    possible = np.flatnonzero(chances)
+    counts = np.zeros(chances.shape, np.int64)
+    counts.flat[possible] = random.multinomial(edges, chances.flat[possible] / chances.sum())
+    firsts, ends = people.cumsum() - people, np.empty((2, edges), np.int32)
+    for age, row in enumerate(counts):
+        start, number = counts[:age].sum(), row.sum()
+        one, other = random.random((2, number))
+        ends[0, start : start + number] = firsts[age] + (one * people[age]).astype(np.int32)
+        other = (other * people.repeat(row)).astype(np.int32)
+        ends[1, start : start + number] = firsts.repeat(row) + other
+    return Edges(*ends)

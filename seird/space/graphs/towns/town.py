@@ -1,0 +1,143 @@
+"""The generator `town`: its keys, and the way from them to a graph."""
+
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import BeforeValidator, Field, model_validator
+
+from seird.ages.bands import YEARS, band_of_years
+from seird.ages.keys import AgeBands, Ages, Contacts, Country, read_amount
+from seird.config.schema import Block, Count, read_integer, read_number
+from seird.errors import ParameterError, blamed_on, describe
+from seird.space.graphs.generators import generator_of
+from seird.space.graphs.groups import MAX_CONTACTS, MaxContacts, join_groups
+from seird.space.graphs.layers import HOME, LayeredGraph
+from seird.space.graphs.towns import households, places
+
+if TYPE_CHECKING:
+    from seird.ages.demography import Demography
+
+FEWEST_PEOPLE, MOST_PEOPLE = 100, 2**28
+LARGEST_MEAN = 12
+DECADES = band_of_years(range(0, 90, 10)).astype(np.uint8)
+WEIGHT_SPREAD = 5  # No contact weighs more than so many times its setting's mean, or less.
+_GROUPS = {"school": places.form_classes, "work": places.form_workplaces}
+
+
+def _read_household_size(spec: Any) -> float | dict[str, float]:
+    if not isinstance(spec, dict):
+        if not 1 <= (mean := read_number(spec)) <= LARGEST_MEAN:
+            raise ValueError(f"needs a mean from 1 to {LARGEST_MEAN}, not {describe(spec)}")
+        return mean
+    shares = {}
+    for label, share in spec.items():
+        with blamed_on(str(label)):
+            if not 1 <= (size := read_integer(label)) <= households.LARGEST or str(size) in shares:
+                raise ValueError(f"needs sizes from 1 to {households.LARGEST}, each once")
+            shares[str(size)] = read_amount(share)
+    if not 0.95 <= (total := sum(shares.values())) <= 1.05:
+        raise ValueError(
+            f"needs shares of the households, as in `{{1: 30%, 2: 70%}}`, but these add up to "
+            f"{total:.0%}"
+        )
+    return shares
+
+
+class Town(Block):
+    generator: Literal["town"]
+    n: Annotated[Count, Field(le=MOST_PEOPLE)]
+    country: Country = None
+    ages: Ages = None
+    contacts: Contacts = None
+    age_bands: AgeBands = None
+    household_size: Annotated[Any, BeforeValidator(_read_household_size)] = 2.5
+    max_contacts: MaxContacts = MAX_CONTACTS
+
+    @model_validator(mode="after")
+    def _is_complete(self) -> Self:
+        if self.n < FEWEST_PEOPLE:
+            raise ParameterError(
+                "n",
+                f"{self.n} people are too few for a town, which needs {FEWEST_PEOPLE}. "
+                "For fewer, list them in a table: `G: {people: people.csv}`",
+            )
+        if not (self.country or (self.ages and self.contacts)):
+            raise ValueError("a town needs a `country`, or both `ages` and `contacts`")
+        return self
+
+    def demography(self) -> "Demography":
+        from seird.ages.sources import describe_people
+
+        return describe_people(self.country, self.ages, self.contacts, self.age_bands)
+
+    def settings(self) -> tuple[str, ...]:
+        return self.demography().settings
+
+    def num_edges(self) -> float:
+        """Roughly, and without reading a file."""
+        per_person = {HOME: 3, "school": self.max_contacts / 3, "work": self.max_contacts / 2}
+        settings = self.contacts or (*per_person, "community")
+        return self.n * sum(per_person.get(name, self.max_contacts) for name in settings) / 2
+
+    def people_by_age(self) -> np.ndarray:
+        return np.diff(np.rint(self.demography().years.cumsum() * self.n), prepend=0).astype(int)
+
+    def ages_of_nodes(self) -> np.ndarray:
+        """From the youngest up."""
+        return YEARS.astype(np.uint8).repeat(self.people_by_age())
+
+    def household_sizes(self) -> np.ndarray:
+        """Raises `ParameterError` if the ages cannot fill them."""
+        sizes = households.household_sizes(households.size_shares(self.household_size), self.n)
+        if (adults := self.people_by_age()[households.ADULT :].sum()) < len(sizes):
+            least = np.ceil(self.n / max(adults, 1) * 10 + 0.1) / 10
+            remedy = f"Give a mean of {least:g} or more" if adults else "Give `ages` with adults"
+            raise ParameterError(
+                "household_size",
+                f"these sizes make {len(sizes):,} households, and each needs an adult, but only "
+                f"{adults:,} people are {households.ADULT} or older. {remedy}",
+            )
+        return sizes
+
+    def describe_contacts(self) -> str:
+        totals = zip(self.settings(), self.demography().meetings.sum(axis=(1, 2)), strict=True)
+        return ", ".join(f"{name} {total:.1f}" for name, total in totals) + ", per person and step"
+
+    def build(self, seed: int) -> LayeredGraph:
+        demography, ages = self.demography(), self.ages_of_nodes()
+        edges, groups = {}, {}
+        for name, meetings in zip(demography.settings, demography.meetings, strict=True):
+            random, most = generator_of(name, seed), self.max_contacts
+            if name == HOME:
+                affinity, sizes = _affinity(meetings, demography.years), self.household_sizes()
+                groups[name] = households.form_households(ages, sizes, affinity, random)
+                edges[name] = join_groups(groups[name], households.LARGEST, random)
+            elif name in _GROUPS:
+                shares = places.attendance(meetings, demography.years)
+                groups[name] = _GROUPS[name](ages, shares, random)
+                edges[name] = join_groups(groups[name], most, random)
+            else:
+                people = self.people_by_age()
+                edges[name] = places.join_by_age(people, meetings, self.n * most // 2, random)
+        graph = LayeredGraph.from_settings(np.arange(self.n), edges, groups)
+        return _weighted(graph, DECADES[ages], demography.meetings * self.n)
+
+
+def _affinity(meetings: np.ndarray, years: np.ndarray) -> np.ndarray:
+    by_chance = np.outer(years, years) * meetings.sum()
+    return meetings / np.where(by_chance, by_chance, 1)
+
+
+def _weighted(graph: LayeredGraph, decades: np.ndarray, meetings: np.ndarray) -> LayeredGraph:
+    """Weights bring each setting to its total, and each two decades of age near to theirs."""
+    membership = np.eye(DECADES.max() + 1)[DECADES]
+    wanted = membership.T @ meetings @ membership
+    edges = graph.meetings(decades, membership.shape[1])
+
+    def per_setting(weights: np.ndarray | float) -> np.ndarray:
+        have = (weights * edges).sum(axis=(1, 2), keepdims=True)
+        return weights * wanted.sum(axis=(1, 2), keepdims=True) / np.where(have, have, 1)
+
+    mean = per_setting(1.0)
+    weights = (wanted / np.maximum(edges, 1)).clip(mean / WEIGHT_SPREAD, mean * WEIGHT_SPREAD)
+    return graph.split(decades, per_setting(weights))
