@@ -145,6 +145,17 @@ SECTIONS = [
         {"hospital.mv": "The load on the hospitals, and the dead, over the seeds."},
     ),
     Section(
+        "A town",
+        "town",
+        "The example `town_tracing`. These plots draw a single run too.",
+        EXAMPLES / "town_tracing.yml",
+        {
+            "town": "The town as it was built, beside what was asked for.",
+            "ages_and_settings": "Who is infected, and where.",
+            "testing": "Tests, positive results, and the people in isolation.",
+        },
+    ),
+    Section(
         "The city model",
         "cities",
         "The example `city_coast`.",

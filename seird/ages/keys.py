@@ -61,7 +61,7 @@ class ByAge(Block):
         return self.model_copy(update={"by_age": self.by_age | products})
 
 
-def _read_file(spec: Any) -> TableFile | None:
+def read_file(spec: Any) -> TableFile | None:
     if isinstance(spec, TableFile):
         return spec
     if isinstance(spec, dict):
@@ -75,7 +75,7 @@ def _read_file(spec: Any) -> TableFile | None:
 
 
 def _read_ages(spec: Any) -> Any:
-    if spec is None or (file := _read_file(spec)):
+    if spec is None or (file := read_file(spec)):
         return spec and file
     ages = _read_by_edge(spec, read_amount)
     if len({is_percentage(value) for value in spec.values() if read_number(value)}) > 1:
@@ -88,7 +88,7 @@ def _read_ages(spec: Any) -> Any:
 
 
 def _read_matrix(spec: Any) -> Matrix | TableFile:
-    if file := _read_file(spec):
+    if file := read_file(spec):
         return file
     if not (isinstance(spec, list) and spec and all(isinstance(row, list) for row in spec)):
         raise ValueError("needs a matrix, as a list of rows like `[[8, 2], [1, 4]]`, or its file")

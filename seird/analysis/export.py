@@ -53,7 +53,8 @@ def _write_netcdf(run: Run, name: str, target: IO[bytes]) -> None:
         ).to_dataset()
     else:
         table = pd.concat(_parts(run, name), ignore_index=True).rename_axis("row")
-        table = table.astype(dict.fromkeys(table.select_dtypes("Int32").columns, float))
+        with_gaps = [column for column in table if isinstance(table[column].dtype, pd.Int64Dtype)]
+        table = table.astype(dict.fromkeys(with_gaps, float))
         text = table.select_dtypes(exclude=["number", "bool", "datetime"]).columns
         dataset = table.assign(**{c: table[c].fillna("").astype(str) for c in text}).to_xarray()
     # A slash would start a group.

@@ -42,5 +42,5 @@ def population_parts(run: Run, name: str) -> Iterator[pd.DataFrame]:
 
 def _cells(column: np.ndarray) -> Any:
     if isinstance(column, np.ma.MaskedArray):
-        return pd.arrays.IntegerArray(column.filled(0), np.ma.getmaskarray(column))
+        return pd.arrays.IntegerArray(column.filled(0).astype(np.int64), np.ma.getmaskarray(column))
     return column

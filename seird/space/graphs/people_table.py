@@ -9,8 +9,7 @@ from pydantic import BeforeValidator, Field
 
 from seird.ages.bands import OLDEST
 from seird.ages.countries import SETTINGS
-from seird.ages.keys import MAX_SETTINGS
-from seird.ages.keys import _read_file as read_file
+from seird.ages.keys import MAX_SETTINGS, read_file
 from seird.config.schema import Block, Name
 from seird.config.table_file import TableFile
 from seird.errors import ConfigError, blamed_on, describe, notice

@@ -100,7 +100,7 @@ def test_a_config_validates_to_the_same_parameters_again(input_file):
 def test_the_census_names_the_ages_and_the_households():
     census = ExtSEIRS.take_census(parameters(G=town(1000), age_bands=[0, 65]))
     assert (census.people, census.place, census.age_bands) == (1000, "in a town", ("0-64", "65+"))
-    assert census.facts["Households"].startswith("400, of 2.50")
+    assert census.facts["Households"] == "402, of 2.49 people on average"
     assert census.facts["Contacts"].startswith("home 3.5, school 2.4, work 3.8, community 2.8")
 
 
@@ -168,6 +168,6 @@ def test_a_run_folder_holds_all_that_its_population_needs(input_file, tmp_path):
 
 
 def test_a_scenario_without_tests_has_their_outcomes_too():
-    run = seird.run(TOWN | {"scenarios": {"none": {}, "tests": TESTS}}, workers=1)
+    run = seird.run(TOWN | {"scenarios": {"none": {}, "tests": TESTS}}, num_seeds=1)
     (none, idle), (tests, days) = run.summary()[["tests", "isolation_days"]].values
     assert none == idle == 0 < tests < days

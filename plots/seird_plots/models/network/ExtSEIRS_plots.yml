@@ -3,6 +3,9 @@
 infections: {based_on: infections}
 hospital: {based_on: hospital}
 node_groups: {based_on: node_groups}
+ages_and_settings: {based_on: ages_and_settings}
+testing: {based_on: testing}
+town: {based_on: town}
 
 # --- Sweeps ----------------------------------------------------------------------------------
 

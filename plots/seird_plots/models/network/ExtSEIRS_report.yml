@@ -2,6 +2,26 @@
 
 parameters:
   G: the contact network
+  G.n: the number of people
+  G.household_size: the size of households
+  G.max_contacts: the most contacts in a group
+  settings.*: contact in the setting “*”
+  settings.home: contact at home
+  settings.school: contact at school
+  settings.work: contact at work
+  settings.community: contact in the community
+  testing.symptomatic: the chance that someone with symptoms asks for a test
+  testing.random: the chance that someone without symptoms asks for a test
+  testing.capacity: the limit on tests
+  testing.sensitivity: the chance that a test finds a contagious person
+  testing.specificity: the chance that a test clears anybody else
+  testing.delay: the wait for a result
+  testing.isolate: the share of positives who isolate
+  tracing.reach: the share of contacts that are traced
+  tracing.reach.*: the share of contacts that are traced in the setting “*”
+  tracing.delay: the time that tracing takes
+  tracing.isolate: the share of the traced who isolate
+  tracing.test: testing of the traced
   G.keep: the share of contacts that remain
   G_Q: the contact network of the isolated
   G_Q.keep: the share of contacts that remain in isolation
