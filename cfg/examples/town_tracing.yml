@@ -1,11 +1,11 @@
 # Tracing does less if it is slow, and little once the tests run out. It costs days in isolation.
 model: ExtSEIRS
-num_steps: 600
+num_steps: 800
 
 # An invented town, with illustrative figures. Row by row, a person's contacts a day with each age.
 G:
   generator: town
-  n: 20000
+  n: 10000
   ages: {0: 5%, 5: 15%, 20: 30%, 45: 30%, 65: 20%}
   contacts:
     home:
@@ -29,7 +29,7 @@ G:
     community: [[2.8]]      # With anybody, whatever their age.
 
 R0: 2.8
-initE: 40
+initE: 30
 a: 30%
 
 testing: {symptomatic: 0.2}
@@ -43,6 +43,6 @@ scenarios:
     tracing: {delay: 1}
   traced in 6 days:
     tracing: {delay: 6}
-  1 day, 20 tests a day:
-    testing: {capacity: 20}
+  1 day, 10 tests a day:
+    testing: {capacity: 10}
     tracing: {delay: 1}

@@ -9,7 +9,7 @@ if TYPE_CHECKING:
 
 SEED = "seed"
 USUAL = ("new_infections", "contagious", "Rt", "total_deaths", "hospital")
-TOTALS = ("deaths", "total_infections")  # The outcomes that the end of a run cuts off,
+TOTALS = ("deaths", "total_infections", "tests", "isolation_days")  # A run's end cuts these off,
 UNDER_WAY = 0.5  # if that many people are still infected.
 NEAR_THE_PEAK = 0.8
 WEEK = 7

@@ -13,7 +13,8 @@ from seird.errors import ConfigError
 from seird.storage.format import giving_way
 
 CONFIDENCE = 0.95
-_TOTALS = ("total_infections", "deaths")  # The outcomes that the end of a run cuts off.
+# The outcomes that the end of a run cuts off.
+_TOTALS = ("total_infections", "deaths", "tests", "isolation_days")
 _SAME = "the same in every run"
 _COLUMNS = (
     "scenario",

@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from seird.analysis.run import Run
-from seird.analysis.setting import _settings
+from seird.analysis.setting import settings_of
 from seird.errors import notice
+from seird.models.protocol import defines
 from seird.storage.format import giving_way
 from seird.version import __version__
 
@@ -23,9 +24,9 @@ def population_parts(run: Run, name: str) -> Iterator[pd.DataFrame]:
     """
     tables: dict[int, tuple[dict[str, Any], dict[str, np.ndarray]]] = {}
     for universe in run.universes if name in TABLES else ():
-        settings = _settings(universe._file) if universe._file.is_whole() else None
-        if tabulate := settings and getattr(settings.model.cls, "tabulate_population", None):
-            table = tabulate(settings.params, name)
+        settings = settings_of(universe._file) if universe._file.is_whole() else None
+        if settings and defines(settings.model.cls, "tabulate_population"):
+            table = settings.model.cls.tabulate_population(settings.params, name)
             tables.setdefault(id(table), (universe.coords, table))
     now = {"seird": __version__, "numpy": np.__version__}
     for package, version in now.items() if tables else ():

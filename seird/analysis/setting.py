@@ -27,7 +27,7 @@ def is_built_in(file: DataFile) -> bool:
     return first_line == f"model: {file.model}" and file.model in default_files()
 
 
-def _settings(file: DataFile) -> "Settings | None":
+def settings_of(file: DataFile) -> "Settings | None":
     """None if they cannot be had, as when the file has been taken from its inputs."""
     from seird.models.registry import find_model
     from seird.plan.reading import Reader
@@ -41,7 +41,7 @@ def _settings(file: DataFile) -> "Settings | None":
 
 def census_of(file: DataFile) -> Census:
     with contextlib.suppress(ConfigError), warnings.catch_warnings(action="ignore"):
-        if settings := _settings(file):
+        if settings := settings_of(file):
             return settings.model.cls.take_census(settings.params)
     return Census()
 
@@ -50,7 +50,7 @@ def _r0(file: DataFile) -> float | None:
     from seird.plan.reproduction import r0_of
 
     with warnings.catch_warnings(action="ignore"):
-        if settings := _settings(file):
+        if settings := settings_of(file):
             return r0_of(settings)
     config = to_plain(_config(file))
     own = "R0" in parse_config(file.root_attrs.get("defaults", ""), "defaults", limited=False)

@@ -150,6 +150,11 @@ class Model:
         return Census()
 
     @classmethod
+    def tabulate_population(cls, params: Any, name: str) -> dict[str, np.ndarray]:
+        """The table `people` or `contacts`: the same object for the same population."""
+        raise NotImplementedError
+
+    @classmethod
     def reproduction_number(cls, params: Any) -> float:
         """R0 under these parameters. It repeats exactly, and rises with `transmissibility`."""
         raise NotImplementedError

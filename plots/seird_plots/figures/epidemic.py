@@ -35,6 +35,8 @@ TITLES = {
     "new_deaths": "Deaths per {unit}",
     "new_admissions": "Hospital admissions per {unit}",
     "isolated": "People in isolation",
+    "new_tests": "Tests per {unit}",
+    "new_positives": "Positive results per {unit}",
     "doses": "Doses given so far",
     "people": "People alive",
 }

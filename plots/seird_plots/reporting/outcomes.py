@@ -67,6 +67,15 @@ _KNOWN = (
         "prevalence",
     ),
     Outcome("peak_time", "Time of the peak", "when prevalence was highest"),
+    Outcome("tests", "Tests", "those that people asked for and got", "fewer tests", "more tests"),
+    Outcome(
+        "isolation_days",
+        "Days in isolation",
+        "of all people together",
+        "fewer days in isolation",
+        "more days in isolation",
+        "isolated",
+    ),
 )
 
 

@@ -18,6 +18,8 @@ from seird.models.network.setup.checkpoints import ALIASES
 from seird.models.network.setup.prospects import Prospects
 from seird.models.network.setup.scaling import Scaled
 from seird.models.network.setup.value_specs import Distribution
+from seird.models.network.testing.policy import BLOCKS
+from seird.models.registry import find_model
 from seird.space.graphs.groups import MAX_CONTACTS
 from seird.space.graphs.layers import HOME
 from seird.space.graphs.specs import Generator, Layers, Thinned
@@ -217,8 +219,16 @@ def why_inert(key: Key, run: Prospects) -> str | None:
     name = str(key[1] if key[0] == "checkpoints" and len(key) > 1 else key[0])
     if (within := ".".join(map(str, key[:2]))) in _NEEDS:
         name = within
+    if key[0] in BLOCKS and key[1:] and _keeps_default(str(key[0]), str(key[1]), run):
+        return None
     reasons = [_first_unmet(each, run) for each in ALIASES.get(name, (name,))]
     return reasons[0] if all(reasons) else None
+
+
+def _keeps_default(block: str, name: str, run: Prospects) -> bool:
+    """The frame cannot tell, as the default run has no blocks."""
+    default = find_model("ExtSEIRS").defaults[block].get(name)
+    return not run.stages.ever(lambda p: getattr(getattr(p, block), name, default) != default)
 
 
 def _first_unmet(name: str, run: Prospects) -> str | None:

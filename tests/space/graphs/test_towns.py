@@ -64,9 +64,10 @@ def test_each_setting_has_its_total_and_its_matrix(case, setting):
 
 
 def test_a_class_has_pupils_of_one_age_and_a_workplace_no_children(case):
-    _, ages, graph = case
+    country, ages, graph = case
+    students = country["contacts"]["school"][4][4] > 1
     classes, at_work = graph.groups["school"], graph.groups["work"] >= 0
-    pupils = (classes >= 0) & (ages < 25)
+    pupils = (classes >= 0) & (ages < (25 if students else 20))
     sizes = np.bincount(classes[pupils])
     means = np.bincount(classes[pupils], ages[pupils]) / sizes
     assert sizes.min() >= 19 and sizes.max() <= 21

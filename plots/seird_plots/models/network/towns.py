@@ -10,11 +10,12 @@ from dantro.plot import is_plot_func
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
-from seird_plots.course import SEED
+from seird_plots.course import SEED, UNDER_WAY
 from seird_plots.figures import panels
 from seird_plots.figures.curves import choose_hue
 from seird_plots.figures.epidemic import epidemic
 from seird_plots.figures.labels import literal
+from seird_plots.figures.spread import describe_spread
 
 MAX_ROWS, MAX_TICKS = 4, 12
 PANEL_INCHES = (4.6, 2.9)
@@ -54,9 +55,9 @@ def ages_and_settings(*, data: Any, hlpr: Any, band: float = 0.9) -> None:
     for name, color in zip(names, colors, strict=True) if hue else ():
         prefix = "" if hue == "scenario" else f"{literal(hue)} = "
         hlpr.key[prefix + literal(name, among=names)] = Patch(color=color)
-    seeds = sample.sizes.get(SEED, 1)
-    spread = f"Mean of {seeds} seeds; the lines span the middle {band:.0%}" * (seeds > 1)
-    hlpr.headline(spread, fewer_bars, dropped)
+    spread = describe_spread(sample, band) if SEED in sample.dims else ""
+    ongoing = "Not final: still under way" * bool((hlpr.run.under_way() >= UNDER_WAY).any())
+    hlpr.headline(spread, ongoing, fewer_bars, dropped)
 
 
 def _totals(run: Any) -> dict[str, xr.DataArray]:

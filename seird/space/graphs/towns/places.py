@@ -5,33 +5,37 @@
 
 import numpy as np
 
+from seird.ages.bands import YEARS
 from seird.space.graphs.layers import NO_GROUP
 from seird.space.graphs.stacking import Edges
 
-TEACHING_AGE = 25
+TEACHING_AGE, SENIORITY = 20, 5  # Teachers are so old, and so much older than those they meet.
 CLASS_SIZE = 20  # Pupils.
 AGE_SPREAD = 1.5  # The standard deviation of the ages in a class, in years.
 WORKPLACE_SIZE = 10  # The mean. Sizes are geometric.
 
 
-def attendance(meetings: np.ndarray, years: np.ndarray) -> np.ndarray:
+def _attendance(meetings: np.ndarray, people: np.ndarray) -> np.ndarray:
     """The share of each age that goes there: in proportion to its contacts, up to all."""
     totals = meetings.sum(axis=1)
-    contacts = totals / np.where(years, years, 1)
-    typical = contacts @ totals / totals.sum() if totals.any() else 1
+    contacts = totals / np.where(people, people, np.inf)
+    typical = contacts @ totals / totals.sum() if contacts.any() else 1
     return np.minimum(contacts / typical, 1)
 
 
-def _attending(ages: np.ndarray, shares: np.ndarray, random: np.random.Generator) -> np.ndarray:
-    """A systematic sample along the ages, so that a small town has each age's share too."""
+def _attending(ages: np.ndarray, meetings: np.ndarray, random: np.random.Generator) -> np.ndarray:
+    """In random order. A systematic sample, so that a small town has each age's share too."""
+    shares = _attendance(meetings, np.bincount(ages, minlength=len(YEARS)))
     chosen = np.diff(np.floor(shares[ages].cumsum() + random.random()), prepend=0)
-    return np.flatnonzero(chosen)
+    return random.permutation(np.flatnonzero(chosen))
 
 
-def form_classes(ages: np.ndarray, shares: np.ndarray, random: np.random.Generator) -> np.ndarray:
+def form_classes(ages: np.ndarray, meetings: np.ndarray, random: np.random.Generator) -> np.ndarray:
     """Pupils of about one age, to whom the teachers are dealt out."""
-    people = random.permutation(_attending(ages, shares, random))
-    pupils, teachers = people[ages[people] < TEACHING_AGE], people[ages[people] >= TEACHING_AGE]
+    people = _attending(ages, meetings, random)
+    senior = meetings @ YEARS < (YEARS - SENIORITY) * meetings.sum(axis=1)
+    teaches = (senior & (YEARS >= TEACHING_AGE))[ages[people]]
+    pupils, teachers = people[~teaches], people[teaches]
     if len(teachers) > len(pupils):  # A school for adults.
         pupils, teachers = people, people[:0]
     pupils = pupils[np.argsort(ages[pupils] + random.normal(0, AGE_SPREAD, len(pupils)))]
@@ -43,9 +47,9 @@ def form_classes(ages: np.ndarray, shares: np.ndarray, random: np.random.Generat
 
 
 def form_workplaces(
-    ages: np.ndarray, shares: np.ndarray, random: np.random.Generator
+    ages: np.ndarray, meetings: np.ndarray, random: np.random.Generator
 ) -> np.ndarray:
-    workers = random.permutation(_attending(ages, shares, random))
+    workers = _attending(ages, meetings, random)
     workplaces = np.full(len(ages), NO_GROUP, np.int32)
     workplaces[workers] = np.cumsum(random.random(len(workers)) < 1 / WORKPLACE_SIZE)
     return workplaces

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 FEWEST_PEOPLE, MOST_PEOPLE = 100, 2**28
 LARGEST_MEAN = 12
-DECADES = band_of_years(range(0, 90, 10)).astype(np.uint8)
+BANDS = band_of_years(range(0, 85, 5)).astype(np.uint8)
 WEIGHT_SPREAD = 5  # No contact weighs more than so many times its setting's mean, or less.
 _GROUPS = {"school": places.form_classes, "work": places.form_workplaces}
 
@@ -113,14 +113,13 @@ class Town(Block):
                 groups[name] = households.form_households(ages, sizes, affinity, random)
                 edges[name] = join_groups(groups[name], households.LARGEST, random)
             elif name in _GROUPS:
-                shares = places.attendance(meetings, demography.years)
-                groups[name] = _GROUPS[name](ages, shares, random)
+                groups[name] = _GROUPS[name](ages, meetings, random)
                 edges[name] = join_groups(groups[name], most, random)
             else:
                 people = self.people_by_age()
                 edges[name] = places.join_by_age(people, meetings, self.n * most // 2, random)
         graph = LayeredGraph.from_settings(np.arange(self.n), edges, groups)
-        return _weighted(graph, DECADES[ages], demography.meetings * self.n)
+        return _weighted(graph, BANDS[ages], demography.meetings * self.n)
 
 
 def _affinity(meetings: np.ndarray, years: np.ndarray) -> np.ndarray:
@@ -128,11 +127,11 @@ def _affinity(meetings: np.ndarray, years: np.ndarray) -> np.ndarray:
     return meetings / np.where(by_chance, by_chance, 1)
 
 
-def _weighted(graph: LayeredGraph, decades: np.ndarray, meetings: np.ndarray) -> LayeredGraph:
-    """Weights bring each setting to its total, and each two decades of age near to theirs."""
-    membership = np.eye(DECADES.max() + 1)[DECADES]
+def _weighted(graph: LayeredGraph, bands: np.ndarray, meetings: np.ndarray) -> LayeredGraph:
+    """Weights bring each setting to its total, and each two five-year bands near to theirs."""
+    membership = np.eye(BANDS.max() + 1)[BANDS]
     wanted = membership.T @ meetings @ membership
-    edges = graph.meetings(decades, membership.shape[1])
+    edges = graph.meetings(bands, membership.shape[1])
 
     def per_setting(weights: np.ndarray | float) -> np.ndarray:
         have = (weights * edges).sum(axis=(1, 2), keepdims=True)
@@ -140,4 +139,4 @@ def _weighted(graph: LayeredGraph, decades: np.ndarray, meetings: np.ndarray) ->
 
     mean = per_setting(1.0)
     weights = (wanted / np.maximum(edges, 1)).clip(mean / WEIGHT_SPREAD, mean * WEIGHT_SPREAD)
-    return graph.split(decades, per_setting(weights))
+    return graph.split(bands, per_setting(weights))
