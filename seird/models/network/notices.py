@@ -1,6 +1,7 @@
 """Settings that will not do what they seem to."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -65,13 +66,16 @@ def _find_all(run: Prospects) -> Iterator[Surprise]:
         yield from _judge_isolation(run, key)
     elif run.service_isolates():
         yield from _judge_isolation(run, ("testing",))
-    scaled = run.stages.ever(lambda params: any(f != 1 for f in params.settings.values()))
-    if scaled and first.local_scale == "own_degree":
+    if first.local_scale == "own_degree" and run.stages.ever(_scales_a_setting):
         yield (
             ("local_scale",),
             "under `own_degree`, less contact in one setting only shifts exposure to the others. "
             "For `settings` to lower it, leave `local_scale` out",
         )
+
+
+def _scales_a_setting(params: Any) -> bool:
+    return any(factor != 1 for factor in params.settings.values())
 
 
 def find_dead_ends(values: Values) -> Iterator[Surprise]:

@@ -143,11 +143,6 @@ class NetworkParameters(_Tabulated):
             return []
         return as_changes(self.model_dump(include={"checkpoints"})["checkpoints"])
 
-    def specs(self, *names: str) -> list[Any]:
-        """Every value that these parameters have at the start or at a checkpoint."""
-        later = self.checkpoints or {}
-        return [spec for name in names for spec in (getattr(self, name), *later.get(name, ()))]
-
     def tables(self) -> list[tuple[str, FromFile]]:
         """Each table that gives values per node, at the start or at a checkpoint, with a key."""
         specs, later = vars(self), _tables_in(self.checkpoints)

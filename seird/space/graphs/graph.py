@@ -74,6 +74,10 @@ class Graph:
         return self.weights if len(self.weights) else np.ones(len(self.indices))
 
     @functools.cached_property
+    def longest_row(self) -> int:
+        return int(np.diff(self.indptr).max())
+
+    @functools.cached_property
     def degrees(self) -> np.ndarray:
         """The sum of the weights at each node."""
         degrees = np.diff(self.indptr).astype(float)

@@ -236,7 +236,10 @@ def _files_in(spec: Any) -> list[Path]:
     return [spec] if isinstance(spec, Path) else []
 
 
-_spelled = cached_by_identity(16)(repr)
+@cached_by_identity(16)
+def _identify(spec: GraphSpec) -> tuple[str, list[Path], bool]:
+    """Its text, its files, and whether it depends on the seed."""
+    return repr(spec), _files_in(spec), isinstance(spec, Generator | Thinned | Layers)
 
 
 class Recipe:
@@ -244,9 +247,8 @@ class Recipe:
 
     def __init__(self, spec: GraphSpec, seed: int) -> None:
         self.spec, self.seed = spec, seed
-        stamps = tuple(map(file_stamp, _files_in(spec)))
-        is_drawn = isinstance(spec, Generator | Thinned | Layers)
-        self._key = _spelled(spec), stamps, seed if is_drawn else None
+        text, files, is_drawn = _identify(spec)
+        self._key = text, tuple(map(file_stamp, files)), seed if is_drawn else None
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Recipe) and self._key == other._key

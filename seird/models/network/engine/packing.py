@@ -33,6 +33,7 @@ from seird.space.graphs.layers import LayeredGraph
 Values = Mapping[str, Any]
 
 SHORTEST_SCRATCH = 1024
+NO_LAYERS = Layers(np.zeros(0, np.uint16), np.zeros(0), np.zeros(0, np.int64))
 _SLOTS = {name: at for at, name in enumerate(QUANTITIES)}
 
 
@@ -92,7 +93,7 @@ def pack(values: Values) -> dict[str, Any]:
         "graphs": tuple(map(_contacts, graphs)),
         "layers": layers_of(values),
         "scratch": np.zeros(
-            max(SHORTEST_SCRATCH, *map(_most_neighbours, set(graphs))) + 1, np.int64
+            max(SHORTEST_SCRATCH, *(graph.longest_row for graph in graphs)) + 1, np.int64
         ),
     }
 
@@ -138,11 +139,7 @@ def layers_of(values: Values) -> tuple[Layers, Layers]:
 def _layers(graph: Graph) -> Layers:
     if isinstance(graph, LayeredGraph):
         return Layers(graph.layers, graph.factors, graph.setting_of_layer)
-    return Layers(np.zeros(0, np.uint16), np.zeros(0), np.zeros(0, np.int64))
-
-
-def _most_neighbours(graph: Graph) -> int:
-    return (graph.indptr[1:] - graph.indptr[:-1]).max()
+    return NO_LAYERS
 
 
 def _along_edges(matrix: Any, graph: Graph) -> np.ndarray:

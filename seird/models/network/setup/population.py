@@ -53,6 +53,7 @@ class Population:
         self.strata = cached_by_identity(2)(self._stratify)
 
     @staticmethod
+    @cached_by_identity(1)
     def of(first: NetworkParameters) -> "Population":
         tables = tuple((name, table, table.stamp()) for name, table in first.tables())
         recipe = Recipe(bound(first.G, None), first.population_seed)

@@ -34,13 +34,14 @@ class Prospects:
         self.stages = stages
         self.people = Population.of(stages.first)
         self._initial = self.people.initial(stages.first)
+        self._has_service = stages.first.has_service
         self._is_positive = functools.cache(
             lambda name: stages.ever(lambda params: highest(self.value(params, name)) > 0)
         )
 
     def value(self, params: Any, name: str) -> Any:
-        owner = leader(vars(params), name)
-        return self.people.quantities(params, (owner,))[owner]
+        spec = getattr(params, owner := leader(vars(params), name))
+        return spec if type(spec) is float else self.people.quantities(params, (owner,))[owner]
 
     def has(self, *names: str) -> bool:
         """Whether each is ever above 0, for some node."""
@@ -91,22 +92,24 @@ class Prospects:
 
     def sets(self, block: str, name: str) -> bool:
         """Whether a key of `testing` or `tracing` is ever above 0, or true."""
-        return self.stages.ever(lambda params: getattr(getattr(params, block), name, None))
+        blocks = (getattr(params, block) for params in self.stages.params)
+        return self._has_service and any(getattr(each, name, None) for each in blocks)
 
     def offers_tests(self) -> bool:
         symptoms = self.sets("testing", "symptomatic") and self.reaches("I_sym")
         return self.sets("testing", "is_offered") and (symptoms or self.sets("testing", "random"))
 
     def finds_positives(self) -> bool:
-        errs = self.stages.ever(lambda params: params.testing and params.testing.specificity < 1)
-        return self.offers_tests() and (errs or self.sets("testing", "sensitivity"))
+        return self.offers_tests() and self.sets("testing", "can_be_positive")
 
     def finds_contacts(self) -> bool:
         return self.finds_positives() and self.sets("tracing", "finds_anybody")
 
     def service_isolates(self) -> bool:
+        if not (self._has_service and self.finds_positives()):
+            return False
         contacts = self.finds_contacts() and self.sets("tracing", "isolate")
-        return contacts or (self.finds_positives() and self.sets("testing", "isolate"))
+        return contacts or self.sets("testing", "isolate")
 
     def isolates(self) -> bool:
         return self.starts("Q_R") or any(map(self.reaches, _WAYS_IN))

@@ -1,7 +1,8 @@
 """What simulating a population takes, before anything is generated."""
 
-import numpy as np
+from typing import Any, NamedTuple
 
+from seird.files.caching import cached_by_identity
 from seird.models.network.engine.epidemic import BYTES_PER_NODE
 from seird.models.network.engine.quantities import GRAPHS, QUANTITIES
 from seird.models.network.engine.states import KINDS
@@ -15,18 +16,37 @@ USUAL_BANDS = 9
 SECONDS_PER_NODE, SECONDS_PER_EDGE, SECONDS_PER_STEP = 1e-6, 2e-7, 5e-6
 
 
+class GraphSizes(NamedTuple):
+    first_nodes: float
+    most_nodes: float
+    edges: float
+    memory: float
+    key: str  # Of the largest.
+    age_bands: int
+
+
+@cached_by_identity(1)
+def _size_graphs(first: Any, isolated: Any, checkpoints: Any) -> GraphSizes:
+    specs = dict(zip(GRAPHS, (first, isolated), strict=True))
+    given = (spec for name in GRAPHS for spec in (specs[name], *(checkpoints or {}).get(name, ())))
+    graphs = {Recipe(spec, 0): spec for spec in given if spec is not None}.values()
+    nodes, edges = zip(*map(estimated_size, graphs), strict=True)
+    costs = list(zip(edges, map(bytes_per_edge, graphs), strict=True))
+    memory = sum(sorted(count * kept for count, (kept, _) in costs)[-8:])
+    memory += max(count * building for count, (_, building) in costs)
+    largest = max(GRAPHS, key=lambda name: estimated_size(specs[name]))
+    key = f"{largest}.n" if isinstance(specs[largest], Generator) else largest
+    bands = USUAL_BANDS * lists_people(first)
+    return GraphSizes(nodes[0], max(nodes), sum(edges), memory, key, bands)
+
+
 def estimate_needs(params: NetworkParameters, num_steps: int) -> Needs:
-    seed, specs = params.population_seed, vars(params)
-    graphs = {Recipe(spec, seed): spec for spec in params.specs(*GRAPHS) if spec is not None}
-    nodes, edges = zip(*map(estimated_size, graphs.values()), strict=True)
+    specs, graphs = vars(params), _size_graphs(params.G, params.G_Q, params.checkpoints)
     arrays = sum(type(specs[name]) not in (float, type(None)) for name in QUANTITIES)
     per_node = BYTES_PER_NODE + 50 + 16 * arrays + 100 * params.store_infections
     per_node += service.BYTES_PER_NODE * params.has_service
-    kept, building = (np.array([*map(bytes_per_edge, graphs.values())]).T * edges).tolist()
-    memory = max(nodes) * per_node + max(building) + sum(sorted(kept)[-8:])
-    largest = max(GRAPHS, key=lambda name: estimated_size(specs[name]))
-    key = f"{largest}.n" if isinstance(specs[largest], Generator) else largest
-    groups = len(params.node_groups or ()) + USUAL_BANDS * lists_people(params.G)
-    disk = nodes[0] * params.store_Xseries + 8 * len(KINDS) * groups
-    seconds = SECONDS_PER_NODE * max(nodes) + SECONDS_PER_EDGE * sum(edges)
-    return Needs(memory, disk, key, seconds + SECONDS_PER_STEP * num_steps)
+    groups = len(params.node_groups or ()) + graphs.age_bands
+    disk = graphs.first_nodes * params.store_Xseries + 8 * len(KINDS) * groups
+    seconds = SECONDS_PER_NODE * graphs.most_nodes + SECONDS_PER_EDGE * graphs.edges
+    memory = graphs.most_nodes * per_node + graphs.memory
+    return Needs(memory, disk, graphs.key, seconds + SECONDS_PER_STEP * num_steps)

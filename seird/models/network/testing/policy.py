@@ -55,6 +55,10 @@ class Testing(_Policy):
     def is_offered(self) -> bool:
         return bool(self.symptomatic or self.random) and self.capacity != 0
 
+    @property
+    def can_be_positive(self) -> bool:
+        return self.sensitivity > 0 or self.specificity < 1
+
 
 class Tracing(_Policy):
     reach: Annotated[Any, BeforeValidator(_read_reach)]
