@@ -123,10 +123,6 @@ _ROOM: Need = (
     lambda run: run.stages.ever(lambda params: params.testing and params.testing.capacity != 0),
     "while `testing.capacity` is 0",
 )
-_MEETINGS: Need = (
-    lambda run: run.meets_neighbours() or run.finds_contacts() or any(map(run.traces, TESTABLE)),
-    _NEIGHBOURS[1],
-)
 _CONTACTS: Need = Prospects.finds_contacts, "while no contact is found. Set `tracing.reach`"
 _CALLS: Need = (
     lambda run: run.sets("tracing", "isolate") or run.sets("tracing", "test"),
@@ -152,7 +148,7 @@ _NEEDS: dict[str, list[Need]] = {
     ],
     "G.columns": [_in_graph(lambda layers: layers.people, "without `people`")],
     "G.max_contacts": [_in_graph(_caps_contacts, "while nobody has more contacts in a group")],
-    "settings": [_MEETINGS],
+    "settings": [(Prospects.uses_edges, _NEIGHBOURS[1])],
     "local_scale": [_NEIGHBOURS],
     "testing.symptomatic": [_SYMPTOMS, _ROOM],
     "testing.random": [_ROOM],

@@ -151,7 +151,7 @@ class ExtSEIRS(Model):
                 self._end_step(int(self.time))
 
     def _end_step(self, step: int) -> None:
-        if self._service:
+        if self._service and self._service.has_work(self.params.testing):
             rates = self._service.do_round(step, self.params.testing, self.params.tracing)
             self._transmissions.follow_isolation(rates)
         self._transmissions.follow_tracing()

@@ -1,6 +1,6 @@
 """Settings that will not do what they seem to."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ from seird.models.network.engine.quantities import GRAPHS, TESTABLE, leader
 from seird.models.network.setup.keys import INITIAL
 from seird.models.network.setup.prospects import Prospects
 from seird.space.graphs.layers import HOME
-from seird.space.graphs.specs import WattsStrogatz, origin
+from seird.space.graphs.specs import Thinned, WattsStrogatz, origin
 
 Surprise = tuple[Key, str]
 
@@ -26,6 +26,22 @@ _TWINS = {
     "gamma_Q_sym": ("gamma",),
     "gamma_Q_asym": ("gamma_asym",),
     "alpha_Q": ("alpha",),
+}
+
+_Watched = tuple[Callable[[Prospects], bool], str]
+_HOSPITAL: _Watched = lambda run: run.reaches("H"), "nobody goes to hospital. Set `h` and `eta`"
+_DEATHS: _Watched = (
+    lambda run: run.reaches("H") and run.has("f"),
+    "nobody dies of the disease. Set `h`, `eta`, `f` and `mu_H`",
+)
+_TESTS = "Set `testing.symptomatic` or `testing.random`"
+# The indicators that a config can keep at 0: whether they can rise, and what to say if not.
+_WATCHED: dict[str, _Watched] = {
+    **dict.fromkeys(("hospital", "new_admissions"), _HOSPITAL),
+    **dict.fromkeys(("new_deaths", "total_deaths"), _DEATHS),
+    "isolated": (Prospects.isolates, "nobody is isolated. Set `testing` or `theta_sym`"),
+    "new_tests": (Prospects.offers_tests, f"nobody gets a test. {_TESTS}"),
+    "new_positives": (Prospects.finds_positives, f"no test is positive. {_TESTS}"),
 }
 
 
@@ -66,6 +82,30 @@ def _find_all(run: Prospects) -> Iterator[Surprise]:
         yield from _judge_isolation(run, key)
     elif run.service_isolates():
         yield from _judge_isolation(run, ("testing",))
+    yield from _judge_thresholds(run)
+    yield from _judge_contacts(run)
+
+
+def _judge_thresholds(run: Prospects) -> Iterator[Surprise]:
+    for name in sorted(run.stages.watched & _WATCHED.keys()):
+        can_rise, why = _WATCHED[name]
+        if not can_rise(run):
+            yield ("interventions",), f"a threshold looks at `{name}`, which stays 0, as {why}"
+
+
+def _judge_contacts(run: Prospects) -> Iterator[Surprise]:
+    first = run.stages.first
+    if (
+        run.stages.ever(lambda params: params.G is not first.G and params.G != first.G)
+        and not run.uses_edges()
+    ):
+        yield ("p",), "changing `G` has no effect while `p` or `o` is 1, as no neighbours meet"
+    if run.people.networks.local_scale(first) == "mean_degree" and isinstance(first.G, Thinned):
+        yield (
+            ("G",),
+            "thinning the first `G` lowers the mean degree that exposure is divided by, so each "
+            "contact that is left counts for more. For less contact, use `settings`",
+        )
     if first.local_scale == "own_degree" and run.stages.ever(_scales_a_setting):
         yield (
             ("local_scale",),

@@ -26,6 +26,11 @@ ed,30,c,3b,
 """
 TESTS = {"testing": {"symptomatic": 0.2}}
 CHILDREN = {"ages": {0: 7, 18: 3}, "contacts": {"home": [[1, 1], [1, 1]]}}
+THINNED = {"generator": "thinned", "keep": 0.5}
+
+
+def watching(name):
+    return {"interventions": [{"when": {"indicator": name, "above": 1}, "set": {"beta": 0.1}}]}
 
 
 def exported(run, name):
@@ -82,6 +87,14 @@ def test_bad_input_names_its_cause(config, message):
         (TESTS | PLAIN, "isolation does not lower transmission"),
         ({"settings": {"school": 0}, "p": 1}, "`settings.school` has no effect while `p`"),
         ({"settings": {"school": 0}, "local_scale": "own_degree"}, "only shifts exposure"),
+        (watching("hospital"), "`hospital`, which stays 0"),
+        (watching("hospital") | {"h": 0.1, "eta": 0.1}, None),
+        (watching("total_deaths") | {"h": 0.1, "eta": 0.1}, "nobody dies of the disease"),
+        (watching("isolated"), "nobody is isolated"),
+        (watching("new_tests"), "nobody gets a test"),
+        (watching("new_positives") | TESTS, None),
+        ({"p": 1, "checkpoints": {"t": [1], "G": [THINNED]}}, "changing `G` has no effect"),
+        ({"G": THINNED | {"of": town()}}, "thinning the first `G`"),
         ({"G": town(ages={0: 1}, contacts=[[5]], household_size=3)}, "no setting `home`"),
     ],
 )

@@ -13,6 +13,7 @@ from seird.models.network.engine.states import (
     IN_ISOLATION,
     PROTECTED,
     Q_S,
+    SILENT,
     SOURCE,
     SYMPTOMATIC,
     S,
@@ -161,6 +162,10 @@ def local_rate(world: World, i: int) -> float:
     for graph in range(2):
         contacts = world.settings[0].divisor or degree(world, graph, i)
         node.gain[graph] = share / contacts if contacts > 0 else 0.0
+    contagious = world.tally[0].num_infectious
+    if contagious[SYMPTOMATIC] + contagious[SILENT] + contagious[IN_ISOLATION] == 0:
+        node.sources = 0
+        return 0.0
     return summed_rate(world, i)
 
 

@@ -117,5 +117,8 @@ class Prospects:
     def meets_neighbours(self) -> bool:
         return not (self.is_certain("p") or self.is_certain("o"))
 
+    def uses_edges(self) -> bool:
+        return self.meets_neighbours() or self.finds_contacts() or any(map(self.traces, TESTABLE))
+
     def meets_strangers(self) -> bool:
         return self.has("p") and not self.is_certain("o")

@@ -17,13 +17,14 @@ class IsolationRates:
         self._population, self._counts = tally["population"][0], tally["counts"][0]
         self._state = np.zeros((4, len(KINDS)))
         self._taken, self._time, self._at_start, self._caught = self._state
-        self._at_start[:] = self._population
 
     def after_round(self, isolated: np.ndarray) -> np.ndarray:
+        caught = self._counts[COUNTER[Q_S, Q_E]]
+        if not self._at_start.any():  # The first round.
+            self._at_start[:], self._caught[E] = self._population + isolated, caught
         self._taken[:] = MEMORY * self._taken + isolated
         self._time[:] = MEMORY * self._time + (self._at_start + self._population + isolated) / 2
         # Who is infected in isolation counts as one who was isolated at once.
-        caught = self._counts[COUNTER[Q_S, Q_E]]
         self._taken[E] += caught - self._caught[E]
         self._at_start[:], self._caught[E] = self._population, caught
         rates = np.zeros(len(KINDS))

@@ -55,6 +55,10 @@ class HealthService:
         self._busy_until = np.zeros(len(self._status))
         self._busy_life = np.zeros(len(self._status), np.uint32)
 
+    def has_work(self, testing: Testing | None) -> bool:
+        """From its first test on, so that the rates of isolation have no gap."""
+        return bool(self._counts[TESTS] or (testing and testing.is_offered))
+
     def do_round(self, step: int, testing: Testing | None, tracing: Tracing | None) -> np.ndarray:
         """At the end of a step. Returns the recent rates of isolation, by state."""
         before = self._engine.world.tally["population"][0].copy()
