@@ -2,7 +2,7 @@
 
 import numpy as np
 
-MAX_POINTS = 2048
+MAX_POINTS = 1024
 
 
 class History:

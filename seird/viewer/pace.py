@@ -6,7 +6,7 @@ from time import monotonic
 SPEEDS = (1, 2, 5, 10, 20, 50, 100, 200, 500, 1000)  # Steps a second.
 _USUAL_SECONDS = 25  # For a whole run.
 _MAX_LAG = 0.5
-_WORK = (0.02, 0.2)  # The seconds to step for one frame: as long as the page took, within these.
+_WORK = (0.02, 0.05)  # The seconds to step for one frame: as long as the page took, within these.
 
 
 class Pace:
@@ -25,12 +25,16 @@ class Pace:
     def wait(self) -> float:
         return max(self._due - monotonic(), 0)
 
-    def due_steps(self) -> Iterator[None]:
-        """A slow page gets several steps in a frame. A slow model falls behind, and stays calm."""
+    def due_steps(self, eager: bool) -> Iterator[None]:
+        """A slow page gets several steps in a frame. A slow model just goes more slowly.
+
+        If `eager`, one step may come early, so that a change shows at once.
+        """
         now = monotonic()
         self._due = max(self._due, now - _MAX_LAG)
         stop = now + min(max(now - self._rested_since, _WORK[0]), _WORK[1])
-        while self.playing and self._due <= now and monotonic() < stop:
+        until = now + 1 / self.speed if eager and self._due > now else now
+        while self.playing and self._due <= until and monotonic() < stop:
             self._due += 1 / self.speed
             yield
         self._rested_since = monotonic()

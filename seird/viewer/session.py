@@ -22,6 +22,7 @@ from seird.viewer.pace import SPEEDS, Pace
 from seird.viewer.places import find_place
 from seird.viewer.scene import describe_frame, describe_knobs, describe_run
 
+_EDITS = ("turn", "unturn", "expose", "vaccinate")
 _SEEDS = 10**6  # Short enough to note down.
 
 
@@ -75,7 +76,7 @@ class Session:
                 reply |= self._obey(order) or {}
             except ValueError as error:
                 reply["refusal"] = _reason(error)
-        for _ in self._pace.due_steps():
+        for _ in self._pace.due_steps(eager=reply.get("do") in _EDITS and "refusal" not in reply):
             self._step()
         return wire.encode(reply | {"state": self._state()})
 

@@ -206,6 +206,20 @@ def test_a_slow_page_skips_frames_and_a_missing_one_stops_the_run(monkeypatch):
     assert not hand.state["playing"]
 
 
+def test_a_slider_acts_at_once_but_dragging_it_does_not_speed_the_run_up(monkeypatch):
+    clock = [0.0]
+    monkeypatch.setattr(pace, "monotonic", lambda: clock[0])
+    hand = Hand({"model": CROWD})
+    hand.does("speed", 1)
+    hand.does("play")
+    times = []
+    for move in range(1, 16):
+        clock[0] += 0.125
+        hand.turn("beta", move)
+        times.append(hand.state["time"])
+    assert times[0] == 2 and times[-1] == 3
+
+
 @pytest.mark.parametrize("steps", [0, 1, MAX_POINTS, MAX_POINTS + 1, 4 * MAX_POINTS + 3])
 def test_the_curves_do_not_grow_beyond_a_size(steps):
     history = History(np.array([0]))

@@ -44,8 +44,11 @@ def decode(data):
     def array(block):
         if "$array" not in block:
             return block
-        dtype, start, stop = block["$array"]
-        return np.frombuffer(data[body + start : body + stop], dtype)
+        dtype, start, size = block["$array"]
+        if dtype != "uint4":
+            return np.frombuffer(data, dtype, size, body + start)
+        packed = np.frombuffer(data, np.uint8, (size + 1) // 2, body + start)
+        return np.concatenate([packed % 16, packed // 16])[:size]
 
     return json.loads(data[4:body], object_hook=array)
 

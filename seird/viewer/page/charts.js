@@ -11,6 +11,12 @@ function tickDistance(span, count) {
   return Math.max(1, unit * [1, 2, 5, 10].find((factor) => unit * factor * count >= span * 0.999));
 }
 
+function highestOf(values) {
+  let highest = 0;
+  for (const value of values) if (value > highest && value < Infinity) highest = value;
+  return highest;
+}
+
 class Chart {
   /** Each line is the sum of some kinds. */
   constructor(scene, title, className) {
@@ -44,7 +50,7 @@ class Chart {
     const curves = runs.flatMap((run) =>
       this.lines.map((line) => ({ line, run, values: this.#values(line, run) })),
     );
-    const highest = Math.max(4, ...curves.map(({ values }) => Math.max(...values.filter(Number.isFinite))));
+    const highest = Math.max(4, ...curves.map(({ values }) => highestOf(values)));
     const span = Math.max(state.numSteps, 1);
     this.x = (time) => MARGIN.left + (time / span) * (surface.width - MARGIN.left - MARGIN.right);
     this.floor = surface.height - MARGIN.bottom;
@@ -77,11 +83,22 @@ class Chart {
     }
   }
 
+  /** Without the points that lie within a pixel of the last, as stroking them takes long. */
+  #path(values) {
+    const path = new Path2D();
+    for (let row = 0, lastX = NaN, lastY = NaN; row < values.length; row++) {
+      const x = this.x(this.state.times[row]);
+      const y = this.y(values[row]);
+      if (x - lastX < 2 && Math.abs(y - lastY) < 1 && row < values.length - 1) continue;
+      path.lineTo((lastX = x), (lastY = y));
+    }
+    return path;
+  }
+
   #drawCurve({ line, run, values }) {
     const { context } = this.surface;
     const { times } = this.state;
-    const path = new Path2D();
-    values.forEach((value, row) => path.lineTo(this.x(times[row]), this.y(value)));
+    const path = this.#path(values);
     Object.assign(context, { strokeStyle: line.color, fillStyle: line.color, lineJoin: "round" });
     context.globalAlpha = run === UNTOUCHED ? 0.28 : 1;
     context.lineWidth = run === UNTOUCHED ? 1.5 : 2;

@@ -8,13 +8,23 @@ const ARRAYS = {
   float64: Float64Array,
 };
 
+function fromHalfBytes(bytes, length) {
+  const values = new Uint8Array(length);
+  const half = Math.ceil(length / 2);
+  for (let at = 0; at < half; at++) values[at] = bytes[at] & 15;
+  for (let at = half; at < length; at++) values[at] = bytes[at - half] >> 4;
+  return values;
+}
+
 /** The reverse of wire.py. */
 export function decode(buffer) {
   const body = 4 + new DataView(buffer).getUint32(0, true);
   return JSON.parse(new TextDecoder().decode(buffer.slice(4, body)), (_, value) => {
     if (!Array.isArray(value?.$array)) return value;
-    const [type, start, stop] = value.$array;
-    return new ARRAYS[type](buffer.slice(body + start, body + stop));
+    const [type, start, length] = value.$array;
+    if (type === "uint4") return fromHalfBytes(new Uint8Array(buffer, body + start), length);
+    const Type = ARRAYS[type];
+    return new Type(buffer.slice(body + start, body + start + length * Type.BYTES_PER_ELEMENT));
   });
 }
 
