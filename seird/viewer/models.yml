@@ -15,8 +15,9 @@ SEIRD:
   no_curve: [empty, source, inert]
 
 ExtSEIRS:
-  first: [transmissibility, p, sigma, gamma, xi]
+  first: [transmissibility, settings, p, sigma, gamma, xi]
   hidden: [G, G_Q, checkpoints]
+  named_by: {settings: setting}
   shown_with: {store_Xseries: true}
 
 CitySIR:
