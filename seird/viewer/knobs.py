@@ -115,11 +115,21 @@ def _knobs_in(block: Any, above: Key, params: Parameters, hints: Hints) -> Itera
             yield from _knobs_in(value, key, params, hints)
 
 
+def _model_knows(settings: Settings, key: Key) -> bool:
+    params, num_steps = settings.params, settings.run.num_steps
+    try:
+        settings.model.cls.check_change(params, params.scaled_by({key: 0.5}), num_steps)
+    except ParameterError:
+        return False
+    return True
+
+
 def find_knobs(settings: Settings, layout: Layout, hints: Hints) -> list[Knob]:
     if "varying" not in run_keys_of(settings.model):  # No config could say what was done.
         return []
     knobs = {knob.key: knob for knob in _knobs_in(settings.params, (), settings.params, hints)}
     for block, dimension in hints.named_by.items():
         for key in ((block, str(name)) for name in layout.coords.get(dimension, ())):
-            knobs.setdefault(key, Knob(key, "factor", 0, HEADROOM))
+            if key not in knobs and _model_knows(settings, key):
+                knobs[key] = Knob(key, "factor", 0, HEADROOM)
     return list(knobs.values())
