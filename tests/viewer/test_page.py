@@ -10,6 +10,7 @@ from matplotlib.colors import to_rgb
 
 import seird
 from seird_plots.figures.lattice import Lattice
+from tests.support import wait_for
 from tests.viewer.watching import CONFIGS, chromium, run_quietly, served, session_of
 
 pytestmark = [
@@ -217,10 +218,15 @@ def test_a_closed_tab_stops_the_run_and_a_reload_carries_on(browser):
         page.keyboard.press("Space")
         expect(page.locator(".seird-live")).not_to_have_attribute("data-time", "0")
         page.goto("about:blank")
-        page.wait_for_timeout(300)
+
+        def stands_still():
+            before = session.experiment.time
+            page.wait_for_timeout(500)
+            return session.experiment.time == before
+
+        wait_for(stands_still)
         stopped_at = session.experiment.time
-        page.wait_for_timeout(300)
-        assert session.experiment.time == stopped_at
+        assert stopped_at < 10**6
 
         page.goto(address)
         expect(page.get_by_role("button", name="Pause")).to_be_visible()

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import yaml
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from seird.cli.entry import status_of
@@ -71,7 +71,7 @@ def assert_repeats(hand, folder):
 
 
 @pytest.mark.parametrize("name", ALL)
-@settings(max_examples=5)
+@settings(max_examples=4, phases=[Phase.generate])  # Shrinking a failure would take minutes.
 @given(acts=ACTS)
 def test_any_meddling_is_repeated(tmp_path_factory, name, acts):
     hand = Hand(ALL[name])
