@@ -1,7 +1,7 @@
 """A universe that is being steered, beside its twin that is left alone."""
 
 import dataclasses
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from seird.config.run_keys import RunKeys, unnamed
 from seird.config.tree import Tree, lookup
 from seird.config.validation import validate
 from seird.models.parameters import Stages, overlay
+from seird.models.protocol import Model
 from seird.plan.checking import check_start
 from seird.plan.course import check_course
 from seird.plan.settings import Settings
@@ -19,6 +20,16 @@ from seird.runner.universe import Universe
 from seird.viewer.edits import Edits
 from seird.viewer.history import History
 from seird.viewer.knobs import Knob, value_at
+
+
+def _remarks(model: type[Model], stages: Stages, knobs: Iterable[Knob]) -> dict[Knob, str]:
+    """In looking for surprises, a model also refuses a measure for which it lacks something."""
+    surprises, remarks = dict(model.find_surprises(stages)), {}
+    for knob in knobs:
+        reason = model.why_inert(knob.key, stages)
+        if remark := f"It {reason}" if reason else surprises.get(knob.key):
+            remarks[knob] = f"{remark.rstrip('.')}."
+    return remarks
 
 
 class Experiment:
@@ -33,7 +44,7 @@ class Experiment:
         self.universe = SteeredUniverse(shown, settings.run.seed, threads)
         self.twin = Universe(shown, settings.run.seed, threads)
         self.edits, self.history = Edits(), History(self._populations())
-        self._inert: dict[Knob, str] = {}  # Why a knob that was turned can do nothing.
+        self._remarks: dict[Knob, str] = {}  # What the model says of the knobs that were turned.
         self._before: dict[Knob, Any] = {}  # The value that a knob had before its latest point.
 
     @property
@@ -72,16 +83,10 @@ class Experiment:
                 self._before[knob] = now
             differs = values[knob] != self._before[knob]
             edits = edits.with_point(knob, self.time, values[knob] if differs else None)
-        settings, stages = self._checked(edits, self._unedited)
-        reasons = {knob: settings.model.cls.why_inert(knob.key, stages) for knob in edits.series}
-        self._inert = {knob: reason for knob, reason in reasons.items() if reason}
-        self._adopt(edits, settings)
+        self._adopt(edits, self._unedited)
 
     def press(self, action: str, amount: float) -> None:
-        edits = self.edits.with_press(self.time, action, amount)
-        settings, stages = self._checked(edits, self._unedited)
-        list(settings.model.cls.find_surprises(stages))  # Here a model says what it lacks for it.
-        self._adopt(edits, settings)
+        self._adopt(self.edits.with_press(self.time, action, amount), self._unedited)
 
     def prolong(self, steps: int) -> None:
         run = self._unedited.run
@@ -89,16 +94,14 @@ class Experiment:
         validate(RunKeys, span | {"start_date": run.start_date})
         unedited = dataclasses.replace(self._unedited, run=run.model_copy(update=span))
         check_start(unedited, np.inf)
-        self._adopt(self.edits, self._checked(self.edits, unedited)[0])
-        self._unedited = unedited
+        self._adopt(self.edits, unedited)
 
-    def _checked(self, edits: Edits, unedited: Settings) -> tuple[Settings, Stages]:
+    def _adopt(self, edits: Edits, unedited: Settings) -> None:
         settings = dataclasses.replace(unedited, run=edits.laid_over(unedited.run))
-        return settings, check_course(settings, since=self.time)[1]
-
-    def _adopt(self, edits: Edits, settings: Settings) -> None:
+        _, stages = check_course(settings, since=self.time)
+        self._remarks = _remarks(settings.model.cls, stages, edits.series)
         self.universe.follow(settings.run)
-        self.edits, self.settings = edits, settings
+        self.edits, self._unedited, self.settings = edits, unedited, settings
 
     @property
     def in_force(self) -> dict[str, Intervention]:
@@ -108,10 +111,8 @@ class Experiment:
         return {entry.name or unnamed(at): entry for at, entry in entries if not entry.acts_once}
 
     def note_on(self, knob: Knob) -> str:
-        """Why it may not do what it seems to: it is inert, or the config's measures act on it."""
-        notes = []
-        if knob in self._inert:
-            notes.append(f"It {self._inert[knob].rstrip('.')}.")
+        """Why it may not do what it seems to: by the model, or by the config's own measures."""
+        notes = [self._remarks[knob]] if knob in self._remarks else []
         for name, entry in self.in_force.items():
             if lookup(entry.set, knob.key) is not None:
                 notes.append(f"“{name}” puts a value of its own in its place.")

@@ -1,13 +1,13 @@
 """Whatever is done to a live run, its saved config does the same, bit for bit."""
 
+from random import Random
+
 import numpy as np
 import pytest
 import yaml
-from hypothesis import Phase, given, settings
-from hypothesis import strategies as st
 
 from seird.cli.entry import status_of
-from tests.viewer.watching import CONFIGS, Hand, run_quietly
+from tests.viewer.watching import CONFIGS, TOWN, Hand, run_quietly
 
 MEASURES = {
     "start_date": "2026-10-01",
@@ -40,16 +40,8 @@ BUSY = {
     },
 }
 ALL = CONFIGS | {f"busy {name}": CONFIGS[name] | MEASURES | own for name, own in BUSY.items()}
-ACTS = st.lists(
-    st.tuples(
-        st.sampled_from(["turn"] * 6 + ["expose", "vaccinate", "unturn", "restart"]),
-        st.integers(0, 999),
-        st.sampled_from([0.05, 0.2, 0.5, 1, 0]),
-        st.integers(0, 3),
-    ),
-    min_size=10,
-    max_size=16,
-)
+ALL["town"] = TOWN
+ORDERS = ["turn"] * 12 + ["expose", "vaccinate"] * 2 + ["unturn"]
 
 
 def saved(hand, folder):
@@ -71,19 +63,21 @@ def assert_repeats(hand, folder):
 
 
 @pytest.mark.parametrize("name", ALL)
-@settings(max_examples=4, phases=[Phase.generate])  # Shrinking a failure would take minutes.
-@given(acts=ACTS)
-def test_any_meddling_is_repeated(tmp_path_factory, name, acts):
-    hand = Hand(ALL[name])
+@pytest.mark.parametrize("restarts", [False, True])
+def test_any_meddling_is_repeated(tmp_path, name, restarts):
+    hand, random = Hand(ALL[name]), Random(f"{name} {restarts}")
     knobs = [knob for knob in hand.scene["knobs"] if knob["name"] != "fails_at"]
-    for do, which, share, steps in acts:
-        knob = knobs[which % (len(knobs) if which % 3 else min(len(knobs), 4))]
+    for act in range(40):
+        do = "restart" if restarts and act == 15 else random.choice(ORDERS)
+        knob = random.choice(random.choice([knobs, knobs[:4]]))
+        share = random.choice([0, 0.05, 0.2, 0.5, 1])
         value = knob["low"] + share * (knob["high"] - knob["low"])
         value = {"switch": share > 0.1, "whole": round(value)}.get(knob["form"], value)
-        hand.tries(do, value if do == "turn" else 1 + which % 20, knob["name"])
-        hand.step(steps)
+        hand.tries(do, value if do == "turn" else random.randint(1, 9), knob["name"])
+        hand.step(random.choice([0, 0, 1, 2]))
+    assert len(hand.state["edited"]) >= 4
     assert not hand.state["failure"]
-    assert_repeats(hand, tmp_path_factory.mktemp("saved"))
+    assert_repeats(hand, tmp_path)
     untouched = run_quietly(ALL[name] | {"num_steps": hand.state["time"]})["densities"]
     twin = hand.curves[1]
     np.testing.assert_allclose(twin / twin.sum(axis=1, keepdims=True), untouched, 1e-5, 1e-30)

@@ -12,7 +12,7 @@ from seird.viewer import pace
 from seird.viewer.history import MAX_POINTS, History
 from seird.viewer.session import Session
 from tests.support import CROWD, sweep
-from tests.viewer.watching import CONFIGS, Hand, decode, run_quietly
+from tests.viewer.watching import CONFIGS, TOWN, Hand, decode, run_quietly
 
 
 @pytest.fixture(scope="module")
@@ -134,6 +134,22 @@ def test_a_slider_tells_when_it_is_not_the_last_word():
     assert hand.state["values"]["p"] == 0.5
     hand.step()
     assert hand.state["values"]["p"] == 0.9
+
+
+def test_a_slider_tells_when_it_has_reached_its_limit():
+    hand = Hand(CONFIGS["grid"] | {"transmissibility": 0.8})
+    hand.turn("transmissibility", 2)
+    assert "beyond 1" in hand.state["notes"]["transmissibility"]
+    hand.turn("transmissibility", 0.5)
+    assert not hand.state["notes"]
+
+
+def test_a_town_has_a_slider_for_each_of_its_settings():
+    knobs = Hand(TOWN).knobs
+    assert {name for name in knobs if "settings" in name} == {
+        f"settings.{name}" for name in ("home", "school", "community")
+    }
+    assert knobs["settings.school"]["heading"] is None and knobs["tracing.test"]["form"] == "switch"
 
 
 def test_a_restart_keeps_the_sliders_and_forgets_the_buttons():

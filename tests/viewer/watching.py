@@ -36,6 +36,9 @@ CONFIGS = {
     "own graph": {"model": RUMOUR, "G": {"generator": "watts_strogatz", "n": 99, "k": 4, "p": 0.1}},
 }
 CONFIGS = {name: config | {"num_steps": 30} for name, config in CONFIGS.items()}
+TOWN = {"model": "ExtSEIRS", "num_steps": 30, "initE": 20, "testing": {"symptomatic": 0.5}}
+TOWN["G"] = {"generator": "town", "n": 400, "ages": {0: 100, 20: 220, 65: 80}}
+TOWN["G"]["contacts"] = AGES["contacts"] | {"community": [[2]]}
 
 
 def decode(data):
