@@ -22,7 +22,9 @@ def open_config(
         choices.append(f"the first scenario, `{next(iter(request.given['scenarios']))}`")
     if any(isinstance(value, Sweep) for _, value in walk(request.given)):
         choices.append("each sweep at its default")
-    if request.options.num_seeds:
+    if len(plan) > 1:  # Sweeps and seeds are switched off, which leaves the draws.
+        choices.append("the first draw")
+    elif request.options.num_seeds:
         choices.append("the first seed")
     notices = plan.notices
     if choices:
