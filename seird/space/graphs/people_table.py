@@ -1,6 +1,7 @@
 """A table with a row for each person: their age, and their group in each setting."""
 
-from collections.abc import Hashable
+import unicodedata
+from collections.abc import Hashable, Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
@@ -138,6 +139,7 @@ def _read_groups(table: "Table", column: int) -> np.ndarray:
         ],
         np.int32,
     )
+    _mention_lookalikes(table, column, numbers)
     sizes = np.bincount(groups[groups != NO_GROUP])
     stands_out = len(sizes) > 2 and sizes.max() > max(MAX_CONTACTS, 3 * np.sort(sizes)[-2])
     if stands_out and (largest := list(numbers)[sizes.argmax()]).lower() in _PLACEHOLDERS:
@@ -146,3 +148,13 @@ def _read_groups(table: "Table", column: int) -> np.ndarray:
             f"`{table.header[column]}` are taken as one group. If they have none, empty the cells"
         )
     return groups
+
+
+def _mention_lookalikes(table: "Table", column: int, names: Iterable[str]) -> None:
+    first: dict[str, str] = {}
+    for name in names:
+        plain = unicodedata.normalize("NFKC", name).casefold().removesuffix(".0").rstrip(".")
+        if (other := first.setdefault(plain, name)) != name:
+            where = f"{table.document}, column `{table.header[column]}`"
+            notice(f"{where}: `{other}` and `{name}` count as different groups")
+            return

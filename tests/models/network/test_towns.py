@@ -150,6 +150,9 @@ def test_a_guess_at_a_table_is_said(input_file):
     sex, zero = notices_of(TOWN | {"G": graph})
     assert "the same `sex` are taken to meet" in sex and "42 people with `0` under `work`" in zero
     assert notices_of(TOWN | {"G": graph | {"columns": ["sex"]}}) == []
+    graph = {"people": input_file("typed.csv", "node,work\n1,Bakery\n2,bakery.\n")}
+    (twice,) = notices_of(TOWN | {"G": graph, "initE": 1})
+    assert "`Bakery` and `bakery.` count as different groups" in twice
 
 
 def test_an_exported_town_can_be_read_again(tmp_path):

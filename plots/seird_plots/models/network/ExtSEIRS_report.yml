@@ -12,14 +12,14 @@ parameters:
   settings.community: contact in the community
   testing.symptomatic: the chance that someone with symptoms asks for a test
   testing.random: the chance that someone without symptoms asks for a test
-  testing.capacity: the limit on tests
+  testing.capacity: the limit on tests in a step
   testing.sensitivity: the chance that a test finds a contagious person
   testing.specificity: the chance that a test clears anybody else
-  testing.delay: the wait for a result
+  testing.delay: the number of steps to a result
   testing.isolate: the share of positives who isolate
   tracing.reach: the share of contacts that are traced
   tracing.reach.*: the share of contacts that are traced in the setting “*”
-  tracing.delay: the time that tracing takes
+  tracing.delay: the number of steps that tracing takes
   tracing.isolate: the share of the traced who isolate
   tracing.test: testing of the traced
   G.keep: the share of contacts that remain
