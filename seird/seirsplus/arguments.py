@@ -49,6 +49,8 @@ def read_changes(
     """Checkpoints in order of time, with their values under the known names."""
     if checkpoints is None or (isinstance(checkpoints, dict) and not checkpoints):
         return []
+    if isinstance(checkpoints, Mapping):
+        checkpoints = {name: values for name, values in checkpoints.items() if values is not None}
     aliases = {alias: name for alias, name in aliases.items() if name in known}
     columns = {}
     for name, values in read_checkpoints(checkpoints, (*known, *aliases)).items():

@@ -160,7 +160,8 @@ def repeat(work, times):
     return np.array(results)
 
 
-GRAPH_RUNS = {"thinned": 4, "FARZ": 10, "workplace": 20, "demographic": 6}
+# The thinnest graph has a handful of triangles, so its clustering takes many runs.
+GRAPH_RUNS = {"thinned": 400, "FARZ": 10, "workplace": 20, "demographic": 6}
 
 
 def _measure_seirsplus():

@@ -44,13 +44,20 @@ def test_the_equations(name):
     assert (errors <= 0.005 * theirs.max(axis=0)).all()
 
 
-@pytest.mark.parametrize("name", scenarios.GRAPH_RUNS)
-def test_the_generators(name):
+@pytest.mark.parametrize(
+    ("name", "runs", "noise"),
+    [
+        *((name, runs, 0) for name, runs in scenarios.GRAPH_RUNS.items() if name != "thinned"),
+        ("thinned", 8, 0.001),
+        pytest.param("thinned", scenarios.GRAPH_RUNS["thinned"], 0, marks=pytest.mark.verify),
+    ],
+)
+def test_the_generators(name, runs, noise):
     """Asked for a workplace's degree, seirsplus gives another. seird is asked for that one."""
     theirs = np.array(FIGURES[f"graphs: {name}"]["mean"])
 
     def work():
         return scenarios.describe(scenarios.make_graphs(networks, name, degree=theirs[0, 0]))
 
-    ours = scenarios.repeat(work, scenarios.GRAPH_RUNS[name]).mean(axis=0)
-    np.testing.assert_allclose(ours, theirs, rtol=0.1, atol=0.001)
+    ours = scenarios.repeat(work, runs).mean(axis=0)
+    np.testing.assert_allclose(ours, theirs, rtol=0.1, atol=noise)

@@ -164,6 +164,8 @@ def _read_people(name: str, given: dict[str, Any]) -> int:
 def _mention_surprises(stages: list[dict[str, float]]) -> None:
     if any(values["p"] for values in stages):
         notice("`p` has no effect, as in this model everybody mixes with everybody")
+    if any(values["nu"] > values["mu_0"] for values in stages):
+        notice("the population grows, and the figures' shares are of `initN`: they may pass 100%")
     for theta, psi in (("theta_E", "psi_E"), ("theta_I", "psi_I")):
         if any(each[theta] for each in stages) and not any(each[psi] for each in stages):
             notice(f"`{theta}` finds nobody while `{psi}` is 0, which is its default. Set `{psi}`")

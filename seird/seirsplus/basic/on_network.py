@@ -1,17 +1,19 @@
 """The class that stands in for `seirsplus.models.SEIRSNetworkModel`."""
 
 import functools
-from typing import Any
+from collections import deque
+from typing import Any, Self
 
 import numpy as np
 
-from seird.errors import notice
+from seird.errors import ParameterError, notice
 from seird.models.network.engine.packing import current, highest
 from seird.seirsplus.arguments import read_arguments
 from seird.seirsplus.basic.names import BASIC, BASIC_CURVES, OLDER_NAMES, with_defaults
 from seird.seirsplus.basic.shortcuts import Shortcuts
-from seird.seirsplus.running import NetworkFront
+from seird.seirsplus.running import Checkpoint, NetworkFront
 
+_SAME_IN_BOTH_ORDERS = 4
 _TODAY = {"isolation_time": 14, "beta_pairwise_mode": "infected", "initI": 0}
 _OLDER = {"isolation_time": 1e300, "beta_pairwise_mode": "infectee", "initI": 10}
 _ALWAYS = {"f": 0, "initQ_E": 0, "initQ_I": 0}
@@ -26,6 +28,16 @@ class SEIRSNetworkModel(NetworkFront, dialect=BASIC):
     """
 
     _curves = BASIC_CURVES
+
+    def __new__(cls, *positional: Any, **named: Any) -> Self:
+        older = next((name for name in OLDER_NAMES if named.get(name) is not None), None)
+        if older and len(positional) > _SAME_IN_BOTH_ORDERS:
+            raise ParameterError(
+                older,
+                "is from the older interface, whose arguments had another order. "
+                "Give those after `gamma` by name",
+            )
+        return super().__new__(cls)
 
     def __init__(
         self, G: Any, beta: Any, sigma: Any, gamma: Any,
@@ -48,7 +60,7 @@ class SEIRSNetworkModel(NetworkFront, dialect=BASIC):
         older = next((name for name in OLDER_NAMES if given.get(name) is not None), None)
         arguments = read_arguments(given, OLDER_NAMES)
         arguments = with_defaults(arguments, _ALWAYS | (_OLDER if older else _TODAY))
-        self._f_is_given = f is not None
+        self._f_is_given, self._has_older_rules = f is not None, bool(older)
         self._start(arguments, functools.partial(Shortcuts, fated=f is not None, older=bool(older)))
         if older:
             notice(
@@ -60,6 +72,23 @@ class SEIRSNetworkModel(NetworkFront, dialect=BASIC):
     def total_num_infections(self, t_idx: Any = None) -> Any:
         """The older name of `total_num_infected`."""
         return self.total_num_infected(t_idx)
+
+    def update_G(self, new_G: Any) -> None:
+        self.G = new_G
+
+    def update_Q(self, new_Q: Any) -> None:
+        self.G_Q = new_Q
+
+    def _read_checkpoints(self, checkpoints: Any) -> deque[Checkpoint]:
+        pending = super()._read_checkpoints(checkpoints)
+        older = next((name for name in OLDER_NAMES if name in (checkpoints or ())), None)
+        if older and not self._has_older_rules:
+            notice(
+                f"`{older}` is from the older interface of seirsplus, but this model was built "
+                "with today's rules, under which isolation ends and may do far less. For the older "
+                "rules, give the constructor an older name too, such as `Q=G`"
+            )
+        return pending
 
     def _mention_surprises(self) -> None:
         values = self._parameters.values

@@ -125,7 +125,7 @@ def _draw_references(ax: Axes, references: Sequence[Curve]) -> None:
         if style == "shaded":
             _fill(ax, times, 0, values, color=color or "0.9", label=label, zorder=0)
         else:
-            ax.plot(times, values, "--", color=color or "0.6", label=label, zorder=0.5)
+            ax.plot(times, values, "--", color=color or "0.6", label=label, zorder=1.5)
 
 
 def _draw_states(ax: Axes, curves: Sequence[Curve]) -> None:
