@@ -53,7 +53,7 @@ class NetworkModel(KindModel):
 
         @classmethod
         def replaces(cls, key: tuple[str, ...], old: dict[str, Any], new: dict[str, Any]) -> bool:
-            return key[0] == "G" and is_another_form(old, new)
+            return key[0] == "G" and is_another_form(old, new, key[-1])
 
     def __init__(self, params: Any, seed: int, threads: int = 1) -> None:
         super().__init__(params, seed, threads)
