@@ -24,9 +24,9 @@ flows: null             # Travellers a day: rows of [origin, destination, number
 # --- The disease
 transmission: quota     # quota: as the Agents.jl example, where a low beta hardly slows the spread
                         # poisson: the textbook model. Use it to compare measures
-transmissibility: 1     # A factor on both rates below
+transmissibility: 1     # A factor on beta_und and beta_det
 beta_und: null          # Contacts a day before detection, per city. null: drawn from 0.30 to 0.60
-beta_det: null          # The same after detection. null: a tenth of beta_und
+beta_det: null          # Contacts a day after detection. null: a tenth of beta_und
 detection_time: 14      # Days from infection to detection
 infection_period: 30    # Days from infection to recovery or death
 death_rate: 0.02        # The chance that an infection ends in death

@@ -10,7 +10,7 @@ initial: {I: 10}                # People, or a share such as 1%
 parameters:                     # Each is a number, or by age: {by_age: {0: 0.1, 65: 0.3}}
   beta: 0.5                     # Infections by one case in a step, for each contact a step
   latent: 3                     # Steps until a case is contagious, on average
-  infectious: 5                 # Steps for which it stays so
+  infectious: 5                 # Steps for which a case stays contagious
 transitions:                    # With `by`, an infection. Without `from`, births; without `to`, leaving
   - {from: S, to: E, rate: beta, by: I}
   - {from: E, to: I, rate: 1 / latent}

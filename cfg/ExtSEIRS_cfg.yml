@@ -30,16 +30,16 @@ population_seed: 0      # Decides generated graphs and drawn values, which `seed
 # --- Exposure
 transmissibility: 1.0   # One number: a factor on all exposure, local, global and from outside
 beta: 0.45              # How fast a case infects, per step
-beta_asym: null         # That of I_pre and I_asym, in the global term only. null: beta
-beta_local: null        # That between neighbours; also a matrix, row i from column j. null: beta
-beta_asym_local: null   # That of I_pre and I_asym between neighbours. null: beta_local
+beta_asym: null         # beta of I_pre and I_asym, in the global term only. null: beta
+beta_local: null        # beta between neighbours; also a matrix, row i from column j. null: beta
+beta_asym_local: null   # beta of I_pre and I_asym between neighbours. null: beta_local
 beta_pairwise_mode: infected    # Whose beta counts: infected, infectee, min, max or mean
 delta: null             # A factor for connectivity. null: log(degree) / log(mean degree)
 delta_pairwise_mode: null       # Whose delta counts, as for beta. null: no such factor
 alpha: 1.0              # Susceptibility
 p: 0.0                  # The share of contacts that are with anyone, not with neighbours
 o: 0.0                  # The share of contacts that are with people outside the network
-prevalence_ext: 0.0     # The share of those who are infectious
+prevalence_ext: 0.0     # The share of the people outside who are infectious
 
 # --- The course of the disease. Rates are one over the mean duration.
 sigma: 0.3225806451612903       # E to I_pre: 1 / 3.1
@@ -48,10 +48,10 @@ gamma: 0.15384615384615385      # I_sym to R: 1 / 6.5
 a: 0.0                  # The chance of having no symptoms
 gamma_asym: null        # I_asym to R. null: gamma
 h: 0.0                  # The chance that a node with symptoms goes to hospital
-eta: 0.0                # I_sym to H, for those
+eta: 0.0                # I_sym to H, for those bound for hospital
 f: 0.0                  # The chance of dying in hospital
-mu_H: 0.0               # H to F, for those
-gamma_H: null           # H to R, for the others. null: gamma
+mu_H: 0.0               # H to F, for those who die there
+gamma_H: null           # H to R, for those who survive. null: gamma
 xi: 0.0                 # R to S: immunity wanes
 transition_mode: exponential_rates      # Or time_in_state: each stage lasts exactly 1 / rate
 
@@ -80,7 +80,7 @@ psi_asym: 1.0
 # their counters, only if the config names one.
 testing:
   symptomatic: 0.0      # The chance in a step that someone with symptoms asks for a test
-  random: 0.0           # The same for anybody else
+  random: 0.0           # The chance in a step that someone without symptoms is tested
   capacity: null        # Tests a step. null: no limit
   sensitivity: 0.85     # The chance of a positive result for the infectious
   specificity: 1.0      # The chance of a negative result for all others

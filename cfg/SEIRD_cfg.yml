@@ -35,10 +35,10 @@ cell_manager:
 
 p_exposed: 0.001              # a susceptible agent is exposed with no contact
 p_random_immunity: 0.         # a contact fails: it exposes with p_transmit * (1 - this)
-transmissibility: 1.          # a factor on that chance, which stops at 1
+transmissibility: 1.          # a factor on the chance that a contact exposes, which stops at 1
 p_infected: 0.2               # an exposed agent falls ill: after 5 steps on average
 p_recovered: 0.0714           # an infected agent recovers, and is immune
-p_deceased: 0.02              # or dies. These two add up to 1 at most
+p_deceased: 0.02              # an infected agent dies. With p_recovered, 1 at most
 p_lose_immunity: 0.01         # a recovered agent is susceptible again
 
 
@@ -56,7 +56,7 @@ p_transmit:                   # a newborn's own; written as under cell_params
 # --- Movement --------------------------------------------------------------------------------
 
 p_move_randomly: 0.2            # an agent steps onto an empty neighbouring cell
-move_away_from_infected: false  # so does every agent beside an infected one
+move_away_from_infected: false  # an agent beside an infected one steps onto an empty cell
 
 
 # --- Controls: measures at set times ---------------------------------------------------------

@@ -77,8 +77,11 @@ def _blamed(
     if any(error.key[:1] == key[:1] for key, _ in each_curve(run.varying)):
         problem = f"times this curve, it {error.problem}"
         return ParameterError(("varying", error.key[0]), problem)
-    key = _key_to_blame(error.key, run.varying, time)
-    return ParameterError(key, f"{error.problem} (from time {time:g})")
+    if error.key and lookup(run.varying, error.key):
+        return ParameterError(("varying", *error.key), f"{error.problem} (from time {time:g})")
+    if any(time in series for _, series in each_series(run.varying)):  # Any may be the cause.
+        return ParameterError("varying", f"{error} (from time {time:g})")
+    return ParameterError(error.key, f"{error.problem} (from time {time:g})")
 
 
 def _curves_at_extremes(settings: Settings, start: float, stop: float) -> list[dict[Key, float]]:

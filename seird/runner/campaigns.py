@@ -24,6 +24,7 @@ class Campaigns:
         self._coverage = np.zeros(census.num_strata)
         self._protection = np.zeros(census.num_strata)  # The sum of efficacy times coverage.
         self.doses = 0.0
+        self.last_exposure = np.zeros_like(model.counts)  # What it added to the counters.
         self.follow(settings.run)
 
     def follow(self, run: RunKeys) -> None:
@@ -75,7 +76,9 @@ class Campaigns:
         strata[np.concatenate(self._groups[id(exposure)])] = True
         number = exposure.people if exposure.per_step is None else rng.poisson(exposure.per_step)
         if number:
+            before = np.array(self._model.counts)
             self._model.expose_people(int(number), strata, rng)
+            self.last_exposure = self._model.counts - before
 
     def _vaccinate(self, campaign: Vaccination) -> None:
         """Serve one group after the other. Within a group, all the unvaccinated are alike."""

@@ -36,6 +36,15 @@ class SteeredUniverse(Universe):
         elif any(entry.expose or entry.vaccinate for entry in run.interventions):
             self._campaigns = Campaigns(self.model, self.settings, lambda: self._level("people"))
 
+    @property
+    def last_exposed(self) -> float | None:
+        """How many the latest `expose` infected. None if the model does not count infections."""
+        _, labels, outcomes = self.settings.vocabulary
+        if not (self._campaigns and outcomes.infections):
+            return None
+        added = self._campaigns.last_exposure
+        return float(sum(added[labels.index(label)] for label in outcomes.infections))
+
 
 class Simulation:
     """What `seird.build` returns. Interventions and timed changes act as they do in a run."""

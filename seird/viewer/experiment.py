@@ -44,6 +44,8 @@ class Experiment:
         self.universe = SteeredUniverse(shown, settings.run.seed, threads)
         self.twin = Universe(shown, settings.run.seed, threads)
         self.edits, self.history = Edits(), History(self._populations())
+        self.people = settings.indicators.levels(self.twin.reading()[np.newaxis])["people"].item()
+        self.shortfall: dict[str, Any] | None = None  # Of the cases that were last brought in.
         self._remarks: dict[Knob, str] = {}  # What the model says of the knobs that were turned.
         self._before: dict[Knob, Any] = {}  # The value that a knob had before its latest point.
 
@@ -61,19 +63,33 @@ class Experiment:
     def step(self) -> None:
         self.universe.step()
         self.twin.step()
+        if asked := self.edits.presses.get((self.time - 1, "expose")):
+            came = self.universe.last_exposed  # The presses come last among the interventions.
+            short = came is not None and came < asked - 0.5
+            self.shortfall = {"time": self.time, "asked": asked, "came": came} if short else None
         self.history.note(self._populations())
 
     def values(self, knobs: list[Knob]) -> list[Any]:
         """Where each stands for the next step, under whatever the config lays on top."""
         params = self.universe.schedule.lasting(self.time)
         return [
-            self.latest(knob, 1.0) if knob.form == "factor" else value_at(params, knob.key)
+            self._factor(knob) if knob.form == "factor" else value_at(params, knob.key)
             for knob in knobs
         ]
 
-    def latest(self, knob: Knob, otherwise: Any = None) -> Any:
-        """What it was last turned to."""
-        return next(reversed(self.edits.series.get(knob, {}).values()), otherwise)
+    def usual(self, knobs: list[Knob]) -> list[Any]:
+        """Where each would stand untouched. The config's own timed changes move that."""
+        params = self.twin.schedule.lasting(self.time)
+        return [1.0 if knob.form == "factor" else value_at(params, knob.key) for knob in knobs]
+
+    def turned(self) -> dict[Knob, tuple[Any, Any]]:
+        """The knobs that differ from the untouched run: their value, and the one there."""
+        knobs = list(self.edits.series)
+        pairs = zip(knobs, self.values(knobs), self.usual(knobs), strict=True)
+        return {knob: (value, usual) for knob, value, usual in pairs if value != usual}
+
+    def _factor(self, knob: Knob) -> float:
+        return next(reversed(self.edits.series.get(knob, {}).values()), 1.0)
 
     def turn(self, values: Mapping[Knob, Any]) -> None:
         """All at once, as they may fit only together. A refusal leaves everything as it was."""

@@ -14,6 +14,7 @@ class Hints(NamedTuple):
     if_given: tuple[str, ...] = ()
     named_by: dict[str, str] = {}  # noqa: RUF012
     shown_with: dict[str, Any] = {}  # noqa: RUF012
+    labels: dict[str, str] = {}  # noqa: RUF012
     no_curve: tuple[str, ...] = ()
 
 

@@ -1,5 +1,6 @@
 """Which parameters can be turned, and how far, as a model's schema tells."""
 
+import contextlib
 import math
 from collections.abc import Iterator
 from typing import Any, Literal, NamedTuple
@@ -10,7 +11,7 @@ from pydantic.fields import FieldInfo
 from seird.config.curves import nested_at
 from seird.config.tree import Tree
 from seird.errors import Key, ParameterError, dotted
-from seird.models.parameters import Parameters
+from seird.models.parameters import Parameters, Stages
 from seird.models.protocol import Layout
 from seird.plan.changes import changed, refuse_fixed
 from seird.plan.merging import run_keys_of
@@ -124,6 +125,23 @@ def _model_knows(settings: Settings, key: Key) -> bool:
     return True
 
 
+def _trimmed(settings: Settings, knob: Knob) -> Knob:
+    """Its track ends at its first value, if the model says that only lower ones can act."""
+    first = settings.params
+    if knob.form != "number" or settings.factor != 1 or (value := value_at(first, knob.key)) <= 0:
+        return knob
+
+    def is_inert(factor: float) -> bool:
+        params = [first, first.scaled_by({knob.key: factor})]
+        stages = Stages(params, settings.run.num_steps, exposes=True)
+        return settings.model.cls.why_inert(knob.key, stages) is not None
+
+    with contextlib.suppress(ParameterError):
+        if is_inert(knob.high / value) and not is_inert(0.5):
+            return knob._replace(high=value)
+    return knob
+
+
 def find_knobs(settings: Settings, layout: Layout, hints: Hints) -> list[Knob]:
     if "varying" not in run_keys_of(settings.model):  # No config could say what was done.
         return []
@@ -132,4 +150,4 @@ def find_knobs(settings: Settings, layout: Layout, hints: Hints) -> list[Knob]:
         for key in ((block, str(name)) for name in layout.coords.get(dimension, ())):
             if key not in knobs and _model_knows(settings, key):
                 knobs[key] = Knob(key, "factor", 0, HEADROOM)
-    return list(knobs.values())
+    return [_trimmed(settings, k) if k.name in hints.first else k for k in knobs.values()]

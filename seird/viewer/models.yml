@@ -5,6 +5,7 @@
 #   if_given     keys that get one only if they are not null
 #   named_by     blocks that take a factor for each value of a coordinate
 #   shown_with   keys about output that the picture needs. They must not change a result
+#   labels       what the legend calls a kind whose name would mislead
 #   no_curve     kinds that are no people
 
 SEIRD:
@@ -12,6 +13,7 @@ SEIRD:
           move_away_from_infected]
   hidden: [exposure_control, immunity_control, transmission_control]
   shown_with: {write_ca_data: true, write_fields: [kind]}
+  labels: {deceased: died in this step}
   no_curve: [empty, source, inert]
 
 ExtSEIRS:

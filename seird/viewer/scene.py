@@ -57,17 +57,18 @@ def describe_knobs(
 def describe_run(request: Request, settings: Settings, hints: Hints) -> dict[str, Any]:
     model, run, (kinds, _, outcomes) = settings.model, settings.run, settings.vocabulary
     words, census = Words(model.name), model.cls.take_census(settings.params)
-    people = "" if math.isnan(census.people) else f"{census.people:,.0f} people {census.place}"
     name = Path(request.source).stem if request.source else model.name
     return {
         "title": run.title or name,
-        "about": " · ".join(filter(None, [model.name * (name != model.name), people.strip()])),
+        "model": model.name if run.title or name != model.name else "",
+        "whereabouts": None if math.isnan(census.people) else census.place,
         "fileName": f"{name.removesuffix('_live')}_live.yml",
         "unit": "day" if run.start_date else words.unit,
         "startDate": run.start_date,
         "kinds": [
             {
                 "name": kind,
+                "label": hints.labels.get(kind),
                 "words": words.kinds.get(kind, ""),
                 "color": color,
                 "contagious": kind in outcomes.prevalence,
@@ -102,6 +103,9 @@ def describe_frame(experiment: Experiment, place: Place, knobs: list[Knob]) -> d
         "curves": experiment.history.rows,
         "edited": times[:: len(times) // MAX_MARKS + 1],
         "values": dict(zip([knob.name for knob in knobs], experiment.values(knobs), strict=True)),
+        "usual": dict(zip([knob.name for knob in knobs], experiment.usual(knobs), strict=True)),
+        "people": experiment.people,
+        "shortfall": experiment.shortfall,
         "notes": {name: note for name, note in notes.items() if note},
         "inForce": [*experiment.in_force],
     }

@@ -2,6 +2,7 @@
 
 import contextlib
 import dataclasses
+import functools
 import secrets
 import traceback
 from collections.abc import Iterator, Sequence
@@ -20,6 +21,7 @@ from seird.viewer.knobs import Knob, find_knobs
 from seird.viewer.opening import open_config
 from seird.viewer.pace import SPEEDS, Pace
 from seird.viewer.places import find_place
+from seird.viewer.review import notices_after
 from seird.viewer.scene import describe_frame, describe_knobs, describe_run
 
 _EDITS = ("turn", "unturn", "expose", "vaccinate")
@@ -44,6 +46,8 @@ def _reason(error: ValueError) -> str:
     """Without the way to the key in a config that the user has not seen."""
     if isinstance(error, ParameterError) and error.key[:1] in (("varying",), ("points",)):
         return str(ParameterError(error.key[1:] * (error.key[0] == "varying"), error.problem))
+    if isinstance(error, ParameterError) and " in force, " in error.problem:
+        return error.problem
     return str(error)
 
 
@@ -51,6 +55,7 @@ class Session:
     def __init__(self, source: Source, overrides: Sequence[Tree] = ()) -> None:
         self._threads, memory = capacity()
         request, self._settings, notices = open_config(source, overrides, memory)
+        self._review = functools.partial(notices_after, request, self._settings, notices)
         self._hints = hints = hints_for(request.model)
         self.experiment = Experiment(self._settings, hints.shown_with, self._threads)
         self._pace, self._failure = Pace(self._settings.run.num_steps), ""
@@ -58,10 +63,9 @@ class Session:
         self._place = find_place(layout, self._settings)
         knobs = find_knobs(self._settings, layout, hints)
         self._knobs = {knob.name: knob for knob in knobs}
-        self._usual = dict(zip(knobs, self.experiment.values(knobs), strict=True))
         self._frame = describe_frame(self.experiment, self._place, knobs)
         self.scene = describe_run(request, self._settings, hints) | {
-            "knobs": describe_knobs(request, knobs, list(self._usual.values()), hints),
+            "knobs": describe_knobs(request, knobs, self.experiment.usual(knobs), hints),
             "place": self._place.scenery,
             "speeds": SPEEDS,
             "notices": notices,
@@ -107,7 +111,8 @@ class Session:
                     raise ConfigError(f"{describe(key)} is not among the parameters to turn")
                 self.experiment.turn({self._knobs[key]: _value_for(self._knobs[key], value)})
             case "unturn":
-                self.experiment.turn({k: self._usual[k] for k in self.experiment.edits.series})
+                turned = self.experiment.turned()
+                self.experiment.turn({knob: usual for knob, (_, usual) in turned.items()})
             case "expose":
                 if read_integer(_number(value)) < 1:
                     raise ConfigError("needs one case or more")
@@ -116,6 +121,8 @@ class Session:
                 if not 0 < _number(value) <= 100:
                     raise ConfigError("needs more than 0% of the people, and at most 100%")
                 self.experiment.press("vaccinate", _number(value))
+            case "review":
+                return {"notices": self._review(self.experiment.settings)}
             case "save":
                 return {"config": self.saved()}
             case _:
@@ -146,7 +153,7 @@ class Session:
             self._pace.playing = False
 
     def _restart(self, seed: int) -> None:
-        """The sliders stay where they are, which makes them changes at time 0."""
+        """The sliders that are turned stay so, which makes them changes at time 0."""
         old = self.experiment
         run = self._settings.run.model_copy(update={"seed": seed})
         settings = dataclasses.replace(self._settings, run=run)
@@ -155,7 +162,7 @@ class Session:
         if self._pace.playing or old.is_over:
             self._pace.play()
             self._pace.playing = not self.experiment.is_over
-        self.experiment.turn({knob: old.latest(knob) for knob in old.edits.series})
+        self.experiment.turn({knob: value for knob, (value, _) in old.turned().items()})
 
     def saved(self) -> str:
         seen = f"# Saved from the live view at time {self.experiment.time}. `seird run` repeats it."
@@ -165,6 +172,6 @@ class Session:
         """After a failure, a model may be in no state to be looked at."""
         if not self._failure:
             with self._minding_failure():
-                self._frame = describe_frame(self.experiment, self._place, [*self._usual])
+                self._frame = describe_frame(self.experiment, self._place, [*self._knobs.values()])
         pace = {"playing": self._pace.playing, "speed": self._pace.speed, "wait": self._pace.wait}
         return self._frame | pace | {"failure": self._failure}

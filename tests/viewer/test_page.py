@@ -212,6 +212,22 @@ def test_by_keyboard_at_phone_width(browser):
         assert session.experiment.config["varying"] == {"death_rate": {"values": {"0": 0.027}}}
 
 
+def test_after_a_click_space_plays_and_the_page_tells_what_came_of_it(browser):
+    with watching(browser, CONFIGS["network"] | {"num_steps": 10**6}) as (page, session):
+        expect(page.locator("header p")).to_have_text("200 people on a contact network")
+        page.get_by_label("Cases to bring in").fill("1000")
+        press(page, "Bring in")
+        page.keyboard.press("Space")
+        expect(page.get_by_text("Only 180 of 1,000 cases came")).to_be_visible()
+        page.keyboard.press("Space")
+        expect(page.get_by_role("button", name="Play")).to_be_visible()
+        assert session.experiment.edits.presses == {(0, "expose"): 1000}
+
+        page.locator("summary").click()
+        page.locator('[data-key="h"]').fill("50")
+        expect(page.locator(".notice", has_text="eta").first).to_be_visible()
+
+
 def test_a_closed_tab_stops_the_run_and_a_reload_carries_on(browser):
     with watching(browser, CONFIGS["compartments"] | {"num_steps": 10**6}) as (page, session):
         address = page.url

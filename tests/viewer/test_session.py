@@ -11,7 +11,7 @@ from seird.config.limits import MAX_INTERVENTIONS
 from seird.viewer import pace
 from seird.viewer.history import MAX_POINTS, History
 from seird.viewer.session import Session
-from tests.support import CROWD, sweep
+from tests.support import CROWD, notices_of, sweep
 from tests.viewer.watching import CONFIGS, TOWN, Hand, decode, run_quietly
 
 
@@ -84,7 +84,7 @@ def test_sliders_come_from_the_schema_with_their_comments():
     knobs = Hand(CONFIGS["grid"]).knobs
     assert [name for name, knob in knobs.items() if knob["heading"] is None][:2] == [*knobs][:2]
     assert next(iter(knobs)) == "transmissibility"
-    assert knobs["p_deceased"]["comment"] == "or dies. These two add up to 1 at most"
+    assert knobs["p_deceased"]["comment"] == "an infected agent dies. With p_recovered, 1 at most"
     assert knobs["p_empty"]["heading"] == "Births, and deaths from other causes"
     assert knobs["move_away_from_infected"]["form"] == "switch"
     assert not {"compression", "write_ca_data", "rules"} & knobs.keys()
@@ -150,6 +150,63 @@ def test_a_town_has_a_slider_for_each_of_its_settings():
         f"settings.{name}" for name in ("home", "school", "community")
     }
     assert knobs["settings.school"]["heading"] is None and knobs["tracing.test"]["form"] == "switch"
+
+
+def test_a_track_ends_where_higher_values_do_nothing():
+    assert Hand(CONFIGS["grid"]).knobs["transmissibility"]["high"] == 1
+    for config in CONFIGS["grid"] | {"p_random_immunity": 0.8}, {"model": "CitySIR"}:
+        assert Hand(config).knobs["transmissibility"]["high"] == 3
+
+
+@pytest.mark.filterwarnings("ignore::seird.Notice")
+def test_it_gives_the_notices_of_the_saved_config():
+    hand = Hand(CONFIGS["network"] | {"f": 0.5, "interventions": {"a": {"at": 1, "expose": 1}}})
+    assert any("`f` has no effect" in notice for notice in hand.scene["notices"])
+    hand.step(2)
+    hand.turn("h", 0.3)
+    hand.does("vaccinate", 10)
+    notices = hand.does("review")["notices"]
+    assert notices == notices_of(hand.session.experiment.config)
+    assert any("`eta`" in notice for notice in notices) and notices != hand.scene["notices"]
+
+
+def test_it_counts_the_people_who_are_there():
+    people = run_quietly(CONFIGS["grid"])["indicators"].sel(time=0, indicator="people")
+    assert Hand(CONFIGS["grid"]).state["people"] == people
+
+
+def test_putting_back_leads_to_the_configs_own_value_of_that_time():
+    hand = Hand(CONFIGS["network"] | {"checkpoints": {"t": [4], "p": [0.6]}})
+    hand.turn("p", 0.3)
+    hand.step(5)
+    assert hand.state["values"]["p"] == hand.state["usual"]["p"] == 0.6
+    hand.turn("p", 0.7)
+    hand.step()
+    hand.does("unturn")
+    assert hand.state["values"]["p"] == 0.6
+    hand.does("restart")
+    assert hand.state["values"]["p"] == 0 and hand.state["edited"] == []
+
+
+def test_a_refusal_does_not_blame_another_slider():
+    flows = [{"from": "A", "to": "B", "rate": "(1 - fatal) / stay"}]
+    parameters = {"stay": 5, "fatal": {"by_age": {0: 0.05}}}
+    config = {"compartments": ["A", "B"], "parameters": parameters, "transitions": flows}
+    hand = Hand({"model": "Compartments", "ages": {0: 50, 20: 50}} | config)
+    hand.turn("parameters.stay", 4)
+    assert hand.tries("turn", 50, "parameters.fatal")["refusal"].startswith("transitions[0].rate")
+
+
+@pytest.mark.parametrize("name", ["grid", "network", "cities", "compartments"])
+def test_it_tells_if_fewer_cases_came_than_were_asked_for(name):
+    hand = Hand(CONFIGS[name])
+    hand.does("expose", 2)
+    hand.step()
+    assert hand.state["shortfall"] is None
+    susceptible = hand.state["population"][int(name == "grid")]
+    hand.does("expose", 10**5)
+    hand.step()
+    assert susceptible - 2 <= hand.state["shortfall"]["came"] <= susceptible  # But the immune.
 
 
 def test_a_restart_keeps_the_sliders_and_forgets_the_buttons():

@@ -152,7 +152,7 @@ export class Charts {
     };
     const title = `Show or hide the curve of ${kind.name}`;
     const isSymbol = kind.name !== kind.name.toLowerCase();
-    const name = element("span", {}, isSymbol && kind.words ? kind.words : kind.name);
+    const name = element("span", {}, kind.label ?? (isSymbol && kind.words ? kind.words : kind.name));
     entry.toggle = element("button", { type: "button", title, click }, swatch, name, entry.count);
     return entry;
   }

@@ -40,9 +40,9 @@ class Knob {
     const described = { id, "aria-describedby": about.id, "data-key": spec.name };
     this.note = element("p.answer");
     this.refusal = element("p.answer.refusal", { role: "alert" });
-    this.back = button("↺", () => this.#turn(spec.usual), {
+    this.back = button("↺", () => this.#turn(this.usual), {
       class: "back",
-      title: `Back to ${spec.usual}`,
+      title: "Back to its value in the untouched run",
       "aria-label": `Put ${spec.name} back`,
     });
     const controls = spec.form === "switch" ? this.#switch(described) : this.#slider(described);
@@ -81,7 +81,6 @@ class Knob {
 
   #display(value) {
     this.shown = value;
-    this.element.classList.toggle("turned", value !== this.spec.usual);
     if (this.box) {
       this.box.checked = value;
       return;
@@ -95,6 +94,8 @@ class Knob {
   show(state) {
     const { name } = this.spec;
     if (state.values[name] !== this.shown && !this.link.isTurning(name)) this.#display(state.values[name]);
+    this.usual = state.usual[name];
+    this.element.classList.toggle("turned", this.shown !== this.usual);
     say(this.note, Object.hasOwn(state.notes, name) ? state.notes[name] : "");
   }
 }
@@ -122,7 +123,7 @@ export class Knobs {
 
   show(state) {
     for (const knob of this.knobs.values()) knob.show(state);
-    const turned = [...this.knobs.values()].some((knob) => knob.shown !== knob.spec.usual);
-    this.back.hidden = !(turned && state.edited.length);
+    const turned = [...this.knobs.values()].some((knob) => knob.shown !== knob.usual);
+    this.back.hidden = !turned;
   }
 }

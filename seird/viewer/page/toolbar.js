@@ -32,7 +32,7 @@ export class Toolbar {
       command("Step", "S", "Go on by one step", "step"),
       this.speed,
       element("p.clock", {}, this.time, this.rest),
-      command("Restart", "R", "Start again with the same seed, and the sliders as they are", "restart"),
+      command("Restart", "R", "Start again with the same seed, and your sliders", "restart"),
       command("New seed", "N", "Start again with another seed", "reseed"),
       button("Save", () => send({ do: "save" }), { title: "Download a config that repeats this run" }),
     );
@@ -81,7 +81,7 @@ export class Actions {
   }
 
   answer(reply, refusal) {
-    const what = reply.do === "expose" ? "The cases arrive" : "The doses are given";
+    const what = reply.do === "expose" ? "If that many are susceptible, the cases arrive" : "The doses are given";
     this.said = { time: reply.state.time, isRefusal: Boolean(refusal) };
     this.note.classList.toggle("refusal", Boolean(refusal));
     say(this.note, refusal || (reply.state.playing ? "" : `${what} with the next ${this.scene.unit}.`));
@@ -89,5 +89,12 @@ export class Actions {
 
   show(state) {
     if (this.said && !this.said.isRefusal && state.time !== this.said.time) say(this.note, "");
+    const { shortfall } = state;
+    if (shortfall?.time === this.shortAt) return;
+    this.shortAt = shortfall?.time;
+    this.said = null; // It stays until the next press.
+    this.note.classList.remove("refusal");
+    const came = shortfall && `${headcount(shortfall.came)} of ${headcount(shortfall.asked)} cases came`;
+    say(this.note, shortfall ? `Only ${came}, as nobody else was susceptible.` : "");
   }
 }

@@ -1,6 +1,6 @@
 // The whole view. It asks for a frame only when it has come to draw the last.
 import { Charts } from "./charts.js";
-import { capital, element, say } from "./dom.js";
+import { capital, element, headcount, say, write } from "./dom.js";
 import { Figures } from "./figures.js";
 import { Knobs } from "./knobs.js";
 import { Link, decode } from "./link.js";
@@ -8,12 +8,15 @@ import { Picture } from "./picture.js";
 import { Actions, Toolbar } from "./toolbar.js";
 
 const PATIENCE = 1200; // Milliseconds until the page says that it is waiting.
+const CALM = 400; // Milliseconds after an edit until the config is looked through for notices.
+const EDITS = ["turn", "unturn", "expose", "vaccinate", "restart", "reseed"];
 const HALF_A_FRAME = 8;
 
 export class View {
   #frameIsBooked = false;
   #nextFrame;
   #slow;
+  #review;
   onReady = () => {};
 
   constructor(parent, post) {
@@ -64,32 +67,56 @@ export class View {
     this.figures = new Figures(scene);
     this.charts = new Charts(scene);
     this.parts = [this.toolbar, this.actions, this.picture, this.charts, this.figures, this.knobs];
-    const notices = scene.notices.map((text) => {
-      const notice = element("p.notice");
-      say(notice, text);
-      return notice;
-    });
+    this.about = element("p");
+    this.notices = element("div", { role: "status" });
+    this.#showNotices(scene.notices);
     this.root.replaceChildren(
-      element("header", {}, element("h1", {}, scene.title), element("p", {}, scene.about)),
+      element("header", {}, element("h1", {}, scene.title), this.about),
       this.toolbar.element,
       this.banner,
       element(
         "div.stage",
         {},
-        element("div.where", {}, this.picture.element, this.charts.legend, ...notices),
+        element("div.where", {}, this.picture.element, this.charts.legend, this.notices),
         element("div.when", {}, this.figures.element, ...this.charts.elements),
         element("div.what.orders", {}, this.actions.element, this.knobs.element),
       ),
     );
     this.root.addEventListener("keydown", (event) => this.toolbar.shortcut(event));
+    this.#freeTheSpaceBar();
     this.onReady(scene);
+  }
+
+  /** A control that the pointer has worked gives the focus back, or Space would work it again. */
+  #freeTheSpaceBar() {
+    let byPointer = false;
+    this.root.addEventListener("pointerdown", () => (byPointer = true));
+    this.root.addEventListener("keydown", () => (byPointer = false), true);
+    const release = (controls) => (event) => {
+      if (byPointer && event.target.closest(controls)) this.root.focus({ preventScroll: true });
+    };
+    this.root.addEventListener("click", release("button, summary, [type=checkbox]"));
+    this.root.addEventListener("change", release("select"));
+  }
+
+  #showNotices(texts) {
+    if (texts.join() === this.shownNotices) return;
+    this.shownNotices = texts.join();
+    const notices = texts.map(() => element("p.notice"));
+    notices.forEach((notice, at) => say(notice, texts[at]));
+    this.notices.replaceChildren(...notices);
   }
 
   #acknowledge(reply) {
     const refusal = reply.refusal ? `Refused: ${reply.refusal}.` : "";
     if (reply.do === "turn") this.knobs.answer(reply.key, refusal);
     else if (this.scene.actions.includes(reply.do)) this.actions.answer(reply, refusal);
-    else if (reply.do !== "next") this.refusal = refusal;
+    else if (reply.do !== "next" && reply.do !== "review") this.refusal = refusal;
+    if (reply.notices) this.#showNotices(reply.notices);
+    if (EDITS.includes(reply.do) || (reply.scene && reply.state.edited.length)) {
+      clearTimeout(this.#review);
+      this.#review = setTimeout(() => this.link.send({ do: "review" }), CALM);
+    }
     if (reply.config) this.#download(reply.config);
   }
 
@@ -116,6 +143,9 @@ export class View {
       if (wait < HALF_A_FRAME) ask();
       else this.#nextFrame = setTimeout(ask, wait);
     }
+    const { model, whereabouts } = this.scene;
+    const people = whereabouts !== null && `${headcount(this.state.people)} people ${whereabouts}`;
+    write(this.about, [model, people].filter(Boolean).join(" · "));
     for (const part of this.parts) part.show(this.state);
     this.root.dataset.time = this.state.time;
     this.root.dispatchEvent(new CustomEvent("drawn", { detail: this.state, bubbles: true }));

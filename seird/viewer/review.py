@@ -1,0 +1,36 @@
+"""The notices that a config gets once the edits of a live run are in it."""
+
+import warnings
+
+from seird.config.tree import Tree
+from seird.errors import Notice
+from seird.plan.course import check_course
+from seird.plan.inert import Review
+from seird.plan.request import Request
+from seird.plan.settings import Settings
+
+
+def _reviewed(request: Request, settings: Settings) -> list[str]:
+    given = request.given
+    if isinstance(named := given.get("interventions"), dict):
+        added: Tree = {name: {} for name in settings.run.intervention_names if not named.get(name)}
+        given = given | {"interventions": {n: e for n, e in named.items() if e} | added}
+    review = Review(request.model, request.source)
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", Notice)
+        review.look_at(given, (None, {}), *check_course(settings))
+        review.give_notices()
+    return [str(each.message) for each in caught if issubclass(each.category, Notice)]
+
+
+def notices_after(
+    request: Request, first: Settings, notices: list[str], edited: Settings
+) -> list[str]:
+    """`notices` are those of the `first` settings. The ones about its files and sweeps stay.
+
+    It goes through the whole run, which is too slow for each move of a slider.
+    """
+    # In a scenario, the same sentence has other words in front.
+    revisable = [text.rpartition(": ")[2] for text in _reviewed(request, first)]
+    staying = [text for text in notices if not text.endswith(tuple(revisable))]
+    return list(dict.fromkeys(_reviewed(request, edited) + staying))
