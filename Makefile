@@ -25,8 +25,9 @@ flag = $(if $($1),--$(shell echo $1 | tr A-Z a-z) "$($1)")
 bench: $(VENV)/.installed-dev
 	$(BIN)/python -m tests.benchmarks $(foreach peer,$(PEERS),$(call flag,$(peer))) $(ONLY)
 
-pictures: $(VENV)/.installed
+pictures: $(VENV)/.installed-dev
 	$(BIN)/python docs/make_pictures.py
+	$(BIN)/python docs/make_live_picture.py
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "seird needs Python 3.11 or later: set PYTHON=")'
