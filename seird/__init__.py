@@ -3,7 +3,7 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from seird.api import build, load, run
+from seird.api import build, fit, load, run, sensitivity
 from seird.errors import ConfigError, Notice, ParameterError, RunError
 from seird.machine import capacity
 from seird.version import __version__
@@ -70,10 +70,12 @@ __all__ = [
     "__version__",
     "build",
     "capacity",
+    "fit",
     "live",
     "load",
     "read_text",
     "run",
+    "sensitivity",
 ]
 
 

@@ -1,14 +1,16 @@
-"""The three ways in from Python. Each imports what it needs, so that loading needs no compiler."""
+"""The ways in from Python. Each imports what it needs, so that loading needs no compiler."""
 
 import os
 from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from seird.errors import ConfigError
+from seird.errors import ConfigError, notice
 from seird.machine import capacity
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from seird.analysis.run import Run
     from seird.runner.interactive import Simulation
 
@@ -35,26 +37,74 @@ def run(
         ConfigError: For bad input, before any work starts.
         RunError: If universes fail, once all the others have finished.
     """
+    return _carry_out(config, out, workers, scheduler, num_seeds)
+
+
+def fit(
+    config: Config,
+    out: str | os.PathLike[str] | None = None,
+    *,
+    effort: float = 1,
+    workers: int | None = None,
+    scheduler: Any = None,
+) -> "Run":
+    """Draw from the posterior of a config's priors, given its `data`, and run those draws.
+
+    `effort` scales the work; the other arguments are those of `run`. What the fit holds against
+    itself comes as a `Notice`, and stands in `Run.verdict()`.
+    """
+    result = _carry_out(config, out, workers, scheduler, study=("fit", effort))
+    if (verdict := result.verdict())["findings"]:
+        notice(" ".join([verdict["headline"], *verdict["findings"]]))
+    return result
+
+
+def sensitivity(
+    config: Config,
+    out: str | os.PathLike[str] | None = None,
+    *,
+    effort: float = 1,
+    workers: int | None = None,
+    scheduler: Any = None,
+) -> "pd.DataFrame":
+    """How much of each outcome's variance each prior explains: Sobol indices, with intervals.
+
+    The parameter `seed` is chance's share. The arguments are those of `fit`.
+    """
+    result = _carry_out(config, out, workers, scheduler, study=("sensitivity", effort))
+    return result.table("sensitivity")
+
+
+def _carry_out(
+    config: Config,
+    out: str | os.PathLike[str] | None,
+    workers: int | None,
+    scheduler: Any,
+    num_seeds: int | None = None,
+    study: tuple[str, float] | None = None,
+) -> "Run":
     import contextlib
 
     from seird.analysis.run import Run
-    from seird.plan.plan import Plan
+    from seird.inference.study import carry_out, make_plan, study_of
     from seird.plan.request import flag, read_request
     from seird.progress import showing_progress
     from seird.runner.ensemble import in_memory, in_new_folder
     from seird.runner.executors.choosing import executor_for
 
+    wanted = study and study_of(*study)
     with contextlib.ExitStack() as stack:
         executor = stack.enter_context(executor_for(workers, scheduler))
         with showing_progress("Checking the config") as meter:
             request = read_request(config, [flag("seird.run", "num_seeds", num_seeds)])
-            plan = Plan(request, executor.memory, meter.update)
+            plan = make_plan(request, wanted, executor.memory, meter.update)
         if out is None:
-            ensemble = in_memory(plan, executor)
+            ensemble = in_memory(plan, executor, wanted)
         else:
             folder = Path(out).expanduser().absolute()
-            ensemble = stack.enter_context(in_new_folder(plan, executor, folder))
-        with showing_progress(f"Running {plan.model.name}", plan.num_steps) as meter:
+            ensemble = stack.enter_context(in_new_folder(plan, executor, folder, study=wanted))
+        carry_out(ensemble)
+        with showing_progress(f"Running {plan.model.name}", ensemble.plan.num_steps) as meter:
             ensemble.run(meter.advance)
     ensemble.raise_failures()
     return Run(ensemble.stored(), ensemble.folder)
@@ -71,12 +121,17 @@ def load(path: str | os.PathLike[str]) -> "Run":
 
 def build(config: Config = None) -> "Simulation":
     """A model at time 0, to step through in a loop of one's own."""
+    from seird.plan.draws import at_medians
     from seird.plan.plan import Plan
+    from seird.plan.priors import has_priors
     from seird.plan.request import read_request
     from seird.plan.universes import Universes
     from seird.runner.interactive import Simulation
 
     request, (cores, memory) = read_request(config), capacity()
+    if has_priors(request.given):
+        notice("`build` makes one universe, so each prior is at its median")
+        request = at_medians(request)
     if len(space := Universes(request).space) > 1:
         swept = ", ".join(dimension.name for dimension in space.dimensions)
         raise ConfigError(

@@ -15,6 +15,7 @@ from seird.storage.format import giving_way
 CONFIDENCE = 0.95
 # The outcomes that the end of a run cuts off.
 _TOTALS = ("total_infections", "deaths", "tests", "isolation_days")
+_FEWEST_DRAWS = 20
 _SAME = "the same in every run"
 _COLUMNS = (
     "scenario",
@@ -64,10 +65,28 @@ def percent_interval(sample: np.ndarray, baseline: np.ndarray) -> tuple[float, f
     return 100 * (above / below - 1), 100 * (low - 1), 100 * (high - 1)
 
 
-def _verdict(outcome: str, low: float, high: float) -> str:
+def range_of_draws(sample: np.ndarray) -> tuple[float, float, float]:
+    """The mean, and the points that hold 95% of the draws. More draws do not narrow them."""
+    sample = sample[~np.isnan(sample)]
+    if len(sample) < _FEWEST_DRAWS:
+        return (float(sample.mean()) if len(sample) else math.nan), math.nan, math.nan
+    low, high = np.quantile(sample, [0.025, 0.975]).tolist()
+    return float(sample.mean()), low, high
+
+
+def percent_of_draws(sample: np.ndarray, baseline: np.ndarray) -> tuple[float, float, float]:
+    """How much one mean lies above another, and the range of that figure draw by draw."""
+    if np.mean((baseline == 0) & (sample > 0)) > 0.01:
+        return percent_interval(sample, baseline)[0], math.nan, math.nan
+    ratios = np.divide(sample, baseline, out=np.where(sample > 0, 1e300, 1.0), where=baseline != 0)
+    _, low, high = range_of_draws(ratios)
+    return percent_interval(sample, baseline)[0], 100 * (low - 1), 100 * (high - 1)
+
+
+def _verdict(outcome: str, differences: np.ndarray, low: float, high: float, unit: str) -> str:
     if math.isnan(low):
-        return "too few seeds to tell"
-    if low == high == 0:
+        return f"too few {unit} to tell"
+    if low == high == 0 and not np.nansum(np.abs(differences)):
         return _SAME
     if low <= 0 <= high:
         return "cannot be told from zero"
@@ -80,11 +99,16 @@ def compare(
     dims: Mapping[str, list[Any]],
     seed: str | None = "seed",
     under_way: np.ndarray | None = None,
+    drawn: bool = False,
 ) -> pd.DataFrame:
     """A row for each outcome and scenario, at each point of the other swept dimensions.
 
-    `under_way` says for each row of the summary whether its epidemic had not ended.
+    `under_way` says for each row of the summary whether its epidemic had not ended. If the runs
+    are `drawn` from priors, an interval is that of their values, and not of their mean.
     """
+    interval, in_percent = (
+        (range_of_draws, percent_of_draws) if drawn else (mean_interval, percent_interval)
+    )
     if "scenario" not in dims:
         raise ConfigError("this run has no scenarios to compare. Add `scenarios` to its config")
     outcomes = list(summary.columns[len(dims) :])
@@ -112,12 +136,15 @@ def compare(
             enumerate(outcomes), enumerate(dims["scenario"])
         ):
             sample = runs[number, :, column]
-            difference = mean_interval(sample - runs[0, :, column]) if number else (math.nan,) * 3
-            verdict = _verdict(outcome, *difference[1:]) if number else "baseline"
+            differences, unit = sample - runs[0, :, column], "draws" if drawn else "seeds"
+            difference = interval(differences) if number else (math.nan,) * 3
+            verdict = (
+                _verdict(outcome, differences, *difference[1:], unit) if number else "baseline"
+            )
             seeds = int(np.count_nonzero(~np.isnan(sample)))
             relative = number and not outcome.endswith("_time")
-            percent = percent_interval(sample, runs[0, :, column]) if relative else (math.nan,) * 3
-            figures = (*mean_interval(sample), *difference, verdict, *percent)
+            percent = in_percent(sample, runs[0, :, column]) if relative else (math.nan,) * 3
+            figures = (*interval(sample), *difference, verdict, *percent)
             rows.append(
                 (*point, scenario, outcome, seeds, *figures, int(np.nansum(runs[number, :, -1])))
             )
@@ -155,11 +182,12 @@ def _notes(table: pd.DataFrame) -> list[str]:
     return notes
 
 
-def as_text(table: pd.DataFrame) -> pd.DataFrame:
+def as_text(table: pd.DataFrame, drawn: bool = False) -> pd.DataFrame:
     text = table.loc[:, :"runs"].astype(str)
-    text["mean (95% interval)"] = [_figure(*row) for row in table[["mean", "low", "high"]].values]
+    span = "95% of draws" if drawn else "95% interval"
+    text[f"mean ({span})"] = [_figure(*row) for row in table[["mean", "low", "high"]].values]
     differences = table[["difference", "difference_low", "difference_high"]].values
-    text["difference (95% interval)"] = [_figure(m, lo, hi, "+") for m, lo, hi in differences]
+    text[f"difference ({span})"] = [_figure(m, lo, hi, "+") for m, lo, hi in differences]
     text["verdict"] = table["verdict"]
     text["note"] = _notes(table)
     return text

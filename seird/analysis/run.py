@@ -12,10 +12,10 @@ import numpy as np
 
 from seird.config.parser import parse_config
 from seird.config.tree import to_plain
-from seird.errors import ConfigError, suggest
+from seird.errors import ConfigError, notice, suggest
 from seird.models.people import ONE_PERSON
 from seird.storage.discovery import StoredRun, discover
-from seird.storage.folder import Manifest
+from seird.storage.folder import POSTERIOR_FILE, SENSITIVITY_FILE, Manifest
 from seird.storage.reader import DataFile
 from seird.storage.saving import save_run
 
@@ -42,6 +42,9 @@ class Run:
         self.command: str | None = stored.manifest.command
         self.notices: list[str] = stored.manifest.notices
         self.overrides: dict[str, dict[str, Any]] = stored.manifest.overrides
+        self.priors: list[str] = stored.manifest.priors  # If there are any, `draw` is a dimension.
+        self.study = stored.manifest.study  # Its `kind` and `effort`, if there was one.
+        self._is_fit = POSTERIOR_FILE in stored.findings
 
     @functools.cached_property
     def _first(self) -> DataFile:
@@ -61,9 +64,30 @@ class Run:
     def _stores_indicators(self) -> bool:
         return "indicators" in self._first.names()
 
+    @functools.cached_property
+    def _of_the_whole(self) -> tuple[str, ...]:
+        """The datasets that are not one for each universe."""
+        piece = self._first.piece("observed") if "observed" in self._first.names() else None
+        if not (piece and "fitted_to" in piece.attrs):
+            return ()
+        return ("observed", "forecast") if self._is_fit else ("observed",)
+
+    def _observed(self) -> "xr.DataArray | None":
+        from seird.storage.stack import stack
+
+        return stack("observed", [self._first], {})
+
+    def _forecast(self) -> "xr.DataArray":
+        from seird.analysis.fitted import forecast_of
+
+        self._warn_if_failed()
+        return forecast_of(self["predicted"], str(self._seed))
+
     def _array(self, name: str) -> "xr.DataArray | None":
         from seird.storage.stack import stack
 
+        if name not in self._arrays and name in self._of_the_whole:
+            self._arrays[name] = self._observed() if name == "observed" else self._forecast()
         if name not in self._arrays:
             files = [file and self._source(file, name) for file in self._stored.files]
             self._arrays[name] = stack(name, files, self.dims)
@@ -86,16 +110,20 @@ class Run:
                 yield universe._file
 
     def keys(self) -> list[str]:
-        return list(dict.fromkeys(name for file in self._examples() for name in file.names()))
+        stored = (name for file in self._examples() for name in file.names())
+        return list(dict.fromkeys([*stored, *self._of_the_whole]))
 
     @property
     def _table_names(self) -> list[str]:
-        return list(dict.fromkeys(name for file in self._examples() for name in file.table_names()))
+        names = [name for file in self._examples() for name in file.table_names()]
+        return list(
+            dict.fromkeys(names + ["sensitivity"] * (SENSITIVITY_FILE in self._stored.findings))
+        )
 
     def __contains__(self, name: object) -> bool:
         if name == "indicators":
             return self._source(self._first, "indicators").piece("indicators") is not None
-        return any(name in file.names() for file in self._examples())
+        return name in self._of_the_whole or any(name in file.names() for file in self._examples())
 
     def _ipython_key_completions_(self) -> list[str]:
         return self.keys()
@@ -144,11 +172,17 @@ class Run:
         return pd.concat(self._tidy_parts(name), ignore_index=True)
 
     def _tidy_parts(self, name: str) -> "Iterator[pd.DataFrame]":
-        from seird.analysis.tidy import as_run, tidy_parts
+        from seird.analysis.tidy import as_run, read_indices, tidy_parts, whole_table
 
         if name not in self and name not in self._table_names:
             hint = suggest(name, self.keys() + self._table_names)
             raise ConfigError(f"this run has no dataset `{name}`. {hint}")
+        if name == "sensitivity" and SENSITIVITY_FILE in self._stored.findings:
+            yield read_indices(self._stored.findings[SENSITIVITY_FILE])
+            return
+        if name in self._of_the_whole:
+            yield whole_table(self[name])
+            return
         for universe in self.universes:
             if universe._file.is_whole():
                 place = as_run(universe.coords, self._stored.manifest)
@@ -192,10 +226,49 @@ class Run:
         under_way = (
             self._still_infected[outcomes.index] >= ONE_PERSON if "scenario" in self.dims else None
         )
-        table = compare(outcomes, self.dims, self._seed, under_way)
-        shown = as_text(table) if text else table
+        self._warn_if_failed()
+        table = compare(outcomes, self.dims, self._seed, under_way, drawn=bool(self.priors))
+        shown = as_text(table, drawn=bool(self.priors)) if text else table
         names = {name: labelled(name, fixed) for name, fixed in self.overrides.items()}
         return shown.assign(scenario=[names.get(name, name) for name in shown["scenario"]])
+
+    def _draws(self, group: str) -> "xr.Dataset":
+        from seird.analysis.fitted import read_group
+
+        if not self._is_fit:
+            raise AttributeError(f"only a fit has a `{group}`. Make one with `seird.fit`")
+        return read_group(self._stored.findings[POSTERIOR_FILE], group)
+
+    @functools.cached_property
+    def posterior(self) -> "xr.Dataset":
+        """A fit's draws of each prior and of R0, of equal weight, along (chain, draw)."""
+        return self._draws("posterior")
+
+    @functools.cached_property
+    def prior(self) -> "xr.Dataset":
+        """As many draws from the priors, to set beside the posterior."""
+        return self._draws("prior")
+
+    def _warn_if_failed(self) -> None:
+        if self._is_fit and self.posterior.attrs["verdict"] == "failed":
+            notice(f"This fit failed, so do not rely on it. {self.posterior.attrs['findings']}")
+
+    def verdict(self) -> dict[str, Any]:
+        """What a fit says of itself: its `status`, a `headline`, and lists of sentences.
+
+        The status is `sound`, `qualified` or `failed`. The `findings` are why; `scores` are of the
+        forecast against held-out data, and `notes` tell of the method.
+        """
+        from seird.analysis.fitted import verdict
+
+        return verdict(self)
+
+    def estimates(self, text: bool = False) -> "pd.DataFrame":
+        """The median and the 95% interval of each variable of the posterior. NaN if it failed."""
+        from seird.analysis.fitted import estimates, estimates_as_text
+
+        start_date = self._first.root_attrs.get("start_date")
+        return estimates_as_text(self.posterior, start_date) if text else estimates(self.posterior)
 
     def plot(self, name: str = "epidemic") -> Any:
         """One of the model's default plots, as a picture that shows in a notebook."""

@@ -1,5 +1,6 @@
 """Arrays as tables with a row for each value."""
 
+import io
 import itertools
 import math
 from collections.abc import Iterator, Mapping
@@ -53,6 +54,23 @@ def tidy_parts(file: DataFile, name: str, place: Mapping[str, Any]) -> Iterator[
         columns = {dim: grid.ravel() for dim, grid in zip(coords, grids, strict=True)}
         columns[name] = values.astype(piece.dtype).ravel()
         yield _with_place(_with_dates(columns, piece.start_date), place)
+
+
+def whole_table(array: xr.DataArray) -> pd.DataFrame:
+    """Of a dataset that all draws share. A forecast has a column for each quantile."""
+    if "quantile" in array.dims:
+        columns = array.to_dataset("quantile")
+        table = columns.rename({q: f"q{q:g}" for q in columns.data_vars}).to_dataframe()
+    else:
+        table = array.to_dataframe()
+    dated = table.columns.intersection(["date"]).tolist()
+    values = [name for name in table if name not in dated]
+    return table[dated + values].dropna(how="all", subset=values).reset_index()
+
+
+def read_indices(content: bytes) -> pd.DataFrame:
+    names = {"outcome": str, "parameter": str}
+    return pd.read_csv(io.BytesIO(content), dtype=names, keep_default_na=False, na_values=[""])
 
 
 def outcome_table(outcomes: xr.DataArray | None, dims: Mapping[str, list[Any]]) -> pd.DataFrame:

@@ -2,6 +2,7 @@
 
 import sys
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -24,6 +25,33 @@ workers = click.option(
     "-W", "--workers", type=click.IntRange(1), help="Cores to use [default: all]."
 )
 scheduler = click.option("--scheduler", metavar="ADDRESS", help="Run on a Dask cluster.")
+effort = click.option("--effort", default="1", metavar="X", help="Do X times the usual work.")
+_RUN_OPTIONS = (
+    click.option(
+        "--model",
+        metavar="NAME",
+        help="SEIRD (the default), ExtSEIRS, CitySIR, Compartments, or your own.",
+    ),
+    click.option(
+        "-o", "--out", type=PATH, metavar="DIR", help="A new folder [default: under out/]."
+    ),
+    click.option(
+        "--set",
+        "settings",
+        multiple=True,
+        metavar="KEY=VALUE",
+        help="Set a key, as in cell_manager.grid.resolution=512.",
+    ),
+    click.option("-N", "--num-steps", metavar="STEPS", help="Steps to simulate."),
+    click.option("--seed", metavar="S", help="The seed of the random numbers."),
+    *(workers, scheduler, plots_cfg, no_plot, quiet),
+)
+
+
+def run_options(command: Any) -> Any:
+    for option in reversed(_RUN_OPTIONS):
+        command = option(command)
+    return command
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"]})
@@ -38,45 +66,23 @@ def seird() -> None:
 seird.add_command(live)
 
 
-@seird.command()
-@click.argument("cfg", type=PATH, required=False)
-@click.option(
-    "--model",
-    metavar="NAME",
-    help="SEIRD (the default), ExtSEIRS, CitySIR, Compartments, or your own.",
-)
-@click.option("-o", "--out", type=PATH, metavar="DIR", help="A new folder [default: under out/].")
-@click.option(
-    "--set",
-    "settings",
-    multiple=True,
-    metavar="KEY=VALUE",
-    help="Set a key, as in cell_manager.grid.resolution=512.",
-)
-@click.option("-N", "--num-steps", metavar="STEPS", help="Steps to simulate.")
-@click.option("--seed", metavar="S", help="The seed of the random numbers.")
-@click.option("--num-seeds", metavar="K", help="Repeat with K seeds, from the seed on.")
-@workers
-@scheduler
-@plots_cfg
-@no_plot
-@quiet
-def run(
+def _start(
     cfg: Path | None,
     model: str | None,
     out: Path | None,
     settings: tuple[str, ...],
     num_steps: str | None,
     seed: str | None,
-    num_seeds: str | None,
     workers: int | None,
     scheduler: str | None,
     plots_cfg: Path | None,
     no_plot: bool,
     quiet: bool,
+    num_seeds: str | None = None,
+    study: tuple[str, str] | None = None,
 ) -> int:
-    """Run a config, then draw its plots and write its report."""
     from seird.cli import drawing, running
+    from seird.inference.study import study_of
     from seird.plan.request import flag, read_setting
     from seird.runner.ensemble import in_new_folder
     from seird.runner.executors.choosing import executor_for
@@ -90,13 +96,40 @@ def run(
         flag("--seed", "seed", seed),
         flag("--num-seeds", "num_seeds", num_seeds),
     ]
-    command = command_line(*sys.argv[1:])
+    command, wanted = command_line(*sys.argv[1:]), study and study_of(*study)
     with executor_for(workers, scheduler) as executor:
-        plan = running.make_plan(cfg, overrides, executor.memory, quiet)
+        plan = running.make_plan(cfg, overrides, executor.memory, quiet, wanted)
         if plots_cfg:
             drawing.check(plots_cfg, plan.model.name)
-        with in_new_folder(plan, executor, out, command) as ensemble:
+        with in_new_folder(plan, executor, out, command, wanted) as ensemble:
             return running.see_through(ensemble, not no_plot, plots_cfg, workers, quiet)
+
+
+@seird.command()
+@click.argument("cfg", type=PATH, required=False)
+@run_options
+@click.option("--num-seeds", metavar="K", help="Repeat with K seeds, from the seed on.")
+def run(**options: Any) -> int:
+    """Run a config, then draw its plots and write its report."""
+    return _start(**options)
+
+
+@seird.command()
+@click.argument("cfg", type=PATH)
+@effort
+@run_options
+def fit(effort: str, **options: Any) -> int:
+    """Fit a config's priors to its data, and forecast."""
+    return _start(**options, study=("fit", effort))
+
+
+@seird.command()
+@click.argument("cfg", type=PATH)
+@effort
+@run_options
+def sensitivity(effort: str, **options: Any) -> int:
+    """Say how much each prior matters to each outcome."""
+    return _start(**options, study=("sensitivity", effort))
 
 
 @seird.command()
@@ -108,7 +141,7 @@ def run(
 def resume(
     run: Path, workers: int | None, scheduler: str | None, no_plot: bool, quiet: bool
 ) -> int:
-    """Finish a run that was interrupted."""
+    """Finish a run or a fit that was interrupted."""
     from seird.cli import running
     from seird.runner.executors.choosing import executor_for
     from seird.runner.resuming import resumed

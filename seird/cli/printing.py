@@ -1,7 +1,7 @@
 """Results as lines of text, for standard output."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 from typing import TYPE_CHECKING
 
@@ -35,18 +35,24 @@ def _outcome(name: str, value: float) -> str:
     return f"{value:,.1f}".removesuffix(".0")
 
 
-def results(universes: Sequence["Result"], start_date: str | None) -> list[str]:
+def results(
+    universes: Sequence["Result"], start_date: str | None, drawn: bool = False
+) -> list[str]:
+    import numpy as np
+
     under_way = sum(each.still_infected >= ONE_PERSON for each in universes)
     several, rows = len(universes) > 1, []
     for name in universes[0].outcomes:
         values = [each.outcomes[name] for each in universes if name in each.outcomes]
         mean, remarks = sum(values) / len(values), []
         if several:
-            remarks.append(f"({_outcome(name, min(values))} to {_outcome(name, max(values))})")
+            low, high = np.quantile(values, [0.025, 0.975] if drawn else [0, 1]).tolist()
+            remarks.append(f"({_outcome(name, low)} to {_outcome(name, high)})")
         if name == "peak_time" and start_date:
             remarks.append(f"on {date.fromisoformat(start_date) + timedelta(round(mean))}")
         rows.append([name.replace("_", " ").capitalize(), _outcome(name, mean), " ".join(remarks)])
-    lines = [f"Mean and range over {counted(len(universes), 'universe')}:"] * several
+    spread = "95% range" if drawn else "range"
+    lines = [f"Mean and {spread} over {counted(len(universes), 'universe')}:"] * several
     if under_way:
         where = f" in {under_way:,} of them" if several else ""
         lines.append(
@@ -60,7 +66,8 @@ def comparison(run: "Run", with_notices: bool = True) -> list[str]:
     table, figures = run.compare(text=True), run.compare()
     others = list(table.columns[: table.columns.get_loc("scenario")])
     meanings = dict(line.split(": ", 1) for line in run.attrs["outcome_definitions"])
-    lines = [f"Differences are to {run.dims['scenario'][0]}, paired by seed.", ""]
+    pairs = "draw" if run.priors else "seed"
+    lines = [f"Differences are to {run.dims['scenario'][0]}, paired by {pairs}.", ""]
     for (*point, outcome), block in table.groupby([*others, "outcome"], sort=False):
         where = "".join(f"{dim} = {value}, " for dim, value in zip(others, point, strict=True))
         cells = block.drop(columns=[*others, "outcome", *["note"] * (not block["note"].any())])
@@ -86,6 +93,27 @@ def _r0(plan: "Plan") -> str:
     return "unbounded, as some cases stay contagious" if math.isinf(r0) else f"{r0:.3g}"
 
 
+def _priors(plan: "Plan") -> Iterator[tuple[str, str]]:
+    for prior in plan.universes.draws.priors if plan.universes.draws else ():
+        distribution = prior.distribution
+        low, median, high = (f"{x:.4g}" for x in distribution.quantile([0.025, 0.5, 0.975]))
+        family = distribution.family + ", whole numbers" * distribution.whole
+        yield f"Prior {prior.name}", f"{family}: median {median}, 95% from {low} to {high}"
+
+
+def _series(plan: "Plan") -> Iterator[tuple[str, str]]:
+    from seird.plan.matching import match_data, when
+
+    for name, matched in match_data(plan.first).items():
+        times, counts = matched.observed.times, matched.observed.counts
+        values = counted(len(times), "difference" if matched.series.cumulative else "value")
+        span = f"from {when(plan.first, times[0])} to {when(plan.first, times[-1])}"
+        later = int((matched.in_run & (times > times[matched.fitted][-1])).sum())
+        use = f"; {matched.fitted.sum():,} to fit" * (not matched.fitted.all())
+        held_out = f", {later:,} held out" * bool(later)
+        yield f"Data {name}", f"{values} {span}, sum {counts.sum():,.0f}{use}{held_out}"
+
+
 def needs(plan: "Plan") -> list[str]:
     from seird.runner.executors.local import IDLE_PROCESS_BYTES
 
@@ -101,6 +129,8 @@ def needs(plan: "Plan") -> list[str]:
         *census.facts.items(),
         ("R0", _r0(plan) + first),
         ("Time", counted(run.num_steps, "step") + span),
+        *_priors(plan),
+        *_series(plan),
         ("Size", counted(len(plan), "universe") + f": {sweep}" * bool(sweep)),
         ("Memory", f"about {format_bytes(plan.memory + IDLE_PROCESS_BYTES)} for each that runs"),
         ("Disk", f"about {format_bytes(plan.disk)} in all, without plots"),

@@ -5,15 +5,17 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from seird.api import load
-from seird.cli import drawing, printing
+from seird.cli import drawing, findings, printing
 from seird.cli.terminal import leaving_at_once, say
 from seird.config.tree import Tree
 from seird.errors import command_line
+from seird.inference import study as studies
 from seird.kernels.cache import compile_listeners
 from seird.plan.plan import Plan
 from seird.plan.request import read_request
 from seird.progress import showing_progress
 from seird.runner.ensemble import Ensemble
+from seird.storage.folder import Study
 
 
 @functools.cache
@@ -21,26 +23,56 @@ def _explain_wait() -> None:
     say("Compiling the kernels. This takes some seconds, the first time only.")
 
 
-def make_plan(cfg: Path | None, overrides: Sequence[Tree], memory: float, quiet: bool) -> Plan:
+def make_plan(
+    cfg: Path | None,
+    overrides: Sequence[Tree],
+    memory: float,
+    quiet: bool,
+    study: Study | None = None,
+) -> Plan:
     with showing_progress("Checking the config", quiet=quiet, logged=True) as meter:
-        return Plan(read_request(cfg, overrides), memory, meter.update)
+        return studies.make_plan(read_request(cfg, overrides), study, memory, meter.update)
+
+
+def _run(ensemble: Ensemble, quiet: bool) -> None:
+    plan = ensemble.plan
+    left = len(plan) - len(ensemble.ended)
+    title = f"Running {printing.counted(left, 'universe')} of {plan.model.name}"
+    silent = quiet or not left
+    with showing_progress(title, plan.num_steps, quiet=silent, at_once=True, logged=True) as meter:
+        ensemble.run(meter.advance)
+
+
+def _show_results(ensemble: Ensemble, folder: Path, quiet: bool) -> None:
+    """That a fit has failed is said even when all else is kept quiet."""
+    plan, results, kind = ensemble.plan, ensemble.results(), ensemble.study and ensemble.study.kind
+    if kind == "fit":
+        run = load(folder)
+        if (verdict := run.verdict())["status"] == "failed":
+            (say if quiet else printing.show)("\n".join(findings.verdict(verdict)))
+            return
+        printing.show(*[] if quiet else findings.fit(run, verdict))
+    if quiet or not any(result.outcomes for result in results):
+        return
+    if kind == "sensitivity":
+        printing.show(*findings.sensitivity(load(folder).table("sensitivity")))
+    elif "scenario" in plan.coordinates:
+        printing.show(*printing.comparison(load(folder), with_notices=False))
+    else:
+        drawn = bool(plan.universes.draws)
+        printing.show(*printing.results(results, plan.common.get("start_date"), drawn))
 
 
 def see_through(
     ensemble: Ensemble, plots: bool, plots_cfg: Path | None, workers: int | None, quiet: bool
 ) -> int:
-    plan, folder = ensemble.plan, ensemble.folder
+    folder = ensemble.folder
     assert folder
     if not quiet:
         compile_listeners.append(_explain_wait)
-    left = len(plan) - len(ensemble.ended)
-    title = f"Running {printing.counted(left, 'universe')} of {plan.model.name}"
-    silent = quiet or not left
-    with (
-        leaving_at_once(f"Interrupted. Finish the run with: {command_line('resume', folder)}"),
-        showing_progress(title, plan.num_steps, quiet=silent, at_once=True, logged=True) as meter,
-    ):
-        ensemble.run(meter.advance)
+    with leaving_at_once(f"Interrupted. Finish the run with: {command_line('resume', folder)}"):
+        studies.carry_out(ensemble, quiet=quiet or bool(ensemble.ended), at_once=True, logged=True)
+        _run(ensemble, quiet)
     ensemble.executor.close()  # Its workers would hold memory that the plots may need.
     status, results = 0, ensemble.results()
     try:
@@ -49,11 +81,8 @@ def see_through(
             status = 1 if drawn.failed else 0
             drawing.report(folder)
     finally:  # Whatever becomes of the pictures, the data are there.
-        if not quiet and any(result.outcomes for result in results):
-            if "scenario" in plan.coordinates:
-                printing.show(*printing.comparison(load(folder), with_notices=False))
-            else:
-                printing.show(*printing.results(results, plan.common.get("start_date")))
+        if results:
+            _show_results(ensemble, folder, quiet)
         printing.show(str(folder))
     ensemble.raise_failures()
     return status

@@ -35,6 +35,8 @@ class _Dumper(getattr(yaml, "CSafeDumper", yaml.SafeDumper)):  # type: ignore[mi
         return self.represent_sequence("tag:yaml.org,2002:seq", items, flow_style=inline)
 
     def sweep(self, sweep: Sweep) -> yaml.Node:
+        if isinstance(sweep.arguments, list):
+            return self.represent_sequence(str(sweep.tag), sweep.arguments, flow_style=True)
         return self.represent_mapping(str(sweep.tag), list(sweep.arguments.items()))
 
 

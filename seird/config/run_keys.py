@@ -6,9 +6,10 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from seird.config.curves import read_curves
+from seird.config.data.series import Series, without_removed
 from seird.config.dates import Date, Time, read_date
 from seird.config.interventions import Intervention
-from seird.config.limits import MAX_INTERVENTIONS, MAX_STEPS
+from seird.config.limits import MAX_INTERVENTIONS, MAX_STEPS, MAX_UNIVERSES
 from seird.config.schema import Block, Count, Name, PositiveCount, Rate
 from seird.config.tree import Tree
 from seird.errors import ParameterError
@@ -26,6 +27,10 @@ class RunKeys(Block):
     R0_factor: Rate | None = None  # What an `R0` came to in another scenario.
     varying: Annotated[dict[str, Any], BeforeValidator(read_curves)] | None = None
     interventions: list[Intervention] = Field(default=[], max_length=MAX_INTERVENTIONS)
+    data: Annotated[dict[Name, Series] | None, BeforeValidator(without_removed)] = None
+    # The course that a particle filter has picked: what is added to the seed in each step.
+    # The last one holds from there on.
+    lineage: list[Annotated[Count, Field(lt=2**32)]] | None = None
 
     @model_validator(mode="after")
     def _spans_the_dates(self) -> Self:
@@ -85,10 +90,12 @@ class Options(Block):
 
     perform_sweep: bool = True
     num_seeds: PositiveCount | None = None
+    num_draws: Annotated[PositiveCount, Field(le=MAX_UNIVERSES)] | None = None
     paths: _Paths = _Paths()
 
 
-WHOLE_RUN_KEYS = ("model", "scenarios", *Options.model_fields)
+NUM_DRAWS = 200
+WHOLE_RUN_KEYS = ("model", "scenarios", "perform_sweep", "num_seeds", "paths")
 RUN_KEYS = tuple(RunKeys.model_fields)
 # A model that has a parameter under the name of any other run key keeps it.
 RESERVED_KEYS = ("num_steps", "seed", "write_start", "write_every", "interventions")

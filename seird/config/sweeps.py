@@ -11,7 +11,7 @@ from seird.config.limits import MAX_UNIVERSES
 from seird.config.scalars import Text, error_at
 from seird.config.schema import read_integer, read_number
 from seird.config.tags import read_range
-from seird.config.tree import COUPLED_SWEEP, SWEEP, Sweep, Tree, replaced, to_plain, walk
+from seird.config.tree import COUPLED_SWEEP, SWEEP, Sweep, Tree, is_prior, replaced, to_plain, walk
 from seird.errors import ConfigError, Key, dotted, suggest
 
 _SOURCES = ("values", "range", "linspace", "logspace")
@@ -89,7 +89,7 @@ def values_of(sweep: Sweep) -> list[Any] | None:
             if key not in _ARGUMENTS[sweep.tag]:
                 raise ValueError(f"unknown key `{key}`. {suggest(key, _ARGUMENTS[sweep.tag])}")
         if any(isinstance(node, Sweep) for _, node in walk(arguments)):
-            raise ValueError("cannot hold another sweep: sweep the two keys side by side")
+            raise ValueError("cannot hold another sweep, or a prior: put the two side by side")
         sources = [source for source in _SOURCES if source in arguments]
         if not sources and sweep.tag == COUPLED_SWEEP:
             return None
@@ -133,7 +133,7 @@ class Space:
         self.tree = tree
         self._places: dict[Sweep, list[Key]] = {}
         for key, node in walk(tree):
-            if isinstance(node, Sweep):
+            if isinstance(node, Sweep) and not is_prior(node):
                 self._places.setdefault(node, []).append(key)
         self._values = {sweep: values_of(sweep) for sweep in self._places}
         self._check_size()

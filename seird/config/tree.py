@@ -14,16 +14,20 @@ from seird.errors import ConfigError, Key, dotted
 from seird.files.names import as_text
 
 Tree = dict[str, Any]
-SWEEP, COUPLED_SWEEP = "!sweep", "!coupled-sweep"
+SWEEP, COUPLED_SWEEP, PRIOR = "!sweep", "!coupled-sweep", "!prior"
 
 
 @dataclass(eq=False)
 class Sweep:
-    """A value that varies between universes. Aliases of one sweep are the same object."""
+    """A value that varies between universes: swept, or drawn. Aliases of one are one object."""
 
     tag: str
-    arguments: Tree
+    arguments: Any
     origin: Origin | None = None
+
+
+def is_prior(node: Any) -> bool:
+    return isinstance(node, Sweep) and node.tag == PRIOR
 
 
 def merge(base: Tree, over: Tree, replaces: Callable[..., bool], at: tuple[str, ...] = ()) -> Tree:
@@ -34,7 +38,7 @@ def merge(base: Tree, over: Tree, replaces: Callable[..., bool], at: tuple[str, 
         merged = {newer.get(key, key): value for key, value in merged.items()}
     for key in [key for key, value in over.items() if isinstance(value, dict)]:
         below = base.get(key)
-        if isinstance(below, Sweep):
+        if isinstance(below, Sweep) and not is_prior(below):
             raise error_at(key, f"`{key}` is swept as a whole: set this in each of its values")
         if isinstance(below, dict) and not replaces((*at, key), below, over[key]):
             merged[key] = merge(below, over[key], replaces, (*at, key))
@@ -111,7 +115,15 @@ def to_plain(tree: Any, seen: dict[Sweep, Tree] | None = None) -> Any:
 
 
 def is_plain_sweep(tree: Tree) -> bool:
-    return len(tree) == 1 and (SWEEP in tree or COUPLED_SWEEP in tree)
+    return len(tree) == 1 and (SWEEP in tree or COUPLED_SWEEP in tree or PRIOR in tree)
+
+
+def _by_index(series: Any, key: Key) -> dict[str, Any]:
+    """A pandas Series of counts. A period counts on its last day."""
+    if series.ndim != 1 or not series.index.is_unique:
+        raise ConfigError(f"{dotted(key)}: needs a Series with one count for each time or date")
+    labels = (str(getattr(label, "end_time", label)) for label in series.index)
+    return dict(zip(labels, series.astype(object).where(series.notna(), None), strict=True))
 
 
 def from_python(config: Mapping[str, Any]) -> Tree:
@@ -132,6 +144,8 @@ def from_python(config: Mapping[str, Any]) -> Tree:
         containers += 1
         if len(key) > MAX_DEPTH or containers > MAX_VALUES:
             raise ConfigError(f"{dotted(key[:3])}: is nested too deeply, or contains itself")
+        if key[::2] in (("data", "values"), ("data", "of")) and hasattr(value, "dropna"):
+            value = _by_index(value, key)
         if isinstance(value, Mapping):
             tree = {as_text(name): convert(item, (*key, str(name))) for name, item in value.items()}
             if is_plain_sweep(tree):

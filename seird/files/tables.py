@@ -54,8 +54,10 @@ class Table:
 
     def sample(self, size: int) -> "Table":
         """At most so many rows, evenly spread."""
-        rows = self._rows.select(slice(None, None, -(-len(self) // size)))
-        return Table(self.document, rows, self.header, self._delimiter)
+        return self.select(slice(None, None, -(-len(self) // size)))
+
+    def select(self, rows: slice | np.ndarray) -> "Table":
+        return Table(self.document, self._rows.select(rows), self.header, self._delimiter)
 
     def texts(self, column: str | int) -> list[str]:
         return self._rows.texts(self._cells(column))

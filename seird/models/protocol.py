@@ -168,6 +168,21 @@ class Model:
         """The living in each stratum of the census. Only a model with groups needs this."""
         raise NotImplementedError
 
+    def population_by_stratum(self) -> np.ndarray:
+        """(stratum, kind). With this, data can match the people `among` some groups."""
+        raise NotImplementedError
+
+    def counts_by_stratum(self) -> np.ndarray:
+        """(stratum, label). The same for events."""
+        raise NotImplementedError
+
+    def swarm(self, size: int) -> "Swarm | None":
+        """Copies of this model at time 0, for a particle filter; None if this one has none.
+
+        It takes a model whose chance in a step comes from its `seed` at that moment alone.
+        """
+        raise NotImplementedError
+
     def expose_people(self, number: int, strata: np.ndarray, rng: np.random.Generator) -> None:
         """Infect that many of the susceptible in the strata that are true, or all if fewer.
 
@@ -231,6 +246,19 @@ class Model:
         """
         for name, value in state.items():
             setattr(self, name, value if value.ndim else value.item())
+
+
+class Swarm(Model):
+    """Many copies of a model that step together, each with its number added to the seed.
+
+    `counts` and what tells of the people have one more axis at their end, for the copies.
+    """
+
+    numbers_each: int  # How many numbers a copy's step works on, which says what it costs.
+
+    def select(self, parents: np.ndarray) -> None:
+        """Give each copy the state of its parent."""
+        raise NotImplementedError
 
 
 def defines(model: type[Model], member: str) -> bool:

@@ -34,7 +34,8 @@ class Checker:
     def __init__(
         self, model: ModelType, memory: float = math.inf, factors: Factors | None = None
     ) -> None:
-        self._reader, self._memory, self.factors = Reader(model), memory, factors or Factors()
+        self.model, self.factors = model, factors or Factors()
+        self._reader, self._memory = Reader(model), memory
 
     def check(self, given: Tree, origin: Tree | None = None) -> tuple[Settings, Stages]:
         """`origin` is the config without the scenario, if that does not set an `R0` itself."""

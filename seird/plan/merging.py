@@ -3,7 +3,7 @@
 import functools
 
 from seird.config.curves import form_of
-from seird.config.run_keys import RUN_KEYS, unnamed
+from seird.config.run_keys import RUN_KEYS, Options, unnamed
 from seird.config.scalars import error_at
 from seird.config.tree import Tree, merge
 from seird.errors import suggest
@@ -13,10 +13,18 @@ from seird.models.registry import ModelType
 RIVALS = (("num_steps", "end_date"), ("R0", "R0_factor"))
 
 
+def _own_keys(model: ModelType) -> set[str]:
+    return {field.alias or name for name, field in model.cls.Parameters.model_fields.items()}
+
+
 @functools.cache
 def run_keys_of(model: ModelType) -> frozenset[str]:
-    own = {field.alias or name for name, field in model.cls.Parameters.model_fields.items()}
-    return frozenset(RUN_KEYS) - own
+    return frozenset(RUN_KEYS) - _own_keys(model)
+
+
+@functools.cache
+def options_of(model: ModelType) -> frozenset[str]:
+    return frozenset(Options.model_fields) - _own_keys(model)
 
 
 def _by_name(interventions: list[Tree]) -> Tree:
@@ -55,6 +63,10 @@ def merged(model: ModelType, base: Tree, over: Tree) -> Tree:
                 return "kind" in new or "indicator" in new
             case ("interventions", _, "set", _, *_):
                 return schema.replaces(own[3:], old, new)
+            case ("data", _, "values" | "of") if "data" in run_keys:
+                return True
+            case ("data", _, "matches") if "data" in run_keys:
+                return new.keys() != {"among"}
             case (name, *_) if name in run_keys:
                 return False
         return schema.replaces(key, old, new)
@@ -65,3 +77,13 @@ def merged(model: ModelType, base: Tree, over: Tree) -> Tree:
 def overlaid(model: ModelType, base: Tree, over: Tree) -> Tree:
     """As `merged`, and a parameter displaces what says the same in another way."""
     return merged(model, model.cls.Parameters.adapt_to_change(base, over), over)
+
+
+def in_scenario(model: ModelType, tree: Tree, name: str | None) -> tuple[Tree, Tree | None]:
+    """The config under a scenario, and the one without, if that is what `R0` is for."""
+    if name is None:
+        return tree, None
+    rest = {key: value for key, value in tree.items() if key != "scenarios"}
+    if not (scenario := tree["scenarios"][name]):
+        return rest, None
+    return overlaid(model, rest, scenario), None if "R0" in scenario else rest

@@ -10,7 +10,9 @@ from typing import Any
 from seird.config.tree import Tree, walk
 from seird.config.validation import locate
 from seird.errors import ConfigError, Notice, ParameterError
+from seird.plan.draws import Draws, mention_idle_priors
 from seird.plan.inert import Review
+from seird.plan.matching import mention_data
 from seird.plan.overrides import find_overrides, mention_cancelled, mention_overridden
 from seird.plan.packing import Packer, unpack_settings
 from seird.plan.request import Request
@@ -50,6 +52,7 @@ class Plan:
         request: Request,
         memory: float,
         progress: Callable[[int, int], object] = lambda done, total: None,
+        draws: Draws | None = None,
     ) -> None:
         self.notices: list[str] = []
         self.memory = self.disk = self.seconds = 0.0  # Of one universe, of all, and of one.
@@ -58,13 +61,16 @@ class Plan:
         # What differs from the first, so that no universe is checked twice or held whole.
         self.overlays: dict[Point, bytes] = {}
         with _keeping_notices(self.notices):
-            self.universes = universes = Universes(request, memory)
+            self.universes = universes = Universes(request, memory, draws=draws)
             self.model, self.space = request.model, universes.space
             self._check_each(progress)
             self.coordinates = universes.coordinates()
             self.overrides = find_overrides(universes)
             mention_overridden(universes)
             mention_cancelled(universes)
+            mention_data(self.first, universes.given)
+            if universes.draws:
+                mention_idle_priors(universes.draws.priors, universes.given, self.first)
 
     def _check_each(self, progress: Callable[[int, int], object]) -> None:
         universes, source = self.universes, self.universes.request.source

@@ -4,6 +4,7 @@ import contextlib
 import functools
 from collections.abc import Iterator
 
+from seird.config.data.series import Series
 from seird.config.dates import counting_from, read_date
 from seird.config.parser import read_config
 from seird.config.run_keys import WHOLE_RUN_KEYS, RunKeys
@@ -77,7 +78,13 @@ class Reader:
         tree = self._run_defaults | given
         if isinstance(tree.get("interventions"), dict):
             tree["interventions"] = _listed(tree["interventions"])
-        self._last_run = given, validate(RunKeys, tree)
+        try:
+            self._last_run = given, validate(RunKeys, tree)
+        except UnknownKey as error:
+            if error.key[0] != "data":
+                raise
+            advice = advise(error.key[2:], known_keys(Series))  # The series' name is no key.
+            raise ParameterError(error.key, f"unknown key. {advice}") from None
         return self._last_run[1]
 
     def _read_parameters(self, values: Tree, start: str | None) -> Parameters:
@@ -112,7 +119,7 @@ def _advise_widely(error: UnknownKey, model: ModelType) -> ParameterError:
     """The advice again, knowing the run keys and the other models too."""
     name = error.key[-1]
     known = known_keys(model.cls.Parameters) + known_keys(RunKeys)
-    known += tuple((key,) for key in WHOLE_RUN_KEYS)
+    known += tuple((key,) for key in (*WHOLE_RUN_KEYS, "num_draws"))
     if len(error.key) == 1 and not any(key[-1] == name for key in known):
         for other, file in default_files().items():
             if other != model.name and name in read_config(file):

@@ -3,14 +3,16 @@
 import contextlib
 import dataclasses
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+from seird.config.run_keys import NUM_DRAWS
 from seird.config.schema import find_file
-from seird.config.tree import Sweep, Tree, lookup, walk
+from seird.config.tree import Sweep, Tree, is_prior, lookup, walk
 from seird.errors import ConfigError, Key
 from seird.models.registry import ModelReference
+from seird.plan.merging import options_of
 from seird.plan.plan import Plan
 from seird.plan.universes import Point, Universes
 
@@ -49,7 +51,9 @@ def _samples(universes: Universes) -> Iterator[Point]:
 def _means_the_same(tree: Tree, ours: Universes) -> bool:
     with contextlib.suppress(ConfigError), warnings.catch_warnings(action="ignore"):
         again = Universes(
-            dataclasses.replace(ours.request, given=tree), factors=ours.checker.factors
+            dataclasses.replace(ours.request, given=tree),
+            factors=ours.checker.factors,
+            draws=ours.draws,
         )
         return all(again.at(p)[0].config == ours.at(p)[0].config for p in _samples(ours))
     return False
@@ -68,11 +72,12 @@ def _with_defaults(plan: Plan) -> Tree:
     return tree
 
 
-def recorded_config(plan: Plan, names: dict[Path, str]) -> Tree:
+def with_files_as(tree: Tree, plan: Plan, names: Mapping[Path, Any]) -> Tree:
+    """The tree with each of the plan's input files under another name."""
     sweeps: dict[Sweep, Sweep] = {}
 
     def renamed(value: Any, key: Key) -> Any:
-        if isinstance(value, Sweep):
+        if isinstance(value, Sweep) and not is_prior(value):
             arguments = {
                 name: [renamed(item, key) for item in given] if name == "values" else given
                 for name, given in value.arguments.items()
@@ -93,10 +98,14 @@ def recorded_config(plan: Plan, names: dict[Path, str]) -> Tree:
                 return names.get(find_file(value, beside=value), value)
         return value
 
+    return renamed(tree, ()) if names else tree
+
+
+def recorded_config(plan: Plan, names: dict[Path, str]) -> Tree:
+    universes = plan.universes
     tree = _with_defaults(plan) if plan.space.dimensions else plan.common
-    seeds = {"num_seeds": plan.universes.num_seeds} if plan.universes.num_seeds else {}
-    return (
-        {"model": ModelReference.to(plan.model, names).spec}
-        | seeds
-        | (renamed(tree, ()) if names else tree)
-    )
+    seeds = {"num_seeds": universes.num_seeds} if universes.num_seeds else {}
+    if universes.draws and "num_draws" in options_of(plan.model):
+        seeds["num_draws"] = universes.request.options.num_draws or NUM_DRAWS
+    model = {"model": ModelReference.to(plan.model, names).spec}
+    return model | seeds | with_files_as(tree, plan, names)

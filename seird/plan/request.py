@@ -14,7 +14,7 @@ from seird.config.validation import locate, validate
 from seird.errors import ConfigError, ParameterError, notice, suggest
 from seird.files.names import as_text
 from seird.models.registry import BUILT_IN, DEFAULT_MODEL, ModelType, find_model, model_names
-from seird.plan.merging import merged
+from seird.plan.merging import merged, options_of
 
 Source = str | os.PathLike[str] | Mapping[str, Any] | None
 
@@ -47,7 +47,7 @@ UTOPIA_MACHINERY = frozenset(
 )
 
 
-_OUTER_KEYS = (*WHOLE_RUN_KEYS, *RUN_KEYS)
+_OUTER_KEYS = (*WHOLE_RUN_KEYS, *Options.model_fields, *RUN_KEYS)
 
 
 @dataclass(frozen=True)
@@ -56,6 +56,7 @@ class Request:
     given: Tree  # Flat, with its sweeps and `scenarios`; without `model` and the options.
     options: Options
     source: str | None
+    few_draws: bool = False  # Enough to check the config, as a fit will bring its own.
 
 
 def _mapping(tree: Tree, key: str) -> Tree:
@@ -120,7 +121,7 @@ def _flat_scenarios(tree: Tree, model: ModelType) -> Tree:
     }
     for name, scenario in flat.items():
         for key in scenario:
-            if key in (*WHOLE_RUN_KEYS, "seed"):
+            if key in (*WHOLE_RUN_KEYS, *options_of(model), "seed"):
                 raise error_at(key, f"`{key}` holds for all scenarios: move it out of `{name}`")
     return flat
 
@@ -156,10 +157,10 @@ def read_request(source: Source, overrides: Sequence[Tree] = (), limited: bool =
         tree = tree | {"scenarios": _flat_scenarios(tree, model)}
 
     try:
-        options = validate(Options, {k: v for k, v in tree.items() if k in Options.model_fields})
+        options = validate(Options, {k: v for k, v in tree.items() if k in options_of(model)})
     except ParameterError as error:
         raise locate(error, tree, name) from None
     if options.paths.out_dir:
         notice("`paths.out_dir` is passed over: choose the folder with -o")
-    given = {k: v for k, v in tree.items() if k != "model" and k not in Options.model_fields}
+    given = {k: v for k, v in tree.items() if k != "model" and k not in options_of(model)}
     return Request(model, given, options, name)

@@ -3,13 +3,14 @@
 import contextlib
 import itertools
 import math
+import sys
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from seird.config.emitter import to_line
 from seird.config.limits import MAX_UNIVERSES
-from seird.config.run_keys import RunKeys
+from seird.config.run_keys import NUM_DRAWS, RunKeys
 from seird.config.scalars import error_at
 from seird.config.schema import MAX_COUNT, is_percentage, read_number
 from seird.config.sweeps import Space
@@ -18,7 +19,10 @@ from seird.config.validation import locate, validate
 from seird.errors import ConfigError, Key, ParameterError, notice
 from seird.models.parameters import Stages
 from seird.plan.checking import Checker
-from seird.plan.merging import overlaid, run_keys_of
+from seird.plan.draws import DRAW, Draws, draw_from_priors
+from seird.plan.matching import check_data
+from seird.plan.merging import in_scenario, run_keys_of
+from seird.plan.priors import find_priors, has_priors
 from seird.plan.reproduction import Factors
 from seird.plan.request import Request
 from seird.plan.settings import Settings
@@ -26,6 +30,7 @@ from seird.plan.settings import Settings
 Point = tuple[int, ...]
 
 SCENARIO_SEEDS = 20
+_FEW_DRAWS = 12
 _KEPT = 64  # The settings of the first points are asked for again.
 _CHOSEN_SCENARIO = "scenario chosen"  # A key that no config has.
 
@@ -34,18 +39,29 @@ class Universes:
     """The points of a request's sweeps, scenarios and seeds, and the config at each."""
 
     def __init__(
-        self, request: Request, memory: float = math.inf, factors: Factors | None = None
+        self,
+        request: Request,
+        memory: float = math.inf,
+        factors: Factors | None = None,
+        draws: Draws | None = None,
     ) -> None:
+        """`draws` take the place of those from the priors."""
         self.request, self.model = request, request.model
         self.checker = Checker(self.model, memory, factors)
         self.given = request.given  # Without the sweeps, if they are switched off.
         self.num_seeds = request.options.num_seeds
         self._origin: Tree | None = None
         if not request.options.perform_sweep:
-            self.given, self._origin = self._in_scenario(self._space(self.given).at_defaults())
-        if "scenarios" in self.given and not isinstance(self.given.get("seed"), Sweep):
+            self._without_sweeps()
+        self.draws = draws or self._draw()
+        if "scenarios" in self.given and not (
+            self.draws or isinstance(self.given.get("seed"), Sweep)
+        ):
             self.num_seeds = self.num_seeds or SCENARIO_SEEDS
-        self.space = self._space(self._with_seeds(self.given))
+        if self.draws:
+            self.num_seeds, self.space = None, self._space_with(self.draws)
+        else:
+            self.space = self._space(self._with_seeds(self.given))
         # The seed changes no check, so a thousand seeds cost one.
         lone_seed = ([key for key, _ in dim.places] == [("seed",)] for dim in self.space.dimensions)
         self._seed_axis = next((axis for axis, found in enumerate(lone_seed) if found), None)
@@ -58,6 +74,44 @@ class Universes:
         return Space(
             tree, self.model.name, (*run_keys_of(self.model), "scenarios", _CHOSEN_SCENARIO)
         )
+
+    def _without_sweeps(self) -> None:
+        tree = self._space(self.given).at_defaults()
+        if has_priors(tree) and _CHOSEN_SCENARIO in tree:  # Each draw has an origin of its own.
+            name = tree.pop(_CHOSEN_SCENARIO)
+            self.given = tree | {"scenarios": {name: tree["scenarios"][name]}}
+        else:
+            self.given, self._origin = self._in_scenario(tree)
+
+    def first_with_priors(self) -> Tree:
+        """The config at the first point of its sweeps, with all its scenarios."""
+        space = self._space(self.given)
+        return {k: v for k, v in space.at(next(space.points())).items() if k != _CHOSEN_SCENARIO}
+
+    def _draw(self) -> Draws | None:
+        options, source = self.request.options, self.request.source
+        if not has_priors(self.given):
+            if options.num_draws:
+                notice("`num_draws` has no effect, as no value is a `!prior`")
+            return None
+        if isinstance(seed := self.given.get("seed", self.model.defaults["seed"]), Sweep):
+            raise error_at(seed, "each draw has a seed of its own. Give the first, as a number")
+        if options.num_seeds:
+            notice("`num_seeds` has no effect, as each draw has a seed of its own. Set `num_draws`")
+        tree, swept = self.first_with_priors(), self._space(self.given).dimensions
+        priors = find_priors(self.model, tree, source, [dim.name for dim in swept])
+        number, first = options.num_draws or NUM_DRAWS, self._read_seed(seed)
+        number = _FEW_DRAWS if self.request.few_draws else number
+        return draw_from_priors(self.checker, tree, source, priors, number, first)
+
+    def _space_with(self, draws: Draws) -> Space:
+        """Along the last dimension, the seed and every prior's places vary together."""
+        along = {"range": [len(draws.seeds)], "name": DRAW, "order": sys.float_info.max}
+        columns = draws.columns()
+        tree = self.given | {str(key[0]): None for key, _ in columns if not key[1:]}
+        space = self._space(tree | {"seed": Sweep(SWEEP, along)})
+        space.dimensions[-1].places = columns
+        return space
 
     def _with_seeds(self, tree: Tree) -> Tree:
         if self.num_seeds is None:
@@ -89,9 +143,8 @@ class Universes:
         """The config under its scenario, and the one without, if that is what `R0` is for."""
         if _CHOSEN_SCENARIO not in tree:
             return tree, self._origin
-        rest = {k: v for k, v in tree.items() if k not in (_CHOSEN_SCENARIO, "scenarios")}
-        scenario = tree["scenarios"][tree[_CHOSEN_SCENARIO]]
-        return overlaid(self.model, rest, scenario), None if "R0" in scenario else rest
+        rest = {key: value for key, value in tree.items() if key != _CHOSEN_SCENARIO}
+        return in_scenario(self.model, rest, tree[_CHOSEN_SCENARIO])
 
     def given_at(self, point: Point) -> Tree:
         return self._in_scenario(self.space.at(point))[0]
@@ -107,19 +160,23 @@ class Universes:
         given, origin = self._in_scenario(self.space.at(point))
         try:
             settings, stages = self.checker.check(given, origin)
+            check_data(settings)
         except ParameterError as error:
             where = ", ".join(
                 f"{dim.name} = {to_line(dim.places[0][1][position]):.60}"
                 for axis, (dim, position) in enumerate(
                     zip(self.space.dimensions, point, strict=True)
                 )
-                if axis != self._seed_axis
+                if axis != self._seed_axis and not self._is_drawn(axis)
             )
             problem = f"{error.problem} (where {where})" if where else error.problem
             raise locate(ParameterError(error.key, problem), given, self.request.source) from None
         if len(self._first_few) < _KEPT:
             self._first_few[point] = settings
         return settings, stages
+
+    def _is_drawn(self, axis: int) -> bool:
+        return bool(self.draws) and axis == len(self.space.dimensions) - 1
 
     def shared(self, point: Point) -> Point:
         """The first of the points that differ from this one in their seed alone."""
@@ -167,6 +224,8 @@ class Universes:
         """The values that a dimension gives to one of its places, as coordinates."""
         dim = self.space.dimensions[axis]
         key, values = dim.places[place]
+        if self._is_drawn(axis):
+            return dim.positions
         if axis == self._seed_axis:
             return [self._read_seed(values[position]) for position in dim.positions]
         return self.as_labels(key, [values[position] for position in dim.positions])
@@ -198,8 +257,9 @@ class Universes:
         return coordinates
 
     def coupled(self) -> dict[str, tuple[str, list[Any]]]:
-        """Each coupled sweep's dimension, and its values along that."""
-        return {
+        """Each prior's and coupled sweep's dimension, and its values along that."""
+        drawn = self.draws.by_name() if self.draws else {}
+        return {name: (DRAW, values) for name, values in drawn.items()} | {
             name: (dim.name, self.labels(axis, place))
             for axis, dim in enumerate(self.space.dimensions)
             for name, place in dim.coupled.items()

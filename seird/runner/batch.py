@@ -1,52 +1,37 @@
-"""Many simulations of one config with other numbers, of which only some series are kept."""
+"""Many simulations of one config with other values for its priors, of which little is kept."""
 
 import functools
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Literal, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from seird.config.tree import Tree
-from seird.errors import ConfigError, RunError, suggest
+from seird.config.tree import Tree, is_prior, lookup, map_leaves
+from seird.errors import ParameterError, RunError
 from seird.models.registry import ModelReference, ModelType
 from seird.plan.checking import Checker
-from seird.plan.merging import overlaid
+from seird.plan.merging import in_scenario
 from seird.plan.packing import Packer, unpack
+from seird.plan.plan import Plan
+from seird.plan.priors import Prior, with_values
+from seird.plan.record import with_files_as
 from seird.plan.settings import Settings
+from seird.runner.executors.local import BRIEF_SECONDS
 from seird.runner.job import Executor, Job, Load, Progress
-from seird.runner.universe import Universe
+
+# What is wanted of one simulation, given its settings, its seed and the threads that it may use.
+Measure = Callable[[Settings, int, int], Any]
 
 _JOB_SECONDS = 0.2  # Long beside the way to a worker, and short beside a user's patience.
-_FEWEST_JOBS = 8
-_MOST_NUMBERS = 2**22  # In the readings of one job.
-
-
-class Wanted(NamedTuple):
-    """A series: the people of a kind, the running total of a counter, or an indicator."""
-
-    sort: Literal["kind", "counter", "indicator"]
-    name: str
-
-
-def _column(settings: Settings, wanted: Wanted) -> int:
-    """In a reading that has the indicators after it."""
-    kinds, labels, _ = settings.vocabulary
-    start, names = {
-        "kind": (0, kinds),
-        "counter": (len(kinds), labels),
-        "indicator": (settings.indicators.width, settings.indicators.names),
-    }[wanted.sort]
-    if wanted.name not in names:
-        problem = f"there is no {wanted.sort} `{wanted.name}`. {suggest(wanted.name, names)}"
-        raise ConfigError(problem)
-    return start + names.index(wanted.name)
+_FEWEST_JOBS = 16
+_SECONDS_IF_UNKNOWN = 0.003
 
 
 @functools.lru_cache(maxsize=1)
-def _ground(model: ModelType, config: bytes, files: tuple[Path, ...]) -> tuple[Tree, Checker]:
+def _ground(model: ModelType, config: bytes, files: tuple[Path, ...]) -> tuple[Any, Checker]:
     """Kept from job to job, so that a process checks the whole config once."""
     return unpack(model, config, files), Checker(model)
 
@@ -54,21 +39,9 @@ def _ground(model: ModelType, config: bytes, files: tuple[Path, ...]) -> tuple[T
 @dataclass(frozen=True)
 class _Simulations(Job):
     config: bytes
-    overlays: bytes
+    values: np.ndarray
     seeds: Sequence[int]
-    columns: Sequence[int]
-    shape: tuple[int, int]  # Of the readings of one.
-
-    def _each_settings(self) -> Iterator[Settings]:
-        model, files = self.model.find(self.files), tuple(self.files.values())
-        config, checker = _ground(model, self.config, files)
-        last: Any = None
-        for values in unpack(model, self.overlays, files):
-            if values is not last:
-                settings, last = checker.check(overlaid(model, config, values))[0], values
-                if (settings.run.num_steps + 1, settings.indicators.width) != self.shape:
-                    raise ConfigError("the simulations of a batch cannot differ in length or kinds")
-            yield settings
+    measure: Measure
 
     def perform(
         self,
@@ -77,67 +50,66 @@ class _Simulations(Job):
         threads: int,
         progress: Progress,
         pause: Callable[[], bool] | None = None,
-    ) -> np.ndarray:
-        times, width = self.shape
-        readings = np.empty((len(self.seeds), 1 + times, width))  # Time 0 twice: nothing is new.
-        for rows, seed, settings in zip(readings, self.seeds, self._each_settings(), strict=True):
-            universe = Universe(settings, seed, threads)
-            universe.read_into(rows[1])
-            for row in rows[2:]:
-                universe.step()
-                universe.read_into(row)
-        readings[:, 0] = readings[:, 1]
-        flat = readings.reshape(-1, width)
-        if max(self.columns) >= width:
-            flat = np.hstack([flat, settings.indicators.since(np.vstack([flat[:1], flat]))])
-        progress(len(self.seeds) * (times - 1))
-        return flat[:, self.columns].reshape(len(self.seeds), 1 + times, -1)[:, 1:]
+    ) -> list[Any]:
+        model, files = self.model.find(self.files), tuple(self.files.values())
+        (tree, priors), checker = _ground(model, self.config, files)
+        scenario, results = next(iter(tree.get("scenarios", ())), None), list[Any]()
+        for values, seed in zip(self.values.tolist(), self.seeds, strict=True):
+            given = with_values(tree, priors, values)
+            try:
+                settings = checker.check(*in_scenario(model, given, scenario))[0]
+            except ParameterError:
+                results.append(None)
+            else:
+                results.append(self.measure(settings, seed, threads))
+        progress(len(results))
+        return results
 
 
-def run_batch(
-    executor: Executor,
-    settings: Settings,
-    overlays: Sequence[Tree],
-    seeds: Sequence[int],
-    wanted: Sequence[Wanted],
-    progress: Progress = lambda steps: None,
-) -> np.ndarray:
-    """By simulation, time and series. Each simulation has an overlay and a seed.
+class Batch:
+    """A plan's first scenario, at the first point of its sweeps."""
 
-    An overlay merges over the config as a scenario does, and only what it touches is checked.
-    """
-    if len(overlays) != len(seeds):
-        raise ValueError("a batch needs a seed for each overlay")
-    columns = [_column(settings, each) for each in wanted]
-    shape, seconds = (settings.run.num_steps + 1, settings.indicators.width), settings.needs.seconds
-    fitting = min(
-        _JOB_SECONDS / seconds if 0 < seconds < math.inf else 64, len(seeds) / _FEWEST_JOBS
-    )
-    size = max(1, min(math.ceil(fitting), _MOST_NUMBERS // math.prod(shape)))
-    starts, packer = range(0, len(seeds), size), Packer(settings)
-    config = packer.pack(settings.config)
-    packed = [packer.pack(list(overlays[start : start + size])) for start in starts]
-    paths = [*packer.files, *filter(None, [settings.model.file])]
-    model = ModelReference.to(settings.model, {path: str(path) for path in paths})
-    files = {str(path): path for path in paths}
-    jobs = (
-        _Simulations(
-            str(start),
-            model,
-            files,
-            None,
-            config,
-            part,
-            seeds[start : start + size],
-            columns,
-            shape,
+    def __init__(self, plan: Plan, executor: Executor) -> None:
+        assert plan.universes.draws
+        self.plan, self._executor = plan, executor
+        tree = plan.universes.first_with_priors()
+        if "scenarios" in tree:
+            tree = tree | {"scenarios": dict([next(iter(tree["scenarios"].items()))])}
+        self.tree: Tree = tree
+        self.priors: list[Prior] = [
+            prior._replace(places=places)
+            for prior in plan.universes.draws.priors
+            if (places := tuple(key for key in prior.places if is_prior(lookup(tree, key))))
+        ]
+        blank = map_leaves(tree, lambda leaf: None if is_prior(leaf) else leaf)
+        packer = Packer(plan.first)
+        with_paths = with_files_as(blank, plan, {path: path for path in plan.files})
+        self._config = packer.pack((with_paths, self.priors))
+        paths = [*packer.files, *filter(None, [plan.model.file])]
+        self._model = ModelReference.to(plan.model, {path: str(path) for path in paths})
+        self._files = {str(path): path for path in paths}
+
+    def run(
+        self,
+        values: np.ndarray,
+        seeds: Sequence[int],
+        measure: Measure,
+        progress: Progress = lambda simulations: None,
+    ) -> list[Any]:
+        """A result for each row of values and its seed; None if the config refuses those values."""
+        seconds = self.plan.seconds if 0 < self.plan.seconds < math.inf else _SECONDS_IF_UNKNOWN
+        size = math.ceil(min(_JOB_SECONDS / seconds, len(seeds) / _FEWEST_JOBS)) or 1
+        starts = range(0, len(seeds), size)
+        common = self._model, self._files, None, self._config
+        jobs = (
+            _Simulations(str(at), *common, values[at : at + size], seeds[at : at + size], measure)
+            for at in starts
         )
-        for start, part in zip(starts, packed, strict=True)
-    )
-    series = np.empty((len(seeds), shape[0], len(columns)))
-    load = Load(len(starts), settings.needs.memory, seconds * size)
-    for done in executor.run(jobs, load, progress):
-        if done.failure:
-            raise RunError(f"a simulation failed: {done.failure}") from done.cause
-        series[int(done.name) :][:size] = done.result
-    return series
+        # More batches follow, so workers pay however brief this one is.
+        load = Load(len(starts), self.plan.memory, max(seconds * size, BRIEF_SECONDS))
+        results: list[Any] = [None] * len(seeds)
+        for done in self._executor.run(jobs, load, progress):
+            if done.failure:
+                raise RunError(f"a simulation failed: {done.failure}") from done.cause
+            results[int(done.name) : int(done.name) + size] = done.result
+        return results

@@ -1,6 +1,7 @@
 """All the universes of a run: making their folder, and seeing each of them through."""
 
 import contextlib
+import dataclasses
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -17,8 +18,9 @@ from seird.runner.job import Done, Executor, Load, Progress
 from seird.runner.outcomes import Result
 from seird.runner.recording import recordings_of
 from seird.storage import folder as folders
-from seird.storage.discovery import StoredRun, discover
+from seird.storage.discovery import StoredRun, discover, finished_file
 from seird.storage.memory import MemoryFile
+from seird.storage.reader import DataFile
 from seird.version import __version__
 
 _FAILURES_SHOWN = 10
@@ -34,6 +36,38 @@ class Ensemble:
     names: dict[Path, str]  # What the stored configs call each input file.
     ended: dict[str, Done] = field(default_factory=dict)
     former_outcomes: Outcomes | None = None
+    study: folders.Study | None = None
+    _findings: dict[str, bytes] = field(default_factory=dict)
+
+    def keep(self, name: str, content: bytes) -> None:
+        """A file with what the study has found."""
+        if self.folder:
+            folders.write_file(self.folder / name, content)
+        else:
+            self._findings[name] = content
+
+    def kept(self, name: str) -> bytes | None:
+        if self.folder and (self.folder / name).is_file():
+            return (self.folder / name).read_bytes()
+        return self._findings.get(name)
+
+    def go_on_with(self, plan: Plan) -> None:
+        """The same config with other draws. Those that have been run already are not again."""
+        plan.notices, self.plan = self.plan.notices, plan
+        if self.folder:
+            begun = folders.read_manifest(self.folder)
+            manifest = _manifest(plan, self.study, begun.fingerprint, begun.command)
+            folders.write_manifest(self.folder, manifest)
+            self.find_finished()
+
+    def find_finished(self) -> None:
+        assert self.folder
+        today = self.plan.first.vocabulary.outcomes
+        for name in self.plan.names():
+            with contextlib.suppress(ConfigError):  # What is not whole runs again.
+                file = finished_file(self.folder, name)
+                self.ended[name] = Done(name, _result_in(file))
+                self.former_outcomes = self.former_outcomes or _former_outcomes(file, today)
 
     def run(self, progress: Progress = lambda steps: None) -> None:
         plan, root = self.plan, self.folder and self.folder.absolute()
@@ -72,13 +106,33 @@ class Ensemble:
     def stored(self) -> StoredRun:
         if self.folder:
             return discover(self.folder)
-        manifest = _manifest(self.plan)
+        manifest = _manifest(self.plan, self.study)
         parcels = [self.ended[name].output for name in manifest.universes]
         config = to_yaml(recorded_config(self.plan, self.names)) if manifest.dimensions else None
-        return StoredRun(manifest, [parcel and MemoryFile(parcel) for parcel in parcels], config)
+        files = [parcel and MemoryFile(parcel) for parcel in parcels]
+        return StoredRun(manifest, files, config, self._findings)
 
 
-def _manifest(plan: Plan, digest: str = "", command: str | None = None) -> folders.Manifest:
+def _result_in(file: DataFile) -> Result:
+    piece = file.piece("outcomes", with_values=True)
+    if piece is None or piece.values is None:
+        return Result()
+    outcomes = dict(zip(piece.coords["outcome"].tolist(), piece.values.tolist(), strict=True))
+    return Result(outcomes, file.root_attrs.get("still_infected", 0.0))
+
+
+def _former_outcomes(file: DataFile, today: Outcomes) -> Outcomes | None:
+    """Format 1 took the prevalence as a share of all kinds."""
+    if file.root_attrs["format_version"] > 1:
+        return None
+    kinds = tuple(file.attrs.get("prevalence_kinds", ()))
+    return dataclasses.replace(today, prevalence=kinds, living=())
+
+
+def _manifest(
+    plan: Plan, study: folders.Study | None, digest: str = "", command: str | None = None
+) -> folders.Manifest:
+    draws = plan.universes.draws
     return folders.Manifest(
         model=plan.model.name,
         dimensions=plan.coordinates,
@@ -90,6 +144,8 @@ def _manifest(plan: Plan, digest: str = "", command: str | None = None) -> folde
         notices=[as_text(message) for message in plan.notices],
         overrides=plan.overrides,
         coupled=plan.universes.coupled(),
+        priors=[prior.name for prior in draws.priors] if draws else [],
+        study=study,
     )
 
 
@@ -102,28 +158,32 @@ def warn_of_small_disk(plan: Plan, folder: Path, share: float = 1) -> None:
             )
 
 
-def in_memory(plan: Plan, executor: Executor) -> Ensemble:
+def in_memory(plan: Plan, executor: Executor, study: folders.Study | None = None) -> Ensemble:
     if plan.disk > (memory := capacity().memory):
         raise ConfigError(
             f"the output would take about {format_bytes(plan.disk)}, and only "
             f"{format_bytes(memory)} of memory are available. Give `out=`, or write less"
         )
-    return Ensemble(plan, executor, None, {path: str(path) for path in plan.files})
+    return Ensemble(plan, executor, None, {path: str(path) for path in plan.files}, study=study)
 
 
 @contextlib.contextmanager
 def in_new_folder(
-    plan: Plan, executor: Executor, folder: Path | None, command: str | None = None
+    plan: Plan,
+    executor: Executor,
+    folder: Path | None,
+    command: str | None = None,
+    study: folders.Study | None = None,
 ) -> Iterator[Ensemble]:
     """Without a `folder`, one is named after the time."""
     names = input_names(plan)
     config = to_yaml(recorded_config(plan, names))
     if folder:
         folders.check_unused(folder)
-    manifest = _manifest(plan, fingerprint(plan), command)
+    manifest = _manifest(plan, study, fingerprint(plan), command)
     warn_of_small_disk(plan, folder or Path())
     note = plan.universes.request.options.paths.model_note
     folder = folder or folders.default_folder(plan.model.name, note)
     with folders.locked(folder):
         folders.create(folder, config, names, manifest)
-        yield Ensemble(plan, executor, folder, names)
+        yield Ensemble(plan, executor, folder, names, study=study)

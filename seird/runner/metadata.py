@@ -104,6 +104,11 @@ def ending_of(
         ending.coords |= {"step": np.arange(universe.time), "intervention": np.array(names)}
         history = universe.schedule.history(universe.time)
         ending.variables["interventions"] = _whole(("step", "intervention"), history)
+    if universe.observer:
+        layout = universe.model.layout(universe.time)
+        universe.observer.add_to(
+            ending, universe.seed, {*layout.fields, *layout.constants, *layout.coords}
+        )
     for table, columns in universe.model.tables().items():
         for position, (name, column) in enumerate(columns.items()):
             ending.coords[f"{table}_row"] = np.arange(len(column.values))

@@ -7,24 +7,20 @@ from pathlib import Path
 
 from seird.config.parser import read_config
 from seird.errors import ConfigError, notice
-from seird.models.people import Outcomes
 from seird.plan.fingerprint import fingerprint, keys_added
 from seird.plan.plan import Plan
 from seird.plan.record import recorded_config
 from seird.plan.request import read_request
 from seird.runner.ensemble import Ensemble, warn_of_small_disk
-from seird.runner.job import Done, Executor
-from seird.runner.outcomes import Result
+from seird.runner.job import Executor
 from seird.storage import folder as folders
-from seird.storage.discovery import finished_file
-from seird.storage.reader import DataFile
 from seird.version import __version__
 
 
 def _check_unchanged(folder: Path, plan: Plan, names: dict[Path, str]) -> None:
     manifest = folders.read_manifest(folder)
     stored = read_config(folder / folders.CONFIG_FILE, limited=False)
-    if plan.names() == manifest.universes and (
+    if (plan.universes.request.few_draws or plan.names() == manifest.universes) and (
         manifest.fingerprint == fingerprint(plan)
         or manifest.fingerprint
         == fingerprint(plan, keys_added(recorded_config(plan, names), stored))
@@ -39,39 +35,22 @@ def _check_unchanged(folder: Path, plan: Plan, names: dict[Path, str]) -> None:
     )
 
 
-def _result_in(file: DataFile) -> Result:
-    piece = file.piece("outcomes", with_values=True)
-    if piece is None or piece.values is None:
-        return Result()
-    outcomes = dict(zip(piece.coords["outcome"].tolist(), piece.values.tolist(), strict=True))
-    return Result(outcomes, file.root_attrs.get("still_infected", 0.0))
-
-
-def _former_outcomes(file: DataFile, today: Outcomes) -> Outcomes | None:
-    """Format 1 took the prevalence as a share of all kinds."""
-    if file.root_attrs["format_version"] > 1:
-        return None
-    kinds = tuple(file.attrs.get("prevalence_kinds", ()))
-    return dataclasses.replace(today, prevalence=kinds, living=())
-
-
 @contextlib.contextmanager
 def resumed(folder: Path, executor: Executor) -> Iterator[Ensemble]:
     manifest = folders.read_manifest(folder)
     with folders.locked(folder):
-        plan = Plan(read_request(folder / folders.CONFIG_FILE, limited=False), executor.memory)
+        request = read_request(folder / folders.CONFIG_FILE, limited=False)
+        is_fit = bool(manifest.study and manifest.study.kind == "fit")  # It brings its own draws.
+        plan = Plan(dataclasses.replace(request, few_draws=is_fit), executor.memory)
         root = folder.resolve()
         names = {
             path: path.relative_to(root).as_posix() if path.is_relative_to(root) else str(path)
             for path in plan.files
         }
         _check_unchanged(folder, plan, names)
-        ensemble, today = Ensemble(plan, executor, folder, names), plan.first.vocabulary.outcomes
-        for name in manifest.universes:
-            with contextlib.suppress(ConfigError):  # What is not whole runs again.
-                file = finished_file(folder, name)
-                ensemble.ended[name] = Done(name, _result_in(file))
-                ensemble.former_outcomes = ensemble.former_outcomes or _former_outcomes(file, today)
+        ensemble = Ensemble(plan, executor, folder, names, study=manifest.study)
+        if not is_fit:
+            ensemble.find_finished()
         if ensemble.former_outcomes and len(ensemble.ended) < len(plan):
             notice(
                 f"seird {manifest.seird_version} began this run, so all of it keeps that release's "

@@ -6,9 +6,10 @@ from collections.abc import Mapping
 import numpy as np
 
 from seird.config.interventions import Threshold
-from seird.models.protocol import Field, Layout, defines
+from seird.models.protocol import Field, Layout, Model, defines
 from seird.plan.settings import Settings
 from seird.runner.campaigns import Campaigns
+from seird.runner.observer import Observer
 from seird.runner.schedule import Schedule
 from seird.storage.snapshots import State, prefixed, unprefixed
 
@@ -21,11 +22,21 @@ def shares(population: np.ndarray) -> np.ndarray:
 
 
 class Universe:
-    def __init__(self, settings: Settings, seed: int, threads: int, watched: bool = False) -> None:
-        """Only if it is `watched`, or has thresholds, can it give its indicators at any time."""
+    def __init__(
+        self,
+        settings: Settings,
+        seed: int,
+        threads: int,
+        watched: bool = False,
+        model: Model | None = None,
+    ) -> None:
+        """Only if it is `watched`, or has thresholds, can it give its indicators at any time.
+
+        A `model` takes the place of a new one: it is a swarm, for a particle filter.
+        """
         cls, entries = settings.model.cls, settings.run.interventions
         self.settings, self.seed, self.time = settings, seed, 0
-        self.model = cls(settings.first_params, seed, threads)
+        self.model = model or cls(settings.first_params, seed, threads)
         self.schedule = Schedule(self.model, settings)
         acts_on_people = any(entry.expose or entry.vaccinate for entry in entries)
         self._campaigns = (
@@ -39,6 +50,7 @@ class Universe:
         self._totals = np.zeros(2)  # For a model that leaves them to us.
         self._watched = watched or any(t.indicator for e in entries for _, t in e.thresholds)
         self._previous = self.reading() if self._watched else None
+        self.observer = Observer(settings, self.model) if settings.run.data else None
 
     def read_into(self, row: np.ndarray) -> None:
         """A reading, which is what all series and indicators are made from."""
@@ -79,10 +91,20 @@ class Universe:
         if self._has_period:
             self._totals[1] += self._level("contagious") / self.model.contagious_period()
             self._totals[0] -= self._level("infections") - self._level("imported")
-        self.schedule.finish_step(self.time)
+        self._finish_step()
         if self._has_period:
             self._totals[0] += self._level("infections") - self._level("imported")
         self.time += 1
+        if self.observer:
+            self.observer.note(self.time)
+
+    def _finish_step(self) -> None:
+        if lineage := self.settings.run.lineage:
+            self.model.seed = (self.seed + lineage[min(self.time, len(lineage) - 1)]) % 2**63
+            self.schedule.finish_step(self.time)
+            self.model.seed = self.seed
+        else:
+            self.schedule.finish_step(self.time)
 
     def advance(self, steps: int) -> None:
         """Where nothing happens between the steps, the model takes all but the last at once."""
@@ -121,6 +143,7 @@ class Universe:
             "time": np.array(self.time),
             "totals": self._totals.copy(),
             **({} if self._previous is None else {"previous": self._previous}),
+            **({"matched": self.observer.levels.copy()} if self.observer else {}),
             **prefixed("model", model),
             **prefixed("schedule", self.schedule.save()),
             **prefixed("campaigns", self._campaigns.save() if self._campaigns else {}),
@@ -129,6 +152,8 @@ class Universe:
     def restore(self, state: Mapping[str, np.ndarray]) -> None:
         self.time, self._previous = int(state["time"]), state.get("previous")
         self._totals[:] = state["totals"]
+        if self.observer:
+            self.observer.levels[:] = state["matched"]
         self.schedule.restore(unprefixed("schedule", state), self.time)
         self.model.restore(unprefixed("model", state))
         if self._campaigns:

@@ -1,7 +1,8 @@
 """What lies at a path: a run folder or a single file, ours or Utopia's."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from seird.errors import ConfigError, command_line, notice
@@ -9,6 +10,8 @@ from seird.storage import utopia
 from seird.storage.folder import (
     CONFIG_FILE,
     MANIFEST_FILE,
+    POSTERIOR_FILE,
+    SENSITIVITY_FILE,
     Manifest,
     read_manifest,
     universe_folder,
@@ -23,6 +26,7 @@ class StoredRun:
     manifest: Manifest
     files: list[DataFile | None]  # One for each universe of the manifest; None if unfinished.
     config: str | None = None  # Of the whole run, if there is more than its files hold.
+    findings: Mapping[str, bytes] = field(default_factory=dict)  # The files of a study, by name.
 
 
 def open_file(path: Path) -> DataFile:
@@ -59,7 +63,9 @@ def _our_folder(folder: Path) -> StoredRun:
         open_file(next(path for path, file in zip(paths, files, strict=True) if file))
     config = folder / CONFIG_FILE
     text = config.read_text(encoding="utf-8", errors="replace") if config.is_file() else None
-    return StoredRun(manifest, files, text if manifest.dimensions else None)
+    results = (folder / name for name in (POSTERIOR_FILE, SENSITIVITY_FILE))
+    findings = {path.name: path.read_bytes() for path in results if path.is_file()}
+    return StoredRun(manifest, files, text if manifest.dimensions else None, findings)
 
 
 def _loose_files(paths: list[Path]) -> StoredRun:

@@ -10,7 +10,7 @@ import shutil
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from seird.errors import DISK_FULL, ConfigError, notice
 from seird.files.names import as_path
@@ -21,7 +21,16 @@ from seird.storage.stores import DATA_FILE
 CONFIG_FILE = "config.yml"
 MANIFEST_FILE = "run.json"
 LOCK_FILE = ".lock"
+POSTERIOR_FILE, DRAWS_FILE, SENSITIVITY_FILE = "posterior.nc", "draws.npz", "sensitivity.csv"
+JOURNAL_FOLDER = "simulations"  # Of a study that is under way.
 _NO_LOCKS = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP)  # As on Lustre and NFS.
+
+
+class Study(NamedTuple):
+    """What is done before the draws of a run are run."""
+
+    kind: str  # `fit` or `sensitivity`.
+    effort: float
 
 
 @dataclass(frozen=True)
@@ -39,6 +48,8 @@ class Manifest:
     # By scenario, the dimensions along which it stays at one value, and that value.
     overrides: dict[str, dict[str, Any]] = field(default_factory=dict)
     coupled: dict[str, tuple[str, list[Any]]] = field(default_factory=dict)  # Dimension, values.
+    priors: list[str] = field(default_factory=list)  # Those of `coupled` that are drawn.
+    study: Study | None = None
 
 
 def universe_folder(run: Path, name: str) -> Path:
@@ -109,6 +120,16 @@ def locked(folder: Path) -> Iterator[None]:
         yield
 
 
+def write_file(path: Path, content: bytes) -> None:
+    with replacing(path) as file:
+        file.write(content)
+
+
+def write_manifest(folder: Path, manifest: Manifest) -> None:
+    record = {"format_version": FORMAT_VERSION} | dataclasses.asdict(manifest)
+    write_file(folder / MANIFEST_FILE, json.dumps(record).encode())
+
+
 def create(folder: Path, config: str, inputs: Mapping[Path, str], manifest: Manifest) -> None:
     """The manifest comes last: with it, the folder is a run that can be resumed."""
     check_unused(folder)
@@ -116,10 +137,8 @@ def create(folder: Path, config: str, inputs: Mapping[Path, str], manifest: Mani
         for source, name in inputs.items():
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
             shutil.copyfile(source, folder / name)
-        record = {"format_version": FORMAT_VERSION} | dataclasses.asdict(manifest)
-        for name, text in ((CONFIG_FILE, config), (MANIFEST_FILE, json.dumps(record))):
-            with replacing(folder / name) as file:
-                file.write(text.encode(errors="replace"))
+        write_file(folder / CONFIG_FILE, config.encode(errors="replace"))
+        write_manifest(folder, manifest)
     except BaseException:  # Leave the folder fit for another try. It was empty.
         shutil.rmtree(folder / "inputs", ignore_errors=True)
         (folder / CONFIG_FILE).unlink(missing_ok=True)
@@ -136,7 +155,8 @@ def read_manifest(folder: Path) -> Manifest:
         record = json.loads(path.read_bytes())
         version = record.pop("format_version")
         check_version(version, path)
-        manifest = Manifest(**record)
+        study = record.pop("study", None)
+        manifest = Manifest(**record, study=study and Study(*study))
         if not all(re.fullmatch(r"uni\d+", name) for name in manifest.universes):
             raise ValueError
     except ConfigError:

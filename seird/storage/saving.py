@@ -4,7 +4,6 @@ from pathlib import Path
 
 from seird.storage import folder as folders
 from seird.storage.discovery import StoredRun
-from seird.storage.snapshots import replacing
 from seird.storage.stores import DATA_FILE
 
 
@@ -16,8 +15,9 @@ def save_run(run: StoredRun, folder: Path) -> None:
     config = run.config or next(iter(files.values())).root_attrs["config"]
     with folders.locked(folder):
         folders.create(folder, config, {}, run.manifest)
+        for name, content in run.findings.items():
+            folders.write_file(folder / name, content)
         for name, file in files.items():
             assert isinstance(file.source, bytes)
             (place := folders.universe_folder(folder, name)).mkdir(parents=True)
-            with replacing(place / DATA_FILE) as target:
-                target.write(file.source)
+            folders.write_file(place / DATA_FILE, file.source)

@@ -5,7 +5,9 @@ from collections.abc import Sequence
 
 from seird.config.tree import Sweep, Tree, walk
 from seird.errors import notice
+from seird.plan.draws import at_medians
 from seird.plan.plan import Plan
+from seird.plan.priors import has_priors
 from seird.plan.request import Request, Source, read_request
 from seird.plan.settings import Settings
 
@@ -14,7 +16,8 @@ def open_config(
     source: Source, overrides: Sequence[Tree], memory: float
 ) -> tuple[Request, Settings, list[str]]:
     """Its sweeps are at their defaults, and it is in its first scenario. With the notices."""
-    request = read_request(source, overrides)
+    given = read_request(source, overrides)
+    request = at_medians(given)
     options = request.options.model_copy(update={"perform_sweep": False, "num_seeds": None})
     plan = Plan(dataclasses.replace(request, options=options), memory / 2)  # It has a twin.
     choices = []
@@ -22,8 +25,8 @@ def open_config(
         choices.append(f"the first scenario, `{next(iter(request.given['scenarios']))}`")
     if any(isinstance(value, Sweep) for _, value in walk(request.given)):
         choices.append("each sweep at its default")
-    if len(plan) > 1:  # Sweeps and seeds are switched off, which leaves the draws.
-        choices.append("the first draw")
+    if has_priors(given.given):
+        choices.append("each prior at its median")
     elif request.options.num_seeds:
         choices.append("the first seed")
     notices = plan.notices

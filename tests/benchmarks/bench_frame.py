@@ -7,9 +7,12 @@ from dataclasses import dataclass
 import distributed
 import numpy as np
 
+from seird.inference.measures import FinalOutcomes
 from seird.models.registry import ModelReference, find_model
 from seird.plan.checking import check_settings
-from seird.runner.batch import Wanted, run_batch
+from seird.plan.plan import Plan
+from seird.plan.request import read_request
+from seird.runner.batch import Batch
 from seird.runner.executors.choosing import executor_for
 from seird.runner.job import Job, Load
 from tests.benchmarks.bench_network import output_of
@@ -65,7 +68,8 @@ class Bare(Job):
 
 def overhead(where, executor):
     """The time of a batch, less that of the same simulations in a bare loop on the same workers."""
-    settings = check_settings(find_model("ExtSEIRS"), SCHOOL)
+    config = SCHOOL | {"model": "ExtSEIRS", "beta": {"!prior": [1, 3]}, "num_draws": 1}
+    prepared = Batch(Plan(read_request(config), executor.memory), executor)
 
     def bare():
         model = ModelReference("ExtSEIRS")
@@ -73,8 +77,7 @@ def overhead(where, executor):
         assert all(done.result for done in executor.run(jobs, Load(2, 0, 9), lambda steps: None))
 
     def batch():
-        overlays = [{"beta": beta} for beta in BETAS]
-        run_batch(executor, settings, overlays, range(SIMULATIONS), [Wanted("kind", "I_sym")])
+        prepared.run(np.array(BETAS)[:, np.newaxis], range(SIMULATIONS), FinalOutcomes())
 
     each = [[2000 * seconds(work) / SIMULATIONS for work in (bare, batch)] for _ in range(4)][1:]
     detail = f"of one core's time; the simulation takes {min(pure for pure, _ in each):.2f} ms"

@@ -7,9 +7,10 @@ import numpy as np
 import pytest
 
 import seird
-from seird.models.registry import find_model
-from seird.plan.checking import check_settings
-from seird.runner.batch import Wanted, run_batch
+from seird.inference.measures import FinalOutcomes
+from seird.plan.plan import Plan
+from seird.plan.request import read_request
+from seird.runner.batch import Batch
 from seird.runner.executors import connecting
 from seird.runner.executors.choosing import executor_for
 from tests.clusters import dask_cluster
@@ -50,11 +51,11 @@ def test_inputs_travel_and_a_client_stays_open(cluster, write):
 
 
 def test_a_batch_is_the_same_on_a_cluster(cluster, write):
-    given = {"num_steps": 9, "table": write("7", "ill.txt")}
-    settings, overlays = check_settings(find_model(TOY), given), [{"rate": n} for n in range(10)]
+    given = {"model": TOY, "num_steps": 9, "table": write("7", "ill.txt"), "num_draws": 1}
+    plan, rates = Plan(read_request(given | {"rate": {"!prior": [0, 9]}}), 1e10), np.arange(10)
     with executor_for(None, cluster[1]) as executor:
-        ill = run_batch(executor, settings, overlays, range(10), [Wanted("kind", "ill")])
-    np.testing.assert_array_equal(ill[..., 0], 7 + np.outer(range(10), range(10)))
+        found = Batch(plan, executor).run(rates[:, np.newaxis], range(10), FinalOutcomes())
+    np.testing.assert_array_equal(np.array(found)[:, -1], 7 + 9 * rates)
 
 
 def test_a_worker_with_another_version_is_refused_by_name(cluster, tmp_path):

@@ -112,6 +112,9 @@ class CitySIR(Model):
     def living_by_stratum(self) -> np.ndarray:
         return count_living(self._places)
 
+    def population_by_stratum(self) -> np.ndarray:
+        return self.frame("population")
+
     def expose_people(self, number: int, strata: np.ndarray, rng: np.random.Generator) -> None:
         susceptible = self._places.population[:, SUSCEPTIBLE] * strata
         number = min(int(number), int(susceptible.sum()))

@@ -23,9 +23,10 @@ from seird.models.compartments.setup.people import (
 )
 from seird.models.compartments.setup.rates import evaluate_rates
 from seird.models.compartments.setup.wiring import wire
+from seird.models.compartments.swarm import CompartmentSwarm
 from seird.models.parameters import Stages
 from seird.models.people import Census, Outcomes, Vocabulary
-from seird.models.protocol import Constant, Field, Layout, Model, Needs
+from seird.models.protocol import Constant, Field, Layout, Model, Needs, Swarm
 
 _STEPS_AT_ONCE = 256  # Ctrl-C is not heard within a kernel.
 _SECONDS_PER_STEP = 1e-5
@@ -141,6 +142,11 @@ class Compartments(Model):
 
     def counts_by_stratum(self) -> np.ndarray:
         return self.state.counters.T
+
+    def swarm(self, size: int) -> Swarm | None:
+        if not self.params.stochastic:
+            return None
+        return CompartmentSwarm(self, size, self._wiring.compartment_of)
 
     def expose_people(self, number: int, strata: np.ndarray, rng: np.random.Generator) -> None:
         infections = self._declaration.infections

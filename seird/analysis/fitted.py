@@ -1,0 +1,122 @@
+"""What a fit has found, as it is read: the posterior, the verdict, and the forecast."""
+
+import datetime
+import io
+import math
+import warnings
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from seird.errors import ConfigError
+from seird.storage.folder import POSTERIOR_FILE
+
+if TYPE_CHECKING:
+    from seird.analysis.run import Run
+
+QUANTILES = (0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975)
+_FEWEST_WITHIN = 0.6  # Of the held-out values.
+_HEADLINES = {
+    "sound": "The fit is sound: the sampler converged, and the model can produce these data.",
+    "qualified": "The sampler converged, but read the result with care.",
+    "failed": "The fit failed, so it gives no intervals, and its curves are no forecast.",
+}
+
+
+def read_group(content: bytes, group: str) -> xr.Dataset:
+    try:
+        return xr.load_dataset(io.BytesIO(content), group=group, engine="h5netcdf")
+    except (OSError, ValueError, KeyError):
+        raise ConfigError(f"{POSTERIOR_FILE} is damaged. Copy it again, or fit again") from None
+
+
+def forecast_of(predicted: xr.DataArray, draw: str) -> xr.DataArray:
+    with warnings.catch_warnings(
+        action="ignore", category=RuntimeWarning
+    ):  # Times before any report.
+        values = predicted.load().quantile(QUANTILES, draw)
+    dated = {"date": predicted["date"]} if "date" in predicted.coords else {}
+    return values.assign_coords(dated).transpose(..., "quantile").rename("forecast")
+
+
+def _early_scenarios(run: "Run") -> list[str]:
+    """Those whose past is not the fitted one."""
+    if len(run.dims.get("scenario", ())) < 2:
+        return []
+    past = run["densities"].sel(time=slice(None, np.max(run["observed"].attrs["fitted_to"])))
+    first = past.isel(scenario=0, drop=True)
+    differs = (past != first) & past.notnull() & first.notnull()
+    found = differs.any([dim for dim in past.dims if dim != "scenario"]).to_numpy()
+    return [name for name, early in zip(run.dims["scenario"], found, strict=True) if early]
+
+
+def _held_out(run: "Run") -> Iterator[tuple[str, bool]]:
+    """For each series a sentence, and whether the forecast did badly."""
+    observed = run["observed"]
+    for counts, last in zip(observed.T, np.ravel(observed.attrs["fitted_to"]), strict=True):
+        if not (counts := counts[counts["time"] > last].dropna("time")).size:
+            continue
+        reports = run["predicted"].sel(series=counts["series"], time=counts["time"])
+        reports = reports.isel(dict.fromkeys(reports.dims[:-2], 0))
+        low, median, high = np.nanquantile(reports, [0.025, 0.5, 0.975], axis=0)
+        within = int(((counts >= low) & (counts <= high)).sum())
+        text = f"Of the {counts.size:,} held-out values of `{counts['series'].item()}`, "
+        text += f"the forecast's 95% band holds {within:,}"
+        if total := float(counts.sum()):
+            text += f", and its median is off by {float(abs(median - counts).sum()) / total:.0%}"
+        yield f"{text}.", within < _FEWEST_WITHIN * counts.size
+
+
+def verdict(run: "Run") -> dict[str, Any]:
+    attrs = run.posterior.attrs
+    method = (
+        f"It used {attrs['method']}. Its {attrs['simulations']:,} simulations are worth "
+        f"{attrs['effective_size']:,} independent draws."
+    )
+    asides = [
+        f"The scenario `{name}` departs before the data end, so it is run from the start with the "
+        "fitted values. Its past is what might have been."
+        for name in _early_scenarios(run)
+    ]
+    scores = [] if attrs["verdict"] == "failed" else list(_held_out(run))
+    misses = [f"{text} Do not rely on the forecast." for text, badly in scores if badly]
+    status = "qualified" if misses else attrs["verdict"]
+    return {
+        "status": status,
+        "headline": _HEADLINES[status],
+        "findings": [*str(attrs["findings"]).splitlines(), *misses],
+        "scores": [text for text, _ in scores],
+        "notes": [method, *asides],
+    }
+
+
+def estimates(posterior: xr.Dataset) -> pd.DataFrame:
+    failed, rows = posterior.attrs["verdict"] == "failed", []
+    for name, draws in posterior.items():
+        how: Any = "nearest" if draws.dtype.kind == "i" else "linear"
+        figures = [math.nan] * 3 if failed else np.quantile(draws, [0.5, 0.025, 0.975], method=how)
+        rows.append([name, *map(float, figures), str(draws.attrs.get("remark", ""))])
+    return pd.DataFrame(rows, columns=["parameter", "median", "low", "high", "remark"])
+
+
+def _rounded(figures: list[float], draws: xr.DataArray, start_date: str | None) -> list[str]:
+    if draws.attrs.get("role") == "date" and start_date:
+        start = datetime.date.fromisoformat(start_date)
+        return [str(start + datetime.timedelta(round(time))) for time in figures]
+    width = min(figures[2] - figures[1], abs(figures[0]) or math.inf) or abs(figures[0]) / 10
+    digits = 0 if draws.dtype.kind == "i" or not width else 1 - math.floor(math.log10(width))
+    return [f"{round(value, digits):,.{max(digits, 0)}f}" for value in figures]
+
+
+def estimates_as_text(posterior: xr.Dataset, start_date: str | None) -> pd.DataFrame:
+    rows = []
+    for name, *figures, remark in estimates(posterior).to_numpy().tolist():
+        median = interval = ""
+        if not math.isnan(figures[0]):
+            median, low, high = _rounded(figures, posterior[name], start_date)
+            interval = f"{low} to {high}"
+        rows.append([name, median, interval, remark])
+    return pd.DataFrame(rows, columns=["parameter", "median", "95% interval", "remark"])

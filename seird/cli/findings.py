@@ -1,0 +1,45 @@
+"""What a fit or a sensitivity analysis has found, as lines of text."""
+
+import math
+from typing import TYPE_CHECKING, Any
+
+from seird.cli.printing import columns
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from seird.analysis.run import Run
+
+
+def verdict(said: dict[str, Any]) -> list[str]:
+    return [said["headline"], *(f"- {finding}" for finding in said["findings"])]
+
+
+def fit(run: "Run", said: dict[str, Any]) -> list[str]:
+    table = run.estimates(text=True)
+    table = table if table["remark"].any() else table.drop(columns="remark")
+    rows = columns([list(table.columns), *table.to_numpy().tolist()], "  ")
+    return [*verdict(said), "", *rows, "", *said["scores"], *said["notes"], ""]
+
+
+def _share(estimate: float, low: float, high: float) -> str:
+    return f"{estimate:4.0%} ({low:.0%} to {high:.0%})"
+
+
+def sensitivity(table: "pd.DataFrame") -> list[str]:
+    lines = ["The share of each outcome's variance, with its 95% interval.", ""]
+    for outcome, block in table.groupby("outcome", sort=False):
+        title = str(outcome).replace("_", " ")
+        if math.isnan(block["first_order"].iloc[0]):
+            lines += [f"{title}: the same in every simulation", ""]
+            continue
+        rows = [
+            [name + " (chance)" * (name == "seed"), _share(*figures[:3]), _share(*figures[3:])]
+            for _, name, *figures in block.to_numpy().tolist()
+        ]
+        lines += [title, *columns([["parameter", "by itself", "in total"], *rows], "  "), ""]
+    return [
+        *lines,
+        "Rank by the first column. The total includes interactions, and chance that a parameter",
+        "merely reshuffles: up to the total of the seed.",
+    ]

@@ -1,0 +1,1 @@
+"""`data`: what was observed, how it is read, and what in a model it stands for."""

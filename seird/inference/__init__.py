@@ -1,0 +1,1 @@
+"""Fitting and sensitivity. Both are clients of the runner, and step no model themselves."""

@@ -1,0 +1,58 @@
+"""Batches whose results are kept on disk.
+
+A study depends on its seed and on these results alone. So it is resumed by doing it again, and
+finding the batches that it asks for.
+"""
+
+import contextlib
+import hashlib
+import shutil
+from pathlib import Path
+
+import numpy as np
+from scipy.special import ndtr
+
+from seird.progress import Meter
+from seird.runner.batch import Batch, Measure
+from seird.storage.folder import JOURNAL_FOLDER
+from seird.storage.snapshots import replacing
+from seird.version import __version__
+
+
+class Journal:
+    def __init__(self, batch: Batch, folder: Path | None, meter: Meter) -> None:
+        self.batch, self.priors, self._meter = batch, batch.priors, meter
+        self._folder = folder and folder / JOURNAL_FOLDER
+        self.simulations = 0
+
+    def values_at(self, scores: np.ndarray) -> np.ndarray:
+        """(simulation, prior), from normal scores."""
+        pairs = zip(self.priors, ndtr(scores).T, strict=True)
+        return np.array([prior.distribution.quantile(chances) for prior, chances in pairs]).T
+
+    def expect(self, more: int) -> None:
+        self._meter.update(self.simulations, self.simulations + more)
+
+    def run(
+        self, values: np.ndarray, seeds: np.ndarray, measure: Measure, width: int
+    ) -> np.ndarray:
+        """(simulation, width), with NaN where the config refuses the values."""
+        self.simulations += len(seeds)
+        self._meter.update(self._meter.done, max(self.simulations, self._meter.total or 0))
+        asked = values.tobytes() + seeds.tobytes() + f"{measure!r} {__version__}".encode()
+        file = self._folder and self._folder / f"{hashlib.sha256(asked).hexdigest()[:32]}.npy"
+        if file:
+            with contextlib.suppress(OSError, ValueError, EOFError):
+                return np.load(file, allow_pickle=False).reshape(len(seeds), width)
+        self._meter.update(self.simulations - len(seeds), self._meter.total)
+        rows = self.batch.run(values, seeds.tolist(), measure, self._meter.advance)
+        results = np.array([np.full(width, np.nan) if row is None else row for row in rows])
+        if file:
+            file.parent.mkdir(exist_ok=True)
+            with replacing(file) as stream:
+                np.save(stream, results, allow_pickle=False)
+        return results
+
+    def discard(self) -> None:
+        if self._folder:
+            shutil.rmtree(self._folder, ignore_errors=True)

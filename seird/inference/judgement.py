@@ -1,0 +1,150 @@
+"""A fit judges itself: the sampler, the model against the data, and each prior."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from seird.inference.approximation import Approximate
+from seird.inference.reporting import Reporter
+from seird.inference.sampler import Method, Sample
+from seird.plan.matching import when
+from seird.plan.priors import Prior
+from seird.plan.settings import Settings
+
+_FEWEST_EFFECTIVE, _FEWEST_APPROXIMATE = 200, 90
+_WIDENING_TO_MENTION, _WIDENING_TO_FAIL = 1.4, 2.5
+_RARE, _VERY_RARE = 0.005, 0.002  # Among the reports that the fitted model would give.
+_SMALL_MISS, _LARGE_MISS = 0.03, 0.2  # As shares of all that was counted.
+_LITTLE_LEARNT = 0.8  # The posterior's width over the prior's, in normal scores.
+_TIED = 0.85  # The share of a parameter's variance that the others explain.
+_MORE_EFFORT = "Raise `--effort`, or narrow the priors"
+
+
+class Finding(NamedTuple):
+    text: str
+    fails: bool = False
+    remarks: Mapping[str, str] = {}  # For the table: a few words on each prior that it is about.
+
+
+def judge_sampler(method: Method, sample: Sample, simulations: int) -> Iterator[Finding]:
+    spent = f"after {simulations:,} simulations"
+    if not isinstance(method, Approximate):
+        if sample.power < 1 or sample.size < _FEWEST_EFFECTIVE:
+            state = (
+                "it was still on its way from the priors to the data"
+                if sample.power < 1
+                else f"its draws were worth only {sample.size:,.0f} independent ones"
+            )
+            yield Finding(f"The sampler did not converge: {spent} {state}. {_MORE_EFFORT}.", True)
+        return
+    widening = method.widening(sample)
+    if sample.size < _FEWEST_APPROXIMATE or widening > _WIDENING_TO_FAIL or simulations < 1000:
+        state = "too few had come close to the data"
+        yield Finding(f"The sampler did not converge: {spent} {state}. {_MORE_EFFORT}.", True)
+    elif widening > _WIDENING_TO_MENTION:
+        yield Finding(
+            f"The approximation is rough: some intervals are {widening:.1f} times as wide as the "
+            "data would allow. A higher `--effort` narrows them."
+        )
+
+
+def _rarity(counts: np.ndarray, replicates: np.ndarray, rng: np.random.Generator) -> float:
+    """The share of the replicates that stray as far as the data, or as long to one side."""
+    both = np.vstack([counts, replicates])
+    ranks = (both + 1e-3 * rng.random(both.shape)).argsort(axis=0).argsort(axis=0)
+    scores = ndtri((ranks + 0.5) / len(both))
+    statistics = [np.square(scores).sum(axis=1), (scores[:, 1:] * scores[:, :-1]).sum(axis=1)]
+    return min(float(np.mean(each >= each[0])) for each in statistics)
+
+
+def judge_agreement(
+    settings: Settings,
+    reporter: Reporter,
+    replicates: np.ndarray,
+    exact: bool,
+    rng: np.random.Generator,
+) -> Iterator[Finding]:
+    """`replicates` are what draws from the posterior would have reported."""
+    for part, (name, matched) in zip(reporter.parts, reporter.matched.items(), strict=True):
+        counts, reports = reporter.observed[part], replicates[:, part]
+        width = max(1, len(counts) // 8)
+        gaps = np.convolve(counts - reports.mean(axis=0), np.ones(width) / width, "same")
+        miss = np.abs(gaps).sum() / max(np.maximum(counts, reports.mean(axis=0)).sum(), 1)
+        rarity, worst = _rarity(counts, reports, rng), np.abs(gaps).argmax()
+        time = when(settings, matched.observed.times[matched.fitted][worst])
+        where = f"around {time}, where the data lie {'above' if gaps[worst] > 0 else 'below'} it"
+        unmatched = exact and matched.series.law == "none" and np.mean(reports != counts) > 0.01
+        if unmatched or (rarity <= _VERY_RARE and miss > _LARGE_MISS):
+            yield Finding(
+                f"The model cannot produce these data: it misses `{name}` by more than chance "
+                f"explains, most of all {where}. Change the model, or widen the priors.",
+                True,
+            )
+        elif rarity <= _RARE and miss > _SMALL_MISS:
+            yield Finding(
+                f"The model misses some of the shape of `{name}`, by {miss:.0%} of the counts and "
+                f"most of all {where}. The intervals leave that out, so they are too narrow."
+            )
+
+
+def _judge_edge(prior: Prior, scores: np.ndarray) -> Iterator[Finding]:
+    """A limit of the key itself is no edge of the prior, and neither is 0."""
+    distribution, name = prior.distribution, prior.name
+    for side, sign, edge in (("lower", 1, distribution.low), ("upper", -1, distribution.high)):
+        if edge in (0, *prior.limits) and np.isfinite(edge):
+            continue
+        pressing = f"`{name}` presses against the {side} edge of its prior"
+        near, middle, far = np.quantile(ndtr(sign * scores), [0.1, 0.5, 0.9])
+        if np.isfinite(edge) and near < 0.26 * middle and far < 0.5:
+            text = f"{pressing}, which cuts its interval off"
+            remark = {name: f"cut off by the prior's {side} edge"}
+            yield Finding(
+                f"{text}. Widen the prior, unless that edge is certain.", far < 0.1, remark
+            )
+        elif np.isinf(edge) and middle < 0.005:
+            text = f"{pressing}, far out in its tail"
+            remark = {name: f"far in the prior's {side} tail"}
+            yield Finding(
+                f"{text}. The prior and the data disagree: check both.", middle < 2e-4, remark
+            )
+
+
+def _listed(names: Sequence[str]) -> str:
+    *others, last = (f"`{name}`" for name in names)
+    return f"{', '.join(others)} and {last}" if others else last
+
+
+def _tied(values: np.ndarray, scores: np.ndarray) -> np.ndarray:
+    """Which are loose by themselves, and all but fixed by the others: by a sum or a product."""
+    positive = values.min(axis=0) > 0
+    logs = np.where(positive, np.log(np.where(positive, values, 1)), values)
+    varies, explained = values.std(axis=0) > 0, np.zeros(values.shape[1])
+    for form in (scores, logs) if varies.sum() > 1 else ():
+        inverse = np.linalg.pinv(np.corrcoef(form[:, varies].T))
+        explained[varies] = np.maximum(explained[varies], 1 - 1 / np.diag(inverse))
+    return (explained > _TIED) & (scores.std(axis=0) > 0.3)
+
+
+def judge_priors(
+    priors: Sequence[Prior], values: np.ndarray, scores: np.ndarray
+) -> Iterator[Finding]:
+    """From draws of equal weight."""
+    names, tied = np.array([prior.name for prior in priors]), _tied(values, scores)
+    for prior, column in zip(priors, scores.T, strict=True):
+        yield from _judge_edge(prior, column)
+    if tied.any():
+        yield Finding(
+            f"The data tell of {_listed(names[tied].tolist())} only in combination"
+            f"{' with the others' * int(tied.sum() == 1)}: a change in one is made up for by "
+            "another. Their intervals rest on the priors.",
+            remarks=dict.fromkeys(names[tied].tolist(), "known only in combination"),
+        )
+    loose = (scores.std(axis=0) > _LITTLE_LEARNT) & (np.abs(scores.mean(axis=0)) < 0.6) & ~tied
+    if loose.any():
+        yield Finding(
+            f"The data say little about {_listed(names[loose].tolist())}: "
+            "the posterior is much like the prior.",
+            remarks=dict.fromkeys(names[loose].tolist(), "much like its prior"),
+        )

@@ -1,0 +1,119 @@
+"""Where to try next: a distribution much like a weighted sample, with heavier tails.
+
+Its points are normal scores, in which the priors are a standard normal distribution.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from seird.inference.mixtures import Mixture, fit_mixture, moments, stretched
+from seird.inference.weights import effective_size, resample
+
+_WIDE_SHARE, _WIDE_FACTOR = 0.12, 1.7  # A part that covers all others, in case they miss some.
+_MOST_LONG, _REACH = 6, 4.0  # The axes that bend others, and how far out they do.
+_MOST_POINTS = 3000
+_DECIMALS = 7  # Fewer than machines agree on.
+
+
+@dataclass(frozen=True)
+class Standard:
+    """The priors themselves."""
+
+    dims: int
+
+    def draw(self, number: int, rng: np.random.Generator) -> np.ndarray:
+        return rng.standard_normal((number, self.dims)).round(_DECIMALS + 3)
+
+    def log_density(self, points: np.ndarray) -> np.ndarray:
+        return -0.5 * (np.square(points).sum(axis=1) + self.dims * math.log(2 * math.pi))
+
+
+def _products(leading: np.ndarray) -> np.ndarray:
+    """Of each two axes, and then the cube of each."""
+    rows, columns = np.triu_indices(leading.shape[1])
+    x = leading.clip(-_REACH, _REACH)
+    return np.hstack([x[:, rows] * x[:, columns] - (rows == columns), (x * x - 3) * x / 2])
+
+
+@dataclass(frozen=True)
+class Proposal:
+    """A mixture that is bent along the posterior's longest axes, and a wide one around it."""
+
+    centre: np.ndarray
+    axes: np.ndarray  # (prior, axis): the longest first. The sample's spread is 1 along each.
+    bends: np.ndarray  # (product of long axes, axis): no axis is bent by itself or a shorter.
+    num_long: int
+    straight: Mixture
+
+    def _wide(self) -> Mixture:
+        dims = len(self.centre)
+        return Mixture(np.ones(1), np.zeros((1, dims)), _WIDE_FACTOR * np.eye(dims)[np.newaxis])
+
+    def draw(self, number: int, rng: np.random.Generator) -> np.ndarray:
+        wide = rng.binomial(number, _WIDE_SHARE)
+        straight = self.straight.draw(number - wide, rng)
+        bent = straight
+        for _ in range(self.num_long):  # Each pass settles one more of the long axes.
+            bent = straight + _products(bent[:, : self.num_long]) @ self.bends
+        points = np.vstack([bent, self._wide().draw(wide, rng)]) @ self.axes.T + self.centre
+        return points.round(_DECIMALS + 3)
+
+    def log_density(self, points: np.ndarray) -> np.ndarray:
+        bent = (points - self.centre) @ np.linalg.inv(self.axes).T
+        straight = bent - _products(bent[:, : self.num_long]) @ self.bends
+        density = np.logaddexp(
+            math.log(1 - _WIDE_SHARE) + self.straight.log_density(straight),
+            math.log(_WIDE_SHARE) + self._wide().log_density(bent),
+        )
+        return density - np.linalg.slogdet(self.axes)[1]
+
+
+def _find_bends(points: np.ndarray, weights: np.ndarray, num_long: int) -> np.ndarray:
+    """By regression. Each bend is shrunk by the share of it that chance would explain."""
+    products, size = _products(points[:, :num_long]), effective_size(weights)
+    bends = np.zeros((products.shape[1], points.shape[1]))
+    for axis in range(1, points.shape[1]):
+        used = np.flatnonzero(np.append(np.triu_indices(num_long)[1], range(num_long)) < axis)
+        design = np.hstack(
+            [products[:, used], points[:, : min(axis, num_long)], np.ones((len(points), 1))]
+        )
+        squares = (design.T * weights) @ design + np.eye(design.shape[1]) / size
+        slopes = np.linalg.solve(squares, (design.T * weights) @ points[:, axis])
+        left = weights @ np.square(points[:, axis] - design @ slopes)
+        by_chance = 2 * len(used) / size * left / max(1 - left, 1e-9)
+        bends[used, axis] = slopes[: len(used)] * max(0, 1 - by_chance)
+    return bends
+
+
+def _axes(spread: np.ndarray) -> np.ndarray:
+    """A Cholesky factor that takes the priors in turn, always the one that is the least known."""
+    left, axes = spread + 1e-12 * np.eye(len(spread)), []
+    for _ in spread:
+        at = left.diagonal().argmax()
+        axes.append(left[at] / math.sqrt(left[at, at]))
+        left = left - np.outer(axes[-1], axes[-1])
+    return np.array(axes).T
+
+
+def propose(points: np.ndarray, weights: np.ndarray, rng: np.random.Generator) -> Proposal:
+    heaviest = np.argsort(-weights, kind="stable")[:_MOST_POINTS]
+    if weights[heaviest].sum() < 0.99 * weights.sum():
+        heaviest, times = np.unique(resample(weights, _MOST_POINTS, rng), return_counts=True)
+        points, weights = points[heaviest], times / _MOST_POINTS
+    else:
+        points, weights = points[heaviest], weights[heaviest] / weights[heaviest].sum()
+    centre, spread = moments(points, weights)
+    axes = _axes(spread).round(_DECIMALS + 2)
+    bent = (points - centre.round(_DECIMALS)) @ np.linalg.inv(axes).T
+    # The ends of a thin ridge are found only by trying them more often than is their due.
+    weights = weights * (1 + 0.5 * bent[:, 0].clip(-_REACH, _REACH) ** 2)
+    weights /= weights.sum()
+    num_long = min(len(centre) - 1, _MOST_LONG, int(math.sqrt(effective_size(weights) / 4)))
+    bends = _find_bends(bent, weights, num_long).round(_DECIMALS)
+    mixture = fit_mixture(bent - _products(bent[:, :num_long]) @ bends, weights, rng)
+    shares, means, roots = stretched(mixture) if len(mixture.shares) > 1 else mixture
+    shares = shares.round(_DECIMALS)
+    straight = Mixture(shares / shares.sum(), means.round(_DECIMALS), roots.round(_DECIMALS))
+    return Proposal(centre.round(_DECIMALS), axes, bends, num_long, straight)

@@ -1,0 +1,58 @@
+"""What a fit finds out unasked: the dispersion of a series, and its factors for the weekdays."""
+
+import dataclasses
+
+import numpy as np
+
+from seird.config.dates import read_date
+from seird.config.tree import PRIOR, Sweep, Tree
+from seird.plan.matching import Matched, match_data
+from seird.plan.merging import merged
+from seird.plan.priors import Prior, within_scenario
+from seird.plan.request import Request
+from seird.plan.settings import Settings
+
+DISPERSION = {"distribution": "exponential", "mean": 0.2}
+WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+
+
+def is_weekday(prior: Prior) -> bool:
+    return within_scenario(prior.places[0])[:3:2] == ("data", "weekday")
+
+
+def _weekday_priors(matched: Matched, start_date: str, prefix: str) -> list[Sweep]:
+    """About each day's share of the weeks around it, twice as wide as that is uncertain.
+
+    That leaves the likelihood to decide, and spares the sampler a search in seven more directions.
+    """
+    times, counts = matched.observed.times[matched.fitted], matched.observed.counts[matched.fitted]
+    around = np.abs(times[:, np.newaxis] - times) <= 3
+    whole = around.sum(axis=1) == around.sum(axis=1).max()
+    usual = (around @ counts / around.sum(axis=1))[whole] + 0.5
+    days, counts = (read_date(start_date).weekday() + times[whole]) % 7, counts[whole] + 0.5
+    sums, numbers = np.bincount(days, counts, 7), np.bincount(days, minlength=7)
+    factors = np.where(numbers, sums / np.maximum(np.bincount(days, usual, 7), 0.5), 1)
+    scatter = np.square(counts - factors[days] * usual).sum() / np.square(usual).sum()
+    scatter *= len(days) / max(1, len(days) - 7)
+    shares = np.bincount(days, usual**2, 7) / np.maximum(np.bincount(days, usual, 7), 0.5) ** 2
+    errors = np.sqrt(np.maximum(scatter * shares / factors**2, 1 / np.maximum(sums, 1)))
+    return [
+        Sweep(PRIOR, {"distribution": "lognormal", "mean": mean, "cv": cv, "name": prefix + day})
+        for day, factor, error in zip(WEEKDAYS, factors.tolist(), errors.tolist(), strict=True)
+        for mean, cv in [(float(f"{factor:.3g}"), float(f"{min(2 * error, 1):.3g}"))]
+    ]
+
+
+def with_unknowns(request: Request, first: Settings) -> Request:
+    all_matched = match_data(first)
+    more: Tree = {}
+    for name, matched in all_matched.items():
+        series, own = matched.series, dict[str, object]()
+        if series.law == "negative_binomial" and series.dispersion is None:
+            own["dispersion"] = Sweep(PRIOR, DISPERSION)
+        if series.weekday is True:
+            prefix = f"{name}.".replace("/", "_") * (len(all_matched) > 1)
+            own["weekday"] = _weekday_priors(matched, str(first.run.start_date), prefix)
+        more |= {name: own} if own else {}
+    given = merged(request.model, request.given, {"data": more}) if more else request.given
+    return dataclasses.replace(request, given=given)

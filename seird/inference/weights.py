@@ -1,0 +1,23 @@
+"""Weighted samples."""
+
+import numpy as np
+
+
+def log_sum(logs: np.ndarray, axis: int = 0) -> np.ndarray:
+    if logs.shape[axis] == 1:
+        return logs.squeeze(axis)
+    top = np.nan_to_num(logs.max(axis=axis, keepdims=True), neginf=0)
+    with np.errstate(divide="ignore"):
+        return np.log(np.exp(logs - top).sum(axis=axis)) + top.squeeze(axis)
+
+
+def effective_size(weights: np.ndarray) -> float:
+    return float(weights.sum() ** 2 / np.square(weights).sum())
+
+
+def resample(weights: np.ndarray, number: int, rng: np.random.Generator) -> np.ndarray:
+    """Positions of equal weight, systematically. They are in no order, but repeats are adjacent."""
+    order = rng.permutation(len(weights))
+    ends = np.cumsum(weights[order])
+    marks = (np.arange(number) + rng.random()) / number * ends[-1]
+    return order[np.searchsorted(ends, marks, side="right").clip(max=len(order) - 1)]

@@ -1,0 +1,115 @@
+"""Values for the priors of a config, each set with a seed of its own."""
+
+import dataclasses
+import warnings
+import zlib
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from seird.config.schema import MAX_COUNT
+from seird.config.sweeps import Space
+from seird.config.tree import Tree, lookup
+from seird.config.validation import locate, place_of
+from seird.errors import ConfigError, Key, ParameterError, notice
+from seird.kernels.random import generator
+from seird.plan.checking import Checker
+from seird.plan.merging import run_keys_of
+from seird.plan.priors import Prior, fault_in, find_priors, has_priors, with_values
+from seird.plan.request import Request
+from seird.plan.settings import Settings
+
+DRAW = "draw"
+_MOST_REFUSALS_IN_A_ROW = 200
+
+
+@dataclass(frozen=True, eq=False)
+class Draws:
+    priors: Sequence[Prior]
+    values: np.ndarray  # (draw, prior)
+    seeds: Sequence[int]
+    lineages: Sequence[list[int]] | None = None
+
+    def columns(self) -> list[tuple[Key, Sequence[Any]]]:
+        """Each place in the config that differs between draws, with its values; first the seed."""
+        columns: list[tuple[Key, Sequence[Any]]] = [(("seed",), self.seeds)]
+        for prior, values in zip(self.priors, self.values.T.tolist(), strict=True):
+            written = [prior.distribution.as_written(value) for value in values]
+            columns += [(key, written) for key in prior.places]
+        if self.lineages:
+            columns.append((("lineage",), self.lineages))
+        return columns
+
+    def by_name(self) -> dict[str, list[Any]]:
+        return {
+            prior.name: values.astype(int if prior.distribution.whole else float).tolist()
+            for prior, values in zip(self.priors, self.values.T, strict=True)
+        }
+
+
+def draw_from_priors(
+    checker: Checker, tree: Tree, source: str | None, priors: list[Prior], number: int, seed: int
+) -> Draws:
+    """Values that do not go together are drawn again. Each prior has its own random numbers."""
+    streams = [generator(seed, zlib.crc32(prior.name.encode())) for prior in priors]
+    kept: list[list[float]] = []
+    refusals: list[ConfigError] = []
+    in_a_row = 0
+    while len(kept) < number:
+        pairs = zip(priors, streams, strict=True)
+        values = [float(prior.distribution.quantile(rng.random())) for prior, rng in pairs]
+        with warnings.catch_warnings(action="ignore"):
+            fault = fault_in(checker, with_values(tree, priors, values))
+        if fault is None:
+            kept.append(values)
+            in_a_row = 0
+            continue
+        refusals.append(locate(fault, tree, source) if isinstance(fault, ParameterError) else fault)
+        if (in_a_row := in_a_row + 1) == _MOST_REFUSALS_IN_A_ROW:
+            raise ConfigError(f"{refusals[-1]}. Next to no draw from the priors can run")
+    if refusals:
+        notice(
+            f"{len(refusals):,} of {number + len(refusals):,} draws from the priors could not run, "
+            f"and others took their place. The first: {refusals[0]}"
+        )
+    return Draws(priors, np.array(kept), [(seed + at) % MAX_COUNT for at in range(number)])
+
+
+def _why_idle(key: Key, given: Tree, first: Settings) -> str | None:
+    scenarios = given.get("scenarios", {}).values()
+    overridden = [lookup(scenario, key, ...) is not ... for scenario in scenarios]
+    if overridden and all(overridden) and "R0" not in given:
+        return "every scenario sets its own value"
+    solved = first.run.R0 is not None and key != ("transmissibility",) and not any(overridden)
+    if solved and key[0] in type(first.params).model_fields:
+        changed = any(lookup(entry.set, key, ...) is not ... for entry in first.run.interventions)
+        if not changed and first.model.cls.scales_transmission(key, first.params):
+            return "`R0` makes up for each value. Put the prior on `R0`, or leave `R0` out"
+    return None
+
+
+def mention_idle_priors(priors: Sequence[Prior], given: Tree, first: Settings) -> None:
+    for prior in priors:
+        reasons = [_why_idle(key, given, first) for key in prior.places]
+        if all(reasons):
+            origin = getattr(place_of(prior.places[0], given), "origin", None)
+            where = f"{origin}: " if origin else ""
+            notice(f"{where}the prior `{prior.name}` has no effect, as {reasons[0]}")
+
+
+def at_medians(request: Request) -> Request:
+    """With one value in the place of each prior: its median, if those run together."""
+    if not has_priors(request.given):
+        return request
+    space = Space(request.given, request.model.name, (*run_keys_of(request.model), "scenarios"))
+    tree = space.at(next(space.points()))
+    priors = find_priors(request.model, tree, request.source)
+    checker, values = Checker(request.model), [float(p.distribution.quantile(0.5)) for p in priors]
+    if fault_in(checker, with_values(tree, priors, values)):
+        values = draw_from_priors(checker, tree, request.source, priors, 1, 0).values[0].tolist()
+    options = request.options.model_copy(update={"num_draws": None})
+    return dataclasses.replace(
+        request, given=with_values(request.given, priors, values), options=options
+    )

@@ -1,0 +1,40 @@
+"""How a count scatters about what is expected of it. A survey expects a share."""
+
+from typing import Any
+
+import numpy as np
+from scipy.special import gammaln
+
+# Both keep a count that cannot be from ending a search: it is only all but impossible.
+_LEAST_EXPECTED = 1e-9
+_COST_OF_A_MISS = 12.0  # For each person by which an exact count is off.
+_LEAST_DISPERSION = 1e-9
+
+
+def log_chance(law: str, count: Any, expected: Any, dispersion: float | None, sampled: Any) -> Any:
+    if law == "none":
+        return -_COST_OF_A_MISS * np.abs(count - expected)
+    mean = np.maximum(expected, _LEAST_EXPECTED)
+    if law == "binomial":
+        share, others = np.minimum(mean, 1 - _LEAST_EXPECTED), sampled - count
+        ways = gammaln(sampled + 1) - gammaln(count + 1) - gammaln(others + 1)
+        return ways + count * np.log(share) + others * np.log1p(-share)
+    if not dispersion or dispersion < _LEAST_DISPERSION:
+        return count * np.log(mean) - mean - gammaln(count + 1)
+    size = 1 / dispersion
+    ways = gammaln(count + size) - gammaln(size) - gammaln(count + 1) - count * np.log(size)
+    return ways + count * np.log(mean) - (count + size) * np.log1p(mean / size)
+
+
+def draw_counts(
+    law: str, expected: np.ndarray, dispersion: Any, sampled: Any, rng: np.random.Generator
+) -> np.ndarray:
+    """One after the other, so scenarios share them while they agree. No dispersion counts as 0."""
+    if law == "none":
+        return expected
+    if law == "binomial":
+        return rng.binomial(np.asarray(sampled, np.int64), np.minimum(expected, 1)).astype(float)
+    if dispersion is None:
+        return rng.poisson(expected).astype(float)
+    size = 1 / np.maximum(dispersion, _LEAST_DISPERSION)
+    return rng.negative_binomial(size, size / (size + expected)).astype(float)

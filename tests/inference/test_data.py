@@ -1,0 +1,169 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import seird
+from seird.cli.entry import status_of
+from seird.inference.measures import Likelihood
+from seird.plan.plan import Plan
+from seird.plan.request import read_request
+from tests.support import ROOT, TOY
+
+START = {"model": TOY, "start_date": "2020-03-01", "num_steps": 40}
+EVENTS = {"matches": {"counter": "fell_ill"}}
+
+
+def observed(series, **config):
+    run = seird.run(START | config | {"data": {"a": EVENTS | series}})
+    return run["observed"].sel(series="a").to_series().dropna().to_dict()
+
+
+@pytest.fixture
+def read(input_file):
+    def from_text(text, config=(), **series):
+        return observed({"file": input_file("a.csv", text)} | series, **dict(config))
+
+    return from_text
+
+
+@pytest.mark.parametrize(
+    "dates",
+    [
+        ("2020-03-02", "2020-03-03", "2020-03-14"),
+        ("2020-03-02T18:00:00", "2020-03-03 17:00", "2020-03-14T23:59:00+01:00"),
+        ("2.3.2020", "03.03.2020", "14.03.2020"),
+        ("3/2/20", "3/3/20", "3/14/20"),
+        ("2020/03/02", "2020/03/03", "2020/03/14"),
+        ("20200302", "20200303", "20200314"),
+        ("2 Mar 2020", "3 Mar 2020", "14 Mar 2020"),
+    ],
+)
+def test_dates_as_people_write_them(read, dates):
+    rows = "".join(f"{date};{count}\n" for date, count in zip(dates, (4, 0, 7), strict=True))
+    assert read(f"Reported;n\n{rows}", column="n") == {1: 4, 2: 0, 13: 7}
+
+
+def test_day_and_month_that_could_be_either(read):
+    text = "date,n\n03/04/2020,1\n04/04/2020,2\n"
+    with pytest.raises(seird.ConfigError, match=r"line 2.*2020-04-03 or as 2020-03-04"):
+        read(text, column="n")
+    assert read(text, column="n", date_format="%d/%m/%Y") == {33: 1, 34: 2}
+
+
+def test_a_missing_row_or_cell_is_missing_and_a_negative_count_is_left_out(read):
+    text = "date,n\n2020-03-07,5\n2020-03-06,-2\n2020-03-04,NA\n2020-03-03,\n2020-03-02,1\n"
+    with pytest.warns(seird.Notice, match="left out 2020-03-06, where the count is negative"):
+        assert read(text, column="n") == {1: 1, 6: 5}
+
+
+def test_weeks_end_on_sunday_and_codes_stay_text(read):
+    text = "week,id,n\n2020-W10,02,3\n2020-W10,NA,8\n2020-W11,02,4\n2020-W11,2,9\n"
+    assert read(text, column="n", where={"id": "02"}) == {7: 3, 14: 4}
+    assert read(text, column="n", where={"id": "NA"}) == {7: 8}
+    assert read(text, column="n", sum=True) == {7: 11, 14: 13}
+    with pytest.raises(seird.ConfigError, match=r"line 3: a second row for 2020-03-08.*`where`"):
+        read(text, column="n")
+
+
+def test_dates_as_columns_with_running_totals(read):
+    text = "part,land,3/12/20,3/13/20,3/15/20\na,X,1,3,9\nb,X,0,1,1\n,Y,5,5,5\n"
+    assert read(text, where={"land": "X"}, sum=True, cumulative=True) == {12: 3, 14: 6}
+
+
+def test_a_line_list_counts_days_without_rows_as_zero(read):
+    text = "onset,ward\n2020-03-02,a\n2020-03-04,b\n2020-03-04,b\n,b\n2020-03-05,a\n"
+    with pytest.warns(seird.Notice, match="left out 1 of the cases"):
+        assert read(text, date="onset", where={"ward": "b"}) == {1: 0, 2: 0, 3: 2, 4: 0}
+
+
+def test_times_in_another_unit(read):
+    text, undated = "time,n\n0.5,3\n1,4\n2,5\n", {"start_date": None}
+    assert read(text, undated, column="n", step=0.5) == {1: 3, 2: 4, 4: 5}
+    with pytest.raises(seird.ConfigError, match=r"line 2.*no whole number of steps.*`step"):
+        read(text, undated, column="n")
+
+
+def test_a_pandas_series():
+    days = pd.Series([1, None, 3], pd.date_range("2020-03-02", periods=3), dtype="Int64")
+    assert observed({"values": days}) == {1: 1, 3: 3}
+    weeks = pd.Series([5.0, 6.0], pd.period_range("2020-03-02", periods=2, freq="W"))
+    assert observed({"values": weeks}) == {7: 5, 14: 6}
+
+
+def test_what_looks_like_a_running_total_gets_a_notice(recwarn):
+    values = dict(enumerate([1, 3, 3, 8, 12, 20, 21, 25], 1))
+    observed({"values": values, "cumulative": False})
+    assert not recwarn
+    with pytest.warns(seird.Notice, match="keep rising, as a running total does"):
+        observed({"values": values})
+
+
+def test_rows_outside_the_fitted_span_may_lie_outside_the_run():
+    values = {"2020-02-20": 1, "2020-03-05": 2, "2020-03-06": 3, "2020-03-07": 3, "2020-06-01": 4}
+    span = {"from": "2020-03-02", "to": "2020-03-05"}
+    assert observed({"values": values} | span) == {4: 2, 5: 3, 6: 3}
+
+
+@pytest.mark.parametrize(
+    ("series", "message"),
+    [
+        ("values: {2020-02-20: 1}", "line 5: data.a: has values from 2020-02-20.*`from`"),
+        ("values: {2020-09-01: 1}", "until 2020-09-01, and the run ends at 2020-03-21"),
+        ("values: {3: 101}", "counts 101 at 2020-03-04, and the model has 100 people"),
+        ("values: {3: 1.5}", "needs a whole number"),
+        ("values: {3: 1, 2020-03-04: 2}", "needs a number"),
+        ("values: {3: 1}, from: 5", "has no value to fit"),
+        ("values: {3: 1}, column: n", "is for a `file`"),
+        ("values: {3: 9}, of: 5", "counts 9 among 5 sampled"),
+        ("values: {3: 1}, noise: none, reported: 0.5", "does not go with the exact"),
+        ("values: {3: 1}, noise: poisson, dispersion: 1", "does not go with `noise: poisson`"),
+        ("values: {3: 1}, weekday: true", "needs daily values for two weeks"),
+        ("values: {3: !prior [1, 2]}", "cannot be uncertain"),
+        ("values: {3: 1}, reportd: 1", "Did you mean `reported`"),
+        ("values: {3: 1}, matches: {kind: fell_ill}", "Write `counter: fell_ill`"),
+        ("values: {3: 1}, matches: {indicator: prevalence}", "counts no people or events"),
+        ("values: {3: 1}, matches: {kind: ill, among: old}", "in no groups"),
+        ("file: a.csv, column: cases", "a.csv.*`cases`"),
+        ("file: a.csv, column: n, where: {land: Itly}", "Did you mean `Italy`"),
+    ],
+)
+def test_bad_data_are_refused_before_any_work(write, tmp_path, series, message):
+    write("date,land,n\n2020-03-04,Italy,3\n", "a.csv")
+    series += ", matches: {kind: ill}" * ("matches" not in series)
+    text = f"model: {TOY}\nstart_date: 2020-03-01\nnum_steps: 20\ndata:\n  a: {{{series}}}"
+    with pytest.raises(seird.ConfigError, match=message):
+        seird.fit(write(text), tmp_path / "fit")
+    assert not (tmp_path / "fit").exists()
+
+
+def test_check_says_what_it_read(write, capsys):
+    write("date,n\n2020-03-02,3\n2020-03-03,40\n2020-03-04,5\n", "a.csv")
+    series = "{file: a.csv, column: n, to: 2020-03-03, matches: {kind: ill}}"
+    config = write(f"model: {TOY}\nstart_date: 2020-03-01\ndata: {{beds: {series}}}")
+    assert status_of(["check", str(config)]) == 0
+    line = "3 values from 2020-03-02 to 2020-03-04, sum 48; 2 to fit, 1 held out"
+    assert line in capsys.readouterr().out
+
+
+def test_the_table_travels_with_the_run(write, tmp_path):
+    table = write("time,n\n1,3\n2,4\n", "a.csv")
+    config = write(f"model: {TOY}\ndata: {{a: {{file: a.csv, column: n, matches: {{kind: ill}}}}}}")
+    first = seird.run(config, tmp_path / "one")
+    table.unlink()
+    again = seird.run(tmp_path / "one/config.yml")
+    np.testing.assert_array_equal(first["predicted"], again["predicted"])
+    assert again.table("observed")["observed"].tolist() == [3, 4]
+
+
+def test_the_tutorial_reads_its_table_as_the_example_has_the_figures(write):
+    def first(config):
+        return Plan(read_request(config, [{"num_draws": 1}]), 1e10).first
+
+    example = first(ROOT / "cfg/examples/fit_italy.yml")
+    hospital, deaths = (each.values for each in example.run.data.values())
+    rows = "".join(f"{day}T18:00:00,{hospital[day]},{deaths[day]}\n" for day in hospital)
+    write(f"data,totale_ospedalizzati,deceduti\n{rows}", "italy.csv")
+    page = (ROOT / "docs/fit-tutorial.md").read_text("utf-8")
+    tutorial = first(write(page.split("```yaml")[1].split("```")[0]))
+    assert tutorial.params == example.params
+    np.testing.assert_array_equal(*(Likelihood()(each, 0, 1) for each in (tutorial, example)))
