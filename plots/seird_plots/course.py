@@ -7,6 +7,8 @@ import numpy as np
 if TYPE_CHECKING:
     import xarray as xr
 
+    from seird import Run
+
 SEED = "seed"
 USUAL = ("new_infections", "contagious", "Rt", "total_deaths", "hospital")
 TOTALS = ("deaths", "total_infections", "tests", "isolation_days")  # A run's end cuts these off,
@@ -14,6 +16,16 @@ UNDER_WAY = 0.5  # if that many people are still infected.
 NEAR_THE_PEAK = 0.8
 WEEK = 7
 FEWEST_CASES = 3  # With fewer contagious people, Rt is noise that would dwarf the rest.
+
+
+def repeats(run: "Run") -> str:
+    """The dimension that plots pool. In their arrays it is called `SEED`, whichever it is."""
+    return "draw" if run.priors else SEED
+
+
+def has_data(run: "Run") -> bool:
+    first = run.universes[0]
+    return "observed" in first and "fitted_to" in first["observed"].attrs
 
 
 def worth_showing(indicators: "xr.DataArray") -> list[str]:

@@ -144,6 +144,39 @@ epidemic:
   select: {data: run/indicators}
   x: time
 
+# --- Data, fits and sensitivity -------------------------------------------------------------
+
+data:
+  based_on: .creator.pyplot
+  module: seird_plots.figures.observed
+  plot_func: data_and_model
+  needs: [data]
+  select: {observed: run/observed, predicted: run/predicted}
+  x: time
+
+forecast:
+  based_on: data
+  needs: [fit, scenarios]
+  all_scenarios: true
+
+posterior:
+  based_on: .creator.pyplot
+  module: seird_plots.figures.posterior
+  plot_func: posterior
+  needs: [fit]
+  select: {densities: run/densities}
+
+pairs:
+  based_on: posterior
+  plot_func: pairs
+
+sensitivity:
+  based_on: .creator.pyplot
+  module: seird_plots.figures.sensitivity
+  plot_func: sensitivity
+  needs: [sensitivity]
+  select: {densities: run/densities}
+
 # --- Single runs -----------------------------------------------------------------------------
 
 densities:

@@ -10,3 +10,9 @@ CA: {based_on: [CA_snapshot, .animation.ffmpeg]}
 densities.mv: {based_on: densities.mv}
 prevalence.mv: {based_on: prevalence.mv}
 outcomes.mv: {based_on: outcomes.mv}
+
+data: {based_on: data}
+forecast: {based_on: forecast}
+posterior: {based_on: posterior}
+pairs: {based_on: pairs}
+sensitivity: {based_on: sensitivity}

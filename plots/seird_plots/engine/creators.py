@@ -9,6 +9,8 @@ from dantro.dag import DAGNode, DAGTag, TransformationDAG
 from dantro.exceptions import SkipPlot
 from dantro.plot import MultiversePlotCreator, PyPlotCreator, UniversePlotCreator
 
+from seird import Run
+from seird_plots.course import SEED, repeats
 from seird_plots.engine.helper import Helper
 from seird_plots.wording import scenario_labels
 
@@ -37,6 +39,10 @@ class Creator(PyPlotCreator):
         if "data" in kwargs and self.plot_func.__module__.startswith(("dantro.", "seird_plots.")):
             labels = scenario_labels(self.dm.run)
             kwargs["data"] = {tag: _relabel(each, labels) for tag, each in kwargs["data"].items()}
+        if "data" in kwargs and self.plot_func.__module__.startswith("seird_plots."):
+            kwargs["data"] = {
+                tag: _pooled(each, self.dm.run) for tag, each in kwargs["data"].items()
+            }
         if hlpr := kwargs.get("hlpr"):
             hlpr.attach_run(self.dm, kwargs.get("data"))
         super()._invoke_plot_func(*args, **kwargs)
@@ -46,6 +52,14 @@ class Creator(PyPlotCreator):
     def _generate_DAG_vis(self, *, scenario: str, **options: Any) -> Any:
         """Only where the config asks for it."""
         return super()._generate_DAG_vis(scenario=scenario, **options) if options else None
+
+
+def _pooled(data: Any, run: Run) -> Any:
+    """Our plots treat draws as they treat seeds, and only call them by their name."""
+    if not (isinstance(data, xr.DataArray) and run.priors and repeats(run) in data.dims):
+        return data
+    data = data.rename({repeats(run): SEED})
+    return data.assign_coords({SEED: data[SEED].assign_attrs(called="draws")})
 
 
 def _relabel(data: Any, labels: dict[str, str]) -> Any:

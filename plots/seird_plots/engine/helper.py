@@ -84,9 +84,20 @@ class Helper(PlotHelper):
             for ax in new:
                 show_dates(ax.xaxis, start)
         super().invoke_enabled(**options)
+        self._stamp_failure()
         for ax in self._marked if start else ():
             if ax.get_xlabel() in _TIME_LABELS:
                 ax.set_xlabel("Date")
+
+    def _stamp_failure(self) -> None:
+        """A picture may be handed on without the report."""
+        is_fit = self.run.study and self.run.study.kind == "fit"
+        stamped = any(text.get_gid() == "failed" for text in self.fig.texts)
+        if is_fit and not stamped and self.run.posterior.attrs["verdict"] == "failed":
+            look = {"color": "#b02818", "alpha": 0.35, "size": 30, "weight": "bold", "rotation": 15}
+            self.fig.text(
+                0.5, 0.5, "The fit failed", ha="center", va="center", gid="failed", **look
+            )
 
     def _make_room(self, key: Legend) -> None:
         """So that a long key does not squeeze the panels."""

@@ -17,6 +17,7 @@ from paramspace.tools import recursive_collect
 
 import seird
 from seird import ConfigError, Run
+from seird_plots.course import has_data
 from seird_plots.engine.catalog import Catalog, as_file_name, suggest
 from seird_plots.engine.checks import checked_settings
 from seird_plots.engine.creators import Manager
@@ -70,7 +71,7 @@ class Plotter:
             run, name = self.run, as_file_name(job.name)
             if reason := _why_unfit(run, settings):
                 return Verdict(skipped=reason)
-            for key in ("needs_attrs", "needs_indicators"):
+            for key in ("needs", "needs_attrs", "needs_indicators"):
                 settings.pop(key, None)
             if settings["creator"] == "universe":
                 settings["universes"] = "all"  # The tree holds just the one.
@@ -113,8 +114,16 @@ def _why_unfit(run: Run, settings: dict[str, Any]) -> str | None:
         return "the run is not a sweep"
     if (needed := settings.get("needs_indicators")) and not _has_any(run, needed):
         return "the model names no `outcomes`"
+    for name in settings.get("needs") or ():
+        if name not in _features(run):
+            return f"the run has no {name}"
     lacking = [name for name in settings.get("needs_attrs") or () if not run.attrs.get(name)]
     return f"the model has no `{lacking[0]}`" if lacking else None
+
+
+def _features(run: Run) -> list[str]:
+    features = ["data"] * has_data(run) + ["scenarios"] * ("scenario" in run.dims)
+    return [*features, run.study.kind] if run.study else features
 
 
 def _has_any(run: Run, indicators: list[str]) -> bool:

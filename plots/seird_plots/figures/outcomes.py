@@ -15,7 +15,7 @@ from seird import ConfigError, Run
 from seird_plots.course import SEED, TOTALS, UNDER_WAY
 from seird_plots.figures import panels
 from seird_plots.figures.labels import literal
-from seird_plots.figures.spread import count_seeds, describe_spread, spread
+from seird_plots.figures.spread import called, count_seeds, describe_spread, spread
 
 MAX_ROWS = 6
 MAX_TICKS = 8
@@ -74,7 +74,9 @@ def outcomes(
         if across and not up and outcome.min() >= 0:
             column[0].set_ylim(0, 1.08 * max(ax.dataLim.y1 for ax in column) or 1)
     summary = (
-        describe_spread(values, 0 if up else band) if across else f"{count_seeds(values)} seeds"
+        describe_spread(values, 0 if up else band)
+        if across
+        else f"{count_seeds(values)} {called(values)}"
     )
     hlpr.headline(summary, dropped, _not_final(hlpr.run, values))
 
@@ -147,7 +149,7 @@ def _heat_map(ax: Axes, means: xr.DataArray, name: str, scale: Normalize, cmap: 
 
 def _over_seeds(ax: Axes, part: xr.DataArray, name: str) -> None:
     ax.hist(part.dropna(SEED).values, bins="sturges", rwidth=0.92)
-    ax.set(xlabel=name, ylabel="Seeds")
+    ax.set(xlabel=name, ylabel=called(part).capitalize())
     ax.locator_params(axis="y", integer=True)
     ax.locator_params(axis="x", nbins=5)
 

@@ -14,6 +14,7 @@ from seird_plots.course import SEED
 from seird_plots.figures import panels
 from seird_plots.figures.dates import show_dates
 from seird_plots.figures.labels import literal
+from seird_plots.figures.spread import called
 from seird_plots.wording import start_date
 
 MAX_SEEDS = 20
@@ -75,7 +76,7 @@ def phase_diagram(
         bar.set_label("Date")
     panels.label_outer(hlpr, _label(x), _label(y))
     shown = f"The first {MAX_SEEDS} of {seeds}" if seeds > MAX_SEEDS else str(seeds)
-    hlpr.headline(f"{shown} seeds" if seeds > 1 else "", dropped)
+    hlpr.headline(f"{shown} {called(densities)}" if seeds > 1 else "", dropped)
 
 
 def _total(densities: xr.DataArray, kinds: str | list[str]) -> xr.DataArray:

@@ -32,7 +32,11 @@ def describe_spread(data: xr.DataArray, band: float) -> str:
     if data.sizes.get(SEED, 1) < 2:
         return ""
     what = f"Mean and central {band * 100:g}%" if band else "Mean"
-    return f"{what} of {count_seeds(data)} seeds"
+    return f"{what} of {count_seeds(data)} {called(data)}"
+
+
+def called(data: xr.DataArray) -> str:
+    return str(data[SEED].attrs.get("called", "seeds"))
 
 
 def count_seeds(data: xr.DataArray) -> str:

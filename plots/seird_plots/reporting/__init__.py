@@ -38,8 +38,7 @@ def report(run_folder: Source, out: str | os.PathLike[str] | None = None) -> Pat
 def _render(run: "Run", source: Path, untitled: str) -> bytes:
     import jinja2
 
-    from seird_plots.course import SEED
-    from seird_plots.reporting import finding, measures, pictures, provenance, scope, tables
+    from seird_plots.reporting import finding, measures, pictures, provenance, scope, study, tables
     from seird_plots.reporting.results import Results
 
     template = jinja2.Environment(
@@ -50,7 +49,10 @@ def _render(run: "Run", source: Path, untitled: str) -> bytes:
         lstrip_blocks=True,
     ).get_template("page.html")
     results = Results(run)
-    found, comparison = finding.find(results), tables.comparison(results)
+    studied = study.describe(results)
+    holds = not studied.failed  # Else no figure is worth showing.
+    found = finding.find(results) if holds else None
+    comparison = tables.comparison(results) if holds else None
     indicators = pictures.choose_charts(results, found.indicator if found else "")
     title = run.config.get("title")
     notices = [_FOLDER.sub("", notice) for notice in run.notices]
@@ -64,15 +66,17 @@ def _render(run: "Run", source: Path, untitled: str) -> bytes:
         "title": title if isinstance(title, str) else untitled,
         "finding": found,
         "indicators": indicators,
-        "charts": pictures.draw_charts(results, source, indicators),
-        "seeds": 1 if results.exact else len(run.dims.get(SEED, ())),
+        "charts": pictures.draw_charts(results, source, indicators) if holds else [],
+        "study": studied,
+        "study_charts": pictures.draw_study(source, studied.plots),
+        "seeds": 1 if results.exact else len(run.dims.get(results.repeats, ())),
         "exact": results.exact,
         "general_notices": [notice for notice in notices if notice not in on_scenarios],
         "scenario_notices": on_scenarios,
         "scope": scope.describe(results),
-        "measures": measures.describe(results),
+        "measures": measures.describe(results) if holds else [],
         "comparison": comparison,
-        "summary": tables.summary(results),
+        "summary": tables.summary(results) if holds else None,
         "definitions": list(run.attrs.get("outcome_definitions", ())),
         "settings": provenance.describe(run, source),
     }
@@ -81,7 +85,7 @@ def _render(run: "Run", source: Path, untitled: str) -> bytes:
         page = template.render(facts, pictures=shown, left_out=left_out)
         return page.encode("utf-8", errors="replace")  # A file name need not be valid text.
 
-    further, unusable = pictures.collect(results, source)
+    further, unusable = pictures.collect(results, source) if holds else ([], [])
     shown, too_large = pictures.fit(further, MAX_BYTES - len(render([], unusable)))
     return render(shown, unusable + too_large)
 

@@ -93,7 +93,10 @@ def _effect(results: Results, outcome: Outcome, label: str, rows: Sequence[Any])
         text += ", and no clear difference in the rest"
     elif len(told) > 1:
         text += f", depending on {_swept(results)}"
-    return text + ", in a single run that may owe this to chance" * (not judged)
+    few = (
+        "too few draws to rely on" if results.drawn else "a single run that may owe this to chance"
+    )
+    return text + f", in {few}" * (not judged)
 
 
 def _is_open(results: Results, outcome: Outcome, label: str) -> bool:

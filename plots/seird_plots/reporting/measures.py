@@ -1,5 +1,6 @@
 """Each scenario's interventions, curves and changed parameters, in words."""
 
+import statistics
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -26,7 +27,8 @@ if TYPE_CHECKING:
     from seird import Run
 
 MAX_SENTENCES = 12  # For each scenario.
-_TOLD_ELSEWHERE = ("interventions", "varying", "checkpoints", "title", "R0_factor")
+_TOLD_ELSEWHERE = ("interventions", "varying", "checkpoints", "title", "R0_factor", "data")
+_DRAWS_READ = 50
 _LEVELS = {
     "people": "{} people are alive",
     "contagious": "{} people are contagious",
@@ -52,7 +54,7 @@ def describe(results: Results) -> list[Measures]:
     for each in results.examples:
         name = getattr(each, "coords", {}).get("scenario")
         given = (results.run.config.get("scenarios") or {}).get(name) or {}
-        by_scenario.setdefault(name, []).append(list(_sentences(each, given, results.words)))
+        by_scenario.setdefault(name, []).append(_told(each, given, results))
     told = {name: _joined(variants) for name, variants in by_scenario.items() if variants}
     common = [text for text in next(iter(told.values())) if all(text in t for t in told.values())]
     own = [
@@ -61,6 +63,40 @@ def describe(results: Results) -> list[Measures]:
         if name is not None
     ]
     return [Measures("", _shortened(common))] * bool(common) + own
+
+
+def _at_medians(configs: list[Any]) -> Any:
+    first = configs[0]
+    if isinstance(first, dict):
+        return {key: _at_medians([each.get(key) for each in configs]) for key in first}
+    if isinstance(first, list):
+        return [_at_medians([*items]) for items in zip(*configs, strict=False)]
+    if all(each == first for each in configs):
+        return first
+    if isinstance(first, str):  # Only a share in per cent can be drawn.
+        shares = [float(each.removesuffix("%")) for each in configs]
+        return f"{statistics.median_low(shares):.3g}%"
+    middle = statistics.median_low(configs)
+    return float(f"{middle:.2g}") if isinstance(middle, float) else middle
+
+
+def _told(universe: Any, scenario: dict[str, Any], results: Results) -> list[str]:
+    """What differs between draws is told by its median."""
+    if not results.drawn:
+        return list(_sentences(universe, universe.config, scenario, results.words))
+    point = universe.coords | {results.repeats: None}
+    draws = [
+        each for each in results.run.universes if each.coords | {results.repeats: None} == point
+    ]
+    configs = [each.config for each in draws[:: -(-len(draws) // _DRAWS_READ)]]
+    usual, *each = (
+        list(_sentences(universe, config, scenario, results.words))
+        for config in (_at_medians(configs), *configs)
+    )
+    return [
+        text + " (uncertain: at the median)" * any(text not in own for own in each)
+        for text in usual
+    ]
 
 
 def _joined(variants: list[list[str]]) -> list[str]:
@@ -77,8 +113,9 @@ def _shortened(sentences: list[str]) -> list[str]:
     return sentences if more <= 0 else [*sentences[:MAX_SENTENCES], f"And {more:,} more."]
 
 
-def _sentences(universe: "Run", scenario: dict[str, Any], words: Glossary) -> Iterator[str]:
-    config = universe.config
+def _sentences(
+    universe: "Run", config: dict[str, Any], scenario: dict[str, Any], words: Glossary
+) -> Iterator[str]:
     own = {key: value for key, value in scenario.items() if key not in _TOLD_ELSEWHERE}
     yield from _settings(_as_in(config, own), words, skipped=tuple(words.blocks))
     for key, template in words.blocks.items():

@@ -16,6 +16,7 @@ from seird_plots.course import worth_showing
 from seird_plots.drawing import PlotError, plot
 from seird_plots.reporting.glossary import spaced
 from seird_plots.reporting.results import Results
+from seird_plots.reporting.study import CAPTIONS
 
 _MEDIA_TYPES = {
     ".png": "image/png",
@@ -82,23 +83,29 @@ def draw_charts(results: Results, source: Path, indicators: list[str]) -> list[E
         for name in indicators
     }
     config = config or {"densities.mv" if results.run.dims else "densities": True}
-    # Aside, as the run's folder may be read-only, and is not the report's to change.
+    return _draw(source, config, lambda name: f"Over time: {spaced(name.removesuffix('.mv'))}")
+
+
+def draw_study(source: Path, names: list[str]) -> list[Embedded]:
+    config = {name: {"based_on": name, "style": {"savefig.dpi": 150}} for name in names}
+    return _draw(source, config, CAPTIONS.__getitem__) if names else []
+
+
+def _draw(source: Path, config: dict[str, Any], caption: Callable[[str], str]) -> list[Embedded]:
+    """Aside, as the run's folder may be read-only, and is not the report's to change."""
     with tempfile.TemporaryDirectory() as folder:
         try:
             drawn = plot(source, plots_cfg=config, out=folder, workers=1).drawn
         except PlotError as error:
             warnings.warn(f"The report lacks a chart, as the {error}", Notice, stacklevel=2)
             drawn = error.result.drawn
-        return [
-            _in_memory(f"Over time: {spaced(name.removesuffix('.mv'))}", file)
-            for name, (file,) in drawn.items()
-        ]
+        return [_in_memory(caption(name), file) for name, (file,) in drawn.items()]
 
 
 def collect(results: Results, source: Path) -> tuple[list[Embedded], list[str]]:
     """The run's other pictures, and a line for each plot that a page cannot show."""
     found, unusable = _find(source / "plots")
-    patterns = ["epidemic", *_saying_nothing(results)]  # The charts have shown the first.
+    patterns = ["epidemic", *CAPTIONS, *_saying_nothing(results)]  # The charts show the first.
     telling = [each for each in found if not any(fnmatchcase(each.name, p) for p in patterns)]
     return telling, _shortened(unusable)
 

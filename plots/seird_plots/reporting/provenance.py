@@ -69,7 +69,7 @@ def _differences(given: dict[str, Any], base: Any, prefix: str = "") -> Iterator
 
 
 def _sweep(value: dict[str, Any]) -> str | None:
-    return next((tag for tag in ("!sweep", "!coupled-sweep") if tag in value), None)
+    return next((tag for tag in ("!sweep", "!coupled-sweep", "!prior") if tag in value), None)
 
 
 def _text(value: Any) -> str:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from seird_plots.course import SEED, TOTALS, UNDER_WAY, near_its_height
+from seird_plots.course import TOTALS, UNDER_WAY, near_its_height, repeats
 from seird_plots.reporting.glossary import Glossary, amount, value_of
 from seird_plots.reporting.outcomes import outcomes_of
 from seird_plots.reporting.sweep import dimension_in_words
@@ -61,12 +61,13 @@ class Point(NamedTuple):
 class Results:
     def __init__(self, run: "Run") -> None:
         self.run, self.words = run, Glossary(run)
+        self.repeats, self.drawn = repeats(run), bool(run.priors)
         self.outcomes = outcomes_of(run, self.words)
         self.labels = scenario_labels(run)
         self.swept = {
             dim: dimension_in_words(run, dim, self.words)
             for dim in run.dims
-            if dim not in (SEED, "scenario")
+            if dim not in (self.repeats, "scenario")
         }
         self.indicators = run["indicators"].compute() if "indicators" in run else None
 
@@ -74,7 +75,7 @@ class Results:
     def examples(self) -> list["Run"]:
         """A universe for each point but the seed. Of very many, some of each scenario."""
         points = {
-            tuple(value for dim, value in each.coords.items() if dim != SEED): each
+            tuple(value for dim, value in each.coords.items() if dim != self.repeats): each
             for each in self.run.universes
         }
         found = list(points.values())
@@ -85,7 +86,7 @@ class Results:
     @functools.cached_property
     def exact(self) -> bool:
         """Whether chance has no part in any run."""
-        key = self.words.chance
+        key = None if self.drawn else self.words.chance
         return bool(key and all(each.config.get(key) is False for each in self.examples))
 
     @functools.cached_property
@@ -128,8 +129,8 @@ class Results:
     def _by_point(self, array: "xr.DataArray") -> np.ndarray:
         """By point, seed, and whatever else it has. The swept dimensions come first in it."""
         own: dict[str, Hashable] = dict(zip(self.run.dims, array.dims, strict=False))
-        order = [own[dim] for dim in (*self.swept, "scenario", SEED) if dim in own]
-        seeds = len(self.run.dims.get(SEED, [0]))
+        order = [own[dim] for dim in (*self.swept, "scenario", self.repeats) if dim in own]
+        seeds = len(self.run.dims.get(self.repeats, [0]))
         points = math.prod(map(len, self.run.dims.values())) // seeds
         return array.transpose(*order, ...).values.reshape(points, seeds, -1)
 

@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from seird_plots.course import SEED
 from seird_plots.reporting.glossary import amount, between, counted, listed
 from seird_plots.reporting.results import Results
 
@@ -16,7 +15,7 @@ def describe(results: Results) -> str:
     facts = [each.describe() for each in results.examples[: None if few else 1]]
     sentences = [
         f"{_who(results, facts)} {_how_long(results)}.",
-        _r0(facts, few),
+        "" if results.drawn else _r0(facts, few),
         _how_often(results),
     ]
     return " ".join(filter(None, sentences))
@@ -62,9 +61,14 @@ def _how_often(results: Results) -> str:
     varied = [counted(len(results.labels), "scenario")] * bool(results.labels) + [
         f"{counted(len(dims[dim]), 'value')} of {name}" for dim, name in results.swept.items()
     ]
-    seeds = len(dims.get(SEED, [0]))
+    seeds = len(dims.get(results.repeats, [0]))
     times = {1: "once", 2: "twice"}.get(seeds, f"{seeds:,} times")
     repeats = times + ", with other random numbers each time" * (seeds > 1)
+    if results.drawn:
+        source = (
+            "the fit" if results.run.study and results.run.study.kind == "fit" else "the priors"
+        )
+        repeats = f"{times}, with other values from {source} each time"
     if results.exact:
         text = f"It tries {listed(varied)}. " * bool(varied) + "Chance has no part in it."
     elif varied:

@@ -3,6 +3,8 @@
 import math
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from seird_plots.reporting.glossary import amount, capital, listed, percent
 from seird_plots.reporting.outcomes import Outcome
 from seird_plots.reporting.results import Point, Results, is_clear, is_relative
@@ -109,7 +111,8 @@ def _cell(results: Results, outcome: Outcome, point: Point, low: float, high: fl
 
 def _over_seeds(results: Results, outcome: Outcome, point: Point) -> Cell:
     values = point.outcomes[outcome.name].tolist() or [math.nan]
-    return _cell(results, outcome, point, min(values), max(values))
+    low, high = np.quantile(values, [0.025, 0.975] if results.drawn else [0, 1])
+    return _cell(results, outcome, point, low, high)
 
 
 def _rows(

@@ -1,6 +1,7 @@
 """What a plot of the declaration shows of a sweep, whose universes may differ in it."""
 
 from seird import Run
+from seird_plots.course import repeats
 from seird_plots.figures.labels import literal
 
 
@@ -10,6 +11,6 @@ def first_universe(run: Run) -> tuple[Run, str]:
     point = [
         f"{literal(dim)} = {literal(value)}"
         for dim, value in universe.coords.items()
-        if dim != "seed" and len(run.dims[dim]) > 1
+        if dim != repeats(run) and len(run.dims[dim]) > 1
     ]
     return universe, f"For {', '.join(point)}" if point else ""
