@@ -1,8 +1,10 @@
 """Make docs/pictures and docs/gallery.md again: `make pictures`."""
 
+import functools
 import re
 import shutil
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -28,6 +30,8 @@ class Section(NamedTuple):
     story: str
     config: dict | Path
     plots: dict[str, str]  # Each with its caption.
+    make: Callable = seird.run
+    colors: int = 256  # Fewer make smaller files.
 
 
 def swept(*values):
@@ -180,6 +184,29 @@ SECTIONS = [
             "contact_matrices": "Who meets whom, in each setting.",
         },
     ),
+    Section(
+        "A fit",
+        "fit",
+        "The example `fit_italy`. Any run with data has the first of these.",
+        EXAMPLES / "fit_italy.yml",
+        {
+            "data": "The data, over what the fitted model would have reported.",
+            "forecast": "The same in each scenario.",
+            "posterior": "Each value's posterior over its prior.",
+            "pairs": "Each two priors together.",
+        },
+        seird.fit,
+        colors=24,
+    ),
+    Section(
+        "Sensitivity",
+        "school",
+        "The priors of the example `fit_school`.",
+        EXAMPLES / "fit_school.yml",
+        {"sensitivity": "Sobol indices, and each outcome against each prior."},
+        functools.partial(seird.sensitivity, effort=0.25),
+        colors=24,
+    ),
 ]
 
 OPENING = {
@@ -251,17 +278,18 @@ def config_of(name, model):
     return text
 
 
-def shrink(drawn, file):
+def shrink(drawn, file, colors):
     with Image.open(drawn) as image:
         width = min(WIDTH, image.width // 2)
         size = (width, image.height * width // image.width)
         small = image.convert("RGB").resize(size, Image.Resampling.LANCZOS)
-    small.quantize(256, Image.Quantize.MAXCOVERAGE, kmeans=1).save(file, optimize=True)
+    small.quantize(colors, Image.Quantize.MAXCOVERAGE, kmeans=1).save(file, optimize=True)
 
 
 def draw(section, scratch):
     """Make a section's pictures, and return its text."""
-    run = seird.run(section.config, out=scratch)
+    section.make(section.config, out=scratch)
+    run = seird.load(scratch)
     configs = {name: config_of(name, run.model) for name in section.plots}
     moving = [name for name, text in configs.items() if ".animation." in text]
     plots_cfg = dict.fromkeys(configs, True) | {name: as_gif(name, 64, 6) for name in moving}
@@ -271,7 +299,10 @@ def draw(section, scratch):
     for name, caption in section.plots.items():
         (source,) = drawn[name]
         file = PICTURES / f"{section.folder}-{name.replace('/', '-')}{source.suffix}"
-        (shutil.copy if name in moving else shrink)(source, file)
+        if name in moving:
+            shutil.copy(source, file)
+        else:
+            shrink(source, file, section.colors)
         picture = f"![{caption}](pictures/{file.name})"
         parts += [f"### `{name}`", caption, picture, f"```yaml\n{configs[name]}```"]
     return "\n\n".join(parts)
