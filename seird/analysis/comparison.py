@@ -86,8 +86,8 @@ def percent_of_draws(sample: np.ndarray, baseline: np.ndarray) -> tuple[float, f
 def _verdict(outcome: str, differences: np.ndarray, low: float, high: float, unit: str) -> str:
     if math.isnan(low):
         return f"too few {unit} to tell"
-    if low == high == 0 and not np.nansum(np.abs(differences)):
-        return _SAME
+    if low == high == 0:
+        return "the same in 95% of the draws" if np.nansum(np.abs(differences)) else _SAME
     if low <= 0 <= high:
         return "cannot be told from zero"
     less, more = ("earlier", "later") if outcome.endswith("_time") else ("lower", "higher")
@@ -159,7 +159,8 @@ def _figure(mean: float, low: float, high: float, sign: str = "") -> str:
     digits = min(12, max(0, 1 - math.floor(math.log10(scale)))) if scale else 0
     digits = 0 if not high > low and float(mean).is_integer() else digits
     numbers = [f"{value:{sign if value else ''},.{digits}f}" for value in (mean, low, high)]
-    return f"{numbers[0]} ({numbers[1]} to {numbers[2]})" if high > low else numbers[0]
+    has_range = high > low or (high == low and not math.isclose(mean, low))  # A few draws differ.
+    return f"{numbers[0]} ({numbers[1]} to {numbers[2]})" if has_range else numbers[0]
 
 
 def _notes(table: pd.DataFrame) -> list[str]:

@@ -211,20 +211,22 @@ def check(cfg: Path) -> None:
 def export(run: Path, dataset: str, out: Path | None) -> None:
     """Write a dataset as a tidy CSV table, or as NetCDF."""
     from seird.analysis import export as exporting
+    from seird.cli.findings import unless_failed
 
+    loaded = unless_failed(load(run), dataset) if dataset == "forecast" else load(run)
     if out:
-        exporting.export(load(run), dataset, out)
+        exporting.export(loaded, dataset, out)
     else:
-        exporting.write_csv(load(run), dataset, sys.stdout.buffer)
+        exporting.write_csv(loaded, dataset, sys.stdout.buffer)
 
 
 @seird.command()
 @run_folder
 def compare(run: Path) -> None:
     """Say how much each scenario changes the outcomes."""
-    from seird.cli import printing
+    from seird.cli import findings, printing
 
-    printing.show(*printing.comparison(load(run)))
+    printing.show(*printing.comparison(findings.unless_failed(load(run), "comparison")))
 
 
 @seird.command()

@@ -4,6 +4,7 @@ import math
 from typing import TYPE_CHECKING, Any
 
 from seird.cli.printing import columns
+from seird.errors import ConfigError
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -13,6 +14,14 @@ if TYPE_CHECKING:
 
 def verdict(said: dict[str, Any]) -> list[str]:
     return [said["headline"], *(f"- {finding}" for finding in said["findings"])]
+
+
+def unless_failed(run: "Run", what: str) -> "Run":
+    """Its numbers would be passed on without the warning."""
+    if run.study and run.study.kind == "fit" and run.posterior.attrs["verdict"] == "failed":
+        reason = run.posterior.attrs["findings"].splitlines()[0]
+        raise ConfigError(f"this fit failed, so it gives no {what}. {reason}")
+    return run
 
 
 def fit(run: "Run", said: dict[str, Any]) -> list[str]:

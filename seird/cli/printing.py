@@ -1,6 +1,7 @@
 """Results as lines of text, for standard output."""
 
 import math
+import warnings
 from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 from typing import TYPE_CHECKING
@@ -12,6 +13,7 @@ from seird.models.people import ONE_PERSON
 if TYPE_CHECKING:
     from seird.analysis.run import Run
     from seird.plan.plan import Plan
+    from seird.plan.settings import Settings
     from seird.runner.outcomes import Result
 
 
@@ -85,10 +87,26 @@ def comparison(run: "Run", with_notices: bool = True) -> list[str]:
     ]
 
 
-def _r0(plan: "Plan") -> str:
+def _typical(plan: "Plan") -> tuple["Settings", str]:
+    """The settings to describe, and which they are."""
+    if not plan.universes.draws:
+        return plan.first, " (in the first universe)" * (len(plan.overlays) > 1)
+    from seird.plan.draws import at_medians
+    from seird.plan.universes import Universes
+
+    with warnings.catch_warnings(action="ignore"):
+        central = Universes(at_medians(plan.universes.request))
+        settings = central.at(next(central.space.points()))[0]
+    return (
+        settings,
+        f" (at the priors' medians{', in the first universe' * (len(plan.coordinates) > 1)})",
+    )
+
+
+def _r0(plan: "Plan", settings: "Settings") -> str:
     from seird.plan.reproduction import r0_of
 
-    if (r0 := r0_of(plan.first)) is None:
+    if (r0 := r0_of(settings)) is None:
         return "not defined for this model" + " and config" * plan.model.built_in
     return "unbounded, as some cases stay contagious" if math.isinf(r0) else f"{r0:.3g}"
 
@@ -117,9 +135,9 @@ def _series(plan: "Plan") -> Iterator[tuple[str, str]]:
 def needs(plan: "Plan") -> list[str]:
     from seird.runner.executors.local import IDLE_PROCESS_BYTES
 
-    census, run = plan.model.cls.take_census(plan.first.params), plan.first.run
+    settings, first = _typical(plan)
+    census, run = plan.model.cls.take_census(settings.params), settings.run
     sweep = " x ".join(f"{name} ({len(values):,})" for name, values in plan.coordinates.items())
-    first = " (in the first universe)" * (len(plan.overlays) > 1)
     start = run.start_date and date.fromisoformat(run.start_date)
     span = f", from {start} to {start + timedelta(run.num_steps)}" if start else ""
     people = f"{census.people:,.0f} {census.place}".strip()
@@ -127,7 +145,7 @@ def needs(plan: "Plan") -> list[str]:
         ("Model", plan.model.name),
         *[("People", people + first)] * (not math.isnan(census.people)),
         *census.facts.items(),
-        ("R0", _r0(plan) + first),
+        ("R0", _r0(plan, settings) + first),
         ("Time", counted(run.num_steps, "step") + span),
         *_priors(plan),
         *_series(plan),

@@ -100,6 +100,7 @@ def _judge(
     rng: np.random.Generator,
 ) -> list[judgement.Finding]:
     findings = list(judgement.judge_sampler(method, sample, len(sample.seeds)))
+    findings += judgement.judge_data(plan.first, reporter)
     if any(finding.fails for finding in findings):
         return findings  # All else would be judged by draws that mean nothing.
     some = picks[_spread_over(picks, _COURSES_JUDGED)]

@@ -1,15 +1,17 @@
 """A fit judges itself: the sampler, the model against the data, and each prior."""
 
+import dataclasses
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtr, ndtri
 
+from seird.config.priors import Distribution
 from seird.inference.approximation import Approximate
 from seird.inference.reporting import Reporter
 from seird.inference.sampler import Method, Sample
-from seird.plan.matching import when
+from seird.plan.matching import doubts_about, when
 from seird.plan.priors import Prior
 from seird.plan.settings import Settings
 
@@ -89,21 +91,33 @@ def judge_agreement(
             )
 
 
+def _thins_out(distribution: Distribution, chance: float, sign: int) -> bool:
+    """Whether it is far less dense there than at its median. A flat one has no tail."""
+    chances = 0.5 + sign * (np.array([chance / 2, 3 * chance / 2, 0.45, 0.55]) - 0.5)
+    a, b, c, d = dataclasses.replace(distribution, whole=False).quantile(chances)
+    return "uniform" not in distribution.family and abs(b - a) / chance > 5 * abs(d - c) / 0.1
+
+
+def judge_data(settings: Settings, reporter: Reporter) -> Iterator[Finding]:
+    for name, matched in reporter.matched.items():
+        for doubt in doubts_about(settings, matched):
+            yield Finding(f"The fit may have misread `{name}`: {doubt}.")
+
+
 def _judge_edge(prior: Prior, scores: np.ndarray) -> Iterator[Finding]:
-    """A limit of the key itself is no edge of the prior, and neither is 0."""
+    """A limit of the key itself is no edge of the prior, and neither is 0. A tail always counts."""
     distribution, name = prior.distribution, prior.name
     for side, sign, edge in (("lower", 1, distribution.low), ("upper", -1, distribution.high)):
-        if edge in (0, *prior.limits) and np.isfinite(edge):
-            continue
         pressing = f"`{name}` presses against the {side} edge of its prior"
         near, middle, far = np.quantile(ndtr(sign * scores), [0.1, 0.5, 0.9])
-        if np.isfinite(edge) and near < 0.26 * middle and far < 0.5:
+        is_set = np.isfinite(edge) and edge not in (0, *prior.limits)
+        if is_set and near < 0.26 * middle and far < 0.5:
             text = f"{pressing}, which cuts its interval off"
             remark = {name: f"cut off by the prior's {side} edge"}
             yield Finding(
                 f"{text}. Widen the prior, unless that edge is certain.", far < 0.1, remark
             )
-        elif np.isinf(edge) and middle < 0.005:
+        elif middle < 0.005 and _thins_out(distribution, max(middle, 1e-7), sign):
             text = f"{pressing}, far out in its tail"
             remark = {name: f"far in the prior's {side} tail"}
             yield Finding(

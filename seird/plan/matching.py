@@ -1,5 +1,6 @@
 """Each series of `data` against a run: what it stands for in the model, and which rows count."""
 
+import datetime
 import functools
 import math
 from typing import NamedTuple
@@ -170,13 +171,49 @@ def check_data(settings: Settings) -> None:
             _check_counts(settings, matched, people)
 
 
-def _remarks(settings: Settings, matched: Matched) -> list[str]:
-    observed, remarks = matched.observed, list(matched.observed.remarks)
-    if observed.looks_cumulative:
-        remarks.append(
+def _catches_up(observed: Observed) -> bool:
+    """Whether the rows after gaps are much higher than those that follow them."""
+    after = np.flatnonzero(np.diff(observed.times[:-1]) > observed.spans[1:-1]) + 1
+    own, following = observed.counts[after], observed.counts[after + 1]
+    mostly = np.count_nonzero(own > following) >= max(3, 0.7 * np.count_nonzero(own != following))
+    return bool(mostly and own.sum() > 1.5 * following.sum())
+
+
+def _on_dating(settings: Settings, matched: Matched) -> tuple[str, bool]:
+    """If a row of several days bears one date: what is assumed, and whether that looks wrong."""
+    observed, start = matched.observed, settings.run.start_date
+    summed = matched.of_events and not matched.series.cumulative and observed.usual_span > 1
+    if not (start and summed and observed.by_day):
+        return "", False
+    dates = [read_date(start) + datetime.timedelta(time) for time in observed.times.tolist()]
+    mondays = observed.usual_span == 7 and all(date.weekday() == 0 for date in dates)
+    span = "month" if observed.usual_span == 31 else f"{observed.usual_span} days"
+    remedy = "If a date is the first of those days, move it to the last"
+    text = f"each row is taken as the {span} ending on its date. {remedy}"
+    return text, mondays or all(date.day == 1 for date in dates)
+
+
+def doubts_about(settings: Settings, matched: Matched) -> list[str]:
+    """Signs that the rows do not mean what they are taken to."""
+    dating, looks_wrong = _on_dating(settings, matched)
+    doubts = [dating] * looks_wrong
+    if matched.observed.looks_cumulative:
+        doubts.append(
             "the values keep rising, as a running total does. Say whether they are one, "
             "with `cumulative: true` or `cumulative: false`"
         )
+    if matched.of_events and _catches_up(matched.observed):
+        doubts.append(
+            "the rows after missing ones are much higher, as if they held those too. "
+            "If so, give running totals with `cumulative: true`: a difference covers its gap"
+        )
+    return doubts
+
+
+def _remarks(settings: Settings, matched: Matched) -> list[str]:
+    observed, (dating, _) = matched.observed, _on_dating(settings, matched)
+    remarks = [*observed.remarks, *doubts_about(settings, matched)]
+    remarks += [dating] * bool(dating and dating not in remarks)
     if len(early := observed.times[_in_span(matched.series, observed.times) & ~matched.in_run]):
         remarks.append(
             f"left out {when(settings, early[0])}, which counts events from before the start of "

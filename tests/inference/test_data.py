@@ -167,3 +167,19 @@ def test_the_tutorial_reads_its_table_as_the_example_has_the_figures(write):
     tutorial = first(write(page.split("```yaml")[1].split("```")[0]))
     assert tutorial.params == example.params
     np.testing.assert_array_equal(*(Likelihood()(each, 0, 1) for each in (tutorial, example)))
+
+
+def test_rows_of_several_days_say_how_they_are_dated(recwarn):
+    observed({"values": {"2020-W11": 3, "2020-W12": 1}})
+    observed({"values": {7: 3, 14: 1}})
+    assert not recwarn
+    with pytest.warns(seird.Notice, match="each row is taken as the 7 days ending on its date"):
+        observed({"values": {"2020-03-09": 3, "2020-03-16": 1}})
+
+
+def test_mondays_that_hold_the_weekend(recwarn):
+    weekdays = [time for time in range(1, 34) if time % 7 not in (6, 0)]
+    observed({"values": {time: 10 + time % 2 for time in weekdays}})
+    assert not recwarn
+    with pytest.warns(seird.Notice, match="the rows after missing ones are much higher"):
+        observed({"values": {time: 30 if time % 7 == 1 else 10 for time in weekdays}})

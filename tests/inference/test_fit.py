@@ -5,12 +5,16 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+from scipy.special import ndtr
 
 import seird
 from seird.cli.entry import status_of
 from seird.config.emitter import to_yaml
+from seird.config.priors import read_distribution
 from seird.config.tree import from_python
 from seird.inference.derived import reproduction_numbers
+from seird.inference.judgement import judge_priors
+from seird.plan.priors import Prior
 from tests.clusters import dask_cluster
 from tests.inference.outbreaks import (
     IN_BED,
@@ -131,6 +135,13 @@ def test_too_little_effort_shows_no_interval(write, tmp_path, capsys):
     printed = capsys.readouterr().out
     assert "The fit failed" in printed and "did not converge" in printed
     assert "beta" not in printed and "Peak" not in printed
+    for arguments in (
+        ["compare", str(tmp_path / "f")],
+        ["export", str(tmp_path / "f"), "forecast"],
+    ):
+        assert status_of(arguments) == 2
+        shown = capsys.readouterr()
+        assert not shown.out and "this fit failed" in shown.err
     with pytest.warns(seird.Notice, match="did not converge"):
         seird.fit(
             {
@@ -206,3 +217,31 @@ def test_a_costly_r0_is_interpolated_only_where_that_is_right(kink, most_solved)
     values = np.random.default_rng(0).lognormal(0, 0.1, (400, 2)).repeat(2, axis=0)
     np.testing.assert_allclose(reproduction_numbers(journal, values, True), r0(values), rtol=0.002)
     assert sum(len(call.args[0]) for call in journal.run.call_args_list) <= most_solved
+
+
+@pytest.mark.parametrize(
+    ("arguments", "score", "fails"),
+    [
+        ({"distribution": "normal", "mean": 0.6, "sd": 0.03, "low": 0}, -5, [True]),
+        ({"distribution": "normal", "mean": 0.6, "sd": 0.02, "low": 0}, -7.5, [True]),
+        ({"distribution": "lognormal", "mean": 0.9, "cv": 0.12}, -3, [False]),
+        ({"distribution": "beta", "mean": 0.3, "sd": 0.05}, 8, [True]),
+        ({"distribution": "exponential", "mean": 0.2}, 4, [True]),
+        ({"distribution": "exponential", "mean": 0.2}, -4, []),
+        ({"distribution": "normal", "mean": 1, "sd": 100, "low": 0}, -3, []),
+        ([0, 1000], -4, []),
+    ],
+)
+def test_a_tail_counts_on_either_side_but_a_wide_prior_has_none(arguments, score, fails):
+    given = Prior("beta", (), read_distribution(arguments), (0, np.inf))
+    scores = np.random.default_rng(0).normal(score, 0.03, (500, 1))
+    found = judge_priors([given], given.distribution.quantile(ndtr(scores)), scores)
+    assert [finding.fails for finding in found] == fails
+
+
+def test_a_doubt_about_the_data_qualifies_the_verdict():
+    cases = series([1, 2, 4, 5, 8, 9, 11, 12], {"counter": "fell_ill"}, dispersion=0.3)
+    _, status, text = findings(
+        {"model": TOY, "num_steps": 8, "rate": prior(1, 30), "data": {"a": cases}}
+    )
+    assert status == "qualified" and "may have misread `a`: the values keep rising" in text

@@ -1,8 +1,11 @@
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
 import seird
+from seird.analysis.comparison import as_text, compare
+from seird.cli.entry import status_of
 from seird.config.priors import read_distribution
 from seird.plan.request import read_request
 from seird.plan.universes import Universes
@@ -174,3 +177,18 @@ def test_a_model_keeps_its_own_data_and_num_draws():
     assert not run.dims and run["indicators"].sel(indicator="people", time=1) == 15
     with pytest.raises(seird.ConfigError, match="has its own parameter `data`"):
         seird.fit(config)
+
+
+def test_check_gives_r0_at_the_medians(write, capsys):
+    config = write("model: Compartments\nnum_draws: 2\nparameters: {beta: !prior [0.2, 1]}")
+    assert status_of(["check", str(config)]) == 0
+    assert " 3 (at the priors' medians)" in capsys.readouterr().out
+
+
+def test_a_difference_in_a_few_draws_alone():
+    table = pd.DataFrame({"scenario": ["a"] * 100 + ["b"] * 100, "draw": [*range(100)] * 2})
+    dims = {"scenario": ["a", "b"], "draw": [*range(100)]}
+    found = compare(table.assign(deaths=[5] * 199 + [105]), dims, "draw", drawn=True)
+    row = as_text(found, drawn=True).iloc[1]
+    assert row["verdict"] == "the same in 95% of the draws"
+    assert row["difference (95% of draws)"] == "+1 (0 to 0)"

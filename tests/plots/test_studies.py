@@ -89,3 +89,11 @@ def test_sensitivity(tmp_path, no_pictures, draw):
         against_rate.lines[0].get_xydata(), runs[["rate", "peak_prevalence"]]
     )
     assert "in infections, “rate” explains" in section(seird_plots.report(tmp_path / "run"), "top")
+
+
+def test_the_finding_of_draws_has_its_date_and_its_range(tmp_path, no_pictures):
+    config = {"model": TOY, "start_date": "2024-01-01", "num_steps": 3, "num_draws": 20}
+    run = seird.run(config | {"rate": prior(5, 20)}, tmp_path / "run", workers=1)
+    low, high = run.summary()["total_infections"].quantile([0.025, 0.975])
+    words = f"by 4 Jan 2024. In 95% of the draws, there are {low:.0f} to {high:.0f} infections."
+    assert words in section(seird_plots.report(run), "top")

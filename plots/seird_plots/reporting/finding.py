@@ -4,11 +4,14 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from seird_plots.reporting.glossary import amount, between, counted, listed, percent
 from seird_plots.reporting.outcomes import Outcome
 from seird_plots.reporting.results import Point, Results, is_clear, is_relative
 
 MOST_NAMED = 3  # Scenarios in the finding.
+FEWEST_DRAWS = 20
 FEWEST_DEATHS = 5  # Of fewer, a percentage says little, and infections lead.
 
 
@@ -78,7 +81,7 @@ def _effect(results: Results, outcome: Outcome, label: str, rows: Sequence[Any])
         return "has no finished run to compare"
     if label in results.idle:
         return "changes nothing at all"
-    so_far = " so far" * _is_open(results, outcome, label)
+    so_far = _so_far(results) * _is_open(results, outcome, label)
     judged = [row for row in known if math.isfinite(row.difference_low)]
     if all(row.difference == 0 and not row.difference_high > 0 for row in known):
         return f"changes nothing in {outcome.topic}{so_far}"
@@ -97,6 +100,25 @@ def _effect(results: Results, outcome: Outcome, label: str, rows: Sequence[Any])
         "too few draws to rely on" if results.drawn else "a single run that may owe this to chance"
     )
     return text + f", in {few}" * (not judged)
+
+
+def _so_far(results: Results) -> str:
+    """Draws may be a forecast, of which "so far" would read as "up to today"."""
+    if not results.drawn:
+        return " so far"
+    ends = {each.config["num_steps"] for each in results.examples}
+    return " by the end" if len(ends) > 1 else f" by {results.words.time(ends.pop())}"
+
+
+def _range_of_draws(results: Results, points: list[Point]) -> str:
+    if not results.drawn or len(points) > 1 or points[0].runs < FEWEST_DRAWS:
+        return ""
+    parts = [
+        f"{between(*map(amount, np.quantile(values, [0.025, 0.975])))} {noun}"
+        for name, noun in (("total_infections", "infections"), ("deaths", "deaths"))
+        if np.any(values := points[0].outcomes.get(name, ()))
+    ]
+    return f" In 95% of the draws, there are {listed(parts)}." * bool(parts)
 
 
 def _is_open(results: Results, outcome: Outcome, label: str) -> bool:
@@ -165,9 +187,10 @@ def _of_one_setting(results: Results, points: list[Point]) -> Finding:
     averaged = max(each.runs for each in points) > 1 and not results.exact
     opening = "On average there" if averaged else "There"
     opening += " is" if infections == "1" else " are"
-    so_far = " so far" * any(point.under_way for point in points)
+    so_far = _so_far(results) * any(point.under_way for point in points)
     depending = f", depending on {_swept(results)}" * (len(points) > 1)
-    return Finding(f"{opening} {listed(parts)}{so_far}{depending}.", peak)
+    spread = _range_of_draws(results, points)
+    return Finding(f"{opening} {listed(parts)}{so_far}{depending}.{spread}", peak)
 
 
 def _peak(results: Results, points: list[Point], height: str) -> str:

@@ -22,6 +22,7 @@ class Observed:
     sampled: np.ndarray | None  # In a survey: among how many people.
     looks_cumulative: bool
     remarks: tuple[str, ...]
+    by_day: bool
 
 
 def name_time(time: float, start: datetime.date | None) -> str:
@@ -93,4 +94,5 @@ def observed_in(source: Source, version: object) -> Observed:
         None if rows.sampled is None else sampled[kept],
         rises,
         remarks,
+        rows.by_day,
     )

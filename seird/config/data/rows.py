@@ -49,6 +49,11 @@ class Rows(NamedTuple):
     sampled: np.ndarray | None
     blame: Blame
     remarks: tuple[str, ...] = ()
+    by_day: bool = False  # Each bears the date of a day, and neither a time nor a week.
+
+
+def _names_a_day(text: str, source: Source) -> bool:
+    return bool(source.date_format or is_dated(text)) and not is_week(text)
 
 
 def _from_dates(texts: Sequence[str], source: Source, blame: Blame) -> np.ndarray:
@@ -90,7 +95,13 @@ def _inline_rows(source: Source) -> Rows:
     elif source.of is not None:
         with blamed_on("of"):
             sampled = np.full(len(texts), float(read_integer(source.of)))
-    return Rows(times, np.array(list(values.values()), float), sampled, blame)
+    return Rows(
+        times,
+        np.array(list(values.values()), float),
+        sampled,
+        blame,
+        by_day=_names_a_day(texts[0], source),
+    )
 
 
 def _filled(table: "Table", column: int) -> np.ndarray:
@@ -158,7 +169,13 @@ def _long_rows(table: "Table", source: Source) -> Rows:
     assert source.column
     clock, table = _find_clock(table, source), _chosen(table, source)
     sampled = None if source.of is None else _counts(table, source.of)
-    return Rows(_times(table, clock, source), _counts(table, source.column), sampled, table.error)
+    return Rows(
+        _times(table, clock, source),
+        _counts(table, source.column),
+        sampled,
+        table.error,
+        by_day=_names_a_day(table.texts(clock)[0], source),
+    )
 
 
 def _wide_rows(table: "Table", header: Sequence[str], source: Source) -> Rows:
@@ -175,7 +192,13 @@ def _wide_rows(table: "Table", header: Sequence[str], source: Source) -> Rows:
     def blame(at: int, problem: str) -> ValueError:
         return table.error(at // len(columns), problem, columns[at % len(columns)])
 
-    return Rows(np.tile(times, len(table)), counts.ravel(), None, blame)
+    return Rows(
+        np.tile(times, len(table)),
+        counts.ravel(),
+        None,
+        blame,
+        by_day=_names_a_day(header[columns[0]], source),
+    )
 
 
 def _line_list(table: "Table", source: Source) -> Rows:
