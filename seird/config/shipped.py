@@ -2,6 +2,9 @@
 
 from pathlib import Path
 
+from seird.config.parser import read_config
+from seird.config.tree import Tree
+
 _PACKAGE = Path(__file__).parents[1]
 # A wheel carries the folder inside the package; a checkout has it beside.
 FOLDER = _PACKAGE / "cfg" if (_PACKAGE / "cfg").is_dir() else _PACKAGE.parent / "cfg"
@@ -9,6 +12,12 @@ FOLDER = _PACKAGE / "cfg" if (_PACKAGE / "cfg").is_dir() else _PACKAGE.parent / 
 
 def defaults_file(model: str) -> Path:
     return FOLDER / f"{model}_cfg.yml"
+
+
+def read_defaults(model: str) -> Tree:
+    """With the defaults within blocks that the model's own file leaves at null."""
+    blocks = FOLDER / f"{model}_blocks.yml"
+    return read_config(defaults_file(model)) | (read_config(blocks) if blocks.exists() else {})
 
 
 def default_files() -> dict[str, Path]:

@@ -14,11 +14,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from seird.config.parser import read_config
 from seird.config.run_keys import RESERVED_KEYS, WHOLE_RUN_KEYS, RunKeys
 from seird.config.scalars import error_at
 from seird.config.schema import find_file
-from seird.config.shipped import defaults_file
+from seird.config.shipped import read_defaults
 from seird.config.tree import Tree, to_plain
 from seird.errors import ConfigError, describe, suggest
 from seird.models.parameters import Parameters
@@ -51,7 +50,7 @@ class ModelType:
         if not self.built_in:
             defaults = self.cls.Parameters.model_construct().model_dump(warnings=False)
         else:
-            defaults = to_plain(read_config(defaults_file(self.name)))
+            defaults = to_plain(read_defaults(self.name))
             defaults.pop("model", None)
         return RunKeys().as_config() | defaults
 

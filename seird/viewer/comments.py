@@ -4,8 +4,7 @@ import functools
 import re
 from pathlib import Path
 
-from seird.config.parser import read_config
-from seird.config.shipped import defaults_file
+from seird.config.shipped import read_defaults
 from seird.config.tree import Tree, lookup, written_key
 from seird.errors import Key
 from seird.files.text import read_text
@@ -22,7 +21,7 @@ class Comments:
     def __init__(self, request: Request) -> None:
         model = request.model
         self._given, self._lines = request.given, functools.cache(_lines_of)
-        self._written = read_config(defaults_file(model.name)) if model.built_in else {}
+        self._written = read_defaults(model.name) if model.built_in else {}
         self._defaults = model.cls.Parameters.adapt_defaults(model.defaults, request.given)
 
     def beside(self, key: Key) -> str:

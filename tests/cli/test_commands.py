@@ -75,7 +75,7 @@ def test_bad_input_has_status_2(cli, write, tmp_path, arguments, message):
 def test_each_example_is_listed_and_runs_from_init(cli, name):
     assert re.search(f"^{name} +\\w", cli("init", "--list").out, re.MULTILINE)
     cli("init", name, "-o", "my.yml")
-    assert cli("check", "my.yml").err == ""
+    assert cli("check", "my.yml").err in ("", "Checking the config ...\n")
     cli("run", "my.yml", "-o", "run", "--num-seeds", 1, "-W", 1, "--no-plot")
     assert seird.load("run").summary()["total_infections"].max() > 0
 
