@@ -30,18 +30,21 @@ BETAS = np.linspace(1, 3, SIMULATIONS).tolist()
 IN_MEMORY = """
 import json, sys, time, seird
 config, times = json.loads(sys.argv[1]), []
-seird.run(config | {"perform_sweep": False})["densities"].values
+def read_back(run):
+    return [run[name].values for name in sys.argv[3:] or run.keys()]
+read_back(seird.run(config | {"perform_sweep": False}))
 for _ in range(int(sys.argv[2])):
     start = time.perf_counter()
-    seird.run(config)["densities"].values
+    read_back(seird.run(config))
     times.append(time.perf_counter() - start)
 print(min(times))
 """
 
 
-def against_the_release(work, config, peers, repeats, bound):
+def against_the_release(work, config, peers, repeats, bound, *datasets):
     def took(sources=None):
-        return output_of(sys.executable, IN_MEMORY, json.dumps(config), repeats, sources=sources)
+        arguments = json.dumps(config), repeats, *datasets
+        return output_of(sys.executable, IN_MEMORY, *arguments, sources=sources)
 
     if not peers.release:
         return Row(work, repeat(took), "s")
@@ -87,10 +90,13 @@ def overhead(where, executor):
 
 def rows(peers):
     sweep = {"model": "ExtSEIRS", "beta": {"!sweep": {"default": 2, "linspace": [1, 3, 300]}}}
-    work = "300 values of beta on 763 nodes, in memory and read back"
-    yield against_the_release(work, SCHOOL | sweep, peers, "2", bound=5)
+    work = "300 values of beta on 763 nodes, in memory"
+    config = SCHOOL | sweep
+    yield against_the_release(f"{work}, all read back", config, peers, "2", 5)
+    yield against_the_release(f"{work}, densities read back", config, peers, "2", 5, "densities")
     for name, config in PLAIN.items():
-        yield against_the_release(f"a plain run of {name}", {"model": name} | config, peers, "9", 1)
+        work, config = f"a plain run of {name}", {"model": name} | config
+        yield against_the_release(work, config, peers, "9", 1, "densities")
     with executor_for(2, None) as executor:
         yield overhead("on two local workers", executor)
     options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
