@@ -12,6 +12,7 @@ from seird.errors import ConfigError, notice
 
 MAX_NODES = 2**30
 WEIGHT_RANGE = (1e-100, 1e100)
+_WORTH_SCIPY = 100_000  # Edges. For fewer, importing it takes longer than it saves.
 _PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
 
 
@@ -51,6 +52,12 @@ class Graph:
             notice(f"dropped {count} self-loop{'s' * (count != 1)} from {name}, as at `{node}`")
             one, other = one[~loops], other[~loops]
             weights = None if weights is None else weights[~loops]
+        if (
+            weights is not None
+            and len(one) > _WORTH_SCIPY
+            and _is_upper_triangle(one, other, weights)
+        ):
+            return cls(labels, *_mirrored(size, one, other, weights))
         keys = np.concatenate([one, other], dtype=np.int64)
         keys <<= 32
         keys[: len(one)] |= other
@@ -112,6 +119,25 @@ def first_of_each(keys: np.ndarray) -> np.ndarray:
     first = np.ones(len(keys), bool)
     first[1:] = keys[1:] != keys[:-1]
     return first
+
+
+def _is_upper_triangle(one: np.ndarray, other: np.ndarray, weights: np.ndarray) -> bool:
+    """As joined records are: each pair once and in order, with weights that need no second look."""
+    rises = (one[1:] > one[:-1]) | ((one[1:] == one[:-1]) & (other[1:] > other[:-1]))
+    usable = (weights >= WEIGHT_RANGE[0]) & (weights <= WEIGHT_RANGE[1])
+    return bool((one < other).all() and rises.all() and usable.all() and (weights != 1).any())
+
+
+def _mirrored(
+    size: int, one: np.ndarray, other: np.ndarray, weights: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Transposing needs no sorting, which would take four times as long."""
+    import scipy.sparse
+
+    starts = np.searchsorted(one, np.arange(size + 1, dtype=one.dtype))
+    upper = scipy.sparse.csr_array((weights.astype(float, copy=False), other, starts), (size, size))
+    both = upper + upper.T
+    return both.indptr.astype(np.int64), both.indices.astype(np.int32, copy=False), both.data
 
 
 def _weighted_edges(

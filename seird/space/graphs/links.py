@@ -59,9 +59,11 @@ class Links:
         pairs = np.minimum(self.one, self.other, dtype=np.int64) << 32
         pairs |= np.maximum(self.one, self.other)
         weights = self.weights
-        if weights is not None:
-            weights = weights[_stable_order(pairs)]
-        pairs.sort()
+        if weights is None:
+            pairs.sort()
+        else:
+            order = _stable_order(pairs)
+            pairs, weights = pairs[order], weights[order]
         starts = np.flatnonzero(first_of_each(pairs))
         counts = np.diff(starts, append=len(pairs))
         if weights is None:
