@@ -83,15 +83,24 @@ def percent_of_draws(sample: np.ndarray, baseline: np.ndarray) -> tuple[float, f
     return percent_interval(sample, baseline)[0], 100 * (low - 1), 100 * (high - 1)
 
 
-def _verdict(outcome: str, differences: np.ndarray, low: float, high: float, unit: str) -> str:
+def _verdict(outcome: str, differences: np.ndarray, low: float, high: float, drawn: bool) -> str:
     if math.isnan(low):
-        return f"too few {unit} to tell"
+        return f"too few {'draws' if drawn else 'seeds'} to tell"
     if low == high == 0:
         return "the same in 95% of the draws" if np.nansum(np.abs(differences)) else _SAME
-    if low <= 0 <= high:
-        return "cannot be told from zero"
     less, more = ("earlier", "later") if outcome.endswith("_time") else ("lower", "higher")
-    return less if high < 0 else more
+    if not low <= 0 <= high:
+        return less if high < 0 else more
+    return _tally(differences, less, more) if drawn else "cannot be told from zero"
+
+
+def _tally(differences: np.ndarray, less: str, more: str) -> str:
+    """A range of draws may reach zero by a few ties, while all others go one way."""
+    sides = {less: np.count_nonzero(differences < 0), more: np.count_nonzero(differences > 0)}
+    rare, usual = sorted(sides, key=sides.__getitem__)
+    draws = np.count_nonzero(~np.isnan(differences))
+    others = f"{sides[rare]:,}" if sides[rare] else "none"
+    return f"{usual} in {sides[usual]:,} of {draws:,} draws, {rare} in {others}"
 
 
 def compare(
@@ -136,10 +145,10 @@ def compare(
             enumerate(outcomes), enumerate(dims["scenario"])
         ):
             sample = runs[number, :, column]
-            differences, unit = sample - runs[0, :, column], "draws" if drawn else "seeds"
+            differences = sample - runs[0, :, column]
             difference = interval(differences) if number else (math.nan,) * 3
             verdict = (
-                _verdict(outcome, differences, *difference[1:], unit) if number else "baseline"
+                _verdict(outcome, differences, *difference[1:], drawn) if number else "baseline"
             )
             seeds = int(np.count_nonzero(~np.isnan(sample)))
             relative = number and not outcome.endswith("_time")
@@ -151,16 +160,26 @@ def compare(
     return pd.DataFrame(rows, columns=[*(giving_way(dim, _COLUMNS) for dim in others), *_COLUMNS])
 
 
-def _figure(mean: float, low: float, high: float, sign: str = "") -> str:
-    """As many digits as the interval's width bears."""
+def _figure(values: np.ndarray, unit: str, sign: str) -> str:
+    """A mean and its interval, with as many digits as the interval's width bears."""
+    mean, low, high = values.tolist()
     if math.isnan(mean):
         return ""
     scale = high - low if high > low else abs(mean) / 100
     digits = min(12, max(0, 1 - math.floor(math.log10(scale)))) if scale else 0
-    digits = 0 if not high > low and float(mean).is_integer() else digits
+    digits = 0 if not high > low and mean.is_integer() else digits
     numbers = [f"{value:{sign if value else ''},.{digits}f}" for value in (mean, low, high)]
     has_range = high > low or (high == low and not math.isclose(mean, low))  # A few draws differ.
-    return f"{numbers[0]} ({numbers[1]} to {numbers[2]})" if has_range else numbers[0]
+    return f"{numbers[0]}{unit}" + f" ({numbers[1]} to {numbers[2]})" * has_range
+
+
+def _figures(table: pd.DataFrame, columns: list[str], of_share: str, sign: str = "") -> list[str]:
+    """A share is given in hundredths, with the unit `of_share`."""
+    shares = table["outcome"] == "peak_prevalence"
+    return [
+        _figure(100 * values, of_share, sign) if is_share else _figure(values, "", sign)
+        for is_share, values in zip(shares, table[columns].to_numpy(), strict=True)
+    ]
 
 
 def _notes(table: pd.DataFrame) -> list[str]:
@@ -186,9 +205,9 @@ def _notes(table: pd.DataFrame) -> list[str]:
 def as_text(table: pd.DataFrame, drawn: bool = False) -> pd.DataFrame:
     text = table.loc[:, :"runs"].astype(str)
     span = "95% of draws" if drawn else "95% interval"
-    text[f"mean ({span})"] = [_figure(*row) for row in table[["mean", "low", "high"]].values]
-    differences = table[["difference", "difference_low", "difference_high"]].values
-    text[f"difference ({span})"] = [_figure(m, lo, hi, "+") for m, lo, hi in differences]
+    text[f"mean ({span})"] = _figures(table, ["mean", "low", "high"], "%")
+    differences = ["difference", "difference_low", "difference_high"]
+    text[f"difference ({span})"] = _figures(table, differences, " points", "+")
     text["verdict"] = table["verdict"]
     text["note"] = _notes(table)
     return text

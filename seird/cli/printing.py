@@ -16,6 +16,17 @@ if TYPE_CHECKING:
     from seird.plan.settings import Settings
     from seird.runner.outcomes import Result
 
+# A file defines its outcomes by the names of kinds and counters. These are the words for readers.
+_MEANINGS = {
+    "peak_prevalence": "the highest share of the living who are contagious",
+    "peak_time": "the step in which prevalence peaks",
+    "total_infections": "",
+    "deaths": "",
+    "peak_hospital": "the most people in hospital at once",
+    "tests": "",
+    "isolation_days": "of all people together",
+}
+
 
 def show(*lines: str) -> None:
     for line in lines:
@@ -29,6 +40,10 @@ def counted(number: int, thing: str) -> str:
 def columns(rows: Sequence[Sequence[str]], indent: str = "") -> list[str]:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return [(indent + "  ".join(map(str.ljust, row, widths))).rstrip() for row in rows]
+
+
+def _title(outcome: str) -> str:
+    return outcome.replace("_", " ").capitalize()
 
 
 def _outcome(name: str, value: float) -> str:
@@ -52,7 +67,7 @@ def results(
             remarks.append(f"({_outcome(name, low)} to {_outcome(name, high)})")
         if name == "peak_time" and start_date:
             remarks.append(f"on {date.fromisoformat(start_date) + timedelta(round(mean))}")
-        rows.append([name.replace("_", " ").capitalize(), _outcome(name, mean), " ".join(remarks)])
+        rows.append([_title(name), _outcome(name, mean), " ".join(remarks)])
     spread = "95% range" if drawn else "range"
     lines = [f"Mean and {spread} over {counted(len(universes), 'universe')}:"] * several
     if under_way:
@@ -63,17 +78,24 @@ def results(
     return lines + columns(rows)
 
 
+def _headings(run: "Run") -> dict[str, str]:
+    defined = dict(line.split(": ", 1) for line in run.attrs["outcome_definitions"])
+    meanings = defined | _MEANINGS
+    if "living_kinds" not in run.attrs and "peak_prevalence" in defined:
+        meanings["peak_prevalence"] = defined["peak_prevalence"]  # It is not among the living.
+    return {name: _title(name) + f": {meanings[name]}" * bool(meanings[name]) for name in defined}
+
+
 def comparison(run: "Run", with_notices: bool = True) -> list[str]:
     """A block for each outcome, at each point of the other swept dimensions."""
     table, figures = run.compare(text=True), run.compare()
     others = list(table.columns[: table.columns.get_loc("scenario")])
-    meanings = dict(line.split(": ", 1) for line in run.attrs["outcome_definitions"])
-    pairs = "draw" if run.priors else "seed"
+    headings, pairs = _headings(run), "draw" if run.priors else "seed"
     lines = [f"Differences are to {run.dims['scenario'][0]}, paired by {pairs}.", ""]
     for (*point, outcome), block in table.groupby([*others, "outcome"], sort=False):
-        where = "".join(f"{dim} = {value}, " for dim, value in zip(others, point, strict=True))
+        where = ", ".join(f"{dim} = {value}" for dim, value in zip(others, point, strict=True))
         cells = block.drop(columns=[*others, "outcome", *["note"] * (not block["note"].any())])
-        lines.append(f"{where}{outcome.replace('_', ' ')}: {meanings[outcome]}")
+        lines.append(headings[outcome] + f" (where {where})" * bool(where))
         lines += [*columns([list(cells.columns), *cells.to_numpy().tolist()], "  "), ""]
     if cut_off := list(figures["scenario"][figures["under_way"] > 0].unique()):
         lines.append(

@@ -7,7 +7,8 @@ from scipy import stats
 
 import seird
 from seird.analysis.comparison import as_text, compare
-from tests.support import TOY, sweep
+from seird.cli.printing import comparison
+from tests.support import SMALL, TOY, sweep
 
 
 def synthetic(trials, seeds, effect):
@@ -64,3 +65,49 @@ def test_sweeps_may_have_any_name():
     run = seird.run({"model": TOY, "scenarios": {"a": {}, "b": {}}} | sweeps, workers=1)
     table = run.compare(text=True)
     assert set(table["runs"]) == {"3"} and set(table["mean_swept"]) == {"0", "1"}
+
+
+@pytest.mark.parametrize(
+    ("outcome", "differences", "verdict"),
+    [
+        ("deaths", [0] * 7 + [9] * 93, "higher in 93 of 100 draws, lower in none"),
+        ("deaths", [0] * 7 + [-9] * 92 + [np.nan], "lower in 92 of 99 draws, higher in none"),
+        ("deaths", [-1] * 30 + [0] * 10 + [1] * 60, "higher in 60 of 100 draws, lower in 30"),
+        ("deaths", [0] + [9] * 99, "higher"),
+        ("peak_time", [0] * 50 + [3] * 50, "later in 50 of 100 draws, earlier in none"),
+    ],
+)
+def test_draws_that_reach_zero_are_counted(outcome, differences, verdict):
+    dims = {"scenario": ["a", "b"], "draw": [*range(100)]}
+    summary = pd.DataFrame(itertools.product(*dims.values()), columns=list(dims))
+    summary[outcome] = 20 + np.array([0] * 100 + differences)
+    assert compare(summary, dims, "draw", drawn=True)["verdict"].tolist() == ["baseline", verdict]
+
+
+def test_prevalence_reads_in_per_cent_and_its_difference_in_points():
+    dims = {"scenario": ["a", "b"], "seed": [0, 1, 2]}
+    summary = pd.DataFrame(itertools.product(*dims.values()), columns=list(dims))
+    table = compare(summary.assign(peak_prevalence=[0.21, 0.22, 0.23, 0.1, 0.12, 0.14]), dims)
+    assert table["mean"].tolist() == pytest.approx([0.22, 0.12])
+    # With three seeds, an interval reaches 2.48 times the values' spacing to either side.
+    assert as_text(table).iloc[1, 3:5].tolist() == [
+        "12.0% (7.0 to 17.0)",
+        "-10.0 points (-12.5 to -7.5)",
+    ]
+
+
+def test_the_terminal_heads_each_outcome_in_words():
+    config = SMALL["ExtSEIRS"] | {"scenarios": {"a": {}, "b": {"beta": 0.1}}, "p": sweep(0.5)}
+    lines = comparison(seird.run(config, num_seeds=2, workers=1))
+    assert [line.removesuffix(" (where p = 0.5)") for line in lines if "(where" in line] == [
+        "Peak prevalence: the highest share of the living who are contagious",
+        "Peak time: the step in which prevalence peaks",
+        "Total infections",
+        "Deaths",
+        "Peak hospital: the most people in hospital at once",
+    ]
+
+
+def test_a_prevalence_that_is_not_among_the_living_keeps_its_definition():
+    lines = comparison(seird.run({"model": TOY, "scenarios": {"a": {}, "b": {}}}, num_seeds=2))
+    assert lines[2].startswith("Peak prevalence: the highest density of ")

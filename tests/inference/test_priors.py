@@ -96,7 +96,9 @@ def test_scenarios_share_values_and_seeds_and_more_draws_do_not_narrow_an_interv
     assert [other.difference_low, other.difference_high] == pytest.approx(
         np.quantile(10 - rates, [0.025, 0.975])
     )
-    assert other.difference < -8 and other.verdict == "cannot be told from zero"
+    assert other.difference < -8
+    fewer, more = (rates > 10).sum(), (rates < 10).sum()
+    assert other.verdict == f"lower in {fewer} of 200 draws, higher in {more}"
 
 
 def test_the_stored_config_gives_the_same_draws_beside_a_sweep(write, tmp_path):

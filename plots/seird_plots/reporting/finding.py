@@ -95,7 +95,7 @@ def _effect(results: Results, outcome: Outcome, label: str, rows: Sequence[Any])
         text += f" in {len(told):,} of the {len(known):,} cases tried"
         text += ", and no clear difference in the rest"
     elif len(told) > 1:
-        text += f", depending on {_swept(results)}"
+        text += _across(results, len(told), len({_changes(outcome, [row]) for row in told}) > 1)
     few = (
         "too few draws to rely on" if results.drawn else "a single run that may owe this to chance"
     )
@@ -158,8 +158,11 @@ def _interval(outcome: Outcome, row: Any) -> str:
     return f" ({sizes})" if " to " in sizes else ""
 
 
-def _swept(results: Results) -> str:
-    return listed([*results.swept.values()] or ["the scenario"])
+def _across(results: Results, cases: int, differ: bool) -> str:
+    """Ends a statement about several points of a sweep."""
+    if not differ:
+        return f", in each of the {cases:,} cases tried"
+    return f", depending on {listed([*results.swept.values()] or ['the scenario'])}"
 
 
 def _of_one_setting(results: Results, points: list[Point]) -> Finding:
@@ -188,7 +191,8 @@ def _of_one_setting(results: Results, points: list[Point]) -> Finding:
     opening = "On average there" if averaged else "There"
     opening += " is" if infections == "1" else " are"
     so_far = _so_far(results) * any(point.under_way for point in points)
-    depending = f", depending on {_swept(results)}" * (len(points) > 1)
+    differ = any(" to " in each for each in (infections, rate, deaths))
+    depending = _across(results, len(points), differ) * (len(points) > 1)
     spread = _range_of_draws(results, points)
     return Finding(f"{opening} {listed(parts)}{so_far}{depending}.{spread}", peak)
 

@@ -187,5 +187,6 @@ def is_relative(row: Any) -> bool:
 
 
 def is_clear(row: Any) -> bool:
-    """Whether the interval of a difference leaves out zero."""
-    return bool(row.difference_low > 0 or row.difference_high < 0)
+    """Whether a difference and its interval lie on one side of zero. Draws may tie at its end."""
+    low, mean, high = row.difference_low, row.difference, row.difference_high
+    return bool((low >= 0 and min(mean, high) > 0) or (high <= 0 and max(mean, low) < 0))

@@ -1,5 +1,7 @@
 """The report's first sentences and its tables say what the runs show, and no more."""
 
+import re
+
 import pytest
 
 import seird
@@ -92,6 +94,20 @@ def test_clear_gains_are_named_first_and_the_largest_before_the_others():
 )
 def test_across_a_sweep(deaths, effect):
     assert finding(it={"deaths": swept(*deaths), "noise": 4}).text.endswith(f"gives {effect}.")
+
+
+def test_nothing_depends_on_a_sweep_that_leaves_the_figures_alone():
+    common = {"noise": swept(1, 2)}
+    assert finding(common=common).text.endswith("100 deaths, in each of the 2 cases tried.")
+    text = finding(common=common, it={"deaths": 50}).text
+    assert text.endswith("gives 50% fewer deaths, in each of the 2 cases tried.")
+    assert "50 to 70 deaths, depending on" in finding(common={"deaths": swept(50, 70)}).text
+
+
+def test_draws_that_tie_or_go_one_way_are_a_clear_difference():
+    scenarios = {"as is": {}, "it": {"deaths": {"!prior": [100, 109]}}}
+    found = find(Results(scripted(None, scenarios=scenarios)))
+    assert re.search(r"“it” gives 4\.\d% more deaths \(0 to 9%\)", found.text)
 
 
 def test_a_baseline_that_has_not_ended_leaves_the_difference_open(no_charts, tmp_path):
