@@ -20,6 +20,8 @@ from seird.files.names import as_path
 
 MAX_COUNT = 2**63 - 1
 _DECIMAL_COMMA = re.compile(r"[-+]?\d+,\d+([eE][-+]?\d+| ?%)?")
+_DAYS_IN = {"day": 1, "week": 7, "month": 365.25 / 12, "year": 365.25}
+_DURATION = re.compile(rf"(\d{{1,9}}(?:\.\d+)?) ?({'|'.join(_DAYS_IN)})s?", re.IGNORECASE)
 
 
 class Block(pydantic.BaseModel):
@@ -54,10 +56,19 @@ def read_number(value: Any) -> float:
     try:
         number = float(Decimal(str(value).strip()[:-1]) / 100 if is_percentage(value) else value)
     except (ValueError, ArithmeticError):
-        raise ValueError(f"needs a number, not {describe(value)}") from None
+        raise ValueError(f"needs a number, not {describe(value)}{duration_hint(value)}") from None
     if not math.isfinite(number):
         raise ValueError(f"needs a finite number, not {describe(value)}")
     return number
+
+
+def duration_hint(value: Any) -> str:
+    """The end of an error about a value such as `3 weeks`."""
+    if not (found := _DURATION.fullmatch(str(value).strip())):
+        return ""
+    days = float(found[1]) * _DAYS_IN[found[2].lower()]
+    steps = f"{'about ' * (not days.is_integer())}`{days:.0f}`"
+    return f". Give times in steps, and rates per step. If a step is a day, this time is {steps}"
 
 
 def percent_hint(share: float) -> str:

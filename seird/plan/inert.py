@@ -63,11 +63,19 @@ def _find_surprises(settings: Settings, stages: Stages) -> Iterator[tuple[Key, s
             yield ("varying", *key), f"the curve for `{dotted(key)}` {doubt}"
 
 
+def _why_seeds_are_idle(settings: Settings, stages: Stages) -> str | None:
+    run = settings.run
+    arrivals = any(entry.expose and entry.expose.per_step for entry in run.interventions)
+    reports = any(series.law != "none" for series in (run.data or {}).values())
+    return None if arrivals or reports else settings.model.cls.why_inert(("seed",), stages)
+
+
 class Review:
     """Looks at every universe of a run. A key is called out only if it acts in none."""
 
-    def __init__(self, model: ModelType, source: str | None) -> None:
-        self._model, self._source = model, source
+    def __init__(self, model: ModelType, source: str | None, seeds: Key | None = None) -> None:
+        """`seeds` is the key by which the user asks for several, if they do."""
+        self._model, self._source, self._seeds = model, source, seeds
         # A setting is known by the scenario that has it, if any, and by its key.
         self._acting: set[tuple[str | None, Key]] = set()
         self._inert: dict[tuple[str | None, Key], tuple[str, str]] = {}  # The reason, and where.
@@ -114,6 +122,8 @@ class Review:
             key = _own_name(model, key, value)
             return model.cls.why_inert(key, stages) or (idle if _stays(key, stages) else None)
 
+        if self._seeds:
+            yield self._seeds, functools.partial(_why_seeds_are_idle, settings, stages)
         for key, value in leaves(values):
             yield key, functools.partial(as_set, key, value)
         for key, curve in each_curve(run.varying):

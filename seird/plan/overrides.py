@@ -92,6 +92,16 @@ def mention_overridden(universes: Universes) -> None:
             _say(key, universes, f"`{dotted(key)}` has no effect, as every scenario sets its own")
 
 
+def mention_cosmetic(universes: Universes) -> None:
+    """A sweep that moves only keys which the simulation never reads."""
+    cosmetic = [("title",)] * ("title" in run_keys_of(universes.model)) + [("compression",)]
+    for dim in universes.space.dimensions:
+        keys = [place[2:] if place[0] == "scenarios" else place for place, _ in dim.places]
+        if len(dim.positions) > 1 and all(key in cosmetic for key in keys):
+            problem = f"the sweep over `{dim.name}` only repeats one run, as `{dotted(keys[0])}`"
+            _say(dim.places[0][0], universes, f"{problem} changes no result. Give it one value")
+
+
 def _is_cancelled(key: Key, universes: Universes, points: list[Point]) -> bool:
     """Whether `R0` makes up for its value, in the scenarios of all those points."""
     everywhere = [universes.at(point)[0] for point in points]

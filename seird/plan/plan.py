@@ -13,7 +13,12 @@ from seird.errors import ConfigError, Notice, ParameterError
 from seird.plan.draws import Draws, mention_idle_priors
 from seird.plan.inert import Review
 from seird.plan.matching import mention_data
-from seird.plan.overrides import find_overrides, mention_cancelled, mention_overridden
+from seird.plan.overrides import (
+    find_overrides,
+    mention_cancelled,
+    mention_cosmetic,
+    mention_overridden,
+)
 from seird.plan.packing import Packer, unpack_settings
 from seird.plan.request import Request
 from seird.plan.settings import Settings
@@ -68,13 +73,14 @@ class Plan:
             self.overrides = find_overrides(universes)
             mention_overridden(universes)
             mention_cancelled(universes)
+            mention_cosmetic(universes)
             mention_data(self.first, universes.given)
             if universes.draws:
                 mention_idle_priors(universes.draws.priors, universes.given, self.first)
 
     def _check_each(self, progress: Callable[[int, int], object]) -> None:
         universes, source = self.universes, self.universes.request.source
-        review, seeds = Review(self.model, source), universes.seeds_each
+        review, seeds = Review(self.model, source, universes.seeds_key), universes.seeds_each
         for done, point in enumerate(universes.distinct()):
             progress(done, len(self) // seeds)
             settings, stages = universes.check(point)

@@ -208,6 +208,15 @@ class Universes:
         return 1 if axis is None else len(self.space.dimensions[axis].positions)
 
     @property
+    def seeds_key(self) -> Key | None:
+        """The key that asks for several seeds. None does for those that scenarios get anyway."""
+        if self.seeds_each == 1:
+            return None
+        if self.request.options.num_seeds:
+            return ("num_seeds",)
+        return ("seed",) if isinstance(self.given.get("seed"), Sweep) else None
+
+    @property
     def scenario_axis(self) -> int | None:
         own = (dim.places[0][0] == (_CHOSEN_SCENARIO,) for dim in self.space.dimensions)
         return next((axis for axis, found in enumerate(own) if found), None)

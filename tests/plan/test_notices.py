@@ -108,3 +108,44 @@ def test_a_value_that_a_scenario_overrides_is_never_shown_as_run(tmp_path, capsy
 def test_a_sweep_that_a_measure_overrides_from_the_start():
     config = {"model": TOY, "rate": sweep(1, 2), "interventions": [{"at": 0, "set": {"rate": 7}}]}
     assert any("every universe runs at `rate` = 7" in message for message in notices_of(config))
+
+
+@pytest.mark.parametrize(
+    ("config", "key"),
+    [
+        ({"title": sweep("a", "b")}, "title"),
+        ({"scenarios": {"a": {}, "b": {"title": sweep("a", "b")}}}, "title"),
+        ({"compression": sweep(1, 2)}, "compression"),
+    ],
+)
+def test_a_sweep_that_no_result_depends_on(config, key):
+    (message,) = notices_of(config)
+    assert f"only repeats one run, as `{key}` changes no result" in message
+
+
+def test_a_title_may_follow_a_sweep():
+    title = {"!coupled-sweep": {"target_name": "p_exposed", "values": ["few", "many"]}}
+    assert not notices_of({"p_exposed": sweep(0.01, 0.1), "title": title})
+
+
+WITHOUT_CHANCE = {"model": "Compartments", "stochastic": False}
+
+
+@pytest.mark.parametrize(("key", "value"), [("num_seeds", 3), ("seed", sweep(1, 2))])
+def test_seeds_without_chance(key, value):
+    (message,) = notices_of(WITHOUT_CHANCE | {key: value})
+    assert f"`{key}` only repeats one run while `stochastic` is false" in message
+
+
+@pytest.mark.parametrize(
+    "config",
+    [
+        {"num_seeds": 1},
+        {"scenarios": {"a": {}, "b": {"R0": 2}}},
+        {"num_seeds": 3, "scenarios": {"a": {}, "b": {"stochastic": True}}},
+        {"num_seeds": 3, "interventions": [{"at": 1, "expose": {"per_step": 2}}]},
+        {"num_seeds": 3, "data": {"ill": {"values": {1: 3, 2: 2}, "matches": {"kind": "I"}}}},
+    ],
+)
+def test_seeds_that_act_or_were_not_asked_for(config):
+    assert not notices_of(WITHOUT_CHANCE | config)

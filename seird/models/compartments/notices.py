@@ -32,6 +32,8 @@ def why_inert(key: Key, stages: Stages) -> str | None:
         return "has no effect, as no transition is an infection. Name the contagious under `by`"
     if key[0] == "stages" and key[1:] and all(a.source != key[1] for a in declaration.arrows):
         return "has no effect, as no transition leaves that compartment"
+    if key == ("seed",) and not params.stochastic:
+        return "only repeats one run while `stochastic` is false. For chance, set that to true"
     if key == ("country",) and params.ages and params.contacts:
         return "has no effect, as `ages` and `contacts` take the place of all its figures"
     return None

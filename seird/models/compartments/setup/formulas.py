@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from seird.config.schema import read_number
+from seird.config.schema import duration_hint, read_number
 from seird.errors import describe
 
 MAX_LENGTH = 300
@@ -60,6 +60,8 @@ class _Parser:
     def unexpected(self) -> ValueError:
         if not self.rest:
             return ValueError(f"{describe(self.text)} ends too early. Complete it")
+        if hint := duration_hint(self.text):
+            return ValueError(f"{describe(self.text)} has a unit{hint}")
         token = self.rest[-1]
         remedy = _REMEDIES.get(token, _ALLOWED)
         if NAME.fullmatch(token) or _NUMBER.fullmatch(token):
