@@ -1,6 +1,6 @@
 """Hints to the processor. They change no result, and spare a kernel waits that it can foresee."""
 
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from llvmlite import ir
@@ -11,12 +11,14 @@ from numba.extending import lower_builtin, type_callable
 # The cast of an index, which to a type checker is still an `int`.
 int64: Any = np.int64
 
+Number = TypeVar("Number", int, float)
+
 
 def prefetch(array: np.ndarray, index: Any) -> None:
     """Start loading `array[index]`, so that several cache misses overlap. Any index is safe."""
 
 
-def either(condition: Any, one: float, other: float) -> float:
+def either(condition: Any, one: Number, other: Number) -> Number:
     """`one if condition else other` without a branch, for a condition that is a toss-up."""
     return one if condition else other
 
@@ -42,10 +44,15 @@ def _lower_prefetch(context: Any, builder: Any, signature: Any, arguments: Any) 
 
 @type_callable(either)
 def _type_either(_context: Any) -> Any:
-    return lambda condition, one, other: types.float64(types.boolean, types.float64, types.float64)
+    def typer(condition: Any, one: Any, other: Any) -> Any:
+        whole = isinstance(one, types.Integer) and isinstance(other, types.Integer)
+        number = types.int64 if whole else types.float64
+        return number(types.boolean, number, number)
+
+    return typer
 
 
-@lower_builtin(either, types.boolean, types.float64, types.float64)
+@lower_builtin(either, types.boolean, types.Number, types.Number)
 def _lower_either(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
     choice = builder.select(*arguments)
     choice.set_metadata("unpredictable", builder.module.add_metadata([]))

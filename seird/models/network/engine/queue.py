@@ -11,11 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seird.kernels.hints import int64, prefetch
+from seird.kernels.hints import either, int64, prefetch
 from seird.kernels.jit import rule
 from seird.models.network.engine.memory import aligned_zeros
+from seird.models.network.engine.vectors import LANES, least_other
 
-FANOUT = 16
+FANOUT = LANES
 NEVER = np.float64(math.inf).view(np.int64)
 
 
@@ -81,17 +82,17 @@ def prefetch_path(queue: Queue, node: int) -> None:
 
 
 @rule
-def _earliest_child(queue: Queue, parent: int) -> tuple[int, int]:
+def _play_again(queue: Queue, at: int, time: int, node: int) -> tuple[int, int]:
+    """Who wins among an entry, with this time and node, and its siblings. The last wins a tie.
+
+    The search leaves the entry out, and so need not wait for the level below.
+    """
     times, winners = queue
-    start = FANOUT * parent + 1
-    prefetch(winners, min(start, len(winners) - 1))
-    earliest, child = int64(2**63 - 1), 0
-    for at in range(FANOUT):
-        earliest = min(earliest, times[np.uint64(start + at)])
-    for at in range(FANOUT):
-        child = max(child, at * (times[np.uint64(start + at)] == earliest))
-    child += start
-    return earliest, winners[np.uint64(child)] if child < len(winners) else child - len(winners)
+    held, sibling = least_other(times, FANOUT * _parent(at) + 1, at)
+    above = winners[np.uint64(min(sibling, len(winners) - 1))]
+    rival = either(sibling < len(winners), int64(above), sibling - len(winners))
+    loses = held - (sibling > at) < time
+    return either(loses, held, time), either(loses, rival, node)
 
 
 @rule
@@ -99,12 +100,13 @@ def enqueue(queue: Queue, node: int, time: float) -> None:
     """Set the time of a node's next event."""
     times, winners = queue
     at, earliest, winner = len(winners) + node, int64(np.float64(time).view(np.int64)), node
-    times[np.uint64(at)] = earliest
     while at:
-        at = _parent(at)
-        held = times[np.uint64(at)]
-        if (earliest >= held) & (winners[np.uint64(at)] != node):
+        parent, own = _parent(at), earliest
+        held = times[np.uint64(parent)]
+        if (earliest >= held) & (winners[np.uint64(parent)] != node):
             break
         if earliest > held:
-            earliest, winner = _earliest_child(queue, at)
-        times[np.uint64(at)], winners[np.uint64(at)] = earliest, winner
+            earliest, winner = _play_again(queue, at, earliest, winner)
+        times[np.uint64(at)], winners[np.uint64(parent)] = own, winner
+        at = parent
+    times[np.uint64(at)] = earliest
