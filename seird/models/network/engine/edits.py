@@ -7,7 +7,7 @@ from seird.kernels.jit import fixed_kernel, kernel
 from seird.models.network.engine.clocks import wind
 from seird.models.network.engine.events import move, record, schedule, schedule_mixing
 from seird.models.network.engine.mixing import change_source, weights
-from seird.models.network.engine.neighbours import spread
+from seird.models.network.engine.neighbours import find_targets, spread
 from seird.models.network.engine.progression import count_traced, set_traced
 from seird.models.network.engine.states import (
     COUNTER,
@@ -76,5 +76,5 @@ def put_values(world: World, quantity: int, nodes: np.ndarray, values: np.ndarra
         for sign in (-1, 1):
             world.status[i] = F if sign < 0 else status  # Harmless while its terms are taken back.
             if source != HARMLESS:
-                spread(world, i, source, sign)
+                spread(world, i, find_targets(world, i, source, HARMLESS), source, sign)
             world.values[place] = values[at]

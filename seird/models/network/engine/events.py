@@ -13,7 +13,14 @@ from seird.models.network.engine.mixing import (
     pick_source,
     weights,
 )
-from seird.models.network.engine.neighbours import local_infector, local_rate, spread
+from seird.models.network.engine.neighbours import (
+    NO_TARGETS,
+    Targets,
+    find_targets,
+    local_infector,
+    local_rate,
+    spread,
+)
 from seird.models.network.engine.progression import (
     is_birth,
     is_traceable,
@@ -49,7 +56,7 @@ from seird.models.network.engine.states import (
     H,
     S,
 )
-from seird.models.network.engine.sum_tree import pick, set_weights
+from seird.models.network.engine.sum_tree import has_weights, pick, set_weights
 from seird.models.network.engine.world import (
     BIRTH_OR_DEATH,
     COURSE,
@@ -93,7 +100,7 @@ def schedule(world: World, i: int) -> None:
 @rule
 def schedule_mixing(world: World) -> None:
     tally = world.tally[0]
-    set_rate(tally.mixing, tally.time, mixing_rate(world))
+    set_rate(tally.mixing, tally.time, mixing_rate(world) if has_weights(world.shares) else 0.0)
 
 
 @rule
@@ -105,24 +112,24 @@ def enter_stage(world: World, i: int) -> None:
 
 
 @rule
-def tell_neighbours(world: World, i: int, before: int, after: int) -> None:
-    old, new = SOURCE[before & KIND], SOURCE[after & KIND]
-    if old != new:
-        change_source(world, i, old, new)
-        if max(old, new) > SILENT or world.settings[0].symptoms_matter:
-            for source, sign in ((new, 1), (old, -1)):
-                if source != HARMLESS:
-                    spread(world, i, source, sign)
+def concerns_neighbours(world: World, old: int, new: int) -> bool:
+    """Whether their rates of exposure tell these two sources apart."""
+    return old != new and (max(old, new) > SILENT or world.settings[0].symptoms_matter)
+
+
+@rule
+def tell_neighbours(world: World, i: int, targets: Targets, before: int, after: int) -> None:
+    if targets[-1]:
+        for status, sign in ((after, 1), (before, -1)):
+            if SOURCE[status & KIND] != HARMLESS:
+                spread(world, i, targets, SOURCE[status & KIND], sign)
     if world.settings[0].tracing and is_traceable(before) != is_traceable(after):
         trace(world, i, 1 if is_traceable(after) else -1)
 
 
 @rule
-def move(world: World, i: int, after: int) -> None:
-    """Give a node a new status, and bring every rate that depends on it up to date."""
-    tally, before = world.tally[0], world.status[i]
-    old, new = before & KIND, after & KIND
-    world.status[i] = after
+def recount(world: World, i: int, old: int, new: int) -> None:
+    tally = world.tally[0]
     tally.population[old] -= 1
     tally.population[new] += 1
     if len(world.bands):
@@ -130,15 +137,31 @@ def move(world: World, i: int, after: int) -> None:
         world.population_by_age[world.bands[i], new] += 1
     tally.traced[old] -= world.nodes[i].traced
     tally.traced[new] += world.nodes[i].traced
+
+
+@rule
+def move(world: World, i: int, after: int) -> None:
+    """Give a node a new status, and bring every rate that depends on it up to date.
+
+    Its neighbours are found first and told last, so that they have time to arrive from memory.
+    """
+    before, targets = int64(world.status[i]), NO_TARGETS
+    old, new = before & KIND, after & KIND
+    world.status[i] = after
+    recount(world, i, old, new)
+    if concerns_neighbours(world, SOURCE[old], SOURCE[new]):
+        targets = find_targets(world, i, SOURCE[old], SOURCE[new])
     if FREE[old] != FREE[new]:
         enter_stage(world, i)
     if old < Q_S <= new:
-        world.nodes[i].isolated = tally.time
+        world.nodes[i].isolated = world.tally[0].time
     schedule(world, i)
-    tell_neighbours(world, i, before, after)
+    if SOURCE[old] != SOURCE[new]:
+        change_source(world, i, SOURCE[old], SOURCE[new])
     if FREE[old] == S or FREE[new] == S:
         set_weights(world.shares, i, weights(world, i))
     schedule_mixing(world)
+    tell_neighbours(world, i, targets, before, after)
 
 
 @rule

@@ -3,6 +3,7 @@
 from seird.kernels.hints import prefetch
 from seird.kernels.jit import rule
 from seird.models.network.engine.queue import prefetch_path, successor
+from seird.models.network.engine.sum_tree import has_weights
 from seird.models.network.engine.world import IN_G, World
 
 LEVELS_OF_SHARES = 6  # The higher ones stay in the cache.
@@ -28,5 +29,6 @@ def look_ahead(world: World, last: int) -> None:
     prefetch(world.status, i)
     prefetch(indptr, i)
     prefetch_path(world.queue, i)
-    for level in range(LEVELS_OF_SHARES):
-        prefetch(world.shares, (len(world.status) + i) >> level)
+    if has_weights(world.shares):
+        for level in range(LEVELS_OF_SHARES):
+            prefetch(world.shares, (len(world.status) + i) >> level)

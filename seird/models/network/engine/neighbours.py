@@ -47,6 +47,9 @@ CANCELLED = 1e-6
 # Two sums of the same terms, in another order, agree this well.
 SAME = 1e-9
 
+Targets = tuple[int, int, int]  # In `scratch`, the bounds of the edges in G and of those in G_Q.
+NO_TARGETS = int64(0), int64(0), int64(0)
+
 
 @rule
 def pair(mode: int, of_infected: float, of_infectee: float) -> float:
@@ -189,40 +192,52 @@ def local_infector(world: World, i: int, uniform: float) -> tuple[int, int]:
 
 
 @rule
-def find_targets(world: World, j: int, graph: int, source: int) -> int:
-    """Put the edges along which j can expose somebody into `scratch`, and return how many."""
-    indptr, indices, _ = world.graphs[graph]
-    one = S if graph_between(source, S) == graph else Q_S
-    other = Q_S if graph == IN_G_Q else S
-    found = 0
-    for edge in range(indptr[j], indptr[j + 1]):
-        kind = kind_of(world, neighbour(indices, edge))
-        world.scratch[np.uint64(found)] = edge
-        found += (kind == one) | (kind == other)
-    return found
+def find_targets(world: World, j: int, old: int, new: int) -> Targets:
+    """List the edges along which j, as either source, exposes somebody, and fetch those nodes."""
+    in_g = 0
+    if min(old, new) < IN_ISOLATION:
+        in_g = list_edges(world, j, IN_G, S, S, 0)
+    if old == IN_ISOLATION or new == IN_ISOLATION:
+        other = S
+    elif world.tally[0].population[Q_S]:
+        other = Q_S
+    else:
+        return 0, in_g, in_g
+    return 0, in_g, list_edges(world, j, IN_G_Q, Q_S, other, in_g)
 
 
 @rule
-def spread(world: World, j: int, source: int, sign: int) -> None:
-    """Add j's terms to its neighbours' rates (sign 1), or take them back (sign -1).
+def list_edges(world: World, j: int, graph: int, one: int, other: int, start: int) -> int:
+    """Put those to neighbours in either state into `scratch`, from `start`. Returns their end."""
+    indptr, indices, _ = world.graphs[graph]
+    end = start
+    for edge in range(indptr[j], indptr[j + 1]):
+        kind = kind_of(world, neighbour(indices, edge))
+        world.scratch[np.uint64(end)] = edge
+        end += (kind == one) | (kind == other)
+    for at in range(start, end):
+        i = neighbour(indices, world.scratch[np.uint64(at)])
+        prefetch(world.nodes, i)
+        prefetch_entry(world.queue, i)
+    return end
+
+
+@rule
+def spread(world: World, j: int, targets: Targets, source: int, sign: int) -> None:
+    """Add j's terms to its targets' rates (sign 1), or take them back (sign -1).
 
     `status` already says what j is afterwards, as a rate may have to be summed anew.
     """
-    now, population = world.tally[0].time, world.tally[0].population
-    first, last = graph_between(source, S), graph_between(source, Q_S if population[Q_S] else S)
-    for graph in range(first, last + 1):
+    now = world.tally[0].time
+    for graph in range(graph_between(source, S), IN_G_Q + 1):
         indices = world.graphs[graph].indices
-        found = find_targets(world, j, graph, source)
-        for at in range(found):
-            i = neighbour(indices, world.scratch[at])
-            prefetch(world.nodes, i)
-            prefetch_entry(world.queue, i)
-        for at in range(found):
-            edge = world.scratch[at]
+        for at in range(targets[graph], targets[graph + 1]):
+            edge = world.scratch[np.uint64(at)]
             i = neighbour(indices, edge)
-            term = edge_term(world, graph, edge, ROW_OF_INFECTED, source, j, i)
-            if term > 0:
-                shift_rate(world, i, now, sign, term)
+            if graph == IN_G or graph_between(source, kind_of(world, i)) == graph:
+                term = edge_term(world, graph, edge, ROW_OF_INFECTED, source, j, i)
+                if term > 0:
+                    shift_rate(world, i, now, sign, term)
 
 
 @rule

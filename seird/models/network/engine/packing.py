@@ -93,7 +93,7 @@ def pack(values: Values) -> dict[str, Any]:
         "graphs": tuple(map(_contacts, graphs)),
         "layers": layers_of(values),
         "scratch": np.zeros(
-            max(SHORTEST_SCRATCH, *(graph.longest_row for graph in graphs)) + 1, np.int64
+            max(SHORTEST_SCRATCH, sum(graph.longest_row for graph in graphs)) + 1, np.int64
         ),
     }
 

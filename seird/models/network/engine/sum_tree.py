@@ -14,10 +14,17 @@ _ONE = np.uint64(1)
 
 
 @rule
+def has_weights(tree: np.ndarray) -> bool:
+    return (tree[ROOT, 0] + tree[ROOT, 1]) + (tree[ROOT, 2] + tree[ROOT, 3]) > 0
+
+
+@rule
 def set_weights(tree: np.ndarray, node: int, weights: tuple[float, float, float, float]) -> None:
     """Sums are taken anew and never corrected, so they do not drift and reach zero exactly."""
     at = np.uint64(len(tree) // 2 + node)
     a, b, c, d = weights
+    if a + b + c + d == 0 and not has_weights(tree):  # Spares a visit to the leaf.
+        return
     if a == tree[at, 0] and b == tree[at, 1] and c == tree[at, 2] and d == tree[at, 3]:
         return
     while at:

@@ -1,4 +1,4 @@
-"""A search among 16 numbers at once. LLVM has vector instructions for it, but does not find them."""
+"""A search among 16 numbers at once, with vector instructions that LLVM would not find itself."""
 
 from typing import Any
 
@@ -32,7 +32,9 @@ def _lower_least_other(context: Any, builder: Any, signature: Any, arguments: An
     word, bits = ir.IntType(64), ir.IntType(LANES)
     vector, flags = ir.VectorType(word, LANES), ir.VectorType(ir.IntType(1), LANES)
     data = context.make_array(signature.args[0])(context, builder, array).data
-    numbers = builder.load(builder.bitcast(builder.gep(data, [start]), vector.as_pointer()), align=8)
+    numbers = builder.load(
+        builder.bitcast(builder.gep(data, [start]), vector.as_pointer()), align=8
+    )
     skip = builder.shl(bits(1), builder.trunc(builder.sub(skipped, start), bits))
     others = builder.select(builder.bitcast(skip, flags), vector([LARGEST] * LANES), numbers)
 

@@ -131,7 +131,7 @@ class World(NamedTuple):
     values: np.ndarray
     graphs: tuple[Contacts, Contacts]
     layers: tuple[Layers, Layers]
-    scratch: np.ndarray  # At least as long as the largest neighbourhood.
+    scratch: np.ndarray  # Long enough for any node's edges in both graphs.
 
 
 # What a random number is drawn for. Each node has its own stream, so two scenarios give it the
