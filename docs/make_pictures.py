@@ -13,6 +13,7 @@ from PIL import Image
 
 import seird
 import seird_plots
+from docs.pages import follow
 from seird_plots.figures.cells import Cells
 from seird_plots.figures.lattice import Lattice
 from seird_plots.figures.scales import categories
@@ -173,7 +174,7 @@ SECTIONS = [
         },
     ),
     Section(
-        "A declared model",
+        "The compartment model",
         "compartments",
         "The example `compartments_country`. These plots draw a single run too.",
         EXAMPLES / "compartments_country.yml",
@@ -219,6 +220,19 @@ OPENING = {
     "p_exposed": 0,
     "p_random_immunity": 0.75,
     "exposure_control": {"enabled": True, "num_additional_exposures": 2, "at_times": [0]},
+}
+
+# By page: the run folder, and the plot in it that the page shows.
+TUTORIALS = {
+    "tutorial": ("measures", "epidemic"),
+    "town-tutorial": ("town", "ages_and_settings"),
+    "fit-tutorial": ("school", "data"),
+    "model-tutorial": ("carriers", "diagram"),
+}
+FIRST_SCREEN = {
+    "based_on": "epidemic",
+    "show": ["hospital", "total_deaths"],
+    "panel_size": [4.6, 2.5],
 }
 
 
@@ -308,6 +322,15 @@ def draw(section, scratch):
     return "\n\n".join(parts)
 
 
+def draw_tutorials(scratch):
+    for page, (run, plot) in TUTORIALS.items():
+        follow(f"docs/{page}.md", scratch)
+        drawn = scratch / "out" / run / "plots" / f"{plot}.png"
+        shrink(drawn, PICTURES / f"tutorial-{run}.png", 256)
+    drawn = seird_plots.plot(scratch / "out/measures", plots_cfg={"opening": FIRST_SCREEN}).drawn
+    shrink(drawn["opening"][0], PICTURES / "tutorial-opening.png", 256)
+
+
 def main():
     for section in SECTIONS:
         for old in PICTURES.glob(f"{section.folder}-*"):
@@ -316,6 +339,7 @@ def main():
         run = seird.run(OPENING, out=Path(scratch, "opening"))
         opening = as_gif(".animation.gif", 100, 8) | {"plot_func": grid_and_curves}
         seird_plots.plot(run.path, plots_cfg={"opening": opening}, out=PICTURES)
+        draw_tutorials(Path(scratch))
         texts = [draw(section, Path(scratch, str(n))) for n, section in enumerate(SECTIONS)]
     introduction = (
         "# Gallery\n\n"

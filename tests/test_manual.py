@@ -1,70 +1,71 @@
-"""The manual's commands, configs and code run as written, and its links lead somewhere."""
+"""The manual's commands and code run and print what it quotes, and its links lead somewhere."""
 
-import os
 import re
-import subprocess
-import sys
-from pathlib import Path
 
 import numpy as np
 import pytest
 
 import seird
+from docs.pages import BLOCK, blocks, follow
 from seird.cli.entry import status_of
-from tests.support import ROOT
+from tests.support import ROOT, notices_of
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-# A block, with the name of the file to save it as, if the text before it ends with one.
-BLOCK = re.compile(r"(?:as `([\w.]+)`:\n\n)?^```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
-def blocks(page):
-    return BLOCK.findall((ROOT / page).read_text("utf-8"))
-
-
-def follow(page, folder):
-    """Saves the files and runs the rest, in order. `make` is what runs these tests."""
-    env = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
-    printed = ""
-    for name, language, code in blocks(page):
-        if name:
-            (folder / name).write_text(code, "utf-8")
-        elif language in ("sh", "python") and not re.search("^(make|pip) ", code, re.MULTILINE):
-            program = ["sh", "-e"] if language == "sh" else [sys.executable]
-            result = subprocess.run(
-                [*program, "-c", code], cwd=folder, env=env, capture_output=True
-            )
-            assert result.returncode == 0, result.stderr.decode()
-            printed += result.stdout.decode()
+def followed(page, folder):
+    """With a check that the files which the page points its reader to are there."""
+    printed = follow(page, folder)
+    for name in re.findall(r"out/[\w/.-]+\.(?:png|html)", (ROOT / page).read_text("utf-8")):
+        assert (folder / name).stat().st_size > 1000
     return printed
 
 
 def test_readme(tmp_path):
-    assert "Peak prevalence" in follow("README.md", tmp_path)
+    assert "Peak prevalence" in followed("README.md", tmp_path)
 
 
 def test_tutorial(tmp_path):
-    follow("docs/tutorial.md", tmp_path)
-    for name in "first/plots/CA.mp4", "first/plots/epidemic.png", "measures/report.html":
-        assert (tmp_path / "out" / name).stat().st_size > 1000
-    deaths = seird.load(tmp_path / "out/measures").compare().query("outcome == 'deaths'")
-    assert deaths["verdict"].tolist() == ["baseline", "lower", "lower"]
+    followed("docs/tutorial.md", tmp_path)
+    assert "vaccinating" in (tmp_path / "indicators.csv").read_text("utf-8")
+
+
+def test_town_tutorial(tmp_path):
+    followed("docs/town-tutorial.md", tmp_path)
+    by_setting = seird.load(tmp_path / "out/town")["infections_by_setting"].isel(time=-1)
+    at_school = by_setting.sel(setting="school").mean("seed")
+    assert at_school.sel(scenario="close schools") < at_school.sel(scenario="baseline") / 2
+
+
+def test_fit_tutorial(tmp_path):
+    printed = followed("docs/fit-tutorial.md", tmp_path)
+    infected = re.findall(r"Total infections +([\d.]+)", printed)
+    assert len(infected) == 2 and min(map(float, infected)) > 700
+    assert "1978-02-28" in (tmp_path / "forecast.csv").read_text("utf-8")
+
+
+def test_a_figure_that_is_not_printed_is_found(write, tmp_path):
+    page = write("```python\nprint(12)\n```\n\n```text\n1\n```\n", "page.md")
+    with pytest.raises(AssertionError, match=r"quotes \{'1'\}"):
+        follow(page, tmp_path)
 
 
 def test_python_page(tmp_path):
     assert "peak_prevalence" in follow("docs/python.md", tmp_path)
 
 
-@pytest.mark.parametrize("page", ["config", "sweeps", "scenarios", "people-and-time"])
-def test_configs_are_valid(write, page):
-    configs = [code for _, language, code in blocks(f"docs/{page}.md") if language == "yaml"]
-    assert {status_of(["check", str(write(config))]) for config in configs} == {0}
+@pytest.mark.parametrize(
+    "page",
+    ["config", "from-utopia", "sweeps", "scenarios", "people-and-time", "compartments-model"],
+)
+def test_a_pages_first_config_is_valid_and_gets_no_notice(write, page):
+    config = next(block.text for block in blocks(f"docs/{page}.md") if block.language == "yaml")
+    assert notices_of(write(config)) == []
 
 
-def test_the_forest_runs_and_its_file_never_runs_again(tmp_path):
-    follow("docs/writing-a-model.md", tmp_path)
+def test_model_tutorial_whose_python_file_never_runs_again(tmp_path):
+    followed("docs/model-tutorial.md", tmp_path)
     folder = tmp_path / "out/forest"
-    assert list(folder.glob("plots/densities*.png"))
     (folder / "inputs/forest.py").write_text("raise SystemExit('it ran')", "utf-8")
     (tmp_path / "forest.py").unlink()
     run = seird.load(folder)
@@ -73,12 +74,13 @@ def test_the_forest_runs_and_its_file_never_runs_again(tmp_path):
     lit = counts.sel(label=["struck", "caught"]).sum("label")
     np.testing.assert_array_equal(fires, lit - counts.sel(label="burnt"))
     assert lit.sel(time=200).min() > 0
-    for command in ["export"], ["report"], ["plot", "--only", "densities*"]:
+    for command in ["export"], ["report"], ["plot", "--only", "densities.mv"]:
         assert status_of([*command, str(folder)]) == 0
 
 
 def test_a_model_in_a_package(write, tmp_path, monkeypatch):
-    write(blocks("docs/writing-a-model.md")[0][2], "my_forest.py")
+    (code,) = (each.text for each in blocks("docs/model-tutorial.md") if each.file == "forest.py")
+    write(code, "my_forest.py")
     write("Name: my-forest\nVersion: 1", "my_forest-1.dist-info/METADATA")
     write("[seird.models]\nForest = my_forest:Forest", "my_forest-1.dist-info/entry_points.txt")
     monkeypatch.syspath_prepend(tmp_path)
