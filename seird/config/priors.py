@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
-from scipy import special
 
 from seird.config.dates import looks_like_date, read_moment
 from seird.config.schema import is_percentage, read_number
@@ -52,6 +51,8 @@ class Distribution:
 
     def _uncut(self) -> tuple[Function, Function]:
         """The distribution function and its inverse, but for a linear map of the chances."""
+        from scipy import special  # It would add a fifth to a short run without priors.
+
         mean, sd = self.mean, self.sd
         match self.family:
             case "uniform":

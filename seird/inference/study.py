@@ -6,12 +6,10 @@ from seird.config.scalars import error_at
 from seird.config.schema import read_number
 from seird.config.tree import lookup
 from seird.errors import ConfigError, blamed_on
-from seird.inference.journal import Journal
 from seird.plan.plan import Plan
 from seird.plan.priors import has_priors
 from seird.plan.request import Request
 from seird.progress import showing_progress
-from seird.runner.batch import Batch
 from seird.runner.ensemble import Ensemble
 from seird.storage.folder import Study
 
@@ -66,6 +64,9 @@ def carry_out(ensemble: Ensemble, **showing: bool) -> None:
     """Its results are kept with the ensemble, which is then ready to run."""
     if (study := ensemble.study) is None:
         return
+    from seird.inference.journal import Journal
+    from seird.runner.batch import Batch
+
     if study.kind == "fit":
         from seird.inference.fitting import fit as work
     else:

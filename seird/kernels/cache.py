@@ -43,6 +43,21 @@ def _source_stamp(folder: Path) -> str:
     return digest.hexdigest()[:12]
 
 
+def _start_runtime() -> None:
+    """numba compiles its memory management anew in each process, so only for code that calls it."""
+    from numba.core.registry import cpu_target
+    from numba.core.runtime import rtsys
+
+    rtsys.initialize(cpu_target.target_context)
+
+
+def _without_idle_environments(compiled: tuple[Any, ...]) -> tuple[Any, ...]:
+    """Those of numba's own functions hold nothing, and would only make loading import them."""
+    *rest, environments = compiled
+    used = [e for e in environments if e.consts or not e.globals["__name__"].startswith("numba.")]
+    return (*rest, tuple(used))
+
+
 class _CheckedFiles:
     """Stands in for numba's `IndexDataCacheFile`."""
 
@@ -59,6 +74,8 @@ class _CheckedFiles:
         with contextlib.suppress(OSError):
             content = self._path(key).read_bytes()
             if content[:32] == hashlib.sha256(content[32:]).digest():
+                if b"NRT_" in content:
+                    _start_runtime()
                 return pickle.loads(content[32:])
         if not _compiling:
             raise _NotCached
@@ -69,7 +86,7 @@ class _CheckedFiles:
     def save(self, key: Any, data: Any) -> None:
         from numba.core.serialize import dumps
 
-        path, content = self._path(key), dumps(data)
+        path, content = self._path(key), dumps(_without_idle_environments(data))
         draft = path.with_suffix(f".{os.getpid()}.tmp")
         # A cache that cannot be written only costs time.
         with contextlib.suppress(OSError):
@@ -89,16 +106,11 @@ def _replace(owner: Any, name: str, value: Any) -> Any:
 
 def _checked_cache(function: Callable[..., Any]) -> Any:
     from numba.core.caching import FunctionCache
-    from numba.core.runtime import rtsys
-
-    def load_overload(signature: Any, context: Any) -> Any:
-        # numba would first import all that it can compile, which doubles a short run's time.
-        rtsys.initialize(context)
-        return cache._load_overload(signature, context)
 
     cache = FunctionCache(function)
     _replace(cache, "_cache_file", _CheckedFiles(Path(cache.cache_path), function))
-    _replace(cache, "load_overload", load_overload)
+    # numba would first import all that it can compile, which doubles a short run's time.
+    _replace(cache, "load_overload", cache._load_overload)
     return cache
 
 

@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-from scipy.special import gammaln
 
 # Both keep a count that cannot be from ending a search: it is only all but impossible.
 _LEAST_EXPECTED = 1e-9
@@ -12,6 +11,8 @@ _LEAST_DISPERSION = 1e-9
 
 
 def log_chance(law: str, count: Any, expected: Any, dispersion: float | None, sampled: Any) -> Any:
+    from scipy.special import gammaln  # A run without data starts sooner.
+
     if law == "none":
         return -_COST_OF_A_MISS * np.abs(count - expected)
     mean = np.maximum(expected, _LEAST_EXPECTED)

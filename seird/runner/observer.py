@@ -5,7 +5,6 @@ import math
 import zlib
 
 import numpy as np
-from scipy.special import gammainc, gammaincinv
 
 from seird.config.dates import read_date
 from seird.errors import ConfigError
@@ -26,6 +25,8 @@ def delay_shares(mean: float, sd: float, longest: int) -> np.ndarray:
 
     Events are spread evenly over their step, so the mean stays that of the gamma distribution.
     """
+    from scipy.special import gammainc, gammaincinv  # A run without data starts sooner.
+
     shape, scale = (mean / sd) ** 2, sd**2 / mean
     steps = np.arange(-1, min(math.ceil(gammaincinv(shape, _LATEST) * scale), longest) + 2).clip(0)
     integral = steps * gammainc(shape, steps / scale) - mean * gammainc(shape + 1, steps / scale)

@@ -11,6 +11,7 @@ from isal import isal_zlib
 from seird.storage.format import Chunk, Header
 
 _MAX_BYTES_IN_FLIGHT = 2**25
+_BATCH_BYTES = 2**20  # Waking a thread takes longer than compressing one small chunk.
 _HIGHEST_FAST_LEVEL = 3
 _SMALL_BYTES = 2**13  # So small a chunk is compressed only if it comes into a file.
 _FEW = 4096  # With more values than this, shifting them is quicker than a transposed copy.
@@ -95,6 +96,8 @@ class FrameStream:
         self._background = threads > 1
         if self._background:
             self._compressors, self._writer = ThreadPoolExecutor(threads), ThreadPoolExecutor(1)
+        self._batch: list[tuple[str, tuple[int, ...], np.ndarray]] = []
+        self._batch_bytes = 0
         self._in_flight: deque[Future[None]] = deque()
 
     def add(self, name: str, index: int, frames: np.ndarray) -> None:
@@ -104,18 +107,32 @@ class FrameStream:
 
     def _emit(self, name: str, start: tuple[int, ...], block: np.ndarray) -> None:
         offset = start + (0,) * (block.ndim - len(start))
-        if block.nbytes <= _SMALL_BYTES and not self._in_flight:
+        if block.nbytes <= _SMALL_BYTES and not (self._batch or self._in_flight):
             self._write(Chunk(name, offset, block))
             return
         if not self._background:
             self._write(Chunk(name, offset, encode(block, self._level)))
             return
-        data = self._compressors.submit(encode, block, self._level)
-        written = self._writer.submit(lambda: self._write(Chunk(name, offset, data.result())))
-        self._in_flight.append(written)
-        self.wait(leaving=_MAX_BYTES_IN_FLIGHT // max(block.nbytes, 2**19))
+        self._batch.append((name, offset, block))
+        self._batch_bytes += block.nbytes
+        if self._batch_bytes >= _BATCH_BYTES:
+            self.wait(leaving=_MAX_BYTES_IN_FLIGHT // self._batch_bytes)
+
+    def _send_batch(self) -> None:
+        batch, self._batch, self._batch_bytes = self._batch, [], 0
+
+        def compress() -> list[Chunk]:
+            return [Chunk(name, at, encode(block, self._level)) for name, at, block in batch]
+
+        def write(chunks: Future[list[Chunk]]) -> None:
+            for chunk in chunks.result():
+                self._write(chunk)
+
+        self._in_flight.append(self._writer.submit(write, self._compressors.submit(compress)))
 
     def wait(self, leaving: int = 0) -> None:
+        if self._batch:
+            self._send_batch()
         while len(self._in_flight) > leaving:
             self._in_flight.popleft().result()
 

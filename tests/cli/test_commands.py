@@ -1,4 +1,5 @@
 import re
+import shutil
 import subprocess
 import sys
 
@@ -139,3 +140,16 @@ def test_a_full_disk_gets_one_line(tmp_path, arguments):
     (line,) = [line for line in result.stderr.splitlines() if line != "Drawing ..."]
     assert result.returncode == 1 and "the disk is full" in line
     assert [file.name for file in tmp_path.iterdir()] == ["run"]
+
+
+def test_a_plain_run_imports_no_library_that_it_does_not_use(tmp_path):
+    script = (
+        "import sys, seird.cli.entry\n"
+        "assert not seird.cli.entry.status_of(['run', '-N', '2', '--no-plot', '-o', 'out'])\n"
+        "heavy = {'scipy.special', 'scipy.sparse', 'pandas', 'networkx', 'dask', 'matplotlib'}\n"
+        "sys.exit(' '.join(heavy & set(sys.modules)) or 0)"
+    )
+    for _ in range(2):  # Compiling takes more.
+        shutil.rmtree(tmp_path / "out", ignore_errors=True)
+        result = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True)
+    assert result.returncode == 0, result.stderr

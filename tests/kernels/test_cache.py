@@ -5,6 +5,7 @@ import subprocess
 import sys
 
 import numba
+import numpy as np
 import pytest
 from numba.core.caching import Cache, CacheImpl, FunctionCache
 
@@ -21,6 +22,18 @@ SCRIPT = """
         return factor() * value
 
     print(scaled(10))
+"""
+ALLOCATING = """
+    import numba, numpy
+    from seird.kernels import cache
+    cache.compile_listeners.append(lambda: print("compiled", end=" "))
+
+    @numba.njit
+    def total(size):
+        return numpy.ones(size).sum()
+
+    cache.cache_on_disk(total)
+    print(total(3))
 """
 HELPER = "from seird.kernels.jit import rule\n@rule\ndef factor():\n    return {}"
 
@@ -46,6 +59,10 @@ def test_a_kernel_compiles_once_and_again_after_damage_or_an_edit(start, write, 
     write(HELPER.format(3), "helper.py")
     assert output(start()) == "compiled 30"
     assert not cached.exists()
+
+
+def allocating(size):
+    return np.ones(size).sum()
 
 
 def successor(value):
@@ -97,9 +114,20 @@ def test_a_kernel_runs_without_a_private_name(
 
 
 def test_a_kernel_runs_if_the_runtime_starts_in_another_way(monkeypatch, compilations):
+    def cached():
+        dispatcher = numba.njit(allocating)
+        cache.cache_on_disk(dispatcher)
+        return dispatcher
+
+    cached()(3)
     monkeypatch.setattr("numba.core.runtime.rtsys", object())
-    assert kernel(successor)(1) == 2
-    assert not compilations
+    assert cached()(3) == 3
+    assert len(compilations) == 1
+
+
+def test_cached_code_that_allocates_runs_in_a_new_process(start, write):
+    write(ALLOCATING, "script.py")
+    assert [output(start()), output(start())] == ["compiled 3.0", "3.0"]
 
 
 def test_numbas_own_files_are_never_used(monkeypatch, compilations, tmp_path):
