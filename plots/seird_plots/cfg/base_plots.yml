@@ -62,7 +62,7 @@ style.prop_cycle.default:
     figure.constrained_layout.w_pad: 0.08
   animation:
     writer_kwargs:
-      ffmpeg: {init: {fps: 15}, saving: {dpi: 150}}
+      ffmpeg: {init: {fps: 15}, saving: {dpi: auto}}
       frames: {saving: {dpi: 150}}
 
 .animation.ffmpeg:

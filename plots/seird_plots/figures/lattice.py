@@ -13,6 +13,7 @@ class Lattice(NamedTuple):
     rows: int
     columns: int
     hexagonal: bool
+    bricks: bool = False  # Whether hexagons are drawn as rectangles of the same area.
 
     @property
     def size(self) -> tuple[float, float]:
@@ -21,13 +22,26 @@ class Lattice(NamedTuple):
             return self.columns + 0.5, (self.rows - 1) * _ROW_PITCH + 2 * _SIDE
         return self.columns, self.rows
 
+    @property
+    def row_share(self) -> float:
+        """From one row to the next, as a share of the height."""
+        return (_ROW_PITCH if self.hexagonal else 1) / self.size[1]
+
     def cells_at(self, x: np.ndarray, y: np.ndarray) -> np.ndarray:
         """The flat index of the cell at each `[y, x]`. Outside, it is the number of cells."""
         x, y = x[None, :], y[:, None]
-        row, column = _nearest_hexagon(x, y) if self.hexagonal else (np.floor(y), np.floor(x))
+        if self.hexagonal:
+            row, column = _nearest_brick(x, y) if self.bricks else _nearest_hexagon(x, y)
+        else:
+            row, column = np.floor(y), np.floor(x)
         inside = (row >= 0) & (row < self.rows) & (column >= 0) & (column < self.columns)
         index = row.astype(np.intp) * self.columns + column.astype(np.intp)
         return np.where(inside, index, self.rows * self.columns)
+
+
+def _nearest_brick(x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    row = np.round((y - _SIDE) / _ROW_PITCH)
+    return row, np.floor(x - 0.5 * (row % 2 == 0))
 
 
 def _nearest_hexagon(x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

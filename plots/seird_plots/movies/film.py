@@ -6,6 +6,7 @@ then one look-up per pixel.
 """
 
 import math
+from typing import Literal
 
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -15,15 +16,22 @@ from PIL import Image
 
 from seird_plots.figures.cells import Cells
 from seird_plots.movies.formats import Format, Gif, Mp4
+from seird_plots.movies.lettering import Lettering, is_plain
+from seird_plots.movies.tiling import lay_on_blocks, tiling_dpi
+
+USUAL_DPI = 150
 
 
 class Film:
-    def __init__(self, figure: Figure, dpi: float, gif: bool) -> None:
-        self._dpi = dpi
+    def __init__(self, figure: Figure, dpi: float | Literal["auto"], gif: bool) -> None:
+        tiling = tiling_dpi(figure, USUAL_DPI) if dpi == "auto" and not gif else None
+        self._dpi = (tiling or USUAL_DPI) if dpi == "auto" else dpi
+        self._tiled = bool(tiling)
         # Colour is stored for two by two pixels, so both sides are even.
-        self.width, self.height = (2 * round(side * dpi / 2) for side in figure.get_size_inches())
+        self.width, self.height = (2 * round(x * self._dpi / 2) for x in figure.get_size_inches())
         self._take_up(figure)
-        self._shown = self._draw()
+        self._draw()
+        self._shown = self._pixels.copy()
         cells = [artist for artist in self._animated if isinstance(artist, Cells)]
         colors = [_opaque(each.palette, self._shown[0, 0]) for each in cells]
         self.format: Format = Gif(self._shown, colors) if gif else Mp4()
@@ -33,7 +41,6 @@ class Film:
         self.data = np.frombuffer(bytearray(sum(sizes)) + self.format.trailer, np.uint8)
         parts = np.split(self.data, np.cumsum(sizes))
         self._planes = [part.reshape(shape) for part, shape in zip(parts, shapes, strict=False)]
-        self._shown = self._shown.copy()
         self._encode(slice(0, self.height), slice(0, self.width))
         self._painters = [
             _CellPainter(each, palette, self._shown, self.format, self._planes)
@@ -43,12 +50,13 @@ class Film:
     def update(self, figure: Figure) -> None:
         if not self._animated or figure is not self._canvas.figure:
             self._take_up(figure)
-        pixels = self._draw()
-        changed = (pixels.view(np.uint32) != self._shown.view(np.uint32))[..., 0]
-        if (rows := _span(changed.any(axis=1))) is not None:
-            columns = _span(changed[rows].any(axis=0))
-            assert columns is not None
-            self._shown[rows, columns] = pixels[rows, columns]
+        band = self._draw()
+        changed = (self._pixels[band].view(np.uint32) != self._shown[band].view(np.uint32))[..., 0]
+        for part in _stretches(changed.any(axis=1)):
+            rows = slice(band.start + part.start, band.start + part.stop)
+            across = np.flatnonzero(changed[part].any(axis=0))
+            columns = _even(across[0], across[-1] + 1)
+            self._shown[rows, columns] = self._pixels[rows, columns]
             self._encode(rows, columns)
         for painter in self._painters:
             painter.paint()
@@ -58,6 +66,8 @@ class Film:
         figure.set_dpi(self._dpi)
         figure.set_size_inches((self.width + 0.01) / self._dpi, (self.height + 0.01) / self._dpi)
         self._canvas = FigureCanvasAgg(figure)
+        if self._tiled:
+            lay_on_blocks(figure)
         animated = figure.findobj(lambda artist: artist.get_animated())
         self._animated = sorted(animated, key=lambda artist: artist.get_zorder())
         # Axes draw their images even if these are animated.
@@ -67,14 +77,24 @@ class Film:
         self._canvas.draw()
         for image in images:
             image.set_visible(True)
-        self._background = self._canvas.copy_from_bbox(figure.bbox)
+        self._pixels = np.asarray(self._canvas.buffer_rgba())
+        self._background = self._pixels.copy()
+        self._touched = slice(0, self.height)
+        self._lettering = Lettering(self._canvas.get_renderer())
 
-    def _draw(self) -> np.ndarray:
-        self._canvas.restore_region(self._background)
+    def _draw(self) -> slice:
+        """Gives the rows that may differ from those of the last frame."""
+        earlier, heights = self._touched, []
+        self._pixels[earlier] = self._background[earlier]
         for artist in self._animated:
-            if not isinstance(artist, Cells):
+            if is_plain(artist):
+                heights += self._lettering.draw(artist)
+            elif not isinstance(artist, Cells):
                 self._canvas.figure.draw_artist(artist)
-        return np.asarray(self._canvas.buffer_rgba())
+                heights += [0, self.height]
+        rows = np.clip(self.height - np.array(heights or [self.height]), 0, self.height)
+        self._touched = now = _even(rows.min(), rows.max())
+        return slice(min(earlier.start, now.start), max(earlier.stop, now.stop))
 
     def _encode(self, rows: slice, columns: slice) -> None:
         picture = Image.fromarray(self._shown[rows, columns]).convert("RGB")
@@ -109,17 +129,21 @@ class _CellPainter:
             y = height - np.arange(rows.start, rows.stop, step) - step / 2
             area = plane[_coarser(rows, step), _coarser(columns, step)]
             kept = np.nonzero(drawn_on[::step, ::step])
-            self._layers.append((area, np.asarray(table)[0], cells.cells_at(x, y), kept))
+            index = cells.cells_at(x, y)
+            differs = np.append(True, (index[1:] != index[:-1]).any(axis=1))  # From the line above.
+            lines = np.cumsum(differs) - 1
+            self._layers.append((area, np.asarray(table)[0], index[differs], lines, kept))
 
     def paint(self) -> None:
         levels = self._cells.levels
-        for area, table, index, kept in self._layers:
+        for area, table, index, lines, kept in self._layers:
             others = area[kept]
             # The colours are looked up for the cells or for the pixels, whichever are fewer.
             if len(levels) < index.size:
-                area[:] = table.take(levels).take(index, mode="wrap")
+                distinct = table.take(levels).take(index, mode="wrap")
             else:
-                area[:] = table.take(levels.take(index, mode="wrap"))
+                distinct = table.take(levels.take(index, mode="wrap"))
+            area[:] = distinct[lines]
             area[kept] = others
 
 
@@ -132,9 +156,9 @@ def _even(start: float, stop: float) -> slice:
     return slice(2 * math.floor(start / 2), 2 * math.ceil(stop / 2))
 
 
-def _span(flags: np.ndarray) -> slice | None:
-    where = np.flatnonzero(flags)
-    return _even(where[0], where[-1] + 1) if where.size else None
+def _stretches(flags: np.ndarray) -> list[slice]:
+    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).tolist()
+    return [_even(*ends) for ends in zip(edges[::2], edges[1::2], strict=True)]
 
 
 def _coarser(span: slice, step: int) -> slice:

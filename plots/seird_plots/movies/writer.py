@@ -2,11 +2,12 @@
 
 import contextlib
 import subprocess
+import sys
 import tempfile
 from collections.abc import Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from numbers import Real
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import imageio_ffmpeg
 from matplotlib.animation import writers
@@ -29,24 +30,25 @@ class Movie:
             raise ConfigError(f"`fps` is a number above 0 and up to 100, not {fps}")
         self.fps, self.extra_args = fps, [str(argument) for argument in extra_args]
         self._encoder: subprocess.Popen[bytes] | None = None
-        self._sending: Future[int] | None = None
 
     @classmethod
     def isAvailable(cls) -> bool:
         return True
 
     @contextlib.contextmanager
-    def saving(self, figure: Figure, path: str, dpi: float) -> Iterator[None]:
+    def saving(self, figure: Figure, path: str, dpi: Any) -> Iterator[None]:
         self.fig, self._path, self._dpi = figure, Path(path), dpi
         if self._path.suffix.lower() not in SUFFIXES:
             raise ConfigError(
                 f"an animation cannot be a {self._path.suffix} file. Set `file_ext` to mp4 or gif, "
                 "or put the animation's base last in `based_on`"
             )
+        if dpi != "auto" and not (isinstance(dpi, Real) and float(dpi) > 0):
+            raise ConfigError(f"`dpi` is a number above 0, or auto, not {dpi}")
         with tempfile.TemporaryFile() as self._log:
             try:
                 # If the pipe breaks, the encoder's log says why.
-                with contextlib.suppress(BrokenPipeError), ThreadPoolExecutor(1) as self._sender:
+                with contextlib.suppress(BrokenPipeError):
                     yield
             finally:
                 if self._encoder:
@@ -60,11 +62,8 @@ class Movie:
             self._film = Film(self.fig, self._dpi, gif=self._path.suffix.lower() == ".gif")
             self._encoder = self._start_encoder()
         self._film.update(self.fig)
-        if self._sending:
-            self._sending.result()
-        # The next frame is drawn while this one passes through the pipe.
         assert self._encoder.stdin
-        self._sending = self._sender.submit(self._encoder.stdin.write, self._film.data.tobytes())
+        self._encoder.stdin.write(self._film.data.data)
 
     def _start_encoder(self) -> subprocess.Popen[bytes]:
         film = self._film
@@ -75,6 +74,18 @@ class Movie:
             *(*film.format.output_options, "-threads", str(self.threads), *self.extra_args),
             *("-y", f"file:{self._path}"),
         ]
-        return subprocess.Popen(
+        encoder = subprocess.Popen(
             command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, stderr=self._log
         )
+        assert encoder.stdin
+        _widen(encoder.stdin)
+        return encoder
+
+
+def _widen(pipe: IO[bytes]) -> None:
+    """So that a frame passes in one go, and the next is drawn meanwhile."""
+    if sys.platform == "linux":
+        import fcntl
+
+        with contextlib.suppress(OSError):
+            fcntl.fcntl(pipe, fcntl.F_SETPIPE_SZ, 2**20)

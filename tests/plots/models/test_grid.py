@@ -76,6 +76,24 @@ def test_animation_shows_every_frame_whatever_time_idx_says(draw, run, base, tol
     assert movie[:, :, -3:].min() > 230, "the legend is cut off"
 
 
+@pytest.mark.parametrize("structure", ["hexagonal", "square"])
+def test_small_cells_are_sharp_and_take_few_bytes(draw, simulate, structure):
+    run = simulate(cell_manager={"grid": {"resolution": 128, "structure": structure}})
+    kind, file = run["kind"].values, draw(run.path, "CA").file
+    movie = frames(file)
+    top, bottom, left, right = box = grid_box(movie[0], COLORS[:2], tolerance=12)
+    assert (top % 4, bottom - top) == (0, 4 * kind.shape[1])
+    assert right - left == pytest.approx(bottom - top, rel=0.02)
+    seen = at_cells(movie, box, kind.shape[1:], structure == "hexagonal")
+    looks_like = np.linalg.norm(seen[..., None, :] - COLORS[:6], axis=-1).argmin(axis=-1)
+    assert (looks_like != kind).mean() < 3e-4
+
+    config = "x: {based_on: CA, animation: {writer_kwargs: {ffmpeg: {saving: {dpi: 150}}}}}"
+    as_asked = draw(run.path, "x", config).file
+    assert frames(as_asked).shape[2] >= 900
+    assert file.stat().st_size < as_asked.stat().st_size / 2
+
+
 def test_mp4_is_what_browsers_play(draw, run):
     file = draw(run.path, "CA").file
     reader = imageio_ffmpeg.read_frames(str(file))
