@@ -73,8 +73,7 @@ def plot(
 def draw(
     request: Request, folder: Path, cores: int, progress: Callable[[int, int], object] | None = None
 ) -> PlotResult:
-    room = max(1, capacity().memory // BYTES_PER_PROCESS)
-    team = [Worker(request) for _ in range(min(cores, room, MAX_PROCESSES))]
+    team = [Worker(request) for _ in range(team_size(cores))]
     done: dict[Job, Done] = {}
     with ExitStack() as stack:
         for worker in team:
@@ -94,6 +93,11 @@ def draw(
     if result.failed:
         raise PlotError(result)
     return result
+
+
+def team_size(workers: int | None) -> int:
+    room = max(1, capacity().memory // BYTES_PER_PROCESS)
+    return min(_cores(workers), room, MAX_PROCESSES)
 
 
 def check(plots_cfg: PlotsConfig, model: str) -> None:

@@ -13,8 +13,10 @@ import subprocess
 import sys
 import threading
 import warnings
+from contextvars import ContextVar
+from pathlib import Path
 from queue import SimpleQueue
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, Self
 
 import cloudpickle
 
@@ -31,19 +33,49 @@ class WorkerDied(RuntimeError):
     """The process ended without an answer."""
 
 
+class Reserve:
+    """Inside this block, processes can start ahead of their work, and serve several requests."""
+
+    def __init__(self) -> None:
+        self.idle: list[subprocess.Popen[bytes]] = []
+
+    def fill(self, count: int) -> None:
+        self.idle += [_start() for _ in range(count - len(self.idle))]
+
+    def __enter__(self) -> Self:
+        self._token = _reserve.set(self)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        _reserve.reset(self._token)
+        while self.idle:
+            _end(self.idle.pop())
+
+
+_reserve: ContextVar[Reserve | None] = ContextVar("reserve", default=None)
+
+
+def in_reserve() -> int:
+    return len(reserve.idle) if (reserve := _reserve.get()) else 0
+
+
 class Worker:
     """The caller's end. It starts the process when first needed, and again if that has died."""
 
     def __init__(self, request: Request) -> None:
         # A mapping may hold a script's own functions, which plain pickle cannot send.
-        self._request = pickle.dumps(cloudpickle.dumps(request))
+        self._request = cloudpickle.dumps(request)
         self.notices: list[str] = []
-        self._dismissed = False
-        self._process: subprocess.Popen[bytes] | None = None
+        self._dismissed = self._busy = self._briefed = False
+        reserve = _reserve.get()
+        self._process = reserve.idle.pop(0) if reserve and reserve.idle else None
+        # A user's code may have changed anything in it.
+        self._returns_to = None if isinstance(request.plots_cfg, Path) else reserve
 
     def ask(self, method: str, *args: Any) -> Any:
         """Call a method of the `Plotter` over there."""
-        message = (b"" if self._process else self._request) + pickle.dumps((method, args))
+        message = pickle.dumps((None if self._briefed else self._request, method, args))
+        self._busy = self._briefed = True
         process = self._process = self._process or _start()
         assert process.stdin and process.stdout
         if self._dismissed:  # Just before it started.
@@ -56,23 +88,32 @@ class Worker:
             status = process.wait()
             self.close()
             raise WorkerDied(f"the drawing process died (exit status {status})") from None
+        self._busy = False
         self.notices += notices
         if isinstance(answer, ConfigError):
             raise answer
         return answer
 
     def dismiss(self) -> None:
-        """End the process for good, also while another thread waits for its answer."""
+        """Take no more work, and end any for whose answer another thread waits."""
         self._dismissed = True
-        if process := self._process:
+        if self._busy and (process := self._process):
+            self._returns_to = None
             process.kill()
 
     def close(self) -> None:
         process, self._process = self._process, None
-        if process:
-            process.kill()
-            with contextlib.suppress(OSError), process:  # Closes the pipes, and waits.
-                pass
+        if process and self._returns_to and not self._busy:
+            self._returns_to.idle.append(process)
+        elif process:
+            _end(process)
+        self._briefed = False
+
+
+def _end(process: subprocess.Popen[bytes]) -> None:
+    process.kill()
+    with contextlib.suppress(OSError), process:  # Closes the pipes, and waits.
+        pass
 
 
 def _start() -> subprocess.Popen[bytes]:
@@ -99,12 +140,17 @@ def serve() -> None:
     from seird_plots.engine.plotter import Plotter
 
     gc.freeze()
+    gc.set_threshold(50_000)
     gc.enable()
     questions: SimpleQueue[Any] = SimpleQueue()
     threading.Thread(target=_listen, args=(pipe, questions), daemon=True).start()
-    plotter = Plotter(pickle.loads(questions.get()))
     while True:
-        method, args = questions.get()
+        request, method, args = questions.get()
+        if request:
+            plotter = Plotter(pickle.loads(request))
+            if plotter.request.plots_cfg is None:
+                # Our plots have no such arrays, and xarray would load them only to see that.
+                sys.modules.setdefault("dask.array", None)  # type: ignore[arg-type]
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", Notice)
             try:

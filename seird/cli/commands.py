@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from seird.api import load
+from seird.cli import drawing
 from seird.cli.watching import live
 from seird.errors import command_line
 from seird.version import __version__
@@ -57,7 +58,7 @@ def run_options(command: Any) -> Any:
 @click.group(context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(__version__, prog_name="seird")
 def seird() -> None:
-    """Simulate epidemics on a grid, on a contact network, or between cities.
+    """Simulate epidemics on a grid, on a contact network, between cities, or in compartments.
 
     Start with `seird run`, or with `seird init -o my.yml` for a config to edit.
     """
@@ -81,7 +82,9 @@ def _start(
     num_seeds: str | None = None,
     study: tuple[str, str] | None = None,
 ) -> int:
-    from seird.cli import drawing, running
+    if not no_plot:
+        drawing.get_ready(1)
+    from seird.cli import running
     from seird.inference.study import study_of
     from seird.plan.request import flag, read_setting
     from seird.runner.ensemble import in_new_folder
@@ -160,7 +163,7 @@ def resume(
 @click.option("-o", "--out", type=PATH, metavar="DIR", help="Where to [default: RUN/plots].")
 def plot(run: Path, plots_cfg: Path | None, only: tuple[str, ...], out: Path | None) -> int:
     """Draw a run's plots again, or others."""
-    from seird.cli import drawing, printing
+    from seird.cli import printing
 
     result = drawing.draw(run, plots_cfg=plots_cfg, only=list(only) or None, out=out)
     printing.show(*(str(path) for paths in result.drawn.values() for path in paths))
@@ -180,7 +183,8 @@ def init(name: str, out: Path | None, listing: bool) -> None:
         printing.show(*printing.columns(list(starters.descriptions().items())))
     elif out:
         starters.write(name, out)
-        printing.show(f"Wrote {out}. Run it with: {command_line('run', out)}")
+        command = command_line("fit" if starters.is_for_fitting(out) else "run", out)
+        printing.show(f"Wrote {out}. Run it with: {command}")
     else:
         sys.stdout.buffer.write(starters.starter(name).encode())
 
@@ -234,6 +238,6 @@ def compare(run: Path) -> None:
 @click.option("-o", "--out", type=PATH, metavar="FILE", help="Where to [default: RUN/report.html].")
 def report(run: Path, out: Path | None) -> None:
     """Write one HTML file with the results, to hand on."""
-    from seird.cli import drawing, printing
+    from seird.cli import printing
 
     printing.show(str(drawing.report(run, out)))

@@ -1,8 +1,11 @@
 """The command line's way into `seird_plots`, which takes seconds to import."""
 
+import importlib
 import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+
+import click
 
 from seird.cli.terminal import say
 from seird.errors import DISK_FULL, RunError, command_line
@@ -10,6 +13,16 @@ from seird.progress import showing_progress
 
 if TYPE_CHECKING:
     from seird_plots import PlotResult
+
+
+def get_ready(processes: int) -> None:
+    """Let that many drawing processes load their libraries meanwhile. They end with the command."""
+    from seird_plots.worker import Reserve
+
+    context = click.get_current_context()
+    if __name__ not in context.meta:
+        context.meta[__name__] = context.with_resource(Reserve())
+    context.meta[__name__].fill(processes)
 
 
 def check(plots_cfg: Path, model: str) -> None:
@@ -37,7 +50,21 @@ def draw(run: Path, quiet: bool = False, **options: Any) -> "PlotResult":
     return result
 
 
+def draw_and_report(
+    run: Path, quiet: bool, plots_cfg: Path | None, workers: int | None
+) -> "PlotResult":
+    from seird_plots.drawing import team_size
+
+    get_ready(team_size(workers))
+    for library in ("xarray", "dask.array"):  # For the report: now, not while all else waits.
+        importlib.import_module(library)
+    result = draw(run, quiet, plots_cfg=plots_cfg, workers=workers)
+    report(run)
+    return result
+
+
 def report(run: Path, out: Path | None = None) -> Path:
     import seird_plots
 
+    get_ready(1)
     return seird_plots.report(run, out)

@@ -37,7 +37,7 @@ def make_plan(
 def _run(ensemble: Ensemble, quiet: bool) -> None:
     plan = ensemble.plan
     left = len(plan) - len(ensemble.ended)
-    title = f"Running {printing.counted(left, 'universe')} of {plan.model.name}"
+    title = f"Simulating {printing.counted(left, 'run')} of {plan.model.name}"
     silent = quiet or not left
     with showing_progress(title, plan.num_steps, quiet=silent, at_once=True, logged=True) as meter:
         ensemble.run(meter.advance)
@@ -77,9 +77,8 @@ def see_through(
     status, results = 0, ensemble.results()
     try:
         if plots and results:
-            drawn = drawing.draw(folder, quiet, plots_cfg=plots_cfg, workers=workers)
+            drawn = drawing.draw_and_report(folder, quiet, plots_cfg, workers)
             status = 1 if drawn.failed else 0
-            drawing.report(folder)
     finally:  # Whatever becomes of the pictures, the data are there.
         if results:
             _show_results(ensemble, folder, quiet)

@@ -42,3 +42,11 @@ def write(name: str, path: Path) -> None:
         raise ConfigError(f"{path} exists already. Name a new file") from None
     except (FileNotFoundError, PermissionError, NotADirectoryError) as error:
         raise ConfigError(f"cannot write {path}: {error.strerror}") from None
+
+
+def is_for_fitting(path: Path) -> bool:
+    from seird.config.parser import read_config
+    from seird.plan.priors import has_priors
+
+    config = read_config(path)
+    return "data" in config and has_priors(config)

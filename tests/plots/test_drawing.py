@@ -6,10 +6,12 @@ import subprocess
 import sys
 from pathlib import Path
 
+import psutil
 import pytest
 
 import seird
 import seird_plots
+from seird_plots.worker import Reserve
 from tests.plots.looking import frames, picture
 
 STILLS = [
@@ -83,6 +85,25 @@ def test_failures_and_crashes_spare_the_other_plots(run, tmp_path, capfd):
     assert {path.name for path in tmp_path.iterdir()} == {"good.png", "wrong.png"}
     assert (tmp_path / "wrong.png").read_bytes() == b"earlier"
     assert capfd.readouterr() == ("", "")
+
+
+def test_a_reserve_serves_several_requests_but_none_after_a_users_file(run, tmp_path):
+    def note(_, out_path):
+        Path(out_path).write_text(str(os.getpid()), encoding="utf-8")
+
+    def process_of(name):
+        config = {name: {"plot_func": note, "creator": "pyplot"}}
+        (file,) = seird_plots.plot(run.path, plots_cfg=config, out=tmp_path, workers=1).drawn[name]
+        return int(file.read_text(encoding="utf-8"))
+
+    (tmp_path / "mine.yml").write_text("densities: true", encoding="utf-8")
+    with Reserve() as reserve:
+        reserve.fill(1)
+        assert reserve.idle[0].pid == (first := process_of("a")) == process_of("b")
+        seird_plots.check(tmp_path / "mine.yml", "SEIRD")
+        last = process_of("c")
+    assert first != last
+    assert not any(map(psutil.pid_exists, (first, last)))
 
 
 def test_a_plain_script_keeps_its_state_and_runs_once(tmp_path):

@@ -17,6 +17,7 @@ from seird_plots.drawing import PlotError, plot
 from seird_plots.reporting.glossary import spaced
 from seird_plots.reporting.results import Results
 from seird_plots.reporting.study import CAPTIONS
+from seird_plots.worker import in_reserve
 
 _MEDIA_TYPES = {
     ".png": "image/png",
@@ -49,6 +50,11 @@ class Embedded:
     @property
     def is_video(self) -> bool:
         return self.suffix == ".mp4"
+
+    @property
+    def is_main(self) -> bool:
+        """The animation that shows the epidemic itself."""
+        return self.is_video and self.name == "CA"
 
     @property
     def moves(self) -> bool:
@@ -95,7 +101,7 @@ def _draw(source: Path, config: dict[str, Any], caption: Callable[[str], str]) -
     """Aside, as the run's folder may be read-only, and is not the report's to change."""
     with tempfile.TemporaryDirectory() as folder:
         try:
-            drawn = plot(source, plots_cfg=config, out=folder, workers=1).drawn
+            drawn = plot(source, plots_cfg=config, out=folder, workers=in_reserve() or 1).drawn
         except PlotError as error:
             warnings.warn(f"The report lacks a chart, as the {error}", Notice, stacklevel=2)
             drawn = error.result.drawn
@@ -121,10 +127,10 @@ def _saying_nothing(results: Results) -> list[str]:
 
 
 def fit(pictures: list[Embedded], room: int) -> tuple[list[Embedded], list[str]]:
-    """As many as there are bytes for: the stills, then animations."""
+    """As many as there are bytes for: the stills, the main animation, then the others."""
     shown, left_out = [], []
     room -= _LIST_BYTES
-    for picture in sorted(pictures, key=lambda each: (each.moves, each.size)):
+    for picture in sorted(pictures, key=lambda each: (each.moves, not each.is_main, each.size)):
         if picture.bytes_in_page <= room:
             shown.append(picture)
             room -= picture.bytes_in_page

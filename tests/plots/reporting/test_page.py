@@ -212,3 +212,14 @@ def test_a_users_model_is_reported_without_its_code(tmp_path):
     page = report(tmp_path / "run")
     assert charts(page) == ["densities"]
     assert section(page, "comparison") is None
+
+
+def test_the_main_animation_comes_before_smaller_ones(tmp_path, no_charts):
+    folder = simulate(tmp_path / "run")
+    (folder / "plots").mkdir()
+    for name, size in [("CA", 5_000_000), ("CA_age", 3_000_000)]:
+        (folder / "plots" / f"{name}.mp4").write_bytes(bytes(size))
+    page = report(folder)
+    assert "The grid over time" in section(page, "curves")
+    assert page.read_text(encoding="utf-8").count("<video") == 1
+    assert "CA_age.mp4 (3.0 MB)" in section(page, "plots")
