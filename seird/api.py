@@ -130,12 +130,12 @@ def build(config: Config = None) -> "Simulation":
 
     request, (cores, memory) = read_request(config), capacity()
     if has_priors(request.given):
-        notice("`build` makes one universe, so each prior is at its median")
+        notice("`build` makes one simulation, so each prior is at its median")
         request = at_medians(request)
     if len(space := Universes(request).space) > 1:
         swept = ", ".join(dimension.name for dimension in space.dimensions)
         raise ConfigError(
-            f"`build` makes one universe, and this config sweeps {swept}. "
+            f"`build` makes one simulation, and this config sweeps {swept}. "
             "Set `perform_sweep: false`, or use `seird.run`"
         )
     return Simulation(*Plan(request, memory).universes.at(next(space.points())), cores)

@@ -59,6 +59,6 @@ def _draw(run: Source, name: str, suffix: str | None = None) -> Picture:
             raise ConfigError(f"there is no picture `{skipped}`: {reason}")
         ((drawn, (file,)),) = result.drawn.items()
         if file.stem != Path(drawn).name and not suffix:
-            message = f"`{drawn}` shows only the first universe. Draw another from `run.universes`"
+            message = f"`{drawn}` shows only the first run. Draw another from `run.universes`"
             warnings.warn(message, Notice, stacklevel=3)
         return Picture(drawn, file.suffix, file.read_bytes(), run)

@@ -12,6 +12,7 @@ from seird.models.people import ONE_PERSON
 
 if TYPE_CHECKING:
     from seird.analysis.run import Run
+    from seird.config.priors import Distribution
     from seird.plan.plan import Plan
     from seird.plan.settings import Settings
     from seird.runner.outcomes import Result
@@ -69,7 +70,7 @@ def results(
             remarks.append(f"on {date.fromisoformat(start_date) + timedelta(round(mean))}")
         rows.append([_title(name), _outcome(name, mean), " ".join(remarks)])
     spread = "95% range" if drawn else "range"
-    lines = [f"Mean and {spread} over {counted(len(universes), 'universe')}:"] * several
+    lines = [f"Mean and {spread} over {counted(len(universes), 'run')}:"] * several
     if under_way:
         where = f" in {under_way:,} of them" if several else ""
         lines.append(
@@ -112,7 +113,7 @@ def comparison(run: "Run", with_notices: bool = True) -> list[str]:
 def _typical(plan: "Plan") -> tuple["Settings", str]:
     """The settings to describe, and which they are."""
     if not plan.universes.draws:
-        return plan.first, " (in the first universe)" * (len(plan.overlays) > 1)
+        return plan.first, " (in the first run)" * (len(plan.overlays) > 1)
     from seird.plan.draws import at_medians
     from seird.plan.universes import Universes
 
@@ -121,7 +122,7 @@ def _typical(plan: "Plan") -> tuple["Settings", str]:
         settings = central.at(next(central.space.points()))[0]
     return (
         settings,
-        f" (at the priors' medians{', in the first universe' * (len(plan.coordinates) > 1)})",
+        f" (at the priors' medians{', in the first run' * (len(plan.coordinates) > 1)})",
     )
 
 
@@ -133,11 +134,23 @@ def _r0(plan: "Plan", settings: "Settings") -> str:
     return "unbounded, as some cases stay contagious" if math.isinf(r0) else f"{r0:.3g}"
 
 
+def _drawn_value(value: float, distribution: "Distribution", start_date: str | None) -> str:
+    if distribution.dated and start_date:
+        return str(date.fromisoformat(start_date) + timedelta(round(value)))
+    if distribution.in_percent:
+        return f"{100 * value:.4g}%"
+    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
+
+
 def _priors(plan: "Plan") -> Iterator[tuple[str, str]]:
     for prior in plan.universes.draws.priors if plan.universes.draws else ():
         distribution = prior.distribution
-        low, median, high = (f"{x:.4g}" for x in distribution.quantile([0.025, 0.5, 0.975]))
-        family = distribution.family + ", whole numbers" * distribution.whole
+        low, median, high = (
+            _drawn_value(value, distribution, plan.first.run.start_date)
+            for value in distribution.quantile([0.025, 0.5, 0.975])
+        )
+        family = distribution.family
+        family += ", whole numbers" * (distribution.whole and not distribution.dated)
         yield f"Prior {prior.name}", f"{family}: median {median}, 95% from {low} to {high}"
 
 
@@ -171,8 +184,11 @@ def needs(plan: "Plan") -> list[str]:
         ("Time", counted(run.num_steps, "step") + span),
         *_priors(plan),
         *_series(plan),
-        ("Size", counted(len(plan), "universe") + f": {sweep}" * bool(sweep)),
-        ("Memory", f"about {format_bytes(plan.memory + IDLE_PROCESS_BYTES)} for each that runs"),
+        ("Size", counted(len(plan), "run") + f": {sweep}" * bool(sweep)),
+        (
+            "Memory",
+            f"about {format_bytes(plan.memory + IDLE_PROCESS_BYTES)} for each run under way",
+        ),
         ("Disk", f"about {format_bytes(plan.disk)} in all, without plots"),
     ]
     return columns(rows)

@@ -202,7 +202,7 @@ class Space:
         swept = {s: len(values) for s, values in self._values.items() if s.tag == SWEEP and values}
         if math.prod(swept.values()) > MAX_UNIVERSES:
             sizes = " x ".join(f"{n:,} {self._places[s][0][-1]}" for s, n in swept.items())
-            problem = f"{sizes} make more than {MAX_UNIVERSES:,} universes: sweep fewer values"
+            problem = f"{sizes} make more than {MAX_UNIVERSES:,} runs: sweep fewer values"
             raise error_at(next(iter(self._places)), problem)
 
     def __len__(self) -> int:

@@ -65,7 +65,7 @@ def find_overrides(universes: Universes) -> dict[str, dict[str, Any]]:
             first, second = (_value_that_runs(universes, next(points), key) for _ in range(2))
             if first != second:
                 continue
-            who = f"the scenario `{scenario}`" if scenario else "every universe"
+            who = f"the scenario `{scenario}`" if scenario else "every simulation"
             if first is _ABSENT:
                 ran = f"{who} has no `{dotted(key)}`"
             else:

@@ -125,7 +125,7 @@ class Universes:
         first = self._read_seed(first)
         if self.num_seeds > min(MAX_UNIVERSES, MAX_COUNT - first):
             problem = (
-                f"num_seeds: a run has at most {MAX_UNIVERSES:,} universes, and seeds end at 2^63"
+                f"num_seeds: a sweep has at most {MAX_UNIVERSES:,} runs, and seeds end at 2^63"
             )
             raise ConfigError(problem)
         return tree | {"seed": Sweep(SWEEP, {"range": [first, first + self.num_seeds]})}

@@ -97,7 +97,7 @@ class Ensemble:
         lines = [f"  {d.name} ({labels[d.name]}): {d.failure}" for d in failures[:_FAILURES_SHOWN]]
         if len(failures) > _FAILURES_SHOWN:
             lines.append(f"  and {len(failures) - _FAILURES_SHOWN} more")
-        summary = f"{len(failures)} of {len(self.plan)} universes failed:"
+        summary = f"{len(failures)} of {len(self.plan)} runs failed:"
         raise RunError("\n".join([summary, *lines])) from failures[0].cause
 
     def results(self) -> list[Result]:

@@ -52,11 +52,11 @@ def _our_folder(folder: Path) -> StoredRun:
     files = [DataFile(path, manifest.model) if path.is_file() else None for path in paths]
     missing = [name for name, file in zip(manifest.universes, files, strict=True) if not file]
     if len(missing) == len(files):
-        raise ConfigError(f"{folder} has no finished universe yet. Finish it with `seird resume`")
+        raise ConfigError(f"{folder} has no finished run yet. Finish it with `seird resume`")
     if missing:
         listed = ", ".join(missing[:8]) + (", …" if len(missing) > 8 else "")
         notice(
-            f"{len(missing)} of {len(files)} universes are missing ({listed}), and read as NaN. "
+            f"{len(missing)} of {len(files)} runs are missing ({listed}), and read as NaN. "
             f"`{command_line('resume', folder)}` finishes them"
         )
     if len(files) == 1 or not any(file.is_whole() for file in files if file):

@@ -151,11 +151,9 @@ def stack(
     )
     if name != "interventions":  # Scenarios differ in them by design.
         if array.ragged:
-            notice(
-                f"The universes differ in {' and '.join(array.ragged)}: `{name}` is padded with NaN"
-            )
+            notice(f"The runs differ in {' and '.join(array.ragged)}: `{name}` is padded with NaN")
         if lacking:
-            notice(f"{lacking} of {len(files)} universes have no `{name}`: it is NaN there")
+            notice(f"{lacking} of {len(files)} runs have no `{name}`: it is NaN there")
     sweep = {giving_way(dim, array.coords): labels for dim, labels in sweep.items()}
     attrs = next(piece.attrs for piece in pieces if piece)
     variable = xr.Variable([*sweep, *array.coords], indexing.LazilyIndexedArray(array), attrs)

@@ -31,6 +31,6 @@ def open_config(
         choices.append("the first seed")
     notices = plan.notices
     if choices:
-        notices = [*notices, f"The live view shows one universe: {', and '.join(choices)}"]
+        notices = [*notices, f"The live view shows one run: {', and '.join(choices)}"]
         notice(notices[-1])
     return dataclasses.replace(request, given=plan.universes.given), plan.first, notices

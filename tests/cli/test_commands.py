@@ -83,8 +83,20 @@ def test_each_example_is_listed_and_runs_from_init(cli, name):
 
 def test_check_says_what_a_sweep_needs(cli, write):
     out = cli("check", write("num_seeds: 4\np_empty: !sweep {values: [0, 0.1]}")).out
-    assert "8 universes: p_empty (2) x seed (4)" in out
+    assert "8 runs: p_empty (2) x seed (4)" in out
     assert re.search(r"Memory +about \d+ MB", out) and re.search(r"Disk +about [\d.]+ MB", out)
+
+
+@pytest.mark.parametrize(("name", "command"), [("SEIRD", "run"), ("fit_italy", "fit")])
+def test_init_names_the_command_that_suits_the_config(cli, name, command):
+    assert cli("init", name, "-o", "my.yml").out.endswith(f"seird {command} my.yml\n")
+
+
+def test_check_gives_priors_as_one_would_write_them(cli):
+    cli("init", "fit_italy", "-o", "my.yml")
+    out = cli("check", "my.yml").out
+    assert "median 2020-03-15, 95% from 2020-03-05 to 2020-03-25" in out
+    assert re.search(r"first cases .* median 14,1\d\d, 95% from 1,141 to 175,\d{3}\n", out)
 
 
 def test_compare_and_export(cli, write):

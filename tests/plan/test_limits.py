@@ -16,12 +16,12 @@ EXCESSES = {
     "nesting": (b"a: " + b"[" * 1_000_000, "levels deep"),
     "aliases": (BOMB.encode(), "1,000,000 values"),
     "listgen": (b"a: !listgen [0, 1e18]", "1,000,000 values"),
-    "universes": (WIDE.encode(), "1,000,000 universes"),
+    "universes": (WIDE.encode(), "1,000,000 runs"),
     "long sweep": (
         b"num_seeds: 20\np_empty: !sweep {linspace: [0, 1, 2e5]}",
-        "1,000,000 universes",
+        "1,000,000 runs",
     ),
-    "seeds": (b"num_seeds: 1e12", "1,000,000 universes"),
+    "seeds": (b"num_seeds: 1e12", "1,000,000 runs"),
     "steps": (b"num_steps: 1e15", "at most 100,000,000"),
     "memory": (b"cell_manager: {grid: {resolution: 30000}}", "of memory"),
 }

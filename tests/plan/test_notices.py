@@ -107,7 +107,7 @@ def test_a_value_that_a_scenario_overrides_is_never_shown_as_run(tmp_path, capsy
 
 def test_a_sweep_that_a_measure_overrides_from_the_start():
     config = {"model": TOY, "rate": sweep(1, 2), "interventions": [{"at": 0, "set": {"rate": 7}}]}
-    assert any("every universe runs at `rate` = 7" in message for message in notices_of(config))
+    assert any("every simulation runs at `rate` = 7" in message for message in notices_of(config))
 
 
 @pytest.mark.parametrize(

@@ -31,7 +31,7 @@ def test_a_universe_in_memory_draws_its_own_grid():
 
 
 def test_an_animation_of_a_sweep_is_that_of_its_first_universe():
-    with pytest.warns(seird.Notice, match="only the first universe"):
+    with pytest.warns(seird.Notice, match="only the first run"):
         picture = seird_plots.picture(seird.run(CITIES, num_seeds=2, workers=1), "graph")
     assert picture._repr_png_() is None
     assert picture._repr_html_().startswith("<video")

@@ -107,7 +107,7 @@ def test_a_universe_that_kills_its_worker_fails_alone(own_cluster):
     config["fault"] = {
         "!coupled-sweep": {"target_name": "rate", "values": ["none", "dies", "none", "none"]}
     }
-    with pytest.raises(seird.RunError, match=r"^1 of 4 universes failed:\n.*rate = 2.*memory"):
+    with pytest.raises(seird.RunError, match=r"^1 of 4 runs failed:\n.*rate = 2.*memory"):
         seird.run(config, scheduler=client)
 
 

@@ -188,7 +188,7 @@ def test_a_full_disk_gives_one_line_and_the_run_resumes(whole, tmp_path):
     result = command_on_small_disk(700_000, "run", whole / "cfg.yml", *options, env=OFTEN)
     assert result.returncode == 1 and result.stderr.count("\n") == 1, result.stderr
     assert "disk is full" in result.stderr and "seird resume" in result.stderr
-    with pytest.raises(seird.ConfigError, match="no finished universe"):
+    with pytest.raises(seird.ConfigError, match="no finished run"):
         seird.load(tmp_path / "run")
     assert status_of(["resume", str(tmp_path / "run"), "--no-plot"]) == 0
     assert_same_data(whole / "run", tmp_path / "run")

@@ -38,9 +38,9 @@ def test_failing_universes_leave_the_others_alone(write, tmp_path):
     text = f"model: {TOY}\nnum_seeds: 10\nfault: !sweep {{values: [dies, raises, none]}}"
     result = command("run", write(text), "-o", tmp_path / "run", "-W", 2, "--no-plot")
     assert result.returncode == 1 and "Traceback" not in result.stderr
-    assert "20 of 30 universes failed" in result.stderr
+    assert "20 of 30 runs failed" in result.stderr
     assert "uni12 (fault = dies, seed = 42): its process ended with status 9" in result.stderr
-    with pytest.warns(seird.Notice, match="20 of 30 universes are missing"):
+    with pytest.warns(seird.Notice, match="20 of 30 runs are missing"):
         run = seird.load(tmp_path / "run")
     finished = run["densities"].notnull().all(["seed", "time", "kind"])
     assert finished.values.tolist() == [False, False, True]
