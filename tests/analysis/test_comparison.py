@@ -8,7 +8,7 @@ from scipy import stats
 import seird
 from seird.analysis.comparison import as_text, compare
 from seird.cli.printing import comparison
-from tests.support import SMALL, TOY, sweep
+from tests.support import DATA, SMALL, TOY, sweep
 
 
 def synthetic(trials, seeds, effect):
@@ -109,5 +109,6 @@ def test_the_terminal_heads_each_outcome_in_words():
 
 
 def test_a_prevalence_that_is_not_among_the_living_keeps_its_definition():
-    lines = comparison(seird.run({"model": TOY, "scenarios": {"a": {}, "b": {}}}, num_seeds=2))
-    assert lines[2].startswith("Peak prevalence: the highest density of ")
+    own = seird.run({"model": TOY, "scenarios": {"a": {}, "b": {}}}, num_seeds=2)
+    for run in own, seird.load(DATA / "format-1/scenarios"):
+        assert comparison(run)[2].startswith("Peak prevalence: the highest density of ")
