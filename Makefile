@@ -29,18 +29,21 @@ pictures: $(VENV)/.installed-dev
 	$(BIN)/python -m docs.make_pictures
 	$(BIN)/python docs/make_live_picture.py
 
-$(BIN)/pip:
+$(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "seird needs Python 3.11 or later: set PYTHON=")'
-	$(PYTHON) -m venv $(VENV)
+	$(PYTHON) -m venv --without-pip $(VENV)
 
-# uv is many times quicker than pip, but does not read pip's settings.
-install = ($(BIN)/pip install --quiet uv && $(BIN)/uv pip install --quiet --python $(BIN)/python --editable "$1") \
-	|| $(BIN)/pip install --quiet --editable "$1"
+# uv is many times quicker than pip. But it does not read pip's settings, so pip steps in if it fails.
+UV = $(VENV)/uv/bin/uv
+with_uv = (test -x $(UV) || $(PYTHON) -m pip install --quiet --disable-pip-version-check --target $(VENV)/uv uv) \
+	&& $(UV) pip install --quiet --python $(BIN)/python pip --editable "$1"
+with_pip = $(PYTHON) -m venv $(VENV) && $(BIN)/python -m pip install --quiet --editable "$1"
+install = { $(with_uv); } || { $(with_pip); }
 
-$(VENV)/.installed: pyproject.toml | $(BIN)/pip
+$(VENV)/.installed: pyproject.toml | $(BIN)/python
 	$(call install,.)
 	touch $@
 
-$(VENV)/.installed-dev: pyproject.toml | $(BIN)/pip
+$(VENV)/.installed-dev: pyproject.toml | $(BIN)/python
 	$(call install,.[dev])
 	touch $(VENV)/.installed $@
