@@ -1,6 +1,6 @@
-"""The grid model as a whole process: time to the finished file, its size, memory, compiling."""
+"""The grid model as a whole process: time to the finished file, its size, memory, the first run."""
 
-import os
+import functools
 import subprocess
 import sys
 import tempfile
@@ -12,7 +12,7 @@ import numpy as np
 import yaml
 
 from seird import machine
-from tests.benchmarks import utopia
+from tests.benchmarks import release, utopia
 from tests.benchmarks.measure import Row, ratios, repeat, seconds
 from tests.reference.grid_setup import build, resolution
 
@@ -20,6 +20,7 @@ BARE = {"write_ca_data": False}
 SHARED_FIELDS = {"kind": "kind", "age": "age", "cluster_id": "cluster_id", "immunity": "immune"}
 SHARED_FIELDS |= {"num_recoveries": "num_recoveries"}
 UNIVERSES, UTOPIA_UNIVERSES = 500, 20
+IMPORTS = "import seird.cli.running, dantro, dask.array, matplotlib.pyplot, xarray"
 
 # Starts a command and prints its peak memory. A process inherits that figure from its parent, so
 # the parent has to be this small one.
@@ -46,15 +47,13 @@ def command(folder, config):
     ]
 
 
-def run_in(folder, config, **environment):
-    arguments = command(folder, config)
-    options = {"check": True, "stdout": subprocess.DEVNULL, "env": os.environ | environment}
-    return seconds(lambda: subprocess.run(arguments, **options))
+def run_in(folder, config, **options):
+    return release.seconds_of(command(folder, config), folder, **options)
 
 
-def process_seconds(config, **environment):
+def process_seconds(config, **options):
     with tempfile.TemporaryDirectory() as folder:
-        return run_in(folder, config, **environment)
+        return run_in(folder, config, **options)
 
 
 def peak_bytes(config):
@@ -78,8 +77,11 @@ def against(work, theirs, own, target):
 
 def default_run(binary):
     process_seconds({})
-    theirs = binary and repeat(lambda: utopia.process_seconds(binary, {}, 365))
-    yield against("grid process, default run", theirs, repeat(lambda: process_seconds({}), 5), 1)
+    pairs = repeat(
+        lambda: (binary and utopia.process_seconds(binary, {}, 365), process_seconds({})), 7
+    )
+    theirs, own = zip(*pairs, strict=True)
+    yield against("grid process, default run", binary and theirs, own, 2)
 
 
 def every_field(binary):
@@ -127,14 +129,40 @@ def memory():
         yield Row(f"grid memory, {work}", [per_cell], "bytes per cell", at_most=limit)
 
 
-def first_run():
-    with tempfile.TemporaryDirectory() as cache:
-        cold, warm = (process_seconds({}, NUMBA_CACHE_DIR=cache) for _ in range(2))
-    yield Row("grid, compiling on the first run", [cold - warm], "s", at_most=20)
+def first_runs(peers):
+    def cold(config, sources):
+        with tempfile.TemporaryDirectory() as cache:
+            return process_seconds(config, sources=sources, NUMBA_CACHE_DIR=cache)
+
+    for name, config in [("grid", {}), ("network", {"model": "ExtSEIRS"})]:
+        work = f"{name}, the first run, which compiles"
+        own, theirs = release.in_turns(functools.partial(cold, config), peers, 2)
+        yield Row(work, own, "s", at_most=20)
+        yield from release.speed(work, own, theirs, 1.5)
+
+
+def install(peers):
+    """From empty caches. Our first start pays for the bytecode that pip makes as it installs."""
+
+    def seconds_to_install_and_start(sources):
+        with tempfile.TemporaryDirectory() as folder:
+            caches = {f"{tool}_CACHE_DIR": f"{folder}/{tool}" for tool in ("PIP", "UV")}
+            make = ["make", "-C", sources, f"VENV={folder}/venv", f"{folder}/venv/.installed"]
+            took = release.seconds_of(make, folder, sources, **caches)
+            start = [f"{folder}/venv/bin/python", "-c", IMPORTS]
+            first, later = repeat(lambda: release.seconds_of(start, folder, sources), 2)
+            return took, took + first - later
+
+    own, theirs = release.in_turns(seconds_to_install_and_start, peers, 1)
+    for part, (work, target) in enumerate([("", 5), (", and bytecode at the first start", None)]):
+        work, times = f"the install in `make run`{work}", [each[part] for each in own]
+        yield Row(work, times, "s")
+        yield from release.speed(work, times, [each[part] for each in theirs], target)
 
 
 def rows(peers):
     for measure in (default_run, every_field, sweep):
         yield from measure(peers.utopia)
     yield from memory()
-    yield from first_run()
+    yield from first_runs(peers)
+    yield from install(peers)

@@ -2,6 +2,7 @@
 
 import contextlib
 import statistics
+import sys
 import tempfile
 import threading
 import time
@@ -12,12 +13,37 @@ import psutil
 
 import seird
 import seird_plots
+from tests.benchmarks import release
 from tests.benchmarks.measure import Row, repeat, seconds
 
 LONG_FRAMES = 1000
+GRID_VIDEOS = ("CA", "CA_age", "clusters")
+
+
+def whole_command(peers):
+    def run(sources, *flags):
+        with tempfile.TemporaryDirectory() as folder:
+            command = [sys.executable, "-m", "seird", "run", "-q", "-o", "run", *flags]
+            took = release.seconds_of(command, folder, sources)
+            return took, {file.stem: file.stat().st_size for file in Path(folder).rglob("*.mp4")}
+
+    release.in_turns(lambda sources: run(sources, "--no-plot"), peers, 1)  # It compiles.
+    own, theirs = release.in_turns(run, peers, 3)
+    work, times = "`seird run`, with its plots and report", [took for took, _ in own]
+    yield Row(work, times, "s")
+    yield from release.speed(work, times, [took for took, _ in theirs], 2)
+    for name in GRID_VIDEOS:
+        work, size = f"plots: {name}.mp4", own[0][1][name] / 1e6
+        if not theirs:
+            yield Row(work, [size], "MB")
+            continue
+        former = theirs[0][1][name] / 1e6
+        detail = f"{size:.1f} MB, against {former:.1f}"
+        yield Row(f"{work}: bytes of 1.0.0 over ours", [former / size], "x", 3, detail=detail)
 
 
 def rows(peers):
+    yield from whole_command(peers)
     with tempfile.TemporaryDirectory() as scratch:
         default = seird.run({}, out=Path(scratch, "default"))
         times = repeat(lambda: seconds(lambda: seird_plots.plot(default.path)), 2)
