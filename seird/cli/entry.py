@@ -52,6 +52,7 @@ def _spell_out(error: Any) -> tuple[str | bytes, int]:
 def main() -> None:
     # seird's own threads use the cores; idle BLAS threads would only spin beside them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")  # It would search every package.
     codecs.register_error("seird", _spell_out)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

@@ -69,6 +69,8 @@ class _Gatherer:
             taken, frames = frames[: self.shape[0] - row], frames[self.shape[0] - row :]
             if self.banded:
                 self._add_bands(index, taken[0])
+            elif taken.shape == self.shape:
+                self.emit(self.name, (index,), taken.astype(self.dtype, order="C"))
             else:
                 self.block[row : row + len(taken)] = taken
                 if row + len(taken) == self.shape[0] or index + len(taken) == self.length:

@@ -129,7 +129,9 @@ def test_ages_are_shown_only_where_somebody_is_born(simulate, no_charts, births)
     (run.path / "plots").mkdir()
     for name in ("CA_age", "CA"):
         (run.path / "plots" / f"{name}.mp4").write_bytes(b"film")
-    assert section(report(run), "plots") == "More plots CA" + " CA_age" * bool(births)
+    page = report(run)
+    assert "The grid over time" in section(page, "curves")
+    assert section(page, "plots") == ("More plots CA_age" if births else None)
 
 
 @pytest.mark.parametrize("name", ["SEIRD.h5", "ExtSEIRS.h5", "CitySIR.h5", "scenarios"])
