@@ -41,6 +41,12 @@ class LiveNodes:
         self.tested.show(status & TESTED != 0, nodes)
         self.tested_in_state[nodes] = False
 
+    def show_many(self, engine: Engine, nodes: np.ndarray) -> None:
+        """The same after a run, in which a node has several events."""
+        changed = np.zeros(len(engine.world.status), bool)
+        changed[nodes] = True
+        self.show(engine, np.flatnonzero(changed))
+
     def isolate(self, nodes: Any, isolate: bool) -> None:
         codes = self.states.shown[nodes]
         twins = self._dialect.twins(np.ravel(codes), isolate)

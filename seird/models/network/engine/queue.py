@@ -17,6 +17,7 @@ from seird.models.network.engine.memory import aligned_zeros
 from seird.models.network.engine.vectors import LANES, least_other
 
 FANOUT = LANES
+MOST_GROUPS = 256
 NEVER = np.float64(math.inf).view(np.int64)
 
 
@@ -39,7 +40,7 @@ def first_time(queue: Queue) -> float:
 
 @rule
 def first_node(queue: Queue) -> int:
-    return int64(queue.winners[0])
+    return int64(np.uint32(queue.winners[0]))
 
 
 @rule
@@ -56,10 +57,10 @@ def _parent(at: int) -> int:
 @rule
 def successor(queue: Queue, node: int) -> int:
     """The first in the node's branch of the root, which is due within some `FANOUT` events."""
-    at = _parent(len(queue.winners) + node)
-    while at > FANOUT:
-        at = _parent(at)
-    return int64(queue.winners[at])
+    at, groups = _parent(len(queue.winners) + node), len(queue.winners)
+    while groups > MOST_GROUPS:
+        at, groups = _parent(at), groups // FANOUT
+    return int64(np.uint32(queue.winners[np.uint64(at)]))
 
 
 @rule

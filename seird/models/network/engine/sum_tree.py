@@ -5,7 +5,7 @@ With n nodes, node i is the leaf n + i, the parent of k is k // 2, and the root 
 
 import numpy as np
 
-from seird.kernels.hints import either, prefetch
+from seird.kernels.hints import either, int64, prefetch
 from seird.kernels.jit import rule
 
 ROOT = 1
@@ -45,4 +45,4 @@ def pick(tree: np.ndarray, column: int, uniform: float) -> int:
         go_right = (rest >= left) & (tree[2 * at + 1, column] > 0)
         rest -= either(go_right, left, 0.0)
         at = 2 * at + go_right
-    return at - len(tree) // 2
+    return int64(np.uint32(at - len(tree) // 2))
