@@ -34,6 +34,7 @@ def cells(row):
 @click.option("--seirsplus", type=PROGRAM, help="A Python that can import seirsplus.")
 @click.option("--epydemix", type=PROGRAM, help="A Python that can import epydemix.")
 @click.option("--covasim", type=PROGRAM, help="A Python that can import covasim.")
+@click.option("--nextnet", type=PROGRAM, help="A caller of NEXT-Net; see docs/kernels.md.")
 @click.option("--pyabc", type=PROGRAM, help="A Python that can import pyabc.")
 @click.option("--release", type=FOLDER, help="A checkout of seird 1.0.0.")
 @click.argument("areas", nargs=-1, type=click.Choice(AREAS))

@@ -19,6 +19,7 @@ HOSPITAL = {"p": 0.2, "beta": 0.45, "sigma": 1 / 3.1, "lamda": 1 / 2.2, "gamma":
 HOSPITAL |= {"a": 0.25, "h": 0.1, "eta": 1 / 11, "gamma_H": 1 / 22, "f": 0.1, "mu_H": 1 / 22}
 # Half of what NEXT-Net took for plain SIR on such graphs, on a machine of the same type.
 MOST_MICROSECONDS = {10_000: 0.55, 100_000: 1.35, 1_000_000: None}
+TIMES_NEXTNET = {10_000: 2, 100_000: 3}
 
 SEIRSPLUS = """
 import json, sys, time, networkx
@@ -146,6 +147,39 @@ def against_a_peer(peers):
     return Row(work, ratios([theirs], ours), "times", bound, detail=f"it took {theirs:.1f} s")
 
 
+def time_infection(graph, size):
+    """Seconds for each infection, with the events that follow from it, and their number."""
+    model = hospital(graph, size)
+    time = seconds(lambda: model.run(T=300, verbose=False))
+    infections = int(model.numS[0] - model.numS[model.tidx])
+    return time / infections, infections
+
+
+def time_nextnet(program, edges, graph, size):
+    """The same of plain SIR, in which a case makes as many contacts for about as long."""
+    transmission = HOSPITAL["beta"] / (graph.nnz / size)
+    recovery = 1 / (1 / HOSPITAL["lamda"] + 1 / HOSPITAL["gamma"])
+    command = [program, edges, *map(str, (transmission, recovery, size // 100, 300, 0))]
+    time, infections = subprocess.run(command, capture_output=True, check=True).stdout.split()
+    return float(time) / int(infections), int(infections)
+
+
+def against_nextnet(program, graph, size):
+    """In turns, so that a change in the machine's speed meets both."""
+    speedups = []
+    with tempfile.TemporaryDirectory() as folder:
+        edges = Path(folder, "edges.txt")
+        np.savetxt(edges, np.column_stack(scipy.sparse.triu(graph).nonzero()), "%d")
+        for _ in range(9):
+            theirs, cases = time_nextnet(program, edges, graph, size)
+            time_infection(graph, size)  # As their caller does, to warm the caches.
+            ours, infections = time_infection(graph, size)
+            speedups.append(theirs / ours)
+    work = f"network: an infection, {size:,} nodes, against NEXT-Net's plain SIR"
+    detail = f"{infections:,} infections; it had {cases:,}, and took {1e6 * theirs:.2f} µs for each"
+    return Row(work, speedups, "times", TIMES_NEXTNET[size], detail=detail)
+
+
 def from_a_config():
     config = {"model": "ExtSEIRS", "G": {"n": 1_000_000}, **HOSPITAL}
     times, peaks = [], []
@@ -165,6 +199,8 @@ def rows(peers):
         times[size] = [time for time, _ in runs]
         each = [1e6 * time / events for time, events in runs]
         yield Row(f"network: an event, {size:,} nodes", each, "µs", at_most=bound)
+    if peers.nextnet:
+        yield from (against_nextnet(peers.nextnet, graphs[size], size) for size in TIMES_NEXTNET)
     growth = ratios(times[1_000_000], times[100_000])
     yield Row("network: a million nodes against 100,000", growth, "times", at_most=20)
 

@@ -11,6 +11,7 @@ class Peers:
     """The programs to compare with, where the user has them."""
 
     utopia: Path | None = None
+    nextnet: Path | None = None
     seirsplus: Path | None = None  # This and the next three: a Python that can import it.
     epydemix: Path | None = None
     covasim: Path | None = None
