@@ -14,22 +14,41 @@ STORIES = {
     "an outbreak": {},
     "nearly all recovered": {"infection_period": 5, "reinfection_probability": 0, "beta_und": 2},
 }
+# Under `quota`, reinfections die out in small cities and not in large ones, which have more to do.
+RARE_REINFECTIONS = STORIES["nearly all recovered"] | {"reinfection_probability": 1e-5}
 
 
-def _seconds(people, cities=100, **config):
+def _simulation(people, cities=100, **config):
     size = people // cities
     config = {"model": "CitySIR", "C": cities, "Ns": size, "Is": size // 1000, **config}
-    simulation = seird.build(config | {"num_steps": DAYS})
+    return seird.build(config | {"num_steps": DAYS})
+
+
+def _seconds(people, **config):
+    simulation = _simulation(people, **config)
     return seconds(lambda: simulation.step(DAYS))
 
 
-def _both_sizes(**config):
-    """In turns, so that a change in the machine's speed meets both."""
+def _seconds_per_event(people, **config):
+    """An event is whatever `counts` counts: a change of state, or a journey."""
+    simulation = _simulation(people, **config)
+    return seconds(lambda: simulation.step(DAYS)) / simulation.observe()["counts"].sum().item()
+
+
+def _both_sizes(measure, **config):
+    """A million over 100,000, and the million. In turns, so that both meet the machine's moods."""
     small, large = [], []
     for _ in range(3):
-        small.append(statistics.mean(repeat(lambda: _seconds(MILLION // 10, **config))))
-        large.append(_seconds(MILLION, **config))
-    return small, large
+        small.append(statistics.mean(repeat(lambda: measure(MILLION // 10, **config))))
+        large.append(measure(MILLION, **config))
+    return [time / base for base, time in zip(small, large, strict=True)], large
+
+
+def _rare_reinfections(mode):
+    growth, large = _both_sizes(_seconds_per_event, transmission=mode, **RARE_REINFECTIONS)
+    work = f"cities, {mode}, rare reinfections: an event among a million over one among 100,000"
+    detail = f"{1e9 * statistics.median(large):.0f} ns each"
+    return Row(work, growth, "x", at_most=1.5, detail=detail)
 
 
 def _against_plain_rules():
@@ -67,13 +86,13 @@ def rows(peers: Peers) -> Iterator[Row]:
     yield _daily_change()
     for mode in ("quota", "poisson"):
         for story, config in STORIES.items():
-            small, large = _both_sizes(transmission=mode, **config)
-            growth = [time / base for base, time in zip(small, large, strict=True)]
+            growth, large = _both_sizes(_seconds, transmission=mode, **config)
             yield Row(f"cities, {mode}, {story}: a million over 100,000", growth, "x", at_most=15)
             if not config:
                 work = f"cities, {mode}: a million people in 100 cities, 100 days"
                 yield Row(work, large, "s", at_most=10)
                 outbreak = large
+        yield _rare_reinfections(mode)
     calm = repeat(lambda: _seconds(MILLION, transmission="poisson", max_travel_rate=2e-4))
     for travel, times in (("2%", calm), ("50%", outbreak)):
         speeds = [DAYS / time for time in times]
