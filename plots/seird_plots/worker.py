@@ -128,6 +128,14 @@ def _start() -> subprocess.Popen[bytes]:
     )
 
 
+def forgo_dask_arrays() -> None:
+    """Our plots and reports have none, and xarray would import them only to see that.
+
+    It holds until the process ends, so no code of a user's may follow.
+    """
+    sys.modules.setdefault("dask.array", None)  # type: ignore[arg-type]
+
+
 def serve() -> None:
     """The process's end: answer questions until the caller is gone."""
     # Nothing else may touch the pipes. On Windows, a library that looks at standard input as
@@ -149,8 +157,7 @@ def serve() -> None:
         if request:
             plotter = Plotter(pickle.loads(request))
             if plotter.request.plots_cfg is None:
-                # Our plots have no such arrays, and xarray would load them only to see that.
-                sys.modules.setdefault("dask.array", None)  # type: ignore[arg-type]
+                forgo_dask_arrays()
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", Notice)
             try:

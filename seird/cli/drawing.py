@@ -54,10 +54,11 @@ def draw_and_report(
     run: Path, quiet: bool, plots_cfg: Path | None, workers: int | None
 ) -> "PlotResult":
     from seird_plots.drawing import team_size
+    from seird_plots.worker import forgo_dask_arrays
 
     get_ready(team_size(workers))
-    for library in ("xarray", "dask.array"):  # For the report: now, not while all else waits.
-        importlib.import_module(library)
+    forgo_dask_arrays()
+    importlib.import_module("xarray")  # For the report: now, not while all else waits.
     result = draw(run, quiet, plots_cfg=plots_cfg, workers=workers)
     report(run)
     return result
