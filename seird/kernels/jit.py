@@ -12,6 +12,7 @@ import numba
 import numpy as np
 
 from seird.kernels.cache import cache_on_disk
+from seird.kernels.compiler import KernelCompiler, RuleCompiler, ignore_constants
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -42,7 +43,7 @@ def kernel(function: F) -> F:
     """Compile a function that Python calls, and cache it. It takes all its arrays as arguments."""
     if numba.config.DISABLE_JIT:
         return _interpreted(function)
-    dispatcher = numba.njit(**_OPTIONS)(function)
+    dispatcher = numba.njit(pipeline_class=KernelCompiler, **_OPTIONS)(function)
     cache_on_disk(dispatcher)
     return cast(F, dispatcher)
 
@@ -70,7 +71,10 @@ def fixed_kernel(function: F) -> F:
 def rule(function: F) -> F:
     """Compile a function into the kernels that call it. Python cannot call it."""
     options = {"forceinline": True, "no_cpython_wrapper": True}
-    return cast(F, numba.njit(**options, **_OPTIONS)(function))
+    dispatcher = numba.njit(pipeline_class=RuleCompiler, **options, **_OPTIONS)(function)
+    if not numba.config.DISABLE_JIT:
+        ignore_constants(dispatcher)
+    return cast(F, dispatcher)
 
 
 def view_rule(function: F) -> F:

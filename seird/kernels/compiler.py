@@ -1,0 +1,103 @@
+"""Spares numba the work that no kernel needs, which is a third of a first run.
+
+A rule is always inlined. numba would still optimise it on its own and make machine code of it, and
+do so again for each constant that it is called with.
+
+This overrides private methods of numba. Where one has gone, numba compiles in its usual way.
+"""
+
+import contextlib
+import gc
+from collections.abc import Iterator
+from typing import Any
+
+from llvmlite import binding as llvm
+from numba import types
+from numba.core import codegen, compiler
+
+_OVERRIDDEN = (
+    "_optimize_functions",
+    "_optimize_final_module",
+    "_finalize_final_module",
+    "_get_module_for_linking",
+)
+# They serve closures, `literally`, `literal_unroll`, and arithmetic on whole arrays.
+_IDLE_PASSES = ("inline_closure_likes", "find_literally", "literal_unroll", "nopython_rewrites")
+
+
+class _KernelLibrary(codegen.JITCodeLibrary):
+    def _pass_builder(self, unrolling: bool) -> Any:
+        options = llvm.create_pipeline_tuning_options(speed_level=3)
+        options.loop_unrolling = unrolling
+        options.loop_vectorization, options.slp_vectorization = True, False
+        return llvm.create_pass_builder(self.codegen._tm, options)
+
+    def _optimize_functions(self, module: Any) -> None:
+        """In this first round, loops lose the bookkeeping of `range`, and short ones unroll."""
+        module.data_layout = self._final_module.data_layout
+        for function in module.functions:
+            if not function.is_declaration and not function.name.startswith("_ZN7cpython"):
+                builder = self._pass_builder(unrolling=True)
+                builder.getFunctionPassManager().run(function, builder)
+
+    def _optimize_final_module(self) -> None:
+        """Unrolling loops of unknown length would double the code, and gain nothing."""
+        builder = self._pass_builder(unrolling=False)
+        builder.getModulePassManager().run(self._final_module, builder)
+
+
+class _RuleLibrary(_KernelLibrary):
+    def _optimize_final_module(self) -> None:
+        """That is left to the kernel."""
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+        self._get_module_for_linking()  # The copy that kernels inline from.
+        for function in self._final_module.functions:
+            if not function.is_declaration:
+                function.linkage = "available_externally"  # LLVM emits no code for these.
+        super()._finalize_final_module()
+
+
+@contextlib.contextmanager
+def _no_collecting() -> Iterator[None]:
+    """Compiling makes millions of small objects, and each sweep would visit them all."""
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if collecting:
+            gc.enable()
+
+
+class KernelCompiler(compiler.Compiler):
+    library = _KernelLibrary
+
+    def define_pipelines(self) -> list[Any]:
+        (pipeline,) = super().define_pipelines()
+        pipeline.passes = [step for step in pipeline.passes if step[0].name() not in _IDLE_PASSES]
+        pipeline.finalize()
+        return [pipeline]
+
+    def compile_extra(self, function: Any) -> Any:
+        if all(hasattr(codegen.JITCodeLibrary, name) for name in _OVERRIDDEN):
+            state = self.state
+            state.library = self.library(state.targetctx.codegen(), function.__qualname__)
+            state.library.enable_object_caching()
+        with _no_collecting():
+            return super().compile_extra(function)
+
+
+class RuleCompiler(KernelCompiler):
+    library = _RuleLibrary
+
+
+def ignore_constants(rule: Any) -> None:
+    """Let one compilation serve all constants of a type. LLVM folds them in once it has inlined."""
+    template_for = rule.get_call_template
+
+    def get_call_template(arguments: Any, keywords: Any) -> Any:
+        return template_for(tuple(map(types.unliteral, arguments)), keywords)
+
+    rule.get_call_template = get_call_template
