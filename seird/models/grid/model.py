@@ -11,6 +11,12 @@ from seird.models.grid.engine.bands import Bands
 from seird.models.grid.engine.course import contagious_period, take_part_steps
 from seird.models.grid.engine.dice import UPDATE
 from seird.models.grid.engine.fields import Fields, describe_field
+from seird.models.grid.engine.history import (
+    COLUMNS,
+    LAST_SHORT_TIME,
+    long_history,
+    shortest_history,
+)
 from seird.models.grid.engine.lattice import lattice_of
 from seird.models.grid.engine.movement import Movement
 from seird.models.grid.engine.state import (
@@ -114,10 +120,17 @@ class SEIRD(Model):
         self.controls = Controls(params)
         if params.p_susceptible and {*params.p_transmit.bounds} != {self.grid.p_transmit[0]}:
             self.grid = with_own_p_transmit(self.grid)
+        if params.p_susceptible:
+            self._lengthen_history()
+
+    def _lengthen_history(self) -> None:
+        self.grid = self.grid._replace(history=long_history(self.grid, self.time))
 
     def step(self) -> None:
         if self.time >= MAX_TIME:
             raise RunError(f"The grid model runs for at most {MAX_TIME:,} steps.")
+        if self.time == LAST_SHORT_TIME:
+            self._lengthen_history()
         if self.time in self.controls.times:
             self.grid = self.controls.act(self.grid, self.tally, self.seed, self.time)
         params, tally, odds = self.params, self.tally, self.odds
@@ -169,7 +182,7 @@ class SEIRD(Model):
             "tally": self.tally.copy(),
             "lifetimes": np.asarray(self.lifetimes),
             "cells": self.grid.cells,
-            "history": self.grid.history.view(np.int32),
+            "history": long_history(self.grid, self.time).view(np.int32).ravel(),
             "p_transmit": self.grid.p_transmit,
         }
 
@@ -178,6 +191,8 @@ class SEIRD(Model):
         self.tally[:] = state["tally"]
         self.lifetimes = float(state["lifetimes"])
         self.grid.cells[:] = state["cells"]
-        self.grid.history.view(np.int32)[:] = state["history"]
-        self.grid = self.grid._replace(p_transmit=np.array(state["p_transmit"]))
+        history = state["history"].view(np.uint32).reshape(-1, len(COLUMNS))
+        self.grid = self.grid._replace(
+            history=shortest_history(history, self.time), p_transmit=np.array(state["p_transmit"])
+        )
         self.change(self.params)

@@ -6,44 +6,55 @@ import numba
 import pytest
 from llvmlite import binding as llvm
 
-from seird.models.grid.engine.dice import dice_for, leading_bytes
-from seird.models.grid.engine.lattice import look_around
-from seird.models.grid.engine.scan import marked_cells
+from seird.kernels.compiler import KernelCompiler
+from seird.models.grid.engine.dice import dice_for, draw_leading_bytes
+from seird.models.grid.engine.history import EXPOSED_TIME, read_column
+from seird.models.grid.engine.scan import pack_marks
+from seird.models.grid.engine.sight import look_around
 from seird.models.grid.engine.transitions import mark_changing
 from tests.reference.grid_setup import build
 
 
-def marking(work, cells, lattice, odds):
-    mark_changing(cells, lattice.place, odds, work.marks)
+def marking(work, grid, lattice, odds):
+    mark_changing(grid.cells, work.bytes, odds, work.marks)
 
 
-def looking(work, cells, lattice, odds):
-    look_around(lattice, cells, 0, len(cells), work.marks)
+def packing(work, grid, lattice, odds):
+    return pack_marks(work, len(grid.cells))
 
 
-def scanning(work, cells, lattice, odds):
-    return len(marked_cells(work.marks, 0, len(cells), work.found))
+def looking(work, grid, lattice, odds):
+    look_around(lattice, work.maps[0], 0, 0, work.bitmap)
 
 
-def drawing(work, cells, lattice, odds):
-    return len(leading_bytes(dice_for((1, 2, 3)), 0, len(cells), work.random))
+def reading(work, grid, lattice, odds):
+    read_column(grid.cells, grid.history, EXPOSED_TIME, len(grid.cells), work.found)
+
+
+def drawing(work, grid, lattice, odds):
+    return draw_leading_bytes(dice_for((1, 2, 3)), 0, len(grid.cells), work.words)
 
 
 def vector_bits(function):
     """The widths of the elements of the vectors in the optimised code."""
     model = build()
-    arguments = model.bands.workspaces[0], model.grid.cells, model.lattice, model.odds
-    compiled = numba.njit(_nrt=False)(function)
+    arguments = model.bands.workspaces[0], model.grid, model.lattice, model.odds
+    compiled = numba.njit(_nrt=False, pipeline_class=KernelCompiler)(function)
     compiled.compile(tuple(map(numba.typeof, arguments)))
     code = compiled.inspect_llvm(compiled.signatures[0])
     return {int(bits) for bits in re.findall(r"<(?:vscale x )?\d+ x i(\d+)>", code)} - {1}
 
 
-@pytest.mark.parametrize("function", [marking, looking, scanning])
+@pytest.mark.parametrize("function", [marking, packing])
 def test_passes_over_the_states_use_vectors_of_bytes(function):
     bits = vector_bits(function)
     assert 8 in bits
-    assert 64 not in bits or function is scanning
+    assert 64 not in bits or function is packing
+
+
+@pytest.mark.parametrize(("function", "bits"), [(looking, 64), (reading, 32)])
+def test_passes_over_words_use_vectors(function, bits):
+    assert bits in vector_bits(function)
 
 
 @pytest.mark.skipif(

@@ -11,8 +11,8 @@ import numpy as np
 from seird.kernels.hints import int64
 from seird.kernels.jit import fixed_kernel, rule
 from seird.models.grid.engine.bands import Bands
-from seird.models.grid.engine.lattice import EDGE, Lattice, neighbor_offsets
-from seird.models.grid.engine.scan import CHUNK, marked_cells
+from seird.models.grid.engine.lattice import CHUNK, Lattice, is_inner, neighbor_offsets
+from seird.models.grid.engine.scan import list_marked
 from seird.models.grid.engine.state import EMPTY, STATE_OF, is_any
 from seird.models.grid.engine.workspace import Workspace
 
@@ -21,13 +21,14 @@ class Clusters:
     def __init__(self, lattice: Lattice, bands: Bands, kinds: Sequence[str]) -> None:
         self._lattice, self._bands = lattice, bands
         self._members = sum({STATE_OF[kind] for kind in kinds}), "empty" in kinds
-        self._labels = np.empty(len(lattice.place), np.uint32)
-        self._parents = np.zeros(len(lattice.place) + 1, np.uint32)
+        size = lattice.width * lattice.height
+        self._labels = np.empty(size, np.uint32)
+        self._parents = np.zeros(size + 1, np.uint32)
         # The first label of each band, and the one after its last.
         self._used = np.array([(start + 1, 0) for start, _ in bands.all], np.int64)
         # The cells that may have an earlier neighbour in another band: also across the top edge.
         border = lattice.distance * lattice.width
-        firsts = [start for start, _ in bands.all[1:]] + [len(lattice.place) - border]
+        firsts = [start for start, _ in bands.all[1:]] + [size - border]
         self._borders = np.array([(first, first + border) for first in firsts], np.int64)
 
     def label(self, cells: np.ndarray) -> np.ndarray:
@@ -100,9 +101,9 @@ def _label_band(
         for i in range(len(states)):
             work.marks[i] = is_any(states[i], kinds) | (with_empty & (states[i] == EMPTY))
             chunk[i] = 0
-        for cell in marked_cells(work.marks, low, high, work.found):
+        for cell in work.found[: list_marked(work, low, high)]:
             around = neighbor_offsets(lattice, cell, work.offsets)
-            if lattice.place[cell] != EDGE:
+            if is_inner(lattice, cell):
                 around = around[: len(around) // 2]  # The others come later.
             label = _join(labels, parents, cell, around, start)
             parents[fresh] = fresh

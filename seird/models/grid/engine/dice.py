@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from seird.kernels.hints import int64
-from seird.kernels.jit import rule, view_rule
+from seird.kernels.jit import rule
 from seird.kernels.random import bits, stream, uniform
 
 UPDATE, RANDOM_MOVEMENT, FLIGHT = range(3)
@@ -38,22 +38,17 @@ def draw(dice: Dice, cell: np.uint32) -> float:
     return np.int64((leading << np.uint64(45)) | trailing) * 2.0**-53
 
 
-@view_rule
-def leading_bytes(dice: Dice, start: int, stop: int, room: np.ndarray) -> np.ndarray:
+@rule
+def draw_leading_bytes(dice: Dice, start: int, stop: int, words: np.ndarray) -> int:
     """The first 8 bits of `draw` for each cell of a chunk, at one hash for eight cells.
 
     They show that most cells do nothing, so that only the few others need the whole number.
+    The result says at which byte of the words the chunk begins.
     """
     first = start >> 3
     for i in range(((stop + 7) >> 3) - first):
-        room[i] = bits(dice.leading, first + i)
-    return room.view(np.uint8)[start & 7 :]
-
-
-@rule
-def byte_limit(probability: float) -> np.uint8:
-    """The highest leading byte that a draw below `probability` can have."""
-    return np.uint8(min(int(probability * 256), 255))
+        words[i] = bits(dice.leading, first + i)
+    return start & 7
 
 
 @rule

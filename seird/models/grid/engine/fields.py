@@ -7,14 +7,13 @@ import numpy as np
 from seird.kernels.jit import fixed_kernel
 from seird.models.grid.engine.bands import Bands
 from seird.models.grid.engine.clusters import Clusters
+from seird.models.grid.engine.history import read_column
 from seird.models.grid.engine.lattice import Lattice
-from seird.models.grid.engine.state import DECEASED, EXPOSED, IMMUNE, INFECTED, KINDS, LIVING, Grid
-from seird.models.grid.engine.transitions import kind_number
+from seird.models.grid.engine.state import IMMUNE, KINDS, Grid, kind_number
 from seird.models.grid.engine.workspace import Workspace
 from seird.models.protocol import Field
 
-HISTORY_FIELDS = ("age", "exposed_time", "num_recoveries")
-AGE, EXPOSED_TIME, NUM_RECOVERIES = range(3)
+HISTORY_FIELDS = ("age", "exposed_time", "num_recoveries")  # In the order of its columns.
 
 
 def integers_up_to(largest: int) -> type[np.signedinteger]:
@@ -66,11 +65,4 @@ def _read_kinds(work: Workspace, start: int, stop: int, cells: np.ndarray, out: 
 def _read_history(
     work: Workspace, start: int, stop: int, grid: Grid, column: int, time: int, out: np.ndarray
 ) -> None:
-    cells, history, out = grid.cells[start:stop], grid.history[start:stop], out[start:stop]
-    for i in range(len(cells)):
-        record, state = history[i], cells[i]
-        age = time - record.born
-        exposed_time = record.exposed_time + (time if state & (EXPOSED | INFECTED) else 0)
-        num_recoveries = record.num_recoveries
-        value = age if column == AGE else exposed_time if column == EXPOSED_TIME else num_recoveries
-        out[i] = value if state & (LIVING | DECEASED) else 0
+    read_column(grid.cells[start:stop], grid.history[start:stop], column, time, out[start:stop])

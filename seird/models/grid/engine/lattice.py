@@ -1,14 +1,18 @@
 """Neighbours by index arithmetic."""
 
+import functools
+from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
 
+from seird.kernels.hints import int64
 from seird.kernels.jit import rule, view_rule
+from seird.models.grid.engine.words import LANES
 from seird.space import CellManager
 
-# Where a cell lies. Unless it is at the edge, that is also the row of `Lattice.offsets` to use.
-EVEN_ROW, ODD_ROW, EDGE = range(3)
+EDGE = 2  # The row of `Lattice.offsets` after those for even and odd rows. It is all 0.
+CHUNK = 8192  # Cells per pass: few enough for all its arrays to stay in the first-level cache.
 
 
 class Lattice(NamedTuple):
@@ -17,29 +21,69 @@ class Lattice(NamedTuple):
     periodic: bool
     distance: int
     steps: np.ndarray  # [parity of the row, neighbour]: (dy, dx).
-    offsets: np.ndarray  # The same, as what to add to the number of a cell.
-    place: np.ndarray  # For each cell.
+    offsets: np.ndarray  # The same, as what to add to the number of a cell that is not at the edge.
+    shifts: np.ndarray  # Every offset that some cell has, also across the left and right edges.
+    sights: np.ndarray  # For each shift, the cells that have it: a bitmap of two rows and a chunk.
+    margin: int  # The words of a bitmap that a shift can span.
+    reciprocal: tuple[int, int]  # A factor and a shift that divide by the width.
 
 
 def lattice_of(manager: CellManager) -> Lattice:
-    (height, width), distance = manager.shape, manager.distance
-    place = np.full(manager.shape, EDGE, np.uint8)
-    inner = place[distance : height - distance, distance : width - distance]
-    inner[:] = (distance + np.arange(len(inner)))[:, None] % 2
-    offsets = manager.offsets @ (width, 1)
+    (height, width), steps, periodic = manager.shape, manager.offsets, manager.periodic
+    shifts, sights = _sights(width, periodic, tuple(steps.flat))
+    distance, offsets = manager.distance, np.pad(steps @ (width, 1), ((0, 1), (0, 0)))
+    margin = (distance + 1) * width // LANES + 2
+    bits = 31 + width.bit_length()  # Exact for any cell: Granlund and Montgomery, 1994.
+    reciprocal = 2**bits // width + 1, bits
     return Lattice(
-        width, height, manager.periodic, distance, manager.offsets, offsets, place.reshape(-1)
+        width, height, periodic, distance, steps, offsets, shifts, sights, margin, reciprocal
     )
+
+
+@functools.lru_cache(4)
+def _sights(width: int, periodic: bool, steps: tuple[int, ...]) -> tuple[np.ndarray, np.ndarray]:
+    spans = defaultdict(list)
+    for parity, of_row in enumerate(np.reshape(steps, (2, -1, 2)).tolist() if steps else ()):
+        for dy, dx in of_row:
+            for across in (dx - width, dx, dx + width) if periodic else (dx,):
+                if abs(across) < width:
+                    columns = slice(max(-across, 0), width - across)
+                    spans[dy * width + across].append((parity, columns))
+    sights = np.empty((len(spans), (2 * width + CHUNK) // LANES + 2), np.uint64)
+    for sight, of_shift in zip(sights, spans.values(), strict=True):
+        rows = np.zeros((2, width), bool)
+        for span in of_shift:
+            rows[span] = True
+        sight[:] = np.packbits(np.resize(rows, len(sight) * LANES), bitorder="little").view("<u8")
+    return np.array(list(spans), np.int64), sights
+
+
+@rule
+def row_of(lattice: Lattice, cell: np.uint32) -> int:
+    factor, shift = lattice.reciprocal
+    return int64(np.uint64(cell) * np.uint64(factor) >> np.uint64(shift))
+
+
+@rule
+def is_inner(lattice: Lattice, cell: np.uint32) -> np.bool_:
+    """Whether all neighbours of a cell lie at `lattice.offsets`."""
+    row, distance = row_of(lattice, cell), lattice.distance
+    column = cell - row * lattice.width
+    inner_row = (row >= distance) & (row < lattice.height - distance)
+    return inner_row & (column >= distance) & (column < lattice.width - distance)
 
 
 @view_rule
 def neighbor_offsets(lattice: Lattice, cell: np.uint32, room: np.ndarray) -> np.ndarray:
     """What to add to a cell to get each neighbour. At the edge, the answer is kept in `room`."""
-    place = lattice.place[cell]
-    if place != EDGE:
-        return lattice.offsets[place]
-    width, height = lattice.width, lattice.height
-    row = np.int64(cell // np.uint32(width))
+    if is_inner(lattice, cell):
+        return lattice.offsets[row_of(lattice, cell) & 1]
+    return room[: _offsets_at_edge(lattice, cell, room)]
+
+
+@rule
+def _offsets_at_edge(lattice: Lattice, cell: np.uint32, room: np.ndarray) -> int:
+    width, height, row = lattice.width, lattice.height, row_of(lattice, cell)
     column = cell - row * width
     count = 0
     for neighbor in range(lattice.steps.shape[1]):
@@ -50,23 +94,4 @@ def neighbor_offsets(lattice: Lattice, cell: np.uint32, room: np.ndarray) -> np.
             x += width * (int(x < 0) - int(x >= width))
         room[np.uint64(count)] = y * width + x - cell
         count += (y >= 0) & (y < height) & (x >= 0) & (x < width)
-    return room[:count]
-
-
-@rule
-def look_around(
-    lattice: Lattice, cells: np.ndarray, start: int, stop: int, seen: np.ndarray
-) -> None:
-    """For each cell of a chunk, all the bits of its neighbours' states. At the edge, all bits."""
-    place = lattice.place[start:stop]
-    for i in range(len(place)):
-        seen[i] = 0xFF if place[i] == EDGE else 0
-    margin = lattice.distance * (lattice.width + 1)
-    low, high = max(start, margin), min(stop, len(cells) - margin)
-    place, seen = lattice.place[low:], seen[low - start :]
-    for neighbor in range(lattice.offsets.shape[1]):
-        from_even_row = cells[low + lattice.offsets[EVEN_ROW, neighbor] :]
-        from_odd_row = cells[low + lattice.offsets[ODD_ROW, neighbor] :]
-        for i in range(high - low):
-            even, odd = from_even_row[i], from_odd_row[i]
-            seen[i] |= odd if place[i] == ODD_ROW else even
+    return count

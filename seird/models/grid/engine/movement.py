@@ -18,37 +18,34 @@ class Movement:
         self._put_off = np.zeros(lattice.height, np.int64)
 
     def move(self, grid: Grid, p_move: float, with_flight: bool, seed: int, time: int) -> None:
-        if p_move:
-            self.move_randomly(grid, p_move, (seed, time, RANDOM_MOVEMENT))
-        if with_flight:
-            self.flee(grid, (seed, time, FLIGHT))
+        bands = self._bands
+        if p_move and self._lattice.distance:
+            key = seed, time, RANDOM_MOVEMENT
+            bands.run(self._move_randomly, bands.all, grid, p_move, key)
+            if bands.staggered:
+                self._later_rounds(grid, False, key)
+        if with_flight and self._lattice.distance:
+            key = seed, time, FLIGHT
+            bands.run(self._flee, bands.all, grid, key)
+            if bands.staggered:
+                self._later_rounds(grid, True, key)
 
-    def move_randomly(self, grid: Grid, probability: float, key: Key) -> None:
-        def first_round(work: Workspace, start: int, stop: int) -> None:
-            count = queue_by_chance(
-                work, start, stop, grid.cells, probability, self._visits_cells, key
-            )
-            take_turns(work, start, stop, count, 0, self._put_off, grid, self._lattice, False, key)
+    def _move_randomly(
+        self, work: Workspace, start: int, stop: int, grid: Grid, p_move: float, key: Key
+    ) -> None:
+        count = queue_by_chance(work, start, stop, grid.cells, p_move, self._visits_cells, key)
+        take_turns(work, start, stop, count, 0, self._put_off, grid, self._lattice, False, key)
 
-        self._bands.run(first_round, self._bands.all)
-        self._later_rounds(grid, False, key)
-
-    def flee(self, grid: Grid, key: Key) -> None:
-        def first_round(work: Workspace, start: int, stop: int) -> None:
-            if self._visits_cells:  # With a turn at each cell, the infected may get anywhere.
-                count = queue_by_chance(work, start, stop, grid.cells, 1.0, True, key)
-            else:
-                count = queue_near_infected(work, start, stop, grid, self._lattice, key)
-            take_turns(work, start, stop, count, 0, self._put_off, grid, self._lattice, True, key)
-
-        self._bands.run(first_round, self._bands.all)
-        self._later_rounds(grid, True, key)
+    def _flee(self, work: Workspace, start: int, stop: int, grid: Grid, key: Key) -> None:
+        if self._visits_cells:  # With a turn at each cell, the infected may get anywhere.
+            count = queue_by_chance(work, start, stop, grid.cells, 1.0, True, key)
+        else:
+            count = queue_near_infected(work, start, stop, grid, self._lattice, key)
+        take_turns(work, start, stop, count, 0, self._put_off, grid, self._lattice, True, key)
 
     def _later_rounds(self, grid: Grid, fleeing: bool, key: Key) -> None:
         """What was put off goes to bands that span the seams, and the last of it to one thread."""
         bands, lattice, put_off = self._bands, self._lattice, self._put_off
-        if not bands.staggered:
-            return
 
         def later_round(work: Workspace, start: int, stop: int, round_: int) -> None:
             count = queue_put_off(work, start, stop, grid.spare, put_off, lattice.width, key)

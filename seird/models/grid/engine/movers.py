@@ -3,14 +3,23 @@
 import numpy as np
 
 from seird.kernels.jit import fixed_kernel, rule
-from seird.models.grid.engine.dice import Dice, Key, byte_limit, dice_for, draw, leading_bytes
-from seird.models.grid.engine.lattice import Lattice, look_around
+from seird.models.grid.engine.dice import (
+    Dice,
+    Key,
+    dice_for,
+    draw,
+    draw_leading_bytes,
+)
+from seird.models.grid.engine.lattice import CHUNK, Lattice
 from seird.models.grid.engine.order import turn_of
-from seird.models.grid.engine.scan import CHUNK, marked_cells
+from seird.models.grid.engine.scan import list_cells, list_marked, pack_marks
+from seird.models.grid.engine.sight import draw_map, look_around
 from seird.models.grid.engine.state import INFECTED, LIVING, Grid, is_any
+from seird.models.grid.engine.words import ALL_BITS, LANES, lanes_with, trailing_zeros
 from seird.models.grid.engine.workspace import Workspace
 
 PUT_OFF = 1  # A mark in `grid.spare`.
+_IN_DOUBT = 2  # The mark of a cell whose leading byte does not decide its draw.
 
 
 @fixed_kernel
@@ -24,16 +33,24 @@ def queue_by_chance(
     key: Key,
 ) -> int:
     """Each living agent, or each cell, with a probability."""
-    dice, limit = dice_for(key), byte_limit(probability)
+    dice, limit = dice_for(key), np.uint8(min(probability * 256, 255))
     count = 0
     for low in range(start, stop, CHUNK):
-        high = min(low + CHUNK, stop)
-        states, leading = cells[low:high], leading_bytes(dice, low, high, work.random)
+        states = cells[low : min(low + CHUNK, stop)]
+        leading = work.bytes[draw_leading_bytes(dice, low, low + len(states), work.words) :]
         for i in range(len(states)):
-            work.marks[i] = (any_cell | is_any(states[i], LIVING)) & (leading[i] <= limit)
-        for cell in marked_cells(work.marks, low, high, work.found):
-            if leading[np.uint32(cell - low)] < limit or draw(dice, cell) < probability:
-                count = _enqueue(work.queue, count, dice, cell)
+            mark = np.uint8((leading[i] <= limit) | (leading[i] == limit) * _IN_DOUBT)
+            work.marks[i] = mark if any_cell | is_any(states[i], LIVING) else 0
+        movers = work.bitmap[: pack_marks(work, len(states))]
+        for i in range(len(movers)):
+            in_doubt = lanes_with(work.marks, i * LANES, _IN_DOUBT)
+            while in_doubt:
+                lane = trailing_zeros(in_doubt)
+                stays = draw(dice, np.uint32(low + i * LANES + lane)) >= probability
+                movers[i] ^= np.uint64(stays) << np.uint64(lane)
+                in_doubt &= in_doubt - np.uint64(1)
+        found = work.found[: list_cells(movers, low, work.found)]
+        count += _enqueue(found, dice, work.queue[count:])
     return count
 
 
@@ -43,22 +60,26 @@ def queue_near_infected(
 ) -> int:
     """The living agents within two steps of an infected one, who may flee and so come closer."""
     dice, count = dice_for(key), 0
+    infected, near = work.maps[0], work.maps[1]
+    draw_map(lattice, grid.cells, INFECTED, start, stop, infected)
+    # What is near in another band is not known, so all agents along the border count.
+    for i in range(len(near)):
+        near[i] = ALL_BITS
     for low in range(start, stop, CHUNK):
-        look_around(lattice, grid.cells, low, min(low + CHUNK, stop), grid.spare[low:])
-    # What is seen in another band may be out of date, so all agents along the border count.
-    border = lattice.distance * lattice.width
+        whole_words = (min(low + CHUNK, stop) - low) // LANES
+        chunk = near[lattice.margin + (low - start) // LANES :]
+        look_around(lattice, infected, start, low, chunk[:whole_words])
     for low in range(start, stop, CHUNK):
-        high = min(low + CHUNK, stop)
-        states, near, marks = grid.cells[low:high], grid.spare[low:high], work.marks
-        look_around(lattice, grid.spare, low, high, marks)
-        for i in range(min(high, start + border) - low):
-            marks[i] = INFECTED
-        for i in range(max(low, stop - border) - low, len(states)):
-            marks[i] = INFECTED
+        states = grid.cells[low : min(low + CHUNK, stop)]
         for i in range(len(states)):
-            marks[i] = is_any(states[i], LIVING) & is_any(marks[i] | near[i], INFECTED)
-        for cell in marked_cells(marks, low, high, work.found):
-            count = _enqueue(work.queue, count, dice, cell)
+            work.marks[i] = is_any(states[i], LIVING)
+        agents, seen = work.bitmap[: pack_marks(work, len(states))], work.words
+        look_around(lattice, near, start, low, seen[: len(agents)])
+        chunk = near[lattice.margin + (low - start) // LANES :]
+        for i in range(len(agents)):
+            agents[i] &= chunk[i] | seen[i]
+        found = work.found[: list_cells(agents, low, work.found)]
+        count += _enqueue(found, dice, work.queue[count:])
     return count
 
 
@@ -84,12 +105,12 @@ def queue_put_off(
             for i in range(len(chunk)):
                 work.marks[i] = chunk[i] & PUT_OFF
                 chunk[i] &= 0xFF ^ PUT_OFF
-            for cell in marked_cells(work.marks, low, high, work.found):
-                count = _enqueue(work.queue, count, dice, cell)
+            count += _enqueue(work.found[: list_marked(work, low, high)], dice, work.queue[count:])
     return count
 
 
 @rule
-def _enqueue(queue: np.ndarray, count: int, dice: Dice, cell: np.uint32) -> int:
-    queue[np.uint64(count)] = turn_of(dice, cell)
-    return count + 1
+def _enqueue(cells: np.ndarray, dice: Dice, queue: np.ndarray) -> int:
+    for i in range(len(cells)):
+        queue[i] = turn_of(dice, cells[i])
+    return len(cells)

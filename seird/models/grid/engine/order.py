@@ -10,6 +10,7 @@ from seird.models.grid.engine.dice import Dice, priority
 from seird.models.grid.engine.words import leading_zeros
 
 _CELL_BITS = np.uint64(2**32 - 1)
+_BLOCK = 64  # A vectorised pass shows that most blocks of turns are in order.
 MAX_DIGIT_BITS = 11
 NUM_BUCKETS = 2 << MAX_DIGIT_BITS
 
@@ -51,11 +52,15 @@ def _distribute(turns: np.ndarray, into: np.ndarray, counts: np.ndarray, shift: 
 
 @rule
 def _insertion_sort(dice: Dice, turns: np.ndarray) -> None:
-    for i in range(1, len(turns)):
-        turn, place = turns[i], i
-        while place > 0 and _precedes(dice, turn, turns[place - 1]):
-            turns[place], turns[place - 1] = turns[place - 1], turn
-            place -= 1
+    for first in range(0, len(turns), _BLOCK):
+        block, tied = turns[first : first + _BLOCK + 1], False
+        for i in range(len(block) - 1):
+            tied |= block[i] | _CELL_BITS >= block[i + 1]
+        for i in range(first + 1, first + len(block) * tied):
+            turn, place = turns[i], i
+            while place > 0 and _precedes(dice, turn, turns[place - 1]):
+                turns[place], turns[place - 1] = turns[place - 1], turn
+                place -= 1
 
 
 @rule

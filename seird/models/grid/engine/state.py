@@ -54,16 +54,13 @@ STATE_OF = {kind: (1 << number) >> 1 for number, kind in enumerate(KINDS)}
 ) = range(len(LABELS) + 3)
 TALLY_SIZE = POPULATION + len(KINDS)
 
-# Nothing here counts up at each step. An age is the time less `born`, and while an agent is
-# exposed or infected, `exposed_time` is stored less the time.
-HISTORY = np.dtype([("born", np.int32), ("exposed_time", np.int32), ("num_recoveries", np.int32)])
 MAX_TIME = MAX_CELLS = 2**31 - 1
 
 
 class Grid(NamedTuple):
     cells: np.ndarray  # The state of each cell.
     spare: np.ndarray  # As many bytes: the update writes the new states here, movement its marks.
-    history: np.ndarray  # Of length 0 if no field shows it.
+    history: np.ndarray  # [cell, word]. Of length 0 if no field shows it.
     p_transmit: np.ndarray  # Of length 1 while all agents have the same.
 
 

@@ -6,7 +6,13 @@ The rules read `grid.cells` and write `grid.spare`. `now` is the time that the s
 import numpy as np
 
 from seird.kernels.jit import rule
-from seird.models.grid.engine.dice import Dice, byte_limit, draw, further_draw, ticks_left
+from seird.models.grid.engine.dice import (
+    Dice,
+    draw,
+    further_draw,
+    ticks_left,
+)
+from seird.models.grid.engine.history import EXPOSED_TIME, NUM_RECOVERIES, add_to, begin_life
 from seird.models.grid.engine.odds import Odds
 from seird.models.grid.engine.state import (
     BIRTHS,
@@ -38,23 +44,40 @@ REBIRTH, NEWBORN_IMMUNE, NEWBORN_TRANSMIT = range(2**31, 2**31 + 3)
 
 
 @rule
+def may_change(kinds: np.uint8, odds: Odds) -> bool:
+    """Whether a transition can happen at all, where there are no other kinds than these."""
+    return (
+        (odds.birth > 0)
+        | is_any(kinds, DECEASED)
+        | (is_any(kinds, SUSCEPTIBLE) & (odds.exposure > 0))
+        | (is_any(kinds, EXPOSED) & (odds.onset > 0))
+        | (is_any(kinds, INFECTED) & (odds.death > 0))
+        | (is_any(kinds, RECOVERED) & (odds.immunity_loss > 0))
+    )
+
+
+@rule
 def mark_changing(cells: np.ndarray, leading: np.ndarray, odds: Odds, marks: np.ndarray) -> None:
     """Mark the cells whose draw may be low enough for a transition."""
-    birth, vanishing = byte_limit(odds.birth), byte_limit(odds.vanishing)
-    exposure, onset = byte_limit(odds.exposure), byte_limit(odds.onset)
-    death, immunity_loss = byte_limit(odds.death), byte_limit(odds.immunity_loss)
-    has_births = odds.birth > 0
+    birth, vanishing = _byte_bound(odds.birth), _byte_bound(odds.vanishing)
+    exposure, onset = _byte_bound(odds.exposure), _byte_bound(odds.onset)
+    death, immunity_loss = _byte_bound(odds.death), _byte_bound(odds.immunity_loss)
     for i in range(len(cells)):
-        state, byte = cells[i], leading[i]
-        marks[i] = (
-            (is_any(state, LIVING) & (byte <= vanishing))
-            | ((state == SUSCEPTIBLE) & (byte <= exposure))
-            | (is_any(state, EXPOSED) & (byte <= onset))
-            | (is_any(state, INFECTED) & (byte <= death))
-            | (is_any(state, RECOVERED) & (byte <= immunity_loss))
-            | (state == DECEASED)
-            | ((state == EMPTY) & (byte <= birth) & has_births)
-        )
+        state = cells[i]
+        bound = birth if state == EMPTY else np.uint8(0)
+        bound = vanishing if is_any(state, SUSCEPTIBLE) else bound
+        bound = exposure if state == SUSCEPTIBLE else bound
+        bound = onset if is_any(state, EXPOSED) else bound
+        bound = death if is_any(state, INFECTED) else bound
+        bound = immunity_loss if is_any(state, RECOVERED) else bound
+        bound = np.uint8(255) if state == DECEASED else bound
+        marks[i] = min(leading[i], np.uint8(254)) < bound
+
+
+@rule
+def _byte_bound(probability: float) -> np.uint8:
+    """A draw below the probability has a leading byte below this, if 255 counts as 254."""
+    return np.uint8(min(int(probability * 256) + (probability > 0), 255))
 
 
 @rule
@@ -107,9 +130,7 @@ def be_born(
     immune = further_draw(dice, cell, NEWBORN_IMMUNE) < odds.newborn_immune
     grid.spare[cell] = SUSCEPTIBLE | (IMMUNE if immune else 0)
     tally[BIRTHS] += 1
-    if len(grid.history):
-        history = grid.history[cell]
-        history.born, history.exposed_time, history.num_recoveries = now, 0, 0
+    begin_life(grid.history, cell, now)
     # Neighbours still need the p_transmit of a contagious predecessor: see `replace_p_transmit`.
     if len(grid.p_transmit) > 1 and not grid.cells[cell] & CONTAGIOUS:
         grid.p_transmit[cell] = newborn_p_transmit(odds, dice, cell)
@@ -124,8 +145,7 @@ def newborn_p_transmit(odds: Odds, dice: Dice, cell: np.uint32) -> float:
 @rule
 def expose(grid: Grid, now: int, cell: np.uint32) -> None:
     grid.spare[cell] = EXPOSED
-    if len(grid.history):
-        grid.history[cell].exposed_time -= now
+    add_to(grid.history, cell, EXPOSED_TIME, -now)
 
 
 @rule
@@ -138,17 +158,15 @@ def fall_ill(grid: Grid, cell: np.uint32, tally: np.ndarray) -> None:
 def recover(grid: Grid, now: int, cell: np.uint32, tally: np.ndarray) -> None:
     grid.spare[cell] = RECOVERED | IMMUNE
     tally[RECOVERIES] += 1
-    if len(grid.history):
-        grid.history[cell].exposed_time += now
-        grid.history[cell].num_recoveries += 1
+    add_to(grid.history, cell, EXPOSED_TIME, now)
+    add_to(grid.history, cell, NUM_RECOVERIES, 1)
 
 
 @rule
 def die(grid: Grid, now: int, cell: np.uint32, tally: np.ndarray) -> None:
     grid.spare[cell] = DECEASED
     tally[DEATHS] += 1
-    if len(grid.history):
-        grid.history[cell].exposed_time += now
+    add_to(grid.history, cell, EXPOSED_TIME, now)
 
 
 @rule

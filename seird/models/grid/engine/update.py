@@ -14,14 +14,15 @@ from seird.models.grid.engine.dice import (
     Key,
     dice_for,
     draw,
+    draw_leading_bytes,
     further_draw,
-    leading_bytes,
     priority,
     ticks_left,
 )
-from seird.models.grid.engine.lattice import Lattice, look_around, neighbor_offsets
+from seird.models.grid.engine.lattice import CHUNK, Lattice, neighbor_offsets
 from seird.models.grid.engine.odds import Odds
-from seird.models.grid.engine.scan import CHUNK, marked_cells
+from seird.models.grid.engine.scan import list_cells, list_marked, pack_marks
+from seird.models.grid.engine.sight import draw_map, look_around
 from seird.models.grid.engine.state import (
     CONTACT_EXPOSURES,
     CONTAGIOUS,
@@ -37,6 +38,7 @@ from seird.models.grid.engine.state import (
 from seird.models.grid.engine.transitions import (
     expose,
     mark_changing,
+    may_change,
     newborn_p_transmit,
     stays_contagious,
     transition,
@@ -52,7 +54,8 @@ def updated(grid: Grid, lattice: Lattice, bands: Bands, odds: Odds, key: Key) ->
             bands.run(replace_p_transmit, bands.all, grid, odds, key)
     elif len(bands.seams):
         cross_seams(bands.workspaces[0], bands.seams, grid, lattice, odds, key)
-    return Grid(grid.spare, grid.cells, grid.history, grid.p_transmit)
+    cells, spare, history, p_transmit = grid
+    return tuple.__new__(Grid, (spare, cells, history, p_transmit))  # `Grid()` takes twice as long.
 
 
 @fixed_kernel
@@ -61,34 +64,36 @@ def update_band(
 ) -> None:
     """Write the new states of a band to `grid.spare`. Chains of exposure end at its border."""
     dice, now = dice_for(key), key[1] + 1
+    any_carrier = draw_map(lattice, grid.cells, CONTAGIOUS, start, stop, work.maps[0])
     exposed = 0
     for low in range(start, stop, CHUNK):
         high = min(low + CHUNK, stop)
-        before, after, marks = grid.cells[low:high], grid.spare[low:high], work.marks
+        before, after, kinds = grid.cells[low:high], grid.spare[low:high], np.uint8(0)
         for i in range(len(before)):
-            after[i] = before[i]
+            after[i] = state = before[i]
+            kinds = np.uint8(kinds | state)
 
-        mark_changing(before, leading_bytes(dice, low, high, work.random), odds, marks)
-        changing = marked_cells(marks, low, high, work.found)
-        prefetch_history(grid, changing)
-        for cell in changing:
-            transition(grid, odds, dice, now, cell, work.tally)
-            work.queue[exposed] = cell
-            exposed += newly_exposed(grid, cell)
+        if may_change(kinds, odds):
+            leading = work.bytes[draw_leading_bytes(dice, low, high, work.words) :]
+            mark_changing(before, leading, odds, work.marks)
+            changing = work.found[: list_marked(work, low, high)]
+            prefetch_history(grid, changing)
+            for cell in changing:
+                transition(grid, odds, dice, now, cell, work.tally)
+                work.queue[np.uint64(exposed)] = cell
+                exposed += newly_exposed(grid, cell)
 
-        look_around(lattice, grid.cells, low, high, marks)
-        for i in range(len(before)):
-            marks[i] &= CONTAGIOUS if (before[i] == SUSCEPTIBLE) & (after[i] == SUSCEPTIBLE) else 0
-        at_risk = marked_cells(marks, low, high, work.found)
-        prefetch_history(grid, at_risk)
-        for cell in at_risk:
-            around = neighbor_offsets(lattice, cell, work.offsets)
-            carrier = caught_from(grid, odds, dice, cell, around)
-            if carrier:
-                expose_by_contact(grid, dice, now, cell, work.tally)
-                work.tally[SOURCE_EXPOSURES] += carrier == SOURCE
-                work.queue[exposed] = cell
-                exposed += 1
+        if any_carrier:
+            at_risk = work.found[: list_at_risk(work, start, low, high, grid, lattice)]
+            prefetch_history(grid, at_risk)
+            for cell in at_risk:
+                around = neighbor_offsets(lattice, cell, work.offsets)
+                carrier = caught_from(grid, odds, dice, cell, around)
+                if carrier:
+                    expose_by_contact(grid, dice, now, cell, work.tally)
+                    work.tally[SOURCE_EXPOSURES] += carrier == SOURCE
+                    work.queue[np.uint64(exposed)] = cell
+                    exposed += 1
 
     if not odds.synchronous:
         pass_it_on(work, exposed, start, stop, grid, lattice, odds, dice, now)
@@ -106,7 +111,7 @@ def cross_seams(
             before, after = grid.cells[low:high], grid.spare[low:high]
             for i in range(len(before)):
                 work.marks[i] = (before[i] == SUSCEPTIBLE) & (after[i] == EXPOSED)
-            found = marked_cells(work.marks, low, high, work.found)
+            found = work.found[: list_marked(work, low, high)]
             for i in range(len(found)):
                 work.queue[i] = found[i]
             pass_it_on(work, len(found), 0, len(grid.cells), grid, lattice, odds, dice, now)
@@ -123,8 +128,24 @@ def replace_p_transmit(
         before, after = grid.cells[low:high], grid.spare[low:high]
         for i in range(len(before)):
             work.marks[i] = (before[i] & CONTAGIOUS != 0) & (after[i] & SUSCEPTIBLE != 0)
-        for cell in marked_cells(work.marks, low, high, work.found):
+        for cell in work.found[: list_marked(work, low, high)]:
             grid.p_transmit[cell] = newborn_p_transmit(odds, dice, cell)
+
+
+@rule
+def list_at_risk(
+    work: Workspace, start: int, low: int, high: int, grid: Grid, lattice: Lattice
+) -> int:
+    """The cells of a chunk that are still susceptible, and may be beside one on the first map."""
+    before, after = grid.cells[low:high], grid.spare[low:high]
+    for i in range(len(before)):
+        work.marks[i] = (before[i] == SUSCEPTIBLE) & (after[i] == SUSCEPTIBLE)
+    at_risk = work.bitmap[: pack_marks(work, high - low)]
+    seen = work.words[: len(at_risk)]
+    look_around(lattice, work.maps[0], start, low, seen)
+    for i in range(len(at_risk)):
+        at_risk[i] &= seen[i]
+    return list_cells(at_risk, low, work.found)
 
 
 @rule

@@ -11,7 +11,10 @@ from llvmlite import ir
 from numba import types
 from numba.extending import lower_builtin, type_callable
 
+from seird.kernels.jit import rule
+
 LANES = 64
+ALL_BITS = np.uint64(2**64 - 1)
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -48,20 +51,44 @@ def count_ones(word: np.uint64) -> int:
     return int(word).bit_count()
 
 
-def nonzero_bits(marks: np.ndarray, start: int) -> np.uint64:
-    """A bit for each of 64 bytes. LLVM has vector instructions for this, but does not find them."""
-    return np.packbits(marks[start : start + LANES], bitorder="little").view("<u8")[0]
+def lanes_with(bytes_: np.ndarray, start: int, mask: int) -> np.uint64:
+    """A bit for each of 64 bytes: whether it has one of `mask`. LLVM does not find this itself."""
+    return np.packbits(bytes_[start : start + LANES] & mask, bitorder="little").view("<u8")[0]
 
 
-@type_callable(nonzero_bits)
-def _type_nonzero_bits(_context: Any) -> Any:
-    return lambda marks, start: types.uint64(marks, types.intp)
+@type_callable(lanes_with)
+def _type_lanes_with(_context: Any) -> Any:
+    return lambda bytes_, start, mask: types.uint64(bytes_, types.intp, types.uint8)
 
 
-@lower_builtin(nonzero_bits, types.Array, types.intp)
-def _lower_nonzero_bits(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
-    vector = ir.VectorType(ir.IntType(8), LANES)
-    address = builder.bitcast(builder.gep(data, [arguments[1]]), vector.as_pointer())
-    nonzero = builder.icmp_unsigned("!=", builder.load(address, align=1), vector(None))
+@lower_builtin(lanes_with, types.Array, types.intp, types.uint8)
+def _lower_lanes_with(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    array, start, mask = arguments
+    data = context.make_array(signature.args[0])(context, builder, array).data
+    vector, lane = ir.VectorType(ir.IntType(8), LANES), ir.IntType(32)
+    states = builder.load(builder.bitcast(builder.gep(data, [start]), vector.as_pointer()), align=1)
+    masks = builder.insert_element(vector(None), mask, lane(0))
+    masks = builder.shuffle_vector(masks, masks, ir.VectorType(lane, LANES)(None))
+    nonzero = builder.icmp_unsigned("!=", builder.and_(states, masks), vector(None))
     return builder.bitcast(nonzero, ir.IntType(LANES))
+
+
+@rule
+def words_for(num_cells: int) -> int:
+    return (num_cells + LANES - 1) >> 6
+
+
+@rule
+def shifted_word(words: np.ndarray, index: int, shift: np.uint64) -> np.uint64:
+    """The 64 bits that begin `shift` bits into a word."""
+    return (words[index] >> shift) | (words[index + 1] << np.uint64(1) << (np.uint64(63) - shift))
+
+
+@rule
+def joined(low: np.uint32, high: np.uint32) -> np.uint64:
+    return np.uint64(high) << np.uint64(32) | np.uint64(low)
+
+
+@rule
+def halves(word: np.uint64) -> tuple[np.uint32, np.uint32]:
+    return np.uint32(word), np.uint32(word >> np.uint64(32))

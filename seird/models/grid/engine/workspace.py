@@ -4,19 +4,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seird.models.grid.engine.lattice import Lattice
+from seird.models.grid.engine.lattice import CHUNK, Lattice
 from seird.models.grid.engine.order import NUM_BUCKETS
-from seird.models.grid.engine.scan import CHUNK
 from seird.models.grid.engine.state import TALLY_SIZE
 from seird.models.grid.engine.words import LANES
 
 
 class Workspace(NamedTuple):
     tally: np.ndarray
-    random: np.ndarray  # The leading bytes of a chunk's draws.
+    words: np.ndarray  # The leading bytes of a chunk's draws, or what its cells see.
+    bytes: np.ndarray  # The same memory.
     marks: np.ndarray  # A byte for each cell of a chunk.
-    found: np.ndarray  # The marked cells. While turns are taken, buckets and the log of moves.
-    offsets: np.ndarray  # The neighbours of one cell.
+    bitmap: np.ndarray  # A bit for each.
+    found: np.ndarray  # The marked cells. While turns are taken, buckets or vacancies.
+    maps: np.ndarray  # Two bitmaps of a band and its margins.
+    offsets: np.ndarray  # Those of one cell at the edge.
     queue: np.ndarray  # Cells that wait for their turn. Only its beginning is usually touched.
 
 
@@ -30,11 +32,15 @@ def queue_for(num_cells: int) -> np.ndarray:
 
 
 def workspace_for(lattice: Lattice, num_cells: int) -> Workspace:
+    words, neighbors = np.empty(CHUNK // 8 + 1, np.uint64), lattice.offsets.shape[1]
     return Workspace(
         tally=_alone_in_cache(TALLY_SIZE),
-        random=np.empty(CHUNK // 8 + 1, np.uint64),
+        words=words,
+        bytes=words.view(np.uint8),
         marks=np.empty(CHUNK + LANES, np.uint8),
-        found=np.empty(max(CHUNK + LANES, NUM_BUCKETS), np.uint32),
-        offsets=_alone_in_cache(lattice.offsets.shape[1]),
+        bitmap=np.empty(CHUNK // LANES, np.uint64),
+        found=np.empty(max(CHUNK + LANES, NUM_BUCKETS, neighbors + 1), np.uint32),
+        maps=np.empty((2, num_cells // LANES + 1 + 2 * lattice.margin), np.uint64),
+        offsets=_alone_in_cache(neighbors),
         queue=queue_for(num_cells),
     )

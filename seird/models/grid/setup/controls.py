@@ -6,6 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from seird.kernels.random import generator
+from seird.models.grid.engine.history import begin_exposure
 from seird.models.grid.engine.state import (
     CONTROLLED_EXPOSURES,
     EXPOSED,
@@ -80,8 +81,7 @@ def expose_some(
 ) -> None:
     chosen = _choose(among, count, rng)
     grid.cells[chosen] ^= SUSCEPTIBLE | EXPOSED
-    if len(grid.history):
-        grid.history["exposed_time"][chosen] -= time
+    begin_exposure(grid.history, chosen, time)
     tally[CONTROLLED_EXPOSURES] += len(chosen)
     tally[POPULATION + KINDS.index("susceptible")] -= len(chosen)
     tally[POPULATION + KINDS.index("exposed")] += len(chosen)

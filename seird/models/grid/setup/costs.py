@@ -3,7 +3,6 @@
 import numpy as np
 
 from seird.models.grid.engine.fields import describe_field
-from seird.models.grid.engine.state import HISTORY
 from seird.models.grid.parameters import GridParameters
 from seird.models.grid.setup.start import keeps_history
 from seird.models.protocol import Needs
@@ -27,7 +26,7 @@ def needs_of(params: GridParameters, num_steps: int) -> Needs:
     )
     p_transmits = {*start.p_transmit.bounds, *params.p_transmit.bounds}
     agents_differ = len(p_transmits) > 1 or params.transmission_control.enabled
-    per_cell = 8 + 8 * agents_differ + HISTORY.itemsize * keeps_history(params)
+    per_cell = 8 + 8 * agents_differ + 12 * keeps_history(params)
     per_cell += 4 * ("cluster_id" in params.fields) + frame
 
     neighbors = (2 * manager.distance + 1) ** 2 - 1

@@ -4,7 +4,8 @@ import numpy as np
 
 from seird.kernels.random import generator
 from seird.models.grid.engine.fields import HISTORY_FIELDS
-from seird.models.grid.engine.state import HISTORY, IMMUNE, INERT, SOURCE, SUSCEPTIBLE, Grid
+from seird.models.grid.engine.history import blank_history
+from seird.models.grid.engine.state import IMMUNE, INERT, SOURCE, SUSCEPTIBLE, Grid
 from seird.models.grid.parameters import GridParameters
 from seird.space import CellManager
 from seird.space.selection import each_with
@@ -43,7 +44,7 @@ def initial_grid(params: GridParameters, manager: CellManager, seed: int) -> Gri
     return Grid(
         cells=cells.reshape(-1),
         spare=np.zeros(manager.size, np.uint8),
-        history=np.zeros(manager.size if keeps_history(params) else 0, HISTORY),
+        history=blank_history(manager.size if keeps_history(params) else 0),
         p_transmit=generator(seed, _TRANSMISSION).uniform(
             low, high, manager.size if low < high else 1
         ),

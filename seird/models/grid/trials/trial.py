@@ -7,10 +7,11 @@ import numpy as np
 from seird.models.grid.engine.bands import Bands
 from seird.models.grid.engine.course import chances_contagious, contagious_period
 from seird.models.grid.engine.dice import UPDATE
+from seird.models.grid.engine.history import blank_history
 from seird.models.grid.engine.lattice import lattice_of
 from seird.models.grid.engine.movement import Movement
 from seird.models.grid.engine.odds import Odds
-from seird.models.grid.engine.state import HISTORY, SUSCEPTIBLE, Grid
+from seird.models.grid.engine.state import SUSCEPTIBLE, Grid
 from seird.models.grid.engine.update import updated
 from seird.models.grid.parameters import GridParameters
 from seird.models.grid.setup.dynamics import odds_of
@@ -72,7 +73,7 @@ class Arena:
         self._bands = Bands(self._lattice, 1, params.move_away_from_infected)
         self._movement = Movement(self._lattice, self._bands, params.rules == "utopia")
         cells, spare = np.zeros((2, manager.size), np.uint8)
-        self.grid = Grid(cells, spare, np.zeros(0, HISTORY), np.zeros(manager.size))
+        self.grid = Grid(cells, spare, blank_history(0), np.zeros(manager.size))
 
         numbers = np.arange(manager.size, dtype=np.int32).reshape(manager.shape)
         margin = manager.distance

@@ -1,0 +1,40 @@
+"""Which cells may have a neighbour of some kinds, for 64 cells at a time.
+
+A map is the bitmap of a band, with a margin of `lattice.margin` words before it and after it.
+Where it would be dear to tell, a bit is set: the rules look at each such cell anyway.
+"""
+
+import numpy as np
+
+from seird.kernels.jit import rule
+from seird.models.grid.engine.lattice import Lattice
+from seird.models.grid.engine.words import ALL_BITS, LANES, lanes_with, shifted_word, words_for
+
+
+@rule
+def draw_map(
+    lattice: Lattice, cells: np.ndarray, kinds: int, start: int, stop: int, map_: np.ndarray
+) -> bool:
+    """Map the cells of these kinds, and say whether there are any. The last row meets the first."""
+    first, seen = start - lattice.margin * LANES, np.uint64(0)
+    for i in range(words_for(stop - start) + 2 * lattice.margin):
+        if not 0 <= first < len(cells):
+            first %= len(cells)
+        map_[i] = word = ALL_BITS if first + LANES > len(cells) else lanes_with(cells, first, kinds)
+        first, seen = first + LANES, seen | word
+    return seen != 0
+
+
+@rule
+def look_around(lattice: Lattice, map_: np.ndarray, start: int, low: int, seen: np.ndarray) -> None:
+    """For the chunk at `low`, set the cells that have a neighbour on the map of their band."""
+    place, in_rows = lattice.margin * LANES + low - start, low % (2 * lattice.width)
+    for i in range(len(seen)):
+        seen[i] = 0
+    for k in range(len(lattice.shifts)):
+        there = place + lattice.shifts[k]
+        neighbors, into_neighbors = map_[there >> 6 :], np.uint64(there & 63)
+        sight, into_sight = lattice.sights[k, in_rows >> 6 :], np.uint64(in_rows & 63)
+        for i in range(len(seen)):
+            word = shifted_word(neighbors, i, into_neighbors)
+            seen[i] |= word & shifted_word(sight, i, into_sight)
