@@ -1,5 +1,6 @@
 """Many simulations of one config with other values for its priors, of which little is kept."""
 
+import contextlib
 import functools
 import math
 from collections.abc import Callable, Sequence
@@ -28,6 +29,9 @@ Measure = Callable[[Settings, int, int], Any]
 _JOB_SECONDS = 0.2  # Long beside the way to a worker, and short beside a user's patience.
 _FEWEST_JOBS = 16
 _SECONDS_IF_UNKNOWN = 0.003
+# A simulation drives the checks' code from the processor's cache. With more than these at a time,
+# a model would have forgotten what it worked out for the check.
+_CHECKED_TOGETHER = 4
 
 
 @functools.lru_cache(maxsize=1)
@@ -53,15 +57,20 @@ class _Simulations(Job):
     ) -> list[Any]:
         model, files = self.model.find(self.files), tuple(self.files.values())
         (tree, priors), checker = _ground(model, self.config, files)
-        scenario, results = next(iter(tree.get("scenarios", ())), None), list[Any]()
-        for values, seed in zip(self.values.tolist(), self.seeds, strict=True):
+        scenario = next(iter(tree.get("scenarios", ())), None)
+
+        def checked(values: list[float]) -> Settings | None:
             given = with_values(tree, priors, values)
-            try:
-                settings = checker.check(*in_scenario(model, given, scenario))[0]
-            except ParameterError:
-                results.append(None)
-            else:
-                results.append(self.measure(settings, seed, threads))
+            with contextlib.suppress(ParameterError):
+                return checker.check(*in_scenario(model, given, scenario))[0]
+            return None
+
+        results = list[Any]()
+        for start in range(0, len(self.seeds), _CHECKED_TOGETHER):
+            part = slice(start, start + _CHECKED_TOGETHER)
+            group = [checked(values) for values in self.values[part].tolist()]
+            for settings, seed in zip(group, self.seeds[part], strict=True):
+                results.append(settings and self.measure(settings, seed, threads))
         progress(len(results))
         return results
 
