@@ -156,5 +156,5 @@ class FinalOutcomes:
             universe.read_into(row)
         tracker = OutcomeTracker(settings.vocabulary, settings.indicators)
         tracker.note(0, readings)
-        result = tracker.result(readings[-1])
+        result = tracker.result()
         return np.array([*result.outcomes.values(), result.still_infected])

@@ -18,7 +18,7 @@ from seird.plan.reading import default_config
 from seird.plan.settings import Settings
 from seird.runner.outcomes import Result, definitions
 from seird.runner.universe import Universe
-from seird.storage.format import Contents, Header, Variable, check_storable
+from seird.storage.format import Contents, Header, LazyText, Variable, check_storable
 from seird.version import __version__
 
 _BLOCKS = (dict, list, tuple, Path)
@@ -44,14 +44,14 @@ def _block_text(key: str, pickled: bytes, files: tuple[tuple[str, Path], ...]) -
     return to_yaml({key: map_leaves(pickle.loads(pickled), lambda leaf: names.get(leaf, leaf))})
 
 
-def _config_text(universe: Universe, model: str, files: Mapping[str, Path]) -> str:
+def _config_text(settings: Settings, seed: int, model: str, files: Mapping[str, Path]) -> str:
     """Key by key, because the universes of a sweep share all but a few."""
-    config, places = {"model": model} | universe.settings.config, tuple(files.items())
+    config, places = {"model": model} | settings.config, tuple(files.items())
     return "".join(
         _block_text(key, pickle.dumps(value), places)
         if isinstance(value, _BLOCKS)
         else _scalar_text(key, value)
-        for key, value in (config | {"seed": universe.seed}).items()
+        for key, value in (config | {"seed": seed}).items()
     )
 
 
@@ -93,9 +93,10 @@ def ending_of(
     universe: Universe, model: str, files: Mapping[str, Path], result: Result
 ) -> Contents:
     ending = Contents()
+    config = functools.partial(_config_text, universe.settings, universe.seed, model, files)
     ending.root_attrs = {
         "seed": universe.seed,
-        "config": _config_text(universe, model, files),
+        "config": LazyText(config),
         "still_infected": result.still_infected,
     }
     if result.outcomes:

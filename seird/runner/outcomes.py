@@ -45,10 +45,11 @@ class OutcomeTracker:
         self._others = [[vocabulary.kinds.index(kind) for kind in group] for group in groups]
         self._peaks = [-1.0] * (1 + len(groups))
         self._peak_time, self._isolated = 0, 0.0
+        self._levels: dict[str, np.ndarray] = {}  # They end with the latest.
 
     def note(self, first_time: int, readings: np.ndarray) -> None:
         """Take in a reading for each step from `first_time` on."""
-        levels = self._indicators.levels(readings)
+        levels = self._levels = self._indicators.levels(readings)
         prevalence = levels["prevalence"]
         self._isolated += levels["isolated"].sum()
         if prevalence[at := int(prevalence.argmax())] > self._peaks[0]:
@@ -57,27 +58,25 @@ class OutcomeTracker:
             people = sum(readings[:, kind] for kind in kinds)
             self._peaks[number] = max(self._peaks[number], np.max(people))
 
-    def result(self, last: np.ndarray) -> Result:
-        levels = self._indicators.levels(last[np.newaxis])
-        values = (
-            {
-                "peak_prevalence": self._peaks[0],
-                "peak_time": self._peak_time,
-                "total_infections": levels["infections"][0],
-                "deaths": levels["deaths"][0],
-                "tests": levels["tests"][0],
-                "isolation_days": self._isolated
-                - levels["isolated"][0],  # No step follows the last.
-            }
-            | dict(zip(self._outcomes.peaks, self._peaks[1:], strict=True))
-        )
+    def result(self) -> Result:
+        levels = self._levels
+        values = {
+            "peak_prevalence": self._peaks[0],
+            "peak_time": self._peak_time,
+            "total_infections": levels["infections"][-1],
+            "deaths": levels["deaths"][-1],
+            "tests": levels["tests"][-1],
+            "isolation_days": self._isolated - levels["isolated"][-1],  # No step follows the last.
+            **dict(zip(self._outcomes.peaks, self._peaks[1:], strict=True)),
+        }
         outcomes = {name: float(values[name]) for name in definitions(self._outcomes)}
-        return Result(outcomes, float(levels["infected"][0]))
+        return Result(outcomes, float(levels["infected"][-1]))
 
     def save(self) -> dict[str, np.ndarray]:
         state = {"peaks": self._peaks, "peak_time": self._peak_time, "isolated": self._isolated}
         return {name: np.array(value) for name, value in state.items()}
 
-    def restore(self, state: Mapping[str, np.ndarray]) -> None:
+    def restore(self, state: Mapping[str, np.ndarray], reading: np.ndarray) -> None:
+        self._levels = self._indicators.levels(reading[np.newaxis])
         self._peaks, self._peak_time = state["peaks"].tolist(), int(state["peak_time"])
         self._isolated = float(state["isolated"])

@@ -56,18 +56,18 @@ class Series:
         self._frames.add("densities", index, shares(due[:, :num_kinds]))
         self._frames.add("counts", index, due[:, num_kinds : -len(TOTALS)])
         if self._indicators:
-            values = self._indicators.since(np.vstack([self._written_before, due]))
+            values = self._indicators.since(np.concatenate([[self._written_before], due]))
             self._frames.add("indicators", index, values)
             self._written_before = due[-1].copy()
 
     def finish(self) -> Result:
         self._flush()
-        return self._tracker.result(self._universe.reading())
+        return self._tracker.result()
 
     def save(self) -> dict[str, np.ndarray]:
         self._flush()
         return self._tracker.save() | {"written_before": self._written_before}
 
     def restore(self, state: Mapping[str, np.ndarray]) -> None:
-        self._tracker.restore(state)
+        self._tracker.restore(state, self._universe.reading())
         self._first_time, self._written_before = self._universe.time + 1, state["written_before"]

@@ -1,7 +1,7 @@
 """The parts of a data file, as plain data that can travel between machines."""
 
 import math
-from collections.abc import Container
+from collections.abc import Callable, Container
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -16,6 +16,19 @@ SCALE_NAMES = {"kind": "kind_name"}
 
 _SMALLEST_CHUNK = 2**16
 _LARGEST_CHUNK = 2**21
+
+
+@dataclass(frozen=True)
+class LazyText:
+    """An attribute that is written out only if it is read or stored. In memory, most never are."""
+
+    write: Callable[[], str]
+
+    def __str__(self) -> str:
+        return self.write()
+
+    def __reduce__(self) -> tuple[type[str], tuple[str]]:
+        return str, (self.write(),)
 
 
 class Variable(NamedTuple):

@@ -1,6 +1,7 @@
 """One dataset of many files as one lazy, labelled array."""
 
 import itertools
+import operator
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -80,10 +81,17 @@ class _Stack(BackendArray):
         if self.has_gaps:
             result.fill(np.nan)
         numbers = np.arange(len(self.pieces)).reshape(self.sweep_shape)[np.ix_(*outer)]
-        for target in itertools.product(*map(range, np.shape(numbers))):
-            if result.size:
-                self._fill(result[target], int(numbers[target]), inner)
+        part = _outer(inner)
+        for target in itertools.product(*map(range, np.shape(numbers))) if result.size else ():
+            piece = self.pieces[number := int(numbers[target])]
+            if piece and piece.values is not None and self._is_aligned(piece):
+                result[target] = piece.values[part]
+            else:
+                self._fill(result[target], number, inner)
         return result.reshape([len(indices) for indices in wanted if np.ndim(indices)])
+
+    def _is_aligned(self, piece: Piece) -> bool:
+        return all(map(operator.is_, piece.coords.values(), self.coords.values()))
 
     def _fill(self, target: np.ndarray, number: int, wanted: list[np.ndarray]) -> None:
         piece, file = self.pieces[number], self.files[number]

@@ -15,6 +15,7 @@ from seird.storage.format import (
     Chunk,
     Contents,
     Header,
+    LazyText,
 )
 from seird.storage.frames import encode
 
@@ -24,8 +25,8 @@ _LARGEST_PLAIN_ATTRIBUTE = 60_000
 
 def storable(value: Any) -> Any:
     """NetCDF has no booleans, and HDF5 no numpy text."""
-    if isinstance(value, str):
-        return value.replace("\0", " ").encode(errors="replace").decode()
+    if isinstance(value, str | LazyText):
+        return str(value).replace("\0", " ").encode(errors="replace").decode()
     array = np.asarray(value)
     if array.dtype.kind in "UO":
         texts = [storable(str(item)) for item in array.ravel().tolist()]
