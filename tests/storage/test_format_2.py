@@ -28,3 +28,11 @@ def test_a_run_folder_keeps_its_notices_and_the_values_that_ran():
     assert run.overrides == {"masks": {"transmissibility": 0.5}}
     assert "whatever the sweep" in run.notices[0]
     assert sorted(run.summary()["transmissibility"]) == [0.5, 0.5, 1, 2]
+
+
+def test_a_fit_keeps_its_posterior_its_verdict_and_its_draws():
+    fit = seird.load(FOLDER / "fit")
+    assert fit.verdict()["status"] == "sound"
+    assert float(fit.posterior["beta"].median()) == pytest.approx(1.73, abs=0.005)
+    assert fit.priors == ["beta", "gamma", "dispersion"]
+    assert fit["predicted"].sizes["draw"] == 2
