@@ -30,6 +30,7 @@ from seird.plan.settings import Settings
 Point = tuple[int, ...]
 
 SCENARIO_SEEDS = 20
+_FEWEST_FOR_A_RANGE = 20  # Draws.
 _FEW_DRAWS = 12
 _KEPT = 64  # The settings of the first points are asked for again.
 _CHOSEN_SCENARIO = "scenario chosen"  # A key that no config has.
@@ -101,6 +102,11 @@ class Universes:
         tree, swept = self.first_with_priors(), self._space(self.given).dimensions
         priors = find_priors(self.model, tree, source, [dim.name for dim in swept])
         number, first = options.num_draws or NUM_DRAWS, self._read_seed(seed)
+        if number < _FEWEST_FOR_A_RANGE:
+            notice(
+                f"`num_draws` is {number}, which is too few for a 95% range: any that is shown is "
+                f"too narrow. It takes {_FEWEST_FOR_A_RANGE}, and the default is {NUM_DRAWS}"
+            )
         number = _FEW_DRAWS if self.request.few_draws else number
         return draw_from_priors(self.checker, tree, source, priors, number, first)
 

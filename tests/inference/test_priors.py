@@ -10,7 +10,7 @@ from seird.config.priors import read_distribution
 from seird.plan.request import read_request
 from seird.plan.universes import Universes
 from tests.inference.outbreaks import prior, sir
-from tests.support import SMALL, TOY, assert_same_data, sweep
+from tests.support import SMALL, TOY, assert_same_data, notices_of, sweep
 
 CHANCES = [0.01, 0.3, 0.5, 0.9]
 SIGMA = np.sqrt(np.log(1.25))
@@ -158,6 +158,12 @@ def test_build_takes_the_medians():
         simulation = seird.build({"model": TOY, "rate": prior(2, 8)})
     simulation.step()
     assert simulation.observe()["counts"][0] == 5
+
+
+@pytest.mark.parametrize(("number", "notices"), [(19, 1), (20, 0)])
+def test_too_few_draws_for_a_range_are_noticed(number, notices):
+    found = notices_of(sir(99, 5, prior(1, 2), 0.5, num_steps=2, num_draws=number))
+    assert ["too few for a 95% range" in each for each in found] == [True] * notices
 
 
 def test_a_model_keeps_its_own_data_and_num_draws():
