@@ -211,7 +211,7 @@ SECTIONS = [
 ]
 
 OPENING = {
-    "num_steps": 108,
+    "num_steps": 90,
     "write_every": 3,
     "seed": 3,
     "space": {"extent": [1.5, 1]},

@@ -105,12 +105,6 @@ def _require_whole(key: str, value: Any, low: int, high: int) -> None:
         raise ConfigError(f"`{key}` needs a whole number from {low} to {high}, not `{value}`")
 
 
-def _fit(points: np.ndarray) -> np.ndarray:
-    """Centred and scaled to reach from -1 to 1, in their true proportions."""
-    centred = points - (points.min(axis=0) / 2 + points.max(axis=0) / 2)
-    return centred / (abs(centred).max() or 1)
-
-
 def _draw_routes(
     ax: Axes, points: np.ndarray, sizes: np.ndarray, rates: np.ndarray, limit: int
 ) -> tuple[float, float]:
