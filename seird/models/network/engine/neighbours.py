@@ -6,7 +6,7 @@ from seird.kernels.hints import either, int64, prefetch
 from seird.kernels.jit import rule
 from seird.models.network.engine.clocks import rings_at, set_rate
 from seird.models.network.engine.quantities import slot
-from seird.models.network.engine.queue import enqueue, prefetch_entry
+from seird.models.network.engine.queue import enqueue
 from seird.models.network.engine.states import (
     ELSEWHERE,
     HARMLESS,
@@ -212,13 +212,12 @@ def list_edges(world: World, j: int, graph: int, one: int, other: int, start: in
     indptr, indices, _ = world.graphs[graph]
     end = start
     for edge in range(indptr[j], indptr[j + 1]):
-        kind = kind_of(world, neighbour(indices, edge))
+        i = neighbour(indices, edge)
+        kind = kind_of(world, i)
+        is_target = (kind == one) | (kind == other)
         world.scratch[np.uint64(end)] = edge
-        end += (kind == one) | (kind == other)
-    for at in range(start, end):
-        i = neighbour(indices, world.scratch[np.uint64(at)])
-        prefetch(world.nodes, i)
-        prefetch_entry(world.queue, i)
+        end += is_target
+        prefetch(world.nodes, either(is_target, i, j))
     return end
 
 

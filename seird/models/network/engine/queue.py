@@ -56,20 +56,11 @@ def _parent(at: int) -> int:
 
 @rule
 def successor(queue: Queue, node: int) -> int:
-    """The first in the node's branch of the root, which is due within some `FANOUT` events."""
+    """The first in the node's part of the tree. With so few parts, it is due soon."""
     at, groups = _parent(len(queue.winners) + node), len(queue.winners)
     while groups > MOST_GROUPS:
         at, groups = _parent(at), groups // FANOUT
     return int64(np.uint32(queue.winners[np.uint64(at)]))
-
-
-@rule
-def prefetch_entry(queue: Queue, node: int) -> None:
-    """What most calls of `enqueue` touch."""
-    at = len(queue.winners) + node
-    prefetch(queue.times, at)
-    prefetch(queue.times, _parent(at))
-    prefetch(queue.winners, _parent(at))
 
 
 @rule

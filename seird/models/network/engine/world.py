@@ -164,6 +164,11 @@ def edge_weight(world: World, graph: int, edge: int) -> float:
 
 
 @rule
-def value(world: World, quantity: int, node: int) -> float:
+def place_of(world: World, quantity: int, node: int) -> int:
     settings = world.settings[0]
-    return world.values[np.uint64(settings.start[quantity] + settings.stride[quantity] * node)]
+    return settings.start[quantity] + settings.stride[quantity] * node
+
+
+@rule
+def value(world: World, quantity: int, node: int) -> float:
+    return world.values[np.uint64(place_of(world, quantity, node))]
