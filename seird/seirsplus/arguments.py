@@ -1,11 +1,11 @@
 """From the objects that a script passes to what the engine takes."""
 
 import dataclasses
-import zlib
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 import numpy as np
+from isal import isal_zlib
 
 from seird.config.schema import read_integer, read_number
 from seird.errors import ConfigError, Key, ParameterError, blamed_on, describe, suggest
@@ -158,4 +158,6 @@ def fingerprint(value: Any) -> Any:
     if is_sparse(value):
         matrix = value.tocsr()
         return fingerprint(matrix.data), fingerprint(matrix.indices)
-    return zlib.crc32(np.ascontiguousarray(value).data) if isinstance(value, np.ndarray) else None
+    if isinstance(value, np.ndarray):
+        return isal_zlib.crc32(np.ascontiguousarray(value).data)
+    return None
