@@ -4,6 +4,7 @@ import numpy as np
 
 from seird.kernels.hints import int64
 from seird.kernels.jit import fixed_kernel, kernel
+from seird.kernels.references import by_reference
 from seird.models.network.engine.clocks import wind
 from seird.models.network.engine.events import move, record, schedule, schedule_mixing
 from seird.models.network.engine.mixing import change_source, weights
@@ -34,6 +35,7 @@ from seird.models.network.engine.world import (
 @fixed_kernel
 def start(world: World) -> None:
     """Wind every clock, for nodes that have their first states."""
+    world = by_reference(world)
     tally = world.tally[0]
     wind(tally.mixing, draw(world, NOBODY, MIXING, 0))
     for i in range(len(world.status)):
@@ -50,6 +52,7 @@ def start(world: World) -> None:
 @fixed_kernel
 def reschedule(world: World, nodes: np.ndarray) -> None:
     """Take up new parameters or graphs for these nodes."""
+    world = by_reference(world)
     for i in nodes:
         set_traced(world, i, count_traced(world, i) if world.settings[0].tracing else 0)
         schedule(world, i)
@@ -60,6 +63,7 @@ def reschedule(world: World, nodes: np.ndarray) -> None:
 @fixed_kernel
 def put_statuses(world: World, nodes: np.ndarray, statuses: np.ndarray, route: int) -> None:
     """Change nodes by hand, which no counter notes, or expose them from outside."""
+    world = by_reference(world)
     for at, i in enumerate(nodes):
         if route == OUTSIDE:
             world.tally[0].counts[COUNTER[kind_of(world, i), statuses[at] & KIND]] += 1
@@ -70,6 +74,7 @@ def put_statuses(world: World, nodes: np.ndarray, statuses: np.ndarray, route: i
 @kernel
 def put_values(world: World, quantity: int, nodes: np.ndarray, values: np.ndarray) -> None:
     """Change a per-node parameter, and the neighbours' rates. The nodes need `reschedule` next."""
+    world = by_reference(world)
     for at, i in enumerate(nodes):
         status, place = world.status[i], world.settings[0].start[quantity] + i
         source = SOURCE[status & KIND]

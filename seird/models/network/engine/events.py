@@ -4,6 +4,7 @@ import math
 
 from seird.kernels.hints import int64
 from seird.kernels.jit import fixed_kernel, rule
+from seird.kernels.references import by_reference
 from seird.models.network.engine.clocks import ROUNDING, fixed_time, rings_at, set_rate, wind
 from seird.models.network.engine.look_ahead import look_ahead
 from seird.models.network.engine.mixing import (
@@ -263,6 +264,7 @@ def next_time(world: World, until: float) -> float:
 @fixed_kernel
 def run_events(world: World, until: float, most: int) -> float:
     """Make at most `most` events, none later than `until`. Returns the time of the next one."""
+    world = by_reference(world)
     tally = world.tally[0]
     for _ in range(most):
         time = next_time(world, until)

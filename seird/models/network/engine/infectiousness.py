@@ -5,6 +5,7 @@ import numpy as np
 from seird.kernels.hints import int64
 from seird.kernels.jit import fixed_kernel, rule
 from seird.kernels.random import uniform
+from seird.kernels.references import by_reference
 from seird.models.network.engine.courses import contagious_times
 from seird.models.network.engine.mixing import force_of, openness
 from seird.models.network.engine.neighbours import (
@@ -63,6 +64,7 @@ def draw_hazards(
     `hazards` goes by the row in which the edge is looked up, the pair and the repeat. Unless
     `near`, the pairs are taken to have no edge.
     """
+    world = by_reference(world)
     size, count = len(degrees[0]), 0
     for at in range(len(pairs)):
         case, contact = pairs[at, 0], pairs[at, 1]
@@ -123,6 +125,7 @@ def weigh_sources(
     world: World, degrees: Degrees, draws: np.ndarray, new_course: bool, new_strength: bool
 ) -> None:
     """Give each source its infectiousness over a case's lifetime total, as things are now."""
+    world = by_reference(world)
     tally = world.tally[0]
     if take_up_tracing(world, new_course):
         tally.lifetime[:] = 0.0

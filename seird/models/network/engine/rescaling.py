@@ -7,6 +7,7 @@ import numpy as np
 
 from seird.kernels.hints import prefetch
 from seird.kernels.jit import fixed_kernel, rule
+from seird.kernels.references import by_reference
 from seird.models.network.engine.events import schedule_mixing
 from seird.models.network.engine.neighbours import (
     BETA_ASYM_LOCAL,
@@ -62,6 +63,7 @@ def find_exposed(world: World, start: int) -> int:
 
 @fixed_kernel
 def rescale_exposure(world: World) -> None:
+    world = by_reference(world)
     tally, alike = world.tally[0], terms_are_alike(world)
     end = len(world.status) if tally.num_infectious.sum() else 0
     for start in range(0, end, len(world.scratch)):
