@@ -9,6 +9,7 @@ This overrides private methods of numba. Where one has gone, numba compiles in i
 import contextlib
 import gc
 from collections.abc import Iterator
+from types import SimpleNamespace
 from typing import Any
 
 from llvmlite import binding as llvm
@@ -19,7 +20,8 @@ _OVERRIDDEN = (
     "_optimize_functions",
     "_optimize_final_module",
     "_finalize_final_module",
-    "_get_module_for_linking",
+    "get_pointer_to_function",
+    "codegen",
 )
 # They serve closures, `literally`, `literal_unroll`, and arithmetic on whole arrays.
 _IDLE_PASSES = ("inline_closure_likes", "find_literally", "literal_unroll", "nopython_rewrites")
@@ -51,12 +53,17 @@ class _RuleLibrary(_KernelLibrary):
         """That is left to the kernel."""
 
     def _finalize_final_module(self) -> None:
+        """And so is making machine code."""
         self._finalized = True
-        self._get_module_for_linking()  # The copy that kernels inline from.
-        for function in self._final_module.functions:
-            if not function.is_declaration:
-                function.linkage = "available_externally"  # LLVM emits no code for these.
-        super()._finalize_final_module()
+
+    def get_pointer_to_function(self, name: str) -> int:
+        self._ensure_finalized()
+        return 0
+
+    @property
+    def codegen(self) -> Any:
+        """Last of all, numba would write an address into the machine code, and there is none."""
+        return SimpleNamespace(set_env=lambda *_: None) if self._finalized else self._codegen
 
 
 @contextlib.contextmanager

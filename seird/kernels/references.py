@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 from numba import types
 from numba.core import cgutils
+from numba.core.imputils import impl_ret_borrowed
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import (
     infer_getattr,
@@ -22,14 +23,22 @@ T = TypeVar("T")
 
 
 def by_reference(fields: T) -> T:
-    """The same named tuple, for reading its fields by name until the calling kernel returns."""
+    """A kernel's argument, for reading its fields by name until that kernel returns."""
     return fields
 
 
 class _Reference(types.Type):
     def __init__(self, target: Any) -> None:
         self.target = target
-        super().__init__(f"reference({target})")
+        # The name goes into that of every rule, and the full one has thousands of letters.
+        super().__init__(f"reference({target.instance_class.__name__})")
+
+    @property
+    def key(self) -> Any:
+        return self.target
+
+    def __hash__(self) -> int:
+        return hash(self.name)
 
 
 @register_model(_Reference)
@@ -59,8 +68,7 @@ class _Fields(AttributeTemplate):
 
 
 @lower_getattr_generic(_Reference)
-def _lower_field(
-    _context: Any, builder: Any, reference: _Reference, address: Any, name: str
-) -> Any:
+def _lower_field(context: Any, builder: Any, reference: _Reference, address: Any, name: str) -> Any:
     position = reference.target.fields.index(name)
-    return builder.load(cgutils.gep_inbounds(builder, address, 0, position))
+    field = builder.load(cgutils.gep_inbounds(builder, address, 0, position))
+    return impl_ret_borrowed(context, builder, reference.target[position], field)

@@ -266,10 +266,11 @@ def run_events(world: World, until: float, most: int) -> float:
     """Make at most `most` events, none later than `until`. Returns the time of the next one."""
     world = by_reference(world)
     tally = world.tally[0]
-    for _ in range(most):
+    while True:
         time = next_time(world, until)
-        if time > until or time == math.inf:
-            break
+        if most <= 0 or time > until or time == math.inf:
+            return time
+        most -= 1
         tally.time = time
         if time == first_time(world.queue):
             i, after, counter, cause = node_event(world, first_node(world.queue))
@@ -280,4 +281,3 @@ def run_events(world: World, until: float, most: int) -> float:
         record(world, i, after, cause)
         move(world, i, after)
         look_ahead(world, i)
-    return next_time(world, until)

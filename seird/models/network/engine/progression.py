@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from seird.kernels.hints import int64
 from seird.kernels.jit import rule
 from seird.models.network.engine.clocks import fixed_time, rings_at, set_rate
 from seird.models.network.engine.quantities import slot
@@ -128,7 +129,7 @@ def count_traced(world: World, i: int) -> int:
     for edge in range(indptr[i], indptr[i + 1]):
         if is_new_contact(world, edge, j):
             j = neighbour(indices, edge)
-            count += is_traceable(world.status[j])
+            count += is_traceable(int64(world.status[j]))
     return count
 
 
