@@ -1,10 +1,15 @@
-"""Stepping the grid: against Utopia and the plain loop, on one thread and on two."""
+"""Stepping the grid: against Utopia, the plain loop and 1.0.0, on one thread and on two."""
+
+import functools
+import json
+import sys
 
 import numpy as np
 
 import seird
 from seird import machine
-from tests.benchmarks import utopia
+from tests.benchmarks import release, utopia
+from tests.benchmarks.bench_network import output_of
 from tests.benchmarks.measure import Row, ratios, repeat, seconds
 from tests.reference.grid_plain import PlainGrid
 from tests.reference.grid_setup import CROWDED, build, merged, resolution
@@ -17,6 +22,25 @@ CASES = [
     ("512, crowded Moore with flight", merged(CROWDED, resolution(512)), 30, 20),
     ("512, rules: utopia", resolution(512) | {"rules": "utopia"}, 365, 10),
 ]
+ONE_CASE = {"enabled": True, "num_additional_exposures": 1, "at_times": [0]}
+STILL = {"p_move_randomly": 0, "p_exposed": 0, "exposure_control": ONE_CASE}
+# The same, against 1.0.0.
+RELEASE_CASES = [
+    ("resolution 128", resolution(128), 365, 1.5),
+    ("resolution 512", resolution(512), 365, 1.4),
+    ("resolution 2048", resolution(2048), 20, 1.4),
+    ("one infection in a still grid of 2048", resolution(2048) | STILL, 100, 5),
+]
+STEPPING = """
+import json, sys, time, seird
+config, steps = json.loads(sys.argv[1]), int(sys.argv[2])
+def seconds():
+    simulation = seird.build(config)
+    start = time.perf_counter()
+    simulation.step(steps)
+    return time.perf_counter() - start
+print(min(seconds() for _ in range(4)))
+"""
 
 
 def per_cell(duration, config, steps):
@@ -72,6 +96,15 @@ def _row(work, peer, slow, fast, config, steps, target):
     )
 
 
+def against_the_release(peers):
+    def took(config, steps, sources):
+        return output_of(sys.executable, STEPPING, json.dumps(config), str(steps), sources=sources)
+
+    for work, config, steps, target in RELEASE_CASES if peers.release else ():
+        own, theirs = release.in_turns(functools.partial(took, config, steps), peers, 5)
+        yield from release.speed(f"grid stepping, {work}", own, theirs, target)
+
+
 def scaling():
     large, steps = resolution(2048), 60
     on_threads(large, 2, 1, clusters=True)
@@ -101,4 +134,5 @@ def scaling():
 
 def rows(peers):
     yield from stepping(peers)
+    yield from against_the_release(peers)
     yield from scaling()

@@ -31,5 +31,5 @@ def in_turns(measure, peers, times):
 
 def speed(work, own, theirs, target):
     if theirs:
-        detail = f"{statistics.median(own):.1f} s, against {statistics.median(theirs):.1f}"
+        detail = f"{statistics.median(own):.3g} s, against {statistics.median(theirs):.3g}"
         yield Row(f"{work}: speed over 1.0.0", ratios(theirs, own), "x", target, detail=detail)
