@@ -28,6 +28,13 @@ _IDLE_PASSES = ("inline_closure_likes", "find_literally", "literal_unroll", "nop
 
 
 class _KernelLibrary(codegen.JITCodeLibrary):
+    def add_ir_module(self, module: Any) -> None:
+        """On Intel's processors, LLVM would use only half of each vector register."""
+        for function in module.functions:
+            if not function.is_declaration:
+                set.add(function.attributes, '"prefer-vector-width"="512"')
+        super().add_ir_module(module)
+
     def _pass_builder(self, unrolling: bool) -> Any:
         options = llvm.create_pipeline_tuning_options(speed_level=3)
         options.loop_unrolling = unrolling
