@@ -115,6 +115,7 @@ class SEIRD(Model):
 
     def change(self, params: GridParameters) -> None:
         self.params = params
+        self.untouched = False  # Whatever changes the cells or the odds has to say so here.
         self.odds = odds_of(params)
         self.period = contagious_period(self.odds)
         self.controls = Controls(params)
@@ -133,12 +134,14 @@ class SEIRD(Model):
             self._lengthen_history()
         if self.time in self.controls.times:
             self.grid = self.controls.act(self.grid, self.tally, self.seed, self.time)
+            self.untouched = False
         params, tally, odds = self.params, self.tally, self.odds
         contagious = tally.item(_NUM_EXPOSED) + tally.item(_NUM_INFECTED)
         key = self.seed, self.time, UPDATE
-        self.grid = grid = updated(self.grid, self.lattice, self.bands, odds, key)
+        self.grid = grid = updated(self.grid, self.lattice, self.bands, odds, key, self.untouched)
         flight = params.move_away_from_infected
         self.movement.move(grid, params.p_move_randomly, flight, self.seed, self.time)
+        self.untouched = not (params.p_move_randomly or flight)
         if self.bands.threads > 1:
             self.bands.tally()
         self.lifetimes += (contagious + take_part_steps(tally, odds)) / self.period
@@ -147,9 +150,11 @@ class SEIRD(Model):
         if strata[0]:
             unprotected = self.grid.cells == SUSCEPTIBLE
             expose_some(self.grid, unprotected, number, rng, self.tally, self.time)
+            self.untouched = False
 
     def protect_people(self, chances: np.ndarray, rng: np.random.Generator) -> None:
         protect_each(self.grid, chances[0], rng)
+        self.untouched = False
 
     def unprotected_by_stratum(self) -> np.ndarray:
         return np.array([np.count_nonzero(self.grid.cells == state.SUSCEPTIBLE)])

@@ -5,7 +5,7 @@ import pytest
 
 from seird.models.grid import SEIRD
 from seird.models.grid.engine import bands
-from tests.reference.grid_setup import CROWDED, build, grid, parameters, resolution
+from tests.reference.grid_setup import CROWDED, build, grid, parameters, resolution, start
 
 BUSY = {
     "p_exposed": 0.004,
@@ -52,6 +52,56 @@ def test_bands_and_threads_change_nothing(
     assert len(whole.bands.all) == 1 < len(banded.bands.all)
     assert_same(whole, banded, 3)
     assert_same(whole, banded, 12)
+
+
+def touch(model, configs, rng):
+    """One of all that can disturb a grid between two steps."""
+    changes = [{"p_exposed": 2e-4}, {"p_move_randomly": 0.1}, {"move_away_from_infected": True}]
+    match rng.integers(6):
+        case 0:
+            model.expose_people(1, np.array([True]), rng)
+        case 1:
+            model.protect_people(np.array([0.02]), rng)
+        case 2:
+            earlier = {name: array.copy() for name, array in model.save().items()}
+            model.advance(model.time + 25)
+            model.restore(earlier)
+        case other:
+            model.change(parameters(*configs, changes[other - 3]))
+            model.advance(model.time + 1)
+            model.change(parameters(*configs))
+
+
+@pytest.mark.parametrize("rules", ["standard", "utopia"])
+@pytest.mark.parametrize("periodic", [True, False])
+@pytest.mark.parametrize(("mode", "distance"), [("hexagonal", 1), ("Moore", 1), ("Moore", 3)])
+def test_leaving_out_quiet_bands_changes_nothing(monkeypatch, rules, periodic, mode, distance):
+    case = {"enabled": True, "num_additional_exposures": 1, "at_times": list(range(0, 600, 70))}
+    brief = {"p_infected": 1, "p_recovered": 0.6, "p_deceased": 0.4, "p_lose_immunity": 0}
+    still = {"p_exposed": 0, "p_move_randomly": 0, "exposure_control": case, "rules": rules}
+    density = start(p_susceptible=0.45 if distance == 1 else 0.06)
+    configs = grid(250, 37, mode, distance, periodic), density, brief, still
+    whole = build(*configs)
+    monkeypatch.setattr(bands, "BAND_CELLS", 1)
+    monkeypatch.setattr(bands, "MIN_BAND_ROWS", 3)
+    banded, awake = build(*configs, threads=2), []
+    for turn in range(40):
+        for model in whole, banded:
+            touch(model, configs, np.random.default_rng(turn))
+        for _ in range(5):
+            assert_same(whole, banded, whole.time + 3)
+            awake.append(len(banded.bands.awake()) / len(banded.bands.all))
+    assert any(0 < share < 0.5 for share in awake)
+
+
+def test_a_chain_of_exposures_wakes_the_bands_that_it_runs_through(monkeypatch):
+    case = {"enabled": True, "num_additional_exposures": 1, "at_times": [0]}
+    still = {"p_exposed": 0, "p_move_randomly": 0, "exposure_control": case}
+    configs = grid(600, 64, "Moore", 2), start(p_susceptible=1), still
+    whole = build(*configs)
+    monkeypatch.setattr(bands, "BAND_CELLS", 1)
+    monkeypatch.setattr(bands, "MIN_BAND_ROWS", 3)
+    assert_same(whole, build(*configs), 6)
 
 
 @pytest.mark.parametrize("config", [{}, CROWDED])

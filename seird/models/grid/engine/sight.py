@@ -20,9 +20,20 @@ def draw_map(
     for i in range(words_for(stop - start) + 2 * lattice.margin):
         if not 0 <= first < len(cells):
             first %= len(cells)
-        map_[i] = word = ALL_BITS if first + LANES > len(cells) else lanes_with(cells, first, kinds)
+        if first + LANES <= len(cells):
+            map_[i] = word = lanes_with(cells, first, kinds)
+        else:
+            map_[i], word = ALL_BITS, _kinds_at_the_ends(cells) & np.uint64(kinds)
         first, seen = first + LANES, seen | word
     return seen != 0
+
+
+@rule
+def _kinds_at_the_ends(cells: np.ndarray) -> np.uint64:
+    found = np.uint8(0)
+    for i in range(min(LANES, len(cells))):
+        found = np.uint8(found | cells[i] | cells[len(cells) - 1 - i])
+    return np.uint64(found)
 
 
 @rule

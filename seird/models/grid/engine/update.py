@@ -46,26 +46,41 @@ from seird.models.grid.engine.transitions import (
 from seird.models.grid.engine.workspace import Workspace
 
 
-def updated(grid: Grid, lattice: Lattice, bands: Bands, odds: Odds, key: Key) -> Grid:
-    """The grid after the update, in the same memory."""
-    bands.run(update_band, bands.all, grid, lattice, odds, key)
+def updated(
+    grid: Grid, lattice: Lattice, bands: Bands, odds: Odds, key: Key, untouched: bool = False
+) -> Grid:
+    """The grid after the update, in the same memory.
+
+    `untouched` says that the grid and the odds are as the last update left them.
+    """
+    awake = bands.awake() if untouched else bands.flagged
+    bands.run(update_band, awake, grid, lattice, odds, key)
     if odds.synchronous:
         if odds.vanishing and odds.birth and len(grid.p_transmit) > 1:
             bands.run(replace_p_transmit, bands.all, grid, odds, key)
-    elif len(bands.seams):
-        cross_seams(bands.workspaces[0], bands.seams, grid, lattice, odds, key)
+    elif len(bands.seams) and cross_seams(
+        bands.workspaces[0], bands.seams, grid, lattice, odds, key
+    ):
+        bands.stirred[:] = True  # A chain may have run through any of them.
     cells, spare, history, p_transmit = grid
     return tuple.__new__(Grid, (spare, cells, history, p_transmit))  # `Grid()` takes twice as long.
 
 
 @fixed_kernel
 def update_band(
-    work: Workspace, start: int, stop: int, grid: Grid, lattice: Lattice, odds: Odds, key: Key
+    work: Workspace,
+    start: int,
+    stop: int,
+    stirred: np.ndarray,
+    grid: Grid,
+    lattice: Lattice,
+    odds: Odds,
+    key: Key,
 ) -> None:
     """Write the new states of a band to `grid.spare`. Chains of exposure end at its border."""
     dice, now = dice_for(key), key[1] + 1
     any_carrier = draw_map(lattice, grid.cells, CONTAGIOUS, start, stop, work.maps[0])
-    exposed = 0
+    exposed, stirred[0] = 0, any_carrier
     for low in range(start, stop, CHUNK):
         high = min(low + CHUNK, stop)
         before, after, kinds = grid.cells[low:high], grid.spare[low:high], np.uint8(0)
@@ -74,6 +89,7 @@ def update_band(
             kinds = np.uint8(kinds | state)
 
         if may_change(kinds, odds):
+            stirred[0] = True
             leading = work.bytes[draw_leading_bytes(dice, low, high, work.words) :]
             mark_changing(before, leading, odds, work.marks)
             changing = work.found[: list_marked(work, low, high)]
@@ -102,9 +118,9 @@ def update_band(
 @fixed_kernel
 def cross_seams(
     work: Workspace, seams: np.ndarray, grid: Grid, lattice: Lattice, odds: Odds, key: Key
-) -> None:
-    """Carry on the chains of exposure that ended at the border of a band."""
-    dice, now = dice_for(key), key[1] + 1
+) -> bool:
+    """Carry on the chains of exposure that ended at a band's border, and say if any went on."""
+    dice, now, so_far = dice_for(key), key[1] + 1, work.tally[CONTACT_EXPOSURES]
     for seam in range(len(seams)):
         for low in range(seams[seam, 0], seams[seam, 1], CHUNK):
             high = min(low + CHUNK, seams[seam, 1])
@@ -115,6 +131,7 @@ def cross_seams(
             for i in range(len(found)):
                 work.queue[i] = found[i]
             pass_it_on(work, len(found), 0, len(grid.cells), grid, lattice, odds, dice, now)
+    return work.tally[CONTACT_EXPOSURES] > so_far
 
 
 @fixed_kernel
