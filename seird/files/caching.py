@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 F = TypeVar("F", bound=Callable[..., Any])
+RECENT = 64  # The size of a cache for what a model works out from numbers that a fit varies.
 _PLAIN = float | int | str | None
 
 

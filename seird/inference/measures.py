@@ -1,8 +1,9 @@
 """What is taken from one simulation, on whichever worker it runs. Each gives a row of numbers."""
 
 import dataclasses
+import functools
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -147,14 +148,18 @@ class ReproductionNumber:
 class FinalOutcomes:
     """The outcomes of a whole run, and then the people who are still infected at its end."""
 
-    def __call__(self, settings: Settings, seed: int, threads: int) -> np.ndarray:
+    def __call__(self, settings: Settings, seed: int, threads: int) -> Callable[[], np.ndarray]:
         universe = Universe(settings, seed, threads)
         readings = np.empty((settings.run.num_steps + 1, settings.indicators.width))
         universe.read_into(readings[0])
         for row in readings[1:]:
             universe.step()
             universe.read_into(row)
-        tracker = OutcomeTracker(settings.vocabulary, settings.indicators)
-        tracker.note(0, readings)
-        result = tracker.result()
-        return np.array([*result.outcomes.values(), result.still_infected])
+        return functools.partial(_sum_up, settings, readings)
+
+
+def _sum_up(settings: Settings, readings: np.ndarray) -> np.ndarray:
+    tracker = OutcomeTracker(settings.vocabulary, settings.indicators)
+    tracker.note(0, readings)
+    result = tracker.result()
+    return np.array([*result.outcomes.values(), result.still_infected])

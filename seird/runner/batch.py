@@ -12,6 +12,7 @@ import numpy as np
 
 from seird.config.tree import Tree, is_prior, lookup, map_leaves
 from seird.errors import ParameterError, RunError
+from seird.files.caching import RECENT
 from seird.models.registry import ModelReference, ModelType
 from seird.plan.checking import Checker
 from seird.plan.merging import in_scenario
@@ -24,14 +25,15 @@ from seird.runner.executors.local import BRIEF_SECONDS
 from seird.runner.job import Executor, Job, Load, Progress
 
 # What is wanted of one simulation, given its settings, its seed and the threads that it may use.
+# It may give a function that sums the simulation up, in place of the result.
 Measure = Callable[[Settings, int, int], Any]
 
 _JOB_SECONDS = 0.2  # Long beside the way to a worker, and short beside a user's patience.
 _FEWEST_JOBS = 16
 _SECONDS_IF_UNKNOWN = 0.003
-# A simulation drives the checks' code from the processor's cache. With more than these at a time,
-# a model would have forgotten what it worked out for the check.
-_CHECKED_TOGETHER = 4
+# A simulation drives other code from the processor's cache, so they are checked, run and summed
+# up in groups. A model still knows what it worked out for their checks.
+_GROUP = RECENT // 2
 
 
 @functools.lru_cache(maxsize=1)
@@ -66,11 +68,12 @@ class _Simulations(Job):
             return None
 
         results = list[Any]()
-        for start in range(0, len(self.seeds), _CHECKED_TOGETHER):
-            part = slice(start, start + _CHECKED_TOGETHER)
+        for start in range(0, len(self.seeds), _GROUP):
+            part = slice(start, start + _GROUP)
             group = [checked(values) for values in self.values[part].tolist()]
-            for settings, seed in zip(group, self.seeds[part], strict=True):
-                results.append(settings and self.measure(settings, seed, threads))
+            pairs = zip(group, self.seeds[part], strict=True)
+            found = [settings and self.measure(settings, seed, threads) for settings, seed in pairs]
+            results += [each() if callable(each) else each for each in found]
         progress(len(results))
         return results
 

@@ -71,7 +71,7 @@ class Bare(Job):
 
 def overhead(where, executor):
     """The time of a batch, less that of the same simulations in a bare loop on the same workers."""
-    config = SCHOOL | {"model": "ExtSEIRS", "beta": {"!prior": [1, 3]}, "num_draws": 1}
+    config = SCHOOL | {"model": "ExtSEIRS", "beta": {"!prior": [1, 3]}}
     prepared = Batch(Plan(read_request(config), executor.memory), executor)
 
     def bare():

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 
 from seird.errors import Key, RunError
-from seird.files.caching import cached_by_identity
+from seird.files.caching import RECENT, cached_by_identity
 from seird.models.compartments import notices, reproduction
 from seird.models.compartments.engine.drawing import draw_uniformly
 from seird.models.compartments.engine.state import MAX_HEADCOUNT, Chain, State, make_workspace
@@ -231,7 +231,7 @@ class Compartments(Model):
         self.advance(self.time)
 
 
-@cached_by_identity(2)
+@cached_by_identity(RECENT)
 def _find_pace(params: CompartmentParameters) -> float:
     """On the way, it meets every fault that the declaration or its numbers can have."""
     wiring, demography = wire(declare(params)), demography_of(params)

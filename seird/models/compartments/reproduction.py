@@ -10,7 +10,7 @@ import numpy as np
 
 from seird.ages.demography import Demography
 from seird.errors import Key, ParameterError
-from seird.files.caching import cached_by_identity
+from seird.files.caching import RECENT, cached_by_identity
 from seird.models.compartments.parameters import CompartmentParameters
 from seird.models.compartments.setup.declaration import Arrow, Declaration, declare
 from seird.models.compartments.setup.people import demography_of
@@ -30,7 +30,7 @@ class Course(NamedTuple):
     weights: dict[int, np.ndarray]  # By transition, (band, compartment): what stands under `by`
 
 
-@cached_by_identity(8)
+@cached_by_identity(RECENT)
 def follow_cases(declaration: Declaration, rates: Rates) -> Course:
     position: dict[str | None, int] = {name: at for at, name in enumerate(declaration.carriers)}
     size, num_bands = len(position), rates.transitions.shape[1]
@@ -91,7 +91,7 @@ def _largest_eigenvalue(
     return float(np.abs(np.linalg.eigvals(matrix)).max() if size > 1 else matrix[0, 0])
 
 
-@cached_by_identity(8)
+@cached_by_identity(RECENT)
 def weigh_cases(declaration: Declaration, rates: Rates) -> np.ndarray:
     """(compartment, band): present infectiousness over a case's lifetime total.
 

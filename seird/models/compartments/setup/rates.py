@@ -8,7 +8,7 @@ import numpy as np
 from seird.ages.demography import Demography
 from seird.ages.keys import ByAge
 from seird.errors import Key, ParameterError, blamed_on, describe, suggest
-from seird.files.caching import cached_by_identity
+from seird.files.caching import RECENT, cached_by_identity
 from seird.models.compartments.parameters import CompartmentParameters, Transition
 from seird.models.compartments.setup.formulas import parse
 
@@ -37,7 +37,7 @@ def evaluate_rates(params: CompartmentParameters, demography: Demography) -> Rat
     return _evaluate(params.transitions, params.parameters, params.compartments, demography)
 
 
-@cached_by_identity(8)  # An overlay shares what it does not touch.
+@cached_by_identity(RECENT)  # An overlay shares what it does not touch.
 def _evaluate(
     transitions: Sequence[Transition],
     parameters: dict[str, Any],
