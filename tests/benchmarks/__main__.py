@@ -2,10 +2,12 @@
 
 import importlib
 import platform
+import warnings
 from pathlib import Path
 
 import click
 
+import seird
 from seird import machine
 from tests.benchmarks.measure import Peers
 
@@ -45,6 +47,7 @@ def main(areas, **peers):
             print(f"Without --{name}: its rows compare with plain code, or are left out.")
     print("\n| work | median | range (repeats) | target | detail |\n|---|---|---|---|---|")
     peers = Peers(**{name: path and path.absolute() for name, path in peers.items()})
+    warnings.simplefilter("ignore", seird.Notice)
     for area in areas or AREAS:
         for row in importlib.import_module(f"tests.benchmarks.bench_{area}").rows(peers):
             print(f"| {' | '.join(cells(row))} |", flush=True)
