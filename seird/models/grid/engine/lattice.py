@@ -8,7 +8,7 @@ import numpy as np
 
 from seird.kernels.hints import int64
 from seird.kernels.jit import rule, view_rule
-from seird.models.grid.engine.words import LANES
+from seird.kernels.words import LANES
 from seird.space import CellManager
 
 EDGE = 2  # The row of `Lattice.offsets` after those for even and odd rows. It is all 0.

@@ -3,6 +3,7 @@
 import numpy as np
 
 from seird.kernels.jit import fixed_kernel, rule
+from seird.kernels.words import ALL_BITS, LANES, lanes_with, trailing_zeros
 from seird.models.grid.engine.dice import (
     Dice,
     Key,
@@ -15,7 +16,6 @@ from seird.models.grid.engine.order import turn_of
 from seird.models.grid.engine.scan import list_cells, list_marked, pack_marks
 from seird.models.grid.engine.sight import draw_map, look_around
 from seird.models.grid.engine.state import INFECTED, LIVING, Grid, is_any
-from seird.models.grid.engine.words import ALL_BITS, LANES, lanes_with, trailing_zeros
 from seird.models.grid.engine.workspace import Workspace
 
 PUT_OFF = 1  # A mark in `grid.spare`.

@@ -6,8 +6,8 @@ A turn is one word: the upper half of the priority, then the number of the cell.
 import numpy as np
 
 from seird.kernels.jit import rule
+from seird.kernels.words import leading_zeros
 from seird.models.grid.engine.dice import Dice, priority
-from seird.models.grid.engine.words import leading_zeros
 
 _CELL_BITS = np.uint64(2**32 - 1)
 _BLOCK = 64  # A vectorised pass shows that most blocks of turns are in order.

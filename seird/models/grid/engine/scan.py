@@ -3,7 +3,7 @@
 import numpy as np
 
 from seird.kernels.jit import rule
-from seird.models.grid.engine.words import LANES, count_ones, lanes_with, trailing_zeros, words_for
+from seird.kernels.words import LANES, count_ones, lanes_with, trailing_zeros, words_for
 from seird.models.grid.engine.workspace import Workspace
 
 

@@ -7,8 +7,8 @@ Where it would be dear to tell, a bit is set: the rules look at each such cell a
 import numpy as np
 
 from seird.kernels.jit import rule
+from seird.kernels.words import ALL_BITS, LANES, lanes_with, shifted_word, words_for
 from seird.models.grid.engine.lattice import Lattice
-from seird.models.grid.engine.words import ALL_BITS, LANES, lanes_with, shifted_word, words_for
 
 
 @rule

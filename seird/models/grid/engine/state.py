@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple, get_args
 import numpy as np
 
 from seird.kernels.jit import rule
-from seird.models.grid.engine.words import leading_zeros
+from seird.kernels.words import leading_zeros
 
 Kind = Literal[
     "empty", "susceptible", "exposed", "infected", "recovered", "deceased", "source", "inert"

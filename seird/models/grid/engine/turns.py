@@ -8,6 +8,7 @@ import numpy as np
 
 from seird.kernels.hints import int64, prefetch
 from seird.kernels.jit import fixed_kernel, rule
+from seird.kernels.words import halves, joined
 from seird.models.grid.engine.dice import Dice, Key, dice_for, further_draw
 from seird.models.grid.engine.lattice import EDGE, Lattice, is_inner, neighbor_offsets, row_of
 from seird.models.grid.engine.movers import PUT_OFF
@@ -21,7 +22,6 @@ from seird.models.grid.engine.state import (
     RANDOM_MOVES,
     Grid,
 )
-from seird.models.grid.engine.words import halves, joined
 from seird.models.grid.engine.workspace import Workspace
 
 _FIRST_TRY, _SECOND_TRY = range(2)

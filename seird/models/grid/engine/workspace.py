@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from seird.kernels.words import LANES
 from seird.models.grid.engine.lattice import CHUNK, Lattice
 from seird.models.grid.engine.order import NUM_BUCKETS
 from seird.models.grid.engine.state import TALLY_SIZE
-from seird.models.grid.engine.words import LANES
 
 
 class Workspace(NamedTuple):

@@ -8,6 +8,7 @@ import numpy as np
 from seird.kernels.hints import prefetch
 from seird.kernels.jit import fixed_kernel, rule
 from seird.kernels.references import by_reference
+from seird.kernels.words import trailing_zeros
 from seird.models.network.engine.events import schedule_mixing
 from seird.models.network.engine.neighbours import (
     BETA_ASYM_LOCAL,
@@ -23,6 +24,7 @@ from seird.models.network.engine.queue import is_queued
 from seird.models.network.engine.states import IN_ISOLATION, KIND, Q_S, SYMPTOMATIC, S
 from seird.models.network.engine.world import IN_G, INFECTEE, PER_NODE, UNIFORM, World, kind_of
 
+BLOCK = 64
 AHEAD = 16  # How many nodes are fetched before they are needed.
 EXACT_MULTIPLE = 5  # Up to so many equal numbers add up to exactly their product.
 
@@ -53,11 +55,16 @@ def sum_of_equals(term: float, count: int) -> float:
 @rule
 def find_exposed(world: World, start: int) -> int:
     """Fill `scratch` with the susceptible nodes from `start` on of which a clock runs."""
-    found = 0
-    for i in range(start, min(start + len(world.scratch), len(world.status))):
-        kind = world.status[np.uint64(i)] & KIND
-        world.scratch[np.uint64(found)] = i
-        found += ((kind == S) | (kind == Q_S)) & is_queued(world.queue, i)
+    found, stop = 0, min(start + len(world.scratch), len(world.status))
+    for first in range(start, stop, BLOCK):
+        exposed = np.uint64(0)  # A bit for each node, as such a loop compiles to vectors.
+        for lane in range(min(BLOCK, stop - first)):
+            kind = world.status[np.uint64(first + lane)] & KIND
+            is_exposed = ((kind == S) | (kind == Q_S)) & is_queued(world.queue, first + lane)
+            exposed |= np.uint64(is_exposed) << np.uint64(lane)
+        while exposed:
+            world.scratch[np.uint64(found)] = first + trailing_zeros(exposed)
+            found, exposed = found + 1, exposed & (exposed - np.uint64(1))
     return found
 
 
