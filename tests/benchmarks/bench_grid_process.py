@@ -119,6 +119,7 @@ def sweep(binary):
 
 def memory():
     few = {"num_steps": 10}
+    process_seconds(resolution(2048) | BARE | few)  # Compiling would count as memory.
     idle = peak_bytes(resolution(8) | few)
     for work, config, limit in [
         ("2048, no grid output", resolution(2048) | BARE, 16),
