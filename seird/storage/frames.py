@@ -1,5 +1,6 @@
 """Frames on their way to disk: gathered into chunks, then compressed beside the stepping."""
 
+import functools
 import zlib
 from collections import deque
 from collections.abc import Callable, Mapping
@@ -31,12 +32,17 @@ def _shuffled(block: np.ndarray) -> np.ndarray:
     return planes
 
 
-def encode(block: np.ndarray, level: int) -> bytes:
+def _encoder(block: np.ndarray, level: int) -> Callable[[], bytes]:
+    """One call, which a thread can make without asking for Python's lock in between."""
     if level == 0:
-        return block.tobytes()
+        return block.tobytes
     if level <= _HIGHEST_FAST_LEVEL:  # The same format as zlib's, at ten times its speed.
-        return isal_zlib.compress(_shuffled(block).data, level - 1)
-    return zlib.compress(_shuffled(block).data, level)
+        return functools.partial(isal_zlib.compress, _shuffled(block).data, level - 1)
+    return functools.partial(zlib.compress, _shuffled(block).data, level)
+
+
+def encode(block: np.ndarray, level: int) -> bytes:
+    return _encoder(block, level)()
 
 
 def decode(
@@ -95,12 +101,10 @@ class FrameStream:
             for name, variable in header.variables.items()
             if variable.values is None and all(header.shape(name))
         }
-        self._background = threads > 1
-        if self._background:
-            self._compressors, self._writer = ThreadPoolExecutor(threads), ThreadPoolExecutor(1)
-        self._batch: list[tuple[str, tuple[int, ...], np.ndarray]] = []
+        self._compressors = ThreadPoolExecutor(threads) if threads > 1 else None
+        self._batch: list[tuple[str, tuple[int, ...], Callable[[], bytes]]] = []
         self._batch_bytes = 0
-        self._in_flight: deque[Future[None]] = deque()
+        self._in_flight: deque[Future[list[Chunk]]] = deque()
 
     def add(self, name: str, index: int, frames: np.ndarray) -> None:
         """Frames of one dataset along the first axis, from output time number `index` on."""
@@ -112,35 +116,27 @@ class FrameStream:
         if block.nbytes <= _SMALL_BYTES and not (self._batch or self._in_flight):
             self._write(Chunk(name, offset, block))
             return
-        if not self._background:
+        if not self._compressors:
             self._write(Chunk(name, offset, encode(block, self._level)))
             return
-        self._batch.append((name, offset, block))
+        self._batch.append((name, offset, _encoder(block, self._level)))
         self._batch_bytes += block.nbytes
         if self._batch_bytes >= _BATCH_BYTES:
             self.wait(leaving=_MAX_BYTES_IN_FLIGHT // self._batch_bytes)
 
-    def _send_batch(self) -> None:
-        batch, self._batch, self._batch_bytes = self._batch, [], 0
-
-        def compress() -> list[Chunk]:
-            return [Chunk(name, at, encode(block, self._level)) for name, at, block in batch]
-
-        def write(chunks: Future[list[Chunk]]) -> None:
-            for chunk in chunks.result():
+    def wait(self, leaving: int = 0) -> None:
+        """Write what is compressed. A thread for that would only fight this one for the lock."""
+        batch, in_flight = self._batch, self._in_flight
+        if batch and self._compressors:
+            self._batch, self._batch_bytes = [], 0
+            chunks = (Chunk(name, offset, encoder()) for name, offset, encoder in batch)
+            in_flight.append(self._compressors.submit(lambda: list(chunks)))
+        while len(in_flight) > leaving or (in_flight and in_flight[0].done()):
+            for chunk in in_flight.popleft().result():
                 self._write(chunk)
 
-        self._in_flight.append(self._writer.submit(write, self._compressors.submit(compress)))
-
-    def wait(self, leaving: int = 0) -> None:
-        if self._batch:
-            self._send_batch()
-        while len(self._in_flight) > leaving:
-            self._in_flight.popleft().result()
-
     def close(self) -> None:
-        if self._background:
-            self._writer.shutdown(cancel_futures=True)
+        if self._compressors:
             self._compressors.shutdown(cancel_futures=True)
 
     def save(self) -> dict[str, np.ndarray]:
