@@ -132,7 +132,7 @@ def fitted(config):
         start = [*SEIRD, "fit", file, "-W", "2", "--no-plot", "-q", "-o"]
         warming = ["--effort", "0.002", "--set", "num_draws=1"]
         subprocess.run([*start, Path(name, "warm"), *warming], check=True, capture_output=True)
-        took = seconds(lambda: subprocess.run([*start, Path(name, "fit")], check=True))
+        took = seconds(lambda: subprocess.check_output([*start, Path(name, "fit")]))
         fit = seird.load(Path(name, "fit"))
         return took, fit, f"{fit.posterior.simulations:,} simulations; {fit.verdict()['status']}"
 
