@@ -1,7 +1,9 @@
 """Showing how far long work has come: on a terminal, or in a notebook."""
 
 import contextlib
+import datetime
 import html
+import math
 import sys
 import threading
 import time
@@ -9,6 +11,7 @@ from collections.abc import Iterator
 from typing import Any
 
 PATIENCE_SECONDS = 1.5
+_FIRST_LINE_SECONDS = 60.0  # Later ones come ever more rarely.
 
 
 class Meter:
@@ -33,8 +36,20 @@ class Meter:
 class _Line(Meter):
     """For a log file."""
 
+    _began = _due = math.inf
+
     def show(self) -> None:
         print(f"{self.title} ...", file=sys.stderr)
+        self._began = time.monotonic()
+        self._due = self._began + _FIRST_LINE_SECONDS
+
+    def update(self, done: int, total: int | None) -> None:
+        super().update(done, total)
+        if (now := time.monotonic()) >= self._due and total and 0 < done < total:
+            spent = now - self._began
+            left = datetime.timedelta(seconds=round(spent * (total - done) / done))
+            print(f"{self.title}: {done / total:.0%}, about {left} left", file=sys.stderr)
+            self._due = now + max(_FIRST_LINE_SECONDS, spent / 2)
 
 
 class _Bar(Meter):

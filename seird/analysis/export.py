@@ -6,11 +6,12 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import IO, Any
 
+import numpy as np
 import pandas as pd
 
 from seird.analysis.population import population_parts
 from seird.analysis.run import Run
-from seird.errors import ConfigError
+from seird.errors import ConfigError, notice
 from seird.storage.format import giving_way
 from seird.storage.snapshots import replacing
 
@@ -29,6 +30,18 @@ def _parts(run: Run, name: str) -> Iterator[pd.DataFrame]:
     built = iter(() if name in run or name in run._table_names else population_parts(run, name))
     first = next(built, None)
     return run._tidy_parts(name) if first is None else itertools.chain([first], built)
+
+
+def mention_sums(run: Run) -> None:
+    if "observed" not in run:
+        return
+    observed = run["observed"]
+    for at, period in enumerate(np.ravel(observed.attrs.get("summed_over", []))):
+        if period:
+            notice(
+                f"each value of `{observed['series'].values[at]}` is the sum over the {period} up "
+                "to its time. The rows overlap, so do not add them up"
+            )
 
 
 def write_csv(run: Run, name: str, target: IO[bytes] | gzip.GzipFile) -> None:

@@ -218,6 +218,8 @@ def export(run: Path, dataset: str, out: Path | None) -> None:
     from seird.cli.findings import unless_failed
 
     loaded = unless_failed(load(run), dataset) if dataset == "forecast" else load(run)
+    if dataset in ("forecast", "predicted"):
+        exporting.mention_sums(loaded)
     if out:
         exporting.export(loaded, dataset, out)
     else:

@@ -183,7 +183,10 @@ class Intervention(Block):
         if isinstance(self.until, int) and self.until <= (self.at or 0):
             raise ParameterError("until", f"must lie after its start, at time {self.at or 0}")
         if not (self.set or self.scale or self.expose or self.vaccinate):
-            raise ValueError("does nothing: give it `set`, `scale`, `expose` or `vaccinate`")
+            raise ValueError(
+                "does nothing: give it `set`, `scale`, `expose` or `vaccinate`. "
+                "To change another intervention, spell its name just as there"
+            )
         return self
 
     @property

@@ -49,7 +49,8 @@ def read_number(value: Any) -> float:
         raise ValueError(f"`{value}` has a decimal comma: write `{value.replace(',', '.')}`")
     if isinstance(value, list | tuple):
         raise ValueError(
-            "needs a number, not a list. To try each of several, write `!sweep {values: [...]}`"
+            "needs a number, not a list. To try each of several, write `!sweep {values: [...]}`. "
+            "For an unknown one within a range, write `!prior [low, high]`"
         )
     if not isinstance(value, str | int | float | np.number) or isinstance(value, bool):
         raise ValueError(f"needs a number, not {describe(value)}")
@@ -68,7 +69,9 @@ def duration_hint(value: Any) -> str:
         return ""
     days = float(found[1]) * _DAYS_IN[found[2].lower()]
     steps = f"{'about ' * (not days.is_integer())}`{days:.0f}`"
-    return f". Give times in steps, and rates per step. If a step is a day, this time is {steps}"
+    rate = f", and a rate with that mean wait is 1/{days:g}" * (days > 1)
+    advice = ". Give times in steps, and rates per step. If a step is a day"
+    return f"{advice}, this time is {steps}{rate}"
 
 
 def percent_hint(share: float) -> str:

@@ -73,6 +73,8 @@ def read_bytes(path: str | Path, max_bytes: int = MAX_BYTES) -> bytes:
         raise ConfigError(f"{path} is a damaged or incomplete gzip file. Copy it again") from None
     except FileNotFoundError:
         raise ConfigError(f"there is no file {path}") from None
+    except IsADirectoryError:
+        raise ConfigError(f"cannot read {path}, which is a folder. Name a file") from None
     except (OSError, ValueError) as error:
         raise ConfigError(f"cannot read {path}: {getattr(error, 'strerror', error)}") from None
     if size > max_bytes:

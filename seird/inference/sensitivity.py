@@ -33,6 +33,11 @@ _INDICES = ("first_order", "total")
 def check_sensitivity(plan: Plan) -> None:
     if not definitions(plan.first.vocabulary.outcomes):
         raise ConfigError(f"{plan.model.name} names no `outcomes`, so there is nothing to explain")
+    if plan.first.run.data:
+        notice(
+            "`data` are not fitted here: the indices and outcomes are those of the priors. "
+            "After `seird fit`, other values may matter most"
+        )
     if len(scenarios := plan.coordinates.get("scenario", [])) > 1:
         notice(f"The indices are those of the first scenario, `{scenarios[0]}`")
 

@@ -90,13 +90,18 @@ def _why_idle(key: Key, given: Tree, first: Settings) -> str | None:
     return None
 
 
-def mention_idle_priors(priors: Sequence[Prior], given: Tree, first: Settings) -> None:
+def mention_odd_priors(priors: Sequence[Prior], given: Tree, first: Settings) -> None:
     for prior in priors:
         reasons = [_why_idle(key, given, first) for key in prior.places]
+        origin = getattr(place_of(prior.places[0], given), "origin", None)
+        subject = f"{f'{origin}: ' if origin else ''}the prior `{prior.name}`"
         if all(reasons):
-            origin = getattr(place_of(prior.places[0], given), "origin", None)
-            where = f"{origin}: " if origin else ""
-            notice(f"{where}the prior `{prior.name}` has no effect, as {reasons[0]}")
+            notice(f"{subject} has no effect, as {reasons[0]}")
+        if (mean := prior.distribution.mean) > prior.limits[1]:
+            notice(
+                f"{subject} has a mean of {mean:g}, and is cut off at 1, the most that its key "
+                f"allows. If that is in per cent, write `{mean:g}%`"
+            )
 
 
 def at_medians(request: Request) -> Request:

@@ -19,6 +19,8 @@ from seird.plan.groups import strata_among
 from seird.plan.settings import Settings
 
 _FEWEST_DAYS_FOR_WEEKDAYS = 14
+_ROLES = dict.fromkeys(("new_deaths", "total_deaths"), "dead")
+_ROLES |= dict.fromkeys(("hospital", "new_admissions"), "hospital")
 
 
 class Tally(NamedTuple):
@@ -64,6 +66,8 @@ def _look_up(
         if name not in known[sort]:
             others = [other for other, choices in known.items() if name in choices]
             hint = f"Write `{others[0]}: {name}`." if others else suggest(name, known[sort])
+            if sort == "indicator" and name in _ROLES:
+                hint = f"In `Compartments`, it takes the key `{_ROLES[name]}`."
             problem = "counts no people or events" if name in all_indicators else None
             problem = problem if sort == "indicator" else None
             raise ParameterError(
@@ -179,6 +183,25 @@ def _catches_up(observed: Observed) -> bool:
     return bool(mostly and own.sum() > 1.5 * following.sum())
 
 
+def _is_total(vocabulary: Vocabulary, tally: Tally) -> bool:
+    """Whether it counts events, the dead, or kinds that people enter and never leave."""
+    kinds, labels, outcomes = vocabulary
+    if tally.member.startswith("counts"):
+        return True
+
+    def is_final(kind: str) -> bool:
+        entered = any(label.endswith(f"_to_{kind}") for label in labels)
+        left = any(label.startswith((f"{kind}_to_", f"out_of_{kind}")) for label in labels)
+        return not left and (entered or kind not in (outcomes.living or kinds))
+
+    return all(map(is_final, np.compress(tally.weights.reshape(-1, len(kinds)).any(0), kinds)))
+
+
+def _falls(counts: np.ndarray) -> bool:
+    """By more than corrections would explain."""
+    return bool(-np.diff(counts).clip(None, 0).sum() > max(1, 0.2 * counts.max()))
+
+
 def _on_dating(settings: Settings, matched: Matched) -> tuple[str, bool]:
     """If a row of several days bears one date: what is assumed, and whether that looks wrong."""
     observed, start = matched.observed, settings.run.start_date
@@ -201,6 +224,16 @@ def doubts_about(settings: Settings, matched: Matched) -> list[str]:
         doubts.append(
             "the values keep rising, as a running total does. Say whether they are one, "
             "with `cumulative: true` or `cumulative: false`"
+        )
+    is_level = not matched.of_events and matched.series.of is None
+    if (
+        is_level
+        and _falls(matched.observed.counts)
+        and _is_total(settings.vocabulary, matched.tally)
+    ):
+        doubts.append(
+            "the values rise and fall, as new events do, but are not matched to new events. "
+            "If they are, match a `counter`, or an indicator such as `new_deaths`"
         )
     if matched.of_events and _catches_up(matched.observed):
         doubts.append(

@@ -10,7 +10,7 @@ from typing import Any
 from seird.config.tree import Tree, walk
 from seird.config.validation import locate
 from seird.errors import ConfigError, Notice, ParameterError
-from seird.plan.draws import Draws, mention_idle_priors
+from seird.plan.draws import Draws, mention_odd_priors
 from seird.plan.inert import Review
 from seird.plan.matching import mention_data
 from seird.plan.overrides import (
@@ -76,7 +76,7 @@ class Plan:
             mention_cosmetic(universes)
             mention_data(self.first, universes.given)
             if universes.draws:
-                mention_idle_priors(universes.draws.priors, universes.given, self.first)
+                mention_odd_priors(universes.draws.priors, universes.given, self.first)
 
     def _check_each(self, progress: Callable[[int, int], object]) -> None:
         universes, source = self.universes, self.universes.request.source

@@ -30,7 +30,7 @@ def _solve(settings: Settings, wanted: float) -> float:
         try:
             return settings.model.cls.reproduction_number(params)
         except ParameterError as error:
-            raise ParameterError("R0", f"cannot be set. {error.problem}") from None
+            raise ParameterError("R0", f"cannot be set. {error}") from None
 
     if math.isinf(r0(1.0)):
         raise ParameterError("R0", "cannot be set, as some cases stay contagious for ever")

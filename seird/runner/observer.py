@@ -107,6 +107,12 @@ class Observer:
         counts = draw_counts(series.law, expected, series.dispersion, sampled, rng)
         return np.where(times >= spans * matched.of_events, counts, np.nan)
 
+    def _period(self, matched: Matched) -> str:
+        """Such as `7 days`, if a value is a sum over several steps."""
+        if not matched.of_events or (span := matched.observed.usual_span) == 1:
+            return ""
+        return f"{span} {'days' if self._settings.run.start_date else 'steps'}"
+
     def add_to(self, ending: Contents, seed: int, taken: set[str]) -> None:
         """`observed` and `predicted`, beside the datasets and dimensions that are `taken`."""
         for name in taken & {"observed", "predicted", "series"}:
@@ -121,6 +127,7 @@ class Observer:
             [each.observed.times[each.fitted][[0, -1]] for each in self.matched.values()]
         )
         attrs = {"fitted_from": spans[:, 0].tolist(), "fitted_to": spans[:, 1].tolist()}
+        attrs["summed_over"] = [self._period(each) for each in self.matched.values()]
         written, dims = list(self._settings.run.output_times), ("time", "series")
         ending.coords["series"] = np.array(list(self.matched))
         ending.variables["observed"] = Variable(dims, observed.dtype, attrs, observed[written])

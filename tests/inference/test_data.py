@@ -7,10 +7,23 @@ from seird.cli.entry import status_of
 from seird.inference.measures import Likelihood
 from seird.plan.plan import Plan
 from seird.plan.request import read_request
-from tests.support import ROOT, TOY
+from tests.support import ROOT, TOY, notices_of
 
 START = {"model": TOY, "start_date": "2020-03-01", "num_steps": 40}
 EVENTS = {"matches": {"counter": "fell_ill"}}
+DEATHS = {"matches": {"indicator": "new_deaths"}}
+SIRD = {
+    "model": "Compartments",
+    "num_steps": 21,
+    "compartments": ["S", "I", "R", "D"],
+    "initial": {"I": 10},
+    "transitions": [
+        {"from": "S", "to": "I", "rate": 0.5, "by": "I"},
+        {"from": "I", "to": "R", "rate": 0.2},
+        {"from": "I", "to": "D", "rate": 0.01},
+    ],
+    "dead": "D",
+}
 
 
 def observed(series, **config):
@@ -96,6 +109,42 @@ def test_what_looks_like_a_running_total_gets_a_notice(recwarn):
     assert not recwarn
     with pytest.warns(seird.Notice, match="keep rising, as a running total does"):
         observed({"values": values})
+
+
+@pytest.mark.parametrize(
+    ("matches", "more", "doubted"),
+    [
+        ({"kind": "D"}, {}, True),
+        ({"kind": ["R", "D"]}, {}, True),
+        ({"indicator": "total_deaths"}, {}, True),
+        ({"kind": "I"}, {}, False),
+        ({"indicator": "new_deaths"}, {}, False),
+        ({"kind": "R"}, {"of": 50}, False),
+    ],
+)
+def test_new_events_that_are_matched_to_a_total_get_a_notice(matches, more, doubted):
+    series = {"values": {1: 2, 2: 9, 3: 5, 4: 1}, "matches": matches} | more
+    notices = notices_of(SIRD | {"data": {"a": series}})
+    assert any("not matched to new events" in text for text in notices) == doubted
+
+
+def test_a_missing_role_is_named():
+    config = SIRD | {"dead": None, "data": {"a": {"values": {1: 2}} | DEATHS}}
+    with pytest.raises(seird.ConfigError, match="it takes the key `dead`"):
+        seird.run(config)
+
+
+def test_an_export_says_that_weekly_values_overlap(tmp_path, capsys):
+    data = {"a": {"values": {7: 9, 14: 5, 21: 1}} | DEATHS, "b": {"values": {1: 2, 2: 1}} | DEATHS}
+    seird.run(SIRD | {"data": data}, tmp_path / "run")
+    assert status_of(["export", str(tmp_path / "run"), "predicted"]) == 0
+    (line,) = capsys.readouterr().err.splitlines()
+    assert "`a` is the sum over the 7 steps up to its time" in line
+
+
+def test_a_code_is_not_taken_for_a_misspelling_of_another(read):
+    with pytest.raises(seird.ConfigError, match="Did you mean `02`"):
+        read("day,state,n\n1,12,4\n1,02,5\n", column="n", where={"state": 2})
 
 
 def test_rows_outside_the_fitted_span_may_lie_outside_the_run():

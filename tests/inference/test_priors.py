@@ -153,6 +153,12 @@ def test_notices(more, message):
         seird.run(sir(99, 5, prior(1, 2), 0.5, num_steps=2, num_draws=2) | more, workers=1)
 
 
+def test_a_share_whose_mean_is_above_1_is_noticed():
+    share = prior(distribution="lognormal", mean=1.2, cv=0.3)
+    (text,) = notices_of(SMALL["SEIRD"] | {"p_exposed": share, "num_draws": 20})
+    assert "has a mean of 1.2, and is cut off at 1" in text
+
+
 def test_build_takes_the_medians():
     with pytest.warns(seird.Notice, match="each prior is at its median"):
         simulation = seird.build({"model": TOY, "rate": prior(2, 8)})

@@ -34,7 +34,7 @@ MISTAKES = [
     ("num_steps: 1 year", "If a step is a day, this time is about `365`"),
     ("interventions: [{at: 1, for: 3 weeks, expose: 1}]", "`3 weeks`. Give times in steps.* `21`"),
     ("interventions: [{at: 1, until: 10 Days, expose: 1}]", "this time is `10`"),
-    ("p_recovered: 14 days", "rates per step"),
+    ("p_recovered: 14 days", "rates per step.* mean wait is 1/14"),
     ("model: Compartments\nparameters: {latent: 1 week}", "has a unit. .* this time is `7`"),
     ("write_every: 0", "must be at least 1"),
     ("num_steps: 5\nwrite_start: 6", "line 2: .*nothing is written"),

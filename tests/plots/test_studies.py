@@ -91,6 +91,19 @@ def test_sensitivity(tmp_path, no_pictures, draw):
     assert "in infections, “rate” explains" in section(seird_plots.report(tmp_path / "run"), "top")
 
 
+def test_a_sensitivity_analysis_says_that_it_fits_no_data(tmp_path, no_pictures, draw):
+    weekly = {"values": {7: 9, 14: 30, 21: 12}, "matches": {"counter": "fell_ill"}, "from": 14}
+    config = {"model": TOY, "num_steps": 21, "num_draws": 20, "rate": prior(5, 20)}
+    with pytest.warns(seird.Notice, match="`data` are not fitted here"):
+        seird.sensitivity(
+            config | {"data": {"a": weekly}}, tmp_path / "run", effort=0.02, workers=1
+        )
+    assert "the data were not fitted" in section(seird_plots.report(tmp_path / "run"), "top")
+    (ax,) = draw(tmp_path / "run", "data").panels
+    assert ax.get_title("left") == "a, over the past 7 steps"
+    assert curves(ax)["left out"].tolist() == [[7], [9]] and "held out" not in curves(ax)
+
+
 def test_the_finding_of_draws_has_its_date_and_its_range(tmp_path, no_pictures):
     config = {"model": TOY, "start_date": "2024-01-01", "num_steps": 3, "num_draws": 20}
     run = seird.run(config | {"rate": prior(5, 20)}, tmp_path / "run", workers=1)

@@ -109,6 +109,11 @@ def choose_hue(
     return values, hue, note
 
 
+def first_on_top(ax: Axes) -> float:
+    """The `zorder` of the next curve. What scenarios share then has the colour of the first."""
+    return 2 + 0.5 / (1 + len(ax.lines))
+
+
 def _lines(ax: Axes, part: Spread, colors: list[Any]) -> list[Artist]:
     names, positions = (part.mean[dim].values for dim in part.mean.dims)
     lines: list[Artist] = []
@@ -117,7 +122,8 @@ def _lines(ax: Axes, part: Spread, colors: list[Any]) -> list[Artist]:
         known = _written(mean)
         at = positions[known]
         marker = "o" if len(at) == 1 else None
-        lines += ax.plot(at, mean[known], color=color, marker=marker, label=literal(name))
+        looks = {"color": color, "marker": marker, "zorder": first_on_top(ax)}
+        lines += ax.plot(at, mean[known], label=literal(name), **looks)
         if (high > low).any():
             ax.fill_between(at, low[known], high[known], color=color, alpha=0.22, linewidth=0)
     return lines

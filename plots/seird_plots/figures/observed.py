@@ -12,6 +12,7 @@ from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
 from seird_plots.course import SEED
 from seird_plots.figures import panels
+from seird_plots.figures.curves import first_on_top
 from seird_plots.figures.labels import literal
 from seird_plots.figures.timeline import Hue
 
@@ -39,14 +40,18 @@ def data_and_model(
     count = observed.sizes["series"]
     axes = panels.make_axes(hlpr, count, 1, figsize=(6.4, 2.5 * count + 1), sharex=True).ravel()
     firsts, lasts = (np.ravel(observed.attrs[key]) for key in ("fitted_from", "fitted_to"))
-    for ax, counts, first, last in zip(axes, observed.T, firsts, lasts, strict=True):
+    periods = np.ravel(observed.attrs.get("summed_over", [""] * count))
+    for ax, counts, first, last, period in zip(
+        axes, observed.T, firsts, lasts, periods, strict=True
+    ):
         part = hlpr.shown[ax] = predicted.sel(series=counts["series"])
         for own, color in zip(
             part.transpose("scenario", ...) if several else [part], colors, strict=True
         ):
             _draw_bands(ax, own.dropna(x, how="all"), x, color, [0.95] if several else [*BANDS])
         _draw_counts(hlpr, ax, counts.dropna(x), x, (first, last))
-        ax.set_title(literal(counts["series"].item(), 60), loc="left")
+        title = literal(counts["series"].item(), 60)
+        ax.set_title(f"{title}, over the past {period}" if period else title, loc="left")
         ax.set_xlim(*predicted[x].values[[0, -1]])
         ax.set_ylim(0, ax.dataLim.y1 * (1.08 + 0.03 * len(colors)) or 1)
         ax.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], integer=True))
@@ -67,7 +72,7 @@ def data_and_model(
 
 
 def _draw_bands(ax: Axes, reports: xr.DataArray, x: str, color: Any, bands: list[float]) -> None:
-    ax.plot(reports[x], reports.median(SEED), color=color)
+    ax.plot(reports[x], reports.median(SEED), color=color, zorder=first_on_top(ax))
     for band in bands if reports.sizes[SEED] > 1 else ():
         low, high = reports.quantile([(1 - band) / 2, (1 + band) / 2], SEED)
         ax.fill_between(reports[x], low, high, color=color, alpha=BANDS[band], linewidth=0)
@@ -75,8 +80,12 @@ def _draw_bands(ax: Axes, reports: xr.DataArray, x: str, color: Any, bands: list
 
 def _draw_counts(hlpr: Any, ax: Axes, counts: xr.DataArray, x: str, span: tuple[int, int]) -> None:
     times = counts[x].values
-    fitted = (times >= span[0]) & (times <= span[1])
-    for label, rows, style in (("data", fitted, _DOTS), ("held out", ~fitted, _RINGS)):
+    early, late = times < span[0], times > span[1]
+    for label, rows, style in (
+        ("data", ~(early | late), _DOTS),
+        ("held out", late, _RINGS),
+        ("left out", early, _DOTS | {"color": "0.6"}),
+    ):
         if rows.any():
             ax.plot(times[rows], counts.values[rows], label=label, zorder=3, clip_on=False, **style)
             hlpr.key[label] = Line2D([], [], **style)

@@ -51,7 +51,7 @@ def _tick(hlpr: Any, axis: Axis, draws: xr.DataArray) -> None:
 
 
 def _label(name: str) -> str:
-    return literal(name.replace(".", ": "), 14)
+    return literal(name.replace(".", ": "), 16)
 
 
 def _histogram(ax: Axes, draws: np.ndarray, before: np.ndarray | None, color: Any) -> None:

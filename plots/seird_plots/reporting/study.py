@@ -92,5 +92,7 @@ def describe(results: Results) -> Study:
         plots += [*["forecast"] * bool(results.labels), "posterior", "pairs"]
         return Study(kind, command, verdict, "", [_estimates(run)], plots)
     finding, tables = _indices(results) if kind else ("", [])
+    if finding and has_data(run):
+        finding = f"This page rests on the priors alone: the data were not fitted. {finding}"
     tables += [_drawn(run)] if run.priors else []
     return Study(kind, command, None, finding, tables, plots + [kind] * bool(kind))

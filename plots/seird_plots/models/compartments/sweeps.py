@@ -13,4 +13,5 @@ def first_universe(run: Run) -> tuple[Run, str]:
         for dim, value in universe.coords.items()
         if dim != repeats(run) and len(run.dims[dim]) > 1
     ]
+    point += ["one draw of the uncertain values"] * bool(run.priors)
     return universe, f"For {', '.join(point)}" if point else ""
