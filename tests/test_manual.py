@@ -8,6 +8,9 @@ import pytest
 import seird
 from docs.pages import BLOCK, blocks, follow
 from seird.cli.entry import status_of
+from seird.inference.measures import Likelihood
+from seird.plan.plan import Plan
+from seird.plan.request import read_request
 from tests.support import ROOT, notices_of
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -42,6 +45,39 @@ def test_fit_tutorial(tmp_path):
     infected = re.findall(r"Total infections +([\d.]+)", printed)
     assert len(infected) == 2 and min(map(float, infected)) > 700
     assert "1978-02-28" in (tmp_path / "forecast.csv").read_text("utf-8")
+
+
+def first_draw(config):
+    return Plan(read_request(config, [{"num_draws": 20}]), 1e10).first
+
+
+@pytest.fixture
+def italy(write):
+    """The example, whose figures are saved in the form of the published table."""
+    example = first_draw(ROOT / "cfg/examples/fit_italy.yml")
+    hospital, deaths = (each.values for each in example.run.data.values())
+    rows = "".join(f"{day}T18:00:00,{hospital[day]},{deaths[day]}\n" for day in hospital)
+    write(f"data,totale_ospedalizzati,deceduti\n{rows}", "italy.csv")
+    return example
+
+
+def test_the_forecast_tutorial_reads_its_table_as_the_example_has_the_figures(italy, write):
+    (config,) = (each.text for each in blocks("docs/forecast-tutorial.md") if each.file)
+    tutorial = first_draw(write(config))
+    assert tutorial.params == italy.params
+    np.testing.assert_array_equal(*(Likelihood()(each, 0, 1) for each in (tutorial, italy)))
+
+
+@pytest.mark.verify
+def test_forecast_tutorial(italy, tmp_path):
+    followed("docs/forecast-tutorial.md", tmp_path)
+    fit = seird.load(tmp_path / "out/italy")
+    assert fit.verdict()["status"] == "qualified"
+    assert fit.posterior["R0"].median() == pytest.approx(3.1, abs=0.1)
+    assert fit.posterior["lockdown factor"].median() == pytest.approx(0.25, abs=0.03)
+    deaths = fit.summary().groupby("scenario")["deaths"].mean()
+    more = deaths[["reopen at once", "reopen in stages"]] - deaths["stay closed"]
+    assert more.tolist() == pytest.approx([150_000, 9_000], rel=0.15)
 
 
 def test_a_figure_that_is_not_printed_is_found(write, tmp_path):

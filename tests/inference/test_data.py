@@ -4,10 +4,7 @@ import pytest
 
 import seird
 from seird.cli.entry import status_of
-from seird.inference.measures import Likelihood
-from seird.plan.plan import Plan
-from seird.plan.request import read_request
-from tests.support import ROOT, TOY, notices_of
+from tests.support import TOY, notices_of
 
 START = {"model": TOY, "start_date": "2020-03-01", "num_steps": 40}
 EVENTS = {"matches": {"counter": "fell_ill"}}
@@ -202,20 +199,6 @@ def test_the_table_travels_with_the_run(write, tmp_path):
     again = seird.run(tmp_path / "one/config.yml")
     np.testing.assert_array_equal(first["predicted"], again["predicted"])
     assert again.table("observed")["observed"].tolist() == [3, 4]
-
-
-def test_the_tutorial_reads_its_table_as_the_example_has_the_figures(write):
-    def first(config):
-        return Plan(read_request(config, [{"num_draws": 1}]), 1e10).first
-
-    example = first(ROOT / "cfg/examples/fit_italy.yml")
-    hospital, deaths = (each.values for each in example.run.data.values())
-    rows = "".join(f"{day}T18:00:00,{hospital[day]},{deaths[day]}\n" for day in hospital)
-    write(f"data,totale_ospedalizzati,deceduti\n{rows}", "italy.csv")
-    page = (ROOT / "docs/fit-tutorial.md").read_text("utf-8")
-    tutorial = first(write(page.split("```yaml")[1].split("```")[0]))
-    assert tutorial.params == example.params
-    np.testing.assert_array_equal(*(Likelihood()(each, 0, 1) for each in (tutorial, example)))
 
 
 def test_rows_of_several_days_say_how_they_are_dated(recwarn):
