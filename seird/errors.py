@@ -89,7 +89,7 @@ def describe(value: Any) -> str:
 def nearest(word: str, choices: Iterable[str]) -> str | None:
     """The choice that `word` is most likely a misspelling of."""
     if word.isdigit():  # A code that looks alike stands for something else.
-        return next((each for each in choices if each.lstrip("0") == word.lstrip("0")), None)
+        choices = [c for c in choices if not c.isdigit() or c.lstrip("0") == word.lstrip("0")]
     by_lower = {choice.lower(): choice for choice in choices}
     close = difflib.get_close_matches(word.lower(), by_lower, n=1)
     return by_lower[close[0]] if close else None
