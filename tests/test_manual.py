@@ -34,8 +34,10 @@ def test_tutorial(tmp_path):
 
 
 def test_town_tutorial(tmp_path):
-    followed("docs/town-tutorial.md", tmp_path)
-    by_setting = seird.load(tmp_path / "out/town")["infections_by_setting"].isel(time=-1)
+    assert "in a town" in followed("docs/town-tutorial.md", tmp_path)
+    run = seird.load(tmp_path / "out/town")
+    assert not run.notices and not run.under_way().any()
+    by_setting = run["infections_by_setting"].isel(time=-1)
     at_school = by_setting.sel(setting="school").mean("seed")
     assert at_school.sel(scenario="close schools") < at_school.sel(scenario="baseline") / 2
 

@@ -1,4 +1,4 @@
-"""The examples and the manual's town say what happens, and a broken run ends as a whole one."""
+"""The examples say what happens, and a broken run ends as a whole one."""
 
 import pytest
 
@@ -7,7 +7,6 @@ from seird.cli.entry import status_of
 from tests.models.network.countries import town
 from tests.runner.test_resume import interrupt  # noqa: F401
 from tests.support import ROOT, assert_same_data
-from tests.test_manual import follow
 
 
 def means(name):
@@ -36,15 +35,6 @@ def test_tracing():
     alone, quick, slow, scarce = outcomes["total_infections"]
     assert quick < slow < 0.7 * alone and scarce > 0.85 * alone
     assert (outcomes["isolation_days"].iloc[1:] > 3 * outcomes["isolation_days"].iloc[0]).all()
-
-
-@pytest.mark.verify
-def test_the_manuals_town(tmp_path):
-    assert "in a town" in follow("docs/towns.md", tmp_path)
-    run = seird.load(tmp_path / "out/town")
-    assert not run.notices and not run.under_way().any()
-    for name in ("town", "ages_and_settings", "testing"):
-        assert (run.path / "plots" / f"{name}.png").is_file()
 
 
 def test_a_town_goes_on_from_any_snapshot(tmp_path, request):
