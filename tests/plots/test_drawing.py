@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import psutil
@@ -137,14 +138,21 @@ def test_bad_input_is_a_config_error(run, tmp_path):
 def test_the_processes_fit_a_containers_limits(
     run, tmp_path, monkeypatch, cores, memory, processes
 ):
+    (arrived := tmp_path / "arrived").mkdir()
+
     def note(_, out_path):
+        """It waits for the others, or the first process could be done before they have started."""
+        (arrived / str(os.getpid())).touch()
+        patience = time.monotonic() + 30
+        while len([*arrived.iterdir()]) < processes and time.monotonic() < patience:
+            time.sleep(0.02)
         Path(out_path).write_text(f"{os.getpid()} {sys.stdin.read()!r}", encoding="utf-8")
 
     limits = seird.capacity()._replace(cores=cores, memory=int(memory))
     monkeypatch.setattr("seird_plots.drawing.capacity", lambda: limits)
     config = {name: {"plot_func": note, "creator": "pyplot"} for name in "abcd"}
-    seird_plots.plot(run.path, plots_cfg=config, out=tmp_path)
-    notes = {file.read_text(encoding="utf-8") for file in tmp_path.iterdir()}
+    seird_plots.plot(run.path, plots_cfg=config, out=tmp_path / "plots")
+    notes = {file.read_text(encoding="utf-8") for file in (tmp_path / "plots").iterdir()}
     assert len(notes) == processes
     # No library can find the caller's pipe on standard input, which would hang on Windows.
     assert all(note.endswith("''") for note in notes)
