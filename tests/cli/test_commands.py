@@ -19,7 +19,8 @@ def cli(capsys, tmp_path, monkeypatch):
         found = status_of([*map(str, arguments)])
         output = capsys.readouterr()
         assert found == status, output.err
-        return output
+        # Whether a kernel is still to be compiled depends on the order of the tests.
+        return output._replace(err=re.sub("Compiling the kernels.*\n", "", output.err))
 
     return call
 
