@@ -26,6 +26,15 @@ def bits(key: np.uint64, counter: int) -> np.uint64:
 
 
 @rule
+def fill_with_bits(key: np.uint64, first: int, words: np.ndarray) -> None:
+    """Those from position `first` on. In vectors, LLVM would multiply where adding will do."""
+    state = np.uint64(key) + np.uint64(first) * GOLDEN_GAMMA
+    for i in range(len(words)):
+        state += GOLDEN_GAMMA
+        words[i] = mix(state)
+
+
+@rule
 def stream(seed: int, step: int, purpose: int) -> np.uint64:
     """The key of the stream for one kind of decision in one step."""
     return bits(bits(bits(np.uint64(0), seed), step), purpose)

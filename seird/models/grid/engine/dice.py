@@ -6,7 +6,7 @@ import numpy as np
 
 from seird.kernels.hints import int64
 from seird.kernels.jit import rule
-from seird.kernels.random import bits, stream, uniform
+from seird.kernels.random import bits, fill_with_bits, stream, uniform
 
 UPDATE, RANDOM_MOVEMENT, FLIGHT = range(3)
 TICK_BITS = 16
@@ -46,8 +46,7 @@ def draw_leading_bytes(dice: Dice, start: int, stop: int, words: np.ndarray) -> 
     The result says at which byte of the words the chunk begins.
     """
     first = start >> 3
-    for i in range(((stop + 7) >> 3) - first):
-        words[i] = bits(dice.leading, first + i)
+    fill_with_bits(dice.leading, first, words[: ((stop + 7) >> 3) - first])
     return start & 7
 
 

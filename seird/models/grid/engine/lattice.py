@@ -8,10 +8,9 @@ import numpy as np
 
 from seird.kernels.hints import int64
 from seird.kernels.jit import rule, view_rule
-from seird.kernels.words import LANES
+from seird.kernels.words import BOX, LANES
 from seird.space import CellManager
 
-EDGE = 2  # The row of `Lattice.offsets` after those for even and odd rows. It is all 0.
 CHUNK = 8192  # Cells per pass: few enough for all its arrays to stay in the first-level cache.
 
 
@@ -22,6 +21,9 @@ class Lattice(NamedTuple):
     distance: int
     steps: np.ndarray  # [parity of the row, neighbour]: (dy, dx).
     offsets: np.ndarray  # The same, as what to add to the number of a cell that is not at the edge.
+    box: np.ndarray  # The offsets of `BOX`, and 0.
+    in_box: tuple[int, ...]  # By parity, a bit for each neighbour there; 0 if some lie beyond it.
+    places: tuple[int, ...]  # By parity, the neighbours' places in it, as hexadecimal digits.
     shifts: np.ndarray  # Every offset that some cell has, also across the left and right edges.
     sights: np.ndarray  # For each shift, the cells that have it: a bitmap of two rows and a chunk.
     margin: int  # The words of a bitmap that a shift can span.
@@ -31,12 +33,23 @@ class Lattice(NamedTuple):
 def lattice_of(manager: CellManager) -> Lattice:
     (height, width), steps, periodic = manager.shape, manager.offsets, manager.periodic
     shifts, sights = _sights(width, periodic, tuple(steps.flat))
-    distance, offsets = manager.distance, np.pad(steps @ (width, 1), ((0, 1), (0, 0)))
-    margin = (distance + 1) * width // LANES + 2
-    bits = 31 + width.bit_length()  # Exact for any cell: Granlund and Montgomery, 1994.
-    reciprocal = 2**bits // width + 1, bits
+    distance, rows = manager.distance, steps.tolist()
+    places = [[BOX.index(tuple(step)) for step in row if distance == 1] for row in rows]
+    bits = 31 + width.bit_length()
     return Lattice(
-        width, height, periodic, distance, steps, offsets, shifts, sights, margin, reciprocal
+        width=width,
+        height=height,
+        periodic=periodic,
+        distance=distance,
+        steps=steps,
+        offsets=steps @ (width, 1),
+        box=np.dot([*BOX, (0, 0)], (width, 1)),
+        in_box=tuple(sum(1 << place for place in row) for row in places),
+        places=tuple(sum(place << 4 * k for k, place in enumerate(row)) for row in places),
+        shifts=shifts,
+        sights=sights,
+        margin=(distance + 1) * width // LANES + 2,
+        reciprocal=(2**bits // width + 1, bits),  # Exact: Granlund and Montgomery, 1994.
     )
 
 
@@ -68,7 +81,7 @@ def row_of(lattice: Lattice, cell: np.uint32) -> int:
 def is_inner(lattice: Lattice, cell: np.uint32) -> np.bool_:
     """Whether all neighbours of a cell lie at `lattice.offsets`."""
     row, distance = row_of(lattice, cell), lattice.distance
-    column = cell - row * lattice.width
+    column = cell - int64(np.uint32(row)) * np.uint32(lattice.width)
     inner_row = (row >= distance) & (row < lattice.height - distance)
     return inner_row & (column >= distance) & (column < lattice.width - distance)
 

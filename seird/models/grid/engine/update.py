@@ -179,7 +179,7 @@ def newly_exposed(grid: Grid, cell: np.uint32) -> bool:
 
 @rule
 def still_susceptible(grid: Grid, cell: np.uint32) -> bool:
-    return (grid.cells[cell] == SUSCEPTIBLE) & (grid.spare[cell] == SUSCEPTIBLE)
+    return grid.spare[cell] == SUSCEPTIBLE and grid.cells[cell] == SUSCEPTIBLE
 
 
 @rule
