@@ -32,20 +32,15 @@ class LiveNodes:
         for watch in watches:
             watch.accept(nodes)
 
-    def show(self, engine: Engine, nodes: Any) -> None:
+    def show(self, engine: Engine, nodes: int | np.ndarray) -> None:
         """Take up the events that happened to these nodes."""
-        status = engine.world.status[nodes]
+        places = nodes if isinstance(nodes, int) else ...  # After a run, most have had several.
+        status = engine.world.status[places]
         status = status if status.ndim else int(status)
-        self.states.show(self._dialect.codes[status & KIND], nodes)
-        self.positive.show(status & POSITIVE != 0, nodes)
-        self.tested.show(status & TESTED != 0, nodes)
-        self.tested_in_state[nodes] = False
-
-    def show_many(self, engine: Engine, nodes: np.ndarray) -> None:
-        """The same after a run, in which a node has several events."""
-        changed = np.zeros(len(engine.world.status), bool)
-        changed[nodes] = True
-        self.show(engine, np.flatnonzero(changed))
+        self.states.show(self._dialect.codes.take(status & KIND), places)
+        self.positive.show(status & POSITIVE != 0, places)
+        self.tested.show(status & TESTED != 0, places)
+        self.tested_in_state.ravel()[nodes] = False
 
     def isolate(self, nodes: Any, isolate: bool) -> None:
         codes = self.states.shown[nodes]

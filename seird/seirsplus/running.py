@@ -111,7 +111,7 @@ class NetworkFront(Attributes, Figures):
         try:
             yield
         finally:  # Also after Ctrl-C, the attributes show the state that has been reached.
-            self._nodes.show_many(self._engine, self._engine.log["node"][first_row:])
+            self._nodes.show(self._engine, self._engine.log["node"][first_row:])
             self._history.close()
 
     def _run_until(

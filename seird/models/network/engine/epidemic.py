@@ -198,7 +198,7 @@ class Engine:
     def _make_room(self, rows: int) -> None:
         used = self.world.tally["logged"].item()
         if used + rows > len(self.world.log):
-            log = np.zeros(2 * (used + rows), LOG_ROW)
+            log = np.empty(2 * (used + rows), LOG_ROW)
             log.view(np.uint8)[: used * LOG_ROW.itemsize] = self.log.view(np.uint8)
             self.world = self.world._replace(log=log)
 

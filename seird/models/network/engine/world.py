@@ -48,8 +48,7 @@ LOG_ROW = np.dtype(
         ("after", "u1"),
         ("route", "i1"),
         ("setting", "i1"),
-    ],
-    align=True,
+    ]
 )
 
 TALLY = np.dtype(
