@@ -35,7 +35,7 @@ class LiveNodes:
     def show(self, engine: Engine, nodes: int | np.ndarray) -> None:
         """Take up the events that happened to these nodes."""
         places = nodes if isinstance(nodes, int) else ...  # After a run, most have had several.
-        status = engine.world.status[places]
+        status: Any = engine.world.status[places]
         status = status if status.ndim else int(status)
         self.states.show(self._dialect.codes.take(status & KIND), places)
         self.positive.show(status & POSITIVE != 0, places)

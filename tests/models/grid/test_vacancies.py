@@ -1,0 +1,32 @@
+import numba
+import numpy as np
+import pytest
+
+from seird.kernels.compiler import KernelCompiler
+from seird.models.grid.engine.dice import dice_for
+from seird.models.grid.engine.lattice import neighbor_offsets
+from seird.models.grid.engine.vacancies import empty_in_box, empty_neighbor, foresee
+from tests.reference.grid_setup import build, grid
+
+
+@numba.njit(_nrt=False, pipeline_class=KernelCompiler)
+def choose_both_ways(work, cells, lattice, targets):
+    dice = dice_for((1, 2, 1))
+    for index in range(len(cells)):
+        cell = np.uint32(index)
+        if foreseen := foresee(lattice, dice, cell):
+            around = neighbor_offsets(lattice, cell, work.offsets)
+            targets[0, cell] = empty_neighbor(cells, dice, cell, around, work.found)
+            targets[1, cell] = empty_in_box(cells, lattice, cell, foreseen)
+
+
+@pytest.mark.parametrize("mode", ["Moore", "vonNeumann", "hexagonal"])
+@pytest.mark.parametrize("taken", [0.3, 0.6, 0.9])
+def test_the_box_gives_the_same_cell_as_the_search(mode, taken):
+    model = build(grid(256, 256, mode))
+    lattice = model.lattice
+    cells = (np.random.default_rng(0).random(len(model.grid.cells)) < taken).view(np.uint8)
+    targets = np.full((2, len(cells)), -1)
+    choose_both_ways(model.bands.workspaces[0], cells, lattice, targets)
+    assert (targets[0] >= 0).sum() == (lattice.width - 2) * (lattice.height - 2)
+    assert (targets[0] == targets[1])[cells > 0].all()
