@@ -1,12 +1,15 @@
-"""What this process may use of the machine, heeding a container's limits."""
+"""What this process may use of the machine, heeding a container's limits, and how to use it."""
 
 import contextlib
 import math
 import os
 import shutil
-from collections.abc import Iterator
+import sys
+from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
+
+T = TypeVar("T")
 
 CGROUP_ROOT = Path("/sys/fs/cgroup")
 OWN_CGROUPS = Path("/proc/self/cgroup")
@@ -60,6 +63,25 @@ class Capacity(NamedTuple):
 def capacity() -> Capacity:
     """What this process may use."""
     return Capacity(cores(), memory())
+
+
+def python_module(name: str, *arguments: str) -> tuple[list[str], dict[str, str]]:
+    """A command and an environment to run a module in, on one thread, with our own imports."""
+    threads = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+    search_path = os.pathsep.join(map(os.path.abspath, sys.path))
+    command = [sys.executable, "-P", "-m", name, *arguments]
+    return command, os.environ | threads | {"PYTHONPATH": search_path}
+
+
+def with_deep_stack(work: Callable[[], T]) -> T:
+    """Python keeps its frames in blocks of 16 kB, and asks the system for one at each call that
+    crosses a block's end. Under a frame this large, the next block has room for all of them."""
+
+    def call() -> T:
+        return work()
+
+    call.__code__ = call.__code__.replace(co_stacksize=2**15)
+    return call()
 
 
 def free_disk(path: Path) -> int:

@@ -13,6 +13,7 @@ import click
 from seird.cli import terminal
 from seird.cli.commands import seird
 from seird.errors import DISK_FULL, ConfigError, RunError
+from seird.machine import with_deep_stack
 
 
 def status_of(arguments: list[str]) -> int:
@@ -60,6 +61,6 @@ def main() -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     # Importing makes many objects and no garbage: searching them takes a fifth of a short run.
     gc.set_threshold(200_000)
-    status = status_of(sys.argv[1:])
+    status = with_deep_stack(lambda: status_of(sys.argv[1:]))
     gc.freeze()
     sys.exit(status)

@@ -20,6 +20,8 @@ from typing import Any
 
 import numba
 
+from seird.machine import with_deep_stack
+
 PACKAGE = Path(__file__).parents[1]
 SHARED_FOLDERS = (PACKAGE / "kernels", PACKAGE / "space")
 LOCK_PATIENCE_SECONDS = 120
@@ -115,8 +117,8 @@ def _checked_cache(function: Callable[..., Any]) -> Any:
 
 
 @contextlib.contextmanager
-def _one_compiler(folder: Path) -> Iterator[None]:
-    """Let one process compile while the others wait for its result.
+def _one_compiler(path: Path) -> Iterator[None]:
+    """Let one process compile a kernel while the others wait for its result.
 
     Without `flock`, each compiles for itself. filelock would rather use a marker file, which a
     killed process leaves behind for all others to wait on.
@@ -124,7 +126,6 @@ def _one_compiler(folder: Path) -> Iterator[None]:
     import filelock
 
     global _compiling
-    path = folder / "compiler.lock"
     with contextlib.ExitStack() as stack:
         with contextlib.suppress(OSError):
             lock = filelock.FileLock(path, timeout=LOCK_PATIENCE_SECONDS, fallback_to_soft=False)
@@ -140,7 +141,8 @@ def cache_on_disk(dispatcher: Any) -> None:
     """Attach the cache to a numba dispatcher. Whatever fails in the cache only costs time."""
     try:
         cache = _checked_cache(dispatcher.py_func)
-        folder, load_or_compile = Path(cache.cache_path), dispatcher.compile
+        lock = Path(cache.cache_path, f"{dispatcher.py_func.__name__}.lock")
+        load_or_compile = dispatcher.compile
         no_cache = _replace(dispatcher, "_cache", cache)
     except Exception:  # There is no folder to keep it in, or numba has changed.
         return
@@ -150,8 +152,8 @@ def cache_on_disk(dispatcher: Any) -> None:
             with contextlib.suppress(Exception):
                 with contextlib.suppress(_NotCached):
                     return load_or_compile(signature)
-                with _one_compiler(folder):
-                    return load_or_compile(signature)
+                with _one_compiler(lock):
+                    return with_deep_stack(lambda: load_or_compile(signature))
             # A fault of the kernel itself shows again here.
             dispatcher._cache = no_cache
             return load_or_compile(signature)

@@ -35,8 +35,9 @@ class _KernelLibrary(codegen.JITCodeLibrary):
                 set.add(function.attributes, '"prefer-vector-width"="512"')
         super().add_ir_module(module)
 
-    def _pass_builder(self, unrolling: bool) -> Any:
-        options = llvm.create_pipeline_tuning_options(speed_level=3)
+    def _pass_builder(self, level: int, unrolling: bool) -> Any:
+        """Higher levels than those used here give no faster kernels."""
+        options = llvm.create_pipeline_tuning_options(speed_level=level)
         options.loop_unrolling = unrolling
         options.loop_vectorization, options.slp_vectorization = True, False
         return llvm.create_pass_builder(self.codegen._tm, options)
@@ -46,12 +47,12 @@ class _KernelLibrary(codegen.JITCodeLibrary):
         module.data_layout = self._final_module.data_layout
         for function in module.functions:
             if not function.is_declaration and not function.name.startswith("_ZN7cpython"):
-                builder = self._pass_builder(unrolling=True)
+                builder = self._pass_builder(1, unrolling=True)
                 builder.getFunctionPassManager().run(function, builder)
 
     def _optimize_final_module(self) -> None:
         """Unrolling loops of unknown length would double the code, and gain nothing."""
-        builder = self._pass_builder(unrolling=False)
+        builder = self._pass_builder(2, unrolling=False)
         builder.getModulePassManager().run(self._final_module, builder)
 
 

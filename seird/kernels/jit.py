@@ -65,6 +65,7 @@ def fixed_kernel(function: F) -> F:
             compiled = dispatcher.compile(tuple(map(numba.typeof, arguments)))
         return compiled(*arguments)
 
+    call.dispatcher = dispatcher  # type: ignore[attr-defined]
     return cast(F, call)
 
 

@@ -164,6 +164,6 @@ def test_the_cache_works_without_flock(monkeypatch, compilations, tmp_path, numb
     monkeypatch.setattr("time.sleep", lambda seconds: pytest.fail("it waited for a marker"))
     dispatcher = kernel(successor)
     (folder,) = tmp_path.iterdir()
-    (folder / "compiler.lock").write_text("1\nanother-host\n")  # Left by a killed process.
+    (folder / "successor.lock").write_text("1\nanother-host\n")  # Left by a killed process.
     assert dispatcher(1) == kernel(successor)(1) == 2
     assert len(compilations) == 1

@@ -8,6 +8,7 @@ from seird.errors import Key, ParameterError, RunError
 from seird.models.grid import notices, reproduction
 from seird.models.grid.engine import state
 from seird.models.grid.engine.bands import Bands
+from seird.models.grid.engine.compiling import compile_step
 from seird.models.grid.engine.course import contagious_period, take_part_steps
 from seird.models.grid.engine.dice import UPDATE
 from seird.models.grid.engine.fields import Fields, describe_field
@@ -77,6 +78,7 @@ class SEIRD(Model):
         ]
         self.lifetimes = 0.0  # The contagious person-time so far, in contagious periods.
         self.change(params)
+        compile_step(self.grid, self.lattice, self.bands, self.odds)
 
     @classmethod
     def needs(cls, params: GridParameters, num_steps: int) -> Needs:

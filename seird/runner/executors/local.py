@@ -6,11 +6,9 @@ outlives a parent that was killed.
 """
 
 import contextlib
-import os
 import pickle
 import queue
 import subprocess
-import sys
 import threading
 import time
 from collections import deque
@@ -19,7 +17,7 @@ from typing import Any
 
 from seird.errors import WINDOWS
 from seird.kernels.cache import compile_listeners
-from seird.machine import capacity
+from seird.machine import capacity, python_module
 from seird.runner.executors.here import run_here
 from seird.runner.job import Done, Job, Load, Progress
 
@@ -27,7 +25,6 @@ IDLE_PROCESS_BYTES = 250e6
 BRIEF_SECONDS = 0.02  # A job that is no longer than this begins here, as workers start slowly.
 _START_SECONDS = 1.0
 _CREATE_NEW_PROCESS_GROUP = 0x200
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
 def _apart_from_the_terminal() -> dict[str, Any]:
@@ -37,13 +34,13 @@ def _apart_from_the_terminal() -> dict[str, Any]:
 
 class _Worker:
     def __init__(self, threads: int, inbox: "queue.SimpleQueue[tuple[_Worker, Any]]") -> None:
-        search_path = os.pathsep.join(map(os.path.abspath, sys.path))
+        command, environment = python_module("seird.runner.executors.worker", str(threads))
         self.jobs: deque[Job] = deque()
         self.process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "seird.runner.executors.worker", str(threads)],
+            command,
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env=os.environ | _ONE_THREAD | {"PYTHONPATH": search_path},
+            env=environment,
             **_apart_from_the_terminal(),
         )
         threading.Thread(target=self._listen, args=(inbox,), daemon=True).start()

@@ -8,6 +8,7 @@ import numpy as np
 
 from seird.kernels.random import generator
 from seird.models.network.engine import edits, events
+from seird.models.network.engine.compiling import compile_run
 from seird.models.network.engine.memory import aligned_zeros
 from seird.models.network.engine.packing import Values, layers_of, lowest, overwrite, pack
 from seird.models.network.engine.quantities import (
@@ -108,6 +109,7 @@ class Engine:
         self.world.tally["logging"] = self._logging = logging
         self._time = self.world.tally["time"]
         self._most = min(BATCH, 1024 + len(status))
+        compile_run(self.world, values["G"].degrees)
         edits.start(self.world)
         edits.reschedule(self.world, _all_nodes(self.world))
 

@@ -1,0 +1,57 @@
+"""Compiling a model's largest kernels side by side, in a second process that fills the cache."""
+
+import contextlib
+import functools
+import importlib
+import os
+import pickle
+import subprocess
+import sys
+import threading
+from collections.abc import Sequence
+from typing import Any
+
+import numba
+
+from seird.kernels.cache import compile_listeners
+from seird.machine import cores, python_module
+
+Call = functools.partial[Any]  # A `fixed_kernel`, with arguments of the types that it will get.
+
+
+def _signature(call: Call) -> tuple[Any, ...]:
+    return tuple(map(numba.typeof, call.args))
+
+
+def _compile_aside(calls: Sequence[Call]) -> None:
+    """Whoever then needs one of them waits for its lock in the cache, or compiles it after all."""
+    work = [(call.func.__module__, call.func.__name__, _signature(call)) for call in calls]
+    command, environment = python_module(__name__)
+    environment["NUMBA_CACHE_DIR"] = numba.config.CACHE_DIR
+    with contextlib.suppress(OSError):
+        pipes: dict[str, Any] = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+        helper = subprocess.Popen(command, stdin=subprocess.PIPE, env=environment, **pipes)
+        threading.Thread(target=helper.communicate, args=(pickle.dumps(work),), daemon=True).start()
+
+
+def compile_together(own: Call, *others: Call) -> None:
+    """Load the first. If it has to be compiled, another core takes the others meanwhile."""
+    dispatcher = getattr(own.func, "dispatcher", None)
+    if not dispatcher or dispatcher.overloads:
+        return
+
+    def share_the_work() -> None:
+        if others and cores() > 1:
+            _compile_aside(others)
+
+    compile_listeners.append(share_the_work)
+    try:
+        dispatcher.compile(_signature(own))
+    finally:
+        compile_listeners.remove(share_the_work)
+
+
+if __name__ == "__main__":
+    for module, name, signature in pickle.load(sys.stdin.buffer):
+        getattr(importlib.import_module(module), name).dispatcher.compile(signature)
+    os._exit(0)  # Taking numba's objects apart would keep the core for another second.
