@@ -10,11 +10,12 @@ from tests.reference.grid_setup import build, grid
 
 
 @numba.njit(_nrt=False, pipeline_class=KernelCompiler)
-def choose_both_ways(work, cells, lattice, targets):
-    dice = dice_for((1, 2, 1))
+def choose_both_ways(work, cells, lattice, key, targets):
+    dice = dice_for(key)
     for index in range(len(cells)):
         cell = np.uint32(index)
-        if foreseen := foresee(lattice, dice, cell):
+        foreseen = foresee(lattice, dice, cell)
+        if foreseen:
             around = neighbor_offsets(lattice, cell, work.offsets)
             targets[0, cell] = empty_neighbor(cells, dice, cell, around, work.found)
             targets[1, cell] = empty_in_box(cells, lattice, cell, foreseen)
@@ -27,6 +28,6 @@ def test_the_box_gives_the_same_cell_as_the_search(mode, taken):
     lattice = model.lattice
     cells = (np.random.default_rng(0).random(len(model.grid.cells)) < taken).view(np.uint8)
     targets = np.full((2, len(cells)), -1)
-    choose_both_ways(model.bands.workspaces[0], cells, lattice, targets)
+    choose_both_ways(model.bands.workspaces[0], cells, lattice, (1, 2, 1), targets)
     assert (targets[0] >= 0).sum() == (lattice.width - 2) * (lattice.height - 2)
     assert (targets[0] == targets[1])[cells > 0].all()
