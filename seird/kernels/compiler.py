@@ -13,6 +13,7 @@ from types import SimpleNamespace
 from typing import Any
 
 from llvmlite import binding as llvm
+from llvmlite import ir
 from numba import types
 from numba.core import codegen, compiler
 
@@ -22,7 +23,10 @@ _OVERRIDDEN = (
     "_finalize_final_module",
     "get_pointer_to_function",
     "codegen",
+    "serialize_using_object_code",
+    "_get_compiled_object",
 )
+_WRAPPER, _ENVIRONMENT = "_ZN7cpython", "_ZN08NumbaEnv"  # How the names of these begin.
 # They serve closures, `literally`, `literal_unroll`, and arithmetic on whole arrays.
 _IDLE_PASSES = ("inline_closure_likes", "find_literally", "literal_unroll", "nopython_rewrites")
 
@@ -46,7 +50,7 @@ class _KernelLibrary(codegen.JITCodeLibrary):
         """In this first round, loops lose the bookkeeping of `range`, and short ones unroll."""
         module.data_layout = self._final_module.data_layout
         for function in module.functions:
-            if not function.is_declaration and not function.name.startswith("_ZN7cpython"):
+            if not function.is_declaration and not function.name.startswith(_WRAPPER):
                 builder = self._pass_builder(1, unrolling=True)
                 builder.getFunctionPassManager().run(function, builder)
 
@@ -54,6 +58,19 @@ class _KernelLibrary(codegen.JITCodeLibrary):
         """Unrolling loops of unknown length would double the code, and gain nothing."""
         builder = self._pass_builder(2, unrolling=False)
         builder.getModulePassManager().run(self._final_module, builder)
+
+    def serialize_using_object_code(self) -> Any:
+        """numba would add the IR, for other kernels to inline, and parse it at each start.
+
+        No kernel calls another, so it gets just the names that it looks up.
+        """
+        self._ensure_finalized()
+        module, names = self._final_module, ir.Module()
+        for symbol in (*module.functions, *module.global_variables):
+            if not symbol.is_declaration and symbol.name.startswith((_WRAPPER, _ENVIRONMENT)):
+                ir.GlobalVariable(names, ir.IntType(8), symbol.name).initializer = ir.IntType(8)(0)
+        bitcode = llvm.parse_assembly(str(names)).as_bitcode()
+        return self.name, "object", (self._get_compiled_object(), bitcode)
 
 
 class _RuleLibrary(_KernelLibrary):
