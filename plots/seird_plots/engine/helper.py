@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 import matplotlib
@@ -13,6 +14,7 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.legend import Legend
 
 from seird import Run
+from seird_plots.engine.png import is_plain_png, save_png
 from seird_plots.figures.dates import show_dates
 from seird_plots.figures.labels import legend_below
 from seird_plots.figures.timeline import Hue, Key, mark_time
@@ -88,6 +90,12 @@ class Helper(PlotHelper):
         for ax in self._marked if start else ():
             if ax.get_xlabel() in _TIME_LABELS:
                 ax.set_xlabel("Date")
+
+    def save_figure(self, *, close: bool = True) -> None:
+        if self.base_cfg.get("save_figure") or not is_plain_png(path := Path(self.out_path)):
+            return super().save_figure(close=close)
+        save_png(self.fig, path)
+        return self.close_figure() if close else None
 
     def _stamp_failure(self) -> None:
         """A picture may be handed on without the report."""
