@@ -1,62 +1,28 @@
 """A process that draws.
 
 dantro takes over logging, pyplot and ruamel's tags, and runs a user's code. In a process of
-its own none of that reaches the caller. It is not started by multiprocessing,
-which would import the caller's script a second time.
+its own none of that reaches the caller.
 """
 
-import contextlib
 import gc
 import os
 import pickle
-import subprocess
 import sys
 import threading
 import warnings
-from contextvars import ContextVar
 from pathlib import Path
 from queue import SimpleQueue
-from typing import Any, BinaryIO, Self
+from typing import IO, Any
 
 import cloudpickle
 
 from seird import ConfigError, Notice
 from seird_plots.messages import Request
-
-# Ctrl-C is the caller's to handle. Each system has its own way to say so.
-_OWN_GROUP: dict[str, Any] = {"process_group": 0}
-if sys.platform == "win32":
-    _OWN_GROUP = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
+from seird_plots.processes import current_reserve, end, make_forks, start
 
 
 class WorkerDied(RuntimeError):
     """The process ended without an answer."""
-
-
-class Reserve:
-    """Inside this block, processes can start ahead of their work, and serve several requests."""
-
-    def __init__(self) -> None:
-        self.idle: list[subprocess.Popen[bytes]] = []
-
-    def fill(self, count: int) -> None:
-        self.idle += [_start() for _ in range(count - len(self.idle))]
-
-    def __enter__(self) -> Self:
-        self._token = _reserve.set(self)
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        _reserve.reset(self._token)
-        while self.idle:
-            _end(self.idle.pop())
-
-
-_reserve: ContextVar[Reserve | None] = ContextVar("reserve", default=None)
-
-
-def in_reserve() -> int:
-    return len(reserve.idle) if (reserve := _reserve.get()) else 0
 
 
 class Worker:
@@ -67,7 +33,7 @@ class Worker:
         self._request = cloudpickle.dumps(request)
         self.notices: list[str] = []
         self._dismissed = self._busy = self._briefed = False
-        reserve = _reserve.get()
+        reserve = current_reserve.get()
         self._process = reserve.idle.pop(0) if reserve and reserve.idle else None
         # A user's code may have changed anything in it.
         self._returns_to = None if isinstance(request.plots_cfg, Path) else reserve
@@ -76,7 +42,7 @@ class Worker:
         """Call a method of the `Plotter` over there."""
         message = pickle.dumps((None if self._briefed else self._request, method, args))
         self._busy = self._briefed = True
-        process = self._process = self._process or _start()
+        process = self._process = self._process or start()
         assert process.stdin and process.stdout
         if self._dismissed:  # Just before it started.
             process.kill()
@@ -87,7 +53,8 @@ class Worker:
         except (OSError, EOFError, pickle.UnpicklingError):
             status = process.wait()
             self.close()
-            raise WorkerDied(f"the drawing process died (exit status {status})") from None
+            how = "" if status is None else f" (exit status {status})"
+            raise WorkerDied(f"the drawing process died{how}") from None
         self._busy = False
         self.notices += notices
         if isinstance(answer, ConfigError):
@@ -106,26 +73,8 @@ class Worker:
         if process and self._returns_to and not self._busy:
             self._returns_to.idle.append(process)
         elif process:
-            _end(process)
+            end(process)
         self._briefed = False
-
-
-def _end(process: subprocess.Popen[bytes]) -> None:
-    process.kill()
-    with contextlib.suppress(OSError), process:  # Closes the pipes, and waits.
-        pass
-
-
-def _start() -> subprocess.Popen[bytes]:
-    # With -P and the caller's path, it imports what the caller would, and nothing else.
-    path = os.pathsep.join(entry or os.curdir for entry in sys.path)
-    return subprocess.Popen(
-        [sys.executable, "-P", "-c", f"import {__name__}; {__name__}.serve()"],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        env=os.environ | {"PYTHONPATH": path, "MPLBACKEND": "agg", "OPENBLAS_NUM_THREADS": "1"},
-        **_OWN_GROUP,
-    )
 
 
 def forgo_dask_arrays() -> None:
@@ -136,11 +85,11 @@ def forgo_dask_arrays() -> None:
     sys.modules.setdefault("dask.array", None)  # type: ignore[arg-type]
 
 
-def serve() -> None:
+def serve(forks: list[int]) -> None:
     """The process's end: answer questions until the caller is gone."""
     # Nothing else may touch the pipes. On Windows, a library that looks at standard input as
     # it loads would hang while a thread reads from there.
-    pipe, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    own = os.dup(0), os.dup(1)
     for standard in (0, 1):
         os.dup2(os.open(os.devnull, os.O_RDWR), standard)
     warnings.simplefilter("ignore")
@@ -150,6 +99,7 @@ def serve() -> None:
     gc.freeze()
     gc.set_threshold(50_000)
     gc.enable()
+    pipe, answers = map(os.fdopen, make_forks(own, forks), ("rb", "wb"))
     questions: SimpleQueue[Any] = SimpleQueue()
     threading.Thread(target=_listen, args=(pipe, questions), daemon=True).start()
     while True:
@@ -169,7 +119,7 @@ def serve() -> None:
         answers.flush()
 
 
-def _listen(pipe: BinaryIO, questions: SimpleQueue[Any]) -> None:
+def _listen(pipe: IO[bytes], questions: SimpleQueue[Any]) -> None:
     """If the caller is killed, the pipe closes, and this ends even a long animation at once."""
     try:
         while True:

@@ -17,12 +17,20 @@ if TYPE_CHECKING:
 
 def get_ready(processes: int) -> None:
     """Let that many drawing processes load their libraries meanwhile. They end with the command."""
-    from seird_plots.worker import Reserve
+    from seird_plots.processes import Reserve
 
     context = click.get_current_context()
     if __name__ not in context.meta:
         context.meta[__name__] = context.with_resource(Reserve())
     context.meta[__name__].fill(processes)
+
+
+def get_ready_early(workers: int | None) -> None:
+    """While the model runs, only one process may take memory. Its forks share that."""
+    from seird_plots.drawing import team_size
+    from seird_plots.processes import FORKS
+
+    get_ready(team_size(workers) if FORKS else 1)
 
 
 def check(plots_cfg: Path, model: str) -> None:

@@ -93,9 +93,11 @@ class Helper(PlotHelper):
 
     def save_figure(self, *, close: bool = True) -> None:
         if self.base_cfg.get("save_figure") or not is_plain_png(path := Path(self.out_path)):
-            return super().save_figure(close=close)
-        save_png(self.fig, path)
-        return self.close_figure() if close else None
+            super().save_figure(close=False)
+        else:
+            save_png(self.fig, path)
+        if close:
+            self.close_figure()
 
     def _stamp_failure(self) -> None:
         """A picture may be handed on without the report."""

@@ -2,6 +2,7 @@
 
 import struct
 from pathlib import Path
+from typing import Any
 
 import matplotlib
 import numpy as np
@@ -17,7 +18,7 @@ _AS_IT_STANDS = {"bbox": None, "transparent": False, "facecolor": "auto", "edgec
 
 def is_plain_png(path: Path) -> bool:
     """Whether `savefig` would write the figure just as it is drawn."""
-    style = matplotlib.rcParams.find_all(r"^savefig\.")
+    style: Any = matplotlib.rcParams
     as_it_stands = all(style[f"savefig.{key}"] == value for key, value in _AS_IT_STANDS.items())
     return as_it_stands and path.suffix == ".png"
 

@@ -14,10 +14,10 @@ from typing import Any
 from seird import Notice
 from seird_plots.course import worth_showing
 from seird_plots.drawing import PlotError, plot
+from seird_plots.processes import in_reserve
 from seird_plots.reporting.glossary import spaced
 from seird_plots.reporting.results import Results
 from seird_plots.reporting.study import CAPTIONS
-from seird_plots.worker import in_reserve
 
 _MEDIA_TYPES = {
     ".png": "image/png",
