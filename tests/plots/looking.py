@@ -11,10 +11,10 @@ from unittest import mock
 import imageio_ffmpeg
 import numpy as np
 from matplotlib.colors import to_rgb
-from matplotlib.figure import Figure
 from PIL import Image
 
 from seird_plots.engine.catalog import Catalog
+from seird_plots.engine.helper import Helper
 from seird_plots.engine.plotter import Plotter
 from seird_plots.messages import Request
 from seird_plots.models import PACKAGE
@@ -30,14 +30,14 @@ class Drawing:
 
     def __init__(self, run, name, out, plots_cfg=None):
         self.figures, self.skipped, self.failed = [], None, None
-        save = Figure.savefig
+        save = Helper.save_figure
 
-        def save_and_keep(figure, *args, **kwargs):
-            self.figures.append(figure)
-            save(figure, *args, **kwargs)
+        def save_and_keep(helper, **options):
+            self.figures.append(helper.fig)
+            save(helper, **options)
 
         plotter = Plotter(Request(copy.deepcopy(plots_cfg), Path(run), (name,)))
-        with mock.patch.object(Figure, "savefig", save_and_keep), warnings.catch_warnings():
+        with mock.patch.object(Helper, "save_figure", save_and_keep), warnings.catch_warnings():
             warnings.simplefilter("ignore")
             for job in plotter.plan():
                 verdict = (None, job.mistake) if job.mistake else plotter.draw(job, out, 1)

@@ -178,7 +178,7 @@ def test_forks_draw_and_end_like_the_process_that_made_them(simulate, tmp_path):
         first, second, third = (draw_with(note) for _ in range(3))
         assert second.parent() == third.parent() == first != second != third
         assert draw_with(note) == first
-        with pytest.raises(seird_plots.PlotError, match="the drawing process died$"):
+        with pytest.raises(seird_plots.PlotError, match=r"the drawing process died$"):
             draw_with(crash)
         assert draw_with(note) == third
     _, alive = psutil.wait_procs([first, second, third], timeout=1)

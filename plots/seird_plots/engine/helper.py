@@ -14,7 +14,7 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.legend import Legend
 
 from seird import Run
-from seird_plots.engine.png import is_plain_png, save_png
+from seird_plots.engine.png import save_png
 from seird_plots.figures.dates import show_dates
 from seird_plots.figures.labels import legend_below
 from seird_plots.figures.timeline import Hue, Key, mark_time
@@ -92,10 +92,8 @@ class Helper(PlotHelper):
                 ax.set_xlabel("Date")
 
     def save_figure(self, *, close: bool = True) -> None:
-        if self.base_cfg.get("save_figure") or not is_plain_png(path := Path(self.out_path)):
+        if not save_png(self.fig, Path(self.out_path), **self.base_cfg.get("save_figure", {})):
             super().save_figure(close=False)
-        else:
-            save_png(self.fig, path)
         if close:
             self.close_figure()
 

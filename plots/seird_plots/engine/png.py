@@ -9,40 +9,65 @@ import numpy as np
 from isal import isal_zlib
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from PIL import Image
+
+from seird_plots.engine.ticks import remember_ticks
 
 _SIGNATURE = b"\x89PNG\r\n\x1a\n"
-_RGBA, _ROW_ABOVE, _METRE = 6, 2, 1  # The format's numbers for a colour type, a filter and a unit.
+_RGB, _ROW_ABOVE, _METRE = 2, 2, 1  # The format's numbers for a colour type, a filter and a unit.
 _INCH = 0.0254
-_AS_IT_STANDS = {"bbox": None, "transparent": False, "facecolor": "auto", "edgecolor": "auto"}
+_AS_IT_STANDS = {"transparent": False, "facecolor": "auto", "edgecolor": "auto"}
 
 
-def is_plain_png(path: Path) -> bool:
-    """Whether `savefig` would write the figure just as it is drawn."""
+def save_png(figure: Figure, path: Path, bbox_inches: Any = None, **others: Any) -> bool:
+    """With the arguments of `savefig`. False, and no file, where it takes `savefig` to do it."""
     style: Any = matplotlib.rcParams
-    as_it_stands = all(style[f"savefig.{key}"] == value for key, value in _AS_IT_STANDS.items())
-    return as_it_stands and path.suffix == ".png"
-
-
-def save_png(figure: Figure, path: Path) -> None:
-    if (dpi := matplotlib.rcParams["savefig.dpi"]) != "figure":
-        figure.set_dpi(dpi)
-    for artist in figure.findobj(lambda artist: artist.get_animated()):
-        artist.set_animated(False)
+    bbox = bbox_inches or style["savefig.bbox"]
+    if (
+        others
+        or path.suffix != ".png"
+        or bbox not in (None, "tight")
+        or any(style[f"savefig.{key}"] != value for key, value in _AS_IT_STANDS.items())
+        or not np.array_equal(figure.get_facecolor(), (1, 1, 1, 1))
+        or figure.findobj(lambda artist: artist.get_animated())
+    ):
+        return False
+    if style["savefig.dpi"] != "figure":
+        figure.set_dpi(style["savefig.dpi"])
+    remember_ticks(figure)
     canvas = FigureCanvasAgg(figure)
     canvas.draw()
-    pixels = np.asarray(canvas.buffer_rgba())
+    whole = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+    picture = _tight(whole, figure, style["savefig.pad_inches"]) if bbox else whole
+    if picture:
+        path.write_bytes(_encoded(np.asarray(picture), figure.dpi))
+    return bool(picture)
+
+
+def _tight(picture: Image.Image, figure: Figure, pad: float) -> Image.Image | None:
+    """None if something lies beyond the figure, and so has not been drawn."""
+    box = figure.get_tightbbox().transformed(figure.dpi_scale_trans)
+    if min(box.x0, box.y0, picture.width - box.x1, picture.height - box.y1) < -1:
+        return None
+    box = box.padded(pad * figure.dpi)
+    paper = Image.new("RGB", (int(box.width), int(box.height)), "white")
+    paper.paste(picture, (-round(box.x0), round(box.y1) - picture.height))
+    return paper
+
+
+def _encoded(pixels: np.ndarray, dpi: float) -> bytes:
     height, width, _ = pixels.shape
-    rows, lines = pixels.reshape(height, -1), np.empty((height, 1 + 4 * width), np.uint8)
+    rows, lines = pixels.reshape(height, -1), np.empty((height, 1 + 3 * width), np.uint8)
     lines[:, 0], lines[0, 1:] = _ROW_ABOVE, rows[0]
     np.subtract(rows[1:], rows[:-1], out=lines[1:, 1:])
-    per_metre = round(figure.dpi / _INCH)
+    per_metre = round(dpi / _INCH)
     chunks = (
-        b"IHDR" + struct.pack(">2I5B", width, height, 8, _RGBA, 0, 0, 0),
+        b"IHDR" + struct.pack(">2I5B", width, height, 8, _RGB, 0, 0, 0),
         b"pHYs" + struct.pack(">2IB", per_metre, per_metre, _METRE),
         b"IDAT" + isal_zlib.compress(lines.data, 2),
         b"IEND",
     )
-    path.write_bytes(_SIGNATURE + b"".join(map(_framed, chunks)))
+    return _SIGNATURE + b"".join(map(_framed, chunks))
 
 
 def _framed(chunk: bytes) -> bytes:

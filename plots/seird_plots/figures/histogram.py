@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 import xarray as xr
 from dantro.plot import is_plot_func
-from matplotlib.collections import PolyCollection
 from matplotlib.colors import to_rgba_array
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from seird import ConfigError
+from seird_plots.figures.bars import Bars
 from seird_plots.figures.labels import legend, literal
 from seird_plots.figures.panels import require_dims
 from seird_plots.wording import moment, start_date
@@ -39,8 +39,8 @@ def histogram(
 
     ax, names = hlpr.ax, counts[layers].values
     colors = to_rgba_array(hlpr.colors(names))
-    bars = PolyCollection([], linewidths=0, animated=bool(frames))
-    _show(bars, edges, tops[0], colors)
+    bars = Bars(edges, colors, animated=bool(frames))
+    bars.show(tops[0])
     ax.add_collection(bars)
     ax.set(xlim=(edges[0], edges[-1]), ylim=(0, 1.05 * (tops.max() or 1)))
     ax.grid(False, axis="x")
@@ -61,7 +61,7 @@ def histogram(
         clock = ax.set_title("", loc="right", animated=True)
         start = start_date(hlpr.run) if sequence == "time" else None
         for value, frame in zip(counts[sequence].values, tops, strict=True):
-            _show(bars, edges, frame, colors)
+            bars.show(frame)
             clock.set_text(literal(moment(value, start, sequence)))
             yield
 
@@ -71,14 +71,3 @@ def histogram(
 def _edges(lower: xr.DataArray) -> np.ndarray:
     last_width = np.diff(lower.values)[-1] if lower.size > 1 else 1
     return np.append(lower.values, lower.values[-1] + lower.attrs.get("width", last_width))
-
-
-def _show(bars: Any, edges: np.ndarray, tops: np.ndarray, colors: np.ndarray) -> None:
-    """A rectangle for each layer and bin that holds anything."""
-    gap = 0.04 * np.diff(edges) if len(edges) < 100 else 0
-    left, right, top = np.broadcast_arrays(edges[:-1] + gap, edges[1:] - gap, tops)
-    bottom = np.vstack([np.zeros_like(top[:1]), top[:-1]])
-    corners = np.stack([left, bottom, left, top, right, top, right, bottom], axis=-1)
-    layers, bins = np.nonzero(top != bottom)
-    bars.set_verts(corners[layers, bins].reshape(-1, 4, 2))
-    bars.set_facecolor(colors[layers])

@@ -9,17 +9,22 @@ import math
 from typing import Literal
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 from PIL import Image
 
+from seird_plots.figures.bars import Bars
 from seird_plots.figures.cells import Cells
 from seird_plots.movies.formats import Format, Gif, Mp4
 from seird_plots.movies.lettering import Lettering, is_plain
 from seird_plots.movies.tiling import lay_on_blocks, tiling_dpi
 
 USUAL_DPI = 150
+
+Box = tuple[slice, slice]  # Rows and columns.
+_NOWHERE = slice(0, 0), slice(0, 0)
 
 
 class Film:
@@ -32,7 +37,7 @@ class Film:
         self._take_up(figure)
         self._draw()
         self._shown = self._pixels.copy()
-        cells = [artist for artist in self._animated if isinstance(artist, Cells)]
+        cells = [artist for artist in figure.findobj(Cells) if artist.get_animated()]
         colors = [_opaque(each.palette, self._shown[0, 0]) for each in cells]
         self.format: Format = Gif(self._shown, colors) if gif else Mp4()
 
@@ -41,23 +46,17 @@ class Film:
         self.data = np.frombuffer(bytearray(sum(sizes)) + self.format.trailer, np.uint8)
         parts = np.split(self.data, np.cumsum(sizes))
         self._planes = [part.reshape(shape) for part, shape in zip(parts, shapes, strict=False)]
-        self._encode(slice(0, self.height), slice(0, self.width))
+        self._encode(*self._whole)
         self._painters = [
             _CellPainter(each, palette, self._shown, self.format, self._planes)
             for each, palette in zip(cells, colors, strict=True)
         ]
 
     def update(self, figure: Figure) -> None:
-        if not self._animated or figure is not self._canvas.figure:
+        if not self._is_animated or figure is not self._canvas.figure:
             self._take_up(figure)
-        band = self._draw()
-        changed = (self._pixels[band].view(np.uint32) != self._shown[band].view(np.uint32))[..., 0]
-        for part in _stretches(changed.any(axis=1)):
-            rows = slice(band.start + part.start, band.start + part.stop)
-            across = np.flatnonzero(changed[part].any(axis=0))
-            columns = _even(across[0], across[-1] + 1)
-            self._shown[rows, columns] = self._pixels[rows, columns]
-            self._encode(rows, columns)
+        for box in self._draw():
+            self._take_changes(box)
         for painter in self._painters:
             painter.paint()
 
@@ -69,7 +68,9 @@ class Film:
         if self._tiled:
             lay_on_blocks(figure)
         animated = figure.findobj(lambda artist: artist.get_animated())
-        self._animated = sorted(animated, key=lambda artist: artist.get_zorder())
+        self._is_animated = bool(animated)
+        drawn = (artist for artist in animated if not isinstance(artist, Cells))
+        self._animated = sorted(drawn, key=lambda artist: artist.get_zorder())
         # Axes draw their images even if these are animated.
         images = [each for each in animated if isinstance(each, AxesImage) and each.get_visible()]
         for image in images:
@@ -79,22 +80,36 @@ class Film:
             image.set_visible(True)
         self._pixels = np.asarray(self._canvas.buffer_rgba())
         self._background = self._pixels.copy()
-        self._touched = slice(0, self.height)
+        self._whole = slice(0, self.height), slice(0, self.width)
+        self._touched = [self._whole] * max(len(self._animated), 1)
         self._lettering = Lettering(self._canvas.get_renderer())
 
-    def _draw(self) -> slice:
-        """Gives the rows that may differ from those of the last frame."""
-        earlier, heights = self._touched, []
-        self._pixels[earlier] = self._background[earlier]
-        for artist in self._animated:
-            if is_plain(artist):
-                heights += self._lettering.draw(artist)
-            elif not isinstance(artist, Cells):
-                self._canvas.figure.draw_artist(artist)
-                heights += [0, self.height]
-        rows = np.clip(self.height - np.array(heights or [self.height]), 0, self.height)
-        self._touched = now = _even(rows.min(), rows.max())
-        return slice(min(earlier.start, now.start), max(earlier.stop, now.stop))
+    def _draw(self) -> list[Box]:
+        """Gives the boxes that may differ from those of the last frame."""
+        earlier = self._touched
+        for box in earlier:
+            self._pixels[box] = self._background[box]
+        self._touched = [self._draw_artist(artist) for artist in self._animated] or [_NOWHERE]
+        return list(map(_union, earlier, self._touched))
+
+    def _draw_artist(self, artist: Artist) -> Box:
+        if is_plain(artist):
+            return self._box(*self._lettering.draw(artist))
+        self._canvas.figure.draw_artist(artist)
+        return self._box(*artist.extents()) if isinstance(artist, Bars) else self._whole
+
+    def _box(self, left: float, bottom: float, right: float, top: float) -> Box:
+        rows = (min(max(self.height - y, 0), self.height) for y in (top + 1, bottom - 1))
+        return _even(*rows), _even(*(min(max(x, 0), self.width) for x in (left - 1, right + 1)))
+
+    def _take_changes(self, box: Box) -> None:
+        changed = (self._pixels[box].view(np.uint32) != self._shown[box].view(np.uint32))[..., 0]
+        down, across = (changed.any(axis).nonzero()[0] for axis in (1, 0))
+        if len(down):
+            rows = _even(box[0].start + down[0], box[0].start + down[-1] + 1)
+            columns = _even(box[1].start + across[0], box[1].start + across[-1] + 1)
+            self._shown[rows, columns] = self._pixels[rows, columns]
+            self._encode(rows, columns)
 
     def _encode(self, rows: slice, columns: slice) -> None:
         picture = Image.fromarray(self._shown[rows, columns]).convert("RGB")
@@ -156,9 +171,11 @@ def _even(start: float, stop: float) -> slice:
     return slice(2 * math.floor(start / 2), 2 * math.ceil(stop / 2))
 
 
-def _stretches(flags: np.ndarray) -> list[slice]:
-    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).tolist()
-    return [_even(*ends) for ends in zip(edges[::2], edges[1::2], strict=True)]
+def _union(one: Box, other: Box) -> Box:
+    rows, columns = (
+        slice(min(a.start, b.start), max(a.stop, b.stop)) for a, b in zip(one, other, strict=True)
+    )
+    return rows, columns
 
 
 def _coarser(span: slice, step: int) -> slice:

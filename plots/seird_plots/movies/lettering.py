@@ -38,8 +38,8 @@ class Lettering:
         self._renderer, self._pen = renderer, renderer.new_gc()
         self._fonts: dict[Any, dict[str, _Letter]] = {}
 
-    def draw(self, text: Text) -> list[int]:
-        """Gives the heights between which it has drawn."""
+    def draw(self, text: Text) -> tuple[float, float, float, float]:
+        """Gives the left, bottom, right and top of a box around what it has drawn."""
         look = text.get_fontproperties().copy(), to_rgba(text.get_color(), text.get_alpha())
         font = self._fonts.setdefault(look, {})
         for letter in set(text.get_text()) - font.keys():
@@ -49,12 +49,12 @@ class Lettering:
         x -= _SHARE_BEFORE_ANCHOR[text.get_horizontalalignment()] * sum(
             letter.advance for letter in letters
         )
-        heights = []
+        begin, line = x, round(y)
         for image, left, bottom, advance in letters:
-            self._renderer.draw_image(self._pen, round(x) + left, round(y) + bottom, image)
-            heights += [round(y) + bottom, round(y) + bottom + len(image)]
+            self._renderer.draw_image(self._pen, round(x) + left, line + bottom, image)
             x += advance
-        return heights
+        size = self._renderer.points_to_pixels(look[0].get_size_in_points())
+        return begin - size, line - size, x + size, line + 2 * size
 
     def _cast(self, letter: str, font: Any, color: Any) -> _Letter:
         size = math.ceil(self._renderer.points_to_pixels(font.get_size_in_points()))
