@@ -117,6 +117,16 @@ def _lower_zeros_around(context: Any, builder: Any, signature: Any, arguments: A
 
 
 @rule
+def nth_one(word: np.uint64, rank: int) -> int:
+    """The position of the bit that has `rank` other ones below it."""
+    position = 0
+    for width in (32, 16, 8, 4, 2, 1):
+        below = count_ones(word >> np.uint64(position) & np.uint64((1 << width) - 1))
+        position, rank = position + width * (below <= rank), rank - below * (below <= rank)
+    return position
+
+
+@rule
 def words_for(num_cells: int) -> int:
     return (num_cells + LANES - 1) >> 6
 

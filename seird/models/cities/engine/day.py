@@ -8,6 +8,7 @@ import numpy as np
 from seird.kernels.hints import prefetch
 from seird.kernels.jit import fixed_kernel, rule
 from seird.kernels.random import bits, stream, uniform
+from seird.kernels.words import trailing_zeros
 from seird.models.cities.engine.journeys import Journeys
 from seird.models.cities.engine.state import (
     CONTACT,
@@ -99,17 +100,10 @@ def weigh_cases_by_city(world: World) -> float:
             early = people.days_infected[first + at] < disease.detection_time
             found |= np.uint64((people.kind[first + at] == INFECTED) & early) << at
         while found:
-            city = people.city[first + lowest_bit(found)]
+            city = people.city[first + np.uint64(trailing_zeros(found))]
             total += weight[city, 0] - weight[city, 1]
             found &= found - np.uint64(1)
     return total
-
-
-@rule
-def lowest_bit(word: np.uint64) -> np.uint64:
-    """Its position, which is the exponent of that bit as a float."""
-    bit = word & ~(word - np.uint64(1))
-    return (np.float64(bit).view(np.uint64) >> np.uint64(52)) - np.uint64(1023)
 
 
 @rule
@@ -202,13 +196,14 @@ def transmit_quota(world: World, person: int, contact: np.uint64) -> None:
     rank = count_resisting(world, num_recovered, uniform(key, draws))
     if num_susceptible == 0 and rank == num_recovered:
         return
+    # Before the quota, so that this person arrives from memory meanwhile.
+    nobody = places.end[city]
+    recovered = nth_recovered(places, city, rank) if rank < num_recovered else nobody
     quota = transmission_rate(world, person) * abs(
         standard_normal(uniform(key, 0), uniform(key, 1))
     )
     while quota > 0 and (num_susceptible or rank < num_recovered):
-        nobody = places.end[city]
         susceptible = first_susceptible(places, city) if num_susceptible else nobody
-        recovered = nth_recovered(places, city, rank) if rank < num_recovered else nobody
         infect(world, city, min(susceptible, recovered))
         quota -= 1
         if susceptible < recovered:
@@ -217,6 +212,8 @@ def transmit_quota(world: World, person: int, contact: np.uint64) -> None:
             num_recovered -= 1
             draws += 1
             rank += count_resisting(world, num_recovered - rank, uniform(key, draws))
+            goes_on = quota > 0 and rank < num_recovered
+            recovered = nth_recovered(places, city, rank) if goes_on else nobody
 
 
 @rule

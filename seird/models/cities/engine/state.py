@@ -9,14 +9,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from seird.kernels.hints import prefetch
 from seird.kernels.jit import fixed_kernel, rule
+from seird.kernels.words import LANES, count_ones, lanes_with, leading_zeros, nth_one
 
 SUSCEPTIBLE, INFECTED, RECOVERED, DEAD, IMMUNE = range(5)
 # Takes counts by kind to those of the output, where the immune are among the susceptible.
 AS_WRITTEN = np.eye(4, dtype=np.int64)[[SUSCEPTIBLE, INFECTED, RECOVERED, DEAD, SUSCEPTIBLE]]
 GAP = DEAD  # The dead hold no place.
 TRAVEL, CONTACT, FATE = range(3)  # The streams of random numbers.
-BLOCK = 64  # Places to an entry of the index of the recovered.
+BLOCK = LANES  # Places to an entry of the index of the recovered.
 
 
 class People(NamedTuple):
@@ -116,10 +118,7 @@ def _tree(places: Places, city: int) -> tuple[int, int]:
 def _index_recovered(places: Places, city: int) -> None:
     offset, size = _tree(places, city)
     for block in range(offset + 1, offset + size + 1):
-        count = 0
-        for at in range(BLOCK):
-            count += places.held_by[np.uint64(block * BLOCK + at)] == RECOVERED
-        places.recovered[block] = count
+        places.recovered[block] = count_ones(_recovered_in_block(places, block * BLOCK))
     for node in range(1, size + 1):
         parent = node + (node & -node)
         if parent <= size:
@@ -140,19 +139,23 @@ def note_recovered(places: Places, city: int, place: int | np.uint32, change: in
 def nth_recovered(places: Places, city: int, rank: int) -> int:
     """The place of the recovered person who has `rank` others of that kind in front."""
     offset, size = _tree(places, city)
-    node, stride = 0, 1
-    while 2 * stride <= size:
-        stride *= 2
+    node, stride = 0, 1 << (63 - leading_zeros(np.uint64(size)))
     while stride:
-        if node + stride <= size and places.recovered[offset + node + stride] <= rank:
-            node += stride
-            rank -= places.recovered[offset + node]
-        stride //= 2
-    place = (offset + node + 1) * BLOCK - 1
-    while rank >= 0:
-        place += 1
-        rank -= places.held_by[place] == RECOVERED
-    return place
+        passed = places.recovered[np.uint64(offset + min(node + stride, size))]
+        passes = (node + stride <= size) & (passed <= rank)
+        node, rank = node + stride * passes, rank - passed * passes
+        stride >>= 1
+    first = (offset + node + 1) * BLOCK
+    for line in range(0, BLOCK, 16):  # Whoever it is will be looked up next.
+        prefetch(places.person, first + line)
+    return first + nth_one(_recovered_in_block(places, first), rank)
+
+
+@rule
+def _recovered_in_block(places: Places, first: int) -> np.uint64:
+    """A bit for each place. Of the kinds, only the dead share a bit with the recovered."""
+    others = lanes_with(places.held_by, first, DEAD ^ RECOVERED)
+    return lanes_with(places.held_by, first, RECOVERED) & ~others
 
 
 @rule
