@@ -1,7 +1,7 @@
 """The measures that act on people and not on parameters: `expose` and `vaccinate`."""
 
 import zlib
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -18,8 +18,9 @@ _BEYOND_CHANCE = 5  # Standard deviations.
 
 
 class Campaigns:
-    def __init__(self, model: Model, settings: Settings, count_living: Callable[[], float]) -> None:
-        self._model, self._count_living = model, count_living
+    def __init__(self, model: Model, settings: Settings) -> None:
+        kinds, _, outcomes = settings.vocabulary
+        self._model, self._is_living = model, np.isin(kinds, outcomes.living or kinds)
         self._census = census = model.take_census(settings.params)
         self._coverage = np.zeros(census.num_strata)
         self._protection = np.zeros(census.num_strata)  # The sum of efficacy times coverage.
@@ -69,7 +70,9 @@ class Campaigns:
 
     def _living(self) -> np.ndarray:
         several = len(self._coverage) > 1
-        return self._model.living_by_stratum() if several else np.array([self._count_living()])
+        if several:
+            return self._model.living_by_stratum()
+        return np.array([np.asarray(self._model.population())[self._is_living].sum()], float)
 
     def _expose(self, exposure: Exposure, rng: np.random.Generator) -> None:
         strata = np.zeros(len(self._coverage), bool)

@@ -12,7 +12,6 @@ from seird.config.schema import read_integer
 from seird.config.tree import from_python, merge, nested
 from seird.errors import ConfigError, ParameterError
 from seird.plan.settings import Settings
-from seird.runner.campaigns import Campaigns
 from seird.runner.universe import INDICATORS, Universe
 from seird.storage.format import dates_of
 
@@ -33,8 +32,8 @@ class SteeredUniverse(Universe):
         self.schedule.follow(run, self.time)
         if self._campaigns:
             self._campaigns.follow(run)
-        elif any(entry.expose or entry.vaccinate for entry in run.interventions):
-            self._campaigns = Campaigns(self.model, self.settings, lambda: self._level("people"))
+        else:
+            self._campaigns = self._new_campaigns()
 
     @property
     def last_exposed(self) -> float | None:

@@ -38,12 +38,7 @@ class Universe:
         self.settings, self.seed, self.time = settings, seed, 0
         self.model = model or cls(settings.first_params, seed, threads)
         self.schedule = Schedule(self.model, settings)
-        acts_on_people = any(entry.expose or entry.vaccinate for entry in entries)
-        self._campaigns = (
-            Campaigns(self.model, settings, lambda: self._level("people"))
-            if acts_on_people
-            else None
-        )
+        self._campaigns = self._new_campaigns()
         self._num_kinds = len(settings.vocabulary.kinds)
         self._keeps_totals = defines(cls, "transmission_totals")
         self._has_period = "Rt" in settings.indicators.names and not self._keeps_totals
@@ -51,6 +46,10 @@ class Universe:
         self._watched = watched or any(t.indicator for e in entries for _, t in e.thresholds)
         self._previous = self.reading() if self._watched else None
         self.observer = Observer(settings, self.model) if settings.run.data else None
+
+    def _new_campaigns(self) -> Campaigns | None:
+        acts = any(entry.expose or entry.vaccinate for entry in self.settings.run.interventions)
+        return Campaigns(self.model, self.settings) if acts else None
 
     def read_into(self, row: np.ndarray) -> None:
         """A reading, which is what all series and indicators are made from."""
