@@ -35,6 +35,8 @@ def _defaults_text(model: ModelType) -> str:
 
 @functools.lru_cache(maxsize=512, typed=True)
 def _scalar_text(key: str, value: Any) -> str:
+    if key == "seed":  # It is new in each universe.
+        return f"seed: {value}\n"
     return to_yaml({key: value})
 
 

@@ -195,5 +195,5 @@ class Writer:
 
     def close(self) -> None:
         for handle in (*self._datasets.values(), self._file):
-            if handle.valid:
-                handle.close()
+            while handle.valid:
+                h5py.h5i.dec_ref(handle)  # `close` would go through all of h5py's objects.

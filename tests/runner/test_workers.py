@@ -1,12 +1,16 @@
+import gc
 import subprocess
 import sys
+import weakref
 
 import numpy as np
 import pytest
 
 import seird
 from seird.runner.executors import local
+from seird.runner.executors.here import run_here
 from seird.runner.job import Load
+from seird.runner.universe import Universe
 from tests.support import SMALL, TOY, assert_same_data, command, sweep
 
 
@@ -80,3 +84,33 @@ def test_a_long_run_is_written_at_the_right_times(start, every):
     np.testing.assert_array_equal(run["counts"].sel(label="fell_ill"), times + extra)
     np.testing.assert_allclose(run["densities"].sel(kind="ill") * 100, (times > 0) + extra)
     assert run.summary()["peak_time"][0] == 1105
+
+
+@pytest.mark.parametrize("config", [*SMALL.values(), {"model": "Compartments", "num_steps": 20}])
+def test_a_finished_run_frees_its_model_at_once(monkeypatch, config):
+    """The collector may not come by for hundreds of runs."""
+    models, begin = [], Universe.__init__
+
+    def begin_and_note(universe, *arguments):
+        begin(universe, *arguments)
+        models.append(weakref.ref(universe.model))
+
+    monkeypatch.setattr(Universe, "__init__", begin_and_note)
+    gc.disable()
+    try:
+        seird.run(config | {"interventions": [{"at": 1, "expose": 2}]}, workers=1)
+        assert [model() for model in models] == [None]
+    finally:
+        gc.enable()
+
+
+def test_this_process_works_beside_one_worker_fewer(tmp_path, monkeypatch):
+    here, hired, hire = [], [], local._Pool._hire
+    monkeypatch.setattr(local, "_START_SECONDS", 0)
+    monkeypatch.setattr(local, "run_here", lambda *given: here.append(1) or run_here(*given))
+    monkeypatch.setattr(local._Pool, "_hire", lambda pool: hired.append(1) or hire(pool))
+    seird.run(SMALL["SEIRD"], tmp_path / "2", workers=2, num_seeds=30)
+    assert len(hired) == 1
+    assert 2 < len(here) < 30
+    seird.run(SMALL["SEIRD"], tmp_path / "1", workers=1, num_seeds=30)
+    assert_same_data(tmp_path / "1", tmp_path / "2")

@@ -79,12 +79,15 @@ class _Pool:
         self._workers.append(_Worker(self.shape[1], self._inbox))
         return self._workers[-1]
 
-    def run(self, jobs: Iterator[Job], count: int, progress: Progress) -> Iterator[Done]:
+    def run(
+        self, jobs: Iterator[Job], count: int, progress: Progress, helping: bool
+    ) -> Iterator[Done]:
+        """If `helping`, this process takes a job itself whenever no news waits."""
         returned: deque[Job] = deque()
 
         def feed(worker: _Worker) -> None:
             # A job in reserve saves a round trip, but near the end it could leave others idle.
-            while len(worker.jobs) < (2 if count > 8 * self.shape[0] else 1):
+            while len(worker.jobs) < (2 + helping if count > 8 * self.shape[0] else 1):
                 if not (job := returned.popleft() if returned else next(jobs, None)):
                     return
                 worker.give(job)
@@ -94,6 +97,10 @@ class _Pool:
         for worker in self._workers:
             feed(worker)
         while count:
+            if helping and self._inbox.empty() and (job := next(jobs, None)):
+                count -= 1
+                yield run_here(job, 1, progress)
+                continue
             worker, message = self._inbox.get()
             if isinstance(message, int):
                 progress(message)
@@ -140,17 +147,18 @@ class Local:
         if size == 1:
             yield from (run_here(job, threads, progress) for job in jobs)
             return
-        if load.seconds < BRIEF_SECONDS and not self._pool:
+        if helping := load.seconds < BRIEF_SECONDS and not self._pool:
             for done in _until_workers_pay(jobs, left, size, progress):
                 left -= 1
                 yield done
+            size -= 1  # This process goes on, and saves starting one.
         if not left:
             return
         if not self._pool or self._pool.shape != (size, threads):
             self.close()
             self._pool = _Pool(size, threads)
         try:
-            yield from self._pool.run(jobs, left, progress)
+            yield from self._pool.run(jobs, left, progress, helping)
         except BaseException:  # They are in the middle of jobs that nobody waits for.
             self.close()
             raise

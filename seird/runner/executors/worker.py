@@ -7,12 +7,13 @@ import queue
 import sys
 import threading
 import warnings
-from typing import IO, Any
+from typing import IO, TYPE_CHECKING, Any
 
 from seird.errors import Notice
-from seird.kernels.cache import compile_listeners
-from seird.runner.executors.here import run_here
-from seird.runner.job import Job
+from seird.machine import with_deep_stack
+
+if TYPE_CHECKING:
+    from seird.runner.job import Job
 
 
 def _receive(source: IO[bytes], jobs: "queue.SimpleQueue[Job]") -> None:
@@ -24,6 +25,10 @@ def _receive(source: IO[bytes], jobs: "queue.SimpleQueue[Job]") -> None:
 
 
 def serve(threads: int) -> None:
+    gc.disable()  # Importing makes many objects, and no garbage.
+    from seird.kernels.cache import compile_listeners
+    from seird.runner.executors.here import run_here
+
     source, channel = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     # On Windows, importing numpy or SciPy hangs while a thread reads standard input itself.
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
@@ -41,9 +46,10 @@ def serve(threads: int) -> None:
     threading.Thread(target=_receive, args=(source, jobs), daemon=True).start()
     compile_listeners.append(lambda: send("compiling"))
     gc.freeze()  # Or the collector would search all that was imported, again and again.
+    gc.enable()
     while True:
         send(run_here(jobs.get(), threads, send)._replace(cause=None))
 
 
 if __name__ == "__main__":
-    serve(int(sys.argv[1]))
+    with_deep_stack(lambda: serve(int(sys.argv[1])))

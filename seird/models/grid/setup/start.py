@@ -34,9 +34,10 @@ def place_fixtures(
 
 def initial_grid(params: GridParameters, manager: CellManager, seed: int) -> Grid:
     start, shape = params.cell_manager.cell_params, manager.shape
-    cells = each_with(start.p_immune, shape, generator(seed, _IMMUNITY)).view(np.uint8)
-    cells *= IMMUNE
-    cells |= SUSCEPTIBLE
+    cells = np.full(shape, SUSCEPTIBLE, np.uint8)
+    if start.p_immune:
+        immune = each_with(start.p_immune, shape, generator(seed, _IMMUNITY))
+        np.copyto(cells, SUSCEPTIBLE | IMMUNE, where=immune)
     cells *= each_with(start.p_susceptible, shape, generator(seed, _AGENTS))
     place_fixtures(cells, params, manager, seed)
 
