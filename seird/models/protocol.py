@@ -71,6 +71,7 @@ class Model:
     kinds: ClassVar[tuple[str, ...]]
     labels: ClassVar[tuple[str, ...]] = ()
     outcomes: ClassVar[Outcomes] = Outcomes()
+    _fleeting_kinds: ClassVar[tuple[str, ...]] = ()  # They are left without a counter saying so.
 
     def __init__(self, params: Any, seed: int, threads: int = 1) -> None:
         self.params = params

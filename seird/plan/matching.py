@@ -183,15 +183,16 @@ def _catches_up(observed: Observed) -> bool:
     return bool(mostly and own.sum() > 1.5 * following.sum())
 
 
-def _is_total(vocabulary: Vocabulary, tally: Tally) -> bool:
+def _is_total(settings: Settings, tally: Tally) -> bool:
     """Whether it counts events, the dead, or kinds that people enter and never leave."""
-    kinds, labels, outcomes = vocabulary
+    kinds, labels, outcomes = settings.vocabulary
     if tally.member.startswith("counts"):
         return True
 
     def is_final(kind: str) -> bool:
         entered = any(label.endswith(f"_to_{kind}") for label in labels)
         left = any(label.startswith((f"{kind}_to_", f"out_of_{kind}")) for label in labels)
+        left |= kind in settings.model.cls._fleeting_kinds
         return not left and (entered or kind not in (outcomes.living or kinds))
 
     return all(map(is_final, np.compress(tally.weights.reshape(-1, len(kinds)).any(0), kinds)))
@@ -226,11 +227,7 @@ def doubts_about(settings: Settings, matched: Matched) -> list[str]:
             "with `cumulative: true` or `cumulative: false`"
         )
     is_level = not matched.of_events and matched.series.of is None
-    if (
-        is_level
-        and _falls(matched.observed.counts)
-        and _is_total(settings.vocabulary, matched.tally)
-    ):
+    if is_level and _falls(matched.observed.counts) and _is_total(settings, matched.tally):
         doubts.append(
             "the values rise and fall, as new events do, but are not matched to new events. "
             "If they are, match a `counter`, or an indicator such as `new_deaths`"

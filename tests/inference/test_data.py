@@ -125,6 +125,11 @@ def test_new_events_that_are_matched_to_a_total_get_a_notice(matches, more, doub
     assert any("not matched to new events" in text for text in notices) == doubted
 
 
+def test_the_grids_dead_are_those_of_one_step():
+    series = {"values": {1: 2, 2: 9, 3: 5, 4: 1}, "matches": {"kind": "deceased"}}
+    assert not any("new events" in text for text in notices_of({"data": {"a": series}}))
+
+
 def test_a_missing_role_is_named():
     config = SIRD | {"dead": None, "data": {"a": {"values": {1: 2}} | DEATHS}}
     with pytest.raises(seird.ConfigError, match="it takes the key `dead`"):

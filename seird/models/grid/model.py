@@ -53,6 +53,7 @@ class SEIRD(Model):
     Parameters = GridParameters
     kinds = state.KINDS
     labels = state.LABELS
+    _fleeting_kinds = ("deceased",)
     outcomes = Outcomes(
         prevalence=("exposed", "infected"),
         living=("susceptible", "exposed", "infected", "recovered"),
