@@ -25,6 +25,8 @@ class LiveNodes:
             return
         watches = (self.states, self.positive, self.tested)
         nodes = np.unique(np.concatenate([watch.written(thorough) for watch in watches]))
+        if not (self._written or len(nodes)):
+            return
         marks = POSITIVE * self.positive.shown[nodes] + TESTED * self.tested.shown[nodes]
         statuses = self._dialect.kinds_of(self.states.shown[nodes]) + marks
         if (differs := statuses != engine.world.status[nodes]).any():
@@ -40,7 +42,8 @@ class LiveNodes:
         self.states.show(self._dialect.codes.take(status & KIND), places)
         self.positive.show(status & POSITIVE != 0, places)
         self.tested.show(status & TESTED != 0, places)
-        self.tested_in_state.ravel()[nodes] = False
+        if places is nodes or self.tested_in_state.any():
+            self.tested_in_state[nodes] = False
 
     def isolate(self, nodes: Any, isolate: bool) -> None:
         codes = self.states.shown[nodes]

@@ -200,7 +200,7 @@ class Engine:
     def _make_room(self, rows: int) -> None:
         used = self.world.tally["logged"].item()
         if used + rows > len(self.world.log):
-            log = np.empty(2 * (used + rows), LOG_ROW)
+            log = np.empty(4 * (used + rows), LOG_ROW)  # It takes memory only as it fills.
             log.view(np.uint8)[: used * LOG_ROW.itemsize] = self.log.view(np.uint8)
             self.world = self.world._replace(log=log)
 
