@@ -110,3 +110,13 @@ def test_a_value_has_the_digits_that_tell_it_apart(value, among, text):
 def test_a_pdf_has_no_type_3_fonts(draw, run):
     pdf = draw(run.path, "x", "x: {based_on: densities, file_ext: pdf}").file.read_bytes()
     assert set(re.findall(rb"/Subtype /(\w*Type\d)", pdf)) == {b"Type0", b"CIDFontType2"}
+
+
+@pytest.mark.parametrize("base", ["densities", "epidemic"])
+def test_a_logarithmic_axis_begins_just_below_the_least_value(draw, run, base):
+    config = f"x: {{based_on: {base}, helpers: {{set_scales: {{y: log}}}}}}"
+    for ax in draw(run.path, "x", config).figure.axes:
+        values = np.concatenate([line.get_ydata() for line in ax.lines])
+        (low, high), shown = ax.get_ylim(), values[values > 0]
+        assert 0 < low < high
+        assert not len(shown) or min(shown.min(), high / 10) / 2 < low < shown.min()

@@ -1,7 +1,7 @@
 """dantro's plot helper, with what plots of a run need beside their data."""
 
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +10,7 @@ import numpy as np
 import xarray as xr
 from dantro.plot import PlotHelper
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.legend import Legend
 
@@ -21,6 +22,14 @@ from seird_plots.figures.timeline import Hue, Key, mark_time
 from seird_plots.wording import scenario_labels, start_date
 
 _TIME_LABELS = ("time", "Time", "Day")
+_WIDEST_LOG_RANGE = 1e-12
+
+
+def _lift_from_zero(axis: Axis, set_limits: Callable[..., Any]) -> None:
+    """Our axes begin at 0, and a logarithmic one cannot."""
+    low, high = axis.get_view_interval()
+    if axis.get_scale() == "log" and low <= 0 < high:
+        set_limits(np.clip(0.8 * axis.get_minpos(), high * _WIDEST_LOG_RANGE, high / 10), high)
 
 
 class Helper(PlotHelper):
@@ -87,6 +96,9 @@ class Helper(PlotHelper):
                 show_dates(ax.xaxis, start)
         super().invoke_enabled(**options)
         self._stamp_failure()
+        for ax in self.fig.axes:
+            _lift_from_zero(ax.xaxis, ax.set_xlim)
+            _lift_from_zero(ax.yaxis, ax.set_ylim)
         for ax in self._marked if start else ():
             if ax.get_xlabel() in _TIME_LABELS:
                 ax.set_xlabel("Date")
