@@ -1,9 +1,11 @@
 """Share the plots among processes, and put what they draw in its place."""
 
 import os
+import platform
 import shutil
 import tempfile
 import warnings
+import zlib
 from collections.abc import Callable, Generator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import ExitStack, closing
@@ -12,6 +14,8 @@ from numbers import Integral
 from pathlib import Path
 from queue import LifoQueue
 from typing import Any
+
+from psutil import pid_exists
 
 from seird import ConfigError, Notice, capacity
 from seird_plots.messages import Job, Request, Verdict
@@ -163,9 +167,13 @@ def _draw_all(
 
 def _make_staging(folder: Path) -> Path:
     """Plots are drawn aside, so that a failure leaves no half file and spoils no earlier one."""
+    here = f".drawing-{zlib.crc32(platform.node().encode(errors='replace')):x}"
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        return Path(tempfile.mkdtemp(prefix=".drawing-", dir=folder))
+        for earlier in folder.glob(f"{here}-*-*"):  # Left by a process that was killed.
+            if (number := earlier.name.split("-")[2]).isdecimal() and not pid_exists(int(number)):
+                shutil.rmtree(earlier, ignore_errors=True)
+        return Path(tempfile.mkdtemp(prefix=f"{here}-{os.getpid()}-", dir=folder))
     except OSError as error:
         raise ConfigError(
             f"cannot write plots to {folder}: {error.strerror}. Choose another folder"

@@ -4,13 +4,17 @@ They are not started by multiprocessing, which would import the caller's script 
 """
 
 import contextlib
+import functools
 import os
+import pickle
 import socket
 import subprocess
 import sys
 from collections.abc import Sequence
 from contextvars import ContextVar
-from typing import Any, Self
+from typing import IO, Any, Self
+
+import psutil
 
 # Elsewhere, a system's own libraries may not survive a fork.
 FORKS = sys.platform == "linux"
@@ -24,27 +28,37 @@ if sys.platform == "win32":
 class Fork:
     """A copy that a process makes of itself once it has its libraries, to save importing them.
 
-    It is no child of ours. It ends when its questions do.
+    It is no child of ours, so it first sends its number.
     """
 
     def __init__(self) -> None:
         self._socket, self.far_end = socket.socketpair()
-        self.stdin, self.stdout = self._socket.makefile("wb"), self._socket.makefile("rb")
+        self.stdin, self._answers = self._socket.makefile("wb"), self._socket.makefile("rb")
+        self._process: psutil.Process | None = None
+
+    @functools.cached_property
+    def stdout(self) -> IO[bytes]:
+        with contextlib.suppress(OSError, EOFError, psutil.Error):
+            self._process = psutil.Process(pickle.load(self._answers))
+        return self._answers
 
     def kill(self) -> None:
-        with contextlib.suppress(OSError):
+        """One that has had no question yet ends as soon as it finds that none will come."""
+        with contextlib.suppress(OSError, psutil.Error):
             self._socket.shutdown(socket.SHUT_WR)
+            if self._process:
+                self._process.kill()
 
     def wait(self) -> None:
         self.kill()
         with contextlib.suppress(OSError):
-            self.stdout.read()
+            self._answers.read()
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        with self._socket, self.stdout, self.stdin:
+        with self._socket, self._answers, self.stdin:
             self.wait()
 
 
@@ -74,6 +88,8 @@ def make_forks(own: tuple[int, int], sockets: list[int]) -> tuple[int, int]:
             if not os.fork():
                 for other in (*own, *sockets):
                     os.close(other)
+                with contextlib.suppress(OSError):
+                    os.write(descriptor, pickle.dumps(os.getpid()))
                 return descriptor, os.dup(descriptor)
         os.close(descriptor)
     return own

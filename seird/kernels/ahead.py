@@ -6,10 +6,9 @@ import importlib
 import os
 import pickle
 import subprocess
-import sys
 import threading
 from collections.abc import Sequence
-from typing import Any
+from typing import IO, Any
 
 import numba
 
@@ -23,6 +22,15 @@ def _signature(call: Call) -> tuple[Any, ...]:
     return tuple(map(numba.typeof, call.args))
 
 
+def _brief(helper: "subprocess.Popen[bytes]", work: bytes) -> None:
+    """The pipe stays open, so that the helper can tell when this process is gone."""
+    assert helper.stdin
+    with contextlib.suppress(OSError), helper:
+        helper.stdin.write(work)
+        helper.stdin.flush()
+        helper.wait()
+
+
 def _compile_aside(calls: Sequence[Call]) -> None:
     """Whoever then needs one of them waits for its lock in the cache, or compiles it after all."""
     work = [(call.func.__module__, call.func.__name__, _signature(call)) for call in calls]
@@ -31,7 +39,7 @@ def _compile_aside(calls: Sequence[Call]) -> None:
     with contextlib.suppress(OSError):
         pipes: dict[str, Any] = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
         helper = subprocess.Popen(command, stdin=subprocess.PIPE, env=environment, **pipes)
-        threading.Thread(target=helper.communicate, args=(pickle.dumps(work),), daemon=True).start()
+        threading.Thread(target=_brief, args=(helper, pickle.dumps(work)), daemon=True).start()
 
 
 def compile_together(own: Call, *others: Call) -> None:
@@ -51,7 +59,21 @@ def compile_together(own: Call, *others: Call) -> None:
         compile_listeners.remove(share_the_work)
 
 
-if __name__ == "__main__":
-    for module, name, signature in pickle.load(sys.stdin.buffer):
+def _end_with(pipe: IO[bytes]) -> None:
+    pipe.read()
+    os._exit(0)
+
+
+def _help() -> None:
+    # On Windows, importing SciPy hangs while a thread reads standard input itself.
+    pipe = os.fdopen(os.dup(0), "rb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    work = pickle.load(pipe)
+    threading.Thread(target=_end_with, args=(pipe,), daemon=True).start()
+    for module, name, signature in work:
         getattr(importlib.import_module(module), name).dispatcher.compile(signature)
     os._exit(0)  # Taking numba's objects apart would keep the core for another second.
+
+
+if __name__ == "__main__":
+    _help()

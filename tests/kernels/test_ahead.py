@@ -1,9 +1,12 @@
+import contextlib
 import importlib
 import os
 import subprocess
 import sys
+import time
 
 import numba
+import psutil
 import pytest
 
 import seird
@@ -26,6 +29,11 @@ KERNELS = """
     def halve(value):
         return value / 2
 """
+ENDLESS = """def note():
+        import sys, time
+        if sys.argv[0].endswith("ahead.py"):
+            open("begun", "w").close()
+            time.sleep(60)"""
 SCRIPT = """
     import functools, sys, threading
     from kernels import double, halve
@@ -54,6 +62,22 @@ def test_each_kernel_is_compiled_once_by_whoever_is_there(
         assert subprocess.check_output(command, env=env, cwd=tmp_path).split() == [b"6", b"1.5"]
         compilers = (tmp_path / "compilers.txt").read_text().split()
         assert (len(compilers), len(set(compilers))) == (2, processes)
+
+
+def test_the_helper_ends_with_the_process_that_it_helps(write, tmp_path):
+    write(KERNELS.replace("def note():", ENDLESS), "kernels.py")
+    command = [sys.executable, write(SCRIPT, "script.py"), "2", sys.executable]
+    env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    with subprocess.Popen(command, env=env, cwd=tmp_path) as script:
+        while script.poll() is None and not (tmp_path / "begun").exists():
+            time.sleep(0.05)
+        (helper,) = psutil.Process(script.pid).children()
+        script.kill()
+    with contextlib.suppress(psutil.NoSuchProcess):
+        deadline = time.monotonic() + 30
+        while helper.status() != psutil.STATUS_ZOMBIE:
+            assert time.monotonic() < deadline
+            time.sleep(0.05)
 
 
 @pytest.mark.parametrize(

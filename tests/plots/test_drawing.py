@@ -183,3 +183,33 @@ def test_forks_draw_and_end_like_the_process_that_made_them(simulate, tmp_path):
         assert draw_with(note) == third
     _, alive = psutil.wait_procs([first, second, third], timeout=1)
     assert all(process.status() == psutil.STATUS_ZOMBIE for process in alive)
+
+
+@pytest.mark.skipif(not FORKS, reason="no forks on this system")
+def test_a_fork_is_stopped_even_in_a_call_that_never_lets_go(simulate, tmp_path):
+    def endless(dm, *, out_path):
+        (tmp_path / "begun").touch()
+        sum(range(10**11))
+
+    def brief(dm, *, out_path):
+        while not (tmp_path / "begun").exists():
+            time.sleep(0.01)
+        Path(out_path).touch()
+
+    def interrupt(done, total):
+        if done:
+            raise KeyboardInterrupt
+
+    config = {each.__name__: {"plot_func": each, "creator": "pyplot"} for each in (brief, endless)}
+    with Reserve() as reserve, pytest.raises(KeyboardInterrupt):
+        reserve.fill(2)
+        seird_plots.plot(simulate().path, plots_cfg=config, workers=2, progress=interrupt)
+
+
+def test_what_a_killed_process_left_is_cleared_away(simulate, tmp_path):
+    script = "import sys, pathlib, seird_plots.drawing as d; d._make_staging(pathlib.Path())"
+    subprocess.run([sys.executable, "-c", script], cwd=tmp_path, check=True)
+    (abandoned,) = tmp_path.glob(".drawing-*")
+    in_use = seird_plots.drawing._make_staging(tmp_path)
+    seird_plots.plot(simulate().path, only="densities", out=tmp_path)
+    assert (abandoned.exists(), in_use.exists()) == (False, True)
