@@ -5,7 +5,7 @@ import pytest
 from seird.kernels.compiler import KernelCompiler
 from seird.models.grid.engine.dice import dice_for
 from seird.models.grid.engine.lattice import neighbor_offsets
-from seird.models.grid.engine.vacancies import empty_in_box, empty_neighbor, foresee
+from seird.models.grid.engine.vacancies import empty_in_box, empty_neighbor, foresee, vacant_in_box
 from tests.reference.grid_setup import build, grid
 
 
@@ -18,7 +18,8 @@ def choose_both_ways(work, cells, lattice, key, targets):
         if foreseen:
             around = neighbor_offsets(lattice, cell, work.offsets)
             targets[0, cell] = empty_neighbor(cells, dice, cell, around, work.found)
-            targets[1, cell] = empty_in_box(cells, lattice, cell, foreseen)
+            vacant = vacant_in_box(cells, lattice, cell, foreseen)
+            targets[1, cell] = empty_in_box(vacant, lattice, cell, foreseen)
 
 
 @pytest.mark.parametrize("mode", ["Moore", "vonNeumann", "hexagonal"])

@@ -66,3 +66,9 @@ def ticks_left(dice: Dice, cell: np.uint32) -> int:
 def further_draw(dice: Dice, cell: np.uint32, purpose: int) -> float:
     """More numbers in [0, 1) for a cell. A purpose is below 2**32."""
     return uniform(dice.details, (int64(cell) << 32) + purpose)
+
+
+@rule
+def further_choice(dice: Dice, cell: np.uint32, purpose: int, options: int) -> int:
+    """`further_draw` times up to 2**10 options, rounded down. Vectors are slow to make floats."""
+    return int64(bits(dice.details, (int64(cell) << 32) + purpose) >> np.uint64(11)) * options >> 53

@@ -17,14 +17,17 @@ def draw_map(
 ) -> bool:
     """Map the cells of these kinds, and say whether there are any. The last row meets the first."""
     first, seen = start - lattice.margin * LANES, np.uint64(0)
-    for i in range(words_for(stop - start) + 2 * lattice.margin):
-        if not 0 <= first < len(cells):
-            first %= len(cells)
-        if first + LANES <= len(cells):
-            map_[i] = word = lanes_with(cells, first, kinds)
-        else:
-            map_[i], word = ALL_BITS, _kinds_at_the_ends(cells) & np.uint64(kinds)
-        first, seen = first + LANES, seen | word
+    rest = map_[: words_for(stop - start) + 2 * lattice.margin]
+    while len(rest):
+        first %= len(cells)
+        whole = min((len(cells) - first) // LANES, len(rest))
+        for i in range(whole):
+            rest[i] = word = lanes_with(cells, first + i * LANES, kinds)
+            seen |= word
+        if not whole:
+            rest[0], whole = ALL_BITS, 1
+            seen |= _kinds_at_the_ends(cells) & np.uint64(kinds)
+        first, rest = first + whole * LANES, rest[whole:]
     return seen != 0
 
 

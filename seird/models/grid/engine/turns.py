@@ -22,10 +22,10 @@ from seird.models.grid.engine.state import (
     RANDOM_MOVES,
     Grid,
 )
-from seird.models.grid.engine.vacancies import empty_in_box, empty_neighbor, foresee
+from seird.models.grid.engine.vacancies import empty_in_box, empty_neighbor, foresee, vacant_in_box
 from seird.models.grid.engine.workspace import Workspace
 
-_LOOK_AHEAD = 24  # The queue has that much to spare.
+_BATCH = 32  # Turns that are planned together. So few seldom get in each other's way.
 
 
 @fixed_kernel
@@ -58,22 +58,21 @@ def take_turns(
         for i in range(len(marks)):
             marks[i] = 0
 
-    turn = moves = 0
+    turn = moves = planned = 0
     while turn < count:
+        if not fleeing:
+            if turn == planned:
+                planned = min(turn + _BATCH, count)
+                plan_moves(grid, lattice, queue[turn:planned], work.words)
+            plans = work.words[turn % _BATCH :]
+            taken, moved = follow_plans(
+                grid, lattice, queue[turn:planned], plans, calm_start, calm_stop
+            )
+            turn, moves = turn + taken, moves + moved
+            if turn == planned:
+                continue
         cell, foreseen = halves(queue[np.uint64(turn)])
         turn += 1
-        calm = np.uint64(0 if fleeing else max(calm_stop - calm_start, 0))
-        # Most turns are that simple, and a loop of their own keeps all it needs in registers.
-        while (
-            foreseen
-            and np.uint64(cell - calm_start) < calm
-            and is_agent(cells[cell])
-            and turn < count
-        ):
-            prefetch(grid.history, np.uint32(queue[np.uint64(turn + _LOOK_AHEAD)]))
-            moves += step_to(grid, cell, empty_in_box(cells, lattice, cell, foreseen))
-            cell, foreseen = halves(queue[np.uint64(turn)])
-            turn += 1
 
         if not calm_start <= cell < calm_stop:
             around = neighbor_offsets(lattice, cell, work.offsets)
@@ -94,12 +93,48 @@ def take_turns(
         elif not is_agent(cells[cell]):
             continue
         if foreseen:
-            target = empty_in_box(cells, lattice, cell, foreseen)
+            vacant = vacant_in_box(cells, lattice, cell, foreseen)
+            target = empty_in_box(vacant, lattice, cell, foreseen)
         else:
             around = neighbor_offsets(lattice, cell, work.offsets)
             target = empty_neighbor(cells, dice, cell, around, work.found)
         moves += step_to(grid, cell, target)
     work.tally[FLIGHTS if fleeing else RANDOM_MOVES] += moves
+
+
+@rule
+def plan_moves(grid: Grid, lattice: Lattice, turns: np.ndarray, plans: np.ndarray) -> None:
+    """Where each would go as things stand. With no move between them, none waits for another."""
+    for i in range(len(turns)):
+        cell, foreseen = halves(turns[i])
+        if foreseen:
+            vacant = vacant_in_box(grid.cells, lattice, cell, foreseen)
+            target = empty_in_box(vacant, lattice, cell, foreseen)
+            plans[i] = joined(target, vacant)
+            prefetch(grid.history, cell)
+            prefetch(grid.history, target)
+
+
+@rule
+def follow_plans(
+    grid: Grid, lattice: Lattice, turns: np.ndarray, plans: np.ndarray, start: int, stop: int
+) -> tuple[int, int]:
+    """Up to a turn that lies outside the bounds, or finds other vacancies than it planned with.
+
+    Returns how many turns and how many moves that were.
+    """
+    moves, span = 0, np.uint64(max(stop - start, 0))
+    for i in range(len(turns)):
+        (cell, foreseen), (target, vacant) = halves(turns[i]), halves(plans[i])
+        if not (
+            foreseen
+            and np.uint64(cell - start) < span
+            and is_agent(grid.cells[cell])
+            and vacant == vacant_in_box(grid.cells, lattice, cell, foreseen)
+        ):
+            return i, moves
+        moves += step_to(grid, cell, target)
+    return len(turns), moves
 
 
 @rule

@@ -10,7 +10,7 @@ import numpy as np
 from seird.kernels.hints import either, int64
 from seird.kernels.jit import rule
 from seird.kernels.words import BOX, count_ones, zeros_around
-from seird.models.grid.engine.dice import Dice, further_draw
+from seird.models.grid.engine.dice import Dice, further_choice, further_draw
 from seird.models.grid.engine.lattice import Lattice, is_inner, row_of
 from seird.models.grid.engine.state import EMPTY
 
@@ -57,20 +57,27 @@ def foresee(lattice: Lattice, dice: Dice, cell: np.uint32) -> np.uint32:
     odd = row_of(lattice, cell) & 1
     neighbors = lattice.in_box[1] if odd else lattice.in_box[0]
     places = lattice.places[1] if odd else lattice.places[0]
-    first = int64(further_draw(dice, cell, _FIRST_TRY) * lattice.offsets.shape[1])
-    share = np.uint32(further_draw(dice, cell, _SECOND_TRY) * _SHARES)
-    second = int64((share + 0.5) * (2**_SHARE_BITS / _SHARES))
+    first = further_choice(dice, cell, _FIRST_TRY, lattice.offsets.shape[1])
+    share = further_choice(dice, cell, _SECOND_TRY, _SHARES)
+    second = (share + 1) * (2**_SHARE_BITS // _SHARES)  # A fraction just below the share's end.
     foreseen = neighbors | (places >> 4 * (first & 7) & 7) << 8 | second << 16
     return np.uint32(foreseen if is_inner(lattice, cell) & (neighbors != 0) else 0)
 
 
 @rule
-def empty_in_box(
+def vacant_in_box(
     cells: np.ndarray, lattice: Lattice, cell: np.uint32, foreseen: np.uint32
+) -> np.uint8:
+    """A bit for each empty neighbour."""
+    return np.uint8(zeros_around(cells, cell, lattice.width) & np.uint8(foreseen))
+
+
+@rule
+def empty_in_box(
+    vacant: np.uint8, lattice: Lattice, cell: np.uint32, foreseen: np.uint32
 ) -> np.uint32:
     """The same as `empty_neighbor`."""
-    vacant = np.uint64(zeros_around(cells, cell, lattice.width) & np.uint8(foreseen))
-    tried, second = np.uint64(np.uint8(foreseen >> 8)), int64(foreseen >> 16)
-    is_vacant = vacant >> tried & np.uint64(1)
-    drawn = _PLACES[vacant, np.uint64(count_ones(vacant) * second >> _SHARE_BITS)]
-    return np.uint32(cell + lattice.box[np.uint64(either(is_vacant, int64(tried), drawn))])
+    bits, tried = np.uint64(vacant), np.uint64(np.uint8(foreseen >> 8))
+    drawn = _PLACES[bits, np.uint64(count_ones(bits) * int64(foreseen >> 16) >> _SHARE_BITS)]
+    place = either(bits >> tried & np.uint64(1), int64(tried), drawn)
+    return np.uint32(cell + lattice.box[np.uint64(place)])
