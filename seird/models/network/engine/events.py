@@ -149,11 +149,11 @@ def move(world: World, i: int, after: int) -> None:
     before, targets = int64(world.status[i]), NO_TARGETS
     old, new = before & KIND, after & KIND
     world.status[i] = after
+    if FREE[old] != FREE[new]:
+        enter_stage(world, i)  # Early, so that its logarithm overlaps with the search.
     recount(world, i, old, new)
     if concerns_neighbours(world, SOURCE[old], SOURCE[new]):
         targets = find_targets(world, i, SOURCE[old], SOURCE[new])
-    if FREE[old] != FREE[new]:
-        enter_stage(world, i)
     if old < Q_S <= new:
         world.nodes[i].isolated = world.tally[0].time
     schedule(world, i)

@@ -3,7 +3,7 @@
 Entry 0 is the root, the children of k are 16 k + 1 to 16 k + 16, and the nodes are the leaves.
 A parent holds the earliest time below it, so most changes end at the first parent, whose level
 is small enough to stay in the cache. Times are held as their bits: these have the same order, and
-their minimum compiles to vector instructions.
+a tie is settled by taking 1 off.
 """
 
 import math
