@@ -54,10 +54,9 @@ def _start_runtime() -> None:
 
 
 def _without_idle_environments(compiled: tuple[Any, ...]) -> tuple[Any, ...]:
-    """Those of numba's own functions hold nothing, and would only make loading import them."""
+    """Those of inlined functions hold nothing, and would only make loading import them."""
     *rest, environments = compiled
-    used = [e for e in environments if e.consts or not e.globals["__name__"].startswith("numba.")]
-    return (*rest, tuple(used))
+    return (*rest, tuple(environment for environment in environments if environment.consts))
 
 
 class _CheckedFiles:

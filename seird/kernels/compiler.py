@@ -26,7 +26,7 @@ _OVERRIDDEN = (
     "serialize_using_object_code",
     "_get_compiled_object",
 )
-_WRAPPER, _ENVIRONMENT = "_ZN7cpython", "_ZN08NumbaEnv"  # How the names of these begin.
+_WRAPPER = "_ZN7cpython"  # How the name of the function that Python calls begins.
 # They serve closures, `literally`, `literal_unroll`, and arithmetic on whole arrays.
 _IDLE_PASSES = ("inline_closure_likes", "find_literally", "literal_unroll", "nopython_rewrites")
 
@@ -62,12 +62,12 @@ class _KernelLibrary(codegen.JITCodeLibrary):
     def serialize_using_object_code(self) -> Any:
         """numba would add the IR, for other kernels to inline, and parse it at each start.
 
-        No kernel calls another, so it gets just the names that it looks up.
+        No kernel calls another, so it gets just the name that it looks up.
         """
         self._ensure_finalized()
-        module, names = self._final_module, ir.Module()
-        for symbol in (*module.functions, *module.global_variables):
-            if not symbol.is_declaration and symbol.name.startswith((_WRAPPER, _ENVIRONMENT)):
+        names = ir.Module()
+        for symbol in self._final_module.functions:
+            if not symbol.is_declaration and symbol.name.startswith(_WRAPPER):
                 ir.GlobalVariable(names, ir.IntType(8), symbol.name).initializer = ir.IntType(8)(0)
         bitcode = llvm.parse_assembly(str(names)).as_bitcode()
         return self.name, "object", (self._get_compiled_object(), bitcode)

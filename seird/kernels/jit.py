@@ -69,13 +69,27 @@ def fixed_kernel(function: F) -> F:
     return cast(F, call)
 
 
+class _Rule:
+    """numba sets it up only to compile a kernel, which most processes never do."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._function = function
+
+    @functools.cached_property
+    def dispatcher(self) -> Any:
+        options = {"forceinline": True, "no_cpython_wrapper": True}
+        dispatcher = numba.njit(pipeline_class=RuleCompiler, **options, **_OPTIONS)(self._function)
+        ignore_constants(dispatcher)
+        return dispatcher
+
+    @property
+    def _numba_type_(self) -> Any:
+        return numba.typeof(self.dispatcher)
+
+
 def rule(function: F) -> F:
     """Compile a function into the kernels that call it. Python cannot call it."""
-    options = {"forceinline": True, "no_cpython_wrapper": True}
-    dispatcher = numba.njit(pipeline_class=RuleCompiler, **options, **_OPTIONS)(function)
-    if not numba.config.DISABLE_JIT:
-        ignore_constants(dispatcher)
-    return cast(F, dispatcher)
+    return function if numba.config.DISABLE_JIT else cast(F, _Rule(function))
 
 
 def view_rule(function: F) -> F:

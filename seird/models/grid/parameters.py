@@ -21,7 +21,10 @@ def _pair(entry: Any) -> Any:
     return entry
 
 
-TimeAndValue = Annotated[tuple[Time, Probability], BeforeValidator(_pair), PlainSerializer(list)]
+# pydantic would take milliseconds to parse the signature of `list` itself.
+TimeAndValue = Annotated[
+    tuple[Time, Probability], BeforeValidator(_pair), PlainSerializer(lambda pair: list(pair))
+]
 
 
 class Value(Block):
