@@ -6,13 +6,16 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from dantro.plot_mngr import BASE_PLOTS_CFG_PATH
 from numpy.testing import assert_allclose
 
 from seird import ConfigError
 from seird_plots.engine.catalog import Catalog
 from seird_plots.engine.checks import checked_settings
 from seird_plots.engine.plotter import Plotter
+from seird_plots.engine.reading import read_plots_file
 from seird_plots.messages import Request
+from seird_plots.models import PACKAGE
 from tests.plots.looking import MODELS, color_of, curves, frames, rgb
 
 ROOT = Path(__file__).parents[2]
@@ -208,3 +211,13 @@ def test_a_config_of_utopias_current_release_draws(draw, run):
     assert age.child_axes[0].get_ylim() == (1, 50)
     assert (state.images[0].levels[:-1] == run["kind"].values[2].ravel()).all()
     assert_allclose(state.images[0].palette[2:4, :3], [rgb(color_of("exposed")), rgb("magenta")])
+
+
+@pytest.mark.parametrize(
+    "path", [Path(BASE_PLOTS_CFG_PATH), *sorted(PACKAGE.rglob("*plots.yml"))], ids=lambda p: p.name
+)
+def test_both_parsers_read_a_bundled_config_alike(path):
+    quick, plain = (read_plots_file(path, bundled) for bundled in (True, False))
+    assert quick.entries == plain.entries
+    assert repr(quick.entries) == repr(plain.entries)  # Also 1 against 1.0 and True.
+    assert quick.lines == plain.lines

@@ -138,7 +138,7 @@ def _import_file(path: Path) -> ModuleType:
     return module
 
 
-_read = functools.cache(read_plots_file)
+_read = functools.cache(functools.partial(read_plots_file, bundled=True))
 
 
 def _bundled(name: str, model: str) -> list[PlotsFile]:

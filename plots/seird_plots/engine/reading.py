@@ -1,10 +1,12 @@
 """Read a plot config with dantro's loader, and remember where each key stands."""
 
+import functools
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import dantro  # noqa: F401 (registers its tags)
+import yaml as pyyaml
 from ruamel.yaml import YAML, YAMLError
 from ruamel.yaml.nodes import MappingNode, Node, ScalarNode, SequenceNode
 
@@ -14,6 +16,11 @@ MAX_BYTES = 2**20
 MAX_DEPTH = 50
 MAX_VALUES = 200_000
 
+_NODE_KINDS: dict[type, Any] = {
+    pyyaml.MappingNode: MappingNode,
+    pyyaml.SequenceNode: SequenceNode,
+    pyyaml.ScalarNode: ScalarNode,
+}
 _RANGE_TAGS = ("!listgen", "!range", "!arange")
 _HINTS = {
     "'\\t'": "YAML is indented with spaces, not tabs",
@@ -48,11 +55,11 @@ class _Refused(YAMLError):
         self.problem, self.problem_mark = problem, node.start_mark
 
 
-def read_plots_file(path: Path) -> PlotsFile:
+def read_plots_file(path: Path, bundled: bool = False) -> PlotsFile:
     text = read_text(path, MAX_BYTES)
     yaml = YAML(typ="safe", pure=True)  # dantro's tags are registered with its class.
     try:
-        root = yaml.compose(text)
+        root = _compose_with_libyaml(text, yaml) if bundled else yaml.compose(text)
         if not isinstance(root, MappingNode):
             raise ConfigError(f"{path}: a plot config maps the name of each plot to its settings")
         _measure(root, {}, yaml.constructor.yaml_constructors)
@@ -62,6 +69,23 @@ def read_plots_file(path: Path) -> PlotsFile:
         raise ConfigError(_describe(error, path)) from None
     except RecursionError:
         raise ConfigError(f"{path} is nested more than {MAX_DEPTH} levels deep") from None
+
+
+def _compose_with_libyaml(text: str, yaml: YAML) -> Node:
+    """Ten times as fast. It parses some flow collections otherwise, so it gets no user's file."""
+
+    @functools.cache  # An alias is the node of its anchor.
+    def adopt(node: pyyaml.Node) -> Node:
+        kind, value, style = _NODE_KINDS[type(node)], node.value, getattr(node, "style", None)
+        if kind is MappingNode:
+            value = [(adopt(key), adopt(item)) for key, item in value]
+        elif kind is SequenceNode:
+            value = list(map(adopt, value))
+        implicit = not style, True
+        tag = node.tag if node.tag[0] == "!" else yaml.resolver.resolve(kind, value, implicit)
+        return kind(tag, value, node.start_mark, node.end_mark)
+
+    return adopt(pyyaml.compose(text, getattr(pyyaml, "CBaseLoader", pyyaml.BaseLoader)))
 
 
 def _construct(yaml: YAML, root: Node) -> dict[Any, Any]:

@@ -134,6 +134,7 @@ class _Panel:
         self.cells = Cells(ax, lattice, self.scale.palette)
         self.cells.set_animated(hlpr.animation_enabled)
         ax.set_axis_off()
+        ax.set(xticks=[], yticks=[])  # Else they are made and measured all the same.
         ax.set_title(options.get("title", literal(name)), loc="left")
         self.scale.add_key(ax, options.get("label"), ticks=not options.get("no_cbar_markings"))
 

@@ -41,12 +41,14 @@ class Film:
         colors = [_opaque(each.palette, self._shown[0, 0]) for each in cells]
         self.format: Format = Gif(self._shown, colors) if gif else Mp4()
 
-        shapes = [(self.height // step, self.width // step) for step in self.format.steps]
-        sizes = [rows * columns for rows, columns in shapes]
-        self.data = np.frombuffer(bytearray(sum(sizes)) + self.format.trailer, np.uint8)
-        parts = np.split(self.data, np.cumsum(sizes))
-        self._planes = [part.reshape(shape) for part, shape in zip(parts, shapes, strict=False)]
-        self._encode(*self._whole)
+        first = self.format.encode(_picture(self._shown))
+        content = b"".join(plane.tobytes() for plane in first) + self.format.trailer
+        self.data = np.frombuffer(bytearray(content), np.uint8)
+        parts = np.split(self.data, np.cumsum([plane.nbytes for plane in first]))
+        self._planes = [
+            part.view(plane.dtype).reshape(plane.shape)
+            for part, plane in zip(parts, first, strict=False)
+        ]
         self._painters = [
             _CellPainter(each, palette, self._shown, self.format, self._planes)
             for each, palette in zip(cells, colors, strict=True)
@@ -112,12 +114,9 @@ class Film:
             self._encode(rows, columns)
 
     def _encode(self, rows: slice, columns: slice) -> None:
-        picture = Image.fromarray(self._shown[rows, columns]).convert("RGB")
-        parts = self.format.encode(picture)
+        parts = self.format.encode(_picture(self._shown[rows, columns]))
         for plane, step, part in zip(self._planes, self.format.steps, parts, strict=True):
-            plane[_coarser(rows, step), _coarser(columns, step)] = np.asarray(
-                part.reduce(step) if step > 1 else part
-            )
+            plane[_coarser(rows, step), _coarser(columns, step)] = part
 
 
 class _CellPainter:
@@ -137,7 +136,7 @@ class _CellPainter:
         rows = _even(max(0, height - top), min(height, height - bottom))
         columns = _even(max(0, left), min(width, right))
         drawn_on = (background[rows, columns] != background[0, 0]).any(axis=-1)
-        tables = format.encode(Image.fromarray(colors[None]))
+        tables = format.encode(Image.fromarray(colors[None].repeat(2, 0).repeat(2, 1)))
         self._layers = []
         for plane, step, table in zip(planes, format.steps, tables, strict=True):
             x = np.arange(columns.start, columns.stop, step) + step / 2
@@ -147,7 +146,7 @@ class _CellPainter:
             index = cells.cells_at(x, y)
             differs = np.append(True, (index[1:] != index[:-1]).any(axis=1))  # From the line above.
             lines = np.cumsum(differs) - 1
-            self._layers.append((area, np.asarray(table)[0], index[differs], lines, kept))
+            self._layers.append((area, table[0, :: 2 // step].copy(), index[differs], lines, kept))
 
     def paint(self) -> None:
         levels = self._cells.levels
@@ -158,8 +157,13 @@ class _CellPainter:
                 distinct = table.take(levels).take(index, mode="wrap")
             else:
                 distinct = table.take(levels.take(index, mode="wrap"))
-            area[:] = distinct[lines]
+            area[:] = distinct.take(lines, axis=0)
             area[kept] = others
+
+
+def _picture(pixels: np.ndarray) -> Image.Image:
+    height, width, _ = pixels.shape
+    return Image.frombytes("RGB", (width, height), pixels.tobytes(), "raw", "RGBX")
 
 
 def _opaque(palette: np.ndarray, paper: np.ndarray) -> np.ndarray:

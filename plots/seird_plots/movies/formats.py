@@ -14,15 +14,15 @@ _TO_YUV = (
 
 
 class Format(Protocol):
-    """A frame is a row of planes of bytes, each with one sample for `step` by `step` pixels."""
+    """A frame is a row of planes, each with one sample for `step` by `step` pixels."""
 
     steps: tuple[int, ...]
     trailer: bytes  # Follows the planes of each frame.
     input_options: tuple[str, ...]
     output_options: tuple[str, ...]
 
-    def encode(self, picture: Image.Image) -> list[Image.Image]:
-        """The planes of an RGB picture, all at its full size."""
+    def encode(self, picture: Image.Image) -> list[np.ndarray]:
+        """The planes of an RGB picture whose sides are even."""
         ...
 
 
@@ -32,18 +32,22 @@ class Mp4:
     Arithmetic coding is the exception: it saves a third of the bytes.
     """
 
-    steps: tuple[int, ...] = (1, 2, 2)
+    steps: tuple[int, ...] = (1, 2)  # The brightness, and both bytes of the colour.
     trailer = b""
     input_options: tuple[str, ...] = (
-        *("-pix_fmt", "yuv420p", "-colorspace", "smpte170m", "-color_range", "tv"),
+        *("-pix_fmt", "nv12", "-colorspace", "smpte170m", "-color_range", "tv"),
     )
     output_options: tuple[str, ...] = (
         *("-c:v", "libx264", "-preset", "ultrafast", "-coder", "cabac", "-qp", "30"),
         *("-movflags", "+faststart"),
     )
 
-    def encode(self, picture: Image.Image) -> list[Image.Image]:
-        return list(picture.convert("RGB", _TO_YUV).split())
+    def encode(self, picture: Image.Image) -> list[np.ndarray]:
+        yuv = picture.convert("RGB", _TO_YUV)
+        brightness, coarse = yuv.tobytes("raw", "R"), yuv.reduce(2).tobytes()
+        width, height = picture.size
+        color = np.ndarray((height // 2, width // 2), np.uint16, coarse, 1, (width // 2 * 3, 3))
+        return [np.ndarray((height, width), np.uint8, brightness), color]
 
 
 class Gif:
@@ -68,8 +72,8 @@ class Gif:
         entries = [bytes((blue, green, red, 255)) for red, green, blue in palette]
         self.trailer = b"".join(entries).ljust(1024, b"\0")
 
-    def encode(self, picture: Image.Image) -> list[Image.Image]:
-        return [picture.quantize(palette=self._palette, dither=Image.Dither.NONE)]
+    def encode(self, picture: Image.Image) -> list[np.ndarray]:
+        return [np.asarray(picture.quantize(palette=self._palette, dither=Image.Dither.NONE))]
 
 
 def _distinct(colors: np.ndarray) -> list[list[int]]:
