@@ -1,6 +1,8 @@
 """From a command's end, good or bad, to one message and an exit status."""
 
+import atexit
 import codecs
+import contextlib
 import gc
 import io
 import os
@@ -50,7 +52,19 @@ def _spell_out(error: Any) -> tuple[str | bytes, int]:
         return codecs.backslashreplace_errors(error)
 
 
+def _skip_teardown(status: list[int]) -> None:
+    """Freeing every object takes a twentieth of a short run. A user's model may count on it."""
+    registry = sys.modules.get("seird.models.registry")
+    if status and not (registry and registry.has_run_users_code()):
+        with contextlib.suppress(OSError, ValueError, AttributeError):
+            sys.stdout.flush()
+            sys.stderr.flush()
+            os._exit(*status)
+
+
 def main() -> None:
+    status: list[int] = []
+    atexit.register(_skip_teardown, status)  # First, so that it runs after the libraries' own.
     # seird's own threads use the cores; idle BLAS threads would only spin beside them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")  # It would search every package.
@@ -61,6 +75,6 @@ def main() -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     # Importing makes many objects and no garbage: searching them takes a fifth of a short run.
     gc.set_threshold(200_000)
-    status = with_deep_stack(lambda: status_of(sys.argv[1:]))
+    status.append(with_deep_stack(lambda: status_of(sys.argv[1:])))
     gc.freeze()
-    sys.exit(status)
+    sys.exit(*status)
