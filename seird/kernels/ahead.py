@@ -10,16 +10,11 @@ import threading
 from collections.abc import Sequence
 from typing import IO, Any
 
-import numba
-
 from seird.kernels.cache import compile_listeners
+from seird.kernels.forms import forms_of
 from seird.machine import cores, python_module
 
-Call = functools.partial[Any]  # A `fixed_kernel`, with arguments of the types that it will get.
-
-
-def _signature(call: Call) -> tuple[Any, ...]:
-    return tuple(map(numba.typeof, call.args))
+Call = functools.partial[Any]  # A `fixed_kernel`, with arguments of the forms that it will get.
 
 
 def _brief(helper: "subprocess.Popen[bytes]", work: bytes) -> None:
@@ -33,9 +28,8 @@ def _brief(helper: "subprocess.Popen[bytes]", work: bytes) -> None:
 
 def _compile_aside(calls: Sequence[Call]) -> None:
     """Whoever then needs one of them waits for its lock in the cache, or compiles it after all."""
-    work = [(call.func.__module__, call.func.__name__, _signature(call)) for call in calls]
+    work = [(call.func.__module__, call.func.__name__, forms_of(call.args)) for call in calls]
     command, environment = python_module(__name__)
-    environment["NUMBA_CACHE_DIR"] = numba.config.CACHE_DIR
     with contextlib.suppress(OSError):
         pipes: dict[str, Any] = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
         helper = subprocess.Popen(command, stdin=subprocess.PIPE, env=environment, **pipes)
@@ -44,8 +38,8 @@ def _compile_aside(calls: Sequence[Call]) -> None:
 
 def compile_together(own: Call, *others: Call) -> None:
     """Load the first. If it has to be compiled, another core takes the others meanwhile."""
-    dispatcher = getattr(own.func, "dispatcher", None)
-    if not dispatcher or dispatcher.overloads:
+    versions = getattr(own.func, "versions", None)
+    if versions is None or versions:
         return
 
     def share_the_work() -> None:
@@ -54,7 +48,7 @@ def compile_together(own: Call, *others: Call) -> None:
 
     compile_listeners.append(share_the_work)
     try:
-        dispatcher.compile(_signature(own))
+        versions[forms_of(own.args)]
     finally:
         compile_listeners.remove(share_the_work)
 
@@ -70,8 +64,8 @@ def _help() -> None:
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     work = pickle.load(pipe)
     threading.Thread(target=_end_with, args=(pipe,), daemon=True).start()
-    for module, name, signature in work:
-        getattr(importlib.import_module(module), name).dispatcher.compile(signature)
+    for module, name, forms in work:
+        getattr(importlib.import_module(module), name).versions[forms]
     os._exit(0)  # Taking numba's objects apart would keep the core for another second.
 
 

@@ -1,4 +1,4 @@
-"""Spares numba the work that no kernel needs, which is a third of a first run.
+"""Compiling kernels and rules. It spares numba the work that none of them needs.
 
 A rule is always inlined. numba would still optimise it on its own and make machine code of it, and
 do so again for each constant that it is called with.
@@ -8,23 +8,28 @@ This overrides private methods of numba. Where one has gone, numba compiles in i
 
 import contextlib
 import gc
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from types import SimpleNamespace
 from typing import Any
 
+import numba
 from llvmlite import binding as llvm
-from llvmlite import ir
 from numba import types
 from numba.core import codegen, compiler
 
+from seird.kernels import instructions, references  # noqa: F401 (they register with numba)
+from seird.kernels.forms import ArrayForm, Form, TupleForm
+from seird.kernels.linker import MachineCode
+
+# Kernels allocate nothing, and so need not count references to arrays. The counts are atomic: they
+# would cost more than a small rule does, and make threads that share an array wait for each other.
+_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
 _OVERRIDDEN = (
     "_optimize_functions",
     "_optimize_final_module",
     "_finalize_final_module",
     "get_pointer_to_function",
     "codegen",
-    "serialize_using_object_code",
-    "_get_compiled_object",
 )
 _WRAPPER = "_ZN7cpython"  # How the name of the function that Python calls begins.
 # They serve closures, `literally`, `literal_unroll`, and arithmetic on whole arrays.
@@ -58,19 +63,6 @@ class _KernelLibrary(codegen.JITCodeLibrary):
         """Unrolling loops of unknown length would double the code, and gain nothing."""
         builder = self._pass_builder(2, unrolling=False)
         builder.getModulePassManager().run(self._final_module, builder)
-
-    def serialize_using_object_code(self) -> Any:
-        """numba would add the IR, for other kernels to inline, and parse it at each start.
-
-        No kernel calls another, so it gets just the name that it looks up.
-        """
-        self._ensure_finalized()
-        names = ir.Module()
-        for symbol in self._final_module.functions:
-            if not symbol.is_declaration and symbol.name.startswith(_WRAPPER):
-                ir.GlobalVariable(names, ir.IntType(8), symbol.name).initializer = ir.IntType(8)(0)
-        bitcode = llvm.parse_assembly(str(names)).as_bitcode()
-        return self.name, "object", (self._get_compiled_object(), bitcode)
 
 
 class _RuleLibrary(_KernelLibrary):
@@ -125,7 +117,7 @@ class RuleCompiler(KernelCompiler):
     library = _RuleLibrary
 
 
-def ignore_constants(rule: Any) -> None:
+def _ignore_constants(rule: Any) -> None:
     """Let one compilation serve all constants of a type. LLVM folds them in once it has inlined."""
     template_for = rule.get_call_template
 
@@ -133,3 +125,37 @@ def ignore_constants(rule: Any) -> None:
         return template_for(tuple(map(types.unliteral, arguments)), keywords)
 
     rule.get_call_template = get_call_template
+
+
+def rule_dispatcher(function: Callable[..., Any], returns_view: bool) -> Any:
+    if returns_view:
+        return numba.njit(inline="always", **_OPTIONS)(function)
+    options = {"forceinline": True, "no_cpython_wrapper": True}
+    dispatcher = numba.njit(pipeline_class=RuleCompiler, **options, **_OPTIONS)(function)
+    _ignore_constants(dispatcher)
+    return dispatcher
+
+
+def _type_of(form: Form) -> Any:
+    if isinstance(form, ArrayForm):
+        return types.Array(numba.from_dtype(form.dtype), form.ndim, form.layout, form.readonly)
+    if isinstance(form, TupleForm):
+        return types.BaseTuple.from_types(list(map(_type_of, form.items)), form.cls)
+    return numba.typeof(form())
+
+
+def compile_kernel(function: Callable[..., Any], forms: tuple[Form, ...]) -> Any:
+    dispatcher = numba.njit(pipeline_class=KernelCompiler, **_OPTIONS)(function)
+    dispatcher.compile(tuple(map(_type_of, forms)))
+    (result,) = dispatcher.overloads.values()
+    return result
+
+
+def machine_code_of(result: Any) -> MachineCode | None:
+    """None if it refers to objects of this process, or if numba no longer hands it out."""
+    with contextlib.suppress(Exception):
+        library, names = result.library, result.fndesc
+        if not (result.environment.consts or library.has_dynamic_globals):
+            object_file = library._get_compiled_object()
+            return MachineCode(object_file, names.llvm_cpython_wrapper_name, names.env_name)
+    return None

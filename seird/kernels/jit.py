@@ -1,22 +1,22 @@
-"""The decorators that compile a function with numba.
-
-Kernels allocate nothing, and so need not count references to arrays. The counts are atomic: they
-would cost more than a small rule does, and make threads that share an array wait for each other.
-"""
+"""The decorators that compile a function with numba, which is imported only when that is due."""
 
 import functools
+import os
+import sys
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
-import numba
 import numpy as np
 
-from seird.kernels.cache import cache_on_disk
-from seird.kernels.compiler import KernelCompiler, RuleCompiler, ignore_constants
+from seird.kernels.cache import load_or_compile
+from seird.kernels.forms import Form, forms_of
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+# A script may have told numba itself.
+INTERPRETED = os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0") or (
+    "numba" in sys.modules and sys.modules["numba"].config.DISABLE_JIT
+)
 
 
 def _with_records(value: Any) -> Any:
@@ -39,59 +39,72 @@ def _interpreted(function: F) -> F:
     return cast(F, call)
 
 
+class Versions(dict[tuple[Form, ...], Callable[..., Any]]):
+    """A kernel's machine code, by the forms of its arguments."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._function = function
+
+    def __missing__(self, forms: tuple[Form, ...]) -> Callable[..., Any]:
+        return self.setdefault(forms, load_or_compile(self._function, forms))
+
+
 def kernel(function: F) -> F:
     """Compile a function that Python calls, and cache it. It takes all its arrays as arguments."""
-    if numba.config.DISABLE_JIT:
+    if INTERPRETED:
         return _interpreted(function)
-    dispatcher = numba.njit(pipeline_class=KernelCompiler, **_OPTIONS)(function)
-    cache_on_disk(dispatcher)
-    return cast(F, dispatcher)
+    versions = Versions(function)
+
+    @functools.wraps(function)
+    def call(*arguments: Any) -> Any:
+        return versions[forms_of(arguments)](*arguments)
+
+    return cast(F, call)
 
 
 def fixed_kernel(function: F) -> F:
-    """A kernel whose arguments always have the types of its first call, which it does not check.
+    """A kernel whose arguments always have the forms of its first call, which it does not check.
 
-    Working out the types of a few named tuples takes as long as stepping a small grid.
+    Working out the forms of a few named tuples takes as long as stepping a small grid.
     """
-    if numba.config.DISABLE_JIT:
-        return kernel(function)
-    dispatcher: Any = kernel(function)
-    compiled = None
+    if INTERPRETED:
+        return _interpreted(function)
+    versions, compiled = Versions(function), None
 
     @functools.wraps(function)
     def call(*arguments: Any) -> Any:
         nonlocal compiled
         if compiled is None:
-            compiled = dispatcher.compile(tuple(map(numba.typeof, arguments)))
+            compiled = versions[forms_of(arguments)]
         return compiled(*arguments)
 
-    call.dispatcher = dispatcher  # type: ignore[attr-defined]
+    call.versions = versions  # type: ignore[attr-defined]
     return cast(F, call)
 
 
 class _Rule:
-    """numba sets it up only to compile a kernel, which most processes never do."""
+    """Stands in for numba's dispatcher, which it sets up when a kernel is compiled."""
 
-    def __init__(self, function: Callable[..., Any]) -> None:
-        self._function = function
+    def __init__(self, function: Callable[..., Any], returns_view: bool) -> None:
+        self._function, self._returns_view = function, returns_view
 
     @functools.cached_property
-    def dispatcher(self) -> Any:
-        options = {"forceinline": True, "no_cpython_wrapper": True}
-        dispatcher = numba.njit(pipeline_class=RuleCompiler, **options, **_OPTIONS)(self._function)
-        ignore_constants(dispatcher)
-        return dispatcher
+    def _dispatcher(self) -> Any:
+        from seird.kernels.compiler import rule_dispatcher
 
-    @property
-    def _numba_type_(self) -> Any:
-        return numba.typeof(self.dispatcher)
+        return rule_dispatcher(self._function, self._returns_view)
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("__"):
+            raise AttributeError(name)
+        return getattr(self._dispatcher, name)
 
 
 def rule(function: F) -> F:
     """Compile a function into the kernels that call it. Python cannot call it."""
-    return function if numba.config.DISABLE_JIT else cast(F, _Rule(function))
+    return function if INTERPRETED else cast(F, _Rule(function, returns_view=False))
 
 
 def view_rule(function: F) -> F:
     """A rule that returns part of an array, which numba allows only if it does the inlining."""
-    return cast(F, numba.njit(inline="always", **_OPTIONS)(function))
+    return function if INTERPRETED else cast(F, _Rule(function, returns_view=True))

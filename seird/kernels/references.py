@@ -4,7 +4,7 @@ numba passes each of its arrays as seven numbers, in every call, and that is mos
 to compile. Once the rules are inlined, LLVM drops the address, so a kernel runs as fast either way.
 """
 
-from typing import Any, TypeVar
+from typing import Any
 
 from numba import types
 from numba.core import cgutils
@@ -19,12 +19,7 @@ from numba.extending import (
     type_callable,
 )
 
-T = TypeVar("T")
-
-
-def by_reference(fields: T) -> T:
-    """A kernel's argument, for reading its fields by name until that kernel returns."""
-    return fields
+from seird.kernels.hints import by_reference
 
 
 class _Reference(types.Type):

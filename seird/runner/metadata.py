@@ -6,11 +6,11 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-import numba
 import numpy as np
 
 from seird.config.emitter import to_yaml
 from seird.config.tree import map_leaves
+from seird.kernels.cache import numba_version
 from seird.models.people import Outcomes
 from seird.models.protocol import Layout
 from seird.models.registry import ModelType
@@ -81,7 +81,7 @@ def header_of(settings: Settings, layout: Layout, outcomes: Outcomes) -> Header:
         "model": settings.model.name,
         "seird_version": __version__,
         "numpy_version": np.__version__,
-        "numba_version": numba.__version__,
+        "numba_version": numba_version(),
         "defaults": _defaults_text(settings.model),
         **({"start_date": settings.run.start_date} if settings.run.start_date else {}),
         "seed": 0,  # These three come at the end, so that a sweep has one header.

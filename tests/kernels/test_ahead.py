@@ -5,11 +5,11 @@ import subprocess
 import sys
 import time
 
-import numba
 import psutil
 import pytest
 
 import seird
+from seird.kernels.forms import forms_of
 
 KERNELS = """
     import os
@@ -90,4 +90,4 @@ def test_a_run_calls_the_kernels_with_the_types_that_it_announces(monkeypatch, p
     seird.build(config).step(2)
     assert len(announced) >= 3
     for call in announced:
-        assert call.func.dispatcher.signatures == [tuple(map(numba.typeof, call.args))]
+        assert list(call.func.versions) == [forms_of(call.args)]

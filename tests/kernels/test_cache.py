@@ -1,15 +1,17 @@
 import errno
-import importlib
+import hashlib
 import os
 import subprocess
 import sys
+from pathlib import Path
+from typing import NamedTuple
 
 import numba
 import numpy as np
 import pytest
-from numba.core.caching import Cache, CacheImpl, FunctionCache
 
-from seird.kernels import cache
+from seird.kernels import cache, compiler
+from seird.kernels.forms import form_of
 from seird.kernels.jit import kernel
 
 SCRIPT = """
@@ -23,17 +25,24 @@ SCRIPT = """
 
     print(scaled(10))
 """
-ALLOCATING = """
-    import numba, numpy
-    from seird.kernels import cache
-    cache.compile_listeners.append(lambda: print("compiled", end=" "))
+RAISING = """
+    import sys, numpy
+    from seird.kernels import jit
 
-    @numba.njit
-    def total(size):
-        return numpy.ones(size).sum()
+    @jit.kernel
+    def first(values):
+        if values[0] < 0:
+            raise ValueError("negative")
+        return values[0]
 
-    cache.cache_on_disk(total)
-    print(total(3))
+    first(numpy.ones(1))
+    print("numba" in sys.modules, end=" ")
+    try:
+        first(-numpy.ones(1))
+    except ValueError as error:
+        print(error, end=" ")
+    import numba
+    print(numba.njit(lambda size: len(numpy.ones(size)))(8))
 """
 HELPER = "from seird.kernels.jit import rule\n@rule\ndef factor():\n    return {}"
 
@@ -61,10 +70,6 @@ def test_a_kernel_compiles_once_and_again_after_damage_or_an_edit(start, write, 
     assert not cached.exists()
 
 
-def allocating(size):
-    return np.ones(size).sum()
-
-
 def successor(value):
     return value + 1
 
@@ -73,81 +78,95 @@ def successor(value):
 def compilations(monkeypatch, tmp_path):
     """Has an entry for each compilation that the cache has seen."""
     seen = []
-    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
     monkeypatch.setattr(cache, "compile_listeners", [lambda: seen.append(1)])
     return seen
 
 
-def test_a_kernel_runs_where_nothing_can_be_cached(monkeypatch):
-    monkeypatch.setattr(CacheImpl, "_locator_classes", [])
-    assert kernel(successor)(1) == 2
+def test_a_kernel_runs_where_nothing_can_be_cached(monkeypatch, compilations):
+    monkeypatch.setattr(os, "access", lambda *_: False)
+    assert kernel(successor)(1) == kernel(successor)(1) == 2
+    assert len(compilations) == 2
 
 
-@pytest.mark.parametrize("cached_before", [False, True])
+def test_a_read_only_install_caches_in_the_users_folder(monkeypatch, compilations, tmp_path):
+    monkeypatch.delenv("NUMBA_CACHE_DIR")
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    monkeypatch.setattr(os, "access", lambda path, _: path.is_relative_to(tmp_path))
+    assert kernel(successor)(1) == kernel(successor)(1) == 2
+    assert len(compilations) == len(list(tmp_path.glob("seird/*/*.nbc"))) == 1
+
+
 @pytest.mark.parametrize("fate", ["gone", "changed"])
-@pytest.mark.parametrize(
-    ("owner", "name"),
-    [
-        (importlib.import_module("numba.core.caching"), "FunctionCache"),
-        (importlib.import_module("numba.core.runtime"), "rtsys"),
-        (importlib.import_module("numba.core.serialize"), "dumps"),
-        (Cache, "cache_path"),
-        (Cache, "load_overload"),
-        (Cache, "_load_overload"),
-        (Cache, "save_overload"),
-        (Cache, "_index_key"),
-        (cache._CheckedFiles, "load"),  # As if numba called them by other names.
-        (cache._CheckedFiles, "save"),
-    ],
-)
-def test_a_kernel_runs_without_a_private_name(
-    monkeypatch, compilations, owner, name, fate, cached_before
-):
-    if cached_before:
-        kernel(successor)(1)
-    with monkeypatch.context() as patch:
-        if fate == "gone":
-            patch.delattr(owner, name)
-        else:
-            patch.setattr(owner, name, lambda: None)
-        assert kernel(successor)(1) == 2
+def test_a_kernel_runs_if_numba_keeps_its_machine_code(monkeypatch, compilations, fate):
+    def other_method(self, argument):
+        return b""
+
+    replacement = property() if fate == "gone" else other_method
+    library = compiler.KernelCompiler.library
+    monkeypatch.setattr(library, "_get_compiled_object", replacement, raising=False)
+    assert kernel(successor)(1) == kernel(successor)(1) == 2
+    assert len(compilations) == 2
 
 
-def test_a_kernel_runs_if_the_runtime_starts_in_another_way(monkeypatch, compilations):
-    def cached():
-        dispatcher = numba.njit(allocating)
-        cache.cache_on_disk(dispatcher)
-        return dispatcher
-
-    cached()(3)
-    monkeypatch.setattr("numba.core.runtime.rtsys", object())
-    assert cached()(3) == 3
-    assert len(compilations) == 1
-
-
-def test_cached_code_that_allocates_runs_in_a_new_process(start, write):
-    write(ALLOCATING, "script.py")
-    assert [output(start()), output(start())] == ["compiled 3.0", "3.0"]
-
-
-def test_numbas_own_files_are_never_used(monkeypatch, compilations, tmp_path):
-    def renaming(self, function):
-        Cache.__init__(self, function)
-        self.files = vars(self).pop("_cache_file")
-
-    monkeypatch.setattr(FunctionCache, "__init__", renaming)
+def test_code_that_cannot_be_linked_is_compiled_again(compilations, tmp_path):
+    kernel(successor)(1)
+    (cached,) = tmp_path.glob("*/*.nbc")
+    content = cached.read_bytes()[32:]
+    assert b"PyArg_UnpackTuple" in content
+    content = content.replace(b"PyArg_UnpackTuple", b"PyArg_UnknownName")
+    cached.write_bytes(hashlib.sha256(content).digest() + content)
     assert kernel(successor)(1) == 2
-    assert not list(tmp_path.glob("**/*.nb?"))
+    assert len(compilations) == 2
 
 
-@pytest.mark.parametrize("name", ["_cache", "py_func"])
-def test_a_dispatcher_without_a_private_name_is_left_alone(compilations, name):
-    dispatcher = numba.njit(successor)
-    before = vars(dispatcher).pop(name)
-    cache.cache_on_disk(dispatcher)
-    setattr(dispatcher, name, before)
-    assert dispatcher(1) == 2
-    assert not compilations
+def test_another_processor_compiles_for_itself(monkeypatch, compilations):
+    kernel(successor)(1)
+    monkeypatch.setattr(cache, "_target_stamp", cache._target_stamp.__wrapped__)
+    monkeypatch.setattr(cache.llvm, "get_host_cpu_name", lambda: "another")
+    assert kernel(successor)(1) == 2
+    assert len(compilations) == 2
+
+
+def test_closures_of_one_function_are_kept_apart(compilations):
+    def adding(amount):
+        return kernel(lambda value: value + amount)
+
+    assert (adding(1)(1), adding(2)(1)) == (2, 3)
+
+
+class Pair(NamedTuple):
+    values: np.ndarray
+    factor: float
+
+
+def second(pair):
+    return pair[0][0, 1] * pair[1]
+
+
+def test_each_form_of_the_arguments_has_its_own_code(compilations):
+    square = np.arange(16).reshape(4, 4)
+    frozen = square.copy()
+    frozen.flags.writeable = False
+    arrays = [square, square.T, square[::2, ::2], frozen, square.astype(np.uint8), square / 2]
+    pairs = [*(Pair(array, 1.5) for array in arrays), Pair(square, 3), (square, True)]
+    for _ in ("compiled", "cached"):
+        compiled = kernel(second)
+        assert list(map(compiled, pairs)) == list(map(second, pairs))
+        assert len(compilations) == len(pairs)
+    for pair in pairs:
+        assert compiler._type_of(form_of(pair)) == numba.typeof(pair)
+
+
+def test_cached_code_needs_no_numba_until_it_raises_an_error(start, write):
+    write(RAISING, "script.py")
+    assert [output(start()), output(start())] == ["True negative 8", "False negative 8"]
+
+
+def test_a_default_run_imports_no_numba_once_it_is_cached():
+    script = "import seird, sys; seird.run({'num_steps': 2}); print('numba' in sys.modules)"
+    answers = [subprocess.check_output([sys.executable, "-c", script]) for _ in range(2)]
+    assert answers[1].split() == [b"False"]
 
 
 def test_a_fault_in_a_kernel_shows(compilations):
@@ -162,8 +181,7 @@ def test_the_cache_works_without_flock(monkeypatch, compilations, tmp_path, numb
 
     monkeypatch.setattr(pytest.importorskip("fcntl"), "flock", flock)
     monkeypatch.setattr("time.sleep", lambda seconds: pytest.fail("it waited for a marker"))
-    dispatcher = kernel(successor)
-    (folder,) = tmp_path.iterdir()
+    folder = cache._folder_for(Path(__file__).parent)
     (folder / "successor.lock").write_text("1\nanother-host\n")  # Left by a killed process.
-    assert dispatcher(1) == kernel(successor)(1) == 2
+    assert kernel(successor)(1) == kernel(successor)(1) == 2
     assert len(compilations) == 1

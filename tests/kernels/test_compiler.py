@@ -27,7 +27,7 @@ def compiled_sum():
 
 def test_this_numba_takes_the_short_cuts_and_compiles_a_rule_once_for_all_constants():
     result, scaled = compiled_sum()
-    (compiled,) = scaled.dispatcher.overloads.values()
+    (compiled,) = scaled.overloads.values()
     assert result == 5 * 4950
     assert isinstance(compiled.library, compiler.RuleCompiler.library)
     assert gc.isenabled()
@@ -36,7 +36,7 @@ def test_this_numba_takes_the_short_cuts_and_compiles_a_rule_once_for_all_consta
 def test_a_numba_that_lacks_a_private_method_compiles_in_its_usual_way(monkeypatch):
     monkeypatch.setattr(compiler, "_OVERRIDDEN", ("_gone",))
     result, scaled = compiled_sum()
-    (compiled,) = scaled.dispatcher.overloads.values()
+    (compiled,) = scaled.overloads.values()
     assert result == 5 * 4950
     assert not isinstance(compiled.library, compiler.RuleCompiler.library)
 

@@ -6,8 +6,8 @@ import numba
 import numpy as np
 import pytest
 
-from seird.kernels.jit import rule
-from seird.kernels.references import by_reference
+from seird.kernels.hints import by_reference
+from seird.kernels.jit import kernel, rule
 
 
 class Ledger(NamedTuple):
@@ -20,7 +20,7 @@ def scale(ledger, at):
     ledger.amounts[at] *= ledger.factors[at % 2]
 
 
-@numba.njit
+@kernel
 def scale_all(ledger):
     ledger = by_reference(ledger)
     for at in range(len(ledger.amounts)):
@@ -36,4 +36,4 @@ def test_tuples_of_one_class_with_other_types_are_kept_apart():
 
 def test_a_field_that_the_tuple_lacks_does_not_compile():
     with pytest.raises(numba.TypingError, match="nothing"):
-        numba.njit(lambda ledger: by_reference(ledger).nothing)(Ledger(np.zeros(1), (1.0, 1.0)))
+        kernel(lambda ledger: by_reference(ledger).nothing)(Ledger(np.zeros(1), (1.0, 1.0)))

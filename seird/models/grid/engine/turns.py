@@ -110,7 +110,7 @@ def plan_moves(grid: Grid, lattice: Lattice, turns: np.ndarray, plans: np.ndarra
         if foreseen:
             vacant = vacant_in_box(grid.cells, lattice, cell, foreseen)
             target = empty_in_box(vacant, lattice, cell, foreseen)
-            plans[i] = joined(target, vacant)
+            plans[i] = joined(target, np.uint32(vacant))
             prefetch(grid.history, cell)
             prefetch(grid.history, target)
 

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from seird.kernels.hints import int64
+from seird.kernels.hints import by_reference, int64
 from seird.kernels.jit import fixed_kernel, kernel
-from seird.kernels.references import by_reference
 from seird.models.network.engine.clocks import wind
 from seird.models.network.engine.events import move, record, schedule, schedule_mixing
 from seird.models.network.engine.mixing import change_source, weights

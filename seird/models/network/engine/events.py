@@ -2,9 +2,8 @@
 
 import math
 
-from seird.kernels.hints import int64
+from seird.kernels.hints import by_reference, int64
 from seird.kernels.jit import fixed_kernel, rule
-from seird.kernels.references import by_reference
 from seird.models.network.engine.clocks import ROUNDING, fixed_time, rings_at, set_rate, wind
 from seird.models.network.engine.look_ahead import look_ahead
 from seird.models.network.engine.mixing import (

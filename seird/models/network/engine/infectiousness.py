@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from seird.kernels.hints import int64
+from seird.kernels.hints import by_reference, int64
 from seird.kernels.jit import fixed_kernel, rule
 from seird.kernels.random import uniform
-from seird.kernels.references import by_reference
 from seird.models.network.engine.courses import contagious_times
 from seird.models.network.engine.mixing import force_of, openness
 from seird.models.network.engine.neighbours import (

@@ -13,12 +13,13 @@ import numpy as np
 
 from seird.kernels.hints import either, int64, prefetch
 from seird.kernels.jit import rule
+from seird.kernels.words import TIME_LANES, least_above
 from seird.models.network.engine.memory import aligned_zeros
-from seird.models.network.engine.vectors import LANES, least_other
 
-FANOUT = LANES
+FANOUT = TIME_LANES
 MOST_GROUPS = 256
 NEVER = np.float64(math.inf).view(np.int64)
+_HIDING = np.where(np.arange(2 * FANOUT - 1) == FANOUT - 1, NEVER, 0)  # One lane of any window.
 
 
 class Queue(NamedTuple):
@@ -80,7 +81,9 @@ def _play_again(queue: Queue, at: int, time: int, node: int) -> tuple[int, int]:
     The search leaves the entry out, and so need not wait for the level below.
     """
     times, winners = queue
-    held, sibling = least_other(times, FANOUT * _parent(at) + 1, at)
+    first = FANOUT * _parent(at) + 1
+    held, lane = least_above(times, first, _HIDING, FANOUT - 1 - (at - first))
+    sibling = first + lane
     above = winners[np.uint64(min(sibling, len(winners) - 1))]
     rival = either(sibling < len(winners), int64(above), sibling - len(winners))
     loses = held - (sibling > at) < time

@@ -5,9 +5,8 @@ The result is that of `reschedule` for all nodes, bit for bit, if no term was 0 
 
 import numpy as np
 
-from seird.kernels.hints import prefetch
+from seird.kernels.hints import by_reference, prefetch
 from seird.kernels.jit import fixed_kernel, rule
-from seird.kernels.references import by_reference
 from seird.kernels.words import trailing_zeros
 from seird.models.network.engine.events import schedule_mixing
 from seird.models.network.engine.neighbours import (
