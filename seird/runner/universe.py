@@ -39,7 +39,8 @@ class Universe:
         self.model = model or cls(settings.first_params, seed, threads)
         self.schedule = Schedule(self.model, settings)
         self._campaigns = self._new_campaigns()
-        self._num_kinds = len(settings.vocabulary.kinds)
+        num_kinds = len(settings.vocabulary.kinds)
+        self._kinds, self._counters = slice(num_kinds), slice(num_kinds, -3)
         self._keeps_totals = defines(cls, "transmission_totals")
         self._has_period = "Rt" in settings.indicators.names and not self._keeps_totals
         self._totals = np.zeros(2)  # For a model that leaves them to us.
@@ -54,8 +55,7 @@ class Universe:
     def read_into(self, row: np.ndarray) -> None:
         """A reading, which is what all series and indicators are made from."""
         model = self.model
-        row[: self._num_kinds] = model.population()
-        row[self._num_kinds : -3] = model.counts
+        row[self._kinds], row[self._counters] = model.population(), model.counts
         row[-3], row[-2] = model.transmission_totals() if self._keeps_totals else self._totals
         row[-1] = self._campaigns.doses if self._campaigns else 0.0
 

@@ -1,13 +1,13 @@
 """Where a universe's output goes: into its folder, or into memory."""
 
-import os
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import IO, Any, Protocol, Self
+from typing import Protocol, Self
 
 import numpy as np
 
 from seird.storage.format import Chunk, Contents, Header
+from seird.storage.part_file import PartFile
 from seird.storage.snapshots import State, prefixed, read_snapshot, unprefixed, write_snapshot
 from seird.storage.writer import Writer
 
@@ -68,26 +68,6 @@ class Parcel:
     close = rest
 
 
-class _RestingFile:
-    """An unbuffered file that can give up its descriptor, and takes a new one when it is used."""
-
-    def __init__(self, path: Path) -> None:
-        self._path, self._position = path, 0
-        self._open: IO[bytes] | None = path.open("w+b", buffering=0)
-
-    def __getattr__(self, name: str) -> Any:
-        if self._open is None:
-            self._open = self._path.open("r+b", buffering=0)
-            self._open.seek(self._position)
-        return getattr(self._open, name)
-
-    def close(self) -> None:
-        if self._open:
-            self._position = self._open.tell()
-            self._open.close()
-        self._open = None
-
-
 class FolderStore:
     """Writes to a `.part` file, which is renamed when it is complete.
 
@@ -97,7 +77,7 @@ class FolderStore:
 
     def __init__(self, folder: Path) -> None:
         self._folder = folder
-        self._file: Any = None
+        self._file: PartFile | None = None
         self._writer: Writer | None = None
         self._chunks: State = {}
         self._attempt = 0
@@ -119,7 +99,7 @@ class FolderStore:
 
     def begin(self, header: Header) -> None:
         self._folder.mkdir(parents=True, exist_ok=True)
-        self._file = _RestingFile(self._part(self._attempt))
+        self._file = PartFile(self._part(self._attempt))
         self._writer = Writer(self._file, header)
         if self.saved is None:
             (self._folder / SNAPSHOT_FILE).unlink(missing_ok=True)
@@ -138,7 +118,7 @@ class FolderStore:
     def snapshot(self, state: State) -> None:
         assert self._writer and self._file
         index = prefixed("chunks", self._writer.chunk_index())
-        os.fsync(self._file.fileno())
+        self._file.sync()
         attempt = {"attempt": np.array(self._attempt)}
         write_snapshot(self._folder / SNAPSHOT_FILE, state | index | attempt)
         self._has_snapshot = True
@@ -148,8 +128,8 @@ class FolderStore:
         assert self._writer and self._file
         self._writer.finish(ending)
         if self._has_snapshot:  # Too costly to lose in a power cut. A short universe just reruns.
-            os.fsync(self._file.fileno())
-        self._file.close()
+            self._file.sync()
+        self._file.rest()
         self._part(self._attempt).replace(self._folder / DATA_FILE)
         self._remove_all_but()
 
@@ -162,11 +142,12 @@ class FolderStore:
     def close(self) -> None:
         if self._writer:
             self._writer.close()
-        self.rest()
+        if self._file:
+            self._file.close()
 
     def rest(self) -> None:
         if self._file:
-            self._file.close()
+            self._file.rest()
 
     def kept(self) -> None:
         """The file is on disk."""

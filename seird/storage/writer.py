@@ -4,7 +4,7 @@ import functools
 import io
 import pickle
 from collections.abc import Mapping
-from typing import IO, Any
+from typing import Any
 
 import h5py
 import numpy as np
@@ -18,6 +18,7 @@ from seird.storage.format import (
     LazyText,
 )
 from seird.storage.frames import encode
+from seird.storage.part_file import PartFile, write_all
 
 _COMPRESS_FROM = 1000  # Elements: below that, a chunk index takes more than compression saves.
 _LARGEST_PLAIN_ATTRIBUTE = 60_000
@@ -95,27 +96,16 @@ def _empty_file(pickled_header: bytes) -> bytes:
 class _ForgivingFile:
     """Keeps a failed write from HDF5, which can neither close the file then nor exit cleanly."""
 
-    def __init__(self, file: IO[bytes]) -> None:
+    def __init__(self, file: PartFile | io.BytesIO) -> None:
         self._file = file
+        self.read, self.readinto = file.read, file.readinto
+        self.seek, self.tell = file.seek, file.tell
         self.error: BaseException | None = None
-
-    def read(self, size: int) -> bytes:
-        return self._file.read(size)
-
-    def readinto(self, buffer: Any) -> int:
-        return self._file.readinto(buffer)  # type: ignore[attr-defined]
-
-    def seek(self, *place: int) -> int:
-        return self._file.seek(*place)
-
-    def tell(self) -> int:
-        return self._file.tell()
 
     def write(self, data: Any) -> int:
         try:
-            rest = memoryview(data).cast("B")
-            while rest and not self.error:
-                rest = rest[self._file.write(rest) :]
+            if not self.error:
+                write_all(self._file, data)
         except (OSError, KeyboardInterrupt) as error:
             self.error = error
         return memoryview(data).nbytes
@@ -137,7 +127,7 @@ class Writer:
     It keeps to h5py's low-level calls, as a sweep writes hundreds of files a second.
     """
 
-    def __init__(self, file: IO[bytes], header: Header) -> None:
+    def __init__(self, file: PartFile | io.BytesIO, header: Header) -> None:
         self._header, self._target = header, _ForgivingFile(file)
         self._target.write(_empty_file(pickle.dumps(header)))
         self._raise_failure()
