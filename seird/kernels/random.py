@@ -14,7 +14,16 @@ GOLDEN_GAMMA = np.uint64(0x9E3779B97F4A7C15)
 
 @rule
 def mix(word: np.uint64) -> np.uint64:
-    word = (word ^ (word >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    return _end_mix(_begin_mix(word))
+
+
+@rule
+def _begin_mix(word: np.uint64) -> np.uint64:
+    return (word ^ (word >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+
+
+@rule
+def _end_mix(word: np.uint64) -> np.uint64:
     word = (word ^ (word >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return word ^ (word >> np.uint64(31))
 
@@ -31,7 +40,9 @@ def fill_with_bits(key: np.uint64, first: int, words: np.ndarray) -> None:
     state = np.uint64(key) + np.uint64(first) * GOLDEN_GAMMA
     for i in range(len(words)):
         state += GOLDEN_GAMMA
-        words[i] = mix(state)
+        words[i] = _begin_mix(state)
+    for i in range(len(words)):  # Two short loops overlap better than a long one.
+        words[i] = _end_mix(words[i])
 
 
 @rule
