@@ -17,5 +17,5 @@ def compile_step(grid: Grid, lattice: Lattice, bands: Bands, odds: Odds) -> None
     compile_together(
         partial(update_band, work, 0, 0, bands.stirred, grid, lattice, odds, key),
         partial(queue_by_chance, work, 0, 0, grid.cells, 0.0, False, key),
-        partial(take_turns, work, 0, 0, 0, 0, work.tally, grid, lattice, False, key),
+        partial(take_turns, work, 0, 0, 0, work.tally, grid, lattice, False, key),
     )

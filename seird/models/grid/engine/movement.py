@@ -34,22 +34,22 @@ class Movement:
         self, work: Workspace, start: int, stop: int, grid: Grid, p_move: float, key: Key
     ) -> None:
         count = queue_by_chance(work, start, stop, grid.cells, p_move, self._visits_cells, key)
-        take_turns(work, start, stop, count, 0, self._put_off, grid, self._lattice, False, key)
+        take_turns(work, start, stop, count, self._put_off, grid, self._lattice, False, key)
 
     def _flee(self, work: Workspace, start: int, stop: int, grid: Grid, key: Key) -> None:
         if self._visits_cells:  # With a turn at each cell, the infected may get anywhere.
             count = queue_by_chance(work, start, stop, grid.cells, 1.0, True, key)
         else:
             count = queue_near_infected(work, start, stop, grid, self._lattice, key)
-        take_turns(work, start, stop, count, 0, self._put_off, grid, self._lattice, True, key)
+        take_turns(work, start, stop, count, self._put_off, grid, self._lattice, True, key)
 
     def _later_rounds(self, grid: Grid, fleeing: bool, key: Key) -> None:
         """What was put off goes to bands that span the seams, and the last of it to one thread."""
         bands, lattice, put_off = self._bands, self._lattice, self._put_off
 
-        def later_round(work: Workspace, start: int, stop: int, round_: int) -> None:
+        def later_round(work: Workspace, start: int, stop: int) -> None:
             count = queue_put_off(work, start, stop, grid.spare, put_off, lattice.width, key)
-            take_turns(work, start, stop, count, round_, put_off, grid, lattice, fleeing, key)
+            take_turns(work, start, stop, count, put_off, grid, lattice, fleeing, key)
 
-        bands.run(later_round, bands.staggered, 1)
-        later_round(bands.roomy(put_off.sum()), 0, len(grid.cells), 2)
+        bands.run(later_round, bands.staggered)
+        later_round(bands.roomy(put_off.sum()), 0, len(grid.cells))

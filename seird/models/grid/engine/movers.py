@@ -104,7 +104,6 @@ def queue_put_off(
             chunk = marks[low:high]
             for i in range(len(chunk)):
                 work.marks[i] = chunk[i] & PUT_OFF
-                chunk[i] &= 0xFF ^ PUT_OFF
             count += _enqueue(work.found[: list_marked(work, low, high)], dice, work.queue[count:])
     return count
 

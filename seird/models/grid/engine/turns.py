@@ -25,6 +25,7 @@ from seird.models.grid.engine.state import (
 from seird.models.grid.engine.vacancies import empty_in_box, empty_neighbor, foresee, vacant_in_box
 from seird.models.grid.engine.workspace import Workspace
 
+_CLAIMED = PUT_OFF << 1
 _BATCH = 32  # Turns that are planned together. So few seldom get in each other's way.
 
 
@@ -34,7 +35,6 @@ def take_turns(
     start: int,
     stop: int,
     count: int,
-    round_: int,
     put_off: np.ndarray,
     grid: Grid,
     lattice: Lattice,
@@ -52,11 +52,7 @@ def take_turns(
     # Two turns that are this close can touch the same cell.
     reach = 2 * lattice.distance * width if stop - start < len(cells) else 0
     calm_start, calm_stop = start + reach, stop - reach  # No claim has come between these.
-    claimed = np.uint8(PUT_OFF << (round_ + 1))  # Each round has a mark of its own.
-    if reach and round_ == 0:
-        marks = grid.spare[start:stop]
-        for i in range(len(marks)):
-            marks[i] = 0
+    stale = start, stop  # Where `grid.spare` has not been cleared for the marks.
 
     turn = moves = planned = 0
     while turn < count:
@@ -76,10 +72,9 @@ def take_turns(
 
         if not calm_start <= cell < calm_stop:
             around = neighbor_offsets(lattice, cell, work.offsets)
-            if not start + reach <= cell < stop - reach or _is_claimed(
-                grid.spare, cell, around, claimed
-            ):
-                _claim(grid.spare, cell, around, claimed, start, stop)
+            stale = _clear_up_to(grid.spare, stale, calm_start + reach, calm_stop - reach)
+            if not start + reach <= cell < stop - reach or _is_claimed(grid.spare, cell, around):
+                _claim(grid.spare, cell, around, start, stop)
                 row = row_of(lattice, cell)
                 put_off[row] += 1
                 if cell - start < stop - cell:
@@ -169,19 +164,28 @@ def step_to(grid: Grid, cell: np.uint32, target: np.uint32) -> bool:
 
 
 @rule
-def _is_claimed(marks: np.ndarray, cell: np.uint32, around: np.ndarray, claimed: np.uint8) -> bool:
-    seen = marks[cell]
-    for offset in around:
-        seen |= marks[np.uint32(cell + offset)]
-    return seen & claimed != 0
+def _clear_up_to(marks: np.ndarray, stale: tuple[int, int], low: int, high: int) -> tuple[int, int]:
+    """Clear what lies outside of two bounds, and give what is then left."""
+    low = min(max(low, stale[0]), stale[1])
+    high = max(min(high, stale[1]), low)
+    for part in (marks[stale[0] : low], marks[high : stale[1]]):
+        for i in range(len(part)):
+            part[i] = 0
+    return low, high
 
 
 @rule
-def _claim(
-    marks: np.ndarray, cell: np.uint32, around: np.ndarray, claimed: np.uint8, start: int, stop: int
-) -> None:
+def _is_claimed(marks: np.ndarray, cell: np.uint32, around: np.ndarray) -> bool:
+    seen = marks[cell]
+    for offset in around:
+        seen |= marks[np.uint32(cell + offset)]
+    return seen & _CLAIMED != 0
+
+
+@rule
+def _claim(marks: np.ndarray, cell: np.uint32, around: np.ndarray, start: int, stop: int) -> None:
     """Put a turn off, and mark the cells of this band that it may touch."""
-    marks[cell] |= PUT_OFF | claimed
+    marks[cell] |= PUT_OFF | _CLAIMED
     for offset in around:
         if start <= cell + offset < stop:
-            marks[np.uint32(cell + offset)] |= claimed
+            marks[np.uint32(cell + offset)] |= _CLAIMED
