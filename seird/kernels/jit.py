@@ -69,16 +69,14 @@ def fixed_kernel(function: F) -> F:
     """
     if INTERPRETED:
         return _interpreted(function)
-    versions, compiled = Versions(function), None
 
-    @functools.wraps(function)
-    def call(*arguments: Any) -> Any:
-        nonlocal compiled
-        if compiled is None:
-            compiled = versions[forms_of(arguments)]
+    def first_call(*arguments: Any) -> Any:
+        compiled = call.versions[forms_of(arguments)]
+        call.__setstate__((compiled, (), {}, vars(call)))  # From now on, no Python lies between.
         return compiled(*arguments)
 
-    call.versions = versions  # type: ignore[attr-defined]
+    call: Any = functools.update_wrapper(functools.partial(first_call), function)
+    call.versions = Versions(function)
     return cast(F, call)
 
 

@@ -5,7 +5,7 @@ import pytest
 from seird.kernels.compiler import KernelCompiler
 from seird.models.grid.engine.dice import dice_for
 from seird.models.grid.engine.lattice import neighbor_offsets
-from seird.models.grid.engine.vacancies import empty_in_box, empty_neighbor, foresee, vacant_in_box
+from seird.models.grid.engine.vacancies import empty_in_box, empty_neighbor, foresee
 from tests.reference.grid_setup import build, grid
 
 
@@ -15,11 +15,10 @@ def choose_both_ways(work, cells, lattice, key, targets):
     for index in range(len(cells)):
         cell = np.uint32(index)
         foreseen = foresee(lattice, dice, cell)
-        if foreseen:
+        if np.uint8(foreseen):
             around = neighbor_offsets(lattice, cell, work.offsets)
             targets[0, cell] = empty_neighbor(cells, dice, cell, around, work.found)
-            vacant = vacant_in_box(cells, lattice, cell, foreseen)
-            targets[1, cell] = empty_in_box(vacant, lattice, cell, foreseen)
+            targets[1, cell] = empty_in_box(cells, lattice, dice, cell, foreseen)
 
 
 @pytest.mark.parametrize("mode", ["Moore", "vonNeumann", "hexagonal"])

@@ -63,8 +63,9 @@ class Bands:
     def run(self, kernel: Callable[..., Any], bands: Iterable[tuple], *arguments: Any) -> None:
         """Call `kernel(workspace, *band, *arguments)` for each band, on any free thread."""
         if self.threads == 1:
+            alone = (self.workspaces[0],)
             for band in bands:
-                kernel(self.workspaces[0], *band, *arguments)
+                kernel(*alone + band + arguments)  # Quicker than three stars.
             return
         own, *others = self.workspaces
         remaining = iter(bands)

@@ -6,13 +6,13 @@ which was put off. The turns that it does take are independent of all those.
 
 import numpy as np
 
-from seird.kernels.hints import prefetch
 from seird.kernels.jit import fixed_kernel, rule
 from seird.kernels.words import halves, joined
 from seird.models.grid.engine.dice import Key, dice_for
 from seird.models.grid.engine.lattice import Lattice, neighbor_offsets, row_of
 from seird.models.grid.engine.movers import PUT_OFF
 from seird.models.grid.engine.order import sort_turns
+from seird.models.grid.engine.plans import BATCH, plan_moves, still_holds
 from seird.models.grid.engine.state import (
     DECEASED,
     EMPTY,
@@ -22,11 +22,10 @@ from seird.models.grid.engine.state import (
     RANDOM_MOVES,
     Grid,
 )
-from seird.models.grid.engine.vacancies import empty_in_box, empty_neighbor, foresee, vacant_in_box
+from seird.models.grid.engine.vacancies import empty_in_box, empty_neighbor, foresee
 from seird.models.grid.engine.workspace import Workspace
 
 _CLAIMED = PUT_OFF << 1
-_BATCH = 32  # Turns that are planned together. So few seldom get in each other's way.
 
 
 @fixed_kernel
@@ -58,9 +57,9 @@ def take_turns(
     while turn < count:
         if not fleeing:
             if turn == planned:
-                planned = min(turn + _BATCH, count)
-                plan_moves(grid, lattice, queue[turn:planned], work.words)
-            plans = work.words[turn % _BATCH :]
+                planned = min(turn + BATCH, count)
+                plan_moves(work, grid, lattice, dice, queue[turn:planned])
+            plans = work.words[turn % BATCH :]
             taken, moved = follow_plans(
                 grid, lattice, queue[turn:planned], plans, calm_start, calm_stop
             )
@@ -87,9 +86,8 @@ def take_turns(
                 continue
         elif not is_agent(cells[cell]):
             continue
-        if foreseen:
-            vacant = vacant_in_box(cells, lattice, cell, foreseen)
-            target = empty_in_box(vacant, lattice, cell, foreseen)
+        if np.uint8(foreseen):
+            target = empty_in_box(cells, lattice, dice, cell, foreseen)
         else:
             around = neighbor_offsets(lattice, cell, work.offsets)
             target = empty_neighbor(cells, dice, cell, around, work.found)
@@ -98,37 +96,17 @@ def take_turns(
 
 
 @rule
-def plan_moves(grid: Grid, lattice: Lattice, turns: np.ndarray, plans: np.ndarray) -> None:
-    """Where each would go as things stand. With no move between them, none waits for another."""
-    for i in range(len(turns)):
-        cell, foreseen = halves(turns[i])
-        if foreseen:
-            vacant = vacant_in_box(grid.cells, lattice, cell, foreseen)
-            target = empty_in_box(vacant, lattice, cell, foreseen)
-            plans[i] = joined(target, np.uint32(vacant))
-            prefetch(grid.history, cell)
-            prefetch(grid.history, target)
-
-
-@rule
 def follow_plans(
     grid: Grid, lattice: Lattice, turns: np.ndarray, plans: np.ndarray, start: int, stop: int
 ) -> tuple[int, int]:
-    """Up to a turn that lies outside the bounds, or finds other vacancies than it planned with.
-
-    Returns how many turns and how many moves that were.
-    """
+    """Up to a turn outside the bounds, or whose plan fails. Gives the number of turns and moves."""
     moves, span = 0, np.uint64(max(stop - start, 0))
     for i in range(len(turns)):
-        (cell, foreseen), (target, vacant) = halves(turns[i]), halves(plans[i])
-        if not (
-            foreseen
-            and np.uint64(cell - start) < span
-            and is_agent(grid.cells[cell])
-            and vacant == vacant_in_box(grid.cells, lattice, cell, foreseen)
-        ):
+        cell, plan = np.uint32(turns[i]), plans[i]
+        simple = np.uint64(cell - start) < span and is_agent(grid.cells[cell])
+        if not (simple and still_holds(plan, grid.cells, lattice, cell)):
             return i, moves
-        moves += step_to(grid, cell, target)
+        moves += step_to(grid, cell, np.uint32(plan))
     return len(turns), moves
 
 
