@@ -76,5 +76,4 @@ def main() -> None:
     # Importing makes many objects and no garbage: searching them takes a fifth of a short run.
     gc.set_threshold(200_000)
     status.append(with_deep_stack(lambda: status_of(sys.argv[1:])))
-    gc.freeze()
     sys.exit(*status)
