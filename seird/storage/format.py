@@ -14,8 +14,7 @@ FORMAT_VERSION = 2
 # `kind` is a dataset too, so its names need another name in the file.
 SCALE_NAMES = {"kind": "kind_name"}
 
-_SMALLEST_CHUNK = 2**18
-_LARGEST_CHUNK = 2**21
+CHUNK_BYTES = _SMALLEST_CHUNK, _LARGEST_CHUNK = 2**18, 2**21
 
 
 @dataclass(frozen=True)

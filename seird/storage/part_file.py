@@ -49,8 +49,9 @@ class PartFile:
 
     def truncate(self, size: int) -> int:
         """In memory, it could not grow."""
-        fits = self._memory and size <= self._memory.getbuffer().nbytes
-        return (self._memory if fits else self._on_disk()).truncate(size)
+        if self._memory and size <= self._memory.getbuffer().nbytes:
+            return self._memory.truncate(size)
+        return self._on_disk().truncate(size)
 
     def sync(self) -> None:
         os.fsync(self._on_disk().fileno())

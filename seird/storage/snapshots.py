@@ -9,9 +9,13 @@ from typing import IO
 
 import numpy as np
 
+from seird.storage.format import CHUNK_BYTES
 from seird.version import __version__
 
 State = dict[str, np.ndarray]
+
+# A snapshot points at chunks, which fit no file that is cut in another way.
+_VERSION = f"{__version__} {CHUNK_BYTES}"
 
 
 def prefixed(part: str, state: Mapping[str, np.ndarray]) -> State:
@@ -39,7 +43,7 @@ def replacing(path: Path) -> Iterator[IO[bytes]]:
 
 def write_snapshot(path: Path, state: State) -> None:
     with replacing(path) as file, zipfile.ZipFile(file, "w") as archive:
-        for name, value in (state | {"version": np.array(__version__)}).items():
+        for name, value in (state | {"version": np.array(_VERSION)}).items():
             with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
                 np.lib.format.write_array(member, np.asarray(value), allow_pickle=False)
 
@@ -51,4 +55,4 @@ def read_snapshot(path: Path) -> State | None:
             state = dict(archive)
     except (OSError, ValueError, EOFError, zipfile.BadZipFile):
         return None
-    return state if str(state.pop("version", None)) == __version__ else None
+    return state if str(state.pop("version", None)) == _VERSION else None

@@ -10,6 +10,8 @@ import pytest
 import seird
 from seird.cli.entry import status_of
 from seird.runner import recording
+from seird.storage import format as file_format
+from seird.storage import snapshots, writer
 from seird.storage.folder import LOCK_FILE
 from seird.storage.stores import FolderStore
 from tests.support import (
@@ -125,6 +127,20 @@ def test_a_damaged_snapshot_only_costs_time(tmp_path, interrupt, monkeypatch, vi
         assert all(array.dtype != object for array in snapshot.values())
     file = tmp_path / "broken/data/uni0" / victim
     file.write_bytes(file.read_bytes()[:5000])
+    assert status_of(["resume", str(tmp_path / "broken"), "--no-plot"]) == 0
+    seird.run(config, tmp_path / "whole")
+    assert_same_data(tmp_path / "whole", tmp_path / "broken")
+
+
+def test_a_snapshot_of_other_chunks_only_costs_time(tmp_path, interrupt, monkeypatch):
+    config = {"model": TOY, "num_steps": 9, "width": 10_000}
+    monkeypatch.setattr(file_format, "_SMALLEST_CHUNK", 2**16)
+    monkeypatch.setattr(snapshots, "_VERSION", snapshots._VERSION.replace(str(2**18), str(2**16)))
+    writer._empty_file.cache_clear()
+    with pytest.raises(seird.RunError):
+        seird.run(config, tmp_path / "broken")
+    monkeypatch.undo()
+    writer._empty_file.cache_clear()
     assert status_of(["resume", str(tmp_path / "broken"), "--no-plot"]) == 0
     seird.run(config, tmp_path / "whole")
     assert_same_data(tmp_path / "whole", tmp_path / "broken")
