@@ -10,7 +10,7 @@ from seird.kernels.words import leading_zeros
 from seird.models.grid.engine.dice import Dice, priority
 
 _CELL_BITS = np.uint64(2**32 - 1)
-_BLOCK = 64  # A vectorised pass shows that most blocks of turns are in order.
+_BLOCK = 32  # A vectorised pass shows that most blocks of turns are in order.
 MAX_DIGIT_BITS = 11
 NUM_BUCKETS = 2 << MAX_DIGIT_BITS
 
@@ -23,7 +23,7 @@ def turn_of(dice: Dice, cell: np.uint32) -> np.uint64:
 @rule
 def sort_turns(dice: Dice, turns: np.ndarray, room: np.ndarray, buckets: np.ndarray) -> None:
     """Two passes of a radix sort leave so few out of place that an insertion sort costs little."""
-    digit_bits = min((69 - leading_zeros(np.uint64(len(turns)))) // 2, MAX_DIGIT_BITS)
+    digit_bits = min((71 - leading_zeros(np.uint64(len(turns)))) // 2, MAX_DIGIT_BITS)
     size = 1 << digit_bits
     high_shift, low_shift = np.uint64(64 - digit_bits), np.uint64(64 - 2 * digit_bits)
     digit = np.uint64(size - 1)
