@@ -62,11 +62,14 @@ def draw_and_report(
     run: Path, quiet: bool, plots_cfg: Path | None, workers: int | None
 ) -> "PlotResult":
     from seird_plots.drawing import team_size
+    from seird_plots.reporting import page_template
     from seird_plots.worker import forgo_dask_arrays
 
     get_ready(team_size(workers))
     forgo_dask_arrays()
-    importlib.import_module("xarray")  # For the report: now, not while all else waits.
+    # For the report: now, while the drawing processes start, and not while they wait.
+    importlib.import_module("xarray")
+    page_template()
     result = draw(run, quiet, plots_cfg=plots_cfg, workers=workers)
     report(run)
     return result

@@ -1,5 +1,6 @@
 """One HTML file about a run, which works offline and is small enough to mail."""
 
+import functools
 import os
 import re
 from collections.abc import Sequence
@@ -11,6 +12,8 @@ from seird import ConfigError, RunError
 from seird_plots.sources import Source, on_disk, path_of
 
 if TYPE_CHECKING:
+    import jinja2
+
     from seird import Run
 
 MAX_BYTES = 10_000_000
@@ -35,19 +38,26 @@ def report(run_folder: Source, out: str | os.PathLike[str] | None = None) -> Pat
     return target
 
 
-def _render(run: "Run", source: Path, untitled: str) -> bytes:
+@functools.cache
+def page_template() -> "jinja2.Template":
+    """Compiled with all its parts."""
     import jinja2
 
-    from seird_plots.reporting import finding, measures, pictures, provenance, scope, study, tables
-    from seird_plots.reporting.results import Results
-
-    template = jinja2.Environment(
+    environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent, encoding="utf-8"),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
-    ).get_template("page.html")
+    )
+    parts = {name: environment.get_template(name) for name in environment.list_templates(["html"])}
+    return parts["page.html"]
+
+
+def _render(run: "Run", source: Path, untitled: str) -> bytes:
+    from seird_plots.reporting import finding, measures, pictures, provenance, scope, study, tables
+    from seird_plots.reporting.results import Results
+
     results = Results(run)
     studied = study.describe(results)
     holds = not studied.failed  # Else no figure is worth showing.
@@ -82,7 +92,7 @@ def _render(run: "Run", source: Path, untitled: str) -> bytes:
     }
 
     def render(shown: Sequence[pictures.Embedded], left_out: Sequence[str]) -> bytes:
-        page = template.render(facts, pictures=shown, left_out=left_out)
+        page = page_template().render(facts, pictures=shown, left_out=left_out)
         return page.encode("utf-8", errors="replace")  # A file name need not be valid text.
 
     further, unusable = pictures.collect(results, source) if holds else ([], [])
