@@ -13,7 +13,7 @@ import numpy as np
 from seird.config.parser import parse_config
 from seird.config.tree import to_plain
 from seird.errors import ConfigError, notice, suggest
-from seird.models.people import ONE_PERSON
+from seird.models.people import ONE_PERSON, stay_small
 from seird.storage.discovery import StoredRun, discover
 from seird.storage.folder import POSTERIOR_FILE, SENSITIVITY_FILE, Manifest
 from seird.storage.reader import DataFile
@@ -205,8 +205,23 @@ class Run:
         """How many were still infected at the end. While there are any, totals are not final."""
         import xarray as xr
 
-        people = self._still_infected.reshape([len(values) for values in self.dims.values()])
+        people = self._still_infected.reshape(self._shape)
         return xr.DataArray(people.copy(), self.dims, list(self.dims), "under_way")
+
+    def stayed_small(self) -> "xr.DataArray":
+        """Whether by chance an outbreak did not take off, where with other seeds it did."""
+        import xarray as xr
+
+        small, outcomes = np.zeros(self._shape, bool), self._array("outcomes")
+        by_chance = self._seed in self.dims and not self.priors
+        if by_chance and outcomes is not None and "total_infections" in outcomes["outcome"]:
+            infections = outcomes.sel(outcome="total_infections").values
+            small = stay_small(infections, list(self.dims).index(str(self._seed)))
+        return xr.DataArray(small, self.dims, list(self.dims), "stayed_small")
+
+    @property
+    def _shape(self) -> list[int]:
+        return [len(values) for values in self.dims.values()]
 
     def describe(self) -> dict[str, Any]:
         """The `people`, their `place` and the `R0` of the first universe, or None if unknown."""

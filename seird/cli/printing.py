@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from seird.cli.terminal import printable
 from seird.machine import format_bytes
-from seird.models.people import ONE_PERSON
+from seird.models.people import ONE_PERSON, stay_small
 
 if TYPE_CHECKING:
     from seird.analysis.run import Run
@@ -27,6 +27,10 @@ _MEANINGS = {
     "tests": "",
     "isolation_days": "of all people together",
 }
+_STAYS_SMALL = (
+    "Chance decides whether the outbreak takes off: it stays small in {}. "
+    "The means, also of the peak time, mix both sorts of run."
+)
 
 
 def show(*lines: str) -> None:
@@ -54,8 +58,12 @@ def _outcome(name: str, value: float) -> str:
 
 
 def results(
-    universes: Sequence["Result"], start_date: str | None, drawn: bool = False
+    universes: Sequence["Result"],
+    start_date: str | None,
+    drawn: bool = False,
+    swept: Sequence[str] = (),
 ) -> list[str]:
+    """`swept` names all that they differ in, apart from chance."""
     import numpy as np
 
     under_way = sum(each.still_infected >= ONE_PERSON for each in universes)
@@ -70,13 +78,20 @@ def results(
             remarks.append(f"on {date.fromisoformat(start_date) + timedelta(round(mean))}")
         rows.append([_title(name), _outcome(name, mean), " ".join(remarks)])
     spread = "95% range" if drawn else "range"
-    lines = [f"Mean and {spread} over {counted(len(universes), 'run')}:"] * several
+    pooled = f", for all values of {' and '.join(swept)} together" * bool(swept)
+    lines = [f"Mean and {spread} over {counted(len(universes), 'run')}{pooled}:"] * several
+    infections = np.array([each.outcomes.get("total_infections", 0) for each in universes])
+    if not (swept or drawn) and (small := int(stay_small(infections).sum())):
+        lines.append(_STAYS_SMALL.format(f"{small:,} of them"))
     if under_way:
         where = f" in {under_way:,} of them" if several else ""
         lines.append(
             f"The epidemic was still under way at the end{where}, so its totals are not final."
         )
-    return lines + columns(rows)
+    each_value = (
+        "The report has the means for each value; `seird export RUN outcomes` lists all."
+    )
+    return lines + columns(rows) + [each_value] * bool(swept and several)
 
 
 def _headings(run: "Run") -> dict[str, str]:
@@ -103,6 +118,12 @@ def comparison(run: "Run", with_notices: bool = True) -> list[str]:
             f"Still under way at the end: {', '.join(cut_off)}. Their totals are not final, and "
             "their peaks may not be. If the epidemic can end, run for longer."
         )
+    if (small := run.stayed_small()).any():
+        counts = small.sum([dim for dim in small.dims if dim != "scenario"]).values
+        runs = figures[figures["outcome"] == "total_infections"].groupby("scenario", sort=False)
+        shares = zip(counts, runs["runs"].sum().items(), strict=True)
+        where = ", ".join(f"{n:,} of {of:,} runs of {name}" for n, (name, of) in shares if n)
+        lines.append(_STAYS_SMALL.format(where))
     idle = table["note"].str.startswith("equals").groupby(table["scenario"], sort=False).all()
     lines += [f"{name} changes no outcome in any run." for name in idle.index[idle]]
     return lines + [

@@ -60,7 +60,8 @@ def _show_results(ensemble: Ensemble, folder: Path, quiet: bool) -> None:
         printing.show(*printing.comparison(load(folder), with_notices=False))
     else:
         drawn = bool(plan.universes.draws)
-        printing.show(*printing.results(results, plan.common.get("start_date"), drawn))
+        swept = [name for name in plan.coordinates if name != plan.universes.seed_dimension]
+        printing.show(*printing.results(results, plan.common.get("start_date"), drawn, swept))
 
 
 def see_through(

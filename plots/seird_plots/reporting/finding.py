@@ -28,7 +28,8 @@ def find(results: Results) -> Finding | None:
         return None
     finding = _of_scenarios(results) if len(results.labels) > 1 else None
     finding = finding or _of_one_setting(results, points)
-    return finding._replace(caveat=_caveat(results, points))
+    caveats = _caveat(results, points), _by_chance(results, points)
+    return finding._replace(caveat=" ".join(filter(None, caveats)))
 
 
 def _of_scenarios(results: Results) -> Finding | None:
@@ -220,3 +221,19 @@ def _caveat(results: Results, points: list[Point]) -> str:
         where = " in " + listed([f"“{results.labels[name]}”" for name in names])
     delay = " A mere delay then looks like a gain." * (len(results.labels) > 1)
     return f"Totals are not final: the epidemic is still under way at the end{where}.{delay}"
+
+
+def _by_chance(results: Results, points: list[Point]) -> str:
+    small = results.run.stayed_small()
+    if not small.any():
+        return ""
+    where = f"{int(small.sum()):,} of {sum(point.runs for point in points):,} runs"
+    if results.labels:
+        name = next(name for name in results.labels if small.sel(scenario=name).any())
+        runs = sum(point.runs for point in points if point.coords["scenario"] == name)
+        count = int(small.sel(scenario=name).sum())
+        where = f"{count:,} of {runs:,} runs of “{results.labels[name]}”"
+    return (
+        f"Chance decides whether the outbreak takes off: it stays small in {where}. "
+        "The averages, also of the time of the peak, mix both sorts of run."
+    )

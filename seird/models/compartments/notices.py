@@ -72,6 +72,12 @@ def _about_the_start(stages: Stages, declaration: Declaration) -> Surprises:
             f"`{others[0]}` starts with people who can be infected, but R0 is for everybody in "
             f"`{params.compartments[0]}`. For this start, see `Rt`",
         )
+    if stages.vaccinates and cases.get(immune := str(params.immune)):
+        yield (
+            ("initial", immune),
+            f"`vaccinate` counts its coverage from 0, and gives doses to those who start in "
+            f"`{immune}` too. Set `up_to` to the share of the susceptible that is to get a dose",
+        )
     starts = {None, params.compartments[0], *(name for name in cases if cases[name])}
     links = [(a.source, a.target) for a in declaration.arrows if not a.infects]
     seeded = stages.exposes or reachable(starts, links) & {*declaration.contagious}

@@ -7,6 +7,7 @@ from tests.models.compartments.building import arrow, sir
 
 SIR = sir(0.5, 0.2, model="Compartments", num_steps=5, population=100)
 FIRST, SECOND = SIR["transitions"]
+CAMPAIGN = {"immune": "R", "interventions": [{"at": 1, "vaccinate": {"per_step": 5}}]}
 CONTACTS = {"ages": {0: 50, 20: 50}, "contacts": [[8, 4], [4, 8]]}
 
 
@@ -27,6 +28,7 @@ def notices(config):
         ({"transitions": [FIRST, SECOND, SECOND]}, "its rate counts twice"),
         ({"transitions": [arrow("S", "R", 1, "I"), SECOND]}, "`R` ever becomes contagious"),
         ({"transitions": [SECOND], "transmissibility": 2}, "no transition is an infection"),
+        ({"initial": {"I": 1, "R": "85%"}, **CAMPAIGN}, "counts its coverage from 0"),
         (CONTACTS, "R0 is 30"),
     ],
 )

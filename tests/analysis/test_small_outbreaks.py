@@ -1,0 +1,60 @@
+"""A mean over outbreaks that died out and others that took off is called what it is."""
+
+import json
+
+import numpy as np
+import pytest
+
+import seird
+from seird.cli.entry import status_of
+from seird.models.people import stay_small
+from seird_plots.reporting.finding import find
+from seird_plots.reporting.results import Results
+from tests.models.compartments.building import sir
+from tests.support import sweep
+
+ONE_CASE = sir(0.5, 0.2, model="Compartments", population=1000, num_steps=300, initial={"I": 1})
+SCENARIOS = {"scenarios": {"many": {"initial": {"I": 30}}, "one": {}}}
+
+
+@pytest.mark.parametrize(
+    ("infections", "small"),
+    [
+        ([0, 9, 10, 100, np.nan], [0, 1]),
+        ([0, 1, 19], []),
+        ([0, *[100] * 19], [0]),
+        ([0, *[100] * 20], []),
+        ([np.nan, np.nan], []),
+    ],
+)
+def test_which_runs_are_small(infections, small):
+    assert np.flatnonzero(stay_small(np.array(infections))).tolist() == small
+
+
+def test_their_share_is_the_chance_of_extinction():
+    share = seird.run(ONE_CASE, num_seeds=600, workers=1).stayed_small().mean()
+    assert share == pytest.approx(1 / 2.5, abs=4 * (0.4 * 0.6 / 600) ** 0.5)
+
+
+def printed(config, write, tmp_path, capsys):
+    path = write(json.dumps(config | {"num_seeds": 30}))
+    assert status_of(["run", str(path), "-o", str(tmp_path / "run"), "--no-plot", "-W", "1"]) == 0
+    return capsys.readouterr().out, seird.load(tmp_path / "run")
+
+
+@pytest.mark.parametrize(
+    ("more", "terminal", "page"),
+    [({}, "of them", "of 30 runs"), (SCENARIOS, "of 30 runs of one", "of 30 runs of “one”")],
+)
+def test_the_terminal_and_the_report_count_them(write, tmp_path, capsys, more, terminal, page):
+    text, run = printed(ONE_CASE | more, write, tmp_path, capsys)
+    count = (run.summary()["total_infections"] < 80).sum()
+    assert f"it stays small in {count} {terminal}." in text
+    assert f"it stays small in {count} {page}." in find(Results(run)).caveat
+
+
+def test_runs_of_other_values_are_not_taken_for_chance(write, tmp_path, capsys):
+    config = ONE_CASE | {"initial": {"I": 30}, "stochastic": False, "R0": sweep(0.2, 3)}
+    text, run = printed(config, write, tmp_path, capsys)
+    assert "60 runs, for all values of R0 together:" in text and "Chance" not in text
+    assert not run.stayed_small().any()
