@@ -44,11 +44,24 @@ def _digest(*parts: object) -> str:
 
 
 @functools.cache
+def _contents(folder: Path) -> str:
+    sources = sorted(folder.glob("*.py"))
+    return hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()
+
+
+def _source_of(function: Callable[..., Any]) -> Path:
+    return Path(function.__code__.co_filename).absolute()
+
+
+def note_sources(function: Callable[..., Any]) -> None:
+    """As it is imported. By its first call, an upgrade may have changed the files."""
+    with contextlib.suppress(OSError):
+        for folder in (_source_of(function).parent, *SHARED_FOLDERS):
+            _contents(folder)
+
+
 def _source_stamp(folder: Path) -> str:
-    digest = hashlib.sha256(numba_version().encode())
-    for source in sorted(f for place in {folder, *SHARED_FOLDERS} for f in place.glob("*.py")):
-        digest.update(source.read_bytes())
-    return digest.hexdigest()[:12]
+    return _digest(numba_version(), *map(_contents, (folder, *SHARED_FOLDERS)))
 
 
 @functools.cache
@@ -82,7 +95,7 @@ class _Entry:
     """The file for one kernel with arguments of certain forms."""
 
     def __init__(self, function: Callable[..., Any], forms: tuple[Form, ...]) -> None:
-        source = Path(function.__code__.co_filename).absolute()
+        source = _source_of(function)
         if function.__closure__ or not source.is_file():
             raise ValueError("no file says all that it does")
         self._folder = _folder_for(source.parent)

@@ -17,6 +17,7 @@ from llvmlite import binding as llvm
 from numba import types
 from numba.core import codegen, compiler
 
+from seird.errors import RunError
 from seird.kernels import instructions, references  # noqa: F401 (they register with numba)
 from seird.kernels.forms import ArrayForm, Form, TupleForm
 from seird.kernels.linker import MachineCode
@@ -145,6 +146,8 @@ def _type_of(form: Form) -> Any:
 
 
 def compile_kernel(function: Callable[..., Any], forms: tuple[Form, ...]) -> Any:
+    if numba.config.DISABLE_JIT:
+        raise RunError("to run without compiling, set the variable NUMBA_DISABLE_JIT=1 beforehand")
     dispatcher = numba.njit(pipeline_class=KernelCompiler, **_OPTIONS)(function)
     dispatcher.compile(tuple(map(_type_of, forms)))
     (result,) = dispatcher.overloads.values()

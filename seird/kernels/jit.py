@@ -8,7 +8,7 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from seird.kernels.cache import load_or_compile
+from seird.kernels.cache import load_or_compile, note_sources
 from seird.kernels.forms import Form, forms_of
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -44,6 +44,7 @@ class Versions(dict[tuple[Form, ...], Callable[..., Any]]):
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self._function = function
+        note_sources(function)
 
     def __missing__(self, forms: tuple[Form, ...]) -> Callable[..., Any]:
         return self.setdefault(forms, load_or_compile(self._function, forms))

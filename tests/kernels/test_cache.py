@@ -10,6 +10,7 @@ import numba
 import numpy as np
 import pytest
 
+from seird import RunError
 from seird.kernels import cache, compiler
 from seird.kernels.forms import form_of
 from seird.kernels.jit import kernel
@@ -68,6 +69,12 @@ def test_a_kernel_compiles_once_and_again_after_damage_or_an_edit(start, write, 
     write(HELPER.format(3), "helper.py")
     assert output(start()) == "compiled 30"
     assert not cached.exists()
+
+
+def test_code_from_before_an_edit_is_not_kept_for_after_it(start, write):
+    edit = f"open(helper.__file__, 'w').write({HELPER.format(3)!r})\n    print(scaled(10))"
+    write(SCRIPT.replace("print(scaled(10))", f"import helper\n    {edit}"), "script.py")
+    assert [output(start()), output(start())] == ["compiled 20", "compiled 30"]
 
 
 def successor(value):
@@ -167,6 +174,12 @@ def test_a_default_run_imports_no_numba_once_it_is_cached():
     script = "import seird, sys; seird.run({'num_steps': 2}); print('numba' in sys.modules)"
     answers = [subprocess.check_output([sys.executable, "-c", script]) for _ in range(2)]
     assert answers[1].split() == [b"False"]
+
+
+def test_a_numba_that_was_switched_off_too_late_says_so(monkeypatch, compilations):
+    monkeypatch.setattr(numba.config, "DISABLE_JIT", True)
+    with pytest.raises(RunError, match="NUMBA_DISABLE_JIT"):
+        kernel(successor)(1)
 
 
 def test_a_fault_in_a_kernel_shows(compilations):
