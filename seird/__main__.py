@@ -1,3 +1,3 @@
-from seird.cli import main
+from seird.cli.entry import program
 
-main()
+program()

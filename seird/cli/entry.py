@@ -52,19 +52,28 @@ def _spell_out(error: Any) -> tuple[str | bytes, int]:
         return codecs.backslashreplace_errors(error)
 
 
-def _skip_teardown(status: list[int]) -> None:
+def _skip_teardown(status: list[Any]) -> None:
     """Freeing every object takes a twentieth of a short run. A user's model may count on it."""
     registry = sys.modules.get("seird.models.registry")
     if status and not (registry and registry.has_run_users_code()):
-        with contextlib.suppress(OSError, ValueError, AttributeError):
+        with contextlib.suppress(Exception):
             sys.stdout.flush()
             sys.stderr.flush()
             os._exit(*status)
 
 
-def main() -> None:
-    status: list[int] = []
+def program() -> None:
+    """`main`, in a process that does nothing else."""
+    status: list[Any] = []
     atexit.register(_skip_teardown, status)  # First, so that it runs after the libraries' own.
+    try:
+        main()
+    except SystemExit as end:
+        status.append(end.code)
+        raise
+
+
+def main() -> None:
     # seird's own threads use the cores; idle BLAS threads would only spin beside them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")  # It would search every package.
@@ -75,5 +84,4 @@ def main() -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     # Importing makes many objects and no garbage: searching them takes a fifth of a short run.
     gc.set_threshold(200_000)
-    status.append(with_deep_stack(lambda: status_of(sys.argv[1:])))
-    sys.exit(*status)
+    sys.exit(with_deep_stack(lambda: status_of(sys.argv[1:])))

@@ -88,9 +88,7 @@ def results(
         lines.append(
             f"The epidemic was still under way at the end{where}, so its totals are not final."
         )
-    each_value = (
-        "The report has the means for each value; `seird export RUN outcomes` lists all."
-    )
+    each_value = "The report has the means for each value; `seird export RUN outcomes` lists all."
     return lines + columns(rows) + [each_value] * bool(swept and several)
 
 

@@ -76,7 +76,6 @@ def unpack(model: ModelType, data: bytes, files: Sequence[Path]) -> Any:
 _unpacked_base = functools.lru_cache(maxsize=1)(unpack)
 
 
-@functools.lru_cache(maxsize=1)  # Universes that differ in their seed share them.
 def unpack_settings(
     model: ModelType, base: bytes, overlay: bytes, files: tuple[Path, ...]
 ) -> Settings:

@@ -118,11 +118,11 @@ class _ForgivingFile:
         return size
 
     def flush(self) -> None:
-        """The file is unbuffered."""
+        """Its owner says when it has to be on disk."""
 
 
 class Writer:
-    """Writes through a Python file, unbuffered or in memory, so HDF5 takes no file lock.
+    """Writes through a Python file, so HDF5 takes no file lock.
 
     It keeps to h5py's low-level calls, as a sweep writes hundreds of files a second.
     """

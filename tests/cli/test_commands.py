@@ -42,6 +42,11 @@ def test_a_file_that_a_users_model_leaves_open_is_written(write, tmp_path):
     assert (tmp_path / "log.txt").read_text() == "kept"
 
 
+def test_a_program_that_calls_main_ends_in_its_own_way():
+    script = "import seird.cli\ntry:\n    seird.cli.main()\nfinally:\n    raise SystemExit(7)"
+    assert subprocess.run([sys.executable, "-c", script, "--version"]).returncode == 7
+
+
 def test_flags_override_the_config(cli, write):
     config = write(f"model: {TOY}\nseed: 1\nrate: 1\npaths: {{model_note: ../a b}}")
     flags = ("-N", 3, "--seed", 5, "--num-seeds", 2, "--set", "rate=4", "-W", 1, "--no-plot", "-q")

@@ -1,5 +1,7 @@
 """Users' models: those that were written for 1.0.0, classes from a notebook, and on a graph."""
 
+import functools
+
 import h5py
 import numpy as np
 import pytest
@@ -115,3 +117,27 @@ def test_a_model_on_a_graph_takes_generators_and_sweeps_over_them():
 def test_the_graph_cannot_change_during_a_run():
     with pytest.raises(seird.ConfigError, match="cannot change"):
         seird.run({"model": Rumour, "interventions": [{"at": 1, "set": {"G": {"m": 2}}}]})
+
+
+class Reading(seird.Model):
+    kinds = ("well", "ill")
+
+    class Parameters(seird.Parameters):
+        table: seird.InputFile
+
+        @functools.cached_property
+        def ill(self):
+            return int(seird.read_text(self.table))
+
+    def step(self):
+        pass
+
+    def population(self):
+        return np.array([100 - self.params.ill, self.params.ill])
+
+
+def test_no_run_sees_what_another_has_cached_in_its_parameters(tmp_path):
+    for ill in (10, 70):
+        (tmp_path / "ill.txt").write_text(str(ill))
+        run = seird.run({"model": Reading, "table": tmp_path / "ill.txt", "num_steps": 1})
+        assert run["densities"].sel(kind="ill").values.tolist() == [ill / 100] * 2

@@ -70,5 +70,5 @@ def further_draw(dice: Dice, cell: np.uint32, purpose: int) -> float:
 
 @rule
 def further_choice(dice: Dice, cell: np.uint32, purpose: int, options: int) -> int:
-    """`further_draw` times up to 2**10 options, rounded down. Vectors are slow to make floats."""
+    """`further_draw` times up to 2**10 options, rounded down, in whole numbers for speed."""
     return int64(bits(dice.details, (int64(cell) << 32) + purpose) >> np.uint64(11)) * options >> 53

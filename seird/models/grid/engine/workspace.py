@@ -12,11 +12,11 @@ from seird.models.grid.engine.state import TALLY_SIZE
 
 class Workspace(NamedTuple):
     tally: np.ndarray
-    words: np.ndarray  # The leading bytes of a chunk's draws, or what its cells see.
+    words: np.ndarray  # The leading bytes of a chunk's draws, what its cells see, or plans.
     bytes: np.ndarray  # The same memory.
     marks: np.ndarray  # A byte for each cell of a chunk.
     bitmap: np.ndarray  # A bit for each.
-    found: np.ndarray  # The marked cells. While turns are taken, buckets or vacancies.
+    found: np.ndarray  # The marked cells. In movement: buckets, blocked turns or vacancies.
     maps: np.ndarray  # Two bitmaps of a band and its margins.
     offsets: np.ndarray  # Those of one cell at the edge.
     queue: np.ndarray  # Cells that wait for their turn. Only its beginning is usually touched.
