@@ -152,9 +152,7 @@ class FinalOutcomes:
         universe = Universe(settings, seed, threads)
         readings = np.empty((settings.run.num_steps + 1, settings.indicators.width))
         universe.read_into(readings[0])
-        for row in readings[1:]:
-            universe.step()
-            universe.read_into(row)
+        universe.read_steps(readings[1:])
         return functools.partial(_sum_up, settings, readings)
 
 

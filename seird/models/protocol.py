@@ -216,6 +216,10 @@ class Model:
         """
         raise NotImplementedError
 
+    def _read_steps(self, population: np.ndarray, counts: np.ndarray, totals: np.ndarray) -> None:
+        """Take a step for each row, and fill it in. For steps so brief that asking takes long."""
+        raise NotImplementedError
+
     def random(self, purpose: int = 0) -> np.random.Generator:
         """A generator for the current step, which depends on seed, time and `purpose` alone.
 

@@ -43,9 +43,21 @@ class _Recorder:
     ) -> None:
         self._universe, self._series, self._fields, self._frames = universe, series, fields, frames
         self._times = universe.settings.run.output_times
+        self._last_time = universe.settings.run.num_steps
+        self._stretch = 1  # Steps at once: so few that no report of progress waits for them.
+        if universe.reads_stretches and not fields:
+            steps_per_second = self._last_time / universe.settings.needs.seconds
+            self._stretch = max(1, int(steps_per_second * _PROGRESS_SECONDS / 4))
 
-    def note(self) -> None:
-        self._series.note()
+    def begin(self) -> None:
+        self._series.begin()
+        self._note_fields()
+
+    def step(self) -> None:
+        self._series.step(min(self._stretch, self._last_time - self._universe.time))
+        self._note_fields()
+
+    def _note_fields(self) -> None:
         if self._fields and self._universe.time in self._times:
             index = self._times.index(self._universe.time)
             for name in self._fields:
@@ -94,7 +106,7 @@ class Recording(Job):
             series = Series(universe, frames, outcomes, with_indicators=bool(own))
             recorder = _Recorder(universe, series, fields, frames)
             if saved is None:
-                recorder.note()
+                recorder.begin()
             else:
                 recorder.restore(saved)
             if not _step_through(universe, recorder, store, progress, pause):
@@ -113,12 +125,11 @@ def _step_through(
     pause: Callable[[], bool] | None,
 ) -> bool:
     """Whether it came to the end."""
-    interval, reported = snapshot_seconds(), 0
+    interval, reported, num_steps = snapshot_seconds(), 0, universe.settings.run.num_steps
     next_snapshot = time.monotonic() + interval
     next_report = time.monotonic() + _PROGRESS_SECONDS
-    for _ in range(universe.time, universe.settings.run.num_steps):
-        universe.step()
-        recorder.note()
+    while universe.time < num_steps:
+        recorder.step()
         if (now := time.monotonic()) < next_report:
             continue
         progress(universe.time - reported)

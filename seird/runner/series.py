@@ -32,12 +32,17 @@ class Series:
         self._first_time = self._rows = 0
         self._written_before = universe.reading()  # What the next indicators are new against.
 
-    def note(self) -> None:
-        """Take in the model as it is at the next time."""
-        self._universe.read_into(self._readings[self._rows])
-        self._rows += 1
+    def begin(self) -> None:
+        """Take in the model as it is at time 0."""
+        self._readings[0], self._rows = self._written_before, 1
+
+    def step(self, most: int) -> None:
+        """Take at least one step, and take in the model after each."""
         if self._rows == len(self._readings):
             self._flush()
+        rows = self._readings[self._rows : self._rows + most]
+        self._universe.read_steps(rows)
+        self._rows += len(rows)
 
     def _flush(self) -> None:
         if not self._rows:

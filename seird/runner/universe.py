@@ -41,6 +41,7 @@ class Universe:
         self._campaigns = self._new_campaigns()
         num_kinds = len(settings.vocabulary.kinds)
         self._kinds, self._counters = slice(num_kinds), slice(num_kinds, -3)
+        self.reads_stretches = defines(type(self.model), "_read_steps")
         self._keeps_totals = defines(cls, "transmission_totals")
         self._has_period = "Rt" in settings.indicators.names and not self._keeps_totals
         self._totals = np.zeros(2)  # For a model that leaves them to us.
@@ -112,6 +113,22 @@ class Universe:
             self.model.advance(self.time)
         for _ in range(steps):
             self.step()
+
+    def read_steps(self, rows: np.ndarray) -> None:
+        """Take a step for each row, and put the reading after it there."""
+        if len(rows) > 1 and self.reads_stretches and self._is_left_alone:
+            self.model._read_steps(rows[:, self._kinds], rows[:, self._counters], rows[:, -3:-1])
+            rows[:, -1] = 0
+            self.time += len(rows)
+            return
+        for at in range(len(rows)):
+            self.step()
+            self.read_into(rows[at])
+
+    @property
+    def _is_left_alone(self) -> bool:
+        heeded = self._watched or self._has_period or self.observer or self.settings.run.lineage
+        return self.schedule.is_idle and not heeded
 
     def layout(self, num_steps: int, with_indicators: bool = True) -> Layout:
         """The model's layout, with the datasets that every model has unless it has its own."""

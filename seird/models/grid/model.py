@@ -173,6 +173,17 @@ class SEIRD(Model):
         by_people = self.tally.item(CONTACT_EXPOSURES) - self.tally.item(SOURCE_EXPOSURES)
         return by_people, self.lifetimes
 
+    def _read_steps(self, population: np.ndarray, counts: np.ndarray, totals: np.ndarray) -> None:
+        tallies, lifetimes = np.empty((len(counts), len(self.tally)), np.int64), []
+        for row in range(len(tallies)):
+            self.step()
+            self.time += 1
+            tallies[row] = self.tally
+            lifetimes.append(self.lifetimes)
+        population[:], counts[:] = tallies[:, POPULATION:], tallies[:, : len(self.labels)]
+        totals[:, 0] = tallies[:, CONTACT_EXPOSURES] - tallies[:, SOURCE_EXPOSURES]
+        totals[:, 1] = lifetimes
+
     def population(self) -> np.ndarray:
         return self.tally[POPULATION:].copy()
 

@@ -3,9 +3,10 @@
 import numpy as np
 import pytest
 
+import seird
 from seird.models.grid import SEIRD
 from seird.models.grid.engine import bands
-from tests.reference.grid_setup import CROWDED, build, grid, parameters, resolution, start
+from tests.reference.grid_setup import CROWDED, build, grid, merged, parameters, resolution, start
 
 BUSY = {
     "p_exposed": 0.004,
@@ -119,6 +120,14 @@ def test_seeds_differ_and_repeat():
     assert_same(build(resolution(32), seed=2**63 - 1), build(resolution(32), seed=2**63 - 1), 10)
     with pytest.raises(AssertionError):
         assert_same(build(resolution(32), seed=7), build(resolution(32), seed=8), 10)
+
+
+@pytest.mark.parametrize("times", [{}, {"write_start": 5, "write_every": 7}])
+def test_stretches_of_steps_give_the_series_of_single_ones(times):
+    config = merged(CROWDED, resolution(12), BUSY, times, {"num_steps": 1100})
+    single, stretched = (seird.run(config | {"write_ca_data": fields}) for fields in (True, False))
+    for name in ("densities", "counts", "indicators", "outcomes"):
+        assert stretched[name].equals(single[name]), name
 
 
 def test_what_is_written_changes_nothing():

@@ -42,11 +42,12 @@ def initial_grid(params: GridParameters, manager: CellManager, seed: int) -> Gri
     place_fixtures(cells, params, manager, seed)
 
     low, high = start.p_transmit.bounds
+    p_transmit = np.full(1, float(low))
+    if low < high:
+        p_transmit = generator(seed, _TRANSMISSION).uniform(low, high, manager.size)
     return Grid(
         cells=cells.reshape(-1),
         spare=np.zeros(manager.size, np.uint8),
         history=blank_history(manager.size if keeps_history(params) else 0),
-        p_transmit=generator(seed, _TRANSMISSION).uniform(
-            low, high, manager.size if low < high else 1
-        ),
+        p_transmit=p_transmit,
     )
