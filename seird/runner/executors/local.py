@@ -8,41 +8,27 @@ outlives a parent that was killed.
 import contextlib
 import pickle
 import queue
-import subprocess
 import threading
 import time
 from collections import deque
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from seird.errors import WINDOWS
 from seird.kernels.cache import compile_listeners
-from seird.machine import capacity, python_module
+from seird.machine import capacity
 from seird.runner.executors.here import run_here
+from seird.runner.executors.launching import launch
 from seird.runner.job import Done, Job, Load, Progress
 
 IDLE_PROCESS_BYTES = 250e6
 BRIEF_SECONDS = 0.02  # A job that is no longer than this begins here, as workers start slowly.
 _START_SECONDS = 1.0
-_CREATE_NEW_PROCESS_GROUP = 0x200
-
-
-def _apart_from_the_terminal() -> dict[str, Any]:
-    """Ctrl-C is the parent's to handle."""
-    return {"creationflags": _CREATE_NEW_PROCESS_GROUP} if WINDOWS else {"start_new_session": True}
 
 
 class _Worker:
     def __init__(self, threads: int, inbox: "queue.SimpleQueue[tuple[_Worker, Any]]") -> None:
-        command, environment = python_module("seird.runner.executors.worker", str(threads))
         self.jobs: deque[Job] = deque()
-        self.process = subprocess.Popen(
-            command,
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env=environment,
-            **_apart_from_the_terminal(),
-        )
+        self.process = launch(threads)
         threading.Thread(target=self._listen, args=(inbox,), daemon=True).start()
 
     def _listen(self, inbox: "queue.SimpleQueue[tuple[_Worker, Any]]") -> None:

@@ -26,6 +26,7 @@ def _receive(source: IO[bytes], jobs: "queue.SimpleQueue[Job]") -> None:
 
 def serve(threads: int) -> None:
     gc.disable()  # Importing makes many objects, and no garbage.
+    import seird.runner.recording  # noqa: F401 (now, and not when the first job waits)
     from seird.kernels.cache import compile_listeners
     from seird.runner.executors.here import run_here
 
