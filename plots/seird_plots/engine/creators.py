@@ -31,7 +31,7 @@ class Creator(PyPlotCreator):
         super()._check_skipping(plot_kwargs=plot_kwargs)
         animated = (plot_kwargs.get("animation") or {}).get("enabled")
         frames = plot_kwargs.get("frames", "time") if animated else None
-        if "time" in (plot_kwargs.get("x"), frames) and _has_one_frame(self.dm.run):
+        if "time" in (plot_kwargs.get("x"), frames) and self.dm.run["densities"].sizes["time"] < 2:
             raise SkipPlot("the run wrote a single frame")
 
     def _invoke_plot_func(self, *args: Any, **kwargs: Any) -> None:
@@ -60,12 +60,6 @@ def _pooled(data: Any, run: Run) -> Any:
         return data
     data = data.rename({repeats(run): SEED})
     return data.assign_coords({SEED: data[SEED].assign_attrs(called="draws")})
-
-
-def _has_one_frame(run: Run) -> bool:
-    """Mostly the first universe tells, which saves opening every file of a sweep."""
-    readable = (each for each in (run.universes[0], run) if "densities" in each)
-    return all(each["densities"].sizes["time"] < 2 for each in readable)
 
 
 def _relabel(data: Any, labels: dict[str, str]) -> Any:
