@@ -7,7 +7,7 @@ import os
 import re
 import shlex
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 WINDOWS = os.name == "nt"
@@ -84,6 +84,12 @@ def describe(value: Any) -> str:
         return "an empty value"
     text = str(value)
     return f"`{text if len(text) <= 60 else text[:60] + '…'}`"
+
+
+def some_of(names: Sequence[str], most: int = 4) -> str:
+    """The first few of some names, and how many more there are."""
+    listed = ", ".join(names[:most])
+    return f"{listed} and {len(names) - most:,} more" if len(names) > most else listed
 
 
 def nearest(word: str, choices: Iterable[str]) -> str | None:

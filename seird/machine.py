@@ -5,6 +5,7 @@ import math
 import os
 import shutil
 import sys
+import tempfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import NamedTuple, TypeVar
@@ -13,6 +14,14 @@ T = TypeVar("T")
 
 CGROUP_ROOT = Path("/sys/fs/cgroup")
 OWN_CGROUPS = Path("/proc/self/cgroup")
+
+
+def user_cache() -> Path:
+    """The folder for what seird can make again. It may not exist, or not be writable."""
+    try:
+        return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "seird")
+    except RuntimeError:  # In a container, the user may have no home.
+        return Path(tempfile.gettempdir(), "seird")
 
 
 def _control_groups() -> Iterator[Path]:

@@ -13,9 +13,9 @@ OLDEST = 120
 YEARS = np.arange(OLDEST + 1)
 _LIFESPAN = 100
 
-_UNIT = re.compile(r"\b(?:aged?|years?|yrs?|old|of)\b|(?<=\d)y\b|\by(?=\d)|\s")
+_UNIT = re.compile(r"(?<![a-z])(?:age[ds]?|years?|yrs?|old|of)(?![a-z])_?|(?<=\d)y\b|\by(?=\d)|\s")
 _FORMS: dict[re.Pattern[str], Callable[..., tuple[int, int | None]]] = {
-    re.compile(r"(\d+)(?:\.0)?"): lambda low: (low, None),
+    re.compile(r"(\d+)(?:\.0*)?"): lambda low: (low, None),
     re.compile(r"(\d+)(?:\+|plus|(?:and|or)(?:over|older|above|more|up))"): lambda low: (low, None),
     re.compile(r"(?:>=|≥)(\d+)"): lambda low: (low, None),
     re.compile(r"\[(\d+),inf[)\]]"): lambda low: (low, None),
@@ -34,7 +34,7 @@ def read_band(label: Any) -> Band:
     """From `20`, `20-29`, `[20,30)`, `80+` and the like."""
     text = _UNIT.sub("", str(label).lower())
     for form, edges in _FORMS.items():
-        if len(text) < 30 and (match := form.fullmatch(text)):
+        if len(text) < 40 and (match := form.fullmatch(text)):
             band = Band(*edges(*map(int, match.groups())))
             if band.low <= OLDEST and (band.end is None or band.end > band.low):
                 return band

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, ClassVar, Self, TypeVar
 
 from pydantic import BeforeValidator, Field
 
+from seird.ages.age_table import AgeTable
 from seird.ages.bands import Band, check_follows, read_band
-from seird.ages.countries import find_country
+from seird.ages.countries import read_country
 from seird.config.schema import Block, Name, Rate, is_percentage, read_number
 from seird.config.table_file import TableFile
 from seird.config.validation import validate
@@ -18,9 +19,11 @@ MAX_SETTINGS = 20
 LONE_SETTING = "all"
 
 Matrix = list[list[float]]
+File = TypeVar("File", bound=TableFile)
 
 
 def read_amount(value: Any) -> float:
+    """A number of 0 or more."""
     if (number := read_number(value)) < 0:
         raise ValueError(f"needs a number of 0 or more, not {describe(value)}")
     return number
@@ -61,21 +64,30 @@ class ByAge(Block):
         return self.model_copy(update={"by_age": self.by_age | products})
 
 
-def read_file(spec: Any) -> TableFile | None:
-    if isinstance(spec, TableFile):
+class MatrixFile(TableFile):
+    """The long form of a contact matrix."""
+
+    transposed: bool | None = None  # Its columns are the people who have the contacts.
+
+    left_out_if_unset: ClassVar = (*TableFile.left_out_if_unset, "transposed")
+
+
+def read_file(spec: Any, form: type[File]) -> File | None:
+    """A table from its name or its long form. None if the spec names no file."""
+    if isinstance(spec, form):
         return spec
     if isinstance(spec, dict):
-        return validate(TableFile, spec) if spec.keys() & TableFile.model_fields else None
+        return validate(form, spec) if spec.keys() & form.model_fields else None
     if not isinstance(spec, str | Path):
         return None
     try:
-        return validate(TableFile, {"file": spec})
+        return validate(form, {"file": spec})
     except ParameterError as error:
         raise ValueError(error.problem) from None
 
 
 def _read_ages(spec: Any) -> Any:
-    if spec is None or (file := read_file(spec)):
+    if spec is None or (file := read_file(spec, AgeTable)):
         return spec and file
     ages = _read_by_edge(spec, read_amount)
     if len({is_percentage(value) for value in spec.values() if read_number(value)}) > 1:
@@ -87,8 +99,8 @@ def _read_ages(spec: Any) -> Any:
     return ages
 
 
-def _read_matrix(spec: Any) -> Matrix | TableFile:
-    if file := read_file(spec):
+def _read_matrix(spec: Any) -> Matrix | MatrixFile:
+    if file := read_file(spec, MatrixFile):
         return file
     if not (isinstance(spec, list) and spec and all(isinstance(row, list) for row in spec)):
         raise ValueError("needs a matrix, as a list of rows like `[[8, 2], [1, 4]]`, or its file")
@@ -133,11 +145,12 @@ def _read_edges(labels: Any) -> Any:
 
 def replaces_whole(key: tuple[str, ...], new: dict[str, Any]) -> bool:
     """For `Parameters.replaces`: values by age are one value, and so is another file."""
-    return key[-1] in ("ages", "by_age") or "file" in new
+    amends_table = not new.keys().isdisjoint(AgeTable.left_out_if_unset)
+    return "file" in new or (key[-1] in ("ages", "by_age") and not amends_table)
 
 
-Country = Annotated[str | None, BeforeValidator(lambda name: name and find_country(name))]
-Ages = Annotated[Any, BeforeValidator(_read_ages)]  # People by label, a TableFile, or None.
-Contacts = Annotated[Any, BeforeValidator(_read_contacts)]  # By setting, a Matrix or a TableFile.
+Country = Annotated[Any, BeforeValidator(read_country)]  # A CountryChoice, or None.
+Ages = Annotated[Any, BeforeValidator(_read_ages)]  # People by label, an AgeTable, or None.
+Contacts = Annotated[Any, BeforeValidator(_read_contacts)]  # By setting, a Matrix or a MatrixFile.
 AgeBands = Annotated[list[int] | None, BeforeValidator(_read_edges)]
 Settings = Annotated[dict[Name, Rate], Field(max_length=MAX_SETTINGS)]

@@ -56,8 +56,20 @@ def _early_scenarios(run: "Run") -> list[str]:
 def _held_out(run: "Run") -> Iterator[tuple[str, bool]]:
     """For each series a sentence, and whether the forecast did badly."""
     observed = run["observed"]
-    for counts, last in zip(observed.T, np.ravel(observed.attrs["fitted_to"]), strict=True):
-        if not (counts := counts[counts["time"] > last].dropna("time")).size:
+    lasts = np.ravel(observed.attrs["fitted_to"])
+    ends = np.ravel(observed.attrs.get("incomplete_from", [math.inf] * len(lasts)))
+    for counts, last, end in zip(observed.T, lasts, ends, strict=True):
+        counts = counts[counts["time"] > last].dropna("time")
+        if incomplete := int((counts["time"] >= end).sum()):
+            name = counts["series"].item()
+            yield (
+                (
+                    f"The newest values of `{name}` ({incomplete:,}) are not scored, as they are or"
+                    " seem incomplete."
+                ),
+                False,
+            )
+        if not (counts := counts[counts["time"] < end]).size:
             continue
         reports = run["predicted"].sel(series=counts["series"], time=counts["time"])
         reports = reports.isel(dict.fromkeys(reports.dims[:-2], 0))

@@ -41,6 +41,7 @@ class Run:
         self.dims: dict[str, list[Any]] = stored.manifest.dimensions
         self.command: str | None = stored.manifest.command
         self.notices: list[str] = stored.manifest.notices
+        self.sources: list[str] = stored.manifest.sources  # Credits for a `country`'s figures.
         self.overrides: dict[str, dict[str, Any]] = stored.manifest.overrides
         self.priors: list[str] = stored.manifest.priors  # If there are any, `draw` is a dimension.
         self.study = stored.manifest.study  # Its `kind` and `effort`, if there was one.

@@ -174,16 +174,25 @@ def _priors(plan: "Plan") -> Iterator[tuple[str, str]]:
 
 
 def _series(plan: "Plan") -> Iterator[tuple[str, str]]:
+    from seird.config.interventions import DoseTable
     from seird.plan.matching import match_data, when
 
     for name, matched in match_data(plan.first).items():
-        times, counts = matched.observed.times, matched.observed.counts
+        times, counts = matched.observed.times, matched.observed.values
         values = counted(len(times), "difference" if matched.series.cumulative else "value")
         span = f"from {when(plan.first, times[0])} to {when(plan.first, times[-1])}"
         later = int((matched.in_run & (times > times[matched.fitted][-1])).sum())
-        use = f"; {matched.fitted.sum():,} to fit" * (not matched.fitted.all())
-        held_out = f", {later:,} held out" * bool(later)
-        yield f"Data {name}", f"{values} {span}, sum {counts.sum():,.0f}{use}{held_out}"
+        text = f"{values} {span}, sum {round(counts.sum(), 6):,.12g}"
+        if per := matched.series.per:
+            text += f" per {per:,.12g}"
+        if not matched.fitted.all():
+            text += f"; {matched.fitted.sum():,} to fit"
+        yield f"Data {name}", f"{text}, {later:,} held out" if later else text
+    for name, entry in zip(
+        plan.first.run.intervention_names, plan.first.run.interventions, strict=True
+    ):
+        if entry.vaccinate and isinstance(table := entry.vaccinate.per_step, DoseTable):
+            yield f"Doses {name}", table.describe()
 
 
 def needs(plan: "Plan") -> list[str]:

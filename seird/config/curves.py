@@ -7,17 +7,17 @@ from typing import Annotated, Any, Literal, NamedTuple, Self
 import numpy as np
 from pydantic import BeforeValidator, PrivateAttr, model_validator
 
-from seird.config.dates import Moment, date_as_steps, looks_like_date, read_date, read_moment
+from seird.config.dates import Moment, current_start, date_as_steps, read_moment
 from seird.config.scalars import guess
 from seird.config.schema import Block, Name, Positive, Probability, read_integer, read_number
-from seird.config.table_file import TableFile
+from seird.config.series.reader import read_series
+from seird.config.series.source import Quantity, Query, SeriesSource
 from seird.config.tree import Tree, leaves, lookup, merge
 from seird.config.validation import validate
-from seird.errors import ConfigError, Key, ParameterError, blamed_on, describe
+from seird.errors import Key, ParameterError, blamed_on, describe
 
 Between = Literal["constant", "linear"]
 
-_TIME_COLUMNS = ("date", "time", "day", "step", "t")
 _LONGEST_SEARCH = 100_000
 _LIKE_AN_INDEX = 10
 
@@ -33,8 +33,8 @@ class Season(Block):
     def turning_points(self, start: int, stop: int) -> np.ndarray:
         return np.arange(start, min(stop, start + _LONGEST_SEARCH))
 
-    def why_doubtful(self) -> str | None:
-        return None
+    def doubts(self) -> list[str]:
+        return []
 
 
 class _Course(Block):
@@ -58,16 +58,18 @@ class _Course(Block):
         around = [start, stop - 1, *np.floor(self._times), *np.ceil(self._times)]
         return np.clip(around, start, stop - 1)
 
-    def why_doubtful(self) -> str | None:
+    def doubts(self) -> list[str]:
+        """Signs that it is not what was meant, in words that follow the curve's name."""
         time, factor = self._times[0], self._factors[0]
         if (least := min(self._factors)) > _LIKE_AN_INDEX:
-            return f"multiplies it by {least:g} and more. If 100 means as usual, write `100%`"
+            remedy = "If 100 means as usual, write `100%`, or beside a file `per: 100`"
+            return [f"multiplies it by {least:g} and more. {remedy}"]
         if time > 0 and factor != 1:
-            return (
+            return [
                 f"begins at time {time:g}, so its first factor, {factor:g}, holds from the start. "
                 "For no change until then, add the factor 1 at time 0"
-            )
-        return None
+            ]
+        return []
 
 
 def _by_time(points: Tree, read_time: Callable[[Any], float], read: Callable[[Any], Any]) -> Tree:
@@ -100,44 +102,24 @@ class Points(_Course):
         return self._follow({float(time): factor for time, factor in self.points.items()})
 
 
-class Tabulated(TableFile, _Course):
+class Tabulated(SeriesSource, _Course):
+    """Factors from a table. Each holds from the first day of its row."""
+
     column: Name
+    _remarks: tuple[str, ...] = PrivateAttr(())
 
     @model_validator(mode="after")
     def _read_table(self) -> Self:
-        from seird.files.tables import read_table
+        quantity = Quantity(of_events=False, whole=False, is_curve=True)
+        series = read_series(Query(self, quantity, current_start()))
+        if not (rows := self.in_span(series.firsts)).any():
+            raise ValueError("has no row between `from` and `to`. Move them")
+        self._remarks = tuple(remark.text for remark in series.remarks)
+        times, factors = series.firsts[rows].astype(float), series.values[rows] / (self.per or 1)
+        return self._follow(dict(zip(times.tolist(), factors.tolist(), strict=True)))
 
-        table = read_table(self, [self.column, *_TIME_COLUMNS])
-        factors, points = table.numbers(self.column, empty=math.nan), {}
-        clock = _time_column(table, self)
-        dated = any(map(looks_like_date, texts := table.texts(clock))) or clock == table.find(
-            "date"
-        )
-        for row, when in enumerate(texts if dated else table.numbers(clock).tolist()):
-            try:
-                time = read_moment(read_date(when).isoformat() if dated else when)
-            except ValueError as error:
-                raise table.error(row, str(error), clock) from None
-            if time in points:
-                raise table.error(row, f"`{texts[row]}` has a row already. Keep one", clock)
-            if factors[row] < 0:
-                problem = "a factor cannot be negative. For a change of -40%, write 0.6"
-                raise table.error(row, problem, self.column)
-            points[time] = float(factors[row])
-        if np.isnan(factors).all():
-            raise ConfigError(f"{self.file}: the column `{self.column}` is empty")
-        return self._follow({time: f for time, f in points.items() if not math.isnan(f)})
-
-
-def _time_column(table: Any, curve: Tabulated) -> int:
-    """The one that is named so, or else the only one that holds dates."""
-    for name in _TIME_COLUMNS:
-        if (found := table.find(name)) is not None and found != table.find(curve.column):
-            return found
-    dated = [at for at, cell in enumerate(table.row(0)) if looks_like_date(cell)]
-    if len(dated) != 1:
-        raise ConfigError(f"{curve.file} needs a column named `date` or `time`")
-    return dated[0]
+    def doubts(self) -> list[str]:
+        return [*super().doubts(), *(f"is read from a table. There, {r}" for r in self._remarks)]
 
 
 def _read_step(when: Any) -> int:
@@ -176,8 +158,8 @@ class Product(NamedTuple):
         steps = np.arange(start, min(stop, start + _LONGEST_SEARCH))
         return np.concatenate([steps, *(c.turning_points(start, stop) for c in self.curves)])
 
-    def why_doubtful(self) -> str | None:
-        return next(filter(None, (curve.why_doubtful() for curve in self.curves)), None)
+    def doubts(self) -> list[str]:
+        return [doubt for curve in self.curves for doubt in curve.doubts()]
 
 
 Curve = Season | Points | Tabulated | Product

@@ -40,6 +40,16 @@ def counting_from(start_date: str | None) -> Iterator[None]:
         _start.reset(token)
 
 
+def current_start() -> datetime.date | None:
+    """The `start_date` of the config that is being read."""
+    return _start.get()
+
+
+def name_time(time: float, start: datetime.date | None) -> str:
+    """A time as messages give it: as a date, if the run has dates."""
+    return f"time {time:g}" if start is None else str(start + datetime.timedelta(float(time)))
+
+
 def read_moment(value: Any) -> float:
     """A time, which may lie before the start or within a step."""
     if not looks_like_date(value):

@@ -1,11 +1,13 @@
 """The block of an intervention: when it starts and ends, and what it does."""
 
+import datetime
 from collections.abc import Iterator
 from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, Field, TypeAdapter, model_validator
+import numpy as np
+from pydantic import BeforeValidator, Field, PrivateAttr, TypeAdapter, model_validator
 
-from seird.config.dates import Time
+from seird.config.dates import Time, current_start, name_time
 from seird.config.schema import (
     Block,
     Count,
@@ -16,6 +18,8 @@ from seird.config.schema import (
     is_percentage,
     read_number,
 )
+from seird.config.series.reader import TimeSeries, read_series
+from seird.config.series.source import Quantity, Query, SeriesSource
 from seird.config.tree import Tree, leaves
 from seird.config.validation import validate
 from seird.errors import Key, ParameterError, blamed_on, describe
@@ -96,8 +100,59 @@ class Exposure(Block):
         return self
 
 
-def _read_doses(value: Any) -> float | str:
-    """A share stays text, which tells it from a number of doses."""
+class DoseTable(SeriesSource):
+    """Doses by date. Those of a row of several days are spread evenly over these."""
+
+    column: Name
+    _series: TimeSeries = PrivateAttr()
+    _start: datetime.date | None = PrivateAttr(None)
+
+    @model_validator(mode="after")
+    def _read_table(self) -> Self:
+        self._start = current_start()
+        self._series = read_series(Query(self, Quantity(of_events=True, whole=False), self._start))
+        return self
+
+    def doses(self, time: int, people: float) -> float:
+        """Those of the step from `time`. With `per`, the table has them for so many people."""
+        series = self._series
+        row = int(np.searchsorted(series.times, time))
+        if row == len(series.times) or series.firsts[row] > time or not self.in_span(time):
+            return 0.0
+        return float(
+            series.values[row] / series.spans[row] * (people / self.per if self.per else 1)
+        )
+
+    def describe(self) -> str:
+        """What was read, for `seird check`."""
+        series = self._series
+        first, last = (name_time(t, self._start) for t in (series.firsts[0], series.times[-1]))
+        text = (
+            f"{len(series.times):,} values from {first} to {last}, sum {series.values.sum():,.12g}"
+        )
+        return f"{text} per {self.per:,.12g}" if self.per else text
+
+    def remarks(self, start: float, end: float) -> list[str]:
+        """What to tell of the table, for a campaign that lasts from `start` until `end`."""
+        series, remarks = self._series, [remark.text for remark in self._series.remarks]
+        rows = self.in_span(series.times) & (series.values > 0)
+        if (rows & (series.firsts < start)).any():
+            first = name_time(series.firsts[rows][0], self._start)
+            remarks.append(
+                f"those from {first} on are not given before the campaign starts. Start it earlier,"
+                " or leave them out with `from`"
+            )
+        if not (rows & (series.firsts < end)).any():
+            remarks.append(
+                "none falls before the end of the campaign and of the run. Check the dates"
+            )
+        return remarks
+
+
+def _read_doses(value: Any) -> float | str | DoseTable:
+    """A number, a table, or a share, which stays text to tell it from a number of doses."""
+    if isinstance(value, dict):
+        return validate(DoseTable, value)
     number = read_number(value)
     if is_percentage(value):
         if not 0 <= number <= 1:
@@ -114,7 +169,9 @@ def _read_doses(value: Any) -> float | str:
 
 
 class Vaccination(Block):
-    per_step: Annotated[float | str, BeforeValidator(_read_doses)]
+    """A campaign: so many doses a step, to some groups in turn, up to a coverage."""
+
+    per_step: Annotated[Any, BeforeValidator(_read_doses)]
     up_to: Probability = 1.0
     efficacy: Probability = 1.0
     among: Names | None = None
@@ -131,9 +188,15 @@ class Vaccination(Block):
         _each_once(self.among, "among")
         return self
 
-    def doses(self, people: float) -> float:
-        """In one step."""
-        amount = self.per_step
+    @property
+    def has_doses(self) -> bool:
+        """False if `per_step` is 0."""
+        return isinstance(self.per_step, DoseTable) or bool(read_number(self.per_step))
+
+    def doses(self, time: int, people: float) -> float:
+        """How many there are for the step from `time`."""
+        if isinstance(amount := self.per_step, DoseTable):
+            return amount.doses(time, people)
         return read_number(amount) * people if isinstance(amount, str) else amount
 
 

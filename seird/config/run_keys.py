@@ -6,7 +6,7 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from seird.config.curves import read_curves
-from seird.config.data.series import Series, without_removed
+from seird.config.data import Series, without_removed
 from seird.config.dates import Date, Time, read_date
 from seird.config.interventions import Intervention
 from seird.config.limits import MAX_INTERVENTIONS, MAX_STEPS, MAX_UNIVERSES

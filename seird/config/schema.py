@@ -39,7 +39,13 @@ class Block(pydantic.BaseModel):
     )
 
 
+def is_fraction(value: Any) -> bool:
+    """Whether a value is written like `1/10`."""
+    return isinstance(value, str) and value.count("/") == 1
+
+
 def is_percentage(value: Any) -> bool:
+    """Whether a value is written like `10%`."""
     return isinstance(value, str) and value.rstrip().endswith("%")
 
 
@@ -55,7 +61,13 @@ def read_number(value: Any) -> float:
     if not isinstance(value, str | int | float | np.number) or isinstance(value, bool):
         raise ValueError(f"needs a number, not {describe(value)}")
     try:
-        number = float(Decimal(str(value).strip()[:-1]) / 100 if is_percentage(value) else value)
+        if is_fraction(value):
+            above, below = map(float, str(value).split("/"))
+            number = above / below
+        else:
+            number = float(
+                Decimal(str(value).strip()[:-1]) / 100 if is_percentage(value) else value
+            )
     except (ValueError, ArithmeticError):
         raise ValueError(f"needs a number, not {describe(value)}{duration_hint(value)}") from None
     if not math.isfinite(number):
@@ -68,8 +80,8 @@ def duration_hint(value: Any) -> str:
     if not (found := _DURATION.fullmatch(str(value).strip())):
         return ""
     days = float(found[1]) * _DAYS_IN[found[2].lower()]
-    steps = f"{'about ' * (not days.is_integer())}`{days:.0f}`"
-    rate = f", and a rate with that mean wait is 1/{days:g}" * (days > 1)
+    steps = f"`{days:.0f}`" if days.is_integer() else f"about `{days:.0f}`"
+    rate = f", and a rate with that mean wait is 1/{days:g}" if days > 1 else ""
     advice = ". Give times in steps, and rates per step. If a step is a day"
     return f"{advice}, this time is {steps}{rate}"
 

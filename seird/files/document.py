@@ -3,6 +3,7 @@
 import functools
 import re
 import unicodedata
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Protocol
@@ -10,7 +11,7 @@ from typing import Any, Protocol
 from seird.errors import ConfigError
 from seird.files.caching import cached, file_stamp
 from seird.files.text import as_utf8, read_bytes
-from seird.files.workbook import is_workbook, read_sheet
+from seird.files.workbook import Cell, is_workbook, read_sheet
 
 _ODD_SPACES = {"\xa0": " ", "\u2009": " ", "\u202f": " ", "\u200b": ""}
 _SMALL = 2**20
@@ -32,9 +33,13 @@ Source = str | Path | FileWithOptions
 
 @dataclass(frozen=True, eq=False)
 class Document:
+    """The text of a file or of a sheet, which can say where its lines stand."""
+
     path: Path
     content: bytes  # UTF-8. Of a sheet, a line for each row, with tabs between the cells.
     sheet: str | None = None
+    faults: Mapping[Cell, str] = field(default_factory=dict)  # These two are as in a `Sheet`.
+    merged: frozenset[Cell] = frozenset()
     parsed: dict[Any, Any] = field(default_factory=dict)  # Serves the next call on this file.
 
     def __str__(self) -> str:
@@ -62,6 +67,7 @@ class Document:
 
 
 def as_document(path: Path, content: bytes, sheet: str | None, encoding: str | None) -> Document:
+    """The document in a file's bytes, whether they are text or a workbook."""
     if is_workbook(content):
         if encoding is not None:
             raise ConfigError(f"{path} is a workbook, which needs no `encoding`. Remove that key")
@@ -72,7 +78,7 @@ def as_document(path: Path, content: bytes, sheet: str | None, encoding: str | N
 
 
 def open_document(source: Source | Document) -> Document:
-    """The last two are kept, as a config may name many columns of one table."""
+    """The document in a file. The last two are kept, as a config may name one many times."""
     if isinstance(source, Document):
         return source
     if isinstance(source, str | Path):

@@ -10,6 +10,11 @@ def fold(name: str) -> str:
     return re.sub(r"[\s_-]", "", name).casefold()
 
 
+def words_in(name: str) -> set[str]:
+    """The words of a column's name in lower case, as `week` and `start` for `weekStart`."""
+    return set(re.findall(r"[^\W_\d]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).casefold()))
+
+
 def as_path(name: str | Path) -> Path:
     """A name from a config, in a form that the system takes."""
     try:

@@ -22,6 +22,7 @@ class Rows:
     lines: np.ndarray
     comments: np.ndarray  # Where each starts in the text.
     bad_quote: int  # The line at which reading stopped, or 0.
+    margin: int = 0  # How many empty columns were left out before the first.
 
     @classmethod
     def split(cls, text: bytes, delimiter: str) -> Self:
@@ -47,10 +48,11 @@ class Rows:
         )
 
     def without_empty_columns(self) -> Self:
-        """A table may start anywhere on its sheet."""
+        """Without the empty columns at the left, as a table may start anywhere on its sheet."""
         rows = self
         while len(rows) and not rows.row(0)[0] and not np.any(rows.lengths(rows.column(0))):
-            rows = replace(rows, firsts=rows.firsts + 1, widths=rows.widths - 1)
+            firsts, widths = rows.firsts + 1, rows.widths - 1
+            rows = replace(rows, firsts=firsts, widths=widths, margin=rows.margin + 1)
         return rows
 
     def column(self, position: int) -> np.ndarray:

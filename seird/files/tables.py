@@ -1,7 +1,7 @@
 """Tables whose cells stay text until a column is asked for as numbers."""
 
 import functools
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from seird.files.header import guess_header, has_row_numbers, mention_rows_above
 from seird.files.names import fold
 from seird.files.numbers import Notation, decimal_marks
 from seird.files.rows import BLANKS, Rows
+from seird.files.workbook import Cell
 
 _BLOCK = 2**16
 _SAMPLE_CELLS = 20_000
@@ -50,6 +51,7 @@ class Table:
         return found[0] if found else None
 
     def row(self, index: int) -> list[str]:
+        """The cells of a row, up to the last one that is filled."""
         return self._rows.row(index)
 
     def sample(self, size: int) -> "Table":
@@ -57,10 +59,26 @@ class Table:
         return self.select(slice(None, None, -(-len(self) // size)))
 
     def select(self, rows: slice | np.ndarray) -> "Table":
+        """The table with only these rows."""
         return Table(self.document, self._rows.select(rows), self.header, self._delimiter)
 
     def texts(self, column: str | int) -> list[str]:
+        """A column's cells. Raises an error for a workbook's cell that has no usable value."""
         return self._rows.texts(self._cells(column))
+
+    def glance(self, column: str | int) -> list[str]:
+        """A column's cells as they are shown, errors included, to find out what it holds."""
+        return self._rows.texts(self._rows.column(self.position(column)))
+
+    def merged_rows(self, column: str | int) -> list[int]:
+        """The rows whose cell in this column only repeats a merged cell above or beside it."""
+        return [row for row, _ in self._rows_among(self.document.merged, column)]
+
+    def refuse_merged(self, column: str | int) -> None:
+        """For a column of amounts, in which a merged cell would count once for each row."""
+        for row in self.merged_rows(column)[:1]:
+            problem = "this cell is merged with another. Unmerge them, and give each its own number"
+            raise self.error(row, problem, column)
 
     def labels(self, *columns: str | int) -> tuple[np.ndarray, list[str]]:
         """Codes, of shape (rows, columns), and the distinct texts in order of first appearance."""
@@ -135,6 +153,7 @@ class Table:
                 return
 
     def position(self, column: str | int) -> int:
+        """Where a column stands. Raises an error if the table lacks it."""
         position = self.find(column) if isinstance(column, str) else column
         if position is None:
             hint = suggest(str(column), filter(None, self.header)) if self.header else ""
@@ -142,7 +161,17 @@ class Table:
         return position
 
     def _cells(self, column: str | int) -> np.ndarray:
+        for row, cell in self._rows_among(self.document.faults, column)[:1]:
+            raise self.error(row, self.document.faults[cell], column)
         return self._rows.column(self.position(column))
+
+    def _rows_among(self, cells: Collection[Cell], column: str | int) -> list[tuple[int, Cell]]:
+        """The rows whose cell in this column is one of some cells of the sheet, with that cell."""
+        if not cells:
+            return []
+        on_sheet = self.position(column) + self._rows.margin
+        own = enumerate((line, on_sheet) for line in self.lines.tolist())
+        return [(row, cell) for row, cell in own if cell in cells]
 
     @functools.cached_property
     def _notation(self) -> Notation:

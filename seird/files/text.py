@@ -50,7 +50,9 @@ def as_utf8(
     if content.startswith((b"ustar\0", b"ustar  \0"), 257):
         raise ConfigError(f"{path} is a tar archive. Unpack it")
     if encoding or b"\0" in content or not content.isascii():
-        remedy = "save the whole file as UTF-8" + ", or name its `encoding`" * has_option
+        remedy = "save the whole file as UTF-8"
+        if has_option:
+            remedy += ", or name its `encoding`"
         text = _decode_as(encoding, content, path) if encoding else _decode(content, path, remedy)
         content = text.replace("\ufeff", "").encode("utf-8")
     if b"\r" in content:

@@ -110,6 +110,7 @@ def _judge(
     reports = np.vstack([reporter.report(expected, values, rng) for _ in range(_REPORTS_EACH)])
     exact = not isinstance(method, Approximate)
     findings += judgement.judge_agreement(plan.first, reporter, reports, exact, rng)
+    findings += judgement.judge_tails(plan.first, reporter, reports)
     scores, judged = sample.scores[picks], reporter.judged
     priors, values = [journal.priors[at] for at in judged], journal.values_at(scores)
     return [*findings, *judgement.judge_priors(priors, values[:, judged], scores[:, judged])]

@@ -11,7 +11,7 @@ from seird.config.priors import Distribution
 from seird.inference.approximation import Approximate
 from seird.inference.reporting import Reporter
 from seird.inference.sampler import Method, Sample
-from seird.plan.matching import doubts_about, when
+from seird.plan.matching import on_falling_tail, remarks_on, when
 from seird.plan.priors import Prior
 from seird.plan.settings import Settings
 
@@ -91,6 +91,27 @@ def judge_agreement(
             )
 
 
+def judge_tails(
+    settings: Settings, reporter: Reporter, replicates: np.ndarray
+) -> Iterator[Finding]:
+    """Finds newest rows that fall away, where `complete` does not say why and the model cannot."""
+    for part, (name, matched) in zip(reporter.parts, reporter.matched.items(), strict=True):
+        counts, reports = reporter.observed[part], replicates[:, part]
+        if matched.series.complete or not matched.of_events or len(counts) < 2:
+            continue
+        times = matched.observed.times[matched.fitted]
+        below = np.mean(reports <= counts, axis=0)  # The share of reports that are as low.
+        suspects = np.count_nonzero(matched.fitted[len(matched.fitted) - matched.num_incomplete :])
+        drops = counts[-1] < min(counts[-2], 0.6 * np.median(reports[:, -1]))
+        if suspects and below[-1] < 0.2:
+            since = times[-suspects]
+        elif matched.fitted[-1] and drops and below[-1] < 0.02:
+            since = times[-1]
+        else:
+            continue
+        yield Finding(f"The fit may have misread `{name}`: {on_falling_tail(settings, since)}.")
+
+
 def _thins_out(distribution: Distribution, chance: float, sign: int) -> bool:
     """Whether it is far less dense there than at its median. A flat one has no tail."""
     chances = 0.5 + sign * (np.array([chance / 2, 3 * chance / 2, 0.45, 0.55]) - 0.5)
@@ -100,8 +121,9 @@ def _thins_out(distribution: Distribution, chance: float, sign: int) -> bool:
 
 def judge_data(settings: Settings, reporter: Reporter) -> Iterator[Finding]:
     for name, matched in reporter.matched.items():
-        for doubt in doubts_about(settings, matched):
-            yield Finding(f"The fit may have misread `{name}`: {doubt}.")
+        for remark in remarks_on(settings, matched):
+            if remark.is_doubt:
+                yield Finding(f"The fit may have misread `{name}`: {remark.text}.")
 
 
 def _judge_edge(prior: Prior, scores: np.ndarray) -> Iterator[Finding]:

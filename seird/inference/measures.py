@@ -39,9 +39,11 @@ def last_fitted_time(matched: Mapping[str, Matched]) -> int:
 def _log_chances(matched: Matched, rows: slice, expected: np.ndarray) -> np.ndarray:
     """(row, copy), for some of the fitted rows."""
     observed, series = matched.observed, matched.series
-    counts = observed.counts[matched.fitted][rows, np.newaxis]
+    counts = matched.unrounded[matched.fitted][rows, np.newaxis]
     sampled = None if observed.sampled is None else observed.sampled[matched.fitted][rows, None]
-    return log_chance(series.law, counts, expected, series.dispersion, sampled)
+    return log_chance(
+        series.law, counts, expected, series.dispersion, sampled, matched.people_per_unit
+    )
 
 
 def _expect(settings: Settings, seed: int, threads: int) -> list[tuple[Matched, np.ndarray]]:

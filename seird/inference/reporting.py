@@ -15,7 +15,7 @@ from seird.runner.noise import draw_counts
 class Reporter:
     def __init__(self, settings: Settings, priors: Sequence[Prior]) -> None:
         self.matched = match_data(settings)
-        counts = [each.observed.counts[each.fitted] for each in self.matched.values()]
+        counts = [each.observed.values[each.fitted] for each in self.matched.values()]
         self.observed = np.concatenate(counts)
         ends = [0, *itertools.accumulate(map(len, counts))]
         self.parts = [slice(*pair) for pair in itertools.pairwise(ends)]
@@ -33,5 +33,7 @@ class Reporter:
             dispersion = series.dispersion if column is None else values[:, [column]]
             sampled = matched.observed.sampled
             sampled = None if sampled is None else sampled[matched.fitted]
-            counts[:, part] = draw_counts(series.law, expected[:, part], dispersion, sampled, rng)
+            counts[:, part] = draw_counts(
+                series.law, expected[:, part], dispersion, sampled, rng, matched.people_per_unit
+            )
         return counts

@@ -25,7 +25,9 @@ def _weekday_priors(matched: Matched, start_date: str, prefix: str) -> list[Swee
 
     That leaves the likelihood to decide, and spares the sampler a search in seven more directions.
     """
-    times, counts = matched.observed.times[matched.fitted], matched.observed.counts[matched.fitted]
+    rows = matched.fitted & (matched.observed.usual_spans == 1)
+    final = matched.observed.values * matched.people_per_unit / matched.completeness
+    times, counts = matched.observed.times[rows], final[rows]
     around = np.abs(times[:, np.newaxis] - times) <= 3
     whole = around.sum(axis=1) == around.sum(axis=1).max()
     usual = (around @ counts / around.sum(axis=1))[whole] + 0.5

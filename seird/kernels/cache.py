@@ -21,7 +21,7 @@ from llvmlite import binding as llvm
 
 from seird.kernels.forms import Form
 from seird.kernels.linker import MachineCode, link
-from seird.machine import with_deep_stack
+from seird.machine import user_cache, with_deep_stack
 
 PACKAGE = Path(__file__).parents[1]
 SHARED_FOLDERS = (PACKAGE / "kernels", PACKAGE / "space")
@@ -79,7 +79,7 @@ def _folders(sources: Path) -> Iterator[Path]:
     if chosen := os.environ.get("NUMBA_CACHE_DIR"):
         yield Path(chosen, own).absolute()
     yield sources / "__pycache__"
-    yield Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "seird", own)
+    yield user_cache() / own
 
 
 def _folder_for(sources: Path) -> Path:

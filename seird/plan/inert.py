@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from seird.config.curves import each_curve, each_series, times_of_extremes
-from seird.config.interventions import Intervention
+from seird.config.interventions import DoseTable, Intervention
 from seird.config.tree import Tree, leaves, lookup
 from seird.config.validation import place_of
 from seird.errors import Key, dotted, notice
@@ -45,7 +45,7 @@ def _why_idle(entry: Intervention, num_steps: int) -> Iterator[tuple[Key, str | 
         nobody = not (entry.expose.people or entry.expose.per_step)
         yield ("expose",), "has no effect, as it exposes nobody" if nobody else None
     if campaign := entry.vaccinate:
-        void = not (campaign.doses(1) and campaign.up_to and campaign.efficacy)
+        void = not (campaign.has_doses and campaign.up_to and campaign.efficacy)
         reason = "has no effect while `per_step`, `up_to` or `efficacy` is 0"
         yield ("vaccinate",), reason if void else None
 
@@ -58,8 +58,15 @@ def _find_surprises(settings: Settings, stages: Stages) -> Iterator[tuple[Key, s
             "twice, and takes all the susceptible for people who may get one. So a dose protects "
             "more often than it would, up to its `efficacy`",
         )
+    for index, entry in enumerate(settings.run.interventions):
+        name, campaign = settings.run.intervention_names[index], entry.vaccinate
+        if campaign and isinstance(campaign.per_step, DoseTable):
+            for remark in campaign.per_step.remarks(
+                entry.at or 0, min(entry.end, stages.num_steps)
+            ):
+                yield ("interventions",), f"in the doses of `{name}`, {remark}"
     for key, curve in each_curve(settings.run.varying):
-        if doubt := curve.why_doubtful():
+        for doubt in curve.doubts():
             yield ("varying", *key), f"the curve for `{dotted(key)}` {doubt}"
 
 

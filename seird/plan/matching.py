@@ -1,15 +1,16 @@
 """Each series of `data` against a run: what it stands for in the model, and which rows count."""
 
-import datetime
 import functools
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from seird.config.data.observed import Observed, name_time
-from seird.config.data.series import Match, Series
-from seird.config.dates import read_date
+from seird.config.data import Match, Series
+from seird.config.dates import name_time, read_date
+from seird.config.series.reader import TimeSeries
+from seird.config.series.source import Remark
 from seird.config.tree import Tree
 from seird.config.validation import place_of
 from seird.errors import ParameterError, blamed_on, notice, suggest
@@ -31,13 +32,40 @@ class Tally(NamedTuple):
 
 
 class Matched(NamedTuple):
+    """A series of `data`, with what it counts in the model and which of its rows are fitted."""
+
     series: Series
-    observed: Observed
+    observed: TimeSeries
     tally: Tally
     living: Tally  # What a survey takes its sample from.
     of_events: bool  # A row counts the rise of the tally over its span, and not the tally.
     in_run: np.ndarray  # For each row.
     fitted: np.ndarray
+    people_per_unit: float  # How many people a value of 1 stands for. It is 1 but for a rate.
+
+    @property
+    def completeness(self) -> np.ndarray:
+        """For each row, the share of its final value that has come in."""
+        shares = np.ones(len(self.fitted))
+        newest = (self.series.complete or [])[: len(shares)]
+        shares[len(shares) - len(newest) :] = newest[::-1]
+        return shares
+
+    @property
+    def unrounded(self) -> np.ndarray:
+        """The values for a likelihood. A rate that is rounded to 0 may stand for many people."""
+        values = self.observed.values
+        if not self.series.per:
+            return values
+        rounded_away = self.observed.resolution / 4 * self.people_per_unit // 1
+        return np.where(values > 0, values, rounded_away / self.people_per_unit)
+
+    @property
+    def num_incomplete(self) -> int:
+        """How many of the newest rows are incomplete: as `complete` says, or else by their look."""
+        if self.series.complete:
+            return len(self.fitted) - int(np.argmax(np.append(self.completeness, 0) < 1))
+        return self.observed.count_falling_away(self.people_per_unit) if self.of_events else 0
 
 
 @functools.lru_cache(32)
@@ -96,9 +124,16 @@ def _tally(settings: Settings, match: Match) -> Tally:
     return Tally(member, np.outer(chosen, weights).ravel())
 
 
-def _in_span(series: Series, times: np.ndarray) -> np.ndarray:
-    first = -math.inf if series.first is None else series.first
-    return (times >= first) & (times <= (math.inf if series.last is None else series.last))
+def _people_among(settings: Settings, among: list[str] | None) -> float:
+    """The living at time 0, of whom a rate speaks."""
+    cls = settings.model.cls
+    if among is None and not math.isnan(people := cls.take_census(settings.params).people):
+        return people
+    living, model = (
+        _tally(settings, Match(indicator="people", among=among)),
+        cls(settings.first_params, settings.run.seed, 1),
+    )
+    return float(living.weights @ np.ravel(getattr(model, living.member)()))
 
 
 def _match(settings: Settings, series: Series) -> Matched:
@@ -107,12 +142,11 @@ def _match(settings: Settings, series: Series) -> Matched:
         living = tally = _tally(settings, match)
         if series.of is not None:
             living = _tally(settings, Match(indicator="people", among=match.among))
-    of_events = bool(series.cumulative or match.counter or str(match.indicator).startswith("new_"))
-    times = observed.times
+    times, of_events = observed.times, series.of_events
     in_run = (times - observed.spans * of_events >= 0) & (times <= settings.run.num_steps)
-    return Matched(
-        series, observed, tally, living, of_events, in_run, in_run & _in_span(series, times)
-    )
+    fitted = in_run & series.in_span(times)
+    unit = _people_among(settings, match.among) / series.per if series.per else 1.0
+    return Matched(series, observed, tally, living, of_events, in_run, fitted, unit)
 
 
 def match_data(settings: Settings) -> dict[str, Matched]:
@@ -129,9 +163,9 @@ def when(settings: Settings, time: float) -> str:
 
 def _check_span(settings: Settings, matched: Matched) -> None:
     times, end = matched.observed.times, settings.run.num_steps
-    wanted, dated = times[_in_span(matched.series, times)], bool(settings.run.start_date)
+    wanted, dated = times[matched.series.in_span(times)], bool(settings.run.start_date)
     if len(wanted) and wanted[0] < 0:
-        remedy = "Fit later ones alone with `from`" + ", or move `start_date`" * dated
+        remedy = f"Fit later ones alone with `from`{', or move `start_date`' if dated else ''}"
         first, start = when(settings, wanted[0]), when(settings, 0)
         raise ValueError(f"has values from {first}, and the run starts at {start}. {remedy}")
     if len(wanted) and wanted[-1] > end:
@@ -152,14 +186,22 @@ def _count_people(settings: Settings) -> float:
 
 def _check_counts(settings: Settings, matched: Matched, people: float) -> None:
     observed, rows = matched.observed, matched.fitted
-    if (largest := observed.counts[rows].max()) > people:
-        time = observed.times[rows][observed.counts[rows].argmax()]
+    largest, time = (
+        observed.values[rows].max(),
+        observed.times[rows][observed.values[rows].argmax()],
+    )
+    if (per := matched.series.per) and largest > per:
+        problem = (
+            f"is {per:,g}, but the value at {when(settings, time)} is {largest:,g}. Check both"
+        )
+        raise ParameterError("per", problem)
+    if not per and largest > people:
         raise ValueError(
             f"counts {largest:,.0f} at {when(settings, time)}, and the model has {people:,.0f} "
             "people. Check the column, or simulate more people"
         )
     if matched.series.weekday is True and (
-        observed.usual_span > 1 or rows.sum() < _FEWEST_DAYS_FOR_WEEKDAYS
+        observed.usual_spans[rows].min() > 1 or rows.sum() < _FEWEST_DAYS_FOR_WEEKDAYS
     ):
         raise ParameterError("weekday", "needs daily values for two weeks or more. Remove it")
     if matched.series.weekday and not settings.run.start_date:
@@ -173,14 +215,6 @@ def check_data(settings: Settings) -> None:
         with blamed_on("data", name):
             _check_span(settings, matched)
             _check_counts(settings, matched, people)
-
-
-def _catches_up(observed: Observed) -> bool:
-    """Whether the rows after gaps are much higher than those that follow them."""
-    after = np.flatnonzero(np.diff(observed.times[:-1]) > observed.spans[1:-1]) + 1
-    own, following = observed.counts[after], observed.counts[after + 1]
-    mostly = np.count_nonzero(own > following) >= max(3, 0.7 * np.count_nonzero(own != following))
-    return bool(mostly and own.sum() > 1.5 * following.sum())
 
 
 def _is_total(settings: Settings, tally: Tally) -> bool:
@@ -203,59 +237,48 @@ def _falls(counts: np.ndarray) -> bool:
     return bool(-np.diff(counts).clip(None, 0).sum() > max(1, 0.2 * counts.max()))
 
 
-def _on_dating(settings: Settings, matched: Matched) -> tuple[str, bool]:
-    """If a row of several days bears one date: what is assumed, and whether that looks wrong."""
-    observed, start = matched.observed, settings.run.start_date
-    summed = matched.of_events and not matched.series.cumulative and observed.usual_span > 1
-    if not (start and summed and observed.by_day):
-        return "", False
-    dates = [read_date(start) + datetime.timedelta(time) for time in observed.times.tolist()]
-    mondays = observed.usual_span == 7 and all(date.weekday() == 0 for date in dates)
-    span = "month" if observed.usual_span == 31 else f"{observed.usual_span} days"
-    remedy = "If a date is the first of those days, move it to the last"
-    text = f"each row is taken as the {span} ending on its date. {remedy}"
-    return text, mondays or all(date.day == 1 for date in dates)
+def on_falling_tail(settings: Settings, since: float) -> str:
+    """What to say of rows that look incomplete from some time on."""
+    return (
+        f"the values from {when(settings, since)} on fall away, as if their reports had not all "
+        "come in. Say how complete they are, from the newest back, as in `complete: [10%, 35%, "
+        "60%]`, or leave them out with `to`. If they are final, write `complete: 100%`"
+    )
 
 
-def doubts_about(settings: Settings, matched: Matched) -> list[str]:
-    """Signs that the rows do not mean what they are taken to."""
-    dating, looks_wrong = _on_dating(settings, matched)
-    doubts = [dating] * looks_wrong
-    if matched.observed.looks_cumulative:
-        doubts.append(
-            "the values keep rising, as a running total does. Say whether they are one, "
-            "with `cumulative: true` or `cumulative: false`"
-        )
+def _on_the_tail(settings: Settings, matched: Matched) -> Iterator[Remark]:
+    complete = matched.series.complete
+    if complete and complete[0] > complete[-1] + 0.2:
+        text = "`complete` starts with the newest row, which here is more complete than older ones"
+        yield Remark(f"{text}. If the list is the wrong way round, reverse it", is_doubt=True)
+    if not complete and (number := matched.num_incomplete) and matched.fitted[-number:].any():
+        # No doubt yet: a fit sees whether the model explains that fall.
+        yield Remark(on_falling_tail(settings, matched.observed.times[-number]))
+
+
+def remarks_on(settings: Settings, matched: Matched) -> Iterator[Remark]:
+    """What was assumed in reading a series, and the signs that it means something else."""
+    observed = matched.observed
+    yield from observed.remarks
+    yield from _on_the_tail(settings, matched)
     is_level = not matched.of_events and matched.series.of is None
-    if is_level and _falls(matched.observed.counts) and _is_total(settings, matched.tally):
-        doubts.append(
+    if is_level and _falls(observed.values) and _is_total(settings, matched.tally):
+        yield Remark(
             "the values rise and fall, as new events do, but are not matched to new events. "
-            "If they are, match a `counter`, or an indicator such as `new_deaths`"
+            "If they are, match a `counter`, or an indicator such as `new_deaths`",
+            is_doubt=True,
         )
-    if matched.of_events and _catches_up(matched.observed):
-        doubts.append(
-            "the rows after missing ones are much higher, as if they held those too. "
-            "If so, give running totals with `cumulative: true`: a difference covers its gap"
-        )
-    return doubts
-
-
-def _remarks(settings: Settings, matched: Matched) -> list[str]:
-    observed, (dating, _) = matched.observed, _on_dating(settings, matched)
-    remarks = [*observed.remarks, *doubts_about(settings, matched)]
-    remarks += [dating] * bool(dating and dating not in remarks)
-    if len(early := observed.times[_in_span(matched.series, observed.times) & ~matched.in_run]):
-        remarks.append(
+    if len(early := observed.times[matched.series.in_span(observed.times) & ~matched.in_run]):
+        yield Remark(
             f"left out {when(settings, early[0])}, which counts events from before the start of "
             "the run. To fit it too, let the run start earlier"
         )
     if not set(observed.times[matched.in_run].tolist()) <= set(settings.run.output_times):
-        remarks.append("some values are not stored or drawn, as their times are not written")
-    return remarks
+        yield Remark("some values are not stored or drawn, as their times are not written")
 
 
 def mention_data(settings: Settings, given: Tree) -> None:
     for name, matched in match_data(settings).items():
         origin = getattr(place_of(("data", name), given), "origin", None)
-        for remark in _remarks(settings, matched):
-            notice(f"{f'{origin}: ' if origin else ''}in the series `{name}`, {remark}")
+        for remark in remarks_on(settings, matched):
+            notice(f"{f'{origin}: ' if origin else ''}in the series `{name}`, {remark.text}")

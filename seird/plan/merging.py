@@ -65,6 +65,8 @@ def merged(model: ModelType, base: Tree, over: Tree) -> Tree:
                 return schema.replaces(own[3:], old, new)
             case ("data", _, "values" | "of") if "data" in run_keys:
                 return True
+            case ("interventions", _, "vaccinate", "per_step"):
+                return "file" in new
             case ("data", _, "matches") if "data" in run_keys:
                 return new.keys() != {"among"}
             case (name, *_) if name in run_keys:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seird.config.data.series import UNCERTAIN_KEYS
+from seird.config.data import UNCERTAIN_KEYS, UNCERTAIN_LISTS
 from seird.config.dates import counting_from, read_date
 from seird.config.emitter import to_line
 from seird.config.priors import Distribution, read_distribution
@@ -71,8 +71,8 @@ def _refuse_certain(model: ModelType, key: Key, node: Sweep) -> None:
         hint = remedy if own == ("start_date",) else "Give one value"
         raise error_at(node, f"`{dotted(key)}` cannot be uncertain. {hint}")
     of_data = own[0] == "data" and "data" in run_keys_of(model)
-    if of_data and own[2:] not in UNCERTAIN_KEYS and own[2:3] != ("weekday",):
-        keys = ", ".join(f"`{dotted(each)}`" for each in UNCERTAIN_KEYS)
+    if of_data and own[2:] not in UNCERTAIN_KEYS and not set(own[2:3]) & {*UNCERTAIN_LISTS}:
+        keys = ", ".join(f"`{each}`" for each in (*map(dotted, UNCERTAIN_KEYS), *UNCERTAIN_LISTS))
         raise error_at(node, f"`{dotted(key)}` cannot be uncertain. In a series, these can: {keys}")
 
 

@@ -4,7 +4,7 @@ import contextlib
 import functools
 from collections.abc import Iterator
 
-from seird.config.data.series import Series
+from seird.config.data import Series
 from seird.config.dates import counting_from, read_date
 from seird.config.parser import read_config
 from seird.config.run_keys import WHOLE_RUN_KEYS, RunKeys

@@ -45,7 +45,7 @@ class Campaigns:
                 rng = generator(self._model.seed, time, _EXPOSURE, self._streams[index])
                 self._expose(entry.expose, rng)
             if entry.vaccinate:
-                self._vaccinate(entry.vaccinate)
+                self._vaccinate(entry.vaccinate, time)
         if (rise := self._protection - before).any():
             rng = generator(self._model.seed, time, _VACCINATION, 0)
             self._model.protect_people(self._chances(rise, self._open_share(before)), rng)
@@ -83,10 +83,10 @@ class Campaigns:
             self._model.expose_people(int(number), strata, rng)
             self.last_exposure = self._model.counts - before
 
-    def _vaccinate(self, campaign: Vaccination) -> None:
+    def _vaccinate(self, campaign: Vaccination, time: int) -> None:
         """Serve one group after the other. Within a group, all the unvaccinated are alike."""
         living = self._living()
-        left = campaign.doses(float(living.sum()))
+        left = campaign.doses(time, float(living.sum()))
         for strata in self._groups[id(campaign)]:
             waiting = 1 - self._coverage[strata]
             unvaccinated = float((living[strata] * waiting).sum())

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from seird.ages.countries import sources_of
 from seird.config.emitter import to_yaml
 from seird.errors import ConfigError, RunError, command_line, notice
 from seird.files.names import as_text
@@ -146,6 +147,7 @@ def _manifest(
         coupled=plan.universes.coupled(),
         priors=[prior.name for prior in draws.priors] if draws else [],
         study=study,
+        sources=sources_of(plan.files),
     )
 
 

@@ -10,7 +10,12 @@ _COST_OF_A_MISS = 12.0  # For each person by which an exact count is off.
 _LEAST_DISPERSION = 1e-9
 
 
-def log_chance(law: str, count: Any, expected: Any, dispersion: float | None, sampled: Any) -> Any:
+def log_chance(
+    law: str, count: Any, expected: Any, dispersion: float | None, sampled: Any, unit: float = 1
+) -> Any:
+    """The log-likelihood of counts, or of rates, of which a value of 1 stands for `unit` people."""
+    if unit != 1:
+        return log_chance(law, count * unit, expected * unit, dispersion, sampled) + np.log(unit)
     from scipy.special import gammaln  # A run without data starts sooner.
 
     if law == "none":
@@ -28,9 +33,16 @@ def log_chance(law: str, count: Any, expected: Any, dispersion: float | None, sa
 
 
 def draw_counts(
-    law: str, expected: np.ndarray, dispersion: Any, sampled: Any, rng: np.random.Generator
+    law: str,
+    expected: np.ndarray,
+    dispersion: Any,
+    sampled: Any,
+    rng: np.random.Generator,
+    unit: float = 1,
 ) -> np.ndarray:
-    """One after the other, so scenarios share them while they agree. No dispersion counts as 0."""
+    """Reports with noise, drawn in order, so that scenarios share them while they agree."""
+    if unit != 1:
+        return draw_counts(law, expected * unit, dispersion, sampled, rng) / unit
     if law == "none":
         return expected
     if law == "binomial":

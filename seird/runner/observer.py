@@ -37,11 +37,17 @@ class Reports:
     """Some rows of a series, each as weights on the tally at the times up to its own."""
 
     def __init__(
-        self, matched: Matched, settings: Settings, times: np.ndarray, spans: np.ndarray
+        self,
+        matched: Matched,
+        settings: Settings,
+        times: np.ndarray,
+        spans: np.ndarray,
+        completeness: np.ndarray | float = 1.0,
     ) -> None:
         series, run = matched.series, settings.run
         back = np.arange(spans.max(initial=1) + 1 if matched.of_events else 1)
         shares = series.reported * (back < spans[:, np.newaxis])
+        shares *= np.reshape(completeness, (-1, 1)) / matched.people_per_unit
         if isinstance(series.weekday, list):
             days = (read_date(run.start_date).weekday() + times[:, np.newaxis] - back) % 7
             shares *= np.take(series.weekday, days) / np.mean(series.weekday)
@@ -89,14 +95,15 @@ class Observer:
         return [
             Reports(each, self._settings, *(column[each.fitted] for column in columns))
             for each in self.matched.values()
-            for columns in [(each.observed.times, each.observed.spans)]
+            for columns in [(each.observed.times, each.observed.spans, each.completeness)]
         ]
 
     def _predict(self, at: int, name: str, seed: int) -> np.ndarray:
-        """At every time. Where the data have no row, a report is like their usual one."""
+        """The complete reports at every time. Where the data have no row, one is like the next."""
         matched, length = self.matched[name], len(self.levels)
         observed, rows, series = matched.observed, matched.in_run, matched.series
-        times, spans = np.arange(length), np.full(length, observed.usual_span)
+        times = np.arange(length)
+        spans = observed.usual_spans.take(observed.times.searchsorted(times), mode="clip")
         spans[observed.times[rows]] = observed.spans[rows]
         expected = Reports(matched, self._settings, times, spans).expect(self.levels[:, at])[:, 0]
         sampled = None
@@ -104,14 +111,24 @@ class Observer:
             sampled = np.full(length, np.median(observed.sampled).round())
             sampled[observed.times[rows]] = observed.sampled[rows]
         rng = generator(seed, 0, _NOISE, zlib.crc32(name.encode()))
-        counts = draw_counts(series.law, expected, series.dispersion, sampled, rng)
+        counts = draw_counts(
+            series.law, expected, series.dispersion, sampled, rng, matched.people_per_unit
+        )
         return np.where(times >= spans * matched.of_events, counts, np.nan)
 
     def _period(self, matched: Matched) -> str:
         """Such as `7 days`, if a value is a sum over several steps."""
-        if not matched.of_events or (span := matched.observed.usual_span) == 1:
+        spans = np.unique(matched.observed.usual_spans).tolist()
+        if not matched.of_events or spans == [1]:
             return ""
-        return f"{span} {'days' if self._settings.run.start_date else 'steps'}"
+        return (
+            f"{' or '.join(map(str, spans))} {'days' if self._settings.run.start_date else 'steps'}"
+        )
+
+    def _first_incomplete(self, matched: Matched) -> int:
+        """The time from which the rows are incomplete. It lies past the run if none is."""
+        number = matched.num_incomplete
+        return int(matched.observed.times[-number]) if number else len(self.levels)
 
     def add_to(self, ending: Contents, seed: int, taken: set[str]) -> None:
         """`observed` and `predicted`, beside the datasets and dimensions that are `taken`."""
@@ -119,7 +136,7 @@ class Observer:
             raise ConfigError(f"this model has its own `{name}`, which `data` needs. Rename it")
         observed = np.full((len(self.levels), len(self.matched)), np.nan)
         for column, each in zip(observed.T, self.matched.values(), strict=True):
-            column[each.observed.times[each.in_run]] = each.observed.counts[each.in_run]
+            column[each.observed.times[each.in_run]] = each.observed.values[each.in_run]
         lineage = self._settings.run.lineage or [0]  # Draws that share a past differ in it.
         noise = (seed + lineage[-1]) % 2**63
         predicted = np.array([self._predict(*each, noise) for each in enumerate(self.matched)]).T
@@ -128,6 +145,8 @@ class Observer:
         )
         attrs = {"fitted_from": spans[:, 0].tolist(), "fitted_to": spans[:, 1].tolist()}
         attrs["summed_over"] = [self._period(each) for each in self.matched.values()]
+        attrs["per"] = [each.series.per or 0.0 for each in self.matched.values()]
+        attrs["incomplete_from"] = [self._first_incomplete(each) for each in self.matched.values()]
         written, dims = list(self._settings.run.output_times), ("time", "series")
         ending.coords["series"] = np.array(list(self.matched))
         ending.variables["observed"] = Variable(dims, observed.dtype, attrs, observed[written])

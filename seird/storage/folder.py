@@ -50,6 +50,7 @@ class Manifest:
     coupled: dict[str, tuple[str, list[Any]]] = field(default_factory=dict)  # Dimension, values.
     priors: list[str] = field(default_factory=list)  # Those of `coupled` that are drawn.
     study: Study | None = None
+    sources: list[str] = field(default_factory=list)  # Credits for the data that seird supplied.
 
 
 def universe_folder(run: Path, name: str) -> Path:

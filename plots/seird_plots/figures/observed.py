@@ -41,20 +41,23 @@ def data_and_model(
     axes = panels.make_axes(hlpr, count, 1, figsize=(6.4, 2.5 * count + 1), sharex=True).ravel()
     firsts, lasts = (np.ravel(observed.attrs[key]) for key in ("fitted_from", "fitted_to"))
     periods = np.ravel(observed.attrs.get("summed_over", [""] * count))
-    for ax, counts, first, last, period in zip(
-        axes, observed.T, firsts, lasts, periods, strict=True
+    pers = np.ravel(observed.attrs.get("per", [0] * count))
+    ends = np.ravel(observed.attrs.get("incomplete_from", [np.inf] * count))
+    for ax, counts, first, last, period, per, end in zip(
+        axes, observed.T, firsts, lasts, periods, pers, ends, strict=True
     ):
         part = hlpr.shown[ax] = predicted.sel(series=counts["series"])
         for own, color in zip(
             part.transpose("scenario", ...) if several else [part], colors, strict=True
         ):
             _draw_bands(ax, own.dropna(x, how="all"), x, color, [0.95] if several else [*BANDS])
-        _draw_counts(hlpr, ax, counts.dropna(x), x, (first, last))
+        _draw_counts(hlpr, ax, counts.dropna(x), x, (first, last), end)
         title = literal(counts["series"].item(), 60)
+        title = f"{title}, per {per:,.12g} people" if per else title
         ax.set_title(f"{title}, over the past {period}" if period else title, loc="left")
         ax.set_xlim(*predicted[x].values[[0, -1]])
         ax.set_ylim(0, ax.dataLim.y1 * (1.08 + 0.03 * len(colors)) or 1)
-        ax.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], integer=True))
+        ax.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], integer=not per))
         ax.yaxis.set_major_formatter(StrMethodFormatter("{x:,.12g}"))
         ax.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True))
     runs = predicted.sizes[SEED]
@@ -78,12 +81,20 @@ def _draw_bands(ax: Axes, reports: xr.DataArray, x: str, color: Any, bands: list
         ax.fill_between(reports[x], low, high, color=color, alpha=BANDS[band], linewidth=0)
 
 
-def _draw_counts(hlpr: Any, ax: Axes, counts: xr.DataArray, x: str, span: tuple[int, int]) -> None:
+def _draw_counts(
+    hlpr: Any, ax: Axes, counts: xr.DataArray, x: str, span: tuple[int, int], incomplete_from: float
+) -> None:
     times = counts[x].values
     early, late = times < span[0], times > span[1]
+    incomplete = times >= incomplete_from
     for label, rows, style in (
-        ("data", ~(early | late), _DOTS),
-        ("held out", late, _RINGS),
+        ("data", ~(early | late | incomplete), _DOTS),
+        ("held out", late & ~incomplete, _RINGS),
+        (
+            "likely incomplete",
+            incomplete,
+            _DOTS | {"marker": "^", "markersize": 4, "color": "0.35"},
+        ),
         ("left out", early, _DOTS | {"color": "0.6"}),
     ):
         if rows.any():

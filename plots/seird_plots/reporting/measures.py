@@ -2,6 +2,7 @@
 
 import statistics
 from collections.abc import Iterator
+from pathlib import PurePath
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -213,7 +214,10 @@ def _exposure(block: dict[str, Any], words: Glossary) -> str:
 
 def _vaccination(block: dict[str, Any], words: Glossary) -> str:
     pace = block["per_step"]
-    who = f"{pace} of the people" if isinstance(pace, str) else f"{amount(pace)} people"
+    if isinstance(pace, dict):
+        who = f"as many people as {PurePath(pace['file']).name} lists"
+    else:
+        who = f"{pace} of the people" if isinstance(pace, str) else f"{amount(pace)} people"
     text = f"{who} are vaccinated each {words.unit}{_among(block, ', in this order')}"
     if (coverage := block.get("up_to", 1)) < 1:
         text += f", up to {short(100.0 * coverage)}%"

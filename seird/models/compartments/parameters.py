@@ -13,6 +13,7 @@ from seird.config.schema import (
     Name,
     PositiveCount,
     Rate,
+    is_fraction,
     is_percentage,
     read_integer,
     read_number,
@@ -41,8 +42,9 @@ def _read_term(value: Any) -> float | str | ByAge:
         return value if isinstance(value, ByAge) else validate(ByAge, value)
     if not isinstance(value, str):
         return read_number(value)
-    with contextlib.suppress(ValueError):
-        return read_number(value)
+    if not is_fraction(value):  # That stays as it is written, for the diagram to show.
+        with contextlib.suppress(ValueError):
+            return read_number(value)
     parse(str(value))
     return str(value)
 

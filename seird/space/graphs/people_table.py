@@ -38,9 +38,11 @@ class People(NamedTuple):
 
 
 def _read_source(spec: Any) -> TableFile | None:
-    if spec is not None and not (isinstance(spec, str | Path | dict) and read_file(spec)):
+    if spec is not None and not (
+        isinstance(spec, str | Path | dict) and read_file(spec, TableFile)
+    ):
         raise ValueError(f"needs the name of a table with a row per person, not {describe(spec)}")
-    return read_file(spec)
+    return read_file(spec, TableFile)
 
 
 class PeopleTable(Block):

@@ -1,4 +1,4 @@
-"""The files that a config may name: people by age, and a matrix of contacts."""
+"""A contact matrix in a file, with or without labels for its age bands."""
 
 import itertools
 import re
@@ -6,58 +6,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from seird.ages.bands import OLDEST, Band, check_follows, read_band
+from seird.ages.bands import OLDEST, check_follows, read_band
 from seird.config.table_file import TableFile
-from seird.errors import ConfigError, notice
+from seird.errors import ConfigError
 from seird.files.dialect import read_rows
 from seird.files.document import Document, open_document
 from seird.files.matrix import Matrix, read_matrix
 from seird.files.numbers import is_number
-from seird.files.tables import Table, read_table
 
-_AGE = ("age", "ages", "age_group", "age_band", "group_name", "group", "band", "lower.age.limit")
-_PEOPLE = ("people", "population", "value", "count", "number", "share", "total", "n")
 _UNLABELLED_WIDTH = 5
-
-
-def read_ages(source: TableFile) -> tuple[list[Band], np.ndarray]:
-    """The bands from the youngest up, and the people in each."""
-    table = read_table(source, (*_AGE, *_PEOPLE), needs_header=False)
-    age, number = _find_columns(table, open_document(source))
-    labels, people = table.texts(age), table.numbers(number)
-    bands: dict[int, Band] = {}
-    for row, label in enumerate(labels):
-        if people[row] < 0:
-            raise table.error(row, f"needs a number of 0 or more, not `{people[row]:g}`", number)
-        if label.lower() in ("total", "sum") and np.isclose(2 * people[row], people.sum(), 1e-3):
-            continue
-        try:
-            bands[row] = read_band(label)
-        except ValueError as error:
-            raise table.error(row, str(error), age) from None
-    rows = sorted(bands, key=lambda row: bands[row].low)
-    for before, row in itertools.pairwise(rows):
-        try:
-            check_follows(bands[before], bands[row])
-        except ValueError as error:
-            raise table.error(row, str(error), age) from None
-    if not people[rows].any():
-        raise ConfigError(f"{open_document(source)} holds nobody")
-    return [bands[row] for row in rows], people[rows]
-
-
-def _find_columns(table: Table, document: Document) -> tuple[int, int]:
-    age, number = table.find(*_AGE), table.find(*_PEOPLE)
-    if table.width == 2:
-        age = age if age is not None else int(number == 0)
-        return age, 1 - age
-    if age is None or number is None:
-        header = f"Its header reads: {', '.join(table.header[:20])}" if table.header else "Add one"
-        raise ConfigError(f"{document} needs a header with `age` and `people`. {header}")
-    used = (table.header[age], table.header[number])
-    if others := [name for name in table.header if name and name not in used]:
-        notice(f"{document}: only `{used[0]}` and `{used[1]}` are used, not `{others[0]}`")
-    return age, number
 
 
 def read_contacts(source: TableFile) -> tuple[list[int] | None, np.ndarray]:
@@ -71,15 +28,16 @@ def read_contacts(source: TableFile) -> tuple[list[int] | None, np.ndarray]:
     edges = [_read_edges(document, names) for names in labels if names and not _only_count(names)]
     if edges and edges[0] != edges[-1]:
         raise ConfigError(f"{document}: rows and columns have different ages. Give both the same")
-    if not edges and len(matrix.values) > OLDEST // _UNLABELLED_WIDTH + 1:
-        raise ConfigError(
-            f"{document} has {len(matrix.values)} rows, too many for bands of five years. "
-            "Label rows and columns with their ages, the last one like `84+`"
-        )
     return edges[0] if edges else None, matrix.values
 
 
-def five_year_edges(size: int) -> list[int]:
+def five_year_edges(source: TableFile, size: int) -> list[int]:
+    """The bands of a matrix without labels, as Prem et al. publish them."""
+    if size > OLDEST // _UNLABELLED_WIDTH + 1:
+        raise ConfigError(
+            f"{open_document(source)} has {size} rows, too many for bands of five years. Give "
+            "`ages` with as many bands, or label rows and columns with ages, the last like `84+`"
+        )
     return list(range(0, size * _UNLABELLED_WIDTH, _UNLABELLED_WIDTH))
 
 

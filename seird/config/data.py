@@ -1,12 +1,10 @@
-"""The block of one series under `data`."""
+"""The block of one series under `data`: what was observed, and what in a model it stands for."""
 
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_serializer, model_validator
 
-from seird.config.data.observed import Observed, observed_in
-from seird.config.data.rows import Source
-from seird.config.dates import Moment, read_date
+from seird.config.dates import read_date
 from seird.config.interventions import Names
 from seird.config.schema import (
     Block,
@@ -14,19 +12,26 @@ from seird.config.schema import (
     Name,
     Positive,
     Rate,
+    is_percentage,
     read_integer,
     read_number,
 )
-from seird.config.table_file import TableFile
+from seird.config.series.reader import TimeSeries, read_series
+from seird.config.series.source import Quantity, Query, SeriesSource, frozen
 from seird.errors import ParameterError, blamed_on, describe
-from seird.files.caching import cached_by_identity, file_stamp
+from seird.files.caching import cached_by_identity
 
-# The keys that may be uncertain. The others say what the data are.
+# The keys that may be uncertain, and the lists whose entries may. The others say what the data are.
 UNCERTAIN_KEYS = (("reported",), ("dispersion",), ("delay", "mean"), ("delay", "sd"))
-_NEED_A_FILE = ("column", "date", "where", "sum", "sheet", "encoding")
+UNCERTAIN_LISTS = ("complete", "weekday")
+_NEED_A_FILE = ("column", "date", "where", "except", "sum", "sheet", "encoding")
+
+Share = Annotated[float, Field(gt=0, le=1), BeforeValidator(read_number)]
 
 
 class Match(Block):
+    """What a series counts in the model: people of some kinds, events, or an indicator."""
+
     kind: Names | None = None
     counter: Names | None = None
     indicator: Name | None = None
@@ -48,19 +53,29 @@ class Match(Block):
 
 
 class Delay(Block):
+    """The gamma-distributed time from an event to its report."""
+
     mean: Positive
     sd: Positive
 
 
 @cached_by_identity(16)  # Every draw has the same ones.
-def _read_values(values: Any) -> dict[str, int | None]:
+def _read_values(values: Any) -> dict[str, float | None]:
     if not isinstance(values, dict) or not values:
         raise ValueError("needs a count for each of some times or dates, as in {1: 3, 2: 8}")
     read = {}
     for when, value in values.items():
         with blamed_on(when):
-            read[str(when)] = None if value is None or value != value else read_integer(value)
+            read[str(when)] = None if value is None or value != value else _read_value(value)
     return read
+
+
+def _read_value(value: Any) -> float:
+    if is_percentage(value):
+        raise ValueError(
+            f"needs a number. For a rate, write {str(value).rstrip('% ')} and `per: 100`"
+        )
+    return read_integer(value) if (number := read_number(value)).is_integer() else number
 
 
 def _read_sampled(value: Any) -> Any:
@@ -79,27 +94,18 @@ def _read_weekday(value: Any) -> bool | list[float]:
     return str(value).lower() == "true"
 
 
-def _as_cells(value: Any) -> tuple[str, ...]:
-    cells = value if isinstance(value, list | tuple) else [value]
-    if not cells or any(isinstance(cell, dict | list) for cell in cells):
-        raise ValueError("needs what the cell holds, or a list of such values")
-    return tuple("" if cell is None else str(cell) for cell in cells)
+def _as_list(value: Any) -> Any:
+    return value if isinstance(value, list) else [value]
 
 
-class Series(TableFile):
+class Series(SeriesSource):
+    """A series of observations, with how they are reported."""
+
     file: InputFile | None = None  # type: ignore[assignment]
-    column: Name | None = None
     values: Annotated[Any, BeforeValidator(_read_values)] | None = None
-    date: Name | None = None
-    date_format: Name | None = None
-    step: Positive | None = None
-    where: dict[Name, Annotated[tuple[str, ...], BeforeValidator(_as_cells)]] | None = None
-    sum: bool | None = None
-    cumulative: bool | None = None
-    first: Moment | None = Field(None, alias="from")
-    last: Moment | None = Field(None, alias="to")
     matches: Match
-    reported: Annotated[float, Field(gt=0, le=1), BeforeValidator(read_number)] = 1.0
+    reported: Share = 1.0
+    complete: Annotated[list[Share], Field(min_length=1), BeforeValidator(_as_list)] | None = None
     of: Annotated[Any, BeforeValidator(_read_sampled)] | None = None
     delay: Delay | None = None
     weekday: Annotated[bool | list[float], BeforeValidator(_read_weekday)] = False
@@ -111,14 +117,12 @@ class Series(TableFile):
         if (self.file is None) == (self.values is None):
             raise ValueError("needs one of `file` (a table) and `values` (counts by time or date)")
         for key in _NEED_A_FILE if self.file is None else ():
-            if getattr(self, key) is not None:
+            if getattr(self, "without" if key == "except" else key) is not None:
                 raise ParameterError(
                     key, "is for a `file`, and these `values` are inline. Remove it"
                 )
         if self.file and isinstance(self.of, dict):
             raise ParameterError("of", "needs the name of the column with the number sampled")
-        if self.first is not None and self.last is not None and self.first > self.last:
-            raise ParameterError("to", "lies before `from`")
         return self
 
     @model_validator(mode="after")
@@ -130,10 +134,14 @@ class Series(TableFile):
 
         if self.of is not None:
             refuse(
-                ("noise", "dispersion", "weekday", "cumulative"), "does not go with a survey's `of`"
+                ("noise", "dispersion", "weekday", "cumulative", "per"),
+                "does not go with a survey's `of`",
             )
         if self.noise == "none":
-            refuse(("reported", "delay", "weekday"), "does not go with the exact `noise: none`")
+            refuse(
+                ("reported", "delay", "weekday", "per", "complete"),
+                "does not go with the exact `noise: none`",
+            )
         if self.dispersion is not None and self.law != "negative_binomial":
             raise ParameterError("dispersion", f"does not go with `noise: {self.noise}`. Remove it")
         return self
@@ -145,23 +153,24 @@ class Series(TableFile):
 
     @property
     def law(self) -> str:
-        """Of a count, given what is expected."""
+        """The distribution of a count, given what is expected."""
         return "binomial" if self.of is not None else self.noise or "negative_binomial"
 
-    def observed(self, start_date: str | None) -> Observed:
-        """Raises `ValueError` for bad data. It reads them once for all draws."""
-        given = vars(self)
-        frozen = {key: _frozen(given[key]) for key in Source._fields if key in given}
+    @property
+    def of_events(self) -> bool:
+        """Whether a row counts the events over its span, and not the people at its time."""
+        match = self.matches
+        return bool(self.cumulative or match.counter or str(match.indicator).startswith("new_"))
+
+    def observed(self, start_date: str | None) -> TimeSeries:
+        """Its values. Raises `ValueError` for bad data."""
         start = read_date(start_date) if start_date else None
-        return observed_in(Source(**frozen, start=start), self.file and file_stamp(self.file))
-
-
-def _frozen(value: Any) -> Any:
-    return tuple(value.items()) if isinstance(value, dict) else value
+        quantity = Quantity(self.of_events)
+        return read_series(Query(self, quantity, start, frozen(self.values), frozen(self.of)))
 
 
 def without_removed(data: Any) -> Any:
-    """`null` takes a series away, as from a scenario or from the command line."""
+    """The series under `data`. `null` takes one away, as in a scenario."""
     if not isinstance(data, dict | None):
         raise ValueError("needs a name for each series, as in {cases: {file: …, matches: …}}")
     if isinstance(inner := (data or {}).get("matches"), dict) and "matches" not in inner:

@@ -1,1 +1,0 @@
-"""`data`: what was observed, how it is read, and what in a model it stands for."""
