@@ -17,8 +17,8 @@ def _has_case(cells):
 
 
 @numba.njit(cache=True)
-def _count(cells, table, settings, free, density, low, high, num_cases):
-    p, counts, infections = settings[0], np.zeros(11, np.int64), np.zeros(num_cases)
+def _count(cells, table, constants, free, density, low, high, num_cases):
+    p, counts, infections = constants[0], np.zeros(11, np.int64), np.zeros(num_cases)
     for trial in range(num_cases):
         world = cells.copy()
         for i in free:
@@ -40,7 +40,7 @@ def _count(cells, table, settings, free, density, low, high, num_cases):
                 counts[plain.CONTACT] += 1
         plain._move(world, table, p, counts, np.int64(plain.MOVED))
         while _has_case(world):
-            plain._step(world, table, settings, counts)
+            plain._step(world, table, constants, counts)
         infections[trial] = counts[plain.CONTACT]
     return infections
 
@@ -51,10 +51,10 @@ def infections_by_one_case(*configs, num_cases):
     alone = {"p_exposed": 0, "p_lose_immunity": 0, "p_immune": 0, "p_transmit": 0}
     params = parameters(*configs, alone, start(p_immune=0, p_transmit=0))
     world = plain.PlainGrid(SEIRD(params, 0))
-    world.settings["p_random_immunity"] = 1 - params.transmissibility * (
+    world.constants["p_random_immunity"] = 1 - params.transmissibility * (
         1 - params.p_random_immunity
     )
     free = np.flatnonzero(world.cells["kind"] <= plain.SUSCEPTIBLE)
     density = params.cell_manager.cell_params.p_susceptible
     plain.seed(1)
-    return _count(world.cells, world.table, world.settings, free, density, low, high, num_cases)
+    return _count(world.cells, world.table, world.constants, free, density, low, high, num_cases)

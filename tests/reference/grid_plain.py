@@ -28,7 +28,9 @@ PROBABILITIES = [
     "p_immune",
     "p_move_randomly",
 ]
-SETTINGS = np.dtype([(name, float) for name in (*PROBABILITIES, "low", "high", "flight", "utopia")])
+CONSTANTS = np.dtype(
+    [(name, float) for name in (*PROBABILITIES, "low", "high", "flight", "utopia")]
+)
 
 
 def neighbor_table(shape, mode, distance, periodic):
@@ -62,11 +64,11 @@ class PlainGrid:
         self.cells["p_transmit"] = model.grid.p_transmit
         values = [getattr(params, name) for name in PROBABILITIES]
         values += [*params.p_transmit.bounds, params.move_away_from_infected]
-        self.settings = np.array([(*values, params.rules == "utopia")], SETTINGS)
+        self.constants = np.array([(*values, params.rules == "utopia")], CONSTANTS)
         self.counts = np.zeros(11, np.int64)
 
     def step(self):
-        _step(self.cells, self.table, self.settings, self.counts)
+        _step(self.cells, self.table, self.constants, self.counts)
 
     def frame(self, name):
         return self.cells[name].reshape(self.shape)
@@ -161,8 +163,8 @@ def _move(cells, table, p, counts, counter):
 
 
 @numba.njit(cache=True)
-def _step(cells, table, settings, counts):
-    p = settings[0]
+def _step(cells, table, constants, counts):
+    p = constants[0]
     _update(cells, table, p, counts)
     _move(cells, table, p, counts, np.int64(MOVED))
     if p.flight:

@@ -9,8 +9,7 @@ from seird.models.grid import notices, reproduction
 from seird.models.grid.engine import state
 from seird.models.grid.engine.bands import Bands
 from seird.models.grid.engine.compiling import compile_step
-from seird.models.grid.engine.course import contagious_period, take_part_steps
-from seird.models.grid.engine.dice import UPDATE
+from seird.models.grid.engine.contagious_period import contagious_period, take_part_steps
 from seird.models.grid.engine.fields import Fields, describe_field
 from seird.models.grid.engine.history import (
     COLUMNS,
@@ -29,6 +28,7 @@ from seird.models.grid.engine.state import (
     SOURCE_EXPOSURES,
     SUSCEPTIBLE,
 )
+from seird.models.grid.engine.streams import UPDATE
 from seird.models.grid.engine.update import updated
 from seird.models.grid.parameters import GridParameters
 from seird.models.grid.setup.census import census_of
@@ -39,8 +39,8 @@ from seird.models.grid.setup.controls import (
     with_own_p_transmit,
 )
 from seird.models.grid.setup.costs import RESOLUTION, needs_of
-from seird.models.grid.setup.dynamics import odds_of
-from seird.models.grid.setup.start import initial_grid
+from seird.models.grid.setup.initial_state import initial_grid
+from seird.models.grid.setup.thresholds import thresholds_of
 from seird.models.parameters import Stages
 from seird.models.people import Census, Outcomes
 from seird.models.protocol import Layout, Model, Needs
@@ -79,7 +79,7 @@ class SEIRD(Model):
         ]
         self.lifetimes = 0.0  # The contagious person-time so far, in contagious periods.
         self.change(params)
-        compile_step(self.grid, self.lattice, self.bands, self.odds)
+        compile_step(self.grid, self.lattice, self.bands, self.thresholds)
 
     @classmethod
     def needs(cls, params: GridParameters, num_steps: int) -> Needs:
@@ -119,8 +119,8 @@ class SEIRD(Model):
     def change(self, params: GridParameters) -> None:
         self.params = params
         self.untouched = False  # Whatever changes the cells or the odds has to say so here.
-        self.odds = odds_of(params)
-        self.period = contagious_period(self.odds)
+        self.thresholds = thresholds_of(params)
+        self.period = contagious_period(self.thresholds)
         self.controls = Controls(params)
         if params.p_susceptible and {*params.p_transmit.bounds} != {self.grid.p_transmit[0]}:
             self.grid = with_own_p_transmit(self.grid)
@@ -138,16 +138,18 @@ class SEIRD(Model):
         if self.time in self.controls.times:
             self.grid = self.controls.act(self.grid, self.tally, self.seed, self.time)
             self.untouched = False
-        params, tally, odds = self.params, self.tally, self.odds
+        params, tally, thresholds = self.params, self.tally, self.thresholds
         contagious = tally.item(_NUM_EXPOSED) + tally.item(_NUM_INFECTED)
         key = self.seed, self.time, UPDATE
-        self.grid = grid = updated(self.grid, self.lattice, self.bands, odds, key, self.untouched)
+        self.grid = grid = updated(
+            self.grid, self.lattice, self.bands, thresholds, key, self.untouched
+        )
         flight = params.move_away_from_infected
         self.movement.move(grid, params.p_move_randomly, flight, self.seed, self.time)
         self.untouched = not (params.p_move_randomly or flight)
         if self.bands.threads > 1:
             self.bands.tally()
-        self.lifetimes += (contagious + take_part_steps(tally, odds)) / self.period
+        self.lifetimes += (contagious + take_part_steps(tally, thresholds)) / self.period
 
     def expose_people(self, number: int, strata: np.ndarray, rng: np.random.Generator) -> None:
         if strata[0]:

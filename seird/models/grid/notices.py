@@ -14,7 +14,7 @@ from seird.models.grid.preconditions import (
     no_room,
     p_transmits,
 )
-from seird.models.grid.setup.dynamics import odds_of
+from seird.models.grid.setup.thresholds import thresholds_of
 from seird.models.parameters import Stages
 from seird.space import Selection
 
@@ -139,7 +139,7 @@ def find_surprises(stages: Stages) -> Iterator[tuple[Key, str]]:
                     "has no effect. Choose another kind.",
                 )
     lowest = min(p_transmits(stages))
-    beyond = stages.ever(lambda params: lowest * odds_of(params).contact > 1 + 1e-9)
+    beyond = stages.ever(lambda params: lowest * thresholds_of(params).contact > 1 + 1e-9)
     if beyond and not contacts_all_infect(stages):
         yield (
             ("transmissibility",),

@@ -24,7 +24,7 @@ def change(kind="susceptible", time=3):
     return {"time": time, "num_cells": 50, "cell_kind": kind, "p_transmit": 0.1}
 
 
-def setting(key, value):
+def config_with(key, value):
     for part in reversed(key.split(".")):
         value = {part: value}
     return value
@@ -49,8 +49,8 @@ CASES = [
     ("p_immune", 0.9, {}, "for newborns", BIRTHS),
     ("p_transmit", 0.2, {}, "for newborns.", BIRTHS),
     ("p_transmit.uniform.range", [0, 0.1], BIRTHS, "Set `mode: uniform`", {"p_transmit": {"mode": "uniform"}}),
-    (f"{OWN}.uniform.range", [0, 0.1], {}, "under `mode: value`", setting(f"{OWN}.mode", "uniform")),
-    (f"{OWN}.value.default", 0.1, setting(f"{OWN}.mode", "uniform"), "under `mode: uniform`", setting(f"{OWN}.mode", "value")),
+    (f"{OWN}.uniform.range", [0, 0.1], {}, "under `mode: value`", config_with(f"{OWN}.mode", "uniform")),
+    (f"{OWN}.value.default", 0.1, config_with(f"{OWN}.mode", "uniform"), "under `mode: uniform`", config_with(f"{OWN}.mode", "value")),
     (OWN, 0.1, {"transmissibility": 0}, "`transmissibility` is 0", {"transmissibility": 1}),
     ("cell_manager.cell_params.p_immune", 0.5, merged(BIRTHS, start(p_susceptible=0)), "starts empty", start(p_susceptible=0.5)),
     ("transmissibility", 2, {}, "every contact infects", start(p_transmit=0.2)),
@@ -80,7 +80,7 @@ CASES = [
 
 @pytest.mark.parametrize(("key", "value", "where", "words", "remedy"), CASES)
 def test_a_key_is_called_inert_just_when_it_is(key, value, where, words, remedy):
-    given = setting(key, value)
+    given = config_with(key, value)
     reason = why(key, merged(where, given))
     assert reason.startswith("has ")
     assert words in reason

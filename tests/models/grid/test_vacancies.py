@@ -3,22 +3,22 @@ import numpy as np
 import pytest
 
 from seird.kernels.compiler import KernelCompiler
-from seird.models.grid.engine.dice import dice_for
 from seird.models.grid.engine.lattice import neighbor_offsets
-from seird.models.grid.engine.vacancies import empty_in_box, empty_neighbor, foresee
+from seird.models.grid.engine.streams import streams_for
+from seird.models.grid.engine.vacancies import draw_first_try, empty_in_box, empty_neighbor
 from tests.reference.grid_setup import build, grid
 
 
 @numba.njit(_nrt=False, pipeline_class=KernelCompiler)
 def choose_both_ways(work, cells, lattice, key, targets):
-    dice = dice_for(key)
+    streams = streams_for(key)
     for index in range(len(cells)):
         cell = np.uint32(index)
-        foreseen = foresee(lattice, dice, cell)
-        if np.uint8(foreseen):
+        first_try = draw_first_try(lattice, streams, cell)
+        if np.uint8(first_try):
             around = neighbor_offsets(lattice, cell, work.offsets)
-            targets[0, cell] = empty_neighbor(cells, dice, cell, around, work.found)
-            targets[1, cell] = empty_in_box(cells, lattice, dice, cell, foreseen)
+            targets[0, cell] = empty_neighbor(cells, streams, cell, around, work.found)
+            targets[1, cell] = empty_in_box(cells, lattice, streams, cell, first_try)
 
 
 @pytest.mark.parametrize("mode", ["Moore", "vonNeumann", "hexagonal"])

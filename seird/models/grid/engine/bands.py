@@ -54,8 +54,8 @@ class Bands:
         self.seams = seams.clip(0, height).astype(np.int64) * width
 
         # Whether the last update found a carrier in a band's sight, or a kind that can change.
-        self.stirred = np.ones(count, bool)
-        self.flagged = [(*band, self.stirred[at : at + 1]) for at, band in enumerate(self.all)]
+        self.active = np.ones(count, bool)
+        self.with_flags = [(*band, self.active[at : at + 1]) for at, band in enumerate(self.all)]
 
         longest = max(stop - start for start, stop in self.all + self.staggered)
         self.workspaces = [workspace_for(lattice, longest) for _ in range(self.threads)]
@@ -82,13 +82,13 @@ class Bands:
         for helper in helpers:
             helper.result()
 
-    def awake(self) -> list[tuple[int, int, np.ndarray]]:
+    def to_update(self) -> list[tuple[int, int, np.ndarray]]:
         """Those in or beside a stir. In the others, both arrays of states agree, and stay so."""
-        stirred = self.stirred.tolist()
-        around = [stirred[-1], *stirred, stirred[0]]
-        return [band for at, band in enumerate(self.flagged) if any(around[at : at + 3])]
+        active = self.active.tolist()
+        around = [active[-1], *active, active[0]]
+        return [band for at, band in enumerate(self.with_flags) if any(around[at : at + 3])]
 
-    def roomy(self, num_cells: int) -> Workspace:
+    def enlarged_workspace(self, num_cells: int) -> Workspace:
         """The first workspace, with a queue that takes more cells than a band has."""
         own = self.workspaces[0]
         if len(own.queue) <= 2 * num_cells:

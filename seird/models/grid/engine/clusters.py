@@ -11,8 +11,8 @@ import numpy as np
 from seird.kernels.hints import int64
 from seird.kernels.jit import fixed_kernel, rule
 from seird.models.grid.engine.bands import Bands
+from seird.models.grid.engine.bitmaps import list_marked
 from seird.models.grid.engine.lattice import CHUNK, Lattice, is_inner, neighbor_offsets
-from seird.models.grid.engine.scan import list_marked
 from seird.models.grid.engine.state import EMPTY, STATE_OF, is_any
 from seird.models.grid.engine.workspace import Workspace
 

@@ -25,14 +25,16 @@ class Lattice(NamedTuple):
     in_box: tuple[int, ...]  # By parity, a bit for each neighbour there; 0 if some lie beyond it.
     places: tuple[int, ...]  # By parity, the neighbours' places in it, as hexadecimal digits.
     shifts: np.ndarray  # Every offset that some cell has, also across the left and right edges.
-    sights: np.ndarray  # For each shift, the cells that have it: a bitmap of two rows and a chunk.
+    shift_masks: (
+        np.ndarray
+    )  # For each shift, the cells that have it: a bitmap of two rows and a chunk.
     margin: int  # The words of a bitmap that a shift can span.
     reciprocal: tuple[int, int]  # A factor and a shift that divide by the width.
 
 
 def lattice_of(manager: CellManager) -> Lattice:
     (height, width), steps, periodic = manager.shape, manager.offsets, manager.periodic
-    shifts, sights = _sights(width, periodic, tuple(steps.flat))
+    shifts, shift_masks = _shifts_and_masks(width, periodic, tuple(steps.flat))
     distance, rows = manager.distance, steps.tolist()
     places = [[BOX.index(tuple(step)) for step in row if distance == 1] for row in rows]
     bits = 31 + width.bit_length()
@@ -47,14 +49,16 @@ def lattice_of(manager: CellManager) -> Lattice:
         in_box=tuple(sum(1 << place for place in row) for row in places),
         places=tuple(sum(place << 4 * k for k, place in enumerate(row)) for row in places),
         shifts=shifts,
-        sights=sights,
+        shift_masks=shift_masks,
         margin=(distance + 1) * width // LANES + 2,
         reciprocal=(2**bits // width + 1, bits),  # Exact: Granlund and Montgomery, 1994.
     )
 
 
 @functools.lru_cache(4)
-def _sights(width: int, periodic: bool, steps: tuple[int, ...]) -> tuple[np.ndarray, np.ndarray]:
+def _shifts_and_masks(
+    width: int, periodic: bool, steps: tuple[int, ...]
+) -> tuple[np.ndarray, np.ndarray]:
     spans = defaultdict(list)
     for parity, of_row in enumerate(np.reshape(steps, (2, -1, 2)).tolist() if steps else ()):
         for dy, dx in of_row:
@@ -62,13 +66,13 @@ def _sights(width: int, periodic: bool, steps: tuple[int, ...]) -> tuple[np.ndar
                 if abs(across) < width:
                     columns = slice(max(-across, 0), width - across)
                     spans[dy * width + across].append((parity, columns))
-    sights = np.empty((len(spans), (2 * width + CHUNK) // LANES + 2), np.uint64)
-    for sight, of_shift in zip(sights, spans.values(), strict=True):
+    shift_masks = np.empty((len(spans), (2 * width + CHUNK) // LANES + 2), np.uint64)
+    for mask, of_shift in zip(shift_masks, spans.values(), strict=True):
         rows = np.zeros((2, width), bool)
         for span in of_shift:
             rows[span] = True
-        sight[:] = np.packbits(np.resize(rows, len(sight) * LANES), bitorder="little").view("<u8")
-    return np.array(list(spans), np.int64), sights
+        mask[:] = np.packbits(np.resize(rows, len(mask) * LANES), bitorder="little").view("<u8")
+    return np.array(list(spans), np.int64), shift_masks
 
 
 @rule

@@ -3,10 +3,10 @@
 import numpy as np
 
 from seird.models.grid.engine.bands import Bands
-from seird.models.grid.engine.dice import FLIGHT, RANDOM_MOVEMENT, Key
 from seird.models.grid.engine.lattice import Lattice
-from seird.models.grid.engine.movers import queue_by_chance, queue_near_infected, queue_put_off
+from seird.models.grid.engine.movers import queue_by_chance, queue_deferred, queue_near_infected
 from seird.models.grid.engine.state import Grid
+from seird.models.grid.engine.streams import FLIGHT, RANDOM_MOVEMENT, Key
 from seird.models.grid.engine.turns import take_turns
 from seird.models.grid.engine.workspace import Workspace
 
@@ -15,7 +15,7 @@ class Movement:
     def __init__(self, lattice: Lattice, bands: Bands, visits_cells: bool) -> None:
         self._lattice, self._bands = lattice, bands
         self._visits_cells = visits_cells  # As Utopia does, in place of agents.
-        self._put_off = np.zeros(lattice.height, np.int64)
+        self._deferred = np.zeros(lattice.height, np.int64)
 
     def move(self, grid: Grid, p_move: float, with_flight: bool, seed: int, time: int) -> None:
         bands = self._bands
@@ -34,22 +34,22 @@ class Movement:
         self, work: Workspace, start: int, stop: int, grid: Grid, p_move: float, key: Key
     ) -> None:
         count = queue_by_chance(work, start, stop, grid.cells, p_move, self._visits_cells, key)
-        take_turns(work, start, stop, count, self._put_off, grid, self._lattice, False, key)
+        take_turns(work, start, stop, count, self._deferred, grid, self._lattice, False, key)
 
     def _flee(self, work: Workspace, start: int, stop: int, grid: Grid, key: Key) -> None:
         if self._visits_cells:  # With a turn at each cell, the infected may get anywhere.
             count = queue_by_chance(work, start, stop, grid.cells, 1.0, True, key)
         else:
             count = queue_near_infected(work, start, stop, grid, self._lattice, key)
-        take_turns(work, start, stop, count, self._put_off, grid, self._lattice, True, key)
+        take_turns(work, start, stop, count, self._deferred, grid, self._lattice, True, key)
 
     def _later_rounds(self, grid: Grid, fleeing: bool, key: Key) -> None:
         """What was put off goes to bands that span the seams, and the last of it to one thread."""
-        bands, lattice, put_off = self._bands, self._lattice, self._put_off
+        bands, lattice, deferred = self._bands, self._lattice, self._deferred
 
         def later_round(work: Workspace, start: int, stop: int) -> None:
-            count = queue_put_off(work, start, stop, grid.spare, put_off, lattice.width, key)
-            take_turns(work, start, stop, count, put_off, grid, lattice, fleeing, key)
+            count = queue_deferred(work, start, stop, grid.spare, deferred, lattice.width, key)
+            take_turns(work, start, stop, count, deferred, grid, lattice, fleeing, key)
 
         bands.run(later_round, bands.staggered)
-        later_round(bands.roomy(put_off.sum()), 0, len(grid.cells))
+        later_round(bands.enlarged_workspace(deferred.sum()), 0, len(grid.cells))

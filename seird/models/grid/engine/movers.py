@@ -4,21 +4,20 @@ import numpy as np
 
 from seird.kernels.jit import fixed_kernel, rule
 from seird.kernels.words import ALL_BITS, LANES, lanes_with, trailing_zeros
-from seird.models.grid.engine.dice import (
-    Dice,
+from seird.models.grid.engine.bitmaps import dilate, list_cells, list_marked, map_kinds, pack_marks
+from seird.models.grid.engine.lattice import CHUNK, Lattice
+from seird.models.grid.engine.state import INFECTED, LIVING, Grid, is_any
+from seird.models.grid.engine.streams import (
     Key,
-    dice_for,
+    Streams,
     draw,
     draw_leading_bytes,
+    streams_for,
 )
-from seird.models.grid.engine.lattice import CHUNK, Lattice
-from seird.models.grid.engine.order import turn_of
-from seird.models.grid.engine.scan import list_cells, list_marked, pack_marks
-from seird.models.grid.engine.sight import draw_map, look_around
-from seird.models.grid.engine.state import INFECTED, LIVING, Grid, is_any
+from seird.models.grid.engine.turn_order import turn_of
 from seird.models.grid.engine.workspace import Workspace
 
-PUT_OFF = 1  # A mark in `grid.spare`.
+DEFERRED = 1  # A mark in `grid.spare`.
 _IN_DOUBT = 2  # The mark of a cell whose leading byte does not decide its draw.
 
 
@@ -33,11 +32,11 @@ def queue_by_chance(
     key: Key,
 ) -> int:
     """Each living agent, or each cell, with a probability."""
-    dice, limit = dice_for(key), np.uint8(min(probability * 256, 255))
+    streams, limit = streams_for(key), np.uint8(min(probability * 256, 255))
     count = 0
     for low in range(start, stop, CHUNK):
         states = cells[low : min(low + CHUNK, stop)]
-        leading = work.bytes[draw_leading_bytes(dice, low, low + len(states), work.words) :]
+        leading = work.bytes[draw_leading_bytes(streams, low, low + len(states), work.words) :]
         for i in range(len(states)):
             mark = np.uint8((leading[i] <= limit) | (leading[i] == limit) * _IN_DOUBT)
             work.marks[i] = mark if any_cell | is_any(states[i], LIVING) else 0
@@ -46,11 +45,11 @@ def queue_by_chance(
             in_doubt = lanes_with(work.marks, i * LANES, _IN_DOUBT)
             while in_doubt:
                 lane = trailing_zeros(in_doubt)
-                stays = draw(dice, np.uint32(low + i * LANES + lane)) >= probability
+                stays = draw(streams, np.uint32(low + i * LANES + lane)) >= probability
                 movers[i] ^= np.uint64(stays) << np.uint64(lane)
                 in_doubt &= in_doubt - np.uint64(1)
         found = work.found[: list_cells(movers, low, work.found)]
-        count += _enqueue(found, dice, work.queue[count:])
+        count += _enqueue(found, streams, work.queue[count:])
     return count
 
 
@@ -59,32 +58,32 @@ def queue_near_infected(
     work: Workspace, start: int, stop: int, grid: Grid, lattice: Lattice, key: Key
 ) -> int:
     """The living agents within two steps of an infected one, who may flee and so come closer."""
-    dice, count = dice_for(key), 0
+    streams, count = streams_for(key), 0
     infected, near = work.maps[0], work.maps[1]
-    draw_map(lattice, grid.cells, INFECTED, start, stop, infected)
+    map_kinds(lattice, grid.cells, INFECTED, start, stop, infected)
     # What is near in another band is not known, so all agents along the border count.
     for i in range(len(near)):
         near[i] = ALL_BITS
     for low in range(start, stop, CHUNK):
         whole_words = (min(low + CHUNK, stop) - low) // LANES
         chunk = near[lattice.margin + (low - start) // LANES :]
-        look_around(lattice, infected, start, low, chunk[:whole_words])
+        dilate(lattice, infected, start, low, chunk[:whole_words])
     for low in range(start, stop, CHUNK):
         states = grid.cells[low : min(low + CHUNK, stop)]
         for i in range(len(states)):
             work.marks[i] = is_any(states[i], LIVING)
         agents, seen = work.bitmap[: pack_marks(work, len(states))], work.words
-        look_around(lattice, near, start, low, seen[: len(agents)])
+        dilate(lattice, near, start, low, seen[: len(agents)])
         chunk = near[lattice.margin + (low - start) // LANES :]
         for i in range(len(agents)):
             agents[i] &= chunk[i] | seen[i]
         found = work.found[: list_cells(agents, low, work.found)]
-        count += _enqueue(found, dice, work.queue[count:])
+        count += _enqueue(found, streams, work.queue[count:])
     return count
 
 
 @fixed_kernel
-def queue_put_off(
+def queue_deferred(
     work: Workspace,
     start: int,
     stop: int,
@@ -94,7 +93,7 @@ def queue_put_off(
     key: Key,
 ) -> int:
     """The cells whose turn an earlier round has put off."""
-    dice, count = dice_for(key), 0
+    streams, count = streams_for(key), 0
     for row in range(start // width, stop // width):
         if not per_row[row]:
             continue
@@ -103,13 +102,15 @@ def queue_put_off(
             high = min(low + CHUNK, (row + 1) * width)
             chunk = marks[low:high]
             for i in range(len(chunk)):
-                work.marks[i] = chunk[i] & PUT_OFF
-            count += _enqueue(work.found[: list_marked(work, low, high)], dice, work.queue[count:])
+                work.marks[i] = chunk[i] & DEFERRED
+            count += _enqueue(
+                work.found[: list_marked(work, low, high)], streams, work.queue[count:]
+            )
     return count
 
 
 @rule
-def _enqueue(cells: np.ndarray, dice: Dice, queue: np.ndarray) -> int:
+def _enqueue(cells: np.ndarray, streams: Streams, queue: np.ndarray) -> int:
     for i in range(len(cells)):
-        queue[i] = turn_of(dice, cells[i])
+        queue[i] = turn_of(streams, cells[i])
     return len(cells)

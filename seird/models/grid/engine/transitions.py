@@ -3,17 +3,12 @@
 The rules read `grid.cells` and write `grid.spare`. `now` is the time that the step ends at.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from seird.kernels.jit import rule
-from seird.models.grid.engine.dice import (
-    Dice,
-    draw,
-    further_draw,
-    ticks_left,
-)
 from seird.models.grid.engine.history import EXPOSED_TIME, NUM_RECOVERIES, add_to, begin_life
-from seird.models.grid.engine.odds import Odds
 from seird.models.grid.engine.state import (
     BIRTHS,
     CONTAGIOUS,
@@ -38,30 +33,57 @@ from seird.models.grid.engine.state import (
     is_any,
     kind_number,
 )
+from seird.models.grid.engine.streams import (
+    Streams,
+    draw,
+    further_draw,
+    ticks_left,
+)
 
 # Purposes of further draws. Those of contacts are the numbers of cells, and lie below.
 REBIRTH, NEWBORN_IMMUNE, NEWBORN_TRANSMIT = range(2**31, 2**31 + 3)
 
 
+class Thresholds(NamedTuple):
+    """One draw decides an agent's step. Below `vanishing` it vanishes; if not, it takes the first
+    transition of its kind whose bound the draw is below."""
+
+    vanishing: float
+    exposure: float
+    onset: float
+    recovery: float
+    death: float
+    immunity_loss: float
+
+    birth: float
+    newborn_immune: float
+    newborn_transmit_low: float
+    newborn_transmit_high: float
+    contact: float  # Times the neighbour's p_transmit.
+    synchronous: bool
+
+
 @rule
-def may_change(kinds: np.uint8, odds: Odds) -> bool:
+def may_change(kinds: np.uint8, thresholds: Thresholds) -> bool:
     """Whether a transition can happen at all, where there are no other kinds than these."""
     return (
-        (odds.birth > 0)
+        (thresholds.birth > 0)
         | is_any(kinds, DECEASED)
-        | (is_any(kinds, SUSCEPTIBLE) & (odds.exposure > 0))
-        | (is_any(kinds, EXPOSED) & (odds.onset > 0))
-        | (is_any(kinds, INFECTED) & (odds.death > 0))
-        | (is_any(kinds, RECOVERED) & (odds.immunity_loss > 0))
+        | (is_any(kinds, SUSCEPTIBLE) & (thresholds.exposure > 0))
+        | (is_any(kinds, EXPOSED) & (thresholds.onset > 0))
+        | (is_any(kinds, INFECTED) & (thresholds.death > 0))
+        | (is_any(kinds, RECOVERED) & (thresholds.immunity_loss > 0))
     )
 
 
 @rule
-def mark_changing(cells: np.ndarray, leading: np.ndarray, odds: Odds, marks: np.ndarray) -> None:
+def mark_changing(
+    cells: np.ndarray, leading: np.ndarray, thresholds: Thresholds, marks: np.ndarray
+) -> None:
     """Mark the cells whose draw may be low enough for a transition."""
-    birth, vanishing = _byte_bound(odds.birth), _byte_bound(odds.vanishing)
-    exposure, onset = _byte_bound(odds.exposure), _byte_bound(odds.onset)
-    death, immunity_loss = _byte_bound(odds.death), _byte_bound(odds.immunity_loss)
+    birth, vanishing = _byte_bound(thresholds.birth), _byte_bound(thresholds.vanishing)
+    exposure, onset = _byte_bound(thresholds.exposure), _byte_bound(thresholds.onset)
+    death, immunity_loss = _byte_bound(thresholds.death), _byte_bound(thresholds.immunity_loss)
     for i in range(len(cells)):
         state = cells[i]
         bound = birth if state == EMPTY else np.uint8(0)
@@ -82,39 +104,46 @@ def _byte_bound(probability: float) -> np.uint8:
 
 @rule
 def transition(
-    grid: Grid, odds: Odds, dice: Dice, now: int, cell: np.uint32, tally: np.ndarray
+    grid: Grid,
+    thresholds: Thresholds,
+    streams: Streams,
+    now: int,
+    cell: np.uint32,
+    tally: np.ndarray,
 ) -> None:
-    state, chance = grid.cells[cell], draw(dice, cell)
-    if state & LIVING and chance < odds.vanishing:
+    state, variate = grid.cells[cell], draw(streams, cell)
+    if state & LIVING and variate < thresholds.vanishing:
         vanish(grid, cell, tally)
-        if odds.synchronous and further_draw(dice, cell, REBIRTH) < odds.birth:
-            be_born(grid, odds, dice, now, cell, tally)
-    elif state & EXPOSED and chance < odds.onset:
+        if thresholds.synchronous and further_draw(streams, cell, REBIRTH) < thresholds.birth:
+            be_born(grid, thresholds, streams, now, cell, tally)
+    elif state & EXPOSED and variate < thresholds.onset:
         fall_ill(grid, cell, tally)
-    elif state & INFECTED and chance < odds.recovery:
+    elif state & INFECTED and variate < thresholds.recovery:
         recover(grid, now, cell, tally)
-    elif state & INFECTED and chance < odds.death:
+    elif state & INFECTED and variate < thresholds.death:
         die(grid, now, cell, tally)
-    elif state & RECOVERED and chance < odds.immunity_loss:
+    elif state & RECOVERED and variate < thresholds.immunity_loss:
         lose_immunity(grid, cell, tally)
-    elif state == SUSCEPTIBLE and chance < odds.exposure:
+    elif state == SUSCEPTIBLE and variate < thresholds.exposure:
         expose(grid, now, cell)
         tally[RANDOM_EXPOSURES] += 1
     elif state == DECEASED:
         grid.spare[cell] = EMPTY
-    elif state == EMPTY and chance < odds.birth:
-        be_born(grid, odds, dice, now, cell, tally)
+    elif state == EMPTY and variate < thresholds.birth:
+        be_born(grid, thresholds, streams, now, cell, tally)
     tally[POPULATION + kind_number(state)] -= 1
     tally[POPULATION + kind_number(grid.spare[cell])] += 1
     more_contagious = int(is_any(grid.spare[cell], CONTAGIOUS)) - int(is_any(state, CONTAGIOUS))
-    tally[PART_STEPS] += more_contagious * ticks_left(dice, cell)
+    tally[PART_STEPS] += more_contagious * ticks_left(streams, cell)
 
 
 @rule
-def stays_contagious(state: np.uint8, odds: Odds, dice: Dice, cell: np.uint32) -> bool:
+def stays_contagious(
+    state: np.uint8, thresholds: Thresholds, streams: Streams, cell: np.uint32
+) -> bool:
     """Whether `transition` leaves a contagious cell so, even if it has not been there yet."""
-    bound = odds.death if state & INFECTED else odds.vanishing
-    return (state == SOURCE) | (draw(dice, cell) >= bound)
+    bound = thresholds.death if state & INFECTED else thresholds.vanishing
+    return (state == SOURCE) | (draw(streams, cell) >= bound)
 
 
 @rule
@@ -125,21 +154,26 @@ def vanish(grid: Grid, cell: np.uint32, tally: np.ndarray) -> None:
 
 @rule
 def be_born(
-    grid: Grid, odds: Odds, dice: Dice, now: int, cell: np.uint32, tally: np.ndarray
+    grid: Grid,
+    thresholds: Thresholds,
+    streams: Streams,
+    now: int,
+    cell: np.uint32,
+    tally: np.ndarray,
 ) -> None:
-    immune = further_draw(dice, cell, NEWBORN_IMMUNE) < odds.newborn_immune
+    immune = further_draw(streams, cell, NEWBORN_IMMUNE) < thresholds.newborn_immune
     grid.spare[cell] = SUSCEPTIBLE | (IMMUNE if immune else 0)
     tally[BIRTHS] += 1
     begin_life(grid.history, cell, now)
     # Neighbours still need the p_transmit of a contagious predecessor: see `replace_p_transmit`.
     if len(grid.p_transmit) > 1 and not grid.cells[cell] & CONTAGIOUS:
-        grid.p_transmit[cell] = newborn_p_transmit(odds, dice, cell)
+        grid.p_transmit[cell] = newborn_p_transmit(thresholds, streams, cell)
 
 
 @rule
-def newborn_p_transmit(odds: Odds, dice: Dice, cell: np.uint32) -> float:
-    low, high = odds.newborn_transmit_low, odds.newborn_transmit_high
-    return low + (high - low) * further_draw(dice, cell, NEWBORN_TRANSMIT)
+def newborn_p_transmit(thresholds: Thresholds, streams: Streams, cell: np.uint32) -> float:
+    low, high = thresholds.newborn_transmit_low, thresholds.newborn_transmit_high
+    return low + (high - low) * further_draw(streams, cell, NEWBORN_TRANSMIT)
 
 
 @rule

@@ -8,11 +8,8 @@ import numpy as np
 
 from seird.kernels.jit import fixed_kernel, rule
 from seird.kernels.words import halves, joined
-from seird.models.grid.engine.dice import Key, dice_for
 from seird.models.grid.engine.lattice import Lattice, neighbor_offsets, row_of
-from seird.models.grid.engine.movers import PUT_OFF
-from seird.models.grid.engine.order import sort_turns
-from seird.models.grid.engine.plans import BATCH, plan_moves, still_holds
+from seird.models.grid.engine.movers import DEFERRED
 from seird.models.grid.engine.state import (
     DECEASED,
     EMPTY,
@@ -22,10 +19,19 @@ from seird.models.grid.engine.state import (
     RANDOM_MOVES,
     Grid,
 )
-from seird.models.grid.engine.vacancies import empty_in_box, empty_neighbor, foresee
+from seird.models.grid.engine.streams import Key, streams_for
+from seird.models.grid.engine.turn_order import sort_turns
+from seird.models.grid.engine.vacancies import (
+    BATCH,
+    draw_first_try,
+    empty_in_box,
+    empty_neighbor,
+    plan_holds,
+    plan_moves,
+)
 from seird.models.grid.engine.workspace import Workspace
 
-_CLAIMED = PUT_OFF << 1
+_CLAIMED = DEFERRED << 1
 
 
 @fixed_kernel
@@ -34,23 +40,23 @@ def take_turns(
     start: int,
     stop: int,
     count: int,
-    put_off: np.ndarray,
+    deferred: np.ndarray,
     grid: Grid,
     lattice: Lattice,
     fleeing: bool,
     key: Key,
 ) -> None:
-    """`put_off` counts, by row, the turns that are left for a later round."""
-    dice, width, cells = dice_for(key), lattice.width, grid.cells
+    """`deferred` counts, by row, the turns that are left for a later round."""
+    streams, width, cells = streams_for(key), lattice.width, grid.cells
     queue = work.queue
-    sort_turns(dice, queue[:count], queue[count:], work.found)
+    sort_turns(streams, queue[:count], queue[count:], work.found)
     for turn in range(count):
         cell = np.uint32(queue[turn])
-        queue[turn] = joined(cell, foresee(lattice, dice, cell))
+        queue[turn] = joined(cell, draw_first_try(lattice, streams, cell))
 
     # Two turns that are this close can touch the same cell.
     reach = 2 * lattice.distance * width if stop - start < len(cells) else 0
-    calm_start, calm_stop = start + reach, stop - reach  # No claim has come between these.
+    safe_start, safe_stop = start + reach, stop - reach  # No claim has come between these.
     stale = start, stop  # Where `grid.spare` has not been cleared for the marks.
 
     turn = moves = planned = 0
@@ -58,39 +64,39 @@ def take_turns(
         if not fleeing:
             if turn == planned:
                 planned = min(turn + BATCH, count)
-                plan_moves(work, grid, lattice, dice, queue[turn:planned])
+                plan_moves(work, grid, lattice, streams, queue[turn:planned])
             plans = work.words[turn % BATCH :]
             taken, moved = follow_plans(
-                grid, lattice, queue[turn:planned], plans, calm_start, calm_stop
+                grid, lattice, queue[turn:planned], plans, safe_start, safe_stop
             )
             turn, moves = turn + taken, moves + moved
             if turn == planned:
                 continue
-        cell, foreseen = halves(queue[np.uint64(turn)])
+        cell, first_try = halves(queue[np.uint64(turn)])
         turn += 1
 
-        if not calm_start <= cell < calm_stop:
+        if not safe_start <= cell < safe_stop:
             around = neighbor_offsets(lattice, cell, work.offsets)
-            stale = _clear_up_to(grid.spare, stale, calm_start + reach, calm_stop - reach)
+            stale = _clear_up_to(grid.spare, stale, safe_start + reach, safe_stop - reach)
             if not start + reach <= cell < stop - reach or _is_claimed(grid.spare, cell, around):
                 _claim(grid.spare, cell, around, start, stop)
                 row = row_of(lattice, cell)
-                put_off[row] += 1
+                deferred[row] += 1
                 if cell - start < stop - cell:
-                    calm_start = max(calm_start, (row + 1) * width + reach)
+                    safe_start = max(safe_start, (row + 1) * width + reach)
                 else:
-                    calm_stop = min(calm_stop, row * width - reach)
+                    safe_stop = min(safe_stop, row * width - reach)
                 continue
         if fleeing:
             if not sees_infected(cells, cell, neighbor_offsets(lattice, cell, work.offsets)):
                 continue
         elif not is_agent(cells[cell]):
             continue
-        if np.uint8(foreseen):
-            target = empty_in_box(cells, lattice, dice, cell, foreseen)
+        if np.uint8(first_try):
+            target = empty_in_box(cells, lattice, streams, cell, first_try)
         else:
             around = neighbor_offsets(lattice, cell, work.offsets)
-            target = empty_neighbor(cells, dice, cell, around, work.found)
+            target = empty_neighbor(cells, streams, cell, around, work.found)
         moves += step_to(grid, cell, target)
     work.tally[FLIGHTS if fleeing else RANDOM_MOVES] += moves
 
@@ -104,7 +110,7 @@ def follow_plans(
     for i in range(len(turns)):
         cell, plan = np.uint32(turns[i]), plans[i]
         simple = np.uint64(cell - start) < span and is_agent(grid.cells[cell])
-        if not (simple and still_holds(plan, grid.cells, lattice, cell)):
+        if not (simple and plan_holds(plan, grid.cells, lattice, cell)):
             return i, moves
         moves += step_to(grid, cell, np.uint32(plan))
     return len(turns), moves
@@ -163,7 +169,7 @@ def _is_claimed(marks: np.ndarray, cell: np.uint32, around: np.ndarray) -> bool:
 @rule
 def _claim(marks: np.ndarray, cell: np.uint32, around: np.ndarray, start: int, stop: int) -> None:
     """Put a turn off, and mark the cells of this band that it may touch."""
-    marks[cell] |= PUT_OFF | _CLAIMED
+    marks[cell] |= DEFERRED | _CLAIMED
     for offset in around:
         if start <= cell + offset < stop:
             marks[np.uint32(cell + offset)] |= _CLAIMED

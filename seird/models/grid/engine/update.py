@@ -9,20 +9,8 @@ import numpy as np
 from seird.kernels.hints import int64, prefetch
 from seird.kernels.jit import fixed_kernel, rule
 from seird.models.grid.engine.bands import Bands
-from seird.models.grid.engine.dice import (
-    Dice,
-    Key,
-    dice_for,
-    draw,
-    draw_leading_bytes,
-    further_draw,
-    priority,
-    ticks_left,
-)
+from seird.models.grid.engine.bitmaps import dilate, list_cells, list_marked, map_kinds, pack_marks
 from seird.models.grid.engine.lattice import CHUNK, Lattice, neighbor_offsets
-from seird.models.grid.engine.odds import Odds
-from seird.models.grid.engine.scan import list_cells, list_marked, pack_marks
-from seird.models.grid.engine.sight import draw_map, look_around
 from seird.models.grid.engine.state import (
     CONTACT_EXPOSURES,
     CONTAGIOUS,
@@ -35,7 +23,18 @@ from seird.models.grid.engine.state import (
     Grid,
     kind_number,
 )
+from seird.models.grid.engine.streams import (
+    Key,
+    Streams,
+    draw,
+    draw_leading_bytes,
+    further_draw,
+    priority,
+    streams_for,
+    ticks_left,
+)
 from seird.models.grid.engine.transitions import (
+    Thresholds,
     expose,
     mark_changing,
     may_change,
@@ -47,21 +46,26 @@ from seird.models.grid.engine.workspace import Workspace
 
 
 def updated(
-    grid: Grid, lattice: Lattice, bands: Bands, odds: Odds, key: Key, untouched: bool = False
+    grid: Grid,
+    lattice: Lattice,
+    bands: Bands,
+    thresholds: Thresholds,
+    key: Key,
+    untouched: bool = False,
 ) -> Grid:
     """The grid after the update, in the same memory.
 
     `untouched` says that the grid and the odds are as the last update left them.
     """
-    awake = bands.awake() if untouched else bands.flagged
-    bands.run(update_band, awake, grid, lattice, odds, key)
-    if odds.synchronous:
-        if odds.vanishing and odds.birth and len(grid.p_transmit) > 1:
-            bands.run(replace_p_transmit, bands.all, grid, odds, key)
+    to_update = bands.to_update() if untouched else bands.with_flags
+    bands.run(update_band, to_update, grid, lattice, thresholds, key)
+    if thresholds.synchronous:
+        if thresholds.vanishing and thresholds.birth and len(grid.p_transmit) > 1:
+            bands.run(replace_p_transmit, bands.all, grid, thresholds, key)
     elif len(bands.seams) and cross_seams(
-        bands.workspaces[0], bands.seams, grid, lattice, odds, key
+        bands.workspaces[0], bands.seams, grid, lattice, thresholds, key
     ):
-        bands.stirred[:] = True  # A chain may have run through any of them.
+        bands.active[:] = True  # A chain may have run through any of them.
     cells, spare, history, p_transmit = grid
     return tuple.__new__(Grid, (spare, cells, history, p_transmit))  # `Grid()` takes twice as long.
 
@@ -71,16 +75,16 @@ def update_band(
     work: Workspace,
     start: int,
     stop: int,
-    stirred: np.ndarray,
+    active: np.ndarray,
     grid: Grid,
     lattice: Lattice,
-    odds: Odds,
+    thresholds: Thresholds,
     key: Key,
 ) -> None:
     """Write the new states of a band to `grid.spare`. Chains of exposure end at its border."""
-    dice, now = dice_for(key), key[1] + 1
-    any_carrier = draw_map(lattice, grid.cells, CONTAGIOUS, start, stop, work.maps[0])
-    exposed, stirred[0] = 0, any_carrier
+    streams, now = streams_for(key), key[1] + 1
+    any_carrier = map_kinds(lattice, grid.cells, CONTAGIOUS, start, stop, work.maps[0])
+    exposed, active[0] = 0, any_carrier
     for low in range(start, stop, CHUNK):
         high = min(low + CHUNK, stop)
         before, after, kinds = grid.cells[low:high], grid.spare[low:high], np.uint8(0)
@@ -88,14 +92,14 @@ def update_band(
             after[i] = state = before[i]
             kinds = np.uint8(kinds | state)
 
-        if may_change(kinds, odds):
-            stirred[0] = True
-            leading = work.bytes[draw_leading_bytes(dice, low, high, work.words) :]
-            mark_changing(before, leading, odds, work.marks)
+        if may_change(kinds, thresholds):
+            active[0] = True
+            leading = work.bytes[draw_leading_bytes(streams, low, high, work.words) :]
+            mark_changing(before, leading, thresholds, work.marks)
             changing = work.found[: list_marked(work, low, high)]
             prefetch_history(grid, changing)
             for cell in changing:
-                transition(grid, odds, dice, now, cell, work.tally)
+                transition(grid, thresholds, streams, now, cell, work.tally)
                 work.queue[np.uint64(exposed)] = cell
                 exposed += newly_exposed(grid, cell)
 
@@ -104,23 +108,28 @@ def update_band(
             prefetch_history(grid, at_risk)
             for cell in at_risk:
                 around = neighbor_offsets(lattice, cell, work.offsets)
-                carrier = caught_from(grid, odds, dice, cell, around)
+                carrier = infector_state(grid, thresholds, streams, cell, around)
                 if carrier:
-                    expose_by_contact(grid, dice, now, cell, work.tally)
+                    expose_by_contact(grid, streams, now, cell, work.tally)
                     work.tally[SOURCE_EXPOSURES] += carrier == SOURCE
                     work.queue[np.uint64(exposed)] = cell
                     exposed += 1
 
-    if not odds.synchronous:
-        pass_it_on(work, exposed, start, stop, grid, lattice, odds, dice, now)
+    if not thresholds.synchronous:
+        follow_chains(work, exposed, start, stop, grid, lattice, thresholds, streams, now)
 
 
 @fixed_kernel
 def cross_seams(
-    work: Workspace, seams: np.ndarray, grid: Grid, lattice: Lattice, odds: Odds, key: Key
+    work: Workspace,
+    seams: np.ndarray,
+    grid: Grid,
+    lattice: Lattice,
+    thresholds: Thresholds,
+    key: Key,
 ) -> bool:
     """Carry on the chains of exposure that ended at a band's border, and say if any went on."""
-    dice, now, so_far = dice_for(key), key[1] + 1, work.tally[CONTACT_EXPOSURES]
+    streams, now, so_far = streams_for(key), key[1] + 1, work.tally[CONTACT_EXPOSURES]
     for seam in range(len(seams)):
         for low in range(seams[seam, 0], seams[seam, 1], CHUNK):
             high = min(low + CHUNK, seams[seam, 1])
@@ -130,23 +139,25 @@ def cross_seams(
             found = work.found[: list_marked(work, low, high)]
             for i in range(len(found)):
                 work.queue[i] = found[i]
-            pass_it_on(work, len(found), 0, len(grid.cells), grid, lattice, odds, dice, now)
+            follow_chains(
+                work, len(found), 0, len(grid.cells), grid, lattice, thresholds, streams, now
+            )
     return work.tally[CONTACT_EXPOSURES] > so_far
 
 
 @fixed_kernel
 def replace_p_transmit(
-    work: Workspace, start: int, stop: int, grid: Grid, odds: Odds, key: Key
+    work: Workspace, start: int, stop: int, grid: Grid, thresholds: Thresholds, key: Key
 ) -> None:
     """Give their own p_transmit to those born where a contagious agent vanished in this step."""
-    dice = dice_for(key)
+    streams = streams_for(key)
     for low in range(start, stop, CHUNK):
         high = min(low + CHUNK, stop)
         before, after = grid.cells[low:high], grid.spare[low:high]
         for i in range(len(before)):
             work.marks[i] = (before[i] & CONTAGIOUS != 0) & (after[i] & SUSCEPTIBLE != 0)
         for cell in work.found[: list_marked(work, low, high)]:
-            grid.p_transmit[cell] = newborn_p_transmit(odds, dice, cell)
+            grid.p_transmit[cell] = newborn_p_transmit(thresholds, streams, cell)
 
 
 @rule
@@ -159,7 +170,7 @@ def list_at_risk(
         work.marks[i] = (before[i] == SUSCEPTIBLE) & (after[i] == SUSCEPTIBLE)
     at_risk = work.bitmap[: pack_marks(work, high - low)]
     seen = work.words[: len(at_risk)]
-    look_around(lattice, work.maps[0], start, low, seen)
+    dilate(lattice, work.maps[0], start, low, seen)
     for i in range(len(at_risk)):
         at_risk[i] &= seen[i]
     return list_cells(at_risk, low, work.found)
@@ -183,37 +194,43 @@ def still_susceptible(grid: Grid, cell: np.uint32) -> bool:
 
 
 @rule
-def transmits(grid: Grid, odds: Odds, dice: Dice, carrier: np.uint32, cell: np.uint32) -> bool:
+def transmits(
+    grid: Grid, thresholds: Thresholds, streams: Streams, carrier: np.uint32, cell: np.uint32
+) -> bool:
     p_transmit = grid.p_transmit[carrier if len(grid.p_transmit) > 1 else np.uint32(0)]
-    return further_draw(dice, cell, int64(carrier)) < p_transmit * odds.contact
+    return further_draw(streams, cell, int64(carrier)) < p_transmit * thresholds.contact
 
 
 @rule
-def caught_from(grid: Grid, odds: Odds, dice: Dice, cell: np.uint32, around: np.ndarray) -> int:
+def infector_state(
+    grid: Grid, thresholds: Thresholds, streams: Streams, cell: np.uint32, around: np.ndarray
+) -> int:
     """The state of a neighbour that exposes a cell, or 0. It began the step contagious."""
-    if odds.synchronous and draw(dice, cell) < odds.vanishing:
+    if thresholds.synchronous and draw(streams, cell) < thresholds.vanishing:
         return 0  # This is a newborn, in the place of one who has vanished.
     for offset in around:
         neighbor = np.uint32(cell + offset)
         state = grid.cells[neighbor]
         if state & CONTAGIOUS:
-            yet_to_come = odds.synchronous | (priority(dice, cell) < priority(dice, neighbor))
-            contagious = yet_to_come | stays_contagious(state, odds, dice, neighbor)
-            if contagious and transmits(grid, odds, dice, neighbor, cell):
+            yet_to_come = thresholds.synchronous | (
+                priority(streams, cell) < priority(streams, neighbor)
+            )
+            contagious = yet_to_come | stays_contagious(state, thresholds, streams, neighbor)
+            if contagious and transmits(grid, thresholds, streams, neighbor, cell):
                 return state
     return 0
 
 
 @rule
-def pass_it_on(
+def follow_chains(
     work: Workspace,
     waiting: int,
     start: int,
     stop: int,
     grid: Grid,
     lattice: Lattice,
-    odds: Odds,
-    dice: Dice,
+    thresholds: Thresholds,
+    streams: Streams,
     now: int,
 ) -> None:
     """Let the newly exposed in the queue expose neighbours whose turn is later, and so on.
@@ -227,10 +244,10 @@ def pass_it_on(
             if (
                 start <= cell < stop
                 and still_susceptible(grid, cell)
-                and priority(dice, carrier) < priority(dice, cell)
-                and transmits(grid, odds, dice, carrier, cell)
+                and priority(streams, carrier) < priority(streams, cell)
+                and transmits(grid, thresholds, streams, carrier, cell)
             ):
-                expose_by_contact(grid, dice, now, cell, work.tally)
+                expose_by_contact(grid, streams, now, cell, work.tally)
                 work.queue[waiting] = cell
                 waiting += 1
                 break
@@ -239,9 +256,11 @@ def pass_it_on(
 
 
 @rule
-def expose_by_contact(grid: Grid, dice: Dice, now: int, cell: np.uint32, tally: np.ndarray) -> None:
+def expose_by_contact(
+    grid: Grid, streams: Streams, now: int, cell: np.uint32, tally: np.ndarray
+) -> None:
     expose(grid, now, cell)
     tally[CONTACT_EXPOSURES] += 1
-    tally[PART_STEPS] += ticks_left(dice, cell)
+    tally[PART_STEPS] += ticks_left(streams, cell)
     tally[POPULATION + kind_number(np.uint8(SUSCEPTIBLE))] -= 1
     tally[POPULATION + kind_number(np.uint8(EXPOSED))] += 1

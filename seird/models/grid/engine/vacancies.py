@@ -7,15 +7,17 @@ is made ahead, in vectors, and the choice takes no branch.
 
 import numpy as np
 
-from seird.kernels.hints import either, int64
+from seird.kernels.hints import either, int64, prefetch
 from seird.kernels.jit import rule
-from seird.kernels.words import BOX, count_ones, zeros_around
-from seird.models.grid.engine.dice import Dice, further_choice, further_draw
+from seird.kernels.words import BOX, count_ones, halves, joined, zeros_around
 from seird.models.grid.engine.lattice import Lattice, is_inner, row_of
-from seird.models.grid.engine.state import EMPTY
+from seird.models.grid.engine.state import EMPTY, Grid
+from seird.models.grid.engine.streams import Streams, further_choice, further_draw
+from seird.models.grid.engine.workspace import Workspace
 
 _FIRST_TRY, _SECOND_TRY = range(2)
 _CENTRE = len(BOX)
+BATCH = 32  # Random moves that are planned at once.
 
 
 def _tabulate_places() -> np.ndarray:
@@ -30,12 +32,14 @@ _PLACES = _tabulate_places()  # Of the first, second, … bit that is set in a b
 
 @rule
 def empty_neighbor(
-    cells: np.ndarray, dice: Dice, cell: np.uint32, around: np.ndarray, room: np.ndarray
+    cells: np.ndarray, streams: Streams, cell: np.uint32, around: np.ndarray, room: np.ndarray
 ) -> np.uint32:
     """Or the cell itself, if there is none."""
     if not len(around):
         return cell
-    target = np.uint32(cell + around[np.uint32(further_draw(dice, cell, _FIRST_TRY) * len(around))])
+    target = np.uint32(
+        cell + around[np.uint32(further_draw(streams, cell, _FIRST_TRY) * len(around))]
+    )
     if cells[target] == EMPTY:
         return target
     vacancies = np.uint64(0)
@@ -43,11 +47,11 @@ def empty_neighbor(
         room[vacancies] = np.uint32(cell + offset)
         vacancies += np.uint64(cells[np.uint32(cell + offset)] == EMPTY)
     room[vacancies] = cell
-    return room[np.uint32(further_draw(dice, cell, _SECOND_TRY) * int64(vacancies))]
+    return room[np.uint32(further_draw(streams, cell, _SECOND_TRY) * int64(vacancies))]
 
 
 @rule
-def foresee(lattice: Lattice, dice: Dice, cell: np.uint32) -> np.uint32:
+def draw_first_try(lattice: Lattice, streams: Streams, cell: np.uint32) -> np.uint32:
     """A byte for the neighbours in the box, and one for the place of the first try.
 
     At the edge, and for a wider neighbourhood, there are none, and the place is the centre.
@@ -55,9 +59,9 @@ def foresee(lattice: Lattice, dice: Dice, cell: np.uint32) -> np.uint32:
     odd = row_of(lattice, cell) & 1
     neighbors = lattice.in_box[1] if odd else lattice.in_box[0]
     places = lattice.places[1] if odd else lattice.places[0]
-    first = further_choice(dice, cell, _FIRST_TRY, lattice.offsets.shape[1])
-    foreseen = neighbors | (places >> 4 * (first & 7) & 7) << 8
-    return np.uint32(foreseen if is_inner(lattice, cell) & (neighbors != 0) else _CENTRE << 8)
+    first = further_choice(streams, cell, _FIRST_TRY, lattice.offsets.shape[1])
+    first_try = neighbors | (places >> 4 * (first & 7) & 7) << 8
+    return np.uint32(first_try if is_inner(lattice, cell) & (neighbors != 0) else _CENTRE << 8)
 
 
 @rule
@@ -69,9 +73,9 @@ def vacant_in_box(
 
 
 @rule
-def second_try(dice: Dice, cell: np.uint32, vacant: np.uint8) -> int:
+def second_try(streams: Streams, cell: np.uint32, vacant: np.uint8) -> int:
     """The place of an empty neighbour, or the centre."""
-    rank = further_choice(dice, cell, _SECOND_TRY, count_ones(np.uint64(vacant)))
+    rank = further_choice(streams, cell, _SECOND_TRY, count_ones(np.uint64(vacant)))
     return _PLACES[vacant, np.uint64(rank)]
 
 
@@ -82,9 +86,43 @@ def at_place(lattice: Lattice, cell: np.uint32, place: int | np.uint32) -> np.ui
 
 @rule
 def empty_in_box(
-    cells: np.ndarray, lattice: Lattice, dice: Dice, cell: np.uint32, foreseen: np.uint32
+    cells: np.ndarray, lattice: Lattice, streams: Streams, cell: np.uint32, first_try: np.uint32
 ) -> np.uint32:
     """The same as `empty_neighbor`."""
-    vacant, tried = vacant_in_box(cells, lattice, cell, np.uint8(foreseen)), int64(foreseen >> 8)
-    place = either(vacant >> tried & 1, tried, second_try(dice, cell, vacant))
+    vacant, tried = vacant_in_box(cells, lattice, cell, np.uint8(first_try)), int64(first_try >> 8)
+    place = either(vacant >> tried & 1, tried, second_try(streams, cell, vacant))
     return at_place(lattice, cell, place)
+
+
+@rule
+def plan_moves(
+    work: Workspace, grid: Grid, lattice: Lattice, streams: Streams, turns: np.ndarray
+) -> None:
+    """Put a plan for each into `work.words`. Most get their first try, and need no second."""
+    plans, blocked = work.words, np.uint64(0)
+    for i in range(len(turns)):
+        cell, first_try = halves(turns[i])
+        target, tried = at_place(lattice, cell, first_try >> 8), np.uint8(1 << (first_try >> 8))
+        plans[i] = _plan(target, tried, tried)
+        work.found[blocked] = i
+        blocked += np.uint64((grid.cells[target] != EMPTY) & (tried != 0))
+        prefetch(grid.history, cell)
+        prefetch(grid.history, target)
+    for at in work.found[:blocked]:
+        cell, first_try = halves(turns[at])
+        vacant = vacant_in_box(grid.cells, lattice, cell, np.uint8(first_try))
+        target = at_place(lattice, cell, second_try(streams, cell, vacant))
+        plans[at] = _plan(target, np.uint8(first_try), vacant)
+        prefetch(grid.history, target)
+
+
+@rule
+def _plan(target: np.uint32, places: np.uint8, vacant: np.uint8) -> np.uint64:
+    return joined(target, np.uint32(np.uint32(vacant) << 8 | places))
+
+
+@rule
+def plan_holds(plan: np.uint64, cells: np.ndarray, lattice: Lattice, cell: np.uint32) -> bool:
+    """Never at the edge, where a plan has no places."""
+    seen = halves(plan)[1]
+    return seen != 0 and np.uint8(seen >> 8) == vacant_in_box(cells, lattice, cell, np.uint8(seen))

@@ -6,8 +6,8 @@ import numpy as np
 
 from seird.kernels.words import LANES
 from seird.models.grid.engine.lattice import CHUNK, Lattice
-from seird.models.grid.engine.order import NUM_BUCKETS
 from seird.models.grid.engine.state import TALLY_SIZE
+from seird.models.grid.engine.turn_order import NUM_BUCKETS
 
 
 class Workspace(NamedTuple):

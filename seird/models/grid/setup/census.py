@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from seird.models.grid.parameters import GridParameters
-from seird.models.grid.setup.start import has_fixtures, place_fixtures
+from seird.models.grid.setup.initial_state import has_static_cells, place_static_cells
 from seird.models.people import Census
 from seird.space import CellManager
 
@@ -17,14 +17,14 @@ def habitable_cells(params: GridParameters, manager: CellManager) -> Iterator[np
     """Masks of the cells that hold neither obstacle nor source, for some fixed seeds."""
     for seed in range(min(_CELLS_SAMPLED // manager.size + 1, _MAX_SEEDS)):
         cells = np.zeros(manager.shape, np.uint8)
-        place_fixtures(cells, params, manager, seed)
+        place_static_cells(cells, params, manager, seed)
         yield cells == 0
 
 
 def census_of(params: GridParameters) -> Census:
     manager = CellManager(params.space, params.cell_manager)
     room: float = manager.size
-    if has_fixtures(params):
+    if has_static_cells(params):
         room = float(np.mean([mask.sum() for mask in habitable_cells(params, manager)]))
     rows, columns = manager.shape
     return Census(
@@ -36,7 +36,7 @@ def census_of(params: GridParameters) -> Census:
 
 def mean_neighbors(params: GridParameters, manager: CellManager) -> float:
     """Of a cell that an agent can be on, how many neighbours are such cells too."""
-    if not has_fixtures(params):
+    if not has_static_cells(params):
         cut_off = np.abs(manager.offsets) / manager.shape * (not manager.periodic)
         return float(np.prod(1 - cut_off.clip(max=1), axis=2).sum() / 2)
     pairs = cells = 0

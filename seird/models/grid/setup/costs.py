@@ -4,7 +4,7 @@ import numpy as np
 
 from seird.models.grid.engine.fields import describe_field
 from seird.models.grid.parameters import GridParameters
-from seird.models.grid.setup.start import keeps_history
+from seird.models.grid.setup.initial_state import keeps_history
 from seird.models.protocol import Needs
 from seird.space import CellManager
 

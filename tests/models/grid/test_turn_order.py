@@ -9,8 +9,8 @@ import pytest
 from scipy import stats
 
 from seird.models.grid import SEIRD
-from seird.models.grid.engine.dice import dice_for, priority
-from seird.models.grid.engine.order import NUM_BUCKETS, sort_turns, turn_of
+from seird.models.grid.engine.streams import priority, streams_for
+from seird.models.grid.engine.turn_order import NUM_BUCKETS, sort_turns, turn_of
 from tests.reference import grid_plain
 from tests.reference.grid_setup import CROWDED, STILL, build, drawn, grid
 from tests.reference.zscore import Z_LIMIT, z_between
@@ -128,7 +128,7 @@ def test_exposure_travels_k_cells_in_a_step_with_probability_one_over_k_factoria
     ],
 )
 def test_whole_runs_agree_with_the_plain_loop_in_every_field(geometry, rules):
-    def measure(model):
+    def summary(model):
         fields = ("age", "exposed_time", "num_recoveries", "immunity")
         kinds = np.bincount(model.frame("kind").ravel(), minlength=8)
         return [*model.counts, *kinds, *(model.frame(name).sum() for name in fields)]
@@ -147,19 +147,19 @@ def test_whole_runs_agree_with_the_plain_loop_in_every_field(geometry, rules):
         model.advance(25)
         for _ in range(25):
             twin.step()
-        ours.append(measure(model))
-        theirs.append(measure(twin))
+        ours.append(summary(model))
+        theirs.append(summary(twin))
     assert z_between(ours, theirs).max() < Z_LIMIT
 
 
 @numba.njit
 def sorted_priorities(count):
-    dice = dice_for((1, 2, 3))
+    streams = streams_for((1, 2, 3))
     turns = np.empty(count, np.uint64)
     for cell in range(count):
-        turns[cell] = turn_of(dice, np.uint32(cell))
-    sort_turns(dice, turns, np.empty_like(turns), np.empty(NUM_BUCKETS, np.uint32))
-    return turns, np.array([priority(dice, np.uint32(turn)) for turn in turns], np.uint64)
+        turns[cell] = turn_of(streams, np.uint32(cell))
+    sort_turns(streams, turns, np.empty_like(turns), np.empty(NUM_BUCKETS, np.uint32))
+    return turns, np.array([priority(streams, np.uint32(turn)) for turn in turns], np.uint64)
 
 
 @pytest.mark.parametrize("count", [0, 1, 2, 37, 5000, 600_000])

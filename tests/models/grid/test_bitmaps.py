@@ -4,18 +4,18 @@ import numba
 import numpy as np
 import pytest
 
+from seird.models.grid.engine.bitmaps import dilate, map_kinds
 from seird.models.grid.engine.lattice import CHUNK, row_of
-from seird.models.grid.engine.sight import draw_map, look_around
 from seird.models.grid.engine.state import INFECTED, MAX_CELLS
 from tests.reference.grid_setup import build, grid
 
 
 @numba.njit
-def seeing(lattice, cells, start, stop, map_):
+def dilated(lattice, cells, start, stop, map_):
     seen = np.zeros((stop - start + 63) // 64, np.uint64)
-    draw_map(lattice, cells, INFECTED, start, stop, map_)
+    map_kinds(lattice, cells, INFECTED, start, stop, map_)
     for low in range(start, stop, CHUNK):
-        look_around(lattice, map_, start, low, seen[(low - start) // 64 :][: CHUNK // 64])
+        dilate(lattice, map_, start, low, seen[(low - start) // 64 :][: CHUNK // 64])
     return seen
 
 
@@ -39,7 +39,7 @@ def test_a_cell_sees_every_neighbour_and_little_else(shape, periodic, first_row)
     model = build(grid(*shape, periodic=periodic))
     infected = np.random.default_rng(1).random(model.manager.shape) < 0.02
     cells, start = infected.ravel() * np.uint8(INFECTED), first_row * shape[1]
-    words = seeing(model.lattice, cells, start, len(cells), model.bands.workspaces[0].maps[0])
+    words = dilated(model.lattice, cells, start, len(cells), model.bands.workspaces[0].maps[0])
     seen = np.unpackbits(words.view(np.uint8), bitorder="little")[: len(cells) - start] == 1
     expected = model.manager.count_neighbors(infected).ravel()[start:] > 0
     assert seen[expected].all()

@@ -9,38 +9,40 @@ import math
 
 import numpy as np
 
-from seird.models.grid.engine.dice import TICKS_PER_STEP
-from seird.models.grid.engine.odds import Odds
 from seird.models.grid.engine.state import PART_STEPS
+from seird.models.grid.engine.streams import TICKS_PER_STEP
+from seird.models.grid.engine.transitions import Thresholds
 
-_NEGLIGIBLE = 1e-3  # The share of cases that outlast `chances_contagious`.
+_NEGLIGIBLE = 1e-3  # The share of cases that outlast `survival_curve`.
 
 
-def contagious_period(odds: Odds) -> float:
+def contagious_period(thresholds: Thresholds) -> float:
     """The mean number of steps that a case is exposed or infected."""
-    falling_ill = odds.onset - odds.vanishing
-    if not odds.onset or not odds.death:
+    falling_ill = thresholds.onset - thresholds.vanishing
+    if not thresholds.onset or not thresholds.death:
         return math.inf
-    return (1 + falling_ill / odds.death) / odds.onset
+    return (1 + falling_ill / thresholds.death) / thresholds.onset
 
 
-def chances_contagious(odds: Odds) -> np.ndarray:
+def survival_curve(thresholds: Thresholds) -> np.ndarray:
     """That a case is contagious as each update begins, from update 0 on. The period is finite."""
     chances, exposed, infected = [0.0], 1.0, 0.0
     while chances[-1] > _NEGLIGIBLE or len(chances) == 1:
         chances.append(exposed + infected)
-        infected = infected * (1 - odds.death) + exposed * (odds.onset - odds.vanishing)
-        exposed *= 1 - odds.onset
+        infected = infected * (1 - thresholds.death) + exposed * (
+            thresholds.onset - thresholds.vanishing
+        )
+        exposed *= 1 - thresholds.onset
     return np.array(chances)
 
 
-def share_after_turn(odds: Odds) -> float:
+def share_after_turn(thresholds: Thresholds) -> float:
     """The share of a cell's neighbours that see its new state in the same update."""
-    return 0.0 if odds.synchronous else 0.5
+    return 0.0 if thresholds.synchronous else 0.5
 
 
-def take_part_steps(tally: np.ndarray, odds: Odds) -> float:
+def take_part_steps(tally: np.ndarray, thresholds: Thresholds) -> float:
     """What the last update added to the contagious time of those who began it contagious."""
     ticks = tally.item(PART_STEPS)
     tally[PART_STEPS] = 0
-    return 0.0 if odds.synchronous else ticks / TICKS_PER_STEP
+    return 0.0 if thresholds.synchronous else ticks / TICKS_PER_STEP

@@ -14,7 +14,7 @@ TICKS_PER_STEP = 1 << TICK_BITS
 Key = tuple[int, int, int]  # The seed, the time and one of those phases.
 
 
-class Dice(NamedTuple):
+class Streams(NamedTuple):
     """The keys of independent streams."""
 
     leading: np.uint64
@@ -24,51 +24,53 @@ class Dice(NamedTuple):
 
 
 @rule
-def dice_for(key: Key) -> Dice:
+def streams_for(key: Key) -> Streams:
     phase = stream(key[0], key[1], key[2])
-    return Dice(bits(phase, 0), bits(phase, 1), bits(phase, 2), bits(phase, 3))
+    return Streams(bits(phase, 0), bits(phase, 1), bits(phase, 2), bits(phase, 3))
 
 
 @rule
-def draw(dice: Dice, cell: np.uint32) -> float:
+def draw(streams: Streams, cell: np.uint32) -> float:
     """The number in [0, 1) that decides what a cell does, to 53 bits."""
-    word = bits(dice.leading, int64(cell) >> 3)
+    word = bits(streams.leading, int64(cell) >> 3)
     leading = (word >> np.uint64(8 * (cell & 7))) & np.uint64(0xFF)
-    trailing = bits(dice.trailing, int64(cell)) >> np.uint64(19)
+    trailing = bits(streams.trailing, int64(cell)) >> np.uint64(19)
     return np.int64((leading << np.uint64(45)) | trailing) * 2.0**-53
 
 
 @rule
-def draw_leading_bytes(dice: Dice, start: int, stop: int, words: np.ndarray) -> int:
+def draw_leading_bytes(streams: Streams, start: int, stop: int, words: np.ndarray) -> int:
     """The first 8 bits of `draw` for each cell of a chunk, at one hash for eight cells.
 
     They show that most cells do nothing, so that only the few others need the whole number.
     The result says at which byte of the words the chunk begins.
     """
     first = start >> 3
-    fill_with_bits(dice.leading, first, words[: ((stop + 7) >> 3) - first])
+    fill_with_bits(streams.leading, first, words[: ((stop + 7) >> 3) - first])
     return start & 7
 
 
 @rule
-def priority(dice: Dice, cell: np.uint32) -> np.uint64:
+def priority(streams: Streams, cell: np.uint32) -> np.uint64:
     """Cells take turns in this order, lowest first. The hash is a bijection: there are no ties."""
-    return bits(dice.priority, int64(cell))
+    return bits(streams.priority, int64(cell))
 
 
 @rule
-def ticks_left(dice: Dice, cell: np.uint32) -> int:
+def ticks_left(streams: Streams, cell: np.uint32) -> int:
     """How much of the phase is still to come at a cell's turn."""
-    return int64(~priority(dice, cell) >> np.uint64(64 - TICK_BITS))
+    return int64(~priority(streams, cell) >> np.uint64(64 - TICK_BITS))
 
 
 @rule
-def further_draw(dice: Dice, cell: np.uint32, purpose: int) -> float:
+def further_draw(streams: Streams, cell: np.uint32, purpose: int) -> float:
     """More numbers in [0, 1) for a cell. A purpose is below 2**32."""
-    return uniform(dice.details, (int64(cell) << 32) + purpose)
+    return uniform(streams.details, (int64(cell) << 32) + purpose)
 
 
 @rule
-def further_choice(dice: Dice, cell: np.uint32, purpose: int, options: int) -> int:
+def further_choice(streams: Streams, cell: np.uint32, purpose: int, options: int) -> int:
     """`further_draw` times up to 2**10 options, rounded down, in whole numbers for speed."""
-    return int64(bits(dice.details, (int64(cell) << 32) + purpose) >> np.uint64(11)) * options >> 53
+    return (
+        int64(bits(streams.details, (int64(cell) << 32) + purpose) >> np.uint64(11)) * options >> 53
+    )

@@ -1,17 +1,17 @@
 """From the probabilities of the config to the odds of the engine."""
 
-from seird.models.grid.engine.odds import Odds
+from seird.models.grid.engine.transitions import Thresholds
 from seird.models.grid.parameters import GridParameters
 
 
-def odds_of(params: GridParameters) -> Odds:
+def thresholds_of(params: GridParameters) -> Thresholds:
     def bound(probability: float) -> float:
         return params.p_empty + (1 - params.p_empty) * probability
 
     utopia = params.rules == "utopia"
     p_deceased = params.p_deceased * (1 - params.p_recovered) if utopia else params.p_deceased
     low, high = params.p_transmit.bounds
-    return Odds(
+    return Thresholds(
         vanishing=params.p_empty,
         exposure=bound(params.p_exposed),
         onset=bound(params.p_infected),

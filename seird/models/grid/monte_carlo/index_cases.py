@@ -9,19 +9,19 @@ import math
 import numpy as np
 
 from seird.kernels.random import generator
-from seird.models.grid.engine.course import share_after_turn
-from seird.models.grid.engine.odds import Odds
+from seird.models.grid.engine.contagious_period import share_after_turn
 from seird.models.grid.engine.state import EXPOSED, INFECTED, SUSCEPTIBLE
-from seird.models.grid.trials.trial import MAX_SEEDS, Arena, Trial
+from seird.models.grid.engine.transitions import Thresholds
+from seird.models.grid.monte_carlo.experiment import MAX_SEEDS, Experiment, ScratchGrid
 
 _RATIO = 3.0  # Between two chances that are simulated.
 
 
-class Counting:
-    def __init__(self, trial: Trial) -> None:
-        self._trial = trial
+class IndexCases:
+    def __init__(self, experiment: Experiment) -> None:
+        self._experiment = experiment
         # They go down to where a case would seldom infect even a lasting neighbour.
-        count = math.ceil(math.log(trial.period, _RATIO)) + 1
+        count = math.ceil(math.log(experiment.period, _RATIO)) + 1
         self._chances = np.append(_RATIO ** -np.arange(count), 0)
         self._encounters: list[float] = []
 
@@ -39,49 +39,53 @@ class Counting:
         return 1 / np.interp(-chances, -self._chances[:needed], reciprocals)
 
     def _simulate(self, chance: float) -> float:
-        trial, arena = self._trial, Arena(self._trial)
-        odds = trial.odds._replace(
+        experiment, scratch = self._experiment, ScratchGrid(self._experiment)
+        thresholds = experiment.thresholds._replace(
             contact=float(chance), newborn_transmit_low=0.0, newborn_transmit_high=0.0
         )
-        totals = np.zeros((len(trial.contagious), 2))  # By update: cases, and their encounters.
+        totals = np.zeros(
+            (len(experiment.contagious), 2)
+        )  # By update: cases, and their encounters.
         for seed in range(MAX_SEEDS):
-            self._follow(arena, odds, seed, totals)
-            if totals[0, 0] >= trial.num_cases:
+            self._follow(scratch, thresholds, seed, totals)
+            if totals[0, 0] >= experiment.num_cases:
                 break
         cases, encounters = totals.T
         # The true share of cases at each update is known, which removes most of the noise.
-        shares = np.append(1, trial.contagious[1:]) / np.maximum(cases, 1)
-        return float(encounters @ shares) * trial.thinning * (1 - odds.vanishing)
+        shares = np.append(1, experiment.contagious[1:]) / np.maximum(cases, 1)
+        return float(encounters @ shares) * experiment.thinning * (1 - thresholds.vanishing)
 
-    def _follow(self, arena: Arena, odds: Odds, seed: int, totals: np.ndarray) -> None:
-        rng, part = generator(seed), share_after_turn(odds)
-        free = arena.clear(seed)
+    def _follow(
+        self, scratch: ScratchGrid, thresholds: Thresholds, seed: int, totals: np.ndarray
+    ) -> None:
+        rng, part = generator(seed), share_after_turn(thresholds)
+        free = scratch.clear(seed)
         cases = self._far_apart(rng)
-        cases = cases[arena.grid.cells[cases] == 0]
-        arena.grid.cells[free[rng.random(len(free)) < self._trial.density]] = SUSCEPTIBLE
+        cases = cases[scratch.grid.cells[cases] == 0]
+        scratch.grid.cells[free[rng.random(len(free)) < self._experiment.density]] = SUSCEPTIBLE
 
-        _, others = arena.encounters(cases)
+        _, others = scratch.encounters(cases)
         totals[0] += len(cases), part * len(others)
-        victims = others[rng.random(len(others)) < part * odds.contact]
-        arena.update(odds, 0)
-        arena.grid.cells[victims[arena.grid.cells[victims] == SUSCEPTIBLE]] = EXPOSED
-        arena.grid.cells[cases], arena.grid.p_transmit[cases] = EXPOSED, 1
+        infectees = others[rng.random(len(others)) < part * thresholds.contact]
+        scratch.update(thresholds, 0)
+        scratch.grid.cells[infectees[scratch.grid.cells[infectees] == SUSCEPTIBLE]] = EXPOSED
+        scratch.grid.cells[cases], scratch.grid.p_transmit[cases] = EXPOSED, 1
 
         for time in range(1, len(totals)):
-            arena.move(time - 1)
-            cells = arena.grid.cells
+            scratch.move(time - 1)
+            cells = scratch.grid.cells
             cases = np.flatnonzero(cells & (EXPOSED | INFECTED) != 0)
-            cases = cases[arena.grid.p_transmit[cases] > 0]
+            cases = cases[scratch.grid.p_transmit[cases] > 0]
             if not len(cases):
                 return
-            which, _ = arena.encounters(cases)
-            ending = np.where(cells[cases] == INFECTED, odds.death, odds.vanishing)
+            which, _ = scratch.encounters(cases)
+            ending = np.where(cells[cases] == INFECTED, thresholds.death, thresholds.vanishing)
             totals[time] += len(cases), len(which) - part * ending[which].sum()
-            arena.update(odds, time)
+            scratch.update(thresholds, time)
 
     def _far_apart(self, rng: np.random.Generator) -> np.ndarray:
         """Evenly spaced cells, shifted at random so that every cell is as likely."""
-        manager, spacing = self._trial.manager, self._trial.spacing
+        manager, spacing = self._experiment.manager, self._experiment.spacing
         rows, columns = (
             ((np.arange(count) + rng.random()) * length / count).astype(np.int64)
             for length in manager.shape

@@ -7,7 +7,7 @@ import numpy as np
 
 from seird.kernels.jit import rule
 from seird.kernels.words import leading_zeros
-from seird.models.grid.engine.dice import Dice, priority
+from seird.models.grid.engine.streams import Streams, priority
 
 _CELL_BITS = np.uint64(2**32 - 1)
 _BLOCK = 32  # A vectorised pass shows that most blocks of turns are in order.
@@ -16,12 +16,12 @@ NUM_BUCKETS = 2 << MAX_DIGIT_BITS
 
 
 @rule
-def turn_of(dice: Dice, cell: np.uint32) -> np.uint64:
-    return (priority(dice, cell) & ~_CELL_BITS) | np.uint64(cell)
+def turn_of(streams: Streams, cell: np.uint32) -> np.uint64:
+    return (priority(streams, cell) & ~_CELL_BITS) | np.uint64(cell)
 
 
 @rule
-def sort_turns(dice: Dice, turns: np.ndarray, room: np.ndarray, buckets: np.ndarray) -> None:
+def sort_turns(streams: Streams, turns: np.ndarray, room: np.ndarray, buckets: np.ndarray) -> None:
     """Two passes of a radix sort leave so few out of place that an insertion sort costs little."""
     digit_bits = min((71 - leading_zeros(np.uint64(len(turns)))) // 2, MAX_DIGIT_BITS)
     size = 1 << digit_bits
@@ -35,7 +35,7 @@ def sort_turns(dice: Dice, turns: np.ndarray, room: np.ndarray, buckets: np.ndar
         low[(turn >> low_shift) & digit] += 1
     _distribute(turns, room[: len(turns)], low[:size], low_shift)
     _distribute(room[: len(turns)], turns, high, high_shift)
-    _insertion_sort(dice, turns)
+    _insertion_sort(streams, turns)
 
 
 @rule
@@ -51,21 +51,21 @@ def _distribute(turns: np.ndarray, into: np.ndarray, counts: np.ndarray, shift: 
 
 
 @rule
-def _insertion_sort(dice: Dice, turns: np.ndarray) -> None:
+def _insertion_sort(streams: Streams, turns: np.ndarray) -> None:
     for first in range(0, len(turns), _BLOCK):
         block, tied = turns[first : first + _BLOCK + 1], False
         for i in range(len(block) - 1):
             tied |= block[i] | _CELL_BITS >= block[i + 1]
         for i in range(first + 1, first + len(block) * tied):
             turn, place = turns[i], i
-            while place > 0 and _precedes(dice, turn, turns[place - 1]):
+            while place > 0 and _precedes(streams, turn, turns[place - 1]):
                 turns[place], turns[place - 1] = turns[place - 1], turn
                 place -= 1
 
 
 @rule
-def _precedes(dice: Dice, turn: np.uint64, other: np.uint64) -> np.bool_:
+def _precedes(streams: Streams, turn: np.uint64, other: np.uint64) -> np.bool_:
     if (turn ^ other) > _CELL_BITS:
         return turn < other
     # Going by the cells' numbers here would favour the lower rows, if ever so slightly.
-    return priority(dice, np.uint32(turn)) < priority(dice, np.uint32(other))
+    return priority(streams, np.uint32(turn)) < priority(streams, np.uint32(other))

@@ -5,17 +5,17 @@ import math
 import numpy as np
 
 from seird.models.grid.engine.bands import Bands
-from seird.models.grid.engine.course import chances_contagious, contagious_period
-from seird.models.grid.engine.dice import UPDATE
+from seird.models.grid.engine.contagious_period import contagious_period, survival_curve
 from seird.models.grid.engine.history import blank_history
 from seird.models.grid.engine.lattice import lattice_of
 from seird.models.grid.engine.movement import Movement
-from seird.models.grid.engine.odds import Odds
 from seird.models.grid.engine.state import SUSCEPTIBLE, Grid
+from seird.models.grid.engine.streams import UPDATE
+from seird.models.grid.engine.transitions import Thresholds
 from seird.models.grid.engine.update import updated
 from seird.models.grid.parameters import GridParameters
-from seird.models.grid.setup.dynamics import odds_of
-from seird.models.grid.setup.start import has_fixtures, place_fixtures
+from seird.models.grid.setup.initial_state import has_static_cells, place_static_cells
+from seird.models.grid.setup.thresholds import thresholds_of
 from seird.space import CellManager
 
 STANDARD_ERROR = 0.006
@@ -24,10 +24,10 @@ _MIN_DENSITY = 0.03  # Below this, encounters are in proportion to the density, 
 _SHORTEST_SIDE, _LONGEST_SIDE = 128, 512
 
 
-def _handy_grid(params: GridParameters, spacing: float) -> CellManager:
+def _resized_grid(params: GridParameters, spacing: float) -> CellManager:
     """A grid with the same R0, on which neither a step's overhead nor its size wastes time."""
     manager = CellManager(params.space, params.cell_manager)
-    if has_fixtures(params):
+    if has_static_cells(params):
         return manager
     feels_endless = manager.periodic and min(manager.shape) >= spacing
     shortest = _SHORTEST_SIDE if feels_endless else 0
@@ -37,38 +37,38 @@ def _handy_grid(params: GridParameters, spacing: float) -> CellManager:
     return CellManager(params.space.model_copy(update={"extent": extent}), params.cell_manager)
 
 
-class Trial:
+class Experiment:
     def __init__(self, params: GridParameters, neighbors: float) -> None:
         self.params = params
-        odds = odds_of(params)
+        thresholds = thresholds_of(params)
         # Nobody is infected twice, so R0 counts people.
-        self.odds = odds._replace(
-            exposure=odds.vanishing, immunity_loss=odds.vanishing, newborn_immune=0.0
+        self.thresholds = thresholds._replace(
+            exposure=thresholds.vanishing, immunity_loss=thresholds.vanishing, newborn_immune=0.0
         )
-        self.contagious = chances_contagious(odds)
-        self.period = contagious_period(odds)
+        self.contagious = survival_curve(thresholds)
+        self.period = contagious_period(thresholds)
         moves = self.period * (params.p_move_randomly + params.move_away_from_infected / 4)
         # Two cases that are this far apart hardly ever meet the same people.
         self.spacing = params.cell_manager.neighborhood.distance * (4 + 5 * math.sqrt(moves))
-        self.manager = _handy_grid(params, self.spacing)
+        self.manager = _resized_grid(params, self.spacing)
 
         density = params.cell_manager.cell_params.p_susceptible
-        self.density = density if odds.birth else max(density, _MIN_DENSITY)
-        self.thinning = 1 if odds.birth else density / self.density
+        self.density = density if thresholds.birth else max(density, _MIN_DENSITY)
+        self.thinning = 1 if thresholds.birth else density / self.density
 
         # The variance of a case's encounters over their squared mean, roughly.
-        filled = min(self.density + odds.birth * self.period, 1)
+        filled = min(self.density + thresholds.birth * self.period, 1)
         met = filled * neighbors * (1 + math.sqrt(moves))
-        all_places_alike = self.manager.periodic and not has_fixtures(params)
+        all_places_alike = self.manager.periodic and not has_static_cells(params)
         variance = (0.01 if all_places_alike else 0.05) + (1 - filled / 2) / met
         self.num_cases = math.ceil(variance / STANDARD_ERROR**2)
 
 
-class Arena:
+class ScratchGrid:
     """The memory that a trial runs in, one seed after another."""
 
-    def __init__(self, trial: Trial) -> None:
-        self._params, self._manager = params, manager = trial.params, trial.manager
+    def __init__(self, experiment: Experiment) -> None:
+        self._params, self._manager = params, manager = experiment.params, experiment.manager
         self._lattice = lattice_of(manager)
         self._bands = Bands(self._lattice, 1, params.move_away_from_infected)
         self._movement = Movement(self._lattice, self._bands, params.rules == "utopia")
@@ -85,7 +85,7 @@ class Arena:
         self._seed = seed
         self.grid.cells[:] = self.grid.p_transmit[:] = 0
         shaped = self.grid.cells.reshape(self._manager.shape)
-        place_fixtures(shaped, self._params, self._manager, seed)
+        place_static_cells(shaped, self._params, self._manager, seed)
         return np.flatnonzero(self.grid.cells == 0)
 
     def encounters(self, cases: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -97,9 +97,9 @@ class Arena:
         met = np.flatnonzero((self.grid.cells.take(around) == SUSCEPTIBLE) & (around >= 0))
         return met // self._offsets.shape[1], around[met]
 
-    def update(self, odds: Odds, time: int) -> None:
+    def update(self, thresholds: Thresholds, time: int) -> None:
         key = self._seed, time, UPDATE
-        self.grid = updated(self.grid, self._lattice, self._bands, odds, key)
+        self.grid = updated(self.grid, self._lattice, self._bands, thresholds, key)
 
     def move(self, time: int) -> None:
         p_move, flight = self._params.p_move_randomly, self._params.move_away_from_infected

@@ -18,11 +18,11 @@ def keeps_history(params: GridParameters) -> bool:
     return any(name in HISTORY_FIELDS for name in params.fields)
 
 
-def has_fixtures(params: GridParameters) -> bool:
+def has_static_cells(params: GridParameters) -> bool:
     return params.inert_cells.enabled or params.infection_source.enabled
 
 
-def place_fixtures(
+def place_static_cells(
     cells: np.ndarray, params: GridParameters, manager: CellManager, seed: int
 ) -> None:
     """Put the obstacles, and then the sources, in place of whatever is on their cells."""
@@ -39,7 +39,7 @@ def initial_grid(params: GridParameters, manager: CellManager, seed: int) -> Gri
         immune = each_with(start.p_immune, shape, generator(seed, _IMMUNITY))
         np.copyto(cells, SUSCEPTIBLE | IMMUNE, where=immune)
     cells *= each_with(start.p_susceptible, shape, generator(seed, _AGENTS))
-    place_fixtures(cells, params, manager, seed)
+    place_static_cells(cells, params, manager, seed)
 
     low, high = start.p_transmit.bounds
     p_transmit = np.full(1, float(low))

@@ -1,0 +1,108 @@
+"""Bitmaps, which have a bit for each cell, and the lists of the cells whose bit is set."""
+
+import numpy as np
+
+from seird.kernels.jit import rule
+from seird.kernels.words import (
+    ALL_BITS,
+    LANES,
+    count_ones,
+    lanes_with,
+    shifted_word,
+    trailing_zeros,
+    words_for,
+)
+from seird.models.grid.engine.lattice import Lattice
+from seird.models.grid.engine.workspace import Workspace
+
+
+@rule
+def pack_marks(work: Workspace, num_cells: int) -> int:
+    """Set a bit in `work.bitmap` for each mark that is not 0, and say how many words that takes."""
+    beyond = work.marks[num_cells:]
+    for i in range(LANES):
+        beyond[i] = 0
+    for i in range(words_for(num_cells)):
+        work.bitmap[i] = lanes_with(work.marks, i * LANES, 0xFF)
+    return words_for(num_cells)
+
+
+@rule
+def list_cells(bitmap: np.ndarray, first: int, found: np.ndarray) -> int:
+    """Put the cells of a bitmap that begins at `first` into `found`, which has LANES to spare."""
+    total = 0
+    for i in range(len(bitmap)):
+        total += count_ones(bitmap[i])
+    # Writing a few too many for each word is cheaper than a branch that cannot be predicted.
+    count = np.uint64(0)
+    if total > len(bitmap):
+        for i in range(len(bitmap)):
+            count = _list_word(bitmap[i], first + i * LANES, found, count, 8)
+    elif total:
+        for i in range(len(bitmap)):
+            count = _list_word(bitmap[i], first + i * LANES, found, count, 2)
+    return total
+
+
+@rule
+def _list_word(
+    word: np.uint64, first: int, found: np.ndarray, count: np.uint64, at_once: int
+) -> np.uint64:
+    end = count + np.uint64(count_ones(word))
+    while True:
+        for i in range(8):
+            if i < at_once:
+                found[count + np.uint64(i)] = first + trailing_zeros(word)
+                word &= word - np.uint64(1)
+        if not word:
+            return end
+        count += np.uint64(at_once)
+
+
+@rule
+def list_marked(work: Workspace, start: int, stop: int) -> int:
+    """Put the cells of a chunk whose mark is not 0 into `work.found`, and say how many."""
+    return list_cells(work.bitmap[: pack_marks(work, stop - start)], start, work.found)
+
+
+@rule
+def map_kinds(
+    lattice: Lattice, cells: np.ndarray, kinds: int, start: int, stop: int, map_: np.ndarray
+) -> bool:
+    """Map the cells of these kinds, and say whether there are any. The last row meets the first."""
+    first, seen = start - lattice.margin * LANES, np.uint64(0)
+    rest = map_[: words_for(stop - start) + 2 * lattice.margin]
+    while len(rest):
+        first %= len(cells)
+        whole = min((len(cells) - first) // LANES, len(rest))
+        for i in range(whole):
+            rest[i] = word = lanes_with(cells, first + i * LANES, kinds)
+            seen |= word
+        if not whole:
+            rest[0], whole = ALL_BITS, 1
+            seen |= _kinds_at_the_ends(cells) & np.uint64(kinds)
+        first, rest = first + whole * LANES, rest[whole:]
+    return seen != 0
+
+
+@rule
+def _kinds_at_the_ends(cells: np.ndarray) -> np.uint64:
+    found = np.uint8(0)
+    for i in range(min(LANES, len(cells))):
+        found = np.uint8(found | cells[i] | cells[len(cells) - 1 - i])
+    return np.uint64(found)
+
+
+@rule
+def dilate(lattice: Lattice, map_: np.ndarray, start: int, low: int, seen: np.ndarray) -> None:
+    """For the chunk at `low`, set the cells that have a neighbour on the map of their band."""
+    place, in_rows = lattice.margin * LANES + low - start, low % (2 * lattice.width)
+    for i in range(len(seen)):
+        seen[i] = 0
+    for k in range(len(lattice.shifts)):
+        there = place + lattice.shifts[k]
+        neighbors, into_neighbors = map_[there >> 6 :], np.uint64(there & 63)
+        mask, into_mask = lattice.shift_masks[k, in_rows >> 6 :], np.uint64(in_rows & 63)
+        for i in range(len(seen)):
+            word = shifted_word(neighbors, i, into_neighbors)
+            seen[i] |= word & shifted_word(mask, i, into_mask)
