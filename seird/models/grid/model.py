@@ -50,6 +50,8 @@ _NUM_EXPOSED, _NUM_INFECTED = (POPULATION + state.KINDS.index(k) for k in ("expo
 
 
 class SEIRD(Model):
+    """Utopia's SEIRD model: a stochastic cellular automaton whose agents move."""
+
     Parameters = GridParameters
     kinds = state.KINDS
     labels = state.LABELS
@@ -118,7 +120,7 @@ class SEIRD(Model):
 
     def change(self, params: GridParameters) -> None:
         self.params = params
-        self.untouched = False  # Whatever changes the cells or the odds has to say so here.
+        self.untouched = False  # Whatever changes cells or thresholds has to say so here.
         self.thresholds = thresholds_of(params)
         self.period = contagious_period(self.thresholds)
         self.controls = Controls(params)

@@ -1,4 +1,4 @@
-"""Which settings can do nothing in a run, and what will not go as the user probably expects."""
+"""Notices: which keys can do nothing in a run, and what will not go as the user may expect."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -36,6 +36,7 @@ _INSTEAD = {
 
 
 def why_inert(key: Key, stages: Stages) -> Reason:
+    """Say why a key has no effect at any time in the run, or return None if it may have one."""
     name = str(key[0])
     if not stages.ever(lambda params: getattr(params, name, True)):
         return None  # What is switched off is meant to do nothing.
@@ -128,6 +129,7 @@ def _in_control(name: str, key: Key, stages: Stages) -> Reason:
 
 
 def find_surprises(stages: Stages) -> Iterator[tuple[Key, str]]:
+    """Yield a key and a warning for each thing that will not go as the user may expect."""
     yield from _no_epidemic(stages)
     yield from _late_times(stages)
     for block in _enabled("transmission_control", stages)[:1]:

@@ -28,10 +28,14 @@ TimeAndValue = Annotated[
 
 
 class Value(Block):
+    """The block `value` of a `p_transmit`: one number for all agents."""
+
     default: Probability = 1.0
 
 
 class Uniform(Block):
+    """The block `uniform` of a `p_transmit`: the range that each agent's is drawn from."""
+
     range: list[Probability] = Field(default=[0.0, 1.0], min_length=2, max_length=2)
 
     @field_validator("range")
@@ -43,7 +47,7 @@ class Uniform(Block):
 
 
 class Transmission(Block):
-    """What an agent's `p_transmit` is drawn from."""
+    """A block `p_transmit`: the distribution that an agent's own is drawn from."""
 
     mode: Literal["value", "uniform"]
     value: Value = Field(default_factory=Value)
@@ -60,6 +64,7 @@ class Transmission(Block):
 
     @property
     def bounds(self) -> tuple[float, float]:
+        """The lowest and the highest value that can be drawn."""
         low, high = self.uniform.range if self.mode == "uniform" else [self.value.default] * 2
         return low, high
 
@@ -71,16 +76,22 @@ _NUMBERS_OF_BLOCK: dict[Key, Key] = {
 
 
 class CellParams(Block):
+    """The block `cell_params`: how the grid is populated at time 0."""
+
     p_susceptible: Probability
     p_immune: Probability
     p_transmit: Transmission
 
 
 class PopulatedCells(Cells):
+    """The block `cell_manager`, with this model's `cell_params`."""
+
     cell_params: CellParams
 
 
 class ExposureControl(Block):
+    """The block `exposure_control`: timed exposures, and changes of `p_exposed`."""
+
     enabled: bool
     num_additional_exposures: Count
     at_times: list[Time]
@@ -88,6 +99,8 @@ class ExposureControl(Block):
 
 
 class ImmunityControl(Block):
+    """The block `immunity_control`: timed immunisations, and changes of `p_immune`."""
+
     enabled: bool
     num_additional_immunities: Count
     at_times: list[Time]
@@ -95,6 +108,8 @@ class ImmunityControl(Block):
 
 
 class TransmissionChange(Block):
+    """A new `p_transmit` for some random cells of one kind, at one time."""
+
     time: Time
     num_cells: Count
     cell_kind: Kind
@@ -102,11 +117,15 @@ class TransmissionChange(Block):
 
 
 class TransmissionControl(Block):
+    """The block `transmission_control`: timed changes of some cells' `p_transmit`."""
+
     enabled: bool
     change_p_transmit: list[TransmissionChange]
 
 
 class GridParameters(OnGrid, Parameters):
+    """The checked keys of the grid model."""
+
     fixed = (
         *OnGrid.fixed,
         "rules",
@@ -166,7 +185,7 @@ class GridParameters(OnGrid, Parameters):
         return list(dict.fromkeys(self.write_fields)) if self.write_ca_data else []
 
     def scaled_by(self, factors: Mapping[Key, float]) -> Self:
-        """A factor on a `p_transmit` block acts on the numbers of its mode."""
+        """Multiply keys by factors. One on a `p_transmit` block acts on its mode's numbers."""
         on_numbers: dict[Key, float] = {}
         for key, factor in factors.items():
             if key == ("p_transmit",):
@@ -176,6 +195,7 @@ class GridParameters(OnGrid, Parameters):
         return super().scaled_by(on_numbers)
 
     def timed_changes(self) -> list[Change]:
+        """The changes of `p_exposed` and `p_immune` that the controls list, in order of time."""
         changes = []
         if self.exposure_control.enabled:
             pairs = self.exposure_control.change_p_exposed

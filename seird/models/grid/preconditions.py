@@ -25,6 +25,7 @@ def _no_neighbors(stages: Stages) -> Reason:
 
 
 def no_room(stages: Stages) -> Reason:
+    """Why nobody can move or be born, if no cell is ever empty."""
     full = stages.first.cell_manager.cell_params.p_susceptible == 1
     if full and not stages.ever(lambda params: params.p_empty or params.p_deceased):
         return f"has no effect, as no cell is ever empty. Lower {DENSITY}"
@@ -38,7 +39,7 @@ def _contacts_all_fail(stages: Stages) -> Reason:
 
 
 def p_transmits(stages: Stages) -> list[float]:
-    """The ends of all that a `p_transmit` can be in the run."""
+    """The bounds of every range that a `p_transmit` is taken from in the run."""
     values = [*stages.first.cell_manager.cell_params.p_transmit.bounds]
     for params in stages.params:
         if params.p_susceptible:
@@ -55,6 +56,7 @@ def _nobody_transmits(stages: Stages) -> Reason:
 
 
 def contacts_all_infect(stages: Stages) -> Reason:
+    """Why a higher `transmissibility` does nothing, if every contact infects already."""
     if min(p_transmits(stages)) == 1 and not stages.ever(
         lambda params: params.p_random_immunity or params.transmissibility < 1
     ):
@@ -95,5 +97,6 @@ CHECKS_BY_KEY: dict[str, tuple[Callable[[Stages], Reason], ...]] = {
 
 
 def no_contact(stages: Stages) -> Reason:
+    """Why nobody can be exposed by contact, whatever their neighbours' `p_transmit`."""
     zero = _always_zero("transmissibility")
     return _no_neighbors(stages) or _contacts_all_fail(stages) or zero(stages)

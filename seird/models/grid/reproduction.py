@@ -1,7 +1,7 @@
 """R0: how many people one case infects, if all are susceptible and nobody else transmits.
 
-All goes by *encounters*: the times that the case is beside somebody whom it has not yet infected.
-They are a function of the chance that an encounter infects, and R0 is the product of the two.
+An *encounter* is a time that the case is beside somebody whom it has not yet infected. Their mean
+number is a function of the chance that an encounter infects, and R0 is the product of the two.
 """
 
 import functools
@@ -37,6 +37,7 @@ _KEYS_OF_ENCOUNTERS = {
 
 
 def reproduction_number(params: GridParameters) -> float:
+    """R0, by a formula or by Monte Carlo, averaged over the first agents' `p_transmit`."""
     low, high = params.cell_manager.cell_params.p_transmit.bounds
     own = low + (high - low) * _QUANTILES if low < high else np.array([low])
     chances = np.minimum(own * thresholds_of(params).contact, 1)
@@ -46,6 +47,7 @@ def reproduction_number(params: GridParameters) -> float:
 
 
 def scales_transmission(key: Key, params: GridParameters) -> bool:
+    """Whether a key changes the transmission of every contact by one common factor."""
     everybody_alike = params.cell_manager.cell_params.p_transmit.mode == "value" and not (
         params.p_susceptible or params.transmission_control.enabled
     )
@@ -54,7 +56,7 @@ def scales_transmission(key: Key, params: GridParameters) -> bool:
 
 @dataclass(frozen=True)
 class _CacheKey:
-    """Parameters that are equal if their encounters are."""
+    """Parameters as the key of a cache: two are equal if they give the same encounters."""
 
     identity: tuple
     params: GridParameters = field(compare=False)
@@ -70,6 +72,7 @@ class _CacheKey:
 
 @functools.lru_cache(256)
 def _encounters(key: _CacheKey) -> Encounters:
+    """A case's mean encounters as a function of the chance that one infects."""
     params, thresholds = key.params, thresholds_of(key.params)
     manager = CellManager(params.space, params.cell_manager)
     density = params.cell_manager.cell_params.p_susceptible
@@ -108,8 +111,8 @@ def _with_a_lasting_neighbor(thresholds: Thresholds, chances: np.ndarray) -> np.
 def _infectees_matter(params: GridParameters, thresholds: Thresholds) -> bool:
     """Whether those whom a case infects change whom it meets, by as much as a percent.
 
-    They do if others flee from them, or if their deaths make room that others were waiting for.
-    The bound on the latter comes from comparing both trials.
+    They do if others flee from them, or if their deaths make room that others were waiting for. The
+    bound on the latter comes from comparing `IndexCases` with `EncounterLog`.
     """
     fatality = (thresholds.death - thresholds.recovery) / thresholds.death
     crowding = params.cell_manager.cell_params.p_susceptible**3 if params.p_move_randomly else 0

@@ -85,14 +85,14 @@ def test_leaving_out_quiet_bands_changes_nothing(monkeypatch, rules, periodic, m
     whole = build(*configs)
     monkeypatch.setattr(bands, "BAND_CELLS", 1)
     monkeypatch.setattr(bands, "MIN_BAND_ROWS", 3)
-    banded, to_update = build(*configs, threads=2), []
+    banded, shares = build(*configs, threads=2), []
     for turn in range(40):
         for model in whole, banded:
             touch(model, configs, np.random.default_rng(turn))
         for _ in range(5):
             assert_same(whole, banded, whole.time + 3)
-            to_update.append(len(banded.bands.to_update()) / len(banded.bands.all))
-    assert any(0 < share < 0.5 for share in to_update)
+            shares.append(len(banded.bands.to_update()) / len(banded.bands.all))
+    assert any(0 < share < 0.5 for share in shares)
 
 
 def test_a_chain_of_exposures_wakes_the_bands_that_it_runs_through(monkeypatch):

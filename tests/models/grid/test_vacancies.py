@@ -1,3 +1,5 @@
+"""The branch-free choice of an empty neighbour, against the plain search."""
+
 import numba
 import numpy as np
 import pytest

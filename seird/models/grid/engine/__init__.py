@@ -1,1 +1,1 @@
-"""The state, and the kernels that step it. Nothing here reads a config."""
+"""The grid's state, and the kernels that step it. Nothing here reads a config."""

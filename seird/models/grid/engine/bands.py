@@ -1,4 +1,4 @@
-"""Bands of rows, small enough for a core's cache, and the threads that work through them."""
+"""Domain decomposition: bands of rows that fit a core's cache, and the threads that run them."""
 
 import functools
 import itertools
@@ -13,15 +13,15 @@ from seird.models.grid.engine.lattice import Lattice
 from seird.models.grid.engine.workspace import Workspace, queue_for, workspace_for
 
 BAND_CELLS = 250_000  # Less work than that is not worth waking a thread for.
-FLIGHT_COST = 3  # About how many times the work a cell is with flight.
-MIN_BAND_ROWS = 64  # Times the distance of the neighbourhood. Thinner bands put off too much.
+FLIGHT_COST = 3  # With flight, a cell takes about this many times the work.
+MIN_BAND_ROWS = 64  # Times the distance of the neighbourhood. Thinner bands defer too much.
 
 Band = tuple[int, int]  # The first cell, and the one after the last.
 
 
 @functools.cache
 def _pool(process: int, size: int) -> ThreadPoolExecutor:
-    """One per process, as threads do not survive a fork."""
+    """A thread pool, one for each process, as threads do not survive a fork."""
     return ThreadPoolExecutor(size, thread_name_prefix="seird-grid")
 
 
@@ -33,7 +33,7 @@ def _work_through(
 
 
 class Bands:
-    """A grid cut into bands. How it is cut changes no result."""
+    """A grid cut into bands, with a workspace for each thread. The cut changes no result."""
 
     def __init__(self, lattice: Lattice, threads: int, with_flight: bool) -> None:
         width, height, distance = lattice.width, lattice.height, lattice.distance
@@ -47,13 +47,13 @@ class Bands:
         middles = [(low + high) // 2 for low, high in itertools.pairwise(rows)]
 
         self.all: list[Band] = list(itertools.pairwise(row * width for row in rows))
-        # The bands that have the seams between those in their middle.
+        # A second cut, from middle to middle of those, so that each seam lies within a band.
         self.staggered: list[Band] = list(itertools.pairwise(row * width for row in middles))
         # The cells that may have a neighbour in another band.
         seams = np.add.outer(rows if count > 1 else rows[:0], (-distance, distance))
         self.seams = seams.clip(0, height).astype(np.int64) * width
 
-        # Whether the last update found a carrier in a band's sight, or a kind that can change.
+        # Whether the last update found a carrier in or near a band, or a kind that can change.
         self.active = np.ones(count, bool)
         self.with_flags = [(*band, self.active[at : at + 1]) for at, band in enumerate(self.all)]
 
@@ -65,7 +65,7 @@ class Bands:
         if self.threads == 1:
             alone = (self.workspaces[0],)
             for band in bands:
-                kernel(*alone + band + arguments)  # Quicker than three stars.
+                kernel(*alone + band + arguments)  # Quicker than unpacking each tuple.
             return
         own, *others = self.workspaces
         remaining = iter(bands)
@@ -76,14 +76,17 @@ class Bands:
         try:
             _work_through(kernel, own, remaining, arguments)
         finally:
-            # One that has not even begun, as its core is busy, is not worth waiting for.
+            # A helper that has not begun, as its core is busy, is not worth waiting for.
             helpers = [helper for helper in helpers if not helper.cancel()]
             wait(helpers)
         for helper in helpers:
             helper.result()
 
     def to_update(self) -> list[tuple[int, int, np.ndarray]]:
-        """Those in or beside a stir. In the others, both arrays of states agree, and stay so."""
+        """The bands that are active or beside an active one, each with its flag.
+
+        In the others, `cells` and `spare` agree, and an update would change neither.
+        """
         active = self.active.tolist()
         around = [active[-1], *active, active[0]]
         return [band for at, band in enumerate(self.with_flags) if any(around[at : at + 3])]
@@ -96,7 +99,7 @@ class Bands:
         return own
 
     def tally(self) -> np.ndarray:
-        """What all threads have counted, gathered in the first one's tally."""
+        """Move all threads' counts into the first one's tally, and return that."""
         total = self.workspaces[0].tally
         for other in self.workspaces[1:]:
             total += other.tally

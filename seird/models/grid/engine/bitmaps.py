@@ -1,4 +1,10 @@
-"""Bitmaps, which have a bit for each cell, and the lists of the cells whose bit is set."""
+"""Bitmaps with a bit for each cell: making them, dilating them, and listing their cells.
+
+They answer for 64 cells at a time which ones may have a neighbour of some kinds. Where that would
+be costly to tell, the bit is set: the rules look at each such cell anyway.
+
+A *map* is the bitmap of a band, with a margin of `lattice.margin` words before it and after it.
+"""
 
 import numpy as np
 
@@ -29,7 +35,10 @@ def pack_marks(work: Workspace, num_cells: int) -> int:
 
 @rule
 def list_cells(bitmap: np.ndarray, first: int, found: np.ndarray) -> int:
-    """Put the cells of a bitmap that begins at `first` into `found`, which has LANES to spare."""
+    """List the cells of a bitmap that begins at cell `first` in `found`, and say how many.
+
+    `found` must have `LANES` entries to spare.
+    """
     total = 0
     for i in range(len(bitmap)):
         total += count_ones(bitmap[i])
@@ -69,7 +78,10 @@ def list_marked(work: Workspace, start: int, stop: int) -> int:
 def map_kinds(
     lattice: Lattice, cells: np.ndarray, kinds: int, start: int, stop: int, map_: np.ndarray
 ) -> bool:
-    """Map the cells of these kinds, and say whether there are any. The last row meets the first."""
+    """Fill a band's map with the cells of these kinds, and say whether there are any.
+
+    The margins wrap around, from the grid's last row to its first.
+    """
     first, seen = start - lattice.margin * LANES, np.uint64(0)
     rest = map_[: words_for(stop - start) + 2 * lattice.margin]
     while len(rest):
@@ -95,7 +107,10 @@ def _kinds_at_the_ends(cells: np.ndarray) -> np.uint64:
 
 @rule
 def dilate(lattice: Lattice, map_: np.ndarray, start: int, low: int, seen: np.ndarray) -> None:
-    """For the chunk at `low`, set the cells that have a neighbour on the map of their band."""
+    """Set in `seen` the cells of the chunk at `low` that have a neighbour on their band's map.
+
+    This is a binary dilation: the map is shifted once for each neighbour, and the results are ORed.
+    """
     place, in_rows = lattice.margin * LANES + low - start, low % (2 * lattice.width)
     for i in range(len(seen)):
         seen[i] = 0

@@ -18,6 +18,8 @@ from seird.models.grid.engine.workspace import Workspace
 
 
 class Clusters:
+    """Labels the connected groups of cells of some kinds, with a union-find forest of labels."""
+
     def __init__(self, lattice: Lattice, bands: Bands, kinds: Sequence[str]) -> None:
         self._lattice, self._bands = lattice, bands
         self._members = sum({STATE_OF[kind] for kind in kinds}), "empty" in kinds
@@ -32,7 +34,7 @@ class Clusters:
         self._borders = np.array([(first, first + border) for first in firsts], np.int64)
 
     def label(self, cells: np.ndarray) -> np.ndarray:
-        """The number of each cell's cluster, in an array that the next call overwrites."""
+        """Return the number of each cell's cluster, in an array that the next call overwrites."""
         bands, labels, parents = self._bands, self._labels, self._parents
         jobs = [(*band, used) for band, used in zip(bands.all, self._used, strict=True)]
         bands.run(_label_band, jobs, cells, *self._members, self._lattice, labels, parents)
@@ -45,6 +47,7 @@ class Clusters:
 
 @rule
 def _root(parents: np.ndarray, label: np.uint32) -> np.uint32:
+    """Find a label's root in the union-find forest, with path halving."""
     while parents[label] != label:
         parents[label] = parents[parents[label]]
         label = parents[label]
@@ -67,7 +70,7 @@ def _earlier_label(labels: np.ndarray, cell: np.uint32, offset: int, start: int)
 def _join(
     labels: np.ndarray, parents: np.ndarray, cell: np.uint32, around: np.ndarray, start: int
 ) -> np.uint32:
-    """Merge the labels of a cell's earlier neighbours from `start` on. Give one, or 0."""
+    """Merge the labels of a cell's earlier neighbours from `start` on. Return one, or 0."""
     highest, below_lowest = np.uint32(0), np.uint32(2**32 - 1)
     for offset in around:
         label = _earlier_label(labels, cell, offset, start)
@@ -94,6 +97,7 @@ def _label_band(
     labels: np.ndarray,
     parents: np.ndarray,
 ) -> None:
+    """The first pass: give provisional labels to a band's cells, and merge those that touch."""
     fresh = np.uint32(used[0])
     for low in range(start, stop, CHUNK):
         high = min(low + CHUNK, stop)
@@ -116,6 +120,7 @@ def _label_band(
 def _merge_bands(
     work: Workspace, borders: np.ndarray, lattice: Lattice, labels: np.ndarray, parents: np.ndarray
 ) -> None:
+    """Merge the labels that touch across the bands' borders."""
     for border in range(len(borders)):
         for index in range(borders[border, 0], borders[border, 1]):
             cell = np.uint32(index)
@@ -142,6 +147,7 @@ def _number_clusters(used: np.ndarray, parents: np.ndarray) -> None:
 def _relabel_band(
     work: Workspace, start: int, stop: int, labels: np.ndarray, numbers: np.ndarray
 ) -> None:
+    """The second pass: replace each provisional label by its cluster's number."""
     band = labels[start:stop]
     for i in range(len(band)):
         band[i] = numbers[band[i]]

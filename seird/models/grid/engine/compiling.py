@@ -13,6 +13,7 @@ from seird.models.grid.engine.update import update_band
 
 
 def compile_step(grid: Grid, lattice: Lattice, bands: Bands, thresholds: Thresholds) -> None:
+    """Have the largest kernels of a step compiled, for the types of these arguments."""
     work, key = bands.workspaces[0], (0, 0, 0)
     compile_together(
         partial(update_band, work, 0, 0, bands.active, grid, lattice, thresholds, key),

@@ -1,4 +1,4 @@
-"""For how long a case can infect.
+"""The contagious period of a case: its mean, its survival curve, and its parts of steps.
 
 A case is exposed in update 0. Under Utopia's rules it can infect from update 1 up to and including
 the one that ends it. Under the standard rules it can from its turn in update 0 to its turn in that
@@ -25,13 +25,15 @@ def contagious_period(thresholds: Thresholds) -> float:
 
 
 def survival_curve(thresholds: Thresholds) -> np.ndarray:
-    """That a case is contagious as each update begins, from update 0 on. The period is finite."""
+    """The probability that a case is contagious as each update begins, from update 0 on.
+
+    The contagious period must be finite.
+    """
+    falling_ill = thresholds.onset - thresholds.vanishing
     chances, exposed, infected = [0.0], 1.0, 0.0
     while chances[-1] > _NEGLIGIBLE or len(chances) == 1:
         chances.append(exposed + infected)
-        infected = infected * (1 - thresholds.death) + exposed * (
-            thresholds.onset - thresholds.vanishing
-        )
+        infected = infected * (1 - thresholds.death) + exposed * falling_ill
         exposed *= 1 - thresholds.onset
     return np.array(chances)
 
@@ -42,7 +44,10 @@ def share_after_turn(thresholds: Thresholds) -> float:
 
 
 def take_part_steps(tally: np.ndarray, thresholds: Thresholds) -> float:
-    """What the last update added to the contagious time of those who began it contagious."""
+    """Take from the tally what the last update added to the contagious time, in steps.
+
+    That is a correction to one whole step for each agent who began the update contagious.
+    """
     ticks = tally.item(PART_STEPS)
     tally[PART_STEPS] = 0
     return 0.0 if thresholds.synchronous else ticks / TICKS_PER_STEP

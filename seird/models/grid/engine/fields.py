@@ -17,11 +17,12 @@ HISTORY_FIELDS = ("age", "exposed_time", "num_recoveries")  # In the order of it
 
 
 def integers_up_to(largest: int) -> type[np.signedinteger]:
-    """Signed, so that a user's differences do not wrap either."""
+    """An integer type that holds `largest`. It is signed, so that differences do not wrap."""
     return np.int16 if largest < 2**15 else np.int32
 
 
 def describe_field(name: str, num_cells: int, num_steps: int) -> Field:
+    """The dimensions, type and attributes with which a field is stored."""
     dims = ("y", "x")
     if name == "kind":
         return Field(dims, np.int8, {"kinds": list(KINDS)})
@@ -31,13 +32,14 @@ def describe_field(name: str, num_cells: int, num_steps: int) -> Field:
 
 
 class Fields:
-    """Gives each field as a flat array. That of the clusters is used again."""
+    """Computes the output fields, and keeps the memory for labelling clusters."""
 
     def __init__(self, lattice: Lattice, bands: Bands, cluster_kinds: Sequence[str]) -> None:
         self._lattice, self._bands, self._cluster_kinds = lattice, bands, cluster_kinds
         self._clusters: Clusters | None = None
 
     def read(self, name: str, grid: Grid, time: int) -> np.ndarray:
+        """Return a field as a flat array. That of `cluster_id` is overwritten by the next call."""
         if name == "immunity":
             return grid.cells >= IMMUNE
         if name == "cluster_id":

@@ -1,4 +1,6 @@
-"""Each agent's past. Moving it along is much of a step, so it is kept as small as it can be.
+"""Each agent's time of birth, exposed time and number of recoveries.
+
+Moving these with the agents is much of a step, so they are kept as small as they can be.
 
 Nothing here counts up at each step. An age is the time less `BORN`, and while an agent is exposed
 or infected, `EXPOSED_TIME` is stored less the time.
@@ -19,10 +21,12 @@ AGENTS, CASES = LIVING | DECEASED, EXPOSED | INFECTED
 
 
 def blank_history(num_cells: int) -> np.ndarray:
+    """A short history in which nothing has happened yet."""
     return np.zeros((num_cells, 1), np.uint32)
 
 
 def long_history(grid: Grid, time: int) -> np.ndarray:
+    """The grid's history in the long form. It is not copied if it has that form, or is empty."""
     if grid.history.shape[1] > 1 or not len(grid.history):
         return grid.history
     words, pending = grid.history[:, 0], (grid.cells & CASES != 0) * np.uint32(time)
@@ -33,13 +37,14 @@ def long_history(grid: Grid, time: int) -> np.ndarray:
 
 
 def shortest_history(history: np.ndarray, time: int) -> np.ndarray:
-    """A copy of a long history."""
+    """A copy of a long history, in the short form if that can hold it."""
     if time > LAST_SHORT_TIME or history[:, BORN].any():
         return history.copy()
     return (history[:, EXPOSED_TIME] & 0xFFFF | history[:, NUM_RECOVERIES] << 16)[:, np.newaxis]
 
 
 def begin_exposure(history: np.ndarray, cells: np.ndarray, time: int) -> None:
+    """Start the clock of exposed time for agents who are exposed between two steps."""
     if len(history):
         is_long = history.shape[1] > 1
         column = history[:, EXPOSED_TIME] if is_long else history.view(np.uint16)[:, 0]
@@ -56,6 +61,7 @@ def _place(history: np.ndarray, column: int) -> tuple[int, np.uint32, np.uint32]
 
 @rule
 def add_to(history: np.ndarray, cell: np.uint32, column: int, amount: int) -> None:
+    """Add to one column of an agent's history, in either form, if a history is kept."""
     if len(history):
         word, shift, mask = _place(history, column)
         old = history[cell, word]
@@ -64,7 +70,7 @@ def add_to(history: np.ndarray, cell: np.uint32, column: int, amount: int) -> No
 
 @rule
 def begin_life(history: np.ndarray, cell: np.uint32, now: int) -> None:
-    """The history is a long one."""
+    """Reset a cell's history for a newborn. If a history is kept, it must be a long one."""
     if len(history):
         history[cell, BORN] = now
         history[cell, EXPOSED_TIME] = history[cell, NUM_RECOVERIES] = 0
@@ -74,7 +80,7 @@ def begin_life(history: np.ndarray, cell: np.uint32, now: int) -> None:
 def read_column(
     cells: np.ndarray, history: np.ndarray, column: int, time: int, out: np.ndarray
 ) -> None:
-    """As the fields show it: the age in place of `BORN`, and 0 where there is no agent."""
+    """Unpack a column as its field shows it: the age for `BORN`, and 0 where there is no agent."""
     word, shift, mask = _place(history, column)
     pending = np.uint32(time * (column == EXPOSED_TIME))
     for i in range(len(cells)):

@@ -1,4 +1,4 @@
-"""Neighbours by index arithmetic."""
+"""The neighbours of a cell, found by arithmetic on its number."""
 
 import functools
 from collections import defaultdict
@@ -15,6 +15,8 @@ CHUNK = 8192  # Cells per pass: few enough for all its arrays to stay in the fir
 
 
 class Lattice(NamedTuple):
+    """The grid's shape and neighbourhood, with the tables by which kernels find neighbours."""
+
     width: int
     height: int
     periodic: bool
@@ -25,14 +27,13 @@ class Lattice(NamedTuple):
     in_box: tuple[int, ...]  # By parity, a bit for each neighbour there; 0 if some lie beyond it.
     places: tuple[int, ...]  # By parity, the neighbours' places in it, as hexadecimal digits.
     shifts: np.ndarray  # Every offset that some cell has, also across the left and right edges.
-    shift_masks: (
-        np.ndarray
-    )  # For each shift, the cells that have it: a bitmap of two rows and a chunk.
+    shift_masks: np.ndarray  # By shift, a bitmap of the cells that have it: two rows and a chunk.
     margin: int  # The words of a bitmap that a shift can span.
     reciprocal: tuple[int, int]  # A factor and a shift that divide by the width.
 
 
 def lattice_of(manager: CellManager) -> Lattice:
+    """Work out the kernels' tables for a grid."""
     (height, width), steps, periodic = manager.shape, manager.offsets, manager.periodic
     shifts, shift_masks = _shifts_and_masks(width, periodic, tuple(steps.flat))
     distance, rows = manager.distance, steps.tolist()
@@ -59,6 +60,7 @@ def lattice_of(manager: CellManager) -> Lattice:
 def _shifts_and_masks(
     width: int, periodic: bool, steps: tuple[int, ...]
 ) -> tuple[np.ndarray, np.ndarray]:
+    """The `shifts` and `shift_masks` of a `Lattice`."""
     spans = defaultdict(list)
     for parity, of_row in enumerate(np.reshape(steps, (2, -1, 2)).tolist() if steps else ()):
         for dy, dx in of_row:
@@ -77,6 +79,7 @@ def _shifts_and_masks(
 
 @rule
 def row_of(lattice: Lattice, cell: np.uint32) -> int:
+    """The row of a cell. A multiplication and a shift stand in for the division."""
     factor, shift = lattice.reciprocal
     return int64(np.uint64(cell) * np.uint64(factor) >> np.uint64(shift))
 

@@ -1,4 +1,4 @@
-"""Random movement and flight, over all bands, in up to three rounds."""
+"""The two phases of movement in a step: random movement, and flight from the infected."""
 
 import numpy as np
 
@@ -12,12 +12,15 @@ from seird.models.grid.engine.workspace import Workspace
 
 
 class Movement:
+    """Runs the phases of movement over all bands, each in up to three rounds."""
+
     def __init__(self, lattice: Lattice, bands: Bands, visits_cells: bool) -> None:
         self._lattice, self._bands = lattice, bands
-        self._visits_cells = visits_cells  # As Utopia does, in place of agents.
+        self._visits_cells = visits_cells  # Utopia gives the turns to cells, not to agents.
         self._deferred = np.zeros(lattice.height, np.int64)
 
     def move(self, grid: Grid, p_move: float, with_flight: bool, seed: int, time: int) -> None:
+        """Move the agents in place: first at random, then away from the infected."""
         bands = self._bands
         if p_move and self._lattice.distance:
             key = seed, time, RANDOM_MOVEMENT
@@ -44,7 +47,7 @@ class Movement:
         take_turns(work, start, stop, count, self._deferred, grid, self._lattice, True, key)
 
     def _later_rounds(self, grid: Grid, fleeing: bool, key: Key) -> None:
-        """What was put off goes to bands that span the seams, and the last of it to one thread."""
+        """Run the deferred turns in bands that span the seams, and the rest on one thread."""
         bands, lattice, deferred = self._bands, self._lattice, self._deferred
 
         def later_round(work: Workspace, start: int, stop: int) -> None:

@@ -1,4 +1,4 @@
-"""Who may move. Each kernel puts their turns in the queue, unsorted, and says how many."""
+"""Finding the agents who may move. Each kernel queues their turns, unsorted, and says how many."""
 
 import numpy as np
 
@@ -31,7 +31,7 @@ def queue_by_chance(
     any_cell: bool,
     key: Key,
 ) -> int:
-    """Each living agent, or each cell, with a probability."""
+    """Queue each living agent with a probability, or each cell if `any_cell` is set."""
     streams, limit = streams_for(key), np.uint8(min(probability * 256, 255))
     count = 0
     for low in range(start, stop, CHUNK):
@@ -57,7 +57,7 @@ def queue_by_chance(
 def queue_near_infected(
     work: Workspace, start: int, stop: int, grid: Grid, lattice: Lattice, key: Key
 ) -> int:
-    """The living agents within two steps of an infected one, who may flee and so come closer."""
+    """Queue the living within two steps of an infected agent, who may flee and so come closer."""
     streams, count = streams_for(key), 0
     infected, near = work.maps[0], work.maps[1]
     map_kinds(lattice, grid.cells, INFECTED, start, stop, infected)
@@ -92,7 +92,7 @@ def queue_deferred(
     width: int,
     key: Key,
 ) -> int:
-    """The cells whose turn an earlier round has put off."""
+    """Queue the cells whose turn an earlier round has deferred."""
     streams, count = streams_for(key), 0
     for row in range(start // width, stop // width):
         if not per_row[row]:

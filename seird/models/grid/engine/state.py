@@ -1,4 +1,4 @@
-"""What the kernels work on. Cells are numbered row by row, and their arrays are flat."""
+"""The grid's state: the kinds of cell and their bits, the tally of events, and the arrays."""
 
 from typing import Literal, NamedTuple, get_args
 
@@ -58,6 +58,8 @@ MAX_TIME = MAX_CELLS = 2**31 - 1
 
 
 class Grid(NamedTuple):
+    """The arrays that hold the state. They are flat, and cells are numbered row by row."""
+
     cells: np.ndarray  # The state of each cell.
     spare: np.ndarray  # As many bytes: the update writes the new states here, movement its marks.
     history: np.ndarray  # [cell, word]. Of length 0 if no field shows it.
@@ -66,10 +68,12 @@ class Grid(NamedTuple):
 
 @rule
 def is_any(state: np.uint8, kinds: int) -> bool:
+    """Whether a cell's state is one of the kinds in a mask."""
     # In bytes, a vector holds eight times as many cells as in numba's usual integers.
     return np.uint8(state & kinds) != np.uint8(0)
 
 
 @rule
 def kind_number(state: np.uint8) -> int:
+    """The position of a state's kind in `KINDS`."""
     return 8 - leading_zeros(np.uint8(state & KIND_BITS))

@@ -1,4 +1,8 @@
-"""The random numbers of one phase of a step. Any of them can be had again, on any thread."""
+"""The counter-based random numbers of one phase of a step.
+
+Each is a hash (SplitMix64) of seed, time, phase, cell and purpose, so any thread can compute any of
+them, and again.
+"""
 
 from typing import NamedTuple
 
@@ -15,23 +19,24 @@ Key = tuple[int, int, int]  # The seed, the time and one of those phases.
 
 
 class Streams(NamedTuple):
-    """The keys of independent streams."""
+    """The keys of a phase's four independent random streams."""
 
-    leading: np.uint64
-    trailing: np.uint64
+    leading: np.uint64  # For the first 8 bits of `draw`.
+    trailing: np.uint64  # For its other 45.
     priority: np.uint64
-    details: np.uint64
+    details: np.uint64  # For `further_draw`.
 
 
 @rule
 def streams_for(key: Key) -> Streams:
+    """The streams for one seed, time and phase."""
     phase = stream(key[0], key[1], key[2])
     return Streams(bits(phase, 0), bits(phase, 1), bits(phase, 2), bits(phase, 3))
 
 
 @rule
 def draw(streams: Streams, cell: np.uint32) -> float:
-    """The number in [0, 1) that decides what a cell does, to 53 bits."""
+    """The uniform number in [0, 1) that decides what a cell does, to 53 bits."""
     word = bits(streams.leading, int64(cell) >> 3)
     leading = (word >> np.uint64(8 * (cell & 7))) & np.uint64(0xFF)
     trailing = bits(streams.trailing, int64(cell)) >> np.uint64(19)
@@ -40,10 +45,10 @@ def draw(streams: Streams, cell: np.uint32) -> float:
 
 @rule
 def draw_leading_bytes(streams: Streams, start: int, stop: int, words: np.ndarray) -> int:
-    """The first 8 bits of `draw` for each cell of a chunk, at one hash for eight cells.
+    """Fill `words` with the first 8 bits of `draw` for a chunk, at one hash for eight cells.
 
-    They show that most cells do nothing, so that only the few others need the whole number.
-    The result says at which byte of the words the chunk begins.
+    They show that most cells do nothing, so that only the few others need the whole number. The
+    result says at which byte of the words the chunk begins.
     """
     first = start >> 3
     fill_with_bits(streams.leading, first, words[: ((stop + 7) >> 3) - first])
@@ -52,25 +57,28 @@ def draw_leading_bytes(streams: Streams, start: int, stop: int, words: np.ndarra
 
 @rule
 def priority(streams: Streams, cell: np.uint32) -> np.uint64:
-    """Cells take turns in this order, lowest first. The hash is a bijection: there are no ties."""
+    """A cell's place in the random order of turns, lowest first.
+
+    The hash is a bijection, so there are no ties.
+    """
     return bits(streams.priority, int64(cell))
 
 
 @rule
 def ticks_left(streams: Streams, cell: np.uint32) -> int:
-    """How much of the phase is still to come at a cell's turn."""
+    """How much of the phase is still to come at a cell's turn, out of `TICKS_PER_STEP`."""
     return int64(~priority(streams, cell) >> np.uint64(64 - TICK_BITS))
 
 
 @rule
 def further_draw(streams: Streams, cell: np.uint32, purpose: int) -> float:
-    """More numbers in [0, 1) for a cell. A purpose is below 2**32."""
+    """Another uniform number in [0, 1) for a cell: one for each purpose below 2**32."""
     return uniform(streams.details, (int64(cell) << 32) + purpose)
 
 
 @rule
 def further_choice(streams: Streams, cell: np.uint32, purpose: int, options: int) -> int:
-    """`further_draw` times up to 2**10 options, rounded down, in whole numbers for speed."""
+    """Pick one of up to 2**10 options by `further_draw`, in integer arithmetic for speed."""
     return (
         int64(bits(streams.details, (int64(cell) << 32) + purpose) >> np.uint64(11)) * options >> 53
     )

@@ -1,4 +1,4 @@
-"""What a cell does in the update whatever its neighbours do: every rule but exposure by contact.
+"""The spontaneous transitions of a cell: every rule of the update but exposure by contact.
 
 The rules read `grid.cells` and write `grid.spare`. `now` is the time that the step ends at.
 """
@@ -45,8 +45,12 @@ REBIRTH, NEWBORN_IMMUNE, NEWBORN_TRANSMIT = range(2**31, 2**31 + 3)
 
 
 class Thresholds(NamedTuple):
-    """One draw decides an agent's step. Below `vanishing` it vanishes; if not, it takes the first
-    transition of its kind whose bound the draw is below."""
+    """The probabilities of the dynamics, in the form that kernels compare uniform draws with.
+
+    The first six are cumulative, as one draw decides an agent's step. Below `vanishing` the agent
+    dies of other causes. If not, it takes the first transition of its kind whose threshold the draw
+    is below.
+    """
 
     vanishing: float
     exposure: float
@@ -60,12 +64,12 @@ class Thresholds(NamedTuple):
     newborn_transmit_low: float
     newborn_transmit_high: float
     contact: float  # Times the neighbour's p_transmit.
-    synchronous: bool
+    synchronous: bool  # Utopia's rules: every cell sees its neighbours' old states.
 
 
 @rule
 def may_change(kinds: np.uint8, thresholds: Thresholds) -> bool:
-    """Whether a transition can happen at all, where there are no other kinds than these."""
+    """Whether any transition can happen in a chunk that holds only these kinds."""
     return (
         (thresholds.birth > 0)
         | is_any(kinds, DECEASED)
@@ -80,7 +84,7 @@ def may_change(kinds: np.uint8, thresholds: Thresholds) -> bool:
 def mark_changing(
     cells: np.ndarray, leading: np.ndarray, thresholds: Thresholds, marks: np.ndarray
 ) -> None:
-    """Mark the cells whose draw may be low enough for a transition."""
+    """Mark the cells whose draw may be low enough for a transition, by its leading byte."""
     birth, vanishing = _byte_bound(thresholds.birth), _byte_bound(thresholds.vanishing)
     exposure, onset = _byte_bound(thresholds.exposure), _byte_bound(thresholds.onset)
     death, immunity_loss = _byte_bound(thresholds.death), _byte_bound(thresholds.immunity_loss)
@@ -111,6 +115,7 @@ def transition(
     cell: np.uint32,
     tally: np.ndarray,
 ) -> None:
+    """Apply the transition that a cell's draw picks, if any, and count it in the tally."""
     state, variate = grid.cells[cell], draw(streams, cell)
     if state & LIVING and variate < thresholds.vanishing:
         vanish(grid, cell, tally)
@@ -141,7 +146,7 @@ def transition(
 def stays_contagious(
     state: np.uint8, thresholds: Thresholds, streams: Streams, cell: np.uint32
 ) -> bool:
-    """Whether `transition` leaves a contagious cell so, even if it has not been there yet."""
+    """Whether a contagious cell is still so after its `transition`, even one that is yet to run."""
     bound = thresholds.death if state & INFECTED else thresholds.vanishing
     return (state == SOURCE) | (draw(streams, cell) >= bound)
 
@@ -172,12 +177,14 @@ def be_born(
 
 @rule
 def newborn_p_transmit(thresholds: Thresholds, streams: Streams, cell: np.uint32) -> float:
+    """Draw a newborn's `p_transmit`, uniformly from its range."""
     low, high = thresholds.newborn_transmit_low, thresholds.newborn_transmit_high
     return low + (high - low) * further_draw(streams, cell, NEWBORN_TRANSMIT)
 
 
 @rule
 def expose(grid: Grid, now: int, cell: np.uint32) -> None:
+    """Make a susceptible agent exposed, and start its exposed time. The caller counts it."""
     grid.spare[cell] = EXPOSED
     add_to(grid.history, cell, EXPOSED_TIME, -now)
 

@@ -1,4 +1,4 @@
-"""Sorting the cells that may move by their priority.
+"""Sorting the turns of movers by their random priority, with a radix sort.
 
 A turn is one word: the upper half of the priority, then the number of the cell.
 """
@@ -17,12 +17,16 @@ NUM_BUCKETS = 2 << MAX_DIGIT_BITS
 
 @rule
 def turn_of(streams: Streams, cell: np.uint32) -> np.uint64:
+    """Pack a cell and the upper half of its priority into one word."""
     return (priority(streams, cell) & ~_CELL_BITS) | np.uint64(cell)
 
 
 @rule
 def sort_turns(streams: Streams, turns: np.ndarray, room: np.ndarray, buckets: np.ndarray) -> None:
-    """Two passes of a radix sort leave so few out of place that an insertion sort costs little."""
+    """Sort turns in place by priority: two passes of a radix sort, then an insertion sort.
+
+    The passes leave so few out of place that the insertion sort costs little.
+    """
     digit_bits = min((71 - leading_zeros(np.uint64(len(turns)))) // 2, MAX_DIGIT_BITS)
     size = 1 << digit_bits
     high_shift, low_shift = np.uint64(64 - digit_bits), np.uint64(64 - 2 * digit_bits)

@@ -1,7 +1,7 @@
 """The rules of movement, applied to the cells in a queue by priority.
 
-A band puts off each turn that might meet one in another band, and each turn that might meet one
-which was put off. The turns that it does take are independent of all those.
+A band defers each turn that might meet one in another band, and each turn that might meet a
+deferred one. The turns that it does take are independent of all those.
 """
 
 import numpy as np
@@ -46,7 +46,10 @@ def take_turns(
     fleeing: bool,
     key: Key,
 ) -> None:
-    """`deferred` counts, by row, the turns that are left for a later round."""
+    """Sort the `count` turns in the queue, and let each agent move at random or flee.
+
+    `deferred` counts, by row, the turns that are left for a later round.
+    """
     streams, width, cells = streams_for(key), lattice.width, grid.cells
     queue = work.queue
     sort_turns(streams, queue[:count], queue[count:], work.found)
@@ -105,7 +108,10 @@ def take_turns(
 def follow_plans(
     grid: Grid, lattice: Lattice, turns: np.ndarray, plans: np.ndarray, start: int, stop: int
 ) -> tuple[int, int]:
-    """Up to a turn outside the bounds, or whose plan fails. Gives the number of turns and moves."""
+    """Make planned moves, up to a turn that is outside the bounds or whose plan fails.
+
+    Returns the number of turns taken, and of moves among them.
+    """
     moves, span = 0, np.uint64(max(stop - start, 0))
     for i in range(len(turns)):
         cell, plan = np.uint32(turns[i]), plans[i]
@@ -118,7 +124,10 @@ def follow_plans(
 
 @rule
 def is_agent(state: np.uint8) -> bool:
-    """Only under Utopia's rules does anything but a living agent get a turn."""
+    """Whether a cell holds an agent, living or dead.
+
+    Only under Utopia's rules does anything but a living agent get a turn.
+    """
     return state & (LIVING | DECEASED) != 0
 
 
@@ -149,7 +158,7 @@ def step_to(grid: Grid, cell: np.uint32, target: np.uint32) -> bool:
 
 @rule
 def _clear_up_to(marks: np.ndarray, stale: tuple[int, int], low: int, high: int) -> tuple[int, int]:
-    """Clear what lies outside of two bounds, and give what is then left."""
+    """Clear the part of the `stale` range outside `low` to `high`, and return what stays stale."""
     low = min(max(low, stale[0]), stale[1])
     high = max(min(high, stale[1]), low)
     for part in (marks[stale[0] : low], marks[high : stale[1]]):
@@ -168,7 +177,7 @@ def _is_claimed(marks: np.ndarray, cell: np.uint32, around: np.ndarray) -> bool:
 
 @rule
 def _claim(marks: np.ndarray, cell: np.uint32, around: np.ndarray, start: int, stop: int) -> None:
-    """Put a turn off, and mark the cells of this band that it may touch."""
+    """Defer a turn, and mark the cells of this band that it may touch."""
     marks[cell] |= DEFERRED | _CLAIMED
     for offset in around:
         if start <= cell + offset < stop:

@@ -1,7 +1,7 @@
-"""The update, as if every cell took its turn by priority, without anybody waiting for a turn.
+"""The update: a random sequential sweep over the cells, computed row by row without a shuffle.
 
-Only exposure by contact depends on the order. It is settled by comparing the priorities of the
-two cells in contact: the one that comes later sees the other's new state.
+Only exposure by contact depends on the order. It is settled by comparing the priorities of the two
+cells in contact: the one that comes later sees the other's new state.
 """
 
 import numpy as np
@@ -53,9 +53,10 @@ def updated(
     key: Key,
     untouched: bool = False,
 ) -> Grid:
-    """The grid after the update, in the same memory.
+    """Run the update, and return the grid with `cells` and `spare` swapped.
 
-    `untouched` says that the grid and the odds are as the last update left them.
+    `untouched` says that the grid and the thresholds are as the last update left them, so that idle
+    bands can be skipped.
     """
     to_update = bands.to_update() if untouched else bands.with_flags
     bands.run(update_band, to_update, grid, lattice, thresholds, key)
@@ -164,7 +165,10 @@ def replace_p_transmit(
 def list_at_risk(
     work: Workspace, start: int, low: int, high: int, grid: Grid, lattice: Lattice
 ) -> int:
-    """The cells of a chunk that are still susceptible, and may be beside one on the first map."""
+    """List in `work.found` the cells of a chunk that may be exposed by contact, and say how many.
+
+    They are still susceptible, and may be beside a carrier on `work.maps[0]`.
+    """
     before, after = grid.cells[low:high], grid.spare[low:high]
     for i in range(len(before)):
         work.marks[i] = (before[i] == SUSCEPTIBLE) & (after[i] == SUSCEPTIBLE)
@@ -205,7 +209,7 @@ def transmits(
 def infector_state(
     grid: Grid, thresholds: Thresholds, streams: Streams, cell: np.uint32, around: np.ndarray
 ) -> int:
-    """The state of a neighbour that exposes a cell, or 0. It began the step contagious."""
+    """The state of a neighbour that began the step contagious and exposes this cell, or 0."""
     if thresholds.synchronous and draw(streams, cell) < thresholds.vanishing:
         return 0  # This is a newborn, in the place of one who has vanished.
     for offset in around:
@@ -235,7 +239,8 @@ def follow_chains(
 ) -> None:
     """Let the newly exposed in the queue expose neighbours whose turn is later, and so on.
 
-    Depth first, so that the queue grows by one chain only. Its priorities rise, so it is short.
+    The search is depth first, so the queue grows by one chain only. Priorities rise along a chain,
+    which keeps it short.
     """
     while waiting:
         carrier = np.uint32(work.queue[waiting - 1])

@@ -1,8 +1,12 @@
-"""Where a mover goes: to an empty neighbour, each of which is as likely.
+"""Choosing where a mover goes: to one of its empty neighbours, uniformly at random.
 
-It tries any neighbour first, and if that is taken, draws among the empty ones. Whether it is
-taken is a toss-up. So where the neighbours lie in the box of the eight cells around, the first draw
-is made ahead, in vectors, and the choice takes no branch.
+It tries any neighbour first, and if that is taken, draws among the empty ones. A processor cannot
+predict which. So where the neighbours lie in the *box* of the eight cells around, the first draw is
+made ahead, in vectors, and the choice takes no branch. A *place* is a position in that box.
+
+Random moves are planned speculatively, a batch at a time, from the grid as it stands. Taken one by
+one, each would wait for the one before it, although they seldom meet. A *plan* is one word: the
+target, then a byte for the places that it depends on, and one for those of them that were empty.
 """
 
 import numpy as np
@@ -34,7 +38,7 @@ _PLACES = _tabulate_places()  # Of the first, second, … bit that is set in a b
 def empty_neighbor(
     cells: np.ndarray, streams: Streams, cell: np.uint32, around: np.ndarray, room: np.ndarray
 ) -> np.uint32:
-    """Or the cell itself, if there is none."""
+    """Pick an empty neighbour at random. With none, return the cell itself."""
     if not len(around):
         return cell
     target = np.uint32(
@@ -52,9 +56,9 @@ def empty_neighbor(
 
 @rule
 def draw_first_try(lattice: Lattice, streams: Streams, cell: np.uint32) -> np.uint32:
-    """A byte for the neighbours in the box, and one for the place of the first try.
+    """Draw a mover's first try. Return a byte for its neighbours' places, and one for the try's.
 
-    At the edge, and for a wider neighbourhood, there are none, and the place is the centre.
+    At the edge, and for a wider neighbourhood, the first byte is 0, and the try is the centre.
     """
     odd = row_of(lattice, cell) & 1
     neighbors = lattice.in_box[1] if odd else lattice.in_box[0]
@@ -68,19 +72,20 @@ def draw_first_try(lattice: Lattice, streams: Streams, cell: np.uint32) -> np.ui
 def vacant_in_box(
     cells: np.ndarray, lattice: Lattice, cell: np.uint32, among: np.uint8
 ) -> np.uint8:
-    """Those of some bits whose cells are empty."""
+    """A bit for each of the places in `among` whose cell is empty."""
     return np.uint8(zeros_around(cells, cell, lattice.width) & among)
 
 
 @rule
 def second_try(streams: Streams, cell: np.uint32, vacant: np.uint8) -> int:
-    """The place of an empty neighbour, or the centre."""
+    """Pick one of the vacant places at random. With none, return the centre."""
     rank = further_choice(streams, cell, _SECOND_TRY, count_ones(np.uint64(vacant)))
     return _PLACES[vacant, np.uint64(rank)]
 
 
 @rule
 def at_place(lattice: Lattice, cell: np.uint32, place: int | np.uint32) -> np.uint32:
+    """The cell at a place in the box around `cell`."""
     return np.uint32(cell + lattice.box[np.uint64(place)])
 
 
@@ -88,7 +93,7 @@ def at_place(lattice: Lattice, cell: np.uint32, place: int | np.uint32) -> np.ui
 def empty_in_box(
     cells: np.ndarray, lattice: Lattice, streams: Streams, cell: np.uint32, first_try: np.uint32
 ) -> np.uint32:
-    """The same as `empty_neighbor`."""
+    """Pick the cell that `empty_neighbor` would, without a branch, from the box."""
     vacant, tried = vacant_in_box(cells, lattice, cell, np.uint8(first_try)), int64(first_try >> 8)
     place = either(vacant >> tried & 1, tried, second_try(streams, cell, vacant))
     return at_place(lattice, cell, place)
@@ -98,7 +103,7 @@ def empty_in_box(
 def plan_moves(
     work: Workspace, grid: Grid, lattice: Lattice, streams: Streams, turns: np.ndarray
 ) -> None:
-    """Put a plan for each into `work.words`. Most get their first try, and need no second."""
+    """Put a plan for each turn into `work.words`. Most get their first try, and need no second."""
     plans, blocked = work.words, np.uint64(0)
     for i in range(len(turns)):
         cell, first_try = halves(turns[i])
@@ -123,6 +128,9 @@ def _plan(target: np.uint32, places: np.uint8, vacant: np.uint8) -> np.uint64:
 
 @rule
 def plan_holds(plan: np.uint64, cells: np.ndarray, lattice: Lattice, cell: np.uint32) -> bool:
-    """Never at the edge, where a plan has no places."""
+    """Whether the places that a plan depends on are as empty or taken as they were.
+
+    It never holds at the edge, where a plan has no places.
+    """
     seen = halves(plan)[1]
     return seen != 0 and np.uint8(seen >> 8) == vacant_in_box(cells, lattice, cell, np.uint8(seen))

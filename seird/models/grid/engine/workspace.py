@@ -11,14 +11,16 @@ from seird.models.grid.engine.turn_order import NUM_BUCKETS
 
 
 class Workspace(NamedTuple):
+    """One thread's scratch arrays, and its tally."""
+
     tally: np.ndarray
-    words: np.ndarray  # The leading bytes of a chunk's draws, what its cells see, or plans.
+    words: np.ndarray  # The leading bytes of a chunk's draws, a dilated bitmap, or plans.
     bytes: np.ndarray  # The same memory.
     marks: np.ndarray  # A byte for each cell of a chunk.
     bitmap: np.ndarray  # A bit for each.
     found: np.ndarray  # The marked cells. In movement: buckets, blocked turns or vacancies.
     maps: np.ndarray  # Two bitmaps of a band and its margins.
-    offsets: np.ndarray  # Those of one cell at the edge.
+    offsets: np.ndarray  # To the neighbours of one cell at the edge.
     queue: np.ndarray  # Cells that wait for their turn. Only its beginning is usually touched.
 
 
@@ -28,10 +30,12 @@ def _alone_in_cache(length: int) -> np.ndarray:
 
 
 def queue_for(num_cells: int) -> np.ndarray:
+    """An array in which the turns of so many cells can be queued and sorted."""
     return np.empty(2 * num_cells + CHUNK, np.uint64)  # Sorting takes twice the room.
 
 
 def workspace_for(lattice: Lattice, num_cells: int) -> Workspace:
+    """Allocate a workspace for bands of up to `num_cells`."""
     words, neighbors = np.empty(CHUNK // 8 + 1, np.uint64), lattice.offsets.shape[1]
     return Workspace(
         tally=_alone_in_cache(TALLY_SIZE),

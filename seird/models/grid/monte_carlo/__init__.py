@@ -1,1 +1,1 @@
-"""Simulations with fixed seeds, for R0 where there is no formula. They use the engine as it is."""
+"""Monte Carlo estimates for R0 where there is no formula: the real engine, with fixed seeds."""

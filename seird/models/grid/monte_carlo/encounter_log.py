@@ -1,6 +1,6 @@
-"""Encounters where the disease does not change who meets whom.
+"""Encounters from a log of who meets whom, for when the disease does not change that.
 
-Nobody need be ill for that. Every agent can stand for a case at once, and one record of who was
+Nobody need be ill for it. Every agent can stand for a case at once, and one record of who was
 beside whom serves for any chance of infection. An agent's `p_transmit` carries its number.
 """
 
@@ -18,6 +18,8 @@ _ENCOUNTERS_AT_ONCE = 2_000_000
 
 
 class EncounterLog:
+    """A case's mean encounters by the chance of infection, from one log of meetings."""
+
     def __init__(self, experiment: Experiment) -> None:
         self._experiment, scratch = experiment, ScratchGrid(experiment)
         # How often a case meets somebody for the first time, for the second time, and so on.
@@ -48,6 +50,7 @@ class EncounterLog:
         return min(count, math.ceil(most), 2 * experiment.num_cases)
 
     def _record(self, scratch: ScratchGrid, num_cases: int, rng: np.random.Generator) -> np.ndarray:
+        """Simulate one seed, and return a case's mean number of first, second, … meetings."""
         thresholds = self._experiment.thresholds._replace(
             newborn_transmit_low=2.0**31, newborn_transmit_high=2.0**_NUMBER_BITS, contact=0.0
         )

@@ -1,4 +1,4 @@
-"""The model's own grid, with everybody susceptible and no infection but that by the cases."""
+"""The experiment that defines R0: the model's grid, all susceptible, where only cases infect."""
 
 import math
 
@@ -38,6 +38,8 @@ def _resized_grid(params: GridParameters, spacing: float) -> CellManager:
 
 
 class Experiment:
+    """The design of the simulations: their grid, density, thresholds and number of cases."""
+
     def __init__(self, params: GridParameters, neighbors: float) -> None:
         self.params = params
         thresholds = thresholds_of(params)
@@ -54,6 +56,7 @@ class Experiment:
 
         density = params.cell_manager.cell_params.p_susceptible
         self.density = density if thresholds.birth else max(density, _MIN_DENSITY)
+        # Scales the encounters back to the true density.
         self.thinning = 1 if thresholds.birth else density / self.density
 
         # The variance of a case's encounters over their squared mean, roughly.
@@ -65,7 +68,7 @@ class Experiment:
 
 
 class ScratchGrid:
-    """The memory that a trial runs in, one seed after another."""
+    """The grid that an experiment runs on, used again for one seed after another."""
 
     def __init__(self, experiment: Experiment) -> None:
         self._params, self._manager = params, manager = experiment.params, experiment.manager
@@ -81,7 +84,7 @@ class ScratchGrid:
         self._padded, self._offsets = padded.ravel(), manager.offsets @ (padded.shape[1], 1)
 
     def clear(self, seed: int) -> np.ndarray:
-        """Leave only the obstacles and sources of that seed, and give the other cells."""
+        """Leave only the obstacles and sources of that seed, and return the other cells."""
         self._seed = seed
         self.grid.cells[:] = self.grid.p_transmit[:] = 0
         shaped = self.grid.cells.reshape(self._manager.shape)
@@ -89,7 +92,7 @@ class ScratchGrid:
         return np.flatnonzero(self.grid.cells == 0)
 
     def encounters(self, cases: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Each susceptible neighbour of these cells: the position in `cases`, and its own cell."""
+        """For each susceptible neighbour of a case: the case's index, and its own cell."""
         width, margin = self._lattice.width, self._lattice.distance
         rows = cases // width
         centres = cases + margin * (2 * rows + width + 2 * margin + 1)
@@ -98,9 +101,11 @@ class ScratchGrid:
         return met // self._offsets.shape[1], around[met]
 
     def update(self, thresholds: Thresholds, time: int) -> None:
+        """Run the update of the step at `time`."""
         key = self._seed, time, UPDATE
         self.grid = updated(self.grid, self._lattice, self._bands, thresholds, key)
 
     def move(self, time: int) -> None:
+        """Run the movement of the step at `time`."""
         p_move, flight = self._params.p_move_randomly, self._params.move_away_from_infected
         self._movement.move(self.grid, p_move, flight, self._seed, time)

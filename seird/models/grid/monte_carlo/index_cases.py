@@ -1,7 +1,7 @@
-"""Encounters where those whom a case infects change whom it meets.
+"""Encounters from simulated index cases, for when those whom a case infects change whom it meets.
 
-Real cases lie far apart, and only they have a `p_transmit`. That takes a simulation for each
-chance of infection, so a few chances are simulated, when first needed, and the rest interpolated.
+The cases lie far apart, and only they have a `p_transmit`. That takes a simulation for each chance
+of infection, so a few chances are simulated, when first needed, and the rest interpolated.
 """
 
 import math
@@ -18,6 +18,8 @@ _RATIO = 3.0  # Between two chances that are simulated.
 
 
 class IndexCases:
+    """A case's mean encounters by the chance of infection, from simulated index cases."""
+
     def __init__(self, experiment: Experiment) -> None:
         self._experiment = experiment
         # They go down to where a case would seldom infect even a lasting neighbour.
@@ -29,7 +31,7 @@ class IndexCases:
         needed = np.count_nonzero(self._chances > chances.min()) + 1
         for known in range(len(self._encounters), needed):
             chance = self._chances[known]
-            # However the dice fall, a lower chance must not infect more.
+            # Despite sampling noise, a lower chance must not infect more.
             most = self._encounters[-1] * _RATIO if known and chance else math.inf
             self._encounters.append(min(self._simulate(chance), most))
         if not all(self._encounters[:needed]):
@@ -58,6 +60,7 @@ class IndexCases:
     def _follow(
         self, scratch: ScratchGrid, thresholds: Thresholds, seed: int, totals: np.ndarray
     ) -> None:
+        """Simulate one seed, and add each update's cases and encounters to `totals`."""
         rng, part = generator(seed), share_after_turn(thresholds)
         free = scratch.clear(seed)
         cases = self._far_apart(rng)

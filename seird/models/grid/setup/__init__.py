@@ -1,1 +1,1 @@
-"""From the parameters to the first state, and to what the engine reads."""
+"""Turning the parameters into the first state, and into what the engine reads."""

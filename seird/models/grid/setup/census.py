@@ -22,6 +22,7 @@ def habitable_cells(params: GridParameters, manager: CellManager) -> Iterator[np
 
 
 def census_of(params: GridParameters) -> Census:
+    """The expected number of agents at time 0, and the grid's size and description."""
     manager = CellManager(params.space, params.cell_manager)
     room: float = manager.size
     if has_static_cells(params):
@@ -35,9 +36,11 @@ def census_of(params: GridParameters) -> Census:
 
 
 def mean_neighbors(params: GridParameters, manager: CellManager) -> float:
-    """Of a cell that an agent can be on, how many neighbours are such cells too."""
+    """The mean number of habitable neighbours of a habitable cell."""
     if not has_static_cells(params):
-        cut_off = np.abs(manager.offsets) / manager.shape * (not manager.periodic)
+        if manager.periodic:
+            return float(manager.offsets.shape[1])
+        cut_off = np.abs(manager.offsets) / manager.shape
         return float(np.prod(1 - cut_off.clip(max=1), axis=2).sum() / 2)
     pairs = cells = 0
     for mask in habitable_cells(params, manager):

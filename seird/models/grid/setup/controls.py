@@ -1,4 +1,4 @@
-"""Measures that act on some cells, drawn at random, at set times."""
+"""Interventions that act on cells drawn at random: exposing, immunising, setting `p_transmit`."""
 
 from collections import Counter
 
@@ -24,7 +24,7 @@ _EXPOSURE, _IMMUNITY, _TRANSMISSION = range(3)
 
 
 class Controls:
-    """The controls that are enabled, by time."""
+    """The enabled exposure, immunity and transmission controls, indexed by time."""
 
     def __init__(self, params: GridParameters) -> None:
         self._exposure, self._immunity = params.exposure_control, params.immunity_control
@@ -38,6 +38,7 @@ class Controls:
         self.times = {*self._exposures, *self._immunities, *self._transmissions}
 
     def act(self, grid: Grid, tally: np.ndarray, seed: int, time: int) -> Grid:
+        """Apply the controls that are due. The grid that is returned may have a new array."""
         rng = generator(seed, time, _EXPOSURE)
         for _ in range(self._exposures[time]):
             count = self._exposure.num_additional_exposures
@@ -60,7 +61,7 @@ class Controls:
 
 
 def with_own_p_transmit(grid: Grid) -> Grid:
-    """The grid with an entry for each cell, ready for agents to differ."""
+    """The grid with a `p_transmit` for each cell, so that agents can differ in it."""
     if len(grid.p_transmit) == len(grid.cells):
         return grid
     return grid._replace(p_transmit=np.full(len(grid.cells), grid.p_transmit[0]))
@@ -72,6 +73,7 @@ def _choose(mask: np.ndarray, count: int, rng: Generator) -> np.ndarray:
 
 
 def protect_each(grid: Grid, chance: float, rng: Generator) -> None:
+    """Make each susceptible agent immune with this probability."""
     unprotected = np.flatnonzero(grid.cells == SUSCEPTIBLE)
     grid.cells[unprotected[rng.random(len(unprotected)) < chance]] |= IMMUNE
 
@@ -79,6 +81,7 @@ def protect_each(grid: Grid, chance: float, rng: Generator) -> None:
 def expose_some(
     grid: Grid, among: np.ndarray, count: int, rng: Generator, tally: np.ndarray, time: int
 ) -> None:
+    """Expose `count` agents drawn from the mask `among`, or all if it has fewer, and count them."""
     chosen = _choose(among, count, rng)
     grid.cells[chosen] ^= SUSCEPTIBLE | EXPOSED
     begin_exposure(grid.history, chosen, time)

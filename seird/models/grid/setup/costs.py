@@ -19,6 +19,7 @@ _PER_BYTE_WRITTEN = 1.5e-9
 
 
 def needs_of(params: GridParameters, num_steps: int) -> Needs:
+    """Estimate a run's memory, bytes per stored frame, and seconds."""
     manager = CellManager(params.space, params.cell_manager)
     cells, start = manager.size, params.cell_manager.cell_params
     frame = sum(

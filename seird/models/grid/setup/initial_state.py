@@ -15,10 +15,12 @@ _AGENTS, _IMMUNITY, _TRANSMISSION, _INERT_CELLS, _SOURCES = range(5)
 
 
 def keeps_history(params: GridParameters) -> bool:
+    """Whether a field that is written needs the agents' history."""
     return any(name in HISTORY_FIELDS for name in params.fields)
 
 
 def has_static_cells(params: GridParameters) -> bool:
+    """Whether the grid has obstacles or sources of infection."""
     return params.inert_cells.enabled or params.infection_source.enabled
 
 
@@ -33,6 +35,7 @@ def place_static_cells(
 
 
 def initial_grid(params: GridParameters, manager: CellManager, seed: int) -> Grid:
+    """Draw the agents, their immunity and their `p_transmit`, and place obstacles and sources."""
     start, shape = params.cell_manager.cell_params, manager.shape
     cells = np.full(shape, SUSCEPTIBLE, np.uint8)
     if start.p_immune:

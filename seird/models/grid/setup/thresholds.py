@@ -1,10 +1,12 @@
-"""From the probabilities of the config to the odds of the engine."""
+"""Turning the config's probabilities into the thresholds that the kernels compare draws with."""
 
 from seird.models.grid.engine.transitions import Thresholds
 from seird.models.grid.parameters import GridParameters
 
 
 def thresholds_of(params: GridParameters) -> Thresholds:
+    """The thresholds for these parameters. Each of an agent's transitions lies above `p_empty`."""
+
     def bound(probability: float) -> float:
         return params.p_empty + (1 - params.p_empty) * probability
 
