@@ -7,9 +7,8 @@ import numpy as np
 
 from seird.errors import Key
 from seird.models.cities import notices, reproduction
-from seird.models.cities.engine.day import INFECTIONS, LABELS, REINFECTIONS, World, live_day
+from seird.models.cities.engine.day import INFECTIONS, LABELS, REINFECTIONS, simulate_day
 from seird.models.cities.engine.journeys import empty_journeys, plan_journeys
-from seird.models.cities.engine.measures import turn_susceptible
 from seird.models.cities.engine.state import (
     AS_WRITTEN,
     IMMUNE,
@@ -17,9 +16,11 @@ from seird.models.cities.engine.state import (
     SUSCEPTIBLE,
     People,
     Places,
+    World,
+    convert_susceptible,
     count_living,
+    initial_state,
     make_room,
-    settle,
 )
 from seird.models.cities.parameters import TRAVEL_KEYS, CityParameters
 from seird.models.cities.setup.census import estimate_needs, take_census
@@ -49,7 +50,7 @@ class CitySIR(Model):
         first_travel = self._travel.scaled_by(params.factors.travel)
         self._first_rates, self._routes = first_travel.rates, first_travel.routes
         self._disease = describe_disease(params, cities)
-        self._people, self._places = settle(
+        self._people, self._places = initial_state(
             cities.sizes, cities.first_cases, params.detection_time <= 1, self.random()
         )
         total = len(self._people.city)
@@ -95,7 +96,9 @@ class CitySIR(Model):
     def step(self) -> None:
         plan_journeys(self._people, self._routes, self.seed, self.time, self._journeys)
         self._places = make_room(self._people, self._places, self._journeys.arrivals)
-        self._case_time += live_day(self._world, self.seed, self.time, self._journeys, self._agenda)
+        self._case_time += simulate_day(
+            self._world, self.seed, self.time, self._journeys, self._agenda
+        )
 
     def change(self, params: CityParameters) -> None:
         old, new = ([getattr(p, key) for key in TRAVEL_KEYS] for p in (self.params, params))
@@ -118,16 +121,20 @@ class CitySIR(Model):
     def expose_people(self, number: int, strata: np.ndarray, rng: np.random.Generator) -> None:
         susceptible = self._places.population[:, SUSCEPTIBLE] * strata
         number = min(int(number), int(susceptible.sum()))
-        self._turn_susceptible(rng.multivariate_hypergeometric(susceptible, number), INFECTED, rng)
+        self._convert_susceptible(
+            rng.multivariate_hypergeometric(susceptible, number), INFECTED, rng
+        )
         self.counts[INFECTIONS] += number
         self._imported += number
 
     def protect_people(self, chances: np.ndarray, rng: np.random.Generator) -> None:
         susceptible = self._places.population[:, SUSCEPTIBLE]
-        self._turn_susceptible(rng.binomial(susceptible, np.clip(chances, 0, 1)), IMMUNE, rng)
+        self._convert_susceptible(rng.binomial(susceptible, np.clip(chances, 0, 1)), IMMUNE, rng)
 
-    def _turn_susceptible(self, numbers: np.ndarray, kind: int, rng: np.random.Generator) -> None:
-        turn_susceptible(self._world, numbers.astype(np.int64), kind, int(rng.integers(2**63)))
+    def _convert_susceptible(
+        self, numbers: np.ndarray, kind: int, rng: np.random.Generator
+    ) -> None:
+        convert_susceptible(self._world, numbers.astype(np.int64), kind, int(rng.integers(2**63)))
 
     def unprotected_by_stratum(self) -> np.ndarray:
         return self._places.population[:, SUSCEPTIBLE]

@@ -1,1 +1,1 @@
-"""The state, and the kernels that live a day. Nothing here reads a config."""
+"""The cities' state, and the kernels that simulate a day. Nothing here reads a config."""

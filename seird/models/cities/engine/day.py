@@ -1,14 +1,13 @@
-"""The rules of a day."""
+"""The rules of a day: each person in turn migrates, transmits, and recovers or dies."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from seird.kernels.hints import prefetch
 from seird.kernels.jit import fixed_kernel, rule
 from seird.kernels.random import bits, stream, uniform
-from seird.kernels.words import trailing_zeros
+from seird.models.cities.engine.case_weights import weigh_cases, weigh_cases_by_city
 from seird.models.cities.engine.journeys import Journeys
 from seird.models.cities.engine.state import (
     CONTACT,
@@ -20,36 +19,22 @@ from seird.models.cities.engine.state import (
     RECOVERED,
     SUSCEPTIBLE,
     People,
-    Places,
+    World,
+    become,
     first_susceptible,
     note_recovered,
     nth_recovered,
+    random_place,
 )
 
 LABELS = ("infections", "reinfections", "detections", "recoveries", "deaths", "migrations")
 INFECTIONS, REINFECTIONS, DETECTIONS, RECOVERIES, DEATHS, MIGRATIONS = range(len(LABELS))
 
 
-class Disease(NamedTuple):
-    by_quota: bool
-    beta: np.ndarray  # By city: undetected, detected.
-    weight: np.ndarray  # The same, as shares of the contacts of a whole infection.
-    weights_alike: bool  # In all cities.
-    infection_period: int
-    detection_time: int
-    death_rate: float
-    reinfection_probability: float
-
-
-class World(NamedTuple):
-    people: People
-    places: Places
-    disease: Disease
-    counts: np.ndarray
-
-
 @fixed_kernel
-def live_day(world: World, seed: int, day: int, journeys: Journeys, agenda: np.ndarray) -> float:
+def simulate_day(
+    world: World, seed: int, day: int, journeys: Journeys, agenda: np.ndarray
+) -> float:
     """Give everyone a turn. `agenda` lists all people, and may be cut down to those who act.
 
     Under `poisson`, returns the weight of the day's cases, which is what Rt divides by.
@@ -64,7 +49,7 @@ def live_day(world: World, seed: int, day: int, journeys: Journeys, agenda: np.n
     journey = np.uint64(0)
     for turn in range(num_turns):
         person = agenda[turn]
-        look_ahead(people, agenda[min(turn + 8, num_turns - 1)])
+        prefetch_person(people, agenda[min(turn + 8, num_turns - 1)])
         journey = migrate_until(world, journeys, journey, person)
         if not disease.by_quota:
             transmit_poisson(world, person, contact)
@@ -79,36 +64,8 @@ def live_day(world: World, seed: int, day: int, journeys: Journeys, agenda: np.n
 
 
 @rule
-def weigh_cases(world: World, undetected: int) -> float:
-    """Each of the infected counts by the share of their contacts that falls on this day."""
-    weight, infected = world.disease.weight, 0
-    for city in range(len(weight)):
-        infected += world.places.population[city, INFECTED]
-    return undetected * weight[0, 0] + (infected - undetected) * weight[0, 1]
-
-
-@rule
-def weigh_cases_by_city(world: World) -> float:
-    """The same where the cities' weights differ. Only the undetected need to be looked for."""
-    people, disease, weight = world.people, world.disease, world.disease.weight
-    total, num_people = 0.0, np.uint64(len(people.kind))
-    for city in range(len(weight)):
-        total += world.places.population[city, INFECTED] * weight[city, 1]
-    for first in range(np.uint64(0), num_people, np.uint64(64)):
-        found = np.uint64(0)  # A bit for each person, so that this loop vectorises.
-        for at in range(min(np.uint64(64), num_people - first)):
-            early = people.days_infected[first + at] < disease.detection_time
-            found |= np.uint64((people.kind[first + at] == INFECTED) & early) << at
-        while found:
-            city = people.city[first + np.uint64(trailing_zeros(found))]
-            total += weight[city, 0] - weight[city, 1]
-            found &= found - np.uint64(1)
-    return total
-
-
-@rule
-def look_ahead(people: People, person: int) -> None:
-    """A short agenda skips through memory in a way that the processor cannot foresee."""
+def prefetch_person(people: People, person: int) -> None:
+    """Fetch a person's entries early, as the processor cannot foresee a short agenda's jumps."""
     prefetch(people.kind, person)
     prefetch(people.days_infected, person)
     prefetch(people.detected, person)
@@ -118,10 +75,11 @@ def look_ahead(people: People, person: int) -> None:
 
 @rule
 def shorten_agenda(world: World, contact: np.uint64, agenda: np.ndarray) -> tuple[int, int]:
-    """Under `poisson` only those infected at dawn act, and most of them infect nobody.
+    """Cut the agenda down to the infected who may infect, recover or die today, under `poisson`.
 
-    The order does not matter to these, so their day passes here, in a loop that vectorises.
-    Returns how many act, and how many of the infected were undetected at dawn.
+    Only those infected at dawn act, and most of them infect nobody. The order does not matter to
+    these, so their day passes here, in a loop that vectorises. Returns how many act, and how many
+    of the infected were undetected at dawn.
     """
     people, disease = world.people, world.disease
     most_undetected = most_detected = 0.0
@@ -156,6 +114,7 @@ def migrate_until(world: World, journeys: Journeys, journey: np.uint64, person: 
 
 @rule
 def migrate(world: World, person: int, destination: int) -> None:
+    """Move a person to the end of another city's list, and leave a gap behind."""
     people, places = world.people, world.places
     kind, city, old = people.kind[person], people.city[person], people.place[person]
     new = np.uint32(places.end[destination])
@@ -217,16 +176,17 @@ def transmit_quota(world: World, person: int, contact: np.uint64) -> None:
 
 
 @rule
-def count_resisting(world: World, among: int, chance: float) -> int:
+def count_resisting(world: World, among: int, variate: float) -> int:
     """How many recovered people in a row escape reinfection: a geometric number, up to `among`."""
     probability = world.disease.reinfection_probability
-    if chance >= among * probability:  # A bound that usually spares the logarithms.
+    if variate >= among * probability:  # A bound that usually spares the logarithms.
         return among
-    return int(min(math.log1p(-chance) / math.log1p(-probability), among))
+    return int(min(math.log1p(-variate) / math.log1p(-probability), among))
 
 
 @rule
 def standard_normal(first: float, second: float) -> float:
+    """A normal variate from two uniform ones, by the Box-Muller transform."""
     return math.sqrt(-2 * math.log1p(-first)) * math.cos(2 * math.pi * second)
 
 
@@ -242,13 +202,13 @@ def transmit_poisson(world: World, person: int, contact: np.uint64) -> None:
         population[city, SUSCEPTIBLE] + population[city, INFECTED] + population[city, RECOVERED]
     ) + population[city, IMMUNE]
     meetings_each = transmission_rate(world, person) / living
-    chance = uniform(contact, person)
-    if chance >= meetings_each * count_at_risk(world, city):  # As 1 - exp(-x) <= x.
+    variate = uniform(contact, person)
+    if variate >= meetings_each * count_at_risk(world, city):  # As 1 - exp(-x) <= x.
         return
     key, draws = bits(contact, person), 0
     while count_at_risk(world, city) > 0:
         at_risk = count_at_risk(world, city)
-        meetings_each += math.log1p(-chance) / at_risk
+        meetings_each += math.log1p(-variate) / at_risk
         if meetings_each <= 0:
             return
         first_time = uniform(key, draws) < population[city, SUSCEPTIBLE] / at_risk
@@ -256,28 +216,16 @@ def transmit_poisson(world: World, person: int, contact: np.uint64) -> None:
             world.places, city, SUSCEPTIBLE if first_time else RECOVERED, key, draws
         )
         infect(world, city, place)
-        chance = uniform(key, draws + 2)
+        variate = uniform(key, draws + 2)
         draws += 3
 
 
 @rule
 def count_at_risk(world: World, city: int) -> float:
+    """A city's susceptible, plus its recovered times the probability of reinfection."""
     population = world.places.population
     reinfectable = world.disease.reinfection_probability * population[city, RECOVERED]
     return population[city, SUSCEPTIBLE] + reinfectable
-
-
-@rule
-def random_place(places: Places, city: int, kind: int, key: np.uint64, draws: int) -> int:
-    """Try places until one holds that kind. The rarer it is, the more rarely this is asked."""
-    start, length = places.start[city], places.end[city] - places.start[city]
-    tries, count = bits(key, draws + 1), 0
-    while True:
-        place = start + np.int64(uniform(tries, count) * length)
-        prefetch(places.person, place)
-        if places.held_by[np.uint64(place)] == kind:
-            return place
-        count += 1
 
 
 @rule
@@ -289,7 +237,7 @@ def infect(world: World, city: int, place: int) -> None:
 
 @rule
 def progress(people: People, person: int, detection_time: int, day_passes: bool) -> bool:
-    """Count a day of infection. Says whether it brings detection."""
+    """Count a day of infection if `day_passes`, and say whether it brings detection."""
     people.days_infected[person] += day_passes
     due = day_passes & (people.days_infected[person] >= detection_time)
     newly = due > people.detected[person]
@@ -305,13 +253,3 @@ def recover_or_die(world: World, person: int, fate: np.uint64) -> None:
     people.days_infected[person], people.detected[person] = 0, False
     city, place = people.city[person], people.place[person]
     become(world, person, city, place, INFECTED, DEAD if dies else RECOVERED)
-
-
-@rule
-def become(world: World, person: int, city: int, place: int, old: int, new: int) -> None:
-    places = world.places
-    world.people.kind[person] = places.held_by[place] = new
-    places.population[city, old] -= 1
-    places.population[city, new] += 1
-    if world.disease.by_quota and (old == RECOVERED or new == RECOVERED):
-        note_recovered(places, city, place, 1 if new == RECOVERED else -1)

@@ -17,14 +17,17 @@ _FRACTION_BITS = 48  # Of a draw. The other 16 are for the column.
 
 
 class Routes(NamedTuple):
-    """Walker's alias table, which draws a destination in constant time. Flat, row after row."""
+    """Walker's alias tables, which draw a destination in constant time: a row for each origin.
+
+    Both arrays are flat, row after row.
+    """
 
     kept: np.ndarray  # Two cities share a column. This fraction of it goes to the first.
     cities: np.ndarray  # The two, side by side.
 
 
 class Journeys(NamedTuple):
-    """Those who change city, in order of their turn, followed by a number beyond all people."""
+    """The day's travellers in the order of their turns, ended by a number beyond all people."""
 
     person: np.ndarray
     destination: np.ndarray
@@ -35,6 +38,7 @@ class Journeys(NamedTuple):
 
 
 def empty_journeys(num_people: int, num_cities: int) -> Journeys:
+    """Allocate room for a day on which everybody travels."""
     return Journeys(
         person=np.empty(num_people + 1, np.uint32),
         destination=np.empty(num_people, np.uint16),
@@ -45,6 +49,7 @@ def empty_journeys(num_people: int, num_cities: int) -> Journeys:
 
 
 def build_routes(rates: np.ndarray) -> Routes:
+    """Build the alias tables from a matrix of probabilities, by origin and destination."""
     kept, cities = rates * len(rates), np.empty((*rates.shape, 2), np.uint16)
     cities[:] = np.arange(len(rates))[:, np.newaxis]
     _pair_columns(kept, cities, np.empty(len(rates), np.int64))
@@ -54,7 +59,10 @@ def build_routes(rates: np.ndarray) -> Routes:
 
 @kernel
 def _pair_columns(shares: np.ndarray, cities: np.ndarray, waiting: np.ndarray) -> None:
-    """Vose's method. Short columns wait at the front of `waiting`, and tall ones at its back."""
+    """Pair the columns of each alias table, by Vose's method.
+
+    Short columns wait at the front of `waiting`, and tall ones at its back.
+    """
     count = len(waiting)
     for city in range(count):
         kept, alias = shares[city], cities[city, :, 1]
@@ -95,6 +103,7 @@ def _draw_destinations(
 
 @fixed_kernel
 def plan_journeys(people: People, routes: Routes, seed: int, day: int, journeys: Journeys) -> None:
+    """Draw where everyone alive goes today, and list in `journeys` those who change city."""
     key, count, moves = stream(seed, day, TRAVEL), np.uint64(0), journeys.draws
     for start in range(0, len(people.city), _BATCH):
         first, size = np.uint64(start), np.uint64(min(_BATCH, len(people.city) - start))

@@ -11,6 +11,7 @@ import numpy as np
 
 from seird.kernels.hints import prefetch
 from seird.kernels.jit import fixed_kernel, rule
+from seird.kernels.random import bits, uniform
 from seird.kernels.words import LANES, count_ones, lanes_with, leading_zeros, nth_one
 
 SUSCEPTIBLE, INFECTED, RECOVERED, DEAD, IMMUNE = range(5)
@@ -22,6 +23,8 @@ BLOCK = LANES  # Places to an entry of the index of the recovered.
 
 
 class People(NamedTuple):
+    """Each person's state, as arrays by the person's number."""
+
     kind: np.ndarray
     days_infected: np.ndarray
     detected: np.ndarray  # Whether this infection has been counted as detected.
@@ -30,6 +33,8 @@ class People(NamedTuple):
 
 
 class Places(NamedTuple):
+    """The cities' lists of people, end to end. A *place* is a position in them."""
+
     person: np.ndarray
     held_by: np.ndarray  # The kind of the person, or GAP.
     recovered: np.ndarray  # For each city, a Fenwick tree over its blocks of places.
@@ -40,12 +45,34 @@ class Places(NamedTuple):
     population: np.ndarray  # By city and kind.
 
 
-def settle(
-    sizes: np.ndarray, first_cases: np.ndarray, detected: bool, random: np.random.Generator
+class Disease(NamedTuple):
+    """The parameters of the disease, as the kernels take them."""
+
+    by_quota: bool
+    beta: np.ndarray  # By city: undetected, detected.
+    weight: np.ndarray  # `beta`, as shares of the contacts of a whole infection.
+    weights_alike: bool  # In all cities.
+    infection_period: int
+    detection_time: int
+    death_rate: float
+    reinfection_probability: float
+
+
+class World(NamedTuple):
+    """All that the rules of a day read and change."""
+
+    people: People
+    places: Places
+    disease: Disease
+    counts: np.ndarray
+
+
+def initial_state(
+    sizes: np.ndarray, first_cases: np.ndarray, detected: bool, rng: np.random.Generator
 ) -> tuple[People, Places]:
     """Fill the cities, with the first cases in front, and draw the order of the day."""
     start = np.concatenate([[0], np.cumsum(sizes)])
-    person = random.permutation(np.arange(start[-1], dtype=np.uint32))
+    person = rng.permutation(np.arange(start[-1], dtype=np.uint32))
     groups = np.column_stack([first_cases, sizes - first_cases]).ravel()
     held_by = np.repeat(np.tile(np.array([INFECTED, SUSCEPTIBLE], np.uint8), len(sizes)), groups)
     kind, city = np.empty_like(held_by), np.empty(len(person), np.uint16)
@@ -60,6 +87,7 @@ def settle(
 
 
 def count_living(places: Places) -> np.ndarray:
+    """The number of living people in each city."""
     return places.population.sum(axis=1) - places.population[:, DEAD]
 
 
@@ -76,6 +104,7 @@ def make_room(people: People, places: Places, arrivals: np.ndarray) -> Places:
 
 
 def _widen(people: People, old: Places, needed: np.ndarray) -> Places:
+    """Lay the lists out anew, with about twice the places that each city needs."""
     start = np.concatenate([[0], np.cumsum((2 * needed // BLOCK + 2) * BLOCK)])
     places = Places(
         person=np.zeros(start[-1], np.uint32),
@@ -127,7 +156,7 @@ def _index_recovered(places: Places, city: int) -> None:
 
 @rule
 def note_recovered(places: Places, city: int, place: int | np.uint32, change: int) -> None:
-    """Keep the index up to date, for a mode of transmission that asks for `nth_recovered`."""
+    """Add `change` to the Fenwick tree at a place. Only `nth_recovered` needs the tree."""
     offset, size = _tree(places, city)
     node = np.int64(place) // BLOCK - offset
     while node <= size:
@@ -137,7 +166,7 @@ def note_recovered(places: Places, city: int, place: int | np.uint32, change: in
 
 @rule
 def nth_recovered(places: Places, city: int, rank: int) -> int:
-    """The place of the recovered person who has `rank` others of that kind in front."""
+    """Find the place of the recovered person with `rank` such in front, by the Fenwick tree."""
     offset, size = _tree(places, city)
     node, stride = 0, 1 << (63 - leading_zeros(np.uint64(size)))
     while stride:
@@ -153,16 +182,60 @@ def nth_recovered(places: Places, city: int, rank: int) -> int:
 
 @rule
 def _recovered_in_block(places: Places, first: int) -> np.uint64:
-    """A bit for each place. Of the kinds, only the dead share a bit with the recovered."""
+    """A bit for each place of a block that holds a recovered person.
+
+    Of the kinds, only the dead share a bit with the recovered.
+    """
     others = lanes_with(places.held_by, first, DEAD ^ RECOVERED)
     return lanes_with(places.held_by, first, RECOVERED) & ~others
 
 
 @rule
 def first_susceptible(places: Places, city: int) -> int:
-    """The place of the first one, in a city that has any. Nobody becomes susceptible again."""
+    """The place of the first susceptible person, in a city that has any.
+
+    The search goes on where it last stopped, as nobody becomes susceptible again.
+    """
     place = places.frontier[city]
     while places.held_by[place] != SUSCEPTIBLE:
         place += 1
     places.frontier[city] = place
     return place
+
+
+@rule
+def become(world: World, person: int, city: int, place: int, old: int, new: int) -> None:
+    """Change a person's kind, and keep the city's list, counts and Fenwick tree in step."""
+    places = world.places
+    world.people.kind[person] = places.held_by[place] = new
+    places.population[city, old] -= 1
+    places.population[city, new] += 1
+    if world.disease.by_quota and (old == RECOVERED or new == RECOVERED):
+        note_recovered(places, city, place, 1 if new == RECOVERED else -1)
+
+
+@rule
+def random_place(places: Places, city: int, kind: int, key: np.uint64, draws: int) -> int:
+    """Draw a place of a city that holds this kind, by rejection sampling.
+
+    A rare kind takes many tries, but is asked for as rarely.
+    """
+    start, length = places.start[city], places.end[city] - places.start[city]
+    tries, count = bits(key, draws + 1), 0
+    while True:
+        place = start + np.int64(uniform(tries, count) * length)
+        prefetch(places.person, place)
+        if places.held_by[np.uint64(place)] == kind:
+            return place
+        count += 1
+
+
+@fixed_kernel
+def convert_susceptible(world: World, numbers: np.ndarray, kind: int, seed: int) -> None:
+    """Give `kind` to `numbers[city]` of each city's susceptible people, drawn uniformly."""
+    places = world.places
+    for city in range(len(numbers)):
+        key = bits(np.uint64(seed), city)
+        for draw in range(numbers[city]):
+            place = random_place(places, city, SUSCEPTIBLE, key, draw)
+            become(world, places.person[place], city, place, SUSCEPTIBLE, kind)

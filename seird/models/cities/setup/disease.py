@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from seird.models.cities.engine.day import Disease
-from seird.models.cities.engine.measures import weigh_phases
+from seird.models.cities.engine.case_weights import weigh_phases
+from seird.models.cities.engine.state import Disease
 from seird.models.cities.parameters import CityParameters
 from seird.models.cities.setup.cities import Cities, check_length
 
