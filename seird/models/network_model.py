@@ -20,17 +20,17 @@ from seird.space.graphs.sizes import (
 from seird.space.graphs.specs import (
     Generator,
     Recipe,
-    bound,
     build,
     is_another_form,
     read_graph_spec,
+    resolved,
 )
 
 _BYTES_PER_NODE = 60  # The arrays that a step written with numpy holds at once.
 
 
 def _graph(params: Any) -> Graph:
-    spec = bound(params.G, None)
+    spec = resolved(params.G, None)
     with blamed_on("G"):
         return build(Recipe(spec, params.population_seed))
 

@@ -72,7 +72,7 @@ def read_graph(name: str, graph: Any, labels: np.ndarray | None = None) -> Graph
     with blamed_on(name):
         if is_networkx(graph):
             read = from_networkx(graph)
-            return read if labels is None else read.over(labels)
+            return read if labels is None else read.with_nodes(labels)
         read = from_matrix(graph)
         if labels is not None and len(read) != len(labels):
             raise ConfigError(f"the matrix has {len(read)} rows, but there are {len(labels)} nodes")

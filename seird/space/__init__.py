@@ -1,4 +1,4 @@
-"""Where agents live. The names here give a model a grid of cells."""
+"""Where agents live: grids of cells, which the names here give to a model, and `graphs`."""
 
 from seird.space.blocks import Cells, Space
 from seird.space.cell_manager import CellManager

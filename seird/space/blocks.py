@@ -14,16 +14,22 @@ MODES = {"square": ("Moore", "vonNeumann", "empty"), "hexagonal": ("hexagonal", 
 
 
 class Space(Block):
+    """The block `space`: its width and height, and whether opposite edges meet."""
+
     periodic: bool = True
     extent: list[Positive] = Field(default=[1.0, 1.0], min_length=2, max_length=2)
 
 
 class Grid(Block):
+    """The block `cell_manager.grid`: the cells' shape, and their number per unit of length."""
+
     structure: Literal["square", "hexagonal"] = "square"
     resolution: PositiveCount
 
 
 class Neighborhood(Block):
+    """The block `cell_manager.neighborhood`: which cells count as a cell's neighbours."""
+
     mode: Literal["Moore", "vonNeumann", "hexagonal", "empty"]
     distance: Annotated[PositiveCount, Field(le=MAX_DISTANCE)] = 1
 

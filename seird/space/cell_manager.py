@@ -17,7 +17,8 @@ _RESOLUTION = "cell_manager.grid.resolution"
 class Selector(Protocol):
     """Something that picks cells, as a `Selection` does."""
 
-    def draw(self, grid: "CellManager", rng: np.random.Generator) -> np.ndarray: ...
+    def draw(self, grid: "CellManager", rng: np.random.Generator) -> np.ndarray:
+        """Return the picked cells as a mask of the grid's shape."""
 
 
 class CellManager:
@@ -122,12 +123,15 @@ class CellManager:
         return min(max(row, 0), rows - 1), min(max(column, 0), columns - 1)
 
     def select(self, selection: Selector, rng: np.random.Generator) -> np.ndarray:
-        """The cells that a selection names, as a mask. None, if it is not enabled."""
+        """Return a mask of the cells that a selection names: all false, if it is not enabled."""
         return selection.draw(self, rng)
 
 
 def _nearest_hexagon(y: float, x: float) -> tuple[int, int]:
-    """The point is in units of rows and columns. The lower tips of row 0 lie on y = 0."""
+    """The row and column of the hexagon that holds a point, given in rows and columns.
+
+    The lower tips of row 0 lie on y = 0.
+    """
     candidates = []
     below = math.floor(y - 2 / 3)
     for row in (below, below + 1):

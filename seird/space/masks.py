@@ -8,7 +8,10 @@ from seird.files.caching import cached, file_stamp
 
 
 def read_mask(path: Path) -> np.ndarray:
-    """The dark or true pixels, top row first, or a `ValueError` that says what is wrong."""
+    """Read which pixels of a PNG are dark, or which entries of an `.npy` are true.
+
+    The top row comes first. A `ValueError` says what is wrong with the file.
+    """
     try:
         return _read(*file_stamp(path))
     except OSError as error:
@@ -16,7 +19,7 @@ def read_mask(path: Path) -> np.ndarray:
 
 
 def scale_to(pixels: np.ndarray, shape: tuple[int, int]) -> np.ndarray:
-    """The pixel under the centre of each cell, bottom row first."""
+    """Resample a picture to a grid: the pixel under each cell's centre, bottom row first."""
     rows, columns = (
         (2 * np.arange(cells) + 1) * length // (2 * cells)
         for cells, length in zip(shape, pixels.shape, strict=True)

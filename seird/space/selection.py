@@ -1,5 +1,6 @@
 """Ways to select cells, and the config block that chooses one."""
 
+import itertools
 from collections.abc import Callable
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
@@ -9,7 +10,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from seird.config.schema import Block, Count, InputFile, Number, Probability
 from seird.errors import ParameterError
-from seird.space import lanes, masks
+from seird.space import masks
 from seird.space.cell_manager import CellManager
 
 MAX_PASSES = 1000
@@ -28,11 +29,15 @@ def _by_direction(value: Any) -> Any:
 
 
 class Permeability(Block):
+    """The probability that a cell of a lane is left open, by the lane's direction."""
+
     horizontal: Probability = 0.0
     vertical: Probability = 0.0
 
 
 class GateWidth(Block):
+    """The width of the gates in a lane, in cells, by the lane's direction."""
+
     horizontal: Count = 0
     vertical: Count = 0
 
@@ -78,14 +83,15 @@ class Selection(Block):
             _MODES[self.mode].check(self, grid)
 
     def draw(self, grid: CellManager, rng: Generator) -> np.ndarray:
+        """Return the selected cells as a mask: all false, if the selection is not enabled."""
         if not self.enabled:
             return np.zeros(grid.shape, bool)
         self.check(grid)
         return _MODES[self.mode].draw(self, grid, rng)
 
 
-def each_with(probability: float, shape: tuple[int, ...], rng: Generator) -> np.ndarray:
-    """An independent draw per cell, without a whole grid of floats in memory."""
+def bernoulli_mask(probability: float, shape: tuple[int, ...], rng: Generator) -> np.ndarray:
+    """A mask whose cells are true independently, drawn without a whole grid of floats in memory."""
     mask = np.empty(shape, bool)
     for start in range(0, mask.size, _DRAWS_AT_ONCE):
         part = mask.reshape(-1)[start : start + _DRAWS_AT_ONCE]
@@ -105,7 +111,7 @@ def _check_sample(block: Any, grid: CellManager) -> None:
 
 
 def _probability(block: Any, grid: CellManager, rng: Generator) -> np.ndarray:
-    return each_with(block.probability, grid.shape, rng)
+    return bernoulli_mask(block.probability, grid.shape, rng)
 
 
 def _position(block: Any, grid: CellManager, rng: Generator) -> np.ndarray:
@@ -141,17 +147,45 @@ def _check_boundary(block: Any, grid: CellManager) -> None:
         )
 
 
+def lane_positions(num_lanes: int, length: int, periodic: bool) -> list[int]:
+    """The rows, or columns, of evenly spaced lanes along an axis of `length` cells."""
+    if periodic:
+        return [i * length // num_lanes for i in range(num_lanes)]
+    return [i * length // (num_lanes + 1) for i in range(1, num_lanes + 1)]
+
+
+def narrowest_gap(num_lanes: int, length: int, periodic: bool) -> int:
+    """The fewest cells between two lanes, or a lane and the edge."""
+    if not num_lanes:
+        return length
+    if periodic:
+        return length // num_lanes - 1
+    # The first gap is the only one that no lane takes a cell from.
+    width, spare = divmod(length, num_lanes + 1)
+    return width if spare == num_lanes else width - 1
+
+
+def gates(width: int, crossings: list[int], length: int, periodic: bool) -> np.ndarray:
+    """A mask along a lane: `width` cells midway between each two crossings or edges."""
+    ends = [*crossings, length] if periodic and crossings else [-1, *crossings, length]
+    mask = np.zeros(length, bool)
+    for low, high in itertools.pairwise(ends):
+        first = (low + high + 1 - width) // 2
+        mask[first : first + width] = True
+    return mask
+
+
 def _lanes(block: Any, grid: CellManager, rng: Generator) -> np.ndarray:
     height, width = grid.shape
-    rows = lanes.lane_positions(block.num_horizontal, height, grid.periodic)
-    columns = lanes.lane_positions(block.num_vertical, width, grid.periodic)
+    rows = lane_positions(block.num_horizontal, height, grid.periodic)
+    columns = lane_positions(block.num_vertical, width, grid.periodic)
     mask = np.zeros(grid.shape, bool)
-    holes = each_with(block.permeability.vertical, (height, len(columns)), rng)
-    holes[lanes.gates(block.gate_width.vertical, rows, height, grid.periodic)] = True
+    holes = bernoulli_mask(block.permeability.vertical, (height, len(columns)), rng)
+    holes[gates(block.gate_width.vertical, rows, height, grid.periodic)] = True
     mask[:, columns] = ~holes
     # Drawn last, so that a crossing has one draw: that of its horizontal lane.
-    holes = each_with(block.permeability.horizontal, (len(rows), width), rng)
-    holes[:, lanes.gates(block.gate_width.horizontal, columns, width, grid.periodic)] = True
+    holes = bernoulli_mask(block.permeability.horizontal, (len(rows), width), rng)
+    holes[:, gates(block.gate_width.horizontal, columns, width, grid.periodic)] = True
     mask[rows] = ~holes
     return mask
 
@@ -165,7 +199,7 @@ def _check_lanes(block: Any, grid: CellManager) -> None:
                 f"num_{direction}", f"must be less than the {cells} cells that these lanes divide"
             )
     for direction, other in (("horizontal", "vertical"), ("vertical", "horizontal")):
-        room = lanes.narrowest_compartment(number[other], across[other], grid.periodic)
+        room = narrowest_gap(number[other], across[other], grid.periodic)
         if number[direction] and getattr(block.gate_width, direction) > room:
             raise ParameterError(
                 "gate_width",
@@ -174,7 +208,7 @@ def _check_lanes(block: Any, grid: CellManager) -> None:
 
 
 def _clustered_simple(block: Any, grid: CellManager, rng: Generator) -> np.ndarray:
-    mask = each_with(block.p_seed, grid.shape, rng)
+    mask = bernoulli_mask(block.p_seed, grid.shape, rng)
     for _ in range(block.num_passes):
         attempts = grid.count_neighbors(mask)
         fringe = (attempts > 0) & ~mask

@@ -9,7 +9,7 @@ from seird.models.protocol import Layout
 from seird.plan.settings import Settings
 from seird.runner.universe import Universe, shares
 from seird.space.graphs.graph import Graph, as_labels
-from seird.space.graphs.specs import Recipe, bound, build
+from seird.space.graphs.specs import Recipe, build, resolved
 from seird.viewer import springs
 
 MAX_LINKED_NODES, MAX_EDGES = 4000, 30_000
@@ -50,10 +50,10 @@ def _first_graph(layout: Layout, params: Any) -> Graph:
     labels = layout.coords["node"]
     if not {"G", "population_seed"} <= vars(params).keys():
         return Graph.from_edges(np.arange(len(labels)), *np.empty((2, 0), np.int64))
-    graph = build(Recipe(bound(params.G, None), params.population_seed))
+    graph = build(Recipe(resolved(params.G, None), params.population_seed))
     if len(graph) == len(labels):
         return graph
-    return graph.over(labels if isinstance(labels, np.ndarray) else as_labels(labels))
+    return graph.with_nodes(labels if isinstance(labels, np.ndarray) else as_labels(labels))
 
 
 def _dots(points: np.ndarray, radius: float, caption: str) -> dict[str, Any]:

@@ -6,7 +6,8 @@ from PIL import Image
 from scipy import stats
 
 from seird.errors import ParameterError
-from seird.space import CellManager, OnGrid, Selection, lanes
+from seird.space import CellManager, OnGrid, Selection
+from seird.space.selection import gates, lane_positions, narrowest_gap
 from tests.reference.grid_setup import grid
 
 PLAN = np.array([[1, 0, 0], [1, 1, 0]], bool)  # As drawn: the top row first.
@@ -83,11 +84,11 @@ def test_a_lane_is_as_permeable_at_a_crossing_as_elsewhere():
 def test_the_widest_gate_allowed_fits_the_narrowest_compartment(periodic):
     for length in range(2, 30):
         for number in range(1, length):
-            positions = lanes.lane_positions(number, length, periodic)
+            positions = lane_positions(number, length, periodic)
             ends = [*positions, length] if periodic else [-1, *positions, length]
             room = min(high - low - 1 for low, high in itertools.pairwise(ends))
-            assert lanes.narrowest_compartment(number, length, periodic) == room
-            assert not lanes.gates(room, positions, length, periodic)[positions].any()
+            assert narrowest_gap(number, length, periodic) == room
+            assert not gates(room, positions, length, periodic)[positions].any()
 
 
 def test_a_cluster_grows_by_one_ring_per_pass():

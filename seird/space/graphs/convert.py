@@ -10,16 +10,16 @@ from seird.space.graphs.graph import Graph, as_labels
 
 
 def is_networkx(graph: Any) -> bool:
-    """Without importing it."""
+    """Whether an object is a networkx graph, told without importing networkx."""
     return hasattr(graph, "is_directed") and hasattr(graph, "adjacency")
 
 
 def from_networkx(graph: Any) -> Graph:
-    """The nodes keep their labels and their order. The attribute `weight` is an edge's weight."""
+    """Convert a networkx graph. Nodes keep their labels and order, and edges their `weight`."""
     if graph.is_directed():
         raise ConfigError("the graph is directed, but contacts go both ways: make it undirected")
     if graph.is_multigraph():
-        return Graph.from_edges(as_labels(graph), *edges_of(graph))
+        return Graph.from_edges(as_labels(graph), *edges_of_networkx(graph))
     place_of = {node: place for place, node in enumerate(graph)}
     adjacency = dict(graph.adjacency())
     rows = [adjacency[node] for node in graph]
@@ -33,7 +33,7 @@ def from_networkx(graph: Any) -> Graph:
     return Graph.from_edges(as_labels(graph), one[once], other[once], weights)
 
 
-def edges_of(
+def edges_of_networkx(
     graph: Any, weight: str = "weight", default: Any = 1
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Each edge's two ends, by their positions among the nodes, and its weight."""
@@ -53,11 +53,11 @@ def _weights(weights: list[Any]) -> np.ndarray:
 
 
 def from_matrix(matrix: Any) -> Graph:
-    """A dense or sparse adjacency matrix, whose entries are weights. Its nodes are 0 to n - 1."""
+    """Convert a dense or sparse adjacency matrix of weights. Its nodes are 0 to n - 1."""
     import scipy.sparse
 
     matrix = as_adjacency(matrix)
-    if uneven := first_uneven(matrix):
+    if uneven := first_asymmetry(matrix):
         i, j = uneven
         raise ConfigError(
             f"the adjacency matrix is not symmetric (entries [{i}, {j}] and [{j}, {i}] differ), "
@@ -68,7 +68,7 @@ def from_matrix(matrix: Any) -> Graph:
 
 
 def as_adjacency(matrix: Any) -> Any:
-    """A square matrix of finite numbers, in compressed sparse rows."""
+    """Check that a matrix is square and finite, and copy it into compressed sparse rows."""
     import scipy.sparse
 
     try:
@@ -90,7 +90,7 @@ def as_adjacency(matrix: Any) -> Any:
     return matrix
 
 
-def first_uneven(matrix: Any) -> tuple[int, int] | None:
-    """An entry that differs from its mirror image by more than rounding."""
+def first_asymmetry(matrix: Any) -> tuple[int, int] | None:
+    """The first entry that differs from its mirror image by more than rounding, or None."""
     uneven = (abs(matrix - matrix.T) > 1e-12 * abs(matrix)).tocoo()
     return (uneven.row[0], uneven.col[0]) if uneven.nnz else None

@@ -40,7 +40,10 @@ _WITHOUT_COLUMNS = {
 
 
 def read_graph(source: Path | GraphFile) -> Graph:
-    """Its nodes ascend if all labels are plain integers, else they are in order of appearance."""
+    """Read a graph from a file, in any of the formats.
+
+    Its nodes ascend if all labels are plain integers, else they are in order of appearance.
+    """
     spec = source if isinstance(source, GraphFile) else GraphFile.model_construct(file=source)
     try:
         return _read_links(spec).graph(spec.repeats, spec.file.name)

@@ -15,13 +15,16 @@ def _key(seed: int, purpose: int) -> np.uint64:
     return np.uint64(generator(seed, purpose).integers(2**63))
 
 
-def generator_of(setting: str, seed: int) -> np.random.Generator:
-    """By name, so that a setting stays as it is when others come or go."""
+def rng_of_setting(setting: str, seed: int) -> np.random.Generator:
+    """A contact setting's random generator. It goes by name, so other settings can come or go."""
     return generator(seed, SETTING, zlib.crc32(setting.encode()))
 
 
 def barabasi_albert(n: int, m: int, seed: int) -> Graph:
-    """From a star of m + 1 nodes, each further node joins m others, in proportion to degree."""
+    """A Barabási-Albert graph, grown by preferential attachment.
+
+    From a star of m + 1 nodes, each further node joins m others, in proportion to their degree.
+    """
     edges = np.zeros((m * (n - m), 2), np.int32)
     edges[:m, 1] = np.arange(1, m + 1)
     _attach(edges.ravel(), np.zeros(n, np.int32), m, _key(seed, ATTACH))
@@ -30,7 +33,10 @@ def barabasi_albert(n: int, m: int, seed: int) -> Graph:
 
 @kernel
 def _attach(ends: np.ndarray, last_joined_by: np.ndarray, m: int, key: np.uint64) -> None:
-    """A node stands in `ends` once for each of its edges, so a uniform draw goes by degree."""
+    """Add the edges of each further node.
+
+    A node stands in `ends` once for each of its edges, so a uniform draw goes by degree.
+    """
     filled, draws = 2 * m, 0
     for node in range(m + 1, len(last_joined_by)):
         before = filled
@@ -44,7 +50,10 @@ def _attach(ends: np.ndarray, last_joined_by: np.ndarray, m: int, key: np.uint64
 
 
 def erdos_renyi(n: int, mean_degree: float, seed: int) -> Graph:
-    """Each pair is joined with the same probability. Only the gaps between edges are drawn."""
+    """An Erdős-Rényi graph: each pair is joined with the same probability.
+
+    Only the gaps between joined pairs are drawn, which are geometric.
+    """
     random, num_pairs = generator(seed, PAIRS), n * (n - 1) // 2
     chance = mean_degree / max(n - 1, 1)
     batches = [np.array([-1])]
@@ -59,7 +68,7 @@ def erdos_renyi(n: int, mean_degree: float, seed: int) -> Graph:
 
 
 def watts_strogatz(n: int, k: int, p: float, seed: int) -> Graph:
-    """A ring with k // 2 neighbours on each side, whose edges move with probability p."""
+    """A Watts-Strogatz graph: a ring with k // 2 neighbours a side, rewired with probability p."""
     nodes, reach = np.arange(n, dtype=np.int32), k // 2
     targets = (nodes[:, None] + np.arange(1, reach + 1, dtype=np.int32)) % n
     _rewire(targets, np.full(n, 2 * reach), p, _key(seed, REWIRE))
@@ -68,6 +77,7 @@ def watts_strogatz(n: int, k: int, p: float, seed: int) -> Graph:
 
 @rule
 def are_joined(targets: np.ndarray, one: int, other: int) -> bool:
+    """Whether two nodes are the same, or one has the other in its row of `targets`."""
     joined = one == other
     for step in range(targets.shape[1]):
         joined |= (targets[one, step] == other) | (targets[other, step] == one)
@@ -91,9 +101,10 @@ def _rewire(targets: np.ndarray, degrees: np.ndarray, p: float, key: np.uint64) 
 
 
 def thinned(graph: Graph, keep: float, seed: int, depth: int = 0) -> Graph:
-    """Each edge stays with probability `keep`, and all that stay would at a higher one.
+    """A graph in which each edge stays with probability `keep` (bond percolation).
 
-    `depth` is how often the graph has been thinned already: each time needs other numbers.
+    All that stay would at a higher `keep` too. `depth` is how often the graph has been thinned
+    already: each time needs other random numbers.
     """
     rows = graph.rows()
     stays = rows < graph.indices

@@ -17,6 +17,8 @@ _PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
 
 
 class TwoWeights(ConfigError):
+    """The error for an edge that is given twice, with different weights."""
+
     def __init__(self, problem: str, ends: tuple[int, int]) -> None:
         super().__init__(problem, ends)
         self.problem, self.ends = problem, ends
@@ -27,7 +29,10 @@ class TwoWeights(ConfigError):
 
 @dataclass(frozen=True, eq=False)
 class Graph:
-    """Node i's neighbours are `indices[indptr[i]:indptr[i + 1]]`, in ascending order."""
+    """An undirected contact graph, perhaps weighted, in compressed sparse rows.
+
+    Node i's neighbours are `indices[indptr[i]:indptr[i + 1]]`, in ascending order.
+    """
 
     labels: np.ndarray  # Integers, or any objects.
     indptr: np.ndarray
@@ -43,13 +48,18 @@ class Graph:
         weights: Any = None,
         name: str = "the graph",
     ) -> Self:
-        """Join nodes by position. A repeated edge counts once, and one of weight 0 is no edge."""
+        """Build a graph from the two ends of each edge, given as positions among the labels.
+
+        A repeated edge counts once, one of weight 0 is no edge, and loops are dropped with a
+        notice.
+        """
         size = len(labels)
         if not size:
             raise ConfigError("the graph has no nodes")
         if (loops := one == other).any():
             node, count = labels[one[loops][0]], int(loops.sum())
-            notice(f"dropped {count} self-loop{'s' * (count != 1)} from {name}, as at `{node}`")
+            noun = "self-loop" if count == 1 else "self-loops"
+            notice(f"dropped {count} {noun} from {name}, as at `{node}`")
             one, other = one[~loops], other[~loops]
             weights = None if weights is None else weights[~loops]
         if (
@@ -78,10 +88,12 @@ class Graph:
         return np.repeat(np.arange(len(self), dtype=np.int32), np.diff(self.indptr))
 
     def all_weights(self) -> np.ndarray:
+        """The weight of each entry of `indices`, even if all are 1."""
         return self.weights if len(self.weights) else np.ones(len(self.indices))
 
     @functools.cached_property
     def longest_row(self) -> int:
+        """The most entries that any node has."""
         return int(np.diff(self.indptr).max())
 
     @functools.cached_property
@@ -93,8 +105,8 @@ class Graph:
         degrees.flags.writeable = False
         return degrees
 
-    def over(self, labels: np.ndarray) -> Self:
-        """The same edges among these nodes, which include its own."""
+    def with_nodes(self, labels: np.ndarray) -> Self:
+        """A graph of the same edges among these nodes, which must include its own."""
         if labels is self.labels or np.array_equal(labels, self.labels):
             return self
         places = positions(self.labels, labels)
@@ -115,14 +127,17 @@ class Graph:
 
 
 def first_of_each(keys: np.ndarray) -> np.ndarray:
-    """Which of the sorted keys differ from the one before."""
+    """A mask of the sorted keys that differ from the one before."""
     first = np.ones(len(keys), bool)
     first[1:] = keys[1:] != keys[:-1]
     return first
 
 
 def _is_upper_triangle(one: np.ndarray, other: np.ndarray, weights: np.ndarray) -> bool:
-    """As joined records are: each pair once and in order, with weights that need no second look."""
+    """Whether each pair comes once and in order, with valid weights that are not all 1.
+
+    Records whose repeats have been joined are like that.
+    """
     rises = (one[1:] > one[:-1]) | ((one[1:] == one[:-1]) & (other[1:] > other[:-1]))
     usable = (weights >= WEIGHT_RANGE[0]) & (weights <= WEIGHT_RANGE[1])
     return bool((one < other).all() and rises.all() and usable.all() and (weights != 1).any())
@@ -131,7 +146,7 @@ def _is_upper_triangle(one: np.ndarray, other: np.ndarray, weights: np.ndarray) 
 def _mirrored(
     size: int, one: np.ndarray, other: np.ndarray, weights: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Transposing needs no sorting, which would take four times as long."""
+    """Add an upper triangle to its transpose. Sorting the edges would take four times as long."""
     import scipy.sparse
 
     starts = np.searchsorted(one, np.arange(size + 1, dtype=one.dtype))
@@ -143,7 +158,10 @@ def _mirrored(
 def _weighted_edges(
     labels: np.ndarray, keys: np.ndarray, weights: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Each edge has two keys, one in each half, and one weight."""
+    """Sort the keys, check their weights, and drop repeats and zeros.
+
+    Each edge has two keys, one in each half of `keys`, and one weight.
+    """
 
     def edge(at: Any) -> str:
         return f"the edge between `{labels[keys[at] >> 32]}` and `{labels[keys[at] % 2**32]}`"
@@ -174,21 +192,21 @@ def as_labels(nodes: Iterable[Any]) -> np.ndarray:
 
 
 def read_labels(texts: Sequence[str]) -> np.ndarray:
-    """Integers if all the texts are plain integers; else the texts, so that `007` stays."""
+    """Node labels from texts: integers if all are plain ones, else the texts, so `007` stays."""
     if all(map(_PLAIN_INTEGER.fullmatch, texts)):
         return np.fromiter(map(int, texts), np.int64, len(texts))
     return as_labels(texts)
 
 
-def joined(labels: np.ndarray, more: np.ndarray) -> np.ndarray:
-    """All of both: ascending if they are integers, else in order of first appearance."""
+def union_of_labels(labels: np.ndarray, more: np.ndarray) -> np.ndarray:
+    """The labels of both: ascending if they are integers, else in order of first appearance."""
     if labels.dtype != object and more.dtype != object:
         return np.union1d(labels, more)
     return as_labels(dict.fromkeys(map(str, [*labels.tolist(), *more.tolist()])))
 
 
 def positions(nodes: np.ndarray, labels: np.ndarray) -> np.ndarray:
-    """Where each of the nodes stands among the labels. Labels that are integers ascend."""
+    """Where each of the nodes stands among the labels, which must ascend if they are integers."""
     if nodes.dtype != object and labels.dtype != object:
         places = np.searchsorted(labels, nodes).clip(max=len(labels) - 1)
         places[labels[places] != nodes] = -1

@@ -59,7 +59,7 @@ def _read_roles(roles: list[str]) -> list[str]:
 
 
 class GraphFile(TableFile):
-    """`read_graph` takes it in place of a path."""
+    """A file of contacts, with the keys that say how to read it. It can stand for a path."""
 
     columns: Annotated[Columns | None, BeforeValidator(_read_columns)] = None
     repeats: Repeats | None = None

@@ -1,4 +1,4 @@
-"""From households, classes and workplaces to the contacts within them."""
+"""Turning households, classes and workplaces into the contacts within them."""
 
 from typing import Annotated
 
@@ -8,16 +8,19 @@ from pydantic import Field
 from seird.config.schema import PositiveCount
 from seird.kernels.jit import kernel, rule
 from seird.kernels.random import uniform
+from seird.space.graphs.csr import Edges
 from seird.space.graphs.generators import are_joined
 from seird.space.graphs.layers import NO_GROUP
-from seird.space.graphs.stacking import Edges
 
 MAX_CONTACTS = 20
 MaxContacts = Annotated[PositiveCount, Field(le=1000)]  # Swapping an edge takes time in proportion.
 
 
 def join_groups(groups: np.ndarray, most: int, random: np.random.Generator) -> Edges:
-    """Everybody meets all others in their group, or `most` of them at random."""
+    """The edges by which everybody meets all others in their group, or `most` of them at random.
+
+    A larger group is a ring lattice that double edge swaps have shuffled.
+    """
     members = np.flatnonzero(groups != NO_GROUP)
     keys = groups[members].astype(np.int64) << 32 | random.permutation(len(members))
     members = members[np.argsort(keys)].astype(np.int32)
@@ -33,7 +36,10 @@ def join_groups(groups: np.ndarray, most: int, random: np.random.Generator) -> E
 
 @rule
 def _lay_ring(targets: np.ndarray, contacts: int) -> None:
-    """To the next few and, for an odd number, to the one opposite. A loop stands for no edge."""
+    """Join each node to the next few and, for an odd number of contacts, to the one opposite.
+
+    A loop stands for no edge.
+    """
     size = len(targets)
     for node in range(size):
         for slot in range(contacts // 2):
@@ -45,7 +51,7 @@ def _lay_ring(targets: np.ndarray, contacts: int) -> None:
 
 @rule
 def _swap_ends(targets: np.ndarray, key: np.uint64, draws: int) -> int:
-    """Each edge trades targets with a random one, which leaves every degree as it is."""
+    """Let each edge trade targets with a random one, which leaves every degree as it is."""
     size, slots = targets.shape
     for node in range(size):
         for slot in range(slots):

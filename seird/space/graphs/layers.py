@@ -8,8 +8,8 @@ from typing import Self
 import numpy as np
 
 from seird.kernels.jit import kernel
+from seird.space.graphs.csr import Edges, to_csr
 from seird.space.graphs.graph import Graph
-from seird.space.graphs.stacking import Edges, compress
 
 HOME = "home"
 NO_GROUP = -1
@@ -17,10 +17,11 @@ NO_GROUP = -1
 
 @dataclasses.dataclass(frozen=True, eq=False)
 class LayeredGraph(Graph):
-    """Two who meet in several settings have an entry for each, one after the other.
+    """A multilayer contact graph, whose edges each belong to a setting.
 
-    Edges of one layer have the same setting, and the same factor on their `weights`. So a town
-    needs no weight for each edge, and closing its schools changes only a few numbers.
+    Two who meet in several settings have an entry for each, one after the other. Edges of one layer
+    have the same setting, and the same factor on their `weights`. So a town needs no weight for
+    each edge, and closing its schools changes only a few numbers.
     """
 
     layers: np.ndarray  # Beside `indices`.
@@ -36,10 +37,10 @@ class LayeredGraph(Graph):
         edges: dict[str, Edges],
         groups: Mapping[str, np.ndarray],
     ) -> Self:
-        """`edges` is emptied, to free its memory."""
+        """Build a graph with a layer for each setting. `edges` is emptied, to free its memory."""
         settings, layers = tuple(edges), np.arange(len(edges))
         parts = [(edges.pop(name), layers[at : at + 1]) for at, name in enumerate(settings)]
-        arrays = compress(len(labels), parts)
+        arrays = to_csr(len(labels), parts)
         return cls(labels, *arrays, settings, layers, np.ones(len(layers)), groups)
 
     @functools.cached_property
@@ -53,7 +54,7 @@ class LayeredGraph(Graph):
         return super().all_weights() * self.factors[self.layers]
 
     def scaled(self, settings: tuple[str, ...], factors: Sequence[float]) -> Self:
-        """With a factor for each of these settings, which include its own."""
+        """The graph with a factor on each of these settings, which must include its own."""
         places = np.array([*map(settings.index, self.settings)], np.int64)[self.setting_of_layer]
         products = self.factors * np.array(factors, float)[places]
         return dataclasses.replace(
@@ -64,7 +65,7 @@ class LayeredGraph(Graph):
         self, entries: np.ndarray, labels: np.ndarray, one: np.ndarray, other: np.ndarray
     ) -> Self:
         edges = Edges(one, other, self.weights[entries] if self.weights.size else self.weights)
-        arrays = compress(len(labels), [(edges, self.layers[entries])])
+        arrays = to_csr(len(labels), [(edges, self.layers[entries])])
         groups = self.groups if labels is self.labels else {}
         return type(self)(
             labels, *arrays, self.settings, self.setting_of_layer, self.factors, groups
@@ -76,14 +77,14 @@ class LayeredGraph(Graph):
         return self.indptr - np.searchsorted(again, self.indptr), np.delete(self.indices, again)
 
     def meetings(self, bands: np.ndarray, num_bands: int) -> np.ndarray:
-        """(setting, a, b): the weights that all nodes in band a have towards band b."""
+        """The summed weights from all nodes in age band a to band b, as [setting, a, b]."""
         totals = np.zeros((len(self.settings), num_bands, num_bands))
         layers = self.layers, self.setting_of_layer, self.factors
         _sum_by_band(self.indptr, self.indices, self.weights, *layers, bands, totals)
         return totals
 
     def split(self, bands: np.ndarray, factors: np.ndarray) -> Self:
-        """Each layer into one for each two bands, with factors as (layer, a, b)."""
+        """Split each layer into one for each pair of age bands, with `factors` as [layer, a, b]."""
         layers = np.empty_like(self.layers)
         _split(self.indptr, self.indices, self.layers, bands, factors.shape[1], layers)
         settings = self.setting_of_layer.repeat(factors.shape[1] ** 2)
@@ -120,7 +121,7 @@ def _split(
     indptr: np.ndarray, indices: np.ndarray, old: np.ndarray, bands: np.ndarray, num_bands: int,
     new: np.ndarray,
 ) -> None:  # fmt: skip
-    """Both entries of an edge get the same layer."""
+    """Number the new layers, so that both entries of an edge get the same one."""
     for i in range(len(bands)):
         for edge in range(indptr[i], indptr[i + 1]):
             one, other = bands[i], bands[indices[edge]]

@@ -16,6 +16,8 @@ HOW_TO_JOIN = "with `repeats`, as in `{file: …, repeats: sum}`; `mean`, `max` 
 
 @dataclass(frozen=True)
 class Links:
+    """The contacts of a file as it lists them, before repeats and directions are joined."""
+
     labels: np.ndarray
     one: np.ndarray  # Positions among the labels.
     other: np.ndarray
@@ -29,7 +31,10 @@ class Links:
     def between(
         cls, texts: list[str], one: np.ndarray, other: np.ndarray, weights: np.ndarray | None = None
     ) -> Self:
-        """The nodes ascend if all labels are plain integers, else they keep their order."""
+        """Make links between nodes whose labels are still text.
+
+        The nodes ascend if all labels are plain integers, else they keep their order.
+        """
         labels = read_labels(texts)
         if labels.dtype == object:
             return cls(labels, one, other, weights)
@@ -38,6 +43,7 @@ class Links:
         return cls(labels, ranks[one], ranks[other], weights)
 
     def graph(self, repeats: Repeats | None, name: str) -> Graph:
+        """Build the undirected graph. `repeats` says how to join the links of one pair."""
         if self.timed:
             repeats = repeats or "sum"
         if self.directed and not repeats:
@@ -85,7 +91,10 @@ class Links:
         return f" (lines {self.lines[rows[0]]} and {self.lines[second]})"
 
     def directed_unless_mirrored(self) -> Self:
-        """For formats that can write an edge only as two arcs."""
+        """Mark the links as directed, unless each has a reverse of the same weight.
+
+        Some formats can write an edge only as two arcs.
+        """
         weights = np.ones(len(self.one)) if self.weights is None else self.weights
         there, back = (
             np.lexsort((weights, self.other, self.one)),
@@ -100,7 +109,10 @@ class Links:
 
 
 def _stable_order(pairs: np.ndarray) -> np.ndarray:
-    """By one half and then the other, each packed with its place: thrice as quick as `argsort`."""
+    """A stable `argsort` at thrice the speed: by one half and then the other, as in a radix sort.
+
+    Each half is packed with its position, so that a plain sort will do.
+    """
 
     def by(half: np.ndarray) -> np.ndarray:
         packed = half.astype(np.int64) << 32 | np.arange(len(half))
@@ -124,6 +136,6 @@ def _join_weights(
 
 
 def check_size(size: int) -> None:
-    """A small file can claim any number of nodes without contacts."""
+    """Refuse more nodes than the memory holds: a small file can claim any number of them."""
     if size > min(MAX_NODES, machine.memory() / BYTES_PER_NODE):
         raise ConfigError(f"it has {size:,} nodes, which is more nodes than the memory holds")

@@ -20,5 +20,6 @@ class Nodes:
         return self._contacts @ np.asarray(mask, float)
 
     def neighbors(self, node: int) -> np.ndarray:
+        """The numbers of a node's neighbours, each once, in ascending order."""
         start, stop = self._contacts.indptr[node : node + 2]
         return np.unique(self._contacts.indices[start:stop])

@@ -16,11 +16,11 @@ from seird.config.table_file import TableFile
 from seird.errors import ConfigError, blamed_on, describe, notice
 from seird.files.caching import cached
 from seird.files.names import fold
-from seird.space.graphs.generators import generator_of
+from seird.space.graphs.csr import Edges
+from seird.space.graphs.generators import rng_of_setting
 from seird.space.graphs.graph import read_labels
 from seird.space.graphs.groups import MAX_CONTACTS, MaxContacts, join_groups
 from seird.space.graphs.layers import HOME, NO_GROUP
-from seird.space.graphs.stacking import Edges
 
 if TYPE_CHECKING:
     from seird.files.tables import Table
@@ -32,6 +32,8 @@ _PLACEHOLDERS = {"0", "0.0", "-1", "-1.0", "no", "x"}
 
 
 class People(NamedTuple):
+    """The content of a table of people, in the order of the graph's nodes."""
+
     labels: np.ndarray
     ages: np.ndarray | None  # In whole years.
     groups: dict[str, np.ndarray]  # By setting.
@@ -44,26 +46,32 @@ def _read_source(spec: Any) -> TableFile | None:
 
 
 class PeopleTable(Block):
+    """The keys that name a table of people, and say how its groups become contacts."""
+
     people: Annotated[TableFile | None, BeforeValidator(_read_source)] = None
     columns: Annotated[list[Name], Field(max_length=MAX_SETTINGS)] | None = None
     max_contacts: MaxContacts = MAX_CONTACTS
 
     def read(self) -> People:
+        """Read the table, or take it from the cache."""
         assert self.people
         with blamed_on("people"):
             columns = None if self.columns is None else tuple(self.columns)
             return _read_people(self.people, columns, self.people.stamp())
 
     def ages_of_nodes(self) -> np.ndarray | None:
+        """Each node's age in years, if there is a table and it has ages."""
         return self.read().ages if self.people else None
 
     def join(self, seed: int) -> dict[str, Edges]:
+        """Draw the contacts within the groups, for each setting."""
         return {
-            name: join_groups(groups, self.max_contacts, generator_of(name, seed))
+            name: join_groups(groups, self.max_contacts, rng_of_setting(name, seed))
             for name, groups in self.read().groups.items()
         }
 
     def check_listed(self, nodes: np.ndarray) -> None:
+        """Raise `ConfigError` if there is a table, and one of these nodes has no row in it."""
         listed = set(map(str, self.read().labels.tolist())) if self.people else set()
         for node in nodes.tolist() if listed else ():
             if str(node) not in listed:
@@ -71,6 +79,7 @@ class PeopleTable(Block):
 
 
 def read_node_column(table: "Table") -> np.ndarray | None:
+    """Read the labels in a table's column `node`, which must differ. None if it has none."""
     if table.find("node") is None:
         return None
     codes, texts = table.labels("node")
@@ -107,7 +116,7 @@ def _read_ages(table: "Table") -> np.ndarray:
 
 
 def _settings(table: "Table", columns: tuple[str, ...] | None) -> dict[str, int]:
-    """The column of each. Unless they are listed, all but `node` and `age` are one."""
+    """The column of each setting. Unless `columns` lists them, all but `node` and `age` count."""
     if columns is None:
         others = {table.find("node"), table.find("age")}
         chosen = [at for at, name in enumerate(table.header) if name and at not in others]

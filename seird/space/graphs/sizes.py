@@ -24,14 +24,14 @@ USUAL_EDGES = 100  # For each person in a table, at most: groups are seldom larg
 
 
 def bytes_per_edge(spec: GraphSpec) -> tuple[float, float]:
-    """What stays, and what building takes beside that."""
+    """The bytes per edge that a graph keeps, and those that building it takes beside them."""
     if not isinstance(origin(spec), Town | Layers):
         return BYTES_PER_EDGE, BYTES_PER_EDGE_WHILE_BUILDING
     return (12, 14) if isinstance(spec, Town) else (28, BYTES_PER_EDGE_WHILE_BUILDING)
 
 
 def estimated_size(spec: GraphSpec) -> tuple[float, float]:
-    """Nodes and edges."""
+    """Estimate a graph's numbers of nodes and edges, without building it."""
     if isinstance(source := origin(spec), Layers):
         people = _count_records(*file_stamp(source.people.file)) if source.people else 0
         sizes = [(people, people * min(source.max_contacts, people, USUAL_EDGES))]
@@ -47,11 +47,11 @@ def estimated_size(spec: GraphSpec) -> tuple[float, float]:
 
 @functools.lru_cache(16)
 def _count_records(path: Path, _changed: int, size: int) -> float:
-    """From the length of the first lines."""
+    """Estimate a file's number of records from its size and the length of its first lines."""
     try:
         with path.open("rb") as file:
             head = file.read(2**16)
-    except OSError:  # The reader has the words for it.
+    except OSError:  # Reading the graph will report it.
         return 0
     length = len(head) / (1 + head.count(b"\n"))
     is_text = b"\0" not in head
@@ -61,7 +61,7 @@ def _count_records(path: Path, _changed: int, size: int) -> float:
 
 
 def describe_contacts(spec: GraphSpec, seed: int, size: int) -> str:
-    """A file is read, but nothing is generated."""
+    """Describe a graph's contacts in a few words. A file is read, but nothing is generated."""
     source = origin(spec)
     if isinstance(spec, Town):
         return spec.describe_contacts()
@@ -69,7 +69,7 @@ def describe_contacts(spec: GraphSpec, seed: int, size: int) -> str:
         edges = source.num_edges()
     else:
         edges = len(build(Recipe(source, seed)).indices) / 2
-    about = "about " * isinstance(spec, Thinned | ErdosRenyi)
+    about = "about " if isinstance(spec, Thinned | ErdosRenyi) else ""
     while isinstance(spec, Thinned):
         edges, spec = edges * spec.keep, spec.of
     return f"{about}{edges:,.0f}, mean degree {2 * edges / size:,.1f}"

@@ -23,17 +23,19 @@ from seird.config.validation import validate
 from seird.errors import ParameterError, blamed_on, describe, suggest
 from seird.files.caching import cached, cached_by_identity, file_stamp
 from seird.space.graphs import generators
-from seird.space.graphs.graph import MAX_NODES, Graph, joined
+from seird.space.graphs.csr import edges_of
+from seird.space.graphs.graph import MAX_NODES, Graph, union_of_labels
 from seird.space.graphs.graph_file import GraphFile
 from seird.space.graphs.layers import LayeredGraph
 from seird.space.graphs.people_table import PeopleTable
-from seird.space.graphs.stacking import edges_of
 from seird.space.graphs.towns.town import Town
 
 Size = Annotated[PositiveCount, Field(le=MAX_NODES)]
 
 
 class BarabasiAlbert(Block):
+    """The keys of the generator `barabasi_albert`: `n` nodes, each new one with `m` edges."""
+
     generator: Literal["barabasi_albert"]
     n: Size
     m: PositiveCount
@@ -52,6 +54,8 @@ class BarabasiAlbert(Block):
 
 
 class ErdosRenyi(Block):
+    """The keys of the generator `erdos_renyi`: `n` nodes, joined at random to a mean degree."""
+
     generator: Literal["erdos_renyi"]
     n: Size
     mean_degree: Rate
@@ -70,6 +74,8 @@ class ErdosRenyi(Block):
 
 
 class WattsStrogatz(Block):
+    """The keys of the generator `watts_strogatz`: a ring of degree `k`, rewired by `p`."""
+
     generator: Literal["watts_strogatz"]
     n: Size
     k: Count = Field(le=1000)  # Moving an edge takes time in proportion to k.
@@ -89,6 +95,8 @@ class WattsStrogatz(Block):
 
 
 class Thinned(Block):
+    """The keys of the generator `thinned`: another graph, whose edges each stay by `keep`."""
+
     generator: Literal["thinned"]
     of: Annotated[Any, BeforeValidator(lambda of: "G" if of == "G" else read_graph_spec(of))] = "G"
     keep: Probability
@@ -102,7 +110,7 @@ def _read_layer(spec: Any) -> "GraphSpec":
 
 
 class Layers(PeopleTable):
-    """Settings from the groups in a table of people, from a graph for each, or from both."""
+    """A graph by setting: from the groups in a table of people, from a graph for each, or both."""
 
     layers: Annotated[
         dict[Name, Annotated[Any, BeforeValidator(_read_layer)]], Field(max_length=MAX_SETTINGS)
@@ -115,6 +123,7 @@ class Layers(PeopleTable):
         return self
 
     def settings(self) -> tuple[str, ...]:
+        """The names of the settings: first the table's, then those under `layers`."""
         groups = self.read().groups if self.people else {}
         for name in groups.keys() & self.layers.keys():
             problem = "is a column of `people` too. Rename one, or leave it out of `columns`"
@@ -122,19 +131,23 @@ class Layers(PeopleTable):
         return (*groups, *self.layers)
 
     def build(self, seed: int) -> LayeredGraph:
+        """Build the graph. Each setting has random numbers of its own."""
         graphs = {}
         for name, spec in self.layers.items():
             with blamed_on("layers", name):
-                own_seed = int(generators.generator_of(name, seed).integers(2**63))
+                own_seed = int(generators.rng_of_setting(name, seed).integers(2**63))
                 graphs[name] = build(Recipe(spec, own_seed))
         if self.people:
             labels, edges = self.read().labels, self.join(seed)
         else:
-            labels, edges = functools.reduce(joined, (each.labels for each in graphs.values())), {}
+            labels, edges = (
+                functools.reduce(union_of_labels, (each.labels for each in graphs.values())),
+                {},
+            )
         for name, graph in graphs.items():
             with blamed_on("layers", name):
                 self.check_listed(graph.labels)
-            edges[name] = edges_of(graph.over(labels))
+            edges[name] = edges_of(graph.with_nodes(labels))
         return LayeredGraph.from_settings(labels, edges, self.read().groups if self.people else {})
 
 
@@ -151,6 +164,7 @@ _BY_SETTING = {"people", "layers"}
 
 
 def read_graph_spec(spec: Any) -> GraphSpec:
+    """Check what a config gives as a graph, and return it as the spec of its form."""
     if isinstance(spec, str | Path):
         return find_file(spec, beside=spec)
     if isinstance(spec, list) and spec and all(isinstance(row, list) for row in spec):
@@ -180,7 +194,7 @@ def names_settings(spec: Any) -> bool:
 
 
 def is_another_form(old: dict[str, Any], new: dict[str, Any], name: str = "") -> bool:
-    """A mapping merges with one of its own form, and replaces one of another."""
+    """Whether a new mapping replaces the old one. It merges only with one of its own form."""
     if name in ("ages", "by_age", "household_size"):  # Each is one value.
         return True
     if name != "layers" and any(
@@ -190,24 +204,25 @@ def is_another_form(old: dict[str, Any], new: dict[str, Any], name: str = "") ->
     return any(new[form] != old.get(form) for form in ("generator", "distribution") if form in new)
 
 
-def bound(spec: GraphSpec, meaning_of_g: GraphSpec | None) -> GraphSpec:
-    """The spec with `of: G` written out."""
+def resolved(spec: GraphSpec, meaning_of_g: GraphSpec | None) -> GraphSpec:
+    """The spec with `of: G` replaced by the spec that `G` stands for."""
     if not isinstance(spec, Thinned):
         return spec
     if spec.of == "G" and meaning_of_g is None:
         raise ParameterError(
             "G.of", "the first `G` cannot come from itself. Name a file or a generator"
         )
-    of = meaning_of_g if spec.of == "G" else bound(spec.of, meaning_of_g)
+    of = meaning_of_g if spec.of == "G" else resolved(spec.of, meaning_of_g)
     return spec.model_copy(update={"of": of})
 
 
 def origin(spec: GraphSpec) -> Any:
-    """What a graph is thinned from, in the end."""
+    """The spec that a graph is thinned from in the end, or its own if it is not thinned."""
     return origin(spec.of) if isinstance(spec, Thinned) else spec
 
 
 def file_of(spec: GraphSpec) -> Path | None:
+    """The file of contacts that a graph is read or thinned from, if there is one."""
     source = origin(spec)
     return (
         source.file
@@ -219,7 +234,7 @@ def file_of(spec: GraphSpec) -> Path | None:
 
 
 def settings_of(spec: GraphSpec) -> tuple[str, ...]:
-    """Files are read, but nothing is generated."""
+    """The names of a graph's contact settings. Files are read, but nothing is generated."""
     return source.settings() if isinstance(source := origin(spec), Town | Layers) else ()
 
 
@@ -238,12 +253,12 @@ def _files_in(spec: Any) -> list[Path]:
 
 @cached_by_identity(16)
 def _identify(spec: GraphSpec) -> tuple[str, list[Path], bool]:
-    """Its text, its files, and whether it depends on the seed."""
+    """A spec's text, its files, and whether it depends on the seed."""
     return repr(spec), _files_in(spec), isinstance(spec, Generator | Thinned | Layers)
 
 
 class Recipe:
-    """A bound spec as a key to a cache. A sweep over seeds builds each graph once."""
+    """A resolved spec and a seed, as the key of a cache: a sweep builds each graph once."""
 
     def __init__(self, spec: GraphSpec, seed: int) -> None:
         self.spec, self.seed = spec, seed
@@ -257,6 +272,7 @@ class Recipe:
         return hash(self._key)
 
     def labels(self) -> np.ndarray:
+        """The labels of the graph's nodes. A generator is not run for them."""
         source = origin(self.spec)
         if isinstance(source, Generator):
             return np.arange(source.n)
@@ -265,6 +281,7 @@ class Recipe:
 
 @cached(6)
 def build(recipe: Recipe) -> Graph:
+    """Read or generate a recipe's graph, or take it from the cache."""
     spec, seed = recipe.spec, recipe.seed
     if isinstance(spec, Path | GraphFile):
         from seird.space.graphs.files import read_graph

@@ -8,7 +8,7 @@ from seird.models.grid.engine.history import blank_history
 from seird.models.grid.engine.state import IMMUNE, INERT, SOURCE, SUSCEPTIBLE, Grid
 from seird.models.grid.parameters import GridParameters
 from seird.space import CellManager
-from seird.space.selection import each_with
+from seird.space.selection import bernoulli_mask
 
 # Each has its own stream, so that a change to one leaves the others as they were.
 _AGENTS, _IMMUNITY, _TRANSMISSION, _INERT_CELLS, _SOURCES = range(5)
@@ -39,9 +39,9 @@ def initial_grid(params: GridParameters, manager: CellManager, seed: int) -> Gri
     start, shape = params.cell_manager.cell_params, manager.shape
     cells = np.full(shape, SUSCEPTIBLE, np.uint8)
     if start.p_immune:
-        immune = each_with(start.p_immune, shape, generator(seed, _IMMUNITY))
+        immune = bernoulli_mask(start.p_immune, shape, generator(seed, _IMMUNITY))
         np.copyto(cells, SUSCEPTIBLE | IMMUNE, where=immune)
-    cells *= each_with(start.p_susceptible, shape, generator(seed, _AGENTS))
+    cells *= bernoulli_mask(start.p_susceptible, shape, generator(seed, _AGENTS))
     place_static_cells(cells, params, manager, seed)
 
     low, high = start.p_transmit.bounds

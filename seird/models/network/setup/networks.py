@@ -11,7 +11,15 @@ from seird.models.network.engine.states import NO_SETTINGS
 from seird.models.network.parameters import NetworkParameters
 from seird.space.graphs.graph import Graph, positions
 from seird.space.graphs.layers import HOME, LayeredGraph
-from seird.space.graphs.specs import Generator, GraphSpec, Recipe, bound, build, origin, settings_of
+from seird.space.graphs.specs import (
+    Generator,
+    GraphSpec,
+    Recipe,
+    build,
+    origin,
+    resolved,
+    settings_of,
+)
 from seird.space.graphs.towns.town import Town
 
 _NONE = "Settings come with a town, `people` or `layers` under `G`"
@@ -28,13 +36,13 @@ class Networks:
         for name in set(self.settings) & set(NO_SETTINGS):
             problem = f"`{name}` stands for infections in no setting. Give the setting another name"
             raise ParameterError("G", problem)
-        self._built = functools.lru_cache(8)(lambda recipe: build(recipe).over(labels))
+        self._built = functools.lru_cache(8)(lambda recipe: build(recipe).with_nodes(labels))
         self._scaled = functools.lru_cache(8)(self._scale)
 
     def _specs(self, params: NetworkParameters) -> dict[str, GraphSpec]:
         """In G, `of: G` is the first G. In G_Q it is the current one."""
-        specs = {"G": bound(params.G, self.first.spec)}
-        return specs if params.G_Q is None else specs | {"G_Q": bound(params.G_Q, specs["G"])}
+        specs = {"G": resolved(params.G, self.first.spec)}
+        return specs if params.G_Q is None else specs | {"G_Q": resolved(params.G_Q, specs["G"])}
 
     def check(self, params: NetworkParameters) -> None:
         """Files are read, but nothing is generated."""

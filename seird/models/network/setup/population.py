@@ -24,8 +24,8 @@ from seird.models.network.setup.node_tables import column_by_node, matrix_by_nod
 from seird.models.network.setup.scaling import Scaled, checked_product
 from seird.models.network.setup.strata import Strata, stratify
 from seird.models.network.setup.value_specs import Distribution, FromFile
-from seird.space.graphs.graph import joined, positions, read_labels
-from seird.space.graphs.specs import Recipe, bound, lists_people
+from seird.space.graphs.graph import positions, read_labels, union_of_labels
+from seird.space.graphs.specs import Recipe, lists_people, resolved
 
 DRAWN_VALUES = 100  # Keeps their random numbers apart from those of the graphs.
 _NOT_GRAPHS = tuple(name for name in CHANGEABLE if name not in (*GRAPHS, "settings"))
@@ -44,7 +44,7 @@ class Population:
                 if (nodes := read_nodes(table)) is not None and lists_people(first.spec):
                     positions(nodes, self.labels)
                 elif nodes is not None:
-                    self.labels = joined(self.labels, nodes)
+                    self.labels = union_of_labels(self.labels, nodes)
         self.networks = Networks(first, self.labels)
         self.ages = AgeGroups(first.spec, age_bands)
         self._array = functools.lru_cache(128)(self._make_array)
@@ -56,7 +56,7 @@ class Population:
     @cached_by_identity(1)
     def of(first: NetworkParameters) -> "Population":
         tables = tuple((name, table, table.stamp()) for name, table in first.tables())
-        recipe = Recipe(bound(first.G, None), first.population_seed)
+        recipe = Recipe(resolved(first.G, None), first.population_seed)
         return _population(recipe, tables, first.population_seed, tuple(first.age_bands or ()))
 
     def __len__(self) -> int:

@@ -16,11 +16,16 @@ _SAMPLE_ROWS = 200
 
 
 def read_adjacency_list(document: Document) -> Links:
+    """Read a file that is known to be an adjacency list."""
     return _as_links(document, _split(document))
 
 
 def read_if_adjacency_list(document: Document) -> Links | None:
-    """Rows of many lengths, which each begin with another node and go on with such nodes."""
+    """Read a file as an adjacency list if it looks like one, else return None.
+
+    It does if networkx wrote it, or if its rows have many lengths, each begin with another node,
+    and go on with such nodes.
+    """
     if _BY_NETWORKX.match(document.text):
         return read_adjacency_list(document)
     head, _ = peek(document, _SAMPLE_ROWS, _delimiter(document))

@@ -10,8 +10,8 @@ from seird.errors import ConfigError, notice
 from seird.files.document import Document
 from seird.files.numbers import is_number
 from seird.files.tables import Table, read_table
-from seird.space.graphs.formats.headers import Layout, by_name, by_position, header_names
-from seird.space.graphs.formats.unnamed_columns import guess_layout, hold_the_same_labels
+from seird.space.graphs.formats.headers import Roles, by_name, by_position, header_names
+from seird.space.graphs.formats.unnamed_columns import guess_roles, hold_the_same_labels
 from seird.space.graphs.graph_file import Columns
 from seird.space.graphs.links import Links
 
@@ -19,26 +19,27 @@ _PLACEHOLDER = re.compile(r"(?i)(v|x|col|column ?)?\d+")  # What R and pandas ca
 
 
 def read_edge_list(document: Document, columns: Columns | None = None) -> Links:
+    """Read an edge list. `columns`, the header or else the content says what each column holds."""
     named = columns if isinstance(columns, dict) else {}
     known = [*named.values(), *header_names(document)]
     table = read_table(document, known, needs_header=bool(named))
-    layout = by_position(table, columns) if isinstance(columns, list) else _find(table, named)
-    codes, texts = table.labels(*sorted(layout[:2]))
-    weights = None if layout.weight is None else _read_weights(table, layout.weight)
+    roles = by_position(table, columns) if isinstance(columns, list) else _find(table, named)
+    codes, texts = table.labels(*sorted(roles[:2]))
+    weights = None if roles.weight is None else _read_weights(table, roles.weight)
     links = Links.between(texts, codes[:, 0], codes[:, 1], weights)
     if not table.header:
         _mention_possible_header(table, codes, texts)
     if links.labels.dtype == object:
         _mention_spoilt_numbers(table, codes, texts)
-    elif layout.time is not None and links.labels[0] < 0:
+    elif roles.time is not None and links.labels[0] < 0:
         notice(f"{document}: `{links.labels[0]}` is a person. Remove its rows if it means nobody")
     if not table.header and not columns:
         remedy = ". If the third column holds times, write `columns: [source, target, time]`"
         links = replace(links, other_remedy=remedy)
-    return replace(links, timed=layout.time is not None, lines=table.lines.copy())
+    return replace(links, timed=roles.time is not None, lines=table.lines.copy())
 
 
-def _find(table: Table, named: dict[str, str]) -> Layout:
+def _find(table: Table, named: dict[str, str]) -> Roles:
     if table.width < 2:
         raise table.error(0, "an edge needs two nodes, with a comma or a space between them")
     found = by_name(table, named)
@@ -53,11 +54,11 @@ def _find(table: Table, named: dict[str, str]) -> Layout:
         names = ", ".join(f"`{name}`" for name in unused)
         hint = "" if "weight" in found else ". For weights, write `columns: {weight: NAME}`"
         notice(f"{table.document}: not used: {names}{hint}")
-    return Layout(**found)
+    return Roles(**found)
 
 
 def _with_the_other_two(table: Table, found: dict[str, int], columns: range) -> dict[str, int]:
-    """Under unknown names, the nodes are the two columns that have no other role."""
+    """Find the nodes' columns under unknown names: they are the two that have no other role."""
     if (table.width, found.get("weight")) in ((2, None), (3, 2)) and len(columns) == table.width:
         if "time" in found:
             name = table.header[found.pop("time")]
@@ -69,16 +70,16 @@ def _with_the_other_two(table: Table, found: dict[str, int], columns: range) -> 
     return found | {"source": rest[0], "target": rest[1]}
 
 
-def _guess(table: Table, columns: range) -> Layout:
-    guess = guess_layout(table, columns)
+def _guess(table: Table, columns: range) -> Roles:
+    guess = guess_roles(table, columns)
     if guess is None:
         raise _unclear(table)
     if not guess.is_plain:
         notice(
             f"{table.document} does not name its columns, and is read as "
-            f"`columns: {guess.layout.describe(table.width)}`. Set that key to confirm or change it"
+            f"`columns: {guess.roles.describe(table.width)}`. Set that key to confirm or change it"
         )
-    return guess.layout
+    return guess.roles
 
 
 def _unclear(table: Table) -> ConfigError:

@@ -40,8 +40,8 @@ TIME = (
 )
 
 
-class Layout(NamedTuple):
-    """The position of each role's column."""
+class Roles(NamedTuple):
+    """Which column of an edge list has each role, by its position."""
 
     source: int
     target: int
@@ -49,7 +49,7 @@ class Layout(NamedTuple):
     time: int | None = None
 
     def describe(self, width: int) -> str:
-        """As the key `columns` would say it."""
+        """Write the roles as the key `columns` would list them."""
         roles = {at: role for role, at in zip(ROLES, self, strict=True) if at is not None}
         return f"[{', '.join(roles.get(at, 'skip') for at in range(min(width, max(roles) + 1)))}]"
 
@@ -83,7 +83,8 @@ def _words(line: bytes) -> list[str]:
     return re.findall(r"\w+", line.decode().casefold())
 
 
-def by_position(table: Table, roles: list[str]) -> Layout:
+def by_position(table: Table, roles: list[str]) -> Roles:
+    """Take the roles from a list in `columns`, and check them against the header."""
     if len(roles) > table.width:
         raise table.error(
             0, f"`columns` lists {len(roles)} roles, but there are {table.width} cells"
@@ -94,7 +95,7 @@ def by_position(table: Table, roles: list[str]) -> Layout:
                 f"`columns` lists the `{name}` as column {roles.index(name) + 1}, but the header "
                 f"has it as column {at + 1}. List the roles in the file's order"
             )
-    return Layout(**{role: at for at, role in enumerate(roles) if role in ROLES})
+    return Roles(**{role: at for at, role in enumerate(roles) if role in ROLES})
 
 
 def by_name(table: Table, columns: dict[str, str]) -> dict[str, int]:

@@ -15,8 +15,11 @@ from seird.space.graphs.links import Links
 HEADER = rb"\s*%+[ \t]*(sym|asym|bip)[ \t]+(\w*(?:weighted|signed|positive)|dynamic)\b"
 
 
-def read_konect(document: Document, columns: Columns | None, is_joined: bool) -> Links:
-    """`is_joined` says whether the user has said how to join repeated and two-way rows."""
+def read_konect(document: Document, columns: Columns | None, has_repeats_key: bool) -> Links:
+    """Read a KONECT file.
+
+    `has_repeats_key` is whether the user has said how to join repeated and two-way rows.
+    """
     header = re.match(HEADER, document.text)
     assert header
     structure, values = header[1].decode(), header[2].decode()
@@ -28,7 +31,7 @@ def read_konect(document: Document, columns: Columns | None, is_joined: bool) ->
     document = replace(document, content=document.content.replace(b"\t", b" "), parsed={})
     links = read_edge_list(document, columns or _roles(document))
     document.parsed.clear()
-    if not is_joined and not links.timed:
+    if not has_repeats_key and not links.timed:
         if structure == "asym":
             notice(f"{document} is directed, but each row counts as a contact in both directions")
         if values == "positive" and links.weights is None:
@@ -44,7 +47,7 @@ def _roles(document: Document) -> list[str]:
 
 
 def _with_two_modes(document: Document, links: Links) -> Links:
-    """Each column numbers its own kind of node from 1."""
+    """Keep apart the nodes of a bipartite network, whose two columns each count from 1."""
     first, one = np.unique(links.one, return_inverse=True)
     second, other = np.unique(links.other, return_inverse=True)
     renumbered = ""

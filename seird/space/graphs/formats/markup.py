@@ -9,7 +9,7 @@ import numpy as np
 
 from seird.errors import ConfigError, notice, suggest
 from seird.files.document import Document
-from seird.space.graphs.convert import edges_of
+from seird.space.graphs.convert import edges_of_networkx
 from seird.space.graphs.graph_file import Columns
 from seird.space.graphs.links import Links
 
@@ -31,7 +31,10 @@ def _parse_gml(text: str) -> Any:
 
 
 def _parse_gexf(text: str) -> Any:
-    """networkx trips over much that contacts do not need: looks, times, the nodes' attributes."""
+    """Parse GEXF, less what networkx trips over and contacts do not need.
+
+    That is looks, times, and the nodes' attributes.
+    """
     from xml.etree import ElementTree
 
     import networkx
@@ -75,6 +78,7 @@ PARSERS = {"GraphML": _parse_graphml, "GML": _parse_gml, "GEXF": _parse_gexf}
 
 
 def read_markup(document: Document, name: str, columns: Columns | None) -> Links:
+    """Read a file in the format `name`. `columns` may name the attribute that holds the weights."""
     if columns and list(columns) != ["weight"]:
         raise ConfigError(f"in {name}, `columns` can only name the `weight`, an attribute of edges")
     try:
@@ -83,7 +87,7 @@ def read_markup(document: Document, name: str, columns: Columns | None) -> Links
         raise ConfigError(f"{document} cannot be read as {name.upper()}: {error}") from None
     attribute = _weight_attribute(document, graph, columns)
     default = graph.graph.get("edge_default", {}).get(attribute, 1)
-    links = Links.between(_names(graph, name), *edges_of(graph, attribute, default))
+    links = Links.between(_names(graph, name), *edges_of_networkx(graph, attribute, default))
     return replace(links, directed=graph.is_directed())
 
 

@@ -17,16 +17,19 @@ from seird.files.numbers import is_number
 from seird.files.rows import Rows
 from seird.files.tables import Table
 from seird.files.text import read_bytes
-from seird.space.graphs.convert import as_adjacency, first_uneven
+from seird.space.graphs.convert import as_adjacency, first_asymmetry
 from seird.space.graphs.links import Links, check_size
 
 
 def links_of(matrix: Any, names: list[str] | None = None) -> Links:
-    """A symmetric matrix has each contact once. Without names, its nodes are 0 to n - 1."""
+    """The links of an adjacency matrix: each once if it is symmetric, else directed.
+
+    Without names, its nodes are 0 to n - 1.
+    """
     import scipy.sparse
 
     matrix = as_adjacency(matrix)
-    directed = first_uneven(matrix) is not None
+    directed = first_asymmetry(matrix) is not None
     entries = matrix.tocoo() if directed else scipy.sparse.triu(matrix, format="coo")
     links = Links(np.arange(matrix.shape[0]), entries.row, entries.col, entries.data)
     if names:
@@ -35,7 +38,7 @@ def links_of(matrix: Any, names: list[str] | None = None) -> Links:
 
 
 def read_sparse(path: Path) -> Any:
-    """A matrix that `scipy.sparse.save_npz` wrote."""
+    """Read a matrix that `scipy.sparse.save_npz` wrote."""
     import scipy.sparse
 
     content = io.BytesIO(read_bytes(path))
@@ -55,7 +58,7 @@ def read_sparse(path: Path) -> Any:
 
 
 def read_matrix_market(document: Document) -> Links:
-    """Its nodes are 1 to n, as in the file."""
+    """Read a Matrix Market file. Its nodes are 1 to n, as in the file."""
     import scipy.io
     import scipy.sparse
 
@@ -78,7 +81,7 @@ def read_matrix_market(document: Document) -> Links:
 
 
 def _for_scipy(document: Document) -> bytes:
-    """SciPy wants an exact first line, and passes over whatever follows a number."""
+    """Tidy the text, as SciPy wants an exact first line, and ignores what follows a number."""
     parts = re.match(rb"(?i)(\s*)%+ ?MatrixMarket(.*)((?:\n[ \t]*(?:%.*)?(?=\n))*+)", document.text)
     assert parts
     kind, body = parts[2].lower().replace(b"integer", b"real"), document.text[parts.end() :]
@@ -98,7 +101,10 @@ def _for_scipy(document: Document) -> bytes:
 
 
 def read_if_matrix(document: Document) -> Links | None:
-    """A table is a matrix if it is square, and is labelled as one or looks like one."""
+    """Read a table as an adjacency matrix if it is one, else return None.
+
+    It is one if it is square, and is labelled as one or looks like one.
+    """
     head, delimiter = peek(document, HEAD_ROWS)
     top = count_title_rows(head)
     width = max(map(len, head[top:]), default=0)

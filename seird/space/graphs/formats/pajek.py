@@ -18,6 +18,7 @@ Link = tuple[int, int, float]
 
 
 def read_pajek(document: Document) -> Links:
+    """Read a Pajek file. It is directed unless each arc has a reverse of the same weight."""
     network = _Network()
     for number, line in enumerate(document.text.decode().split("\n"), 1):
         try:
@@ -43,7 +44,7 @@ def _as_links(names: list[str], links: list[Link]) -> Links:
 
 
 class _Network:
-    """What the lines so far have said."""
+    """A parser that takes a file line by line, and the network that it has read so far."""
 
     def __init__(self) -> None:
         self.size = self.first_mode = self.matrix_cells = 0

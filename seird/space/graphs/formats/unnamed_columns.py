@@ -11,8 +11,13 @@ from typing import Literal, NamedTuple
 
 from seird.files.numbers import is_date, is_number
 from seird.files.tables import Table
-from seird.space.graphs.formats.column_samples import Column, Pair, count_up, sample_columns
-from seird.space.graphs.formats.headers import Layout
+from seird.space.graphs.formats.column_samples import (
+    Column,
+    Pair,
+    nearly_consecutive,
+    sample_columns,
+)
+from seird.space.graphs.formats.headers import Roles
 
 _MOST_COLUMNS = 20
 _MANY = 10  # Labels or values, whose pattern is then no accident.
@@ -21,31 +26,34 @@ Verdict = Literal["people first", "likely people first", "time first", "unclear"
 
 
 class Guess(NamedTuple):
-    layout: Layout
+    """The roles that a table's content suggests for its columns."""
+
+    roles: Roles
     is_plain: bool = False  # So plain that it needs no notice.
 
 
-def guess_layout(table: Table, among: Sequence[int]) -> Guess | None:
-    """None where the content does not settle it."""
+def guess_roles(table: Table, among: Sequence[int]) -> Guess | None:
+    """Guess the roles of these columns from their content. None if that does not settle it."""
     if len(among) == 2:
-        return Guess(Layout(*among), is_plain=True)
+        return Guess(Roles(*among), is_plain=True)
     if len(among) > _MOST_COLUMNS:
         return None
     columns = sample_columns(table, among)
     last = columns[among[-1]]
     if len(among) == 3 and last.cells[0].startswith("{"):
-        return Guess(Layout(*among), is_plain=True)
+        return Guess(Roles(*among), is_plain=True)
     if len(among) == 3 and last.mostly(is_number):
         return _with_a_number_last(columns)
     return _by_shared_labels(columns)
 
 
 def hold_the_same_labels(table: Table, one: int, other: int) -> bool:
+    """Whether two columns share enough labels to be the two people of each contact."""
     return Pair(sample_columns(table, (one, other)), one, other).is_alike
 
 
 def _by_shared_labels(columns: dict[int, Column]) -> Guess | None:
-    """The people stand side by side, behind nothing but a time."""
+    """Find the people as two alike columns side by side, with at most a time before them."""
     candidates = [at for at, column in columns.items() if not column.mostly(is_date)]
     pairs = [Pair(columns, *at) for at in itertools.pairwise(candidates)]
     pairs = [pair for pair in pairs if pair.is_alike or len(candidates) == 2]
@@ -61,11 +69,11 @@ def _by_shared_labels(columns: dict[int, Column]) -> Guess | None:
     rest = {at: column for at, column in columns.items() if at not in best.at}
     clocks = [at for at, column in rest.items() if column.is_clock]
     rising = [at for at, column in rest.items() if column.rises]
-    return Guess(Layout(*best.at, time=next(iter(clocks + before + rising), None)))
+    return Guess(Roles(*best.at, time=next(iter(clocks + before + rising), None)))
 
 
 def _may_be_times(column: Column, people: Pair) -> bool:
-    """Times out of order show only in that many people meet again."""
+    """Whether a column may hold times. Out of order, they show only in that many meet again."""
     is_numeric = len(column.values) > 0
     return (
         column.rises
@@ -77,14 +85,14 @@ def _may_be_times(column: Column, people: Pair) -> bool:
 def _with_a_number_last(columns: dict[int, Column]) -> Guess | None:
     (a, first), (b, second), (c, third) = columns.items()
     early, late = Pair(columns, a, b), Pair(columns, b, c)
-    time_first, people_first = Guess(Layout(b, c, time=a)), _weight_or_time_last(early, third, c)
+    time_first, people_first = Guess(Roles(b, c, time=a)), _weight_or_time_last(early, third, c)
     if _is_time_beside(first, second) and not early.shared and third.is_whole:
         return time_first
     written_alike = second.mostly(str.isdecimal) == third.mostly(str.isdecimal)
     may_be_people = second.is_whole and third.is_whole and written_alike and late.loops <= 0.1
     if not may_be_people or len(first.labels) == 1 or third.labels == {"1"}:
         return people_first
-    verdict = _weigh(early, late, _has_two_values(early, third))
+    verdict = _compare_pairs(early, late, _has_two_values(early, third))
     return {
         "people first": people_first,
         "likely people first": people_first._replace(is_plain=False),
@@ -92,7 +100,7 @@ def _with_a_number_last(columns: dict[int, Column]) -> Guess | None:
     }.get(verdict)
 
 
-def _weigh(early: Pair, late: Pair, has_two_weights: bool) -> Verdict:
+def _compare_pairs(early: Pair, late: Pair, has_two_weights: bool) -> Verdict:
     """Of three columns, are the people the first two or the last two?"""
     early_wins = early.is_alike and early.likeness > late.likeness
     late_wins = late.is_alike and late.likeness > 2 * early.likeness
@@ -113,11 +121,13 @@ def _weigh(early: Pair, late: Pair, has_two_weights: bool) -> Verdict:
     if late_wins_by_far and late.shared >= _MANY and late.loops < 0.01:
         return "time first"
     may_count_rows = in_order and len(first.labels) == len(first.cells) > _MANY
-    if may_count_rows and count_up(first, second) and late_wins and not late.loops:
+    if may_count_rows and nearly_consecutive(first, second) and late_wins and not late.loops:
         return "unclear"
-    if not in_order or early.is_alike or count_up(first, second):
+    if not in_order or early.is_alike or nearly_consecutive(first, second):
         return "likely people first"
-    if count_up(first) and third.values.max() < second.values.min():  # Visits to places, say.
+    if (
+        nearly_consecutive(first) and third.values.max() < second.values.min()
+    ):  # Visits to places, say.
         return "likely people first"
     return "time first" if late_wins_by_far and not late.loops else "unclear"
 
@@ -139,8 +149,8 @@ def _weight_or_time_last(people: Pair, last: Column, at: int) -> Guess:
     in_order = last.rises and len(last.labels) >= _MANY // 2
     changes = _has_two_values(people, last)
     if last.is_clock or (in_order and changes):
-        return Guess(Layout(*people.at, time=at))
+        return Guess(Roles(*people.at, time=at))
     years = last.is_whole and all(
         re.fullmatch(r"(19|20)\d\d(\d{4})?", each) for each in last.labels
     )
-    return Guess(Layout(*people.at, weight=at), is_plain=not (in_order or changes or years))
+    return Guess(Roles(*people.at, weight=at), is_plain=not (in_order or changes or years))

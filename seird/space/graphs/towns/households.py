@@ -1,4 +1,4 @@
-"""Who lives with whom."""
+"""Forming a town's households: their sizes, and who lives with whom."""
 
 from collections.abc import Mapping
 
@@ -16,7 +16,10 @@ _GOLDEN_RATIO = (5**0.5 - 1) / 2
 
 
 def size_shares(household_size: float | Mapping[str, float]) -> np.ndarray:
-    """Of households, by size from 0 up. Under a mean, all but one member are a Poisson number."""
+    """The share of households of each size from 0 up.
+
+    Given only a mean, a household is one person and a Poisson number of others.
+    """
     shares = np.zeros(LARGEST + 1)
     if isinstance(household_size, Mapping):
         shares[[int(size) for size in household_size]] = list(household_size.values())
@@ -26,7 +29,10 @@ def size_shares(household_size: float | Mapping[str, float]) -> np.ndarray:
 
 
 def household_sizes(shares: np.ndarray, people: int) -> np.ndarray:
-    """Any stretch of them has the shares, nearly. The last takes those who are left."""
+    """The sizes of households for so many people. The last takes those who are left.
+
+    They follow a low-discrepancy sequence, so any stretch of them has nearly the given shares.
+    """
     enough = int(people / (shares @ np.arange(len(shares))) * 1.01) + 10 * LARGEST
     quantiles = (np.arange(enough) * _GOLDEN_RATIO + 0.5) % 1
     sizes = np.searchsorted(shares.cumsum() / shares.cumsum()[-1], quantiles, side="right")
@@ -37,7 +43,7 @@ def household_sizes(shares: np.ndarray, people: int) -> np.ndarray:
 def form_households(
     ages: np.ndarray, sizes: np.ndarray, affinity: np.ndarray, random: np.random.Generator
 ) -> np.ndarray:
-    """Each person's household, of which the first seat is an adult's.
+    """Assign each person a household, so that its first seat is an adult's.
 
     People sit down at random, and then swap seats by the Metropolis rule. `affinity` says for two
     ages how many times as often they live together as by chance.
@@ -49,19 +55,24 @@ def form_households(
         random.permutation(others), starts[:-1] - np.arange(len(sizes)), adults[: len(sizes)]
     )
     of_seat = np.repeat(np.arange(len(sizes), dtype=np.int32), sizes)
-    liking, key = np.log(np.maximum(affinity, RAREST)), np.uint64(random.integers(2**63))
-    _swap_seats(seated, ages[seated], of_seat, starts, liking, key)
+    log_affinity, key = np.log(np.maximum(affinity, RAREST)), np.uint64(random.integers(2**63))
+    _swap_seats(seated, ages[seated], of_seat, starts, log_affinity, key)
     households = np.empty_like(of_seat)
     households[seated] = of_seat
     return households
 
 
 @rule
-def _gain(ages: np.ndarray, start: int, end: int, seat: int, age: int, liking: np.ndarray) -> float:
-    """If somebody of this age took the seat. Of a household's pairs, 2 in `size` would link it."""
-    total = liking[ages[seat], ages[seat]] - liking[age, ages[seat]]
+def _gain(
+    ages: np.ndarray, start: int, end: int, seat: int, age: int, log_affinity: np.ndarray
+) -> float:
+    """The change in a household's log affinity if somebody of this age took the seat.
+
+    Each pair counts 2 / size, as that share of the pairs would link the household.
+    """
+    total = log_affinity[ages[seat], ages[seat]] - log_affinity[age, ages[seat]]
     for other in range(start, end):
-        total += liking[age, ages[other]] - liking[ages[seat], ages[other]]
+        total += log_affinity[age, ages[other]] - log_affinity[ages[seat], ages[other]]
     return total * 2 / (end - start)
 
 
@@ -73,7 +84,7 @@ def _may_sit(age: int, seat: int, start: int) -> bool:
 @kernel
 def _swap_seats(
     seated: np.ndarray, ages: np.ndarray, of_seat: np.ndarray, starts: np.ndarray,
-    liking: np.ndarray, key: np.uint64,
+    log_affinity: np.ndarray, key: np.uint64,
 ) -> None:  # fmt: skip
     size = len(seated)
     for sweep in range(SWEEPS):
@@ -83,8 +94,10 @@ def _swap_seats(
             here, there = of_seat[one], of_seat[other]
             fits = _may_sit(ages[other], one, starts[here])
             if here != there and fits and _may_sit(ages[one], other, starts[there]):
-                gain = _gain(ages, starts[here], starts[here + 1], one, ages[other], liking)
-                gain += _gain(ages, starts[there], starts[there + 1], other, ages[one], liking)
+                gain = _gain(ages, starts[here], starts[here + 1], one, ages[other], log_affinity)
+                gain += _gain(
+                    ages, starts[there], starts[there + 1], other, ages[one], log_affinity
+                )
                 if gain >= 0 or draw - int(draw) < np.exp(gain):
                     seated[one], seated[other] = seated[other], seated[one]
                     ages[one], ages[other] = ages[other], ages[one]

@@ -6,8 +6,8 @@
 import numpy as np
 
 from seird.ages.bands import YEARS
+from seird.space.graphs.csr import Edges
 from seird.space.graphs.layers import NO_GROUP
-from seird.space.graphs.stacking import Edges
 
 TEACHING_AGE, SENIORITY = 20, 5  # Teachers are so old, and so much older than those they meet.
 CLASS_SIZE = 20  # Pupils.
@@ -24,14 +24,17 @@ def _attendance(meetings: np.ndarray, people: np.ndarray) -> np.ndarray:
 
 
 def _attending(ages: np.ndarray, meetings: np.ndarray, random: np.random.Generator) -> np.ndarray:
-    """In random order. A systematic sample, so that a small town has each age's share too."""
+    """Draw who attends, in random order.
+
+    It is a systematic sample, so that a small town has each age's share too.
+    """
     shares = _attendance(meetings, np.bincount(ages, minlength=len(YEARS)))
     chosen = np.diff(np.floor(shares[ages].cumsum() + random.random()), prepend=0)
     return random.permutation(np.flatnonzero(chosen))
 
 
 def form_classes(ages: np.ndarray, meetings: np.ndarray, random: np.random.Generator) -> np.ndarray:
-    """Pupils of about one age, to whom the teachers are dealt out."""
+    """Assign each person a class, or `NO_GROUP`: pupils of about one age, and their teachers."""
     people = _attending(ages, meetings, random)
     senior = meetings @ YEARS < (YEARS - SENIORITY) * meetings.sum(axis=1)
     teaches = (senior & (YEARS >= TEACHING_AGE))[ages[people]]
@@ -49,6 +52,7 @@ def form_classes(ages: np.ndarray, meetings: np.ndarray, random: np.random.Gener
 def form_workplaces(
     ages: np.ndarray, meetings: np.ndarray, random: np.random.Generator
 ) -> np.ndarray:
+    """Assign each person a workplace, or `NO_GROUP`. Workers are mixed at random."""
     workers = _attending(ages, meetings, random)
     workplaces = np.full(len(ages), NO_GROUP, np.int32)
     workplaces[workers] = np.cumsum(random.random(len(workers)) < 1 / WORKPLACE_SIZE)
@@ -58,7 +62,10 @@ def form_workplaces(
 def join_by_age(
     people: np.ndarray, meetings: np.ndarray, edges: int, random: np.random.Generator
 ) -> Edges:
-    """Random pairs. `people` counts each age, and the nodes are in order of age."""
+    """Draw random pairs, whose ages meet in proportion to `meetings`.
+
+    `people` counts each age, and the nodes are in order of age.
+    """
     chances = meetings * np.outer(people > 0, people > 0)
     if not chances.any():
         return Edges(*np.zeros((2, 0), np.int32))

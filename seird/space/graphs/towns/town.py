@@ -9,7 +9,7 @@ from seird.ages.bands import YEARS, band_of_years
 from seird.ages.keys import AgeBands, Ages, Contacts, Country, read_amount
 from seird.config.schema import Block, Count, read_integer, read_number
 from seird.errors import ParameterError, blamed_on, describe
-from seird.space.graphs.generators import generator_of
+from seird.space.graphs.generators import rng_of_setting
 from seird.space.graphs.groups import MAX_CONTACTS, MaxContacts, join_groups
 from seird.space.graphs.layers import HOME, LayeredGraph
 from seird.space.graphs.towns import households, places
@@ -107,7 +107,7 @@ class Town(Block):
         demography, ages = self.demography(), self.ages_of_nodes()
         edges, groups = {}, {}
         for name, meetings in zip(demography.settings, demography.meetings, strict=True):
-            random, most = generator_of(name, seed), self.max_contacts
+            random, most = rng_of_setting(name, seed), self.max_contacts
             if name == HOME:
                 affinity, sizes = _affinity(meetings, demography.years), self.household_sizes()
                 groups[name] = households.form_households(ages, sizes, affinity, random)

@@ -1,7 +1,7 @@
-"""From lists of edges, each with its layer, to compressed sparse rows. Nothing is compared.
+"""Building compressed sparse rows from lists of edges with layers, by counting sort.
 
-Entries are first dealt out to their rows. Transposing that sorts each row, and leaves a symmetric
-matrix as it is.
+Entries are first scattered to their rows. Transposing that sorts each row without a comparison, and
+leaves a symmetric matrix as it is.
 """
 
 from typing import NamedTuple
@@ -16,7 +16,7 @@ AHEAD = 16  # Entries between fetching a row's end and writing there.
 
 
 class Edges(NamedTuple):
-    """Each once, by the positions of its ends."""
+    """A list of undirected edges, each given once, by the positions of its two ends."""
 
     one: np.ndarray
     other: np.ndarray
@@ -24,21 +24,24 @@ class Edges(NamedTuple):
 
 
 class Entries(NamedTuple):
+    """The arrays of a sparse matrix that have a value for each entry."""
+
     indices: np.ndarray
     weights: np.ndarray
     layers: np.ndarray
 
 
 def edges_of(graph: Graph) -> Edges:
+    """List each edge of a graph once."""
     once = (rows := graph.rows()) < graph.indices
     weights = graph.weights[once] if graph.weights.size else graph.weights
     return Edges(rows[once], graph.indices[once], weights)
 
 
-def compress(
+def to_csr(
     size: int, parts: list[tuple[Edges, np.ndarray]]
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-    """`indptr`, `indices`, `weights` and `layers`. The list is emptied, to free its memory.
+    """Return `indptr`, `indices`, `weights` and `layers`. `parts` is emptied, to free its memory.
 
     A part comes with a layer for each edge, or with one for all. Loops are dropped, and an edge
     that a part repeats counts once.
@@ -49,16 +52,15 @@ def compress(
     total, weighted = indptr.cumsum(out=indptr)[-1], any(edges.weights.size for edges, _ in parts)
 
     def room() -> Entries:
-        return Entries(
-            np.empty(total, np.int32), np.ones(total * weighted), np.empty(total, np.uint16)
-        )
+        weights = np.ones(total if weighted else 0)
+        return Entries(np.empty(total, np.int32), weights, np.empty(total, np.uint16))
 
-    dealt, ends = room(), indptr.copy()
+    scattered, ends = room(), indptr.copy()
     while parts:
         edges, layers = parts.pop(0)
-        _deal(*_ends(edges), edges.weights, layers.astype(np.uint16), ends, dealt)
+        _scatter(*_ends(edges), edges.weights, layers.astype(np.uint16), ends, scattered)
         del edges
-    _transpose(indptr, dealt, indptr.copy(), entries := room())
+    _transpose(indptr, scattered, indptr.copy(), entries := room())
     _drop_repeats(indptr, entries)
     indices, weights, layers = (array[: indptr[-1]] for array in entries)
     return indptr, indices, weights, layers
@@ -76,7 +78,7 @@ def _count(one: np.ndarray, other: np.ndarray, lengths: np.ndarray) -> None:
 
 
 @rule
-def _look_ahead(rows: np.ndarray, at: int, ends: np.ndarray, entries: Entries) -> None:
+def _prefetch_row(rows: np.ndarray, at: int, ends: np.ndarray, entries: Entries) -> None:
     prefetch(ends, rows[min(at + 2 * AHEAD, len(rows) - 1)])
     end = ends[rows[min(at + AHEAD, len(rows) - 1)]]
     prefetch(entries.indices, end)
@@ -95,14 +97,14 @@ def _append(
 
 
 @kernel
-def _deal(
+def _scatter(
     one: np.ndarray, other: np.ndarray, weights: np.ndarray, layers: np.ndarray, ends: np.ndarray,
     entries: Entries,
 ) -> None:  # fmt: skip
     for at in range(len(one)):
         weight, layer = weights[at] if len(weights) else 1.0, layers[min(at, len(layers) - 1)]
         for rows, column in ((one, other[at]), (other, one[at])):
-            _look_ahead(rows, at, ends, entries)
+            _prefetch_row(rows, at, ends, entries)
             _append(entries, ends, rows[at], column, weight, layer)
 
 
@@ -110,7 +112,7 @@ def _deal(
 def _transpose(indptr: np.ndarray, old: Entries, ends: np.ndarray, new: Entries) -> None:
     for i in range(len(indptr) - 1):
         for at in range(indptr[i], indptr[i + 1]):
-            _look_ahead(old.indices, at, ends, new)
+            _prefetch_row(old.indices, at, ends, new)
             weight = old.weights[at] if len(old.weights) else 1.0
             _append(new, ends, old.indices[at], i, weight, old.layers[at])
 
