@@ -113,7 +113,7 @@ def _carry_out(
 def load(path: str | os.PathLike[str]) -> "Run":
     """Open a run folder or one `.h5` file, seird's or Utopia's. Data are read when needed."""
     from seird.analysis.run import Run
-    from seird.storage.discovery import discover
+    from seird.storage.stored_run import discover
 
     path = Path(path).expanduser().absolute()
     return Run(discover(path), path)

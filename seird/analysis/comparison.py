@@ -10,7 +10,7 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from seird.errors import ConfigError
-from seird.storage.format import giving_way
+from seird.storage.format import swept_dim_name
 
 CONFIDENCE = 0.95
 # The outcomes that the end of a run cuts off.
@@ -157,7 +157,9 @@ def compare(
             rows.append(
                 (*point, scenario, outcome, seeds, *figures, int(np.nansum(runs[number, :, -1])))
             )
-    return pd.DataFrame(rows, columns=[*(giving_way(dim, _COLUMNS) for dim in others), *_COLUMNS])
+    return pd.DataFrame(
+        rows, columns=[*(swept_dim_name(dim, _COLUMNS) for dim in others), *_COLUMNS]
+    )
 
 
 def _figure(values: np.ndarray, unit: str, sign: str) -> str:

@@ -12,8 +12,8 @@ import pandas as pd
 from seird.analysis.population import population_parts
 from seird.analysis.run import Run
 from seird.errors import ConfigError, notice
-from seird.storage.format import giving_way
-from seird.storage.snapshots import replacing
+from seird.storage.format import swept_dim_name
+from seird.storage.snapshots import atomic_write
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _AT_ONCE_BYTES = 2**27  # A larger dataset is read piece by piece.
@@ -62,7 +62,7 @@ def _write_netcdf(run: Run, name: str, target: IO[bytes]) -> None:
                 dict.fromkeys(array.dims[: len(run.dims)], 1) | {array.dims[len(run.dims)]: "auto"}
             )
         dataset = array.rename(
-            {dim: giving_way(str(dim), [name]) for dim in array.dims}
+            {dim: swept_dim_name(str(dim), [name]) for dim in array.dims}
         ).to_dataset()
     else:
         table = pd.concat(_parts(run, name), ignore_index=True).rename_axis("row")
@@ -83,7 +83,7 @@ def export(run: Run, name: str, path: Path) -> None:
     suffix = path.suffix.lower()
     if not path.name.lower().endswith((".csv", ".csv.gz", *_NETCDF)):
         raise ConfigError(f"{path}: name a file that ends in .csv, .csv.gz or .nc")
-    with replacing(path) as file:
+    with atomic_write(path) as file:
         if suffix in _NETCDF:
             _write_netcdf(run, name, file)
         elif suffix == ".gz":

@@ -10,7 +10,7 @@ from seird.analysis.run import Run
 from seird.analysis.setting import settings_of
 from seird.errors import notice
 from seird.models.protocol import defines
-from seird.storage.format import giving_way
+from seird.storage.format import swept_dim_name
 from seird.version import __version__
 
 TABLES = ("people", "contacts")
@@ -35,7 +35,7 @@ def population_parts(run: Run, name: str) -> Iterator[pd.DataFrame]:
     places = [place for place, _ in tables.values()]
     dims = [dim for dim in run.dims if any(place[dim] != places[0][dim] for place in places)]
     for place, table in tables.values():
-        columns = {giving_way(dim, table): place[dim] for dim in dims}
+        columns = {swept_dim_name(dim, table): place[dim] for dim in dims}
         for start in range(0, len(next(iter(table.values()))) or 1, _ROWS_AT_ONCE):
             rows = slice(start, start + _ROWS_AT_ONCE)
             yield pd.DataFrame(columns | {key: _cells(each[rows]) for key, each in table.items()})

@@ -14,10 +14,9 @@ from seird.config.parser import parse_config
 from seird.config.tree import to_plain
 from seird.errors import ConfigError, notice, suggest
 from seird.models.people import ONE_PERSON, stay_small
-from seird.storage.discovery import StoredRun, discover
 from seird.storage.folder import POSTERIOR_FILE, SENSITIVITY_FILE, Manifest
 from seird.storage.reader import DataFile
-from seird.storage.saving import save_run
+from seird.storage.stored_run import StoredRun, discover, save_run
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -11,7 +11,7 @@ import pandas as pd
 import xarray as xr
 
 from seird.storage.folder import Manifest
-from seird.storage.format import dates_of, giving_way
+from seird.storage.format import dates_of, swept_dim_name
 from seird.storage.reader import DataFile
 
 _ROWS_AT_ONCE = 1_000_000
@@ -23,7 +23,9 @@ def as_run(place: Mapping[str, Any], manifest: Manifest) -> dict[str, Any]:
 
 
 def _with_place(columns: dict[str, Any], place: Mapping[str, Any]) -> pd.DataFrame:
-    return pd.DataFrame({giving_way(dim, columns): value for dim, value in place.items()} | columns)
+    return pd.DataFrame(
+        {swept_dim_name(dim, columns): value for dim, value in place.items()} | columns
+    )
 
 
 def _with_dates(columns: dict[str, Any], start_date: str | None) -> dict[str, Any]:
@@ -93,7 +95,7 @@ def summary(outcomes: xr.DataArray | None, manifest: Manifest) -> pd.DataFrame:
     column_of = dict(zip(dims, table.columns, strict=False))
     for name, (dim, values) in manifest.coupled.items():
         along = dict(zip(dims[dim], values, strict=True))
-        table[giving_way(name, table.columns)] = table[column_of[dim]].map(along)
+        table[swept_dim_name(name, table.columns)] = table[column_of[dim]].map(along)
     for scenario, fixed in manifest.overrides.items():
         rows = table[column_of["scenario"]] == scenario
         for dim, value in fixed.items():

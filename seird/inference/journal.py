@@ -15,7 +15,7 @@ from scipy.special import ndtr
 from seird.progress import Meter
 from seird.runner.batch import Batch, Measure
 from seird.storage.folder import JOURNAL_FOLDER
-from seird.storage.snapshots import replacing
+from seird.storage.snapshots import atomic_write
 from seird.version import __version__
 
 
@@ -49,7 +49,7 @@ class Journal:
         results = np.array([np.full(width, np.nan) if row is None else row for row in rows])
         if file:
             file.parent.mkdir(exist_ok=True)
-            with replacing(file) as stream:
+            with atomic_write(file) as stream:
                 np.save(stream, results, allow_pickle=False)
         return results
 

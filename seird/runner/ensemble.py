@@ -18,9 +18,9 @@ from seird.runner.job import Done, Executor, Load, Progress
 from seird.runner.outcomes import Result
 from seird.runner.recording import recordings_of
 from seird.storage import folder as folders
-from seird.storage.discovery import StoredRun, discover, finished_file
 from seird.storage.memory import MemoryFile
 from seird.storage.reader import DataFile
+from seird.storage.stored_run import StoredRun, discover, finished_file
 from seird.version import __version__
 
 _FAILURES_SHOWN = 10

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 from seird.errors import DISK_FULL, ConfigError, notice
 from seird.files.names import as_path
 from seird.storage.format import FORMAT_VERSION, check_version
-from seird.storage.snapshots import replacing
+from seird.storage.snapshots import atomic_write
 from seird.storage.stores import DATA_FILE
 
 CONFIG_FILE = "config.yml"
@@ -27,7 +27,7 @@ _NO_LOCKS = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP)  # As on Lustre and N
 
 
 class Study(NamedTuple):
-    """What is done before the draws of a run are run."""
+    """The fit or sensitivity analysis that picks a run's draws before they are run."""
 
     kind: str  # `fit` or `sensitivity`.
     effort: float
@@ -53,11 +53,12 @@ class Manifest:
 
 
 def universe_folder(run: Path, name: str) -> Path:
+    """The folder of one universe within a run folder."""
     return run / "data" / name
 
 
 def default_folder(model: str, note: str | None) -> Path:
-    """A new folder under `out`, named after the time."""
+    """Make a new folder under `out`, named after the model, the time and the note."""
     name = datetime.datetime.now().strftime("%y%m%d-%H%M%S")
     note = re.sub(r"[^\w.+=-]+", "_", note or "").strip("_.")[:60]
     parent, taken = Path("out", model), 0
@@ -91,17 +92,21 @@ def _is_unfinished_run(folder: Path) -> bool:
 
 
 def check_unused(folder: Path) -> None:
+    """Raise `ConfigError` unless the folder is new, or empty but for its lock."""
     with _writable(folder):
         if folder.is_file():
             raise ConfigError(f"{folder} is a file. Name a new or empty folder")
         if folder.is_dir() and any(entry.name != LOCK_FILE for entry in folder.iterdir()):
-            hint = ", or finish that run with `seird resume`" * _is_unfinished_run(folder)
+            hint = ", or finish that run with `seird resume`" if _is_unfinished_run(folder) else ""
             raise ConfigError(f"{folder} is not empty. Name a new or empty folder{hint}")
 
 
 @contextlib.contextmanager
 def locked(folder: Path) -> Iterator[None]:
-    """The system releases the lock when the process ends, however it ends."""
+    """Make the folder if need be, and hold its lock, so that no second process works in it.
+
+    The system releases the lock when the process ends, however it ends.
+    """
     import filelock
 
     # filelock would fall back on a marker file, which a killed run leaves behind for good.
@@ -121,17 +126,22 @@ def locked(folder: Path) -> Iterator[None]:
 
 
 def write_file(path: Path, content: bytes) -> None:
-    with replacing(path) as file:
+    """Write a file atomically."""
+    with atomic_write(path) as file:
         file.write(content)
 
 
 def write_manifest(folder: Path, manifest: Manifest) -> None:
+    """Write a run folder's `run.json`, with the version of the format."""
     record = {"format_version": FORMAT_VERSION} | dataclasses.asdict(manifest)
     write_file(folder / MANIFEST_FILE, json.dumps(record).encode())
 
 
 def create(folder: Path, config: str, inputs: Mapping[Path, str], manifest: Manifest) -> None:
-    """The manifest comes last: with it, the folder is a run that can be resumed."""
+    """Set up a run folder: copy the input files, and write the config and the manifest.
+
+    The manifest comes last: with it, the folder is a run that can be resumed.
+    """
     check_unused(folder)
     try:
         for source, name in inputs.items():
@@ -146,6 +156,7 @@ def create(folder: Path, config: str, inputs: Mapping[Path, str], manifest: Mani
 
 
 def read_manifest(folder: Path) -> Manifest:
+    """Read a run folder's `run.json`. A `ConfigError` says why if that fails."""
     path = folder / MANIFEST_FILE
     if not folder.exists():
         raise ConfigError(f"{folder} does not exist. Name the folder that `seird run` printed")

@@ -51,16 +51,17 @@ class Contents:
 
 @dataclass
 class Header(Contents):
-    """What is known before the first step. Universes that differ in their seed share it."""
+    """What is known of a file before the first step. Universes that differ in seed share it."""
 
     model: str = ""
     compression: int = 0
 
     def shape(self, name: str) -> tuple[int, ...]:
+        """A dataset's shape, from the lengths of its coordinates."""
         return tuple([len(self.coords[dim]) for dim in self.variables[name].dims])
 
     def chunk_shape(self, name: str) -> tuple[int, ...]:
-        """Several small frames, or one frame, or a band of a large one."""
+        """The shape of a dataset's chunks: several small frames, one, or a band of a large one."""
         times, *frame = self.shape(name)
         size = math.prod(frame) * self.variables[name].dtype.itemsize
         if size <= _LARGEST_CHUNK:
@@ -83,6 +84,7 @@ def _even_part(length: int, longest: int) -> int:
 
 
 def check_storable(header: Header) -> None:
+    """Raise `RunError` if a dataset has a type that HDF5 cannot store."""
     for name, variable in header.variables.items():
         kinds = "biufcS" if variable.values is None else "biufcSUO"
         if variable.dtype.kind not in kinds and not variable.dtype.names:
@@ -98,12 +100,13 @@ def dates_of(start_date: str, times: np.ndarray) -> np.ndarray:
     return days.astype("datetime64[s]")
 
 
-def giving_way(swept: str, taken: Container[Any]) -> str:
-    """What to call a swept dimension beside data or columns that may have its name."""
+def swept_dim_name(swept: str, taken: Container[Any]) -> str:
+    """A swept dimension's name, with `_swept` added if data or columns have taken it."""
     return f"{swept}_swept" if swept in taken else swept
 
 
 def check_version(version: Any, path: object) -> None:
+    """Raise `ConfigError` unless this release can read that version of the format."""
     if not isinstance(version, int) or version > FORMAT_VERSION:
         raise ConfigError(
             f"{path} has format version {version}, and this seird reads up to "

@@ -33,7 +33,7 @@ def _shuffled(block: np.ndarray) -> np.ndarray:
 
 
 def _encoder(block: np.ndarray, level: int) -> Callable[[], bytes]:
-    """One call, which a thread can make without asking for Python's lock in between."""
+    """A call that encodes a block, and does not ask for Python's lock on its way."""
     if level == 0:
         return block.tobytes
     if level <= _HIGHEST_FAST_LEVEL:  # The same format as zlib's, at ten times its speed.
@@ -42,12 +42,14 @@ def _encoder(block: np.ndarray, level: int) -> Callable[[], bytes]:
 
 
 def encode(block: np.ndarray, level: int) -> bytes:
+    """A chunk's bytes as HDF5's shuffle and gzip filters make them. Level 0 applies neither."""
     return _encoder(block, level)()
 
 
 def decode(
     data: bytes | np.ndarray, dtype: np.dtype, shape: tuple[int, ...], level: int
 ) -> np.ndarray:
+    """The array of a chunk: the inverse of `encode`. An array is returned as it is."""
     if isinstance(data, np.ndarray):
         return data
     if level:
@@ -107,7 +109,7 @@ class FrameStream:
         self._in_flight: deque[Future[list[Chunk]]] = deque()
 
     def add(self, name: str, index: int, frames: np.ndarray) -> None:
-        """Frames of one dataset along the first axis, from output time number `index` on."""
+        """Add frames of one dataset, along the first axis, from output number `index` on."""
         if gatherer := self._gatherers.get(name):  # An empty dataset has none.
             gatherer.add(index, frames)
 
@@ -125,7 +127,10 @@ class FrameStream:
             self.wait(leaving=_MAX_BYTES_IN_FLIGHT // self._batch_bytes)
 
     def wait(self, leaving: int = 0) -> None:
-        """Write what is compressed. A thread for that would only fight this one for the lock."""
+        """Send off the batch, and write compressed chunks until at most `leaving` batches remain.
+
+        A thread for the writing would only fight this one for Python's lock.
+        """
         batch, in_flight = self._batch, self._in_flight
         if batch and self._compressors:
             self._batch, self._batch_bytes = [], 0
@@ -136,14 +141,16 @@ class FrameStream:
                 self._write(chunk)
 
     def close(self) -> None:
+        """Stop the compressing threads. Chunks that are not written yet are lost."""
         if self._compressors:
             self._compressors.shutdown(cancel_futures=True)
 
     def save(self) -> dict[str, np.ndarray]:
-        """The frames that no chunk holds yet. All others are written when this returns."""
+        """Write all finished chunks, and return the frames that no chunk holds yet."""
         self.wait()
         return {name: gatherer.block for name, gatherer in self._gatherers.items()}
 
     def restore(self, state: Mapping[str, np.ndarray]) -> None:
+        """Take back the frames that `save` returned."""
         for name, gatherer in self._gatherers.items():
             gatherer.block = np.array(state[name])

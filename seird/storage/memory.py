@@ -10,26 +10,29 @@ import numpy as np
 from seird.storage.format import FORMAT_VERSION, Contents, Header
 from seird.storage.frames import decode
 from seird.storage.reader import DataFile, Piece, plain
-from seird.storage.stores import Parcel
+from seird.storage.stores import MemoryStore
 from seird.storage.writer import Writer, storable
 
 
 class MemoryFile(DataFile):
+    """Reads a finished `MemoryStore` as if it were a data file."""
+
     path = None
 
-    def __init__(self, parcel: Parcel) -> None:
-        assert parcel.header and parcel.ending
-        self._parcel, self.model = parcel, parcel.header.model
-        self._header: Header = parcel.header
-        self._ending: Contents = parcel.ending
+    def __init__(self, store: MemoryStore) -> None:
+        assert store.header and store.ending
+        self._store, self.model = store, store.header.model
+        self._header: Header = store.header
+        self._ending: Contents = store.ending
 
     @functools.cached_property
     def source(self) -> Path | bytes:  # type: ignore[override]
+        """The bytes of the HDF5 file, which is built when first asked for."""
         writer = Writer(image := io.BytesIO(), self._header)
-        for chunk in self._parcel.chunks:
+        for chunk in self._store.chunks:
             writer.write(chunk)
         writer.finish(self._ending)
-        self._parcel.chunks = []
+        self._store.chunks = []
         return image.getvalue()
 
     @functools.cached_property
@@ -57,10 +60,10 @@ class MemoryFile(DataFile):
         return Piece(coords, values.dtype, attrs, values, self._header.root_attrs.get("start_date"))
 
     def _decoded(self, name: str) -> np.ndarray | None:
-        """Unless it fills more than one chunk."""
+        """A dataset's values if they are exactly one chunk, else None."""
         header, dtype = self._header, self._header.variables[name].dtype
         shape = header.shape(name)
-        chunks = [chunk for chunk in self._parcel.chunks if chunk.name == name]
+        chunks = [chunk for chunk in self._store.chunks if chunk.name == name]
         if len(chunks) != 1 or header.chunk_shape(name) != shape:
             return None
         return decode(chunks[0].data, dtype, shape, header.compression)

@@ -9,9 +9,10 @@ _MOST_BYTES_IN_MEMORY = 2**20
 
 
 class PartFile:
-    """Stays in memory while it is small, as HDF5 makes a hundred tiny calls for any file.
+    """A binary file for HDF5 that stays in memory while it is small.
 
-    On disk it is unbuffered. It can give up its descriptor, and takes a new one when it is used.
+    HDF5 makes a hundred tiny calls for any file. On disk it is unbuffered. It can give up its
+    descriptor, and takes a new one when it is used.
     """
 
     def __init__(self, path: Path) -> None:
@@ -48,22 +49,23 @@ class PartFile:
         return self._on_disk().write(data)
 
     def truncate(self, size: int) -> int:
-        """In memory, it could not grow."""
+        """Set the file's size. To grow, it moves to disk, as `BytesIO` only shrinks."""
         if self._memory and size <= self._memory.getbuffer().nbytes:
             return self._memory.truncate(size)
         return self._on_disk().truncate(size)
 
     def sync(self) -> None:
+        """Put all on disk, and wait until the disk has it."""
         os.fsync(self._on_disk().fileno())
 
-    def rest(self) -> None:
+    def release_file(self) -> None:
         """Put all on disk, and hold no descriptor."""
         if self._memory:
             self._on_disk()
         self.close()
 
     def close(self) -> None:
-        """What has not been put on disk is lost."""
+        """Close the descriptor. What is only in memory is not written."""
         if self._disk:
             self._position = self._disk.tell()
             self._disk.close()
@@ -71,7 +73,7 @@ class PartFile:
 
 
 def write_all(file: Any, data: Any) -> None:
-    """An unbuffered file may take only a part."""
+    """Write all of `data`, even to an unbuffered file, which may take only a part in one call."""
     rest = memoryview(data).cast("B")
     while rest:
         rest = rest[file.write(rest) :]

@@ -27,7 +27,7 @@ class Piece(NamedTuple):
 
 
 def plain(value: Any) -> Any:
-    """An attribute as ordinary Python data."""
+    """Convert an HDF5 attribute to ordinary Python data."""
     value = value.tolist() if isinstance(value, np.ndarray | np.generic) else value
     if isinstance(value, list):
         return [plain(item) for item in value]
@@ -36,6 +36,7 @@ def plain(value: Any) -> Any:
 
 @contextlib.contextmanager
 def opened(source: Path | bytes) -> Iterator[h5py.File]:
+    """Open an HDF5 file, or its bytes, for reading. A failure becomes a `ConfigError`."""
     try:
         # Through a Python file, HDF5 takes no lock: that would fail on NFS.
         # No chunk is read twice, and setting up their cache takes time.
@@ -51,19 +52,20 @@ def opened(source: Path | bytes) -> Iterator[h5py.File]:
 
 
 def read_all(dataset: h5py.Dataset) -> np.ndarray:
+    """Read a whole dataset, with texts as `str`."""
     if dataset.dtype.kind == "O":
         return np.array([item.decode() for item in dataset[()]], str)
     return dataset[()]
 
 
 def _start_date(group: h5py.Group) -> str | None:
-    """Asked at the low level first, as a sweep reads thousands of files."""
+    """The file's start date, if any. The low-level call is quick, as a sweep has many files."""
     dated = h5py.h5a.exists(group.id, b"start_date", obj_name=b"/")
     return group.file.attrs["start_date"] if dated else None
 
 
 class DataFile:
-    """A file that seird wrote."""
+    """Reads one universe's HDF5 file, as seird wrote it."""
 
     def __init__(self, source: Path | bytes, model: str) -> None:
         self.source, self.model = source, model
@@ -77,11 +79,13 @@ class DataFile:
 
     @functools.cached_property
     def root_attrs(self) -> dict[str, Any]:
+        """The attributes of the file's root, such as its config."""
         with self._group() as group:
             return {key: plain(value) for key, value in group.file.attrs.items()}
 
     @functools.cached_property
     def attrs(self) -> dict[str, Any]:
+        """The attributes of the model's group, and the start date if there is one."""
         with self._group() as group:
             attrs = {key: plain(value) for key, value in group.attrs.items()}
         start = self.root_attrs.get("start_date")
@@ -94,7 +98,7 @@ class DataFile:
             return {n: d.attrs.get("table") for n, d in group.items() if "dimensions" in d.attrs}
 
     def is_whole(self) -> bool:
-        """If not, a notice says so: the rest of a sweep is still of use."""
+        """Whether the file can be read. If not, a notice says so: a sweep's rest is of use."""
         try:
             return self._tables is not None
         except ConfigError as error:
@@ -102,12 +106,15 @@ class DataFile:
             return False
 
     def names(self) -> list[str]:
+        """The names of the datasets, without the columns of tables."""
         return [name for name, table in self._tables.items() if table is None]
 
     def table_names(self) -> list[str]:
+        """The names of the tables of events."""
         return list(dict.fromkeys(table for table in self._tables.values() if table))
 
     def piece(self, name: str, with_values: bool = False) -> Piece | None:
+        """Describe a dataset, and read its values too if asked. None if the file lacks it."""
         with self._group() as group:
             dataset = group.get(name)
             attrs = dataset.attrs if dataset is not None else {}
@@ -123,11 +130,12 @@ class DataFile:
             )
 
     def read(self, name: str, key: tuple[Any, ...]) -> np.ndarray:
-        """`key` has a slice for each axis; the first may have a rising array instead."""
+        """Read part of a dataset: a slice for each axis, or for the first an ascending array."""
         with self._group() as group:
             return group[name][key]
 
     def table(self, name: str) -> dict[str, np.ndarray]:
+        """Read a table of events by column, with labels in place of their indices."""
         columns = {}
         with self._group() as group:
             datasets = [group[n] for n, table in self._tables.items() if table == name]

@@ -1,4 +1,4 @@
-"""The state of a universe as named arrays, and files that are whole or not there at all."""
+"""Snapshots, which hold a universe's state as named arrays, and writing files atomically."""
 
 import contextlib
 import os
@@ -19,17 +19,19 @@ _VERSION = f"{__version__} {CHUNK_BYTES}"
 
 
 def prefixed(part: str, state: Mapping[str, np.ndarray]) -> State:
+    """Put `part/` before each name, so that several states can share a snapshot."""
     return {f"{part}/{name}": value for name, value in state.items()}
 
 
 def unprefixed(part: str, state: Mapping[str, np.ndarray]) -> State:
+    """Take out the arrays that `prefixed` put under `part`, by their own names."""
     names = (name for name in state if name.startswith(f"{part}/"))
     return {name.removeprefix(f"{part}/"): state[name] for name in names}
 
 
 @contextlib.contextmanager
-def replacing(path: Path) -> Iterator[IO[bytes]]:
-    """A file that takes the place of `path` only once all of it is on disk."""
+def atomic_write(path: Path) -> Iterator[IO[bytes]]:
+    """Open a draft that takes the place of `path` only once all of it is on disk."""
     draft = path.with_name(f"{path.name}.draft")
     try:
         with draft.open("w+b") as file:
@@ -42,14 +44,18 @@ def replacing(path: Path) -> Iterator[IO[bytes]]:
 
 
 def write_snapshot(path: Path, state: State) -> None:
-    with replacing(path) as file, zipfile.ZipFile(file, "w") as archive:
+    """Write a state atomically as an `.npz`, marked with the version that can resume it."""
+    with atomic_write(path) as file, zipfile.ZipFile(file, "w") as archive:
         for name, value in (state | {"version": np.array(_VERSION)}).items():
             with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
                 np.lib.format.write_array(member, np.asarray(value), allow_pickle=False)
 
 
 def read_snapshot(path: Path) -> State | None:
-    """None if there is none to trust: starting again is slower, and gives the same data."""
+    """Read a snapshot. None if it is missing, damaged or from another version.
+
+    The universe then starts again, which is slower and gives the same data.
+    """
     try:
         with np.load(path, allow_pickle=False) as archive:
             state = dict(archive)

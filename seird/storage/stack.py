@@ -11,7 +11,7 @@ from xarray.backends import BackendArray
 from xarray.core import indexing
 
 from seird.errors import ConfigError, notice
-from seird.storage.format import dates_of, giving_way
+from seird.storage.format import dates_of, swept_dim_name
 from seird.storage.reader import DataFile, Piece
 
 # Small, and mostly wanted whole: reading them while the file is open halves the time.
@@ -49,6 +49,8 @@ def _outer(indices: Sequence[np.ndarray]) -> tuple[Any, ...]:
 
 
 class _Stack(BackendArray):
+    """An xarray backend that reads from the universes' files only what is indexed."""
+
     def __init__(
         self,
         name: str,
@@ -66,8 +68,10 @@ class _Stack(BackendArray):
             if any(len(piece.coords[dim]) < len(union) for piece in present)
         ]
         self.has_gaps = bool(self.ragged) or len(present) < len(pieces)
-        dtypes = {piece.dtype for piece in present}
-        self.dtype = np.result_type(*dtypes, *[np.float32] * self.has_gaps)
+        dtypes = [*{piece.dtype for piece in present}]
+        if self.has_gaps:  # They are filled with NaN.
+            dtypes.append(np.dtype(np.float32))
+        self.dtype = np.result_type(*dtypes)
 
     def __getitem__(self, key: indexing.ExplicitIndexer) -> np.ndarray:
         support = indexing.IndexingSupport.OUTER
@@ -133,7 +137,7 @@ def _pieces(name: str, files: Sequence[DataFile | None]) -> list[Piece | None]:
 def _dates(
     pieces: list[Piece | None], sweep: Mapping[str, list[Any]], coords: Mapping[str, np.ndarray]
 ) -> dict[str, Any]:
-    """Along the times; and along the sweep too, if its universes start on different days."""
+    """The coordinate `date`: along the times, and the sweep too if its start dates differ."""
     clock = next((dim for dim in ("time", "step") if dim in coords), None)
     starts = {piece.start_date for piece in pieces if piece}
     if clock is None or not any(starts):
@@ -148,7 +152,10 @@ def _dates(
 def stack(
     name: str, files: Sequence[DataFile | None], sweep: Mapping[str, list[Any]]
 ) -> xr.DataArray | None:
-    """NaN stands where a universe has no value. None if no universe has the dataset."""
+    """Stack one dataset of all universes into a lazy array, with the sweep's dimensions first.
+
+    NaN stands where a universe has no value. The result is None if no universe has the dataset.
+    """
     pieces = _pieces(name, files)
     if not any(pieces):
         return None
@@ -162,7 +169,7 @@ def stack(
             notice(f"The runs differ in {' and '.join(array.ragged)}: `{name}` is padded with NaN")
         if lacking:
             notice(f"{lacking} of {len(files)} runs have no `{name}`: it is NaN there")
-    sweep = {giving_way(dim, array.coords): labels for dim, labels in sweep.items()}
+    sweep = {swept_dim_name(dim, array.coords): labels for dim, labels in sweep.items()}
     attrs = next(piece.attrs for piece in pieces if piece)
     variable = xr.Variable([*sweep, *array.coords], indexing.LazilyIndexedArray(array), attrs)
     coords = _dates(pieces, sweep, array.coords) | sweep | array.coords

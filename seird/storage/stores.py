@@ -16,18 +16,24 @@ SNAPSHOT_FILE = "snapshot.npz"
 
 
 class Store(Protocol):
-    def begin(self, header: Header) -> None: ...
+    """Receives one universe's output as it runs."""
 
-    def write(self, chunk: Chunk) -> None: ...
+    def begin(self, header: Header) -> None:
+        """Take what is known before the first step."""
 
-    def snapshot(self, state: State) -> None: ...
+    def write(self, chunk: Chunk) -> None:
+        """Take one chunk of a dataset."""
 
-    def finish(self, ending: Contents) -> None: ...
+    def snapshot(self, state: State) -> None:
+        """Keep a state from which the universe can be resumed."""
+
+    def finish(self, ending: Contents) -> None:
+        """Take what is known only at the end, and complete the output."""
 
 
 @dataclass
-class Parcel:
-    """A store that keeps what it is given: for a run in memory, or for the way to another store."""
+class MemoryStore:
+    """A store that keeps what it is given: for a run in memory, or on the way to another store."""
 
     header: Header | None = None
     chunks: list[Chunk] = field(default_factory=list)
@@ -50,6 +56,7 @@ class Parcel:
         self.state, self.ending = None, ending
 
     def hand_to(self, store: Store, begun: bool = False) -> None:
+        """Pass all on to another store. `begun` says that it has the header already."""
         if self.header and not begun:
             store.begin(self.header)
         for chunk in self.chunks:
@@ -59,20 +66,21 @@ class Parcel:
         elif self.state:
             store.snapshot(self.state)
 
-    def kept(self) -> Self:
+    def output(self) -> Self:
+        """What the runner keeps of a finished universe: this store itself."""
         return self
 
-    def rest(self) -> None:
-        """It holds no file."""
+    def release_file(self) -> None:
+        """Do nothing, as it holds no file."""
 
-    close = rest
+    close = release_file
 
 
 class FolderStore:
-    """Writes to a `.part` file, which is renamed when it is complete.
+    """A store that writes to a `.part` file, which is renamed when it is complete.
 
-    HDF5 may not open a file whose writer was killed, but a chunk never moves once written.
-    So a snapshot notes where the chunks lie, and a resumed run copies them to a new file.
+    HDF5 may not open a file whose writer was killed, but a chunk never moves once written. So a
+    snapshot notes where the chunks lie, and a resumed run copies them to a new file.
     """
 
     def __init__(self, folder: Path) -> None:
@@ -129,7 +137,7 @@ class FolderStore:
         self._writer.finish(ending)
         if self._has_snapshot:  # Too costly to lose in a power cut. A short universe just reruns.
             self._file.sync()
-        self._file.rest()
+        self._file.release_file()
         self._part(self._attempt).replace(self._folder / DATA_FILE)
         self._remove_all_but()
 
@@ -140,18 +148,21 @@ class FolderStore:
                 file.unlink()
 
     def close(self) -> None:
+        """Close the file, whether it is complete or not."""
         if self._writer:
             self._writer.close()
         if self._file:
             self._file.close()
 
-    def rest(self) -> None:
+    def release_file(self) -> None:
+        """Give up the file's descriptor until the next write."""
         if self._file:
-            self._file.rest()
+            self._file.release_file()
 
-    def kept(self) -> None:
-        """The file is on disk."""
+    def output(self) -> None:
+        """What the runner keeps of a finished universe: nothing, as its file is on disk."""
 
 
-def open_store(folder: Path | None) -> FolderStore | Parcel:
-    return Parcel() if folder is None else FolderStore(folder)
+def open_store(folder: Path | None) -> FolderStore | MemoryStore:
+    """The store for a universe's folder, or one in memory if it has none."""
+    return MemoryStore() if folder is None else FolderStore(folder)

@@ -22,12 +22,13 @@ _OUTCOMES = {
 
 
 def is_utopia_file(file: h5py.File) -> bool:
+    """Whether a file has the group and the attributes that Utopia's SEIRD writes."""
     group = file.get(MODEL)
     return isinstance(group, h5py.Group) and any("dim_name__0" in d.attrs for d in group.values())
 
 
 def _grid_shape(dataset: h5py.Dataset) -> tuple[int, int] | None:
-    """Rows and columns. Utopia stores a frame as one line, row after row."""
+    """A field's rows and columns, or None for other data. Utopia stores each frame flat."""
     if "grid_shape" not in dataset.attrs:
         return None
     columns, rows = plain(dataset.attrs["grid_shape"])
@@ -35,6 +36,8 @@ def _grid_shape(dataset: h5py.Dataset) -> tuple[int, int] | None:
 
 
 class UtopiaFile(DataFile):
+    """Reads a file of Utopia's under our names and shapes, and computes its outcomes."""
+
     @contextlib.contextmanager
     def _group(self) -> Iterator[h5py.Group]:
         with opened(self.source) as file:
@@ -55,7 +58,9 @@ class UtopiaFile(DataFile):
     def _tables(self) -> dict[str, str | None]:
         with self._group() as group:
             names = [_OUR_NAMES.get(n, n) for n, d in group.items() if "dim_name__0" in d.attrs]
-        return dict.fromkeys(names + ["outcomes"] * ({"densities", "counts"} <= set(names)))
+        if {"densities", "counts"} <= set(names):
+            names.append("outcomes")
+        return dict.fromkeys(names)
 
     def piece(self, name: str, with_values: bool = False) -> Piece | None:
         if name not in self._tables:

@@ -25,7 +25,7 @@ _LARGEST_PLAIN_ATTRIBUTE = 60_000
 
 
 def storable(value: Any) -> Any:
-    """NetCDF has no booleans, and HDF5 no numpy text."""
+    """Convert a value for storing: NetCDF has no booleans, and HDF5 no numpy text."""
     if isinstance(value, str | LazyText):
         return str(value).replace("\0", " ").encode(errors="replace").decode()
     array = np.asarray(value)
@@ -36,7 +36,10 @@ def storable(value: Any) -> Any:
 
 
 def _room_for(attrs: Mapping[str, Any]) -> dict[str, Any]:
-    """An attribute holds 64 kB, unless its owner tracks the order of attributes."""
+    """The options that let a group or dataset hold these attributes.
+
+    An attribute holds 64 kB, unless its owner tracks the order of attributes.
+    """
     sizes = (array.size * max(array.itemsize, 16) for array in map(np.asarray, attrs.values()))
     return {"track_order": True} if max(sizes, default=0) > _LARGEST_PLAIN_ATTRIBUTE else {}
 
@@ -85,7 +88,10 @@ def _add(group: h5py.Group, contents: Contents, header: Header) -> None:
 
 @functools.lru_cache(maxsize=1)
 def _empty_file(pickled_header: bytes) -> bytes:
-    """Laying out a file takes as long as running a small universe, so a sweep does it once."""
+    """The bytes of a file with a header's layout and no frames.
+
+    Laying it out takes as long as running a small universe, so a sweep does it once.
+    """
     header, image = pickle.loads(pickled_header), io.BytesIO()
     with h5py.File(image, "w") as file:
         file.attrs["format_version"] = FORMAT_VERSION
@@ -93,8 +99,11 @@ def _empty_file(pickled_header: bytes) -> bytes:
     return image.getvalue()
 
 
-class _ForgivingFile:
-    """Keeps a failed write from HDF5, which can neither close the file then nor exit cleanly."""
+class _ErrorDeferringFile:
+    """Hides a failed write from HDF5, which could then neither close the file nor exit cleanly.
+
+    `Writer` raises the error afterwards.
+    """
 
     def __init__(self, file: PartFile | io.BytesIO) -> None:
         self._file = file
@@ -118,17 +127,17 @@ class _ForgivingFile:
         return size
 
     def flush(self) -> None:
-        """Its owner says when it has to be on disk."""
+        """Do nothing: the file's owner says when it has to be on disk."""
 
 
 class Writer:
-    """Writes through a Python file, so HDF5 takes no file lock.
+    """Writes one universe's HDF5 file, through a Python file so that HDF5 takes no lock.
 
     It keeps to h5py's low-level calls, as a sweep writes hundreds of files a second.
     """
 
     def __init__(self, file: PartFile | io.BytesIO, header: Header) -> None:
-        self._header, self._target = header, _ForgivingFile(file)
+        self._header, self._target = header, _ErrorDeferringFile(file)
         self._target.write(_empty_file(pickle.dumps(header)))
         self._raise_failure()
         access = h5py.h5p.create(h5py.h5p.FILE_ACCESS)
@@ -149,6 +158,7 @@ class Writer:
         return self._datasets[name]
 
     def write(self, chunk: Chunk) -> None:
+        """Write a chunk past HDF5's filters, after encoding it if it is still an array."""
         name, offset, data = chunk
         data = data if isinstance(data, bytes) else encode(data, self._header.compression)
         self._dataset(name).write_direct_chunk(offset, data)
@@ -184,6 +194,7 @@ class Writer:
         self._raise_failure()
 
     def close(self) -> None:
+        """Release HDF5's handles. The Python file stays open."""
         for handle in (*self._datasets.values(), self._file):
             while handle.valid:
                 h5py.h5i.dec_ref(handle)  # `close` would go through all of h5py's objects.

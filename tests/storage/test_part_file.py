@@ -14,7 +14,7 @@ PLACES = st.integers(0, 60)
 CALLS = st.one_of(
     st.tuples(st.just("write"), st.binary(min_size=1, max_size=30)),
     st.tuples(st.sampled_from(["seek", "read", "truncate"]), PLACES),
-    st.tuples(st.sampled_from(["tell", "rest"])),
+    st.tuples(st.sampled_from(["tell", "release_file"])),
 )
 
 
@@ -28,6 +28,6 @@ def test_it_gives_and_keeps_what_a_plain_file_does(calls):
         part = PartFile(Path(folder, "part"))
         for name, *arguments in calls:
             answer = getattr(part, name)(*arguments)
-            assert name == "rest" or answer == getattr(plain, name)(*arguments)
-        part.rest()
+            assert name == "release_file" or answer == getattr(plain, name)(*arguments)
+        part.release_file()
         assert Path(folder, "part").read_bytes() == Path(folder, "plain").read_bytes()

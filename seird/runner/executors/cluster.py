@@ -75,9 +75,9 @@ class _Away:
         parcel, steps, done = homecoming
         self.steps = max(self.steps, steps)
         parcel.hand_to(self.store, begun=self._begun)
-        self.store.rest()  # There may be more jobs under way than a process can open files.
+        self.store.release_file()  # There may be more jobs under way than a process can open files.
         self.state, self._begun = parcel.state, True
-        return done and done._replace(output=None if done.failure else self.store.kept())
+        return done and done._replace(output=None if done.failure else self.store.output())
 
 
 class Cluster:

@@ -11,7 +11,7 @@ def run_here(job: Job, threads: int, progress: Progress) -> Done:
     try:
         with contextlib.closing(open_store(job.folder)) as store:
             result = job.perform(store, store.saved, threads, progress)
-        return Done(job.name, result, store.kept())
+        return Done(job.name, result, store.output())
     except Exception as error:
         traceback.clear_frames(error.__traceback__)  # They would keep the whole model alive.
         return failed(job.name, error)._replace(cause=error)

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from seird.files.names import as_path
 from seird.runner.job import Done, Job, failed
 from seird.storage.snapshots import State
-from seird.storage.stores import Parcel
+from seird.storage.stores import MemoryStore
 
 _MAX_LEG_BYTES = 2**27
 
@@ -30,7 +30,7 @@ class Leg(NamedTuple):
 
 
 class Homecoming(NamedTuple):
-    parcel: Parcel
+    parcel: MemoryStore
     steps: int  # From the start of the job.
     done: Done | None  # None if another leg is to follow.
 
@@ -79,7 +79,7 @@ _budget = _Budget()
 
 
 def run_leg(leg: Leg, shipment: Shipment, scratch: str, room: float) -> Homecoming:
-    parcel, steps = Parcel(), list[int]()
+    parcel, steps = MemoryStore(), list[int]()
     try:
         with _budget.reserving(leg.memory, room):
             deadline = time.monotonic() + leg.seconds
@@ -90,5 +90,5 @@ def run_leg(leg: Leg, shipment: Shipment, scratch: str, room: float) -> Homecomi
             job = leg.job.moved_to(_unpack(shipment, Path(scratch)))
             result = job.perform(parcel, leg.saved, 1, steps.append, pause)
     except Exception as error:
-        return Homecoming(Parcel(), 0, failed(leg.job.name, error))
+        return Homecoming(MemoryStore(), 0, failed(leg.job.name, error))
     return Homecoming(parcel, sum(steps), None if result is None else Done(job.name, result))

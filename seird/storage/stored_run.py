@@ -1,4 +1,7 @@
-"""What lies at a path: a run folder or a single file, ours or Utopia's."""
+"""A whole run in storage: finding what lies at a path, and saving a run that is in memory.
+
+A path may hold a run folder or a single file, ours or Utopia's.
+"""
 
 import re
 from collections.abc import Mapping
@@ -13,8 +16,12 @@ from seird.storage.folder import (
     POSTERIOR_FILE,
     SENSITIVITY_FILE,
     Manifest,
+    check_unused,
+    create,
+    locked,
     read_manifest,
     universe_folder,
+    write_file,
 )
 from seird.storage.format import check_version
 from seird.storage.reader import DataFile, opened, plain
@@ -23,6 +30,8 @@ from seird.storage.stores import DATA_FILE
 
 @dataclass(frozen=True)
 class StoredRun:
+    """A run's manifest and its universes' files, which are on disk or in memory."""
+
     manifest: Manifest
     files: list[DataFile | None]  # One for each universe of the manifest; None if unfinished.
     config: str | None = None  # Of the whole run, if there is more than its files hold.
@@ -30,6 +39,7 @@ class StoredRun:
 
 
 def open_file(path: Path) -> DataFile:
+    """Make the reader for one data file, ours or Utopia's, or raise `ConfigError`."""
     if path.suffix == ".part":
         raise ConfigError(f"{path} is half written. Finish its run with `seird resume`")
     with opened(path) as file:
@@ -42,7 +52,7 @@ def open_file(path: Path) -> DataFile:
 
 
 def finished_file(folder: Path, name: str) -> DataFile:
-    """A `ConfigError` unless the universe's file is there."""
+    """Make the reader for a universe's file, or raise `ConfigError` unless it is there."""
     return open_file(universe_folder(folder, name) / DATA_FILE)
 
 
@@ -69,7 +79,7 @@ def _our_folder(folder: Path) -> StoredRun:
 
 
 def _loose_files(paths: list[Path]) -> StoredRun:
-    """Files without a manifest. Several are told apart by their folders' numbers."""
+    """Make a run of files without a manifest. Several are told apart by their folders' numbers."""
     files = [open_file(path) for path in paths]
     names = [p.parent.name if re.fullmatch(r"uni\d+", p.parent.name) else "uni0" for p in paths]
     dimensions = {"universe": [int(name[3:]) for name in names]} if len(files) > 1 else {}
@@ -77,6 +87,7 @@ def _loose_files(paths: list[Path]) -> StoredRun:
 
 
 def discover(path: Path) -> StoredRun:
+    """Find the run at a path: a run folder, a folder of data files, or a single file."""
     if path.is_file():
         return _loose_files([path])
     if not (path / MANIFEST_FILE).exists():
@@ -84,3 +95,22 @@ def discover(path: Path) -> StoredRun:
             if paths := sorted(path.glob(pattern)):
                 return _loose_files(paths)
     return _our_folder(path)
+
+
+def save_run(run: StoredRun, folder: Path) -> None:
+    """Write a run that is in memory as a run folder.
+
+    The input files are not copied: its configs name them where they lie.
+    """
+    check_unused(folder)
+    names = run.manifest.universes
+    files = {name: file for name, file in zip(names, run.files, strict=True) if file}
+    config = run.config or next(iter(files.values())).root_attrs["config"]
+    with locked(folder):
+        create(folder, config, {}, run.manifest)
+        for name, content in run.findings.items():
+            write_file(folder / name, content)
+        for name, file in files.items():
+            assert isinstance(file.source, bytes)
+            (place := universe_folder(folder, name)).mkdir(parents=True)
+            write_file(place / DATA_FILE, file.source)
