@@ -47,9 +47,11 @@ class BarabasiAlbert(Block):
         return self
 
     def num_edges(self) -> float:
+        """The exact number of edges."""
         return self.m * (self.n - self.m)
 
     def build(self, seed: int) -> Graph:
+        """Generate the graph for a seed."""
         return generators.barabasi_albert(self.n, self.m, seed)
 
 
@@ -67,9 +69,11 @@ class ErdosRenyi(Block):
         return self
 
     def num_edges(self) -> float:
+        """The expected number of edges."""
         return self.n * self.mean_degree / 2
 
     def build(self, seed: int) -> Graph:
+        """Generate the graph for a seed."""
         return generators.erdos_renyi(self.n, self.mean_degree, seed)
 
 
@@ -88,9 +92,11 @@ class WattsStrogatz(Block):
         return self
 
     def num_edges(self) -> float:
+        """The exact number of edges, which rewiring does not change."""
         return self.n * (self.k // 2)
 
     def build(self, seed: int) -> Graph:
+        """Generate the graph for a seed."""
         return generators.watts_strogatz(self.n, self.k, self.p, seed)
 
 
@@ -258,7 +264,7 @@ def _identify(spec: GraphSpec) -> tuple[str, list[Path], bool]:
 
 
 class Recipe:
-    """A resolved spec and a seed, as the key of a cache: a sweep builds each graph once."""
+    """A resolved spec and a seed, as a cache key: a sweep over seeds builds each graph once."""
 
     def __init__(self, spec: GraphSpec, seed: int) -> None:
         self.spec, self.seed = spec, seed
