@@ -4,7 +4,7 @@ import numpy as np
 
 from seird.models.grid.engine.fields import describe_field
 from seird.models.grid.parameters import GridParameters
-from seird.models.grid.setup.start import keeps_history
+from seird.models.grid.setup.initial_state import keeps_history
 from seird.models.protocol import Needs
 from seird.space import CellManager
 
@@ -19,6 +19,7 @@ _PER_BYTE_WRITTEN = 1.5e-9
 
 
 def needs_of(params: GridParameters, num_steps: int) -> Needs:
+    """Estimate a run's memory, bytes per stored frame, and seconds."""
     manager = CellManager(params.space, params.cell_manager)
     cells, start = manager.size, params.cell_manager.cell_params
     frame = sum(

@@ -8,21 +8,23 @@ from seird.models.grid.engine.history import blank_history
 from seird.models.grid.engine.state import IMMUNE, INERT, SOURCE, SUSCEPTIBLE, Grid
 from seird.models.grid.parameters import GridParameters
 from seird.space import CellManager
-from seird.space.selection import each_with
+from seird.space.selection import bernoulli_mask
 
 # Each has its own stream, so that a change to one leaves the others as they were.
 _AGENTS, _IMMUNITY, _TRANSMISSION, _INERT_CELLS, _SOURCES = range(5)
 
 
 def keeps_history(params: GridParameters) -> bool:
+    """Whether a field that is written needs the agents' history."""
     return any(name in HISTORY_FIELDS for name in params.fields)
 
 
-def has_fixtures(params: GridParameters) -> bool:
+def has_static_cells(params: GridParameters) -> bool:
+    """Whether the grid has obstacles or sources of infection."""
     return params.inert_cells.enabled or params.infection_source.enabled
 
 
-def place_fixtures(
+def place_static_cells(
     cells: np.ndarray, params: GridParameters, manager: CellManager, seed: int
 ) -> None:
     """Put the obstacles, and then the sources, in place of whatever is on their cells."""
@@ -33,13 +35,14 @@ def place_fixtures(
 
 
 def initial_grid(params: GridParameters, manager: CellManager, seed: int) -> Grid:
+    """Draw the agents, their immunity and their `p_transmit`, and place obstacles and sources."""
     start, shape = params.cell_manager.cell_params, manager.shape
     cells = np.full(shape, SUSCEPTIBLE, np.uint8)
     if start.p_immune:
-        immune = each_with(start.p_immune, shape, generator(seed, _IMMUNITY))
+        immune = bernoulli_mask(start.p_immune, shape, generator(seed, _IMMUNITY))
         np.copyto(cells, SUSCEPTIBLE | IMMUNE, where=immune)
-    cells *= each_with(start.p_susceptible, shape, generator(seed, _AGENTS))
-    place_fixtures(cells, params, manager, seed)
+    cells *= bernoulli_mask(start.p_susceptible, shape, generator(seed, _AGENTS))
+    place_static_cells(cells, params, manager, seed)
 
     low, high = start.p_transmit.bounds
     p_transmit = np.full(1, float(low))
