@@ -7,7 +7,7 @@ import networkx as nx
 
 from seird.errors import ParameterError, notice
 from seird.seirsplus.arguments import read_amount, read_count
-from seird.seirsplus.contacts.communities import Communities, read_habits
+from seird.seirsplus.contacts.communities import FarzGraph, read_farz_parameters
 
 _SAMPLE = {"n": 1000, "m": 5, "k": 4, "alpha": 0.5, "gamma": 0.5, "beta": 0.8}
 
@@ -21,9 +21,9 @@ def realize(
 
     Returns it with each node's communities.
     """
-    habits = {name: value for name, value in locals().items() if name not in ("n", "m", "k")}
-    grown = Communities(
-        read_count("n", n), read_amount("m", m), read_count("k", k, 1), read_habits(habits)
+    farz = {name: value for name, value in locals().items() if name not in ("n", "m", "k")}
+    grown = FarzGraph(
+        read_count("n", n), read_amount("m", m), read_count("k", k, 1), read_farz_parameters(farz)
     )
     return grown.graph(), dict(enumerate(grown.memberships))
 

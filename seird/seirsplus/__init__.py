@@ -4,6 +4,6 @@ The modules `models`, `networks`, `sim_loops` and `utilities` are public, and st
 the same names.
 """
 
-from seird.seirsplus.model import ExtSEIRSNetworkModel
+from seird.seirsplus.extended import ExtSEIRSNetworkModel
 
 __all__ = ["ExtSEIRSNetworkModel"]

@@ -12,7 +12,7 @@ from seird.errors import ConfigError, Key, ParameterError, blamed_on, describe, 
 from seird.models.network.engine.quantities import GRAPHS
 from seird.models.network.setup.checkpoints import as_changes, read_checkpoints, written_as
 from seird.models.network.setup.keys import MODES, OPTIONAL
-from seird.models.network.setup.limits import check_range, fitted, read_mode
+from seird.models.network.setup.limits import check_range, checked_array, read_mode
 from seird.models.parameters import Change
 from seird.space.graphs.convert import from_matrix, from_networkx, is_networkx
 from seird.space.graphs.graph import Graph, as_labels
@@ -92,7 +92,7 @@ def read_argument(name: str, value: Any, labels: np.ndarray) -> Any:
         array = value if is_sparse(value) else _as_array(value)
         number = None if array.ndim else read_number(array.item())
     if number is None:
-        return fitted(name, array, len(labels))
+        return checked_array(name, array, len(labels))
     check_range(name, number)
     return number
 

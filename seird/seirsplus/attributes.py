@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 
 from seird.errors import ParameterError
-from seird.models.network.engine.epidemic import Engine
-from seird.models.network.engine.packing import current
+from seird.models.network.engine.driver import Engine
+from seird.models.network.engine.packing import effective
 from seird.models.network.engine.states import KIND, Q_S, ROUTES
-from seird.seirsplus.dialect import Dialect
 from seird.seirsplus.history import History, series_of
 from seird.seirsplus.live_nodes import LiveNodes
 from seird.seirsplus.live_parameters import LiveParameters
+from seird.seirsplus.naming import Naming
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -36,7 +36,7 @@ def _node_array(name: str, watch: str) -> property:
         if values.size not in (1, array.size) or values.dtype.kind not in "biuf":
             raise ParameterError(name, f"needs a value for each of the {array.size} nodes")
         if name == "X":
-            model._dialect.kinds_of(values.astype(int))
+            model._naming.kinds_of(values.astype(int))
         if value is not array:
             getattr(model._nodes, watch).renew()
         get(model)[:, 0] = values
@@ -64,7 +64,7 @@ def _total(name: str) -> Any:
 class Attributes:
     """Besides these: each parameter, the code of each state, and the series `numS` and so on."""
 
-    _dialect: ClassVar[Dialect]
+    _naming: ClassVar[Naming]
     _engine: Engine
     _parameters: LiveParameters
     _nodes: LiveNodes
@@ -81,15 +81,15 @@ class Attributes:
     total_num_tested = _total("numTested")
     total_num_positive = _total("numPositive")
 
-    def __init_subclass__(cls, dialect: Dialect | None = None, **options: Any) -> None:
+    def __init_subclass__(cls, naming: Naming | None = None, **options: Any) -> None:
         super().__init_subclass__(**options)
-        if dialect is None:
+        if naming is None:
             return
-        cls._dialect = dialect
-        shown: dict[str, Any] = {name: code for name, (_, code) in dialect.states.items()}
-        shown |= {name: _parameter(inner) for name, inner in dialect.parameters.items()}
-        shown |= {alias: shown[name] for alias, name in dialect.aliases.items() if name in shown}
-        shown |= {name: _series(inner) for name, inner in series_of(dialect).items()}
+        cls._naming = naming
+        shown: dict[str, Any] = {name: code for name, (_, code) in naming.states.items()}
+        shown |= {name: _parameter(inner) for name, inner in naming.parameters.items()}
+        shown |= {alias: shown[name] for alias, name in naming.aliases.items() if name in shown}
+        shown |= {name: _series(inner) for name, inner in series_of(naming).items()}
         for name, attribute in shown.items():
             setattr(cls, name, attribute)
 
@@ -128,11 +128,11 @@ class Attributes:
 
     @property
     def degree(self) -> np.ndarray:
-        return current(self._parameters.values, "G").degrees[:, None]
+        return effective(self._parameters.values, "G").degrees[:, None]
 
     @property
     def degree_Q(self) -> np.ndarray:
-        return current(self._parameters.values, "G_Q").degrees[:, None]
+        return effective(self._parameters.values, "G_Q").degrees[:, None]
 
     @property
     def testedInCurrentState(self) -> np.ndarray:
@@ -142,14 +142,14 @@ class Attributes:
     def timer_state(self) -> np.ndarray:
         """How long each node has been in its disease state."""
         self._nodes.send(self._engine, thorough=False)
-        return _read_only((self.t - self._engine.world.nodes["entered"])[:, None])
+        return _read_only((self.t - self._engine.system.nodes["entered"])[:, None])
 
     @property
     def timer_isolation(self) -> np.ndarray:
         self._nodes.send(self._engine, thorough=False)
-        world = self._engine.world
-        isolated = world.status & KIND >= Q_S
-        return _read_only(np.where(isolated, self.t - world.nodes["isolated"], 0.0))
+        system = self._engine.system
+        isolated = system.status & KIND >= Q_S
+        return _read_only(np.where(isolated, self.t - system.nodes["isolated"], 0.0))
 
     @property
     def Xseries(self) -> np.ndarray:

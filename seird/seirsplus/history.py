@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from seird.models.network.engine.epidemic import Engine
+from seird.models.network.engine.driver import Engine
 from seird.models.network.engine.states import KIND, KINDS, NUM_STATUSES, POSITIVE, TESTED
-from seird.models.network.engine.world import BY_HAND, NO_ROUTE
-from seird.seirsplus.dialect import Dialect
+from seird.models.network.engine.system import BY_HAND, NO_ROUTE
+from seird.seirsplus.naming import Naming
 
 _STATUSES = np.arange(NUM_STATUSES)
 
@@ -20,10 +20,10 @@ def _in(*kinds: str) -> np.ndarray:
     return np.isin(_STATUSES & KIND, [KINDS.index(kind) for kind in kinds]).astype(np.int8)
 
 
-def series_of(dialect: Dialect) -> dict[str, str]:
+def series_of(naming: Naming) -> dict[str, str]:
     """The series that a class shows, each with the engine's name for it."""
-    names = {name: kind for name, (kind, _) in dialect.states.items()}
-    names |= {alias: names[name] for alias, name in dialect.aliases.items() if name in names}
+    names = {name: kind for name, (kind, _) in naming.states.items()}
+    names |= {alias: names[name] for alias, name in naming.aliases.items() if name in names}
     others = {name: name for name in ("N", "numTested", "numPositive")}
     return {f"num{name}": f"num{kind}" for name, kind in names.items()} | others
 
@@ -65,9 +65,9 @@ class _Series:
 class History:
     """A change by hand is no entry of its own: it shows in that of the next event."""
 
-    def __init__(self, engine: Engine, dialect: Dialect) -> None:
-        self.names, self._codes = series_of(dialect), dialect.codes
-        self._engine, self._first = engine, engine.world.status.copy()
+    def __init__(self, engine: Engine, naming: Naming) -> None:
+        self.names, self._codes = series_of(naming), naming.codes
+        self._engine, self._first = engine, engine.system.status.copy()
         self._series: dict[Any, _Series] = {}
         self._rows = 0  # Of the log, up to the last entry.
 
@@ -79,7 +79,7 @@ class History:
             log["route"][-1] = NO_ROUTE
 
     def _unseen(self, series: _Series) -> np.ndarray:
-        rows, series.rows = self._engine.world.log[series.rows : self._rows], self._rows
+        rows, series.rows = self._engine.system.log[series.rows : self._rows], self._rows
         return rows
 
     def times(self) -> np.ndarray:

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from seird.errors import ParameterError
-from seird.models.network.engine.epidemic import Engine
-from seird.models.network.engine.packing import connectivity, current, is_matrix
+from seird.models.network.engine.driver import Engine
+from seird.models.network.engine.packing import connectivity, effective, is_matrix
 from seird.models.network.engine.quantities import GRAPHS, PAIRWISE, leader
 from seird.models.network.setup.keys import DYNAMICS, MODES
-from seird.models.network.setup.limits import check_connectivity, check_range, fitted
+from seird.models.network.setup.limits import check_connectivity, check_range, checked_array
 from seird.seirsplus.arguments import fingerprint, is_sparse, read_argument, read_graph
-from seird.seirsplus.dialect import Dialect
+from seird.seirsplus.naming import Naming
 from seird.seirsplus.watched import Watch
 
 FEW = 0.05  # Beyond this share of the nodes, it is quicker to take up all parameters anew.
@@ -21,11 +21,11 @@ FEW = 0.05  # Beyond this share of the nodes, it is quicker to take up all param
 class LiveParameters:
     """All but `public` go by the engine's names."""
 
-    def __init__(self, given: dict[str, Any], dialect: Dialect) -> None:
+    def __init__(self, given: dict[str, Any], naming: Naming) -> None:
         first = read_graph("G", given["G"])
-        self.labels, self._dialect = first.labels, dialect
-        self.given = {inner: given[name] for name, inner in dialect.parameters.items()}
-        self.given |= dialect.unused
+        self.labels, self._naming = first.labels, naming
+        self.given = {inner: given[name] for name, inner in naming.parameters.items()}
+        self.given |= naming.unused
         self.values: dict[str, Any] = {
             name: first if name == "G" else self.read(name, self.given[name]) for name in DYNAMICS
         }
@@ -33,11 +33,11 @@ class LiveParameters:
         self._watches: dict[str, Watch] = {}
         self._written: set[str] = set()
         self._stale = False  # Whether the engine has to take up all parameters anew.
-        self._prints = {name: self._fingerprint(name) for name in DYNAMICS}
+        self._fingerprints = {name: self._fingerprint(name) for name in DYNAMICS}
         check_connectivity(self.values)
 
     def read(self, name: str, value: Any) -> Any:
-        with self._dialect.in_errors():
+        with self._naming.in_errors():
             return read_argument(name, value, self.labels)
 
     def get(self, name: str, engine: Engine) -> Any:
@@ -57,8 +57,8 @@ class LiveParameters:
         old, watch = self.values[name], self._watches.get(name)
         if watch and given is not watch.array and given is not self.given[name]:
             watch.renew()
-        self.given[name] = self.public[self._dialect.own_names[name]] = given
-        self._prints[name] = self._fingerprint(name)
+        self.given[name] = self.public[self._naming.own_names[name]] = given
+        self._fingerprints[name] = self._fingerprint(name)
         if watch:
             watch.accept()
         self.values[name] = value
@@ -70,7 +70,7 @@ class LiveParameters:
 
     def update(self) -> None:
         """Read `model.parameters` again, where an entry that is as it was keeps its writes."""
-        names = self._dialect.parameters.items()
+        names = self._naming.parameters.items()
         entries = {inner: self.public.get(name, self.given[inner]) for name, inner in names}
         written = {name for name, watch in self._watches.items() if len(watch.written(True))}
         kept = {name for name in written if entries[name] is self.given[name]}
@@ -84,10 +84,10 @@ class LiveParameters:
         `thorough` also finds the writes that no array noted.
         """
         for name in list(self._watches if thorough else sorted(self._written)):
-            with self._dialect.in_errors():
+            with self._naming.in_errors():
                 self._take_writes(name, engine, thorough)
         for name in DYNAMICS if thorough else ():
-            if self._fingerprint(name) != self._prints[name]:
+            if self._fingerprint(name) != self._fingerprints[name]:
                 self.set(name, self.given[name], self.read(name, self.given[name]))
         if not self._stale:
             return False
@@ -114,11 +114,13 @@ class LiveParameters:
                 if other != name and leader(self.values, other) == name:
                     follower.show(numbers, places)
         else:
-            self.values[name] = fitted(name, watch.shown.reshape(watch.shape), len(self.labels))
+            self.values[name] = checked_array(
+                name, watch.shown.reshape(watch.shape), len(self.labels)
+            )
             watch.accept()
             self._stale = True
             self._show_all(name)
-        if self.public.get(own_name := self._dialect.own_names[name]) is self.given[name]:
+        if self.public.get(own_name := self._naming.own_names[name]) is self.given[name]:
             self.public[own_name] = watch.array
         self.given[name] = watch.array
         return None
@@ -128,7 +130,7 @@ class LiveParameters:
         for name, watch in list(self._watches.items()):
             if name != changed and (self.values[name] is not None or len(watch.written(True))):
                 continue
-            if is_sparse(current(self.values, name)) or self._as_shown(name).shape != watch.shape:
+            if is_sparse(effective(self.values, name)) or self._as_shown(name).shape != watch.shape:
                 del self._watches[name]
                 watch.array.flags.writeable = False  # A write to it would be lost.
             else:
@@ -138,8 +140,8 @@ class LiveParameters:
                 watch.show(values)
 
     def _as_shown(self, name: str) -> np.ndarray:
-        value = current(self.values, name)
+        value = effective(self.values, name)
         if value is None:
-            graph = current(self.values, GRAPHS[PAIRWISE[name]])
+            graph = effective(self.values, GRAPHS[PAIRWISE[name]])
             value = connectivity(graph) if graph.degrees.mean() > 1 else 0.0
         return value if is_matrix(value) else np.broadcast_to(value, len(self.labels))[:, None]

@@ -11,10 +11,10 @@ import numpy as np
 from seird.config.schema import read_number
 from seird.errors import ParameterError, blamed_on
 from seird.kernels.random import generator
-from seird.models.network.engine.epidemic import Engine
+from seird.models.network.engine.driver import Engine
 from seird.models.network.engine.states import Q_S, S
-from seird.models.network.engine.world import LOG_ALL
-from seird.models.network.setup.first_cases import check_initial, first_statuses
+from seird.models.network.engine.system import LOG_ALL
+from seird.models.network.setup.initial_states import check_initial, initial_statuses
 from seird.models.network.setup.limits import check_connectivity
 from seird.seirsplus.arguments import (
     read_amount,
@@ -35,30 +35,30 @@ IDLE_STEP = 0.01  # As in seirsplus, so that a loop on `t` alone ends when nothi
 INTRODUCTIONS = 2  # Their random numbers, beside the engine's.
 
 
-class NetworkFront(Attributes, Figures):
+class NetworkBase(Attributes, Figures):
     """A subclass has the constructor, and a dialect."""
 
     def _start(
         self, arguments: dict[str, Any], make_engine: Callable[..., Engine] = Engine
     ) -> None:
-        dialect = self._dialect
-        given = {name: arguments[name] for name in (*dialect.parameters, *dialect.initial)}
-        self._parameters = LiveParameters(given, dialect)
+        naming = self._naming
+        given = {name: arguments[name] for name in (*naming.parameters, *naming.initial)}
+        self._parameters = LiveParameters(given, naming)
         self._mention_surprises()
-        self._initial = {name: given[name] for name in dialect.initial}
-        counts = {name: int(read_amount(name, given[name])) for name in dialect.initial}
+        self._initial = {name: given[name] for name in naming.initial}
+        counts = {name: int(read_amount(name, given[name])) for name in naming.initial}
         check_initial(counts, self._parameters.labels)
-        initial = {dialect.initial[name]: count for name, count in counts.items()}
+        initial = {naming.initial[name]: count for name, count in counts.items()}
         groups = read_groups(arguments["node_groups"], self.numNodes)
 
         self.seed, self.store_Xseries = arguments["seed"], arguments["store_Xseries"]
         self.store_infections = arguments["store_infections"]
         number = read_seed(self.seed)
         self._random = generator(number, INTRODUCTIONS)
-        values, status = self._parameters.values, first_statuses(initial, self.numNodes, number)
+        values, status = self._parameters.values, initial_statuses(initial, self.numNodes, number)
         self._engine = make_engine(values, status, number, LOG_ALL, bool(self.store_infections))
-        self._nodes = LiveNodes(self._engine.world.status, dialect)
-        self._history = History(self._engine, dialect)
+        self._nodes = LiveNodes(self._engine.system.status, naming)
+        self._history = History(self._engine, naming)
         self._tmax, self._run_ended_at_tmax = 0.0, False
         self.nodeGroupData = {
             name: GroupData(self._history, position, nodes, self.numNodes)
@@ -139,9 +139,9 @@ class NetworkFront(Attributes, Figures):
     def _read_checkpoints(self, checkpoints: Any) -> deque[Checkpoint]:
         """All are checked before the first event."""
         pending: deque[Checkpoint] = deque()
-        values, names = dict(self._parameters.values), self._dialect.parameters
+        values, names = dict(self._parameters.values), self._naming.parameters
         with blamed_on("checkpoints"):
-            for time, changes in read_changes(checkpoints, names, self._dialect.aliases):
+            for time, changes in read_changes(checkpoints, names, self._naming.aliases):
                 if time >= self.t:
                     given = {names[name]: value for name, value in changes.items()}
                     read = {name: self._parameters.read(name, given[name]) for name in given}
@@ -153,8 +153,8 @@ class NetworkFront(Attributes, Figures):
     def _report(self, verbose: Any) -> None:
         print(f"t = {self.t:.2f}")
         if verbose != "t":
-            for name, kind in self._dialect.kinds.items():
-                print(f"\t{name:6} = {self._engine.world.tally['population'][0, kind]}")
+            for name, kind in self._naming.kinds.items():
+                print(f"\t{name:6} = {self._engine.system.tally['population'][0, kind]}")
 
     def run_iteration(self, max_dt: float | None = None) -> bool:
         """Make the next event, unless it lies beyond `tmax` or more than `max_dt` ahead.
@@ -186,9 +186,9 @@ class NetworkFront(Attributes, Figures):
 
     def update_parameters(self) -> None:
         """Take up what has been changed in `parameters`, or within a graph."""
-        entries, known = self.parameters, self._dialect.parameters
-        for alias in entries.keys() & self._dialect.aliases:
-            entries[self._dialect.aliases[alias]] = entries.pop(alias)
+        entries, known = self.parameters, self._naming.parameters
+        for alias in entries.keys() & self._naming.aliases:
+            entries[self._naming.aliases[alias]] = entries.pop(alias)
         refuse_unknown((name for name in entries if name not in (*known, *self._initial)), known)
         for name, count in self._initial.items():
             if entries.get(name, count) != count:
@@ -219,5 +219,5 @@ class NetworkFront(Attributes, Figures):
             raise ParameterError("num_new_exposures", f"there are only {self.numNodes} nodes")
         if count:
             nodes = self._random.choice(self.numNodes, count, replace=False)
-            susceptible = np.isin(self._nodes.states.shown[nodes], self._dialect.codes[[S, Q_S]])
+            susceptible = np.isin(self._nodes.states.shown[nodes], self._naming.codes[[S, Q_S]])
             self.X[nodes[susceptible]] += 1

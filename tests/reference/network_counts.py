@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from seird.models.network.engine.epidemic import Engine
+from seird.models.network.engine.driver import Engine
 from seird.models.network.engine.states import FREE, KIND, E, R, S
 
 
@@ -14,7 +14,7 @@ def infected_by(values, case, immune, seed):
     sigma[case] = np.broadcast_to(values["sigma"], size)[case]
     engine = Engine(values | {"sigma": sigma}, status.copy(), seed)
     engine.advance(400)
-    return np.flatnonzero((FREE[engine.world.status & KIND] == E) & (status == S))
+    return np.flatnonzero((FREE[engine.system.status & KIND] == E) & (status == S))
 
 
 def counted_reproduction_number(values, second_cases):

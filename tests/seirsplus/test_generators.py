@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import seird
-from seird.seirsplus.contacts.households import Census
+from seird.seirsplus.contacts.households import DemographicData
 from seird.seirsplus.networks import (
     FARZ,
     custom_exponential_graph,
@@ -68,7 +68,7 @@ def test_a_workplace_has_its_degrees_and_everybody_is_in_one_cohort_and_team():
 
 
 def test_households_match_the_census_and_each_has_an_adult():
-    households = Census(US).draw_households(30_000)
+    households = DemographicData(US).draw_households(30_000)
     members = [household["ageBrackets"] for household in households]
     ages, sizes = Counter(itertools.chain(*members)), Counter(map(len, members))
     assert ages.total() == 30_000

@@ -5,9 +5,9 @@ import pytest
 import scipy.sparse
 
 from seird import ExtSEIRSNetworkModel
-from seird.models.network.engine.states import ABROAD
+from seird.models.network.engine.states import EXTERNAL
 from tests.reference.network import KINDS, LEADERS, PlainNetwork
-from tests.reference.network_figures import NAMES, random_arguments, random_value
+from tests.reference.network_scenarios import NAMES, random_arguments, random_value
 
 pytestmark = pytest.mark.filterwarnings("ignore::seird.Notice")
 SIZE = 30
@@ -16,28 +16,30 @@ CODES = [getattr(ExtSEIRSNetworkModel, kind) for kind in KINDS]
 
 def assert_rates(model, given):
     model._send(thorough=False)
-    world, plain = model._engine.world, PlainNetwork(given)
+    system, plain = model._engine.system, PlainNetwork(given)
     plain.X = np.array(KINDS)[[CODES.index(code) for code in model.X[:, 0]]]
     plain.positive = np.array(model.positive[:, 0])
-    nodes, susceptible = world.nodes, plain.among("S", "Q_S")
+    nodes, susceptible = system.nodes, plain.among("S", "Q_S")
     local, strangers, outside = plain.exposure()
     distant = strangers.sum(axis=1) + outside
     close = {"rtol": 1e-8, "atol": 0}
-    np.testing.assert_allclose(nodes["course"]["rate"] * susceptible, local.sum(axis=1), **close)
-    np.testing.assert_allclose(world.tally["mixing"]["rate"], distant.sum(), **close)
+    np.testing.assert_allclose(nodes["disease"]["rate"] * susceptible, local.sum(axis=1), **close)
+    np.testing.assert_allclose(system.tally["mixing"]["rate"], distant.sum(), **close)
     np.testing.assert_allclose(nodes["test"]["rate"], plain.testing(), **close)
     vital = (plain["mu_0"] + plain["nu"]) * (plain.X != "F")
     np.testing.assert_allclose(nodes["vital"]["rate"], vital, **close)
 
     mode_is_infected = given["beta_pairwise_mode"] == "infected"
     means = [plain[name].mean() for name in ("beta", "beta_asym", "beta_Q", "beta")]
-    forces = np.append(world.tally["num_infectious"] / max(np.sum(plain.X != "F"), 1), 1)
+    forces = np.append(system.tally["num_infectious"] / max(np.sum(plain.X != "F"), 1), 1)
     forces *= means if mode_is_infected else 1
-    np.testing.assert_allclose(world.shares[SIZE:] @ forces, distant, **close)
-    np.testing.assert_allclose(world.shares[SIZE:, ABROAD] * forces[ABROAD], outside, **close)
+    np.testing.assert_allclose(system.weight_tree[SIZE:] @ forces, distant, **close)
+    np.testing.assert_allclose(
+        system.weight_tree[SIZE:, EXTERNAL] * forces[EXTERNAL], outside, **close
+    )
 
     timed = given["transition_mode"] == "time_in_state"
-    onward = 1 / (nodes["deadline"] - nodes["entered"]) if timed else nodes["course"]["rate"]
+    onward = 1 / (nodes["deadline"] - nodes["entered"]) if timed else nodes["disease"]["rate"]
     fits = np.zeros(SIZE, bool)
     for fate in (0.0, 1.0):
         plain.fate = dict.fromkeys("ahf", fate)
@@ -88,4 +90,4 @@ def test_a_small_rate_survives_the_removal_of_a_huge_one():
     model.run_iteration(max_dt=0)
     model.X[1] = model.R
     model.run_iteration(max_dt=0)
-    assert model._engine.world.nodes["course"]["rate"][0] == 1e-6 / 2
+    assert model._engine.system.nodes["disease"]["rate"][0] == 1e-6 / 2

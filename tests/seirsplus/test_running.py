@@ -13,7 +13,7 @@ import seird
 from seird import ExtSEIRSNetworkModel
 from tests.models.network.building import parameters
 from tests.reference.network import KINDS
-from tests.reference.network_figures import DATA, SCENARIOS, with_graphs, worst_z
+from tests.reference.network_scenarios import DATA, SCENARIOS, with_graphs, worst_z
 from tests.reference.zscore import Z_LIMIT
 
 HOSPITAL = {"p": 0.2, "a": 0.25, "gamma_asym": 1 / 6.5, "h": 0.1, "eta": 1 / 11}

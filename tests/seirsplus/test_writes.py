@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import seird
-from seird.models.network.engine.epidemic import Engine
+from seird.models.network.engine.driver import Engine
 
 NOTED = [
     "model.beta = 0",

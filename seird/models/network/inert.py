@@ -15,7 +15,7 @@ from seird.models.network.engine.quantities import (
     TESTABLE,
 )
 from seird.models.network.setup.checkpoints import ALIASES
-from seird.models.network.setup.prospects import Prospects
+from seird.models.network.setup.reachability import Reachability
 from seird.models.network.setup.scaling import Scaled
 from seird.models.network.setup.value_specs import Distribution
 from seird.models.network.testing.policy import BLOCKS
@@ -25,7 +25,7 @@ from seird.space.graphs.layers import HOME
 from seird.space.graphs.specs import Generator, Layers, Thinned
 from seird.space.graphs.towns.town import Town
 
-Need = tuple[Callable[[Prospects], bool], str]  # The words follow "has no effect".
+Need = tuple[Callable[[Reachability], bool], str]  # The words follow "has no effect".
 
 _BETAS = (*GLOBAL_BETAS, *LOCAL_BETAS)
 
@@ -50,7 +50,7 @@ def _tests_in(test: str) -> Need:
 
 
 def _pairs_by(name: str) -> Need:
-    def acts(run: Prospects, params: Any) -> bool:
+    def acts(run: Reachability, params: Any) -> bool:
         return bool(params.delta_pairwise_mode) or is_matrix(run.value(params, name))
 
     return (
@@ -80,7 +80,7 @@ def _is_drawn(params: Any) -> bool:
     return any(isinstance(spec, Generator | Thinned | Layers | Distribution) for spec in plain)
 
 
-def _betas_in_use(run: Prospects) -> Iterator[str]:
+def _betas_in_use(run: Reachability) -> Iterator[str]:
     """Those that stand in a term of exposure that can act."""
     isolated = run.reaches("Q_sym") or run.reaches("Q_asym") or run.reaches("Q_pre")
     if run.has("o", "prevalence_ext"):
@@ -98,14 +98,14 @@ def _in_use(name: str, words: str) -> Need:
 _SYMPTOMS = _reached("I_sym", "Lower `a`")
 _NO_SYMPTOMS = _reached("I_asym", "Set `a`")
 _HOSPITAL = _reached("H", "Set `h` and `eta`")
-_ISOLATION: Need = Prospects.isolates, "while nobody is ever isolated. Set `theta_sym`, for one"
-_NEIGHBOURS: Need = Prospects.meets_neighbours, "while `p` or `o` is 1, as no neighbours meet"
+_ISOLATION: Need = Reachability.isolates, "while nobody is ever isolated. Set `theta_sym`, for one"
+_NEIGHBOURS: Need = Reachability.meets_neighbours, "while `p` or `o` is 1, as no neighbours meet"
 _EXPOSURE: Need = (
     lambda run: any(map(run.has, _betas_in_use(run))),
     "while nobody can be exposed. Set `beta`",
 )
 _POSITIVES: Need = (
-    Prospects.marks,
+    Reachability.marks_positives,
     "while nobody is found positive, so that tracing has nobody to start from. Set `theta_sym`",
 )
 _UNEVEN_BETAS: Need = (
@@ -115,15 +115,18 @@ _UNEVEN_BETAS: Need = (
     "while all nodes have the same `beta`",
 )
 _TESTS: Need = (
-    Prospects.offers_tests,
+    Reachability.offers_tests,
     "while nobody gets a test. Set `testing.symptomatic` or `testing.random`",
 )
-_RESULTS: Need = Prospects.finds_positives, "while no test is positive. Set `testing.sensitivity`"
+_RESULTS: Need = (
+    Reachability.finds_positives,
+    "while no test is positive. Set `testing.sensitivity`",
+)
 _ROOM: Need = (
     lambda run: run.stages.ever(lambda params: params.testing and params.testing.capacity != 0),
     "while `testing.capacity` is 0",
 )
-_CONTACTS: Need = Prospects.finds_contacts, "while no contact is found. Set `tracing.reach`"
+_CONTACTS: Need = Reachability.finds_contacts, "while no contact is found. Set `tracing.reach`"
 _CALLS: Need = (
     lambda run: run.sets("tracing", "isolate") or run.sets("tracing", "test"),
     "while those who are found neither isolate nor ask for a test",
@@ -148,7 +151,7 @@ _NEEDS: dict[str, list[Need]] = {
     ],
     "G.columns": [_in_graph(lambda layers: layers.people, "without `people`")],
     "G.max_contacts": [_in_graph(_caps_contacts, "while nobody has more contacts in a group")],
-    "settings": [(Prospects.uses_edges, _NEIGHBOURS[1])],
+    "settings": [(Reachability.uses_edges, _NEIGHBOURS[1])],
     "local_scale": [_NEIGHBOURS],
     "testing.symptomatic": [_SYMPTOMS, _ROOM],
     "testing.random": [_ROOM],
@@ -172,7 +175,7 @@ _NEEDS: dict[str, list[Need]] = {
         _in_use("beta", "while `beta_local` is set and all contacts are neighbours. Set that")
     ],
     "beta_asym": [
-        (Prospects.meets_strangers, "between neighbours. Set `beta_asym_local` for them, or `p`")
+        (Reachability.meets_strangers, "between neighbours. Set `beta_asym_local` for them, or `p`")
     ],
     "beta_local": [_NEIGHBOURS],
     "beta_asym_local": [_NEIGHBOURS],
@@ -211,7 +214,7 @@ _NEEDS: dict[str, list[Need]] = {
 }
 
 
-def why_inert(key: Key, run: Prospects) -> str | None:
+def why_inert(key: Key, run: Reachability) -> str | None:
     name = str(key[1] if key[0] == "checkpoints" and len(key) > 1 else key[0])
     if (within := ".".join(map(str, key[:2]))) in _NEEDS:
         name = within
@@ -221,18 +224,18 @@ def why_inert(key: Key, run: Prospects) -> str | None:
     return reasons[0] if all(reasons) else None
 
 
-def _keeps_default(block: str, name: str, run: Prospects) -> bool:
+def _keeps_default(block: str, name: str, run: Reachability) -> bool:
     """The frame cannot tell, as the default run has no blocks."""
     default = find_model("ExtSEIRS").defaults[block].get(name)
     return not run.stages.ever(lambda p: getattr(getattr(p, block), name, default) != default)
 
 
-def _first_unmet(name: str, run: Prospects) -> str | None:
+def _first_unmet(name: str, run: Reachability) -> str | None:
     unmet = (words for is_met, words in _NEEDS.get(name, ()) if not is_met(run))
     return next((f"has no effect {words}" for words in unmet), None)
 
 
-def scales_transmission(key: Key, run: Prospects) -> bool:
+def scales_transmission(key: Key, run: Reachability) -> bool:
     """Whether every term of exposure is in proportion to the key."""
     name, params = str(key[0]), run.stages.first
     if key[1:] not in ((), ("mean",)) or name not in (*_BETAS, "alpha"):

@@ -10,7 +10,7 @@ import numpy as np
 from seird.errors import Key, ParameterError
 from seird.files.caching import cached_by_identity
 from seird.models.network import inert, notices
-from seird.models.network.engine.epidemic import Breakdown, Engine
+from seird.models.network.engine.driver import Breakdown, Engine
 from seird.models.network.engine.quantities import GRAPHS
 from seird.models.network.engine.states import (
     INFECTIOUS,
@@ -26,16 +26,20 @@ from seird.models.network.engine.states import (
     F,
     S,
 )
-from seird.models.network.engine.world import LOG_EXPOSURES, LOG_NOTHING
+from seird.models.network.engine.system import LOG_EXPOSURES, LOG_NOTHING
 from seird.models.network.parameters import NetworkParameters
-from seird.models.network.portrait import describe, portray, tabulate
+from seird.models.network.population_summary import (
+    census_facts,
+    demographic_layout,
+    population_table,
+)
 from seird.models.network.reproduction import Transmissions, reproduction_number
-from seird.models.network.setup.first_cases import check_initial, first_statuses, head_count
+from seird.models.network.setup.initial_states import check_initial, head_count, initial_statuses
 from seird.models.network.setup.keys import CHANGEABLE
 from seird.models.network.setup.limits import check_connectivity, check_loops
 from seird.models.network.setup.population import Population
-from seird.models.network.setup.prospects import Prospects
-from seird.models.network.setup.sizes import estimate_needs
+from seird.models.network.setup.reachability import Reachability
+from seird.models.network.setup.resources import estimate_needs
 from seird.models.network.testing.policy import BLOCKS, NEEDS_A_START
 from seird.models.network.testing.service import HealthService
 from seird.models.parameters import Stages, differing_keys
@@ -44,7 +48,7 @@ from seird.models.protocol import Column, Field, Layout, Model, Needs
 from seird.space.graphs.specs import origin
 from seird.space.graphs.towns.town import Town
 
-_prospects = cached_by_identity(1)(Prospects)  # The frame asks about one key after another.
+_reachability = cached_by_identity(1)(Reachability)  # The frame asks about one key after another.
 
 
 class ExtSEIRS(Model):
@@ -73,7 +77,7 @@ class ExtSEIRS(Model):
         self._settings = (*settings, *NO_SETTINGS) if settings else ()
         self._engine = Engine(
             people.values(params),
-            first_statuses(people.initial(params), len(people), seed),
+            initial_statuses(people.initial(params), len(people), seed),
             seed,
             LOG_EXPOSURES if params.store_infections else LOG_NOTHING,
             with_infectors=params.store_infections,
@@ -81,8 +85,8 @@ class ExtSEIRS(Model):
         )
         self._service = HealthService(self._engine, seed) if params.has_service else None
         self._transmissions = Transmissions(self._engine)
-        self.counts = self._engine.world.tally["counts"][0][: len(self.counts)]
-        self._population = self._engine.world.tally["population"][0]
+        self.counts = self._engine.system.tally["counts"][0][: len(self.counts)]
+        self._population = self._engine.system.tally["population"][0]
 
     @classmethod
     def vocabulary_of(cls, params: NetworkParameters) -> Vocabulary:
@@ -111,11 +115,11 @@ class ExtSEIRS(Model):
 
     @classmethod
     def why_inert(cls, key: Key, stages: Stages) -> str | None:
-        return inert.why_inert(key, _prospects(stages))
+        return inert.why_inert(key, _reachability(stages))
 
     @classmethod
     def find_surprises(cls, stages: Stages) -> Iterable[tuple[Key, str]]:
-        return notices.find_surprises(_prospects(stages))
+        return notices.find_surprises(_reachability(stages))
 
     @classmethod
     def take_census(cls, params: NetworkParameters) -> Census:
@@ -125,7 +129,7 @@ class ExtSEIRS(Model):
             people=size - head_count(params.initF),
             size=size,
             place="in a town" if isinstance(origin(params.G), Town) else "on a contact network",
-            facts=describe(people, params),
+            facts=census_facts(people, params),
             num_strata=strata.number,
             groups=strata.of_group,
             age_bands=people.ages.labels,
@@ -133,7 +137,7 @@ class ExtSEIRS(Model):
 
     @classmethod
     def tabulate_population(cls, params: NetworkParameters, name: str) -> dict[str, np.ndarray]:
-        return tabulate(Population.of(params), name)
+        return population_table(Population.of(params), name)
 
     @classmethod
     def reproduction_number(cls, params: NetworkParameters) -> float:
@@ -141,7 +145,7 @@ class ExtSEIRS(Model):
 
     @classmethod
     def scales_transmission(cls, key: Key, params: NetworkParameters) -> bool:
-        return inert.scales_transmission(key, Prospects(Stages([params], 0)))
+        return inert.scales_transmission(key, Reachability(Stages([params], 0)))
 
     def advance(self, until: float) -> None:
         while self.time < until:
@@ -176,11 +180,11 @@ class ExtSEIRS(Model):
         return self._transmissions.totals()
 
     def living_by_stratum(self) -> np.ndarray:
-        dead = self._strata.of_node[self._engine.world.status & KIND == F]
+        dead = self._strata.of_node[self._engine.system.status & KIND == F]
         return self._strata.sizes - np.bincount(dead, minlength=self._strata.number)
 
     def population_by_stratum(self) -> np.ndarray:
-        cells = self._strata.of_node * len(KINDS) + (self._engine.world.status & KIND)
+        cells = self._strata.of_node * len(KINDS) + (self._engine.system.status & KIND)
         counts = np.bincount(cells, minlength=self._strata.number * len(KINDS))
         return counts.reshape(-1, len(KINDS))
 
@@ -189,12 +193,12 @@ class ExtSEIRS(Model):
             nodes = np.flatnonzero(self._unprotected() & strata[self._strata.of_node])
             nodes = rng.choice(nodes, min(number, len(nodes)), replace=False)
             # E follows S among the states, and Q_E follows Q_S.
-            self._engine.set_statuses(nodes, self._engine.world.status[nodes] + 1, OUTSIDE)
+            self._engine.set_statuses(nodes, self._engine.system.status[nodes] + 1, OUTSIDE)
 
     def protect_people(self, chances: np.ndarray, rng: np.random.Generator) -> None:
         hit = rng.random(len(self._people)) < chances[self._strata.of_node]
         nodes = np.flatnonzero(hit & self._unprotected())
-        self._engine.set_statuses(nodes, self._engine.world.status[nodes] | PROTECTED)
+        self._engine.set_statuses(nodes, self._engine.system.status[nodes] | PROTECTED)
 
     def unprotected_by_stratum(self) -> np.ndarray:
         return np.bincount(self._strata.of_node[self._unprotected()], minlength=self._strata.number)
@@ -202,19 +206,21 @@ class ExtSEIRS(Model):
     @classmethod
     def why_doses_stray(cls, stages: Stages) -> str | None:
         causes = {"xi": "immunity wanes (`xi`)", "nu": "people are born (`nu`)"}
-        return next((cause for name, cause in causes.items() if _prospects(stages).has(name)), None)
+        return next(
+            (cause for name, cause in causes.items() if _reachability(stages).has(name)), None
+        )
 
     def _unprotected(self) -> np.ndarray:
         """Which nodes are susceptible."""
-        status = self._engine.world.status & (KIND | PROTECTED)
+        status = self._engine.system.status & (KIND | PROTECTED)
         return (status == S) | (status == Q_S)
 
     def population(self) -> np.ndarray:
         return self._population.copy()
 
     def layout(self, num_steps: int) -> Layout:
-        portrait = portray(self._people)
-        layout = Layout(coords=dict(portrait.coords), constants=dict(portrait.constants))
+        demography = demographic_layout(self._people)
+        layout = Layout(coords=dict(demography.coords), constants=dict(demography.constants))
         for dim, names in (("age", self._people.ages.labels), ("setting", self._settings)):
             if names:
                 layout.coords[dim] = names
@@ -233,15 +239,15 @@ class ExtSEIRS(Model):
         return layout
 
     def frame(self, name: str) -> np.ndarray:
-        status = self._engine.world.status
+        status = self._engine.system.status
         if name == "kind":
             return status & KIND
         if name == "group_population":
-            by_age = self._engine.world.population_by_age
+            by_age = self._engine.system.population_by_age
             others = list(self._strata.members.values())[len(by_age) :]
             kinds = (status[nodes] & KIND for nodes in others)
             return np.vstack([by_age, *(np.bincount(each, minlength=len(KINDS)) for each in kinds)])
-        return self._population if name == "population" else getattr(self._engine.world, name)
+        return self._population if name == "population" else getattr(self._engine.system, name)
 
     def tables(self) -> dict[str, dict[str, Column]]:
         if not self.params.store_infections:

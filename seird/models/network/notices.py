@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from seird.errors import Key
-from seird.models.network.engine.packing import Values, current, highest, lowest, mean
+from seird.models.network.engine.packing import Values, effective, highest, lowest, mean
 from seird.models.network.engine.quantities import GRAPHS, TESTABLE, leader
 from seird.models.network.setup.keys import INITIAL
-from seird.models.network.setup.prospects import Prospects
+from seird.models.network.setup.reachability import Reachability
 from seird.space.graphs.layers import HOME
 from seird.space.graphs.specs import Thinned, WattsStrogatz, origin
 
@@ -28,7 +28,7 @@ _TWINS = {
     "alpha_Q": ("alpha",),
 }
 
-_Watched = tuple[Callable[[Prospects], bool], str]
+_Watched = tuple[Callable[[Reachability], bool], str]
 _HOSPITAL: _Watched = lambda run: run.reaches("H"), "nobody goes to hospital. Set `h` and `eta`"
 _DEATHS: _Watched = (
     lambda run: run.reaches("H") and run.has("f"),
@@ -39,13 +39,13 @@ _TESTS = "Set `testing.symptomatic` or `testing.random`"
 _WATCHED: dict[str, _Watched] = {
     **dict.fromkeys(("hospital", "new_admissions"), _HOSPITAL),
     **dict.fromkeys(("new_deaths", "total_deaths"), _DEATHS),
-    "isolated": (Prospects.isolates, "nobody is isolated. Set `testing` or `theta_sym`"),
-    "new_tests": (Prospects.offers_tests, f"nobody gets a test. {_TESTS}"),
-    "new_positives": (Prospects.finds_positives, f"no test is positive. {_TESTS}"),
+    "isolated": (Reachability.isolates, "nobody is isolated. Set `testing` or `theta_sym`"),
+    "new_tests": (Reachability.offers_tests, f"nobody gets a test. {_TESTS}"),
+    "new_positives": (Reachability.finds_positives, f"no test is positive. {_TESTS}"),
 }
 
 
-def find_surprises(run: Prospects) -> Iterator[Surprise]:
+def find_surprises(run: Reachability) -> Iterator[Surprise]:
     """Each sentence once."""
     found: dict[str, Key] = {}
     for key, sentence in _find_all(run):
@@ -53,7 +53,7 @@ def find_surprises(run: Prospects) -> Iterator[Surprise]:
     return ((key, sentence) for sentence, key in found.items())
 
 
-def _find_all(run: Prospects) -> Iterator[Surprise]:
+def _find_all(run: Reachability) -> Iterator[Surprise]:
     first, num_steps = run.stages.first, run.stages.num_steps
     if first.checkpoints and (last := max(first.checkpoints["t"], default=0)) > num_steps:
         sentence = f"the checkpoint at {last:g} lies past the end of the run, at {num_steps}"
@@ -79,21 +79,21 @@ def _find_all(run: Prospects) -> Iterator[Surprise]:
             yield from find_dead_ends(run.people.quantities(params, ("h", "eta", "f", "mu_H")))
     if tested := next(filter(run.tests, TESTABLE[1:]), None):
         key = (f"theta_{tested}" if run.has(f"theta_{tested}") else f"phi_{tested}",)
-        yield from _judge_isolation(run, key)
+        yield from _isolation_surprises(run, key)
     elif run.service_isolates():
-        yield from _judge_isolation(run, ("testing",))
-    yield from _judge_thresholds(run)
-    yield from _judge_contacts(run)
+        yield from _isolation_surprises(run, ("testing",))
+    yield from _threshold_surprises(run)
+    yield from _contact_surprises(run)
 
 
-def _judge_thresholds(run: Prospects) -> Iterator[Surprise]:
+def _threshold_surprises(run: Reachability) -> Iterator[Surprise]:
     for name in sorted(run.stages.watched & _WATCHED.keys()):
         can_rise, why = _WATCHED[name]
         if not can_rise(run):
             yield ("interventions",), f"a threshold looks at `{name}`, which stays 0, as {why}"
 
 
-def _judge_contacts(run: Prospects) -> Iterator[Surprise]:
+def _contact_surprises(run: Reachability) -> Iterator[Surprise]:
     first = run.stages.first
     if (
         run.stages.ever(lambda params: params.G is not first.G and params.G != first.G)
@@ -128,7 +128,7 @@ def find_dead_ends(values: Values) -> Iterator[Surprise]:
             )
 
 
-def _judge_isolation(run: Prospects, key: Key) -> Iterator[Surprise]:
+def _isolation_surprises(run: Reachability, key: Key) -> Iterator[Surprise]:
     matters = HOME in run.people.networks.settings
     for params in run.stages.params:
         values = run.people.quantities(params)
@@ -148,9 +148,9 @@ def _judge_isolation(run: Prospects, key: Key) -> Iterator[Surprise]:
         )
 
 
-def _isolation_differs(values: Values, run: Prospects) -> bool:
+def _isolation_differs(values: Values, run: Reachability) -> bool:
     def same(one: str, other: str) -> bool:
-        value, twin = current(values, one), current(values, other)
+        value, twin = effective(values, one), effective(values, other)
         return value is twin or (type(value) is type(twin) is float and value == twin)
 
     if not all(same(name, twin) for name, twins in _TWINS.items() for twin in twins):
@@ -165,4 +165,4 @@ def _isolated_infect_more(values: Values) -> bool:
     if free is None or values["beta_Q_local"] is not None or lowest(values["p"]) == 1:
         return False
     typical = highest(free) if getattr(free, "ndim", 0) == 2 else mean(free)
-    return mean(current(values, "beta_Q_local")) > typical
+    return mean(effective(values, "beta_Q_local")) > typical

@@ -13,20 +13,20 @@ import numpy as np
 
 from seird.files.caching import cached_by_identity
 from seird.kernels.random import generator
-from seird.models.network.engine.courses import FEW_COURSES, MANY_COURSES, lattice
-from seird.models.network.engine.epidemic import FACTORS, Engine, new_world
-from seird.models.network.engine.infectiousness import DRIFT, Degrees, draw_hazards, weigh_sources
-from seird.models.network.engine.packing import Values, current, highest, is_matrix
-from seird.models.network.engine.quantities import COURSE_KEYS, GRAPHS
+from seird.models.network.engine.driver import FACTORS, Engine, new_system
+from seird.models.network.engine.infectious_period import FEW_POINTS, MANY_POINTS, lattice
+from seird.models.network.engine.infectiousness import DRIFT, Degrees, sample_hazards, weigh_sources
+from seird.models.network.engine.packing import Values, effective, highest, is_matrix
+from seird.models.network.engine.quantities import GRAPHS, NATURAL_HISTORY_KEYS
 from seird.space.graphs.graph import Graph
 
 MOST_PAIRS = 2**18
-FEWEST_COURSES = 2**17  # With fewer pairs than this, each goes through several.
+FEWEST_HISTORIES = 2**17  # With fewer pairs than this, each goes through several.
 NEIGHBOURS, STRANGERS = 16, 8  # Of a case, the sample has at least these.
 SLOWEST_ISOLATION = 1e-3  # A change in its rate that Rt does not feel.
 
 
-class Contacts(NamedTuple):
+class ContactSample(NamedTuple):
     """A sample of the cases' neighbours, or of their strangers."""
 
     case: np.ndarray  # For each pair, its case's place in the sample.
@@ -40,9 +40,9 @@ def reproduction_number(values: Values) -> float:
     if not factor or size < 2:
         return 0.0
     others = {name: value for name, value in values.items() if name != "transmissibility"}
-    weights, sorts = _sample(" ".join(others), *others.values())
+    weights, samples = _sample(" ".join(others), *others.values())
     caught, passed, chains = np.zeros((3, len(weights)))
-    for case, hazards, per_contact, per_two in sorts:
+    for case, hazards, per_contact, per_two in samples:
         inward, outward = -np.expm1(hazards * -factor).mean(axis=2)
         ins, outs, returns = (
             np.bincount(case, chances, len(weights))
@@ -56,40 +56,42 @@ def reproduction_number(values: Values) -> float:
 
 
 @cached_by_identity(2)
-def _sample(names: str, *others: Any) -> tuple[np.ndarray, list[Contacts]]:
+def _sample(names: str, *others: Any) -> tuple[np.ndarray, list[ContactSample]]:
     """For how many nodes each case stands, and its contacts at a `transmissibility` of 1."""
     values = dict(zip(names.split(), others, strict=True))
-    indptr, indices = _all_edges(*(current(values, name) for name in GRAPHS))
+    indptr, indices = _all_edges(*(effective(values, name) for name in GRAPHS))
     size, degrees, random = len(indptr) - 1, np.diff(indptr), generator(0)
-    strangers = max(STRANGERS, min(size, FEWEST_COURSES // size)) * int(highest(values["p"]) > 0)
+    strangers = max(STRANGERS, min(size, FEWEST_HISTORIES // size)) * int(highest(values["p"]) > 0)
     taken = degrees
     if len(indices) > MOST_PAIRS:
         share = MOST_PAIRS / 2 / len(indices)
         taken = np.minimum(degrees, np.maximum(NEIGHBOURS, (share * degrees).astype(int)))
-    cases, weights = _pick_cases(_prominence(values, degrees), taken + strangers)
+    cases, weights = _pick_cases(_importance(values, degrees), taken + strangers)
     degrees, taken = degrees[cases], taken[cases]
-    world = new_world(values, np.zeros(0, np.uint8))
+    system = new_system(values, np.zeros(0, np.uint8))
 
-    def contacts(near: bool, case: np.ndarray, other: np.ndarray, among: np.ndarray) -> Contacts:
-        hazards = np.empty((2, len(case), max(1, FEWEST_COURSES // max(len(case), 1))))
+    def contacts(
+        local: bool, case: np.ndarray, other: np.ndarray, among: np.ndarray
+    ) -> ContactSample:
+        hazards = np.empty((2, len(case), max(1, FEWEST_HISTORIES // max(len(case), 1))))
         pairs = np.column_stack([cases[case], other]).astype(np.int64)
-        draw_hazards(world, _degrees(values), lattice(MANY_COURSES), pairs, near, hazards)
+        sample_hazards(system, _degrees(values), lattice(MANY_POINTS), pairs, local, hazards)
         count = np.bincount(case, minlength=len(cases))
         per_contact = among / np.maximum(count, 1)
-        return Contacts(
+        return ContactSample(
             case, hazards, per_contact, per_contact * (among - 1) / np.maximum(count - 1, 1)
         )
 
     case = np.repeat(np.arange(len(cases)), taken)
     turn = np.arange(len(case)) - (np.cumsum(taken) - taken)[case]
     edges = (turn * degrees[case] + random.integers(np.maximum(degrees, 1))[case]) // taken[case]
-    sorts = [contacts(True, case, indices[indptr[cases][case] + edges], degrees)]
+    samples = [contacts(True, case, indices[indptr[cases][case] + edges], degrees)]
     if strangers:  # With the same offsets for all, every node is a stranger equally often.
         others = ((cases[:, None] + random.integers(1, size, strangers)) % size).ravel()
-        sorts.append(
+        samples.append(
             contacts(False, np.arange(len(others)) // strangers, others, size - 1 - degrees)
         )
-    return weights, sorts
+    return weights, samples
 
 
 def _all_edges(free: Graph, isolated: Graph) -> tuple[np.ndarray, np.ndarray]:
@@ -103,18 +105,18 @@ def _union(free: Graph, isolated: Graph) -> Graph:
     return Graph.from_edges(free.labels, one[one < other], other[one < other])
 
 
-def _prominence(values: Values, degrees: np.ndarray) -> np.ndarray:
+def _importance(values: Values, degrees: np.ndarray) -> np.ndarray:
     """Roughly how much each node adds to R0. It steers the sample, and biases nothing."""
-    beta = current(values, "beta_local")
+    beta = effective(values, "beta_local")
     return (degrees + 1.0) * values["alpha"] * (1.0 if is_matrix(beta) else beta)
 
 
-def _pick_cases(prominence: np.ndarray, pairs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _pick_cases(importance: np.ndarray, pairs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """A systematic sample in order of prominence, and one over each one's chance to be in it."""
     if pairs.sum() <= MOST_PAIRS:
         return np.arange(len(pairs)), np.ones(len(pairs))
-    order = np.argsort(prominence, kind="stable")
-    shares = 1 + prominence[order] / (prominence.mean() or 1)
+    order = np.argsort(importance, kind="stable")
+    shares = 1 + importance[order] / (importance.mean() or 1)
     chances = np.minimum(
         1, shares * MOST_PAIRS / (shares * np.minimum(pairs[order], NEIGHBOURS + STRANGERS)).sum()
     )
@@ -123,7 +125,7 @@ def _pick_cases(prominence: np.ndarray, pairs: np.ndarray) -> tuple[np.ndarray, 
 
 
 def _degrees(values: Values) -> Degrees:
-    return values["G"].degrees, current(values, "G_Q").degrees
+    return values["G"].degrees, effective(values, "G_Q").degrees
 
 
 class Transmissions:
@@ -131,35 +133,35 @@ class Transmissions:
 
     def __init__(self, engine: Engine) -> None:
         self._engine = engine
-        self._totals = engine.world.tally.view(float)[:5]
-        self._weigh(new_course=True, new_strength=True)
+        self._totals = engine.system.tally.view(float)[:5]
+        self._weigh(new_durations=True, new_rates=True)
 
     def totals(self) -> tuple[float, float]:
-        time, transmissions, person_time, accrued, load = self._totals.tolist()
-        return transmissions, person_time + load * (time - accrued)
+        time, transmissions, person_time, accrued, infectiousness = self._totals.tolist()
+        return transmissions, person_time + infectiousness * (time - accrued)
 
     def follow_change(self, names: Collection[str]) -> None:
         self._weigh(
-            new_course=any(name not in (*FACTORS, "settings") for name in names), new_strength=True
+            new_durations=any(name not in (*FACTORS, "settings") for name in names), new_rates=True
         )
 
     def follow_tracing(self) -> None:
         """Tracing shortens a case's lifetime by more, the more neighbours are positive."""
         if self._tracing:
-            self._weigh(new_course=False, new_strength=False)
+            self._weigh(new_durations=False, new_rates=False)
 
     def follow_isolation(self, rates: np.ndarray) -> None:
         """So does the health service, by the rates at which it has lately isolated the infected."""
-        world = self._engine.world
-        noted = world.tally["isolating"][0]
+        system = self._engine.system
+        noted = system.tally["isolating"][0]
         if (abs(rates - noted) > DRIFT * noted + SLOWEST_ISOLATION).any():
             noted[:] = rates
-            weigh_sources(world, _degrees(self._engine.values), lattice(FEW_COURSES), True, True)
+            weigh_sources(system, _degrees(self._engine.values), lattice(FEW_POINTS), True, True)
 
-    def _weigh(self, new_course: bool, new_strength: bool) -> None:
-        values, world = self._engine.values, self._engine.world
-        if new_course:
-            self._tracing = bool(world.settings["tracing"][0])
-            uneven = np.ndarray in map(type, map(values.get, COURSE_KEYS))
-            self._draws = lattice(MANY_COURSES if uneven else FEW_COURSES)
-        weigh_sources(world, _degrees(values), self._draws, new_course, new_strength)
+    def _weigh(self, new_durations: bool, new_rates: bool) -> None:
+        values, system = self._engine.values, self._engine.system
+        if new_durations:
+            self._tracing = bool(system.options["tracing"][0])
+            uneven = np.ndarray in map(type, map(values.get, NATURAL_HISTORY_KEYS))
+            self._draws = lattice(MANY_POINTS if uneven else FEW_POINTS)
+        weigh_sources(system, _degrees(values), self._draws, new_durations, new_rates)

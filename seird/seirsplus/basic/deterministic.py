@@ -122,37 +122,37 @@ class SEIRSModel(Figures):
             raise ParameterError("dt", "must be above 0")
         count = max(1, math.ceil(duration / dt - _ROUNDING))
         times = self.t + np.append(dt * np.arange(1, count), duration)
-        stages = self._list_stages(checkpoints, times[-1], dt)
+        periods = self._list_periods(checkpoints, times[-1], dt)
         people = [read_amount(f"num{x}", getattr(self, f"num{x}")[-1]) for x in STATES]
-        rows = np.array(list(_solve(people, stages, times, dt)))
+        rows = np.array(list(_solve(people, periods, times, dt)))
 
         for state, column in zip(STATES, rows.T, strict=True):
             setattr(self, f"num{state}", np.append(getattr(self, f"num{state}"), column))
         self.tseries = np.append(self.tseries, times)
         self.t = self.tmax = float(times[-1])
-        vars(self).update(stages[-1].values)
+        vars(self).update(periods[-1].values)
         if verbose:
             counts = (f"\t{x:3} = {count:g}" for x, count in zip(STATES, rows[-1], strict=True))
             print(f"t = {self.t:.2f}", *counts, sep="\n")
         return True
 
-    def _list_stages(self, checkpoints: Any, end: float, dt: float) -> list[Change]:
+    def _list_periods(self, checkpoints: Any, end: float, dt: float) -> list[Change]:
         """All parameters, from now on and from each checkpoint on."""
-        stages = [Change(self.t, {name: _read(name, getattr(self, name)) for name in _PARAMETERS})]
+        periods = [Change(self.t, {name: _read(name, getattr(self, name)) for name in _PARAMETERS})]
         with blamed_on("checkpoints"):
             for time, given in read_changes(checkpoints, _PARAMETERS, OLDER_NAMES):
                 values = {name: _read(name, value) for name, value in given.items()}
                 if self.t <= time <= end:
-                    stages.append(Change(time, stages[-1].values | values))
-        for _, values in stages:
+                    periods.append(Change(time, periods[-1].values | values))
+        for _, values in periods:
             try:
                 Compartments.check(_params(values, dt), 1)
             except ParameterError:
                 fastest = max(_RATES, key=values.__getitem__)
                 problem = f"is too long for a `{fastest}` of {values[fastest]:g}. Lower one of them"
                 raise ParameterError("dt", problem) from None
-        _mention_surprises([values for _, values in stages])
-        return stages
+        _mention_surprises([values for _, values in periods])
+        return periods
 
 
 def _read_people(name: str, given: dict[str, Any]) -> int:
@@ -161,21 +161,21 @@ def _read_people(name: str, given: dict[str, Any]) -> int:
     return int(number)
 
 
-def _mention_surprises(stages: list[dict[str, float]]) -> None:
-    if any(values["p"] for values in stages):
+def _mention_surprises(periods: list[dict[str, float]]) -> None:
+    if any(values["p"] for values in periods):
         notice("`p` has no effect, as in this model everybody mixes with everybody")
-    if any(values["nu"] > values["mu_0"] for values in stages):
+    if any(values["nu"] > values["mu_0"] for values in periods):
         notice("the population grows, and the figures' shares are of `initN`: they may pass 100%")
     for theta, psi in (("theta_E", "psi_E"), ("theta_I", "psi_I")):
-        if any(each[theta] for each in stages) and not any(each[psi] for each in stages):
+        if any(each[theta] for each in periods) and not any(each[psi] for each in periods):
             notice(f"`{theta}` finds nobody while `{psi}` is 0, which is its default. Set `{psi}`")
 
 
 def _solve(
-    people: list[float], stages: list[Change], times: np.ndarray, dt: float
+    people: list[float], periods: list[Change], times: np.ndarray, dt: float
 ) -> Iterator[np.ndarray]:
     """The people at each of the times. A checkpoint between two of them splits that step."""
-    (now, values), *pending = stages
+    (now, values), *pending = periods
     engine = Compartments(_params(values, dt), seed=0)
     engine.restore({**engine.save(), "people": np.array(people)[:, None]})
     in_force = values, dt

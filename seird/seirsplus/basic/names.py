@@ -3,8 +3,8 @@
 from typing import Any
 
 from seird.models.network.setup.keys import DYNAMICS, OPTIONAL
-from seird.seirsplus.dialect import Dialect
 from seird.seirsplus.figures import Curves
+from seird.seirsplus.naming import Naming
 
 STATES = ("S", "E", "I", "R", "F", "Q_E", "Q_I")
 OLDER_NAMES = {
@@ -29,7 +29,7 @@ _PARAMETERS = {name: name for name in _SAME} | {
     "gamma_Q": "gamma_Q_sym",
     **{f"{rate}_I": f"{rate}_sym" for rate in ("theta", "phi", "psi")},
 }
-BASIC = Dialect(
+BASIC = Naming(
     states={name: (_KINDS.get(name, name), code) for code, name in enumerate(STATES, 1)},
     parameters=_PARAMETERS,
     aliases=OLDER_NAMES,

@@ -7,11 +7,11 @@ from typing import Any, Self
 import numpy as np
 
 from seird.errors import ParameterError, notice
-from seird.models.network.engine.packing import current, highest
+from seird.models.network.engine.packing import effective, highest
 from seird.seirsplus.arguments import read_arguments
 from seird.seirsplus.basic.names import BASIC, BASIC_CURVES, OLDER_NAMES, with_defaults
 from seird.seirsplus.basic.shortcuts import Shortcuts
-from seird.seirsplus.running import Checkpoint, NetworkFront
+from seird.seirsplus.running import Checkpoint, NetworkBase
 
 _SAME_IN_BOTH_ORDERS = 4
 _TODAY = {"isolation_time": 14, "beta_pairwise_mode": "infected", "initI": 0}
@@ -19,7 +19,7 @@ _OLDER = {"isolation_time": 1e300, "beta_pairwise_mode": "infectee", "initI": 10
 _ALWAYS = {"f": 0, "initQ_E": 0, "initQ_I": 0}
 
 
-class SEIRSNetworkModel(NetworkFront, dialect=BASIC):
+class SEIRSNetworkModel(NetworkBase, naming=BASIC):
     """The SEIRS model on a contact network, with deaths, tests, tracing and isolation.
 
     Without `f`, recovery and death compete. An older name such as `Q` or `beta_D` brings the rules
@@ -61,7 +61,9 @@ class SEIRSNetworkModel(NetworkFront, dialect=BASIC):
         arguments = read_arguments(given, OLDER_NAMES)
         arguments = with_defaults(arguments, _ALWAYS | (_OLDER if older else _TODAY))
         self._f_is_given, self._has_older_rules = f is not None, bool(older)
-        self._start(arguments, functools.partial(Shortcuts, fated=f is not None, older=bool(older)))
+        self._start(
+            arguments, functools.partial(Shortcuts, f_decides=f is not None, older=bool(older))
+        )
         if older:
             notice(
                 f"`{older}` is from the older interface of seirsplus, so its rules hold: isolation "
@@ -93,7 +95,7 @@ class SEIRSNetworkModel(NetworkFront, dialect=BASIC):
     def _mention_surprises(self) -> None:
         values = self._parameters.values
         for name, inner in (("mu_I", "eta"), ("mu_Q", "eta_Q")):
-            if np.any((values["h"] > 0) & (current(values, inner) == 0)):
+            if np.any((values["h"] > 0) & (effective(values, inner) == 0)):
                 notice(f"`f` is above 0 but `{name}` is 0, so the fated stay ill. Set `{name}`")
                 break
         if self._f_is_given and highest(values["h"]) == 0 < highest(values["eta"]):

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from seird.kernels.random import generator
-from seird.models.network.engine.epidemic import Engine
-from seird.models.network.engine.packing import Values, current, highest
+from seird.models.network.engine.driver import Engine
+from seird.models.network.engine.packing import Values, effective, highest
 from seird.models.network.engine.states import (
     I_PRE,
     I_SYM,
@@ -36,9 +36,15 @@ class Shortcuts(Engine):
     """`fated`: `f` says who dies. `older`: the rules of seirsplus's older interface hold."""
 
     def __init__(
-        self, values: Values, status: np.ndarray, seed: int, *more: Any, fated: bool, older: bool
+        self,
+        values: Values,
+        status: np.ndarray,
+        seed: int,
+        *more: Any,
+        f_decides: bool,
+        older: bool,
     ) -> None:
-        self.fated, self._older, self._size = fated, older, len(status)
+        self.f_decides, self._older, self._size = f_decides, older, len(status)
         self._random = generator(seed, DEATHS)
         if older:  # There, tracing starts from whoever is isolated.
             status[status >= Q_S] += POSITIVE
@@ -51,46 +57,46 @@ class Shortcuts(Engine):
         return name not in _ENDINGS and super().set_values(name, nodes, numbers)
 
     def _translate(self, values: Values) -> Values:
-        self.fated = self.fated or highest(values["h"]) > 0
-        values = values if self.fated else self._let_compete(values)
+        self.f_decides = self.f_decides or highest(values["h"]) > 0
+        values = values if self.f_decides else self._let_compete(values)
         return _divide_by_free_degree(values) if self._older else values
 
     def _let_compete(self, values: Values) -> Values:
         """Every illness ends at the sum of the two rates, by way of `H`, where chance decides."""
         changes: dict[str, Any] = {"h": 1.0}
-        self._deadliness = {}
+        self._fatality = {}
         for kind, (recovery, death) in _RECOVERY_AND_DEATH.items():
-            changes[death] = total = current(values, recovery) + current(values, death)
-            chance = current(values, death) / np.where(total > 0, total, 1)
-            self._deadliness[kind] = np.broadcast_to(chance, self._size)
+            changes[death] = total = effective(values, recovery) + effective(values, death)
+            chance = effective(values, death) / np.where(total > 0, total, 1)
+            self._fatality[kind] = np.broadcast_to(chance, self._size)
         return {**values, **changes}
 
     def run(self, until: float, most: int) -> float:
-        logged = self.world.tally["logged"]
+        logged = self.system.tally["logged"]
         for row in range(first := logged.item(), first + most):
             super().run(until, 1)
             if logged.item() == row:
                 break
-            if (kind := self.world.log["after"].item(row) & KIND) in _ONWARD:
+            if (kind := self.system.log["after"].item(row) & KIND) in _ONWARD:
                 self._move_on(row, kind)
                 logged[0] = row + 1
         return super().run(until, 0)
 
     def _move_on(self, row: int, kind: int) -> None:
-        node, before = self.world.log["node"].item(row), self.world.log["before"].item(row)
+        node, before = self.system.log["node"].item(row), self.system.log["before"].item(row)
         onward, marks = _ONWARD[kind], before & ~KIND
-        if kind == H and not self.fated:
-            onward = F if self._random.random() < self._deadliness[before & KIND][node] else R
+        if kind == H and not self.f_decides:
+            onward = F if self._random.random() < self._fatality[before & KIND][node] else R
         if self._older and onward in (R, F):
             marks &= ~POSITIVE
         self.set_statuses(np.array([node]), np.array([onward + marks]))
-        self.world.log["after"][row] = onward + marks
+        self.system.log["after"][row] = onward + marks
 
 
 def _divide_by_free_degree(values: Values) -> Values:
     """The isolated neighbours count against a node's degree in `G`, not that in `G_Q`."""
     if values["delta_pairwise_mode"]:
         return values
-    free, isolated = (current(values, name).degrees for name in ("G", "G_Q"))
+    free, isolated = (effective(values, name).degrees for name in ("G", "G_Q"))
     factors = np.divide(isolated, free, out=np.zeros(len(free)), where=free > 0)
     return {**values, "delta_pairwise_mode": "infectee", "delta": 1.0, "delta_Q": factors}

@@ -15,7 +15,7 @@ CLOSE_ENOUGH = 0.02  # A mean degree may be off by this share.
 MOST_ATTEMPTS = 8
 
 
-class Habits(NamedTuple):
+class FarzParameters(NamedTuple):
     """How nodes join communities, and whom they pick."""
 
     b: float = 0.0  # The chance of a link to each neighbour of a new partner.
@@ -28,8 +28,8 @@ class Habits(NamedTuple):
     epsilon: float = 1e-7  # The chance of a blind pick.
 
 
-def read_habits(given: Mapping[str, Any]) -> Habits:
-    known = (*Habits._fields, "weighted", "directed")
+def read_farz_parameters(given: Mapping[str, Any]) -> FarzParameters:
+    known = (*FarzParameters._fields, "weighted", "directed")
     refuse_unknown((name for name in given if name not in known), known)
     read: dict[str, Any] = {}
     for name, value in given.items():
@@ -43,22 +43,22 @@ def read_habits(given: Mapping[str, Any]) -> Habits:
             read[name] = read_count(name, value, 1)
         else:
             read[name] = (read_amount if name == "phi" else read_share)(name, value)
-    return Habits(**read)
+    return FarzParameters(**read)
 
 
-class Communities:
+class FarzGraph:
     """A graph that grows to `size` nodes, with `tries` tries at a link for each, on average."""
 
-    def __init__(self, size: int, tries: float, count: int, habits: Habits) -> None:
-        self._habits, self._chance = habits, random.Random(read_seed(None))
+    def __init__(self, size: int, tries: float, count: int, farz: FarzParameters) -> None:
+        self._farz, self._rng = farz, random.Random(read_seed(None))
         self.neighbours: list[set[int]] = []
         self.members: list[set[int]] = [set() for _ in range(count)]
         self.memberships: list[list[int]] = []
-        self._seats: list[int] = []  # A community for each of its members.
+        self._places: list[int] = []  # A community for each of its members.
         for node in range(size):
             self._add_node(node)
-            for turn in range(int(tries + self._chance.random())):
-                self._try_link(self._chance.randrange(node + 1) if turn else node)
+            for turn in range(int(tries + self._rng.random())):
+                self._try_link(self._rng.randrange(node + 1) if turn else node)
 
     @property
     def mean_degree(self) -> float:
@@ -77,57 +77,57 @@ class Communities:
     def _add_node(self, node: int) -> None:
         self.neighbours.append(set())
         self.memberships.append([])
-        for turn in range(self._habits.r):
-            if turn == 0 or self._chance.random() < self._habits.q:
+        for turn in range(self._farz.r):
+            if turn == 0 or self._rng.random() < self._farz.q:
                 self._join(node, self._pick_by_size())
 
     def _pick_by_size(self) -> int:
         """A community, with the weight of its size plus `phi`."""
-        count, seats = len(self.members), len(self._seats)
-        place = self._chance.random() * (seats + self._habits.phi * count)
-        return self._seats[int(place)] if place < seats else self._chance.randrange(count)
+        count, seats = len(self.members), len(self._places)
+        place = self._rng.random() * (seats + self._farz.phi * count)
+        return self._places[int(place)] if place < seats else self._rng.randrange(count)
 
     def _join(self, node: int, community: int) -> None:
         if community not in self.memberships[node]:
             self.memberships[node].append(community)
             self.members[community].add(node)
-            self._seats.append(community)
+            self._places.append(community)
 
     def _try_link(self, node: int) -> None:
-        members = self.members[self._pick_place(node)]
+        members = self.members[self._pick_community(node)]
         if (partner := self._pick_partner(node, members)) is None:
             return
         self._link(node, partner)
-        for other in sorted(self.neighbours[partner] - {node}) if self._habits.b else ():
-            odds = self._habits.b * (1 if other in members else 1 - self._habits.beta)
-            if self._chance.random() < odds:
+        for other in sorted(self.neighbours[partner] - {node}) if self._farz.b else ():
+            chance = self._farz.b * (1 if other in members else 1 - self._farz.beta)
+            if self._rng.random() < chance:
                 self._link(node, other)
 
-    def _pick_place(self, node: int) -> int:
+    def _pick_community(self, node: int) -> int:
         own = self.memberships[node]
-        if len(own) == len(self.members) or self._chance.random() < self._habits.beta:
-            return self._chance.choice(own)
-        while (community := self._chance.randrange(len(self.members))) in own:
+        if len(own) == len(self.members) or self._rng.random() < self._farz.beta:
+            return self._rng.choice(own)
+        while (community := self._rng.randrange(len(self.members))) in own:
             pass
         return community
 
     def _pick_partner(self, node: int, members: set[int]) -> int | None:
-        own, habits = self.neighbours[node], self._habits
+        own, farz = self.neighbours[node], self._farz
         strangers = members - own - {node}
         common: dict[int, int] = {}
         for neighbour in own:
             for other in self.neighbours[neighbour] & strangers:
                 common[other] = common.get(other, 0) + 1
-        if not common or self._chance.random() < habits.epsilon:
-            return self._chance.choice(sorted(strangers)) if strangers else None
+        if not common or self._rng.random() < farz.epsilon:
+            return self._rng.choice(sorted(strangers)) if strangers else None
         candidates = sorted(common)
         logs = [
-            habits.alpha * math.log(common[other])
-            - habits.gamma * math.log1p((len(own) - len(self.neighbours[other])) ** 2)
+            farz.alpha * math.log(common[other])
+            - farz.gamma * math.log1p((len(own) - len(self.neighbours[other])) ** 2)
             for other in candidates
         ]
         top = max(logs)
-        return self._chance.choices(candidates, [math.exp(log - top) for log in logs])[0]
+        return self._rng.choices(candidates, [math.exp(log - top) for log in logs])[0]
 
     def _link(self, one: int, other: int) -> None:
         self.neighbours[one].add(other)
@@ -135,13 +135,13 @@ class Communities:
 
 
 def with_mean_degree(
-    name: str, size: int, degree: float, count: int, habits: Habits
-) -> Communities:
+    name: str, size: int, degree: float, count: int, farz: FarzParameters
+) -> FarzGraph:
     """Tries fail where a community is small, so their number is adjusted until the degree fits."""
     goal = min(degree, max(size - 1, 0))
     tries, attempts = goal / 2, []
     for _ in range(MOST_ATTEMPTS):
-        attempts.append(grown := Communities(size, tries, count, habits))
+        attempts.append(grown := FarzGraph(size, tries, count, farz))
         if abs(grown.mean_degree - goal) <= CLOSE_ENOUGH * goal:
             break
         tries *= goal / max(grown.mean_degree, goal / 1.5)

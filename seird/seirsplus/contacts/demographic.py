@@ -9,13 +9,17 @@ import networkx as nx
 
 from seird.errors import ParameterError, blamed_on, suggest
 from seird.seirsplus.arguments import read_amount, read_count, read_seed
-from seird.seirsplus.contacts.communities import Habits, mention_missed_degree, with_mean_degree
-from seird.seirsplus.contacts.households import BRACKETS, MIDDLE, OLD, Census
+from seird.seirsplus.contacts.communities import (
+    FarzParameters,
+    mention_missed_degree,
+    with_mean_degree,
+)
+from seird.seirsplus.contacts.households import BRACKETS, MIDDLE, OLD, DemographicData
 from seird.seirsplus.contacts.thinning import custom_exponential_graph
 
 Edges = list[tuple[int, int]]
 COMMUNITY_SIZE = 50
-_HABITS = Habits(alpha=2, gamma=-0.6, beta=0.6)
+_USUAL_FARZ = FarzParameters(alpha=2, gamma=-0.6, beta=0.6)
 _MOST_LFR_ATTEMPTS = 20
 
 
@@ -39,22 +43,22 @@ def generate_demographic_contact_network(
     Beside `baseline` there is a thinner `distancingScale…` for each scale. With
     `isolation_groups`, each has a twin `…_isolation`, in which those layers meet only at home.
     """
-    size, census = read_count("N", N, 1), Census(demographic_data)
+    size, data = read_count("N", N, 1), DemographicData(demographic_data)
     if layer_generator not in _GENERATORS:
         raise ParameterError("layer_generator", suggest(str(layer_generator), _GENERATORS))
-    layers = _usual_layers(census) if layer_info is None else _read_layers(layer_info)
+    layers = _usual_layers(data) if layer_info is None else _read_layers(layer_info)
     scales = {scale: read_amount("distancing_scales", scale) for scale in distancing_scales}
     for name in isolation_groups:
         if name not in layers:
             problem = f"`{name}` is no layer. {suggest(str(name), map(str, layers))}"
             raise ParameterError("isolation_groups", problem)
 
-    households = census.draw_households(size)
+    households = data.draw_households(size)
     nodes, brackets = _number_people(households, layers)
-    _report(census, households, brackets)
+    _report(data, households, brackets)
     public = nx.empty_graph(size)
     for name, layer in layers.items():
-        edges = _GENERATORS[layer_generator](f"layer {name}", nodes[name], layer, census.mean_size)
+        edges = _GENERATORS[layer_generator](f"layer {name}", nodes[name], layer, data.mean_size)
         public.add_edges_from(edges)
         if verbose:
             print(f"Layer {name}: {len(nodes[name])} people, {len(edges)} public contacts")
@@ -71,8 +75,8 @@ def generate_demographic_contact_network(
     return graphs, brackets, households
 
 
-def _usual_layers(census: Census) -> dict[str, Layer]:
-    younger = sum(census.ages[age] for age in MIDDLE[:2]) / sum(census.ages[age] for age in MIDDLE)
+def _usual_layers(data: DemographicData) -> dict[str, Layer]:
+    younger = sum(data.ages[age] for age in MIDDLE[:2]) / sum(data.ages[age] for age in MIDDLE)
     degree, *interval = (
         younger * under_40 + (1 - younger) * over_40
         for under_40, over_40 in ((15.3, 13.8), (12.6, 11), (17.9, 16.6))
@@ -115,10 +119,10 @@ def _number_people(
     return nodes, brackets
 
 
-def _report(census: Census, households: list[dict[str, Any]], brackets: list[str]) -> None:
+def _report(data: DemographicData, households: list[dict[str, Any]], brackets: list[str]) -> None:
     print(f"{len(brackets)} people in {len(households)} households")
     sizes = [household["size"] for household in households]
-    tables: Any = (("age", brackets, census.ages), ("household", sizes, census.sizes))
+    tables: Any = (("age", brackets, data.ages), ("household", sizes, data.sizes))
     for title, drawn, wanted in tables:
         print(f"{title:>9}   drawn  wanted")
         for key, share in wanted.items():
@@ -131,7 +135,7 @@ def _public_degree(layer: Layer, household_size: float) -> float:
 
 def _farz_layer(name: str, nodes: range, layer: Layer, household_size: float) -> Edges:
     degree, count = _public_degree(layer, household_size), max(1, len(nodes) // COMMUNITY_SIZE)
-    return with_mean_degree(name, len(nodes), degree, count, _HABITS).edges(nodes.start)
+    return with_mean_degree(name, len(nodes), degree, count, _USUAL_FARZ).edges(nodes.start)
 
 
 def _lfr_layer(name: str, nodes: range, layer: Layer, household_size: float) -> Edges:

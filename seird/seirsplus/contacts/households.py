@@ -37,7 +37,7 @@ def household_country_data(country: str) -> dict[str, Any]:
     return copy.deepcopy(_COUNTRIES[country])
 
 
-class Type(NamedTuple):
+class HouseholdType(NamedTuple):
     size: int
     young: int
     has_old: bool
@@ -54,7 +54,7 @@ class Type(NamedTuple):
         return [YOUNG] * self.young + adults
 
 
-class Census:
+class DemographicData:
     """`demographic_data`, checked."""
 
     def __init__(self, data: Mapping[str, Any]) -> None:
@@ -73,14 +73,14 @@ class Census:
         self.mean_size = sum(size * share for size, share in self.sizes.items())
 
     def draw_households(self, num_people: int) -> list[dict[str, Any]]:
-        chance, households = random.Random(read_seed(None)), []
+        rng, households = random.Random(read_seed(None)), []
         types, weights = list(self.types), list(self.types.values())
         while num_people:
             if num_people < max(self.sizes):
                 weights = [self.types[each] * (each.size <= num_people) for each in types]
-            chosen = chance.choices(types, weights)[0] if any(weights) else Type(1, 0, False)
+            chosen = rng.choices(types, weights)[0] if any(weights) else HouseholdType(1, 0, False)
             brackets = [
-                chance.choices(allowed, [self.ages[age] for age in allowed])[0]
+                rng.choices(allowed, [self.ages[age] for age in allowed])[0]
                 for allowed in chosen.members()
             ]
             households.append(
@@ -102,7 +102,7 @@ def _read_distribution(given: Mapping[Any, Any]) -> dict[Any, float]:
     return {key: share / total for key, share in shares.items()}
 
 
-def _weigh_types(sizes: dict[int, float], stats: Any) -> dict[Type, float]:
+def _weigh_types(sizes: dict[int, float], stats: Any) -> dict[HouseholdType, float]:
     """The share of each type among all households."""
     *names, mean_name = _COUNTRIES["US"]["household_stats"]
     _require(stats, (*names, mean_name))
@@ -116,18 +116,18 @@ def _weigh_types(sizes: dict[int, float], stats: Any) -> dict[Type, float]:
         raise ValueError("these shares contradict each other, or the share of single households")
 
     types = {
-        Type(1, 0, True): singles * singles_old,
-        Type(1, 0, False): singles * (1 - singles_old),
+        HouseholdType(1, 0, True): singles * singles_old,
+        HouseholdType(1, 0, False): singles * (1 - singles_old),
     }
-    for (size, young), share in _house_the_young(sizes, with_young, mean_young).items():
+    for (size, young), share in _shares_by_size_and_young(sizes, with_young, mean_young).items():
         old, others = (with_both, just_young) if young else (just_old, neither)
         if share > 0 and old + others > 0:
-            types[Type(size, young, True)] = share * old / (old + others)
-            types[Type(size, young, False)] = share * others / (old + others)
+            types[HouseholdType(size, young, True)] = share * old / (old + others)
+            types[HouseholdType(size, young, False)] = share * others / (old + others)
     return {each: share for each, share in types.items() if share > 0}
 
 
-def _house_the_young(
+def _shares_by_size_and_young(
     sizes: dict[int, float], with_young: float, mean_young: float
 ) -> dict[tuple[int, int], float]:
     """The share of households by size and number of young, among those of two or more.

@@ -23,21 +23,21 @@ def custom_exponential_graph(
     with fewer than `min_num_edges`, unless it had fewer before.
     """
     scale, least = read_amount("scale", scale), int(read_amount("min_num_edges", min_num_edges))
-    chance = random.Random(read_seed(None))
+    rng = random.Random(read_seed(None))
     if base_graph is None:
         if n is None:
             raise ParameterError("n", "is needed where there is no `base_graph`")
         m = read_count("m", m, 1)
-        graph = nx.barabasi_albert_graph(read_count("n", n, m + 1), m, seed=chance)
+        graph = nx.barabasi_albert_graph(read_count("n", n, m + 1), m, seed=rng)
     elif is_networkx(base_graph):
         graph = base_graph.copy()
     else:
         raise ParameterError("base_graph", "needs a networkx graph")
     neighbours = dict(graph.adjacency())
     for node, own in neighbours.items():
-        excess = len(own) - max(int(scale * chance.expovariate(1)), least)
+        excess = len(own) - max(int(scale * rng.expovariate(1)), least)
         if excess > 0:
             spare = [other for other in own if len(neighbours[other]) > least]
-            cut = chance.sample(spare, min(excess, len(spare)))
+            cut = rng.sample(spare, min(excess, len(spare)))
             graph.remove_edges_from((node, other) for other in cut)
     return graph

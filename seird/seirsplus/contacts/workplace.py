@@ -9,9 +9,9 @@ import numpy as np
 
 from seird.errors import ParameterError, blamed_on, notice
 from seird.seirsplus.arguments import read_amount, read_count, read_share
-from seird.seirsplus.contacts.communities import read_habits, with_mean_degree
+from seird.seirsplus.contacts.communities import read_farz_parameters, with_mean_degree
 
-_HABITS = {"alpha": 5.0, "gamma": 5.0, "beta": 0.5, "q": 0.0, "phi": 10, "epsilon": 1e-6}
+_USUAL_FARZ = {"alpha": 5.0, "gamma": 5.0, "beta": 0.5, "q": 0.0, "phi": 10, "epsilon": 1e-6}
 
 
 def generate_workplace_contact_network(
@@ -34,15 +34,17 @@ def generate_workplace_contact_network(
     if (share := read_share("pct_contacts_intercohort", pct_contacts_intercohort)) == 1:
         raise ParameterError("pct_contacts_intercohort", "must be below 1")
     with blamed_on("farz_params"):
-        given = _HABITS if farz_params is None else farz_params
+        given = _USUAL_FARZ if farz_params is None else farz_params
         # seirsplus leaves its own `n`, `k` and `m` in a script's dict, and overwrites any others.
-        habits = read_habits({name: given[name] for name in given if name not in ("n", "k", "m")})
+        farz = read_farz_parameters(
+            {name: given[name] for name in given if name not in ("n", "k", "m")}
+        )
     if len(distancing_scales):
         notice("`distancing_scales` has no effect: thin the graph with `custom_exponential_graph`")
 
     graph, cohorts, teams = nx.empty_graph(sum(sizes)), {}, {}
     for at, first in enumerate(itertools.accumulate([0, *sizes[:-1]])):
-        grown = with_mean_degree(f"cohort c{at}", sizes[at], degrees[at], num_teams[at], habits)
+        grown = with_mean_degree(f"cohort c{at}", sizes[at], degrees[at], num_teams[at], farz)
         graph.add_edges_from(grown.edges(first))
         cohorts[f"c{at}"] = list(range(first, first + sizes[at]))
         for team, members in enumerate(grown.members):

@@ -8,7 +8,7 @@ import numpy as np
 from seird.errors import ParameterError, blamed_on, notice
 from seird.models.network.engine.states import FREE, I_ASYM, I_PRE, I_SYM, INFECTIOUS, KINDS
 from seird.seirsplus.arguments import read_count, read_share
-from seird.seirsplus.dialect import EXTENDED
+from seird.seirsplus.naming import EXTENDED
 
 # Percent missed, by whole days in the state, as in seirsplus.
 _ILL = (19, 16, 16, 17, 19, 22, 26, 29, 34, 38, 43, 48, 52, 57, 62, 66)
@@ -17,7 +17,7 @@ _USUAL = {I_PRE: (25, 25, 22), I_SYM: _ILL + _ILL_LONG, I_ASYM: _ILL + _ILL_LONG
 _INFECTIOUS = [KINDS.index(name) for name in INFECTIOUS]
 
 
-def tabulate_misses(rate: Any, by_code: Any) -> np.ndarray:
+def false_negative_rates(rate: Any, by_code: Any) -> np.ndarray:
     """(kind, whole days in it). The last day stands for all later ones."""
     if not (isinstance(rate, str) and rate == "temporal"):
         by_kind = {kind: {0: read_share("test_falseneg_rate", rate)} for kind in _INFECTIOUS}

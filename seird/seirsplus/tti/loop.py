@@ -4,10 +4,10 @@ import math
 from typing import Any
 
 from seird.errors import ParameterError
-from seird.models.network.engine.epidemic import BATCH, Engine
+from seird.models.network.engine.driver import BATCH, Engine
 from seird.models.network.engine.states import FREE, KIND, E, H
 from seird.seirsplus.arguments import read_amount
-from seird.seirsplus.model import ExtSEIRSNetworkModel
+from seird.seirsplus.extended import ExtSEIRSNetworkModel
 from seird.seirsplus.tti.policy import Policy
 from seird.seirsplus.tti.rounds import Rounds
 
@@ -70,7 +70,7 @@ def run_tti_sim(
 
 
 def _count_infected(engine: Engine) -> int:
-    return int(engine.world.tally["population"][0, _INFECTED].sum())
+    return int(engine.system.tally["population"][0, _INFECTED].sum())
 
 
 def _is_still(engine: Engine) -> bool:

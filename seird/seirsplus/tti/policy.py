@@ -8,7 +8,7 @@ import numpy as np
 from seird.config.schema import read_number
 from seird.errors import ParameterError, blamed_on, notice, suggest
 from seird.seirsplus.arguments import read_amount, read_count, read_nodes, read_share
-from seird.seirsplus.tti.accuracy import tabulate_misses
+from seird.seirsplus.tti.accuracy import false_negative_rates
 
 _WEEKS = range(0, 28, 7)
 CADENCES = {
@@ -53,7 +53,9 @@ class Policy:
         )
         with blamed_on("random_testing_degree_bias"):
             self.degree_bias = read_number(given["random_testing_degree_bias"])
-        self.misses = tabulate_misses(given["test_falseneg_rate"], given["temporal_falseneg_rates"])
+        self.false_negatives = false_negative_rates(
+            given["test_falseneg_rate"], given["temporal_falseneg_rates"]
+        )
 
         self.names_contacts = self._comply("tracing_compliance")
         self.tracing_lag = self._read(read_count, "tracing_lag")

@@ -5,7 +5,7 @@ from collections import defaultdict
 import numpy as np
 
 from seird.models.network.engine.states import FREE, I_SYM, KIND, POSITIVE, F, H, R
-from seird.seirsplus.model import ExtSEIRSNetworkModel
+from seird.seirsplus.extended import ExtSEIRSNetworkModel
 from seird.seirsplus.tti.policy import Isolation, Policy
 
 _NOBODY = np.empty(0, int)
@@ -31,7 +31,7 @@ class Rounds:
         """Returns what was done, in words."""
         model, policy = self._model, self._policy
         model._send(thorough=False)
-        status = model._engine.world.status
+        status = model._engine.system.status
         kinds = status & KIND
         self._notice_symptoms(kinds)
 
@@ -46,7 +46,7 @@ class Rounds:
         else:
             self._to_test[self._round + 1][:0] = due
         positive = self._test(np.concatenate([symptomatic, traced, sampled]), kinds)
-        self._book(policy.positives, positive)
+        self._schedule_isolation(policy.positives, positive)
         self._trace(positive)
 
         isolated = np.unique(np.concatenate([_NOBODY, *self._to_isolate.pop(self._round, [])]))
@@ -63,7 +63,7 @@ class Rounds:
         nodes = np.flatnonzero((kinds == I_SYM) & rule.individual)
         nodes = nodes[self._isolates_in[nodes] < self._round]
         self._isolates_in[nodes] = self._round + rule.lag
-        self._book(rule, nodes)
+        self._schedule_isolation(rule, nodes)
 
     def _select_symptomatic(self, kinds: np.ndarray, eligible: np.ndarray) -> np.ndarray:
         willing = self._policy.tests_symptomatic & ~self._model.testedInCurrentState[:, 0]
@@ -88,9 +88,9 @@ class Rounds:
 
     def _test(self, nodes: np.ndarray, kinds: np.ndarray) -> np.ndarray:
         """Returns the positive."""
-        model, misses = self._model, self._policy.misses
-        days = np.minimum(model.timer_state[nodes, 0], misses.shape[1] - 1).astype(int)
-        positive = nodes[self._random.random(len(nodes)) >= misses[kinds[nodes], days]]
+        model, false_negatives = self._model, self._policy.false_negatives
+        days = np.minimum(model.timer_state[nodes, 0], false_negatives.shape[1] - 1).astype(int)
+        positive = nodes[self._random.random(len(nodes)) >= false_negatives[kinds[nodes], days]]
         model.set_tested(nodes, True)
         model.set_positive(positive, True)
         return positive
@@ -105,9 +105,11 @@ class Rounds:
             named.append(self._random.permutation(neighbours)[:count])
         contacts = np.concatenate(named)
         self._to_test[self._round + max(policy.tracing_lag, 1)].append(contacts)
-        self._book(policy.contacts, contacts, policy.tracing_lag, among_groupmates=True)
+        self._schedule_isolation(
+            policy.contacts, contacts, policy.tracing_lag, among_groupmates=True
+        )
 
-    def _book(
+    def _schedule_isolation(
         self, rule: Isolation, nodes: np.ndarray, delay: int = 0, among_groupmates: bool = False
     ) -> None:
         """Put down for isolation those of the nodes, and of their groupmates, who comply."""

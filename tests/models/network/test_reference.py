@@ -7,7 +7,13 @@ import seird
 from seird.models.network import ExtSEIRS
 from tests.models.network.building import parameters
 from tests.reference.network import PlainNetwork
-from tests.reference.network_figures import DATA, SCENARIOS, random_arguments, with_graphs, worst_z
+from tests.reference.network_scenarios import (
+    DATA,
+    SCENARIOS,
+    random_arguments,
+    with_graphs,
+    worst_z,
+)
 from tests.reference.zscore import Z_LIMIT, z_between
 
 pytestmark = pytest.mark.filterwarnings("ignore::seird.Notice")

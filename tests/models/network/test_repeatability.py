@@ -8,7 +8,7 @@ import pytest
 import seird
 from seird.models.network import ExtSEIRS
 from tests.models.network.building import SMALL, build, counter, infections, parameters
-from tests.reference.network_figures import random_arguments
+from tests.reference.network_scenarios import random_arguments
 
 pytestmark = pytest.mark.filterwarnings("ignore::seird.Notice")
 END = 20
@@ -91,9 +91,9 @@ def test_a_checkpoint_and_an_intervention_are_the_same_change():
     few = {"generator": "thinned", "of": "G", "keep": 0.3}
     base = SMALL | {"model": "ExtSEIRS", "num_steps": 60, "initE": 20}
     changes = {"t": [10, 30], "G": [few, SMALL["G"]], "beta": [0.2, 0.45]}
-    measure = {"at": 10, "for": 20, "set": {"G": few, "beta": 0.2}}
+    intervention = {"at": 10, "for": 20, "set": {"G": few, "beta": 0.2}}
     plain = seird.run(base)["population"]
     by_checkpoints = seird.run(base | {"checkpoints": changes})["population"]
-    assert by_checkpoints.equals(seird.run(base | {"interventions": [measure]})["population"])
+    assert by_checkpoints.equals(seird.run(base | {"interventions": [intervention]})["population"])
     assert by_checkpoints[:11].equals(plain[:11])
     assert not by_checkpoints.equals(plain)

@@ -36,15 +36,15 @@ def test_every_rate_is_that_of_the_plain_equations(scale):
     for time, settings in enumerate(changes, 1):
         model.advance(time / 5)
         model.change(model.params.model_copy(update={"settings": settings}))
-        world = model._engine.world
+        system = model._engine.system
         plain.scale(settings)
-        plain.X, plain.positive = np.array(model.kinds)[model.frame("kind")], world.status & 16 > 0
+        plain.X, plain.positive = np.array(model.kinds)[model.frame("kind")], system.status & 16 > 0
         susceptible, expected = plain.among("S", "Q_S"), plain.exposure()[0].sum(axis=1)
         assert np.count_nonzero(expected) > 5
         np.testing.assert_allclose(
-            world.nodes["course"]["rate"][susceptible], expected[susceptible]
+            system.nodes["disease"]["rate"][susceptible], expected[susceptible]
         )
-        np.testing.assert_allclose(world.nodes["test"]["rate"], plain.testing())
+        np.testing.assert_allclose(system.nodes["test"]["rate"], plain.testing())
 
 
 def test_an_epidemic_with_a_closure_agrees_with_the_plain_implementation():
@@ -75,9 +75,9 @@ def test_under_none_beta_is_a_rate_per_contact(input_file):
 
 
 def test_a_closed_setting_has_no_infections_and_the_parts_add_up():
-    measures = {"closed": {"at": 10, "for": 15, "scale": {"settings": {"school": 0}}}}
-    measures["visitors"] = {"at": 5, "expose": {"people": 7, "among": ["80+"]}}
-    run = seird.run(TOWN | {"p": 0.1, "interventions": measures, "store_infections": True})
+    interventions = {"closed": {"at": 10, "for": 15, "scale": {"settings": {"school": 0}}}}
+    interventions["visitors"] = {"at": 5, "expose": {"people": 7, "among": ["80+"]}}
+    run = seird.run(TOWN | {"p": 0.1, "interventions": interventions, "store_infections": True})
     total = run["indicators"].sel(indicator="total_infections").values
     by_setting, table = run["infections_by_setting"], run.table("infections")
     np.testing.assert_array_equal(by_setting.sum("setting"), total)

@@ -8,7 +8,7 @@ from seird.models.network import ExtSEIRS
 from seird.models.network.engine.states import KINDS, LABELS, ROUTES
 from tests.models.network.building import build, count, counter, infections, parameters
 from tests.reference.network import PlainNetwork
-from tests.reference.network_figures import random_arguments
+from tests.reference.network_scenarios import random_arguments
 
 pytestmark = pytest.mark.filterwarnings("ignore::seird.Notice")
 
@@ -67,7 +67,7 @@ TIMED |= {"gamma": 1 / 8, "eta": 1, "mu_H": 2, "gamma_H": 4, "gamma_asym": 1 / 1
 
 
 @pytest.mark.parametrize(
-    ("config", "course"),
+    ("config", "history"),
     [
         ({"xi": 1 / 2}, {0: "E", 2: "I_pre", 6: "I_sym", 14: "R", 16: "S"}),
         ({"a": 1}, {0: "E", 2: "I_pre", 6: "I_asym", 22: "R"}),
@@ -79,9 +79,9 @@ TIMED |= {"gamma": 1 / 8, "eta": 1, "mu_H": 2, "gamma_H": 4, "gamma_asym": 1 / 1
         ({}, {0: "Q_asym", 8: "Q_R", 14: "R"}),
     ],
 )
-def test_time_in_state_gives_exact_durations(config, course):
-    model = build(**TIMED | config | {f"init{course[0]}": 10})
-    for (_, before), (time, after) in zip(course.items(), list(course.items())[1:], strict=False):
+def test_time_in_state_gives_exact_durations(config, history):
+    model = build(**TIMED | config | {f"init{history[0]}": 10})
+    for (_, before), (time, after) in zip(history.items(), list(history.items())[1:], strict=False):
         model.advance(time - 1e-9)
         assert count(model, before) == 10
         model.advance(time)
@@ -164,8 +164,8 @@ def test_route_and_infector_go_by_their_share_of_the_rate():
 
 def test_a_newborn_draws_a_fate_of_its_own():
     alone = {"generator": "erdos_renyi", "n": 5000, "mean_degree": 0}
-    course = {"h": 0.5, "f": 0.2, "eta": 0.2, "mu_H": 0.2, "gamma_H": 0.2, "nu": 0.005}
-    model = build(G=alone, o=1, prevalence_ext=0.5, **course)
+    history = {"h": 0.5, "f": 0.2, "eta": 0.2, "mu_H": 0.2, "gamma_H": 0.2, "nu": 0.005}
+    model = build(G=alone, o=1, prevalence_ext=0.5, **history)
     model.advance(500)
     before = np.array([counter(model, "H_to_F"), counter(model, "H_to_R")])
     model.advance(3000)

@@ -19,7 +19,7 @@ ROUNDING = 1e-12  # A fixed time that is later than another by this share is mea
 
 
 @rule
-def wind(clock: Any, uniform: float) -> None:
+def reset_clock(clock: Any, uniform: float) -> None:
     """Start afresh, standing."""
     clock.left = -math.log(1.0 - uniform)
     clock.rate = 0.0
@@ -34,7 +34,7 @@ def set_rate(clock: Any, now: float, rate: float) -> None:
 
 
 @rule
-def rings_at(clock: Any) -> float:
+def firing_time(clock: Any) -> float:
     return either(clock.rate > 0, clock.left, math.inf)
 
 

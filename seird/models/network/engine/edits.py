@@ -4,81 +4,88 @@ import numpy as np
 
 from seird.kernels.hints import by_reference, int64
 from seird.kernels.jit import fixed_kernel, kernel
-from seird.models.network.engine.clocks import wind
-from seird.models.network.engine.events import move, record, schedule, schedule_mixing
-from seird.models.network.engine.mixing import change_source, weights
-from seird.models.network.engine.neighbours import find_targets, spread
+from seird.models.network.engine.clocks import reset_clock
+from seird.models.network.engine.events import (
+    change_status,
+    record_event,
+    schedule,
+    schedule_mixing,
+)
+from seird.models.network.engine.mixing import change_source, mixing_weights
+from seird.models.network.engine.neighbours import find_targets, shift_targets
 from seird.models.network.engine.progression import count_traced, set_traced
 from seird.models.network.engine.states import (
     COUNTER,
     FROM_OUTSIDE,
-    HARMLESS,
     KIND,
+    NOT_INFECTIOUS,
     OUTSIDE,
     SOURCE,
     F,
 )
 from seird.models.network.engine.sum_tree import set_weights
-from seird.models.network.engine.world import (
-    COURSE,
+from seird.models.network.engine.system import (
+    DISEASE,
     MIXING,
     NOBODY,
     TEST,
     VITAL,
-    World,
+    System,
     draw,
     kind_of,
 )
 
 
 @fixed_kernel
-def start(world: World) -> None:
+def start(system: System) -> None:
     """Wind every clock, for nodes that have their first states."""
-    world = by_reference(world)
-    tally = world.tally[0]
-    wind(tally.mixing, draw(world, NOBODY, MIXING, 0))
-    for i in range(len(world.status)):
-        node, kind = world.nodes[i], kind_of(world, i)
-        wind(node.course, draw(world, i, COURSE, 0))
-        wind(node.test, draw(world, i, TEST, 0))
-        wind(node.vital, draw(world, i, VITAL, 0))
+    system = by_reference(system)
+    tally = system.tally[0]
+    reset_clock(tally.mixing, draw(system, NOBODY, MIXING, 0))
+    for i in range(len(system.status)):
+        node, kind = system.nodes[i], kind_of(system, i)
+        reset_clock(node.disease, draw(system, i, DISEASE, 0))
+        reset_clock(node.test, draw(system, i, TEST, 0))
+        reset_clock(node.vital, draw(system, i, VITAL, 0))
         tally.population[kind] += 1
-        if len(world.bands):
-            world.population_by_age[world.bands[i], kind] += 1
-        change_source(world, i, HARMLESS, SOURCE[kind])
+        if len(system.bands):
+            system.population_by_age[system.bands[i], kind] += 1
+        change_source(system, i, NOT_INFECTIOUS, SOURCE[kind])
 
 
 @fixed_kernel
-def reschedule(world: World, nodes: np.ndarray) -> None:
+def reschedule(system: System, nodes: np.ndarray) -> None:
     """Take up new parameters or graphs for these nodes."""
-    world = by_reference(world)
+    system = by_reference(system)
     for i in nodes:
-        set_traced(world, i, count_traced(world, i) if world.settings[0].tracing else 0)
-        schedule(world, i)
-        set_weights(world.shares, i, weights(world, i))
-    schedule_mixing(world)
+        set_traced(system, i, count_traced(system, i) if system.options[0].tracing else 0)
+        schedule(system, i)
+        set_weights(system.weight_tree, i, mixing_weights(system, i))
+    schedule_mixing(system)
 
 
 @fixed_kernel
-def put_statuses(world: World, nodes: np.ndarray, statuses: np.ndarray, route: int) -> None:
+def put_statuses(system: System, nodes: np.ndarray, statuses: np.ndarray, route: int) -> None:
     """Change nodes by hand, which no counter notes, or expose them from outside."""
-    world = by_reference(world)
+    system = by_reference(system)
     for at, i in enumerate(nodes):
         if route == OUTSIDE:
-            world.tally[0].counts[COUNTER[kind_of(world, i), statuses[at] & KIND]] += 1
-        record(world, i, statuses[at], (route, NOBODY, FROM_OUTSIDE))
-        move(world, i, int64(statuses[at]))
+            system.tally[0].counts[COUNTER[kind_of(system, i), statuses[at] & KIND]] += 1
+        record_event(system, i, statuses[at], (route, NOBODY, FROM_OUTSIDE))
+        change_status(system, i, int64(statuses[at]))
 
 
 @kernel
-def put_values(world: World, quantity: int, nodes: np.ndarray, values: np.ndarray) -> None:
+def put_values(system: System, quantity: int, nodes: np.ndarray, values: np.ndarray) -> None:
     """Change a per-node parameter, and the neighbours' rates. The nodes need `reschedule` next."""
-    world = by_reference(world)
+    system = by_reference(system)
     for at, i in enumerate(nodes):
-        status, place = world.status[i], world.settings[0].start[quantity] + i
+        status, place = system.status[i], system.options[0].start[quantity] + i
         source = SOURCE[status & KIND]
         for sign in (-1, 1):
-            world.status[i] = F if sign < 0 else status  # Harmless while its terms are taken back.
-            if source != HARMLESS:
-                spread(world, i, find_targets(world, i, source, HARMLESS), source, sign)
-            world.values[place] = values[at]
+            system.status[i] = F if sign < 0 else status  # Harmless while its terms are taken back.
+            if source != NOT_INFECTIOUS:
+                shift_targets(
+                    system, i, find_targets(system, i, source, NOT_INFECTIOUS), source, sign
+                )
+            system.values[place] = values[at]

@@ -6,90 +6,92 @@ clock runs for everybody, and a sum tree of the weights says whom it hits.
 
 from seird.kernels.jit import rule
 from seird.models.network.engine.neighbours import GLOBAL_SHARE, OUTSIDE_SHARE, pair, susceptibility
-from seird.models.network.engine.person_time import accrue, update_load
+from seird.models.network.engine.person_time import accrue_person_time, update_infectiousness
 from seird.models.network.engine.quantities import slot
 from seird.models.network.engine.states import (
-    ABROAD,
-    HARMLESS,
+    EXTERNAL,
     IN_ISOLATION,
+    NOT_INFECTIOUS,
     Q_S,
-    SILENT,
+    SUBCLINICAL,
     SYMPTOMATIC,
     F,
     S,
 )
 from seird.models.network.engine.sum_tree import NUM_WEIGHTS, ROOT
-from seird.models.network.engine.world import INFECTED, World, kind_of, value
+from seird.models.network.engine.system import INFECTED, System, kind_of, value
 
 BETA = slot("beta")  # The next two slots are those of the next two sources.
 Q, PREVALENCE_EXT = slot("q"), slot("prevalence_ext")
 
 
 @rule
-def own_beta(world: World, source: int, i: int) -> float:
+def own_beta(system: System, source: int, i: int) -> float:
     """g(beta). Where it is just the mean it belongs to the force, so that it is cheap to change."""
-    settings = world.settings[0]
-    if settings.beta_mode == INFECTED:
+    options = system.options[0]
+    if options.beta_mode == INFECTED:
         return 1.0
-    return pair(settings.beta_mode, settings.mean_beta[source], value(world, BETA + source, i))
+    return pair(options.beta_mode, options.mean_beta[source], value(system, BETA + source, i))
 
 
 @rule
-def weights(world: World, i: int) -> tuple[float, float, float, float]:
-    kind = kind_of(world, i)
+def mixing_weights(system: System, i: int) -> tuple[float, float, float, float]:
+    kind = kind_of(system, i)
     if kind != S and kind != Q_S:
         return 0.0, 0.0, 0.0, 0.0
-    return openness(world, i, kind, susceptibility(world, i))
+    return weights_in_state(system, i, kind, susceptibility(system, i))
 
 
 @rule
-def openness(world: World, i: int, kind: int, alpha: float) -> tuple[float, float, float, float]:
+def weights_in_state(
+    system: System, i: int, kind: int, alpha: float
+) -> tuple[float, float, float, float]:
     """The weights that i has, or would have, in the state S or Q_S."""
-    o, q = value(world, OUTSIDE_SHARE, i), value(world, Q, i)
-    inside = alpha * (1 - o) * value(world, GLOBAL_SHARE, i)
+    o, q = value(system, OUTSIDE_SHARE, i), value(system, Q, i)
+    inside = alpha * (1 - o) * value(system, GLOBAL_SHARE, i)
     reach = q if kind == Q_S else 1.0
-    beta = own_beta(world, SYMPTOMATIC, i)
+    beta = own_beta(system, SYMPTOMATIC, i)
     return (
         inside * reach * beta,
-        inside * reach * own_beta(world, SILENT, i),
-        inside * q * own_beta(world, IN_ISOLATION, i),
-        alpha * reach * o * value(world, PREVALENCE_EXT, i) * beta,
+        inside * reach * own_beta(system, SUBCLINICAL, i),
+        inside * q * own_beta(system, IN_ISOLATION, i),
+        alpha * reach * o * value(system, PREVALENCE_EXT, i) * beta,
     )
 
 
 @rule
-def force_of(world: World, source: int) -> float:
+def force_of(system: System, source: int) -> float:
     """The part of g(beta) that is the same for all."""
-    settings = world.settings[0]
-    if settings.beta_mode == INFECTED:
-        return settings.mean_beta[SYMPTOMATIC if source == ABROAD else source]
+    options = system.options[0]
+    if options.beta_mode == INFECTED:
+        return options.mean_beta[SYMPTOMATIC if source == EXTERNAL else source]
     return 1.0
 
 
 @rule
-def rate_from(world: World, source: int) -> float:
+def rate_from(system: System, source: int) -> float:
     """The rate at which a source exposes anyone at all."""
-    settings, tally = world.settings[0], world.tally[0]
-    force = force_of(world, source)
-    if source != ABROAD:
-        living = max(len(world.status) - tally.population[F], 1)
+    options, tally = system.options[0], system.tally[0]
+    force = force_of(system, source)
+    if source != EXTERNAL:
+        living = max(len(system.status) - tally.population[F], 1)
         force *= tally.num_infectious[source] / living
-    return force * world.shares[ROOT, source] * settings.transmissibility
+    return force * system.weight_tree[ROOT, source] * options.transmissibility
 
 
 @rule
-def mixing_rate(world: World) -> float:
+def mixing_rate(system: System) -> float:
     total = 0.0
     for source in range(NUM_WEIGHTS):
-        total += rate_from(world, source)
+        total += rate_from(system, source)
     return total
 
 
 @rule
-def pick_source(world: World, uniform: float) -> int:
-    chosen, rest = ABROAD, uniform * world.tally[0].mixing.rate
+def pick_source(system: System, uniform: float) -> int:
+    chosen, rest = EXTERNAL, uniform * system.tally[0].mixing.rate
     for source in range(NUM_WEIGHTS):
-        rate = rate_from(world, source)
+        rate = rate_from(system, source)
         if rate > 0 and rest >= 0:
             chosen = source
         rest -= rate
@@ -97,23 +99,23 @@ def pick_source(world: World, uniform: float) -> int:
 
 
 @rule
-def global_infector(world: World, source: int, uniform: float) -> int:
+def global_infector(system: System, source: int, uniform: float) -> int:
     """All nodes of a source have the same share, as the term takes the mean of beta."""
-    return world.infectious[source, int(uniform * world.tally[0].num_infectious[source])]
+    return system.infectious[source, int(uniform * system.tally[0].num_infectious[source])]
 
 
 @rule
-def change_source(world: World, i: int, old: int, new: int) -> None:
+def change_source(system: System, i: int, old: int, new: int) -> None:
     """Keep count of each source's nodes, and their list if infectors are recorded."""
-    count, listed = world.tally[0].num_infectious, len(world.infectious) > 0
-    accrue(world.tally[0])
-    if old != HARMLESS:
+    count, listed = system.tally[0].num_infectious, len(system.infectious) > 0
+    accrue_person_time(system.tally[0])
+    if old != NOT_INFECTIOUS:
         count[old] -= 1
         if listed:
-            last, place = world.infectious[old, count[old]], world.nodes[i].place
-            world.infectious[old, place], world.nodes[last].place = last, place
-    if new != HARMLESS:
+            last, place = system.infectious[old, count[old]], system.nodes[i].place
+            system.infectious[old, place], system.nodes[last].place = last, place
+    if new != NOT_INFECTIOUS:
         if listed:
-            world.infectious[new, count[new]], world.nodes[i].place = i, count[new]
+            system.infectious[new, count[new]], system.nodes[i].place = i, count[new]
         count[new] += 1
-    update_load(world.tally[0])
+    update_infectiousness(system.tally[0])

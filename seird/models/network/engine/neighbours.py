@@ -4,21 +4,21 @@ import numpy as np
 
 from seird.kernels.hints import either, int64, prefetch
 from seird.kernels.jit import rule
-from seird.models.network.engine.clocks import rings_at, set_rate
+from seird.models.network.engine.clocks import firing_time, set_rate
+from seird.models.network.engine.event_queue import enqueue
 from seird.models.network.engine.quantities import slot
-from seird.models.network.engine.queue import enqueue
 from seird.models.network.engine.states import (
     ELSEWHERE,
-    HARMLESS,
     IN_ISOLATION,
+    NOT_INFECTIOUS,
     PROTECTED,
     Q_S,
-    SILENT,
     SOURCE,
+    SUBCLINICAL,
     SYMPTOMATIC,
     S,
 )
-from seird.models.network.engine.world import (
+from seird.models.network.engine.system import (
     IN_G,
     IN_G_Q,
     INFECTED,
@@ -28,7 +28,7 @@ from seird.models.network.engine.world import (
     NO_MODE,
     NOBODY,
     PER_PAIR,
-    World,
+    System,
     edge_weight,
     kind_of,
     neighbour,
@@ -65,14 +65,14 @@ def pair(mode: int, of_infected: float, of_infectee: float) -> float:
 
 
 @rule
-def pairwise(world: World, quantity: int, mode: int, j: int, i: int, place: int) -> float:
+def pairwise(system: System, quantity: int, mode: int, j: int, i: int, place: int) -> float:
     """A quantity from j to i. A matrix has it at `place`, whatever the mode."""
-    settings = world.settings[0]
-    if settings.stride[quantity] == PER_PAIR:
-        return world.values[settings.start[quantity] + place]
+    options = system.options[0]
+    if options.stride[quantity] == PER_PAIR:
+        return system.values[options.start[quantity] + place]
     if mode == NO_MODE:
         return 1.0
-    return pair(mode, value(world, quantity, j), value(world, quantity, i))
+    return pair(mode, value(system, quantity, j), value(system, quantity, i))
 
 
 @rule
@@ -82,101 +82,103 @@ def graph_between(source: int, target: int) -> int:
 
 
 @rule
-def edge_term(world: World, graph: int, edge: int, row: int, source: int, j: int, i: int) -> float:
+def edge_term(
+    system: System, graph: int, edge: int, row: int, source: int, j: int, i: int
+) -> float:
     """What j, as a source of this sort, adds to i's rate of exposure."""
-    return term_with_gain(world, world.nodes[i].gain[graph], graph, edge, row, source, j, i)
+    return term_with_gain(system, system.nodes[i].gain[graph], graph, edge, row, source, j, i)
 
 
 @rule
 def term_with_gain(
-    world: World, gain: float, graph: int, edge: int, row: int, source: int, j: int, i: int
+    system: System, gain: float, graph: int, edge: int, row: int, source: int, j: int, i: int
 ) -> float:
-    settings = world.settings[0]
+    options = system.options[0]
     if graph == IN_G_Q:
         beta, delta = BETA_Q_LOCAL, DELTA_Q
     else:
         beta, delta = BETA_LOCAL if source == SYMPTOMATIC else BETA_ASYM_LOCAL, DELTA
     return (
         gain
-        * edge_weight(world, graph, edge)
-        * pairwise(world, beta, settings.beta_mode, j, i, 2 * edge + row)
-        * pairwise(world, delta, settings.delta_mode, j, i, 2 * edge + row)
-        * settings.transmissibility
+        * edge_weight(system, graph, edge)
+        * pairwise(system, beta, options.beta_mode, j, i, 2 * edge + row)
+        * pairwise(system, delta, options.delta_mode, j, i, 2 * edge + row)
+        * options.transmissibility
     )
 
 
 @rule
-def setting_of(world: World, graph: int, edge: int) -> int:
-    of_edge, _, settings = world.layers[graph]
+def setting_of(system: System, graph: int, edge: int) -> int:
+    of_edge, _, settings = system.layers[graph]
     return settings[of_edge[edge]] if len(of_edge) else ELSEWHERE
 
 
 @rule
-def sum_terms(world: World, i: int, enough: float) -> tuple[float, int, int, int]:
+def sum_terms(system: System, i: int, enough: float) -> tuple[float, int, int, int]:
     """Add up i's terms until they exceed `enough`.
 
     Returns their sum and their number, and the last one's node and setting.
     """
     total, count, last, setting = 0.0, 0, NOBODY, ELSEWHERE
-    target = kind_of(world, i)
-    last_source = IN_ISOLATION if world.tally[0].num_infectious[IN_ISOLATION] else SYMPTOMATIC
+    target = kind_of(system, i)
+    last_source = IN_ISOLATION if system.tally[0].num_infectious[IN_ISOLATION] else SYMPTOMATIC
     for graph in range(graph_between(SYMPTOMATIC, target), graph_between(last_source, target) + 1):
-        indptr, indices, _ = world.graphs[graph]
+        indptr, indices, _ = system.graphs[graph]
         for edge in range(indptr[i], indptr[i + 1]):
             j = neighbour(indices, edge)
-            source = SOURCE[kind_of(world, j)]
-            if source != HARMLESS and graph_between(source, target) == graph:
-                term = edge_term(world, graph, edge, ROW_OF_INFECTEE, source, j, i)
+            source = SOURCE[kind_of(system, j)]
+            if source != NOT_INFECTIOUS and graph_between(source, target) == graph:
+                term = edge_term(system, graph, edge, ROW_OF_INFECTEE, source, j, i)
                 if term > 0:
                     total, count, last = total + term, count + 1, j
-                    setting = setting_of(world, graph, edge)
+                    setting = setting_of(system, graph, edge)
                     if total > enough:
                         return total, count, last, setting
     return total, count, last, setting
 
 
 @rule
-def degree(world: World, graph: int, i: int) -> float:
-    indptr, _, weights = world.graphs[graph]
-    if not (len(weights) or len(world.layers[graph].factors)):
+def degree(system: System, graph: int, i: int) -> float:
+    indptr, _, weights = system.graphs[graph]
+    if not (len(weights) or len(system.layers[graph].factors)):
         return float(indptr[i + 1] - indptr[i])
     total = 0.0
     for edge in range(indptr[i], indptr[i + 1]):
-        total += edge_weight(world, graph, edge)
+        total += edge_weight(system, graph, edge)
     return total
 
 
 @rule
-def susceptibility(world: World, i: int) -> float:
-    alpha = value(world, ALPHA if kind_of(world, i) == S else ALPHA_Q, i)
-    return 0.0 if world.status[i] & PROTECTED else alpha
+def susceptibility(system: System, i: int) -> float:
+    alpha = value(system, ALPHA if kind_of(system, i) == S else ALPHA_Q, i)
+    return 0.0 if system.status[i] & PROTECTED else alpha
 
 
 @rule
-def local_share(world: World, i: int) -> float:
-    return (1 - value(world, OUTSIDE_SHARE, i)) * (1 - value(world, GLOBAL_SHARE, i))
+def local_share(system: System, i: int) -> float:
+    return (1 - value(system, OUTSIDE_SHARE, i)) * (1 - value(system, GLOBAL_SHARE, i))
 
 
 @rule
-def local_rate(world: World, i: int) -> float:
+def local_rate(system: System, i: int) -> float:
     """Work out a susceptible node's rate of exposure by neighbours from the start."""
-    node = world.nodes[i]
-    share = susceptibility(world, i) * local_share(world, i)
+    node = system.nodes[i]
+    share = susceptibility(system, i) * local_share(system, i)
     for graph in range(2):
-        contacts = world.settings[0].divisor or degree(world, graph, i)
+        contacts = system.options[0].divisor or degree(system, graph, i)
         node.gain[graph] = share / contacts if contacts > 0 else 0.0
-    contagious = world.tally[0].num_infectious
-    if contagious[SYMPTOMATIC] + contagious[SILENT] + contagious[IN_ISOLATION] == 0:
+    infectious = system.tally[0].num_infectious
+    if infectious[SYMPTOMATIC] + infectious[SUBCLINICAL] + infectious[IN_ISOLATION] == 0:
         node.sources = 0
         return 0.0
-    return summed_rate(world, i)
+    return summed_rate(system, i)
 
 
 @rule
-def summed_rate(world: World, i: int) -> float:
-    node = world.nodes[i]
-    rate, node.sources, _, _ = sum_terms(world, i, np.inf)
-    return unless_same(node.course.rate, rate)
+def summed_rate(system: System, i: int) -> float:
+    node = system.nodes[i]
+    rate, node.sources, _, _ = sum_terms(system, i, np.inf)
+    return unless_same(node.disease.rate, rate)
 
 
 @rule
@@ -185,72 +187,72 @@ def unless_same(old: float, new: float) -> float:
 
 
 @rule
-def local_infector(world: World, i: int, uniform: float) -> tuple[int, int]:
+def local_infector(system: System, i: int, uniform: float) -> tuple[int, int]:
     """A neighbour, and the setting in which they met, in proportion to the term."""
-    _, _, infector, setting = sum_terms(world, i, uniform * world.nodes[i].course.rate)
+    _, _, infector, setting = sum_terms(system, i, uniform * system.nodes[i].disease.rate)
     return infector, setting
 
 
 @rule
-def find_targets(world: World, j: int, old: int, new: int) -> Targets:
+def find_targets(system: System, j: int, old: int, new: int) -> Targets:
     """List the edges along which j, as either source, exposes somebody, and fetch those nodes."""
     in_g = 0
     if min(old, new) < IN_ISOLATION:
-        in_g = list_edges(world, j, IN_G, S, S, 0)
+        in_g = list_edges(system, j, IN_G, S, S, 0)
     if old == IN_ISOLATION or new == IN_ISOLATION:
         other = S
-    elif world.tally[0].population[Q_S]:
+    elif system.tally[0].population[Q_S]:
         other = Q_S
     else:
         return 0, in_g, in_g
-    return 0, in_g, list_edges(world, j, IN_G_Q, Q_S, other, in_g)
+    return 0, in_g, list_edges(system, j, IN_G_Q, Q_S, other, in_g)
 
 
 @rule
-def list_edges(world: World, j: int, graph: int, one: int, other: int, start: int) -> int:
+def list_edges(system: System, j: int, graph: int, one: int, other: int, start: int) -> int:
     """Put those to neighbours in either state into `scratch`, from `start`. Returns their end."""
-    indptr, indices, _ = world.graphs[graph]
+    indptr, indices, _ = system.graphs[graph]
     end = start
     for edge in range(indptr[j], indptr[j + 1]):
         i = neighbour(indices, edge)
-        kind = kind_of(world, i)
+        kind = kind_of(system, i)
         is_target = (kind == one) | (kind == other)
-        world.scratch[np.uint64(end)] = edge
+        system.scratch[np.uint64(end)] = edge
         end += is_target
-        prefetch(world.nodes, either(is_target, i, j))
+        prefetch(system.nodes, either(is_target, i, j))
     return end
 
 
 @rule
-def spread(world: World, j: int, targets: Targets, source: int, sign: int) -> None:
+def shift_targets(system: System, j: int, targets: Targets, source: int, sign: int) -> None:
     """Add j's terms to its targets' rates (sign 1), or take them back (sign -1).
 
     `status` already says what j is afterwards, as a rate may have to be summed anew.
     """
-    now = world.tally[0].time
+    now = system.tally[0].time
     for graph in range(graph_between(source, S), IN_G_Q + 1):
-        indices = world.graphs[graph].indices
+        indices = system.graphs[graph].indices
         for at in range(targets[graph], targets[graph + 1]):
-            edge = world.scratch[np.uint64(at)]
+            edge = system.scratch[np.uint64(at)]
             i = neighbour(indices, edge)
-            if graph == IN_G or graph_between(source, kind_of(world, i)) == graph:
-                term = edge_term(world, graph, edge, ROW_OF_INFECTED, source, j, i)
+            if graph == IN_G or graph_between(source, kind_of(system, i)) == graph:
+                term = edge_term(system, graph, edge, ROW_OF_INFECTED, source, j, i)
                 if term > 0:
-                    shift_rate(world, i, now, sign, term)
+                    shift_rate(system, i, now, sign, term)
 
 
 @rule
-def shift_rate(world: World, i: int, now: float, sign: int, term: float) -> None:
-    node = world.nodes[i]
+def shift_rate(system: System, i: int, now: float, sign: int, term: float) -> None:
+    node = system.nodes[i]
     node.sources += sign
-    rate = either(node.sources > 0, node.course.rate + sign * term, 0.0)
+    rate = either(node.sources > 0, node.disease.rate + sign * term, 0.0)
     if (rate < CANCELLED * term) & (node.sources > 0):
-        rate = sum_terms(world, i, np.inf)[0]
-    set_exposure(world, i, now, rate)
+        rate = sum_terms(system, i, np.inf)[0]
+    set_exposure(system, i, now, rate)
 
 
 @rule
-def set_exposure(world: World, i: int, now: float, rate: float) -> None:
-    node = world.nodes[i]
-    set_rate(node.course, now, rate)
-    enqueue(world.queue, i, min(rings_at(node.course), node.other))
+def set_exposure(system: System, i: int, now: float, rate: float) -> None:
+    node = system.nodes[i]
+    set_rate(node.disease, now, rate)
+    enqueue(system.queue, i, min(firing_time(node.disease), node.other))

@@ -15,15 +15,15 @@ from seird.models.network.engine.quantities import (
     TRACING_RATES,
     leader,
 )
-from seird.models.network.engine.world import (
+from seird.models.network.engine.system import (
     NO_MODE,
+    OPTIONS,
     PER_NODE,
     PER_PAIR,
-    SETTINGS,
     UNIFORM,
     Contacts,
     Layers,
-    World,
+    System,
 )
 from seird.space.graphs.graph import Graph
 from seird.space.graphs.layers import LayeredGraph
@@ -37,7 +37,7 @@ NO_LAYERS = Layers(np.zeros(0, np.uint16), np.zeros(0), np.zeros(0, np.int64))
 _SLOTS = {name: at for at, name in enumerate(QUANTITIES)}
 
 
-def current(values: Values, name: str) -> Any:
+def effective(values: Values, name: str) -> Any:
     return values[leader(values, name)]
 
 
@@ -63,11 +63,11 @@ def connectivity(graph: Graph) -> np.ndarray:
 
 
 def pack(values: Values) -> dict[str, Any]:
-    """The parameters of a `World`. A follower shares its leader's place.
+    """The parameters of a `System`. A follower shares its leader's place.
 
     Each quantity has a place for one number, and arrays come after those.
     """
-    graphs = [current(values, name) for name in GRAPHS]
+    graphs = [effective(values, name) for name in GRAPHS]
     numbers, arrays = [1.0] * len(QUANTITIES), []
     starts, strides = list(range(len(QUANTITIES))), [UNIFORM] * len(QUANTITIES)
     places: dict[Any, tuple[int, int]] = {}
@@ -88,7 +88,7 @@ def pack(values: Values) -> dict[str, Any]:
                 size += len(arrays[-1])
             starts[at], strides[at] = places[owner]
     return {
-        "settings": np.array([(starts, strides, *_derived_settings(values))], SETTINGS),
+        "options": np.array([(starts, strides, *_derived_options(values))], OPTIONS),
         "values": np.concatenate([numbers, *arrays], dtype=float),
         "graphs": tuple(map(_contacts, graphs)),
         "layers": layers_of(values),
@@ -98,21 +98,21 @@ def pack(values: Values) -> dict[str, Any]:
     }
 
 
-def overwrite(world: World, values: Values, names: list[str]) -> None:
+def overwrite(system: System, values: Values, names: list[str]) -> None:
     """Put in values that have the form of those before them: a number, or one per node."""
-    starts = world.settings["start"][0]
+    starts = system.options["start"][0]
     for name in names:
         if name in _SLOTS:
             value, start = values[name], starts[_SLOTS[name]]
-            world.values[start : start + getattr(value, "size", 1)] = value
-    world.settings[0] = (starts, world.settings["stride"][0], *_derived_settings(values))
+            system.values[start : start + getattr(value, "size", 1)] = value
+    system.options[0] = (starts, system.options["stride"][0], *_derived_options(values))
 
 
-def _derived_settings(values: Values) -> tuple[Any, ...]:
-    """The fields of `SETTINGS` after `start` and `stride`."""
+def _derived_options(values: Values) -> tuple[Any, ...]:
+    """The fields of `OPTIONS` after `start` and `stride`."""
     delta_mode = values["delta_pairwise_mode"]
     return (
-        [mean(current(values, name)) for name in GLOBAL_BETAS],
+        [mean(effective(values, name)) for name in GLOBAL_BETAS],
         values.get("transmissibility", 1.0),
         values.get("local_divisor", 0.0),
         PAIRWISE_MODES.index(values["beta_pairwise_mode"]),
@@ -133,7 +133,7 @@ def _contacts(graph: Graph) -> Contacts:
 
 
 def layers_of(values: Values) -> tuple[Layers, Layers]:
-    return _layers(values["G"]), _layers(current(values, "G_Q"))
+    return _layers(values["G"]), _layers(effective(values, "G_Q"))
 
 
 def _layers(graph: Graph) -> Layers:

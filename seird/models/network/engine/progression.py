@@ -7,15 +7,15 @@ import numpy as np
 
 from seird.kernels.hints import int64
 from seird.kernels.jit import rule
-from seird.models.network.engine.clocks import fixed_time, rings_at, set_rate
+from seird.models.network.engine.clocks import firing_time, fixed_time, set_rate
+from seird.models.network.engine.event_queue import enqueue
 from seird.models.network.engine.quantities import slot
-from seird.models.network.engine.queue import enqueue
 from seird.models.network.engine.states import FREE, I_ASYM, KIND, KINDS, POSITIVE, Q_S, F, R
-from seird.models.network.engine.world import (
-    FATE,
+from seird.models.network.engine.system import (
+    BRANCH,
     IN_G,
     NOBODY,
-    World,
+    System,
     draw,
     kind_of,
     neighbour,
@@ -23,7 +23,7 @@ from seird.models.network.engine.world import (
 )
 
 # state: the chance that decides, then the next state and its rate if spared, and if struck.
-_COURSES: dict[str, tuple[Any, ...]] = {
+_NATURAL_HISTORY: dict[str, tuple[Any, ...]] = {
     "E": (None, ("I_pre", "sigma")),
     "I_pre": ("a", ("I_sym", "lamda"), ("I_asym", "lamda")),
     "I_sym": ("h", ("R", "gamma"), ("H", "eta")),
@@ -42,7 +42,7 @@ NUM_KINDS = len(KINDS)
 def _tabulate() -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     chances = np.full(len(KINDS), NONE)
     states, rates = np.full((2, len(KINDS), 2), NONE)
-    for name, (chance, *ways) in _COURSES.items():
+    for name, (chance, *ways) in _NATURAL_HISTORY.items():
         kind = KINDS.index(name)
         chances[kind] = slot(chance) if chance else NONE
         states[kind] = [KINDS.index(state) for state, _ in ways]
@@ -56,55 +56,55 @@ MU_0, NU, ISOLATION_TIME = slot("mu_0"), slot("nu"), slot("isolation_time")
 
 
 @rule
-def is_struck(world: World, i: int, kind: int) -> int:
+def branch_of(system: System, i: int, kind: int) -> int:
     """Whether i is asymptomatic, goes to hospital, or dies there. Each life draws once."""
-    chance, number = CHANCE[kind], FREE[kind] + NUM_KINDS * world.nodes[i].lives
-    return int(chance != NONE and draw(world, i, FATE, number) < value(world, chance, i))
+    chance, number = CHANCE[kind], FREE[kind] + NUM_KINDS * system.nodes[i].lives
+    return int(chance != NONE and draw(system, i, BRANCH, number) < value(system, chance, i))
 
 
 @rule
-def next_state(world: World, i: int, kind: int) -> int:
-    return NEXT_STATE[kind, is_struck(world, i, kind)]
+def next_state(system: System, i: int, kind: int) -> int:
+    return NEXT_STATE[kind, branch_of(system, i, kind)]
 
 
 @rule
-def progression_rate(world: World, i: int, kind: int) -> float:
-    rate = RATE[kind, is_struck(world, i, kind)]
-    return 0.0 if rate == NONE else value(world, rate, i)
+def progression_rate(system: System, i: int, kind: int) -> float:
+    rate = RATE[kind, branch_of(system, i, kind)]
+    return 0.0 if rate == NONE else value(system, rate, i)
 
 
 @rule
-def testing_rate(world: World, i: int, kind: int, traced: float) -> float:
+def testing_rate(system: System, i: int, kind: int, traced: float) -> float:
     if kind > I_ASYM:
         return 0.0
-    tracing = value(world, PHI + kind, i) * traced
-    return (value(world, THETA + kind, i) + tracing) * value(world, PSI + kind, i)
+    tracing = value(system, PHI + kind, i) * traced
+    return (value(system, THETA + kind, i) + tracing) * value(system, PSI + kind, i)
 
 
 @rule
-def vital_rate(world: World, i: int, kind: int) -> float:
-    return 0.0 if kind == F else value(world, MU_0, i) + value(world, NU, i)
+def vital_rate(system: System, i: int, kind: int) -> float:
+    return 0.0 if kind == F else value(system, MU_0, i) + value(system, NU, i)
 
 
 @rule
-def is_birth(world: World, i: int, uniform: float) -> bool:
-    return uniform < value(world, NU, i) / world.nodes[i].vital.rate
+def is_birth(system: System, i: int, uniform: float) -> bool:
+    return uniform < value(system, NU, i) / system.nodes[i].vital.rate
 
 
 @rule
-def release_time(world: World, i: int, kind: int) -> float:
+def release_time(system: System, i: int, kind: int) -> float:
     if kind < Q_S:
         return math.inf
-    return fixed_time(world.nodes[i].isolated, value(world, ISOLATION_TIME, i))
+    return fixed_time(system.nodes[i].isolated, value(system, ISOLATION_TIME, i))
 
 
 @rule
-def requeue(world: World, i: int) -> None:
+def requeue(system: System, i: int) -> None:
     """A fixed time that a change of parameters has put into the past is now."""
-    node = world.nodes[i]
-    fixed = max(min(node.deadline, node.release), world.tally[0].time)
-    node.other = min(fixed, min(rings_at(node.test), rings_at(node.vital)))
-    enqueue(world.queue, i, min(rings_at(node.course), node.other))
+    node = system.nodes[i]
+    fixed = max(min(node.deadline, node.release), system.tally[0].time)
+    node.other = min(fixed, min(firing_time(node.test), firing_time(node.vital)))
+    enqueue(system.queue, i, min(firing_time(node.disease), node.other))
 
 
 @rule
@@ -114,43 +114,43 @@ def is_traceable(status: int) -> bool:
 
 
 @rule
-def is_new_contact(world: World, edge: int, last: int) -> bool:
+def is_new_contact(system: System, edge: int, last: int) -> bool:
     """A neighbour counts once, however many settings it is met in, and not for a closed one."""
-    of_edge, factors, _ = world.layers[IN_G]
+    of_edge, factors, _ = system.layers[IN_G]
     if not len(factors):
         return True
-    return factors[of_edge[edge]] > 0 and world.graphs[IN_G].indices[edge] != last
+    return factors[of_edge[edge]] > 0 and system.graphs[IN_G].indices[edge] != last
 
 
 @rule
-def count_traced(world: World, i: int) -> int:
-    indptr, indices, _ = world.graphs[IN_G]
+def count_traced(system: System, i: int) -> int:
+    indptr, indices, _ = system.graphs[IN_G]
     count, j = 0, NOBODY
     for edge in range(indptr[i], indptr[i + 1]):
-        if is_new_contact(world, edge, j):
+        if is_new_contact(system, edge, j):
             j = neighbour(indices, edge)
-            count += is_traceable(int64(world.status[j]))
+            count += is_traceable(int64(system.status[j]))
     return count
 
 
 @rule
-def set_traced(world: World, i: int, count: int) -> None:
-    world.tally[0].traced[kind_of(world, i)] += count - world.nodes[i].traced
-    world.nodes[i].traced = count
+def set_traced(system: System, i: int, count: int) -> None:
+    system.tally[0].traced[kind_of(system, i)] += count - system.nodes[i].traced
+    system.nodes[i].traced = count
 
 
 @rule
-def trace(world: World, j: int, sign: int) -> None:
+def trace(system: System, j: int, sign: int) -> None:
     """Tell j's neighbours that they have one more positive contact, or one fewer."""
-    indptr, indices, _ = world.graphs[IN_G]
+    indptr, indices, _ = system.graphs[IN_G]
     i = NOBODY
     for edge in range(indptr[j], indptr[j + 1]):
-        if not is_new_contact(world, edge, i):
+        if not is_new_contact(system, edge, i):
             continue
         i = neighbour(indices, edge)
-        node = world.nodes[i]
-        set_traced(world, i, node.traced + sign)
-        rate = testing_rate(world, i, kind_of(world, i), node.traced)
+        node = system.nodes[i]
+        set_traced(system, i, node.traced + sign)
+        rate = testing_rate(system, i, kind_of(system, i), node.traced)
         if rate != node.test.rate:
-            set_rate(node.test, world.tally[0].time, rate)
-            requeue(world, i)
+            set_rate(node.test, system.tally[0].time, rate)
+            requeue(system, i)

@@ -22,7 +22,7 @@ QUANTITIES = (
     *("beta", "beta_asym", "beta_Q", "alpha", "alpha_Q", "q"),
     *(*RATES, *PROBABILITIES, *PAIRWISE),
 )
-COURSE_KEYS = (*RATES, *PROBABILITIES[3:])  # What decides the course of a case.
+NATURAL_HISTORY_KEYS = (*RATES, *PROBABILITIES[3:])  # What decides the course of a case.
 
 # While a parameter is None, it has the value of this other one.
 FOLLOWS = {

@@ -8,6 +8,7 @@ import numpy as np
 from seird.kernels.hints import by_reference, prefetch
 from seird.kernels.jit import fixed_kernel, rule
 from seird.kernels.words import trailing_zeros
+from seird.models.network.engine.event_queue import is_queued
 from seird.models.network.engine.events import schedule_mixing
 from seird.models.network.engine.neighbours import (
     BETA_ASYM_LOCAL,
@@ -19,9 +20,8 @@ from seird.models.network.engine.neighbours import (
     summed_rate,
     unless_same,
 )
-from seird.models.network.engine.queue import is_queued
 from seird.models.network.engine.states import IN_ISOLATION, KIND, Q_S, SYMPTOMATIC, S
-from seird.models.network.engine.world import IN_G, INFECTEE, PER_NODE, UNIFORM, World, kind_of
+from seird.models.network.engine.system import IN_G, INFECTEE, PER_NODE, UNIFORM, System, kind_of
 
 BLOCK = 64
 AHEAD = 16  # How many nodes are fetched before they are needed.
@@ -29,17 +29,17 @@ EXACT_MULTIPLE = 5  # Up to so many equal numbers add up to exactly their produc
 
 
 @rule
-def terms_are_alike(world: World) -> bool:
+def terms_are_alike(system: System) -> bool:
     """Whether all of a free node's infectious neighbours add the same to its rate."""
-    settings = world.settings[0]
-    own_delta = settings.stride[DELTA] == PER_NODE and settings.delta_mode == INFECTEE
+    options = system.options[0]
+    own_delta = options.stride[DELTA] == PER_NODE and options.delta_mode == INFECTEE
     return (
-        settings.stride[BETA_LOCAL] == UNIFORM
-        and settings.start[BETA_LOCAL] == settings.start[BETA_ASYM_LOCAL]
-        and (settings.stride[DELTA] == UNIFORM or own_delta)
-        and len(world.graphs[IN_G].weights) == 0
-        and len(world.layers[IN_G].factors) == 0
-        and world.tally[0].num_infectious[IN_ISOLATION] == 0
+        options.stride[BETA_LOCAL] == UNIFORM
+        and options.start[BETA_LOCAL] == options.start[BETA_ASYM_LOCAL]
+        and (options.stride[DELTA] == UNIFORM or own_delta)
+        and len(system.graphs[IN_G].weights) == 0
+        and len(system.layers[IN_G].factors) == 0
+        and system.tally[0].num_infectious[IN_ISOLATION] == 0
     )
 
 
@@ -52,37 +52,37 @@ def sum_of_equals(term: float, count: int) -> float:
 
 
 @rule
-def find_exposed(world: World, start: int) -> int:
+def find_at_risk(system: System, start: int) -> int:
     """Fill `scratch` with the susceptible nodes from `start` on of which a clock runs."""
-    found, stop = 0, min(start + len(world.scratch), len(world.status))
+    found, stop = 0, min(start + len(system.scratch), len(system.status))
     for first in range(start, stop, BLOCK):
-        exposed = np.uint64(0)  # A bit for each node, as such a loop compiles to vectors.
+        at_risk = np.uint64(0)  # A bit for each node, as such a loop compiles to vectors.
         for lane in range(min(BLOCK, stop - first)):
-            kind = world.status[np.uint64(first + lane)] & KIND
-            is_exposed = ((kind == S) | (kind == Q_S)) & is_queued(world.queue, first + lane)
-            exposed |= np.uint64(is_exposed) << np.uint64(lane)
-        while exposed:
-            world.scratch[np.uint64(found)] = first + trailing_zeros(exposed)
-            found, exposed = found + 1, exposed & (exposed - np.uint64(1))
+            kind = system.status[np.uint64(first + lane)] & KIND
+            is_at_risk = ((kind == S) | (kind == Q_S)) & is_queued(system.queue, first + lane)
+            at_risk |= np.uint64(is_at_risk) << np.uint64(lane)
+        while at_risk:
+            system.scratch[np.uint64(found)] = first + trailing_zeros(at_risk)
+            found, at_risk = found + 1, at_risk & (at_risk - np.uint64(1))
     return found
 
 
 @fixed_kernel
-def rescale_exposure(world: World) -> None:
-    world = by_reference(world)
-    tally, alike = world.tally[0], terms_are_alike(world)
-    end = len(world.status) if tally.num_infectious.sum() else 0
-    for start in range(0, end, len(world.scratch)):
-        found = find_exposed(world, start)
+def rescale_exposure(system: System) -> None:
+    system = by_reference(system)
+    tally, alike = system.tally[0], terms_are_alike(system)
+    end = len(system.status) if tally.num_infectious.sum() else 0
+    for start in range(0, end, len(system.scratch)):
+        found = find_at_risk(system, start)
         for at in range(found):
-            prefetch(world.nodes, world.scratch[min(at + AHEAD, found - 1)])
-            i = world.scratch[at]
-            node, term = world.nodes[i], 0.0
-            if alike and kind_of(world, i) == S:
-                term = edge_term(world, IN_G, 0, ROW_OF_INFECTEE, SYMPTOMATIC, i, i)
+            prefetch(system.nodes, system.scratch[min(at + AHEAD, found - 1)])
+            i = system.scratch[at]
+            node, term = system.nodes[i], 0.0
+            if alike and kind_of(system, i) == S:
+                term = edge_term(system, IN_G, 0, ROW_OF_INFECTEE, SYMPTOMATIC, i, i)
             if term > 0:
-                rate = unless_same(node.course.rate, sum_of_equals(term, node.sources))
-                set_exposure(world, i, tally.time, rate)
+                rate = unless_same(node.disease.rate, sum_of_equals(term, node.sources))
+                set_exposure(system, i, tally.time, rate)
             elif node.sources:
-                set_exposure(world, i, tally.time, summed_rate(world, i))
-    schedule_mixing(world)
+                set_exposure(system, i, tally.time, summed_rate(system, i))
+    schedule_mixing(system)

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from seird.errors import ParameterError, describe
-from seird.models.network.engine.packing import Values, current, highest, lowest
+from seird.models.network.engine.packing import Values, effective, highest, lowest
 from seird.models.network.engine.quantities import GRAPHS, PAIRWISE, PROBABILITIES, TESTABLE
 from seird.models.network.setup.keys import MODES
 from seird.space.graphs.graph import Graph
@@ -29,7 +29,7 @@ def check_range(name: str, numbers: Any) -> None:
     raise ParameterError(name, f"{wanted}, but {'holds' if np.ndim(numbers) else 'is'} {wrong:g}")
 
 
-def fitted(name: str, array: Any, size: int) -> Any:
+def checked_array(name: str, array: Any, size: int) -> Any:
     """A checked array with a value per node, or a checked matrix with one per pair."""
     if array.shape in ((size,), (size, 1), (1, size)):
         array = np.ravel(array if isinstance(array, np.ndarray) else array.toarray())
@@ -63,8 +63,8 @@ def read_mode(name: str, mode: Any) -> str | None:
 
 def check_connectivity(values: Values) -> None:
     for name in ("delta", "delta_Q") if values["delta_pairwise_mode"] else ():
-        if current(values, name) is None:
-            check_mean_degree(name, current(values, GRAPHS[PAIRWISE[name]]))
+        if effective(values, name) is None:
+            check_mean_degree(name, effective(values, GRAPHS[PAIRWISE[name]]))
 
 
 def check_mean_degree(name: str, graph: Graph) -> None:

@@ -12,13 +12,13 @@ from seird.ages.keys import ByAge
 from seird.errors import ParameterError, blamed_on
 from seird.files.caching import cached, cached_by_identity
 from seird.kernels.random import generator
-from seird.models.network.engine.packing import Values, connectivity, current
+from seird.models.network.engine.packing import Values, connectivity, effective
 from seird.models.network.engine.quantities import GRAPHS, PAIRWISE
 from seird.models.network.parameters import NetworkParameters
 from seird.models.network.setup.age_groups import AgeGroups
-from seird.models.network.setup.first_cases import Initial
+from seird.models.network.setup.initial_states import Initial
 from seird.models.network.setup.keys import CHANGEABLE, INITIAL
-from seird.models.network.setup.limits import check_mean_degree, fitted
+from seird.models.network.setup.limits import check_mean_degree, checked_array
 from seird.models.network.setup.networks import Networks
 from seird.models.network.setup.node_tables import column_by_node, matrix_by_node, read_nodes
 from seird.models.network.setup.scaling import Scaled, checked_product
@@ -85,7 +85,7 @@ class Population:
             plain = self._resolve(name if spec.spec is None else spec.owner, spec.spec, params)
             return checked_product(name, plain, spec.factor)
         if spec is None:
-            graph = current(self.networks.graphs(params), GRAPHS[PAIRWISE[name]])
+            graph = effective(self.networks.graphs(params), GRAPHS[PAIRWISE[name]])
             check_mean_degree(name, graph)
             return connectivity(graph)
         if isinstance(spec, list):
@@ -94,7 +94,7 @@ class Population:
         return self._array(name, spec, version)
 
     def _array_of_list(self, name: str, spec: list[Any]) -> Any:
-        return fitted(name, np.array(spec), len(self))
+        return checked_array(name, np.array(spec), len(self))
 
     def _make_array(self, name: str, spec: FromFile | Distribution | ByAge, version: Any) -> Any:
         with blamed_on(name):
@@ -107,7 +107,7 @@ class Population:
                 array = column_by_node(spec, self.labels)
             else:
                 array = matrix_by_node(spec, self.labels)
-        return fitted(name, array, len(self))
+        return checked_array(name, array, len(self))
 
     def initial(self, params: NetworkParameters) -> Initial:
         """Who starts in each state. With no key given, 1% are exposed."""

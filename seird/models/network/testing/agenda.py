@@ -3,7 +3,7 @@
 import numpy as np
 
 
-class Agenda:
+class DelayQueue:
     """Rows of whole numbers, each under the step in which it is due."""
 
     def __init__(self, width: int) -> None:

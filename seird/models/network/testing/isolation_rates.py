@@ -6,7 +6,7 @@ import numpy as np
 
 from seird.models.network.engine.states import COUNTER, I_ASYM, KINDS, Q_E, Q_S, E
 
-MEMORY = 0.7  # What a step counts beside the next.
+DISCOUNT = 0.7  # What a step counts beside the next.
 INFECTED = slice(E, I_ASYM + 1)
 
 
@@ -22,8 +22,8 @@ class IsolationRates:
         caught = self._counts[COUNTER[Q_S, Q_E]]
         if not self._at_start.any():  # The first round.
             self._at_start[:], self._caught[E] = self._population + isolated, caught
-        self._taken[:] = MEMORY * self._taken + isolated
-        self._time[:] = MEMORY * self._time + (self._at_start + self._population + isolated) / 2
+        self._taken[:] = DISCOUNT * self._taken + isolated
+        self._time[:] = DISCOUNT * self._time + (self._at_start + self._population + isolated) / 2
         # Who is infected in isolation counts as one who was isolated at once.
         self._taken[E] += caught - self._caught[E]
         self._at_start[:], self._caught[E] = self._population, caught

@@ -9,14 +9,14 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from seird.models.network.engine.epidemic import Engine
+from seird.models.network.engine.driver import Engine
 from seird.models.network.engine.states import (
     COUNTER,
     FREE,
-    HARMLESS,
     I_SYM,
     ISOLATED,
     KIND,
+    NOT_INFECTIOUS,
     POSITIVE,
     POSITIVES,
     Q_S,
@@ -25,15 +25,23 @@ from seird.models.network.engine.states import (
     TESTS,
     S,
 )
-from seird.models.network.testing.agenda import Agenda
+from seird.models.network.testing.agenda import DelayQueue
 from seird.models.network.testing.isolation_rates import IsolationRates
-from seird.models.network.testing.lots import ASKS, FOUND, HEEDS, ISOLATES, RESULT, TURN, Lots
 from seird.models.network.testing.policy import Testing, Tracing
+from seird.models.network.testing.random_numbers import (
+    CONTACT_FOUND,
+    CONTACT_ISOLATES,
+    ISOLATES,
+    PRIORITY,
+    RESULT,
+    SEEKS_TEST,
+    CommonRandomNumbers,
+)
 from seird.space.graphs.graph import first_of_each
 from seird.space.graphs.layers import LayeredGraph
 
 BYTES_PER_NODE = 12
-AT_LARGE = ISOLATED >= Q_S  # By state: alive, and outside hospital.
+IN_COMMUNITY = ISOLATED >= Q_S  # By state: alive, and outside hospital.
 WITH_SYMPTOMS, TRACED, OTHERS = range(3)  # In the order in which they are served.
 
 
@@ -44,13 +52,13 @@ def _once(nodes: np.ndarray) -> np.ndarray:
 
 class HealthService:
     def __init__(self, engine: Engine, seed: int) -> None:
-        self._engine, self._lots = engine, Lots(seed)
-        self._status, self._lives = engine.world.status, engine.world.nodes["lives"]
-        self._counts = engine.world.tally["counts"][0]
-        self._results = Agenda(3)  # The positive ones: node, life, and whether it isolates.
-        self._calls = Agenda(2)  # The contacts who isolate: node and life.
-        self._referrals = Agenda(2)  # The contacts who ask for a test.
-        self._rates = IsolationRates(engine.world.tally)
+        self._engine, self._random = engine, CommonRandomNumbers(seed)
+        self._status, self._lives = engine.system.status, engine.system.nodes["lives"]
+        self._counts = engine.system.tally["counts"][0]
+        self._results = DelayQueue(3)  # The positive ones: node, life, and whether it isolates.
+        self._calls = DelayQueue(2)  # The contacts who isolate: node and life.
+        self._referrals = DelayQueue(2)  # The contacts who ask for a test.
+        self._rates = IsolationRates(engine.system.tally)
         # Up to when a node is waiting or positive, and in which of its lives.
         self._busy_until = np.zeros(len(self._status))
         self._busy_life = np.zeros(len(self._status), np.uint32)
@@ -61,13 +69,13 @@ class HealthService:
 
     def do_round(self, step: int, testing: Testing | None, tracing: Tracing | None) -> np.ndarray:
         """At the end of a step. Returns the recent rates of isolation, by state."""
-        before = self._engine.world.tally["population"][0].copy()
+        before = self._engine.system.tally["population"][0].copy()
         self._follow_up(step, tracing, next_tests=step)
         referred = self._still_there(*self._referrals.take(step))
         if testing and (testing.is_offered or len(referred)):
             self._take_tests(step, testing, self._admit(step, testing, referred))
             self._follow_up(step, tracing, next_tests=step + 1)  # For a delay of 0.
-        isolated = np.maximum(before - self._engine.world.tally["population"][0], 0)
+        isolated = np.maximum(before - self._engine.system.tally["population"][0], 0)
         return self._rates.after_round(isolated)
 
     def _kinds(self, nodes: np.ndarray) -> np.ndarray:
@@ -79,27 +87,27 @@ class HealthService:
     def _ask(self, step: int, testing: Testing) -> np.ndarray:
         kinds = self._status & KIND
         ill = np.flatnonzero((kinds == I_SYM) | (kinds == Q_SYM))
-        others = self._lots.pick(step, ASKS, testing.random, len(kinds))
-        ill = ill[self._lots.draw(step, ASKS, ill) < testing.symptomatic]
+        others = self._random.pick(step, SEEKS_TEST, testing.random, len(kinds))
+        ill = ill[self._random.draw(step, SEEKS_TEST, ill) < testing.symptomatic]
         return np.concatenate([ill, others[FREE[kinds[others]] != I_SYM]])
 
     def _admit(self, step: int, testing: Testing, referred: np.ndarray) -> np.ndarray:
         """Who is tested, of all who ask."""
         nodes = _once(np.concatenate([self._ask(step, testing), referred]))
         busy = (self._busy_until[nodes] > step) & (self._busy_life[nodes] == self._lives[nodes])
-        nodes = nodes[AT_LARGE[self._kinds(nodes)] & ~busy]
+        nodes = nodes[IN_COMMUNITY[self._kinds(nodes)] & ~busy]
         if testing.capacity is None or len(nodes) <= testing.capacity:
             return nodes
         rank = np.where(np.isin(nodes, referred), TRACED, OTHERS)
         rank[FREE[self._kinds(nodes)] == I_SYM] = WITH_SYMPTOMS
-        turns = rank + self._lots.draw(step, TURN, nodes)
-        return np.sort(nodes[np.argpartition(turns, testing.capacity)[: testing.capacity]])
+        priorities = rank + self._random.draw(step, PRIORITY, nodes)
+        return np.sort(nodes[np.argpartition(priorities, testing.capacity)[: testing.capacity]])
 
     def _take_tests(self, step: int, testing: Testing, nodes: np.ndarray) -> None:
-        infectious, lives = SOURCE[self._kinds(nodes)] != HARMLESS, self._lives[nodes]
+        infectious, lives = SOURCE[self._kinds(nodes)] != NOT_INFECTIOUS, self._lives[nodes]
         chances = np.where(infectious, testing.sensitivity, 1 - testing.specificity)
-        positive = self._lots.draw(step, RESULT, nodes) < chances
-        isolates = self._lots.draw(step, ISOLATES, nodes) < testing.isolate
+        positive = self._random.draw(step, RESULT, nodes) < chances
+        isolates = self._random.draw(step, ISOLATES, nodes) < testing.isolate
         self._counts[TESTS] += len(nodes)
         self._busy_until[nodes] = np.where(positive, math.inf, step + testing.delay)
         self._busy_life[nodes] = lives
@@ -111,7 +119,7 @@ class HealthService:
         positives = self._give_results(step)
         if tracing and tracing.finds_anybody and len(positives):
             found = self._find_contacts(step, tracing, positives)
-            isolates = self._lots.draw(step, HEEDS, found) < tracing.isolate
+            isolates = self._random.draw(step, CONTACT_ISOLATES, found) < tracing.isolate
             lives, due = self._lives[found], step + tracing.delay
             self._calls.add(due, found[isolates], lives[isolates])
             if tracing.test:
@@ -141,28 +149,28 @@ class HealthService:
         if isinstance(graph, LayeredGraph):
             by_setting = np.array([*map(tracing.reach_in, graph.settings)])
             reach = (by_setting[graph.setting_of_layer] * (graph.factors > 0))[graph.layers[edges]]
-        return _once(graph.indices[edges[self._lots.draw(step, FOUND, edges) < reach]])
+        return _once(graph.indices[edges[self._random.draw(step, CONTACT_FOUND, edges) < reach]])
 
     def _isolate(self, nodes: np.ndarray) -> None:
         """Who is isolated already starts again."""
         if len(nodes):
             kinds = self._kinds(nodes)
             self._engine.restart_isolation(nodes[kinds >= Q_S])
-            free = AT_LARGE[kinds] & (kinds < Q_S)
+            free = IN_COMMUNITY[kinds] & (kinds < Q_S)
             nodes, kinds = nodes[free], kinds[free]
             np.add.at(self._counts, COUNTER[kinds, ISOLATED[kinds]], 1)
             self._engine.set_statuses(nodes, self._status[nodes] - kinds + ISOLATED[kinds])
 
-    def _agendas(self) -> dict[str, Agenda]:
+    def _queues(self) -> dict[str, DelayQueue]:
         return {"results": self._results, "calls": self._calls, "referrals": self._referrals}
 
     def save(self) -> dict[str, np.ndarray]:
-        state = {name: agenda.save() for name, agenda in self._agendas().items()}
+        state = {name: queue.save() for name, queue in self._queues().items()}
         state |= self._rates.save()
         return state | {"busy_until": self._busy_until.copy(), "busy_life": self._busy_life.copy()}
 
     def restore(self, state: Mapping[str, np.ndarray]) -> None:
-        for name, agenda in self._agendas().items():
-            agenda.restore(state[name])
+        for name, queue in self._queues().items():
+            queue.restore(state[name])
         self._rates.restore(state)
         self._busy_until[:], self._busy_life[:] = state["busy_until"], state["busy_life"]

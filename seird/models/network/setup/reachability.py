@@ -9,7 +9,7 @@ from typing import Any
 
 from seird.models.network.engine.packing import highest, lowest
 from seird.models.network.engine.quantities import FOLLOWS, TESTABLE, leader
-from seird.models.network.setup.first_cases import head_count
+from seird.models.network.setup.initial_states import head_count
 from seird.models.network.setup.population import Population
 from seird.models.parameters import Stages
 
@@ -29,7 +29,7 @@ def _leads_to(params: Any, name: str, other: str) -> bool:
     return name == other
 
 
-class Prospects:
+class Reachability:
     def __init__(self, stages: Stages) -> None:
         self.stages = stages
         self.people = Population.of(stages.first)
@@ -83,9 +83,9 @@ class Prospects:
         return (self.has(f"theta_{test}") and self._can_be_positive(test)) or self.traces(test)
 
     def traces(self, test: str) -> bool:
-        return self.has(f"phi_{test}") and self._can_be_positive(test) and self.marks()
+        return self.has(f"phi_{test}") and self._can_be_positive(test) and self.marks_positives()
 
-    def marks(self) -> bool:
+    def marks_positives(self) -> bool:
         """Whether anybody is ever marked positive, which starts tracing."""
         tested = any(self.has(f"theta_{x}") and self._can_be_positive(x) for x in TESTABLE[1:])
         return tested or self.finds_positives() or (self.has("h") and self.reaches("I_sym"))

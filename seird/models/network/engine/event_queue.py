@@ -75,7 +75,7 @@ def prefetch_path(queue: Queue, node: int) -> None:
 
 
 @rule
-def _play_again(queue: Queue, at: int, time: int, node: int) -> tuple[int, int]:
+def _replay(queue: Queue, at: int, time: int, node: int) -> tuple[int, int]:
     """Who wins among an entry, with this time and node, and its siblings. The last wins a tie.
 
     The search leaves the entry out, and so need not wait for the level below.
@@ -101,7 +101,7 @@ def enqueue(queue: Queue, node: int, time: float) -> None:
         if (earliest >= held) & (winners[np.uint64(parent)] != node):
             break
         if earliest > held:
-            earliest, winner = _play_again(queue, at, earliest, winner)
+            earliest, winner = _replay(queue, at, earliest, winner)
         times[np.uint64(at)], winners[np.uint64(parent)] = own, winner
         at = parent
     times[np.uint64(at)] = earliest

@@ -44,7 +44,7 @@ def _order(seed: int, size: int) -> np.ndarray:
 _kept_order = functools.lru_cache(64)(_order)
 
 
-def first_statuses(initial: Initial, size: int, seed: int) -> np.ndarray:
+def initial_statuses(initial: Initial, size: int, seed: int) -> np.ndarray:
     """Those that are drawn come from among the nodes that are not named."""
     order = (_kept_order if size <= KEPT_UP_TO else _order)(seed, size)
     status = np.full(size, S, np.uint8)

@@ -16,7 +16,7 @@ from seird.space.graphs.towns.town import Town
 SOURCES = ("built", "asked for")
 
 
-def describe(people: Population, params: NetworkParameters) -> dict[str, str]:
+def census_facts(people: Population, params: NetworkParameters) -> dict[str, str]:
     """For the census. No town is built."""
     facts, ages = {}, people.ages
     if ages.years is not None:
@@ -32,7 +32,7 @@ def describe(people: Population, params: NetworkParameters) -> dict[str, str]:
 
 
 @cached_by_identity(1)
-def portray(people: Population) -> Layout:
+def demographic_layout(people: Population) -> Layout:
     """Ages, household sizes and contact matrices, as far as the first G has them."""
     ages, networks, layout = people.ages, people.networks, Layout()
     if not (ages.labels and isinstance(graph := networks.first_graph(), LayeredGraph)):
@@ -62,7 +62,7 @@ def portray(people: Population) -> Layout:
 
 
 @cached_by_identity(2)
-def tabulate(people: Population, name: str) -> dict[str, np.ndarray]:
+def population_table(people: Population, name: str) -> dict[str, np.ndarray]:
     """In the form in which `G` reads them. A masked entry is an empty cell."""
     graph = people.networks.first_graph()
     if name == "people":

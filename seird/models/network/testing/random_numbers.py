@@ -5,17 +5,17 @@ import numpy as np
 from seird.kernels.jit import kernel
 from seird.kernels.random import generator, stream, uniform
 
-ASKS, TURN, RESULT, ISOLATES, HEEDS, FOUND = range(6)
+SEEKS_TEST, PRIORITY, RESULT, ISOLATES, CONTACT_ISOLATES, CONTACT_FOUND = range(6)
 _STREAM = 2  # After those of the first cases and of the engine.
 
 
-class Lots:
+class CommonRandomNumbers:
     def __init__(self, seed: int) -> None:
         self._key = int(generator(seed, _STREAM).integers(2**63))
 
-    def draw(self, step: int, purpose: int, whose: np.ndarray) -> np.ndarray:
-        numbers = np.empty(len(whose))
-        _draw(self._key, step, purpose, whose.astype(np.int64), numbers)
+    def draw(self, step: int, purpose: int, owners: np.ndarray) -> np.ndarray:
+        numbers = np.empty(len(owners))
+        _draw(self._key, step, purpose, owners.astype(np.int64), numbers)
         return numbers
 
     def pick(self, step: int, purpose: int, chance: float, size: int) -> np.ndarray:
@@ -25,10 +25,10 @@ class Lots:
 
 
 @kernel
-def _draw(seed: int, step: int, purpose: int, whose: np.ndarray, numbers: np.ndarray) -> None:
+def _draw(seed: int, step: int, purpose: int, owners: np.ndarray, numbers: np.ndarray) -> None:
     key = stream(seed, step, purpose)
-    for at in range(len(whose)):
-        numbers[at] = uniform(key, whose[at])
+    for at in range(len(owners)):
+        numbers[at] = uniform(key, owners[at])
 
 
 @kernel

@@ -8,7 +8,7 @@ import seird
 from seird.models.network import ExtSEIRS
 from seird.models.network.setup.population import Population
 from tests.models.network.building import build, count, counter, infections, parameters
-from tests.reference.network_figures import random_arguments
+from tests.reference.network_scenarios import random_arguments
 
 pytestmark = pytest.mark.filterwarnings("ignore::seird.Notice")
 

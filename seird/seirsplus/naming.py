@@ -15,7 +15,7 @@ NO_CODE = 0
 
 
 @dataclass(frozen=True)
-class Dialect:
+class Naming:
     states: Mapping[str, tuple[str, int]]  # The engine's name for each, and its code in `X`.
     parameters: Mapping[str, str]  # The engine's name for each.
     aliases: Mapping[str, str]  # Second names of states and parameters.
@@ -69,7 +69,7 @@ class Dialect:
 
 
 _CODES = (1, 2, 3, 4, 5, 6, 7, 8, 11, 12, 13, 14, 15, 17)
-EXTENDED = Dialect(
+EXTENDED = Naming(
     states={kind: (kind, code) for kind, code in zip(KINDS, _CODES, strict=True)},
     parameters={name: name for name in DYNAMICS},
     aliases={"Q": "G_Q"},

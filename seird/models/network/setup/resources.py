@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple
 
 from seird.files.caching import cached_by_identity
-from seird.models.network.engine.epidemic import BYTES_PER_NODE
+from seird.models.network.engine.driver import BYTES_PER_NODE
 from seird.models.network.engine.quantities import GRAPHS, QUANTITIES
 from seird.models.network.engine.states import KINDS
 from seird.models.network.parameters import NetworkParameters

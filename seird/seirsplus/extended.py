@@ -5,12 +5,12 @@ from typing import Any
 from seird.errors import notice
 from seird.models.network.notices import find_dead_ends
 from seird.seirsplus.arguments import read_arguments
-from seird.seirsplus.dialect import EXTENDED
 from seird.seirsplus.figures import EXTENDED_CURVES
-from seird.seirsplus.running import NetworkFront
+from seird.seirsplus.naming import EXTENDED
+from seird.seirsplus.running import NetworkBase
 
 
-class ExtSEIRSNetworkModel(NetworkFront, dialect=EXTENDED):
+class ExtSEIRSNetworkModel(NetworkBase, naming=EXTENDED):
     """The extended SEIRS model on a contact network. `cfg/ExtSEIRS_cfg.yml` explains each name.
 
     `G` is a networkx graph, or an adjacency matrix. Each numeric parameter is one number, or one

@@ -8,8 +8,8 @@ from seird.kernels.hints import int64
 from seird.kernels.jit import rule
 from seird.kernels.random import bits, uniform
 from seird.models.network.engine.clocks import CLOCK
+from seird.models.network.engine.event_queue import Queue
 from seird.models.network.engine.quantities import QUANTITIES
-from seird.models.network.engine.queue import Queue
 from seird.models.network.engine.states import KIND, KINDS, NUM_COUNTERS, NUM_SOURCES
 
 Record = Any  # One element of a structured array. A kernel holds it by reference.
@@ -19,9 +19,9 @@ IN_G, IN_G_Q = 0, 1
 # Two cache lines. A neighbour's event touches only the first.
 NODE = np.dtype(
     [
-        ("course", CLOCK),  # Exposure by a neighbour if susceptible, else progression.
+        ("disease", CLOCK),  # Exposure by a neighbour if susceptible, else progression.
         ("gain", "f8", 2),  # What a neighbour's transmissibility is multiplied by, in each graph.
-        ("other", "f8"),  # The earliest event apart from `course`.
+        ("other", "f8"),  # The earliest event apart from `disease`.
         ("sources", "i4"),  # How many neighbours add to the rate of exposure.
         ("traced", "i4"),
         ("entered", "f8"),  # When it entered its disease state.
@@ -33,7 +33,7 @@ NODE = np.dtype(
         ("isolated", "f8"),  # When it entered isolation.
         ("release", "f8"),
         ("lives", "u4"),  # How often it has been born or has died.
-        ("place", "i4"),  # Its position in `World.infectious`.
+        ("place", "i4"),  # Its position in `System.infectious`.
     ]
 )
 
@@ -57,16 +57,16 @@ TALLY = np.dtype(
         ("transmissions", "f8"),  # Exposures by other nodes.
         ("person_time", "f8"),  # Of the contagious, each times the `weight` of its source,
         ("accrued", "f8"),  # up to this time,
-        ("load", "f8"),  # and how fast it has grown since.
+        ("infectiousness", "f8"),  # and how fast it has grown since.
         ("weight", "f8", NUM_SOURCES),
-        ("lifetime", "f8", NUM_SOURCES),  # For how long a case is each source,
+        ("duration", "f8", NUM_SOURCES),  # For how long a case is each source,
         ("mean_traced", "f8", len(KINDS)),  # with so many positive neighbours in each state.
         ("isolating", "f8", len(KINDS)),  # And at this rate `testing` and `tracing` isolate it.
         ("traced", "i8", len(KINDS)),  # The sum of `traced` over the nodes of each state.
         ("key", "u8"),
         ("mixing", CLOCK),  # The next exposure, of anyone, that no neighbour causes.
         ("mixings", "i8"),
-        ("fetched", "i8"),  # For `look_ahead`.
+        ("fetched", "i8"),  # For `prefetch_next`.
         ("logging", "i8"),
         ("logged", "i8"),
         ("num_infectious", "i8", NUM_SOURCES),
@@ -75,11 +75,11 @@ TALLY = np.dtype(
     ]
 )
 
-# A parameter's stride in `World.values`. A pair takes two places at its edge in each of the
+# A parameter's stride in `System.values`. A pair takes two places at its edge in each of the
 # two rows: the value towards the row's node, then the value away from it.
 UNIFORM, PER_NODE, PER_PAIR = range(3)
 INFECTED, INFECTEE, MIN, MAX, MEAN, NO_MODE = range(6)
-SETTINGS = np.dtype(
+OPTIONS = np.dtype(
     [
         ("start", "i8", len(QUANTITIES)),
         ("stride", "i8", len(QUANTITIES)),
@@ -112,12 +112,12 @@ class Layers(NamedTuple):
     settings: np.ndarray  # The one that each layer is part of.
 
 
-class World(NamedTuple):
+class System(NamedTuple):
     # The state.
     status: np.ndarray
     nodes: np.ndarray
     queue: Queue
-    shares: np.ndarray  # A sum tree: how open each node is to each source, beyond its neighbours.
+    weight_tree: np.ndarray  # A sum tree of each node's weight in each term of `mixing`.
     infectious: np.ndarray  # The nodes of each source; empty unless infectors are recorded.
     tally: np.ndarray
     log: np.ndarray
@@ -126,7 +126,7 @@ class World(NamedTuple):
     infections_by_setting: np.ndarray
     # The parameters.
     bands: np.ndarray  # Each node's age band.
-    settings: np.ndarray
+    options: np.ndarray
     values: np.ndarray
     graphs: tuple[Contacts, Contacts]
     layers: tuple[Layers, Layers]
@@ -135,18 +135,18 @@ class World(NamedTuple):
 
 # What a random number is drawn for. Each node has its own stream, so two scenarios give it the
 # same waits and the same fate wherever they do not differ.
-COURSE, TEST, VITAL, BIRTH_OR_DEATH, FATE, INFECTOR, MIXING, TARGET = map(int64, range(8))
+DISEASE, TEST, VITAL, BIRTH_OR_DEATH, BRANCH, INFECTOR, MIXING, TARGET = map(int64, range(8))
 NOBODY = int64(-1)
 
 
 @rule
-def draw(world: World, node: int, purpose: int, number: int) -> float:
-    return uniform(bits(world.tally[0].key, node), 8 * number + purpose)
+def draw(system: System, node: int, purpose: int, number: int) -> float:
+    return uniform(bits(system.tally[0].key, node), 8 * number + purpose)
 
 
 @rule
-def kind_of(world: World, node: int) -> int:
-    return world.status[node] & KIND
+def kind_of(system: System, node: int) -> int:
+    return system.status[node] & KIND
 
 
 @rule
@@ -156,18 +156,18 @@ def neighbour(indices: np.ndarray, edge: int) -> int:
 
 
 @rule
-def edge_weight(world: World, graph: int, edge: int) -> float:
-    weights, (of_edge, factors, _) = world.graphs[graph].weights, world.layers[graph]
+def edge_weight(system: System, graph: int, edge: int) -> float:
+    weights, (of_edge, factors, _) = system.graphs[graph].weights, system.layers[graph]
     weight = weights[np.uint64(edge)] if len(weights) else 1.0
     return weight * factors[of_edge[np.uint64(edge)]] if len(factors) else weight
 
 
 @rule
-def place_of(world: World, quantity: int, node: int) -> int:
-    settings = world.settings[0]
-    return settings.start[quantity] + settings.stride[quantity] * node
+def place_of(system: System, quantity: int, node: int) -> int:
+    options = system.options[0]
+    return options.start[quantity] + options.stride[quantity] * node
 
 
 @rule
-def value(world: World, quantity: int, node: int) -> float:
-    return world.values[np.uint64(place_of(world, quantity, node))]
+def value(system: System, quantity: int, node: int) -> float:
+    return system.values[np.uint64(place_of(system, quantity, node))]

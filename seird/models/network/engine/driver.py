@@ -9,6 +9,7 @@ import numpy as np
 from seird.kernels.random import generator
 from seird.models.network.engine import edits, events
 from seird.models.network.engine.compiling import compile_run
+from seird.models.network.engine.event_queue import empty_queue
 from seird.models.network.engine.memory import aligned_zeros
 from seird.models.network.engine.packing import Values, layers_of, lowest, overwrite, pack
 from seird.models.network.engine.quantities import (
@@ -18,11 +19,10 @@ from seird.models.network.engine.quantities import (
     leader,
     slot,
 )
-from seird.models.network.engine.queue import empty_queue
 from seird.models.network.engine.rescaling import rescale_exposure
 from seird.models.network.engine.states import KINDS, NUM_SOURCES
 from seird.models.network.engine.sum_tree import NUM_WEIGHTS
-from seird.models.network.engine.world import (
+from seird.models.network.engine.system import (
     BY_HAND,
     INFECTED,
     INFECTEE,
@@ -31,7 +31,7 @@ from seird.models.network.engine.world import (
     NODE,
     PER_NODE,
     TALLY,
-    World,
+    System,
 )
 
 BATCH = 2**18  # Events between two returns to Python, where Ctrl-C is noticed.
@@ -54,16 +54,16 @@ class Breakdown(NamedTuple):
 TOTALS_ONLY = Breakdown()
 
 
-def new_world(
+def new_system(
     values: Values, status: np.ndarray, with_infectors: bool = False, by: Breakdown = TOTALS_ONLY
-) -> World:
+) -> System:
     """With no statuses, it serves the kernels that read only parameters."""
     size = len(status)
-    return World(
+    return System(
         status=status,
         nodes=aligned_zeros(size, NODE),
         queue=empty_queue(size),
-        shares=aligned_zeros(2 * size * NUM_WEIGHTS, float).reshape(-1, NUM_WEIGHTS),
+        weight_tree=aligned_zeros(2 * size * NUM_WEIGHTS, float).reshape(-1, NUM_WEIGHTS),
         infectious=np.zeros((NUM_SOURCES * with_infectors, size), np.int32),
         tally=np.zeros(1, TALLY),
         log=np.zeros(0, LOG_ROW),
@@ -80,8 +80,8 @@ def _key_of(seed: int) -> int:
     return int(generator(seed, 1).integers(2**63))
 
 
-def _all_nodes(world: World) -> np.ndarray:
-    return np.arange(len(world.status), dtype=np.int64)
+def _all_nodes(system: System) -> np.ndarray:
+    return np.arange(len(system.status), dtype=np.int64)
 
 
 def _same_form(old: Any, new: Any) -> bool:
@@ -104,14 +104,14 @@ class Engine:
         by: Breakdown = TOTALS_ONLY,
     ) -> None:
         self.values = dict(values)
-        self.world = new_world(values, status, with_infectors, by)
-        self.world.tally["key"] = _key_of(seed)
-        self.world.tally["logging"] = self._logging = logging
-        self._time = self.world.tally["time"]
+        self.system = new_system(values, status, with_infectors, by)
+        self.system.tally["key"] = _key_of(seed)
+        self.system.tally["logging"] = self._logging = logging
+        self._time = self.system.tally["time"]
         self._most = min(BATCH, 1024 + len(status))
-        compile_run(self.world, values["G"].degrees)
-        edits.start(self.world)
-        edits.reschedule(self.world, _all_nodes(self.world))
+        compile_run(self.system, values["G"].degrees)
+        edits.start(self.system)
+        edits.reschedule(self.system, _all_nodes(self.system))
 
     @property
     def time(self) -> float:
@@ -119,13 +119,13 @@ class Engine:
 
     @property
     def log(self) -> np.ndarray:
-        return self.world.log[: self.world.tally["logged"].item()]
+        return self.system.log[: self.system.tally["logged"].item()]
 
     def run(self, until: float, most: int) -> float:
         """Make at most `most` events, up to a time. Returns when the next is due, if ever."""
         if self._logging:
             self._make_room(most)
-        return events.run_events(self.world, float(until), most)
+        return events.run_events(self.system, float(until), most)
 
     def advance(self, until: float) -> None:
         """Make every event up to and including a time, and stop the clock there."""
@@ -136,9 +136,9 @@ class Engine:
 
     def change(self, values: Values) -> None:
         """Go on with other parameters. A clock whose rate stays is left as it is."""
-        self.world = self.world._replace(**pack(values))
+        self.system = self.system._replace(**pack(values))
         self.values = dict(values)
-        edits.reschedule(self.world, _all_nodes(self.world))
+        edits.reschedule(self.system, _all_nodes(self.system))
 
     def update(self, changes: Values) -> None:
         """As `change`, with the same result. Told what differs, it does only the work for that."""
@@ -146,68 +146,69 @@ class Engine:
         if not all(_same_form(old[name], new) for name, new in changes.items()):
             return self.change(values)
         self.values = values
-        overwrite(self.world, values, list(changes))
+        overwrite(self.system, values, list(changes))
         factors = FACTORS if values["beta_pairwise_mode"] == "infected" else FACTORS_IN_ANY_MODE
         if all(name in factors and lowest(old[name]) > NEGLIGIBLE for name in changes):
-            return rescale_exposure(self.world)
-        return edits.reschedule(self.world, _all_nodes(self.world))
+            return rescale_exposure(self.system)
+        return edits.reschedule(self.system, _all_nodes(self.system))
 
     def reweigh(self, graphs: Values) -> None:
         """As `change`, for the same graphs with other factors on their settings."""
-        before, values = self.world.layers, {**self.values, **graphs}
-        self.world, self.values = self.world._replace(layers=layers_of(values)), values
-        if self.world.settings["divisor"].item() and all(
+        before, values = self.system.layers, {**self.values, **graphs}
+        self.system, self.values = self.system._replace(layers=layers_of(values)), values
+        if self.system.options["divisor"].item() and all(
             np.array_equal(old.factors > NEGLIGIBLE, new.factors > 0)
-            for old, new in zip(before, self.world.layers, strict=True)
+            for old, new in zip(before, self.system.layers, strict=True)
         ):
-            return rescale_exposure(self.world)
-        return edits.reschedule(self.world, _all_nodes(self.world))
+            return rescale_exposure(self.system)
+        return edits.reschedule(self.system, _all_nodes(self.system))
 
     def set_statuses(self, nodes: np.ndarray, statuses: np.ndarray, route: int = BY_HAND) -> None:
         if self._logging:
             self._make_room(len(nodes))
-        edits.put_statuses(self.world, nodes.astype(np.int64), statuses.astype(np.int64), route)
+        edits.put_statuses(self.system, nodes.astype(np.int64), statuses.astype(np.int64), route)
 
     def restart_isolation(self, nodes: np.ndarray) -> None:
         """Those of the nodes that are isolated begin their `isolation_time` again."""
-        self.world.nodes["isolated"][nodes] = self.time
-        nodes = np.flatnonzero(nodes) if nodes.dtype == bool else nodes % len(self.world.status)
-        edits.reschedule(self.world, nodes.astype(np.int64))
+        self.system.nodes["isolated"][nodes] = self.time
+        nodes = np.flatnonzero(nodes) if nodes.dtype == bool else nodes % len(self.system.status)
+        edits.reschedule(self.system, nodes.astype(np.int64))
 
     def set_values(self, name: str, nodes: np.ndarray, numbers: np.ndarray) -> bool:
         """Change a parameter of a few nodes, at the cost of their degrees; False if that cannot be.
 
         The caller has put the numbers into the array `values[name]` already.
         """
-        settings = self.world.settings[0]
+        options = self.system.options[0]
         moves_mean = [leader(self.values, beta) == name for beta in GLOBAL_BETAS]
         if (
-            settings["stride"][slot(name)] != PER_NODE
-            or (name in TRACING_RATES and not settings["tracing"])
-            or (any(moves_mean) and settings["beta_mode"] not in (INFECTED, INFECTEE))
+            options["stride"][slot(name)] != PER_NODE
+            or (name in TRACING_RATES and not options["tracing"])
+            or (any(moves_mean) and options["beta_mode"] not in (INFECTED, INFECTEE))
         ):
             return False
-        start, size = settings["start"][slot(name)], len(self.world.status)
-        growth = (numbers - self.world.values[start + nodes]).sum() / size
-        means = settings["mean_beta"][moves_mean]
+        start, size = options["start"][slot(name)], len(self.system.status)
+        growth = (numbers - self.system.values[start + nodes]).sum() / size
+        means = options["mean_beta"][moves_mean]
         if (means + growth < means / 2).any():  # A mean that falls to 0 must do so exactly.
             return False
-        settings["mean_beta"][moves_mean] = means + growth
-        edits.put_values(self.world, slot(name), nodes, numbers)
-        edits.reschedule(self.world, nodes.astype(np.int64))
+        options["mean_beta"][moves_mean] = means + growth
+        edits.put_values(self.system, slot(name), nodes, numbers)
+        edits.reschedule(self.system, nodes.astype(np.int64))
         return True
 
     def _make_room(self, rows: int) -> None:
-        used = self.world.tally["logged"].item()
-        if used + rows > len(self.world.log):
+        used = self.system.tally["logged"].item()
+        if used + rows > len(self.system.log):
             log = np.empty(4 * (used + rows), LOG_ROW)  # It takes memory only as it fills.
             log.view(np.uint8)[: used * LOG_ROW.itemsize] = self.log.view(np.uint8)
-            self.world = self.world._replace(log=log)
+            self.system = self.system._replace(log=log)
 
     def _state_bytes(self) -> dict[str, np.ndarray]:
-        names: tuple[str, ...] = ("status", "nodes", "shares", "infectious", "tally")
+        names: tuple[str, ...] = ("status", "nodes", "infectious", "tally")
         names += ("population_by_age", "infections_by_age", "infections_by_setting")
-        arrays = {name: getattr(self.world, name) for name in names} | self.world.queue._asdict()
+        arrays = {name: getattr(self.system, name) for name in names}
+        arrays |= {"shares": self.system.weight_tree, **self.system.queue._asdict()}
         return {name: array.ravel().view(np.uint8) for name, array in arrays.items()}
 
     def save(self) -> dict[str, np.ndarray]:
@@ -217,4 +218,4 @@ class Engine:
     def restore(self, state: Mapping[str, np.ndarray]) -> None:
         for name, array in self._state_bytes().items():
             array[:] = state[name]
-        self.world = self.world._replace(log=np.array(state["log"]).view(LOG_ROW))
+        self.system = self.system._replace(log=np.array(state["log"]).view(LOG_ROW))

@@ -28,15 +28,15 @@ from seird.models.network.engine.states import (
     I_SYM,
     IN_ISOLATION,
     ISOLATED,
-    SILENT,
     SOURCE,
+    SUBCLINICAL,
     SYMPTOMATIC,
     E,
 )
-from seird.models.network.engine.world import World, value
+from seird.models.network.engine.system import System, value
 
-FEW_COURSES, MANY_COURSES = 1021, 16381
-_MULTIPLIERS = {FEW_COURSES: 76, MANY_COURSES: 665}
+FEW_POINTS, MANY_POINTS = 1021, 16381
+_MULTIPLIERS = {FEW_POINTS: 76, MANY_POINTS: 665}
 
 # The columns of a lattice: two uniform numbers for the fates, then amounts of hazard.
 SYMPTOMS, HOSPITAL, LATENCY, PRODROME, ILLNESS, FIRST_TEST, LIFE, NUM_COLUMNS = range(8)
@@ -44,50 +44,50 @@ MOST_TESTS = 1000  # Ends the course of one who never recovers and is isolated a
 
 
 @functools.cache
-def lattice(courses: int) -> np.ndarray:
+def lattice(size: int) -> np.ndarray:
     """A row for each course. Its number serves as one more coordinate, to pick a node by."""
-    steps = [pow(_MULTIPLIERS[courses], power + 1, courses) for power in range(NUM_COLUMNS)]
-    points = (np.outer(np.arange(courses), steps) % courses + 0.5) / courses
+    steps = [pow(_MULTIPLIERS[size], power + 1, size) for power in range(NUM_COLUMNS)]
+    points = (np.outer(np.arange(size), steps) % size + 0.5) / size
     points[:, LATENCY:] = -np.log1p(-points[:, LATENCY:])
     return points
 
 
 @rule
-def _fate(world: World, i: int, kind: int, draws: np.ndarray, row: int) -> int:
+def _branch(system: System, i: int, kind: int, draws: np.ndarray, row: int) -> int:
     chance, column = CHANCE[kind], SYMPTOMS if FREE[kind] == I_PRE else HOSPITAL
-    return int(chance != NONE and draws[row, column] < value(world, chance, i))
+    return int(chance != NONE and draws[row, column] < value(system, chance, i))
 
 
 @rule
-def contagious_times(
-    world: World, i: int, draws: np.ndarray, row: int
+def infectious_periods(
+    system: System, i: int, draws: np.ndarray, row: int
 ) -> tuple[float, float, float]:
     """How long node i is each source, from its exposure on. Tracing goes by `tally.mean_traced`."""
-    symptomatic = silent = isolated = now = entered = 0.0
+    symptomatic = subclinical = isolated = now = entered = 0.0
     kind, tests, release = int64(E), 0, math.inf
     stage, test = draws[row, LATENCY], draws[row, FIRST_TEST]  # The hazards that are left.
-    end = draws[row, LIFE] / vital_rate(world, i, kind)
+    end = draws[row, LIFE] / vital_rate(system, i, kind)
     while FREE[kind] <= I_ASYM:
-        struck = _fate(world, i, kind, draws, row)
-        rate = value(world, RATE[kind, struck], i)
-        onward = max(entered + 1 / rate, now) if world.settings[0].timed else now + stage / rate
-        traced = world.tally[0].mean_traced[FREE[kind]]
-        testing = testing_rate(world, i, kind, traced) + world.tally[0].isolating[kind]
+        branch = _branch(system, i, kind, draws, row)
+        rate = value(system, RATE[kind, branch], i)
+        onward = max(entered + 1 / rate, now) if system.options[0].timed else now + stage / rate
+        traced = system.tally[0].mean_traced[FREE[kind]]
+        testing = testing_rate(system, i, kind, traced) + system.tally[0].isolating[kind]
         testing = testing if tests < MOST_TESTS else 0.0
         then = min(onward, release, now + test / testing, end)
         span, now = then - now, then
         symptomatic += span if SOURCE[kind] == SYMPTOMATIC else 0.0
-        silent += span if SOURCE[kind] == SILENT else 0.0
+        subclinical += span if SOURCE[kind] == SUBCLINICAL else 0.0
         isolated += span if SOURCE[kind] == IN_ISOLATION else 0.0
         if now == end:
             break
         stage, test = stage - rate * span, test - testing * span
         if now == onward:
-            kind, entered = NEXT_STATE[kind, struck], now
+            kind, entered = NEXT_STATE[kind, branch], now
             stage = draws[row, ILLNESS if FREE[kind] >= I_SYM else PRODROME]
         elif now == release:
             kind, release = FREE[kind], math.inf
         else:
-            kind, release, tests = ISOLATED[kind], now + value(world, ISOLATION_TIME, i), tests + 1
+            kind, release, tests = ISOLATED[kind], now + value(system, ISOLATION_TIME, i), tests + 1
             test = draws[int(uniform(np.uint64(row), tests) * len(draws)), FIRST_TEST]
-    return symptomatic, silent, isolated
+    return symptomatic, subclinical, isolated

@@ -1,0 +1,62 @@
+"""Fetching what coming events will need. On a large graph, time goes into waiting for memory.
+
+Where a node's edges and parameters lie is known only once the node has arrived. So they are fetched
+an event after it.
+"""
+
+from seird.kernels.hints import prefetch
+from seird.kernels.jit import rule
+from seird.models.network.engine.event_queue import prefetch_path, successor
+from seird.models.network.engine.progression import CHANCE, NEXT_STATE, RATE
+from seird.models.network.engine.quantities import QUANTITIES
+from seird.models.network.engine.sum_tree import has_weights
+from seird.models.network.engine.system import IN_G, System, kind_of, place_of
+
+LEVELS_OF_WEIGHTS = 6  # The higher ones stay in the cache.
+NEIGHBOURS_PER_LINE = 16
+NUM_QUANTITIES = len(QUANTITIES)
+
+
+@rule
+def prefetch_next(system: System, last: int) -> None:
+    tally = system.tally[0]
+    fetch_edges(system, tally.fetched)
+    if len(system.values) > NUM_QUANTITIES:  # Some differ by node.
+        fetch_progression(system, tally.fetched)
+    tally.fetched = min(successor(system.queue, last), len(system.status) - 1)
+    fetch_node(system, tally.fetched)
+
+
+@rule
+def fetch_node(system: System, i: int) -> None:
+    prefetch(system.nodes, i)
+    prefetch(system.nodes["release"], i)
+    prefetch(system.status, i)
+    prefetch(system.bands, i)
+    prefetch(system.graphs[IN_G].indptr, i)
+    prefetch_path(system.queue, i)
+    if has_weights(system.weight_tree):
+        for level in range(LEVELS_OF_WEIGHTS):
+            prefetch(system.weight_tree, (len(system.status) + i) >> level)
+
+
+@rule
+def fetch_edges(system: System, i: int) -> None:
+    (indptr, indices, _), layers = system.graphs[IN_G], system.layers[IN_G].of_edge
+    first, last = indptr[i], indptr[i + 1] - 1
+    prefetch(indices, first)
+    prefetch(indices, min(first + NEIGHBOURS_PER_LINE, last))
+    if len(layers):  # Such graphs have longer rows too.
+        prefetch(indices, min(first + 2 * NEIGHBOURS_PER_LINE, last))
+        prefetch(indices, last)
+        prefetch(layers, first)
+        prefetch(layers, last)
+
+
+@rule
+def fetch_progression(system: System, i: int) -> None:
+    """The chances and the rate that decide how it leaves this state and the next."""
+    kind = kind_of(system, i)
+    onward = max(NEXT_STATE[kind, 0], 0)
+    for quantity in (CHANCE[kind], CHANCE[onward], RATE[onward, 0]):
+        prefetch(system.values, place_of(system, max(quantity, 0), i))
