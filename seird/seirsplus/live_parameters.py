@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from seird.errors import ParameterError
+from seird.errors import ParameterError, notice
 from seird.models.network.engine.driver import Engine
-from seird.models.network.engine.packing import connectivity, effective, is_matrix
+from seird.models.network.engine.packing import Values, connectivity, effective, is_matrix
 from seird.models.network.engine.quantities import GRAPHS, PAIRWISE, leader
 from seird.models.network.setup.keys import DYNAMICS, MODES
 from seird.models.network.setup.limits import check_connectivity, check_range, checked_array
@@ -145,3 +145,16 @@ class LiveParameters:
             graph = effective(self.values, GRAPHS[PAIRWISE[name]])
             value = connectivity(graph) if graph.degrees.mean() > 1 else 0.0
         return value if is_matrix(value) else np.broadcast_to(value, len(self.labels))[:, None]
+
+
+def mention_surprises(values: Values) -> None:
+    for name in ("delta", "delta_Q"):
+        if not (values["delta_pairwise_mode"] or values[name] is None or is_matrix(values[name])):
+            notice(f"`{name}` has no effect without a `delta_pairwise_mode`")
+    for name in GRAPHS:
+        if values[name] is not None and len(values[name].weights):
+            notice(
+                f"`{name}` has edge weights. Here they only share out a node's contacts among its "
+                "neighbours, so their scale has no effect on transmission. In seirsplus it has: "
+                "for weights that are all w, multiply the `…_local` rates by w to get its results"
+            )

@@ -27,8 +27,7 @@ from seird.seirsplus.attributes import Attributes
 from seird.seirsplus.figures import Figures
 from seird.seirsplus.history import GroupData, History
 from seird.seirsplus.live_nodes import LiveNodes
-from seird.seirsplus.live_parameters import LiveParameters
-from seird.seirsplus.notices import mention_surprises
+from seird.seirsplus.live_parameters import LiveParameters, mention_surprises
 
 Checkpoint = tuple[float, dict[str, tuple[Any, Any]]]  # Each value as given, and as read.
 IDLE_STEP = 0.01  # As in seirsplus, so that a loop on `t` alone ends when nothing can happen.

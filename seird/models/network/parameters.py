@@ -14,8 +14,12 @@ from seird.models.network.engine.quantities import GRAPHS, QUANTITIES
 from seird.models.network.setup.checkpoints import as_changes, read_checkpoints, written_as
 from seird.models.network.setup.keys import CHANGEABLE, FIXED, INITIAL, MODES, OPTIONAL
 from seird.models.network.setup.limits import LARGEST, read_mode
-from seird.models.network.setup.scaling import scaled_settings, scaled_specs
-from seird.models.network.setup.value_specs import FromFile, read_value_spec
+from seird.models.network.setup.value_specs import (
+    FromFile,
+    read_value_spec,
+    scaled_settings,
+    scaled_specs,
+)
 from seird.models.network.testing.policy import BLOCKS, Testing, Tracing
 from seird.models.parameters import Change, Parameters
 from seird.space.graphs.specs import is_another_form, names_settings, read_graph_spec

@@ -15,9 +15,14 @@ from seird.models.network.engine.neighbours import (
     local_share,
     term_with_gain,
 )
-from seird.models.network.engine.person_time import accrue_person_time, update_infectiousness
 from seird.models.network.engine.states import I_ASYM, NUM_SOURCES, E, S
-from seird.models.network.engine.system import System, edge_weight, value
+from seird.models.network.engine.system import (
+    System,
+    accrue_person_time,
+    edge_weight,
+    update_infectiousness,
+    value,
+)
 
 Degrees = tuple[np.ndarray, np.ndarray]  # In G and in G_Q.
 NO_EDGES = int64(0), int64(0)

@@ -6,7 +6,6 @@ clock runs for everybody, and a sum tree of the weights says whom it hits.
 
 from seird.kernels.jit import rule
 from seird.models.network.engine.neighbours import GLOBAL_SHARE, OUTSIDE_SHARE, pair, susceptibility
-from seird.models.network.engine.person_time import accrue_person_time, update_infectiousness
 from seird.models.network.engine.quantities import slot
 from seird.models.network.engine.states import (
     EXTERNAL,
@@ -19,7 +18,14 @@ from seird.models.network.engine.states import (
     S,
 )
 from seird.models.network.engine.sum_tree import NUM_WEIGHTS, ROOT
-from seird.models.network.engine.system import INFECTED, System, kind_of, value
+from seird.models.network.engine.system import (
+    INFECTED,
+    System,
+    accrue_person_time,
+    kind_of,
+    update_infectiousness,
+    value,
+)
 
 BETA = slot("beta")  # The next two slots are those of the next two sources.
 Q, PREVALENCE_EXT = slot("q"), slot("prevalence_ext")

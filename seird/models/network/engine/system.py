@@ -171,3 +171,18 @@ def place_of(system: System, quantity: int, node: int) -> int:
 @rule
 def value(system: System, quantity: int, node: int) -> float:
     return system.values[np.uint64(place_of(system, quantity, node))]
+
+
+@rule
+def accrue_person_time(tally: Record) -> None:
+    """Before the number of the contagious changes, or their weights."""
+    tally.person_time += tally.infectiousness * (tally.time - tally.accrued)
+    tally.accrued = tally.time
+
+
+@rule
+def update_infectiousness(tally: Record) -> None:
+    infectiousness = 0.0
+    for source in range(NUM_SOURCES):
+        infectiousness += tally.weight[source] * tally.num_infectious[source]
+    tally.infectiousness = infectiousness

@@ -15,15 +15,13 @@ from seird.kernels.random import generator
 from seird.models.network.engine.packing import Values, connectivity, effective
 from seird.models.network.engine.quantities import GRAPHS, PAIRWISE
 from seird.models.network.parameters import NetworkParameters
-from seird.models.network.setup.age_groups import AgeGroups
+from seird.models.network.setup.groups import AgeGroups, Strata, stratify
 from seird.models.network.setup.initial_states import Initial
 from seird.models.network.setup.keys import CHANGEABLE, INITIAL
 from seird.models.network.setup.limits import check_mean_degree, checked_array
 from seird.models.network.setup.networks import Networks
 from seird.models.network.setup.node_tables import column_by_node, matrix_by_node, read_nodes
-from seird.models.network.setup.scaling import Scaled, checked_product
-from seird.models.network.setup.strata import Strata, stratify
-from seird.models.network.setup.value_specs import Distribution, FromFile
+from seird.models.network.setup.value_specs import Distribution, FromFile, Scaled, checked_product
 from seird.space.graphs.graph import joined, positions, read_labels
 from seird.space.graphs.specs import Recipe, bound, lists_people
 

@@ -13,20 +13,22 @@ from seird.models.network.engine.driver import Engine
 from seird.models.network.engine.states import (
     COUNTER,
     FREE,
+    I_ASYM,
     I_SYM,
     ISOLATED,
     KIND,
+    KINDS,
     NOT_INFECTIOUS,
     POSITIVE,
     POSITIVES,
+    Q_E,
     Q_S,
     Q_SYM,
     SOURCE,
     TESTS,
+    E,
     S,
 )
-from seird.models.network.testing.agenda import DelayQueue
-from seird.models.network.testing.isolation_rates import IsolationRates
 from seird.models.network.testing.policy import Testing, Tracing
 from seird.models.network.testing.random_numbers import (
     CONTACT_FOUND,
@@ -43,11 +45,64 @@ from seird.space.graphs.layers import LayeredGraph
 BYTES_PER_NODE = 12
 IN_COMMUNITY = ISOLATED >= Q_S  # By state: alive, and outside hospital.
 WITH_SYMPTOMS, TRACED, OTHERS = range(3)  # In the order in which they are served.
+DISCOUNT = 0.7  # What a step counts beside the next.
+INFECTED = slice(E, I_ASYM + 1)
 
 
 def _once(nodes: np.ndarray) -> np.ndarray:
     nodes = np.sort(nodes)
     return nodes[first_of_each(nodes)]
+
+
+class DelayQueue:
+    """Rows of whole numbers, each under the step in which it is due."""
+
+    def __init__(self, width: int) -> None:
+        self._nothing = np.zeros((0, width), np.int64)
+        self._due: dict[int, np.ndarray] = {}
+
+    def add(self, step: int, *columns: np.ndarray) -> None:
+        if len(columns[0]):
+            self._due[step] = np.concatenate([self.take(step).T, np.column_stack(columns)])
+
+    def take(self, step: int) -> np.ndarray:
+        """The columns of the rows that are due."""
+        return self._due.pop(step, self._nothing).T
+
+    def save(self) -> np.ndarray:
+        steps = np.repeat(np.array([*self._due], np.int64), [*map(len, self._due.values())] or 0)
+        return np.column_stack([steps, np.concatenate([self._nothing, *self._due.values()])])
+
+    def restore(self, rows: np.ndarray) -> None:
+        self._due = {step: rows[rows[:, 0] == step, 1:] for step in set(rows[:, 0].tolist())}
+
+
+class IsolationRates:
+    """By state: those taken out of it, over the time that people spent in it."""
+
+    def __init__(self, tally: np.ndarray) -> None:
+        self._population, self._counts = tally["population"][0], tally["counts"][0]
+        self._state = np.zeros((4, len(KINDS)))
+        self._taken, self._time, self._at_start, self._caught = self._state
+
+    def after_round(self, isolated: np.ndarray) -> np.ndarray:
+        caught = self._counts[COUNTER[Q_S, Q_E]]
+        if not self._at_start.any():  # The first round.
+            self._at_start[:], self._caught[E] = self._population + isolated, caught
+        self._taken[:] = DISCOUNT * self._taken + isolated
+        self._time[:] = DISCOUNT * self._time + (self._at_start + self._population + isolated) / 2
+        # Who is infected in isolation counts as one who was isolated at once.
+        self._taken[E] += caught - self._caught[E]
+        self._at_start[:], self._caught[E] = self._population, caught
+        rates = np.zeros(len(KINDS))
+        rates[INFECTED] = self._taken[INFECTED] / np.maximum(self._time[INFECTED], 1)
+        return rates
+
+    def save(self) -> dict[str, np.ndarray]:
+        return {"isolation_rates": self._state.copy()}
+
+    def restore(self, state: Mapping[str, np.ndarray]) -> None:
+        self._state[:] = state["isolation_rates"]
 
 
 class HealthService:
