@@ -9,10 +9,14 @@ from isal import isal_zlib
 
 from seird.config.schema import read_integer, read_number
 from seird.errors import ConfigError, Key, ParameterError, blamed_on, describe, suggest
-from seird.models.network.engine.quantities import GRAPHS
-from seird.models.network.setup.checkpoints import as_changes, read_checkpoints, written_as
-from seird.models.network.setup.keys import MODES, OPTIONAL
-from seird.models.network.setup.limits import check_range, checked_array, read_mode
+from seird.models.network.scripting import (
+    GRAPHS,
+    OPTIONAL,
+    as_changes,
+    read_checkpoints,
+    read_value,
+    written_as,
+)
 from seird.models.parameters import Change
 from seird.space.graphs.convert import from_matrix, from_networkx, is_networkx
 from seird.space.graphs.graph import Graph, as_labels
@@ -86,23 +90,7 @@ def read_argument(name: str, value: Any, labels: np.ndarray) -> Any:
         return None
     if name in GRAPHS:
         return read_graph(name, value, labels)
-    with blamed_on(name):
-        if name in MODES:
-            return read_mode(name, value)
-        array = value if is_sparse(value) else _as_array(value)
-        number = None if array.ndim else read_number(array.item())
-    if number is None:
-        return checked_array(name, array, len(labels))
-    check_range(name, number)
-    return number
-
-
-def _as_array(value: Any) -> np.ndarray:
-    try:
-        array = np.asarray(value)
-        return array.astype(float) if array.ndim and array.dtype == object else array
-    except (ValueError, TypeError):
-        raise ValueError("needs a number, or a list with a number for each node") from None
+    return read_value(name, value, len(labels))
 
 
 def read_amount(name: str, value: Any) -> float:

@@ -1,14 +1,12 @@
 """The attributes through which a script reads a model, and writes to it."""
 
+from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
 from seird.errors import ParameterError
-from seird.models.network.engine.driver import Engine
-from seird.models.network.engine.packing import effective
-from seird.models.network.engine.states import KIND, Q_S, ROUTES
-from seird.seirsplus.history import History, series_of
+from seird.models.network.scripting import Epidemic, History
 from seird.seirsplus.live_nodes import LiveNodes
 from seird.seirsplus.live_parameters import LiveParameters
 from seird.seirsplus.naming import Naming
@@ -19,7 +17,7 @@ if TYPE_CHECKING:
 
 def _parameter(name: str) -> property:
     def get(model: "Attributes") -> Any:
-        return model._parameters.get(name, model._engine)
+        return model._parameters.get(name, model._epidemic)
 
     def assign(model: "Attributes", value: Any) -> None:
         model._parameters.set(name, value, model._parameters.read(name, value))
@@ -65,7 +63,7 @@ class Attributes:
     """Besides these: each parameter, the code of each state, and the series `numS` and so on."""
 
     _naming: ClassVar[Naming]
-    _engine: Engine
+    _epidemic: Epidemic
     _parameters: LiveParameters
     _nodes: LiveNodes
     _history: History
@@ -78,8 +76,8 @@ class Attributes:
     total_num_infected = _total("infected")
     total_num_isolated = _total("isolated")
     total_num_recovered = _total("recovered")
-    total_num_tested = _total("numTested")
-    total_num_positive = _total("numPositive")
+    total_num_tested = _total("tested")
+    total_num_positive = _total("positive")
 
     def __init_subclass__(cls, naming: Naming | None = None, **options: Any) -> None:
         super().__init_subclass__(**options)
@@ -89,7 +87,7 @@ class Attributes:
         shown: dict[str, Any] = {name: code for name, (_, code) in naming.states.items()}
         shown |= {name: _parameter(inner) for name, inner in naming.parameters.items()}
         shown |= {alias: shown[name] for alias, name in naming.aliases.items() if name in shown}
-        shown |= {name: _series(inner) for name, inner in series_of(naming).items()}
+        shown |= {name: _series(inner) for name, inner in naming.series.items()}
         for name, attribute in shown.items():
             setattr(cls, name, attribute)
 
@@ -112,7 +110,7 @@ class Attributes:
 
     @property
     def t(self) -> float:
-        return self._engine.time
+        return self._epidemic.time
 
     @property
     def tseries(self) -> np.ndarray:
@@ -128,11 +126,11 @@ class Attributes:
 
     @property
     def degree(self) -> np.ndarray:
-        return effective(self._parameters.values, "G").degrees[:, None]
+        return self._parameters.values.effective("G").degrees[:, None]
 
     @property
     def degree_Q(self) -> np.ndarray:
-        return effective(self._parameters.values, "G_Q").degrees[:, None]
+        return self._parameters.values.effective("G_Q").degrees[:, None]
 
     @property
     def testedInCurrentState(self) -> np.ndarray:
@@ -141,20 +139,18 @@ class Attributes:
     @property
     def timer_state(self) -> np.ndarray:
         """How long each node has been in its disease state."""
-        self._nodes.send(self._engine, thorough=False)
-        return _read_only((self.t - self._engine.system.nodes["entered"])[:, None])
+        self._nodes.send(thorough=False)
+        return _read_only(self._epidemic.time_in_state()[:, None])
 
     @property
     def timer_isolation(self) -> np.ndarray:
-        self._nodes.send(self._engine, thorough=False)
-        system = self._engine.system
-        isolated = system.status & KIND >= Q_S
-        return _read_only(np.where(isolated, self.t - system.nodes["isolated"], 0.0))
+        self._nodes.send(thorough=False)
+        return _read_only(self._epidemic.time_in_isolation())
 
     @property
     def Xseries(self) -> np.ndarray:
         self._require("store_Xseries")
-        return self._history.states()
+        return self._history.states(self._naming.codes)
 
     @property
     def infections(self) -> "pd.DataFrame":
@@ -162,17 +158,32 @@ class Attributes:
         import pandas as pd
 
         self._require("store_infections")
-        log = self._engine.log
-        log, labels = log[log["route"] >= 0], pd.Series(self._parameters.labels).convert_dtypes()
-        return pd.DataFrame(
-            {
-                "time": log["time"],
-                "node": labels.array.take(log["node"]),
-                "route": np.array(ROUTES)[log["route"]],
-                "infector": labels.array.take(log["infector"], allow_fill=True),
-            }
-        )
+        columns: dict[str, Any] = self._epidemic.infections()
+        labels = pd.Series(self._parameters.labels).convert_dtypes().array
+        columns["node"] = labels.take(columns["node"])
+        columns["infector"] = labels.take(columns["infector"], allow_fill=True)
+        return pd.DataFrame(columns)
 
     def _require(self, option: str) -> None:
         if not getattr(self, option):
             raise AttributeError(f"this is kept only if the model is built with `{option}=True`")
+
+
+class GroupData(Mapping[str, np.ndarray]):
+    """An entry of `nodeGroupData`: a group's series by name, with its `nodes` and its `mask`."""
+
+    def __init__(self, history: History, naming: Naming, nodes: np.ndarray, size: int) -> None:
+        self._history, self._series = history, naming.series
+        self.mask = np.isin(np.arange(size), nodes)
+        self.number = history.add_group(self.mask)
+        self._members = {"nodes": nodes, "mask": self.mask[:, None].copy()}
+
+    def __getitem__(self, name: str) -> np.ndarray:
+        series = self._series.get(name)
+        return self._history.count(series, self.number) if series else self._members[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter((*self._members, *self._series))
+
+    def __len__(self) -> int:
+        return len(self._members) + len(self._series)

@@ -3,7 +3,6 @@
 from typing import Any
 
 from seird.errors import notice
-from seird.models.network.notices import find_dead_ends
 from seird.seirsplus.arguments import read_arguments
 from seird.seirsplus.figures import EXTENDED_CURVES
 from seird.seirsplus.naming import EXTENDED
@@ -45,6 +44,6 @@ class ExtSEIRSNetworkModel(NetworkBase, naming=EXTENDED):
         self._start(read_arguments(locals(), EXTENDED.aliases))
 
     def _mention_surprises(self) -> None:
-        for _, sentence in find_dead_ends(self._parameters.values):
+        for sentence in self._parameters.values.dead_ends():
             notice(sentence)
         super()._mention_surprises()

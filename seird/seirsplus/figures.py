@@ -3,7 +3,7 @@
 from typing import Any, ClassVar, NamedTuple
 
 from seird.errors import ParameterError
-from seird.models.network.engine.states import KINDS
+from seird.models.network.scripting import KINDS
 from seird.seirsplus.arguments import refuse_unknown
 
 

@@ -6,11 +6,7 @@ from typing import Any
 import numpy as np
 
 from seird.errors import ParameterError, notice
-from seird.models.network.engine.driver import Engine
-from seird.models.network.engine.packing import Values, connectivity, effective, is_matrix
-from seird.models.network.engine.quantities import GRAPHS, PAIRWISE, leader
-from seird.models.network.setup.keys import DYNAMICS, MODES
-from seird.models.network.setup.limits import check_connectivity, check_range, checked_array
+from seird.models.network.scripting import DYNAMICS, GRAPHS, MODES, Dynamics, Epidemic
 from seird.seirsplus.arguments import fingerprint, is_sparse, read_argument, read_graph
 from seird.seirsplus.naming import Naming
 from seird.seirsplus.watched import Watch
@@ -26,30 +22,30 @@ class LiveParameters:
         self.labels, self._naming = first.labels, naming
         self.given = {inner: given[name] for name, inner in naming.parameters.items()}
         self.given |= naming.unused
-        self.values: dict[str, Any] = {
-            name: first if name == "G" else self.read(name, self.given[name]) for name in DYNAMICS
-        }
+        self.values = Dynamics(
+            (name, first if name == "G" else self.read(name, self.given[name])) for name in DYNAMICS
+        )
         self.public = given  # `model.parameters`, where a change waits for `update_parameters`.
         self._watches: dict[str, Watch] = {}
         self._written: set[str] = set()
         self._stale = False  # Whether the engine has to take up all parameters anew.
         self._fingerprints = {name: self._fingerprint(name) for name in DYNAMICS}
-        check_connectivity(self.values)
+        self.values.check()
 
     def read(self, name: str, value: Any) -> Any:
         with self._naming.in_errors():
             return read_argument(name, value, self.labels)
 
-    def get(self, name: str, engine: Engine) -> Any:
-        owner = leader(self.values, name)
+    def get(self, name: str, epidemic: Epidemic) -> Any:
+        owner = self.values.leader(name)
         if name in GRAPHS or name in MODES or is_sparse(self.values[owner]):
             return self.given[owner]
         if self.values[name] is None:  # It shows what has been written to its leaders.
             for other in self._written - {name}:
                 with contextlib.suppress(ParameterError):  # The next event raises it.
-                    self._take_writes(other, engine, thorough=False)
+                    self._take_writes(other, epidemic, thorough=False)
         if name not in self._watches:
-            self._watches[name] = Watch(name, self._as_shown(name), self._written)
+            self._watches[name] = Watch(name, self.values.as_array(name), self._written)
         return self._watches[name].array
 
     def set(self, name: str, given: Any, value: Any) -> None:
@@ -78,21 +74,21 @@ class LiveParameters:
         for name, value in read.items():
             self.set(name, entries[name], value)
 
-    def send(self, engine: Engine, thorough: bool) -> bool:
+    def send(self, epidemic: Epidemic, thorough: bool) -> bool:
         """Bring the engine up to date, and say whether it has taken up all parameters anew.
 
         `thorough` also finds the writes that no array noted.
         """
         for name in list(self._watches if thorough else sorted(self._written)):
             with self._naming.in_errors():
-                self._take_writes(name, engine, thorough)
+                self._take_writes(name, epidemic, thorough)
         for name in DYNAMICS if thorough else ():
             if self._fingerprint(name) != self._fingerprints[name]:
                 self.set(name, self.given[name], self.read(name, self.given[name]))
         if not self._stale:
             return False
-        check_connectivity(self.values)
-        engine.change(self.values)
+        self.values.check()
+        epidemic.change(self.values)
         self._stale = False
         return True
 
@@ -100,23 +96,20 @@ class LiveParameters:
         given = self.given[name]
         return fingerprint(given) if name in GRAPHS or is_sparse(given) else None
 
-    def _take_writes(self, name: str, engine: Engine, thorough: bool) -> None:
+    def _take_writes(self, name: str, epidemic: Epidemic, thorough: bool) -> None:
         watch, value = self._watches[name], self.values[name]
         places = watch.written(thorough)
         if not len(places):
             return watch.accept(places)
         if np.ndim(value) == 1 and len(places) <= 1 + FEW * len(value):
-            check_range(name, numbers := watch.shown[places])
+            self.values.set_nodes(name, places, numbers := watch.shown[places])
             watch.accept(places)
-            value[places] = numbers
-            self._stale = self._stale or not engine.set_values(name, places, numbers)
+            self._stale = self._stale or not epidemic.change_nodes(name, places, numbers)
             for other, follower in self._watches.items():
-                if other != name and leader(self.values, other) == name:
+                if other != name and self.values.leader(other) == name:
                     follower.show(numbers, places)
         else:
-            self.values[name] = checked_array(
-                name, watch.shown.reshape(watch.shape), len(self.labels)
-            )
+            self.values.set_array(name, watch.shown.reshape(watch.shape))
             watch.accept()
             self._stale = True
             self._show_all(name)
@@ -130,26 +123,22 @@ class LiveParameters:
         for name, watch in list(self._watches.items()):
             if name != changed and (self.values[name] is not None or len(watch.written(True))):
                 continue
-            if is_sparse(effective(self.values, name)) or self._as_shown(name).shape != watch.shape:
+            if (
+                is_sparse(self.values.effective(name))
+                or self.values.as_array(name).shape != watch.shape
+            ):
                 del self._watches[name]
                 watch.array.flags.writeable = False  # A write to it would be lost.
             else:
-                values = self._as_shown(name).ravel()
+                values = self.values.as_array(name).ravel()
                 if assigned and not np.array_equal(values, watch.shown):
                     watch.renew()
                 watch.show(values)
 
-    def _as_shown(self, name: str) -> np.ndarray:
-        value = effective(self.values, name)
-        if value is None:
-            graph = effective(self.values, GRAPHS[PAIRWISE[name]])
-            value = connectivity(graph) if graph.degrees.mean() > 1 else 0.0
-        return value if is_matrix(value) else np.broadcast_to(value, len(self.labels))[:, None]
 
-
-def mention_surprises(values: Values) -> None:
+def mention_surprises(values: Dynamics) -> None:
     for name in ("delta", "delta_Q"):
-        if not (values["delta_pairwise_mode"] or values[name] is None or is_matrix(values[name])):
+        if not (values["delta_pairwise_mode"] or values[name] is None or values.is_matrix(name)):
             notice(f"`{name}` has no effect without a `delta_pairwise_mode`")
     for name in GRAPHS:
         if values[name] is not None and len(values[name].weights):

@@ -8,8 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from seird.errors import ParameterError
-from seird.models.network.engine.states import FREE, ISOLATED, KINDS
-from seird.models.network.setup.keys import DYNAMICS
+from seird.models.network.scripting import DYNAMICS, FREE, ISOLATED, KINDS
 
 NO_CODE = 0
 
@@ -35,6 +34,14 @@ class Naming:
     def initial(self) -> dict[str, str]:
         """The engine's name for each `init…` argument."""
         return {f"init{name}": f"init{kind}" for name, (kind, _) in [*self.states.items()][1:]}
+
+    @cached_property
+    def series(self) -> dict[str, str]:
+        """The series that the class shows, such as `numS`, each with its name in `History`."""
+        names = {name: kind for name, (kind, _) in self.states.items()}
+        names |= {alias: names[name] for alias, name in self.aliases.items() if name in names}
+        others = {"N": "living", "numTested": "tested", "numPositive": "positive"}
+        return {f"num{name}": kind for name, kind in names.items()} | others
 
     @cached_property
     def own_names(self) -> dict[str, str]:

@@ -3,7 +3,7 @@
 import contextlib
 import math
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -11,11 +11,7 @@ import numpy as np
 from seird.config.schema import read_number
 from seird.errors import ParameterError, blamed_on
 from seird.kernels.random import generator
-from seird.models.network.engine.driver import Engine
-from seird.models.network.engine.states import Q_S, S
-from seird.models.network.engine.system import LOG_ALL
-from seird.models.network.setup.initial_states import check_initial, initial_statuses
-from seird.models.network.setup.limits import check_connectivity
+from seird.models.network.scripting import BasicRules, Dynamics, Epidemic, among, check_initial
 from seird.seirsplus.arguments import (
     read_amount,
     read_changes,
@@ -23,23 +19,21 @@ from seird.seirsplus.arguments import (
     read_seed,
     refuse_unknown,
 )
-from seird.seirsplus.attributes import Attributes
+from seird.seirsplus.attributes import Attributes, GroupData
 from seird.seirsplus.figures import Figures
-from seird.seirsplus.history import GroupData, History
 from seird.seirsplus.live_nodes import LiveNodes
 from seird.seirsplus.live_parameters import LiveParameters, mention_surprises
 
 Checkpoint = tuple[float, dict[str, tuple[Any, Any]]]  # Each value as given, and as read.
 IDLE_STEP = 0.01  # As in seirsplus, so that a loop on `t` alone ends when nothing can happen.
 INTRODUCTIONS = 2  # Their random numbers, beside the engine's.
+_SUSCEPTIBLE = among("S", "Q_S")
 
 
 class NetworkBase(Attributes, Figures):
     """A subclass has the constructor, and a dialect."""
 
-    def _start(
-        self, arguments: dict[str, Any], make_engine: Callable[..., Engine] = Engine
-    ) -> None:
+    def _start(self, arguments: dict[str, Any], basic: BasicRules | None = None) -> None:
         naming = self._naming
         given = {name: arguments[name] for name in (*naming.parameters, *naming.initial)}
         self._parameters = LiveParameters(given, naming)
@@ -54,14 +48,13 @@ class NetworkBase(Attributes, Figures):
         self.store_infections = arguments["store_infections"]
         number = read_seed(self.seed)
         self._random = generator(number, INTRODUCTIONS)
-        values, status = self._parameters.values, initial_statuses(initial, self.numNodes, number)
-        self._engine = make_engine(values, status, number, LOG_ALL, bool(self.store_infections))
-        self._nodes = LiveNodes(self._engine.system.status, naming)
-        self._history = History(self._engine, naming)
+        values, with_infectors = self._parameters.values, bool(self.store_infections)
+        self._epidemic = Epidemic(values, initial, number, with_infectors, basic)
+        self._nodes, self._history = LiveNodes(self._epidemic, naming), self._epidemic.history
         self._tmax, self._run_ended_at_tmax = 0.0, False
         self.nodeGroupData = {
-            name: GroupData(self._history, position, nodes, self.numNodes)
-            for position, (name, nodes) in enumerate(groups.items())
+            name: GroupData(self._history, naming, nodes, self.numNodes)
+            for name, nodes in groups.items()
         } or None
 
     def _mention_surprises(self) -> None:
@@ -106,12 +99,12 @@ class NetworkBase(Attributes, Figures):
 
     @contextlib.contextmanager
     def _showing_events(self) -> Iterator[None]:
-        first_row = len(self._engine.log)
+        before = self._epidemic.num_changes()
         try:
             yield
         finally:  # Also after Ctrl-C, the attributes show the state that has been reached.
-            self._nodes.show(self._engine, self._engine.log["node"][first_row:])
-            self._history.close()
+            self._nodes.show(self._epidemic.changed_since(before))
+            self._history.catch_up()
 
     def _run_until(
         self, end: float, pending: deque[Checkpoint], interval: float, verbose: Any
@@ -120,7 +113,7 @@ class NetworkBase(Attributes, Figures):
         while True:
             change = pending[0][0] if pending else math.inf
             report = reports * interval if interval else math.inf
-            self._engine.advance(min(end, change, report))
+            self._epidemic.advance(min(end, change, report))
             if change <= self.t:
                 for name, (given, value) in pending.popleft()[1].items():
                     self._parameters.set(name, given, value)
@@ -130,7 +123,7 @@ class NetworkBase(Attributes, Figures):
             elif report <= self.t:
                 self._report(verbose)
                 reports += 1
-                if not pending and self._engine.run(self.t, 0) == math.inf:
+                if not pending and self._epidemic.is_over():
                     interval = 0
             else:
                 return
@@ -138,14 +131,14 @@ class NetworkBase(Attributes, Figures):
     def _read_checkpoints(self, checkpoints: Any) -> deque[Checkpoint]:
         """All are checked before the first event."""
         pending: deque[Checkpoint] = deque()
-        values, names = dict(self._parameters.values), self._naming.parameters
+        values, names = Dynamics(self._parameters.values), self._naming.parameters
         with blamed_on("checkpoints"):
             for time, changes in read_changes(checkpoints, names, self._naming.aliases):
                 if time >= self.t:
                     given = {names[name]: value for name, value in changes.items()}
                     read = {name: self._parameters.read(name, given[name]) for name in given}
                     values |= read
-                    check_connectivity(values)
+                    values.check()
                     pending.append((time, {name: (given[name], read[name]) for name in given}))
         return pending
 
@@ -153,7 +146,7 @@ class NetworkBase(Attributes, Figures):
         print(f"t = {self.t:.2f}")
         if verbose != "t":
             for name, kind in self._naming.kinds.items():
-                print(f"\t{name:6} = {self._engine.system.tally['population'][0, kind]}")
+                print(f"\t{name:6} = {self._epidemic.population()[kind]}")
 
     def run_iteration(self, max_dt: float | None = None) -> bool:
         """Make the next event, unless it lies beyond `tmax` or more than `max_dt` ahead.
@@ -161,26 +154,27 @@ class NetworkBase(Attributes, Figures):
         Returns False once nothing can happen any more, or `tmax` is reached.
         """
         self._send(thorough=False)
-        engine, tmax = self._engine, self._tmax or math.inf
+        epidemic, tmax = self._epidemic, self._tmax or math.inf
         # A loop that follows `run` without moving `tmax` gets its events, as in seirsplus.
         until = math.inf if self._run_ended_at_tmax else tmax
         if max_dt is not None:
-            until = min(until, engine.time + read_amount("max_dt", max_dt))
-        rows = len(engine.log)
-        upcoming = engine.run(until, 1)
-        if len(log := engine.log) > rows:
-            self._nodes.show(engine, log["node"].item(rows))
+            until = min(until, epidemic.time + read_amount("max_dt", max_dt))
+        node, upcoming = epidemic.step(until)
+        if node is not None:
+            self._nodes.show(node)
         else:
-            engine.advance(until if upcoming < math.inf else min(until, engine.time + IDLE_STEP))
-        self._history.close()
-        return upcoming < math.inf and (engine.time < tmax or upcoming == tmax)
+            epidemic.advance(
+                until if upcoming < math.inf else min(until, epidemic.time + IDLE_STEP)
+            )
+        self._history.catch_up()
+        return upcoming < math.inf and (epidemic.time < tmax or upcoming == tmax)
 
     def _send(self, thorough: bool) -> None:
         self._send_parameters(thorough)
-        self._nodes.send(self._engine, thorough)
+        self._nodes.send(thorough)
 
     def _send_parameters(self, thorough: bool) -> None:
-        if self._parameters.send(self._engine, thorough):
+        if self._parameters.send(self._epidemic, thorough):
             self._mention_surprises()
 
     def update_parameters(self) -> None:
@@ -203,7 +197,7 @@ class NetworkBase(Attributes, Figures):
         if (isolate is None) == (isolation is None):
             raise ParameterError("isolate", "needs True or False, as `isolate` or as `isolation`")
         self._nodes.isolate(node, bool(isolate or isolation))
-        self._engine.restart_isolation(np.ravel(node))
+        self._epidemic.restart_isolation(np.ravel(node))
 
     def set_tested(self, node: Any, tested: bool) -> None:
         self.tested[node] = self.testedInCurrentState[node] = tested
@@ -218,5 +212,5 @@ class NetworkBase(Attributes, Figures):
             raise ParameterError("num_new_exposures", f"there are only {self.numNodes} nodes")
         if count:
             nodes = self._random.choice(self.numNodes, count, replace=False)
-            susceptible = np.isin(self._nodes.states.shown[nodes], self._naming.codes[[S, Q_S]])
+            susceptible = np.isin(self._nodes.states.shown[nodes], self._naming.codes[_SUSCEPTIBLE])
             self.X[nodes[susceptible]] += 1

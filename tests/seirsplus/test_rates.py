@@ -16,7 +16,7 @@ CODES = [getattr(ExtSEIRSNetworkModel, kind) for kind in KINDS]
 
 def assert_rates(model, given):
     model._send(thorough=False)
-    system, plain = model._engine.system, PlainNetwork(given)
+    system, plain = model._epidemic._engine.system, PlainNetwork(given)
     plain.X = np.array(KINDS)[[CODES.index(code) for code in model.X[:, 0]]]
     plain.positive = np.array(model.positive[:, 0])
     nodes, susceptible = system.nodes, plain.among("S", "Q_S")
@@ -90,4 +90,4 @@ def test_a_small_rate_survives_the_removal_of_a_huge_one():
     model.run_iteration(max_dt=0)
     model.X[1] = model.R
     model.run_iteration(max_dt=0)
-    assert model._engine.system.nodes["disease"]["rate"][0] == 1e-6 / 2
+    assert model._epidemic._engine.system.nodes["disease"]["rate"][0] == 1e-6 / 2

@@ -13,6 +13,7 @@ from seird.models.network import inert, notices
 from seird.models.network.engine.driver import Breakdown, Engine
 from seird.models.network.engine.quantities import GRAPHS
 from seird.models.network.engine.states import (
+    INFECTED_KINDS,
     INFECTIOUS,
     KIND,
     KINDS,
@@ -63,7 +64,7 @@ class ExtSEIRS(Model):
         deaths=("H_to_F",),
         peaks={"peak_hospital": ("H",)},
         living=tuple(kind for kind in KINDS if kind != "F"),
-        infected=("E", "Q_E", *INFECTIOUS, "H"),
+        infected=INFECTED_KINDS,
         hospital=("H",),
         admissions=("I_sym_to_H", "Q_sym_to_H"),
         isolated=tuple(kind for kind in KINDS if kind.startswith("Q_")),

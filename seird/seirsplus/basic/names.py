@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from seird.models.network.setup.keys import DYNAMICS, OPTIONAL
+from seird.models.network.scripting import DYNAMICS, OPTIONAL
 from seird.seirsplus.figures import Curves
 from seird.seirsplus.naming import Naming
 

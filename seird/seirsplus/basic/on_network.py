@@ -1,16 +1,14 @@
 """The class that stands in for `seirsplus.models.SEIRSNetworkModel`."""
 
-import functools
 from collections import deque
 from typing import Any, Self
 
 import numpy as np
 
 from seird.errors import ParameterError, notice
-from seird.models.network.engine.packing import effective, highest
+from seird.models.network.scripting import BasicRules
 from seird.seirsplus.arguments import read_arguments
 from seird.seirsplus.basic.names import BASIC, BASIC_CURVES, OLDER_NAMES, with_defaults
-from seird.seirsplus.basic.shortcuts import Shortcuts
 from seird.seirsplus.running import Checkpoint, NetworkBase
 
 _SAME_IN_BOTH_ORDERS = 4
@@ -61,9 +59,7 @@ class SEIRSNetworkModel(NetworkBase, naming=BASIC):
         arguments = read_arguments(given, OLDER_NAMES)
         arguments = with_defaults(arguments, _ALWAYS | (_OLDER if older else _TODAY))
         self._f_is_given, self._has_older_rules = f is not None, bool(older)
-        self._start(
-            arguments, functools.partial(Shortcuts, f_decides=f is not None, older=bool(older))
-        )
+        self._start(arguments, BasicRules(f_decides=f is not None, older=bool(older)))
         if older:
             notice(
                 f"`{older}` is from the older interface of seirsplus, so its rules hold: isolation "
@@ -95,10 +91,10 @@ class SEIRSNetworkModel(NetworkBase, naming=BASIC):
     def _mention_surprises(self) -> None:
         values = self._parameters.values
         for name, inner in (("mu_I", "eta"), ("mu_Q", "eta_Q")):
-            if np.any((values["h"] > 0) & (effective(values, inner) == 0)):
+            if np.any((values["h"] > 0) & (values.effective(inner) == 0)):
                 notice(f"`f` is above 0 but `{name}` is 0, so the fated stay ill. Set `{name}`")
                 break
-        if self._f_is_given and highest(values["h"]) == 0 < highest(values["eta"]):
+        if self._f_is_given and np.any(values["eta"]) and not np.any(values["h"]):
             notice(
                 "`f` is 0, so `mu_I` kills nobody. Leave `f` out, and death competes with recovery"
             )

@@ -4,14 +4,11 @@ import math
 from typing import Any
 
 from seird.errors import ParameterError
-from seird.models.network.engine.driver import BATCH, Engine
-from seird.models.network.engine.states import FREE, KIND, E, H
+from seird.models.network.scripting import Epidemic
 from seird.seirsplus.arguments import read_amount
 from seird.seirsplus.extended import ExtSEIRSNetworkModel
 from seird.seirsplus.tti.policy import Policy
 from seird.seirsplus.tti.rounds import Rounds
-
-_INFECTED = (FREE >= E) & (FREE <= H)
 
 
 def run_tti_sim(
@@ -53,7 +50,7 @@ def run_tti_sim(
         today = int(model.t)
         model.introduce_exposures(min(model._random.poisson(policy.introductions), model.numNodes))
         model._send(thorough=False)
-        infected = _count_infected(model._engine)
+        infected = model._epidemic.num_infected()
         if start is None and infected / model.numNodes >= policy.threshold:
             start = model.t
         for day in range(last_day + 1 if backlog_skipped_intervals else today, today + 1):
@@ -61,20 +58,12 @@ def run_tti_sim(
                 print(f"t = {model.t:.2f}: {infected} infected; {rounds.make(day)}")
         last_day = today
         model._send(thorough=False)
-        if _is_still(model._engine) and not (
+        if model._epidemic.is_over() and not (
             infected or policy.introductions or rounds.are_pending
         ):
             break
-    model._history.close()
+    model._history.catch_up()
     return start, model.t
-
-
-def _count_infected(engine: Engine) -> int:
-    return int(engine.system.tally["population"][0, _INFECTED].sum())
-
-
-def _is_still(engine: Engine) -> bool:
-    return engine.run(engine.time, 0) == math.inf
 
 
 def _run_into_day(model: ExtSEIRSNetworkModel, day: int, end: float, pause: float) -> bool:
@@ -83,28 +72,24 @@ def _run_into_day(model: ExtSEIRSNetworkModel, day: int, end: float, pause: floa
     A round follows the first event of a day, other than the end of an isolation, or a `pause`
     without one. While nobody is infected or nothing can happen, it is at midnight.
     """
-    engine, eve = model._engine, min(math.nextafter(day, -math.inf), end)
+    epidemic, eve = model._epidemic, min(math.nextafter(day, -math.inf), end)
     with model._showing_events():
-        while engine.run(eve, min(BATCH, model.numNodes)) <= eve:
-            pass
-        spreading, limit = _count_infected(engine) > 0, engine.time + pause
-        while engine.time < end:
-            if not spreading or _is_still(engine):
-                engine.advance(min(max(day, math.ceil(engine.time)), end))
+        epidemic.run_events(eve)
+        spreading, limit = epidemic.num_infected() > 0, epidemic.time + pause
+        while epidemic.time < end:
+            if not spreading or epidemic.is_over():
+                epidemic.advance(min(max(day, math.ceil(epidemic.time)), end))
                 break
-            if _step(engine, min(limit, end)):
-                if engine.time >= day:
+            if _step(epidemic, min(limit, end)):
+                if epidemic.time >= day:
                     break
                 limit += pause
-    return engine.time < end
+    return epidemic.time < end
 
 
-def _step(engine: Engine, until: float) -> bool:
+def _step(epidemic: Epidemic, until: float) -> bool:
     """Go to the next event, or to that time. False if the event is just a release."""
-    row = len(engine.log)
-    engine.run(until, 1)
-    if len(log := engine.log) == row:
-        engine.advance(until)
-        return True
-    before, after = log["before"].item(row) & KIND, log["after"].item(row) & KIND
-    return before == after or after != FREE[before]
+    node, _ = epidemic.step(until)
+    if node is None:
+        epidemic.advance(until)
+    return node is None or not epidemic.last_was_release()

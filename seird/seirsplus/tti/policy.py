@@ -7,7 +7,7 @@ import numpy as np
 
 from seird.config.schema import read_number
 from seird.errors import ParameterError, blamed_on, notice, suggest
-from seird.models.network.engine.states import FREE, I_ASYM, I_PRE, I_SYM, INFECTIOUS, KINDS
+from seird.models.network.scripting import FREE, INFECTIOUS, KINDS
 from seird.seirsplus.arguments import read_amount, read_count, read_nodes, read_share
 from seird.seirsplus.naming import EXTENDED
 
@@ -30,7 +30,7 @@ _AFTER_TRACING = (
 # Percent missed, by whole days in the state, as in seirsplus.
 _ILL = (19, 16, 16, 17, 19, 22, 26, 29, 34, 38, 43, 48, 52, 57, 62, 66)
 _ILL_LONG = (70, 76, 79, 82, 85, 88, 90, 92, 93, 95, 96, 97, 97, 98, 98, 99)
-_USUALLY_MISSED = {I_PRE: (25, 25, 22), I_SYM: _ILL + _ILL_LONG, I_ASYM: _ILL + _ILL_LONG}
+_USUALLY_MISSED = {"I_pre": (25, 25, 22), "I_sym": _ILL + _ILL_LONG, "I_asym": _ILL + _ILL_LONG}
 _INFECTIOUS = [KINDS.index(name) for name in INFECTIOUS]
 
 
@@ -129,7 +129,7 @@ def false_negative_rates(rate: Any, by_code: Any) -> np.ndarray:
             notice("`temporal_falseneg_rates` has no effect unless `test_falseneg_rate='temporal'`")
     elif by_code is None:
         by_kind = {
-            kind: dict(enumerate(np.divide(_USUALLY_MISSED[FREE[kind]], 100)))
+            kind: dict(enumerate(np.divide(_USUALLY_MISSED[KINDS[FREE[kind]]], 100)))
             for kind in _INFECTIOUS
         }
     else:

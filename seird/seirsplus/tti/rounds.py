@@ -4,13 +4,15 @@ from collections import defaultdict
 
 import numpy as np
 
-from seird.models.network.engine.states import FREE, I_SYM, KIND, POSITIVE, F, H, R
+from seird.models.network.scripting import KINDS, among
 from seird.seirsplus.extended import ExtSEIRSNetworkModel
 from seird.seirsplus.tti.policy import Isolation, Policy
 
 _NOBODY = np.empty(0, int)
-_HAS_SYMPTOMS = FREE == I_SYM
-_WORTH_A_TEST = ~np.isin(FREE, (R, H, F))
+_I_SYM = KINDS.index("I_sym")
+_HAS_SYMPTOMS = among("I_sym", "Q_sym")
+_WORTH_A_TEST = ~among("R", "Q_R", "H", "F")
+_CAN_ISOLATE = ~among("H", "F")
 
 
 class Rounds:
@@ -31,11 +33,10 @@ class Rounds:
         """Returns what was done, in words."""
         model, policy = self._model, self._policy
         model._send(thorough=False)
-        status = model._engine.system.status
-        kinds = status & KIND
+        kinds, known_positive, _ = model._epidemic.nodes()
         self._notice_symptoms(kinds)
 
-        eligible = _WORTH_A_TEST[kinds] & (status & POSITIVE == 0)
+        eligible = _WORTH_A_TEST[kinds] & ~known_positive
         eligible[symptomatic := self._select_symptomatic(kinds, eligible)] = False
         traced = sampled = _NOBODY
         due = self._to_test.pop(self._round, [])
@@ -50,7 +51,7 @@ class Rounds:
         self._trace(positive)
 
         isolated = np.unique(np.concatenate([_NOBODY, *self._to_isolate.pop(self._round, [])]))
-        isolated = isolated[(kinds[isolated] != H) & (kinds[isolated] != F)]
+        isolated = isolated[_CAN_ISOLATE[kinds[isolated]]]
         model.set_isolation(isolated, True)
         self._round += 1
         return (
@@ -60,7 +61,7 @@ class Rounds:
 
     def _notice_symptoms(self, kinds: np.ndarray) -> None:
         rule = self._policy.symptoms
-        nodes = np.flatnonzero((kinds == I_SYM) & rule.individual)
+        nodes = np.flatnonzero((kinds == _I_SYM) & rule.individual)
         nodes = nodes[self._isolates_in[nodes] < self._round]
         self._isolates_in[nodes] = self._round + rule.lag
         self._schedule_isolation(rule, nodes)

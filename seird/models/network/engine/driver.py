@@ -119,7 +119,11 @@ class Engine:
 
     @property
     def log(self) -> np.ndarray:
-        return self.system.log[: self.system.tally["logged"].item()]
+        return self.system.log[: self.num_logged()]
+
+    def num_logged(self) -> int:
+        """The number of rows in `log`."""
+        return self.system.tally["logged"].item()
 
     def run(self, until: float, most: int) -> float:
         """Make at most `most` events, up to a time. Returns when the next is due, if ever."""

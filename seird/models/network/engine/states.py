@@ -10,6 +10,7 @@ KINDS = (
 )
 S, E, I_PRE, I_SYM, I_ASYM, H, R, F, Q_S, Q_E, Q_PRE, Q_SYM, Q_ASYM, Q_R = range(len(KINDS))
 INFECTIOUS = ("I_pre", "I_sym", "I_asym", "Q_pre", "Q_sym", "Q_asym")
+INFECTED_KINDS = ("E", "Q_E", *INFECTIOUS, "H")
 
 # Each state's twin outside and inside isolation. H and F have none, and stand for themselves.
 FREE = np.array([S, E, I_PRE, I_SYM, I_ASYM, H, R, F, S, E, I_PRE, I_SYM, I_ASYM, R])
@@ -60,3 +61,8 @@ COUNTER[R, Q_R] = RECOVERED_ISOLATED
 DEATH_COUNTER = np.full(len(KINDS), -1)
 DEATH_COUNTER[_LIVING] = len(_TRANSITIONS) + np.arange(len(_LIVING))
 BIRTH_COUNTER = DEATH_COUNTER + len(_LIVING)
+
+
+def among(*names: str) -> np.ndarray:
+    """For each kind, whether it is one of the named states."""
+    return np.isin(KINDS, names)

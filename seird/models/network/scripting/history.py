@@ -3,41 +3,39 @@
 Each series goes on from where it was last read, so reading one after every event stays cheap.
 """
 
-from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
 from seird.models.network.engine.driver import Engine
-from seird.models.network.engine.states import KIND, KINDS, NUM_STATUSES, POSITIVE, TESTED
+from seird.models.network.engine.states import (
+    INFECTED_KINDS,
+    KIND,
+    KINDS,
+    NUM_STATUSES,
+    POSITIVE,
+    TESTED,
+    among,
+)
 from seird.models.network.engine.system import BY_HAND, NO_ROUTE
-from seird.seirsplus.naming import Naming
 
 _STATUSES = np.arange(NUM_STATUSES)
 
 
 def _in(*kinds: str) -> np.ndarray:
-    return np.isin(_STATUSES & KIND, [KINDS.index(kind) for kind in kinds]).astype(np.int8)
-
-
-def series_of(naming: Naming) -> dict[str, str]:
-    """The series that a class shows, each with the engine's name for it."""
-    names = {name: kind for name, (kind, _) in naming.states.items()}
-    names |= {alias: names[name] for alias, name in naming.aliases.items() if name in names}
-    others = {name: name for name in ("N", "numTested", "numPositive")}
-    return {f"num{name}": f"num{kind}" for name, kind in names.items()} | others
+    return np.isin(_STATUSES & KIND, np.flatnonzero(among(*kinds))).astype(np.int8)
 
 
 # For each series, which statuses it counts.
 _COUNTED = {
-    **{f"num{kind}": _in(kind) for kind in KINDS},
-    "N": 1 - _in("F"),
-    "numTested": (_STATUSES & TESTED != 0).astype(np.int8),
-    "numPositive": (_STATUSES & POSITIVE != 0).astype(np.int8),
+    **{kind: _in(kind) for kind in KINDS},
+    "living": 1 - _in("F"),
     "susceptible": _in("S", "Q_S"),
-    "infected": _in("E", "I_pre", "I_sym", "I_asym", "H", "Q_E", "Q_pre", "Q_sym", "Q_asym"),
+    "infected": _in(*INFECTED_KINDS),
     "isolated": _in(*(kind for kind in KINDS if kind.startswith("Q_"))),
     "recovered": _in("R", "Q_R"),
+    "tested": (_STATUSES & TESTED != 0).astype(np.int8),
+    "positive": (_STATUSES & POSITIVE != 0).astype(np.int8),
 }
 
 
@@ -65,18 +63,23 @@ class _Series:
 class History:
     """A change by hand is no entry of its own: it shows in that of the next event."""
 
-    def __init__(self, engine: Engine, naming: Naming) -> None:
-        self.names, self._codes = series_of(naming), naming.codes
+    def __init__(self, engine: Engine) -> None:
         self._engine, self._first = engine, engine.system.status.copy()
         self._series: dict[Any, _Series] = {}
+        self._groups: list[np.ndarray] = []
         self._rows = 0  # Of the log, up to the last entry.
 
-    def close(self) -> None:
+    def catch_up(self) -> None:
         """After a stretch of simulation. Changes by hand that no event followed get an entry."""
         log = self._engine.log
         self._rows = len(log)
         if self._rows and log["route"][-1] == BY_HAND:
             log["route"][-1] = NO_ROUTE
+
+    def add_group(self, mask: np.ndarray) -> int:
+        """Note a group of nodes, and return the number by which `count` knows it."""
+        self._groups.append(mask)
+        return len(self._groups) - 1
 
     def _unseen(self, series: _Series) -> np.ndarray:
         rows, series.rows = self._engine.system.log[series.rows : self._rows], self._rows
@@ -90,47 +93,29 @@ class History:
             series.extend(len(times))[:] = times
         return series.values()
 
-    def count(self, name: str, group: "GroupData | None" = None) -> np.ndarray:
-        counted, key = _COUNTED[name], (name, group and group.number)
+    def count(self, name: str, group: int | None = None) -> np.ndarray:
+        counted, key = _COUNTED[name], (name, group)
         if key not in self._series:
-            first = self._first[group.mask] if group else self._first
+            first = self._first if group is None else self._first[self._groups[group]]
             self._series[key] = _Series(float(counted[first].sum()), float)
         series = self._series[key]
         if series.rows < self._rows:
             rows = self._unseen(series)
             steps = counted[rows["after"]] - counted[rows["before"]]
-            totals = series.last + (steps * group.mask[rows["node"]] if group else steps).cumsum()
-            totals = totals[rows["route"] != BY_HAND]
+            if group is not None:
+                steps = steps * self._groups[group][rows["node"]]
+            totals = (series.last + steps.cumsum())[rows["route"] != BY_HAND]
             series.extend(len(totals))[:], series.last = totals, totals[-1]
         return series.values()
 
-    def states(self) -> np.ndarray:
+    def states(self, codes: np.ndarray) -> np.ndarray:
         if "X" not in self._series:
-            self._series["X"] = _Series(self._codes[self._first & KIND].astype(np.uint8), np.uint8)
+            self._series["X"] = _Series(codes[self._first & KIND].astype(np.uint8), np.uint8)
         series = self._series["X"]
         rows = self._unseen(series)
         entries = iter(series.extend(int(np.sum(rows["route"] != BY_HAND))))
         for node, after, route in rows[["node", "after", "route"]].tolist():
-            series.last[node] = self._codes[after & KIND]
+            series.last[node] = codes[after & KIND]
             if route != BY_HAND:
                 next(entries)[:] = series.last
         return series.values()
-
-
-class GroupData(Mapping[str, np.ndarray]):
-    """A group's series by name, with its `nodes` and its `mask`."""
-
-    def __init__(self, history: History, number: int, nodes: np.ndarray, size: int) -> None:
-        self._history, self.number = history, number
-        self.mask = np.isin(np.arange(size), nodes)
-        self._members = {"nodes": nodes, "mask": self.mask[:, None].copy()}
-
-    def __getitem__(self, name: str) -> np.ndarray:
-        series = self._history.names.get(name)
-        return self._history.count(series, self) if series else self._members[name]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter((*self._members, *self._history.names))
-
-    def __len__(self) -> int:
-        return len(self._members) + len(self._history.names)

@@ -5,7 +5,7 @@ moves as one. Huge rates would not do: the engine has one chance of death for th
 isolated, draws it once in a life, and keeps those who recover in isolation.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -32,21 +32,22 @@ _RECOVERY_AND_DEATH = {I_SYM: ("gamma", "eta"), Q_SYM: ("gamma_Q_sym", "eta_Q")}
 _ENDINGS = ("h", *_RECOVERY_AND_DEATH[I_SYM], *_RECOVERY_AND_DEATH[Q_SYM])
 
 
-class Shortcuts(Engine):
-    """`fated`: `f` says who dies. `older`: the rules of seirsplus's older interface hold."""
+class BasicRules(NamedTuple):
+    """Which variant of the basic SEIRS model to simulate."""
+
+    f_decides: bool  # `f` says who dies. Otherwise death competes with recovery.
+    older: bool  # The rules of seirsplus's older interface hold.
+
+
+class BasicEngine(Engine):
+    """An engine whose nodes never stay in `I_pre`, `Q_pre`, `Q_R` or `H`."""
 
     def __init__(
-        self,
-        values: Values,
-        status: np.ndarray,
-        seed: int,
-        *more: Any,
-        f_decides: bool,
-        older: bool,
+        self, values: Values, status: np.ndarray, seed: int, *more: Any, rules: BasicRules
     ) -> None:
-        self.f_decides, self._older, self._size = f_decides, older, len(status)
+        self._f_decides, self._older, self._size = rules.f_decides, rules.older, len(status)
         self._random = generator(seed, DEATHS)
-        if older:  # There, tracing starts from whoever is isolated.
+        if rules.older:  # There, tracing starts from whoever is isolated.
             status[status >= Q_S] += POSITIVE
         super().__init__(self._translate(values), status, seed, *more)
 
@@ -57,8 +58,8 @@ class Shortcuts(Engine):
         return name not in _ENDINGS and super().set_values(name, nodes, numbers)
 
     def _translate(self, values: Values) -> Values:
-        self.f_decides = self.f_decides or highest(values["h"]) > 0
-        values = values if self.f_decides else self._let_compete(values)
+        self._f_decides = self._f_decides or highest(values["h"]) > 0
+        values = values if self._f_decides else self._let_compete(values)
         return _divide_by_free_degree(values) if self._older else values
 
     def _let_compete(self, values: Values) -> Values:
@@ -85,7 +86,7 @@ class Shortcuts(Engine):
     def _move_on(self, row: int, kind: int) -> None:
         node, before = self.system.log["node"].item(row), self.system.log["before"].item(row)
         onward, marks = _ONWARD[kind], before & ~KIND
-        if kind == H and not self.f_decides:
+        if kind == H and not self._f_decides:
             onward = F if self._random.random() < self._fatality[before & KIND][node] else R
         if self._older and onward in (R, F):
             marks &= ~POSITIVE
