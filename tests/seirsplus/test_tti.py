@@ -60,7 +60,7 @@ def test_contacts_isolate_once_and_are_tested_on_the_next_testing_day(capsys, la
     run(model, 12, testing_compliance_traced=ALL, **policy, **TRACED)
     assert isolated_at(model) == dict.fromkeys([4, 6, 8], lag + 1)
     day = 7 if cadence == "weekly" else max(lag, 1)
-    assert counts(capsys, "traced") == [3 * (each == day) for each in range(12)]
+    assert counts(capsys, "traced") == [3 if each == day else 0 for each in range(12)]
 
 
 def test_the_budget_is_shared_and_nobody_is_tested_twice_in_a_day(capsys):

@@ -38,7 +38,7 @@ def _reached(state: str, remedy: str) -> Need:
 
 
 def _isolated_as(state: str, test: str) -> Need:
-    return _reached(state, f"Set `theta_{test}`" + " and `psi_S`" * (test == "S"))
+    return _reached(state, "Set `theta_S` and `psi_S`" if test == "S" else f"Set `theta_{test}`")
 
 
 def _tests_in(test: str) -> Need:
@@ -85,9 +85,13 @@ def _betas_in_use(run: Reachability) -> Iterator[str]:
     if run.has("o", "prevalence_ext"):
         yield "beta"
     if run.meets_strangers():
-        yield from ("beta", "beta_asym", *["beta_Q"] * (isolated and run.has("q")))
+        yield from ("beta", "beta_asym")
+        if isolated and run.has("q"):
+            yield "beta_Q"
     if run.meets_neighbours():
-        yield from ("beta_local", "beta_asym_local", *["beta_Q_local"] * run.isolates())
+        yield from ("beta_local", "beta_asym_local")
+        if run.isolates():
+            yield "beta_Q_local"
 
 
 def _in_use(name: str, words: str) -> Need:

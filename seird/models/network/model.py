@@ -166,7 +166,9 @@ class ExtSEIRS(Model):
         numbers = [name for name in names if name != "settings"]
         names = numbers if params.settings == self.params.settings else names
         self.params = params
-        rewiring = (*GRAPHS, "delta", *["settings"] * bool(params.delta_pairwise_mode))
+        rewiring = [*GRAPHS, "delta"]
+        if params.delta_pairwise_mode:
+            rewiring.append("settings")
         if any(name in rewiring for name in names):  # Other values may hang on these.
             self._engine.change(self._people.values(params))
         elif names:

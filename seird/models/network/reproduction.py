@@ -61,7 +61,9 @@ def _sample(names: str, *others: Any) -> tuple[np.ndarray, list[ContactSample]]:
     values = dict(zip(names.split(), others, strict=True))
     indptr, indices = _all_edges(*(effective(values, name) for name in GRAPHS))
     size, degrees, random = len(indptr) - 1, np.diff(indptr), generator(0)
-    strangers = max(STRANGERS, min(size, FEWEST_HISTORIES // size)) * int(highest(values["p"]) > 0)
+    strangers = 0
+    if highest(values["p"]) > 0:
+        strangers = max(STRANGERS, min(size, FEWEST_HISTORIES // size))
     taken = degrees
     if len(indices) > MOST_PAIRS:
         share = MOST_PAIRS / 2 / len(indices)

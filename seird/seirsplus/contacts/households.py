@@ -77,7 +77,7 @@ class DemographicData:
         types, weights = list(self.types), list(self.types.values())
         while num_people:
             if num_people < max(self.sizes):
-                weights = [self.types[each] * (each.size <= num_people) for each in types]
+                weights = [self.types[each] if each.size <= num_people else 0.0 for each in types]
             chosen = rng.choices(types, weights)[0] if any(weights) else HouseholdType(1, 0, False)
             brackets = [
                 rng.choices(allowed, [self.ages[age] for age in allowed])[0]

@@ -100,7 +100,7 @@ def test_bad_input_names_its_cause(config, message):
 )
 def test_notices(config, words):
     notices = notices_of(TOWN | config)
-    assert [words in notice for notice in notices] == [True] * bool(words), notices
+    assert [words in notice for notice in notices] == ([True] if words else []), notices
 
 
 def test_a_config_validates_to_the_same_parameters_again(input_file):

@@ -64,7 +64,7 @@ def new_system(
         nodes=aligned_zeros(size, NODE),
         queue=empty_queue(size),
         weight_tree=aligned_zeros(2 * size * NUM_WEIGHTS, float).reshape(-1, NUM_WEIGHTS),
-        infectious=np.zeros((NUM_SOURCES * with_infectors, size), np.int32),
+        infectious=np.zeros((NUM_SOURCES if with_infectors else 0, size), np.int32),
         tally=np.zeros(1, TALLY),
         log=np.zeros(0, LOG_ROW),
         population_by_age=np.zeros((by.num_bands, len(KINDS)), np.int64),

@@ -34,7 +34,7 @@ def checked_array(name: str, array: Any, size: int) -> Any:
     if array.shape in ((size,), (size, 1), (1, size)):
         array = np.ravel(array if isinstance(array, np.ndarray) else array.toarray())
     elif array.shape != (size, size) or name not in PAIRWISE:
-        matrix = f", or a matrix of {size} by {size}" * (name in PAIRWISE)
+        matrix = f", or a matrix of {size} by {size}" if name in PAIRWISE else ""
         shape = " by ".join(map(str, array.shape))
         raise ParameterError(
             name, f"needs one number, or one for each of the {size} nodes{matrix}, but has {shape}"

@@ -68,7 +68,8 @@ class Networks:
         if "G_Q" not in graphs and HOME in self.settings:
             source = Recipe(specs["G"], seed) if HOME in settings_of(specs["G"]) else self.first
             at_home = (
-                factor * (name == HOME) for name, factor in zip(self.settings, factors, strict=True)
+                factor if name == HOME else 0.0
+                for name, factor in zip(self.settings, factors, strict=True)
             )
             graphs["G_Q"] = self._scaled(source, tuple(at_home))
         return {"G_Q": None, **graphs}

@@ -36,17 +36,20 @@ def _size_graphs(first: Any, isolated: Any, checkpoints: Any) -> GraphSizes:
     memory += max(count * building for count, (_, building) in costs)
     largest = max(GRAPHS, key=lambda name: estimated_size(specs[name]))
     key = f"{largest}.n" if isinstance(specs[largest], Generator) else largest
-    bands = USUAL_BANDS * lists_people(first)
+    bands = USUAL_BANDS if lists_people(first) else 0
     return GraphSizes(nodes[0], max(nodes), sum(edges), memory, key, bands)
 
 
 def estimate_needs(params: NetworkParameters, num_steps: int) -> Needs:
     specs, graphs = vars(params), _size_graphs(params.G, params.G_Q, params.checkpoints)
     arrays = sum(type(specs[name]) not in (float, type(None)) for name in QUANTITIES)
-    per_node = BYTES_PER_NODE + 50 + 16 * arrays + 100 * params.store_infections
-    per_node += service.BYTES_PER_NODE * params.has_service
+    per_node = BYTES_PER_NODE + 50 + 16 * arrays
+    if params.store_infections:
+        per_node += 100
+    if params.has_service:
+        per_node += service.BYTES_PER_NODE
     groups = len(params.node_groups or ()) + graphs.age_bands
-    disk = graphs.first_nodes * params.store_Xseries + 8 * len(KINDS) * groups
+    disk = (graphs.first_nodes if params.store_Xseries else 0.0) + 8 * len(KINDS) * groups
     seconds = SECONDS_PER_NODE * graphs.most_nodes + SECONDS_PER_EDGE * graphs.edges
     memory = graphs.most_nodes * per_node + graphs.memory
     return Needs(memory, disk, graphs.key, seconds + SECONDS_PER_STEP * num_steps)
