@@ -1,4 +1,4 @@
-"""From the objects that a script passes to what the engine takes."""
+"""Reading and checking the objects that a script passes as arguments."""
 
 import dataclasses
 from collections.abc import Collection, Iterable, Mapping
@@ -23,16 +23,20 @@ from seird.space.graphs.graph import Graph, as_labels
 
 
 class UnknownName(ParameterError, TypeError):
-    """Bad input, and what Python raises for an unknown keyword."""
+    """An unknown name. It is a `TypeError` too, as Python raises that for an unknown keyword."""
 
 
 def refuse_unknown(names: Iterable[str], known: Iterable[str]) -> None:
+    """Raise `UnknownName` for the first of these names, if any, and suggest a known one."""
     for name in names:
         raise UnknownName((name,), f"unknown name. {suggest(name, known)}")
 
 
 def read_arguments(given: dict[str, Any], aliases: Mapping[str, str]) -> dict[str, Any]:
-    """A constructor's `locals()`, each under its first name. None stands for not given."""
+    """Turn a constructor's `locals()` into its arguments, with aliases under their first names.
+
+    None stands for an alias that is not given.
+    """
     arguments = {name: value for name, value in given.items() if name not in ("self", "unknown")}
     refuse_unknown(given["unknown"], arguments)
     for alias, name in aliases.items():
@@ -50,7 +54,7 @@ def _given_twice(alias: str, name: str) -> ParameterError:
 def read_changes(
     checkpoints: Any, known: Collection[str], aliases: Mapping[str, str]
 ) -> list[Change]:
-    """Checkpoints in order of time, with their values under the known names."""
+    """Turn checkpoints into changes in order of time, with their values under the known names."""
     if checkpoints is None or (isinstance(checkpoints, dict) and not checkpoints):
         return []
     if isinstance(checkpoints, Mapping):
@@ -68,11 +72,12 @@ def read_changes(
 
 
 def is_sparse(value: Any) -> bool:
+    """Whether a value is one of SciPy's sparse matrices."""
     return hasattr(value, "tocsr")
 
 
 def read_graph(name: str, graph: Any, labels: np.ndarray | None = None) -> Graph:
-    """A networkx graph goes by its labels, and a matrix by position."""
+    """Convert a graph. A networkx graph goes by its labels, and a matrix by position."""
     with blamed_on(name):
         if is_networkx(graph):
             read = from_networkx(graph)
@@ -85,7 +90,7 @@ def read_graph(name: str, graph: Any, labels: np.ndarray | None = None) -> Graph
 
 
 def read_argument(name: str, value: Any, labels: np.ndarray) -> Any:
-    """A parameter of the dynamics."""
+    """Check and convert a parameter of the dynamics: a graph, a mode or numbers."""
     if value is None and name in OPTIONAL:
         return None
     if name in GRAPHS:
@@ -94,7 +99,7 @@ def read_argument(name: str, value: Any, labels: np.ndarray) -> Any:
 
 
 def read_amount(name: str, value: Any) -> float:
-    """A number that is not negative."""
+    """Read a number that is not negative."""
     with blamed_on(name):
         number = read_number(value)
     if number < 0:
@@ -103,19 +108,21 @@ def read_amount(name: str, value: Any) -> float:
 
 
 def read_share(name: str, value: Any) -> float:
+    """Read a number from 0 to 1."""
     if (number := read_amount(name, value)) > 1:
         raise ParameterError(name, f"is a share, from 0 to 1, but is {number:g}")
     return number
 
 
 def read_count(name: str, value: Any, least: int = 0) -> int:
+    """Read a whole number from `least` up."""
     if not (number := read_amount(name, value)).is_integer() or number < least:
         raise ParameterError(name, f"needs a whole number from {least} up, not {number:g}")
     return int(number)
 
 
 def read_seed(seed: Any) -> int:
-    """Without one, it comes from numpy's global generator, so `numpy.random.seed` still works."""
+    """Read a seed. None draws one from numpy's global generator, so `numpy.random.seed` works."""
     if seed is None:
         return int(np.random.randint(2**63, dtype=np.int64))
     if not read_amount("seed", seed).is_integer():
@@ -124,6 +131,7 @@ def read_seed(seed: Any) -> int:
 
 
 def read_groups(groups: Any, size: int) -> dict[Any, np.ndarray]:
+    """Read `node_groups` as the positions of each group's nodes."""
     if not isinstance(groups, Mapping | None):
         raise ParameterError("node_groups", "needs a dict with a list of nodes for each name")
     return {
@@ -133,6 +141,7 @@ def read_groups(groups: Any, size: int) -> dict[Any, np.ndarray]:
 
 
 def read_nodes(key: Key, members: Any, size: int) -> np.ndarray:
+    """Read a list of positions among `size` nodes."""
     nodes = np.ravel(list(members) if isinstance(members, Iterable) else members)
     if len(nodes) and (nodes.dtype.kind not in "iu" or nodes.min() < 0 or nodes.max() >= size):
         raise ParameterError(key, f"needs the positions of nodes, from 0 to {size - 1}")
@@ -140,7 +149,10 @@ def read_nodes(key: Key, members: Any, size: int) -> np.ndarray:
 
 
 def fingerprint(value: Any) -> Any:
-    """Changes when a graph or a matrix is edited. Of a networkx graph it sees just the degrees."""
+    """A value that changes when a graph or a matrix is edited.
+
+    Of a networkx graph it sees just the degrees.
+    """
     if is_networkx(value):
         return [len(neighbours) for _, neighbours in value.adjacency()]
     if is_sparse(value):

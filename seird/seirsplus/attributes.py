@@ -60,7 +60,11 @@ def _total(name: str) -> Any:
 
 
 class Attributes:
-    """Besides these: each parameter, the code of each state, and the series `numS` and so on."""
+    """The attributes of a model on a network.
+
+    Besides those below, a subclass gets one for each parameter, the code of each state, and the
+    series `numS` and so on, as its `Naming` has them.
+    """
 
     _naming: ClassVar[Naming]
     _epidemic: Epidemic
@@ -102,6 +106,7 @@ class Attributes:
 
     @property
     def isolationTime(self) -> Any:
+        """Another name for `isolation_time`, which shows it as it was given."""
         return self._parameters.given["isolation_time"]
 
     @isolationTime.setter
@@ -110,30 +115,37 @@ class Attributes:
 
     @property
     def t(self) -> float:
+        """The time that the simulation has reached."""
         return self._epidemic.time
 
     @property
     def tseries(self) -> np.ndarray:
+        """The time of each entry of the series: the start, and then each event."""
         return self._history.times()
 
     @property
     def tidx(self) -> int:
+        """The index of the latest entry of the series."""
         return len(self._history.times()) - 1
 
     @property
     def numNodes(self) -> int:
+        """The number of nodes, the dead included."""
         return len(self._parameters.labels)
 
     @property
     def degree(self) -> np.ndarray:
+        """Each node's degree in `G`, as a column."""
         return self._parameters.values.effective("G").degrees[:, None]
 
     @property
     def degree_Q(self) -> np.ndarray:
+        """Each node's degree in `G_Q`, as a column."""
         return self._parameters.values.effective("G_Q").degrees[:, None]
 
     @property
     def testedInCurrentState(self) -> np.ndarray:
+        """Whether each node has been tested since its latest event, as a column."""
         return self._nodes.tested_in_state
 
     @property
@@ -144,11 +156,13 @@ class Attributes:
 
     @property
     def timer_isolation(self) -> np.ndarray:
+        """How long each node has been isolated; 0 for the free."""
         self._nodes.send(thorough=False)
         return _read_only(self._epidemic.time_in_isolation())
 
     @property
     def Xseries(self) -> np.ndarray:
+        """Each node's state at each entry of the series. It needs `store_Xseries`."""
         self._require("store_Xseries")
         return self._history.states(self._naming.codes)
 

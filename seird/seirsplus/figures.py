@@ -45,6 +45,8 @@ Choice = tuple[str, tuple[str, ...], Any, Any]  # A curve's name, states, style 
 
 
 class Figures:
+    """The plot methods of a model, which has the series `tseries`, `numS` and so on."""
+
     _curves: ClassVar[Curves]
 
     def plot(self, ax: Any = None, **options: Any) -> Any:

@@ -10,6 +10,8 @@ from seird.seirsplus.watched import Watch
 
 
 class LiveNodes:
+    """Keeps the arrays `X`, `positive` and `tested` and the epidemic in agreement."""
+
     def __init__(self, epidemic: Epidemic, naming: Naming) -> None:
         self._epidemic, self._naming = epidemic, naming
         self._written: set[str] = set()
@@ -20,6 +22,7 @@ class LiveNodes:
         self.tested_in_state = np.zeros_like(tested)
 
     def send(self, thorough: bool) -> None:
+        """Pass the script's writes to the epidemic. `thorough` also finds those no array noted."""
         if not (self._written or thorough):
             return
         watches = (self.states, self.positive, self.tested)
@@ -32,7 +35,7 @@ class LiveNodes:
             watch.accept(nodes)
 
     def show(self, nodes: int | np.ndarray) -> None:
-        """Take up the events that happened to these nodes."""
+        """Bring the arrays up to date with the events that happened to these nodes."""
         places = nodes if isinstance(nodes, int) else ...  # After a run, most have had several.
         kinds, positive, tested = self._epidemic.nodes(nodes if isinstance(nodes, int) else None)
         self.states.show(self._naming.codes.take(kinds), places)
@@ -42,6 +45,7 @@ class LiveNodes:
             self.tested_in_state[nodes] = False
 
     def isolate(self, nodes: Any, isolate: bool) -> None:
+        """Write to `X` the isolated or the free twins of these nodes' states."""
         codes = self.states.shown[nodes]
         twins = self._naming.twins(np.ravel(codes), isolate)
         self.states.array[nodes, 0] = twins.reshape(codes.shape)

@@ -15,7 +15,11 @@ FEW = 0.05  # Beyond this share of the nodes, it is quicker to take up all param
 
 
 class LiveParameters:
-    """All but `public` go by the engine's names."""
+    """Keeps a model's parameter attributes and the epidemic in agreement.
+
+    `given` holds what the script passed, and `values` the same checked and converted. All but
+    `public` go by the engine's names.
+    """
 
     def __init__(self, given: dict[str, Any], naming: Naming) -> None:
         first = read_graph("G", given["G"])
@@ -33,10 +37,12 @@ class LiveParameters:
         self.values.check()
 
     def read(self, name: str, value: Any) -> Any:
+        """Check and convert a value. An error has the script's name for the parameter."""
         with self._naming.in_errors():
             return read_argument(name, value, self.labels)
 
     def get(self, name: str, epidemic: Epidemic) -> Any:
+        """What an attribute shows: a writable array, or a graph, mode or sparse matrix itself."""
         owner = self.values.leader(name)
         if name in GRAPHS or name in MODES or is_sparse(self.values[owner]):
             return self.given[owner]
@@ -137,6 +143,7 @@ class LiveParameters:
 
 
 def mention_surprises(values: Dynamics) -> None:
+    """Give notices for a `delta` without effect, and for edge weights, which act otherwise here."""
     for name in ("delta", "delta_Q"):
         if not (values["delta_pairwise_mode"] or values[name] is None or values.is_matrix(name)):
             notice(f"`{name}` has no effect without a `delta_pairwise_mode`")

@@ -15,6 +15,8 @@ NO_CODE = 0
 
 @dataclass(frozen=True)
 class Naming:
+    """The names and codes by which one of seirsplus's classes knows states and parameters."""
+
     states: Mapping[str, tuple[str, int]]  # The engine's name for each, and its code in `X`.
     parameters: Mapping[str, str]  # The engine's name for each.
     aliases: Mapping[str, str]  # Second names of states and parameters.
@@ -22,11 +24,12 @@ class Naming:
 
     @cached_property
     def kinds(self) -> dict[str, int]:
+        """The engine's kind for each of the class's states."""
         return {name: KINDS.index(kind) for name, (kind, _) in self.states.items()}
 
     @cached_property
     def codes(self) -> np.ndarray:
-        """By the engine's kind."""
+        """The code in `X` for each of the engine's kinds."""
         by_name = dict(self.states.values())
         return np.array([by_name.get(kind, NO_CODE) for kind in KINDS])
 
@@ -45,6 +48,7 @@ class Naming:
 
     @cached_property
     def own_names(self) -> dict[str, str]:
+        """The class's name for each of the engine's parameters."""
         return {inner: name for name, inner in self.parameters.items()}
 
     @cached_property
@@ -54,6 +58,7 @@ class Naming:
         return kinds
 
     def kinds_of(self, codes: np.ndarray) -> np.ndarray:
+        """Turn codes from `X` into the engine's kinds, and refuse any that is no state."""
         kinds = self._kind_of_code.take(codes, mode="clip")
         if (kinds < 0).any():
             problem = f"{codes[kinds < 0][0]} is no state. Use `model.S`, `model.E` and so on"
@@ -61,7 +66,7 @@ class Naming:
         return kinds
 
     def twins(self, codes: np.ndarray, isolated: bool) -> np.ndarray:
-        """A state without such a twin stands for itself."""
+        """The codes of the same states in isolation, or out of it. One without a twin stays."""
         twins = self.codes[(ISOLATED if isolated else FREE)[self.kinds_of(codes)]]
         return np.where(twins == NO_CODE, codes, twins)
 

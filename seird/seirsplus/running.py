@@ -26,14 +26,15 @@ from seird.seirsplus.live_parameters import LiveParameters, mention_surprises
 
 Checkpoint = tuple[float, dict[str, tuple[Any, Any]]]  # Each value as given, and as read.
 IDLE_STEP = 0.01  # As in seirsplus, so that a loop on `t` alone ends when nothing can happen.
-INTRODUCTIONS = 2  # Their random numbers, beside the engine's.
+INTRODUCTIONS = 2  # The random stream of introductions and of `run_tti_sim`.
 _SUSCEPTIBLE = among("S", "Q_S")
 
 
 class NetworkBase(Attributes, Figures):
-    """A subclass has the constructor, and a dialect."""
+    """What the two classes on a network share. A subclass adds the constructor, and a `Naming`."""
 
     def _start(self, arguments: dict[str, Any], basic: BasicRules | None = None) -> None:
+        """Check the constructor's arguments, and build the epidemic."""
         naming = self._naming
         given = {name: arguments[name] for name in (*naming.parameters, *naming.initial)}
         self._parameters = LiveParameters(given, naming)
@@ -99,6 +100,7 @@ class NetworkBase(Attributes, Figures):
 
     @contextlib.contextmanager
     def _showing_events(self) -> Iterator[None]:
+        """Bring the attributes and the series up to date with the events made in this block."""
         before = self._epidemic.num_changes()
         try:
             yield
@@ -129,7 +131,7 @@ class NetworkBase(Attributes, Figures):
                 return
 
     def _read_checkpoints(self, checkpoints: Any) -> deque[Checkpoint]:
-        """All are checked before the first event."""
+        """Read the checkpoints that are still to come, and check all before the first event."""
         pending: deque[Checkpoint] = deque()
         values, names = Dynamics(self._parameters.values), self._naming.parameters
         with blamed_on("checkpoints"):
@@ -170,6 +172,7 @@ class NetworkBase(Attributes, Figures):
         return upcoming < math.inf and (epidemic.time < tmax or upcoming == tmax)
 
     def _send(self, thorough: bool) -> None:
+        """Pass on to the epidemic what the script has written to parameters and nodes."""
         self._send_parameters(thorough)
         self._nodes.send(thorough)
 
@@ -190,7 +193,7 @@ class NetworkBase(Attributes, Figures):
         self._send(thorough=True)
 
     def finalize_data_series(self) -> None:
-        """Scripts call this to cut the series to length, which here they always are."""
+        """Do nothing. Scripts call this to cut the series to length, which here they always are."""
 
     def set_isolation(self, node: Any, isolate: Any = None, *, isolation: Any = None) -> None:
         """Move a node into isolation or out of it. Its time in isolation starts anew."""
@@ -200,9 +203,11 @@ class NetworkBase(Attributes, Figures):
         self._epidemic.restart_isolation(np.ravel(node))
 
     def set_tested(self, node: Any, tested: bool) -> None:
+        """Mark a node as tested, also in its current state, or clear both marks."""
         self.tested[node] = self.testedInCurrentState[node] = tested
 
     def set_positive(self, node: Any, positive: bool) -> None:
+        """Mark a node as positive, which has its neighbours traced, or clear the mark."""
         self.positive[node] = positive
 
     def introduce_exposures(self, num_new_exposures: int) -> None:

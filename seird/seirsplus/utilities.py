@@ -50,7 +50,7 @@ def network_info(
     colors: Any = None,
     reverse_plot: bool = False,
 ) -> None:
-    """The same for the degrees of one graph or several, with assortativity and clustering."""
+    """Print the degrees, assortativity and clustering of graphs, and perhaps draw the degrees."""
     one = is_networkx(networks) or is_sparse(networks) or not isinstance(networks, list | tuple)
     matrices = [adjacency("networks", graph) for graph in ([networks] if one else networks)]
     samples = _name([numpy.diff(matrix.indptr) for matrix in matrices], names, colors)

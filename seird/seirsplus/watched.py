@@ -22,6 +22,7 @@ class Watch:
 
     @functools.cached_property
     def array(self) -> "WatchedArray":
+        """The array that the script gets."""
         array = self.shown.reshape(self.shape).view(WatchedArray)
         array._watch = self
         return array
@@ -54,7 +55,7 @@ class Watch:
         return np.unique(np.concatenate(found)) if found else np.empty(0, int)
 
     def accept(self, places: Any = ...) -> None:
-        """The simulation has taken up all writes, which are at these places."""
+        """Note that the simulation has taken up all writes, which are at these places."""
         self.known[places] = self.shown[places]
         self._noted = []
         self._inbox.discard(self._name)
@@ -65,6 +66,7 @@ class Watch:
         vars(self).pop("array", None)
 
     def show(self, values: Any, places: Any = ...) -> None:
+        """Put in values from the simulation, which count as no writes."""
         self.shown[places] = self.known[places] = values
 
 
@@ -81,7 +83,7 @@ def _noting(method: Any) -> Any:
 
 
 class WatchedArray(np.ndarray):
-    """Its views are watched too. What is computed from it is a plain array."""
+    """An array that notes writes, also to its views. What is computed from it is a plain array."""
 
     _watch: Watch | None
 

@@ -80,7 +80,7 @@ def _is_drawn(params: Any) -> bool:
 
 
 def _betas_in_use(run: Reachability) -> Iterator[str]:
-    """Those that stand in a term of exposure that can act."""
+    """The transmission rates that stand in a term of exposure that can act."""
     isolated = run.reaches("Q_sym") or run.reaches("Q_asym") or run.reaches("Q_pre")
     if run.has("o", "prevalence_ext"):
         yield "beta"
@@ -218,6 +218,7 @@ _NEEDS: dict[str, list[Need]] = {
 
 
 def why_inert(key: Key, run: Reachability) -> str | None:
+    """Why a key has no effect in this run, or None if it may have one."""
     name = str(key[1] if key[0] == "checkpoints" and len(key) > 1 else key[0])
     if (within := ".".join(map(str, key[:2]))) in _NEEDS:
         name = within
@@ -228,7 +229,10 @@ def why_inert(key: Key, run: Reachability) -> str | None:
 
 
 def _keeps_default(block: str, name: str, run: Reachability) -> bool:
-    """The frame cannot tell, as the default run has no blocks."""
+    """Whether a key of `testing` or `tracing` has its default throughout.
+
+    The frame cannot tell, as the default run has no such blocks.
+    """
     default = find_model("ExtSEIRS").defaults[block].get(name)
     return not run.stages.ever(lambda p: getattr(getattr(p, block), name, default) != default)
 

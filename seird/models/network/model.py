@@ -214,7 +214,7 @@ class ExtSEIRS(Model):
         )
 
     def _unprotected(self) -> np.ndarray:
-        """Which nodes are susceptible."""
+        """Which nodes are susceptible, and not protected by a vaccine."""
         status = self._engine.system.status & (KIND | PROTECTED)
         return (status == S) | (status == Q_S)
 

@@ -1,4 +1,4 @@
-"""Settings that will not do what they seem to."""
+"""The notices for configs that are valid, but will not do what they seem to."""
 
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -46,7 +46,7 @@ _WATCHED: dict[str, _Watched] = {
 
 
 def find_surprises(run: Reachability) -> Iterator[Surprise]:
-    """Each sentence once."""
+    """The notices for a run, each with the key that it is about. No sentence comes twice."""
     found: dict[str, Key] = {}
     for key, sentence in _find_all(run):
         found.setdefault(sentence, key)
@@ -119,6 +119,7 @@ def _scales_a_setting(params: Any) -> bool:
 
 
 def find_dead_ends(values: Values) -> Iterator[Surprise]:
+    """A notice for each state that some nodes would enter and never leave."""
     for chance, rate, state in (("h", "eta", "I_sym"), ("f", "mu_H", "H")):
         if lowest(values[rate]) == 0 and np.any((values[chance] > 0) & (values[rate] == 0)):
             yield (

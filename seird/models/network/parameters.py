@@ -28,7 +28,7 @@ _SCALABLE = {(name,) for name in (*QUANTITIES, "transmissibility")}
 
 
 def read_spec(name: str, spec: Any) -> Any:
-    """A parameter of the dynamics, in any of its forms."""
+    """Read a parameter of the dynamics from a config, in any of its forms."""
     if name in MODES:
         return read_mode(name, spec)
     if name == "transmissibility":
@@ -74,7 +74,7 @@ def _read_label(label: Any) -> str:
 
 
 def _read_start(start: Any) -> int | list[str] | None:
-    """How many nodes start in a state, or which."""
+    """Read an `init…` key: how many nodes start in the state, or which."""
     if isinstance(start, list | tuple):
         return list(map(_read_label, start))
     try:
@@ -94,7 +94,7 @@ _Tabulated: Any = pydantic.create_model("_Tabulated", __base__=Parameters, **_fi
 
 
 class NetworkParameters(_Tabulated):
-    """The parameters of `quantities`, and these."""
+    """A checked config: the keys in `CHANGEABLE` and `INITIAL`, and those below."""
 
     fixed: ClassVar[tuple[str, ...]] = FIXED
     independent_keys: ClassVar[bool] = True
@@ -120,11 +120,15 @@ class NetworkParameters(_Tabulated):
 
     @property
     def has_service(self) -> bool:
+        """Whether the run has a health service, which `testing` and `tracing` set up."""
         return bool(self.testing or self.tracing)
 
     @classmethod
     def adapt_defaults(cls, defaults: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
-        """A plain graph has the blocks, and so their counters, only if it names one."""
+        """Leave out `testing` and `tracing`, and so their counters, unless they are wanted.
+
+        They are if the config names one of them, or `G` has contact settings.
+        """
         wanted = given.keys() & BLOCKS or names_settings(given.get("G"))
         return defaults if wanted else defaults | dict.fromkeys(BLOCKS)
 
@@ -178,7 +182,7 @@ class NetworkParameters(_Tabulated):
     def _for_each_setting(
         self, key: Key, factor: float, earlier: Mapping[Key, float]
     ) -> dict[Key, float]:
-        """A factor on `tracing.reach` is one on each of its shares."""
+        """Spread a factor on `tracing.reach` over its share for each setting. Pass on any other."""
         reach: Any = self.tracing and self.tracing.reach
         by_setting = key == ("tracing", "reach") and isinstance(reach, dict)
         keys = [(*key, setting) for setting in reach] if by_setting else [key]
@@ -195,7 +199,7 @@ def _one_for_each_table(specs: Iterable[tuple[str, Any]]) -> list[tuple[str, Fro
 
 @cached_by_identity(4)
 def _tables_in(checkpoints: dict[str, list[Any]] | None) -> dict[str, list[FromFile]]:
-    """All changes of a run share its checkpoints, so these are searched once."""
+    """The tables that checkpoints name. All changes of a run share them, so they are found once."""
     tables = {
         name: [table for _, table in _one_for_each_table((name, spec) for spec in specs)]
         for name, specs in (checkpoints or {}).items()

@@ -1,4 +1,4 @@
-"""A population as it was built, beside what was asked for; and as tables."""
+"""A population's ages, households and contacts, summed up for the report and listed for export."""
 
 import numpy as np
 
@@ -17,7 +17,7 @@ SOURCES = ("built", "asked for")
 
 
 def census_facts(people: Population, params: NetworkParameters) -> dict[str, str]:
-    """For the census. No town is built."""
+    """The census's lines on ages, households, contacts and settings. No town is built for them."""
     facts, ages = {}, people.ages
     if ages.years is not None:
         shares = np.bincount(ages.of_node, minlength=len(ages.labels)) / len(people)
@@ -33,7 +33,10 @@ def census_facts(people: Population, params: NetworkParameters) -> dict[str, str
 
 @cached_by_identity(1)
 def demographic_layout(people: Population) -> Layout:
-    """Ages, household sizes and contact matrices, as far as the first G has them."""
+    """The age shares, household sizes and contact matrices, as constants of the output.
+
+    They are those that the first G has. A town has each twice: as built, and as asked for.
+    """
     ages, networks, layout = people.ages, people.networks, Layout()
     if not (ages.labels and isinstance(graph := networks.first_graph(), LayeredGraph)):
         return layout
@@ -63,7 +66,10 @@ def demographic_layout(people: Population) -> Layout:
 
 @cached_by_identity(2)
 def population_table(people: Population, name: str) -> dict[str, np.ndarray]:
-    """In the form in which `G` reads them. A masked entry is an empty cell."""
+    """The table of the people, or else of the contacts, in the form in which `G` reads it.
+
+    A masked entry is an empty cell.
+    """
     graph = people.networks.first_graph()
     if name == "people":
         groups = graph.groups if isinstance(graph, LayeredGraph) else {}

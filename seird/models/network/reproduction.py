@@ -1,9 +1,9 @@
-"""R0 and Rt on a network.
+"""The reproduction numbers R0 and Rt on a network.
 
-R0 counts for a case whom a random case infected. With P(j, i) the chance that j's course of the
-disease infects i, that is the sum of P(j, i) P(i, k) over all j, i and k other than j, divided by
-the sum of P(j, i). The sums go over a sample of cases i and of their contacts, which on a small
-graph is all of them.
+R0 is the mean number of people infected by a case of the second generation, whom a random case
+infected. With P(j, i) the chance that j infects i while it is infectious, that is the sum of P(j,
+i) P(i, k) over all j, i and k other than j, divided by the sum of P(j, i). The sums go over a
+sample of cases i and of their contacts, which on a small graph is all of them.
 """
 
 from collections.abc import Collection
@@ -21,9 +21,9 @@ from seird.models.network.engine.quantities import GRAPHS, NATURAL_HISTORY_KEYS
 from seird.space.graphs.graph import Graph
 
 MOST_PAIRS = 2**18
-FEWEST_HISTORIES = 2**17  # With fewer pairs than this, each goes through several.
+FEWEST_HISTORIES = 2**17  # With fewer pairs than this, each gets several case histories.
 NEIGHBOURS, STRANGERS = 16, 8  # Of a case, the sample has at least these.
-SLOWEST_ISOLATION = 1e-3  # A change in its rate that Rt does not feel.
+SLOWEST_ISOLATION = 1e-3  # A smaller change in the rate of isolation hardly moves Rt.
 
 
 class ContactSample(NamedTuple):
@@ -36,6 +36,7 @@ class ContactSample(NamedTuple):
 
 
 def reproduction_number(values: Values) -> float:
+    """Estimate R0 from a fixed sample of cases, contacts and case histories."""
     factor, size = values["transmissibility"], len(values["G"])
     if not factor or size < 2:
         return 0.0
@@ -57,7 +58,10 @@ def reproduction_number(values: Values) -> float:
 
 @cached_by_identity(2)
 def _sample(names: str, *others: Any) -> tuple[np.ndarray, list[ContactSample]]:
-    """For how many nodes each case stands, and its contacts at a `transmissibility` of 1."""
+    """Sample cases and contacts, at a `transmissibility` of 1.
+
+    Returns for how many nodes each case stands, and the samples of neighbours and of any strangers.
+    """
     values = dict(zip(names.split(), others, strict=True))
     indptr, indices = _all_edges(*(effective(values, name) for name in GRAPHS))
     size, degrees, random = len(indptr) - 1, np.diff(indptr), generator(0)
@@ -108,13 +112,13 @@ def _union(free: Graph, isolated: Graph) -> Graph:
 
 
 def _importance(values: Values, degrees: np.ndarray) -> np.ndarray:
-    """Roughly how much each node adds to R0. It steers the sample, and biases nothing."""
+    """Roughly how much each node adds to R0, for importance sampling. It biases nothing."""
     beta = effective(values, "beta_local")
     return (degrees + 1.0) * values["alpha"] * (1.0 if is_matrix(beta) else beta)
 
 
 def _pick_cases(importance: np.ndarray, pairs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """A systematic sample in order of prominence, and one over each one's chance to be in it."""
+    """A systematic sample in order of importance, and one over each one's chance to be in it."""
     if pairs.sum() <= MOST_PAIRS:
         return np.arange(len(pairs)), np.ones(len(pairs))
     order = np.argsort(importance, kind="stable")
@@ -131,7 +135,7 @@ def _degrees(values: Values) -> Degrees:
 
 
 class Transmissions:
-    """The two running totals behind `Rt`. Their state is in the engine's tally."""
+    """The two running totals whose rates give `Rt`. Their state is in the engine's tally."""
 
     def __init__(self, engine: Engine) -> None:
         self._engine = engine
@@ -139,21 +143,26 @@ class Transmissions:
         self._weigh(new_durations=True, new_rates=True)
 
     def totals(self) -> tuple[float, float]:
+        """The infections by other nodes so far, and the weighted infectious person-time."""
         time, transmissions, person_time, accrued, infectiousness = self._totals.tolist()
         return transmissions, person_time + infectiousness * (time - accrued)
 
     def follow_change(self, names: Collection[str]) -> None:
+        """Weigh the sources again after a change of these parameters."""
         self._weigh(
             new_durations=any(name not in (*FACTORS, "settings") for name in names), new_rates=True
         )
 
     def follow_tracing(self) -> None:
-        """Tracing shortens a case's lifetime by more, the more neighbours are positive."""
+        """Weigh the sources again if tracing has drifted.
+
+        The more neighbours are positive, the sooner a case is isolated.
+        """
         if self._tracing:
             self._weigh(new_durations=False, new_rates=False)
 
     def follow_isolation(self, rates: np.ndarray) -> None:
-        """So does the health service, by the rates at which it has lately isolated the infected."""
+        """Weigh the sources again if the health service's rates of isolation have drifted."""
         system = self._engine.system
         noted = system.tally["isolating"][0]
         if (abs(rates - noted) > DRIFT * noted + SLOWEST_ISOLATION).any():

@@ -46,7 +46,7 @@ def _declaration() -> Any:
 
 
 def _params(values: dict[str, float], span: float) -> Any:
-    """Those with which one step of the engine lasts for `span`."""
+    """The parameters of `Compartments`, with rates scaled so that one step lasts for `span`."""
     scaled = values | {name: values[name] * span for name in _RATES}
     return _declaration().model_copy(update={"parameters": scaled})
 
@@ -137,7 +137,7 @@ class SEIRSModel(Figures):
         return True
 
     def _list_periods(self, checkpoints: Any, end: float, dt: float) -> list[Change]:
-        """All parameters, from now on and from each checkpoint on."""
+        """The values of all parameters from now on, and from each checkpoint on."""
         periods = [Change(self.t, {name: _read(name, getattr(self, name)) for name in _PARAMETERS})]
         with blamed_on("checkpoints"):
             for time, given in read_changes(checkpoints, _PARAMETERS, OLDER_NAMES):
@@ -174,7 +174,7 @@ def _mention_surprises(periods: list[dict[str, float]]) -> None:
 def _solve(
     people: list[float], periods: list[Change], times: np.ndarray, dt: float
 ) -> Iterator[np.ndarray]:
-    """The people at each of the times. A checkpoint between two of them splits that step."""
+    """Yield the people in each state at each time. A checkpoint between two splits that step."""
     (now, values), *pending = periods
     engine = Compartments(_params(values, dt), seed=0)
     engine.restore({**engine.save(), "people": np.array(people)[:, None]})

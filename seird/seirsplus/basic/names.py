@@ -49,4 +49,5 @@ BASIC_CURVES = Curves(
 
 
 def with_defaults(arguments: dict[str, Any], defaults: dict[str, Any]) -> dict[str, Any]:
+    """Fill in the defaults for the arguments that are None."""
     return arguments | {name: value for name, value in defaults.items() if arguments[name] is None}

@@ -72,9 +72,11 @@ class SEIRSNetworkModel(NetworkBase, naming=BASIC):
         return self.total_num_infected(t_idx)
 
     def update_G(self, new_G: Any) -> None:
+        """Replace `G`, as the older interface does."""
         self.G = new_G
 
     def update_Q(self, new_Q: Any) -> None:
+        """Replace `G_Q`, as the older interface does."""
         self.G_Q = new_Q
 
     def _read_checkpoints(self, checkpoints: Any) -> deque[Checkpoint]:

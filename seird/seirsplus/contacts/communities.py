@@ -16,19 +16,20 @@ MOST_ATTEMPTS = 8
 
 
 class FarzParameters(NamedTuple):
-    """How nodes join communities, and whom they pick."""
+    """The parameters of the FARZ model: how nodes join communities, and whom they link to."""
 
     b: float = 0.0  # The chance of a link to each neighbour of a new partner.
-    alpha: float = 0.4  # The liking for common neighbours.
+    alpha: float = 0.4  # The preference for common neighbours.
     beta: float = 0.5  # The chance of looking in one's own communities.
-    gamma: float = 0.1  # The liking for a similar degree.
+    gamma: float = 0.1  # The preference for a similar degree.
     phi: float = 1.0  # Evens out the sizes of the communities.
     r: int = 1  # The most communities of one node.
     q: float = 0.5  # The chance of each but the first.
-    epsilon: float = 1e-7  # The chance of a blind pick.
+    epsilon: float = 1e-7  # The chance of picking a partner uniformly.
 
 
 def read_farz_parameters(given: Mapping[str, Any]) -> FarzParameters:
+    """Check the FARZ parameters that a script gives. The others keep their defaults."""
     known = (*FarzParameters._fields, "weighted", "directed")
     refuse_unknown((name for name in given if name not in known), known)
     read: dict[str, Any] = {}
@@ -47,14 +48,14 @@ def read_farz_parameters(given: Mapping[str, Any]) -> FarzParameters:
 
 
 class FarzGraph:
-    """A graph that grows to `size` nodes, with `tries` tries at a link for each, on average."""
+    """A FARZ graph of `size` nodes in `count` communities. Nodes average `tries` tries to link."""
 
     def __init__(self, size: int, tries: float, count: int, farz: FarzParameters) -> None:
         self._farz, self._rng = farz, random.Random(read_seed(None))
         self.neighbours: list[set[int]] = []
         self.members: list[set[int]] = [set() for _ in range(count)]
         self.memberships: list[list[int]] = []
-        self._places: list[int] = []  # A community for each of its members.
+        self._places: list[int] = []  # Each community, once for each of its members.
         for node in range(size):
             self._add_node(node)
             for turn in range(int(tries + self._rng.random())):
@@ -62,14 +63,16 @@ class FarzGraph:
 
     @property
     def mean_degree(self) -> float:
+        """The mean number of neighbours of a node."""
         return sum(map(len, self.neighbours)) / max(1, len(self.neighbours))
 
     def edges(self, first: int = 0) -> list[tuple[int, int]]:
-        """With the nodes numbered from `first`."""
+        """Each edge once, with the nodes numbered from `first`."""
         pairs = ((i, j) for i, others in enumerate(self.neighbours) for j in sorted(others))
         return [(first + i, first + j) for i, j in pairs if i < j]
 
     def graph(self) -> nx.Graph:
+        """The same graph for networkx."""
         graph = nx.empty_graph(len(self.neighbours))
         graph.add_edges_from(self.edges())
         return graph
@@ -82,7 +85,7 @@ class FarzGraph:
                 self._join(node, self._pick_by_size())
 
     def _pick_by_size(self) -> int:
-        """A community, with the weight of its size plus `phi`."""
+        """Draw a community, with the weight of its size plus `phi`."""
         count, seats = len(self.members), len(self._places)
         place = self._rng.random() * (seats + self._farz.phi * count)
         return self._places[int(place)] if place < seats else self._rng.randrange(count)
@@ -137,7 +140,10 @@ class FarzGraph:
 def with_mean_degree(
     name: str, size: int, degree: float, count: int, farz: FarzParameters
 ) -> FarzGraph:
-    """Tries fail where a community is small, so their number is adjusted until the degree fits."""
+    """Grow a FARZ graph with about this mean degree.
+
+    Tries at a link fail where a community is small, so their number is adjusted until it fits.
+    """
     goal = min(degree, max(size - 1, 0))
     tries, attempts = goal / 2, []
     for _ in range(MOST_ATTEMPTS):
@@ -151,5 +157,6 @@ def with_mean_degree(
 
 
 def mention_missed_degree(name: str, size: int, reached: float, wanted: float) -> None:
+    """Give a notice if a graph's mean degree is far from the one that was asked for."""
     if size and abs(reached - wanted) > 0.75:
         notice(f"{name} has a mean degree of {reached:.3g}, not {wanted:.3g}, among {size} nodes")

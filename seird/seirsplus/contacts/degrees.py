@@ -1,4 +1,4 @@
-"""What a graph's degrees are like."""
+"""A graph's degree distribution, assortativity and clustering coefficient."""
 
 from typing import Any
 
@@ -9,7 +9,7 @@ from seird.seirsplus.arguments import read_amount, read_graph
 
 
 def adjacency(name: str, graph: Any) -> scipy.sparse.csr_array:
-    """Of a networkx graph or a matrix, with 1 for each edge."""
+    """The adjacency matrix of a networkx graph or a matrix, with 1 for each edge."""
     read = read_graph(name, graph)
     entries = np.ones(len(read.indices)), read.indices, read.indptr
     return scipy.sparse.csr_array(entries, shape=(len(read), len(read)))

@@ -25,7 +25,7 @@ _MOST_LFR_ATTEMPTS = 20
 
 class Layer(NamedTuple):
     brackets: tuple[str, ...]
-    degree: float  # These count the contacts at home too.
+    degree: float  # The mean. It and its interval count the contacts at home too.
     interval: tuple[float, ...] | None
 
 
@@ -139,7 +139,7 @@ def _farz_layer(name: str, nodes: range, layer: Layer, household_size: float) ->
 
 
 def _lfr_layer(name: str, nodes: range, layer: Layer, household_size: float) -> Edges:
-    """The first graph whose degree lies in the layer's interval, or else the closest."""
+    """The edges of the first LFR graph with a degree in the layer's interval, or the closest."""
     wanted, size = _public_degree(layer, household_size), len(nodes)
     interval = layer.interval or (layer.degree - 1, layer.degree + 1)
     asked, reached = float(int(wanted)), {}

@@ -38,6 +38,8 @@ def household_country_data(country: str) -> dict[str, Any]:
 
 
 class HouseholdType(NamedTuple):
+    """A household's size, its number of people under 20, and whether anybody is 60 or over."""
+
     size: int
     young: int
     has_old: bool
@@ -48,14 +50,14 @@ class HouseholdType(NamedTuple):
         return f"{young}_{old}_{'eq1' if self.size == 1 else 'gt1'}"
 
     def members(self) -> list[tuple[str, ...]]:
-        """The age brackets that each may have."""
+        """The age brackets that each member may have."""
         adults = [OLD] if self.has_old else [MIDDLE]
         adults += [MIDDLE + OLD if self.has_old else MIDDLE] * (self.size - self.young - 1)
         return [YOUNG] * self.young + adults
 
 
 class DemographicData:
-    """`demographic_data`, checked."""
+    """The argument `demographic_data`, checked, with the share of each type of household."""
 
     def __init__(self, data: Mapping[str, Any]) -> None:
         with blamed_on("demographic_data"):
@@ -73,6 +75,7 @@ class DemographicData:
         self.mean_size = sum(size * share for size, share in self.sizes.items())
 
     def draw_households(self, num_people: int) -> list[dict[str, Any]]:
+        """Draw households and their members' age brackets, for exactly so many people."""
         rng, households = random.Random(read_seed(None)), []
         types, weights = list(self.types), list(self.types.values())
         while num_people:

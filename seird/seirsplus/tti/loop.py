@@ -88,7 +88,7 @@ def _run_into_day(model: ExtSEIRSNetworkModel, day: int, end: float, pause: floa
 
 
 def _step(epidemic: Epidemic, until: float) -> bool:
-    """Go to the next event, or to that time. False if the event is just a release."""
+    """Go to the next event, or to that time. Returns False if the event just ends an isolation."""
     node, _ = epidemic.step(until)
     if node is None:
         epidemic.advance(until)

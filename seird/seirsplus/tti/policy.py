@@ -35,7 +35,7 @@ _INFECTIOUS = [KINDS.index(name) for name in INFECTIOUS]
 
 
 class Isolation(NamedTuple):
-    """For one reason: who complies, who does so for a groupmate, and after how many days."""
+    """One reason to isolate: who complies, who does for a groupmate, and after how many days."""
 
     individual: np.ndarray
     groupmate: np.ndarray
@@ -43,6 +43,8 @@ class Isolation(NamedTuple):
 
 
 class Policy:
+    """The rules of testing, tracing and isolation, from the arguments of `run_tti_sim`."""
+
     def __init__(self, given: dict[str, Any], size: int) -> None:
         self._given, self._size = given, size
         self.threshold = self._read(read_share, "intervention_start_pct_infected")
@@ -122,7 +124,10 @@ def _read_groups(groups: Any, size: int) -> dict[int, np.ndarray]:
 
 
 def false_negative_rates(rate: Any, by_code: Any) -> np.ndarray:
-    """(kind, whole days in it). The last day stands for all later ones."""
+    """The chance that a test misses a node, by its kind and its whole days in that state.
+
+    The last day stands for all later ones.
+    """
     if not (isinstance(rate, str) and rate == "temporal"):
         by_kind = {kind: {0: read_share("test_falseneg_rate", rate)} for kind in _INFECTIOUS}
         if by_code is not None:

@@ -16,7 +16,10 @@ _CAN_ISOLATE = ~among("H", "F")
 
 
 class Rounds:
-    """Lags count rounds. Each calendar has the lists of nodes that are due in a round."""
+    """Carries out a `Policy`, one round at a time. Its lags count rounds.
+
+    `_to_isolate` and `_to_test` hold the lists of nodes that are due in each round.
+    """
 
     def __init__(self, model: ExtSEIRSNetworkModel, policy: Policy) -> None:
         self._model, self._policy, self._random = model, policy, model._random
@@ -27,10 +30,11 @@ class Rounds:
 
     @property
     def are_pending(self) -> bool:
+        """Whether anybody is still due to be isolated."""
         return any(len(nodes) for lists in self._to_isolate.values() for nodes in lists)
 
     def make(self, day: int) -> str:
-        """Returns what was done, in words."""
+        """Make the round of a day, and return in words what was done."""
         model, policy = self._model, self._policy
         model._send(thorough=False)
         kinds, known_positive, _ = model._epidemic.nodes()
@@ -72,13 +76,16 @@ class Rounds:
         return self._random.permutation(nodes)[: self._policy.symptomatic_cap]
 
     def _select_traced(self, due: list[np.ndarray], eligible: np.ndarray, left: int) -> np.ndarray:
-        """The latest first. One who is not tested after all still takes up a place."""
+        """Choose the traced contacts to test, the latest first.
+
+        One who is not tested after all still takes up a place.
+        """
         latest = dict.fromkeys(np.concatenate([_NOBODY, *due])[::-1].tolist())
         nodes = np.array(list(latest), int)[: min(self._policy.traced_cap, left)]
         return nodes[eligible[nodes] & self._policy.tests_traced[nodes]]
 
     def _select_at_random(self, eligible: np.ndarray, count: int) -> np.ndarray:
-        """The first in a race at their weights as rates are a sample by those weights."""
+        """Draw a weighted sample without replacement, by a race of exponential times."""
         nodes = np.flatnonzero(eligible & self._policy.tests_random)
         times = self._random.standard_exponential(len(nodes))
         if bias := self._policy.degree_bias:
@@ -88,7 +95,7 @@ class Rounds:
         return nodes if count >= len(nodes) else nodes[np.argpartition(times, count)[:count]]
 
     def _test(self, nodes: np.ndarray, kinds: np.ndarray) -> np.ndarray:
-        """Returns the positive."""
+        """Test nodes and mark them, and return those that are positive."""
         model, false_negatives = self._model, self._policy.false_negatives
         days = np.minimum(model.timer_state[nodes, 0], false_negatives.shape[1] - 1).astype(int)
         positive = nodes[self._random.random(len(nodes)) >= false_negatives[kinds[nodes], days]]

@@ -1,4 +1,4 @@
-"""Settings that do nothing, or not what they seem to."""
+"""Keys that do nothing, or not what they seem to."""
 
 import numpy as np
 import pytest

@@ -1,4 +1,4 @@
-"""The queue and the sum tree, against numpy."""
+"""The event queue's tournament tree and the sum tree, against numpy."""
 
 import numba
 import numpy as np

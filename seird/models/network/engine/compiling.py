@@ -13,6 +13,7 @@ from seird.models.network.engine.system import System
 
 
 def compile_run(system: System, degrees: np.ndarray) -> None:
+    """Load the event loop. If it has to be compiled, a second process compiles the others."""
     compile_together(
         partial(run_events, system, 0.0, 0),
         partial(reschedule, system, np.zeros(0, np.int64)),

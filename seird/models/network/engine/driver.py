@@ -1,4 +1,7 @@
-"""The simulation itself, which the framework's model and the seirsplus-style class both drive."""
+"""The Python side of the engine: it builds the arrays, calls the kernels, and saves the state.
+
+`ExtSEIRS` drives it for a config, and `scripting.Epidemic` for a script.
+"""
 
 import functools
 from collections.abc import Mapping
@@ -44,7 +47,7 @@ NEGLIGIBLE = 1e-50  # Below this, a factor may have made a term 0.
 
 
 class Breakdown(NamedTuple):
-    """By what people and their infections are counted."""
+    """The age bands and contact settings by which people and their infections are counted."""
 
     bands: np.ndarray = np.zeros(0, np.uint8)  # Of each node.
     num_bands: int = 0
@@ -57,7 +60,7 @@ TOTALS_ONLY = Breakdown()
 def new_system(
     values: Values, status: np.ndarray, with_infectors: bool = False, by: Breakdown = TOTALS_ONLY
 ) -> System:
-    """With no statuses, it serves the kernels that read only parameters."""
+    """Allocate the arrays of a simulation. With no statuses, they hold only the parameters."""
     size = len(status)
     return System(
         status=status,
@@ -92,7 +95,7 @@ def _same_form(old: Any, new: Any) -> bool:
 
 
 class Engine:
-    """One epidemic on a network, in continuous time."""
+    """One epidemic on a network, simulated in continuous time by the next reaction method."""
 
     def __init__(
         self,
@@ -115,10 +118,12 @@ class Engine:
 
     @property
     def time(self) -> float:
+        """The time that the simulation has reached."""
         return self._time.item()
 
     @property
     def log(self) -> np.ndarray:
+        """The events so far, as rows of `LOG_ROW`: those that `logging` asks for."""
         return self.system.log[: self.num_logged()]
 
     def num_logged(self) -> int:
@@ -145,7 +150,7 @@ class Engine:
         edits.reschedule(self.system, _all_nodes(self.system))
 
     def update(self, changes: Values) -> None:
-        """As `change`, with the same result. Told what differs, it does only the work for that."""
+        """Change some parameters, with the result of `change` but only the work that they need."""
         old, values = self.values, {**self.values, **changes}
         if not all(_same_form(old[name], new) for name, new in changes.items()):
             return self.change(values)
@@ -157,7 +162,7 @@ class Engine:
         return edits.reschedule(self.system, _all_nodes(self.system))
 
     def reweigh(self, graphs: Values) -> None:
-        """As `change`, for the same graphs with other factors on their settings."""
+        """Take the same graphs with other factors on their settings, as `change` would."""
         before, values = self.system.layers, {**self.values, **graphs}
         self.system, self.values = self.system._replace(layers=layers_of(values)), values
         if self.system.options["divisor"].item() and all(
@@ -168,12 +173,13 @@ class Engine:
         return edits.reschedule(self.system, _all_nodes(self.system))
 
     def set_statuses(self, nodes: np.ndarray, statuses: np.ndarray, route: int = BY_HAND) -> None:
+        """Give nodes new statuses now. With the route `OUTSIDE`, that counts as their exposure."""
         if self._logging:
             self._make_room(len(nodes))
         edits.put_statuses(self.system, nodes.astype(np.int64), statuses.astype(np.int64), route)
 
     def restart_isolation(self, nodes: np.ndarray) -> None:
-        """Those of the nodes that are isolated begin their `isolation_time` again."""
+        """Let those of the nodes that are isolated begin their `isolation_time` again."""
         self.system.nodes["isolated"][nodes] = self.time
         nodes = np.flatnonzero(nodes) if nodes.dtype == bool else nodes % len(self.system.status)
         edits.reschedule(self.system, nodes.astype(np.int64))
@@ -209,6 +215,7 @@ class Engine:
             self.system = self.system._replace(log=log)
 
     def _state_bytes(self) -> dict[str, np.ndarray]:
+        """The arrays of the state as bytes, under the names that they have in snapshots."""
         names: tuple[str, ...] = ("status", "nodes", "infectious", "tally")
         names += ("population_by_age", "infections_by_age", "infections_by_setting")
         arrays = {name: getattr(self.system, name) for name in names}
@@ -216,10 +223,12 @@ class Engine:
         return {name: array.ravel().view(np.uint8) for name, array in arrays.items()}
 
     def save(self) -> dict[str, np.ndarray]:
+        """A copy of the state and the log, for a snapshot."""
         arrays = self._state_bytes() | {"log": self.log.view(np.uint8)}
         return {name: array.copy() for name, array in arrays.items()}
 
     def restore(self, state: Mapping[str, np.ndarray]) -> None:
+        """Go on from a state that `save` gave."""
         for name, array in self._state_bytes().items():
             array[:] = state[name]
         self.system = self.system._replace(log=np.array(state["log"]).view(LOG_ROW))

@@ -1,4 +1,4 @@
-"""What is done to the world between events: the start, and changes from outside."""
+"""The kernels that start a simulation, and that change its nodes and rates between events."""
 
 import numpy as np
 
@@ -38,7 +38,7 @@ from seird.models.network.engine.system import (
 
 @fixed_kernel
 def start(system: System) -> None:
-    """Wind every clock, for nodes that have their first states."""
+    """Reset all clocks, and count the nodes in their initial states. `reschedule` comes next."""
     system = by_reference(system)
     tally = system.tally[0]
     reset_clock(tally.mixing, draw(system, NOBODY, MIXING, 0))
@@ -55,7 +55,7 @@ def start(system: System) -> None:
 
 @fixed_kernel
 def reschedule(system: System, nodes: np.ndarray) -> None:
-    """Take up new parameters or graphs for these nodes."""
+    """Work out all rates of these nodes again, after a change of parameters or graphs."""
     system = by_reference(system)
     for i in nodes:
         set_traced(system, i, count_traced(system, i) if system.options[0].tracing else 0)
@@ -66,7 +66,7 @@ def reschedule(system: System, nodes: np.ndarray) -> None:
 
 @fixed_kernel
 def put_statuses(system: System, nodes: np.ndarray, statuses: np.ndarray, route: int) -> None:
-    """Change nodes by hand, which no counter notes, or expose them from outside."""
+    """Give nodes new statuses. Only an exposure, with the route `OUTSIDE`, adds to the counters."""
     system = by_reference(system)
     for at, i in enumerate(nodes):
         if route == OUTSIDE:
@@ -83,7 +83,7 @@ def put_values(system: System, quantity: int, nodes: np.ndarray, values: np.ndar
         status, place = system.status[i], system.options[0].start[quantity] + i
         source = SOURCE[status & KIND]
         for sign in (-1, 1):
-            system.status[i] = F if sign < 0 else status  # Harmless while its terms are taken back.
+            system.status[i] = F if sign < 0 else status  # Not infectious while its terms go.
             if source != NOT_INFECTIOUS:
                 shift_targets(
                     system, i, find_targets(system, i, source, NOT_INFECTIOUS), source, sign

@@ -23,11 +23,14 @@ _HIDING = np.where(np.arange(2 * FANOUT - 1) == FANOUT - 1, NEVER, 0)  # One lan
 
 
 class Queue(NamedTuple):
+    """The priority queue of the nodes' next events, as the arrays of a tournament tree."""
+
     times: np.ndarray
     winners: np.ndarray  # For each parent, the node whose time it holds.
 
 
 def empty_queue(size: int) -> Queue:
+    """A queue for `size` nodes, none of which has an event to come."""
     parents = max(1, math.ceil((size - 1) / (FANOUT - 1)))
     times = aligned_zeros(FANOUT * (parents + 1), float)[FANOUT - 1 :]  # Siblings share lines.
     times[:] = math.inf
@@ -36,11 +39,13 @@ def empty_queue(size: int) -> Queue:
 
 @rule
 def first_time(queue: Queue) -> float:
+    """The time of the earliest event."""
     return int64(queue.times[0]).view(np.float64)
 
 
 @rule
 def first_node(queue: Queue) -> int:
+    """The node with the earliest event."""
     return int64(np.uint32(queue.winners[0]))
 
 
@@ -57,7 +62,7 @@ def _parent(at: int) -> int:
 
 @rule
 def successor(queue: Queue, node: int) -> int:
-    """The first in the node's part of the tree. With so few parts, it is due soon."""
+    """A node that is due soon: the earliest in this node's part of the tree, one of few parts."""
     at, groups = _parent(len(queue.winners) + node), len(queue.winners)
     while groups > MOST_GROUPS:
         at, groups = _parent(at), groups // FANOUT
@@ -66,7 +71,7 @@ def successor(queue: Queue, node: int) -> int:
 
 @rule
 def prefetch_path(queue: Queue, node: int) -> None:
-    """The lowest two groups of siblings, which are searched once the node's event is over."""
+    """Prefetch a node's lowest two groups of siblings, which are searched after its event."""
     parent = _parent(len(queue.winners) + node)
     for first in (FANOUT * parent + 1, FANOUT * _parent(max(parent, 1)) + 1):
         prefetch(queue.times, first)
@@ -76,9 +81,10 @@ def prefetch_path(queue: Queue, node: int) -> None:
 
 @rule
 def _replay(queue: Queue, at: int, time: int, node: int) -> tuple[int, int]:
-    """Who wins among an entry, with this time and node, and its siblings. The last wins a tie.
+    """The earliest time and its node among an entry, with this time and node, and its siblings.
 
-    The search leaves the entry out, and so need not wait for the level below.
+    Among equal times, the sibling that comes last is taken. The search leaves the entry out, and so
+    need not wait for the level below.
     """
     times, winners = queue
     first = FANOUT * _parent(at) + 1

@@ -1,4 +1,7 @@
-"""The event loop. An event visits one node's neighbours, and no other part of the graph."""
+"""The event loop of the next reaction method, and what each event does.
+
+An event visits one node's neighbours, and no other part of the graph.
+"""
 
 import math
 
@@ -105,6 +108,7 @@ def schedule(system: System, i: int) -> None:
 
 @rule
 def schedule_mixing(system: System) -> None:
+    """Set the rate of the one clock for all exposure that needs no edge."""
     tally = system.tally[0]
     set_rate(
         tally.mixing, tally.time, mixing_rate(system) if has_weights(system.weight_tree) else 0.0
@@ -113,6 +117,7 @@ def schedule_mixing(system: System) -> None:
 
 @rule
 def enter_stage(system: System, i: int) -> None:
+    """Note that a node enters a disease state, and reset the clock by which it will leave it."""
     node = system.nodes[i]
     node.entered = system.tally[0].time
     node.stages += 1
@@ -121,12 +126,13 @@ def enter_stage(system: System, i: int) -> None:
 
 @rule
 def concerns_neighbours(system: System, old: int, new: int) -> bool:
-    """Whether their rates of exposure tell these two sources apart."""
+    """Whether a node's change from one source to another changes its neighbours' rates."""
     return old != new and (max(old, new) > SUBCLINICAL or system.options[0].symptoms_matter)
 
 
 @rule
 def update_neighbours(system: System, i: int, targets: Targets, before: int, after: int) -> None:
+    """Bring the neighbours' rates of exposure and of tracing in line with i's new status."""
     if targets[-1]:
         for status, sign in ((after, 1), (before, -1)):
             if SOURCE[status & KIND] != NOT_INFECTIOUS:
@@ -174,6 +180,7 @@ def change_status(system: System, i: int, after: int) -> None:
 
 @rule
 def record_event(system: System, i: int, after: int, cause: Cause) -> None:
+    """Count an infection by age and setting, and write the event to the log if that is kept."""
     tally, (route, _, setting) = system.tally[0], cause
     if route >= 0 and len(system.bands):
         system.infections_by_age[system.bands[i]] += 1
@@ -188,12 +195,14 @@ def record_event(system: System, i: int, after: int, cause: Cause) -> None:
 
 @rule
 def transition(system: System, i: int, new: int, mark: int) -> Event:
+    """The event that takes i to a new state, and adds a mark to those that it has."""
     old = kind_of(system, i)
     return i, (system.status[i] - old + new) | mark, COUNTER[old, new], NO_CAUSE
 
 
 @rule
 def exposure(system: System, i: int, route: int, source: int) -> Event:
+    """The event that exposes i by this route, with its infector and setting if those are kept."""
     infector, setting = NOBODY, FROM_OUTSIDE if route == OUTSIDE else ELSEWHERE
     uniform = draw(system, i, INFECTOR, system.nodes[i].stages)
     if route == LOCAL and (len(system.infectious) or len(system.infections_by_setting)):
@@ -242,7 +251,7 @@ def birth_or_death(system: System, i: int, kind: int) -> Event:
 
 @rule
 def node_event(system: System, i: int) -> Event:
-    """The event of whichever of the node's clocks has rung."""
+    """The event of whichever of the node's clocks has fired."""
     node, kind, now = system.nodes[i], kind_of(system, i), system.tally[0].time
     if firing_time(node.disease) <= now or node.deadline <= now:
         if FREE[kind] == S:
@@ -257,7 +266,10 @@ def node_event(system: System, i: int) -> Event:
 
 @rule
 def next_time(system: System, until: float) -> float:
-    """A fixed time that only rounding puts after `until`, as in 0.1 + 0.2, is moved to it."""
+    """When the next event is due.
+
+    A fixed time that only rounding puts after `until`, as in 0.1 + 0.2, is moved to it.
+    """
     time = first_time(system.queue)
     if until < time <= until * (1 + ROUNDING):
         i = first_node(system.queue)

@@ -1,7 +1,8 @@
-"""For how long a case is contagious, by following courses of the disease one at a time.
+"""How long a case is infectious, by quasi-Monte Carlo simulation of single case histories.
 
-The courses take their random numbers from a lattice rule, whose means are far closer than those of
-as many independent draws. The multipliers are Korobov's kind, from L'Ecuyer and Lemieux (2000).
+The histories take their random numbers from a lattice rule, whose means are far more accurate than
+those of as many independent draws. The multipliers are Korobov's kind, from L'Ecuyer and Lemieux
+(2000).
 """
 
 import functools
@@ -38,14 +39,17 @@ from seird.models.network.engine.system import System, value
 FEW_POINTS, MANY_POINTS = 1021, 16381
 _MULTIPLIERS = {FEW_POINTS: 76, MANY_POINTS: 665}
 
-# The columns of a lattice: two uniform numbers for the fates, then amounts of hazard.
+# The columns of a lattice: two uniform numbers for the branches, then amounts of hazard.
 SYMPTOMS, HOSPITAL, LATENCY, PRODROME, ILLNESS, FIRST_TEST, LIFE, NUM_COLUMNS = range(8)
-MOST_TESTS = 1000  # Ends the course of one who never recovers and is isolated again and again.
+MOST_TESTS = 1000  # Ends the history of one who never recovers and is isolated again and again.
 
 
 @functools.cache
 def lattice(size: int) -> np.ndarray:
-    """A row for each course. Its number serves as one more coordinate, to pick a node by."""
+    """The points of a Korobov lattice: a row of random numbers for each case history.
+
+    The number of a row serves as one more coordinate, to pick a node by.
+    """
     steps = [pow(_MULTIPLIERS[size], power + 1, size) for power in range(NUM_COLUMNS)]
     points = (np.outer(np.arange(size), steps) % size + 0.5) / size
     points[:, LATENCY:] = -np.log1p(-points[:, LATENCY:])
@@ -62,7 +66,10 @@ def _branch(system: System, i: int, kind: int, draws: np.ndarray, row: int) -> i
 def infectious_periods(
     system: System, i: int, draws: np.ndarray, row: int
 ) -> tuple[float, float, float]:
-    """How long node i is each source, from its exposure on. Tracing goes by `tally.mean_traced`."""
+    """Simulate node i from its exposure on, and return the time that it spends as each source.
+
+    The random numbers are a row of the lattice `draws`. Tracing goes by `tally.mean_traced`.
+    """
     symptomatic = subclinical = isolated = now = entered = 0.0
     kind, tests, release = int64(E), 0, math.inf
     stage, test = draws[row, LATENCY], draws[row, FIRST_TEST]  # The hazards that are left.

@@ -1,4 +1,4 @@
-"""How much a case infects among people who are all susceptible: what R0 and Rt are made of."""
+"""The kernels behind R0 and Rt: how much a case infects among people who are all susceptible."""
 
 import numpy as np
 
@@ -26,15 +26,15 @@ from seird.models.network.engine.system import (
 
 Degrees = tuple[np.ndarray, np.ndarray]  # In G and in G_Q.
 NO_EDGES = int64(0), int64(0)
-SAMPLE = 128  # The nodes at which the sources' strengths are compared.
-DRIFT = 0.05  # By what share tracing may grow or fade before lifetimes are worked out again.
+SAMPLE = 128  # The nodes at which the sources' rates of transmission are compared.
+DRIFT = 0.05  # By what share tracing may grow or fade before durations are worked out again.
 
 
 @rule
 def local_pair_rate(
     system: System, degrees: Degrees, source: int, edge: int, row: int, j: int, i: int
 ) -> float:
-    """At which j, as this source, exposes a free neighbour i."""
+    """The rate at which j, as this source, exposes a free neighbour i along an edge."""
     graph = graph_between(source, S)
     contacts = system.options[0].divisor or degrees[graph][i]
     gain = value(system, ALPHA, i) * local_share(system, i) / contacts if contacts > 0 else 0.0
@@ -43,14 +43,14 @@ def local_pair_rate(
 
 @rule
 def global_pair_rate(system: System, source: int, i: int) -> float:
-    """At which anybody, as this source, exposes a free node i; times the number of nodes."""
+    """The rate at which any one node of this source exposes a free i, times the number of nodes."""
     weight = weights_in_state(system, i, S, value(system, ALPHA, i))[source]
     return force_of(system, source) * weight * system.options[0].transmissibility
 
 
 @rule
 def find_edges(system: System, graph: int, i: int, j: int) -> tuple[int, int]:
-    """The range of those between two nodes: one for each setting in which they meet."""
+    """The range of the edges between two nodes: one for each setting in which they meet."""
     indptr, indices, _ = system.graphs[graph]
     first = end = indptr[i] + np.searchsorted(indices[indptr[i] : indptr[i + 1]], j)
     while end < indptr[i + 1] and indices[end] == j:
@@ -63,10 +63,10 @@ def sample_hazards(
     system: System, degrees: Degrees, draws: np.ndarray, pairs: np.ndarray, local: bool,
     hazards: np.ndarray,
 ) -> None:  # fmt: skip
-    """For pairs of a case and a contact: the hazard that one's whole course puts on the other.
+    """For pairs of a case and a contact, sample the cumulative hazard that each puts on the other.
 
-    `hazards` goes by the row in which the edge is looked up, the pair and the repeat. Unless
-    `near`, the pairs are taken to have no edge.
+    That is over the whole time for which it is infectious. `hazards` goes by the row in which the
+    edge is looked up, the pair and the repeat. Unless `local`, the pairs are taken to have no edge.
     """
     system = by_reference(system)
     size, count = len(degrees[0]), 0
@@ -112,7 +112,10 @@ def transmission_rate(system: System, degrees: Degrees, source: int) -> float:
 
 @rule
 def take_up_tracing(system: System, at_once: bool) -> bool:
-    """Note how many positive neighbours the infected have now, if that has drifted."""
+    """Note the mean number of positive neighbours in each infected state, if it has drifted.
+
+    Returns whether it was noted, as it always is with `at_once`.
+    """
     tally, drifted = system.tally[0], at_once
     for noting in (False, True):
         for kind in range(E, I_ASYM + 1):
@@ -128,7 +131,11 @@ def take_up_tracing(system: System, at_once: bool) -> bool:
 def weigh_sources(
     system: System, degrees: Degrees, draws: np.ndarray, new_durations: bool, new_rates: bool
 ) -> None:
-    """Give each source its infectiousness over a case's lifetime total, as things are now."""
+    """Set each source's weight in the person-time of `Rt`, under the present parameters.
+
+    The weight is its rate of transmission over all that a case transmits in its lifetime.
+    `new_durations` says that the infectious periods may have changed, and `new_rates` the rates.
+    """
     system = by_reference(system)
     tally = system.tally[0]
     if take_up_tracing(system, new_durations):

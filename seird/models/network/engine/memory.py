@@ -7,6 +7,7 @@ ALIGNMENT = 128  # Processors fetch lines of 64 bytes in pairs.
 
 
 def aligned_zeros(length: int, dtype: DTypeLike) -> np.ndarray:
+    """An array of zeros whose address is a multiple of `ALIGNMENT`."""
     size = length * np.dtype(dtype).itemsize
     memory = np.zeros(size + ALIGNMENT, np.uint8)
     start = -memory.ctypes.data % ALIGNMENT

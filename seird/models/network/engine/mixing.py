@@ -1,7 +1,7 @@
-"""Exposure that needs no edge: from the whole population, and from outside it.
+"""Exposure that needs no edge: by homogeneous mixing, and from outside the population.
 
-Each of its four terms is a force, which is the same for all, times a weight of the node. So one
-clock runs for everybody, and a sum tree of the weights says whom it hits.
+Each of its four terms is a force of infection, which is the same for all, times a weight of the
+node. So one clock runs for everybody, and a sum tree of the weights says whom it hits.
 """
 
 from seird.kernels.jit import rule
@@ -33,7 +33,10 @@ Q, PREVALENCE_EXT = slot("q"), slot("prevalence_ext")
 
 @rule
 def own_beta(system: System, source: int, i: int) -> float:
-    """g(beta). Where it is just the mean it belongs to the force, so that it is cheap to change."""
+    """The part of the manual's g(beta) that belongs to a node's weight.
+
+    Where g(beta) is just the mean, it belongs to the force instead, so that it is cheap to change.
+    """
     options = system.options[0]
     if options.beta_mode == INFECTED:
         return 1.0
@@ -42,6 +45,7 @@ def own_beta(system: System, source: int, i: int) -> float:
 
 @rule
 def mixing_weights(system: System, i: int) -> tuple[float, float, float, float]:
+    """A node's weight in each of the four terms. All are 0 unless it is susceptible."""
     kind = kind_of(system, i)
     if kind != S and kind != Q_S:
         return 0.0, 0.0, 0.0, 0.0
@@ -67,7 +71,7 @@ def weights_in_state(
 
 @rule
 def force_of(system: System, source: int) -> float:
-    """The part of g(beta) that is the same for all."""
+    """The part of the manual's g(beta) that is the same for all nodes."""
     options = system.options[0]
     if options.beta_mode == INFECTED:
         return options.mean_beta[SYMPTOMATIC if source == EXTERNAL else source]
@@ -87,6 +91,7 @@ def rate_from(system: System, source: int) -> float:
 
 @rule
 def mixing_rate(system: System) -> float:
+    """The rate at which anyone at all is exposed without an edge."""
     total = 0.0
     for source in range(NUM_WEIGHTS):
         total += rate_from(system, source)
@@ -95,6 +100,7 @@ def mixing_rate(system: System) -> float:
 
 @rule
 def pick_source(system: System, uniform: float) -> int:
+    """Draw the source of such an exposure, in proportion to its rate."""
     chosen, rest = EXTERNAL, uniform * system.tally[0].mixing.rate
     for source in range(NUM_WEIGHTS):
         rate = rate_from(system, source)
@@ -106,13 +112,13 @@ def pick_source(system: System, uniform: float) -> int:
 
 @rule
 def global_infector(system: System, source: int, uniform: float) -> int:
-    """All nodes of a source have the same share, as the term takes the mean of beta."""
+    """Draw one of a source's nodes. All are equally likely, as the term takes the mean of beta."""
     return system.infectious[source, int(uniform * system.tally[0].num_infectious[source])]
 
 
 @rule
 def change_source(system: System, i: int, old: int, new: int) -> None:
-    """Keep count of each source's nodes, and their list if infectors are recorded."""
+    """Move a node from one source to another, in the counts and in any lists of infectors."""
     count, listed = system.tally[0].num_infectious, len(system.infectious) > 0
     accrue_person_time(system.tally[0])
     if old != NOT_INFECTIOUS:

@@ -1,4 +1,4 @@
-"""Exposure by neighbours. Each susceptible node's clock runs at the sum of its edges' terms."""
+"""Exposure by neighbours: a node's force of infection is a sum of terms, one for each edge."""
 
 import numpy as np
 
@@ -53,6 +53,7 @@ NO_TARGETS = int64(0), int64(0), int64(0)
 
 @rule
 def pair(mode: int, of_infected: float, of_infectee: float) -> float:
+    """Combine the values of an infected node and its infectee as a `…_pairwise_mode` says."""
     if mode == INFECTED:
         return of_infected
     if mode == INFECTEE:
@@ -66,7 +67,7 @@ def pair(mode: int, of_infected: float, of_infectee: float) -> float:
 
 @rule
 def pairwise(system: System, quantity: int, mode: int, j: int, i: int, place: int) -> float:
-    """A quantity from j to i. A matrix has it at `place`, whatever the mode."""
+    """The value of a parameter from j to i. A matrix has it at `place`, whatever the mode."""
     options = system.options[0]
     if options.stride[quantity] == PER_PAIR:
         return system.values[options.start[quantity] + place]
@@ -77,7 +78,7 @@ def pairwise(system: System, quantity: int, mode: int, j: int, i: int, place: in
 
 @rule
 def graph_between(source: int, target: int) -> int:
-    """If either of the two is isolated, they meet in G_Q."""
+    """The graph in which a source meets a susceptible node: G_Q if either is isolated, else G."""
     return IN_G_Q if source == IN_ISOLATION or target == Q_S else IN_G
 
 
@@ -93,6 +94,7 @@ def edge_term(
 def term_with_gain(
     system: System, gain: float, graph: int, edge: int, row: int, source: int, j: int, i: int
 ) -> float:
+    """What j adds to i's rate of exposure along an edge, if i had this `gain`."""
     options = system.options[0]
     if graph == IN_G_Q:
         beta, delta = BETA_Q_LOCAL, DELTA_Q
@@ -150,12 +152,14 @@ def degree(system: System, graph: int, i: int) -> float:
 
 @rule
 def susceptibility(system: System, i: int) -> float:
+    """A node's `alpha`, or `alpha_Q` in isolation; 0 if a vaccine protects it."""
     alpha = value(system, ALPHA if kind_of(system, i) == S else ALPHA_Q, i)
     return 0.0 if system.status[i] & PROTECTED else alpha
 
 
 @rule
 def local_share(system: System, i: int) -> float:
+    """The share of a node's contacts that are with its neighbours."""
     return (1 - value(system, OUTSIDE_SHARE, i)) * (1 - value(system, GLOBAL_SHARE, i))
 
 
@@ -176,6 +180,7 @@ def local_rate(system: System, i: int) -> float:
 
 @rule
 def summed_rate(system: System, i: int) -> float:
+    """Sum a node's rate of exposure over its edges, and note how many neighbours add to it."""
     node = system.nodes[i]
     rate, node.sources, _, _ = sum_terms(system, i, np.inf)
     return unless_same(node.disease.rate, rate)
@@ -183,12 +188,13 @@ def summed_rate(system: System, i: int) -> float:
 
 @rule
 def unless_same(old: float, new: float) -> float:
+    """The new rate, or the old if they differ only by rounding, which leaves the clock alone."""
     return old if abs(new - old) <= SAME * new else new
 
 
 @rule
 def local_infector(system: System, i: int, uniform: float) -> tuple[int, int]:
-    """A neighbour, and the setting in which they met, in proportion to the term."""
+    """Draw the neighbour who infected i, and the setting in which they met, by their terms."""
     _, _, infector, setting = sum_terms(system, i, uniform * system.nodes[i].disease.rate)
     return infector, setting
 
@@ -210,7 +216,7 @@ def find_targets(system: System, j: int, old: int, new: int) -> Targets:
 
 @rule
 def list_edges(system: System, j: int, graph: int, one: int, other: int, start: int) -> int:
-    """Put those to neighbours in either state into `scratch`, from `start`. Returns their end."""
+    """List j's edges to nodes in either state in `scratch`, from `start`. Returns their end."""
     indptr, indices, _ = system.graphs[graph]
     end = start
     for edge in range(indptr[j], indptr[j + 1]):
@@ -243,6 +249,7 @@ def shift_targets(system: System, j: int, targets: Targets, source: int, sign: i
 
 @rule
 def shift_rate(system: System, i: int, now: float, sign: int, term: float) -> None:
+    """Add a term to a node's rate or take it back, and sum anew if too many digits cancel."""
     node = system.nodes[i]
     node.sources += sign
     rate = either(node.sources > 0, node.disease.rate + sign * term, 0.0)
@@ -253,6 +260,7 @@ def shift_rate(system: System, i: int, now: float, sign: int, term: float) -> No
 
 @rule
 def set_exposure(system: System, i: int, now: float, rate: float) -> None:
+    """Set a node's rate of exposure by neighbours, and its place in the event queue."""
     node = system.nodes[i]
     set_rate(node.disease, now, rate)
     enqueue(system.queue, i, min(firing_time(node.disease), node.other))

@@ -38,34 +38,43 @@ _SLOTS = {name: at for at, name in enumerate(QUANTITIES)}
 
 
 def effective(values: Values, name: str) -> Any:
+    """The value in force: a parameter's own, or that of the one that it follows."""
     return values[leader(values, name)]
 
 
 def is_matrix(value: Any) -> bool:
+    """Whether a value has a number for each pair of nodes."""
     return getattr(value, "ndim", 0) == 2
 
 
 def lowest(value: Any) -> float:
+    """The smallest number in a value, which may be a single number."""
     return value if isinstance(value, float) else value.min()
 
 
 def highest(value: Any) -> float:
+    """The largest number in a value, which may be a single number."""
     return value if isinstance(value, float) else value.max()
 
 
 def mean(value: Any) -> float:
+    """The mean of a value, which may be a single number."""
     return value if isinstance(value, float) else value.mean()
 
 
 def connectivity(graph: Graph) -> np.ndarray:
-    """The default of `delta`. Weights can make a degree less than 1."""
+    """The default of `delta`: log(degree) / log(mean degree).
+
+    It is 0 where weights make a degree less than 1.
+    """
     return np.log(np.maximum(graph.degrees, 1)) / np.log(graph.degrees.mean())
 
 
 def pack(values: Values) -> dict[str, Any]:
-    """The parameters of a `System`. A follower shares its leader's place.
+    """Pack parameters and graphs into the fields of a `System` that hold them.
 
-    Each quantity has a place for one number, and arrays come after those.
+    Each quantity has a place for one number, and arrays come after those. A follower shares its
+    leader's place.
     """
     graphs = [effective(values, name) for name in GRAPHS]
     numbers, arrays = [1.0] * len(QUANTITIES), []
@@ -99,7 +108,7 @@ def pack(values: Values) -> dict[str, Any]:
 
 
 def overwrite(system: System, values: Values, names: list[str]) -> None:
-    """Put in values that have the form of those before them: a number, or one per node."""
+    """Write new values in place. Each has the form of the one before: a number, or one per node."""
     starts = system.options["start"][0]
     for name in names:
         if name in _SLOTS:
@@ -124,7 +133,7 @@ def _derived_options(values: Values) -> tuple[Any, ...]:
 
 
 def _contacts(graph: Graph) -> Contacts:
-    """In the very types that the kernels were compiled for, as they do not check."""
+    """A graph in the very types that the kernels were compiled for, as they do not check."""
     return Contacts(
         np.ascontiguousarray(graph.indptr, np.int64),
         np.ascontiguousarray(graph.indices, np.int32),
@@ -133,6 +142,7 @@ def _contacts(graph: Graph) -> Contacts:
 
 
 def layers_of(values: Values) -> tuple[Layers, Layers]:
+    """The `Layers` of G and of G_Q."""
     return _layers(values["G"]), _layers(effective(values, "G_Q"))
 
 
@@ -143,7 +153,10 @@ def _layers(graph: Graph) -> Layers:
 
 
 def _along_edges(matrix: Any, graph: Graph) -> np.ndarray:
-    """Row i, column j is the value from j to i. Entries off the graph's edges play no part."""
+    """A matrix's two values for each edge. Entries off the graph's edges play no part.
+
+    Row i, column j is the value from j to i.
+    """
     rows, columns = graph.rows(), graph.indices
     if not len(rows):
         return np.empty(0)

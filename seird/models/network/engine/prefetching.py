@@ -1,4 +1,4 @@
-"""Fetching what coming events will need. On a large graph, time goes into waiting for memory.
+"""Prefetching what coming events will need, as on a large graph time goes into waiting for memory.
 
 Where a node's edges and parameters lie is known only once the node has arrived. So they are fetched
 an event after it.
@@ -19,6 +19,7 @@ NUM_QUANTITIES = len(QUANTITIES)
 
 @rule
 def prefetch_next(system: System, last: int) -> None:
+    """After `last`'s event, prefetch a node that is due soon, and the previous one's edges."""
     tally = system.tally[0]
     fetch_edges(system, tally.fetched)
     if len(system.values) > NUM_QUANTITIES:  # Some differ by node.
@@ -55,7 +56,7 @@ def fetch_edges(system: System, i: int) -> None:
 
 @rule
 def fetch_progression(system: System, i: int) -> None:
-    """The chances and the rate that decide how it leaves this state and the next."""
+    """Prefetch the chances and the rate that decide how i leaves this state and the next."""
     kind = kind_of(system, i)
     onward = max(NEXT_STATE[kind, 0], 0)
     for quantity in (CHANCE[kind], CHANCE[onward], RATE[onward, 0]):

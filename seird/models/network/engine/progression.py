@@ -22,7 +22,7 @@ from seird.models.network.engine.system import (
     value,
 )
 
-# state: the chance that decides, then the next state and its rate if spared, and if struck.
+# state: the chance of the second branch, then the next state and the rate of each branch.
 _NATURAL_HISTORY: dict[str, tuple[Any, ...]] = {
     "E": (None, ("I_pre", "sigma")),
     "I_pre": ("a", ("I_sym", "lamda"), ("I_asym", "lamda")),
@@ -57,24 +57,30 @@ MU_0, NU, ISOLATION_TIME = slot("mu_0"), slot("nu"), slot("isolation_time")
 
 @rule
 def branch_of(system: System, i: int, kind: int) -> int:
-    """Whether i is asymptomatic, goes to hospital, or dies there. Each life draws once."""
+    """Which way i leaves a state: 1 if it is asymptomatic, goes to hospital, or dies there, else 0.
+
+    Each life draws once for each of the three.
+    """
     chance, number = CHANCE[kind], FREE[kind] + NUM_KINDS * system.nodes[i].lives
     return int(chance != NONE and draw(system, i, BRANCH, number) < value(system, chance, i))
 
 
 @rule
 def next_state(system: System, i: int, kind: int) -> int:
+    """The state to which i's disease progresses from this one."""
     return NEXT_STATE[kind, branch_of(system, i, kind)]
 
 
 @rule
 def progression_rate(system: System, i: int, kind: int) -> float:
+    """The rate at which i progresses from this state."""
     rate = RATE[kind, branch_of(system, i, kind)]
     return 0.0 if rate == NONE else value(system, rate, i)
 
 
 @rule
 def testing_rate(system: System, i: int, kind: int, traced: float) -> float:
+    """The rate at which a test isolates i, with `traced` positive neighbours."""
     if kind > I_ASYM:
         return 0.0
     tracing = value(system, PHI + kind, i) * traced
@@ -83,16 +89,19 @@ def testing_rate(system: System, i: int, kind: int, traced: float) -> float:
 
 @rule
 def vital_rate(system: System, i: int, kind: int) -> float:
+    """The rate at which i dies of other causes or gives way to a newborn."""
     return 0.0 if kind == F else value(system, MU_0, i) + value(system, NU, i)
 
 
 @rule
 def is_birth(system: System, i: int, uniform: float) -> bool:
+    """Draw whether an event of i's vital clock is a birth, and not a death."""
     return uniform < value(system, NU, i) / system.nodes[i].vital.rate
 
 
 @rule
 def release_time(system: System, i: int, kind: int) -> float:
+    """When i leaves isolation: never, if it is free."""
     if kind < Q_S:
         return math.inf
     return fixed_time(system.nodes[i].isolated, value(system, ISOLATION_TIME, i))
@@ -100,7 +109,10 @@ def release_time(system: System, i: int, kind: int) -> float:
 
 @rule
 def requeue(system: System, i: int) -> None:
-    """A fixed time that a change of parameters has put into the past is now."""
+    """Put a node into the event queue at the earliest time of its clocks and its fixed times.
+
+    A fixed time that a change of parameters has put into the past is now.
+    """
     node = system.nodes[i]
     fixed = max(min(node.deadline, node.release), system.tally[0].time)
     node.other = min(fixed, min(firing_time(node.test), firing_time(node.vital)))
@@ -109,13 +121,17 @@ def requeue(system: System, i: int) -> None:
 
 @rule
 def is_traceable(status: int) -> bool:
+    """Whether a node's neighbours are traced: it is marked positive, and not recovered or dead."""
     disease = FREE[status & KIND]
     return (status & POSITIVE) != 0 and disease != R and disease != F
 
 
 @rule
 def is_new_contact(system: System, edge: int, last: int) -> bool:
-    """A neighbour counts once, however many settings it is met in, and not for a closed one."""
+    """Whether an edge leads to another neighbour than `last`, in a setting that is open.
+
+    So a neighbour counts once, however many settings it is met in.
+    """
     of_edge, factors, _ = system.layers[IN_G]
     if not len(factors):
         return True
@@ -124,6 +140,7 @@ def is_new_contact(system: System, edge: int, last: int) -> bool:
 
 @rule
 def count_traced(system: System, i: int) -> int:
+    """The number of i's neighbours that are traceable."""
     indptr, indices, _ = system.graphs[IN_G]
     count, j = 0, NOBODY
     for edge in range(indptr[i], indptr[i + 1]):
@@ -135,6 +152,7 @@ def count_traced(system: System, i: int) -> int:
 
 @rule
 def set_traced(system: System, i: int, count: int) -> None:
+    """Set a node's number of traceable neighbours, and keep the sum for its state."""
     system.tally[0].traced[kind_of(system, i)] += count - system.nodes[i].traced
     system.nodes[i].traced = count
 

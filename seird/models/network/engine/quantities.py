@@ -22,7 +22,7 @@ QUANTITIES = (
     *("beta", "beta_asym", "beta_Q", "alpha", "alpha_Q", "q"),
     *(*RATES, *PROBABILITIES, *PAIRWISE),
 )
-NATURAL_HISTORY_KEYS = (*RATES, *PROBABILITIES[3:])  # What decides the course of a case.
+NATURAL_HISTORY_KEYS = (*RATES, *PROBABILITIES[3:])  # What decides how a case progresses.
 
 # While a parameter is None, it has the value of this other one.
 FOLLOWS = {
@@ -51,7 +51,7 @@ TRACING_RATES = tuple(f"phi_{state}" for state in TESTABLE)
 
 
 def slot(name: str) -> int:
-    """A quantity's number. With a Python int, numba would compile a rule anew for each."""
+    """A parameter's position in `QUANTITIES`. For a Python int, numba would compile a rule anew."""
     return int64(QUANTITIES.index(name))
 
 

@@ -1,4 +1,4 @@
-"""A new `beta` or `transmissibility`, at the cost of only those nodes that are being exposed.
+"""Taking up a new `beta` or `transmissibility`, at the cost of only the nodes that are at risk.
 
 The result is that of `reschedule` for all nodes, bit for bit, if no term was 0 before.
 """
@@ -45,6 +45,7 @@ def terms_are_alike(system: System) -> bool:
 
 @rule
 def sum_of_equals(term: float, count: int) -> float:
+    """The sum of `count` equal terms, rounded as if they were added one by one."""
     total = term * min(count, EXACT_MULTIPLE)
     for _ in range(EXACT_MULTIPLE, count):
         total += term
@@ -69,6 +70,7 @@ def find_at_risk(system: System, start: int) -> int:
 
 @fixed_kernel
 def rescale_exposure(system: System) -> None:
+    """Work out again the rate of mixing, and that of each node with an infectious neighbour."""
     system = by_reference(system)
     tally, alike = system.tally[0], terms_are_alike(system)
     end = len(system.status) if tally.num_infectious.sum() else 0

@@ -20,7 +20,8 @@ ISOLATED = np.array([Q_S, Q_E, Q_PRE, Q_SYM, Q_ASYM, H, Q_R, F, *range(Q_S, Q_R 
 KIND, POSITIVE, TESTED, PROTECTED = 15, 16, 32, 64
 NUM_STATUSES = 128
 
-# The sources of infection. Each has its own transmissibility.
+# The sources of infection. Each has its own transmissibility. The subclinical are the free who
+# have no symptoms yet, or never will. The external are people outside the network.
 SYMPTOMATIC, SUBCLINICAL, IN_ISOLATION, EXTERNAL, NOT_INFECTIOUS = range(5)
 NUM_SOURCES = 3  # Those that are states.
 SOURCE = np.full(len(KINDS), NOT_INFECTIOUS)

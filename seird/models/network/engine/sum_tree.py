@@ -1,4 +1,4 @@
-"""Drawing a node by weight: a binary tree of sums, with four weights to a node.
+"""A sum tree, for drawing a node by weight in logarithmic time. Each node has four weights.
 
 With n nodes, node i is the leaf n + i, the parent of k is k // 2, and the root is 1.
 """
@@ -15,12 +15,16 @@ _ONE = np.uint64(1)
 
 @rule
 def has_weights(tree: np.ndarray) -> bool:
+    """Whether any weight is above 0."""
     return (tree[ROOT, 0] + tree[ROOT, 1]) + (tree[ROOT, 2] + tree[ROOT, 3]) > 0
 
 
 @rule
 def set_weights(tree: np.ndarray, node: int, weights: tuple[float, float, float, float]) -> None:
-    """Sums are taken anew and never corrected, so they do not drift and reach zero exactly."""
+    """Set a node's weights, and the sums above it.
+
+    Sums are taken anew and never corrected, so they do not drift and reach zero exactly.
+    """
     at = np.uint64(len(tree) // 2 + node)
     a, b, c, d = weights
     if a + b + c + d == 0 and not has_weights(tree):  # Spares a visit to the leaf.
@@ -36,7 +40,7 @@ def set_weights(tree: np.ndarray, node: int, weights: tuple[float, float, float,
 
 @rule
 def pick(tree: np.ndarray, column: int, uniform: float) -> int:
-    """A node, in proportion to its weight in a column. Rounding never leads to a weight of 0."""
+    """Draw a node in proportion to its weight in a column. Rounding never picks a weight of 0."""
     at, rest = ROOT, uniform * tree[ROOT, column]
     while at < len(tree) // 2:
         for ahead in range(0, 8, 2):

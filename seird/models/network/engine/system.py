@@ -1,4 +1,4 @@
-"""The arrays that the kernels work on, and how a parameter is read from them."""
+"""The arrays that the kernels work on, and the rules that read parameters and draw numbers."""
 
 from typing import Any, NamedTuple
 
@@ -23,7 +23,7 @@ NODE = np.dtype(
         ("gain", "f8", 2),  # What a neighbour's transmissibility is multiplied by, in each graph.
         ("other", "f8"),  # The earliest event apart from `disease`.
         ("sources", "i4"),  # How many neighbours add to the rate of exposure.
-        ("traced", "i4"),
+        ("traced", "i4"),  # How many neighbours are traceable.
         ("entered", "f8"),  # When it entered its disease state.
         ("stages", "u4"),  # How many disease states it has entered.
         ("tests", "u4"),
@@ -51,17 +51,18 @@ LOG_ROW = np.dtype(
     ]
 )
 
+# The running totals and the time. `Transmissions` reads the first five fields by their position.
 TALLY = np.dtype(
     [
         ("time", "f8"),
         ("transmissions", "f8"),  # Exposures by other nodes.
-        ("person_time", "f8"),  # Of the contagious, each times the `weight` of its source,
-        ("accrued", "f8"),  # up to this time,
-        ("infectiousness", "f8"),  # and how fast it has grown since.
+        ("person_time", "f8"),  # Of the infectious, each times the `weight` of its source.
+        ("accrued", "f8"),  # The time up to which `person_time` is summed.
+        ("infectiousness", "f8"),  # How fast `person_time` has grown since.
         ("weight", "f8", NUM_SOURCES),
-        ("duration", "f8", NUM_SOURCES),  # For how long a case is each source,
-        ("mean_traced", "f8", len(KINDS)),  # with so many positive neighbours in each state.
-        ("isolating", "f8", len(KINDS)),  # And at this rate `testing` and `tracing` isolate it.
+        ("duration", "f8", NUM_SOURCES),  # For how long a case is each source, on average.
+        ("mean_traced", "f8", len(KINDS)),  # The positive neighbours that `duration` assumes.
+        ("isolating", "f8", len(KINDS)),  # The rates of isolation by the service that it assumes.
         ("traced", "i8", len(KINDS)),  # The sum of `traced` over the nodes of each state.
         ("key", "u8"),
         ("mixing", CLOCK),  # The next exposure, of anyone, that no neighbour causes.
@@ -79,6 +80,7 @@ TALLY = np.dtype(
 # two rows: the value towards the row's node, then the value away from it.
 UNIFORM, PER_NODE, PER_PAIR = range(3)
 INFECTED, INFECTEE, MIN, MAX, MEAN, NO_MODE = range(6)
+# Where each parameter lies in `System.values`, and those that are the same for all nodes.
 OPTIONS = np.dtype(
     [
         ("start", "i8", len(QUANTITIES)),
@@ -105,7 +107,7 @@ class Contacts(NamedTuple):
 
 
 class Layers(NamedTuple):
-    """Those of a graph with settings. Without any, all three are empty."""
+    """The layer of each edge, in a graph with contact settings. Otherwise all three are empty."""
 
     of_edge: np.ndarray
     factors: np.ndarray  # On the weights of each layer.
@@ -113,7 +115,9 @@ class Layers(NamedTuple):
 
 
 class System(NamedTuple):
-    # The state.
+    """The state and the parameters of a simulation, as the arrays that every kernel takes."""
+
+    # The state. `Engine.save` gives the names that these have in snapshots.
     status: np.ndarray
     nodes: np.ndarray
     queue: Queue
@@ -141,22 +145,25 @@ NOBODY = int64(-1)
 
 @rule
 def draw(system: System, node: int, purpose: int, number: int) -> float:
+    """The uniform random number that a node's own stream has for this purpose and count."""
     return uniform(bits(system.tally[0].key, node), 8 * number + purpose)
 
 
 @rule
 def kind_of(system: System, node: int) -> int:
+    """A node's state, without its marks."""
     return system.status[node] & KIND
 
 
 @rule
 def neighbour(indices: np.ndarray, edge: int) -> int:
-    """The casts tell numba that no index is negative."""
+    """The node at the far end of an edge. The casts tell numba that no index is negative."""
     return int64(np.uint32(indices[np.uint64(edge)]))
 
 
 @rule
 def edge_weight(system: System, graph: int, edge: int) -> float:
+    """The weight of an edge, times the factor on its contact setting."""
     weights, (of_edge, factors, _) = system.graphs[graph].weights, system.layers[graph]
     weight = weights[np.uint64(edge)] if len(weights) else 1.0
     return weight * factors[of_edge[np.uint64(edge)]] if len(factors) else weight
@@ -164,24 +171,30 @@ def edge_weight(system: System, graph: int, edge: int) -> float:
 
 @rule
 def place_of(system: System, quantity: int, node: int) -> int:
+    """Where a node's value of a parameter lies in `System.values`."""
     options = system.options[0]
     return options.start[quantity] + options.stride[quantity] * node
 
 
 @rule
 def value(system: System, quantity: int, node: int) -> float:
+    """A node's value of a parameter."""
     return system.values[np.uint64(place_of(system, quantity, node))]
 
 
 @rule
 def accrue_person_time(tally: Record) -> None:
-    """Before the number of the contagious changes, or their weights."""
+    """Bring the infectious person-time, which `Rt` divides by, up to the present.
+
+    Call this before the number of the infectious changes, or their weights.
+    """
     tally.person_time += tally.infectiousness * (tally.time - tally.accrued)
     tally.accrued = tally.time
 
 
 @rule
 def update_infectiousness(tally: Record) -> None:
+    """Sum the weights of all infectious nodes, which is how fast their person-time grows."""
     infectiousness = 0.0
     for source in range(NUM_SOURCES):
         infectiousness += tally.weight[source] * tally.num_infectious[source]

@@ -1,4 +1,4 @@
-"""The network engine, led past the states that the basic model lacks.
+"""The basic SEIRS model on the engine of the extended one, led past the states that it lacks.
 
 After each event, a node that has entered such a state moves on at once, and the log shows the two
 moves as one. Huge rates would not do: the engine has one chance of death for the free and the
@@ -26,7 +26,7 @@ from seird.models.network.engine.states import (
     R,
 )
 
-DEATHS = 3  # Their random numbers, beside the engine's.
+DEATHS = 3  # The random stream that decides who dies.
 _ONWARD = {I_PRE: I_SYM, Q_PRE: Q_SYM, Q_R: R, H: F}
 _RECOVERY_AND_DEATH = {I_SYM: ("gamma", "eta"), Q_SYM: ("gamma_Q_sym", "eta_Q")}
 _ENDINGS = ("h", *_RECOVERY_AND_DEATH[I_SYM], *_RECOVERY_AND_DEATH[Q_SYM])
@@ -63,7 +63,10 @@ class BasicEngine(Engine):
         return _divide_by_free_degree(values) if self._older else values
 
     def _let_compete(self, values: Values) -> Values:
-        """Every illness ends at the sum of the two rates, by way of `H`, where chance decides."""
+        """Make recovery and death competing risks.
+
+        Every illness ends at the sum of the two rates, by way of `H`, where chance decides.
+        """
         changes: dict[str, Any] = {"h": 1.0}
         self._fatality = {}
         for kind, (recovery, death) in _RECOVERY_AND_DEATH.items():
@@ -95,7 +98,7 @@ class BasicEngine(Engine):
 
 
 def _divide_by_free_degree(values: Values) -> Values:
-    """The isolated neighbours count against a node's degree in `G`, not that in `G_Q`."""
+    """Set `delta_Q` so that isolated neighbours count against the degree in `G`, not in `G_Q`."""
     if values["delta_pairwise_mode"]:
         return values
     free, isolated = (effective(values, name).degrees for name in ("G", "G_Q"))

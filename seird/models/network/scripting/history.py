@@ -61,7 +61,10 @@ class _Series:
 
 
 class History:
-    """A change by hand is no entry of its own: it shows in that of the next event."""
+    """The time series of an epidemic, with an entry for the start and one for each event.
+
+    A change by hand is no entry of its own: it shows in that of the next event.
+    """
 
     def __init__(self, engine: Engine) -> None:
         self._engine, self._first = engine, engine.system.status.copy()
@@ -70,7 +73,7 @@ class History:
         self._rows = 0  # Of the log, up to the last entry.
 
     def catch_up(self) -> None:
-        """After a stretch of simulation. Changes by hand that no event followed get an entry."""
+        """Let the series reach the present. Changes by hand that no event followed get an entry."""
         log = self._engine.log
         self._rows = len(log)
         if self._rows and log["route"][-1] == BY_HAND:
@@ -86,6 +89,7 @@ class History:
         return rows
 
     def times(self) -> np.ndarray:
+        """The time of each entry."""
         series = self._series.get("t") or self._series.setdefault("t", _Series(0.0, float))
         if series.rows < self._rows:
             rows = self._unseen(series)
@@ -94,6 +98,11 @@ class History:
         return series.values()
 
     def count(self, name: str, group: int | None = None) -> np.ndarray:
+        """How many nodes, of all or of a group, a series counts at each entry.
+
+        `name` is a state, or "living", "susceptible", "infected", "isolated", "recovered", "tested"
+        or "positive".
+        """
         counted, key = _COUNTED[name], (name, group)
         if key not in self._series:
             first = self._first if group is None else self._first[self._groups[group]]
@@ -109,6 +118,7 @@ class History:
         return series.values()
 
     def states(self, codes: np.ndarray) -> np.ndarray:
+        """Every node's state at each entry, as `codes[kind]`. Always pass the same `codes`."""
         if "X" not in self._series:
             self._series["X"] = _Series(codes[self._first & KIND].astype(np.uint8), np.uint8)
         series = self._series["X"]

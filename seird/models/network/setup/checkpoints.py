@@ -20,7 +20,10 @@ ALIASES = {
 
 
 def read_checkpoints(checkpoints: Any, known: tuple[str, ...] = DYNAMICS) -> dict[str, list[Any]]:
-    """The lists, under their parameters' own names. Keys of errors are relative to the mapping."""
+    """Check the form of checkpoints, and return the lists under their parameters' own names.
+
+    The keys of errors are relative to the mapping.
+    """
     if not isinstance(checkpoints, Mapping) or "t" not in checkpoints:
         raise ParameterError((), "needs a mapping with the times as `t`, as in {t: [20], p: [0.1]}")
     times = _read_times(checkpoints["t"])
@@ -44,7 +47,7 @@ def read_checkpoints(checkpoints: Any, known: tuple[str, ...] = DYNAMICS) -> dic
 
 
 def written_as(name: str, checkpoints: Mapping[str, Any]) -> str:
-    """The key that gave a parameter its list."""
+    """The key under which a parameter got its list: its own name, or an alias such as `theta_I`."""
     aliases = (alias for alias, names in ALIASES.items() if name in names)
     return name if name in checkpoints else next(aliases)
 
@@ -66,7 +69,7 @@ def _read_times(times: Any) -> list[float]:
 
 
 def as_changes(columns: Mapping[str, list[Any]]) -> list[Change]:
-    """In order of time."""
+    """Turn the lists into one change for each time, in order of time."""
     changes = [
         Change(time, {name: values[at] for name, values in columns.items() if name != "t"})
         for at, time in enumerate(columns["t"])

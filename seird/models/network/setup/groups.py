@@ -1,4 +1,4 @@
-"""The nodes' ages: their bands, and values that go by them."""
+"""The groups of nodes: age bands, and the strata into which overlapping groups divide."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -19,7 +19,7 @@ NEEDS_AGES = (
 
 
 class AgeGroups:
-    """Without ages there are no bands, and `of_node` is empty."""
+    """The nodes' ages and age bands. Without ages there are no bands, and `of_node` is empty."""
 
     def __init__(self, first: GraphSpec, edges: tuple[int, ...]) -> None:
         source = origin(first)
@@ -36,9 +36,11 @@ class AgeGroups:
             raise ParameterError("age_bands", NEEDS_AGES)
 
     def members(self) -> dict[str, np.ndarray]:
+        """The positions of the nodes in each band."""
         return {name: np.flatnonzero(self.of_node == at) for at, name in enumerate(self.labels)}
 
     def values(self, value: ByAge) -> np.ndarray:
+        """Each node's number, for a parameter that is given `by_age`."""
         if self.years is None:
             raise ParameterError("by_age", NEEDS_AGES)
         edges = [read_band(label).low for label in value.by_age]
@@ -53,7 +55,7 @@ def _default_edges(source: Town | Layers) -> tuple[int, ...]:
 
 
 class Strata(NamedTuple):
-    """Nodes are in one stratum if they are in the same groups."""
+    """A partition of the nodes: two are in one stratum if they are in the same groups."""
 
     members: Mapping[str, np.ndarray]  # The positions of each group's nodes.
     of_node: np.ndarray
@@ -63,6 +65,7 @@ class Strata(NamedTuple):
 
 
 def stratify(groups: Mapping[str, np.ndarray], size: int) -> Strata:
+    """Divide `size` nodes into strata by groups that may overlap."""
     of_node, number = np.zeros(size, np.int64), 1
     for nodes in groups.values():
         split, part = np.unique(of_node[nodes], return_inverse=True)

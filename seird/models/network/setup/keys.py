@@ -9,7 +9,7 @@ MODES: dict[str, tuple[str | None, ...]] = {
     "transition_mode": ("exponential_rates", "time_in_state"),
 }
 DYNAMICS = (*GRAPHS, *QUANTITIES, *MODES)  # All that may change during a run of seirsplus.
-CHANGEABLE = (*DYNAMICS, "transmissibility", "settings")  # And during one from a config.
+CHANGEABLE = (*DYNAMICS, "transmissibility", "settings")  # All that may in a run from a config.
 OPTIONAL = (*FOLLOWS, "delta")  # These may be None.
 INITIAL = tuple(f"init{kind}" for kind in KINDS[1:])
 FIXED = (

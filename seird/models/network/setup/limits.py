@@ -1,4 +1,4 @@
-"""What the engine can take. It checks nothing itself."""
+"""The checks that keep values within what the engine can take, as it checks nothing itself."""
 
 from typing import Any
 
@@ -30,7 +30,7 @@ def check_range(name: str, numbers: Any) -> None:
 
 
 def checked_array(name: str, array: Any, size: int) -> Any:
-    """A checked array with a value per node, or a checked matrix with one per pair."""
+    """Check an array with a value per node or a matrix with one per pair, and copy it as floats."""
     if array.shape in ((size,), (size, 1), (1, size)):
         array = np.ravel(array if isinstance(array, np.ndarray) else array.toarray())
     elif array.shape != (size, size) or name not in PAIRWISE:
@@ -53,6 +53,7 @@ def checked_array(name: str, array: Any, size: int) -> Any:
 
 
 def read_mode(name: str, mode: Any) -> str | None:
+    """Check a pairwise or a transition mode. For `delta_pairwise_mode`, "none" is None."""
     if name == "delta_pairwise_mode" and isinstance(mode, str) and mode.lower() == "none":
         return None
     if not isinstance(mode, str | None) or mode not in MODES[name]:
@@ -62,13 +63,14 @@ def read_mode(name: str, mode: Any) -> str | None:
 
 
 def check_connectivity(values: Values) -> None:
+    """Refuse a `delta` or `delta_Q` that is left to its default where that is not defined."""
     for name in ("delta", "delta_Q") if values["delta_pairwise_mode"] else ():
         if effective(values, name) is None:
             check_mean_degree(name, effective(values, GRAPHS[PAIRWISE[name]]))
 
 
 def check_mean_degree(name: str, graph: Graph) -> None:
-    """For the default of `delta` or `delta_Q`."""
+    """Refuse a graph that is too sparse for the default of `delta` or `delta_Q`."""
     if (mean_degree := graph.degrees.mean()) <= 1:
         raise ParameterError(
             "delta_pairwise_mode",

@@ -18,7 +18,7 @@ _NONE = "Settings come with a town, `people` or `layers` under `G`"
 
 
 class Networks:
-    """Over the nodes of one population. Its `settings` are those of the first G."""
+    """Builds and keeps G and G_Q for one population. Its `settings` are those of the first G."""
 
     def __init__(self, first: Recipe, labels: np.ndarray) -> None:
         self.first, self._labels = first, labels
@@ -32,12 +32,12 @@ class Networks:
         self._scaled = functools.lru_cache(8)(self._scale)
 
     def _specs(self, params: NetworkParameters) -> dict[str, GraphSpec]:
-        """In G, `of: G` is the first G. In G_Q it is the current one."""
+        """The graphs' specs. In G, `of: G` is the first G, and in G_Q it is the current one."""
         specs = {"G": bound(params.G, self.first.spec)}
         return specs if params.G_Q is None else specs | {"G_Q": bound(params.G_Q, specs["G"])}
 
     def check(self, params: NetworkParameters) -> None:
-        """Files are read, but nothing is generated."""
+        """Refuse nodes and settings that the first G lacks. It generates no graph."""
         self.check_settings(params.settings, "settings")
         if params.tracing and isinstance(params.tracing.reach, dict):
             self.check_settings(params.tracing.reach, "tracing", "reach")
@@ -56,12 +56,14 @@ class Networks:
                     raise ValueError(f"has the setting `{setting}`, which the first `G` lacks")
 
     def check_settings(self, names: Iterable[str], *key: str) -> None:
+        """Refuse names that are no contact settings of the first G, and blame them under `key`."""
         for name in names:
             if name not in self.settings:
                 hint = suggest(name, self.settings) if self.settings else _NONE
                 raise ParameterError((*key, name), f"`G` has no such setting. {hint}")
 
     def graphs(self, params: NetworkParameters) -> dict[str, Graph | None]:
+        """G and G_Q with their settings scaled. G_Q defaults to the setting `home`, if any."""
         seed, specs = params.population_seed, self._specs(params)
         factors = tuple(params.settings.get(name, 1.0) for name in self.settings)
         graphs = {name: self._scaled(Recipe(spec, seed), factors) for name, spec in specs.items()}
@@ -79,14 +81,15 @@ class Networks:
         return graph.scaled(self.settings, factors) if isinstance(graph, LayeredGraph) else graph
 
     def first_graph(self) -> Graph:
-        """With all settings at 1."""
+        """The first G, with the factor 1 on all settings."""
         return self._scaled(self.first, (1.0,) * len(self.settings))
 
     def local_scale(self, params: NetworkParameters) -> str:
+        """The `local_scale` in force. Its default depends on whether G has settings."""
         return params.local_scale or ("mean_degree" if self.settings else "own_degree")
 
     def divisor(self, params: NetworkParameters) -> float:
-        """Of exposure by neighbours. 0 stands for each node's own degree."""
+        """What exposure by neighbours is divided by. 0 stands for each node's own degree."""
         if (scale := self.local_scale(params)) == "mean_degree":
             return float(self.first_graph().degrees.mean()) or 1.0
         return float(scale == "none")

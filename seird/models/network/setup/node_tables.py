@@ -22,7 +22,7 @@ def read_nodes(source: FromFile) -> np.ndarray | None:
 
 
 def _read_table(source: FromFile) -> "Table":
-    """Once for all its columns, as a config may name a hundred."""
+    """Read a table once for all its columns, as a config may name a hundred."""
     from seird.files.tables import read_table
 
     column = str(source.column)

@@ -53,6 +53,7 @@ class Population:
     @staticmethod
     @cached_by_identity(1)
     def of(first: NetworkParameters) -> "Population":
+        """The population of a run with these first parameters. Runs that agree in it share it."""
         tables = tuple((name, table, table.stamp()) for name, table in first.tables())
         recipe = Recipe(bound(first.G, None), first.population_seed)
         return _population(recipe, tables, first.population_seed, tuple(first.age_bands or ()))
@@ -61,14 +62,14 @@ class Population:
         return len(self.labels)
 
     def values(self, params: NetworkParameters) -> Values:
-        """All that the engine takes."""
+        """All graphs and parameters, as the engine takes them."""
         divisor = {"local_divisor": self.networks.divisor(params)}
         return self.networks.graphs(params) | self.quantities(params) | divisor
 
     def quantities(
         self, params: NetworkParameters, names: Iterable[str] = _NOT_GRAPHS
     ) -> dict[str, Any]:
-        """Parameters other than graphs, as the engine takes them. By default, all."""
+        """Parameters as the engine takes them. By default, all but graphs and settings."""
         specs = vars(params)
         values = {name: specs[name] for name in names}
         for name, spec in values.items():

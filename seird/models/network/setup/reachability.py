@@ -1,4 +1,4 @@
-"""What can happen in a run, judged from all the parameters that it may go through.
+"""Reachability analysis: what can happen in a run, given all parameters that it may go through.
 
 Conditions that hold at different times count as if they held together. So what is said to be
 impossible is so, and no notice is false.
@@ -30,6 +30,8 @@ def _leads_to(params: Any, name: str, other: str) -> bool:
 
 
 class Reachability:
+    """Says which states and events a run can reach. A `test` is a state's name in `TESTABLE`."""
+
     def __init__(self, stages: Stages) -> None:
         self.stages = stages
         self.people = Population.of(stages.first)
@@ -40,11 +42,12 @@ class Reachability:
         )
 
     def value(self, params: Any, name: str) -> Any:
+        """The number or array that is in force for a parameter under `params`."""
         spec = getattr(params, owner := leader(vars(params), name))
         return spec if type(spec) is float else self.people.quantities(params, (owner,))[owner]
 
     def has(self, *names: str) -> bool:
-        """Whether each is ever above 0, for some node."""
+        """Whether each of these parameters is ever above 0, for some node."""
         return all(map(self._is_positive, names))
 
     def is_certain(self, name: str) -> bool:
@@ -56,10 +59,11 @@ class Reachability:
         return self.stages.ever(lambda params: _leads_to(params, name, other))
 
     def starts(self, *kinds: str) -> bool:
+        """Whether anybody starts in one of these states."""
         return any(head_count(self._initial.get(f"init{kind}")) for kind in kinds)
 
     def reaches(self, state: str) -> bool:
-        """For the states that a key can shut off. The others count as reached."""
+        """Whether anybody can be in a state. One that no key can shut off counts as reached."""
         if self.starts(state):
             return True
         if state in _WAYS_IN:
@@ -79,10 +83,11 @@ class Reachability:
         return self.has(f"psi_{test}") and (test in ("S", "E") or self.reaches(f"I_{test}"))
 
     def tests(self, test: str) -> bool:
-        """Whether tests isolate anybody in that state."""
+        """Whether tests at the rate `theta` or `phi` isolate anybody in that state."""
         return (self.has(f"theta_{test}") and self._can_be_positive(test)) or self.traces(test)
 
     def traces(self, test: str) -> bool:
+        """Whether tracing at the rate `phi` isolates anybody in that state."""
         return self.has(f"phi_{test}") and self._can_be_positive(test) and self.marks_positives()
 
     def marks_positives(self) -> bool:
@@ -96,29 +101,37 @@ class Reachability:
         return self._has_service and any(getattr(each, name, None) for each in blocks)
 
     def offers_tests(self) -> bool:
+        """Whether the health service tests anybody."""
         symptoms = self.sets("testing", "symptomatic") and self.reaches("I_sym")
         return self.sets("testing", "is_offered") and (symptoms or self.sets("testing", "random"))
 
     def finds_positives(self) -> bool:
+        """Whether any test of the health service is positive."""
         return self.offers_tests() and self.sets("testing", "can_be_positive")
 
     def finds_contacts(self) -> bool:
+        """Whether the health service traces any contact."""
         return self.finds_positives() and self.sets("tracing", "finds_anybody")
 
     def service_isolates(self) -> bool:
+        """Whether the health service isolates anybody, as a case or as a contact."""
         if not (self._has_service and self.finds_positives()):
             return False
         contacts = self.finds_contacts() and self.sets("tracing", "isolate")
         return contacts or self.sets("testing", "isolate")
 
     def isolates(self) -> bool:
+        """Whether anybody is ever in isolation, for whatever reason."""
         return self.starts("Q_R") or any(map(self.reaches, _WAYS_IN))
 
     def meets_neighbours(self) -> bool:
+        """Whether any contacts are with neighbours."""
         return not (self.is_certain("p") or self.is_certain("o"))
 
     def uses_edges(self) -> bool:
+        """Whether the graph matters, for exposure or for tracing."""
         return self.meets_neighbours() or self.finds_contacts() or any(map(self.traces, TESTABLE))
 
     def meets_strangers(self) -> bool:
+        """Whether any contacts are with anyone in the network, by `p`."""
         return self.has("p") and not self.is_certain("o")

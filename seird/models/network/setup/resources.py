@@ -1,4 +1,4 @@
-"""What simulating a population takes, before anything is generated."""
+"""Estimates of the memory, disk and time that a run takes, made before anything is generated."""
 
 from typing import Any, NamedTuple
 
@@ -41,6 +41,7 @@ def _size_graphs(first: Any, isolated: Any, checkpoints: Any) -> GraphSizes:
 
 
 def estimate_needs(params: NetworkParameters, num_steps: int) -> Needs:
+    """Estimate what one universe with these parameters needs, from the sizes of its graphs."""
     specs, graphs = vars(params), _size_graphs(params.G, params.G_Q, params.checkpoints)
     arrays = sum(type(specs[name]) not in (float, type(None)) for name in QUANTITIES)
     per_node = BYTES_PER_NODE + 50 + 16 * arrays

@@ -1,4 +1,7 @@
-"""How a config gives a numeric parameter: a number, a list, a file, a distribution or by age."""
+"""How a config gives a numeric parameter: a number, a list, a file, a distribution or by age.
+
+A factor from `scale` or `varying` multiplies any of these forms.
+"""
 
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, NamedTuple, Self
@@ -18,21 +21,28 @@ Bounded = Annotated[Rate, Field(le=LARGEST)]
 
 
 class FromFile(TableFile):
+    """A value from a file: a column with a number per node, or a matrix with one per pair."""
+
     column: Name | None = None  # Without one, the file is a matrix.
 
 
 class Gamma(Block):
+    """A value that each node draws from a gamma distribution."""
+
     distribution: Literal["gamma"]
     mean: Bounded
     cv: Annotated[Rate, Field(le=100)]  # The standard deviation over the mean.
 
     def draw(self, random: np.random.Generator, size: int) -> np.ndarray:
+        """Draw a number for each of `size` nodes."""
         if self.cv < 1e-100:
             return np.full(size, self.mean)
         return self.mean * (random.standard_gamma(self.cv**-2, size) * self.cv**2)
 
 
 class Uniform(Block):
+    """A value that each node draws from a uniform distribution."""
+
     distribution: Literal["uniform"]
     low: Bounded
     high: Bounded
@@ -44,6 +54,7 @@ class Uniform(Block):
         return self
 
     def draw(self, random: np.random.Generator, size: int) -> np.ndarray:
+        """Draw a number for each of `size` nodes."""
         return random.uniform(self.low, self.high, size)
 
 
@@ -53,6 +64,7 @@ DISTRIBUTIONS: dict[str, type[Distribution]] = {"gamma": Gamma, "uniform": Unifo
 
 
 def read_value_spec(name: str, spec: Any) -> ValueSpec:
+    """Read and check a numeric parameter in any of its forms. No file is opened yet."""
     if isinstance(spec, dict):
         return _read_mapping(name, spec)
     numbers = _read_list(name, spec) if isinstance(spec, list) else read_number(spec)
@@ -118,7 +130,10 @@ class Scaled(NamedTuple):
 
 
 def scaled_specs(specs: Mapping[str, Any], factors: Mapping[str, float]) -> dict[str, Any]:
-    """The specs that change. A follower takes its leader's factor, and its own on top."""
+    """Multiply parameters by factors, and return those that change.
+
+    A follower takes its leader's factor, and its own on top.
+    """
     changed: dict[str, Any] = {}
     for name in sorted(factors, key=_leaders_above):
         latest = {**specs, **changed} if specs[name] is None else specs
@@ -134,6 +149,7 @@ def scaled_specs(specs: Mapping[str, Any], factors: Mapping[str, float]) -> dict
 
 
 def scaled_settings(settings: Mapping[str, float], key: Key, factor: float) -> dict[str, float]:
+    """Multiply the factor of the contact setting that a key such as `settings.school` names."""
     if len(key) != 2:
         raise ParameterError(key, "needs a factor by setting, as in `{settings: {school: 0}}`")
     name = str(key[1])
@@ -141,6 +157,7 @@ def scaled_settings(settings: Mapping[str, float], key: Key, factor: float) -> d
 
 
 def checked_product(name: str, value: Any, factor: float) -> Any:
+    """Multiply a value by a factor, and refuse a product that the parameter cannot take."""
     product = value * factor
     try:
         check_range(name, product.data if hasattr(product, "tocsr") else product)

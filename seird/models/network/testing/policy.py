@@ -36,13 +36,15 @@ class _Policy(Block):
     @model_validator(mode="before")
     @classmethod
     def _has_defaults(cls, given: Any) -> Any:
-        """Only a change to a block that is absent comes without them."""
+        """Refuse a block that lacks keys, as only a change to a block that is absent does."""
         if isinstance(given, dict) and given.keys() < cls.model_fields.keys():
             raise ValueError(NEEDS_A_START)
         return given
 
 
 class Testing(_Policy):
+    """The block `testing`: who asks for a test, how many there are, how good and how fast."""
+
     symptomatic: Probability
     random: Probability
     capacity: Count | None
@@ -53,22 +55,28 @@ class Testing(_Policy):
 
     @property
     def is_offered(self) -> bool:
+        """Whether anybody asks for a test, and there is any capacity."""
         return bool(self.symptomatic or self.random) and self.capacity != 0
 
     @property
     def can_be_positive(self) -> bool:
+        """Whether a test can be positive, truly or falsely."""
         return self.sensitivity > 0 or self.specificity < 1
 
 
 class Tracing(_Policy):
+    """The block `tracing`: what share of a case's contacts is found, when, and what they do."""
+
     reach: Annotated[Any, BeforeValidator(_read_reach)]
     delay: Delay
     isolate: Probability
     test: bool
 
     def reach_in(self, setting: str | None) -> float:
+        """The share of contacts that is found in a setting. None stands for a graph without any."""
         return float(self.reach.get(setting, 0) if isinstance(self.reach, dict) else self.reach)
 
     @property
     def finds_anybody(self) -> bool:
+        """Whether `reach` is above 0 in any setting."""
         return any(self.reach.values()) if isinstance(self.reach, dict) else bool(self.reach)

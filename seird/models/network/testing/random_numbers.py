@@ -1,4 +1,4 @@
-"""Draws that belong to a person and a step, so that scenarios share them."""
+"""Common random numbers for the health service, which scenarios with one seed share."""
 
 import numpy as np
 
@@ -10,10 +10,13 @@ _STREAM = 2  # After those of the first cases and of the engine.
 
 
 class CommonRandomNumbers:
+    """Uniform numbers that depend only on the seed, the step, the purpose and a node or an edge."""
+
     def __init__(self, seed: int) -> None:
         self._key = int(generator(seed, _STREAM).integers(2**63))
 
     def draw(self, step: int, purpose: int, owners: np.ndarray) -> np.ndarray:
+        """The number of each of these nodes or edges."""
         numbers = np.empty(len(owners))
         _draw(self._key, step, purpose, owners.astype(np.int64), numbers)
         return numbers

@@ -45,7 +45,7 @@ from seird.space.graphs.layers import LayeredGraph
 BYTES_PER_NODE = 12
 IN_COMMUNITY = ISOLATED >= Q_S  # By state: alive, and outside hospital.
 WITH_SYMPTOMS, TRACED, OTHERS = range(3)  # In the order in which they are served.
-DISCOUNT = 0.7  # What a step counts beside the next.
+DISCOUNT = 0.7  # The weight of a step, relative to that of the next.
 INFECTED = slice(E, I_ASYM + 1)
 
 
@@ -55,7 +55,7 @@ def _once(nodes: np.ndarray) -> np.ndarray:
 
 
 class DelayQueue:
-    """Rows of whole numbers, each under the step in which it is due."""
+    """Delayed events: rows of whole numbers, each under the step in which it is due."""
 
     def __init__(self, width: int) -> None:
         self._nothing = np.zeros((0, width), np.int64)
@@ -66,7 +66,7 @@ class DelayQueue:
             self._due[step] = np.concatenate([self.take(step).T, np.column_stack(columns)])
 
     def take(self, step: int) -> np.ndarray:
-        """The columns of the rows that are due."""
+        """Remove the rows that are due in a step, and return their columns."""
         return self._due.pop(step, self._nothing).T
 
     def save(self) -> np.ndarray:
@@ -78,7 +78,11 @@ class DelayQueue:
 
 
 class IsolationRates:
-    """By state: those taken out of it, over the time that people spent in it."""
+    """How fast the health service has lately isolated the infected, which `Rt` needs.
+
+    For each state: those taken out of it, over the time that people spent in it. Both are
+    exponentially weighted sums.
+    """
 
     def __init__(self, tally: np.ndarray) -> None:
         self._population, self._counts = tally["population"][0], tally["counts"][0]
@@ -86,6 +90,7 @@ class IsolationRates:
         self._taken, self._time, self._at_start, self._caught = self._state
 
     def after_round(self, isolated: np.ndarray) -> np.ndarray:
+        """Add a round that isolated so many of each state, and return the rates by state."""
         caught = self._counts[COUNTER[Q_S, Q_E]]
         if not self._at_start.any():  # The first round.
             self._at_start[:], self._caught[E] = self._population + isolated, caught
@@ -106,6 +111,8 @@ class IsolationRates:
 
 
 class HealthService:
+    """Tests, contact tracing and isolation with a capacity and delays, in one round a step."""
+
     def __init__(self, engine: Engine, seed: int) -> None:
         self._engine, self._random = engine, CommonRandomNumbers(seed)
         self._status, self._lives = engine.system.status, engine.system.nodes["lives"]
@@ -119,11 +126,11 @@ class HealthService:
         self._busy_life = np.zeros(len(self._status), np.uint32)
 
     def has_work(self, testing: Testing | None) -> bool:
-        """From its first test on, so that the rates of isolation have no gap."""
+        """Whether a round is due: always from the first test on, so that the rates have no gap."""
         return bool(self._counts[TESTS] or (testing and testing.is_offered))
 
     def do_round(self, step: int, testing: Testing | None, tracing: Tracing | None) -> np.ndarray:
-        """At the end of a step. Returns the recent rates of isolation, by state."""
+        """Do the round at the end of a step. Returns the recent rates of isolation, by state."""
         before = self._engine.system.tally["population"][0].copy()
         self._follow_up(step, tracing, next_tests=step)
         referred = self._still_there(*self._referrals.take(step))
@@ -137,6 +144,7 @@ class HealthService:
         return self._status[nodes] & KIND
 
     def _still_there(self, nodes: np.ndarray, lives: np.ndarray) -> np.ndarray:
+        """Those of the nodes in whose place nobody has been born, and who did not die of `mu_0`."""
         return nodes[self._lives[nodes] == lives]
 
     def _ask(self, step: int, testing: Testing) -> np.ndarray:
@@ -147,7 +155,7 @@ class HealthService:
         return np.concatenate([ill, others[FREE[kinds[others]] != I_SYM]])
 
     def _admit(self, step: int, testing: Testing, referred: np.ndarray) -> np.ndarray:
-        """Who is tested, of all who ask."""
+        """Choose who is tested among all who ask, by priority if there are too many."""
         nodes = _once(np.concatenate([self._ask(step, testing), referred]))
         busy = (self._busy_until[nodes] > step) & (self._busy_life[nodes] == self._lives[nodes])
         nodes = nodes[IN_COMMUNITY[self._kinds(nodes)] & ~busy]
@@ -182,7 +190,10 @@ class HealthService:
         self._isolate(_once(self._still_there(*self._calls.take(step))))
 
     def _give_results(self, step: int) -> np.ndarray:
-        """Returns the positives. A negative result only ends the wait."""
+        """Act on the positive results that are due, and return their nodes.
+
+        A negative result only ends the wait.
+        """
         positives, lives, isolates = self._results.take(step)
         if len(positives):
             self._counts[POSITIVES] += len(positives)
@@ -195,7 +206,7 @@ class HealthService:
         return positives
 
     def _find_contacts(self, step: int, tracing: Tracing, positives: np.ndarray) -> np.ndarray:
-        """Each setting in which two meet is a chance of its own, unless it is closed."""
+        """Draw the contacts who are found. Each open setting in which two meet is a chance."""
         graph = self._engine.values["G"]
         starts = graph.indptr[positives]
         lengths = graph.indptr[positives + 1] - starts
@@ -207,7 +218,7 @@ class HealthService:
         return _once(graph.indices[edges[self._random.draw(step, CONTACT_FOUND, edges) < reach]])
 
     def _isolate(self, nodes: np.ndarray) -> None:
-        """Who is isolated already starts again."""
+        """Isolate nodes. Whoever is isolated already starts again."""
         if len(nodes):
             kinds = self._kinds(nodes)
             self._engine.restart_isolation(nodes[kinds >= Q_S])
@@ -220,11 +231,13 @@ class HealthService:
         return {"results": self._results, "calls": self._calls, "referrals": self._referrals}
 
     def save(self) -> dict[str, np.ndarray]:
+        """The pending results, calls and referrals and the rest of the state, for a snapshot."""
         state = {name: queue.save() for name, queue in self._queues().items()}
         state |= self._rates.save()
         return state | {"busy_until": self._busy_until.copy(), "busy_life": self._busy_life.copy()}
 
     def restore(self, state: Mapping[str, np.ndarray]) -> None:
+        """Go on from a state that `save` gave."""
         for name, queue in self._queues().items():
             queue.restore(state[name])
         self._rates.restore(state)
