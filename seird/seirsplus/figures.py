@@ -3,7 +3,7 @@
 from typing import Any, ClassVar, NamedTuple
 
 from seird.errors import ParameterError
-from seird.models.network.engine.states import KINDS
+from seird.models.network.scripting import KINDS
 from seird.seirsplus.arguments import refuse_unknown
 
 
@@ -45,6 +45,8 @@ Choice = tuple[str, tuple[str, ...], Any, Any]  # A curve's name, states, style 
 
 
 class Figures:
+    """The plot methods of a model, which has the series `tseries`, `numS` and so on."""
+
     _curves: ClassVar[Curves]
 
     def plot(self, ax: Any = None, **options: Any) -> Any:

@@ -37,7 +37,9 @@ def household_country_data(country: str) -> dict[str, Any]:
     return copy.deepcopy(_COUNTRIES[country])
 
 
-class Type(NamedTuple):
+class HouseholdType(NamedTuple):
+    """A household's size, its number of people under 20, and whether anybody is 60 or over."""
+
     size: int
     young: int
     has_old: bool
@@ -48,14 +50,14 @@ class Type(NamedTuple):
         return f"{young}_{old}_{'eq1' if self.size == 1 else 'gt1'}"
 
     def members(self) -> list[tuple[str, ...]]:
-        """The age brackets that each may have."""
+        """The age brackets that each member may have."""
         adults = [OLD] if self.has_old else [MIDDLE]
         adults += [MIDDLE + OLD if self.has_old else MIDDLE] * (self.size - self.young - 1)
         return [YOUNG] * self.young + adults
 
 
-class Census:
-    """`demographic_data`, checked."""
+class DemographicData:
+    """The argument `demographic_data`, checked, with the share of each type of household."""
 
     def __init__(self, data: Mapping[str, Any]) -> None:
         with blamed_on("demographic_data"):
@@ -73,14 +75,15 @@ class Census:
         self.mean_size = sum(size * share for size, share in self.sizes.items())
 
     def draw_households(self, num_people: int) -> list[dict[str, Any]]:
-        chance, households = random.Random(read_seed(None)), []
+        """Draw households and their members' age brackets, for exactly so many people."""
+        rng, households = random.Random(read_seed(None)), []
         types, weights = list(self.types), list(self.types.values())
         while num_people:
             if num_people < max(self.sizes):
-                weights = [self.types[each] * (each.size <= num_people) for each in types]
-            chosen = chance.choices(types, weights)[0] if any(weights) else Type(1, 0, False)
+                weights = [self.types[each] if each.size <= num_people else 0.0 for each in types]
+            chosen = rng.choices(types, weights)[0] if any(weights) else HouseholdType(1, 0, False)
             brackets = [
-                chance.choices(allowed, [self.ages[age] for age in allowed])[0]
+                rng.choices(allowed, [self.ages[age] for age in allowed])[0]
                 for allowed in chosen.members()
             ]
             households.append(
@@ -102,7 +105,7 @@ def _read_distribution(given: Mapping[Any, Any]) -> dict[Any, float]:
     return {key: share / total for key, share in shares.items()}
 
 
-def _weigh_types(sizes: dict[int, float], stats: Any) -> dict[Type, float]:
+def _weigh_types(sizes: dict[int, float], stats: Any) -> dict[HouseholdType, float]:
     """The share of each type among all households."""
     *names, mean_name = _COUNTRIES["US"]["household_stats"]
     _require(stats, (*names, mean_name))
@@ -116,18 +119,18 @@ def _weigh_types(sizes: dict[int, float], stats: Any) -> dict[Type, float]:
         raise ValueError("these shares contradict each other, or the share of single households")
 
     types = {
-        Type(1, 0, True): singles * singles_old,
-        Type(1, 0, False): singles * (1 - singles_old),
+        HouseholdType(1, 0, True): singles * singles_old,
+        HouseholdType(1, 0, False): singles * (1 - singles_old),
     }
-    for (size, young), share in _house_the_young(sizes, with_young, mean_young).items():
+    for (size, young), share in _shares_by_size_and_young(sizes, with_young, mean_young).items():
         old, others = (with_both, just_young) if young else (just_old, neither)
         if share > 0 and old + others > 0:
-            types[Type(size, young, True)] = share * old / (old + others)
-            types[Type(size, young, False)] = share * others / (old + others)
+            types[HouseholdType(size, young, True)] = share * old / (old + others)
+            types[HouseholdType(size, young, False)] = share * others / (old + others)
     return {each: share for each, share in types.items() if share > 0}
 
 
-def _house_the_young(
+def _shares_by_size_and_young(
     sizes: dict[int, float], with_young: float, mean_young: float
 ) -> dict[tuple[int, int], float]:
     """The share of households by size and number of young, among those of two or more.

@@ -4,17 +4,22 @@ from collections import defaultdict
 
 import numpy as np
 
-from seird.models.network.engine.states import FREE, I_SYM, KIND, POSITIVE, F, H, R
-from seird.seirsplus.model import ExtSEIRSNetworkModel
+from seird.models.network.scripting import KINDS, among
+from seird.seirsplus.extended import ExtSEIRSNetworkModel
 from seird.seirsplus.tti.policy import Isolation, Policy
 
 _NOBODY = np.empty(0, int)
-_HAS_SYMPTOMS = FREE == I_SYM
-_WORTH_A_TEST = ~np.isin(FREE, (R, H, F))
+_I_SYM = KINDS.index("I_sym")
+_HAS_SYMPTOMS = among("I_sym", "Q_sym")
+_WORTH_A_TEST = ~among("R", "Q_R", "H", "F")
+_CAN_ISOLATE = ~among("H", "F")
 
 
 class Rounds:
-    """Lags count rounds. Each calendar has the lists of nodes that are due in a round."""
+    """Carries out a `Policy`, one round at a time. Its lags count rounds.
+
+    `_to_isolate` and `_to_test` hold the lists of nodes that are due in each round.
+    """
 
     def __init__(self, model: ExtSEIRSNetworkModel, policy: Policy) -> None:
         self._model, self._policy, self._random = model, policy, model._random
@@ -25,17 +30,17 @@ class Rounds:
 
     @property
     def are_pending(self) -> bool:
+        """Whether anybody is still due to be isolated."""
         return any(len(nodes) for lists in self._to_isolate.values() for nodes in lists)
 
     def make(self, day: int) -> str:
-        """Returns what was done, in words."""
+        """Make the round of a day, and return in words what was done."""
         model, policy = self._model, self._policy
         model._send(thorough=False)
-        status = model._engine.world.status
-        kinds = status & KIND
+        kinds, known_positive, _ = model._epidemic.nodes()
         self._notice_symptoms(kinds)
 
-        eligible = _WORTH_A_TEST[kinds] & (status & POSITIVE == 0)
+        eligible = _WORTH_A_TEST[kinds] & ~known_positive
         eligible[symptomatic := self._select_symptomatic(kinds, eligible)] = False
         traced = sampled = _NOBODY
         due = self._to_test.pop(self._round, [])
@@ -46,11 +51,11 @@ class Rounds:
         else:
             self._to_test[self._round + 1][:0] = due
         positive = self._test(np.concatenate([symptomatic, traced, sampled]), kinds)
-        self._book(policy.positives, positive)
+        self._schedule_isolation(policy.positives, positive)
         self._trace(positive)
 
         isolated = np.unique(np.concatenate([_NOBODY, *self._to_isolate.pop(self._round, [])]))
-        isolated = isolated[(kinds[isolated] != H) & (kinds[isolated] != F)]
+        isolated = isolated[_CAN_ISOLATE[kinds[isolated]]]
         model.set_isolation(isolated, True)
         self._round += 1
         return (
@@ -60,10 +65,10 @@ class Rounds:
 
     def _notice_symptoms(self, kinds: np.ndarray) -> None:
         rule = self._policy.symptoms
-        nodes = np.flatnonzero((kinds == I_SYM) & rule.individual)
+        nodes = np.flatnonzero((kinds == _I_SYM) & rule.individual)
         nodes = nodes[self._isolates_in[nodes] < self._round]
         self._isolates_in[nodes] = self._round + rule.lag
-        self._book(rule, nodes)
+        self._schedule_isolation(rule, nodes)
 
     def _select_symptomatic(self, kinds: np.ndarray, eligible: np.ndarray) -> np.ndarray:
         willing = self._policy.tests_symptomatic & ~self._model.testedInCurrentState[:, 0]
@@ -71,13 +76,16 @@ class Rounds:
         return self._random.permutation(nodes)[: self._policy.symptomatic_cap]
 
     def _select_traced(self, due: list[np.ndarray], eligible: np.ndarray, left: int) -> np.ndarray:
-        """The latest first. One who is not tested after all still takes up a place."""
+        """Choose the traced contacts to test, the latest first.
+
+        One who is not tested after all still takes up a place.
+        """
         latest = dict.fromkeys(np.concatenate([_NOBODY, *due])[::-1].tolist())
         nodes = np.array(list(latest), int)[: min(self._policy.traced_cap, left)]
         return nodes[eligible[nodes] & self._policy.tests_traced[nodes]]
 
     def _select_at_random(self, eligible: np.ndarray, count: int) -> np.ndarray:
-        """The first in a race at their weights as rates are a sample by those weights."""
+        """Draw a weighted sample without replacement, by a race of exponential times."""
         nodes = np.flatnonzero(eligible & self._policy.tests_random)
         times = self._random.standard_exponential(len(nodes))
         if bias := self._policy.degree_bias:
@@ -87,10 +95,10 @@ class Rounds:
         return nodes if count >= len(nodes) else nodes[np.argpartition(times, count)[:count]]
 
     def _test(self, nodes: np.ndarray, kinds: np.ndarray) -> np.ndarray:
-        """Returns the positive."""
-        model, misses = self._model, self._policy.misses
-        days = np.minimum(model.timer_state[nodes, 0], misses.shape[1] - 1).astype(int)
-        positive = nodes[self._random.random(len(nodes)) >= misses[kinds[nodes], days]]
+        """Test nodes and mark them, and return those that are positive."""
+        model, false_negatives = self._model, self._policy.false_negatives
+        days = np.minimum(model.timer_state[nodes, 0], false_negatives.shape[1] - 1).astype(int)
+        positive = nodes[self._random.random(len(nodes)) >= false_negatives[kinds[nodes], days]]
         model.set_tested(nodes, True)
         model.set_positive(positive, True)
         return positive
@@ -105,9 +113,11 @@ class Rounds:
             named.append(self._random.permutation(neighbours)[:count])
         contacts = np.concatenate(named)
         self._to_test[self._round + max(policy.tracing_lag, 1)].append(contacts)
-        self._book(policy.contacts, contacts, policy.tracing_lag, among_groupmates=True)
+        self._schedule_isolation(
+            policy.contacts, contacts, policy.tracing_lag, among_groupmates=True
+        )
 
-    def _book(
+    def _schedule_isolation(
         self, rule: Isolation, nodes: np.ndarray, delay: int = 0, among_groupmates: bool = False
     ) -> None:
         """Put down for isolation those of the nodes, and of their groupmates, who comply."""

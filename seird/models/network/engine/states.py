@@ -10,6 +10,7 @@ KINDS = (
 )
 S, E, I_PRE, I_SYM, I_ASYM, H, R, F, Q_S, Q_E, Q_PRE, Q_SYM, Q_ASYM, Q_R = range(len(KINDS))
 INFECTIOUS = ("I_pre", "I_sym", "I_asym", "Q_pre", "Q_sym", "Q_asym")
+INFECTED_KINDS = ("E", "Q_E", *INFECTIOUS, "H")
 
 # Each state's twin outside and inside isolation. H and F have none, and stand for themselves.
 FREE = np.array([S, E, I_PRE, I_SYM, I_ASYM, H, R, F, S, E, I_PRE, I_SYM, I_ASYM, R])
@@ -19,12 +20,13 @@ ISOLATED = np.array([Q_S, Q_E, Q_PRE, Q_SYM, Q_ASYM, H, Q_R, F, *range(Q_S, Q_R 
 KIND, POSITIVE, TESTED, PROTECTED = 15, 16, 32, 64
 NUM_STATUSES = 128
 
-# The sources of infection. Each has its own transmissibility.
-SYMPTOMATIC, SILENT, IN_ISOLATION, ABROAD, HARMLESS = range(5)
+# The sources of infection. Each has its own transmissibility. The subclinical are the free who
+# have no symptoms yet, or never will. The external are people outside the network.
+SYMPTOMATIC, SUBCLINICAL, IN_ISOLATION, EXTERNAL, NOT_INFECTIOUS = range(5)
 NUM_SOURCES = 3  # Those that are states.
-SOURCE = np.full(len(KINDS), HARMLESS)
+SOURCE = np.full(len(KINDS), NOT_INFECTIOUS)
 SOURCE[I_SYM] = SYMPTOMATIC
-SOURCE[[I_PRE, I_ASYM]] = SILENT
+SOURCE[[I_PRE, I_ASYM]] = SUBCLINICAL
 SOURCE[[Q_PRE, Q_SYM, Q_ASYM]] = IN_ISOLATION
 
 ROUTES = ("local", "global", "outside")
@@ -60,3 +62,8 @@ COUNTER[R, Q_R] = RECOVERED_ISOLATED
 DEATH_COUNTER = np.full(len(KINDS), -1)
 DEATH_COUNTER[_LIVING] = len(_TRANSITIONS) + np.arange(len(_LIVING))
 BIRTH_COUNTER = DEATH_COUNTER + len(_LIVING)
+
+
+def among(*names: str) -> np.ndarray:
+    """For each kind, whether it is one of the named states."""
+    return np.isin(KINDS, names)

@@ -1,10 +1,10 @@
-"""The queue and the sum tree, against numpy."""
+"""The event queue's tournament tree and the sum tree, against numpy."""
 
 import numba
 import numpy as np
 import pytest
 
-from seird.models.network.engine.queue import empty_queue, enqueue, first_node, first_time
+from seird.models.network.engine.event_queue import empty_queue, enqueue, first_node, first_time
 from seird.models.network.engine.sum_tree import pick, set_weights
 
 

@@ -3,14 +3,13 @@
 from typing import Any
 
 from seird.errors import notice
-from seird.models.network.notices import find_dead_ends
 from seird.seirsplus.arguments import read_arguments
-from seird.seirsplus.dialect import EXTENDED
 from seird.seirsplus.figures import EXTENDED_CURVES
-from seird.seirsplus.running import NetworkFront
+from seird.seirsplus.naming import EXTENDED
+from seird.seirsplus.running import NetworkBase
 
 
-class ExtSEIRSNetworkModel(NetworkFront, dialect=EXTENDED):
+class ExtSEIRSNetworkModel(NetworkBase, naming=EXTENDED):
     """The extended SEIRS model on a contact network. `cfg/ExtSEIRS_cfg.yml` explains each name.
 
     `G` is a networkx graph, or an adjacency matrix. Each numeric parameter is one number, or one
@@ -45,6 +44,6 @@ class ExtSEIRSNetworkModel(NetworkFront, dialect=EXTENDED):
         self._start(read_arguments(locals(), EXTENDED.aliases))
 
     def _mention_surprises(self) -> None:
-        for _, sentence in find_dead_ends(self._parameters.values):
+        for sentence in self._parameters.values.dead_ends():
             notice(sentence)
         super()._mention_surprises()
