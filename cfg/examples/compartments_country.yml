@@ -3,13 +3,7 @@ model: Compartments
 start_date: 2026-10-01
 end_date: 2028-03-31
 
-# An invented country of ten million. Row by row, a person's contacts a day with each age.
-ages: {0: 2000000, 20: 3000000, 45: 3000000, 65: 2000000}
-contacts:
-  home: [[1.5, 1.5, 0.6, 0.15], [1, 1.2, 0.5, 0.1], [0.4, 0.5, 1.2, 0.3], [0.15, 0.15, 0.45, 1]]
-  school: [[7, 0.45, 0.3, 0], [0.3, 0.2, 0, 0], [0.2, 0, 0.1, 0], [0, 0, 0, 0]]
-  work: [[0, 0, 0, 0], [0, 3.5, 2.5, 0.1], [0, 2.5, 2.5, 0.1], [0, 0.15, 0.15, 0]]
-  community: [[0.6, 0.9, 0.9, 0.6], [0.6, 0.9, 0.9, 0.6], [0.6, 0.9, 0.9, 0.6], [0.6, 0.9, 0.9, 0.6]]
+country: Portugal     # Its ten million people by age, and their contacts.
 
 compartments: [S, E, I, A, H, R, D, V]
 initial: {I: 200}

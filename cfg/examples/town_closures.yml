@@ -3,33 +3,10 @@
 model: ExtSEIRS
 num_steps: 600
 
-# An invented town, with illustrative figures. Row by row, a person's contacts a day with each age.
-G:
-  generator: town
-  n: 20000
-  ages: {0: 5%, 5: 15%, 20: 30%, 45: 30%, 65: 20%}
-  contacts:
-    home:
-      - [0.4, 0.9, 2.4, 0.3, 0.1]
-      - [0.3, 1.2, 1.6, 1, 0.1]
-      - [0.4, 0.8, 1.5, 0.5, 0.1]
-      - [0.05, 0.5, 0.5, 1.6, 0.3]
-      - [0.025, 0.075, 0.15, 0.45, 1.5]
-    school:
-      - [3, 0.3, 0.6, 0.3, 0]
-      - [0.1, 9, 0.6, 0.6, 0]
-      - [0.1, 0.3, 0.05, 0.05, 0]
-      - [0.05, 0.3, 0.05, 0.05, 0]
-      - [0, 0, 0, 0, 0]
-    work:
-      - [0, 0, 0, 0, 0]
-      - [0, 0, 0, 0, 0]
-      - [0, 0, 3.5, 2.8, 0.1]
-      - [0, 0, 2.8, 2.6, 0.1]
-      - [0, 0, 0.15, 0.15, 0]
-    community: [[2.8]]      # With anybody, whatever their age.
+# A town with the ages and contacts of Portugal.
+G: {generator: town, n: 20000, country: Portugal}
 
-R0: 2
+R0: 1.7
 initE: 20
 h: {by_age: {0: 0.2%, 45: 3%, 65: 15%}}
 eta: 0.15

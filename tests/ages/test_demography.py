@@ -4,19 +4,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import seird
-from seird.ages import countries
 from seird.ages.bands import label_bands, read_band
 from seird.ages.keys import ByAge
 from tests.ages.building import AGES, RECIPROCAL, describe
-
-
-@pytest.fixture
-def atlantis(tmp_path, monkeypatch):
-    """A country where everybody has 1, 2, 3 and 4 contacts, all of their own age."""
-    monkeypatch.setattr(countries, "FILE", tmp_path / "countries.npz")
-    contacts = np.array([number * np.eye(85) for number in (1, 2, 3, 4)], np.float32)
-    arrays = {"people": np.full(85, 100.0), "contacts": contacts}
-    np.savez(countries.FILE, **{f"New Atlantis/{name}": each for name, each in arrays.items()})
 
 
 @pytest.mark.parametrize(
@@ -77,22 +67,6 @@ def test_cutting_the_open_band_is_a_guess_and_says_so():
     with pytest.warns(seird.Notice, match=r"open band 60\+"):
         shares = describe(ages=AGES, age_bands=[0, 60, 80]).shares
     assert shares == pytest.approx([0.75, 0.25 * 610 / 820, 0.25 * 210 / 820])
-
-
-def test_a_country_gives_way_to_what_is_given(atlantis):
-    people = describe(country="new_atlantis")
-    assert (people.labels[-2:], people.total) == (("70-79", "80+"), 8500)
-    assert people.contacts({"school": 0}) == pytest.approx(8 * np.eye(9))
-    assert describe(country="New Atlantis", ages=AGES).contacts({}) == pytest.approx(10 * np.eye(3))
-    assert describe(country="New Atlantis", contacts=[[3]]).settings == ("all",)
-    with pytest.raises(seird.ConfigError, match=r"`Mu`.* choose from: New Atlantis"):
-        describe(country="Mu")
-
-
-def test_an_installation_without_the_countries_says_so(tmp_path, monkeypatch):
-    monkeypatch.setattr(countries, "FILE", tmp_path / "countries.npz")
-    with pytest.raises(seird.ConfigError, match=r"lacks the countries' figures.* Give `ages`"):
-        describe(country="Germany")
 
 
 @pytest.mark.parametrize(

@@ -206,11 +206,11 @@ def test_the_table_travels_with_the_run(write, tmp_path):
     assert again.table("observed")["observed"].tolist() == [3, 4]
 
 
-def test_rows_of_several_days_say_how_they_are_dated(recwarn):
+def test_weeks_that_are_dated_by_mondays_are_doubted(recwarn):
     observed({"values": {"2020-W11": 3, "2020-W12": 1}})
     observed({"values": {7: 3, 14: 1}})
     assert not recwarn
-    with pytest.warns(seird.Notice, match="each row is taken as the 7 days ending on its date"):
+    with pytest.warns(seird.Notice, match="each row is taken as the week ending on its date"):
         observed({"values": {"2020-03-09": 3, "2020-03-16": 1}})
 
 

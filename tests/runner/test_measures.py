@@ -66,11 +66,11 @@ def test_a_curve_from_a_table(input_file, text):
 @pytest.mark.parametrize(
     ("text", "problem"),
     [
-        ("time,transit\n0,1\n0,2\n", "line 3.*has a row already"),
+        ("time,transit\n0,1\n0,2\n", "line 3: a second row for 2026-01-01"),
         ("time,transit\n0,1\n1,-40\n", "line 3.*write 0.6"),
-        ("date,transit\n01/02/2026,1\n", "line 2.*2026-10-31"),
-        ("date,transit\n46023,1\n", "line 2.*2026-10-31"),
-        ("a,transit\n0,1\n", "`date` or `time`"),
+        ("date,transit\n01/02/2026,1\n", "line 2.*2026-02-01 or as 2026-01-02"),
+        ("week_ending,transit\n2026-01-03,1\n2026-01-10,1\n", "`dated: last`"),
+        ("a,transit\n0,1\n", "column of dates or times with `date`"),
         ("time,transport\n0,1\n", "transit"),
     ],
 )
@@ -78,6 +78,47 @@ def test_a_bad_table_names_its_line(input_file, text, problem):
     curve = {"beta": {"file": input_file("m.csv", text), "column": "transit"}}
     with pytest.raises(seird.ConfigError, match=problem):
         rates(varying=curve, start_date="2026-01-01")
+
+
+@pytest.mark.parametrize(
+    ("text", "keys"),
+    [
+        ("week,transit\n2025-53,1\n2026-01,0.5\n", {"week": "mmwr"}),
+        ("day,transit\n2026-01-03,100\n2026-01-10,50\n", {"dated": "last", "per": 100}),
+        ("day,at,transit\n28.12.25,a,1\n04.01.26,a,0.5\n04.01.26,b,9\n", {"where": {"at": "a"}}),
+    ],
+)
+def test_a_curve_takes_the_keys_of_a_series_and_holds_from_a_rows_first_day(input_file, text, keys):
+    curve = {"beta": {"file": input_file("m.csv", text), "column": "transit"} | keys}
+    assert rates(varying=curve, start_date="2026-01-01") == [1, 1, 1, 0.5, 0.5, 0.5]
+
+
+@pytest.mark.parametrize(
+    ("text", "keys", "doses"),
+    [
+        (
+            "date,n\n2026-01-02,10\n2026-01-03,40\n2026-01-05,90\n",
+            {},
+            [0, 10, 40, 0, 90, 0, 0, 0, 0],
+        ),
+        ("date,n\n2026-01-01,5\n2026-01-03,45\n", {"cumulative": True}, [0, 20, 20] + [0] * 6),
+        ("date,n\n2026-01-02,70\n2026-01-09,7\n", {"dated": "first"}, [0] + [10] * 7 + [1]),
+        (
+            "date,n\n2026-01-01,0.5\n2026-01-02,9\n",
+            {"per": 100, "to": "2026-01-01"},
+            [500] + [0] * 8,
+        ),
+    ],
+)
+def test_doses_from_a_table(input_file, tmp_path, text, keys, doses):
+    table = {"file": input_file("doses.csv", text), "column": "n"} | keys
+    config = {"model": "Compartments", "start_date": "2026-01-01", "num_steps": 9}
+    seird.run(
+        config | {"interventions": [{"at": 0, "vaccinate": {"per_step": table}}]}, tmp_path / "a"
+    )
+    (tmp_path / "doses.csv").unlink()
+    given = seird.run(tmp_path / "a/config.yml")["indicators"].sel(indicator="doses")
+    assert given.diff("time").to_numpy() == pytest.approx(doses)
 
 
 def test_a_scenarios_curve_replaces_the_common_one_whole():

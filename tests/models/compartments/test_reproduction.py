@@ -5,7 +5,6 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from seird.ages import countries
 from seird.errors import ParameterError
 from seird.models.compartments import Compartments
 from tests.models.compartments.building import arrow, build, parameters, seir, sir
@@ -127,11 +126,11 @@ def test_r0_cancels_only_a_factor_on_all_infection(key, config, cancels):
     assert Compartments.scales_transmission(key, parameters(**config)) is cancels
 
 
-@pytest.mark.skipif(not countries.FILE.exists(), reason="the countries' figures are not installed")
 def test_germany_has_the_final_sizes_of_the_reference():
     file = Path(__file__).parents[2] / "data" / "compartments" / "germany.json"
     reference = json.loads(file.read_text("utf-8"))
     config = sir(0.01, 0.2, country="Germany", stochastic=False, initial={"I": 100})
+    config["age_bands"] = reference["age_bands"]
     config["transmissibility"] = reference["R0"] / r0(**config)
     for school, entry in ((1, "share_ever_infected_by_age"), (0, "the_same_with_schools_closed")):
         model = build(**config, settings={"school": school})

@@ -6,6 +6,7 @@ import pytest
 from seird.config.tree import from_python
 from seird.space.graphs.groups import join_groups
 from seird.space.graphs.specs import Recipe, build, read_graph_spec
+from tests.files.workbooks import write_workbook
 from tests.models.network.countries import COUNTRIES, EDGES, town
 
 DECADE_OF_BAND = np.eye(9)[EDGES // 10]
@@ -108,3 +109,9 @@ def test_a_large_group_is_joined_at_random(most):
     matrix = np.zeros((len(groups), len(groups)))
     matrix[one, other] = matrix[other, one] = groups[one] == len(sizes) - 1
     assert np.trace(matrix @ matrix @ matrix) <= 0.1 * 400 * most * (most - 1)
+
+
+def test_a_merged_cell_is_the_household_of_all_its_rows(tmp_path):
+    rows = [["node", "household"], ["ann", 1], ["bo"], ["cy"], ["di", 2]]
+    file = write_workbook(tmp_path / "people.xlsx", merged={"People": ["B2:B4"]}, People=rows)
+    assert len(built({"people": str(file)})[1].indices) == 6
