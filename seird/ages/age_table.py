@@ -94,6 +94,11 @@ def _find_columns(table: "Table", columns: AgeColumns, filters: list[str]) -> tu
     else:
         people = sexes if len(sexes) == 2 else []
     if table.width == 2:
+        if sexes and not columns.people:
+            notice(
+                f"{table.document}: the people are only those under `{table.header[sexes[0]]}`."
+                " Confirm it with `columns`"
+            )
         age = age if age is not None else int(people == [0])
         return age, [1 - age]
     if age is None or not people:

@@ -104,7 +104,7 @@ class _Search:
 
     def of_unit(self, unit: str) -> list[int]:
         test = _is_year if unit == "year" else _is_small_number
-        found = [at for at in self.holding(test, 0.9) if unit_named(self.name(at)) == unit]
+        found = [at for at in self.holding(test, 0.5) if unit_named(self.name(at)) == unit]
         return [at for at in found if fold(self.name(at)) == unit] or found
 
     def with_a_year(self) -> list[DateColumn]:
@@ -118,7 +118,7 @@ class _Search:
 
     def numbered(self) -> list[DateColumn]:
         """Columns like `202601`. Those that say the same count as one."""
-        found = reversed(self.holding(numbered_period, 0.9))
+        found = reversed(self.holding(numbered_period, 0.7))
         periods = {
             tuple(p and p[:2] for p in map(numbered_period, self.cells[at])): at for at in found
         }
