@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from seird.models.grid_model import GridModel
     from seird.models.network_model import NetworkModel
     from seird.models.parameters import Parameters
-    from seird.models.people import Outcomes
+    from seird.models.people import Census, Outcomes
     from seird.models.protocol import Field, Layout, Model
     from seird.runner.interactive import Simulation
     from seird.seirsplus import ExtSEIRSNetworkModel
@@ -36,6 +36,7 @@ _HOMES = {
     "Field": "seird.models.protocol",
     "Layout": "seird.models.protocol",
     "Model": "seird.models.protocol",
+    "Census": "seird.models.people",
     "Outcomes": "seird.models.people",
     "Parameters": "seird.models.parameters",
     "Simulation": "seird.runner.interactive",
@@ -48,6 +49,7 @@ _HOMES = {
 __all__ = [
     "Block",
     "CellManager",
+    "Census",
     "ConfigError",
     "Count",
     "ExtSEIRSNetworkModel",

@@ -86,24 +86,26 @@ def _carry_out(
     import contextlib
 
     from seird.analysis.run import Run
-    from seird.inference.study import carry_out, make_plan, study_of
+    from seird.inference.study import make_plan, study_of
     from seird.plan.request import flag, read_request
     from seird.progress import showing_progress
     from seird.runner.ensemble import in_memory, in_new_folder
     from seird.runner.executors.choosing import executor_for
 
-    wanted = study and study_of(*study)
+    wanted = study_of(*study) if study else None
+    record = wanted.record if wanted else None
     with contextlib.ExitStack() as stack:
         executor = stack.enter_context(executor_for(workers, scheduler))
         with showing_progress("Checking the config") as meter:
             request = read_request(config, [flag("seird.run", "num_seeds", num_seeds)])
             plan = make_plan(request, wanted, executor.memory, meter.update)
         if out is None:
-            ensemble = in_memory(plan, executor, wanted)
+            ensemble = in_memory(plan, executor, record)
         else:
             folder = Path(out).expanduser().absolute()
-            ensemble = stack.enter_context(in_new_folder(plan, executor, folder, study=wanted))
-        carry_out(ensemble)
+            ensemble = stack.enter_context(in_new_folder(plan, executor, folder, study=record))
+        if wanted:
+            wanted.carry_out(ensemble)
         with showing_progress(f"Running {plan.model.name}", ensemble.plan.num_steps) as meter:
             ensemble.run(meter.advance)
     ensemble.raise_failures()

@@ -8,7 +8,7 @@ import pytest
 import seird
 from docs.pages import BLOCK, blocks, follow
 from seird.cli.entry import status_of
-from seird.inference.measures import Likelihood
+from seird.inference.statistics import Likelihood
 from seird.plan.plan import Plan
 from seird.plan.request import read_request
 from tests.support import ROOT, notices_of

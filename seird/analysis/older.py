@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from seird.analysis.setting import census_of, is_built_in
-from seird.models.indicators import TOTALS, Indicators
+from seird.models.indicators import Indicators
 from seird.models.people import Outcomes, Vocabulary
 from seird.storage.reader import DataFile, Piece
 
@@ -61,17 +61,17 @@ class OlderFile(DataFile):
             return None
         counted = not math.isnan(size := _size(self._file))
         population = np.rint(densities.values * size) if counted else densities.values
-        totals = np.zeros((len(population), len(TOTALS)))
         indicators = Indicators(Vocabulary(kinds, labels, outcomes), False, False)
-        readings = np.hstack([population, counts.values, totals])
-        return indicators, readings, densities.coords["time"], counted
+        tallies = indicators.blank(len(population))
+        tallies.population[:], tallies.counts[:] = population, counts.values
+        return indicators, tallies.rows, densities.coords["time"], counted
 
     def piece(self, name: str, with_values: bool = False) -> Piece | None:
         if not self._readings:
             return None
         indicators, readings, times, counted = self._readings
         before = readings[0] if times[0] == 0 else np.full(indicators.width, np.nan)
-        values = indicators.since(np.vstack([before, readings]))
+        values = indicators.since(indicators.tallies(before, readings))
         known = np.array([counted or name not in _HEAD_COUNTS for name in indicators.names])
         coords: dict[str, Any] = {"time": times, "indicator": np.array(indicators.names)[known]}
         return Piece(coords, values.dtype, {}, values[:, known])
@@ -81,7 +81,7 @@ class OlderFile(DataFile):
         if not self._readings:
             return math.nan
         indicators, readings, _, counted = self._readings
-        infected = float(indicators.levels(readings[-1:])["infected"][0])
+        infected = float(indicators.levels(indicators.tallies(readings[-1]))["infected"][0])
         return infected if counted or not infected else math.nan
 
 

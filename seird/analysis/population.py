@@ -9,7 +9,7 @@ import pandas as pd
 from seird.analysis.run import Run
 from seird.analysis.setting import settings_of
 from seird.errors import notice
-from seird.models.protocol import defines
+from seird.models.capabilities import ListsPopulation
 from seird.storage.format import swept_dim_name
 from seird.version import __version__
 
@@ -25,7 +25,7 @@ def population_parts(run: Run, name: str) -> Iterator[pd.DataFrame]:
     tables: dict[int, tuple[dict[str, Any], dict[str, np.ndarray]]] = {}
     for universe in run.universes if name in TABLES else ():
         settings = settings_of(universe._file) if universe._file.is_whole() else None
-        if settings and defines(settings.model.cls, "tabulate_population"):
+        if settings and issubclass(settings.model.cls, ListsPopulation):
             table = settings.model.cls.tabulate_population(settings.params, name)
             tables.setdefault(id(table), (universe.coords, table))
     now = {"seird": __version__, "numpy": np.__version__}

@@ -30,7 +30,7 @@ def is_built_in(file: DataFile) -> bool:
 def settings_of(file: DataFile) -> "Settings | None":
     """None if they cannot be had, as when the file has been taken from its inputs."""
     from seird.models.registry import find_model
-    from seird.plan.reading import Reader
+    from seird.plan.schemas import Reader
 
     if is_built_in(file) and (given := _config(file)):
         with contextlib.suppress(ConfigError):
@@ -42,12 +42,12 @@ def settings_of(file: DataFile) -> "Settings | None":
 def census_of(file: DataFile) -> Census:
     with contextlib.suppress(ConfigError), warnings.catch_warnings(action="ignore"):
         if settings := settings_of(file):
-            return settings.model.cls.take_census(settings.params)
+            return settings.census
     return Census()
 
 
 def _r0(file: DataFile) -> float | None:
-    from seird.plan.reproduction import r0_of
+    from seird.plan.r0_factor import r0_of
 
     with warnings.catch_warnings(action="ignore"):
         if settings := settings_of(file):

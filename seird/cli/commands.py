@@ -117,13 +117,15 @@ def _start(
         flag("--seed", "seed", seed),
         flag("--num-seeds", "num_seeds", num_seeds),
     ]
-    command, wanted = command_line(*sys.argv[1:]), study and study_of(*study)
+    command, wanted = command_line(*sys.argv[1:]), study_of(*study) if study else None
     with executor_for(workers, scheduler) as executor:
         plan = running.make_plan(cfg, overrides, executor.memory, quiet, wanted)
         if plots_cfg:
             drawing.check(plots_cfg, plan.model.name)
-        with in_new_folder(plan, executor, out, command, wanted) as ensemble:
-            return running.see_through(ensemble, not no_plot, plots_cfg, workers, quiet)
+        with in_new_folder(
+            plan, executor, out, command, wanted.record if wanted else None
+        ) as ensemble:
+            return running.see_through(ensemble, wanted, not no_plot, plots_cfg, workers, quiet)
 
 
 @seird.command()
@@ -164,14 +166,18 @@ def resume(
 ) -> int:
     """Finish a run or a fit that was interrupted."""
     from seird.cli import running
+    from seird.inference.study import study_of
     from seird.runner.executors.choosing import executor_for
     from seird.runner.resuming import resumed
+    from seird.storage.folder import read_manifest
 
+    record = read_manifest(run).study
+    study = study_of(*record) if record else None
     with (
         executor_for(workers, scheduler) as executor,
-        resumed(run, executor) as ensemble,
+        resumed(run, executor, other_draws=bool(study and study.brings_draws)) as ensemble,
     ):
-        return running.see_through(ensemble, not no_plot, None, workers, quiet)
+        return running.see_through(ensemble, study, not no_plot, None, workers, quiet)
 
 
 @seird.command()

@@ -146,7 +146,7 @@ def _typical(plan: "Plan") -> tuple["Settings", str]:
 
 
 def _r0(plan: "Plan", settings: "Settings") -> str:
-    from seird.plan.reproduction import r0_of
+    from seird.plan.r0_factor import r0_of
 
     if (r0 := r0_of(settings)) is None:
         return "not defined for this model" + " and config" * plan.model.built_in
@@ -199,7 +199,7 @@ def needs(plan: "Plan") -> list[str]:
     from seird.runner.executors.local import IDLE_PROCESS_BYTES
 
     settings, first = _typical(plan)
-    census, run = plan.model.cls.take_census(settings.params), settings.run
+    census, run = settings.census, settings.run
     sweep = " x ".join(f"{name} ({len(values):,})" for name, values in plan.coordinates.items())
     start = run.start_date and date.fromisoformat(run.start_date)
     span = f", from {start} to {start + timedelta(run.num_steps)}" if start else ""

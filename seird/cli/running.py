@@ -15,7 +15,6 @@ from seird.plan.plan import Plan
 from seird.plan.request import read_request
 from seird.progress import showing_progress
 from seird.runner.ensemble import Ensemble
-from seird.storage.folder import Study
 
 
 @functools.cache
@@ -28,7 +27,7 @@ def make_plan(
     overrides: Sequence[Tree],
     memory: float,
     quiet: bool,
-    study: Study | None = None,
+    study: studies.Study | None = None,
 ) -> Plan:
     with showing_progress("Checking the config", quiet=quiet, logged=True) as meter:
         return studies.make_plan(read_request(cfg, overrides), study, memory, meter.update)
@@ -65,14 +64,22 @@ def _show_results(ensemble: Ensemble, folder: Path, quiet: bool) -> None:
 
 
 def see_through(
-    ensemble: Ensemble, plots: bool, plots_cfg: Path | None, workers: int | None, quiet: bool
+    ensemble: Ensemble,
+    study: studies.Study | None,
+    plots: bool,
+    plots_cfg: Path | None,
+    workers: int | None,
+    quiet: bool,
 ) -> int:
     folder = ensemble.folder
     assert folder
     if not quiet:
         compile_listeners.append(_explain_wait)
     with leaving_at_once(f"Interrupted. Finish the run with: {command_line('resume', folder)}"):
-        studies.carry_out(ensemble, quiet=quiet or bool(ensemble.ended), at_once=True, logged=True)
+        if study:
+            study.carry_out(
+                ensemble, quiet=quiet or bool(ensemble.ended), at_once=True, logged=True
+            )
         _run(ensemble, quiet)
     ensemble.executor.close()  # Its workers would hold memory that the plots may need.
     status, results = 0, ensemble.results()

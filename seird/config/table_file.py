@@ -83,7 +83,7 @@ class FilteredTable(TableFile):
     """
 
     where: CellsByColumn | None = None
-    without: CellsByColumn | None = Field(None, alias="except")
+    without: CellsByColumn | None = Field(default=None, alias="except")
 
     left_out_if_unset: ClassVar = (*TableFile.left_out_if_unset, "where", "except")
 

@@ -12,16 +12,18 @@ from seird.config.run_keys import NUM_DRAWS
 from seird.config.scalars import error_at
 from seird.config.tree import lookup
 from seird.errors import ConfigError, ParameterError
-from seird.inference import judgement
-from seird.inference.approximation import Approximate
-from seird.inference.derived import reproduction_numbers
+from seird.inference import verdict
+from seird.inference.approximate_bayes import Approximate
 from seird.inference.journal import Journal
 from seird.inference.likelihoods import Exact, Filtered
-from seird.inference.measures import Expected, last_fitted_time, why_no_filter
+from seird.inference.nuisance import with_unknowns
+from seird.inference.particle_filter import particles_of, why_no_filter
 from seird.inference.posterior import CHAINS, Posterior
-from seird.inference.reporting import Reporter
+from seird.inference.posterior_r0 import reproduction_numbers
+from seird.inference.replicates import Reporter
 from seird.inference.sampler import Method, Sample, draw_sample
-from seird.inference.unknowns import with_unknowns
+from seird.inference.statistics import Expected, last_fitted_time
+from seird.inference.study import Study
 from seird.inference.weights import resample
 from seird.kernels.random import generator
 from seird.plan.draws import Draws, at_medians
@@ -29,7 +31,7 @@ from seird.plan.matching import match_data
 from seird.plan.merging import run_keys_of
 from seird.plan.plan import Plan
 from seird.plan.priors import Prior, within_scenario
-from seird.plan.reproduction import r0_of
+from seird.plan.r0_factor import r0_of
 from seird.plan.request import Request
 from seird.plan.universes import Universes
 from seird.runner.ensemble import Ensemble
@@ -40,36 +42,11 @@ _COURSES_JUDGED, _REPORTS_EACH = 250, 8
 _FUTURE = 2**31  # No particle has so high a number.
 
 
-def to_fit(request: Request) -> Request:
-    """With priors on what the data leave open. Its draws only serve to check the config."""
-    if "data" not in run_keys_of(request.model):
-        raise ConfigError(
-            f"{request.model.name} has its own parameter `data`. To fit it, rename that"
-        )
-    if not request.given.get("data"):
-        where = f"{request.source}: " if request.source else ""
-        raise ConfigError(
-            f"{where}there is nothing to fit to. Add `data`, as in {{cases: {{file: …}}}}"
-        )
-    with warnings.catch_warnings(action="ignore"):
-        central = Universes(at_medians(request))
-        first = central.at(next(central.space.points()))[0]
-    return dataclasses.replace(with_unknowns(request, first), few_draws=True)
-
-
 def _is_random(plan: Plan) -> bool:
     assert plan.universes.draws
     points = itertools.islice(plan.space.points(), len(plan.universes.draws.seeds))
     each = (plan.universes.at(point)[0] for point in points)
     return any((Expected()(one, 1, 1) != Expected()(one, 2, 1)).any() for one in each)
-
-
-def check_fit(plan: Plan) -> None:
-    for name, series in (plan.first.run.data or {}).items():
-        if series.law == "none" and not _is_random(plan):
-            problem = "a deterministic model cannot hit counts exactly. Give them noise"
-            key = ("data", name, "noise")
-            raise error_at(lookup(plan.universes.given, key), str(ParameterError(key, problem)))
 
 
 def _choose_method(
@@ -81,9 +58,9 @@ def _choose_method(
     uncertain = [within_scenario(key) for prior in journal.priors for key in prior.places]
     if why := why_no_filter(settings, end, uncertain):
         return Approximate(journal, reporter, effort, why, rng)
-    swarm = settings.model.cls(settings.first_params, 0, 1).swarm(1)
-    assert swarm
-    return Filtered(journal, effort, end, swarm.numbers_each)
+    particles = particles_of(settings, 1)
+    assert particles
+    return Filtered(journal, effort, end, particles.numbers_each)
 
 
 def _spread_over(picks: np.ndarray, number: int) -> np.ndarray:
@@ -98,9 +75,9 @@ def _judge(
     sample: Sample,
     picks: np.ndarray,
     rng: np.random.Generator,
-) -> list[judgement.Finding]:
-    findings = list(judgement.judge_sampler(method, sample, len(sample.seeds)))
-    findings += judgement.judge_data(plan.first, reporter)
+) -> list[verdict.Finding]:
+    findings = list(verdict.judge_sampler(method, sample, len(sample.seeds)))
+    findings += verdict.judge_data(plan.first, reporter)
     if any(finding.fails for finding in findings):
         return findings  # All else would be judged by draws that mean nothing.
     some = picks[_spread_over(picks, _COURSES_JUDGED)]
@@ -109,11 +86,11 @@ def _judge(
     expected = journal.run(values, seeds, Expected(lineages), len(reporter.observed))
     reports = np.vstack([reporter.report(expected, values, rng) for _ in range(_REPORTS_EACH)])
     exact = not isinstance(method, Approximate)
-    findings += judgement.judge_agreement(plan.first, reporter, reports, exact, rng)
-    findings += judgement.judge_tails(plan.first, reporter, reports)
+    findings += verdict.judge_agreement(plan.first, reporter, reports, exact, rng)
+    findings += verdict.judge_tails(plan.first, reporter, reports)
     scores, judged = sample.scores[picks], reporter.judged
     priors, values = [journal.priors[at] for at in judged], journal.values_at(scores)
-    return [*findings, *judgement.judge_priors(priors, values[:, judged], scores[:, judged])]
+    return [*findings, *verdict.judge_priors(priors, values[:, judged], scores[:, judged])]
 
 
 def _reproduction_numbers(
@@ -166,14 +143,43 @@ def _sample(ensemble: Ensemble, journal: Journal, effort: float) -> None:
     ensemble.keep(DRAWS_FILE, stream.getvalue())
 
 
-def fit(ensemble: Ensemble, journal: Journal, effort: float) -> None:
-    """Leaves the ensemble with the posterior's draws to run."""
-    if ensemble.kept(DRAWS_FILE) is None:
-        _sample(ensemble, journal, effort)
-    plan = ensemble.plan
-    assert plan.universes.draws
-    with np.load(io.BytesIO(ensemble.kept(DRAWS_FILE) or b""), allow_pickle=False) as kept:
-        seeds, lineages = kept["seeds"].tolist(), kept["lineages"].tolist()
-        draws = Draws(plan.universes.draws.priors, kept["values"], seeds, lineages)
-    with warnings.catch_warnings(action="ignore"):  # The first check has given its notices.
-        ensemble.go_on_with(Plan(plan.universes.request, ensemble.executor.memory, draws=draws))
+class Fit(Study):
+    """Bayesian inference of a config's priors from its `data`."""
+
+    title = "Fitting"
+    brings_draws = True
+
+    def prepare(self, request: Request) -> Request:
+        """With priors on what the data leave open. Its draws only serve to check the config."""
+        if "data" not in run_keys_of(request.model):
+            raise ConfigError(
+                f"{request.model.name} has its own parameter `data`. To fit it, rename that"
+            )
+        if not request.given.get("data"):
+            where = f"{request.source}: " if request.source else ""
+            raise ConfigError(
+                f"{where}there is nothing to fit to. Add `data`, as in {{cases: {{file: …}}}}"
+            )
+        with warnings.catch_warnings(action="ignore"):
+            central = Universes(at_medians(request))
+            first = central.at(next(central.space.points()))[0]
+        return dataclasses.replace(with_unknowns(request, first), few_draws=True)
+
+    def check(self, plan: Plan) -> None:
+        for name, series in (plan.first.run.data or {}).items():
+            if series.law == "none" and not _is_random(plan):
+                problem = "a deterministic model cannot hit counts exactly. Give them noise"
+                key = ("data", name, "noise")
+                raise error_at(lookup(plan.universes.given, key), str(ParameterError(key, problem)))
+
+    def work(self, ensemble: Ensemble, journal: Journal) -> None:
+        """Leaves the ensemble with the posterior's draws to run."""
+        if ensemble.kept(DRAWS_FILE) is None:
+            _sample(ensemble, journal, self.effort)
+        plan = ensemble.plan
+        assert plan.universes.draws
+        with np.load(io.BytesIO(ensemble.kept(DRAWS_FILE) or b""), allow_pickle=False) as kept:
+            seeds, lineages = kept["seeds"].tolist(), kept["lineages"].tolist()
+            draws = Draws(plan.universes.draws.priors, kept["values"], seeds, lineages)
+        with warnings.catch_warnings(action="ignore"):  # The first check has given its notices.
+            ensemble.go_on_with(Plan(plan.universes.request, ensemble.executor.memory, draws=draws))

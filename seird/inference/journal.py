@@ -13,7 +13,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from seird.progress import Meter
-from seird.runner.batch import Batch, Measure
+from seird.runner.batch import Batch, Statistic
 from seird.storage.folder import JOURNAL_FOLDER
 from seird.storage.snapshots import atomic_write
 from seird.version import __version__
@@ -34,18 +34,18 @@ class Journal:
         self._meter.update(self.simulations, self.simulations + more)
 
     def run(
-        self, values: np.ndarray, seeds: np.ndarray, measure: Measure, width: int
+        self, values: np.ndarray, seeds: np.ndarray, statistic: Statistic, width: int
     ) -> np.ndarray:
         """(simulation, width), with NaN where the config refuses the values."""
         self.simulations += len(seeds)
         self._meter.update(self._meter.done, max(self.simulations, self._meter.total or 0))
-        asked = values.tobytes() + seeds.tobytes() + f"{measure!r} {__version__}".encode()
+        asked = values.tobytes() + seeds.tobytes() + f"{statistic!r} {__version__}".encode()
         file = self._folder and self._folder / f"{hashlib.sha256(asked).hexdigest()[:32]}.npy"
         if file:
             with contextlib.suppress(OSError, ValueError, EOFError):
                 return np.load(file, allow_pickle=False).reshape(len(seeds), width)
         self._meter.update(self.simulations - len(seeds), self._meter.total)
-        rows = self.batch.run(values, seeds.tolist(), measure, self._meter.advance)
+        rows = self.batch.run(values, seeds.tolist(), statistic, self._meter.advance)
         results = np.array([np.full(width, np.nan) if row is None else row for row in rows])
         if file:
             file.parent.mkdir(exist_ok=True)

@@ -3,8 +3,9 @@
 import numpy as np
 
 from seird.inference.journal import Journal
-from seird.inference.measures import Filter, Likelihood
+from seird.inference.particle_filter import Filter
 from seird.inference.sampler import Method, Sample
+from seird.inference.statistics import Likelihood
 from seird.inference.weights import resample
 
 _SIMULATIONS_PER_PRIOR = 10_000

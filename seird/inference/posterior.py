@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from seird.inference.judgement import Finding
+from seird.inference.nuisance import is_weekday
 from seird.inference.sampler import Method, Sample
-from seird.inference.unknowns import is_weekday
+from seird.inference.verdict import Finding
 from seird.plan.priors import Prior
 from seird.version import __version__
 

@@ -15,7 +15,8 @@ from scipy.special import ndtri
 
 from seird.errors import ConfigError, notice
 from seird.inference.journal import Journal
-from seird.inference.measures import FinalOutcomes
+from seird.inference.statistics import FinalOutcomes
+from seird.inference.study import Study
 from seird.kernels.random import generator
 from seird.models.people import ONE_PERSON
 from seird.plan.plan import Plan
@@ -28,18 +29,6 @@ _MOST_POINTS = 4096
 _PRECISE = 0.03  # Half the interval of a first-order index, at which it stops early.
 _RESAMPLES = 200
 _INDICES = ("first_order", "total")
-
-
-def check_sensitivity(plan: Plan) -> None:
-    if not definitions(plan.first.vocabulary.outcomes):
-        raise ConfigError(f"{plan.model.name} names no `outcomes`, so there is nothing to explain")
-    if plan.first.run.data:
-        notice(
-            "`data` are not fitted here: the indices and outcomes are those of the priors. "
-            "After `seird fit`, other values may matter most"
-        )
-    if len(scenarios := plan.coordinates.get("scenario", [])) > 1:
-        notice(f"The indices are those of the first scenario, `{scenarios[0]}`")
 
 
 def _simulate(journal: Journal, points: np.ndarray, width: int) -> np.ndarray:
@@ -87,28 +76,48 @@ def _table(outcomes: list[str], names: list[str], results: np.ndarray, seed: int
     return pd.DataFrame(itertools.chain(*rows), columns=["outcome", "parameter", *columns])
 
 
-def analyse(ensemble: Ensemble, journal: Journal, effort: float) -> None:
-    """It doubles the points until the indices are precise, or the effort is spent."""
-    if ensemble.kept(SENSITIVITY_FILE) is not None:
-        return
-    settings, names = ensemble.plan.first, [*(prior.name for prior in journal.priors), "seed"]
-    outcomes, seed = list(definitions(settings.vocabulary.outcomes)), settings.run.seed
-    most = 2 ** max(6, round(math.log2(_MOST_POINTS * effort)))
-    points = stats.qmc.Sobol(2 * len(names), bits=52, rng=generator(seed, 0)).random(most)
-    journal.expect(most * (len(names) + 2))
-    results = np.empty((len(outcomes) + 1, len(names) + 2, 0))
-    for part in np.split(points, max(1, most // _POINTS_AT_ONCE)):
-        results = np.dstack([results, _simulate(journal, part, len(results))])
-        if (number := results.shape[2]) == most or (number >= most / 4 and number.bit_count() == 1):
-            table = _table(outcomes, names, results, seed)
-            widths = table["first_order_high"] - table["first_order_low"]
-            if not (widths > 2 * _PRECISE / math.sqrt(effort)).any():
-                break
-    if (share := np.mean(results[-1, 0] >= ONE_PERSON)) > 0.05:
-        notice(
-            f"The epidemic was still under way at the end of {share:.0%} of the simulations, "
-            "so the indices are those of outcomes up to then"
+class Sensitivity(Study):
+    """Sobol indices, by Saltelli's design over quasi-random points."""
+
+    title = "Varying the priors of"
+
+    def check(self, plan: Plan) -> None:
+        if not definitions(plan.first.vocabulary.outcomes):
+            raise ConfigError(
+                f"{plan.model.name} names no `outcomes`, so there is nothing to explain"
+            )
+        if plan.first.run.data:
+            notice(
+                "`data` are not fitted here: the indices and outcomes are those of the priors. "
+                "After `seird fit`, other values may matter most"
+            )
+        if len(scenarios := plan.coordinates.get("scenario", [])) > 1:
+            notice(f"The indices are those of the first scenario, `{scenarios[0]}`")
+
+    def work(self, ensemble: Ensemble, journal: Journal) -> None:
+        """It doubles the points until the indices are precise, or the effort is spent."""
+        if ensemble.kept(SENSITIVITY_FILE) is not None:
+            return
+        settings, names = ensemble.plan.first, [*(prior.name for prior in journal.priors), "seed"]
+        outcomes, seed = list(definitions(settings.vocabulary.outcomes)), settings.run.seed
+        most = 2 ** max(6, round(math.log2(_MOST_POINTS * self.effort)))
+        points = stats.qmc.Sobol(2 * len(names), bits=52, rng=generator(seed, 0)).random(most)
+        journal.expect(most * (len(names) + 2))
+        results = np.empty((len(outcomes) + 1, len(names) + 2, 0))
+        for part in np.split(points, max(1, most // _POINTS_AT_ONCE)):
+            results = np.dstack([results, _simulate(journal, part, len(results))])
+            if (number := results.shape[2]) == most or (
+                number >= most / 4 and number.bit_count() == 1
+            ):
+                table = _table(outcomes, names, results, seed)
+                widths = table["first_order_high"] - table["first_order_low"]
+                if not (widths > 2 * _PRECISE / math.sqrt(self.effort)).any():
+                    break
+        if (share := np.mean(results[-1, 0] >= ONE_PERSON)) > 0.05:
+            notice(
+                f"The epidemic was still under way at the end of {share:.0%} of the simulations, "
+                "so the indices are those of outcomes up to then"
+            )
+        ensemble.keep(
+            SENSITIVITY_FILE, table.round(4).to_csv(index=False, lineterminator="\n").encode()
         )
-    ensemble.keep(
-        SENSITIVITY_FILE, table.round(4).to_csv(index=False, lineterminator="\n").encode()
-    )

@@ -1,6 +1,11 @@
-"""A study is what comes before the draws of a run are run: a fit, or a sensitivity analysis."""
+"""A study is what comes before the draws of a run are run, such as a fit or a sensitivity analysis.
 
+A new kind is a subclass of `Study`, with a line in `KINDS`.
+"""
+
+import importlib
 from collections.abc import Callable
+from typing import TYPE_CHECKING, ClassVar
 
 from seird.config.scalars import error_at
 from seird.config.schema import read_number
@@ -11,17 +16,57 @@ from seird.plan.priors import has_priors
 from seird.plan.request import Request
 from seird.progress import showing_progress
 from seird.runner.ensemble import Ensemble
-from seird.storage.folder import Study
+from seird.storage.folder import StudyRecord
 
+if TYPE_CHECKING:
+    from seird.inference.journal import Journal
+
+# By the name of its command. Each is imported when it is asked for, as that takes a second.
+KINDS = {
+    "fit": "seird.inference.fitting:Fit",
+    "sensitivity": "seird.inference.sensitivity:Sensitivity",
+}
 _MOST_EFFORT = 1000
-_TITLES = {"fit": "Fitting", "sensitivity": "Varying the priors of"}
+
+
+class Study:
+    """Work over many batches of simulations, whose findings are kept with the run."""
+
+    title: ClassVar[str]  # Of its progress. The model's name follows.
+    brings_draws: ClassVar[bool] = False  # It runs draws of its own, and not those of the priors.
+
+    def __init__(self, record: StudyRecord) -> None:
+        self.record, self.effort = record, record.effort
+
+    def prepare(self, request: Request) -> Request:
+        """The request with whatever the study adds to it."""
+        return request
+
+    def check(self, plan: Plan) -> None:
+        """Raise `ConfigError` if the study cannot be made of this plan."""
+
+    def work(self, ensemble: Ensemble, journal: "Journal") -> None:
+        """Simulate through the journal, and leave the findings with the ensemble."""
+        raise NotImplementedError
+
+    def carry_out(self, ensemble: Ensemble, **showing: bool) -> None:
+        """Do the work, or what is left of it. The ensemble is then ready to run."""
+        from seird.inference.journal import Journal
+        from seird.runner.batch import Batch
+
+        with showing_progress(f"{self.title} {ensemble.plan.model.name}", None, **showing) as meter:
+            journal = Journal(Batch(ensemble.plan, ensemble.executor), ensemble.folder, meter)
+            self.work(ensemble, journal)
+        journal.discard()
 
 
 def study_of(kind: str, effort: object) -> Study:
+    """The study that a command, or a run folder, asks for."""
     with blamed_on("effort"):
         if not 0 < (number := read_number(effort)) <= _MOST_EFFORT:
             raise ValueError(f"must be more than 0, and at most {_MOST_EFFORT:,}. The default is 1")
-    return Study(kind, number)
+    module, _, name = KINDS[kind].partition(":")
+    return getattr(importlib.import_module(module), name)(StudyRecord(kind, number))
 
 
 def _refuse_sweeps(plan: Plan, kind: str) -> None:
@@ -39,15 +84,10 @@ def _refuse_sweeps(plan: Plan, kind: str) -> None:
 def make_plan(
     request: Request, study: Study | None, memory: float, progress: Callable[[int, int], object]
 ) -> Plan:
+    """The plan of a request, checked for the study too if there is one."""
     if study is None:
         return Plan(request, memory, progress)
-    if study.kind == "fit":
-        from seird.inference.fitting import check_fit as check
-        from seird.inference.fitting import to_fit
-
-        request = to_fit(request)
-    else:
-        from seird.inference.sensitivity import check_sensitivity as check
+    request = study.prepare(request)
     scenarios = request.given.get("scenarios", {})
     if not has_priors(request.given | {"scenarios": list(scenarios.values())[:1]}):
         where = f"{request.source}: " if request.source else ""
@@ -55,25 +95,6 @@ def make_plan(
             f"{where}no value is uncertain. Write one as in `beta: !prior [0.1, 0.5]`"
         )
     plan = Plan(request, memory, progress)
-    _refuse_sweeps(plan, study.kind)
-    check(plan)
+    _refuse_sweeps(plan, study.record.kind)
+    study.check(plan)
     return plan
-
-
-def carry_out(ensemble: Ensemble, **showing: bool) -> None:
-    """Its results are kept with the ensemble, which is then ready to run."""
-    if (study := ensemble.study) is None:
-        return
-    from seird.inference.journal import Journal
-    from seird.runner.batch import Batch
-
-    if study.kind == "fit":
-        from seird.inference.fitting import fit as work
-    else:
-        from seird.inference.sensitivity import analyse as work
-    with showing_progress(
-        f"{_TITLES[study.kind]} {ensemble.plan.model.name}", None, **showing
-    ) as meter:
-        journal = Journal(Batch(ensemble.plan, ensemble.executor), ensemble.folder, meter)
-        work(ensemble, journal, study.effort)
-    journal.discard()

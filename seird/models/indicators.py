@@ -4,19 +4,39 @@ import numpy as np
 
 from seird.models.people import Vocabulary
 
-# A reading is a row of the population by kind, the counters, and these running totals.
-TOTALS = ("transmissions", "case_time", "doses")
+_RUNNING_TOTALS = ("transmissions", "case_time", "doses")
 _COUNTED = ("infections", "deaths", "admissions", "imported", "tests", "positives")
 _FLOWS = {f"new_{name}": name for name in _COUNTED}
-_LEVELS = ("people", "contagious", "infected", "hospital", "isolated", *_COUNTED, *TOTALS)
+_LEVELS = ("people", "contagious", "infected", "hospital", "isolated", *_COUNTED, *_RUNNING_TOTALS)
+
+
+class Tallies:
+    """What is counted of a model at some times: all that its series and outcomes are made from.
+
+    The named parts are views of one array with a row for each time, which is how snapshots keep it.
+    """
+
+    def __init__(self, rows: np.ndarray, num_kinds: int) -> None:
+        self.rows, self._num_kinds = rows, num_kinds
+        self.population = rows[:, :num_kinds]  # (time, kind)
+        self.counts = rows[:, num_kinds : -len(_RUNNING_TOTALS)]  # (time, label)
+        # The infections by other people, the case time that Rt divides them by, and the doses.
+        self.transmissions, self.case_time, self.doses = rows.T[-len(_RUNNING_TOTALS) :]
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __getitem__(self, times: slice) -> "Tallies":
+        return Tallies(self.rows[times], self._num_kinds)
 
 
 class Indicators:
-    """Works them out from readings, many at a time."""
+    """Works out the indicators that a model has from its tallies, for many times at once."""
 
     def __init__(self, vocabulary: Vocabulary, with_rt: bool, with_doses: bool) -> None:
         kinds, labels, outcomes = vocabulary
-        self.width = len(kinds) + len(labels) + len(TOTALS)
+        self._num_kinds = len(kinds)
+        self.width = len(kinds) + len(labels) + len(_RUNNING_TOTALS)
         people = (
             outcomes.living or kinds,
             outcomes.prevalence,
@@ -27,7 +47,7 @@ class Indicators:
         events = [getattr(outcomes, name) for name in _COUNTED]
         columns = [[kinds.index(kind) for kind in group] for group in people]
         columns += [[len(kinds) + labels.index(label) for label in group] for group in events]
-        columns += [[column] for column in range(self.width - len(TOTALS), self.width)]
+        columns += [[column] for column in range(self.width - len(_RUNNING_TOTALS), self.width)]
         self._columns = np.array([column for part in columns for column in part or [0]])
         self._starts = np.cumsum([0, *(len(part) or 1 for part in columns[:-1])])
         self._counted = np.array([[bool(part)] for part in columns])
@@ -49,17 +69,25 @@ class Indicators:
         }
         self.names = tuple(name for name, has in present.items() if has)
 
-    def levels(self, readings: np.ndarray) -> dict[str, np.ndarray]:
-        """The sums that the indicators are made of, for each reading."""
+    def blank(self, times: int) -> Tallies:
+        """Tallies of zeros for so many times."""
+        return self.tallies(np.zeros((times, self.width)))
+
+    def tallies(self, *rows: np.ndarray) -> Tallies:
+        """The tallies in some rows, one after the other."""
+        return Tallies(np.vstack(rows), self._num_kinds)
+
+    def levels(self, tallies: Tallies) -> dict[str, np.ndarray]:
+        """The sums that the indicators are made of, for each time."""
         # Not a product of matrices, whose rounding depends on the number of rows.
-        sums = np.add.reduceat(readings.T[self._columns], self._starts) * self._counted
+        sums = np.add.reduceat(tallies.rows.T[self._columns], self._starts) * self._counted
         levels = dict(zip(_LEVELS, sums, strict=True))
         levels["prevalence"] = _ratio(levels["contagious"], levels["people"], otherwise=0)
         return levels
 
-    def since(self, readings: np.ndarray) -> np.ndarray:
-        """A row for each reading but the first, with what is new since the one before it."""
-        levels, values = self.levels(readings), np.empty((len(self.names), len(readings) - 1))
+    def since(self, tallies: Tallies) -> np.ndarray:
+        """The indicators at each time but the first, with what is new since the one before it."""
+        levels, values = self.levels(tallies), np.empty((len(self.names), len(tallies) - 1))
         for row, name in zip(values, self.names, strict=True):
             if name == "Rt":
                 row[:] = _ratio(_rise(levels["transmissions"]), _rise(levels["case_time"]), np.nan)

@@ -7,6 +7,7 @@ from pydantic import BeforeValidator
 from seird.config.schema import Count
 from seird.errors import blamed_on
 from seird.models import protocol
+from seird.models.capabilities import HasCensus
 from seird.models.kind_model import KindModel
 from seird.models.people import Census
 from seird.models.protocol import Layout, Needs
@@ -35,7 +36,7 @@ def _graph(params: Any) -> Graph:
         return build(Recipe(spec, params.population_seed))
 
 
-class NetworkModel(KindModel):
+class NetworkModel(KindModel, HasCensus):
     """A model with `nodes`, the people of a graph, and `kind`, each one's position in `kinds`.
 
     A subclass names its `kinds`, fills `kind` at the start, and defines `step`.

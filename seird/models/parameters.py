@@ -29,6 +29,8 @@ class Parameters(Block):
     # No key's type looks at another key, and `after` validators of the whole do all that spans
     # keys. A change then needs to check only the keys that it touches.
     independent_keys: ClassVar[bool] = False
+    # The indicators that a model has only if its config has some key, with that key.
+    indicators_by_key: ClassVar[Mapping[str, str]] = {}
 
     compression: Annotated[Count, Constraint(le=9)] = 3
 
@@ -67,8 +69,8 @@ class Parameters(Block):
         return overlay(self, *layers)
 
 
-class Stages(NamedTuple):
-    """What a universe may go through, so that its model can say which keys have no effect."""
+class Regimes(NamedTuple):
+    """All the parameters that may be in force in a universe, for the notices of its model."""
 
     params: Sequence[Any]  # The first parameters, then all that they may change to.
     num_steps: int
@@ -79,9 +81,11 @@ class Stages(NamedTuple):
 
     @property
     def first(self) -> Any:
+        """The parameters at the start."""
         return self.params[0]
 
     def ever(self, holds: Callable[[Any], Any]) -> bool:
+        """Whether something holds of any of the parameters."""
         return any(map(holds, self.params))
 
 
@@ -113,7 +117,7 @@ def _schema_of_keys(schema: type[Parameters], names: tuple[str, ...]) -> type[Bl
 
 
 def _check_touched(params: P, before: Tree, after: Tree) -> P | None:
-    """`params` are what `before` reads as. None if it takes a check of the whole to tell."""
+    """The parameters of `after`, checking only the keys that differ. None if that cannot tell."""
     schema = type(params)
     touched = {key: value for key, value in after.items() if value is not before.get(key, ...)}
     known = touched.keys() <= schema.__pydantic_fields__.keys() and before.keys() <= after.keys()

@@ -1,7 +1,7 @@
 """What a model tells of its people, so that the frame can speak of them in every model alike."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -29,6 +29,8 @@ class Outcomes:
     isolated: tuple[str, ...] = ()  # Kinds.
     tests: tuple[str, ...] = ()  # Counters. With these, tests and days in isolation are outcomes.
     positives: tuple[str, ...] = ()  # Counters.
+    # Kinds that nobody leaves, so that their people are a running total. By default, the dead.
+    absorbing: tuple[str, ...] | None = None
 
     def __post_init__(self) -> None:
         for name, names in vars(self).items():
@@ -37,11 +39,13 @@ class Outcomes:
 
     @property
     def kinds_named(self) -> list[str]:
+        """All the kinds that it names."""
         groups = (self.prevalence, self.living, self.infected, self.hospital, self.isolated)
         return [kind for group in (*groups, *self.peaks.values()) for kind in group]
 
     @property
     def labels_named(self) -> list[str]:
+        """All the counters that it names."""
         groups = (self.infections, self.deaths, self.imported, self.admissions)
         return [label for group in (*groups, self.tests, self.positives) for label in group]
 
@@ -52,6 +56,11 @@ class Vocabulary(NamedTuple):
     kinds: tuple[str, ...]
     labels: tuple[str, ...]
     outcomes: Outcomes
+
+    @property
+    def is_living(self) -> np.ndarray:
+        """For each kind, whether it is of living people."""
+        return np.isin(self.kinds, self.outcomes.living or self.kinds)
 
 
 class Census(NamedTuple):
@@ -66,7 +75,7 @@ class Census(NamedTuple):
     place: str = ""  # Completes "5,000 people …": "in 8 cities".
     facts: Mapping[str, str] = {}  # More lines for `seird check`: {"Contacts": "755, …"}.
     num_strata: int = 1
-    groups: Mapping[str, tuple[int, ...]] = {}
+    groups: Mapping[str, Sequence[int]] = {}
     age_bands: tuple[str, ...] = ()  # The groups that are ages, from the youngest up.
 
 

@@ -1,20 +1,18 @@
-"""What a model is to the runner, the storage and the plots."""
+"""The core that every model has. `capabilities.py` has what it may add."""
 
 import itertools
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import DTypeLike
 
-from seird.errors import Key
 from seird.kernels.random import generator
 from seird.models.parameters import Change as Change
 from seird.models.parameters import Parameters as Parameters
-from seird.models.parameters import Stages
-from seird.models.people import Census, Outcomes, Vocabulary
+from seird.models.people import Outcomes, Vocabulary
 
 _SAVABLE = np.ndarray | np.generic | int | float | str
 
@@ -44,13 +42,6 @@ class Constant(NamedTuple):
     values: np.ndarray
 
 
-class Column(NamedTuple):
-    """One column of a table of events."""
-
-    values: np.ndarray
-    indexes: str | None = None  # The coordinate that the values are positions in; -1 is none.
-
-
 @dataclass
 class Layout:
     """What a model writes beside `densities` and `counts`. `kind` and `label` are given."""
@@ -71,7 +62,6 @@ class Model:
     kinds: ClassVar[tuple[str, ...]]
     labels: ClassVar[tuple[str, ...]] = ()
     outcomes: ClassVar[Outcomes] = Outcomes()
-    _fleeting_kinds: ClassVar[tuple[str, ...]] = ()  # They are left without a counter saying so.
 
     def __init__(self, params: Any, seed: int, threads: int = 1) -> None:
         self.params = params
@@ -83,12 +73,12 @@ class Model:
 
     @classmethod
     def vocabulary_of(cls, params: Any) -> Vocabulary:
-        """A model whose kinds depend on its config overrides this. Only `fixed` keys may count."""
+        """Its kinds, counters and outcomes. If they depend on the config, only on `fixed` keys."""
         return Vocabulary(tuple(cls.kinds), tuple(cls.labels), cls.outcomes)
 
     @classmethod
     def needs(cls, params: Any, num_steps: int) -> Needs:
-        """Estimated without allocating anything, so that too large a run is refused at once."""
+        """Its memory and time, estimated without allocating, to refuse too much at once."""
         return Needs()
 
     @classmethod
@@ -97,21 +87,8 @@ class Model:
 
     @classmethod
     def check_change(cls, first: Any, params: Any, num_steps: int) -> None:
-        """The same, for parameters that a run changes to from the `first` ones."""
+        """Raise `ParameterError` if a run cannot change from the `first` parameters to these."""
         cls.check(params, num_steps)
-
-    @classmethod
-    def why_inert(cls, key: Key, stages: Stages) -> str | None:
-        """Why a key that the user set can do nothing in this run, or None if it can.
-
-        The words follow the key's name: "has no effect while `p_susceptible` is 0. Set …".
-        """
-        return None
-
-    @classmethod
-    def find_surprises(cls, stages: Stages) -> Iterable[tuple[Key, str]]:
-        """What will not go as the user probably expects: the key to point at, and sentences."""
-        return ()
 
     def step(self) -> None:
         """Go from `time` to `time + 1`. The caller moves the clock."""
@@ -138,87 +115,6 @@ class Model:
     def frame(self, name: str) -> np.ndarray:
         """A field of the layout as it is now. The caller copies it before the next step."""
         return np.asarray(getattr(self, name))
-
-    def tables(self) -> dict[str, dict[str, Column]]:
-        """Tables of events, written at the end of a run."""
-        return {}
-
-    # What follows is optional. A config that needs one of these is told if the model lacks it.
-
-    @classmethod
-    def take_census(cls, params: Any) -> Census:
-        """Who is simulated, without building the model."""
-        return Census()
-
-    @classmethod
-    def tabulate_population(cls, params: Any, name: str) -> dict[str, np.ndarray]:
-        """The table `people` or `contacts`: the same object for the same population."""
-        raise NotImplementedError
-
-    @classmethod
-    def reproduction_number(cls, params: Any) -> float:
-        """R0 under these parameters. It repeats exactly, and rises with `transmissibility`."""
-        raise NotImplementedError
-
-    @classmethod
-    def scales_transmission(cls, key: Key, params: Any) -> bool:
-        """Whether the key is just a factor on all transmission, so that `R0` cancels it."""
-        return False
-
-    def living_by_stratum(self) -> np.ndarray:
-        """The living in each stratum of the census. Only a model with groups needs this."""
-        raise NotImplementedError
-
-    def population_by_stratum(self) -> np.ndarray:
-        """(stratum, kind). With this, data can match the people `among` some groups."""
-        raise NotImplementedError
-
-    def counts_by_stratum(self) -> np.ndarray:
-        """(stratum, label). The same for events."""
-        raise NotImplementedError
-
-    def swarm(self, size: int) -> "Swarm | None":
-        """Copies of this model at time 0, for a particle filter; None if this one has none.
-
-        It takes a model whose chance in a step comes from its `seed` at that moment alone.
-        """
-        raise NotImplementedError
-
-    def expose_people(self, number: int, strata: np.ndarray, rng: np.random.Generator) -> None:
-        """Infect that many of the susceptible in the strata that are true, or all if fewer.
-
-        They are drawn uniformly, and count as infections.
-        """
-        raise NotImplementedError
-
-    def protect_people(self, chances: np.ndarray, rng: np.random.Generator) -> None:
-        """Make each susceptible, unprotected person immune for good, with a chance by stratum."""
-        raise NotImplementedError
-
-    def unprotected_by_stratum(self) -> np.ndarray:
-        """How many `protect_people` could make immune now."""
-        raise NotImplementedError
-
-    @classmethod
-    def why_doses_stray(cls, stages: Stages) -> str | None:
-        """What brings susceptible people into a vaccinated group: "immunity wanes (`xi`)"."""
-        return None
-
-    def contagious_period(self) -> float:
-        """For how many steps a case can infect, on average. With this, a model has `Rt`."""
-        raise NotImplementedError
-
-    def transmission_totals(self) -> tuple[float, float]:
-        """For `Rt` where one period says too little: two running totals, which `save` keeps.
-
-        One is the infections by other people. The other is the contagious person-time, each
-        person weighted by their present infectiousness over a case's lifetime total.
-        """
-        raise NotImplementedError
-
-    def _read_steps(self, population: np.ndarray, counts: np.ndarray, totals: np.ndarray) -> None:
-        """Take a step for each row, and fill it in. For steps so brief that asking takes long."""
-        raise NotImplementedError
 
     def random(self, purpose: int = 0) -> np.random.Generator:
         """A generator for the current step, which depends on seed, time and `purpose` alone.
@@ -251,22 +147,3 @@ class Model:
         """
         for name, value in state.items():
             setattr(self, name, value if value.ndim else value.item())
-
-
-class Swarm(Model):
-    """Many copies of a model that step together, each with its number added to the seed.
-
-    `counts` and what tells of the people have one more axis at their end, for the copies.
-    """
-
-    numbers_each: int  # How many numbers a copy's step works on, which says what it costs.
-
-    def select(self, parents: np.ndarray) -> None:
-        """Give each copy the state of its parent."""
-        raise NotImplementedError
-
-
-def defines(model: type[Model], member: str) -> bool:
-    """Whether a model has one of the optional members."""
-    owner = next(base for base in model.__mro__ if member in vars(base))
-    return owner is not Model and callable(getattr(model, member))

@@ -20,8 +20,9 @@ from seird.config.schema import find_file
 from seird.config.shipped import read_defaults
 from seird.config.tree import Tree, to_plain
 from seird.errors import ConfigError, describe, suggest
+from seird.models.capabilities import with_capabilities
 from seird.models.parameters import Parameters
-from seird.models.protocol import Model, defines
+from seird.models.protocol import Model
 
 BUILT_IN = {
     "SEIRD": "seird.models.grid:SEIRD",
@@ -35,6 +36,8 @@ ENTRY_POINT_GROUP = "seird.models"
 
 @dataclass(frozen=True, eq=False)
 class ModelType:
+    """A model class, with its name and where it came from."""
+
     name: str
     cls: type[Model]
     file: Path | None = None
@@ -42,11 +45,12 @@ class ModelType:
 
     @property
     def built_in(self) -> bool:
+        """Whether it comes with seird."""
         return not self.file and self.name in BUILT_IN
 
     @functools.cached_property
     def defaults(self) -> Tree:
-        """From `cfg/` for a built-in model; any other has them in its schema."""
+        """Its default config: from `cfg/` for a built-in model, and else from its schema."""
         if not self.built_in:
             defaults = self.cls.Parameters.model_construct().model_dump(warnings=False)
         else:
@@ -62,6 +66,7 @@ def _installed() -> dict[str, Any]:
 
 
 def model_names() -> list[str]:
+    """The built-in and the installed models."""
     return list(BUILT_IN | _installed())
 
 
@@ -75,7 +80,7 @@ def has_run_users_code() -> bool:
 def _checked(name: str, cls: Any, file: Path | None = None) -> ModelType:
     if not (isinstance(cls, type) and issubclass(cls, Model)):
         raise ValueError(f"`{name}` is not a subclass of seird.Model")
-    by_config = defines(cls, "vocabulary_of")
+    by_config = cls.vocabulary_of.__func__ is not Model.vocabulary_of.__func__  # type: ignore[attr-defined]
     if not by_config and not getattr(cls, "kinds", None):
         raise ValueError(f"`{name}` needs `kinds`: the names of its states")
     if not (isinstance(cls.Parameters, type) and issubclass(cls.Parameters, Parameters)):
@@ -89,7 +94,7 @@ def _checked(name: str, cls: Any, file: Path | None = None) -> ModelType:
             word for word in cls.outcomes.labels_named if word not in cls.labels
         ]:
             raise ValueError(f"`{name}.outcomes` names `{word}`, which the model lacks")
-    _found.append(ModelType(name, cls, file))
+    _found.append(ModelType(name, with_capabilities(cls), file))
     return _found[-1]
 
 
@@ -166,13 +171,14 @@ class ModelReference(NamedTuple):
 
     @classmethod
     def to(cls, model: ModelType, names: Mapping[Path, str]) -> "ModelReference":
-        """`names` says what the run calls its files."""
+        """The reference to a model. `names` says what the run calls its files."""
         import cloudpickle
 
         spec = f"{names[model.file]}:{model.name}" if model.file else model.name
         return cls(spec, model.token, cloudpickle.dumps(model.cls) if model.token else b"")
 
     def find(self, files: Mapping[str, Path]) -> ModelType:
+        """The model, given where the run's files lie on this machine."""
         if self.token:
             if self.token not in _handed_over:
                 _handed_over[self.token] = ModelType(self.spec, pickle.loads(self.pickled))

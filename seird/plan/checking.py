@@ -5,11 +5,11 @@ import math
 from seird.config.tree import Tree
 from seird.errors import ConfigError, ParameterError
 from seird.machine import format_bytes
-from seird.models.parameters import Stages
+from seird.models.parameters import Regimes
 from seird.models.registry import ModelType
-from seird.plan.course import check_course
-from seird.plan.reading import Reader, naming_interventions
-from seird.plan.reproduction import Factors
+from seird.plan.r0_factor import Factors
+from seird.plan.regimes import check_regimes
+from seird.plan.schemas import Reader, naming_interventions
 from seird.plan.settings import Settings
 
 
@@ -37,14 +37,14 @@ class Checker:
         self.model, self.factors = model, factors or Factors()
         self._reader, self._memory = Reader(model), memory
 
-    def check(self, given: Tree, origin: Tree | None = None) -> tuple[Settings, Stages]:
+    def check(self, given: Tree, origin: Tree | None = None) -> tuple[Settings, Regimes]:
         """`origin` is the config without the scenario, if that does not set an `R0` itself."""
         settings = self._reader.read(given)
         check_start(settings, self._memory)
         inherits = origin is not None and settings.run.R0 is not None
         settings = self.factors.applied(settings, self._origin(origin) if inherits else None)
         with naming_interventions(given):
-            return check_course(settings)
+            return check_regimes(settings)
 
     def _origin(self, given: Tree | None) -> Settings:
         try:

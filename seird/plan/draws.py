@@ -18,6 +18,7 @@ from seird.kernels.random import generator
 from seird.plan.checking import Checker
 from seird.plan.merging import run_keys_of
 from seird.plan.priors import Prior, fault_in, find_priors, has_priors, with_values
+from seird.plan.r0_factor import is_cancelled_by_r0
 from seird.plan.request import Request
 from seird.plan.settings import Settings
 
@@ -85,7 +86,7 @@ def _why_idle(key: Key, given: Tree, first: Settings) -> str | None:
     solved = first.run.R0 is not None and key != ("transmissibility",) and not any(overridden)
     if solved and key[0] in type(first.params).model_fields:
         changed = any(lookup(entry.set, key, ...) is not ... for entry in first.run.interventions)
-        if not changed and first.model.cls.scales_transmission(key, first.params):
+        if not changed and is_cancelled_by_r0(key, first):
             return "`R0` makes up for each value. Put the prior on `R0`, or leave `R0` out"
     return None
 

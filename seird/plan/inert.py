@@ -1,7 +1,6 @@
 """Notices about settings that can have no effect, or will not do what they seem to."""
 
 import functools
-import itertools
 from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
@@ -11,10 +10,11 @@ from seird.config.interventions import DoseTable, Intervention
 from seird.config.tree import Tree, leaves, lookup
 from seird.config.validation import place_of
 from seird.errors import Key, dotted, notice
-from seird.models.parameters import Stages
+from seird.models.capabilities import GivesNotices, Protectable
+from seird.models.parameters import Regimes
 from seird.models.registry import ModelType
 from seird.plan.merging import run_keys_of
-from seird.plan.reading import default_config
+from seird.plan.schemas import default_config
 from seird.plan.settings import Settings
 
 _KEYS_NAMED = 6
@@ -30,9 +30,13 @@ def _own_name(model: ModelType, key: Key, value: Any) -> Key:
     return (next((name for name in model.defaults if name not in kept), key[0]), *key[1:])
 
 
-def _stays(key: Key, stages: Stages) -> bool:
-    first = getattr(stages.first, str(key[0]), None)
-    return not stages.ever(lambda params: getattr(params, str(key[0]), None) != first)
+def _why_inert(model: ModelType, key: Key, regimes: Regimes) -> str | None:
+    return model.cls.why_inert(key, regimes) if issubclass(model.cls, GivesNotices) else None
+
+
+def _stays(key: Key, regimes: Regimes) -> bool:
+    first = getattr(regimes.first, str(key[0]), None)
+    return not regimes.ever(lambda params: getattr(params, str(key[0]), None) != first)
 
 
 def _why_idle(entry: Intervention, num_steps: int) -> Iterator[tuple[Key, str | None]]:
@@ -50,8 +54,14 @@ def _why_idle(entry: Intervention, num_steps: int) -> Iterator[tuple[Key, str | 
         yield ("vaccinate",), reason if void else None
 
 
-def _find_surprises(settings: Settings, stages: Stages) -> Iterator[tuple[Key, str]]:
-    if stages.vaccinates and (cause := settings.model.cls.why_doses_stray(stages)):
+def _find_surprises(settings: Settings, regimes: Regimes) -> Iterator[tuple[Key, str]]:
+    if issubclass(cls := settings.model.cls, GivesNotices):
+        yield from cls.find_surprises(regimes)
+    if (
+        regimes.vaccinates
+        and issubclass(cls, Protectable)
+        and (cause := cls.why_doses_stray(regimes))
+    ):
         yield (
             ("interventions",),
             f"{cause}, and `vaccinate` does not follow who has had a dose. It vaccinates nobody "
@@ -62,7 +72,7 @@ def _find_surprises(settings: Settings, stages: Stages) -> Iterator[tuple[Key, s
         name, campaign = settings.run.intervention_names[index], entry.vaccinate
         if campaign and isinstance(campaign.per_step, DoseTable):
             for remark in campaign.per_step.remarks(
-                entry.at or 0, min(entry.end, stages.num_steps)
+                entry.at or 0, min(entry.end, regimes.num_steps)
             ):
                 yield ("interventions",), f"in the doses of `{name}`, {remark}"
     for key, curve in each_curve(settings.run.varying):
@@ -70,11 +80,11 @@ def _find_surprises(settings: Settings, stages: Stages) -> Iterator[tuple[Key, s
             yield ("varying", *key), f"the curve for `{dotted(key)}` {doubt}"
 
 
-def _why_seeds_are_idle(settings: Settings, stages: Stages) -> str | None:
+def _why_seeds_are_idle(settings: Settings, regimes: Regimes) -> str | None:
     run = settings.run
     arrivals = any(entry.expose and entry.expose.per_step for entry in run.interventions)
     reports = any(series.law != "none" for series in (run.data or {}).values())
-    return None if arrivals or reports else settings.model.cls.why_inert(("seed",), stages)
+    return None if arrivals or reports else _why_inert(settings.model, ("seed",), regimes)
 
 
 class Review:
@@ -90,11 +100,11 @@ class Review:
         self._scenarios: set[str | None] = set()
 
     def look_at(
-        self, given: Tree, scenario: tuple[str | None, Tree], settings: Settings, stages: Stages
+        self, given: Tree, scenario: tuple[str | None, Tree], settings: Settings, regimes: Regimes
     ) -> None:
         name, own = scenario
         self._scenarios.add(name)
-        for key, ask in self._questions(given, settings, stages):
+        for key, ask in self._questions(given, settings, regimes):
             # A list of interventions is one value, wherever in it the key stands.
             in_scenario = lookup(own, key, ...) is not ... or isinstance(own.get(str(key[0])), list)
             setting = (name if in_scenario else None, key)
@@ -105,8 +115,7 @@ class Review:
                 self._inert.pop(setting, None)
             elif setting not in self._inert:
                 self._inert[setting] = reason, self._where(key, given)
-        surprises = self._model.cls.find_surprises(stages), _find_surprises(settings, stages)
-        for key, message in itertools.chain(*surprises):
+        for key, message in _find_surprises(settings, regimes):
             self._surprises[self._where(key, given), message][name] = None
 
     def _where(self, key: Key, given: Tree) -> str:
@@ -114,7 +123,7 @@ class Review:
         return f"{origin}: " if origin else ""
 
     def _questions(
-        self, given: Tree, settings: Settings, stages: Stages
+        self, given: Tree, settings: Settings, regimes: Regimes
     ) -> Iterator[tuple[Key, Any]]:
         """Each key with a function that gives why it is inert, None, or ... for no opinion."""
         model, run = self._model, settings.run
@@ -123,14 +132,14 @@ class Review:
         def as_set(key: Key, value: Any) -> Any:
             key = _own_name(model, key, value)
             usual = lookup(settings.config, key, ...) == lookup(default_config(model), key)
-            return ... if usual else model.cls.why_inert(key, stages)
+            return ... if usual else _why_inert(model, key, regimes)
 
         def as_changed(key: Key, value: Any, idle: str | None) -> str | None:
             key = _own_name(model, key, value)
-            return model.cls.why_inert(key, stages) or (idle if _stays(key, stages) else None)
+            return _why_inert(model, key, regimes) or (idle if _stays(key, regimes) else None)
 
         if self._seeds:
-            yield self._seeds, functools.partial(_why_seeds_are_idle, settings, stages)
+            yield self._seeds, functools.partial(_why_seeds_are_idle, settings, regimes)
         for key, value in leaves(values):
             yield key, functools.partial(as_set, key, value)
         for key, curve in each_curve(run.varying):
@@ -172,7 +181,7 @@ class Review:
 
 def _in(scenarios: Any) -> str:
     names = [f"`{name}`" for name in scenarios if name is not None]
-    return f"in the scenario{'s' * (len(names) > 1)} {', '.join(names)}, " if names else ""
+    return f"in the scenario{'s' if names[1:] else ''} {', '.join(names)}, " if names else ""
 
 
 def _subject(keys: list[Key]) -> str:

@@ -3,7 +3,7 @@
 import functools
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,20 +14,36 @@ from seird.config.series.source import Remark
 from seird.config.tree import Tree
 from seird.config.validation import place_of
 from seird.errors import ParameterError, blamed_on, notice, suggest
+from seird.models.capabilities import PLAIN_METHODS, EventsByGroup, PeopleByGroup
+from seird.models.parameters import Parameters
 from seird.models.people import Vocabulary
-from seird.models.protocol import defines
+from seird.models.protocol import Model
 from seird.plan.groups import strata_among
 from seird.plan.settings import Settings
 
 _FEWEST_DAYS_FOR_WEEKDAYS = 14
-_ROLES = dict.fromkeys(("new_deaths", "total_deaths"), "dead")
-_ROLES |= dict.fromkeys(("hospital", "new_admissions"), "hospital")
 
 
-class Tally(NamedTuple):
-    """A sum over some entries of one of the model's members."""
+class Counted(NamedTuple):
+    """One of a model's arrays of people or of events."""
 
-    member: str  # `population` or `counts`, or either `_by_stratum`.
+    events: bool
+    by_stratum: bool = False
+
+    def of(self, model: Any) -> np.ndarray:
+        """The array as it is now, in a model or its particles."""
+        if self.by_stratum:
+            return model.counts_by_stratum() if self.events else model.population_by_stratum()
+        return model.counts if self.events else model.population()
+
+
+_PEOPLE, _EVENTS = Counted(events=False), Counted(events=True)
+
+
+class Observable(NamedTuple):
+    """What a series stands for in a model: a weighted sum over one of its arrays."""
+
+    counted: Counted
     weights: np.ndarray
 
 
@@ -36,9 +52,11 @@ class Matched(NamedTuple):
 
     series: Series
     observed: TimeSeries
-    tally: Tally
-    living: Tally  # What a survey takes its sample from.
-    of_events: bool  # A row counts the rise of the tally over its span, and not the tally.
+    observable: Observable
+    living: Observable  # What a survey takes its sample from.
+    of_events: (
+        bool  # A row counts the rise of the observable over its span, and not the observable.
+    )
     in_run: np.ndarray  # For each row.
     fitted: np.ndarray
     people_per_unit: float  # How many people a value of 1 stands for. It is 1 but for a rate.
@@ -70,20 +88,24 @@ class Matched(NamedTuple):
 
 @functools.lru_cache(32)
 def _look_up(
-    vocabulary: Vocabulary, all_indicators: tuple[str, ...], sort: str, names: tuple[str, ...]
-) -> tuple[str, tuple[str, ...]]:
-    """The model's member, and the names in it."""
+    schema: type[Parameters],
+    vocabulary: Vocabulary,
+    all_indicators: tuple[str, ...],
+    sort: str,
+    names: tuple[str, ...],
+) -> tuple[Counted, tuple[str, ...]]:
+    """The model's array that some names stand for, and the names of its entries that count."""
     kinds, labels, outcomes = vocabulary
     indicators = {
-        "people": ("population", outcomes.living or kinds),
-        "contagious": ("population", outcomes.prevalence),
-        "hospital": ("population", outcomes.hospital),
-        "isolated": ("population", outcomes.isolated),
-        "new_admissions": ("counts", outcomes.admissions),
-        "new_tests": ("counts", outcomes.tests),
-        "new_positives": ("counts", outcomes.positives),
-        **dict.fromkeys(("new_infections", "total_infections"), ("counts", outcomes.infections)),
-        **dict.fromkeys(("new_deaths", "total_deaths"), ("counts", outcomes.deaths)),
+        "people": (_PEOPLE, outcomes.living or kinds),
+        "contagious": (_PEOPLE, outcomes.prevalence),
+        "hospital": (_PEOPLE, outcomes.hospital),
+        "isolated": (_PEOPLE, outcomes.isolated),
+        "new_admissions": (_EVENTS, outcomes.admissions),
+        "new_tests": (_EVENTS, outcomes.tests),
+        "new_positives": (_EVENTS, outcomes.positives),
+        **dict.fromkeys(("new_infections", "total_infections"), (_EVENTS, outcomes.infections)),
+        **dict.fromkeys(("new_deaths", "total_deaths"), (_EVENTS, outcomes.deaths)),
     }
     known = {
         "kind": kinds,
@@ -94,8 +116,8 @@ def _look_up(
         if name not in known[sort]:
             others = [other for other, choices in known.items() if name in choices]
             hint = f"Write `{others[0]}: {name}`." if others else suggest(name, known[sort])
-            if sort == "indicator" and name in _ROLES:
-                hint = f"In `Compartments`, it takes the key `{_ROLES[name]}`."
+            if sort == "indicator" and name in schema.indicators_by_key:
+                hint = f"In this model, it takes the key `{schema.indicators_by_key[name]}`."
             problem = "counts no people or events" if name in all_indicators else None
             problem = problem if sort == "indicator" else None
             raise ParameterError(
@@ -103,50 +125,51 @@ def _look_up(
             )
     if sort == "indicator":
         return indicators[names[0]]
-    return "population" if sort == "kind" else "counts", names
+    return _PEOPLE if sort == "kind" else _EVENTS, names
 
 
-def _tally(settings: Settings, match: Match) -> Tally:
+def _observable(settings: Settings, match: Match) -> Observable:
     kinds, labels, _ = vocabulary = settings.vocabulary
-    member, names = _look_up(vocabulary, settings.indicators.names, match.sort, match.names)
-    weights = np.array([name in names for name in (labels if member == "counts" else kinds)], float)
+    cls, all_indicators = settings.model.cls, settings.indicators.names
+    counted, names = _look_up(cls.Parameters, vocabulary, all_indicators, match.sort, match.names)
+    weights = np.array([name in names for name in (labels if counted.events else kinds)], float)
     if match.among is None:
-        return Tally(member, weights)
-    census = settings.model.cls.take_census(settings.params)
-    chosen = np.zeros(census.num_strata)
-    chosen[np.concatenate(strata_among(census, match.among))] = 1
-    if not defines(settings.model.cls, member := f"{member}_by_stratum"):
-        what = "events" if member.startswith("counts") else "people"
-        remedy = "Leave it out" if settings.model.built_in else f"It needs the method `{member}`"
+        return Observable(counted, weights)
+    chosen = np.zeros(settings.census.num_strata)
+    chosen[np.concatenate(strata_among(settings.census, match.among))] = 1
+    capability: type[Model] = EventsByGroup if counted.events else PeopleByGroup
+    if not issubclass(cls, capability):
+        what, (method,) = "events" if counted.events else "people", PLAIN_METHODS[capability]
+        remedy = "Leave it out" if settings.model.built_in else f"It needs the method `{method}`"
         raise ParameterError(
             "among", f"{settings.model.name} does not count {what} by group. {remedy}"
         )
-    return Tally(member, np.outer(chosen, weights).ravel())
+    return Observable(counted._replace(by_stratum=True), np.outer(chosen, weights).ravel())
 
 
 def _people_among(settings: Settings, among: list[str] | None) -> float:
     """The living at time 0, of whom a rate speaks."""
     cls = settings.model.cls
-    if among is None and not math.isnan(people := cls.take_census(settings.params).people):
+    if among is None and not math.isnan(people := settings.census.people):
         return people
     living, model = (
-        _tally(settings, Match(indicator="people", among=among)),
+        _observable(settings, Match(indicator="people", among=among)),
         cls(settings.first_params, settings.run.seed, 1),
     )
-    return float(living.weights @ np.ravel(getattr(model, living.member)()))
+    return float(living.weights @ np.ravel(living.counted.of(model)))
 
 
 def _match(settings: Settings, series: Series) -> Matched:
     observed, match = series.observed(settings.run.start_date), series.matches
     with blamed_on("matches"):
-        living = tally = _tally(settings, match)
+        living = observable = _observable(settings, match)
         if series.of is not None:
-            living = _tally(settings, Match(indicator="people", among=match.among))
+            living = _observable(settings, Match(indicator="people", among=match.among))
     times, of_events = observed.times, series.of_events
     in_run = (times - observed.spans * of_events >= 0) & (times <= settings.run.num_steps)
     fitted = in_run & series.in_span(times)
     unit = _people_among(settings, match.among) / series.per if series.per else 1.0
-    return Matched(series, observed, tally, living, of_events, in_run, fitted, unit)
+    return Matched(series, observed, observable, living, of_events, in_run, fitted, unit)
 
 
 def match_data(settings: Settings) -> dict[str, Matched]:
@@ -179,7 +202,7 @@ def _check_span(settings: Settings, matched: Matched) -> None:
 
 def _count_people(settings: Settings) -> float:
     cls = settings.model.cls
-    if math.isnan(size := cls.take_census(settings.params).size):
+    if math.isnan(size := settings.census.size):
         return float(np.sum(cls(settings.first_params, settings.run.seed, 1).population()))
     return size
 
@@ -217,19 +240,15 @@ def check_data(settings: Settings) -> None:
             _check_counts(settings, matched, people)
 
 
-def _is_total(settings: Settings, tally: Tally) -> bool:
+def _is_total(settings: Settings, observable: Observable) -> bool:
     """Whether it counts events, the dead, or kinds that people enter and never leave."""
-    kinds, labels, outcomes = settings.vocabulary
-    if tally.member.startswith("counts"):
+    if observable.counted.events:
         return True
-
-    def is_final(kind: str) -> bool:
-        entered = any(label.endswith(f"_to_{kind}") for label in labels)
-        left = any(label.startswith((f"{kind}_to_", f"out_of_{kind}")) for label in labels)
-        left |= kind in settings.model.cls._fleeting_kinds
-        return not left and (entered or kind not in (outcomes.living or kinds))
-
-    return all(map(is_final, np.compress(tally.weights.reshape(-1, len(kinds)).any(0), kinds)))
+    kinds, _, outcomes = vocabulary = settings.vocabulary
+    absorbing = (
+        ~vocabulary.is_living if outcomes.absorbing is None else np.isin(kinds, outcomes.absorbing)
+    )
+    return bool(absorbing[observable.weights.reshape(-1, len(kinds)).any(axis=0)].all())
 
 
 def _falls(counts: np.ndarray) -> bool:
@@ -262,7 +281,7 @@ def remarks_on(settings: Settings, matched: Matched) -> Iterator[Remark]:
     yield from observed.remarks
     yield from _on_the_tail(settings, matched)
     is_level = not matched.of_events and matched.series.of is None
-    if is_level and _falls(observed.values) and _is_total(settings, matched.tally):
+    if is_level and _falls(observed.values) and _is_total(settings, matched.observable):
         yield Remark(
             "the values rise and fall, as new events do, but are not matched to new events. "
             "If they are, match a `counter`, or an indicator such as `new_deaths`",

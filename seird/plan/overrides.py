@@ -8,7 +8,8 @@ from seird.config.validation import place_of
 from seird.errors import Key, dotted, notice
 from seird.plan.changes import timed_changes
 from seird.plan.merging import run_keys_of
-from seird.plan.reading import default_config
+from seird.plan.r0_factor import is_cancelled_by_r0
+from seird.plan.schemas import default_config
 from seird.plan.settings import TRANSMISSIBILITY
 from seird.plan.universes import Point, Universes
 
@@ -112,8 +113,7 @@ def _is_cancelled(key: Key, universes: Universes, points: list[Point]) -> bool:
         for each, point in zip(everywhere, points, strict=True)
         for layer in (universes.scenario_at(point)[1], *(e.set for e in each.run.interventions))
     )
-    scales = universes.model.cls.scales_transmission
-    return key != TRANSMISSIBILITY and not changed and scales(key, everywhere[0].params)
+    return key != TRANSMISSIBILITY and not changed and is_cancelled_by_r0(key, everywhere[0])
 
 
 def mention_cancelled(universes: Universes) -> None:

@@ -8,8 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from seird.config.tree import Tree, walk
-from seird.config.validation import locate
-from seird.errors import ConfigError, Notice, ParameterError
+from seird.errors import ConfigError, Notice
 from seird.plan.draws import Draws, mention_odd_priors
 from seird.plan.inert import Review
 from seird.plan.matching import mention_data
@@ -38,14 +37,15 @@ def _common(one: Any, other: Any) -> Any:
 
 @contextlib.contextmanager
 def _keeping_notices(kept: list[str]) -> Iterator[None]:
-    """Each is given once, at the end."""
+    """Gathers the notices of a block into a list, and gives each once at its end."""
     try:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", Notice)
             yield
     finally:
         for each in {str(each.message): each for each in caught}.values():
-            kept += [str(each.message)] * issubclass(each.category, Notice)
+            if issubclass(each.category, Notice):
+                kept.append(str(each.message))
             warnings.warn(each.message, stacklevel=3)
 
 
@@ -83,14 +83,12 @@ class Plan:
         review, seeds = Review(self.model, source, universes.seeds_key), universes.seeds_each
         for done, point in enumerate(universes.distinct()):
             progress(done, len(self) // seeds)
-            settings, stages = universes.check(point)
+            settings, regimes = universes.check(point)
             if not done:
                 self._begin_with(settings)
-            given = universes.given_at(point)
-            try:
-                review.look_at(given, universes.scenario_at(point), settings, stages)
-            except ParameterError as error:
-                raise locate(error, given, source) from None
+            review.look_at(
+                universes.given_at(point), universes.scenario_at(point), settings, regimes
+            )
             self.overlays[point] = self.packer.overlay(settings)
             self.common = _common(self.common, settings.config)
             self.memory = max(self.memory, settings.needs.memory)

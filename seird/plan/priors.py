@@ -21,7 +21,7 @@ from seird.kernels.random import generator
 from seird.models.registry import ModelType
 from seird.plan.checking import Checker
 from seird.plan.merging import in_scenario, run_keys_of
-from seird.plan.reproduction import Factors
+from seird.plan.r0_factor import Factors
 from seird.plan.settings import Settings
 
 _TAKEN_NAMES = ("chain", "draw", "seed", "scenario")

@@ -6,10 +6,16 @@ from dataclasses import dataclass
 from seird.config.run_keys import RunKeys
 from seird.config.tree import Tree
 from seird.errors import Key
+from seird.models.capabilities import (
+    HasContagiousPeriod,
+    Protectable,
+    TracksTransmission,
+    census_of,
+)
 from seird.models.indicators import Indicators
 from seird.models.parameters import Parameters
-from seird.models.people import Vocabulary
-from seird.models.protocol import Needs, defines
+from seird.models.people import Census, Vocabulary
+from seird.models.protocol import Needs
 from seird.models.registry import ModelType
 
 TRANSMISSIBILITY: Key = ("transmissibility",)
@@ -45,9 +51,14 @@ class Settings:
     def indicators(self) -> Indicators:
         """A model that can vaccinate always has `doses`, so that scenarios have equal shapes."""
         cls, outcomes = self.model.cls, self.vocabulary.outcomes
-        has_period = defines(cls, "contagious_period") and outcomes.prevalence
-        with_rt = defines(cls, "transmission_totals") or bool(has_period and outcomes.infections)
-        return _indicators(self.vocabulary, with_rt, defines(cls, "protect_people"))
+        has_period = issubclass(cls, HasContagiousPeriod) and outcomes.prevalence
+        with_rt = issubclass(cls, TracksTransmission) or bool(has_period and outcomes.infections)
+        return _indicators(self.vocabulary, with_rt, issubclass(cls, Protectable))
+
+    @functools.cached_property
+    def census(self) -> Census:
+        """Who is simulated."""
+        return census_of(self.model.cls, self.params)
 
     @property
     def disk(self) -> float:

@@ -17,13 +17,13 @@ from seird.config.sweeps import Space
 from seird.config.tree import SWEEP, Sweep, Tree, lookup, to_plain, written_key
 from seird.config.validation import locate, validate
 from seird.errors import ConfigError, Key, ParameterError, notice
-from seird.models.parameters import Stages
+from seird.models.parameters import Regimes
 from seird.plan.checking import Checker
 from seird.plan.draws import DRAW, Draws, draw_from_priors
 from seird.plan.matching import check_data
 from seird.plan.merging import in_scenario, run_keys_of
 from seird.plan.priors import find_priors, has_priors
-from seird.plan.reproduction import Factors
+from seird.plan.r0_factor import Factors
 from seird.plan.request import Request
 from seird.plan.settings import Settings
 
@@ -162,10 +162,10 @@ class Universes:
         tree = self.space.at(point)
         return str(tree[_CHOSEN_SCENARIO]), tree["scenarios"][tree[_CHOSEN_SCENARIO]]
 
-    def check(self, point: Point) -> tuple[Settings, Stages]:
+    def check(self, point: Point) -> tuple[Settings, Regimes]:
         given, origin = self._in_scenario(self.space.at(point))
         try:
-            settings, stages = self.checker.check(given, origin)
+            settings, regimes = self.checker.check(given, origin)
             check_data(settings)
         except ParameterError as error:
             where = ", ".join(
@@ -179,7 +179,7 @@ class Universes:
             raise locate(ParameterError(error.key, problem), given, self.request.source) from None
         if len(self._first_few) < _KEPT:
             self._first_few[point] = settings
-        return settings, stages
+        return settings, regimes
 
     def _is_drawn(self, axis: int) -> bool:
         return bool(self.draws) and axis == len(self.space.dimensions) - 1

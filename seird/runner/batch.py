@@ -26,7 +26,7 @@ from seird.runner.job import Executor, Job, Load, Progress
 
 # What is wanted of one simulation, given its settings, its seed and the threads that it may use.
 # It may give a function that sums the simulation up, in place of the result.
-Measure = Callable[[Settings, int, int], Any]
+Statistic = Callable[[Settings, int, int], Any]
 
 _JOB_SECONDS = 0.2  # Long beside the way to a worker, and short beside a user's patience.
 _FEWEST_JOBS = 16
@@ -47,7 +47,7 @@ class _Simulations(Job):
     config: bytes
     values: np.ndarray
     seeds: Sequence[int]
-    measure: Measure
+    statistic: Statistic
 
     def perform(
         self,
@@ -72,7 +72,9 @@ class _Simulations(Job):
             part = slice(start, start + _GROUP)
             group = [checked(values) for values in self.values[part].tolist()]
             pairs = zip(group, self.seeds[part], strict=True)
-            found = [settings and self.measure(settings, seed, threads) for settings, seed in pairs]
+            found = [
+                settings and self.statistic(settings, seed, threads) for settings, seed in pairs
+            ]
             results += [each() if callable(each) else each for each in found]
         progress(len(results))
         return results
@@ -105,7 +107,7 @@ class Batch:
         self,
         values: np.ndarray,
         seeds: Sequence[int],
-        measure: Measure,
+        statistic: Statistic,
         progress: Progress = lambda simulations: None,
     ) -> list[Any]:
         """A result for each row of values and its seed; None if the config refuses those values."""
@@ -114,7 +116,7 @@ class Batch:
         starts = range(0, len(seeds), size)
         common = self._model, self._files, None, self._config
         jobs = (
-            _Simulations(str(at), *common, values[at : at + size], seeds[at : at + size], measure)
+            _Simulations(str(at), *common, values[at : at + size], seeds[at : at + size], statistic)
             for at in starts
         )
         # More batches follow, so workers pay however brief this one is.

@@ -1,14 +1,14 @@
-"""The measures that act on people and not on parameters: `expose` and `vaccinate`."""
+"""The interventions that act on people and not on parameters: `expose` and `vaccinate`."""
 
 import zlib
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
 from seird.config.interventions import Exposure, Vaccination
 from seird.config.run_keys import RunKeys
 from seird.kernels.random import generator
-from seird.models.protocol import Model, defines
 from seird.plan.groups import strata_among
 from seird.plan.settings import Settings
 
@@ -18,10 +18,12 @@ _BEYOND_CHANCE = 5  # Standard deviations.
 
 
 class Campaigns:
-    def __init__(self, model: Model, settings: Settings) -> None:
-        kinds, _, outcomes = settings.vocabulary
-        self._model, self._is_living = model, np.isin(kinds, outcomes.living or kinds)
-        self._census = census = model.take_census(settings.params)
+    """Brings in cases and gives doses. It follows the coverage of strata, not of persons."""
+
+    def __init__(self, model: Any, settings: Settings) -> None:
+        """The plan has checked that the model, or its particles, can do what is asked."""
+        self._model, self._is_living = model, settings.vocabulary.is_living
+        self._census = census = settings.census
         self._coverage = np.zeros(census.num_strata)
         self._protection = np.zeros(census.num_strata)  # The sum of efficacy times coverage.
         self.doses = 0.0
@@ -61,10 +63,10 @@ class Campaigns:
         Waning, births and travel can leave more people susceptible than earlier doses allow for.
         The doses then spread over all of these, or else one would protect several.
         """
-        if not defines(type(self._model), "unprotected_by_stratum"):
+        if (unprotected := self._model.unprotected_by_stratum()) is None:
             return 1 - protection
         living = np.maximum(self._living(), 1e-9)
-        found = self._model.unprotected_by_stratum() / living
+        found = unprotected / living
         noise = _BEYOND_CHANCE * np.sqrt(np.maximum(protection * (1 - protection), 0) / living)
         return np.where(found > 1 - protection + noise + 1e-9, found, 1 - protection)
 
@@ -107,3 +109,9 @@ class Campaigns:
     def restore(self, state: Mapping[str, np.ndarray]) -> None:
         self._coverage[:], self._protection[:] = state["coverage"], state["protection"]
         self.doses = float(state["doses"])
+
+
+def campaigns_for(model: Any, settings: Settings) -> Campaigns | None:
+    """None if no intervention exposes or vaccinates."""
+    acts = any(entry.expose or entry.vaccinate for entry in settings.run.interventions)
+    return Campaigns(model, settings) if acts else None

@@ -37,7 +37,7 @@ class Ensemble:
     names: dict[Path, str]  # What the stored configs call each input file.
     ended: dict[str, Done] = field(default_factory=dict)
     former_outcomes: Outcomes | None = None
-    study: folders.Study | None = None
+    study: folders.StudyRecord | None = None
     _findings: dict[str, bytes] = field(default_factory=dict)
 
     def keep(self, name: str, content: bytes) -> None:
@@ -131,7 +131,7 @@ def _former_outcomes(file: DataFile, today: Outcomes) -> Outcomes | None:
 
 
 def _manifest(
-    plan: Plan, study: folders.Study | None, digest: str = "", command: str | None = None
+    plan: Plan, study: folders.StudyRecord | None, digest: str = "", command: str | None = None
 ) -> folders.Manifest:
     draws = plan.universes.draws
     return folders.Manifest(
@@ -160,7 +160,7 @@ def warn_of_small_disk(plan: Plan, folder: Path, share: float = 1) -> None:
             )
 
 
-def in_memory(plan: Plan, executor: Executor, study: folders.Study | None = None) -> Ensemble:
+def in_memory(plan: Plan, executor: Executor, study: folders.StudyRecord | None = None) -> Ensemble:
     if plan.disk > (memory := capacity().memory):
         raise ConfigError(
             f"the output would take about {format_bytes(plan.disk)}, and only "
@@ -175,7 +175,7 @@ def in_new_folder(
     executor: Executor,
     folder: Path | None,
     command: str | None = None,
-    study: folders.Study | None = None,
+    study: folders.StudyRecord | None = None,
 ) -> Iterator[Ensemble]:
     """Without a `folder`, one is named after the time."""
     names = input_names(plan)

@@ -12,6 +12,7 @@ from seird.config.schema import read_integer
 from seird.config.tree import from_python, merge, nested
 from seird.errors import ConfigError, ParameterError
 from seird.plan.settings import Settings
+from seird.runner.campaigns import campaigns_for
 from seird.runner.universe import INDICATORS, Universe
 from seird.storage.format import dates_of
 
@@ -33,7 +34,7 @@ class SteeredUniverse(Universe):
         if self._campaigns:
             self._campaigns.follow(run)
         else:
-            self._campaigns = self._new_campaigns()
+            self._campaigns = campaigns_for(self.model, self.settings)
 
     @property
     def last_exposed(self) -> float | None:

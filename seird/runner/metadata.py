@@ -11,10 +11,11 @@ import numpy as np
 from seird.config.emitter import to_yaml
 from seird.config.tree import map_leaves
 from seird.kernels.cache import numba_version
+from seird.models.capabilities import LogsEvents
 from seird.models.people import Outcomes
 from seird.models.protocol import Layout
 from seird.models.registry import ModelType
-from seird.plan.reading import default_config
+from seird.plan.schemas import default_config
 from seird.plan.settings import Settings
 from seird.runner.outcomes import Result, definitions
 from seird.runner.universe import Universe
@@ -112,7 +113,8 @@ def ending_of(
         universe.observer.add_to(
             ending, universe.seed, {*layout.fields, *layout.constants, *layout.coords}
         )
-    for table, columns in universe.model.tables().items():
+    tables = universe.model.tables() if isinstance(universe.model, LogsEvents) else {}
+    for table, columns in tables.items():
         for position, (name, column) in enumerate(columns.items()):
             ending.coords[f"{table}_row"] = np.arange(len(column.values))
             attrs = {"table": table, "column": name, "position": position}

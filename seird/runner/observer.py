@@ -9,8 +9,9 @@ import numpy as np
 from seird.config.dates import read_date
 from seird.errors import ConfigError
 from seird.kernels.random import generator
+from seird.models.capabilities import Particles
 from seird.models.protocol import Model
-from seird.plan.matching import Matched, match_data
+from seird.plan.matching import Counted, Matched, match_data
 from seird.plan.settings import Settings
 from seird.runner.noise import draw_counts
 from seird.storage.format import Contents, Variable
@@ -34,7 +35,7 @@ def delay_shares(mean: float, sd: float, longest: int) -> np.ndarray:
 
 
 class Reports:
-    """Some rows of a series, each as weights on the tally at the times up to its own."""
+    """Some rows of a series, each as weights on the observable at the times up to its own."""
 
     def __init__(
         self,
@@ -51,7 +52,9 @@ class Reports:
         if isinstance(series.weekday, list):
             days = (read_date(run.start_date).weekday() + times[:, np.newaxis] - back) % 7
             shares *= np.take(series.weekday, days) / np.mean(series.weekday)
-        self.weights = np.diff(shares, prepend=0)  # Of rises, which are differences of the tally.
+        self.weights = np.diff(
+            shares, prepend=0
+        )  # Of rises, which are differences of the observable.
         if series.delay:
             late = delay_shares(series.delay.mean, series.delay.sd, run.num_steps)
             late = np.append(late[:-1], 1 - late[:-1].sum())
@@ -63,7 +66,7 @@ class Reports:
         self._places = (times[:, np.newaxis] - np.arange(self.weights.shape[1])).clip(0)
 
     def expect(self, levels: np.ndarray, rows: slice = slice(None)) -> np.ndarray:
-        """(row, copy), from the tally and the living as (time, 2, copy)."""
+        """(row, copy), from the observable and the living as (time, 2, copy)."""
         sums = (self.weights[rows, :, np.newaxis] * levels[self._places[rows], 0]).sum(axis=1)
         sums = np.maximum(sums, 0)
         return sums / np.maximum(levels[self.times[rows], 1], 1e-9) if self._is_survey else sums
@@ -72,26 +75,27 @@ class Reports:
 class Observer:
     """Takes down at each time what the series are made from, for each copy of the model."""
 
-    def __init__(self, settings: Settings, model: Model) -> None:
+    def __init__(self, settings: Settings, model: Model | Particles) -> None:
         self._settings, self._model, self.matched = settings, model, match_data(settings)
-        tallies = [tally for each in self.matched.values() for tally in (each.tally, each.living)]
-        self._weights: dict[str, np.ndarray] = {}
-        for row, (member, weights) in enumerate(tallies):
-            self._weights.setdefault(member, np.zeros((len(tallies), len(weights))))[row] = weights
+        sums = [one for each in self.matched.values() for one in (each.observable, each.living)]
+        self._weights: dict[Counted, np.ndarray] = {}
+        for row, (counted, weights) in enumerate(sums):
+            self._weights.setdefault(counted, np.zeros((len(sums), len(weights))))[row] = weights
         copies = np.shape(model.population())[1:] or (1,)
-        # By time, series, tally or living, and copy.
+        # By time, series, observable or living, and copy.
         self.levels = np.zeros((settings.run.num_steps + 1, len(self.matched), 2, *copies))
-        self._rows = self.levels.reshape(len(self.levels), len(tallies), -1)
+        self._rows = self.levels.reshape(len(self.levels), len(sums), -1)
         self.note(0)
 
     def note(self, time: int) -> None:
+        """Take down the model as it is now."""
         if time < len(self._rows):
-            model, row = self._model, self._rows[time]
-            for member, weights in self._weights.items():
-                numbers = model.counts if member == "counts" else getattr(model, member)()
-                row += weights.dot(np.reshape(numbers, (weights.shape[1], -1)))
+            row = self._rows[time]
+            for counted, weights in self._weights.items():
+                row += weights.dot(np.reshape(counted.of(self._model), (weights.shape[1], -1)))
 
     def fitted_reports(self) -> list[Reports]:
+        """For each series, the reports of its fitted rows, as far as they have come in."""
         return [
             Reports(each, self._settings, *(column[each.fitted] for column in columns))
             for each in self.matched.values()

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seird.models.indicators import Indicators
+from seird.models.indicators import Indicators, Tallies
 from seird.models.people import Outcomes, Vocabulary
 
 
@@ -47,15 +47,15 @@ class OutcomeTracker:
         self._peak_time, self._isolated = 0, 0.0
         self._levels: dict[str, np.ndarray] = {}  # They end with the latest.
 
-    def note(self, first_time: int, readings: np.ndarray) -> None:
-        """Take in a reading for each step from `first_time` on."""
-        levels = self._levels = self._indicators.levels(readings)
+    def note(self, first_time: int, tallies: Tallies) -> None:
+        """Take in the tallies of each step from `first_time` on."""
+        levels = self._levels = self._indicators.levels(tallies)
         prevalence = levels["prevalence"]
         self._isolated += levels["isolated"].sum()
         if prevalence[at := int(prevalence.argmax())] > self._peaks[0]:
             self._peaks[0], self._peak_time = prevalence[at], first_time + at
         for number, kinds in enumerate(self._others, 1):
-            people = sum(readings[:, kind] for kind in kinds)
+            people = sum(tallies.population[:, kind] for kind in kinds)
             self._peaks[number] = max(self._peaks[number], np.max(people))
 
     def result(self) -> Result:
@@ -76,7 +76,7 @@ class OutcomeTracker:
         state = {"peaks": self._peaks, "peak_time": self._peak_time, "isolated": self._isolated}
         return {name: np.array(value) for name, value in state.items()}
 
-    def restore(self, state: Mapping[str, np.ndarray], reading: np.ndarray) -> None:
-        self._levels = self._indicators.levels(reading[np.newaxis])
+    def restore(self, state: Mapping[str, np.ndarray], latest: Tallies) -> None:
+        self._levels = self._indicators.levels(latest)
         self._peaks, self._peak_time = state["peaks"].tolist(), int(state["peak_time"])
         self._isolated = float(state["isolated"])

@@ -11,6 +11,7 @@ import numpy as np
 
 from seird.config.schema import read_number
 from seird.errors import ConfigError
+from seird.models.capabilities import StepsInStretches
 from seird.models.people import Outcomes
 from seird.models.registry import ModelReference
 from seird.plan.packing import unpack_settings
@@ -45,7 +46,7 @@ class _Recorder:
         self._times = universe.settings.run.output_times
         self._last_time = universe.settings.run.num_steps
         self._stretch = 1  # Steps at once: so few that no report of progress waits for them.
-        if universe.reads_stretches and not fields:
+        if isinstance(universe.model, StepsInStretches) and not fields:
             steps_per_second = self._last_time / universe.settings.needs.seconds
             self._stretch = max(1, int(steps_per_second * _PROGRESS_SECONDS / 4))
 

@@ -36,12 +36,12 @@ def _check_unchanged(folder: Path, plan: Plan, names: dict[Path, str]) -> None:
 
 
 @contextlib.contextmanager
-def resumed(folder: Path, executor: Executor) -> Iterator[Ensemble]:
+def resumed(folder: Path, executor: Executor, other_draws: bool = False) -> Iterator[Ensemble]:
+    """The ensemble of a run folder. With `other_draws`, its study will bring those to run."""
     manifest = folders.read_manifest(folder)
     with folders.locked(folder):
         request = read_request(folder / folders.CONFIG_FILE, limited=False)
-        is_fit = bool(manifest.study and manifest.study.kind == "fit")  # It brings its own draws.
-        plan = Plan(dataclasses.replace(request, few_draws=is_fit), executor.memory)
+        plan = Plan(dataclasses.replace(request, few_draws=other_draws), executor.memory)
         root = folder.resolve()
         names = {
             path: path.relative_to(root).as_posix() if path.is_relative_to(root) else str(path)
@@ -49,7 +49,7 @@ def resumed(folder: Path, executor: Executor) -> Iterator[Ensemble]:
         }
         _check_unchanged(folder, plan, names)
         ensemble = Ensemble(plan, executor, folder, names, study=manifest.study)
-        if not is_fit:
+        if not other_draws:
             ensemble.find_finished()
         if ensemble.former_outcomes and len(ensemble.ended) < len(plan):
             notice(

@@ -13,6 +13,7 @@ from seird.config.interventions import Intervention, Threshold
 from seird.config.run_keys import RunKeys
 from seird.config.tree import Tree
 from seird.errors import Key
+from seird.models.capabilities import Particles
 from seird.models.parameters import Parameters, overlay
 from seird.models.protocol import Model
 from seird.plan.changes import changed, factors_of, scaled, timed_changes, with_values_of
@@ -25,7 +26,7 @@ class Schedule:
     Factors come last of all: those of interventions and curves, and the one that gives the R0.
     """
 
-    def __init__(self, model: Model, settings: Settings) -> None:
+    def __init__(self, model: Model | Particles, settings: Settings) -> None:
         self._model, self._settings = model, settings
         self._interventions = settings.run.interventions
         self._curves = dict(each_curve(settings.run.varying))
@@ -63,7 +64,8 @@ class Schedule:
         base = changed(self._base, values)
         unscaled = with_values_of(base, self._in_force())
         params = scaled(unscaled, self._factors)
-        self._model.check_change(self._settings.params, params, self._settings.run.num_steps)
+        first, num_steps = self._settings.params, self._settings.run.num_steps
+        self._settings.model.cls.check_change(first, params, num_steps)
         self._model.change(params)
         self._base, self._unscaled = base, unscaled
         self._look_ahead(time)

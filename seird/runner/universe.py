@@ -2,13 +2,16 @@
 
 import dataclasses
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
 from seird.config.interventions import Threshold
-from seird.models.protocol import Field, Layout, Model, defines
+from seird.models.capabilities import HasContagiousPeriod, StepsInStretches, TracksTransmission
+from seird.models.indicators import Tallies
+from seird.models.protocol import Field, Layout
 from seird.plan.settings import Settings
-from seird.runner.campaigns import Campaigns
+from seird.runner.campaigns import campaigns_for
 from seird.runner.observer import Observer
 from seird.runner.schedule import Schedule
 from seird.storage.snapshots import State, prefixed, unprefixed
@@ -17,61 +20,50 @@ INDICATORS = Field(("indicator",), float)
 
 
 def shares(population: np.ndarray) -> np.ndarray:
+    """The densities: each kind's share of all."""
     total = population.sum(axis=-1, keepdims=True)
     return population / np.where(total, total, 1)
 
 
 class Universe:
-    def __init__(
-        self,
-        settings: Settings,
-        seed: int,
-        threads: int,
-        watched: bool = False,
-        model: Model | None = None,
-    ) -> None:
-        """Only if it is `watched`, or has thresholds, can it give its indicators at any time.
+    """A model that steps under its config, and is tallied."""
 
-        A `model` takes the place of a new one: it is a swarm, for a particle filter.
-        """
-        cls, entries = settings.model.cls, settings.run.interventions
+    def __init__(self, settings: Settings, seed: int, threads: int, watched: bool = False) -> None:
+        """Only if it is `watched`, or has thresholds, can it give its indicators at any time."""
+        entries = settings.run.interventions
         self.settings, self.seed, self.time = settings, seed, 0
-        self.model = model or cls(settings.first_params, seed, threads)
+        self.model = settings.model.cls(settings.first_params, seed, threads)
         self.schedule = Schedule(self.model, settings)
-        self._campaigns = self._new_campaigns()
-        num_kinds = len(settings.vocabulary.kinds)
-        self._kinds, self._counters = slice(num_kinds), slice(num_kinds, -3)
-        self.reads_stretches = defines(type(self.model), "_read_steps")
-        self._keeps_totals = defines(cls, "transmission_totals")
-        self._has_period = "Rt" in settings.indicators.names and not self._keeps_totals
-        self._totals = np.zeros(2)  # For a model that leaves them to us.
+        self._campaigns = campaigns_for(self.model, settings)
+        self._tracks_transmission = isinstance(self.model, TracksTransmission)
+        self._has_period = "Rt" in settings.indicators.names and not self._tracks_transmission
+        self._totals = np.zeros(2)  # Transmissions and case time, for a model that keeps none.
         self._watched = watched or any(t.indicator for e in entries for _, t in e.thresholds)
-        self._previous = self.reading() if self._watched else None
+        self._previous = self.tally().rows[0] if self._watched else None
         self.observer = Observer(settings, self.model) if settings.run.data else None
 
-    def _new_campaigns(self) -> Campaigns | None:
-        acts = any(entry.expose or entry.vaccinate for entry in self.settings.run.interventions)
-        return Campaigns(self.model, self.settings) if acts else None
+    def tally_into(self, tallies: Tallies, row: int) -> None:
+        """Count the model as it is now."""
+        model: Any = self.model
+        tallies.population[row], tallies.counts[row] = model.population(), model.counts
+        tallies.transmissions[row], tallies.case_time[row] = (
+            model.transmission_totals() if self._tracks_transmission else self._totals
+        )
+        tallies.doses[row] = self._campaigns.doses if self._campaigns else 0.0
 
-    def read_into(self, row: np.ndarray) -> None:
-        """A reading, which is what all series and indicators are made from."""
-        model = self.model
-        row[self._kinds], row[self._counters] = model.population(), model.counts
-        row[-3], row[-2] = model.transmission_totals() if self._keeps_totals else self._totals
-        row[-1] = self._campaigns.doses if self._campaigns else 0.0
-
-    def reading(self) -> np.ndarray:
-        row = np.empty(self.settings.indicators.width)
-        self.read_into(row)
-        return row
+    def tally(self) -> Tallies:
+        """The model as it is now, in tallies of one row."""
+        self.tally_into(tallies := self.settings.indicators.blank(1), 0)
+        return tallies
 
     def indicators(self) -> np.ndarray:
-        """With what is new taken over the last step."""
+        """The indicators now, with what is new taken over the last step."""
         assert self._previous is not None
-        return self.settings.indicators.since(np.array([self._previous, self.reading()]))[0]
+        indicators = self.settings.indicators
+        return indicators.since(indicators.tallies(self._previous, self.tally().rows))[0]
 
     def _level(self, name: str) -> float:
-        return float(self.settings.indicators.levels(self.reading()[np.newaxis])[name][0])
+        return float(self.settings.indicators.levels(self.tally())[name][0])
 
     def _holds(self, threshold: Threshold) -> bool:
         if threshold.indicator:
@@ -82,13 +74,15 @@ class Universe:
         return threshold.holds(count / (sum(population) or 1))
 
     def step(self) -> None:
+        """Make the changes that are due, let the campaigns act, and step the model."""
         if not self.schedule.is_idle:
             self.schedule.begin_step(self.time, self._holds)
         if self._watched:
-            self._previous = self.reading()
+            self._previous = self.tally().rows[0]
         if self._campaigns:
             self._campaigns.act(self.time, self.schedule.since)
         if self._has_period:
+            assert isinstance(self.model, HasContagiousPeriod)
             self._totals[1] += self._level("contagious") / self.model.contagious_period()
             self._totals[0] -= self._level("infections") - self._level("imported")
         self._finish_step()
@@ -107,23 +101,23 @@ class Universe:
             self.schedule.finish_step(self.time)
 
     def advance(self, steps: int) -> None:
-        """Where nothing happens between the steps, the model takes all but the last at once."""
+        """Take some steps. Where nothing happens between them, all but the last go at once."""
         if steps > 1 and self.schedule.is_idle and not self._has_period:
             self.time, steps = self.time + steps - 1, 1
             self.model.advance(self.time)
         for _ in range(steps):
             self.step()
 
-    def read_steps(self, rows: np.ndarray) -> None:
-        """Take a step for each row, and put the reading after it there."""
-        if len(rows) > 1 and self.reads_stretches and self._is_left_alone:
-            self.model._read_steps(rows[:, self._kinds], rows[:, self._counters], rows[:, -3:-1])
-            rows[:, -1] = 0
-            self.time += len(rows)
+    def tally_steps(self, tallies: Tallies) -> None:
+        """Take a step for each row, and count the model after it."""
+        if len(tallies) > 1 and isinstance(self.model, StepsInStretches) and self._is_left_alone:
+            self.model.tally_steps(tallies)
+            tallies.doses[:] = 0
+            self.time += len(tallies)
             return
-        for at in range(len(rows)):
+        for row in range(len(tallies)):
             self.step()
-            self.read_into(rows[at])
+            self.tally_into(tallies, row)
 
     @property
     def _is_left_alone(self) -> bool:
@@ -148,11 +142,13 @@ class Universe:
         )
 
     def frame(self, name: str) -> np.ndarray:
+        """A dataset of the layout as it is now."""
         if name == "densities":
             return shares(np.asarray(self.model.population()))
         return np.asarray(self.model.counts if name == "counts" else self.model.frame(name))
 
     def save(self) -> State | None:
+        """All that it takes to go on from here. None if the model cannot be saved."""
         if (model := self.model.save()) is None:
             return None
         return {
@@ -166,6 +162,7 @@ class Universe:
         }
 
     def restore(self, state: Mapping[str, np.ndarray]) -> None:
+        """Take up a saved state, in a universe that is newly built."""
         self.time, self._previous = int(state["time"]), state.get("previous")
         self._totals[:] = state["totals"]
         if self.observer:

@@ -26,10 +26,10 @@ JOURNAL_FOLDER = "simulations"  # Of a study that is under way.
 _NO_LOCKS = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP)  # As on Lustre and NFS.
 
 
-class Study(NamedTuple):
+class StudyRecord(NamedTuple):
     """The fit or sensitivity analysis that picks a run's draws before they are run."""
 
-    kind: str  # `fit` or `sensitivity`.
+    kind: str  # The name of its command.
     effort: float
 
 
@@ -49,7 +49,7 @@ class Manifest:
     overrides: dict[str, dict[str, Any]] = field(default_factory=dict)
     coupled: dict[str, tuple[str, list[Any]]] = field(default_factory=dict)  # Dimension, values.
     priors: list[str] = field(default_factory=list)  # Those of `coupled` that are drawn.
-    study: Study | None = None
+    study: StudyRecord | None = None
     sources: list[str] = field(default_factory=list)  # Credits for the data that seird supplied.
 
 
@@ -168,7 +168,7 @@ def read_manifest(folder: Path) -> Manifest:
         version = record.pop("format_version")
         check_version(version, path)
         study = record.pop("study", None)
-        manifest = Manifest(**record, study=study and Study(*study))
+        manifest = Manifest(**record, study=study and StudyRecord(*study))
         if not all(re.fullmatch(r"uni\d+", name) for name in manifest.universes):
             raise ValueError
     except ConfigError:

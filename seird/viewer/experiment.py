@@ -10,10 +10,11 @@ from seird.config.interventions import Intervention
 from seird.config.run_keys import RunKeys, unnamed
 from seird.config.tree import Tree, lookup
 from seird.config.validation import validate
-from seird.models.parameters import Stages, overlay
+from seird.models.capabilities import GivesNotices
+from seird.models.parameters import Regimes, overlay
 from seird.models.protocol import Model
 from seird.plan.checking import check_start
-from seird.plan.course import check_course
+from seird.plan.regimes import check_regimes
 from seird.plan.settings import Settings
 from seird.runner.interactive import SteeredUniverse
 from seird.runner.universe import Universe
@@ -22,11 +23,13 @@ from seird.viewer.history import History
 from seird.viewer.knobs import Knob, value_at
 
 
-def _remarks(model: type[Model], stages: Stages, knobs: Iterable[Knob]) -> dict[Knob, str]:
-    """In looking for surprises, a model also refuses a measure for which it lacks something."""
-    surprises, remarks = dict(model.find_surprises(stages)), {}
+def _remarks(model: type[Model], regimes: Regimes, knobs: Iterable[Knob]) -> dict[Knob, str]:
+    """What the model says of each knob that was turned."""
+    if not issubclass(model, GivesNotices):
+        return {}
+    surprises, remarks = dict(model.find_surprises(regimes)), {}
     for knob in knobs:
-        reason = model.why_inert(knob.key, stages)
+        reason = model.why_inert(knob.key, regimes)
         if remark := f"It {reason}" if reason else surprises.get(knob.key):
             remarks[knob] = f"{remark.rstrip('.')}."
     return remarks
@@ -44,7 +47,7 @@ class Experiment:
         self.universe = SteeredUniverse(shown, settings.run.seed, threads)
         self.twin = Universe(shown, settings.run.seed, threads)
         self.edits, self.history = Edits(), History(self._populations())
-        self.people = settings.indicators.levels(self.twin.reading()[np.newaxis])["people"].item()
+        self.people = settings.indicators.levels(self.twin.tally())["people"].item()
         self.shortfall: dict[str, Any] | None = None  # Of the cases that were last brought in.
         self._remarks: dict[Knob, str] = {}  # What the model says of the knobs that were turned.
         self._before: dict[Knob, Any] = {}  # The value that a knob had before its latest point.
@@ -114,8 +117,8 @@ class Experiment:
 
     def _adopt(self, edits: Edits, unedited: Settings) -> None:
         settings = dataclasses.replace(unedited, run=edits.laid_over(unedited.run))
-        _, stages = check_course(settings, since=self.time)
-        self._remarks = _remarks(settings.model.cls, stages, edits.series)
+        _, regimes = check_regimes(settings, since=self.time)
+        self._remarks = _remarks(settings.model.cls, regimes, edits.series)
         self.universe.follow(settings.run)
         self.edits, self._unedited, self.settings = edits, unedited, settings
 

@@ -11,7 +11,8 @@ from pydantic.fields import FieldInfo
 from seird.config.curves import nested_at
 from seird.config.tree import Tree
 from seird.errors import Key, ParameterError, dotted
-from seird.models.parameters import Parameters, Stages
+from seird.models.capabilities import GivesNotices
+from seird.models.parameters import Parameters, Regimes
 from seird.models.protocol import Layout
 from seird.plan.changes import changed, refuse_fixed
 from seird.plan.merging import run_keys_of
@@ -133,8 +134,9 @@ def _trimmed(settings: Settings, knob: Knob) -> Knob:
 
     def is_inert(factor: float) -> bool:
         params = [first, first.scaled_by({knob.key: factor})]
-        stages = Stages(params, settings.run.num_steps, exposes=True)
-        return settings.model.cls.why_inert(knob.key, stages) is not None
+        regimes = Regimes(params, settings.run.num_steps, exposes=True)
+        cls = settings.model.cls
+        return issubclass(cls, GivesNotices) and cls.why_inert(knob.key, regimes) is not None
 
     with contextlib.suppress(ParameterError):
         if is_inert(knob.high / value) and not is_inert(0.5):

@@ -4,8 +4,8 @@ import warnings
 
 from seird.config.tree import Tree
 from seird.errors import Notice
-from seird.plan.course import check_course
 from seird.plan.inert import Review
+from seird.plan.regimes import check_regimes
 from seird.plan.request import Request
 from seird.plan.settings import Settings
 
@@ -18,7 +18,7 @@ def _reviewed(request: Request, settings: Settings) -> list[str]:
     review = Review(request.model, request.source)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", Notice)
-        review.look_at(given, (None, {}), *check_course(settings))
+        review.look_at(given, (None, {}), *check_regimes(settings))
         review.give_notices()
     return [str(each.message) for each in caught if issubclass(each.category, Notice)]
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from seird.models.protocol import defines
+from seird.models.capabilities import Exposable, Protectable
 from seird.plan.request import Request
 from seird.plan.settings import Settings
 from seird.runner.universe import Universe
@@ -26,7 +26,7 @@ FIGURES = {
     "total_deaths": "Deaths so far",
     "doses": "Doses so far",
 }
-ACTIONS = {"expose": "expose_people", "vaccinate": "protect_people"}
+ACTIONS = {"expose": Exposable, "vaccinate": Protectable}
 
 
 def _first_few(knobs: list[Knob], hints: Hints, built_in: bool) -> list[Knob]:
@@ -56,7 +56,7 @@ def describe_knobs(
 
 def describe_run(request: Request, settings: Settings, hints: Hints) -> dict[str, Any]:
     model, run, (kinds, _, outcomes) = settings.model, settings.run, settings.vocabulary
-    words, census = Words(model.name), model.cls.take_census(settings.params)
+    words, census = Words(model.name), settings.census
     name = Path(request.source).stem if request.source else model.name
     return {
         "title": run.title or name,
@@ -77,13 +77,13 @@ def describe_run(request: Request, settings: Settings, hints: Hints) -> dict[str
             for kind, color in zip(kinds, colors_of(model.name, kinds), strict=True)
         ],
         "figures": {key: text for key, text in FIGURES.items() if key in settings.indicators.names},
-        "actions": [action for action, member in ACTIONS.items() if defines(model.cls, member)],
+        "actions": [action for action, needed in ACTIONS.items() if issubclass(model.cls, needed)],
     }
 
 
 def _figures(universe: Universe) -> dict[str, float | None]:
-    indicators, reading = universe.settings.indicators, universe.reading()
-    values = indicators.since(np.array([reading, reading]))[0].tolist()
+    indicators, now = universe.settings.indicators, universe.tally().rows
+    values = indicators.since(indicators.tallies(now, now))[0].tolist()
     named = zip(indicators.names, values, strict=True)
     return {key: value if math.isfinite(value) else None for key, value in named if key in FIGURES}
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import distributed
 import numpy as np
 
-from seird.inference.measures import FinalOutcomes
+from seird.inference.statistics import FinalOutcomes
 from seird.models.registry import ModelReference, find_model
 from seird.plan.checking import check_settings
 from seird.plan.plan import Plan

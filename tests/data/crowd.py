@@ -3,7 +3,6 @@
 import numpy as np
 
 import seird
-from seird.models.people import Census
 
 WELL, ILL, OVER, SAFE = range(4)
 
@@ -29,7 +28,7 @@ class Crowd(seird.Model):
     @classmethod
     def take_census(cls, params):
         groups = {"young": (0,), "old": (1,)}
-        return Census(1000, 1000, "in a crowd", {}, 2, groups, ("young", "old"))
+        return seird.Census(1000, 1000, "in a crowd", {}, 2, groups, ("young", "old"))
 
     @classmethod
     def reproduction_number(cls, params):

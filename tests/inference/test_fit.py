@@ -12,8 +12,8 @@ from seird.cli.entry import status_of
 from seird.config.emitter import to_yaml
 from seird.config.priors import read_distribution
 from seird.config.tree import from_python
-from seird.inference.derived import reproduction_numbers
-from seird.inference.judgement import judge_priors
+from seird.inference.posterior_r0 import reproduction_numbers
+from seird.inference.verdict import judge_priors
 from seird.plan.priors import Prior
 from tests.clusters import dask_cluster
 from tests.inference.outbreaks import (

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import seird
-from seird.inference.measures import Expected
+from seird.inference.statistics import Expected
 from seird.plan.plan import Plan
 from seird.plan.request import read_request
 from seird.runner.noise import draw_counts, log_chance

@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 from scipy import linalg, stats
 
-from seird.inference.measures import Expected, Filter
+from seird.inference.particle_filter import Filter
 from seird.inference.proposals import propose
 from seird.inference.sampler import Method, draw_sample
+from seird.inference.statistics import Expected
 from seird.inference.weights import resample
 from seird.plan.plan import Plan
 from seird.plan.request import read_request

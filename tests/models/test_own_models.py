@@ -141,3 +141,45 @@ def test_no_run_sees_what_another_has_cached_in_its_parameters(tmp_path):
         (tmp_path / "ill.txt").write_text(str(ill))
         run = seird.run({"model": Reading, "table": tmp_path / "ill.txt", "num_steps": 1})
         assert run["densities"].sel(kind="ill").values.tolist() == [ill / 100] * 2
+
+
+class Pairs(seird.Model):
+    """Two groups of 100, by plain methods and the public names alone."""
+
+    kinds = ("well", "ill", "safe")
+
+    def __init__(self, params, seed, threads):
+        super().__init__(params, seed, threads)
+        self.people = np.array([[100.0, 0, 0], [100.0, 0, 0]])
+
+    @classmethod
+    def take_census(cls, params):
+        return seird.Census(groups={"young": [0], "old": [1]}, age_bands=("young", "old"))
+
+    def population_by_stratum(self):
+        return self.people
+
+    def population(self):
+        return self.people.sum(axis=0)
+
+    def expose_people(self, number, strata, rng):
+        self.people += np.outer(strata * number / strata.sum(), [-1, 1, 0])
+
+    def protect_people(self, chances, rng):
+        self.people += np.outer(self.people[:, 0] * chances, [-1, 0, 1])
+
+    def step(self):
+        pass
+
+
+def test_a_users_model_can_have_groups():
+    interventions = [
+        {"at": 0, "expose": {"people": 8, "among": "young"}},
+        {"at": 0, "vaccinate": {"per_step": 60, "among": "oldest first"}},
+    ]
+    data = {
+        name: {"values": {1: 0}, "noise": "none", "matches": {"kind": kind, "among": name}}
+        for name, kind in (("young", "ill"), ("old", "safe"))
+    }
+    run = seird.run({"model": Pairs, "num_steps": 2, "interventions": interventions, "data": data})
+    assert run["predicted"].to_numpy() == pytest.approx(np.array([[0, 0], [8, 60], [8, 100]]))

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import seird
-from seird.inference.measures import FinalOutcomes
+from seird.inference.statistics import FinalOutcomes
 from seird.plan.plan import Plan
 from seird.plan.request import read_request
 from seird.runner.batch import Batch

@@ -4,75 +4,29 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any, ClassVar
 
-from pydantic import BeforeValidator, ValidationInfo, field_validator
+from pydantic import BeforeValidator, ValidationInfo
 
-from seird.config.scalars import guess
 from seird.config.schema import find_file, read_integer, read_number
 from seird.config.table_file import TableFile
 from seird.config.validation import validate
-from seird.errors import ParameterError, describe, suggest
+from seird.errors import ParameterError, describe
+from seird.space.places.places import FlowFile, PlaceFile, PlaceSort, read_flow_row
 
 MAX_CITIES = 10_000  # Travel is a full matrix.
 MAX_PEOPLE = 500_000_000  # Places in the cities are numbered with 32 bits.
-SKIP = "skip"  # In a list of roles: a column that is left out.
+CITIES = PlaceSort("city", "cities", "flows", MAX_CITIES, MAX_PEOPLE)
 
 
-def city_label(names: list[str] | None, city: int) -> str:
-    """A city as messages name it."""
-    return f"city `{names[city]}`" if names and city < len(names) else f"city {city}"
+class CityFile(PlaceFile):
+    """The long form of a table of cities, which may give their first cases and contact rates."""
 
-
-class TableWithRoles(TableFile):
-    """`columns` maps roles to the header's names, or lists the roles by position."""
-
-    roles: ClassVar[tuple[str, ...]]
-    joined: ClassVar[tuple[str, ...]]  # The roles that may take several columns.
-
-    columns: dict[str, list[str]] | list[str] | None = None
-
-    @field_validator("columns", mode="before")
-    @classmethod
-    def _read_columns(cls, columns: Any) -> Any:
-        if isinstance(columns, list | tuple):
-            roles = [SKIP if role is None else str(role) for role in columns]
-            for at, role in enumerate(roles):
-                if role != SKIP:
-                    cls._check_role(role, roles.count(role), at)
-            return roles
-        if isinstance(columns, dict):
-            return {str(role): cls._read_names(str(role), each) for role, each in columns.items()}
-        if columns is not None:
-            raise ValueError(f"needs a mapping such as `{{{cls.roles[0]}: its column}}`")
-        return None
-
-    @classmethod
-    def _read_names(cls, role: str, value: Any) -> list[str]:
-        names = value if isinstance(value, list | tuple) else [value]
-        if role not in cls.roles and value in cls.roles:
-            raise ParameterError((role,), f"is not a role. Write `{value}: {role}`")
-        cls._check_role(role, len(names), role)
-        if not names or not all(isinstance(name, str | int) and name != "" for name in names):
-            raise ParameterError((role,), f"needs the name of a column, not {describe(value)}")
-        return [str(name) for name in names]
-
-    @classmethod
-    def _check_role(cls, role: str, num_columns: int, at: str | int) -> None:
-        if role not in cls.roles:
-            raise ParameterError((at,), f"`{role}` is not a role. {suggest(role, cls.roles)}")
-        if num_columns > 1 and role not in cls.joined:
-            raise ParameterError((at,), f"only one column can be the `{role}`")
-
-
-class CityFile(TableWithRoles):
     roles = ("name", "population", "infected", "beta_und", "beta_det", "x", "y", "lon", "lat")
-    joined = ("name",)
-
-
-class FlowFile(TableWithRoles):
-    roles = ("origin", "destination", "number")
-    joined = ("origin", "destination")
-
-    balance: bool = False
+    further: ClassVar = {
+        "infected": ("infected", "Is"),
+        "beta_und": ("beta_und", "β_und"),
+        "beta_det": ("beta_det", "β_det"),
+    }
+    head_counts = ("infected",)
 
 
 def _read_rate(value: Any) -> float:
@@ -99,7 +53,7 @@ def _read_list(
         try:
             result.append(read(value))
         except ValueError as problem:
-            label = " to ".join(city_label(names, each) for each in (*row, city))
+            label = " to ".join(CITIES.label(names, each) for each in (*row, city))
             raise ParameterError((*row, city), f"{label} {problem}") from None
     return result
 
@@ -136,19 +90,6 @@ def _read_rate_row(row: Any, city: int, names: list[str] | None) -> list[float]:
     return _read_list(row, _read_rate, names, city)
 
 
-def _read_flow_row(row: Any, at: int, names: list[str] | None) -> list[int | float | str]:
-    """Only the cities tell a matrix from routes, so a cell keeps its spelling: `007` is a name."""
-    if isinstance(row, dict) and set(row) == set(FlowFile.roles):
-        row = [row[role] for role in FlowFile.roles]
-    if not isinstance(row, list | tuple) or not all(isinstance(c, str | int | float) for c in row):
-        raise ParameterError((at,), "needs `[origin, destination, number]`, or a row of a matrix")
-    texts = [str(cell) for cell in row]
-    return [
-        number if type(number := guess(text)) is not bool and str(number) == text else text
-        for text in texts
-    ]
-
-
 Counts = Annotated[list[int] | int | None, _per_city(_read_people)]
 Rates = Annotated[list[float] | float | None, _per_city(_read_rate)]
 Positions = Annotated[list[float] | None, _per_city(read_number, one_for_all=False)]
@@ -157,5 +98,6 @@ RateMatrix = Annotated[
     list[list[float]] | Path | TableFile | None, _file_or_rows(TableFile, _read_rate_row)
 ]
 Flows = Annotated[
-    list[list[int | float | str]] | Path | FlowFile | None, _file_or_rows(FlowFile, _read_flow_row)
+    list[list[int | float | str]] | Path | FlowFile | None,
+    _file_or_rows(FlowFile, lambda row, at, _: read_flow_row(row, at)),
 ]

@@ -6,6 +6,15 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 
 from seird.errors import Key
+from seird.models.capabilities import (
+    Exposable,
+    GivesNotices,
+    HasCensus,
+    HasR0,
+    PeopleByGroup,
+    Protectable,
+    TracksTransmission,
+)
 from seird.models.cities import notices, reproduction
 from seird.models.cities.engine.day import INFECTIONS, LABELS, REINFECTIONS, simulate_day
 from seird.models.cities.engine.journeys import empty_journeys, plan_journeys
@@ -27,12 +36,16 @@ from seird.models.cities.setup.census import estimate_needs, take_census
 from seird.models.cities.setup.cities import describe_cities
 from seird.models.cities.setup.disease import check_rates, describe_disease
 from seird.models.cities.setup.travel import check_travel, describe_travel
-from seird.models.parameters import Stages
+from seird.models.parameters import Regimes
 from seird.models.people import Census, Outcomes
-from seird.models.protocol import Constant, Field, Layout, Model, Needs
+from seird.models.protocol import Constant, Field, Layout, Needs
 
 
-class CitySIR(Model):
+class CitySIR(
+    HasCensus, Exposable, Protectable, HasR0, TracksTransmission, GivesNotices, PeopleByGroup
+):
+    """The SIR model of Agents.jl: people who travel between cities, followed one by one."""
+
     Parameters = CityParameters
     kinds = ("susceptible", "infected", "recovered", "dead")
     labels = LABELS
@@ -70,12 +83,12 @@ class CitySIR(Model):
         check_travel(params, cities)
 
     @classmethod
-    def why_inert(cls, key: Key, stages: Stages) -> str | None:
-        return notices.why_inert(key, stages)
+    def why_inert(cls, key: Key, regimes: Regimes) -> str | None:
+        return notices.why_inert(key, regimes)
 
     @classmethod
-    def find_surprises(cls, stages: Stages) -> Iterable[tuple[Key, str]]:
-        return notices.find_surprises(stages)
+    def find_surprises(cls, regimes: Regimes) -> Iterable[tuple[Key, str]]:
+        return notices.find_surprises(regimes)
 
     @classmethod
     def take_census(cls, params: CityParameters) -> Census:
@@ -140,8 +153,8 @@ class CitySIR(Model):
         return self._places.population[:, SUSCEPTIBLE]
 
     @classmethod
-    def why_doses_stray(cls, stages: Stages) -> str | None:
-        several = stages.vaccinates_groups and len(describe_cities(stages.first)) > 1
+    def why_doses_stray(cls, regimes: Regimes) -> str | None:
+        several = regimes.vaccinates_groups and len(describe_cities(regimes.first)) > 1
         return "people may travel between cities that are vaccinated apart" if several else None
 
     def transmission_totals(self) -> tuple[float, float]:

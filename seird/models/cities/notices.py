@@ -5,7 +5,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from seird.errors import Key
-from seird.models.cities.forms import FlowFile
 from seird.models.cities.parameters import (
     CITY_KEYS,
     GREEK,
@@ -16,10 +15,11 @@ from seird.models.cities.parameters import (
 from seird.models.cities.setup.census import percent
 from seird.models.cities.setup.cities import Cities, describe_cities
 from seird.models.cities.setup.disease import contact_rates, follows_beta_und
-from seird.models.cities.setup.flows import read_flows
 from seird.models.cities.setup.sharing import shared
 from seird.models.cities.setup.travel import describe_travel, share_travelling
-from seird.models.parameters import Stages
+from seird.models.parameters import Regimes
+from seird.space.places.flows import read_flows
+from seird.space.places.places import FlowFile
 
 _RATES = ("beta_und", "beta_det")
 _SPREAD = (*_RATES, "transmissibility", "detection_time", "reinfection_probability")
@@ -30,44 +30,47 @@ _MOST_DAYS = 3650  # That a drift is followed for.
 _USE_POISSON = "To compare measures, set `transmission: poisson`."
 
 
-def why_inert(key: Key, stages: Stages) -> str | None:
-    name, cities = GREEK.get(str(key[0]), str(key[0])), describe_cities(stages.first)
+def why_inert(key: Key, regimes: Regimes) -> str | None:
+    name, cities = GREEK.get(str(key[0]), str(key[0])), describe_cities(regimes.first)
     if name in TRAVEL_KEYS:
-        return _why_travel_is_inert(key, stages, cities)
+        return _why_travel_is_inert(key, regimes, cities)
     if name == "population_seed":
-        draws_sizes = stages.first.cities is None and stages.first.Ns is None
+        draws_sizes = regimes.first.cities is None and regimes.first.Ns is None
         if not draws_sizes and not (
-            cities.draws_beta and stages.ever(lambda p: p.beta_und is None)
+            cities.draws_beta and regimes.ever(lambda p: p.beta_und is None)
         ):
             return "has no effect, as neither the sizes nor the rates are drawn. Vary `seed`."
     if name in ("death_rate", "reinfection_probability"):
         # The first cases have one day behind them.
-        if not stages.ever(lambda p: p.infection_period <= stages.num_steps + 1):
+        if not regimes.ever(lambda p: p.infection_period <= regimes.num_steps + 1):
             return "has no effect, as the run ends before any infection does. Raise `num_steps`."
-        if name != "death_rate" and not stages.ever(lambda p: p.death_rate < 1):
+        if name != "death_rate" and not regimes.ever(lambda p: p.death_rate < 1):
             return "has no effect while `death_rate` is 1, as nobody recovers."
     if name in _SPREAD:
-        beta = np.array([contact_rates(params, cities) for params in stages.params])
+        beta = np.array([contact_rates(params, cities) for params in regimes.params])
         return (
-            _why_nothing_spreads(name, stages, beta)
-            or _why_detection_is_idle(name, stages, cities, beta)
-            or _why_quota_blunts(name, stages, beta)
+            _why_nothing_spreads(name, regimes, beta)
+            or _why_detection_is_idle(name, regimes, cities, beta)
+            or _why_quota_blunts(name, regimes, beta)
         )
     return None
 
 
-def _why_travel_is_inert(key: Key, stages: Stages, cities: Cities) -> str | None:
+def _why_travel_is_inert(key: Key, regimes: Regimes, cities: Cities) -> str | None:
     if len(cities) == 1:
         return "has no effect, as there is only one city."
     if key == ("flows", "balance"):
-        files = {params.flows for params in stages.params if isinstance(params.flows, FlowFile)}
-        if all(np.array_equal(flows := read_flows(file, cities), flows.T) for file in files):
+        files = {params.flows for params in regimes.params if isinstance(params.flows, FlowFile)}
+        if all(
+            np.array_equal(flows := read_flows(file, cities).as_matrix(len(cities)), flows.T)
+            for file in files
+        ):
             return "has no effect, as each route has as many travellers as the way back."
     return None
 
 
-def _why_nothing_spreads(name: str, stages: Stages, beta: np.ndarray) -> str | None:
-    if name != "transmissibility" and not stages.ever(lambda p: p.transmissibility):
+def _why_nothing_spreads(name: str, regimes: Regimes, beta: np.ndarray) -> str | None:
+    if name != "transmissibility" and not regimes.ever(lambda p: p.transmissibility):
         return "has no effect on the spread while `transmissibility` is 0."
     if name not in _RATES and not beta.any():
         return "has no effect on the spread while `beta_und` and `beta_det` are 0."
@@ -75,34 +78,34 @@ def _why_nothing_spreads(name: str, stages: Stages, beta: np.ndarray) -> str | N
 
 
 def _why_detection_is_idle(
-    name: str, stages: Stages, cities: Cities, beta: np.ndarray
+    name: str, regimes: Regimes, cities: Cities, beta: np.ndarray
 ) -> str | None:
     if name == "detection_time" and np.array_equal(beta[..., 0], beta[..., 1]):
         return "has no effect on the spread while `beta_det` equals `beta_und`. Lower `beta_det`."
-    if name == "beta_und" and not stages.ever(
+    if name == "beta_und" and not regimes.ever(
         lambda p: p.detection_time or follows_beta_und(p, cities)
     ):
         return "has no effect while `detection_time` is 0, as every case is detected at once."
     if name == "beta_det":
-        soonest = min(params.detection_time for params in stages.params)
-        if soonest >= max(2, *(params.infection_period for params in stages.params)):
+        soonest = min(params.detection_time for params in regimes.params)
+        if soonest >= max(2, *(params.infection_period for params in regimes.params)):
             return "has no effect, as infections end before `detection_time`. Lower that."
-        if soonest > stages.num_steps:
+        if soonest > regimes.num_steps:
             return "has no effect, as the run ends before `detection_time`. Raise `num_steps`."
     return None
 
 
-def _highest_rates(stages: Stages, beta: np.ndarray) -> list[float]:
-    """For each stage, with `transmissibility`."""
+def _highest_rates(regimes: Regimes, beta: np.ndarray) -> list[float]:
+    """For each regime, with `transmissibility`."""
     highest = beta.reshape(len(beta), -1).max(axis=1).tolist()
-    return [rate * p.transmissibility for rate, p in zip(highest, stages.params, strict=True)]
+    return [rate * p.transmissibility for rate, p in zip(highest, regimes.params, strict=True)]
 
 
-def _why_quota_blunts(name: str, stages: Stages, beta: np.ndarray) -> str | None:
-    if stages.first.transmission != "quota" or name == "reinfection_probability":
+def _why_quota_blunts(name: str, regimes: Regimes, beta: np.ndarray) -> str | None:
+    if regimes.first.transmission != "quota" or name == "reinfection_probability":
         return None
     beta = beta[..., _RATES.index(name)] if name in _RATES else beta
-    rates = _highest_rates(stages, beta)
+    rates = _highest_rates(regimes, beta)
     stops_somebody = min(rates) == 0 or (name != "transmissibility" and not beta.all())
     if stops_somebody or min(rates) > _LOW_RATE or max(rates) > _HIGH_RATE:
         return None
@@ -112,9 +115,9 @@ def _why_quota_blunts(name: str, stages: Stages, beta: np.ndarray) -> str | None
     )
 
 
-def find_surprises(stages: Stages) -> Iterator[tuple[Key, str]]:
-    first, cities = stages.first, describe_cities(stages.first)
-    if not cities.first_cases.any() and not stages.exposes:
+def find_surprises(regimes: Regimes) -> Iterator[tuple[Key, str]]:
+    first, cities = regimes.first, describe_cities(regimes.first)
+    if not cities.first_cases.any() and not regimes.exposes:
         yield (
             ("cities",) if first.Is is None else ("Is",),
             "Nobody starts infected, and nothing brings a case in. Set `Is`, or add an "
@@ -128,12 +131,12 @@ def find_surprises(stages: Stages) -> Iterator[tuple[Key, str]]:
             "how many with `C`.",
         )
     if first.transmission == "quota":
-        yield from _find_in_quota(stages, cities)
+        yield from _find_in_quota(regimes, cities)
     seen = []
-    for params in stages.params:
+    for params in regimes.params:
         if (travel := [getattr(params, key) for key in TRAVEL_KEYS]) not in seen:
             seen.append(travel)
-            if len(cities) > 1 and (surprise := _find_in_travel(params, cities, stages.num_steps)):
+            if len(cities) > 1 and (surprise := _find_in_travel(params, cities, regimes.num_steps)):
                 yield (params.travel_key,), surprise
 
 
@@ -142,14 +145,14 @@ def _lists_the_cities(params: CityParameters) -> bool:
     return params.max_travel_rate is None or any(isinstance(value, list) for value in by_city)
 
 
-def _find_in_quota(stages: Stages, cities: Cities) -> Iterator[tuple[Key, str]]:
-    if stages.vaccinates:
+def _find_in_quota(regimes: Regimes, cities: Cities) -> Iterator[tuple[Key, str]]:
+    if regimes.vaccinates:
         yield (
             ("transmission",),
             "Under `transmission: quota` a case passes over the immune and infects somebody else, "
             f"so vaccination hardly slows the spread. {_USE_POISSON}",
         )
-    rates = _highest_rates(stages, np.array([contact_rates(p, cities) for p in stages.params]))
+    rates = _highest_rates(regimes, np.array([contact_rates(p, cities) for p in regimes.params]))
     if max(rates) > _HIGH_RATE and any(0 < rate <= _LOW_RATE for rate in rates):
         yield (
             ("transmission",),

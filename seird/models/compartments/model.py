@@ -5,35 +5,58 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from seird.errors import Key, RunError
+from seird.disease.declaration import declare, label_of
+from seird.disease.rates import evaluate_rates
+from seird.disease.reproduction import weigh_cases
+from seird.disease.wiring import wire
+from seird.errors import Key, ParameterError, RunError
 from seird.files.caching import RECENT, cached_by_identity
+from seird.models.capabilities import (
+    EventsByGroup,
+    Exposable,
+    Filterable,
+    GivesNotices,
+    HasCensus,
+    HasR0,
+    Particles,
+    PeopleByGroup,
+    Protectable,
+    TracksTransmission,
+)
 from seird.models.compartments import notices, reproduction
 from seird.models.compartments.engine.drawing import draw_uniformly
 from seird.models.compartments.engine.state import MAX_HEADCOUNT, Chain, State, make_workspace
 from seird.models.compartments.engine.stepping import LEAP, run_by_chance, run_by_means
 from seird.models.compartments.parameters import CompartmentParameters
+from seird.models.compartments.particles import CompartmentParticles
 from seird.models.compartments.setup.chain import build_chain, empty_totals, find_pace, start_state
-from seird.models.compartments.setup.counters import label_of, name_counters
-from seird.models.compartments.setup.declaration import declare
 from seird.models.compartments.setup.people import (
     count_first_cases,
     count_people,
     demography_of,
     place_people,
 )
-from seird.models.compartments.setup.rates import evaluate_rates
-from seird.models.compartments.setup.wiring import wire
-from seird.models.compartments.swarm import CompartmentSwarm
-from seird.models.parameters import Stages
+from seird.models.compartments.setup.vocabulary import name_counters
+from seird.models.parameters import Regimes
 from seird.models.people import Census, Outcomes, Vocabulary
-from seird.models.protocol import Constant, Field, Layout, Model, Needs, Swarm
+from seird.models.protocol import Constant, Field, Layout, Needs
 
 _STEPS_AT_ONCE = 256  # Ctrl-C is not heard within a kernel.
 _SECONDS_PER_STEP = 1e-5
 _SECONDS_PER_DRAW = 1.5e-7  # For each flow and band in a leap.
 
 
-class Compartments(Model):
+class Compartments(
+    HasCensus,
+    Exposable,
+    Protectable,
+    HasR0,
+    TracksTransmission,
+    GivesNotices,
+    PeopleByGroup,
+    EventsByGroup,
+    Filterable,
+):
     Parameters = CompartmentParameters
     kinds = ("S", "E", "I", "R")
     labels = ("S_to_E", "E_to_I", "I_to_R", "S_to_R")
@@ -79,12 +102,12 @@ class Compartments(Model):
         _find_pace(params)
 
     @classmethod
-    def why_inert(cls, key: Key, stages: Stages) -> str | None:
-        return notices.why_inert(key, stages)
+    def why_inert(cls, key: Key, regimes: Regimes) -> str | None:
+        return notices.why_inert(key, regimes)
 
     @classmethod
-    def find_surprises(cls, stages: Stages) -> Iterable[tuple[Key, str]]:
-        return list(notices.find_surprises(stages))
+    def find_surprises(cls, regimes: Regimes) -> Iterable[tuple[Key, str]]:
+        return list(notices.find_surprises(regimes))
 
     @classmethod
     def take_census(cls, params: CompartmentParameters) -> Census:
@@ -143,10 +166,25 @@ class Compartments(Model):
     def counts_by_stratum(self) -> np.ndarray:
         return self.state.counters.T
 
-    def swarm(self, size: int) -> Swarm | None:
+    def particles(self, number: int) -> Particles | None:
         if not self.params.stochastic:
             return None
-        return CompartmentSwarm(self, size, self._wiring.compartment_of)
+        return CompartmentParticles(self, number, self._wiring.compartment_of)
+
+    @classmethod
+    def check_exposure(cls, params: CompartmentParameters) -> None:
+        if not declare(params).infections:
+            problem = "have no infection, and `expose` needs one. Give a transition a `by`"
+            raise ParameterError("transitions", problem)
+
+    @classmethod
+    def check_protection(cls, params: CompartmentParameters) -> None:
+        if params.immune is None:
+            raise ParameterError(
+                "immune",
+                "is missing, and `vaccinate` needs it. Name the compartment that the protected go "
+                "to, such as `immune: R`",
+            )
 
     def expose_people(self, number: int, strata: np.ndarray, rng: np.random.Generator) -> None:
         infections = self._declaration.infections
@@ -175,9 +213,9 @@ class Compartments(Model):
         return self.state.people[:stages].sum(axis=0)
 
     @classmethod
-    def why_doses_stray(cls, stages: Stages) -> str | None:
-        first = stages.first.compartments[0]
-        renewed = any(arrow.target == first for arrow in declare(stages.first).arrows)
+    def why_doses_stray(cls, regimes: Regimes) -> str | None:
+        first = regimes.first.compartments[0]
+        renewed = any(arrow.target == first for arrow in declare(regimes.first).arrows)
         return f"people enter `{first}`" if renewed else None
 
     def transmission_totals(self) -> tuple[float, float]:
@@ -215,7 +253,7 @@ class Compartments(Model):
 
     def _build_chain(self, params: CompartmentParameters) -> Chain:
         rates = evaluate_rates(params, self._demography)
-        case_weights = reproduction.weigh_cases(self._declaration, rates)
+        case_weights = weigh_cases(self._declaration, rates)
         return build_chain(params, self._wiring, self._demography, rates, case_weights)
 
     def _entrance(self, name: str | None) -> int:

@@ -5,22 +5,22 @@ import math
 from collections.abc import Iterator
 
 from seird.config.schema import read_number
+from seird.disease.declaration import Declaration, declare, reachable
+from seird.disease.formulas import parse
+from seird.disease.rates import list_terms
 from seird.errors import Key, ParameterError
 from seird.models.compartments.parameters import CompartmentParameters
 from seird.models.compartments.reproduction import reproduction_number
-from seird.models.compartments.setup.declaration import Declaration, declare, reachable
-from seird.models.compartments.setup.formulas import parse
 from seird.models.compartments.setup.people import count_first_cases, count_people, demography_of
-from seird.models.compartments.setup.rates import list_terms
-from seird.models.parameters import Stages
+from seird.models.parameters import Regimes
 
 Surprises = Iterator[tuple[Key, str]]
 
 _HIGHEST_KNOWN_R0 = 20
 
 
-def why_inert(key: Key, stages: Stages) -> str | None:
-    params: CompartmentParameters = stages.first
+def why_inert(key: Key, regimes: Regimes) -> str | None:
+    params: CompartmentParameters = regimes.first
     declaration = declare(params)
     if key[0] == "parameters" and key[1:]:
         formulas = (
@@ -39,26 +39,16 @@ def why_inert(key: Key, stages: Stages) -> str | None:
     return None
 
 
-def find_surprises(stages: Stages) -> Surprises:
-    params: CompartmentParameters = stages.first
+def find_surprises(regimes: Regimes) -> Surprises:
+    params: CompartmentParameters = regimes.first
     declaration = declare(params)
-    if stages.vaccinates and declaration.immune is None:
-        raise ParameterError(
-            "immune",
-            "is missing, and `vaccinate` needs it. Name the compartment that the protected go to, "
-            "such as `immune: R`",
-        )
-    if stages.exposes and not declaration.infections:
-        raise ParameterError(
-            "transitions", "have no infection, and `expose` needs one. Give a transition a `by`"
-        )
-    yield from _about_the_start(stages, declaration)
+    yield from _about_the_start(regimes, declaration)
     yield from _about_the_arrows(params, declaration)
     yield from _about_the_contacts(params)
 
 
-def _about_the_start(stages: Stages, declaration: Declaration) -> Surprises:
-    params = stages.first
+def _about_the_start(regimes: Regimes, declaration: Declaration) -> Surprises:
+    params = regimes.first
     cases = count_first_cases(params, count_people(params, demography_of(params)))
     for name, number in cases.items():
         if not number and read_number(share := params.initial[name]):
@@ -72,7 +62,7 @@ def _about_the_start(stages: Stages, declaration: Declaration) -> Surprises:
             f"`{others[0]}` starts with people who can be infected, but R0 is for everybody in "
             f"`{params.compartments[0]}`. For this start, see `Rt`",
         )
-    if stages.vaccinates and cases.get(immune := str(params.immune)):
+    if regimes.vaccinates and cases.get(immune := str(params.immune)):
         yield (
             ("initial", immune),
             f"`vaccinate` counts its coverage from 0, and gives doses to those who start in "
@@ -80,7 +70,7 @@ def _about_the_start(stages: Stages, declaration: Declaration) -> Surprises:
         )
     starts = {None, params.compartments[0], *(name for name in cases if cases[name])}
     links = [(a.source, a.target) for a in declaration.arrows if not a.infects]
-    seeded = stages.exposes or reachable(starts, links) & {*declaration.contagious}
+    seeded = regimes.exposes or reachable(starts, links) & {*declaration.contagious}
     if declaration.infections and not seeded:
         yield (
             ("initial",),

@@ -5,6 +5,15 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 
 from seird.errors import Key, ParameterError, RunError
+from seird.models.capabilities import (
+    Exposable,
+    GivesNotices,
+    HasCensus,
+    HasR0,
+    Protectable,
+    StepsInStretches,
+    TracksTransmission,
+)
 from seird.models.grid import notices, reproduction
 from seird.models.grid.engine import state
 from seird.models.grid.engine.bands import Bands
@@ -31,7 +40,7 @@ from seird.models.grid.engine.state import (
 from seird.models.grid.engine.streams import UPDATE
 from seird.models.grid.engine.update import updated
 from seird.models.grid.parameters import GridParameters
-from seird.models.grid.setup.census import census_of
+from seird.models.grid.setup.census import take_census
 from seird.models.grid.setup.controls import (
     Controls,
     expose_some,
@@ -41,27 +50,30 @@ from seird.models.grid.setup.controls import (
 from seird.models.grid.setup.costs import RESOLUTION, needs_of
 from seird.models.grid.setup.initial_state import initial_grid
 from seird.models.grid.setup.thresholds import thresholds_of
-from seird.models.parameters import Stages
+from seird.models.indicators import Tallies
+from seird.models.parameters import Regimes
 from seird.models.people import Census, Outcomes
-from seird.models.protocol import Layout, Model, Needs
+from seird.models.protocol import Layout, Needs
 from seird.space import CellManager
 
 _NUM_EXPOSED, _NUM_INFECTED = (POPULATION + state.KINDS.index(k) for k in ("exposed", "infected"))
 
 
-class SEIRD(Model):
+class SEIRD(
+    HasCensus, Exposable, Protectable, HasR0, TracksTransmission, GivesNotices, StepsInStretches
+):
     """Utopia's SEIRD model: a stochastic cellular automaton whose agents move."""
 
     Parameters = GridParameters
     kinds = state.KINDS
     labels = state.LABELS
-    _fleeting_kinds = ("deceased",)
     outcomes = Outcomes(
         prevalence=("exposed", "infected"),
         living=("susceptible", "exposed", "infected", "recovered"),
         infections=tuple(label for label in labels if label.startswith("susceptible_to_exposed")),
         imported=("susceptible_to_exposed_random", "susceptible_to_exposed_controlled"),
         deaths=("infected_to_deceased",),
+        absorbing=(),  # The deceased are cleared away after one step.
     )
 
     def __init__(self, params: GridParameters, seed: int, threads: int = 1) -> None:
@@ -89,7 +101,7 @@ class SEIRD(Model):
 
     @classmethod
     def take_census(cls, params: GridParameters) -> Census:
-        return census_of(params)
+        return take_census(params)
 
     @classmethod
     def check(cls, params: GridParameters, num_steps: int) -> None:
@@ -103,12 +115,12 @@ class SEIRD(Model):
         """All that `check` looks at is fixed."""
 
     @classmethod
-    def why_inert(cls, key: Key, stages: Stages) -> str | None:
-        return notices.why_inert(key, stages)
+    def why_inert(cls, key: Key, regimes: Regimes) -> str | None:
+        return notices.why_inert(key, regimes)
 
     @classmethod
-    def find_surprises(cls, stages: Stages) -> Iterable[tuple[Key, str]]:
-        return notices.find_surprises(stages)
+    def find_surprises(cls, regimes: Regimes) -> Iterable[tuple[Key, str]]:
+        return notices.find_surprises(regimes)
 
     @classmethod
     def reproduction_number(cls, params: GridParameters) -> float:
@@ -167,26 +179,26 @@ class SEIRD(Model):
         return np.array([np.count_nonzero(self.grid.cells == state.SUSCEPTIBLE)])
 
     @classmethod
-    def why_doses_stray(cls, stages: Stages) -> str | None:
-        if stages.ever(lambda params: params.p_lose_immunity):
+    def why_doses_stray(cls, regimes: Regimes) -> str | None:
+        if regimes.ever(lambda params: params.p_lose_immunity):
             return "immunity wanes (`p_lose_immunity`)"
-        born = stages.ever(lambda params: params.p_susceptible)
+        born = regimes.ever(lambda params: params.p_susceptible)
         return "people are born (`p_susceptible`)" if born else None
 
     def transmission_totals(self) -> tuple[float, float]:
         by_people = self.tally.item(CONTACT_EXPOSURES) - self.tally.item(SOURCE_EXPOSURES)
         return by_people, self.lifetimes
 
-    def _read_steps(self, population: np.ndarray, counts: np.ndarray, totals: np.ndarray) -> None:
-        tallies, lifetimes = np.empty((len(counts), len(self.tally)), np.int64), []
-        for row in range(len(tallies)):
+    def tally_steps(self, tallies: Tallies) -> None:
+        rows, lifetimes = np.empty((len(tallies), len(self.tally)), np.int64), []
+        for row in range(len(rows)):
             self.step()
             self.time += 1
-            tallies[row] = self.tally
+            rows[row] = self.tally
             lifetimes.append(self.lifetimes)
-        population[:], counts[:] = tallies[:, POPULATION:], tallies[:, : len(self.labels)]
-        totals[:, 0] = tallies[:, CONTACT_EXPOSURES] - tallies[:, SOURCE_EXPOSURES]
-        totals[:, 1] = lifetimes
+        tallies.population[:], tallies.counts[:] = rows[:, POPULATION:], rows[:, : len(self.labels)]
+        tallies.transmissions[:] = rows[:, CONTACT_EXPOSURES] - rows[:, SOURCE_EXPOSURES]
+        tallies.case_time[:] = lifetimes
 
     def population(self) -> np.ndarray:
         return self.tally[POPULATION:].copy()

@@ -53,7 +53,7 @@ def _pairs_by(name: str) -> Need:
         return bool(params.delta_pairwise_mode) or is_matrix(run.value(params, name))
 
     return (
-        lambda run: run.stages.ever(lambda params: acts(run, params)),
+        lambda run: run.regimes.ever(lambda params: acts(run, params)),
         "without a `delta_pairwise_mode`",
     )
 
@@ -62,7 +62,7 @@ def _in_graph(acts: Callable[[Any], Any], words: str) -> Need:
     def ever(params: Any) -> bool:
         return not isinstance(params.G, Town | Layers) or bool(acts(params.G))
 
-    return lambda run: run.stages.ever(ever), words
+    return lambda run: run.regimes.ever(ever), words
 
 
 def _caps_contacts(spec: Town | Layers) -> bool:
@@ -112,7 +112,7 @@ _POSITIVES: Need = (
     "while nobody is found positive, so that tracing has nobody to start from. Set `theta_sym`",
 )
 _UNEVEN_BETAS: Need = (
-    lambda run: run.stages.ever(
+    lambda run: run.regimes.ever(
         lambda params: any(not isinstance(getattr(params, name), float | None) for name in _BETAS)
     ),
     "while all nodes have the same `beta`",
@@ -126,7 +126,7 @@ _RESULTS: Need = (
     "while no test is positive. Set `testing.sensitivity`",
 )
 _ROOM: Need = (
-    lambda run: run.stages.ever(lambda params: params.testing and params.testing.capacity != 0),
+    lambda run: run.regimes.ever(lambda params: params.testing and params.testing.capacity != 0),
     "while `testing.capacity` is 0",
 )
 _CONTACTS: Need = Reachability.finds_contacts, "while no contact is found. Set `tracing.reach`"
@@ -170,7 +170,7 @@ _NEEDS: dict[str, list[Need]] = {
     "tracing.isolate": [_TESTS, _RESULTS, _CONTACTS],
     "tracing.test": [_TESTS, _RESULTS, _CONTACTS],
     "population_seed": [
-        (lambda run: run.stages.ever(_is_drawn), "while no graph is generated and no value drawn")
+        (lambda run: run.regimes.ever(_is_drawn), "while no graph is generated and no value drawn")
     ],
     "transmissibility": [_EXPOSURE],
     "alpha": [_EXPOSURE],
@@ -234,7 +234,7 @@ def _keeps_default(block: str, name: str, run: Reachability) -> bool:
     The frame cannot tell, as the default run has no such blocks.
     """
     default = find_model("ExtSEIRS").defaults[block].get(name)
-    return not run.stages.ever(lambda p: getattr(getattr(p, block), name, default) != default)
+    return not run.regimes.ever(lambda p: getattr(getattr(p, block), name, default) != default)
 
 
 def _first_unmet(name: str, run: Reachability) -> str | None:
@@ -244,7 +244,7 @@ def _first_unmet(name: str, run: Reachability) -> str | None:
 
 def scales_transmission(key: Key, run: Reachability) -> bool:
     """Whether every term of exposure is in proportion to the key."""
-    name, params = str(key[0]), run.stages.first
+    name, params = str(key[0]), run.regimes.first
     if key[1:] not in ((), ("mean",)) or name not in (*_BETAS, "alpha"):
         return False
     if len(key) == 1 and not isinstance(getattr(params, name), float):

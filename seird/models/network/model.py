@@ -9,6 +9,18 @@ import numpy as np
 
 from seird.errors import Key, ParameterError
 from seird.files.caching import cached_by_identity
+from seird.models.capabilities import (
+    Column,
+    Exposable,
+    GivesNotices,
+    HasCensus,
+    HasR0,
+    ListsPopulation,
+    LogsEvents,
+    PeopleByGroup,
+    Protectable,
+    TracksTransmission,
+)
 from seird.models.network import inert, notices
 from seird.models.network.engine.driver import Breakdown, Engine
 from seird.models.network.engine.quantities import GRAPHS
@@ -43,16 +55,26 @@ from seird.models.network.setup.reachability import Reachability
 from seird.models.network.setup.resources import estimate_needs
 from seird.models.network.testing.policy import BLOCKS, NEEDS_A_START
 from seird.models.network.testing.service import HealthService
-from seird.models.parameters import Stages, differing_keys
+from seird.models.parameters import Regimes, differing_keys
 from seird.models.people import Census, Outcomes, Vocabulary
-from seird.models.protocol import Column, Field, Layout, Model, Needs
+from seird.models.protocol import Field, Layout, Needs
 from seird.space.graphs.specs import origin
 from seird.space.graphs.towns.town import Town
 
 _reachability = cached_by_identity(1)(Reachability)  # The frame asks about one key after another.
 
 
-class ExtSEIRS(Model):
+class ExtSEIRS(
+    HasCensus,
+    Exposable,
+    Protectable,
+    HasR0,
+    TracksTransmission,
+    GivesNotices,
+    PeopleByGroup,
+    LogsEvents,
+    ListsPopulation,
+):
     """The extended SEIRS model of SEIRS+. One step is one unit of time."""
 
     Parameters = NetworkParameters
@@ -115,12 +137,12 @@ class ExtSEIRS(Model):
         _check_dynamics(Population.of(first), params)
 
     @classmethod
-    def why_inert(cls, key: Key, stages: Stages) -> str | None:
-        return inert.why_inert(key, _reachability(stages))
+    def why_inert(cls, key: Key, regimes: Regimes) -> str | None:
+        return inert.why_inert(key, _reachability(regimes))
 
     @classmethod
-    def find_surprises(cls, stages: Stages) -> Iterable[tuple[Key, str]]:
-        return notices.find_surprises(_reachability(stages))
+    def find_surprises(cls, regimes: Regimes) -> Iterable[tuple[Key, str]]:
+        return notices.find_surprises(_reachability(regimes))
 
     @classmethod
     def take_census(cls, params: NetworkParameters) -> Census:
@@ -146,7 +168,7 @@ class ExtSEIRS(Model):
 
     @classmethod
     def scales_transmission(cls, key: Key, params: NetworkParameters) -> bool:
-        return inert.scales_transmission(key, Reachability(Stages([params], 0)))
+        return inert.scales_transmission(key, Reachability(Regimes([params], 0)))
 
     def advance(self, until: float) -> None:
         while self.time < until:
@@ -207,10 +229,10 @@ class ExtSEIRS(Model):
         return np.bincount(self._strata.of_node[self._unprotected()], minlength=self._strata.number)
 
     @classmethod
-    def why_doses_stray(cls, stages: Stages) -> str | None:
+    def why_doses_stray(cls, regimes: Regimes) -> str | None:
         causes = {"xi": "immunity wanes (`xi`)", "nu": "people are born (`nu`)"}
         return next(
-            (cause for name, cause in causes.items() if _reachability(stages).has(name)), None
+            (cause for name, cause in causes.items() if _reachability(regimes).has(name)), None
         )
 
     def _unprotected(self) -> np.ndarray:

@@ -54,11 +54,11 @@ def find_surprises(run: Reachability) -> Iterator[Surprise]:
 
 
 def _find_all(run: Reachability) -> Iterator[Surprise]:
-    first, num_steps = run.stages.first, run.stages.num_steps
+    first, num_steps = run.regimes.first, run.regimes.num_steps
     if first.checkpoints and (last := max(first.checkpoints["t"], default=0)) > num_steps:
         sentence = f"the checkpoint at {last:g} lies past the end of the run, at {num_steps}"
         yield ("checkpoints", "t"), sentence
-    if not (run.starts(*_INFECTED) or run.stages.exposes or run.has("o", "prevalence_ext")):
+    if not (run.starts(*_INFECTED) or run.regimes.exposes or run.has("o", "prevalence_ext")):
         yield (
             (next(name for name in INITIAL if getattr(first, name) is not None),),
             "nobody starts infected, and nothing brings a case in, so there is no epidemic. "
@@ -70,12 +70,12 @@ def _find_all(run: Reachability) -> Iterator[Surprise]:
             "a node stays marked positive when its immunity wanes, as in seirsplus. So with `xi` "
             "above 0 its neighbours are traced again, and for good, even after the last case",
         )
-    for params in run.stages.params:
+    for params in run.regimes.params:
         for name in GRAPHS:
             if isinstance(ring := origin(getattr(params, name)), WattsStrogatz) and ring.k % 2:
                 yield (name, "k"), f"`k` is odd, so the ring has {ring.k - 1} neighbours to a node"
     if run.has("h") or run.has("f"):
-        for params in run.stages.params:
+        for params in run.regimes.params:
             yield from find_dead_ends(run.people.quantities(params, ("h", "eta", "f", "mu_H")))
     if tested := next(filter(run.tests, TESTABLE[1:]), None):
         key = (f"theta_{tested}" if run.has(f"theta_{tested}") else f"phi_{tested}",)
@@ -87,16 +87,16 @@ def _find_all(run: Reachability) -> Iterator[Surprise]:
 
 
 def _threshold_surprises(run: Reachability) -> Iterator[Surprise]:
-    for name in sorted(run.stages.watched & _WATCHED.keys()):
+    for name in sorted(run.regimes.watched & _WATCHED.keys()):
         can_rise, why = _WATCHED[name]
         if not can_rise(run):
             yield ("interventions",), f"a threshold looks at `{name}`, which stays 0, as {why}"
 
 
 def _contact_surprises(run: Reachability) -> Iterator[Surprise]:
-    first = run.stages.first
+    first = run.regimes.first
     if (
-        run.stages.ever(lambda params: params.G is not first.G and params.G != first.G)
+        run.regimes.ever(lambda params: params.G is not first.G and params.G != first.G)
         and not run.uses_edges()
     ):
         yield ("p",), "changing `G` has no effect while `p` or `o` is 1, as no neighbours meet"
@@ -106,7 +106,7 @@ def _contact_surprises(run: Reachability) -> Iterator[Surprise]:
             "thinning the first `G` lowers the mean degree that exposure is divided by, so each "
             "contact that is left counts for more. For less contact, use `settings`",
         )
-    if first.local_scale == "own_degree" and run.stages.ever(_scales_a_setting):
+    if first.local_scale == "own_degree" and run.regimes.ever(_scales_a_setting):
         yield (
             ("local_scale",),
             "under `own_degree`, less contact in one setting only shifts exposure to the others. "
@@ -131,7 +131,7 @@ def find_dead_ends(values: Values) -> Iterator[Surprise]:
 
 def _isolation_surprises(run: Reachability, key: Key) -> Iterator[Surprise]:
     matters = HOME in run.people.networks.settings
-    for params in run.stages.params:
+    for params in run.regimes.params:
         values = run.people.quantities(params)
         matters = matters or params.G_Q is not None or _isolation_differs(values, run)
         if _isolated_infect_more(values):

@@ -98,6 +98,7 @@ class NetworkParameters(_Tabulated):
 
     fixed: ClassVar[tuple[str, ...]] = FIXED
     independent_keys: ClassVar[bool] = True
+    indicators_by_key: ClassVar = dict.fromkeys(("new_tests", "new_positives"), "testing")
 
     population_seed: Count
     local_scale: Literal["own_degree", "mean_degree", "none"] | None

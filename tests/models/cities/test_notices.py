@@ -5,20 +5,20 @@ import pytest
 import yaml
 
 from seird.models.cities import CitySIR
-from seird.models.parameters import Stages, overlay
+from seird.models.parameters import Regimes, overlay
 from tests.models.cities.building import CFG, history, parameters
 
 POISSON = {"transmission": "poisson"}
 PAIR = {"Ns": [1000, 1000], "names": ["a", "b"]}
 
 
-def stages(config, *changes, num_steps=50, **measures):
+def regimes(config, *changes, num_steps=50, **measures):
     first = parameters(**config)
-    return Stages([first, *(overlay(first, each) for each in changes)], num_steps, **measures)
+    return Regimes([first, *(overlay(first, each) for each in changes)], num_steps, **measures)
 
 
 def surprises(*arguments, **keywords):
-    found = CitySIR.find_surprises(stages(*arguments, **keywords))
+    found = CitySIR.find_surprises(regimes(*arguments, **keywords))
     return " ".join(f"{key[0]}: {words}" for key, words in found)
 
 
@@ -40,7 +40,7 @@ INERT = [
 @pytest.mark.parametrize(("key", "value", "config", "reason"), INERT)
 def test_a_key_that_is_called_inert_changes_nobody(key, value, config, reason):
     config = POISSON | {"Is": 5} | config
-    assert reason in CitySIR.why_inert((key,), stages(config | {key: value}))
+    assert reason in CitySIR.why_inert((key,), regimes(config | {key: value}))
     first, second = (CitySIR(parameters(**each), 0) for each in (config, config | {key: value}))
     num_counters = len(CitySIR.labels)
     assert np.array_equal(*(history(model, 50)[:, :-num_counters] for model in (first, second)))
@@ -64,7 +64,7 @@ def test_a_key_that_is_called_inert_changes_nobody(key, value, config, reason):
     ],
 )
 def test_a_key_that_can_act_is_left_alone(key, config, changes):
-    assert CitySIR.why_inert((key,), stages(POISSON | config, *changes)) is None
+    assert CitySIR.why_inert((key,), regimes(POISSON | config, *changes)) is None
 
 
 @pytest.mark.parametrize(
@@ -72,7 +72,7 @@ def test_a_key_that_can_act_is_left_alone(key, config, changes):
     [{"beta_und": 0.01}, {"β_det": 0.01}, {"transmissibility": 0.5}, {"detection_time": 2}],
 )
 def test_a_lower_rate_under_quota_points_to_poisson(values):
-    for run in (stages(values), stages({}, values)):
+    for run in (regimes(values), regimes({}, values)):
         reason = CitySIR.why_inert(tuple(values), run)
         assert reason.startswith("has little effect") and "`transmission: poisson`" in reason
 
@@ -119,15 +119,15 @@ def test_uneven_flows_are_mentioned_if_they_change_a_city_by_a_tenth(input_file)
     assert "by a tenth within 11 days" in words and "balance: true" in words
     balanced = PAIR | {"flows": {"file": uneven, "balance": True}}
     assert not surprises(balanced, num_steps=10**8)
-    assert CitySIR.why_inert(("flows", "balance"), stages(balanced)) is None
+    assert CitySIR.why_inert(("flows", "balance"), regimes(balanced)) is None
     input_file("a.csv", "from,to,n\na,b,10\nb,a,10\n")
-    assert "as many travellers" in CitySIR.why_inert(("flows", "balance"), stages(balanced))
+    assert "as many travellers" in CitySIR.why_inert(("flows", "balance"), regimes(balanced))
 
 
 @pytest.mark.parametrize("name", ["city_coast", "city_scenarios"])
 def test_the_defaults_and_the_examples_are_quiet(name):
     config = yaml.safe_load((CFG / "examples" / f"{name}.yml").read_text(encoding="utf-8"))
     given = {key: value for key, value in config.items() if key in CitySIR.Parameters.model_fields}
-    run = stages(given, num_steps=config["num_steps"])
+    run = regimes(given, num_steps=config["num_steps"])
     assert [CitySIR.why_inert((key,), run) for key in given] == [None] * len(given)
     assert not surprises(given) and not surprises({})

@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import seird
+from seird.disease.formulas import parse
 from seird.models.compartments import Compartments
-from seird.models.compartments.setup.formulas import parse
 from tests.models.compartments.building import arrow, parameters, sir
 
 SIR = """\

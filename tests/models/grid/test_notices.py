@@ -4,7 +4,7 @@
 import pytest
 
 from seird.models.grid import SEIRD
-from seird.models.parameters import Stages
+from seird.models.parameters import Regimes
 from tests.reference.grid_setup import build, grid, merged, parameters, resolution, start
 
 NUM_STEPS = 90
@@ -30,12 +30,12 @@ def config_with(key, value):
     return value
 
 
-def stages(*configs, **options):
-    return Stages([parameters(SMALL, config) for config in configs], NUM_STEPS, **options)
+def regimes(*configs, **options):
+    return Regimes([parameters(SMALL, config) for config in configs], NUM_STEPS, **options)
 
 
 def why(key, *configs):
-    return SEIRD.why_inert(tuple(key.split(".")), stages(*configs))
+    return SEIRD.why_inert(tuple(key.split(".")), regimes(*configs))
 
 
 def data(*configs):
@@ -128,7 +128,7 @@ NO_CASES = {"p_exposed": 0}
     ],
 )  # fmt: skip
 def test_a_surprise_is_found(config, key, words):
-    ((found, text),) = SEIRD.find_surprises(stages(config))
+    ((found, text),) = SEIRD.find_surprises(regimes(config))
     assert found[0] == key
     assert words in text
 
@@ -136,13 +136,13 @@ def test_a_surprise_is_found(config, key, words):
 @pytest.mark.parametrize(
     "run",
     [
-        lambda: stages({}),
-        lambda: stages(NO_CASES, {"p_exposed": 0.1}),
-        lambda: stages(NO_CASES, exposes=True),
-        lambda: stages(NO_CASES | on("exposure_control")),
-        lambda: stages(NO_CASES | on("exposure_control", at_times=[], change_p_exposed=[[5, 1]])),
-        lambda: stages(NO_CASES | on("infection_source", mode="sample", num_cells=1)),
-        lambda: stages(merged(start(p_susceptible=0), BIRTHS)),
+        lambda: regimes({}),
+        lambda: regimes(NO_CASES, {"p_exposed": 0.1}),
+        lambda: regimes(NO_CASES, exposes=True),
+        lambda: regimes(NO_CASES | on("exposure_control")),
+        lambda: regimes(NO_CASES | on("exposure_control", at_times=[], change_p_exposed=[[5, 1]])),
+        lambda: regimes(NO_CASES | on("infection_source", mode="sample", num_cells=1)),
+        lambda: regimes(merged(start(p_susceptible=0), BIRTHS)),
     ],
 )
 def test_any_way_to_a_first_case_will_do(run):

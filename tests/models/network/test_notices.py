@@ -5,7 +5,7 @@ import pytest
 
 from seird.models.network import ExtSEIRS
 from seird.models.network.engine.quantities import QUANTITIES
-from seird.models.parameters import Stages, overlay
+from seird.models.parameters import Regimes, overlay
 from tests.models.network.building import build, infections, parameters
 
 pytestmark = pytest.mark.filterwarnings("ignore::seird.Notice")
@@ -13,14 +13,14 @@ THINNED = {"generator": "thinned", "keep": 0.3}
 TESTS = {"theta_E": 1, "theta_pre": 1, "theta_sym": 1}
 
 
-def stages(config, *changes, **more):
+def regimes(config, *changes, **more):
     first = parameters(**config)
-    return Stages([first, *(overlay(first, change) for change in changes)], 50, **more)
+    return Regimes([first, *(overlay(first, change) for change in changes)], 50, **more)
 
 
 def surprises(*arguments, **more):
     return [
-        f"{key[0]}: {words}" for key, words in ExtSEIRS.find_surprises(stages(*arguments, **more))
+        f"{key[0]}: {words}" for key, words in ExtSEIRS.find_surprises(regimes(*arguments, **more))
     ]
 
 
@@ -53,8 +53,8 @@ def surprises(*arguments, **more):
 )
 def test_a_key_is_inert_unless_what_it_needs_comes_at_some_time(key, config, remedy, words):
     key = tuple(key.split("."))
-    assert words in ExtSEIRS.why_inert(key, stages(config))
-    assert ExtSEIRS.why_inert(key, stages(config, remedy)) is None
+    assert words in ExtSEIRS.why_inert(key, regimes(config))
+    assert ExtSEIRS.why_inert(key, regimes(config, remedy)) is None
 
 
 SWITCHES = {"p": 1, "a": 0.5, "h": 0.5, "f": 0.5, "o": 0.3, "prevalence_ext": 0.2, "q": 0.5}
@@ -71,7 +71,7 @@ def test_the_keys_that_are_called_inert_change_nothing(seed):
     plain = build(**config)
     plain.advance(30)
     for name in QUANTITIES:
-        if ExtSEIRS.why_inert((name,), stages(config | {name: 0.123})):
+        if ExtSEIRS.why_inert((name,), regimes(config | {name: 0.123})):
             other = build(**config | {name: 0.123})
             other.advance(30)
             assert other.counts.tolist() == plain.counts.tolist(), name

@@ -8,40 +8,26 @@ import numpy as np
 
 from seird.errors import ParameterError, blamed_on
 from seird.kernels.random import generator
-from seird.models.cities.forms import MAX_PEOPLE, CityFile, city_label
+from seird.models.cities.forms import CITIES, MAX_PEOPLE, CityFile
 from seird.models.cities.parameters import CITY_KEYS, CityParameters
-from seird.models.cities.setup.city_table import read_city_table
 from seird.models.cities.setup.sharing import shared
+from seird.space.places.place_table import read_place_table
+from seird.space.places.places import Places
 
 DRAWN_SIZES = np.arange(50, 501)
 DRAWN_BETAS = np.arange(30, 61, 2) / 100
 _PER_CITY = ("names", "Ns", "Is", "x", "y")
 
 
-@dataclass(frozen=True)
-class Cities:
-    """All that cannot change during a run. Simulations share it, so none may write to it."""
+@dataclass(frozen=True, kw_only=True)
+class Cities(Places):
+    """The cities, with all else about them that cannot change during a run."""
 
-    names: list[str] | None
-    sizes: np.ndarray
     first_cases: np.ndarray
-    positions: dict[str, np.ndarray]  # `x` and `y`, or nothing.
-    geographic: bool  # `x` is the longitude, and `y` the latitude.
     # The rates that hold while their keys are null:
     beta_und: np.ndarray
     beta_det: np.ndarray | None
     draws_beta: bool
-
-    def __len__(self) -> int:
-        return len(self.sizes)
-
-    @property
-    def labels(self) -> list[str]:
-        """What a config calls them: their names, or else their numbers."""
-        return self.names or [str(city) for city in range(len(self))]
-
-    def label(self, city: int) -> str:
-        return city_label(self.names, city)
 
 
 @shared(*CITY_KEYS)
@@ -61,6 +47,8 @@ def describe_cities(params: CityParameters) -> Cities:
     geographic = "lon" in values and not given.keys() & {"x", "y"}
     axes = {"x": "lon", "y": "lat"} if geographic else {"x": "x", "y": "y"}
     cities = Cities(
+        sort=CITIES,
+        left_out=values.get("left_out", frozenset()),
         names=values.get("names"),
         sizes=np.full(count, draw("Ns", DRAWN_SIZES, 0), np.int64),
         first_cases=np.full(count, values.get("Is", np.arange(count) == count - 1), np.int64),
@@ -84,7 +72,20 @@ def _read_table(params: CityParameters) -> dict[str, Any]:
     if (source := params.cities) is None:
         return {}
     with blamed_on("cities"):
-        return read_city_table(CityFile(file=source) if isinstance(source, Path) else source)
+        file = CityFile(file=source) if isinstance(source, Path) else source
+        places, columns = read_place_table(file, CITIES)
+    axes = dict(zip(("lon", "lat") if places.geographic else "xy", "xy", strict=True))
+    values = {
+        key: places.positions[axis].tolist()
+        for key, axis in axes.items()
+        if axis in places.positions
+    }
+    values |= {"Is" if role == "infected" else role: column for role, column in columns.items()}
+    return values | {
+        "names": places.names,
+        "Ns": places.sizes.tolist(),
+        "left_out": places.left_out,
+    }
 
 
 def _count_source(params: CityParameters) -> str:
@@ -104,7 +105,7 @@ def _count_cities(params: CityParameters, values: dict[str, Any]) -> int:
 def check_length(params: CityParameters, key: str, count: int, names: list[str] | None) -> None:
     if isinstance(value := getattr(params, key), list) and len(value) != count:
         fault = (
-            f"{city_label(names, len(value))} has none"
+            f"{CITIES.label(names, len(value))} has none"
             if len(value) < count
             else f"there is no city {count}, as they count from 0"
         )

@@ -3,6 +3,7 @@
 import functools
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -12,10 +13,11 @@ from seird.files.document import open_document
 from seird.models.cities.engine.journeys import Routes, build_routes
 from seird.models.cities.parameters import CITY_KEYS, TRAVEL_KEYS, CityParameters
 from seird.models.cities.setup.cities import Cities, describe_cities, size_key
-from seird.models.cities.setup.flows import rates_from_flows
-from seird.models.cities.setup.matrices import check_square, read_city_matrix
-from seird.models.cities.setup.route_table import holds_routes
 from seird.models.cities.setup.sharing import shared
+from seird.space.places.flows import read_flows
+from seird.space.places.matrices import check_square, read_place_matrix
+from seird.space.places.places import FlowFile
+from seird.space.places.route_table import holds_routes
 
 _MANY_CITIES = 1000  # Their travel takes 20 MB.
 
@@ -68,7 +70,7 @@ def _work_out(params: CityParameters) -> Travel:
     cities = describe_cities(params)
     if params.flows is not None:
         with blamed_on("flows"):
-            return Travel(rates_from_flows(params.flows, cities))
+            return Travel(_from_flows(params.flows, cities))
     if params.migration_rates is not None:
         with blamed_on("migration_rates"):
             weights = _from_matrix(params.migration_rates, cities)
@@ -80,6 +82,26 @@ def _work_out(params: CityParameters) -> Travel:
 
 _keeping_few = shared(*CITY_KEYS, *TRAVEL_KEYS)(_work_out)
 _keeping_one = shared(*CITY_KEYS, *TRAVEL_KEYS, size=1)(_work_out)
+
+
+def _from_flows(given: list[list[Any]] | Path | FlowFile, cities: Cities) -> np.ndarray:
+    """The chance of a journey is its travellers over the origin's people. The rest stay."""
+    flows = read_flows(given, cities).as_matrix(len(cities))
+    balance = isinstance(given, FlowFile) and given.balance
+    if balance:
+        flows = flows / 2 + flows.T / 2
+    with np.errstate(over="ignore"):
+        leavers = flows.sum(axis=1)
+    for city in np.flatnonzero(leavers > cities.sizes * (1 + 1e-12)).tolist():
+        raise ConfigError(
+            f"{leavers[city]:,.10g} travellers leave {cities.label(city)} each day"
+            f"{', once both directions are balanced' if balance else ''}, but it has only "
+            f"{cities.sizes[city]:,} people. Give travellers a day, in the unit of the populations"
+        )
+    people = np.maximum(cities.sizes, 1)
+    flows /= people[:, np.newaxis]
+    np.fill_diagonal(flows, np.maximum(1 - leavers / people, 0))
+    return flows
 
 
 def _from_sizes(params: CityParameters, cities: Cities) -> np.ndarray:
@@ -116,7 +138,7 @@ def _from_matrix(given: list[list[float]] | Path | TableFile, cities: Cities) ->
 def _from_file(source: Path | TableFile, cities: Cities) -> np.ndarray:
     document = open_document(source)
     try:
-        return read_city_matrix(document, cities)
+        return read_place_matrix(document, cities)
     except ConfigError:
         if holds_routes(document, cities, for_certain=True):
             problem = f"{document} is no matrix, but lists routes. Give it as `flows`"

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from seird.disease.wiring import NONE as NONE
 from seird.kernels.jit import rule
 
-NONE = -1  # The slot that births come from and leavers go to; the counter of a flow without one.
 MAX_HEADCOUNT = 1e15  # Floats count single people up to 9e15.
 
 # The columns of `Chain.flows` and of `Chain.contagious`.

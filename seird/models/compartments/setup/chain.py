@@ -3,13 +3,13 @@
 import numpy as np
 
 from seird.ages.demography import Demography
+from seird.disease.declaration import Declaration
+from seird.disease.rates import Rates
+from seird.disease.wiring import Wiring, wire
 from seird.errors import ParameterError
 from seird.models.compartments.engine.state import Chain, State, Totals
 from seird.models.compartments.parameters import CompartmentParameters
-from seird.models.compartments.setup.counters import name_counters
-from seird.models.compartments.setup.declaration import Declaration
-from seird.models.compartments.setup.rates import Rates
-from seird.models.compartments.setup.wiring import Wiring, wire
+from seird.models.compartments.setup.vocabulary import name_counters
 
 MAX_RATE = 1000  # The time that a step takes grows with the highest rate.
 

@@ -5,11 +5,11 @@ import numpy as np
 from seird.ages.demography import Demography
 from seird.ages.sources import describe_people
 from seird.config.schema import read_number
+from seird.disease.declaration import check_known
 from seird.errors import ParameterError
 from seird.kernels.random import generator
 from seird.models.compartments.engine.drawing import share_out
 from seird.models.compartments.parameters import MAX_PEOPLE, CompartmentParameters
-from seird.models.compartments.setup.declaration import check_known
 
 
 def demography_of(params: CompartmentParameters) -> Demography:

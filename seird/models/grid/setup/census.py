@@ -21,7 +21,7 @@ def habitable_cells(params: GridParameters, manager: CellManager) -> Iterator[np
         yield cells == 0
 
 
-def census_of(params: GridParameters) -> Census:
+def take_census(params: GridParameters) -> Census:
     """The expected number of agents at time 0, and the grid's size and description."""
     manager = CellManager(params.space, params.cell_manager)
     room: float = manager.size

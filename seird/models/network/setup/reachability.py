@@ -11,7 +11,7 @@ from seird.models.network.engine.packing import highest, lowest
 from seird.models.network.engine.quantities import FOLLOWS, TESTABLE, leader
 from seird.models.network.setup.initial_states import head_count
 from seird.models.network.setup.population import Population
-from seird.models.parameters import Stages
+from seird.models.parameters import Regimes
 
 # For each state of isolation: the tests that lead to it, and the states that come before it.
 _WAYS_IN = {
@@ -32,13 +32,13 @@ def _leads_to(params: Any, name: str, other: str) -> bool:
 class Reachability:
     """Says which states and events a run can reach. A `test` is a state's name in `TESTABLE`."""
 
-    def __init__(self, stages: Stages) -> None:
-        self.stages = stages
-        self.people = Population.of(stages.first)
-        self._initial = self.people.initial(stages.first)
-        self._has_service = stages.first.has_service
+    def __init__(self, regimes: Regimes) -> None:
+        self.regimes = regimes
+        self.people = Population.of(regimes.first)
+        self._initial = self.people.initial(regimes.first)
+        self._has_service = regimes.first.has_service
         self._is_positive = functools.cache(
-            lambda name: stages.ever(lambda params: highest(self.value(params, name)) > 0)
+            lambda name: regimes.ever(lambda params: highest(self.value(params, name)) > 0)
         )
 
     def value(self, params: Any, name: str) -> Any:
@@ -52,11 +52,11 @@ class Reachability:
 
     def is_certain(self, name: str) -> bool:
         """Whether a probability is 1 throughout, for all nodes."""
-        return not self.stages.ever(lambda params: lowest(self.value(params, name)) < 1)
+        return not self.regimes.ever(lambda params: lowest(self.value(params, name)) < 1)
 
     def follows(self, name: str, other: str) -> bool:
         """Whether a parameter is the other, or ever has its value from it."""
-        return self.stages.ever(lambda params: _leads_to(params, name, other))
+        return self.regimes.ever(lambda params: _leads_to(params, name, other))
 
     def starts(self, *kinds: str) -> bool:
         """Whether anybody starts in one of these states."""
@@ -97,7 +97,7 @@ class Reachability:
 
     def sets(self, block: str, name: str) -> bool:
         """Whether a key of `testing` or `tracing` is ever above 0, or true."""
-        blocks = (getattr(params, block) for params in self.stages.params)
+        blocks = (getattr(params, block) for params in self.regimes.params)
         return self._has_service and any(getattr(each, name, None) for each in blocks)
 
     def offers_tests(self) -> bool:

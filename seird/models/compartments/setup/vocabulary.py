@@ -2,27 +2,15 @@
 
 import functools
 
-from seird.errors import ParameterError
-from seird.models.compartments.setup.declaration import Declaration, reachable
+from seird.disease.declaration import Declaration, reachable
 from seird.models.people import Outcomes, Vocabulary
-
-
-def label_of(source: str | None, target: str | None) -> str:
-    if source is None:
-        return f"into_{target}"
-    return f"out_of_{source}" if target is None else f"{source}_to_{target}"
 
 
 @functools.lru_cache(64)
 def name_counters(declaration: Declaration) -> Vocabulary:
     """Transitions between the same two compartments share a counter."""
     dead, hospital = declaration.dead, declaration.hospital
-    pairs = dict.fromkeys((arrow.source, arrow.target) for arrow in declaration.arrows)
-    if declaration.immune:
-        pairs[declaration.compartments[0], declaration.immune] = None
-    labels = {pair: label_of(*pair) for pair in pairs}
-    if len(set(labels.values())) < len(labels):
-        raise ParameterError("compartments", "give two counters one label. Rename those with `_`")
+    pairs = labels = declaration.labels
 
     def entering(group: tuple[str, ...]) -> tuple[str, ...]:
         return tuple(
@@ -44,6 +32,7 @@ def name_counters(declaration: Declaration) -> Vocabulary:
         infected=_find_infected(declaration),
         hospital=hospital,
         admissions=entering(hospital),
+        absorbing=declaration.in_order({end for _, end in pairs} - {start for start, _ in pairs}),
         peaks={"peak_hospital": hospital} if hospital else {},
     )
     return Vocabulary(declaration.compartments, tuple(labels.values()), outcomes)

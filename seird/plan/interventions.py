@@ -7,19 +7,20 @@ from seird.config.interventions import Intervention, Threshold
 from seird.config.tree import Tree, leaves, lookup, to_plain, walk
 from seird.config.validation import advise
 from seird.errors import Key, ParameterError, blamed_on, suggest
+from seird.models.capabilities import Exposable, LivingByGroup, Protectable
 from seird.models.parameters import Parameters, differing_keys
-from seird.models.protocol import defines
+from seird.models.protocol import Model
 from seird.plan.changes import changed, refuse_fixed
 from seird.plan.groups import strata_among
 from seird.plan.settings import Settings
 
-_MEMBERS = {
-    "expose": "expose_people(self, number, strata, rng)",
-    "vaccinate": "protect_people(self, chances, rng)",
+_NEEDED: dict[str, tuple[type[Model], str]] = {
+    "expose": (Exposable, "expose_people(self, number, strata, rng)"),
+    "vaccinate": (Protectable, "protect_people(self, chances, rng)"),
 }
 _FOR_INDICATORS = {
     "Rt": "the method `contagious_period(self)`, and `prevalence` and `infections` in its outcomes",
-    "doses": f"the method `{_MEMBERS['vaccinate']}`",
+    "doses": f"the method `{_NEEDED['vaccinate'][1]}`",
     "contagious": "`prevalence` in its outcomes",
     "prevalence": "`prevalence` in its outcomes",
     "new_infections": "`infections` in its outcomes",
@@ -44,17 +45,34 @@ def _check_threshold(settings: Settings, threshold: Threshold) -> None:
         hint = f"Write `kind: {name}`." if name in kinds else suggest(name, names)
         if name in _FOR_INDICATORS and not settings.model.built_in:
             hint = f"For that, it needs {_FOR_INDICATORS[name]}."
-        elif name in ("new_tests", "new_positives") and hasattr(settings.params, "testing"):
-            hint = "It comes with the block `testing`."
+        elif name in settings.model.cls.Parameters.indicators_by_key:
+            hint = (
+                f"It comes with the key `{settings.model.cls.Parameters.indicators_by_key[name]}`."
+            )
         raise ParameterError("indicator", f"this model has no indicator `{name}`. {hint}")
 
 
 def _check_people(settings: Settings, action: str, among: list[str] | None) -> None:
-    cls, member = settings.model.cls, _MEMBERS[action]
-    if not defines(cls, member.partition("(")[0]):
-        raise ParameterError((), f"for this, {settings.model.name} needs the method `{member}`")
+    cls, (capability, method) = settings.model.cls, _NEEDED[action]
+    if not issubclass(cls, capability):
+        raise ParameterError((), f"for this, {settings.model.name} needs the method `{method}`")
     if among:
-        strata_among(cls.take_census(settings.params), among)
+        strata_among(settings.census, among)
+    by_group = capability is Protectable and settings.census.num_strata > 1
+    if by_group and not issubclass(cls, LivingByGroup):
+        problem = (
+            f"with groups, {settings.model.name} needs the method `population_by_stratum(self)`"
+        )
+        raise ParameterError((), problem)
+
+
+def check_campaigns(settings: Settings) -> None:
+    """Raises `ParameterError` if the model's own keys lack what `expose` or `vaccinate` needs."""
+    cls, entries = settings.model.cls, settings.run.interventions
+    if issubclass(cls, Protectable) and any(entry.vaccinate for entry in entries):
+        cls.check_protection(settings.params)
+    if issubclass(cls, Exposable) and any(entry.expose for entry in entries):
+        cls.check_exposure(settings.params)
 
 
 def _as_checked(values: Any, checked: Any) -> Any:
@@ -103,7 +121,7 @@ def check_intervention(settings: Settings, entry: Intervention) -> Intervention:
     for key, threshold in entry.thresholds:
         with blamed_on(key):
             _check_threshold(settings, threshold)
-    for action in _MEMBERS:
+    for action in _NEEDED:
         if block := getattr(entry, action):
             with blamed_on(action):
                 _check_people(settings, action, block.among)

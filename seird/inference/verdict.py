@@ -8,8 +8,8 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from seird.config.priors import Distribution
-from seird.inference.approximation import Approximate
-from seird.inference.reporting import Reporter
+from seird.inference.approximate_bayes import Approximate
+from seird.inference.replicates import Reporter
 from seird.inference.sampler import Method, Sample
 from seird.plan.matching import on_falling_tail, remarks_on, when
 from seird.plan.priors import Prior

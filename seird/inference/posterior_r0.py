@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 
 from seird.inference.journal import Journal
-from seird.inference.measures import ReproductionNumber
+from seird.inference.statistics import ReproductionNumber
 
 _CHECKED, _TOLERANCE = 16, 0.005  # Well within the 2% to which such an R0 is known.
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from seird.inference.unknowns import is_weekday
+from seird.inference.nuisance import is_weekday
 from seird.plan.matching import match_data
 from seird.plan.priors import Prior, within_scenario
 from seird.plan.settings import Settings

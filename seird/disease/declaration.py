@@ -5,8 +5,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from seird.disease.keys import DiseaseKeys, Transition
 from seird.errors import Key, ParameterError, describe, suggest
-from seird.models.compartments.parameters import CompartmentParameters, Transition
 
 
 class Arrow(NamedTuple):
@@ -56,9 +56,28 @@ class Declaration:
         links = [(target, source) for target, source in links if source not in self.susceptible]
         return self.in_order(reachable(self.contagious, links))
 
+    @functools.cached_property
+    def labels(self) -> dict[tuple[str | None, str | None], str]:
+        """The counters by source and target. Transitions between the same two share one."""
+        pairs = [(arrow.source, arrow.target) for arrow in self.arrows]
+        if self.immune:
+            pairs.append((self.compartments[0], self.immune))
+        labels = {pair: label_of(*pair) for pair in pairs}
+        if len(set(labels.values())) < len(labels):
+            raise ParameterError(
+                "compartments", "give two counters one label. Rename those with `_`"
+            )
+        return labels
+
     def in_order(self, names: Iterable[str | None]) -> tuple[str, ...]:
         chosen = set(names)
         return tuple(name for name in self.compartments if name in chosen)
+
+
+def label_of(source: str | None, target: str | None) -> str:
+    if source is None:
+        return f"into_{target}"
+    return f"out_of_{source}" if target is None else f"{source}_to_{target}"
 
 
 def reachable(
@@ -71,7 +90,7 @@ def reachable(
     return found
 
 
-def declare(params: CompartmentParameters) -> Declaration:
+def declare(params: DiseaseKeys) -> Declaration:
     """Raises `ParameterError`. Equal declarations are one object, which keeps what it derives."""
     return _declare(
         tuple(params.compartments),

@@ -5,8 +5,8 @@ import functools
 import hashlib
 import math
 
-from seird.errors import ConfigError, ParameterError
-from seird.models.protocol import defines
+from seird.errors import ConfigError, Key, ParameterError
+from seird.models.capabilities import HasR0
 from seird.plan.settings import Settings
 
 _LARGEST_FACTOR = 1e6
@@ -17,18 +17,22 @@ def _require_members(settings: Settings, key: str) -> None:
     cls, lacking = settings.model.cls, []
     if "transmissibility" not in cls.Parameters.model_fields:
         lacking.append("a parameter `transmissibility`, the factor on all its transmission")
-    if key == "R0" and not defines(cls, "reproduction_number"):
+    if key == "R0" and not issubclass(cls, HasR0):
         lacking.append("the classmethod `reproduction_number(params)`")
     if lacking:
         raise ParameterError(key, f"for this, {settings.model.name} needs {' and '.join(lacking)}")
 
 
 def _solve(settings: Settings, wanted: float) -> float:
+    """The factor that gives that R0, by Brent's method where R0 is not in proportion to it."""
+    cls = settings.model.cls
+    assert issubclass(cls, HasR0)
+
     @functools.cache
     def r0(factor: float) -> float:
         params = settings.params.model_copy(update={"transmissibility": factor})
         try:
-            return settings.model.cls.reproduction_number(params)
+            return cls.reproduction_number(params)
         except ParameterError as error:
             raise ParameterError("R0", f"cannot be set. {error}") from None
 
@@ -53,7 +57,7 @@ def _solve(settings: Settings, wanted: float) -> float:
 
 
 class Factors:
-    """Solves for each set of parameters once."""
+    """Finds the factors that give each `R0`, and solves for each set of parameters once."""
 
     def __init__(self) -> None:
         self._known: dict[bytes, float] = {}
@@ -78,18 +82,24 @@ class Factors:
 
 
 def _differ(one: Settings, other: Settings) -> bool:
-    """In what R0 is solved for."""
+    """Whether they differ in what R0 is solved for."""
     own, others = vars(one.params), vars(other.params)
     return any(own[key] != others[key] for key in own if key != "transmissibility")
 
 
 def r0_of(settings: Settings) -> float | None:
-    """At time 0, whichever way transmission was given. None if the model has no R0."""
-    if not defines(settings.model.cls, "reproduction_number"):
+    """R0 at time 0, whichever way transmission was given. None if the model has no R0."""
+    if not issubclass(cls := settings.model.cls, HasR0):
         return None
     if settings.run.R0 is not None and getattr(settings.params, "transmissibility", None) == 1:
         return settings.run.R0
     try:
-        return settings.model.cls.reproduction_number(Factors().applied(settings).first_params)
+        return cls.reproduction_number(Factors().applied(settings).first_params)
     except ConfigError:
         return None
+
+
+def is_cancelled_by_r0(key: Key, settings: Settings) -> bool:
+    """Whether a key is just a factor on all transmission, for which `R0` makes up."""
+    cls = settings.model.cls
+    return issubclass(cls, HasR0) and cls.scales_transmission(key, settings.params)

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seird.models.compartments.engine.state import NONE
-from seird.models.compartments.setup.counters import label_of, name_counters
-from seird.models.compartments.setup.declaration import Declaration
+from seird.disease.declaration import Declaration, label_of
+
+NONE = -1  # The slot that births come from and leavers go to; the counter of a flow without one.
 
 
 class Wiring(NamedTuple):
@@ -30,7 +30,7 @@ def wire(declaration: Declaration) -> Wiring:
     stages = [declaration.stages.get(name, 1) for name in names]
     ends = np.cumsum(stages).tolist()
     slots = {name: range(end - n, end) for name, n, end in zip(names, stages, ends, strict=True)}
-    labels = name_counters(declaration).labels
+    labels = list(declaration.labels.values())
     infecting = [at for at, transition in enumerate(transitions) if transition.by]
 
     flows, flow_rates = [], []

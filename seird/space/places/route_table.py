@@ -10,17 +10,17 @@ from seird.files.document import Document
 from seird.files.names import fold
 from seird.files.numbers import is_number
 from seird.files.tables import Table
-from seird.models.cities.forms import FlowFile
-from seird.models.cities.setup.cities import Cities
-from seird.models.cities.setup.columns import (
+from seird.space.places.columns import (
     Roles,
     add_role,
+    chosen_rows,
     column_label,
     open_table,
     read_names,
     unused_columns,
 )
-from seird.models.cities.setup.matrices import NameIndex
+from seird.space.places.matrices import NameIndex
+from seird.space.places.places import FlowFile, Flows, Places
 
 _NAMES = {
     "origin": ("origin", "from", "source", "ori", "orig", "src", "o", "home", "residence"),
@@ -34,27 +34,27 @@ _ENDS = ("origin", "destination")
 _TIMES = {"date", "day", "week", "month", "year", "time", "timestamp", "period"}
 
 
-def _known(cities: Cities) -> list[str]:
-    """A city may be called Home."""
-    taken = {fold(name) for name in cities.labels}
+def _known(places: Places) -> list[str]:
+    """A place may be called Home."""
+    taken = {fold(name) for name in places.labels}
     return [name for names in _NAMES.values() for name in names if name not in taken]
 
 
-def holds_routes(document: Document, cities: Cities, *, for_certain: bool = False) -> bool:
+def holds_routes(document: Document, places: Places, *, for_certain: bool = False) -> bool:
     """Whether the file is no matrix. Only words make that certain."""
-    known = set(_known(cities))
+    known = set(_known(places))
     rows, _ = read_rows(document, known, 2)
     head = rows.head(HEAD_ROWS)
     for row in head:
         if all(known.intersection(map(fold, row), _NAMES[end]) for end in _ENDS):
             return True
     body = [row for row in head if len(row) >= min(3, max(map(len, head)))]
-    index = NameIndex(cities.labels)
+    index = NameIndex(places.labels)
     if all(not is_number(cell) and index.find(cell) is not None for cell in body[0][1:]):
-        return False  # The cities head the columns.
+        return False  # The places head the columns.
     has_header = len(body) > 1 and not any(map(is_number, body[0][1:]))
     body, num_rows = body[has_header:], len(body) - has_header + len(rows) - len(head)
-    return _has_two_columns_of_words(body) if for_certain else are_routes(body, num_rows, cities)
+    return _has_two_columns_of_words(body) if for_certain else are_routes(body, num_rows, places)
 
 
 def _has_two_columns_of_words(rows: list[list[str]]) -> bool:
@@ -62,44 +62,46 @@ def _has_two_columns_of_words(rows: list[list[str]]) -> bool:
     return sum(all(cell and not is_number(cell) for cell in cells) for cells in columns) >= 2
 
 
-def are_routes(rows: list[list[str]], num_rows: int, cities: Cities) -> bool:
+def are_routes(rows: list[list[str]], num_rows: int, places: Places) -> bool:
     """Whether rows that begin so, below any header, are routes and not a matrix."""
-    columns, count = list(zip(*rows, strict=False)), len(cities)
+    columns, count = list(zip(*rows, strict=False)), len(places)
     if _has_two_columns_of_words(rows):
         return True
-    index, width = NameIndex(cities.labels), max(map(len, rows))
+    index, width = NameIndex(places.labels), max(map(len, rows))
     named = [all(cell and index.find(cell) is not None for cell in cells) for cells in columns]
     if width == 3 and named[:2] == [True, True]:
-        # Numbered cities leave room for doubt. But a matrix of travellers ends in 0.
+        # Numbered places leave room for doubt. But a matrix of travellers ends in 0.
         return num_rows not in (count, count + 1) or count > 3 or bool(rows[-1][2].strip("0.,"))
     square = num_rows - width in (-1, 0, 1) and (width > 3 or num_rows >= min(width, count))
     return not square and (width == 3 or sum(named) >= 2)
 
 
-def no_such_city(name: str, cities: Cities) -> str:
-    if cities.names is None:
-        hint = f"The cities have no `names`, and count from 0 to {len(cities) - 1}."
-    elif longer := [each for each in cities.names if each.startswith(f"{name}, ")]:
+def no_such_place(name: str, places: Places) -> str:
+    if places.names is None:
+        hint = f"The {places.sort.many} have no `names`, and count from 0 to {len(places) - 1}."
+    elif longer := [each for each in places.names if each.startswith(f"{name}, ")]:
         hint = f"Did you mean `{longer[0]}`? `columns` can join a name here too."
     else:
-        hint = suggest(name, cities.names)
-    return f"there is no city `{name}`. {hint}"
+        hint = suggest(name, places.names)
+    return f"there is no {places.sort.one} `{name}`. {hint}"
 
 
-def read_route_table(source: FlowFile, cities: Cities) -> np.ndarray:
-    table, roles = open_table(source, _known(cities), needs_header=False)
-    index, count = NameIndex(cities.labels), len(cities)
-    _find_roles(table, roles, index)
-    origins, destinations = (_read_cities(table, roles[end], cities, index) for end in _ENDS)
+def read_route_table(source: FlowFile, places: Places) -> Flows:
+    """The routes of a table, without those that touch a place that was left out."""
+    table, roles = open_table(source, _known(places), needs_header=False)
+    index, count = NameIndex(places.labels), len(places)
+    _find_roles(table := chosen_rows(source, table), roles, index, places)
+    origins, destinations = (_read_places(table, roles[end], places, index) for end in _ENDS)
     numbers = table.numbers(at := roles["number"][0])
     for row in np.flatnonzero(numbers < 0).tolist():
         raise table.error(row, f"needs a number of 0 or more, not `{numbers[row]:g}`", at)
     routes = origins * count + destinations
-    _mention_repeats(table, roles, np.where(origins == destinations, -1, routes))
-    return np.bincount(routes, numbers, count * count).reshape(count, count)
+    counts = (origins != destinations) & (origins >= 0) & (destinations >= 0)
+    _mention_repeats(table, roles, np.where(counts, routes, -1))
+    return Flows(origins[counts], destinations[counts], numbers[counts])
 
 
-def _find_roles(table: Table, roles: Roles, index: NameIndex) -> None:
+def _find_roles(table: Table, roles: Roles, index: NameIndex, places: Places) -> None:
     """By the header; failing that by what the columns hold, which the user is told."""
     for role, names in _NAMES.items():
         add_role(table, roles, role, names)
@@ -109,13 +111,13 @@ def _find_roles(table: Table, roles: Roles, index: NameIndex) -> None:
     sample = [table.row(row) + [""] * table.width for row in range(min(len(table), HEAD_ROWS))]
     cells = {at: [row[at] for row in sample] for at in unused_columns(table, roles)}
     hits = {at: sum(index.find(cell) is not None for cell in cells[at] if cell) for at in cells}
-    places = [at for at in cells if 2 * hits[at] > len(sample)]
+    named = [at for at in cells if 2 * hits[at] > len(sample)]
     ends = [end for end in _ENDS if end in vacant]
-    if table.width == 3 and len(places) != len(ends):
-        places = list(cells)[: len(ends)]
-    if len(places) == len(ends):
-        places.sort(key=lambda at: _words(table, at).intersection(_NAMES["destination"]) != set())
-        roles |= {end: [at] for end, at in zip(ends, places, strict=True)}
+    if table.width == 3 and len(named) != len(ends):
+        named = list(cells)[: len(ends)]
+    if len(named) == len(ends):
+        named.sort(key=lambda at: _words(table, at).intersection(_NAMES["destination"]) != set())
+        roles |= {end: [at] for end, at in zip(ends, named, strict=True)}
     numeric = [at for at in unused_columns(table, roles) if all(map(is_number, cells[at]))]
     spare = unused_columns(table, roles) if table.width == 3 else numeric
     if "number" in vacant and len(spare) == 1:
@@ -124,7 +126,8 @@ def _find_roles(table: Table, roles: Roles, index: NameIndex) -> None:
         header = f" Its header reads: {', '.join(table.header[:20])}." if table.header else ""
         raise ConfigError(
             f"{table.document} has no column that is plainly the `{role}`.{header} Say which is "
-            "which, as in `flows: {file: …, columns: {origin: …, destination: …, number: …}}`"
+            f"which, as in `{places.sort.flows_key}: "
+            "{file: …, columns: {origin: …, destination: …, number: …}}`"
         )
     taken = ", ".join(f"{column_label(table, roles[role][0])} as the {role}" for role in vacant)
     notice(f"{table.document}: read with {taken}. `columns` can say otherwise")
@@ -134,17 +137,20 @@ def _words(table: Table, column: int) -> set[str]:
     return set(re.findall("[a-z]+", table.header[column].lower())) if table.header else set()
 
 
-def _read_cities(table: Table, columns: list[int], cities: Cities, index: NameIndex) -> np.ndarray:
+def _read_places(table: Table, columns: list[int], places: Places, index: NameIndex) -> np.ndarray:
     codes, names = read_names(table, columns)
+    left_out = NameIndex(list(places.left_out))
     found = [index.find(name) for name in names]
+    pairs = zip(names, found, strict=True)
+    found = [-1 if at is None and left_out.find(name) is not None else at for name, at in pairs]
     if None in found:
         unknown = found.index(None)
-        problem = no_such_city(names[unknown], cities)
-        if cities.names and found.count(None) == len(found):
+        problem = no_such_place(names[unknown], places)
+        if places.names and found.count(None) == len(found):
             problem = (
-                f"there is no city `{names[unknown]}`, nor any other of this column. The cities "
-                f"have names such as `{cities.names[0]}`: let `columns` pick the same kind of "
-                "name in both tables"
+                f"there is no {places.sort.one} `{names[unknown]}`, nor any other of this column."
+                f" The {places.sort.many} have names such as `{places.names[0]}`: let `columns`"
+                " pick the same kind of name in both tables"
             )
         raise table.error(int(np.argmax(codes == unknown)), problem, columns[0])
     return np.array(found)[codes]

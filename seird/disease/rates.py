@@ -7,10 +7,10 @@ import numpy as np
 
 from seird.ages.demography import Demography
 from seird.ages.keys import ByAge
+from seird.disease.formulas import parse
+from seird.disease.keys import DiseaseKeys, Transition
 from seird.errors import Key, ParameterError, blamed_on, describe, suggest
 from seird.files.caching import RECENT, cached_by_identity
-from seird.models.compartments.parameters import CompartmentParameters, Transition
-from seird.models.compartments.setup.formulas import parse
 
 MAX_WEIGHT = 1e12
 
@@ -32,7 +32,7 @@ def list_terms(transitions: Sequence[Transition]) -> list[tuple[Key, Any]]:
     ]
 
 
-def evaluate_rates(params: CompartmentParameters, demography: Demography) -> Rates:
+def evaluate_rates(params: DiseaseKeys, demography: Demography) -> Rates:
     """Raises `ParameterError` for one that is unknown, negative or not a number."""
     return _evaluate(params.transitions, params.parameters, params.compartments, demography)
 

@@ -13,9 +13,9 @@ from seird.config.emitter import to_line
 from seird.config.interventions import Intervention, Threshold
 from seird.config.tree import Tree, leaves, lookup
 from seird.errors import Key, ParameterError, blamed_on
-from seird.models.parameters import Change, Parameters, Stages, overlay
+from seird.models.parameters import Change, Parameters, Regimes, overlay
 from seird.plan.changes import changed, factors_of, scaled, timed_changes, with_values_of
-from seird.plan.measures import check_curves, check_intervention
+from seird.plan.interventions import check_campaigns, check_curves, check_intervention
 from seird.plan.settings import Settings
 
 _ALL_OVERLAPS_UP_TO = 6
@@ -94,7 +94,7 @@ def _curves_at_extremes(settings: Settings, start: float, stop: float) -> list[d
     return [{key: float(curves[key].factor(at[key])) for key in curves} for at in moments]
 
 
-def _later_stages(settings: Settings, pending: deque[Change], since: int) -> Iterator[Parameters]:
+def _later_regimes(settings: Settings, pending: deque[Change], since: int) -> Iterator[Parameters]:
     entries, cls, num_steps = settings.run.interventions, settings.model.cls, settings.run.num_steps
     times = {0, *(change.time for change in pending)}
     times |= {time for entry in entries for time in (entry.at or 0, entry.end)}
@@ -108,9 +108,9 @@ def _later_stages(settings: Settings, pending: deque[Change], since: int) -> Ite
             base, seen = _after(base, pending.popleft(), settings.run.varying), set()
         stretches = _curves_at_extremes(settings, time, next_time)
         for active, curves in itertools.product(sorted(set(_overlaps(entries, time))), stretches):
-            if (stage := (active, *curves.values())) in seen:
+            if (regime := (active, *curves.values())) in seen:
                 continue
-            seen.add(stage)
+            seen.add(regime)
             in_force = [entries[index] for index in active]
             try:
                 factors = factors_of(settings.factor, in_force, curves)
@@ -121,7 +121,7 @@ def _later_stages(settings: Settings, pending: deque[Change], since: int) -> Ite
             yield params
 
 
-def _first_stage(settings: Settings) -> Parameters:
+def _first_regime(settings: Settings) -> Parameters:
     try:
         if settings.factor != 1:
             cls, num_steps = settings.model.cls, settings.run.num_steps
@@ -132,15 +132,16 @@ def _first_stage(settings: Settings) -> Parameters:
         raise ParameterError(key, f"is too high for this model. With it, {error}") from None
 
 
-def check_course(settings: Settings, since: int = 0) -> tuple[Settings, Stages]:
+def check_regimes(settings: Settings, since: int = 0) -> tuple[Settings, Regimes]:
     """Returns the settings with their interventions as checked, and all that may be in force.
 
     What lies before the time `since` has been checked already.
     """
     run, pending = settings.run, deque(timed_changes(settings.params, settings.run.varying))
-    stages = [_first_stage(settings)]
+    regimes = [_first_regime(settings)]
     if not (run.interventions or run.varying or pending):
-        return settings, Stages(stages, run.num_steps)
+        return settings, Regimes(regimes, run.num_steps)
+    check_campaigns(settings)
     check_curves(settings)
     _check_switches(settings)
     entries = []
@@ -149,7 +150,7 @@ def check_course(settings: Settings, since: int = 0) -> tuple[Settings, Stages]:
             with blamed_on("interventions", index):
                 entries.append(check_intervention(settings, entry))
     settings = dataclasses.replace(settings, run=run.model_copy(update={"interventions": entries}))
-    stages += _later_stages(settings, pending, since)
+    regimes += _later_regimes(settings, pending, since)
     exposes, vaccinates = (
         any(getattr(entry, action) for entry in entries) for action in ("expose", "vaccinate")
     )
@@ -157,4 +158,4 @@ def check_course(settings: Settings, since: int = 0) -> tuple[Settings, Stages]:
     watched = frozenset(
         t.indicator for entry in entries for _, t in entry.thresholds if t.indicator
     )
-    return settings, Stages(stages, run.num_steps, exposes, vaccinates, by_group, watched)
+    return settings, Regimes(regimes, run.num_steps, exposes, vaccinates, by_group, watched)

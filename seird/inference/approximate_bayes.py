@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from seird.inference.journal import Journal
-from seird.inference.measures import Expected
-from seird.inference.reporting import Reporter
+from seird.inference.replicates import Reporter
 from seird.inference.sampler import Method, Sample
+from seird.inference.statistics import Expected
 
 _REPLICATES = 4  # Of the noise on each course, which costs little.
 _BINS, _LATEST = 12, 3

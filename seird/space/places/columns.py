@@ -4,9 +4,9 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from seird.errors import ParameterError, suggest
+from seird.errors import ParameterError, notice, suggest
 from seird.files.tables import Table, read_table
-from seird.models.cities.forms import SKIP, TableWithRoles
+from seird.space.places.places import SKIP, TableWithRoles
 
 Roles = dict[str, list[int]]  # The positions of the columns of each.
 
@@ -15,7 +15,7 @@ def open_table(
     source: TableWithRoles, known: Iterable[str], *, needs_header: bool
 ) -> tuple[Table, Roles]:
     """The table, and the roles that `columns` gives."""
-    columns = source.columns or {}
+    columns, known = source.columns or {}, [*source.filter_columns, *known]
     if isinstance(columns, list):
         table = read_table(source, known, needs_header=False)
         if len(columns) > table.width:
@@ -30,6 +30,13 @@ def open_table(
     }
 
 
+def chosen_rows(source: TableWithRoles, table: Table) -> Table:
+    """The rows that `where` and `except` leave, with a notice for each near match."""
+    for remark in source.near_matches(table):
+        notice(f"{table.document}: {remark}")
+    return source.chosen_rows(table)
+
+
 def _position(table: Table, name: str, role: str) -> int:
     if (at := table.find(name)) is None:
         hint = suggest(name, filter(None, table.header))
@@ -38,6 +45,7 @@ def _position(table: Table, name: str, role: str) -> int:
 
 
 def unused_columns(table: Table, roles: Roles) -> list[int]:
+    """The positions of the columns without a role."""
     used = {at for columns in roles.values() for at in columns}
     return [at for at in range(table.width) if at not in used]
 
@@ -51,6 +59,7 @@ def add_role(table: Table, roles: Roles, role: str, names: Iterable[str]) -> Non
 
 
 def column_label(table: Table, column: int) -> str:
+    """A column as messages name it."""
     name = table.header[column] if table.header else ""
     return f"`{name}`" if name else f"column {column + 1}"
 

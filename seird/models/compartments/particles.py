@@ -1,25 +1,32 @@
 """Many copies of a stochastic model, for a particle filter."""
 
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import numpy as np
 
 from seird.errors import RunError
-from seird.models.compartments.engine.state import make_workspace
-from seird.models.compartments.engine.swarming import step_each
+from seird.models.compartments.engine.particles import step_each
+from seird.models.compartments.engine.state import Chain, State, make_workspace
 from seird.models.compartments.parameters import CompartmentParameters
-from seird.models.protocol import Swarm
-
-if TYPE_CHECKING:
-    from seird.models.compartments.model import Compartments
 
 
-class CompartmentSwarm(Swarm):
+class _Original(Protocol):
+    """What the particles need of the model that they copy."""
+
+    params: CompartmentParameters
+    seed: int
+    chain: Chain
+    state: State
+
+    def change(self, params: CompartmentParameters) -> None: ...
+    def expose_people(self, number: int, strata: np.ndarray, rng: np.random.Generator) -> None: ...
+
+
+class CompartmentParticles:
     """One model does the work for all. Its own state is that of whichever copy came last."""
 
-    def __init__(self, one: "Compartments", size: int, compartment_of: np.ndarray) -> None:
-        self._one, self.params, self.seed, self.time = one, one.params, one.seed, 0
-        self.take_census = one.take_census  # type: ignore[method-assign,assignment]
+    def __init__(self, one: _Original, size: int, compartment_of: np.ndarray) -> None:
+        self._one, self.seed, self.time = one, one.seed, 0
         self._work, self._shape = make_workspace(one.chain), one.state.people.shape
         self._members = np.equal.outer(range(len(one.params.compartments)), compartment_of) * 1.0
         self._copies = np.tile(self._as_row(), (size, 1))
@@ -42,7 +49,7 @@ class CompartmentSwarm(Swarm):
     def change(self, params: CompartmentParameters) -> None:
         self._one.change(params)
 
-    def select(self, parents: np.ndarray) -> None:
+    def resample(self, parents: np.ndarray) -> None:
         self._copies = self._copies[parents]
 
     def population(self) -> np.ndarray:
@@ -52,7 +59,7 @@ class CompartmentSwarm(Swarm):
         return np.einsum("ks,sbc->bkc", self._members, self._by_band()[: self._shape[0]])
 
     @property
-    def counts(self) -> np.ndarray:  # type: ignore[override]
+    def counts(self) -> np.ndarray:
         return self._by_band()[self._shape[0] :].sum(axis=1)
 
     def counts_by_stratum(self) -> np.ndarray:

@@ -1,0 +1,241 @@
+"""What a model may add to the core of `Model`: base classes, which the frame asks for by type.
+
+A user's class need not name these bases: `with_capabilities` adds each one whose methods it has.
+"""
+
+from collections.abc import Iterable
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+
+from seird.errors import Key
+from seird.models.indicators import Tallies
+from seird.models.parameters import Regimes
+from seird.models.people import Census
+from seird.models.protocol import Model
+
+
+class HasCensus(Model):
+    """It says who is simulated, and in which groups."""
+
+    @classmethod
+    def take_census(cls, params: Any) -> Census:
+        """Who is simulated, without building the model."""
+        raise NotImplementedError
+
+
+class LivingByGroup(Model):
+    """It counts the living in each stratum of its census, so that doses can go to groups."""
+
+    def living_by_stratum(self) -> np.ndarray:
+        """How many are alive in each stratum."""
+        raise NotImplementedError
+
+
+class PeopleByGroup(LivingByGroup):
+    """It counts each kind in each stratum, so that data can match the people `among` groups."""
+
+    def population_by_stratum(self) -> np.ndarray:
+        """The people as (stratum, kind)."""
+        raise NotImplementedError
+
+    def living_by_stratum(self) -> np.ndarray:
+        is_living = self.vocabulary_of(self.params).is_living
+        return np.asarray(self.population_by_stratum())[:, is_living].sum(axis=1)
+
+
+class EventsByGroup(Model):
+    """It counts events in each stratum, so that data can match those `among` groups."""
+
+    def counts_by_stratum(self) -> np.ndarray:
+        """The running totals as (stratum, label)."""
+        raise NotImplementedError
+
+
+class Exposable(Model):
+    """It takes infections from outside, for `expose`."""
+
+    @classmethod
+    def check_exposure(cls, params: Any) -> None:
+        """Raise `ParameterError` if nobody could be exposed under these parameters."""
+
+    def expose_people(self, number: int, strata: np.ndarray, rng: np.random.Generator) -> None:
+        """Infect that many of the susceptible in the strata that are true, or all if fewer.
+
+        They are drawn uniformly, and count as infections.
+        """
+        raise NotImplementedError
+
+
+class Protectable(Model):
+    """It takes an all-or-nothing vaccine, for `vaccinate`."""
+
+    @classmethod
+    def check_protection(cls, params: Any) -> None:
+        """Raise `ParameterError` if nobody could be protected under these parameters."""
+
+    def protect_people(self, chances: np.ndarray, rng: np.random.Generator) -> None:
+        """Make each susceptible, unprotected person immune for good, with a chance by stratum."""
+        raise NotImplementedError
+
+    def unprotected_by_stratum(self) -> np.ndarray | None:
+        """How many `protect_people` could make immune now, if the model can tell."""
+        return None
+
+    @classmethod
+    def why_doses_stray(cls, regimes: Regimes) -> str | None:
+        """What brings susceptible people into a vaccinated group: "immunity wanes (`xi`)"."""
+        return None
+
+
+class HasR0(Model):
+    """It has a basic reproduction number, which the key `R0` can then set."""
+
+    @classmethod
+    def reproduction_number(cls, params: Any) -> float:
+        """R0 under these parameters. It repeats exactly, and rises with `transmissibility`."""
+        raise NotImplementedError
+
+    @classmethod
+    def scales_transmission(cls, key: Key, params: Any) -> bool:
+        """Whether the key is just a factor on all transmission, so that `R0` cancels it."""
+        return False
+
+
+class HasContagiousPeriod(Model):
+    """Its Rt is the new infections for each contagious person, times one period."""
+
+    def contagious_period(self) -> float:
+        """For how many steps a case can infect, on average."""
+        raise NotImplementedError
+
+
+class TracksTransmission(Model):
+    """It keeps the totals behind Rt itself, where cases differ in their infectiousness."""
+
+    def transmission_totals(self) -> tuple[float, float]:
+        """Two running totals, which `save` keeps.
+
+        One is the infections by other people. The other is the contagious person-time, each
+        person weighted by their present infectiousness over a case's lifetime total.
+        """
+        raise NotImplementedError
+
+
+class GivesNotices(Model):
+    """It warns of configs that run, but not as their author will expect. It raises no errors."""
+
+    @classmethod
+    def why_inert(cls, key: Key, regimes: Regimes) -> str | None:
+        """Why a key that the user set can do nothing in this run, or None if it can.
+
+        The words follow the key's name: "has no effect while `p_susceptible` is 0. Set …".
+        """
+        return None
+
+    @classmethod
+    def find_surprises(cls, regimes: Regimes) -> Iterable[tuple[Key, str]]:
+        """What will not go as the user probably expects: the key to point at, and sentences."""
+        return ()
+
+
+class Column(NamedTuple):
+    """One column of a table of events."""
+
+    values: np.ndarray
+    indexes: str | None = None  # The coordinate that the values are positions in; -1 is none.
+
+
+class LogsEvents(Model):
+    """It keeps tables of single events, such as who infected whom."""
+
+    def tables(self) -> dict[str, dict[str, Column]]:
+        """The tables by name, which are written at the end of a run."""
+        raise NotImplementedError
+
+
+class ListsPopulation(Model):
+    """It can list its people and their contacts, for `seird export`."""
+
+    @classmethod
+    def tabulate_population(cls, params: Any, name: str) -> dict[str, np.ndarray]:
+        """The table `people` or `contacts`: the same object for the same population."""
+        raise NotImplementedError
+
+
+class StepsInStretches(Model):
+    """It takes many steps in one call, where one is briefer than the Python around it."""
+
+    def tally_steps(self, tallies: Tallies) -> None:
+        """Take a step for each row, and fill in all of it but the doses."""
+        raise NotImplementedError
+
+
+class Particles(Protocol):
+    """Copies of a model that step together, each with its number added to the seed.
+
+    They answer as one model does, with one more axis at the end for the copies.
+    """
+
+    seed: int
+    numbers_each: int  # How many numbers a copy's step works on, which says what it costs.
+
+    @property
+    def counts(self) -> np.ndarray: ...
+    def population(self) -> np.ndarray: ...
+    def population_by_stratum(self) -> np.ndarray: ...
+    def counts_by_stratum(self) -> np.ndarray: ...
+    def advance(self, until: float) -> None: ...
+    def change(self, params: Any) -> None: ...
+    def expose_people(self, number: int, strata: np.ndarray, rng: np.random.Generator) -> None: ...
+
+    def resample(self, parents: np.ndarray) -> None:
+        """Give each copy the state of its parent."""
+
+
+class Filterable(Model):
+    """It can be fitted by a particle filter, as its chance in a step comes from `seed` alone."""
+
+    def particles(self, number: int) -> Particles | None:
+        """So many copies of this model at time 0. None if this config has no use for them."""
+        raise NotImplementedError
+
+
+# A user's class has a capability if it has one of these methods. The others have defaults.
+# A base comes after its subclass, as it has to among a class's bases.
+PLAIN_METHODS: dict[type[Model], tuple[str, ...]] = {
+    PeopleByGroup: ("population_by_stratum",),
+    HasCensus: ("take_census",),
+    LivingByGroup: ("living_by_stratum",),
+    EventsByGroup: ("counts_by_stratum",),
+    Exposable: ("expose_people",),
+    Protectable: ("protect_people",),
+    HasR0: ("reproduction_number",),
+    HasContagiousPeriod: ("contagious_period",),
+    TracksTransmission: ("transmission_totals",),
+    GivesNotices: ("why_inert", "find_surprises"),
+    LogsEvents: ("tables",),
+    ListsPopulation: ("tabulate_population",),
+}
+
+
+def with_capabilities(cls: type[Model]) -> type[Model]:
+    """The class, or a subclass of it with each capability for which it has plain methods."""
+    found = [
+        capability
+        for capability, methods in PLAIN_METHODS.items()
+        if any(callable(getattr(cls, name, None)) for name in methods)
+        and not issubclass(cls, capability)
+    ]
+    return type(cls.__name__, (cls, *found), {"__module__": cls.__module__}) if found else cls
+
+
+def census_of(cls: type[Model], params: Any) -> Census:
+    """A model's census, or an empty one. It has as many strata as its groups name."""
+    if not issubclass(cls, HasCensus):
+        return Census()
+    census = cls.take_census(params)
+    if census.num_strata > 1:
+        return census
+    named = (stratum for strata in census.groups.values() for stratum in strata)
+    return census._replace(num_strata=max(named, default=0) + 1)
