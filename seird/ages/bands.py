@@ -16,7 +16,10 @@ _LIFESPAN = 100
 _UNIT = re.compile(r"(?<![a-z])(?:age[ds]?|years?|yrs?|old|of)(?![a-z])_?|(?<=\d)y\b|\by(?=\d)|\s")
 _FORMS: dict[re.Pattern[str], Callable[..., tuple[int, int | None]]] = {
     re.compile(r"(\d+)(?:\.0*)?"): lambda low: (low, None),
-    re.compile(r"(\d+)(?:\+|plus|(?:and|or)(?:over|older|above|more|up))"): lambda low: (low, None),
+    re.compile(r"(\d+)(?:\+|plus|(?:and|or|&)(?:over|older|above|more|up))"): lambda low: (
+        low,
+        None,
+    ),
     re.compile(r"(?:>=|≥)(\d+)"): lambda low: (low, None),
     re.compile(r"\[(\d+),inf[)\]]"): lambda low: (low, None),
     re.compile(r"(\d+)(?:[-–—_]|to)(\d+)"): lambda low, last: (low, last + 1),

@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, PrivateAttr, model_validator
 
 from seird.config.dates import Moment, current_start, date_as_steps, read_moment
 from seird.config.scalars import guess
-from seird.config.schema import Block, Name, Positive, Probability, read_integer, read_number
+from seird.config.schema import Block, Positive, Probability, read_integer, read_number
 from seird.config.series.reader import read_series
 from seird.config.series.source import Quantity, Query, SeriesSource
 from seird.config.tree import Tree, leaves, lookup, merge
@@ -105,7 +105,6 @@ class Points(_Course):
 class Tabulated(SeriesSource, _Course):
     """Factors from a table. Each holds from the first day of its row."""
 
-    column: Name
     _remarks: tuple[str, ...] = PrivateAttr(())
 
     @model_validator(mode="after")

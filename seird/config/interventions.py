@@ -103,7 +103,6 @@ class Exposure(Block):
 class DoseTable(SeriesSource):
     """Doses by date. Those of a row of several days are spread evenly over these."""
 
-    column: Name
     _series: TimeSeries = PrivateAttr()
     _start: datetime.date | None = PrivateAttr(None)
 
@@ -126,10 +125,11 @@ class DoseTable(SeriesSource):
     def describe(self) -> str:
         """What was read, for `seird check`."""
         series = self._series
-        first, last = (name_time(t, self._start) for t in (series.firsts[0], series.times[-1]))
-        text = (
-            f"{len(series.times):,} values from {first} to {last}, sum {series.values.sum():,.12g}"
-        )
+        if not (rows := self.in_span(series.times)).any():
+            return "no value between `from` and `to`"
+        first, last = series.firsts[rows][0], series.times[rows][-1]
+        span = f"from {name_time(first, self._start)} to {name_time(last, self._start)}"
+        text = f"{rows.sum():,} values {span}, sum {series.values[rows].sum():,.12g}"
         return f"{text} per {self.per:,.12g}" if self.per else text
 
     def remarks(self, start: float, end: float) -> list[str]:

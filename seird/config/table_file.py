@@ -111,7 +111,7 @@ class FilteredTable(TableFile):
             wanted, unwanted = (
                 (cells or {}).get(column, ()) for cells in (self.where, self.without)
             )
-            named = {_roughly(text): text for text in (*unwanted, *wanted)}
+            named = {_roughly(text): text for text in (*unwanted, *wanted) if _roughly(text)}
             for text in dict.fromkeys(table.glance(column)):
                 if text in (*wanted, *unwanted) or (alike := named.get(_roughly(text))) is None:
                     continue

@@ -60,6 +60,7 @@ def test_weeks_are_those_of_epiweeks(system, theirs):
         "week,n / 2024-W52,1 / 2025-W01,2",
         "week,n / 202452,1 / 202501,2",
         "datum,n / 2024-52,1 / 2025-01,2",
+        "år,veckonummer,n,fall_vecka / 2024,52,1,80 / 2025,1,2,90",
         "KW,n / 52/2024,1 / 1/2025,2",
         "YEAR,WEEK,n / 2024,52,1 / 2025,1,2",
         "Meldejahr,Meldewoche,n,made / 2024,52,1,2025-02-01 / 2025,1,2,2025-02-01",
@@ -113,6 +114,8 @@ def test_what_is_plain_is_read_without_a_word(read, text, keys, first, spans):
         ("week,n / 2025-W52,1 / 2025-W53,1", {}, "line 3.*no ISO week 53.*`week: mmwr`"),
         ("week,n / 1,1 / 2,1", {}, r"are weeks.*`date: \[YEAR, week\]`.*`step: 1/7`"),
         ("Week number,n / 1,1 / 2,1", {}, "are weeks"),
+        ("nr,n / 52,1 / 1,1", {"date": "nr"}, "are weeks"),
+        (table([1, "<15"]), {}, "line 3.*`<15`.*`except`"),
         ("month,n / 1,1 / 2,1", {}, "are months"),
         (table([1, 1], 7, header="week_start,n"), {}, "`dated: first`"),
         (table([1, 1], 7, header="Week of,n"), {}, "`dated: first`"),
@@ -214,6 +217,24 @@ def test_a_date_that_lacks_a_part_is_missing(read):
     assert list(read(text, sum=True, cumulative=True).values.values()) == [20, 40]
     totals = read(text, sum=True, cumulative=True, missing="zero")
     assert list(totals.values.values()) == [20, 10, 30]
+
+
+def test_a_part_without_a_value_is_named(read):
+    text = by_part(a=[1, 2, ""], b=[5, "", ""], c=[9, 9, ""])
+    assert (
+        "2020-03-02, where a part has no row or no value, most often `b`"
+        in read(text, sum=True).said
+    )
+    assert list(read(text, sum=True, missing="zero").values.values()) == [15, 11]
+
+
+def test_a_table_of_counts_is_not_taken_for_a_line_list_in_silence(read):
+    assert "give `column`" in read(by_part(a=[3] * 6, b=[4] * 6), column=None).said
+
+
+def test_a_long_running_total_is_recognised_despite_corrections(read):
+    totals = np.cumsum(np.where(np.arange(100) % 10 == 9, -5, 10))
+    assert "keep rising" in read(table(totals)).said
 
 
 def test_except_leaves_out_a_row_for_any_of_its_columns(read):

@@ -83,6 +83,7 @@ def test_a_bad_table_names_its_line(input_file, text, problem):
 @pytest.mark.parametrize(
     ("text", "keys"),
     [
+        ("at,2025-12-01,2026-01-04\na,1,0.5\nb,9,9\n", {"column": None, "where": {"at": "a"}}),
         ("week,transit\n2025-53,1\n2026-01,0.5\n", {"week": "mmwr"}),
         ("day,transit\n2026-01-03,100\n2026-01-10,50\n", {"dated": "last", "per": 100}),
         ("day,at,transit\n28.12.25,a,1\n04.01.26,a,0.5\n04.01.26,b,9\n", {"where": {"at": "a"}}),

@@ -2,6 +2,7 @@
 
 import contextlib
 import datetime
+import re
 from collections.abc import Callable
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -18,12 +19,12 @@ _MISSING = ("", "na", "n/a", "nan", "null", "#n/a", ".")
 _CELLS_LOOKED_AT = 50
 _UNITS = {
     "year": {"year", "yr", "isoyear", "epiyear", "mmwryear", "jahr", "meldejahr", "jaar", "anno"}
-    | {"annee", "année", "año", "ano"},
+    | {"annee", "année", "año", "ano", "år", "vuosi", "rok"},
     "month": {"month", "monat", "mois", "mes", "mese", "maand", "yearmonth"},
-    "week": {"week", "wk", "epiwk", "kw", "se", "semaine", "semana", "settimana", "vecka", "uge"},
+    "week": {"week", "wk", "epiwk", "kw", "se", "uge", "uke", "tydzien", "tydzień"},
     "day": {"day", "tag", "jour", "dia", "día", "giorno", "dag"},
 }
-_WEEK_ENDINGS = ("week", "woche", "weeknum", "weeknumber", "weekno", "weeknr")
+_WEEK_WORD = re.compile(r"(week|woche|semaine|semana|settimana|veck[ao]|viikko)(num\w*|no|nr)?$")
 
 
 class DateColumn(NamedTuple):
@@ -48,7 +49,7 @@ def is_missing(text: str) -> bool:
 def unit_named(header: str) -> str | None:
     """The shortest of `year`, `month`, `week` and `day` that a column's name speaks of."""
     words = words_in(header)
-    if any(word.endswith(_WEEK_ENDINGS) for word in words):
+    if any(map(_WEEK_WORD.search, words)):
         words.add("week")
     return next((unit for unit in reversed(_UNITS) if words & _UNITS[unit]), None)
 
@@ -69,7 +70,7 @@ def _is_year(text: str) -> bool:
 
 
 def _is_small_number(text: str) -> bool:
-    return (number := _as_number(text)).isdecimal() and len(number) <= 2
+    return (number := _as_number(text)).isdecimal() and int(number) <= 53
 
 
 class _Search:
@@ -104,7 +105,7 @@ class _Search:
 
     def of_unit(self, unit: str) -> list[int]:
         test = _is_year if unit == "year" else _is_small_number
-        found = [at for at in self.holding(test, 0.5) if unit_named(self.name(at)) == unit]
+        found = [at for at in self.holding(test, 0.7) if unit_named(self.name(at)) == unit]
         return [at for at in found if fold(self.name(at)) == unit] or found
 
     def with_a_year(self) -> list[DateColumn]:
@@ -151,8 +152,7 @@ def find_date_column(table: "Table", query: Query) -> DateColumn:
     if times and (query.quantity.is_curve or not (query.start and search.holding(is_dated, 0.5))):
         return search.single(times)[0]
     others = search.called("day", "week", "month", "year", "date")
-    weeks = [at for at in search.cells if unit_named(search.name(at)) == "week"]
-    found = dates or search.single(others[:1] or weeks)
+    found = dates or search.single(others[:1] or search.of_unit("week"))
     if found[1:] and keys.column and not keys.sum:  # Then only one without repeats could serve.
         chosen = keys.chosen_rows(table)
         found = [

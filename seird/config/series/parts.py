@@ -75,33 +75,31 @@ def add_up(rows: Rows, query: Query) -> Sums:
         sums = sums._replace(remarks=(Remark(text),))
     if parts is None:
         return sums
-    by_part = np.full((parts.max() + 1, len(times)), np.inf)  # Infinity marks an absent row.
+    by_part = np.full((parts.max() + 1, len(times)), np.nan)
     by_part[parts, places] = rows.values
+    is_blank = np.isnan(by_part)
     if query.keys.missing == "zero":
-        return (
-            sums._replace(values=_carried_on(by_part).sum(axis=0))
-            if query.keys.cumulative
-            else sums
-        )
-    lacking = np.isinf(by_part).any(axis=0)
+        filled = _carried_on(by_part) if query.keys.cumulative else np.nan_to_num(by_part)
+        return sums._replace(values=np.where(is_blank.all(axis=0), np.nan, filled.sum(axis=0)))
+    lacking = is_blank.any(axis=0) & ~is_blank.all(axis=0)
     if lacking.any() and not query.keys.missing:
-        row = int(np.argmax(parts == np.isinf(by_part[:, lacking.argmax()]).argmax()))
+        row = int(np.argmax(parts == is_blank[:, lacking].sum(axis=1).argmax()))
         part = ", ".join(f"`{labels.names[labels.codes[row]]}`" for labels in columns.values())
-        remedy = "If absent rows mean 0, write `missing: zero`"
-        if lacking.all():
-            raise ValueError(f"has no date with all its parts: the first lacks {part}. {remedy}")
+        remedy = "If that means 0, write `missing: zero`"
+        if is_blank.any(axis=0).all():
+            raise ValueError(f"has no date with all its parts: most often {part} lacks. {remedy}")
         dates = some_of([name_time(time, query.start) for time in times[lacking]])
         text = (
-            f"left out {dates}, where a part has no row, such as {part}. {remedy}, and else"
-            " `missing: unknown`"
+            f"left out {dates}, where a part has no row or no value, most often {part}. {remedy}, "
+            "and else `missing: unknown`"
         )
         sums = sums._replace(remarks=(*sums.remarks, Remark(text, is_doubt=lacking.mean() > 0.5)))
-    return sums._replace(values=np.where(lacking, np.nan, sums.values))
+    return sums._replace(values=np.where(is_blank.any(axis=0), np.nan, sums.values))
 
 
 def _carried_on(totals: np.ndarray) -> np.ndarray:
-    """Where a running total has no row it stays as it was, and before its first it is 0."""
-    present = ~np.isinf(totals)
+    """Where a running total has no value it stays as it was, and before its first it is 0."""
+    present = ~np.isnan(totals)
     latest = np.maximum.accumulate(np.where(present, np.arange(totals.shape[1]), 0), axis=1)
     return np.take_along_axis(np.where(present, totals, 0), latest, axis=1)
 
@@ -124,6 +122,10 @@ def _find_parts(
             map(is_dated, filled)
         ):
             words[name] = labels
+
+    words = dict(
+        sorted(words.items(), key=lambda item: item[1].names.itemsize)
+    )  # Short ones first.
 
     def distinct_rows(parts: np.ndarray) -> int:
         return len(np.unique(parts * (places.max() + 1) + places))

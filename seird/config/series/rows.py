@@ -11,8 +11,9 @@ from seird.config.schema import read_integer, read_number
 from seird.config.series.date_column import STEP_NAMES, DateColumn, find_date_column, is_missing
 from seird.config.series.source import Query, Remark
 from seird.config.series.times import Blame, Times, read_times
-from seird.errors import ConfigError, ParameterError, blamed_on
+from seird.errors import ConfigError, ParameterError, blamed_on, describe
 from seird.files.calendar import is_dated, numbered_period
+from seird.files.numbers import is_number
 
 if TYPE_CHECKING:
     from seird.files.tables import Table
@@ -103,6 +104,14 @@ def _filled_rows(table: "Table", column: str | int) -> np.ndarray:
     return np.flatnonzero([not is_missing(text) for text in table.glance(column)])
 
 
+def _refuse_words(table: "Table", column: str | int) -> None:
+    for row, text in enumerate(table.texts(column)):
+        if not is_number(text):
+            remedy = "Clear the cell, or leave such rows out with `except`"
+            raise table.error(row, f"needs a number, not {describe(text)}. {remedy}", column)
+    table.numbers(column)  # Raises for one that can be read in two ways.
+
+
 def _values(table: "Table", column: str | int, query: Query) -> np.ndarray:
     values, rows = np.full(len(table), math.nan), _filled_rows(table, column)
     if not len(rows):
@@ -113,7 +122,7 @@ def _values(table: "Table", column: str | int, query: Query) -> np.ndarray:
     try:
         values[rows] = filled.numbers(column, whole=query.quantity.whole and not per)
     except ConfigError as error:
-        filled.numbers(column)  # Raises if they are no numbers at all.
+        _refuse_words(filled, column)
         is_survey = query.sampled is not None
         raise (error if is_survey else ConfigError(f"{error}. {_RATE_REMEDY}")) from None
     if per:  # `2.5%` is read as 0.025, which is 2.5 per 100.
@@ -188,6 +197,8 @@ def _wide_rows(table: "Table", dates: dict[int, str], query: Query) -> Rows:
 
 def _line_list(table: "Table", query: Query) -> Rows:
     """A row for each case."""
+    if not query.quantity.whole:  # Factors and doses are never listed one by one.
+        raise ParameterError("column", "is missing, and the dates are not the columns. Add it")
     for key in ("cumulative", "per", "missing"):
         if getattr(query.keys, key) not in (None, False, "zero"):
             raise ParameterError(key, "needs a `column`. Without one, each row is a case")
@@ -200,10 +211,12 @@ def _line_list(table: "Table", query: Query) -> Rows:
     is_chosen, remarks = np.isin(everybody.lines, chosen.lines), []
     if undated := len(chosen) - is_chosen.sum():
         remarks.append(Remark(f"left out {undated:,} of the cases, as they have no date"))
-    gaps = np.diff(np.sort(steps))
-    if table.width > 1 and len(gaps) and gaps[0] in (1, 7) and (gaps == gaps[0]).all():
+    dates, rows_each = np.unique(steps[is_chosen], return_counts=True)
+    is_daily = len(dates) > 1 and (np.diff(dates) == 1).all() and (rows_each == 1).all()
+    is_even = len(dates) > 4 and np.mean(rows_each == np.median(rows_each)) > 0.9
+    if table.width > 1 and (is_daily or is_even):
         text = "each row counts as one case. If a column holds the counts, give `column`"
-        remarks.append(Remark(text))
+        remarks.append(Remark(text, is_doubt=is_even and len(dates) > 20))
     for row in everybody.merged_rows(column.positions[-1])[:1]:
         line = table.document.line(everybody.lines[row])
         remarks.append(Remark(f"{line} counts as a case of its own, though its date is merged"))

@@ -4,15 +4,17 @@ import bisect
 
 import numpy as np
 
-_FEWEST_RISES = 5
+_FEWEST_RISES, _MANY_RISES = 5, 60
 
 
 def keeps_rising(values: np.ndarray) -> bool:
-    """Whether values rise as a running total does, but for a few small corrections."""
+    """Whether values rise as a running total does. A long one may have had many corrections."""
     changes = np.diff(values)
-    enough = np.count_nonzero(changes > 0) >= _FEWEST_RISES
-    few = np.count_nonzero(changes < 0) <= len(changes) // 30
-    return bool(enough and few and -changes[changes < 0].sum() <= 0.02 * values[-1])
+    rises, falls = np.count_nonzero(changes > 0), np.count_nonzero(changes < 0)
+    fallen = -changes[changes < 0].sum() / (values.max() or 1)
+    if rises >= _MANY_RISES:
+        return bool(falls <= rises / 5 and fallen <= 0.25)
+    return bool(rises >= _FEWEST_RISES and falls <= len(changes) // 30 and fallen <= 0.02)
 
 
 def why_no_total(values: np.ndarray) -> str | None:

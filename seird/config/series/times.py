@@ -75,7 +75,9 @@ def _are_dates(texts: list[str], header: str, query: Query) -> bool:
 
 
 def _from_numbers(times: np.ndarray, header: str, query: Query, blame: Blame) -> Times:
-    unit, step = unit_named(header), query.keys.step
+    turns_with_the_year = times.max() <= 53 and ((times[:-1] >= 52) & (times[1:] == 1)).any()
+    unit = "week" if query.keys.week or turns_with_the_year else unit_named(header)
+    step = query.keys.step
     remarks: tuple[Remark, ...] = ()
     if unit in ("week", "month", "year") and step is None:
         in_days = {"week": "1/7", "month": "1/30", "year": "1/365"}[unit]
