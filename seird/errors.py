@@ -52,6 +52,7 @@ class Notice(UserWarning):
 
 
 def notice(message: str) -> None:
+    """Tell the user something, as a `Notice` warning."""
     warnings.warn(message, Notice, stacklevel=2)
 
 

@@ -21,13 +21,15 @@ class Meter:
         self.title, self.total, self.done = title, total, 0
 
     def advance(self, amount: int) -> None:
+        """Count some more work as done."""
         self.update(self.done + amount, self.total)
 
     def update(self, done: int, total: int | None) -> None:
+        """Set the work that is done, and the total."""
         self.done, self.total = done, total
 
     def show(self) -> None:
-        """From now on."""
+        """Begin to show the progress."""
 
     def close(self) -> None:
         """Take away what was shown."""
@@ -121,7 +123,7 @@ def showing_progress(
     at_once: bool = False,
     logged: bool = False,
 ) -> Iterator[Meter]:
-    """Unless `at_once`, only work that lasts is shown. `logged` writes a line to a log file too."""
+    """A meter for a block. It shows `at_once` or when work lasts, and in a log if `logged`."""
     on_terminal = sys.stderr is not None and sys.stderr.isatty()
     form = _Cell if _in_notebook() else _Bar if on_terminal else _Line if logged else Meter
     meter = (Meter if quiet else form)(title, total)

@@ -29,12 +29,14 @@ _FORMS: dict[re.Pattern[str], Callable[..., tuple[int, int | None]]] = {
 
 
 class Band(NamedTuple):
+    """An age band in whole years."""
+
     low: int
     end: int | None  # The first age past it. None where the label does not say.
 
 
 def read_band(label: Any) -> Band:
-    """From `20`, `20-29`, `[20,30)`, `80+` and the like."""
+    """The band of a label such as `20`, `20-29`, `[20,30)` or `80+`."""
     text = _UNIT.sub("", str(label).lower())
     for form, edges in _FORMS.items():
         if len(text) < 40 and (match := form.fullmatch(text)):
@@ -48,6 +50,7 @@ def read_band(label: Any) -> Band:
 
 
 def check_follows(before: Band, band: Band) -> None:
+    """Raise `ValueError` unless a band begins where the one before it ends."""
     if band.low == before.low:
         raise ValueError(f"the age {band.low} is there twice. Keep one")
     if band.low < before.low:
@@ -60,6 +63,7 @@ def check_follows(before: Band, band: Band) -> None:
 
 
 def label_bands(edges: Sequence[int]) -> tuple[str, ...]:
+    """The labels of the bands with these lower edges, such as `0-19` and `65+`."""
     closed = (
         f"{low}-{end - 1}" if end > low + 1 else str(low) for low, end in itertools.pairwise(edges)
     )
@@ -72,7 +76,7 @@ def band_of_years(edges: Sequence[int]) -> np.ndarray:
 
 
 def spread_over_years(bands: Sequence[Band], people: Sequence[float] | np.ndarray) -> np.ndarray:
-    """Evenly within a band. The open one thins out along a straight line, to none at age 100."""
+    """The people at each year of age. The open band thins out to none at age 100."""
     years = np.zeros(len(YEARS))
     ends = [*(band.low for band in bands[1:]), bands[-1].end]
     for (low, _), end, number in zip(bands, ends, people, strict=True):

@@ -15,7 +15,7 @@ NO_AGES = "all"
 
 @dataclass(frozen=True, eq=False)
 class Demography:
-    """Without ages, everybody is in the one band `all`."""
+    """People by age with their contacts. Without ages, all are in the one band `all`."""
 
     edges: tuple[int, ...]
     years: np.ndarray  # The share of the people at each year of age.
@@ -27,6 +27,7 @@ class Demography:
 
     @functools.cached_property
     def labels(self) -> tuple[str, ...]:
+        """The name of each band."""
         return label_bands(self.edges) if self.has_ages else (NO_AGES,)
 
     @functools.cached_property
@@ -36,6 +37,7 @@ class Demography:
 
     @functools.cached_property
     def shares(self) -> np.ndarray:
+        """The share of the people in each band."""
         return self._membership @ self.years
 
     @functools.cached_property
@@ -57,6 +59,7 @@ class Demography:
         return np.dot(weights, self.matrices.reshape(len(weights), -1)).reshape(size, size)
 
     def by_year(self, value: ByAge) -> np.ndarray:
+        """A value by age, for each single year."""
         edges = [read_band(label).low for label in value.by_age]
         if not self.has_ages:
             raise ParameterError("by_age", "needs ages. Give `country` or `ages`")
@@ -64,7 +67,7 @@ class Demography:
         return np.array(list(value.by_age.values()))[band_of_years(edges)]
 
     def by_band(self, value: ByAge) -> np.ndarray:
-        """A band that an edge cuts takes the mean over its people."""
+        """A value by age, for each band. One that an edge cuts takes its people's mean."""
         return _by_band(self, value)
 
 
@@ -81,6 +84,7 @@ def _by_band(demography: Demography, value: ByAge) -> np.ndarray:
 
 
 def check_covers(edges: Sequence[int], years: np.ndarray, *key: str) -> None:
+    """Raise `ParameterError` if there are people below the first edge."""
     if edges[0] > (youngest := int(np.flatnonzero(years)[0])):
         problem = f"starts at age {edges[0]}, but there are younger people. Start it at {youngest}"
         raise ParameterError(key, problem)

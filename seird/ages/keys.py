@@ -144,7 +144,7 @@ def _read_edges(labels: Any) -> Any:
 
 
 def replaces_whole(key: tuple[str, ...], new: dict[str, Any]) -> bool:
-    """For `Parameters.replaces`: values by age are one value, and so is another file."""
+    """Whether a mapping replaces an earlier one: values by age do, and another file."""
     amends_table = not new.keys().isdisjoint(AgeTable.left_out_if_unset)
     return "file" in new or (key[-1] in ("ages", "by_age") and not amends_table)
 
@@ -153,4 +153,4 @@ Country = Annotated[Any, BeforeValidator(read_country)]  # A CountryChoice, or N
 Ages = Annotated[Any, BeforeValidator(_read_ages)]  # People by label, an AgeTable, or None.
 Contacts = Annotated[Any, BeforeValidator(_read_contacts)]  # By setting, a Matrix or a MatrixFile.
 AgeBands = Annotated[list[int] | None, BeforeValidator(_read_edges)]
-Settings = Annotated[dict[Name, Rate], Field(max_length=MAX_SETTINGS)]
+SettingFactors = Annotated[dict[Name, Rate], Field(max_length=MAX_SETTINGS)]

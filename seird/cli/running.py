@@ -29,6 +29,7 @@ def make_plan(
     quiet: bool,
     study: studies.Study | None = None,
 ) -> Plan:
+    """Read and check a config, and show the progress of that."""
     with showing_progress("Checking the config", quiet=quiet, logged=True) as meter:
         return studies.make_plan(read_request(cfg, overrides), study, memory, meter.update)
 
@@ -71,6 +72,7 @@ def see_through(
     workers: int | None,
     quiet: bool,
 ) -> int:
+    """Carry out any study, simulate, draw and print the results. Gives the exit status."""
     folder = ensemble.folder
     assert folder
     if not quiet:

@@ -23,21 +23,25 @@ _LIKE_AN_INDEX = 10
 
 
 class Season(Block):
+    """A cosine with its highest factor at `peak`."""
+
     season: Probability
     peak: Moment
     period: Positive = 365.25
 
     def factor(self, time: Any) -> Any:
+        """The factor at one time, or at an array of them."""
         return 1 + self.season * np.cos(2 * np.pi * (time - self.peak) / self.period)
 
     def turning_points(self, start: int, stop: int) -> np.ndarray:
         return np.arange(start, min(stop, start + _LONGEST_SEARCH))
 
     def doubts(self) -> list[str]:
+        """A season gives no cause for doubt."""
         return []
 
 
-class _Course(Block):
+class _Piecewise(Block):
     """Factors at some times. The first and the last hold beyond the ends."""
 
     between: Between = "constant"
@@ -94,7 +98,9 @@ def _read_points(points: Any) -> dict[str, float]:
     return _by_time(points, read_moment, _read_factor)
 
 
-class Points(_Course):
+class Points(_Piecewise):
+    """Factors that the config lists by time."""
+
     points: Annotated[dict[str, float], BeforeValidator(_read_points)]
 
     @model_validator(mode="after")
@@ -102,7 +108,7 @@ class Points(_Course):
         return self._follow({float(time): factor for time, factor in self.points.items()})
 
 
-class Tabulated(SeriesSource, _Course):
+class Tabulated(SeriesSource, _Piecewise):
     """Factors from a table. Each holds from the first day of its row."""
 
     _remarks: tuple[str, ...] = PrivateAttr(())
@@ -139,7 +145,7 @@ def _read_values(values: Any) -> Tree:
 
 
 class Values(Block):
-    """No factors, but what the parameter is from each time on. Until the first, it has its own."""
+    """The values that a parameter takes from some times on. Until the first, it has its own."""
 
     values: Annotated[dict[str, Any], BeforeValidator(_read_values)]
 
@@ -150,6 +156,7 @@ class Product(NamedTuple):
     curves: tuple[Season | Points | Tabulated, ...]
 
     def factor(self, time: Any) -> Any:
+        """The product of the curves' factors."""
         return math.prod(curve.factor(time) for curve in self.curves)
 
     def turning_points(self, start: int, stop: int) -> np.ndarray:
@@ -158,6 +165,7 @@ class Product(NamedTuple):
         return np.concatenate([steps, *(c.turning_points(start, stop) for c in self.curves)])
 
     def doubts(self) -> list[str]:
+        """Those about each of the curves."""
         return [doubt for curve in self.curves for doubt in curve.doubts()]
 
 
@@ -172,7 +180,7 @@ _NEEDS_CURVE = "needs a curve: a mapping with `season`, `points`, `file` or `val
 
 
 def form_of(block: Tree) -> type[Block] | None:
-    """None for a mapping of parameters, even if one of them is called `season`."""
+    """The kind of curve that a mapping is. None if it is one of parameters."""
     for key, form in _FORMS.items():
         inner = block.get(key)
         is_curve_itself = isinstance(inner, dict) and not _FORMS.keys().isdisjoint(inner)
@@ -194,7 +202,7 @@ def _read_list(blocks: list[Any]) -> list[Block]:
 
 
 def read_curves(tree: Any) -> Tree:
-    """Nested as the parameters are, with a curve or a list of them for each leaf."""
+    """The block `varying`, nested as the parameters are, with curves for leaves."""
     if not isinstance(tree, dict) or form_of(tree):
         raise ValueError("needs a curve for a parameter, as in {transmissibility: {season: …}}")
     curves: Tree = {}
@@ -216,21 +224,21 @@ def _listed(leaf: Any) -> list[Any]:
 
 
 def each_curve(varying: Tree | None) -> Iterator[tuple[Key, Curve]]:
-    """The keys that have factors."""
+    """Each key that has factors, with its curve."""
     for key, leaf in leaves(varying or {}):
         if curves := tuple(curve for curve in _listed(leaf) if not isinstance(curve, Values)):
             yield key, Product(curves) if curves[1:] else curves[0]
 
 
 def each_series(varying: Tree | None) -> Iterator[tuple[Key, dict[int, Any]]]:
-    """The keys that have values, with these by time."""
+    """Each key that has `values`, with these by time."""
     for key, leaf in leaves(varying or {}):
         for curve in (curve for curve in _listed(leaf) if isinstance(curve, Values)):
             yield key, {int(float(time)): value for time, value in curve.values.items()}
 
 
 def with_curve(varying: Tree, key: Key, curve: Points | Values) -> Tree:
-    """Beside those that the key has. Values join the ones that are there, and win over them."""
+    """`varying` with one more curve on a key. New values join the old, and win over them."""
     curves = _listed(lookup(varying, key, []))
     if dict in map(type, curves):
         raise ParameterError(key, "has curves for its parts, so it cannot have one as a whole")

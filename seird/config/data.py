@@ -45,10 +45,12 @@ class Match(Block):
 
     @property
     def sort(self) -> str:
+        """Which of `kind`, `counter` and `indicator` it names."""
         return "kind" if self.kind else "counter" if self.counter else "indicator"
 
     @property
     def names(self) -> tuple[str, ...]:
+        """The names under that key."""
         return tuple(self.kind or self.counter or [str(self.indicator)])
 
 

@@ -18,10 +18,12 @@ _start: ContextVar[datetime.date | None] = ContextVar("start_date", default=None
 
 
 def looks_like_date(value: Any) -> bool:
+    """Whether a value is written as three numbers with marks between them."""
     return isinstance(value, str) and bool(_LIKE_A_DATE.match(value.strip()))
 
 
 def read_date(value: Any) -> datetime.date:
+    """The date in a text such as `2026-10-31`, or a `ValueError` with the remedy."""
     if not (found := _ISO_DATE.fullmatch(str(value).strip())):
         raise ValueError(f"needs a date written as 2026-10-31, not {describe(value)}")
     try:
@@ -32,7 +34,7 @@ def read_date(value: Any) -> datetime.date:
 
 @contextlib.contextmanager
 def counting_from(start_date: str | None) -> Iterator[None]:
-    """Lets times be dates. No schema has to pass the start on to its blocks."""
+    """A context in which times may be dates, so that no schema has to pass the start on."""
     token = _start.set(read_date(start_date) if start_date else None)
     try:
         yield

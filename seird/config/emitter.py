@@ -50,6 +50,7 @@ _Dumper.add_multi_representer(PurePath, lambda dumper, path: dumper.string(str(p
 
 
 def to_yaml(tree: Tree) -> str:
+    """The text of a config, with its sweeps and priors as tags."""
     return yaml.dump(tree, Dumper=_Dumper, allow_unicode=True, sort_keys=False, width=100)
 
 

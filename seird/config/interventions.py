@@ -74,6 +74,7 @@ class Threshold(Block):
         return self
 
     def holds(self, value: float) -> bool:
+        """Whether a value lies strictly beyond the bound."""
         return value > self.above if self.above is not None else value < (self.below or 0)
 
 
@@ -227,6 +228,8 @@ def _factor(value: Any) -> float:
 
 
 class Intervention(Block):
+    """A change of parameters or a campaign, with when it starts and ends."""
+
     name: Name | None = None
     at: Time | None = None
     when: Threshold | None = None
@@ -254,11 +257,13 @@ class Intervention(Block):
 
     @property
     def thresholds(self) -> Iterator[tuple[str, Threshold]]:
+        """Those of `when` and `until` that are thresholds, each with its key."""
         given = (("when", self.when), ("until", self.until))
         return ((key, value) for key, value in given if isinstance(value, Threshold))
 
     @property
     def factors(self) -> Iterator[tuple[Key, float]]:
+        """Each key under `scale`, with its factor."""
         return leaves(self.scale or {})
 
     @property
@@ -270,5 +275,6 @@ class Intervention(Block):
 
     @property
     def acts_once(self) -> bool:
+        """Whether all that it does is to expose some people as it starts."""
         lasting = self.set or self.scale or self.vaccinate or self.duration or self.until
         return not lasting and self.expose is not None and self.expose.people is not None

@@ -153,7 +153,7 @@ def _explain(error: yaml.YAMLError, text: str) -> tuple[int, str]:
 
 
 def parse(text: str, origin: Origin, max_values: float = MAX_VALUES) -> Any:
-    """Lines are counted if the origin has one."""
+    """YAML text as a tree whose scalars know their line, if the origin has one."""
     try:
         return _Builder(yaml.parse(text, _LOADER), origin, max_values).document()
     except yaml.YAMLError as error:
@@ -164,7 +164,7 @@ def parse(text: str, origin: Origin, max_values: float = MAX_VALUES) -> Any:
 
 
 def parse_config(text: str, name: str, folder: Path | None = None, limited: bool = True) -> Tree:
-    """A config that seird wrote is not `limited`, as its lists may have come from Python."""
+    """The tree of a whole config. One that seird wrote is not `limited` in size."""
     origin = Origin(name, 1, folder)
     tree = parse(text, origin, MAX_VALUES * (1 if limited else _OWN_ALLOWANCE))
     if not isinstance(tree, dict | None):
@@ -173,5 +173,6 @@ def parse_config(text: str, name: str, folder: Path | None = None, limited: bool
 
 
 def read_config(path: Path, limited: bool = True) -> Tree:
+    """The tree of a config file."""
     text = read_text(path, max_bytes=MAX_BYTES * (1 if limited else _OWN_ALLOWANCE))
     return parse_config(text, str(path), path.absolute().parent, limited)

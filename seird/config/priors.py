@@ -89,14 +89,16 @@ class Distribution:
 
     @property
     def is_empty(self) -> bool:
+        """Whether its span leaves next to no chance."""
         start, end = self._chances_at_ends()
         return not end - start > (0 if "uniform" in self.family else _LEAST_MASS)
 
     def cut(self, low: float, high: float) -> Self:
+        """The same distribution, truncated to a narrower span."""
         return dataclasses.replace(self, low=max(low, self.low), high=min(high, self.high))
 
     def quantile(self, chances: Any) -> np.ndarray:
-        """With fewer digits than machines agree on."""
+        """The inverse of its distribution function, rounded so that machines agree."""
         start, end = self._chances_at_ends()
         values = self._uncut()[1](start + np.clip(chances, 1e-12, 1 - 1e-12) * (end - start))
         if self.whole:
@@ -145,7 +147,7 @@ def _mean_and_sd(family: str, numbers: dict[str, float]) -> tuple[float, float]:
 
 
 def read_distribution(arguments: Any) -> Distribution:
-    """Raises `ValueError` with the remedy. Dates count from the `start_date` in force."""
+    """The distribution that a `!prior` gives. Dates count from the `start_date`."""
     if any(isinstance(node, Sweep) for _, node in walk(arguments)):
         raise ValueError("takes plain numbers, and no sweep or other prior")
     if isinstance(arguments, list) and len(arguments) == 2:

@@ -16,6 +16,8 @@ from seird.errors import ParameterError
 
 
 class RunKeys(Block):
+    """The checked keys of one universe that belong to no model."""
+
     title: Name | None = None
     start_date: Date | None = None
     num_steps: Annotated[Count, Field(le=MAX_STEPS)] = 100
@@ -28,7 +30,7 @@ class RunKeys(Block):
     varying: Annotated[dict[str, Any], BeforeValidator(read_curves)] | None = None
     interventions: list[Intervention] = Field(default=[], max_length=MAX_INTERVENTIONS)
     data: Annotated[dict[Name, Series] | None, BeforeValidator(without_removed)] = None
-    # The course that a particle filter has picked: what is added to the seed in each step.
+    # The trajectory that a particle filter has picked: what is added to the seed in each step.
     # The last one holds from there on.
     lineage: list[Annotated[Count, Field(lt=2**32)]] | None = None
 
@@ -58,15 +60,17 @@ class RunKeys(Block):
 
     @property
     def output_times(self) -> range:
+        """The times that are written."""
         return range(self.write_start, self.num_steps + 1, self.write_every)
 
     @property
     def intervention_names(self) -> list[str]:
+        """The name of each intervention, given or by its position."""
         numbered = enumerate(self.interventions)
         return [entry.name or unnamed(index) for index, entry in numbered]
 
     def as_config(self) -> Tree:
-        """Without the keys that are unset."""
+        """These keys as a config has them, without those that are unset."""
         config = self.model_dump(exclude_none=True, exclude={"interventions"})
         if self.interventions:
             config["interventions"] = [
@@ -77,6 +81,7 @@ class RunKeys(Block):
 
 
 def unnamed(index: int) -> str:
+    """What an intervention without a name is called."""
     return f"intervention {index + 1}"
 
 

@@ -15,14 +15,16 @@ def defaults_file(model: str) -> Path:
 
 
 def read_defaults(model: str) -> Tree:
-    """With the defaults within blocks that the model's own file leaves at null."""
+    """A model's defaults, with those within blocks that its own file leaves at null."""
     blocks = FOLDER / f"{model}_blocks.yml"
     return read_config(defaults_file(model)) | (read_config(blocks) if blocks.exists() else {})
 
 
 def default_files() -> dict[str, Path]:
+    """The default config of each built-in model, by its name."""
     return {file.stem.removesuffix("_cfg"): file for file in sorted(FOLDER.glob("*_cfg.yml"))}
 
 
 def example_files() -> dict[str, Path]:
+    """The file of each example, by its name."""
     return {file.stem: file for file in sorted(FOLDER.glob("examples/*.yml"))}

@@ -36,6 +36,8 @@ _RESERVED = [
 
 @dataclass
 class Dimension:
+    """One axis of a sweep, and the places in the config that vary along it."""
+
     name: str
     size: int  # Masked values count here, as they do in a universe's number.
     positions: list[int]  # The values that are not masked.
@@ -209,10 +211,11 @@ class Space:
         return math.prod(len(dim.positions) for dim in self.dimensions)
 
     def points(self) -> Iterator[tuple[int, ...]]:
+        """Every combination of positions, with the last dimension varying fastest."""
         return itertools.product(*(dim.positions for dim in self.dimensions))
 
     def name(self, point: tuple[int, ...]) -> str:
-        """paramspace counts each dimension's default as its state 0, which leaves gaps."""
+        """The name of a point's universe. The numbers have gaps, as they do in paramspace."""
         number, largest = 0, 0
         for dim, position in zip(self.dimensions, point, strict=True):
             number = number * (dim.size + 1) + position + 1
@@ -220,6 +223,7 @@ class Space:
         return f"uni{number:0{len(str(largest))}d}"
 
     def at(self, point: tuple[int, ...]) -> Tree:
+        """The config at a point, with a value in the place of each sweep."""
         tree = self.tree
         for dim, position in zip(self.dimensions, point, strict=True):
             for key, values in dim.places:
@@ -227,6 +231,7 @@ class Space:
         return tree
 
     def at_defaults(self) -> Tree:
+        """The config with each sweep at its default."""
         tree = self.tree
         for key, value in self._defaults:
             tree = replaced(tree, key, value)

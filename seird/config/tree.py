@@ -27,11 +27,12 @@ class Sweep:
 
 
 def is_prior(node: Any) -> bool:
+    """Whether a node is a `!prior`."""
     return isinstance(node, Sweep) and node.tag == PRIOR
 
 
 def merge(base: Tree, over: Tree, replaces: Callable[..., bool], at: tuple[str, ...] = ()) -> Tree:
-    """Lists and scalars replace; mappings merge, unless `replaces(key, old, new)` says so."""
+    """One tree laid over another. Mappings merge, unless `replaces(key, old, new)` is true."""
     merged = base | over
     if any(type(key) is not str for key in over):  # Equal keys differ in where they were written.
         newer = {key: key for key in over}
@@ -54,7 +55,7 @@ def walk(tree: Any, key: Key = ()) -> Iterator[tuple[Key, Any]]:
 
 
 def leaves(tree: Tree, key: Key = ()) -> Iterator[tuple[Key, Any]]:
-    """What is no mapping, with its key. A list is one leaf."""
+    """Every value that is no mapping, with its key. A list is one leaf."""
     for name, value in tree.items():
         if isinstance(value, dict):
             yield from leaves(value, (*key, name))
@@ -63,6 +64,7 @@ def leaves(tree: Tree, key: Key = ()) -> Iterator[tuple[Key, Any]]:
 
 
 def map_leaves(tree: Any, change: Callable[[Any], Any]) -> Any:
+    """A copy of a tree with a function applied to each scalar."""
     if isinstance(tree, dict):
         return {key: map_leaves(value, change) for key, value in tree.items()}
     if isinstance(tree, list | tuple):
@@ -71,6 +73,7 @@ def map_leaves(tree: Any, change: Callable[[Any], Any]) -> Any:
 
 
 def lookup(tree: Any, key: Key, default: Any = None) -> Any:
+    """The value at a key, or the default if the tree has none there."""
     for part in key:
         in_list = isinstance(tree, list) and isinstance(part, int) and part < len(tree)
         if not (in_list or (isinstance(tree, dict) and part in tree)):
@@ -115,6 +118,7 @@ def to_plain(tree: Any, seen: dict[Sweep, Tree] | None = None) -> Any:
 
 
 def is_plain_sweep(tree: Tree) -> bool:
+    """Whether a mapping is a tag as Python writes it, such as `{"!sweep": …}`."""
     return len(tree) == 1 and (SWEEP in tree or COUPLED_SWEEP in tree or PRIOR in tree)
 
 

@@ -40,6 +40,7 @@ class UnknownKey(ParameterError):
 
 
 def blocks_in(annotation: Any) -> Iterator[type[Block]]:
+    """The blocks that a type annotation names."""
     if isinstance(annotation, type(Block)) and issubclass(annotation, Block):
         yield annotation
     for argument in typing.get_args(annotation):

@@ -12,13 +12,13 @@ _PLAIN = float | int | str | None
 
 
 def file_stamp(path: Path) -> tuple[Path, int, int]:
-    """Changes when the file does."""
+    """A file's path, time and size, as a key that changes when the file does."""
     status = path.stat()
     return path, status.st_mtime_ns, status.st_size
 
 
 def cached(size: int) -> Callable[[F], F]:
-    """As `lru_cache`, but a second run on the same file gets its notices too."""
+    """An `lru_cache` that gives a function's notices again with each cached result."""
 
     def decorate(function: F) -> F:
         @functools.lru_cache(size)
@@ -51,7 +51,7 @@ class _Arguments:
 
 
 def cached_by_identity(size: int) -> Callable[[F], F]:
-    """As `lru_cache`. Numbers and text count by their values, and all else by what it is."""
+    """An `lru_cache` that compares numbers and text by value, and all else by identity."""
 
     def decorate(function: F) -> F:
         lookup = functools.lru_cache(size)(lambda arguments: function(*arguments.values))

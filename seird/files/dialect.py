@@ -46,7 +46,7 @@ def peek(document: Document, count: int, delimiter: str = "") -> tuple[list[list
 
 
 def undeclared(text: bytes) -> bytes:
-    """Without a first line such as `sep=;`."""
+    """The text without a first line such as `sep=;`."""
     return text[declared.end() :] if (declared := _DECLARATION.match(text)) else text
 
 
@@ -74,6 +74,7 @@ def _find_delimiter(document: Document, known: Collection[str], enough: int) -> 
 
 
 def split_rows(document: Document, text: bytes, delimiter: str) -> Rows:
+    """The rows of a text, or an error for an unclosed quote or for no rows at all."""
     rows = Rows.split(text, delimiter)
     if rows.bad_quote:
         raise ConfigError(

@@ -21,11 +21,16 @@ class FileWithOptions(Protocol):
     """What the readers need of a config's `TableFile`."""
 
     @property
-    def file(self) -> Path: ...
+    def file(self) -> Path:
+        """The file's path."""
+
     @property
-    def sheet(self) -> str | None: ...
+    def sheet(self) -> str | None:
+        """The sheet to read, if it is a workbook."""
+
     @property
-    def encoding(self) -> str | None: ...
+    def encoding(self) -> str | None:
+        """The encoding, if the config names one."""
 
 
 Source = str | Path | FileWithOptions
@@ -46,6 +51,7 @@ class Document:
         return str(self.path) if self.sheet is None else f"{self.path}, sheet `{self.sheet}`"
 
     def line(self, number: int) -> str:
+        """A line as messages name it. In a sheet it is a row."""
         return f"{'line' if self.sheet is None else 'row'} {number}"
 
     def place(self, number: int) -> str:
@@ -54,7 +60,7 @@ class Document:
 
     @functools.cached_property
     def text(self) -> bytes:
-        """Without what is not part of a table, and with what looks the same made the same."""
+        """The content without code fences, and with accents and spaces in one form."""
         text = self.content
         if text.startswith(b"```"):  # Copied from a page of Markdown.
             text = re.sub(rb"(?m)^```.*", b"", text)

@@ -7,14 +7,14 @@ from seird.files.rows import Rows
 
 
 def has_row_numbers(document: Document, body: Rows, num_names: int) -> bool:
-    """R's `write.table` numbers the rows, in quotes, and gives that column no name."""
+    """Whether the first column is the unnamed, quoted row numbers of R's `write.table`."""
     if (body.widths != num_names + 1).any() or b'\n"1"' not in document.text:
         return False
     return body.texts(body.column(0)) == [str(row + 1) for row in range(len(body))]
 
 
 def count_title_rows(head: list[list[str]]) -> int:
-    """The rows of one cell above those of several."""
+    """How many rows of one cell stand above those of several."""
     filled = (sum(map(bool, row)) for row in head)
     return next((index for index, count in enumerate(filled) if count > 1), 0)
 
@@ -22,6 +22,7 @@ def count_title_rows(head: list[list[str]]) -> int:
 def mention_rows_above(
     document: Document, rows: Rows, above: list[list[str]], header: list[str]
 ) -> None:
+    """Give a notice if a skipped line above the header looks like a row of the table."""
     if len(header) > 1 and any(len(row) == len(header) and all(row) for row in above):
         line = document.line(rows.lines[len(above)])
         notice(f"{document}: the lines above the header, {line}, are skipped")

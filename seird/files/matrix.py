@@ -14,6 +14,8 @@ from seird.files.tables import Table
 
 
 class Matrix(NamedTuple):
+    """The numbers of a table, with any names of its rows and columns."""
+
     values: np.ndarray
     row_names: list[str] | None
     column_names: list[str] | None
@@ -46,7 +48,8 @@ def read_matrix(
         _all_words(starts) or (spare_column and (has_corner or _are_names(starts, names)))
     )
     # R leaves out the corner.
-    header = [""] * (has_row_names and len(first) == width - 1) + first if has_header else []
+    corner = [""] if has_row_names and len(first) == width - 1 else []
+    header = corner + first if has_header else []
     table = Table(document, body, header, delimiter)
     table.check_widths()
     if table.width == has_row_names:

@@ -27,11 +27,12 @@ def _bare(text: str) -> str:
 
 
 def is_number(text: str) -> bool:
+    """Whether a cell is a number in any of the notations."""
     return bool(_PLAIN.fullmatch(_bare(text)) or _GROUPED.fullmatch(_bare(text)))
 
 
 def is_date(text: str) -> bool:
-    """Or a time of day, or both."""
+    """Whether a cell begins with a date or a time of day."""
     return bool(_DATE.match(text))
 
 

@@ -26,6 +26,7 @@ class Rows:
 
     @classmethod
     def split(cls, text: bytes, delimiter: str) -> Self:
+        """The rows of a text, cut into cells by a compiled scanner."""
         text = text if text.endswith(b"\n") else text + b"\n"
         num_lines = text.count(b"\n")
         most_cells = num_lines + text.count(delimiter.encode()) + text.count(b"\t")
@@ -43,6 +44,7 @@ class Rows:
         return len(self.lines)
 
     def select(self, which: slice | np.ndarray) -> Self:
+        """Some of the rows, which share the text."""
         return replace(
             self, firsts=self.firsts[which], widths=self.widths[which], lines=self.lines[which]
         )
@@ -60,6 +62,7 @@ class Rows:
         return np.where(position < self.widths, self.firsts + position, np.int32(-1))
 
     def lengths(self, cells: np.ndarray) -> np.ndarray:
+        """The length of each cell in bytes."""
         return np.where(cells < 0, 0, self.offsets[cells + 1] - self.offsets[cells])
 
     def joined(self, cells: np.ndarray) -> bytes:
@@ -69,12 +72,15 @@ class Rows:
         return out[:-1].tobytes()
 
     def texts(self, cells: np.ndarray) -> list[str]:
+        """The text of each cell."""
         return self.joined(cells).decode("utf-8").split("\0") if len(cells) else []
 
     def row(self, index: int) -> list[str]:
+        """The texts of one row."""
         return self.texts(self.firsts[index] + np.arange(self.widths[index]))
 
     def head(self, count: int) -> list[list[str]]:
+        """The texts of the first rows."""
         return [self.row(index) for index in range(min(count, len(self)))]
 
     def distinct(self, cells: np.ndarray) -> tuple[np.ndarray, list[str]]:

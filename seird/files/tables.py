@@ -75,7 +75,7 @@ class Table:
         return [row for row, _ in self._rows_among(self.document.merged, column)]
 
     def refuse_merged(self, column: str | int) -> None:
-        """For a column of amounts, in which a merged cell would count once for each row."""
+        """Raise an error if a column of amounts has a merged cell, which would count twice."""
         for row in self.merged_rows(column)[:1]:
             problem = "this cell is merged with another. Unmerge them, and give each its own number"
             raise self.error(row, problem, column)
@@ -94,7 +94,7 @@ class Table:
     def numbers(
         self, column: str | int, *, whole: bool = False, empty: float | None = None
     ) -> np.ndarray:
-        """Finite floats. An empty cell is an error, unless `empty` stands for it."""
+        """A column as finite floats. An empty cell is an error, unless `empty` stands for it."""
         cells = self._cells(column)
         numbers = np.empty(len(cells))
         for start in range(0, len(cells), _BLOCK):

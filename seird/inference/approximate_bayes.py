@@ -1,8 +1,8 @@
 """The method for models of individuals: approximate Bayesian computation.
 
 Simulations report as the data do, noise included. A regression on them learns what reports say of
-each prior and of the course (Fearnhead and Prangle 2012). A simulation agrees with the data if the
-regression says the same of both. What disagreement is left widens the intervals, and is measured.
+each prior and of the trajectory (Fearnhead and Prangle 2012). A simulation agrees with the data if
+the regression says the same of both. The disagreement left widens the intervals, and is measured.
 """
 
 import itertools
@@ -16,7 +16,7 @@ from seird.inference.replicates import Reporter
 from seird.inference.sampler import Method, Sample
 from seird.inference.statistics import Expected
 
-_REPLICATES = 4  # Of the noise on each course, which costs little.
+_REPLICATES = 4  # Of the noise on each trajectory, which costs little.
 _BINS, _LATEST = 12, 3
 _FOLDS = 4  # No simulation is judged by a regression that has seen it.
 _NEAR_SHARE, _FEWEST_NEAR = 0.3, 2000
@@ -95,6 +95,8 @@ def _learn(
 
 
 class Approximate(Method):
+    """Approximate Bayesian computation, with summary statistics learnt by regression."""
+
     full_power = 1e6  # The higher, the closer a simulation has to come.
 
     def __init__(
@@ -105,7 +107,10 @@ class Approximate(Method):
         why: str,
         rng: np.random.Generator,
     ) -> None:
-        self.words = f"an approximation that compares simulations with the data, since {why}"
+        self.words = (
+            "approximate Bayesian computation, which compares simulations with the data, since"
+            f" {why}"
+        )
         self.wanted, self.budget = max(100, 200 * effort**0.5), _BUDGET * effort
         self.budget *= max(1, len(reporter.judged) / 4)
         self._journal, self._reporter, self._rng = journal, reporter, rng
@@ -115,7 +120,9 @@ class Approximate(Method):
         self._ran = np.empty(0, bool)
         self._regression: _Regression | None = None
         self._groups = [slice(0, len(reporter.judged))]
-        for part in reporter.parts:  # Of each series, the whole course, and where it stands now.
+        for (
+            part
+        ) in reporter.parts:  # Of each series, the whole trajectory, and where it stands now.
             start = self._groups[-1].stop
             end = start + min(_BINS, part.stop - part.start)
             self._groups += [slice(start, end), slice(end, end + 1)]
@@ -130,8 +137,8 @@ class Approximate(Method):
         expected = np.nan_to_num(expected)
         counts = [reporter.report(expected, values, self._rng) for _ in range(_REPLICATES)]
         self._features = np.vstack([self._features, self._describe(np.stack(counts, axis=1))])
-        courses = [np.sqrt(_in_bins(expected[:, part])) for part in reporter.parts]
-        self._targets.append(np.hstack([scores[:, reporter.judged], *courses]))
+        trajectories = [np.sqrt(_in_bins(expected[:, part])) for part in reporter.parts]
+        self._targets.append(np.hstack([scores[:, reporter.judged], *trajectories]))
 
     def _measure(self, regression: _Regression) -> np.ndarray:
         self._regression = regression
@@ -147,7 +154,7 @@ class Approximate(Method):
         )
 
     def log_likelihoods(self) -> np.ndarray:
-        """It learns from the simulations near the data, where a simple regression does well."""
+        """Minus the squared distances to the data, by a regression on the nearest."""
         ran = self._ran[:, np.newaxis].repeat(_REPLICATES, axis=1)
         if not ran.any():
             return np.full(ran.shape, -np.inf)

@@ -1,4 +1,4 @@
-"""A fit, from the request to the draws whose courses are then run like any others."""
+"""A fit, from the request to the draws whose trajectories are then run like any others."""
 
 import dataclasses
 import io
@@ -16,7 +16,7 @@ from seird.inference import verdict
 from seird.inference.approximate_bayes import Approximate
 from seird.inference.journal import Journal
 from seird.inference.likelihoods import Exact, Filtered
-from seird.inference.nuisance import with_unknowns
+from seird.inference.nuisance import with_nuisance_priors
 from seird.inference.particle_filter import particles_of, why_no_filter
 from seird.inference.posterior import CHAINS, Posterior
 from seird.inference.posterior_r0 import reproduction_numbers
@@ -38,7 +38,7 @@ from seird.runner.ensemble import Ensemble
 from seird.storage.folder import DRAWS_FILE, POSTERIOR_FILE
 
 _POSTERIOR_DRAWS = 2000
-_COURSES_JUDGED, _REPORTS_EACH = 250, 8
+_TRAJECTORIES_JUDGED, _REPORTS_EACH = 250, 8
 _FUTURE = 2**31  # No particle has so high a number.
 
 
@@ -80,7 +80,7 @@ def _judge(
     findings += verdict.judge_data(plan.first, reporter)
     if any(finding.fails for finding in findings):
         return findings  # All else would be judged by draws that mean nothing.
-    some = picks[_spread_over(picks, _COURSES_JUDGED)]
+    some = picks[_spread_over(picks, _TRAJECTORIES_JUDGED)]
     values, seeds = journal.values_at(sample.scores[some]), sample.seeds[some]
     lineages = {int(sample.seeds[at]): steps for at in some if (steps := method.lineage(at))}
     expected = journal.run(values, seeds, Expected(lineages), len(reporter.observed))
@@ -119,7 +119,7 @@ def _sample(ensemble: Ensemble, journal: Journal, effort: float) -> None:
         raise ConfigError("no draw from the priors could run. Narrow them, or raise `--effort`")
     num_draws = plan.universes.request.options.num_draws or NUM_DRAWS
     picks = resample(sample.weights, max(_POSTERIOR_DRAWS, num_draws + -num_draws % CHAINS), rng)
-    journal.expect(_COURSES_JUDGED + len(np.unique(picks)))
+    journal.expect(_TRAJECTORIES_JUDGED + len(np.unique(picks)))
     fitted = journal.values_at(sample.scores[picks])
     by_name = {prior.name: column for prior, column in zip(journal.priors, fitted.T, strict=True)}
     posterior = Posterior(
@@ -131,13 +131,13 @@ def _sample(ensemble: Ensemble, journal: Journal, effort: float) -> None:
         r0=_reproduction_numbers(plan, journal, method, fitted),
     )
     ensemble.keep(POSTERIOR_FILE, posterior.as_netcdf(method, sample))
-    courses = _spread_over(picks, num_draws)
-    pasts = [method.lineage(at) for at in picks[courses]]
+    trajectories = _spread_over(picks, num_draws)
+    pasts = [method.lineage(at) for at in picks[trajectories]]
     futures = np.arange(num_draws)[:, np.newaxis] + _FUTURE
     np.savez(
         stream := io.BytesIO(),
-        values=posterior.values[courses],
-        seeds=sample.seeds[picks[courses]],
+        values=posterior.values[trajectories],
+        seeds=sample.seeds[picks[trajectories]],
         lineages=np.hstack([pasts, futures]) if pasts[0] else np.empty(0, int),
     )
     ensemble.keep(DRAWS_FILE, stream.getvalue())
@@ -150,7 +150,7 @@ class Fit(Study):
     brings_draws = True
 
     def prepare(self, request: Request) -> Request:
-        """With priors on what the data leave open. Its draws only serve to check the config."""
+        """The request with priors on the nuisance parameters. Its draws only serve as a check."""
         if "data" not in run_keys_of(request.model):
             raise ConfigError(
                 f"{request.model.name} has its own parameter `data`. To fit it, rename that"
@@ -163,7 +163,7 @@ class Fit(Study):
         with warnings.catch_warnings(action="ignore"):
             central = Universes(at_medians(request))
             first = central.at(next(central.space.points()))[0]
-        return dataclasses.replace(with_unknowns(request, first), few_draws=True)
+        return dataclasses.replace(with_nuisance_priors(request, first), few_draws=True)
 
     def check(self, plan: Plan) -> None:
         for name, series in (plan.first.run.data or {}).items():
@@ -173,7 +173,7 @@ class Fit(Study):
                 raise error_at(lookup(plan.universes.given, key), str(ParameterError(key, problem)))
 
     def work(self, ensemble: Ensemble, journal: Journal) -> None:
-        """Leaves the ensemble with the posterior's draws to run."""
+        """Sample the posterior, and leave the ensemble with its draws to run."""
         if ensemble.kept(DRAWS_FILE) is None:
             _sample(ensemble, journal, self.effort)
         plan = ensemble.plan

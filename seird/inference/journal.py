@@ -20,23 +20,26 @@ from seird.version import __version__
 
 
 class Journal:
+    """Runs a study's batches, or finds their results from an earlier try."""
+
     def __init__(self, batch: Batch, folder: Path | None, meter: Meter) -> None:
         self.batch, self.priors, self._meter = batch, batch.priors, meter
         self._folder = folder and folder / JOURNAL_FOLDER
         self.simulations = 0
 
     def values_at(self, scores: np.ndarray) -> np.ndarray:
-        """(simulation, prior), from normal scores."""
+        """The priors' values as (simulation, prior), from their normal scores."""
         pairs = zip(self.priors, ndtr(scores).T, strict=True)
         return np.array([prior.distribution.quantile(chances) for prior, chances in pairs]).T
 
     def expect(self, more: int) -> None:
+        """Tell the progress bar how many more simulations are likely."""
         self._meter.update(self.simulations, self.simulations + more)
 
     def run(
         self, values: np.ndarray, seeds: np.ndarray, statistic: Statistic, width: int
     ) -> np.ndarray:
-        """(simulation, width), with NaN where the config refuses the values."""
+        """A statistic as (simulation, width), with NaN where the config refuses the values."""
         self.simulations += len(seeds)
         self._meter.update(self._meter.done, max(self.simulations, self._meter.total or 0))
         asked = values.tobytes() + seeds.tobytes() + f"{statistic!r} {__version__}".encode()
@@ -54,5 +57,6 @@ class Journal:
         return results
 
     def discard(self) -> None:
+        """Delete the kept results, once the study has its findings."""
         if self._folder:
             shutil.rmtree(self._folder, ignore_errors=True)

@@ -22,6 +22,8 @@ def _possible(logs: np.ndarray) -> np.ndarray:
 
 
 class Exact(Method):
+    """The likelihood of a deterministic model, from one simulation."""
+
     words = "the exact likelihood, as the model is deterministic"
 
     def __init__(self, journal: Journal, effort: float) -> None:
@@ -38,7 +40,7 @@ class Exact(Method):
 
 
 class Filtered(Method):
-    """It takes more particles whenever the noise of its estimates holds the sampler up."""
+    """A particle filter's estimate of the likelihood. It adds particles as it needs them."""
 
     def __init__(self, journal: Journal, effort: float, steps: int, numbers_each: int) -> None:
         self._journal, self._results = journal, np.empty((0, 1 + steps))
@@ -51,10 +53,12 @@ class Filtered(Method):
 
     @property
     def words(self) -> str:  # type: ignore[override]
+        """The method, as the verdict names it."""
         return f"the likelihood, from a particle filter with {self._particles:,} particles"
 
     @property
     def precision(self) -> float:  # type: ignore[override]
+        """The number of particles, to which an estimate's precision is in proportion."""
         return self._particles
 
     def _filter(self, scores: np.ndarray, seeds: np.ndarray) -> np.ndarray:
@@ -72,7 +76,7 @@ class Filtered(Method):
         return self._results[simulation, 1:].astype(int).tolist()
 
     def adapt(self, sample: Sample, rng: np.random.Generator) -> None:
-        """Two estimates at one point show what share of a sample's size their noise leaves."""
+        """Add particles if two estimates at one point differ so much that it costs draws."""
         if self._particles < self._most and self._times_passed < 3:
             scores = sample.scores[resample(sample.weights, _PAIRS, rng)].repeat(2, axis=0)
             logs = self._filter(scores, rng.integers(2**62, size=len(scores)))[:, 0]

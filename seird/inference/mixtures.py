@@ -26,17 +26,21 @@ def _log_volumes(roots: np.ndarray) -> np.ndarray:
 
 
 class Mixture(NamedTuple):
+    """A mixture of multivariate t distributions."""
+
     shares: np.ndarray
     means: np.ndarray
     roots: np.ndarray  # Cholesky factors.
 
     def draw(self, number: int, rng: np.random.Generator) -> np.ndarray:
+        """Random points."""
         parts = rng.choice(len(self.shares), number, p=self.shares)
         steps = rng.standard_normal((number, self.means.shape[1]))
         steps /= np.sqrt(rng.chisquare(_FREEDOM, (number, 1)) / _FREEDOM)
         return self.means[parts] + np.einsum("nij,nj->ni", self.roots[parts], steps)
 
     def log_density(self, points: np.ndarray) -> np.ndarray:
+        """The logarithm of the density at each point."""
         dims = self.means.shape[1]
         power = (_FREEDOM + dims) / 2
         height = gammaln(power) - gammaln(_FREEDOM / 2) - dims / 2 * math.log(_FREEDOM * math.pi)
@@ -45,6 +49,7 @@ class Mixture(NamedTuple):
 
 
 def moments(points: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The weighted mean and covariance."""
     mean = weights @ points / weights.sum()
     offsets = points - mean
     return mean, (offsets.T * weights) @ offsets / weights.sum()
@@ -68,7 +73,7 @@ def _first_members(
 
 
 def fit_mixture(points: np.ndarray, weights: np.ndarray, rng: np.random.Generator) -> Mixture:
-    """By expectation and maximisation, with as many parts as the sample can bear."""
+    """A mixture fitted by expectation-maximisation, with as many parts as the sample bears."""
     size, dims = effective_size(weights), points.shape[1]
     number = int(np.clip(size // (10 + dims * (dims + 3) / 2), 1, _MOST_PARTS))
     whitened = points @ np.linalg.inv(_root(moments(points, weights)[1])).T
@@ -90,7 +95,7 @@ def fit_mixture(points: np.ndarray, weights: np.ndarray, rng: np.random.Generato
 
 
 def stretched(mixture: Mixture) -> Mixture:
-    """With a copy of each part that reaches further along its ridge, to find where that ends."""
+    """The mixture with a copy of each part that reaches further along its longest axis."""
     shares, means, roots = mixture
     spreads = roots @ roots.swapaxes(1, 2)
     variances, directions = np.linalg.eigh(spreads)

@@ -1,4 +1,4 @@
-"""What a fit finds out unasked: the dispersion of a series, and its factors for the weekdays."""
+"""Nuisance parameters, which a fit finds unasked: dispersions, and factors for the weekdays."""
 
 import dataclasses
 
@@ -17,6 +17,7 @@ WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", 
 
 
 def is_weekday(prior: Prior) -> bool:
+    """Whether a prior is the factor of a weekday."""
     return within_scenario(prior.places[0])[:3:2] == ("data", "weekday")
 
 
@@ -45,7 +46,8 @@ def _weekday_priors(matched: Matched, start_date: str, prefix: str) -> list[Swee
     ]
 
 
-def with_unknowns(request: Request, first: Settings) -> Request:
+def with_nuisance_priors(request: Request, first: Settings) -> Request:
+    """The request with a prior for each nuisance parameter that it does not give."""
     all_matched = match_data(first)
     more: Tree = {}
     for name, matched in all_matched.items():
@@ -53,7 +55,7 @@ def with_unknowns(request: Request, first: Settings) -> Request:
         if series.law == "negative_binomial" and series.dispersion is None:
             own["dispersion"] = Sweep(PRIOR, DISPERSION)
         if series.weekday is True:
-            prefix = f"{name}.".replace("/", "_") * (len(all_matched) > 1)
+            prefix = f"{name}.".replace("/", "_") if len(all_matched) > 1 else ""
             own["weekday"] = _weekday_priors(matched, str(first.run.start_date), prefix)
         more |= {name: own} if own else {}
     given = merged(request.model, request.given, {"data": more}) if more else request.given

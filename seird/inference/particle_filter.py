@@ -39,7 +39,7 @@ def why_no_filter(settings: Settings, end: int, uncertain: Sequence[Key]) -> str
         entry = settings.run.interventions[index]
         moves = any(("interventions", label, "at") in uncertain for label in (index, name))
         if (moves or (entry.at or 0) < end) and not _is_shared(entry):
-            return f"the intervention `{name}` differs from course to course"
+            return f"the intervention `{name}` differs from trajectory to trajectory"
     if particles_of(settings, 1) is None:
         return "the model offers no particle filter for this config"
     return None

@@ -15,6 +15,8 @@ CHAINS = 4
 
 
 class Posterior(NamedTuple):
+    """Draws of equal weight, with what the fit holds against them."""
+
     priors: Sequence[Prior]
     values: np.ndarray  # (draw, prior)
     before: np.ndarray  # As many draws from the priors.
@@ -24,7 +26,8 @@ class Posterior(NamedTuple):
 
     def _attrs(self, prior: Prior) -> dict[str, Any]:
         remarks = [each.remarks[prior.name] for each in self.findings if prior.name in each.remarks]
-        remarks += ["not fitted: only later scenarios have it"] * (prior.name not in self.fitted)
+        if prior.name not in self.fitted:
+            remarks.append("not fitted: only later scenarios have it")
         distribution = prior.distribution
         return {
             "remark": "; ".join(remarks),
@@ -48,6 +51,7 @@ class Posterior(NamedTuple):
         }
 
     def as_netcdf(self, method: Method, sample: Sample) -> bytes:
+        """The content of `posterior.nc`."""
         import xarray as xr
 
         variables = self._variables(self.values)

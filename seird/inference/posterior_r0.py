@@ -35,7 +35,7 @@ def _interpolated(journal: Journal, values: np.ndarray) -> np.ndarray | None:
 
 
 def reproduction_numbers(journal: Journal, values: np.ndarray, costly: bool) -> np.ndarray:
-    """Among individuals it is `costly`: each takes many simulated cases."""
+    """R0 at each draw. Where it is `costly`, it is interpolated between some."""
     distinct, places = np.unique(values, axis=0, return_inverse=True)
     numbers = _interpolated(journal, distinct) if costly else None
     return (_solved(journal, distinct) if numbers is None else numbers)[places.ravel()]

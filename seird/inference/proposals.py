@@ -19,14 +19,16 @@ _DECIMALS = 7  # Fewer than machines agree on.
 
 @dataclass(frozen=True)
 class Standard:
-    """The priors themselves."""
+    """The priors themselves, as the first proposal."""
 
     dims: int
 
     def draw(self, number: int, rng: np.random.Generator) -> np.ndarray:
+        """Random points."""
         return rng.standard_normal((number, self.dims)).round(_DECIMALS + 3)
 
     def log_density(self, points: np.ndarray) -> np.ndarray:
+        """The logarithm of the density at each point."""
         return -0.5 * (np.square(points).sum(axis=1) + self.dims * math.log(2 * math.pi))
 
 
@@ -52,6 +54,7 @@ class Proposal:
         return Mixture(np.ones(1), np.zeros((1, dims)), _WIDE_FACTOR * np.eye(dims)[np.newaxis])
 
     def draw(self, number: int, rng: np.random.Generator) -> np.ndarray:
+        """Random points."""
         wide = rng.binomial(number, _WIDE_SHARE)
         straight = self.straight.draw(number - wide, rng)
         bent = straight
@@ -61,6 +64,7 @@ class Proposal:
         return points.round(_DECIMALS + 3)
 
     def log_density(self, points: np.ndarray) -> np.ndarray:
+        """The logarithm of the density at each point."""
         bent = (points - self.centre) @ np.linalg.inv(self.axes).T
         straight = bent - _products(bent[:, : self.num_long]) @ self.bends
         density = np.logaddexp(
@@ -98,6 +102,7 @@ def _axes(spread: np.ndarray) -> np.ndarray:
 
 
 def propose(points: np.ndarray, weights: np.ndarray, rng: np.random.Generator) -> Proposal:
+    """The proposal for the next round, fitted to a weighted sample."""
     heaviest = np.argsort(-weights, kind="stable")[:_MOST_POINTS]
     if weights[heaviest].sum() < 0.99 * weights.sum():
         heaviest, times = np.unique(resample(weights, _MOST_POINTS, rng), return_counts=True)

@@ -1,4 +1,4 @@
-"""The fitted rows of all series side by side, and the reports that many simulations would give."""
+"""Replicated data: the reports that many simulations would give of the fitted rows."""
 
 import itertools
 from collections.abc import Sequence
@@ -13,6 +13,8 @@ from seird.runner.noise import draw_counts
 
 
 class Reporter:
+    """Holds the fitted rows of all series side by side, and draws replicates of them."""
+
     def __init__(self, settings: Settings, priors: Sequence[Prior]) -> None:
         self.matched = match_data(settings)
         counts = [each.observed.values[each.fitted] for each in self.matched.values()]
@@ -26,7 +28,7 @@ class Reporter:
     def report(
         self, expected: np.ndarray, values: np.ndarray, rng: np.random.Generator
     ) -> np.ndarray:
-        """(simulation, row): counts, each with the noise that its simulation's values give."""
+        """Replicates as (simulation, row), each with the noise of its simulation's values."""
         counts = np.empty(expected.shape)
         for part, (name, matched) in zip(self.parts, self.matched.items(), strict=True):
             column, series = self._columns.get(("data", name, "dispersion")), matched.series

@@ -42,21 +42,22 @@ class Method:
     precision = 1.0  # Of the estimates that it gives now, in any unit.
 
     def simulate(self, scores: np.ndarray, seeds: np.ndarray) -> None:
+        """Run a simulation for each row of normal scores, and keep what it gives."""
         raise NotImplementedError
 
     def log_likelihoods(self) -> np.ndarray:
-        """(simulation, replicate), for all so far. Minus infinity is what cannot run."""
+        """Those of all so far, as (simulation, replicate). -inf is what cannot run."""
         raise NotImplementedError
 
     def adapt(self, sample: Sample, rng: np.random.Generator) -> None:
         """Get ready for the next round."""
 
     def lineage(self, simulation: int) -> list[int]:
-        """What picks its course, if its seed alone does not."""
+        """The ancestors of the particle that a simulation picked, if it used a filter."""
         return []
 
     def is_enough(self, sample: Sample) -> bool:
-        """The sample has the highest power at which it has the `wanted` size."""
+        """Whether to stop, given the sample at the highest power that has the `wanted` size."""
         return sample.power == self.full_power
 
 
@@ -117,7 +118,7 @@ def _rounds_left(powers: list[float], method: Method, size: float, each_round: i
 def draw_sample(
     method: Method, dims: int, rng: np.random.Generator, expect: Callable[[int], None]
 ) -> Sample | None:
-    """None if no values could run. `expect` hears how many simulations are likely still to come."""
+    """A weighted sample of the posterior, or None if no values could run."""
     each_round, to_learn_from = max(300, 70 * dims), max(80, 18 * dims)
     pool, powers = _Pool(dims), list[float]()
     proposal: Standard | Proposal = Standard(dims)

@@ -95,7 +95,7 @@ class Sensitivity(Study):
             notice(f"The indices are those of the first scenario, `{scenarios[0]}`")
 
     def work(self, ensemble: Ensemble, journal: Journal) -> None:
-        """It doubles the points until the indices are precise, or the effort is spent."""
+        """Double the points until the indices are precise, or the effort is spent."""
         if ensemble.kept(SENSITIVITY_FILE) is not None:
             return
         settings, names = ensemble.plan.first, [*(prior.name for prior in journal.priors), "seed"]

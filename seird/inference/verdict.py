@@ -1,4 +1,4 @@
-"""A fit judges itself: the sampler, the model against the data, and each prior."""
+"""Where a fit is judged: its sampler, its model against the data, and each of its priors."""
 
 import dataclasses
 from collections.abc import Iterator, Mapping, Sequence
@@ -25,12 +25,15 @@ _MORE_EFFORT = "Raise `--effort`, or narrow the priors"
 
 
 class Finding(NamedTuple):
+    """One thing that speaks against a fit."""
+
     text: str
     fails: bool = False
     remarks: Mapping[str, str] = {}  # For the table: a few words on each prior that it is about.
 
 
 def judge_sampler(method: Method, sample: Sample, simulations: int) -> Iterator[Finding]:
+    """The findings on whether the sampler converged."""
     spent = f"after {simulations:,} simulations"
     if not isinstance(method, Approximate):
         if sample.power < 1 or sample.size < _FEWEST_EFFECTIVE:
@@ -68,7 +71,7 @@ def judge_agreement(
     exact: bool,
     rng: np.random.Generator,
 ) -> Iterator[Finding]:
-    """`replicates` are what draws from the posterior would have reported."""
+    """The findings of a posterior predictive check, against `replicates` of the data."""
     for part, (name, matched) in zip(reporter.parts, reporter.matched.items(), strict=True):
         counts, reports = reporter.observed[part], replicates[:, part]
         width = max(1, len(counts) // 8)
@@ -120,6 +123,7 @@ def _thins_out(distribution: Distribution, chance: float, sign: int) -> bool:
 
 
 def judge_data(settings: Settings, reporter: Reporter) -> Iterator[Finding]:
+    """A finding for each sign that a series was misread."""
     for name, matched in reporter.matched.items():
         for remark in remarks_on(settings, matched):
             if remark.is_doubt:
@@ -166,14 +170,14 @@ def _tied(values: np.ndarray, scores: np.ndarray) -> np.ndarray:
 def judge_priors(
     priors: Sequence[Prior], values: np.ndarray, scores: np.ndarray
 ) -> Iterator[Finding]:
-    """From draws of equal weight."""
+    """The findings on priors that cut, or that the data leave loose, from equal draws."""
     names, tied = np.array([prior.name for prior in priors]), _tied(values, scores)
     for prior, column in zip(priors, scores.T, strict=True):
         yield from _judge_edge(prior, column)
     if tied.any():
         yield Finding(
             f"The data tell of {_listed(names[tied].tolist())} only in combination"
-            f"{' with the others' * int(tied.sum() == 1)}: a change in one is made up for by "
+            f"{' with the others' if tied.sum() == 1 else ''}: a change in one is made up for by "
             "another. Their intervals rest on the priors.",
             remarks=dict.fromkeys(names[tied].tolist(), "known only in combination"),
         )

@@ -4,6 +4,7 @@ import numpy as np
 
 
 def log_sum(logs: np.ndarray, axis: int = 0) -> np.ndarray:
+    """The logarithm of the sum of the exponentials, without overflow."""
     if logs.shape[axis] == 1:
         return logs.squeeze(axis)
     top = np.nan_to_num(logs.max(axis=axis, keepdims=True), neginf=0)
@@ -12,11 +13,12 @@ def log_sum(logs: np.ndarray, axis: int = 0) -> np.ndarray:
 
 
 def effective_size(weights: np.ndarray) -> float:
+    """Kish's effective sample size."""
     return float(weights.sum() ** 2 / np.square(weights).sum())
 
 
 def resample(weights: np.ndarray, number: int, rng: np.random.Generator) -> np.ndarray:
-    """Positions of equal weight, systematically. They are in no order, but repeats are adjacent."""
+    """Positions of equal weight, by systematic resampling. Repeats are adjacent."""
     order = rng.permutation(len(weights))
     ends = np.cumsum(weights[order])
     marks = (np.arange(number) + rng.random()) / number * ends[-1]

@@ -18,6 +18,8 @@ class GridModel(KindModel):
     """
 
     class Parameters(OnGrid, protocol.Parameters):
+        """The blocks `space` and `cell_manager`."""
+
         cell_manager: Cells = Cells.model_validate({"grid": {"resolution": 64}})
 
     def __init__(self, params: Any, seed: int, threads: int = 1) -> None:

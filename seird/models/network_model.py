@@ -43,6 +43,8 @@ class NetworkModel(KindModel, HasCensus):
     """
 
     class Parameters(protocol.Parameters):
+        """The graph `G`, and the seed that it is drawn with."""
+
         fixed: ClassVar[tuple[str, ...]] = ("G", "population_seed")
 
         G: Annotated[Any, BeforeValidator(read_graph_spec)] = {  # noqa: RUF012

@@ -23,6 +23,7 @@ def _fixed_keys(schema: type[Parameters]) -> dict[str, list[Key]]:
 
 
 def refuse_fixed(params: Parameters, values: Tree) -> None:
+    """Raise `ParameterError` if some values touch a key that cannot change during a run."""
     fixed = _fixed_keys(type(params))
     for key in (key for name in values for key in fixed.get(name, ())):
         if lookup(values, key, ...) is not ...:
@@ -32,12 +33,13 @@ def refuse_fixed(params: Parameters, values: Tree) -> None:
 
 
 def changed(params: Parameters, values: Tree) -> Parameters:
+    """The parameters with some values that a run may change."""
     refuse_fixed(params, values)
     return overlay(params, values)
 
 
 def timed_changes(params: Parameters, varying: Tree | None = None) -> list[Change]:
-    """The model's own, and then the `values` under `varying`: one change for all at a time."""
+    """The model's own changes, and those of `values` under `varying`, in order of time."""
     by_time: dict[int, Tree] = {}
     for key, series in each_series(varying):
         for time, value in series.items():
@@ -47,14 +49,14 @@ def timed_changes(params: Parameters, varying: Tree | None = None) -> list[Chang
 
 
 def with_values_of(base: Parameters, interventions: Iterable[Intervention]) -> Parameters:
-    """The later one wins."""
+    """The parameters with what some interventions `set`. The later one wins."""
     return overlay(base, *(entry.set for entry in interventions if entry.set))
 
 
 def factors_of(
     hidden: float, interventions: Iterable[Intervention], curves: Mapping[Key, float]
 ) -> dict[Key, float]:
-    """The product for each key, unless it is 1."""
+    """The product of all factors on each key, where that is not 1."""
     factors = {TRANSMISSIBILITY: hidden}
     for pairs in (*(entry.factors for entry in interventions), curves.items()):
         for key, factor in pairs:
@@ -63,4 +65,5 @@ def factors_of(
 
 
 def scaled(params: Parameters, factors: Mapping[Key, float]) -> Parameters:
+    """The parameters times some factors."""
     return params.scaled_by(factors) if factors else params

@@ -14,6 +14,7 @@ from seird.plan.settings import Settings
 
 
 def check_start(settings: Settings, memory: float) -> None:
+    """Raise `ParameterError` if a universe needs too much memory, or its model objects."""
     if memory < math.inf and (needs := settings.needs).memory > memory:
         raise ParameterError(
             needs.key or (),
@@ -29,7 +30,7 @@ def check_start(settings: Settings, memory: float) -> None:
 
 
 class Checker:
-    """Takes the universes of one run, which share most of their values."""
+    """Checks the universes of one run, which share most of their values."""
 
     def __init__(
         self, model: ModelType, memory: float = math.inf, factors: Factors | None = None
@@ -38,7 +39,7 @@ class Checker:
         self._reader, self._memory = Reader(model), memory
 
     def check(self, given: Tree, origin: Tree | None = None) -> tuple[Settings, Regimes]:
-        """`origin` is the config without the scenario, if that does not set an `R0` itself."""
+        """The checked universe and its regimes. `origin` is the config that `R0` is for."""
         settings = self._reader.read(given)
         check_start(settings, self._memory)
         inherits = origin is not None and settings.run.R0 is not None
@@ -57,4 +58,5 @@ class Checker:
 
 
 def check_settings(model: ModelType, given: Tree, memory: float = math.inf) -> Settings:
+    """One universe, checked by itself."""
     return Checker(model, memory).check(given)[0]

@@ -28,6 +28,8 @@ _MOST_REFUSALS_IN_A_ROW = 200
 
 @dataclass(frozen=True, eq=False)
 class Draws:
+    """Values for the priors, with a seed for each draw."""
+
     priors: Sequence[Prior]
     values: np.ndarray  # (draw, prior)
     seeds: Sequence[int]
@@ -44,6 +46,7 @@ class Draws:
         return columns
 
     def by_name(self) -> dict[str, list[Any]]:
+        """The values of each prior."""
         return {
             prior.name: values.astype(int if prior.distribution.whole else float).tolist()
             for prior, values in zip(self.priors, self.values.T, strict=True)
@@ -53,7 +56,7 @@ class Draws:
 def draw_from_priors(
     checker: Checker, tree: Tree, source: str | None, priors: list[Prior], number: int, seed: int
 ) -> Draws:
-    """Values that do not go together are drawn again. Each prior has its own random numbers."""
+    """Draws by rejection of those that cannot run. Each prior has its own generator."""
     streams = [generator(seed, zlib.crc32(prior.name.encode())) for prior in priors]
     kept: list[list[float]] = []
     refusals: list[ConfigError] = []
@@ -92,6 +95,7 @@ def _why_idle(key: Key, given: Tree, first: Settings) -> str | None:
 
 
 def mention_odd_priors(priors: Sequence[Prior], given: Tree, first: Settings) -> None:
+    """Give a notice for each prior that has no effect, or looks to be in per cent."""
     for prior in priors:
         reasons = [_why_idle(key, given, first) for key in prior.places]
         origin = getattr(place_of(prior.places[0], given), "origin", None)
@@ -106,7 +110,7 @@ def mention_odd_priors(priors: Sequence[Prior], given: Tree, first: Settings) ->
 
 
 def at_medians(request: Request) -> Request:
-    """With one value in the place of each prior: its median, if those run together."""
+    """The request with each prior at its median, or at one draw if those do not run."""
     if not has_priors(request.given):
         return request
     space = Space(request.given, request.model.name, (*run_keys_of(request.model), "scenarios"))

@@ -21,7 +21,7 @@ def _without(tree: Any, key: Key) -> Any:
 
 
 def keys_added(recorded: Tree, stored: Tree, at: Key = ()) -> list[Key]:
-    """What a run's config would hold if it began today, and does not: defaults added since."""
+    """The defaults that a run's config would hold if it began today, and does not."""
     added: list[Key] = []
     for name, value in recorded.items():
         if name not in stored:
@@ -32,6 +32,8 @@ def keys_added(recorded: Tree, stored: Tree, at: Key = ()) -> list[Key]:
 
 
 def fingerprint(plan: Plan, leaving_out: Sequence[Key] = ()) -> str:
+    """The SHA-256 digest of a plan's configs and input files, without some keys."""
+
     @functools.cache
     def content(file: Path) -> str:
         """A file counts by what it holds, so that a run folder can be moved."""

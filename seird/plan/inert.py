@@ -102,6 +102,7 @@ class Review:
     def look_at(
         self, given: Tree, scenario: tuple[str | None, Tree], settings: Settings, regimes: Regimes
     ) -> None:
+        """Note which keys act in one universe, and what may surprise there."""
         name, own = scenario
         self._scenarios.add(name)
         for key, ask in self._questions(given, settings, regimes):
@@ -170,6 +171,7 @@ class Review:
                     yield (*at, action, *key), functools.partial(as_changed, key, value, _NO_CHANGE)
 
     def give_notices(self) -> None:
+        """Give the notices for all the universes that were looked at."""
         alike = defaultdict(list)
         for (scenario, key), (reason, where) in self._inert.items():
             alike[scenario, reason].append((key, where))

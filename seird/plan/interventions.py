@@ -117,7 +117,7 @@ def _scales(params: Parameters, key: Key) -> bool:
 
 
 def check_intervention(settings: Settings, entry: Intervention) -> Intervention:
-    """Returns it with the values under `set` as the schema read them."""
+    """The intervention with the values under `set` as the schema read them."""
     for key, threshold in entry.thresholds:
         with blamed_on(key):
             _check_threshold(settings, threshold)
@@ -134,6 +134,7 @@ def check_intervention(settings: Settings, entry: Intervention) -> Intervention:
 
 
 def check_curves(settings: Settings) -> None:
+    """Raise `ParameterError` for a curve on a key that cannot be multiplied."""
     with blamed_on("varying"):
         for key, curve in each_curve(settings.run.varying):
             _check_scalable(settings.params, nested_at(key, curve))

@@ -173,6 +173,7 @@ def _match(settings: Settings, series: Series) -> Matched:
 
 
 def match_data(settings: Settings) -> dict[str, Matched]:
+    """Each series of a universe's `data`, matched to its model."""
     matched = {}
     for name, series in (settings.run.data or {}).items():
         with blamed_on("data", name):
@@ -181,6 +182,7 @@ def match_data(settings: Settings) -> dict[str, Matched]:
 
 
 def when(settings: Settings, time: float) -> str:
+    """A time as messages give it in this run."""
     return name_time(float(time), read_date(start) if (start := settings.run.start_date) else None)
 
 
@@ -232,6 +234,7 @@ def _check_counts(settings: Settings, matched: Matched, people: float) -> None:
 
 
 def check_data(settings: Settings) -> None:
+    """Raise `ParameterError` for data that lie outside the run, or exceed its people."""
     all_matched = match_data(settings)
     people = _count_people(settings) if all_matched else math.nan
     for name, matched in all_matched.items():
@@ -297,6 +300,7 @@ def remarks_on(settings: Settings, matched: Matched) -> Iterator[Remark]:
 
 
 def mention_data(settings: Settings, given: Tree) -> None:
+    """Give a notice for each remark on a series."""
     for name, matched in match_data(settings).items():
         origin = getattr(place_of(("data", name), given), "origin", None)
         for remark in remarks_on(settings, matched):

@@ -19,11 +19,13 @@ def _own_keys(model: ModelType) -> set[str]:
 
 @functools.cache
 def run_keys_of(model: ModelType) -> frozenset[str]:
+    """The run keys that a model has not taken for parameters of its own."""
     return frozenset(RUN_KEYS) - _own_keys(model)
 
 
 @functools.cache
 def options_of(model: ModelType) -> frozenset[str]:
+    """The keys of a whole run that a model has not taken for parameters of its own."""
     return frozenset(Options.model_fields) - _own_keys(model)
 
 
@@ -52,6 +54,7 @@ def _ready_for(base: Tree, over: Tree, run_keys: frozenset[str]) -> Tree:
 
 
 def merged(model: ModelType, base: Tree, over: Tree) -> Tree:
+    """One config laid over another, by the rules of the run keys and of the model."""
     run_keys, schema = run_keys_of(model), model.cls.Parameters
 
     def replaces(key: tuple[str, ...], old: Tree, new: Tree) -> bool:
@@ -77,7 +80,7 @@ def merged(model: ModelType, base: Tree, over: Tree) -> Tree:
 
 
 def overlaid(model: ModelType, base: Tree, over: Tree) -> Tree:
-    """As `merged`, and a parameter displaces what says the same in another way."""
+    """One config laid over another, where a parameter also displaces its other names."""
     return merged(model, model.cls.Parameters.adapt_to_change(base, over), over)
 
 

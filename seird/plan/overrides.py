@@ -80,7 +80,7 @@ def find_overrides(universes: Universes) -> dict[str, dict[str, Any]]:
 
 
 def mention_overridden(universes: Universes) -> None:
-    """A key at the top level whose place every scenario takes."""
+    """Give a notice for each key at the top level that every scenario sets anew."""
     scenarios: list[Tree] = list(universes.given.get("scenarios", {}).values())
     if not scenarios or any(isinstance(scenario, Sweep) for scenario in scenarios):
         return
@@ -94,8 +94,10 @@ def mention_overridden(universes: Universes) -> None:
 
 
 def mention_cosmetic(universes: Universes) -> None:
-    """A sweep that moves only keys which the simulation never reads."""
-    cosmetic = [("title",)] * ("title" in run_keys_of(universes.model)) + [("compression",)]
+    """Give a notice for each sweep over keys that the simulation never reads."""
+    cosmetic = [("compression",)]
+    if "title" in run_keys_of(universes.model):
+        cosmetic.append(("title",))
     for dim in universes.space.dimensions:
         keys = [place[2:] if place[0] == "scenarios" else place for place, _ in dim.places]
         if len(dim.positions) > 1 and all(key in cosmetic for key in keys):
@@ -117,7 +119,7 @@ def _is_cancelled(key: Key, universes: Universes, points: list[Point]) -> bool:
 
 
 def mention_cancelled(universes: Universes) -> None:
-    """A key that `R0` makes up for: one that is swept, or that could be left out."""
+    """Give a notice for each key, swept or given, that `R0` makes up for."""
     if "R0_factor" in universes.given:
         return
     scenarios = dict(_in_each_scenario(universes))

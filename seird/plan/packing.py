@@ -25,7 +25,7 @@ def _blocks(model: ModelType) -> list[type]:
 
 
 class Packer:
-    """Files go by their position in `files`, as they lie elsewhere when a universe runs."""
+    """Pickles configs. A file goes by its position in `files`, as it may lie elsewhere later."""
 
     def __init__(self, first: Settings) -> None:
         self.files: list[Path] = []
@@ -35,11 +35,13 @@ class Packer:
 
     def _number(self, value: Any) -> int | None:
         if isinstance(value, Path) and (value in self.files or value.is_file()):
-            self.files += [value] * (value not in self.files)
+            if value not in self.files:
+                self.files.append(value)
             return self.files.index(value)
         return self._blocks.get(value) if isinstance(value, type) else None
 
     def pack(self, value: Any) -> bytes:
+        """A value as bytes."""
         buffer = io.BytesIO()
         pickler = cloudpickle.Pickler(buffer)
         pickler.persistent_id = self._number
@@ -70,6 +72,7 @@ class _Unpickler(pickle.Unpickler):
 
 
 def unpack(model: ModelType, data: bytes, files: Sequence[Path]) -> Any:
+    """A value that a `Packer` has packed, with the files where they lie now."""
     return _Unpickler(data, model, files).load()
 
 
@@ -79,6 +82,7 @@ _unpacked_base = functools.lru_cache(maxsize=1)(unpack)
 def unpack_settings(
     model: ModelType, base: bytes, overlay: bytes, files: tuple[Path, ...]
 ) -> Settings:
+    """A universe, from the first one's bytes and what tells it from that."""
     first_run, first_params = _unpacked_base(model, base, files)
     run, values, private, factor = unpack(model, overlay, files)
     params = first_params.model_copy(update=values)

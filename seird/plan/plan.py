@@ -113,7 +113,7 @@ class Plan:
         return self.packer.files + [file for file in own if file not in self.packer.files]
 
     def each_settings(self) -> Iterator[Settings]:
-        """Of the universes that differ in more than their seed."""
+        """The universes that differ in more than their seed."""
         for overlay in self.overlays.values():
             yield unpack_settings(self.model, self.packer.base, overlay, tuple(self.files))
 
@@ -126,4 +126,5 @@ class Plan:
             yield ", ".join(f"{n} = {v}" for n, v in zip(self.coordinates, values, strict=True))
 
     def names(self) -> list[str]:
+        """The name of each universe."""
         return [self.space.name(point) for point in self.space.points()]

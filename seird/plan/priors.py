@@ -31,6 +31,8 @@ _HAIR = 1e-7
 
 
 class Prior(NamedTuple):
+    """An uncertain value, with the places in the config where it stands."""
+
     name: str
     places: tuple[Key, ...]
     distribution: Distribution  # Cut to what its keys allow.
@@ -38,14 +40,17 @@ class Prior(NamedTuple):
 
 
 def has_priors(tree: Tree) -> bool:
+    """Whether a config holds a `!prior`."""
     return any(is_prior(node) for _, node in walk(tree))
 
 
 def within_scenario(key: Key) -> Key:
+    """A key without the scenario that it may stand in."""
     return key[2:] if key[0] == "scenarios" else key
 
 
 def with_values(tree: Tree, priors: Sequence[Prior], values: Sequence[float]) -> Tree:
+    """The config with a value in the place of each prior."""
     for prior, value in zip(priors, values, strict=True):
         for key in prior.places:
             tree = replaced(tree, key, prior.distribution.as_written(value))
@@ -170,7 +175,7 @@ def _read(node: Sweep) -> Distribution:
 def find_priors(
     model: ModelType, tree: Tree, source: str | None, taken: Sequence[str] = ()
 ) -> list[Prior]:
-    """Of a config without sweeps, in the order written."""
+    """The priors of a config without sweeps, in the order written, cut to their keys."""
     places: dict[Sweep, list[Key]] = {}
     for key, node in walk(tree):
         if is_prior(node):

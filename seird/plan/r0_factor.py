@@ -69,7 +69,7 @@ class Factors:
         return self._known[key]
 
     def applied(self, settings: Settings, origin: Settings | None = None) -> Settings:
-        """The settings with their factor. A scenario inherits that of its `origin`."""
+        """The universe with its factor. A scenario inherits that of its `origin`."""
         run = settings.run
         if run.R0 is None and run.R0_factor is None:
             return settings

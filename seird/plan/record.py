@@ -102,6 +102,7 @@ def with_files_as(tree: Tree, plan: Plan, names: Mapping[Path, Any]) -> Tree:
 
 
 def recorded_config(plan: Plan, names: dict[Path, str]) -> Tree:
+    """The config for a run folder, with its defaults written out."""
     universes = plan.universes
     tree = _with_defaults(plan) if plan.space.dimensions else plan.common
     seeds = {"num_seeds": universes.num_seeds} if universes.num_seeds else {}

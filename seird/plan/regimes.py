@@ -1,4 +1,4 @@
-"""Checking the course of a universe: every set of parameters that may come to be in force."""
+"""Checking the regimes of a universe: every set of parameters that may come to be in force."""
 
 import contextlib
 import dataclasses
@@ -52,7 +52,9 @@ def _after(base: Parameters, change: Change, varying: Tree | None) -> Parameters
 
 
 def _switches_timed_changes(params: Parameters, key: Key, value: bool) -> bool:
-    with contextlib.suppress(ParameterError):  # The course has the better words for it.
+    with contextlib.suppress(
+        ParameterError
+    ):  # The check of the regimes has the better words for it.
         return changed(params, nested_at(key, value)).timed_changes() != params.timed_changes()
     return False
 
@@ -98,7 +100,7 @@ def _later_regimes(settings: Settings, pending: deque[Change], since: int) -> It
     entries, cls, num_steps = settings.run.interventions, settings.model.cls, settings.run.num_steps
     times = {0, *(change.time for change in pending)}
     times |= {time for entry in entries for time in (entry.at or 0, entry.end)}
-    # A stretch is checked as a whole, so that a later check of the whole course finds no more.
+    # A stretch is checked as a whole, so that a later check of the whole run finds no more.
     start = max(time for time in times if time <= since) if since else -math.inf
     times = {time for time in times if time >= start}
     past = [pending.popleft().values for change in [*pending] if change.time < start]
@@ -133,7 +135,7 @@ def _first_regime(settings: Settings) -> Parameters:
 
 
 def check_regimes(settings: Settings, since: int = 0) -> tuple[Settings, Regimes]:
-    """Returns the settings with their interventions as checked, and all that may be in force.
+    """The universe with its interventions as checked, and all that may be in force.
 
     What lies before the time `since` has been checked already.
     """

@@ -52,6 +52,8 @@ _OUTER_KEYS = (*WHOLE_RUN_KEYS, *Options.model_fields, *RUN_KEYS)
 
 @dataclass(frozen=True)
 class Request:
+    """A config as it was read, before its sweeps are laid out."""
+
     model: ModelType
     given: Tree  # Flat, with its sweeps and `scenarios`; without `model` and the options.
     options: Options
@@ -127,7 +129,7 @@ def _flat_scenarios(tree: Tree, model: ModelType) -> Tree:
 
 
 def read_setting(setting: str) -> Tree:
-    """One `--set KEY=VALUE`."""
+    """The tree of one `--set KEY=VALUE`."""
     key, equals, value = as_text(setting).partition("=")
     origin = Origin(f"--set {setting[:80]}")
     if not (equals and all(key.strip().split("."))):
@@ -141,6 +143,7 @@ def flag(name: str, key: str, value: Any) -> Tree:
 
 
 def read_request(source: Source, overrides: Sequence[Tree] = (), limited: bool = True) -> Request:
+    """The request in a file or a mapping, with the overrides of the command line."""
     if isinstance(source, Mapping | None):
         tree, name = from_python(source or {}), None
     elif isinstance(source, str | os.PathLike):

@@ -62,6 +62,7 @@ class Reader:
         return {key: values.pop(key) for key in tree if key in self._run_keys}, values
 
     def read(self, given: Tree) -> Settings:
+        """The universe that some values give, over the model's defaults."""
         run, values = self._split(given)
         with blamed_on("start_date"):
             start = run.get("start_date") and read_date(run["start_date"]).isoformat()
@@ -109,7 +110,7 @@ class Reader:
 
 @functools.cache
 def default_config(model: ModelType) -> Tree:
-    """As a default run would store it, unless the model has keys that must be given."""
+    """The config that a default run would store, or the bare defaults if none can run."""
     with contextlib.suppress(ConfigError):
         return Reader(model).read({}).config
     return model.defaults

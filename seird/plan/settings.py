@@ -23,6 +23,8 @@ TRANSMISSIBILITY: Key = ("transmissibility",)
 
 @dataclass(frozen=True)
 class Settings:
+    """A universe's checked config: its model, its run keys and its parameters."""
+
     model: ModelType
     run: RunKeys
     params: Parameters
@@ -30,7 +32,7 @@ class Settings:
 
     @functools.cached_property
     def config(self) -> Tree:
-        """Flat and complete, but for `model`."""
+        """The config, flat and complete but for `model`."""
         return self.run.as_config() | self.params.model_dump()
 
     @functools.cached_property
@@ -41,15 +43,17 @@ class Settings:
 
     @functools.cached_property
     def needs(self) -> Needs:
+        """The memory and time that it takes."""
         return self.model.cls.needs(self.params, self.run.num_steps)
 
     @functools.cached_property
     def vocabulary(self) -> Vocabulary:
+        """The names of its kinds and counters."""
         return self.model.cls.vocabulary_of(self.params)
 
     @functools.cached_property
     def indicators(self) -> Indicators:
-        """A model that can vaccinate always has `doses`, so that scenarios have equal shapes."""
+        """Its indicators. A model that can vaccinate always has `doses`, in any scenario."""
         cls, outcomes = self.model.cls, self.vocabulary.outcomes
         has_period = issubclass(cls, HasContagiousPeriod) and outcomes.prevalence
         with_rt = issubclass(cls, TracksTransmission) or bool(has_period and outcomes.infections)
@@ -62,6 +66,7 @@ class Settings:
 
     @property
     def disk(self) -> float:
+        """About how many bytes its file takes."""
         kinds, labels, _ = self.vocabulary
         series = 8 * (len(kinds) + len(labels) + len(self.indicators.names) + 1)
         return 25_000 + (self.needs.disk_per_frame + series / 2) * len(self.run.output_times)

@@ -17,6 +17,7 @@ def descriptions() -> dict[str, str]:
 
 
 def starter(name: str) -> str:
+    """The text of an example, or of a model's defaults."""
     shipped = _shipped()
     for known, text in shipped.items():
         if name.lower().removesuffix(".yml") == known.lower():
@@ -34,6 +35,7 @@ def starter(name: str) -> str:
 
 
 def write(name: str, path: Path) -> None:
+    """Save a starter as a new file."""
     text = starter(name)
     try:
         with path.open("x", encoding="utf-8") as file:
@@ -45,6 +47,7 @@ def write(name: str, path: Path) -> None:
 
 
 def is_for_fitting(path: Path) -> bool:
+    """Whether a config has both data and priors."""
     from seird.config.parser import read_config
     from seird.plan.priors import has_priors
 

@@ -153,16 +153,18 @@ class Universes:
         return in_scenario(self.model, rest, tree[_CHOSEN_SCENARIO])
 
     def given_at(self, point: Point) -> Tree:
+        """The values that the user gave for a point, under its scenario."""
         return self._in_scenario(self.space.at(point))[0]
 
     def scenario_at(self, point: Point) -> tuple[str | None, Tree]:
-        """Its name, and what it sets."""
+        """The name of a point's scenario, and what that sets."""
         if "scenarios" not in self.space.tree:
             return None, {}
         tree = self.space.at(point)
         return str(tree[_CHOSEN_SCENARIO]), tree["scenarios"][tree[_CHOSEN_SCENARIO]]
 
     def check(self, point: Point) -> tuple[Settings, Regimes]:
+        """The checked universe at a point, or an error that names the point and the line."""
         given, origin = self._in_scenario(self.space.at(point))
         try:
             settings, regimes = self.checker.check(given, origin)
@@ -197,6 +199,7 @@ class Universes:
         return self._read_seed(self.space.dimensions[axis].places[0][1][point[axis]])
 
     def at(self, point: Point) -> tuple[Settings, int]:
+        """The universe at a point, and its seed."""
         shared, seed = self.shared(point), self.swept_seed(point)
         settings = self._first_few.get(shared) or self.check(shared)[0]
         return settings, settings.run.seed if seed is None else seed
@@ -210,6 +213,7 @@ class Universes:
 
     @property
     def seeds_each(self) -> int:
+        """How many seeds repeat each other point."""
         axis = self._seed_axis
         return 1 if axis is None else len(self.space.dimensions[axis].positions)
 
@@ -224,6 +228,7 @@ class Universes:
 
     @property
     def scenario_axis(self) -> int | None:
+        """The position of the scenarios among the dimensions, if there are any."""
         own = (dim.places[0][0] == (_CHOSEN_SCENARIO,) for dim in self.space.dimensions)
         return next((axis for axis, found in enumerate(own) if found), None)
 
@@ -246,7 +251,7 @@ class Universes:
         return self.as_labels(key, [values[position] for position in dim.positions])
 
     def as_labels(self, key: Key, chosen: list[Any]) -> list[Any]:
-        """Numbers if the key takes numbers, and else text."""
+        """Some values of a key as coordinates: numbers if it takes numbers, else text."""
         example = lookup(self.at(next(self.space.points()))[0].config, key)
         plain = to_plain(chosen)
         if key[-1] != "per_step":  # There, a share is no number of doses.
@@ -263,6 +268,7 @@ class Universes:
         return [to_line(value) for value in chosen]
 
     def coordinates(self) -> dict[str, list[Any]]:
+        """The labels along each dimension. Raises an error for a value that repeats."""
         coordinates = {}
         for axis, dim in enumerate(self.space.dimensions):
             labels = coordinates[dim.name] = self.labels(axis)

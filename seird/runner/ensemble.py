@@ -41,19 +41,20 @@ class Ensemble:
     _findings: dict[str, bytes] = field(default_factory=dict)
 
     def keep(self, name: str, content: bytes) -> None:
-        """A file with what the study has found."""
+        """Keep a file with what the study has found."""
         if self.folder:
             folders.write_file(self.folder / name, content)
         else:
             self._findings[name] = content
 
     def kept(self, name: str) -> bytes | None:
+        """The content of such a file, if there is one."""
         if self.folder and (self.folder / name).is_file():
             return (self.folder / name).read_bytes()
         return self._findings.get(name)
 
     def go_on_with(self, plan: Plan) -> None:
-        """The same config with other draws. Those that have been run already are not again."""
+        """Take a plan of the same config with other draws. Those that have run stay."""
         plan.notices, self.plan = self.plan.notices, plan
         if self.folder:
             begun = folders.read_manifest(self.folder)
@@ -62,6 +63,7 @@ class Ensemble:
             self.find_finished()
 
     def find_finished(self) -> None:
+        """Note the universes whose files are whole."""
         assert self.folder
         today = self.plan.first.vocabulary.outcomes
         for name in self.plan.names():
@@ -71,6 +73,7 @@ class Ensemble:
                 self.former_outcomes = self.former_outcomes or _former_outcomes(file, today)
 
     def run(self, progress: Progress = lambda steps: None) -> None:
+        """Simulate the universes that have not ended."""
         plan, root = self.plan, self.folder and self.folder.absolute()
         jobs = recordings_of(plan, self.names, root, self.former_outcomes)
         load = Load(len(plan) - len(self.ended), plan.memory, plan.seconds)
@@ -89,6 +92,7 @@ class Ensemble:
         return f", then finish the run with: {resume}" if self.folder else ""
 
     def raise_failures(self) -> None:
+        """Raise one `RunError` that lists the universes that failed, if any did."""
         failures = sorted((d for d in self.ended.values() if d.failure), key=lambda d: d.name)
         if not failures:
             return
@@ -102,9 +106,11 @@ class Ensemble:
         raise RunError("\n".join([summary, *lines])) from failures[0].cause
 
     def results(self) -> list[Result]:
+        """The outcomes of the universes that ended well."""
         return [done.result for done in self.ended.values() if not done.failure]
 
     def stored(self) -> StoredRun:
+        """The run as `Run` reads it, from the folder or from memory."""
         if self.folder:
             return discover(self.folder)
         manifest = _manifest(self.plan, self.study)
@@ -152,6 +158,7 @@ def _manifest(
 
 
 def warn_of_small_disk(plan: Plan, folder: Path, share: float = 1) -> None:
+    """Give a notice if a share of the plan's output may not fit the disk."""
     with contextlib.suppress(OSError):
         if (needed := plan.disk * share) > (free := free_disk(folder)):
             notice(
@@ -161,6 +168,7 @@ def warn_of_small_disk(plan: Plan, folder: Path, share: float = 1) -> None:
 
 
 def in_memory(plan: Plan, executor: Executor, study: folders.StudyRecord | None = None) -> Ensemble:
+    """An ensemble without a folder, or an error if its output would not fit the memory."""
     if plan.disk > (memory := capacity().memory):
         raise ConfigError(
             f"the output would take about {format_bytes(plan.disk)}, and only "
@@ -177,7 +185,7 @@ def in_new_folder(
     command: str | None = None,
     study: folders.StudyRecord | None = None,
 ) -> Iterator[Ensemble]:
-    """Without a `folder`, one is named after the time."""
+    """An ensemble in a new, locked folder, which by default is named after the time."""
     names = input_names(plan)
     config = to_yaml(recorded_config(plan, names))
     if folder:

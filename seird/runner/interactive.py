@@ -55,6 +55,7 @@ class Simulation:
 
     @property
     def time(self) -> int:
+        """How many steps have been made."""
         return self._universe.time
 
     def step(self, steps: int = 1) -> None:

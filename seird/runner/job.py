@@ -28,12 +28,15 @@ class Done(NamedTuple):
 
 @dataclass(frozen=True)
 class Job:
+    """Work for one model, with the files that it needs."""
+
     name: str
     model: ModelReference
     files: Mapping[str, Path]  # By their names in the run, where the inputs lie on this machine.
     folder: Path | None  # Where the output goes; None keeps it in memory.
 
     def moved_to(self, files: Mapping[str, Path]) -> Self:
+        """The same job on another machine, where it keeps its output in memory."""
         return dataclasses.replace(self, files=files, folder=None)
 
     def perform(
@@ -44,7 +47,7 @@ class Job:
         progress: Progress,
         pause: Callable[[], bool] | None = None,
     ) -> Any:
-        """The result; or None once `pause` says so, having left a snapshot to go on from."""
+        """Do the work. It gives None once `pause` says so, having left a snapshot."""
         raise NotImplementedError
 
 
@@ -61,13 +64,15 @@ class Executor(Protocol):
 
     memory: float  # What one job may take there.
 
-    def run(self, jobs: Iterable[Job], load: Load, progress: Progress) -> Iterator[Done]: ...
+    def run(self, jobs: Iterable[Job], load: Load, progress: Progress) -> Iterator[Done]:
+        """Do some jobs, and give each one's end as it comes."""
 
     def close(self) -> None:
         """Let go of the workers that it has started."""
 
 
 def failed(name: str, error: BaseException) -> Done:
+    """The end of a job that raised an error, with that error in one line."""
     if isinstance(error, OSError) and error.errno in DISK_FULL:
         return Done(name, failure=f"the disk is full ({error.strerror})", fatal=True)
     if isinstance(error, MemoryError):

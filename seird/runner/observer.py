@@ -66,7 +66,7 @@ class Reports:
         self._places = (times[:, np.newaxis] - np.arange(self.weights.shape[1])).clip(0)
 
     def expect(self, levels: np.ndarray, rows: slice = slice(None)) -> np.ndarray:
-        """(row, copy), from the observable and the living as (time, 2, copy)."""
+        """The expected values as (row, particle), from the levels as (time, 2, particle)."""
         sums = (self.weights[rows, :, np.newaxis] * levels[self._places[rows], 0]).sum(axis=1)
         sums = np.maximum(sums, 0)
         return sums / np.maximum(levels[self.times[rows], 1], 1e-9) if self._is_survey else sums
@@ -135,7 +135,7 @@ class Observer:
         return int(matched.observed.times[-number]) if number else len(self.levels)
 
     def add_to(self, ending: Contents, seed: int, taken: set[str]) -> None:
-        """`observed` and `predicted`, beside the datasets and dimensions that are `taken`."""
+        """Add `observed` and `predicted` to a file, whose own names are `taken`."""
         for name in taken & {"observed", "predicted", "series"}:
             raise ConfigError(f"this model has its own `{name}`, which `data` needs. Rename it")
         observed = np.full((len(self.levels), len(self.matched)), np.nan)

@@ -30,6 +30,7 @@ _PROGRESS_SECONDS = 0.1
 
 
 def snapshot_seconds() -> float:
+    """The time between two snapshots of a universe."""
     try:
         return read_number(os.environ.get("SEIRD_SNAPSHOT_SECONDS", 30))
     except ValueError as error:
@@ -79,6 +80,8 @@ class _Recorder:
 
 @dataclass(frozen=True)
 class Recording(Job):
+    """The job of simulating one universe into its file."""
+
     base: bytes  # The first universe's settings, which a process unpacks once for all.
     overlay: bytes
     seed: int | None  # If it is not the one of its settings.
@@ -150,7 +153,7 @@ def recordings_of(
     root: Path | None,
     former_outcomes: Outcomes | None = None,
 ) -> Iterator[Recording]:
-    """`names` says what each of the plan's files is called. With a `root`, they lie under it."""
+    """A job for each universe. Its files have the given `names`, under any `root`."""
     files = {names[path]: root / names[path] if root else path for path in plan.files}
     model, base = ModelReference.to(plan.model, names), plan.packer.base
     for point in plan.space.points():

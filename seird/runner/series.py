@@ -72,13 +72,16 @@ class Series:
             self._written_before = due.rows[-1].copy()
 
     def finish(self) -> Result:
+        """Write what is left, and give the outcomes."""
         self._flush()
         return self._tracker.result()
 
     def save(self) -> dict[str, np.ndarray]:
+        """Write what is pending, and give the state for a snapshot."""
         self._flush()
         return self._tracker.save() | {"written_before": self._written_before}
 
     def restore(self, state: Mapping[str, np.ndarray]) -> None:
+        """Take up a saved state, once the universe has its own."""
         self._tracker.restore(state, self._universe.tally())
         self._first_time, self._written_before = self._universe.time + 1, state["written_before"]

@@ -31,6 +31,7 @@ _USE_POISSON = "To compare measures, set `transmission: poisson`."
 
 
 def why_inert(key: Key, regimes: Regimes) -> str | None:
+    """Why a key can do nothing in this run, or None if it can."""
     name, cities = GREEK.get(str(key[0]), str(key[0])), describe_cities(regimes.first)
     if name in TRAVEL_KEYS:
         return _why_travel_is_inert(key, regimes, cities)
@@ -116,6 +117,7 @@ def _why_quota_blunts(name: str, regimes: Regimes, beta: np.ndarray) -> str | No
 
 
 def find_surprises(regimes: Regimes) -> Iterator[tuple[Key, str]]:
+    """What will not go as the user probably expects, by key."""
     first, cities = regimes.first, describe_cities(regimes.first)
     if not cities.first_cases.any() and not regimes.exposes:
         yield (

@@ -26,7 +26,7 @@ GREEK = {"β_und": "beta_und", "β_det": "beta_det"}
 
 
 class Factors(NamedTuple):
-    """On values that may be drawn or stand in a file, and so are multiplied once they are known."""
+    """Factors on values that are drawn or stand in a file, and so are multiplied late."""
 
     beta_und: float = 1.0
     beta_det: float = 1.0
@@ -48,6 +48,8 @@ _CityCount = Annotated[
 
 
 class CityParameters(Parameters):
+    """The checked config of the city model."""
+
     fixed = (*CITY_KEYS, "transmission", "compression")
     independent_keys = True
 
@@ -75,11 +77,12 @@ class CityParameters(Parameters):
 
     @property
     def factors(self) -> Factors:
+        """The factors that are still to be applied."""
         return _UNSCALED
 
     @property
     def travel_key(self) -> str:
-        """The one of the three that is given."""
+        """Which of the three keys for travel is given."""
         return next(key for key in TRAVEL_KEYS if getattr(self, key) is not None)
 
     def scaled_by(self, factors: Mapping[Key, float]) -> Self:

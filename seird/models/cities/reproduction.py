@@ -24,7 +24,7 @@ class _Contacts(NamedTuple):
 
 
 def reproduction_number(params: CityParameters) -> float:
-    """A case's contacts, less those with itself and those with somebody whom it has met before."""
+    """R0: a case's contacts, less those with itself and with people met before."""
     if params.transmission == "quota":
         raise ParameterError(
             "transmission",
@@ -69,7 +69,7 @@ def _chance_together(daily: np.ndarray, same_way: np.ndarray) -> np.ndarray:
 
 
 def scales_transmission(key: Key, params: CityParameters) -> bool:
-    """A rate does if it is one number for all cities, and the other rate adds nothing to it."""
+    """Whether a rate is one factor on all transmission, in all cities alike."""
     name = GREEK.get(str(key[0]), str(key[0]))
     if name not in GREEK.values() or np.size(getattr(params, name)) > 1:
         return False

@@ -5,7 +5,7 @@ from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import BeforeValidator, Field
 
-from seird.ages.keys import AgeBands, Ages, ByAge, Contacts, Country, Settings, replaces_whole
+from seird.ages.keys import AgeBands, Ages, ByAge, Contacts, Country, SettingFactors, replaces_whole
 from seird.config.schema import (
     PositiveCount,
 )
@@ -34,7 +34,7 @@ class CompartmentParameters(DiseaseKeys, Parameters):
     ages: Ages
     age_bands: AgeBands
     contacts: Contacts
-    settings: Annotated[Settings, BeforeValidator(or_nothing)]
+    settings: Annotated[SettingFactors, BeforeValidator(or_nothing)]
 
     @classmethod
     def replaces(cls, key: tuple[str, ...], old: dict[str, Any], new: dict[str, Any]) -> bool:

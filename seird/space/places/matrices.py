@@ -26,11 +26,13 @@ class NameIndex:
             self._loose[_loosely(name)] = None if _loosely(name) in self._loose else at
 
     def find(self, name: str) -> int | None:
+        """The position of a name, or None."""
         name = unicodedata.normalize("NFC", name)
         return self._exact.get(name, self._loose.get(_loosely(name)))
 
 
 def check_square(row_lengths: list[int], places: Places, file: Document | None = None) -> None:
+    """Raise an error unless there is a row and a column for each place."""
     count, subject = len(places), f"{file} has" if file else "has"
     remedy = f"Give a square matrix, with a row and a column per {places.sort.one}"
     if len(row_lengths) != count:
@@ -48,7 +50,7 @@ def check_square(row_lengths: list[int], places: Places, file: Document | None =
 
 
 def read_place_matrix(file: Document, places: Places, empty: float | None = None) -> np.ndarray:
-    """In the order of the places, and with no entry below 0."""
+    """The matrix in a file, in the order of the places, with no entry below 0."""
     matrix = read_matrix(file, len(places), places.names or (), empty)
     # Names on one side only serve both, so that the diagonal stays the diagonal.
     row_names = matrix.row_names or matrix.column_names

@@ -77,6 +77,7 @@ def are_routes(rows: list[list[str]], num_rows: int, places: Places) -> bool:
 
 
 def no_such_place(name: str, places: Places) -> str:
+    """The words for a name that is no place, with a hint."""
     if places.names is None:
         hint = f"The {places.sort.many} have no `names`, and count from 0 to {len(places) - 1}."
     elif longer := [each for each in places.names if each.startswith(f"{name}, ")]:

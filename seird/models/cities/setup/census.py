@@ -17,11 +17,12 @@ _SECONDS_TO_BUILD = 4e-8  # For each person, and for each pair of cities.
 
 
 def percent(share: float) -> str:
-    """To two digits, as in 3.3% and 0.042%."""
+    """A share in per cent, to two digits, as in 3.3% and 0.042%."""
     return np.format_float_positional(100 * share, 2, False, False, "-") + "%"
 
 
 def take_census(params: CityParameters) -> Census:
+    """The people, their cities as groups, and the facts for `seird check`."""
     cities = describe_cities(params)
     people, count = int(cities.sizes.sum()), len(cities)
     share = share_travelling(params, cities)
@@ -39,6 +40,7 @@ def take_census(params: CityParameters) -> Census:
 
 
 def estimate_needs(params: CityParameters, num_steps: int, num_kinds: int) -> Needs:
+    """About the memory, disk and time that a run takes."""
     cities = describe_cities(params)
     people, pairs = int(cities.sizes.sum()), len(cities) ** 2
     day = _SECONDS_PER_DAY + _SECONDS_PER_PERSON_DAY[params.transmission] * people

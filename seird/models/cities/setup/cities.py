@@ -103,6 +103,7 @@ def _count_cities(params: CityParameters, values: dict[str, Any]) -> int:
 
 
 def check_length(params: CityParameters, key: str, count: int, names: list[str] | None) -> None:
+    """Raise `ParameterError` unless a key's list has an entry for each city."""
     if isinstance(value := getattr(params, key), list) and len(value) != count:
         fault = (
             f"{CITIES.label(names, len(value))} has none"

@@ -11,17 +11,18 @@ _LARGEST = np.finfo(float).max
 
 
 def check_rates(params: CityParameters, cities: Cities) -> None:
+    """Raise `ParameterError` for contact rates that do not fit the cities."""
     for key in ("beta_und", "beta_det"):
         check_length(params, key, len(cities), cities.names)
 
 
 def follows_beta_und(params: CityParameters, cities: Cities) -> bool:
-    """Whether `beta_det` is left to be a tenth of it."""
+    """Whether `beta_det` is left to be a tenth of `beta_und`."""
     return params.beta_det is None and cities.beta_det is None
 
 
 def contact_rates(params: CityParameters, cities: Cities) -> np.ndarray:
-    """By city, before and after detection. `transmissibility` is not in them."""
+    """The rates by city, before and after detection, without `transmissibility`."""
     beta = np.empty((len(cities), 2))
     beta[:, 0] = cities.beta_und if params.beta_und is None else params.beta_und
     beta[:, 0] = _multiplied(beta[:, 0], params.factors.beta_und)
@@ -41,6 +42,7 @@ def _multiplied(rates: np.ndarray, factor: float) -> np.ndarray:
 
 
 def describe_disease(params: CityParameters, cities: Cities) -> Disease:
+    """The disease as the arrays and numbers that the kernel reads."""
     beta = contact_rates(params, cities)
     weight = np.empty_like(beta)
     alike = weigh_phases(beta, params.detection_time, params.infection_period, weight)

@@ -24,18 +24,22 @@ _MANY_CITIES = 1000  # Their travel takes 20 MB.
 
 @dataclass(frozen=True, eq=False)
 class Travel:
+    """The chance of each journey in a day, by origin and destination."""
+
     rates: np.ndarray  # Each row sums to 1.
 
     @functools.cached_property
     def routes(self) -> Routes:
+        """The alias tables from which journeys are drawn."""
         return build_routes(self.rates)
 
     @property
     def leaving(self) -> np.ndarray:
+        """The chance of leaving each city."""
         return 1 - self.rates.diagonal()
 
     def scaled_by(self, factor: float) -> "Travel":
-        """The chance of leaving is multiplied, up to 1. Those who leave choose as before."""
+        """The travel with the chance of leaving multiplied, up to 1."""
         if factor == 1:
             return self
         rates = self.rates.copy()
@@ -46,17 +50,18 @@ class Travel:
 
 
 def describe_travel(params: CityParameters, cities: Cities) -> Travel:
-    """As the config gives it, before `scale` and `varying`; or a `ParameterError`."""
+    """The travel that the config gives, before `scale` and `varying`."""
     return (_keeping_few if len(cities) <= _MANY_CITIES else _keeping_one)(params)
 
 
 def check_travel(params: CityParameters, cities: Cities) -> None:
+    """Raise `ParameterError` for travel that cannot be read."""
     if params.max_travel_rate is None or not cities.sizes.all():
         describe_travel(params, cities)
 
 
 def share_travelling(params: CityParameters, cities: Cities) -> float:
-    """Of all people, on the first day."""
+    """The share of all people who travel on the first day."""
     sizes = cities.sizes
     if params.max_travel_rate is None:
         leaving = describe_travel(params, cities).leaving

@@ -44,6 +44,8 @@ def _read_household_size(spec: Any) -> float | dict[str, float]:
 
 
 class Town(Block):
+    """The keys of a generated town."""
+
     generator: Literal["town"]
     n: Annotated[Count, Field(le=MOST_PEOPLE)]
     country: Country = None
@@ -66,15 +68,17 @@ class Town(Block):
         return self
 
     def demography(self) -> "Demography":
+        """Its people by age, and their contacts."""
         from seird.ages.sources import describe_people
 
         return describe_people(self.country, self.ages, self.contacts, self.age_bands)
 
     def settings(self) -> tuple[str, ...]:
+        """The names of the settings in which they meet."""
         return self.demography().settings
 
     def num_edges(self) -> float:
-        """Roughly, and without reading a file."""
+        """About how many edges it has, without reading a file."""
         per_person = {HOME: 3, "school": self.max_contacts / 3, "work": self.max_contacts / 2}
         settings = self.contacts or (*per_person, "community")
         return self.n * sum(per_person.get(name, self.max_contacts) for name in settings) / 2
@@ -83,11 +87,11 @@ class Town(Block):
         return np.diff(np.rint(self.demography().years.cumsum() * self.n), prepend=0).astype(int)
 
     def ages_of_nodes(self) -> np.ndarray:
-        """From the youngest up."""
+        """The age of each node, from the youngest up."""
         return YEARS.astype(np.uint8).repeat(self.people_by_age())
 
     def household_sizes(self) -> np.ndarray:
-        """Raises `ParameterError` if the ages cannot fill them."""
+        """The size of each household. Raises an error if the ages cannot fill them."""
         sizes = households.household_sizes(households.size_shares(self.household_size), self.n)
         if (adults := self.people_by_age()[households.ADULT :].sum()) < len(sizes):
             least = np.ceil(self.n / max(adults, 1) * 10 + 0.1) / 10
@@ -100,10 +104,12 @@ class Town(Block):
         return sizes
 
     def describe_contacts(self) -> str:
+        """The contacts in each setting, for `seird check`."""
         totals = zip(self.settings(), self.demography().meetings.sum(axis=(1, 2)), strict=True)
         return ", ".join(f"{name} {total:.1f}" for name, total in totals) + ", per person and step"
 
     def build(self, seed: int) -> LayeredGraph:
+        """The graph, with a layer for each setting."""
         demography, ages = self.demography(), self.ages_of_nodes()
         edges, groups = {}, {}
         for name, meetings in zip(demography.settings, demography.meetings, strict=True):
