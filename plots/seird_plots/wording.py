@@ -42,12 +42,3 @@ def date_of(time: float, start: datetime.date) -> str:
 
 def moment(time: float, start: datetime.date | None, unit: str = "time") -> str:
     return date_of(time, start) if start else f"{unit} {short(time)}"
-
-
-def scenario_labels(run: "Run") -> dict[str, str]:
-    """By name. One that ran at a value of its own, whatever was swept, says so."""
-    labels = {name: str(name) for name in run.dims.get("scenario", ())}
-    for name, values in run.overrides.items():
-        fixed = ", ".join(f"{dim} = {short(value)}" for dim, value in values.items())
-        labels[name] = f"{name} ({fixed})"
-    return labels

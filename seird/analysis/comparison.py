@@ -1,22 +1,26 @@
-"""How much each scenario changes the outcomes, and whether that is more than noise."""
+"""Comparing scenarios: paired differences to the first, with their 95% intervals.
+
+Over seeds these are Student's t intervals, and Fieller's for percentages. Over draws from priors
+they are quantiles.
+"""
 
 import itertools
 import math
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from seird.errors import ConfigError
+from seird.models.outcomes import Outcome
 from seird.storage.format import swept_dim_name
 
+if TYPE_CHECKING:
+    from seird.analysis.run import Run
+
 CONFIDENCE = 0.95
-# The outcomes that the end of a run cuts off.
-_TOTALS = ("total_infections", "deaths", "tests", "isolation_days")
 _FEWEST_DRAWS = 20
-_SAME = "the same in every run"
 _COLUMNS = (
     "scenario",
     "outcome",
@@ -46,7 +50,7 @@ def mean_interval(sample: np.ndarray) -> tuple[float, float, float]:
 
 
 def percent_interval(sample: np.ndarray, baseline: np.ndarray) -> tuple[float, float, float]:
-    """How much one mean lies above another, with Fieller's interval for paired values.
+    """By how many per cent one mean lies above another, with Fieller's interval for paired values.
 
     That leaves out 0 just when the interval of the difference does. It has no ends unless the
     baseline can be told from zero.
@@ -57,8 +61,8 @@ def percent_interval(sample: np.ndarray, baseline: np.ndarray) -> tuple[float, f
     (above, below), count = pairs.mean(axis=1), pairs.shape[1]
     low = high = math.nan
     if count > 1:
-        doubt = np.cov(pairs) / count * stdtrit(count - 1, (1 + CONFIDENCE) / 2) ** 2
-        a, b, c = below**2 - doubt[1, 1], above * below - doubt[0, 1], above**2 - doubt[0, 0]
+        spread = np.cov(pairs) / count * stdtrit(count - 1, (1 + CONFIDENCE) / 2) ** 2
+        a, b, c = below**2 - spread[1, 1], above * below - spread[0, 1], above**2 - spread[0, 0]
         if a > 0:
             root = math.sqrt(max(0, b**2 - a * c))
             low, high = max(0, (b - root) / a), (b + root) / a
@@ -66,7 +70,7 @@ def percent_interval(sample: np.ndarray, baseline: np.ndarray) -> tuple[float, f
 
 
 def range_of_draws(sample: np.ndarray) -> tuple[float, float, float]:
-    """The mean, and the points that hold 95% of the draws. More draws do not narrow them."""
+    """The mean, and the 2.5% and 97.5% quantiles of the draws. More draws do not narrow them."""
     sample = sample[~np.isnan(sample)]
     if len(sample) < _FEWEST_DRAWS:
         return (float(sample.mean()) if len(sample) else math.nan), math.nan, math.nan
@@ -75,7 +79,7 @@ def range_of_draws(sample: np.ndarray) -> tuple[float, float, float]:
 
 
 def percent_of_draws(sample: np.ndarray, baseline: np.ndarray) -> tuple[float, float, float]:
-    """How much one mean lies above another, and the range of that figure draw by draw."""
+    """By how many per cent one mean lies above another, with the quantiles of that draw by draw."""
     if np.mean((baseline == 0) & (sample > 0)) > 0.01:
         return percent_interval(sample, baseline)[0], math.nan, math.nan
     ratios = np.divide(sample, baseline, out=np.where(sample > 0, 1e300, 1.0), where=baseline != 0)
@@ -83,19 +87,22 @@ def percent_of_draws(sample: np.ndarray, baseline: np.ndarray) -> tuple[float, f
     return percent_interval(sample, baseline)[0], 100 * (low - 1), 100 * (high - 1)
 
 
-def _verdict(outcome: str, differences: np.ndarray, low: float, high: float, drawn: bool) -> str:
+def _verdict(
+    outcome: Outcome, differences: np.ndarray, low: float, high: float, drawn: bool
+) -> str:
     if math.isnan(low):
         return f"too few {'draws' if drawn else 'seeds'} to tell"
     if low == high == 0:
-        return "the same in 95% of the draws" if np.nansum(np.abs(differences)) else _SAME
-    less, more = ("earlier", "later") if outcome.endswith("_time") else ("lower", "higher")
+        any_differs = np.nansum(np.abs(differences))
+        return "the same in 95% of the draws" if any_differs else "the same in every run"
+    less, more = ("earlier", "later") if outcome.unit == "time" else ("lower", "higher")
     if not low <= 0 <= high:
         return less if high < 0 else more
     return _tally(differences, less, more) if drawn else "cannot be told from zero"
 
 
 def _tally(differences: np.ndarray, less: str, more: str) -> str:
-    """A range of draws may reach zero by a few ties, while all others go one way."""
+    """Count the draws on each side, as a range may reach zero by a few ties alone."""
     sides = {less: np.count_nonzero(differences < 0), more: np.count_nonzero(differences > 0)}
     rare, usual = sorted(sides, key=sides.__getitem__)
     draws = np.count_nonzero(~np.isnan(differences))
@@ -103,8 +110,13 @@ def _tally(differences: np.ndarray, less: str, more: str) -> str:
     return f"{usual} in {sides[usual]:,} of {draws:,} draws, {rare} in {others}"
 
 
+def _other_dims(dims: Mapping[str, list[Any]], seed: str | None) -> list[str]:
+    return [dim for dim in dims if dim not in ("scenario", seed)]
+
+
 def compare(
     summary: pd.DataFrame,
+    outcomes: Mapping[str, Outcome],
     dims: Mapping[str, list[Any]],
     seed: str | None = "seed",
     under_way: np.ndarray | None = None,
@@ -118,12 +130,7 @@ def compare(
     interval, in_percent = (
         (range_of_draws, percent_of_draws) if drawn else (mean_interval, percent_interval)
     )
-    if "scenario" not in dims:
-        raise ConfigError("this run has no scenarios to compare. Add `scenarios` to its config")
-    outcomes = list(summary.columns[len(dims) :])
-    if not outcomes:
-        raise ConfigError("this run's model names no `outcomes`, so there is nothing to compare")
-    others = [dim for dim in dims if dim not in ("scenario", seed)]
+    others = _other_dims(dims, seed)
     shape = [len(values) for values in dims.values()]
     values = np.full((*shape, len(outcomes) + 1), np.nan)
     positions = (
@@ -131,7 +138,7 @@ def compare(
         for axis, labels in enumerate(dims.values())
     )
     unfinished = np.zeros(len(summary)) if under_way is None else under_way
-    values[tuple(positions)] = np.column_stack([summary[outcomes].to_numpy(), unfinished])
+    values[tuple(positions)] = np.column_stack([summary[list(outcomes)].to_numpy(), unfinished])
     array = np.moveaxis(
         values, [list(dims).index(d) for d in (*others, "scenario")], range(len(others) + 1)
     )
@@ -142,7 +149,7 @@ def compare(
     rows = []
     for point, runs in zip(itertools.product(*(dims[dim] for dim in others)), array, strict=True):
         for (column, outcome), (number, scenario) in itertools.product(
-            enumerate(outcomes), enumerate(dims["scenario"])
+            enumerate(outcomes.values()), enumerate(dims["scenario"])
         ):
             sample = runs[number, :, column]
             differences = sample - runs[0, :, column]
@@ -151,11 +158,18 @@ def compare(
                 _verdict(outcome, differences, *difference[1:], drawn) if number else "baseline"
             )
             seeds = int(np.count_nonzero(~np.isnan(sample)))
-            relative = number and not outcome.endswith("_time")
+            relative = number and outcome.unit != "time"
             percent = in_percent(sample, runs[0, :, column]) if relative else (math.nan,) * 3
             figures = (*interval(sample), *difference, verdict, *percent)
             rows.append(
-                (*point, scenario, outcome, seeds, *figures, int(np.nansum(runs[number, :, -1])))
+                (
+                    *point,
+                    scenario,
+                    outcome.name,
+                    seeds,
+                    *figures,
+                    int(np.nansum(runs[number, :, -1])),
+                )
             )
     return pd.DataFrame(
         rows, columns=[*(swept_dim_name(dim, _COLUMNS) for dim in others), *_COLUMNS]
@@ -172,44 +186,42 @@ def _figure(values: np.ndarray, unit: str, sign: str) -> str:
     digits = 0 if not high > low and mean.is_integer() else digits
     numbers = [f"{value:{sign if value else ''},.{digits}f}" for value in (mean, low, high)]
     has_range = high > low or (high == low and not math.isclose(mean, low))  # A few draws differ.
-    return f"{numbers[0]}{unit}" + f" ({numbers[1]} to {numbers[2]})" * has_range
+    text = f"{numbers[0]}{unit}"
+    return f"{text} ({numbers[1]} to {numbers[2]})" if has_range else text
 
 
-def _figures(table: pd.DataFrame, columns: list[str], of_share: str, sign: str = "") -> list[str]:
-    """A share is given in hundredths, with the unit `of_share`."""
-    shares = table["outcome"] == "peak_prevalence"
-    return [
-        _figure(100 * values, of_share, sign) if is_share else _figure(values, "", sign)
-        for is_share, values in zip(shares, table[columns].to_numpy(), strict=True)
-    ]
+def as_text(
+    table: pd.DataFrame, outcomes: Mapping[str, Outcome], drawn: bool = False
+) -> pd.DataFrame:
+    """The table of `compare`, with each mean and its interval rounded and joined in one cell."""
+    shares = [outcomes[name].unit == "share" for name in table["outcome"]]
 
+    def figures(columns: list[str], unit_of_share: str, sign: str) -> list[str]:
+        """A share is given in hundredths."""
+        return [
+            _figure(100 * values, unit_of_share, sign) if is_share else _figure(values, "", sign)
+            for is_share, values in zip(shares, table[columns].to_numpy(), strict=True)
+        ]
 
-def _notes(table: pd.DataFrame) -> list[str]:
-    others = list(table.columns[: table.columns.get_loc("scenario")])
-    same = (table["verdict"] == _SAME).groupby(
-        [table[c] for c in (*others, "scenario")], sort=False
-    )
-    notes, baseline = [], None
-    for row, idle in zip(table.to_dict("records"), same.transform("all"), strict=True):
-        baseline = row if row["verdict"] == "baseline" else baseline
-        assert baseline
-        parts = [f"equals {baseline['scenario']} in every run"] * idle
-        if row["outcome"] in _TOTALS and row["under_way"]:
-            parts.append(f"not final: still under way in {row['under_way']} of {row['runs']} runs")
-        elif row["outcome"] in _TOTALS and baseline["under_way"]:
-            parts.append(
-                f"the difference is not final, as {baseline['scenario']} is still under way"
-            )
-        notes.append("; ".join(parts))
-    return notes
-
-
-def as_text(table: pd.DataFrame, drawn: bool = False) -> pd.DataFrame:
     text = table.loc[:, :"runs"].astype(str)
     span = "95% of draws" if drawn else "95% interval"
-    text[f"mean ({span})"] = _figures(table, ["mean", "low", "high"], "%")
+    text[f"mean ({span})"] = figures(["mean", "low", "high"], "%", "")
     differences = ["difference", "difference_low", "difference_high"]
-    text[f"difference ({span})"] = _figures(table, differences, " points", "+")
+    text[f"difference ({span})"] = figures(differences, " points", "+")
     text["verdict"] = table["verdict"]
-    text["note"] = _notes(table)
     return text
+
+
+def notes_on(run: "Run", seed: str | None) -> list[str]:
+    """The run's caveats for each row of `compare`, in the order of the rows."""
+    others, caveats, notes = _other_dims(run.dims, seed), run.caveats, []
+    equality = f"equals {run.dims['scenario'][0]} in every run"
+    for values in itertools.product(*(run.dims[dim] for dim in others)):
+        place = dict(zip(others, values, strict=True))
+        points = [place | {"scenario": name} for name in run.dims["scenario"]]
+        equalities = [equality if caveats.equals_baseline(point) else "" for point in points]
+        for outcome in run.outcomes:
+            for point, equal in zip(points, equalities, strict=True):
+                not_final = caveats.on_mean(outcome, point) or caveats.on_difference(outcome, point)
+                notes.append("; ".join(filter(None, (equal, not_final))))
+    return notes

@@ -3,8 +3,6 @@
 import html
 from typing import TYPE_CHECKING
 
-from seird.models.people import ONE_PERSON
-
 if TYPE_CHECKING:
     from seird.analysis.run import Run
 
@@ -12,18 +10,16 @@ _MOST_ROWS = 30
 
 
 def _outcomes(run: "Run") -> str:
-    if "outcomes" not in run:
+    if not run.outcomes:
         return ""
     if "scenario" in run.dims:
         return run.compare(text=True).to_html(index=False, max_rows=_MOST_ROWS)
     table = run.summary().to_html(index=False, max_rows=_MOST_ROWS, float_format="{:,.6g}".format)
-    if count := int((run.under_way() >= ONE_PERSON).sum()):
-        where = f" in {count} of {len(run.universes)} runs" * bool(run.dims)
-        table += f"<p>The totals are not final: the epidemic was still under way{where}.</p>"
-    return table
+    return f"{table}<p>{caveat}</p>" if (caveat := run.caveats.under_way) else table
 
 
 def as_html(run: "Run") -> str:
+    """A run's facts, notices and outcomes as a piece of HTML."""
     sweep = " × ".join(f"{name} ({len(values):,})" for name, values in run.dims.items())
     facts = {
         "Model": run.model,

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from seird.analysis.description import settings_of
 from seird.analysis.run import Run
-from seird.analysis.setting import settings_of
 from seird.errors import notice
 from seird.models.protocol import defines
 from seird.storage.format import swept_dim_name
@@ -18,7 +18,7 @@ _ROWS_AT_ONCE = 1_000_000
 
 
 def population_parts(run: Run, name: str) -> Iterator[pd.DataFrame]:
-    """Nothing, if the model has no such table.
+    """The table `people` or `contacts` in parts of bounded size. None if the model lacks it.
 
     A sweep gives each population once, as the model answers with the same table for the same one.
     """

@@ -1,7 +1,6 @@
-"""A finished run, or as much of one as is finished."""
+"""`Run`: the stored data of a finished run, or of as much of one as is finished."""
 
 import functools
-import importlib
 import itertools
 import os
 from collections.abc import Iterator
@@ -10,10 +9,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from seird.analysis.caveats import Caveats, is_under_way, stay_small
 from seird.config.parser import parse_config
 from seird.config.tree import to_plain
 from seird.errors import ConfigError, notice, suggest
-from seird.models.people import ONE_PERSON, stay_small
+from seird.models.outcomes import TOTAL_INFECTIONS, Outcome
 from seird.storage.folder import POSTERIOR_FILE, SENSITIVITY_FILE, Manifest
 from seird.storage.reader import DataFile
 from seird.storage.stored_run import StoredRun, discover, save_run
@@ -21,11 +21,6 @@ from seird.storage.stored_run import StoredRun, discover, save_run
 if TYPE_CHECKING:
     import pandas as pd
     import xarray as xr
-
-
-def labelled(scenario: str, fixed: dict[str, Any]) -> str:
-    """A scenario's name, with the values that it has whatever the sweep says."""
-    return f"{scenario} ({', '.join(f'{dim} = {value}' for dim, value in fixed.items())})"
 
 
 class Run:
@@ -48,24 +43,32 @@ class Run:
 
     @functools.cached_property
     def _first(self) -> DataFile:
+        """The first file that can be read, which speaks for what all universes share."""
         files = [file for file in self._stored.files if file]
         return (
             next((file for file in files if file.is_whole()), files[0]) if files[1:] else files[0]
         )
 
     def _source(self, file: DataFile, name: str) -> DataFile:
+        """The file to read a dataset from: itself, or its derived indicators if it has none."""
         if name != "indicators" or self._stores_indicators:
             return file
-        from seird.analysis.older import OlderFile
+        from seird.analysis.older import DerivedIndicators
 
-        return OlderFile(file)
+        return DerivedIndicators(file)
+
+    def _indicators_of(self, number: int) -> DataFile:
+        """The file with the indicators of a finished universe, by its position in the sweep."""
+        file = self._stored.files[number]
+        assert file
+        return self._source(file, "indicators")
 
     @functools.cached_property
     def _stores_indicators(self) -> bool:
         return "indicators" in self._first.names()
 
     @functools.cached_property
-    def _of_the_whole(self) -> tuple[str, ...]:
+    def _shared_datasets(self) -> tuple[str, ...]:
         """The datasets that are not one for each universe."""
         piece = self._first.piece("observed") if "observed" in self._first.names() else None
         if not (piece and "fitted_to" in piece.attrs):
@@ -86,7 +89,7 @@ class Run:
     def _array(self, name: str) -> "xr.DataArray | None":
         from seird.storage.stack import stack
 
-        if name not in self._arrays and name in self._of_the_whole:
+        if name not in self._arrays and name in self._shared_datasets:
             self._arrays[name] = self._observed() if name == "observed" else self._forecast()
         if name not in self._arrays:
             files = [file and self._source(file, name) for file in self._stored.files]
@@ -110,20 +113,23 @@ class Run:
                 yield universe._file
 
     def keys(self) -> list[str]:
+        """The names of the datasets."""
         stored = (name for file in self._examples() for name in file.names())
-        return list(dict.fromkeys([*stored, *self._of_the_whole]))
+        return list(dict.fromkeys([*stored, *self._shared_datasets]))
 
     @property
     def _table_names(self) -> list[str]:
         names = [name for file in self._examples() for name in file.table_names()]
-        return list(
-            dict.fromkeys(names + ["sensitivity"] * (SENSITIVITY_FILE in self._stored.findings))
-        )
+        if SENSITIVITY_FILE in self._stored.findings:
+            names.append("sensitivity")
+        return list(dict.fromkeys(names))
 
     def __contains__(self, name: object) -> bool:
         if name == "indicators":
             return self._source(self._first, "indicators").piece("indicators") is not None
-        return name in self._of_the_whole or any(name in file.names() for file in self._examples())
+        return name in self._shared_datasets or any(
+            name in file.names() for file in self._examples()
+        )
 
     def _ipython_key_completions_(self) -> list[str]:
         return self.keys()
@@ -141,6 +147,7 @@ class Run:
 
     @functools.cached_property
     def defaults(self) -> dict[str, Any]:
+        """The model's default config, as it was when the run was made."""
         return self._stored_config(self._first.root_attrs.get("defaults"))
 
     @property
@@ -150,17 +157,18 @@ class Run:
 
     @property
     def versions(self) -> dict[str, str]:
+        """The versions of seird, numpy and numba that wrote the data."""
         attrs = self._first.root_attrs
         packages = [name for name in ("seird", "numpy", "numba") if f"{name}_version" in attrs]
         return {name: attrs[f"{name}_version"] for name in packages}
 
     @functools.cached_property
-    def universes(self) -> list["Universe"]:
+    def universes(self) -> list["UniverseRun"]:
         """The finished universes, each as a run of its own."""
         points = itertools.product(*self.dims.values())
         entries = zip(self._stored.manifest.universes, self._stored.files, points, strict=True)
         return [
-            Universe(file, name, dict(zip(self.dims, point, strict=True)))
+            UniverseRun(file, name, dict(zip(self.dims, point, strict=True)))
             for name, file, point in entries
             if file
         ]
@@ -172,6 +180,7 @@ class Run:
         return pd.concat(self._tidy_parts(name), ignore_index=True)
 
     def _tidy_parts(self, name: str) -> "Iterator[pd.DataFrame]":
+        """The rows of `table`, in parts of bounded size."""
         from seird.analysis.tidy import as_run, read_indices, tidy_parts, whole_table
 
         if name not in self and name not in self._table_names:
@@ -180,13 +189,42 @@ class Run:
         if name == "sensitivity" and SENSITIVITY_FILE in self._stored.findings:
             yield read_indices(self._stored.findings[SENSITIVITY_FILE])
             return
-        if name in self._of_the_whole:
+        if name in self._shared_datasets:
             yield whole_table(self[name])
             return
         for universe in self.universes:
             if universe._file.is_whole():
                 place = as_run(universe.coords, self._stored.manifest)
                 yield from tidy_parts(self._source(universe._file, name), name, place)
+
+    @functools.cached_property
+    def outcomes(self) -> dict[str, Outcome]:
+        """The record of each outcome that any universe has, in the order of `run["outcomes"]`."""
+        from seird.analysis.older import outcome_records
+
+        if (array := self._array("outcomes")) is None:
+            return {}
+        names = array["outcome"].values.tolist()
+        records: dict[str, Outcome] = {}
+        for file in itertools.chain([self._first], self._examples()):
+            records = {record.name: record for record in outcome_records(file)} | records
+            if records.keys() >= set(names):
+                break
+        return {name: records[name] for name in names}
+
+    @functools.cached_property
+    def scenario_labels(self) -> dict[str, str]:
+        """By scenario, its name with the values that it has whatever the sweep says."""
+        labels = {name: str(name) for name in self.dims.get("scenario", ())}
+        for name, fixed in self.overrides.items():
+            values = ", ".join(f"{dim} = {value}" for dim, value in fixed.items())
+            labels[name] = f"{name} ({values})"
+        return labels
+
+    @functools.cached_property
+    def caveats(self) -> Caveats:
+        """Where the outcomes are not final, or hide something, in words for a reader."""
+        return Caveats(self)
 
     def summary(self) -> "pd.DataFrame":
         """A row for each finished universe: its place in the sweep, then its outcomes."""
@@ -214,8 +252,8 @@ class Run:
 
         small, outcomes = np.zeros(self._shape, bool), self._array("outcomes")
         by_chance = self._seed in self.dims and not self.priors
-        if by_chance and outcomes is not None and "total_infections" in outcomes["outcome"]:
-            infections = outcomes.sel(outcome="total_infections").values
+        if by_chance and outcomes is not None and TOTAL_INFECTIONS.name in outcomes["outcome"]:
+            infections = outcomes.sel(outcome=TOTAL_INFECTIONS.name).values
             small = stay_small(infections, list(self.dims).index(str(self._seed)))
         return xr.DataArray(small, self.dims, list(self.dims), "stayed_small")
 
@@ -225,7 +263,7 @@ class Run:
 
     def describe(self) -> dict[str, Any]:
         """The `people`, their `place` and the `R0` of the first universe, or None if unknown."""
-        from seird.analysis.setting import describe
+        from seird.analysis.description import describe
 
         return describe(self._first, self._source(self._first, "indicators"))
 
@@ -234,18 +272,23 @@ class Run:
 
         With `text`, the cells are rounded and worded for reading.
         """
-        from seird.analysis.comparison import as_text, compare
+        from seird.analysis.comparison import as_text, compare, notes_on
         from seird.analysis.tidy import outcome_table
 
-        outcomes = outcome_table(self._array("outcomes"), self.dims)
-        under_way = (
-            self._still_infected[outcomes.index] >= ONE_PERSON if "scenario" in self.dims else None
-        )
+        if "scenario" not in self.dims:
+            raise ConfigError("this run has no scenarios to compare. Add `scenarios` to its config")
+        if not self.outcomes:
+            raise ConfigError(
+                "this run's model names no `outcomes`, so there is nothing to compare"
+            )
+        values, drawn = outcome_table(self._array("outcomes"), self.dims), bool(self.priors)
+        under_way = is_under_way(self._still_infected[values.index])
         self._warn_if_failed()
-        table = compare(outcomes, self.dims, self._seed, under_way, drawn=bool(self.priors))
-        shown = as_text(table, drawn=bool(self.priors)) if text else table
-        names = {name: labelled(name, fixed) for name, fixed in self.overrides.items()}
-        return shown.assign(scenario=[names.get(name, name) for name in shown["scenario"]])
+        table = compare(values, self.outcomes, self.dims, self._seed, under_way, drawn)
+        if text:
+            table = as_text(table, self.outcomes, drawn).assign(note=notes_on(self, self._seed))
+        labels = {name: self.scenario_labels[name] for name in self.overrides}
+        return table.assign(scenario=[labels.get(name, name) for name in table["scenario"]])
 
     def _draws(self, group: str) -> "xr.Dataset":
         from seird.analysis.fitted import read_group
@@ -287,8 +330,10 @@ class Run:
 
     def plot(self, name: str = "epidemic") -> Any:
         """One of the model's default plots, as a picture that shows in a notebook."""
-        # The plots are a client of this package, so no import statement may lead back to them.
-        return importlib.import_module("seird_plots").picture(self, name)
+        # The one import that leads up to the plots. The contracts in pyproject.toml name it.
+        from seird_plots import picture
+
+        return picture(self, name)
 
     def save(self, folder: str | os.PathLike[str]) -> "Run":
         """Write a run that is in memory as a run folder, and return that."""
@@ -310,8 +355,8 @@ class Run:
         )
 
 
-class Universe(Run):
-    """One universe of a run."""
+class UniverseRun(Run):
+    """One universe of a run, as a `Run` of its own that knows its place in the sweep."""
 
     def __init__(self, file: DataFile, name: str, coords: dict[str, Any]) -> None:
         super().__init__(StoredRun(Manifest(file.model, {}, [name]), [file]), file.path)

@@ -7,17 +7,16 @@ from seird.cli.printing import columns
 from seird.errors import ConfigError
 
 if TYPE_CHECKING:
-    import pandas as pd
-
     from seird.analysis.run import Run
 
 
 def verdict(said: dict[str, Any]) -> list[str]:
+    """A fit's headline and its reasons, from what `Run.verdict` returns."""
     return [said["headline"], *(f"- {finding}" for finding in said["findings"])]
 
 
 def unless_failed(run: "Run", what: str) -> "Run":
-    """Its numbers would be passed on without the warning."""
+    """The run, or a `ConfigError` if it is a failed fit, whose numbers must not be passed on."""
     if run.study and run.study.kind == "fit" and run.posterior.attrs["verdict"] == "failed":
         reason = run.posterior.attrs["findings"].splitlines()[0]
         raise ConfigError(f"this fit failed, so it gives no {what}. {reason}")
@@ -25,6 +24,7 @@ def unless_failed(run: "Run", what: str) -> "Run":
 
 
 def fit(run: "Run", said: dict[str, Any]) -> list[str]:
+    """A fit's verdict, its estimates, the scores of its forecast and the notes on its method."""
     table = run.estimates(text=True)
     table = table if table["remark"].any() else table.drop(columns="remark")
     rows = columns([list(table.columns), *table.to_numpy().tolist()], "  ")
@@ -35,15 +35,20 @@ def _share(estimate: float, low: float, high: float) -> str:
     return f"{estimate:4.0%} ({low:.0%} to {high:.0%})"
 
 
-def sensitivity(table: "pd.DataFrame") -> list[str]:
+def sensitivity(run: "Run") -> list[str]:
+    """The Sobol indices of each outcome, first-order and total, with their intervals."""
     lines = ["The share of each outcome's variance, with its 95% interval.", ""]
-    for outcome, block in table.groupby("outcome", sort=False):
-        title = str(outcome).replace("_", " ")
+    for outcome, block in run.table("sensitivity").groupby("outcome", sort=False):
+        title = run.outcomes[str(outcome)].title
         if math.isnan(block["first_order"].iloc[0]):
             lines += [f"{title}: the same in every simulation", ""]
             continue
         rows = [
-            [name + " (chance)" * (name == "seed"), _share(*figures[:3]), _share(*figures[3:])]
+            [
+                "seed (chance)" if name == "seed" else name,
+                _share(*figures[:3]),
+                _share(*figures[3:]),
+            ]
             for _, name, *figures in block.to_numpy().tolist()
         ]
         lines += [title, *columns([["parameter", "by itself", "in total"], *rows], "  "), ""]

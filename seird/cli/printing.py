@@ -1,14 +1,17 @@
-"""Results as lines of text, for standard output."""
+"""The outcomes of a run, and what `seird check` says of a config, as lines of text."""
 
 import math
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date, timedelta
 from typing import TYPE_CHECKING
 
+import numpy as np
+
+from seird.analysis import caveats
 from seird.cli.terminal import printable
 from seird.machine import format_bytes
-from seird.models.people import ONE_PERSON, stay_small
+from seird.models.outcomes import TOTAL_INFECTIONS, Outcome
 
 if TYPE_CHECKING:
     from seird.analysis.run import Run
@@ -17,139 +20,118 @@ if TYPE_CHECKING:
     from seird.plan.settings import Settings
     from seird.runner.outcomes import Result
 
-# A file defines its outcomes by the names of kinds and counters. These are the words for readers.
-_MEANINGS = {
-    "peak_prevalence": "the highest share of the living who are contagious",
-    "peak_time": "the step in which prevalence peaks",
-    "total_infections": "",
-    "deaths": "",
-    "peak_hospital": "the most people in hospital at once",
-    "tests": "",
-    "isolation_days": "of all people together",
-}
-_STAYS_SMALL = (
-    "Chance decides whether the outbreak takes off: it stays small in {}. "
-    "The means, also of the peak time, mix both sorts of run."
-)
-
 
 def show(*lines: str) -> None:
+    """Print lines to standard output, with `?` for each control character."""
     for line in lines:
         print(printable(line))
 
 
 def counted(number: int, thing: str) -> str:
-    return f"{number:,} {thing}{'s' * (number != 1)}"
+    """A number with its noun: `1 run`, `2,000 runs`."""
+    return f"{number:,} {thing}" if number == 1 else f"{number:,} {thing}s"
 
 
 def columns(rows: Sequence[Sequence[str]], indent: str = "") -> list[str]:
+    """Rows of cells as lines, with the columns aligned."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return [(indent + "  ".join(map(str.ljust, row, widths))).rstrip() for row in rows]
 
 
-def _title(outcome: str) -> str:
-    return outcome.replace("_", " ").capitalize()
-
-
-def _outcome(name: str, value: float) -> str:
-    if name == "peak_prevalence":
+def _value(outcome: Outcome, value: float) -> str:
+    if outcome.unit == "share":
         return f"{100 * value:.3g}%"
     return f"{value:,.1f}".removesuffix(".0")
 
 
 def results(
     universes: Sequence["Result"],
+    outcomes: Mapping[str, Outcome],
     start_date: str | None,
     drawn: bool = False,
     swept: Sequence[str] = (),
 ) -> list[str]:
-    """`swept` names all that they differ in, apart from chance."""
-    import numpy as np
+    """The outcomes of a run without scenarios: their means and ranges over all its universes.
 
-    under_way = sum(each.still_infected >= ONE_PERSON for each in universes)
-    several, rows = len(universes) > 1, []
-    for name in universes[0].outcomes:
-        values = [each.outcomes[name] for each in universes if name in each.outcomes]
+    `swept` names all that those differ in, apart from chance. Nothing is read from disk, as the
+    imports for that would take longer than a short run.
+    """
+    runs, rows = len(universes), []
+    for name, outcome in outcomes.items():
+        if not (values := [each.outcomes[name] for each in universes if name in each.outcomes]):
+            continue
         mean, remarks = sum(values) / len(values), []
-        if several:
+        if runs > 1:
             low, high = np.quantile(values, [0.025, 0.975] if drawn else [0, 1]).tolist()
-            remarks.append(f"({_outcome(name, low)} to {_outcome(name, high)})")
-        if name == "peak_time" and start_date:
+            remarks.append(f"({_value(outcome, low)} to {_value(outcome, high)})")
+        if outcome.unit == "time" and start_date:
             remarks.append(f"on {date.fromisoformat(start_date) + timedelta(round(mean))}")
-        rows.append([_title(name), _outcome(name, mean), " ".join(remarks)])
-    spread = "95% range" if drawn else "range"
-    pooled = f", for all values of {' and '.join(swept)} together" * bool(swept)
-    lines = [f"Mean and {spread} over {counted(len(universes), 'run')}{pooled}:"] * several
-    infections = np.array([each.outcomes.get("total_infections", 0) for each in universes])
-    if not (swept or drawn) and (small := int(stay_small(infections).sum())):
-        lines.append(_STAYS_SMALL.format(f"{small:,} of them"))
-    if under_way:
-        where = f" in {under_way:,} of them" if several else ""
+        rows.append([outcome.title, _value(outcome, mean), " ".join(remarks)])
+    lines = []
+    if runs > 1:
+        spread = "95% range" if drawn else "range"
+        pooled = f", for all values of {' and '.join(swept)} together" if swept else ""
+        lines.append(f"Mean and {spread} over {counted(runs, 'run')}{pooled}:")
+    infections = np.array([each.outcomes.get(TOTAL_INFECTIONS.name, 0) for each in universes])
+    if not (swept or drawn) and (small := caveats.stay_small(infections).sum()):
+        lines.append(caveats.say_stayed_small(caveats.in_runs(small, runs)))
+    still_infected = np.array([each.still_infected for each in universes])
+    if under_way := caveats.is_under_way(still_infected).sum():
+        lines.append(caveats.say_under_way(caveats.in_runs(under_way, runs)))
+    lines += columns(rows)
+    if swept and runs > 1:
         lines.append(
-            f"The epidemic was still under way at the end{where}, so its totals are not final."
+            "The report has the means for each value; `seird export RUN outcomes` lists all."
         )
-    each_value = "The report has the means for each value; `seird export RUN outcomes` lists all."
-    return lines + columns(rows) + [each_value] * bool(swept and several)
-
-
-def _headings(run: "Run") -> dict[str, str]:
-    defined = dict(line.split(": ", 1) for line in run.attrs["outcome_definitions"])
-    meanings = defined | _MEANINGS
-    if "living_kinds" not in run.attrs and "peak_prevalence" in defined:
-        meanings["peak_prevalence"] = defined["peak_prevalence"]  # It is not among the living.
-    return {name: _title(name) + f": {meanings[name]}" * bool(meanings[name]) for name in defined}
+    return lines
 
 
 def comparison(run: "Run", with_notices: bool = True) -> list[str]:
-    """A block for each outcome, at each point of the other swept dimensions."""
-    table, figures = run.compare(text=True), run.compare()
+    """What `seird compare` prints: a block for each outcome, at each point of the other sweeps."""
+    table = run.compare(text=True)
     others = list(table.columns[: table.columns.get_loc("scenario")])
-    headings, pairs = _headings(run), "draw" if run.priors else "seed"
+    pairs = "draw" if run.priors else "seed"
     lines = [f"Differences are to {run.dims['scenario'][0]}, paired by {pairs}.", ""]
-    for (*point, outcome), block in table.groupby([*others, "outcome"], sort=False):
+    for (*point, name), block in table.groupby([*others, "outcome"], sort=False):
+        outcome = run.outcomes[name]
+        heading = f"{outcome.title}: {outcome.meaning}" if outcome.meaning else outcome.title
         where = ", ".join(f"{dim} = {value}" for dim, value in zip(others, point, strict=True))
-        cells = block.drop(columns=[*others, "outcome", *["note"] * (not block["note"].any())])
-        lines.append(headings[outcome] + f" (where {where})" * bool(where))
+        cells = block.drop(columns=[*others, "outcome"])
+        if not block["note"].any():
+            cells = cells.drop(columns="note")
+        lines.append(f"{heading} (where {where})" if where else heading)
         lines += [*columns([list(cells.columns), *cells.to_numpy().tolist()], "  "), ""]
-    if cut_off := list(figures["scenario"][figures["under_way"] > 0].unique()):
-        lines.append(
-            f"Still under way at the end: {', '.join(cut_off)}. Their totals are not final, and "
-            "their peaks may not be. If the epidemic can end, run for longer."
-        )
-    if (small := run.stayed_small()).any():
-        counts = small.sum([dim for dim in small.dims if dim != "scenario"]).values
-        runs = figures[figures["outcome"] == "total_infections"].groupby("scenario", sort=False)
-        shares = zip(counts, runs["runs"].sum().items(), strict=True)
-        where = ", ".join(f"{n:,} of {of:,} runs of {name}" for n, (name, of) in shares if n)
-        lines.append(_STAYS_SMALL.format(where))
-    idle = table["note"].str.startswith("equals").groupby(table["scenario"], sort=False).all()
-    lines += [f"{name} changes no outcome in any run." for name in idle.index[idle]]
-    return lines + [
-        f"Notice: {message}" for message in run.notices if with_notices or run.overrides
-    ]
+    if run.caveats.under_way:
+        lines.append(f"{run.caveats.under_way} If it can end, run for longer.")
+    if run.caveats.stayed_small:
+        lines.append(run.caveats.stayed_small)
+    for name, label in run.scenario_labels.items():
+        if run.caveats.equals_baseline({"scenario": name}):
+            lines.append(f"{label} changes no outcome in any run.")
+    if with_notices or run.overrides:
+        lines += [f"Notice: {message}" for message in run.notices]
+    return lines
 
 
 def _typical(plan: "Plan") -> tuple["Settings", str]:
-    """The settings to describe, and which they are."""
+    """The universe to describe, and a remark on which it is if there are others."""
     if not plan.universes.draws:
-        return plan.first, " (in the first run)" * (len(plan.overlays) > 1)
+        return plan.first, " (in the first run)" if len(plan.overlays) > 1 else ""
     from seird.plan.draws import at_medians
     from seird.plan.universes import Universes
 
     with warnings.catch_warnings(action="ignore"):
         central = Universes(at_medians(plan.universes.request))
         settings = central.at(next(central.space.points()))[0]
-    return (
-        settings,
-        f" (at the priors' medians{', in the first run' * (len(plan.coordinates) > 1)})",
-    )
+    which = ", in the first run" if len(plan.coordinates) > 1 else ""
+    return settings, f" (at the priors' medians{which})"
 
 
 def _r0(plan: "Plan", settings: "Settings") -> str:
     from seird.plan.reproduction import r0_of
 
     if (r0 := r0_of(settings)) is None:
-        return "not defined for this model" + " and config" * plan.model.built_in
+        return f"not defined for this model{' and config' if plan.model.built_in else ''}"
     return "unbounded, as some cases stay contagious" if math.isinf(r0) else f"{r0:.3g}"
 
 
@@ -169,7 +151,8 @@ def _priors(plan: "Plan") -> Iterator[tuple[str, str]]:
             for value in distribution.quantile([0.025, 0.5, 0.975])
         )
         family = distribution.family
-        family += ", whole numbers" * (distribution.whole and not distribution.dated)
+        if distribution.whole and not distribution.dated:
+            family += ", whole numbers"
         yield f"Prior {prior.name}", f"{family}: median {median}, 95% from {low} to {high}"
 
 
@@ -196,6 +179,7 @@ def _series(plan: "Plan") -> Iterator[tuple[str, str]]:
 
 
 def needs(plan: "Plan") -> list[str]:
+    """What `seird check` prints: who and what a plan simulates, and its memory and disk."""
     from seird.runner.executors.local import IDLE_PROCESS_BYTES
 
     settings, first = _typical(plan)
@@ -204,15 +188,17 @@ def needs(plan: "Plan") -> list[str]:
     start = run.start_date and date.fromisoformat(run.start_date)
     span = f", from {start} to {start + timedelta(run.num_steps)}" if start else ""
     people = f"{census.people:,.0f} {census.place}".strip()
-    rows = [
-        ("Model", plan.model.name),
-        *[("People", people + first)] * (not math.isnan(census.people)),
+    size = counted(len(plan), "run")
+    rows = [("Model", plan.model.name)]
+    if not math.isnan(census.people):
+        rows.append(("People", people + first))
+    rows += [
         *census.facts.items(),
         ("R0", _r0(plan, settings) + first),
         ("Time", counted(run.num_steps, "step") + span),
         *_priors(plan),
         *_series(plan),
-        ("Size", counted(len(plan), "run") + f": {sweep}" * bool(sweep)),
+        ("Size", f"{size}: {sweep}" if sweep else size),
         (
             "Memory",
             f"about {format_bytes(plan.memory + IDLE_PROCESS_BYTES)} for each run under way",

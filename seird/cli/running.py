@@ -11,6 +11,7 @@ from seird.config.tree import Tree
 from seird.errors import command_line
 from seird.inference import study as studies
 from seird.kernels.cache import compile_listeners
+from seird.models.outcomes import outcomes_of
 from seird.plan.plan import Plan
 from seird.plan.request import read_request
 from seird.progress import showing_progress
@@ -55,13 +56,14 @@ def _show_results(ensemble: Ensemble, folder: Path, quiet: bool) -> None:
     if quiet or not any(result.outcomes for result in results):
         return
     if kind == "sensitivity":
-        printing.show(*findings.sensitivity(load(folder).table("sensitivity")))
+        printing.show(*findings.sensitivity(load(folder)))
     elif "scenario" in plan.coordinates:
         printing.show(*printing.comparison(load(folder), with_notices=False))
     else:
         drawn = bool(plan.universes.draws)
         swept = [name for name in plan.coordinates if name != plan.universes.seed_dimension]
-        printing.show(*printing.results(results, plan.common.get("start_date"), drawn, swept))
+        outcomes, start = outcomes_of(plan.first.vocabulary.outcomes), plan.common.get("start_date")
+        printing.show(*printing.results(results, outcomes, start, drawn, swept))
 
 
 def see_through(

@@ -13,14 +13,14 @@ import pandas as pd
 from scipy import stats
 from scipy.special import ndtri
 
+from seird.analysis.caveats import is_under_way, say_under_way
 from seird.errors import ConfigError, notice
 from seird.inference.journal import Journal
 from seird.inference.measures import FinalOutcomes
 from seird.kernels.random import generator
-from seird.models.people import ONE_PERSON
+from seird.models.outcomes import outcomes_of
 from seird.plan.plan import Plan
 from seird.runner.ensemble import Ensemble
-from seird.runner.outcomes import definitions
 from seird.storage.folder import SENSITIVITY_FILE
 
 _POINTS_AT_ONCE = 256
@@ -31,7 +31,7 @@ _INDICES = ("first_order", "total")
 
 
 def check_sensitivity(plan: Plan) -> None:
-    if not definitions(plan.first.vocabulary.outcomes):
+    if not outcomes_of(plan.first.vocabulary.outcomes):
         raise ConfigError(f"{plan.model.name} names no `outcomes`, so there is nothing to explain")
     if plan.first.run.data:
         notice(
@@ -92,7 +92,7 @@ def analyse(ensemble: Ensemble, journal: Journal, effort: float) -> None:
     if ensemble.kept(SENSITIVITY_FILE) is not None:
         return
     settings, names = ensemble.plan.first, [*(prior.name for prior in journal.priors), "seed"]
-    outcomes, seed = list(definitions(settings.vocabulary.outcomes)), settings.run.seed
+    outcomes, seed = list(outcomes_of(settings.vocabulary.outcomes)), settings.run.seed
     most = 2 ** max(6, round(math.log2(_MOST_POINTS * effort)))
     points = stats.qmc.Sobol(2 * len(names), bits=52, rng=generator(seed, 0)).random(most)
     journal.expect(most * (len(names) + 2))
@@ -104,11 +104,9 @@ def analyse(ensemble: Ensemble, journal: Journal, effort: float) -> None:
             widths = table["first_order_high"] - table["first_order_low"]
             if not (widths > 2 * _PRECISE / math.sqrt(effort)).any():
                 break
-    if (share := np.mean(results[-1, 0] >= ONE_PERSON)) > 0.05:
-        notice(
-            f"The epidemic was still under way at the end of {share:.0%} of the simulations, "
-            "so the indices are those of outcomes up to then"
-        )
+    if (share := np.mean(is_under_way(results[-1, 0]))) > 0.05:
+        cut_off = say_under_way(f" in {share:.0%} of the simulations")
+        notice(f"{cut_off} The indices are those of outcomes up to then")
     ensemble.keep(
         SENSITIVITY_FILE, table.round(4).to_csv(index=False, lineterminator="\n").encode()
     )

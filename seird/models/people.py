@@ -5,11 +5,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-import numpy as np
-
-ONE_PERSON = 0.5  # Where people are not whole, from this many on there is somebody.
-_LEAST_OUTBREAK = 20  # Infections.
-
 
 @dataclass(frozen=True)
 class Outcomes:
@@ -68,14 +63,3 @@ class Census(NamedTuple):
     num_strata: int = 1
     groups: Mapping[str, tuple[int, ...]] = {}
     age_bands: tuple[str, ...] = ()  # The groups that are ages, from the youngest up.
-
-
-def stay_small(infections: np.ndarray, axis: int = 0) -> np.ndarray:
-    """Among runs that differ by chance, those with under a tenth of the infections of the largest.
-
-    None, if they are too few to move a mean, or if no run has an outbreak.
-    """
-    largest = np.nan_to_num(infections).max(axis, keepdims=True)
-    small = (infections < largest / 10) & (largest >= _LEAST_OUTBREAK)
-    runs = np.isfinite(infections).sum(axis, keepdims=True)
-    return small & (small.sum(axis, keepdims=True) >= runs / 20)

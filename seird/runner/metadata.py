@@ -1,4 +1,4 @@
-"""What a universe's file holds beside its frames."""
+"""What a universe's file holds beside its frames: layout, config, outcomes and tables."""
 
 import functools
 import pickle
@@ -11,14 +11,22 @@ import numpy as np
 from seird.config.emitter import to_yaml
 from seird.config.tree import map_leaves
 from seird.kernels.cache import numba_version
+from seird.models.outcomes import outcomes_of, to_json
 from seird.models.people import Outcomes
 from seird.models.protocol import Layout
 from seird.models.registry import ModelType
 from seird.plan.reading import default_config
 from seird.plan.settings import Settings
-from seird.runner.outcomes import Result, definitions
+from seird.runner.outcomes import Result
 from seird.runner.universe import Universe
-from seird.storage.format import Contents, Header, LazyText, Variable, check_storable
+from seird.storage.format import (
+    OUTCOME_RECORDS,
+    Contents,
+    Header,
+    LazyText,
+    Variable,
+    check_storable,
+)
 from seird.version import __version__
 
 _BLOCKS = (dict, list, tuple, Path)
@@ -47,7 +55,7 @@ def _block_text(key: str, pickled: bytes, files: tuple[tuple[str, Path], ...]) -
 
 
 def _config_text(settings: Settings, seed: int, model: str, files: Mapping[str, Path]) -> str:
-    """Key by key, because the universes of a sweep share all but a few."""
+    """A universe's config as YAML. Each key's text is cached, as a sweep shares all but a few."""
     config, places = {"model": model} | settings.config, tuple(files.items())
     return "".join(
         _block_text(key, pickle.dumps(value), places)
@@ -58,6 +66,7 @@ def _config_text(settings: Settings, seed: int, model: str, files: Mapping[str, 
 
 
 def header_of(settings: Settings, layout: Layout, outcomes: Outcomes) -> Header:
+    """The part of a file that is known before the first step. No seed changes it."""
     times = settings.run.output_times
     header = Header(model=settings.model.name, compression=settings.params.compression)
     header.coords = {"time": np.arange(times.start, times.stop, times.step, dtype=np.int64)}
@@ -71,10 +80,10 @@ def header_of(settings: Settings, layout: Layout, outcomes: Outcomes) -> Header:
     header.attrs = dict(layout.attrs)
     if changes := settings.params.timed_changes():
         header.attrs["checkpoints"] = sorted({float(change.time) for change in changes})
-    if meanings := definitions(outcomes):
-        header.coords["outcome"] = np.array(list(meanings))
-        header.variables["outcomes"] = _whole(("outcome",), np.full(len(meanings), np.nan))
-        header.attrs["outcome_definitions"] = [f"{name}: {text}" for name, text in meanings.items()]
+    if records := tuple(outcomes_of(outcomes).values()):
+        header.coords["outcome"] = np.array([each.name for each in records])
+        header.variables["outcomes"] = _whole(("outcome",), np.full(len(records), np.nan))
+        header.attrs["outcome_definitions"] = [f"{r.name}: {r.definition}" for r in records]
     for name, kinds in (("prevalence", outcomes.prevalence), ("living", outcomes.living)):
         header.attrs |= {f"{name}_kinds": list(kinds)} if kinds else {}
     header.root_attrs = {
@@ -83,6 +92,7 @@ def header_of(settings: Settings, layout: Layout, outcomes: Outcomes) -> Header:
         "numpy_version": np.__version__,
         "numba_version": numba_version(),
         "defaults": _defaults_text(settings.model),
+        OUTCOME_RECORDS: to_json(records),
         **({"start_date": settings.run.start_date} if settings.run.start_date else {}),
         "seed": 0,  # These three come at the end, so that a sweep has one header.
         "config": "",
@@ -94,6 +104,7 @@ def header_of(settings: Settings, layout: Layout, outcomes: Outcomes) -> Header:
 def ending_of(
     universe: Universe, model: str, files: Mapping[str, Path], result: Result
 ) -> Contents:
+    """The part of a file that is added after the last step."""
     ending = Contents()
     config = functools.partial(_config_text, universe.settings, universe.seed, model, files)
     ending.root_attrs = {

@@ -1,4 +1,4 @@
-"""A universe's outcomes, followed at every step so that they do not depend on what is written."""
+"""Computing a universe's outcomes from every step, whichever steps are written."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -6,77 +6,71 @@ from typing import NamedTuple
 import numpy as np
 
 from seird.models.indicators import Indicators
-from seird.models.people import Outcomes, Vocabulary
+from seird.models.outcomes import Outcome, outcomes_of
+from seird.models.people import Vocabulary
 
 
 class Result(NamedTuple):
+    """What a finished universe comes to."""
+
     outcomes: Mapping[str, float] = {}
     still_infected: float = 0.0  # At the end. While there are any, the totals are not final.
 
 
-def definitions(outcomes: Outcomes) -> dict[str, str]:
-    """The outcomes that a model has, each with its meaning."""
-    meanings = {}
-    if outcomes.prevalence:
-        contagious = " + ".join(outcomes.prevalence)
-        meanings["peak_prevalence"] = (
-            f"the highest share of the living who are {contagious}"
-            if outcomes.living
-            else f"the highest density of {contagious}"
-        )
-        meanings["peak_time"] = "the first time of that peak"
-    for name, labels in (("total_infections", outcomes.infections), ("deaths", outcomes.deaths)):
-        if labels:
-            meanings[name] = f"the final count of {' + '.join(labels)}"
-    for name, kinds in outcomes.peaks.items():
-        meanings[name] = f"the highest number in {' + '.join(kinds)}"
-    if outcomes.tests:
-        meanings["tests"] = f"the final count of {' + '.join(outcomes.tests)}"
-    if outcomes.tests and outcomes.isolated:
-        isolated = " + ".join(outcomes.isolated)
-        meanings["isolation_days"] = f"the number in {isolated}, summed over all steps"
-    return meanings
-
-
 class OutcomeTracker:
-    def __init__(self, vocabulary: Vocabulary, indicators: Indicators) -> None:
-        self._outcomes, self._indicators = vocabulary.outcomes, indicators
-        groups = self._outcomes.peaks.values()
-        self._others = [[vocabulary.kinds.index(kind) for kind in group] for group in groups]
-        self._peaks = [-1.0] * (1 + len(groups))
-        self._peak_time, self._isolated = 0, 0.0
-        self._levels: dict[str, np.ndarray] = {}  # They end with the latest.
+    """Keeps the running statistic of each outcome's curve, as the outcome's record asks."""
 
-    def note(self, first_time: int, readings: np.ndarray) -> None:
-        """Take in a reading for each step from `first_time` on."""
-        levels = self._levels = self._indicators.levels(readings)
-        prevalence = levels["prevalence"]
-        self._isolated += levels["isolated"].sum()
-        if prevalence[at := int(prevalence.argmax())] > self._peaks[0]:
-            self._peaks[0], self._peak_time = prevalence[at], first_time + at
-        for number, kinds in enumerate(self._others, 1):
-            people = sum(readings[:, kind] for kind in kinds)
-            self._peaks[number] = max(self._peaks[number], np.max(people))
+    def __init__(self, vocabulary: Vocabulary, indicators: Indicators) -> None:
+        self._kinds, self._indicators = vocabulary.kinds, indicators
+        self._outcomes = list(outcomes_of(vocabulary.outcomes).values())
+        # For each outcome: the peak or the sum so far, the time of that peak, and the last value.
+        self._running = [-1.0 if outcome.is_peak else 0.0 for outcome in self._outcomes]
+        self._peak_times = [0] * len(self._outcomes)
+        self._last = [0.0] * len(self._outcomes)
+        self._infected = 0.0
+
+    def note(self, first_time: int, rows: np.ndarray) -> None:
+        """Take in the people and the counters: a row for each step from `first_time` on."""
+        levels = self._indicators.levels(rows)
+        self._infected = levels["infected"][-1]
+        for number, outcome in enumerate(self._outcomes):
+            curve = levels[outcome.level] if outcome.level else self._people_in(outcome, rows)
+            self._last[number] = curve[-1]
+            if outcome.statistic == "sum":
+                self._running[number] += curve.sum()
+            elif outcome.is_peak and curve[at := int(curve.argmax())] > self._running[number]:
+                self._running[number], self._peak_times[number] = curve[at], first_time + at
+
+    def _people_in(self, outcome: Outcome, rows: np.ndarray) -> np.ndarray:
+        columns = (rows[:, self._kinds.index(kind)] for kind in outcome.kinds)
+        return sum(columns, np.zeros(len(rows)))
+
+    def _value(self, number: int) -> float:
+        match self._outcomes[number].statistic:
+            case "peak":
+                return self._running[number]
+            case "peak_time":
+                return self._peak_times[number]
+            case "final":
+                return self._last[number]
+            case "sum":
+                return self._running[number] - self._last[number]  # No step follows the last.
 
     def result(self) -> Result:
-        levels = self._levels
-        values = {
-            "peak_prevalence": self._peaks[0],
-            "peak_time": self._peak_time,
-            "total_infections": levels["infections"][-1],
-            "deaths": levels["deaths"][-1],
-            "tests": levels["tests"][-1],
-            "isolation_days": self._isolated - levels["isolated"][-1],  # No step follows the last.
-            **dict(zip(self._outcomes.peaks, self._peaks[1:], strict=True)),
-        }
-        outcomes = {name: float(values[name]) for name in definitions(self._outcomes)}
-        return Result(outcomes, float(levels["infected"][-1]))
+        """The outcomes up to the last step that was taken in."""
+        values = {each.name: float(self._value(at)) for at, each in enumerate(self._outcomes)}
+        return Result(values, float(self._infected))
 
     def save(self) -> dict[str, np.ndarray]:
-        state = {"peaks": self._peaks, "peak_time": self._peak_time, "isolated": self._isolated}
-        return {name: np.array(value) for name, value in state.items()}
+        """Its state, for a snapshot."""
+        return {
+            "running": np.array(self._running),
+            "peak_times": np.array(self._peak_times),
+            "last": np.array(self._last),
+            "infected": np.array(self._infected),
+        }
 
-    def restore(self, state: Mapping[str, np.ndarray], reading: np.ndarray) -> None:
-        self._levels = self._indicators.levels(reading[np.newaxis])
-        self._peaks, self._peak_time = state["peaks"].tolist(), int(state["peak_time"])
-        self._isolated = float(state["isolated"])
+    def restore(self, state: Mapping[str, np.ndarray]) -> None:
+        """Take up what `save` gave."""
+        self._running, self._peak_times = state["running"].tolist(), state["peak_times"].tolist()
+        self._last, self._infected = state["last"].tolist(), float(state["infected"])

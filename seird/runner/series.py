@@ -74,5 +74,5 @@ class Series:
         return self._tracker.save() | {"written_before": self._written_before}
 
     def restore(self, state: Mapping[str, np.ndarray]) -> None:
-        self._tracker.restore(state, self._universe.reading())
+        self._tracker.restore(state)
         self._first_time, self._written_before = self._universe.time + 1, state["written_before"]

@@ -9,7 +9,10 @@ import numpy as np
 
 from seird.errors import ConfigError, RunError
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
+
+# The root attribute with the outcomes' records, as JSON. Versions 1 and 2 lack it.
+OUTCOME_RECORDS = "outcome_records"
 
 # `kind` is a dataset too, so its names need another name in the file.
 SCALE_NAMES = {"kind": "kind_name"}

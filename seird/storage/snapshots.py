@@ -9,13 +9,13 @@ from typing import IO
 
 import numpy as np
 
-from seird.storage.format import CHUNK_BYTES
+from seird.storage.format import CHUNK_BYTES, FORMAT_VERSION
 from seird.version import __version__
 
 State = dict[str, np.ndarray]
 
-# A snapshot points at chunks, which fit no file that is cut in another way.
-_VERSION = f"{__version__} {CHUNK_BYTES}"
+# A snapshot points at chunks, which fit no file of another format, or that is cut in another way.
+_VERSION = f"{__version__} {FORMAT_VERSION} {CHUNK_BYTES}"
 
 
 def prefixed(part: str, state: Mapping[str, np.ndarray]) -> State:

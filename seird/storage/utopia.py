@@ -8,11 +8,16 @@ from typing import Any
 import h5py
 import numpy as np
 
+from seird.models.outcomes import redefined, to_json
+from seird.models.people import Outcomes
+from seird.storage.format import OUTCOME_RECORDS
 from seird.storage.reader import DataFile, Piece, opened, plain
 
 MODEL = "SEIRD"
 _OUR_NAMES = {"immune": "immunity"}
 _THEIR_NAMES = {ours: theirs for theirs, ours in _OUR_NAMES.items()}
+_EXPOSURES = tuple(f"susceptible_to_exposed_{way}" for way in ("contact", "random", "controlled"))
+_ROLES = Outcomes(("infected",), _EXPOSURES, ("infected_to_deceased",))
 _OUTCOMES = {
     "peak_prevalence": "the highest density of infected among the written times",
     "peak_time": "the first time of that peak",
@@ -44,9 +49,13 @@ class UtopiaFile(DataFile):
             yield file[MODEL]
 
     @functools.cached_property
+    def root_attrs(self) -> dict[str, Any]:
+        return super().root_attrs | {OUTCOME_RECORDS: to_json(tuple(redefined(_ROLES, _OUTCOMES)))}
+
+    @functools.cached_property
     def attrs(self) -> dict[str, Any]:
         attrs: dict[str, Any] = {"outcome_definitions": [f"{n}: {m}" for n, m in _OUTCOMES.items()]}
-        attrs["prevalence_kinds"] = ["infected"]
+        attrs["prevalence_kinds"] = list(_ROLES.prevalence)
         with self._group() as group:
             if grid := next((dict(d.attrs) for d in group.values() if _grid_shape(d)), None):
                 attrs["structure"] = plain(np.ravel(grid.get("grid_structure", "square")))[0]

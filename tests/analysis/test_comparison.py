@@ -6,9 +6,21 @@ import pytest
 from scipy import stats
 
 import seird
-from seird.analysis.comparison import as_text, compare
+from seird.analysis import comparison as comparing
 from seird.cli.printing import comparison
+from seird.models.outcomes import outcomes_of
 from tests.support import DATA, SMALL, TOY, sweep
+
+RECORDS = outcomes_of(seird.Outcomes(("ill",), deaths=("died",), living=("well", "ill")))
+
+
+def compare(summary, dims, *more, **options):
+    outcomes = {name: RECORDS[name] for name in summary.columns[len(dims) :]}
+    return comparing.compare(summary, outcomes, dims, *more, **options)
+
+
+def as_text(table):
+    return comparing.as_text(table, RECORDS)
 
 
 def synthetic(trials, seeds, effect):
@@ -101,10 +113,10 @@ def test_the_terminal_heads_each_outcome_in_words():
     lines = comparison(seird.run(config, num_seeds=2, workers=1))
     assert [line.removesuffix(" (where p = 0.5)") for line in lines if "(where" in line] == [
         "Peak prevalence: the highest share of the living who are contagious",
-        "Peak time: the step in which prevalence peaks",
-        "Total infections",
-        "Deaths",
-        "Peak hospital: the most people in hospital at once",
+        "Peak time: when prevalence is highest",
+        "Total infections: new ones during the run, repeated ones included",
+        "Deaths: from the disease",
+        "Peak in hospital: the most people in hospital at once",
     ]
 
 

@@ -36,16 +36,17 @@ def test_totals_that_the_end_cut_off_are_marked(tmp_path, capsys):
     assert run.under_way().values.tolist() == [[0, 0], [8, 8]]
     assert row(run.compare(), "never", "total_infections")["under_way"] == 2
     notes = run.compare(text=True)
-    assert row(notes, "never", "total_infections")["note"].endswith("in 2 of 2 runs")
+    assert row(notes, "never", "total_infections")["note"] == "not final: still under way"
     assert row(notes, "base", "total_infections")["note"] == ""
     status_of(["compare", str(tmp_path)])
-    assert "Still under way at the end: never." in capsys.readouterr().out
+    assert "still under way at the end in “never”." in capsys.readouterr().out
 
 
 def test_a_difference_to_a_baseline_that_was_cut_off_is_marked():
     notes = compared(never={}, cure=CURE).compare(text=True)
     assert (
-        "not final, as never is still under way" in row(notes, "cure", "total_infections")["note"]
+        "not final, as the baseline is still under way"
+        in row(notes, "cure", "total_infections")["note"]
     )
 
 
@@ -53,7 +54,7 @@ def test_a_difference_to_a_baseline_that_was_cut_off_is_marked():
 def test_the_terminal_says_when_a_single_run_was_cut_off(write, tmp_path, capsys, steps, marked):
     config = write(f"model: {TOY}\ninterventions: [{{at: 4, set: {{rate: 0, cure: 9}}}}]")
     status_of(["run", str(config), "-N", str(steps), "--no-plot", "-o", str(tmp_path / "run")])
-    assert ("totals are not final" in capsys.readouterr().out) == marked
+    assert ("Totals are not final" in capsys.readouterr().out) == marked
 
 
 def test_a_scenario_that_equals_the_baseline_is_called_out(tmp_path, capsys):

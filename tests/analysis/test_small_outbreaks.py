@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import seird
+from seird.analysis.caveats import stay_small
 from seird.cli.entry import status_of
-from seird.models.people import stay_small
 from seird_plots.reporting.finding import find
 from seird_plots.reporting.results import Results
 from tests.models.compartments.building import sir
@@ -42,15 +42,12 @@ def printed(config, write, tmp_path, capsys):
     return capsys.readouterr().out, seird.load(tmp_path / "run")
 
 
-@pytest.mark.parametrize(
-    ("more", "terminal", "page"),
-    [({}, "of them", "of 30 runs"), (SCENARIOS, "of 30 runs of one", "of 30 runs of “one”")],
-)
-def test_the_terminal_and_the_report_count_them(write, tmp_path, capsys, more, terminal, page):
+@pytest.mark.parametrize(("more", "runs"), [({}, "30 runs"), (SCENARIOS, "30 runs of “one”")])
+def test_the_terminal_and_the_report_count_them(write, tmp_path, capsys, more, runs):
     text, run = printed(ONE_CASE | more, write, tmp_path, capsys)
     count = (run.summary()["total_infections"] < 80).sum()
-    assert f"it stays small in {count} {terminal}." in text
-    assert f"it stays small in {count} {page}." in find(Results(run)).caveat
+    assert f"it stays small in {count} of {runs}." in text
+    assert f"it stays small in {count} of {runs}." in find(Results(run)).caveat
 
 
 def test_runs_of_other_values_are_not_taken_for_chance(write, tmp_path, capsys):

@@ -7,6 +7,7 @@ import seird
 from seird.analysis.comparison import as_text, compare
 from seird.cli.entry import status_of
 from seird.config.priors import read_distribution
+from seird.models.outcomes import DEATHS
 from seird.plan.request import read_request
 from seird.plan.universes import Universes
 from tests.inference.outbreaks import prior, sir
@@ -202,7 +203,8 @@ def test_check_gives_r0_at_the_medians(write, capsys):
 def test_a_difference_in_a_few_draws_alone():
     table = pd.DataFrame({"scenario": ["a"] * 100 + ["b"] * 100, "draw": [*range(100)] * 2})
     dims = {"scenario": ["a", "b"], "draw": [*range(100)]}
-    found = compare(table.assign(deaths=[5] * 199 + [105]), dims, "draw", drawn=True)
-    row = as_text(found, drawn=True).iloc[1]
+    outcomes = {"deaths": DEATHS}
+    found = compare(table.assign(deaths=[5] * 199 + [105]), outcomes, dims, "draw", drawn=True)
+    row = as_text(found, outcomes, drawn=True).iloc[1]
     assert row["verdict"] == "the same in 95% of the draws"
     assert row["difference (95% of draws)"] == "+1 (0 to 0)"

@@ -8,7 +8,7 @@ import xarray as xr
 from numpy.testing import assert_allclose
 
 import seird
-from seird_plots.course import curve
+from seird_plots.indicators import curve
 from tests.plots.looking import curves, swept
 
 DATA = Path(__file__).parents[1] / "data"

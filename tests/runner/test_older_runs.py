@@ -1,4 +1,4 @@
-"""Run folders that 1.0.0 began: one universe is finished, and the other has a snapshot."""
+"""Run folders that earlier releases began. Of those of 1.0.0, one universe has a snapshot."""
 
 import dataclasses
 import shutil
@@ -31,6 +31,7 @@ def test_it_ends_as_that_release_would_have_ended_it(tmp_path, capsys, name):
     for dataset in expected:
         assert last[dataset].equals(expected[dataset]), dataset
     assert list(last.attrs["outcome_definitions"]) == list(expected.attrs["outcome_definitions"])
+    assert last.outcomes == expected.outcomes == run.outcomes
     assert len(run.summary()) == 2 and run["indicators"].sel(indicator="people").notnull().all()
 
 
@@ -71,3 +72,14 @@ def test_old_indicators_do_not_know_what_was_new_before_the_first_time_written(t
         file["CitySIR/time"][:] += 5
     new = seird.load(path)["indicators"].sel(indicator="new_infections").values
     assert np.isnan(new[0]) and not np.isnan(new[1:]).any()
+
+
+def test_a_run_of_format_2_is_finished_in_todays_format_and_loads_whole(tmp_path):
+    whole = seird.load(DATA / "format-2/scenarios")
+    folder = shutil.copytree(whole.path, tmp_path / "run")
+    max(folder.glob("data/*/data.h5")).unlink()
+    assert status_of(["resume", str(folder), "--no-plot"]) == 0
+    run = seird.load(folder)
+    assert run.universes[0].outcomes == run.universes[-1].outcomes == whole.outcomes
+    assert run.compare(text=True).equals(whole.compare(text=True))
+    assert run["indicators"].equals(whole["indicators"])

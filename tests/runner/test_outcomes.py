@@ -4,6 +4,10 @@ import numpy as np
 import pytest
 
 import seird
+from seird.cli.entry import status_of
+from seird.models import outcomes as records
+from seird.models.registry import find_model
+from seird_plots import report
 from tests.support import SMALL, TOY
 
 pytestmark = pytest.mark.filterwarnings("ignore::seird.Notice")
@@ -113,3 +117,51 @@ def test_observing_gives_the_indicators_of_a_run():
     simulation.step(2)
     observed = simulation.observe()["indicators"].to_series()
     assert observed[["contagious", "new_infections", "total_infections"]].tolist() == [6, 3, 6]
+
+
+def test_a_new_outcome_is_one_record(monkeypatch, request, tmp_path, capsys):
+    sick_days = records.Outcome(
+        name="sick_days",
+        unit="person_steps",
+        statistic="sum",
+        level="contagious",
+        needs=("prevalence",),
+        title="Days of illness",
+        definition="the number in {prevalence}, summed over all steps",
+        topic="days of illness",
+    )
+    with monkeypatch.context() as patch:
+        patch.setattr(records, "_AFTER_PEAKS", (sick_days,))
+        records.outcomes_of.cache_clear()
+        request.addfinalizer(records.outcomes_of.cache_clear)
+        config = {"model": TOY, "num_steps": 4, "scenarios": {"a": {}, "b": {"rate": 2}}}
+        seird.run(config, tmp_path, num_seeds=2, workers=1)
+    records.outcomes_of.cache_clear()  # The readers have it from the files alone.
+    run = seird.load(tmp_path)
+    assert run.summary()["sick_days"].tolist() == [0 + 1 + 2 + 3] * 2 + [12] * 2
+    assert run.attrs["outcome_definitions"][-1].endswith("in ill, summed over all steps")
+    assert run.compare(text=True)["note"].iloc[-1] == "not final: still under way"
+    assert status_of(["compare", str(tmp_path)]) == 0
+    assert "\nDays of illness\n" in capsys.readouterr().out
+    monkeypatch.setattr("seird_plots.reporting.pictures.draw_charts", lambda *_: [])
+    assert "Days of illness" in report(run).read_text("utf-8")
+
+
+def test_a_models_own_peak_is_no_time_whatever_its_name():
+    class Own(find_model(TOY).cls):
+        outcomes = seird.Outcomes(peaks={"ill_at_one_time": ["ill"]})
+
+    config = {"model": Own, "num_steps": 4, "scenarios": {"a": {}, "b": {"rate": 2}}}
+    run = seird.run(config, num_seeds=2, workers=1)
+    assert run.outcomes["ill_at_one_time"].title == "Ill at one time"
+    assert run.compare().loc[1, ["mean", "verdict", "percent"]].tolist() == [8, "higher", 100]
+
+
+def test_an_outcome_that_only_a_later_scenario_has_is_compared(tmp_path, capsys):
+    scenarios = {"none": {}, "tests": {"testing": {"symptomatic": 0.5, "isolate": 0}}}
+    config = SMALL["ExtSEIRS"] | {"scenarios": scenarios}
+    run = seird.run(config, tmp_path, num_seeds=2, workers=1)
+    assert list(run.outcomes)[-2:] == ["tests", "isolation_days"]
+    assert not run.caveats.on_mean("tests", {"scenario": "none"})
+    assert status_of(["compare", str(tmp_path)]) == 0
+    assert "Tests: " in (said := capsys.readouterr().out) and "changes no outcome" not in said

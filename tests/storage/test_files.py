@@ -24,7 +24,7 @@ def test_xarray_opens_the_file_without_seird(tmp_path, model, compression):
         for name in run:
             np.testing.assert_array_equal(dataset[name], run[name], strict=True)
     with h5py.File(path) as file:
-        assert (file.attrs["format_version"], file.attrs["seed"]) == (2, 42)
+        assert (file.attrs["format_version"], file.attrs["seed"]) == (3, 42)
         assert yaml.safe_load(file.attrs["config"]) == run.config
         assert file[model]["counts"].compression == ("gzip" if compression else None)
 
@@ -111,12 +111,12 @@ def test_what_is_no_run_gets_a_clear_line(tmp_path):
     (tmp_path / "text.h5").write_bytes(b"text")
     h5py.File(tmp_path / "foreign.h5", "w").close()
     with h5py.File(shutil.copy(good, tmp_path / "new.h5"), "r+") as file:
-        file.attrs["format_version"] = 3
+        file.attrs["format_version"] = 4
     for name, message in {
         "short.h5": "cut short",
         "text.h5": "not an HDF5 file",
         "foreign.h5": "neither seird nor Utopia",
-        "new.h5": "format version 3",
+        "new.h5": "format version 4",
         "": "not a run folder",
         "nothing": "does not exist",
     }.items():

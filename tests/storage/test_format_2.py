@@ -23,6 +23,14 @@ def test_every_dataset_reads_as_it_was_stored(model):
             np.testing.assert_array_equal(run[name], file[model][name])
 
 
+@pytest.mark.filterwarnings("ignore::seird.Notice")
+@pytest.mark.parametrize("model", ["SEIRD", "ExtSEIRS", "CitySIR", "Compartments"])
+def test_its_outcomes_get_the_records_of_a_run_today(model):
+    old = seird.load(FOLDER / f"{model}.h5")
+    today = seird.run(old.config)
+    assert old.outcomes == today.outcomes and list(old.outcomes) == list(today.outcomes)
+
+
 def test_a_run_folder_keeps_its_notices_and_the_values_that_ran():
     run = seird.load(FOLDER / "scenarios")
     assert run.overrides == {"masks": {"transmissibility": 0.5}}

@@ -10,9 +10,8 @@ from dantro.exceptions import SkipPlot
 from dantro.plot import MultiversePlotCreator, PyPlotCreator, UniversePlotCreator
 
 from seird import Run
-from seird_plots.course import SEED, repeats
 from seird_plots.engine.helper import Helper
-from seird_plots.wording import scenario_labels
+from seird_plots.runs import SEED, replicate_dim
 
 _FOR_WHOLE_DATASETS = ("path", "base_path", "transform_after_combine", "allow_missing_or_failing")
 
@@ -37,7 +36,7 @@ class Creator(PyPlotCreator):
     def _invoke_plot_func(self, *args: Any, **kwargs: Any) -> None:
         # A user's own function may select scenarios by their names, so it gets those.
         if "data" in kwargs and self.plot_func.__module__.startswith(("dantro.", "seird_plots.")):
-            labels = scenario_labels(self.dm.run)
+            labels = self.dm.run.scenario_labels
             kwargs["data"] = {tag: _relabel(each, labels) for tag, each in kwargs["data"].items()}
         if "data" in kwargs and self.plot_func.__module__.startswith("seird_plots."):
             kwargs["data"] = {
@@ -56,9 +55,9 @@ class Creator(PyPlotCreator):
 
 def _pooled(data: Any, run: Run) -> Any:
     """Our plots treat draws as they treat seeds, and only call them by their name."""
-    if not (isinstance(data, xr.DataArray) and run.priors and repeats(run) in data.dims):
+    if not (isinstance(data, xr.DataArray) and run.priors and replicate_dim(run) in data.dims):
         return data
-    data = data.rename({repeats(run): SEED})
+    data = data.rename({replicate_dim(run): SEED})
     return data.assign_coords({SEED: data[SEED].assign_attrs(called="draws")})
 
 

@@ -19,7 +19,7 @@ from seird_plots.engine.png import save_png
 from seird_plots.figures.dates import show_dates
 from seird_plots.figures.labels import legend_below
 from seird_plots.figures.timeline import Hue, Key, mark_time
-from seird_plots.wording import scenario_labels, start_date
+from seird_plots.wording import start_date
 
 _TIME_LABELS = ("time", "Time", "Day")
 _WIDEST_LOG_RANGE = 1e-12
@@ -50,7 +50,7 @@ class Helper(PlotHelper):
     def attach_run(self, tree: Any, data: Any) -> None:
         self.run, self._tree, self._size = tree.run, tree, tree.look.size
         self._data = data.get("data") if isinstance(data, dict) else None
-        self._scenarios = {label: name for name, label in scenario_labels(self.run).items()}
+        self._scenarios = {label: name for name, label in self.run.scenario_labels.items()}
 
     def attach_figure_and_axes(self, *, fig: Any, **options: Any) -> None:
         if self._size:

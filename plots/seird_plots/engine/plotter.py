@@ -18,7 +18,6 @@ from paramspace.tools import recursive_collect
 
 import seird
 from seird import ConfigError, Run
-from seird_plots.course import has_data
 from seird_plots.engine.catalog import Catalog, as_file_name, suggest
 from seird_plots.engine.checks import checked_settings
 from seird_plots.engine.creators import Manager
@@ -27,6 +26,7 @@ from seird_plots.engine.look import take_look
 from seird_plots.engine.tree import NotWritten, Tree
 from seird_plots.messages import Job, Request, Verdict
 from seird_plots.movies.writer import Movie
+from seird_plots.runs import has_data
 
 
 class Plotter:

@@ -9,11 +9,11 @@ from dantro.plot import is_plot_func
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
-from seird_plots.course import SEED
 from seird_plots.figures import panels
 from seird_plots.figures.labels import LEGEND_ROWS, legend, literal
 from seird_plots.figures.spread import Spread, describe_spread, spread
 from seird_plots.figures.timeline import Hue
+from seird_plots.runs import SEED
 
 MAX_AUTO_CURVES = 8
 OVERRIDDEN = "0.25"

@@ -13,12 +13,13 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from seird import ConfigError
-from seird_plots.course import SEED, curve, worth_showing
 from seird_plots.figures import panels
 from seird_plots.figures.curves import choose_hue, draw_curves
 from seird_plots.figures.labels import literal
 from seird_plots.figures.spread import describe_spread
 from seird_plots.figures.timeline import Hue
+from seird_plots.indicators import curve, worth_showing
+from seird_plots.runs import SEED
 from seird_plots.wording import start_date
 
 Labels = Mapping[str, Sequence[str]]  # By swept dimension, a text for each of its values.

@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.legend import Legend
 
+from seird import Run
 from seird_plots.wording import short
 
 LEGEND_ROWS = 20
@@ -20,6 +21,17 @@ def literal(value: Any, width: int = 36, among: Iterable[Any] = ()) -> str:
     text = short(float(value) if isinstance(value, np.floating) else value, among)
     lines = textwrap.wrap(text, width, max_lines=4, placeholder=" …")
     return "\n".join(lines).replace("$", r"\$")
+
+
+def outcome_label(run: Run, name: str) -> str:
+    """What an axis or a panel calls an outcome. One without a record goes by its name."""
+    outcome = run.outcomes.get(name)
+    return literal(outcome.axis_label or outcome.title if outcome else name)
+
+
+def under_way_note(run: Run) -> str:
+    """The run's caveat on totals that are not final, as a part of a headline."""
+    return run.caveats.under_way.removesuffix(".").replace("$", r"\$")
 
 
 def legend(

@@ -10,11 +10,11 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
-from seird_plots.course import SEED
 from seird_plots.figures import panels
 from seird_plots.figures.curves import first_on_top
 from seird_plots.figures.labels import literal
 from seird_plots.figures.timeline import Hue
+from seird_plots.runs import SEED
 
 BANDS = {0.95: 0.2, 0.5: 0.3}  # The share of the reports that each holds, and its opacity.
 COLOR = "#b02818"  # Unlike the shades of interventions.

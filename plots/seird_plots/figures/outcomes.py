@@ -12,10 +12,10 @@ from matplotlib.axes import Axes
 from matplotlib.colors import Normalize
 
 from seird import ConfigError, Run
-from seird_plots.course import SEED, TOTALS, UNDER_WAY
 from seird_plots.figures import panels
-from seird_plots.figures.labels import literal
+from seird_plots.figures.labels import literal, outcome_label, under_way_note
 from seird_plots.figures.spread import called, count_seeds, describe_spread, spread
+from seird_plots.runs import SEED
 
 MAX_ROWS = 6
 MAX_TICKS = 8
@@ -33,11 +33,11 @@ def outcomes(
     band: float = 0.9,
     cmap: Any = "viridis",
 ) -> None:
-    """Against one swept parameter, as heat maps against two, and in rows for any further ones.
+    """Draw outcomes against one swept parameter, or as heat maps against two.
 
-    Where only the seed is swept, it is a histogram over the seeds.
+    Further parameters get rows. Where only the seed is swept, it is a histogram over the seeds.
     """
-    values = _pick(data["data"], show)
+    values = _pick(hlpr.run, data["data"], show)
     panels.require_dims(values, x=x, y=y)
     swept = [dim for dim in values.dims if dim not in (SEED, "outcome")]
     varied = sorted((dim for dim in swept if values.sizes[dim] > 1), key=lambda d: -values.sizes[d])
@@ -53,9 +53,7 @@ def outcomes(
     axes = panels.make_axes(hlpr, len(rows), columns, figsize=size, sharey=False if up else "col")
     hlpr.fig.set_layout_engine("constrained", wspace=0.07)
     for column, outcome in zip(axes.T, values.transpose("outcome", ...), strict=True):
-        name = literal(outcome["outcome"].item().replace("_", " ").capitalize())
-        if name == "Peak prevalence" and "living_kinds" not in hlpr.run.attrs:
-            name = "Peak density of the ill"  # As older files have stored it.
+        name = outcome_label(hlpr.run, outcome["outcome"].item())
         means = spread(outcome, 0).mean
         least, most = float(means.min()), float(means.max())
         scale = Normalize(least, most if most > least else least + 1)
@@ -78,24 +76,19 @@ def outcomes(
         if across
         else f"{count_seeds(values)} {called(values)}"
     )
-    hlpr.headline(summary, dropped, _not_final(hlpr.run, values))
+    records = (hlpr.run.outcomes.get(name) for name in values["outcome"].values)
+    has_totals = any(record and not record.is_peak for record in records)
+    hlpr.headline(summary, dropped, under_way_note(hlpr.run) if has_totals else "")
 
 
-def _not_final(run: Run, values: xr.DataArray) -> str:
-    if not values["outcome"].isin(TOTALS).any():
-        return ""
-    going = int((run.under_way() >= UNDER_WAY).sum())
-    runs = f"{going:,} of {len(run.universes):,} runs"
-    return f"Totals are not final: the epidemic is still under way in {runs}" if going else ""
-
-
-def _pick(values: xr.DataArray, show: Sequence[str] | None) -> xr.DataArray:
+def _pick(run: Run, values: xr.DataArray, show: Sequence[str] | None) -> xr.DataArray:
+    """The outcomes in `show`, or else those that their records mark for this plot, peaks first."""
     known = values["outcome"].values.tolist()
     for name in show or ():
         if name not in known:
             raise ConfigError(f"there is no outcome `{name}`. Choose from: {', '.join(known)}")
-    default = [name for name in known if name.startswith("peak_") and name != "peak_time"]
-    default += [name for name in known if name == "deaths"]
+    plotted = [each for each in run.outcomes.values() if each.plotted and each.name in known]
+    default = [each.name for each in sorted(plotted, key=lambda each: not each.is_peak)]
     values = values.sel(outcome=list(show or default)).compute().dropna("outcome", how="all")
     if not values.sizes["outcome"]:
         raise SkipPlot("the model defines no such outcomes")

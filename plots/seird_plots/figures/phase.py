@@ -10,11 +10,11 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 
 from seird import ConfigError
-from seird_plots.course import SEED
 from seird_plots.figures import panels
 from seird_plots.figures.dates import show_dates
 from seird_plots.figures.labels import literal
 from seird_plots.figures.spread import called
+from seird_plots.runs import SEED
 from seird_plots.wording import start_date
 
 MAX_SEEDS = 20

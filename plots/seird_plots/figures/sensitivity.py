@@ -11,7 +11,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import PercentFormatter
 
 from seird_plots.figures import panels
-from seird_plots.figures.labels import literal
+from seird_plots.figures.labels import literal, outcome_label
 
 MAX_COLUMNS = 6
 TOTAL_COLOR = "0.8"
@@ -44,7 +44,7 @@ def sensitivity(*, data: Any, hlpr: Any) -> None:
     axes = panels.make_axes(hlpr, len(outcomes), len(ratios), figsize=size, width_ratios=ratios)
     for (bars, *others), (outcome, rows) in zip(axes, outcomes, strict=True):
         _bars(bars, rows, color)
-        bars.set_title(literal(str(outcome).replace("_", " ").capitalize()), loc="left")
+        bars.set_title(outcome_label(hlpr.run, str(outcome)), loc="left")
         for ax, name in zip(others, names, strict=True):
             drawn = runs.get(f"{name}_swept", runs[name])
             ax.plot(drawn, runs[outcome], ".", color=color, markersize=3, alpha=0.6)
@@ -53,4 +53,4 @@ def sensitivity(*, data: Any, hlpr: Any) -> None:
             ax.locator_params(nbins=4)
     hlpr.key["share of the variance: by itself"] = Patch(color=color)
     hlpr.key["in total"] = Patch(color=TOTAL_COLOR)
-    hlpr.headline(f"The {len(names)} priors that matter most" * (len(names) < len(weight)))
+    hlpr.headline(f"The {len(names)} priors that matter most" if len(names) < len(weight) else "")

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from seird import ConfigError
-from seird_plots.course import SEED
+from seird_plots.runs import SEED
 
 
 class Spread(NamedTuple):

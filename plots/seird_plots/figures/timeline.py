@@ -14,8 +14,8 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from seird import Run
-from seird_plots.course import repeats
 from seird_plots.figures.labels import literal
+from seird_plots.runs import replicate_dim
 
 # With more interventions than shades in a panel, they share one strip along its top.
 SHADES = ("#2f7fd0", "#e0a800", "#404040")
@@ -161,7 +161,7 @@ def _shade(
 def _one_for_each_point(run: Run, shown: Coords) -> list[Run]:
     """Seeds share their config, so a large sweep need not have all its files opened."""
     points: dict[tuple[Any, ...], Run] = {
-        tuple(value for dim, value in each.coords.items() if dim != repeats(run)): each
+        tuple(value for dim, value in each.coords.items() if dim != replicate_dim(run)): each
         for each in run.universes
         if all(each.coords[dim] in values for dim, values in shown.items())
     }

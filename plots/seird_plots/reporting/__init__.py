@@ -79,7 +79,7 @@ def _render(run: "Run", source: Path, untitled: str) -> bytes:
         "charts": pictures.draw_charts(results, source, indicators) if holds else [],
         "study": studied,
         "study_charts": pictures.draw_study(source, studied.plots),
-        "seeds": 1 if results.exact else len(run.dims.get(results.repeats, ())),
+        "seeds": 1 if results.exact else len(run.dims.get(results.replicate_dim, ())),
         "exact": results.exact,
         "general_notices": [notice for notice in notices if notice not in on_scenarios],
         "scenario_notices": on_scenarios,

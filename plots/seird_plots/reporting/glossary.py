@@ -10,6 +10,7 @@ from seird_plots.wording import date_of, short, start_date
 
 if TYPE_CHECKING:
     from seird import Run
+    from seird.models.outcomes import Outcome
 
 
 class Glossary:
@@ -41,6 +42,16 @@ class Glossary:
 
     def span(self, steps: float) -> str:
         return counted(steps, self.unit)
+
+    def outcome(self, outcome: "Outcome", value: float) -> str:
+        """A value of an outcome in its unit, kept within what that unit allows."""
+        if math.isnan(value):
+            return "–"
+        if outcome.unit == "time":
+            return self.time(max(value, 0))
+        if outcome.unit == "share":
+            return f"{percent(100 * min(max(value, 0), 1))}%"
+        return amount(max(value, 0))
 
 
 @functools.cache

@@ -85,9 +85,11 @@ def _told(universe: Any, scenario: dict[str, Any], results: Results) -> list[str
     """What differs between draws is told by its median."""
     if not results.drawn:
         return list(_sentences(universe, universe.config, scenario, results.words))
-    point = universe.coords | {results.repeats: None}
+    point = universe.coords | {results.replicate_dim: None}
     draws = [
-        each for each in results.run.universes if each.coords | {results.repeats: None} == point
+        each
+        for each in results.run.universes
+        if each.coords | {results.replicate_dim: None} == point
     ]
     configs = [each.config for each in draws[:: -(-len(draws) // _DRAWS_READ)]]
     usual, *each = (

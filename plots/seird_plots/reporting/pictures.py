@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import Any
 
 from seird import Notice
-from seird_plots.course import worth_showing
 from seird_plots.drawing import PlotError, plot
+from seird_plots.indicators import worth_showing
 from seird_plots.processes import in_reserve
 from seird_plots.reporting.glossary import spaced
 from seird_plots.reporting.results import Results

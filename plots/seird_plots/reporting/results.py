@@ -7,11 +7,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from seird_plots.course import TOTALS, UNDER_WAY, near_its_height, repeats
-from seird_plots.reporting.glossary import Glossary, amount, value_of
-from seird_plots.reporting.outcomes import outcomes_of
+from seird_plots.reporting.glossary import Glossary, value_of
 from seird_plots.reporting.sweep import dimension_in_words
-from seird_plots.wording import scenario_labels
+from seird_plots.runs import replicate_dim
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -19,8 +17,6 @@ if TYPE_CHECKING:
     from seird import Run
 
 MAX_EXAMPLES = 200
-# The indicator that each is the peak of.
-PEAKS = {"peak_prevalence": "prevalence", "peak_time": "prevalence", "peak_hospital": "hospital"}
 
 
 class Point(NamedTuple):
@@ -29,8 +25,6 @@ class Point(NamedTuple):
     coords: dict[str, Any]
     outcomes: dict[str, np.ndarray]  # With a value for each run.
     people: np.ndarray  # At the start of each run.
-    under_way: int
-    not_final: dict[str, int]  # By outcome, the runs in which more steps may change it.
 
     @property
     def runs(self) -> int:
@@ -40,34 +34,22 @@ class Point(NamedTuple):
         values = self.outcomes.get(outcome, ())
         return float(np.mean(values)) if len(values) else math.nan
 
-    @property
-    def infections_per_100(self) -> float:
+    def per_100(self, outcome: str) -> float:
+        """An outcome's mean for each 100 people at the start. NaN if those are not known."""
         people = self.people.mean() if self.people.any() else math.nan
-        return float(100 * self.mean("total_infections") / people)
-
-    @property
-    def per_100(self) -> str:
-        rate = self.infections_per_100
-        return "" if math.isnan(rate) else f"{amount(rate)} per 100 people"
-
-    def caveat(self, outcome: str) -> str:
-        count = self.not_final.get(outcome)
-        if not count:
-            return ""
-        why = "the peak may be yet to come" if outcome in PEAKS else "still under way"
-        return f"not final: {why}" + f" in {count:,} of {self.runs:,} runs" * (count < self.runs)
+        return float(100 * self.mean(outcome) / people)
 
 
 class Results:
     def __init__(self, run: "Run") -> None:
         self.run, self.words = run, Glossary(run)
-        self.repeats, self.drawn = repeats(run), bool(run.priors)
-        self.outcomes = outcomes_of(run, self.words)
-        self.labels = scenario_labels(run)
+        self.replicate_dim, self.drawn = replicate_dim(run), bool(run.priors)
+        self.outcomes = sorted(run.outcomes.values(), key=lambda outcome: outcome.rank)
+        self.labels = run.scenario_labels
         self.swept = {
             dim: dimension_in_words(run, dim, self.words)
             for dim in run.dims
-            if dim not in (self.repeats, "scenario")
+            if dim not in (self.replicate_dim, "scenario")
         }
         self.indicators = run["indicators"].compute() if "indicators" in run else None
 
@@ -75,7 +57,7 @@ class Results:
     def examples(self) -> list["Run"]:
         """A universe for each point but the seed. Of very many, some of each scenario."""
         points = {
-            tuple(value for dim, value in each.coords.items() if dim != self.repeats): each
+            tuple(value for dim, value in each.coords.items() if dim != self.replicate_dim): each
             for each in self.run.universes
         }
         found = list(points.values())
@@ -95,23 +77,15 @@ class Results:
         if not self.outcomes:
             return []
         outcomes = self._by_point(self.run["outcomes"])
-        names = self.run["outcomes"]["outcome"].values.tolist()
+        names = list(self.run.outcomes)
         people = self._people_at_start(outcomes.shape[:2])
-        under_way = self._by_point(self.run.under_way())[..., 0] >= UNDER_WAY
-        not_final = dict.fromkeys(TOTALS, under_way) | {
-            name: under_way & self._by_point(near_its_height(self.indicators, indicator))[..., 0]
-            for name, indicator in PEAKS.items()
-            if self.indicators is not None and self.has(indicator)
-        }
-        dims = [*self.swept, *["scenario"] * bool(self.labels)]
+        dims = [*self.swept, "scenario"] if self.labels else [*self.swept]
         places = np.ndindex(*(len(self.run.dims[dim]) for dim in dims))
         return [
             Point(
                 {dim: self.run.dims[dim][at] for dim, at in zip(dims, place, strict=True)},
                 dict(zip(names, map(_known, outcomes[number].T), strict=True)),
                 _known(people[number]),
-                int(under_way[number].sum()),
-                {name: int(runs[number].sum()) for name, runs in not_final.items()},
             )
             for number, place in enumerate(places)
         ]
@@ -129,8 +103,8 @@ class Results:
     def _by_point(self, array: "xr.DataArray") -> np.ndarray:
         """By point, seed, and whatever else it has. The swept dimensions come first in it."""
         own: dict[str, Hashable] = dict(zip(self.run.dims, array.dims, strict=False))
-        order = [own[dim] for dim in (*self.swept, "scenario", self.repeats) if dim in own]
-        seeds = len(self.run.dims.get(self.repeats, [0]))
+        order = [own[dim] for dim in (*self.swept, "scenario", self.replicate_dim) if dim in own]
+        seeds = len(self.run.dims.get(self.replicate_dim, [0]))
         points = math.prod(map(len, self.run.dims.values())) // seeds
         return array.transpose(*order, ...).values.reshape(points, seeds, -1)
 
@@ -155,14 +129,8 @@ class Results:
         """The labels of the scenarios whose outcomes are the baseline's in every run."""
         if not self.contrasts:
             return []
-        values = self._by_point(self.run["outcomes"])
-        values = values.reshape(-1, len(self.labels), *values.shape[1:])
-        differences = np.moveaxis(values - values[:, :1], 1, 0)
-        return [
-            label
-            for label, each in list(zip(self.labels.values(), differences, strict=True))[1:]
-            if np.isfinite(each).any() and not np.nan_to_num(each).any()
-        ]
+        equals_baseline = self.run.caveats.equals_baseline
+        return [label for name, label in self.labels.items() if equals_baseline({"scenario": name})]
 
     def values(self, dim: str) -> list[str]:
         """Of a swept parameter."""

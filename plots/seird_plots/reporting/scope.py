@@ -61,7 +61,7 @@ def _how_often(results: Results) -> str:
     varied = [counted(len(results.labels), "scenario")] * bool(results.labels) + [
         f"{counted(len(dims[dim]), 'value')} of {name}" for dim, name in results.swept.items()
     ]
-    seeds = len(dims.get(results.repeats, [0]))
+    seeds = len(dims.get(results.replicate_dim, [0]))
     times = {1: "once", 2: "twice"}.get(seeds, f"{seeds:,} times")
     repeats = times + ", with other random numbers each time" * (seeds > 1)
     if results.drawn:

@@ -4,9 +4,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from seird_plots.course import has_data
 from seird_plots.reporting.glossary import between, listed, percent
 from seird_plots.reporting.results import Results
+from seird_plots.runs import has_data
 from seird_plots.wording import short
 
 if TYPE_CHECKING:

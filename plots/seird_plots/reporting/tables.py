@@ -1,13 +1,16 @@
 """The outcomes of a run, as tables of text."""
 
+import functools
 import math
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from seird_plots.reporting.glossary import amount, capital, listed, percent
-from seird_plots.reporting.outcomes import Outcome
+from seird_plots.reporting.glossary import amount, between, capital, listed, percent
 from seird_plots.reporting.results import Point, Results, is_clear, is_relative
+
+if TYPE_CHECKING:
+    from seird.models.outcomes import Outcome
 
 MAX_COMPARISON_ROWS = 1000
 MAX_SUMMARY_ROWS = 200
@@ -41,7 +44,7 @@ class Block(NamedTuple):
     """One outcome at one point of the other swept dimensions."""
 
     point: str
-    outcome: Outcome
+    outcome: "Outcome"
     rows: list[ScenarioRow]
 
 
@@ -55,7 +58,7 @@ class Comparison(NamedTuple):
 
 class Summary(NamedTuple):
     dims: list[str]
-    outcomes: list[Outcome]
+    outcomes: list["Outcome"]
     rows: list[tuple[list[str], list[Cell]]]
     rows_left_out: int
 
@@ -92,31 +95,33 @@ def summary(results: Results) -> Summary | None:
     return Summary(dims, outcomes, rows, len(points) - len(rows))
 
 
-def _occurring(results: Results) -> list[Outcome]:
+def _occurring(results: Results) -> list["Outcome"]:
     """A table of deaths says nothing where nobody dies, nor the time of a peak without one."""
 
     def occurs(name: str) -> bool:
         return any(point.mean(name) > 0 for point in results.points)
 
-    needs = {"deaths": "deaths", "peak_hospital": "peak_hospital", "peak_time": "peak_prevalence"}
-    return [each for each in results.outcomes if each.name not in needs or occurs(needs[each.name])]
+    return [each for each in results.outcomes if not each.shown_with or occurs(each.shown_with)]
 
 
-def _cell(results: Results, outcome: Outcome, point: Point, low: float, high: float) -> Cell:
-    figure = outcome.text(point.mean(outcome.name), results.words)
-    spread = outcome.range(low, high, results.words)
-    details = [spread] * (spread != figure) + [point.per_100] * (outcome.name == "total_infections")
-    return Cell(figure, tuple(filter(None, details)), point.caveat(outcome.name))
+def _cell(results: Results, outcome: "Outcome", point: Point, low: float, high: float) -> Cell:
+    text = functools.partial(results.words.outcome, outcome)
+    figure, details = text(point.mean(outcome.name)), []
+    if not math.isnan(low) and (spread := between(text(low), text(high))) != figure:
+        details.append(spread)
+    if outcome.per_100 and not math.isnan(rate := point.per_100(outcome.name)):
+        details.append(f"{amount(rate)} per 100 people")
+    return Cell(figure, tuple(details), results.run.caveats.on_mean(outcome.name, point.coords))
 
 
-def _over_seeds(results: Results, outcome: Outcome, point: Point) -> Cell:
+def _over_seeds(results: Results, outcome: "Outcome", point: Point) -> Cell:
     values = point.outcomes[outcome.name].tolist() or [math.nan]
     low, high = np.quantile(values, [0.025, 0.975] if results.drawn else [0, 1])
     return _cell(results, outcome, point, low, high)
 
 
 def _rows(
-    results: Results, outcome: Outcome, points: list[Point], contrasts: list[Any]
+    results: Results, outcome: "Outcome", points: list[Point], contrasts: list[Any]
 ) -> list[ScenarioRow]:
     intervals = [(row.difference_low, row.difference, row.difference_high) for row in contrasts]
     ends = [0.0, *(value for interval in intervals for value in interval if math.isfinite(value))]
@@ -126,9 +131,10 @@ def _rows(
         bar = None
         if width and all(map(math.isfinite, interval)):
             bar = Bar(*(round(5 + 90 * (value - left) / width, 1) for value in (0, *interval)))
-        difference = _difference(row, f" {results.words.unit}s" if outcome.is_time else "")
-        if difference.figure and points[0].caveat(outcome.name) and not point.caveat(outcome.name):
-            difference = difference._replace(caveat="not final, as the baseline is not")
+        difference = _difference(results, outcome, row)
+        if difference.figure:
+            caveat = results.run.caveats.on_difference(outcome.name, point.coords)
+            difference = difference._replace(caveat=caveat)
         rows.append(
             ScenarioRow(
                 results.labels[point.coords["scenario"]],
@@ -142,14 +148,19 @@ def _rows(
     return rows
 
 
-def _difference(row: Any, unit: str) -> Cell:
+def _difference(results: Results, outcome: "Outcome", row: Any) -> Cell:
     """In per cent, but for a time, and where the baseline cannot be told from none."""
     if math.isnan(row.difference):
         return Cell("")
     values, text = (row.difference, row.difference_low, row.difference_high), amount
+    unit = f" {results.words.unit}s" if outcome.unit == "time" else ""
     if is_relative(row):
         values, text, unit = (row.percent, row.percent_low, row.percent_high), percent, "%"
-    elif row.outcome == "peak_prevalence":
+    elif outcome.unit == "share":
         values, unit = (100 * values[0], 100 * values[1], 100 * values[2]), " points"
-    middle, low, high = ("+" * (v > 0) + "−" * (v < 0) + text(abs(v)) for v in values)
+    middle, low, high = (_sign(value) + text(abs(value)) for value in values)
     return Cell(middle + unit, (f"{low} to {high}{unit}",) if low != high else ())
+
+
+def _sign(value: float) -> str:
+    return "+" if value > 0 else "−" if value < 0 else ""

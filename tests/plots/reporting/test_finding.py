@@ -118,8 +118,8 @@ def test_a_baseline_that_has_not_ended_leaves_the_difference_open(no_charts, tmp
     words = section(page, "comparison")
     assert "“same” equals “slow” in every run" in words
     assert "“quick” equals" not in words
-    assert "slow 100 not final: still under way quick 50 −50% not final, as the base" in words
-    assert "quick 400 40 per 100 people 0% not final" in words
+    assert "slow 100 not final: still under way quick 50 −50% the difference is not final" in words
+    assert "quick 400 40 per 100 people 0% the difference is not final" in words
     assert "slow 20% quick 19% −5.3% lower" in words
 
 
@@ -142,9 +142,11 @@ def test_the_hospital_has_a_peak_of_its_own():
     ]
     config["scenarios"] = {"a": {}, "b": {"parameters": {"stay": 1}}}
     results = Results(seird.run(config, num_seeds=1, workers=1))
-    filling, emptying = (point.not_final for point in results.points)
-    assert (filling["peak_hospital"], filling["peak_prevalence"]) == (1, 0)
-    assert not emptying["peak_hospital"]
+    filling, emptying = (point.coords for point in results.points)
+    on_mean = results.run.caveats.on_mean
+    assert on_mean("peak_hospital", filling) == "not final: the peak may be yet to come"
+    assert not on_mean("peak_prevalence", filling)
+    assert not on_mean("peak_hospital", emptying)
     assert "fewer hospital patients at the peak so far." in find(results).text
 
 

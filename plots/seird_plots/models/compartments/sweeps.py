@@ -1,8 +1,8 @@
 """What a plot of the declaration shows of a sweep, whose universes may differ in it."""
 
 from seird import Run
-from seird_plots.course import repeats
 from seird_plots.figures.labels import literal
+from seird_plots.runs import replicate_dim
 
 
 def first_universe(run: Run) -> tuple[Run, str]:
@@ -11,7 +11,7 @@ def first_universe(run: Run) -> tuple[Run, str]:
     point = [
         f"{literal(dim)} = {literal(value)}"
         for dim, value in universe.coords.items()
-        if dim != repeats(run) and len(run.dims[dim]) > 1
+        if dim != replicate_dim(run) and len(run.dims[dim]) > 1
     ]
     point += ["one draw of the uncertain values"] * bool(run.priors)
     return universe, f"For {', '.join(point)}" if point else ""

@@ -10,12 +10,12 @@ from dantro.plot import is_plot_func
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
-from seird_plots.course import SEED, UNDER_WAY
 from seird_plots.figures import panels
 from seird_plots.figures.curves import choose_hue
 from seird_plots.figures.epidemic import epidemic
-from seird_plots.figures.labels import literal
+from seird_plots.figures.labels import literal, under_way_note
 from seird_plots.figures.spread import describe_spread
+from seird_plots.runs import SEED
 
 MAX_ROWS, MAX_TICKS = 4, 12
 PANEL_INCHES = (4.6, 2.9)
@@ -56,8 +56,7 @@ def ages_and_settings(*, data: Any, hlpr: Any, band: float = 0.9) -> None:
         prefix = "" if hue == "scenario" else f"{literal(hue)} = "
         hlpr.key[prefix + literal(name, among=names)] = Patch(color=color)
     spread = describe_spread(sample, band) if SEED in sample.dims else ""
-    ongoing = "Not final: still under way" * bool((hlpr.run.under_way() >= UNDER_WAY).any())
-    hlpr.headline(spread, ongoing, fewer_bars, dropped)
+    hlpr.headline(spread, under_way_note(hlpr.run), fewer_bars, dropped)
 
 
 def _totals(run: Any) -> dict[str, xr.DataArray]:
@@ -91,5 +90,5 @@ def _draw_bars(
             ax.vlines(at, low, high, color="0.2", linewidth=1)
     ticks = panels.evenly(len(names), MAX_TICKS if dim == "age" else len(names))
     labels = [literal(name) for name in names[ticks]]
-    ax.set_xticks(ticks, labels, rotation=45 * (sum(map(len, labels)) > 44))
+    ax.set_xticks(ticks, labels, rotation=45 if sum(map(len, labels)) > 44 else 0)
     ax.grid(False, axis="x")

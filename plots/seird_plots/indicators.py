@@ -4,48 +4,25 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from seird_plots.runs import SEED
+
 if TYPE_CHECKING:
     import xarray as xr
 
-    from seird import Run
-
-SEED = "seed"
 USUAL = ("new_infections", "contagious", "Rt", "total_deaths", "hospital")
-TOTALS = ("deaths", "total_infections", "tests", "isolation_days")  # A run's end cuts these off,
-UNDER_WAY = 0.5  # if that many people are still infected.
-NEAR_THE_PEAK = 0.8
 WEEK = 7
 FEWEST_CASES = 3  # With fewer contagious people, Rt is noise that would dwarf the rest.
 
 
-def repeats(run: "Run") -> str:
-    """The dimension that plots pool. In their arrays it is called `SEED`, whichever it is."""
-    return "draw" if run.priors else SEED
-
-
-def has_data(run: "Run") -> bool:
-    first = run.universes[0]
-    return "observed" in first and "fitted_to" in first["observed"].attrs
-
-
 def worth_showing(indicators: "xr.DataArray") -> list[str]:
-    """The usual ones that the run has. Deaths, hospital and Rt only if there are any."""
+    """The usual indicators that the run has. Deaths, hospital and Rt only if there are any."""
     names = [name for name in USUAL if name in indicators["indicator"].values]
     return [name for name in names if name in USUAL[:2] or (curve(indicators, name) > 0).any()]
 
 
-def near_its_height(indicators: "xr.DataArray", name: str) -> "xr.DataArray":
-    """Whether a universe's curve ends so high that it may not have had its peak."""
-    own = indicators.sel(indicator=name, drop=True).transpose(..., "time")
-    last = own.sizes["time"] - 1 - own.notnull().values[..., ::-1].argmax(-1, keepdims=True)
-    end = np.take_along_axis(own.values, last, -1)[..., 0]
-    height = np.fmax.reduce(own.values, axis=-1)
-    has_room = height < (1 if name == "prevalence" else np.inf)
-    near = (end > 0) & (end >= NEAR_THE_PEAK * height) & has_room
-    return own.isel(time=0, drop=True).copy(data=near)
-
-
 def curve(indicators: "xr.DataArray", name: str) -> "xr.DataArray":
+    """An indicator over time: new events per step, Rt as a weekly mean, and others as stored."""
+
     def one(name: str) -> "xr.DataArray":
         return indicators.sel(indicator=name, drop=True).transpose(..., "time")
 
@@ -72,7 +49,7 @@ def _spans(time: np.ndarray, written: np.ndarray) -> np.ndarray:
 def _weekly_mean(
     time: np.ndarray, rt: np.ndarray, spans: np.ndarray, contagious: np.ndarray
 ) -> np.ndarray:
-    """Over the week around each time. A frame counts as much as it has contagious people."""
+    """The moving mean of Rt over the week around each time, weighted by the contagious."""
     first = np.searchsorted(time, time - WEEK / 2)
     last = np.searchsorted(time, time + WEEK / 2, side="right")
     known = np.isfinite(rt * spans)

@@ -1,4 +1,7 @@
-"""Who was simulated, and with what R0. Only a built-in model is asked: a user's file never runs."""
+"""Who was simulated, and with what R0, found from the config that a file stores.
+
+Only a built-in model is asked: a user's Python file never runs.
+"""
 
 import contextlib
 import math
@@ -17,18 +20,19 @@ if TYPE_CHECKING:
 
 
 def _config(file: DataFile) -> Tree:
-    """Its files are named as seen from the run folder, which holds data/uni0/data.h5."""
+    """The stored config, with its paths relative to the run folder that holds data/uni0/data.h5."""
     folder = file.path.parent.parent.parent if file.path else None
     return parse_config(file.root_attrs.get("config", ""), str(file.path), folder, limited=False)
 
 
 def is_built_in(file: DataFile) -> bool:
+    """Whether one of seird's own models wrote a file, and not a user's model of the same name."""
     first_line = file.root_attrs.get("config", f"model: {file.model}").partition("\n")[0]
     return first_line == f"model: {file.model}" and file.model in default_files()
 
 
 def settings_of(file: DataFile) -> "Settings | None":
-    """None if they cannot be had, as when the file has been taken from its inputs."""
+    """The stored config, checked again. None if that fails, as when its input files are gone."""
     from seird.models.registry import find_model
     from seird.plan.reading import Reader
 
@@ -40,6 +44,7 @@ def settings_of(file: DataFile) -> "Settings | None":
 
 
 def census_of(file: DataFile) -> Census:
+    """The model's census for the stored config, or an empty one if the model cannot be asked."""
     with contextlib.suppress(ConfigError), warnings.catch_warnings(action="ignore"):
         if settings := settings_of(file):
             return settings.model.cls.take_census(settings.params)
@@ -47,6 +52,7 @@ def census_of(file: DataFile) -> Census:
 
 
 def _r0(file: DataFile) -> float | None:
+    """R0 as the model computes it, or else as the config set it."""
     from seird.plan.reproduction import r0_of
 
     with warnings.catch_warnings(action="ignore"):
@@ -58,6 +64,7 @@ def _r0(file: DataFile) -> float | None:
 
 
 def describe(file: DataFile, indicators: DataFile) -> dict[str, Any]:
+    """What `Run.describe` returns. `indicators` is the file that has that dataset."""
     census, piece = census_of(file), indicators.piece("indicators", with_values=True)
     people = census.people
     if piece and piece.values is not None and piece.coords["time"][0] == 0:

@@ -1,0 +1,188 @@
+"""When a run's outcomes must not be taken at face value, and the words that say so.
+
+The terminal, `compare`, the notebook, the plots and the report all have their caveats from here.
+"""
+
+import functools
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+if TYPE_CHECKING:
+    from seird.analysis.run import Run
+    from seird.storage.reader import DataFile
+
+Point = Mapping[str, Any]  # Values of swept dimensions. It stands for all runs that have them.
+
+_ONE_PERSON = 0.5  # Where people are not whole, from this many on there is somebody.
+_NEAR_THE_PEAK = 0.8  # A curve that ends at this share of its height may not have had its peak.
+_LEAST_OUTBREAK = 20  # Infections.
+_MOST_NAMED = 3  # Scenarios in a sentence.
+
+
+def is_under_way(still_infected: np.ndarray) -> np.ndarray:
+    """For each run, whether somebody was still infected at its end."""
+    return still_infected >= _ONE_PERSON
+
+
+def stay_small(infections: np.ndarray, axis: int = 0) -> np.ndarray:
+    """Among runs that differ by chance, those with under a tenth of the infections of the largest.
+
+    None, if they are too few to move a mean, or if no run has an outbreak.
+    """
+    largest = np.nan_to_num(infections).max(axis, keepdims=True)
+    small = (infections < largest / 10) & (largest >= _LEAST_OUTBREAK)
+    runs = np.isfinite(infections).sum(axis, keepdims=True)
+    return small & (small.sum(axis, keepdims=True) >= runs / 20)
+
+
+def in_runs(count: int, runs: int) -> str:
+    """The ending " in 3 of 20 runs", which is empty if it holds for all."""
+    return f" in {count:,} of {runs:,} runs" if count < runs else ""
+
+
+def say_under_way(where: str) -> str:
+    """The sentence on totals that the end of a run cut off. `where` ends it, as `in_runs` does."""
+    return f"Totals are not final: the epidemic is still under way at the end{where}."
+
+
+def say_stayed_small(where: str) -> str:
+    """The sentences on outbreaks that did not take off. `where` is such as `in_runs` gives."""
+    return (
+        f"Chance decides whether the outbreak takes off: it stays small{where}. "
+        "The means, also of the peak time, mix both sorts of run."
+    )
+
+
+def _listed(parts: Sequence[str]) -> str:
+    return f"{', '.join(parts[:-1])} and {parts[-1]}" if parts[1:] else "".join(parts)
+
+
+class Caveats:
+    """What `Run.caveats` gives. Each text is empty where there is nothing to say."""
+
+    def __init__(self, run: "Run") -> None:
+        self._run, self._labels = run, run.scenario_labels
+        self._positions = {
+            dim: {value: at for at, value in enumerate(values)} for dim, values in run.dims.items()
+        }
+        self._not_final: dict[str, np.ndarray] = {}
+
+    @functools.cached_property
+    def under_way(self) -> str:
+        """A sentence on the runs in which somebody was still infected at the end."""
+        if not self._under_way.any():
+            return ""
+        named = [
+            f"“{label}”"
+            for name, label in self._labels.items()
+            if self._at({"scenario": name}, self._under_way).any()
+        ]
+        if len(named) < len(self._labels) and len(named) <= _MOST_NAMED:
+            return say_under_way(f" in {_listed(named)}")
+        return say_under_way(in_runs(self._under_way.sum(), self._finished.sum()))
+
+    @functools.cached_property
+    def stayed_small(self) -> str:
+        """Sentences on the outbreaks that by chance did not take off."""
+        small = self._run.stayed_small().values
+        if not small.any():
+            return ""
+        if not self._labels:
+            return say_stayed_small(in_runs(small.sum(), self._finished.sum()))
+        parts = [
+            f"{count:,} of {self._at({'scenario': name}, self._finished).sum():,} runs of “{label}”"
+            for name, label in self._labels.items()
+            if (count := self._at({"scenario": name}, small).sum())
+        ]
+        if len(parts) > _MOST_NAMED + 1:
+            parts[_MOST_NAMED:] = [f"some runs of {len(parts) - _MOST_NAMED:,} more scenarios"]
+        return say_stayed_small(f" in {_listed(parts)}")
+
+    def on_mean(self, outcome: str, point: Point) -> str:
+        """A note for an outcome's mean at a point, if more steps may change it."""
+        if not (count := self._at(point, self._may_change(outcome)).sum()):
+            return ""
+        why = (
+            "the peak may be yet to come"
+            if self._run.outcomes[outcome].is_peak
+            else "still under way"
+        )
+        return f"not final: {why}{in_runs(count, self._at(point, self._finished).sum())}"
+
+    def on_difference(self, outcome: str, point: Point) -> str:
+        """A note for the difference to the baseline, if more steps may change only the baseline."""
+        if self.on_mean(outcome, point) or not self.on_mean(outcome, self._baseline_of(point)):
+            return ""
+        return "the difference is not final, as the baseline is still under way"
+
+    def equals_baseline(self, point: Point) -> bool:
+        """Whether a point's scenario is another than the first, with its outcomes in every run."""
+        baseline = self._baseline_of(point)
+        if point["scenario"] == baseline["scenario"]:
+            return False
+        pairs = self._at(point, self._finished) & self._at(baseline, self._finished)
+        own, first = (self._at(each, self._values)[pairs] for each in (point, baseline))
+        return bool(own.size) and np.array_equal(own, first, equal_nan=True)
+
+    def _baseline_of(self, point: Point) -> Point:
+        return {**point, "scenario": self._run.dims["scenario"][0]}
+
+    def _at(self, point: Point, array: np.ndarray) -> np.ndarray:
+        """The part of an array over the sweep that lies at a point."""
+        index = (
+            positions[point[dim]] if dim in point else slice(None)
+            for dim, positions in self._positions.items()
+        )
+        return array[(*index, ...)]
+
+    @functools.cached_property
+    def _values(self) -> np.ndarray:
+        """The outcomes, by the swept dimensions and then by outcome."""
+        if not self._run.outcomes:
+            return np.empty((*self._under_way.shape, 0))
+        return self._run["outcomes"].values
+
+    @functools.cached_property
+    def _finished(self) -> np.ndarray:
+        return self._under_way | ~np.isnan(self._values).all(axis=-1)
+
+    @functools.cached_property
+    def _under_way(self) -> np.ndarray:
+        return np.asarray(is_under_way(self._run.under_way().values))
+
+    def _may_change(self, name: str) -> np.ndarray:
+        """For each run, whether more steps may change an outcome that it has."""
+        if name not in self._not_final:
+            outcome, column = self._run.outcomes[name], list(self._run.outcomes).index(name)
+            mask = np.array(self._under_way & ~np.isnan(self._values[..., column]))
+            if outcome.is_peak:
+                # Where no indicator has the very peak, its level's curve still rises with it.
+                curve = outcome.indicator or outcome.level
+                for number in np.flatnonzero(mask).tolist():
+                    mask.flat[number] = curve not in self._past_their_peak[number]
+            self._not_final[name] = mask
+        return self._not_final[name]
+
+    @functools.cached_property
+    def _past_their_peak(self) -> dict[int, set[str]]:
+        """For each run that is under way, by its position, the indicators past their peak."""
+        numbers = np.flatnonzero(self._under_way).tolist()
+        return {number: _past_their_peak(self._run._indicators_of(number)) for number in numbers}
+
+
+def _past_their_peak(file: "DataFile") -> set[str]:
+    """The indicators whose curves end at zero or well below their height, or cannot rise."""
+    piece = file.piece("indicators", with_values=True)
+    if (
+        not piece
+        or piece.values is None
+        or not piece.values.size
+        or "indicator" not in piece.coords
+    ):
+        return set()
+    names = piece.coords["indicator"]
+    end, height = piece.values[-1], np.fmax.reduce(piece.values)
+    is_everybody = (names == "prevalence") & (height >= 1)
+    return set(names[(end <= 0) | (end < _NEAR_THE_PEAK * height) | is_everybody].tolist())
