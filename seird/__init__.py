@@ -10,6 +10,7 @@ from seird.version import __version__
 
 if TYPE_CHECKING:
     from seird.analysis.run import Run
+    from seird.config.legend import legend
     from seird.config.schema import Block, Count, InputFile, Probability, Rate
     from seird.files.text import read_text
     from seird.models.grid_model import GridModel
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
 # Imported on first use: numba and pydantic would keep `seird --help` waiting for a second.
 _HOMES = {
     "Run": "seird.analysis.run",
+    "legend": "seird.config.legend",
     "Block": "seird.config.schema",
     "Count": "seird.config.schema",
     "InputFile": "seird.config.schema",
@@ -71,6 +73,7 @@ __all__ = [
     "build",
     "capacity",
     "fit",
+    "legend",
     "live",
     "load",
     "read_text",

@@ -1,8 +1,8 @@
-"""Numbers, times and scenarios as a reader sees them, in a figure and in the report."""
+"""Numbers, times and lists as a reader sees them, in a figure and in the report."""
 
 import datetime
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -28,7 +28,7 @@ def short(value: Any, among: Iterable[Any] = ()) -> str:
 
 
 def start_date(run: "Run") -> datetime.date | None:
-    """None also if the universes begin on different dates, as a time is then no one date."""
+    """The date of time 0. None if there is none, or if the universes begin on different dates."""
     given = run.attrs.get("start_date")
     if given and run.dims and run["densities"]["date"].ndim > 1:
         return None
@@ -36,9 +36,50 @@ def start_date(run: "Run") -> datetime.date | None:
 
 
 def date_of(time: float, start: datetime.date) -> str:
+    """The day in which a time lies: `3 Oct 2026`."""
     date = start + datetime.timedelta(math.floor(time))
     return f"{date.day} {MONTHS[date.month - 1]} {date.year}"
 
 
 def moment(time: float, start: datetime.date | None, unit: str = "time") -> str:
+    """A time as a date if there is a start date, or else after the name of its unit."""
     return date_of(time, start) if start else f"{unit} {short(time)}"
+
+
+def spaced(name: str) -> str:
+    """A key or a name, with spaces for its underscores and dots."""
+    return name.replace("_", " ").replace(".", " ")
+
+
+def capital(text: str) -> str:
+    """A text with a capital first letter, and the rest as it is."""
+    return text[:1].upper() + text[1:]
+
+
+def amount(value: float) -> str:
+    """A number rounded for reading: whole from 10 up, and two digits below."""
+    if not math.isfinite(value):
+        return "–"
+    if abs(value) >= 9.95 or not value:
+        return f"{value + 0.0:,.0f}"
+    return f"{float(f'{value:.2g}'):.10f}".rstrip("0").rstrip(".")
+
+
+def percent(value: float) -> str:
+    """A percentage rounded for reading, so that nothing less than all reads as 100."""
+    return f"{math.floor(10 * value) / 10:g}" if 99.5 <= value < 100 else amount(value)
+
+
+def counted(number: float, one: str, many: str = "") -> str:
+    """A rounded number with its noun: `1 person`, `20 people`."""
+    return f"{amount(number)} {one if amount(number) == '1' else many or one + 's'}"
+
+
+def listed(parts: Sequence[str], last: str = "and") -> str:
+    """Parts joined as `a, b and c`."""
+    return f"{', '.join(parts[:-1])} {last} {parts[-1]}" if parts[1:] else "".join(parts)
+
+
+def between(low: str, high: str) -> str:
+    """A range as `3 to 5`, or one figure if both ends read the same."""
+    return low if low == high else f"{low} to {high}"

@@ -16,7 +16,7 @@ from seird.models.protocol import Layout
 from seird.plan.changes import changed, refuse_fixed
 from seird.plan.merging import run_keys_of
 from seird.plan.settings import Settings
-from seird.viewer.hints import Hints
+from seird.viewer.legend import Hints
 
 HEADROOM = 3  # A slider without a bound goes to about this many times its first value.
 Form = Literal["switch", "whole", "number", "factor"]

@@ -6,16 +6,16 @@ from typing import Any
 
 import numpy as np
 
+from seird.config.legend import legend
 from seird.models.protocol import defines
 from seird.plan.request import Request
 from seird.plan.settings import Settings
 from seird.runner.universe import Universe
 from seird.viewer.comments import Comments
 from seird.viewer.experiment import Experiment
-from seird.viewer.hints import Hints
 from seird.viewer.knobs import Knob
-from seird.viewer.legend import Words, colors_of
-from seird.viewer.places import Place
+from seird.viewer.legend import Hints, colors_of, slider_title
+from seird.viewer.pictures import Picture
 
 FIRST_KNOBS = 6
 MAX_MARKS = 500
@@ -38,13 +38,13 @@ def describe_knobs(
     request: Request, knobs: list[Knob], usual: list[Any], hints: Hints
 ) -> list[dict[str, Any]]:
     """In the order in which the page lists them."""
-    words, comments = Words(request.model.name), Comments(request)
+    words, comments = legend(request.model.name), Comments(request)
     first = _first_few(knobs, hints, request.model.built_in)
     others = sorted((k for k in knobs if k not in first), key=lambda k: comments.position(k.key))
     return [
         {
             "name": knob.name,
-            "title": words.title(knob.name),
+            "title": slider_title(words, knob.name),
             "comment": comments.beside(knob.key) or knob.description,
             "heading": None if knob in first else comments.heading(knob.key),
             "usual": usual[knobs.index(knob)],
@@ -56,7 +56,7 @@ def describe_knobs(
 
 def describe_run(request: Request, settings: Settings, hints: Hints) -> dict[str, Any]:
     model, run, (kinds, _, outcomes) = settings.model, settings.run, settings.vocabulary
-    words, census = Words(model.name), model.cls.take_census(settings.params)
+    words, census = legend(model.name), model.cls.take_census(settings.params)
     name = Path(request.source).stem if request.source else model.name
     return {
         "title": run.title or name,
@@ -74,7 +74,7 @@ def describe_run(request: Request, settings: Settings, hints: Hints) -> dict[str
                 "contagious": kind in outcomes.prevalence,
                 "hasCurve": kind not in hints.no_curve,
             }
-            for kind, color in zip(kinds, colors_of(model.name, kinds), strict=True)
+            for kind, color in zip(kinds, colors_of(words, kinds), strict=True)
         ],
         "figures": {key: text for key, text in FIGURES.items() if key in settings.indicators.names},
         "actions": [action for action, member in ACTIONS.items() if defines(model.cls, member)],
@@ -82,13 +82,13 @@ def describe_run(request: Request, settings: Settings, hints: Hints) -> dict[str
 
 
 def _figures(universe: Universe) -> dict[str, float | None]:
-    indicators, reading = universe.settings.indicators, universe.reading()
-    values = indicators.since(np.array([reading, reading]))[0].tolist()
+    indicators, now = universe.settings.indicators, universe.reading()
+    values = indicators.since(np.array([now, now]))[0].tolist()
     named = zip(indicators.names, values, strict=True)
     return {key: value if math.isfinite(value) else None for key, value in named if key in FIGURES}
 
 
-def describe_frame(experiment: Experiment, place: Place, knobs: list[Knob]) -> dict[str, Any]:
+def describe_frame(experiment: Experiment, picture: Picture, knobs: list[Knob]) -> dict[str, Any]:
     """It stands by itself, so a page may miss any number of others."""
     universe, run, times = experiment.universe, experiment.settings.run, experiment.edits.times
     notes = {knob.name: experiment.note_on(knob) for knob in knobs}
@@ -96,7 +96,7 @@ def describe_frame(experiment: Experiment, place: Place, knobs: list[Knob]) -> d
         "time": experiment.time,
         "numSteps": run.num_steps,
         "seed": str(run.seed),  # It may be beyond JavaScript's integers.
-        "place": place.read(universe),
+        "picture": picture.read(universe),
         "population": np.array(universe.model.population(), float),
         "figures": [_figures(universe), _figures(experiment.twin)],
         "times": experiment.history.times,

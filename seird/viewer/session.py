@@ -16,11 +16,11 @@ from seird.machine import capacity
 from seird.plan.request import Source
 from seird.viewer import wire
 from seird.viewer.experiment import Experiment
-from seird.viewer.hints import hints_for
 from seird.viewer.knobs import Knob, find_knobs
+from seird.viewer.legend import hints_for
 from seird.viewer.opening import open_config
 from seird.viewer.pace import SPEEDS, Pace
-from seird.viewer.places import find_place
+from seird.viewer.pictures import choose_picture
 from seird.viewer.review import notices_after
 from seird.viewer.scene import describe_frame, describe_knobs, describe_run
 
@@ -43,11 +43,13 @@ def _value_for(knob: Knob, value: Any) -> Any:
 
 
 def _reason(error: ValueError) -> str:
-    """Without the way to the key in a config that the user has not seen."""
-    if isinstance(error, ParameterError) and error.key[:1] in (("varying",), ("points",)):
-        return str(ParameterError(error.key[1:] * (error.key[0] == "varying"), error.problem))
-    if isinstance(error, ParameterError) and " in force, " in error.problem:
-        return error.problem
+    """An error's text, without the path to its key in a config that the user has not seen."""
+    if isinstance(error, ParameterError):
+        match error.key:
+            case ("varying", *key):
+                return str(ParameterError(tuple(key), error.problem))
+            case ("points", *_) | ("interventions", _, "set" | "scale"):
+                return error.problem  # That of an intervention in force names it.
     return str(error)
 
 
@@ -60,13 +62,13 @@ class Session:
         self.experiment = Experiment(self._settings, hints.shown_with, self._threads)
         self._pace, self._failure = Pace(self._settings.run.num_steps), ""
         layout = self.experiment.universe.layout(self._settings.run.num_steps)
-        self._place = find_place(layout, self._settings)
+        self._picture = choose_picture(layout, self._settings)
         knobs = find_knobs(self._settings, layout, hints)
         self._knobs = {knob.name: knob for knob in knobs}
-        self._frame = describe_frame(self.experiment, self._place, knobs)
+        self._frame = describe_frame(self.experiment, self._picture, knobs)
         self.scene = describe_run(request, self._settings, hints) | {
             "knobs": describe_knobs(request, knobs, self.experiment.usual(knobs), hints),
-            "place": self._place.scenery,
+            "picture": self._picture.scenery,
             "speeds": SPEEDS,
             "notices": notices,
         }
@@ -172,6 +174,8 @@ class Session:
         """After a failure, a model may be in no state to be looked at."""
         if not self._failure:
             with self._minding_failure():
-                self._frame = describe_frame(self.experiment, self._place, [*self._knobs.values()])
+                self._frame = describe_frame(
+                    self.experiment, self._picture, [*self._knobs.values()]
+                )
         pace = {"playing": self._pace.playing, "speed": self._pace.speed, "wait": self._pace.wait}
         return self._frame | pace | {"failure": self._failure}

@@ -86,7 +86,7 @@ def colors(scene, kinds):
 def known_cells(page, scene, run, zoom=1):
     """The plots' own geometry says which cell a pixel lies in. Only those well inside count."""
     kind, (width, height) = run["kind"].values, canvas_size(page)
-    lattice = Lattice(*kind.shape, scene["place"]["hexagonal"])
+    lattice = Lattice(*kind.shape, scene["picture"]["hexagonal"])
     scale = zoom * min(width / lattice.size[0], height / lattice.size[1])
     left, top = np.arange(3, width - 3, 23), np.arange(3, height - 3, 23)
     cells = np.array(
@@ -104,7 +104,7 @@ def known_cells(page, scene, run, zoom=1):
 
 
 def known_nodes(page, scene, run):
-    place, (width, height) = scene["place"], canvas_size(page)
+    place, (width, height) = scene["picture"], canvas_size(page)
     reach = [2 * np.abs(place[axis]).max() + 3 * place["radius"] for axis in "xy"]
     scale = min(width / reach[0], height / reach[1])
     points = np.column_stack([width / 2 + scale * place["x"], height / 2 - scale * place["y"]])
@@ -283,7 +283,7 @@ def test_in_a_notebook(browser, monkeypatch):
         page.locator('[data-key="transmissibility"]').fill("10")
         press(page, "Step")
         wait_for_time(page, 1)
-        seen = page.evaluate("[...drawn.place]")
+        seen = page.evaluate("[...drawn.picture]")
     assert (
         json.loads(json.dumps(widget.config))["varying"]["transmissibility"]["values"]["0"] == 0.3
     )

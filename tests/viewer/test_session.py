@@ -217,7 +217,7 @@ def test_a_restart_keeps_the_sliders_and_forgets_the_buttons():
     hand.does("restart")
     hand.step(8)
     run = run_quietly(CONFIGS["grid"] | {"p_exposed": 0.2})
-    np.testing.assert_array_equal(hand.state["place"], run["kind"].sel(time=8).values.ravel())
+    np.testing.assert_array_equal(hand.state["picture"], run["kind"].sel(time=8).values.ravel())
     hand.does("unturn")
     hand.does("restart")
     assert hand.state["edited"] == []
@@ -229,17 +229,17 @@ def test_a_restart_keeps_the_sliders_and_forgets_the_buttons():
         ({"model": "ExtSEIRS", "G": {"n": 4500, "m": 2}}, "dots", 4500),
         ({"model": "ExtSEIRS", "G": {"n": 4500}, "node_groups": {"a": [1], "b": [2]}}, "bars", 28),
         ({"model": "Compartments"}, "dots", 1000),
-        ({"model": "CitySIR", "C": 1}, "cities", 4),
+        ({"model": "CitySIR", "C": 1}, "map", 4),
         ({"model": CROWD}, "bars", 8),
     ],
 )
 def test_the_picture_follows_from_the_layout(config, painter, size):
     hand = Hand(config)
-    assert (hand.scene["place"]["painter"], len(hand.state["place"])) == (painter, size)
+    assert (hand.scene["picture"]["painter"], len(hand.state["picture"])) == (painter, size)
 
 
 def test_contacts_are_drawn_near_each_other():
-    place = Hand(CONFIGS["own graph"]).scene["place"]
+    place = Hand(CONFIGS["own graph"]).scene["picture"]
     points, edges = place["x"] + 1j * place["y"], place["edges"].reshape(-1, 2)
     distances = np.abs(points[:, None] - points)[np.triu_indices(len(points), 1)]
     assert np.abs(np.diff(points[edges])).mean() < 0.45 * distances.mean()

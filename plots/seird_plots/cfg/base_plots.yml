@@ -1,4 +1,5 @@
 # Bases for the plots of any model. They join dantro's own, and replace those of the same name.
+# The default `_colors` and the bases `style.prop_cycle.*` come from the model's legend.
 
 _modules: [seird_plots.figures.operations]
 _optional: [counts, indicators, outcomes, interventions, kind]
@@ -32,13 +33,6 @@ _optional: [counts, indicators, outcomes, interventions, kind]
     legend.fontsize: 9
     xtick.labelsize: 9
     ytick.labelsize: 9
-
-# Like all default colours, these can be told apart with deuteranopia.
-style.prop_cycle.default:
-  style:
-    axes.prop_cycle: >-
-      cycler(color=['#2f7fd0', '#f5a000', '#b02818', '#8a9499', '#5c1a72', '#9ad0f5', 'black',
-      '#c9bd7c', '#5a4a3a', '#2020c0'])
 
 .style.utopia:
   style:

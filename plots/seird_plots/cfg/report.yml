@@ -1,20 +1,10 @@
-# The report's words for any model. Its own file adds to these.
+# The report's rules for any model. Its own file adds to these. The words for parameters and kinds
+# are in the model's legend.
 
-unit: step            # With a `start_date` it is a day.
-whole: all people     # What densities are shares of.
 chance: null          # A key of the config which, if false, leaves no randomness in a run.
 
-# By dotted key. The value of "the chance …" or "the share …" is given in per cent.
-# `settings.*: contact in “*”` stands for each key of that block.
-parameters:
-  transmissibility: transmission
-  R0: R0
-  num_steps: the length of the run
-  start_date: the first day
-  end_date: the last day
-
 # The keys of an intervention, where they are swept. "of “campaign”" follows.
-measures:
+intervention_keys:
   at: the start
   for: the duration
   until: the end
@@ -28,8 +18,6 @@ measures:
   vaccinate.per_step: the pace
   vaccinate.up_to: the coverage
   vaccinate.efficacy: the efficacy
-
-kinds: {}             # They complete "2% of all people are …".
 
 # A sentence for each block that acts when it is `enabled`. Its keys fill the braces.
 blocks: {}

@@ -22,7 +22,7 @@ from paramspace import ParamSpace
 from seird import ConfigError
 from seird_plots.engine.failures import USER_MODULE_PREFIX, describe
 from seird_plots.engine.reading import PlotsFile, read_plots_file
-from seird_plots.models import bundled_paths
+from seird_plots.models import bundled_paths, color_bases
 
 # Plot configs of release 1.0.0 name these modules.
 _MOVED = {
@@ -40,7 +40,8 @@ class Catalog:
     """A user's plot config, or else the model's default one, on top of the bundled bases."""
 
     def __init__(self, model: str, plots_cfg: Path | dict[str, Any] | None) -> None:
-        bases = [_read(Path(BASE_PLOTS_CFG_PATH)), *_bundled("base_plots.yml", model)]
+        bases = [_read(Path(BASE_PLOTS_CFG_PATH)), PlotsFile(color_bases(model))]
+        bases += _bundled("base_plots.yml", model)
         defaults = _bundled("plots.yml", model)
         self.is_default = plots_cfg is None
         if plots_cfg is None:
@@ -51,7 +52,8 @@ class Catalog:
 
         files = bases + defaults + ([] if self.is_default else self._shown)
         # Our general bases share a pool with dantro's, so that its entries inherit our defaults.
-        self._pools = [_entries(files[0]) | _entries(files[1]), *map(_entries, files[2:])]
+        general = _entries(files[0]) | _entries(files[1]) | _entries(files[2])
+        self._pools = [general, *map(_entries, files[3:])]
         self.default_colors = {k: v for file in bases for k, v in _colors(file).items()}
         self.given_colors = {k: v for file in self._shown for k, v in _colors(file).items()}
         self.optional = {name for file in files for name in _names(file, "_optional")}

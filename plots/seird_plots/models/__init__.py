@@ -1,11 +1,14 @@
 """A folder for each model, found by the names of its files.
 
-`<Model>_base_plots.yml` holds its colours and bases, `<Model>_plots.yml` its default plots, and
-`<Model>_report.yml` the words that the report has for it. Beside them lie its `operations.py`
-for the DAG, and its own plot functions.
+`<Model>_base_plots.yml` holds its bases, `<Model>_plots.yml` its default plots, and
+`<Model>_report.yml` its rules for the report. Beside them lie its `operations.py` for the DAG, and
+its own plot functions. Its words and colours come from `seird.legend`.
 """
 
 from pathlib import Path
+from typing import Any
+
+import seird
 
 PACKAGE = Path(__file__).parents[1]
 
@@ -14,3 +17,12 @@ def bundled_paths(name: str, model: str) -> list[Path]:
     """The file for all models, then the model's own. A run's text never becomes a path."""
     own = [path for path in PACKAGE.glob("models/*/*.yml") if path.name == f"{model}_{name}"]
     return [PACKAGE / "cfg" / name, *own]
+
+
+def color_bases(model: str) -> dict[str, Any]:
+    """A model's colours as entries of a plot config: `_colors`, and a base for each cycle."""
+    legend = seird.legend(model)
+    return {"_colors": legend.colors} | {
+        f"style.prop_cycle.{name}": {"style": {"axes.prop_cycle": f"cycler(color={colors})"}}
+        for name, colors in legend.cycles.items()
+    }

@@ -55,7 +55,15 @@ def page_template() -> "jinja2.Template":
 
 
 def _render(run: "Run", source: Path, untitled: str) -> bytes:
-    from seird_plots.reporting import finding, measures, pictures, provenance, scope, study, tables
+    from seird_plots.reporting import (
+        finding,
+        interventions,
+        pictures,
+        provenance,
+        scope,
+        study,
+        tables,
+    )
     from seird_plots.reporting.results import Results
 
     results = Results(run)
@@ -84,11 +92,11 @@ def _render(run: "Run", source: Path, untitled: str) -> bytes:
         "general_notices": [notice for notice in notices if notice not in on_scenarios],
         "scenario_notices": on_scenarios,
         "scope": scope.describe(results),
-        "measures": measures.describe(results) if holds else [],
+        "interventions": interventions.describe(results) if holds else [],
         "comparison": comparison,
         "summary": tables.summary(results) if holds else None,
         "definitions": list(run.attrs.get("outcome_definitions", ())),
-        "settings": provenance.describe(run, source),
+        "provenance": provenance.describe(run, source),
     }
 
     def render(shown: Sequence[pictures.Embedded], left_out: Sequence[str]) -> bytes:

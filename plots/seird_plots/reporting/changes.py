@@ -4,19 +4,23 @@ from collections.abc import Iterator
 from pathlib import PurePath
 from typing import Any
 
-from seird_plots.reporting.glossary import Glossary, listed, value_of
-from seird_plots.wording import short
+from seird_plots.reporting.glossary import Glossary, Term, value_in_words
+from seird_plots.wording import listed, short
 
 MAX_TIMES = 4
 
 
-def state_in_words(what: str, value: Any) -> str:
+def state_in_words(what: Term, value: Any) -> str:
+    """What completes "… is" for a value that a parameter is set to."""
     if isinstance(value, bool):
         return f"switched {'on' if value else 'off'}"
-    return value_of(what, value) if isinstance(value, int | float | str) else "changed"
+    return (
+        value_in_words(value, what.is_share) if isinstance(value, int | float | str) else "changed"
+    )
 
 
 def factor_in_words(factor: Any) -> str:
+    """What completes "… is" for a factor: `40% lower`, `3 times as high`."""
     if not isinstance(factor, int | float):
         return "scaled"
     if factor in (0, 1):
@@ -27,6 +31,7 @@ def factor_in_words(factor: Any) -> str:
 
 
 def times_in_words(times: list[float], words: Glossary) -> str:
+    """Some times as a list, or many by their number and range."""
     times = sorted(set(times))
     if len(times) > MAX_TIMES:
         return f"{len(times):,} times, from {words.time(times[0])} to {words.time(times[-1])}"
@@ -34,17 +39,18 @@ def times_in_words(times: list[float], words: Glossary) -> str:
 
 
 def curves_in_words(tree: Any, words: Glossary, above: str = "") -> Iterator[str]:
+    """A clause for each curve in the block `varying`, or in a block within it."""
     for name, given in tree.items() if isinstance(tree, dict) else ():
         what = words.parameter(f"{above}{name}")
         for curve in given if isinstance(given, list) else [given]:
             if isinstance(curve, dict) and (shape := _shape(what, curve, words)):
-                yield f"{what} {shape}"
+                yield f"{what.words} {shape}"
             else:
                 yield from curves_in_words(curve, words, f"{above}{name}.")
 
 
-def _shape(what: str, curve: dict[str, Any], words: Glossary) -> str:
-    """Empty for a block of parameters."""
+def _shape(what: Term, curve: dict[str, Any], words: Glossary) -> str:
+    """The clause for one curve, without its subject. Empty if it is a block of parameters."""
     if isinstance(curve.get("season"), int | float):
         period = curve.get("period", 365.25)
         cycle = "with the seasons" if 364 < period < 367 else f"every {words.span(period)}"
@@ -53,7 +59,7 @@ def _shape(what: str, curve: dict[str, Any], words: Glossary) -> str:
     if isinstance(curve.get("file"), str):
         return f"follows the table “{PurePath(curve['file']).name}”"
     if _is_series(curve.get("points")):
-        return _course(curve["points"], curve.get("between") == "linear", words)
+        return _points(curve["points"], curve.get("between") == "linear", words)
     return _values(what, curve["values"], words) if _is_series(curve.get("values")) else ""
 
 
@@ -61,7 +67,7 @@ def _is_series(block: Any) -> bool:
     return isinstance(block, dict) and all(isinstance(v, int | float) for v in block.values())
 
 
-def _values(what: str, values: dict[Any, Any], words: Glossary) -> str:
+def _values(what: Term, values: dict[Any, Any], words: Glossary) -> str:
     steps = sorted((float(time), value) for time, value in values.items())
     if len(steps) > MAX_TIMES:
         return f"is changed {times_in_words([time for time, _ in steps], words)}"
@@ -70,7 +76,7 @@ def _values(what: str, values: dict[Any, Any], words: Glossary) -> str:
     )
 
 
-def _course(points: dict[Any, float], linear: bool, words: Glossary) -> str:
+def _points(points: dict[Any, float], linear: bool, words: Glossary) -> str:
     steps = sorted((float(time), factor) for time, factor in points.items())
     if len(steps) > MAX_TIMES:
         low, high = (short(100.0 * pick(points.values())) for pick in (min, max))
@@ -80,6 +86,7 @@ def _course(points: dict[Any, float], linear: bool, words: Glossary) -> str:
         for time, factor in steps
     ]
     if steps[0][0] > 0:  # The first factor holds before its time too.
-        until = f" to {words.time(steps[0][0])}" * linear
+        until = f" to {words.time(steps[0][0])}" if linear else ""
         parts[0] = f"{factor_in_words(steps[0][1])} from the start{until}"
-    return f"is {listed(parts)}" + ", and changes steadily in between" * linear
+    text = f"is {listed(parts)}"
+    return f"{text}, and changes steadily in between" if linear else text

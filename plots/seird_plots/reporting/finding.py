@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from seird_plots.reporting.glossary import amount, between, counted, listed, percent
 from seird_plots.reporting.results import Point, Results, is_clear, is_relative
+from seird_plots.wording import amount, between, counted, listed, percent
 
 if TYPE_CHECKING:
     from seird.models.outcomes import Outcome

@@ -3,44 +3,61 @@
 import functools
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
+import seird
 from seird_plots.models import bundled_paths
-from seird_plots.wording import date_of, short, start_date
+from seird_plots.wording import amount, counted, date_of, percent, short, spaced, start_date
 
 if TYPE_CHECKING:
     from seird import Run
     from seird.models.outcomes import Outcome
 
 
-class Glossary:
-    def __init__(self, run: "Run") -> None:
-        entries = _entries(run.model)
-        self.start = start_date(run)
-        self.unit: str = "day" if self.start else entries["unit"]
-        self.whole: str = entries["whole"]
-        self.chance: str | None = entries["chance"]
-        self.parameters: dict[str, str] = entries["parameters"]
-        self.measures: dict[str, str] = entries["measures"]
-        self.kinds: dict[str, str] = entries["kinds"]
-        self.blocks: dict[str, str] = entries["blocks"]
-        self.pictures_need: dict[str, list[str]] = entries["pictures_need"]
+class Term(NamedTuple):
+    """What a parameter is called, and whether its values are shares."""
 
-    def parameter(self, key: str) -> str:
+    words: str
+    is_share: bool = False
+
+
+class Glossary:
+    """The words for a run's parameters, kinds and times, by its model's legend and rules."""
+
+    def __init__(self, run: "Run") -> None:
+        legend, rules = seird.legend(run.model), _rules(run.model)
+        self.start = start_date(run)
+        self.unit = "day" if self.start else legend.unit
+        self.whole, self.parameters, self.kinds = legend.whole, legend.parameters, legend.kinds
+        self._shares = legend.shares
+        self.chance: str | None = rules["chance"]
+        self.intervention_keys: dict[str, str] = rules["intervention_keys"]
+        self.blocks: dict[str, str] = rules["blocks"]
+        self.pictures_need: dict[str, list[str]] = rules["pictures_need"]
+
+    def parameter(self, key: str) -> Term:
+        """The term for a dotted key: its own, that for any key of its block, or else its name."""
+        if key in self.parameters:
+            return Term(self.parameters[key], key in self._shares)
         block, _, name = key.rpartition(".")
-        of_any = self.parameters.get(f"{block}.*", "").replace("*", name)
-        return self.parameters.get(key) or of_any or f"“{spaced(key)}”"
+        if (of_any := f"{block}.*") in self.parameters:
+            return Term(self.parameters[of_any].replace("*", name), of_any in self._shares)
+        return Term(f"“{spaced(key)}”")
 
     def kind(self, name: str) -> str:
+        """What completes "2% of all people are …"."""
         return self.kinds.get(name) or (spaced(name) if name.islower() else f"in “{spaced(name)}”")
 
     def time(self, time: float) -> str:
+        """A time as a date, or as `step 12`."""
         return date_of(round(time), self.start) if self.start else f"{self.unit} {amount(time)}"
 
     def on(self, time: float) -> str:
+        """A time with its preposition: `on 3 Oct 2026`, `at step 12`."""
         return f"{'on' if self.unit == 'day' else 'at'} {self.time(time)}"
 
     def span(self, steps: float) -> str:
+        """A duration: `14 days`."""
         return counted(steps, self.unit)
 
     def outcome(self, outcome: "Outcome", value: float) -> str:
@@ -55,7 +72,8 @@ class Glossary:
 
 
 @functools.cache
-def _entries(model: str) -> dict[str, Any]:
+def _rules(model: str) -> dict[str, Any]:
+    """The report's file for all models, with the model's own laid over each of its sections."""
     import yaml
 
     entries: dict[str, Any] = {}
@@ -65,43 +83,9 @@ def _entries(model: str) -> dict[str, Any]:
     return entries
 
 
-def value_of(parameter: str, value: Any, among: Sequence[Any] = ()) -> str:
-    """`parameter` is in words."""
-    if parameter.startswith(("the chance", "the share")) and isinstance(value, int | float):
+def value_in_words(value: Any, is_share: bool, among: Sequence[Any] = ()) -> str:
+    """A parameter's value, a share in per cent. It has the digits to tell it from those `among`."""
+    if is_share and isinstance(value, int | float):
         others = [100.0 * other for other in among if isinstance(other, int | float)]
         return f"{short(100.0 * value, others)}%"
     return f"{value:,}" if type(value) is int else short(value, among)
-
-
-def spaced(name: str) -> str:
-    return name.replace("_", " ").replace(".", " ")
-
-
-def capital(text: str) -> str:
-    return text[:1].upper() + text[1:]
-
-
-def amount(value: float) -> str:
-    """Whole from 10 up, and two digits below."""
-    if not math.isfinite(value):
-        return "–"
-    if abs(value) >= 9.95 or not value:
-        return f"{value + 0.0:,.0f}"
-    return f"{float(f'{value:.2g}'):.10f}".rstrip("0").rstrip(".")
-
-
-def percent(value: float) -> str:
-    """Only everything reads as 100."""
-    return f"{math.floor(10 * value) / 10:g}" if 99.5 <= value < 100 else amount(value)
-
-
-def counted(number: float, one: str, many: str = "") -> str:
-    return f"{amount(number)} {one if amount(number) == '1' else many or one + 's'}"
-
-
-def listed(parts: Sequence[str], last: str = "and") -> str:
-    return f"{', '.join(parts[:-1])} {last} {parts[-1]}" if parts[1:] else "".join(parts)
-
-
-def between(low: str, high: str) -> str:
-    return low if low == high else f"{low} to {high}"

@@ -15,9 +15,9 @@ from seird import Notice
 from seird_plots.drawing import PlotError, plot
 from seird_plots.indicators import worth_showing
 from seird_plots.processes import in_reserve
-from seird_plots.reporting.glossary import spaced
 from seird_plots.reporting.results import Results
 from seird_plots.reporting.study import CAPTIONS
+from seird_plots.wording import spaced
 
 _MEDIA_TYPES = {
     ".png": "image/png",
@@ -81,7 +81,10 @@ def choose_charts(results: Results, leading: str) -> list[str]:
 def draw_charts(results: Results, source: Path, indicators: list[str]) -> list[Embedded]:
     """One by one, so that a phone can stack them. Without indicators, the densities."""
     labels = {
-        dim: [f"{name.removeprefix('the ')}: {value}" for value in results.values(dim)]
+        dim: [
+            f"{name.removeprefix('the ')}: {results.value(dim, value)}"
+            for value in results.run.dims[dim]
+        ]
         for dim, name in results.swept.items()
     }
     config: dict[str, Any] = {

@@ -22,7 +22,7 @@ class Difference(NamedTuple):
 
 
 @dataclass
-class Settings:
+class Provenance:
     differences: list[Difference]
     scenarios: list[tuple[str, list[str]]]  # Each with its changes.
     complete: bool  # Whether those two lists hold everything.
@@ -30,7 +30,7 @@ class Settings:
     inputs: list[str]
 
 
-def describe(run: "Run", source: Path) -> Settings | None:
+def describe(run: "Run", source: Path) -> Provenance | None:
     """None for Utopia's files, which hold no config."""
     if not run.config:
         return None
@@ -41,7 +41,7 @@ def describe(run: "Run", source: Path) -> Settings | None:
         for name, changes in (run.config.get("scenarios") or {}).items()
     ]
     text = _config_text(run, source)
-    return Settings(
+    return Provenance(
         differences[:MAX_ROWS],
         scenarios[:MAX_ROWS],
         complete=max(len(differences), len(scenarios)) <= MAX_ROWS,

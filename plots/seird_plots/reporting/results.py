@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from seird_plots.reporting.glossary import Glossary, value_of
+from seird_plots.reporting.glossary import Glossary, value_in_words
 from seird_plots.reporting.sweep import dimension_in_words
 from seird_plots.runs import replicate_dim
 
@@ -46,11 +46,12 @@ class Results:
         self.replicate_dim, self.drawn = replicate_dim(run), bool(run.priors)
         self.outcomes = sorted(run.outcomes.values(), key=lambda outcome: outcome.rank)
         self.labels = run.scenario_labels
-        self.swept = {
+        self._terms = {
             dim: dimension_in_words(run, dim, self.words)
             for dim in run.dims
             if dim not in (self.replicate_dim, "scenario")
         }
+        self.swept = {dim: term.words for dim, term in self._terms.items()}
         self.indicators = run["indicators"].compute() if "indicators" in run else None
 
     @functools.cached_property
@@ -132,15 +133,13 @@ class Results:
         equals_baseline = self.run.caveats.equals_baseline
         return [label for name, label in self.labels.items() if equals_baseline({"scenario": name})]
 
-    def values(self, dim: str) -> list[str]:
-        """Of a swept parameter."""
-        values = self.run.dims[dim]
-        return [value_of(self.swept[dim], value, values) for value in values]
+    def value(self, dim: str, value: Any) -> str:
+        """One value of a swept parameter, in words."""
+        return value_in_words(value, self._terms[dim].is_share, self.run.dims[dim])
 
     def place(self, point: Point) -> list[str]:
-        """The values of the swept parameters."""
-        dims = self.run.dims
-        return [value_of(name, point.coords[dim], dims[dim]) for dim, name in self.swept.items()]
+        """The values of the swept parameters at a point, in words."""
+        return [self.value(dim, point.coords[dim]) for dim in self.swept]
 
 
 def _known(values: np.ndarray) -> np.ndarray:

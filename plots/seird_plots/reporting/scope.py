@@ -4,8 +4,8 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from seird_plots.reporting.glossary import amount, between, counted, listed
 from seird_plots.reporting.results import Results
+from seird_plots.wording import amount, between, counted, listed
 
 MOST_DESCRIBED = 24  # An R0 may take a simulation to find.
 

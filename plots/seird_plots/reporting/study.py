@@ -4,10 +4,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from seird_plots.reporting.glossary import between, listed, percent
 from seird_plots.reporting.results import Results
 from seird_plots.runs import has_data
-from seird_plots.wording import short
+from seird_plots.wording import between, listed, percent, short
 
 if TYPE_CHECKING:
     from seird import Run

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
-from seird_plots.reporting.glossary import Glossary, spaced
+from seird_plots.reporting.glossary import Glossary, Term
+from seird_plots.wording import spaced
 
 if TYPE_CHECKING:
     from seird import Run
@@ -11,16 +12,17 @@ if TYPE_CHECKING:
 Key = tuple[str, ...]
 
 
-def dimension_in_words(run: "Run", dim: str, words: Glossary) -> str:
+def dimension_in_words(run: "Run", dim: str, words: Glossary) -> Term:
+    """The term for a swept dimension: by the `name` of its sweep, or else by its whole key."""
     sweeps = list(_sweeps(run.config))
     if any(str(name) == dim for _, name in sweeps if name is not None):
-        return spaced(dim)
+        return Term(spaced(dim))
     keys = [key for key, name in sweeps if name is None and f".{'.'.join(key)}".endswith(f".{dim}")]
-    return _key_in_words(min(keys, key=len), words) if keys else spaced(dim)
+    return _key_in_words(min(keys, key=len), words) if keys else Term(spaced(dim))
 
 
 def _sweeps(tree: Any, above: Key = ()) -> Iterator[tuple[Key, Any]]:
-    """The key of each, and its `name`."""
+    """The key of each sweep in a config, and its `name` if it has one."""
     if isinstance(tree, dict) and "!sweep" in tree:
         yield above, tree["!sweep"].get("name")
     elif isinstance(tree, dict):
@@ -32,17 +34,19 @@ def _sweeps(tree: Any, above: Key = ()) -> Iterator[tuple[Key, Any]]:
             yield from _sweeps(entry, (*above, str(name or f"intervention {number}")))
 
 
-def _key_in_words(key: Key, words: Glossary) -> str:
+def _key_in_words(key: Key, words: Glossary) -> Term:
     match key:
         case ("scenarios", scenario, *inner) if inner:
-            return f"{_key_in_words(tuple(inner), words)} in “{scenario}”"
+            term = _key_in_words(tuple(inner), words)
+            return Term(f"{term.words} in “{scenario}”", term.is_share)
         case ("interventions", name, "set", *inner) if inner:
-            return f"{words.parameter('.'.join(inner))} under “{name}”"
+            term = words.parameter(".".join(inner))
+            return Term(f"{term.words} under “{name}”", term.is_share)
         case ("interventions", name, "scale", *inner) if inner:
-            return f"the factor on {words.parameter('.'.join(inner))} under “{name}”"
+            return Term(f"the factor on {words.parameter('.'.join(inner)).words} under “{name}”")
         case ("interventions", name, *inner) if inner:
             own = ".".join(inner)
-            return f"{words.measures.get(own, spaced(own))} of “{name}”"
+            return Term(f"{words.intervention_keys.get(own, spaced(own))} of “{name}”")
         case ("varying", *inner, last) if inner:
-            return f"“{last}” of the curve for {words.parameter('.'.join(inner))}"
+            return Term(f"“{last}” of the curve for {words.parameter('.'.join(inner)).words}")
     return words.parameter(".".join(key))

@@ -154,8 +154,11 @@ class CitySIR(Model):
         cities = self._cities
         names = cities.names or np.arange(len(cities))
         positions = {axis: Constant(("city",), at) for axis, at in cities.positions.items()}
+        on_map = {"routes": "migration_rates"}
+        if positions:
+            on_map["positions"] = "city_x city_y"
         return Layout(
-            fields={"population": Field(("city", "kind"), np.int64)},
+            fields={"population": Field(("city", "kind"), np.int64, on_map)},
             coords={"city": names, "destination": names},
             constants={
                 "migration_rates": Constant(("city", "destination"), self._first_rates),

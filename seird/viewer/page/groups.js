@@ -1,4 +1,4 @@
-// Painters of people who are counted by group: cities on their map, and a bar for each group.
+// Painters of people who are counted by group: places on their map, and a bar for each group.
 import { FAINT, INK, clamp, headcount } from "./dom.js";
 import { pointedAt, reach } from "./people.js";
 
@@ -16,37 +16,37 @@ function shortened(text, length) {
   return letters.length > length ? `${letters.slice(0, length - 1).join("")}…` : text;
 }
 
-export class CitiesPainter {
+export class MapPainter {
   maxZoom = 16;
 
-  constructor(place, kinds, surface) {
-    Object.assign(this, { place, kinds, surface });
-    this.largest = clamp(0.55 / Math.sqrt(place.names.length), 0.03, 0.24); // A radius.
-    this.width = Math.max(reach(place.x), 1) + 2 * this.largest + 0.2;
-    this.height = Math.max(reach(place.y), 0.6) + 2 * this.largest + 0.24;
+  constructor(scenery, kinds, surface) {
+    Object.assign(this, { scenery, kinds, surface });
+    this.largest = clamp(0.55 / Math.sqrt(scenery.names.length), 0.03, 0.24); // A radius.
+    this.width = Math.max(reach(scenery.x), 1) + 2 * this.largest + 0.2;
+    this.height = Math.max(reach(scenery.y), 0.6) + 2 * this.largest + 0.24;
   }
 
   prepare(lens) {
-    const { x, y } = this.place;
+    const { x, y } = this.scenery;
     this.pixels = Array.from(x, (_, at) => lens.toPixel(x[at], y[at]));
     this.unit = (this.largest * lens.scale) / Math.sqrt(lens.zoom);
   }
 
   paint(counts) {
-    const sizes = this.place.names.map((_, city) => sum(rowOf(counts, this.kinds, city)));
+    const sizes = this.scenery.names.map((_, place) => sum(rowOf(counts, this.kinds, place)));
     this.fullSize ??= Math.max(1, ...sizes);
     this.radii = sizes.map((size) => Math.max(2, this.unit * Math.sqrt(size / this.fullSize)));
     const largestFirst = [...sizes.keys()].sort((one, other) => sizes[other] - sizes[one]);
     this.surface.clear();
     this.#drawRoutes();
-    for (const city of largestFirst) this.#drawPie(city, rowOf(counts, this.kinds, city), sizes[city]);
+    for (const at of largestFirst) this.#drawPie(at, rowOf(counts, this.kinds, at), sizes[at]);
     this.#drawNames(largestFirst);
   }
 
   #drawRoutes() {
     const { context } = this.surface;
     context.strokeStyle = FAINT;
-    for (const [one, other, weight] of this.place.routes) {
+    for (const [one, other, weight] of this.scenery.routes) {
       Object.assign(context, { lineWidth: 0.6 + 2.4 * weight, globalAlpha: 0.12 + 0.2 * weight });
       context.beginPath();
       context.moveTo(...this.pixels[one]);
@@ -56,9 +56,9 @@ export class CitiesPainter {
     context.globalAlpha = 1;
   }
 
-  #drawPie(city, row, size) {
+  #drawPie(place, row, size) {
     const { context } = this.surface;
-    const [centre, radius] = [this.pixels[city], this.radii[city]];
+    const [centre, radius] = [this.pixels[place], this.radii[place]];
     let angle = -Math.PI / 2;
     row.forEach((count, kind) => {
       if (!count) return;
@@ -75,15 +75,15 @@ export class CitiesPainter {
   }
 
   /** As many as find room. */
-  #drawNames(cities) {
+  #drawNames(places) {
     const { context, width, height } = this.surface;
     Object.assign(context, { textAlign: "center", textBaseline: "top", lineJoin: "round" });
     Object.assign(context, { fillStyle: INK, strokeStyle: "white", lineWidth: 3 });
     const taken = [];
-    for (const city of cities) {
-      const [centre, y] = [this.pixels[city][0], this.pixels[city][1] + this.radii[city] + 3];
+    for (const place of places) {
+      const [centre, y] = [this.pixels[place][0], this.pixels[place][1] + this.radii[place] + 3];
       if (taken.length === MAX_NAMES || centre < 0 || centre > width || y < 0 || y > height) continue;
-      const name = shortened(this.place.names[city], 18);
+      const name = shortened(this.scenery.names[place], 18);
       const half = context.measureText(name).width / 2 + 2;
       const x = clamp(centre, half, width - half);
       if (taken.some((box) => Math.abs(box.x - x) < box.half + half && Math.abs(box.y - y) < 14)) continue;
@@ -94,8 +94,9 @@ export class CitiesPainter {
   }
 
   describe(left, top, counts) {
-    const city = pointedAt(this.pixels, left, top, (at) => this.radii[at]);
-    return city < 0 ? "" : inWords(this.place.names[city], rowOf(counts, this.kinds, city), this.kinds);
+    const place = pointedAt(this.pixels, left, top, (at) => this.radii[at]);
+    if (place < 0) return "";
+    return inWords(this.scenery.names[place], rowOf(counts, this.kinds, place), this.kinds);
   }
 }
 

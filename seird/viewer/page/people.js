@@ -99,21 +99,21 @@ export function pointedAt(pixels, left, top, radiusOf) {
 
 /** The edges are drawn once, and a dot again only when its kind has changed. */
 export class DotsPainter {
-  constructor(place, kinds, surface) {
-    Object.assign(this, { place, kinds, surface });
-    this.width = reach(place.x) + 3 * place.radius;
-    this.height = reach(place.y) + 3 * place.radius;
-    const { x, y, edges = [] } = place;
+  constructor(scenery, kinds, surface) {
+    Object.assign(this, { scenery, kinds, surface });
+    this.width = reach(scenery.x) + 3 * scenery.radius;
+    this.height = reach(scenery.y) + 3 * scenery.radius;
+    const { x, y, edges = [] } = scenery;
     this.ink = 0; // The length of all edges. The more there is, the paler they are.
     for (let at = 0; at < edges.length; at += 2) {
       this.ink += Math.hypot(x[edges[at]] - x[edges[at + 1]], y[edges[at]] - y[edges[at + 1]]);
     }
-    this.maxZoom = place.edges || place.x.length > 2000 ? 16 : 1;
+    this.maxZoom = scenery.edges || scenery.x.length > 2000 ? 16 : 1;
   }
 
   prepare(lens) {
     const { context } = this.surface;
-    const { x, y, edges = [], radius } = this.place;
+    const { x, y, edges = [], radius } = this.scenery;
     this.pixels = Array.from(x, (_, at) => lens.toPixel(x[at], y[at]));
     this.radius = (radius * lens.scale) / (edges.length ? lens.zoom ** 0.3 : 1);
     this.painted = null;
@@ -150,6 +150,6 @@ export class DotsPainter {
   describe(left, top, kinds) {
     const at = pointedAt(this.pixels, left, top, () => this.radius);
     if (at < 0) return "";
-    return [this.place.names?.[at], nameOf(this.kinds[kinds[at]])].filter(Boolean).join(": ");
+    return [this.scenery.names?.[at], nameOf(this.kinds[kinds[at]])].filter(Boolean).join(": ");
   }
 }

@@ -1,11 +1,11 @@
-// The place, seen through a lens that zooms and pans by mouse, touch and keys.
-import { BarsPainter, CitiesPainter } from "./groups.js";
+// The picture, seen through a lens that zooms and pans by mouse, touch and keys.
+import { BarsPainter, MapPainter } from "./groups.js";
 import { Surface, button, clamp, element, write } from "./dom.js";
 import { DotsPainter, GridPainter } from "./people.js";
 
 // A painter has a `width` and a `height` around the origin, and a `maxZoom`. It can `prepare` for
 // a new lens, `paint` a frame, and `describe` what is at a pixel.
-const PAINTERS = { grid: GridPainter, dots: DotsPainter, cities: CitiesPainter, bars: BarsPainter };
+const PAINTERS = { grid: GridPainter, dots: DotsPainter, map: MapPainter, bars: BarsPainter };
 const ARROWS = { ArrowLeft: [1, 0], ArrowRight: [-1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
 
 class Lens {
@@ -55,10 +55,10 @@ export class Picture {
   #pointer = null;
 
   constructor(scene) {
-    this.caption = scene.place.caption;
+    this.caption = scene.picture.caption;
     const label = { role: "img", "aria-label": `The people by state. ${this.caption}` };
     this.surface = new Surface(label, () => this.#look(() => this.lens.pan(0, 0)));
-    this.painter = new PAINTERS[scene.place.painter](scene.place, scene.kinds, this.surface);
+    this.painter = new PAINTERS[scene.picture.painter](scene.picture, scene.kinds, this.surface);
     this.lens = new Lens(this.surface, this.painter);
     this.words = element("span");
     const caption = element("figcaption", {}, this.words);
@@ -121,7 +121,7 @@ export class Picture {
 
   #describe() {
     const ready = this.#pointer && this.state && !this.#isStale;
-    const found = ready && this.painter.describe(...this.#pointer, this.state.place);
+    const found = ready && this.painter.describe(...this.#pointer, this.state.picture);
     write(this.words, found || this.caption);
   }
 
@@ -130,7 +130,7 @@ export class Picture {
     if (!this.surface.isShown) return;
     if (this.#isStale) this.painter.prepare(this.lens);
     this.#isStale = false;
-    this.painter.paint(state.place);
+    this.painter.paint(state.picture);
     this.#describe();
   }
 }

@@ -5,8 +5,8 @@ import re
 import pytest
 
 import seird
-from seird_plots import report
-from seird_plots.reporting import glossary, tables
+from seird_plots import report, wording
+from seird_plots.reporting import tables
 from seird_plots.reporting.finding import find
 from seird_plots.reporting.results import Results
 from tests.plots.looking import section, swept
@@ -187,4 +187,4 @@ def test_a_shadowed_sweep_is_told_where_it_is_compared(no_charts, tmp_path):
 
 @pytest.mark.parametrize(("value", "text"), [(99.96, "99.9"), (100, "100"), (0.1708, "0.17")])
 def test_only_everything_reads_as_100_per_cent(value, text):
-    assert glossary.percent(value) == text
+    assert wording.percent(value) == text

@@ -8,7 +8,7 @@ import pytest
 
 import seird
 from seird_plots import report
-from seird_plots.reporting import measures
+from seird_plots.reporting import interventions
 from seird_plots.reporting.changes import curves_in_words
 from seird_plots.reporting.glossary import Glossary
 from seird_plots.reporting.results import Results
@@ -58,7 +58,7 @@ WINTER = NETWORK | HOSPITAL | {"start_date": "2026-10-01", "num_steps": 40}
 )
 def test_each_measure_is_put_in_words(measure, sentence):
     run = seird.run(WINTER | {"interventions": {"it": measure}})
-    assert measures.describe(Results(run)) == [("", [f"“it”: {sentence}."])]
+    assert interventions.describe(Results(run)) == [("", [f"“it”: {sentence}."])]
 
 
 @pytest.mark.parametrize(
@@ -84,7 +84,7 @@ def test_a_block_that_is_not_enabled_is_no_measure(simulate):
     block = {"num_additional_immunities": 9, "at_times": [2, 50]}
     scenarios = {"off": {}, "on": {"immunity_control": {"enabled": True}}}
     run = simulate(immunity_control=block, scenarios=scenarios, num_seeds=1)
-    told = measures.describe(Results(run))
+    told = interventions.describe(Results(run))
     assert told == [("off", []), ("on", ["9 people are vaccinated at step 2."])]
 
 

@@ -1,11 +1,5 @@
 # Bases for plots of the city model.
 
-_colors:
-  susceptible: "#2f7fd0"
-  infected: "#c8321e"
-  recovered: "#8a9499"
-  dead: black
-
 epidemic: {based_on: epidemic, unit: day}
 
 population:

@@ -3,43 +3,10 @@
 _modules: [seird_plots.models.grid.operations]
 _optional: [age, cluster_id, exposed_time, immunity, num_recoveries]
 
-_colors:
-  empty: &empty "#e6e0c8"
-  susceptible: &S "#2f7fd0"
-  exposed: &E "#f5b400"
-  infected: &I "#c8321e"
-  recovered: &R "#8a9499"
-  deceased: &D black
-  source: &source "#5c1a72"
-  inert: &inert "#5a4a3a"
-  # A transition has the colour of the kind that it leads to, as far as that tells them apart.
-  empty_to_susceptible: "#9ad0f5"
-  living_to_empty: "#d9cf9c"
-  susceptible_to_exposed_contact: *E
-  susceptible_to_exposed_random: *inert
-  susceptible_to_exposed_controlled: *source
-  exposed_to_infected: *I
-  infected_to_recovered: *R
-  infected_to_deceased: *D
-  recovered_to_susceptible: *S
-
-style.prop_cycle.seird:
-  style:
-    axes.prop_cycle: !format ["cycler(color=['{}', '{}', '{}', '{}', '{}'])", *S, *E, *I, *R, *D]
-
-style.prop_cycle.deceased:
-  style:
-    axes.prop_cycle: !format ["cycler(color=['{}'])", *D]
-
+# Utopia's names for the `cycles` of cfg/SEIRD_legend.yml.
 .style.prop_cycle.seird: {based_on: style.prop_cycle.seird}
 .style.prop_cycle.deceased: {based_on: style.prop_cycle.deceased}
-
-# All kinds in their order.
-.style.prop_cycle.ESEIRDSI:
-  style:
-    axes.prop_cycle: !format
-      ["cycler(color=['{}', '{}', '{}', '{}', '{}', '{}', '{}', '{}'])",
-       *empty, *S, *E, *I, *R, *D, *source, *inert]
+.style.prop_cycle.ESEIRDSI: {based_on: style.prop_cycle.ESEIRDSI}
 
 # Offers the fields `age` and `kind`. Tag the binned result as `counts`.
 age_distribution:

@@ -3,25 +3,6 @@
 _modules: [seird_plots.models.network.operations]
 _optional: [group_population, kind]
 
-_colors:
-  S: "#2f7fd0"
-  E: "#f5b400"
-  I_pre: "#f4876a"
-  I_sym: "#c8321e"
-  I_asym: "#f7d0c8"
-  H: &H "#5c1a72"
-  R: "#8a9499"
-  F: &F black
-  Q_S: "#9ad0f5"
-  Q_E: "#f0e68c"
-  Q_pre: "#9a7060"
-  Q_sym: &Q_sym "#5a3010"
-  Q_asym: "#2020c0"
-  Q_R: "#3f5560"
-  Q_infected: *Q_sym
-  In hospital (H): *H
-  Dead (F): *F
-
 # All states that anyone is ever in.
 densities:
   based_on: densities

@@ -4,15 +4,14 @@ import functools
 import itertools
 import warnings
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import matplotlib.pyplot as plt
 import numpy as np
-import yaml
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
+import seird
 from seird_plots.figures.labels import literal
 
 STACK = (
@@ -32,8 +31,7 @@ class Curve(NamedTuple):
 
 @functools.cache
 def _default_colors() -> dict[str, str]:
-    config = Path(__file__).parent / "ExtSEIRS_base_plots.yml"
-    colors = yaml.safe_load(config.read_text(encoding="utf-8"))["_colors"]
+    colors = seird.legend("ExtSEIRS").colors
     return colors | {"I": colors["I_sym"], "Q_I": colors["Q_sym"]}
 
 

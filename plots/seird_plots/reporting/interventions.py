@@ -13,16 +13,9 @@ from seird_plots.reporting.changes import (
     state_in_words,
     times_in_words,
 )
-from seird_plots.reporting.glossary import (
-    Glossary,
-    amount,
-    capital,
-    counted,
-    listed,
-    spaced,
-)
+from seird_plots.reporting.glossary import Glossary
 from seird_plots.reporting.results import Results
-from seird_plots.wording import short
+from seird_plots.wording import amount, capital, counted, listed, short, spaced
 
 if TYPE_CHECKING:
     from seird import Run
@@ -45,28 +38,34 @@ _LEVELS = {
 }
 
 
-class Measures(NamedTuple):
+class Description(NamedTuple):
+    """What happens in one scenario, a sentence for each thing."""
+
     scenario: str  # Empty for those that hold in all.
     sentences: list[str]
 
 
-def describe(results: Results) -> list[Measures]:
+def describe(results: Results) -> list[Description]:
+    """First what happens in every scenario, then what each has of its own."""
     by_scenario: dict[Any, list[list[str]]] = {name: [] for name in results.labels}
     for each in results.examples:
         name = getattr(each, "coords", {}).get("scenario")
         given = (results.run.config.get("scenarios") or {}).get(name) or {}
-        by_scenario.setdefault(name, []).append(_told(each, given, results))
+        by_scenario.setdefault(name, []).append(_clauses_of(each, given, results))
     told = {name: _joined(variants) for name, variants in by_scenario.items() if variants}
     common = [text for text in next(iter(told.values())) if all(text in t for t in told.values())]
     own = [
-        Measures(results.labels[name], _shortened([text for text in texts if text not in common]))
+        Description(
+            results.labels[name], _shortened([text for text in texts if text not in common])
+        )
         for name, texts in told.items()
         if name is not None
     ]
-    return [Measures("", _shortened(common))] * bool(common) + own
+    return [Description("", _shortened(common)), *own] if common else own
 
 
 def _at_medians(configs: list[Any]) -> Any:
+    """One config from those of many draws, with the median wherever they differ."""
     first = configs[0]
     if isinstance(first, dict):
         return {key: _at_medians([each.get(key) for each in configs]) for key in first}
@@ -81,8 +80,8 @@ def _at_medians(configs: list[Any]) -> Any:
     return float(f"{middle:.2g}") if isinstance(middle, float) else middle
 
 
-def _told(universe: Any, scenario: dict[str, Any], results: Results) -> list[str]:
-    """What differs between draws is told by its median."""
+def _clauses_of(universe: Any, scenario: dict[str, Any], results: Results) -> list[str]:
+    """The clauses for one universe. What differs between draws is told by its median."""
     if not results.drawn:
         return list(_sentences(universe, universe.config, scenario, results.words))
     point = universe.coords | {results.replicate_dim: None}
@@ -97,13 +96,13 @@ def _told(universe: Any, scenario: dict[str, Any], results: Results) -> list[str
         for config in (_at_medians(configs), *configs)
     )
     return [
-        text + " (uncertain: at the median)" * any(text not in own for own in each)
+        text if all(text in own for own in each) else f"{text} (uncertain: at the median)"
         for text in usual
     ]
 
 
 def _joined(variants: list[list[str]]) -> list[str]:
-    """A sweep may reach into a measure, so that a sentence holds for some runs only."""
+    """The clauses of a scenario's universes as sentences. With a sweep, some hold in some only."""
     sets = [set(variant) for variant in variants]
     return [
         capital(text if all(text in each for each in sets) else f"in some runs, {text}") + "."
@@ -120,7 +119,7 @@ def _sentences(
     universe: "Run", config: dict[str, Any], scenario: dict[str, Any], words: Glossary
 ) -> Iterator[str]:
     own = {key: value for key, value in scenario.items() if key not in _TOLD_ELSEWHERE}
-    yield from _settings(_as_in(config, own), words, skipped=tuple(words.blocks))
+    yield from _parameter_values(_as_in(config, own), words, skipped=tuple(words.blocks))
     for key, template in words.blocks.items():
         if isinstance(block := config.get(key), dict) and block.get("enabled"):
             times = block.get("at_times", [0])
@@ -141,7 +140,7 @@ def _as_in(config: Any, given: Any) -> Any:
 
 
 def _leaves(tree: dict[str, Any], words: Glossary, above: str = "") -> Iterator[tuple[str, Any]]:
-    """A block is one leaf if it has words of its own, and nothing inside it has."""
+    """Each dotted key with its value. A block that has words, where its keys have none, is one."""
     for name, value in tree.items():
         key = f"{above}{name}"
         inner = list(_leaves(value, words, f"{key}.")) if isinstance(value, dict) else []
@@ -150,22 +149,23 @@ def _leaves(tree: dict[str, Any], words: Glossary, above: str = "") -> Iterator[
         yield from inner or [(key, value)]
 
 
-def _settings(
+def _parameter_values(
     tree: dict[str, Any], words: Glossary, skipped: tuple[str, ...] = ()
 ) -> Iterator[str]:
     for key, value in _leaves({k: v for k, v in tree.items() if k not in skipped}, words):
         what = words.parameter(key)
-        is_factor = key == "transmissibility"
-        yield f"{what} is {factor_in_words(value) if is_factor else state_in_words(what, value)}"
+        state = factor_in_words(value) if key == "transmissibility" else state_in_words(what, value)
+        yield f"{what.words} is {state}"
 
 
 def _intervention(entry: dict[str, Any], words: Glossary) -> str:
-    effects = list(_settings(entry.get("set") or {}, words))
+    effects = list(_parameter_values(entry.get("set") or {}, words))
     for key, factor in _leaves(entry.get("scale") or {}, words):
-        effects.append(f"{words.parameter(key)} is {factor_in_words(factor)}")
+        effects.append(f"{words.parameter(key).words} is {factor_in_words(factor)}")
+    lasting = bool(effects) or "vaccinate" in entry
     if (exposure := entry.get("expose")) is not None:
         effects.append(_exposure(exposure, words))
-    lasting = effects[exposure is not None and "per_step" not in exposure :] or "vaccinate" in entry
+        lasting = lasting or "per_step" in exposure
     if vaccination := entry.get("vaccinate"):
         effects.append(_vaccination(vaccination, words))
 
@@ -202,7 +202,7 @@ def _among(block: dict[str, Any], order: str = "") -> str:
     groups = [str(group) for group in block.get("among") or ()]
     if groups in (["oldest first"], ["youngest first"]):
         return f", the {groups[0]}"
-    return f" among {listed(groups)}{order * (len(groups) > 1)}" if groups else ""
+    return f" among {listed(groups)}{order if len(groups) > 1 else ''}" if groups else ""
 
 
 def _exposure(block: dict[str, Any], words: Glossary) -> str:

@@ -1,16 +1,16 @@
-"""The picture beside the curves: the first of these that a model's layout has the data for."""
+"""The picture beside the curves: a grid, a graph, a map, bars or dots, as the layout allows."""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from seird.models.protocol import Layout
+from seird.models.protocol import Field, Layout
 from seird.plan.settings import Settings
 from seird.runner.universe import Universe, shares
 from seird.space.graphs.graph import Graph, as_labels
 from seird.space.graphs.specs import Recipe, build, resolved
-from seird.viewer import springs
+from seird.viewer import graph_layout
 
 MAX_LINKED_NODES, MAX_EDGES = 4000, 30_000
 MAX_DOTS = 50_000
@@ -19,7 +19,9 @@ MAX_BARS = 120
 CROWD_ROWS, CROWD_COLUMNS = 25, 40
 
 
-class Place(NamedTuple):
+class Picture(NamedTuple):
+    """What the page needs to paint the people: the fixed part, and a way to read each frame."""
+
     scenery: dict[str, Any]  # All that stays as it is. Its `painter` names the page's.
     read: Callable[[Universe], np.ndarray]
 
@@ -33,12 +35,12 @@ def _dims_of_kind(layout: Layout) -> tuple[str, ...]:
     return layout.fields["kind"].dims if "kind" in layout.fields else ()
 
 
-def _grid(layout: Layout, settings: Settings) -> Place | None:
+def _grid(layout: Layout, settings: Settings) -> Picture | None:
     if _dims_of_kind(layout) != ("y", "x"):
         return None
     scenery = {"painter": "grid", "rows": len(layout.coords["y"])}
     scenery |= {"columns": len(layout.coords["x"]), "caption": ""}
-    return Place(scenery | {"hexagonal": layout.attrs.get("structure") == "hexagonal"}, _kinds)
+    return Picture(scenery | {"hexagonal": layout.attrs.get("structure") == "hexagonal"}, _kinds)
 
 
 def _num_nodes(layout: Layout) -> float:
@@ -46,7 +48,7 @@ def _num_nodes(layout: Layout) -> float:
 
 
 def _first_graph(layout: Layout, params: Any) -> Graph:
-    """That of the keys that all models on a graph share. Without them, nobody meets anybody."""
+    """The graph at the start, from the keys that all models on a graph share. Else no edges."""
     labels = layout.coords["node"]
     if not {"G", "population_seed"} <= vars(params).keys():
         return Graph.from_edges(np.arange(len(labels)), *np.empty((2, 0), np.int64))
@@ -61,7 +63,7 @@ def _dots(points: np.ndarray, radius: float, caption: str) -> dict[str, Any]:
     return {"painter": "dots", "radius": radius, "caption": caption} | positions
 
 
-def _small_graph(layout: Layout, settings: Settings) -> Place | None:
+def _small_graph(layout: Layout, settings: Settings) -> Picture | None:
     if _num_nodes(layout) > MAX_LINKED_NODES:
         return None
     graph = _first_graph(layout, settings.params)
@@ -72,36 +74,51 @@ def _small_graph(layout: Layout, settings: Settings) -> Place | None:
         caption = f"The lines are {MAX_EDGES:,} of the {len(edges):,} contacts at the start."
         edges = np.random.default_rng(0).choice(edges, MAX_EDGES, replace=False)
     radius = min(0.42 / np.sqrt(len(graph)), 0.05)
-    scenery = _dots(springs.by_contacts(len(graph), edges), radius, caption)
-    return Place(scenery | {"edges": edges, "names": [*map(str, layout.coords["node"])]}, _kinds)
+    scenery = _dots(graph_layout.by_contacts(len(graph), edges), radius, caption)
+    return Picture(scenery | {"edges": edges, "names": [*map(str, layout.coords["node"])]}, _kinds)
 
 
-def _large_graph(layout: Layout, settings: Settings) -> Place | None:
+def _large_graph(layout: Layout, settings: Settings) -> Picture | None:
     if _num_nodes(layout) > MAX_DOTS:
         return None
     degrees = _first_graph(layout, settings.params).degrees
     rank = np.argsort(-degrees, kind="stable").argsort()
-    caption = "A dot for each person." + " The best connected are in the middle." * bool(
-        np.ptp(degrees)
-    )
-    return Place(
-        _dots(springs.sunflower(len(rank))[rank], 0.72 / len(rank) ** 0.5, caption), _kinds
+    caption = "A dot for each person."
+    if np.ptp(degrees):
+        caption += " The best connected are in the middle."
+    return Picture(
+        _dots(graph_layout.sunflower(len(rank))[rank], 0.72 / len(rank) ** 0.5, caption), _kinds
     )
 
 
-def _by_group(layout: Layout) -> tuple[str, Callable[[Universe], np.ndarray]] | None:
-    """The first dimension by which a field counts the kinds, and the way to read those counts."""
+class _Groups(NamedTuple):
+    """A field that counts the kinds by group. Its first dimension names the groups."""
+
+    name: str
+    field: Field
+    dim: str
+
+    def read(self, universe: Universe) -> np.ndarray:
+        between = tuple(range(1, len(self.field.dims) - 1))
+        return universe.frame(self.name).sum(between, float)
+
+
+def _by_group(layout: Layout) -> _Groups | None:
+    """The layout's first field over `(…, kind)`."""
     for name, field in layout.fields.items():
         if field.dims[1:] and field.dims[-1] == "kind":
-            between = tuple(range(1, len(field.dims) - 1))
-            return field.dims[0], lambda universe: universe.frame(name).sum(between, float)  # noqa: B023
+            return _Groups(name, field, field.dims[0])
     return None
 
 
-def _on_map(layout: Layout, count: int) -> np.ndarray:
-    if "city_x" not in layout.constants:
-        return 1j * np.exp(-2j * np.pi * np.arange(count) / count) * (count > 1)
-    x, y = (layout.constants[f"city_{axis}"].values.astype(float) for axis in "xy")
+def _positions(layout: Layout, groups: _Groups) -> np.ndarray:
+    """The groups on a circle, or where their field's `positions` put them (equirectangular)."""
+    if "positions" not in groups.field.attrs:
+        count = len(layout.coords[groups.dim])
+        radius = 1 if count > 1 else 0
+        return radius * 1j * np.exp(-2j * np.pi * np.arange(count) / count)
+    names = groups.field.attrs["positions"].split()
+    x, y = (layout.constants[name].values.astype(float) for name in names)
     if layout.attrs.get("geographic"):
         x = min(x, x % 360, key=np.ptp)  # A country may lie across the date line.
         x = x * max(np.cos(np.radians(y.min() / 2 + y.max() / 2)), 0.05)
@@ -109,14 +126,15 @@ def _on_map(layout: Layout, count: int) -> np.ndarray:
     return points / (max(points.real.max(), points.imag.max()) or 1)
 
 
-def _cities(layout: Layout, settings: Settings) -> Place | None:
-    if not (found := _by_group(layout)) or found[0] != "city":
+def _map(layout: Layout, settings: Settings) -> Picture | None:
+    """A pie for each group, if their field names constants with their `positions` or `routes`."""
+    groups = _by_group(layout)
+    if not groups or not {"positions", "routes"} & groups.field.attrs.keys():
         return None
-    names = [*map(str, layout.coords["city"])]
-    scenery = _dots(_on_map(layout, len(names)), 0, "A circle's area is its population.")
-    scenery |= {"painter": "cities", "names": names, "routes": []}
-    if "migration_rates" in layout.constants:
-        rates = layout.constants["migration_rates"].values
+    scenery = _dots(_positions(layout, groups), 0, "A circle's area is its population.")
+    scenery |= {"painter": "map", "names": [*map(str, layout.coords[groups.dim])], "routes": []}
+    if "routes" in groups.field.attrs:
+        rates = layout.constants[groups.field.attrs["routes"]].values
         rates = np.triu(rates + rates.T, 1)
         one, other = np.nonzero(rates)
         busiest = np.argsort(-rates[one, other], kind="stable")[:MAX_ROUTES]
@@ -125,18 +143,19 @@ def _cities(layout: Layout, settings: Settings) -> Place | None:
         if len(one):
             which = "The lines are the busiest" if len(one) > MAX_ROUTES else "The lines are the"
             scenery["caption"] += f" {which} routes at the start."
-    return Place(scenery, found[1])
+    return Picture(scenery, groups.read)
 
 
-def _groups(layout: Layout, settings: Settings) -> Place | None:
-    if not (found := _by_group(layout)) or not 1 < len(layout.coords[found[0]]) <= MAX_BARS:
+def _bars(layout: Layout, settings: Settings) -> Picture | None:
+    groups = _by_group(layout)
+    if not groups or not 1 < len(layout.coords[groups.dim]) <= MAX_BARS:
         return None
-    names = [*map(str, layout.coords[found[0]])]
-    caption = f"By {found[0]}. A bar shows shares, and its people stand beside it."
-    return Place({"painter": "bars", "names": names, "caption": caption}, found[1])
+    names = [*map(str, layout.coords[groups.dim])]
+    caption = f"By {groups.dim}. A bar shows shares, and its people stand beside it."
+    return Picture({"painter": "bars", "names": names, "caption": caption}, groups.read)
 
 
-def _crowd(layout: Layout, settings: Settings) -> Place:
+def _crowd(layout: Layout, settings: Settings) -> Picture:
     count = CROWD_ROWS * CROWD_COLUMNS
     rows, columns = np.divmod(np.arange(count), CROWD_COLUMNS)
     points = columns - (CROWD_COLUMNS - 1) / 2 - 1j * (rows - (CROWD_ROWS - 1) / 2)
@@ -145,10 +164,11 @@ def _crowd(layout: Layout, settings: Settings) -> Place:
         ends = np.cumsum(shares(np.asarray(universe.model.population())))[:-1]
         return np.searchsorted(ends, (np.arange(count) + 0.5) / count).astype(np.uint16)
 
-    return Place(_dots(points, 0.42, f"The people as {count:,} dots, sorted by state."), read)
+    return Picture(_dots(points, 0.42, f"The people as {count:,} dots, sorted by state."), read)
 
 
-def find_place(layout: Layout, settings: Settings) -> Place:
-    pictures = (_grid, _small_graph, _cities, _groups, _large_graph)
+def choose_picture(layout: Layout, settings: Settings) -> Picture:
+    """The first picture that a model's layout has the data for, or else a crowd of dots."""
+    pictures = (_grid, _small_graph, _map, _bars, _large_graph)
     found = (picture(layout, settings) for picture in pictures)
     return next(filter(None, found), None) or _crowd(layout, settings)

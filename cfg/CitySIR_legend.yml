@@ -1,4 +1,4 @@
-# The report's words for the city model, beside those of report.yml.
+# The words and colours for the city model, beside those of legend.yml.
 
 unit: day
 
@@ -7,8 +7,6 @@ parameters:
   beta_det: the number of daily contacts of a detected case
   detection_time: the number of days until a case is detected
   infection_period: the number of days that an infection lasts
-  death_rate: the chance that an infection ends in death
-  reinfection_probability: the chance that a contact infects someone who has recovered
   max_travel_rate: the rate of travel
   migration_rates: travel between the cities
   flows: travel between the cities
@@ -16,3 +14,18 @@ parameters:
   C: the number of cities
   Ns: the size of the cities
   Is: the number of first cases
+
+shares:
+  death_rate: the chance that an infection ends in death
+  reinfection_probability: the chance that a contact infects someone who has recovered
+
+colors:
+  susceptible: "#2f7fd0"
+  infected: "#c8321e"
+  recovered: "#8a9499"
+  dead: black
+
+live:
+  first: [transmissibility, max_travel_rate, migration_rates, flows, detection_time,
+          infection_period, death_rate]
+  if_given: [max_travel_rate, migration_rates, flows]
