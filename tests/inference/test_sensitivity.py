@@ -44,7 +44,7 @@ def test_the_command_prints_it_and_a_resumed_one_gives_the_same(write, tmp_path,
     )
     printed = capsys.readouterr().out
     assert "seed (chance)    0% (0% to 0%)" in printed
-    assert "peak time: the same in every simulation" in printed
+    assert "Peak time: the same in every simulation" in printed
     table = seird.load(folder).table("sensitivity")
     (folder / "sensitivity.csv").unlink()
     assert status_of(["resume", str(folder), *options]) == 0

@@ -104,7 +104,7 @@ def test_it_refuses_a_foreign_header_even_with_the_token(address, header, value)
 
 
 def test_it_serves_no_other_file(address):
-    for name in "view.js", "../server.py", "..%2Fmodels.yml":
+    for name in "view.js", "../server.py", "..%2Flegend.py":
         assert get(address, address.path + name)[0] == 404
 
 
