@@ -27,10 +27,11 @@ def curve(indicators: "xr.DataArray", name: str) -> "xr.DataArray":
         return indicators.sel(indicator=name, drop=True).transpose(..., "time")
 
     own, time = one(name), indicators["time"].values
-    if name != "Rt" and not name.startswith("new_"):
+    is_flow = name.startswith("new_")  # The file format names all events since the last frame so.
+    if name != "Rt" and not is_flow:
         return own
     spans = _spans(time, indicators.notnull().any("indicator").transpose(*own.dims).values)
-    if name != "Rt":
+    if is_flow:
         return own.copy(data=own.values / spans)
     contagious = one("contagious").values
     rt = own.copy(data=_weekly_mean(time, own.values, spans, contagious))

@@ -52,6 +52,7 @@ def picture(run: Source, name: str = "epidemic") -> Picture:
 
 
 def _draw(run: Source, name: str, suffix: str | None = None) -> Picture:
+    """Draw one plot into a temporary folder, in the format of `suffix` if one is given."""
     config = {name: {"based_on": name, "file_ext": suffix.lower()}} if suffix else None
     with on_disk(run) as source, tempfile.TemporaryDirectory() as folder:
         result = draw(Request(config, source, (name,), just_one=True), Path(folder), cores=1)

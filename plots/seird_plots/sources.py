@@ -1,4 +1,4 @@
-"""A run as a path, which is how the drawing processes get it."""
+"""A run given as a `Run` or a path, and its way to disk, where the drawing processes read it."""
 
 import contextlib
 import os
@@ -14,13 +14,13 @@ Source: TypeAlias = "str | os.PathLike[str] | Run"
 
 
 def path_of(run: Source) -> Path | None:
-    """Its folder or file. None for a run in memory."""
+    """A run's folder or file. None for a run in memory."""
     return Path(run).expanduser() if isinstance(run, str | os.PathLike) else run.path
 
 
 @contextlib.contextmanager
 def on_disk(run: Source) -> Iterator[Path]:
-    """A run in memory is written aside for so long."""
+    """Give a run's path. A run in memory is written to a temporary folder for that time."""
     if path := path_of(run):
         yield path
         return

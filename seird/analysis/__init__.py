@@ -1,1 +1,1 @@
-"""Making sense of stored runs: loading, summaries, comparisons and export."""
+"""Reading stored runs: labelled arrays, tables, comparisons, caveats and export."""

@@ -1,4 +1,4 @@
-"""A dataset for other programs: CSV or NetCDF."""
+"""Exporting a dataset or a table for other programs, as CSV or NetCDF."""
 
 import gzip
 import itertools
@@ -21,7 +21,7 @@ _NETCDF = (".nc", ".nc4", ".netcdf")
 
 
 def _defused(value: Any) -> Any:
-    """A spreadsheet would run such text as a formula, unless an apostrophe comes first."""
+    """A text with an apostrophe in front, if a spreadsheet would run it as a formula."""
     dangerous = isinstance(value, str) and value.lstrip(" ").startswith(_FORMULA_STARTS)
     return f"'{value}" if dangerous else value
 
@@ -33,6 +33,7 @@ def _parts(run: Run, name: str) -> Iterator[pd.DataFrame]:
 
 
 def mention_sums(run: Run) -> None:
+    """Give a notice for each observed series whose values are moving sums."""
     if "observed" not in run:
         return
     observed = run["observed"]
@@ -45,6 +46,7 @@ def mention_sums(run: Run) -> None:
 
 
 def write_csv(run: Run, name: str, target: IO[bytes] | gzip.GzipFile) -> None:
+    """Write a dataset or a table as tidy CSV to an open file, part by part."""
     for number, part in enumerate(_parts(run, name)):
         for column in part:
             if part[column].dtype.kind not in "biufcM":
@@ -78,6 +80,7 @@ def _write_netcdf(run: Run, name: str, target: IO[bytes]) -> None:
 
 
 def export(run: Run, name: str, path: Path) -> None:
+    """Write a dataset or a table to a new file, in the format that its suffix names."""
     if path.exists():
         raise ConfigError(f"{path} exists already. Name a new file")
     suffix = path.suffix.lower()

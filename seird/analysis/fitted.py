@@ -1,4 +1,4 @@
-"""What a fit has found, as it is read: the posterior, the verdict, and the forecast."""
+"""Reading what a fit has found: its posterior, its verdict, and its forecast."""
 
 import datetime
 import io
@@ -27,6 +27,7 @@ _HEADLINES = {
 
 
 def read_group(content: bytes, group: str) -> xr.Dataset:
+    """The group `posterior` or `prior`, from the bytes of a fit's NetCDF file."""
     try:
         return xr.load_dataset(io.BytesIO(content), group=group, engine="h5netcdf")
     except (OSError, ValueError, KeyError):
@@ -34,6 +35,7 @@ def read_group(content: bytes, group: str) -> xr.Dataset:
 
 
 def forecast_of(predicted: xr.DataArray, draw: str) -> xr.DataArray:
+    """The quantiles of the posterior predictive distribution, taken over the draws."""
     with warnings.catch_warnings(
         action="ignore", category=RuntimeWarning
     ):  # Times before any report.
@@ -43,7 +45,7 @@ def forecast_of(predicted: xr.DataArray, draw: str) -> xr.DataArray:
 
 
 def _early_scenarios(run: "Run") -> list[str]:
-    """Those whose past is not the fitted one."""
+    """The scenarios that depart from the first one before the fitted data end."""
     if len(run.dims.get("scenario", ())) < 2:
         return []
     past = run["densities"].sel(time=slice(None, np.max(run["observed"].attrs["fitted_to"])))
@@ -54,7 +56,10 @@ def _early_scenarios(run: "Run") -> list[str]:
 
 
 def _held_out(run: "Run") -> Iterator[tuple[str, bool]]:
-    """For each series a sentence, and whether the forecast did badly."""
+    """Score the forecast on held-out data, by its 95% band's coverage and its median's error.
+
+    For each series it gives a sentence, and whether the forecast did badly.
+    """
     observed = run["observed"]
     lasts = np.ravel(observed.attrs["fitted_to"])
     ends = np.ravel(observed.attrs.get("incomplete_from", [math.inf] * len(lasts)))
@@ -83,6 +88,7 @@ def _held_out(run: "Run") -> Iterator[tuple[str, bool]]:
 
 
 def verdict(run: "Run") -> dict[str, Any]:
+    """What `Run.verdict` returns: the sampler's own verdict, qualified if the forecast missed."""
     attrs = run.posterior.attrs
     method = (
         f"It used {attrs['method']}. Its {attrs['simulations']:,} simulations are worth "
@@ -106,6 +112,7 @@ def verdict(run: "Run") -> dict[str, Any]:
 
 
 def estimates(posterior: xr.Dataset) -> pd.DataFrame:
+    """Each variable's posterior median and equal-tailed 95% interval. NaN if the fit failed."""
     failed, rows = posterior.attrs["verdict"] == "failed", []
     for name, draws in posterior.items():
         how: Any = "nearest" if draws.dtype.kind == "i" else "linear"
@@ -124,6 +131,7 @@ def _rounded(figures: list[float], draws: xr.DataArray, start_date: str | None) 
 
 
 def estimates_as_text(posterior: xr.Dataset, start_date: str | None) -> pd.DataFrame:
+    """The estimates, rounded as far as their intervals bear, and with dates as dates."""
     rows = []
     for name, *figures, remark in estimates(posterior).to_numpy().tolist():
         median = interval = ""

@@ -1,4 +1,4 @@
-"""Arrays as tables with a row for each value."""
+"""Datasets as tidy tables, with a row for each value."""
 
 import io
 import itertools
@@ -18,7 +18,7 @@ _ROWS_AT_ONCE = 1_000_000
 
 
 def as_run(place: Mapping[str, Any], manifest: Manifest) -> dict[str, Any]:
-    """A place in the sweep, with the values that really ran there."""
+    """A place in the sweep, with the values that its scenario put in place of swept ones."""
     return {**place, **manifest.overrides.get(place.get("scenario"), {})}  # type: ignore[arg-type]
 
 
@@ -38,7 +38,7 @@ def _with_dates(columns: dict[str, Any], start_date: str | None) -> dict[str, An
 
 
 def tidy_parts(file: DataFile, name: str, place: Mapping[str, Any]) -> Iterator[pd.DataFrame]:
-    """One universe's rows, in parts of bounded size."""
+    """One universe's rows of a dataset or a table of events, in parts of bounded size."""
     piece = file.piece(name)
     if piece is None:
         if name in file.table_names():
@@ -59,7 +59,7 @@ def tidy_parts(file: DataFile, name: str, place: Mapping[str, Any]) -> Iterator[
 
 
 def whole_table(array: xr.DataArray) -> pd.DataFrame:
-    """Of a dataset that all draws share. A forecast has a column for each quantile."""
+    """The table of a dataset that all draws share. A forecast has a column for each quantile."""
     if "quantile" in array.dims:
         columns = array.to_dataset("quantile")
         table = columns.rename({q: f"q{q:g}" for q in columns.data_vars}).to_dataframe()
@@ -71,12 +71,13 @@ def whole_table(array: xr.DataArray) -> pd.DataFrame:
 
 
 def read_indices(content: bytes) -> pd.DataFrame:
+    """The table of Sobol indices, from the bytes of its CSV file."""
     names = {"outcome": str, "parameter": str}
     return pd.read_csv(io.BytesIO(content), dtype=names, keep_default_na=False, na_values=[""])
 
 
 def outcome_table(outcomes: xr.DataArray | None, dims: Mapping[str, list[Any]]) -> pd.DataFrame:
-    """By the coordinates of the sweep. The index is each universe's position in it."""
+    """Each finished universe's coordinates and outcomes, indexed by its position in the sweep."""
     points = list(itertools.product(*dims.values()))
     place = {dim: [point[axis] for point in points] for axis, dim in enumerate(dims)}
     if outcomes is None:
@@ -89,7 +90,7 @@ def outcome_table(outcomes: xr.DataArray | None, dims: Mapping[str, list[Any]]) 
 
 
 def summary(outcomes: xr.DataArray | None, manifest: Manifest) -> pd.DataFrame:
-    """With the values that really ran, and those of coupled sweeps at the end."""
+    """The table of outcomes with the values that ran, and those of coupled sweeps at the end."""
     dims = manifest.dimensions
     table = outcome_table(outcomes, dims).reset_index(drop=True)
     column_of = dict(zip(dims, table.columns, strict=False))

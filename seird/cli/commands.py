@@ -10,7 +10,7 @@ import click
 
 from seird.api import load
 from seird.cli import drawing
-from seird.cli.watching import live
+from seird.cli.live import live
 from seird.errors import command_line
 from seird.machine import cores
 from seird.version import __version__

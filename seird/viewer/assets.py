@@ -1,4 +1,4 @@
-"""The page's files. A notebook takes one module, so the modules are joined, for the server too."""
+"""The page's files. Its scripts are joined into one module, as a notebook takes only one."""
 
 import re
 from pathlib import Path
@@ -8,11 +8,12 @@ _IMPORT = re.compile(r'^import \{[^}]*\} from "\./(\w+\.js)";\n', re.MULTILINE)
 
 
 def read(name: str) -> str:
+    """The text of one of the page's files."""
     return (FOLDER / name).read_text(encoding="utf-8")
 
 
 def script(entry: str) -> str:
-    """A module behind all that it imports. Their top-level names must differ."""
+    """A module's text after that of all that it imports. Their top-level names must differ."""
     joined: dict[str, str] = {}
 
     def add(name: str) -> None:

@@ -1,4 +1,4 @@
-"""What a config file says beside a key."""
+"""The comments in a config file, which explain the sliders."""
 
 import functools
 import re
@@ -16,7 +16,7 @@ _HEADING = re.compile(r"# --- ([^.:]*?)(?:[.:].*| -+)?")
 
 
 class Comments:
-    """Those of the default config. A key that the user has added has the user's."""
+    """Finds a key's comment in the default config, or in the user's for a key of their own."""
 
     def __init__(self, request: Request) -> None:
         model = request.model
@@ -25,6 +25,7 @@ class Comments:
         self._defaults = model.cls.Parameters.adapt_defaults(model.defaults, request.given)
 
     def beside(self, key: Key) -> str:
+        """The comment at the end of a key's line, with the lines that continue it."""
         is_default = self._written and lookup(self._defaults, key, ...) is not ...
         lines, at = self._find(self._written if is_default else self._given, key)
         family = f"{str(key[-1]).partition('_')[0]}_"
@@ -40,12 +41,13 @@ class Comments:
         return " ".join(parts)
 
     def heading(self, key: Key) -> str:
-        """Of the part of the default config that the key stands in."""
+        """The heading of the part of the default config that the key stands in."""
         lines, at = self._find(self._written, key[:1])
         headings = (_HEADING.fullmatch(line) for line in reversed(lines[:at]))
         return next((found[1] for found in headings if found), "")
 
     def position(self, key: Key) -> int:
+        """The line of the default config on which the key's block begins."""
         return self._find(self._written, key[:1])[1]
 
     def _find(self, tree: Tree, key: Key) -> tuple[list[str], int]:

@@ -1,4 +1,4 @@
-"""What was done to a live run, and the same in the words of a config."""
+"""The user's edits to a live run, and the curves and interventions that repeat them."""
 
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
@@ -16,7 +16,7 @@ _NAMES = {"expose": "cases brought in", "vaccinate": "vaccination"}
 
 @dataclass(frozen=True)
 class Edits:
-    """A slider has one series, with at most one point for each step."""
+    """The sliders moved and the buttons pressed so far. A slider has one value a step at most."""
 
     series: dict[Knob, dict[int, Any]] = field(default_factory=dict)
     # By time and action: the cases brought in, or the per cent of the people who get a dose.
@@ -24,20 +24,23 @@ class Edits:
 
     @property
     def times(self) -> list[int]:
+        """The times at which anything was edited."""
         moved = {time for points in self.series.values() for time in points}
         return sorted(moved | {time for time, _ in self.presses})
 
     def with_point(self, knob: Knob, time: int, value: Any) -> Self:
-        """A value of None takes the point away."""
+        """These edits, with a slider's value at a time. None takes that value away."""
         points = self.series.get(knob, {}) | {time: value}
         series = self.series | {knob: {t: v for t, v in points.items() if v is not None}}
         return replace(self, series={each: points for each, points in series.items() if points})
 
     def with_press(self, time: int, action: str, amount: float) -> Self:
+        """These edits, with one more press of a button. Presses in one step add up."""
         total = self.presses.get((time, action), 0) + amount
         return replace(self, presses=self.presses | {(time, action): total})
 
     def laid_over(self, run: RunKeys) -> RunKeys:
+        """The run keys, with a curve for each slider and an intervention for each press."""
         varying = run.varying
         for knob, points in self.series.items():
             if knob.form == "factor":  # The first point would hold before its time too.
@@ -53,7 +56,7 @@ class Edits:
 
 
 def _intervention(time: int, action: str, amount: float, taken: set[str]) -> Intervention:
-    """Its name decides its draws, so that depends on nothing that comes later."""
+    """The intervention for a press. Its name seeds its draws, so no later edit may change that."""
     name = f"{_NAMES[action]} at {time}"
     while name in taken:
         name += ", again"

@@ -1,4 +1,4 @@
-"""A universe that is being steered, beside its twin that is left alone."""
+"""A universe that is being steered, beside its twin: the same config and seed, left alone."""
 
 import dataclasses
 from collections.abc import Iterable, Mapping
@@ -18,12 +18,38 @@ from seird.plan.settings import Settings
 from seird.runner.interactive import SteeredUniverse
 from seird.runner.universe import Universe
 from seird.viewer.edits import Edits
-from seird.viewer.history import History
 from seird.viewer.knobs import Knob, value_at
+
+MAX_POINTS = 1024
+
+
+class History:
+    """The curves so far, in fixed memory: whenever it is full, it drops every second row."""
+
+    def __init__(self, first: np.ndarray) -> None:
+        self._rows = np.empty((MAX_POINTS + 1, *first.shape), np.float32)
+        self._rows[0] = first
+        self._time, self._stride = 0, 1
+
+    def note(self, row: np.ndarray) -> None:
+        """Add the row of the next step. The latest always has a place, behind those that stay."""
+        self._time += 1
+        if self._time > MAX_POINTS * self._stride:
+            self._rows[: MAX_POINTS // 2 + 1] = self._rows[::2].copy()
+            self._stride *= 2
+        self._rows[-(-self._time // self._stride)] = row
+
+    @property
+    def times(self) -> np.ndarray:
+        return np.append(np.arange(0, self._time, self._stride), self._time).astype(np.uint32)
+
+    @property
+    def rows(self) -> np.ndarray:
+        return self._rows[: -(-self._time // self._stride) + 1].copy()
 
 
 def _remarks(model: type[Model], stages: Stages, knobs: Iterable[Knob]) -> dict[Knob, str]:
-    """In looking for surprises, a model also refuses a measure for which it lacks something."""
+    """The model's notices on these knobs. It may raise for an intervention that it cannot do."""
     surprises, remarks = dict(model.find_surprises(stages)), {}
     for knob in knobs:
         reason = model.why_inert(knob.key, stages)
@@ -33,9 +59,10 @@ def _remarks(model: type[Model], stages: Stages, knobs: Iterable[Knob]) -> dict[
 
 
 class Experiment:
-    """Each edit goes into the config, is checked there, and reaches the model only from there.
+    """The steered universe, its twin, and the edits that set them apart.
 
-    No edit touches a step that has been made. So `settings` always repeat the run.
+    Each edit goes into the config, is checked there, and reaches the model only from there. No edit
+    touches a step that has been made. So `settings` always repeat the run.
     """
 
     def __init__(self, settings: Settings, shown_with: Tree, threads: int) -> None:
@@ -61,6 +88,7 @@ class Experiment:
         return np.array([self.universe.model.population(), self.twin.model.population()])
 
     def step(self) -> None:
+        """Take one step in both universes."""
         self.universe.step()
         self.twin.step()
         if asked := self.edits.presses.get((self.time - 1, "expose")):
@@ -70,7 +98,7 @@ class Experiment:
         self.history.note(self._populations())
 
     def values(self, knobs: list[Knob]) -> list[Any]:
-        """Where each stands for the next step, under whatever the config lays on top."""
+        """Each knob's value for the next step, before interventions and curves act on it."""
         params = self.universe.schedule.lasting(self.time)
         return [
             self._factor(knob) if knob.form == "factor" else value_at(params, knob.key)
@@ -78,12 +106,12 @@ class Experiment:
         ]
 
     def usual(self, knobs: list[Knob]) -> list[Any]:
-        """Where each would stand untouched. The config's own timed changes move that."""
+        """Each knob's value in the twin. The config's own timed changes move that."""
         params = self.twin.schedule.lasting(self.time)
         return [1.0 if knob.form == "factor" else value_at(params, knob.key) for knob in knobs]
 
     def turned(self) -> dict[Knob, tuple[Any, Any]]:
-        """The knobs that differ from the untouched run: their value, and the one there."""
+        """The knobs that differ from the twin: their value, and the one there."""
         knobs = list(self.edits.series)
         pairs = zip(knobs, self.values(knobs), self.usual(knobs), strict=True)
         return {knob: (value, usual) for knob, value, usual in pairs if value != usual}
@@ -92,7 +120,7 @@ class Experiment:
         return next(reversed(self.edits.series.get(knob, {}).values()), 1.0)
 
     def turn(self, values: Mapping[Knob, Any]) -> None:
-        """All at once, as they may fit only together. A refusal leaves everything as it was."""
+        """Set knobs all at once, as they may fit only together. A refusal changes nothing."""
         edits = self.edits
         for knob, now in zip(values, self.values(list(values)), strict=True):
             if self.time not in edits.series.get(knob, ()):
@@ -102,9 +130,11 @@ class Experiment:
         self._adopt(edits, self._unedited)
 
     def press(self, action: str, amount: float) -> None:
+        """Bring in cases or give doses in the next step."""
         self._adopt(self.edits.with_press(self.time, action, amount), self._unedited)
 
     def prolong(self, steps: int) -> None:
+        """Let the run go on for so many more steps."""
         run = self._unedited.run
         span = {"num_steps": run.num_steps + steps}
         validate(RunKeys, span | {"start_date": run.start_date})
@@ -127,7 +157,7 @@ class Experiment:
         return {entry.name or unnamed(at): entry for at, entry in entries if not entry.acts_once}
 
     def note_on(self, knob: Knob) -> str:
-        """Why it may not do what it seems to: by the model, or by the config's own measures."""
+        """Why a knob may not do what it seems to, by the model or the config's interventions."""
         notes = [self._remarks[knob]] if knob in self._remarks else []
         for name, entry in self.in_force.items():
             if lookup(entry.set, knob.key) is not None:
@@ -140,7 +170,7 @@ class Experiment:
 
     @property
     def config(self) -> Tree:
-        """Complete, and with whole paths, so that it runs from any folder."""
+        """The whole config with the edits. Its paths are absolute, so it runs from any folder."""
         model = self.settings.model
         spec = f"{model.file}:{model.name}" if model.file else model.name
         return {"model": spec} | self.settings.config

@@ -1,4 +1,4 @@
-"""Where to draw the nodes of a graph. A point is a complex number, within the unit circle."""
+"""Force-directed layout of a graph. A point is a complex number, within the unit circle."""
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -8,7 +8,7 @@ _ROUNDS, _RIVALS, _NUDGES = 200, 24, 40
 
 
 def sunflower(count: int) -> np.ndarray:
-    """Evenly over the disc, from its centre outwards."""
+    """Points spread evenly over the disc from its centre outwards, on a golden-angle spiral."""
     rank = np.arange(count)
     return np.sqrt((rank + 0.5) / count) * np.exp(1j * _GOLDEN_ANGLE * rank)
 
@@ -18,7 +18,7 @@ def _summed(at: np.ndarray, forces: np.ndarray, count: int) -> np.ndarray:
 
 
 def _settled(count: int, edges: np.ndarray) -> np.ndarray:
-    """Contacts attract. Each node is repelled by a few others, drawn anew in every round."""
+    """Relax the springs: contacts attract, and a new random sample of nodes repels each round."""
     random = np.random.default_rng(0)
     points = sunflower(count)  # Nodes with near numbers are often near, as on a ring.
     points = np.abs(points) * np.exp(2j * np.pi * np.arange(count) / count)
@@ -33,7 +33,7 @@ def _settled(count: int, edges: np.ndarray) -> np.ndarray:
 
 
 def _spread_out(points: np.ndarray) -> np.ndarray:
-    """At even density from the centre outwards, and with room around each."""
+    """Move the points to an even density from the centre outwards, with room around each."""
     count = len(points)
     radii = np.abs(sunflower(count))[np.abs(points).argsort().argsort()]
     points, room = radii * np.exp(1j * np.angle(points)), 1.35 / np.sqrt(count)
@@ -47,5 +47,5 @@ def _spread_out(points: np.ndarray) -> np.ndarray:
 
 
 def by_contacts(count: int, edges: np.ndarray) -> np.ndarray:
-    """Near those whom they meet. `edges` has a row for each pair."""
+    """A point for each node, near those that it meets. `edges` has a row for each pair."""
     return _spread_out(_settled(count, edges)) if len(edges) else sunflower(count)

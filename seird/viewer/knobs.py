@@ -1,4 +1,4 @@
-"""Which parameters can be turned, and how far, as a model's schema tells."""
+"""The sliders and switches: which parameters can be turned, and how far, by the model's schema."""
 
 import contextlib
 import math
@@ -24,7 +24,10 @@ _FORMS: dict[type, Form] = {bool: "switch", int: "whole", float: "number"}
 
 
 class Knob(NamedTuple):
-    """A value that is no plain number, such as one for each person, is turned by a factor."""
+    """A parameter that can be turned. One that is no plain number is turned by a factor.
+
+    A value for each person is such a one.
+    """
 
     key: Key
     form: Form
@@ -38,7 +41,7 @@ class Knob(NamedTuple):
 
 
 def _entries(block: Any) -> Iterator[tuple[str, Any, FieldInfo | None]]:
-    """As a config names them."""
+    """Each key of a block as a config names it, with its value and its field in the schema."""
     if isinstance(block, pydantic.BaseModel):
         for name, field in type(block).model_fields.items():
             yield field.alias or name, getattr(block, name), field
@@ -47,7 +50,7 @@ def _entries(block: Any) -> Iterator[tuple[str, Any, FieldInfo | None]]:
 
 
 def value_at(block: Any, key: Key) -> Any:
-    """Without a dump, which would copy each list of values by person."""
+    """The value at a key. It makes no dump, which would copy each list of values by person."""
     for part in key:
         if isinstance(block, dict):
             block = block[part]
@@ -88,7 +91,7 @@ def _rounded_up(number: float) -> float:
 
 
 def _span(params: Parameters, key: Key, value: float, field: FieldInfo | None) -> tuple[float, ...]:
-    """Within the bounds of its type. Where that has none, a share is known by what it refuses."""
+    """A slider's ends, within its type's bounds. A share without bounds shows by refusing 1.01."""
     rules = field.metadata if field else ()
     lows = [getattr(rule, name) for rule in rules for name in ("ge", "gt") if hasattr(rule, name)]
     highs = [getattr(rule, name) for rule in rules for name in ("le", "lt") if hasattr(rule, name)]
@@ -126,7 +129,7 @@ def _model_knows(settings: Settings, key: Key) -> bool:
 
 
 def _trimmed(settings: Settings, knob: Knob) -> Knob:
-    """Its track ends at its first value, if the model says that only lower ones can act."""
+    """The knob, ending at its first value if the model says that only lower ones can act."""
     first = settings.params
     if knob.form != "number" or settings.factor != 1 or (value := value_at(first, knob.key)) <= 0:
         return knob
@@ -143,6 +146,7 @@ def _trimmed(settings: Settings, knob: Knob) -> Knob:
 
 
 def find_knobs(settings: Settings, layout: Layout, hints: Hints) -> list[Knob]:
+    """A knob for each parameter that may change during a run, unless the hints hide it."""
     if "varying" not in run_keys_of(settings.model):  # No config could say what was done.
         return []
     knobs = {knob.key: knob for knob in _knobs_in(settings.params, (), settings.params, hints)}

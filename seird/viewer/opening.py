@@ -15,7 +15,10 @@ from seird.plan.settings import Settings
 def open_config(
     source: Source, overrides: Sequence[Tree], memory: float
 ) -> tuple[Request, Settings, list[str]]:
-    """Its sweeps are at their defaults, and it is in its first scenario. With the notices."""
+    """Read a config as one universe: the first scenario, sweeps at defaults, priors at medians.
+
+    With its request and its settings come the notices.
+    """
     given = read_request(source, overrides)
     request = at_medians(given)
     options = request.options.model_copy(update={"perform_sweep": False, "num_seeds": None})

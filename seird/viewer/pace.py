@@ -10,25 +10,31 @@ _WORK = (0.02, 0.05)  # The seconds to step for one frame: as long as the page t
 
 
 class Pace:
+    """The clock of a run that is playing, at a speed in steps per second."""
+
     def __init__(self, num_steps: int) -> None:
         self.speed = min(SPEEDS, key=lambda speed: abs(speed - num_steps / _USUAL_SECONDS))
         self.playing = False
         self._due = self._rested_since = 0.0
 
     def play(self) -> None:
+        """Start the clock, with a step due at once."""
         self.playing, self._due = True, monotonic()
 
     def choose(self, speed: int) -> None:
+        """Change the speed."""
         self.speed, self._due = speed, min(self._due, monotonic() + 1 / speed)
 
     @property
     def wait(self) -> float:
+        """The seconds until the next step is due."""
         return max(self._due - monotonic(), 0)
 
     def due_steps(self, eager: bool) -> Iterator[None]:
-        """A slow page gets several steps in a frame. A slow model just goes more slowly.
+        """Yield once for each step that is due, for as long as one frame may take.
 
-        If `eager`, one step may come early, so that a change shows at once.
+        So a slow page gets several steps in a frame, and a slow model just goes more slowly. If
+        `eager`, one step may come early, so that a change shows at once.
         """
         now = monotonic()
         self._due = max(self._due, now - _MAX_LAG)

@@ -26,9 +26,10 @@ def _reviewed(request: Request, settings: Settings) -> list[str]:
 def notices_after(
     request: Request, first: Settings, notices: list[str], edited: Settings
 ) -> list[str]:
-    """`notices` are those of the `first` settings. The ones about its files and sweeps stay.
+    """The notices of the edited config, given the `notices` of the `first` one.
 
-    It goes through the whole run, which is too slow for each move of a slider.
+    Those about files and sweeps stay. It goes through the whole run, which is too slow for each
+    move of a slider.
     """
     # In a scenario, the same sentence has other words in front.
     revisable = [text.rpartition(": ")[2] for text in _reviewed(request, first)]

@@ -37,7 +37,7 @@ def _first_few(knobs: list[Knob], hints: Hints, built_in: bool) -> list[Knob]:
 def describe_knobs(
     request: Request, knobs: list[Knob], usual: list[Any], hints: Hints
 ) -> list[dict[str, Any]]:
-    """In the order in which the page lists them."""
+    """Each knob's title, comment and range, in the order in which the page lists them."""
     words, comments = legend(request.model.name), Comments(request)
     first = _first_few(knobs, hints, request.model.built_in)
     others = sorted((k for k in knobs if k not in first), key=lambda k: comments.position(k.key))
@@ -55,6 +55,7 @@ def describe_knobs(
 
 
 def describe_run(request: Request, settings: Settings, hints: Hints) -> dict[str, Any]:
+    """What the page needs once: the title, the kinds with their colours, and the buttons."""
     model, run, (kinds, _, outcomes) = settings.model, settings.run, settings.vocabulary
     words, census = legend(model.name), model.cls.take_census(settings.params)
     name = Path(request.source).stem if request.source else model.name
@@ -89,7 +90,7 @@ def _figures(universe: Universe) -> dict[str, float | None]:
 
 
 def describe_frame(experiment: Experiment, picture: Picture, knobs: list[Knob]) -> dict[str, Any]:
-    """It stands by itself, so a page may miss any number of others."""
+    """The state after the latest step. It is complete, so a page may miss any frames before it."""
     universe, run, times = experiment.universe, experiment.settings.run, experiment.edits.times
     notes = {knob.name: experiment.note_on(knob) for knob in knobs}
     return {

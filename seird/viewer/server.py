@@ -1,4 +1,4 @@
-"""The page and its socket, for this machine alone and for those who have the token."""
+"""The web server of the live view, on loopback and only for those who have its token."""
 
 import asyncio
 import contextlib
@@ -32,7 +32,10 @@ _HEADERS = {
 
 
 class _Guarded(tornado.web.RequestHandler):
-    """The token is the first part of every path. A cookie would go to all ports of this host."""
+    """Refuses a request with a foreign host or origin, or without the token.
+
+    The token is the first part of every path. A cookie would go to all ports of this host.
+    """
 
     def set_default_headers(self) -> None:
         for name, value in _HEADERS.items():
@@ -87,6 +90,7 @@ class _Socket(_Guarded, tornado.websocket.WebSocketHandler):
 
 
 def listen(port: int) -> list[socket.socket]:
+    """Bind a port on loopback. Port 0 is any free one."""
     try:
         return tornado.netutil.bind_sockets(port, LOOPBACK, socket.AF_INET)
     except OSError as error:
@@ -96,7 +100,7 @@ def listen(port: int) -> list[socket.socket]:
 
 @contextlib.asynccontextmanager
 async def serving(session: Session, sockets: list[socket.socket]) -> AsyncIterator[str]:
-    """Gives the page's address."""
+    """Serve the page and its WebSocket while the context lasts, and give the page's address."""
     port, token = sockets[0].getsockname()[1], secrets.token_urlsafe(24)
     open_sockets: set[Any] = set()
     application = tornado.web.Application(

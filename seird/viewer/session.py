@@ -1,4 +1,4 @@
-"""The talk with a page: it gives an order, and gets the state after it. No more is taken."""
+"""The protocol between the page and the model: the page sends an order, and gets the state."""
 
 import contextlib
 import dataclasses
@@ -54,6 +54,8 @@ def _reason(error: ValueError) -> str:
 
 
 class Session:
+    """One live view. It takes only the orders that it knows, and steps only when it is asked."""
+
     def __init__(self, source: Source, overrides: Sequence[Tree] = ()) -> None:
         self._threads, memory = capacity()
         request, self._settings, notices = open_config(source, overrides, memory)
@@ -74,6 +76,7 @@ class Session:
         }
 
     def answer(self, order: Any) -> bytes:
+        """Carry out an order, take the steps that are due, and encode the reply."""
         order = order if isinstance(order, dict) else {}
         # What tells the page which of its orders this is about.
         reply = {key: order[key] for key in ("view", "do", "key") if type(order.get(key)) is str}
@@ -140,7 +143,7 @@ class Session:
 
     @contextlib.contextmanager
     def _minding_failure(self) -> Iterator[None]:
-        """A user's model may raise anything, and Save and Restart must still work."""
+        """Keep any error as the failure, as Save and Restart must work whatever a model raises."""
         try:
             yield
         except Exception as error:
@@ -155,7 +158,7 @@ class Session:
             self._pace.playing = False
 
     def _restart(self, seed: int) -> None:
-        """The sliders that are turned stay so, which makes them changes at time 0."""
+        """Begin again with a seed. Sliders that are turned stay so, as changes at time 0."""
         old = self.experiment
         run = self._settings.run.model_copy(update={"seed": seed})
         settings = dataclasses.replace(self._settings, run=run)
@@ -167,11 +170,12 @@ class Session:
         self.experiment.turn({knob: value for knob, (value, _) in old.turned().items()})
 
     def saved(self) -> str:
+        """The config with all edits, as the YAML that Save gives."""
         seen = f"# Saved from the live view at time {self.experiment.time}. `seird run` repeats it."
         return f"{seen}\n{to_yaml(self.experiment.config)}"
 
     def _state(self) -> dict[str, Any]:
-        """After a failure, a model may be in no state to be looked at."""
+        """The latest frame and the pace. After a failure it is the last good frame."""
         if not self._failure:
             with self._minding_failure():
                 self._frame = describe_frame(

@@ -7,7 +7,7 @@ import numpy as np
 
 
 def _in_half_bytes(values: np.ndarray) -> np.ndarray:
-    """The first half of them in the lower bits, and the second in the upper."""
+    """Pack values below 16 in pairs: the first half in the lower bits, the second in the upper."""
     lower, upper = np.array_split(values.ravel(), 2)
     packed = lower.copy()
     packed[: len(upper)] |= upper * np.uint8(16)
@@ -15,6 +15,7 @@ def _in_half_bytes(values: np.ndarray) -> np.ndarray:
 
 
 def encode(reply: dict[str, Any]) -> bytes:
+    """A reply as bytes. Each numpy array in it becomes a pointer into the binary part."""
     arrays: list[bytes] = []
 
     def pointer(value: Any) -> Any:

@@ -8,8 +8,9 @@ import pytest
 
 import seird
 from seird.config.limits import MAX_INTERVENTIONS
+from seird.models.protocol import Constant
 from seird.viewer import pace
-from seird.viewer.history import MAX_POINTS, History
+from seird.viewer.experiment import MAX_POINTS, History
 from seird.viewer.session import Session
 from tests.support import CROWD, notices_of, sweep
 from tests.viewer.watching import CONFIGS, TOWN, Hand, decode, run_quietly
@@ -195,6 +196,26 @@ def test_a_refusal_does_not_blame_another_slider():
     hand = Hand({"model": "Compartments", "ages": {0: 50, 20: 50}} | config)
     hand.turn("parameters.stay", 4)
     assert hand.tries("turn", 50, "parameters.fatal")["refusal"].startswith("transitions[0].rate")
+
+
+def test_a_field_says_which_constants_put_its_groups_on_a_map():
+    class Islands(seird.Model):
+        kinds = ("well", "ill")
+
+        def population(self):
+            return np.array([5, 1])
+
+        def frame(self, name):
+            return np.array([[3, 1], [2, 0]])
+
+        def layout(self, num_steps):
+            field = seird.Field(("island", "kind"), int, {"positions": "east north"})
+            axes = {"east": [10, 30], "north": [7, 7]}
+            constants = {name: Constant(("island",), np.array(at)) for name, at in axes.items()}
+            return seird.Layout({"heads": field}, {"island": ["a", "b"]}, constants)
+
+    picture = Hand({"model": Islands}).scene["picture"]
+    assert (picture["painter"], picture["x"].tolist(), picture["routes"]) == ("map", [-1, 1], [])
 
 
 @pytest.mark.parametrize("name", ["grid", "network", "cities", "compartments"])

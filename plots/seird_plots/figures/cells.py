@@ -11,7 +11,7 @@ from seird_plots.figures.lattice import Lattice
 
 
 class Cells(AxesImage):
-    """Each cell has a level: a row of `palette`, whose last row is for where no cell is."""
+    """A grid as an image. A cell's level is its row of `palette`; the last row is for no cell."""
 
     def __init__(self, ax: Axes, lattice: Lattice, palette: np.ndarray) -> None:
         super().__init__(ax, interpolation="nearest")
@@ -25,6 +25,7 @@ class Cells(AxesImage):
         ax.set_aspect("equal")
 
     def show(self, levels: np.ndarray) -> None:
+        """Set the level of every cell."""
         self.levels[:-1] = levels.ravel()
         self.stale = True
 

@@ -33,7 +33,7 @@ def curves(
     stacked: bool = False,
     band: float = 0.9,
 ) -> None:
-    """A curve for each `hue`, and a panel for each point of the other dimensions but `seed`."""
+    """Draw a curve for each `hue`, in a panel for each point of the other dimensions but `seed`."""
     values = data["data"]
     fewer_curves = ""
     if hue == "auto":
@@ -88,7 +88,7 @@ def draw_curves(
     band: float | None,
     stacked: bool = False,
 ) -> list[Artist]:
-    """One for each entry of the first dimension. Returns them, if the legend speaks of them."""
+    """Draw a curve for each entry of the first dimension, and return those for the legend."""
     overridden = part.dims[0] in hlpr.overridden(part)
     if overridden:  # None of the legend's values ran here.
         part, colors = panels.as_it_ran(hlpr, part), [OVERRIDDEN]
@@ -100,7 +100,10 @@ def draw_curves(
 def choose_hue(
     values: xr.DataArray, taken: tuple[str | None, ...]
 ) -> tuple[xr.DataArray, str | None, str]:
-    """Scenarios if there are any, else the longest dimension, thinned out to legible curves."""
+    """Pick the dimension for the curves: the scenarios, or else the longest, thinned out.
+
+    It returns the values that remain, that dimension, and a note on what was dropped.
+    """
     free = [str(dim) for dim in values.dims if dim not in taken]
     if not free or "scenario" in free:
         return values, "scenario" if free else None, ""
@@ -130,7 +133,7 @@ def _lines(ax: Axes, part: Spread, colors: list[Any]) -> list[Artist]:
 
 
 def _written(curve: np.ndarray) -> np.ndarray:
-    """Without the frames that only other universes of a sweep wrote. A true gap keeps one NaN."""
+    """The frames to draw: not those that only other universes wrote. A true gap keeps one NaN."""
     known = ~np.isnan(curve)
     at = np.flatnonzero(known)
     strides = np.diff(at)

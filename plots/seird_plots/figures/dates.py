@@ -26,11 +26,14 @@ _RULES: list[tuple[float, tuple[Any, dict[str, Any]]]] = list(
 
 
 def show_dates(axis: Axis, start: datetime.date) -> None:
+    """Give an axis that counts steps from `start` its ticks at round dates."""
     axis.set_major_locator(_RoundDates(start))
     axis.set_major_formatter(_DateLabels(start))
 
 
 class _RoundDates(Locator):
+    """Puts ticks at days, weeks, months or years, as many as there is room for."""
+
     def __init__(self, start: datetime.date) -> None:
         self._origin = dates.date2num(start)
 
@@ -46,7 +49,7 @@ class _RoundDates(Locator):
 
 
 class _DateLabels(Formatter):
-    """As short as the ticks allow, with the year below wherever it is new."""
+    """Writes dates as short as the ticks allow, with the year below wherever it is new."""
 
     def __init__(self, start: datetime.date) -> None:
         self._start = start

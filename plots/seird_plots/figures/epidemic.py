@@ -1,4 +1,4 @@
-"""The course of the epidemic in people, for any model and any sweep."""
+"""The epidemic curves: a run's indicators over time, for any model and any sweep."""
 
 import itertools
 import math
@@ -58,7 +58,7 @@ def epidemic(
     unit: str = "step",
     labels: Labels | None = None,
 ) -> None:
-    """A panel for each indicator in `show`, and for each point of the other swept dimensions."""
+    """Draw a panel for each indicator in `show` and each point of the other swept dimensions."""
     values, fewer_curves = data["data"], ""
     panels.require_dims(values, x=x, show="indicator")
     if hue == "auto":
@@ -86,7 +86,7 @@ def epidemic(
             draw_curves(hlpr, ax, part, colors, band if pooled else None)
             ax.set_xlim(*values[x].values[[0, -1]])
             ax.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True))
-        _scale(row, name, room_above=0.04 * len(colors) * ("interventions" in hlpr.run))
+        _scale(row, name, room_above=0.04 * len(colors) if "interventions" in hlpr.run else 0)
     panels.label_outer(hlpr, unit.capitalize() if unit == "day" else "Time", "")
     hlpr.headline(
         describe_spread(values.max("indicator"), band) if pooled and explain_band else "",

@@ -8,7 +8,7 @@ BLOCK_CELLS = 2**20
 
 
 def blocks(field: xr.DataArray) -> Iterator[xr.DataArray]:
-    """Successive stretches of time, each loaded."""
+    """A field in successive stretches of time, each loaded, of about `BLOCK_CELLS` values."""
     length = max(1, BLOCK_CELLS * field.sizes["time"] // field.size)
     for start in range(0, field.sizes["time"], length):
         yield field.isel(time=slice(start, start + length)).compute()

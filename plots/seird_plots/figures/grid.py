@@ -38,9 +38,10 @@ def grid(
     frames_isel: int | Sequence[int] | None = None,
     suptitle_fstr: str | bool | None = True,
 ) -> None:
-    """`to_plot` names datasets or tags of the DAG. An animation ignores `time_idx`.
+    """Draw the fields in `to_plot`, which names datasets or tags of the DAG, side by side.
 
-    `frames_isel` picks the frames of a still or of an animation. `suptitle_fstr` words the time.
+    `frames_isel` picks the frames of a still or of an animation, and an animation ignores
+    `time_idx`. `suptitle_fstr` words the time.
     """
     if model_name not in (None, hlpr.run.model):
         raise ConfigError(f"the plot is for the model {model_name}, the run of {hlpr.run.model}")

@@ -26,7 +26,7 @@ def histogram(
     hue: str | None = None,
     frames: str | None = None,
 ) -> None:
-    """The coordinate `x` holds the lower edge of each bin. All frames share their axes."""
+    """Draw stacked bars. The coordinate `x` holds each bin's lower edge; all frames share axes."""
     counts = data["counts"]
     require_dims(counts, x=x, frames=frames)
     hlpr.enable_animation() if frames else hlpr.disable_animation()

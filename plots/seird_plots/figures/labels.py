@@ -17,7 +17,7 @@ LEGEND_ROWS = 20
 
 
 def literal(value: Any, width: int = 36, among: Iterable[Any] = ()) -> str:
-    """A user's name or number, wrapped, and safe from being read as a formula."""
+    """A user's name or number, wrapped, and escaped so that matplotlib sees no formula in it."""
     text = short(float(value) if isinstance(value, np.floating) else value, among)
     lines = textwrap.wrap(text, width, max_lines=4, placeholder=" …")
     return "\n".join(lines).replace("$", r"\$")
@@ -37,7 +37,7 @@ def under_way_note(run: Run) -> str:
 def legend(
     figure: Figure, handles: Sequence[Artist], labels: Sequence[str], **options: Any
 ) -> Legend:
-    """A legend beside the panels, where it covers nothing."""
+    """Add a legend beside the panels, where it covers nothing."""
     options.setdefault("ncols", -(-len(handles) // LEGEND_ROWS))
     options.setdefault("loc", "outside right center")
     if not isinstance(figure.get_layout_engine(), ConstrainedLayoutEngine):
@@ -53,7 +53,7 @@ def legend(
 
 
 def legend_below(figure: Figure, handles: Sequence[Artist], labels: Sequence[str]) -> Legend:
-    """In as many columns as the figure's width has room for."""
+    """Add a legend below the panels, in as many columns as the figure's width has room for."""
     letters = [max(map(len, label.split("\n"))) + 8 for label in labels]  # With the handle.
     room = figure.get_figwidth() * 15 + 4
 

@@ -10,6 +10,8 @@ _ROW_PITCH = 1.5 * _SIDE
 
 
 class Lattice(NamedTuple):
+    """The geometry of a square or hexagonal grid, which finds the cell under each pixel."""
+
     rows: int
     columns: int
     hexagonal: bool
@@ -24,7 +26,7 @@ class Lattice(NamedTuple):
 
     @property
     def row_share(self) -> float:
-        """From one row to the next, as a share of the height."""
+        """The distance from one row to the next, as a share of the height."""
         return (_ROW_PITCH if self.hexagonal else 1) / self.size[1]
 
     def cells_at(self, x: np.ndarray, y: np.ndarray) -> np.ndarray:
@@ -45,7 +47,7 @@ def _nearest_brick(x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray
 
 
 def _nearest_hexagon(x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """A point lies between an even and an odd row of centres. Even rows sit further right."""
+    """The nearer centre of the even and the odd row around a point. Even rows sit to the right."""
     level = (y - _SIDE) / _ROW_PITCH
     even_row, odd_row = 2 * np.round(level / 2), 2 * np.floor(level / 2) + 1
     even_column, odd_column = np.floor(x - 0.5), np.floor(x)

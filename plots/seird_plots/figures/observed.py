@@ -1,4 +1,4 @@
-"""The data over what the model would have reported."""
+"""The observed data over the model's predictive bands."""
 
 from typing import Any
 
@@ -26,9 +26,9 @@ _RINGS = _DOTS | {"markerfacecolor": "white", "markeredgewidth": 0.9}
 def data_and_model(
     *, data: dict[str, xr.DataArray], hlpr: Any, x: str = "time", all_scenarios: bool = False
 ) -> None:
-    """A panel for each series, at the first point of any sweep."""
+    """Draw a panel for each series, at the first point of any sweep."""
     observed, predicted = data["observed"], data["predicted"]
-    kept = (x, "series", SEED, *["scenario"] * all_scenarios)
+    kept = [x, "series", SEED, "scenario"] if all_scenarios else [x, "series", SEED]
     swept = [dim for dim in predicted.dims if dim not in kept]
     predicted = predicted.isel(dict.fromkeys(swept, 0)).compute()
     predicted = predicted if SEED in predicted.dims else predicted.expand_dims(SEED)

@@ -14,6 +14,6 @@ def per_step(counts: xr.DataArray) -> xr.DataArray:
 
 @is_operation("seird.prevalence")
 def prevalence(densities: xr.DataArray, tree: Any) -> xr.DataArray:
-    """The contagious among the living, wherever `densities` has values."""
+    """The indicator `prevalence`, the contagious among the living, at the points of `densities`."""
     whole = tree.run["indicators"].sel(indicator="prevalence", drop=True)
     return whole.sel({dim: densities[dim].values for dim in whole.dims if dim in densities.coords})

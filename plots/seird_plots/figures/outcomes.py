@@ -14,7 +14,7 @@ from matplotlib.colors import Normalize
 from seird import ConfigError, Run
 from seird_plots.figures import panels
 from seird_plots.figures.labels import literal, outcome_label, under_way_note
-from seird_plots.figures.spread import called, count_seeds, describe_spread, spread
+from seird_plots.figures.spread import count_seeds, describe_spread, replicate_noun, spread
 from seird_plots.runs import SEED
 
 MAX_ROWS = 6
@@ -74,7 +74,7 @@ def outcomes(
     summary = (
         describe_spread(values, 0 if up else band)
         if across
-        else f"{count_seeds(values)} {called(values)}"
+        else f"{count_seeds(values)} {replicate_noun(values)}"
     )
     records = (hlpr.run.outcomes.get(name) for name in values["outcome"].values)
     has_totals = any(record and not record.is_peak for record in records)
@@ -142,7 +142,7 @@ def _heat_map(ax: Axes, means: xr.DataArray, name: str, scale: Normalize, cmap: 
 
 def _over_seeds(ax: Axes, part: xr.DataArray, name: str) -> None:
     ax.hist(part.dropna(SEED).values, bins="sturges", rwidth=0.92)
-    ax.set(xlabel=name, ylabel=called(part).capitalize())
+    ax.set(xlabel=name, ylabel=replicate_noun(part).capitalize())
     ax.locator_params(axis="y", integer=True)
     ax.locator_params(axis="x", nbins=5)
 

@@ -11,8 +11,9 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
-from seird import ConfigError
+from seird import ConfigError, Run
 from seird_plots.figures.labels import literal
+from seird_plots.runs import replicate_dim
 
 MAX_PANELS = 25
 PANEL_INCHES = (2.9, 2.1)
@@ -20,6 +21,7 @@ LETTERS_PER_INCH = 11
 
 
 def require_dims(data: Any, **encodings: str | None) -> None:
+    """Raise `ConfigError` unless the data are an array with the dimension that each key names."""
     if not isinstance(data, xr.DataArray):
         raise ConfigError(f"this plot takes an xarray DataArray, not a {type(data).__name__}")
     for key, dim in encodings.items():
@@ -72,7 +74,7 @@ def facets(
     col_wrap: int | None = None,
     sharey: bool = True,
 ) -> list[tuple[Axes, xr.DataArray]]:
-    """Titled panels, each with its part of the data. `col` goes across, all other `dims` down."""
+    """Make titled panels, each with its part of the data. `col` goes across, other `dims` down."""
     across = col or max(dims, key=lambda dim: (dim == "scenario", data.sizes[dim]), default=None)
     dims = sorted(dims, key=lambda dim: dim == across)
     count = math.prod(data.sizes[dim] for dim in dims)
@@ -95,7 +97,7 @@ def facets(
 
 
 def caption(hlpr: Any, part: xr.DataArray, dims: Sequence[Hashable]) -> str:
-    """The coordinates of a panel. A parameter's value needs its key, a name speaks for itself."""
+    """A panel's coordinates as its title: a parameter's value with its key, a name by itself."""
     swept, overridden = hlpr.run.dims, hlpr.overridden(part)
     if overridden and "scenario" not in dims:
         dims = [*dims, "scenario"]  # Its label has the values that ran.
@@ -109,8 +111,21 @@ def caption(hlpr: Any, part: xr.DataArray, dims: Sequence[Hashable]) -> str:
     return "\n".join(lines)
 
 
+def first_universe(run: Run) -> tuple[Run, str]:
+    """The first universe of a sweep, and a note on which it is unless only the seeds differ."""
+    universe = run.universes[0]
+    point = [
+        f"{literal(dim)} = {literal(value)}"
+        for dim, value in universe.coords.items()
+        if dim != replicate_dim(run) and len(run.dims[dim]) > 1
+    ]
+    if run.priors:
+        point.append("one draw of the uncertain values")
+    return universe, f"For {', '.join(point)}" if point else ""
+
+
 def as_it_ran(hlpr: Any, part: xr.DataArray) -> xr.DataArray:
-    """Where its scenario replaced the values of a swept dimension, the one value that ran."""
+    """Cut a swept dimension that the part's scenario overrides down to the one value that ran."""
     for dim, value in hlpr.overridden(part).items():
         if dim in part.dims:
             known = part.dropna(dim, how="all")
@@ -139,4 +154,5 @@ def label_outer(hlpr: Any, x: str, y: str) -> None:
 
 
 def mark_missing(ax: Axes) -> None:
+    """Write `no data` into a panel."""
     ax.text(0.5, 0.5, "no data", color="0.5", ha="center", va="center", transform=ax.transAxes)

@@ -13,7 +13,7 @@ from seird import ConfigError
 from seird_plots.figures import panels
 from seird_plots.figures.dates import show_dates
 from seird_plots.figures.labels import literal
-from seird_plots.figures.spread import called
+from seird_plots.figures.spread import replicate_noun
 from seird_plots.runs import SEED
 from seird_plots.wording import start_date
 
@@ -34,7 +34,7 @@ def phase_diagram(
     alpha: float = 1,
     marker: str = "o",
 ) -> None:
-    """`x` and `y` are kinds, or lists of kinds that add up. All seeds share a panel."""
+    """Draw `y` against `x`: kinds, or lists of kinds that add up. All seeds share a panel."""
     densities = data["data"]
     panels.require_dims(densities, col=col)
     if densities.sizes["time"] < 2:
@@ -76,7 +76,7 @@ def phase_diagram(
         bar.set_label("Date")
     panels.label_outer(hlpr, _label(x), _label(y))
     shown = f"The first {MAX_SEEDS} of {seeds}" if seeds > MAX_SEEDS else str(seeds)
-    hlpr.headline(f"{shown} {called(densities)}" if seeds > 1 else "", dropped)
+    hlpr.headline(f"{shown} {replicate_noun(densities)}" if seeds > 1 else "", dropped)
 
 
 def _total(densities: xr.DataArray, kinds: str | list[str]) -> xr.DataArray:

@@ -1,4 +1,4 @@
-"""What a fit has learnt of each value, and of each two together."""
+"""A fit's marginal posteriors, and its pair plot."""
 
 import itertools
 import math
@@ -24,7 +24,7 @@ _BINS = 24
 
 
 def _edges(draws: np.ndarray, before: np.ndarray | None) -> np.ndarray:
-    """The posterior, and up to as much again of the prior on each side."""
+    """The edges of bins over the posterior, and up to as much again of the prior on each side."""
     low, high = np.quantile(draws, [0.002, 0.998])
     width = high - low or abs(high) / 10 or 1
     if before is not None:
@@ -37,7 +37,10 @@ def _edges(draws: np.ndarray, before: np.ndarray | None) -> np.ndarray:
 
 
 def _density(draws: np.ndarray, edges: np.ndarray) -> np.ndarray:
-    """Of evenly spread draws, of which a narrow view may hold only a few."""
+    """The density in each bin. For real values it is from the interpolated empirical CDF.
+
+    The prior's draws are spread evenly, and a narrow view may hold only a few.
+    """
     if draws.dtype.kind == "i":
         return np.histogram(draws, edges)[0] / draws.size / np.diff(edges)
     return np.diff(np.interp(edges, np.sort(draws), np.linspace(0, 1, draws.size))) / np.diff(edges)
@@ -65,7 +68,7 @@ def _histogram(ax: Axes, draws: np.ndarray, before: np.ndarray | None, color: An
 
 @is_plot_func(use_dag=True)
 def posterior(*, data: Any, hlpr: Any, col_wrap: int = 3) -> None:
-    """Each variable's posterior over its prior."""
+    """Draw a histogram of each variable's posterior, over its prior."""
     draws, before, (color,) = hlpr.run.posterior, hlpr.run.prior, hlpr.colors([None])
     columns = min(len(draws), 2 if len(draws) == 4 else col_wrap)
     rows = math.ceil(len(draws) / columns)
@@ -84,7 +87,10 @@ def posterior(*, data: Any, hlpr: Any, col_wrap: int = 3) -> None:
 
 @is_plot_func(use_dag=True)
 def pairs(*, data: Any, hlpr: Any) -> None:
-    """A narrow, slanted cloud means that the data tell of two values only in combination."""
+    """Draw the posterior's draws for each pair of priors.
+
+    A narrow, slanted cloud means that the data tell of two values only in combination.
+    """
     draws = hlpr.run.posterior
     names = [name for name in hlpr.run.priors if draws[name].attrs.get("role") != "weekday"]
     if len(names) < 2:
@@ -95,7 +101,7 @@ def pairs(*, data: Any, hlpr: Any) -> None:
     axes = panels.make_axes(hlpr, size, size, figsize=(inches, inches), sharex="col", sharey="row")
     # Whole numbers are spread a little, or they would hide each other.
     values = [
-        each + rng.uniform(-0.3, 0.3, each.size) * (each.dtype.kind == "i")
+        each + rng.uniform(-0.3, 0.3, each.size) if each.dtype.kind == "i" else each
         for each in (draws[name].values.ravel() for name in shown)
     ]
     for row, column in itertools.product(range(size), repeat=2):
@@ -112,4 +118,5 @@ def pairs(*, data: Any, hlpr: Any) -> None:
         if column == 0:
             ax.set_ylabel(_label(up), fontsize="small")
             _tick(hlpr, ax.yaxis, draws[up])
-    hlpr.headline(f"The first {len(shown)} of {len(names)} priors" * (len(shown) < len(names)))
+    if len(shown) < len(names):
+        hlpr.headline(f"The first {len(shown)} of {len(names)} priors")

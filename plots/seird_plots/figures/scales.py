@@ -22,7 +22,7 @@ NO_VALUE = (0.94, 0.94, 0.94, 1)
 
 @dataclass
 class Scale:
-    """Cuts the range from `low` to `high` into as many equal levels as there are colours."""
+    """A colour scale, which cuts the range from `low` to `high` into one level for each colour."""
 
     colors: np.ndarray
     low: float
@@ -36,6 +36,7 @@ class Scale:
         return np.round(255 * np.vstack([self.colors, NO_VALUE, np.zeros(4)])).astype(np.uint8)
 
     def levels(self, values: np.ndarray) -> np.ndarray:
+        """Each value's row in `palette`."""
         count = len(self.colors)
         numbered = self.names and self.low == -0.5 and values.dtype.kind in "iub"
         if numbered and 0 <= values.min() <= values.max() < count:
@@ -51,6 +52,7 @@ class Scale:
         return np.fmin(levels, count, out=levels).astype(np.uint8)
 
     def add_key(self, ax: Axes, label: str | None, ticks: bool) -> None:
+        """Add a legend of the categories, or else a colour bar, beside the axes."""
         if self.names:
             keys = [Patch(facecolor=color, edgecolor="0.4", linewidth=0.4) for color in self.colors]
             key = ax.legend(keys, ["-"] * len(keys), title=label, **_BESIDE)
@@ -74,7 +76,7 @@ _BESIDE: dict[str, Any] = {"loc": "center left", "bbox_to_anchor": (1, 0.5), "ha
 
 
 def categories(colors: Mapping[Any, Any], first: Any = 0) -> Scale:
-    """The value `first` gets the first name and colour, and so on."""
+    """A scale of named colours. The value `first` gets the first of them, and so on."""
     if len(colors) > MAX_LEVELS:
         raise ConfigError(f"a grid plot shows at most {MAX_LEVELS} categories")
     names = [str(name) for name in colors]
@@ -83,7 +85,7 @@ def categories(colors: Mapping[Any, Any], first: Any = 0) -> Scale:
 
 
 def continuous(cmap: Any, limits: Any, blocks: Iterable[np.ndarray], whole: bool) -> Scale:
-    """A limit that is not a number is taken from all the blocks, which are read only then."""
+    """A scale along a colour map. The blocks are read only to find a limit that is not given."""
     low, high = _given_limits(limits)
     if low is None or high is None:
         least, most = np.inf, -np.inf

@@ -31,7 +31,7 @@ def _bars(ax: Axes, rows: pd.DataFrame, color: Any) -> None:
 
 @is_plot_func(use_dag=True)
 def sensitivity(*, data: Any, hlpr: Any) -> None:
-    """A row for each outcome that varies. The priors that matter most come first."""
+    """Draw a row for each outcome that varies. The priors that matter most come first."""
     table, runs = hlpr.run.table("sensitivity").dropna(), hlpr.run.summary()
     if table.empty:
         raise SkipPlot("no outcome varies")

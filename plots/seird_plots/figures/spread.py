@@ -10,13 +10,18 @@ from seird_plots.runs import SEED
 
 
 class Spread(NamedTuple):
+    """A mean over seeds, and the ends of a band around it."""
+
     mean: xr.DataArray
     low: xr.DataArray
     high: xr.DataArray
 
 
 def spread(data: xr.DataArray, band: float) -> Spread:
-    """Universes that are missing do not count. Without seeds, the band has no width."""
+    """The mean over seeds, and the quantiles that hold the central share `band` of them.
+
+    Universes that are missing do not count. Without seeds, the band has no width.
+    """
     if isinstance(band, bool) or not isinstance(band, int | float) or not 0 <= band <= 1:
         raise ConfigError(f"`band` is the share of the seeds that it holds, 0 to 1, not {band}")
     if SEED not in data.dims:
@@ -29,13 +34,15 @@ def spread(data: xr.DataArray, band: float) -> Spread:
 
 
 def describe_spread(data: xr.DataArray, band: float) -> str:
+    """A headline such as `Mean and central 90% of 20 seeds`. Empty for a single seed."""
     if data.sizes.get(SEED, 1) < 2:
         return ""
     what = f"Mean and central {band * 100:g}%" if band else "Mean"
-    return f"{what} of {count_seeds(data)} {called(data)}"
+    return f"{what} of {count_seeds(data)} {replicate_noun(data)}"
 
 
-def called(data: xr.DataArray) -> str:
+def replicate_noun(data: xr.DataArray) -> str:
+    """What the pooled runs are called: `seeds`, or `draws`."""
     return str(data[SEED].attrs.get("called", "seeds"))
 
 

@@ -80,7 +80,7 @@ def _names(in_force: xr.DataArray) -> list[str]:
 
 
 def _stand_in(in_force: xr.DataArray) -> list[str]:
-    """A scenario's name says more than the number of its one nameless intervention."""
+    """The scenario's name, if its one intervention has only a number, which says less."""
     nameless = re.fullmatch(r"intervention \d+", " ".join(_names(in_force)))
     scenario = in_force.coords.get("scenario")
     return [str(scenario.item())] if nameless and scenario is not None and not scenario.ndim else []
@@ -90,7 +90,7 @@ def _label(in_force: xr.DataArray, names: Sequence[str] = ()) -> str:
     names = names or _names(in_force)
     text = ", ".join(names) if len(names) <= MAX_NAMES else f"{len(names):,} interventions"
     share = _share(in_force.max("intervention"))
-    return literal(text + DARKER * bool(((share > 0) & (share < 1)).any()), 60)
+    return literal(text + DARKER if ((share > 0) & (share < 1)).any() else text, 60)
 
 
 def _share(in_force: xr.DataArray) -> xr.DataArray:
@@ -99,7 +99,7 @@ def _share(in_force: xr.DataArray) -> xr.DataArray:
 
 
 def _shades(ax: Axes, in_force: xr.DataArray, colors: dict[str, str]) -> Key:
-    """Each intervention over the whole height, in a colour of its own."""
+    """Shade each intervention over the whole height, in a colour of its own."""
     key: Key = {}
     for name in _names(in_force):
         own = in_force.sel(intervention=[name])
@@ -159,7 +159,7 @@ def _shade(
 
 
 def _one_for_each_point(run: Run, shown: Coords) -> list[Run]:
-    """Seeds share their config, so a large sweep need not have all its files opened."""
+    """A universe for each point shown. Seeds share their config, so their files stay closed."""
     points: dict[tuple[Any, ...], Run] = {
         tuple(value for dim, value in each.coords.items() if dim != replicate_dim(run)): each
         for each in run.universes

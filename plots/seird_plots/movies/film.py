@@ -28,6 +28,8 @@ _NOWHERE = slice(0, 0), slice(0, 0)
 
 
 class Film:
+    """A figure's current frame, kept in `data` as the bytes that the encoder takes."""
+
     def __init__(self, figure: Figure, dpi: float | Literal["auto"], gif: bool) -> None:
         tiling = tiling_dpi(figure, USUAL_DPI) if dpi == "auto" and not gif else None
         self._dpi = (tiling or USUAL_DPI) if dpi == "auto" else dpi
@@ -55,6 +57,7 @@ class Film:
         ]
 
     def update(self, figure: Figure) -> None:
+        """Bring `data` up to date with the figure."""
         if not self._is_animated or figure is not self._canvas.figure:
             self._take_up(figure)
         for box in self._draw():
@@ -87,7 +90,7 @@ class Film:
         self._lettering = Lettering(self._canvas.get_renderer())
 
     def _draw(self) -> list[Box]:
-        """Gives the boxes that may differ from those of the last frame."""
+        """Draw the animated artists, and return the boxes that may differ from the last frame."""
         earlier = self._touched
         for box in earlier:
             self._pixels[box] = self._background[box]

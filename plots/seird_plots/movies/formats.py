@@ -14,7 +14,7 @@ _TO_YUV = (
 
 
 class Format(Protocol):
-    """A frame is a row of planes, each with one sample for `step` by `step` pixels."""
+    """An encoder's pixel format: planes, each with one sample for `step` by `step` pixels."""
 
     steps: tuple[int, ...]
     trailer: bytes  # Follows the planes of each frame.
@@ -51,7 +51,7 @@ class Mp4:
 
 
 class Gif:
-    """One palette for all frames, so that no colour flickers."""
+    """GIF with one palette for all frames, so that no colour flickers."""
 
     steps: tuple[int, ...] = (1,)
     input_options: tuple[str, ...] = ("-pix_fmt", "pal8")

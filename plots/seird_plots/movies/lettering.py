@@ -1,4 +1,4 @@
-"""A clock, set from letters that are each drawn once. matplotlib would lay it out in each frame."""
+"""A glyph cache for a movie's clock, which matplotlib would lay out anew in each frame."""
 
 import math
 import re
@@ -23,6 +23,7 @@ class _Letter(NamedTuple):
 
 
 def is_plain(artist: Artist) -> TypeGuard[Text]:
+    """Whether an artist is one upright line of ASCII text, which `Lettering` can draw."""
     return (
         type(artist) is Text
         and artist.get_visible()
@@ -34,12 +35,14 @@ def is_plain(artist: Artist) -> TypeGuard[Text]:
 
 
 class Lettering:
+    """Draws plain text from images of its letters, each of which is rendered once."""
+
     def __init__(self, renderer: RendererAgg) -> None:
         self._renderer, self._pen = renderer, renderer.new_gc()
         self._fonts: dict[Any, dict[str, _Letter]] = {}
 
     def draw(self, text: Text) -> tuple[float, float, float, float]:
-        """Gives the left, bottom, right and top of a box around what it has drawn."""
+        """Draw a text, and return the left, bottom, right and top of a box around it."""
         look = text.get_fontproperties().copy(), to_rgba(text.get_color(), text.get_alpha())
         font = self._fonts.setdefault(look, {})
         for letter in set(text.get_text()) - font.keys():

@@ -12,7 +12,7 @@ BLOCK = 4  # Pixels.
 
 
 def tiling_dpi(figure: Figure, usual: float) -> float | None:
-    """The one at which each row of cells is a block high, if that is near the usual one."""
+    """The dpi at which each row of cells is a block high, if that is near the usual one."""
     if not (grids := figure.findobj(Cells)):
         return None
     _lay_out(figure)

@@ -83,7 +83,7 @@ class Movie:
 
 
 def _widen(pipe: IO[bytes]) -> None:
-    """So that a frame passes in one go, and the next is drawn meanwhile."""
+    """Enlarge the pipe, so that a frame passes in one go and the next is drawn meanwhile."""
     if sys.platform == "linux":
         import fcntl
 

@@ -40,7 +40,7 @@ def report(run_folder: Source, out: str | os.PathLike[str] | None = None) -> Pat
 
 @functools.cache
 def page_template() -> "jinja2.Template":
-    """Compiled with all its parts."""
+    """The page's Jinja template, compiled with all its parts."""
     import jinja2
 
     environment = jinja2.Environment(
@@ -130,7 +130,7 @@ def _is_report(path: Path) -> bool:
 
 
 def _write(target: Path, content: bytes) -> None:
-    """Aside first, so that a full disk spoils no earlier report."""
+    """Write the report atomically, so that a full disk spoils no earlier one."""
     draft = target.with_name(f".report-{os.getpid()}.part")
     try:
         draft.touch()

@@ -42,6 +42,8 @@ _MARKUP_BYTES, _LIST_BYTES = 300, 200_000
 
 @dataclass(frozen=True)
 class Embedded:
+    """A picture or a video for the page. It is read only if it is shown."""
+
     name: str
     suffix: str
     size: int
@@ -53,7 +55,7 @@ class Embedded:
 
     @property
     def is_main(self) -> bool:
-        """The animation that shows the epidemic itself."""
+        """Whether it is the animation that shows the epidemic itself."""
         return self.is_video and self.name == "CA"
 
     @property
@@ -79,7 +81,7 @@ def choose_charts(results: Results, leading: str) -> list[str]:
 
 
 def draw_charts(results: Results, source: Path, indicators: list[str]) -> list[Embedded]:
-    """One by one, so that a phone can stack them. Without indicators, the densities."""
+    """Draw a chart for each indicator, so that a phone can stack them; or else the densities."""
     labels = {
         dim: [
             f"{name.removeprefix('the ')}: {results.value(dim, value)}"
@@ -96,12 +98,13 @@ def draw_charts(results: Results, source: Path, indicators: list[str]) -> list[E
 
 
 def draw_study(source: Path, names: list[str]) -> list[Embedded]:
+    """Draw the named plots of a fit, of data or of a sensitivity analysis."""
     config = {name: {"based_on": name, "style": {"savefig.dpi": 150}} for name in names}
     return _draw(source, config, CAPTIONS.__getitem__) if names else []
 
 
 def _draw(source: Path, config: dict[str, Any], caption: Callable[[str], str]) -> list[Embedded]:
-    """Aside, as the run's folder may be read-only, and is not the report's to change."""
+    """Draw into a temporary folder: the run's may be read-only, and is not ours to change."""
     with tempfile.TemporaryDirectory() as folder:
         try:
             drawn = plot(source, plots_cfg=config, out=folder, workers=in_reserve() or 1).drawn
@@ -130,7 +133,10 @@ def _saying_nothing(results: Results) -> list[str]:
 
 
 def fit(pictures: list[Embedded], room: int) -> tuple[list[Embedded], list[str]]:
-    """As many as there are bytes for: the stills, the main animation, then the others."""
+    """Choose the pictures that fit in `room` bytes: stills, the main animation, then the others.
+
+    It also returns a line for each that is left out.
+    """
     shown, left_out = [], []
     room -= _LIST_BYTES
     for picture in sorted(pictures, key=lambda each: (each.moves, not each.is_main, each.size)):

@@ -16,6 +16,8 @@ MAX_CONFIG_LENGTH = 200_000
 
 
 class Difference(NamedTuple):
+    """A key whose value is not its default, all as text."""
+
     key: str
     value: str
     default: str
@@ -23,6 +25,8 @@ class Difference(NamedTuple):
 
 @dataclass
 class Provenance:
+    """What the report's technical part shows of a config."""
+
     differences: list[Difference]
     scenarios: list[tuple[str, list[str]]]  # Each with its changes.
     complete: bool  # Whether those two lists hold everything.
@@ -31,7 +35,7 @@ class Provenance:
 
 
 def describe(run: "Run", source: Path) -> Provenance | None:
-    """None for Utopia's files, which hold no config."""
+    """The provenance of a run. None for Utopia's files, which hold no config."""
     if not run.config:
         return None
     config = {key: value for key, value in run.config.items() if key not in ("model", "scenarios")}

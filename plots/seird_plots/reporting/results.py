@@ -20,7 +20,7 @@ MAX_EXAMPLES = 200
 
 
 class Point(NamedTuple):
-    """The finished runs that differ in their seed alone."""
+    """The finished runs at one point of a sweep, which differ in their seed or draw alone."""
 
     coords: dict[str, Any]
     outcomes: dict[str, np.ndarray]  # With a value for each run.
@@ -28,9 +28,11 @@ class Point(NamedTuple):
 
     @property
     def runs(self) -> int:
+        """How many have finished."""
         return max(map(len, self.outcomes.values()), default=0)
 
     def mean(self, outcome: str) -> float:
+        """An outcome's mean over the runs. NaN if none has it."""
         values = self.outcomes.get(outcome, ())
         return float(np.mean(values)) if len(values) else math.nan
 
@@ -41,6 +43,8 @@ class Point(NamedTuple):
 
 
 class Results:
+    """A run with the words and figures that the parts of the report share."""
+
     def __init__(self, run: "Run") -> None:
         self.run, self.words = run, Glossary(run)
         self.replicate_dim, self.drawn = replicate_dim(run), bool(run.priors)
@@ -56,7 +60,7 @@ class Results:
 
     @functools.cached_property
     def examples(self) -> list["Run"]:
-        """A universe for each point but the seed. Of very many, some of each scenario."""
+        """A universe for each point of the sweep. Of very many, a sample with each scenario."""
         points = {
             tuple(value for dim, value in each.coords.items() if dim != self.replicate_dim): each
             for each in self.run.universes
@@ -74,7 +78,7 @@ class Results:
 
     @functools.cached_property
     def points(self) -> list[Point]:
-        """With the scenarios as the last dimension."""
+        """Every point of the sweep, with the scenarios as the last dimension."""
         if not self.outcomes:
             return []
         outcomes = self._by_point(self.run["outcomes"])
@@ -92,6 +96,7 @@ class Results:
         ]
 
     def has(self, indicator: str) -> bool:
+        """Whether the run has an indicator."""
         return self.indicators is not None and indicator in self.indicators["indicator"].values
 
     def _people_at_start(self, shape: tuple[int, ...]) -> np.ndarray:
@@ -102,7 +107,7 @@ class Results:
         return self._by_point(self.indicators.sel(indicator="people", time=0))[..., 0]
 
     def _by_point(self, array: "xr.DataArray") -> np.ndarray:
-        """By point, seed, and whatever else it has. The swept dimensions come first in it."""
+        """An array whose swept dimensions come first, reshaped to (point, seed, all else)."""
         own: dict[str, Hashable] = dict(zip(self.run.dims, array.dims, strict=False))
         order = [own[dim] for dim in (*self.swept, "scenario", self.replicate_dim) if dim in own]
         seeds = len(self.run.dims.get(self.replicate_dim, [0]))

@@ -11,6 +11,7 @@ MOST_DESCRIBED = 24  # An R0 may take a simulation to find.
 
 
 def describe(results: Results) -> str:
+    """The paragraph under the heading `What was simulated`."""
     few = len(results.examples) <= MOST_DESCRIBED
     facts = [each.describe() for each in results.examples[: None if few else 1]]
     sentences = [
@@ -44,11 +45,12 @@ def _how_long(results: Results) -> str:
         for each in results.examples
     ]
     span = words.span(steps[0]) if len(set(steps)) == 1 else f"{_extent(steps)} {words.unit}s"
-    return f"for {span}" + f", from {words.time(0)} to {words.time(max(steps))}" * bool(words.start)
+    dates = f", from {words.time(0)} to {words.time(max(steps))}" if words.start else ""
+    return f"for {span}{dates}"
 
 
 def _r0(facts: list[dict[str, Any]], of_all: bool) -> str:
-    """Two decimals at most, as 1.04 is not 1."""
+    """The sentence on R0. It has one decimal, or two near 1, as 1.04 is not 1."""
     r0 = _extent([each["R0"] for each in facts], lambda r: f"{r:.{2 if 0.9 < r < 1.1 else 1}f}")
     which = "" if of_all else " in the first run"
     meaning = "the number of people that one case infects while nobody is immune"
@@ -58,21 +60,27 @@ def _r0(facts: list[dict[str, Any]], of_all: bool) -> str:
 def _how_often(results: Results) -> str:
     dims = results.run.dims
     planned, finished = math.prod(map(len, dims.values())), len(results.run.universes)
-    varied = [counted(len(results.labels), "scenario")] * bool(results.labels) + [
+    varied = [counted(len(results.labels), "scenario")] if results.labels else []
+    varied += [
         f"{counted(len(dims[dim]), 'value')} of {name}" for dim, name in results.swept.items()
     ]
     seeds = len(dims.get(results.replicate_dim, [0]))
     times = {1: "once", 2: "twice"}.get(seeds, f"{seeds:,} times")
-    repeats = times + ", with other random numbers each time" * (seeds > 1)
+    repeats = f"{times}, with other random numbers each time" if seeds > 1 else times
     if results.drawn:
         source = (
             "the fit" if results.run.study and results.run.study.kind == "fit" else "the priors"
         )
         repeats = f"{times}, with other values from {source} each time"
     if results.exact:
-        text = f"It tries {listed(varied)}. " * bool(varied) + "Chance has no part in it."
+        sentences = [f"It tries {listed(varied)}."] if varied else []
+        sentences.append("Chance has no part in it.")
     elif varied:
-        text = f"It tries {listed(varied)}, and runs each {repeats}."
+        sentences = [f"It tries {listed(varied)}, and runs each {repeats}."]
     else:
-        text = f"It ran {repeats}." + " Another run may differ by chance." * (seeds == 1)
-    return text + f" So far, only {finished:,} of {planned:,} runs are done." * (finished < planned)
+        sentences = [f"It ran {repeats}."]
+        if seeds == 1:
+            sentences.append("Another run may differ by chance.")
+    if finished < planned:
+        sentences.append(f"So far, only {finished:,} of {planned:,} runs are done.")
+    return " ".join(sentences)

@@ -22,12 +22,16 @@ CAPTIONS = {
 
 
 class Table(NamedTuple):
+    """A table of texts, with its caption."""
+
     caption: str
     columns: list[str]
     rows: list[list[str]]
 
 
 class Study(NamedTuple):
+    """What the report shows of a fit, a sensitivity analysis, priors or data."""
+
     kind: str  # `fit`, `sensitivity`, or empty.
     command: str
     verdict: dict[str, Any] | None
@@ -80,18 +84,23 @@ def _indices(results: Results) -> tuple[str, list[Table]]:
 
 
 def describe(results: Results) -> Study:
+    """The report's part on a run's study. Without one, it has the draws and the data, if any."""
     run = results.run
     kind, effort = run.study or ("", 1)
-    command = f"seird {kind or 'run'} config.yml" + f" --effort {effort:g}" * (effort != 1)
-    plots = ["data"] * has_data(run)
+    command = f"seird {kind or 'run'} config.yml"
+    if effort != 1:
+        command += f" --effort {effort:g}"
+    plots = ["data"] if has_data(run) else []
     if kind == "fit":
         verdict = run.verdict()
         if verdict["status"] == "failed":
             return Study(kind, command, verdict, "", [], plots)
-        plots += [*["forecast"] * bool(results.labels), "posterior", "pairs"]
+        if results.labels:
+            plots.append("forecast")
+        plots += ["posterior", "pairs"]
         return Study(kind, command, verdict, "", [_estimates(run)], plots)
     finding, tables = _indices(results) if kind else ("", [])
     if finding and has_data(run):
         finding = f"This page rests on the priors alone: the data were not fitted. {finding}"
     tables += [_drawn(run)] if run.priors else []
-    return Study(kind, command, None, finding, tables, plots + [kind] * bool(kind))
+    return Study(kind, command, None, finding, tables, [*plots, kind] if kind else plots)

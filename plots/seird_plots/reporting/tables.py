@@ -17,6 +17,8 @@ MAX_SUMMARY_ROWS = 200
 
 
 class Cell(NamedTuple):
+    """A figure, with smaller lines below it."""
+
     figure: str
     details: tuple[str, ...] = ()
     caveat: str = ""
@@ -32,6 +34,8 @@ class Bar(NamedTuple):
 
 
 class ScenarioRow(NamedTuple):
+    """One scenario's mean of an outcome, and its difference to the baseline."""
+
     scenario: str
     mean: Cell
     difference: Cell
@@ -49,6 +53,8 @@ class Block(NamedTuple):
 
 
 class Comparison(NamedTuple):
+    """The tables of a run with scenarios."""
+
     baseline: str
     blocks: list[Block]
     blocks_left_out: int
@@ -57,6 +63,8 @@ class Comparison(NamedTuple):
 
 
 class Summary(NamedTuple):
+    """The table of a run without scenarios: a row for each point, a column for each outcome."""
+
     dims: list[str]
     outcomes: list["Outcome"]
     rows: list[tuple[list[str], list[Cell]]]
@@ -64,6 +72,7 @@ class Summary(NamedTuple):
 
 
 def comparison(results: Results) -> Comparison | None:
+    """For a run with scenarios: a block for each outcome at each point of the other sweeps."""
     if not results.contrasts:
         return None
     size = len(results.labels)
@@ -96,7 +105,7 @@ def summary(results: Results) -> Summary | None:
 
 
 def _occurring(results: Results) -> list["Outcome"]:
-    """A table of deaths says nothing where nobody dies, nor the time of a peak without one."""
+    """The outcomes worth a table: not deaths where nobody dies, nor the time of no peak."""
 
     def occurs(name: str) -> bool:
         return any(point.mean(name) > 0 for point in results.points)
@@ -149,7 +158,7 @@ def _rows(
 
 
 def _difference(results: Results, outcome: "Outcome", row: Any) -> Cell:
-    """In per cent, but for a time, and where the baseline cannot be told from none."""
+    """A difference in per cent; or in its unit for a time, and if the baseline may be zero."""
     if math.isnan(row.difference):
         return Cell("")
     values, text = (row.difference, row.difference_low, row.difference_high), amount

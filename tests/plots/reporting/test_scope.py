@@ -80,6 +80,16 @@ def test_each_curve_is_put_in_words(run, curve, words):
     assert list(told) == [f"the chance to move {each}" for each in words]
 
 
+def test_a_share_is_known_by_its_key_and_not_by_its_words(run):
+    words = Glossary(run)
+    words.parameters |= {"p_exposed": "outside infection", "space": "the share of the map"}
+    told = curves_in_words({key: {"values": {"3": 0.5}} for key in ("p_exposed", "space")}, words)
+    assert list(told) == [
+        "outside infection is 50% from step 3",
+        "the share of the map is 0.5 from step 3",
+    ]
+
+
 def test_a_block_that_is_not_enabled_is_no_measure(simulate):
     block = {"num_additional_immunities": 9, "at_times": [2, 50]}
     scenarios = {"off": {}, "on": {"immunity_control": {"enabled": True}}}

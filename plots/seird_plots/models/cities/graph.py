@@ -39,9 +39,10 @@ def city_graph(
     max_routes: int = 150,
     max_labels: int = 30,
 ) -> None:
-    """Area is population, colour the mix of kinds, and width the travellers a day at the start.
+    """Draw the cities as circles, and the routes between them as lines.
 
-    A picture shows the frame `time_idx`, by default the first with half of the peak's infected.
+    Area is population, colour the mix of kinds, and width the travellers a day at the start. A
+    picture shows the frame `time_idx`, by default the first with half of the peak's infected.
     """
     population = data["population"].transpose("time", "city", "kind").sel(kind=KINDS)
     people, times = population.values, population.time.values

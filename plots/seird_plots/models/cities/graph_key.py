@@ -14,7 +14,7 @@ ROUTE_COLOR = "0.62"
 def draw_key(
     ax: Axes, palette: np.ndarray, most: float, largest: float, flow: float, widest: float
 ) -> None:
-    """A triangle that mixes the three kinds, above samples of size and width."""
+    """Draw a triangle that mixes the three kinds' colours, above samples of size and width."""
     ax.set_axis_off()
     triangle = ax.inset_axes((0.1, 0.66, 0.8, 0.28), aspect="equal")
     triangle.set_axis_off()

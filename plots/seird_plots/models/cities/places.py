@@ -8,7 +8,7 @@ from matplotlib.ticker import MaxNLocator
 
 
 class Places(NamedTuple):
-    """The points reach from -1 to 1, in their true proportions."""
+    """The cities' points in a picture. They reach from -1 to 1, in their true proportions."""
 
     points: np.ndarray
     on_circle: bool = False
@@ -17,6 +17,7 @@ class Places(NamedTuple):
 
 
 def locate(hlpr: Any, count: int) -> Places:
+    """Place the cities by their positions (equirectangular, if geographic), or else on a circle."""
     if "city_x" not in hlpr.run:
         angles = np.linspace(0, 2 * np.pi, count, endpoint=False)
         return Places(np.column_stack([np.sin(angles), np.cos(angles)]), on_circle=True)
@@ -32,7 +33,7 @@ def locate(hlpr: Any, count: int) -> Places:
 
 
 def _in_one_piece(longitudes: np.ndarray) -> np.ndarray:
-    """The map's edges fall into the widest gap, which need not be the date line."""
+    """Shift longitudes so that the map's edges fall into the widest gap, not on the date line."""
     around = np.sort(longitudes % 360)
     west = around[np.argmax(np.diff(around, prepend=around[-1] - 360))]
     return west + (longitudes % 360 - west) % 360

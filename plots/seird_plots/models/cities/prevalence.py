@@ -1,4 +1,4 @@
-"""The course of the epidemic in every city at once, which stays legible for thousands."""
+"""A heat map of the prevalence in every city over time, which stays legible for thousands."""
 
 from typing import Any
 
@@ -17,7 +17,7 @@ MAX_LABELS = 20
 def city_prevalence(
     *, data: dict[str, xr.DataArray], hlpr: Any, x: str = "time", cmap: str = "Reds"
 ) -> None:
-    """A row for each city, from the first to reach half of its peak to the last."""
+    """Draw a row for each city, from the first to reach half of its peak to the last."""
     require_dims(data["population"], x=x)
     population = data["population"].transpose("city", x, "kind").compute()
     times = population[x].values

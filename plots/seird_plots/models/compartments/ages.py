@@ -8,8 +8,7 @@ from dantro.plot import is_plot_func
 
 from seird_plots.figures.curves import curves
 from seird_plots.figures.labels import literal
-from seird_plots.figures.panels import evenly, make_axes
-from seird_plots.models.compartments.sweeps import first_universe
+from seird_plots.figures.panels import evenly, first_universe, make_axes
 
 MAX_TICKS = 10
 PANEL_INCHES = (3.6, 3.1)
@@ -17,7 +16,7 @@ PANEL_INCHES = (3.6, 3.1)
 
 @is_plot_func(use_dag=True, required_dag_tags=("infections", "population"))
 def infections_by_age(*, data: dict[str, xr.DataArray], hlpr: Any, x: str = "time") -> None:
-    """The running total, against the people that each band starts with."""
+    """Draw each age band's infections so far, per 100 of the people that it starts with."""
     people = data["population"].isel(time=0, drop=True).sum("kind")
     shares = 100 * data["infections"] / people.where(people > 0)
     curves(data={"data": shares.rename("Infections per 100 people")}, hlpr=hlpr, x=x, hue="age")
@@ -25,7 +24,7 @@ def infections_by_age(*, data: dict[str, xr.DataArray], hlpr: Any, x: str = "tim
 
 @is_plot_func(use_dag=True)
 def contact_matrices(*, data: Any, hlpr: Any, cmap: str = "Blues") -> None:
-    """A panel for each setting, with a scale of its own."""
+    """Draw the contact matrix of each setting, with a scale of its own."""
     universe, which = first_universe(hlpr.run)
     contacts = universe["contacts"].transpose("setting", "contact_age", "age")
     count, ages = contacts.sizes["setting"], contacts["age"].values

@@ -10,7 +10,10 @@ _ALONG = np.linspace(0, 1, 41)
 
 
 def arrange(names: Sequence[str], links: Iterable[tuple[str, str]]) -> dict[str, tuple[int, float]]:
-    """Column and row. Arrows run to the right, but for those that close a cycle."""
+    """Each box's column and row, in layers by topological order.
+
+    Arrows run to the right, but for those that close a cycle.
+    """
     graph = nx.DiGraph()
     graph.add_nodes_from(names)
     for source, target in sorted(
@@ -30,7 +33,7 @@ def arrange(names: Sequence[str], links: Iterable[tuple[str, str]]) -> dict[str,
 
 
 def curve(start: np.ndarray, end: np.ndarray, bend: float) -> np.ndarray:
-    """Points along matplotlib's `arc3`."""
+    """Points along the quadratic Bézier curve that matplotlib draws as `arc3`."""
     control = (start + end) / 2 + bend * (end - start)[::-1] * (1, -1)
     along = _ALONG[:, np.newaxis]
     return (1 - along) ** 2 * start + 2 * along * (1 - along) * control + along**2 * end

@@ -11,9 +11,8 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import FancyArrowPatch, Patch
 
 from seird_plots.figures.labels import legend_below, literal
-from seird_plots.figures.panels import make_axes
+from seird_plots.figures.panels import first_universe, make_axes
 from seird_plots.models.compartments.arrangement import BENDS, arrange, count_hits, curve
-from seird_plots.models.compartments.sweeps import first_universe
 from seird_plots.wording import short
 
 INFECTION, OTHER, VACCINATION = "#b02818", "0.25", "#2f7fd0"
@@ -30,7 +29,7 @@ Arrows = dict[tuple[str | None, str | None, str], list[str]]
 
 @is_plot_func(use_dag=True)
 def diagram(*, data: Any, hlpr: Any) -> None:
-    """Each arrow has its rate per person and step, as the config has it."""
+    """Draw the flow diagram. Each arrow has its rate per person and step, as in the config."""
     universe, which = first_universe(hlpr.run)
     config = universe.config
     names = [str(name) for name in config["compartments"]]
@@ -87,7 +86,7 @@ def _explain_factor(config: dict[str, Any]) -> str:
 
 
 def _vaccinates(config: dict[str, Any]) -> bool:
-    """In any scenario."""
+    """Whether the config vaccinates in any scenario."""
     entries = config.get("interventions") or []
     entries = entries.values() if isinstance(entries, dict) else entries
     return any(isinstance(entry, dict) and entry.get("vaccinate") for entry in entries) or any(
@@ -135,7 +134,7 @@ def _draw_box(
 def _draw_arrows(
     ax: Axes, arrows: Arrows, centres: dict[str, np.ndarray], boxes: dict[str, Any]
 ) -> list[np.ndarray]:
-    """Each bends as little as takes it past the boxes and the labels. Returns points on them."""
+    """Draw each arrow with the least bend that clears boxes and labels. Returns points on them."""
 
     def ends(source: str | None, target: str | None) -> tuple[np.ndarray, np.ndarray]:
         start = centres[source] if source else centres[str(target)] + STUB * (-1, 1)

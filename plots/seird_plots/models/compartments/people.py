@@ -11,7 +11,7 @@ from seird_plots.figures.curves import curves
 
 @is_plot_func(use_dag=True, required_dag_tags=("population",))
 def compartments(*, data: dict[str, xr.DataArray], hlpr: Any, x: str = "time") -> None:
-    """A panel for each, as the few in hospital would not show beside the susceptible."""
+    """Draw a panel for each compartment, as the few in hospital would not show beside the rest."""
     people = data["population"].sum("age", min_count=1).rename("People")
     curves(data={"data": people}, hlpr=hlpr, x=x, hue="auto", col="kind", sharey=False)
     for ax in hlpr.shown:

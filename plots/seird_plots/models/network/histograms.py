@@ -12,6 +12,8 @@ MOST_BINS = 10_000
 
 
 class Sample(NamedTuple):
+    """The values of one histogram, with its name and colour."""
+
     name: Any
     values: np.ndarray
     color: Any  # None is the next in matplotlib's cycle.
@@ -26,7 +28,7 @@ def draw_histograms(
     plain: bool = False,
     show: bool = True,
 ) -> None:
-    """On the current axes, where a script may have begun a figure, and may go on with it."""
+    """Draw on the current axes, where a script may have begun a figure, and may go on with it."""
     ax = plt.gca()
     for name, values, color in samples:
         first, last = np.floor(np.array([values.min(), values.max()]) / width)

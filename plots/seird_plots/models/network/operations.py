@@ -14,12 +14,13 @@ def occupied(data: xr.DataArray) -> xr.DataArray:
 
 @is_operation("ExtSEIRS.infected")
 def infected(data: xr.DataArray) -> xr.DataArray:
-    """In the order of a stack, from the bottom."""
+    """The infected states, in the order in which they are stacked from the bottom."""
     return data.sel(kind=["H", "Q_sym", "Q_asym", "Q_pre", "Q_E", "I_sym", "I_asym", "I_pre", "E"])
 
 
 @is_operation("ExtSEIRS.hospital")
 def hospital(population: xr.DataArray) -> xr.DataArray:
+    """The people in hospital and the dead, under names for a legend."""
     return population.sel(kind=["H", "F"]).assign_coords(kind=["In hospital (H)", "Dead (F)"])
 
 

@@ -10,8 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
 from seird_plots.figures.labels import literal
-from seird_plots.figures.panels import evenly, make_axes
-from seird_plots.models.compartments.sweeps import first_universe
+from seird_plots.figures.panels import evenly, first_universe, make_axes
 
 MAX_TICKS, MAX_SETTINGS = 9, 6
 PANEL_INCHES = (2.7, 2.5)
@@ -20,7 +19,7 @@ SHARES = {"age_shares": ("People", "Age"), "household_shares": ("Households", "S
 
 @is_plot_func(use_dag=True)
 def town(*, data: Any, hlpr: Any, cmap: str = "Blues") -> None:
-    """Ages and household sizes on the left, then a column for each setting."""
+    """Draw ages and household sizes on the left, then the contact matrices of each setting."""
     universe, which = first_universe(hlpr.run)
     if "age_shares" not in universe:
         raise SkipPlot("its people have no ages")
@@ -38,7 +37,9 @@ def town(*, data: Any, hlpr: Any, cmap: str = "Blues") -> None:
         ax.set_visible(ax.has_data())
     if universe["age_shares"].sizes["source"] > 1:
         axes[0, 0].legend(fontsize="small")
-    fewer = f"Shown: {MAX_SETTINGS} of {len(settings)} settings" * (len(settings) > MAX_SETTINGS)
+    fewer = (
+        f"Shown: {MAX_SETTINGS} of {len(settings)} settings" if len(settings) > MAX_SETTINGS else ""
+    )
     hlpr.headline("Contacts are per person and step, before any measure", which, fewer)
 
 
@@ -49,11 +50,12 @@ def _label_ages(set_ticks: Any, names: np.ndarray, **options: Any) -> None:
 
 def _draw_shares(ax: Axes, shares: xr.DataArray, color: Any, title: str, label: str) -> None:
     names = shares[shares.dims[-1]].values
-    at = names if label == "Size" else np.arange(len(names))
+    is_numeric = names.dtype.kind in "iuf"  # Sizes are, and age bands are not.
+    at = names if is_numeric else np.arange(len(names))
     ax.bar(at, shares[0], color=color, label=shares["source"].values[0])
     for asked in shares[1:]:
         ax.plot(at, asked, "o", color="0.1", markersize=3.5, label=asked["source"].item())
-    if label == "Size":
+    if is_numeric:
         ax.locator_params(axis="x", integer=True)
     else:
         _label_ages(ax.set_xticks, names, rotation=90)
@@ -63,7 +65,7 @@ def _draw_shares(ax: Axes, shares: xr.DataArray, color: Any, title: str, label: 
 
 
 def _draw_matrices(hlpr: Any, axes: np.ndarray, matrices: xr.DataArray, cmap: str) -> None:
-    """Both on one scale."""
+    """Draw a setting's matrices, as built and as asked for, on one scale."""
     top, ages = float(matrices.max()) or 1, matrices["age"].values
     for ax, matrix in zip(axes, matrices, strict=False):
         image = ax.imshow(matrix.values.T, cmap=cmap, origin="lower", vmin=0, vmax=top)

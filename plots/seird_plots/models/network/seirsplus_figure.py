@@ -22,6 +22,8 @@ MOMENTS = 2000  # More than a figure has columns of pixels.
 
 
 class Curve(NamedTuple):
+    """One series to draw. Its `style` is `stacked` or `shaded`; any other gives a line."""
+
     name: str
     times: np.ndarray
     values: np.ndarray
@@ -54,6 +56,7 @@ def draw(
     use_seaborn: bool = False,
     show: bool = False,
 ) -> Axes:
+    """Draw the states' curves over those of reference runs, with seirsplus's options."""
     ax = _new_axes(figsize, use_seaborn) if ax is None else ax
     _draw_references(ax, references)
     _draw_states(ax, curves)
@@ -99,13 +102,14 @@ def draw(
 
 
 def show_figures() -> None:
+    """Call `plt.show`, without its warning where there is no screen."""
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", ".*non-interactive")
         plt.show()
 
 
 def legend_entry(label: Any) -> str | None:
-    """matplotlib leaves out a label that starts with an underscore."""
+    """A label for a legend. One that starts with `_` gets a space, or matplotlib would drop it."""
     text = None if label is None else literal(label)
     return f" {text}" if text and text.startswith("_") else text
 
@@ -141,7 +145,7 @@ def _draw_states(ax: Axes, curves: Sequence[Curve]) -> None:
 
 
 def _fill(ax: Axes, times: np.ndarray, low: Any, high: np.ndarray, **looks: Any) -> None:
-    """matplotlib simplifies lines, but not areas. These keep their peak, and many moments."""
+    """Fill an area through fewer points that keep its peak, as matplotlib simplifies only lines."""
     kept: Any = slice(None)
     if len(times) > 2 * MOMENTS:
         by_time = np.searchsorted(times, np.linspace(0, times[-1], MOMENTS), "right") - 1
@@ -153,5 +157,5 @@ def _fill(ax: Axes, times: np.ndarray, low: Any, high: np.ndarray, **looks: Any)
 
 
 def _fills_top_right(ax: Axes, curves: Sequence[Curve]) -> bool:
-    """As R does, at the end of a large outbreak."""
+    """Whether a curve ends in the top right corner, as R does after a large outbreak."""
     return any(curve.values[-1] > 0.7 * ax.get_ylim()[1] for curve in curves)

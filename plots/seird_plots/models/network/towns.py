@@ -24,7 +24,7 @@ TITLES = {"age": "Infections per 100 people, by age", "setting": "Infections by 
 
 @is_plot_func(use_dag=True, required_dag_tags=("data",))
 def testing(*, data: dict[str, xr.DataArray], hlpr: Any, x: str = "time") -> None:
-    """Tests, positive results, and the people in isolation."""
+    """Draw the tests, the positive results, and the people in isolation."""
     indicators = data["data"]
     if not indicators.where(indicators["indicator"] == "new_tests", 0).sum():
         raise SkipPlot("nobody is tested by the block `testing`")
@@ -33,7 +33,7 @@ def testing(*, data: dict[str, xr.DataArray], hlpr: Any, x: str = "time") -> Non
 
 @is_plot_func(use_dag=True)
 def ages_and_settings(*, data: Any, hlpr: Any, band: float = 0.9) -> None:
-    """The infections up to the last time written: a bar for each scenario."""
+    """Draw the infections by age and by setting up to the last time written, a bar a scenario."""
     totals = _totals(hlpr.run)
     if not totals:
         raise SkipPlot("its people have neither ages nor settings")

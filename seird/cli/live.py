@@ -1,4 +1,4 @@
-"""`seird live`. It imports its work late, so that `--help` answers at once."""
+"""The command `seird live`. It imports its work late, so that `--help` answers at once."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 @click.command()
 @click.argument("cfg", type=click.Path(path_type=Path), required=False)
 @click.option("--model", metavar="NAME", help="As for `seird run`.")
-@click.option("--set", "settings", multiple=True, metavar="KEY=VALUE", help="Set a key.")
+@click.option("--set", "overrides", multiple=True, metavar="KEY=VALUE", help="Set a key.")
 @click.option(
     "--port",
     type=click.IntRange(0, 65535),
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 )
 @click.option("--no-browser", is_flag=True, help="Only print the address.")
 def live(
-    cfg: Path | None, model: str | None, settings: tuple[str, ...], port: int, no_browser: bool
+    cfg: Path | None, model: str | None, overrides: tuple[str, ...], port: int, no_browser: bool
 ) -> None:
     """Watch a config in the browser, and turn its knobs."""
     import asyncio
@@ -36,7 +36,7 @@ def live(
 
     sockets = listen(port)
     try:
-        session = Session(cfg, [flag("--model", "model", model), *map(read_setting, settings)])
+        session = Session(cfg, [flag("--model", "model", model), *map(read_setting, overrides)])
         asyncio.run(_serve_until_interrupted(session, sockets, not no_browser))
     finally:
         for each in sockets:
