@@ -83,5 +83,5 @@ class Series:
 
     def restore(self, state: Mapping[str, np.ndarray]) -> None:
         """Take up a saved state, once the universe has its own."""
-        self._tracker.restore(state, self._universe.tally())
+        self._tracker.restore(state)
         self._first_time, self._written_before = self._universe.time + 1, state["written_before"]

@@ -6,16 +6,16 @@ from typing import Any
 
 import numpy as np
 
+from seird.config.legend import legend
 from seird.models.capabilities import Exposable, Protectable
 from seird.plan.request import Request
 from seird.plan.settings import Settings
 from seird.runner.universe import Universe
 from seird.viewer.comments import Comments
 from seird.viewer.experiment import Experiment
-from seird.viewer.hints import Hints
 from seird.viewer.knobs import Knob
-from seird.viewer.legend import Words, colors_of
-from seird.viewer.places import Place
+from seird.viewer.legend import Hints, colors_of, slider_title
+from seird.viewer.pictures import Picture
 
 FIRST_KNOBS = 6
 MAX_MARKS = 500
@@ -37,14 +37,14 @@ def _first_few(knobs: list[Knob], hints: Hints, built_in: bool) -> list[Knob]:
 def describe_knobs(
     request: Request, knobs: list[Knob], usual: list[Any], hints: Hints
 ) -> list[dict[str, Any]]:
-    """In the order in which the page lists them."""
-    words, comments = Words(request.model.name), Comments(request)
+    """Each knob's title, comment and range, in the order in which the page lists them."""
+    words, comments = legend(request.model.name), Comments(request)
     first = _first_few(knobs, hints, request.model.built_in)
     others = sorted((k for k in knobs if k not in first), key=lambda k: comments.position(k.key))
     return [
         {
             "name": knob.name,
-            "title": words.title(knob.name),
+            "title": slider_title(words, knob.name),
             "comment": comments.beside(knob.key) or knob.description,
             "heading": None if knob in first else comments.heading(knob.key),
             "usual": usual[knobs.index(knob)],
@@ -55,8 +55,9 @@ def describe_knobs(
 
 
 def describe_run(request: Request, settings: Settings, hints: Hints) -> dict[str, Any]:
+    """What the page needs once: the title, the kinds with their colours, and the buttons."""
     model, run, (kinds, _, outcomes) = settings.model, settings.run, settings.vocabulary
-    words, census = Words(model.name), settings.census
+    words, census = legend(model.name), settings.census
     name = Path(request.source).stem if request.source else model.name
     return {
         "title": run.title or name,
@@ -74,7 +75,7 @@ def describe_run(request: Request, settings: Settings, hints: Hints) -> dict[str
                 "contagious": kind in outcomes.prevalence,
                 "hasCurve": kind not in hints.no_curve,
             }
-            for kind, color in zip(kinds, colors_of(model.name, kinds), strict=True)
+            for kind, color in zip(kinds, colors_of(words, kinds), strict=True)
         ],
         "figures": {key: text for key, text in FIGURES.items() if key in settings.indicators.names},
         "actions": [action for action, needed in ACTIONS.items() if issubclass(model.cls, needed)],
@@ -88,15 +89,15 @@ def _figures(universe: Universe) -> dict[str, float | None]:
     return {key: value if math.isfinite(value) else None for key, value in named if key in FIGURES}
 
 
-def describe_frame(experiment: Experiment, place: Place, knobs: list[Knob]) -> dict[str, Any]:
-    """It stands by itself, so a page may miss any number of others."""
+def describe_frame(experiment: Experiment, picture: Picture, knobs: list[Knob]) -> dict[str, Any]:
+    """The state after the latest step. It is complete, so a page may miss any frames before it."""
     universe, run, times = experiment.universe, experiment.settings.run, experiment.edits.times
     notes = {knob.name: experiment.note_on(knob) for knob in knobs}
     return {
         "time": experiment.time,
         "numSteps": run.num_steps,
         "seed": str(run.seed),  # It may be beyond JavaScript's integers.
-        "place": place.read(universe),
+        "picture": picture.read(universe),
         "population": np.array(universe.model.population(), float),
         "figures": [_figures(universe), _figures(experiment.twin)],
         "times": experiment.history.times,

@@ -1,4 +1,4 @@
-"""The talk with a page: it gives an order, and gets the state after it. No more is taken."""
+"""The protocol between the page and the model: the page sends an order, and gets the state."""
 
 import contextlib
 import dataclasses
@@ -16,11 +16,11 @@ from seird.machine import capacity
 from seird.plan.request import Source
 from seird.viewer import wire
 from seird.viewer.experiment import Experiment
-from seird.viewer.hints import hints_for
 from seird.viewer.knobs import Knob, find_knobs
+from seird.viewer.legend import hints_for
 from seird.viewer.opening import open_config
 from seird.viewer.pace import SPEEDS, Pace
-from seird.viewer.places import find_place
+from seird.viewer.pictures import choose_picture
 from seird.viewer.review import notices_after
 from seird.viewer.scene import describe_frame, describe_knobs, describe_run
 
@@ -43,15 +43,19 @@ def _value_for(knob: Knob, value: Any) -> Any:
 
 
 def _reason(error: ValueError) -> str:
-    """Without the way to the key in a config that the user has not seen."""
-    if isinstance(error, ParameterError) and error.key[:1] in (("varying",), ("points",)):
-        return str(ParameterError(error.key[1:] * (error.key[0] == "varying"), error.problem))
-    if isinstance(error, ParameterError) and " in force, " in error.problem:
-        return error.problem
+    """An error's text, without the path to its key in a config that the user has not seen."""
+    if isinstance(error, ParameterError):
+        match error.key:
+            case ("varying", *key):
+                return str(ParameterError(tuple(key), error.problem))
+            case ("points", *_) | ("interventions", _, "set" | "scale"):
+                return error.problem  # That of an intervention in force names it.
     return str(error)
 
 
 class Session:
+    """One live view. It takes only the orders that it knows, and steps only when it is asked."""
+
     def __init__(self, source: Source, overrides: Sequence[Tree] = ()) -> None:
         self._threads, memory = capacity()
         request, self._settings, notices = open_config(source, overrides, memory)
@@ -60,18 +64,19 @@ class Session:
         self.experiment = Experiment(self._settings, hints.shown_with, self._threads)
         self._pace, self._failure = Pace(self._settings.run.num_steps), ""
         layout = self.experiment.universe.layout(self._settings.run.num_steps)
-        self._place = find_place(layout, self._settings)
+        self._picture = choose_picture(layout, self._settings)
         knobs = find_knobs(self._settings, layout, hints)
         self._knobs = {knob.name: knob for knob in knobs}
-        self._frame = describe_frame(self.experiment, self._place, knobs)
+        self._frame = describe_frame(self.experiment, self._picture, knobs)
         self.scene = describe_run(request, self._settings, hints) | {
             "knobs": describe_knobs(request, knobs, self.experiment.usual(knobs), hints),
-            "place": self._place.scenery,
+            "picture": self._picture.scenery,
             "speeds": SPEEDS,
             "notices": notices,
         }
 
     def answer(self, order: Any) -> bytes:
+        """Carry out an order, take the steps that are due, and encode the reply."""
         order = order if isinstance(order, dict) else {}
         # What tells the page which of its orders this is about.
         reply = {key: order[key] for key in ("view", "do", "key") if type(order.get(key)) is str}
@@ -138,7 +143,7 @@ class Session:
 
     @contextlib.contextmanager
     def _minding_failure(self) -> Iterator[None]:
-        """A user's model may raise anything, and Save and Restart must still work."""
+        """Keep any error as the failure, as Save and Restart must work whatever a model raises."""
         try:
             yield
         except Exception as error:
@@ -153,7 +158,7 @@ class Session:
             self._pace.playing = False
 
     def _restart(self, seed: int) -> None:
-        """The sliders that are turned stay so, which makes them changes at time 0."""
+        """Begin again with a seed. Sliders that are turned stay so, as changes at time 0."""
         old = self.experiment
         run = self._settings.run.model_copy(update={"seed": seed})
         settings = dataclasses.replace(self._settings, run=run)
@@ -165,13 +170,16 @@ class Session:
         self.experiment.turn({knob: value for knob, (value, _) in old.turned().items()})
 
     def saved(self) -> str:
+        """The config with all edits, as the YAML that Save gives."""
         seen = f"# Saved from the live view at time {self.experiment.time}. `seird run` repeats it."
         return f"{seen}\n{to_yaml(self.experiment.config)}"
 
     def _state(self) -> dict[str, Any]:
-        """After a failure, a model may be in no state to be looked at."""
+        """The latest frame and the pace. After a failure it is the last good frame."""
         if not self._failure:
             with self._minding_failure():
-                self._frame = describe_frame(self.experiment, self._place, [*self._knobs.values()])
+                self._frame = describe_frame(
+                    self.experiment, self._picture, [*self._knobs.values()]
+                )
         pace = {"playing": self._pace.playing, "speed": self._pace.speed, "wait": self._pace.wait}
         return self._frame | pace | {"failure": self._failure}

@@ -8,8 +8,9 @@ import pytest
 
 import seird
 from seird.config.limits import MAX_INTERVENTIONS
+from seird.models.protocol import Constant
 from seird.viewer import pace
-from seird.viewer.history import MAX_POINTS, History
+from seird.viewer.experiment import MAX_POINTS, History
 from seird.viewer.session import Session
 from tests.support import CROWD, notices_of, sweep
 from tests.viewer.watching import CONFIGS, TOWN, Hand, decode, run_quietly
@@ -197,6 +198,26 @@ def test_a_refusal_does_not_blame_another_slider():
     assert hand.tries("turn", 50, "parameters.fatal")["refusal"].startswith("transitions[0].rate")
 
 
+def test_a_field_says_which_constants_put_its_groups_on_a_map():
+    class Islands(seird.Model):
+        kinds = ("well", "ill")
+
+        def population(self):
+            return np.array([5, 1])
+
+        def frame(self, name):
+            return np.array([[3, 1], [2, 0]])
+
+        def layout(self, num_steps):
+            field = seird.Field(("island", "kind"), int, {"positions": "east north"})
+            axes = {"east": [10, 30], "north": [7, 7]}
+            constants = {name: Constant(("island",), np.array(at)) for name, at in axes.items()}
+            return seird.Layout({"heads": field}, {"island": ["a", "b"]}, constants)
+
+    picture = Hand({"model": Islands}).scene["picture"]
+    assert (picture["painter"], picture["x"].tolist(), picture["routes"]) == ("map", [-1, 1], [])
+
+
 @pytest.mark.parametrize("name", ["grid", "network", "cities", "compartments"])
 def test_it_tells_if_fewer_cases_came_than_were_asked_for(name):
     hand = Hand(CONFIGS[name])
@@ -217,7 +238,7 @@ def test_a_restart_keeps_the_sliders_and_forgets_the_buttons():
     hand.does("restart")
     hand.step(8)
     run = run_quietly(CONFIGS["grid"] | {"p_exposed": 0.2})
-    np.testing.assert_array_equal(hand.state["place"], run["kind"].sel(time=8).values.ravel())
+    np.testing.assert_array_equal(hand.state["picture"], run["kind"].sel(time=8).values.ravel())
     hand.does("unturn")
     hand.does("restart")
     assert hand.state["edited"] == []
@@ -229,17 +250,17 @@ def test_a_restart_keeps_the_sliders_and_forgets_the_buttons():
         ({"model": "ExtSEIRS", "G": {"n": 4500, "m": 2}}, "dots", 4500),
         ({"model": "ExtSEIRS", "G": {"n": 4500}, "node_groups": {"a": [1], "b": [2]}}, "bars", 28),
         ({"model": "Compartments"}, "dots", 1000),
-        ({"model": "CitySIR", "C": 1}, "cities", 4),
+        ({"model": "CitySIR", "C": 1}, "map", 4),
         ({"model": CROWD}, "bars", 8),
     ],
 )
 def test_the_picture_follows_from_the_layout(config, painter, size):
     hand = Hand(config)
-    assert (hand.scene["place"]["painter"], len(hand.state["place"])) == (painter, size)
+    assert (hand.scene["picture"]["painter"], len(hand.state["picture"])) == (painter, size)
 
 
 def test_contacts_are_drawn_near_each_other():
-    place = Hand(CONFIGS["own graph"]).scene["place"]
+    place = Hand(CONFIGS["own graph"]).scene["picture"]
     points, edges = place["x"] + 1j * place["y"], place["edges"].reshape(-1, 2)
     distances = np.abs(points[:, None] - points)[np.triu_indices(len(points), 1)]
     assert np.abs(np.diff(points[edges])).mean() < 0.45 * distances.mean()

@@ -1,4 +1,4 @@
-"""The data over what the model would have reported."""
+"""The observed data over the model's predictive bands."""
 
 from typing import Any
 
@@ -10,11 +10,11 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
-from seird_plots.course import SEED
 from seird_plots.figures import panels
 from seird_plots.figures.curves import first_on_top
 from seird_plots.figures.labels import literal
 from seird_plots.figures.timeline import Hue
+from seird_plots.runs import SEED
 
 BANDS = {0.95: 0.2, 0.5: 0.3}  # The share of the reports that each holds, and its opacity.
 COLOR = "#b02818"  # Unlike the shades of interventions.
@@ -26,9 +26,9 @@ _RINGS = _DOTS | {"markerfacecolor": "white", "markeredgewidth": 0.9}
 def data_and_model(
     *, data: dict[str, xr.DataArray], hlpr: Any, x: str = "time", all_scenarios: bool = False
 ) -> None:
-    """A panel for each series, at the first point of any sweep."""
+    """Draw a panel for each series, at the first point of any sweep."""
     observed, predicted = data["observed"], data["predicted"]
-    kept = (x, "series", SEED, *["scenario"] * all_scenarios)
+    kept = [x, "series", SEED, "scenario"] if all_scenarios else [x, "series", SEED]
     swept = [dim for dim in predicted.dims if dim not in kept]
     predicted = predicted.isel(dict.fromkeys(swept, 0)).compute()
     predicted = predicted if SEED in predicted.dims else predicted.expand_dims(SEED)

@@ -40,7 +40,7 @@ def report(run_folder: Source, out: str | os.PathLike[str] | None = None) -> Pat
 
 @functools.cache
 def page_template() -> "jinja2.Template":
-    """Compiled with all its parts."""
+    """The page's Jinja template, compiled with all its parts."""
     import jinja2
 
     environment = jinja2.Environment(
@@ -55,7 +55,15 @@ def page_template() -> "jinja2.Template":
 
 
 def _render(run: "Run", source: Path, untitled: str) -> bytes:
-    from seird_plots.reporting import finding, measures, pictures, provenance, scope, study, tables
+    from seird_plots.reporting import (
+        finding,
+        interventions,
+        pictures,
+        provenance,
+        scope,
+        study,
+        tables,
+    )
     from seird_plots.reporting.results import Results
 
     results = Results(run)
@@ -79,16 +87,16 @@ def _render(run: "Run", source: Path, untitled: str) -> bytes:
         "charts": pictures.draw_charts(results, source, indicators) if holds else [],
         "study": studied,
         "study_charts": pictures.draw_study(source, studied.plots),
-        "seeds": 1 if results.exact else len(run.dims.get(results.repeats, ())),
+        "seeds": 1 if results.exact else len(run.dims.get(results.replicate_dim, ())),
         "exact": results.exact,
         "general_notices": [notice for notice in notices if notice not in on_scenarios],
         "scenario_notices": on_scenarios,
         "scope": scope.describe(results),
-        "measures": measures.describe(results) if holds else [],
+        "interventions": interventions.describe(results) if holds else [],
         "comparison": comparison,
         "summary": tables.summary(results) if holds else None,
         "definitions": list(run.attrs.get("outcome_definitions", ())),
-        "settings": provenance.describe(run, source),
+        "provenance": provenance.describe(run, source),
     }
 
     def render(shown: Sequence[pictures.Embedded], left_out: Sequence[str]) -> bytes:
@@ -122,7 +130,7 @@ def _is_report(path: Path) -> bool:
 
 
 def _write(target: Path, content: bytes) -> None:
-    """Aside first, so that a full disk spoils no earlier report."""
+    """Write the report atomically, so that a full disk spoils no earlier one."""
     draft = target.with_name(f".report-{os.getpid()}.part")
     try:
         draft.touch()

@@ -16,13 +16,17 @@ MAX_CONFIG_LENGTH = 200_000
 
 
 class Difference(NamedTuple):
+    """A key whose value is not its default, all as text."""
+
     key: str
     value: str
     default: str
 
 
 @dataclass
-class Settings:
+class Provenance:
+    """What the report's technical part shows of a config."""
+
     differences: list[Difference]
     scenarios: list[tuple[str, list[str]]]  # Each with its changes.
     complete: bool  # Whether those two lists hold everything.
@@ -30,8 +34,8 @@ class Settings:
     inputs: list[str]
 
 
-def describe(run: "Run", source: Path) -> Settings | None:
-    """None for Utopia's files, which hold no config."""
+def describe(run: "Run", source: Path) -> Provenance | None:
+    """The provenance of a run. None for Utopia's files, which hold no config."""
     if not run.config:
         return None
     config = {key: value for key, value in run.config.items() if key not in ("model", "scenarios")}
@@ -41,7 +45,7 @@ def describe(run: "Run", source: Path) -> Settings | None:
         for name, changes in (run.config.get("scenarios") or {}).items()
     ]
     text = _config_text(run, source)
-    return Settings(
+    return Provenance(
         differences[:MAX_ROWS],
         scenarios[:MAX_ROWS],
         complete=max(len(differences), len(scenarios)) <= MAX_ROWS,

@@ -8,7 +8,7 @@ import pytest
 
 import seird
 from seird_plots import report
-from seird_plots.reporting import measures
+from seird_plots.reporting import interventions
 from seird_plots.reporting.changes import curves_in_words
 from seird_plots.reporting.glossary import Glossary
 from seird_plots.reporting.results import Results
@@ -58,7 +58,7 @@ WINTER = NETWORK | HOSPITAL | {"start_date": "2026-10-01", "num_steps": 40}
 )
 def test_each_measure_is_put_in_words(measure, sentence):
     run = seird.run(WINTER | {"interventions": {"it": measure}})
-    assert measures.describe(Results(run)) == [("", [f"“it”: {sentence}."])]
+    assert interventions.describe(Results(run)) == [("", [f"“it”: {sentence}."])]
 
 
 @pytest.mark.parametrize(
@@ -80,11 +80,21 @@ def test_each_curve_is_put_in_words(run, curve, words):
     assert list(told) == [f"the chance to move {each}" for each in words]
 
 
+def test_a_share_is_known_by_its_key_and_not_by_its_words(run):
+    words = Glossary(run)
+    words.parameters |= {"p_exposed": "outside infection", "space": "the share of the map"}
+    told = curves_in_words({key: {"values": {"3": 0.5}} for key in ("p_exposed", "space")}, words)
+    assert list(told) == [
+        "outside infection is 50% from step 3",
+        "the share of the map is 0.5 from step 3",
+    ]
+
+
 def test_a_block_that_is_not_enabled_is_no_measure(simulate):
     block = {"num_additional_immunities": 9, "at_times": [2, 50]}
     scenarios = {"off": {}, "on": {"immunity_control": {"enabled": True}}}
     run = simulate(immunity_control=block, scenarios=scenarios, num_seeds=1)
-    told = measures.describe(Results(run))
+    told = interventions.describe(Results(run))
     assert told == [("off", []), ("on", ["9 people are vaccinated at step 2."])]
 
 
