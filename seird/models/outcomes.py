@@ -184,7 +184,7 @@ _AFTER_PEAKS = (
 
 def _for_model(records: Iterable[Outcome], roles: Outcomes) -> list[Outcome]:
     """The records whose needs a model meets, with its kinds and counters in their words."""
-    sums = {role: " + ".join(names) for role, names in vars(roles).items()}
+    sums = {role: " + ".join(names or ()) for role, names in vars(roles).items()}
     return [
         replace(
             each, definition=each.definition.format(**sums), meaning=each.meaning.format(**sums)
