@@ -2,16 +2,17 @@
 
 import contextlib
 import itertools
-from collections.abc import Callable
+import warnings
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
 import numpy as np
 
-from seird.ages.bands import Band, check_follows, read_band
+from seird.ages.bands import Band, check_follows, read_band, spread_over_years
 from seird.config.interventions import Names
 from seird.config.schema import Block, Name, Positive
 from seird.config.table_file import FilteredTable
-from seird.errors import ConfigError, ParameterError, notice
+from seird.errors import ConfigError, Notice, ParameterError, notice, some_of
 from seird.files.names import fold
 
 if TYPE_CHECKING:
@@ -51,15 +52,65 @@ class _Entries(NamedTuple):
 
 def read_ages(source: AgeTable) -> tuple[list[Band], np.ndarray]:
     """The bands from the youngest up, and the people in each."""
+    table = _open(source)
+    for remark in source.near_matches(table):
+        notice(f"{table.document}: {remark}")
+    return _read_rows(source.chosen_rows(table), source)
+
+
+def for_regions(source: AgeTable, regions: Sequence[str]) -> tuple[AgeTable, np.ndarray | None]:
+    """The table as far as it speaks of some regions, and their people as (region, year of age).
+
+    It names them in a column, or has a column for each. If it does neither, it stays as it is.
+    """
+    table, columns = source.chosen_rows(_open(source)), source.columns or AgeColumns()
+    if not columns.people and set(regions) <= set(table.header):
+        parts = [(table, _with_people(source, [name])) for name in regions]
+        whole = _with_people(source, list(regions))
+    elif column := _find_regions(table, source, set(regions)):
+        cells, names = table.labels(column)
+        codes = cells[:, 0]
+        code_of = {name: code for code, name in enumerate(names)}
+        if lacking := [name for name in regions if name not in code_of]:
+            raise ConfigError(
+                f"{table.document} has ages by region, but none for {some_of(lacking)}. Add them, "
+                "or choose rows that hold for all regions with `where`"
+            )
+        rows = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes)))
+        whole = source.model_copy(update={"where": (source.where or {}) | {column: (*regions,)}})
+        parts = [(table.select(rows[code_of[name]]), whole) for name in regions]
+    else:
+        return source, None
+    with warnings.catch_warnings(action="ignore", category=Notice):  # The whole gives them.
+        return whole, np.array([spread_over_years(*_read_rows(*part)) for part in parts])
+
+
+def _with_people(source: AgeTable, names: list[str]) -> AgeTable:
+    columns = (source.columns or AgeColumns()).model_copy(update={"people": names})
+    return source.model_copy(update={"columns": columns})
+
+
+def _find_regions(table: "Table", source: AgeTable, regions: set[str]) -> str | None:
+    """The header of the column that names the most regions, unless `where` has chosen by it."""
+    columns = source.columns or AgeColumns()
+    others = (*_AGE, *_PEOPLE, *_SEXES[0], *_SEXES[1], *(source.where or ()))
+    taken = {fold(name) for name in (*others, columns.age or "", *(columns.people or ()))}
+    headers = [name for name in table.header if fold(name) not in taken and not _is_band(name)]
+    hits = {name: len(regions.intersection(table.glance(name))) for name in headers}
+    return max(hits, key=hits.__getitem__) if table.width > 2 and any(hits.values()) else None
+
+
+def _open(source: AgeTable) -> "Table":
     from seird.files.tables import read_table
 
     columns = source.columns or AgeColumns()
     named = [*filter(None, [columns.age]), *(columns.people or ()), *source.filter_columns]
     known = (*named, *_AGE, *_PEOPLE, *_SEXES[0], *_SEXES[1])
-    table = read_table(source, known, needs_header=bool(named))
-    for remark in source.near_matches(table):
-        notice(f"{table.document}: {remark}")
-    table = source.chosen_rows(table)
+    return read_table(source, known, needs_header=bool(named))
+
+
+def _read_rows(table: "Table", source: AgeTable) -> tuple[list[Band], np.ndarray]:
+    columns = source.columns or AgeColumns()
     by_age = [at for at, name in enumerate(table.header) if _is_band(name)]
     if columns.age is None and table.find(*_AGE) is None and len(by_age) >= 2:
         entries = _from_columns(table, source, list(map(table.position, columns.people or by_age)))

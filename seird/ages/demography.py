@@ -31,19 +31,19 @@ class Demography:
         return label_bands(self.edges) if self.has_ages else (NO_AGES,)
 
     @functools.cached_property
-    def _membership(self) -> np.ndarray:
-        """(band, year)"""
+    def membership(self) -> np.ndarray:
+        """(band, year): 1 where the year lies in the band."""
         return np.equal.outer(range(len(self.edges)), band_of_years(self.edges)).astype(float)
 
     @functools.cached_property
     def shares(self) -> np.ndarray:
         """The share of the people in each band."""
-        return self._membership @ self.years
+        return self.membership @ self.years
 
     @functools.cached_property
     def matrices(self) -> np.ndarray:
         """(setting, a, b): the contacts a step of one person in band a with people in band b."""
-        meetings = self._membership @ self.meetings @ self._membership.T
+        meetings = self.membership @ self.meetings @ self.membership.T
         return meetings / np.where(self.shares, self.shares, 1)[:, np.newaxis]
 
     def contacts(self, factors: Mapping[str, float]) -> np.ndarray:

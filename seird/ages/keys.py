@@ -4,12 +4,12 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, Self, TypeVar
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator
 
 from seird.ages.age_table import AgeTable
 from seird.ages.bands import Band, check_follows, read_band
 from seird.ages.countries import read_country
-from seird.config.schema import Block, Name, Rate, is_percentage, read_number
+from seird.config.schema import Block, is_percentage, read_number
 from seird.config.table_file import TableFile
 from seird.config.validation import validate
 from seird.errors import Key, ParameterError, blamed_on, describe, suggest
@@ -29,8 +29,8 @@ def read_amount(value: Any) -> float:
     return number
 
 
-def _read_by_edge(values: Any, read: Callable[[Any], Any]) -> dict[str, Any]:
-    """From the youngest up. The labels stay as they were written."""
+def read_by_edge(values: Any, read: Callable[[Any], Any]) -> dict[str, Any]:
+    """Values by the lower edge of their ages, from the youngest up, labelled as written."""
     if not isinstance(values, dict) or not values:
         raise ValueError("needs values by the lower edge of their ages, such as `{0: 1, 65: 2}`")
     bands, result = {}, {}
@@ -49,7 +49,7 @@ def _read_by_edge(values: Any, read: Callable[[Any], Any]) -> dict[str, Any]:
 class ByAge(Block):
     """A value that holds from each lower edge up to the next."""
 
-    by_age: Annotated[dict[str, float], BeforeValidator(lambda v: _read_by_edge(v, read_number))]
+    by_age: Annotated[dict[str, float], BeforeValidator(lambda v: read_by_edge(v, read_number))]
 
     def __hash__(self) -> int:
         return hash(tuple(self.by_age.items()))
@@ -89,7 +89,7 @@ def read_file(spec: Any, form: type[File]) -> File | None:
 def _read_ages(spec: Any) -> Any:
     if spec is None or (file := read_file(spec, AgeTable)):
         return spec and file
-    ages = _read_by_edge(spec, read_amount)
+    ages = read_by_edge(spec, read_amount)
     if len({is_percentage(value) for value in spec.values() if read_number(value)}) > 1:
         raise ValueError("mixes shares and numbers of people. Write all with `%`, or none")
     if not any(ages.values()):
@@ -153,4 +153,3 @@ Country = Annotated[Any, BeforeValidator(read_country)]  # A CountryChoice, or N
 Ages = Annotated[Any, BeforeValidator(_read_ages)]  # People by label, an AgeTable, or None.
 Contacts = Annotated[Any, BeforeValidator(_read_contacts)]  # By setting, a Matrix or a MatrixFile.
 AgeBands = Annotated[list[int] | None, BeforeValidator(_read_edges)]
-SettingFactors = Annotated[dict[Name, Rate], Field(max_length=MAX_SETTINGS)]

@@ -36,6 +36,7 @@ class Match(Block):
     counter: Names | None = None
     indicator: Name | None = None
     among: Names | None = None
+    regions: Names | None = Field(default=None, alias="in")
 
     @model_validator(mode="after")
     def _names_one_sort(self) -> Self:

@@ -25,6 +25,7 @@ from seird.config.validation import validate
 from seird.errors import Key, ParameterError, blamed_on, describe
 
 MAX_EXPOSURES = 1e15
+EACH_REGION = "each"
 _TIME = TypeAdapter(Time)
 
 
@@ -84,6 +85,8 @@ class Exposure(Block):
     people: Count | None = None
     per_step: Annotated[Rate, Field(le=MAX_EXPOSURES)] | None = None
     among: Names | None = None
+    variant: Name | None = None
+    into: Name | None = None  # The compartment that the infection leads to.
 
     @model_validator(mode="before")
     @classmethod
@@ -113,15 +116,13 @@ class DoseTable(SeriesSource):
         self._series = read_series(Query(self, Quantity(of_events=True, whole=False), self._start))
         return self
 
-    def doses(self, time: int, people: float) -> float:
+    def doses(self, time: int, people: Any) -> Any:
         """Those of the step from `time`. With `per`, the table has them for so many people."""
         series = self._series
         row = int(np.searchsorted(series.times, time))
         if row == len(series.times) or series.firsts[row] > time or not self.in_span(time):
             return 0.0
-        return float(
-            series.values[row] / series.spans[row] * (people / self.per if self.per else 1)
-        )
+        return series.values[row] / series.spans[row] * (people / self.per if self.per else 1)
 
     def describe(self) -> str:
         """What was read, for `seird check`."""
@@ -169,6 +170,12 @@ def _read_doses(value: Any) -> float | str | DoseTable:
     return number
 
 
+def _takes_no_share(value: Any) -> Any:
+    if is_percentage(value):
+        raise ValueError("needs a number of doses. For a share of the people, write `up_to`")
+    return value
+
+
 class Vaccination(Block):
     """A campaign: so many doses a step, to some groups in turn, up to a coverage."""
 
@@ -176,6 +183,9 @@ class Vaccination(Block):
     up_to: Probability = 1.0
     efficacy: Probability = 1.0
     among: Names | None = None
+    sources: Names | None = Field(default=None, alias="from")
+    to: Name | None = None
+    stock: Annotated[Count, BeforeValidator(_takes_no_share)] | None = None
 
     @model_validator(mode="before")
     @classmethod
@@ -185,8 +195,22 @@ class Vaccination(Block):
         return block
 
     @model_validator(mode="after")
-    def _names_each_group_once(self) -> Self:
+    def _is_of_one_sort(self) -> Self:
         _each_once(self.among, "among")
+        _each_once(self.sources, "from")
+        if (self.sources is None) != (self.to is None):
+            given, lacking = ("from", "to") if self.sources else ("to", "from")
+            raise ParameterError(
+                given, f"needs `{lacking}` too, as in {{from: none, to: one dose}}"
+            )
+        if self.to in (self.sources or ()):
+            raise ParameterError("to", "is also where the doses find people. Name another")
+        if self.to and self.efficacy != 1:
+            raise ParameterError(
+                "efficacy",
+                "does not go with `from` and `to`. Let the rate of infection be lower in"
+                f" `{self.to}`",
+            )
         return self
 
     @property
@@ -194,8 +218,8 @@ class Vaccination(Block):
         """False if `per_step` is 0."""
         return isinstance(self.per_step, DoseTable) or bool(read_number(self.per_step))
 
-    def doses(self, time: int, people: float) -> float:
-        """How many there are for the step from `time`."""
+    def doses(self, time: int, people: Any) -> Any:
+        """How many there are for the step from `time`, among one or several numbers of people."""
         if isinstance(amount := self.per_step, DoseTable):
             return amount.doses(time, people)
         return read_number(amount) * people if isinstance(amount, str) else amount
@@ -239,6 +263,7 @@ class Intervention(Block):
     scale: Annotated[dict[str, Any], BeforeValidator(_read_factors)] | None = None
     expose: Exposure | None = None
     vaccinate: Vaccination | None = None
+    regions: Names | None = Field(default=None, alias="in")
 
     @model_validator(mode="after")
     def _has_one_start_and_end(self) -> Self:
@@ -248,6 +273,7 @@ class Intervention(Block):
             raise ValueError("takes one of `for` (a duration) and `until` (a time or a threshold)")
         if isinstance(self.until, int) and self.until <= (self.at or 0):
             raise ParameterError("until", f"must lie after its start, at time {self.at or 0}")
+        _each_once(self.regions, "in")
         if not (self.set or self.scale or self.expose or self.vaccinate):
             raise ValueError(
                 "does nothing: give it `set`, `scale`, `expose` or `vaccinate`. "

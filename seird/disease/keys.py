@@ -7,7 +7,6 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import BeforeValidator, Field, model_serializer, model_validator
 
-from seird.ages.keys import ByAge
 from seird.config.schema import (
     Block,
     Name,
@@ -15,29 +14,31 @@ from seird.config.schema import (
     Rate,
     is_fraction,
     is_percentage,
+    percent_hint,
     read_integer,
     read_number,
 )
-from seird.config.validation import validate
 from seird.disease.formulas import NAME, parse
-from seird.errors import ParameterError, describe
+from seird.disease.stratified import read_stratified
+from seird.errors import ParameterError, blamed_on, describe
 
 MAX_COMPARTMENTS = 100
 MAX_TRANSITIONS = 300
 MAX_STAGES = 50
+MAX_VARIANTS = 30
+MAX_TRAITS = 6
+MAX_VALUES = 100  # Of one trait.
 
 # What stands in place of the default's declaration once a config has its own compartments.
 UNDECLARED: dict[str, Any] = {
     "transitions": [],
     **{key: {} for key in ("initial", "stages", "parameters")},
-    **dict.fromkeys(("dead", "hospital", "immune")),
+    **dict.fromkeys(("dead", "hospital", "immune", "recovered")),
 }
 
 
-def _read_term(value: Any) -> float | str | ByAge:
-    """A rate or a weight."""
-    if isinstance(value, ByAge | dict):
-        return value if isinstance(value, ByAge) else validate(ByAge, value)
+def _read_term(value: Any) -> float | str:
+    """A rate or a weight: a number, or a formula."""
     if not isinstance(value, str):
         return read_number(value)
     if not is_fraction(value):  # That stays as it is written, for the diagram to show.
@@ -47,7 +48,7 @@ def _read_term(value: Any) -> float | str | ByAge:
     return str(value)
 
 
-def _read_parameter(value: Any) -> float | ByAge:
+def _read_parameter(value: Any) -> float:
     if not isinstance(term := _read_term(value), str):
         return term
     if (formula := parse(term)).names:
@@ -91,15 +92,50 @@ def _as_weights(value: Any) -> Any:
 
 
 def or_nothing(value: Any) -> Any:
+    """An empty mapping for an empty value."""
     return {} if value is None else value
 
 
-Term = Annotated[Any, BeforeValidator(_read_term)]
+def _read_factor(value: Any) -> float:
+    if (factor := read_number(value)) < 0:
+        raise ValueError(f"must be at least 0, not {describe(value)}")
+    return factor
+
+
+def _or_stratified(read: Callable[[Any], Any]) -> BeforeValidator:
+    return BeforeValidator(lambda value: read_stratified(value, read))
+
+
+def _read_share(value: Any) -> float:
+    if not 0 <= (share := read_number(value)) <= 1:
+        raise ValueError(f"must be from 0 to 1, not {describe(value)}{percent_hint(share)}")
+    return share
+
+
+def _read_escape(value: Any) -> float | dict[str, float]:
+    if not isinstance(value, dict):
+        return _read_share(value)
+    shares = {}
+    for last, share in value.items():
+        with blamed_on(str(last)):
+            shares[str(last)] = _read_share(share)
+    return shares
+
+
+Factor = Annotated[Any, _or_stratified(_read_factor)]
+Term = Annotated[Any, _or_stratified(_read_term)]
+ParameterValues = Annotated[
+    dict[Name, Annotated[Any, _or_stratified(_read_parameter)]],
+    BeforeValidator(_check_names),
+    BeforeValidator(or_nothing),
+]
 Names = Annotated[Annotated[list[Name], Field(min_length=1)] | None, BeforeValidator(_as_list)]
 Weights = Annotated[dict[Name, Term], Field(min_length=1)]
 
 
 class Transition(Block):
+    """A way between compartments, or between the values of a trait. With `by`, an infection."""
+
     sources: Names = Field(None, alias="from")
     to: Name | None = None
     rate: Term
@@ -126,26 +162,42 @@ class Transition(Block):
         return hash((self.to, self.rate))
 
 
+class Variant(Block):
+    """How a variant differs from the disease as it is declared."""
+
+    transmissibility: Rate = 1.0
+    # The risk of the recovered against that of the susceptible: one share, or by last variant.
+    escape: Annotated[Any, BeforeValidator(_read_escape)] = 0.0
+    parameters: ParameterValues = Field(default_factory=dict)
+
+
 class DiseaseKeys(Block):
     """The part of a model's config that declares its disease."""
 
     compartments: list[Name] = Field(min_length=1, max_length=MAX_COMPARTMENTS)
     initial: Annotated[
-        dict[Name, Annotated[Any, BeforeValidator(_read_first_cases)]], BeforeValidator(or_nothing)
+        dict[Name, Annotated[Any, _or_stratified(_read_first_cases)]], BeforeValidator(or_nothing)
     ]
     stages: Annotated[
         dict[Name, Annotated[PositiveCount, Field(le=MAX_STAGES)]], BeforeValidator(or_nothing)
     ]
-    parameters: Annotated[
-        dict[Name, Annotated[Any, BeforeValidator(_read_parameter)]],
-        BeforeValidator(_check_names),
-        BeforeValidator(or_nothing),
-    ]
+    parameters: ParameterValues
     transitions: list[Transition] = Field(max_length=MAX_TRANSITIONS)
     dead: Names
     hospital: Names
     immune: Name | None
-    transmissibility: Rate = 1.0
+    recovered: Names
+    variants: Annotated[
+        dict[Name, Annotated[Variant, BeforeValidator(or_nothing)]],
+        Field(max_length=MAX_VARIANTS),
+        BeforeValidator(or_nothing),
+    ]
+    traits: Annotated[
+        dict[Name, Annotated[list[Name], Field(min_length=2, max_length=MAX_VALUES)]],
+        Field(max_length=MAX_TRAITS),
+        BeforeValidator(or_nothing),
+    ]
+    transmissibility: Factor = 1.0
 
     @model_validator(mode="before")
     @classmethod

@@ -1,18 +1,18 @@
 """R0 by the next-generation matrix, and the weights of cases that give Rt.
 
-Stages play no part here: they change neither the mean stay nor the way out.
+Stages play no part here: they change neither the mean stay nor the way out. A case is taken to
+keep its traits while it lasts.
 """
 
 import math
-from typing import NamedTuple
+from collections.abc import Collection
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from seird.ages.demography import Demography
-from seird.disease.declaration import Arrow, Declaration, declare
-from seird.disease.keys import DiseaseKeys
-from seird.disease.rates import Rates, evaluate_rates
-from seird.disease.wiring import wire
+from seird.disease.declaration import Arrow, Declaration, reachable
+from seird.disease.rates import Rates
+from seird.disease.wiring import list_infections
 from seird.errors import ParameterError
 from seird.files.caching import RECENT, cached_by_identity
 
@@ -22,87 +22,145 @@ _ENDLESS = 1e10
 
 
 class CaseHistory(NamedTuple):
-    """What a case goes through. The compartments are the declaration's carriers."""
+    """What a case goes through, for each column: a variant, profile, region and band of `Rates`.
+
+    The compartments are the declaration's carriers.
+    """
 
     position: dict[str | None, int]
-    stays: np.ndarray  # (band, start, compartment): the mean time spent there
-    weights: dict[int, np.ndarray]  # By transition, (band, compartment): what stands under `by`
+    stays: np.ndarray  # (column, start, compartment): the mean time spent there
+    weights: dict[int, np.ndarray]  # By transition, (column, compartment): what stands under `by`
+
+
+def _by_column(table: np.ndarray) -> np.ndarray:
+    return table.reshape(len(table), math.prod(table.shape[1:]))
 
 
 @cached_by_identity(RECENT)
 def follow_cases(declaration: Declaration, rates: Rates) -> CaseHistory:
+    """The fundamental matrix of the chain among the carriers, and how contagious these are."""
     position: dict[str | None, int] = {name: at for at, name in enumerate(declaration.carriers)}
-    size, num_bands = len(position), rates.transitions.shape[1]
-    leaving = np.zeros((num_bands, size, size)) + _LEAK * np.eye(size)
+    transitions, size = _by_column(rates.transitions), len(position)
+    leaving = np.zeros((transitions.shape[1], size, size)) + _LEAK * np.eye(size)
     for source, target, at, infects in declaration.arrows:
         if source in position and not infects:
             # In proportion too, or rounding would lose the leak beside a high rate.
-            leaving[:, position[source], position[source]] += rates.transitions[at] * (1 + 1e-15)
+            leaving[:, position[source], position[source]] += transitions[at] * (1 + 1e-15)
             if target in position:
-                leaving[:, position[source], position[target]] -= rates.transitions[at]
+                leaving[:, position[source], position[target]] -= transitions[at]
     weights = {}
-    for at, rows in wire(declaration).infections:
-        weights[at] = np.zeros((num_bands, size))
+    for at, rows in list_infections(declaration):
+        weights[at] = np.zeros((len(leaving), size))
         columns = [position[name] for name in declaration.transitions[at].by or ()]
-        weights[at][:, columns] = rates.weights[rows].T
+        weights[at][:, columns] = _by_column(rates.weights[rows]).T
     return CaseHistory(position, np.linalg.inv(leaving), weights)
 
 
-def reproduction_number(params: DiseaseKeys, demography: Demography, contacts: np.ndarray) -> float:
-    declaration = declare(params)
+def spreading_from(declaration: Declaration, occupied: Collection[str | None]) -> list[Arrow]:
+    """The infections that the people in some compartments can lead to, sooner or later."""
+    reached, arrows = {*occupied}, list[Arrow]()
+    while True:
+        reached = reachable(reached, declaration.progressions)
+        caused = [
+            arrow
+            for arrow in declaration.infections
+            if not reached.isdisjoint(declaration.transitions[arrow.transition].by or ())
+        ]
+        if len(caused) == len(arrows):
+            return arrows
+        arrows = caused
+        reached |= {arrow.target for arrow in arrows}
+
+
+@cached_by_identity(RECENT)
+def _infections_behind_r0(declaration: Declaration, *first_cases: str) -> list[Arrow]:
+    """Those out of the first compartment that the first cases, or else `expose`, can lead to."""
     first = declaration.compartments[0]
-    arrows = [arrow for arrow in declaration.infections if arrow.source == first]
-    if not arrows:
+    if all(arrow.source != first for arrow in declaration.infections):
         raise ParameterError(
             "transitions",
             f"have no infection out of `{first}`, so there is no R0. "
             "Name the contagious under `by`, and list the susceptible first in `compartments`",
         )
-    rates = evaluate_rates(params, demography)
-    history = follow_cases(declaration, rates)
-    arrows = [arrow for arrow in arrows if arrow.target in history.position]
+    exposed = [arrow.target for arrow in declaration.infections if arrow.source == first][:1]
+    spreading = spreading_from(declaration, {None, first, *first_cases})
+    spreading = spreading or spreading_from(declaration, exposed)
+    direct = [a for a in spreading if a.source == first and a.target in declaration.carriers]
+    cases = reachable([arrow.target for arrow in direct], declaration.progressions)
+    caused = [a for a in spreading if cases & {*(declaration.transitions[a.transition].by or ())}]
+    if caused and all(arrow.source != first for arrow in caused):
+        raise ParameterError(
+            "transitions",
+            f"give no R0, as that is for everybody in `{first}`, and their cases infect only those "
+            f"in `{caused[0].source}`, as with a vector. Set the rates themselves",
+        )
+    return direct
+
+
+def reproduction_number(
+    declaration: Declaration,
+    rates: Rates,
+    contacts: Any,
+    first_cases: Collection[str],
+    variant: int,
+) -> float:
+    """R0 of a variant, with everybody in the first compartment and the first profile.
+
+    `contacts` is a matrix between the strata, or a `LinearOperator` if they are many.
+    """
+    arrows = _infections_behind_r0(declaration, *first_cases)
+    if not (arrows and rates.transmissibility[variant]):
+        return 0.0
+    history, shape = follow_cases(declaration, rates), rates.transitions.shape[1:]
+    columns = np.resize(np.arange(math.prod(shape)).reshape(shape)[variant, 0], contacts.shape[0])
+    risks = _by_column(rates.transitions)[[arrow.transition for arrow in arrows]][:, columns]
+    weights = np.array([history.weights[arrow.transition][columns] for arrow in arrows])
+    stays = history.stays[columns][:, [history.position[arrow.target] for arrow in arrows]]
 
     def largest_eigenvalue(stays: np.ndarray) -> float:
-        return _largest_eigenvalue(arrows, rates, history._replace(stays=stays), contacts)
+        return _largest_eigenvalue(risks, contacts, np.einsum("jbk,bik->jib", weights, stays))
 
-    if not (arrows and params.transmissibility):
-        return 0.0
-    number = largest_eigenvalue(history.stays)
-    if history.stays.max() > _ENDLESS:
-        cut_short = largest_eigenvalue(np.minimum(history.stays, _ENDLESS))
-        number = math.inf if number > 1.01 * cut_short else number
-    return params.transmissibility * number
+    number = largest_eigenvalue(stays)
+    if stays.max() > _ENDLESS and number > 1.01 * largest_eigenvalue(np.minimum(stays, _ENDLESS)):
+        return math.inf
+    return float(rates.transmissibility[variant]) * number
 
 
-def _largest_eigenvalue(
-    arrows: list[Arrow], rates: Rates, history: CaseHistory, contacts: np.ndarray
-) -> float:
-    """Of the matrix of new cases by way of infection and band, for each case by the same.
+def _largest_eigenvalue(risks: np.ndarray, contacts: Any, doses: np.ndarray) -> float:
+    """Of the matrix of new cases by way of infection and stratum, for each case by the same.
 
-    It is taken per head of each band, which drops the bands' sizes and keeps the eigenvalues.
+    It is taken per head of each stratum, which drops their sizes and keeps the eigenvalues.
     """
-    starts = history.stays[:, [history.position[arrow.target] for arrow in arrows]]
-    weights = np.array([history.weights[arrow.transition] for arrow in arrows])
-    doses = np.einsum("jbk,bik->jib", weights, starts)
-    risks = rates.transitions[[arrow.transition for arrow in arrows]]
-    size = len(arrows) * len(contacts)
-    matrix = np.einsum("ja,ab,jib->jaib", risks, contacts, doses).reshape(size, size)
-    return float(np.abs(np.linalg.eigvals(matrix)).max() if size > 1 else matrix[0, 0])
+    size = risks.size
+    if isinstance(contacts, np.ndarray):
+        matrix = np.einsum("ja,ab,jib->jaib", risks, contacts, doses).reshape(size, size)
+        return float(np.abs(np.linalg.eigvals(matrix)).max() if size > 1 else matrix[0, 0])
+    from scipy.sparse.linalg import LinearOperator, eigs
+
+    def next_generation(cases: np.ndarray) -> np.ndarray:
+        pressure = np.einsum("jib,ib->bj", doses, cases.reshape(risks.shape))
+        return (risks * (contacts @ pressure).T).ravel()
+
+    if not next_generation(next_generation(np.ones(size))).any():
+        return 0.0
+    # Arnoldi's method. The matrix has no negative entry, so the largest real part is the radius.
+    operator = LinearOperator((size, size), next_generation, dtype=float)
+    return float(eigs(operator, 1, which="LR", v0=np.ones(size), return_eigenvectors=False)[0].real)
 
 
 @cached_by_identity(RECENT)
 def weigh_cases(declaration: Declaration, rates: Rates) -> np.ndarray:
-    """(compartment, band): present infectiousness over a case's lifetime total.
+    """By compartment and then as `Rates`: present infectiousness over a case's lifetime total.
 
     That total is the mean over the kinds of case that pass through the compartment, so that a
     second strain, or milder cases among the vaccinated, are measured against their own.
     """
-    result = np.zeros((len(declaration.compartments), rates.transitions.shape[1]))
+    result = np.zeros((len(declaration.compartments), *rates.transitions.shape[1:]))
     if not declaration.infections:
         return result
     history = follow_cases(declaration, rates)
     # Only proportions count, and a rate of 0 still has them.
-    strength = rates.transitions.mean(axis=1) + 1e-30
+    strength = _by_column(rates.transitions).mean(axis=1) + 1e-30
     of_the_first, of_anybody = np.zeros((2, *history.stays.shape[:2]))
     kinds: dict[object, list[Arrow]] = {}
     for arrow in declaration.infections:
@@ -125,5 +183,5 @@ def weigh_cases(declaration: Declaration, rates: Rates) -> np.ndarray:
         totals += shares.sum() * stays * (stays * infectiousness).sum(axis=1, keepdims=True)
     weights = infectiousness * visits / np.where(totals > 0, totals, np.inf)
     rows = [declaration.compartments.index(name) for name in declaration.carriers]
-    result[rows] = np.where(weights > 1 / _ENDLESS, weights, 0).T
+    _by_column(result)[rows] = np.where(weights > 1 / _ENDLESS, weights, 0).T
     return result

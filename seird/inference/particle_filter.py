@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NoReturn
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from seird.errors import Key
 from seird.inference.statistics import last_fitted_time, log_chances, with_run_keys
 from seird.kernels.random import generator
 from seird.models.capabilities import Filterable, Particles
+from seird.plan.groups import Scope
 from seird.plan.settings import Settings
 from seird.runner.campaigns import campaigns_for
 from seird.runner.observer import Observer
@@ -54,7 +56,7 @@ def _with_shared_interventions(settings: Settings) -> Settings:
     return with_run_keys(settings, interventions=shared)
 
 
-def _no_threshold(threshold: Threshold) -> bool:
+def _no_threshold(threshold: Threshold, scope: Scope) -> NoReturn:
     raise AssertionError("particles share no intervention with a threshold")
 
 

@@ -3,7 +3,7 @@
 A user's class need not name these bases: `with_capabilities` adds each one whose methods it has.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -88,6 +88,52 @@ class Protectable(Model):
         return None
 
 
+NO_POOL = -1
+
+
+class Pools(NamedTuple):
+    """Sets of people that do not overlap, and how many to draw from each."""
+
+    of: np.ndarray  # (stratum, kind): the pool of those people, or `NO_POOL`
+    numbers: np.ndarray  # (pool)
+
+
+class HasDeclaredDisease(Exposable, Protectable, PeopleByGroup):
+    """Its config declares its kinds, variants and traits, which campaigns may then name."""
+
+    @classmethod
+    def list_exposable(cls, params: Any, variant: str | None, into: str | None) -> tuple[str, ...]:
+        """The kinds that such an exposure infects. Raises `ParameterError` for an unknown name."""
+        raise NotImplementedError
+
+    @classmethod
+    def list_at_risk(cls, params: Any) -> tuple[str, ...]:
+        """The kinds whose people can be infected, now or later."""
+        raise NotImplementedError
+
+    def infect(
+        self, pools: Pools, variant: str | None, into: str | None, rng: np.random.Generator
+    ) -> None:
+        """As `expose_people`, in each pool. By default, it is the first variant and infection."""
+        raise NotImplementedError
+
+    def move_people(self, pools: Pools, to: str, rng: np.random.Generator) -> None:
+        """Take people, drawn uniformly from each pool, to a kind or to a value of a trait."""
+        raise NotImplementedError
+
+
+class HasRegions(HasCensus, PeopleByGroup):
+    """Its census may have regions, in which interventions can act apart."""
+
+    def change_by_region(self, params: Any, others: Sequence[tuple[np.ndarray, Any]]) -> None:
+        """As `change`, but some regions, given by their numbers, have other parameters."""
+        raise NotImplementedError
+
+    def tally_regions(self, tallies: Tallies) -> None:
+        """Fill in a row for each region, all but the doses."""
+        raise NotImplementedError
+
+
 class HasR0(Model):
     """It has a basic reproduction number, which the key `R0` can then set."""
 
@@ -95,6 +141,11 @@ class HasR0(Model):
     def reproduction_number(cls, params: Any) -> float:
         """R0 under these parameters. It repeats exactly, and rises with `transmissibility`."""
         raise NotImplementedError
+
+    @classmethod
+    def reproduction_numbers_by_variant(cls, params: Any) -> dict[str, float]:
+        """The R0 of each variant, if there are any."""
+        return {}
 
     @classmethod
     def scales_transmission(cls, key: Key, params: Any) -> bool:
@@ -189,7 +240,10 @@ class Particles(Protocol):
     def counts_by_stratum(self) -> np.ndarray: ...
     def advance(self, until: float) -> None: ...
     def change(self, params: Any) -> None: ...
-    def expose_people(self, number: int, strata: np.ndarray, rng: np.random.Generator) -> None: ...
+    def change_by_region(self, params: Any, others: Sequence[tuple[np.ndarray, Any]]) -> None: ...
+    def infect(
+        self, pools: Pools, variant: str | None, into: str | None, rng: np.random.Generator
+    ) -> None: ...
 
     def resample(self, parents: np.ndarray) -> None:
         """Give each copy the state of its parent."""

@@ -87,19 +87,27 @@ class Indicators:
 
     def since(self, tallies: Tallies) -> np.ndarray:
         """The indicators at each time but the first, with what is new since the one before it."""
-        levels, values = self.levels(tallies), np.empty((len(self.names), len(tallies) - 1))
+        return self._compare(tallies, slice(None, -1), slice(1, None))
+
+    def between(self, before: Tallies, now: Tallies) -> np.ndarray:
+        """The indicators of each row, with what is new since the same row of earlier tallies."""
+        both = self.tallies(before.rows, now.rows)
+        return self._compare(both, slice(None, len(now)), slice(len(now), None))
+
+    def _compare(self, tallies: Tallies, before: slice, now: slice) -> np.ndarray:
+        levels, values = self.levels(tallies), np.empty((len(self.names), len(tallies.rows[now])))
+
+        def rise(name: str) -> np.ndarray:
+            return levels[name][now] - levels[name][before]
+
         for row, name in zip(values, self.names, strict=True):
             if name == "Rt":
-                row[:] = _ratio(_rise(levels["transmissions"]), _rise(levels["case_time"]), np.nan)
+                row[:] = _ratio(rise("transmissions"), rise("case_time"), np.nan)
             elif name in _FLOWS:
-                row[:] = _rise(levels[_FLOWS[name]])
+                row[:] = rise(_FLOWS[name])
             else:
-                row[:] = levels[name.removeprefix("total_")][1:]
+                row[:] = levels[name.removeprefix("total_")][now]
         return values.T
-
-
-def _rise(level: np.ndarray) -> np.ndarray:
-    return level[1:] - level[:-1]
 
 
 def _ratio(above: np.ndarray, below: np.ndarray, otherwise: float) -> np.ndarray:

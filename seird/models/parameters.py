@@ -7,6 +7,7 @@ from typing import Annotated, Any, ClassVar, NamedTuple, Self, TypeVar
 import pydantic
 from pydantic import Field as Constraint
 
+from seird.config.interventions import Exposure, Vaccination
 from seird.config.schema import Block, Count
 from seird.config.tree import Tree, lookup, merge
 from seird.config.validation import validate
@@ -75,9 +76,11 @@ class Regimes(NamedTuple):
     params: Sequence[Any]  # The first parameters, then all that they may change to.
     num_steps: int
     exposes: bool = False  # An intervention brings cases in.
-    vaccinates: bool = False
+    vaccinates: bool = False  # With an all-or-nothing vaccine.
     vaccinates_groups: bool = False
     watched: frozenset[str] = frozenset()  # The indicators that thresholds look at.
+    exposures: Sequence[Exposure] = ()
+    campaigns: Sequence[Vaccination] = ()
 
     @property
     def first(self) -> Any:

@@ -72,5 +72,14 @@ class Census(NamedTuple):
     place: str = ""  # Completes "5,000 people …": "in 8 cities".
     facts: Mapping[str, str] = {}  # More lines for `seird check`: {"Contacts": "755, …"}.
     num_strata: int = 1
-    groups: Mapping[str, Sequence[int]] = {}
+    groups: Mapping[str, Sequence[int] | np.ndarray] = {}
     age_bands: tuple[str, ...] = ()  # The groups that are ages, from the youngest up.
+    traits: Mapping[str, Sequence[str]] = {}  # The values of each, which are groups.
+    regions: tuple[str, ...] = ()  # Those that `in` may name.
+    region_of: np.ndarray = np.zeros(1, np.intp)  # (stratum)
+    sources: tuple[str, ...] = ()  # Credits for the figures on its regions.
+
+    @property
+    def values(self) -> tuple[str, ...]:
+        """Those of all the traits."""
+        return tuple(value for values in self.traits.values() for value in values)

@@ -52,6 +52,8 @@ def _why_idle(entry: Intervention, num_steps: int) -> Iterator[tuple[Key, str | 
         void = not (campaign.has_doses and campaign.up_to and campaign.efficacy)
         reason = "has no effect while `per_step`, `up_to` or `efficacy` is 0"
         yield ("vaccinate",), reason if void else None
+        if campaign.stock == 0:
+            yield ("vaccinate", "stock"), "leaves no dose to give"
 
 
 def _find_surprises(settings: Settings, regimes: Regimes) -> Iterator[tuple[Key, str]]:

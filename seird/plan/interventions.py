@@ -2,16 +2,18 @@
 
 from typing import Any
 
+import numpy as np
+
 from seird.config.curves import each_curve, nested_at
-from seird.config.interventions import Intervention, Threshold
+from seird.config.interventions import Exposure, Intervention, Threshold, Vaccination
 from seird.config.tree import Tree, leaves, lookup, to_plain, walk
 from seird.config.validation import advise
 from seird.errors import Key, ParameterError, blamed_on, suggest
-from seird.models.capabilities import Exposable, LivingByGroup, Protectable
+from seird.models.capabilities import Exposable, HasDeclaredDisease, LivingByGroup, Protectable
 from seird.models.parameters import Parameters, differing_keys
 from seird.models.protocol import Model
 from seird.plan.changes import changed, refuse_fixed
-from seird.plan.groups import strata_among
+from seird.plan.groups import people_among, scope_of, strata_among
 from seird.plan.settings import Settings
 
 _NEEDED: dict[str, tuple[type[Model], str]] = {
@@ -37,6 +39,8 @@ _FOR_INDICATORS = {
 
 def _check_threshold(settings: Settings, threshold: Threshold) -> None:
     kinds, names = settings.vocabulary.kinds, settings.indicators.names
+    if threshold.kind and not set(threshold.kind) <= set(kinds):
+        kinds += settings.census.values
     for kind in threshold.kind or ():
         if kind not in kinds:
             hint = f"Write `indicator: {kind}`." if kind in names else suggest(kind, kinds)
@@ -52,12 +56,52 @@ def _check_threshold(settings: Settings, threshold: Threshold) -> None:
         raise ParameterError("indicator", f"this model has no indicator `{name}`. {hint}")
 
 
-def _check_people(settings: Settings, action: str, among: list[str] | None) -> None:
+def _check_exposure(settings: Settings, cls: type[HasDeclaredDisease], exposure: Exposure) -> None:
+    kinds = settings.vocabulary.kinds
+    exposable = cls.list_exposable(settings.params, exposure.variant, exposure.into)
+    people = np.any(people_among(settings.census, kinds, exposure.among), axis=0)
+    if not people[:, np.isin(kinds, exposable)].any():
+        problem = f"has nobody whom this infection can reach, who are in {', '.join(exposable)}"
+        raise ParameterError("among", f"{problem}. Name one of these")
+
+
+def _check_doses(settings: Settings, campaign: Vaccination) -> None:
+    census, vocabulary = settings.census, settings.vocabulary
+    people_among(census, vocabulary.kinds, campaign.among)
+    if campaign.to is None:
+        for name in {*(campaign.among or ())}.intersection(vocabulary.kinds):
+            raise ParameterError(
+                "among",
+                f"`{name}` is a compartment. For doses to its people, write `from` and `to`",
+            )
+        return
+    living = vocabulary.outcomes.living or vocabulary.kinds
+    sorts = dict.fromkeys(living, "a compartment of the living")
+    sorts |= {v: f"a value of `{trait}`" for trait, values in census.traits.items() for v in values}
+    for key, name in [("to", campaign.to), *(("from", name) for name in campaign.sources or ())]:
+        if name not in sorts:
+            problem = f"`{name}` is no compartment of the living, and no value of a trait"
+            raise ParameterError(key, f"{problem}. {suggest(name, sorts)}")
+        if sorts[name] != sorts[campaign.to]:
+            problem = f"`{name}` is {sorts[name]}, but `{campaign.to}` is {sorts[campaign.to]}"
+            raise ParameterError(key, f"{problem}. To choose who gets the doses, write `among`")
+
+
+def _check_people(settings: Settings, action: str, block: Exposure | Vaccination) -> None:
     cls, (capability, method) = settings.model.cls, _NEEDED[action]
     if not issubclass(cls, capability):
         raise ParameterError((), f"for this, {settings.model.name} needs the method `{method}`")
-    if among:
-        strata_among(settings.census, among)
+    if issubclass(cls, HasDeclaredDisease):
+        if isinstance(block, Exposure):
+            _check_exposure(settings, cls, block)
+        else:
+            _check_doses(settings, block)
+        return
+    for key in {"variant", "into", "to"} & block.model_dump(exclude_none=True).keys():
+        problem = f"needs a disease that the config declares, and {settings.model.name} has its own"
+        raise ParameterError(key, f"{problem}. Leave it out, or take `model: Compartments`")
+    if block.among:
+        strata_among(settings.census, block.among)
     by_group = capability is Protectable and settings.census.num_strata > 1
     if by_group and not issubclass(cls, LivingByGroup):
         problem = (
@@ -69,7 +113,7 @@ def _check_people(settings: Settings, action: str, among: list[str] | None) -> N
 def check_campaigns(settings: Settings) -> None:
     """Raises `ParameterError` if the model's own keys lack what `expose` or `vaccinate` needs."""
     cls, entries = settings.model.cls, settings.run.interventions
-    if issubclass(cls, Protectable) and any(entry.vaccinate for entry in entries):
+    if issubclass(cls, Protectable) and any(e.vaccinate and not e.vaccinate.to for e in entries):
         cls.check_protection(settings.params)
     if issubclass(cls, Exposable) and any(entry.expose for entry in entries):
         cls.check_exposure(settings.params)
@@ -118,13 +162,15 @@ def _scales(params: Parameters, key: Key) -> bool:
 
 def check_intervention(settings: Settings, entry: Intervention) -> Intervention:
     """The intervention with the values under `set` as the schema read them."""
+    if entry.regions:
+        scope_of(settings.census, entry.regions)
     for key, threshold in entry.thresholds:
         with blamed_on(key):
             _check_threshold(settings, threshold)
     for action in _NEEDED:
         if block := getattr(entry, action):
             with blamed_on(action):
-                _check_people(settings, action, block.among)
+                _check_people(settings, action, block)
     with blamed_on("scale"):
         _check_scalable(settings.params, entry.scale or {})
     if not entry.set:

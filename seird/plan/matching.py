@@ -14,11 +14,17 @@ from seird.config.series.source import Remark
 from seird.config.tree import Tree
 from seird.config.validation import place_of
 from seird.errors import ParameterError, blamed_on, notice, suggest
-from seird.models.capabilities import PLAIN_METHODS, EventsByGroup, PeopleByGroup
+from seird.models.capabilities import (
+    NO_POOL,
+    PLAIN_METHODS,
+    EventsByGroup,
+    HasDeclaredDisease,
+    PeopleByGroup,
+)
 from seird.models.parameters import Parameters
 from seird.models.people import Vocabulary
 from seird.models.protocol import Model
-from seird.plan.groups import strata_among
+from seird.plan.groups import people_among, people_named, scope_of, strata_among
 from seird.plan.settings import Settings
 
 _FEWEST_DAYS_FOR_WEEKDAYS = 14
@@ -90,6 +96,7 @@ class Matched(NamedTuple):
 def _look_up(
     schema: type[Parameters],
     vocabulary: Vocabulary,
+    values: tuple[str, ...],
     all_indicators: tuple[str, ...],
     sort: str,
     names: tuple[str, ...],
@@ -108,7 +115,7 @@ def _look_up(
         **dict.fromkeys(("new_deaths", "total_deaths"), (_EVENTS, outcomes.deaths)),
     }
     known = {
-        "kind": kinds,
+        "kind": (*kinds, *values),
         "counter": labels,
         "indicator": tuple(name for name, (_, names) in indicators.items() if names),
     }
@@ -131,12 +138,25 @@ def _look_up(
 def _observable(settings: Settings, match: Match) -> Observable:
     kinds, labels, _ = vocabulary = settings.vocabulary
     cls, all_indicators = settings.model.cls, settings.indicators.names
-    counted, names = _look_up(cls.Parameters, vocabulary, all_indicators, match.sort, match.names)
+    by_value = match.sort == "kind" and not set(match.names) <= set(kinds)
+    values = settings.census.values if by_value else ()
+    counted, names = _look_up(
+        cls.Parameters, vocabulary, values, all_indicators, match.sort, match.names
+    )
     weights = np.array([name in names for name in (labels if counted.events else kinds)], float)
-    if match.among is None:
+    if not (match.among or match.regions or by_value):
         return Observable(counted, weights)
-    chosen = np.zeros(settings.census.num_strata)
-    chosen[np.concatenate(strata_among(settings.census, match.among))] = 1
+    census = settings.census
+    if counted.events or not issubclass(cls, HasDeclaredDisease):
+        chosen = np.zeros((census.num_strata, 1), bool)
+        chosen[np.concatenate(strata_among(census, match.among))] = True
+    else:
+        chosen = np.any(people_among(census, kinds, match.among), axis=0)
+    if by_value:
+        weights = people_named(census, kinds, vocabulary.is_living, list(names)) * 1.0
+    if (scope := scope_of(census, match.regions)).num_copies > 1:
+        raise ParameterError("in", "needs the regions that this series counts, by name")
+    chosen &= (scope.by_stratum(census) != NO_POOL)[:, np.newaxis]
     capability: type[Model] = EventsByGroup if counted.events else PeopleByGroup
     if not issubclass(cls, capability):
         what, (method,) = "events" if counted.events else "people", PLAIN_METHODS[capability]
@@ -144,16 +164,21 @@ def _observable(settings: Settings, match: Match) -> Observable:
         raise ParameterError(
             "among", f"{settings.model.name} does not count {what} by group. {remedy}"
         )
-    return Observable(counted._replace(by_stratum=True), np.outer(chosen, weights).ravel())
+    return Observable(counted._replace(by_stratum=True), (chosen * weights).ravel())
 
 
-def _people_among(settings: Settings, among: list[str] | None) -> float:
+def _living_of(match: Match) -> Match:
+    """All the living in the groups and regions of a match."""
+    return match.model_copy(update={"kind": None, "counter": None, "indicator": "people"})
+
+
+def _people_among(settings: Settings, match: Match) -> float:
     """The living at time 0, of whom a rate speaks."""
     cls = settings.model.cls
-    if among is None and not math.isnan(people := settings.census.people):
+    if not (match.among or match.regions) and not math.isnan(people := settings.census.people):
         return people
     living, model = (
-        _observable(settings, Match(indicator="people", among=among)),
+        _observable(settings, _living_of(match)),
         cls(settings.first_params, settings.run.seed, 1),
     )
     return float(living.weights @ np.ravel(living.counted.of(model)))
@@ -164,11 +189,11 @@ def _match(settings: Settings, series: Series) -> Matched:
     with blamed_on("matches"):
         living = observable = _observable(settings, match)
         if series.of is not None:
-            living = _observable(settings, Match(indicator="people", among=match.among))
+            living = _observable(settings, _living_of(match))
     times, of_events = observed.times, series.of_events
     in_run = (times - observed.spans * of_events >= 0) & (times <= settings.run.num_steps)
     fitted = in_run & series.in_span(times)
-    unit = _people_among(settings, match.among) / series.per if series.per else 1.0
+    unit = _people_among(settings, match) / series.per if series.per else 1.0
     return Matched(series, observed, observable, living, of_events, in_run, fitted, unit)
 
 

@@ -27,7 +27,7 @@ def _overlaps(interventions: list[Intervention], time: float) -> Iterator[tuple[
     possible: list[int] = []
     for index, entry in enumerate(interventions):
         if (entry.set or entry.scale) and (entry.at or 0) <= time < entry.end:
-            unsure = entry.at is None or isinstance(entry.until, Threshold)
+            unsure = entry.at is None or isinstance(entry.until, Threshold) or entry.regions
             (possible if unsure else certain).append(index)
     few = len(possible) <= _ALL_OVERLAPS_UP_TO
     for size in range(len(possible) + 1) if few else (0, 1, len(possible)):
@@ -153,11 +153,19 @@ def check_regimes(settings: Settings, since: int = 0) -> tuple[Settings, Regimes
                 entries.append(check_intervention(settings, entry))
     settings = dataclasses.replace(settings, run=run.model_copy(update={"interventions": entries}))
     regimes += _later_regimes(settings, pending, since)
-    exposes, vaccinates = (
-        any(getattr(entry, action) for entry in entries) for action in ("expose", "vaccinate")
-    )
-    by_group = any(entry.vaccinate and entry.vaccinate.among for entry in entries)
+    exposures = [entry.expose for entry in entries if entry.expose]
+    campaigns = [entry.vaccinate for entry in entries if entry.vaccinate]
+    protecting = [campaign for campaign in campaigns if not campaign.to]
     watched = frozenset(
         t.indicator for entry in entries for _, t in entry.thresholds if t.indicator
     )
-    return settings, Regimes(regimes, run.num_steps, exposes, vaccinates, by_group, watched)
+    return settings, Regimes(
+        regimes,
+        run.num_steps,
+        exposes=bool(exposures),
+        vaccinates=bool(protecting),
+        vaccinates_groups=any(campaign.among for campaign in protecting),
+        watched=watched,
+        exposures=exposures,
+        campaigns=campaigns,
+    )

@@ -8,6 +8,7 @@ from seird.config.tree import Tree
 from seird.errors import Key
 from seird.models.capabilities import (
     HasContagiousPeriod,
+    HasRegions,
     Protectable,
     TracksTransmission,
     census_of,
@@ -17,6 +18,7 @@ from seird.models.parameters import Parameters
 from seird.models.people import Census, Vocabulary
 from seird.models.protocol import Needs
 from seird.models.registry import ModelType
+from seird.plan.groups import Scope, scope_of
 
 TRANSMISSIBILITY: Key = ("transmissibility",)
 
@@ -63,6 +65,19 @@ class Settings:
     def census(self) -> Census:
         """Who is simulated."""
         return census_of(self.model.cls, self.params)
+
+    @functools.cached_property
+    def scopes(self) -> list[Scope]:
+        """Where each intervention acts."""
+        entries = self.run.interventions
+        return [
+            scope_of(self.census, entry.regions) if entry.regions else Scope() for entry in entries
+        ]
+
+    @property
+    def regions(self) -> tuple[str, ...]:
+        """The names of its regions, if it has any."""
+        return self.census.regions if issubclass(self.model.cls, HasRegions) else ()
 
     @property
     def disk(self) -> float:

@@ -153,7 +153,10 @@ def _manifest(
         coupled=plan.universes.coupled(),
         priors=[prior.name for prior in draws.priors] if draws else [],
         study=study,
-        sources=sources_of(plan.files),
+        sources=[
+            *sources_of(plan.files),
+            *(plan.first.census.sources if plan.first.regions else ()),
+        ],
     )
 
 

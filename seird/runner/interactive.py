@@ -32,7 +32,7 @@ class SteeredUniverse(Universe):
         self.settings = dataclasses.replace(self.settings, run=run)
         self.schedule.follow(run, self.time)
         if self._campaigns:
-            self._campaigns.follow(run)
+            self._campaigns.follow(self.settings)
         else:
             self._campaigns = campaigns_for(self.model, self.settings)
 

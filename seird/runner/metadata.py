@@ -11,13 +11,14 @@ import numpy as np
 from seird.config.emitter import to_yaml
 from seird.config.tree import map_leaves
 from seird.kernels.cache import numba_version
-from seird.models.capabilities import LogsEvents
+from seird.models.capabilities import NO_POOL, LogsEvents
 from seird.models.outcomes import outcomes_of, to_json
 from seird.models.people import Outcomes
 from seird.models.protocol import Layout
 from seird.models.registry import ModelType
 from seird.plan.schemas import default_config
 from seird.plan.settings import Settings
+from seird.runner.campaigns import DOSE_COUNTS
 from seird.runner.outcomes import Result
 from seird.runner.universe import Universe
 from seird.storage.format import (
@@ -102,6 +103,30 @@ def header_of(settings: Settings, layout: Layout, outcomes: Outcomes) -> Header:
     return header
 
 
+def _add_interventions(ending: Contents, universe: Universe) -> None:
+    """When and where each was in force, and what became of its doses."""
+    settings, history = universe.settings, universe.history()
+    names = settings.run.intervention_names
+    ending.coords |= {"step": np.arange(universe.time), "intervention": np.array(names)}
+    anywhere = np.stack([copies.any(axis=1) for copies in history], axis=1)
+    ending.variables["interventions"] = _whole(("step", "intervention"), anywhere.view(np.uint8))
+    if any(entry.regions for entry in settings.run.interventions):
+        by_region = np.zeros((universe.time, len(settings.regions), len(names)), np.uint8)
+        for at, (copies, scope) in enumerate(zip(history, settings.scopes, strict=True)):
+            by_region[..., at] = (
+                copies if scope.copy_of is None else copies & (scope.copy_of != NO_POOL)
+            )
+        ending.variables["regional_interventions"] = _whole(
+            ("step", "region", "intervention"), by_region
+        )
+    if universe.ledgers:
+        doses = np.full((len(names), len(DOSE_COUNTS)), np.nan)
+        for at, ledger in universe.ledgers.items():
+            doses[at] = ledger.counts()
+        ending.coords["dose_count"] = np.array(DOSE_COUNTS)
+        ending.variables["doses_by_campaign"] = _whole(("intervention", "dose_count"), doses)
+
+
 def ending_of(
     universe: Universe, model: str, files: Mapping[str, Path], result: Result
 ) -> Contents:
@@ -115,10 +140,8 @@ def ending_of(
     }
     if result.outcomes:
         ending.variables["outcomes"] = _whole(("outcome",), np.array([*result.outcomes.values()]))
-    if names := universe.settings.run.intervention_names:
-        ending.coords |= {"step": np.arange(universe.time), "intervention": np.array(names)}
-        history = universe.schedule.history(universe.time)
-        ending.variables["interventions"] = _whole(("step", "intervention"), history)
+    if universe.settings.run.interventions:
+        _add_interventions(ending, universe)
     if universe.observer:
         layout = universe.model.layout(universe.time)
         universe.observer.add_to(

@@ -19,8 +19,8 @@ from seird.plan.plan import Plan
 from seird.runner.job import Job, Progress
 from seird.runner.metadata import ending_of, header_of
 from seird.runner.outcomes import Result
-from seird.runner.series import Series
-from seird.runner.universe import INDICATORS, Universe
+from seird.runner.series import RegionalSeries, Series
+from seird.runner.universe import BY_REGION, INDICATORS, Universe
 from seird.storage.folder import universe_folder
 from seird.storage.frames import FrameStream
 from seird.storage.snapshots import State, prefixed, unprefixed
@@ -44,6 +44,10 @@ class _Recorder:
         self, universe: Universe, series: Series, fields: list[str], frames: FrameStream
     ) -> None:
         self._universe, self._series, self._fields, self._frames = universe, series, fields, frames
+        self._regions = None
+        if BY_REGION in fields and universe.settings.regions:
+            self._regions = RegionalSeries(universe, frames)
+            self._fields = [name for name in fields if name != BY_REGION]
         self._times = universe.settings.run.output_times
         self._last_time = universe.settings.run.num_steps
         self._stretch = 1  # Steps at once: so few that no report of progress waits for them.
@@ -60,6 +64,8 @@ class _Recorder:
         self._note_fields()
 
     def _note_fields(self) -> None:
+        if self._regions:
+            self._regions.note()
         if self._fields and self._universe.time in self._times:
             index = self._times.index(self._universe.time)
             for name in self._fields:
@@ -69,12 +75,15 @@ class _Recorder:
         if (state := self._universe.save()) is None:
             return None
         state |= prefixed("series", self._series.save())
+        state |= prefixed("regional", self._regions.save() if self._regions else {})
         return state | prefixed("frames", self._frames.save())
 
     def restore(self, saved: State) -> None:
         self._universe.restore(saved)
         self._frames.restore(unprefixed("frames", saved))
         self._series.restore(unprefixed("series", saved))
+        if self._regions:
+            self._regions.restore(unprefixed("regional", saved))
         saved.clear()  # It is as large as the model.
 
 

@@ -4,7 +4,8 @@ import dataclasses
 import itertools
 import math
 from collections import deque
-from collections.abc import Callable, Mapping, Set
+from collections.abc import Callable, Iterator, Mapping, Sequence, Set
+from typing import Any
 
 import numpy as np
 
@@ -17,7 +18,11 @@ from seird.models.capabilities import Particles
 from seird.models.parameters import Parameters, overlay
 from seird.models.protocol import Model
 from seird.plan.changes import changed, factors_of, scaled, timed_changes, with_values_of
+from seird.plan.groups import Scope
 from seird.plan.settings import Settings
+
+Holds = Callable[[Threshold, Scope], Sequence[bool]]  # For each copy.
+Since = Mapping[int, Mapping[int, int]]  # By intervention and copy: when those in force began.
 
 
 class Schedule:
@@ -27,29 +32,31 @@ class Schedule:
     """
 
     def __init__(self, model: Model | Particles, settings: Settings) -> None:
-        self._model, self._settings = model, settings
-        self._interventions = settings.run.interventions
+        self._model: Any = model
+        self._settings, self._interventions = settings, settings.run.interventions
         self._curves = dict(each_curve(settings.run.varying))
         self._base = self._unscaled = settings.params
+        self._on_curves: dict[Key, float] = {}
         self._factors = factors_of(settings.factor, [], {})
         self._pending = deque(timed_changes(self._base, settings.run.varying))
-        self.since: dict[int, int] = {}  # When each intervention in force began.
-        self._ended: list[tuple[int, int, int]] = []  # Intervention, start, end.
+        self.since: dict[int, dict[int, int]] = {}
+        self._ended: list[tuple[int, int, int, int]] = []  # Intervention, copy, start, end.
 
     @property
     def is_idle(self) -> bool:
+        """Whether nothing is left to change."""
         return not (self._interventions or self._pending or self._curves)
 
-    def begin_step(self, time: int, holds: Callable[[Threshold], bool]) -> None:
+    def begin_step(self, time: int, holds: Holds) -> None:
         """Make the changes that are due before the step from `time`."""
-        switched = self._switch_interventions(time, holds)
-        sets = any(self._interventions[index].set for index in switched)
-        if revised := self._take_changes_until(time) or sets:
+        switched = [self._interventions[at] for at in self._switch_interventions(time, holds)]
+        if revised := self._take_changes_until(time) or any(entry.set for entry in switched):
             self._unscaled = with_values_of(self._base, self._in_force())
         factors = self._factors_at(time) if switched or self._curves else self._factors
-        if revised or factors != self._factors:
+        regional = any(entry.regions and entry.scale for entry in switched)
+        if revised or regional or factors != self._factors:
             self._factors = factors
-            self._tell_model()
+            self._tell_model(self._unscaled)
 
     def finish_step(self, time: int) -> None:
         """Take the model to `time + 1`, with a stop at each change on the way."""
@@ -57,16 +64,16 @@ class Schedule:
             self._model.advance(moment)
             self._take_changes_until(moment)
             self._unscaled = with_values_of(self._base, self._in_force())
-            self._tell_model()
+            self._tell_model(self._unscaled)
         self._model.advance(time + 1)
 
     def set(self, values: Tree, time: int) -> None:
+        """Change some parameters from now on, if the model takes them."""
         base = changed(self._base, values)
         unscaled = with_values_of(base, self._in_force())
-        params = scaled(unscaled, self._factors)
         first, num_steps = self._settings.params, self._settings.run.num_steps
-        self._settings.model.cls.check_change(first, params, num_steps)
-        self._model.change(params)
+        self._settings.model.cls.check_change(first, scaled(unscaled, self._factors), num_steps)
+        self._tell_model(unscaled, base)
         self._base, self._unscaled = base, unscaled
         self._look_ahead(time)
 
@@ -85,15 +92,41 @@ class Schedule:
         changes = timed_changes(self._base, self._settings.run.varying)
         self._pending = deque(change for change in changes if change.time >= time)
 
-    def _tell_model(self) -> None:
-        self._model.change(scaled(self._unscaled, self._factors))
+    def _tell_model(self, unscaled: Parameters, base: Parameters | None = None) -> None:
+        params = scaled(unscaled, self._factors)
+        if others := list(self._list_regional(base or self._base)):
+            self._model.change_by_region(params, others)
+        else:
+            self._model.change(params)
+
+    def _list_regional(self, base: Parameters) -> Iterator[tuple[np.ndarray, Parameters]]:
+        """Each set of regions that have the same interventions of their own, and its parameters."""
+        entries = {at: self._interventions[at] for at in sorted(self.since)}
+        own = [at for at, entry in entries.items() if entry.regions and (entry.set or entry.scale)]
+        if not own:
+            return
+        acts = np.array([self._regions_of(at, list(self.since[at])) for at in own])
+        sorts, sort_of = np.unique(acts, axis=1, return_inverse=True)
+        for number, sort in enumerate(sorts.T):
+            if here := {*itertools.compress(own, sort)}:
+                in_force = [
+                    entry for at, entry in entries.items() if at in here or not entry.regions
+                ]
+                factors = factors_of(self._settings.factor, in_force, self._on_curves)
+                params = scaled(with_values_of(base, in_force), factors)
+                yield np.flatnonzero(sort_of.ravel() == number), params
+
+    def _regions_of(self, index: int, copies: list[int]) -> np.ndarray:
+        return np.isin(np.asarray(self._settings.scopes[index].copy_of), copies)
 
     def _in_force(self) -> list[Intervention]:
-        return [self._interventions[index] for index in sorted(self.since)]
+        """Those that act everywhere."""
+        entries = (self._interventions[index] for index in sorted(self.since))
+        return [entry for entry in entries if not entry.regions]
 
     def _factors_at(self, time: int) -> dict[Key, float]:
-        curves = {key: float(curve.factor(time)) for key, curve in self._curves.items()}
-        return factors_of(self._settings.factor, self._in_force(), curves)
+        self._on_curves = {key: float(curve.factor(time)) for key, curve in self._curves.items()}
+        return factors_of(self._settings.factor, self._in_force(), self._on_curves)
 
     def _take_changes_until(self, time: float) -> bool:
         taken = False
@@ -101,38 +134,69 @@ class Schedule:
             self._base, taken = overlay(self._base, self._pending.popleft().values), True
         return taken
 
-    def _switch_interventions(self, time: int, holds: Callable[[Threshold], bool]) -> Set[int]:
-        before = set(self.since)
+    def _switch_interventions(self, time: int, holds: Holds) -> Set[int]:
+        """Start and end what is due. Returns the interventions of which a copy came or went."""
+        switched = set()
         for index, entry in enumerate(self._interventions):
-            over = holds(entry.until) if isinstance(entry.until, Threshold) else time >= entry.end
-            if index in self.since and (over or time - self.since[index] == entry.duration):
-                self._ended.append((index, self.since.pop(index), time))
-            may_fire = index not in self.since and not over
-            if entry.at == time or (may_fire and entry.when and holds(entry.when)):
-                self.since[index] = time
-        return before ^ self.since.keys()
+            before = self.since.get(index, {})
+            if not (before or entry.when or entry.at == time):
+                continue
+            if since := self._switch_copies(index, before, time, holds):
+                self.since[index] = since
+            elif before:
+                del self.since[index]
+            if since.keys() != before.keys():
+                switched.add(index)
+        return switched
 
-    def history(self, time: int) -> np.ndarray:
-        """For each step up to `time` and each intervention, whether it was in force."""
-        history = np.zeros((time, len(self._interventions)), np.uint8)
-        running = [(index, start, time) for index, start in self.since.items()]
-        for index, start, end in self._ended + running:
-            history[start : start + 1 if self._interventions[index].acts_once else end, index] = 1
+    def _switch_copies(
+        self, index: int, before: dict[int, int], time: int, holds: Holds
+    ) -> dict[int, int]:
+        entry, scope, since = self._interventions[index], self._settings.scopes[index], {}
+        over = [time >= entry.end] * scope.num_copies
+        if isinstance(entry.until, Threshold):
+            over = list(holds(entry.until, scope))
+        for copy, start in before.items():
+            if over[copy] or time - start == entry.duration:
+                self._ended.append((index, copy, start, time))
+            else:
+                since[copy] = start
+        if entry.at == time:
+            return dict.fromkeys(range(scope.num_copies), time)
+        if entry.when and len(since) < scope.num_copies and not all(over):
+            for copy, fires in enumerate(holds(entry.when, scope)):
+                if fires and not over[copy]:
+                    since.setdefault(copy, time)
+        return since
+
+    def history(self, time: int) -> list[np.ndarray]:
+        """For each intervention, whether each copy was in force, as (step up to `time`, copy)."""
+        history = [np.zeros((time, scope.num_copies), bool) for scope in self._settings.scopes]
+        for index, copy, start, end in [*self._ended, *((*each, time) for each in self._running())]:
+            history[index][
+                start : start + 1 if self._interventions[index].acts_once else end, copy
+            ] = True
         return history
 
+    def _running(self) -> list[tuple[int, int, int]]:
+        return [(index, *each) for index, since in self.since.items() for each in since.items()]
+
     def save(self) -> dict[str, np.ndarray]:
+        """Its state, for a snapshot."""
         return {
             "pending": np.array(len(self._pending)),
-            "since": np.array(list(self.since.items()), np.int64),
+            "since": np.array(self._running(), np.int64),
             "ended": np.array(self._ended, np.int64),
         }
 
     def restore(self, state: Mapping[str, np.ndarray], time: int) -> None:
-        """To what was in force in the step that ended at `time`."""
+        """Go back to what was in force in the step that ended at `time`."""
         while len(self._pending) > state["pending"]:
             self._base = overlay(self._base, self._pending.popleft().values)
-        self.since = dict(state["since"].tolist())
+        self.since = {}
+        for index, copy, start in state["since"].tolist():
+            self.since.setdefault(index, {})[copy] = start
         self._ended = [tuple(period) for period in state["ended"].tolist()]
         self._unscaled = with_values_of(self._base, self._in_force())
         self._factors = self._factors_at(time - 1)
-        self._tell_model()
+        self._tell_model(self._unscaled)

@@ -10,10 +10,42 @@ import numpy as np
 from seird.models.indicators import Indicators, Tallies
 from seird.models.people import Outcomes
 from seird.runner.outcomes import OutcomeTracker, Result
-from seird.runner.universe import Universe, shares
+from seird.runner.universe import BY_REGION, Universe, shares
 from seird.storage.frames import FrameStream
 
 _BLOCK_STEPS = 512
+
+
+class RegionalSeries:
+    """Writes the indicators of each region, with what is new since the time written before."""
+
+    def __init__(self, universe: Universe, frames: FrameStream) -> None:
+        self._universe, self._frames = universe, frames
+        self._indicators, self._times = (
+            universe.settings.indicators,
+            universe.settings.run.output_times,
+        )
+        self._written_before = universe.tally_regions()
+
+    def note(self) -> None:
+        """Take in the model as it is now."""
+        time, times = self._universe.time, self._times
+        if time in times:
+            values = self._indicators.between(
+                self._written_before, now := self._universe.tally_regions()
+            )
+            self._frames.add(BY_REGION, times.index(time), values[np.newaxis])
+            self._written_before = now
+        elif time == times.start - times.step:
+            self._written_before = self._universe.tally_regions()
+
+    def save(self) -> dict[str, np.ndarray]:
+        """Its state, for a snapshot."""
+        return {"written_before": self._written_before.rows}
+
+    def restore(self, state: Mapping[str, np.ndarray]) -> None:
+        """Take up a saved state."""
+        self._written_before = self._indicators.tallies(state["written_before"])
 
 
 class Series:

@@ -1,22 +1,30 @@
 """One model under its schedule and its campaigns. Every way to run a model steps one of these."""
 
 import dataclasses
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from seird.config.interventions import Threshold
-from seird.models.capabilities import HasContagiousPeriod, StepsInStretches, TracksTransmission
+from seird.config.interventions import EACH_REGION, Threshold
+from seird.models.capabilities import (
+    HasContagiousPeriod,
+    HasRegions,
+    PeopleByGroup,
+    StepsInStretches,
+    TracksTransmission,
+)
 from seird.models.indicators import Tallies
 from seird.models.protocol import Field, Layout
+from seird.plan.groups import Scope, people_named, scope_of
 from seird.plan.settings import Settings
-from seird.runner.campaigns import campaigns_for
+from seird.runner.campaigns import Ledger, campaigns_for
 from seird.runner.observer import Observer
 from seird.runner.schedule import Schedule
 from seird.storage.snapshots import State, prefixed, unprefixed
 
 INDICATORS = Field(("indicator",), float)
+BY_REGION = "regional_indicators"
 
 
 def shares(population: np.ndarray) -> np.ndarray:
@@ -40,6 +48,8 @@ class Universe:
         self._totals = np.zeros(2)  # Transmissions and case time, for a model that keeps none.
         self._watched = watched or any(t.indicator for e in entries for _, t in e.thresholds)
         self._previous = self.tally().rows[0] if self._watched else None
+        self._watches_regions = self._watched and bool(settings.regions)
+        self._previous_by_region = self.tally_regions() if self._watches_regions else None
         self.observer = Observer(settings, self.model) if settings.run.data else None
 
     def tally_into(self, tallies: Tallies, row: int) -> None:
@@ -56,6 +66,26 @@ class Universe:
         self.tally_into(tallies := self.settings.indicators.blank(1), 0)
         return tallies
 
+    def tally_regions(self) -> Tallies:
+        """The model as it is now, in a row for each region."""
+        assert isinstance(self.model, HasRegions)
+        self.model.tally_regions(
+            tallies := self.settings.indicators.blank(len(self.settings.regions))
+        )
+        tallies.doses[:] = self._campaigns.doses_by_region if self._campaigns else 0.0
+        return tallies
+
+    def indicators_in(self, scope: Scope) -> np.ndarray:
+        """The indicators now, as (copy, indicator), with what is new taken over the last step."""
+        if scope.copy_of is None:
+            return self.indicators()[np.newaxis]
+        assert self._previous_by_region is not None
+        indicators, both = (
+            self.settings.indicators,
+            (self._previous_by_region, self.tally_regions()),
+        )
+        return indicators.between(*(indicators.tallies(scope.add_up(each.rows)) for each in both))
+
     def indicators(self) -> np.ndarray:
         """The indicators now, with what is new taken over the last step."""
         assert self._previous is not None
@@ -65,13 +95,29 @@ class Universe:
     def _level(self, name: str) -> float:
         return float(self.settings.indicators.levels(self.tally())[name][0])
 
-    def _holds(self, threshold: Threshold) -> bool:
+    def _holds(self, threshold: Threshold, scope: Scope) -> Sequence[bool]:
         if threshold.indicator:
-            names = self.settings.indicators.names
-            return threshold.holds(self.indicators()[names.index(threshold.indicator)])
-        population, kinds = self.model.population().tolist(), self.settings.vocabulary.kinds
-        count = sum(population[kinds.index(kind)] for kind in threshold.kind or ())
-        return threshold.holds(count / (sum(population) or 1))
+            column = self.settings.indicators.names.index(threshold.indicator)
+            values = self.indicators_in(scope)[:, column].tolist()
+        else:
+            values = self._densities_in(scope, threshold.kind or [])
+        return [threshold.holds(value) for value in values]
+
+    def _densities_in(self, scope: Scope, names: list[str]) -> list[float]:
+        """For each copy, the share of its people who are of some kinds, or have some values."""
+        vocabulary = self.settings.vocabulary
+        if scope.copy_of is None and set(names) <= set(vocabulary.kinds):
+            population = self.model.population().tolist()
+            count = sum(population[vocabulary.kinds.index(kind)] for kind in names)
+            return [count / (sum(population) or 1)]
+        assert isinstance(self.model, PeopleByGroup)
+        census, people = self.settings.census, self.model.population_by_stratum()
+        named = people_named(census, vocabulary.kinds, vocabulary.is_living, names)
+        by_region = [
+            np.bincount(census.region_of, each.sum(axis=1)) for each in (people * named, people)
+        ]
+        counts, totals = map(scope.add_up, by_region)
+        return (counts / np.where(totals, totals, 1)).tolist()
 
     def step(self) -> None:
         """Make the changes that are due, let the campaigns act, and step the model."""
@@ -79,6 +125,8 @@ class Universe:
             self.schedule.begin_step(self.time, self._holds)
         if self._watched:
             self._previous = self.tally().rows[0]
+        if self._watches_regions:
+            self._previous_by_region = self.tally_regions()
         if self._campaigns:
             self._campaigns.act(self.time, self.schedule.since)
         if self._has_period:
@@ -124,6 +172,20 @@ class Universe:
         heeded = self._watched or self._has_period or self.observer or self.settings.run.lineage
         return self.schedule.is_idle and not heeded
 
+    @property
+    def ledgers(self) -> dict[int, Ledger]:
+        """The doses of each intervention that vaccinates, by its position."""
+        return self._campaigns.ledgers if self._campaigns else {}
+
+    def history(self) -> list[np.ndarray]:
+        """Whether each intervention was in force, as (step, copy). A campaign is while it gives."""
+        history = self.schedule.history(self.time)
+        for index, ledger in self.ledgers.items():
+            entry = self.settings.run.interventions[index]
+            if not (entry.set or entry.scale or entry.expose):
+                history[index] = ledger.history(self.time)
+        return history
+
     def layout(self, num_steps: int, with_indicators: bool = True) -> Layout:
         """The model's layout, with the datasets that every model has unless it has its own."""
         layout, (kinds, labels, _) = self.model.layout(num_steps), self.settings.vocabulary
@@ -137,6 +199,9 @@ class Universe:
         if with_indicators and taken.isdisjoint(("indicators", "indicator")):
             series["indicators"] = INDICATORS
             names["indicator"] = self.settings.indicators.names
+            series |= (
+                {BY_REGION: Field(("region", "indicator"), float)} if self.settings.regions else {}
+            )
         return dataclasses.replace(
             layout, fields=series | layout.fields, coords=names | layout.coords
         )
@@ -145,6 +210,8 @@ class Universe:
         """A dataset of the layout as it is now."""
         if name == "densities":
             return shares(np.asarray(self.model.population()))
+        if name == BY_REGION and self.settings.regions:
+            return self.indicators_in(scope_of(self.settings.census, [EACH_REGION]))
         return np.asarray(self.model.counts if name == "counts" else self.model.frame(name))
 
     def save(self) -> State | None:
@@ -155,6 +222,7 @@ class Universe:
             "time": np.array(self.time),
             "totals": self._totals.copy(),
             **({} if self._previous is None else {"previous": self._previous}),
+            **({"regions": self._previous_by_region.rows} if self._previous_by_region else {}),
             **({"matched": self.observer.levels.copy()} if self.observer else {}),
             **prefixed("model", model),
             **prefixed("schedule", self.schedule.save()),
@@ -165,6 +233,8 @@ class Universe:
         """Take up a saved state, in a universe that is newly built."""
         self.time, self._previous = int(state["time"]), state.get("previous")
         self._totals[:] = state["totals"]
+        if self._watches_regions:
+            self._previous_by_region = self.settings.indicators.tallies(state["regions"])
         if self.observer:
             self.observer.levels[:] = state["matched"]
         self.schedule.restore(unprefixed("schedule", state), self.time)

@@ -1,62 +1,63 @@
 """The declared model as the runner sees it."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
-from seird.disease.declaration import declare, label_of
-from seird.disease.rates import evaluate_rates
-from seird.disease.reproduction import weigh_cases
+from seird.disease.declaration import declare
 from seird.disease.wiring import wire
 from seird.errors import Key, ParameterError, RunError
-from seird.files.caching import RECENT, cached_by_identity
 from seird.models.capabilities import (
+    NO_POOL,
     EventsByGroup,
-    Exposable,
     Filterable,
     GivesNotices,
-    HasCensus,
+    HasDeclaredDisease,
     HasR0,
+    HasRegions,
     Particles,
-    PeopleByGroup,
-    Protectable,
+    Pools,
     TracksTransmission,
 )
-from seird.models.compartments import notices, reproduction
-from seird.models.compartments.engine.drawing import draw_uniformly
-from seird.models.compartments.engine.state import MAX_HEADCOUNT, Chain, State, make_workspace
-from seird.models.compartments.engine.stepping import LEAP, run_by_chance, run_by_means
+from seird.models.compartments import notices, reproduction, transfers
+from seird.models.compartments.engine.state import MAX_HEADCOUNT, State, make_workspace
+from seird.models.compartments.engine.stepping import KERNELS
+from seird.models.compartments.engine.sums import collect
+from seird.models.compartments.layout import lay_out, list_dimensions
 from seird.models.compartments.parameters import CompartmentParameters
 from seird.models.compartments.particles import CompartmentParticles
-from seird.models.compartments.setup.chain import build_chain, empty_totals, find_pace, start_state
-from seird.models.compartments.setup.people import (
-    count_first_cases,
-    count_people,
-    demography_of,
-    place_people,
+from seird.models.compartments.setup.census import estimate_needs, pace_of, take_census
+from seird.models.compartments.setup.chain import (
+    MAX_CELLS,
+    build_chain,
+    count_cells,
+    empty_totals,
+    start_state,
 )
+from seird.models.compartments.setup.initial import count_first_cases, place_people
+from seird.models.compartments.setup.people import people_of
 from seird.models.compartments.setup.vocabulary import name_counters
+from seird.models.indicators import Tallies
 from seird.models.parameters import Regimes
 from seird.models.people import Census, Outcomes, Vocabulary
-from seird.models.protocol import Constant, Field, Layout, Needs
+from seird.models.protocol import Layout, Needs
 
-_STEPS_AT_ONCE = 256  # Ctrl-C is not heard within a kernel.
-_SECONDS_PER_STEP = 1e-5
-_SECONDS_PER_DRAW = 1.5e-7  # For each flow and band in a leap.
+_CELL_STEPS_AT_ONCE = 2**20  # Ctrl-C is not heard within a kernel.
+_STEPS_AT_ONCE = 256
 
 
 class Compartments(
-    HasCensus,
-    Exposable,
-    Protectable,
+    HasDeclaredDisease,
+    HasRegions,
     HasR0,
     TracksTransmission,
     GivesNotices,
-    PeopleByGroup,
     EventsByGroup,
     Filterable,
 ):
+    """People counted by compartment, variant, traits, region and age."""
+
     Parameters = CompartmentParameters
     kinds = ("S", "E", "I", "R")
     labels = ("S_to_E", "E_to_I", "I_to_R", "S_to_R")
@@ -64,16 +65,19 @@ class Compartments(
 
     def __init__(self, params: CompartmentParameters, seed: int, threads: int = 1) -> None:
         super().__init__(params, seed, threads)
-        self._declaration, self._demography = declare(params), demography_of(params)
-        self._wiring = wire(self._declaration)
-        self._first_settings = params.settings
-        self.chain = self._build_chain(params)
-        self.state = start_state(self._declaration, place_people(params, self._demography, seed))
-        self._work = make_workspace(self.chain)
+        self._declaration, self._people = declare(params), people_of(params)
+        self._wiring, self._first_settings = wire(self._declaration), params.settings
+        self.chain = build_chain([(None, params)], self._people)
+        self.work = make_workspace(self.chain)
+        people = place_people(params, self._people, seed)
+        self.state = start_state(self._declaration, self.chain, people)
         dtype = np.int64 if params.stochastic else np.float64
-        self._totals = empty_totals(self._declaration, len(self._demography.edges), dtype)
+        self._totals = empty_totals(self._declaration, people.shape[1], dtype)
         self.counts = self._totals.counts
-        self._run = run_by_chance if params.stochastic else run_by_means
+        dims = list_dimensions(self._declaration, self._people)
+        self._population = self._totals.by_stratum.reshape(*map(len, dims.values()), -1)
+        self._run = KERNELS[params.stochastic, self.chain.regions is not None]
+        self._steps_at_once = min(_CELL_STEPS_AT_ONCE // self.chain.rates.size + 1, _STEPS_AT_ONCE)
         self._add_up()
 
     @classmethod
@@ -82,24 +86,28 @@ class Compartments(
 
     @classmethod
     def needs(cls, params: CompartmentParameters, num_steps: int) -> Needs:
-        cells = len(wire(declare(params)).flows) * (bands := len(demography_of(params).edges))
-        draws = cells * math.ceil(_find_pace(params) / LEAP)
-        return Needs(
-            memory=100 * cells,
-            disk_per_frame=8 * bands * (len(params.compartments) + 1),
-            seconds=num_steps * (_SECONDS_PER_STEP + _SECONDS_PER_DRAW * draws),
-        )
+        return estimate_needs(params, num_steps)
 
     @classmethod
     def check(cls, params: CompartmentParameters, num_steps: int) -> None:
-        _find_pace(params)
-        count_first_cases(params, count_people(params, demography_of(params)))
+        declaration, people = declare(params), people_of(params)
+        if (cells := count_cells(declaration, people)) > MAX_CELLS:
+            raise ParameterError(
+                "regions" if people.places else "traits" if params.traits else "variants",
+                f"regions, age bands and ways between states make {cells:,} combinations, and the "
+                f"limit is {MAX_CELLS:,}. Take fewer of these, or fewer variants, values or stages",
+            )
+        pace_of(params)
+        count_first_cases(params, people)
 
     @classmethod
     def check_change(
         cls, first: CompartmentParameters, params: CompartmentParameters, num_steps: int
     ) -> None:
-        _find_pace(params)
+        if list(params.variants) != list(first.variants):
+            problem = "stay the same throughout a run. Declare each, and bring it in by `expose`"
+            raise ParameterError("variants", problem)
+        pace_of(params)
 
     @classmethod
     def why_inert(cls, key: Key, regimes: Regimes) -> str | None:
@@ -111,39 +119,24 @@ class Compartments(
 
     @classmethod
     def take_census(cls, params: CompartmentParameters) -> Census:
-        demography = demography_of(params)
-        total = count_people(params, demography)
-        cases = count_first_cases(params, total)
-        bands = demography.labels if demography.has_ages else ()
-        facts = {"Compartments": ", ".join(params.compartments)}
-        if demography.settings:
-            means = demography.matrices.sum(axis=2) @ demography.shares
-            facts["Contacts a step"] = ", ".join(
-                f"{name} {mean * params.settings.get(name, 1):.3g}"
-                for name, mean in zip(demography.settings, means, strict=True)
-            )
-        return Census(
-            people=total - sum(cases.get(name, 0) for name in params.dead or ()),
-            size=total,
-            place=f"in {len(bands)} age bands" if bands[1:] else "",
-            facts=facts,
-            num_strata=len(demography.edges),
-            groups={label: (band,) for band, label in enumerate(bands)},
-            age_bands=bands,
-        )
+        return take_census(params)
 
     @classmethod
     def reproduction_number(cls, params: CompartmentParameters) -> float:
         return reproduction.reproduction_number(params)
 
     @classmethod
+    def reproduction_numbers_by_variant(cls, params: CompartmentParameters) -> dict[str, float]:
+        return {name: reproduction.reproduction_number(params, name) for name in params.variants}
+
+    @classmethod
     def scales_transmission(cls, key: Key, params: CompartmentParameters) -> bool:
         return reproduction.scales_transmission(key, params)
 
     def advance(self, until: float) -> None:
-        while until > self.time + _STEPS_AT_ONCE:
-            self.advance(self.time + _STEPS_AT_ONCE)
-        arrays = self.chain, self.state, self._work, self._totals
+        while until > self.time + self._steps_at_once:
+            self.advance(self.time + self._steps_at_once)
+        arrays = self.chain, self.state, self.work, self._totals
         self.time = self._run(*arrays, self.seed, self.time, math.ceil(until))
         if self.time < until:
             raise RunError(
@@ -152,24 +145,65 @@ class Compartments(
             )
 
     def change(self, params: CompartmentParameters) -> None:
-        self.chain, self.params = self._build_chain(params), params
+        self.change_by_region(params, ())
+
+    def change_by_region(
+        self,
+        params: CompartmentParameters,
+        others: Sequence[tuple[np.ndarray, CompartmentParameters]],
+    ) -> None:
+        self.chain, self.params = build_chain([(None, params), *others], self._people), params
+        if len(self.chain.flows) != len(self.work.sums):
+            self.work = make_workspace(self.chain)
 
     def population(self) -> np.ndarray:
         return self._totals.by_compartment
 
     def living_by_stratum(self) -> np.ndarray:
-        return self._wiring.alive @ self.state.people
+        wiring = self._wiring
+        if not self._declaration.traits:
+            return wiring.alive @ self.state.people
+        return self._by_profile(self.state.people, wiring.cohort_of, wiring.alive.astype(int), 2)[
+            :, 1
+        ]
 
     def population_by_stratum(self) -> np.ndarray:
-        return self._totals.by_band
+        wiring, num_kinds = self._wiring, len(self._declaration.compartments)
+        if wiring.num_cohorts == 1:
+            return self._totals.by_stratum
+        return self._by_profile(
+            self.state.people, wiring.cohort_of, wiring.compartment_of, num_kinds
+        )
 
     def counts_by_stratum(self) -> np.ndarray:
-        return self.state.counters.T
+        if self._wiring.num_cohorts == 1:
+            return self.state.counters.T
+        labels, cohorts = divmod(np.arange(len(self.state.counters)), self._wiring.num_cohorts)
+        return self._by_profile(self.state.counters, cohorts, labels, len(self.counts))
+
+    def _by_profile(
+        self, values: np.ndarray, cohorts: np.ndarray, columns: np.ndarray, width: int
+    ) -> np.ndarray:
+        """Rows of the state, each with a cohort and a column, by the census's strata."""
+        sums = np.zeros((len(self._declaration.profiles), values.shape[1], width))
+        collect(values, cohorts % len(sums), columns, sums)
+        return sums.reshape(-1, width)
+
+    def tally_regions(self, tallies: Tallies) -> None:
+        labels = np.arange(len(self.state.counters)) // self._wiring.num_cohorts
+        for values, columns, part in (
+            (self.state.people, self._wiring.compartment_of, tallies.population),
+            (self.state.counters, labels, tallies.counts),
+        ):
+            collect(values, np.zeros_like(columns), columns, sums := np.zeros((1, *part.shape)))
+            part[:] = sums[0]
+        assert self.state.by_region is not None
+        tallies.transmissions[:], tallies.case_time[:] = self.state.by_region.T
 
     def particles(self, number: int) -> Particles | None:
         if not self.params.stochastic:
             return None
-        return CompartmentParticles(self, number, self._wiring.compartment_of)
+        return CompartmentParticles(self, number, self._declaration)
 
     @classmethod
     def check_exposure(cls, params: CompartmentParameters) -> None:
@@ -183,95 +217,89 @@ class Compartments(
             raise ParameterError(
                 "immune",
                 "is missing, and `vaccinate` needs it. Name the compartment that the protected go "
-                "to, such as `immune: R`",
+                "to, such as `immune: R`, or give the campaign `from` and `to`",
             )
 
+    @classmethod
+    def list_exposable(
+        cls, params: CompartmentParameters, variant: str | None, into: str | None
+    ) -> tuple[str, ...]:
+        kinds = transfers.by_infection(declare(params), variant, into).compartments
+        return tuple(params.compartments[kind] for kind in np.unique(kinds))
+
+    @classmethod
+    def list_at_risk(cls, params: CompartmentParameters) -> tuple[str, ...]:
+        escapes = any(variant.escape for variant in params.variants.values())
+        return declare(params).at_risk(with_escapes=escapes)
+
     def expose_people(self, number: int, strata: np.ndarray, rng: np.random.Generator) -> None:
-        infections = self._declaration.infections
-        arrows = [arrow for arrow in infections if arrow.transition == infections[0].transition]
-        people = self.state.people[[self._entrance(arrow.source) for arrow in arrows]] * strata
-        if number < people.sum():
-            whole = self.params.stochastic
-            people = (
-                draw_uniformly(people, number, rng) if whole else people / people.sum() * number
-            )
-        for arrow, moved in zip(arrows, people, strict=True):
-            self._move(self._entrance(arrow.source), arrow.source, arrow.target, moved)
+        pool_of = np.where(strata, 0, NO_POOL)[:, np.newaxis].repeat(len(self.population()), axis=1)
+        self.infect(Pools(pool_of, np.array([number])), None, None, rng)
+
+    def infect(
+        self, pools: Pools, variant: str | None, into: str | None, rng: np.random.Generator
+    ) -> None:
+        self._move(transfers.by_infection(self._declaration, variant, into), pools, rng)
+
+    def move_people(self, pools: Pools, to: str, rng: np.random.Generator) -> None:
+        self._move(transfers.by_dose(self._declaration, to), pools, rng)
+
+    def _move(self, transfer: transfers.Transfer, pools: Pools, rng: np.random.Generator) -> None:
+        transfers.move_from_pools(
+            transfer, self.state, pools, rng if self.params.stochastic else None
+        )
         self._add_up()
 
     def protect_people(self, chances: np.ndarray, rng: np.random.Generator) -> None:
-        first, immune = self.params.compartments[0], self.params.immune
-        for slot in range(self.params.stages.get(first, 1)):
-            people = self.state.people[slot]
-            whole = self.params.stochastic
-            moved = rng.binomial(people.astype(np.int64), chances) if whole else people * chances
-            self._move(slot, first, immune, moved)
+        transfer = transfers.by_protection(self._declaration)
+        people = self.state.people[transfer.sources]
+        chances = chances.reshape(-1, people.shape[1])[transfer.profiles]
+        whole = self.params.stochastic
+        moved = rng.binomial(people.astype(np.int64), chances) if whole else people * chances
+        transfers.carry_out(transfer, self.state, moved)
         self._add_up()
 
     def unprotected_by_stratum(self) -> np.ndarray:
-        stages = self.params.stages.get(self.params.compartments[0], 1)
-        return self.state.people[:stages].sum(axis=0)
+        return self.population_by_stratum()[:, 0].astype(float)
 
     @classmethod
     def why_doses_stray(cls, regimes: Regimes) -> str | None:
-        first = regimes.first.compartments[0]
-        renewed = any(arrow.target == first for arrow in declare(regimes.first).arrows)
-        return f"people enter `{first}`" if renewed else None
+        declaration = declare(regimes.first)
+        if any(arrow.target == declaration.compartments[0] for arrow in declaration.arrows):
+            return f"people enter `{declaration.compartments[0]}`"
+        return None
 
     def transmission_totals(self) -> tuple[float, float]:
         return tuple(self.state.transmission.tolist())
 
     def layout(self, num_steps: int) -> Layout:
-        demography, dtype = self._demography, self.counts.dtype
-        layout = Layout(
-            fields={
-                "population": Field(("age", "kind"), dtype),
-                "infections_by_age": Field(("age",), dtype),
-            },
-            coords={"age": demography.labels},
-        )
-        if demography.labels[1:]:
-            layout.attrs["num_age_bands"] = len(demography.labels)
-        if demography.settings:
-            layout.attrs["num_settings"] = len(demography.settings)
-            factors = [self._first_settings.get(name, 1) for name in demography.settings]
-            matrices = demography.matrices * np.reshape(factors, (-1, 1, 1))
-            layout.coords |= {"setting": demography.settings, "contact_age": demography.labels}
-            layout.constants["contacts"] = Constant(("setting", "age", "contact_age"), matrices)
-        return layout
+        return lay_out(self._declaration, self._people, self._first_settings, self.counts.dtype)
 
     def frame(self, name: str) -> np.ndarray:
-        return self._totals.by_band if name == "population" else self._totals.infections
+        if name == "population":
+            return self._population
+        infections = self._totals.infections
+        if name == "infections_by_age":
+            return (
+                infections.reshape(self._people.shape).sum(axis=0)
+                if self._people.places
+                else infections
+            )
+        by_cohort = self.state.counters[self._totals.infecting].sum(axis=1)
+        shape = -1, len(self._declaration.variants) + 1, len(self._declaration.profiles)
+        return by_cohort.reshape(shape).sum(axis=(0, 2)).astype(infections.dtype)
 
     def save(self) -> dict[str, np.ndarray]:
-        return {"time": np.asarray(self.time), **self.state._asdict()}
+        arrays = {name: each for name, each in self.state._asdict().items() if each is not None}
+        return {"time": np.asarray(self.time), **arrays}
 
     def restore(self, state: Mapping[str, np.ndarray]) -> None:
         self.time = int(state["time"])
-        self.state = State(*(np.array(state[name], float, order="C") for name in State._fields))
+        arrays = {
+            name: np.array(state[name], float, order="C") for name in State._fields if name in state
+        }
+        self.state = self.state._replace(**arrays)
         self._add_up()
-
-    def _build_chain(self, params: CompartmentParameters) -> Chain:
-        rates = evaluate_rates(params, self._demography)
-        case_weights = weigh_cases(self._declaration, rates)
-        return build_chain(params, self._wiring, self._demography, rates, case_weights)
-
-    def _entrance(self, name: str | None) -> int:
-        return self._wiring.entrances[self.params.compartments.index(name)]
-
-    def _move(self, slot: int, source: str | None, target: str | None, people: np.ndarray) -> None:
-        labels = name_counters(self._declaration).labels
-        self.state.counters[labels.index(label_of(source, target))] += people
-        self.state.people[slot] -= people
-        self.state.people[self._entrance(target)] += people
 
     def _add_up(self) -> None:
         self.advance(self.time)
-
-
-@cached_by_identity(RECENT)
-def _find_pace(params: CompartmentParameters) -> float:
-    """On the way, it meets every fault that the declaration or its numbers can have."""
-    wiring, demography = wire(declare(params)), demography_of(params)
-    rates = evaluate_rates(params, demography)
-    return find_pace(params, wiring, rates, demography.contacts(params.settings))

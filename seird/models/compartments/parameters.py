@@ -5,21 +5,22 @@ from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import BeforeValidator, Field
 
-from seird.ages.keys import AgeBands, Ages, ByAge, Contacts, Country, SettingFactors, replaces_whole
-from seird.config.schema import (
-    PositiveCount,
-)
-from seird.disease.keys import UNDECLARED, DiseaseKeys, or_nothing
+from seird.ages.keys import MAX_SETTINGS, AgeBands, Ages, Contacts, Country, replaces_whole
+from seird.config.schema import Name, PositiveCount
+from seird.disease.keys import UNDECLARED, DiseaseKeys, Factor, or_nothing
+from seird.disease.stratified import is_stratified, scale_value
 from seird.errors import Key, ParameterError, blamed_on, suggest
 from seird.models.parameters import Parameters
-
-MAX_PEOPLE = 10**12
+from seird.space.regions.keys import MAX_PEOPLE, CommutingSpec, RegionSpec, replaces_regions
 
 
 class CompartmentParameters(DiseaseKeys, Parameters):
+    """A declared disease, and the people who have it."""
+
     fixed = (
-        *("population", "country", "ages", "age_bands", "contacts", "stochastic", "compression"),
-        *("compartments", "transitions", "initial", "stages", "dead", "hospital", "immune"),
+        *("population", "country", "ages", "age_bands", "contacts", "regions"),
+        *("compartments", "transitions", "initial", "stages", "traits"),
+        *("dead", "hospital", "immune", "recovered", "stochastic", "compression"),
     )
     independent_keys = True
     indicators_by_key: ClassVar = {
@@ -34,41 +35,59 @@ class CompartmentParameters(DiseaseKeys, Parameters):
     ages: Ages
     age_bands: AgeBands
     contacts: Contacts
-    settings: Annotated[SettingFactors, BeforeValidator(or_nothing)]
+    settings: Annotated[
+        dict[Name, Factor], Field(max_length=MAX_SETTINGS), BeforeValidator(or_nothing)
+    ]
+    regions: RegionSpec
+    commuting: CommutingSpec
 
     @classmethod
     def replaces(cls, key: tuple[str, ...], old: dict[str, Any], new: dict[str, Any]) -> bool:
-        return key == ("initial",) or replaces_whole(key, new)
+        by_another = is_stratified(old) and is_stratified(new) and old.keys() != new.keys()
+        by_another = by_another and key[-1] not in ("parameters", "by")  # There, these are names.
+        whole = key == ("initial",) or replaces_whole(key, new) or replaces_regions(key, old, new)
+        return whole or by_another
 
     @classmethod
     def adapt_defaults(cls, defaults: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
-        if given.get("ages") is not None or given.get("country") is not None:
+        if any(given.get(key) is not None for key in ("ages", "country", "regions")):
             defaults = defaults | {"population": None}
         return defaults | UNDECLARED if "compartments" in given else defaults
 
     def scaled_by(self, factors: Mapping[Key, float]) -> Self:
-        parameters, settings, others = dict(self.parameters), dict(self.settings), {}
+        scaled = self
         for key, factor in factors.items():
-            if key[0] in ("parameters", "settings") and len(key) == 1:
-                raise ParameterError(key, "needs a factor for each name under it")
-            if key[0] == "settings" and len(key) == 2:
-                settings[str(key[1])] = settings.get(str(key[1]), 1.0) * factor
-            elif key[0] == "parameters":
-                parameters[str(key[1])] = _scaled_parameter(parameters, key, factor)
-            else:
-                others[key] = factor
-        scaled = super().scaled_by(others) if others else self
-        update = {"parameters": parameters, "settings": settings}
-        return scaled.model_copy(update={k: v for k, v in update.items() if v != getattr(self, k)})
+            scaled = scaled.model_copy(update=scaled._multiplied(key, factor))
+        return scaled
+
+    def _multiplied(self, key: Key, factor: float) -> dict[str, Any]:
+        """The keys that a factor changes, with their new values."""
+        if key[0] == "transmissibility":
+            with blamed_on(key[0]):
+                return {"transmissibility": scale_value(self.transmissibility, factor, key[1:])}
+        if key == ("commuting",):
+            key += ("time_away",)
+        if key[0] not in ("parameters", "settings"):
+            return {str(key[0]): getattr(super().scaled_by({key: factor}), str(key[0]))}
+        if len(key) == 1:
+            raise ParameterError(key, "needs a factor for each name under it")
+        name = str(key[1])
+        if key[0] == "settings":
+            return {"settings": _with_product({name: 1.0} | self.settings, key, factor)}
+        if name not in self.parameters:
+            problem = f"there is no such parameter. {suggest(name, self.parameters)}"
+            raise ParameterError(key[:2], problem)
+        variants = {
+            label: variant.model_copy(update={"parameters": _with_product(own, key, factor)})
+            for label, variant in self.variants.items()
+            if name in (own := variant.parameters)
+        }
+        return {
+            "parameters": _with_product(self.parameters, key, factor),
+            "variants": self.variants | variants if variants else self.variants,
+        }
 
 
-def _scaled_parameter(parameters: dict[str, Any], key: Key, factor: float) -> float | ByAge:
-    name = str(key[1])
-    if name not in parameters:
-        raise ParameterError(key[:2], f"there is no such parameter. {suggest(name, parameters)}")
-    if isinstance(value := parameters[name], ByAge):
-        with blamed_on(*key[:2]):
-            return value.scaled(factor, key[2:])
-    if key[2:]:
-        raise ParameterError(key[:2], "is one number for all ages, so it takes one factor")
-    return float(value * factor)
+def _with_product(values: dict[str, Any], key: Key, factor: float) -> dict[str, Any]:
+    with blamed_on(*key[:2]):
+        return values | {str(key[1]): scale_value(values[str(key[1])], factor, key[2:])}

@@ -28,7 +28,7 @@ class PlaceSort(NamedTuple):
         return f"{self.one} `{names[at]}`" if names and at < len(names) else f"{self.one} {at}"
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Places:
     """Places and their people. Simulations share it, so none may write to it."""
 

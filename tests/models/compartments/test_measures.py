@@ -64,10 +64,10 @@ def test_every_form_of_value_scales():
     factors = {("settings", "school"): 0.5, ("parameters", "beta"): 2, ("transmissibility",): 3}
     scaled = params.scaled_by(factors | {("parameters", "latent"): 0.5})
     assert scaled.settings == {"school": 0.5} and scaled.transmissibility == 3
-    assert scaled.parameters["beta"].by_age == {"0": 0.8, "20": 0.4}
+    assert scaled.parameters["beta"].values == {"0": 0.8, "20": 0.4}
     assert scaled.parameters["latent"] == 1.5
     of_adults = params.scaled_by({("parameters", "beta", "by_age", "20"): 0})
-    assert of_adults.parameters["beta"].by_age == {"0": 0.4, "20": 0}
+    assert of_adults.parameters["beta"].values == {"0": 0.4, "20": 0}
     assert params == parameters(**TOWN)
 
 
@@ -77,7 +77,7 @@ def test_every_form_of_value_scales():
         (("parameters", "bta"), "Did you mean `beta`"),
         (("parameters",), "a factor for each name"),
         (("parameters", "beta", "by_age", "65"), "no edge"),
-        (("parameters", "latent", "by_age", "0"), "one number for all ages"),
+        (("parameters", "latent", "by_age", "0"), "one number for everybody"),
         (("settings", "schol"), "Did you mean `school`"),
     ],
 )

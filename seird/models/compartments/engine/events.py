@@ -6,34 +6,37 @@ import numpy as np
 
 from seird.kernels.jit import rule
 from seird.kernels.random import uniform
-from seird.models.compartments.engine.hazards import find_hazard, spread, spread_all, weigh_cases
+from seird.models.compartments.engine.hazards import find_forces, find_hazard, spread, spread_all
 from seird.models.compartments.engine.moves import move
 from seird.models.compartments.engine.state import (
     CASE_TIME,
     CAUSES,
-    INFECTION,
+    CHANNEL,
     NONE,
     SLOT,
     SOURCE,
     TARGET,
     Chain,
+    RegionalWork,
     State,
     Workspace,
 )
+from seird.models.compartments.engine.transmission import credit_cases, credit_stratum, weigh_cases
 
 
 @rule
 def sum_rare(work: Workspace, flow: int) -> None:
+    """Renew the summed hazard of a flow's rare events."""
     total = 0.0
-    for band in range(work.rare.shape[1]):
-        total += work.rare[flow, band] * work.hazards[flow, band]
+    for stratum in range(work.rare.shape[1]):
+        total += work.rare[flow, stratum] * work.hazards[flow, stratum]
     work.sums[flow] = total
 
 
 @rule
 def choose_event(work: Workspace, position: float) -> tuple[int, int]:
-    """The flow and band at a position in the summed hazards; the last, if rounding overshoots."""
-    flow = band = 0
+    """The flow and stratum at a position in the summed hazards, or past them the last."""
+    flow = stratum = 0
     for each in range(len(work.sums)):
         if work.sums[each] > 0:
             flow = each
@@ -42,58 +45,71 @@ def choose_event(work: Workspace, position: float) -> tuple[int, int]:
             position -= work.sums[each]
     for each in range(work.rare.shape[1]):
         hazard = work.rare[flow, each] * work.hazards[flow, each]
-        band = each if hazard > 0 else band
+        stratum = each if hazard > 0 else stratum
         position -= hazard
         if position < 0:
             break
-    return flow, band
+    return flow, stratum
 
 
 @rule
-def follow_living(chain: Chain, work: Workspace, source: int, target: int, band: int) -> bool:
+def follow_living(chain: Chain, work: Workspace, source: int, target: int, stratum: int) -> bool:
     """Whether the move was a birth, a death or a departure."""
     gain = 0.0 if target == NONE else chain.alive[target]
     gain -= 0.0 if source == NONE else chain.alive[source]
-    work.living[band] += gain
+    work.living[stratum] += gain
     work.living[-1] += gain
     return gain != 0
 
 
 @rule
-def follow_forces(chain: Chain, people: np.ndarray, work: Workspace, band: int, anew: bool) -> bool:
-    """Bring the forces up to date after a move in one band. Returns whether any has changed."""
+def follow_forces(
+    chain: Chain,
+    people: np.ndarray,
+    work: Workspace,
+    regional: RegionalWork | None,
+    stratum: int,
+    anew: bool,
+) -> bool:
+    """Bring the forces up to date after a move in one stratum. Returns whether any has changed."""
     changed, entry = anew, 0
-    for infection in range(len(work.force)):
+    for channel in range(len(work.force)):
         pressure = 0.0
-        while entry < len(chain.contagious) and chain.contagious[entry, CAUSES] == infection:
-            pressure += chain.weights[entry, band] * people[chain.contagious[entry, SLOT], band]
+        while entry < len(chain.contagious) and chain.contagious[entry, CAUSES] == channel:
+            pressure += (
+                chain.weights[entry, stratum] * people[chain.contagious[entry, SLOT], stratum]
+            )
             entry += 1
-        gain = pressure - work.pressure[infection, band]
-        work.pressure[infection, band] = pressure
+        gain = pressure - work.pressure[channel, stratum]
+        work.pressure[channel, stratum] = pressure
         changed |= gain != 0
+        if regional is not None:
+            continue
         # Subtracting the last case might leave a rounding error, which could then infect.
         if anew or (gain != 0 and pressure == 0):
-            spread_all(chain, work, infection)
+            spread_all(chain, work, channel)
         else:
-            spread(chain, work, infection, band, gain)
+            spread(chain, work, channel, stratum, gain)
+    if regional is not None and changed:
+        find_forces(chain, work, regional)
     return changed
 
 
 @rule
-def happen(chain: Chain, state: State, work: Workspace, flow: int, band: int) -> float:
+def happen(chain: Chain, state: State, work: Workspace, flow: int, stratum: int) -> float:
     """Move one person, and renew the hazards that this touches. Returns the gain in case weight."""
     source, target = chain.flows[flow, SOURCE], chain.flows[flow, TARGET]
-    move(chain, state, work, flow, band, 1.0)
-    resized = follow_living(chain, work, source, target, band)
-    forces_changed = follow_forces(chain, state.people, work, band, resized)
+    move(chain, state, work, flow, stratum, 1.0)
+    resized = follow_living(chain, work, source, target, stratum)
+    forces_changed = follow_forces(chain, state.people, work, work.regional, stratum, resized)
     for other in range(len(chain.flows)):
-        start, infectious = chain.flows[other, SOURCE], chain.flows[other, INFECTION] != NONE
+        start, infectious = chain.flows[other, SOURCE], chain.flows[other, CHANNEL] != NONE
         touched = (start == source) | (start == target) | (infectious & forces_changed)
         if touched | (resized & (start == NONE)):
             find_hazard(chain, state.people, work, other)
             sum_rare(work, other)
-    gain = 0.0 if target == NONE else chain.case_weights[target, band]
-    return gain - (0.0 if source == NONE else chain.case_weights[source, band])
+    gain = 0.0 if target == NONE else chain.case_weights[target, stratum]
+    return gain - (0.0 if source == NONE else chain.case_weights[source, stratum])
 
 
 @rule
@@ -107,6 +123,7 @@ def run_events(
     for flow in range(len(chain.flows)):
         sum_rare(work, flow)
     cases = weigh_cases(chain, state.people)
+    credit_cases(chain, state.people, work.regional, span)
     for event in range(most):
         total = 0.0
         for flow in range(len(chain.flows)):
@@ -116,6 +133,9 @@ def run_events(
         if not wait < span:
             return 0.0
         span -= wait
-        flow, band = choose_event(work, total * uniform(key, 2 * event + 1))
-        cases += happen(chain, state, work, flow, band)
+        flow, stratum = choose_event(work, total * uniform(key, 2 * event + 1))
+        gain = happen(chain, state, work, flow, stratum)
+        cases += gain
+        credit_stratum(work.regional, CASE_TIME, stratum, gain * span)
+    credit_cases(chain, state.people, work.regional, -span)
     return span

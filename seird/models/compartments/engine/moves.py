@@ -4,8 +4,8 @@ import numpy as np
 
 from seird.kernels.jit import rule
 from seird.models.compartments.engine.state import (
+    CHANNEL,
     COUNTER,
-    INFECTION,
     INFECTIONS,
     NONE,
     SOURCE,
@@ -14,22 +14,27 @@ from seird.models.compartments.engine.state import (
     State,
     Workspace,
 )
+from seird.models.compartments.engine.transmission import credit_stratum
 
 _ROUNDING = 1e-9
 _NOBODY = 1e-200  # Arithmetic on much smaller floats is a hundred times slower.
 
 
 @rule
-def move(chain: Chain, state: State, work: Workspace, flow: int, band: int, number: float) -> None:
+def move(
+    chain: Chain, state: State, work: Workspace, flow: int, stratum: int, number: float
+) -> None:
+    """Take some people along a flow, and count them."""
     flows = chain.flows
     if flows[flow, SOURCE] != NONE:
-        state.people[flows[flow, SOURCE], band] -= number
+        state.people[flows[flow, SOURCE], stratum] -= number
     if flows[flow, TARGET] != NONE:
-        state.people[flows[flow, TARGET], band] += number
+        state.people[flows[flow, TARGET], stratum] += number
     if flows[flow, COUNTER] != NONE:
-        state.counters[flows[flow, COUNTER], band] += number
-    if flows[flow, INFECTION] != NONE:
+        state.counters[flows[flow, COUNTER], stratum] += number
+    if flows[flow, CHANNEL] != NONE:
         work.transmission[INFECTIONS] += number
+        credit_stratum(work.regional, INFECTIONS, stratum, number)
 
 
 @rule
@@ -42,11 +47,11 @@ def project(
     for flow in range(len(chain.flows)):
         source, target = chain.flows[flow, SOURCE], chain.flows[flow, TARGET]
         if source != NONE:
-            for band in range(people.shape[1]):
-                trial[source, band] -= factor * amounts[flow, band]
+            for stratum in range(people.shape[1]):
+                trial[source, stratum] -= factor * amounts[flow, stratum]
         if target != NONE:
-            for band in range(people.shape[1]):
-                trial[target, band] += factor * amounts[flow, band]
+            for stratum in range(people.shape[1]):
+                trial[target, stratum] += factor * amounts[flow, stratum]
 
 
 @rule
@@ -57,11 +62,11 @@ def take_back_excess(chain: Chain, state: State, work: Workspace, moves: np.ndar
         overdrawn = False
         for flow in range(len(chain.flows)):
             source = chain.flows[flow, SOURCE]
-            for band in range(moves.shape[1] if source != NONE else 0):
-                if state.people[source, band] < -_ROUNDING and moves[flow, band] > 0:
-                    excess = min(-state.people[source, band], moves[flow, band])
-                    move(chain, state, work, flow, band, -excess)
-                    moves[flow, band] -= excess
+            for stratum in range(moves.shape[1] if source != NONE else 0):
+                if state.people[source, stratum] < -_ROUNDING and moves[flow, stratum] > 0:
+                    excess = min(-state.people[source, stratum], moves[flow, stratum])
+                    move(chain, state, work, flow, stratum, -excess)
+                    moves[flow, stratum] -= excess
                     overdrawn = True
 
 
@@ -70,8 +75,8 @@ def move_all(chain: Chain, state: State, work: Workspace, moves: np.ndarray) -> 
     """Make the moves at once, so that people may pass through a slot that was empty."""
     people = state.people
     for flow in range(len(chain.flows)):
-        for band in range(moves.shape[1]):
-            move(chain, state, work, flow, band, moves[flow, band])
+        for stratum in range(moves.shape[1]):
+            move(chain, state, work, flow, stratum, moves[flow, stratum])
     overdrawn = False
     for at in range(people.size):
         overdrawn |= people.flat[at] < 0

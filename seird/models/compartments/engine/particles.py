@@ -8,7 +8,6 @@ from seird.models.compartments.engine.state import Chain, State, Workspace
 from seird.models.compartments.engine.stepping import step_by_chance
 
 
-@fixed_kernel
 def step_each(
     chain: Chain, state: State, work: Workspace, copies: np.ndarray, seed: int, time: int
 ) -> bool:
@@ -26,3 +25,7 @@ def step_each(
         for at in range(counters.size):
             copies[copy, people.size + at] = counters.flat[at]
     return True
+
+
+# By whether there are regions, as a fixed kernel takes one form of arguments.
+KERNELS = {regional: fixed_kernel(step_each) for regional in (False, True)}

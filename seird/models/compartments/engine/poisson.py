@@ -30,12 +30,14 @@ _EDGE_DIVISOR = (
 
 @rule
 def quintic(c: Any, x: float) -> float:
+    """A polynomial with six coefficients, by Estrin's scheme."""
     square = x * x
     return ((c[0] * x + c[1]) * square + (c[2] * x + c[3])) * square + (c[4] * x + c[5])
 
 
 @rule
 def normal_quantile(chance: float) -> float:
+    """The inverse of the standard normal distribution function."""
     offset = chance - 0.5
     if abs(offset) <= 0.5 - _TAIL:
         return (
@@ -47,7 +49,8 @@ def normal_quantile(chance: float) -> float:
 
 @rule
 def poisson_quantile(mean: float, chance: float) -> float:
-    if not mean > 0:
+    """The count at a chance in the distribution function of a Poisson number."""
+    if not mean > 0 or chance < 1 - mean:
         return 0.0
     if mean < _SUMMED_BELOW:
         count, term = 0.0, math.exp(-mean)

@@ -1,7 +1,10 @@
 """The arrays that the kernels work on.
 
-A slot is one stage of a compartment, and a flow takes people from one slot to another. Numbers of
-people are floats in both kinds of run: in a stochastic one they stay whole.
+A slot is one stage of a compartment, with a variant and traits, and a flow takes people from one
+slot to another. A stratum is an age band in a region, and the bands of a region lie together.
+Numbers of people are floats in both kinds of run: in a stochastic one they stay whole.
+
+What only regions need is None without them, so that numba compiles it away.
 """
 
 from typing import NamedTuple
@@ -14,68 +17,93 @@ from seird.kernels.jit import rule
 MAX_HEADCOUNT = 1e15  # Floats count single people up to 9e15.
 
 # The columns of `Chain.flows` and of `Chain.contagious`.
-SOURCE, TARGET, INFECTION, COUNTER = range(4)
+SOURCE, TARGET, CHANNEL, COUNTER = range(4)
 SLOT, CAUSES = range(2)
 # The entries of `State.transmission`.
 INFECTIONS, CASE_TIME = range(2)
+
+
+class Regions(NamedTuple):
+    """Where people have their contacts, and what a chain with that many strata needs."""
+
+    origins: np.ndarray  # (route), staying at home included
+    destinations: np.ndarray  # (route)
+    shares: np.ndarray  # (route): of the contacts of the origin's people
+    transmissibility: np.ndarray  # (region)
+    contacts: np.ndarray  # (region, or 1 for all; band met; band)
+    exits: np.ndarray  # The flows, by their source.
+    first_exit: np.ndarray  # (slot, and then the end): where its flows begin in `exits`
+    most_exact: float  # With more rare events in a leap, the exact method takes too long.
 
 
 class Chain(NamedTuple):
     """A declaration under one set of parameters."""
 
     flows: np.ndarray  # (flow, column)
-    rates: np.ndarray  # (flow, band): per person and step; for an infection, per contagious contact
-    contagious: np.ndarray  # (entry, column): who causes which infection
-    weights: np.ndarray  # (entry, band)
+    rates: (
+        np.ndarray
+    )  # (flow, stratum): per person and step; of an infection, per contagious contact
+    contagious: np.ndarray  # (entry, column): who infects through which channel
+    weights: np.ndarray  # (entry, stratum)
     contacts: np.ndarray  # (band met, band): transposed, so that a case's reach is one row
     pooled: bool  # All bands mix as one.
     alive: np.ndarray  # (slot)
-    case_weights: np.ndarray  # (slot, band): infectiousness, over a case's lifetime total
+    case_weights: np.ndarray  # (slot, stratum): infectiousness, over a case's lifetime total
+    cases: np.ndarray  # The slots in which that is not always 0.
     pace: float  # No person leaves a slot, or infects, at a higher rate.
+    stride: float  # The length of a leap, or of a deterministic substep, in units of 1 / pace.
+    regions: Regions | None
 
 
 class State(NamedTuple):
     """All that the future and the output depend on. A copy of it is a universe of its own."""
 
-    people: np.ndarray  # (slot, band)
-    counters: np.ndarray  # (counter, band): running totals
+    people: np.ndarray  # (slot, stratum)
+    counters: np.ndarray  # (counter, stratum): running totals
     transmission: np.ndarray  # The two running totals behind Rt.
+    by_region: np.ndarray | None  # (region, the same two)
+
+
+class RegionalWork(NamedTuple):
+    """Scratch arrays for regions. A lane is a band of a channel, or of the living."""
+
+    resident: np.ndarray  # (region, lane)
+    present: np.ndarray  # (region, lane)
+    transmission: np.ndarray  # (2, stratum): this step's part of `State.by_region`
+    leaving: np.ndarray  # (slot, stratum): the rate of one person's rare flows
 
 
 class Workspace(NamedTuple):
     """Scratch arrays, of which nothing lasts from one step to the next."""
 
-    living: np.ndarray  # (band, and then the sum)
-    pressure: np.ndarray  # (infection, band): the contagious, weighted
-    force: np.ndarray  # (infection, band): one person's contagious contacts a step
-    trial: np.ndarray  # (slot, band)
-    hazards: np.ndarray  # (flow, band): events a step
-    expected: np.ndarray  # (flow, band): the mean number of events in a leap
-    early: np.ndarray  # (flow, band): and in its first half
-    moves: np.ndarray  # (flow, band)
-    rare: np.ndarray  # (flow, band): 1 where events happen one by one, else 0
+    living: np.ndarray  # (stratum, and then the sum)
+    pressure: np.ndarray  # (channel, stratum): the contagious, weighted
+    force: np.ndarray  # (channel, stratum): one person's contagious contacts a step
+    trial: np.ndarray  # (slot, stratum)
+    hazards: np.ndarray  # (flow, stratum): events a step
+    expected: np.ndarray  # (flow, stratum): the mean number of events in a leap
+    early: np.ndarray  # (flow, stratum): and in its first half
+    moves: np.ndarray  # (flow, stratum)
+    rare: np.ndarray  # (flow, stratum): 1 where events happen one by one, else 0
     sums: np.ndarray  # (flow): the hazards of the rare
     transmission: np.ndarray  # This step's part of the state's.
-
-
-class Totals(NamedTuple):
-    """The state as it is written, in whole numbers for a stochastic run."""
-
-    by_band: np.ndarray  # (band, compartment)
-    by_compartment: np.ndarray
-    counts: np.ndarray  # (counter)
-    infections: np.ndarray  # (band)
-    compartment_of: np.ndarray  # (slot)
-    infecting: np.ndarray  # The counters that make up `infections`.
+    regional: RegionalWork | None
 
 
 def make_workspace(chain: Chain) -> Workspace:
-    num_flows, num_bands = chain.rates.shape
-    num_infections = chain.flows[:, INFECTION].max(initial=NONE) + 1
-    pressure, force = np.zeros((2, num_infections, num_bands))
-    hazards, expected, early, moves, rare = np.zeros((5, num_flows, num_bands))
+    """Scratch arrays that fit a chain."""
+    num_flows, num_strata = chain.rates.shape
+    num_channels = chain.flows[:, CHANNEL].max(initial=NONE) + 1
+    pressure, force = np.zeros((2, num_channels, num_strata))
+    hazards, expected, early, moves, rare = np.zeros((5, num_flows, num_strata))
+    regional = None
+    if chain.regions:
+        lanes = (num_channels + 1) * len(chain.contacts)
+        resident, present = np.zeros((2, len(chain.regions.transmissibility), lanes))
+        leaving = np.zeros(chain.case_weights.shape)
+        regional = RegionalWork(resident, present, np.zeros((2, num_strata)), leaving)
     return Workspace(
-        living=np.zeros(num_bands + 1),
+        living=np.zeros(num_strata + 1),
         pressure=pressure,
         force=force,
         trial=np.zeros(chain.case_weights.shape),
@@ -86,30 +114,12 @@ def make_workspace(chain: Chain) -> Workspace:
         rare=rare,
         sums=np.zeros(num_flows),
         transmission=np.zeros(2),
+        regional=regional,
     )
 
 
 @rule
 def clear(array: np.ndarray) -> None:
+    """Fill an array with zeros."""
     for at in range(array.size):
         array.flat[at] = 0
-
-
-@rule
-def add_up(state: State, totals: Totals) -> None:
-    num_slots, num_bands = state.people.shape
-    clear(totals.by_band)
-    clear(totals.by_compartment)
-    clear(totals.counts)
-    clear(totals.infections)
-    for slot in range(num_slots):
-        compartment = totals.compartment_of[slot]
-        for band in range(num_bands):
-            totals.by_band[band, compartment] += state.people[slot, band]
-            totals.by_compartment[compartment] += state.people[slot, band]
-    for counter in range(len(totals.counts)):
-        for band in range(num_bands):
-            totals.counts[counter] += state.counters[counter, band]
-    for counter in totals.infecting:
-        for band in range(num_bands):
-            totals.infections[band] += state.counters[counter, band]

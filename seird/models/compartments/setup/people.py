@@ -1,75 +1,109 @@
-"""How many people there are, and where they start."""
+"""How many people there are, in each region and age band."""
+
+import functools
+from collections.abc import Hashable
+from dataclasses import dataclass
 
 import numpy as np
 
+from seird.ages.age_table import AgeTable, for_regions
 from seird.ages.demography import Demography
 from seird.ages.sources import describe_people
-from seird.config.schema import read_number
-from seird.disease.declaration import check_known
-from seird.errors import ParameterError
-from seird.kernels.random import generator
+from seird.disease.stratified import Strata
+from seird.errors import ParameterError, blamed_on
+from seird.files.caching import RECENT, cached, cached_by_identity
 from seird.models.compartments.engine.drawing import share_out
-from seird.models.compartments.parameters import MAX_PEOPLE, CompartmentParameters
+from seird.models.compartments.parameters import CompartmentParameters
+from seird.space.places.places import Places
+from seird.space.regions.keys import MAX_PEOPLE
+from seird.space.regions.residents import describe_regions
 
 
-def demography_of(params: CompartmentParameters) -> Demography:
-    return describe_people(params.country, params.ages, params.contacts, params.age_bands)
+@dataclass(frozen=True, eq=False)
+class People:
+    """Who is simulated. Without `regions`, they all live in one."""
+
+    strata: Strata
+    places: Places | None
+    total: int
+    own_years: np.ndarray | None  # (region, year of age), if the regions' ages differ
+
+    @property
+    def demography(self) -> Demography:
+        """The ages and contacts of them all."""
+        return self.strata.demography
+
+    @functools.cached_property
+    def shape(self) -> tuple[int, int]:
+        """The numbers of regions and of bands."""
+        return len(self.strata.regions) or 1, len(self.demography.edges)
+
+    @functools.cached_property
+    def years(self) -> np.ndarray:
+        """(region, year of age): the shares of each region's people."""
+        years = self.demography.years if self.own_years is None else self.own_years
+        return np.broadcast_to(years, (self.shape[0], years.shape[-1]))
+
+    @functools.cached_property
+    def _band_shares(self) -> np.ndarray:
+        if self.own_years is None:
+            return np.broadcast_to(self.demography.shares, self.shape)
+        return self.own_years @ self.demography.membership.T
+
+    @functools.cached_property
+    def by_region(self) -> np.ndarray:
+        """The people in each region, which `population` may have scaled."""
+        sizes = np.ones(1) if self.places is None else self.places.sizes
+        return sizes * (self.total / sizes.sum())
+
+    @functools.cached_property
+    def sizes(self) -> np.ndarray:
+        """(region, band). Those that are whole but for rounding are made so."""
+        sizes = self.by_region[:, np.newaxis] * self._band_shares
+        return np.where(np.abs(sizes - sizes.round()) < 1e-13 * sizes, sizes.round(), sizes)
+
+    @functools.cached_property
+    def whole_sizes(self) -> np.ndarray:
+        """The same in whole people."""
+        return share_out(share_out(self.total, self.by_region, 0.5), self._band_shares.T, 0.5).T
 
 
-def count_people(params: CompartmentParameters, demography: Demography) -> int:
-    if params.population is not None:
-        return params.population
+def people_of(params: CompartmentParameters) -> People:
+    """The people that a config describes. Equal ones are mostly one object."""
+    places, ages, own_years = describe_regions(params.regions, params.country), params.ages, None
+    if places and isinstance(ages, AgeTable):
+        ages, own_years = _ages_by_region(ages.stamp(), ages, places)
+    demography = describe_people(params.country, ages, params.contacts, params.age_bands)
+    return _people(demography, places, params.population, own_years)
+
+
+@cached(16)
+def _ages_by_region(
+    version: Hashable, source: AgeTable, places: Places
+) -> tuple[AgeTable, np.ndarray | None]:
+    with blamed_on("ages"):
+        whole, years = for_regions(source, places.labels)
+    return whole, None if years is None else years / years.sum(axis=1, keepdims=True)
+
+
+@cached_by_identity(RECENT)
+def _people(
+    demography: Demography, places: Places | None, total: int | None, own_years: np.ndarray | None
+) -> People:
+    if total is None:
+        total = int(places.sizes.sum()) if places else _sum_ages(demography)
+    return People(_strata(demography, places), places, total, own_years)
+
+
+@cached_by_identity(RECENT)
+def _strata(demography: Demography, places: Places | None) -> Strata:
+    return Strata(demography, tuple(places.labels) if places else ())
+
+
+def _sum_ages(demography: Demography) -> int:
     if demography.total is None:
         why = "`ages` holds only shares" if demography.has_ages else "there are no `ages` to sum"
         raise ParameterError("population", f"needs a number of people, as {why}")
     if demography.total > MAX_PEOPLE:
         raise ParameterError("ages", f"holds more than {MAX_PEOPLE:,} people. Give `population`")
     return round(demography.total)
-
-
-def count_first_cases(params: CompartmentParameters, total: int) -> dict[str, float]:
-    """The people who do not start in the first compartment."""
-    first, numbers = params.compartments[0], {}
-    for name, given in params.initial.items():
-        check_known(name, params.compartments, ("initial", name))
-        number = total * read_number(given) if isinstance(given, str) else given
-        numbers[name] = number
-    placed = sum(numbers.values())
-    if placed > total * (1 + 1e-14) or (first in numbers and round(placed) != total):
-        remedy = "Lower them, or raise `population`"
-        if first in numbers:
-            remedy = (
-                f"Set `population`, and leave out `{first}`, which takes everybody else. If the "
-                "susceptible are others, name them first in `compartments`"
-            )
-        problem = f"places {placed:,.0f} people, but the population is {total:,}. {remedy}"
-        raise ParameterError("initial", problem)
-    numbers.pop(first, None)
-    if not params.stochastic:
-        return numbers
-    # Rounding the running sum keeps shares that make 100% from making more.
-    ends = [0, *(round(end) for end in np.cumsum(list(numbers.values())).tolist())]
-    return {name: ends[at + 1] - ends[at] for at, name in enumerate(numbers)}
-
-
-def place_people(params: CompartmentParameters, demography: Demography, seed: int) -> np.ndarray:
-    """(compartment, band). Where a band's share of the cases is not whole, the seed decides."""
-    total = count_people(params, demography)
-    cases = {name: number for name, number in count_first_cases(params, total).items() if number}
-    people = np.zeros((len(params.compartments), len(demography.edges)))
-    rows = [params.compartments.index(name) for name in cases]
-    if len(demography.edges) == 1:
-        people[[0, *rows], 0] = max(total - sum(cases.values()), 0), *cases.values()
-        return people
-    if params.stochastic:
-        people[0] = share_out(total, demography.shares, 0.5)
-        offsets = generator(seed).random(len(rows))
-        for row, number, offset in zip(rows, cases.values(), offsets, strict=True):
-            people[row] = share_out(round(number), people[0], offset)
-            people[0] -= people[row]
-        return people
-    sizes = total * demography.shares
-    sizes = np.where(np.abs(sizes - sizes.round()) < 1e-13 * sizes, sizes.round(), sizes)
-    people[rows] = np.outer(list(cases.values()), sizes / total)
-    people[0] = np.maximum(sizes - people.sum(axis=0), 0)
-    return people

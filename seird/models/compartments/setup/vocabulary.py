@@ -17,7 +17,9 @@ def name_counters(declaration: Declaration) -> Vocabulary:
             labels[start, end] for start, end in pairs if end in group and start not in group
         )
 
-    caught = {(arrow.source, arrow.target) for arrow in declaration.infections}
+    caught = {
+        (arrow.source, arrow.target) for arrow in (*declaration.infections, *declaration.escapes)
+    }
     imported = {
         (source, target)
         for source, target in pairs.keys() - caught
@@ -40,7 +42,7 @@ def name_counters(declaration: Declaration) -> Vocabulary:
 
 def _find_infected(declaration: Declaration) -> tuple[str, ...]:
     """The carriers, and those after them who may yet be admitted, or die as the healthy do not."""
-    links = [(arrow.source, arrow.target) for arrow in declaration.arrows if not arrow.infects]
+    links = declaration.progressions
     of_the_ill = [link for link in links if link[0] not in declaration.susceptible]
     of_anybody = {target for source, target in links if source in declaration.susceptible}
     fates = {*declaration.dead, *declaration.hospital} - of_anybody
