@@ -5,6 +5,7 @@ country: Kenya
 regions: provinces
 commuting: {gravity: 2%}
 num_steps: 365
+num_seeds: 5
 
 initial: {I: {by_region: {Nairobi: 50}}}
 R0: 1.8

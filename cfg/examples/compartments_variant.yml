@@ -4,6 +4,7 @@ model: Compartments
 country: Portugal
 num_steps: 500
 stochastic: false
+num_seeds: 1
 
 compartments: [S, E, I, H, R, D]
 initial: {I: 200}

@@ -63,7 +63,14 @@ def for_regions(source: AgeTable, regions: Sequence[str]) -> tuple[AgeTable, np.
 
     It names them in a column, or has a column for each. If it does neither, it stays as it is.
     """
-    table, columns = source.chosen_rows(_open(source)), source.columns or AgeColumns()
+    with warnings.catch_warnings(action="ignore", category=Notice):  # Reading the whole gives them.
+        return _for_regions(source.chosen_rows(_open(source)), source, regions)
+
+
+def _for_regions(
+    table: "Table", source: AgeTable, regions: Sequence[str]
+) -> tuple[AgeTable, np.ndarray | None]:
+    columns = source.columns or AgeColumns()
     if not columns.people and set(regions) <= set(table.header):
         parts = [(table, _with_people(source, [name])) for name in regions]
         whole = _with_people(source, list(regions))
@@ -81,8 +88,7 @@ def for_regions(source: AgeTable, regions: Sequence[str]) -> tuple[AgeTable, np.
         parts = [(table.select(rows[code_of[name]]), whole) for name in regions]
     else:
         return source, None
-    with warnings.catch_warnings(action="ignore", category=Notice):  # The whole gives them.
-        return whole, np.array([spread_over_years(*_read_rows(*part)) for part in parts])
+    return whole, np.array([spread_over_years(*_read_rows(*part)) for part in parts])
 
 
 def _with_people(source: AgeTable, names: list[str]) -> AgeTable:

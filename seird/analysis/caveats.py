@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from seird.analysis.doses import DoseCounts, read_doses
+
 if TYPE_CHECKING:
     from seird.analysis.run import Run
     from seird.storage.reader import DataFile
@@ -99,6 +101,23 @@ class Caveats:
         if len(parts) > _MOST_NAMED + 1:
             parts[_MOST_NAMED:] = [f"some runs of {len(parts) - _MOST_NAMED:,} more scenarios"]
         return say_stayed_small(f" in {_listed(parts)}")
+
+    @functools.cached_property
+    def doses(self) -> dict[str, DoseCounts]:
+        """The mean doses of each campaign, by words that name it and any scenario."""
+        found: dict[str, list[np.ndarray]] = {}
+        for universe in self._run.universes if "doses_by_campaign" in self._run else ():
+            scenario = universe.coords.get("scenario")
+            where = f" in “{self._labels[scenario]}”" if scenario in self._labels else ""
+            for name, counts in read_doses(universe._first).items():
+                found.setdefault(f"“{name}”{where}", []).append(counts)
+        return {name: DoseCounts(*np.mean(rows, axis=0)) for name, rows in found.items()}
+
+    @functools.cached_property
+    def wasted_doses(self) -> str:
+        """Sentences on campaigns that gave far fewer doses than they could, or to few at risk."""
+        sentences = [text for name, each in self.doses.items() for text in each.call_outs(name)]
+        return " ".join(sentences[: _MOST_NAMED + 1])
 
     def on_mean(self, outcome: str, point: Point) -> str:
         """A note for an outcome's mean at a point, if more steps may change it."""

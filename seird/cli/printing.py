@@ -86,6 +86,19 @@ def results(
     return lines
 
 
+def doses(run: "Run") -> list[str]:
+    """The doses that each campaign gave, and what is amiss with them."""
+    if not (campaigns := run.caveats.doses):
+        return []
+    lines = [counts.statement(name) for name, counts in campaigns.items()]
+    if len(run.universes) > max(len(run.scenario_labels), 1):
+        lines.insert(0, "On average over the runs:")
+    return [
+        *lines,
+        *(text for name, counts in campaigns.items() for text in counts.call_outs(name)),
+    ]
+
+
 def comparison(run: "Run", with_notices: bool = True) -> list[str]:
     """What `seird compare` prints: a block for each outcome, at each point of the other sweeps."""
     table = run.compare(text=True)
@@ -101,6 +114,7 @@ def comparison(run: "Run", with_notices: bool = True) -> list[str]:
             cells = cells.drop(columns="note")
         lines.append(f"{heading} (where {where})" if where else heading)
         lines += [*columns([list(cells.columns), *cells.to_numpy().tolist()], "  "), ""]
+    lines += doses(run)
     if run.caveats.under_way:
         lines.append(f"{run.caveats.under_way} If it can end, run for longer.")
     if run.caveats.stayed_small:
@@ -127,12 +141,18 @@ def _typical(plan: "Plan") -> tuple["Settings", str]:
     return settings, f" (at the priors' medians{which})"
 
 
+def _in_figures(r0: float) -> str:
+    return "unbounded, as some cases stay contagious" if math.isinf(r0) else f"{r0:.3g}"
+
+
 def _r0(plan: "Plan", settings: "Settings") -> str:
-    from seird.plan.r0_factor import r0_of
+    from seird.plan.r0_factor import r0_by_variant, r0_of, why_no_r0
 
     if (r0 := r0_of(settings)) is None:
-        return f"not defined for this model{' and config' if plan.model.built_in else ''}"
-    return "unbounded, as some cases stay contagious" if math.isinf(r0) else f"{r0:.3g}"
+        why = why_no_r0(settings)
+        return f"not defined. {why}" if why else "not defined for this model"
+    variants = [f"{_in_figures(each)} for {name}" for name, each in r0_by_variant(settings).items()]
+    return ", ".join(variants) or _in_figures(r0)
 
 
 def _drawn_value(value: float, distribution: "Distribution", start_date: str | None) -> str:

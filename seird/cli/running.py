@@ -64,6 +64,8 @@ def _show_results(ensemble: Ensemble, folder: Path, quiet: bool) -> None:
         swept = [name for name in plan.coordinates if name != plan.universes.seed_dimension]
         outcomes, start = outcomes_of(plan.first.vocabulary.outcomes), plan.common.get("start_date")
         printing.show(*printing.results(results, outcomes, start, drawn, swept))
+        if any(entry.vaccinate for entry in plan.first.run.interventions):
+            printing.show(*printing.doses(load(folder)))
 
 
 def see_through(

@@ -79,6 +79,7 @@ class Regimes(NamedTuple):
     vaccinates: bool = False  # With an all-or-nothing vaccine.
     vaccinates_groups: bool = False
     watched: frozenset[str] = frozenset()  # The indicators that thresholds look at.
+    sets_r0: bool = False
     exposures: Sequence[Exposure] = ()
     campaigns: Sequence[Vaccination] = ()
 

@@ -5,7 +5,7 @@ import functools
 import hashlib
 import math
 
-from seird.errors import ConfigError, Key, ParameterError
+from seird.errors import ConfigError, Key, ParameterError, dotted
 from seird.models.capabilities import HasR0
 from seird.plan.settings import Settings
 
@@ -97,6 +97,23 @@ def r0_of(settings: Settings) -> float | None:
         return cls.reproduction_number(Factors().applied(settings).first_params)
     except ConfigError:
         return None
+
+
+def r0_by_variant(settings: Settings) -> dict[str, float]:
+    """The R0 of each variant at time 0, in a universe that has an R0."""
+    cls = settings.model.cls
+    assert issubclass(cls, HasR0)
+    return cls.reproduction_numbers_by_variant(Factors().applied(settings).first_params)
+
+
+def why_no_r0(settings: Settings) -> str:
+    """The model's reason why this config has no R0. It is empty if the model gives none."""
+    try:
+        if issubclass(cls := settings.model.cls, HasR0):
+            cls.reproduction_number(settings.first_params)
+    except ParameterError as error:
+        return f"`{dotted(error.key)}` {error.problem}" if error.key else error.problem
+    return ""
 
 
 def is_cancelled_by_r0(key: Key, settings: Settings) -> bool:

@@ -142,7 +142,7 @@ def check_regimes(settings: Settings, since: int = 0) -> tuple[Settings, Regimes
     run, pending = settings.run, deque(timed_changes(settings.params, settings.run.varying))
     regimes = [_first_regime(settings)]
     if not (run.interventions or run.varying or pending):
-        return settings, Regimes(regimes, run.num_steps)
+        return settings, Regimes(regimes, run.num_steps, sets_r0=run.R0 is not None)
     check_campaigns(settings)
     check_curves(settings)
     _check_switches(settings)
@@ -166,6 +166,7 @@ def check_regimes(settings: Settings, since: int = 0) -> tuple[Settings, Regimes
         vaccinates=bool(protecting),
         vaccinates_groups=any(campaign.among for campaign in protecting),
         watched=watched,
+        sets_r0=run.R0 is not None,
         exposures=exposures,
         campaigns=campaigns,
     )

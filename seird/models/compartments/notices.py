@@ -68,6 +68,12 @@ def find_surprises(regimes: Regimes) -> Surprises:
     yield from _about_the_contacts(params)
 
 
+def _has_r0(params: CompartmentParameters) -> bool:
+    with contextlib.suppress(ParameterError):
+        return reproduction_number(params) >= 0
+    return False
+
+
 def _about_the_start(regimes: Regimes, declaration: Declaration) -> Surprises:
     params = regimes.first
     cases = count_first_cases(params, people_of(params))
@@ -78,7 +84,8 @@ def _about_the_start(regimes: Regimes, declaration: Declaration) -> Surprises:
                 ("initial", name),
                 f"{share} in `{name}` rounds to nobody. Give a number of people",
             )
-    if others := [name for name in cases if cases[name] and name in declaration.susceptible]:
+    others = [name for name in cases if cases[name] and name in declaration.susceptible]
+    if others and _has_r0(params):
         yield (
             ("initial", others[0]),
             f"`{others[0]}` starts with people who can be infected, but R0 is for everybody in "

@@ -149,7 +149,7 @@ class ExtSEIRS(
         people = Population.of(params)
         size, strata = len(people), people.strata(params.node_groups)
         return Census(
-            people=size - head_count(params.initF),
+            people=size - head_count(people.initial(params).get("initF")),
             size=size,
             place="in a town" if isinstance(origin(params.G), Town) else "on a contact network",
             facts=census_facts(people, params),

@@ -82,8 +82,23 @@ def _find_all(run: Reachability) -> Iterator[Surprise]:
         yield from _isolation_surprises(run, key)
     elif run.service_isolates():
         yield from _isolation_surprises(run, ("testing",))
+    yield from _immunity_surprises(run)
     yield from _threshold_surprises(run)
     yield from _contact_surprises(run)
+
+
+def _immunity_surprises(run: Reachability) -> Iterator[Surprise]:
+    """One number for all has the frame's notice, that `R0` cancels it."""
+    first = run.regimes.first
+    if run.regimes.sets_r0 and not isinstance(first.alpha, float):
+        alpha = run.value(first, "alpha")
+        if np.mean(alpha) < 0.5 or np.max(alpha) < 1:
+            yield (
+                ("alpha",),
+                "`R0` makes up for a low `alpha`, so only its differences count, and it protects "
+                "nobody. For people who are immune at the start, write `initR: 90%`, or "
+                "`initR: {by_age: {0: 90%, 20: 97%}}`",
+            )
 
 
 def _threshold_surprises(run: Reachability) -> Iterator[Surprise]:

@@ -6,8 +6,8 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 import pydantic
 from pydantic import BeforeValidator, ValidationInfo, model_validator
 
-from seird.ages.keys import AgeBands, ByAge, read_amount
-from seird.config.schema import Count, Name, read_integer, read_number
+from seird.ages.keys import AgeBands, ByAge, read_amount, read_by_edge
+from seird.config.schema import Count, Name, is_percentage, read_integer, read_number
 from seird.errors import Key, ParameterError, blamed_on, describe
 from seird.files.caching import cached_by_identity
 from seird.models.network.engine.quantities import GRAPHS, QUANTITIES
@@ -73,17 +73,32 @@ def _read_label(label: Any) -> str:
     return str(label)
 
 
-def _read_start(start: Any) -> int | list[str] | None:
-    """Read an `init…` key: how many nodes start in the state, or which."""
-    if isinstance(start, list | tuple):
-        return list(map(_read_label, start))
+def _read_how_many(start: Any) -> int | str:
+    """A number of nodes, or a share, which stays text."""
+    if is_percentage(start):
+        if not 0 <= read_number(start) <= 1:
+            raise ValueError(f"must be from 0% to 100%, not {describe(start)}")
+        return str(start)
     try:
-        count = None if start is None else read_integer(start)
+        count = read_integer(start)
     except ValueError as error:
-        raise ValueError(f"{error}. To name nodes, give a list, as in `[ann, bo]`") from None
-    if count and count < 0:
+        remedy = "For a share, write `10%`. To name nodes, give a list, as in `[ann, bo]`"
+        raise ValueError(f"{error}. {remedy}") from None
+    if count < 0:
         raise ValueError(f"must be at least 0, not {describe(start)}")
     return count
+
+
+def _read_start(start: Any) -> Any:
+    """Read an `init…` key: how many nodes start in the state, in all or by age, or which."""
+    if isinstance(start, list | tuple):
+        return list(map(_read_label, start))
+    if not isinstance(start, dict):
+        return None if start is None else _read_how_many(start)
+    if list(start) != ["by_age"]:
+        raise ValueError("a mapping here has the one key `by_age`, as in `{by_age: {65: 80%}}`")
+    with blamed_on("by_age"):
+        return {"by_age": read_by_edge(start["by_age"], _read_how_many)}
 
 
 _fields: dict[str, Any] = {

@@ -15,8 +15,8 @@ from seird.kernels.random import generator
 from seird.models.network.engine.packing import Values, connectivity, effective
 from seird.models.network.engine.quantities import GRAPHS, PAIRWISE
 from seird.models.network.parameters import NetworkParameters
-from seird.models.network.setup.groups import AgeGroups, Strata, stratify
-from seird.models.network.setup.initial_states import Initial
+from seird.models.network.setup.groups import NEEDS_AGES, AgeGroups, Strata, stratify
+from seird.models.network.setup.initial_states import AmongAges, Initial, among_ages, count_nodes
 from seird.models.network.setup.keys import CHANGEABLE, INITIAL
 from seird.models.network.setup.limits import check_mean_degree, checked_array
 from seird.models.network.setup.networks import Networks
@@ -112,11 +112,19 @@ class Population:
         """Who starts in each state. With no key given, 1% are exposed."""
         specs = vars(params)
         given = {
-            name: self._named(start, name) if isinstance(start, list) else start
-            for name in INITIAL
-            if (start := specs[name]) is not None
+            name: self._start(specs[name], name) for name in INITIAL if specs[name] is not None
         }
         return given or {"initE": max(1, len(self) // 100)}
+
+    def _start(self, spec: Any, name: str) -> int | AmongAges | np.ndarray:
+        if isinstance(spec, list):
+            return self._named(spec, name)
+        if not isinstance(spec, dict):
+            return count_nodes(spec, len(self))
+        if self.ages.years is None:
+            raise ParameterError((name, "by_age"), NEEDS_AGES)
+        with blamed_on(name):
+            return among_ages(spec["by_age"], self.ages.years)
 
     def _stratify(self, node_groups: dict[str, list[str]] | None) -> Strata:
         groups = {
