@@ -1,6 +1,7 @@
 """The block of an intervention: when it starts and ends, and what it does."""
 
 import datetime
+import functools
 from collections.abc import Iterator
 from typing import Annotated, Any, Self
 
@@ -176,6 +177,9 @@ def _takes_no_share(value: Any) -> Any:
     return value
 
 
+_read_share = functools.lru_cache(64)(read_number)  # A campaign asks in every step.
+
+
 class Vaccination(Block):
     """A campaign: so many doses a step, to some groups in turn, up to a coverage."""
 
@@ -222,7 +226,7 @@ class Vaccination(Block):
         """How many there are for the step from `time`, among one or several numbers of people."""
         if isinstance(amount := self.per_step, DoseTable):
             return amount.doses(time, people)
-        return read_number(amount) * people if isinstance(amount, str) else amount
+        return _read_share(amount) * people if isinstance(amount, str) else amount
 
 
 def _read_end(value: Any) -> Any:

@@ -2,13 +2,14 @@
 
 import functools
 import warnings
+from collections import OrderedDict
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 F = TypeVar("F", bound=Callable[..., Any])
 RECENT = 64  # The size of a cache for what a model works out from numbers that a fit varies.
-_PLAIN = float | int | str | None
+_PLAIN = (float, int, str, type(None))
 
 
 def file_stamp(path: Path) -> tuple[Path, int, int]:
@@ -38,23 +39,23 @@ def cached(size: int) -> Callable[[F], F]:
     return decorate
 
 
-class _Arguments:
-    def __init__(self, values: tuple[Any, ...]) -> None:
-        self.values = values  # They are held, so that no other object gets one's id.
-        self._key = tuple(item if isinstance(item, _PLAIN) else (id(item),) for item in values)
-
-    def __hash__(self) -> int:
-        return hash(self._key)
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, _Arguments) and self._key == other._key
-
-
 def cached_by_identity(size: int) -> Callable[[F], F]:
     """An `lru_cache` that compares numbers and text by value, and all else by identity."""
 
     def decorate(function: F) -> F:
-        lookup = functools.lru_cache(size)(lambda arguments: function(*arguments.values))
-        return cast(F, functools.wraps(function)(lambda *values: lookup(_Arguments(values))))
+        # The arguments are kept with each result, so that no other object gets one's id.
+        known: OrderedDict[tuple[Any, ...], tuple[Any, Any]] = OrderedDict()
+
+        @functools.wraps(function)
+        def call(*values: Any) -> Any:
+            key = tuple([item if isinstance(item, _PLAIN) else (id(item),) for item in values])
+            if (entry := known.pop(key, None)) is None:
+                entry = function(*values), values
+                if len(known) >= size:
+                    known.popitem(last=False)
+            known[key] = entry
+            return entry[0]
+
+        return cast(F, call)
 
     return decorate

@@ -71,11 +71,11 @@ class Indicators:
 
     def blank(self, times: int) -> Tallies:
         """Tallies of zeros for so many times."""
-        return self.tallies(np.zeros((times, self.width)))
+        return Tallies(np.zeros((times, self.width)), self._num_kinds)
 
     def tallies(self, *rows: np.ndarray) -> Tallies:
         """The tallies in some rows, one after the other."""
-        return Tallies(np.vstack(rows), self._num_kinds)
+        return Tallies(np.concatenate(rows, axis=None).reshape(-1, self.width), self._num_kinds)
 
     def levels(self, tallies: Tallies) -> dict[str, np.ndarray]:
         """The sums that the indicators are made of, for each time."""

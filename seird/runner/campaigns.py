@@ -38,7 +38,7 @@ class Ledger:
             doses = np.floor(self._offered + 1e-9) - np.floor(before + 1e-9)
         if (stock := self._campaign.stock) is None:
             return doses
-        return np.clip(stock - self.given, 0, doses)
+        return np.minimum(np.maximum(stock - self.given, 0), doses)
 
     def enter(self, time: int, given: Given) -> None:
         """Take down a step."""

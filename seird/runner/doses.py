@@ -139,7 +139,10 @@ class Rollout:
     def give(self, doses: np.ndarray, random: Random) -> Given:
         """Serve one group after the other, each up to the goal, with people drawn uniformly."""
         people = self._model.population_by_stratum()
-        reached, left, (missing, room) = np.zeros(people.shape), doses, self._find_room(people)
+        missing, room = self._find_room(people)
+        if not np.minimum(doses, room).any():
+            return Given(np.zeros(len(doses)), np.zeros(len(people)), 0.0, missing.sum())
+        reached, left = np.zeros(people.shape), doses
         for group, waiting in enumerate(self._waiting):
             if (given := np.minimum(left, room[group])).any():
                 pool_of, before = np.full(people.size, NO_POOL), people.take(waiting)

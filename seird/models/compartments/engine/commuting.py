@@ -3,26 +3,36 @@
 import numpy as np
 
 from seird.kernels.jit import rule
-from seird.models.compartments.engine.state import Chain, RegionalWork, Regions, Workspace, clear
+from seird.models.compartments.engine.state import (
+    VECTOR,
+    Chain,
+    RegionalWork,
+    Regions,
+    Workspace,
+    clear,
+)
 
 
 @rule
 def carry(
-    starts: np.ndarray, ends: np.ndarray, shares: np.ndarray, values: np.ndarray, sums: np.ndarray
+    starts: np.ndarray, ends: np.ndarray, shares: np.ndarray, scratch: RegionalWork, lanes: int
 ) -> None:
-    """The product of a sparse matrix, given as routes, with values as (region, lane)."""
+    """The product of a sparse matrix, given as routes, with the first lanes of `resident`."""
+    values, sums = scratch.resident, scratch.present
     clear(sums)
     for route in range(len(shares)):
         start, end, share = np.uint64(starts[route]), np.uint64(ends[route]), shares[route]
-        for lane in range(values.shape[1]):
+        for lane in range(-(-lanes // VECTOR) * VECTOR):
             sums[end, lane] += share * values[start, lane]
 
 
 @rule
-def meet(chain: Chain, regions: Regions, scratch: RegionalWork, region: int) -> None:
+def meet(
+    chain: Chain, regions: Regions, scratch: RegionalWork, num_channels: int, region: int
+) -> None:
     """From who is present in a region to the contagious contacts of somebody who is there."""
     num_bands, present, met = len(chain.contacts), scratch.present, scratch.resident
-    first_living, matrix = present.shape[1] - num_bands, min(region, len(regions.contacts) - 1)
+    first_living, matrix = num_channels * num_bands, min(region, len(regions.contacts) - 1)
     everybody = 0.0
     for band in range(num_bands):
         everybody += present[region, first_living + band]
@@ -43,7 +53,7 @@ def spread_over_regions(
 ) -> None:
     """The forces from the pressures: people go out, meet, and take home what they caught."""
     num_regions, num_bands = len(scratch.resident), len(chain.contacts)
-    num_channels = len(work.force)
+    num_channels, lanes = len(work.force), len(work.force) * num_bands
     for region in range(num_regions):
         for band in range(num_bands):
             stratum = region * num_bands + band
@@ -51,12 +61,12 @@ def spread_over_regions(
                 scratch.resident[region, channel * num_bands + band] = work.pressure[
                     channel, stratum
                 ]
-            scratch.resident[region, num_channels * num_bands + band] = work.living[stratum]
-    carry(regions.origins, regions.destinations, regions.shares, scratch.resident, scratch.present)
+            scratch.resident[region, lanes + band] = work.living[stratum]
+    carry(regions.origins, regions.destinations, regions.shares, scratch, lanes + num_bands)
     clear(scratch.resident)
     for region in range(num_regions):
-        meet(chain, regions, scratch, region)
-    carry(regions.destinations, regions.origins, regions.shares, scratch.resident, scratch.present)
+        meet(chain, regions, scratch, num_channels, region)
+    carry(regions.destinations, regions.origins, regions.shares, scratch, lanes)
     for channel in range(num_channels):
         for region in range(num_regions):
             for band in range(num_bands):

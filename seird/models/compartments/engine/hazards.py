@@ -77,13 +77,11 @@ def find_pressures(chain: Chain, people: np.ndarray, work: Workspace) -> None:
 @rule
 def find_births(chain: Chain, work: Workspace, flow: int) -> None:
     """The living of all ages add to the youngest band of their region."""
-    num_bands = len(chain.contacts)
-    for youngest in range(0, work.hazards.shape[1], num_bands):
-        births = 0.0
-        for stratum in range(youngest, youngest + num_bands):
-            births += chain.rates[flow, stratum] * work.living[stratum]
-            work.hazards[flow, stratum] = 0
-        work.hazards[flow, youngest] = births
+    youngest = 0
+    for stratum in range(work.hazards.shape[1]):
+        youngest = stratum if stratum == youngest + len(chain.contacts) else youngest
+        work.hazards[flow, stratum] = 0
+        work.hazards[flow, youngest] += chain.rates[flow, stratum] * work.living[stratum]
 
 
 @rule

@@ -15,6 +15,7 @@ from seird.disease.wiring import NONE as NONE
 from seird.kernels.jit import rule
 
 MAX_HEADCOUNT = 1e15  # Floats count single people up to 9e15.
+VECTOR = 4  # Floats. Lanes are padded to whole vectors, so that no loop over them has a slow tail.
 
 # The columns of `Chain.flows` and of `Chain.contagious`.
 SOURCE, TARGET, CHANNEL, COUNTER = range(4)
@@ -98,7 +99,7 @@ def make_workspace(chain: Chain) -> Workspace:
     hazards, expected, early, moves, rare = np.zeros((5, num_flows, num_strata))
     regional = None
     if chain.regions:
-        lanes = (num_channels + 1) * len(chain.contacts)
+        lanes = -(-(num_channels + 1) * len(chain.contacts) // VECTOR) * VECTOR
         resident, present = np.zeros((2, len(chain.regions.transmissibility), lanes))
         leaving = np.zeros(chain.case_weights.shape)
         regional = RegionalWork(resident, present, np.zeros((2, num_strata)), leaving)

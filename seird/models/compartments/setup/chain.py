@@ -52,13 +52,20 @@ def stride_of(declaration: Declaration, people: People, stochastic: bool) -> flo
     return LEAP if stochastic else SUBSTEP
 
 
+@cached_by_identity(RECENT)
+def _find_heaviest(declaration: Declaration, rates: Rates) -> list[tuple[int, np.ndarray]]:
+    """Each infection's transition, and the highest weight of a case by band."""
+    infections = list_infections(declaration)
+    return [(at, rates.weights[rows].max(axis=(0, 1, 2, 3))) for at, rows in infections]
+
+
 def find_pace(declaration: Declaration, rates: Rates, mixing: Mixing) -> float:
     """The highest rate at which anybody leaves a stage, were everybody else contagious."""
     utmost, exit_rates = rates.transitions.copy(), wire(declaration).exit_rates
     factor = max(mixing.transmissibility.tolist())
     contacts = mixing.contacts.max(axis=0) if len(mixing.contacts) > 1 else mixing.contacts[0]
-    for at, rows in list_infections(declaration):
-        utmost[at] *= factor * (contacts @ rates.weights[rows].max(axis=(0, 1, 2, 3)))
+    for at, heaviest in _find_heaviest(declaration, rates):
+        utmost[at] *= factor * (contacts @ heaviest)
         if declaration.variants:
             utmost[at] = (utmost[at].T * rates.transmissibility).T[1:].max(axis=0)
     utmost = utmost.reshape(len(utmost), -1)

@@ -54,8 +54,9 @@ def _by_region(value: float | Stratified, people: People, key: Key) -> np.ndarra
         return tabulate(value, np.float64, people.strata)[:, 0]
 
 
-def _contacts_by_region(params: CompartmentParameters, people: People) -> np.ndarray:
-    demography, factors = people.demography, params.settings
+@cached_by_identity(4)
+def _contacts_by_region(factors: dict[str, Any], people: People) -> np.ndarray:
+    demography = people.demography
     if not any(isinstance(factor, Stratified) for factor in factors.values()):
         return demography.contacts(factors)[np.newaxis]
     demography.contacts(dict.fromkeys(factors, 1.0))  # It refuses a setting that there is not.
@@ -93,8 +94,8 @@ def describe_mixing(parts: Regional, people: People) -> Mixing:
     """Raises `ParameterError` for an unknown region or setting, and for faulty commuters."""
     size, key = people.shape[0], ("transmissibility",)
     factors = [_by_region(params.transmissibility, people, key) for _, params in parts]
-    contacts = [_contacts_by_region(params, people) for _, params in parts]
-    alike = all(params.settings == parts[0][1].settings for _, params in parts[1:])
+    contacts = [_contacts_by_region(params.settings, people) for _, params in parts]
+    alike = all(each is contacts[0] for each in contacts)
     return Mixing(
         merge_regions(parts, factors, size),
         contacts[0] if alike else merge_regions(parts, contacts, size),
