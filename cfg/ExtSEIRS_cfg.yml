@@ -93,8 +93,8 @@ eta_Q: null             # null: eta
 gamma_Q_sym: null       # null: gamma
 gamma_Q_asym: null      # null: gamma
 
-# --- Who starts in each state: a number, or nodes such as [ann, bo]. The rest are susceptible.
-# With all null, 1% are exposed.
+# --- Who starts in each state: a number, a share, {by_age: {20: 30%}}, or nodes such as [ann, bo].
+# The rest are susceptible. With all null, 1% are exposed.
 initE: null
 initI_pre: null
 initI_sym: null

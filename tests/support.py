@@ -26,6 +26,32 @@ SMALL = {
     "ExtSEIRS": {"model": "ExtSEIRS", "num_steps": 20, "G": {"n": 300}, "initE": 10},
     "CitySIR": {"model": "CitySIR", "num_steps": 20, "C": 3, "transmission": "poisson"},
 }
+# Variants, a trait, doses and regions, with measures that differ between these.
+EXPANDED = {
+    "model": "Compartments",
+    "num_steps": 20,
+    "country": "Belize",
+    "regions": "provinces",
+    "commuting": {"gravity": "5%"},
+    "variants": {"old": {}, "new": {"transmissibility": 1.5, "escape": "30%"}},
+    "traits": {"vaccine": ["none", "dosed"]},
+    "parameters": {"beta": {"by_vaccine": {"none": 0.1, "dosed": 0.02}}},
+    "initial": {"I": 30},
+    "interventions": {
+        "arrivals": {"at": 2, "in": "Cayo", "expose": {"per_step": 3, "variant": "new"}},
+        "doses": {
+            "at": 4,
+            "in": "each",
+            "vaccinate": {"per_step": 99.5, "stock": 900, "from": "none", "to": "dosed"},
+        },
+        "brake": {
+            "in": "each",
+            "when": {"indicator": "new_infections", "above": 9},
+            "for": 3,
+            "scale": {"commuting": 0, "transmissibility": 0.5},
+        },
+    },
+}
 
 
 def sweep(*values, **more):

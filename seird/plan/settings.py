@@ -84,7 +84,10 @@ class Settings:
         """About how many bytes its file takes."""
         kinds, labels, _ = self.vocabulary
         series = 8 * (len(kinds) + len(labels) + len(self.indicators.names) + 1)
-        return 25_000 + (self.needs.disk_per_frame + series / 2) * len(self.run.output_times)
+        by_region = 8 * len(self.regions) * len(self.indicators.names)
+        return 25_000 + (self.needs.disk_per_frame + by_region + series / 2) * len(
+            self.run.output_times
+        )
 
 
 _indicators = functools.lru_cache(16)(Indicators)

@@ -14,7 +14,7 @@ from seird.runner.batch import Batch
 from seird.runner.executors import connecting
 from seird.runner.executors.choosing import executor_for
 from tests.clusters import dask_cluster
-from tests.support import SMALL, TOY, assert_same_data, command, start, sweep, wait_for
+from tests.support import EXPANDED, SMALL, TOY, assert_same_data, command, start, sweep, wait_for
 
 pytestmark = pytest.mark.xdist_group("cluster")
 
@@ -33,10 +33,10 @@ def own_cluster(tmp_path_factory):
         yield parts
 
 
-@pytest.mark.parametrize("model", SMALL)
-def test_a_cluster_changes_nothing(cluster, tmp_path, model):
-    seird.run(SMALL[model], tmp_path / "here", num_seeds=3, workers=1)
-    seird.run(SMALL[model], tmp_path / "there", num_seeds=3, scheduler=cluster[0])
+@pytest.mark.parametrize("config", [*SMALL.values(), EXPANDED], ids=[*SMALL, "expanded"])
+def test_a_cluster_changes_nothing(cluster, tmp_path, config):
+    seird.run(config, tmp_path / "here", num_seeds=3, workers=1)
+    seird.run(config, tmp_path / "there", num_seeds=3, scheduler=cluster[0])
     assert_same_data(tmp_path / "here", tmp_path / "there")
 
 

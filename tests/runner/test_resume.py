@@ -15,6 +15,7 @@ from seird.storage import snapshots, writer
 from seird.storage.folder import LOCK_FILE
 from seird.storage.stores import FolderStore
 from tests.support import (
+    EXPANDED,
     SMALL,
     TOY,
     assert_same_data,
@@ -102,6 +103,18 @@ def test_curves_doses_and_dates_go_on_from_any_snapshot(tmp_path, request, model
         seird.run(config, tmp_path / "broken")
     assert 0 in (status_of(["resume", str(tmp_path / "broken"), "--no-plot"]) for _ in range(10))
     assert taken == sorted(taken) and set(taken) == set(range(1, 21))
+    assert_same_data(tmp_path / "whole", tmp_path / "broken")
+
+
+def test_variants_doses_and_regions_go_on_from_any_snapshot(tmp_path, request):
+    config = EXPANDED | {"write_every": 3, "write_start": 5}
+    in_force = seird.run(config, tmp_path / "whole")["regional_interventions"]
+    assert in_force.sel(intervention="brake").std("region").any()
+    taken = request.getfixturevalue("interrupt")
+    with pytest.raises(seird.RunError):
+        seird.run(config, tmp_path / "broken")
+    assert 0 in (status_of(["resume", str(tmp_path / "broken"), "--no-plot"]) for _ in range(10))
+    assert set(taken) == set(range(1, 21))
     assert_same_data(tmp_path / "whole", tmp_path / "broken")
 
 

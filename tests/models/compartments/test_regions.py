@@ -6,10 +6,17 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import seird
+from seird.inference.particle_filter import particles_of
 from seird.models.compartments import Compartments
 from seird.models.compartments.setup import mixing
+from seird.plan.plan import Plan
+from seird.plan.request import read_request
+from seird.runner.campaigns import Campaigns
+from seird.runner.schedule import Schedule
+from seird.runner.universe import Universe
 from tests.models.compartments.building import arrow, parameters, seir, sir
 from tests.models.compartments.test_variants_and_traits import AGES, quickly, run
+from tests.support import EXPANDED, sweep
 
 THREE = {"A": 100_000, "B": 20_000, "C": 300_000}
 SHARES = AGES | {"ages": {0: "30%", 20: "50%", 65: "20%"}}
@@ -231,6 +238,64 @@ def test_a_series_may_count_a_value_or_some_ages_in_some_regions():
     cases = result["population"].sel(kind="I", time=9)
     expected = [cases.sel(age="65+", region=["A", "C"]).sum(), cases.sel(risk="high").sum()]
     assert result["predicted"].sel(time=9).values == pytest.approx(np.array(expected), abs=0.5)
+
+
+def test_sweeps_and_scenarios_reach_into_variants_regions_and_commuting():
+    config = EXPANDED | {"stochastic": False, "num_seeds": 1}
+    config["variants"] = {"old": {}, "new": {"escape": sweep(0, 1), "transmissibility": 3}}
+    config["interventions"] = config["interventions"] | {"brake": None}
+    config["scenarios"] = {
+        "as it is": {},
+        "apart": {"commuting": {"time_away": 0}},
+        "safer": {"parameters": {"beta": {"by_region": {"Cayo": 0, "default": 0.1}}}},
+    }
+    with pytest.warns(seird.Notice, match="in the scenario `safer`, doses change `vaccine`"):
+        result = seird.run(config)
+    new = result["population"].sel(variant="new", time=20).sum(["age", "vaccine", "kind"]).squeeze()
+    assert (new.sel(scenario="apart").drop_sel(region="Cayo") == 0).all()
+    assert (new.sel(scenario="as it is").diff("escape") > 0).all()
+    assert (new.sel(scenario="safer", region="Cayo") < 80).all()
+
+
+def test_each_particle_is_the_run_with_its_seed():
+    arrivals = {"at": 0, "in": "Cayo", "expose": {"people": 9, "variant": "new"}}
+    config = EXPANDED | {
+        "interventions": [arrivals, {"at": 3, "in": "Cayo", "scale": {"transmissibility": 2}}]
+    }
+    settings = Plan(read_request(config), 1e10).first
+    particles = particles_of(settings, 3, seed=5)
+    schedule, campaigns = Schedule(particles, settings), Campaigns(particles, settings)
+    single = Universe(settings, 5, 1)
+    for time in range(9):
+        schedule.begin_step(time, None)
+        campaigns.act(time, schedule.since)
+        schedule.finish_step(time)
+        single.step()
+    for name in ("population", "population_by_stratum", "counts_by_stratum"):
+        assert (getattr(particles, name)()[..., 0] == getattr(single.model, name)()).all()
+    assert (particles.counts[:, 0] == single.model.counts).all()
+    assert (particles.counts[:, 1] != single.model.counts).any()
+
+
+def test_a_fit_finds_a_variants_advantage_from_the_cases_of_one_region():
+    config = sir(
+        0.3,
+        0.2,
+        regions=THREE,
+        commuting=ROWS,
+        initial={"I": 50},
+        num_steps=50,
+        model="Compartments",
+        stochastic=False,
+    )
+    config["interventions"] = [{"at": 9, "in": "C", "expose": {"people": 50, "variant": "new"}}]
+    truth = seird.run(config | {"variants": {"old": {}, "new": {"transmissibility": 1.6}}})
+    cases = truth["regional_indicators"].sel(region="C", indicator="contagious").to_series()
+    series = {"values": cases.round()[5::3].to_dict(), "noise": "poisson"}
+    config["data"] = {"cases": series | {"matches": {"indicator": "contagious", "in": "C"}}}
+    config["variants"] = {"old": {}, "new": {"transmissibility": {"!prior": [1, 3]}}}
+    fitted = seird.fit(config | {"num_draws": 10}, effort=0.1, workers=1)
+    assert fitted.estimates()["median"].iloc[0] == pytest.approx(1.6, abs=0.01)
 
 
 REFUSED = {

@@ -187,3 +187,26 @@ def test_a_scenario_without_tests_has_their_outcomes_too():
     run = seird.run(TOWN | {"scenarios": {"none": {}, "tests": TESTS}}, num_seeds=1)
     (none, idle), (tests, days) = run.summary()[["tests", "isolation_days"]].values
     assert none == idle == 0 < tests < days
+
+
+def test_people_start_by_share_and_by_age():
+    town = {
+        "generator": "town",
+        "n": 2000,
+        "ages": {0: "25%", 20: "75%"},
+        "contacts": {"community": [[4]]},
+    }
+    config = {"model": "ExtSEIRS", "G": town, "num_steps": 1, "initE": "0.5%"}
+    run = seird.run(
+        config | {"initR": {"by_age": {0: "90%", 20: 600}}, "initF": {"by_age": {20: "10%"}}}
+    )
+    people = run["group_population"].sel(time=0)
+    assert people.sel(kind="R").values.tolist() == [450, 600]
+    assert people.sel(kind="F").values.tolist() == [0, 150]
+    assert people.sel(kind="E").sum() == 10
+    with pytest.raises(seird.ConfigError, match="more than all the nodes of some ages"):
+        seird.run(
+            config | {"initR": {"by_age": {0: "90%", 20: 0}}, "initF": {"by_age": {0: 60, 20: 0}}}
+        )
+    with pytest.warns(seird.Notice, match="`R0` makes up for a low `alpha`.*initR"):
+        seird.run(config | {"R0": 2, "alpha": {"by_age": {0: 0.1, 20: 0.03}}})
