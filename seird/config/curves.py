@@ -1,13 +1,15 @@
 """`varying`: factors on parameters, or their values, that change from step to step."""
 
+import itertools
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
 import numpy as np
 from pydantic import BeforeValidator, PrivateAttr, model_validator
 
 from seird.config.dates import Moment, current_start, date_as_steps, read_moment
+from seird.config.drift import Drift, DriftPath
 from seird.config.scalars import guess
 from seird.config.schema import Block, Positive, Probability, read_integer, read_number
 from seird.config.series.reader import read_series
@@ -17,6 +19,7 @@ from seird.config.validation import validate
 from seird.errors import Key, ParameterError, blamed_on, describe
 
 Between = Literal["constant", "linear"]
+Numbers = Mapping[Key, np.ndarray]  # By a key within a curve, a number for each lane.
 
 _LONGEST_SEARCH = 100_000
 _LIKE_AN_INDEX = 10
@@ -32,6 +35,12 @@ class Season(Block):
     def factor(self, time: Any) -> Any:
         """The factor at one time, or at an array of them."""
         return 1 + self.season * np.cos(2 * np.pi * (time - self.peak) / self.period)
+
+    def in_lanes(self, times: np.ndarray, numbers: Numbers) -> np.ndarray | None:
+        """The factors as (time, lane), where the lanes have their own numbers at some keys."""
+        return self.model_copy(update={str(key[0]): each for key, each in numbers.items()}).factor(
+            times
+        )
 
     def turning_points(self, start: int, stop: int) -> np.ndarray:
         return np.arange(start, min(stop, start + _LONGEST_SEARCH))
@@ -57,6 +66,19 @@ class _Piecewise(Block):
             return np.interp(time, self._times, self._factors)
         latest = np.searchsorted(self._times, time, side="right") - 1
         return np.take(self._factors, np.maximum(latest, 0))
+
+    def in_lanes(self, times: np.ndarray, numbers: Numbers) -> np.ndarray | None:
+        """The factors as (time, lane). Each point adds its own factor times its weight."""
+        if not numbers:
+            return self.factor(times) * 1.0
+        if any(key[0] != "points" for key in numbers):
+            return None
+        own = {read_moment(key[1]): each for key, each in numbers.items()}
+        factors = 0.0
+        for time, factor in zip(self._times, self._factors, strict=True):
+            unit = self.model_copy()._follow({other: float(other == time) for other in self._times})
+            factors = factors + unit.factor(times) * own.get(time, factor)
+        return np.asarray(factors)
 
     def turning_points(self, start: int, stop: int) -> np.ndarray:
         around = [start, stop - 1, *np.floor(self._times), *np.ceil(self._times)]
@@ -153,7 +175,7 @@ class Values(Block):
 class Product(NamedTuple):
     """Several curves on one key."""
 
-    curves: tuple[Season | Points | Tabulated, ...]
+    curves: tuple[Season | Points | Tabulated | Drift | DriftPath, ...]
 
     def factor(self, time: Any) -> Any:
         """The product of the curves' factors."""
@@ -169,14 +191,15 @@ class Product(NamedTuple):
         return [doubt for curve in self.curves for doubt in curve.doubts()]
 
 
-Curve = Season | Points | Tabulated | Product
+Curve = Season | Points | Tabulated | Drift | DriftPath | Product
 _FORMS: dict[str, type[Block]] = {
     "season": Season,
     "points": Points,
     "file": Tabulated,
+    "drift": Drift,
     "values": Values,
 }
-_NEEDS_CURVE = "needs a curve: a mapping with `season`, `points`, `file` or `values`"
+_NEEDS_CURVE = "needs a curve: a mapping with `season`, `points`, `file`, `drift` or `values`"
 
 
 def form_of(block: Tree) -> type[Block] | None:
@@ -223,11 +246,22 @@ def _listed(leaf: Any) -> list[Any]:
     return leaf if isinstance(leaf, list) else [leaf]
 
 
-def each_curve(varying: Tree | None) -> Iterator[tuple[Key, Curve]]:
-    """Each key that has factors, with its curve."""
+def each_listed_curve(varying: Tree | None) -> Iterator[tuple[Key, Key, Any]]:
+    """Each single curve, after the key that it multiplies and its own place under `varying`."""
     for key, leaf in leaves(varying or {}):
-        if curves := tuple(curve for curve in _listed(leaf) if not isinstance(curve, Values)):
-            yield key, Product(curves) if curves[1:] else curves[0]
+        for at, curve in enumerate(_listed(leaf)):
+            if not isinstance(curve, Values):
+                yield key, (*key, at) if isinstance(leaf, list) else key, curve
+
+
+def each_curve(varying: Tree | None, seed: int | None = None) -> Iterator[tuple[Key, Curve]]:
+    """Each key that has factors, with its curve. A drift has the path of the seed, if given."""
+    for key, listed in itertools.groupby(each_listed_curve(varying), lambda each: each[0]):
+        curves = tuple(
+            curve.path_for(seed, place) if isinstance(curve, Drift) and seed is not None else curve
+            for _, place, curve in listed
+        )
+        yield key, Product(curves) if curves[1:] else curves[0]
 
 
 def each_series(varying: Tree | None) -> Iterator[tuple[Key, dict[int, Any]]]:

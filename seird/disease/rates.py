@@ -8,7 +8,7 @@ import numpy as np
 from seird.disease.declaration import NO_VARIANT, Declaration, declare
 from seird.disease.formulas import parse
 from seird.disease.keys import DiseaseKeys, Transition, Variant
-from seird.disease.stratified import REGION, Strata, differs_by, tabulate
+from seird.disease.stratified import REGION, Strata, count_columns, differs_by, tabulate
 from seird.errors import Key, ParameterError, blamed_on, describe, suggest
 from seird.files.caching import RECENT, cached_by_identity
 
@@ -24,8 +24,8 @@ class Rates(NamedTuple):
 
     transitions: np.ndarray  # (transition, variant, profile, region, band)
     weights: np.ndarray  # The same for each name under a `by`, in the order written.
-    transmissibility: np.ndarray  # (variant)
-    escape: np.ndarray  # (last variant, new variant)
+    transmissibility: np.ndarray  # (variant, column)
+    escape: np.ndarray  # (last variant, new variant, column)
 
 
 def list_terms(transitions: Sequence[Transition]) -> list[tuple[Key, Any]]:
@@ -40,10 +40,14 @@ def list_terms(transitions: Sequence[Transition]) -> list[tuple[Key, Any]]:
 
 def evaluate_rates(params: DiseaseKeys, strata: Strata) -> Rates:
     """Raises `ParameterError` for one that is unknown, negative or not a number."""
-    return _evaluate(declare(params), params.parameters, params.variants or None, strata)
+    return _kept(declare(params), params.parameters, params.variants or None, strata)
 
 
-@cached_by_identity(RECENT)  # An overlay shares what it does not touch.
+def evaluate_columns(params: DiseaseKeys, strata: Strata) -> Rates:
+    """The same for parameters that hold arrays, whose results are too large to be kept."""
+    return _evaluate(declare(params), params.parameters, params.variants, strata)
+
+
 def _evaluate(
     declaration: Declaration,
     parameters: dict[str, Any],
@@ -54,7 +58,10 @@ def _evaluate(
     given = [term for _, term in terms] + [*parameters.values()]
     given += [value for variant in variants.values() for value in variant.parameters.values()]
     by_region = strata.regions and any(REGION in differs_by(value) for value in given)
-    places = len(strata.regions) if by_region else 1, len(strata.demography.edges)
+    places = (
+        len(strata.regions) if by_region else count_columns(given),
+        len(strata.demography.edges),
+    )
     table = np.empty(
         (len(terms), 1 + len(variants), *map(len, declaration.traits.values()), *places)
     )
@@ -71,9 +78,20 @@ def _evaluate(
     table = table.reshape(*table.shape[:2], -1, *places)
     if declaration.traits:
         _check_births(table, declaration)
-    factors = np.array([1.0, *(variant.transmissibility for variant in variants.values())])
+    factors = _side_by_side([1.0, *(variant.transmissibility for variant in variants.values())])
     split = len(declaration.transitions)
     return Rates(table[:split], table[split:], factors, _tabulate_escape(variants, declaration))
+
+
+_kept = cached_by_identity(RECENT)(_evaluate)  # An overlay shares what it does not touch.
+
+
+def _side_by_side(numbers: list[Any]) -> np.ndarray:
+    """Numbers, of which some may be arrays, as (number, column)."""
+    table = np.empty((len(numbers), count_columns(numbers)))
+    for row, number in zip(table, numbers, strict=True):
+        row[:] = np.ravel(number)
+    return table
 
 
 def _tabulate_parameters(
@@ -122,7 +140,7 @@ def _fill(
 
 def _tabulate_escape(variants: Mapping[str, Variant], declaration: Declaration) -> np.ndarray:
     names = [NO_VARIANT, *variants]
-    escape = np.zeros((len(names), len(names)))
+    escape: list[Any] = [0.0] * len(names) ** 2
     for new, (name, variant) in enumerate(variants.items(), 1):
         key, shares = ("variants", name, "escape"), variant.escape
         if not isinstance(shares, dict):
@@ -131,13 +149,13 @@ def _tabulate_escape(variants: Mapping[str, Variant], declaration: Declaration) 
             if last not in names:
                 problem = f"{describe(last)} is no variant. {suggest(last, names)}"
                 raise ParameterError((*key, last), problem)
-            escape[names.index(last), new] = share
-        if variant.escape and not declaration.recovered:
+            escape[names.index(last) * len(names) + new] = share
+        if np.any(variant.escape) and not declaration.recovered:
             problem = (
                 "needs to know who has recovered. Name their compartment, as in `recovered: R`"
             )
             raise ParameterError(key, problem)
-    return escape
+    return _side_by_side(escape).reshape(len(names), len(names), -1)
 
 
 def _check_births(table: np.ndarray, declaration: Declaration) -> None:
@@ -160,7 +178,7 @@ def _explain_unknown(name: str, parameters: Mapping[str, Any], compartments: Seq
 def _name_cell(row: np.ndarray, cell: list[int], declaration: Declaration, strata: Strata) -> str:
     """Such as " at ages 65+", for each axis along which a row differs."""
     phrases = [[f" with `{value}`" for value in values] for values in declaration.traits.values()]
-    phrases += [[f" in {name}" for name in strata.regions]]
+    phrases += [[f" in {name}" for name in strata.regions] or [""] * row.shape[-2]]
     phrases += [[f" at ages {label}" for label in strata.demography.labels]]
     return "".join(
         phrases[axis][at]

@@ -22,17 +22,17 @@ _ENDLESS = 1e10
 
 
 class CaseHistory(NamedTuple):
-    """What a case goes through, for each column: a variant, profile, region and band of `Rates`.
+    """What a case goes through, for each cell: a variant, profile, region and band of `Rates`.
 
     The compartments are the declaration's carriers.
     """
 
     position: dict[str | None, int]
-    stays: np.ndarray  # (column, start, compartment): the mean time spent there
-    weights: dict[int, np.ndarray]  # By transition, (column, compartment): what stands under `by`
+    stays: np.ndarray  # (cell, start, compartment): the mean time spent there
+    weights: dict[int, np.ndarray]  # By transition, (cell, compartment): what stands under `by`
 
 
-def _by_column(table: np.ndarray) -> np.ndarray:
+def _by_cell(table: np.ndarray) -> np.ndarray:
     return table.reshape(len(table), math.prod(table.shape[1:]))
 
 
@@ -40,7 +40,7 @@ def _by_column(table: np.ndarray) -> np.ndarray:
 def follow_cases(declaration: Declaration, rates: Rates) -> CaseHistory:
     """The fundamental matrix of the chain among the carriers, and how contagious these are."""
     position: dict[str | None, int] = {name: at for at, name in enumerate(declaration.carriers)}
-    transitions, size = _by_column(rates.transitions), len(position)
+    transitions, size = _by_cell(rates.transitions), len(position)
     leaving = np.zeros((transitions.shape[1], size, size)) + _LEAK * np.eye(size)
     for source, target, at, infects in declaration.arrows:
         if source in position and not infects:
@@ -52,7 +52,7 @@ def follow_cases(declaration: Declaration, rates: Rates) -> CaseHistory:
     for at, rows in list_infections(declaration):
         weights[at] = np.zeros((len(leaving), size))
         columns = [position[name] for name in declaration.transitions[at].by or ()]
-        weights[at][:, columns] = _by_column(rates.weights[rows]).T
+        weights[at][:, columns] = _by_cell(rates.weights[rows]).T
     return CaseHistory(position, np.linalg.inv(leaving), weights)
 
 
@@ -97,44 +97,48 @@ def _infections_behind_r0(declaration: Declaration, *first_cases: str) -> list[A
     return direct
 
 
-def reproduction_number(
+def reproduction_numbers(
     declaration: Declaration,
     rates: Rates,
     contacts: Any,
     first_cases: Collection[str],
     variant: int,
-) -> float:
+) -> np.ndarray:
     """R0 of a variant, with everybody in the first compartment and the first profile.
 
-    `contacts` is a matrix between the strata, or a `LinearOperator` if they are many.
+    `contacts` has a matrix between the strata for each column, and the result a number for each.
+    For many strata, it is one `LinearOperator`.
     """
     arrows = _infections_behind_r0(declaration, *first_cases)
-    if not (arrows and rates.transmissibility[variant]):
-        return 0.0
+    size = len(contacts) if isinstance(contacts, np.ndarray) else 1, contacts.shape[-1]
+    if not arrows:
+        return np.zeros(size[0])
     history, shape = follow_cases(declaration, rates), rates.transitions.shape[1:]
-    columns = np.resize(np.arange(math.prod(shape)).reshape(shape)[variant, 0], contacts.shape[0])
-    risks = _by_column(rates.transitions)[[arrow.transition for arrow in arrows]][:, columns]
-    weights = np.array([history.weights[arrow.transition][columns] for arrow in arrows])
-    stays = history.stays[columns][:, [history.position[arrow.target] for arrow in arrows]]
+    cells = np.resize(np.arange(math.prod(shape)).reshape(shape)[variant, 0], size)
+    risks = _by_cell(rates.transitions)[[arrow.transition for arrow in arrows]][:, cells]
+    weights = np.array([history.weights[arrow.transition][cells] for arrow in arrows])
+    stays = history.stays[cells][:, :, [history.position[arrow.target] for arrow in arrows]]
 
-    def largest_eigenvalue(stays: np.ndarray) -> float:
-        return _largest_eigenvalue(risks, contacts, np.einsum("jbk,bik->jib", weights, stays))
+    def largest_eigenvalues(stays: np.ndarray) -> np.ndarray:
+        return _largest_eigenvalues(risks, contacts, np.einsum("jcbk,cbik->cjib", weights, stays))
 
-    number = largest_eigenvalue(stays)
-    if stays.max() > _ENDLESS and number > 1.01 * largest_eigenvalue(np.minimum(stays, _ENDLESS)):
-        return math.inf
-    return float(rates.transmissibility[variant]) * number
+    numbers, factors = largest_eigenvalues(stays), rates.transmissibility[variant]
+    if stays.max() > _ENDLESS:
+        endless = numbers > 1.01 * largest_eigenvalues(np.minimum(stays, _ENDLESS))
+        numbers = np.where(endless & (factors > 0), math.inf, numbers)
+    return factors * numbers
 
 
-def _largest_eigenvalue(risks: np.ndarray, contacts: Any, doses: np.ndarray) -> float:
-    """Of the matrix of new cases by way of infection and stratum, for each case by the same.
+def _largest_eigenvalues(risks: np.ndarray, contacts: Any, doses: np.ndarray) -> np.ndarray:
+    """Of the matrices of new cases by way of infection and stratum, for each case by the same.
 
-    It is taken per head of each stratum, which drops their sizes and keeps the eigenvalues.
+    They are taken per head of each stratum, which drops their sizes and keeps the eigenvalues.
     """
-    size = risks.size
+    size = risks[:, 0].size
     if isinstance(contacts, np.ndarray):
-        matrix = np.einsum("ja,ab,jib->jaib", risks, contacts, doses).reshape(size, size)
-        return float(np.abs(np.linalg.eigvals(matrix)).max() if size > 1 else matrix[0, 0])
+        matrices = np.einsum("jca,cab,cjib->cjaib", risks, contacts, doses).reshape(-1, size, size)
+        return np.abs(np.linalg.eigvals(matrices)).max(axis=1) if size > 1 else matrices[:, 0, 0]
+    risks, doses = risks[:, 0], doses[0]
     from scipy.sparse.linalg import LinearOperator, eigs
 
     def next_generation(cases: np.ndarray) -> np.ndarray:
@@ -142,29 +146,38 @@ def _largest_eigenvalue(risks: np.ndarray, contacts: Any, doses: np.ndarray) -> 
         return (risks * (contacts @ pressure).T).ravel()
 
     if not next_generation(next_generation(np.ones(size))).any():
-        return 0.0
+        return np.zeros(1)
     # Arnoldi's method. The matrix has no negative entry, so the largest real part is the radius.
     operator = LinearOperator((size, size), next_generation, dtype=float)
-    return float(eigs(operator, 1, which="LR", v0=np.ones(size), return_eigenvectors=False)[0].real)
+    return eigs(operator, 1, which="LR", v0=np.ones(size), return_eigenvectors=False).real
 
 
-@cached_by_identity(RECENT)
-def weigh_cases(declaration: Declaration, rates: Rates) -> np.ndarray:
+def _find_strength(transitions: np.ndarray, apart: bool) -> np.ndarray:
+    """Each transition's mean rate, as (transition, cell or 1 for all)."""
+    if not apart:
+        return _by_cell(transitions).mean(axis=1, keepdims=True)
+    by_column = np.moveaxis(transitions, 3, 1).reshape(len(transitions), transitions.shape[3], -1)
+    means = by_column.mean(axis=2)[:, np.newaxis, np.newaxis, :, np.newaxis]
+    return _by_cell(np.broadcast_to(means, transitions.shape))
+
+
+def weigh_cases(declaration: Declaration, rates: Rates, apart: bool = False) -> np.ndarray:
     """By compartment and then as `Rates`: present infectiousness over a case's lifetime total.
 
     That total is the mean over the kinds of case that pass through the compartment, so that a
-    second strain, or milder cases among the vaccinated, are measured against their own.
+    second strain, or milder cases among the vaccinated, are measured against their own. If the
+    columns are `apart`, as steps are and regions are not, each has its own mean.
     """
     result = np.zeros((len(declaration.compartments), *rates.transitions.shape[1:]))
     if not declaration.infections:
         return result
     history = follow_cases(declaration, rates)
     # Only proportions count, and a rate of 0 still has them.
-    strength = _by_column(rates.transitions).mean(axis=1) + 1e-30
+    strength = _find_strength(rates.transitions, apart) + 1e-30
     of_the_first, of_anybody = np.zeros((2, *history.stays.shape[:2]))
     kinds: dict[object, list[Arrow]] = {}
     for arrow in declaration.infections:
-        part = strength[arrow.transition] * history.weights[arrow.transition]
+        part = strength[arrow.transition, :, np.newaxis] * history.weights[arrow.transition]
         of_anybody += part
         of_the_first += part * (arrow.source == declaration.compartments[0])
         if arrow.target in history.position:
@@ -178,10 +191,11 @@ def weigh_cases(declaration: Declaration, rates: Rates) -> np.ndarray:
     for arrows in kinds.values():
         shares = strength[[arrow.transition for arrow in arrows]]
         starts = history.stays[:, [history.position[arrow.target] for arrow in arrows]]
-        stays = shares / shares.sum() @ starts
-        visits += shares.sum() * stays
-        totals += shares.sum() * stays * (stays * infectiousness).sum(axis=1, keepdims=True)
+        whole = shares.sum(axis=0)[:, np.newaxis]
+        stays = ((shares.T / whole)[:, np.newaxis] @ starts)[:, 0]
+        visits += whole * stays
+        totals += whole * stays * (stays * infectiousness).sum(axis=1, keepdims=True)
     weights = infectiousness * visits / np.where(totals > 0, totals, np.inf)
     rows = [declaration.compartments.index(name) for name in declaration.carriers]
-    _by_column(result)[rows] = np.where(weights > 1 / _ENDLESS, weights, 0).T
+    _by_cell(result)[rows] = np.where(weights > 1 / _ENDLESS, weights, 0).T
     return result

@@ -1,7 +1,11 @@
-"""Values that differ by age, by region or by a trait, as in `{by_age: {0: 1, 65: 2}}`."""
+"""Values that differ by age, by region or by a trait, as in `{by_age: {0: 1, 65: 2}}`.
+
+Where there are no regions, their axis serves for *columns*: many steps or many draws at once. A
+number is then an array of shape (column, 1).
+"""
 
 import functools
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -39,7 +43,7 @@ class Stratified(Block):
     def __hash__(self) -> int:
         return hash((self.by, frozenset(self.values.items())))
 
-    def scaled(self, factor: float, within: Key) -> Self:
+    def scaled(self, factor: Any, within: Key) -> Self:
         """With all its numbers multiplied, or those under a key such as `("by_age", "65")`."""
         if within and within[0] != self.key:
             raise ParameterError(within[:1], f"does not fit this value, which is `{self.key}`")
@@ -54,13 +58,13 @@ class Stratified(Block):
         return self.model_copy(update={"values": self.values | products})
 
 
-def scale_value(value: float | Stratified, factor: float, within: Key = ()) -> float | Stratified:
+def scale_value(value: Any, factor: Any, within: Key = ()) -> Any:
     """A number or a stratified value, multiplied."""
     if isinstance(value, Stratified):
         return value.scaled(factor, within)
     if within:
         raise ParameterError((), "is one number for everybody, so it takes one factor")
-    return float(value * factor)
+    return value * factor
 
 
 def is_stratified(tree: Mapping[Any, Any]) -> bool:
@@ -105,6 +109,12 @@ def walk_strata(value: Any) -> Iterator[Any]:
     yield value
     for part in value.values.values() if isinstance(value, Stratified) else ():
         yield from walk_strata(part)
+
+
+def count_columns(values: Iterable[Any]) -> int:
+    """How many columns some values have, which is 1 if they hold no array."""
+    parts = (part for value in values for part in walk_strata(value))
+    return max((len(part) for part in parts if isinstance(part, np.ndarray)), default=1)
 
 
 def differs_by(value: Any) -> set[str]:
@@ -154,9 +164,12 @@ def tabulate(
         return _by_band(strata.demography, value, parts)
     axis = axes.index(value.by)
     shape = np.broadcast_shapes((1,) * len(axes), *set(map(np.shape, parts)))
-    stacked = np.concatenate([np.broadcast_to(part, shape) for part in parts], axis)
     if value.by == AGE:
-        return stacked @ [_by_band(strata.demography, value, row) for row in np.eye(len(parts))]
+        units = (_by_band(strata.demography, value, row) for row in np.eye(len(parts)))
+        return sum(
+            np.broadcast_to(part, shape) * unit for part, unit in zip(parts, units, strict=True)
+        )
+    stacked = np.concatenate([np.broadcast_to(part, shape) for part in parts], axis)
     names = strata.positions if value.by == REGION else (traits or {})[value.by]
     return stacked.take(_choose_parts(value, names), axis)
 

@@ -13,7 +13,8 @@ import numpy as np
 from scipy.special import ndtr
 
 from seird.progress import Meter
-from seird.runner.batch import Batch, Statistic
+from seird.runner.batch import Batch
+from seird.runner.simulator import Statistic
 from seird.storage.folder import JOURNAL_FOLDER
 from seird.storage.snapshots import atomic_write
 from seird.version import __version__
@@ -48,8 +49,7 @@ class Journal:
             with contextlib.suppress(OSError, ValueError, EOFError):
                 return np.load(file, allow_pickle=False).reshape(len(seeds), width)
         self._meter.update(self.simulations - len(seeds), self._meter.total)
-        rows = self.batch.run(values, seeds.tolist(), statistic, self._meter.advance)
-        results = np.array([np.full(width, np.nan) if row is None else row for row in rows])
+        results = self.batch.run(values, seeds.tolist(), statistic, width, self._meter.advance)
         if file:
             file.parent.mkdir(exist_ok=True)
             with atomic_write(file) as stream:

@@ -17,6 +17,7 @@ from seird.plan.settings import Settings
 from seird.runner.campaigns import campaigns_for
 from seird.runner.observer import Observer
 from seird.runner.schedule import Schedule
+from seird.runner.simulator import Statistic
 
 _RESAMPLING = 3  # A purpose of random numbers, after those of the runner.
 
@@ -61,7 +62,7 @@ def _no_threshold(threshold: Threshold, scope: Scope) -> NoReturn:
 
 
 @dataclass(frozen=True)
-class Filter:
+class Filter(Statistic):
     """A statistic: the estimate of the log-likelihood, and then the lineage of one particle."""
 
     particles: int
@@ -74,9 +75,10 @@ class Filter:
         assert particles
         schedule, campaigns = Schedule(particles, settings), campaigns_for(particles, settings)
         observer, rng = Observer(settings, particles), generator(seed, 0, _RESAMPLING, 0)
-        series = list(zip(observer.matched.values(), observer.fitted_reports(), strict=True))
-        rows = [{time: row for row, time in enumerate(r.times.tolist())} for _, r in series]
-        memory = max(reports.weights.shape[1] for _, reports in series)
+        series = observer.list_reports()
+        fitted = (each.observed.times[each.fitted].tolist() for each in observer.matched.values())
+        rows = [{time: row for row, time in enumerate(times)} for times in fitted]
+        memory = max(reports.memory for reports in series)
         everybody, estimate, parents = np.arange(self.particles), 0.0, []
         for time in range(last_fitted_time(observer.matched) + 1):
             if time:
@@ -86,8 +88,8 @@ class Filter:
                 schedule.finish_step(time - 1)
                 observer.note(time)
             logs = [
-                log_chances(matched, row, reports.expect(observer.levels[:, at], row))[0]
-                for at, (matched, reports) in enumerate(series)
+                log_chances(reports, reports.expect_fitted(observer.levels[:, at], row), row)[0]
+                for at, reports in enumerate(series)
                 if time in rows[at]
                 for row in [slice(rows[at][time], rows[at][time] + 1)]
             ]

@@ -1,4 +1,4 @@
-"""The statistics that a study takes from one simulation, on whichever worker it runs."""
+"""The statistics that a study takes from its simulations, on whichever worker they run."""
 
 import dataclasses
 import functools
@@ -7,13 +7,20 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from seird.models.capabilities import RunsInLanes, WeightedSum
 from seird.models.indicators import Tallies
-from seird.plan.matching import Matched
+from seird.models.outcomes import outcomes_of
+from seird.plan.lanes import NotInLanes
+from seird.plan.matching import Matched, Observable
 from seird.plan.r0_factor import r0_of
 from seird.plan.settings import Settings
 from seird.runner.noise import log_chance
-from seird.runner.outcomes import OutcomeTracker
+from seird.runner.outcomes import OutcomeTracker, sum_up
+from seird.runner.reports import Reports
+from seird.runner.simulator import Draws, Statistic
 from seird.runner.universe import Universe
+
+Observed = list[tuple[Reports, np.ndarray]]  # Each series, with its levels as (time, 2, lane).
 
 
 def with_run_keys(settings: Settings, **values: object) -> Settings:
@@ -26,28 +33,58 @@ def last_fitted_time(matched: Mapping[str, Matched]) -> int:
     return max(int(each.observed.times[each.fitted][-1]) for each in matched.values())
 
 
-def log_chances(matched: Matched, rows: slice, expected: np.ndarray) -> np.ndarray:
-    """The log-likelihood of some of the fitted rows, as (row, particle)."""
-    observed, series = matched.observed, matched.series
-    counts = matched.unrounded[matched.fitted][rows, np.newaxis]
-    sampled = None if observed.sampled is None else observed.sampled[matched.fitted][rows, None]
-    return log_chance(
-        series.law, counts, expected, series.dispersion, sampled, matched.people_per_unit
+def log_chances(reports: Reports, expected: np.ndarray, part: slice = slice(None)) -> np.ndarray:
+    """The log-likelihood of the fitted rows, or of a part of them, as (row, lane)."""
+    matched = reports.matched
+    counts, sampled = matched.unrounded[matched.fitted][part, np.newaxis], matched.observed.sampled
+    sampled = None if sampled is None else sampled[matched.fitted][part, np.newaxis]
+    law, unit = matched.series.law, matched.people_per_unit
+    return log_chance(law, counts, expected, reports.dispersions(part), sampled, unit)
+
+
+def _as_sum(observable: Observable, settings: Settings) -> WeightedSum:
+    (of_events, _), (kinds, labels, _) = observable.counted, settings.vocabulary
+    return WeightedSum(
+        of_events, observable.weights.reshape(-1, len(labels if of_events else kinds))
     )
 
 
-def _expect(settings: Settings, seed: int, threads: int) -> list[tuple[Matched, np.ndarray]]:
-    universe = Universe(settings, seed, threads)
-    observer = universe.observer
-    assert observer
-    for _ in range(last_fitted_time(observer.matched)):
-        universe.step()
-    pairs = enumerate(zip(observer.matched.values(), observer.fitted_reports(), strict=True))
-    return [(matched, reports.expect(observer.levels[:, at])) for at, (matched, reports) in pairs]
+class OfReports(Statistic):
+    """A statistic of what the series would report."""
+
+    def last_time(self, matched: Mapping[str, Matched]) -> int:
+        """How far the simulations have to go."""
+        return last_fitted_time(matched)
+
+    def of_reports(self, observed: Observed) -> np.ndarray:
+        """Its numbers as (number, lane)."""
+        raise NotImplementedError
+
+    def __call__(self, settings: Settings, seed: int, threads: int) -> np.ndarray:
+        universe = Universe(settings, seed, threads)
+        observer = universe.observer
+        assert observer
+        universe.advance(self.last_time(observer.matched))
+        levels = observer.levels.swapaxes(0, 1)
+        return self.of_reports(list(zip(observer.list_reports(), levels, strict=True)))[:, 0]
+
+    def in_lanes(self, draws: Draws) -> np.ndarray:
+        settings, matched = draws.settings, draws.matched.values()
+        watched = [
+            [each.observable, *([] if each.series.of is None else [each.living])]
+            for each in matched
+        ]
+        sums = [_as_sum(observable, settings) for own in watched for observable in own]
+        levels = draws.watch(sums, self.last_time(draws.matched))
+        parts = np.split(levels, np.cumsum(list(map(len, watched)))[:-1], axis=1)
+        reports = [Reports(each, settings, draws.curves, draws.uncertain) for each in matched]
+        if draws.uncertain.unasked:
+            raise NotInLanes
+        return self.of_reports(list(zip(reports, parts, strict=True))).T
 
 
 @dataclass(frozen=True)
-class Expected:
+class Expected(OfReports):
     """The value that one trajectory leads to expect in each fitted row, series after series."""
 
     lineages: Mapping[int, list[int]] = field(default_factory=dict)  # By seed.
@@ -55,28 +92,49 @@ class Expected:
     def __call__(self, settings: Settings, seed: int, threads: int) -> np.ndarray:
         if seed in self.lineages:
             settings = with_run_keys(settings, lineage=self.lineages[seed])
-        return np.concatenate([rows[:, 0] for _, rows in _expect(settings, seed, threads)])
+        return super().__call__(settings, seed, threads)
+
+    def of_reports(self, observed: Observed) -> np.ndarray:
+        return np.concatenate([reports.expect_fitted(levels) for reports, levels in observed])
 
 
 @dataclass(frozen=True)
-class Likelihood:
+class Likelihood(OfReports):
     """The log-likelihood of the data, given one trajectory."""
 
-    def __call__(self, settings: Settings, seed: int, threads: int) -> np.ndarray:
-        each = _expect(settings, seed, threads)
-        return np.array([sum(log_chances(m, slice(None), rows).sum() for m, rows in each)])
+    def of_reports(self, observed: Observed) -> np.ndarray:
+        logs = (log_chances(each, each.expect_fitted(levels)) for each, levels in observed)
+        # A running sum has one order, however many lanes there are.
+        return np.concatenate(list(logs)).cumsum(axis=0)[-1:]
 
 
 @dataclass(frozen=True)
-class ReproductionNumber:
+class ReproductionNumber(Statistic):
     """R0, for which nothing is simulated."""
 
     def __call__(self, settings: Settings, seed: int, threads: int) -> np.ndarray:
         return np.array([r0_of(settings)], float)
 
+    def in_lanes(self, draws: Draws) -> np.ndarray:
+        settings, cls, run = draws.settings, draws.settings.model.cls, draws.settings.run
+        assert issubclass(cls, RunsInLanes)
+        names, uncertain = type(settings.params).model_fields, draws.uncertain
+        values = {
+            (name, *key): each for name in names for key, each in uncertain.under(name).items()
+        }
+        if not cls.takes_lanes(settings.params, list(values), []):
+            raise NotInLanes
+        factor = values.pop(("transmissibility",), vars(settings.params)["transmissibility"])
+        if run.R0 is not None:
+            numbers = uncertain.get(("R0",), run.R0)
+        else:
+            hidden = uncertain.get(("R0_factor",), 1.0 if run.R0_factor is None else run.R0_factor)
+            numbers = hidden * cls.reproduction_numbers(settings.params, values, draws.width)
+        return np.broadcast_to(factor * numbers, draws.width)[:, np.newaxis]
+
 
 @dataclass(frozen=True)
-class FinalOutcomes:
+class FinalOutcomes(Statistic):
     """The outcomes of a whole run, and then the people who are still infected at its end."""
 
     def __call__(self, settings: Settings, seed: int, threads: int) -> Callable[[], np.ndarray]:
@@ -85,6 +143,23 @@ class FinalOutcomes:
         universe.tally_into(tallies, 0)
         universe.tally_steps(tallies[1:])
         return functools.partial(_sum_up, settings, tallies)
+
+    def in_lanes(self, draws: Draws) -> np.ndarray:
+        settings, (kinds, _, roles) = draws.settings, draws.settings.vocabulary
+        outcomes = list(outcomes_of(roles).values())
+        sums = {
+            name: WeightedSum(*settings.indicators.weights_of(name))
+            for level in {"infected", *(outcome.level for outcome in outcomes if outcome.level)}
+            for name in (("contagious", "people") if level == "prevalence" else (level,))
+        }
+        for outcome in (outcome for outcome in outcomes if not outcome.level):
+            sums[outcome.name] = WeightedSum(False, np.isin([kinds], outcome.kinds) * 1.0)
+        curves = draws.watch(list(sums.values()), settings.run.num_steps).swapaxes(0, 1)
+        levels = dict(zip(sums, curves, strict=True))
+        if "people" in levels:
+            levels["prevalence"] = levels["contagious"] / np.maximum(levels["people"], 1e-300)
+        results = [sum_up(each, levels[each.level or each.name]) for each in outcomes]
+        return np.column_stack([*results, levels["infected"][-1]])
 
 
 def _sum_up(settings: Settings, tallies: Tallies) -> np.ndarray:

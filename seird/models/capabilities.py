@@ -3,7 +3,7 @@
 A user's class need not name these bases: `with_capabilities` adds each one whose methods it has.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -219,6 +219,90 @@ class StepsInStretches(Model):
 
     def tally_steps(self, tallies: Tallies) -> None:
         """Take a step for each row, and fill in all of it but the doses."""
+        raise NotImplementedError
+
+
+class Stretch(Protocol):
+    """A model after each of some steps. It answers as `Particles` do, with steps for copies."""
+
+    @property
+    def counts(self) -> np.ndarray:
+        """The running totals as (label, step)."""
+
+    def __len__(self) -> int: ...
+    def population(self) -> np.ndarray: ...
+    def population_by_stratum(self) -> np.ndarray: ...
+    def counts_by_stratum(self) -> np.ndarray: ...
+
+    def tally_into(self, tallies: Tallies) -> None:
+        """Fill in a row for each step, all but the doses."""
+
+    def frames(self, name: str) -> np.ndarray:
+        """A field of the layout, with the steps as its first axis."""
+
+
+class FollowsTimetable(Model):
+    """It takes many steps in one call, under factors that are known for each of them."""
+
+    most_steps: int  # In one call.
+
+    def takes_stretches(self, keys: Iterable[Key]) -> bool:
+        """Whether this config can, if these keys have curves."""
+        raise NotImplementedError
+
+    def step_through(self, steps: int, by_step: Any) -> Stretch:
+        """Take some steps. Unless it is None, `by_step` is scaled by arrays of (step, 1)."""
+        raise NotImplementedError
+
+
+class Arrival(NamedTuple):
+    """An exposure of some people at one time, in each of some lanes."""
+
+    times: np.ndarray  # (lane)
+    people: np.ndarray  # (lane)
+    among: np.ndarray  # True by (stratum, kind).
+    variant: str | None
+    into: str | None
+
+
+class Lanes(NamedTuple):
+    """Runs of one config that differ in some numbers. Each array is (step or 1, lane or 1)."""
+
+    width: int  # How many they are.
+    num_steps: int
+    values: Mapping[Key, np.ndarray]  # In place of those of the parameters.
+    factors: Mapping[Key, np.ndarray]  # On these.
+    arrivals: Sequence[Arrival]
+
+
+class WeightedSum(NamedTuple):
+    """A sum over the people of each kind, or over the counters."""
+
+    of_events: bool
+    weights: np.ndarray  # (stratum, or 1 for all; kind or label)
+
+
+class RunsInLanes(HasR0):
+    """It runs many draws of a deterministic config side by side, in vector lanes."""
+
+    @classmethod
+    def takes_lanes(cls, params: Any, values: Sequence[Key], factors: Sequence[Key]) -> bool:
+        """Whether this config can, with values of their own and with factors at these keys."""
+        raise NotImplementedError
+
+    @classmethod
+    def reproduction_numbers(
+        cls, params: Any, values: Mapping[Key, np.ndarray], width: int
+    ) -> np.ndarray:
+        """R0 for the values of each lane, and a `transmissibility` of 1."""
+        raise NotImplementedError
+
+    @classmethod
+    def run_lanes(cls, params: Any, runs: Lanes, sums: Sequence[WeightedSum]) -> np.ndarray:
+        """The sums as (time, sum, lane), with NaN in a lane that cannot run.
+
+        It may raise `ParameterError` instead. No lane's result depends on the other lanes.
+        """
         raise NotImplementedError
 
 

@@ -85,6 +85,12 @@ class Indicators:
         levels["prevalence"] = _ratio(levels["contagious"], levels["people"], otherwise=0)
         return levels
 
+    def weights_of(self, level: str) -> tuple[bool, np.ndarray]:
+        """Whether a level counts events, and its weights as (1, label or kind)."""
+        unit = self.levels(Tallies(np.eye(self.width), self._num_kinds))[level][np.newaxis]
+        kinds, labels = np.split(unit[:, : -len(_RUNNING_TOTALS)], [self._num_kinds], axis=1)
+        return (True, labels) if level in _COUNTED else (False, kinds)
+
     def since(self, tallies: Tallies) -> np.ndarray:
         """The indicators at each time but the first, with what is new since the one before it."""
         return self._compare(tallies, slice(None, -1), slice(1, None))

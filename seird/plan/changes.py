@@ -2,6 +2,9 @@
 
 import functools
 from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
 
 from seird.config.curves import each_series, nested_at
 from seird.config.interventions import Intervention
@@ -54,14 +57,14 @@ def with_values_of(base: Parameters, interventions: Iterable[Intervention]) -> P
 
 
 def factors_of(
-    hidden: float, interventions: Iterable[Intervention], curves: Mapping[Key, float]
-) -> dict[Key, float]:
+    hidden: float, interventions: Iterable[Intervention], curves: Mapping[Key, Any]
+) -> dict[Key, Any]:
     """The product of all factors on each key, where that is not 1."""
     factors = {TRANSMISSIBILITY: hidden}
     for pairs in (*(entry.factors for entry in interventions), curves.items()):
         for key, factor in pairs:
             factors[key] = factors.get(key, 1.0) * factor
-    return {key: factor for key, factor in factors.items() if factor != 1}
+    return {key: f for key, f in factors.items() if isinstance(f, np.ndarray) or f != 1}
 
 
 def scaled(params: Parameters, factors: Mapping[Key, float]) -> Parameters:

@@ -5,7 +5,8 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
-from seird.config.curves import each_curve, each_series, times_of_extremes
+from seird.config.curves import each_curve, each_listed_curve, each_series, times_of_extremes
+from seird.config.drift import Drift
 from seird.config.interventions import DoseTable, Intervention
 from seird.config.tree import Tree, leaves, lookup
 from seird.config.validation import place_of
@@ -86,7 +87,8 @@ def _why_seeds_are_idle(settings: Settings, regimes: Regimes) -> str | None:
     run = settings.run
     arrivals = any(entry.expose and entry.expose.per_step for entry in run.interventions)
     reports = any(series.law != "none" for series in (run.data or {}).values())
-    return None if arrivals or reports else _why_inert(settings.model, ("seed",), regimes)
+    drifts = any(isinstance(curve, Drift) for *_, curve in each_listed_curve(run.varying))
+    return None if arrivals or reports or drifts else _why_inert(settings.model, ("seed",), regimes)
 
 
 class Review:
@@ -148,6 +150,8 @@ class Review:
         for key, curve in each_curve(run.varying):
             low, high = map(curve.factor, times_of_extremes(curve, 0, run.num_steps))
             flat = f"stays at {low:g} from the first step to the last. Check its times"
+            if low != high and settings.is_of_reports(key):
+                continue
             yield (
                 ("varying", *key),
                 functools.partial(str, flat)

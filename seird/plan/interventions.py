@@ -183,4 +183,9 @@ def check_curves(settings: Settings) -> None:
     """Raise `ParameterError` for a curve on a key that cannot be multiplied."""
     with blamed_on("varying"):
         for key, curve in each_curve(settings.run.varying):
-            _check_scalable(settings.params, nested_at(key, curve))
+            if not settings.is_of_reports(key):
+                _check_scalable(settings.params, nested_at(key, curve))
+            elif not (series := settings.run.data):
+                raise ParameterError(key, "needs a series under `data`, of which it is the share")
+            elif key[1:] and key[1] not in series:
+                raise ParameterError(key[:2], f"is no series. {suggest(str(key[1]), series)}")

@@ -56,6 +56,7 @@ class Observable(NamedTuple):
 class Matched(NamedTuple):
     """A series of `data`, with what it counts in the model and which of its rows are fitted."""
 
+    name: str  # Under `data`.
     series: Series
     observed: TimeSeries
     observable: Observable
@@ -68,10 +69,20 @@ class Matched(NamedTuple):
     people_per_unit: float  # How many people a value of 1 stands for. It is 1 but for a rate.
 
     @property
+    def newest_shares(self) -> list[float]:
+        """How complete the newest row is, the one before it, and so on."""
+        return self.series.complete or []
+
+    @property
+    def doubts(self) -> np.ndarray:
+        """For each row, the variance of its completeness, over the square of that."""
+        return np.zeros(len(self.fitted))
+
+    @property
     def completeness(self) -> np.ndarray:
         """For each row, the share of its final value that has come in."""
         shares = np.ones(len(self.fitted))
-        newest = (self.series.complete or [])[: len(shares)]
+        newest = self.newest_shares[: len(shares)]
         shares[len(shares) - len(newest) :] = newest[::-1]
         return shares
 
@@ -184,7 +195,7 @@ def _people_among(settings: Settings, match: Match) -> float:
     return float(living.weights @ np.ravel(living.counted.of(model)))
 
 
-def _match(settings: Settings, series: Series) -> Matched:
+def _match(settings: Settings, name: str, series: Series) -> Matched:
     observed, match = series.observed(settings.run.start_date), series.matches
     with blamed_on("matches"):
         living = observable = _observable(settings, match)
@@ -194,7 +205,7 @@ def _match(settings: Settings, series: Series) -> Matched:
     in_run = (times - observed.spans * of_events >= 0) & (times <= settings.run.num_steps)
     fitted = in_run & series.in_span(times)
     unit = _people_among(settings, match) / series.per if series.per else 1.0
-    return Matched(series, observed, observable, living, of_events, in_run, fitted, unit)
+    return Matched(name, series, observed, observable, living, of_events, in_run, fitted, unit)
 
 
 def match_data(settings: Settings) -> dict[str, Matched]:
@@ -202,7 +213,7 @@ def match_data(settings: Settings) -> dict[str, Matched]:
     matched = {}
     for name, series in (settings.run.data or {}).items():
         with blamed_on("data", name):
-            matched[name] = _match(settings, series)
+            matched[name] = _match(settings, name, series)
     return matched
 
 

@@ -89,7 +89,7 @@ def _blamed(
 def _curves_at_extremes(settings: Settings, start: float, stop: float) -> list[dict[Key, float]]:
     """All at their lowest and at their highest, and each at one of these against the others."""
     span = math.floor(start), math.ceil(max(start, min(stop, settings.run.num_steps)))
-    curves = dict(each_curve(settings.run.varying))
+    curves = {k: c for k, c in each_curve(settings.run.varying) if not settings.is_of_reports(k)}
     times = {key: times_of_extremes(curve, *span) for key, curve in curves.items()}
     moments = [{key: times[key][side] for key in curves} for side in range(2)]
     moments += [dict.fromkeys(curves, time) for pair in times.values() for time in pair]

@@ -21,6 +21,7 @@ from seird.models.registry import ModelType
 from seird.plan.groups import Scope, scope_of
 
 TRANSMISSIBILITY: Key = ("transmissibility",)
+REPORTED: Key = ("reported",)
 
 
 @dataclass(frozen=True)
@@ -73,6 +74,11 @@ class Settings:
         return [
             scope_of(self.census, entry.regions) if entry.regions else Scope() for entry in entries
         ]
+
+    def is_of_reports(self, key: Key) -> bool:
+        """Whether a key under `varying` is the `reported` of some series, and no parameter."""
+        is_own = key[0] in type(self.params).model_fields
+        return not is_own and (key == REPORTED or key[::2] == ("data", "reported"))
 
     @property
     def regions(self) -> tuple[str, ...]:

@@ -11,7 +11,7 @@ _LEAST_DISPERSION = 1e-9
 
 
 def log_chance(
-    law: str, count: Any, expected: Any, dispersion: float | None, sampled: Any, unit: float = 1
+    law: str, count: Any, expected: Any, dispersion: Any, sampled: Any, unit: float = 1
 ) -> Any:
     """The log-likelihood of counts, or of rates, of which a value of 1 stands for `unit` people."""
     if unit != 1:
@@ -25,11 +25,16 @@ def log_chance(
         share, others = np.minimum(mean, 1 - _LEAST_EXPECTED), sampled - count
         ways = gammaln(sampled + 1) - gammaln(count + 1) - gammaln(others + 1)
         return ways + count * np.log(share) + others * np.log1p(-share)
-    if not dispersion or dispersion < _LEAST_DISPERSION:
+    if dispersion is None or not np.any(is_wide := dispersion >= _LEAST_DISPERSION):
         return count * np.log(mean) - mean - gammaln(count + 1)
-    size = 1 / dispersion
+    size = 1 / np.where(is_wide, dispersion, 1)
     ways = gammaln(count + size) - gammaln(size) - gammaln(count + 1) - count * np.log(size)
-    return ways + count * np.log(mean) - (count + size) * np.log1p(mean / size)
+    logs = ways + count * np.log(mean) - (count + size) * np.log1p(mean / size)
+    return (
+        logs
+        if np.all(is_wide)
+        else np.where(is_wide, logs, log_chance(law, count, mean, None, None))
+    )
 
 
 def draw_counts(

@@ -1,75 +1,21 @@
-"""What the series of `data` would report of a universe: seen in part, late, and with noise."""
+"""What the series of `data` would report of a universe, with their noise."""
 
-import functools
-import math
 import zlib
 
 import numpy as np
 
-from seird.config.dates import read_date
+from seird.config.curves import each_curve
 from seird.errors import ConfigError
 from seird.kernels.random import generator
-from seird.models.capabilities import Particles
+from seird.models.capabilities import Particles, Stretch
 from seird.models.protocol import Model
 from seird.plan.matching import Counted, Matched, match_data
 from seird.plan.settings import Settings
 from seird.runner.noise import draw_counts
+from seird.runner.reports import Reports
 from seird.storage.format import Contents, Variable
 
-_LATEST = 1 - 1e-5  # Of the reports, those that are waited for.
 _NOISE = 2  # A purpose of random numbers, after those of the campaigns.
-
-
-@functools.lru_cache(8)
-def delay_shares(mean: float, sd: float, longest: int) -> np.ndarray:
-    """The share of a step's events that is reported 0, 1, … steps later.
-
-    Events are spread evenly over their step, so the mean stays that of the gamma distribution.
-    """
-    from scipy.special import gammainc, gammaincinv  # A run without data starts sooner.
-
-    shape, scale = (mean / sd) ** 2, sd**2 / mean
-    steps = np.arange(-1, min(math.ceil(gammaincinv(shape, _LATEST) * scale), longest) + 2).clip(0)
-    integral = steps * gammainc(shape, steps / scale) - mean * gammainc(shape + 1, steps / scale)
-    return np.diff(integral, 2).clip(0)
-
-
-class Reports:
-    """Some rows of a series, each as weights on the observable at the times up to its own."""
-
-    def __init__(
-        self,
-        matched: Matched,
-        settings: Settings,
-        times: np.ndarray,
-        spans: np.ndarray,
-        completeness: np.ndarray | float = 1.0,
-    ) -> None:
-        series, run = matched.series, settings.run
-        back = np.arange(spans.max(initial=1) + 1 if matched.of_events else 1)
-        shares = series.reported * (back < spans[:, np.newaxis])
-        shares *= np.reshape(completeness, (-1, 1)) / matched.people_per_unit
-        if isinstance(series.weekday, list):
-            days = (read_date(run.start_date).weekday() + times[:, np.newaxis] - back) % 7
-            shares *= np.take(series.weekday, days) / np.mean(series.weekday)
-        self.weights = np.diff(
-            shares, prepend=0
-        )  # Of rises, which are differences of the observable.
-        if series.delay:
-            late = delay_shares(series.delay.mean, series.delay.sd, run.num_steps)
-            late = np.append(late[:-1], 1 - late[:-1].sum())
-            spread = np.zeros((len(times), len(back) + len(late) - 1))
-            for step in back:
-                spread[:, step : step + len(late)] += np.outer(self.weights[:, step], late)
-            self.weights = spread
-        self.times, self._is_survey = times, series.of is not None
-        self._places = (times[:, np.newaxis] - np.arange(self.weights.shape[1])).clip(0)
-
-    def expect(self, levels: np.ndarray, rows: slice = slice(None)) -> np.ndarray:
-        """The expected values as (row, particle), from the levels as (time, 2, particle)."""
-        sums = (self.weights[rows, :, np.newaxis] * levels[self._places[rows], 0]).sum(axis=1)
-        sums = np.maximum(sums, 0)
-        return sums / np.maximum(levels[self.times[rows], 1], 1e-9) if self._is_survey else sums
 
 
 class Observer:
@@ -77,6 +23,7 @@ class Observer:
 
     def __init__(self, settings: Settings, model: Model | Particles) -> None:
         self._settings, self._model, self.matched = settings, model, match_data(settings)
+        self._seed = model.seed
         sums = [one for each in self.matched.values() for one in (each.observable, each.living)]
         self._weights: dict[Counted, np.ndarray] = {}
         for row, (counted, weights) in enumerate(sums):
@@ -94,22 +41,34 @@ class Observer:
             for counted, weights in self._weights.items():
                 row += weights.dot(np.reshape(counted.of(self._model), (weights.shape[1], -1)))
 
-    def fitted_reports(self) -> list[Reports]:
-        """For each series, the reports of its fitted rows, as far as they have come in."""
-        return [
-            Reports(each, self._settings, *(column[each.fitted] for column in columns))
-            for each in self.matched.values()
-            for columns in [(each.observed.times, each.observed.spans, each.completeness)]
-        ]
+    def note_each(self, first_time: int, stretch: Stretch) -> None:
+        """Take down the model at each time of a stretch."""
+        rows = self._rows[first_time : first_time + len(stretch), :, 0]
+        for counted, weights in self._weights.items():
+            values = np.reshape(counted.of(stretch), (weights.shape[1], -1))[:, : len(rows)]
+            for which, entry in np.argwhere(weights).tolist():
+                rows[:, which] += weights[which, entry] * values[entry]
 
-    def _predict(self, at: int, name: str, seed: int) -> np.ndarray:
+    def list_reports(self) -> list[Reports]:
+        """How each series reports."""
+        run = self._settings.run
+        steps, curves = (
+            np.arange(max(run.num_steps, 1))[:, np.newaxis],
+            each_curve(run.varying, self._seed),
+        )
+        factors = {
+            key: curve.factor(steps) for key, curve in curves if self._settings.is_of_reports(key)
+        }
+        return [Reports(each, self._settings, factors) for each in self.matched.values()]
+
+    def _predict(self, at: int, name: str, reports: Reports, seed: int) -> np.ndarray:
         """The complete reports at every time. Where the data have no row, one is like the next."""
         matched, length = self.matched[name], len(self.levels)
         observed, rows, series = matched.observed, matched.in_run, matched.series
         times = np.arange(length)
         spans = observed.usual_spans.take(observed.times.searchsorted(times), mode="clip")
         spans[observed.times[rows]] = observed.spans[rows]
-        expected = Reports(matched, self._settings, times, spans).expect(self.levels[:, at])[:, 0]
+        expected = reports.expect_final(self.levels[:, at], times, spans)[:, 0]
         sampled = None
         if observed.sampled is not None:
             sampled = np.full(length, np.median(observed.sampled).round())
@@ -143,7 +102,8 @@ class Observer:
             column[each.observed.times[each.in_run]] = each.observed.values[each.in_run]
         lineage = self._settings.run.lineage or [0]  # Draws that share a past differ in it.
         noise = (seed + lineage[-1]) % 2**63
-        predicted = np.array([self._predict(*each, noise) for each in enumerate(self.matched)]).T
+        named = enumerate(zip(self.matched, self.list_reports(), strict=True))
+        predicted = np.array([self._predict(at, *each, noise) for at, each in named]).T
         spans = np.array(
             [each.observed.times[each.fitted][[0, -1]] for each in self.matched.values()]
         )

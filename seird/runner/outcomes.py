@@ -74,3 +74,16 @@ class OutcomeTracker:
         """Take up what `save` gave."""
         self._running, self._peak_times = state["running"].tolist(), state["peak_times"].tolist()
         self._last, self._infected = state["last"].tolist(), float(state["infected"])
+
+
+def sum_up(outcome: Outcome, curves: np.ndarray) -> np.ndarray:
+    """An outcome of whole runs, from their curves as (time, run)."""
+    match outcome.statistic:
+        case "peak":
+            return curves.max(axis=0)
+        case "peak_time":
+            return np.where(np.isnan(curves[-1]), np.nan, curves.argmax(axis=0))
+        case "final":
+            return curves[-1]
+        case "sum":
+            return curves.cumsum(axis=0)[-1] - curves[-1]

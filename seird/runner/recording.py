@@ -11,7 +11,7 @@ import numpy as np
 
 from seird.config.schema import read_number
 from seird.errors import ConfigError
-from seird.models.capabilities import StepsInStretches
+from seird.models.capabilities import StepsInStretches, Stretch
 from seird.models.people import Outcomes
 from seird.models.registry import ModelReference
 from seird.plan.packing import unpack_settings
@@ -51,25 +51,38 @@ class _Recorder:
         self._times = universe.settings.run.output_times
         self._last_time = universe.settings.run.num_steps
         self._stretch = 1  # Steps at once: so few that no report of progress waits for them.
-        if isinstance(universe.model, StepsInStretches) and not fields:
+        if universe.takes_stretches or (
+            isinstance(universe.model, StepsInStretches) and not fields
+        ):
             steps_per_second = self._last_time / universe.settings.needs.seconds
             self._stretch = max(1, int(steps_per_second * _PROGRESS_SECONDS / 4))
 
     def begin(self) -> None:
         self._series.begin()
-        self._note_fields()
+        self._note_fields(None)
 
     def step(self) -> None:
-        self._series.step(min(self._stretch, self._last_time - self._universe.time))
-        self._note_fields()
+        self._series.step(
+            min(self._stretch, self._last_time - self._universe.time), self._note_fields
+        )
 
-    def _note_fields(self) -> None:
+    def _note_fields(self, stretch: Stretch | None) -> None:
+        if stretch:
+            self._note_stretch(stretch)
+            return
         if self._regions:
             self._regions.note()
         if self._fields and self._universe.time in self._times:
             index = self._times.index(self._universe.time)
             for name in self._fields:
                 self._frames.add(name, index, self._universe.frame(name)[np.newaxis])
+
+    def _note_stretch(self, stretch: Stretch) -> None:
+        first, times = self._universe.time + 1 - len(stretch), self._times
+        index = len(range(times.start, first, times.step))
+        due = slice(times.start + index * times.step - first, None, times.step)
+        for name in self._fields:
+            self._frames.add(name, index, stretch.frames(name)[due])
 
     def save(self) -> State | None:
         if (state := self._universe.save()) is None:

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from seird.config.curves import each_curve
+from seird.config.curves import Curve, each_curve
 from seird.config.interventions import Intervention, Threshold
 from seird.config.run_keys import RunKeys
 from seird.config.tree import Tree
@@ -33,8 +33,9 @@ class Schedule:
 
     def __init__(self, model: Model | Particles, settings: Settings) -> None:
         self._model: Any = model
+        self._seed = model.seed
         self._settings, self._interventions = settings, settings.run.interventions
-        self._curves = dict(each_curve(settings.run.varying))
+        self._curves = self._list_curves(settings.run)
         self._base = self._unscaled = settings.params
         self._on_curves: dict[Key, float] = {}
         self._factors = factors_of(settings.factor, [], {})
@@ -67,6 +68,32 @@ class Schedule:
             self._tell_model(self._unscaled)
         self._model.advance(time + 1)
 
+    @property
+    def curved_keys(self) -> list[Key]:
+        """The keys that have curves."""
+        return list(self._curves)
+
+    def count_quiet_steps(self, time: int) -> float:
+        """For how many steps from `time` on only the curves change, and nobody gets a dose.
+
+        It takes no account of thresholds.
+        """
+        moments = [math.inf, *(change.time for change in itertools.islice(self._pending, 2))]
+        for entry in self._interventions:
+            acts = entry.vaccinate or (entry.expose and entry.expose.per_step)
+            if acts and (entry.at or 0) <= time < entry.end:
+                return 0
+            moments += [entry.at or 0, entry.end]
+        return min(moment for moment in moments if moment > time) - time
+
+    def by_step(self, time: int, steps: int) -> Parameters | None:
+        """The parameters of some quiet steps, with an array for each curve. None without curves."""
+        if not self._curves:
+            return None
+        times = np.arange(time, time + steps)[:, np.newaxis]
+        curves = {key: curve.factor(times) * 1.0 for key, curve in self._curves.items()}
+        return scaled(self._unscaled, factors_of(self._settings.factor, self._in_force(), curves))
+
     def set(self, values: Tree, time: int) -> None:
         """Change some parameters from now on, if the model takes them."""
         base = changed(self._base, values)
@@ -80,13 +107,20 @@ class Schedule:
     def follow(self, run: RunKeys, time: int) -> None:
         """Take other curves, and further interventions. Before `time` they must change nothing."""
         self._settings = dataclasses.replace(self._settings, run=run)
-        self._interventions, self._curves = run.interventions, dict(each_curve(run.varying))
+        self._interventions, self._curves = run.interventions, self._list_curves(run)
         self._look_ahead(time or -math.inf)
 
     def lasting(self, time: int) -> Parameters:
         """The parameters of the step from `time`, without what lies on top of them."""
         due = itertools.takewhile(lambda change: change.time <= time, self._pending)
         return overlay(self._base, *(change.values for change in due))
+
+    def _list_curves(self, run: RunKeys) -> dict[Key, Curve]:
+        return {
+            key: each
+            for key, each in each_curve(run.varying, self._seed)
+            if not self._settings.is_of_reports(key)
+        }
 
     def _look_ahead(self, time: float) -> None:
         changes = timed_changes(self._base, self._settings.run.varying)

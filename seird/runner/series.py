@@ -3,10 +3,11 @@
 Step by step, that would take longer than a small grid's step itself.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
+from seird.models.capabilities import Stretch
 from seird.models.indicators import Indicators, Tallies
 from seird.models.people import Outcomes
 from seird.runner.outcomes import OutcomeTracker, Result
@@ -70,15 +71,16 @@ class Series:
         """Take in the model as it is at time 0."""
         self._tallies.rows[0], self._rows = self._written_before, 1
 
-    def step(self, most: int) -> None:
-        """Take at least one step, and take in the model after each."""
+    def step(self, most: int, note: Callable[[Stretch | None], None]) -> None:
+        """Take at least one step, and take in the model after each. `note` is the universe's."""
         if self._rows == len(self._tallies):
             self._flush()
-        if most == 1:  # A slice of the tallies costs as much as a small model's step.
-            self._universe.step()
+        if most == 1 and not self._universe.takes_stretches:
+            self._universe.step()  # A slice of the tallies costs as much as a small model's step.
             self._universe.tally_into(self._tallies, self._rows)
+            note(None)
         else:
-            self._universe.tally_steps(self._tallies[self._rows : self._rows + most])
+            self._universe.tally_steps(self._tallies[self._rows : self._rows + most], note)
         self._rows = min(self._rows + most, len(self._tallies))
 
     def _flush(self) -> None:

@@ -1,17 +1,19 @@
 """One model under its schedule and its campaigns. Every way to run a model steps one of these."""
 
 import dataclasses
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from seird.config.interventions import EACH_REGION, Threshold
 from seird.models.capabilities import (
+    FollowsTimetable,
     HasContagiousPeriod,
     HasRegions,
     PeopleByGroup,
     StepsInStretches,
+    Stretch,
     TracksTransmission,
 )
 from seird.models.indicators import Tallies
@@ -119,8 +121,8 @@ class Universe:
         counts, totals = map(scope.add_up, by_region)
         return (counts / np.where(totals, totals, 1)).tolist()
 
-    def step(self) -> None:
-        """Make the changes that are due, let the campaigns act, and step the model."""
+    def _begin_step(self) -> None:
+        """Make the changes that are due, and let the campaigns act."""
         if not self.schedule.is_idle:
             self.schedule.begin_step(self.time, self._holds)
         if self._watched:
@@ -129,6 +131,10 @@ class Universe:
             self._previous_by_region = self.tally_regions()
         if self._campaigns:
             self._campaigns.act(self.time, self.schedule.since)
+
+    def step(self) -> None:
+        """Take one step."""
+        self._begin_step()
         if self._has_period:
             assert isinstance(self.model, HasContagiousPeriod)
             self._totals[1] += self._level("contagious") / self.model.contagious_period()
@@ -140,6 +146,28 @@ class Universe:
         if self.observer:
             self.observer.note(self.time)
 
+    @property
+    def takes_stretches(self) -> bool:
+        """Whether the model can take many steps at once, as nothing looks at it between them."""
+        run = self.settings.run
+        if not isinstance(self.model, FollowsTimetable) or run.lineage:
+            return False
+        has_thresholds = any(any(entry.thresholds) for entry in run.interventions)
+        return not has_thresholds and self.model.takes_stretches(self.schedule.curved_keys)
+
+    def _take_stretch(self, most: int) -> Stretch | None:
+        """Up to so many steps in one call. None, without any step, while a campaign goes on."""
+        assert isinstance(self.model, FollowsTimetable)
+        quiet = self.schedule.count_quiet_steps(self.time)
+        if not (steps := int(min(most, self.model.most_steps, quiet))):
+            return None
+        self._begin_step()
+        stretch = self.model.step_through(steps, self.schedule.by_step(self.time, steps))
+        if self.observer:
+            self.observer.note_each(self.time + 1, stretch)
+        self.time += steps
+        return stretch
+
     def _finish_step(self) -> None:
         if lineage := self.settings.run.lineage:
             self.model.seed = (self.seed + lineage[min(self.time, len(lineage) - 1)]) % 2**63
@@ -149,23 +177,37 @@ class Universe:
             self.schedule.finish_step(self.time)
 
     def advance(self, steps: int) -> None:
-        """Take some steps. Where nothing happens between them, all but the last go at once."""
-        if steps > 1 and self.schedule.is_idle and not self._has_period:
-            self.time, steps = self.time + steps - 1, 1
+        """Take some steps, as many at once as may be. The last is taken by itself."""
+        end = self.time + steps
+        if steps > 1 and self.schedule.is_idle and not (self._has_period or self.observer):
+            self.time = end - 1
             self.model.advance(self.time)
-        for _ in range(steps):
-            self.step()
+        at_once = steps > 1 and self.takes_stretches
+        while self.time < end:
+            if not (at_once and self._take_stretch(end - 1 - self.time)):
+                self.step()
 
-    def tally_steps(self, tallies: Tallies) -> None:
-        """Take a step for each row, and count the model after it."""
+    def tally_steps(
+        self, tallies: Tallies, note: Callable[[Stretch | None], None] = lambda _: None
+    ) -> None:
+        """Take a step for each row, and count the model after it.
+
+        `note` is called after each stretch, and with None after each single step.
+        """
         if len(tallies) > 1 and isinstance(self.model, StepsInStretches) and self._is_left_alone:
             self.model.tally_steps(tallies)
             tallies.doses[:] = 0
             self.time += len(tallies)
             return
-        for row in range(len(tallies)):
-            self.step()
-            self.tally_into(tallies, row)
+        first, at_once = self.time, self.takes_stretches
+        while (row := self.time - first) < len(tallies):
+            if stretch := self._take_stretch(len(tallies) - row) if at_once else None:
+                stretch.tally_into(part := tallies[row : row + len(stretch)])
+                part.doses[:] = self._campaigns.doses if self._campaigns else 0.0
+            else:
+                self.step()
+                self.tally_into(tallies, row)
+            note(stretch)
 
     @property
     def _is_left_alone(self) -> bool:

@@ -80,7 +80,7 @@ def overhead(where, executor):
         assert all(done.result for done in executor.run(jobs, Load(2, 0, 9), lambda steps: None))
 
     def batch():
-        prepared.run(np.array(BETAS)[:, np.newaxis], range(SIMULATIONS), FinalOutcomes())
+        prepared.run(np.array(BETAS)[:, np.newaxis], range(SIMULATIONS), FinalOutcomes(), 8)
 
     each = [[2000 * seconds(work) / SIMULATIONS for work in (bare, batch)] for _ in range(4)][1:]
     detail = f"of one core's time; the simulation takes {min(pure for pure, _ in each):.2f} ms"

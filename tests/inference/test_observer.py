@@ -9,7 +9,7 @@ from seird.inference.statistics import Expected
 from seird.plan.plan import Plan
 from seird.plan.request import read_request
 from seird.runner.noise import draw_counts, log_chance
-from seird.runner.observer import delay_shares
+from seird.runner.reports import delay_shares
 from tests.inference.outbreaks import sir
 from tests.support import SMALL
 

@@ -3,6 +3,7 @@ import pytest
 
 import seird
 from seird.inference.statistics import FinalOutcomes
+from seird.models.outcomes import outcomes_of
 from seird.plan.plan import Plan
 from seird.plan.request import read_request
 from seird.runner.batch import Batch
@@ -14,7 +15,10 @@ from tests.support import SMALL, TOY
 def batch(config, values, workers=1):
     plan = Plan(read_request(config | {"num_draws": 1}), 1e10)
     with executor_for(workers, None) as executor:
-        return Batch(plan, executor).run(np.array(values), range(len(values)), FinalOutcomes())
+        width = len(outcomes_of(plan.first.vocabulary.outcomes)) + 1
+        return Batch(plan, executor).run(
+            np.array(values), range(len(values)), FinalOutcomes(), width
+        )
 
 
 def network(r0, start):
@@ -33,6 +37,6 @@ def test_a_batch_gives_the_outcomes_of_single_runs_of_the_first_scenario(workers
 
 def test_a_bad_value_has_no_result_and_a_failure_is_an_error():
     good, bad = batch({"model": TOY, "num_steps": 2, "rate": prior(1, 9)}, [[3], [-1]])
-    assert good[2] == 6 and bad is None
+    assert good[2] == 6 and np.isnan(bad).all()
     with pytest.raises(seird.RunError, match="a simulation failed: ZeroDivisionError"):
         batch({"model": TOY, "fault": "raises", "rate": prior(1, 9)}, [[3]])

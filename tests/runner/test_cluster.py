@@ -54,7 +54,7 @@ def test_a_batch_is_the_same_on_a_cluster(cluster, write):
     given = {"model": TOY, "num_steps": 9, "table": write("7", "ill.txt"), "num_draws": 1}
     plan, rates = Plan(read_request(given | {"rate": {"!prior": [0, 9]}}), 1e10), np.arange(10)
     with executor_for(None, cluster[1]) as executor:
-        found = Batch(plan, executor).run(rates[:, np.newaxis], range(10), FinalOutcomes())
+        found = Batch(plan, executor).run(rates[:, np.newaxis], range(10), FinalOutcomes(), 4)
     np.testing.assert_array_equal(np.array(found)[:, -1], 7 + 9 * rates)
 
 

@@ -18,6 +18,12 @@ def list_dimensions(declaration: Declaration, people: People) -> dict[str, tuple
     return {dim: labels for dim, labels in (dims | dict(declaration.traits)).items() if labels}
 
 
+def sum_by_variant(counters: np.ndarray, declaration: Declaration) -> np.ndarray:
+    """Counters as (…; label, variant and profile; stratum), summed to (…, variant)."""
+    shape = -1, len(declaration.variants) + 1, len(declaration.profiles)
+    return counters.sum(axis=-1).reshape(*counters.shape[:-2], *shape).sum(axis=(-3, -1))
+
+
 def lay_out(
     declaration: Declaration, people: People, settings: Mapping[str, Any], dtype: np.dtype
 ) -> Layout:

@@ -12,19 +12,29 @@ from seird.models.capabilities import (
     NO_POOL,
     EventsByGroup,
     Filterable,
+    FollowsTimetable,
     GivesNotices,
     HasDeclaredDisease,
-    HasR0,
     HasRegions,
+    Lanes,
     Particles,
     Pools,
+    RunsInLanes,
+    Stretch,
     TracksTransmission,
+    WeightedSum,
 )
-from seird.models.compartments import notices, reproduction, transfers
-from seird.models.compartments.engine.state import MAX_HEADCOUNT, State, make_workspace
+from seird.models.compartments import lanes, notices, reproduction, transfers
+from seird.models.compartments.engine.state import (
+    MAX_HEADCOUNT,
+    Chain,
+    State,
+    make_workspace,
+)
 from seird.models.compartments.engine.stepping import KERNELS
 from seird.models.compartments.engine.sums import collect
-from seird.models.compartments.layout import lay_out, list_dimensions
+from seird.models.compartments.engine.timetable import NO_HISTORY, NO_TIMETABLE, History, Timetable
+from seird.models.compartments.layout import lay_out, list_dimensions, sum_by_variant
 from seird.models.compartments.parameters import CompartmentParameters
 from seird.models.compartments.particles import CompartmentParticles
 from seird.models.compartments.setup.census import estimate_needs, pace_of, take_census
@@ -38,6 +48,7 @@ from seird.models.compartments.setup.chain import (
 from seird.models.compartments.setup.initial import count_first_cases, place_people
 from seird.models.compartments.setup.people import people_of
 from seird.models.compartments.setup.vocabulary import name_counters
+from seird.models.compartments.stretch import CompartmentStretch, draw_up_timetable
 from seird.models.indicators import Tallies
 from seird.models.parameters import Regimes
 from seird.models.people import Census, Outcomes, Vocabulary
@@ -45,16 +56,18 @@ from seird.models.protocol import Layout, Needs
 
 _CELL_STEPS_AT_ONCE = 2**20  # Ctrl-C is not heard within a kernel.
 _STEPS_AT_ONCE = 256
+_BY_STEP = ("transmissibility", "parameters", "settings")  # These take a factor for each step.
 
 
 class Compartments(
     HasDeclaredDisease,
     HasRegions,
-    HasR0,
     TracksTransmission,
     GivesNotices,
     EventsByGroup,
     Filterable,
+    FollowsTimetable,
+    RunsInLanes,
 ):
     """People counted by compartment, variant, traits, region and age."""
 
@@ -72,12 +85,12 @@ class Compartments(
         people = place_people(params, self._people, seed)
         self.state = start_state(self._declaration, self.chain, people)
         dtype = np.int64 if params.stochastic else np.float64
-        self._totals = empty_totals(self._declaration, people.shape[1], dtype)
-        self.counts = self._totals.counts
+        self._totals = empty_totals(self._declaration, 1, people.shape[1], dtype)
+        self.counts, self._by_compartment = self._totals.counts[0], self._totals.by_compartment[0]
         dims = list_dimensions(self._declaration, self._people)
         self._population = self._totals.by_stratum.reshape(*map(len, dims.values()), -1)
         self._run = KERNELS[params.stochastic, self.chain.regions is not None]
-        self._steps_at_once = min(_CELL_STEPS_AT_ONCE // self.chain.rates.size + 1, _STEPS_AT_ONCE)
+        self.most_steps = min(_CELL_STEPS_AT_ONCE // self.chain.rates.size + 1, _STEPS_AT_ONCE)
         self._add_up()
 
     @classmethod
@@ -134,15 +147,49 @@ class Compartments(
         return reproduction.scales_transmission(key, params)
 
     def advance(self, until: float) -> None:
-        while until > self.time + self._steps_at_once:
-            self.advance(self.time + self._steps_at_once)
-        arrays = self.chain, self.state, self.work, self._totals
-        self.time = self._run(*arrays, self.seed, self.time, math.ceil(until))
+        while until > self.time + self.most_steps:
+            self.advance(self.time + self.most_steps)
+        self._step_to(math.ceil(until), self.chain, NO_TIMETABLE, NO_HISTORY)
+
+    def _step_to(self, until: int, chain: Chain, table: Timetable, history: History) -> None:
+        arrays = chain, self.state, self.work, self._totals, table, history
+        self.time = self._run(*arrays, self.seed, self.time, until)
         if self.time < until:
             raise RunError(
                 f"Births have raised the population beyond {MAX_HEADCOUNT:g} by time {self.time}. "
                 "Their rate is per living person: lower it, or let people leave"
             )
+
+    def takes_stretches(self, keys: Iterable[Key]) -> bool:
+        return self.chain.regions is None and all(key[0] in _BY_STEP for key in keys)
+
+    def step_through(self, steps: int, by_step: CompartmentParameters | None) -> Stretch:
+        chain, table = self.chain, NO_TIMETABLE._replace(start=self.time)
+        if by_step:
+            chain, table = draw_up_timetable(by_step, self._people, chain, self.time, steps)
+        rows = np.arange(len(self.state.people) + len(self.state.counters))
+        values = np.empty((steps, len(rows), self.state.people.shape[1]))
+        history = History(rows, values, np.empty((steps, 2)))
+        self._step_to(self.time + steps, chain, table, history)
+        return CompartmentStretch(history, self.params, self._people)
+
+    @classmethod
+    def takes_lanes(
+        cls, params: CompartmentParameters, values: Sequence[Key], factors: Sequence[Key]
+    ) -> bool:
+        return lanes.takes_lanes(params, values) and all(key[0] in _BY_STEP for key in factors)
+
+    @classmethod
+    def reproduction_numbers(
+        cls, params: CompartmentParameters, values: Mapping[Key, np.ndarray], width: int
+    ) -> np.ndarray:
+        return lanes.reproduction_numbers(params, values, width)
+
+    @classmethod
+    def run_lanes(
+        cls, params: CompartmentParameters, runs: Lanes, sums: Sequence[WeightedSum]
+    ) -> np.ndarray:
+        return lanes.run_lanes(params, runs, sums)
 
     def change(self, params: CompartmentParameters) -> None:
         self.change_by_region(params, ())
@@ -157,7 +204,7 @@ class Compartments(
             self.work = make_workspace(self.chain)
 
     def population(self) -> np.ndarray:
-        return self._totals.by_compartment
+        return self._by_compartment
 
     def living_by_stratum(self) -> np.ndarray:
         wiring = self._wiring
@@ -170,7 +217,7 @@ class Compartments(
     def population_by_stratum(self) -> np.ndarray:
         wiring, num_kinds = self._wiring, len(self._declaration.compartments)
         if wiring.num_cohorts == 1:
-            return self._totals.by_stratum
+            return self._totals.by_stratum[0]
         return self._by_profile(
             self.state.people, wiring.cohort_of, wiring.compartment_of, num_kinds
         )
@@ -278,16 +325,15 @@ class Compartments(
     def frame(self, name: str) -> np.ndarray:
         if name == "population":
             return self._population
-        infections = self._totals.infections
+        infections = self._totals.infections[0]
         if name == "infections_by_age":
             return (
                 infections.reshape(self._people.shape).sum(axis=0)
                 if self._people.places
                 else infections
             )
-        by_cohort = self.state.counters[self._totals.infecting].sum(axis=1)
-        shape = -1, len(self._declaration.variants) + 1, len(self._declaration.profiles)
-        return by_cohort.reshape(shape).sum(axis=(0, 2)).astype(infections.dtype)
+        counters = self.state.counters[self._totals.infecting]
+        return sum_by_variant(counters, self._declaration).astype(infections.dtype)
 
     def save(self) -> dict[str, np.ndarray]:
         arrays = {name: each for name, each in self.state._asdict().items() if each is not None}

@@ -54,7 +54,7 @@ class CompartmentParameters(DiseaseKeys, Parameters):
             defaults = defaults | {"population": None}
         return defaults | UNDECLARED if "compartments" in given else defaults
 
-    def scaled_by(self, factors: Mapping[Key, float]) -> Self:
+    def scaled_by(self, factors: Mapping[Key, Any]) -> Self:
         scaled = self
         for key, factor in factors.items():
             scaled = scaled.model_copy(update=scaled._multiplied(key, factor))

@@ -25,8 +25,8 @@ def reproduction_number(params: CompartmentParameters, variant: str | None = Non
     plain = params.model_copy(update={"transmissibility": 1.0}) if factor != 1 else params
     contacts = contacts_between_strata(describe_mixing([(None, plain)], people), people)
     rates, occupied = evaluate_rates(params, people.strata), list_occupied(params)
-    result = reproduction.reproduction_number(declaration, rates, contacts, occupied, number)
-    return factor * result if factor else 0.0
+    result = reproduction.reproduction_numbers(declaration, rates, contacts, occupied, number)
+    return factor * float(result[0]) if factor else 0.0
 
 
 def list_occupied(params: CompartmentParameters) -> list[str]:

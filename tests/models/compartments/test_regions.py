@@ -294,7 +294,7 @@ def test_a_fit_finds_a_variants_advantage_from_the_cases_of_one_region():
     series = {"values": cases.round()[5::3].to_dict(), "noise": "poisson"}
     config["data"] = {"cases": series | {"matches": {"indicator": "contagious", "in": "C"}}}
     config["variants"] = {"old": {}, "new": {"transmissibility": {"!prior": [1, 3]}}}
-    fitted = seird.fit(config | {"num_draws": 10}, effort=0.1, workers=1)
+    fitted = seird.fit(config | {"num_draws": 10}, effort=0.2, workers=1)
     assert fitted.estimates()["median"].iloc[0] == pytest.approx(1.6, abs=0.01)
 
 

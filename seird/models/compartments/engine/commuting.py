@@ -12,6 +12,8 @@ from seird.models.compartments.engine.state import (
     clear,
 )
 
+_NOBODY = 1e-200  # People by which it is safe to divide.
+
 
 @rule
 def carry(
@@ -48,11 +50,23 @@ def meet(
 
 
 @rule
+def spread_within_regions(regions: Regions, work: Workspace) -> None:
+    """The forces among regions of one band that have no routes, for many of them at once."""
+    for channel in range(len(work.force)):
+        for region in range(work.force.shape[1]):
+            chance = regions.transmissibility[region] / max(work.living[region], _NOBODY)
+            work.force[channel, region] = chance * work.pressure[channel, region]
+
+
+@rule
 def spread_over_regions(
     chain: Chain, regions: Regions, work: Workspace, scratch: RegionalWork
 ) -> None:
     """The forces from the pressures: people go out, meet, and take home what they caught."""
     num_regions, num_bands = len(scratch.resident), len(chain.contacts)
+    if num_bands == 1 and len(regions.shares) == 0:
+        spread_within_regions(regions, work)
+        return
     num_channels, lanes = len(work.force), len(work.force) * num_bands
     for region in range(num_regions):
         for band in range(num_bands):

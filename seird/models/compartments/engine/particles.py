@@ -18,7 +18,7 @@ def step_each(
             people.flat[at] = copies[copy, at]
         for at in range(counters.size):
             counters.flat[at] = copies[copy, people.size + at]
-        if not step_by_chance(chain, state, work, stream(seed + copy, time, 0)):
+        if not step_by_chance(chain, state, work, chain.pace, stream(seed + copy, time, 0)):
             return False
         for at in range(people.size):
             copies[copy, at] = people.flat[at]

@@ -27,7 +27,9 @@ INFECTIONS, CASE_TIME = range(2)
 class Regions(NamedTuple):
     """Where people have their contacts, and what a chain with that many strata needs."""
 
-    origins: np.ndarray  # (route), staying at home included
+    origins: (
+        np.ndarray
+    )  # (route), staying at home included. One band that stays at home needs none.
     destinations: np.ndarray  # (route)
     shares: np.ndarray  # (route): of the contacts of the origin's people
     transmissibility: np.ndarray  # (region)
@@ -101,13 +103,13 @@ def make_workspace(chain: Chain) -> Workspace:
     if chain.regions:
         lanes = -(-(num_channels + 1) * len(chain.contacts) // VECTOR) * VECTOR
         resident, present = np.zeros((2, len(chain.regions.transmissibility), lanes))
-        leaving = np.zeros(chain.case_weights.shape)
+        leaving = np.zeros((len(chain.alive), num_strata))
         regional = RegionalWork(resident, present, np.zeros((2, num_strata)), leaving)
     return Workspace(
         living=np.zeros(num_strata + 1),
         pressure=pressure,
         force=force,
-        trial=np.zeros(chain.case_weights.shape),
+        trial=np.zeros((len(chain.alive), num_strata)),
         hazards=hazards,
         expected=expected,
         early=early,

@@ -19,7 +19,8 @@ from seird.models.compartments.engine.state import (
     State,
     Workspace,
 )
-from seird.models.compartments.engine.sums import Totals, add_up
+from seird.models.compartments.engine.sums import Totals, add_up, clear_totals
+from seird.models.compartments.engine.timetable import History, Timetable, follow_timetable, record
 from seird.models.compartments.engine.transmission import close_step
 
 ALWAYS_EXACT = 2000  # Up to so many people, nothing is leapt.
@@ -30,9 +31,9 @@ _NO_LIMIT = 2**60
 
 
 @rule
-def count_parts(chain: Chain, span: float) -> int:
+def count_parts(chain: Chain, pace: float, span: float) -> int:
     """Into how many leaps or substeps a span is cut."""
-    return max(1, math.ceil(span * chain.pace / chain.stride - 1e-9))
+    return max(1, math.ceil(span * pace / chain.stride - 1e-9))
 
 
 @rule
@@ -45,7 +46,9 @@ def is_busy(work: Workspace, span: float, frequent: float) -> bool:
 
 
 @rule
-def step_by_chance(chain: Chain, state: State, work: Workspace, key: np.uint64) -> bool:
+def step_by_chance(
+    chain: Chain, state: State, work: Workspace, pace: float, key: np.uint64
+) -> bool:
     """One step of the Markov chain, with the numbers of the stream `key`.
 
     Returns False, without finishing, if births have made the people too many to count.
@@ -56,7 +59,7 @@ def step_by_chance(chain: Chain, state: State, work: Workspace, key: np.uint64) 
         find_hazards(chain, state.people, work)
         if not work.living[-1] < MAX_HEADCOUNT:
             return False
-        span, many = left / count_parts(chain, left), work.living[-1] > ALWAYS_EXACT
+        span, many = left / count_parts(chain, pace, left), work.living[-1] > ALWAYS_EXACT
         crowded = many and is_crowded(chain.regions, work, span, frequent)
         leaping = crowded or (many and is_busy(work, span, frequent))
         if leaping:
@@ -96,9 +99,9 @@ def run_rare(
 
 
 @rule
-def step_by_means(chain: Chain, state: State, work: Workspace) -> bool:
+def step_by_means(chain: Chain, state: State, work: Workspace, pace: float) -> bool:
     """One step of the mean-field equations. Returns as `step_by_chance` does."""
-    parts = count_parts(chain, 1.0)
+    parts = count_parts(chain, pace, 1.0)
     for _ in range(parts):
         find_hazards(chain, state.people, work)
         if not work.living[-1] < MAX_HEADCOUNT:
@@ -109,24 +112,66 @@ def step_by_means(chain: Chain, state: State, work: Workspace) -> bool:
     return True
 
 
+@rule
+def begin_step(chain: Chain, table: Timetable, time: int, first: int) -> float:
+    """Take up the timetable, if there is one. Returns the pace."""
+    if not len(table.paces):
+        return chain.pace
+    follow_timetable(chain, chain.regions, table, time - table.start, time == first)
+    return table.paces[time - table.start]
+
+
+@rule
+def end_steps(state: State, totals: Totals) -> None:
+    """Bring the totals up to date, if there are any."""
+    if len(totals.counts):
+        clear_totals(totals)
+        add_up(state.people, state.counters, totals, 0)
+
+
 def run_by_chance(
-    chain: Chain, state: State, work: Workspace, totals: Totals, seed: int, start: int, end: int
+    chain: Chain,
+    state: State,
+    work: Workspace,
+    totals: Totals,
+    table: Timetable,
+    history: History,
+    seed: int,
+    start: int,
+    end: int,
 ) -> int:
     """Step from `start` to `end`, and add up. Returns the time reached."""
-    while start < end and step_by_chance(chain, state, work, stream(seed, start, 0)):
-        start += 1
-    add_up(state, totals)
-    return start
+    time = start
+    while time < end:
+        pace = begin_step(chain, table, time, start)
+        if not step_by_chance(chain, state, work, pace, stream(seed, time, 0)):
+            break
+        if len(history.values):
+            record(state, history, time - table.start)
+        time += 1
+    end_steps(state, totals)
+    return time
 
 
 def run_by_means(
-    chain: Chain, state: State, work: Workspace, totals: Totals, seed: int, start: int, end: int
+    chain: Chain,
+    state: State,
+    work: Workspace,
+    totals: Totals,
+    table: Timetable,
+    history: History,
+    seed: int,
+    start: int,
+    end: int,
 ) -> int:
     """The same for a deterministic run, which ignores the seed."""
-    while start < end and step_by_means(chain, state, work):
-        start += 1
-    add_up(state, totals)
-    return start
+    time = start
+    while time < end and step_by_means(chain, state, work, begin_step(chain, table, time, start)):
+        if len(history.values):
+            record(state, history, time - table.start)
+        time += 1
+    end_steps(state, totals)
+    return time
 
 
 # By whether the run is stochastic and has regions, as a fixed kernel takes one form of arguments.

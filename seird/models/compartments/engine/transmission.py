@@ -59,7 +59,7 @@ def close_step(state: State, work: Workspace, regional: RegionalWork | None) -> 
     """Move a step's totals from the workspace into the state."""
     add_step(state.transmission, 0, work.transmission[INFECTIONS], work.transmission[CASE_TIME])
     clear(work.transmission)
-    if regional is not None:
+    if regional is not None and len(state.by_region):  # type: ignore[arg-type]
         num_regions = len(regional.resident)
         num_bands = state.people.shape[1] // num_regions
         for region in range(num_regions):

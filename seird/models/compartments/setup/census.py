@@ -13,9 +13,10 @@ from seird.disease.rates import evaluate_rates
 from seird.disease.wiring import wire
 from seird.files.caching import RECENT, cached_by_identity
 from seird.models.compartments.parameters import CompartmentParameters
-from seird.models.compartments.setup.chain import count_cells, find_pace, stride_of
+from seird.models.compartments.setup.chain import count_cells, stride_of
 from seird.models.compartments.setup.initial import count_first_cases
 from seird.models.compartments.setup.mixing import describe_mixing
+from seird.models.compartments.setup.pace import find_pace
 from seird.models.compartments.setup.people import People, people_of
 from seird.models.people import Census
 from seird.models.protocol import Needs

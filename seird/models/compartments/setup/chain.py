@@ -2,37 +2,33 @@
 
 import functools
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from seird.disease.declaration import Declaration, declare
 from seird.disease.rates import Rates, evaluate_rates
 from seird.disease.reproduction import weigh_cases
-from seird.disease.wiring import NONE, list_infections, wire
-from seird.errors import ParameterError
+from seird.disease.wiring import NONE, wire
 from seird.files.caching import RECENT, cached_by_identity
 from seird.models.compartments.engine.state import SOURCE, Chain, Regions, State
 from seird.models.compartments.engine.sums import Totals
-from seird.models.compartments.setup.mixing import Mixing, Regional, describe_mixing, merge_regions
+from seird.models.compartments.setup.mixing import (
+    Mixing,
+    Regional,
+    contacts_met,
+    describe_mixing,
+    merge_regions,
+)
+from seird.models.compartments.setup.pace import find_pace
 from seird.models.compartments.setup.people import People
 from seird.models.compartments.setup.vocabulary import name_counters
 
-MAX_RATE = 1000  # The time that a step takes grows with the highest rate.
 MAX_CELLS = 10**8  # Flows times strata.
 # The length of a leap, and of a deterministic substep, in units of 1 / pace.
 LEAP, SUBSTEP = 0.25, 0.15
 # Where variants, traits or regions make that many cells, both are longer.
-_LARGE, _LONG_STRIDE = 4000, 0.5
+_LARGE, LONG_STRIDE = 4000, 0.5
 _EXACT_EFFORT = 2e5  # Cells and routes that the exact events of one leap may visit.
-
-
-class _Numbers(NamedTuple):
-    """What belongs to the person, each by its rows, the region (or 1 for all) and the band."""
-
-    rates: np.ndarray  # By flow.
-    weights: np.ndarray  # By entry of `contagious`.
-    case_weights: np.ndarray  # By slot.
 
 
 def count_cells(declaration: Declaration, people: People) -> int:
@@ -48,61 +44,57 @@ def _is_large(declaration: Declaration, people: People) -> bool:
 def stride_of(declaration: Declaration, people: People, stochastic: bool) -> float:
     """The length of a leap or of a substep, in units of 1 / pace."""
     if _is_large(declaration, people):
-        return _LONG_STRIDE
+        return LONG_STRIDE
     return LEAP if stochastic else SUBSTEP
 
 
-@cached_by_identity(RECENT)
-def _find_heaviest(declaration: Declaration, rates: Rates) -> list[tuple[int, np.ndarray]]:
-    """Each infection's transition, and the highest weight of a case by band."""
-    infections = list_infections(declaration)
-    return [(at, rates.weights[rows].max(axis=(0, 1, 2, 3))) for at, rows in infections]
+def tabulate_flows(
+    declaration: Declaration, rates: Rates, apart: bool = False
+) -> tuple[np.ndarray, np.ndarray]:
+    """The rates of the flows and the weights of the contagious, as (row, region or column, band).
 
-
-def find_pace(declaration: Declaration, rates: Rates, mixing: Mixing) -> float:
-    """The highest rate at which anybody leaves a stage, were everybody else contagious."""
-    utmost, exit_rates = rates.transitions.copy(), wire(declaration).exit_rates
-    factor = max(mixing.transmissibility.tolist())
-    contacts = mixing.contacts.max(axis=0) if len(mixing.contacts) > 1 else mixing.contacts[0]
-    for at, heaviest in _find_heaviest(declaration, rates):
-        utmost[at] *= factor * (contacts @ heaviest)
-        if declaration.variants:
-            utmost[at] = (utmost[at].T * rates.transmissibility).T[1:].max(axis=0)
-    utmost = utmost.reshape(len(utmost), -1)
-    exits = exit_rates @ utmost
-    if not (pace := float(exits.max())) <= MAX_RATE:
-        start, column = np.unravel_index(exits.argmax(), exits.shape)
-        at = int((exit_rates[start] * utmost[:, column]).argmax())
-        infects = declaration.transitions[at].by
-        factors = "`transmissibility`, weights and contacts" if infects else "stages"
-        raise ParameterError(
-            ("transitions", at, "rate"),
-            f"moves people at up to {pace:,.6g} a step, counting {factors}. The limit is "
-            f"{MAX_RATE:,}. Rates are per person and step: lower it, or let a step be shorter",
-        )
-    if not declaration.traits:
-        return pace
-    # A person may leave their compartment and the value of each trait at once.
-    sizes = [len(declaration.compartments), *map(len, declaration.traits.values())]
-    peaks = np.maximum.reduceat(exits[:-1].max(axis=1), np.cumsum([0, *sizes[:-1]]))
-    return max(pace, float(peaks.sum()))
-
-
-@cached_by_identity(RECENT)
-def _tabulate(declaration: Declaration, rates: Rates) -> _Numbers:
-    wiring, places = wire(declaration), rates.transitions.shape[-2:]
-    steps = wiring.step_rates @ rates.transitions.reshape(len(rates.transitions), -1)
+    If the columns are `apart`, each is summed in the same order, however many they are.
+    """
+    wiring, width = wire(declaration), max(rates.transitions.shape[3], rates.escape.shape[2])
+    places, table = (
+        rates.transitions.shape[-2:],
+        rates.transitions.reshape(len(rates.transitions), -1),
+    )
+    if apart:
+        steps = np.zeros((len(wiring.step_rates), table.shape[1]))
+        for step, transition in np.argwhere(wiring.step_rates).tolist():
+            steps[step] += wiring.step_rates[step, transition] * table[transition]
+    else:
+        steps = wiring.step_rates @ table
     flows, weights = steps.reshape(-1, *places).take(wiring.rate_of, axis=0), rates.weights
     if declaration.variants:
-        weights = weights * rates.transmissibility[:, np.newaxis, np.newaxis, np.newaxis]
-        escape = rates.escape[*wiring.escapes.T]
-        flows[len(flows) - len(escape) :] *= escape[:, np.newaxis, np.newaxis]
-    cases = weigh_cases(declaration, rates).reshape(len(declaration.compartments), -1, *places)
-    return _Numbers(
-        flows,
-        weights.reshape(-1, *places).take(wiring.weight_of, axis=0),
-        cases[wiring.compartment_of, wiring.cohort_of],
-    )
+        weights = weights * rates.transmissibility[:, np.newaxis, :, np.newaxis]
+        flows, escape = flows.repeat(width // places[0], axis=1), rates.escape[*wiring.escapes.T]
+        flows[len(flows) - len(escape) :] *= escape[..., np.newaxis]
+    return flows, weights.reshape(-1, *weights.shape[-2:]).take(wiring.weight_of, axis=0)
+
+
+def choose_flows(declaration: Declaration, *all_rates: Rates) -> slice | np.ndarray:
+    """The flows without the escapes that are 0, as most pairs of variants have none."""
+    wiring = wire(declaration)
+    if not len(wiring.escapes):
+        return slice(None)
+    escapes = np.any([rates.escape[*wiring.escapes.T].any(axis=1) for rates in all_rates], axis=0)
+    return np.append(np.ones(len(wiring.flows) - len(escapes), bool), escapes)
+
+
+def tabulate_cases(declaration: Declaration, case_weights: np.ndarray) -> np.ndarray:
+    """The weights of cases by slot, in the same form."""
+    wiring = wire(declaration)
+    by_cohort = case_weights.reshape(len(case_weights), -1, *case_weights.shape[-2:])
+    return by_cohort[wiring.compartment_of, wiring.cohort_of]
+
+
+@cached_by_identity(RECENT)
+def _tabulate(declaration: Declaration, rates: Rates) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """What belongs to the person."""
+    cases = tabulate_cases(declaration, weigh_cases(declaration, rates))
+    return *tabulate_flows(declaration, rates), cases
 
 
 @functools.lru_cache(64)
@@ -126,13 +118,9 @@ def build_chain(parts: Regional, people: People) -> Chain:
         _by_stratum(merge_regions(parts, tables, people.shape[0], axis=1), people)
         for tables in zip(*(_tabulate(declaration, each) for each in all_rates), strict=True)
     )
-    flows = wiring.flows
-    if len(wiring.escapes):  # Most pairs of variants have none.
-        kept = (np.arange(len(flows)) < len(flows) - len(wiring.escapes)) | rates.any(axis=1)
-        flows, rates = flows[kept], rates[kept]
-    pooled, met = not people.demography.settings, mixing.contacts.swapaxes(1, 2)
-    met = np.ones((1, *met.shape[1:])) if pooled else met.copy()
-    regions = None
+    kept = choose_flows(declaration, *all_rates)
+    flows, rates = wiring.flows[kept], rates[kept]
+    met, regions = contacts_met(mixing.contacts, people), None
     if people.places or _is_large(declaration, people):
         regions = _describe_regions(mixing, met, flows, len(wiring.alive), people)
     return Chain(
@@ -141,7 +129,7 @@ def build_chain(parts: Regional, people: People) -> Chain:
         contagious=wiring.contagious,
         weights=weights if regions else mixing.transmissibility[0] * weights,
         contacts=met[0],
-        pooled=pooled,
+        pooled=not people.demography.settings,
         alive=wiring.alive,
         case_weights=case_weights,
         cases=_list_cases(declaration),
@@ -182,13 +170,13 @@ def _list_sums(declaration: Declaration) -> tuple[np.ndarray, np.ndarray]:
     return np.column_stack([columns, wiring.compartment_of]), np.flatnonzero(infecting)
 
 
-def empty_totals(declaration: Declaration, num_strata: int, dtype: type) -> Totals:
-    """The arrays for the totals of a state."""
+def empty_totals(declaration: Declaration, times: int, num_strata: int, dtype: type) -> Totals:
+    """The arrays for the totals of a state at some times."""
     num_kinds = len(declaration.compartments)
     return Totals(
-        np.zeros((num_strata, wire(declaration).num_cohorts * num_kinds), dtype),
-        np.zeros(num_kinds, dtype),
-        np.zeros(len(declaration.labels), dtype),
-        np.zeros(num_strata, dtype),
+        np.zeros((times, num_strata, wire(declaration).num_cohorts * num_kinds), dtype),
+        np.zeros((times, num_kinds), dtype),
+        np.zeros((times, len(declaration.labels)), dtype),
+        np.zeros((times, num_strata), dtype),
         *_list_sums(declaration),
     )

@@ -43,7 +43,7 @@ def merge_regions(parts: Regional, tables: Sequence[np.ndarray], size: int, axis
 
 def _by_region(value: float | Stratified, people: People, key: Key) -> np.ndarray:
     if not isinstance(value, Stratified):
-        return np.array([value])
+        return np.ravel(value)
     if differs_by(value) != {REGION}:
         raise ParameterError(
             key,
@@ -55,15 +55,24 @@ def _by_region(value: float | Stratified, people: People, key: Key) -> np.ndarra
 
 
 @cached_by_identity(4)
-def _contacts_by_region(factors: dict[str, Any], people: People) -> np.ndarray:
+def contacts_by_column(factors: dict[str, Any], people: People) -> np.ndarray:
+    """The matrices times the factors under `settings`, by region or column, or as one for all."""
     demography = people.demography
-    if not any(isinstance(factor, Stratified) for factor in factors.values()):
+    if not any(isinstance(factor, Stratified | np.ndarray) for factor in factors.values()):
         return demography.contacts(factors)[np.newaxis]
     demography.contacts(dict.fromkeys(factors, 1.0))  # It refuses a setting that there is not.
     columns = [
         _by_region(factors.get(n, 1.0), people, ("settings", n)) for n in demography.settings
     ]
-    return np.einsum("sr,sab->rab", np.broadcast_arrays(*columns), demography.matrices)
+    pairs = zip(columns, demography.matrices, strict=True)
+    return np.sum(np.broadcast_arrays(*(np.multiply.outer(*pair) for pair in pairs)), axis=0)
+
+
+def contacts_met(contacts: np.ndarray, people: People) -> np.ndarray:
+    """Such matrices as the kernels take them."""
+    if not people.demography.settings:
+        return np.ones((1, *contacts.shape[1:]))
+    return contacts.swapaxes(1, 2).copy()
 
 
 @cached_by_identity(16)
@@ -94,7 +103,7 @@ def describe_mixing(parts: Regional, people: People) -> Mixing:
     """Raises `ParameterError` for an unknown region or setting, and for faulty commuters."""
     size, key = people.shape[0], ("transmissibility",)
     factors = [_by_region(params.transmissibility, people, key) for _, params in parts]
-    contacts = [_contacts_by_region(params.settings, people) for _, params in parts]
+    contacts = [contacts_by_column(params.settings, people) for _, params in parts]
     alike = all(each is contacts[0] for each in contacts)
     return Mixing(
         merge_regions(parts, factors, size),
@@ -106,10 +115,10 @@ def describe_mixing(parts: Regional, people: People) -> Mixing:
 def contacts_between_strata(mixing: Mixing, people: People) -> Any:
     """One person's contacts with each stratum, times the transmissibility where they meet.
 
-    It is a matrix, or a `LinearOperator` if the strata are many.
+    It is one matrix in a stack, or a `LinearOperator` if the strata are many.
     """
     if people.places is None:
-        return mixing.transmissibility[0] * mixing.contacts[0]
+        return mixing.transmissibility[0] * mixing.contacts
     from scipy.sparse import coo_array
     from scipy.sparse.linalg import LinearOperator
 
@@ -126,4 +135,4 @@ def contacts_between_strata(mixing: Mixing, people: People) -> Any:
         return (visits @ np.einsum("...ab,...b->...a", contacts, present)).ravel()
 
     operator = LinearOperator((sizes.size, sizes.size), meet, dtype=float)
-    return operator @ np.eye(sizes.size) if sizes.size <= _MOST_DENSE else operator
+    return operator if sizes.size > _MOST_DENSE else (operator @ np.eye(sizes.size))[np.newaxis]
