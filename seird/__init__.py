@@ -3,7 +3,7 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from seird.api import build, fit, load, run, sensitivity
+from seird.api import backtest, build, fit, load, run, sensitivity
 from seird.errors import ConfigError, Notice, ParameterError, RunError
 from seird.machine import capacity
 from seird.version import __version__
@@ -72,6 +72,7 @@ __all__ = [
     "Selection",
     "Simulation",
     "__version__",
+    "backtest",
     "build",
     "capacity",
     "fit",

@@ -75,6 +75,46 @@ def sensitivity(
     return result.table("sensitivity")
 
 
+def backtest(
+    config: Config,
+    out: str | os.PathLike[str] | None = None,
+    *,
+    at: Any,
+    ahead: int = 4,
+    effort: float = 1,
+    workers: int | None = None,
+    scheduler: Any = None,
+) -> "Run":
+    """For each date under `at`, fit what was known then, and forecast the next rows.
+
+    The result has the tables `quantiles` and `scores`, and `summary()` sums the scores up. `ahead`
+    is the number of rows to forecast; the other arguments are those of `fit`.
+    """
+    import contextlib
+
+    from seird.analysis.backtest import Backtest
+    from seird.inference.backtest import Backtesting, check_arguments, list_moments
+    from seird.plan.request import read_request
+    from seird.progress import showing_progress
+    from seird.runner.executors.choosing import executor_for
+
+    arguments = check_arguments(list_moments(at), ahead, effort)
+    with contextlib.ExitStack() as stack:
+        executor = stack.enter_context(executor_for(workers, scheduler))
+        with showing_progress("Checking the config") as meter:
+            work = Backtesting.check(read_request(config), arguments, executor, meter.update)
+        if out is not None:
+            stack.enter_context(work.in_new_folder(Path(out).expanduser().absolute()))
+        stored = work.carry_out()
+    result = load(work.folder) if work.folder else Backtest(stored, None)
+    if len(failures := result.table("failures")):
+        first = failures["reason"].iloc[0]
+        notice(
+            f"{len(failures):,} fits failed, which the table `failures` lists. The first: {first}"
+        )
+    return result
+
+
 def _carry_out(
     config: Config,
     out: str | os.PathLike[str] | None,
@@ -114,11 +154,13 @@ def _carry_out(
 
 def load(path: str | os.PathLike[str]) -> "Run":
     """Open a run folder or one `.h5` file, seird's or Utopia's. Data are read when needed."""
+    from seird.analysis.backtest import Backtest
     from seird.analysis.run import Run
     from seird.storage.stored_run import discover
 
     path = Path(path).expanduser().absolute()
-    return Run(discover(path), path)
+    stored = discover(path)
+    return (Run if stored.files else Backtest)(stored, path)
 
 
 def build(config: Config = None) -> "Simulation":

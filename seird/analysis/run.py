@@ -14,7 +14,7 @@ from seird.config.parser import parse_config
 from seird.config.tree import to_plain
 from seird.errors import ConfigError, notice, suggest
 from seird.models.outcomes import TOTAL_INFECTIONS, Outcome
-from seird.storage.folder import POSTERIOR_FILE, SENSITIVITY_FILE, Manifest
+from seird.storage.folder import FORECAST_FILES, POSTERIOR_FILE, SENSITIVITY_FILE, Manifest
 from seird.storage.reader import DataFile
 from seird.storage.stored_run import StoredRun, discover, save_run
 
@@ -122,6 +122,7 @@ class Run:
         names = [name for file in self._examples() for name in file.table_names()]
         if SENSITIVITY_FILE in self._stored.findings:
             names.append("sensitivity")
+        names += [Path(name).stem for name in FORECAST_FILES if name in self._stored.findings]
         return list(dict.fromkeys(names))
 
     def __contains__(self, name: object) -> bool:
@@ -181,6 +182,7 @@ class Run:
 
     def _tidy_parts(self, name: str) -> "Iterator[pd.DataFrame]":
         """The rows of `table`, in parts of bounded size."""
+        from seird.analysis.forecasts import read_forecast_table
         from seird.analysis.tidy import as_run, read_indices, tidy_parts, whole_table
 
         if name not in self and name not in self._table_names:
@@ -188,6 +190,9 @@ class Run:
             raise ConfigError(f"this run has no dataset `{name}`. {hint}")
         if name == "sensitivity" and SENSITIVITY_FILE in self._stored.findings:
             yield read_indices(self._stored.findings[SENSITIVITY_FILE])
+            return
+        if (file := f"{name}.csv") in FORECAST_FILES and file in self._stored.findings:
+            yield read_forecast_table(self._stored.findings[file])
             return
         if name in self._shared_datasets:
             yield whole_table(self[name])
@@ -341,7 +346,7 @@ class Run:
             raise ConfigError(f"this run is on disk already: copy {self.path}")
         path = Path(folder).expanduser().absolute()
         save_run(self._stored, path)
-        return Run(discover(path), path)
+        return type(self)(discover(path), path)
 
     def _repr_html_(self) -> str:
         from seird.analysis.notebook import as_html

@@ -24,7 +24,7 @@ from seird.files.caching import cached_by_identity
 # The keys that may be uncertain, and the lists whose entries may. The others say what the data are.
 UNCERTAIN_KEYS = (("reported",), ("dispersion",), ("delay", "mean"), ("delay", "sd"))
 UNCERTAIN_LISTS = ("complete", "weekday")
-_NEED_A_FILE = ("column", "date", "where", "except", "sum", "sheet", "encoding")
+_NEED_A_FILE = ("column", "date", "where", "except", "sum", "sheet", "encoding", "region", "as_of")
 
 Share = Annotated[float, Field(gt=0, le=1), BeforeValidator(read_number)]
 
@@ -107,6 +107,7 @@ class Series(SeriesSource):
     file: InputFile | None = None  # type: ignore[assignment]
     values: Annotated[Any, BeforeValidator(_read_values)] | None = None
     matches: Match
+    region: Name | None = None  # The column that names each row's region.
     reported: Share = 1.0
     complete: Annotated[list[Share], Field(min_length=1), BeforeValidator(_as_list)] | None = None
     of: Annotated[Any, BeforeValidator(_read_sampled)] | None = None
@@ -124,6 +125,8 @@ class Series(SeriesSource):
                 raise ParameterError(
                     key, "is for a `file`, and these `values` are inline. Remove it"
                 )
+        if self.region and self.matches.regions:
+            raise ParameterError("region", "and `in` under `matches` both say where. Keep one")
         if self.file and isinstance(self.of, dict):
             raise ParameterError("of", "needs the name of the column with the number sampled")
         return self

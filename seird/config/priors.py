@@ -24,8 +24,22 @@ _ARGUMENTS = {
 }
 _LEAST_MASS = 1e-9
 _DIGITS = 9
+_POWERS_OF_TEN = np.array([float(10**power) for power in range(23)])  # Those that are exact.
 
 Function = Callable[[Any], Any]
+
+
+def _rounded(values: np.ndarray) -> np.ndarray:
+    """As if written with so many digits and read again, which only doubtful cases really are."""
+    with np.errstate(all="ignore"):
+        decimals = _DIGITS - 1 - np.floor(np.log10(np.abs(values)))
+        is_exact = (decimals >= 0) & (decimals < len(_POWERS_OF_TEN))
+        powers = _POWERS_OF_TEN[np.where(is_exact, decimals, 0).astype(int)]
+        whole = np.rint(values * powers)
+        is_sure = is_exact & (np.abs(values * powers - whole) < 0.499)
+    rounded = whole / powers
+    rounded[~is_sure] = [float(f"{value:.{_DIGITS}g}") for value in values[~is_sure].tolist()]
+    return rounded
 
 
 @dataclass(frozen=True)
@@ -103,8 +117,7 @@ class Distribution:
         values = self._uncut()[1](start + np.clip(chances, 1e-12, 1 - 1e-12) * (end - start))
         if self.whole:
             return np.array(np.round(values).clip(np.ceil(self.low), np.floor(self.high)) + 0.0)
-        rounded = [float(f"{value:.{_DIGITS}g}") for value in np.ravel(values).tolist()]
-        return np.clip(np.reshape(rounded, np.shape(values)), self.low, self.high)
+        return np.clip(_rounded(np.ravel(values)).reshape(np.shape(values)), self.low, self.high)
 
     def as_written(self, value: float) -> int | float | str:
         """A value as a config would have it."""

@@ -87,7 +87,7 @@ def replaced(tree: Any, key: Key, value: Any) -> Any:
     if not key:
         return value
     copy = tree.copy()
-    copy[key[0]] = replaced(tree[key[0]], key[1:], value)
+    copy[key[0]] = replaced(tree[key[0]], key[1:], value) if key[1:] else value
     return copy
 
 

@@ -13,8 +13,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from seird.progress import Meter
-from seird.runner.batch import Batch
-from seird.runner.simulator import Statistic
+from seird.runner.simulator import Simulator, Statistic
 from seird.storage.folder import JOURNAL_FOLDER
 from seird.storage.snapshots import atomic_write
 from seird.version import __version__
@@ -23,8 +22,8 @@ from seird.version import __version__
 class Journal:
     """Runs a study's batches, or finds their results from an earlier try."""
 
-    def __init__(self, batch: Batch, folder: Path | None, meter: Meter) -> None:
-        self.batch, self.priors, self._meter = batch, batch.priors, meter
+    def __init__(self, batch: Simulator, folder: Path | None, meter: Meter) -> None:
+        self.batch, self.priors, self.meter = batch, batch.case.priors, meter
         self._folder = folder and folder / JOURNAL_FOLDER
         self.simulations = 0
 
@@ -35,21 +34,22 @@ class Journal:
 
     def expect(self, more: int) -> None:
         """Tell the progress bar how many more simulations are likely."""
-        self._meter.update(self.simulations, self.simulations + more)
+        self.meter.update(self.simulations, self.simulations + more)
 
     def run(
         self, values: np.ndarray, seeds: np.ndarray, statistic: Statistic, width: int
     ) -> np.ndarray:
         """A statistic as (simulation, width), with NaN where the config refuses the values."""
         self.simulations += len(seeds)
-        self._meter.update(self._meter.done, max(self.simulations, self._meter.total or 0))
-        asked = values.tobytes() + seeds.tobytes() + f"{statistic!r} {__version__}".encode()
-        file = self._folder and self._folder / f"{hashlib.sha256(asked).hexdigest()[:32]}.npy"
-        if file:
+        self.meter.update(self.meter.done, max(self.simulations, self.meter.total or 0))
+        file = None
+        if self._folder and not self.batch.takes_lanes(statistic):  # Lanes are quicker than a disk.
+            asked = values.tobytes() + seeds.tobytes() + f"{statistic!r} {__version__}".encode()
+            file = self._folder / f"{hashlib.sha256(asked).hexdigest()[:32]}.npy"
             with contextlib.suppress(OSError, ValueError, EOFError):
                 return np.load(file, allow_pickle=False).reshape(len(seeds), width)
-        self._meter.update(self.simulations - len(seeds), self._meter.total)
-        results = self.batch.run(values, seeds.tolist(), statistic, width, self._meter.advance)
+        self.meter.update(self.simulations - len(seeds), self.meter.total)
+        results = self.batch.run(values, seeds.tolist(), statistic, width, self.meter.advance)
         if file:
             file.parent.mkdir(exist_ok=True)
             with atomic_write(file) as stream:

@@ -1,11 +1,14 @@
 """Nuisance parameters, which a fit finds unasked: dispersions, and factors for the weekdays."""
 
 import dataclasses
+from collections.abc import Sized
 
 import numpy as np
 
 from seird.config.dates import read_date
+from seird.config.priors import read_distribution
 from seird.config.tree import PRIOR, Sweep, Tree
+from seird.plan.cases import Case
 from seird.plan.matching import Matched, match_data
 from seird.plan.merging import merged
 from seird.plan.priors import Prior, within_scenario
@@ -46,16 +49,34 @@ def _weekday_priors(matched: Matched, start_date: str, prefix: str) -> list[Swee
     ]
 
 
+def with_own_weekdays(case: Case, settings: Settings) -> Case:
+    """The case with the priors that a fit gives the weekdays, taken from its own rows."""
+    priors = {prior.name: prior for prior in case.priors}
+    all_matched = match_data(settings)
+    for name, matched in all_matched.items():
+        if priors.keys() >= {_prefix(name, all_matched) + day for day in WEEKDAYS}:
+            for node in _weekday_priors(
+                matched, str(settings.run.start_date), _prefix(name, all_matched)
+            ):
+                own = node.arguments["name"]
+                priors[own] = priors[own]._replace(distribution=read_distribution(node.arguments))
+    return case._replace(priors=list(priors.values()))
+
+
+def _prefix(series: str, all_series: Sized) -> str:
+    return f"{series}.".replace("/", "_") if len(all_series) > 1 else ""
+
+
 def with_nuisance_priors(request: Request, first: Settings) -> Request:
     """The request with a prior for each nuisance parameter that it does not give."""
-    all_matched = match_data(first)
+    all_matched = {each.name: each for each in match_data(first).values()}
     more: Tree = {}
     for name, matched in all_matched.items():
         series, own = matched.series, dict[str, object]()
         if series.law == "negative_binomial" and series.dispersion is None:
             own["dispersion"] = Sweep(PRIOR, DISPERSION)
         if series.weekday is True:
-            prefix = f"{name}.".replace("/", "_") if len(all_matched) > 1 else ""
+            prefix = _prefix(name, all_matched)
             own["weekday"] = _weekday_priors(matched, str(first.run.start_date), prefix)
         more |= {name: own} if own else {}
     given = merged(request.model, request.given, {"data": more}) if more else request.given

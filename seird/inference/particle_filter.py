@@ -9,10 +9,11 @@ import numpy as np
 
 from seird.config.interventions import Intervention, Threshold
 from seird.errors import Key
-from seird.inference.statistics import last_fitted_time, log_chances, with_run_keys
+from seird.inference.statistics import log_chances, with_run_keys
 from seird.kernels.random import generator
 from seird.models.capabilities import Filterable, Particles
 from seird.plan.groups import Scope
+from seird.plan.matching import last_fitted_time
 from seird.plan.settings import Settings
 from seird.runner.campaigns import campaigns_for
 from seird.runner.observer import Observer
@@ -38,6 +39,8 @@ def why_no_filter(settings: Settings, end: int, uncertain: Sequence[Key]) -> str
     """Why data up to `end` cannot be fitted by a filter, or None if they can."""
     if not issubclass(settings.model.cls, Filterable):
         return "the likelihood of a model of individuals cannot be had"
+    if settings.drifts:
+        return "each trajectory has a drift of its own"
     for index, name in enumerate(settings.run.intervention_names):
         entry = settings.run.interventions[index]
         moves = any(("interventions", label, "at") in uncertain for label in (index, name))

@@ -1,75 +1,124 @@
 """The result of a fit as a NetCDF file, in the layout of ArviZ."""
 
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+import json
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from seird.errors import some_of
 from seird.inference.nuisance import is_weekday
-from seird.inference.sampler import Method, Sample
+from seird.inference.places import Estimate
 from seird.inference.verdict import Finding
 from seird.plan.priors import Prior
 from seird.version import __version__
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 CHAINS = 4
 
 
 class Posterior(NamedTuple):
-    """Draws of equal weight, with what the fit holds against them."""
+    """Draws of equal weight, as (draw, prior), of all a config's priors."""
 
-    priors: Sequence[Prior]
-    values: np.ndarray  # (draw, prior)
+    values: np.ndarray
     before: np.ndarray  # As many draws from the priors.
-    fitted: list[str]
-    findings: list[Finding]
-    r0: np.ndarray | None
 
-    def _attrs(self, prior: Prior) -> dict[str, Any]:
-        remarks = [each.remarks[prior.name] for each in self.findings if prior.name in each.remarks]
-        if prior.name not in self.fitted:
-            remarks.append("not fitted: only later scenarios have it")
+
+Fits = Mapping[str | None, tuple[Estimate, Posterior | None]]  # By region, or for None, the whole.
+
+
+def _remark(prior: Prior, estimate: Estimate) -> str:
+    remarks = [each.remarks[prior.name] for each in estimate.findings if prior.name in each.remarks]
+    if prior.name not in estimate.names:
+        remarks.append("not fitted: only later scenarios have it")
+    return "; ".join(remarks)
+
+
+def _as_dataset(priors: Sequence[Prior], estimate: Estimate, values: np.ndarray) -> "xr.Dataset":
+    import xarray as xr
+
+    values = values.copy()
+    weekdays = [(at, prior.places[0][:-1]) for at, prior in enumerate(priors) if is_weekday(prior)]
+    for series in dict.fromkeys(key for _, key in weekdays):  # They act relative to their mean.
+        if len(columns := [at for at, key in weekdays if key == series]) == 7:
+            values[:, columns] /= values[:, columns].mean(axis=1, keepdims=True)
+    variables = {}
+    for prior, column in zip(priors, values.T, strict=True):
         distribution = prior.distribution
-        return {
-            "remark": "; ".join(remarks),
-            "role": "weekday" if is_weekday(prior) else "date" if distribution.dated else "number",
+        role = "weekday" if is_weekday(prior) else "date" if distribution.dated else "number"
+        attrs = {
+            "remark": _remark(prior, estimate),
+            "role": role,
             "distribution": distribution.family,
         }
+        draws = column.astype(int if distribution.whole else float).reshape(CHAINS, -1)
+        variables[prior.name] = ("chain", "draw"), draws, attrs
+    return xr.Dataset(
+        variables, {"chain": np.arange(CHAINS), "draw": np.arange(len(values) // CHAINS)}
+    )
 
-    def _variables(self, values: np.ndarray) -> dict[str, Any]:
-        values = values.copy()
-        weekdays = [(at, p.places[0][:-1]) for at, p in enumerate(self.priors) if is_weekday(p)]
-        for series in dict.fromkeys(key for _, key in weekdays):  # They act relative to their mean.
-            if len(columns := [at for at, key in weekdays if key == series]) == 7:
-                values[:, columns] /= values[:, columns].mean(axis=1, keepdims=True)
-        return {
-            prior.name: (
-                ("chain", "draw"),
-                column.astype(int if prior.distribution.whole else float).reshape(CHAINS, -1),
-                self._attrs(prior),
-            )
-            for prior, column in zip(self.priors, values.T, strict=True)
-        }
 
-    def as_netcdf(self, method: Method, sample: Sample) -> bytes:
-        """The content of `posterior.nc`."""
-        import xarray as xr
+def _groups(
+    priors: Sequence[Prior], estimate: Estimate, posterior: Posterior
+) -> dict[str, "xr.Dataset"]:
+    after, before = (_as_dataset(priors, estimate, values) for values in posterior)
+    if estimate.r0 is not None and np.isfinite(estimate.r0).all() and "R0" not in after:
+        after["R0"] = ("chain", "draw"), estimate.r0.reshape(CHAINS, -1)
+    return {"posterior": after, "prior": before}
 
-        variables = self._variables(self.values)
-        if self.r0 is not None and np.isfinite(self.r0).all():
-            variables.setdefault("R0", (("chain", "draw"), self.r0.reshape(CHAINS, -1)))
-        findings = sorted(self.findings, key=lambda finding: not finding.fails)
-        attrs = {
-            "verdict": "sound" if not findings else "failed" if findings[0].fails else "qualified",
-            "findings": "\n".join(finding.text for finding in findings),
-            "method": method.words,
-            "simulations": len(sample.seeds),
-            "effective_size": round(sample.size),
-            "inference_library": "seird",
-            "inference_library_version": __version__,
-        }
-        coords = {"chain": np.arange(CHAINS), "draw": np.arange(len(self.values) // CHAINS)}
+
+def _status(findings: Sequence[Finding]) -> str:
+    return (
+        "failed" if any(each.fails for each in findings) else "qualified" if findings else "sound"
+    )
+
+
+def _across_regions(fits: Fits) -> list[Finding]:
+    """One finding for each sort, with the regions that have it. Only all can make the fit fail."""
+    alike: dict[tuple[bool, str], dict[str | None, Finding]] = defaultdict(dict)
+    for region, (estimate, _) in fits.items():
+        for finding in estimate.findings:
+            alike[finding.fails, finding.topic].setdefault(region, finding)
+    none_is_left, findings = all(estimate.failure for estimate, _ in fits.values()), []
+    for (fails, _), found in sorted(alike.items(), key=lambda item: not item[0][0]):
+        names = [f"`{region}`" for region in found]
+        where = f"{len(found):,} of {len(fits):,} regions ({some_of(names, 99 if fails else 4)})"
+        text = f"The fit failed in {where}, which have no results" if fails else f"In {where}"
+        example = f". In {names[0]}" if fails or names[1:] else ""
+        findings.append(
+            Finding(f"{text}{example}: {next(iter(found.values())).text}", fails and none_is_left)
+        )
+    return findings
+
+
+def as_netcdf(priors: Sequence[Prior], fits: Fits, regions: Sequence[Any]) -> bytes:
+    """The content of `posterior.nc`, with the draws of those `regions`. None is the whole."""
+    import xarray as xr
+
+    each = [_groups(priors, *fits[region]) for region in regions]  # type: ignore[arg-type]
+    estimates, groups = [fits[region][0] for region in regions], each[0]
+    findings = sorted(estimates[0].findings, key=lambda finding: not finding.fails)
+    if regions[0] is not None:
+        along, findings = (
+            xr.DataArray(list(regions), dims="region", name="region"),
+            _across_regions(fits),
+        )
         groups = {
-            "posterior": xr.Dataset(variables, coords, attrs),
-            "prior": xr.Dataset(self._variables(self.before), coords),
+            name: xr.concat([own[name] for own in each], along, data_vars="all") for name in groups
         }
-        return bytes(xr.DataTree.from_dict(groups).to_netcdf(engine="h5netcdf"))
+        for prior in priors:
+            remarks = [_remark(prior, estimate) for estimate in estimates]
+            groups["posterior"][prior.name].attrs |= {"remark": "", "remarks": json.dumps(remarks)}
+    groups["posterior"].attrs = {
+        "verdict": _status(findings),
+        "findings": "\n".join(finding.text for finding in findings),
+        "method": estimates[0].method,
+        "simulations": sum(estimate.simulations for estimate in estimates),
+        "effective_size": round(min(estimate.effective_size for estimate in estimates)),
+        "inference_library": "seird",
+        "inference_library_version": __version__,
+    }
+    return bytes(xr.DataTree.from_dict(groups).to_netcdf(engine="h5netcdf"))

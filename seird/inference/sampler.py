@@ -39,6 +39,9 @@ class Method:
     full_power = 1.0
     wanted: float  # The effective size of the sample.
     budget: float  # Of simulations.
+    # How many values a round tries, and the effective size that a proposal is fitted to: at the
+    # least, and for each prior.
+    each_round, to_learn_from = (300, 70), (80, 18)
     precision = 1.0  # Of the estimates that it gives now, in any unit.
 
     def simulate(self, scores: np.ndarray, seeds: np.ndarray) -> None:
@@ -119,7 +122,9 @@ def draw_sample(
     method: Method, dims: int, rng: np.random.Generator, expect: Callable[[int], None]
 ) -> Sample | None:
     """A weighted sample of the posterior, or None if no values could run."""
-    each_round, to_learn_from = max(300, 70 * dims), max(80, 18 * dims)
+    each_round, to_learn_from = (
+        max(least, each * dims) for least, each in (method.each_round, method.to_learn_from)
+    )
     pool, powers = _Pool(dims), list[float]()
     proposal: Standard | Proposal = Standard(dims)
     expect(round(min(method.budget, 12 * each_round)))

@@ -11,7 +11,7 @@ from seird.models.capabilities import RunsInLanes, WeightedSum
 from seird.models.indicators import Tallies
 from seird.models.outcomes import outcomes_of
 from seird.plan.lanes import NotInLanes
-from seird.plan.matching import Matched, Observable
+from seird.plan.matching import Matched, Observable, last_fitted_time
 from seird.plan.r0_factor import r0_of
 from seird.plan.settings import Settings
 from seird.runner.noise import log_chance
@@ -26,11 +26,6 @@ Observed = list[tuple[Reports, np.ndarray]]  # Each series, with its levels as (
 def with_run_keys(settings: Settings, **values: object) -> Settings:
     """The same universe with other values for some run keys."""
     return dataclasses.replace(settings, run=settings.run.model_copy(update=values))
-
-
-def last_fitted_time(matched: Mapping[str, Matched]) -> int:
-    """The time of the newest row that any series fits."""
-    return max(int(each.observed.times[each.fitted][-1]) for each in matched.values())
 
 
 def log_chances(reports: Reports, expected: np.ndarray, part: slice = slice(None)) -> np.ndarray:
@@ -84,8 +79,8 @@ class OfReports(Statistic):
 
 
 @dataclass(frozen=True)
-class Expected(OfReports):
-    """The value that one trajectory leads to expect in each fitted row, series after series."""
+class OfTrajectory(OfReports):
+    """Such a statistic of trajectories that a particle filter may have picked."""
 
     lineages: Mapping[int, list[int]] = field(default_factory=dict)  # By seed.
 
@@ -93,6 +88,11 @@ class Expected(OfReports):
         if seed in self.lineages:
             settings = with_run_keys(settings, lineage=self.lineages[seed])
         return super().__call__(settings, seed, threads)
+
+
+@dataclass(frozen=True)
+class Expected(OfTrajectory):
+    """The value that one trajectory leads to expect in each fitted row, series after series."""
 
     def of_reports(self, observed: Observed) -> np.ndarray:
         return np.concatenate([reports.expect_fitted(levels) for reports, levels in observed])

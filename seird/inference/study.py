@@ -72,7 +72,7 @@ def study_of(kind: str, effort: object) -> Study:
 def _refuse_sweeps(plan: Plan, kind: str) -> None:
     first = plan.coordinates.get("scenario", [None])[0]
     for axis, dim in enumerate(plan.space.dimensions[:-1]):
-        for key, _ in dim.places if axis != plan.universes.scenario_axis else ():
+        for key, _ in dim.places if axis not in plan.universes.chosen_axes else ():
             if key[0] != "scenarios" or key[1] == first:
                 raise error_at(
                     lookup(plan.space.tree, key),

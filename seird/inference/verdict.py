@@ -30,6 +30,7 @@ class Finding(NamedTuple):
     text: str
     fails: bool = False
     remarks: Mapping[str, str] = {}  # For the table: a few words on each prior that it is about.
+    topic: str = ""  # Findings of one topic are told once for all the regions that have them.
 
 
 def judge_sampler(method: Method, sample: Sample, simulations: int) -> Iterator[Finding]:
@@ -100,7 +101,7 @@ def judge_tails(
     """Finds newest rows that fall away, where `complete` does not say why and the model cannot."""
     for part, (name, matched) in zip(reporter.parts, reporter.matched.items(), strict=True):
         counts, reports = reporter.observed[part], replicates[:, part]
-        if matched.series.complete or not matched.of_events or len(counts) < 2:
+        if matched.newest_shares or not matched.of_events or len(counts) < 2:
             continue
         times = matched.observed.times[matched.fitted]
         below = np.mean(reports <= counts, axis=0)  # The share of reports that are as low.

@@ -129,6 +129,16 @@ class HasRegions(HasCensus, PeopleByGroup):
         """As `change`, but some regions, given by their numbers, have other parameters."""
         raise NotImplementedError
 
+    @classmethod
+    def are_apart(cls, params: Any) -> bool:
+        """Whether it has regions, and nothing passes between them."""
+        raise NotImplementedError
+
+    @classmethod
+    def alone(cls, given: dict[str, Any], params: Any, region: str) -> dict[str, Any]:
+        """The config that gave these parameters, with the people and values of one region."""
+        raise NotImplementedError
+
     def tally_regions(self, tallies: Tallies) -> None:
         """Fill in a row for each region, all but the doses."""
         raise NotImplementedError

@@ -3,7 +3,7 @@
 import dataclasses
 import warnings
 import zlib
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -34,6 +34,7 @@ class Draws:
     values: np.ndarray  # (draw, prior)
     seeds: Sequence[int]
     lineages: Sequence[list[int]] | None = None
+    kicks: Mapping[Key, np.ndarray] = dataclasses.field(default_factory=dict)  # By a drift's place.
 
     def columns(self) -> list[tuple[Key, Sequence[Any]]]:
         """Each place in the config that differs between draws, with its values; first the seed."""
@@ -43,7 +44,7 @@ class Draws:
             columns += [(key, written) for key in prior.places]
         if self.lineages:
             columns.append((("lineage",), self.lineages))
-        return columns
+        return columns + [((*key, "kicks"), each.tolist()) for key, each in self.kicks.items()]
 
     def by_name(self) -> dict[str, list[Any]]:
         """The values of each prior."""

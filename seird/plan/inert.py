@@ -5,8 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
-from seird.config.curves import each_curve, each_listed_curve, each_series, times_of_extremes
-from seird.config.drift import Drift
+from seird.config.curves import each_curve, each_series, times_of_extremes
 from seird.config.interventions import DoseTable, Intervention
 from seird.config.tree import Tree, leaves, lookup
 from seird.config.validation import place_of
@@ -87,8 +86,11 @@ def _why_seeds_are_idle(settings: Settings, regimes: Regimes) -> str | None:
     run = settings.run
     arrivals = any(entry.expose and entry.expose.per_step for entry in run.interventions)
     reports = any(series.law != "none" for series in (run.data or {}).values())
-    drifts = any(isinstance(curve, Drift) for *_, curve in each_listed_curve(run.varying))
-    return None if arrivals or reports or drifts else _why_inert(settings.model, ("seed",), regimes)
+    return (
+        None
+        if arrivals or reports or settings.drifts
+        else _why_inert(settings.model, ("seed",), regimes)
+    )
 
 
 class Review:

@@ -2,7 +2,8 @@
 
 import functools
 import math
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Hashable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,9 +12,11 @@ from seird.config.data import Match, Series
 from seird.config.dates import name_time, read_date
 from seird.config.series.reader import TimeSeries
 from seird.config.series.source import Remark
+from seird.config.table_file import FilteredTable
 from seird.config.tree import Tree
 from seird.config.validation import place_of
-from seird.errors import ParameterError, blamed_on, notice, suggest
+from seird.errors import ParameterError, blamed_on, notice, some_of, suggest
+from seird.files.caching import cached
 from seird.models.capabilities import (
     NO_POOL,
     PLAIN_METHODS,
@@ -26,8 +29,11 @@ from seird.models.people import Vocabulary
 from seird.models.protocol import Model
 from seird.plan.groups import people_among, people_named, scope_of, strata_among
 from seird.plan.settings import Settings
+from seird.space.places.matrices import NameIndex
 
 _FEWEST_DAYS_FOR_WEEKDAYS = 14
+_AS_GOOD_AS_FINAL = 0.95
+_MOST_REMARKS = 3  # On the regions of one series.
 
 
 class Counted(NamedTuple):
@@ -57,6 +63,7 @@ class Matched(NamedTuple):
     """A series of `data`, with what it counts in the model and which of its rows are fitted."""
 
     name: str  # Under `data`.
+    region: str | None  # If the series has a `region`, the one whose rows these are.
     series: Series
     observed: TimeSeries
     observable: Observable
@@ -71,12 +78,15 @@ class Matched(NamedTuple):
     @property
     def newest_shares(self) -> list[float]:
         """How complete the newest row is, the one before it, and so on."""
-        return self.series.complete or []
+        return self.series.complete or list(self.observed.learnt.shares)
 
     @property
     def doubts(self) -> np.ndarray:
         """For each row, the variance of its completeness, over the square of that."""
-        return np.zeros(len(self.fitted))
+        doubts = np.zeros(len(self.fitted))
+        newest = () if self.series.complete else self.observed.learnt.doubts[: len(doubts)]
+        doubts[len(doubts) - len(newest) :] = newest[::-1]
+        return doubts
 
     @property
     def completeness(self) -> np.ndarray:
@@ -98,8 +108,9 @@ class Matched(NamedTuple):
     @property
     def num_incomplete(self) -> int:
         """How many of the newest rows are incomplete: as `complete` says, or else by their look."""
-        if self.series.complete:
-            return len(self.fitted) - int(np.argmax(np.append(self.completeness, 0) < 1))
+        if self.newest_shares:
+            final = 1 if self.series.complete else _AS_GOOD_AS_FINAL
+            return len(self.fitted) - int(np.argmax(np.append(self.completeness, 0) < final))
         return self.observed.count_falling_away(self.people_per_unit) if self.of_events else 0
 
 
@@ -195,7 +206,7 @@ def _people_among(settings: Settings, match: Match) -> float:
     return float(living.weights @ np.ravel(living.counted.of(model)))
 
 
-def _match(settings: Settings, name: str, series: Series) -> Matched:
+def _match(settings: Settings, name: str, region: str | None, series: Series) -> Matched:
     observed, match = series.observed(settings.run.start_date), series.matches
     with blamed_on("matches"):
         living = observable = _observable(settings, match)
@@ -205,7 +216,52 @@ def _match(settings: Settings, name: str, series: Series) -> Matched:
     in_run = (times - observed.spans * of_events >= 0) & (times <= settings.run.num_steps)
     fitted = in_run & series.in_span(times)
     unit = _people_among(settings, match) / series.per if series.per else 1.0
-    return Matched(name, series, observed, observable, living, of_events, in_run, fitted, unit)
+    return Matched(
+        name, region, series, observed, observable, living, of_events, in_run, fitted, unit
+    )
+
+
+@cached(16)
+def _find_cells(
+    version: Hashable, rows: FilteredTable, column: str, regions: tuple[str, ...]
+) -> dict[str, str]:
+    from seird.files.tables import read_table
+
+    table, index = rows.chosen_rows(read_table(rows, [column])), NameIndex(regions)
+    found = {cell: index.find(cell) for cell in dict.fromkeys(table.texts(column))}
+    cells = {at: cell for cell, at in found.items() if at is not None}
+    if not cells:
+        raise ParameterError(
+            "region",
+            f"`{column}` has names such as `{next(iter(found))}`, and the `regions` such as "
+            f"`{regions[0]}`. Let their `columns` pick the same kind of name",
+        )
+    if others := [f"`{cell}`" for cell, at in found.items() if cells.get(at) != cell]:  # type: ignore[arg-type]
+        notice(
+            f"{table.document}: the rows of {some_of(others)} are left out, as those are not among"
+            f" the `regions`. Confirm that with `except: {{{column}: …}}`"
+        )
+    if lacking := [f"`{name}`" for at, name in enumerate(regions) if at not in cells]:
+        notice(f"{table.document} has no rows for {some_of(lacking)}")
+    return {regions[at]: cells[at] for at in sorted(cells)}
+
+
+def cells_of_regions(series: Series, regions: tuple[str, ...]) -> dict[str, str]:
+    """For each region that has rows, what the series' column `region` calls it."""
+    rows = FilteredTable.model_construct(
+        **{k: getattr(series, k) for k in FilteredTable.model_fields}
+    )
+    return _find_cells(rows.stamp(), rows, str(series.region), regions)
+
+
+def _split_by_region(settings: Settings, series: Series) -> Iterator[tuple[str, Series]]:
+    """The series of each region."""
+    if not settings.regions:
+        raise ParameterError("region", "needs `regions`. For the rows of one place, write `where`")
+    for region, cell in cells_of_regions(series, settings.regions).items():
+        match = series.matches.model_copy(update={"regions": [region]})
+        where = (series.where or {}) | {str(series.region): (cell,)}
+        yield region, series.model_copy(update={"matches": match, "where": where, "region": None})
 
 
 def match_data(settings: Settings) -> dict[str, Matched]:
@@ -213,8 +269,19 @@ def match_data(settings: Settings) -> dict[str, Matched]:
     matched = {}
     for name, series in (settings.run.data or {}).items():
         with blamed_on("data", name):
-            matched[name] = _match(settings, name, series)
+            if series.region is None:
+                matched[name] = _match(settings, name, None, series)
+            for region, own in _split_by_region(settings, series) if series.region else ():
+                try:
+                    matched[f"{name} ({region})"] = _match(settings, name, region, own)
+                except ValueError as error:
+                    raise ValueError(f"in the region `{region}`, it {error}") from None
     return matched
+
+
+def last_fitted_time(matched: Mapping[str, Matched]) -> int:
+    """The time of the newest row that any series fits."""
+    return max(int(each.observed.times[each.fitted][-1]) for each in matched.values())
 
 
 def when(settings: Settings, time: float) -> str:
@@ -273,8 +340,8 @@ def check_data(settings: Settings) -> None:
     """Raise `ParameterError` for data that lie outside the run, or exceed its people."""
     all_matched = match_data(settings)
     people = _count_people(settings) if all_matched else math.nan
-    for name, matched in all_matched.items():
-        with blamed_on("data", name):
+    for matched in all_matched.values():
+        with blamed_on("data", matched.name):
             _check_span(settings, matched)
             _check_counts(settings, matched, people)
 
@@ -309,7 +376,11 @@ def _on_the_tail(settings: Settings, matched: Matched) -> Iterator[Remark]:
     if complete and complete[0] > complete[-1] + 0.2:
         text = "`complete` starts with the newest row, which here is more complete than older ones"
         yield Remark(f"{text}. If the list is the wrong way round, reverse it", is_doubt=True)
-    if not complete and (number := matched.num_incomplete) and matched.fitted[-number:].any():
+    if (
+        not matched.newest_shares
+        and (number := matched.num_incomplete)
+        and matched.fitted[-number:].any()
+    ):
         # No doubt yet: a fit sees whether the model explains that fall.
         yield Remark(on_falling_tail(settings, matched.observed.times[-number]))
 
@@ -336,8 +407,15 @@ def remarks_on(settings: Settings, matched: Matched) -> Iterator[Remark]:
 
 
 def mention_data(settings: Settings, given: Tree) -> None:
-    """Give a notice for each remark on a series."""
-    for name, matched in match_data(settings).items():
-        origin = getattr(place_of(("data", name), given), "origin", None)
+    """Give a notice for each remark on a series, and for the first few on its regions."""
+    counts: Counter[str] = Counter()
+    for label, matched in match_data(settings).items():
+        origin = getattr(place_of(("data", matched.name), given), "origin", None)
+        where = f"{origin}: " if origin else ""
         for remark in remarks_on(settings, matched):
-            notice(f"{f'{origin}: ' if origin else ''}in the series `{name}`, {remark.text}")
+            counts[matched.name] += matched.region is not None
+            if counts[matched.name] <= _MOST_REMARKS:
+                notice(f"{where}in the series `{label}`, {remark.text}")
+    for name, count in counts.items():
+        if count > _MOST_REMARKS:
+            notice(f"There are {count - _MOST_REMARKS:,} more remarks on the regions of `{name}`")

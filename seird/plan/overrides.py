@@ -57,7 +57,7 @@ def find_overrides(universes: Universes) -> dict[str, dict[str, Any]]:
     overrides: dict[str, dict[str, Any]] = {}
     for axis, dim in enumerate(universes.space.dimensions):
         place = dim.places[0][0]
-        if axis == universes.scenario_axis or place == ("seed",) or len(dim.positions) < 2:
+        if axis in universes.chosen_axes or place == ("seed",) or len(dim.positions) < 2:
             continue
         common = place[0] != "scenarios"
         key = place if common else place[2:]

@@ -3,7 +3,7 @@
 import contextlib
 import itertools
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -57,7 +57,7 @@ class Plan:
         request: Request,
         memory: float,
         progress: Callable[[int, int], object] = lambda done, total: None,
-        draws: Draws | None = None,
+        draws: Mapping[str | None, Draws] | None = None,
     ) -> None:
         self.notices: list[str] = []
         self.memory = self.disk = self.seconds = 0.0  # Of one universe, of all, and of one.
@@ -105,6 +105,8 @@ class Plan:
                     "a config cannot hold. Use numbers, text, lists, blocks and files"
                 )
         self.first, self.packer, self.common = first, Packer(first), first.config
+        if self.universes.apart:  # No region's own config has the table of the regions.
+            self.packer.pack(self.universes.whole.params)
 
     @property
     def files(self) -> list[Path]:

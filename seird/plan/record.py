@@ -53,7 +53,7 @@ def _means_the_same(tree: Tree, ours: Universes) -> bool:
         again = Universes(
             dataclasses.replace(ours.request, given=tree),
             factors=ours.checker.factors,
-            draws=ours.draws,
+            draws={None: ours.draws} if ours.draws else None,
         )
         return all(again.at(p)[0].config == ours.at(p)[0].config for p in _samples(ours))
     return False
@@ -104,7 +104,9 @@ def with_files_as(tree: Tree, plan: Plan, names: Mapping[Path, Any]) -> Tree:
 def recorded_config(plan: Plan, names: dict[Path, str]) -> Tree:
     """The config for a run folder, with its defaults written out."""
     universes = plan.universes
-    tree = _with_defaults(plan) if plan.space.dimensions else plan.common
+    tree = universes.given
+    if not universes.apart:  # Else the universes' configs are each of one region.
+        tree = _with_defaults(plan) if plan.space.dimensions else plan.common
     seeds = {"num_seeds": universes.num_seeds} if universes.num_seeds else {}
     if universes.draws and "num_draws" in options_of(plan.model):
         seeds["num_draws"] = universes.request.options.num_draws or NUM_DRAWS

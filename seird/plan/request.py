@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -47,7 +47,7 @@ UTOPIA_MACHINERY = frozenset(
 )
 
 
-_OUTER_KEYS = (*WHOLE_RUN_KEYS, *Options.model_fields, *RUN_KEYS)
+_OUTER_KEYS = (*WHOLE_RUN_KEYS, *Options.model_fields, *RUN_KEYS, "window")
 
 
 @dataclass(frozen=True)
@@ -59,6 +59,7 @@ class Request:
     options: Options
     source: str | None
     few_draws: bool = False  # Enough to check the config, as a fit will bring its own.
+    undated: Tree | None = None  # What was given, if a `window` has since become dates.
 
 
 def _mapping(tree: Tree, key: str) -> Tree:
@@ -123,7 +124,9 @@ def _flat_scenarios(tree: Tree, model: ModelType) -> Tree:
     }
     for name, scenario in flat.items():
         for key in scenario:
-            if key in (*WHOLE_RUN_KEYS, *options_of(model), "seed"):
+            if key in (*WHOLE_RUN_KEYS, *options_of(model), "seed") or (
+                key == "window" and key not in model.defaults
+            ):
                 raise error_at(key, f"`{key}` holds for all scenarios: move it out of `{name}`")
     return flat
 
@@ -166,4 +169,16 @@ def read_request(source: Source, overrides: Sequence[Tree] = (), limited: bool =
     if options.paths.out_dir:
         notice("`paths.out_dir` is passed over: choose the folder with -o")
     given = {k: v for k, v in tree.items() if k != "model" and k not in options_of(model)}
-    return Request(model, given, options, name)
+    return windowed(Request(model, given, options, name))
+
+
+def windowed(request: Request) -> Request:
+    """The request with the dates that its `window` gives, if it has one."""
+    if "window" not in request.given or "window" in request.model.cls.Parameters.model_fields:
+        return request
+    from seird.plan.window import with_window
+
+    try:
+        return replace(request, given=with_window(request.given), undated=request.given)
+    except ParameterError as error:
+        raise locate(error, request.given, request.source) from None

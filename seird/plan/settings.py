@@ -3,6 +3,8 @@
 import functools
 from dataclasses import dataclass
 
+from seird.config.curves import each_listed_curve
+from seird.config.drift import Drift
 from seird.config.run_keys import RunKeys
 from seird.config.tree import Tree
 from seird.errors import Key
@@ -74,6 +76,11 @@ class Settings:
         return [
             scope_of(self.census, entry.regions) if entry.regions else Scope() for entry in entries
         ]
+
+    @functools.cached_property
+    def drifts(self) -> int:
+        """How many of its curves drift."""
+        return sum(isinstance(curve, Drift) for *_, curve in each_listed_curve(self.run.varying))
 
     def is_of_reports(self, key: Key) -> bool:
         """Whether a key under `varying` is the `reported` of some series, and no parameter."""

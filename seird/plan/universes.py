@@ -1,10 +1,11 @@
 """The universes of a run. They are built on demand, so that a long sweep takes no memory."""
 
 import contextlib
+import functools
 import itertools
 import math
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -14,15 +15,16 @@ from seird.config.run_keys import NUM_DRAWS, RunKeys
 from seird.config.scalars import error_at
 from seird.config.schema import MAX_COUNT, is_percentage, read_number
 from seird.config.sweeps import Space
-from seird.config.tree import SWEEP, Sweep, Tree, lookup, to_plain, written_key
+from seird.config.tree import SWEEP, Sweep, Tree, lookup, replaced, to_plain, written_key
 from seird.config.validation import locate, validate
 from seird.errors import ConfigError, Key, ParameterError, notice
 from seird.models.parameters import Regimes
 from seird.plan.checking import Checker
 from seird.plan.draws import DRAW, Draws, draw_from_priors
-from seird.plan.matching import check_data
+from seird.plan.matching import check_data, last_fitted_time, match_data
 from seird.plan.merging import in_scenario, run_keys_of
-from seird.plan.priors import find_priors, has_priors
+from seird.plan.places import alone, regions_apart
+from seird.plan.priors import find_priors, has_priors, with_values
 from seird.plan.r0_factor import Factors
 from seird.plan.request import Request
 from seird.plan.settings import Settings
@@ -34,6 +36,7 @@ _FEWEST_FOR_A_RANGE = 20  # Draws.
 _FEW_DRAWS = 12
 _KEPT = 64  # The settings of the first points are asked for again.
 _CHOSEN_SCENARIO = "scenario chosen"  # A key that no config has.
+_CHOSEN_REGION = "region chosen"
 
 
 class Universes:
@@ -44,9 +47,9 @@ class Universes:
         request: Request,
         memory: float = math.inf,
         factors: Factors | None = None,
-        draws: Draws | None = None,
+        draws: Mapping[str | None, Draws] | None = None,
     ) -> None:
-        """`draws` take the place of those from the priors."""
+        """`draws` replace those from the priors: by region if these are apart, else under None."""
         self.request, self.model = request, request.model
         self.checker = Checker(self.model, memory, factors)
         self.given = request.given  # Without the sweeps, if they are switched off.
@@ -54,7 +57,15 @@ class Universes:
         self._origin: Tree | None = None
         if not request.options.perform_sweep:
             self._without_sweeps()
-        self.draws = draws or self._draw()
+        self.apart: tuple[str, ...] = ()  # The regions that run each by itself, along a dimension.
+        self._draws_by_region, self._last_times = draws or {}, list[int]()
+        self.draws = next(iter(draws.values())) if draws else self._draw()
+        self.all_apart = self._find_regions_apart()  # With those that cannot run.
+        self.apart = (
+            tuple(name for name in self.all_apart if name in draws) if draws else self._that_run()
+        )
+        if self.apart and self.draws and not draws:  # One draw in each region is check enough.
+            self.draws = Draws(self.draws.priors, self.draws.values[:1], self.draws.seeds[:1])
         if "scenarios" in self.given and not (
             self.draws or isinstance(self.given.get("seed"), Sweep)
         ):
@@ -66,15 +77,64 @@ class Universes:
         # The seed changes no check, so a thousand seeds cost one.
         lone_seed = ([key for key, _ in dim.places] == [("seed",)] for dim in self.space.dimensions)
         self._seed_axis = next((axis for axis, found in enumerate(lone_seed) if found), None)
+        self._columns: dict[str, list[tuple[Key, Sequence[Any]]]] = {}
         self._first_few: dict[Point, Settings] = {}
 
     def _space(self, tree: Tree) -> Space:
         if "scenarios" in tree:
             choice = {"values": list(tree["scenarios"]), "name": "scenario"}
             tree = tree | {_CHOSEN_SCENARIO: Sweep(SWEEP, choice)}
-        return Space(
-            tree, self.model.name, (*run_keys_of(self.model), "scenarios", _CHOSEN_SCENARIO)
-        )
+        own = (*run_keys_of(self.model), "scenarios", _CHOSEN_SCENARIO, _CHOSEN_REGION)
+        return Space(tree, self.model.name, own)
+
+    @functools.cached_property
+    def whole(self) -> Settings:
+        """The first universe, with all of its regions."""
+        tree = self.first_with_priors()
+        if self.draws:
+            tree = with_values(tree, self.draws.priors, self.draws.values[0].tolist())
+        try:
+            return self.checker.check(
+                *in_scenario(self.model, tree, next(iter(tree.get("scenarios", [None]))))
+            )[0]
+        except ParameterError as error:
+            raise locate(error, tree, self.request.source) from None
+
+    def _find_regions_apart(self) -> tuple[str, ...]:
+        data = self.given.get("data") if self.request.few_draws else None
+        if not any(isinstance(each, dict) and each.get("region") for each in (data or {}).values()):
+            return ()
+        try:
+            return regions_apart(self.whole)
+        except ParameterError as error:
+            raise locate(error, self.given, self.request.source) from None
+
+    def _that_run(self) -> tuple[str, ...]:
+        """The regions that pass the checks. A fit lists the others, unless none does."""
+        tree, faults = self.first_with_priors() if self.all_apart else {}, {}
+        for region in self.all_apart:
+            values = self.draws.values[0].tolist() if self.draws else []
+            given = with_values(tree, self.draws.priors if self.draws else [], values)
+            try:
+                own = in_scenario(
+                    self.model,
+                    alone(given, self.whole, region),
+                    next(iter(tree.get("scenarios", [None]))),
+                )
+                check_data(settings := self.checker.check(*own)[0])
+                self._last_times.append(last_fitted_time(match_data(settings)))
+            except ParameterError as error:
+                faults[region] = ParameterError(
+                    error.key, f"{error.problem} (in the region `{region}`)"
+                )
+        if faults and len(faults) == len(self.all_apart):
+            raise locate(next(iter(faults.values())), tree, self.request.source)
+        return tuple(region for region in self.all_apart if region not in faults)
+
+    @property
+    def last_fitted_time(self) -> int:
+        """The time of the newest row that is fitted, in any region."""
+        return max(self._last_times or [last_fitted_time(match_data(self.whole))])
 
     def _without_sweeps(self) -> None:
         tree = self._space(self.given).at_defaults()
@@ -115,6 +175,10 @@ class Universes:
         along = {"range": [len(draws.seeds)], "name": DRAW, "order": sys.float_info.max}
         columns = draws.columns()
         tree = self.given | {str(key[0]): None for key, _ in columns if not key[1:]}
+        if self.apart:
+            tree[_CHOSEN_REGION] = Sweep(
+                SWEEP, {"values": list(self.apart), "name": "region", "order": -sys.float_info.max}
+            )
         space = self._space(tree | {"seed": Sweep(SWEEP, along)})
         space.dimensions[-1].places = columns
         return space
@@ -152,9 +216,24 @@ class Universes:
         rest = {key: value for key, value in tree.items() if key != _CHOSEN_SCENARIO}
         return in_scenario(self.model, rest, tree[_CHOSEN_SCENARIO])
 
+    def _tree_at(self, point: Point) -> Tree:
+        """The config at a point, with all its scenarios. A region that is apart is there alone."""
+        tree = self.space.at(point)
+        if (region := tree.get(_CHOSEN_REGION)) is None:
+            return tree
+        tree = {key: value for key, value in tree.items() if key != _CHOSEN_REGION}
+        for key, column in self._columns_of(region):
+            tree = replaced(tree, key, column[point[-1]])
+        return alone(tree, self.whole, region)
+
+    def _columns_of(self, region: str) -> list[tuple[Key, Sequence[Any]]]:
+        if region in self._draws_by_region and region not in self._columns:
+            self._columns[region] = self._draws_by_region[region].columns()
+        return self._columns.get(region, [])
+
     def given_at(self, point: Point) -> Tree:
         """The values that the user gave for a point, under its scenario."""
-        return self._in_scenario(self.space.at(point))[0]
+        return self._in_scenario(self._tree_at(point))[0]
 
     def scenario_at(self, point: Point) -> tuple[str | None, Tree]:
         """The name of a point's scenario, and what that sets."""
@@ -165,7 +244,7 @@ class Universes:
 
     def check(self, point: Point) -> tuple[Settings, Regimes]:
         """The checked universe at a point, or an error that names the point and the line."""
-        given, origin = self._in_scenario(self.space.at(point))
+        given, origin = self._in_scenario(self._tree_at(point))
         try:
             settings, regimes = self.checker.check(given, origin)
             check_data(settings)
@@ -233,6 +312,12 @@ class Universes:
         return next((axis for axis, found in enumerate(own) if found), None)
 
     @property
+    def chosen_axes(self) -> list[int]:
+        """The positions of the scenarios and of the regions apart, which are no user's sweeps."""
+        chosen = (_CHOSEN_SCENARIO,), (_CHOSEN_REGION,)
+        return [at for at, dim in enumerate(self.space.dimensions) if dim.places[0][0] in chosen]
+
+    @property
     def seed_dimension(self) -> str | None:
         """The dimension that repeats the others with new seeds, whatever its name."""
         seed = self.space.tree.get("seed")
@@ -260,7 +345,7 @@ class Universes:
         if isinstance(example, Path):
             names = [Path(to_line(value)).name for value in chosen]
             return names if len(set(names)) == len(names) else [*map(to_line, chosen)]
-        if not (isinstance(example, str) or key == (_CHOSEN_SCENARIO,)):
+        if not (isinstance(example, str) or key in ((_CHOSEN_SCENARIO,), (_CHOSEN_REGION,))):
             if all(type(value) in (int, float) for value in plain):
                 return [float(v) for v in plain] if isinstance(example, float) else plain
             if all(isinstance(value, bool) for value in plain):
@@ -279,7 +364,7 @@ class Universes:
 
     def coupled(self) -> dict[str, tuple[str, list[Any]]]:
         """Each prior's and coupled sweep's dimension, and its values along that."""
-        drawn = self.draws.by_name() if self.draws else {}
+        drawn = self.draws.by_name() if self.draws and not self.apart else {}
         return {name: (DRAW, values) for name, values in drawn.items()} | {
             name: (dim.name, self.labels(axis, place))
             for axis, dim in enumerate(self.space.dimensions)

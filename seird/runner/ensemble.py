@@ -58,7 +58,7 @@ class Ensemble:
         plan.notices, self.plan = self.plan.notices, plan
         if self.folder:
             begun = folders.read_manifest(self.folder)
-            manifest = _manifest(plan, self.study, begun.fingerprint, begun.command)
+            manifest = manifest_of(plan, self.study, begun.fingerprint, begun.command)
             folders.write_manifest(self.folder, manifest)
             self.find_finished()
 
@@ -113,7 +113,7 @@ class Ensemble:
         """The run as `Run` reads it, from the folder or from memory."""
         if self.folder:
             return discover(self.folder)
-        manifest = _manifest(self.plan, self.study)
+        manifest = manifest_of(self.plan, self.study)
         parcels = [self.ended[name].output for name in manifest.universes]
         config = to_yaml(recorded_config(self.plan, self.names)) if manifest.dimensions else None
         files = [parcel and MemoryFile(parcel) for parcel in parcels]
@@ -136,9 +136,10 @@ def _former_outcomes(file: DataFile, today: Outcomes) -> Outcomes | None:
     return dataclasses.replace(today, prevalence=kinds, living=())
 
 
-def _manifest(
+def manifest_of(
     plan: Plan, study: folders.StudyRecord | None, digest: str = "", command: str | None = None
 ) -> folders.Manifest:
+    """What a run folder says of a plan."""
     draws = plan.universes.draws
     return folders.Manifest(
         model=plan.model.name,
@@ -193,7 +194,7 @@ def in_new_folder(
     config = to_yaml(recorded_config(plan, names))
     if folder:
         folders.check_unused(folder)
-    manifest = _manifest(plan, study, fingerprint(plan), command)
+    manifest = manifest_of(plan, study, fingerprint(plan), command)
     warn_of_small_disk(plan, folder or Path())
     note = plan.universes.request.options.paths.model_note
     folder = folder or folders.default_folder(plan.model.name, note)

@@ -37,6 +37,28 @@ def log_chance(
     )
 
 
+def slopes_of_log_chance(
+    law: str, count: Any, expected: np.ndarray, dispersion: Any, sampled: Any, unit: float = 1
+) -> np.ndarray:
+    """Its first derivative by the logarithm of what is expected, and a curvature.
+
+    That is minus the second derivative, or more where Newton's step would overshoot the count.
+    """
+    count, mean = count * unit, np.maximum(expected * unit, _LEAST_EXPECTED)
+    if law == "binomial":
+        share, mean = np.minimum(mean, 1 - 1e-6), mean * sampled
+        slope = (count - sampled * share) / (1 - share)
+        curvature = (sampled - count) * share / (1 - share) ** 2
+    else:
+        width = 0 if dispersion is None else dispersion
+        slope = (count - mean) / (1 + width * mean)
+        curvature = mean * (1 + width * count) / (1 + width * mean) ** 2
+    distance = np.log(np.maximum(count, 0.5) / mean)
+    is_far = (np.abs(distance) > 1) & (distance * slope > 0)
+    secant = np.divide(slope, distance, out=np.zeros(slope.shape), where=is_far)
+    return np.array([slope, np.maximum(curvature, secant)])
+
+
 def draw_counts(
     law: str,
     expected: np.ndarray,

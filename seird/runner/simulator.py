@@ -7,16 +7,19 @@ from typing import Any
 
 import numpy as np
 
-from seird.config.tree import Tree, replaced, walk
+from seird.config.tree import replaced, walk
 from seird.errors import Key, ParameterError
 from seird.files.caching import RECENT
 from seird.models.capabilities import RunsInLanes, WeightedSum
+from seird.models.registry import ModelType
+from seird.plan.cases import Case
 from seird.plan.checking import Checker
 from seird.plan.lanes import NotInLanes, Uncertain, curves_in_lanes, lay_out_lanes
 from seird.plan.matching import Matched, match_data
 from seird.plan.merging import in_scenario, run_keys_of
-from seird.plan.priors import Prior, with_values
+from seird.plan.priors import with_values
 from seird.plan.settings import Settings
+from seird.runner.job import Progress
 
 # A simulation drives other code from the processor's cache, so they are checked, run and summed
 # up in groups. A model still knows what it worked out for their checks.
@@ -58,14 +61,22 @@ class Statistic:
 
 
 class Simulator:
-    """The first scenario of a config without sweeps, whose priors have given up their places."""
+    """Runs a case under any values."""
 
-    def __init__(self, settings: Settings, tree: Tree, priors: Sequence[Prior]) -> None:
-        """`settings` are those of any one draw."""
-        self.settings, self.priors, self._tree = settings, priors, tree
-        self._scenario = next(iter(tree.get("scenarios", ())), None)
-        self._checker = Checker(settings.model)
+    def __init__(self, model: ModelType, case: Case) -> None:
+        self.case, self._checker = case, Checker(model)
+        self._scenario = next(iter(case.tree.get("scenarios", ())), None)
         self._takes_lanes: dict[type, bool] = {}
+
+    def for_case(self, case: Case) -> "Simulator":
+        """One of the same sort for another case."""
+        return Simulator(self._checker.model, case)
+
+    @functools.cached_property
+    def settings(self) -> Settings:
+        """Those of the first example that can run."""
+        each = (self._checked(values) for values in self.case.examples.tolist())
+        return next(filter(None, each), None) or self._check(self.case.examples[0].tolist())
 
     @functools.cached_property
     def matched(self) -> dict[str, Matched]:
@@ -75,8 +86,8 @@ class Simulator:
     @functools.cached_property
     def _columns(self) -> dict[Key, int]:
         """The prior at each key of the scenario's config. Interventions go by their position."""
-        tree, model = self._tree, self.settings.model
-        for at, prior in enumerate(self.priors):
+        tree, model = self.case.tree, self.settings.model
+        for at, prior in enumerate(self.case.priors):
             for place in prior.places:
                 tree = replaced(tree, place, _Mark(at))
         given, origin = in_scenario(model, tree, self._scenario)
@@ -88,11 +99,11 @@ class Simulator:
         found = ((key, node) for key, node in walk(given) if isinstance(node, _Mark))
         return {tuple(_plain(part) for part in key): node.prior for key, node in found}
 
-    def takes_lanes(self, values: np.ndarray, statistic: Statistic, width: int) -> bool:
-        """Whether the statistic can be had in lanes, which it finds by trying these values."""
+    def takes_lanes(self, statistic: Statistic) -> bool:
+        """Whether the statistic can be had in lanes, which it finds by trying an example."""
         if type(statistic) not in self._takes_lanes:
             try:
-                self._in_lanes(values, statistic, width)
+                self._in_lanes(self.case.examples[:1], statistic, 0)
                 self._takes_lanes[type(statistic)] = True
             except NotInLanes:
                 self._takes_lanes[type(statistic)] = False
@@ -104,13 +115,27 @@ class Simulator:
         seeds: Sequence[int],
         statistic: Statistic,
         width: int,
+        progress: Progress = lambda simulations: None,
         threads: int = 1,
     ) -> np.ndarray:
         """A statistic as (simulation, width), with NaN where the config refuses the values."""
-        if len(values) and self.takes_lanes(values[:1], statistic, width):
+        if len(values) and self.takes_lanes(statistic):
             size = max(16, _LANE_STEPS_AT_ONCE // (self.settings.run.num_steps + 1))
             parts = np.array_split(values, -(-len(values) // size))
-            return np.vstack([self._in_lanes(part, statistic, width) for part in parts])
+            results = np.vstack([self._in_lanes(part, statistic, width) for part in parts])
+        else:
+            results = self._one_by_one(values, seeds, statistic, width, threads)
+        progress(len(results))
+        return results
+
+    def _one_by_one(
+        self,
+        values: np.ndarray,
+        seeds: Sequence[int],
+        statistic: Statistic,
+        width: int,
+        threads: int,
+    ) -> np.ndarray:
         results = np.full((len(values), width), np.nan)
         for start in range(0, len(values), _GROUP):
             rows = range(start, min(start + _GROUP, len(values)))
@@ -136,10 +161,13 @@ class Simulator:
         halves = np.array_split(values, 2)
         return np.vstack([self._in_lanes(half, statistic, width) for half in halves])
 
+    def _check(self, values: list[float]) -> Settings:
+        given = with_values(self.case.tree, self.case.priors, values)
+        return self._checker.check(*in_scenario(self._checker.model, given, self._scenario))[0]
+
     def _checked(self, values: list[float]) -> Settings | None:
-        given = with_values(self._tree, self.priors, values)
         with contextlib.suppress(ParameterError):
-            return self._checker.check(*in_scenario(self.settings.model, given, self._scenario))[0]
+            return self._check(values)
         return None
 
 

@@ -7,7 +7,7 @@ import errno
 import json
 import re
 import shutil
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -22,15 +22,25 @@ CONFIG_FILE = "config.yml"
 MANIFEST_FILE = "run.json"
 LOCK_FILE = ".lock"
 POSTERIOR_FILE, DRAWS_FILE, SENSITIVITY_FILE = "posterior.nc", "draws.npz", "sensitivity.csv"
+QUANTILES_FILE, SCORES_FILE, FAILURES_FILE = "quantiles.csv", "scores.csv", "failures.csv"
+OBSERVED_FILE = "observed.csv"
+FORECAST_FILES = (QUANTILES_FILE, SCORES_FILE, FAILURES_FILE, OBSERVED_FILE)
 JOURNAL_FOLDER = "simulations"  # Of a study that is under way.
 _NO_LOCKS = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP)  # As on Lustre and NFS.
 
 
 class StudyRecord(NamedTuple):
-    """The fit or sensitivity analysis that picks a run's draws before they are run."""
+    """The study that a run folder is of."""
 
     kind: str  # The name of its command.
     effort: float
+
+
+class BacktestRecord(NamedTuple):
+    """The dates or times of a back-test, and the number of rows that it forecasts at each."""
+
+    at: Sequence[str | int]
+    ahead: int
 
 
 @dataclass(frozen=True)
@@ -50,6 +60,7 @@ class Manifest:
     coupled: dict[str, tuple[str, list[Any]]] = field(default_factory=dict)  # Dimension, values.
     priors: list[str] = field(default_factory=list)  # Those of `coupled` that are drawn.
     study: StudyRecord | None = None
+    backtest: BacktestRecord | None = None
     sources: list[str] = field(default_factory=list)  # Credits for the data that seird supplied.
 
 
@@ -89,6 +100,8 @@ def _is_unfinished_run(folder: Path) -> bool:
         names = read_manifest(folder).universes
     except ConfigError:
         return False
+    if not names:  # A back-test.
+        return not (folder / OBSERVED_FILE).is_file()
     return not all((universe_folder(folder, name) / DATA_FILE).is_file() for name in names)
 
 
@@ -167,8 +180,12 @@ def read_manifest(folder: Path) -> Manifest:
         record = json.loads(path.read_bytes())
         version = record.pop("format_version")
         check_version(version, path)
-        study = record.pop("study", None)
-        manifest = Manifest(**record, study=study and StudyRecord(*study))
+        study, backtest = record.pop("study", None), record.pop("backtest", None)
+        manifest = Manifest(
+            **record,
+            study=study and StudyRecord(*study),
+            backtest=backtest and BacktestRecord(*backtest),
+        )
         if not all(re.fullmatch(r"uni\d+", name) for name in manifest.universes):
             raise ValueError
     except ConfigError:

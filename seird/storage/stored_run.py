@@ -12,7 +12,9 @@ from seird.errors import ConfigError, command_line, notice
 from seird.storage import utopia
 from seird.storage.folder import (
     CONFIG_FILE,
+    FORECAST_FILES,
     MANIFEST_FILE,
+    OBSERVED_FILE,
     POSTERIOR_FILE,
     SENSITIVITY_FILE,
     Manifest,
@@ -61,7 +63,7 @@ def _our_folder(folder: Path) -> StoredRun:
     paths = [universe_folder(folder, name) / DATA_FILE for name in manifest.universes]
     files = [DataFile(path, manifest.model) if path.is_file() else None for path in paths]
     missing = [name for name, file in zip(manifest.universes, files, strict=True) if not file]
-    if len(missing) == len(files):
+    if len(missing) == len(files) and (files or not (folder / OBSERVED_FILE).is_file()):
         raise ConfigError(f"{folder} has no finished run yet. Finish it with `seird resume`")
     if missing:
         listed = ", ".join(missing[:8]) + (", …" if len(missing) > 8 else "")
@@ -69,13 +71,13 @@ def _our_folder(folder: Path) -> StoredRun:
             f"{len(missing)} of {len(files)} runs are missing ({listed}), and read as NaN. "
             f"`{command_line('resume', folder)}` finishes them"
         )
-    if len(files) == 1 or not any(file.is_whole() for file in files if file):
+    if len(files) == 1 or (files and not any(file.is_whole() for file in files if file)):
         open_file(next(path for path, file in zip(paths, files, strict=True) if file))
     config = folder / CONFIG_FILE
     text = config.read_text(encoding="utf-8", errors="replace") if config.is_file() else None
-    results = (folder / name for name in (POSTERIOR_FILE, SENSITIVITY_FILE))
+    results = (folder / name for name in (POSTERIOR_FILE, SENSITIVITY_FILE, *FORECAST_FILES))
     findings = {path.name: path.read_bytes() for path in results if path.is_file()}
-    return StoredRun(manifest, files, text if manifest.dimensions else None, findings)
+    return StoredRun(manifest, files, text if manifest.dimensions or not files else None, findings)
 
 
 def _loose_files(paths: list[Path]) -> StoredRun:

@@ -10,7 +10,7 @@ from unittest import mock
 import numpy as np
 
 import seird
-from seird.inference import fitting
+from seird.inference.estimation import Estimation
 
 AHEAD = 14
 EFFORT = 0.5
@@ -106,7 +106,7 @@ def outbreaks(name, number):
 def fit_one(name, number, truth, counts):
     config = with_counts(name, counts.tolist(), seed=number, num_draws=100)
     # R0 plays no part here, and on a network it takes longer to find than all the rest.
-    without_r0 = mock.patch.object(fitting, "_reproduction_numbers", return_value=None)
+    without_r0 = mock.patch.object(Estimation, "reproduction_numbers", return_value=None)
     with warnings.catch_warnings(action="ignore"), without_r0:
         fit = seird.fit(config, effort=EFFORT, workers=1)
     rng = np.random.default_rng(number)

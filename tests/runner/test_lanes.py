@@ -148,11 +148,12 @@ ONE_BY_ONE = {
 
 def simulator_and_values(config, number=24):
     batch = Batch(Plan(read_request(BASE | config), 1e10), Local(1))
-    chances = np.random.default_rng(1).random((len(batch.priors), number))
+    chances = np.random.default_rng(1).random((len(batch.case.priors), number))
     values = [
-        each.distribution.quantile(own) for each, own in zip(batch.priors, chances, strict=True)
+        each.distribution.quantile(own)
+        for each, own in zip(batch.case.priors, chances, strict=True)
     ]
-    return batch._here, np.array(values).T
+    return batch, np.array(values).T
 
 
 def one_by_one(simulator, values, statistic):
@@ -169,7 +170,7 @@ def test_lanes_give_what_single_runs_do_wherever_a_draw_stands(name):
     for statistic in (Expected(), Likelihood(), FinalOutcomes(), ReproductionNumber()):
         single = one_by_one(simulator, values, statistic)
         width = single.shape[1]
-        assert simulator.takes_lanes(values[:1], statistic, width)
+        assert simulator.takes_lanes(statistic)
         together = simulator.run(values, range(24), statistic, width)
         assert together == pytest.approx(single, rel=2e-3, abs=0.01, nan_ok=True)
         shuffled = np.random.default_rng(2).permutation(24)
@@ -184,7 +185,7 @@ def test_lanes_give_what_single_runs_do_wherever_a_draw_stands(name):
 @pytest.mark.parametrize("name", ONE_BY_ONE)
 def test_what_lanes_cannot_do_runs_one_by_one(name):
     simulator, values = simulator_and_values(ONE_BY_ONE[name], 3)
-    assert not simulator.takes_lanes(values[:1], Likelihood(), 1)
+    assert not simulator.takes_lanes(Likelihood())
     found = simulator.run(values, [0] * 3, Likelihood(), 1)
     np.testing.assert_array_equal(found, one_by_one(simulator, values, Likelihood()))
 

@@ -153,6 +153,8 @@ def find_date_column(table: "Table", query: Query) -> DateColumn:
         return search.single(times)[0]
     others = search.called("day", "week", "month", "year", "date")
     found = dates or search.single(others[:1] or search.of_unit("week"))
+    if keys.as_of:
+        found = [each for each in found if each.positions != (table.position(keys.as_of),)]
     if found[1:] and keys.column and not keys.sum:  # Then only one without repeats could serve.
         chosen = keys.chosen_rows(table)
         found = [

@@ -97,6 +97,11 @@ def add_up(rows: Rows, query: Query) -> Sums:
     return sums._replace(values=np.where(is_blank.any(axis=0), np.nan, sums.values))
 
 
+def number_parts(rows: Rows, places: np.ndarray) -> np.ndarray | None:
+    """Each row's part, by the columns that tell the rows of a place apart. None if none do."""
+    return _find_parts(rows.labels(), places)[1]
+
+
 def _carried_on(totals: np.ndarray) -> np.ndarray:
     """Where a running total has no value it stays as it was, and before its first it is 0."""
     present = ~np.isnan(totals)

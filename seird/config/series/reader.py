@@ -2,13 +2,14 @@
 
 import functools
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from seird.config.dates import name_time
 from seird.config.series import running_totals
 from seird.config.series.parts import Sums, add_up
+from seird.config.series.revisions import Completeness, newest_versions
 from seird.config.series.rows import Rows, read_rows
 from seird.config.series.source import Query, Remark
 from seird.config.series.spans import Spans, find_spans, full_calendar, padding_of_weeks
@@ -29,6 +30,7 @@ class TimeSeries:
     usual_spans: np.ndarray  # How many steps such a row covers, where none is missing.
     sampled: np.ndarray | None  # In a survey: among how many people.
     remarks: tuple[Remark, ...]
+    learnt: Completeness = field(default_factory=Completeness)  # From the versions under `as_of`.
 
     @functools.cached_property
     def spans(self) -> np.ndarray:
@@ -43,9 +45,14 @@ class TimeSeries:
 
     def count_falling_away(self, people_per_unit: float) -> int:
         """How many of the newest rows look incomplete, if the values are counts of events."""
-        alike = self.usual_spans == self.usual_spans[-1]
-        per_span = self.values * people_per_unit * self.usual_spans / self.spans
-        return count_incomplete(self.times[alike], per_span[alike], int(self.usual_spans[-1]))
+        return _count_falling_away(self, people_per_unit)
+
+
+@functools.lru_cache(256)
+def _count_falling_away(series: TimeSeries, people_per_unit: float) -> int:
+    usual = series.usual_spans
+    alike, per_span = usual == usual[-1], series.values * people_per_unit * usual / series.spans
+    return count_incomplete(series.times[alike], per_span[alike], int(usual[-1]))
 
 
 def read_series(query: Query) -> TimeSeries:
@@ -53,9 +60,24 @@ def read_series(query: Query) -> TimeSeries:
     return _read_series(query, query.inline is None and file_stamp(query.keys.file))
 
 
-@cached(16)
+def _read_known_rows(query: Query) -> Rows:
+    rows, time = read_rows(query), query.keys.known_on
+    if time is not None and not len((rows := rows.known_on(time)).values):
+        raise ValueError(f"has no row that was known on {name_time(time, query.start)}")
+    return rows
+
+
+def read_times(query: Query) -> tuple[np.ndarray, bool]:
+    """The time of each row that has a value, of whichever part, and whether these are dates."""
+    rows = _read_known_rows(query)
+    return rows.times.steps[~np.isnan(rows.values)], rows.times.unit != "step"
+
+
+@cached(512)  # Each region of a table is a series.
 def _read_series(query: Query, version: object) -> TimeSeries:
-    rows = read_rows(query)
+    rows, learnt = _read_known_rows(query), Completeness()
+    if rows.versions is not None:
+        rows, learnt = newest_versions(rows, query)
     _check_values(rows, query)
     sums = add_up(rows, query)
     if rows.extent is not None or query.keys.missing == "zero":
@@ -67,7 +89,9 @@ def _read_series(query: Query, version: object) -> TimeSeries:
     remarks = [*rows.times.remarks, *rows.remarks, *sums.remarks, *spans.remarks]
     if not rows.is_line_list:
         remarks += _doubts(sums, spans, query)
-    values, firsts, kept = sums.values, spans.firsts, ~np.isnan(sums.values)
+    is_over = spans.lasts <= (np.inf if query.keys.known_on is None else query.keys.known_on)
+    values, firsts = np.where(is_over, sums.values, np.nan), spans.firsts
+    kept = ~np.isnan(values)
     if query.keys.cumulative:
         values, firsts = _differences(values, spans.lasts, query, remarks)
         kept = ~np.isnan(values)
@@ -81,7 +105,13 @@ def _read_series(query: Query, version: object) -> TimeSeries:
         )
     sampled = None if rows.sampled is None else sums.sampled[kept]
     return TimeSeries(
-        firsts[kept], spans.lasts[kept], values[kept], spans.usual[kept], sampled, tuple(remarks)
+        firsts[kept],
+        spans.lasts[kept],
+        values[kept],
+        spans.usual[kept],
+        sampled,
+        tuple(remarks),
+        learnt,
     )
 
 

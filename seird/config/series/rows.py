@@ -1,6 +1,7 @@
 """The rows of a series as written: inline, in a long or a wide table, or as a line list."""
 
 import contextlib
+import dataclasses
 import math
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, NamedTuple
@@ -9,7 +10,7 @@ import numpy as np
 
 from seird.config.schema import read_integer, read_number
 from seird.config.series.date_column import STEP_NAMES, DateColumn, find_date_column, is_missing
-from seird.config.series.source import Query, Remark
+from seird.config.series.source import Query, Remark, SeriesSource
 from seird.config.series.times import Blame, Times, read_times
 from seird.errors import ConfigError, ParameterError, blamed_on, describe
 from seird.files.calendar import is_dated, numbered_period
@@ -32,6 +33,37 @@ class Rows(NamedTuple):
     remarks: tuple[Remark, ...] = ()
     extent: np.ndarray | None = None  # If absent rows are 0: the times of all rows, chosen or not.
     is_line_list: bool = False
+    versions: np.ndarray | None = None  # With `as_of`: the time at which each row was published.
+
+    def select(self, rows: np.ndarray) -> "Rows":
+        """The rows at some positions."""
+        return self._replace(
+            times=self.times._replace(steps=self.times.steps[rows]),
+            values=self.values[rows],
+            blame=lambda row, problem: self.blame(int(rows[row]), problem),
+            sampled=None if self.sampled is None else self.sampled[rows],
+            labels=lambda: {k: [v[row] for row in rows] for k, v in self.labels().items()},
+            versions=None if self.versions is None else self.versions[rows],
+        )
+
+    def known_on(self, time: float) -> "Rows":
+        """Those that are of a time up to this one, and were published by then."""
+        known = self.times.steps <= time
+        rows = self.select(
+            np.flatnonzero(known if self.versions is None else known & (self.versions <= time))
+        )
+        return rows._replace(
+            extent=None if self.extent is None else self.extent[self.extent <= time]
+        )
+
+
+def open_table(keys: SeriesSource, *more_columns: str | None) -> "Table":
+    """The table of a series, whose header is found by the columns that are named."""
+    from seird.files.tables import read_table
+
+    named = [*filter(None, [keys.column, keys.as_of]), *keys.date_columns, *keys.filter_columns]
+    known = [*named, "date", *STEP_NAMES, *filter(None, more_columns)]
+    return read_table(keys, known, needs_header=bool(named))
 
 
 def read_rows(query: Query) -> Rows:
@@ -39,15 +71,13 @@ def read_rows(query: Query) -> Rows:
     keys = query.keys
     if query.inline is not None:
         return _inline_rows(query)
-    from seird.files.tables import read_table
-
-    named = [*filter(None, [keys.column]), *keys.date_columns, *keys.filter_columns]
-    known = [*named, "date", *STEP_NAMES, *filter(None, [query.sampled])]
-    table = read_table(keys, known, needs_header=bool(named))
+    table = open_table(keys, query.sampled)
     header = table.header or table.row(0)
     dated = [at for at, name in enumerate(header) if is_dated(name) or numbered_period(name)]
     if keys.column:
         rows = _long_rows(table, query)
+    elif keys.as_of:
+        raise ParameterError("as_of", "needs a `column` beside it, with the counts")
     elif query.sampled is not None:
         raise ParameterError("of", "needs a `column` beside it, with the number found positive")
     elif keys.date or len(dated) < (2 if table.header else 3):
@@ -160,7 +190,7 @@ def _long_rows(table: "Table", query: Query) -> Rows:
         extent = times.steps
         with contextlib.suppress(ValueError):  # Rows that were not asked for may be anything.
             extent = _in_whole_steps(_read_column(table, column, query), query, table.error).steps
-    used = [query.keys.column, *filter(None, [query.sampled])]
+    used = [query.keys.column, *filter(None, [query.sampled, query.keys.as_of])]
     return Rows(
         times,
         _values(chosen, query.keys.column, query),
@@ -168,7 +198,15 @@ def _long_rows(table: "Table", query: Query) -> Rows:
         sampled=None if query.sampled is None else _values(chosen, query.sampled, query),
         labels=lambda: _other_columns(chosen, [*column.positions, *map(table.position, used)]),
         extent=extent,
+        versions=_read_versions(chosen, query) if query.keys.as_of else None,
     )
+
+
+def _read_versions(table: "Table", query: Query) -> np.ndarray:
+    """Dates of publication are plain days, whatever the rows' own dates are."""
+    name, keys = str(query.keys.as_of), query.keys.model_copy(update={"week": None, "dated": None})
+    column = DateColumn((table.position(name),), "date" if query.start else name)
+    return _read_column(table, column, dataclasses.replace(query, keys=keys)).steps
 
 
 def _wide_rows(table: "Table", dates: dict[int, str], query: Query) -> Rows:

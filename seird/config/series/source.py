@@ -52,11 +52,13 @@ class SeriesSource(FilteredTable):
     per: Positive | None = None
     first: Moment | None = Field(None, alias="from")
     last: Moment | None = Field(None, alias="to")
+    as_of: Name | None = None  # The column with the date on which a row was published.
+    known_on: Moment | None = None  # Later rows and versions are as if they were not there.
 
     left_out_if_unset: ClassVar = (
         *FilteredTable.left_out_if_unset,
         *("column", "date", "date_format", "timezone", "step", "week", "dated", "sum"),
-        *("missing", "cumulative", "per", "from", "to"),
+        *("missing", "cumulative", "per", "from", "to", "as_of", "known_on"),
     )
 
     @model_validator(mode="after")

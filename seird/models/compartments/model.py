@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
+from seird.config.tree import Tree
 from seird.disease.declaration import declare
 from seird.disease.wiring import wire
 from seird.errors import Key, ParameterError, RunError
@@ -25,6 +26,7 @@ from seird.models.capabilities import (
     WeightedSum,
 )
 from seird.models.compartments import lanes, notices, reproduction, transfers
+from seird.models.compartments.alone import alone
 from seird.models.compartments.engine.state import (
     MAX_HEADCOUNT,
     Chain,
@@ -235,6 +237,14 @@ class Compartments(
         sums = np.zeros((len(self._declaration.profiles), values.shape[1], width))
         collect(values, cohorts % len(sums), columns, sums)
         return sums.reshape(-1, width)
+
+    @classmethod
+    def are_apart(cls, params: CompartmentParameters) -> bool:
+        return params.regions is not None and params.commuting is None
+
+    @classmethod
+    def alone(cls, given: Tree, params: CompartmentParameters, region: str) -> Tree:
+        return alone(given, params, region)
 
     def tally_regions(self, tallies: Tallies) -> None:
         labels = np.arange(len(self.state.counters)) // self._wiring.num_cohorts

@@ -1,0 +1,171 @@
+"""Many fits, each as a whole on one worker: regions by themselves, or the dates of a back-test."""
+
+import warnings
+import zlib
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from seird.errors import ConfigError, ParameterError
+from seird.inference.estimation import Estimation, Trajectories
+from seird.inference.forecasting import Forecast
+from seird.inference.journal import Journal
+from seird.inference.laplace import Anchor
+from seird.inference.latent import Normal
+from seird.inference.nuisance import with_own_weekdays
+from seird.inference.pooling import pool_kicks
+from seird.inference.verdict import Finding
+from seird.kernels.random import generator
+from seird.plan.cases import first_case
+from seird.plan.matching import check_data
+from seird.plan.plan import Plan
+from seird.progress import Meter
+from seird.runner.batch import CaseJob
+from seird.runner.job import Executor, Load, Progress
+
+_FEWEST_POOLED = 3  # Regions.
+
+
+class Wishes(NamedTuple):
+    """What is wanted of each fit."""
+
+    effort: float
+    num_draws: int
+    after: int  # The time after which the forecast begins.
+    most_rows: int | None = None  # Of the forecast. With a limit, nothing but that is kept.
+
+
+class Estimate(NamedTuple):
+    """The fit of one case."""
+
+    findings: list[Finding]
+    forecasts: list[Forecast]
+    names: Sequence[str] = ()  # Of its priors.
+    draws: Trajectories | None = None
+    r0: np.ndarray | None = None
+    method: str = ""
+    simulations: int = 0
+    effective_size: float = 0.0
+
+    @property
+    def failure(self) -> str | None:
+        """Why it has no result, if it has none."""
+        return next((finding.text for finding in self.findings if finding.fails), None)
+
+
+def conclude(estimation: Estimation, draws: Trajectories, wishes: Wishes) -> Estimate:
+    """A fit's findings and forecast, once it has its draws."""
+    if wishes.most_rows:
+        findings = [] if estimation.weighted.power >= 1 else estimation.judge(draws)
+        return Estimate(findings, estimation.forecast(draws, wishes.after, wishes.most_rows))
+    findings, sample = estimation.judge(draws), estimation.weighted
+    r0, fails = estimation.reproduction_numbers(draws), any(each.fails for each in findings)
+    return Estimate(
+        findings,
+        forecasts=[] if fails else estimation.forecast(draws, wishes.after),
+        names=[prior.name for prior in estimation.priors],
+        draws=draws,
+        r0=r0,
+        method=estimation.method.words,
+        simulations=estimation.journal.simulations if estimation.walks else len(sample.seeds),
+        effective_size=sample.size,
+    )
+
+
+@dataclass(frozen=True)
+class _Fitting(CaseJob):
+    stream: int
+    wishes: Wishes
+    surveys: bool = False  # It only looks at the kicks, for the other regions to learn from.
+    of_kicks: Normal | None = None
+    anchor: Anchor | None = None
+
+    def perform(
+        self,
+        store: Any,
+        saved: Any,
+        threads: int,
+        progress: Progress,
+        pause: Callable[[], bool] | None = None,
+    ) -> Any:
+        with warnings.catch_warnings(action="ignore"):  # The check of the whole has given them.
+            simulator = self.simulator
+            check_data(simulator.settings)
+            simulator = simulator.for_case(with_own_weekdays(simulator.case, simulator.settings))
+            rng = generator(simulator.settings.run.seed, self.stream)
+            estimation = Estimation(
+                Journal(simulator, None, Meter("", None)), self.wishes.effort, rng
+            )
+            if self.surveys:
+                return estimation.survey_kicks()
+            draws = estimation.sample(self.wishes.num_draws, self.of_kicks, self.anchor)
+            return conclude(estimation, draws, self.wishes)
+
+
+Label = tuple[int, str | None]  # The position of a plan, and a region of it or None for all.
+
+
+def _failed(reason: str) -> Estimate:
+    return Estimate([Finding(f"{reason.rstrip('.')}.", fails=True)], [])
+
+
+def _perform(
+    jobs: Mapping[Label, _Fitting], executor: Executor, load: Load, progress: Progress
+) -> dict[Label, Any]:
+    labels = {job.name: label for label, job in jobs.items()}
+    results = {}
+    for done in (
+        executor.run(jobs.values(), load._replace(jobs=len(jobs)), lambda steps: None)
+        if jobs
+        else ()
+    ):
+        results[labels[done.name]] = _failed(done.failure) if done.failure else done.result
+        progress(1)
+    return results
+
+
+def fit_each(
+    plans: Sequence[tuple[Plan, Wishes]], executor: Executor, progress: Progress
+) -> list[dict[str | None, Estimate]]:
+    """For each plan, the fit of each region that is apart, or else of the whole.
+
+    `progress` hears twice of each fit. One that fails does not stop the others.
+    """
+    jobs: dict[Label, _Fitting] = {}
+    results: dict[Label, Any] = {}
+    for at, (plan, wishes) in enumerate(plans):
+        for region in plan.universes.all_apart or (None,):
+            try:
+                packed = CaseJob.pack(plan, first_case(plan, region))
+                jobs[at, region] = _Fitting(
+                    str(len(jobs)), *packed, zlib.crc32(str(region).encode()), wishes
+                )
+            except (ConfigError, ParameterError) as error:
+                results[at, region] = _failed(str(error))
+    load = Load(0, max(plan.memory for plan, _ in plans), seconds=1.0)
+    pooled = {
+        at
+        for at, (plan, _) in enumerate(plans)
+        if len(plan.universes.all_apart) >= _FEWEST_POOLED and plan.first.drifts == 1
+    }
+    surveying = {
+        label: replace(job, surveys=True) for label, job in jobs.items() if label[0] in pooled
+    }
+    surveys = _perform(surveying, executor, load, progress)
+    progress(2 * len(results) + len(jobs) - len(surveys))
+    for at in pooled:
+        own = {
+            k: v
+            for k, v in sorted(surveys.items())
+            if k[0] == at and v and not isinstance(v, Estimate)
+        }
+        told = pool_kicks([kicks for kicks, _ in own.values()]) if own else []
+        for (label, (_, anchor)), of_kicks in zip(own.items(), told, strict=True):
+            jobs[label] = replace(jobs[label], of_kicks=of_kicks, anchor=anchor)
+    results |= _perform(jobs, executor, load, progress)
+    return [
+        {region: results[at, region] for region in plan.universes.all_apart or (None,)}
+        for at, (plan, _) in enumerate(plans)
+    ]

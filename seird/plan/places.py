@@ -1,0 +1,66 @@
+"""Regions that are fitted apart: the config of one region alone."""
+
+from typing import Any
+
+from seird.config.data import Series
+from seird.config.interventions import EACH_REGION
+from seird.config.tree import Tree
+from seird.errors import ParameterError, blamed_on
+from seird.models.capabilities import HasRegions
+from seird.plan.matching import cells_of_regions
+from seird.plan.settings import Settings
+
+
+def regions_apart(whole: Settings) -> tuple[str, ...]:
+    """The regions, if series name them and nobody commutes. A fit then takes each by itself."""
+    cls, all_series = whole.model.cls, whole.run.data or {}
+    by_region = [name for name, series in all_series.items() if series.region]
+    if not (by_region and issubclass(cls, HasRegions) and cls.are_apart(whole.params)):
+        return ()
+    for name in all_series.keys() - by_region:
+        raise ParameterError(
+            ("data", name),
+            f"has no `region`, but `{by_region[0]}` has, so that each region is fitted by itself. "
+            "Give it one, or give `commuting` to fit them together",
+        )
+    return whole.regions
+
+
+def _in_region(entries: Any, region: str) -> Any:
+    """The interventions that act there. By name, `null` stands for one that does not."""
+
+    def kept(entry: Any) -> Any:
+        if not isinstance(entry, dict) or entry.get("in") is None:
+            return entry
+        names = entry["in"] if isinstance(entry["in"], list) else [entry["in"]]
+        acts = {region, EACH_REGION} & set(map(str, names))
+        return {key: value for key, value in entry.items() if key != "in"} if acts else None
+
+    if isinstance(entries, dict):
+        return {name: own for name, e in entries.items() if (own := kept(e)) or e is None}
+    return [own for own in map(kept, entries) if own] if isinstance(entries, list) else entries
+
+
+def _rows_of(given: Tree, series: Series, whole: Settings, region: str) -> Tree:
+    if region not in (cells := cells_of_regions(series, whole.regions)):
+        raise ParameterError("region", f"no row has `{region}` there")
+    where = (given.get("where") or {}) | {series.region: cells[region]}
+    return {key: value for key, value in given.items() if key != "region"} | {"where": where}
+
+
+def alone(given: Tree, whole: Settings, region: str) -> Tree:
+    """A config, with its scenarios and priors, for one of its regions and that region's rows."""
+    cls = whole.model.cls
+    assert issubclass(cls, HasRegions)
+    given, data = cls.alone(given, whole.params, region), {}
+    for name, series in (whole.run.data or {}).items():
+        with blamed_on("data", name):
+            data[name] = _rows_of(given["data"][name], series, whole, region)
+
+    def with_own_interventions(tree: Tree) -> Tree:
+        return {k: _in_region(v, region) if k == "interventions" else v for k, v in tree.items()}
+
+    given = with_own_interventions(given) | {"data": data}
+    if "scenarios" in given:
+        given["scenarios"] = {k: with_own_interventions(v) for k, v in given["scenarios"].items()}
+    return given
