@@ -8,8 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from seird.kernels.jit import rule
-
 LANES = 64
 TIME_LANES = 16
 ALL_BITS = np.uint64(2**64 - 1)
@@ -49,34 +47,3 @@ def least_above(times: np.ndarray, start: int, floors: np.ndarray, first: int) -
     """
     raised = np.maximum(times[start : start + TIME_LANES], floors[first : first + TIME_LANES])
     return raised.min(), TIME_LANES - 1 - int(raised[::-1].argmin())
-
-
-@rule
-def nth_one(word: np.uint64, rank: int) -> int:
-    """The position of the bit that has `rank` other ones below it."""
-    position = 0
-    for width in (32, 16, 8, 4, 2, 1):
-        below = count_ones(word >> np.uint64(position) & np.uint64((1 << width) - 1))
-        position, rank = position + width * (below <= rank), rank - below * (below <= rank)
-    return position
-
-
-@rule
-def words_for(num_cells: int) -> int:
-    return (num_cells + LANES - 1) >> 6
-
-
-@rule
-def shifted_word(words: np.ndarray, index: int, shift: np.uint64) -> np.uint64:
-    """The 64 bits that begin `shift` bits into a word."""
-    return funnel(words[index + 1], words[index], shift)
-
-
-@rule
-def joined(low: np.uint32, high: np.uint32) -> np.uint64:
-    return np.uint64(high) << np.uint64(32) | np.uint64(low)
-
-
-@rule
-def halves(word: np.uint64) -> tuple[np.uint32, np.uint32]:
-    return np.uint32(word), np.uint32(word >> np.uint64(32))

@@ -12,7 +12,8 @@ import numpy as np
 from seird.kernels.hints import prefetch
 from seird.kernels.jit import fixed_kernel, rule
 from seird.kernels.random import bits, uniform
-from seird.kernels.words import LANES, count_ones, lanes_with, leading_zeros, nth_one
+from seird.kernels.word_rules import nth_one
+from seird.kernels.words import LANES, count_ones, lanes_with, leading_zeros
 
 SUSCEPTIBLE, INFECTED, RECOVERED, DEAD, IMMUNE = range(5)
 # Takes counts by kind to those of the output, where the immune are among the susceptible.

@@ -9,15 +9,8 @@ A *map* is the bitmap of a band, with a margin of `lattice.margin` words before 
 import numpy as np
 
 from seird.kernels.jit import rule
-from seird.kernels.words import (
-    ALL_BITS,
-    LANES,
-    count_ones,
-    lanes_with,
-    shifted_word,
-    trailing_zeros,
-    words_for,
-)
+from seird.kernels.word_rules import shifted_word, words_for
+from seird.kernels.words import ALL_BITS, LANES, count_ones, lanes_with, trailing_zeros
 from seird.models.grid.engine.lattice import Lattice
 from seird.models.grid.engine.workspace import Workspace
 

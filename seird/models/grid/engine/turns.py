@@ -7,7 +7,7 @@ deferred one. The turns that it does take are independent of all those.
 import numpy as np
 
 from seird.kernels.jit import fixed_kernel, rule
-from seird.kernels.words import halves, joined
+from seird.kernels.word_rules import halves, joined
 from seird.models.grid.engine.lattice import Lattice, neighbor_offsets, row_of
 from seird.models.grid.engine.movers import DEFERRED
 from seird.models.grid.engine.state import (

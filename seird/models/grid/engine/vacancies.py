@@ -13,7 +13,8 @@ import numpy as np
 
 from seird.kernels.hints import either, int64, prefetch
 from seird.kernels.jit import rule
-from seird.kernels.words import BOX, count_ones, halves, joined, zeros_around
+from seird.kernels.word_rules import halves, joined
+from seird.kernels.words import BOX, count_ones, zeros_around
 from seird.models.grid.engine.lattice import Lattice, is_inner, row_of
 from seird.models.grid.engine.state import EMPTY, Grid
 from seird.models.grid.engine.streams import Streams, further_choice, further_draw
