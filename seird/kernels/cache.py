@@ -17,14 +17,14 @@ from pathlib import Path
 from typing import Any
 
 import llvmlite
+import numpy as np
 from llvmlite import binding as llvm
 
+from seird.kernels.fingerprint import digest, fingerprint, fingerprint_of_forms
 from seird.kernels.forms import Form
 from seird.kernels.linker import MachineCode, link
 from seird.machine import user_cache, with_deep_stack
 
-PACKAGE = Path(__file__).parents[1]
-SHARED_FOLDERS = (PACKAGE / "kernels", PACKAGE / "space")
 LOCK_PATIENCE_SECONDS = 120
 _TARGET_SETTINGS = ("NUMBA_CPU_NAME", "NUMBA_CPU_FEATURES", "NUMBA_ENABLE_AVX", "NUMBA_BOUNDSCHECK")
 
@@ -39,29 +39,16 @@ def numba_version() -> str:
     return importlib.metadata.version("numba")
 
 
-def _digest(*parts: object) -> str:
-    return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
-
-
-@functools.cache
-def _contents(folder: Path) -> str:
-    sources = sorted(folder.glob("*.py"))
+def _own_sources() -> str:
+    """The hash of this folder, which says how kernels are compiled and linked."""
+    sources = sorted(Path(__file__).parent.glob("*.py"))
     return hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()
 
 
-def _source_of(function: Callable[..., Any]) -> Path:
-    return Path(function.__code__.co_filename).absolute()
-
-
-def note_sources(function: Callable[..., Any]) -> None:
-    """As it is imported. By its first call, an upgrade may have changed the files."""
-    with contextlib.suppress(OSError):
-        for folder in (_source_of(function).parent, *SHARED_FOLDERS):
-            _contents(folder)
-
-
-def _source_stamp(folder: Path) -> str:
-    return _digest(numba_version(), *map(_contents, (folder, *SHARED_FOLDERS)))
+# Read at once: by a kernel's first call, an upgrade may have changed the files.
+_OWN_SOURCES: str | None = None
+with contextlib.suppress(OSError):
+    _OWN_SOURCES = _own_sources()
 
 
 @functools.cache
@@ -71,11 +58,11 @@ def _target_stamp() -> str:
     with contextlib.suppress(RuntimeError):  # LLVM cannot tell on every system.
         processor.append(llvm.get_host_cpu_features().flatten())
     settings = [os.environ.get(name) for name in _TARGET_SETTINGS]
-    return _digest(processor, settings, llvmlite.__version__, sys.version)
+    return digest(processor, settings, llvmlite.__version__, np.__version__, sys.version)
 
 
 def _folders(sources: Path) -> Iterator[Path]:
-    own = f"{sources.name}_{_digest(sources)}"
+    own = f"{sources.name}_{digest(sources)}"
     if chosen := os.environ.get("NUMBA_CACHE_DIR"):
         yield Path(chosen, own).absolute()
     yield sources / "__pycache__"
@@ -95,13 +82,17 @@ class _Entry:
     """The file for one kernel with arguments of certain forms."""
 
     def __init__(self, function: Callable[..., Any], forms: tuple[Form, ...]) -> None:
-        source = _source_of(function)
-        if function.__closure__ or not source.is_file():
-            raise ValueError("no file says all that it does")
+        source = Path(function.__code__.co_filename).absolute()
+        if function.__closure__ or not (source.is_file() and _OWN_SOURCES):
+            raise ValueError("an entry needs a file, and a name that stands for one function")
         self._folder = _folder_for(source.parent)
-        self._name, self._stamp = f"{source.stem}.{function.__name__}", _source_stamp(source.parent)
-        variant = _digest(function.__code__.co_firstlineno, forms, _target_stamp())
-        self._path = self._folder / f"{self._name}.{self._stamp}.{variant}.nbc"
+        self._name = f"{source.stem}.{function.__name__}"
+        # Saving clears away the entries of this prefix that have another stamp. Bytecode differs
+        # between versions of Python, and two of them may share the folder.
+        self._prefix = f"{self._name}.{sys.implementation.cache_tag}"
+        self._stamp = digest(fingerprint(function), _OWN_SOURCES, numba_version())
+        variant = digest(fingerprint_of_forms(forms), _target_stamp())
+        self._path = self._folder / f"{self._prefix}.{self._stamp}.{variant}.nbc"
         self._lock = self._folder / f"{function.__name__}.lock"
 
     def load(self) -> Callable[..., Any] | None:
@@ -117,7 +108,7 @@ class _Entry:
         content = b"\0".join((code.entry.encode(), code.environment.encode(), code.object_file))
         draft = self._path.with_suffix(f".{os.getpid()}.tmp")
         with contextlib.suppress(OSError):
-            for old in self._folder.glob(f"{self._name}.*"):
+            for old in self._folder.glob(f"{self._prefix}.*"):
                 if self._stamp not in old.name:
                     old.unlink()
             draft.write_bytes(hashlib.sha256(content).digest() + content)

@@ -8,8 +8,9 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from seird.kernels.cache import load_or_compile, note_sources
+from seird.kernels.cache import load_or_compile
 from seird.kernels.forms import Form, forms_of
+from seird.kernels.rules import Rule
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -44,7 +45,6 @@ class Versions(dict[tuple[Form, ...], Callable[..., Any]]):
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self._function = function
-        note_sources(function)
 
     def __missing__(self, forms: tuple[Form, ...]) -> Callable[..., Any]:
         return self.setdefault(forms, load_or_compile(self._function, forms))
@@ -81,29 +81,11 @@ def fixed_kernel(function: F) -> F:
     return cast(F, call)
 
 
-class _Rule:
-    """Stands in for numba's dispatcher, which it sets up when a kernel is compiled."""
-
-    def __init__(self, function: Callable[..., Any], returns_view: bool) -> None:
-        self._function, self._returns_view = function, returns_view
-
-    @functools.cached_property
-    def _dispatcher(self) -> Any:
-        from seird.kernels.compiler import rule_dispatcher
-
-        return rule_dispatcher(self._function, self._returns_view)
-
-    def __getattr__(self, name: str) -> Any:
-        if name.startswith("__"):
-            raise AttributeError(name)
-        return getattr(self._dispatcher, name)
-
-
 def rule(function: F) -> F:
     """Compile a function into the kernels that call it. Python cannot call it."""
-    return function if INTERPRETED else cast(F, _Rule(function, returns_view=False))
+    return function if INTERPRETED else cast(F, Rule(function, returns_view=False))
 
 
 def view_rule(function: F) -> F:
     """A rule that returns part of an array, which numba allows only if it does the inlining."""
-    return function if INTERPRETED else cast(F, _Rule(function, returns_view=True))
+    return function if INTERPRETED else cast(F, Rule(function, returns_view=True))

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numba
 import numpy as np
 import pytest
+from numba.extending import register_jitable
 
 from seird import RunError
 from seird.kernels import cache, compiler
@@ -77,6 +78,20 @@ def test_code_from_before_an_edit_is_not_kept_for_after_it(start, write):
     assert [output(start()), output(start())] == ["compiled 20", "compiled 30"]
 
 
+def test_a_rule_or_a_constant_from_any_folder_is_never_stale(start, write):
+    write("from disease.rules import factor", "helper.py")
+    rule = "from tables.rates import RATE\n" + HELPER
+    for rate, formula, expected in [
+        (2, "RATE", "compiled 20"),
+        (3, "RATE", "compiled 30"),
+        (3, "RATE + 1", "compiled 40"),
+        ("6 // 2", "RATE + 1", "40"),
+    ]:
+        write(f"RATE = {rate}", "tables/rates.py")
+        write(rule.format(formula), "disease/rules.py")
+        assert output(start()) == expected
+
+
 def successor(value):
     return value + 1
 
@@ -140,6 +155,20 @@ def test_closures_of_one_function_are_kept_apart(compilations):
         return kernel(lambda value: value + amount)
 
     assert (adding(1)(1), adding(2)(1)) == (2, 3)
+
+
+@register_jitable
+def registered(value):
+    return value + 1
+
+
+def with_registered(value):
+    return registered(value)
+
+
+def test_a_kernel_without_a_fingerprint_is_not_cached(compilations):
+    assert kernel(with_registered)(1) == kernel(with_registered)(1) == 2
+    assert len(compilations) == 2
 
 
 class Pair(NamedTuple):
