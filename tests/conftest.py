@@ -1,7 +1,11 @@
+import os
 import textwrap
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+# Before seird is imported, and for every process that a test starts.
+os.environ["SEIRD_CHECK_KERNELS"] = "1"
 
 settings.register_profile(
     "seird", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)

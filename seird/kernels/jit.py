@@ -1,6 +1,7 @@
 """The decorators that compile a function with numba, which is imported only when that is due."""
 
 import functools
+import inspect
 import os
 import sys
 from collections.abc import Callable
@@ -9,7 +10,7 @@ from typing import Any, TypeVar, cast
 import numpy as np
 
 from seird.kernels.cache import load_or_compile
-from seird.kernels.forms import Form, forms_of
+from seird.kernels.forms import Form, differences, forms_of
 from seird.kernels.rules import Rule
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -18,6 +19,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 INTERPRETED = os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0") or (
     "numba" in sys.modules and sys.modules["numba"].config.DISABLE_JIT
 )
+CHECKING = os.environ.get("SEIRD_CHECK_KERNELS", "0") not in ("", "0")
 
 
 def _with_records(value: Any) -> Any:
@@ -63,13 +65,49 @@ def kernel(function: F) -> F:
     return cast(F, call)
 
 
-def fixed_kernel(function: F) -> F:
-    """A kernel whose arguments always have the forms of its first call, which it does not check.
+def _checked(function: F) -> F:
+    """A `fixed_kernel` that holds the arguments of each call against those of its first."""
+    versions = Versions(function)
+    first: list[tuple[Form, ...]] = []
 
-    Working out the forms of a few named tuples takes as long as stepping a small grid.
+    @functools.wraps(function)
+    def call(*arguments: Any) -> Any:
+        forms = forms_of(arguments)
+        if not first:
+            first.append(forms)
+        if forms != first[0]:
+            raise TypeError(_mismatch(function, first[0], forms))
+        return versions[forms](*arguments)
+
+    vars(call)["versions"] = versions
+    return cast(F, call)
+
+
+def _mismatch(
+    function: Callable[..., Any], first: tuple[Form, ...], given: tuple[Form, ...]
+) -> str:
+    if len(given) == len(first):
+        arguments = zip(inspect.signature(function).parameters, first, given, strict=False)
+        problem = "; ".join(phrase for each in arguments for phrase in differences(*each))
+    else:
+        problem = f"there are {len(given)} arguments, not {len(first)}"
+    return (
+        f"the fixed kernel {function.__module__}.{function.__name__} takes only the forms of its "
+        f"first call, but {problem}. Convert the arguments, or make it a plain `kernel`"
+    )
+
+
+def fixed_kernel(function: F) -> F:
+    """Like `kernel`, for a function whose arguments always have the forms of its first call.
+
+    Later calls go straight to the machine code, which silently misreads an array of another form:
+    working out the forms of a few named tuples takes as long as stepping a small grid.
+    With `SEIRD_CHECK_KERNELS=1`, as in the tests, such a call raises a `TypeError`.
     """
     if INTERPRETED:
         return _interpreted(function)
+    if CHECKING:
+        return _checked(function)
 
     def first_call(*arguments: Any) -> Any:
         compiled = call.versions[forms_of(arguments)]
