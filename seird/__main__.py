@@ -1,3 +1,3 @@
-from seird.cli.entry import program
+from seird.cli.entry import main
 
-program()
+main()

@@ -1,8 +1,6 @@
 """From a command's end, good or bad, to one message and an exit status."""
 
-import atexit
 import codecs
-import contextlib
 import gc
 import io
 import os
@@ -50,27 +48,6 @@ def _spell_out(error: Any) -> tuple[str | bytes, int]:
         return codecs.lookup_error("surrogateescape")(error)
     except UnicodeError:
         return codecs.backslashreplace_errors(error)
-
-
-def _skip_teardown(status: list[Any]) -> None:
-    """Freeing every object takes a twentieth of a short run. A user's model may count on it."""
-    registry = sys.modules.get("seird.models.registry")
-    if status and not (registry and registry.has_run_users_code()):
-        with contextlib.suppress(Exception):
-            sys.stdout.flush()
-            sys.stderr.flush()
-            os._exit(*status)
-
-
-def program() -> None:
-    """`main`, in a process that does nothing else."""
-    status: list[Any] = []
-    atexit.register(_skip_teardown, status)  # First, so that it runs after the libraries' own.
-    try:
-        main()
-    except SystemExit as end:
-        status.append(end.code)
-        raise
 
 
 def main() -> None:

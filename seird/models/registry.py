@@ -70,13 +70,6 @@ def model_names() -> list[str]:
     return list(BUILT_IN | _installed())
 
 
-_found: list[ModelType] = []
-
-
-def has_run_users_code() -> bool:
-    return not all(model.built_in for model in _found)
-
-
 def _checked(name: str, cls: Any, file: Path | None = None) -> ModelType:
     if not (isinstance(cls, type) and issubclass(cls, Model)):
         raise ValueError(f"`{name}` is not a subclass of seird.Model")
@@ -94,8 +87,7 @@ def _checked(name: str, cls: Any, file: Path | None = None) -> ModelType:
             word for word in cls.outcomes.labels_named if word not in cls.labels
         ]:
             raise ValueError(f"`{name}.outcomes` names `{word}`, which the model lacks")
-    _found.append(ModelType(name, with_capabilities(cls), file))
-    return _found[-1]
+    return ModelType(name, with_capabilities(cls), file)
 
 
 @functools.cache

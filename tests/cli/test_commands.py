@@ -2,7 +2,6 @@ import re
 import shutil
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 
@@ -33,18 +32,6 @@ def test_run_alone_is_the_default_grid_model_and_ends_with_its_results(cli):
     assert run["kind"].sizes == {"time": 366, "y": 138, "x": 119}
     deaths = int(run["counts"].sel(time=365, label="infected_to_deceased"))
     assert results[-1].split() == ["Deaths", f"{deaths:,}"]
-
-
-def test_a_file_that_a_users_model_leaves_open_is_written(write, tmp_path):
-    source = Path(TOY.rpartition(":")[0]).read_text(encoding="utf-8")
-    model = write(f"{source}\nLOG = open('log.txt', 'w')\nLOG.write('kept')", "model.py")
-    assert command("run", "--model", f"{model}:Toy", "--no-plot", cwd=tmp_path).returncode == 0
-    assert (tmp_path / "log.txt").read_text() == "kept"
-
-
-def test_a_program_that_calls_main_ends_in_its_own_way():
-    script = "import seird.cli\ntry:\n    seird.cli.main()\nfinally:\n    raise SystemExit(7)"
-    assert subprocess.run([sys.executable, "-c", script, "--version"]).returncode == 7
 
 
 def test_flags_override_the_config(cli, write):
