@@ -1,7 +1,5 @@
 """The commands and their flags. Each imports its work late, so that `--help` answers at once."""
 
-import contextlib
-import re
 import sys
 from pathlib import Path
 from typing import Any
@@ -12,10 +10,7 @@ from seird.api import load
 from seird.cli import drawing
 from seird.cli.live import live
 from seird.errors import command_line
-from seird.machine import cores
 from seird.version import __version__
-
-_MANY_RUNS = re.compile(rb"^[^#\n]*(num_seeds|scenarios|!sweep)", re.MULTILINE)
 
 PATH = click.Path(path_type=Path)
 run_folder = click.argument("run", type=PATH)
@@ -72,15 +67,6 @@ def seird() -> None:
 seird.add_command(live)
 
 
-def _hints_at_many_runs(cfg: Path | None) -> bool:
-    """Reading it in earnest takes as long as a worker's start. A wrong guess only costs time."""
-    with contextlib.suppress(OSError, ValueError):
-        if cfg and cfg.is_file():
-            with cfg.open("rb") as file:
-                return bool(_MANY_RUNS.search(file.read(2**16)))
-    return False
-
-
 def _start(
     cfg: Path | None,
     model: str | None,
@@ -96,10 +82,6 @@ def _start(
     num_seeds: str | None = None,
     study: tuple[str, str] | None = None,
 ) -> int:
-    if not scheduler and (workers or cores()) > 1 and (num_seeds or _hints_at_many_runs(cfg)):
-        from seird.runner.executors.launching import spare_worker
-
-        click.get_current_context().with_resource(spare_worker())
     if not no_plot:
         drawing.get_ready_early(workers)
     from seird.cli import running

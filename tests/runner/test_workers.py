@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import seird
-from seird.runner.executors import launching, local
+from seird.runner.executors import local
 from seird.runner.executors.here import run_here
 from seird.runner.job import Load
 from seird.runner.universe import Universe
@@ -114,14 +114,3 @@ def test_this_process_works_beside_one_worker_fewer(tmp_path, monkeypatch):
     assert 2 < len(here) < 30
     seird.run(SMALL["SEIRD"], tmp_path / "1", workers=1, num_seeds=30)
     assert_same_data(tmp_path / "1", tmp_path / "2")
-
-
-def test_a_spare_worker_serves_once_or_ends():
-    with launching.spare_worker():
-        (unused,) = launching._spare
-    assert unused.returncode is not None
-    with launching.spare_worker():
-        (spare,) = launching._spare
-        run = seird.run({"model": TOY, "num_steps": 3}, num_seeds=4, workers=2)
-        assert not launching._spare and spare.returncode is not None
-    assert run.summary()["total_infections"].tolist() == [3] * 4
