@@ -6,11 +6,9 @@ import os
 import shutil
 import sys
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
-from typing import NamedTuple, TypeVar
-
-T = TypeVar("T")
+from typing import NamedTuple
 
 CGROUP_ROOT = Path("/sys/fs/cgroup")
 OWN_CGROUPS = Path("/proc/self/cgroup")
@@ -80,17 +78,6 @@ def python_module(name: str, *arguments: str) -> tuple[list[str], dict[str, str]
     search_path = os.pathsep.join(map(os.path.abspath, sys.path))
     command = [sys.executable, "-P", "-m", name, *arguments]
     return command, os.environ | threads | {"PYTHONPATH": search_path}
-
-
-def with_deep_stack(work: Callable[[], T]) -> T:
-    """Python keeps its frames in blocks of 16 kB, and asks the system for one at each call that
-    crosses a block's end. Under a frame this large, the next block has room for all of them."""
-
-    def call() -> T:
-        return work()
-
-    call.__code__ = call.__code__.replace(co_stacksize=2**15)
-    return call()
 
 
 def free_disk(path: Path) -> int:

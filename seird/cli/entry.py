@@ -13,7 +13,6 @@ import click
 from seird.cli import terminal
 from seird.cli.commands import seird
 from seird.errors import DISK_FULL, ConfigError, RunError
-from seird.machine import with_deep_stack
 
 
 def status_of(arguments: list[str]) -> int:
@@ -61,4 +60,4 @@ def main() -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     # Importing makes many objects and no garbage: searching them takes a fifth of a short run.
     gc.set_threshold(200_000)
-    sys.exit(with_deep_stack(lambda: status_of(sys.argv[1:])))
+    sys.exit(status_of(sys.argv[1:]))

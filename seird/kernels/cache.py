@@ -23,7 +23,7 @@ from llvmlite import binding as llvm
 from seird.kernels.fingerprint import digest, fingerprint, fingerprint_of_forms
 from seird.kernels.forms import Form
 from seird.kernels.linker import MachineCode, link
-from seird.machine import user_cache, with_deep_stack
+from seird.machine import user_cache
 
 LOCK_PATIENCE_SECONDS = 120
 _TARGET_SETTINGS = ("NUMBA_CPU_NAME", "NUMBA_CPU_FEATURES", "NUMBA_ENABLE_AVX", "NUMBA_BOUNDSCHECK")
@@ -137,7 +137,7 @@ def _compile(
         listener()
     from seird.kernels import compiler
 
-    result = with_deep_stack(lambda: compiler.compile_kernel(function, forms))
+    result = compiler.compile_kernel(function, forms)
     if entry and (code := compiler.machine_code_of(result)):
         entry.save(code)
     return result.entry_point

@@ -10,7 +10,6 @@ import warnings
 from typing import IO, TYPE_CHECKING, Any
 
 from seird.errors import Notice
-from seird.machine import with_deep_stack
 
 if TYPE_CHECKING:
     from seird.runner.job import Job
@@ -53,4 +52,4 @@ def serve(threads: int) -> None:
 
 
 if __name__ == "__main__":
-    with_deep_stack(lambda: serve(int(sys.argv[1])))
+    serve(int(sys.argv[1]))
