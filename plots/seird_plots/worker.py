@@ -18,7 +18,7 @@ import cloudpickle
 
 from seird import ConfigError, Notice
 from seird_plots.messages import Request
-from seird_plots.processes import current_reserve, end, make_forks, start
+from seird_plots.processes import current_reserve, end, start
 
 
 class WorkerDied(RuntimeError):
@@ -53,8 +53,7 @@ class Worker:
         except (OSError, EOFError, pickle.UnpicklingError):
             status = process.wait()
             self.close()
-            how = "" if status is None else f" (exit status {status})"
-            raise WorkerDied(f"the drawing process died{how}") from None
+            raise WorkerDied(f"the drawing process died (exit status {status})") from None
         self._busy = False
         self.notices += notices
         if isinstance(answer, ConfigError):
@@ -85,11 +84,11 @@ def forgo_dask_arrays() -> None:
     sys.modules.setdefault("dask.array", None)  # type: ignore[arg-type]
 
 
-def serve(forks: list[int]) -> None:
+def serve() -> None:
     """The process's end: answer questions until the caller is gone."""
     # Nothing else may touch the pipes. On Windows, a library that looks at standard input as
     # it loads would hang while a thread reads from there.
-    own = os.dup(0), os.dup(1)
+    pipe, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     for standard in (0, 1):
         os.dup2(os.open(os.devnull, os.O_RDWR), standard)
     warnings.simplefilter("ignore")
@@ -99,7 +98,6 @@ def serve(forks: list[int]) -> None:
     gc.freeze()
     gc.set_threshold(50_000)
     gc.enable()
-    pipe, answers = map(os.fdopen, make_forks(own, forks), ("rb", "wb"))
     questions: SimpleQueue[Any] = SimpleQueue()
     threading.Thread(target=_listen, args=(pipe, questions), daemon=True).start()
     while True:

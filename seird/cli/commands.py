@@ -83,7 +83,7 @@ def _start(
     study: tuple[str, str] | None = None,
 ) -> int:
     if not no_plot:
-        drawing.get_ready_early(workers)
+        drawing.get_ready(1)  # No more than one, as the model may need the memory.
     from seird.cli import running
     from seird.inference.study import study_of
     from seird.plan.request import flag, read_setting

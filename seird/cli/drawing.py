@@ -25,14 +25,6 @@ def get_ready(processes: int) -> None:
     context.meta[__name__].fill(processes)
 
 
-def get_ready_early(workers: int | None) -> None:
-    """While the model runs, only one process may take memory. Its forks share that."""
-    from seird_plots.drawing import team_size
-    from seird_plots.processes import FORKS
-
-    get_ready(team_size(workers) if FORKS else 1)
-
-
 def check(plots_cfg: Path, model: str) -> None:
     import seird_plots
 

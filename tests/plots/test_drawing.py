@@ -12,7 +12,7 @@ import pytest
 
 import seird
 import seird_plots
-from seird_plots.processes import FORKS, Reserve
+from seird_plots.processes import Reserve
 from tests.plots.looking import frames, picture
 
 STILLS = [
@@ -158,35 +158,7 @@ def test_the_processes_fit_a_containers_limits(
     assert all(note.endswith("''") for note in notes)
 
 
-@pytest.mark.skipif(not FORKS, reason="no forks on this system")
-def test_forks_draw_and_end_like_the_process_that_made_them(simulate, tmp_path):
-    run = simulate()
-
-    def note(dm, *, out_path):
-        Path(out_path).write_text(str(os.getpid()), encoding="utf-8")
-
-    def crash(dm, *, out_path):
-        os._exit(3)
-
-    def draw_with(function):
-        config = {"it": {"plot_func": function, "creator": "pyplot"}}
-        (file,) = seird_plots.plot(run.path, plots_cfg=config, out=tmp_path, workers=1).drawn["it"]
-        return psutil.Process(int(file.read_text(encoding="utf-8")))
-
-    with Reserve() as reserve:
-        reserve.fill(3)
-        first, second, third = (draw_with(note) for _ in range(3))
-        assert second.parent() == third.parent() == first != second != third
-        assert draw_with(note) == first
-        with pytest.raises(seird_plots.PlotError, match=r"the drawing process died$"):
-            draw_with(crash)
-        assert draw_with(note) == third
-    _, alive = psutil.wait_procs([first, second, third], timeout=1)
-    assert all(process.status() == psutil.STATUS_ZOMBIE for process in alive)
-
-
-@pytest.mark.skipif(not FORKS, reason="no forks on this system")
-def test_a_fork_is_stopped_even_in_a_call_that_never_lets_go(simulate, tmp_path):
+def test_a_process_is_stopped_even_in_a_call_that_never_lets_go(simulate, tmp_path):
     def endless(dm, *, out_path):
         (tmp_path / "begun").touch()
         sum(range(10**11))

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-import dask  # noqa: F401 (else each fork imports it for dantro)
+import dask  # noqa: F401 (dantro would import it later, while the first plot waits)
 import matplotlib.pyplot as plt
 from paramspace import CoupledParamDim, ParamDim
 from paramspace.tools import recursive_collect
