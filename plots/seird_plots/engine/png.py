@@ -11,8 +11,6 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
-from seird_plots.engine.ticks import remember_ticks
-
 _SIGNATURE = b"\x89PNG\r\n\x1a\n"
 _RGB, _ROW_ABOVE, _METRE = 2, 2, 1  # The format's numbers for a colour type, a filter and a unit.
 _INCH = 0.0254
@@ -34,7 +32,6 @@ def save_png(figure: Figure, path: Path, bbox_inches: Any = None, **others: Any)
         return False
     if style["savefig.dpi"] != "figure":
         figure.set_dpi(style["savefig.dpi"])
-    remember_ticks(figure)
     canvas = FigureCanvasAgg(figure)
     canvas.draw()
     whole = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
