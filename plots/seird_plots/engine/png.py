@@ -1,19 +1,14 @@
-"""A figure as a PNG file. `savefig` would draw it twice, and compress it ten times as slowly."""
+"""A figure as a PNG file. `savefig` would draw it twice."""
 
-import struct
 from pathlib import Path
 from typing import Any
 
 import matplotlib
 import numpy as np
-from isal import isal_zlib
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
-_SIGNATURE = b"\x89PNG\r\n\x1a\n"
-_RGB, _ROW_ABOVE, _METRE = 2, 2, 1  # The format's numbers for a colour type, a filter and a unit.
-_INCH = 0.0254
 _AS_IT_STANDS = {"transparent": False, "facecolor": "auto", "edgecolor": "auto"}
 
 
@@ -37,7 +32,7 @@ def save_png(figure: Figure, path: Path, bbox_inches: Any = None, **others: Any)
     whole = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
     picture = _tight(whole, figure, style["savefig.pad_inches"]) if bbox else whole
     if picture:
-        path.write_bytes(_encoded(np.asarray(picture), figure.dpi))
+        picture.save(path, dpi=(figure.dpi, figure.dpi))
     return bool(picture)
 
 
@@ -50,22 +45,3 @@ def _tight(picture: Image.Image, figure: Figure, pad: float) -> Image.Image | No
     paper = Image.new("RGB", (int(box.width), int(box.height)), "white")
     paper.paste(picture, (-round(box.x0), round(box.y1) - picture.height))
     return paper
-
-
-def _encoded(pixels: np.ndarray, dpi: float) -> bytes:
-    height, width, _ = pixels.shape
-    rows, lines = pixels.reshape(height, -1), np.empty((height, 1 + 3 * width), np.uint8)
-    lines[:, 0], lines[0, 1:] = _ROW_ABOVE, rows[0]
-    np.subtract(rows[1:], rows[:-1], out=lines[1:, 1:])
-    per_metre = round(dpi / _INCH)
-    chunks = (
-        b"IHDR" + struct.pack(">2I5B", width, height, 8, _RGB, 0, 0, 0),
-        b"pHYs" + struct.pack(">2IB", per_metre, per_metre, _METRE),
-        b"IDAT" + isal_zlib.compress(lines.data, 2),
-        b"IEND",
-    )
-    return _SIGNATURE + b"".join(map(_framed, chunks))
-
-
-def _framed(chunk: bytes) -> bytes:
-    return struct.pack(">I", len(chunk) - 4) + chunk + struct.pack(">I", isal_zlib.crc32(chunk))
