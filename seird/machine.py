@@ -1,4 +1,4 @@
-"""What this process may use of the machine, heeding a container's limits, and how to use it."""
+"""The cores, memory and disk that this process may use, within a container's limits."""
 
 import contextlib
 import math
@@ -44,13 +44,14 @@ def _limits(*files: str) -> Iterator[list[int]]:
 
 
 def cores() -> int:
+    """The number of cores that this process may use, by its affinity and its cgroups' quotas."""
     allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     quotas = [*_limits("cpu.max"), *_limits("cpu.cfs_quota_us", "cpu.cfs_period_us")]
     return min([allowed or 1, *(math.ceil(quota / period) for quota, period in quotas)])
 
 
 def memory() -> int:
-    """Bytes that a run can count on."""
+    """The bytes of memory that a run can count on."""
     import psutil
 
     limits = [psutil.virtual_memory().available]
@@ -58,22 +59,25 @@ def memory() -> int:
     if hasattr(psutil, "RLIMIT_AS"):
         for kind in (psutil.RLIMIT_AS, psutil.RLIMIT_DATA):
             limit, _ = psutil.Process().rlimit(kind)
-            limits += [limit] if limit > 0 else []
+            if limit > 0:
+                limits.append(limit)
     return min(limits)
 
 
 class Capacity(NamedTuple):
+    """The cores and the memory that a process may use."""
+
     cores: int
     memory: int  # In bytes.
 
 
 def capacity() -> Capacity:
-    """What this process may use."""
+    """The cores and the memory that this process may use."""
     return Capacity(cores(), memory())
 
 
 def python_module(name: str, *arguments: str) -> tuple[list[str], dict[str, str]]:
-    """A command and an environment to run a module in, on one thread, with our own imports."""
+    """The command and environment that run a module on one thread, with our import path."""
     threads = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
     search_path = os.pathsep.join(map(os.path.abspath, sys.path))
     command = [sys.executable, "-P", "-m", name, *arguments]
@@ -81,12 +85,13 @@ def python_module(name: str, *arguments: str) -> tuple[list[str], dict[str, str]
 
 
 def free_disk(path: Path) -> int:
-    """Free bytes where `path` is, or would be."""
+    """The free bytes on the disk where `path` is, or would be."""
     existing = next(place for place in (path, *path.absolute().parents) if place.exists())
     return shutil.disk_usage(existing).free
 
 
 def format_bytes(size: float) -> str:
+    """A number of bytes as text, such as `1.5 GB`."""
     for unit in ("bytes", "kB", "MB", "GB", "TB"):
         if size < 999.5:
             return f"{size:.3g} {unit}"

@@ -1,1 +1,1 @@
-"""What all compiled kernels share: the compiler with its cache, and random numbers."""
+"""What all compiled kernels share: the compiler, its cache, random numbers and bit operations."""

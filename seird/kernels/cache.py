@@ -31,11 +31,12 @@ _TARGET_SETTINGS = ("NUMBA_CPU_NAME", "NUMBA_CPU_FEATURES", "NUMBA_ENABLE_AVX", 
 # Called before each real compilation, so that a user interface can explain the wait.
 compile_listeners: list[Callable[[], None]] = []
 
-_turn = threading.RLock()
+_thread_lock = threading.RLock()
 
 
 @functools.cache
 def numba_version() -> str:
+    """The version of numba, read without importing it."""
     return importlib.metadata.version("numba")
 
 
@@ -53,7 +54,10 @@ with contextlib.suppress(OSError):
 
 @functools.cache
 def _target_stamp() -> str:
-    """The machines of a cluster may share a cache, and differ in their processors."""
+    """The hash of the processor and of the settings and libraries that machine code depends on.
+
+    The machines of a cluster may share a cache, and differ in their processors.
+    """
     processor = [llvm.get_process_triple(), llvm.get_host_cpu_name()]
     with contextlib.suppress(RuntimeError):  # LLVM cannot tell on every system.
         processor.append(llvm.get_host_cpu_features().flatten())
@@ -62,6 +66,7 @@ def _target_stamp() -> str:
 
 
 def _folders(sources: Path) -> Iterator[Path]:
+    """The places for the entries of a folder of sources, best first."""
     own = f"{sources.name}_{digest(sources)}"
     if chosen := os.environ.get("NUMBA_CACHE_DIR"):
         yield Path(chosen, own).absolute()
@@ -96,6 +101,7 @@ class _Entry:
         self._lock = self._folder / f"{function.__name__}.lock"
 
     def load(self) -> Callable[..., Any] | None:
+        """The cached kernel, or None if it is missing, damaged or cannot be linked."""
         with contextlib.suppress(Exception):
             content = self._path.read_bytes()
             if content[:32] == hashlib.sha256(content[32:]).digest():
@@ -144,8 +150,8 @@ def _compile(
 
 
 def load_or_compile(function: Callable[..., Any], forms: tuple[Form, ...]) -> Callable[..., Any]:
-    """A kernel that takes arguments of just these forms, and does not check them."""
-    with _turn:
+    """The machine code of a kernel for arguments of just these forms, which it does not check."""
+    with _thread_lock:
         try:
             entry = _Entry(function, forms)
         except (OSError, RuntimeError, ValueError, ImportError):

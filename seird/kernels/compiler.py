@@ -1,4 +1,4 @@
-"""Compiling kernels and rules. It spares numba the work that none of them needs.
+"""The numba pipelines for kernels and rules, which leave out the work that none of them needs.
 
 A rule is always inlined. numba would still optimise it on its own and make machine code of it, and
 do so again for each constant that it is called with.
@@ -38,22 +38,24 @@ _IDLE_PASSES = ("inline_closure_likes", "find_literally", "literal_unroll", "nop
 
 
 class _KernelLibrary(codegen.JITCodeLibrary):
+    """numba's library of LLVM code for one kernel, with our choice of optimisations."""
+
     def add_ir_module(self, module: Any) -> None:
-        """On Intel's processors, LLVM would use only half of each vector register."""
+        """Ask for full vectors: on Intel's processors, LLVM would use half of each register."""
         for function in module.functions:
             if not function.is_declaration:
                 set.add(function.attributes, '"prefer-vector-width"="512"')
         super().add_ir_module(module)
 
     def _pass_builder(self, level: int, unrolling: bool) -> Any:
-        """Higher levels than those used here give no faster kernels."""
+        """LLVM's builder of passes. Levels above those used here give no faster kernels."""
         options = llvm.create_pipeline_tuning_options(speed_level=level)
         options.loop_unrolling = unrolling
         options.loop_vectorization, options.slp_vectorization = True, False
         return llvm.create_pass_builder(self.codegen._tm, options)
 
     def _optimize_functions(self, module: Any) -> None:
-        """In this first round, loops lose the bookkeeping of `range`, and short ones unroll."""
+        """A first round, in which loops lose the bookkeeping of `range`, and short ones unroll."""
         module.data_layout = self._final_module.data_layout
         for function in module.functions:
             if not function.is_declaration and not function.name.startswith(_WRAPPER):
@@ -61,17 +63,19 @@ class _KernelLibrary(codegen.JITCodeLibrary):
                 builder.getFunctionPassManager().run(function, builder)
 
     def _optimize_final_module(self) -> None:
-        """Unrolling loops of unknown length would double the code, and gain nothing."""
+        """Optimise without unrolling, which for loops of unknown length only doubles the code."""
         builder = self._pass_builder(2, unrolling=False)
         builder.getModulePassManager().run(self._final_module, builder)
 
 
 class _RuleLibrary(_KernelLibrary):
+    """The library for a rule, which stays LLVM code until a kernel inlines it."""
+
     def _optimize_final_module(self) -> None:
-        """That is left to the kernel."""
+        """Do nothing: a rule is optimised as part of its kernel."""
 
     def _finalize_final_module(self) -> None:
-        """And so is making machine code."""
+        """Make no machine code: that too is left to the kernel."""
         self._finalized = True
 
     def get_pointer_to_function(self, name: str) -> int:
@@ -80,13 +84,13 @@ class _RuleLibrary(_KernelLibrary):
 
     @property
     def codegen(self) -> Any:
-        """Last of all, numba would write an address into the machine code, and there is none."""
+        """A dummy at the end, when numba writes an address into machine code that a rule lacks."""
         return SimpleNamespace(set_env=lambda *_: None) if self._finalized else self._codegen
 
 
 @contextlib.contextmanager
 def _no_collecting() -> Iterator[None]:
-    """Compiling makes millions of small objects, and each sweep would visit them all."""
+    """Pause the garbage collector, which would keep visiting numba's millions of objects."""
     collecting = gc.isenabled()
     gc.disable()
     try:
@@ -97,6 +101,8 @@ def _no_collecting() -> Iterator[None]:
 
 
 class KernelCompiler(compiler.Compiler):
+    """numba's pipeline for a kernel, without the passes that no kernel needs."""
+
     library = _KernelLibrary
 
     def define_pipelines(self) -> list[Any]:
@@ -115,6 +121,8 @@ class KernelCompiler(compiler.Compiler):
 
 
 class RuleCompiler(KernelCompiler):
+    """The same pipeline for a rule."""
+
     library = _RuleLibrary
 
 
@@ -129,6 +137,7 @@ def _ignore_constants(rule: Any) -> None:
 
 
 def rule_dispatcher(function: Callable[..., Any], returns_view: bool) -> Any:
+    """numba's dispatcher for a rule, which makes kernels inline it."""
     if returns_view:
         return numba.njit(inline="always", **_OPTIONS)(function)
     options = {"forceinline": True, "no_cpython_wrapper": True}
@@ -146,6 +155,7 @@ def _type_of(form: Form) -> Any:
 
 
 def compile_kernel(function: Callable[..., Any], forms: tuple[Form, ...]) -> Any:
+    """Compile a kernel for arguments of these forms, and return numba's `CompileResult`."""
     if numba.config.DISABLE_JIT:
         raise RunError("to run without compiling, set the variable NUMBA_DISABLE_JIT=1 beforehand")
     dispatcher = numba.njit(pipeline_class=KernelCompiler, **_OPTIONS)(function)
@@ -155,7 +165,10 @@ def compile_kernel(function: Callable[..., Any], forms: tuple[Form, ...]) -> Any
 
 
 def machine_code_of(result: Any) -> MachineCode | None:
-    """None if it refers to objects of this process, or if numba no longer hands it out."""
+    """The machine code of a compiled kernel, for the cache.
+
+    None if it refers to objects of this process, or if numba no longer hands it out.
+    """
     with contextlib.suppress(Exception):
         library, names = result.library, result.fndesc
         if not (result.environment.consts or library.has_dynamic_globals):

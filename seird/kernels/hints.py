@@ -21,5 +21,8 @@ def either(condition: Any, one: Number, other: Number) -> Number:
 
 
 def by_reference(fields: T) -> T:
-    """A kernel's argument, for reading its fields by name until that kernel returns."""
+    """A kernel's named tuple as one address, which makes it quick to compile calls of rules.
+
+    It serves for reading the fields by name, until that kernel returns.
+    """
     return fields

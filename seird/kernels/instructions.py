@@ -1,4 +1,4 @@
-"""What LLVM compiles in place of the functions of `hints.py` and `words.py`."""
+"""The LLVM code that is compiled in place of the functions of `hints.py` and `words.py`."""
 
 from collections.abc import Callable
 from typing import Any
@@ -135,7 +135,7 @@ def _type_least_above(_context: Any) -> Any:
 
 @lower_builtin(least_above, types.Array, types.int64, types.Array, types.int64)
 def _lower_least_above(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    """As floats: AVX2 has no minimum of words."""
+    """Compare the times as floats, since AVX2 has no minimum of 64-bit integers."""
     word, vector = ir.IntType(64), ir.VectorType(ir.DoubleType(), _DOUBLES)
 
     def load(argument: int, lane: int) -> Any:

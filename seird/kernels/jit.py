@@ -1,4 +1,4 @@
-"""The decorators that compile a function with numba, which is imported only when that is due."""
+"""The decorators for kernels and rules. numba is imported only when one has to be compiled."""
 
 import functools
 import inspect
@@ -15,7 +15,7 @@ from seird.kernels.rules import Rule
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-# A script may have told numba itself.
+# A script may also have switched compiling off in `numba.config`.
 INTERPRETED = os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0") or (
     "numba" in sys.modules and sys.modules["numba"].config.DISABLE_JIT
 )
@@ -23,7 +23,7 @@ CHECKING = os.environ.get("SEIRD_CHECK_KERNELS", "0") not in ("", "0")
 
 
 def _with_records(value: Any) -> Any:
-    """numba reads the fields of a structured array's entry as attributes. Python needs a view."""
+    """An argument whose structured arrays have their fields as attributes, as they do in numba."""
     if isinstance(value, np.ndarray | np.void) and value.dtype.names:
         return np.asarray(value).view(np.recarray)[()]
     if hasattr(value, "_make"):
@@ -32,7 +32,7 @@ def _with_records(value: Any) -> Any:
 
 
 def _interpreted(function: F) -> F:
-    """A kernel under `NUMBA_DISABLE_JIT=1`."""
+    """A kernel that runs as Python, for `NUMBA_DISABLE_JIT=1`."""
 
     @functools.wraps(function)
     def call(*arguments: Any) -> Any:

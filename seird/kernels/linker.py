@@ -1,4 +1,4 @@
-"""Machine code from the cache, as a Python function.
+"""Linking machine code from the cache into a Python function, with llvmlite alone.
 
 Importing numba for that would take a fifth of a short run. So this gives the code what numba
 would: the addresses of a few names, and an environment.
@@ -25,6 +25,8 @@ _in_use: list[Any] = []  # LLVM would unload a library that nobody holds.
 
 
 class MachineCode(NamedTuple):
+    """A compiled kernel: its object file, and the names of two symbols in it."""
+
     object_file: bytes
     entry: str  # The function that Python calls.
     environment: str  # A pointer that has to be set, and that no kernel follows.
@@ -40,7 +42,7 @@ class _MethodDef(ctypes.Structure):
 
 
 def _numbas_helpers() -> dict[str, int]:
-    """The addresses in its extension module, which loads without the package around it."""
+    """The addresses of numba's C helpers, whose module loads without the package around it."""
     if _HELPERS in sys.modules:
         return sys.modules[_HELPERS].c_helpers
     package: Any = importlib.util.find_spec("numba")
@@ -56,6 +58,7 @@ def _numbas_helpers() -> dict[str, int]:
 
 @functools.cache
 def _engine() -> Any:
+    """LLVM's JIT linker, with the symbols that kernels refer to."""
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
     engine, runtime = llvm.create_lljit_compiler(suppress_errors=True), llvm.JITLibraryBuilder()
@@ -70,6 +73,7 @@ def _engine() -> Any:
 
 
 def link(code: MachineCode, name: str) -> Callable[..., Any]:
+    """Load the machine code into this process, as a built-in function of that name."""
     builder = llvm.JITLibraryBuilder().add_object_img(code.object_file)
     builder.add_jit_library(_RUNTIME).add_current_process()
     builder.export_symbol(code.entry).export_symbol(code.environment)

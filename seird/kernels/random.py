@@ -14,6 +14,7 @@ GOLDEN_GAMMA = np.uint64(0x9E3779B97F4A7C15)
 
 @rule
 def mix(word: np.uint64) -> np.uint64:
+    """The finaliser of SplitMix64: a bijective hash of a 64-bit word."""
     return _end_mix(_begin_mix(word))
 
 
@@ -36,7 +37,10 @@ def bits(key: np.uint64, counter: int) -> np.uint64:
 
 @rule
 def fill_with_bits(key: np.uint64, first: int, words: np.ndarray) -> None:
-    """Those from position `first` on. In vectors, LLVM would multiply where adding will do."""
+    """Fill `words` with the stream's bits from position `first` on.
+
+    In a vectorised loop over `bits`, LLVM would multiply where adding will do.
+    """
     state = np.uint64(key) + np.uint64(first) * GOLDEN_GAMMA
     for i in range(len(words)):
         state += GOLDEN_GAMMA
@@ -53,7 +57,7 @@ def stream(seed: int, step: int, purpose: int) -> np.uint64:
 
 @rule
 def uniform(key: np.uint64, counter: int) -> float:
-    """A number in [0, 1)."""
+    """The uniform number in [0, 1) at position `counter` of the stream `key`."""
     return float(np.int64(bits(key, counter) >> np.uint64(11))) * 2.0**-53
 
 

@@ -15,18 +15,22 @@ BOX = [(dy, dx) for dy in (-1, 0, 1) for dx in (-1, 0, 1) if dy or dx]
 
 
 def leading_zeros(word: np.unsignedinteger) -> int:
+    """The number of zero bits above the highest set bit."""
     return 8 * word.itemsize - int(word).bit_length()
 
 
 def trailing_zeros(word: np.uint64) -> int:
+    """The number of zero bits below the lowest set bit."""
     return count_ones(~word & (word - np.uint64(1)))
 
 
 def count_ones(word: np.uint64) -> int:
+    """The population count: the number of set bits."""
     return int(word).bit_count()
 
 
 def funnel(high: np.uint64, low: np.uint64, shift: np.uint64) -> np.uint64:
+    """A funnel shift: the low word of `high` and `low` together, shifted right by `shift`."""
     return np.uint64((int(high) << 64 | int(low)) >> int(shift) & int(ALL_BITS))
 
 

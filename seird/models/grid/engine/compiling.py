@@ -1,4 +1,4 @@
-"""The kernels of a step, which two cores compile side by side."""
+"""The list of a step's largest kernels, which a first run compiles on two cores."""
 
 from functools import partial
 

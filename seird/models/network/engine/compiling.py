@@ -1,4 +1,4 @@
-"""The kernels of every run, which two cores compile side by side."""
+"""The list of the kernels that every run needs, which a first run compiles on two cores."""
 
 from functools import partial
 
