@@ -11,7 +11,7 @@ from seird.inference.statistics import FinalOutcomes
 from seird.plan.plan import Plan
 from seird.plan.request import read_request
 from seird.runner.batch import Batch
-from seird.runner.executors import connecting
+from seird.runner.executors import cluster as cluster_executor
 from seird.runner.executors.choosing import executor_for
 from tests.clusters import dask_cluster
 from tests.support import SMALL, TOY, assert_same_data, command, start, sweep, wait_for
@@ -130,7 +130,7 @@ def test_a_workers_memory_limit_counts_and_its_loss_is_said(own_cluster, write, 
 
 
 def test_an_address_that_does_not_answer(monkeypatch):
-    monkeypatch.setattr(connecting, "CONNECT_SECONDS", 0.5)
+    monkeypatch.setattr(cluster_executor, "CONNECT_SECONDS", 0.5)
     with socket.create_server(("127.0.0.1", 0)) as silent:
         address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"
         with pytest.raises(seird.ConfigError, match=f"no Dask scheduler answers at {address}"):

@@ -8,7 +8,7 @@ import pytest
 
 import seird
 from seird.runner.executors import local
-from seird.runner.executors.here import run_here
+from seird.runner.executors.local import run_here
 from seird.runner.job import Load
 from seird.runner.universe import Universe
 from tests.support import SMALL, TOY, assert_same_data, command, sweep
@@ -71,7 +71,7 @@ def test_a_script_needs_no_main_guard(write):
 def test_workers_and_threads_fit_the_cores_and_the_memory(count, memory, expected):
     executor = local.Local(cores=8)
     executor.memory = 10e9
-    assert executor.team(Load(count, memory, seconds=1)) == expected
+    assert executor.processes_and_threads(Load(count, memory, seconds=1)) == expected
 
 
 @pytest.mark.parametrize(("start", "every"), [(0, 1), (511, 1), (512, 7), (3, 600), (1200, 5)])
@@ -105,12 +105,12 @@ def test_a_finished_run_frees_its_model_at_once(monkeypatch, config):
 
 
 def test_this_process_works_beside_one_worker_fewer(tmp_path, monkeypatch):
-    here, hired, hire = [], [], local._Pool._hire
+    here, added, add = [], [], local._Pool._add_worker
     monkeypatch.setattr(local, "_START_SECONDS", 0)
     monkeypatch.setattr(local, "run_here", lambda *given: here.append(1) or run_here(*given))
-    monkeypatch.setattr(local._Pool, "_hire", lambda pool: hired.append(1) or hire(pool))
+    monkeypatch.setattr(local._Pool, "_add_worker", lambda pool: added.append(1) or add(pool))
     seird.run(SMALL["SEIRD"], tmp_path / "2", workers=2, num_seeds=30)
-    assert len(hired) == 1
+    assert len(added) == 1
     assert 2 < len(here) < 30
     seird.run(SMALL["SEIRD"], tmp_path / "1", workers=1, num_seeds=30)
     assert_same_data(tmp_path / "1", tmp_path / "2")

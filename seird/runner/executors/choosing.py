@@ -1,4 +1,4 @@
-"""The executor that `-W` and `--scheduler` ask for."""
+"""Choosing the executor that `-W` and `--scheduler` ask for."""
 
 import contextlib
 from collections.abc import Iterator
@@ -13,6 +13,7 @@ from seird.runner.recording import snapshot_seconds
 
 @contextlib.contextmanager
 def executor_for(workers: Any, scheduler: Any) -> Iterator[Executor]:
+    """The executor for the Dask cluster at `scheduler`, or else for `workers` local cores."""
     snapshot_seconds()  # A bad value should stop the run before it starts.
     with blamed_on("workers"):
         if workers is not None and (workers := read_integer(workers)) < 1:
@@ -21,7 +22,7 @@ def executor_for(workers: Any, scheduler: Any) -> Iterator[Executor]:
         with contextlib.closing(Local(workers)) as local:
             yield local
         return
-    from seird.runner.executors.connecting import connect
+    from seird.runner.executors.cluster import connect
 
     with connect(scheduler) as cluster:
         yield cluster

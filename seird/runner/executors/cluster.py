@@ -1,7 +1,9 @@
-"""Jobs on a Dask cluster. Only this process touches the run folder."""
+"""Jobs on a Dask cluster, and connecting to it. Only this process touches the run folder."""
 
+import asyncio
 import contextlib
 import itertools
+import logging
 import math
 import pickle
 import queue
@@ -9,7 +11,7 @@ import time
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import CancelledError
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 from typing import Any
 
 import distributed
@@ -17,20 +19,24 @@ import distributed
 from seird.errors import ConfigError, RunError, notice
 from seird.machine import format_bytes
 from seird.runner.executors.local import IDLE_PROCESS_BYTES
-from seird.runner.executors.remote import Homecoming, Leg, pack
+from seird.runner.executors.remote import Segment, SegmentResult, pack
 from seird.runner.job import Done, Job, Load, Progress, failed
 from seird.runner.recording import snapshot_seconds
 from seird.storage.snapshots import State
 from seird.storage.stores import open_store
 from seird.version import __version__
 
+CONNECT_SECONDS = 5
 _JOBS_PER_THREAD = 4
 _RECOUNT_SECONDS = 2
 _USABLE = 0.95  # Of its `--memory-limit`. Beyond that, a worker is killed.
 
 
 def _remote_functions() -> tuple[Callable[..., Any], Callable[..., Any]]:
-    """Nested functions travel by value, so they also run where seird is old or missing."""
+    """The two functions that run on the workers.
+
+    They are nested, so they are pickled by value and also run where seird is old or missing.
+    """
     usable, idle = _USABLE, IDLE_PROCESS_BYTES
 
     def inspect(dask_worker: Any) -> tuple[str, float]:
@@ -42,17 +48,17 @@ def _remote_functions() -> tuple[Callable[..., Any], Callable[..., Any]]:
             version = "none"
         return version, max(0, usable * limit - idle)
 
-    def leg(version: str, arguments: bytes, shipment: Any) -> Any:
+    def segment(version: str, arguments: bytes, inputs: Any) -> Any:
         worker = distributed.get_worker()
-        installed, room = inspect(worker)
+        installed, memory = inspect(worker)
         if installed != version:
             return worker.address, installed
-        from seird.runner.executors.remote import run_leg
+        from seird.runner.executors.remote import run_segment
 
-        homecoming = run_leg(pickle.loads(arguments), shipment, worker.local_directory, room)
-        return pickle.dumps(homecoming)
+        result = run_segment(pickle.loads(arguments), inputs, worker.local_directory, memory)
+        return pickle.dumps(result)
 
-    return inspect, leg
+    return inspect, segment
 
 
 def _refusal(worker: str, version: str) -> ConfigError:
@@ -63,65 +69,69 @@ def _refusal(worker: str, version: str) -> ConfigError:
     )
 
 
-class _Away:
-    """A job under way: its store here takes the parcels from there."""
+class _RemoteJob:
+    """A job under way on the cluster, with the local store that takes each segment's output."""
 
     def __init__(self, job: Job) -> None:
         self.job, self.store = job, open_store(job.folder)
         self.state: State | None = self.store.saved
         self.steps, self.suspected, self._begun = 0, False, False
 
-    def take(self, homecoming: Homecoming) -> Done | None:
-        parcel, steps, done = homecoming
+    def take(self, result: SegmentResult) -> Done | None:
+        """Store a segment's output. Return how the job ended, or None if it goes on."""
+        written, steps, done = result
         self.steps = max(self.steps, steps)
-        parcel.hand_to(self.store, begun=self._begun)
+        written.hand_to(self.store, begun=self._begun)
         self.store.release_file()  # There may be more jobs under way than a process can open files.
-        self.state, self._begun = parcel.state, True
+        self.state, self._begun = written.state, True
         return done and done._replace(output=None if done.failure else self.store.output())
 
 
 class Cluster:
+    """The executor for a Dask cluster, whose workers must have this version of seird."""
+
     def __init__(self, client: distributed.Client) -> None:
         self.client = client
-        inspect, self.leg = _remote_functions()
-        self.rooms: dict[str, float] = {}
-        for worker, (version, room) in client.run(inspect, on_error="ignore").items():
+        inspect, self.run_segment = _remote_functions()
+        self.memories: dict[str, float] = {}  # The memory for jobs, by worker.
+        for worker, (version, memory) in client.run(inspect, on_error="ignore").items():
             if version != __version__:
                 raise _refusal(worker, version)
-            self.rooms[worker] = room
-        self.memory = max(self.rooms.values(), default=math.inf)
+            self.memories[worker] = memory
+        self.memory = max(self.memories.values(), default=math.inf)
 
     def run(self, jobs: Iterable[Job], load: Load, progress: Progress) -> Iterator[Done]:
+        """Run the jobs, and yield their results in the order in which they end."""
         try:
-            with contextlib.closing(_Dispatch(self, load, progress)) as dispatch:
-                yield from dispatch.run(iter(jobs))
+            with contextlib.closing(_Dispatcher(self, load, progress)) as dispatcher:
+                yield from dispatcher.run(iter(jobs))
         except (CancelledError, distributed.comm.CommClosedError, TimeoutError) as error:
             raise RunError("the connection to the scheduler was lost") from error
 
     def close(self) -> None:
-        """Its workers are not ours."""
+        """Do nothing, as seird did not start these workers."""
 
 
-class _Dispatch:
-    """Keeps the workers busy with one set of jobs."""
+class _Dispatcher:
+    """The loop that keeps the workers busy with one set of jobs."""
 
     def __init__(self, cluster: Cluster, load: Load, progress: Progress) -> None:
         self._cluster, self._load, self._progress = cluster, load, progress
-        self._running: dict[distributed.Future, _Away] = {}
+        self._running: dict[distributed.Future, _RemoteJob] = {}
         self._finished: queue.SimpleQueue[distributed.Future] = queue.SimpleQueue()
         # Dask blames a worker's death on all that it held. So these get another try, each alone.
-        self._suspects: deque[_Away] = deque()
-        self._shipment: distributed.Future | None = None
+        self._suspects: deque[_RemoteJob] = deque()
+        self._inputs: distributed.Future | None = None
         self._threads, self._next_count = -1, 0.0
-        roomy = [worker for worker, room in cluster.rooms.items() if room >= load.memory]
-        some_too_small = len(roomy) < len(cluster.rooms)
-        self._where = {"workers": roomy, "allow_other_workers": True} if some_too_small else {}
+        large = [worker for worker, memory in cluster.memories.items() if memory >= load.memory]
+        some_too_small = len(large) < len(cluster.memories)
+        self._where = {"workers": large, "allow_other_workers": True} if some_too_small else {}
 
     def run(self, jobs: Iterator[Job]) -> Iterator[Done]:
         while True:
             room = _JOBS_PER_THREAD * max(8, self._count_threads()) - len(self._running)
             for job in itertools.islice(jobs, max(0, room)):
-                self._send(_Away(job))
+                self._send(_RemoteJob(job))
             if self._suspects and not self._running:
                 self._send(self._suspects.popleft())
             if not self._running:
@@ -147,46 +157,51 @@ class _Dispatch:
             warnings.filterwarnings("ignore", "Sending large graph")
             return self._cluster.client.submit(function, *arguments, pure=False, **self._where)
 
-    def _send(self, away: _Away) -> None:
-        if self._shipment is None:
+    def _send(self, remote: _RemoteJob) -> None:
+        if self._inputs is None:
             # A task, not scattered data: the scheduler can make it again if a worker dies.
-            self._shipment = self._submit(pickle.loads, pickle.dumps(pack({**away.job.files})))
-        leg = Leg(away.job.moved_to({}), away.state, snapshot_seconds(), self._load.memory)
-        future = self._submit(self._cluster.leg, __version__, pickle.dumps(leg), self._shipment)
-        self._running[future] = away
+            self._inputs = self._submit(pickle.loads, pickle.dumps(pack({**remote.job.files})))
+        segment = Segment(
+            remote.job.moved_to({}), remote.state, snapshot_seconds(), self._load.memory
+        )
+        future = self._submit(
+            self._cluster.run_segment, __version__, pickle.dumps(segment), self._inputs
+        )
+        self._running[future] = remote
         future.add_done_callback(self._finished.put)
 
     def _receive(self, future: distributed.Future) -> Done | None:
-        away = self._running[future]
-        before, done = away.steps, None
+        remote = self._running[future]
+        before, done = remote.steps, None
         try:
             result = future.result()
             if isinstance(result, tuple):
                 raise _refusal(*result)
-            done = self._take(away, pickle.loads(result))
+            done = self._take(remote, pickle.loads(result))
         except distributed.KilledWorker:
-            self._shipment = None  # It may have been blamed too.
-            if not away.suspected:
-                away.suspected = True
+            self._inputs = None  # It may have been blamed too.
+            if not remote.suspected:
+                remote.suspected = True
                 self._suspects.append(self._running.pop(future))
                 return None
-            done = Done(away.job.name, failure=self._cause_of_death())
+            done = Done(remote.job.name, failure=self._cause_of_death())
         del self._running[future]
-        self._progress(away.steps - before)
+        self._progress(remote.steps - before)
         if done:
-            away.store.close()
+            remote.store.close()
         else:
-            self._send(away)
+            self._send(remote)
         return done
 
-    def _take(self, away: _Away, homecoming: Homecoming) -> Done | None:
+    def _take(self, remote: _RemoteJob, result: SegmentResult) -> Done | None:
         try:
-            return away.take(homecoming)
+            return remote.take(result)
         except OSError as error:
-            return failed(away.job.name, error)
+            return failed(remote.job.name, error)
 
     def _cause_of_death(self) -> str:
-        needs = f" (it needs about {format_bytes(self._load.memory)})" * bool(self._load.memory)
+        memory = self._load.memory
+        needs = f" (it needs about {format_bytes(memory)})" if memory else ""
         return (
             f"every worker that ran it died, perhaps for lack of memory{needs}. "
             "See the workers' logs, and their `--memory-limit`"
@@ -195,5 +210,46 @@ class _Dispatch:
     def close(self) -> None:
         for future in self._running:
             future.release()
-        for away in (*self._running.values(), *self._suspects):
-            away.store.close()
+        for remote in (*self._running.values(), *self._suspects):
+            remote.store.close()
+
+
+@contextlib.contextmanager
+def _quiet(name: str) -> Iterator[None]:
+    logger = logging.getLogger(name)
+    level = logger.level
+    logger.setLevel(logging.CRITICAL + 1)
+    try:
+        yield
+    finally:
+        logger.setLevel(level)
+
+
+async def _probe(address: str) -> None:
+    """Shake hands within a time limit. A client would wait for good on a port that is silent."""
+    arguments = distributed.Security().get_connection_args("client")
+    async with asyncio.timeout(CONNECT_SECONDS):
+        comm = await distributed.comm.connect(address, CONNECT_SECONDS, **arguments)
+        await comm.close()
+
+
+@contextlib.contextmanager
+def connect(scheduler: Any) -> Iterator[Cluster]:
+    """The executor for a scheduler, given as an address or as a client, which stays open."""
+    if isinstance(scheduler, distributed.Client):
+        yield Cluster(scheduler)
+        return
+    if not isinstance(scheduler, str):
+        raise ConfigError("scheduler: needs an address such as tcp://host:8786, or a Dask client")
+    with _quiet("distributed"):
+        try:
+            with ThreadPoolExecutor(1) as thread:  # A notebook's own thread has a loop already.
+                thread.submit(asyncio.run, _probe(scheduler)).result()
+            client = distributed.Client(scheduler, set_as_default=False)
+        except Exception:  # What a stranger on that port provokes has no bounds.
+            raise ConfigError(
+                f"no Dask scheduler answers at {scheduler}. Start one with `dask scheduler`, "
+                "and give the address that it prints, such as tcp://host:8786"
+            ) from None
+        with contextlib.closing(client):
+            yield Cluster(client)

@@ -8,27 +8,55 @@ outlives a parent that was killed.
 import contextlib
 import pickle
 import queue
+import subprocess
 import threading
 import time
+import traceback
 from collections import deque
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from seird.errors import WINDOWS
 from seird.kernels.cache import compile_listeners
-from seird.machine import capacity
-from seird.runner.executors.here import run_here
-from seird.runner.executors.launching import launch
-from seird.runner.job import Done, Job, Load, Progress
+from seird.machine import capacity, python_module
+from seird.runner.job import Done, Job, Load, Progress, failed
+from seird.storage.stores import open_store
 
-IDLE_PROCESS_BYTES = 250e6
+IDLE_PROCESS_BYTES = 250e6  # The memory of a worker that has imported its libraries.
 BRIEF_SECONDS = 0.02  # A job that is no longer than this begins here, as workers start slowly.
 _START_SECONDS = 1.0
+_CREATE_NEW_PROCESS_GROUP = 0x200
+
+
+def run_here(job: Job, threads: int, progress: Progress) -> Done:
+    """Run a job in this process. An error becomes the failure of its result."""
+    try:
+        with contextlib.closing(open_store(job.folder)) as store:
+            result = job.perform(store, store.saved, threads, progress)
+        return Done(job.name, result, store.output())
+    except Exception as error:
+        traceback.clear_frames(error.__traceback__)  # They would keep the whole model alive.
+        return failed(job.name, error)._replace(cause=error)
+
+
+def _launch(threads: int) -> "subprocess.Popen[bytes]":
+    """Start the process of a worker."""
+    command, environment = python_module("seird.runner.executors.worker", str(threads))
+    # Ctrl-C is the parent's to handle.
+    apart: dict[str, Any] = (
+        {"creationflags": _CREATE_NEW_PROCESS_GROUP} if WINDOWS else {"start_new_session": True}
+    )
+    return subprocess.Popen(
+        command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment, **apart
+    )
 
 
 class _Worker:
+    """A worker process, the jobs that it holds, and a thread that puts its messages in `inbox`."""
+
     def __init__(self, threads: int, inbox: "queue.SimpleQueue[tuple[_Worker, Any]]") -> None:
         self.jobs: deque[Job] = deque()
-        self.process = launch(threads)
+        self.process = _launch(threads)
         threading.Thread(target=self._listen, args=(inbox,), daemon=True).start()
 
     def _listen(self, inbox: "queue.SimpleQueue[tuple[_Worker, Any]]") -> None:
@@ -38,7 +66,7 @@ class _Worker:
                 inbox.put((self, pickle.load(self.process.stdout)))
         inbox.put((self, None))
 
-    def give(self, job: Job) -> None:
+    def submit(self, job: Job) -> None:
         assert self.process.stdin
         self.jobs.append(job)
         with contextlib.suppress(OSError):  # If it has died, the listener says so.
@@ -61,25 +89,26 @@ class _Pool:
         self._inbox: queue.SimpleQueue[tuple[_Worker, Any]] = queue.SimpleQueue()
         self._workers: list[_Worker] = []
 
-    def _hire(self) -> _Worker:
+    def _add_worker(self) -> _Worker:
         self._workers.append(_Worker(self.shape[1], self._inbox))
         return self._workers[-1]
 
     def run(
         self, jobs: Iterator[Job], count: int, progress: Progress, helping: bool
     ) -> Iterator[Done]:
-        """If `helping`, this process takes a job itself whenever no news waits."""
+        """Yield each result as it comes. If `helping`, run jobs here while no message waits."""
         returned: deque[Job] = deque()
+        depth = 3 if helping else 2
 
         def feed(worker: _Worker) -> None:
-            # A job in reserve saves a round trip, but near the end it could leave others idle.
-            while len(worker.jobs) < (2 + helping if count > 8 * self.shape[0] else 1):
+            # A queued job saves a round trip, but near the end it could leave others idle.
+            while len(worker.jobs) < (depth if count > 8 * self.shape[0] else 1):
                 if not (job := returned.popleft() if returned else next(jobs, None)):
                     return
-                worker.give(job)
+                worker.submit(job)
 
         while len(self._workers) < self.shape[0]:
-            self._hire()
+            self._add_worker()
         for worker in self._workers:
             feed(worker)
         while count:
@@ -103,7 +132,7 @@ class _Pool:
                 reason = f"its process ended with status {status}, perhaps for lack of memory"
                 message = Done(worker.jobs.popleft().name, failure=reason)
                 returned += worker.jobs
-                worker = self._hire()
+                worker = self._add_worker()
             else:
                 worker.jobs.popleft()
             count -= 1
@@ -116,20 +145,23 @@ class _Pool:
 
 
 class Local:
+    """The executor for this machine's cores."""
+
     def __init__(self, cores: int | None) -> None:
         available = capacity()
         self.cores = cores or available.cores
         self.memory: float = available.memory
         self._pool: _Pool | None = None
 
-    def team(self, load: Load) -> tuple[int, int]:
-        """How many processes, and how many threads for each."""
+    def processes_and_threads(self, load: Load) -> tuple[int, int]:
+        """The number of processes that fit the cores and memory, and of threads for each."""
         fitting = int(self.memory // (load.memory + IDLE_PROCESS_BYTES))
         size = max(1, min(self.cores, load.jobs, fitting))
         return size, self.cores // size
 
     def run(self, jobs: Iterable[Job], load: Load, progress: Progress) -> Iterator[Done]:
-        jobs, left, (size, threads) = iter(jobs), load.jobs, self.team(load)
+        """Run the jobs, and yield their results in the order in which they end."""
+        jobs, left, (size, threads) = iter(jobs), load.jobs, self.processes_and_threads(load)
         if size == 1:
             yield from (run_here(job, threads, progress) for job in jobs)
             return
@@ -150,6 +182,7 @@ class Local:
             raise
 
     def close(self) -> None:
+        """End the workers."""
         if self._pool:
             self._pool.close()
         self._pool = None
@@ -158,7 +191,7 @@ class Local:
 def _until_workers_pay(
     jobs: Iterator[Job], count: int, size: int, progress: Progress
 ) -> Iterator[Done]:
-    """Go on here while workers would save less time than they take to start."""
+    """Run jobs in this process while workers would save less time than they take to start."""
     start = 0.0
     for number, job in enumerate(jobs):
         yield run_here(job, 1, progress)

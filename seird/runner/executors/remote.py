@@ -1,4 +1,4 @@
-"""A job on a Dask worker, in legs that each bring their output and a snapshot home."""
+"""A job's part on a Dask worker. It runs in segments, each returning its output and a snapshot."""
 
 import contextlib
 import hashlib
@@ -15,13 +15,13 @@ from seird.runner.job import Done, Job, failed
 from seird.storage.snapshots import State
 from seird.storage.stores import MemoryStore
 
-_MAX_LEG_BYTES = 2**27
+_MAX_SEGMENT_BYTES = 2**27
 
-Shipment = dict[str, tuple[str, bytes]]  # By name, each input file's digest and content.
+PackedFiles = dict[str, tuple[str, bytes]]  # By name, each input file's digest and content.
 
 
-class Leg(NamedTuple):
-    """What to do on a worker."""
+class Segment(NamedTuple):
+    """A stretch of a job to run on a worker: from the snapshot `saved`, for about `seconds`."""
 
     job: Job
     saved: State | None
@@ -29,13 +29,16 @@ class Leg(NamedTuple):
     memory: float
 
 
-class Homecoming(NamedTuple):
-    parcel: MemoryStore
+class SegmentResult(NamedTuple):
+    """What a segment sends back: its output with a snapshot, and how far the job has come."""
+
+    written: MemoryStore
     steps: int  # From the start of the job.
-    done: Done | None  # None if another leg is to follow.
+    done: Done | None  # None if another segment is to follow.
 
 
-def pack(files: dict[str, Path]) -> Shipment:
+def pack(files: dict[str, Path]) -> PackedFiles:
+    """Read a job's input files, to send them to the workers."""
     contents = {name: path.read_bytes() for name, path in files.items()}
     return {
         name: (hashlib.sha256(os.fsencode(as_path(name)) + data).hexdigest(), data)
@@ -43,9 +46,9 @@ def pack(files: dict[str, Path]) -> Shipment:
     }
 
 
-def _unpack(shipment: Shipment, scratch: Path) -> dict[str, Path]:
+def _unpack(inputs: PackedFiles, scratch: Path) -> dict[str, Path]:
     files = {}
-    for name, (digest, content) in shipment.items():
+    for name, (digest, content) in inputs.items():
         path = files[name] = scratch / "seird-inputs" / digest / as_path(name).name
         if not path.exists():
             path.parent.mkdir(parents=True, exist_ok=True)
@@ -56,8 +59,8 @@ def _unpack(shipment: Shipment, scratch: Path) -> dict[str, Path]:
     return files
 
 
-class _Budget:
-    """The threads of a worker share its memory, so a leg waits until there is room for it."""
+class _MemoryBudget:
+    """A worker's memory, which its threads share. A segment waits until there is room for it."""
 
     def __init__(self) -> None:
         self._change, self._taken = threading.Condition(), list[float]()
@@ -75,20 +78,21 @@ class _Budget:
                 self._change.notify_all()
 
 
-_budget = _Budget()
+_budget = _MemoryBudget()
 
 
-def run_leg(leg: Leg, shipment: Shipment, scratch: str, room: float) -> Homecoming:
-    parcel, steps = MemoryStore(), list[int]()
+def run_segment(segment: Segment, inputs: PackedFiles, scratch: str, room: float) -> SegmentResult:
+    """Run a segment, with its input files in `scratch` and `room` bytes for all threads."""
+    written, steps = MemoryStore(), list[int]()
     try:
-        with _budget.reserving(leg.memory, room):
-            deadline = time.monotonic() + leg.seconds
+        with _budget.reserving(segment.memory, room):
+            deadline = time.monotonic() + segment.seconds
 
             def pause() -> bool:
-                return time.monotonic() >= deadline or parcel.size > _MAX_LEG_BYTES
+                return time.monotonic() >= deadline or written.size > _MAX_SEGMENT_BYTES
 
-            job = leg.job.moved_to(_unpack(shipment, Path(scratch)))
-            result = job.perform(parcel, leg.saved, 1, steps.append, pause)
+            job = segment.job.moved_to(_unpack(inputs, Path(scratch)))
+            result = job.perform(written, segment.saved, 1, steps.append, pause)
     except Exception as error:
-        return Homecoming(MemoryStore(), 0, failed(leg.job.name, error))
-    return Homecoming(parcel, sum(steps), None if result is None else Done(job.name, result))
+        return SegmentResult(MemoryStore(), 0, failed(segment.job.name, error))
+    return SegmentResult(written, sum(steps), None if result is None else Done(job.name, result))

@@ -1,4 +1,7 @@
-"""A worker process: jobs come in on standard input, and news goes out on standard output."""
+"""A worker process, which reads jobs from standard input and writes messages to its output.
+
+A message is a number of steps made, the word "compiling", or a `Done`.
+"""
 
 import gc
 import os
@@ -24,10 +27,11 @@ def _receive(source: IO[bytes], jobs: "queue.SimpleQueue[Job]") -> None:
 
 
 def serve(threads: int) -> None:
+    """Run jobs, each on that many threads, until the parent is gone."""
     gc.disable()  # Importing makes many objects, and no garbage.
     import seird.runner.recording  # noqa: F401 (now, and not when the first job waits)
     from seird.kernels.cache import compile_listeners
-    from seird.runner.executors.here import run_here
+    from seird.runner.executors.local import run_here
 
     source, channel = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     # On Windows, importing numpy or SciPy hangs while a thread reads standard input itself.
