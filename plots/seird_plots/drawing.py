@@ -1,4 +1,4 @@
-"""Share the plots among processes, and put what they draw in its place."""
+"""Drawing the plots of a run: sharing them among processes, and moving the files into place."""
 
 import os
 import platform
@@ -18,7 +18,7 @@ from typing import Any
 from psutil import pid_exists
 
 from seird import ConfigError, Notice, capacity
-from seird_plots.messages import Job, Request, Verdict
+from seird_plots.messages import Job, JobStatus, Request
 from seird_plots.sources import Source, on_disk, path_of
 from seird_plots.worker import Worker, WorkerDied
 
@@ -27,7 +27,7 @@ MAX_PROCESSES = 8
 BYTES_PER_PROCESS = 400_000_000  # While it draws, with its encoder.
 
 PlotsConfig = str | os.PathLike[str] | Mapping[str, Any] | None
-Done = tuple[Verdict, list[Path]]
+Done = tuple[JobStatus, list[Path]]
 
 
 @dataclass
@@ -77,21 +77,22 @@ def plot(
 def draw(
     request: Request, folder: Path, cores: int, progress: Callable[[int, int], object] | None = None
 ) -> PlotResult:
-    team = [Worker(request) for _ in range(team_size(cores))]
+    """Draw the plots of a request into `folder`. Raise `PlotError` at the end if any failed."""
+    workers = [Worker(request) for _ in range(process_count(cores))]
     done: dict[Job, Done] = {}
     with ExitStack() as stack:
-        for worker in team:
+        for worker in workers:
             stack.enter_context(closing(worker))
-        jobs: list[Job] = team[0].ask("plan")
+        jobs: list[Job] = workers[0].ask("plan")
         if progress:
             progress(0, len(jobs))
-        drawing = _draw_all(jobs, folder, team[: len(jobs)], cores)
+        drawing = _draw_all(jobs, folder, workers[: len(jobs)], cores)
         for job, outcome in stack.enter_context(closing(drawing)):
             done[job] = outcome
             if progress:
                 progress(len(done), len(jobs))
 
-    for message in dict.fromkeys(notice for worker in team for notice in worker.notices):
+    for message in dict.fromkeys(notice for worker in workers for notice in worker.notices):
         warnings.warn(message, Notice, stacklevel=3)
     result = _gather({job: done[job] for job in jobs})
     if result.failed:
@@ -99,7 +100,8 @@ def draw(
     return result
 
 
-def team_size(workers: int | None) -> int:
+def process_count(workers: int | None) -> int:
+    """The number of drawing processes that fit `workers` cores and the machine's memory."""
     room = max(1, capacity().memory // BYTES_PER_PROCESS)
     return min(_cores(workers), room, MAX_PROCESSES)
 
@@ -129,44 +131,44 @@ def _cores(workers: int | None) -> int:
 
 
 def _draw_all(
-    jobs: list[Job], folder: Path, team: list[Worker], cores: int
+    jobs: list[Job], folder: Path, workers: list[Worker], cores: int
 ) -> Generator[tuple[Job, Done], None, None]:
     if not jobs:
         return
     staging = _make_staging(folder)
     idle: LifoQueue[Worker] = LifoQueue()
-    for worker in reversed(team):
+    for worker in reversed(workers):
         idle.put(worker)
 
-    def draw_one(job: Job, stage: Path) -> Verdict:
+    def draw_one(job: Job, stage: Path) -> JobStatus:
         if job.mistake:
-            return Verdict(failed=job.mistake)
+            return JobStatus(failed=job.mistake)
         worker = idle.get()
         try:
-            return worker.ask("draw", job, stage, cores // len(team))
+            return worker.ask("draw", job, stage, cores // len(workers))
         except WorkerDied as error:
-            return Verdict(failed=str(error))
+            return JobStatus(failed=str(error))
         finally:
             idle.put(worker)
 
-    threads = ThreadPoolExecutor(len(team))
+    threads = ThreadPoolExecutor(len(workers))
     try:
         slow_first = sorted(jobs, key=lambda job: not job.slow)
         stages = {job: staging.absolute() / str(n) for n, job in enumerate(slow_first)}
         running = {threads.submit(draw_one, job, stage): job for job, stage in stages.items()}
         for future in as_completed(running):
-            job, verdict = running[future], future.result()
-            yield job, (verdict, []) if any(verdict) else _publish(stages[job], folder)
+            job, status = running[future], future.result()
+            yield job, (status, []) if any(status) else _publish(stages[job], folder)
     finally:
         threads.shutdown(wait=False, cancel_futures=True)
-        for worker in team:
-            worker.dismiss()
+        for worker in workers:
+            worker.cancel()
         threads.shutdown()
         shutil.rmtree(staging, ignore_errors=True)
 
 
 def _make_staging(folder: Path) -> Path:
-    """Plots are drawn aside, so that a failure leaves no half file and spoils no earlier one."""
+    """Make a folder to draw in, so that a failure leaves no half file and spoils no earlier one."""
     here = f".drawing-{zlib.crc32(platform.node().encode(errors='replace')):x}"
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -181,6 +183,7 @@ def _make_staging(folder: Path) -> Path:
 
 
 def _publish(stage: Path, folder: Path) -> Done:
+    """Move a job's files from its staging folder to their places."""
     drawn = sorted(path for path in stage.rglob("*") if path.is_file())
     files = [folder / path.relative_to(stage) for path in drawn]
     try:
@@ -191,17 +194,17 @@ def _publish(stage: Path, folder: Path) -> Done:
                     old.unlink()
             path.replace(file)
     except OSError as error:
-        return Verdict(failed=f"cannot write {file}: {error.strerror}"), []
-    return Verdict(failed=None if files else "the plot function wrote no file"), files
+        return JobStatus(failed=f"cannot write {file}: {error.strerror}"), []
+    return JobStatus(failed=None if files else "the plot function wrote no file"), files
 
 
 def _gather(done: dict[Job, Done]) -> PlotResult:
     result = PlotResult()
-    for job, (verdict, files) in done.items():
-        if verdict.failed:
-            result.failed.setdefault(job.name, verdict.failed)
-        elif verdict.skipped:
-            result.skipped.setdefault(job.name, verdict.skipped)
+    for job, (status, files) in done.items():
+        if status.failed:
+            result.failed.setdefault(job.name, status.failed)
+        elif status.skipped:
+            result.skipped.setdefault(job.name, status.skipped)
         else:
             result.drawn.setdefault(job.name, []).extend(files)
     return result

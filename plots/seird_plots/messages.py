@@ -1,11 +1,11 @@
-"""What the caller and the drawing processes tell each other."""
+"""The messages between the caller and the drawing processes."""
 
 from pathlib import Path
 from typing import Any, NamedTuple
 
 
 class Request(NamedTuple):
-    """Which plots of which run."""
+    """A request for plots: the plot config, the run, and which of the plots to draw."""
 
     plots_cfg: Path | dict[str, Any] | None
     run: Path | None = None  # None if the config is only to be checked.
@@ -22,8 +22,8 @@ class Job(NamedTuple):
     mistake: str | None = None  # In its config, so that there is nothing to draw.
 
 
-class Verdict(NamedTuple):
-    """Why a job drew nothing, if so."""
+class JobStatus(NamedTuple):
+    """How a job ended: why it was skipped or why it failed, or neither if it drew its plot."""
 
     skipped: str | None = None
     failed: str | None = None

@@ -1,4 +1,4 @@
-"""A process that draws.
+"""A process that draws: the caller's handle on it, and its main loop.
 
 dantro takes over logging, pyplot and ruamel's tags, and runs a user's code. In a process of
 its own none of that reaches the caller.
@@ -18,7 +18,7 @@ import cloudpickle
 
 from seird import ConfigError, Notice
 from seird_plots.messages import Request
-from seird_plots.processes import current_reserve, end, start
+from seird_plots.processes import current_pool, end, start
 
 
 class WorkerDied(RuntimeError):
@@ -26,25 +26,25 @@ class WorkerDied(RuntimeError):
 
 
 class Worker:
-    """The caller's end. It starts the process when first needed, and again if that has died."""
+    """The caller's handle on a drawing process, started when first needed and again if it dies."""
 
     def __init__(self, request: Request) -> None:
         # A mapping may hold a script's own functions, which plain pickle cannot send.
         self._request = cloudpickle.dumps(request)
         self.notices: list[str] = []
-        self._dismissed = self._busy = self._briefed = False
-        reserve = current_reserve.get()
-        self._process = reserve.idle.pop(0) if reserve and reserve.idle else None
-        # A user's code may have changed anything in it.
-        self._returns_to = None if isinstance(request.plots_cfg, Path) else reserve
+        self._cancelled = self._busy = self._has_request = False
+        pool = current_pool.get()
+        self._process = pool.idle.pop(0) if pool and pool.idle else None
+        # A process that has run a user's plot config is not reused: it may have changed anything.
+        self._returns_to = None if isinstance(request.plots_cfg, Path) else pool
 
     def ask(self, method: str, *args: Any) -> Any:
-        """Call a method of the `Plotter` over there."""
-        message = pickle.dumps((None if self._briefed else self._request, method, args))
-        self._busy = self._briefed = True
+        """Call a method of the process's `Plotter`, and return its answer."""
+        message = pickle.dumps((None if self._has_request else self._request, method, args))
+        self._busy = self._has_request = True
         process = self._process = self._process or start()
         assert process.stdin and process.stdout
-        if self._dismissed:  # Just before it started.
+        if self._cancelled:  # Just before it started.
             process.kill()
         try:
             process.stdin.write(message)
@@ -60,24 +60,25 @@ class Worker:
             raise answer
         return answer
 
-    def dismiss(self) -> None:
+    def cancel(self) -> None:
         """Take no more work, and end any for whose answer another thread waits."""
-        self._dismissed = True
+        self._cancelled = True
         if self._busy and (process := self._process):
             self._returns_to = None
             process.kill()
 
     def close(self) -> None:
+        """Return the process to the pool if it can serve again, or else end it."""
         process, self._process = self._process, None
         if process and self._returns_to and not self._busy:
             self._returns_to.idle.append(process)
         elif process:
             end(process)
-        self._briefed = False
+        self._has_request = False
 
 
-def forgo_dask_arrays() -> None:
-    """Our plots and reports have none, and xarray would import them only to see that.
+def block_dask_array() -> None:
+    """Make importing `dask.array` fail, as xarray would load it only to find that we use none.
 
     It holds until the process ends, so no code of a user's may follow.
     """
@@ -85,7 +86,7 @@ def forgo_dask_arrays() -> None:
 
 
 def serve() -> None:
-    """The process's end: answer questions until the caller is gone."""
+    """The main loop of a drawing process: answer questions until the caller is gone."""
     # Nothing else may touch the pipes. On Windows, a library that looks at standard input as
     # it loads would hang while a thread reads from there.
     pipe, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
@@ -105,7 +106,7 @@ def serve() -> None:
         if request:
             plotter = Plotter(pickle.loads(request))
             if plotter.request.plots_cfg is None:
-                forgo_dask_arrays()
+                block_dask_array()
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", Notice)
             try:
@@ -118,7 +119,7 @@ def serve() -> None:
 
 
 def _listen(pipe: IO[bytes], questions: SimpleQueue[Any]) -> None:
-    """If the caller is killed, the pipe closes, and this ends even a long animation at once."""
+    """Queue the questions. When a killed caller's pipe closes, exit, even in a long animation."""
     try:
         while True:
             questions.put(pickle.load(pipe))

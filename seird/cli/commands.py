@@ -50,6 +50,7 @@ _RUN_OPTIONS = (
 
 
 def run_options(command: Any) -> Any:
+    """Add the flags that `run`, `fit` and `sensitivity` share."""
     for option in reversed(_RUN_OPTIONS):
         command = option(command)
     return command
@@ -82,8 +83,9 @@ def _start(
     num_seeds: str | None = None,
     study: tuple[str, str] | None = None,
 ) -> int:
+    """Check a config and run it into a new folder. `study` is the kind and effort of one."""
     if not no_plot:
-        drawing.get_ready(1)  # No more than one, as the model may need the memory.
+        drawing.start_processes(1)  # No more than one, as the model may need the memory.
     from seird.cli import running
     from seird.inference.study import study_of
     from seird.plan.request import flag, read_setting

@@ -1,4 +1,4 @@
-"""The command line's way into `seird_plots`, which takes seconds to import."""
+"""The command line's calls of `seird_plots`, which is imported late as that takes seconds."""
 
 import importlib
 import os
@@ -15,23 +15,25 @@ if TYPE_CHECKING:
     from seird_plots import PlotResult
 
 
-def get_ready(processes: int) -> None:
+def start_processes(processes: int) -> None:
     """Let that many drawing processes load their libraries meanwhile. They end with the command."""
-    from seird_plots.processes import Reserve
+    from seird_plots.processes import ProcessPool
 
     context = click.get_current_context()
     if __name__ not in context.meta:
-        context.meta[__name__] = context.with_resource(Reserve())
+        context.meta[__name__] = context.with_resource(ProcessPool())
     context.meta[__name__].fill(processes)
 
 
 def check(plots_cfg: Path, model: str) -> None:
+    """Raise `ConfigError` for any mistake in a plot config that shows without data."""
     import seird_plots
 
     seird_plots.check(plots_cfg, model)
 
 
 def draw(run: Path, quiet: bool = False, **options: Any) -> "PlotResult":
+    """Draw a run's plots with a progress bar, and say which were skipped or failed."""
     import seird_plots
 
     with showing_progress("Drawing", quiet=quiet, at_once=True, logged=True) as meter:
@@ -53,12 +55,13 @@ def draw(run: Path, quiet: bool = False, **options: Any) -> "PlotResult":
 def draw_and_report(
     run: Path, quiet: bool, plots_cfg: Path | None, workers: int | None
 ) -> "PlotResult":
-    from seird_plots.drawing import team_size
+    """Draw the plots of a finished run, and write its report."""
+    from seird_plots.drawing import process_count
     from seird_plots.reporting import page_template
-    from seird_plots.worker import forgo_dask_arrays
+    from seird_plots.worker import block_dask_array
 
-    get_ready(team_size(workers))
-    forgo_dask_arrays()
+    start_processes(process_count(workers))
+    block_dask_array()
     # For the report: now, while the drawing processes start, and not while they wait.
     importlib.import_module("xarray")
     page_template()
@@ -68,7 +71,8 @@ def draw_and_report(
 
 
 def report(run: Path, out: Path | None = None) -> Path:
+    """Write a run's report, and return its path."""
     import seird_plots
 
-    get_ready(1)
+    start_processes(1)
     return seird_plots.report(run, out)

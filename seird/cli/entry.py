@@ -1,4 +1,4 @@
-"""From a command's end, good or bad, to one message and an exit status."""
+"""The program's entry point, which turns a command's end into one message and an exit status."""
 
 import codecs
 import gc
@@ -16,6 +16,7 @@ from seird.errors import DISK_FULL, ConfigError, RunError
 
 
 def status_of(arguments: list[str]) -> int:
+    """Run a command line, print any error as one message, and return the exit status."""
     try:
         with terminal.showing_notices():
             return seird.main(arguments, prog_name="seird", standalone_mode=False) or 0
@@ -41,8 +42,8 @@ def status_of(arguments: list[str]) -> int:
     return 1
 
 
-def _spell_out(error: Any) -> tuple[str | bytes, int]:
-    """A path's own bytes pass as they came; what else the locale lacks is escaped."""
+def _escape_unencodable(error: Any) -> tuple[str | bytes, int]:
+    """A codec's error handler: pass a path's own bytes, and escape what else the locale lacks."""
     try:
         return codecs.lookup_error("surrogateescape")(error)
     except UnicodeError:
@@ -50,10 +51,11 @@ def _spell_out(error: Any) -> tuple[str | bytes, int]:
 
 
 def main() -> None:
+    """Set the process up for the command line, run `sys.argv`, and exit."""
     # seird's own threads use the cores; idle BLAS threads would only spin beside them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")  # It would search every package.
-    codecs.register_error("seird", _spell_out)
+    codecs.register_error("seird", _escape_unencodable)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="seird")

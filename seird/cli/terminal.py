@@ -1,4 +1,4 @@
-"""Talking to the user while work goes on. All of it goes to standard error."""
+"""Messages to the user while work goes on, all on standard error, and handling Ctrl-C."""
 
 import contextlib
 import os
@@ -16,17 +16,18 @@ _CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 
 def printable(text: str) -> str:
-    """A user's text must not steer the terminal."""
+    """The text without control characters, so that a user's text cannot steer the terminal."""
     return _CONTROL_CHARACTERS.sub("?", text)
 
 
 def say(text: str) -> None:
+    """Print a line on standard error."""
     print(printable(text), file=sys.stderr)
 
 
 @contextlib.contextmanager
 def showing_notices() -> Iterator[None]:
-    """Each notice once, as a plain line."""
+    """Within this block, show each notice once, as a plain line."""
     seen = set()
     with warnings.catch_warnings():
         show_others = warnings.showwarning

@@ -24,10 +24,11 @@ def cells(row):
     spread = f"{number(min(row.samples))} to {number(max(row.samples))}" if row.samples[1:] else ""
     target = ""
     if row.at_least is not None:
-        target = f"≥ {row.at_least:,g}" + " **missed**" * (row.value < row.at_least)
+        target = f"≥ {row.at_least:,g}" + (" **missed**" if row.value < row.at_least else "")
     if row.at_most is not None:
-        target = f"≤ {row.at_most:,g}" + " **missed**" * (row.value > row.at_most)
-    spread += f" ({len(row.samples)})" * bool(spread)
+        target = f"≤ {row.at_most:,g}" + (" **missed**" if row.value > row.at_most else "")
+    if spread:
+        spread += f" ({len(row.samples)})"
     return row.work, f"{number(row.value)} {row.unit}", spread, target, row.detail
 
 

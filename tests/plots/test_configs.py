@@ -12,8 +12,8 @@ from numpy.testing import assert_allclose
 from seird import ConfigError
 from seird_plots.engine.catalog import Catalog
 from seird_plots.engine.checks import checked_settings
+from seird_plots.engine.plots_file import read_plots_file
 from seird_plots.engine.plotter import Plotter
-from seird_plots.engine.reading import read_plots_file
 from seird_plots.messages import Request
 from seird_plots.models import PACKAGE
 from tests.plots.looking import MODELS, color_of, curves, frames, rgb

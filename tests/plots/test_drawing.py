@@ -12,7 +12,7 @@ import pytest
 
 import seird
 import seird_plots
-from seird_plots.processes import Reserve
+from seird_plots.processes import ProcessPool
 from tests.plots.looking import frames, picture
 
 STILLS = [
@@ -88,7 +88,7 @@ def test_failures_and_crashes_spare_the_other_plots(run, tmp_path, capfd):
     assert capfd.readouterr() == ("", "")
 
 
-def test_a_reserve_serves_several_requests_but_none_after_a_users_file(run, tmp_path):
+def test_a_pool_serves_several_requests_but_none_after_a_users_file(run, tmp_path):
     def note(_, out_path):
         Path(out_path).write_text(str(os.getpid()), encoding="utf-8")
 
@@ -98,9 +98,9 @@ def test_a_reserve_serves_several_requests_but_none_after_a_users_file(run, tmp_
         return int(file.read_text(encoding="utf-8"))
 
     (tmp_path / "mine.yml").write_text("densities: true", encoding="utf-8")
-    with Reserve() as reserve:
-        reserve.fill(1)
-        assert reserve.idle[0].pid == (first := process_of("a")) == process_of("b")
+    with ProcessPool() as pool:
+        pool.fill(1)
+        assert pool.idle[0].pid == (first := process_of("a")) == process_of("b")
         seird_plots.check(tmp_path / "mine.yml", "SEIRD")
         last = process_of("c")
     assert first != last
@@ -173,8 +173,8 @@ def test_a_process_is_stopped_even_in_a_call_that_never_lets_go(simulate, tmp_pa
             raise KeyboardInterrupt
 
     config = {each.__name__: {"plot_func": each, "creator": "pyplot"} for each in (brief, endless)}
-    with Reserve() as reserve, pytest.raises(KeyboardInterrupt):
-        reserve.fill(2)
+    with ProcessPool() as pool, pytest.raises(KeyboardInterrupt):
+        pool.fill(2)
         seird_plots.plot(simulate().path, plots_cfg=config, workers=2, progress=interrupt)
 
 

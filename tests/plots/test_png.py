@@ -1,4 +1,4 @@
-"""Our own way to a PNG file, against `savefig`."""
+"""A figure that is drawn once gives the PNG file of `savefig`."""
 
 import matplotlib
 import numpy as np

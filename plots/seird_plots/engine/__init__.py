@@ -1,1 +1,1 @@
-"""From a plot config to files, through dantro. Imported in the drawing processes only."""
+"""Turning a plot config into files, through dantro. Only the drawing processes import this."""

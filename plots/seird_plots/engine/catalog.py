@@ -21,7 +21,7 @@ from paramspace import ParamSpace
 
 from seird import ConfigError
 from seird_plots.engine.failures import USER_MODULE_PREFIX, describe
-from seird_plots.engine.reading import PlotsFile, read_plots_file
+from seird_plots.engine.plots_file import PlotsFile, read_plots_file
 from seird_plots.models import bundled_paths, color_bases
 
 # Plot configs of release 1.0.0 name these modules.
@@ -105,7 +105,7 @@ class Catalog:
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:
-    """A sentence that leads from a wrong name to a right one."""
+    """A sentence that proposes the nearest of `choices` for a wrong name, or lists them."""
     choices = sorted(choices)
     if close := difflib.get_close_matches(word, choices, n=1):
         return f"Did you mean `{close[0]}`?"
@@ -113,7 +113,7 @@ def suggest(word: str, choices: Iterable[str]) -> str:
 
 
 def as_file_name(name: str) -> str:
-    """A name from a config, in UTF-8 where the locale has no way to write it."""
+    """A name from a config as a file name, in UTF-8 where the locale has no way to write it."""
     try:
         os.fsencode(name)
     except UnicodeEncodeError:
@@ -122,7 +122,7 @@ def as_file_name(name: str) -> str:
 
 
 def import_named(name: str, file: PlotsFile, *key: str) -> ModuleType:
-    """A Python file beside the config, or an installed module."""
+    """Import a Python file beside the config, or an installed module, that `key` names."""
     try:
         if name.endswith(".py"):
             return _import_file((file.folder / Path(as_file_name(name)).expanduser()).resolve())

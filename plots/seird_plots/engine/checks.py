@@ -1,4 +1,4 @@
-"""Check a plot's settings as far as that goes without data, and find its function."""
+"""Checking a plot's settings as far as that goes without data, and finding its function."""
 
 import copy
 import functools
@@ -14,8 +14,8 @@ from dantro.data_ops import available_operations
 from seird_plots.engine.catalog import Catalog, import_named, suggest
 from seird_plots.engine.creators import CREATORS
 from seird_plots.engine.helper import Helper
-from seird_plots.engine.look import OWN_STYLE_KEYS
-from seird_plots.engine.reading import PlotsFile
+from seird_plots.engine.plots_file import PlotsFile
+from seird_plots.engine.style import OWN_STYLE_KEYS
 
 # What dantro's manager and creators take for themselves. The rest goes to the plot function.
 _GENERAL_KEYS = {

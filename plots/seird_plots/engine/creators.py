@@ -17,7 +17,7 @@ _FOR_WHOLE_DATASETS = ("path", "base_path", "transform_after_combine", "allow_mi
 
 
 class Creator(PyPlotCreator):
-    """Tells the helper which run it draws, and gives every plot over time its marks."""
+    """dantro's plot creator, which also gives the helper its run and marks plots over time."""
 
     PSGRP_PATH = "multiverse"
     PLOT_HELPER_CLS = Helper
@@ -49,12 +49,12 @@ class Creator(PyPlotCreator):
             hlpr.marks_time = True
 
     def _generate_DAG_vis(self, *, scenario: str, **options: Any) -> Any:
-        """Only where the config asks for it."""
+        """Draw dantro's graph of the transformations only where the config asks for it."""
         return super()._generate_DAG_vis(scenario=scenario, **options) if options else None
 
 
 def _pooled(data: Any, run: Run) -> Any:
-    """Our plots treat draws as they treat seeds, and only call them by their name."""
+    """The data with draws renamed to seeds, as our plots treat both alike but for the word."""
     if not (isinstance(data, xr.DataArray) and run.priors and replicate_dim(run) in data.dims):
         return data
     data = data.rename({replicate_dim(run): SEED})
@@ -70,10 +70,12 @@ def _relabel(data: Any, labels: dict[str, str]) -> Any:
 
 
 class UniverseCreator(Creator, UniversePlotCreator):
-    """Draws the one universe that its tree holds."""
+    """The creator for a plot of the one universe that its tree holds."""
 
 
 class MultiverseCreator(Creator, MultiversePlotCreator):
+    """The creator for a plot of a whole sweep."""
+
     def _create_dag(self, *, select_and_combine: dict[str, Any], **init: Any) -> TransformationDAG:
         """Take whole datasets from the run, which has them combined already.
 
@@ -105,13 +107,13 @@ CREATORS = {"universe": UniverseCreator, "multiverse": MultiverseCreator, "pyplo
 
 
 class Manager(PlotManager):
-    """Lets failures and skips through as they are, where dantro would log them."""
+    """dantro's plot manager, which passes on failures and skips where that would log them."""
 
     CREATORS = CREATORS
     skipped: str | None = None
 
     def _check_plot_name(self, name: str) -> None:
-        """The catalog has checked it, and allows dots."""
+        """Do nothing: the catalog has checked the name, and allows dots."""
 
     def _handle_exception(self, exc: Exception, **_: Any) -> None:
         raise exc

@@ -1,4 +1,4 @@
-"""One line that says why a plot failed, out of dantro's pages of context."""
+"""Saying in one line why a plot failed, where dantro gives pages of context."""
 
 import re
 import traceback
@@ -18,12 +18,14 @@ USER_MODULE_PREFIX = "seird_plots_file_"
 
 
 def root_cause(error: BaseException) -> BaseException:
+    """The error inside dantro's wrappers."""
     while isinstance(error, DataOperationFailed | PlottingError) and error.__cause__:
         error = error.__cause__
     return error
 
 
 def describe(error: BaseException) -> str:
+    """An error in one line, with the helper, operation or line of a user's code that raised it."""
     if isinstance(error, PlotHelperErrors):
         return f"helper `{error.errors[0].name}`: {describe(error.errors[0].err)}"
     operation = isinstance(error, DataOperationFailed) and re.search("'(.*?)'", str(error))

@@ -26,14 +26,14 @@ _WIDEST_LOG_RANGE = 1e-12
 
 
 def _lift_from_zero(axis: Axis, set_limits: Callable[..., Any]) -> None:
-    """Our axes begin at 0, and a logarithmic one cannot."""
+    """Raise the lower limit of a logarithmic axis above 0, where our axes begin."""
     low, high = axis.get_view_interval()
     if axis.get_scale() == "log" and low <= 0 < high:
         set_limits(np.clip(0.8 * axis.get_minpos(), high * _WIDEST_LOG_RANGE, high / 10), high)
 
 
 class Helper(PlotHelper):
-    """What a plot function gets as `hlpr`."""
+    """The plot helper that a plot function gets as `hlpr`: the figure, its run and its colours."""
 
     run: Run  # The universe that is drawn, or the whole sweep.
 
@@ -48,7 +48,8 @@ class Helper(PlotHelper):
         self._note = ""
 
     def attach_run(self, tree: Any, data: Any) -> None:
-        self.run, self._tree, self._size = tree.run, tree, tree.look.size
+        """Take the run and the style from the data tree, and note the data that are drawn."""
+        self.run, self._tree, self._size = tree.run, tree, tree.style.size
         self._data = data.get("data") if isinstance(data, dict) else None
         self._scenarios = {label: name for name, label in self.run.scenario_labels.items()}
 
@@ -68,7 +69,7 @@ class Helper(PlotHelper):
             ramp = matplotlib.colormaps["viridis"].resampled(len(names))
             cycle = [ramp(position) for position in range(len(names))]
         plain = [str(self._scenarios.get(name, name)) for name in names]
-        return [self._tree.look.colors.get(name, cycle[n]) for n, name in enumerate(plain)]
+        return [self._tree.style.colors.get(name, cycle[n]) for n, name in enumerate(plain)]
 
     def headline(self, *notes: str) -> None:
         """Say above the panels what they leave out or sum up."""
@@ -110,7 +111,7 @@ class Helper(PlotHelper):
             self.close_figure()
 
     def _stamp_failure(self) -> None:
-        """A picture may be handed on without the report."""
+        """Stamp the picture of a failed fit, as it may be handed on without the report."""
         is_fit = self.run.study and self.run.study.kind == "fit"
         stamped = any(text.get_gid() == "failed" for text in self.fig.texts)
         if is_fit and not stamped and self.run.posterior.attrs["verdict"] == "failed":
@@ -120,7 +121,7 @@ class Helper(PlotHelper):
             )
 
     def _make_room(self, key: Legend) -> None:
-        """So that a long key does not squeeze the panels."""
+        """Make the figure taller, so that a long legend does not squeeze the panels."""
         if not (self._size or self.animation_enabled):
             inches = key.get_window_extent().height / self.fig.dpi
             self.fig.set_figheight(self.fig.get_figheight() + max(0, inches - 0.25))
@@ -147,7 +148,8 @@ class Helper(PlotHelper):
         """Set the panel's title, or where the panel has a label there, the figure's."""
         ax = self.ax
         labels = [ax.get_title("left")]
-        labels += [ax.get_title()] * (self.axes.size > 1 or ax in self.shown)
+        if self.axes.size > 1 or ax in self.shown:
+            labels.append(ax.get_title())
         for_all = title == self.base_cfg.get("set_title", {}).get("title")
         if title and for_all and any(label not in ("", title) for label in labels):
             font = {key: options[key] for key in options if key not in ("loc", "pad", "y")}

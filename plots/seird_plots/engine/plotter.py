@@ -22,15 +22,15 @@ from seird_plots.engine.catalog import Catalog, as_file_name, suggest
 from seird_plots.engine.checks import checked_settings
 from seird_plots.engine.creators import Manager
 from seird_plots.engine.failures import describe, root_cause
-from seird_plots.engine.look import take_look
+from seird_plots.engine.style import take_style
 from seird_plots.engine.tree import NotWritten, Tree
-from seird_plots.messages import Job, Request, Verdict
+from seird_plots.messages import Job, JobStatus, Request
 from seird_plots.movies.writer import Movie
 from seird_plots.runs import has_data
 
 
 class Plotter:
-    """One request. The run and the config are opened when first needed."""
+    """The server of one request. It opens the run and the config when they are first needed."""
 
     def __init__(self, request: Request) -> None:
         self.request = request
@@ -45,12 +45,14 @@ class Plotter:
         return Catalog(self.run.model, self.request.plots_cfg)
 
     def check(self, model: str) -> None:
+        """Raise `ConfigError` for a mistake in the enabled plots that shows without data."""
         with _silence():
             catalog = Catalog(model, self.request.plots_cfg)
             for name in catalog.choose(None):
                 checked_settings(catalog, name)
 
     def plan(self) -> list[Job]:
+        """The jobs of the request: one for each plot, or for each universe that a plot draws."""
         jobs = []
         with _silence():
             names = self.catalog.choose(self.request.only)
@@ -63,15 +65,16 @@ class Plotter:
                     jobs.append(Job(name, mistake=describe(error)))  # It spares the other plots.
         return jobs[:1] if self.request.just_one else jobs
 
-    def draw(self, job: Job, folder: Path, threads: int) -> Verdict:
+    def draw(self, job: Job, folder: Path, threads: int) -> JobStatus:
+        """Draw one job into `folder`, with that many threads for a video."""
         debug = False
         try:
             with _silence():
                 settings = checked_settings(self.catalog, job.name)
             debug = bool(settings.pop("debug", False))
             run, name = self.run, as_file_name(job.name)
-            if reason := _why_unfit(run, settings):
-                return Verdict(skipped=reason)
+            if reason := _why_skipped(run, settings):
+                return JobStatus(skipped=reason)
             for key in ("needs", "needs_attrs", "needs_indicators"):
                 settings.pop(key, None)
             if settings["creator"] == "universe":
@@ -81,15 +84,15 @@ class Plotter:
                 name = f"{name}/{run.name}"
             Movie.threads = threads
             with _silence(show_output=debug):
-                look = take_look(settings, self.catalog)
-                tree = Tree(run, self.catalog.optional, look, folder.parent)
+                style = take_style(settings, self.catalog)
+                tree = Tree(run, self.catalog.optional, style, folder.parent)
                 return _draw(tree, name, settings, folder)
         except (Exception, SystemExit) as error:
             if isinstance(cause := root_cause(error), NotWritten):
-                return Verdict(skipped=str(cause))
+                return JobStatus(skipped=str(cause))
             if debug:
                 traceback.print_exc()
-            return Verdict(failed=describe(error))
+            return JobStatus(failed=describe(error))
         finally:
             plt.close("all")
 
@@ -99,7 +102,7 @@ class Plotter:
         # The default plots are for every sort of run: pass over those of the others in silence.
         per_universe = settings["creator"] == "universe" and self.run.dims
         asked_for = self.request.only or not self.catalog.is_default
-        if not asked_for and (per_universe or _why_unfit(self.run, settings)):
+        if not asked_for and (per_universe or _why_skipped(self.run, settings)):
             return []
         if settings["creator"] != "universe":
             return [Job(name, slow=slow)]
@@ -110,7 +113,7 @@ class Plotter:
         return [Job(name, position, slow) for position in positions]
 
 
-def _why_unfit(run: Run, settings: dict[str, Any]) -> str | None:
+def _why_skipped(run: Run, settings: dict[str, Any]) -> str | None:
     if settings["creator"] == "multiverse" and not run.dims:
         return "the run is not a sweep"
     if (needed := settings.get("needs_indicators")) and not _has_any(run, needed):
@@ -123,8 +126,13 @@ def _why_unfit(run: Run, settings: dict[str, Any]) -> str | None:
 
 
 def _features(run: Run) -> list[str]:
-    features = ["data"] * has_data(run) + ["scenarios"] * ("scenario" in run.dims)
-    return [*features, run.study.kind] if run.study else features
+    """What the run has, of the things that a plot's `needs` can name."""
+    features = [run.study.kind] if run.study else []
+    if has_data(run):
+        features.append("data")
+    if "scenario" in run.dims:
+        features.append("scenarios")
+    return features
 
 
 def _has_any(run: Run, indicators: list[str]) -> bool:
@@ -132,7 +140,7 @@ def _has_any(run: Run, indicators: list[str]) -> bool:
     return "indicators" in first and bool(first["indicators"]["indicator"].isin(indicators).any())
 
 
-def _draw(tree: Tree, name: str, settings: dict[str, Any], folder: Path) -> Verdict:
+def _draw(tree: Tree, name: str, settings: dict[str, Any], folder: Path) -> JobStatus:
     manager = Manager(
         dm=tree,
         out_dir=str(folder).replace("{", "{{").replace("}", "}}"),
@@ -149,7 +157,7 @@ def _draw(tree: Tree, name: str, settings: dict[str, Any], folder: Path) -> Verd
         else:
             manager.plot(name, **settings)
     drawn = any(path.is_file() for path in folder.rglob("*"))
-    return Verdict(skipped=None if drawn else manager.skipped)
+    return JobStatus(skipped=None if drawn else manager.skipped)
 
 
 def _choose_universes(run: Run, wanted: Any) -> list[int]:

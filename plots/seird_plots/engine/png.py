@@ -1,4 +1,7 @@
-"""A figure as a PNG file. `savefig` would draw it twice."""
+"""Saving a figure as a PNG file after drawing it once, where `savefig` would draw it twice.
+
+That saves @PNG@ of the default run with its plots.
+"""
 
 from pathlib import Path
 from typing import Any
@@ -9,18 +12,18 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
-_AS_IT_STANDS = {"transparent": False, "facecolor": "auto", "edgecolor": "auto"}
+_DEFAULT_BACKGROUND = {"transparent": False, "facecolor": "auto", "edgecolor": "auto"}
 
 
 def save_png(figure: Figure, path: Path, bbox_inches: Any = None, **others: Any) -> bool:
-    """With the arguments of `savefig`. False, and no file, where it takes `savefig` to do it."""
+    """Save with the arguments of `savefig`. Return False, and write nothing, if only that can."""
     style: Any = matplotlib.rcParams
     bbox = bbox_inches or style["savefig.bbox"]
     if (
         others
         or path.suffix != ".png"
         or bbox not in (None, "tight")
-        or any(style[f"savefig.{key}"] != value for key, value in _AS_IT_STANDS.items())
+        or any(style[f"savefig.{key}"] != value for key, value in _DEFAULT_BACKGROUND.items())
         or not np.array_equal(figure.get_facecolor(), (1, 1, 1, 1))
         or figure.findobj(lambda artist: artist.get_animated())
     ):
@@ -37,7 +40,7 @@ def save_png(figure: Figure, path: Path, bbox_inches: Any = None, **others: Any)
 
 
 def _tight(picture: Image.Image, figure: Figure, pad: float) -> Image.Image | None:
-    """None if something lies beyond the figure, and so has not been drawn."""
+    """Crop to the tight box. None if something lies beyond the figure, and so was not drawn."""
     box = figure.get_tightbbox().transformed(figure.dpi_scale_trans)
     if min(box.x0, box.y0, picture.width - box.x1, picture.height - box.y1) < -1:
         return None

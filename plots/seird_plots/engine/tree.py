@@ -15,11 +15,11 @@ from paramspace import ParamDim, ParamSpace
 
 from seird import ConfigError, Run
 from seird_plots.engine.catalog import suggest
-from seird_plots.engine.look import Look
+from seird_plots.engine.style import PlotStyle
 
 
 class NotWritten(KeyError):
-    """A dataset that the model can write, and this run did not."""
+    """A plot asked for a dataset that the model can write, and this run did not."""
 
     def __str__(self) -> str:
         return f"the run did not write `{self.args[0]}`"
@@ -47,17 +47,19 @@ class Datasets(ParamSpaceStateGroup):
 
 
 class Tree(DataManager):
-    """`run` holds the datasets across all universes, and `multiverse` each universe's own."""
+    """dantro's data manager: `run` has all universes' datasets together, `multiverse` apart."""
 
-    def __init__(self, run: Run, optional: Collection[str], look: Look, scratch: Path) -> None:
+    def __init__(
+        self, run: Run, optional: Collection[str], style: PlotStyle, scratch: Path
+    ) -> None:
         # dantro's file cache lies in this folder, and holds pickles: never use the run's for it.
         super().__init__(str(scratch), name="run", out_dir=False)
-        self.run, self.optional, self.look = run, optional, look
+        self.run, self.optional, self.style = run, optional, style
         self.datasets = Datasets(name="0", run=run, optional=optional)
 
     @property
     def hashstr(self) -> str:
-        """Tells the trees apart in the file cache. dantro's own fails on an undecodable path."""
+        """The tree's key in the file cache. dantro's own fails on an undecodable path."""
         return hashlib.sha256(os.fsencode(self.run.path or "")).hexdigest()[:FULL_HASH_LENGTH]
 
     def __getitem__(self, key: str | list[str]) -> Any:

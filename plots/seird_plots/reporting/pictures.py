@@ -14,7 +14,7 @@ from typing import Any
 from seird import Notice
 from seird_plots.drawing import PlotError, plot
 from seird_plots.indicators import worth_showing
-from seird_plots.processes import in_reserve
+from seird_plots.processes import idle_processes
 from seird_plots.reporting.results import Results
 from seird_plots.reporting.study import CAPTIONS
 from seird_plots.wording import spaced
@@ -107,7 +107,7 @@ def _draw(source: Path, config: dict[str, Any], caption: Callable[[str], str]) -
     """Draw into a temporary folder: the run's may be read-only, and is not ours to change."""
     with tempfile.TemporaryDirectory() as folder:
         try:
-            drawn = plot(source, plots_cfg=config, out=folder, workers=in_reserve() or 1).drawn
+            drawn = plot(source, plots_cfg=config, out=folder, workers=idle_processes() or 1).drawn
         except PlotError as error:
             warnings.warn(f"The report lacks a chart, as the {error}", Notice, stacklevel=2)
             drawn = error.result.drawn

@@ -7,13 +7,15 @@ from seird_plots.engine.catalog import Catalog
 OWN_STYLE_KEYS = ("usual_figsize", "named_colors")
 
 
-class Look(NamedTuple):
+class PlotStyle(NamedTuple):
+    """The parts of a plot's style that are seird's own."""
+
     colors: dict[str, Any]
     size: Any  # In inches. None lets the figure grow with its panels.
 
 
-def take_look(settings: dict[str, Any], catalog: Catalog) -> Look:
-    """Leaves in `settings` a style that dantro understands."""
+def take_style(settings: dict[str, Any], catalog: Catalog) -> PlotStyle:
+    """Take seird's own keys out of the `style` in `settings`, leaving one that dantro knows."""
     style = settings["style"] = dict(settings.get("style") or {})
     figure = (settings.get("helpers") or {}).get("setup_figure") or {}
     size = figure.get("figsize") or style.get("figure.figsize")
@@ -24,4 +26,4 @@ def take_look(settings: dict[str, Any], catalog: Catalog) -> Look:
     styled = style.pop("named_colors", None) or {}
     if figure.get("scale_figsize_with_subplots_shape"):
         size = None
-    return Look(catalog.default_colors | styled | catalog.given_colors, size)
+    return PlotStyle(catalog.default_colors | styled | catalog.given_colors, size)

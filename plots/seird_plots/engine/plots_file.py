@@ -1,4 +1,4 @@
-"""Read a plot config with dantro's loader, and remember where each key stands."""
+"""Reading a plot config with dantro's loader, and remembering the line of each key."""
 
 import functools
 from dataclasses import dataclass, field
@@ -56,6 +56,7 @@ class _Refused(YAMLError):
 
 
 def read_plots_file(path: Path, bundled: bool = False) -> PlotsFile:
+    """Read a plot config within the limits on size and depth. `bundled` marks one of our own."""
     text = read_text(path, MAX_BYTES)
     yaml = YAML(typ="safe", pure=True)  # dantro's tags are registered with its class.
     try:
@@ -72,7 +73,10 @@ def read_plots_file(path: Path, bundled: bool = False) -> PlotsFile:
 
 
 def _compose_with_libyaml(text: str, yaml: YAML) -> Node:
-    """Ten times as fast. It parses some flow collections otherwise, so it gets no user's file."""
+    """The tree of nodes from libyaml, which is ten times as fast as ruamel.
+
+    It parses some flow collections otherwise, so it gets no user's file.
+    """
 
     @functools.cache  # An alias is the node of its anchor.
     def adopt(node: pyyaml.Node) -> Node:
