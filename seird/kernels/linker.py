@@ -80,6 +80,8 @@ def link(code: MachineCode, name: str) -> Callable[..., Any]:
     library = builder.link(_engine(), f"kernel{next(_numbers)}")
     ctypes.c_void_p.from_address(library[code.environment]).value = id(None)
     method = _MethodDef(name.encode(), library[code.entry], _WITH_KEYWORDS, None)
-    _in_use.extend((library, method))
+    _in_use.append(library)
+    # Never freed: Python reads it as it frees the function, which at exit may outlive this module.
+    ctypes.pythonapi.Py_IncRef(ctypes.py_object(method))
     prototype = ctypes.PYFUNCTYPE(ctypes.py_object, *[ctypes.c_void_p] * 3)
     return prototype(("PyCFunction_NewEx", ctypes.pythonapi))(ctypes.addressof(method), None, None)

@@ -46,6 +46,19 @@ RAISING = """
     import numba
     print(numba.njit(lambda size: len(numpy.ones(size)))(8))
 """
+TORN_DOWN = """
+    import gc
+    from seird.kernels import cache, linker
+
+    def successor(value):
+        return value + 1
+
+    cache.load_or_compile(successor, (int,))
+    linked = cache.load_or_compile(successor, (int,))
+    linker._in_use.clear()
+    gc.collect()
+    print(linked.__name__)
+"""
 HELPER = "from seird.kernels.jit import rule\n@rule\ndef factor():\n    return {}"
 
 
@@ -197,6 +210,13 @@ def test_each_form_of_the_arguments_has_its_own_code(compilations):
 def test_cached_code_needs_no_numba_until_it_raises_an_error(start, write):
     write(RAISING, "script.py")
     assert [output(start()), output(start())] == ["True negative 8", "False negative 8"]
+
+
+def test_a_linked_kernel_can_be_freed_after_the_linker(write, tmp_path):
+    """Python frees them in any order as it exits. Its debug allocator overwrites what is freed."""
+    env = os.environ | {"PYTHONMALLOC": "debug", "NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    printed = subprocess.check_output([sys.executable, write(TORN_DOWN, "script.py")], env=env)
+    assert printed.split() == [b"script.successor"]
 
 
 def test_a_default_run_imports_no_numba_once_it_is_cached():
