@@ -1,8 +1,6 @@
-"""From a command's end, good or bad, to one message and an exit status."""
+"""The program's entry point, which turns a command's end into one message and an exit status."""
 
-import atexit
 import codecs
-import contextlib
 import gc
 import io
 import os
@@ -15,10 +13,10 @@ import click
 from seird.cli import terminal
 from seird.cli.commands import seird
 from seird.errors import DISK_FULL, ConfigError, RunError
-from seird.machine import with_deep_stack
 
 
 def status_of(arguments: list[str]) -> int:
+    """Run a command line, print any error as one message, and return the exit status."""
     try:
         with terminal.showing_notices():
             return seird.main(arguments, prog_name="seird", standalone_mode=False) or 0
@@ -44,44 +42,24 @@ def status_of(arguments: list[str]) -> int:
     return 1
 
 
-def _spell_out(error: Any) -> tuple[str | bytes, int]:
-    """A path's own bytes pass as they came; what else the locale lacks is escaped."""
+def _escape_unencodable(error: Any) -> tuple[str | bytes, int]:
+    """A codec's error handler: pass a path's own bytes, and escape what else the locale lacks."""
     try:
         return codecs.lookup_error("surrogateescape")(error)
     except UnicodeError:
         return codecs.backslashreplace_errors(error)
 
 
-def _skip_teardown(status: list[Any]) -> None:
-    """Freeing every object takes a twentieth of a short run. A user's model may count on it."""
-    registry = sys.modules.get("seird.models.registry")
-    if status and not (registry and registry.has_run_users_code()):
-        with contextlib.suppress(Exception):
-            sys.stdout.flush()
-            sys.stderr.flush()
-            os._exit(*status)
-
-
-def program() -> None:
-    """`main`, in a process that does nothing else."""
-    status: list[Any] = []
-    atexit.register(_skip_teardown, status)  # First, so that it runs after the libraries' own.
-    try:
-        main()
-    except SystemExit as end:
-        status.append(end.code)
-        raise
-
-
 def main() -> None:
+    """Set the process up for the command line, run `sys.argv`, and exit."""
     # seird's own threads use the cores; idle BLAS threads would only spin beside them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")  # It would search every package.
-    codecs.register_error("seird", _spell_out)
+    codecs.register_error("seird", _escape_unencodable)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="seird")
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     # Importing makes many objects and no garbage: searching them takes a fifth of a short run.
     gc.set_threshold(200_000)
-    sys.exit(with_deep_stack(lambda: status_of(sys.argv[1:])))
+    sys.exit(status_of(sys.argv[1:]))

@@ -1,6 +1,7 @@
-"""The decorators that compile a function with numba, which is imported only when that is due."""
+"""The decorators for kernels and rules. numba is imported only when one has to be compiled."""
 
 import functools
+import inspect
 import os
 import sys
 from collections.abc import Callable
@@ -8,19 +9,21 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from seird.kernels.cache import load_or_compile, note_sources
-from seird.kernels.forms import Form, forms_of
+from seird.kernels.cache import load_or_compile
+from seird.kernels.forms import Form, differences, forms_of
+from seird.kernels.rules import Rule
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-# A script may have told numba itself.
+# A script may also have switched compiling off in `numba.config`.
 INTERPRETED = os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0") or (
     "numba" in sys.modules and sys.modules["numba"].config.DISABLE_JIT
 )
+CHECKING = os.environ.get("SEIRD_CHECK_KERNELS", "0") not in ("", "0")
 
 
 def _with_records(value: Any) -> Any:
-    """numba reads the fields of a structured array's entry as attributes. Python needs a view."""
+    """An argument whose structured arrays have their fields as attributes, as they do in numba."""
     if isinstance(value, np.ndarray | np.void) and value.dtype.names:
         return np.asarray(value).view(np.recarray)[()]
     if hasattr(value, "_make"):
@@ -29,7 +32,7 @@ def _with_records(value: Any) -> Any:
 
 
 def _interpreted(function: F) -> F:
-    """A kernel under `NUMBA_DISABLE_JIT=1`."""
+    """A kernel that runs as Python, for `NUMBA_DISABLE_JIT=1`."""
 
     @functools.wraps(function)
     def call(*arguments: Any) -> Any:
@@ -44,7 +47,6 @@ class Versions(dict[tuple[Form, ...], Callable[..., Any]]):
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self._function = function
-        note_sources(function)
 
     def __missing__(self, forms: tuple[Form, ...]) -> Callable[..., Any]:
         return self.setdefault(forms, load_or_compile(self._function, forms))
@@ -63,13 +65,49 @@ def kernel(function: F) -> F:
     return cast(F, call)
 
 
-def fixed_kernel(function: F) -> F:
-    """A kernel whose arguments always have the forms of its first call, which it does not check.
+def _checked(function: F) -> F:
+    """A `fixed_kernel` that holds the arguments of each call against those of its first."""
+    versions = Versions(function)
+    first: list[tuple[Form, ...]] = []
 
-    Working out the forms of a few named tuples takes as long as stepping a small grid.
+    @functools.wraps(function)
+    def call(*arguments: Any) -> Any:
+        forms = forms_of(arguments)
+        if not first:
+            first.append(forms)
+        if forms != first[0]:
+            raise TypeError(_mismatch(function, first[0], forms))
+        return versions[forms](*arguments)
+
+    vars(call)["versions"] = versions
+    return cast(F, call)
+
+
+def _mismatch(
+    function: Callable[..., Any], first: tuple[Form, ...], given: tuple[Form, ...]
+) -> str:
+    if len(given) == len(first):
+        arguments = zip(inspect.signature(function).parameters, first, given, strict=False)
+        problem = "; ".join(phrase for each in arguments for phrase in differences(*each))
+    else:
+        problem = f"there are {len(given)} arguments, not {len(first)}"
+    return (
+        f"the fixed kernel {function.__module__}.{function.__name__} takes only the forms of its "
+        f"first call, but {problem}. Convert the arguments, or make it a plain `kernel`"
+    )
+
+
+def fixed_kernel(function: F) -> F:
+    """Like `kernel`, for a function whose arguments always have the forms of its first call.
+
+    Later calls go straight to the machine code, which silently misreads an array of another form:
+    working out the forms of a few named tuples takes as long as stepping a small grid.
+    With `SEIRD_CHECK_KERNELS=1`, as in the tests, such a call raises a `TypeError`.
     """
     if INTERPRETED:
         return _interpreted(function)
+    if CHECKING:
+        return _checked(function)
 
     def first_call(*arguments: Any) -> Any:
         compiled = call.versions[forms_of(arguments)]
@@ -81,29 +119,11 @@ def fixed_kernel(function: F) -> F:
     return cast(F, call)
 
 
-class _Rule:
-    """Stands in for numba's dispatcher, which it sets up when a kernel is compiled."""
-
-    def __init__(self, function: Callable[..., Any], returns_view: bool) -> None:
-        self._function, self._returns_view = function, returns_view
-
-    @functools.cached_property
-    def _dispatcher(self) -> Any:
-        from seird.kernels.compiler import rule_dispatcher
-
-        return rule_dispatcher(self._function, self._returns_view)
-
-    def __getattr__(self, name: str) -> Any:
-        if name.startswith("__"):
-            raise AttributeError(name)
-        return getattr(self._dispatcher, name)
-
-
 def rule(function: F) -> F:
     """Compile a function into the kernels that call it. Python cannot call it."""
-    return function if INTERPRETED else cast(F, _Rule(function, returns_view=False))
+    return function if INTERPRETED else cast(F, Rule(function, returns_view=False))
 
 
 def view_rule(function: F) -> F:
     """A rule that returns part of an array, which numba allows only if it does the inlining."""
-    return function if INTERPRETED else cast(F, _Rule(function, returns_view=True))
+    return function if INTERPRETED else cast(F, Rule(function, returns_view=True))

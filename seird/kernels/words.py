@@ -8,8 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from seird.kernels.jit import rule
-
 LANES = 64
 TIME_LANES = 16
 ALL_BITS = np.uint64(2**64 - 1)
@@ -17,18 +15,22 @@ BOX = [(dy, dx) for dy in (-1, 0, 1) for dx in (-1, 0, 1) if dy or dx]
 
 
 def leading_zeros(word: np.unsignedinteger) -> int:
+    """The number of zero bits above the highest set bit."""
     return 8 * word.itemsize - int(word).bit_length()
 
 
 def trailing_zeros(word: np.uint64) -> int:
+    """The number of zero bits below the lowest set bit."""
     return count_ones(~word & (word - np.uint64(1)))
 
 
 def count_ones(word: np.uint64) -> int:
+    """The population count: the number of set bits."""
     return int(word).bit_count()
 
 
 def funnel(high: np.uint64, low: np.uint64, shift: np.uint64) -> np.uint64:
+    """A funnel shift: the low word of `high` and `low` together, shifted right by `shift`."""
     return np.uint64((int(high) << 64 | int(low)) >> int(shift) & int(ALL_BITS))
 
 
@@ -49,34 +51,3 @@ def least_above(times: np.ndarray, start: int, floors: np.ndarray, first: int) -
     """
     raised = np.maximum(times[start : start + TIME_LANES], floors[first : first + TIME_LANES])
     return raised.min(), TIME_LANES - 1 - int(raised[::-1].argmin())
-
-
-@rule
-def nth_one(word: np.uint64, rank: int) -> int:
-    """The position of the bit that has `rank` other ones below it."""
-    position = 0
-    for width in (32, 16, 8, 4, 2, 1):
-        below = count_ones(word >> np.uint64(position) & np.uint64((1 << width) - 1))
-        position, rank = position + width * (below <= rank), rank - below * (below <= rank)
-    return position
-
-
-@rule
-def words_for(num_cells: int) -> int:
-    return (num_cells + LANES - 1) >> 6
-
-
-@rule
-def shifted_word(words: np.ndarray, index: int, shift: np.uint64) -> np.uint64:
-    """The 64 bits that begin `shift` bits into a word."""
-    return funnel(words[index + 1], words[index], shift)
-
-
-@rule
-def joined(low: np.uint32, high: np.uint32) -> np.uint64:
-    return np.uint64(high) << np.uint64(32) | np.uint64(low)
-
-
-@rule
-def halves(word: np.uint64) -> tuple[np.uint32, np.uint32]:
-    return np.uint32(word), np.uint32(word >> np.uint64(32))

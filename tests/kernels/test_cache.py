@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numba
 import numpy as np
 import pytest
+from numba.extending import register_jitable
 
 from seird import RunError
 from seird.kernels import cache, compiler
@@ -45,6 +46,19 @@ RAISING = """
     import numba
     print(numba.njit(lambda size: len(numpy.ones(size)))(8))
 """
+TORN_DOWN = """
+    import gc
+    from seird.kernels import cache, linker
+
+    def successor(value):
+        return value + 1
+
+    cache.load_or_compile(successor, (int,))
+    linked = cache.load_or_compile(successor, (int,))
+    linker._in_use.clear()
+    gc.collect()
+    print(linked.__name__)
+"""
 HELPER = "from seird.kernels.jit import rule\n@rule\ndef factor():\n    return {}"
 
 
@@ -75,6 +89,20 @@ def test_code_from_before_an_edit_is_not_kept_for_after_it(start, write):
     edit = f"open(helper.__file__, 'w').write({HELPER.format(3)!r})\n    print(scaled(10))"
     write(SCRIPT.replace("print(scaled(10))", f"import helper\n    {edit}"), "script.py")
     assert [output(start()), output(start())] == ["compiled 20", "compiled 30"]
+
+
+def test_a_rule_or_a_constant_from_any_folder_is_never_stale(start, write):
+    write("from disease.rules import factor", "helper.py")
+    rule = "from tables.rates import RATE\n" + HELPER
+    for rate, formula, expected in [
+        (2, "RATE", "compiled 20"),
+        (3, "RATE", "compiled 30"),
+        (3, "RATE + 1", "compiled 40"),
+        ("6 // 2", "RATE + 1", "40"),
+    ]:
+        write(f"RATE = {rate}", "tables/rates.py")
+        write(rule.format(formula), "disease/rules.py")
+        assert output(start()) == expected
 
 
 def successor(value):
@@ -142,6 +170,20 @@ def test_closures_of_one_function_are_kept_apart(compilations):
     assert (adding(1)(1), adding(2)(1)) == (2, 3)
 
 
+@register_jitable
+def registered(value):
+    return value + 1
+
+
+def with_registered(value):
+    return registered(value)
+
+
+def test_a_kernel_without_a_fingerprint_is_not_cached(compilations):
+    assert kernel(with_registered)(1) == kernel(with_registered)(1) == 2
+    assert len(compilations) == 2
+
+
 class Pair(NamedTuple):
     values: np.ndarray
     factor: float
@@ -168,6 +210,13 @@ def test_each_form_of_the_arguments_has_its_own_code(compilations):
 def test_cached_code_needs_no_numba_until_it_raises_an_error(start, write):
     write(RAISING, "script.py")
     assert [output(start()), output(start())] == ["True negative 8", "False negative 8"]
+
+
+def test_a_linked_kernel_can_be_freed_after_the_linker(write, tmp_path):
+    """Python frees them in any order as it exits. Its debug allocator overwrites what is freed."""
+    env = os.environ | {"PYTHONMALLOC": "debug", "NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    printed = subprocess.check_output([sys.executable, write(TORN_DOWN, "script.py")], env=env)
+    assert printed.split() == [b"script.successor"]
 
 
 def test_a_default_run_imports_no_numba_once_it_is_cached():

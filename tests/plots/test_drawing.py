@@ -12,7 +12,7 @@ import pytest
 
 import seird
 import seird_plots
-from seird_plots.processes import FORKS, Reserve
+from seird_plots.processes import ProcessPool
 from tests.plots.looking import frames, picture
 
 STILLS = [
@@ -88,7 +88,7 @@ def test_failures_and_crashes_spare_the_other_plots(run, tmp_path, capfd):
     assert capfd.readouterr() == ("", "")
 
 
-def test_a_reserve_serves_several_requests_but_none_after_a_users_file(run, tmp_path):
+def test_a_pool_serves_several_requests_but_none_after_a_users_file(run, tmp_path):
     def note(_, out_path):
         Path(out_path).write_text(str(os.getpid()), encoding="utf-8")
 
@@ -98,9 +98,9 @@ def test_a_reserve_serves_several_requests_but_none_after_a_users_file(run, tmp_
         return int(file.read_text(encoding="utf-8"))
 
     (tmp_path / "mine.yml").write_text("densities: true", encoding="utf-8")
-    with Reserve() as reserve:
-        reserve.fill(1)
-        assert reserve.idle[0].pid == (first := process_of("a")) == process_of("b")
+    with ProcessPool() as pool:
+        pool.fill(1)
+        assert pool.idle[0].pid == (first := process_of("a")) == process_of("b")
         seird_plots.check(tmp_path / "mine.yml", "SEIRD")
         last = process_of("c")
     assert first != last
@@ -158,35 +158,7 @@ def test_the_processes_fit_a_containers_limits(
     assert all(note.endswith("''") for note in notes)
 
 
-@pytest.mark.skipif(not FORKS, reason="no forks on this system")
-def test_forks_draw_and_end_like_the_process_that_made_them(simulate, tmp_path):
-    run = simulate()
-
-    def note(dm, *, out_path):
-        Path(out_path).write_text(str(os.getpid()), encoding="utf-8")
-
-    def crash(dm, *, out_path):
-        os._exit(3)
-
-    def draw_with(function):
-        config = {"it": {"plot_func": function, "creator": "pyplot"}}
-        (file,) = seird_plots.plot(run.path, plots_cfg=config, out=tmp_path, workers=1).drawn["it"]
-        return psutil.Process(int(file.read_text(encoding="utf-8")))
-
-    with Reserve() as reserve:
-        reserve.fill(3)
-        first, second, third = (draw_with(note) for _ in range(3))
-        assert second.parent() == third.parent() == first != second != third
-        assert draw_with(note) == first
-        with pytest.raises(seird_plots.PlotError, match=r"the drawing process died$"):
-            draw_with(crash)
-        assert draw_with(note) == third
-    _, alive = psutil.wait_procs([first, second, third], timeout=1)
-    assert all(process.status() == psutil.STATUS_ZOMBIE for process in alive)
-
-
-@pytest.mark.skipif(not FORKS, reason="no forks on this system")
-def test_a_fork_is_stopped_even_in_a_call_that_never_lets_go(simulate, tmp_path):
+def test_a_process_is_stopped_even_in_a_call_that_never_lets_go(simulate, tmp_path):
     def endless(dm, *, out_path):
         (tmp_path / "begun").touch()
         sum(range(10**11))
@@ -201,8 +173,8 @@ def test_a_fork_is_stopped_even_in_a_call_that_never_lets_go(simulate, tmp_path)
             raise KeyboardInterrupt
 
     config = {each.__name__: {"plot_func": each, "creator": "pyplot"} for each in (brief, endless)}
-    with Reserve() as reserve, pytest.raises(KeyboardInterrupt):
-        reserve.fill(2)
+    with ProcessPool() as pool, pytest.raises(KeyboardInterrupt):
+        pool.fill(2)
         seird_plots.plot(simulate().path, plots_cfg=config, workers=2, progress=interrupt)
 
 
