@@ -17,6 +17,7 @@ from seird.models.outcomes import TOTAL_INFECTIONS, Outcome
 from seird.storage.folder import POSTERIOR_FILE, SENSITIVITY_FILE, Manifest
 from seird.storage.reader import DataFile
 from seird.storage.stored_run import StoredRun, discover, save_run
+from seird.storage.widening import all_dims
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -192,10 +193,11 @@ class Run:
         if name in self._shared_datasets:
             yield whole_table(self[name])
             return
+        dims = all_dims(self._source(file, name).piece(name) for file in self._examples())
         for universe in self.universes:
             if universe._file.is_whole():
                 place = as_run(universe.coords, self._stored.manifest)
-                yield from tidy_parts(self._source(universe._file, name), name, place)
+                yield from tidy_parts(self._source(universe._file, name), name, place, dims)
 
     @functools.cached_property
     def outcomes(self) -> dict[str, Outcome]:

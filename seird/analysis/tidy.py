@@ -3,7 +3,7 @@
 import io
 import itertools
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ import xarray as xr
 from seird.storage.folder import Manifest
 from seird.storage.format import dates_of, swept_dim_name
 from seird.storage.reader import DataFile
+from seird.storage.widening import widen
 
 _ROWS_AT_ONCE = 1_000_000
 
@@ -37,14 +38,20 @@ def _with_dates(columns: dict[str, Any], start_date: str | None) -> dict[str, An
     return dated
 
 
-def tidy_parts(file: DataFile, name: str, place: Mapping[str, Any]) -> Iterator[pd.DataFrame]:
-    """One universe's rows of a dataset or a table of events, in parts of bounded size."""
+def tidy_parts(
+    file: DataFile, name: str, place: Mapping[str, Any], dims: Sequence[str]
+) -> Iterator[pd.DataFrame]:
+    """One universe's rows of a dataset or a table of events, in parts of bounded size.
+
+    A dataset gets a column for each of `dims`, which are those that it has in any universe.
+    """
     piece = file.piece(name)
     if piece is None:
         if name in file.table_names():
             start_date = file.root_attrs.get("start_date")
             yield _with_place(_with_dates(file.table(name), start_date), place)
         return
+    file, piece = widen(name, file, piece, dims)
     (first, labels), *others = piece.coords.items()
     step = max(1, _ROWS_AT_ONCE // max(1, math.prod(len(values) for _, values in others)))
     for start in range(0, len(labels) or 1, step):

@@ -13,9 +13,12 @@ from xarray.core import indexing
 from seird.errors import ConfigError, notice
 from seird.storage.format import dates_of, swept_dim_name
 from seird.storage.reader import DataFile, Piece
+from seird.storage.widening import all_dims, widen
 
 # Small, and mostly wanted whole: reading them while the file is open halves the time.
 _READ_AT_ONCE = ("densities", "counts", "indicators", "outcomes", "interventions")
+# Scenarios differ in these by design.
+_OF_MEASURES = ("interventions", "regional_interventions", "doses_by_campaign")
 
 
 def _union(coordinates: list[np.ndarray]) -> np.ndarray:
@@ -159,12 +162,16 @@ def stack(
     pieces = _pieces(name, files)
     if not any(pieces):
         return None
-    array = _Stack(name, files, pieces, tuple(map(len, sweep.values())))
     lacking = sum(
         bool(file and not piece and file.is_whole())
         for file, piece in zip(files, pieces, strict=True)
     )
-    if name != "interventions":  # Scenarios differ in them by design.
+    files, dims = list(files), all_dims(pieces)
+    for at, (file, piece) in enumerate(zip(files, pieces, strict=True)):
+        if file and piece:
+            files[at], pieces[at] = widen(name, file, piece, dims)
+    array = _Stack(name, files, pieces, tuple(map(len, sweep.values())))
+    if name not in _OF_MEASURES:
         if array.ragged:
             notice(f"The runs differ in {' and '.join(array.ragged)}: `{name}` is padded with NaN")
         if lacking:
