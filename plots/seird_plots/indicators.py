@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 USUAL = ("new_infections", "contagious", "Rt", "total_deaths", "hospital")
 WEEK = 7
 FEWEST_CASES = 3  # With fewer contagious people, Rt is noise that would dwarf the rest.
+FEWEST_EVENTS = 5  # In a week. Shares of fewer are noise.
 
 
 def worth_showing(indicators: "xr.DataArray") -> list[str]:
@@ -35,10 +36,38 @@ def curve(indicators: "xr.DataArray", name: str) -> "xr.DataArray":
         return own.copy(data=own.values / spans)
     contagious = one("contagious").values
     rt = own.copy(data=_weekly_mean(time, own.values, spans, contagious))
-    if SEED not in rt.dims:
-        return rt
-    # The few runs that last longest do not speak for all.
-    return rt.where(2 * rt.count(SEED) >= one("contagious").count(SEED))
+    return _where_most_have_it(rt, one("contagious"))
+
+
+def flows_and_shares(totals: "xr.DataArray", dim: str) -> tuple["xr.DataArray", "xr.DataArray"]:
+    """Running totals as events per step, and as shares along `dim` of the week up to each time.
+
+    A week around the time would show a share before its first event. There is a gap where the week
+    has too few events to tell.
+    """
+    totals = totals.astype(float).transpose(..., "time")
+    time, written = totals["time"].values, totals.notnull().values
+    before = np.fmax.accumulate(totals.values, axis=-1)
+    events = np.where(written, np.diff(before, prepend=np.nan, axis=-1), np.nan)
+    first = np.searchsorted(time, time - WEEK, side="right")
+    sums = _sums(np.nan_to_num(events), first, np.arange(len(time)) + 1)
+    weekly = totals.copy(data=sums).where(~np.isnan(events))
+    whole = weekly.sum(dim, min_count=1)
+    shares = _where_most_have_it(weekly / whole.where(whole >= FEWEST_EVENTS), weekly)
+    return totals.copy(data=events / _spans(time, written)), shares
+
+
+def _where_most_have_it(values: "xr.DataArray", written: "xr.DataArray") -> "xr.DataArray":
+    """The few runs that last longest do not speak for all."""
+    if SEED not in values.dims:
+        return values
+    return values.where(2 * values.count(SEED) >= written.count(SEED))
+
+
+def _sums(values: np.ndarray, first: np.ndarray, last: np.ndarray) -> np.ndarray:
+    """Along the last axis, the sum from each of `first` up to before each of `last`."""
+    totals = np.insert(values.cumsum(axis=-1), 0, 0, axis=-1)
+    return totals[..., last] - totals[..., first]
 
 
 def _spans(time: np.ndarray, written: np.ndarray) -> np.ndarray:
@@ -56,8 +85,7 @@ def _weekly_mean(
     known = np.isfinite(rt * spans)
 
     def weekly(values: np.ndarray) -> np.ndarray:
-        totals = np.insert(np.where(known, values, 0).cumsum(axis=-1), 0, 0, axis=-1)
-        return totals[..., last] - totals[..., first]
+        return _sums(np.where(known, values, 0), first, last)
 
     cases = weekly(contagious * spans)
     enough = known & (cases >= FEWEST_CASES * weekly(spans))

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from seird import Run
+    from seird.analysis.run import UniverseRun
 
 SEED = "seed"
 
@@ -11,6 +12,22 @@ SEED = "seed"
 def replicate_dim(run: "Run") -> str:
     """The dimension that plots pool: seeds, or draws. In their arrays it is always `SEED`."""
     return "draw" if run.priors else SEED
+
+
+def samples(run: "Run") -> list["UniverseRun"]:
+    """The first universe with each value of each swept dimension. Seeds share their config."""
+    found, seen = run.universes[:1], set[tuple[str, object]]()
+    for universe in run.universes:
+        values = {pair for pair in universe.coords.items() if pair[0] != replicate_dim(run)}
+        if seen and values - seen:
+            found.append(universe)
+        seen |= values
+    return found
+
+
+def has_attr(run: "Run", name: str) -> bool:
+    """Whether some universe has an attribute, which a scenario may have brought in."""
+    return any(universe.attrs.get(name) for universe in samples(run))
 
 
 def has_data(run: "Run") -> bool:

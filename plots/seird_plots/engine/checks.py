@@ -23,7 +23,7 @@ _GENERAL_KEYS = {
     *("universes", "needs_attrs", "expected_multiverse_ndim", "style", "helpers", "animation"),
     *("use_dag", "select", "select_and_combine", "transform", "compute_only", "dag_options"),
     *("dag_object_cache", "dag_visualization", "invocation_options", "plot_func_kwargs"),
-    *("needs_indicators", "needs"),
+    *("needs_indicators", "needs_datasets", "needs"),
 }
 _REFUSED_KEYS = {
     "out_dir": "Choose the folder with -o",

@@ -26,7 +26,7 @@ from seird_plots.engine.look import take_look
 from seird_plots.engine.tree import NotWritten, Tree
 from seird_plots.messages import Job, Request, Verdict
 from seird_plots.movies.writer import Movie
-from seird_plots.runs import has_data
+from seird_plots.runs import has_attr, has_data, samples
 
 
 class Plotter:
@@ -72,7 +72,7 @@ class Plotter:
             run, name = self.run, as_file_name(job.name)
             if reason := _why_unfit(run, settings):
                 return Verdict(skipped=reason)
-            for key in ("needs", "needs_attrs", "needs_indicators"):
+            for key in ("needs", "needs_attrs", "needs_datasets", "needs_indicators"):
                 settings.pop(key, None)
             if settings["creator"] == "universe":
                 settings["universes"] = "all"  # The tree holds just the one.
@@ -118,7 +118,10 @@ def _why_unfit(run: Run, settings: dict[str, Any]) -> str | None:
     for name in settings.get("needs") or ():
         if name not in _features(run):
             return f"the run has no {name}"
-    lacking = [name for name in settings.get("needs_attrs") or () if not run.attrs.get(name)]
+    for name in settings.get("needs_datasets") or ():
+        if not any(name in universe for universe in samples(run)):
+            return f"the run has no `{name}`"
+    lacking = [name for name in settings.get("needs_attrs") or () if not has_attr(run, name)]
     return f"the model has no `{lacking[0]}`" if lacking else None
 
 

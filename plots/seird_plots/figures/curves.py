@@ -32,6 +32,8 @@ def curves(
     sharey: bool = True,
     stacked: bool = False,
     band: float = 0.9,
+    max_panels: int = panels.MAX_PANELS,
+    note: str = "",
 ) -> None:
     """Draw a curve for each `hue`, in a panel for each point of the other dimensions but `seed`."""
     values = data["data"]
@@ -44,7 +46,7 @@ def curves(
         values = values.isel({hue: ~values[hue].isin(np.ravel(hide)).values})
     others = [dim for dim in values.dims if dim not in (x, hue, SEED) or dim == col]
     pooled = SEED in values.dims and SEED not in (x, hue, col)
-    values, dropped = panels.thin_out(values, others)
+    values, dropped = panels.thin_out(values, others, max_panels)
     values = values.compute()
 
     names = values[hue].values.tolist() if hue else [None]
@@ -77,6 +79,7 @@ def curves(
         describe_spread(values, 0 if stacked else band) if pooled else "",
         fewer_curves,
         dropped,
+        note,
     )
 
 

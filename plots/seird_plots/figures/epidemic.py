@@ -73,7 +73,7 @@ def epidemic(
     unit = "day" if start_date(hlpr.run) else unit
     words = {"unit": unit, "week": "a week" if unit == "day" else f"7 {unit}s"}
 
-    points = _points(values, others)
+    points = panels.points_of(values, others)
     axes = iter(_arrange(hlpr, len(names), len(points), col_wrap, panel_size))
     for name in names:
         whole, row = curve(values, name), list(itertools.islice(axes, len(points)))
@@ -104,11 +104,6 @@ def _choose(values: xr.DataArray, show: Sequence[str] | None) -> list[str]:
     if not names:
         raise SkipPlot("the model names no `outcomes`")
     return names
-
-
-def _points(values: xr.DataArray, dims: Sequence[Hashable]) -> list[dict[Hashable, int]]:
-    positions = itertools.product(*(range(values.sizes[dim]) for dim in dims))
-    return [dict(zip(dims, point, strict=True)) for point in positions]
 
 
 def _label(hlpr: Any, dim: Hashable, value: Any, labels: Labels, width: int) -> str:

@@ -16,11 +16,13 @@ from seird_plots.wording import short
 LEGEND_ROWS = 20
 
 
-def literal(value: Any, width: int = 36, among: Iterable[Any] = ()) -> str:
+def literal(value: Any, width: int = 36, among: Iterable[Any] = (), lines: int = 4) -> str:
     """A user's name or number, wrapped, and escaped so that matplotlib sees no formula in it."""
     text = short(float(value) if isinstance(value, np.floating) else value, among)
-    lines = textwrap.wrap(text, width, max_lines=4, placeholder=" …")
-    return "\n".join(lines).replace("$", r"\$")
+    wrapped = textwrap.wrap(text, width)
+    if wrapped[lines:]:  # `textwrap` would drop the whole of a long word.
+        wrapped[lines - 1 :] = [f"{' '.join(wrapped[lines - 1 :])[: width - 1].rstrip()}…"]
+    return "\n".join(wrapped).replace("$", r"\$")
 
 
 def outcome_label(run: Run, name: str) -> str:
@@ -45,11 +47,19 @@ def legend(
         below = "lower" in options["loc"]
         options["loc"] = "upper center" if below else "center left"
         options["bbox_to_anchor"] = (0.5, 0) if below else (1, 0.5)
-    # Older matplotlib drops labels that start with an underscore, so they are set afterwards.
-    drawn = figure.legend(handles, ["-"] * len(handles), **options)
+    return set_labels(figure.legend(handles, ["-"] * len(handles), **options), labels)
+
+
+def set_labels(drawn: Legend, labels: Sequence[str]) -> Legend:
+    """Label a legend afterwards, as older matplotlib drops labels that start with `_`."""
     for text, label in zip(drawn.get_texts(), labels, strict=True):
         text.set_text(label)
     return drawn
+
+
+def as_percent(share: float, _position: Any = None) -> str:
+    """The label of a tick at a share."""
+    return f"{100 * share:.10g}%"
 
 
 def legend_below(figure: Figure, handles: Sequence[Artist], labels: Sequence[str]) -> Legend:

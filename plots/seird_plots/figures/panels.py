@@ -13,10 +13,11 @@ from matplotlib.axes import Axes
 
 from seird import ConfigError, Run
 from seird_plots.figures.labels import literal
-from seird_plots.runs import replicate_dim
+from seird_plots.runs import replicate_dim, samples
 
 MAX_PANELS = 25
 PANEL_INCHES = (2.9, 2.1)
+SMALL_INCHES = (1.9, 1.25)  # Where a plot asks for more panels than usual.
 LETTERS_PER_INCH = 11
 
 
@@ -51,16 +52,20 @@ def thin_out(
     return thinned, f"Shown: {note}" if fewer else ""
 
 
-def make_axes(hlpr: Any, rows: int, columns: int, **options: Any) -> np.ndarray:
+def points_of(data: xr.DataArray, dims: Sequence[Hashable]) -> list[dict[Hashable, int]]:
+    """Each combination of positions along some dimensions, for `isel`."""
+    positions = itertools.product(*(range(data.sizes[dim]) for dim in dims))
+    return [dict(zip(dims, point, strict=True)) for point in positions]
+
+
+def make_axes(
+    hlpr: Any, rows: int, columns: int, inches: Sequence[float] = PANEL_INCHES, **options: Any
+) -> np.ndarray:
     """Give the helper a figure of that many panels, sized to hold them, and return its axes."""
     if "figsize" not in hlpr.base_cfg.get("setup_figure", {}):
         width, height = matplotlib.rcParams["figure.figsize"]
         options.setdefault(
-            "figsize",
-            (
-                max(width, columns * PANEL_INCHES[0] + 1.6),
-                max(height, rows * PANEL_INCHES[1] + 0.9),
-            ),
+            "figsize", (max(width, columns * inches[0] + 1.6), max(height, rows * inches[1] + 0.9))
         )
     hlpr.setup_figure(nrows=rows, ncols=columns, **options)
     return hlpr.axes.T
@@ -81,12 +86,12 @@ def facets(
     columns = data.sizes[across] if across else 1
     if col_wrap or columns > 6 or (columns == count and count > 3):
         columns = min(count, col_wrap or math.ceil(math.sqrt(count)))
-    axes = make_axes(hlpr, math.ceil(count / columns), columns, sharex=True, sharey=sharey).ravel()
+    rows, inches = math.ceil(count / columns), SMALL_INCHES if count > MAX_PANELS else PANEL_INCHES
+    axes = make_axes(hlpr, rows, columns, inches, sharex=True, sharey=sharey).ravel()
 
     panels = []
-    points = itertools.product(*(range(data.sizes[dim]) for dim in dims))
-    for ax, point in zip(axes, points, strict=False):
-        part = data.isel(dict(zip(dims, point, strict=True)))
+    for ax, point in zip(axes, points_of(data, dims), strict=False):
+        part = data.isel(point)
         if dims:
             ax.set_title(caption(hlpr, part, dims), fontsize="small")
         panels.append((ax, part))
@@ -111,9 +116,9 @@ def caption(hlpr: Any, part: xr.DataArray, dims: Sequence[Hashable]) -> str:
     return "\n".join(lines)
 
 
-def first_universe(run: Run) -> tuple[Run, str]:
-    """The first universe of a sweep, and a note on which it is unless only the seeds differ."""
-    universe = run.universes[0]
+def first_universe(run: Run, having: str = "densities") -> tuple[Run, str]:
+    """The first universe with a dataset, and a note on which it is unless only the seeds differ."""
+    universe = next((each for each in samples(run) if having in each), run.universes[0])
     point = [
         f"{literal(dim)} = {literal(value)}"
         for dim, value in universe.coords.items()

@@ -13,7 +13,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from seird import ConfigError
-from seird_plots.figures.labels import literal
+from seird_plots.figures.labels import literal, set_labels
 
 # With the level for no value, this fits a byte and leaves a GIF colours for its lettering.
 MAX_LEVELS = 160
@@ -56,8 +56,7 @@ class Scale:
         if self.names:
             keys = [Patch(facecolor=color, edgecolor="0.4", linewidth=0.4) for color in self.colors]
             key = ax.legend(keys, ["-"] * len(keys), title=label, **_BESIDE)
-            for text, name in zip(key.get_texts(), self.names, strict=True):
-                text.set_text(literal(name, 18))
+            set_labels(key, [literal(name, 18) for name in self.names])
             return
         width, height = np.ptp(ax.get_xlim()), np.ptp(ax.get_ylim())
         unit = max(width, 0.9 * height) / width

@@ -15,12 +15,17 @@ from matplotlib.patches import Patch
 
 from seird import Run
 from seird_plots.figures.labels import literal
+from seird_plots.figures.measures import LOCAL, Coords, Measures
 from seird_plots.runs import replicate_dim
 
 # With more interventions than shades in a panel, they share one strip along its top.
 SHADES = ("#2f7fd0", "#e0a800", "#404040")
 COMMON = "0.35"
-DARKER = " (darker: in more runs)"
+DARKER = {
+    "runs": " (darker: in more runs)",
+    "regions": " (darker: in more regions)",
+    "both": " (darker: in more regions and runs)",
+}
 OPACITY = 0.18
 STRIP_HEIGHT = 0.025
 MAX_STRIPS = 8
@@ -30,7 +35,6 @@ MAX_LINES = 6
 CHECKPOINT: dict[str, Any] = {"color": "0.35", "linestyle": ":", "linewidth": 0.9}
 TICK: dict[str, Any] = {"color": "0.35", "linewidth": 0.5}
 
-Coords = Mapping[str, Any]
 Key = dict[str, Artist]
 
 
@@ -46,15 +50,17 @@ def mark_time(run: Run, panels: Mapping[Axes, Coords], hue: Hue | None = None) -
     key: Key = {}
     in_force: dict[Axes, xr.DataArray] = {}
     checkpoints: Key = {}
+    measures = Measures(run, panels.values())
     for ax, coords in panels.items():
         shown = {dim: np.atleast_1d(coords[dim]).tolist() for dim in run.dims if dim in coords}
         examples = _one_for_each_point(run, shown)
         if any("interventions" in each for each in examples):
-            in_force[ax] = _ever(run["interventions"].sel(shown).compute())
+            in_force[ax] = _ever(measures.in_force(shown, coords))
         times = {time for each in examples for time in np.ravel(each.attrs.get("checkpoints", []))}
         checkpoints |= _mark(ax, sorted(times))
 
     names = list(dict.fromkeys(name for each in in_force.values() for name in _names(each)))
+    most = max((float(_count(own).max()) for own in in_force.values() if own.size), default=1)
     for ax, own in in_force.items():
         if not own.size:
             continue
@@ -63,10 +69,14 @@ def mark_time(run: Run, panels: Mapping[Axes, Coords], hue: Hue | None = None) -
         elif len(names) <= len(SHADES):
             key |= _shades(ax, own, dict(zip(names, SHADES, strict=False)))
         else:
-            key |= _one_strip(ax, own, len(names))
-    # A shade that is even in one panel and not in another needs one entry.
-    shades = not (hue and hue.dim in run.dims)
-    return {k: v for k, v in key.items() if not (shades and k + DARKER in key)} | checkpoints
+            key |= _one_strip(ax, own, len(names), most)
+    return {k: v for k, v in key.items() if not _has_graded_twin(key, k)} | checkpoints
+
+
+def _has_graded_twin(key: Mapping[str, Any], label: str) -> bool:
+    """A shade that is even in one panel and not in another needs one entry."""
+    twins = (key[label + ending] for ending in DARKER.values() if label + ending in key)
+    return any(twin.get_facecolor() == key[label].get_facecolor() for twin in twins)
 
 
 def _ever(in_force: xr.DataArray) -> xr.DataArray:
@@ -87,10 +97,26 @@ def _stand_in(in_force: xr.DataArray) -> list[str]:
 
 
 def _label(in_force: xr.DataArray, names: Sequence[str] = ()) -> str:
-    names = names or _names(in_force)
+    names = names or [
+        f"{name} in some regions" if _is_confined(in_force.sel(intervention=name)) else name
+        for name in _names(in_force)
+    ]
     text = ", ".join(names) if len(names) <= MAX_NAMES else f"{len(names):,} interventions"
-    share = _share(in_force.max("intervention"))
-    return literal(text + DARKER if ((share > 0) & (share < 1)).any() else text, 60)
+    strongest = in_force.max("intervention")
+    if _is_graded(strongest):
+        text += DARKER["regions" if strongest.size == strongest.sizes["step"] else "both"]
+    elif _is_graded(_share(strongest)):
+        text += DARKER["runs"]
+    return literal(text, 80)
+
+
+def _is_graded(shares: xr.DataArray) -> bool:
+    return bool(((shares.values > 0) & (shares.values < 1)).any())
+
+
+def _is_confined(in_force: xr.DataArray) -> bool:
+    """Whether its shade would pass for one of all regions, which it is not."""
+    return LOCAL in in_force.coords and bool(in_force[LOCAL].any()) and not _is_graded(in_force)
 
 
 def _share(in_force: xr.DataArray) -> xr.DataArray:
@@ -108,9 +134,13 @@ def _shades(ax: Axes, in_force: xr.DataArray, colors: dict[str, str]) -> Key:
     return key
 
 
-def _one_strip(ax: Axes, in_force: xr.DataArray, total: int) -> Key:
-    count = _share(in_force.sum("intervention"))
-    _shade(ax, count / count.max(), "0.3", 0.8, (1 - STRIP_HEIGHT, 1))
+def _count(in_force: xr.DataArray) -> xr.DataArray:
+    """At each step, how many are in force on average."""
+    return _share(in_force.sum("intervention"))
+
+
+def _one_strip(ax: Axes, in_force: xr.DataArray, total: int, most: float) -> Key:
+    _shade(ax, _count(in_force) / most, "0.3", 0.8, (1 - STRIP_HEIGHT, 1))
     ax.set_ymargin(0.05 + 1.3 * STRIP_HEIGHT)
     return {f"{total:,} interventions (darker: more in force)": Patch(color="0.5", linewidth=0)}
 

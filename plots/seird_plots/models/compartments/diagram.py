@@ -1,6 +1,5 @@
 """The declared model as boxes and arrows, in which a mistake shows at a glance."""
 
-import textwrap
 from collections import defaultdict
 from typing import Any
 
@@ -10,9 +9,12 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import FancyArrowPatch, Patch
 
+from seird import Run
 from seird_plots.figures.labels import legend_below, literal
 from seird_plots.figures.panels import first_universe, make_axes
 from seird_plots.models.compartments.arrangement import BENDS, arrange, count_hits, curve
+from seird_plots.models.compartments.values import list_values, show_term, show_weighted
+from seird_plots.runs import samples
 from seird_plots.wording import short
 
 INFECTION, OTHER, VACCINATION = "#b02818", "0.25", "#2f7fd0"
@@ -21,6 +23,7 @@ ROLES = {"contagious": "#f7c9bd", "hospital": "#dcc8e6", "dead": "0.75", "immune
 SPACING = np.array([2.1, -1.5])
 BOX_REACH, LABEL_REACH = (0.55, 0.35), (0.7, 0.2)
 STUB = np.array([0.25, 0.75])
+TRAIT_GAP, HEADING_HEIGHT = 1.8, 0.7
 LARGEST_FIGURE = 24
 
 # By source, target and colour, the rates. None is the outside.
@@ -32,27 +35,25 @@ def diagram(*, data: Any, hlpr: Any) -> None:
     """Draw the flow diagram. Each arrow has its rate per person and step, as in the config."""
     universe, which = first_universe(hlpr.run)
     config = universe.config
-    names = [str(name) for name in config["compartments"]]
-    arrows = _list_arrows(config, _vaccinates(hlpr.run.config))
-    links = [(source, target) for source, target, _ in arrows if source and target]
-    centres = {name: SPACING * place for name, place in arrange(names, links).items()}
-
+    arrows = _list_arrows(config, _list_campaigns(hlpr.run))
     ax = make_axes(hlpr, 1, 1).item()
     ax.set(aspect="equal")
     ax.axis("off")
+    centres, headings = _place_boxes(config, arrows)
     roles = _find_roles(config)
-    boxes = {name: _draw_box(ax, name, centres[name], config, roles) for name in names}
+    boxes = {name: _draw_box(ax, name, centre, config, roles) for name, centre in centres.items()}
+    for trait, (x, y) in headings.items():
+        ax.text(
+            x, y, f"{literal(trait)}: in any compartment of the living", fontsize=9, color=OTHER
+        )
     drawn = np.array([*centres.values(), *_draw_arrows(ax, arrows, centres, boxes)])
     low, high = drawn.min(axis=0) - (0.7, 0.45), drawn.max(axis=0) + np.array((0.7, 0.45))
     ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]))
 
     width, height = np.minimum(high - low, LARGEST_FIGURE)
-    values = (f"{name} = {_show(value)}" for name, value in config["parameters"].items())
-    # Lines break between the parameters.
-    note = ",  ".join(value.replace(" ", "\xa0") if len(value) < 60 else value for value in values)
-    lines = textwrap.wrap(note, int(14 * max(width, 6)))
+    lines = list_values(config, int(14 * max(width, 6)))
     ax.set_title("\n".join(lines).replace("$", r"\$"), fontsize=9)
-    hlpr.fig.set_size_inches(max(width, 6), height + 0.17 * len(lines) + 0.6)
+    hlpr.fig.set_size_inches(max(width, 6), height + 0.17 * len(lines) + 0.7)
     hlpr.headline(which, _explain_factor(config))
     key: dict[str, Any] = {
         role: Patch(color=ROLES[role]) for role in ROLES if role in roles.values()
@@ -69,41 +70,60 @@ def _listed(names: Any) -> list[str]:
     ]
 
 
-def _show(value: Any) -> str:
-    if isinstance(value, dict):
-        return " | ".join(f"{short(v)} from age {age}" for age, v in value["by_age"].items())
-    return short(value)
-
-
-def _show_term(value: Any) -> str:
-    return "(by age)" if isinstance(value, dict) else short(value)
-
-
 def _explain_factor(config: dict[str, Any]) -> str:
     if config.get("R0") is not None:
         return f"Infection is scaled to R0 = {short(config['R0'])}"
     return "Infection is scaled by `R0_factor`" if config.get("R0_factor") is not None else ""
 
 
-def _vaccinates(config: dict[str, Any]) -> bool:
-    """Whether the config vaccinates in any scenario."""
-    entries = config.get("interventions") or []
-    entries = entries.values() if isinstance(entries, dict) else entries
-    return any(isinstance(entry, dict) and entry.get("vaccinate") for entry in entries) or any(
-        _vaccinates(scenario or {}) for scenario in (config.get("scenarios") or {}).values()
-    )
+def _list_campaigns(run: Run) -> list[dict[str, Any]]:
+    """The blocks `vaccinate` of all scenarios."""
+    entries = (entry for each in samples(run) for entry in each.config.get("interventions") or ())
+    return [entry["vaccinate"] for entry in entries if entry.get("vaccinate")]
 
 
-def _list_arrows(config: dict[str, Any], vaccinates: bool) -> Arrows:
+def _place_boxes(
+    config: dict[str, Any], arrows: Arrows
+) -> tuple[dict[str, np.ndarray], dict[str, np.ndarray]]:
+    """The centres of the compartments, and below them of each trait's values, with its heading.
+
+    A trait whose values nobody changes has no boxes.
+    """
+    centres: dict[str, np.ndarray] = {}
+    headings = {}
+    for trait, given in {"": config["compartments"], **config.get("traits", {})}.items():
+        names = _listed(given)
+        links = [(source, target) for source, target, _ in arrows if source in names and target]
+        if trait and not links:
+            continue
+        own = {name: SPACING * place for name, place in arrange(names, links).items()}
+        shift = np.zeros(2)
+        if trait:
+            top = min(y for _, y in centres.values()) - TRAIT_GAP
+            shift[1] = top - max(y for _, y in own.values())
+            headings[trait] = np.array([-BOX_REACH[0], top + HEADING_HEIGHT])
+        centres |= {name: centre + shift for name, centre in own.items()}
+    return centres, headings
+
+
+def _list_arrows(config: dict[str, Any], campaigns: list[dict[str, Any]]) -> Arrows:
     arrows: Arrows = defaultdict(list)
     for transition in config["transitions"]:
-        text, by = literal(_show_term(transition["rate"]), 20), transition.get("by")
+        text, by = literal(show_term(transition["rate"]), 20), transition.get("by")
         if by:
-            parts = (name if w == 1 else f"{_show_term(w)} × {name}" for name, w in by.items())
+            parts = (show_weighted(name, weight) for name, weight in by.items())
             text += "\n" + literal(f"by {', '.join(parts)}", 20)
         (target,) = _listed(transition.get("to")) or (None,)
         for source in _listed(transition.get("from")) or (None,):
             arrows[source, target, INFECTION if by else OTHER].append(text)
+    known = set(_listed(config["compartments"])).union(
+        *map(_listed, config.get("traits", {}).values())
+    )
+    for campaign in campaigns:
+        for source in _listed(campaign.get("from")):
+            if {source, str(campaign["to"])} <= known:  # Another scenario may have other names.
+                arrows[source, str(campaign["to"]), VACCINATION] = ["vaccinate"]
+    vaccinates = any("to" not in campaign for campaign in campaigns)
     entered = any(target == str(config["immune"]) for _, target, _ in arrows)
     if config["immune"] is not None and (vaccinates or not entered):
         arrows[str(config["compartments"][0]), str(config["immune"]), VACCINATION] = ["vaccinate"]

@@ -1,4 +1,4 @@
-"""The key to the graph of cities."""
+"""The key to a map's sizes of circles and widths of routes."""
 
 from typing import Any
 
@@ -7,27 +7,11 @@ from matplotlib.axes import Axes
 from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
 
-KINDS = ["susceptible", "infected", "recovered"]
-ROUTE_COLOR = "0.62"
+from seird_plots.places.routes import ROUTE_COLOR
 
 
-def draw_key(
-    ax: Axes, palette: np.ndarray, most: float, largest: float, flow: float, widest: float
-) -> None:
-    """Draw a triangle that mixes the three kinds' colours, above samples of size and width."""
-    ax.set_axis_off()
-    triangle = ax.inset_axes((0.1, 0.66, 0.8, 0.28), aspect="equal")
-    triangle.set_axis_off()
-    corners = np.array([[0, 0], [0.5, np.sqrt(0.75)], [1, 0]])
-    x, y = np.meshgrid(np.linspace(0, 1, 100), np.linspace(0, 1, 100))
-    shares = np.stack([1 - x - y / 2, y, x - y / 2], axis=-1)
-    mixed = (shares @ palette).clip(0, 1)
-    image = triangle.imshow(mixed, origin="lower", extent=(0, 1, 0, corners[1, 1]))
-    (outline,) = triangle.fill(*corners.T, fill=False, edgecolor="0.2", lw=0.6, clip_on=False)
-    image.set_clip_path(outline)
-    for kind, (at, height) in zip(KINDS, corners, strict=True):
-        side, gap = ("bottom", 0.04) if height else ("top", -0.04)
-        triangle.text(at, height + gap, kind, ha="center", va=side, fontsize="small")
+def draw_samples(ax: Axes, most: float, largest: float, flow: float, widest: float) -> None:
+    """Draw samples for a map whose `largest` circle has `most` people, and for its routes."""
 
     def add(title: str, samples: dict[float, Line2D], top: float, spacing: float) -> None:
         labels = [f"{value:,.0f}" if value >= 1 else f"{value:g}" for value in samples]

@@ -1,0 +1,1 @@
+"""Maps and heat maps of places, be they cities or regions."""
