@@ -5,6 +5,7 @@ unit: step            # With a `start_date` it is a day.
 whole: all people     # What densities are shares of.
 
 # By dotted key. `settings.*: contact in “*”` stands for each key of that block.
+# With several stars, the names fill those of the words in turn.
 parameters:
   transmissibility: transmission
   R0: R0

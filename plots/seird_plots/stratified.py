@@ -1,12 +1,13 @@
 """Values that differ by age, by region or by a trait, as a stored config has them."""
 
-from collections.abc import Iterator
 from typing import Any
 
 from seird_plots.wording import listed
 
 DEFAULT = "default"
 _PREFIX = "by_"
+
+Path = tuple[tuple[str, Any], ...]  # Such as (("region", "North"), ("age", "65")).
 
 
 def split(value: Any) -> tuple[str, dict[Any, Any]] | None:
@@ -18,28 +19,14 @@ def split(value: Any) -> tuple[str, dict[Any, Any]] | None:
     return None
 
 
-def plain_values(value: Any) -> Iterator[Any]:
-    """All the numbers and formulas within a value."""
-    if strata := split(value):
-        for part in strata[1].values():
-            yield from plain_values(part)
-    else:
-        yield value
+def parts_of(value: Any, above: Path = ()) -> list[tuple[Path, Any]]:
+    """All the numbers and formulas within a value, each with the strata for which it holds."""
+    if not (strata := split(value)):
+        return [(above, value)]
+    by, parts = strata
+    return [each for name, part in parts.items() for each in parts_of(part, (*above, (by, name)))]
 
 
 def by_what(value: Any) -> str:
     """All that a value differs by, as in `by vaccine and age`."""
-
-    def names(value: Any) -> Iterator[str]:
-        if strata := split(value):
-            yield strata[0]
-            for part in strata[1].values():
-                yield from names(part)
-
-    return f"by {listed(list(dict.fromkeys(names(value))))}"
-
-
-def is_brief(value: Any, most: int) -> bool:
-    """Whether a value differs by one thing only, and has few enough parts to list them."""
-    strata = split(value)
-    return bool(strata and len(strata[1]) <= most and not any(map(split, strata[1].values())))
+    return f"by {listed([*dict.fromkeys(by for path, _ in parts_of(value) for by, _ in path)])}"

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
 
 # Not the locale's: all other words are English too.
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+MOST_NAMES = 4
 
 
 def short(value: Any, among: Iterable[Any] = ()) -> str:
@@ -78,6 +79,14 @@ def counted(number: float, one: str, many: str = "") -> str:
 def listed(parts: Sequence[str], last: str = "and") -> str:
     """Parts joined as `a, b and c`."""
     return f"{', '.join(parts[:-1])} {last} {parts[-1]}" if parts[1:] else "".join(parts)
+
+
+def some_names(names: Sequence[Any], quoted: bool = True) -> str:
+    """Names as a list, of many only the first: `“a”, “b”, “c” and 44 more`."""
+    texts = [f"“{name}”" if quoted else str(name) for name in names]
+    if len(texts) > MOST_NAMES + 1:
+        texts[MOST_NAMES:] = [f"{len(texts) - MOST_NAMES:,} more"]
+    return listed(texts)
 
 
 def between(low: str, high: str) -> str:

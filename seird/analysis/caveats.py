@@ -113,6 +113,13 @@ class Caveats:
                 found.setdefault(f"“{name}”{where}", []).append(counts)
         return {name: DoseCounts(*np.mean(rows, axis=0)) for name, rows in found.items()}
 
+    @property
+    def doses_given(self) -> list[str]:
+        """A sentence for each campaign, below a line that says so if they are means."""
+        lines = [counts.statement(name) for name, counts in self.doses.items()]
+        are_means = lines and len(self._run.universes) > max(len(self._labels), 1)
+        return ["On average over the runs:", *lines] if are_means else lines
+
     @functools.cached_property
     def wasted_doses(self) -> str:
         """Sentences on campaigns that gave far fewer doses than they could, or to few at risk."""

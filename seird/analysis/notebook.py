@@ -21,11 +21,20 @@ def _outcomes(run: "Run") -> str:
 def as_html(run: "Run") -> str:
     """A run's facts, notices and outcomes as a piece of HTML."""
     sweep = " × ".join(f"{name} ({len(values):,})" for name, values in run.dims.items())
+    first, attrs = run.universes[0], run.attrs
     facts = {
         "Model": run.model,
-        "Steps": run.universes[0].config.get("num_steps"),
+        "Steps": first.config.get("num_steps"),
         "From": run.attrs.get("start_date"),
+        "Regions": f"{attrs['num_regions']:,}" if "num_regions" in attrs else None,
+        "Variants": ", ".join(map(str, first.config["variants"]))
+        if "num_variants" in attrs
+        else None,
+        "Traits": ", ".join(attrs["traits"]) if "num_traits" in attrs else None,
         "Runs": sweep,
+        "Doses": " ".join(
+            [*run.caveats.doses_given[:_MOST_ROWS], run.caveats.wasted_doses]
+        ).strip(),
         "Datasets": ", ".join(run.keys()),
         "Stored": run.path or "in memory",
     }

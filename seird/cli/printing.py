@@ -88,15 +88,8 @@ def results(
 
 def doses(run: "Run") -> list[str]:
     """The doses that each campaign gave, and what is amiss with them."""
-    if not (campaigns := run.caveats.doses):
-        return []
-    lines = [counts.statement(name) for name, counts in campaigns.items()]
-    if len(run.universes) > max(len(run.scenario_labels), 1):
-        lines.insert(0, "On average over the runs:")
-    return [
-        *lines,
-        *(text for name, counts in campaigns.items() for text in counts.call_outs(name)),
-    ]
+    amiss = (text for name, counts in run.caveats.doses.items() for text in counts.call_outs(name))
+    return [*run.caveats.doses_given, *amiss]
 
 
 def comparison(run: "Run", with_notices: bool = True) -> list[str]:

@@ -3,6 +3,8 @@
 They lie below the live view and the plots, so that both can read them.
 """
 
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -22,6 +24,25 @@ class Legend:
     kinds: dict[str, str]
     colors: dict[str, str]
     cycles: dict[str, list[str]]
+
+    def entry_for(self, key: Sequence[str]) -> str | None:
+        """The entry of `parameters` for the parts of a key: its own, or else one with stars."""
+        if (dotted := ".".join(key)) in self.parameters:
+            return dotted
+        for entry in self.parameters:
+            parts = entry.split(".")
+            if len(parts) == len(key) and all(
+                a in ("*", b) for a, b in zip(parts, key, strict=True)
+            ):
+                return entry
+        return None
+
+    def words_for(self, key: Sequence[str]) -> str:
+        """What the parameter with these parts of a key is called. Empty if it has no words."""
+        if (entry := self.entry_for(key)) is None:
+            return ""
+        names = (name for part, name in zip(entry.split("."), key, strict=False) if part == "*")
+        return re.sub(r"\*", lambda star: next(names, star[0]), self.parameters[entry])
 
 
 def read_sections(model: str | None) -> dict[str, Any]:

@@ -2,6 +2,7 @@
 # are in the model's legend.
 
 chance: null          # A key of the config which, if false, leaves no randomness in a run.
+declared: false       # Whether the config declares the disease, with variants, traits and regions.
 
 # The keys of an intervention, where they are swept. "of “campaign”" follows.
 intervention_keys:
@@ -15,12 +16,22 @@ intervention_keys:
   expose: the number of cases
   expose.people: the number of cases
   expose.per_step: the rate of cases
+  expose.variant: the variant
+  expose.into: the infection
   vaccinate.per_step: the pace
   vaccinate.up_to: the coverage
   vaccinate.efficacy: the efficacy
+  vaccinate.from: the recipients
+  vaccinate.to: the result
+  vaccinate.stock: the stock
+  in: the regions
 
 # A sentence for each block that acts when it is `enabled`. Its keys fill the braces.
 blocks: {}
 
 # A picture is left out unless one of these counters has counted anything.
 pictures_need: {}
+
+# Default plots that get a section, in this order, each with a `caption`. One that the run's folder
+# lacks is drawn for the report, if it `needs` an attribute and the run has that.
+featured: {}

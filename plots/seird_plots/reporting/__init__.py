@@ -93,6 +93,8 @@ def _render(run: "Run", source: Path, untitled: str) -> bytes:
         "scenario_notices": on_scenarios,
         "scope": scope.describe(results),
         "interventions": interventions.describe(results) if holds else [],
+        "doses": scope.doses(results) if holds else [],
+        "featured": results.words.featured,
         "comparison": comparison,
         "summary": tables.summary(results) if holds else None,
         "definitions": list(run.attrs.get("outcome_definitions", ())),

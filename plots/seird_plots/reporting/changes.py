@@ -1,17 +1,22 @@
 """How a parameter changes, in words: to a value, by a factor, or along a curve."""
 
-from collections.abc import Iterator
+import functools
+from collections.abc import Callable, Iterator
 from pathlib import PurePath
 from typing import Any
 
-from seird_plots.reporting.glossary import Glossary, Term, value_in_words
-from seird_plots.wording import listed, short
+from seird_plots.reporting.glossary import Glossary, Term, stratum_in_words, value_in_words
+from seird_plots.stratified import by_what, parts_of, split
+from seird_plots.wording import between, listed, short
 
 MAX_TIMES = 4
+MAX_PARTS = 5
 
 
 def state_in_words(what: Term, value: Any) -> str:
     """What completes "… is" for a value that a parameter is set to."""
+    if split(value):
+        return _by_strata(value, functools.partial(state_in_words, what))
     if isinstance(value, bool):
         return f"switched {'on' if value else 'off'}"
     return (
@@ -21,6 +26,8 @@ def state_in_words(what: Term, value: Any) -> str:
 
 def factor_in_words(factor: Any) -> str:
     """What completes "… is" for a factor: `40% lower`, `3 times as high`."""
+    if split(factor):
+        return _by_strata(factor, factor_in_words)
     if not isinstance(factor, int | float):
         return "scaled"
     if factor in (0, 1):
@@ -28,6 +35,17 @@ def factor_in_words(factor: Any) -> str:
     if factor >= 2:
         return f"{short(float(factor))} times as high"
     return f"{short(100.0 * abs(factor - 1))}% {'lower' if factor < 1 else 'higher'}"
+
+
+def _by_strata(value: Any, in_words: Callable[[Any], str]) -> str:
+    """A value by age, region or trait: each of a few parts, or the range of many."""
+    if len(parts := parts_of(value)) <= MAX_PARTS:
+        whom = [" ".join(stratum_in_words(*stratum) for stratum in path) for path, _ in parts]
+        return listed([f"{in_words(v)} {who}" for (_, v), who in zip(parts, whom, strict=True)])
+    values = [each for _, each in parts]
+    if not all(isinstance(each, int | float) for each in values):
+        return f"set {by_what(value)}"
+    return f"{between(in_words(min(values)), in_words(max(values)))}, {by_what(value)}"
 
 
 def times_in_words(times: list[float], words: Glossary) -> str:
@@ -38,15 +56,15 @@ def times_in_words(times: list[float], words: Glossary) -> str:
     return listed([words.on(times[0]), *map(words.time, times[1:])])
 
 
-def curves_in_words(tree: Any, words: Glossary, above: str = "") -> Iterator[str]:
+def curves_in_words(tree: Any, words: Glossary, above: tuple[str, ...] = ()) -> Iterator[str]:
     """A clause for each curve in the block `varying`, or in a block within it."""
     for name, given in tree.items() if isinstance(tree, dict) else ():
-        what = words.parameter(f"{above}{name}")
+        what = words.parameter(*above, str(name))
         for curve in given if isinstance(given, list) else [given]:
             if isinstance(curve, dict) and (shape := _shape(what, curve, words)):
                 yield f"{what.words} {shape}"
             else:
-                yield from curves_in_words(curve, words, f"{above}{name}.")
+                yield from curves_in_words(curve, words, (*above, str(name)))
 
 
 def _shape(what: Term, curve: dict[str, Any], words: Glossary) -> str:

@@ -32,7 +32,11 @@ def find(results: Results) -> Finding | None:
         return None
     finding = _of_scenarios(results) if len(results.labels) > 1 else None
     finding = finding or _of_totals(results, points)
-    caveats = _under_way(results), results.run.caveats.stayed_small
+    caveats = (
+        _under_way(results),
+        results.run.caveats.stayed_small,
+        results.run.caveats.wasted_doses,
+    )
     return finding._replace(caveat=" ".join(filter(None, caveats)))
 
 

@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import seird
 from seird_plots.models import bundled_paths
+from seird_plots.runs import samples
+from seird_plots.stratified import DEFAULT, split
 from seird_plots.wording import amount, counted, date_of, percent, short, spaced, start_date
 
 if TYPE_CHECKING:
@@ -29,24 +31,46 @@ class Glossary:
         self.start = start_date(run)
         self.unit = "day" if self.start else legend.unit
         self.whole, self.parameters, self.kinds = legend.whole, legend.parameters, legend.kinds
-        self._shares = legend.shares
+        self._legend = legend
+        self.declared: bool = rules["declared"]
+        self.featured: dict[str, dict[str, str]] = rules["featured"]
+        # The names that the config gives to compartments, and to the values of traits.
+        configs = [each.config for each in samples(run)] if self.declared else []
+        self._compartments = {str(name) for each in configs for name in each["compartments"]}
+        traits = (values for each in configs for values in each.get("traits", {}).values())
+        self._values = {str(value) for values in traits for value in values}
         self.chance: str | None = rules["chance"]
         self.intervention_keys: dict[str, str] = rules["intervention_keys"]
         self.blocks: dict[str, str] = rules["blocks"]
         self.pictures_need: dict[str, list[str]] = rules["pictures_need"]
 
-    def parameter(self, key: str) -> Term:
-        """The term for a dotted key: its own, that for any key of its block, or else its name."""
-        if key in self.parameters:
-            return Term(self.parameters[key], key in self._shares)
-        block, _, name = key.rpartition(".")
-        if (of_any := f"{block}.*") in self.parameters:
-            return Term(self.parameters[of_any].replace("*", name), of_any in self._shares)
-        return Term(f"“{spaced(key)}”")
+    def has_words(self, *key: str) -> bool:
+        """Whether the legend has words for the parts of a key."""
+        return self._legend.entry_for(key) is not None
+
+    def parameter(self, *key: str) -> Term:
+        """The term for the parts of a key: the legend's, or else its name.
+
+        The key may lead into a value by age, region or trait.
+        """
+        if entry := self._legend.entry_for(key):
+            return Term(self._legend.words_for(key), entry in self._legend.shares)
+        if key[2:] and (strata := split({key[-2]: {}})):
+            whole = self.parameter(*key[:-2])
+            return whole._replace(words=f"{whole.words} {stratum_in_words(strata[0], key[-1])}")
+        if key[1:] and split({key[-1]: {}}):
+            return self.parameter(*key[:-1])
+        return Term(f"“{spaced('.'.join(key))}”")
 
     def kind(self, name: str) -> str:
         """What completes "2% of all people are …"."""
+        if name in self._values:
+            return f"in the group “{name}”"
         return self.kinds.get(name) or (spaced(name) if name.islower() else f"in “{spaced(name)}”")
+
+    def group(self, name: str) -> str:
+        """What completes "among …"."""
+        return f"those in “{name}”" if name in self._values | self._compartments else name
 
     def time(self, time: float) -> str:
         """A time as a date, or as `step 12`."""
@@ -81,6 +105,13 @@ def _rules(model: str) -> dict[str, Any]:
         for key, value in yaml.safe_load(path.read_text(encoding="utf-8")).items():
             entries[key] = entries.get(key, {}) | value if isinstance(value, dict) else value
     return entries
+
+
+def stratum_in_words(by: str, name: Any) -> str:
+    """For whom a part of a value by age, region or trait holds."""
+    if name == DEFAULT:
+        return "elsewhere" if by == "region" else "for the rest"
+    return f"from age {name}" if by == "age" else f"{'in' if by == 'region' else 'for'} “{name}”"
 
 
 def value_in_words(value: Any, is_share: bool, among: Sequence[Any] = ()) -> str:

@@ -13,9 +13,13 @@ from seird_plots.reporting.changes import (
     state_in_words,
     times_in_words,
 )
+from seird_plots.reporting.declared import names_in_words, variants_in_words
 from seird_plots.reporting.glossary import Glossary
+from seird_plots.reporting.reach import EACH_REGION, reach_in_words
 from seird_plots.reporting.results import Results
-from seird_plots.wording import amount, capital, counted, listed, short, spaced
+from seird_plots.reporting.sweep import Key
+from seird_plots.stratified import split
+from seird_plots.wording import amount, capital, counted, listed, short, some_names, spaced
 
 if TYPE_CHECKING:
     from seird import Run
@@ -52,7 +56,11 @@ def describe(results: Results) -> list[Description]:
         name = getattr(each, "coords", {}).get("scenario")
         given = (results.run.config.get("scenarios") or {}).get(name) or {}
         by_scenario.setdefault(name, []).append(_clauses_of(each, given, results))
-    told = {name: _joined(variants) for name, variants in by_scenario.items() if variants}
+    told = {
+        name: [*_joined(variants), *reach_in_words(results, name)]
+        for name, variants in by_scenario.items()
+        if variants
+    }
     common = [text for text in next(iter(told.values())) if all(text in t for t in told.values())]
     own = [
         Description(
@@ -119,14 +127,17 @@ def _sentences(
     universe: "Run", config: dict[str, Any], scenario: dict[str, Any], words: Glossary
 ) -> Iterator[str]:
     own = {key: value for key, value in scenario.items() if key not in _TOLD_ELSEWHERE}
-    yield from _parameter_values(_as_in(config, own), words, skipped=tuple(words.blocks))
+    if words.declared and (config.get("variants") or "variants" in own):
+        yield variants_in_words([*config["variants"]])
+    yield from _parameter_values(_as_in(config, own), config, words, skipped=tuple(words.blocks))
     for key, template in words.blocks.items():
         if isinstance(block := config.get(key), dict) and block.get("enabled"):
             times = block.get("at_times", [0])
             if times := [time for time in times if time < config["num_steps"]]:
                 yield template.format_map(block | {"at_times": times_in_words(times, words)})
     if "interventions" in universe:  # Else a model may have a parameter of that name.
-        yield from (_intervention(entry, words) for entry in config.get("interventions") or ())
+        for entry in config.get("interventions") or ():
+            yield _intervention(entry, config, words)
     yield from curves_in_words(config.get("varying"), words)
     if checkpoints := np.ravel(universe.attrs.get("checkpoints", [])).tolist():
         yield f"parameters change {times_in_words(checkpoints, words)}"
@@ -136,32 +147,37 @@ def _as_in(config: Any, given: Any) -> Any:
     """The keys that a scenario gives, with the values that ran."""
     if not isinstance(given, dict) or not isinstance(config, dict):
         return config
-    return {key: _as_in(config[key], value) for key, value in given.items() if key in config}
+    ran = {str(key): value for key, value in config.items()}
+    return {key: _as_in(ran[str(key)], value) for key, value in given.items() if str(key) in ran}
 
 
-def _leaves(tree: dict[str, Any], words: Glossary, above: str = "") -> Iterator[tuple[str, Any]]:
-    """Each dotted key with its value. A block that has words, where its keys have none, is one."""
+def _leaves(tree: dict[str, Any], words: Glossary, above: Key = ()) -> Iterator[tuple[Key, Any]]:
+    """Each key with its value. A block that has words, where its keys have none, is one."""
     for name, value in tree.items():
-        key = f"{above}{name}"
-        inner = list(_leaves(value, words, f"{key}.")) if isinstance(value, dict) else []
-        if key in words.parameters:
-            inner = [leaf for leaf in inner if leaf[0] in words.parameters]
+        key = (*above, str(name))
+        is_block = isinstance(value, dict) and not split(value)
+        inner = list(_leaves(value, words, key)) if is_block else []
+        if words.has_words(*key):
+            inner = [leaf for leaf in inner if words.has_words(*leaf[0])]
         yield from inner or [(key, value)]
 
 
 def _parameter_values(
-    tree: dict[str, Any], words: Glossary, skipped: tuple[str, ...] = ()
+    tree: dict[str, Any], config: dict[str, Any], words: Glossary, skipped: tuple[str, ...] = ()
 ) -> Iterator[str]:
+    if words.declared:
+        clauses, tree = names_in_words(tree, config)
+        yield from clauses
     for key, value in _leaves({k: v for k, v in tree.items() if k not in skipped}, words):
-        what = words.parameter(key)
-        state = factor_in_words(value) if key == "transmissibility" else state_in_words(what, value)
+        what, is_factor = words.parameter(*key), key == ("transmissibility",)
+        state = factor_in_words(value) if is_factor else state_in_words(what, value)
         yield f"{what.words} is {state}"
 
 
-def _intervention(entry: dict[str, Any], words: Glossary) -> str:
-    effects = list(_parameter_values(entry.get("set") or {}, words))
+def _intervention(entry: dict[str, Any], config: dict[str, Any], words: Glossary) -> str:
+    effects = list(_parameter_values(entry.get("set") or {}, config, words))
     for key, factor in _leaves(entry.get("scale") or {}, words):
-        effects.append(f"{words.parameter(key).words} is {factor_in_words(factor)}")
+        effects.append(f"{words.parameter(*key).words} is {factor_in_words(factor)}")
     lasting = bool(effects) or "vaccinate" in entry
     if (exposure := entry.get("expose")) is not None:
         effects.append(_exposure(exposure, words))
@@ -180,7 +196,16 @@ def _intervention(entry: dict[str, Any], words: Glossary) -> str:
     elif end is not None:
         timing += f", until {_threshold(end, words) if isinstance(end, dict) else words.time(end)}"
     name = f"“{entry['name']}”: " if entry.get("name") else ""
-    return f"{name}{timing}, {listed(effects)}"
+    return f"{name}{_where(entry)}{timing}, {listed(effects)}"
+
+
+def _where(entry: dict[str, Any]) -> str:
+    """The opening on the regions. Several share their thresholds, cases and doses."""
+    if not (regions := entry.get("in")):
+        return ""
+    if regions == EACH_REGION:
+        return "in each region by itself, "
+    return f"in {some_names(regions)}{' together' if regions[1:] else ''}, "
 
 
 def _threshold(threshold: dict[str, Any], words: Glossary) -> str:
@@ -198,8 +223,8 @@ def _threshold(threshold: dict[str, Any], words: Glossary) -> str:
     return f"{level} of {words.whole} are {listed(kinds, 'or')}"
 
 
-def _among(block: dict[str, Any], order: str = "") -> str:
-    groups = [str(group) for group in block.get("among") or ()]
+def _among(block: dict[str, Any], words: Glossary, order: str = "") -> str:
+    groups = [words.group(str(group)) for group in block.get("among") or ()]
     if groups in (["oldest first"], ["youngest first"]):
         return f", the {groups[0]}"
     return f" among {listed(groups)}{order if len(groups) > 1 else ''}" if groups else ""
@@ -211,7 +236,10 @@ def _exposure(block: dict[str, Any], words: Glossary) -> str:
     else:
         who = counted(block["people"], "person", "people")
     verb = "is" if block.get("per_step", block.get("people")) == 1 else "are"
-    return f"{who}{_among(block)} {verb} infected from outside"
+    text = f"{who}{_among(block, words)} {verb} infected from outside"
+    if "variant" in block:
+        text += f" with the variant “{block['variant']}”"
+    return f"{text}, which leads to “{block['into']}”" if "into" in block else text
 
 
 def _vaccination(block: dict[str, Any], words: Glossary) -> str:
@@ -220,9 +248,15 @@ def _vaccination(block: dict[str, Any], words: Glossary) -> str:
         who = f"as many people as {PurePath(pace['file']).name} lists"
     else:
         who = f"{pace} of the people" if isinstance(pace, str) else f"{amount(pace)} people"
-    text = f"{who} are vaccinated each {words.unit}{_among(block, ', in this order')}"
+    text = f"{who} are vaccinated each {words.unit}"
+    if "to" in block:
+        sources = listed([f"“{name}”" for name in block["from"]], "or")
+        text += f", from {sources} to “{block['to']}”"
+    text += _among(block, words, ", in this order")
     if (coverage := block.get("up_to", 1)) < 1:
         text += f", up to {short(100.0 * coverage)}%"
     if (efficacy := block.get("efficacy", 1)) < 1:
         text += f", with a vaccine that protects {short(100.0 * efficacy)}% of them"
+    if "stock" in block:
+        text += f", while a stock of {counted(block['stock'], 'dose')} lasts"
     return text

@@ -17,6 +17,7 @@ from seird_plots.indicators import worth_showing
 from seird_plots.processes import in_reserve
 from seird_plots.reporting.results import Results
 from seird_plots.reporting.study import CAPTIONS
+from seird_plots.runs import has_attr
 from seird_plots.wording import spaced
 
 _MEDIA_TYPES = {
@@ -119,7 +120,18 @@ def collect(results: Results, source: Path) -> tuple[list[Embedded], list[str]]:
     found, unusable = _find(source / "plots")
     patterns = ["epidemic", *CAPTIONS, *_saying_nothing(results)]  # The charts show the first.
     telling = [each for each in found if not any(fnmatchcase(each.name, p) for p in patterns)]
-    return telling, _shortened(unusable)
+    return telling + _draw_featured(results, source, found), _shortened(unusable)
+
+
+def _draw_featured(results: Results, source: Path, found: list[Embedded]) -> list[Embedded]:
+    """Draw those of the model's featured plots that apply, and that the run's folder lacks."""
+    there = {each.name for each in found}
+    config = {
+        name: {"based_on": name, "style": {"savefig.dpi": 150}}
+        for name, rule in results.words.featured.items()
+        if name not in there and "needs" in rule and has_attr(results.run, rule["needs"])
+    }
+    return _draw(source, config, str) if config else []
 
 
 def _saying_nothing(results: Results) -> list[str]:

@@ -8,15 +8,23 @@ from seird_plots.reporting.results import Results
 from seird_plots.wording import amount, between, counted, listed
 
 MOST_DESCRIBED = 24  # An R0 may take a simulation to find.
+MOST_CAMPAIGNS = 24
 
 
 def describe(results: Results) -> str:
     """The paragraph under the heading `What was simulated`."""
     few = len(results.examples) <= MOST_DESCRIBED
-    facts = [each.describe() for each in results.examples[: None if few else 1]]
+    described = results.examples[: None if few else 1]
+    facts = [each.describe() for each in described]
     sentences = [
         f"{_who(results, facts)} {_how_long(results)}.",
-        "" if results.drawn else _r0(facts, few),
+        ""
+        if results.drawn
+        else _r0(
+            facts,
+            few,
+            has_variants=any(each.attrs.get("num_variants", 0) > 1 for each in described),
+        ),
         _how_often(results),
     ]
     return " ".join(filter(None, sentences))
@@ -49,10 +57,11 @@ def _how_long(results: Results) -> str:
     return f"for {span}{dates}"
 
 
-def _r0(facts: list[dict[str, Any]], of_all: bool) -> str:
+def _r0(facts: list[dict[str, Any]], of_all: bool, has_variants: bool) -> str:
     """The sentence on R0. It has one decimal, or two near 1, as 1.04 is not 1."""
     r0 = _extent([each["R0"] for each in facts], lambda r: f"{r:.{2 if 0.9 < r < 1.1 else 1}f}")
     which = "" if of_all else " in the first run"
+    which = f" for the first variant{which}" if has_variants else which
     meaning = "the number of people that one case infects while nobody is immune"
     return f"R0, {meaning}, is {r0}{which}." if r0 else ""
 
@@ -84,3 +93,10 @@ def _how_often(results: Results) -> str:
     if finished < planned:
         sentences.append(f"So far, only {finished:,} of {planned:,} runs are done.")
     return " ".join(sentences)
+
+
+def doses(results: Results) -> list[str]:
+    """A sentence on the doses that each campaign gave."""
+    lines = results.run.caveats.doses_given
+    more = len(lines) - MOST_CAMPAIGNS
+    return lines if more <= 0 else [*lines[:MOST_CAMPAIGNS], f"And {more:,} more."]

@@ -40,13 +40,13 @@ def _key_in_words(key: Key, words: Glossary) -> Term:
             term = _key_in_words(tuple(inner), words)
             return Term(f"{term.words} in “{scenario}”", term.is_share)
         case ("interventions", name, "set", *inner) if inner:
-            term = words.parameter(".".join(inner))
+            term = words.parameter(*inner)
             return Term(f"{term.words} under “{name}”", term.is_share)
         case ("interventions", name, "scale", *inner) if inner:
-            return Term(f"the factor on {words.parameter('.'.join(inner)).words} under “{name}”")
+            return Term(f"the factor on {words.parameter(*inner).words} under “{name}”")
         case ("interventions", name, *inner) if inner:
             own = ".".join(inner)
             return Term(f"{words.intervention_keys.get(own, spaced(own))} of “{name}”")
         case ("varying", *inner, last) if inner:
-            return Term(f"“{last}” of the curve for {words.parameter('.'.join(inner)).words}")
-    return words.parameter(".".join(key))
+            return Term(f"“{last}” of the curve for {words.parameter(*inner).words}")
+    return words.parameter(*key)

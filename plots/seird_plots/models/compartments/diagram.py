@@ -102,7 +102,7 @@ def _place_boxes(
             top = min(y for _, y in centres.values()) - TRAIT_GAP
             shift[1] = top - max(y for _, y in own.values())
             headings[trait] = np.array([-BOX_REACH[0], top + HEADING_HEIGHT])
-        centres |= {name: centre + shift for name, centre in own.items()}
+        centres |= {name: own[name] + shift for name in names}
     return centres, headings
 
 

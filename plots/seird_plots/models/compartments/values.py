@@ -3,7 +3,7 @@
 import textwrap
 from typing import Any
 
-from seird_plots.stratified import DEFAULT, by_what, is_brief, plain_values, split
+from seird_plots.stratified import DEFAULT, by_what, parts_of, split
 from seird_plots.wording import between, short
 
 MAX_PARTS = 10
@@ -43,10 +43,10 @@ def _assignments(parameters: dict[str, Any]) -> list[str]:
 def _show(value: Any) -> str:
     if not (strata := split(value)):
         return short(value)
-    if not is_brief(value, MAX_PARTS):
-        numbers = list(plain_values(value))
-        return f"{between(short(min(numbers)), short(max(numbers)))} {by_what(value)}"
+    numbers = [number for _, number in parts_of(value)]
     by, parts = strata
+    if len(numbers) > MAX_PARTS or any(map(split, parts.values())):
+        return f"{between(short(min(numbers)), short(max(numbers)))} {by_what(value)}"
     word = {"age": "from age", "region": "in"}.get(by, "if")
     return " | ".join(
         f"{short(part)} {'otherwise' if name == DEFAULT else f'{word} {name}'}"
