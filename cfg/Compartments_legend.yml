@@ -27,5 +27,6 @@ shares:
   variants.*.escape.*: the immune escape of the variant “*” after “*”
 
 live:
-  first: [transmissibility, commuting, settings, variants, parameters]
+  first: [transmissibility, commuting, variants.*.transmissibility, variants.*.escape*, settings,
+          parameters]
   named_by: {settings: setting}

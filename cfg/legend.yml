@@ -25,7 +25,8 @@ cycles:
 
 # What the live view cannot tell from a model's schema and layout.
 live:
-  first: [transmissibility]  # The sliders that come first. A block stands for the keys in it.
+  first: [transmissibility]  # The sliders that come first. A block stands for the keys in it,
+                      # and a star for anything.
   hidden: []          # Keys that get no slider.
   if_given: []        # Keys that get one only if they are not null.
   named_by: {}        # Blocks that take a factor for each value of a coordinate.

@@ -6,8 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from seird.config.interventions import Intervention
-from seird.config.run_keys import RunKeys, unnamed
+from seird.config.run_keys import RunKeys
 from seird.config.tree import Tree, lookup
 from seird.config.validation import validate
 from seird.models.capabilities import GivesNotices
@@ -18,8 +17,10 @@ from seird.plan.regimes import check_regimes
 from seird.plan.settings import Settings
 from seird.runner.interactive import SteeredUniverse
 from seird.runner.universe import Universe
-from seird.viewer.edits import Edits
+from seird.viewer.buttons import Way
+from seird.viewer.edits import Edits, Press
 from seird.viewer.knobs import Knob, value_at
+from seird.viewer.measures import Measure, list_measures
 
 MAX_POINTS = 1024
 
@@ -76,6 +77,7 @@ class Experiment:
         self.edits, self.history = Edits(), History(self._populations())
         self.people = settings.indicators.levels(self.twin.tally())["people"].item()
         self.shortfall: dict[str, Any] | None = None  # Of the cases that were last brought in.
+        self.in_force: list[Measure] = []
         self._remarks: dict[Knob, str] = {}  # What the model says of the knobs that were turned.
         self._before: dict[Knob, Any] = {}  # The value that a knob had before its latest point.
 
@@ -92,10 +94,14 @@ class Experiment:
 
     def step(self) -> None:
         """Take one step in both universes."""
+        presses = self.edits.presses.items()
+        cases = [n for press, n in presses if (press.time, press.action) == (self.time, "expose")]
+        doses = {at: ledger.given.copy() for at, ledger in self.universe.ledgers.items()}
         self.universe.step()
         self.twin.step()
-        if asked := self.edits.presses.get((self.time - 1, "expose")):
-            came = self.universe.last_exposed  # The presses come last among the interventions.
+        self.in_force = list_measures(self.universe, len(self._unedited.run.interventions), doses)
+        if cases:  # The presses come last among the interventions.
+            asked, came = cases[-1], self.universe.last_exposed
             short = came is not None and came < asked - 0.5
             self.shortfall = {"time": self.time, "asked": asked, "came": came} if short else None
         self.history.note(self._populations())
@@ -132,9 +138,11 @@ class Experiment:
             edits = edits.with_point(knob, self.time, values[knob] if differs else None)
         self._adopt(edits, self._unedited)
 
-    def press(self, action: str, amount: float) -> None:
+    def press(self, action: str, amount: float, way: Way, region: str | None) -> None:
         """Bring in cases or give doses in the next step."""
-        self._adopt(self.edits.with_press(self.time, action, amount), self._unedited)
+        self._adopt(
+            self.edits.with_press(Press(self.time, action, way, region), amount), self._unedited
+        )
 
     def prolong(self, steps: int) -> None:
         """Let the run go on for so many more steps."""
@@ -152,21 +160,10 @@ class Experiment:
         self.universe.follow(settings.run)
         self.edits, self._unedited, self.settings = edits, unedited, settings
 
-    @property
-    def in_force(self) -> dict[str, Intervention]:
-        """Of the config's own interventions, those that acted in the last step and last on."""
-        run, since = self._unedited.run, self.universe.schedule.since
-        entries = (pair for pair in enumerate(run.interventions) if pair[0] in since)
-        return {entry.name or unnamed(at): entry for at, entry in entries if not entry.acts_once}
-
     def note_on(self, knob: Knob) -> str:
         """Why a knob may not do what it seems to, by the model or the config's interventions."""
         notes = [self._remarks[knob]] if knob in self._remarks else []
-        for name, entry in self.in_force.items():
-            if lookup(entry.set, knob.key) is not None:
-                notes.append(f"“{name}” puts a value of its own in its place.")
-            if isinstance(factor := lookup(entry.scale, knob.key), float):
-                notes.append(f"“{name}” multiplies it by {factor:g}.")
+        notes += [note for measure in self.in_force for note in measure.notes_on(knob.key)]
         if lookup(self._unedited.run.varying, knob.key):
             notes.append("The config has a curve for it too.")
         return " ".join(notes)

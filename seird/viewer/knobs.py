@@ -9,7 +9,8 @@ import pydantic
 from pydantic.fields import FieldInfo
 
 from seird.config.curves import nested_at
-from seird.config.tree import Tree
+from seird.config.tree import Tree, leaves
+from seird.disease.stratified import AGE, REGION, Stratified
 from seird.errors import Key, ParameterError, dotted
 from seird.models.capabilities import GivesNotices
 from seird.models.parameters import Parameters, Regimes
@@ -20,6 +21,7 @@ from seird.plan.settings import Settings
 from seird.viewer.legend import Hints
 
 HEADROOM = 3  # A slider without a bound goes to about this many times its first value.
+MAX_PARTS = 20  # Of a value by region or trait, if each is to have a slider.
 Form = Literal["switch", "whole", "number", "factor"]
 _FORMS: dict[type, Form] = {bool: "switch", int: "whole", float: "number"}
 
@@ -43,7 +45,9 @@ class Knob(NamedTuple):
 
 def _entries(block: Any) -> Iterator[tuple[str, Any, FieldInfo | None]]:
     """Each key of a block as a config names it, with its value and its field in the schema."""
-    if isinstance(block, pydantic.BaseModel):
+    if isinstance(block, Stratified):
+        yield block.key, block.values, None
+    elif isinstance(block, pydantic.BaseModel):
         for name, field in type(block).model_fields.items():
             yield field.alias or name, getattr(block, name), field
     elif isinstance(block, dict):
@@ -105,19 +109,34 @@ def _span(params: Parameters, key: Key, value: float, field: FieldInfo | None) -
     return max([-reach if value < 0 else 0, *lows]), min([max(reach, value), *highs])
 
 
-def _knobs_in(block: Any, above: Key, params: Parameters, hints: Hints) -> Iterator[Knob]:
+def _knobs_in(
+    block: Any, above: Key, params: Parameters, hints: Hints, curved: set[Key]
+) -> Iterator[Knob]:
+    """`curved` are the keys under `varying`. A knob's curve cannot lie above or below one."""
     for name, value, field in _entries(block):
         key, description = (*above, name), (field and field.description) or ""
         unused = value is None and dotted(key) in hints.if_given
         if unused or dotted(key) in hints.hidden or not _may_change(params, nested_at(key, 0)):
             continue
+        inner, parts = (key, None) if key in curved else _parts_of(key, value)
+        # What matters of a value by a trait is how its parts compare, as the vaccinated's risk.
+        by_trait = isinstance(value, Stratified) and value.by != REGION and parts
         if form := _FORMS.get(type(value)):
-            low, high = (0, 1) if form == "switch" else _span(params, key, value, field)
-            yield Knob(key, form, low, high, description)
-        elif _takes_factor(params, key):
+            if not any(each != key and each[: len(key)] == key for each in curved):
+                low, high = (0, 1) if form == "switch" else _span(params, key, value, field)
+                yield Knob(key, form, low, high, description)
+        elif not by_trait and _takes_factor(params, key):
             yield Knob(key, "factor", 0, HEADROOM, description)
         else:
-            yield from _knobs_in(value, key, params, hints)
+            yield from _knobs_in(parts, inner, params, hints, curved)
+
+
+def _parts_of(key: Key, value: Any) -> tuple[Key, Any]:
+    """The block of parts that can be set one by one, with its key. Values by age are set whole."""
+    if not isinstance(value, Stratified):
+        return key, value
+    settable = value.by != AGE and len(value.values) <= MAX_PARTS
+    return (*key, value.key), value.values if settable else None
 
 
 def _model_knows(settings: Settings, key: Key) -> bool:
@@ -151,7 +170,8 @@ def find_knobs(settings: Settings, layout: Layout, hints: Hints) -> list[Knob]:
     """A knob for each parameter that may change during a run, unless the hints hide it."""
     if "varying" not in run_keys_of(settings.model):  # No config could say what was done.
         return []
-    knobs = {knob.key: knob for knob in _knobs_in(settings.params, (), settings.params, hints)}
+    params, curved = settings.params, {key for key, _ in leaves(settings.run.varying or {})}
+    knobs = {knob.key: knob for knob in _knobs_in(params, (), params, hints, curved)}
     for block, dimension in hints.named_by.items():
         for key in ((block, str(name)) for name in layout.coords.get(dimension, ())):
             if key not in knobs and _model_knows(settings, key):

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from seird.config.legend import Legend, read_sections
+from seird.disease.stratified import is_stratified
 from seird.models.registry import ModelType
 
 
@@ -32,7 +33,9 @@ def colors_of(legend: Legend, kinds: Sequence[str]) -> list[str]:
     return [legend.colors.get(kind, cycle[at]) for at, kind in enumerate(kinds)]
 
 
-def slider_title(legend: Legend, key: str) -> str:
+def slider_title(legend: Legend, *key: str) -> str:
     """The title of a parameter's slider. Empty if there is nothing to say but the key."""
-    words = legend.parameters.get(key, "").removeprefix("the ")
+    if key[2:] and is_stratified({key[-2]: {}}) and (whole := slider_title(legend, *key[:-2])):
+        return f"{whole}, {key[-2].replace('_', ' ', 1)}: {key[-1]}"
+    words = legend.words_for(key).removeprefix("the ")
     return words[:1].upper() + words[1:]

@@ -1,5 +1,6 @@
 """The picture beside the curves: a grid, a graph, a map, bars or dots, as the layout allows."""
 
+import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -126,12 +127,17 @@ def _positions(layout: Layout, groups: _Groups) -> np.ndarray:
     return points / (max(points.real.max(), points.imag.max()) or 1)
 
 
+def _explain_pies(settings: Settings) -> str:
+    glow = ", and glow the share contagious" if settings.vocabulary.outcomes.prevalence else ""
+    return f"Area is population{glow}."
+
+
 def _map(layout: Layout, settings: Settings) -> Picture | None:
     """A pie for each group, if their field names constants with their `positions` or `routes`."""
     groups = _by_group(layout)
     if not groups or not {"positions", "routes"} & groups.field.attrs.keys():
         return None
-    scenery = _dots(_positions(layout, groups), 0, "A circle's area is its population.")
+    scenery = _dots(_positions(layout, groups), 0, _explain_pies(settings))
     scenery |= {"painter": "map", "names": [*map(str, layout.coords[groups.dim])], "routes": []}
     if "routes" in groups.field.attrs:
         rates = layout.constants[groups.field.attrs["routes"]].values
@@ -155,6 +161,18 @@ def _bars(layout: Layout, settings: Settings) -> Picture | None:
     return Picture({"painter": "bars", "names": names, "caption": caption}, groups.read)
 
 
+def _pies_in_rows(layout: Layout, settings: Settings) -> Picture | None:
+    """For regions that have no positions, and are too many for bars."""
+    if not (groups := _by_group(layout)) or len(settings.regions) <= MAX_BARS:
+        return None
+    count = len(settings.regions)
+    rows, columns = np.divmod(np.arange(count), width := math.ceil(math.sqrt(1.4 * count)))
+    points = (columns - (width - 1) / 2 - 1j * (rows - rows[-1] / 2)) * 2 / width
+    caption = f"Not a map: the regions in their order. {_explain_pies(settings)}"
+    scenery = _dots(points, 0, caption) | {"painter": "map", "names": [*settings.regions]}
+    return Picture(scenery | {"routes": []}, groups.read)
+
+
 def _crowd(layout: Layout, settings: Settings) -> Picture:
     count = CROWD_ROWS * CROWD_COLUMNS
     rows, columns = np.divmod(np.arange(count), CROWD_COLUMNS)
@@ -169,6 +187,6 @@ def _crowd(layout: Layout, settings: Settings) -> Picture:
 
 def choose_picture(layout: Layout, settings: Settings) -> Picture:
     """The first picture that a model's layout has the data for, or else a crowd of dots."""
-    pictures = (_grid, _small_graph, _map, _bars, _large_graph)
+    pictures = (_grid, _small_graph, _map, _bars, _pies_in_rows, _large_graph)
     found = (picture(layout, settings) for picture in pictures)
     return next(filter(None, found), None) or _crowd(layout, settings)

@@ -1,16 +1,17 @@
 """What the page is told: once, the people, the colours and the knobs; then each frame."""
 
 import math
+from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from seird.config.legend import legend
-from seird.models.capabilities import Exposable, Protectable
 from seird.plan.request import Request
 from seird.plan.settings import Settings
 from seird.runner.universe import Universe
+from seird.viewer.buttons import list_ways
 from seird.viewer.comments import Comments
 from seird.viewer.experiment import Experiment
 from seird.viewer.knobs import Knob
@@ -26,11 +27,15 @@ FIGURES = {
     "total_deaths": "Deaths so far",
     "doses": "Doses so far",
 }
-ACTIONS = {"expose": Exposable, "vaccinate": Protectable}
 
 
 def _first_few(knobs: list[Knob], hints: Hints, built_in: bool) -> list[Knob]:
-    named = [knob for name in hints.first for knob in knobs if name in (knob.name, knob.key[0])]
+    named = [
+        knob
+        for name in hints.first
+        for knob in knobs
+        if name == knob.key[0] or fnmatchcase(knob.name, name)
+    ]
     return list(dict.fromkeys(named if built_in else named + knobs))[:FIRST_KNOBS]
 
 
@@ -44,7 +49,7 @@ def describe_knobs(
     return [
         {
             "name": knob.name,
-            "title": slider_title(words, knob.name),
+            "title": slider_title(words, *map(str, knob.key)),
             "comment": comments.beside(knob.key) or knob.description,
             "heading": None if knob in first else comments.heading(knob.key),
             "usual": usual[knobs.index(knob)],
@@ -58,6 +63,7 @@ def describe_run(request: Request, settings: Settings, hints: Hints) -> dict[str
     """What the page needs once: the title, the kinds with their colours, and the buttons."""
     model, run, (kinds, _, outcomes) = settings.model, settings.run, settings.vocabulary
     words, census = legend(model.name), settings.census
+    ways = list_ways(settings)
     name = Path(request.source).stem if request.source else model.name
     return {
         "title": run.title or name,
@@ -78,7 +84,9 @@ def describe_run(request: Request, settings: Settings, hints: Hints) -> dict[str
             for kind, color in zip(kinds, colors_of(words, kinds), strict=True)
         ],
         "figures": {key: text for key, text in FIGURES.items() if key in settings.indicators.names},
-        "actions": [action for action, needed in ACTIONS.items() if issubclass(model.cls, needed)],
+        "actions": [*ways],
+        "ways": {action: [way.label for way in each] for action, each in ways.items()},
+        "regions": [*settings.regions],
     }
 
 
@@ -108,5 +116,5 @@ def describe_frame(experiment: Experiment, picture: Picture, knobs: list[Knob]) 
         "people": experiment.people,
         "shortfall": experiment.shortfall,
         "notes": {name: note for name, note in notes.items() if note},
-        "inForce": [*experiment.in_force],
+        "inForce": [measure.name + measure.where for measure in experiment.in_force],
     }

@@ -6,7 +6,7 @@ import functools
 import secrets
 import traceback
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Any, TypeVar
 
 from seird.config.emitter import to_yaml
 from seird.config.schema import read_integer, read_number
@@ -15,6 +15,7 @@ from seird.errors import ConfigError, ParameterError, RunError, describe
 from seird.machine import capacity
 from seird.plan.request import Source
 from seird.viewer import wire
+from seird.viewer.buttons import Way, list_ways
 from seird.viewer.experiment import Experiment
 from seird.viewer.knobs import Knob, find_knobs
 from seird.viewer.legend import hints_for
@@ -26,6 +27,8 @@ from seird.viewer.scene import describe_frame, describe_knobs, describe_run
 
 _EDITS = ("turn", "unturn", "expose", "vaccinate")
 _SEEDS = 10**6  # Short enough to note down.
+
+T = TypeVar("T")
 
 
 def _number(value: Any) -> float:
@@ -40,6 +43,12 @@ def _value_for(knob: Knob, value: Any) -> Any:
     if type(value) is not bool:
         raise ValueError(f"is a switch, and needs `true` or `false`, not {describe(value)}")
     return value
+
+
+def _chosen(choices: Sequence[T], position: Any) -> T:
+    if type(position) is not int or not 0 <= position < len(choices):
+        raise ConfigError(f"{describe(position)} is not among the choices")
+    return choices[position]
 
 
 def _reason(error: ValueError) -> str:
@@ -121,11 +130,11 @@ class Session:
             case "expose":
                 if read_integer(_number(value)) < 1:
                     raise ConfigError("needs one case or more")
-                self.experiment.press("expose", read_integer(value))
+                self._press("expose", read_integer(value), order)
             case "vaccinate":
                 if not 0 < _number(value) <= 100:
                     raise ConfigError("needs more than 0% of the people, and at most 100%")
-                self.experiment.press("vaccinate", _number(value))
+                self._press("vaccinate", _number(value), order)
             case "review":
                 return {"notices": self._review(self.experiment.settings)}
             case "save":
@@ -133,6 +142,13 @@ class Session:
             case _:
                 raise ConfigError("the live view takes no such order")
         return None
+
+    def _press(self, action: str, amount: float, order: dict[str, Any]) -> None:
+        """The page names a way and a region by their positions in the scene's lists."""
+        way = _chosen(list_ways(self._settings).get(action, [Way()]), order.get("way", 0))
+        at = order.get("region")
+        region = None if at is None else _chosen(self._settings.regions, at)
+        self.experiment.press(action, amount, way, region)
 
     def _make_room(self) -> None:
         """Past the end, the run goes on for as long again as its config says."""

@@ -67,3 +67,27 @@ def test_a_sweep_with_the_name_of_the_dataset(tmp_path):
     run = seird.run({"model": TOY, "rate": sweep(1, 2, name="noise")}, workers=1)
     export(run, "noise", tmp_path / "a.nc")
     assert xr.load_dataarray(tmp_path / "a.nc").dims == ("noise_swept", "time", "x")
+
+
+@pytest.mark.filterwarnings("ignore::seird.Notice")
+def test_runs_that_differ_in_their_dimensions_share_one_array_and_one_table(tmp_path):
+    one, two = {"a": ["x", "y"]}, {"b": ["u", "v", "w"]}
+    scenarios = {
+        "plain": {},
+        "regions": {"regions": {"N": 300, "S": 500}, "variants": {"old": {}, "new": {}}},
+        "ab": {"traits": one | two, "initial": {"I": 9, "y": "20%", "w": "50%"}},
+        "ba": {"traits": two | one, "initial": {"I": 9, "y": "20%", "w": "50%"}},
+    }
+    config = {"model": "Compartments", "num_steps": 2, "scenarios": scenarios}
+    run = seird.run(config, num_seeds=1, workers=1)
+    export(run, "population", tmp_path / "a.csv")
+    table, whole = pd.read_csv(tmp_path / "a.csv"), run["population"].compute()
+    assert whole.dims[2:] == ("time", "region", "age", "variant", "a", "b", "kind")
+    assert list(table.columns) == [*whole.dims, "population"]
+    rows = table.set_index(list(whole.dims))["population"]
+    assert rows.to_dict() == whole.to_series().dropna().to_dict()
+    for universe in run.universes:
+        own = universe["population"]
+        part = whole.sel(universe.coords).sel({dim: own[dim] for dim in own.dims})
+        lacking = {dim: "all" for dim in part.dims if dim not in own.dims}
+        np.testing.assert_array_equal(part.sel(lacking).transpose(*own.dims), own)

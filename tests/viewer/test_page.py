@@ -9,9 +9,10 @@ import pytest
 from matplotlib.colors import to_rgb
 
 import seird
+from seird.viewer.edits import Press
 from seird_plots.figures.lattice import Lattice
 from tests.support import wait_for
-from tests.viewer.watching import CONFIGS, chromium, run_quietly, served, session_of
+from tests.viewer.watching import CONFIGS, STRATIFIED, chromium, run_quietly, served, session_of
 
 pytestmark = [
     pytest.mark.skipif(not shutil.which("chromium"), reason="there is no `chromium` on the PATH"),
@@ -221,7 +222,7 @@ def test_after_a_click_space_plays_and_the_page_tells_what_came_of_it(browser):
         expect(page.get_by_text("Only 180 of 1,000 cases came")).to_be_visible()
         page.keyboard.press("Space")
         expect(page.get_by_role("button", name="Play")).to_be_visible()
-        assert session.experiment.edits.presses == {(0, "expose"): 1000}
+        assert session.experiment.edits.presses == {Press(0, "expose"): 1000}
 
         page.locator("summary").click()
         page.locator('[data-key="h"]').fill("50")
@@ -288,3 +289,15 @@ def test_in_a_notebook(browser, monkeypatch):
         json.loads(json.dumps(widget.config))["varying"]["transmissibility"]["values"]["0"] == 0.3
     )
     assert run_quietly(widget.config)["population"].sel(time=1).values.ravel().tolist() == seen
+
+
+def test_the_lists_beside_a_button_say_what_it_does(browser):
+    with watching(browser, STRATIFIED) as (page, session):
+        page.get_by_label("Bring in: which").select_option(label="of B.1")
+        page.get_by_label("Bring in: where").select_option(label="in <b>South")
+        press(page, "Bring in")
+        press(page, "Step")
+        wait_for_time(page, 1)
+        entry = session.experiment.settings.run.interventions[-1]
+        assert (entry.expose.variant, entry.regions) == ("B.1", ["<b>South"])
+        expect(page.locator(".in-force")).to_contain_text("brake in 1 of 3 regions")

@@ -7,7 +7,7 @@ import pytest
 import yaml
 
 from seird.cli.entry import status_of
-from tests.viewer.watching import CONFIGS, TOWN, Hand, run_quietly
+from tests.viewer.watching import CONFIGS, STRATIFIED, TOWN, Hand, run_quietly
 
 MEASURES = {
     "start_date": "2026-10-01",
@@ -40,7 +40,7 @@ BUSY = {
     },
 }
 ALL = CONFIGS | {f"busy {name}": CONFIGS[name] | MEASURES | own for name, own in BUSY.items()}
-ALL["town"] = TOWN
+ALL |= {"town": TOWN, "stratified": STRATIFIED}
 ORDERS = ["turn"] * 12 + ["expose", "vaccinate"] * 2 + ["unturn"]
 
 

@@ -39,6 +39,34 @@ CONFIGS = {name: config | {"num_steps": 30} for name, config in CONFIGS.items()}
 TOWN = {"model": "ExtSEIRS", "num_steps": 30, "initE": 20, "testing": {"symptomatic": 0.5}}
 TOWN["G"] = {"generator": "town", "n": 400, "ages": {0: 100, 20: 220, 65: 80}}
 TOWN["G"]["contacts"] = AGES["contacts"] | {"community": [[2]]}
+STRATIFIED = {
+    "model": "Compartments",
+    "num_steps": 30,
+    "regions": {"North": 3000, "<b>South": 5000, "Isle": 400},
+    "commuting": [["North", "<b>South", 30]],
+    "ages": {0: 0.8, 65: 0.2},
+    "variants": {
+        "old": {"parameters": {"latent": {"by_region": {"Isle": 1, "default": 3}}}},
+        "B.1": {"escape": {"old": 0.5}, "parameters": {"latent": {"by_age": {0: 2, 65: 4}}}},
+    },
+    "traits": {"vaccine": ["none", "one", "two"]},
+    "initial": {"I": {"by_region": {"North": 200}}},
+    "transmissibility": {"by_region": {"Isle": 2, "default": 1}},
+    "parameters": {"beta": {"by_vaccine": {"none": {"by_age": {0: 0.5, 65: 0.3}}, "default": 0.1}}},
+    "interventions": {
+        "arrival": {"at": 0, "expose": {"people": 5, "variant": "B.1"}},
+        "doses": {
+            "at": 0,
+            "in": "North",
+            "vaccinate": {"per_step": 100, "from": "none", "to": "one", "stock": 250},
+        },
+        "brake": {
+            "in": "each",
+            "when": {"indicator": "prevalence", "above": "2%"},
+            "scale": {"transmissibility": 0.5, "commuting": {"time_away": 0.2}},
+        },
+    },
+}
 
 
 def decode(data):

@@ -3,6 +3,9 @@ import { FAINT, INK, clamp, headcount } from "./dom.js";
 import { pointedAt, reach } from "./people.js";
 
 const MAX_NAMES = 40;
+const MANY_PLACES = 100;
+const GLOW = "#e0301e";
+const [NO_GLOW, FULL_GLOW] = [0.001, 0.1]; // Shares of the contagious. In a pie, 1% would not show.
 const sum = (values) => values.reduce((total, value) => total + value, 0);
 const rowOf = (counts, kinds, at) => counts.subarray(at * kinds.length, (at + 1) * kinds.length);
 
@@ -29,6 +32,7 @@ export class MapPainter {
   prepare(lens) {
     const { x, y } = this.scenery;
     this.pixels = Array.from(x, (_, at) => lens.toPixel(x[at], y[at]));
+    this.zoom = lens.zoom;
     this.unit = (this.largest * lens.scale) / Math.sqrt(lens.zoom);
   }
 
@@ -39,6 +43,7 @@ export class MapPainter {
     const largestFirst = [...sizes.keys()].sort((one, other) => sizes[other] - sizes[one]);
     this.surface.clear();
     this.#drawRoutes();
+    this.#drawGlows(counts, sizes);
     for (const at of largestFirst) this.#drawPie(at, rowOf(counts, this.kinds, at), sizes[at]);
     this.#drawNames(largestFirst);
   }
@@ -53,6 +58,21 @@ export class MapPainter {
       context.lineTo(...this.pixels[other]);
       context.stroke();
     }
+    context.globalAlpha = 1;
+  }
+
+  #drawGlows(counts, sizes) {
+    const { context } = this.surface;
+    context.fillStyle = GLOW;
+    sizes.forEach((size, place) => {
+      const share = sum(rowOf(counts, this.kinds, place).filter((_, at) => this.kinds[at].contagious)) / size;
+      if (!(share > NO_GLOW)) return;
+      const strength = Math.min(Math.log(share / NO_GLOW) / Math.log(FULL_GLOW / NO_GLOW), 1);
+      context.globalAlpha = 0.7 * strength;
+      context.beginPath();
+      context.arc(...this.pixels[place], this.radii[place] + (sizes.length > MANY_PLACES ? 3 : 6), 0, 2 * Math.PI);
+      context.fill();
+    });
     context.globalAlpha = 1;
   }
 
@@ -74,19 +94,23 @@ export class MapPainter {
     context.stroke();
   }
 
-  /** As many as find room. */
+  /** As many as find room without hiding the people. Among many places, that takes zooming in. */
   #drawNames(places) {
     const { context, width, height } = this.surface;
     Object.assign(context, { textAlign: "center", textBaseline: "top", lineJoin: "round" });
     Object.assign(context, { fillStyle: INK, strokeStyle: "white", lineWidth: 3 });
     const taken = [];
+    const many = places.length > MANY_PLACES;
+    const most = many ? Math.min(4 * this.zoom, MAX_NAMES) : MAX_NAMES;
     for (const place of places) {
       const [centre, y] = [this.pixels[place][0], this.pixels[place][1] + this.radii[place] + 3];
-      if (taken.length === MAX_NAMES || centre < 0 || centre > width || y < 0 || y > height) continue;
+      if (taken.length >= most || centre < 0 || centre > width || y < 0 || y > height) continue;
       const name = shortened(this.scenery.names[place], 18);
       const half = context.measureText(name).width / 2 + 2;
       const x = clamp(centre, half, width - half);
       if (taken.some((box) => Math.abs(box.x - x) < box.half + half && Math.abs(box.y - y) < 14)) continue;
+      const covers = ([left, top]) => Math.abs(left - x) < half && Math.abs(top - y - 6) < 8;
+      if (!many && this.pixels.some((pixel, at) => at !== place && covers(pixel))) continue;
       taken.push({ x, y, half });
       context.strokeText(name, x, y);
       context.fillText(name, x, y);

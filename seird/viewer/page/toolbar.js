@@ -65,16 +65,27 @@ const ACTIONS = {
   vaccinate: { text: "Vaccinate", unit: "%", label: "Per cent to vaccinate", value: 10, step: "any" },
 };
 
+/** A list to choose from, if anything in it has a name. */
+function choice(label, texts) {
+  if (!texts.some(Boolean)) return null;
+  const select = element("select", { "aria-label": label });
+  for (const text of texts) select.append(element("option", {}, text));
+  return select;
+}
+
 export class Actions {
   constructor(scene, send) {
     this.scene = scene;
     this.note = element("p.answer", { role: "status" });
+    const places = scene.regions.length > 1 ? ["in all regions", ...scene.regions.map((name) => `in ${name}`)] : [];
     const forms = scene.actions.map((action) => {
       const { text, unit, label, value, step } = ACTIONS[action];
       const amount = element("input", { type: "number", "aria-label": label, value, step, min: 0 });
-      const press = () => send({ do: action, value: amount.valueAsNumber });
+      const [way, region] = [choice(`${text}: which`, scene.ways[action]), choice(`${text}: where`, places)];
+      const where = () => (region?.selectedIndex ? region.selectedIndex - 1 : null);
+      const press = () => send({ do: action, value: amount.valueAsNumber, way: way?.selectedIndex, region: where() });
       amount.addEventListener("keydown", (event) => event.key === "Enter" && press());
-      return element("div.action", {}, button(text, press), amount, unit);
+      return element("div.action", {}, button(text, press), amount, unit, way ?? "", region ?? "");
     });
     this.element = element("div.actions", {}, ...forms, this.note);
     this.element.hidden = !forms.length;
