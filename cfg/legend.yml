@@ -5,6 +5,7 @@ unit: step            # With a `start_date` it is a day.
 whole: all people     # What densities are shares of.
 
 # By dotted key. `settings.*: contact in “*”` stands for each key of that block.
+# With several stars, the names fill those of the words in turn.
 parameters:
   transmissibility: transmission
   R0: R0
@@ -24,7 +25,8 @@ cycles:
 
 # What the live view cannot tell from a model's schema and layout.
 live:
-  first: [transmissibility]  # The sliders that come first. A block stands for the keys in it.
+  first: [transmissibility]  # The sliders that come first. A block stands for the keys in it,
+                      # and a star for anything.
   hidden: []          # Keys that get no slider.
   if_given: []        # Keys that get one only if they are not null.
   named_by: {}        # Blocks that take a factor for each value of a coordinate.

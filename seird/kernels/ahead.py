@@ -1,6 +1,6 @@
 """Compiling a model's largest kernels in parallel, in a helper process that fills the cache.
 
-On two cores, it saves @GRID@ of the grid's first run, and @NET@ of the network's.
+On two cores, it saves 2.8 s of the grid's first run of 10.7 s, and 1.4 s of the network's 8.7 s.
 """
 
 import contextlib

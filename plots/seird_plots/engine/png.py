@@ -1,6 +1,6 @@
 """Saving a figure as a PNG file after drawing it once, where `savefig` would draw it twice.
 
-That saves @PNG@ of the default run with its plots.
+It takes only matplotlib's public interface, and saves about half a second of a set of plots.
 """
 
 from pathlib import Path
