@@ -16,7 +16,7 @@ from seird.models.people import Census
 from seird.storage.reader import DataFile
 
 if TYPE_CHECKING:
-    from seird.plan.settings import Settings
+    from seird.plan.spec import UniverseSpec
 
 
 def _config(file: DataFile) -> Tree:
@@ -31,7 +31,7 @@ def is_built_in(file: DataFile) -> bool:
     return first_line == f"model: {file.model}" and file.model in default_files()
 
 
-def settings_of(file: DataFile) -> "Settings | None":
+def settings_of(file: DataFile) -> "UniverseSpec | None":
     """The stored config, checked again. None if that fails, as when its input files are gone."""
     from seird.models.registry import find_model
     from seird.plan.schemas import Reader

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from seird.analysis.run import Run
     from seird.config.priors import Distribution
     from seird.plan.plan import Plan
-    from seird.plan.settings import Settings
+    from seird.plan.spec import UniverseSpec
     from seird.runner.outcomes import Result
 
 
@@ -120,7 +120,7 @@ def comparison(run: "Run", with_notices: bool = True) -> list[str]:
     return lines
 
 
-def _typical(plan: "Plan") -> tuple["Settings", str]:
+def _typical(plan: "Plan") -> tuple["UniverseSpec", str]:
     """The universe to describe, and a remark on which it is if there are others."""
     if not plan.universes.draws:
         return plan.first, " (in the first run)" if len(plan.overlays) > 1 else ""
@@ -138,7 +138,7 @@ def _in_figures(r0: float) -> str:
     return "unbounded, as some cases stay contagious" if math.isinf(r0) else f"{r0:.3g}"
 
 
-def _r0(plan: "Plan", settings: "Settings") -> str:
+def _r0(plan: "Plan", settings: "UniverseSpec") -> str:
     from seird.plan.r0_factor import r0_by_variant, r0_of, why_no_r0
 
     if (r0 := r0_of(settings)) is None:

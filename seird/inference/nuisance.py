@@ -13,7 +13,7 @@ from seird.plan.matching import Matched, match_data
 from seird.plan.merging import merged
 from seird.plan.priors import Prior, within_scenario
 from seird.plan.request import Request
-from seird.plan.settings import Settings
+from seird.plan.spec import UniverseSpec
 
 DISPERSION = {"distribution": "exponential", "mean": 0.2}
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
@@ -49,7 +49,7 @@ def _weekday_priors(matched: Matched, start_date: str, prefix: str) -> list[Swee
     ]
 
 
-def with_own_weekdays(case: Case, settings: Settings) -> Case:
+def with_own_weekdays(case: Case, settings: UniverseSpec) -> Case:
     """The case with the priors that a fit gives the weekdays, taken from its own rows."""
     priors = {prior.name: prior for prior in case.priors}
     all_matched = match_data(settings)
@@ -67,7 +67,7 @@ def _prefix(series: str, all_series: Sized) -> str:
     return f"{series}.".replace("/", "_") if len(all_series) > 1 else ""
 
 
-def with_nuisance_priors(request: Request, first: Settings) -> Request:
+def with_nuisance_priors(request: Request, first: UniverseSpec) -> Request:
     """The request with a prior for each nuisance parameter that it does not give."""
     all_matched = {each.name: each for each in match_data(first).values()}
     more: Tree = {}

@@ -14,7 +14,7 @@ from seird.kernels.random import generator
 from seird.models.capabilities import Filterable, Particles
 from seird.plan.groups import Scope
 from seird.plan.matching import last_fitted_time
-from seird.plan.settings import Settings
+from seird.plan.spec import UniverseSpec
 from seird.runner.campaigns import campaigns_for
 from seird.runner.observer import Observer
 from seird.runner.schedule import Schedule
@@ -29,13 +29,13 @@ def _is_shared(entry: Intervention) -> bool:
     return not (by_state or any(entry.thresholds))
 
 
-def particles_of(settings: Settings, number: int, seed: int = 0) -> Particles | None:
+def particles_of(settings: UniverseSpec, number: int, seed: int = 0) -> Particles | None:
     """So many copies of the model at time 0, if it can give them."""
     model = settings.model.cls(settings.first_params, seed, 1)
     return model.particles(number) if isinstance(model, Filterable) else None
 
 
-def why_no_filter(settings: Settings, end: int, uncertain: Sequence[Key]) -> str | None:
+def why_no_filter(settings: UniverseSpec, end: int, uncertain: Sequence[Key]) -> str | None:
     """Why data up to `end` cannot be fitted by a filter, or None if they can."""
     if not issubclass(settings.model.cls, Filterable):
         return "the likelihood of a model of individuals cannot be had"
@@ -51,7 +51,7 @@ def why_no_filter(settings: Settings, end: int, uncertain: Sequence[Key]) -> str
     return None
 
 
-def _with_shared_interventions(settings: Settings) -> Settings:
+def _with_shared_interventions(settings: UniverseSpec) -> UniverseSpec:
     """Without the others, which begin after the data."""
     named = zip(settings.run.intervention_names, settings.run.interventions, strict=True)
     shared = [entry.model_copy(update={"name": name}) for name, entry in named if _is_shared(entry)]
@@ -70,7 +70,7 @@ class Filter(Statistic):
 
     particles: int
 
-    def __call__(self, settings: Settings, seed: int, threads: int) -> np.ndarray:
+    def __call__(self, settings: UniverseSpec, seed: int, threads: int) -> np.ndarray:
         particles, settings = (
             particles_of(settings, self.particles, seed),
             _with_shared_interventions(settings),

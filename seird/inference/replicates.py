@@ -8,14 +8,14 @@ import numpy as np
 from seird.inference.nuisance import is_weekday
 from seird.plan.matching import Matched, match_data
 from seird.plan.priors import Prior, within_scenario
-from seird.plan.settings import Settings
+from seird.plan.spec import UniverseSpec
 from seird.runner.noise import draw_counts, log_chance, slopes_of_log_chance
 
 
 class Reporter:
     """Each method takes what many simulations expect as (simulation, row), and their values."""
 
-    def __init__(self, settings: Settings, priors: Sequence[Prior]) -> None:
+    def __init__(self, settings: UniverseSpec, priors: Sequence[Prior]) -> None:
         self.matched = match_data(settings)
         all_matched = self.matched.values()
         counts = [each.observed.values[each.fitted] for each in all_matched]

@@ -13,7 +13,7 @@ from seird.config.tree import Tree
 from seird.inference.forecasting import Forecast, as_dates
 from seird.models.scores import baseline_quantiles, covers, weighted_interval_score
 from seird.plan.matching import match_data
-from seird.plan.settings import Settings
+from seird.plan.spec import UniverseSpec
 
 COLUMNS = (
     *("at", "series", "region", "date", "ahead", "observed", "wis", "log_wis", "in_50", "in_95"),
@@ -21,7 +21,7 @@ COLUMNS = (
 )
 
 
-def _first_day(settings: Settings) -> int:
+def _first_day(settings: UniverseSpec) -> int:
     return read_date(settings.run.start_date).toordinal() if settings.run.start_date else 0
 
 
@@ -32,7 +32,7 @@ class Truth(NamedTuple):
     has_dates: bool
 
     @classmethod
-    def of(cls, whole: Settings, given: Tree) -> "Truth":
+    def of(cls, whole: UniverseSpec, given: Tree) -> "Truth":
         """From a universe with all its regions, and its series as the user gave them."""
         data, values = {}, {}
         for name, series in (whole.run.data or {}).items():
@@ -65,7 +65,7 @@ def _both_scores(quantiles: np.ndarray, observed: np.ndarray) -> tuple[np.ndarra
 
 
 def score(
-    forecasts: Iterable[tuple[str | None, Forecast]], known: Settings, at: int, truth: Truth
+    forecasts: Iterable[tuple[str | None, Forecast]], known: UniverseSpec, at: int, truth: Truth
 ) -> pd.DataFrame:
     """A row for each forecast that has since been observed. `known` has the rows of its date."""
     histories = {(each.name, each.region): each.observed for each in match_data(known).values()}

@@ -13,7 +13,7 @@ from seird.models.outcomes import outcomes_of
 from seird.plan.lanes import NotInLanes
 from seird.plan.matching import Matched, Observable, last_fitted_time
 from seird.plan.r0_factor import r0_of
-from seird.plan.settings import Settings
+from seird.plan.spec import UniverseSpec
 from seird.runner.noise import log_chance
 from seird.runner.outcomes import OutcomeTracker, sum_up
 from seird.runner.reports import Reports
@@ -23,7 +23,7 @@ from seird.runner.universe import Universe
 Observed = list[tuple[Reports, np.ndarray]]  # Each series, with its levels as (time, 2, lane).
 
 
-def with_run_keys(settings: Settings, **values: object) -> Settings:
+def with_run_keys(settings: UniverseSpec, **values: object) -> UniverseSpec:
     """The same universe with other values for some run keys."""
     return dataclasses.replace(settings, run=settings.run.model_copy(update=values))
 
@@ -37,7 +37,7 @@ def log_chances(reports: Reports, expected: np.ndarray, part: slice = slice(None
     return log_chance(law, counts, expected, reports.dispersions(part), sampled, unit)
 
 
-def _as_sum(observable: Observable, settings: Settings) -> WeightedSum:
+def _as_sum(observable: Observable, settings: UniverseSpec) -> WeightedSum:
     (of_events, _), (kinds, labels, _) = observable.counted, settings.vocabulary
     return WeightedSum(
         of_events, observable.weights.reshape(-1, len(labels if of_events else kinds))
@@ -55,7 +55,7 @@ class OfReports(Statistic):
         """Its numbers as (number, lane)."""
         raise NotImplementedError
 
-    def __call__(self, settings: Settings, seed: int, threads: int) -> np.ndarray:
+    def __call__(self, settings: UniverseSpec, seed: int, threads: int) -> np.ndarray:
         universe = Universe(settings, seed, threads)
         observer = universe.observer
         assert observer
@@ -84,7 +84,7 @@ class OfTrajectory(OfReports):
 
     lineages: Mapping[int, list[int]] = field(default_factory=dict)  # By seed.
 
-    def __call__(self, settings: Settings, seed: int, threads: int) -> np.ndarray:
+    def __call__(self, settings: UniverseSpec, seed: int, threads: int) -> np.ndarray:
         if seed in self.lineages:
             settings = with_run_keys(settings, lineage=self.lineages[seed])
         return super().__call__(settings, seed, threads)
@@ -112,7 +112,7 @@ class Likelihood(OfReports):
 class ReproductionNumber(Statistic):
     """R0, for which nothing is simulated."""
 
-    def __call__(self, settings: Settings, seed: int, threads: int) -> np.ndarray:
+    def __call__(self, settings: UniverseSpec, seed: int, threads: int) -> np.ndarray:
         return np.array([r0_of(settings)], float)
 
     def in_lanes(self, draws: Draws) -> np.ndarray:
@@ -137,7 +137,7 @@ class ReproductionNumber(Statistic):
 class FinalOutcomes(Statistic):
     """The outcomes of a whole run, and then the people who are still infected at its end."""
 
-    def __call__(self, settings: Settings, seed: int, threads: int) -> Callable[[], np.ndarray]:
+    def __call__(self, settings: UniverseSpec, seed: int, threads: int) -> Callable[[], np.ndarray]:
         universe = Universe(settings, seed, threads)
         tallies = settings.indicators.blank(settings.run.num_steps + 1)
         universe.tally_into(tallies, 0)
@@ -162,7 +162,7 @@ class FinalOutcomes(Statistic):
         return np.column_stack([*results, levels["infected"][-1]])
 
 
-def _sum_up(settings: Settings, tallies: Tallies) -> np.ndarray:
+def _sum_up(settings: UniverseSpec, tallies: Tallies) -> np.ndarray:
     tracker = OutcomeTracker(settings.vocabulary, settings.indicators)
     tracker.note(0, tallies)
     result = tracker.result()

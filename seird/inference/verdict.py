@@ -13,7 +13,7 @@ from seird.inference.replicates import Reporter
 from seird.inference.sampler import Method, Sample
 from seird.plan.matching import on_falling_tail, remarks_on, when
 from seird.plan.priors import Prior
-from seird.plan.settings import Settings
+from seird.plan.spec import UniverseSpec
 
 _FEWEST_EFFECTIVE, _FEWEST_APPROXIMATE = 200, 90
 _WIDENING_TO_MENTION, _WIDENING_TO_FAIL = 1.4, 2.5
@@ -66,7 +66,7 @@ def _rarity(counts: np.ndarray, replicates: np.ndarray, rng: np.random.Generator
 
 
 def judge_agreement(
-    settings: Settings,
+    settings: UniverseSpec,
     reporter: Reporter,
     replicates: np.ndarray,
     exact: bool,
@@ -96,7 +96,7 @@ def judge_agreement(
 
 
 def judge_tails(
-    settings: Settings, reporter: Reporter, replicates: np.ndarray
+    settings: UniverseSpec, reporter: Reporter, replicates: np.ndarray
 ) -> Iterator[Finding]:
     """Finds newest rows that fall away, where `complete` does not say why and the model cannot."""
     for part, (name, matched) in zip(reporter.parts, reporter.matched.items(), strict=True):
@@ -123,7 +123,7 @@ def _thins_out(distribution: Distribution, chance: float, sign: int) -> bool:
     return "uniform" not in distribution.family and abs(b - a) / chance > 5 * abs(d - c) / 0.1
 
 
-def judge_data(settings: Settings, reporter: Reporter) -> Iterator[Finding]:
+def judge_data(settings: UniverseSpec, reporter: Reporter) -> Iterator[Finding]:
     """A finding for each sign that a series was misread."""
     for name, matched in reporter.matched.items():
         for remark in remarks_on(settings, matched):

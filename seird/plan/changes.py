@@ -12,7 +12,7 @@ from seird.config.run_keys import RUN_KEYS
 from seird.config.tree import Tree, lookup, merge
 from seird.errors import Key, ParameterError
 from seird.models.parameters import Change, Parameters, overlay
-from seird.plan.settings import TRANSMISSIBILITY
+from seird.plan.spec import TRANSMISSIBILITY
 
 
 @functools.cache

@@ -10,10 +10,10 @@ from seird.models.registry import ModelType
 from seird.plan.r0_factor import Factors
 from seird.plan.regimes import check_regimes
 from seird.plan.schemas import Reader, naming_interventions
-from seird.plan.settings import Settings
+from seird.plan.spec import UniverseSpec
 
 
-def check_start(settings: Settings, memory: float) -> None:
+def check_start(settings: UniverseSpec, memory: float) -> None:
     """Raise `ParameterError` if a universe needs too much memory, or its model objects."""
     if memory < math.inf and (needs := settings.needs).memory > memory:
         raise ParameterError(
@@ -38,7 +38,7 @@ class Checker:
         self.model, self.factors = model, factors or Factors()
         self._reader, self._memory = Reader(model), memory
 
-    def check(self, given: Tree, origin: Tree | None = None) -> tuple[Settings, Regimes]:
+    def check(self, given: Tree, origin: Tree | None = None) -> tuple[UniverseSpec, Regimes]:
         """The checked universe and its regimes. `origin` is the config that `R0` is for."""
         settings = self._reader.read(given)
         check_start(settings, self._memory)
@@ -47,7 +47,7 @@ class Checker:
         with naming_interventions(given):
             return check_regimes(settings)
 
-    def _origin(self, given: Tree | None) -> Settings:
+    def _origin(self, given: Tree | None) -> UniverseSpec:
         try:
             settings = self._reader.read(given or {})
             check_start(settings, math.inf)
@@ -57,6 +57,6 @@ class Checker:
         return settings
 
 
-def check_settings(model: ModelType, given: Tree, memory: float = math.inf) -> Settings:
+def check_settings(model: ModelType, given: Tree, memory: float = math.inf) -> UniverseSpec:
     """One universe, checked by itself."""
     return Checker(model, memory).check(given)[0]

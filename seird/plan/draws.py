@@ -20,7 +20,7 @@ from seird.plan.merging import run_keys_of
 from seird.plan.priors import Prior, fault_in, find_priors, has_priors, with_values
 from seird.plan.r0_factor import is_cancelled_by_r0
 from seird.plan.request import Request
-from seird.plan.settings import Settings
+from seird.plan.spec import UniverseSpec
 
 DRAW = "draw"
 _MOST_REFUSALS_IN_A_ROW = 200
@@ -82,7 +82,7 @@ def draw_from_priors(
     return Draws(priors, np.array(kept), [(seed + at) % MAX_COUNT for at in range(number)])
 
 
-def _why_idle(key: Key, given: Tree, first: Settings) -> str | None:
+def _why_idle(key: Key, given: Tree, first: UniverseSpec) -> str | None:
     scenarios = given.get("scenarios", {}).values()
     overridden = [lookup(scenario, key, ...) is not ... for scenario in scenarios]
     if overridden and all(overridden) and "R0" not in given:
@@ -95,7 +95,7 @@ def _why_idle(key: Key, given: Tree, first: Settings) -> str | None:
     return None
 
 
-def mention_odd_priors(priors: Sequence[Prior], given: Tree, first: Settings) -> None:
+def mention_odd_priors(priors: Sequence[Prior], given: Tree, first: UniverseSpec) -> None:
     """Give a notice for each prior that has no effect, or looks to be in per cent."""
     for prior in priors:
         reasons = [_why_idle(key, given, first) for key in prior.places]

@@ -15,7 +15,7 @@ from seird.models.parameters import Regimes
 from seird.models.registry import ModelType
 from seird.plan.merging import run_keys_of
 from seird.plan.schemas import default_config
-from seird.plan.settings import Settings
+from seird.plan.spec import UniverseSpec
 
 _KEYS_NAMED = 6
 _NO_CHANGE = "has no effect, as it leaves the value as it is"
@@ -56,7 +56,7 @@ def _why_idle(entry: Intervention, num_steps: int) -> Iterator[tuple[Key, str | 
             yield ("vaccinate", "stock"), "leaves no dose to give"
 
 
-def _find_surprises(settings: Settings, regimes: Regimes) -> Iterator[tuple[Key, str]]:
+def _find_surprises(settings: UniverseSpec, regimes: Regimes) -> Iterator[tuple[Key, str]]:
     if issubclass(cls := settings.model.cls, GivesNotices):
         yield from cls.find_surprises(regimes)
     if (
@@ -82,7 +82,7 @@ def _find_surprises(settings: Settings, regimes: Regimes) -> Iterator[tuple[Key,
             yield ("varying", *key), f"the curve for `{dotted(key)}` {doubt}"
 
 
-def _why_seeds_are_idle(settings: Settings, regimes: Regimes) -> str | None:
+def _why_seeds_are_idle(settings: UniverseSpec, regimes: Regimes) -> str | None:
     run = settings.run
     arrivals = any(entry.expose and entry.expose.per_step for entry in run.interventions)
     reports = any(series.law != "none" for series in (run.data or {}).values())
@@ -106,7 +106,11 @@ class Review:
         self._scenarios: set[str | None] = set()
 
     def look_at(
-        self, given: Tree, scenario: tuple[str | None, Tree], settings: Settings, regimes: Regimes
+        self,
+        given: Tree,
+        scenario: tuple[str | None, Tree],
+        settings: UniverseSpec,
+        regimes: Regimes,
     ) -> None:
         """Note which keys act in one universe, and what may surprise there."""
         name, own = scenario
@@ -130,7 +134,7 @@ class Review:
         return f"{origin}: " if origin else ""
 
     def _questions(
-        self, given: Tree, settings: Settings, regimes: Regimes
+        self, given: Tree, settings: UniverseSpec, regimes: Regimes
     ) -> Iterator[tuple[Key, Any]]:
         """Each key with a function that gives why it is inert, None, or ... for no opinion."""
         model, run = self._model, settings.run

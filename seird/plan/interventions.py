@@ -14,7 +14,7 @@ from seird.models.parameters import Parameters, differing_keys
 from seird.models.protocol import Model
 from seird.plan.changes import changed, refuse_fixed
 from seird.plan.groups import people_among, scope_of, strata_among
-from seird.plan.settings import Settings
+from seird.plan.spec import UniverseSpec
 
 _NEEDED: dict[str, tuple[type[Model], str]] = {
     "expose": (Exposable, "expose_people(self, number, strata, rng)"),
@@ -37,7 +37,7 @@ _FOR_INDICATORS = {
 }
 
 
-def _check_threshold(settings: Settings, threshold: Threshold) -> None:
+def _check_threshold(settings: UniverseSpec, threshold: Threshold) -> None:
     kinds, names = settings.vocabulary.kinds, settings.indicators.names
     if threshold.kind and not set(threshold.kind) <= set(kinds):
         kinds += settings.census.values
@@ -56,7 +56,9 @@ def _check_threshold(settings: Settings, threshold: Threshold) -> None:
         raise ParameterError("indicator", f"this model has no indicator `{name}`. {hint}")
 
 
-def _check_exposure(settings: Settings, cls: type[HasDeclaredDisease], exposure: Exposure) -> None:
+def _check_exposure(
+    settings: UniverseSpec, cls: type[HasDeclaredDisease], exposure: Exposure
+) -> None:
     kinds = settings.vocabulary.kinds
     exposable = cls.list_exposable(settings.params, exposure.variant, exposure.into)
     people = np.any(people_among(settings.census, kinds, exposure.among), axis=0)
@@ -65,7 +67,7 @@ def _check_exposure(settings: Settings, cls: type[HasDeclaredDisease], exposure:
         raise ParameterError("among", f"{problem}. Name one of these")
 
 
-def _check_doses(settings: Settings, campaign: Vaccination) -> None:
+def _check_doses(settings: UniverseSpec, campaign: Vaccination) -> None:
     census, vocabulary = settings.census, settings.vocabulary
     people_among(census, vocabulary.kinds, campaign.among)
     if campaign.to is None:
@@ -87,7 +89,7 @@ def _check_doses(settings: Settings, campaign: Vaccination) -> None:
             raise ParameterError(key, f"{problem}. To choose who gets the doses, write `among`")
 
 
-def _check_people(settings: Settings, action: str, block: Exposure | Vaccination) -> None:
+def _check_people(settings: UniverseSpec, action: str, block: Exposure | Vaccination) -> None:
     cls, (capability, method) = settings.model.cls, _NEEDED[action]
     if not issubclass(cls, capability):
         raise ParameterError((), f"for this, {settings.model.name} needs the method `{method}`")
@@ -110,7 +112,7 @@ def _check_people(settings: Settings, action: str, block: Exposure | Vaccination
         raise ParameterError((), problem)
 
 
-def check_campaigns(settings: Settings) -> None:
+def check_campaigns(settings: UniverseSpec) -> None:
     """Raises `ParameterError` if the model's own keys lack what `expose` or `vaccinate` needs."""
     cls, entries = settings.model.cls, settings.run.interventions
     if issubclass(cls, Protectable) and any(e.vaccinate and not e.vaccinate.to for e in entries):
@@ -129,7 +131,7 @@ def _as_checked(values: Any, checked: Any) -> Any:
     }
 
 
-def _check_values(settings: Settings, values: Tree) -> Tree:
+def _check_values(settings: UniverseSpec, values: Tree) -> Tree:
     params = settings.params
     result = changed(params, values)
     settings.model.cls.check_change(params, result, settings.run.num_steps)
@@ -160,7 +162,7 @@ def _scales(params: Parameters, key: Key) -> bool:
     return True
 
 
-def check_intervention(settings: Settings, entry: Intervention) -> Intervention:
+def check_intervention(settings: UniverseSpec, entry: Intervention) -> Intervention:
     """The intervention with the values under `set` as the schema read them."""
     if entry.regions:
         scope_of(settings.census, entry.regions)
@@ -179,7 +181,7 @@ def check_intervention(settings: Settings, entry: Intervention) -> Intervention:
         return entry.model_copy(update={"set": _check_values(settings, entry.set)})
 
 
-def check_curves(settings: Settings) -> None:
+def check_curves(settings: UniverseSpec) -> None:
     """Raise `ParameterError` for a curve on a key that cannot be multiplied."""
     with blamed_on("varying"):
         for key, curve in each_curve(settings.run.varying):

@@ -12,7 +12,7 @@ from seird.config.priors import Distribution
 from seird.config.tree import Tree, lookup, replaced
 from seird.errors import Key, ParameterError
 from seird.plan.priors import Prior
-from seird.plan.settings import Settings
+from seird.plan.spec import UniverseSpec
 
 _STANDARD_NORMAL = Distribution("normal", 0.0, 1.0, -math.inf, math.inf)
 
@@ -32,7 +32,7 @@ class Walk(NamedTuple):
         return np.broadcast_to(own.drift, len(values)), np.broadcast_to(own.kept, len(values))
 
 
-def list_walks(settings: Settings, tree: Tree, priors: Sequence[Prior]) -> list[Walk]:
+def list_walks(settings: UniverseSpec, tree: Tree, priors: Sequence[Prior]) -> list[Walk]:
     """The drifts of a config's first scenario, but for those whose kicks it gives."""
     scenario = [("scenarios", name) for name in tree.get("scenarios", ())][:1]
     walks, first = [], 0

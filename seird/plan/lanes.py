@@ -12,7 +12,7 @@ from seird.config.tree import leaves, lookup
 from seird.errors import Key
 from seird.models.capabilities import Arrival, Lanes, RunsInLanes
 from seird.plan.groups import people_among
-from seird.plan.settings import TRANSMISSIBILITY, Settings
+from seird.plan.spec import TRANSMISSIBILITY, UniverseSpec
 
 
 class NotInLanes(Exception):
@@ -36,7 +36,9 @@ class Uncertain:
         return {key[len(first) :]: self.get(key, None) for key in keys}
 
 
-def curves_in_lanes(settings: Settings, uncertain: Uncertain, steps: int) -> dict[Key, np.ndarray]:
+def curves_in_lanes(
+    settings: UniverseSpec, uncertain: Uncertain, steps: int
+) -> dict[Key, np.ndarray]:
     """The factor on each key that has curves, as (step, lane or 1)."""
     factors: dict[Key, np.ndarray] = {}
     for key, place, curve in each_listed_curve(settings.run.varying):
@@ -55,7 +57,9 @@ def _follow(curve: Any, numbers: dict[Key, np.ndarray], steps: int) -> np.ndarra
 class _Layout:
     """Lays timed values and interventions over the first values, as a `Schedule` does."""
 
-    def __init__(self, settings: Settings, uncertain: Uncertain, width: int, steps: int) -> None:
+    def __init__(
+        self, settings: UniverseSpec, uncertain: Uncertain, width: int, steps: int
+    ) -> None:
         self._settings, self._uncertain, self._width = settings, uncertain, width
         self._times = np.arange(steps)[:, np.newaxis]
         self.values: dict[Key, np.ndarray] = {
@@ -113,7 +117,7 @@ class _Layout:
 
 
 def lay_out_lanes(
-    settings: Settings,
+    settings: UniverseSpec,
     uncertain: Uncertain,
     curves: Mapping[Key, np.ndarray],
     width: int,

@@ -28,7 +28,7 @@ from seird.models.parameters import Parameters
 from seird.models.people import Vocabulary
 from seird.models.protocol import Model
 from seird.plan.groups import people_among, people_named, scope_of, strata_among
-from seird.plan.settings import Settings
+from seird.plan.spec import UniverseSpec
 from seird.space.places.matrices import NameIndex
 
 _FEWEST_DAYS_FOR_WEEKDAYS = 14
@@ -157,7 +157,7 @@ def _look_up(
     return _PEOPLE if sort == "kind" else _EVENTS, names
 
 
-def _observable(settings: Settings, match: Match) -> Observable:
+def _observable(settings: UniverseSpec, match: Match) -> Observable:
     kinds, labels, _ = vocabulary = settings.vocabulary
     cls, all_indicators = settings.model.cls, settings.indicators.names
     by_value = match.sort == "kind" and not set(match.names) <= set(kinds)
@@ -194,7 +194,7 @@ def _living_of(match: Match) -> Match:
     return match.model_copy(update={"kind": None, "counter": None, "indicator": "people"})
 
 
-def _people_among(settings: Settings, match: Match) -> float:
+def _people_among(settings: UniverseSpec, match: Match) -> float:
     """The living at time 0, of whom a rate speaks."""
     cls = settings.model.cls
     if not (match.among or match.regions) and not math.isnan(people := settings.census.people):
@@ -206,7 +206,7 @@ def _people_among(settings: Settings, match: Match) -> float:
     return float(living.weights @ np.ravel(living.counted.of(model)))
 
 
-def _match(settings: Settings, name: str, region: str | None, series: Series) -> Matched:
+def _match(settings: UniverseSpec, name: str, region: str | None, series: Series) -> Matched:
     observed, match = series.observed(settings.run.start_date), series.matches
     with blamed_on("matches"):
         living = observable = _observable(settings, match)
@@ -254,7 +254,7 @@ def cells_of_regions(series: Series, regions: tuple[str, ...]) -> dict[str, str]
     return _find_cells(rows.stamp(), rows, str(series.region), regions)
 
 
-def _split_by_region(settings: Settings, series: Series) -> Iterator[tuple[str, Series]]:
+def _split_by_region(settings: UniverseSpec, series: Series) -> Iterator[tuple[str, Series]]:
     """The series of each region."""
     if not settings.regions:
         raise ParameterError("region", "needs `regions`. For the rows of one place, write `where`")
@@ -264,7 +264,7 @@ def _split_by_region(settings: Settings, series: Series) -> Iterator[tuple[str, 
         yield region, series.model_copy(update={"matches": match, "where": where, "region": None})
 
 
-def match_data(settings: Settings) -> dict[str, Matched]:
+def match_data(settings: UniverseSpec) -> dict[str, Matched]:
     """Each series of a universe's `data`, matched to its model."""
     matched = {}
     for name, series in (settings.run.data or {}).items():
@@ -284,12 +284,12 @@ def last_fitted_time(matched: Mapping[str, Matched]) -> int:
     return max(int(each.observed.times[each.fitted][-1]) for each in matched.values())
 
 
-def when(settings: Settings, time: float) -> str:
+def when(settings: UniverseSpec, time: float) -> str:
     """A time as messages give it in this run."""
     return name_time(float(time), read_date(start) if (start := settings.run.start_date) else None)
 
 
-def _check_span(settings: Settings, matched: Matched) -> None:
+def _check_span(settings: UniverseSpec, matched: Matched) -> None:
     times, end = matched.observed.times, settings.run.num_steps
     wanted, dated = times[matched.series.in_span(times)], bool(settings.run.start_date)
     if len(wanted) and wanted[0] < 0:
@@ -305,14 +305,14 @@ def _check_span(settings: Settings, matched: Matched) -> None:
         raise ValueError(f"has no value to fit. Its values go from {span}: check `from` and `to`")
 
 
-def _count_people(settings: Settings) -> float:
+def _count_people(settings: UniverseSpec) -> float:
     cls = settings.model.cls
     if math.isnan(size := settings.census.size):
         return float(np.sum(cls(settings.first_params, settings.run.seed, 1).population()))
     return size
 
 
-def _check_counts(settings: Settings, matched: Matched, people: float) -> None:
+def _check_counts(settings: UniverseSpec, matched: Matched, people: float) -> None:
     observed, rows = matched.observed, matched.fitted
     largest, time = (
         observed.values[rows].max(),
@@ -336,7 +336,7 @@ def _check_counts(settings: Settings, matched: Matched, people: float) -> None:
         raise ParameterError("weekday", "needs a `start_date`")
 
 
-def check_data(settings: Settings) -> None:
+def check_data(settings: UniverseSpec) -> None:
     """Raise `ParameterError` for data that lie outside the run, or exceed its people."""
     all_matched = match_data(settings)
     people = _count_people(settings) if all_matched else math.nan
@@ -346,7 +346,7 @@ def check_data(settings: Settings) -> None:
             _check_counts(settings, matched, people)
 
 
-def _is_total(settings: Settings, observable: Observable) -> bool:
+def _is_total(settings: UniverseSpec, observable: Observable) -> bool:
     """Whether it counts events, the dead, or kinds that people enter and never leave."""
     if observable.counted.events:
         return True
@@ -362,7 +362,7 @@ def _falls(counts: np.ndarray) -> bool:
     return bool(-np.diff(counts).clip(None, 0).sum() > max(1, 0.2 * counts.max()))
 
 
-def on_falling_tail(settings: Settings, since: float) -> str:
+def on_falling_tail(settings: UniverseSpec, since: float) -> str:
     """What to say of rows that look incomplete from some time on."""
     return (
         f"the values from {when(settings, since)} on fall away, as if their reports had not all "
@@ -371,7 +371,7 @@ def on_falling_tail(settings: Settings, since: float) -> str:
     )
 
 
-def _on_the_tail(settings: Settings, matched: Matched) -> Iterator[Remark]:
+def _on_the_tail(settings: UniverseSpec, matched: Matched) -> Iterator[Remark]:
     complete = matched.series.complete
     if complete and complete[0] > complete[-1] + 0.2:
         text = "`complete` starts with the newest row, which here is more complete than older ones"
@@ -385,7 +385,7 @@ def _on_the_tail(settings: Settings, matched: Matched) -> Iterator[Remark]:
         yield Remark(on_falling_tail(settings, matched.observed.times[-number]))
 
 
-def remarks_on(settings: Settings, matched: Matched) -> Iterator[Remark]:
+def remarks_on(settings: UniverseSpec, matched: Matched) -> Iterator[Remark]:
     """What was assumed in reading a series, and the signs that it means something else."""
     observed = matched.observed
     yield from observed.remarks
@@ -406,7 +406,7 @@ def remarks_on(settings: Settings, matched: Matched) -> Iterator[Remark]:
         yield Remark("some values are not stored or drawn, as their times are not written")
 
 
-def mention_data(settings: Settings, given: Tree) -> None:
+def mention_data(settings: UniverseSpec, given: Tree) -> None:
     """Give a notice for each remark on a series, and for the first few on its regions."""
     counts: Counter[str] = Counter()
     for label, matched in match_data(settings).items():

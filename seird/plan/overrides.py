@@ -10,7 +10,7 @@ from seird.plan.changes import timed_changes
 from seird.plan.merging import run_keys_of
 from seird.plan.r0_factor import is_cancelled_by_r0
 from seird.plan.schemas import default_config
-from seird.plan.settings import TRANSMISSIBILITY
+from seird.plan.spec import TRANSMISSIBILITY
 from seird.plan.universes import Point, Universes
 
 _ABSENT = object()

@@ -11,7 +11,7 @@ import cloudpickle
 
 from seird.config.validation import blocks_in
 from seird.models.registry import ModelType
-from seird.plan.settings import Settings
+from seird.plan.spec import UniverseSpec
 
 
 @functools.cache
@@ -27,7 +27,7 @@ def _blocks(model: ModelType) -> list[type]:
 class Packer:
     """Pickles configs. A file goes by its position in `files`, as it may lie elsewhere later."""
 
-    def __init__(self, first: Settings) -> None:
+    def __init__(self, first: UniverseSpec) -> None:
         self.files: list[Path] = []
         self._first = first
         self._blocks = {block: -1 - at for at, block in enumerate(_blocks(first.model))}
@@ -48,7 +48,7 @@ class Packer:
         pickler.dump(value)
         return buffer.getvalue()
 
-    def overlay(self, settings: Settings) -> bytes:
+    def overlay(self, settings: UniverseSpec) -> bytes:
         """What tells a universe from the first one: mostly, a few numbers."""
         first, params = self._first, settings.params
         common = vars(first.params)
@@ -81,10 +81,10 @@ _unpacked_base = functools.lru_cache(maxsize=1)(unpack)
 
 def unpack_settings(
     model: ModelType, base: bytes, overlay: bytes, files: tuple[Path, ...]
-) -> Settings:
+) -> UniverseSpec:
     """A universe, from the first one's bytes and what tells it from that."""
     first_run, first_params = _unpacked_base(model, base, files)
     run, values, private, factor = unpack(model, overlay, files)
     params = first_params.model_copy(update=values)
     object.__setattr__(params, "__pydantic_private__", private)
-    return Settings(model, run or first_run, params, factor)
+    return UniverseSpec(model, run or first_run, params, factor)

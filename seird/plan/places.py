@@ -8,10 +8,10 @@ from seird.config.tree import Tree
 from seird.errors import ParameterError, blamed_on
 from seird.models.capabilities import HasRegions
 from seird.plan.matching import cells_of_regions
-from seird.plan.settings import Settings
+from seird.plan.spec import UniverseSpec
 
 
-def regions_apart(whole: Settings) -> tuple[str, ...]:
+def regions_apart(whole: UniverseSpec) -> tuple[str, ...]:
     """The regions, if series name them and nobody commutes. A fit then takes each by itself."""
     cls, all_series = whole.model.cls, whole.run.data or {}
     by_region = [name for name, series in all_series.items() if series.region]
@@ -41,14 +41,14 @@ def _in_region(entries: Any, region: str) -> Any:
     return [own for own in map(kept, entries) if own] if isinstance(entries, list) else entries
 
 
-def _rows_of(given: Tree, series: Series, whole: Settings, region: str) -> Tree:
+def _rows_of(given: Tree, series: Series, whole: UniverseSpec, region: str) -> Tree:
     if region not in (cells := cells_of_regions(series, whole.regions)):
         raise ParameterError("region", f"no row has `{region}` there")
     where = (given.get("where") or {}) | {series.region: cells[region]}
     return {key: value for key, value in given.items() if key != "region"} | {"where": where}
 
 
-def alone(given: Tree, whole: Settings, region: str) -> Tree:
+def alone(given: Tree, whole: UniverseSpec, region: str) -> Tree:
     """A config, with its scenarios and priors, for one of its regions and that region's rows."""
     cls = whole.model.cls
     assert issubclass(cls, HasRegions)

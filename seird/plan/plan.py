@@ -20,7 +20,7 @@ from seird.plan.overrides import (
 )
 from seird.plan.packing import Packer, unpack_settings
 from seird.plan.request import Request
-from seird.plan.settings import Settings
+from seird.plan.spec import UniverseSpec
 from seird.plan.universes import Point, Universes
 
 _PLAIN = (str, int, float, type(None), Path, dict, list, tuple)
@@ -97,7 +97,7 @@ class Plan:
             self.num_steps += settings.run.num_steps * seeds
         review.give_notices()
 
-    def _begin_with(self, first: Settings) -> None:
+    def _begin_with(self, first: UniverseSpec) -> None:
         for _, value in walk(first.config):
             if not isinstance(value, _PLAIN):
                 raise ConfigError(
@@ -114,7 +114,7 @@ class Plan:
         own = [self.model.file] if self.model.file else []
         return self.packer.files + [file for file in own if file not in self.packer.files]
 
-    def each_settings(self) -> Iterator[Settings]:
+    def each_settings(self) -> Iterator[UniverseSpec]:
         """The universes that differ in more than their seed."""
         for overlay in self.overlays.values():
             yield unpack_settings(self.model, self.packer.base, overlay, tuple(self.files))

@@ -22,7 +22,7 @@ from seird.models.registry import ModelType
 from seird.plan.checking import Checker
 from seird.plan.merging import in_scenario, run_keys_of
 from seird.plan.r0_factor import Factors
-from seird.plan.settings import Settings
+from seird.plan.spec import UniverseSpec
 
 _TAKEN_NAMES = ("chain", "draw", "seed", "scenario")
 _CERTAIN = ("num_steps", "start_date", "end_date", "write_start", "write_every", "lineage")
@@ -108,7 +108,7 @@ def _names(places: dict[Sweep, list[Key]], taken: Sequence[str]) -> Iterator[str
 class _Unsolved(Factors):
     """Solving for an R0 may take long, and tells nothing of what a key allows."""
 
-    def _factor(self, settings: Settings, wanted: float) -> float:
+    def _factor(self, settings: UniverseSpec, wanted: float) -> float:
         return 1.0
 
 

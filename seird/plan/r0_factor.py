@@ -7,13 +7,13 @@ import math
 
 from seird.errors import ConfigError, Key, ParameterError, dotted
 from seird.models.capabilities import HasR0
-from seird.plan.settings import Settings
+from seird.plan.spec import UniverseSpec
 
 _LARGEST_FACTOR = 1e6
 _DIGITS = 10  # Fewer than machines agree on, as a run may be resumed on another.
 
 
-def _require_members(settings: Settings, key: str) -> None:
+def _require_members(settings: UniverseSpec, key: str) -> None:
     cls, lacking = settings.model.cls, []
     if "transmissibility" not in cls.Parameters.model_fields:
         lacking.append("a parameter `transmissibility`, the factor on all its transmission")
@@ -23,7 +23,7 @@ def _require_members(settings: Settings, key: str) -> None:
         raise ParameterError(key, f"for this, {settings.model.name} needs {' and '.join(lacking)}")
 
 
-def _solve(settings: Settings, wanted: float) -> float:
+def _solve(settings: UniverseSpec, wanted: float) -> float:
     """The factor that gives that R0, by Brent's method where R0 is not in proportion to it."""
     cls = settings.model.cls
     assert issubclass(cls, HasR0)
@@ -62,13 +62,13 @@ class Factors:
     def __init__(self) -> None:
         self._known: dict[bytes, float] = {}
 
-    def _factor(self, settings: Settings, wanted: float) -> float:
+    def _factor(self, settings: UniverseSpec, wanted: float) -> float:
         key = hashlib.sha256(repr((settings.params, wanted)).encode()).digest()
         if key not in self._known:
             self._known[key] = float(f"{_solve(settings, wanted):.{_DIGITS}g}")
         return self._known[key]
 
-    def applied(self, settings: Settings, origin: Settings | None = None) -> Settings:
+    def applied(self, settings: UniverseSpec, origin: UniverseSpec | None = None) -> UniverseSpec:
         """The universe with its factor. A scenario inherits that of its `origin`."""
         run = settings.run
         if run.R0 is None and run.R0_factor is None:
@@ -81,13 +81,13 @@ class Factors:
         return dataclasses.replace(settings, run=run, factor=factor)
 
 
-def _differ(one: Settings, other: Settings) -> bool:
+def _differ(one: UniverseSpec, other: UniverseSpec) -> bool:
     """Whether they differ in what R0 is solved for."""
     own, others = vars(one.params), vars(other.params)
     return any(own[key] != others[key] for key in own if key != "transmissibility")
 
 
-def r0_of(settings: Settings) -> float | None:
+def r0_of(settings: UniverseSpec) -> float | None:
     """R0 at time 0, whichever way transmission was given. None if the model has no R0."""
     if not issubclass(cls := settings.model.cls, HasR0):
         return None
@@ -99,14 +99,14 @@ def r0_of(settings: Settings) -> float | None:
         return None
 
 
-def r0_by_variant(settings: Settings) -> dict[str, float]:
+def r0_by_variant(settings: UniverseSpec) -> dict[str, float]:
     """The R0 of each variant at time 0, in a universe that has an R0."""
     cls = settings.model.cls
     assert issubclass(cls, HasR0)
     return cls.reproduction_numbers_by_variant(Factors().applied(settings).first_params)
 
 
-def why_no_r0(settings: Settings) -> str:
+def why_no_r0(settings: UniverseSpec) -> str:
     """The model's reason why this config has no R0. It is empty if the model gives none."""
     try:
         if issubclass(cls := settings.model.cls, HasR0):
@@ -116,7 +116,7 @@ def why_no_r0(settings: Settings) -> str:
     return ""
 
 
-def is_cancelled_by_r0(key: Key, settings: Settings) -> bool:
+def is_cancelled_by_r0(key: Key, settings: UniverseSpec) -> bool:
     """Whether a key is just a factor on all transmission, for which `R0` makes up."""
     cls = settings.model.cls
     return issubclass(cls, HasR0) and cls.scales_transmission(key, settings.params)

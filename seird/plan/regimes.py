@@ -16,7 +16,7 @@ from seird.errors import Key, ParameterError, blamed_on
 from seird.models.parameters import Change, Parameters, Regimes, overlay
 from seird.plan.changes import changed, factors_of, scaled, timed_changes, with_values_of
 from seird.plan.interventions import check_campaigns, check_curves, check_intervention
-from seird.plan.settings import Settings
+from seird.plan.spec import UniverseSpec
 
 _ALL_OVERLAPS_UP_TO = 6
 
@@ -59,7 +59,7 @@ def _switches_timed_changes(params: Parameters, key: Key, value: bool) -> bool:
     return False
 
 
-def _check_switches(settings: Settings) -> None:
+def _check_switches(settings: UniverseSpec) -> None:
     for key, series in each_series(settings.run.varying):
         positions = {value for value in series.values() if type(value) is bool}
         if any(_switches_timed_changes(settings.params, key, each) for each in positions):
@@ -68,7 +68,7 @@ def _check_switches(settings: Settings) -> None:
 
 
 def _blamed(
-    error: ParameterError, settings: Settings, active: tuple[int, ...], time: float
+    error: ParameterError, settings: UniverseSpec, active: tuple[int, ...], time: float
 ) -> ParameterError:
     run = settings.run
     if active:
@@ -86,7 +86,9 @@ def _blamed(
     return ParameterError(error.key, f"{error.problem} (from time {time:g})")
 
 
-def _curves_at_extremes(settings: Settings, start: float, stop: float) -> list[dict[Key, float]]:
+def _curves_at_extremes(
+    settings: UniverseSpec, start: float, stop: float
+) -> list[dict[Key, float]]:
     """All at their lowest and at their highest, and each at one of these against the others."""
     span = math.floor(start), math.ceil(max(start, min(stop, settings.run.num_steps)))
     curves = {k: c for k, c in each_curve(settings.run.varying) if not settings.is_of_reports(k)}
@@ -96,7 +98,9 @@ def _curves_at_extremes(settings: Settings, start: float, stop: float) -> list[d
     return [{key: float(curves[key].factor(at[key])) for key in curves} for at in moments]
 
 
-def _later_regimes(settings: Settings, pending: deque[Change], since: int) -> Iterator[Parameters]:
+def _later_regimes(
+    settings: UniverseSpec, pending: deque[Change], since: int
+) -> Iterator[Parameters]:
     entries, cls, num_steps = settings.run.interventions, settings.model.cls, settings.run.num_steps
     times = {0, *(change.time for change in pending)}
     times |= {time for entry in entries for time in (entry.at or 0, entry.end)}
@@ -123,7 +127,7 @@ def _later_regimes(settings: Settings, pending: deque[Change], since: int) -> It
             yield params
 
 
-def _first_regime(settings: Settings) -> Parameters:
+def _first_regime(settings: UniverseSpec) -> Parameters:
     try:
         if settings.factor != 1:
             cls, num_steps = settings.model.cls, settings.run.num_steps
@@ -134,7 +138,7 @@ def _first_regime(settings: Settings) -> Parameters:
         raise ParameterError(key, f"is too high for this model. With it, {error}") from None
 
 
-def check_regimes(settings: Settings, since: int = 0) -> tuple[Settings, Regimes]:
+def check_regimes(settings: UniverseSpec, since: int = 0) -> tuple[UniverseSpec, Regimes]:
     """The universe with its interventions as checked, and all that may be in force.
 
     What lies before the time `since` has been checked already.

@@ -15,7 +15,7 @@ from seird.errors import ConfigError, ParameterError, blamed_on
 from seird.models.parameters import Parameters, reread
 from seird.models.registry import ModelType
 from seird.plan.merging import RIVALS, run_keys_of
-from seird.plan.settings import Settings
+from seird.plan.spec import UniverseSpec
 
 
 def _same_objects(one: Tree, other: Tree) -> bool:
@@ -61,14 +61,14 @@ class Reader:
         values = dict(tree)
         return {key: values.pop(key) for key in tree if key in self._run_keys}, values
 
-    def read(self, given: Tree) -> Settings:
+    def read(self, given: Tree) -> UniverseSpec:
         """The universe that some values give, over the model's defaults."""
         run, values = self._split(given)
         with blamed_on("start_date"):
             start = run.get("start_date") and read_date(run["start_date"]).isoformat()
         with counting_from(start), naming_interventions(given):
             params = self._read_parameters(values, start)
-            return Settings(self.model, self._read_run_keys(run), params)
+            return UniverseSpec(self.model, self._read_run_keys(run), params)
 
     def _read_run_keys(self, given: Tree) -> RunKeys:
         if self._last_run and _same_objects(self._last_run[0], given):

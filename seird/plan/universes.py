@@ -27,7 +27,7 @@ from seird.plan.places import alone, regions_apart
 from seird.plan.priors import find_priors, has_priors, with_values
 from seird.plan.r0_factor import Factors
 from seird.plan.request import Request
-from seird.plan.settings import Settings
+from seird.plan.spec import UniverseSpec
 
 Point = tuple[int, ...]
 
@@ -78,7 +78,7 @@ class Universes:
         lone_seed = ([key for key, _ in dim.places] == [("seed",)] for dim in self.space.dimensions)
         self._seed_axis = next((axis for axis, found in enumerate(lone_seed) if found), None)
         self._columns: dict[str, list[tuple[Key, Sequence[Any]]]] = {}
-        self._first_few: dict[Point, Settings] = {}
+        self._first_few: dict[Point, UniverseSpec] = {}
 
     def _space(self, tree: Tree) -> Space:
         if "scenarios" in tree:
@@ -88,7 +88,7 @@ class Universes:
         return Space(tree, self.model.name, own)
 
     @functools.cached_property
-    def whole(self) -> Settings:
+    def whole(self) -> UniverseSpec:
         """The first universe, with all of its regions."""
         tree = self.first_with_priors()
         if self.draws:
@@ -242,7 +242,7 @@ class Universes:
         tree = self.space.at(point)
         return str(tree[_CHOSEN_SCENARIO]), tree["scenarios"][tree[_CHOSEN_SCENARIO]]
 
-    def check(self, point: Point) -> tuple[Settings, Regimes]:
+    def check(self, point: Point) -> tuple[UniverseSpec, Regimes]:
         """The checked universe at a point, or an error that names the point and the line."""
         given, origin = self._in_scenario(self._tree_at(point))
         try:
@@ -277,7 +277,7 @@ class Universes:
             return None
         return self._read_seed(self.space.dimensions[axis].places[0][1][point[axis]])
 
-    def at(self, point: Point) -> tuple[Settings, int]:
+    def at(self, point: Point) -> tuple[UniverseSpec, int]:
         """The universe at a point, and its seed."""
         shared, seed = self.shared(point), self.swept_seed(point)
         settings = self._first_few.get(shared) or self.check(shared)[0]

@@ -11,7 +11,7 @@ from seird.config.interventions import DoseTable, Exposure, Vaccination
 from seird.kernels.random import generator
 from seird.models.capabilities import NO_POOL, HasDeclaredDisease, Pools
 from seird.plan.groups import people_among, strata_among
-from seird.plan.settings import Settings
+from seird.plan.spec import UniverseSpec
 from seird.runner.doses import Coverage, Given, Rollout
 from seird.runner.schedule import Since
 from seird.storage.snapshots import prefixed, unprefixed
@@ -81,7 +81,7 @@ class Ledger:
 class Campaigns:
     """Brings in cases and gives doses."""
 
-    def __init__(self, model: Any, settings: Settings) -> None:
+    def __init__(self, model: Any, settings: UniverseSpec) -> None:
         """The plan has checked that the model, or its particles, can do what is asked."""
         self._model, self._census = model, settings.census
         self._coverage = Coverage(model, settings)
@@ -97,7 +97,7 @@ class Campaigns:
         """All that have been given."""
         return self._coverage.doses + self._moved
 
-    def follow(self, settings: Settings) -> None:
+    def follow(self, settings: UniverseSpec) -> None:
         """Take these interventions, which begin with the present ones."""
         self._settings, self._entries = settings, settings.run.interventions
         # By name, so that scenarios share the draws of an intervention that they share.
@@ -195,7 +195,7 @@ class Campaigns:
         self._coverage.restore(state)
 
 
-def campaigns_for(model: Any, settings: Settings) -> Campaigns | None:
+def campaigns_for(model: Any, settings: UniverseSpec) -> Campaigns | None:
     """None if no intervention exposes or vaccinates."""
     acts = any(entry.expose or entry.vaccinate for entry in settings.run.interventions)
     return Campaigns(model, settings) if acts else None

@@ -9,7 +9,7 @@ import numpy as np
 from seird.config.interventions import Vaccination
 from seird.models.capabilities import NO_POOL, Pools
 from seird.plan.groups import Scope, people_among, people_named, strata_among
-from seird.plan.settings import Settings
+from seird.plan.spec import UniverseSpec
 
 _BEYOND_CHANCE = 5  # Standard deviations.
 _ROUNDING = 1e-9
@@ -31,7 +31,7 @@ class Given(NamedTuple):
 class Coverage:
     """An all-or-nothing vaccine. It follows the coverage of strata, and not of persons."""
 
-    def __init__(self, model: Any, settings: Settings) -> None:
+    def __init__(self, model: Any, settings: UniverseSpec) -> None:
         self._model, self._census = model, settings.census
         self._is_living = settings.vocabulary.is_living
         self._coverage = np.zeros(self._census.num_strata)
@@ -107,7 +107,9 @@ class Coverage:
 class Rollout:
     """A campaign with `from` and `to`, whose doses the model's own state records."""
 
-    def __init__(self, model: Any, settings: Settings, campaign: Vaccination, scope: Scope) -> None:
+    def __init__(
+        self, model: Any, settings: UniverseSpec, campaign: Vaccination, scope: Scope
+    ) -> None:
         self._model, self._campaign = model, campaign
         census, vocabulary = settings.census, settings.vocabulary
         kinds, living = vocabulary.kinds, vocabulary.is_living

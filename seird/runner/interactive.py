@@ -11,7 +11,7 @@ from seird.config.run_keys import RunKeys
 from seird.config.schema import read_integer
 from seird.config.tree import from_python, merge, nested
 from seird.errors import ConfigError, ParameterError
-from seird.plan.settings import Settings
+from seird.plan.spec import UniverseSpec
 from seird.runner.campaigns import campaigns_for
 from seird.runner.universe import INDICATORS, Universe
 from seird.storage.format import dates_of
@@ -49,7 +49,7 @@ class SteeredUniverse(Universe):
 class Simulation:
     """What `seird.build` returns. Interventions and timed changes act as they do in a run."""
 
-    def __init__(self, settings: Settings, seed: int, threads: int) -> None:
+    def __init__(self, settings: UniverseSpec, seed: int, threads: int) -> None:
         self._settings = settings
         self._universe = Universe(settings, seed, threads, watched=True)
 

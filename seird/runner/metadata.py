@@ -17,7 +17,7 @@ from seird.models.people import Outcomes
 from seird.models.protocol import Layout
 from seird.models.registry import ModelType
 from seird.plan.schemas import default_config
-from seird.plan.settings import Settings
+from seird.plan.spec import UniverseSpec
 from seird.runner.campaigns import DOSE_COUNTS
 from seird.runner.outcomes import Result
 from seird.runner.universe import Universe
@@ -56,7 +56,7 @@ def _block_text(key: str, pickled: bytes, files: tuple[tuple[str, Path], ...]) -
     return to_yaml({key: map_leaves(pickle.loads(pickled), lambda leaf: names.get(leaf, leaf))})
 
 
-def _config_text(settings: Settings, seed: int, model: str, files: Mapping[str, Path]) -> str:
+def _config_text(settings: UniverseSpec, seed: int, model: str, files: Mapping[str, Path]) -> str:
     """A universe's config as YAML. Each key's text is cached, as a sweep shares all but a few."""
     config, places = {"model": model} | settings.config, tuple(files.items())
     return "".join(
@@ -67,7 +67,7 @@ def _config_text(settings: Settings, seed: int, model: str, files: Mapping[str, 
     )
 
 
-def header_of(settings: Settings, layout: Layout, outcomes: Outcomes) -> Header:
+def header_of(settings: UniverseSpec, layout: Layout, outcomes: Outcomes) -> Header:
     """The part of a file that is known before the first step. No seed changes it."""
     times = settings.run.output_times
     header = Header(model=settings.model.name, compression=settings.params.compression)

@@ -10,7 +10,7 @@ from seird.kernels.random import generator
 from seird.models.capabilities import Particles, Stretch
 from seird.models.protocol import Model
 from seird.plan.matching import Counted, Matched, match_data
-from seird.plan.settings import Settings
+from seird.plan.spec import UniverseSpec
 from seird.runner.noise import draw_counts
 from seird.runner.reports import Reports
 from seird.storage.format import Contents, Variable
@@ -21,7 +21,7 @@ _NOISE = 2  # A purpose of random numbers, after those of the campaigns.
 class Observer:
     """Takes down at each time what the series are made from, for each copy of the model."""
 
-    def __init__(self, settings: Settings, model: Model | Particles) -> None:
+    def __init__(self, settings: UniverseSpec, model: Model | Particles) -> None:
         self._settings, self._model, self.matched = settings, model, match_data(settings)
         self._seed = model.seed
         sums = [one for each in self.matched.values() for one in (each.observable, each.living)]

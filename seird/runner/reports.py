@@ -12,7 +12,7 @@ from seird.errors import Key
 from seird.kernels.jit import kernel
 from seird.plan.lanes import Uncertain
 from seird.plan.matching import Matched
-from seird.plan.settings import REPORTED, Settings
+from seird.plan.spec import REPORTED, UniverseSpec
 
 _LATEST = 1 - 1e-5  # Of the reports, those that are waited for.
 
@@ -76,7 +76,7 @@ class Reports:
     def __init__(
         self,
         matched: Matched,
-        settings: Settings,
+        settings: UniverseSpec,
         curves: Mapping[Key, np.ndarray],
         uncertain: Uncertain | None = None,
     ) -> None:

@@ -19,7 +19,7 @@ from seird.models.parameters import Parameters, overlay
 from seird.models.protocol import Model
 from seird.plan.changes import changed, factors_of, scaled, timed_changes, with_values_of
 from seird.plan.groups import Scope
-from seird.plan.settings import Settings
+from seird.plan.spec import UniverseSpec
 
 Holds = Callable[[Threshold, Scope], Sequence[bool]]  # For each copy.
 Since = Mapping[int, Mapping[int, int]]  # By intervention and copy: when those in force began.
@@ -31,7 +31,7 @@ class Schedule:
     Factors come last of all: those of interventions and curves, and the one that gives the R0.
     """
 
-    def __init__(self, model: Model | Particles, settings: Settings) -> None:
+    def __init__(self, model: Model | Particles, settings: UniverseSpec) -> None:
         self._model: Any = model
         self._seed = model.seed
         self._settings, self._interventions = settings, settings.run.interventions

@@ -18,7 +18,7 @@ from seird.plan.lanes import NotInLanes, Uncertain, curves_in_lanes, lay_out_lan
 from seird.plan.matching import Matched, match_data
 from seird.plan.merging import in_scenario, run_keys_of
 from seird.plan.priors import with_values
-from seird.plan.settings import Settings
+from seird.plan.spec import UniverseSpec
 from seird.runner.job import Progress
 
 # A simulation drives other code from the processor's cache, so they are checked, run and summed
@@ -51,7 +51,7 @@ class Draws:
 class Statistic:
     """What is wanted of each simulation. Its `repr` tells it from others."""
 
-    def __call__(self, settings: Settings, seed: int, threads: int) -> Any:
+    def __call__(self, settings: UniverseSpec, seed: int, threads: int) -> Any:
         """Its numbers for one universe, or a function that gives them later."""
         raise NotImplementedError
 
@@ -73,7 +73,7 @@ class Simulator:
         return Simulator(self._checker.model, case)
 
     @functools.cached_property
-    def settings(self) -> Settings:
+    def settings(self) -> UniverseSpec:
         """Those of the first example that can run."""
         each = (self._checked(values) for values in self.case.examples.tolist())
         return next(filter(None, each), None) or self._check(self.case.examples[0].tolist())
@@ -161,11 +161,11 @@ class Simulator:
         halves = np.array_split(values, 2)
         return np.vstack([self._in_lanes(half, statistic, width) for half in halves])
 
-    def _check(self, values: list[float]) -> Settings:
+    def _check(self, values: list[float]) -> UniverseSpec:
         given = with_values(self.case.tree, self.case.priors, values)
         return self._checker.check(*in_scenario(self._checker.model, given, self._scenario))[0]
 
-    def _checked(self, values: list[float]) -> Settings | None:
+    def _checked(self, values: list[float]) -> UniverseSpec | None:
         with contextlib.suppress(ParameterError):
             return self._check(values)
         return None

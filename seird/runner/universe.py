@@ -19,7 +19,7 @@ from seird.models.capabilities import (
 from seird.models.indicators import Tallies
 from seird.models.protocol import Field, Layout
 from seird.plan.groups import Scope, people_named, scope_of
-from seird.plan.settings import Settings
+from seird.plan.spec import UniverseSpec
 from seird.runner.campaigns import Ledger, campaigns_for
 from seird.runner.observer import Observer
 from seird.runner.schedule import Schedule
@@ -38,7 +38,9 @@ def shares(population: np.ndarray) -> np.ndarray:
 class Universe:
     """A model that steps under its config, and is tallied."""
 
-    def __init__(self, settings: Settings, seed: int, threads: int, watched: bool = False) -> None:
+    def __init__(
+        self, settings: UniverseSpec, seed: int, threads: int, watched: bool = False
+    ) -> None:
         """Only if it is `watched`, or has thresholds, can it give its indicators at any time."""
         entries = settings.run.interventions
         self.settings, self.seed, self.time = settings, seed, 0

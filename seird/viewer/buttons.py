@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from seird.disease.declaration import Declaration, declare
 from seird.disease.keys import DiseaseKeys
 from seird.models.capabilities import Exposable, Protectable
-from seird.plan.settings import Settings
+from seird.plan.spec import UniverseSpec
 
 
 class Way(NamedTuple):
@@ -16,7 +16,7 @@ class Way(NamedTuple):
     keys: tuple[tuple[str, Any], ...] = ()
 
 
-def list_ways(settings: Settings) -> dict[str, list[Way]]:
+def list_ways(settings: UniverseSpec) -> dict[str, list[Way]]:
     """The ways of each button that the model has. The first is the one chosen at the start."""
     cls, params = settings.model.cls, settings.params
     ways = {"expose": [Way()], "vaccinate": [Way()]}
@@ -35,7 +35,7 @@ def _exposures(declaration: Declaration) -> list[Way]:
     return [Way(f"into {name}", (("into", name),)) for name in targets] if len(targets) > 1 else []
 
 
-def _doses(declaration: Declaration, settings: Settings) -> list[Way]:
+def _doses(declaration: Declaration, settings: UniverseSpec) -> list[Way]:
     """Those of the config's campaigns, or else from each value of a trait to the next."""
     campaigns = (entry.vaccinate for entry in settings.run.interventions if entry.vaccinate)
     pairs = [(tuple(each.sources), each.to) for each in campaigns if each.sources]

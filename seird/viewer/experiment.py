@@ -14,7 +14,7 @@ from seird.models.parameters import Regimes, overlay
 from seird.models.protocol import Model
 from seird.plan.checking import check_start
 from seird.plan.regimes import check_regimes
-from seird.plan.settings import Settings
+from seird.plan.spec import UniverseSpec
 from seird.runner.interactive import SteeredUniverse
 from seird.runner.universe import Universe
 from seird.viewer.buttons import Way
@@ -69,7 +69,7 @@ class Experiment:
     touches a step that has been made. So `settings` always repeat the run.
     """
 
-    def __init__(self, settings: Settings, shown_with: Tree, threads: int) -> None:
+    def __init__(self, settings: UniverseSpec, shown_with: Tree, threads: int) -> None:
         self.settings = self._unedited = settings
         shown = dataclasses.replace(settings, params=overlay(settings.params, shown_with))
         self.universe = SteeredUniverse(shown, settings.run.seed, threads)
@@ -153,7 +153,7 @@ class Experiment:
         check_start(unedited, np.inf)
         self._adopt(self.edits, unedited)
 
-    def _adopt(self, edits: Edits, unedited: Settings) -> None:
+    def _adopt(self, edits: Edits, unedited: UniverseSpec) -> None:
         settings = dataclasses.replace(unedited, run=edits.laid_over(unedited.run))
         _, regimes = check_regimes(settings, since=self.time)
         self._remarks = _remarks(settings.model.cls, regimes, edits.series)

@@ -17,7 +17,7 @@ from seird.models.parameters import Parameters, Regimes
 from seird.models.protocol import Layout
 from seird.plan.changes import changed, refuse_fixed
 from seird.plan.merging import run_keys_of
-from seird.plan.settings import Settings
+from seird.plan.spec import UniverseSpec
 from seird.viewer.legend import Hints
 
 HEADROOM = 3  # A slider without a bound goes to about this many times its first value.
@@ -139,7 +139,7 @@ def _parts_of(key: Key, value: Any) -> tuple[Key, Any]:
     return (*key, value.key), value.values if settable else None
 
 
-def _model_knows(settings: Settings, key: Key) -> bool:
+def _model_knows(settings: UniverseSpec, key: Key) -> bool:
     params, num_steps = settings.params, settings.run.num_steps
     try:
         settings.model.cls.check_change(params, params.scaled_by({key: 0.5}), num_steps)
@@ -148,7 +148,7 @@ def _model_knows(settings: Settings, key: Key) -> bool:
     return True
 
 
-def _trimmed(settings: Settings, knob: Knob) -> Knob:
+def _trimmed(settings: UniverseSpec, knob: Knob) -> Knob:
     """The knob, ending at its first value if the model says that only lower ones can act."""
     first = settings.params
     if knob.form != "number" or settings.factor != 1 or (value := value_at(first, knob.key)) <= 0:
@@ -166,7 +166,7 @@ def _trimmed(settings: Settings, knob: Knob) -> Knob:
     return knob
 
 
-def find_knobs(settings: Settings, layout: Layout, hints: Hints) -> list[Knob]:
+def find_knobs(settings: UniverseSpec, layout: Layout, hints: Hints) -> list[Knob]:
     """A knob for each parameter that may change during a run, unless the hints hide it."""
     if "varying" not in run_keys_of(settings.model):  # No config could say what was done.
         return []

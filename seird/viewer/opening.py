@@ -9,12 +9,12 @@ from seird.plan.draws import at_medians
 from seird.plan.plan import Plan
 from seird.plan.priors import has_priors
 from seird.plan.request import Request, Source, read_request
-from seird.plan.settings import Settings
+from seird.plan.spec import UniverseSpec
 
 
 def open_config(
     source: Source, overrides: Sequence[Tree], memory: float
-) -> tuple[Request, Settings, list[str]]:
+) -> tuple[Request, UniverseSpec, list[str]]:
     """Read a config as one universe: the first scenario, sweeps at defaults, priors at medians.
 
     With its request and its settings come the notices.

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from seird.models.protocol import Field, Layout
-from seird.plan.settings import Settings
+from seird.plan.spec import UniverseSpec
 from seird.runner.universe import Universe, shares
 from seird.space.graphs.graph import Graph, as_labels
 from seird.space.graphs.specs import Recipe, build, resolved
@@ -36,7 +36,7 @@ def _dims_of_kind(layout: Layout) -> tuple[str, ...]:
     return layout.fields["kind"].dims if "kind" in layout.fields else ()
 
 
-def _grid(layout: Layout, settings: Settings) -> Picture | None:
+def _grid(layout: Layout, settings: UniverseSpec) -> Picture | None:
     if _dims_of_kind(layout) != ("y", "x"):
         return None
     scenery = {"painter": "grid", "rows": len(layout.coords["y"])}
@@ -64,7 +64,7 @@ def _dots(points: np.ndarray, radius: float, caption: str) -> dict[str, Any]:
     return {"painter": "dots", "radius": radius, "caption": caption} | positions
 
 
-def _small_graph(layout: Layout, settings: Settings) -> Picture | None:
+def _small_graph(layout: Layout, settings: UniverseSpec) -> Picture | None:
     if _num_nodes(layout) > MAX_LINKED_NODES:
         return None
     graph = _first_graph(layout, settings.params)
@@ -79,7 +79,7 @@ def _small_graph(layout: Layout, settings: Settings) -> Picture | None:
     return Picture(scenery | {"edges": edges, "names": [*map(str, layout.coords["node"])]}, _kinds)
 
 
-def _large_graph(layout: Layout, settings: Settings) -> Picture | None:
+def _large_graph(layout: Layout, settings: UniverseSpec) -> Picture | None:
     if _num_nodes(layout) > MAX_DOTS:
         return None
     degrees = _first_graph(layout, settings.params).degrees
@@ -127,12 +127,12 @@ def _positions(layout: Layout, groups: _Groups) -> np.ndarray:
     return points / (max(points.real.max(), points.imag.max()) or 1)
 
 
-def _explain_pies(settings: Settings) -> str:
+def _explain_pies(settings: UniverseSpec) -> str:
     glow = ", and glow the share contagious" if settings.vocabulary.outcomes.prevalence else ""
     return f"Area is population{glow}."
 
 
-def _map(layout: Layout, settings: Settings) -> Picture | None:
+def _map(layout: Layout, settings: UniverseSpec) -> Picture | None:
     """A pie for each group, if their field names constants with their `positions` or `routes`."""
     groups = _by_group(layout)
     if not groups or not {"positions", "routes"} & groups.field.attrs.keys():
@@ -152,7 +152,7 @@ def _map(layout: Layout, settings: Settings) -> Picture | None:
     return Picture(scenery, groups.read)
 
 
-def _bars(layout: Layout, settings: Settings) -> Picture | None:
+def _bars(layout: Layout, settings: UniverseSpec) -> Picture | None:
     groups = _by_group(layout)
     if not groups or not 1 < len(layout.coords[groups.dim]) <= MAX_BARS:
         return None
@@ -161,7 +161,7 @@ def _bars(layout: Layout, settings: Settings) -> Picture | None:
     return Picture({"painter": "bars", "names": names, "caption": caption}, groups.read)
 
 
-def _pies_in_rows(layout: Layout, settings: Settings) -> Picture | None:
+def _pies_in_rows(layout: Layout, settings: UniverseSpec) -> Picture | None:
     """For regions that have no positions, and are too many for bars."""
     if not (groups := _by_group(layout)) or len(settings.regions) <= MAX_BARS:
         return None
@@ -173,7 +173,7 @@ def _pies_in_rows(layout: Layout, settings: Settings) -> Picture | None:
     return Picture(scenery | {"routes": []}, groups.read)
 
 
-def _crowd(layout: Layout, settings: Settings) -> Picture:
+def _crowd(layout: Layout, settings: UniverseSpec) -> Picture:
     count = CROWD_ROWS * CROWD_COLUMNS
     rows, columns = np.divmod(np.arange(count), CROWD_COLUMNS)
     points = columns - (CROWD_COLUMNS - 1) / 2 - 1j * (rows - (CROWD_ROWS - 1) / 2)
@@ -185,7 +185,7 @@ def _crowd(layout: Layout, settings: Settings) -> Picture:
     return Picture(_dots(points, 0.42, f"The people as {count:,} dots, sorted by state."), read)
 
 
-def choose_picture(layout: Layout, settings: Settings) -> Picture:
+def choose_picture(layout: Layout, settings: UniverseSpec) -> Picture:
     """The first picture that a model's layout has the data for, or else a crowd of dots."""
     pictures = (_grid, _small_graph, _map, _bars, _pies_in_rows, _large_graph)
     found = (picture(layout, settings) for picture in pictures)

@@ -7,10 +7,10 @@ from seird.errors import Notice
 from seird.plan.inert import Review
 from seird.plan.regimes import check_regimes
 from seird.plan.request import Request
-from seird.plan.settings import Settings
+from seird.plan.spec import UniverseSpec
 
 
-def _reviewed(request: Request, settings: Settings) -> list[str]:
+def _reviewed(request: Request, settings: UniverseSpec) -> list[str]:
     given = request.given
     if isinstance(named := given.get("interventions"), dict):
         added: Tree = {name: {} for name in settings.run.intervention_names if not named.get(name)}
@@ -24,7 +24,7 @@ def _reviewed(request: Request, settings: Settings) -> list[str]:
 
 
 def notices_after(
-    request: Request, first: Settings, notices: list[str], edited: Settings
+    request: Request, first: UniverseSpec, notices: list[str], edited: UniverseSpec
 ) -> list[str]:
     """The notices of the edited config, given the `notices` of the `first` one.
 

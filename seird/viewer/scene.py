@@ -9,7 +9,7 @@ import numpy as np
 
 from seird.config.legend import legend
 from seird.plan.request import Request
-from seird.plan.settings import Settings
+from seird.plan.spec import UniverseSpec
 from seird.runner.universe import Universe
 from seird.viewer.buttons import list_ways
 from seird.viewer.comments import Comments
@@ -59,7 +59,7 @@ def describe_knobs(
     ]
 
 
-def describe_run(request: Request, settings: Settings, hints: Hints) -> dict[str, Any]:
+def describe_run(request: Request, settings: UniverseSpec, hints: Hints) -> dict[str, Any]:
     """What the page needs once: the title, the kinds with their colours, and the buttons."""
     model, run, (kinds, _, outcomes) = settings.model, settings.run, settings.vocabulary
     words, census = legend(model.name), settings.census

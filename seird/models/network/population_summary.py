@@ -27,7 +27,7 @@ def census_facts(people: Population, params: NetworkParameters) -> dict[str, str
         facts["Households"] = f"{number:,}, of {len(people) / number:.2f} people on average"
     facts["Contacts"] = describe_contacts(params.G, params.population_seed, len(people))
     if people.networks.settings and not isinstance(params.G, Town):
-        facts["Settings"] = ", ".join(people.networks.settings)
+        facts["UniverseSpec"] = ", ".join(people.networks.settings)
     return facts
 
 

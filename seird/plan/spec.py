@@ -1,4 +1,4 @@
-"""The checked settings of one universe."""
+"""The specification of one universe: its checked config, and what follows from it."""
 
 import functools
 from dataclasses import dataclass
@@ -27,7 +27,7 @@ REPORTED: Key = ("reported",)
 
 
 @dataclass(frozen=True)
-class Settings:
+class UniverseSpec:
     """A universe's checked config: its model, its run keys and its parameters."""
 
     model: ModelType
