@@ -93,6 +93,7 @@ def backtest(
     import contextlib
 
     from seird.analysis.backtest import Backtest
+    from seird.analysis.forecasts import say_failures
     from seird.inference.backtest import Backtesting, check_arguments, list_moments
     from seird.plan.request import read_request
     from seird.progress import showing_progress
@@ -107,11 +108,8 @@ def backtest(
             stack.enter_context(work.in_new_folder(Path(out).expanduser().absolute()))
         stored = work.carry_out()
     result = load(work.folder) if work.folder else Backtest(stored, None)
-    if len(failures := result.table("failures")):
-        first = failures["reason"].iloc[0]
-        notice(
-            f"{len(failures):,} fits failed, which the table `failures` lists. The first: {first}"
-        )
+    if failures := say_failures(result):
+        notice(failures)
     return result
 
 

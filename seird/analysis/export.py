@@ -4,7 +4,7 @@ import gzip
 import itertools
 from collections.abc import Iterator
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -19,6 +19,10 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _AT_ONCE_BYTES = 2**27  # A larger dataset is read piece by piece.
 _NETCDF = (".nc", ".nc4", ".netcdf")
 
+Exported: TypeAlias = (
+    str | pd.DataFrame
+)  # The name of a run's dataset or table, or a table made from one.
+
 
 def _defused(value: Any) -> Any:
     """A text with an apostrophe in front, if a spreadsheet would run it as a formula."""
@@ -26,7 +30,9 @@ def _defused(value: Any) -> Any:
     return f"'{value}" if dangerous else value
 
 
-def _parts(run: Run, name: str) -> Iterator[pd.DataFrame]:
+def _parts(run: Run, name: Exported) -> Iterator[pd.DataFrame]:
+    if not isinstance(name, str):
+        return iter([name])
     built = iter(() if name in run or name in run._table_names else population_parts(run, name))
     first = next(built, None)
     return run._tidy_parts(name) if first is None else itertools.chain([first], built)
@@ -45,7 +51,7 @@ def mention_sums(run: Run) -> None:
             )
 
 
-def write_csv(run: Run, name: str, target: IO[bytes] | gzip.GzipFile) -> None:
+def write_csv(run: Run, name: Exported, target: IO[bytes] | gzip.GzipFile) -> None:
     """Write a dataset or a table as tidy CSV to an open file, part by part."""
     for number, part in enumerate(_parts(run, name)):
         for column in part:
@@ -56,8 +62,8 @@ def write_csv(run: Run, name: str, target: IO[bytes] | gzip.GzipFile) -> None:
         target.write(part.to_csv(index=False, header=header, lineterminator="\n").encode())
 
 
-def _write_netcdf(run: Run, name: str, target: IO[bytes]) -> None:
-    if name in run:
+def _write_netcdf(run: Run, name: Exported, target: IO[bytes]) -> None:
+    if isinstance(name, str) and name in run:
         array = run[name]
         if array.nbytes > _AT_ONCE_BYTES:
             array = array.chunk(
@@ -79,7 +85,7 @@ def _write_netcdf(run: Run, name: str, target: IO[bytes]) -> None:
     target.write(dataset.to_netcdf(engine="h5netcdf", encoding=encoding))
 
 
-def export(run: Run, name: str, path: Path) -> None:
+def export(run: Run, name: Exported, path: Path) -> None:
     """Write a dataset or a table to a new file, in the format that its suffix names."""
     if path.exists():
         raise ConfigError(f"{path} exists already. Name a new file")

@@ -2,8 +2,10 @@
 
 import datetime
 import io
+import json
 import math
 import warnings
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
@@ -25,6 +27,8 @@ _HEADLINES = {
     "failed": "The fit failed, so it gives no intervals, and its curves are no forecast.",
 }
 
+_OF_THE_FIT = "This verdict is on the fit. Only `seird backtest` tells how good its forecasts are."
+
 
 def read_group(content: bytes, group: str) -> xr.Dataset:
     """The group `posterior` or `prior`, from the bytes of a fit's NetCDF file."""
@@ -44,6 +48,19 @@ def forecast_of(predicted: xr.DataArray, draw: str) -> xr.DataArray:
     return values.assign_coords(dated).transpose(..., "quantile").rename("forecast")
 
 
+def of_each_region(run: "Run", *arrays: xr.DataArray) -> Iterator[tuple[Any, ...]]:
+    """Each region that was fitted by itself, with its part of `observed` and of some arrays.
+
+    A fit of one population counts as one region without a name.
+    """
+    if not run._is_by_region:
+        yield "", run["observed"], *arrays
+        return
+    firsts = {universe.coords["region"]: universe for universe in reversed(run.universes)}
+    for region in (region for region in run.dims["region"] if region in firsts):
+        yield region, firsts[region]["observed"], *(each.sel(region=region) for each in arrays)
+
+
 def _early_scenarios(run: "Run") -> list[str]:
     """The scenarios that depart from the first one before the fitted data end."""
     if len(run.dims.get("scenario", ())) < 2:
@@ -55,44 +72,55 @@ def _early_scenarios(run: "Run") -> list[str]:
     return [name for name, early in zip(run.dims["scenario"], found, strict=True) if early]
 
 
+def _held_out_rows(run: "Run") -> Iterator[tuple[str, int, np.ndarray, np.ndarray]]:
+    """By series and region: how many later rows are incomplete, the others, and their forecast.
+
+    That is the 95% band's lower end, the median and the upper end.
+    """
+    for _, observed, predicted in of_each_region(run, run["predicted"]):
+        lasts = np.ravel(observed.attrs["fitted_to"])
+        ends = np.ravel(observed.attrs.get("incomplete_from", [math.inf] * len(lasts)))
+        for counts, last, end in zip(observed.T, lasts, ends, strict=True):
+            later = counts[counts["time"] > last].dropna("time")
+            complete, band = later[later["time"] < end], np.empty((3, 0))
+            if complete.size:
+                reports = predicted.sel(series=counts["series"], time=complete["time"])
+                reports = reports.isel(dict.fromkeys(reports.dims[:-2], 0))
+                band = np.nanquantile(reports, [0.025, 0.5, 0.975], axis=0)
+            yield counts["series"].item(), later.size - complete.size, complete.to_numpy(), band
+
+
 def _held_out(run: "Run") -> Iterator[tuple[str, bool]]:
     """Score the forecast on held-out data, by its 95% band's coverage and its median's error.
 
     For each series it gives a sentence, and whether the forecast did badly.
     """
-    observed = run["observed"]
-    lasts = np.ravel(observed.attrs["fitted_to"])
-    ends = np.ravel(observed.attrs.get("incomplete_from", [math.inf] * len(lasts)))
-    for counts, last, end in zip(observed.T, lasts, ends, strict=True):
-        counts = counts[counts["time"] > last].dropna("time")
-        if incomplete := int((counts["time"] >= end).sum()):
-            name = counts["series"].item()
-            yield (
-                (
-                    f"The newest values of `{name}` ({incomplete:,}) are not scored, as they are or"
-                    " seem incomplete."
-                ),
-                False,
-            )
-        if not (counts := counts[counts["time"] < end]).size:
+    by_series: dict[str, list[Any]] = defaultdict(list)
+    for name, *parts in _held_out_rows(run):
+        by_series[name].append(parts)
+    for name, parts in by_series.items():
+        incomplete, counts, (low, median, high) = map(np.hstack, zip(*parts, strict=True))
+        if number := incomplete.sum():
+            why = "are not scored, as they are or seem incomplete"
+            yield f"The newest values of `{name}` ({number:,}) {why}.", False
+        if not counts.size:
             continue
-        reports = run["predicted"].sel(series=counts["series"], time=counts["time"])
-        reports = reports.isel(dict.fromkeys(reports.dims[:-2], 0))
-        low, median, high = np.nanquantile(reports, [0.025, 0.5, 0.975], axis=0)
         within = int(((counts >= low) & (counts <= high)).sum())
-        text = f"Of the {counts.size:,} held-out values of `{counts['series'].item()}`, "
+        text = f"Of the {counts.size:,} held-out values of `{name}`, "
         text += f"the forecast's 95% band holds {within:,}"
-        if total := float(counts.sum()):
-            text += f", and its median is off by {float(abs(median - counts).sum()) / total:.0%}"
+        if total := counts.sum():
+            text += f", and its median is off by {abs(median - counts).sum() / total:.0%}"
         yield f"{text}.", within < _FEWEST_WITHIN * counts.size
 
 
 def verdict(run: "Run") -> dict[str, Any]:
     """What `Run.verdict` returns: the sampler's own verdict, qualified if the forecast missed."""
     attrs = run.posterior.attrs
+    worth = f"{attrs['effective_size']:,} independent draws"
+    if run._is_by_region:
+        worth = f"at least {worth} in each region"
     method = (
-        f"It used {attrs['method']}. Its {attrs['simulations']:,} simulations are worth "
-        f"{attrs['effective_size']:,} independent draws."
+        f"It used {attrs['method']}. Its {attrs['simulations']:,} simulations are worth {worth}."
     )
     asides = [
         f"The scenario `{name}` departs before the data end, so it is run from the start with the "
@@ -102,6 +130,8 @@ def verdict(run: "Run") -> dict[str, Any]:
     scores = [] if attrs["verdict"] == "failed" else list(_held_out(run))
     misses = [f"{text} Do not rely on the forecast." for text, badly in scores if badly]
     status = "qualified" if misses else attrs["verdict"]
+    if status != "failed":
+        asides.append(_OF_THE_FIT)
     return {
         "status": status,
         "headline": _HEADLINES[status],
@@ -111,14 +141,35 @@ def verdict(run: "Run") -> dict[str, Any]:
     }
 
 
+def _estimate(draws: xr.DataArray, failed: bool) -> list[float]:
+    if failed or draws.isnull().any():  # As R0 is, in a region where it is the same in all draws.
+        return [math.nan] * 3
+    how: Any = "nearest" if draws.dtype.kind == "i" else "linear"
+    return [float(each) for each in np.quantile(draws, [0.5, 0.025, 0.975], method=how)]
+
+
 def estimates(posterior: xr.Dataset) -> pd.DataFrame:
-    """Each variable's posterior median and equal-tailed 95% interval. NaN if the fit failed."""
-    failed, rows = posterior.attrs["verdict"] == "failed", []
-    for name, draws in posterior.items():
-        how: Any = "nearest" if draws.dtype.kind == "i" else "linear"
-        figures = [math.nan] * 3 if failed else np.quantile(draws, [0.5, 0.025, 0.975], method=how)
-        rows.append([name, *map(float, figures), str(draws.attrs.get("remark", ""))])
-    return pd.DataFrame(rows, columns=["parameter", "median", "low", "high", "remark"])
+    """Each variable's posterior median and equal-tailed 95% interval. NaN if the fit failed.
+
+    Regions that were fitted apart have a row each.
+    """
+    failed, columns = posterior.attrs["verdict"] == "failed", ["median", "low", "high", "remark"]
+    if "region" not in posterior.dims:
+        rows = [
+            [name, *_estimate(draws, failed), str(draws.attrs.get("remark", ""))]
+            for name, draws in posterior.items()
+        ]
+        return pd.DataFrame(rows, columns=["parameter", *columns])
+    regions = posterior["region"].to_numpy().tolist()
+    remarks = {
+        name: json.loads(each.attrs.get("remarks", "[]")) for name, each in posterior.items()
+    }
+    rows = [
+        [region, name, *_estimate(draws[at], failed), remarks[name][at] if remarks[name] else ""]
+        for at, region in enumerate(regions)
+        for name, draws in posterior.items()
+    ]
+    return pd.DataFrame(rows, columns=["region", "parameter", *columns])
 
 
 def _rounded(figures: list[float], draws: xr.DataArray, start_date: str | None) -> list[str]:
@@ -132,11 +183,12 @@ def _rounded(figures: list[float], draws: xr.DataArray, start_date: str | None) 
 
 def estimates_as_text(posterior: xr.Dataset, start_date: str | None) -> pd.DataFrame:
     """The estimates, rounded as far as their intervals bear, and with dates as dates."""
-    rows = []
-    for name, *figures, remark in estimates(posterior).to_numpy().tolist():
-        median = interval = ""
-        if not math.isnan(figures[0]):
-            median, low, high = _rounded(figures, posterior[name], start_date)
-            interval = f"{low} to {high}"
-        rows.append([name, median, interval, remark])
-    return pd.DataFrame(rows, columns=["parameter", "median", "95% interval", "remark"])
+    table, cells = estimates(posterior), []
+    for name, *figures in table[["parameter", "median", "low", "high"]].to_numpy().tolist():
+        if math.isnan(figures[0]):
+            cells.append(("", ""))
+            continue
+        median, low, high = _rounded(figures, posterior[name], start_date)
+        cells.append((median, f"{low} to {high}"))
+    table[["median", "low"]] = cells
+    return table.drop(columns="high").rename(columns={"low": "95% interval"})

@@ -79,7 +79,17 @@ class Run:
     def _observed(self) -> "xr.DataArray | None":
         from seird.storage.stack import stack
 
-        return stack("observed", [self._first], {})
+        if not self._is_by_region:
+            return stack("observed", [self._first], {})
+        files = self._stored.files
+        each = len(files) // len(regions := self.dims["region"])
+        firsts = [next(filter(None, files[at:][:each]), None) for at in range(0, len(files), each)]
+        return stack("observed", firsts, {"region": regions})
+
+    @functools.cached_property
+    def _is_by_region(self) -> bool:
+        """Whether it is a fit of regions, each by itself. They are then the first dimension."""
+        return self._is_fit and "region" in self.posterior.dims
 
     def _forecast(self) -> "xr.DataArray":
         from seird.analysis.fitted import forecast_of
@@ -334,6 +344,16 @@ class Run:
 
         start_date = self._first.root_attrs.get("start_date")
         return estimates_as_text(self.posterior, start_date) if text else estimates(self.posterior)
+
+    def latest_rt(self, text: bool = False) -> "pd.DataFrame":
+        """Rt on the last date of the data of a fit with `drift`, in a row for each region.
+
+        It has the median and the 95% interval, the chance that Rt is above 1, and the growth of
+        the number of infected people per step. With `text`, it is worded for reading.
+        """
+        from seird.analysis.latest_rt import as_text, latest_rt
+
+        return as_text(latest_rt(self)) if text else latest_rt(self)
 
     def plot(self, name: str = "epidemic") -> Any:
         """One of the model's default plots, as a picture that shows in a notebook."""

@@ -2,7 +2,7 @@
 
 import sys
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import click
 
@@ -27,6 +27,7 @@ workers = click.option(
 )
 scheduler = click.option("--scheduler", metavar="ADDRESS", help="Run on a Dask cluster.")
 effort = click.option("--effort", default="1", metavar="X", help="Do X times the usual work.")
+num_steps = click.option("-N", "--num-steps", metavar="STEPS", help="Steps to simulate.")
 _RUN_OPTIONS = (
     click.option(
         "--model",
@@ -43,14 +44,13 @@ _RUN_OPTIONS = (
         metavar="KEY=VALUE",
         help="Set a key, as in cell_manager.grid.resolution=512.",
     ),
-    click.option("-N", "--num-steps", metavar="STEPS", help="Steps to simulate."),
     click.option("--seed", metavar="S", help="The seed of the random numbers."),
     *(workers, scheduler, plots_cfg, no_plot, quiet),
 )
 
 
 def run_options(command: Any) -> Any:
-    """Add the flags that `run`, `fit` and `sensitivity` share."""
+    """Add the flags that all the commands share which run a config."""
     for option in reversed(_RUN_OPTIONS):
         command = option(command)
     return command
@@ -68,52 +68,72 @@ def seird() -> None:
 seird.add_command(live)
 
 
+class _Flags(NamedTuple):
+    """Those of `run_options`."""
+
+    model: str | None
+    out: Path | None
+    settings: tuple[str, ...]
+    seed: str | None
+    workers: int | None
+    scheduler: str | None
+    plots_cfg: Path | None
+    no_plot: bool
+    quiet: bool
+
+    def prepare_plots(self) -> None:
+        """Start a drawing process: no more than one, as the model may need the memory."""
+        if self.no_plot and self.plots_cfg:
+            raise click.UsageError("--plots-cfg asks for plots and --no-plot for none: drop one")
+        if not self.no_plot:
+            drawing.start_processes(1)
+
+    def overrides(self, num_steps: str | None = None, num_seeds: str | None = None) -> list[Any]:
+        """What the flags set in the config."""
+        from seird.plan.request import flag, read_setting
+
+        return [
+            flag("--model", "model", self.model),
+            *map(read_setting, self.settings),
+            flag("-N", "num_steps", num_steps),
+            flag("--seed", "seed", self.seed),
+            flag("--num-seeds", "num_seeds", num_seeds),
+        ]
+
+    @property
+    def showing(self) -> tuple[bool, Path | None, int | None, bool]:
+        """Whether to draw, what, on how many cores, and whether to keep quiet."""
+        return not self.no_plot, self.plots_cfg, self.workers, self.quiet
+
+
 def _start(
     cfg: Path | None,
-    model: str | None,
-    out: Path | None,
-    settings: tuple[str, ...],
     num_steps: str | None,
-    seed: str | None,
-    workers: int | None,
-    scheduler: str | None,
-    plots_cfg: Path | None,
-    no_plot: bool,
-    quiet: bool,
     num_seeds: str | None = None,
     study: tuple[str, str] | None = None,
+    **options: Any,
 ) -> int:
     """Check a config and run it into a new folder. `study` is the kind and effort of one."""
-    if not no_plot:
-        drawing.start_processes(1)  # No more than one, as the model may need the memory.
+    (flags := _Flags(**options)).prepare_plots()
     from seird.cli import running
     from seird.inference.study import study_of
-    from seird.plan.request import flag, read_setting
     from seird.runner.ensemble import in_new_folder
     from seird.runner.executors.choosing import executor_for
 
-    if no_plot and plots_cfg:
-        raise click.UsageError("--plots-cfg asks for plots and --no-plot for none: drop one")
-    overrides = [
-        flag("--model", "model", model),
-        *map(read_setting, settings),
-        flag("-N", "num_steps", num_steps),
-        flag("--seed", "seed", seed),
-        flag("--num-seeds", "num_seeds", num_seeds),
-    ]
+    overrides = flags.overrides(num_steps, num_seeds)
     command, wanted = command_line(*sys.argv[1:]), study_of(*study) if study else None
-    with executor_for(workers, scheduler) as executor:
-        plan = running.make_plan(cfg, overrides, executor.memory, quiet, wanted)
-        if plots_cfg:
-            drawing.check(plots_cfg, plan.model.name)
-        with in_new_folder(
-            plan, executor, out, command, wanted.record if wanted else None
-        ) as ensemble:
-            return running.see_through(ensemble, wanted, not no_plot, plots_cfg, workers, quiet)
+    with executor_for(flags.workers, flags.scheduler) as executor:
+        plan = running.make_plan(cfg, overrides, executor.memory, flags.quiet, wanted)
+        if flags.plots_cfg:
+            drawing.check(flags.plots_cfg, plan.model.name)
+        record = wanted.record if wanted else None
+        with in_new_folder(plan, executor, flags.out, command, record) as ensemble:
+            return running.see_through(ensemble, wanted, *flags.showing)
 
 
 @seird.command()
 @click.argument("cfg", type=PATH, required=False)
+@num_steps
 @run_options
 @click.option("--num-seeds", metavar="K", help="Repeat with K seeds, from the seed on.")
 def run(**options: Any) -> int:
@@ -124,6 +144,7 @@ def run(**options: Any) -> int:
 @seird.command()
 @click.argument("cfg", type=PATH)
 @effort
+@num_steps
 @run_options
 def fit(effort: str, **options: Any) -> int:
     """Fit a config's priors to its data, and forecast."""
@@ -133,10 +154,49 @@ def fit(effort: str, **options: Any) -> int:
 @seird.command()
 @click.argument("cfg", type=PATH)
 @effort
+@num_steps
 @run_options
 def sensitivity(effort: str, **options: Any) -> int:
     """Say how much each prior matters to each outcome."""
     return _start(**options, study=("sensitivity", effort))
+
+
+@seird.command()
+@click.argument("cfg", type=PATH)
+@click.option("--at", metavar="DATE,DATE,…", help="The dates on which to forecast.")
+@click.option("--from", "first", metavar="DATE", help="Or else the first of them,")
+@click.option("--to", "last", metavar="DATE", help="the last,")
+@click.option("--every", metavar="DAYS", help="and the days between them [default: 7].")
+@click.option("--ahead", default="4", metavar="N", help="The rows to forecast [default: 4].")
+@effort
+@run_options
+def backtest(
+    cfg: Path,
+    at: str | None,
+    first: str | None,
+    last: str | None,
+    every: str | None,
+    ahead: str,
+    effort: str,
+    **options: Any,
+) -> int:
+    """Forecast from what was known on earlier dates, and score that."""
+    (flags := _Flags(**options)).prepare_plots()
+    from seird.cli import backtesting
+    from seird.inference.backtest import Backtesting, check_arguments, list_moments
+    from seird.plan.request import read_request
+    from seird.progress import showing_progress
+    from seird.runner.executors.choosing import executor_for
+
+    arguments = check_arguments(list_moments(at, first, last, every), ahead, effort)
+    with executor_for(flags.workers, flags.scheduler) as executor:
+        with showing_progress("Checking the config", quiet=flags.quiet, logged=True) as meter:
+            request = read_request(cfg, flags.overrides())
+            work = Backtesting.check(request, arguments, executor, meter.update)
+        if flags.plots_cfg:
+            drawing.check(flags.plots_cfg, request.model.name)
+        with work.in_new_folder(flags.out, command_line(*sys.argv[1:])):
+            return backtesting.see_through(work, *flags.showing)
 
 
 @seird.command()
@@ -148,15 +208,23 @@ def sensitivity(effort: str, **options: Any) -> int:
 def resume(
     run: Path, workers: int | None, scheduler: str | None, no_plot: bool, quiet: bool
 ) -> int:
-    """Finish a run or a fit that was interrupted."""
+    """Finish a run, a fit or a back-test that was interrupted."""
     from seird.cli import running
     from seird.inference.study import study_of
     from seird.runner.executors.choosing import executor_for
     from seird.runner.resuming import resumed
     from seird.storage.folder import read_manifest
 
-    record = read_manifest(run).study
-    study = study_of(*record) if record else None
+    if (manifest := read_manifest(run)).backtest:
+        from seird.cli import backtesting
+        from seird.inference.backtest import Backtesting
+
+        with (
+            executor_for(workers, scheduler) as executor,
+            Backtesting.resumed(run, executor) as work,
+        ):
+            return backtesting.see_through(work, not no_plot, None, workers, quiet)
+    study = study_of(*manifest.study) if manifest.study else None
     with (
         executor_for(workers, scheduler) as executor,
         resumed(run, executor, other_draws=bool(study and study.brings_draws)) as ensemble,
@@ -220,18 +288,32 @@ def check(cfg: Path) -> None:
     metavar="FILE",
     help="A new .csv, .csv.gz or .nc file [default: print CSV].",
 )
-def export(run: Path, dataset: str, out: Path | None) -> None:
-    """Write a dataset as a tidy CSV table, or as NetCDF."""
+@click.option("--target", metavar="NAME", help="For `hub`: what the hub calls the series.")
+@click.option("--series", metavar="NAME", help="For `hub`: the series, if there are several.")
+@click.option("--location", metavar="CODE", help="For `hub`: the place, if there are no regions.")
+def export(run: Path, dataset: str, out: Path | None, **hub: str | None) -> None:
+    """Write a dataset as a tidy CSV table, or as NetCDF.
+
+    The dataset `hub` is the forecasts of a fit or a back-test, in the layout of the hubverse.
+    """
     from seird.analysis import export as exporting
+    from seird.analysis.forecasts import as_hub_table
     from seird.cli.findings import unless_failed
 
-    loaded = unless_failed(load(run), dataset) if dataset == "forecast" else load(run)
+    if dataset == "hub" and not hub["target"]:
+        raise click.UsageError('`hub` needs a --target, as in --target "wk inc flu hosp"')
+    if dataset != "hub" and (given := [name for name, value in hub.items() if value]):
+        raise click.UsageError(f"--{given[0]} is for the dataset `hub`")
+    loaded = load(run)
+    if dataset in ("forecast", "quantiles", "hub"):
+        unless_failed(loaded, "forecast")
     if dataset in ("forecast", "predicted"):
         exporting.mention_sums(loaded)
+    what = as_hub_table(loaded, **hub) if dataset == "hub" else dataset
     if out:
-        exporting.export(loaded, dataset, out)
+        exporting.export(loaded, what, out)
     else:
-        exporting.write_csv(loaded, dataset, sys.stdout.buffer)
+        exporting.write_csv(loaded, what, sys.stdout.buffer)
 
 
 @seird.command()

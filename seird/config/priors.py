@@ -1,6 +1,7 @@
 """`!prior`: the distribution of a number that is not known."""
 
 import dataclasses
+import functools
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -94,6 +95,7 @@ class Distribution:
             lambda p: special.gammaincinv(shape, p) * scale,
         )
 
+    @functools.cached_property
     def _chances_at_ends(self) -> np.ndarray:
         low, high = self._ends
         with np.errstate(divide="ignore"):
@@ -104,17 +106,21 @@ class Distribution:
     @property
     def is_empty(self) -> bool:
         """Whether its span leaves next to no chance."""
-        start, end = self._chances_at_ends()
+        start, end = self._chances_at_ends
         return not end - start > (0 if "uniform" in self.family else _LEAST_MASS)
 
     def cut(self, low: float, high: float) -> Self:
         """The same distribution, truncated to a narrower span."""
         return dataclasses.replace(self, low=max(low, self.low), high=min(high, self.high))
 
+    def unrounded_quantile(self, chances: Any) -> np.ndarray:
+        """The inverse of its distribution function, with a slope between whole numbers too."""
+        start, end = self._chances_at_ends
+        return self._uncut()[1](start + np.clip(chances, 1e-12, 1 - 1e-12) * (end - start))
+
     def quantile(self, chances: Any) -> np.ndarray:
-        """The inverse of its distribution function, rounded so that machines agree."""
-        start, end = self._chances_at_ends()
-        values = self._uncut()[1](start + np.clip(chances, 1e-12, 1 - 1e-12) * (end - start))
+        """The same, rounded so that machines agree."""
+        values = self.unrounded_quantile(chances)
         if self.whole:
             return np.array(np.round(values).clip(np.ceil(self.low), np.floor(self.high)) + 0.0)
         return np.clip(_rounded(np.ravel(values)).reshape(np.shape(values)), self.low, self.high)

@@ -41,11 +41,13 @@ _TABLES = (folders.QUANTILES_FILE, folders.SCORES_FILE, folders.FAILURES_FILE)
 
 
 def list_moments(
-    at: Any = None, first: Any = None, last: Any = None, every: Any = 7
+    at: Any = None, first: Any = None, last: Any = None, every: Any = None
 ) -> list[Moment]:
     """The dates or times of a back-test, in order: those under `at`, or else evenly spaced ones."""
     if (at is None) == (first is None) or (first is None) != (last is None):
         raise ConfigError("a back-test needs its dates: either `at`, or both `from` and `to`")
+    if at is not None and every is not None:
+        raise ConfigError("`every` goes with `from` and `to`, and not with `at`")
     with blamed_on("at" if first is None else "from"):
         if at is not None:
             listed = (
@@ -53,7 +55,8 @@ def list_moments(
             )
             moments = [read_moment(each) for each in listed]
         else:
-            start, end, step = read_moment(first), read_moment(last), read_integer(every)
+            start, end = read_moment(first), read_moment(last)
+            step = _USUAL_SPACING if every is None else read_integer(every)
             if step < 1 or type(start) is not type(end):
                 raise ValueError("needs a `to` of its own sort, and an `every` of 1 or more")
             each = (later(start, step * number) for number in range(MAX_DATES + 1))

@@ -154,7 +154,9 @@ class Estimation:
             [reporter.report(expected, some.values, rng) for _ in range(_REPORTS_EACH)]
         )
         yield from verdict.judge_agreement(settings, reporter, reports, exact, rng)
-        yield from verdict.judge_tails(settings, reporter, reports)
+        yield from (tails := list(verdict.judge_tails(settings, reporter, reports)))
+        if not (tails or settings.drifts):
+            yield from verdict.judge_newest_rows(settings, reporter, reports, rng)
         judged = [self.priors[at] for at in reporter.judged]
         yield from verdict.judge_priors(
             judged, draws.values[:, reporter.judged], draws.scores[:, reporter.judged]

@@ -4,7 +4,6 @@ They are the logarithms of the drifts in each period, and then the normal scores
 priors. The other priors are *outer*: they are held fixed here, and drawn by the sampler.
 """
 
-import dataclasses
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -70,10 +69,6 @@ class Latent:
         self.lengths = [walk.drift.count_kicks(end) for walk in walks]
         self.num_kicks = sum(self.lengths)
         self.size = self.num_kicks + len(self.inner)
-        # Between whole numbers there is a slope too. They are rounded at the very end.
-        self._smooth = [
-            dataclasses.replace(journal.priors[at].distribution, whole=False) for at in inner
-        ]
 
     def _each_walk(self, values: np.ndarray) -> list[tuple[slice, np.ndarray, np.ndarray]]:
         """Its unknowns, and its deviation and the share that it keeps, by simulation."""
@@ -119,8 +114,8 @@ class Latent:
     def with_inner(self, values: np.ndarray, points: np.ndarray) -> np.ndarray:
         """The values, with those of the inner priors taken from some unknowns."""
         values, chances = values.copy(), ndtr(points[:, self.num_kicks :].T)
-        for at, distribution, own in zip(self.inner, self._smooth, chances, strict=True):
-            values[:, at] = distribution.quantile(own)
+        for at, own in zip(self.inner, chances, strict=True):
+            values[:, at] = self.journal.priors[at].distribution.unrounded_quantile(own)
         return values
 
     def with_kicks(self, values: np.ndarray, kicks: np.ndarray) -> np.ndarray:

@@ -116,6 +116,7 @@ def as_netcdf(priors: Sequence[Prior], fits: Fits, regions: Sequence[Any]) -> by
         "verdict": _status(findings),
         "findings": "\n".join(finding.text for finding in findings),
         "method": estimates[0].method,
+        "drifts": len(estimates[0].draws.kicks) if estimates[0].draws else 0,
         "simulations": sum(estimate.simulations for estimate in estimates),
         "effective_size": round(min(estimate.effective_size for estimate in estimates)),
         "inference_library": "seird",

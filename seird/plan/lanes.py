@@ -1,5 +1,6 @@
 """Many draws of one config as arrays by step and lane, without checking the config for each."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
 
@@ -24,6 +25,9 @@ class Uncertain:
 
     def __init__(self, columns: Mapping[Key, np.ndarray] = {}) -> None:
         self._columns, self.unasked = columns, set(columns)
+        self._by_head = defaultdict[str | int, list[Key]](list)
+        for key in columns:
+            self._by_head[key[0]].append(key)
 
     def get(self, key: Key, default: Any) -> Any:
         """The lanes' values, or the config's own if it is certain."""
@@ -32,7 +36,7 @@ class Uncertain:
 
     def under(self, *first: str | int) -> dict[Key, np.ndarray]:
         """All whose keys begin so, by the rest of the key."""
-        keys = [key for key in self._columns if key[: len(first)] == first]
+        keys = [key for key in self._by_head[first[0]] if key[: len(first)] == first]
         return {key[len(first) :]: self.get(key, None) for key in keys}
 
 

@@ -86,8 +86,9 @@ def header_of(settings: UniverseSpec, layout: Layout, outcomes: Outcomes) -> Hea
         header.coords["outcome"] = np.array([each.name for each in records])
         header.variables["outcomes"] = _whole(("outcome",), np.full(len(records), np.nan))
         header.attrs["outcome_definitions"] = [f"{r.name}: {r.definition}" for r in records]
-    for name, kinds in (("prevalence", outcomes.prevalence), ("living", outcomes.living)):
-        header.attrs |= {f"{name}_kinds": list(kinds)} if kinds else {}
+    for role in ("prevalence", "infected", "living"):
+        if kinds := getattr(outcomes, role):
+            header.attrs[f"{role}_kinds"] = list(kinds)
     header.root_attrs = {
         "model": settings.model.name,
         "seird_version": __version__,

@@ -1,0 +1,98 @@
+"""Rt on the last date of a fit's data, and the time in which the cases then double or halve."""
+
+import math
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from seird.analysis.fitted import of_each_region
+from seird.storage.format import dates_of
+
+if TYPE_CHECKING:
+    from seird.analysis.run import Run
+
+_LEVELS = (0.5, 0.025, 0.975)
+_COLUMNS = (
+    *("region", "date", "median", "low", "high", "chance_above_1"),
+    *("growth", "growth_low", "growth_high"),
+)
+_LONGEST = 365  # Steps. A longer time of doubling is no change to speak of.
+
+
+def latest_rt(run: "Run") -> pd.DataFrame:
+    """What `Run.latest_rt` returns, in figures.
+
+    Without a drift, Rt follows from the priors and is no estimate by date, so there is no row.
+    """
+    attrs = run.posterior.attrs
+    if not attrs.get("drifts") or attrs["verdict"] == "failed":
+        return pd.DataFrame(columns=list(_COLUMNS))
+    kinds = run.attrs.get("infected_kinds") or run.attrs["prevalence_kinds"]
+    first = {"scenario": 0} if "scenario" in run.dims else {}
+    arrays = run["indicators"].sel(indicator="Rt"), run["densities"].sel(kind=kinds).sum("kind")
+    rows = []
+    for region, observed, *own in of_each_region(run, *(each.isel(first) for each in arrays)):
+        past = slice(None, np.max(observed.attrs["fitted_to"]))
+        rt, infected = (each.sel(time=past).isel(time=slice(-2, None)) for each in own)
+        times, numbers = rt["time"].to_numpy(), rt.to_numpy().reshape(-1, rt["time"].size)[:, -1]
+        if len(times) < 2 or not (known := np.isfinite(numbers)).any():
+            continue
+        before, now = np.log(np.maximum(infected.to_numpy().reshape(-1, 2)[known].T, 1e-300))
+        start = run.attrs.get("start_date")
+        rows.append(
+            [
+                region,
+                dates_of(start, times)[-1] if start else times[-1],
+                *np.quantile(numbers[known], _LEVELS),
+                np.mean(numbers[known] > 1),
+                *np.quantile((now - before) / (times[1] - times[0]), _LEVELS),
+            ]
+        )
+    return pd.DataFrame(rows, columns=list(_COLUMNS))
+
+
+def _as_chance(chance: float) -> str:
+    """A few hundred draws cannot tell a chance from 0 or 1."""
+    return "under 1%" if chance < 0.01 else "over 99%" if chance > 0.99 else f"{chance:.0%}"
+
+
+def _steps(growth: float) -> str:
+    steps = math.log(2) / max(abs(growth), 1e-9)
+    return f"over {_LONGEST}" if steps > _LONGEST else f"{steps:.{1 if steps < 10 else 0}f}"
+
+
+def _pace(unit: str, median: float, low: float, high: float) -> str:
+    if low <= 0 <= high:
+        return f"between halving in {_steps(low)} {unit} and doubling in {_steps(high)}"
+    fastest, slowest = sorted([low, high], key=abs, reverse=True)
+    change = "doubling" if median > 0 else "halving"
+    return f"{change} in {_steps(median)} {unit} ({_steps(fastest)} to {_steps(slowest)})"
+
+
+def as_text(table: pd.DataFrame) -> pd.DataFrame:
+    """The same, rounded and worded for reading."""
+    is_dated = table["date"].dtype.kind == "M"
+    rows: list[list[Any]] = [
+        [
+            region,
+            f"{date:%Y-%m-%d}" if is_dated else f"step {date}",
+            f"{median:.2f}",
+            f"{low:.2f} to {high:.2f}",
+            _as_chance(chance),
+            _pace("days" if is_dated else "steps", *growth),
+        ]
+        for region, date, median, low, high, chance, *growth in table.itertuples(index=False)
+    ]
+    return pd.DataFrame(
+        rows, columns=["region", "date", "Rt", "95% interval", "chance above 1", "cases"]
+    )
+
+
+def as_sentence(text: pd.DataFrame) -> str:
+    """The one row of such a table, in words."""
+    _, date, median, interval, chance, pace = text.iloc[0]
+    return (
+        f"Rt on {date}, the last of the data, is {median} (95% interval: {interval}). "
+        f"The chance that it is above 1 is {chance}, and the cases are {pace}."
+    )
