@@ -84,12 +84,17 @@ class _Piecewise(Block):
         around = [start, stop - 1, *np.floor(self._times), *np.ceil(self._times)]
         return np.clip(around, start, stop - 1)
 
+    def _doubts_of_scale(self) -> list[str]:
+        if (least := min(self._factors)) <= _LIKE_AN_INDEX:
+            return []
+        remedy = "If 100 means as usual, write `100%`, or beside a file `per: 100`"
+        return [f"multiplies it by {least:g} and more. {remedy}"]
+
     def doubts(self) -> list[str]:
         """Signs that it is not what was meant, in words that follow the curve's name."""
         time, factor = self._times[0], self._factors[0]
-        if (least := min(self._factors)) > _LIKE_AN_INDEX:
-            remedy = "If 100 means as usual, write `100%`, or beside a file `per: 100`"
-            return [f"multiplies it by {least:g} and more. {remedy}"]
+        if doubts := self._doubts_of_scale():
+            return doubts
         if time > 0 and factor != 1:
             return [
                 f"begins at time {time:g}, so its first factor, {factor:g}, holds from the start. "
@@ -124,10 +129,31 @@ class Points(_Piecewise):
     """Factors that the config lists by time."""
 
     points: Annotated[dict[str, float], BeforeValidator(_read_points)]
+    period: Positive | None = None  # After which they repeat, as school terms do.
 
     @model_validator(mode="after")
     def _take_points(self) -> Self:
-        return self._follow({float(time): factor for time, factor in self.points.items()})
+        self._follow({float(time): factor for time, factor in self.points.items()})
+        if self.period and (span := self._times[-1] - self._times[0]) >= self.period:
+            raise ParameterError(
+                "period", f"must be more than the {span:g} steps that the points span"
+            )
+        return self
+
+    def factor(self, time: Any) -> Any:
+        if self.period is None:
+            return super().factor(time)
+        if self.between == "linear":
+            return np.interp(time, self._times, self._factors, period=self.period)
+        return super().factor(self._times[0] + np.mod(time - self._times[0], self.period))
+
+    def turning_points(self, start: int, stop: int) -> np.ndarray:
+        if self.period is None:
+            return super().turning_points(start, stop)
+        return np.arange(start, min(stop, start + _LONGEST_SEARCH))
+
+    def doubts(self) -> list[str]:
+        return self._doubts_of_scale() if self.period else super().doubts()
 
 
 class Tabulated(SeriesSource, _Piecewise):
