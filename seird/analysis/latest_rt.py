@@ -53,8 +53,8 @@ def latest_rt(run: "Run") -> pd.DataFrame:
 
 
 def _as_chance(chance: float) -> str:
-    """A few hundred draws cannot tell a chance from 0 or 1."""
-    return "under 1%" if chance < 0.01 else "over 99%" if chance > 0.99 else f"{chance:.0%}"
+    """The draws are too few to tell a smaller chance from none."""
+    return "under 2%" if chance < 0.02 else "over 98%" if chance > 0.98 else f"{chance:.0%}"
 
 
 def _steps(growth: float) -> str:

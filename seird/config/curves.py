@@ -62,10 +62,13 @@ class _Piecewise(Block):
         return self
 
     def factor(self, time: Any) -> Any:
+        return self._look_up(time, self._factors)
+
+    def _look_up(self, time: Any, factors: Any) -> Any:
         if self.between == "linear":
-            return np.interp(time, self._times, self._factors)
+            return np.interp(time, self._times, factors)
         latest = np.searchsorted(self._times, time, side="right") - 1
-        return np.take(self._factors, np.maximum(latest, 0))
+        return np.take(factors, np.maximum(latest, 0))
 
     def in_lanes(self, times: np.ndarray, numbers: Numbers) -> np.ndarray | None:
         """The factors as (time, lane). Each point adds its own factor times its weight."""
@@ -74,11 +77,8 @@ class _Piecewise(Block):
         if any(key[0] != "points" for key in numbers):
             return None
         own = {read_moment(key[1]): each for key, each in numbers.items()}
-        factors = 0.0
-        for time, factor in zip(self._times, self._factors, strict=True):
-            unit = self.model_copy()._follow({other: float(other == time) for other in self._times})
-            factors = factors + unit.factor(times) * own.get(time, factor)
-        return np.asarray(factors)
+        each = zip(self._times, self._factors, np.eye(len(self._times)), strict=True)
+        return np.asarray(sum(self._look_up(times, unit) * own.get(t, f) for t, f, unit in each))
 
     def turning_points(self, start: int, stop: int) -> np.ndarray:
         around = [start, stop - 1, *np.floor(self._times), *np.ceil(self._times)]
@@ -140,12 +140,13 @@ class Points(_Piecewise):
             )
         return self
 
-    def factor(self, time: Any) -> Any:
+    def _look_up(self, time: Any, factors: Any) -> Any:
         if self.period is None:
-            return super().factor(time)
+            return super()._look_up(time, factors)
         if self.between == "linear":
-            return np.interp(time, self._times, self._factors, period=self.period)
-        return super().factor(self._times[0] + np.mod(time - self._times[0], self.period))
+            return np.interp(time, self._times, factors, period=self.period)
+        first = self._times[0]
+        return super()._look_up(first + np.mod(time - first, self.period), factors)
 
     def turning_points(self, start: int, stop: int) -> np.ndarray:
         if self.period is None:

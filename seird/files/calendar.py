@@ -2,6 +2,7 @@
 
 import contextlib
 import datetime
+import functools
 import re
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
@@ -115,6 +116,7 @@ def _without_time(text: str) -> str:
     return _TIME_OF_DAY.sub("", text.strip())
 
 
+@functools.lru_cache(4096)  # Each region of a table has the same dates.
 def _read(text: str, form: str) -> datetime.date | None:
     with contextlib.suppress(ValueError, re.error):
         written = text if "%H" in form else _without_time(text)

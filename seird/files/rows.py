@@ -1,5 +1,6 @@
 """Rows of text cells, with the lines that they stand on."""
 
+import itertools
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -81,7 +82,10 @@ class Rows:
 
     def head(self, count: int) -> list[list[str]]:
         """The texts of the first rows."""
-        return [self.row(index) for index in range(min(count, len(self)))]
+        firsts, widths = self.firsts[:count], self.widths[:count]
+        ends = np.cumsum(widths)
+        texts = self.texts(np.repeat(firsts - (ends - widths), widths) + np.arange(widths.sum()))
+        return [texts[start:end] for start, end in itertools.pairwise([0, *ends.tolist()])]
 
     def distinct(self, cells: np.ndarray) -> tuple[np.ndarray, list[str]]:
         """For each cell its position among the distinct texts, and those texts."""

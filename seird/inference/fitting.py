@@ -34,6 +34,13 @@ from seird.runner.simulator import Simulator
 from seird.storage.folder import DRAWS_FILE, POSTERIOR_FILE, QUANTILES_FILE
 
 _POSTERIOR_DRAWS, _DRAWS_BY_REGION = 2000, 400
+_RUNS_OF_ALL_REGIONS, _FEWEST_RUNS = 3000, 50
+
+
+def _num_runs(universes: Universes) -> int:
+    """The draws to run. Unless the config says, many regions get fewer each."""
+    share = _RUNS_OF_ALL_REGIONS // max(len(universes.all_apart), 1)
+    return universes.request.options.num_draws or min(max(share, _FEWEST_RUNS), NUM_DRAWS)
 
 
 def _with_unfitted(
@@ -136,7 +143,7 @@ class Fit(Study):
         plan, universes = ensemble.plan, ensemble.plan.universes
         assert universes.draws
         priors, rng = universes.draws.priors, generator(plan.first.run.seed)
-        wanted = universes.request.options.num_draws or NUM_DRAWS
+        wanted = _num_runs(universes)
         number = max(
             _DRAWS_BY_REGION if universes.apart else _POSTERIOR_DRAWS, wanted + -wanted % CHAINS
         )
@@ -169,9 +176,7 @@ class Fit(Study):
             table = as_table(forecasts, universes.last_fitted_time, plan.first.run.start_date)
             ensemble.keep(POSTERIOR_FILE, as_netcdf(universes.draws.priors, fits, list(drawn)))
             ensemble.keep(QUANTILES_FILE, table.to_csv(index=False, lineterminator="\n").encode())
-            ensemble.keep(
-                DRAWS_FILE, _save_draws(drawn, universes.request.options.num_draws or NUM_DRAWS)
-            )
+            ensemble.keep(DRAWS_FILE, _save_draws(drawn, _num_runs(universes)))
         draws = _load_draws(ensemble.kept(DRAWS_FILE) or b"", universes.draws.priors)
         with warnings.catch_warnings(action="ignore"):  # The first check has given its notices.
             ensemble.go_on_with(Plan(universes.request, ensemble.executor.memory, draws=draws))

@@ -106,6 +106,16 @@ class Laplace(Method):
     def _prior(self, values: np.ndarray) -> Normal:
         return self.latent.prior(values, self._of_kicks, self.anchor.shifts[self.latent.inner])
 
+    def _find_start(self) -> np.ndarray:
+        """The scores of the priors' medians, or else of the first of some draws that can run."""
+        scores = np.random.default_rng(0).standard_normal((_FIRST_TRIES, len(self._priors)))
+        scores[0] = 0
+        points = np.pad(scores[:, self.latent.inner], ((0, 0), (self.latent.num_kicks, 0)))
+        expected = self.latent.expect(self._journal.values_at(scores), points)
+        if not (can_run := np.isfinite(expected).all(axis=1)).any():
+            raise ConfigError("next to no draw from the priors can run. Narrow them")
+        return scores[can_run.argmax()]
+
     def _search(self) -> Anchor:
         """From the priors' medians and no drift, with ever more of the rows."""
         size, in_lanes = len(self._priors), self._journal.batch.takes_lanes(Expected())
@@ -120,14 +130,14 @@ class Laplace(Method):
             self._walks,
             [at for at in range(size) if at not in outer],
         )
-        self.anchor = Anchor(np.zeros(size), np.zeros(self.latent.num_kicks), outer, np.zeros(size))
-        values, point = self.values_at(np.zeros((1, len(outer)))), np.zeros((1, self.latent.size))
+        first, path = self._find_start(), np.zeros(self.latent.num_kicks)
+        self.anchor = Anchor(first, path, outer, np.zeros(size))
+        values = self.values_at(first[np.newaxis, outer])
+        point = np.append(path, first[self.latent.inner])[np.newaxis]
         prior, times = self._prior(values), self._reporter.times
         for until in np.linspace(times.min(), times.max(), _STAGES + 1)[1:]:
             point = self.latent.find_modes(values, prior, point, until=until, most_steps=3).points
-        self._settle(self._moved_to(point[0], np.zeros(len(outer))), most_steps=30)
-        if not np.isfinite(self._mode.heights[0]):
-            raise ConfigError("the config cannot run at the medians of its priors. Move them")
+        self._settle(self._moved_to(point[0], first[outer]), most_steps=30)
         if outer:
             tries = np.random.default_rng(0).standard_normal((_FIRST_TRIES, len(outer)))
             modes, logs = self._integrate(tries)
@@ -175,12 +185,11 @@ class Laplace(Method):
 
     def _in_parts(self, number: int) -> list[np.ndarray]:
         each = self.latent.size * max(self.latent.size, len(self._reporter.times))
-        return np.array_split(np.arange(number), -(-number * each // _NUMBERS_AT_ONCE) or 1)
+        parts = -(-number * each // _NUMBERS_AT_ONCE)
+        return np.array_split(np.arange(number), min(parts, number))
 
     def simulate(self, scores: np.ndarray, seeds: np.ndarray) -> None:
-        logs = [
-            self._integrate(scores[part])[1] for part in self._in_parts(len(scores)) if len(part)
-        ]
+        logs = [self._integrate(scores[part])[1] for part in self._in_parts(len(scores))]
         self._results = np.vstack([self._results, np.concatenate(logs)[:, np.newaxis]])
 
     def log_likelihoods(self) -> np.ndarray:
@@ -190,14 +199,14 @@ class Laplace(Method):
         self, outer_scores: np.ndarray, rng: np.random.Generator
     ) -> tuple[np.ndarray, np.ndarray]:
         """The scores of all the priors, and the kicks, that go with draws of the outer ones."""
-        distinct, mode_of = np.unique(outer_scores, axis=0, return_inverse=True)
-        noise, mode_of = rng.standard_normal((len(outer_scores), self.latent.size)), mode_of.ravel()
-        points, values = np.empty(noise.shape), self.values_at(distinct)
-        for part in (part for part in self._in_parts(len(distinct)) if len(part)):
-            rows, modes = np.isin(mode_of, part), self._integrate(distinct[part])[0]
-            own = values[part], self._prior(values[part]), modes
-            points[rows] = self.latent.draw(*own, noise[rows], mode_of[rows] - part[0])
-        return self.all_scores(outer_scores, points), self.latent.kicks_of(values[mode_of], points)
+        noise = rng.standard_normal((len(outer_scores), self.latent.size))
+        points, values = np.empty(noise.shape), self.values_at(outer_scores)
+        for part in self._in_parts(len(noise)):
+            distinct, mode_of = np.unique(outer_scores[part], axis=0, return_inverse=True)
+            modes = Modes(*(each[mode_of.ravel()] for each in self._integrate(distinct)[0]))
+            prior = self._prior(values[part])
+            points[part] = self.latent.draw(values[part], prior, modes, noise[part])
+        return self.all_scores(outer_scores, points), self.latent.kicks_of(values, points)
 
     def summarise_kicks(self) -> Normal:
         """The kicks' posterior at the anchor."""

@@ -205,12 +205,7 @@ class Latent:
         return Modes(points, heights, jacobians, hessians)
 
     def draw(
-        self,
-        values: np.ndarray,
-        prior: Normal,
-        modes: Modes,
-        noise: np.ndarray,
-        mode_of: np.ndarray,
+        self, values: np.ndarray, prior: Normal, modes: Modes, noise: np.ndarray
     ) -> np.ndarray:
         """Draws of the unknowns by randomised maximum likelihood (Kitanidis 1995; Oliver 1996).
 
@@ -218,36 +213,20 @@ class Latent:
         is where the gradient equals normal noise, which comes to the same in a linear model.
         """
         inverses = np.linalg.inv(modes.hessians)
-        groups = [np.flatnonzero(mode_of == at) for at in range(len(values))]
-
-        def for_each(matrices: np.ndarray, vectors: np.ndarray) -> np.ndarray:
-            results = np.empty((len(vectors), matrices.shape[1]))
-            for matrix, rows in zip(matrices, groups, strict=True):
-                results[rows] = vectors[rows] @ matrix.T
-            return results
-
-        tilts = for_each(np.linalg.cholesky(modes.hessians), noise)
-        best, misses = modes.points[mode_of], np.full(len(noise), np.inf)
-        steps, sizes = for_each(inverses, tilts), np.ones(len(noise))
+        tilts = times(np.linalg.cholesky(modes.hessians), noise)
+        best, misses = modes.points.copy(), np.full(len(noise), np.inf)
+        steps, sizes = times(inverses, tilts), np.ones(len(noise))
         for _ in range(_MOST_CORRECTIONS):
             if not len(rows := np.flatnonzero(misses > _CLOSE_ENOUGH)):
                 break
-            trial, slopes = (
-                best + sizes[:, np.newaxis] * steps,
-                np.zeros((len(noise), len(self.reporter.times))),
-            )
-            own = values[mode_of[rows]]
-            slopes[rows] = self.reporter.slopes(self.expect(own, trial[rows]), own)[0]
-            gradients = for_each(modes.jacobians.swapaxes(1, 2), slopes) + tilts
-            gradients += for_each(prior.precisions, prior.means[mode_of] - trial)
-            further = for_each(inverses, gradients)
+            trial = best[rows] + sizes[rows, np.newaxis] * steps[rows]
+            slopes = self.reporter.slopes(self.expect(values[rows], trial), values[rows])[0]
+            gradients = times(modes.jacobians[rows].swapaxes(1, 2), slopes)
+            gradients += tilts[rows] + prior.at(rows).pull(trial)
+            further = times(inverses[rows], gradients)
             left = (further * gradients).sum(axis=1)
-            better = rows[left[rows] < misses[rows]]
             sizes[rows] /= 2
-            best[better], steps[better], misses[better] = (
-                trial[better],
-                further[better],
-                left[better],
-            )
-            sizes[better] = np.minimum(3 * sizes[better], 1)
+            better = rows[is_better := left < misses[rows]]
+            best[better], steps[better] = trial[is_better], further[is_better]
+            misses[better], sizes[better] = left[is_better], np.minimum(3 * sizes[better], 1)
         return best

@@ -86,10 +86,14 @@ def _across_regions(fits: Fits) -> list[Finding]:
     for (fails, _), found in sorted(alike.items(), key=lambda item: not item[0][0]):
         names = [f"`{region}`" for region in found]
         where = f"{len(found):,} of {len(fits):,} regions ({some_of(names, 99 if fails else 4)})"
-        text = f"The fit failed in {where}, which have no results" if fails else f"In {where}"
-        example = f". In {names[0]}" if fails or names[1:] else ""
+        if fails:
+            text = f"The fit failed in {where}, which have no results. In {names[0]}"
+        elif not names[1:]:
+            text = f"In {names[0]}"
+        else:
+            text = f"In {'every region' if len(found) == len(fits) else where}, such as {names[0]}"
         findings.append(
-            Finding(f"{text}{example}: {next(iter(found.values())).text}", fails and none_is_left)
+            Finding(f"{text}: {next(iter(found.values())).text}", fails and none_is_left)
         )
     return findings
 

@@ -1,7 +1,8 @@
 """Many deterministic runs at once. Each is a region of its own, which nobody leaves."""
 
+import functools
 import itertools
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from seird.disease.rates import evaluate_columns
 from seird.disease.stratified import Stratified
 from seird.disease.wiring import wire
 from seird.errors import Key, RunError
+from seird.files.caching import cached_by_identity
 from seird.models.capabilities import NO_POOL, Arrival, Lanes, Pools, WeightedSum
 from seird.models.compartments import transfers
 from seird.models.compartments.engine.state import Chain, Regions, State, make_workspace
@@ -77,29 +79,45 @@ def reproduction_numbers(
     params: CompartmentParameters, values: Mapping[Key, np.ndarray], width: int
 ) -> np.ndarray:
     """R0 in each lane, for a `transmissibility` of 1."""
-    params, people = _with_columns(params, values), people_of(params)
+    return np.broadcast_to(_reproduction_numbers(_with_columns(params, values)), width)
+
+
+@cached_by_identity(4)  # A fit asks again and again, and often no lane has rates of its own.
+def _reproduction_numbers(params: CompartmentParameters) -> np.ndarray:
+    people = people_of(params)
     rates = evaluate_columns(params, people.strata)
     contacts = contacts_by_column(params.settings, people)
     columns = max(rates.transitions.shape[3], len(contacts))
     contacts = np.broadcast_to(contacts, (columns, *contacts.shape[1:]))
     occupied, first = list_occupied(params), int(bool(params.variants))
-    numbers = reproduction.reproduction_numbers(declare(params), rates, contacts, occupied, first)
-    return np.broadcast_to(numbers, width)
+    return reproduction.reproduction_numbers(declare(params), rates, contacts, occupied, first)
 
 
-def _place(params: CompartmentParameters, people: People, lanes: Lanes) -> np.ndarray:
+@cached_by_identity(4)
+def _placings(params: CompartmentParameters) -> Callable[[tuple[Key, ...]], list[Any]]:
+    """For keys under `initial`: the people without them, then each one's unit and its people."""
+    people, dumped = people_of(params), params.model_dump(include={"initial"})
+
+    @functools.cache
+    def place(keys: tuple[Key, ...]) -> list[Any]:
+        without = functools.reduce(lambda own, key: _with_leaf(own, key, 0), keys, params)
+        found: list[Any] = [nobody := place_people(without, people, 0)]
+        for key in keys:
+            is_share = isinstance(lookup(dumped, key), str)
+            one, unit = (f"{100 / people.total!r}%", 1 / people.total) if is_share else (1, 1)
+            found.append((unit, place_people(_with_leaf(without, key, one), people, 0) - nobody))
+        return found
+
+    return place
+
+
+def _place(params: CompartmentParameters, lanes: Lanes) -> np.ndarray:
     """(slot, lane, band). Where people start is linear in each number under `initial`."""
     numbers = {key: column[0] for key, column in lanes.values.items() if key[0] == "initial"}
-    dumped, units = params.model_dump(include={"initial"}), {}
-    for key in numbers:
-        is_share = isinstance(lookup(dumped, key), str)
-        units[key] = (f"{100 / people.total!r}%", 1 / people.total) if is_share else (1, 1)
-        params = _with_leaf(params, key, 0)
-    nobody = place_people(params, people, 0)
+    nobody, *placed = _placings(params)(tuple(numbers))
     slots = np.repeat(nobody[:, np.newaxis], lanes.width, axis=1)
-    for key, (one_person, unit) in units.items():
-        each = place_people(_with_leaf(params, key, one_person), people, 0) - nobody
-        slots += each[:, np.newaxis] * (numbers[key] / unit)[:, np.newaxis]
+    for number, (unit, each) in zip(numbers.values(), placed, strict=True):
+        slots += each[:, np.newaxis] * (number / unit)[:, np.newaxis]
     return slots
 
 
@@ -225,7 +243,7 @@ def run_lanes(
 ) -> np.ndarray:
     """The sums as (time, sum, lane). A lane that cannot run has NaN."""
     people = people_of(params)
-    tables, first = _Tables(params, people, lanes), _place(params, people, lanes)
+    tables, first = _Tables(params, people, lanes), _place(params, lanes)
     declaration, (num_slots, _, num_bands) = tables.declaration, first.shape
     weights = _weigh(declaration, num_bands, sums)
     rows = np.flatnonzero(weights.any(axis=(0, 2)))
