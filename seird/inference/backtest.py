@@ -17,7 +17,7 @@ from seird.config.schema import read_integer
 from seird.config.validation import locate
 from seird.errors import ConfigError, ParameterError, blamed_on, notice
 from seird.inference.forecasting import as_table, next_rows
-from seird.inference.places import Estimate, Wishes, fit_each
+from seird.inference.places import EFFORT_OF_MANY, Estimate, Wishes, fit_each
 from seird.inference.scoring import Truth, score
 from seird.inference.study import make_plan, study_of
 from seird.models.registry import ModelReference
@@ -36,7 +36,7 @@ from seird.storage.stored_run import StoredRun
 MAX_DATES, MAX_AHEAD = 2000, 366
 _USUAL_SPACING = 7  # Steps from row to row, until the rows are read.
 _FITS_AT_ONCE = 16  # What a kill may cost, and enough to keep the workers busy.
-_DRAWS, _EFFORT = 400, 0.4  # A forecast needs fewer draws than the intervals of a prior do.
+_DRAWS = 400  # A forecast needs fewer draws than the intervals of a prior do.
 _TABLES = (folders.QUANTILES_FILE, folders.SCORES_FILE, folders.FAILURES_FILE)
 
 
@@ -249,7 +249,7 @@ class Backtesting:
                     (
                         self.plans[m],
                         Wishes(
-                            self.arguments.effort * _EFFORT,
+                            self.arguments.effort * EFFORT_OF_MANY,
                             _DRAWS,
                             _time_of(self.plans[m], m),
                             self.arguments.ahead,

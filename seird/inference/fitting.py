@@ -16,7 +16,7 @@ from seird.inference.estimation import FUTURE, Estimation, is_random
 from seird.inference.forecasting import as_table
 from seird.inference.journal import Journal
 from seird.inference.nuisance import with_nuisance_priors
-from seird.inference.places import Estimate, Wishes, conclude, fit_each
+from seird.inference.places import EFFORT_OF_MANY, Estimate, Wishes, conclude, fit_each
 from seird.inference.posterior import CHAINS, Posterior, as_netcdf
 from seird.inference.replicates import Reporter
 from seird.inference.study import Study
@@ -153,6 +153,8 @@ class Fit(Study):
             draws = estimation.sample(number)
             posterior = _complete(priors, [p.name for p in estimation.priors], draws.values, rng)
             return {None: (conclude(estimation, draws, wishes), posterior)}
+        if plan.first.drifts:
+            wishes = wishes._replace(effort=self.effort * EFFORT_OF_MANY)
         journal.meter.update(0, 2 * len(universes.all_apart))
         (estimates,) = fit_each([(plan, wishes)], ensemble.executor, journal.meter.advance)
         if all(each.draws is None for each in estimates.values()):

@@ -21,7 +21,8 @@ from seird.plan.priors import Prior, within_scenario
 _STAGES = 6  # In which the first search takes in the rows.
 _FIRST_TRIES = 30
 _REACH = 1.5  # Standard deviations from the mode, at which a prior's shape is looked at.
-_MOST_SKEW = 0.8  # By how much the log-density may differ from a normal one there.
+# By how much the log-density may differ from a normal one there: at an effort of 1, and at most.
+_USUAL_SKEW, _MOST_SKEW = 0.3, 0.8
 _PINNED = 1e8  # A precision.
 _MANY_PEOPLE = 100  # From so many on, first cases are as good as continuous.
 _NUMBERS_AT_ONCE = 2**21
@@ -55,6 +56,7 @@ class Laplace(Method):
     """The marginal likelihood of the outer priors."""
 
     words = "a Laplace approximation of the drift's path, as the model is deterministic"
+    fewest = 90  # Of the outer priors. Each draw has a path of its own.
     each_round = (60, 25)
     to_learn_from = (20, 6)
 
@@ -70,7 +72,7 @@ class Laplace(Method):
         """`of_kicks` is what other regions tell of them. `anchor` is that of an earlier fit."""
         self._journal, self._reporter, self._walks = journal, reporter, walks
         self._of_kicks, self._results = of_kicks, np.empty((0, 1))
-        self._priors = journal.priors
+        self._priors, self._most_skew = journal.priors, min(_USUAL_SKEW / effort, _MOST_SKEW)
         self._settle(anchor or self._search())
         self.wanted = max(40, 250 * effort)
         self.budget = 1500 * len(self.anchor.outer) * max(effort, 0.3)
@@ -162,7 +164,7 @@ class Laplace(Method):
         prior.means[rows, held], prior.precisions[rows, held, held] = points[rows, held], _PINNED
         found = latent.find_modes(values, prior, points, most_steps=4)
         falls = mode.heights - found.heights + 0.5 * points[rows, held] ** 2
-        is_skewed = ~(np.abs(falls - _REACH**2 / 2) < _MOST_SKEW).reshape(2, -1).all(axis=0)
+        is_skewed = ~(np.abs(falls - _REACH**2 / 2) < self._most_skew).reshape(2, -1).all(axis=0)
         priors = ((self._priors[at].distribution, values[0, at]) for at in latent.inner)
         is_skewed |= [distribution.whole and value < _MANY_PEOPLE for distribution, value in priors]
         volumes = -0.5 * log_determinants(found.hessians[:, :size, :size]).reshape(2, -1)

@@ -25,6 +25,7 @@ from seird.progress import Meter
 from seird.runner.batch import CaseJob
 from seird.runner.job import Executor, Load, Progress
 
+EFFORT_OF_MANY = 0.4  # Of each of many fits, as a share of that of a single one.
 _FEWEST_POOLED = 3  # Regions.
 
 

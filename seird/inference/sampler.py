@@ -38,6 +38,7 @@ class Method:
     words: str  # For the user.
     full_power = 1.0
     wanted: float  # The effective size of the sample.
+    fewest = 200  # The effective size below which it has not converged.
     budget: float  # Of simulations.
     # How many values a round tries, and the effective size that a proposal is fitted to: at the
     # least, and for each prior.

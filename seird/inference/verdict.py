@@ -14,7 +14,7 @@ from seird.plan.matching import on_falling_tail, remarks_on, when
 from seird.plan.priors import Prior
 from seird.plan.spec import UniverseSpec
 
-_FEWEST_EFFECTIVE, _FEWEST_APPROXIMATE = 200, 90
+_FEWEST_APPROXIMATE = 90
 _WIDENING_TO_MENTION, _WIDENING_TO_FAIL = 1.4, 2.5
 _RARE, _VERY_RARE = 0.005, 0.002  # Among the reports that the fitted model would give.
 _UNLIKELY = 0.015  # The same, for checks that can only qualify a fit.
@@ -38,7 +38,7 @@ def judge_sampler(method: Method, sample: Sample, simulations: int) -> Iterator[
     """The findings on whether the sampler converged."""
     spent = f"after {simulations:,} simulations"
     if not isinstance(method, Approximate):
-        if sample.power < 1 or sample.size < _FEWEST_EFFECTIVE:
+        if sample.power < 1 or sample.size < method.fewest:
             state = (
                 "it was still on its way from the priors to the data"
                 if sample.power < 1

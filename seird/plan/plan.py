@@ -2,6 +2,7 @@
 
 import contextlib
 import itertools
+import re
 import warnings
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
@@ -19,11 +20,13 @@ from seird.plan.overrides import (
     mention_overridden,
 )
 from seird.plan.packing import Packer, unpack_settings
+from seird.plan.priors import has_priors
 from seird.plan.request import Request
 from seird.plan.spec import UniverseSpec
 from seird.plan.universes import Point, Universes
 
 _PLAIN = (str, int, float, type(None), Path, dict, list, tuple)
+_FIGURE = re.compile(r"(?<!line )(?<![\w`.\[])-?\d[\d,]*(\.\d+)?(e[-+]?\d+)?(?![\w`\]])")
 
 
 def _common(one: Any, other: Any) -> Any:
@@ -36,14 +39,21 @@ def _common(one: Any, other: Any) -> Any:
 
 
 @contextlib.contextmanager
-def _keeping_notices(kept: list[str]) -> Iterator[None]:
-    """Gathers the notices of a block into a list, and gives each once at its end."""
+def _keeping_notices(kept: list[str], drawn: bool) -> Iterator[None]:
+    """Gathers the notices of a block into a list, and gives each once at its end.
+
+    Where values are `drawn`, those that differ in their figures alone are one notice.
+    """
     try:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", Notice)
             yield
     finally:
-        for each in {str(each.message): each for each in caught}.values():
+        firsts: dict[str, warnings.WarningMessage] = {}
+        for each in caught:
+            text = str(each.message)
+            firsts.setdefault(_FIGURE.sub("", text) if drawn else text, each)
+        for each in firsts.values():
             if issubclass(each.category, Notice):
                 kept.append(str(each.message))
             warnings.warn(each.message, stacklevel=3)
@@ -65,7 +75,7 @@ class Plan:
         self.common: Tree = {}  # The values that all universes share.
         # What differs from the first, so that no universe is checked twice or held whole.
         self.overlays: dict[Point, bytes] = {}
-        with _keeping_notices(self.notices):
+        with _keeping_notices(self.notices, has_priors(request.given)):
             self.universes = universes = Universes(request, memory, draws=draws)
             self.model, self.space = request.model, universes.space
             self._check_each(progress)

@@ -2,12 +2,14 @@ import re
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
 import seird
 from seird.cli.entry import status_of
 from seird.config.shipped import example_files
+from tests.inference.hub import write_hub
 from tests.support import TOY, command, command_on_small_disk
 
 
@@ -77,8 +79,21 @@ def test_bad_input_has_status_2(cli, write, tmp_path, arguments, message):
 def test_each_example_is_listed_and_runs_from_init(cli, name):
     assert re.search(f"^{name} +\\w", cli("init", "--list").out, re.MULTILINE)
     cli("init", name, "-o", "my.yml")
+    write_hub(Path())
     assert cli("check", "my.yml").err in ("", "Checking the config ...\n")
-    cli("run", "my.yml", "-o", "run", "--num-seeds", 1, "-W", 1, "--no-plot")
+    cli(
+        "run",
+        "my.yml",
+        "-o",
+        "run",
+        "--num-seeds",
+        1,
+        "--set",
+        "num_draws=20",
+        "-W",
+        1,
+        "--no-plot",
+    )
     assert seird.load("run").summary()["total_infections"].max() > 0
 
 

@@ -51,9 +51,11 @@ def test_a_delay_is_that_of_simulated_reports():
     assert shares @ np.arange(len(shares)) == pytest.approx(5, abs=1e-3)
 
 
-def test_delay_and_weekdays(new):
+@pytest.mark.parametrize("scale", [1, 3])
+def test_delay_and_weekdays(new, scale):
     factors = [0.5, 1, 1, 1, 1.5, 2, 0]
-    found = expected(range(1, 31), matches=NEW, delay={"mean": 5, "sd": 2.5}, weekday=factors)
+    given = [scale * factor for factor in factors]  # They act relative to their mean.
+    found = expected(range(1, 31), matches=NEW, delay={"mean": 5, "sd": 2.5}, weekday=given)
     late = np.convolve(new, delay_shares(5, 2.5, 99))[1:31]
     np.testing.assert_allclose(found, late * np.take(factors, np.arange(1, 31) % 7), atol=1e-3)
 

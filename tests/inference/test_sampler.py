@@ -9,7 +9,7 @@ from scipy import linalg, stats
 from seird.inference.particle_filter import Filter
 from seird.inference.proposals import propose
 from seird.inference.sampler import Method, draw_sample
-from seird.inference.statistics import Expected
+from seird.inference.statistics import Expected, Likelihood
 from seird.inference.weights import resample
 from seird.plan.plan import Plan
 from seird.plan.request import read_request
@@ -91,6 +91,16 @@ def test_the_filter_estimates_the_likelihood_of_the_markov_chain():
     settings = Plan(read_request(sir(size, 2, beta, gamma, data={"a": data})), 1e10).first
     estimates = [np.exp(Filter(25)(settings, 1000 * seed, 1)[0]) for seed in range(300)]
     assert np.mean(estimates) == pytest.approx(chances.sum(), rel=0.04)
+
+
+def test_under_a_delay_the_filter_keeps_each_particles_whole_past():
+    data = {"values": {2: 0, 4: 1, 6: 6, 7: 7, 8: 6}, "matches": {"counter": "S_to_I"}}
+    data |= {"delay": {"mean": 5, "sd": 1}, "noise": "poisson"}
+    config = sir(60, 2, 1.0, 0.4, num_steps=8, data={"a": data})
+    settings = Plan(read_request(config), 1e10).first
+    plain = np.mean([np.exp(Likelihood()(settings, seed, 1)[0]) for seed in range(1500)])
+    filtered = np.mean([np.exp(Filter(500)(settings, 1000 * seed, 1)[0]) for seed in range(20)])
+    assert filtered == pytest.approx(plain, rel=0.2)
 
 
 def test_a_lineage_repeats_the_course_that_the_filter_chose():

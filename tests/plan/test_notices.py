@@ -1,10 +1,13 @@
 """Configs that would get a confident answer to another question than the one they ask."""
 
+import shutil
+
 import pytest
 
 import seird
 from seird.cli.entry import status_of
 from seird.config.shipped import default_files, example_files
+from tests.inference.hub import write_hub
 from tests.support import SMALL, TOY, notices_of, sweep
 
 NETWORK = SMALL["ExtSEIRS"]
@@ -21,8 +24,9 @@ def declared(*transitions, **keys):
 
 
 @pytest.mark.parametrize("name", SHIPPED)
-def test_the_defaults_and_the_examples_give_none(name):
-    assert notices_of(SHIPPED[name]) == []
+def test_the_defaults_and_the_examples_give_none(name, tmp_path):
+    write_hub(tmp_path)
+    assert notices_of(shutil.copy(SHIPPED[name], tmp_path)) == []
 
 
 @pytest.mark.parametrize(
