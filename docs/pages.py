@@ -40,8 +40,9 @@ def _run(block: Block) -> str:
         else:
             for line in block.text.splitlines():
                 program, *arguments = shlex.split(line, comments=True)
-                one_core = ["-W", "1"] * (arguments[0] in ("run", "fit"))  # It changes no result.
-                assert program == "seird" and status_of(arguments + one_core) == 0, line
+                if arguments[0] in ("run", "fit"):
+                    arguments += ["-W", "1"]  # It changes no result.
+                assert program == "seird" and status_of(arguments) == 0, line
     return printed.getvalue()
 
 

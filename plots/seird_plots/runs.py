@@ -14,6 +14,16 @@ def replicate_dim(run: "Run") -> str:
     return "draw" if run.priors else SEED
 
 
+def seed_dim(run: "Run") -> str:
+    """The dimension of the seeds or draws, even if its sweep has a `name`.
+
+    The report pools it, as `compare` does. A plot tells the values of a named sweep apart.
+    """
+    seed = run.config.get("seed")
+    name = seed.get("!sweep", {}).get("name") if isinstance(seed, dict) else None
+    return str(name) if name is not None and str(name) in run.dims else replicate_dim(run)
+
+
 def samples(run: "Run") -> list["UniverseRun"]:
     """The first universe with each value of each swept dimension. Seeds share their config."""
     found, seen = run.universes[:1], set[tuple[str, object]]()

@@ -180,7 +180,7 @@ class Space:
         """Its `name`, or as much of its key as tells it from the others."""
         taken = {name for dim in dimensions for name in (dim.name, *dim.coupled)}
         key, given = self._places[sweep][0], sweep.arguments.get("name")
-        names = [to_line(given)] * (given is not None)
+        names = [] if given is None else [to_line(given)]
         names += [dotted(key[start:]) for start in reversed(range(len(key)))]
         free = (name for name in names if name not in taken and not name.startswith("["))
         return next(free, f"{names[-1]}_coupled")

@@ -31,7 +31,6 @@ def notices_after(
     Those about files and sweeps stay. It goes through the whole run, which is too slow for each
     move of a slider.
     """
-    # In a scenario, the same sentence has other words in front.
-    revisable = [text.rpartition(": ")[2] for text in _reviewed(request, first)]
-    staying = [text for text in notices if not text.endswith(tuple(revisable))]
+    revisable = set(_reviewed(request, first))
+    staying = [text for text in notices if text not in revisable]
     return list(dict.fromkeys(_reviewed(request, edited) + staying))

@@ -1,10 +1,16 @@
 """Configs that would get a confident answer to another question than the one they ask."""
 
+import math
+
 import pytest
 
 import seird
 from seird.cli.entry import status_of
 from seird.config.shipped import default_files, example_files
+from seird.config.emitter import to_yaml
+from seird.plan.plan import Plan
+from seird.plan.record import recorded_config
+from seird.plan.request import read_request
 from tests.support import SMALL, TOY, notices_of, sweep
 
 NETWORK = SMALL["ExtSEIRS"]
@@ -21,8 +27,14 @@ def declared(*transitions, **keys):
 
 
 @pytest.mark.parametrize("name", SHIPPED)
-def test_the_defaults_and_the_examples_give_none(name):
-    assert notices_of(SHIPPED[name]) == []
+def test_the_defaults_and_the_examples_give_none_nor_do_their_stored_configs(name, tmp_path):
+    plan = Plan(read_request(SHIPPED[name]), math.inf)
+    assert plan.notices == []
+    stored = recorded_config(plan, {file: str(file) for file in plan.files})
+    if "num_draws" in stored:
+        stored["num_draws"] = 20
+    (tmp_path / "config.yml").write_text(to_yaml(stored), encoding="utf-8")
+    assert notices_of(tmp_path / "config.yml") == []
 
 
 @pytest.mark.parametrize(

@@ -45,13 +45,15 @@ def test_measures_of_one_name_are_told_apart_by_their_scenarios(draw, tmp_path):
         "early": measure("masks", 5),
         "late": measure("masks", 20),
         "ban": measure(None, 9),
+        "trial": measure("intervention 7", 30),
     }
     config = NETWORK | {"scenarios": scenarios}
     drawing = draw(seird.run(config, out=tmp_path / "run", num_seeds=1).path, "prevalence.mv")
-    assert drawing.legend[-3:] == [
+    assert drawing.legend[-4:] == [
         "in force: masks, in early",
         "in force: masks, in late",
         "in force: ban",
+        "in force: intervention 7",
     ]
 
 

@@ -171,6 +171,20 @@ def test_it_gives_the_notices_of_the_saved_config():
     assert any("`eta`" in notice for notice in notices) and notices != hand.scene["notices"]
 
 
+def test_a_notice_in_a_scenario_goes_once_an_edit_answers_it(tmp_path):
+    (tmp_path / "my.yml").write_text(
+        "model: ExtSEIRS\nG: {n: 100}\nscenarios:\n  deadly: {f: 0.5, mu_H: 0.1}\n  as is: {}\n",
+        encoding="utf-8",
+    )
+    hand = Hand(tmp_path / "my.yml")
+    idle, shown = hand.scene["notices"][:-1], hand.scene["notices"][-1]
+    assert idle and all("my.yml, line 4" in notice for notice in idle)
+    assert hand.does("review")["notices"] == [*idle, shown]
+    hand.turn("eta", 0.2)
+    hand.turn("h", 0.3)
+    assert hand.does("review")["notices"] == [shown]
+
+
 def test_it_counts_the_people_who_are_there():
     people = run_quietly(CONFIGS["grid"])["indicators"].sel(time=0, indicator="people")
     assert Hand(CONFIGS["grid"]).state["people"] == people

@@ -1,6 +1,5 @@
 """Shade the interventions and mark the checkpoints along a time axis."""
 
-import re
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -65,7 +64,7 @@ def mark_time(run: Run, panels: Mapping[Axes, Coords], hue: Hue | None = None) -
         if not own.size:
             continue
         if hue and hue.dim in run.dims and len(hue.colors) <= MAX_STRIPS:
-            key |= _strips(ax, own, hue)
+            key |= _strips(ax, own, hue, run)
         elif len(names) <= len(SHADES):
             key |= _shades(ax, own, dict(zip(names, SHADES, strict=False)))
         else:
@@ -89,11 +88,16 @@ def _names(in_force: xr.DataArray) -> list[str]:
     return in_force["intervention"].values.tolist()
 
 
-def _stand_in(in_force: xr.DataArray) -> list[str]:
+def _stand_in(in_force: xr.DataArray, run: Run) -> list[str]:
     """The scenario's name, if its one intervention has only a number, which says less."""
-    nameless = re.fullmatch(r"intervention \d+", " ".join(_names(in_force)))
-    scenario = in_force.coords.get("scenario")
-    return [str(scenario.item())] if nameless and scenario is not None and not scenario.ndim else []
+    scenario, names = in_force.coords.get("scenario"), _names(in_force)
+    if scenario is None or scenario.ndim or len(names) != 1:
+        return []
+    own = (each for each in run.universes if each.coords["scenario"] == scenario.item())
+    universe = next(each for each in own if "interventions" in each)
+    entries = zip(_names(universe["interventions"]), universe.config["interventions"], strict=True)
+    nameless = [label for label, entry in entries if not entry.get("name")]
+    return [str(scenario.item())] if names[0] in nameless else []
 
 
 def _label(in_force: xr.DataArray, names: Sequence[str] = ()) -> str:
@@ -145,7 +149,7 @@ def _one_strip(ax: Axes, in_force: xr.DataArray, total: int, most: float) -> Key
     return {f"{total:,} interventions (darker: more in force)": Patch(color="0.5", linewidth=0)}
 
 
-def _strips(ax: Axes, in_force: xr.DataArray, hue: Hue) -> Key:
+def _strips(ax: Axes, in_force: xr.DataArray, hue: Hue, run: Run) -> Key:
     """Where curves are different runs, each gets a strip along the top, in its colour.
 
     What is in force at the same times for all of them has one grey strip.
@@ -155,7 +159,7 @@ def _strips(ax: Axes, in_force: xr.DataArray, hue: Hue) -> Key:
     apart = in_force.isel(intervention=~alike).transpose(hue.dim, ...)
     strips = [(in_force.isel(intervention=alike), COMMON), *zip(apart, hue.colors, strict=True)]
     strips = [(own, color) for each, color in strips if (own := _ever(each)).size]
-    labels = [f"in force: {_label(own, _stand_in(own))}" for own, _ in strips]
+    labels = [f"in force: {_label(own, _stand_in(own, run))}" for own, _ in strips]
     key: Key = {}
     for number, ((own, color), label) in enumerate(zip(strips, labels, strict=True)):
         top = 1 - number * STRIP_HEIGHT

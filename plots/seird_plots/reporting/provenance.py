@@ -86,6 +86,8 @@ def _text(value: Any) -> str:
         text = "[" + ", ".join(map(_text, value[:MAX_VALUE_LENGTH])) + "]"
     elif value is None or isinstance(value, bool):
         text = {None: "null", True: "true", False: "false"}[value]
+    elif isinstance(value, float):
+        text = str(value).removesuffix(".0")
     else:
         text = str(value)
     return text if len(text) <= MAX_VALUE_LENGTH else text[:MAX_VALUE_LENGTH] + " …"

@@ -9,7 +9,7 @@ import numpy as np
 
 from seird_plots.reporting.glossary import Glossary, value_in_words
 from seird_plots.reporting.sweep import dimension_in_words
-from seird_plots.runs import replicate_dim
+from seird_plots.runs import seed_dim
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -47,7 +47,7 @@ class Results:
 
     def __init__(self, run: "Run") -> None:
         self.run, self.words = run, Glossary(run)
-        self.replicate_dim, self.drawn = replicate_dim(run), bool(run.priors)
+        self.replicate_dim, self.drawn = seed_dim(run), bool(run.priors)
         self.outcomes = sorted(run.outcomes.values(), key=lambda outcome: outcome.rank)
         self.labels = run.scenario_labels
         self._terms = {

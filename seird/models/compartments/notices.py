@@ -40,7 +40,7 @@ def why_inert(key: Key, regimes: Regimes) -> str | None:
     own_key = key[2:] if key[0] == "variants" else key
     if own_key[:1] == ("parameters",) and own_key[1:] and own_key[1] not in _list_used(params):
         return "has no effect, as no transition uses it. Put it into a `rate`, or remove it"
-    if key[0] == "recovered" and not regimes.ever(_has_escape):
+    if key[0] == "recovered" and params.recovered and not regimes.ever(_has_escape):
         return "has no effect, as no variant has an `escape`"
     if own_key == ("escape",) and len(params.variants) == 1:
         return "has no effect, as there is no other variant"

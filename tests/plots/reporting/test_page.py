@@ -12,7 +12,7 @@ from PIL import Image
 
 import seird
 from seird_plots import plot, report
-from tests.plots.looking import section
+from tests.plots.looking import section, swept
 
 SCRIPT = "<script>alert(1)</script>"
 CITIES = {"model": "CitySIR", "num_steps": 20, "C": 3, "transmission": "poisson", "Is": 5}
@@ -223,3 +223,18 @@ def test_the_main_animation_comes_before_smaller_ones(tmp_path, no_charts):
     assert "The grid over time" in section(page, "curves")
     assert page.read_text(encoding="utf-8").count("<video") == 1
     assert "CA_age.mp4 (3.0 MB)" in section(page, "plots")
+
+
+def test_a_named_sweep_over_the_seed_is_pooled_as_any_other(tmp_path):
+    config = {"scenarios": {"as is": {}, "less": {"beta_und": 0.1}}}
+    plain = report(simulate(tmp_path / "plain", seed=swept(1, 2, 3), **config))
+    named = {"!sweep": {"default": 1, "values": [1, 2, 3], "name": "repeat"}}
+    page = report(simulate(tmp_path / "named", seed=named, **config))
+    assert "runs each 3 times" in page.read_text(encoding="utf-8")
+    assert "less" in section(page, "comparison") == section(plain, "comparison")
+
+
+def test_a_whole_number_is_shown_without_decimals(tmp_path):
+    varying = {"transmissibility": {"season": 0.25, "peak": 15}}
+    settings = section(report(simulate(tmp_path / "run", varying=varying)), "settings")
+    assert "season: 0.25, peak: 15," in settings
