@@ -64,12 +64,32 @@ def for_regions(source: AgeTable, regions: Sequence[str]) -> tuple[AgeTable, np.
     It names them in a column, or has a column for each. If it does neither, it stays as it is.
     """
     with warnings.catch_warnings(action="ignore", category=Notice):  # Reading the whole gives them.
-        return _for_regions(source.chosen_rows(_open(source)), source, regions)
+        table = source.chosen_rows(_open(source))
+        whole, parts = _split_by_region(table, source, regions)
+        ages = [_read_rows(*part) for part in parts]
+    if not ages:
+        return source, None
+    _mention_lacking_ages(table, dict(zip(regions, (bands for bands, _ in ages), strict=True)))
+    return whole, np.array([spread_over_years(*each) for each in ages])
 
 
-def _for_regions(
+def _mention_lacking_ages(table: "Table", bands: dict[str, list[Band]]) -> None:
+    """A row is lost to its region if it is absent, or if it spells the name in another way."""
+    fullest = max(bands, key=lambda name: len(bands[name]))
+    every = set(bands[fullest])
+    if lacking := [name for name, own in bands.items() if set(own) < every]:
+        age = min(band.low for band in every.difference(bands[lacking[0]]))
+        others = f" Rows are lacking for {some_of(lacking[1:])} too." if lacking[1:] else ""
+        notice(
+            f"{table.document}: `{lacking[0]}` has no row for the age {age}, as `{fullest}` has."
+            f"{others} Add each, with 0 if it holds nobody, or mend how it spells the region"
+        )
+
+
+def _split_by_region(
     table: "Table", source: AgeTable, regions: Sequence[str]
-) -> tuple[AgeTable, np.ndarray | None]:
+) -> tuple[AgeTable, list[tuple["Table", AgeTable]]]:
+    """How to read all the regions together, and how each. Nothing for each if none is named."""
     columns = source.columns or AgeColumns()
     if not columns.people and set(regions) <= set(table.header):
         parts = [(table, _with_people(source, [name])) for name in regions]
@@ -87,8 +107,22 @@ def _for_regions(
         whole = source.model_copy(update={"where": (source.where or {}) | {column: (*regions,)}})
         parts = [(table.select(rows[code_of[name]]), whole) for name in regions]
     else:
-        return source, None
-    return whole, np.array([spread_over_years(*_read_rows(*part)) for part in parts])
+        if not columns.people and table.width > 2:
+            _refuse_some_columns(table, regions)
+        return source, []
+    return whole, parts
+
+
+def _refuse_some_columns(table: "Table", regions: Sequence[str]) -> None:
+    """Raise `ConfigError` if the only people of a table are in columns for some of the regions."""
+    headers = {fold(name) for name in table.header if not _is_band(name)}
+    has_people = table.find(*_PEOPLE, *_SEXES[0], *_SEXES[1]) is not None
+    if not has_people and not headers.isdisjoint(map(fold, regions)):
+        lacking = [f"`{name}`" for name in regions if name not in table.header]
+        raise ConfigError(
+            f"{table.document} has columns for regions, but none for {some_of(lacking)}. "
+            f"Its header reads: {some_of(table.header, 20)}"
+        )
 
 
 def _with_people(source: AgeTable, names: list[str]) -> AgeTable:

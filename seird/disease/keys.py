@@ -170,6 +170,17 @@ class Variant(Block):
     escape: Annotated[Any, BeforeValidator(_read_escape)] = 0.0
     parameters: ParameterValues = Field(default_factory=dict)
 
+    @model_validator(mode="before")
+    @classmethod
+    def _has_no_r0(cls, given: Any) -> Any:
+        if isinstance(given, dict) and "R0" in given:
+            raise ParameterError(
+                "R0",
+                "a variant has none of its own. Give the first one's `R0` at the top level, and "
+                "each other a `transmissibility`, which is a factor on that",
+            )
+        return given
+
 
 class DiseaseKeys(Block):
     """The part of a model's config that declares its disease."""

@@ -6,8 +6,8 @@ import pytest
 
 import seird
 from seird.cli.entry import status_of
-from seird.config.shipped import default_files, example_files
 from seird.config.emitter import to_yaml
+from seird.config.shipped import default_files, example_files
 from seird.plan.plan import Plan
 from seird.plan.record import recorded_config
 from seird.plan.request import read_request

@@ -8,7 +8,7 @@ from seird.disease.declaration import Declaration, declare, reachable
 from seird.disease.formulas import parse
 from seird.disease.rates import list_terms
 from seird.disease.reproduction import spreading_from
-from seird.disease.stratified import Stratified, differs_by, walk_strata
+from seird.disease.stratified import DEFAULT, REGION, Stratified, differs_by, walk_strata
 from seird.errors import Key, ParameterError, some_of
 from seird.models.compartments.parameters import CompartmentParameters
 from seird.models.compartments.reproduction import list_occupied, reproduction_number
@@ -63,6 +63,7 @@ def find_surprises(regimes: Regimes) -> Surprises:
     declaration = declare(params)
     yield from _about_the_start(regimes, declaration)
     yield from _about_the_strains(regimes, declaration)
+    yield from _about_the_regions(regimes, declaration)
     yield from _about_the_doses(regimes, declaration)
     yield from _about_the_arrows(regimes, declaration)
     yield from _about_the_contacts(params)
@@ -119,6 +120,13 @@ def _about_the_strains(regimes: Regimes, declaration: Declaration) -> Surprises:
     for exposure in regimes.exposures:
         occupied.add(choose_infection(declaration, exposure.into)[0].target)
         present |= {exposure.variant} if exposure.variant else {*declaration.variants[:1]}
+    named = any(exposure.variant for exposure in regimes.exposures)
+    if named and len(declaration.variants) == 1 and list_occupied(params):
+        yield (
+            ("variants",),
+            f"`{declaration.variants[0]}` is the only variant, so the first cases have it too. "
+            "List the one that they have before it, as `wild: {}`",
+        )
     if not (spreading := spreading_from(declaration, occupied)):
         return
     for name in (name for name in declaration.variants if name not in present):
@@ -134,6 +142,26 @@ def _about_the_strains(regimes: Regimes, declaration: Declaration) -> Surprises:
             ("transitions", arrow.transition, "by"),
             f"nobody can catch the infection that leads to `{arrow.target}`, as {given} no case "
             f"of it. To bring it in, write `expose: {{people: 10, into: {arrow.target}}}`",
+        )
+
+
+def _about_the_regions(regimes: Regimes, declaration: Declaration) -> Surprises:
+    """Regions that have no first case, and no commuters to bring one."""
+    params: CompartmentParameters = regimes.first
+    carriers = {*declaration.carriers}
+    from_outside = reachable({None, params.compartments[0]}, declaration.progressions) & carriers
+    if params.commuting or regimes.exposes or from_outside or not declaration.infections:
+        return
+    starts = [value for name, value in params.initial.items() if name in carriers]
+    if not all(isinstance(each, Stratified) and each.by == REGION for each in starts):
+        return
+    seeded = {name for each in starts for name in each.values}
+    spared = [f"`{name}`" for name in people_of(params).strata.regions if name not in seeded]
+    if seeded and spared and DEFAULT not in seeded:
+        yield (
+            ("regions",),
+            f"nobody commutes, so the disease never reaches {some_of(spared)}. Add `commuting`, "
+            "or give first cases there",
         )
 
 

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, model_serializer, model_validator
 
-from seird.config.schema import Block, Probability, find_file, read_integer
+from seird.config.schema import Block, Probability, find_file, is_percentage, read_integer
 from seird.config.validation import validate
 from seird.errors import ParameterError, blamed_on, describe, nearest
 from seird.space.places.places import FlowFile, PlaceFile, PlaceSort, read_flow_row
@@ -81,6 +81,8 @@ class Commuting(Block):
 def _read_commuting(spec: Any) -> Commuting | None:
     if spec is None or isinstance(spec, Commuting):
         return spec
+    if is_percentage(spec) or isinstance(spec, float):
+        raise ValueError(f"for a share of the people who commute, write `{{gravity: {spec}}}`")
     if not isinstance(spec, dict):
         return Commuting(flows=_read_flows(spec))
     if "file" not in spec:

@@ -16,7 +16,9 @@ from seird.runner.schedule import Schedule
 from seird.runner.universe import Universe
 from tests.models.compartments.building import arrow, parameters, seir, sir
 from tests.models.compartments.test_variants_and_traits import AGES, quickly, run
-from tests.support import EXPANDED, sweep
+from tests.support import EXPANDED, notices_of, sweep
+
+TWO = {"model": "Compartments", "regions": {"A": 4000, "B": 1000}}
 
 THREE = {"A": 100_000, "B": 20_000, "C": 300_000}
 SHARES = AGES | {"ages": {0: "30%", 20: "50%", 65: "20%"}}
@@ -201,6 +203,52 @@ def test_regions_have_their_own_ages_if_the_table_has_them(table, write):
     people = result["population"].sel(time=0).sum("kind").values
     assert people == pytest.approx(np.array([[1000, 3000], [600, 400]]))
     assert not result.notices
+
+
+@pytest.mark.parametrize(
+    ("rows", "age"),
+    [("B,20,30\nB,65,10", 0), ("B,0,60\nB,65,10", 20), ("B,0,60\nB,20,30\n**B**,65,10", 65)],
+)
+def test_a_region_that_lacks_a_row_of_ages_is_called_out(rows, age, write):
+    ages = write(f"state,age,people\nA,0,1\nA,20,3\nA,65,2\n{rows}\n", "ages.csv")
+    notices = notices_of(TWO | {"ages": ages})
+    assert any(f"`B` has no row for the age {age}, as `A` has" in text for text in notices)
+
+
+def test_a_region_that_lacks_its_column_of_ages_is_named(write):
+    with pytest.raises(seird.ConfigError, match="has columns for regions, but none for `B`"):
+        notices_of(TWO | {"ages": write("age,A,b\n0-19,100,600\n20+,300,400\n", "ages.csv")})
+
+
+def test_regions_that_the_disease_cannot_reach_are_called_out():
+    config = TWO | {"initial": {"I": {"by_region": {"A": 5}}}}
+    (text,) = notices_of(config)
+    assert "nobody commutes, so the disease never reaches `B`." in text
+    for remedy in (
+        {"commuting": [["A", "B", 10]]},
+        {"initial": {"I": {"by_region": {"A": 5, "default": 1}}}},
+        {"interventions": [{"at": 3, "in": "B", "expose": 1}]},
+    ):
+        assert notices_of(config | remedy) == []
+
+
+def test_a_lone_variant_that_arrives_later_is_called_out():
+    arrival = {"interventions": [{"at": 9, "expose": {"people": 5, "variant": "new"}}]}
+    (text,) = notices_of(TWO | arrival | {"variants": {"new": {"transmissibility": 1.5}}})
+    assert "`new` is the only variant, so the first cases have it too" in text
+
+
+@pytest.mark.parametrize(
+    ("keys", "advice"),
+    [
+        ({"commuting": "5%"}, "write `{gravity: 5%}`"),
+        ({"variants": {"old": {}, "new": {"R0": 3}}}, "each other a `transmissibility`"),
+        ({"initial": {"I": {"by_variant": {"new": 5}}}}, "`at: 0` and `expose"),
+    ],
+)
+def test_a_likely_guess_is_led_to_the_key_that_does_it(keys, advice):
+    with pytest.raises(seird.ConfigError, match=advice):
+        notices_of(TWO | keys)
 
 
 def test_provinces_share_the_people_of_their_country_and_are_credited():

@@ -112,6 +112,12 @@ def _split(
         for at, region in enumerate(people.strata.regions):
             if (label := region if region in value.values else DEFAULT) in value.values:
                 yield (value.key, label), value.values[label], np.array([at]), years
+    elif value.by == "variant":
+        raise ParameterError(
+            (value.key,),
+            "the first cases have the first variant. For another, add an intervention with "
+            "`at: 0` and `expose: {people: 10, variant: …}`",
+        )
     elif value.by != AGE:
         raise ParameterError(
             (value.key,),
