@@ -35,6 +35,7 @@ settings: {}            # A factor for each setting, by default 1
 
 # --- Regions. With them, a value may be {by_region: {North: 2, default: 1}}.
 regions: null           # People by name, as {North: 3000, South: 5000}; a table; or `provinces`
-commuting: null         # Rows like [North, South, 200], a matrix or their file; or {gravity: 5%}
+commuting: null         # Who has contacts in another region: rows like [North, South, 200], a matrix
+                        # or their file; or {gravity: 5%}
 
 compression: 3          # Of the output, from 0 (none) to 9

@@ -1,8 +1,8 @@
-# A variant arrives while a vaccine of two doses is rolled out, and its protection wanes.
+# A variant brings a second wave as a vaccine of two doses wanes. A booster delays and lowers it.
 title: A variant meets a waning vaccine
 model: Compartments
 country: Portugal
-num_steps: 500
+num_steps: 600
 stochastic: false
 num_seeds: 1
 
@@ -13,7 +13,7 @@ hospital: H
 dead: D
 variants:
   first: {}
-  second: {transmissibility: 1.6, escape: 40%}
+  second: {transmissibility: 2.2, escape: 60%}
 traits:
   vaccine: [none, one dose, two doses, waned]
 parameters:

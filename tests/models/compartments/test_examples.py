@@ -42,3 +42,10 @@ def test_measles_comes_every_other_year():
     cases = run("endemic")["population"].sel(kind="I", age="all", time=slice(3650, None))
     peaks, _ = scipy.signal.find_peaks(cases, prominence=float(cases.max()) / 2)
     assert len(peaks) == 5 and np.diff(cases.time[peaks]) == pytest.approx(730, abs=90)
+
+
+def test_the_variant_brings_a_second_wave_which_a_booster_delays_and_lowers():
+    second = run("variant")["infections_by_variant"].sel(variant="second", seed=42).diff("time")
+    peaks, times = second.max("time").values, second.idxmax("time").values
+    assert peaks[0] > peaks[1] > 50_000 and times[0] + 30 < times[1]
+    assert (second.isel(time=-1) < 0.01 * peaks).all()
