@@ -32,7 +32,7 @@ class Section(NamedTuple):
     config: dict | Path
     plots: dict[str, str]  # Each with its caption.
     make: Callable = seird.run
-    colors: int = 256  # Fewer make smaller files.
+    colors: int = 96  # Fewer make smaller files.
 
 
 def swept(*values):
@@ -52,6 +52,24 @@ LOCKDOWN = {
     "set": {"p_move_randomly": 0, "p_random_immunity": 0.9},
 }
 MASKS = {"at": 10, "for": 60, "set": {"p_random_immunity": 0.8}}
+THREE_REGIONS = {
+    "model": "Compartments",
+    "num_steps": 180,
+    "write_every": 4,
+    "country": "Malawi",
+    "regions": "provinces",
+    "commuting": {"gravity": "1%"},
+    "initial": {"I": {"by_region": {"Southern": 200}}},
+    "R0": 2.5,
+    "interventions": {
+        "lockdown": {
+            "at": 40,
+            "for": 40,
+            "in": ["Central", "Southern"],
+            "scale": {"transmissibility": 0.5},
+        }
+    },
+}
 
 SECTIONS = [
     Section(
@@ -148,6 +166,7 @@ SECTIONS = [
         "The example `network_scenarios`.",
         EXAMPLES / "network_scenarios.yml",
         {"hospital.mv": "The load on the hospitals, and the dead, over the seeds."},
+        colors=256,
     ),
     Section(
         "A town",
@@ -184,6 +203,39 @@ SECTIONS = [
             "infections_by_age": "The infections in each age band.",
             "contact_matrices": "Who meets whom, in each setting.",
         },
+    ),
+    Section(
+        "Variants and traits",
+        "variant",
+        "The example `compartments_variant`.",
+        EXAMPLES / "compartments_variant.yml",
+        {
+            "variants": "Each variant's share of the new infections, and their number.",
+            "traits": "The share of the living with each value of a trait.",
+        },
+        colors=32,
+    ),
+    Section(
+        "Regions",
+        "provinces",
+        "The example `compartments_provinces`.",
+        EXAMPLES / "compartments_provinces.yml",
+        {
+            "regions/map": "The regions at a few times, in each scenario.",
+            "regions/prevalence": "When the epidemic passes through which region.",
+        },
+        colors=256,
+    ),
+    Section(
+        "A few regions",
+        "regions",
+        "The three regions of Malawi, with a lockdown in two of them.",
+        THREE_REGIONS,
+        {
+            "regions/curves": "Each region's prevalence, with the measures that held there.",
+            "regions/film": "The map as an animation, if the regions have positions.",
+        },
+        colors=32,
     ),
     Section(
         "A fit",
