@@ -45,6 +45,7 @@ def rows(peers: Peers) -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as name:
         folder, disease = Path(name), read_config(EXAMPLE) | {"num_steps": 365}
         del disease["scenarios"]
+        disease["variants"]["second"] = {"transmissibility": 1.6, "escape": 0.4}
         states = disease | _places(folder, 51, 50, 325e6)
         work = "51 places, 9 bands, 2 variants, 4 values and 2 campaigns"
         yield Row(f"{work}: deterministic", _time(states), "s", at_most=1)
