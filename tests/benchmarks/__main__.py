@@ -39,6 +39,7 @@ def cells(row):
 @click.option("--covasim", type=PROGRAM, help="A Python that can import covasim.")
 @click.option("--nextnet", type=PROGRAM, help="A caller of NEXT-Net; see docs/kernels.md.")
 @click.option("--pyabc", type=PROGRAM, help="A Python that can import pyabc.")
+@click.option("--flusight", type=FOLDER, help="The FluSight hub's data; see docs/forecasting.md.")
 @click.option("--release", type=FOLDER, help="A checkout of seird 1.0.0.")
 @click.argument("areas", nargs=-1, type=click.Choice(AREAS))
 def main(areas, **peers):

@@ -16,6 +16,7 @@ class Peers:
     epydemix: Path | None = None
     covasim: Path | None = None
     pyabc: Path | None = None
+    flusight: Path | None = None  # The folder with that hub's counts, places and scores.
     release: Path | None = None  # The sources of seird 1.0.0.
 
 
