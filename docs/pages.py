@@ -40,7 +40,7 @@ def _run(block: Block) -> str:
         else:
             for line in block.text.splitlines():
                 program, *arguments = shlex.split(line, comments=True)
-                if arguments[0] in ("run", "fit"):
+                if arguments[0] in ("run", "fit", "backtest"):
                     arguments += ["-W", "1"]  # It changes no result.
                 assert program == "seird" and status_of(arguments) == 0, line
     return printed.getvalue()

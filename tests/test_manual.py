@@ -82,6 +82,18 @@ def test_forecast_tutorial(italy, tmp_path):
     assert more.tolist() == pytest.approx([150_000, 9_000], rel=0.15)
 
 
+def test_rt_tutorial(write, tmp_path):
+    example = first_draw(ROOT / "cfg/examples/forecast_daily.yml")
+    rows = "".join(f"{day}T18:00:00,{n}\n" for day, n in example.run.data["cases"].values.items())
+    write(f"data,nuovi_positivi\n{rows}", "italy.csv")
+    assert "Rt on 2020-11-22, the last of the data" in followed("docs/rt-tutorial.md", tmp_path)
+    assert first_draw(tmp_path / "cases.yml").params == example.params
+    rt = seird.load(tmp_path / "out/now").latest_rt().iloc[0]
+    assert rt[["low", "median", "high"]].tolist() == pytest.approx([0.7, 0.82, 0.94], abs=0.04)
+    assert np.log(0.5) / rt["growth"] == pytest.approx(21, abs=4)
+    assert len(seird.load(tmp_path / "out/scores").table("scores")) == 5 * 14
+
+
 def test_a_figure_that_is_not_printed_is_found(write, tmp_path):
     page = write("```python\nprint(12)\n```\n\n```text\n1\n```\n", "page.md")
     with pytest.raises(AssertionError, match=r"quotes \{'1'\}"):
