@@ -94,7 +94,8 @@ def backtest(
 
     from seird.analysis.backtest import Backtest
     from seird.analysis.forecasts import say_failures
-    from seird.inference.backtest import Backtesting, check_arguments, list_moments
+    from seird.inference.backtest import Backtesting
+    from seird.inference.backtest_arguments import check_arguments, list_moments
     from seird.plan.request import read_request
     from seird.progress import showing_progress
     from seird.runner.executors.choosing import executor_for

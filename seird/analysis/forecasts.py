@@ -98,6 +98,8 @@ def say_scores(run: "Run") -> list[str]:
                 f" That rests on {dates} date{'s' if dates > 1 else ''} only, so it may be luck."
             )
         sentences.append(text)
+    if waiting := run.table("quantiles")["quantile"].eq(0.5).sum() - len(scores):
+        sentences.append(f"Not scored, as their rows are absent or still incomplete: {waiting:,}.")
     return sentences
 
 

@@ -183,7 +183,8 @@ def backtest(
     """Forecast from what was known on earlier dates, and score that."""
     (flags := _Flags(**options)).prepare_plots()
     from seird.cli import backtesting
-    from seird.inference.backtest import Backtesting, check_arguments, list_moments
+    from seird.inference.backtest import Backtesting
+    from seird.inference.backtest_arguments import check_arguments, list_moments
     from seird.plan.request import read_request
     from seird.progress import showing_progress
     from seird.runner.executors.choosing import executor_for

@@ -2,27 +2,26 @@
 
 import contextlib
 import dataclasses
-import itertools
 import shutil
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
 
 import pandas as pd
 
 from seird.config.dates import counting_from, date_as_steps
 from seird.config.emitter import to_yaml
-from seird.config.schema import read_integer
+from seird.config.tree import Tree
 from seird.config.validation import locate
-from seird.errors import ConfigError, ParameterError, blamed_on, notice
-from seird.inference.forecasting import as_table, next_rows
+from seird.errors import ConfigError, ParameterError, notice
+from seird.inference.backtest_arguments import WEEK, Arguments
+from seird.inference.forecasting import as_csv, as_table, next_rows
 from seird.inference.places import EFFORT_OF_MANY, Estimate, Wishes, fit_each
 from seird.inference.scoring import Truth, score
 from seird.inference.study import make_plan, study_of
 from seird.models.registry import ModelReference
 from seird.plan.fingerprint import fingerprint
-from seird.plan.hindsight import Moment, as_known_on, later, read_moment
+from seird.plan.hindsight import Moment, as_known_on
 from seird.plan.matching import match_data
 from seird.plan.plan import Plan
 from seird.plan.record import input_names, with_files_as
@@ -31,55 +30,11 @@ from seird.progress import showing_progress
 from seird.runner.ensemble import manifest_of
 from seird.runner.job import Executor
 from seird.storage import folder as folders
-from seird.storage.stored_run import StoredRun
+from seird.storage.stored_run import StoredRun, discover
 
-MAX_DATES, MAX_AHEAD = 2000, 366
-_USUAL_SPACING = 7  # Steps from row to row, until the rows are read.
 _FITS_AT_ONCE = 16  # What a kill may cost, and enough to keep the workers busy.
 _DRAWS = 400  # A forecast needs fewer draws than the intervals of a prior do.
 _TABLES = (folders.QUANTILES_FILE, folders.SCORES_FILE, folders.FAILURES_FILE)
-
-
-def list_moments(
-    at: Any = None, first: Any = None, last: Any = None, every: Any = None
-) -> list[Moment]:
-    """The dates or times of a back-test, in order: those under `at`, or else evenly spaced ones."""
-    if (at is None) == (first is None) or (first is None) != (last is None):
-        raise ConfigError("a back-test needs its dates: either `at`, or both `from` and `to`")
-    if at is not None and every is not None:
-        raise ConfigError("`every` goes with `from` and `to`, and not with `at`")
-    with blamed_on("at" if first is None else "from"):
-        if at is not None:
-            listed = (
-                at.split(",") if isinstance(at, str) else at if isinstance(at, Iterable) else [at]
-            )
-            moments = [read_moment(each) for each in listed]
-        else:
-            start, end = read_moment(first), read_moment(last)
-            step = _USUAL_SPACING if every is None else read_integer(every)
-            if step < 1 or type(start) is not type(end):
-                raise ValueError("needs a `to` of its own sort, and an `every` of 1 or more")
-            each = (later(start, step * number) for number in range(MAX_DATES + 1))
-            moments = list(itertools.takewhile(lambda moment: moment <= end, each))  # type: ignore[operator]
-        if len(set(map(type, moments))) != 1 or len(moments) > MAX_DATES:
-            raise ValueError(f"needs from 1 to {MAX_DATES:,} dates, or else as many times")
-    return sorted(set(moments))
-
-
-class Arguments(NamedTuple):
-    """Those of a back-test, once they are checked."""
-
-    at: Sequence[Moment]
-    ahead: int
-    effort: float
-
-
-def check_arguments(moments: Sequence[Moment], ahead: Any, effort: Any) -> Arguments:
-    """Raises `ConfigError` for one that is out of range."""
-    with blamed_on("ahead"):
-        if not 1 <= (rows := read_integer(ahead)) <= MAX_AHEAD:
-            raise ValueError(f"must be from 1 to {MAX_AHEAD} rows")
-    return Arguments(tuple(moments), rows, study_of("fit", effort).effort)
 
 
 def _time_of(plan: Plan, moment: Moment) -> int:
@@ -87,30 +42,27 @@ def _time_of(plan: Plan, moment: Moment) -> int:
         return int(date_as_steps(moment))
 
 
+def _reaches(plan: Plan, moment: Moment, ahead: int) -> bool:
+    """Whether a plan's run is long enough for so many rows of each series after a date."""
+    run, after = plan.first.run, _time_of(plan, moment)
+    return all(
+        len(next_rows(each, run.start_date, after, run.num_steps)[0]) >= ahead
+        for each in match_data(plan.first).values()
+    )
+
+
 def _plan_for(request: Request, moment: Moment, arguments: Arguments, memory: float) -> Plan:
     """The plan of the fit at one date, whose run is long enough for the rows ahead."""
-    steps = (arguments.ahead + 1) * _USUAL_SPACING
+    fit = study_of("fit", arguments.effort)
+    steps = (arguments.ahead + 1) * WEEK  # A guess, until the rows are read.
     while True:
         try:
-            plan = make_plan(
-                as_known_on(request, moment, steps),
-                study_of("fit", arguments.effort),
-                memory,
-                lambda *_: None,
-            )
+            plan = make_plan(as_known_on(request, moment, steps), fit, memory, lambda *_: None)
         except ConfigError as error:
-            known = (
-                locate(error, request.given, request.source)
-                if isinstance(error, ParameterError)
-                else error
-            )
+            if isinstance(known := error, ParameterError):
+                known = locate(known, request.given, request.source)
             raise ConfigError(f"{known} (in the back-test at {moment})") from None
-        run, after = plan.first.run, _time_of(plan, moment)
-        rows = (
-            next_rows(each, run.start_date, after, run.num_steps)
-            for each in match_data(plan.first).values()
-        )
-        if all(len(times) >= arguments.ahead for times, _ in rows):
+        if _reaches(plan, moment, arguments.ahead):
             return plan
         steps *= 5
 
@@ -150,10 +102,14 @@ class Backtesting:
     def _newest(self) -> Plan:
         return self.plans[self.arguments.at[-1]]
 
+    @property
+    def _given(self) -> Tree:
+        """The config as it was written, with any `window` in place of dates."""
+        return self.request.undated or self.request.given
+
     def _config(self, names: dict[Path, str]) -> str:
         model = {"model": ModelReference.to(self.request.model, names).spec}
-        given = self.request.undated or self.request.given
-        return to_yaml(model | with_files_as(given, self._newest, names))
+        return to_yaml(model | with_files_as(self._given, self._newest, names))
 
     def _manifest(self, command: str | None) -> folders.Manifest:
         at, ahead, effort = self.arguments
@@ -200,8 +156,9 @@ class Backtesting:
                 )
             yield dataclasses.replace(backtesting, folder=folder)
 
-    def _part(self, moment: Moment, name: str) -> Path | None:
-        return self.folder and self.folder / folders.JOURNAL_FOLDER / f"{moment}.{name}"
+    @staticmethod
+    def _files_of(folder: Path, moment: Moment) -> list[Path]:
+        return [folder / folders.JOURNAL_FOLDER / f"{moment}.{name}" for name in _TABLES]
 
     def _tables(
         self, moment: Moment, estimates: dict[str | None, Estimate], truth: Truth
@@ -222,75 +179,57 @@ class Backtesting:
             pd.DataFrame(failures, columns=["at", "region", "reason"]),
         ]
 
-    def _groups(self, moments: list[Moment]) -> Iterator[list[Moment]]:
-        size = -(-_FITS_AT_ONCE // max(len(self._newest.universes.all_apart), 1))
-        return (moments[start : start + size] for start in range(0, len(moments), size))
+    def _wishes(self, moment: Moment) -> Wishes:
+        effort, time = self.arguments.effort * EFFORT_OF_MANY, _time_of(self.plans[moment], moment)
+        return Wishes(effort, _DRAWS, time, self.arguments.ahead)
+
+    def _finished_parts(self) -> dict[Moment, list[bytes]]:
+        """The tables of the dates that an earlier try got through."""
+        if not self.folder:
+            return {}
+        files = {moment: self._files_of(self.folder, moment) for moment in self.plans}
+        return {
+            moment: [file.read_bytes() for file in own]
+            for moment, own in files.items()
+            if all(file.is_file() for file in own)
+        }
+
+    def _fit_dates(self, truth: Truth, **showing: bool) -> list[list[bytes]]:
+        """The tables of each date. Each is kept as soon as it is there."""
+        parts = self._finished_parts()
+        left = [moment for moment in self.plans if moment not in parts]
+        fits_each = max(len(self._newest.universes.all_apart), 1)
+        size, title = -(-_FITS_AT_ONCE // fits_each), f"Back-testing {self.request.model.name}"
+        with showing_progress(title, 2 * fits_each * len(left), **showing) as meter:
+            for group in (left[start : start + size] for start in range(0, len(left), size)):
+                wished = [(self.plans[moment], self._wishes(moment)) for moment in group]
+                found = fit_each(wished, self.executor, meter.advance)
+                for moment, estimates in zip(group, found, strict=True):
+                    parts[moment] = [*map(as_csv, self._tables(moment, estimates, truth))]
+                    if self.folder:
+                        _write(self._files_of(self.folder, moment), parts[moment])
+        return [parts[moment] for moment in self.plans]
 
     def carry_out(self, **showing: bool) -> StoredRun:
         """Fit the dates that are left, and put all the tables together."""
-        parts: dict[Moment, list[bytes]] = {}
-        for moment in self.plans:
-            files = [self._part(moment, name) for name in _TABLES]
-            if all(file and file.is_file() for file in files):
-                parts[moment] = [file.read_bytes() for file in files if file]
-        is_done = self.folder and (self.folder / folders.OBSERVED_FILE).is_file()
-        left = [] if is_done else [moment for moment in self.plans if moment not in parts]
-        each = 2 * max(len(self._newest.universes.all_apart), 1)
-        title = f"Back-testing {self.request.model.name}"
-        with (
-            showing_progress(title, each * len(left), **showing) as meter,
-            warnings.catch_warnings(action="ignore"),
-        ):
-            truth = Truth.of(
-                self._newest.universes.whole, (self.request.undated or self.request.given)["data"]
-            )
-            for group in self._groups(left):
-                wished = [
-                    (
-                        self.plans[m],
-                        Wishes(
-                            self.arguments.effort * EFFORT_OF_MANY,
-                            _DRAWS,
-                            _time_of(self.plans[m], m),
-                            self.arguments.ahead,
-                        ),
-                    )
-                    for m in group
-                ]
-                for moment, estimates in zip(
-                    group, fit_each(wished, self.executor, meter.advance), strict=True
-                ):
-                    parts[moment] = [
-                        _as_csv(table) for table in self._tables(moment, estimates, truth)
-                    ]
-                    self._keep(
-                        {
-                            self._part(moment, name): part
-                            for name, part in zip(_TABLES, parts[moment], strict=True)
-                        }
-                    )
-        return self._finish(None if is_done else [parts[moment] for moment in self.plans], truth)
-
-    def _keep(self, files: dict[Path | None, bytes]) -> None:
-        for file, content in files.items():
-            if file:
-                file.parent.mkdir(exist_ok=True)
-                folders.write_file(file, content)
-
-    def _finish(self, parts: list[list[bytes]] | None, truth: Truth) -> StoredRun:
-        if parts is None:
-            assert self.folder
-            tables = {name: (self.folder / name).read_bytes() for name in folders.FORECAST_FILES}
-        else:
-            tables = dict(zip(_TABLES, map(_joined, zip(*parts, strict=True)), strict=True))
-            tables[folders.OBSERVED_FILE] = _as_csv(truth.as_table())  # It comes last, as the end.
-            self._keep(
-                {self.folder and self.folder / name: table for name, table in tables.items()}
-            )
+        if self.folder and (self.folder / folders.OBSERVED_FILE).is_file():
+            return discover(self.folder)
+        with warnings.catch_warnings(action="ignore"):  # The check has given the notices.
+            truth = Truth.of(self._newest.universes.whole, self._given["data"])
+            parts = self._fit_dates(truth, **showing)
+        tables = dict(zip(_TABLES, map(_joined, zip(*parts, strict=True)), strict=True))
+        tables[folders.OBSERVED_FILE] = as_csv(truth.as_table())  # It comes last, as the end.
         if self.folder:
+            _write([self.folder / name for name in tables], list(tables.values()))
             shutil.rmtree(self.folder / folders.JOURNAL_FOLDER, ignore_errors=True)
         names = {path: str(path) for path in self._newest.files}
         return StoredRun(self._manifest(None), [], self._config(names), tables)
+
+
+def _write(files: Sequence[Path], contents: Sequence[bytes]) -> None:
+    for file, content in zip(files, contents, strict=True):
+        file.parent.mkdir(exist_ok=True)
+        folders.write_file(file, content)
 
 
 def _remarks(request: Request) -> Iterator[str]:
@@ -306,10 +245,6 @@ def _remarks(request: Request) -> Iterator[str]:
                 f"The newest rows of `{name}` are incomplete, but without `as_of` a back-test sees "
                 "each row as it is today. So its forecasts are better than they would have been"
             )
-
-
-def _as_csv(table: pd.DataFrame) -> bytes:
-    return table.to_csv(index=False, lineterminator="\n").encode()
 
 
 def _joined(tables: Sequence[bytes]) -> bytes:

@@ -28,7 +28,7 @@ from seird.runner.simulator import Simulator
 
 FUTURE = 2**31  # No particle has so high a number.
 _TRAJECTORIES_JUDGED, _REPORTS_EACH = 250, 8
-_TRAJECTORIES_AHEAD, _IN_LANES_AHEAD = 250, 1000
+_TRAJECTORIES_AHEAD, _FUTURES_EACH = 250, 3  # One by one, and for each draw in lanes.
 _FORECAST = 5  # A purpose of random numbers, after those of the runner, the filter and the drift.
 
 
@@ -186,7 +186,7 @@ class Estimation:
         if not (width := sum(len(times) for times, _ in rows_of)):
             return []
         in_lanes = self.journal.batch.takes_lanes(Ahead({}, rows_of))
-        some = draws.some(_IN_LANES_AHEAD if in_lanes else _TRAJECTORIES_AHEAD)
+        some = draws.some(_FUTURES_EACH * len(draws.seeds) if in_lanes else _TRAJECTORIES_AHEAD)
         pasts = enumerate(zip(some.seeds.tolist(), some.lineages, strict=True))
         ahead = Ahead({seed: [*past, FUTURE + at] for at, (seed, past) in pasts if past}, rows_of)
         expected = self.journal.run(self._columns(some, rng), some.seeds, ahead, width)

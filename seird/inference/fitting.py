@@ -1,8 +1,6 @@
 """A fit, from the request to the draws whose trajectories are then run like any others."""
 
 import dataclasses
-import io
-import json
 import warnings
 from collections.abc import Mapping, Sequence
 
@@ -12,18 +10,19 @@ from seird.config.run_keys import NUM_DRAWS
 from seird.config.scalars import error_at
 from seird.config.tree import lookup
 from seird.errors import ConfigError, ParameterError, notice
-from seird.inference.estimation import FUTURE, Estimation, is_random
-from seird.inference.forecasting import as_table
+from seird.inference.draws_file import load_draws, save_draws
+from seird.inference.estimation import Estimation, is_random
+from seird.inference.forecasting import as_csv, as_table
 from seird.inference.journal import Journal
 from seird.inference.nuisance import with_nuisance_priors
-from seird.inference.places import EFFORT_OF_MANY, Estimate, Wishes, conclude, fit_each
-from seird.inference.posterior import CHAINS, Posterior, as_netcdf
+from seird.inference.places import EFFORT_OF_MANY, Wishes, conclude, fit_each
+from seird.inference.posterior import CHAINS, Fits, Posterior, as_netcdf
 from seird.inference.replicates import Reporter
 from seird.inference.study import Study
 from seird.kernels.random import generator
 from seird.models.capabilities import RunsInLanes
 from seird.plan.cases import first_case
-from seird.plan.draws import Draws, at_medians
+from seird.plan.draws import at_medians
 from seird.plan.merging import run_keys_of
 from seird.plan.plan import Plan
 from seird.plan.priors import Prior
@@ -56,41 +55,6 @@ def _complete(
 ) -> Posterior:
     fitted = dict(zip(names, values.T, strict=True))
     return Posterior(*(_with_unfitted(priors, own, len(values), rng) for own in (fitted, {})))
-
-
-def _save_draws(fits: Mapping[str | None, tuple[Estimate, Posterior]], number: int) -> bytes:
-    """The trajectories to run. The arrays of a region have its position before their names."""
-    arrays = {"regions": np.array([region for region in fits if region is not None], str)}
-    for at, (region, (estimate, posterior)) in enumerate(fits.items()):
-        assert estimate.draws
-        draws, futures = (
-            estimate.draws._replace(values=posterior.values).some(number),
-            np.arange(number)[:, np.newaxis] + FUTURE,
-        )
-        own = {
-            "values": draws.values,
-            "seeds": draws.seeds,
-            "lineages": np.hstack([draws.lineages, futures])
-            if draws.lineages[0]
-            else np.empty(0, int),
-            "drifts": np.array(json.dumps(list(draws.kicks))),
-            **{f"kicks{walk}": kicks.round(6) for walk, kicks in enumerate(draws.kicks.values())},
-        }
-        arrays |= {name if region is None else f"{at}.{name}": each for name, each in own.items()}
-    np.savez(stream := io.BytesIO(), **arrays)  # type: ignore[arg-type]
-    return stream.getvalue()
-
-
-def _load_draws(content: bytes, priors: Sequence[Prior]) -> dict[str | None, Draws]:
-    with np.load(io.BytesIO(content), allow_pickle=False) as kept:
-        regions = kept["regions"].tolist() if "regions" in kept else []
-        found = {}
-        for prefix, region in [(f"{at}.", each) for at, each in enumerate(regions)] or [("", None)]:
-            places = json.loads(str(kept.get(f"{prefix}drifts", "[]")))
-            kicks = {tuple(place): kept[f"{prefix}kicks{at}"] for at, place in enumerate(places)}
-            seeds, lineages = (kept[prefix + name].tolist() for name in ("seeds", "lineages"))
-            found[region] = Draws(priors, kept[f"{prefix}values"], seeds, lineages, kicks)
-        return found
 
 
 class Fit(Study):
@@ -137,9 +101,7 @@ class Fit(Study):
                 key = ("data", name, "noise")
                 raise error_at(lookup(plan.universes.given, key), str(ParameterError(key, problem)))
 
-    def _estimate(
-        self, ensemble: Ensemble, journal: Journal
-    ) -> dict[str | None, tuple[Estimate, Posterior | None]]:
+    def _estimate(self, ensemble: Ensemble, journal: Journal) -> Fits:
         plan, universes = ensemble.plan, ensemble.plan.universes
         assert universes.draws
         priors, rng = universes.draws.priors, generator(plan.first.run.seed)
@@ -166,19 +128,31 @@ class Fit(Study):
             for region, each in estimates.items()
         }
 
-    def work(self, ensemble: Ensemble, journal: Journal) -> None:
-        """Sample the posterior, and leave the ensemble with its draws to run."""
+    def _keep_findings(self, ensemble: Ensemble, fits: Fits) -> None:
+        """The draws come last, as they say that the fit is done."""
         plan, universes = ensemble.plan, ensemble.plan.universes
         assert universes.draws
+        drawn = {
+            region: estimate.draws._replace(values=posterior.values).some(_num_runs(universes))
+            for region, (estimate, posterior) in fits.items()
+            if estimate.draws and posterior
+        }
+        # Failed draws are run only if there are no others, to see what went wrong.
+        drawn = {
+            region: each for region, each in drawn.items() if not fits[region][0].failure
+        } or drawn
+        forecasts = [(region, each) for region, (own, _) in fits.items() for each in own.forecasts]
+        table = as_table(forecasts, universes.last_fitted_time, plan.first.run.start_date)
+        ensemble.keep(POSTERIOR_FILE, as_netcdf(universes.draws.priors, fits, list(drawn)))
+        ensemble.keep(QUANTILES_FILE, as_csv(table))
+        ensemble.keep(DRAWS_FILE, save_draws(drawn))
+
+    def work(self, ensemble: Ensemble, journal: Journal) -> None:
+        """Sample the posterior, and leave the ensemble with its draws to run."""
+        universes = ensemble.plan.universes
+        assert universes.draws
         if ensemble.kept(DRAWS_FILE) is None:
-            fits = self._estimate(ensemble, journal)
-            drawn = {region: (e, p) for region, (e, p) in fits.items() if p}
-            drawn = {k: fit for k, fit in drawn.items() if not fit[0].failure} or drawn
-            forecasts = [(k, each) for k, (e, _) in fits.items() for each in e.forecasts]
-            table = as_table(forecasts, universes.last_fitted_time, plan.first.run.start_date)
-            ensemble.keep(POSTERIOR_FILE, as_netcdf(universes.draws.priors, fits, list(drawn)))
-            ensemble.keep(QUANTILES_FILE, table.to_csv(index=False, lineterminator="\n").encode())
-            ensemble.keep(DRAWS_FILE, _save_draws(drawn, _num_runs(universes)))
-        draws = _load_draws(ensemble.kept(DRAWS_FILE) or b"", universes.draws.priors)
+            self._keep_findings(ensemble, self._estimate(ensemble, journal))
+        draws = load_draws(ensemble.kept(DRAWS_FILE) or b"", universes.draws.priors)
         with warnings.catch_warnings(action="ignore"):  # The first check has given its notices.
             ensemble.go_on_with(Plan(universes.request, ensemble.executor.memory, draws=draws))

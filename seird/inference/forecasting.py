@@ -10,8 +10,8 @@ import numpy as np
 
 from seird.config.dates import read_date
 from seird.inference.replicates import Reporter
+from seird.inference.scores import LEVELS
 from seird.inference.statistics import Observed, OfTrajectory
-from seird.models.scores import LEVELS
 from seird.plan.matching import Matched
 from seird.runner.noise import draw_counts
 
@@ -120,3 +120,8 @@ def as_table(
         for alone, (series, region, times, quantiles) in forecasts
     ]
     return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=list(_COLUMNS))
+
+
+def as_csv(table: "pd.DataFrame") -> bytes:
+    """A table as it is kept in a run folder."""
+    return table.to_csv(index=False, lineterminator="\n").encode()

@@ -3,15 +3,17 @@
 import dataclasses
 import datetime
 from collections.abc import Iterable, Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from seird.config.dates import read_date
-from seird.config.tree import Tree
+from seird.config.schema import read_number
+from seird.config.series.reader import TimeSeries
+from seird.config.tree import Tree, is_prior
 from seird.inference.forecasting import Forecast, as_dates
-from seird.models.scores import baseline_quantiles, covers, weighted_interval_score
+from seird.inference.scores import baseline_quantiles, covers, weighted_interval_score
 from seird.plan.matching import match_data
 from seird.plan.spec import UniverseSpec
 
@@ -23,6 +25,14 @@ COLUMNS = (
 
 def _first_day(settings: UniverseSpec) -> int:
     return read_date(settings.run.start_date).toordinal() if settings.run.start_date else 0
+
+
+def _count_incomplete(shares: Any) -> int:
+    """How many of the newest rows are not final, by a series' `complete` as it was written."""
+    listed = enumerate(shares if isinstance(shares, list) else [shares], 1)
+    return max(
+        (age for age, share in listed if is_prior(share) or read_number(share) < 1), default=0
+    )
 
 
 class Truth(NamedTuple):
@@ -40,7 +50,7 @@ class Truth(NamedTuple):
         run = whole.run.model_copy(update={"data": data})
         for each in match_data(dataclasses.replace(whole, run=run)).values():
             shares, observed = given[each.name].get("complete"), each.observed
-            incomplete = len(shares) if isinstance(shares, list) else each.num_incomplete
+            incomplete = each.num_incomplete if shares is None else _count_incomplete(shares)
             is_final = np.arange(len(observed.times)) < len(observed.times) - incomplete
             rows = is_final & (observed.spans == observed.usual_spans)
             days = observed.times[rows] + _first_day(whole)
@@ -64,6 +74,14 @@ def _both_scores(quantiles: np.ndarray, observed: np.ndarray) -> tuple[np.ndarra
     return weighted_interval_score(quantiles, observed), on_logs
 
 
+def _baseline(history: TimeSeries, times: np.ndarray) -> np.ndarray:
+    """Its quantiles at some times. Rows that were late or missing lie between."""
+    gaps = np.diff(times, prepend=history.times[-1])
+    spacing = gaps[-1] if gaps[1:].size else history.usual_spans[-1]
+    rows_ahead = np.arange(len(times)) + max(1, round(gaps[0] / spacing))
+    return baseline_quantiles(history.values[history.spans == history.usual_spans], rows_ahead)
+
+
 def score(
     forecasts: Iterable[tuple[str | None, Forecast]], known: UniverseSpec, at: int, truth: Truth
 ) -> pd.DataFrame:
@@ -72,27 +90,13 @@ def score(
     start, parts = known.run.start_date, []
     for alone, (series, region, times, quantiles) in forecasts:
         key, days = (series, alone or region), (times + _first_day(known)).tolist()
-        observed, history = (
-            np.array([truth.values[key].get(day, np.nan) for day in days]),
-            histories[key],
-        )
-        gaps = np.diff(times, prepend=history.times[-1])
-        rows_ahead = np.arange(len(times)) + max(
-            1, round(gaps[0] / (gaps[-1] if gaps[1:].size else history.usual_spans[-1]))
-        )
-        baseline = baseline_quantiles(
-            history.values[history.spans == history.usual_spans], rows_ahead
-        )
+        observed = np.array([truth.values[key].get(day, np.nan) for day in days])
+        made, dates = as_dates(np.full(len(times), at), start), as_dates(times, start)
         columns = (
-            *(
-                as_dates(np.full(len(times), at), start),
-                series,
-                key[1] or "",
-                as_dates(times, start),
-            ),
-            *(np.arange(1, len(times) + 1), observed, *_both_scores(quantiles, observed)),
-            *(covers(quantiles, observed, 0.5), covers(quantiles, observed, 0.95)),
-            *_both_scores(baseline, observed),
+            *(made, series, key[1] or "", dates, np.arange(1, len(times) + 1), observed),
+            *_both_scores(quantiles, observed),
+            *(covers(quantiles, observed, share) for share in (0.5, 0.95)),
+            *_both_scores(_baseline(histories[key], times), observed),
         )
         parts.append(pd.DataFrame(dict(zip(COLUMNS, columns, strict=True)))[~np.isnan(observed)])
     return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=list(COLUMNS))

@@ -13,7 +13,7 @@ from seird.cli.entry import status_of
 from seird.config.shipped import example_files
 from seird.inference.latent import Normal
 from seird.inference.pooling import pool_kicks
-from seird.models.scores import LEVELS, baseline_quantiles, weighted_interval_score
+from seird.inference.scores import LEVELS, baseline_quantiles, weighted_interval_score
 from tests.clusters import dask_cluster
 from tests.inference.hub import FIRST_RELEASED, PEOPLE, WEEKS, final_counts, versions, write_hub
 from tests.inference.outbreaks import prior, quietly, series, sir
@@ -152,11 +152,20 @@ def test_mistakes_are_refused_before_any_work(tmp_path, capsys, flags, message):
     assert message in capsys.readouterr().err and not out.exists()
 
 
-def test_a_model_without_drift_or_dates_is_back_tested_past_its_own_end():
+def growing(**keys):
     counts = np.round(10 * np.exp(0.1 * np.arange(1, 21))).astype(int).tolist()
-    data = {"ill": series(counts, {"kind": "I"}, noise="poisson")}
-    config = sir(10**7, 10, prior(0.1, 0.5), 0.2, stochastic=False, num_steps=20, data=data)
-    run = quietly(seird.backtest, config, at=[15, 20], ahead=2)
+    data = {"ill": series(counts, {"kind": "I"}, noise="poisson", **keys)}
+    return sir(10**7, 10, prior(0.1, 0.5), 0.2, stochastic=False, num_steps=20, data=data)
+
+
+@pytest.mark.parametrize(("complete", "scored"), [("100%", [18, 19, 20]), ([0.5, "90%", 1], [18])])
+def test_incomplete_rows_are_not_scored(complete, scored):
+    run = quietly(seird.backtest, growing(complete=complete), at=17, ahead=3)
+    assert run.table("scores")["date"].tolist() == scored
+
+
+def test_a_model_without_drift_or_dates_is_back_tested_past_its_own_end():
+    run = quietly(seird.backtest, growing(), at=[15, 20], ahead=2)
     medians = run.table("quantiles").query("quantile == 0.5")
     assert medians["date"].tolist() == [16, 17, 21, 22] and len(run.table("scores")) == 2
     np.testing.assert_allclose(medians["value"], 10 * np.exp(0.1 * medians["date"]), rtol=0.05)

@@ -113,7 +113,9 @@ def exact():
         return simulate(points, 35)[2].logpmf(np.array(WEEKLY)[:, np.newaxis]).sum(axis=0)
 
     rng = np.random.default_rng(0)
-    points = metropolis(log_likelihood, 8, rng, steps=250)
+    points = metropolis(log_likelihood, 8, rng, steps=250).repeat(
+        10, axis=1
+    )  # For ten futures each.
     values, rt, counts = simulate(np.vstack([points, rng.normal(size=(2, points.shape[1]))]), 49)
     return values, rt, counts.rvs(random_state=rng)[-1]
 
