@@ -3,7 +3,7 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from seird.api import backtest, build, fit, load, run, sensitivity
+from seird.api import backtest, build, fit, load, optimise, run, sensitivity
 from seird.errors import ConfigError, Notice, ParameterError, RunError
 from seird.machine import capacity
 from seird.version import __version__
@@ -22,6 +22,8 @@ if TYPE_CHECKING:
     from seird.seirsplus import ExtSEIRSNetworkModel
     from seird.space import CellManager, Selection
     from seird.viewer import live
+
+optimize = optimise
 
 # Imported on first use: numba and pydantic would keep `seird --help` waiting for a second.
 _HOMES = {
@@ -79,6 +81,8 @@ __all__ = [
     "legend",
     "live",
     "load",
+    "optimise",
+    "optimize",
     "read_text",
     "run",
     "sensitivity",

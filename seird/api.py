@@ -75,6 +75,25 @@ def sensitivity(
     return result.table("sensitivity")
 
 
+def optimise(
+    config: Config,
+    out: str | os.PathLike[str] | None = None,
+    *,
+    effort: float = 1,
+    workers: int | None = None,
+    scheduler: Any = None,
+) -> "Run":
+    """Search for the values of a config's choices that best meet its `goal`.
+
+    The result has the scenarios `without` and `best`, and the values in `Run.best`. What speaks
+    against them comes as a `Notice`. The arguments are those of `fit`.
+    """
+    result = _carry_out(config, out, workers, scheduler, study=("optimise", effort))
+    if doubts := result.decision().doubts:
+        notice(" ".join(doubts))
+    return result
+
+
 def backtest(
     config: Config,
     out: str | os.PathLike[str] | None = None,
@@ -136,7 +155,8 @@ def _carry_out(
     with contextlib.ExitStack() as stack:
         executor = stack.enter_context(executor_for(workers, scheduler))
         with showing_progress("Checking the config") as meter:
-            request = read_request(config, [flag("seird.run", "num_seeds", num_seeds)])
+            overrides = [flag("seird.run", "num_seeds", num_seeds)]
+            request = read_request(config, overrides, choices=bool(wanted and wanted.takes_choices))
             plan = make_plan(request, wanted, executor.memory, meter.update)
         if out is None:
             ensemble = in_memory(plan, executor, record)

@@ -28,15 +28,16 @@ def is_under_way(still_infected: np.ndarray) -> np.ndarray:
     return still_infected >= _ONE_PERSON
 
 
-def stay_small(infections: np.ndarray, axis: int = 0) -> np.ndarray:
-    """Among runs that differ by chance, those with under a tenth of the infections of the largest.
+def small_below(infections: np.ndarray, seeds: int = 0, *scenarios: int) -> np.ndarray:
+    """The infections under which a run stays small: a tenth of the most, along all these axes.
 
-    None, if they are too few to move a mean, or if no run has an outbreak.
+    It is 0 unless, in some scenario, runs of both sorts are common enough to move a mean.
     """
-    largest = np.nan_to_num(infections).max(axis, keepdims=True)
-    small = (infections < largest / 10) & (largest >= _LEAST_OUTBREAK)
-    runs = np.isfinite(infections).sum(axis, keepdims=True)
-    return small & (small.sum(axis, keepdims=True) >= runs / 20)
+    largest = np.nan_to_num(infections).max(seeds, keepdims=True)
+    small = ((infections < largest / 10) & (largest >= _LEAST_OUTBREAK)).sum(seeds, keepdims=True)
+    is_mixed = small >= np.maximum(np.isfinite(infections).sum(seeds, keepdims=True) / 20, 1)
+    limit = np.ceil(largest.max(scenarios, keepdims=True) / 10)
+    return limit * is_mixed.any(scenarios, keepdims=True)
 
 
 def in_runs(count: int, runs: int) -> str:
@@ -49,10 +50,14 @@ def say_under_way(where: str) -> str:
     return f"Totals are not final: the epidemic is still under way at the end{where}."
 
 
-def say_stayed_small(where: str) -> str:
+def say_stayed_small(where: str, limits: np.ndarray) -> str:
     """The sentences on outbreaks that did not take off. `where` is such as `in_runs` gives."""
+    least, most = limits[limits > 0].min(), limits.max()
+    limit = f"{most:,.0f}" if least == most else f"{least:,.0f} to {most:,.0f}"
     return (
         f"Chance decides whether the outbreak takes off: it stays small{where}. "
+        f"Small is under {limit} infections, a tenth of the largest outbreak"
+        f"{'' if least == most else ' at the same swept values'}. "
         "The means, also of the peak time, mix both sorts of run."
     )
 
@@ -88,11 +93,11 @@ class Caveats:
     @functools.cached_property
     def stayed_small(self) -> str:
         """Sentences on the outbreaks that by chance did not take off."""
-        small = self._run.stayed_small().values
+        small, limits = self._run.stayed_small().values, self._run._small_below
         if not small.any():
             return ""
         if not self._labels:
-            return say_stayed_small(in_runs(small.sum(), self._finished.sum()))
+            return say_stayed_small(in_runs(small.sum(), self._finished.sum()), limits)
         parts = [
             f"{count:,} of {self._at({'scenario': name}, self._finished).sum():,} runs of “{label}”"
             for name, label in self._labels.items()
@@ -100,7 +105,7 @@ class Caveats:
         ]
         if len(parts) > _MOST_NAMED + 1:
             parts[_MOST_NAMED:] = [f"some runs of {len(parts) - _MOST_NAMED:,} more scenarios"]
-        return say_stayed_small(f" in {_listed(parts)}")
+        return say_stayed_small(f" in {_listed(parts)}", limits)
 
     @functools.cached_property
     def doses(self) -> dict[str, DoseCounts]:

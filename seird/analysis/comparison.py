@@ -1,17 +1,17 @@
 """Comparing scenarios: paired differences to the first, with their 95% intervals.
 
 Over seeds these are Student's t intervals, and Fieller's for percentages. Over draws from priors
-they are quantiles.
+they are quantiles. A chance has Wilson's interval, and a difference of two has Newcombe's.
 """
 
 import itertools
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import stdtrit
+from scipy.special import ndtri, stdtrit
 
 from seird.models.outcomes import Outcome
 from seird.storage.format import swept_dim_name
@@ -49,11 +49,39 @@ def mean_interval(sample: np.ndarray) -> tuple[float, float, float]:
     return mean, mean - half_width, mean + half_width
 
 
-def percent_interval(sample: np.ndarray, baseline: np.ndarray) -> tuple[float, float, float]:
-    """By how many per cent one mean lies above another, with Fieller's interval for paired values.
+def wilson_interval(sample: np.ndarray) -> tuple[float, float, float]:
+    """The share of ones among ones and zeros, with Wilson's score interval."""
+    if not len(sample := sample[~np.isnan(sample)]):
+        return math.nan, math.nan, math.nan
+    share, pull = float(sample.mean()), float(ndtri((1 + CONFIDENCE) / 2)) ** 2 / len(sample)
+    centre, half_width = share + pull / 2, math.sqrt(pull * (share * (1 - share) + pull / 4))
+    low, high = (centre - half_width) / (1 + pull), (centre + half_width) / (1 + pull)
+    return share, low if share > 0 else 0.0, high if share < 1 else 1.0
 
-    That leaves out 0 just when the interval of the difference does. It has no ends unless the
-    baseline can be told from zero.
+
+def newcombe_interval(sample: np.ndarray, baseline: np.ndarray) -> tuple[float, float, float]:
+    """The difference of two paired chances, by method 10 of Newcombe (1998)."""
+    pairs = np.array([sample, baseline])[:, ~np.isnan(sample + baseline)]
+    (one, one_low, one_high), (other, other_low, other_high) = map(wilson_interval, pairs)
+    phi, spread = 0.0, math.sqrt(one * (1 - one) * other * (1 - other))
+    if spread > 0:
+        covariance = np.mean(pairs[0] * pairs[1]) - one * other
+        phi = (max(covariance - 0.5 / pairs.shape[1], 0) if covariance > 0 else covariance) / spread
+
+    def reach(a: float, b: float) -> float:
+        return math.sqrt(a**2 - 2 * phi * a * b + b**2)
+
+    below, above = (
+        reach(one - one_low, other_high - other),
+        reach(one_high - one, other - other_low),
+    )
+    return one - other, one - other - below, one - other + above
+
+
+def ratio_interval(sample: np.ndarray, baseline: np.ndarray) -> tuple[float, float, float]:
+    """The ratio of two means, with Fieller's interval for paired values.
+
+    It has no ends unless the baseline can be told from zero.
     """
     pairs = np.array([sample, baseline])[:, ~np.isnan(sample + baseline)]
     if not pairs.size or not pairs[1].mean():
@@ -65,8 +93,17 @@ def percent_interval(sample: np.ndarray, baseline: np.ndarray) -> tuple[float, f
         a, b, c = below**2 - spread[1, 1], above * below - spread[0, 1], above**2 - spread[0, 0]
         if a > 0:
             root = math.sqrt(max(0, b**2 - a * c))
-            low, high = max(0, (b - root) / a), (b + root) / a
-    return 100 * (above / below - 1), 100 * (low - 1), 100 * (high - 1)
+            low, high = (b - root) / a, (b + root) / a
+    return above / below, low, high
+
+
+def percent_interval(sample: np.ndarray, baseline: np.ndarray) -> tuple[float, float, float]:
+    """By how many per cent one mean lies above another, with Fieller's interval.
+
+    That leaves out 0 just when the interval of the difference does.
+    """
+    ratio, low, high = ratio_interval(sample, baseline)
+    return 100 * (ratio - 1), 100 * (max(low, 0) - 1), 100 * (high - 1)
 
 
 def range_of_draws(sample: np.ndarray) -> tuple[float, float, float]:
@@ -92,8 +129,7 @@ def _verdict(
 ) -> str:
     if math.isnan(low):
         return f"too few {'draws' if drawn else 'seeds'} to tell"
-    if low == high == 0:
-        any_differs = np.nansum(np.abs(differences))
+    if not (any_differs := np.nansum(np.abs(differences))) or low == high == 0:
         return "the same in 95% of the draws" if any_differs else "the same in every run"
     less, more = ("earlier", "later") if outcome.unit == "time" else ("lower", "higher")
     if not low <= 0 <= high:
@@ -110,8 +146,35 @@ def _tally(differences: np.ndarray, less: str, more: str) -> str:
     return f"{usual} in {sides[usual]:,} of {draws:,} draws, {rare} in {others}"
 
 
-def _other_dims(dims: Mapping[str, list[Any]], seed: str | None) -> list[str]:
+def other_dims(dims: Mapping[str, list[Any]], seed: str | None) -> list[str]:
     return [dim for dim in dims if dim not in ("scenario", seed)]
+
+
+def by_point(
+    values: np.ndarray, dims: Mapping[str, list[Any]], seed: str | None
+) -> Iterator[tuple[tuple[Any, ...], np.ndarray]]:
+    """Each point of the other sweeps, with its part of an array, as (scenario, seed, last axis)."""
+    others = other_dims(dims, seed)
+    order = [list(dims).index(dim) for dim in (*others, "scenario")]
+    shape = -1, len(dims["scenario"]), len(dims.get(seed or "", [0])), values.shape[-1]
+    array = np.moveaxis(values, order, range(len(order))).reshape(shape)
+    return zip(itertools.product(*(dims[dim] for dim in others)), array, strict=True)
+
+
+def _contrast(
+    outcome: Outcome, sample: np.ndarray, baseline: np.ndarray | None, drawn: bool, varies: bool
+) -> tuple[Any, ...]:
+    """The columns from `mean` to `percent_high`. The baseline itself has none to go with it."""
+    is_chance, nothing = outcome.unit == "chance" and varies, (math.nan,) * 3
+    interval = wilson_interval if is_chance else range_of_draws if drawn else mean_interval
+    if baseline is None:
+        return *interval(sample), *nothing, "baseline", *nothing
+    difference = newcombe_interval(sample, baseline) if is_chance else interval(sample - baseline)
+    verdict = _verdict(outcome, sample - baseline, *difference[1:], drawn and not is_chance)
+    percent = nothing
+    if outcome.unit not in ("time", "chance") and not (np.minimum(sample, baseline) < -1e-6).any():
+        percent = (percent_of_draws if drawn else percent_interval)(sample, baseline)
+    return *interval(sample), *difference, verdict, *percent
 
 
 def compare(
@@ -127,10 +190,6 @@ def compare(
     `under_way` says for each row of the summary whether its epidemic had not ended. If the runs
     are `drawn` from priors, an interval is that of their values, and not of their mean.
     """
-    interval, in_percent = (
-        (range_of_draws, percent_of_draws) if drawn else (mean_interval, percent_interval)
-    )
-    others = _other_dims(dims, seed)
     shape = [len(values) for values in dims.values()]
     values = np.full((*shape, len(outcomes) + 1), np.nan)
     positions = (
@@ -139,44 +198,22 @@ def compare(
     )
     unfinished = np.zeros(len(summary)) if under_way is None else under_way
     values[tuple(positions)] = np.column_stack([summary[list(outcomes)].to_numpy(), unfinished])
-    array = np.moveaxis(
-        values, [list(dims).index(d) for d in (*others, "scenario")], range(len(others) + 1)
-    )
-    array = array.reshape(
-        -1, len(dims["scenario"]), len(dims.get(seed or "", [0])), values.shape[-1]
-    )
 
     rows = []
-    for point, runs in zip(itertools.product(*(dims[dim] for dim in others)), array, strict=True):
+    for point, runs in by_point(values, dims, seed):
+        varies = runs.shape[1] == 1 or bool((np.abs(np.diff(runs, axis=1)) > 0).any())
         for (column, outcome), (number, scenario) in itertools.product(
             enumerate(outcomes.values()), enumerate(dims["scenario"])
         ):
-            sample = runs[number, :, column]
-            differences = sample - runs[0, :, column]
-            difference = interval(differences) if number else (math.nan,) * 3
-            verdict = (
-                _verdict(outcome, differences, *difference[1:], drawn) if number else "baseline"
-            )
-            seeds = int(np.count_nonzero(~np.isnan(sample)))
-            relative = number and outcome.unit != "time"
-            percent = in_percent(sample, runs[0, :, column]) if relative else (math.nan,) * 3
-            figures = (*interval(sample), *difference, verdict, *percent)
-            rows.append(
-                (
-                    *point,
-                    scenario,
-                    outcome.name,
-                    seeds,
-                    *figures,
-                    int(np.nansum(runs[number, :, -1])),
-                )
-            )
-    return pd.DataFrame(
-        rows, columns=[*(swept_dim_name(dim, _COLUMNS) for dim in others), *_COLUMNS]
-    )
+            sample, baseline = runs[number, :, column], runs[0, :, column] if number else None
+            figures = _contrast(outcome, sample, baseline, drawn, varies)
+            seeds, unended = np.count_nonzero(~np.isnan(sample)), np.nansum(runs[number, :, -1])
+            rows.append((*point, scenario, outcome.name, int(seeds), *figures, int(unended)))
+    others = (swept_dim_name(dim, _COLUMNS) for dim in other_dims(dims, seed))
+    return pd.DataFrame(rows, columns=[*others, *_COLUMNS])
 
 
-def _figure(values: np.ndarray, unit: str, sign: str) -> str:
+def as_figure(values: np.ndarray, unit: str, sign: str) -> str:
     """A mean and its interval, with as many digits as the interval's width bears."""
     mean, low, high = values.tolist()
     if math.isnan(mean):
@@ -194,12 +231,14 @@ def as_text(
     table: pd.DataFrame, outcomes: Mapping[str, Outcome], drawn: bool = False
 ) -> pd.DataFrame:
     """The table of `compare`, with each mean and its interval rounded and joined in one cell."""
-    shares = [outcomes[name].unit == "share" for name in table["outcome"]]
+    shares = [outcomes[name].is_share for name in table["outcome"]]
 
     def figures(columns: list[str], unit_of_share: str, sign: str) -> list[str]:
         """A share is given in hundredths."""
         return [
-            _figure(100 * values, unit_of_share, sign) if is_share else _figure(values, "", sign)
+            as_figure(100 * values, unit_of_share, sign)
+            if is_share
+            else as_figure(values, "", sign)
             for is_share, values in zip(shares, table[columns].to_numpy(), strict=True)
         ]
 
@@ -214,7 +253,7 @@ def as_text(
 
 def notes_on(run: "Run", seed: str | None) -> list[str]:
     """The run's caveats for each row of `compare`, in the order of the rows."""
-    others, caveats, notes = _other_dims(run.dims, seed), run.caveats, []
+    others, caveats, notes = other_dims(run.dims, seed), run.caveats, []
     equality = f"equals {run.dims['scenario'][0]} in every run"
     for values in itertools.product(*(run.dims[dim] for dim in others)):
         place = dict(zip(others, values, strict=True))

@@ -1,5 +1,6 @@
 """`Run`: the stored data of a finished run, or of as much of one as is finished."""
 
+import dataclasses
 import functools
 import itertools
 import os
@@ -9,12 +10,18 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from seird.analysis.caveats import Caveats, is_under_way, stay_small
+from seird.analysis.caveats import Caveats, is_under_way, small_below
 from seird.config.parser import parse_config
-from seird.config.tree import to_plain
+from seird.config.tree import is_plain_sweep, lookup, to_plain, walk
 from seird.errors import ConfigError, notice, suggest
-from seird.models.outcomes import TOTAL_INFECTIONS, Outcome
-from seird.storage.folder import FORECAST_FILES, POSTERIOR_FILE, SENSITIVITY_FILE, Manifest
+from seird.models.outcomes import COST, DEATHS, TOTAL_INFECTIONS, Outcome
+from seird.storage.folder import (
+    DECISION_FILE,
+    FORECAST_FILES,
+    POSTERIOR_FILE,
+    SENSITIVITY_FILE,
+    Manifest,
+)
 from seird.storage.reader import DataFile
 from seird.storage.stored_run import StoredRun, discover, save_run
 from seird.storage.widening import all_dims
@@ -22,6 +29,8 @@ from seird.storage.widening import all_dims
 if TYPE_CHECKING:
     import pandas as pd
     import xarray as xr
+
+    from seird.analysis.decision import Decision
 
 
 class Run:
@@ -40,7 +49,7 @@ class Run:
         self.overrides: dict[str, dict[str, Any]] = stored.manifest.overrides
         self.priors: list[str] = stored.manifest.priors  # If there are any, `draw` is a dimension.
         self.study = stored.manifest.study  # Its `kind` and `effort`, if there was one.
-        self._is_fit = POSTERIOR_FILE in stored.findings
+        self.is_fit = POSTERIOR_FILE in stored.findings
 
     @functools.cached_property
     def _first(self) -> DataFile:
@@ -74,7 +83,7 @@ class Run:
         piece = self._first.piece("observed") if "observed" in self._first.names() else None
         if not (piece and "fitted_to" in piece.attrs):
             return ()
-        return ("observed", "forecast") if self._is_fit else ("observed",)
+        return ("observed", "forecast") if self.is_fit else ("observed",)
 
     def _observed(self) -> "xr.DataArray | None":
         from seird.storage.stack import stack
@@ -89,7 +98,7 @@ class Run:
     @functools.cached_property
     def _is_by_region(self) -> bool:
         """Whether it is a fit of regions, each by itself. They are then the first dimension."""
-        return self._is_fit and "region" in self.posterior.dims
+        return self.is_fit and "region" in self.posterior.dims
 
     def _forecast(self) -> "xr.DataArray":
         from seird.analysis.fitted import forecast_of
@@ -227,7 +236,19 @@ class Run:
             records = {record.name: record for record in outcome_records(file)} | records
             if records.keys() >= set(names):
                 break
+        own = [name for name in names if records[name].statistic == "terms"]
+        for name in filter(self._is_redefined, own):  # The first universe's figures would mislead.
+            records[name] = dataclasses.replace(records[name], meaning="")
         return {name: records[name] for name in names}
+
+    def _is_redefined(self, outcome: str) -> bool:
+        """Whether the universes may differ in the terms of an outcome of the config's own."""
+        scenarios = (self.config.get("scenarios") or {}).values()
+        if any(lookup(each, ("outcomes", outcome)) for each in scenarios):
+            return True
+        given = self.config.get("outcomes")
+        nodes = [given, *(node for _, node in walk(lookup(given, (outcome,))))]
+        return any(isinstance(node, dict) and is_plain_sweep(node) for node in nodes)
 
     @functools.cached_property
     def scenario_labels(self) -> dict[str, str]:
@@ -263,15 +284,23 @@ class Run:
         people = self._still_infected.reshape(self._shape)
         return xr.DataArray(people.copy(), self.dims, list(self.dims), "under_way")
 
+    @functools.cached_property
+    def _small_below(self) -> np.ndarray:
+        """For each run, the infections under which it stays small. All scenarios share that."""
+        if self._seed not in self.dims or self.priors or TOTAL_INFECTIONS.name not in self.outcomes:
+            return np.zeros(self._shape)
+        infections, dims = self["outcomes"].sel(outcome=TOTAL_INFECTIONS.name), list(self.dims)
+        scenarios = [dims.index("scenario")] if "scenario" in dims else []
+        limits = small_below(infections.values, dims.index(str(self._seed)), *scenarios)
+        return np.broadcast_to(limits, self._shape)
+
     def stayed_small(self) -> "xr.DataArray":
-        """Whether by chance an outbreak did not take off, where with other seeds it did."""
+        """Whether an outbreak did not take off, where with some seeds it does and with some not."""
         import xarray as xr
 
-        small, outcomes = np.zeros(self._shape, bool), self._array("outcomes")
-        by_chance = self._seed in self.dims and not self.priors
-        if by_chance and outcomes is not None and TOTAL_INFECTIONS.name in outcomes["outcome"]:
-            infections = outcomes.sel(outcome=TOTAL_INFECTIONS.name).values
-            small = stay_small(infections, list(self.dims).index(str(self._seed)))
+        small = np.zeros(self._shape, bool)
+        if (limits := self._small_below).any():
+            small = self["outcomes"].sel(outcome=TOTAL_INFECTIONS.name).values < limits
         return xr.DataArray(small, self.dims, list(self.dims), "stayed_small")
 
     @property
@@ -292,25 +321,79 @@ class Run:
         from seird.analysis.comparison import as_text, compare, notes_on
         from seird.analysis.tidy import outcome_table
 
+        self._check_comparable()
+        values, drawn = outcome_table(self._array("outcomes"), self.dims), bool(self.priors)
+        under_way = is_under_way(self._still_infected[values.index])
+        table = compare(values, self.outcomes, self.dims, self._seed, under_way, drawn)
+        if text:
+            table = as_text(table, self.outcomes, drawn).assign(note=notes_on(self, self._seed))
+        return self._with_labels(table)
+
+    def _check_comparable(self) -> None:
         if "scenario" not in self.dims:
             raise ConfigError("this run has no scenarios to compare. Add `scenarios` to its config")
         if not self.outcomes:
             raise ConfigError(
                 "this run's model names no `outcomes`, so there is nothing to compare"
             )
-        values, drawn = outcome_table(self._array("outcomes"), self.dims), bool(self.priors)
-        under_way = is_under_way(self._still_infected[values.index])
         self._warn_if_failed()
-        table = compare(values, self.outcomes, self.dims, self._seed, under_way, drawn)
-        if text:
-            table = as_text(table, self.outcomes, drawn).assign(note=notes_on(self, self._seed))
+
+    def _with_labels(self, table: "pd.DataFrame") -> "pd.DataFrame":
         labels = {name: self.scenario_labels[name] for name in self.overrides}
         return table.assign(scenario=[labels.get(name, name) for name in table["scenario"]])
+
+    def cost_effectiveness(
+        self, cost: str = COST, per: str | None = None, text: bool = False
+    ) -> "pd.DataFrame":
+        """Each scenario's extra `cost` over the first, for each one of `per` that it averts.
+
+        That is by default what a goal minimises, or else deaths, or without any, infections. The
+        table's `attrs` name it. With `text`, the cells are rounded and worded for reading.
+        """
+        from seird.analysis.cost_effectiveness import as_text, cost_effectiveness
+
+        self._check_comparable()
+        per = per or self._harm(cost)
+        for name in (name for name in (cost, per) if name not in self.outcomes):
+            raise ConfigError(f"this run has no outcome `{name}`. {suggest(name, self.outcomes)}")
+        if per == cost:
+            raise ConfigError(
+                f"`{cost}` is set against itself. Name what it averts, such as deaths"
+            )
+        values, drawn = self["outcomes"].sel(outcome=[cost, per]).values, bool(self.priors)
+        table = cost_effectiveness(values, self.dims, self._seed, drawn)
+        table = self._with_labels(as_text(table, drawn) if text else table)
+        table.attrs["per"] = per
+        return table
+
+    def _harm(self, cost: str) -> str:
+        aim = self.decision().goal.minimise if DECISION_FILE in self._stored.findings else None
+        if aim and aim != cost:
+            return aim
+        kills = DEATHS.name in self.outcomes and self["outcomes"].sel(outcome=DEATHS.name).max() > 0
+        return DEATHS.name if kills else TOTAL_INFECTIONS.name
+
+    def decision(self) -> "Decision":
+        """What an optimisation has found: the `profiles` along its choices, and lists of sentences.
+
+        The `effects` are what the best gains and costs, the `doubts` what speaks against it, and
+        the `notes` tell of the method.
+        """
+        from seird.analysis.decision import Decision
+
+        if DECISION_FILE not in self._stored.findings:
+            raise AttributeError("only an optimisation has best choices. Call `seird.optimise`")
+        return Decision(self, self._stored.findings[DECISION_FILE])
+
+    @property
+    def best(self) -> dict[str, Any]:
+        """An optimisation's best value for each choice, as a config would have it."""
+        return {each.name: each.written[each.best] for each in self.decision().profiles}
 
     def _draws(self, group: str) -> "xr.Dataset":
         from seird.analysis.fitted import read_group
 
-        if not self._is_fit:
+        if not self.is_fit:
             raise AttributeError(f"only a fit has a `{group}`. Make one with `seird.fit`")
         return read_group(self._stored.findings[POSTERIOR_FILE], group)
 
@@ -325,7 +408,7 @@ class Run:
         return self._draws("prior")
 
     def _warn_if_failed(self) -> None:
-        if self._is_fit and self.posterior.attrs["verdict"] == "failed":
+        if self.is_fit and self.posterior.attrs["verdict"] == "failed":
             notice(f"This fit failed, so do not rely on it. {self.posterior.attrs['findings']}")
 
     def verdict(self) -> dict[str, Any]:

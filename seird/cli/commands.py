@@ -163,6 +163,21 @@ def sensitivity(effort: str, **options: Any) -> int:
 
 @seird.command()
 @click.argument("cfg", type=PATH)
+@effort
+@num_steps
+@run_options
+def optimise(effort: str, **options: Any) -> int:
+    """Search for the choices that best meet a config's goal."""
+    return _start(**options, study=("optimise", effort))
+
+
+seird.add_command(
+    click.Command("optimize", None, optimise.callback, optimise.params, optimise.help, hidden=True)
+)
+
+
+@seird.command()
+@click.argument("cfg", type=PATH)
 @click.option("--at", metavar="DATE,DATE,…", help="The dates on which to forecast.")
 @click.option("--from", "first", metavar="DATE", help="Or else the first of them,")
 @click.option("--to", "last", metavar="DATE", help="the last,")
@@ -260,7 +275,7 @@ def init(name: str, out: Path | None, listing: bool) -> None:
         printing.show(*printing.columns(list(starters.descriptions().items())))
     elif out:
         starters.write(name, out)
-        command = command_line("fit" if starters.is_for_fitting(out) else "run", out)
+        command = command_line(starters.command_for(out), out)
         printing.show(f"Wrote {out}. Run it with: {command}")
     else:
         sys.stdout.buffer.write(starters.starter(name).encode())
@@ -271,10 +286,13 @@ def init(name: str, out: Path | None, listing: bool) -> None:
 def check(cfg: Path) -> None:
     """Check a config, and say who it simulates and what it will need."""
     from seird.cli import printing, running
+    from seird.inference.study import study_of
     from seird.machine import capacity
+    from seird.plan.starters import command_for
     from seird.runner.ensemble import warn_of_small_disk
 
-    plan = running.make_plan(cfg, [], capacity().memory, quiet=False)
+    study = study_of("optimise", 1) if command_for(cfg) == "optimise" else None
+    plan = running.make_plan(cfg, [], capacity().memory, False, study)
     warn_of_small_disk(plan, Path())
     printing.show(f"{cfg} is valid.", *printing.needs(plan))
 
@@ -319,11 +337,17 @@ def export(run: Path, dataset: str, out: Path | None, **hub: str | None) -> None
 
 @seird.command()
 @run_folder
-def compare(run: Path) -> None:
-    """Say how much each scenario changes the outcomes."""
+@click.option("--cost", metavar="OUTCOME", help="What is spent [default: cost].")
+@click.option("--per", metavar="OUTCOME", help="Give the extra cost for each of these averted.")
+def compare(run: Path, cost: str | None, per: str | None) -> None:
+    """Say how much each scenario changes the outcomes, or what it costs for each one averted."""
     from seird.cli import findings, printing
 
-    printing.show(*printing.comparison(findings.unless_failed(load(run), "comparison")))
+    loaded = findings.unless_failed(load(run), "comparison")
+    if cost or per:
+        printing.show(*findings.cost_effectiveness(loaded, cost or "cost", per))
+    else:
+        printing.show(*printing.comparison(loaded))
 
 
 @seird.command()

@@ -1,4 +1,4 @@
-"""What a fit, a back-test or a sensitivity analysis has found, as lines of text."""
+"""What a study or a comparison of costs has found, as lines of text."""
 
 import math
 from typing import TYPE_CHECKING, Any
@@ -9,6 +9,7 @@ from seird.errors import ConfigError
 if TYPE_CHECKING:
     import pandas as pd
 
+    from seird.analysis.decision import Profile
     from seird.analysis.run import Run
 
 _MOST_ROWS = 40
@@ -21,7 +22,7 @@ def verdict(said: dict[str, Any]) -> list[str]:
 
 def unless_failed(run: "Run", what: str) -> "Run":
     """The run, or a `ConfigError` if it is a failed fit, whose numbers must not be passed on."""
-    if run.study and run.study.kind == "fit" and run.posterior.attrs["verdict"] == "failed":
+    if run.is_fit and run.posterior.attrs["verdict"] == "failed":
         reason = run.posterior.attrs["findings"].splitlines()[0]
         raise ConfigError(f"this fit failed, so it gives no {what}. {reason}")
     return run
@@ -97,3 +98,34 @@ def sensitivity(run: "Run") -> list[str]:
         "Rank by the first column. The total includes interactions, and chance that a parameter",
         "merely reshuffles: up to the total of the seed.",
     ]
+
+
+def _about_as_well(profile: "Profile") -> str:
+    labels = [profile.labels[at] for at in profile.as_good]
+    if not profile.matters:
+        return "any"
+    if len(labels) == 1:
+        return "no other that was tried"
+    return f"{labels[0]} to {labels[-1]}" if profile.is_ordered else ", ".join(labels)
+
+
+def decision(run: "Run") -> list[str]:
+    """An optimisation's best choices, what they gain and cost, and what speaks against them."""
+    found, caveats = run.decision(), run.caveats
+    rows = [[each.name, each.labels[each.best], _about_as_well(each)] for each in found.profiles]
+    warnings = [*found.doubts, *filter(None, [caveats.under_way, caveats.stayed_small])]
+    return [
+        *([*verdict(run.verdict()), ""] if run.is_fit else []),
+        *columns([["choice", "best", "about as good"], *rows], "  "),
+        "",
+        *found.effects,
+        *warnings,
+        *found.notes,
+    ]
+
+
+def cost_effectiveness(run: "Run", cost: str, per: str | None) -> list[str]:
+    """Each scenario's extra cost for each one averted."""
+    table = run.cost_effectiveness(cost, per, text=True)
+    heading = f"Extra `{cost}` and `{table.attrs['per']}` averted, against {table['scenario'][0]}."
+    return [heading, "", *_table(table), *filter(None, [run.caveats.under_way])]

@@ -10,6 +10,7 @@ import numpy as np
 
 from seird.analysis import caveats
 from seird.cli.terminal import printable
+from seird.config.emitter import to_line
 from seird.machine import format_bytes
 from seird.models.outcomes import TOTAL_INFECTIONS, Outcome
 
@@ -39,8 +40,10 @@ def columns(rows: Sequence[Sequence[str]], indent: str = "") -> list[str]:
 
 
 def _value(outcome: Outcome, value: float) -> str:
-    if outcome.unit == "share":
+    if outcome.is_share:
         return f"{100 * value:.3g}%"
+    if outcome.unit == "amount" and abs(value) < 10:
+        return f"{value:.3g}"
     return f"{value:,.1f}".removesuffix(".0")
 
 
@@ -57,11 +60,17 @@ def results(
     imports for that would take longer than a short run.
     """
     runs, rows = len(universes), []
+    varies = any(each != universes[0] for each in universes)
     for name, outcome in outcomes.items():
         if not (values := [each.outcomes[name] for each in universes if name in each.outcomes]):
             continue
         mean, remarks = sum(values) / len(values), []
-        if runs > 1:
+        if runs > 1 and outcome.unit == "chance" and not swept and varies:
+            from seird.analysis.comparison import wilson_interval
+
+            _, low, high = wilson_interval(np.array(values))
+            remarks.append(f"(95% interval {_value(outcome, low)} to {_value(outcome, high)})")
+        elif runs > 1:
             low, high = np.quantile(values, [0.025, 0.975] if drawn else [0, 1]).tolist()
             remarks.append(f"({_value(outcome, low)} to {_value(outcome, high)})")
         if outcome.unit == "time" and start_date:
@@ -73,8 +82,9 @@ def results(
         pooled = f", for all values of {' and '.join(swept)} together" if swept else ""
         lines.append(f"Mean and {spread} over {counted(runs, 'run')}{pooled}:")
     infections = np.array([each.outcomes.get(TOTAL_INFECTIONS.name, 0) for each in universes])
-    if not (swept or drawn) and (small := caveats.stay_small(infections).sum()):
-        lines.append(caveats.say_stayed_small(caveats.in_runs(small, runs)))
+    if not (swept or drawn) and (limit := caveats.small_below(infections)).any():
+        small = (infections < limit).sum()
+        lines.append(caveats.say_stayed_small(caveats.in_runs(small, runs), limit))
     still_infected = np.array([each.still_infected for each in universes])
     if under_way := caveats.is_under_way(still_infected).sum():
         lines.append(caveats.say_under_way(caveats.in_runs(under_way, runs)))
@@ -159,6 +169,11 @@ def _drawn_value(value: float, distribution: "Distribution", start_date: str | N
 def _priors(plan: "Plan") -> Iterator[tuple[str, str]]:
     for prior in plan.universes.draws.priors if plan.universes.draws else ():
         distribution = prior.distribution
+        if prior.is_choice:
+            start, ends = plan.first.run.start_date, (distribution.low, distribution.high)
+            span = " to ".join(_drawn_value(end, distribution, start) for end in ends)
+            yield f"Choice {prior.name}", ", ".join(map(to_line, distribution.options)) or span
+            continue
         low, median, high = (
             _drawn_value(value, distribution, plan.first.run.start_date)
             for value in distribution.quantile([0.025, 0.5, 0.975])
@@ -201,7 +216,7 @@ def needs(plan: "Plan") -> list[str]:
     start = run.start_date and date.fromisoformat(run.start_date)
     span = f", from {start} to {start + timedelta(run.num_steps)}" if start else ""
     people = f"{census.people:,.0f} {census.place}".strip()
-    size = counted(len(plan), "run")
+    size, is_search = counted(len(plan), "run"), plan.universes.request.few_draws
     rows = [("Model", plan.model.name)]
     if not math.isnan(census.people):
         rows.append(("People", people + first))
@@ -211,11 +226,15 @@ def needs(plan: "Plan") -> list[str]:
         ("Time", counted(run.num_steps, "step") + span),
         *_priors(plan),
         *_series(plan),
-        ("Size", f"{size}: {sweep}" if sweep else size),
+        *([] if is_search else [("Size", f"{size}: {sweep}" if sweep else size)]),
         (
             "Memory",
             f"about {format_bytes(plan.memory + IDLE_PROCESS_BYTES)} for each run under way",
         ),
-        ("Disk", f"about {format_bytes(plan.disk)} in all, without plots"),
+        *(
+            []
+            if is_search
+            else [("Disk", f"about {format_bytes(plan.disk)} in all, without plots")]
+        ),
     ]
     return columns(rows)

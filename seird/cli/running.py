@@ -11,9 +11,9 @@ from seird.config.tree import Tree
 from seird.errors import command_line
 from seird.inference import study as studies
 from seird.kernels.cache import compile_listeners
-from seird.models.outcomes import outcomes_of
 from seird.plan.plan import Plan
 from seird.plan.request import read_request
+from seird.plan.terms import all_outcomes
 from seird.progress import showing_progress
 from seird.runner.ensemble import Ensemble
 
@@ -32,7 +32,8 @@ def make_plan(
 ) -> Plan:
     """Read and check a config, and show the progress of that."""
     with showing_progress("Checking the config", quiet=quiet, logged=True) as meter:
-        return studies.make_plan(read_request(cfg, overrides), study, memory, meter.update)
+        request = read_request(cfg, overrides, choices=bool(study and study.takes_choices))
+        return studies.make_plan(request, study, memory, meter.update)
 
 
 def _run(ensemble: Ensemble, quiet: bool) -> None:
@@ -57,14 +58,16 @@ def _show_results(ensemble: Ensemble, folder: Path, quiet: bool) -> None:
             return  # A mean over unlike regions would say nothing.
     if quiet or not any(result.outcomes for result in results):
         return
-    if kind == "sensitivity":
+    if kind == "optimise":
+        printing.show(*findings.decision(load(folder)))
+    elif kind == "sensitivity":
         printing.show(*findings.sensitivity(load(folder)))
     elif "scenario" in plan.coordinates:
         printing.show(*printing.comparison(load(folder), with_notices=False))
     else:
         drawn = bool(plan.universes.draws)
         swept = [name for name in plan.coordinates if name != plan.universes.seed_dimension]
-        outcomes, start = outcomes_of(plan.first.vocabulary.outcomes), plan.common.get("start_date")
+        outcomes, start = all_outcomes(plan.first), plan.common.get("start_date")
         printing.show(*printing.results(results, outcomes, start, drawn, swept))
         if any(entry.vaccinate for entry in plan.first.run.interventions):
             printing.show(*printing.doses(load(folder)))

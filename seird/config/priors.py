@@ -1,9 +1,9 @@
-"""`!prior`: the distribution of a number that is not known."""
+"""`!prior` and `!choose`: the distribution of an unknown number, and the range of a choice."""
 
 import dataclasses
 import functools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -11,7 +11,7 @@ import numpy as np
 
 from seird.config.dates import looks_like_date, read_moment
 from seird.config.schema import is_percentage, read_number
-from seird.config.tree import Sweep, Tree, walk
+from seird.config.tree import Sweep, Tree, to_plain, walk
 from seird.errors import describe, suggest
 
 _ARGUMENTS = {
@@ -55,6 +55,7 @@ class Distribution:
     whole: bool = False
     in_percent: bool = False  # Some keys tell a share from a number by its `%`.
     dated: bool = False
+    options: Sequence[Any] = ()  # If there are any, a value is a position among them.
 
     @property
     def _ends(self) -> tuple[float, float]:
@@ -125,8 +126,10 @@ class Distribution:
             return np.array(np.round(values).clip(np.ceil(self.low), np.floor(self.high)) + 0.0)
         return np.clip(_rounded(np.ravel(values)).reshape(np.shape(values)), self.low, self.high)
 
-    def as_written(self, value: float) -> int | float | str:
+    def as_written(self, value: float) -> Any:
         """A value as a config would have it."""
+        if self.options:
+            return self.options[int(value)]
         if self.in_percent:
             return f"{100 * value:.{_DIGITS}g}%"
         return int(value) if self.whole else float(value)
@@ -203,3 +206,29 @@ def read_distribution(arguments: Any) -> Distribution:
     if distribution.low >= distribution.high or distribution.is_empty:
         raise ValueError("has next to no chance of lying between its `low` and `high`. Move them")
     return distribution
+
+
+def one_of(options: Sequence[Any]) -> Distribution:
+    """The uniform distribution over some values of any sort."""
+    return Distribution("uniform", math.nan, math.nan, 0, len(options) - 1, True, options=options)
+
+
+def read_choice(arguments: Any) -> Distribution:
+    """The range or the options that a `!choose` gives, as a uniform distribution."""
+    if any(isinstance(node, Sweep) for _, node in walk(arguments)):
+        raise ValueError("takes plain values, and no sweep, prior or other choice")
+    if isinstance(arguments, list) and len(arguments) == 2:
+        arguments = dict(zip(("low", "high"), arguments, strict=True))
+    keys = arguments.keys() - {"name"} if isinstance(arguments, dict) else None
+    if keys == {"low", "high"}:
+        try:
+            return read_distribution(arguments)
+        except ValueError as error:
+            raise ValueError(f"{error}. For a list of values, write {{options: […]}}") from None
+    if keys != {"options"}:
+        raise ValueError("needs [low, high], or {options: […]}. A mapping may also have a `name`")
+    if not isinstance(options := arguments["options"], list) or len(options) < 2:
+        raise ValueError("needs a list of two `options` or more. For a known value, write that")
+    if len({repr(option) for option in to_plain(options)}) < len(options):
+        raise ValueError("has an option twice: keep one")
+    return one_of(options)

@@ -11,6 +11,7 @@ from seird.config.dates import Date, Time, read_date
 from seird.config.interventions import Intervention
 from seird.config.limits import MAX_INTERVENTIONS, MAX_STEPS, MAX_UNIVERSES
 from seird.config.schema import Block, Count, Name, PositiveCount, Rate
+from seird.config.terms import Term, read_outcomes
 from seird.config.tree import Tree
 from seird.errors import ParameterError
 
@@ -30,6 +31,7 @@ class RunKeys(Block):
     varying: Annotated[dict[str, Any], BeforeValidator(read_curves)] | None = None
     interventions: list[Intervention] = Field(default=[], max_length=MAX_INTERVENTIONS)
     data: Annotated[dict[Name, Series] | None, BeforeValidator(without_removed)] = None
+    outcomes: Annotated[dict[str, list[Term]] | None, BeforeValidator(read_outcomes)] = None
     # The trajectory that a particle filter has picked: what is added to the seed in each step.
     # The last one holds from there on.
     lineage: list[Annotated[Count, Field(lt=2**32)]] | None = None
@@ -71,7 +73,13 @@ class RunKeys(Block):
 
     def as_config(self) -> Tree:
         """These keys as a config has them, without those that are unset."""
-        config = self.model_dump(exclude_none=True, exclude={"interventions"})
+        config = self.model_dump(exclude_none=True, exclude={"interventions", "outcomes"})
+        if self.outcomes:  # Another scenario's intervention counts 0, and is unknown without it.
+            present = (None, *self.intervention_names)
+            config["outcomes"] = {
+                name: [t.model_dump(exclude_none=True) for t in terms if t.intervention in present]
+                for name, terms in self.outcomes.items()
+            }
         if self.interventions:
             config["interventions"] = [
                 entry.model_dump(exclude_none=True) | ({"set": entry.set} if entry.set else {})
@@ -97,6 +105,7 @@ class Options(Block):
     num_seeds: PositiveCount | None = None
     num_draws: Annotated[PositiveCount, Field(le=MAX_UNIVERSES)] | None = None
     paths: _Paths = _Paths()
+    goal: Any = None  # As it was written. `seird optimise` reads it.
 
 
 NUM_DRAWS = 200

@@ -8,7 +8,7 @@ from typing import Any
 from seird.config.limits import MAX_VALUES
 from seird.config.scalars import Origin, Text
 from seird.config.schema import read_integer
-from seird.config.tree import COUPLED_SWEEP, PRIOR, SWEEP, Sweep, to_plain
+from seird.config.tree import CHOOSE, COUPLED_SWEEP, PRIOR, SWEEP, Sweep, to_plain
 from seird.errors import suggest
 
 _LISTGEN_KEYS = ("from_range", "append", "remove", "unique", "sort")
@@ -82,4 +82,5 @@ TAGS: dict[str, Callable[[Any, Origin], Any]] = {
     SWEEP: lambda node, origin: Sweep(SWEEP, node, origin),
     COUPLED_SWEEP: lambda node, origin: Sweep(COUPLED_SWEEP, node, origin),
     PRIOR: lambda node, origin: Sweep(PRIOR, node, origin),
+    CHOOSE: lambda node, origin: Sweep(CHOOSE, node, origin),
 }

@@ -14,12 +14,12 @@ from seird.errors import ConfigError, Key, dotted
 from seird.files.names import as_text
 
 Tree = dict[str, Any]
-SWEEP, COUPLED_SWEEP, PRIOR = "!sweep", "!coupled-sweep", "!prior"
+SWEEP, COUPLED_SWEEP, PRIOR, CHOOSE = "!sweep", "!coupled-sweep", "!prior", "!choose"
 
 
 @dataclass(eq=False)
 class Sweep:
-    """A value that varies between universes: swept, or drawn. Aliases of one are one object."""
+    """A value that is swept, drawn or chosen. Aliases of one are one object."""
 
     tag: str
     arguments: Any
@@ -27,8 +27,13 @@ class Sweep:
 
 
 def is_prior(node: Any) -> bool:
-    """Whether a node is a `!prior`."""
-    return isinstance(node, Sweep) and node.tag == PRIOR
+    """Whether a node is a `!prior`, or a `!choose`, which is checked as a uniform one."""
+    return isinstance(node, Sweep) and node.tag in (PRIOR, CHOOSE)
+
+
+def is_choice(node: Any) -> bool:
+    """Whether a node is a `!choose`."""
+    return isinstance(node, Sweep) and node.tag == CHOOSE
 
 
 def merge(base: Tree, over: Tree, replaces: Callable[..., bool], at: tuple[str, ...] = ()) -> Tree:
@@ -119,7 +124,7 @@ def to_plain(tree: Any, seen: dict[Sweep, Tree] | None = None) -> Any:
 
 def is_plain_sweep(tree: Tree) -> bool:
     """Whether a mapping is a tag as Python writes it, such as `{"!sweep": …}`."""
-    return len(tree) == 1 and (SWEEP in tree or COUPLED_SWEEP in tree or PRIOR in tree)
+    return len(tree) == 1 and next(iter(tree)) in (SWEEP, COUPLED_SWEEP, PRIOR, CHOOSE)
 
 
 def _by_index(series: Any, key: Key) -> dict[str, Any]:

@@ -22,7 +22,7 @@ from seird.inference.study import Study
 from seird.kernels.random import generator
 from seird.models.capabilities import RunsInLanes
 from seird.plan.cases import first_case
-from seird.plan.draws import at_medians
+from seird.plan.draws import Draws, at_medians
 from seird.plan.merging import run_keys_of
 from seird.plan.plan import Plan
 from seird.plan.priors import Prior
@@ -128,12 +128,12 @@ class Fit(Study):
             for region, each in estimates.items()
         }
 
-    def _keep_findings(self, ensemble: Ensemble, fits: Fits) -> None:
+    def _keep_findings(self, ensemble: Ensemble, fits: Fits, number: int) -> None:
         """The draws come last, as they say that the fit is done."""
         plan, universes = ensemble.plan, ensemble.plan.universes
         assert universes.draws
         drawn = {
-            region: estimate.draws._replace(values=posterior.values).some(_num_runs(universes))
+            region: estimate.draws._replace(values=posterior.values).some(number)
             for region, (estimate, posterior) in fits.items()
             if estimate.draws and posterior
         }
@@ -147,12 +147,17 @@ class Fit(Study):
         ensemble.keep(QUANTILES_FILE, as_csv(table))
         ensemble.keep(DRAWS_FILE, save_draws(drawn))
 
-    def work(self, ensemble: Ensemble, journal: Journal) -> None:
-        """Sample the posterior, and leave the ensemble with its draws to run."""
+    def sample(self, ensemble: Ensemble, journal: Journal, number: int) -> dict[str | None, Draws]:
+        """So many draws of the posterior, by region. The findings are left with the ensemble."""
         universes = ensemble.plan.universes
         assert universes.draws
         if ensemble.kept(DRAWS_FILE) is None:
-            self._keep_findings(ensemble, self._estimate(ensemble, journal))
-        draws = load_draws(ensemble.kept(DRAWS_FILE) or b"", universes.draws.priors)
+            self._keep_findings(ensemble, self._estimate(ensemble, journal), number)
+        return load_draws(ensemble.kept(DRAWS_FILE) or b"", universes.draws.priors)
+
+    def work(self, ensemble: Ensemble, journal: Journal) -> None:
+        """Sample the posterior, and leave the ensemble with its draws to run."""
+        universes = ensemble.plan.universes
+        draws = self.sample(ensemble, journal, _num_runs(universes))
         with warnings.catch_warnings(action="ignore"):  # The first check has given its notices.
             ensemble.go_on_with(Plan(universes.request, ensemble.executor.memory, draws=draws))

@@ -19,8 +19,8 @@ from seird.inference.journal import Journal
 from seird.inference.statistics import FinalOutcomes
 from seird.inference.study import Study
 from seird.kernels.random import generator
-from seird.models.outcomes import outcomes_of
 from seird.plan.plan import Plan
+from seird.plan.terms import all_outcomes
 from seird.runner.ensemble import Ensemble
 from seird.storage.folder import SENSITIVITY_FILE
 
@@ -82,7 +82,7 @@ class Sensitivity(Study):
     title = "Varying the priors of"
 
     def check(self, plan: Plan) -> None:
-        if not outcomes_of(plan.first.vocabulary.outcomes):
+        if not all_outcomes(plan.first):
             raise ConfigError(
                 f"{plan.model.name} names no `outcomes`, so there is nothing to explain"
             )
@@ -99,7 +99,7 @@ class Sensitivity(Study):
         if ensemble.kept(SENSITIVITY_FILE) is not None:
             return
         settings, names = ensemble.plan.first, [*(prior.name for prior in journal.priors), "seed"]
-        outcomes, seed = list(outcomes_of(settings.vocabulary.outcomes)), settings.run.seed
+        outcomes, seed = list(all_outcomes(settings)), settings.run.seed
         most = 2 ** max(6, round(math.log2(_MOST_POINTS * self.effort)))
         points = stats.qmc.Sobol(2 * len(names), bits=52, rng=generator(seed, 0)).random(most)
         journal.expect(most * (len(names) + 2))

@@ -4,20 +4,22 @@ import dataclasses
 import functools
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
 from seird.models.capabilities import RunsInLanes, WeightedSum
 from seird.models.indicators import Tallies
 from seird.models.outcomes import outcomes_of
-from seird.plan.lanes import NotInLanes
+from seird.plan.lanes import NotInLanes, span_in_lanes
 from seird.plan.matching import Matched, Observable, last_fitted_time
 from seird.plan.r0_factor import r0_of
 from seird.plan.spec import UniverseSpec
 from seird.runner.noise import log_chance
-from seird.runner.outcomes import OutcomeTracker, sum_up
+from seird.runner.outcomes import OutcomeTracker, Result, sum_up
 from seird.runner.reports import Reports
 from seird.runner.simulator import Draws, Statistic
+from seird.runner.terms import Accounts, add_up, observables_of
 from seird.runner.universe import Universe
 
 Observed = list[tuple[Reports, np.ndarray]]  # Each series, with its levels as (time, 2, lane).
@@ -137,11 +139,13 @@ class ReproductionNumber(Statistic):
 class FinalOutcomes(Statistic):
     """The outcomes of a whole run, and then the people who are still infected at its end."""
 
-    def __call__(self, settings: UniverseSpec, seed: int, threads: int) -> Callable[[], np.ndarray]:
+    def __call__(self, settings: UniverseSpec, seed: int, threads: int) -> Any:
         universe = Universe(settings, seed, threads)
         tallies = settings.indicators.blank(settings.run.num_steps + 1)
         universe.tally_into(tallies, 0)
         universe.tally_steps(tallies[1:])
+        if settings.run.outcomes:  # Left for later, these would keep a group of models alive.
+            return _sum_up(settings, tallies, universe.add_own_outcomes)
         return functools.partial(_sum_up, settings, tallies)
 
     def in_lanes(self, draws: Draws) -> np.ndarray:
@@ -154,16 +158,39 @@ class FinalOutcomes(Statistic):
         }
         for outcome in (outcome for outcome in outcomes if not outcome.level):
             sums[outcome.name] = WeightedSum(False, np.isin([kinds], outcome.kinds) * 1.0)
-        curves = draws.watch(list(sums.values()), settings.run.num_steps).swapaxes(0, 1)
-        levels = dict(zip(sums, curves, strict=True))
+        if draws.uncertain.under("outcomes"):
+            raise NotInLanes
+        observables = observables_of(settings)
+        of_terms = [_as_sum(observable, settings) for observable in observables.values()]
+        curves = draws.watch([*sums.values(), *of_terms], settings.run.num_steps)
+        levels = dict(zip(sums, curves.swapaxes(0, 1), strict=False))
         if "people" in levels:
             levels["prevalence"] = levels["contagious"] / np.maximum(levels["people"], 1e-300)
-        results = [sum_up(each, levels[each.level or each.name]) for each in outcomes]
-        return np.column_stack([*results, levels["infected"][-1]])
+        results = {each.name: sum_up(each, levels[each.level or each.name]) for each in outcomes}
+        accounts = Accounts(curves[:, len(sums) :], np.zeros((0, 1)), _in_force(draws))
+        results |= add_up(settings, observables, accounts, results)
+        table = np.column_stack([*results.values(), infected := levels["infected"][-1]])
+        table[np.isnan(infected)] = np.nan
+        return table
 
 
-def _sum_up(settings: UniverseSpec, tallies: Tallies) -> np.ndarray:
+def _in_force(draws: Draws) -> dict[str, np.ndarray]:
+    """Whether each intervention is in force, as (step, lane or 1)."""
+    run, in_force = draws.settings.run, {}
+    steps = np.arange(run.num_steps)[:, np.newaxis]
+    for index, entry in enumerate(run.interventions):
+        start, end = span_in_lanes(index, entry, draws.uncertain)
+        end = start + 1 if entry.acts_once else end
+        in_force[run.intervention_names[index]] = (steps >= start) & (steps < end)
+    return in_force
+
+
+def _sum_up(
+    settings: UniverseSpec,
+    tallies: Tallies,
+    complete: Callable[[Result], Result] = lambda each: each,
+) -> np.ndarray:
     tracker = OutcomeTracker(settings.vocabulary, settings.indicators)
     tracker.note(0, tallies)
-    result = tracker.result()
+    result = complete(tracker.result())
     return np.array([*result.outcomes.values(), result.still_infected])

@@ -1,4 +1,4 @@
-"""A study is what comes before the draws of a run are run, such as a fit or a sensitivity analysis.
+"""A study is what comes before the draws of a run are run, such as a fit or an optimisation.
 
 A new kind is a subclass of `Study`, with a line in `KINDS`.
 """
@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 KINDS = {
     "fit": "seird.inference.fitting:Fit",
     "sensitivity": "seird.inference.sensitivity:Sensitivity",
+    "optimise": "seird.inference.optimisation:Optimisation",
 }
 _MOST_EFFORT = 1000
 
@@ -34,6 +35,7 @@ class Study:
 
     title: ClassVar[str]  # Of its progress. The model's name follows.
     brings_draws: ClassVar[bool] = False  # It runs draws of its own, and not those of the priors.
+    takes_choices: ClassVar[bool] = False
 
     def __init__(self, record: StudyRecord) -> None:
         self.record, self.effort = record, record.effort

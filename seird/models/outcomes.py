@@ -7,16 +7,18 @@ there, so a new outcome is one more record here.
 import dataclasses
 import functools
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
+from seird.config.terms import Term
 from seird.models.people import Outcomes
 
-Unit = Literal["share", "people", "events", "time", "person_steps"]
+Unit = Literal["share", "people", "events", "time", "person_steps", "amount", "chance"]
 # The highest value of a curve, the first time of that, its last value, or its sum over the
-# beginnings of all steps.
-Statistic = Literal["peak", "peak_time", "final", "sum"]
+# beginnings of all steps. An outcome that a config defines has `terms` in place of a curve.
+Statistic = Literal["peak", "peak_time", "final", "sum", "terms"]
+COST = "cost"  # An outcome of this name is set against what the scenarios avert.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,6 +55,11 @@ class Outcome:
     def is_peak(self) -> bool:
         """Whether it is the height or the time of a peak, and not a total."""
         return self.statistic in ("peak", "peak_time")
+
+    @property
+    def is_share(self) -> bool:
+        """Whether it lies between 0 and 1, and is shown in per cent."""
+        return self.unit in ("share", "chance")
 
 
 PEAK_PREVALENCE = Outcome(
@@ -223,6 +230,44 @@ def outcomes_of(roles: Outcomes) -> Mapping[str, Outcome]:
         *_for_model(_AFTER_PEAKS, roles),
     ]
     return {record.name: record for record in records}
+
+
+def _term_in_words(term: Term) -> str:
+    text = " + ".join(term.names)
+    if term.kind:
+        text = f"people in {text} in each step"
+    elif term.intervention:
+        text = f"steps of {text}"
+    elif term.is_threshold:
+        side, bound = ("below", term.below) if term.above is None else ("above", term.above)
+        text = f"whether {text} is {side} {bound:,.10g}"
+    elif term.names[1:]:
+        text = f"({text})"
+    if term.among:
+        text += f" among {', '.join(term.among)}"
+    if term.by_age or term.each != 1:
+        text = f"{'a weight by age' if term.by_age else f'{term.each:,.10g}'} × {text}"
+    return f"{text}, discounted by {100 * term.discount:.10g}% a year" if term.discount else text
+
+
+def own_outcome(name: str, terms: Sequence[Term]) -> Outcome:
+    """The record for an outcome that a config defines."""
+    is_chance = len(terms) == 1 and terms[0].is_threshold and terms[0].each == 1
+    topic = f"chance of “{name}”" if is_chance else f"“{name}”"
+    definition = " + ".join(map(_term_in_words, terms)) or "nothing"
+    return Outcome(
+        name=name,
+        unit="chance" if is_chance else "amount",
+        statistic="terms",
+        title=name[:1].upper() + name[1:],
+        definition=definition,
+        meaning=definition,
+        topic=f"the {topic}" if is_chance else topic,
+        less=f"lower {topic}",
+        more=f"higher {topic}",
+        rank=8,
+        plotted=True,
+    )
 
 
 def redefined(roles: Outcomes, definitions: Mapping[str, str]) -> list[Outcome]:

@@ -78,6 +78,7 @@ class Census(NamedTuple):
     regions: tuple[str, ...] = ()  # Those that `in` may name.
     region_of: np.ndarray = np.zeros(1, np.intp)  # (stratum)
     sources: tuple[str, ...] = ()  # Credits for the figures on its regions.
+    years: np.ndarray | None = None  # The people, or their share, at each year of age to 120.
 
     @property
     def values(self) -> tuple[str, ...]:

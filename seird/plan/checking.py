@@ -11,6 +11,7 @@ from seird.plan.r0_factor import Factors
 from seird.plan.regimes import check_regimes
 from seird.plan.schemas import Reader, naming_interventions
 from seird.plan.spec import UniverseSpec
+from seird.plan.terms import check_outcomes
 
 
 def check_start(settings: UniverseSpec, memory: float) -> None:
@@ -42,6 +43,7 @@ class Checker:
         """The checked universe and its regimes. `origin` is the config that `R0` is for."""
         settings = self._reader.read(given)
         check_start(settings, self._memory)
+        check_outcomes(settings)
         inherits = origin is not None and settings.run.R0 is not None
         settings = self.factors.applied(settings, self._origin(origin) if inherits else None)
         with naming_interventions(given):

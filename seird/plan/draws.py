@@ -42,9 +42,20 @@ class Draws:
         for prior, values in zip(self.priors, self.values.T.tolist(), strict=True):
             written = [prior.distribution.as_written(value) for value in values]
             columns += [(key, written) for key in prior.places]
-        if self.lineages:
-            columns.append((("lineage",), self.lineages))
-        return columns + [((*key, "kicks"), each.tolist()) for key, each in self.kicks.items()]
+        return columns + self.pasts()
+
+    def pasts(self) -> list[tuple[Key, Sequence[Any]]]:
+        """Those of the columns that hold the trajectories which a fit has picked."""
+        kicks = (((*key, "kicks"), each.tolist()) for key, each in self.kicks.items())
+        return [*([(("lineage",), self.lineages)] if self.lineages else []), *kicks]
+
+    def take(self, rows: np.ndarray) -> "Draws":
+        """Some of the draws."""
+        seeds, kicks = [self.seeds[row] for row in rows], self.kicks.items()
+        lineages = self.lineages and [self.lineages[row] for row in rows]
+        return Draws(
+            self.priors, self.values[rows], seeds, lineages, {k: v[rows] for k, v in kicks}
+        )
 
     def by_name(self) -> dict[str, list[Any]]:
         """The values of each prior."""
@@ -74,7 +85,7 @@ def draw_from_priors(
         refusals.append(locate(fault, tree, source) if isinstance(fault, ParameterError) else fault)
         if (in_a_row := in_a_row + 1) == _MOST_REFUSALS_IN_A_ROW:
             raise ConfigError(f"{refusals[-1]}. Next to no draw from the priors can run")
-    if refusals:
+    if refusals and not any(prior.is_choice for prior in priors):
         notice(
             f"{len(refusals):,} of {number + len(refusals):,} draws from the priors could not run, "
             f"and others took their place. The first: {refusals[0]}"
@@ -82,7 +93,30 @@ def draw_from_priors(
     return Draws(priors, np.array(kept), [(seed + at) % MAX_COUNT for at in range(number)])
 
 
-def _why_idle(key: Key, given: Tree, first: UniverseSpec) -> str | None:
+def with_extremes(checker: Checker, tree: Tree, source: str | None, draws: Draws) -> Draws:
+    """More draws, so that a plan checks each option of a choice and the ends of each range.
+
+    An end may not go with the other values. An option that goes with none is an error.
+    """
+    rows = draws.values.tolist()
+    for at, prior in enumerate(draws.priors):
+        span = prior.distribution
+        extremes = range(len(span.options)) if span.options else span.quantile([0, 1]).tolist()
+        for value in extremes if prior.is_choice else ():
+            for row in draws.values.tolist():
+                row[at] = value
+                with warnings.catch_warnings(action="ignore"):
+                    fault = fault_in(checker, given := with_values(tree, draws.priors, row))
+                if fault is None:
+                    rows.append(row)
+                    break
+            if fault and span.options:
+                raise locate(fault, given, source) if isinstance(fault, ParameterError) else fault
+    return Draws(draws.priors, np.array(rows), np.resize(draws.seeds, len(rows)).tolist())
+
+
+def why_idle(key: Key, given: Tree, first: UniverseSpec) -> str | None:
+    """Why no value at a key has any effect, if scenarios or `R0` undo it."""
     scenarios = given.get("scenarios", {}).values()
     overridden = [lookup(scenario, key, ...) is not ... for scenario in scenarios]
     if overridden and all(overridden) and "R0" not in given:
@@ -97,8 +131,8 @@ def _why_idle(key: Key, given: Tree, first: UniverseSpec) -> str | None:
 
 def mention_odd_priors(priors: Sequence[Prior], given: Tree, first: UniverseSpec) -> None:
     """Give a notice for each prior that has no effect, or looks to be in per cent."""
-    for prior in priors:
-        reasons = [_why_idle(key, given, first) for key in prior.places]
+    for prior in (prior for prior in priors if not prior.is_choice):
+        reasons = [why_idle(key, given, first) for key in prior.places]
         origin = getattr(place_of(prior.places[0], given), "origin", None)
         subject = f"{f'{origin}: ' if origin else ''}the prior `{prior.name}`"
         if all(reasons):

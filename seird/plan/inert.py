@@ -182,6 +182,11 @@ class Review:
                 for key, value in leaves(getattr(entry, action) or {}):
                     yield (*at, action, *key), functools.partial(as_changed, key, value, _NO_CHANGE)
 
+    @property
+    def reasons(self) -> dict[Key, str]:
+        """Why each key acts in none of the universes, which have no scenarios."""
+        return {key: reason for (_, key), (reason, _) in self._inert.items()}
+
     def give_notices(self) -> None:
         """Give the notices for all the universes that were looked at."""
         alike = defaultdict(list)

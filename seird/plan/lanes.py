@@ -58,6 +58,13 @@ def _follow(curve: Any, numbers: dict[Key, np.ndarray], steps: int) -> np.ndarra
     return factors
 
 
+def span_in_lanes(index: int, entry: Intervention, uncertain: Uncertain) -> tuple[Any, Any]:
+    """When an intervention without thresholds starts and ends, in each lane or in all."""
+    start = uncertain.get(("interventions", index, "at"), entry.at)
+    duration = uncertain.get(("interventions", index, "for"), entry.duration or np.inf)
+    return start, uncertain.get(("interventions", index, "until"), entry.until or start + duration)
+
+
 class _Layout:
     """Lays timed values and interventions over the first values, as a `Schedule` does."""
 
@@ -101,8 +108,7 @@ class _Layout:
         def own(key: Key, default: Any) -> Any:
             return self._uncertain.get(("interventions", index, *key), default)
 
-        start = own(("at",), entry.at)
-        end = own(("until",), entry.until or start + own(("for",), entry.duration or np.inf))
+        start, end = span_in_lanes(index, entry, self._uncertain)
         self.can_run &= end > start
         in_force = (self._times >= start) & (self._times < end)
         for key, value in leaves(entry.set or {}):

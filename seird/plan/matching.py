@@ -157,7 +157,8 @@ def _look_up(
     return _PEOPLE if sort == "kind" else _EVENTS, names
 
 
-def _observable(settings: UniverseSpec, match: Match) -> Observable:
+def observable_of(settings: UniverseSpec, match: Match) -> Observable:
+    """What a match stands for. Raises `ParameterError` if the model cannot count it."""
     kinds, labels, _ = vocabulary = settings.vocabulary
     cls, all_indicators = settings.model.cls, settings.indicators.names
     by_value = match.sort == "kind" and not set(match.names) <= set(kinds)
@@ -200,7 +201,7 @@ def _people_among(settings: UniverseSpec, match: Match) -> float:
     if not (match.among or match.regions) and not math.isnan(people := settings.census.people):
         return people
     living, model = (
-        _observable(settings, _living_of(match)),
+        observable_of(settings, _living_of(match)),
         cls(settings.first_params, settings.run.seed, 1),
     )
     return float(living.weights @ np.ravel(living.counted.of(model)))
@@ -209,9 +210,9 @@ def _people_among(settings: UniverseSpec, match: Match) -> float:
 def _match(settings: UniverseSpec, name: str, region: str | None, series: Series) -> Matched:
     observed, match = series.observed(settings.run.start_date), series.matches
     with blamed_on("matches"):
-        living = observable = _observable(settings, match)
+        living = observable = observable_of(settings, match)
         if series.of is not None:
-            living = _observable(settings, _living_of(match))
+            living = observable_of(settings, _living_of(match))
     times, of_events = observed.times, series.of_events
     in_run = (times - observed.spans * of_events >= 0) & (times <= settings.run.num_steps)
     fitted = in_run & series.in_span(times)

@@ -5,6 +5,7 @@ import functools
 from seird.config.curves import form_of
 from seird.config.run_keys import RUN_KEYS, Options, unnamed
 from seird.config.scalars import error_at
+from seird.config.terms import SORTS
 from seird.config.tree import Tree, merge
 from seird.errors import suggest
 from seird.models.registry import ModelType
@@ -29,7 +30,8 @@ def options_of(model: ModelType) -> frozenset[str]:
     return frozenset(Options.model_fields) - _own_keys(model)
 
 
-def _by_name(interventions: list[Tree]) -> Tree:
+def by_name(interventions: list[Tree]) -> Tree:
+    """A list of interventions as a mapping."""
     named = {}
     for index, entry in enumerate(interventions):
         name = entry.get("name") if isinstance(entry, dict) else None
@@ -44,7 +46,7 @@ def _ready_for(base: Tree, over: Tree, run_keys: frozenset[str]) -> Tree:
     if isinstance(more := over.get("interventions"), dict):
         common = base.get("interventions")
         if isinstance(common, list):
-            common = _by_name(common)
+            common = by_name(common)
             base = base | {"interventions": common}
         known = common if isinstance(common, dict) else {}
         for name in (name for name, entry in more.items() if entry is None and name not in known):
@@ -72,6 +74,10 @@ def merged(model: ModelType, base: Tree, over: Tree) -> Tree:
                 return "file" in new
             case ("data", _, "matches") if "data" in run_keys:
                 return new.keys() != {"among"}
+            case ("outcomes", _) if "outcomes" in run_keys:
+                return not new.keys().isdisjoint(SORTS)
+            case ("outcomes", _, "each") if "outcomes" in run_keys:
+                return True
             case (name, *_) if name in run_keys:
                 return False
         return schema.replaces(key, old, new)

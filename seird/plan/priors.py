@@ -12,9 +12,9 @@ import numpy as np
 from seird.config.data import UNCERTAIN_KEYS, UNCERTAIN_LISTS
 from seird.config.dates import counting_from, read_date
 from seird.config.emitter import to_line
-from seird.config.priors import Distribution, read_distribution
+from seird.config.priors import Distribution, read_choice, read_distribution
 from seird.config.scalars import error_at
-from seird.config.tree import Sweep, Tree, is_prior, replaced, walk
+from seird.config.tree import Sweep, Tree, is_choice, is_prior, replaced, walk
 from seird.config.validation import locate
 from seird.errors import ConfigError, Key, ParameterError, dotted
 from seird.kernels.random import generator
@@ -31,17 +31,18 @@ _HAIR = 1e-7
 
 
 class Prior(NamedTuple):
-    """An uncertain value, with the places in the config where it stands."""
+    """An uncertain value or a choice, with the places in the config where it stands."""
 
     name: str
     places: tuple[Key, ...]
     distribution: Distribution  # Cut to what its keys allow.
     limits: tuple[float, float] = (-math.inf, math.inf)  # Those of its keys, as far as they cut.
+    is_choice: bool = False
 
 
-def has_priors(tree: Tree) -> bool:
-    """Whether a config holds a `!prior`."""
-    return any(is_prior(node) for _, node in walk(tree))
+def has_priors(tree: Tree, choices: bool = True) -> bool:
+    """Whether a config holds a `!prior`, or one of the `choices` that are drawn like them."""
+    return any(is_prior(node) and (choices or not is_choice(node)) for _, node in walk(tree))
 
 
 def within_scenario(key: Key) -> Key:
@@ -68,14 +69,16 @@ def fault_in(checker: Checker, tree: Tree) -> ConfigError | None:
 
 
 def _refuse_certain(model: ModelType, key: Key, node: Sweep) -> None:
-    own = within_scenario(key)
+    own, what = within_scenario(key), "chosen" if is_choice(node) else "uncertain"
     if not own or (own[0] in _CERTAIN and own[0] in run_keys_of(model)):
         remedy = (
             "For an unknown beginning, put a prior on the `at` of an intervention with `expose`"
         )
-        hint = remedy if own == ("start_date",) else "Give one value"
-        raise error_at(node, f"`{dotted(key)}` cannot be uncertain. {hint}")
+        hint = remedy if own == ("start_date",) and not is_choice(node) else "Give one value"
+        raise error_at(node, f"`{dotted(key)}` cannot be {what}. {hint}")
     of_data = own[0] == "data" and "data" in run_keys_of(model)
+    if of_data and is_choice(node):
+        raise error_at(node, f"`{dotted(key)}` cannot be chosen. If it is unknown, write `!prior`")
     if of_data and own[2:] not in UNCERTAIN_KEYS and not set(own[2:3]) & {*UNCERTAIN_LISTS}:
         keys = ", ".join(f"`{each}`" for each in (*map(dotted, UNCERTAIN_KEYS), *UNCERTAIN_LISTS))
         raise error_at(node, f"`{dotted(key)}` cannot be uncertain. In a series, these can: {keys}")
@@ -91,7 +94,9 @@ def _names(places: dict[Sweep, list[Key]], taken: Sequence[str]) -> Iterator[str
     used = {*_TAKEN_NAMES, *taken}
     for node, name in given.items():
         if name in used or not name or "/" in name:
-            raise error_at(node, f"!prior: the name `{name}` is taken, or has a `/`. Give another")
+            raise error_at(
+                node, f"{node.tag}: the name `{name}` is taken, or has a `/`. Give another"
+            )
         used.add(name)
     for node, (key, *_) in places.items():
         others = [keys[0] for other, keys in places.items() if other not in (node, *given)]
@@ -145,6 +150,8 @@ class _Probe:
 
     def as_allowed(self, footing: list[float], at: int) -> Prior:
         prior, own = self._priors[at], footing[at]
+        if prior.distribution.options:
+            return prior
 
         def runs(value: float) -> bool:
             return not self._fault([*footing[:at], value, *footing[at + 1 :]])
@@ -161,15 +168,17 @@ class _Probe:
         allowed = dataclasses.replace(given, whole=whole).cut(low, high)
         if allowed.is_empty or (whole and np.ceil(allowed.low) > allowed.high):
             problem = "this prior has next to no chance of a value that its key allows. Move it"
+            if prior.is_choice:
+                problem = "this range holds no values that its key allows. Move it"
             raise ParameterError(prior.places[0], problem)
         return prior._replace(distribution=allowed, limits=(low, high))
 
 
 def _read(node: Sweep) -> Distribution:
     try:
-        return read_distribution(node.arguments)
+        return (read_choice if is_choice(node) else read_distribution)(node.arguments)
     except ValueError as error:
-        raise error_at(node, f"!prior: {error}") from None
+        raise error_at(node, f"{node.tag}: {error}") from None
 
 
 def find_priors(
@@ -186,7 +195,10 @@ def find_priors(
         start = read_date(tree.get("start_date")).isoformat()
     with counting_from(start):
         named = zip(places.items(), _names(places, taken), strict=True)
-        priors = [Prior(name, tuple(keys), _read(node)) for (node, keys), name in named]
+        priors = [
+            Prior(name, tuple(keys), _read(node), is_choice=is_choice(node))
+            for (node, keys), name in named
+        ]
     probe = _Probe(model, tree, priors)
     try:
         with warnings.catch_warnings(action="ignore"):

@@ -9,14 +9,16 @@ from typing import Any
 
 from seird.config.run_keys import NUM_DRAWS
 from seird.config.schema import find_file
-from seird.config.tree import Sweep, Tree, is_prior, lookup, walk
+from seird.config.tree import Sweep, Tree, lookup, walk
 from seird.errors import ConfigError, Key
 from seird.models.registry import ModelReference
 from seird.plan.merging import options_of
 from seird.plan.plan import Plan
+from seird.plan.priors import has_priors
 from seird.plan.universes import Point, Universes
 
 _SAMPLES_PER_DIMENSION = 25
+_LISTS = ("values", "options")  # Of a sweep, and of a choice.
 
 
 def input_names(plan: Plan) -> dict[Path, str]:
@@ -77,9 +79,9 @@ def with_files_as(tree: Tree, plan: Plan, names: Mapping[Path, Any]) -> Tree:
     sweeps: dict[Sweep, Sweep] = {}
 
     def renamed(value: Any, key: Key) -> Any:
-        if isinstance(value, Sweep) and not is_prior(value):
+        if isinstance(value, Sweep) and isinstance(value.arguments, dict):
             arguments = {
-                name: [renamed(item, key) for item in given] if name == "values" else given
+                name: [renamed(item, key) for item in given] if name in _LISTS else given
                 for name, given in value.arguments.items()
             }
             arguments |= (
@@ -107,8 +109,13 @@ def recorded_config(plan: Plan, names: dict[Path, str]) -> Tree:
     tree = universes.given
     if not universes.apart:  # Else the universes' configs are each of one region.
         tree = _with_defaults(plan) if plan.space.dimensions else plan.common
+    options = universes.request.options
     seeds = {"num_seeds": universes.num_seeds} if universes.num_seeds else {}
-    if universes.draws and "num_draws" in options_of(plan.model):
-        seeds["num_draws"] = universes.request.options.num_draws or NUM_DRAWS
+    if has_priors(universes.given, choices=False):
+        if "num_draws" in options_of(plan.model):
+            seeds["num_draws"] = options.num_draws or NUM_DRAWS
+    elif options.num_seeds and universes.draws:
+        seeds["num_seeds"] = options.num_seeds
+    goal = {} if options.goal is None else {"goal": options.goal}
     model = {"model": ModelReference.to(plan.model, names).spec}
-    return model | seeds | with_files_as(tree, plan, names)
+    return model | seeds | with_files_as(tree, plan, names) | goal

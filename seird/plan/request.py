@@ -9,12 +9,12 @@ from typing import Any
 from seird.config.parser import parse, read_config
 from seird.config.run_keys import RUN_KEYS, WHOLE_RUN_KEYS, Options
 from seird.config.scalars import Origin, Text, error_at
-from seird.config.tree import Sweep, Tree, from_python, nested, written_key
+from seird.config.tree import Sweep, Tree, from_python, is_choice, nested, walk, written_key
 from seird.config.validation import locate, validate
-from seird.errors import ConfigError, ParameterError, notice, suggest
+from seird.errors import ConfigError, ParameterError, dotted, notice, suggest
 from seird.files.names import as_text
 from seird.models.registry import BUILT_IN, DEFAULT_MODEL, ModelType, find_model, model_names
-from seird.plan.merging import merged, options_of
+from seird.plan.merging import by_name, merged, options_of, run_keys_of
 
 Source = str | os.PathLike[str] | Mapping[str, Any] | None
 
@@ -131,6 +131,23 @@ def _flat_scenarios(tree: Tree, model: ModelType) -> Tree:
     return flat
 
 
+def _check_named_interventions(given: Tree) -> None:
+    """A term may count an intervention that its scenario lacks, but not one that all of them do."""
+    layers = [given, *given.get("scenarios", {}).values()]
+    known: list[str] = []
+    for entries in (layer.get("interventions") or {} for layer in layers):
+        named = by_name(entries) if isinstance(entries, list) else entries
+        if not isinstance(named, dict):
+            return
+        for name, entry in named.items():
+            versions = walk(entry.arguments if isinstance(entry, Sweep) else entry)
+            known += [name, *(str(value) for key, value in versions if key[-1:] == ("name",))]
+    for key, name in walk([layer.get("outcomes") for layer in layers]):
+        if key[2:] and key[-1] == "intervention" and isinstance(name, str) and name not in known:
+            hint = suggest(name, dict.fromkeys(known)) if known else "Remove this term."
+            raise error_at(name, f"outcomes.{key[1]}: there is no intervention `{name}`. {hint}")
+
+
 def read_setting(setting: str) -> Tree:
     """The tree of one `--set KEY=VALUE`."""
     key, equals, value = as_text(setting).partition("=")
@@ -145,8 +162,22 @@ def flag(name: str, key: str, value: Any) -> Tree:
     return {} if value is None else nested(key, Text(str(value), Origin(name)), Origin(name))
 
 
-def read_request(source: Source, overrides: Sequence[Tree] = (), limited: bool = True) -> Request:
-    """The request in a file or a mapping, with the overrides of the command line."""
+def _refuse_choices(given: Tree, options: Options) -> None:
+    for key, node in walk(given):
+        if is_choice(node):
+            remedy = "Search for the best with `seird optimise`, or give one value"
+            raise error_at(node, f"`{dotted(key)}` is left to choose. {remedy}")
+    if options.goal is not None:
+        notice("`goal` has no effect here. It is for `seird optimise`, with a `!choose`")
+
+
+def read_request(
+    source: Source, overrides: Sequence[Tree] = (), limited: bool = True, choices: bool = False
+) -> Request:
+    """The request in a file or a mapping, with the overrides of the command line.
+
+    Only with `choices` may it have a `!choose`.
+    """
     if isinstance(source, Mapping | None):
         tree, name = from_python(source or {}), None
     elif isinstance(source, str | os.PathLike):
@@ -169,6 +200,10 @@ def read_request(source: Source, overrides: Sequence[Tree] = (), limited: bool =
     if options.paths.out_dir:
         notice("`paths.out_dir` is passed over: choose the folder with -o")
     given = {k: v for k, v in tree.items() if k != "model" and k not in options_of(model)}
+    if not choices:
+        _refuse_choices(given, options)
+    if "outcomes" in run_keys_of(model):
+        _check_named_interventions(given)
     return windowed(Request(model, given, options, name))
 
 

@@ -46,10 +46,13 @@ def write(name: str, path: Path) -> None:
         raise ConfigError(f"cannot write {path}: {error.strerror}") from None
 
 
-def is_for_fitting(path: Path) -> bool:
-    """Whether a config has both data and priors."""
+def command_for(path: Path) -> str:
+    """The command that a config is written for, by its choices, data and priors."""
     from seird.config.parser import read_config
-    from seird.plan.priors import has_priors
+    from seird.config.tree import is_choice, is_prior, walk
 
     config = read_config(path)
-    return "data" in config and has_priors(config)
+    nodes = [node for _, node in walk(config)]
+    if any(map(is_choice, nodes)):
+        return "optimise"
+    return "fit" if "data" in config and any(map(is_prior, nodes)) else "run"

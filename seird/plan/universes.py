@@ -20,7 +20,7 @@ from seird.config.validation import locate, validate
 from seird.errors import ConfigError, Key, ParameterError, notice
 from seird.models.parameters import Regimes
 from seird.plan.checking import Checker
-from seird.plan.draws import DRAW, Draws, draw_from_priors
+from seird.plan.draws import DRAW, Draws, draw_from_priors, with_extremes
 from seird.plan.matching import check_data, last_fitted_time, match_data
 from seird.plan.merging import in_scenario, run_keys_of
 from seird.plan.places import alone, regions_apart
@@ -151,24 +151,26 @@ class Universes:
 
     def _draw(self) -> Draws | None:
         options, source = self.request.options, self.request.source
+        uncertain = has_priors(self.given, choices=False)
+        if options.num_draws and not uncertain:
+            notice("`num_draws` has no effect, as no value is a `!prior`")
         if not has_priors(self.given):
-            if options.num_draws:
-                notice("`num_draws` has no effect, as no value is a `!prior`")
             return None
         if isinstance(seed := self.given.get("seed", self.model.defaults["seed"]), Sweep):
             raise error_at(seed, "each draw has a seed of its own. Give the first, as a number")
-        if options.num_seeds:
+        if options.num_seeds and uncertain:
             notice("`num_seeds` has no effect, as each draw has a seed of its own. Set `num_draws`")
         tree, swept = self.first_with_priors(), self._space(self.given).dimensions
         priors = find_priors(self.model, tree, source, [dim.name for dim in swept])
         number, first = options.num_draws or NUM_DRAWS, self._read_seed(seed)
-        if number < _FEWEST_FOR_A_RANGE:
+        if number < _FEWEST_FOR_A_RANGE and uncertain:
             notice(
                 f"`num_draws` is {number}, which is too few for a 95% range: any that is shown is "
                 f"too narrow. It takes {_FEWEST_FOR_A_RANGE}, and the default is {NUM_DRAWS}"
             )
         number = _FEW_DRAWS if self.request.few_draws else number
-        return draw_from_priors(self.checker, tree, source, priors, number, first)
+        draws = draw_from_priors(self.checker, tree, source, priors, number, first)
+        return with_extremes(self.checker, tree, source, draws)
 
     def _space_with(self, draws: Draws) -> Space:
         """Along the last dimension, the seed and every prior's places vary together."""

@@ -12,7 +12,7 @@ from seird.kernels.random import generator
 from seird.models.capabilities import NO_POOL, HasDeclaredDisease, Pools
 from seird.plan.groups import people_among, strata_among
 from seird.plan.spec import UniverseSpec
-from seird.runner.doses import Coverage, Given, Rollout
+from seird.runner.doses import ROUNDING, Coverage, Given, Rollout
 from seird.runner.schedule import Since
 from seird.storage.snapshots import prefixed, unprefixed
 
@@ -29,7 +29,7 @@ class Ledger:
         self._offered, self.given = np.zeros((2, num_copies))
         self._useful = self._unserved = 0.0
         self._steps: list[int] = []
-        self._gave: list[np.ndarray] = []  # In each of those steps, whether each copy did.
+        self._gave: list[np.ndarray] = []  # In each of those steps, the doses of each copy.
 
     def supply(self, doses: np.ndarray, whole: bool) -> np.ndarray:
         """What each copy may give of a step's doses. Parts of whole doses wait for the rest."""
@@ -44,13 +44,19 @@ class Ledger:
         """Take down a step."""
         self.given = self.given + given.by_copy
         self._useful, self._unserved = self._useful + given.useful, given.unserved
-        if (gave := given.by_copy > 0).any():
+        if (given.by_copy > 0).any():
             self._steps.append(time)
-            self._gave.append(gave)
+            self._gave.append(given.by_copy)
+
+    @property
+    def is_spent(self) -> bool:
+        """Whether its stock is used up."""
+        stock, crumb = self._campaign.stock, 0 if self._campaign.to else ROUNDING
+        return stock is not None and bool(stock - self.given.min() <= crumb)
 
     def history(self, time: int) -> np.ndarray:
-        """(step up to `time`, copy): whether it gave doses."""
-        history = np.zeros((time, len(self.given)), bool)
+        """The doses that it gave, as (step up to `time`, copy)."""
+        history = np.zeros((time, len(self.given)))
         history[self._steps] = np.reshape(self._gave, (-1, len(self.given)))
         return history
 
@@ -68,7 +74,7 @@ class Ledger:
             "by_copy": np.array([self._offered, self.given]),
             "sums": np.array([self._useful, self._unserved]),
             "steps": np.array(self._steps, np.int64),
-            "gave": np.array(self._gave, bool),
+            "gave": np.array(self._gave, float),
         }
 
     def restore(self, state: Mapping[str, np.ndarray]) -> None:

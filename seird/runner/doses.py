@@ -12,7 +12,7 @@ from seird.plan.groups import Scope, people_among, people_named, strata_among
 from seird.plan.spec import UniverseSpec
 
 _BEYOND_CHANCE = 5  # Standard deviations.
-_ROUNDING = 1e-9
+ROUNDING = 1e-9
 _LEAST_DOSE = 1e-3  # Where people are not whole, a campaign gives no smaller part of a dose.
 _WAITING, _SERVED, _OTHERS = range(3)
 
@@ -66,7 +66,7 @@ class Coverage:
                 waiting = 1 - self._coverage[strata]
                 unvaccinated = float((living[strata] * waiting).sum())
                 refusing = (1 - campaign.up_to) * float(living[strata].sum())
-                if (given := min(left, unvaccinated - refusing)) > _ROUNDING:
+                if (given := min(left, unvaccinated - refusing)) > ROUNDING:
                     rise = waiting * (given / unvaccinated)
                     self._coverage[strata] += rise
                     self._promised[strata] += campaign.efficacy * rise
@@ -84,14 +84,14 @@ class Coverage:
         before, self._protection = self._protection, self._promised.copy()
         open_share, found = 1 - before, np.full(len(before), np.nan)
         if (unprotected := self._model.unprotected_by_stratum()) is not None:
-            living = np.maximum(self.living(), _ROUNDING)
+            living = np.maximum(self.living(), ROUNDING)
             found = unprotected / living
             noise = _BEYOND_CHANCE * np.sqrt(np.maximum(before * open_share, 0) / living)
-            open_share = np.where(found > open_share + noise + _ROUNDING, found, open_share)
+            open_share = np.where(found > open_share + noise + ROUNDING, found, open_share)
         if (rise := self._protection - before).any():
             chances = np.divide(rise, open_share, out=np.zeros_like(rise), where=open_share > 0)
-            self._model.protect_people(np.where(chances > 1 - _ROUNDING, 1, chances), random())
-        return np.minimum(found / np.maximum(open_share, _ROUNDING), 1)
+            self._model.protect_people(np.where(chances > 1 - ROUNDING, 1, chances), random())
+        return np.minimum(found / np.maximum(open_share, ROUNDING), 1)
 
     def save(self) -> dict[str, np.ndarray]:
         """Its state, for a snapshot."""
@@ -136,7 +136,7 @@ class Rollout:
         counts = sums.reshape(self._shape)
         missing = np.maximum(self._campaign.up_to * counts.sum(axis=0) - counts[_SERVED], 0)
         room = np.minimum(missing, counts[_WAITING])
-        return missing, np.floor(room + _ROUNDING) if self._whole else room * (room > _LEAST_DOSE)
+        return missing, np.floor(room + ROUNDING) if self._whole else room * (room > _LEAST_DOSE)
 
     def give(self, doses: np.ndarray, random: Random) -> Given:
         """Serve one group after the other, each up to the goal, with people drawn uniformly."""

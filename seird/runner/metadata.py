@@ -18,6 +18,7 @@ from seird.models.protocol import Layout
 from seird.models.registry import ModelType
 from seird.plan.schemas import default_config
 from seird.plan.spec import UniverseSpec
+from seird.plan.terms import own_outcomes
 from seird.runner.campaigns import DOSE_COUNTS
 from seird.runner.outcomes import Result
 from seird.runner.universe import Universe
@@ -82,7 +83,7 @@ def header_of(settings: UniverseSpec, layout: Layout, outcomes: Outcomes) -> Hea
     header.attrs = dict(layout.attrs)
     if changes := settings.params.timed_changes():
         header.attrs["checkpoints"] = sorted({float(change.time) for change in changes})
-    if records := tuple(outcomes_of(outcomes).values()):
+    if records := (*outcomes_of(outcomes).values(), *own_outcomes(settings).values()):
         header.coords["outcome"] = np.array([each.name for each in records])
         header.variables["outcomes"] = _whole(("outcome",), np.full(len(records), np.nan))
         header.attrs["outcome_definitions"] = [f"{r.name}: {r.definition}" for r in records]

@@ -7,10 +7,11 @@ import numpy as np
 from seird.config.curves import each_curve
 from seird.errors import ConfigError
 from seird.kernels.random import generator
-from seird.models.capabilities import Particles, Stretch
+from seird.models.capabilities import Particles
 from seird.models.protocol import Model
-from seird.plan.matching import Counted, Matched, match_data
+from seird.plan.matching import Matched, match_data
 from seird.plan.spec import UniverseSpec
+from seird.runner.gauge import Gauge
 from seird.runner.noise import draw_counts
 from seird.runner.reports import Reports
 from seird.storage.format import Contents, Variable
@@ -18,36 +19,16 @@ from seird.storage.format import Contents, Variable
 _NOISE = 2  # A purpose of random numbers, after those of the campaigns.
 
 
-class Observer:
+class Observer(Gauge):
     """Takes down at each time what the series are made from, for each copy of the model."""
 
     def __init__(self, settings: UniverseSpec, model: Model | Particles) -> None:
-        self._settings, self._model, self.matched = settings, model, match_data(settings)
+        self._settings, self.matched = settings, match_data(settings)
         self._seed = model.seed
         sums = [one for each in self.matched.values() for one in (each.observable, each.living)]
-        self._weights: dict[Counted, np.ndarray] = {}
-        for row, (counted, weights) in enumerate(sums):
-            self._weights.setdefault(counted, np.zeros((len(sums), len(weights))))[row] = weights
-        copies = np.shape(model.population())[1:] or (1,)
+        super().__init__(model, sums, settings.run.num_steps)
         # By time, series, observable or living, and copy.
-        self.levels = np.zeros((settings.run.num_steps + 1, len(self.matched), 2, *copies))
-        self._rows = self.levels.reshape(len(self.levels), len(sums), -1)
-        self.note(0)
-
-    def note(self, time: int) -> None:
-        """Take down the model as it is now."""
-        if time < len(self._rows):
-            row = self._rows[time]
-            for counted, weights in self._weights.items():
-                row += weights.dot(np.reshape(counted.of(self._model), (weights.shape[1], -1)))
-
-    def note_each(self, first_time: int, stretch: Stretch) -> None:
-        """Take down the model at each time of a stretch."""
-        rows = self._rows[first_time : first_time + len(stretch), :, 0]
-        for counted, weights in self._weights.items():
-            values = np.reshape(counted.of(stretch), (weights.shape[1], -1))[:, : len(rows)]
-            for which, entry in np.argwhere(weights).tolist():
-                rows[:, which] += weights[which, entry] * values[entry]
+        self.levels = self.rows.reshape(len(self.rows), len(self.matched), 2, -1)
 
     def list_reports(self) -> list[Reports]:
         """How each series reports."""

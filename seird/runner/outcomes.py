@@ -53,7 +53,7 @@ class OutcomeTracker:
                 return self._peak_times[number]
             case "final":
                 return self._last[number]
-            case "sum":
+            case _:
                 return self._running[number] - self._last[number]  # No step follows the last.
 
     def result(self) -> Result:
@@ -85,5 +85,5 @@ def sum_up(outcome: Outcome, curves: np.ndarray) -> np.ndarray:
             return np.where(np.isnan(curves[-1]), np.nan, curves.argmax(axis=0))
         case "final":
             return curves[-1]
-        case "sum":
+        case _:
             return curves.cumsum(axis=0)[-1] - curves[-1]

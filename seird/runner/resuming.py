@@ -40,7 +40,7 @@ def resumed(folder: Path, executor: Executor, other_draws: bool = False) -> Iter
     """The ensemble of a run folder. With `other_draws`, its study will bring those to run."""
     manifest = folders.read_manifest(folder)
     with folders.locked(folder):
-        request = read_request(folder / folders.CONFIG_FILE, limited=False)
+        request = read_request(folder / folders.CONFIG_FILE, limited=False, choices=True)
         plan = Plan(dataclasses.replace(request, few_draws=other_draws), executor.memory)
         root = folder.resolve()
         names = {

@@ -73,14 +73,16 @@ class Schedule:
         """The keys that have curves."""
         return list(self._curves)
 
-    def count_quiet_steps(self, time: int) -> float:
+    def count_quiet_steps(self, time: int, spent: Set[int] = frozenset()) -> float:
         """For how many steps from `time` on only the curves change, and nobody gets a dose.
 
-        It takes no account of thresholds.
+        It takes no account of thresholds. The campaigns that are `spent` have no doses left.
         """
         moments = [math.inf, *(change.time for change in itertools.islice(self._pending, 2))]
-        for entry in self._interventions:
-            acts = entry.vaccinate or (entry.expose and entry.expose.per_step)
+        for index, entry in enumerate(self._interventions):
+            acts = (entry.vaccinate and index not in spent) or (
+                entry.expose and entry.expose.per_step
+            )
             if acts and (entry.at or 0) <= time < entry.end:
                 return 0
             moments += [entry.at or 0, entry.end]

@@ -108,7 +108,7 @@ class Series:
     def finish(self) -> Result:
         """Write what is left, and give the outcomes."""
         self._flush()
-        return self._tracker.result()
+        return self._universe.add_own_outcomes(self._tracker.result())
 
     def save(self) -> dict[str, np.ndarray]:
         """Write what is pending, and give the state for a snapshot."""

@@ -40,7 +40,7 @@ class Draws:
         settings, cls = self.settings, self.settings.model.cls
         self.curves = curves_in_lanes(settings, self.uncertain, max(steps, 1))
         lanes, can_run = lay_out_lanes(settings, self.uncertain, self.curves, self.width, steps)
-        if any(key[0] != "data" for key in self.uncertain.unasked):
+        if any(key[0] not in ("data", "outcomes") for key in self.uncertain.unasked):
             raise NotInLanes
         assert issubclass(cls, RunsInLanes)
         levels = cls.run_lanes(settings.params, lanes, sums)
@@ -87,6 +87,8 @@ class Simulator:
     def _columns(self) -> dict[Key, int]:
         """The prior at each key of the scenario's config. Interventions go by their position."""
         tree, model = self.case.tree, self.settings.model
+        if any(prior.distribution.options for prior in self.case.priors):
+            raise NotInLanes
         for at, prior in enumerate(self.case.priors):
             for place in prior.places:
                 tree = replaced(tree, place, _Mark(at))

@@ -21,8 +21,11 @@ from seird.models.protocol import Field, Layout
 from seird.plan.groups import Scope, people_named, scope_of
 from seird.plan.spec import UniverseSpec
 from seird.runner.campaigns import Ledger, campaigns_for
+from seird.runner.gauge import Gauge
 from seird.runner.observer import Observer
+from seird.runner.outcomes import Result
 from seird.runner.schedule import Schedule
+from seird.runner.terms import Accounts, add_up, observables_of
 from seird.storage.snapshots import State, prefixed, unprefixed
 
 INDICATORS = Field(("indicator",), float)
@@ -55,6 +58,11 @@ class Universe:
         self._watches_regions = self._watched and bool(settings.regions)
         self._previous_by_region = self.tally_regions() if self._watches_regions else None
         self.observer = Observer(settings, self.model) if settings.run.data else None
+        self._observables = observables_of(settings)
+        self._terms = None
+        if self._observables:
+            self._terms = Gauge(self.model, [*self._observables.values()], settings.run.num_steps)
+        self._gauges = [gauge for gauge in (self.observer, self._terms) if gauge]
 
     def tally_into(self, tallies: Tallies, row: int) -> None:
         """Count the model as it is now."""
@@ -145,8 +153,8 @@ class Universe:
         if self._has_period:
             self._totals[0] += self._level("infections") - self._level("imported")
         self.time += 1
-        if self.observer:
-            self.observer.note(self.time)
+        for gauge in self._gauges:
+            gauge.note(self.time)
 
     @property
     def takes_stretches(self) -> bool:
@@ -160,13 +168,14 @@ class Universe:
     def _take_stretch(self, most: int) -> Stretch | None:
         """Up to so many steps in one call. None, without any step, while a campaign goes on."""
         assert isinstance(self.model, FollowsTimetable)
-        quiet = self.schedule.count_quiet_steps(self.time)
+        spent = {index for index, ledger in self.ledgers.items() if ledger.is_spent}
+        quiet = self.schedule.count_quiet_steps(self.time, spent)
         if not (steps := int(min(most, self.model.most_steps, quiet))):
             return None
         self._begin_step()
         stretch = self.model.step_through(steps, self.schedule.by_step(self.time, steps))
-        if self.observer:
-            self.observer.note_each(self.time + 1, stretch)
+        for gauge in self._gauges:
+            gauge.note_each(self.time + 1, stretch)
         self.time += steps
         return stretch
 
@@ -181,7 +190,7 @@ class Universe:
     def advance(self, steps: int) -> None:
         """Take some steps, as many at once as may be. The last is taken by itself."""
         end = self.time + steps
-        if steps > 1 and self.schedule.is_idle and not (self._has_period or self.observer):
+        if steps > 1 and self.schedule.is_idle and not (self._has_period or self._gauges):
             self.time = end - 1
             self.model.advance(self.time)
         at_once = steps > 1 and self.takes_stretches
@@ -213,7 +222,7 @@ class Universe:
 
     @property
     def _is_left_alone(self) -> bool:
-        heeded = self._watched or self._has_period or self.observer or self.settings.run.lineage
+        heeded = self._watched or self._has_period or self._gauges or self.settings.run.lineage
         return self.schedule.is_idle and not heeded
 
     @property
@@ -227,8 +236,24 @@ class Universe:
         for index, ledger in self.ledgers.items():
             entry = self.settings.run.interventions[index]
             if not (entry.set or entry.scale or entry.expose):
-                history[index] = ledger.history(self.time)
+                history[index] = ledger.history(self.time) > 0
         return history
+
+    def add_own_outcomes(self, result: Result) -> Result:
+        """The result at the end of the run, with the outcomes that the config defines."""
+        if not (run := self.settings.run).outcomes:
+            return result
+        doses = np.zeros((self.time, 1))
+        for ledger in self.ledgers.values():
+            doses += ledger.history(self.time).sum(axis=1, keepdims=True)
+        anywhere = (copies.max(axis=1, keepdims=True) for copies in self.history())
+        in_force = dict(zip(run.intervention_names, anywhere, strict=True))
+        levels = self._terms.rows if self._terms else np.empty((0, 0, 1))
+        accounts = Accounts(levels, doses, in_force)
+        own = add_up(self.settings, self._observables, accounts, result.outcomes)
+        return result._replace(
+            outcomes={**result.outcomes, **{k: v.item() for k, v in own.items()}}
+        )
 
     def layout(self, num_steps: int, with_indicators: bool = True) -> Layout:
         """The model's layout, with the datasets that every model has unless it has its own."""
@@ -268,6 +293,7 @@ class Universe:
             **({} if self._previous is None else {"previous": self._previous}),
             **({"regions": self._previous_by_region.rows} if self._previous_by_region else {}),
             **({"matched": self.observer.levels.copy()} if self.observer else {}),
+            **({"terms": self._terms.rows.copy()} if self._terms else {}),
             **prefixed("model", model),
             **prefixed("schedule", self.schedule.save()),
             **prefixed("campaigns", self._campaigns.save() if self._campaigns else {}),
@@ -281,6 +307,8 @@ class Universe:
             self._previous_by_region = self.settings.indicators.tallies(state["regions"])
         if self.observer:
             self.observer.levels[:] = state["matched"]
+        if self._terms:
+            self._terms.rows[:] = state["terms"]
         self.schedule.restore(unprefixed("schedule", state), self.time)
         self.model.restore(unprefixed("model", state))
         if self._campaigns:

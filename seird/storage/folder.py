@@ -25,6 +25,8 @@ POSTERIOR_FILE, DRAWS_FILE, SENSITIVITY_FILE = "posterior.nc", "draws.npz", "sen
 QUANTILES_FILE, SCORES_FILE, FAILURES_FILE = "quantiles.csv", "scores.csv", "failures.csv"
 OBSERVED_FILE = "observed.csv"
 FORECAST_FILES = (QUANTILES_FILE, SCORES_FILE, FAILURES_FILE, OBSERVED_FILE)
+DECISION_FILE, BEST_FILE = "decision.json", "best.yml"
+STUDY_FILES = (POSTERIOR_FILE, SENSITIVITY_FILE, DECISION_FILE, BEST_FILE, *FORECAST_FILES)
 JOURNAL_FOLDER = "simulations"  # Of a study that is under way.
 _NO_LOCKS = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP)  # As on Lustre and NFS.
 

@@ -12,11 +12,9 @@ from seird.errors import ConfigError, command_line, notice
 from seird.storage import utopia
 from seird.storage.folder import (
     CONFIG_FILE,
-    FORECAST_FILES,
     MANIFEST_FILE,
     OBSERVED_FILE,
-    POSTERIOR_FILE,
-    SENSITIVITY_FILE,
+    STUDY_FILES,
     Manifest,
     check_unused,
     create,
@@ -75,7 +73,7 @@ def _our_folder(folder: Path) -> StoredRun:
         open_file(next(path for path, file in zip(paths, files, strict=True) if file))
     config = folder / CONFIG_FILE
     text = config.read_text(encoding="utf-8", errors="replace") if config.is_file() else None
-    results = (folder / name for name in (POSTERIOR_FILE, SENSITIVITY_FILE, *FORECAST_FILES))
+    results = (folder / name for name in STUDY_FILES)
     findings = {path.name: path.read_bytes() for path in results if path.is_file()}
     return StoredRun(manifest, files, text if manifest.dimensions or not files else None, findings)
 

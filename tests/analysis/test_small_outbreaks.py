@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import seird
-from seird.analysis.caveats import stay_small
+from seird.analysis.caveats import small_below
 from seird.cli.entry import status_of
 from seird_plots.reporting.finding import find
 from seird_plots.reporting.results import Results
@@ -28,7 +28,13 @@ SCENARIOS = {"scenarios": {"many": {"initial": {"I": 30}}, "one": {}}}
     ],
 )
 def test_which_runs_are_small(infections, small):
-    assert np.flatnonzero(stay_small(np.array(infections))).tolist() == small
+    assert np.flatnonzero(infections < small_below(np.array(infections))).tolist() == small
+
+
+def test_all_scenarios_share_one_threshold():
+    infections = np.array([[2, 3, 40, 900, 1000], [2, 3, 40, 60, 150]])
+    assert small_below(infections, 1, 0).tolist() == [[100]]
+    assert not small_below(np.array([[900, 1000], [60, 70]]), 1, 0).any()  # No chance decides.
 
 
 def test_their_share_is_the_chance_of_extinction():
@@ -46,7 +52,8 @@ def printed(config, write, tmp_path, capsys):
 def test_the_terminal_and_the_report_count_them(write, tmp_path, capsys, more, runs):
     text, run = printed(ONE_CASE | more, write, tmp_path, capsys)
     count = (run.summary()["total_infections"] < 80).sum()
-    assert f"it stays small in {count} of {runs}." in text
+    limit = np.ceil(run.summary()["total_infections"].max() / 10)
+    assert f"it stays small in {count} of {runs}. Small is under {limit:.0f} infections" in text
     assert f"it stays small in {count} of {runs}." in find(Results(run)).caveat
 
 

@@ -156,6 +156,7 @@ class ExtSEIRS(
             num_strata=strata.number,
             groups=strata.of_group,
             age_bands=people.ages.labels,
+            years=people.ages.by_year,
         )
 
     @classmethod

@@ -46,6 +46,7 @@ def take_census(params: CompartmentParameters) -> Census:
         num_strata=len(region_of),
         groups=groups,
         age_bands=bands,
+        years=demography.years,
         traits=declaration.traits,
         regions=regions,
         region_of=region_of,

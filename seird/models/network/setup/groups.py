@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seird.ages.bands import band_of_years, label_bands, read_band
+from seird.ages.bands import YEARS, band_of_years, label_bands, read_band
 from seird.ages.demography import check_covers
 from seird.ages.keys import ByAge
 from seird.errors import ParameterError, blamed_on
@@ -27,9 +27,11 @@ class AgeGroups:
             self.years = source.ages_of_nodes() if isinstance(source, Town | Layers) else None
         self.labels: tuple[str, ...] = ()
         self.of_node = np.zeros(0, np.uint8)
+        self.by_year: np.ndarray | None = None  # How many nodes have each age.
         if self.years is not None:
             self.edges = edges or _default_edges(source)
-            check_covers(self.edges, np.bincount(self.years), "age_bands")
+            self.by_year = np.bincount(self.years, minlength=len(YEARS))
+            check_covers(self.edges, self.by_year, "age_bands")
             self.labels = label_bands(self.edges)
             self.of_node = band_of_years(self.edges).astype(np.uint8)[self.years]
         elif edges:
