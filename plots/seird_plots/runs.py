@@ -1,12 +1,14 @@
 """What the plots and the report need to know of a run before they look at its data."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeGuard
 
 if TYPE_CHECKING:
     from seird import Run
+    from seird.analysis.backtest import Backtest
     from seird.analysis.run import UniverseRun
 
 SEED = "seed"
+NEAR_FUTURE = 28  # Steps after the data.
 
 
 def replicate_dim(run: "Run") -> str:
@@ -32,5 +34,27 @@ def has_attr(run: "Run", name: str) -> bool:
 
 def has_data(run: "Run") -> bool:
     """Whether the run's config has observed series, under the key `data`."""
-    first = run.universes[0]
-    return "observed" in first and "fitted_to" in first["observed"].attrs
+    return any(
+        "observed" in first and "fitted_to" in first["observed"].attrs
+        for first in run.universes[:1]
+    )
+
+
+def is_backtest(run: "Run") -> TypeGuard["Backtest"]:
+    """Whether the run is a back-test, which has tables and no universes."""
+    return bool(run.study and run.study.kind == "backtest")
+
+
+def is_fit(run: "Run") -> bool:
+    """Whether the run is a fit, and so has a posterior."""
+    return bool(run.study and run.study.kind == "fit")
+
+
+def infers_drift(run: "Run") -> bool:
+    """Whether the run is a fit with a `drift`, whose Rt is an estimate by date."""
+    return is_fit(run) and bool(run.posterior.attrs.get("drifts"))
+
+
+def has_regions_apart(run: "Run") -> bool:
+    """Whether the run is a fit of regions, each by itself. `region` is then among its `dims`."""
+    return is_fit(run) and "region" in run.posterior.dims

@@ -72,6 +72,8 @@ def _as_ratio(ratio: float) -> str:
 def say_scores(run: "Run") -> list[str]:
     """For each series of a back-test, how far its forecasts can be trusted."""
     scores = run.table("scores")
+    if scores.empty and run.table("quantiles").empty:
+        return ["There is no forecast to score, as every fit failed."]
     if scores.empty:
         return ["No forecast could be scored, as the data have no complete row after its date."]
     sentences = []

@@ -17,6 +17,7 @@ _COLUMNS = (
     *("region", "date", "median", "low", "high", "chance_above_1"),
     *("growth", "growth_low", "growth_high"),
 )
+_LIKELY = 0.9
 _LONGEST = 365  # Steps. A longer time of doubling is no change to speak of.
 
 
@@ -95,4 +96,25 @@ def as_sentence(text: pd.DataFrame) -> str:
     return (
         f"Rt on {date}, the last of the data, is {median} (95% interval: {interval}). "
         f"The chance that it is above 1 is {chance}, and the cases are {pace}."
+    )
+
+
+def in_words(table: pd.DataFrame) -> str:
+    """The one row of `latest_rt` in words, or else how many regions lie on either side of 1."""
+    if table.empty:
+        return ""
+    text = as_text(table)
+    if not text["region"].any():
+        return as_sentence(text)
+    dates, chances = text["date"].unique(), table["chance_above_1"]
+    when = (
+        "the last date of each region's data"
+        if dates[1:].size
+        else f"{dates[0]}, the last of the data"
+    )
+    above, below = (chances >= _LIKELY).sum(), (1 - chances >= _LIKELY).sum()
+    return (
+        f"On {when}, Rt is likely above 1 in {above:,} of the {len(table):,} regions, likely "
+        f"below 1 in {below:,}, and unclear in {len(table) - above - below:,}. Likely is a chance "
+        f"of {_LIKELY:.0%} or more."
     )

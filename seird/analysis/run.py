@@ -355,6 +355,21 @@ class Run:
 
         return as_text(latest_rt(self)) if text else latest_rt(self)
 
+    def latest_rt_in_words(self) -> str:
+        """What `latest_rt` holds, in a sentence or two. Empty if it has no row."""
+        from seird.analysis.latest_rt import in_words, latest_rt
+
+        return in_words(latest_rt(self))
+
+    def by_region(self, *arrays: "xr.DataArray") -> Iterator[tuple[Any, ...]]:
+        """Each region that was fitted by itself: its name, its `observed`, its part of each array.
+
+        Any other run with data counts as one region without a name.
+        """
+        from seird.analysis.fitted import of_each_region
+
+        return of_each_region(self, *arrays)
+
     def plot(self, name: str = "epidemic") -> Any:
         """One of the model's default plots, as a picture that shows in a notebook."""
         # The one import that leads up to the plots. The contracts in pyproject.toml name it.

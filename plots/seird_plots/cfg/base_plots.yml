@@ -164,12 +164,42 @@ pairs:
   based_on: posterior
   plot_func: pairs
 
+Rt:
+  based_on: .creator.pyplot
+  module: seird_plots.figures.rt
+  plot_func: rt_by_date
+  needs: [fitted drift]
+  needs_indicators: [Rt]
+  select: {indicators: run/indicators}
+  x: time
+
+Rt_by_region:
+  based_on: .creator.pyplot
+  module: seird_plots.figures.rt
+  plot_func: rt_by_region
+  needs: [fitted drift, regions fitted apart]
+  needs_indicators: [Rt]
+
 sensitivity:
   based_on: .creator.pyplot
   module: seird_plots.figures.sensitivity
   plot_func: sensitivity
   needs: [sensitivity]
   select: {densities: run/densities}
+
+# --- Back-tests ------------------------------------------------------------------------------
+
+forecasts:
+  based_on: .creator.pyplot
+  module: seird_plots.figures.forecasts
+  plot_func: forecasts
+  needs: [backtest]
+
+scores:
+  based_on: .creator.pyplot
+  module: seird_plots.figures.scores
+  plot_func: scores
+  needs: [backtest]
 
 # --- Single runs -----------------------------------------------------------------------------
 

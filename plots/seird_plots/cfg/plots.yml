@@ -15,4 +15,9 @@ data: {based_on: data}
 forecast: {based_on: forecast}
 posterior: {based_on: posterior}
 pairs: {based_on: pairs}
+Rt: {based_on: Rt}
+Rt_by_region: {based_on: Rt_by_region}
 sensitivity: {based_on: sensitivity}
+
+forecasts: {based_on: forecasts}
+scores: {based_on: scores}

@@ -19,6 +19,7 @@ from seird_plots.engine.png import save_png
 from seird_plots.figures.dates import show_dates
 from seird_plots.figures.labels import legend_below
 from seird_plots.figures.timeline import Hue, Key, mark_time
+from seird_plots.runs import is_fit
 from seird_plots.wording import start_date
 
 _TIME_LABELS = ("time", "Time", "Day")
@@ -112,9 +113,8 @@ class Helper(PlotHelper):
 
     def _stamp_failure(self) -> None:
         """Stamp the picture of a failed fit, as it may be handed on without the report."""
-        is_fit = self.run.study and self.run.study.kind == "fit"
         stamped = any(text.get_gid() == "failed" for text in self.fig.texts)
-        if is_fit and not stamped and self.run.posterior.attrs["verdict"] == "failed":
+        if is_fit(self.run) and not stamped and self.run.posterior.attrs["verdict"] == "failed":
             look = {"color": "#b02818", "alpha": 0.35, "size": 30, "weight": "bold", "rotation": 15}
             self.fig.text(
                 0.5, 0.5, "The fit failed", ha="center", va="center", gid="failed", **look

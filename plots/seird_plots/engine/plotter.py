@@ -26,7 +26,14 @@ from seird_plots.engine.style import take_style
 from seird_plots.engine.tree import NotWritten, Tree
 from seird_plots.messages import Job, JobStatus, Request
 from seird_plots.movies.writer import Movie
-from seird_plots.runs import has_attr, has_data, samples
+from seird_plots.runs import (
+    has_attr,
+    has_data,
+    has_regions_apart,
+    infers_drift,
+    is_backtest,
+    samples,
+)
 
 
 class Plotter:
@@ -114,6 +121,8 @@ class Plotter:
 
 
 def _why_skipped(run: Run, settings: dict[str, Any]) -> str | None:
+    if is_backtest(run) and "backtest" not in (settings.get("needs") or ()):
+        return "a back-test keeps no trajectories"
     if settings["creator"] == "multiverse" and not run.dims:
         return "the run is not a sweep"
     if (needed := settings.get("needs_indicators")) and not _has_any(run, needed):
@@ -135,6 +144,10 @@ def _features(run: Run) -> list[str]:
         features.append("data")
     if "scenario" in run.dims:
         features.append("scenarios")
+    if infers_drift(run):
+        features.append("fitted drift")
+    if has_regions_apart(run):
+        features.append("regions fitted apart")
     return features
 
 

@@ -13,9 +13,11 @@ from matplotlib.axis import Axis
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from seird_plots.figures import panels
+from seird import ConfigError
+from seird_plots.figures import forest, panels
 from seird_plots.figures.dates import show_dates
 from seird_plots.figures.labels import literal
+from seird_plots.runs import has_regions_apart
 from seird_plots.wording import start_date
 
 MAX_PAIRED = 9
@@ -68,7 +70,39 @@ def _histogram(ax: Axes, draws: np.ndarray, before: np.ndarray | None, color: An
 
 @is_plot_func(use_dag=True)
 def posterior(*, data: Any, hlpr: Any, col_wrap: int = 3) -> None:
-    """Draw a histogram of each variable's posterior, over its prior."""
+    """Draw each variable's posterior over its prior: a histogram, or intervals by region."""
+    if has_regions_apart(hlpr.run):
+        _intervals_by_region(hlpr, col_wrap)
+    else:
+        _histograms(hlpr, col_wrap)
+
+
+def _intervals_by_region(hlpr: Any, col_wrap: int) -> None:
+    draws, before, table = hlpr.run.posterior, hlpr.run.prior, hlpr.run.estimates().dropna()
+    if table.empty:
+        raise SkipPlot("the fit gives no estimates")
+    regions, names = (table[column].unique().tolist() for column in ("region", "parameter"))
+    rows, (color,) = math.ceil(len(names) / (col_wrap + 1)), hlpr.colors([None])
+    columns = math.ceil(len(names) / rows)
+    size = (max(2 * columns + 0.8, 4.5), rows * forest.height_of(len(regions)) + 0.4)
+    axes = panels.make_axes(hlpr, rows, columns, figsize=size, sharey=True).ravel()
+    for ax, name in zip(axes, names, strict=False):
+        own = table[table["parameter"] == name].set_index("region").reindex(regions)
+        hlpr.key["median and 95% interval"] = forest.draw_intervals(ax, own, color)
+        forest.name_rows(ax, regions)
+        ax.set_title(literal(name, 20), loc="left")
+        _tick(hlpr, ax.xaxis, draws[name])
+        if name in before:
+            limits = ax.get_xlim()  # A vague prior would leave the intervals no room.
+            ends = np.nanquantile(before[name], [0.025, 0.975])
+            ax.axvspan(*ends, color=PRIOR_COLOR, alpha=0.2, linewidth=0, zorder=0)
+            ax.set_xlim(limits)
+    for ax in axes[len(names) :]:
+        ax.set_visible(False)
+    hlpr.key["95% of the prior"] = Patch(color=PRIOR_COLOR, alpha=0.2, linewidth=0)
+
+
+def _histograms(hlpr: Any, col_wrap: int) -> None:
     draws, before, (color,) = hlpr.run.posterior, hlpr.run.prior, hlpr.colors([None])
     columns = min(len(draws), 2 if len(draws) == 4 else col_wrap)
     rows = math.ceil(len(draws) / columns)
@@ -86,12 +120,20 @@ def posterior(*, data: Any, hlpr: Any, col_wrap: int = 3) -> None:
 
 
 @is_plot_func(use_dag=True)
-def pairs(*, data: Any, hlpr: Any) -> None:
-    """Draw the posterior's draws for each pair of priors.
+def pairs(*, data: Any, hlpr: Any, region: str | None = None) -> None:
+    """Draw the posterior's draws for each pair of priors. Of regions apart, it shows one `region`.
 
     A narrow, slanted cloud means that the data tell of two values only in combination.
     """
-    draws = hlpr.run.posterior
+    draws, where = hlpr.run.posterior, ""
+    if has_regions_apart(hlpr.run):
+        regions = draws["region"].values.tolist()
+        if (region := regions[0] if region is None else str(region)) not in regions:
+            raise ConfigError(f"`region`: the run has no region `{region}`")
+        draws, where = (
+            draws.sel(region=region),
+            f"In {literal(region)}, one of {len(regions):,} regions",
+        )
     names = [name for name in hlpr.run.priors if draws[name].attrs.get("role") != "weekday"]
     if len(names) < 2:
         raise SkipPlot("it takes two priors")
@@ -118,5 +160,5 @@ def pairs(*, data: Any, hlpr: Any) -> None:
         if column == 0:
             ax.set_ylabel(_label(up), fontsize="small")
             _tick(hlpr, ax.yaxis, draws[up])
-    if len(shown) < len(names):
-        hlpr.headline(f"The first {len(shown)} of {len(names)} priors")
+    fewer = f"The first {len(shown)} of {len(names)} priors" if len(shown) < len(names) else ""
+    hlpr.headline(where, fewer)

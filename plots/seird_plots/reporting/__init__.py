@@ -5,16 +5,19 @@ import os
 import re
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import seird
 from seird import ConfigError, RunError
+from seird_plots.runs import is_backtest
 from seird_plots.sources import Source, on_disk, path_of
 
 if TYPE_CHECKING:
     import jinja2
 
     from seird import Run
+    from seird.analysis.backtest import Backtest
+    from seird_plots.reporting.pictures import Embedded
 
 MAX_BYTES = 10_000_000
 # The folder of the config, in a notice. It is left out, as a report is handed on.
@@ -32,15 +35,20 @@ def report(run_folder: Source, out: str | os.PathLike[str] | None = None) -> Pat
     with on_disk(run_folder) as source:
         run = seird.load(source)
         target = _choose_target(home or Path(), out)
+        if not isinstance(title := run.config.get("title"), str):
+            title = home.resolve().name if home else "A simulated epidemic"
         _write(
-            target, _render(run, source, home.resolve().name if home else "A simulated epidemic")
+            target,
+            _render_backtest(run, source, title)
+            if is_backtest(run)
+            else _render(run, source, title),
         )
     return target
 
 
 @functools.cache
-def page_template() -> "jinja2.Template":
-    """The page's Jinja template, compiled with all its parts."""
+def page_template(name: str = "page.html") -> "jinja2.Template":
+    """A page's Jinja template, compiled with all its parts."""
     import jinja2
 
     environment = jinja2.Environment(
@@ -50,11 +58,11 @@ def page_template() -> "jinja2.Template":
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    parts = {name: environment.get_template(name) for name in environment.list_templates(["html"])}
-    return parts["page.html"]
+    parts = {each: environment.get_template(each) for each in environment.list_templates(["html"])}
+    return parts[name]
 
 
-def _render(run: "Run", source: Path, untitled: str) -> bytes:
+def _render(run: "Run", source: Path, title: str) -> bytes:
     from seird_plots.reporting import (
         finding,
         interventions,
@@ -72,8 +80,7 @@ def _render(run: "Run", source: Path, untitled: str) -> bytes:
     found = finding.find(results) if holds else None
     comparison = tables.comparison(results) if holds else None
     indicators = pictures.choose_charts(results, found.indicator if found else "")
-    title = run.config.get("title")
-    notices = [_FOLDER.sub("", notice) for notice in run.notices]
+    notices = _notices(run)
     on_scenarios = [
         notice
         for notice in notices
@@ -81,7 +88,7 @@ def _render(run: "Run", source: Path, untitled: str) -> bytes:
     ]
     facts = {
         "run": run,
-        "title": title if isinstance(title, str) else untitled,
+        "title": title,
         "finding": found,
         "indicators": indicators,
         "charts": pictures.draw_charts(results, source, indicators) if holds else [],
@@ -100,12 +107,45 @@ def _render(run: "Run", source: Path, untitled: str) -> bytes:
         "definitions": list(run.attrs.get("outcome_definitions", ())),
         "provenance": provenance.describe(run, source),
     }
+    further, unusable = pictures.collect(results, source) if holds else ([], [])
+    return _fill(page_template(), facts, further, unusable)
+
+
+def _render_backtest(run: "Backtest", source: Path, title: str) -> bytes:
+    from seird_plots.reporting import backtest, pictures, provenance
+
+    studied = backtest.describe(run)
+    facts = {
+        "run": run,
+        "title": title,
+        "account": backtest.account(run),
+        "study": studied,
+        "study_charts": pictures.draw_study(source, studied.plots),
+        "general_notices": _notices(run),
+        "featured": {},
+        "definitions": [],
+        "provenance": provenance.describe(run, source),
+    }
+    return _fill(page_template("backtest.html"), facts, *pictures.collect_of_backtest(source))
+
+
+def _notices(run: "Run") -> list[str]:
+    return [_FOLDER.sub("", notice) for notice in run.notices]
+
+
+def _fill(
+    template: "jinja2.Template",
+    facts: dict[str, Any],
+    further: list["Embedded"],
+    unusable: list[str],
+) -> bytes:
+    """The page with its facts, and with as many `further` pictures as there is room for."""
+    from seird_plots.reporting import pictures
 
     def render(shown: Sequence[pictures.Embedded], left_out: Sequence[str]) -> bytes:
-        page = page_template().render(facts, pictures=shown, left_out=left_out)
+        page = template.render(facts, pictures=shown, left_out=left_out)
         return page.encode("utf-8", errors="replace")  # A file name need not be valid text.
 
-    further, unusable = pictures.collect(results, source) if holds else ([], [])
     shown, too_large = pictures.fit(further, MAX_BYTES - len(render([], unusable)))
     return render(shown, unusable + too_large)
 

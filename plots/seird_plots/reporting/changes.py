@@ -71,14 +71,39 @@ def _shape(what: Term, curve: dict[str, Any], words: Glossary) -> str:
     """The clause for one curve, without its subject. Empty if it is a block of parameters."""
     if isinstance(curve.get("season"), int | float):
         period = curve.get("period", 365.25)
-        cycle = "with the seasons" if 364 < period < 367 else f"every {words.span(period)}"
+        cycle = "with the seasons" if _is_a_year(period) else f"every {words.span(period)}"
         swing = f"{short(100.0 * curve['season'])}%"
         return f"rises and falls by {swing} {cycle}, with a high {words.on(curve['peak'])}"
+    if _is_drift(curve):
+        return _drift(curve, words)
     if isinstance(curve.get("file"), str):
         return f"follows the table “{PurePath(curve['file']).name}”"
     if _is_series(curve.get("points")):
-        return _points(curve["points"], curve.get("between") == "linear", words)
+        return _points(
+            curve["points"], curve.get("between") == "linear", curve.get("period"), words
+        )
     return _values(what, curve["values"], words) if _is_series(curve.get("values")) else ""
+
+
+def _is_a_year(period: float) -> bool:
+    return 364 < period < 367
+
+
+def _is_drift(curve: dict[str, Any]) -> bool:
+    return isinstance(curve.get("drift"), int | float)
+
+
+def has_drift(tree: Any) -> bool:
+    """Whether any curve in the block `varying` changes by chance."""
+    if isinstance(tree, dict):
+        return tree["drift"] > 0 if _is_drift(tree) else has_drift([*tree.values()])
+    return isinstance(tree, list) and any(map(has_drift, tree))
+
+
+def _drift(curve: dict[str, Any], words: Glossary) -> str:
+    kick, fades = short(100.0 * curve["drift"]), curve.get("fades")
+    text = f"drifts by chance, by about {kick}% every {words.span(curve['every'])}"
+    return f"{text}, and a change fades over about {words.span(fades)}" if fades else text
 
 
 def _is_series(block: Any) -> bool:
@@ -94,17 +119,22 @@ def _values(what: Term, values: dict[Any, Any], words: Glossary) -> str:
     )
 
 
-def _points(points: dict[Any, float], linear: bool, words: Glossary) -> str:
+def _points(points: dict[Any, float], linear: bool, period: float | None, words: Glossary) -> str:
     steps = sorted((float(time), factor) for time, factor in points.items())
+    again = (
+        f", and so again every {'year' if _is_a_year(period) else words.span(period)}"
+        if period
+        else ""
+    )
     if len(steps) > MAX_TIMES:
         low, high = (short(100.0 * pick(points.values())) for pick in (min, max))
-        return f"varies between {low} and {high}% of its usual value"
+        return f"varies between {low} and {high}% of its usual value{again}"
     parts = [
         f"{factor_in_words(factor)} {words.on(time) if linear else f'from {words.time(time)}'}"
         for time, factor in steps
     ]
-    if steps[0][0] > 0:  # The first factor holds before its time too.
+    if steps[0][0] > 0 and not period:  # The first factor holds before its time too.
         until = f" to {words.time(steps[0][0])}" if linear else ""
         parts[0] = f"{factor_in_words(steps[0][1])} from the start{until}"
-    text = f"is {listed(parts)}"
+    text = f"is {listed(parts)}{again}"
     return f"{text}, and changes steadily in between" if linear else text

@@ -1,6 +1,7 @@
 """The plots of a run, as data to embed in a page."""
 
 import base64
+import io
 import itertools
 import re
 import tempfile
@@ -36,6 +37,7 @@ _LOOK = {
     "panel_size": [2.8, 2.2],
     "style": {"savefig.dpi": 220},
 }
+_STUDY_DPI, _WIDE_INCHES = 150, 8
 _MOST_NAMED = 30  # Of the plots that are left out.
 # More than the markup of a picture takes, and than the list of what is left out.
 _MARKUP_BYTES, _LIST_BYTES = 300, 200_000
@@ -62,6 +64,14 @@ class Embedded:
     @property
     def moves(self) -> bool:
         return self.is_video or self.suffix == ".gif"
+
+    @property
+    def is_wide(self) -> bool:
+        """Whether a study's chart has too many panels side by side to shrink to a phone's width."""
+        from PIL import Image
+
+        with Image.open(io.BytesIO(self.read())) as image:
+            return image.width > _WIDE_INCHES * _STUDY_DPI
 
     @property
     def address(self) -> str:
@@ -99,8 +109,8 @@ def draw_charts(results: Results, source: Path, indicators: list[str]) -> list[E
 
 
 def draw_study(source: Path, names: list[str]) -> list[Embedded]:
-    """Draw the named plots of a fit, of data or of a sensitivity analysis."""
-    config = {name: {"based_on": name, "style": {"savefig.dpi": 150}} for name in names}
+    """Draw the named plots of data, a fit, a back-test or a sensitivity analysis."""
+    config = {name: {"based_on": name, "style": {"savefig.dpi": _STUDY_DPI}} for name in names}
     return _draw(source, config, CAPTIONS.__getitem__) if names else []
 
 
@@ -121,6 +131,12 @@ def collect(results: Results, source: Path) -> tuple[list[Embedded], list[str]]:
     patterns = ["epidemic", *CAPTIONS, *_saying_nothing(results)]  # The charts show the first.
     telling = [each for each in found if not any(fnmatchcase(each.name, p) for p in patterns)]
     return telling + _draw_featured(results, source, found), _shortened(unusable)
+
+
+def collect_of_backtest(source: Path) -> tuple[list[Embedded], list[str]]:
+    """As `collect`, for a back-test. It has further pictures only from a plot config."""
+    found, unusable = _find(source / "plots")
+    return [each for each in found if each.name not in CAPTIONS], _shortened(unusable)
 
 
 def _draw_featured(results: Results, source: Path, found: list[Embedded]) -> list[Embedded]:

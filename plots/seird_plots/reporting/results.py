@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from seird_plots.reporting.changes import has_drift
 from seird_plots.reporting.glossary import Glossary, value_in_words
 from seird_plots.reporting.sweep import dimension_in_words
 from seird_plots.runs import replicate_dim
@@ -74,7 +75,10 @@ class Results:
     def exact(self) -> bool:
         """Whether chance has no part in any run."""
         key = None if self.drawn else self.words.chance
-        return bool(key and all(each.config.get(key) is False for each in self.examples))
+        configs = (each.config for each in self.examples)
+        return bool(
+            key and all(c.get(key) is False and not has_drift(c.get("varying")) for c in configs)
+        )
 
     @functools.cached_property
     def points(self) -> list[Point]:

@@ -1,11 +1,14 @@
 """The report's part on priors: what a fit or a sensitivity analysis found, or what was drawn."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from seird_plots.reporting import outlook
+from seird_plots.reporting.plain_table import Table
 from seird_plots.reporting.results import Results
-from seird_plots.runs import has_data
+from seird_plots.runs import has_data, has_regions_apart
 from seird_plots.wording import between, listed, percent, short
 
 if TYPE_CHECKING:
@@ -14,30 +17,30 @@ if TYPE_CHECKING:
 # The plots that it shows, where the run has them, with a caption for each.
 CAPTIONS = {
     "data": "The data, over what the model would have reported.",
-    "forecast": "The same in each scenario.",
+    "Rt": "Rt is how many people a case infects at that time. Below 1, the epidemic shrinks. "
+    "After the dotted line it is a forecast.",
+    "Rt_by_region": "Where an interval crosses the dashed line, the cases may be rising or falling.",
+    "forecast": "The data, over what the model would have reported in each scenario.",
     "posterior": "Each value as it is known after the data, over what was assumed before.",
     "pairs": "A narrow, slanted cloud: the data tell of two values only in combination.",
     "sensitivity": "The shares, and beside them each outcome against each uncertain value.",
+    "forecasts": "The forecasts, over the counts as they are known now.",
+    "scores": "A 95% interval that holds far fewer than 95% of the counts is too narrow.",
 }
-
-
-class Table(NamedTuple):
-    """A table of texts, with its caption."""
-
-    caption: str
-    columns: list[str]
-    rows: list[list[str]]
 
 
 class Study(NamedTuple):
     """What the report shows of a fit, a sensitivity analysis, priors or data."""
 
-    kind: str  # `fit`, `sensitivity`, or empty.
+    kind: str  # `fit`, `sensitivity`, `backtest`, or empty.
     command: str
     verdict: dict[str, Any] | None
     finding: str
     tables: list[Table]
     plots: list[str]
+    leading_plots: int = 0  # So many of them stand at the top of the page, with the verdict.
+    rt: str = ""  # On the last date of the data.
+    outlook: Sequence[Table] = ()
 
     @property
     def failed(self) -> bool:
@@ -47,6 +50,37 @@ class Study(NamedTuple):
 def _estimates(run: "Run") -> Table:
     rows = run.estimates(text=True).to_numpy().tolist()
     return Table("", ["Value", "Median", "95% interval", ""], rows)
+
+
+def _estimates_by_region(run: "Run") -> Table:
+    texts = run.estimates(text=True)
+    rows = [
+        [str(region), *("\n".join(filter(None, cell)) for cell in own.to_numpy()[:, 2:])]
+        for region, own in texts.groupby("region", sort=False)
+    ]
+    columns = ["Region", *texts["parameter"].unique()]
+    return Table("The estimates: median and 95% interval", columns, rows)
+
+
+def _of_fit(results: Results) -> Study:
+    run = results.run
+    command, verdict = command_of(run), run.verdict()
+    if verdict["status"] == "failed":
+        return Study("fit", command, verdict, "", [], ["data"], leading_plots=1)
+    rt, scenarios = run.latest_rt_in_words(), ["forecast"] if results.labels else []
+    if not has_regions_apart(run):
+        leading, further = ["data", "Rt"] if rt else ["data"], [*scenarios, "posterior", "pairs"]
+        tables = [_estimates(run)]
+    elif rt:
+        leading, further = ["data", "Rt_by_region"], ["Rt", *scenarios, "posterior"]
+        latest = Table.of("Rt on the last date of the data", run.latest_rt(text=True))
+        tables = [latest, _estimates_by_region(run)]
+    else:
+        leading, further, tables = ["data"], [*scenarios, "posterior"], [_estimates_by_region(run)]
+    plots = [*leading, *further]
+    return Study(
+        "fit", command, verdict, "", tables, plots, len(leading), rt, outlook.tables(results)
+    )
 
 
 def _drawn(run: "Run") -> Table:
@@ -83,22 +117,19 @@ def _indices(results: Results) -> tuple[str, list[Table]]:
     return "".join(findings[:1]), tables
 
 
+def command_of(run: "Run", options: str = "") -> str:
+    """The command that makes a run again from its `config.yml`."""
+    kind, effort = run.study or ("run", 1)
+    return f"seird {kind} config.yml{options}" + (f" --effort {effort:g}" if effort != 1 else "")
+
+
 def describe(results: Results) -> Study:
     """The report's part on a run's study. Without one, it has the draws and the data, if any."""
     run = results.run
-    kind, effort = run.study or ("", 1)
-    command = f"seird {kind or 'run'} config.yml"
-    if effort != 1:
-        command += f" --effort {effort:g}"
-    plots = ["data"] if has_data(run) else []
+    kind, command = run.study.kind if run.study else "", command_of(run)
     if kind == "fit":
-        verdict = run.verdict()
-        if verdict["status"] == "failed":
-            return Study(kind, command, verdict, "", [], plots)
-        if results.labels:
-            plots.append("forecast")
-        plots += ["posterior", "pairs"]
-        return Study(kind, command, verdict, "", [_estimates(run)], plots)
+        return _of_fit(results)
+    plots = ["data"] if has_data(run) else []
     finding, tables = _indices(results) if kind else ("", [])
     if finding and has_data(run):
         finding = f"This page rests on the priors alone: the data were not fitted. {finding}"

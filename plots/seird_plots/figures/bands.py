@@ -1,0 +1,46 @@
+"""A median with its 50% and 95% bands, as fits and forecasts are drawn."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.patches import Patch
+
+from seird_plots.figures.curves import first_on_top
+from seird_plots.runs import SEED
+
+COLOR = "#b02818"  # Unlike the shades of interventions.
+LEVELS = (0.025, 0.25, 0.5, 0.75, 0.975)
+_MOST_ROOM = 2  # How many times as high as all else a 95% band may make its panel.
+
+
+def quantiles_of(draws: xr.DataArray) -> np.ndarray:
+    """The quantiles at `LEVELS` over the draws, as (level, time)."""
+    values = draws.transpose(SEED, ...).values
+    return (np.nanquantile if np.isnan(values).any() else np.quantile)(values, LEVELS, axis=0)
+
+
+def draw_bands(
+    ax: Axes, times: Any, quantiles: np.ndarray, color: Any = COLOR, inner: bool = True
+) -> None:
+    """Draw the median and the 95% band of some quantiles at `LEVELS`, and the `inner` 50% band."""
+    lowest, low, median, high, highest = quantiles
+    ax.plot(times, median, color=color, zorder=first_on_top(ax))
+    if (highest > lowest).any():
+        ax.fill_between(times, lowest, highest, color=color, alpha=0.2, linewidth=0)
+        if inner:
+            ax.fill_between(times, low, high, color=color, alpha=0.3, linewidth=0)
+
+
+def band_in_key(color: Any = COLOR) -> Patch:
+    """What stands for the bands in a legend."""
+    return Patch(color=color, alpha=0.3, linewidth=0)
+
+
+def top_of(counts: np.ndarray, quantiles: Sequence[np.ndarray]) -> float:
+    """The height of a panel. It cuts off a 95% band that would dwarf the counts and the medians."""
+    median, highest = (max((each[at].max() for each in quantiles), default=0) for at in (2, -1))
+    rest = max(counts.max(initial=0), median)
+    return float(max(rest, min(highest, _MOST_ROOM * rest) if rest else highest))

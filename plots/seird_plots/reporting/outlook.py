@@ -1,0 +1,68 @@
+"""The rows that a fit expects next, as short tables."""
+
+from typing import TYPE_CHECKING, Any
+
+from seird import ConfigError
+from seird_plots.reporting.plain_table import Table
+from seird_plots.reporting.results import Results
+from seird_plots.runs import NEAR_FUTURE
+from seird_plots.wording import amount, between, date_of
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_FEWEST_ROWS, _MOST_ROWS = 4, 7
+
+
+def tables(results: Results) -> list[Table]:
+    """A table for each series. It has a row for each date, or else for each region."""
+    try:
+        quantiles = results.run.table("quantiles")
+    except ConfigError:  # The fits of earlier releases have none.
+        return []
+    scenario = f" in “{next(iter(results.labels.values()))}”" if results.labels else ""
+    found = []
+    for series, own in quantiles.groupby("series", sort=False):
+        rows = own[own["date"].isin(_telling_dates(own))]
+        caption = f"The forecast of “{series}”{scenario}"
+        found.append((_by_region if rows["region"].any() else _by_date)(caption, rows))
+    return found
+
+
+def _telling_dates(quantiles: "pd.DataFrame") -> list[Any]:
+    """The dates of the near future. Of daily rows they are the first, and the end of each week."""
+    dates = quantiles["date"].drop_duplicates().sort_values()
+    ahead = dates - quantiles["at"].min()
+    steps = ahead.dt.days if ahead.dtype.kind == "m" else ahead
+    near = dates.tolist()[: max((steps <= NEAR_FUTURE).sum(), _FEWEST_ROWS)]
+    return [near[0], *near[_MOST_ROWS - 1 :: _MOST_ROWS]] if near[_MOST_ROWS:] else near
+
+
+def _when(date: Any) -> str:
+    return f"step {date}" if isinstance(date, int) else date_of(0, date)
+
+
+def _range(values: "pd.Series", low: float, high: float) -> str:
+    return between(amount(values[low]), amount(values[high]))
+
+
+def _by_date(caption: str, quantiles: "pd.DataFrame") -> Table:
+    wide = quantiles.pivot(index="date", columns="quantile", values="value")
+    rows = [
+        [_when(date), amount(own[0.5]), _range(own, 0.25, 0.75), _range(own, 0.025, 0.975)]
+        for date, own in wide.iterrows()
+    ]
+    return Table(caption, ["When", "Median", "50% interval", "95% interval"], rows)
+
+
+def _by_region(caption: str, quantiles: "pd.DataFrame") -> Table:
+    wide = quantiles.pivot(index=["region", "date"], columns="quantile", values="value")
+    cells = {
+        key: f"{amount(own[0.5])}\n{_range(own, 0.025, 0.975)}" for key, own in wide.iterrows()
+    }
+    dates = sorted(set(quantiles["date"]))
+    rows = [
+        [region, *(cells.get((region, date), "") for date in dates)]
+        for region in quantiles["region"].unique()
+    ]
+    return Table(f"{caption}: median and 95% interval", ["Region", *map(_when, dates)], rows)
