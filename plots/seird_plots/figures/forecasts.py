@@ -133,7 +133,7 @@ def _draw(ax: Axes, series: _Series, banded: set[int], small: bool) -> None:
         else:
             medians.append(np.column_stack([times, quantiles[LEVELS.index(0.5)]]))
     ax.add_collection(LineCollection(medians, **_OTHERS))
-    dots = DOTS | {"markersize": 2 if small or len(series.counts) > 100 else 3.2}
+    dots: dict[str, Any] = DOTS | {"markersize": 2 if small or len(series.counts) > 100 else 3.2}
     ax.plot(series.counts, label="what came", zorder=3, clip_on=False, **dots)
     if not series.forecasts:
         ax.set_title("no forecast", loc="right", fontsize=8, color="0.4")

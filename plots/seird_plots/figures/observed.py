@@ -16,8 +16,9 @@ from seird_plots.figures.timeline import Hue
 from seird_plots.runs import NEAR_FUTURE, SEED, has_regions_apart, infers_drift, is_fit
 
 DOTS: dict[str, Any] = {"marker": "o", "linestyle": "", "markersize": 3.2, "color": "black"}
-_RINGS = DOTS | {"markerfacecolor": "white", "markeredgewidth": 0.9}
-_TRIANGLES = DOTS | {"marker": "^", "markersize": 4, "color": "0.35"}
+_GREY: dict[str, Any] = DOTS | {"color": "0.6"}
+_RINGS: dict[str, Any] = DOTS | {"markerfacecolor": "white", "markeredgewidth": 0.9}
+_TRIANGLES: dict[str, Any] = DOTS | {"marker": "^", "markersize": 4, "color": "0.35"}
 
 
 class _Series(NamedTuple):
@@ -115,9 +116,9 @@ def _draw_counts(hlpr: Any, ax: Axes, series: _Series, x: str, small: bool) -> N
         ("data", ~(early | late | incomplete), DOTS),
         ("held out", late & ~incomplete, _RINGS),
         ("likely incomplete", incomplete, _TRIANGLES),
-        ("left out", early, DOTS | {"color": "0.6"}),
+        ("left out", early, _GREY),
     ):
         if rows.any():
-            own = style | {"markersize": style["markersize"] * (0.7 if small else 1)}
+            own: dict[str, Any] = style | {"markersize": style["markersize"] * (0.7 if small else 1)}
             ax.plot(times[rows], counts[rows], label=label, zorder=3, clip_on=False, **own)
             hlpr.key[label] = Line2D([], [], **style)

@@ -80,6 +80,8 @@ def _render(run: "Run", source: Path, title: str) -> bytes:
     found = finding.find(results) if holds else None
     comparison = tables.comparison(results) if holds else None
     indicators = pictures.choose_charts(results, found.indicator if found else "")
+    if studied.rt:  # The fit has its own chart of Rt.
+        indicators = [name for name in indicators if name != "Rt"]
     notices = _notices(run)
     on_scenarios = [
         notice

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 MAX_SENTENCES = 12  # For each scenario.
 _TOLD_ELSEWHERE = ("interventions", "varying", "checkpoints", "title", "R0_factor", "data")
 _DRAWS_READ = 50
+_DRAWS_GLANCED_AT = 8  # Enough to tell which clauses are uncertain.
 _LEVELS = {
     "people": "{} people are alive",
     "contagious": "{} people are contagious",
@@ -49,15 +50,31 @@ class Description(NamedTuple):
     sentences: list[str]
 
 
+class _Clause(NamedTuple):
+    """One thing that happens. It is uncertain if it differs between draws."""
+
+    text: str
+    is_uncertain: bool = False
+
+
 def describe(results: Results) -> list[Description]:
     """First what happens in every scenario, then what each has of its own."""
-    by_scenario: dict[Any, list[list[str]]] = {name: [] for name in results.labels}
+    by_scenario: dict[Any, list[list[_Clause]]] = {name: [] for name in results.labels}
     for each in results.examples:
         name = getattr(each, "coords", {}).get("scenario")
         given = (results.run.config.get("scenarios") or {}).get(name) or {}
-        by_scenario.setdefault(name, []).append(_clauses_of(each, given, results))
+        variants = by_scenario.setdefault(name, [])
+        if results.apart and variants:  # The first region stands for what each has estimated.
+            clauses = _clauses_of(each, given, results, _DRAWS_GLANCED_AT)
+            certain = [clause for clause in clauses if not clause.is_uncertain]
+            variants.append(certain + [clause for clause in variants[0] if clause.is_uncertain])
+        else:
+            variants.append(_clauses_of(each, given, results))
     told = {
-        name: [*_joined(variants), *reach_in_words(results, name)]
+        name: [
+            *_joined(variants, "regions" if results.apart else "runs"),
+            *reach_in_words(results, name),
+        ]
         for name, variants in by_scenario.items()
         if variants
     }
@@ -88,33 +105,38 @@ def _at_medians(configs: list[Any]) -> Any:
     return float(f"{middle:.2g}") if isinstance(middle, float) else middle
 
 
-def _clauses_of(universe: Any, scenario: dict[str, Any], results: Results) -> list[str]:
+def _clauses_of(
+    universe: Any, scenario: dict[str, Any], results: Results, most_draws: int = _DRAWS_READ
+) -> list[_Clause]:
     """The clauses for one universe. What differs between draws is told by its median."""
     if not results.drawn:
-        return list(_sentences(universe, universe.config, scenario, results.words))
+        return list(map(_Clause, _sentences(universe, universe.config, scenario, results.words)))
     point = universe.coords | {results.replicate_dim: None}
     draws = [
         each
         for each in results.run.universes
         if each.coords | {results.replicate_dim: None} == point
     ]
-    configs = [each.config for each in draws[:: -(-len(draws) // _DRAWS_READ)]]
+    configs = [each.config for each in draws[:: -(-len(draws) // most_draws)]]
     usual, *each = (
         list(_sentences(universe, config, scenario, results.words))
         for config in (_at_medians(configs), *configs)
     )
+    where = f" in “{universe.coords['region']}”" if results.apart else ""
     return [
-        text if all(text in own for own in each) else f"{text} (uncertain: at the median)"
+        _Clause(text)
+        if all(text in own for own in each)
+        else _Clause(f"{text} (uncertain: at the median{where})", is_uncertain=True)
         for text in usual
     ]
 
 
-def _joined(variants: list[list[str]]) -> list[str]:
+def _joined(variants: list[list[_Clause]], noun: str) -> list[str]:
     """The clauses of a scenario's universes as sentences. With a sweep, some hold in some only."""
-    sets = [set(variant) for variant in variants]
+    sets = [{text for text, _ in variant} for variant in variants]
     return [
-        capital(text if all(text in each for each in sets) else f"in some runs, {text}") + "."
-        for text in dict.fromkeys(text for variant in variants for text in variant)
+        capital(text if all(text in each for each in sets) else f"in some {noun}, {text}") + "."
+        for text in dict.fromkeys(text for variant in variants for text, _ in variant)
     ]
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from seird_plots.reporting.changes import has_drift
 from seird_plots.reporting.glossary import Glossary, value_in_words
 from seird_plots.reporting.sweep import dimension_in_words
-from seird_plots.runs import replicate_dim
+from seird_plots.runs import has_regions_apart, replicate_dim
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -49,6 +49,7 @@ class Results:
     def __init__(self, run: "Run") -> None:
         self.run, self.words = run, Glossary(run)
         self.replicate_dim, self.drawn = replicate_dim(run), bool(run.priors)
+        self.apart = has_regions_apart(run)
         self.outcomes = sorted(run.outcomes.values(), key=lambda outcome: outcome.rank)
         self.labels = run.scenario_labels
         self._terms = {

@@ -42,6 +42,10 @@ def _who(results: Results, facts: list[dict[str, Any]]) -> str:
         people = f"about {people}"
     places = {each["place"] for each in facts}
     place = places.pop() if len(places) == 1 else None
+    if results.apart:
+        place = (
+            f"in each of {counted(len(results.run.dims['region']), 'region')}, fitted by itself,"
+        )
     who = ("1 person" if people == "1" else f"{people} people") if people else "a population"
     return f"The simulation follows {who}{f' {place}' if place else ''}"
 
@@ -71,11 +75,15 @@ def _how_often(results: Results) -> str:
     planned, finished = math.prod(map(len, dims.values())), len(results.run.universes)
     varied = [counted(len(results.labels), "scenario")] if results.labels else []
     varied += [
-        f"{counted(len(dims[dim]), 'value')} of {name}" for dim, name in results.swept.items()
+        f"{counted(len(dims[dim]), 'value')} of {name}"
+        for dim, name in results.swept.items()
+        if not results.apart
     ]
     seeds = len(dims.get(results.replicate_dim, [0]))
     times = {1: "once", 2: "twice"}.get(seeds, f"{seeds:,} times")
     repeats = f"{times}, with other random numbers each time" if seeds > 1 else times
+    if results.apart:
+        times += " in each region"
     if results.drawn:
         source = (
             "the fit" if results.run.study and results.run.study.kind == "fit" else "the priors"

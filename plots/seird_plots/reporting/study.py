@@ -17,9 +17,9 @@ if TYPE_CHECKING:
 # The plots that it shows, where the run has them, with a caption for each.
 CAPTIONS = {
     "data": "The data, over what the model would have reported.",
-    "Rt": "Rt is how many people a case infects at that time. Below 1, the epidemic shrinks. "
-    "After the dotted line it is a forecast.",
-    "Rt_by_region": "Where an interval crosses the dashed line, the cases may be rising or falling.",
+    "Rt": "Rt is how many people a case infects at that time. Below 1, the epidemic "
+    "shrinks. After the dotted line it is a forecast.",
+    "Rt_by_region": "Where an interval crosses the dashed line, the cases may rise or fall.",
     "forecast": "The data, over what the model would have reported in each scenario.",
     "posterior": "Each value as it is known after the data, over what was assumed before.",
     "pairs": "A narrow, slanted cloud: the data tell of two values only in combination.",
