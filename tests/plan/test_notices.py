@@ -1,10 +1,18 @@
 """Configs that would get a confident answer to another question than the one they ask."""
 
+import math
+import shutil
+
 import pytest
 
 import seird
 from seird.cli.entry import status_of
+from seird.config.emitter import to_yaml
 from seird.config.shipped import default_files, example_files
+from seird.plan.plan import Plan
+from seird.plan.record import recorded_config
+from seird.plan.request import read_request
+from tests.inference.hub import write_hub
 from tests.support import SMALL, TOY, notices_of, sweep
 
 NETWORK = SMALL["ExtSEIRS"]
@@ -21,8 +29,15 @@ def declared(*transitions, **keys):
 
 
 @pytest.mark.parametrize("name", SHIPPED)
-def test_the_defaults_and_the_examples_give_none(name):
-    assert notices_of(SHIPPED[name]) == []
+def test_the_defaults_and_the_examples_give_none_nor_do_their_stored_configs(name, tmp_path):
+    write_hub(tmp_path)
+    plan = Plan(read_request(shutil.copy(SHIPPED[name], tmp_path)), math.inf)
+    assert plan.notices == []
+    stored = recorded_config(plan, {file: str(file) for file in plan.files})
+    if "num_draws" in stored:
+        stored["num_draws"] = 20
+    (tmp_path / "config.yml").write_text(to_yaml(stored), encoding="utf-8")
+    assert notices_of(tmp_path / "config.yml") == []
 
 
 @pytest.mark.parametrize(
