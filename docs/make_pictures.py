@@ -8,6 +8,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
 from dantro.plot import is_plot_func
 from PIL import Image
 
@@ -69,6 +70,33 @@ THREE_REGIONS = {
             "scale": {"transmissibility": 0.5},
         }
     },
+}
+
+GROWTH = {"North": 0.04, "East": 0.015, "Centre": 0, "South": -0.01, "West": -0.03}
+
+
+def fit_regions(config, out):
+    """Fit a config to made-up counts, which in each region grow at a rate of its own."""
+    rng, table = np.random.default_rng(0), out.with_suffix(".csv")
+    rows = [
+        f"{np.datetime64('2024-01-01') + day},{region},{rng.poisson(40 * np.exp(rate * day))}\n"
+        for region, rate in GROWTH.items()
+        for day in range(42)
+    ]
+    table.write_text("date,region,cases\n" + "".join(rows), encoding="utf-8")
+    cases = {"file": str(table), "column": "cases", "region": "region"}
+    data = {"cases": cases | {"matches": {"indicator": "new_infections"}}}
+    return seird.fit(config | {"data": data}, out=out)
+
+
+FIVE_REGIONS = {
+    "model": "Compartments",
+    "stochastic": False,
+    "regions": dict.fromkeys(GROWTH, 500_000),
+    "window": {"back": 42, "ahead": 14},
+    "initial": {"I": {"!prior": {"distribution": "loguniform", "low": 10, "high": 1000}}},
+    "R0": {"!prior": [0.6, 1.6]},
+    "varying": {"transmissibility": {"drift": 0.08}},
 }
 
 SECTIONS = [
@@ -249,6 +277,40 @@ SECTIONS = [
             "pairs": "Each two priors together.",
         },
         seird.fit,
+        colors=24,
+    ),
+    Section(
+        "A fit with a drift",
+        "drift",
+        "The example `forecast_daily`.",
+        EXAMPLES / "forecast_daily.yml",
+        {"Rt": "Rt by date. After the dotted line it is a forecast."},
+        seird.fit,
+        colors=16,
+    ),
+    Section(
+        "Regions that are fitted apart",
+        "apart",
+        "Made-up counts in five regions.",
+        FIVE_REGIONS,
+        {"Rt_by_region": "Each region's Rt on the last date of the data."},
+        fit_regions,
+        colors=16,
+    ),
+    Section(
+        "A back-test",
+        "backtest",
+        "The example `forecast_daily`, on five dates and for 14 days ahead.",
+        EXAMPLES / "forecast_daily.yml",
+        {
+            "forecasts": "The forecasts, over the counts that came.",
+            "scores": "Their scores over the baseline's, and how often their intervals held.",
+        },
+        functools.partial(
+            seird.backtest,
+            at=["2020-10-11", "2020-10-18", "2020-10-25", "2020-11-01", "2020-11-08"],
+            ahead=14,
+        ),
         colors=24,
     ),
     Section(

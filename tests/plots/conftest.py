@@ -28,6 +28,12 @@ def no_charts(monkeypatch):
     monkeypatch.setattr("seird_plots.reporting.pictures.draw_charts", lambda *_: [])
 
 
+@pytest.fixture
+def no_pictures(no_charts, monkeypatch):
+    """Spares it the plots of its study too."""
+    monkeypatch.setattr("seird_plots.reporting.pictures.draw_study", lambda *_: [])
+
+
 @pytest.fixture(scope="session")
 def simulate(tmp_path_factory):
     """`simulate(**config)` runs a small grid into a new folder."""

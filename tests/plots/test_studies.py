@@ -25,11 +25,6 @@ def fit(tmp_path_factory):
     return quietly(seird.fit, CONFIG, tmp_path_factory.mktemp("fit") / "run", effort=0.25)
 
 
-@pytest.fixture
-def no_pictures(no_charts, monkeypatch):
-    monkeypatch.setattr("seird_plots.reporting.pictures.draw_study", lambda *_: [])
-
-
 def test_the_data_lie_over_the_bands_of_the_forecast(fit, draw):
     (ax,) = draw(fit.path, "data").panels
     assert curves(ax)["data"][1].tolist() == IN_BED[:12]

@@ -119,6 +119,8 @@ def _draw_counts(hlpr: Any, ax: Axes, series: _Series, x: str, small: bool) -> N
         ("left out", early, _GREY),
     ):
         if rows.any():
-            own: dict[str, Any] = style | {"markersize": style["markersize"] * (0.7 if small else 1)}
+            own: dict[str, Any] = style | {
+                "markersize": style["markersize"] * (0.7 if small else 1)
+            }
             ax.plot(times[rows], counts[rows], label=label, zorder=3, clip_on=False, **own)
             hlpr.key[label] = Line2D([], [], **style)

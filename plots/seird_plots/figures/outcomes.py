@@ -122,7 +122,8 @@ def _response(ax: Axes, part: xr.DataArray, dim: Hashable, name: str, band: floa
 
 def _heat_map(ax: Axes, means: xr.DataArray, name: str, scale: Normalize, cmap: Any) -> None:
     """Every value gets a cell of the same size, so that names and uneven steps work alike."""
-    means = means.sortby([dim for dim in means.dims if _is_numeric(means, dim)] or means.dims[:0])
+    if numeric := [dim for dim in means.dims if _is_numeric(means, dim)]:
+        means = means.sortby(numeric)
     up, across = means.dims
     image = ax.imshow(
         means.values, origin="lower", aspect="auto", interpolation="nearest", norm=scale, cmap=cmap

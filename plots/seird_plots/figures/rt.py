@@ -39,8 +39,8 @@ def rt_by_date(
 ) -> None:
     """Draw Rt in the first scenario, from the first fitted row into the near future."""
     rt = data["indicators"].sel(indicator="Rt")
-    scenario = ["scenario"] if "scenario" in rt.dims else []
-    rt = rt.isel(dict.fromkeys(scenario, 0)).compute()
+    rt = rt.isel(scenario=0, missing_dims="ignore").compute()
+    name = f"Rt in “{rt['scenario'].item()}”" if "scenario" in rt.coords else "Rt"
     estimates = [
         _Estimate(region, own, np.min(rows.attrs["fitted_from"]), np.max(rows.attrs["fitted_to"]))
         for region, rows, own in hlpr.run.by_region(rt)
@@ -48,7 +48,7 @@ def rt_by_date(
     shown, fewer = multiples.choose(estimates, regions)
     start = min(each.first for each in shown)
     end = min(max(each.last for each in shown) + NEAR_FUTURE, rt[x].values[-1])
-    titles, common = multiples.name_panels([("Rt", each.region) for each in shown])
+    titles, common = multiples.name_panels([(name, each.region) for each in shown])
     axes, ends = multiples.make_axes(hlpr, titles, sharey=True), [0.9, 1.1]
     for ax, each in zip(axes, shown, strict=True):
         draws = hlpr.shown[ax] = each.draws.sel({x: slice(start, end)}).dropna(x, how="all")
@@ -64,7 +64,7 @@ def rt_by_date(
     hlpr.key["50% and 95% intervals"] = band_in_key()
     hlpr.key[f"last of the data: {_last_dates(hlpr, shown)}"] = Line2D([], [], **_LAST)
     panels.label_outer(hlpr, "Time", "")
-    hlpr.headline(common, panels.caption(hlpr, rt, scenario), fewer)
+    hlpr.headline(common, fewer)
 
 
 def _last_dates(hlpr: Any, estimates: list[_Estimate]) -> str:

@@ -70,6 +70,11 @@ def test_each_measure_is_put_in_words(measure, sentence):
             ["varies between 50 and 100% of its usual value"],
         ),
         (
+            {"points": {"5": 0.8, "9": 1}, "period": 365.25},
+            ["is 20% lower from step 5 and as usual from step 9, and so again every year"],
+        ),
+        ({"drift": 0.1, "every": 5}, ["drifts by chance, by about 10% every 5 steps"]),
+        (
             [{"values": {"20": 0.01, "3": 0}}, {"file": "inputs/mobility.csv"}],
             ["is 0% from step 3 and 1% from step 20", "follows the table “mobility.csv”"],
         ),
