@@ -95,7 +95,7 @@ FIVE_REGIONS = {
     "regions": dict.fromkeys(GROWTH, 500_000),
     "window": {"back": 42, "ahead": 14},
     "initial": {"I": {"!prior": {"distribution": "loguniform", "low": 10, "high": 1000}}},
-    "R0": {"!prior": [0.6, 1.6]},
+    "R0": {"!prior": [0.5, 2.5]},
     "varying": {"transmissibility": {"drift": 0.08}},
 }
 

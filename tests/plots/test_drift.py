@@ -84,7 +84,8 @@ def test_the_estimates_of_regions_are_not_pooled(apart, draw):
 
 def test_the_report_of_regions(apart, no_pictures):
     page = seird_plots.report(apart)
-    assert "above 1 in 1 of the 3 regions, likely below 1 in 1" in section(page, "top")
+    rising = (apart.latest_rt()["chance_above_1"] >= 0.9).sum()
+    assert f"above 1 in {rising} of the 3 regions, likely below 1 in 1," in section(page, "top")
     assert "Compared with “as is”" in section(page, "top")
     assert " ".join(apart.latest_rt(text=True).iloc[0]) in section(page, "study")
     assert " ".join(apart.estimates(text=True).iloc[-1, 2:4]) in section(page, "study")

@@ -39,6 +39,12 @@ class _Series(NamedTuple):
         title = f"{title}, per {self.per:,.12g} people" if self.per else title
         return f"{title}, over the past {self.period}" if self.period else title
 
+    def at_its_rows(self, x: str) -> xr.DataArray:
+        """The reports at the spacing of the counts. The noise between would fill a small panel."""
+        times = self.counts[x].values
+        spacing = np.diff(times).min() if times[1:].size else 1
+        return self.reports.isel({x: (self.reports[x].values - self.fitted_to) % spacing == 0})
+
 
 def _each_series(region: str, observed: xr.DataArray, predicted: xr.DataArray) -> Iterator[_Series]:
     attrs, count = observed.attrs, observed.sizes["series"]
@@ -82,17 +88,20 @@ def data_and_model(
     parts = run.by_region(predicted) if apart else [("", observed, predicted)]
     shown, fewer = multiples.choose([s for part in parts for s in _each_series(*part)], regions)
     titles, common = multiples.name_panels([(each.title, each.region) for each in shown])
+    small = len(shown) > multiples.MOST_STACKED
     start, end = predicted[x].values[[0, -1]]
     if drifts and not several:
-        end = min(end, max(each.counts[x].values[-1] for each in shown) + NEAR_FUTURE)
+        newest = max(each.counts[x].values.max(initial=each.fitted_to) for each in shown)
+        end = min(end, newest + NEAR_FUTURE)
     for ax, each in zip(multiples.make_axes(hlpr, titles), shown, strict=True):
-        part = hlpr.shown[ax] = each.reports.sel({x: slice(None, end)})
+        reports = each.at_its_rows(x) if small else each.reports
+        part = hlpr.shown[ax] = reports.sel({x: slice(None, end)})
         scenarios = part.transpose("scenario", ...) if several else [part]
         known = [own.dropna(x, how="all") for own in scenarios]
         bands = [quantiles_of(own) for own in known]
         for own, quantiles, color in zip(known, bands, colors, strict=True):
             draw_bands(ax, own[x].values, quantiles, color, inner=not several)
-        _draw_counts(hlpr, ax, each, x, small=len(shown) > multiples.MOST_STACKED)
+        _draw_counts(hlpr, ax, each, x, small)
         ax.set_xlim(start, end)
         top = top_of(each.counts.values, bands) if drifts else ax.dataLim.y1
         multiples.scale_counts(ax, top * (1.08 + 0.03 * len(colors)), whole=not each.per)
