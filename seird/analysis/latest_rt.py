@@ -17,7 +17,7 @@ _COLUMNS = (
     *("region", "date", "median", "low", "high", "chance_above_1"),
     *("growth", "growth_low", "growth_high"),
 )
-_LIKELY = 0.9
+_LIKELY, _UNLIKELY = 0.9, 0.1
 _LONGEST = 365  # Steps. A longer time of doubling is no change to speak of.
 
 
@@ -112,9 +112,9 @@ def in_words(table: pd.DataFrame) -> str:
         if dates[1:].size
         else f"{dates[0]}, the last of the data"
     )
-    above, below = (chances >= _LIKELY).sum(), (1 - chances >= _LIKELY).sum()
+    likely = (chances >= _LIKELY).sum(), (chances <= _UNLIKELY).sum()
+    above, below, unclear = (count or "none" for count in (*likely, len(table) - sum(likely)))
     return (
-        f"On {when}, Rt is likely above 1 in {above:,} of the {len(table):,} regions, likely "
-        f"below 1 in {below:,}, and unclear in {len(table) - above - below:,}. Likely is a chance "
-        f"of {_LIKELY:.0%} or more."
+        f"On {when}, Rt is likely above 1 in {above} of the {len(table)} regions, likely below 1 "
+        f"in {below}, and unclear in {unclear}. Likely is a chance of {_LIKELY:.0%} or more."
     )

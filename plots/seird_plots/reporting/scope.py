@@ -43,9 +43,8 @@ def _who(results: Results, facts: list[dict[str, Any]]) -> str:
     places = {each["place"] for each in facts}
     place = places.pop() if len(places) == 1 else None
     if results.apart:
-        place = (
-            f"in each of {counted(len(results.run.dims['region']), 'region')}, fitted by itself,"
-        )
+        regions = counted(len(results.run.dims["region"]), "region")
+        place = f"in each of {regions}, which are fitted apart,"
     who = ("1 person" if people == "1" else f"{people} people") if people else "a population"
     return f"The simulation follows {who}{f' {place}' if place else ''}"
 
