@@ -17,7 +17,7 @@ from seird.errors import ConfigError, ParameterError, notice
 from seird.inference.backtest_arguments import WEEK, Arguments
 from seird.inference.forecasting import as_csv, as_table, next_rows
 from seird.inference.places import EFFORT_OF_MANY, Estimate, Wishes, fit_each
-from seird.inference.scoring import Truth, score
+from seird.inference.scoring import Truth, count_incomplete, score
 from seird.inference.study import make_plan, study_of
 from seird.models.registry import ModelReference
 from seird.plan.fingerprint import fingerprint
@@ -236,11 +236,8 @@ def _remarks(request: Request) -> Iterator[str]:
     if len(scenarios := list(request.given.get("scenarios", ()))) > 1:
         yield f"A back-test forecasts the first scenario alone, `{scenarios[0]}`"
     for name, series in request.given["data"].items():
-        if (
-            isinstance(series, dict)
-            and series.get("complete") is not None
-            and not series.get("as_of")
-        ):
+        is_revised = isinstance(series, dict) and count_incomplete(series.get("complete") or 1)
+        if is_revised and not series.get("as_of"):
             yield (
                 f"The newest rows of `{name}` are incomplete, but without `as_of` a back-test sees "
                 "each row as it is today. So its forecasts are better than they would have been"

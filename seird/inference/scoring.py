@@ -27,7 +27,7 @@ def _first_day(settings: UniverseSpec) -> int:
     return read_date(settings.run.start_date).toordinal() if settings.run.start_date else 0
 
 
-def _count_incomplete(shares: Any) -> int:
+def count_incomplete(shares: Any) -> int:
     """How many of the newest rows are not final, by a series' `complete` as it was written."""
     listed = enumerate(shares if isinstance(shares, list) else [shares], 1)
     return max(
@@ -50,7 +50,7 @@ class Truth(NamedTuple):
         run = whole.run.model_copy(update={"data": data})
         for each in match_data(dataclasses.replace(whole, run=run)).values():
             shares, observed = given[each.name].get("complete"), each.observed
-            incomplete = each.num_incomplete if shares is None else _count_incomplete(shares)
+            incomplete = each.num_incomplete if shares is None else count_incomplete(shares)
             is_final = np.arange(len(observed.times)) < len(observed.times) - incomplete
             rows = is_final & (observed.spans == observed.usual_spans)
             days = observed.times[rows] + _first_day(whole)

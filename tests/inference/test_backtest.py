@@ -162,6 +162,7 @@ def growing(**keys):
 def test_incomplete_rows_are_not_scored(complete, scored):
     run = quietly(seird.backtest, growing(complete=complete), at=17, ahead=3)
     assert run.table("scores")["date"].tolist() == scored
+    assert any("without `as_of`" in text for text in run.notices) == (len(scored) < 3)
 
 
 def test_a_model_without_drift_or_dates_is_back_tested_past_its_own_end():
