@@ -29,7 +29,6 @@ def read_forecast_table(content: bytes) -> pd.DataFrame:
             io.BytesIO(content),
             dtype=dict.fromkeys(_TEXTS, str),
             keep_default_na=False,
-            float_precision="round_trip",
         )
     except ValueError:
         raise ConfigError("a table of forecasts is damaged. Copy it again, or fit again") from None

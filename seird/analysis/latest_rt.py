@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 _LEVELS = (0.5, 0.025, 0.975)
 _COLUMNS = (
-    *("region", "date", "median", "low", "high", "chance_above_1"),
+    *("region", "date", "median", "low", "high", "chance_above_1", "draws"),
     *("growth", "growth_low", "growth_high"),
 )
 _LIKELY, _UNLIKELY = 0.9, 0.1
@@ -47,15 +47,19 @@ def latest_rt(run: "Run") -> pd.DataFrame:
                 dates_of(start, times)[-1] if start else times[-1],
                 *np.quantile(numbers[known], _LEVELS),
                 np.mean(numbers[known] > 1),
+                known.sum(),
                 *np.quantile((now - before) / (times[1] - times[0]), _LEVELS),
             ]
         )
     return pd.DataFrame(rows, columns=list(_COLUMNS))
 
 
-def _as_chance(chance: float) -> str:
-    """The draws are too few to tell a smaller chance from none."""
-    return "under 2%" if chance < 0.02 else "over 98%" if chance > 0.98 else f"{chance:.0%}"
+def _as_chance(chance: float, draws: int) -> str:
+    """By the rule of three, so many draws may all miss what has a chance of 3 over their number."""
+    least = min(max(math.ceil(300 / draws), 2), 50)
+    if 100 * min(chance, 1 - chance) >= least / 3:
+        return f"{chance:.0%}"
+    return f"under {least}%" if chance < 0.5 else f"over {100 - least}%"
 
 
 def _steps(growth: float) -> str:
@@ -80,10 +84,10 @@ def as_text(table: pd.DataFrame) -> pd.DataFrame:
             f"{date:%Y-%m-%d}" if is_dated else f"step {date}",
             f"{median:.2f}",
             f"{low:.2f} to {high:.2f}",
-            _as_chance(chance),
+            _as_chance(chance, draws),
             _pace("days" if is_dated else "steps", *growth),
         ]
-        for region, date, median, low, high, chance, *growth in table.itertuples(index=False)
+        for region, date, median, low, high, chance, draws, *growth in table.itertuples(index=False)
     ]
     return pd.DataFrame(
         rows, columns=["region", "date", "Rt", "95% interval", "chance above 1", "cases"]

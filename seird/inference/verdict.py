@@ -42,7 +42,8 @@ def judge_sampler(method: Method, sample: Sample, simulations: int) -> Iterator[
             state = (
                 "it was still on its way from the priors to the data"
                 if sample.power < 1
-                else f"its draws were worth only {sample.size:,.0f} independent ones"
+                else f"its draws were worth only {sample.size:,.0f} independent ones, and it takes "
+                f"{method.fewest}"
             )
             yield Finding(
                 f"The sampler did not converge: {spent} {state}. {_MORE_EFFORT}.",
