@@ -9,6 +9,7 @@ import pytest
 import scoringrules
 
 import seird
+from seird.analysis.latest_rt import as_text
 from seird.cli.entry import status_of
 from seird.config.shipped import example_files
 from seird.inference.latent import Normal
@@ -199,8 +200,8 @@ def test_each_place_has_its_own_data_values_and_rt(places):
     rt = places.latest_rt()
     assert rt["region"].tolist() == ["01", "NA"] and (rt["date"] == WEEKS[-1]).all()
     assert (rt["median"] < 1).all() and (rt["growth"] < 0).all()
-    sure = rt["chance_above_1"] == 0  # Twenty draws cannot say more.
-    assert set(places.latest_rt(text=True)["chance above 1"][sure]) == {"under 15%"}
+    sure = as_text(rt.assign(chance_above_1=[0, 1]))  # Twenty draws cannot say more.
+    assert sure["chance above 1"].tolist() == ["under 15%", "over 85%"]
 
 
 def test_a_fit_of_places_resumes(places, tmp_path, capsys):
