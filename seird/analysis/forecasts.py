@@ -29,7 +29,6 @@ def read_forecast_table(content: bytes) -> pd.DataFrame:
             io.BytesIO(content),
             dtype=dict.fromkeys(_TEXTS, str),
             keep_default_na=False,
-            float_precision="round_trip",
         )
     except ValueError:
         raise ConfigError("a table of forecasts is damaged. Copy it again, or fit again") from None
@@ -72,6 +71,8 @@ def _as_ratio(ratio: float) -> str:
 def say_scores(run: "Run") -> list[str]:
     """For each series of a back-test, how far its forecasts can be trusted."""
     scores = run.table("scores")
+    if scores.empty and run.table("quantiles").empty:
+        return ["There is no forecast to score, as every fit failed."]
     if scores.empty:
         return ["No forecast could be scored, as the data have no complete row after its date."]
     sentences = []
