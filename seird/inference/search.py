@@ -2,18 +2,20 @@
 
 A candidate is a position along each choice. All are judged in the same runs, that is, with common
 random numbers. Differential evolution (Storn and Price 1997) explores on the means of a few runs.
-A pattern search then goes on from there, with races by successive halving (Karnin et al. 2013).
+Response surfaces then propose candidates near the best, and these race by successive halving
+(Karnin et al. 2013), in ever more runs.
 """
 
 import itertools
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from scipy import optimize, stats
 
 from seird.config.goal import Bound
+from seird.inference.response_surface import fit_surface
 
 Candidate = tuple[int, ...]
 # For pairs of a candidate and a run: the objective, and then the outcome of each bound.
@@ -23,12 +25,17 @@ _MOST_TO_EXPLORE = 8  # Runs for each candidate, at an effort of 1.
 _TIMES_AS_MANY = 16  # At the end of a race.
 _PILOTS, _PILOT_RUNS = 12, 4
 _MEMBERS_PER_CHOICE = 8
-_GENERATIONS, _NOISY_GENERATIONS = 20, 8
-_ROUNDS, _NOISY_ROUNDS = 12, 3
-_FINALISTS = 16
+_GENERATIONS = 6, 4  # As `_scaled` takes them.
+_ROUNDS = 10, 4
+_FINALISTS = 32
 _POINTS_ON_A_LINE = 9
 _STRIDES = (1 / 64, 1 / 32, 1 / 16)  # Of a choice's range.
-_NEGLIGIBLE = 0.001  # Of the objective.
+_REACHES = (1 / 2, 1 / 5, 1 / 15, 1 / 50)  # Likewise, those of the response surfaces.
+_CLOUD = 1000  # Points at which a surface is looked at.
+_SETS_OF_OPTIONS = (4, 4, 4, 3, 3, 3, 2, 2, 2, 1)  # That are refined, round by round.
+_NOTABLE = 0.01  # A gain in the objective after which the whole ranges are tried again.
+_LEEWAY = 1e-5  # For a guess, as the best may spend a budget to the last unit.
+_ROUNDING = 1e-12
 
 
 class Axis(NamedTuple):
@@ -57,6 +64,7 @@ class Search:
         self._axes, self._bounds, self._simulate = axes, bounds, simulate
         self._effort, self._rng = effort, rng
         self._sizes = np.array([axis.size for axis in axes])
+        self._is_ordered = np.array([axis.is_ordered for axis in axes])
         self._known: dict[tuple[Candidate, int], np.ndarray] = {}
         self.fewest_runs = self.most_runs = 1
 
@@ -65,26 +73,33 @@ class Search:
         pairs = list(itertools.product(candidates, runs))
         if new := [pair for pair in dict.fromkeys(pairs) if pair not in self._known]:
             self._known.update(zip(new, self._simulate(new), strict=True))
-        return np.reshape([self._known[pair] for pair in pairs], (len(candidates), len(runs), -1))
+        return np.array([self._known[pair] for pair in pairs]).reshape(
+            len(candidates), len(runs), -1
+        )
+
+    def _scores(self, results: np.ndarray) -> np.ndarray:
+        """By candidate: the objective, and how far it lies beyond each bound, in parts of that."""
+        scores = results.mean(axis=1)
+        for column, bound in enumerate(self._bounds, 1):
+            level = bound.sign * scores[:, column]
+            if bound.share is not None:
+                values = bound.sign * results[..., column]
+                level = np.quantile(values, bound.share, axis=1, method="inverted_cdf")
+            scores[:, column] = (level - bound.sign * bound.limit) / (abs(bound.limit) or 1)
+        return scores
 
     def excess(self, results: np.ndarray) -> np.ndarray:
-        """By how much each candidate breaks the bounds, in parts of each. 0 if it keeps all."""
-        excess = np.zeros(len(results))
-        for column, bound in enumerate(self._bounds, 1):
-            values = bound.sign * results[..., column]
-            level = values.mean(axis=1)
-            if bound.share is not None:
-                level = np.quantile(values, bound.share, axis=1, method="inverted_cdf")
-            excess += np.maximum(level - bound.sign * bound.limit, 0) / (abs(bound.limit) or 1)
-        return np.where(np.isnan(results).any(axis=(1, 2)), np.inf, excess)
+        """By how much each candidate breaks the bounds. It is 0 for one that keeps all."""
+        return _excess(self._scores(results))
 
     def keeps_bounds(self, candidate: Candidate) -> bool:
         """Whether a candidate keeps all the bounds, in as many runs as end a race."""
         return not self.excess(self.results([candidate], range(self.most_runs)))[0]
 
-    def _ranks(self, results: np.ndarray) -> np.ndarray:
-        """The candidates from the best on, by Deb's rule: the bounds first, then the objective."""
-        return np.lexsort((results[..., 0].mean(axis=1), self.excess(results)))
+    def _ranked(self, candidates: Iterable[Candidate], runs: int) -> list[Candidate]:
+        """The candidates, each once, from the best on."""
+        distinct = list(dict.fromkeys(candidates))
+        return [distinct[at] for at in _ranks(self._scores(self.results(distinct, range(runs))))]
 
     def spread_out(self, number: int) -> list[Candidate]:
         """A Latin hypercube of candidates."""
@@ -107,52 +122,107 @@ class Search:
     def _members(self) -> int:
         return max(2, len(self._axes)) * _MEMBERS_PER_CHOICE
 
+    def _scaled(self, usual: int, if_noisy: int) -> int:
+        """A number of repeats under the effort, of which noise takes half for more runs."""
+        if self.fewest_runs == 1:
+            return math.ceil(usual * self._effort)
+        return math.ceil(if_noisy * math.sqrt(self._effort))
+
     @property
     def _generations(self) -> int:
-        if self.fewest_runs == 1:
-            return math.ceil(_GENERATIONS * self._effort)
-        return math.ceil(_NOISY_GENERATIONS * math.sqrt(self._effort))
+        return self._scaled(*_GENERATIONS)
+
+    @property
+    def _rounds(self) -> int:
+        return self._scaled(*_ROUNDS)
+
+    @property
+    def _sets_of_options(self) -> Sequence[int]:
+        return _SETS_OF_OPTIONS[:: 1 if self.fewest_runs == 1 else 2]
 
     @property
     def likely_simulations(self) -> int:
         """About how many it takes to find the best."""
-        exploring = min(self._members * (self._generations + 2), math.prod(self._sizes.tolist()))
-        return self.fewest_runs * (
-            exploring + (40 if self.most_runs == 1 else 100) * len(self._axes)
+        proposals = 2 * len(_REACHES)
+        refining = proposals * (len if self._is_ordered.all() else sum)(self._sets_of_options)
+        exploring = self._members * (self._generations + 3) + refining
+        racing = _FINALISTS + 12 * len(self._axes) + proposals * self._rounds
+        candidates = min(exploring, math.prod(self._sizes.tolist()))
+        return self.fewest_runs * (candidates + racing * (1 if self.most_runs == 1 else 3))
+
+    def _so_far(self) -> list[Candidate]:
+        return self._ranked([candidate for candidate, _ in self._known], self.fewest_runs)
+
+    def _evolve(self) -> None:
+        """Explore the whole space by differential evolution."""
+
+        def judged(points: np.ndarray) -> np.ndarray:
+            tried = _as_candidates(np.reshape(points.T, (-1, len(self._axes))))
+            return self.results(tried, range(self.fewest_runs)) if tried else np.empty((0, 1, 1))
+
+        def excess(points: np.ndarray) -> np.ndarray:
+            return self.excess(judged(points)).clip(max=1e300).reshape(1, *points.shape[1:])
+
+        members = self._ranked(self.spread_out(3 * self._members), self.fewest_runs)
+        optimize.differential_evolution(
+            lambda points: judged(points)[..., 0].mean(axis=1),
+            [(0, size - 1) for size in self._sizes],
+            strategy="randtobest1bin",
+            maxiter=self._generations,
+            tol=0,
+            rng=self._rng,
+            polish=False,
+            init=np.array(members[: self._members], float),
+            updating="deferred",
+            constraints=optimize.NonlinearConstraint(excess, -np.inf, 0),
+            integrality=[True] * len(self._axes),
+            vectorized=True,
         )
 
-    def _explore(self) -> list[Candidate]:
-        """The most promising candidates of the whole space."""
-        runs, number = range(self.fewest_runs), self._members * (self._generations + 2)
-        if math.prod(self._sizes.tolist()) <= number:
-            seen = list(itertools.product(*map(range, self._sizes)))
-        else:
-            seen = self.spread_out(3 * self._members)
-            members = [seen[at] for at in self._ranks(self.results(seen, runs))[: self._members]]
+    def _options_of(self, candidate: Candidate) -> Candidate:
+        return tuple(itertools.compress(candidate, ~self._is_ordered))
 
-            def judged(points: np.ndarray) -> np.ndarray:
-                seen.extend(tried := _as_candidates(np.reshape(points.T, (-1, len(self._axes)))))
-                return self.results(tried, runs) if tried else np.empty((0, 1, 1))
+    def _cloud(self, centre: Candidate, reach: float, most_axes: int) -> np.ndarray:
+        """Random points around a candidate, which differ from it along a few random axes."""
+        axes = self._rng.permutation(np.flatnonzero(self._is_ordered))[:most_axes]
+        cloud, widths = np.tile(centre, (_CLOUD, 1)), np.maximum(reach * self._sizes[axes], 1.5)
+        cloud[:, axes] += (
+            (widths * self._rng.uniform(-1, 1, (_CLOUD, len(axes)))).round().astype(int)
+        )
+        return cloud.clip(0, self._sizes - 1)
 
-            def excess(points: np.ndarray) -> np.ndarray:
-                return self.excess(judged(points)).clip(max=1e300).reshape(1, *points.shape[1:])
+    def _promising(self, centre: Candidate) -> Iterator[Candidate]:
+        """New candidates around one, which a response surface expects to be the best there."""
+        options, ordered = self._options_of(centre), self._is_ordered
+        tried = {each: None for each, _ in self._known if self._options_of(each) == options}
+        scores = self._scores(self.results([*tried], range(self.fewest_runs)))
+        ran = ~np.isnan(scores).any(axis=1)
 
-            optimize.differential_evolution(
-                lambda points: judged(points)[..., 0].mean(axis=1),
-                [(0, size - 1) for size in self._sizes],
-                strategy="randtobest1bin",
-                maxiter=self._generations,
-                tol=_NEGLIGIBLE / 10,
-                rng=self._rng,
-                polish=False,
-                init=np.array(members, float),
-                updating="deferred",
-                constraints=optimize.NonlinearConstraint(excess, -np.inf, 0),
-                integrality=[True] * len(self._axes),
-                vectorized=True,
-            )
-        seen = list(dict.fromkeys(seen))
-        return [seen[at] for at in self._ranks(self.results(seen, runs))[:_FINALISTS]]
+        def offsets(points: np.ndarray) -> np.ndarray:
+            return ((points - centre) / self._sizes)[:, ordered]
+
+        known = offsets(np.array([*tried]))[ran]
+        for reach in _REACHES if ran.any() and ordered.any() else ():
+            surface = fit_surface(known, scores[ran], reach)
+            # Along a bound, one choice has to give way for another, while the rest had best stay.
+            for most_axes in (2, len(centre)):
+                cloud = self._cloud(centre, reach, most_axes)
+                guesses = surface(offsets(cloud)) - _LEEWAY
+                ranked = map(tuple, cloud[_ranks(guesses)].tolist())
+                if candidate := next((each for each in ranked if each not in tried), None):
+                    tried[candidate] = None
+                    yield candidate
+
+    def _refine(self) -> None:
+        """Improve on the best of each set of options. Those that stay behind drop out in turn."""
+        for sets in self._sets_of_options:
+            ranked = self._so_far()
+            bests = {self._options_of(each): each for each in reversed(ranked)}
+            centres = self._ranked(bests.values(), self.fewest_runs)[:sets]
+            new = [candidate for centre in centres for candidate in self._promising(centre)]
+            for axis in np.flatnonzero(~self._is_ordered).tolist():
+                new += self.line(ranked[0], axis)
+            self._ranked([*centres, *new], self.fewest_runs)
 
     def _race(self, candidates: Sequence[Candidate]) -> Candidate:
         """The best of some: the runs are doubled, and the worse half is dropped, in turn.
@@ -160,13 +230,10 @@ class Search:
         The first stays to the end, so that only a candidate that beats it there takes its place.
         """
         (holder, *_), runs = candidates, self.fewest_runs
-        rivals = list(dict.fromkeys(candidates))
-        while True:
-            order = self._ranks(self.results(rivals, range(runs)))
-            if runs >= self.most_runs:
-                return rivals[order[0]]
-            kept = sorted(order[: max(2, len(rivals) // 2)])
-            rivals, runs = list(dict.fromkeys([holder, *(rivals[at] for at in kept)])), 2 * runs
+        rivals = self._ranked(candidates, runs)
+        while runs < self.most_runs:
+            rivals = self._ranked([holder, *rivals[: max(2, len(rivals) // 2)]], runs := 2 * runs)
+        return rivals[0]
 
     def line(self, centre: Candidate, axis: int) -> list[Candidate]:
         """Candidates that differ from one in a single choice: all over its range, and close by."""
@@ -179,27 +246,31 @@ class Search:
             positions = np.unique(np.concatenate([spread, near]).clip(0, size - 1).astype(int))
         return [(*centre[:axis], at, *centre[axis + 1 :]) for at in positions.tolist()]
 
-    def _neighbours(self, centre: Candidate) -> Iterator[Candidate]:
-        for axis in range(len(self._axes)):
-            yield from self.line(centre, axis)
-        # Along a bound, one choice has to give way for another.
-        ordered = [at for at, axis in enumerate(self._axes) if axis.is_ordered]
-        steps = np.zeros((_MEMBERS_PER_CHOICE * len(ordered), len(self._axes)))
-        scales = (
-            self._rng.choice([_STRIDES[0] / 4, *_STRIDES], (len(steps), 1)) * self._sizes[ordered]
-        )
-        steps[:, ordered] = self._rng.normal(0, np.maximum(scales, 1))
-        yield from _as_candidates((centre + steps).clip(0, self._sizes - 1))
-
     def find_best(self) -> Candidate:
         """The best candidate that it finds, or the one that comes closest to the bounds."""
-        best = self._race(self._explore())
-        for _ in range(_ROUNDS if self.most_runs == 1 else _NOISY_ROUNDS):
-            before, best = best, self._race([best, *self._neighbours(best)])
+        if math.prod(self._sizes.tolist()) <= self._members * (self._generations + 6):
+            self._ranked(itertools.product(*map(range, self._sizes)), self.fewest_runs)
+        else:
+            self._evolve()
+            self._refine()
+        best = self._race(self._so_far()[:_FINALISTS])
+        lines_pay = True
+        for _ in range(self._rounds):
+            lines = [each for at in range(len(best)) for each in self.line(best, at) if lines_pay]
+            before, best = best, self._race([best, *lines, *self._promising(best)])
             old, new = self.results([before, best], range(self.most_runs))[..., 0].mean(axis=1)
-            if before == best or (self.keeps_bounds(before) and old - new < _NEGLIGIBLE * abs(old)):
-                break
+            lines_pay = abs(old - new) > _NOTABLE * abs(old)
         return best
+
+
+def _excess(scores: np.ndarray) -> np.ndarray:
+    beyond = np.where(scores[:, 1:] > _ROUNDING, scores[:, 1:], 0).sum(axis=1)
+    return np.where(np.isnan(scores).any(axis=1), np.inf, beyond)
+
+
+def _ranks(scores: np.ndarray) -> np.ndarray:
+    """The rows from the best on, by Deb's rule: the bounds first, and then the objective."""
+    return np.lexsort((scores[:, 0], _excess(scores)))
 
 
 def _as_candidates(points: np.ndarray) -> list[Candidate]:
