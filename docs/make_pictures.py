@@ -322,6 +322,18 @@ SECTIONS = [
         functools.partial(seird.sensitivity, effort=0.25),
         colors=24,
     ),
+    Section(
+        "A decision",
+        "decision",
+        "The example `doses_and_closure`.",
+        EXAMPLES / "doses_and_closure.yml",
+        {
+            "choices": "The goal along each choice, with the others at their best.",
+            "costs": "Each scenario by its extra cost, and by what it averts.",
+        },
+        seird.optimise,
+        colors=8,
+    ),
 ]
 
 OPENING = {

@@ -1,6 +1,7 @@
-# 20,000 doses and 30 days of school closure: who gets them, and when to close? For `seird optimise`.
+# Who gets 20,000 doses, and when do the schools close for 30 days? For `seird optimise`.
 model: Compartments
 title: Doses and a school closure
+start_date: 2026-10-01
 num_steps: 365
 
 country: Portugal       # Its ages and contacts,
@@ -30,7 +31,7 @@ R0: 2
 
 interventions:
   closure:
-    at: !choose [0, 120]
+    at: !choose [0, 120]    # Or two dates.
     for: 30
     scale: {settings: {school: 0}}
   campaign:

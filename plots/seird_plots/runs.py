@@ -1,5 +1,6 @@
 """What the plots and the report need to know of a run before they look at its data."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, TypeGuard
 
 if TYPE_CHECKING:
@@ -8,6 +9,7 @@ if TYPE_CHECKING:
     from seird.analysis.run import UniverseRun
 
 SEED = "seed"
+_COSTED = {"cost", "total_infections"}
 NEAR_FUTURE = 28  # Steps after the data.
 
 
@@ -57,7 +59,7 @@ def is_backtest(run: "Run") -> TypeGuard["Backtest"]:
 
 def is_fit(run: "Run") -> bool:
     """Whether the run is a fit, and so has a posterior."""
-    return bool(run.study and run.study.kind == "fit")
+    return not is_backtest(run) and run.is_fit
 
 
 def infers_drift(run: "Run") -> bool:
@@ -68,3 +70,13 @@ def infers_drift(run: "Run") -> bool:
 def has_regions_apart(run: "Run") -> bool:
     """Whether the run is a fit of regions, each by itself. `region` is then among its `dims`."""
     return is_fit(run) and "region" in run.posterior.dims
+
+
+def has_costs(run: "Run") -> bool:
+    """Whether it has scenarios, an outcome named `cost`, and the infections to set that against."""
+    return len(run.dims.get("scenario", ())) > 1 and run.outcomes.keys() >= _COSTED
+
+
+def is_moment(key: Sequence[str]) -> bool:
+    """Whether a key is the start or the end of an intervention."""
+    return key[0] == "interventions" and list(key[2:]) in (["at"], ["until"])

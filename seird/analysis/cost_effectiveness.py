@@ -26,6 +26,8 @@ def _ratio(extra: np.ndarray, averted: np.ndarray, drawn: bool) -> tuple[float, 
     if not mean_interval(averted)[0] > 0:
         return math.nan, math.nan, math.nan
     ratio, low, high = ratio_interval(extra, averted)
+    if len(extra) > 1 and not (np.ptp(extra) or np.ptp(averted)):
+        return ratio, ratio, ratio
     if drawn:
         ratios = np.divide(extra, averted, out=extra + _HUGE, where=averted > 0)
         low, high = (

@@ -32,7 +32,7 @@ _POINTS_ON_A_LINE = 9
 _STRIDES = (1 / 64, 1 / 32, 1 / 16)  # Of a choice's range.
 _REACHES = (1 / 2, 1 / 5, 1 / 15, 1 / 50)  # Likewise, those of the response surfaces.
 _CLOUD = 1000  # Points at which a surface is looked at.
-_SETS_OF_OPTIONS = (4, 4, 4, 3, 3, 3, 2, 2, 2, 1)  # That are refined, round by round.
+_SETS_OF_OPTIONS = (4, 4, 4, 4, 3, 3, 3, 3, 2, 2)  # That are refined, round by round.
 _NOTABLE = 0.01  # A gain in the objective after which the whole ranges are tried again.
 _LEEWAY = 1e-5  # For a guess, as the best may spend a budget to the last unit.
 _ROUNDING = 1e-12
@@ -215,10 +215,12 @@ class Search:
 
     def _refine(self) -> None:
         """Improve on the best of each set of options. Those that stay behind drop out in turn."""
-        for sets in self._sets_of_options:
+        for turn, sets in enumerate(self._sets_of_options):
             ranked = self._so_far()
             bests = {self._options_of(each): each for each in reversed(ranked)}
             centres = self._ranked(bests.values(), self.fewest_runs)[:sets]
+            if turn % 3 == 1:  # Other options may yet do better where the leader is.
+                centres = _as_candidates(np.where(self._is_ordered, ranked[0], centres))
             new = [candidate for centre in centres for candidate in self._promising(centre)]
             for axis in np.flatnonzero(~self._is_ordered).tolist():
                 new += self.line(ranked[0], axis)

@@ -78,16 +78,14 @@ def test_bad_input_has_status_2(cli, write, tmp_path, arguments, message):
 @pytest.mark.parametrize("name", example_files())
 def test_each_example_is_listed_and_runs_from_init(cli, name):
     assert re.search(f"^{name} +\\w", cli("init", "--list").out, re.MULTILINE)
-    cli("init", name, "-o", "my.yml")
+    chooses = "seird optimise my.yml" in cli("init", name, "-o", "my.yml").out
     write_hub(Path())
     assert cli("check", "my.yml").err in ("", "Checking the config ...\n")
     cli(
-        "run",
+        *(["optimise", "--effort", 0.1] if chooses else ["run", "--num-seeds", 1]),
         "my.yml",
         "-o",
         "run",
-        "--num-seeds",
-        1,
         "--set",
         "num_draws=20",
         "-W",

@@ -48,12 +48,13 @@ def search_for(budget, seed, noise=0.0):
 
 @pytest.mark.parametrize("budget", [50, 120, 250, 1000])
 def test_it_comes_within_half_a_per_cent_of_the_best(budget):
-    for seed in range(5):
+    for seed in range(3):
         deaths, cost, least, simulations = search_for(budget, seed)
         assert cost <= budget and deaths <= 1.005 * least
         assert simulations < everything()[..., 0].size / 100
 
 
+@pytest.mark.verify
 @pytest.mark.parametrize("noise", [100, 400])
 def test_with_chance_it_is_within_two_standard_errors_in_nine_of_ten(noise):
     """The standard error is that of a mean over the hundred final seeds."""

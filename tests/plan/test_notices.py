@@ -2,6 +2,7 @@
 
 import math
 import shutil
+from pathlib import Path
 
 import pytest
 
@@ -9,9 +10,10 @@ import seird
 from seird.cli.entry import status_of
 from seird.config.emitter import to_yaml
 from seird.config.shipped import default_files, example_files
-from seird.plan.plan import Plan
+from seird.inference.study import make_plan, study_of
 from seird.plan.record import recorded_config
 from seird.plan.request import read_request
+from seird.plan.starters import command_for
 from tests.inference.hub import write_hub
 from tests.support import SMALL, TOY, notices_of, sweep
 
@@ -28,16 +30,21 @@ def declared(*transitions, **keys):
     } | keys
 
 
+def checked(file):
+    study = study_of("optimise", 1) if command_for(file) == "optimise" else None
+    return make_plan(read_request(file, choices=bool(study)), study, math.inf, lambda *_: None)
+
+
 @pytest.mark.parametrize("name", SHIPPED)
 def test_the_defaults_and_the_examples_give_none_nor_do_their_stored_configs(name, tmp_path):
     write_hub(tmp_path)
-    plan = Plan(read_request(shutil.copy(SHIPPED[name], tmp_path)), math.inf)
+    plan = checked(Path(shutil.copy(SHIPPED[name], tmp_path)))
     assert plan.notices == []
     stored = recorded_config(plan, {file: str(file) for file in plan.files})
     if "num_draws" in stored:
         stored["num_draws"] = 20
     (tmp_path / "config.yml").write_text(to_yaml(stored), encoding="utf-8")
-    assert notices_of(tmp_path / "config.yml") == []
+    assert checked(tmp_path / "config.yml").notices == []
 
 
 @pytest.mark.parametrize(

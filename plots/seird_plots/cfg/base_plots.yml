@@ -187,6 +187,20 @@ sensitivity:
   needs: [sensitivity]
   select: {densities: run/densities}
 
+# --- Decisions -------------------------------------------------------------------------------
+
+choices:
+  based_on: .creator.pyplot
+  module: seird_plots.figures.decisions
+  plot_func: choices
+  needs: [optimise]
+  select: {densities: run/densities}
+
+costs:
+  based_on: choices
+  plot_func: costs
+  needs: [costs]
+
 # --- Back-tests ------------------------------------------------------------------------------
 
 forecasts:

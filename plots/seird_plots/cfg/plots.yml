@@ -19,5 +19,8 @@ Rt: {based_on: Rt}
 Rt_by_region: {based_on: Rt_by_region}
 sensitivity: {based_on: sensitivity}
 
+choices: {based_on: choices}
+costs: {based_on: costs}
+
 forecasts: {based_on: forecasts}
 scores: {based_on: scores}

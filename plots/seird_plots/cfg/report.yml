@@ -21,6 +21,7 @@ intervention_keys:
   vaccinate.per_step: the pace
   vaccinate.up_to: the coverage
   vaccinate.efficacy: the efficacy
+  vaccinate.among: the groups
   vaccinate.from: the recipients
   vaccinate.to: the result
   vaccinate.stock: the stock

@@ -28,10 +28,12 @@ from seird_plots.messages import Job, JobStatus, Request
 from seird_plots.movies.writer import Movie
 from seird_plots.runs import (
     has_attr,
+    has_costs,
     has_data,
     has_regions_apart,
     infers_drift,
     is_backtest,
+    is_fit,
     samples,
 )
 
@@ -140,10 +142,14 @@ def _why_skipped(run: Run, settings: dict[str, Any]) -> str | None:
 def _features(run: Run) -> list[str]:
     """What the run has, of the things that a plot's `needs` can name."""
     features = [run.study.kind] if run.study else []
+    if is_fit(run):
+        features.append("fit")
     if has_data(run):
         features.append("data")
     if "scenario" in run.dims:
         features.append("scenarios")
+    if has_costs(run):
+        features.append("costs")
     if infers_drift(run):
         features.append("fitted drift")
     if has_regions_apart(run):

@@ -64,6 +64,7 @@ def page_template(name: str = "page.html") -> "jinja2.Template":
 
 def _render(run: "Run", source: Path, title: str) -> bytes:
     from seird_plots.reporting import (
+        decision,
         finding,
         interventions,
         pictures,
@@ -88,10 +89,15 @@ def _render(run: "Run", source: Path, title: str) -> bytes:
         for notice in notices
         if comparison and any(f"`{name}`" in notice for name in results.labels)
     ]
+    advice, costs = decision.advise(results), decision.costs(results) if holds else None
     facts = {
         "run": run,
         "title": title,
         "finding": found,
+        "advice": advice,
+        "advice_charts": pictures.draw_study(source, ["choices"] if advice else []),
+        "costs": costs,
+        "cost_charts": pictures.draw_study(source, ["costs"] if costs else []),
         "indicators": indicators,
         "charts": pictures.draw_charts(results, source, indicators) if holds else [],
         "study": studied,

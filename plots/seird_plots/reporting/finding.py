@@ -155,13 +155,13 @@ def _ends(outcome: "Outcome", relative: bool, *changes: float) -> tuple[str, str
     low, high = min(map(abs, changes)), max(map(abs, changes))
     if relative:
         return percent(low), percent(high)
-    scale = 100 if outcome.unit == "share" else 1
+    scale = 100 if outcome.is_share else 1
     return amount(scale * low), amount(scale * high)
 
 
 def _sizes(outcome: "Outcome", relative: bool, *changes: float) -> str:
     """The range of some changes, with its unit."""
-    unit = "%" if relative else " points" if outcome.unit == "share" else ""
+    unit = "%" if relative else " points" if outcome.is_share else ""
     return between(*_ends(outcome, relative, *changes)) + unit
 
 

@@ -90,9 +90,9 @@ class Glossary:
             return "–"
         if outcome.unit == "time":
             return self.time(max(value, 0))
-        if outcome.unit == "share":
+        if outcome.is_share:
             return f"{percent(100 * min(max(value, 0), 1))}%"
-        return amount(max(value, 0))
+        return amount(value if outcome.unit == "amount" else max(value, 0))
 
 
 @functools.cache

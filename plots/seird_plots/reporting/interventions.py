@@ -25,7 +25,15 @@ if TYPE_CHECKING:
     from seird import Run
 
 MAX_SENTENCES = 12  # For each scenario.
-_TOLD_ELSEWHERE = ("interventions", "varying", "checkpoints", "title", "R0_factor", "data")
+_TOLD_ELSEWHERE = (
+    "interventions",
+    "varying",
+    "checkpoints",
+    "title",
+    "R0_factor",
+    "data",
+    "outcomes",
+)
 _DRAWS_READ = 50
 _DRAWS_GLANCED_AT = 8  # Enough to tell which clauses are uncertain.
 _LEVELS = {

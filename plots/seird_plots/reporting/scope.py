@@ -84,9 +84,7 @@ def _how_often(results: Results) -> str:
     if results.apart:
         times += " in each region"
     if results.drawn:
-        source = (
-            "the fit" if results.run.study and results.run.study.kind == "fit" else "the priors"
-        )
+        source = "the fit" if results.run.is_fit else "the priors"
         repeats = f"{times}, with other values from {source} each time"
     if results.exact:
         sentences = [f"It tries {listed(varied)}."] if varied else []

@@ -24,6 +24,8 @@ CAPTIONS = {
     "posterior": "Each value as it is known after the data, over what was assumed before.",
     "pairs": "A narrow, slanted cloud: the data tell of two values only in combination.",
     "sensitivity": "The shares, and beside them each outcome against each uncertain value.",
+    "choices": "The goal along each choice, with the others at their best.",
+    "costs": "A large dot is a scenario's mean, and a small one a run. Down and right is better.",
     "forecasts": "The forecasts, over the counts as they are known now.",
     "scores": "A 95% interval that holds far fewer than 95% of the counts is too narrow.",
 }
@@ -32,7 +34,7 @@ CAPTIONS = {
 class Study(NamedTuple):
     """What the report shows of a fit, a sensitivity analysis, priors or data."""
 
-    kind: str  # `fit`, `sensitivity`, `backtest`, or empty.
+    kind: str  # `fit`, `sensitivity`, `backtest`, `optimise`, or empty.
     command: str
     verdict: dict[str, Any] | None
     finding: str
@@ -127,11 +129,11 @@ def describe(results: Results) -> Study:
     """The report's part on a run's study. Without one, it has the draws and the data, if any."""
     run = results.run
     kind, command = run.study.kind if run.study else "", command_of(run)
-    if kind == "fit":
+    if run.is_fit:
         return _of_fit(results)
-    plots = ["data"] if has_data(run) else []
-    finding, tables = _indices(results) if kind else ("", [])
+    plots, is_sobol = ["data"] if has_data(run) else [], kind == "sensitivity"
+    finding, tables = _indices(results) if is_sobol else ("", [])
     if finding and has_data(run):
         finding = f"This page rests on the priors alone: the data were not fitted. {finding}"
     tables += [_drawn(run)] if run.priors else []
-    return Study(kind, command, None, finding, tables, [*plots, kind] if kind else plots)
+    return Study(kind, command, None, finding, tables, [*plots, kind] if is_sobol else plots)

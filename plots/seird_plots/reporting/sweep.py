@@ -18,7 +18,7 @@ def dimension_in_words(run: "Run", dim: str, words: Glossary) -> Term:
     if any(str(name) == dim for _, name in sweeps if name is not None):
         return Term(spaced(dim))
     keys = [key for key, name in sweeps if name is None and f".{'.'.join(key)}".endswith(f".{dim}")]
-    return _key_in_words(min(keys, key=len), words) if keys else Term(spaced(dim))
+    return key_in_words(min(keys, key=len), words) if keys else Term(spaced(dim))
 
 
 def _sweeps(tree: Any, above: Key = ()) -> Iterator[tuple[Key, Any]]:
@@ -34,10 +34,11 @@ def _sweeps(tree: Any, above: Key = ()) -> Iterator[tuple[Key, Any]]:
             yield from _sweeps(entry, (*above, str(name or f"intervention {number}")))
 
 
-def _key_in_words(key: Key, words: Glossary) -> Term:
+def key_in_words(key: Key, words: Glossary) -> Term:
+    """The term for a key of a config, in which interventions go by their names."""
     match key:
         case ("scenarios", scenario, *inner) if inner:
-            term = _key_in_words(tuple(inner), words)
+            term = key_in_words(tuple(inner), words)
             return Term(f"{term.words} in “{scenario}”", term.is_share)
         case ("interventions", name, "set", *inner) if inner:
             term = words.parameter(*inner)
@@ -47,6 +48,8 @@ def _key_in_words(key: Key, words: Glossary) -> Term:
         case ("interventions", name, *inner) if inner:
             own = ".".join(inner)
             return Term(f"{words.intervention_keys.get(own, spaced(own))} of “{name}”")
+        case ("interventions", name):
+            return Term(f"“{name}”")
         case ("varying", *inner, last) if inner:
             return Term(f"“{last}” of the curve for {words.parameter(*inner).words}")
     return words.parameter(*key)

@@ -126,6 +126,12 @@ def _cell(results: Results, outcome: "Outcome", point: Point, low: float, high: 
 def _over_seeds(results: Results, outcome: "Outcome", point: Point) -> Cell:
     values = point.outcomes[outcome.name].tolist() or [math.nan]
     low, high = np.quantile(values, [0.025, 0.975] if results.drawn else [0, 1])
+    if outcome.unit == "chance" and len(values) > 1 and not results.exact:
+        from scipy import stats
+
+        chance = stats.binomtest(round(sum(values)), len(values)).proportion_ci(method="wilson")
+        cell = _cell(results, outcome, point, *chance)
+        return cell._replace(details=tuple(f"95% interval {each}" for each in cell.details))
     return _cell(results, outcome, point, low, high)
 
 
@@ -165,7 +171,7 @@ def _difference(results: Results, outcome: "Outcome", row: Any) -> Cell:
     unit = f" {results.words.unit}s" if outcome.unit == "time" else ""
     if is_relative(row):
         values, text, unit = (row.percent, row.percent_low, row.percent_high), percent, "%"
-    elif outcome.unit == "share":
+    elif outcome.is_share:
         values, unit = (100 * values[0], 100 * values[1], 100 * values[2]), " points"
     middle, low, high = (_sign(value) + text(abs(value)) for value in values)
     return Cell(middle + unit, (f"{low} to {high}{unit}",) if low != high else ())
