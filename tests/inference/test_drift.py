@@ -224,6 +224,9 @@ def ranks_of_truth(number):
         data={"cases": series},
     )
     fit = quietly(seird.fit, config)
+    if fit.verdict()["status"] == "failed":  # It gives no interval, and so it misses.
+        print(number, fit.verdict()["findings"])
+        return 0.0, 0.0
     ahead = fit.table("quantiles").query("ahead == 14")
     return (
         float((rt_of(fit).sel(time=DAYS) < rt[DAYS - 1, 0]).mean()),
