@@ -35,6 +35,7 @@ class Profile(NamedTuple):
     errors: list[float]  # Half the 95% interval of the difference to the best.
     keeps_bounds: list[bool]
     is_good: list[bool]
+    matters: bool  # Whether any value does clearly worse than the best.
 
     @property
     def as_good(self) -> list[int]:
@@ -43,11 +44,6 @@ class Profile(NamedTuple):
         if not self.is_ordered:
             return good
         return [at for at in good if at - good.index(at) == self.best - good.index(self.best)]
-
-    @property
-    def matters(self) -> bool:
-        """Whether any value does clearly worse than the best."""
-        return not all(self.is_good)
 
 
 def in_figures(outcome: Outcome, value: float) -> str:

@@ -103,7 +103,7 @@ def sensitivity(run: "Run") -> list[str]:
 def _about_as_well(profile: "Profile") -> str:
     labels = [profile.labels[at] for at in profile.as_good]
     if not profile.matters:
-        return "any"
+        return "none is clearly worse"
     if len(labels) == 1:
         return "no other that was tried"
     return f"{labels[0]} to {labels[-1]}" if profile.is_ordered else ", ".join(labels)

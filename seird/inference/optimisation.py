@@ -5,6 +5,7 @@ import json
 import warnings
 
 import numpy as np
+from scipy import stats
 
 from seird.analysis.fitted import read_group
 from seird.config.emitter import to_yaml
@@ -53,6 +54,21 @@ def _in_halves(draws: Draws, rng: np.random.Generator) -> tuple[np.ndarray, np.n
     _, sorts = np.unique(np.column_stack([draws.values, seeds]), axis=0, return_inverse=True)
     is_first = rng.permutation(sorts.max() + 1)[sorts.ravel()] % 2 == 0
     return np.flatnonzero(is_first), np.flatnonzero(~is_first)
+
+
+def _balanced(draws: Draws, number: int) -> Draws:
+    """So many of the draws, in an order in which any few in a row stand for them all.
+
+    It is kernel herding (Chen, Welling and Smola 2010), on a cosine series of each prior's ranks.
+    """
+    ranks = stats.rankdata(draws.values, axis=0) / (len(draws.seeds) + 1)
+    moments = np.hstack([np.cos(np.pi * order * ranks) / order for order in range(1, 33)])
+    moments -= moments.mean(axis=0)
+    surplus, is_taken, rows = np.zeros(moments.shape[1]), np.zeros(len(moments), bool), []
+    for _ in range(number):
+        rows.append(np.lexsort((np.square(surplus + moments).sum(axis=1), is_taken))[0])
+        surplus, is_taken[rows[-1]] = surplus + moments[rows[-1]], True
+    return draws.take(np.array(rows))
 
 
 class Optimisation(Study):
@@ -117,13 +133,14 @@ class Optimisation(Study):
             unseen, seen = _in_halves(draws, rng)
             final = request.options.num_draws or NUM_DRAWS
             evenly = unseen[np.arange(final) * len(unseen) // final]
-            return draws.take(np.resize(rng.permutation(seen), number)), draws.take(evenly)
+            return _balanced(draws.take(rng.permutation(seen)), number), draws.take(evenly)
         seed = int(rng.integers(2**61, 2**62))  # Far from any that a user would give.
         if not choices.priors:
             return Draws([], np.empty((number, 0)), range(seed, seed + number)), None
         tree = with_values(choices.tree, choices.choices, choices.examples[0])
         checker = universes.checker
-        return draw_from_priors(checker, tree, request.source, choices.priors, number, seed), None
+        draws = draw_from_priors(checker, tree, request.source, choices.priors, 2 * number, seed)
+        return _balanced(draws, number), None
 
     def _decide(self, trials: Trials, journal: Journal, rng: np.random.Generator) -> Tree:
         search = Search(trials.axes, [*trials.goal.keep.values()], trials, self.effort, rng)

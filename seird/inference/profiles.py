@@ -27,14 +27,15 @@ def profile_along(
     allowed = min(_OF_THE_GAIN * abs(without - level), _OF_THE_BEST * abs(level))
     excess = search.excess(results)
     keeps = excess <= excess[centre]  # In these runs, the best itself may just miss a bound.
-    is_good = keeps & ((loss <= allowed + 1e-9 * abs(level)) | (least <= 0))
+    errors = np.nan_to_num((most - least) / 2)
+    beyond = np.where(keeps, loss - allowed - 1e-9 * abs(level), np.inf)
     keeps_bounds = search.keeps_bounds(best)
     values = trials.values[axis][[each[axis] for each in line]].tolist()
     written = [to_plain(span.as_written(value)) for value in values]
     if span.dated:
         start = datetime.date.fromisoformat(str(trials.choices.plan.first.run.start_date))
         written = [str(start + datetime.timedelta(v)) if v.is_integer() else v for v in values]
-    half_width, sign = np.nan_to_num((most - least) / 2), trials.goal.sign
+    sign = trials.goal.sign
     return {
         "name": choice.name,
         "key": [str(part) for part in choice.places[0]],
@@ -46,7 +47,8 @@ def profile_along(
         "written": written,
         "labels": [to_line(each) for each in written],
         "means": [None if math.isnan(mean) else sign * mean for mean in objective.mean(axis=1)],
-        "errors": half_width.tolist(),
+        "errors": errors.tolist(),
         "keeps_bounds": (keeps if keeps_bounds else excess == 0).tolist(),
-        "is_good": is_good.tolist(),
+        "is_good": (beyond <= errors / 2).tolist(),  # About one standard error.
+        "matters": bool((beyond > errors).any()),
     }

@@ -237,13 +237,13 @@ class Search:
             rivals = self._ranked([holder, *rivals[: max(2, len(rivals) // 2)]], runs := 2 * runs)
         return rivals[0]
 
-    def line(self, centre: Candidate, axis: int) -> list[Candidate]:
-        """Candidates that differ from one in a single choice: all over its range, and close by."""
+    def line(self, centre: Candidate, axis: int, close: bool = False) -> list[Candidate]:
+        """Candidates that differ from one in a single choice: `close` by, or all over its range."""
         size, is_ordered = self._axes[axis]
         positions = np.arange(size)
         if is_ordered and size > _POINTS_ON_A_LINE + 2 * len(_STRIDES):
             strides = np.ceil(np.multiply(_STRIDES, size))
-            spread = np.linspace(0, size - 1, _POINTS_ON_A_LINE).round()
+            spread = np.linspace(0, size - 1, 0 if close else _POINTS_ON_A_LINE).round()
             near = centre[axis] + np.concatenate([[0], strides, -strides])
             positions = np.unique(np.concatenate([spread, near]).clip(0, size - 1).astype(int))
         return [(*centre[:axis], at, *centre[axis + 1 :]) for at in positions.tolist()]
@@ -256,12 +256,12 @@ class Search:
             self._evolve()
             self._refine()
         best = self._race(self._so_far()[:_FINALISTS])
-        lines_pay = True
+        is_settled = False
         for _ in range(self._rounds):
-            lines = [each for at in range(len(best)) for each in self.line(best, at) if lines_pay]
+            lines = [each for at in range(len(best)) for each in self.line(best, at, is_settled)]
             before, best = best, self._race([best, *lines, *self._promising(best)])
             old, new = self.results([before, best], range(self.most_runs))[..., 0].mean(axis=1)
-            lines_pay = abs(old - new) > _NOTABLE * abs(old)
+            is_settled = abs(old - new) <= _NOTABLE * abs(old)
         return best
 
 

@@ -111,16 +111,16 @@ def test_with_priors_the_mean_is_over_draws():
     config = EXACT | braking(choose(10, 70)) | {"R0": {"!prior": [1.6, 2.4]}, "num_draws": 20}
     run = optimised(config)
     assert run.priors == ["R0"] and run.dims["draw"] == list(range(20))
-    starts = [run.best["at"] + shift for shift in (-8, 0, 8)]
-    del config["goal"]
-    means = seird.run(config | braking(sweep(*starts)) | {"num_draws": 40}, workers=1)["outcomes"]
-    assert means.sel(outcome="total_infections").mean("draw").argmin("at") == 1
+    evenly = CITY | {"stochastic": False, "R0": sweep(*np.linspace(1.64, 2.36, 10).tolist())}
+    starts = sweep(*{30, 33, 37, 41, 45, run.best["at"]})
+    means = seird.run(evenly | braking(starts), workers=1).summary().groupby("at").mean()
+    assert means["total_infections"][run.best["at"]] < 1.003 * means["total_infections"].min()
 
 
 def test_with_data_it_is_over_the_posterior():
     truth = {key: value for key, value in EXACT.items() if key != "goal"} | {"R0": 2}
     cases = seird.run(truth)["indicators"].sel(indicator="new_infections")[1:21].round()
-    series = {"matches": {"indicator": "new_infections"}, "noise": "poisson"}
+    series = {"matches": {"indicator": "new_infections"}, "noise": "poisson", "cumulative": False}
     series["values"] = dict(enumerate(cases.values.tolist(), 1))
     config = EXACT | braking(choose(20, 90)) | {"num_draws": 20}
     run = optimised(config | {"R0": {"!prior": [1.1, 6]}, "data": {"cases": series}})

@@ -95,7 +95,8 @@ def test_draws_in_lanes_have_the_same_terms():
     width = len(seird.run(plan.first.config | {"model": "Compartments"}).outcomes) + 1
     assert simulator.takes_lanes(FinalOutcomes())
     alone = simulator._one_by_one(values, [0] * 7, FinalOutcomes(), width, 1)
-    np.testing.assert_allclose(simulator.run(values, [0] * 7, FinalOutcomes(), width), alone)
+    together = simulator.run(values, [0] * 7, FinalOutcomes(), width)
+    np.testing.assert_allclose(together, alone, rtol=2e-5)  # Lanes take other substeps.
 
 
 def test_a_snapshot_keeps_what_was_counted():

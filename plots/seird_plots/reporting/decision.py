@@ -29,7 +29,7 @@ def _leeway(results: Results, profile: "Profile") -> str:
     words, good = results.words, profile.as_good
     subject = key_in_words(tuple(profile.key), words).words
     if not profile.matters:
-        return f"For {subject}, all that were tried do about as well."
+        return f"For {subject}, none that was tried does clearly worse."
     if len(good) == 1:
         return f"For {subject}, no other that was tried does as well."
     if not profile.is_ordered:
