@@ -89,7 +89,8 @@ def optimise(
     against them comes as a `Notice`. The arguments are those of `fit`.
     """
     result = _carry_out(config, out, workers, scheduler, study=("optimise", effort))
-    if doubts := result.decision().doubts:
+    findings = result.verdict()["findings"] if result.is_fit else []
+    if doubts := [*findings, *result.decision().doubts]:
         notice(" ".join(doubts))
     return result
 

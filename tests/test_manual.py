@@ -100,6 +100,11 @@ def test_a_figure_that_is_not_printed_is_found(write, tmp_path):
         follow(page, tmp_path)
 
 
+@pytest.mark.verify
+def test_decisions_page(tmp_path):
+    assert "oldest first" in followed("docs/decisions.md", tmp_path)
+
+
 def test_python_page(tmp_path):
     assert "peak_prevalence" in follow("docs/python.md", tmp_path)
 

@@ -143,6 +143,7 @@ class Optimisation(Study):
         return _balanced(draws, number), None
 
     def _decide(self, trials: Trials, journal: Journal, rng: np.random.Generator) -> Tree:
+        before = journal.simulations  # Those of a fit, unless that was done in an earlier try.
         search = Search(trials.axes, [*trials.goal.keep.values()], trials, self.effort, rng)
         if is_random := trials.is_random():
             search.allow_for_chance()
@@ -160,7 +161,7 @@ class Optimisation(Study):
             "goal": trials.goal.model_dump(exclude_none=True),
             "is_random": is_random,
             "keeps_bounds": search.keeps_bounds(best),
-            "simulations": journal.simulations,
+            "simulations": journal.simulations - before,
             "measures": trials.choices.measures,
             "choices": [
                 profile_along(axis, best, search, trials, fresh, without)
