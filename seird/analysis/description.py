@@ -20,9 +20,9 @@ if TYPE_CHECKING:
 
 
 def _config(file: DataFile) -> Tree:
-    """The stored config, with its paths relative to the run folder that holds data/uni0/data.h5."""
-    folder = file.path.parent.parent.parent if file.path else None
-    return parse_config(file.root_attrs.get("config", ""), str(file.path), folder, limited=False)
+    """The stored config, with its paths relative to the run folder."""
+    text = file.root_attrs.get("config", "")
+    return parse_config(text, str(file.path), file.run_folder, limited=False)
 
 
 def is_built_in(file: DataFile) -> bool:

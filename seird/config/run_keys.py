@@ -96,6 +96,7 @@ class Options(Block):
     perform_sweep: bool = True
     num_seeds: PositiveCount | None = None
     num_draws: Annotated[PositiveCount, Field(le=MAX_UNIVERSES)] | None = None
+    packed: bool = False
     paths: _Paths = _Paths()
 
 

@@ -9,6 +9,7 @@ from typing import Any
 
 from seird.config.tree import Tree, walk
 from seird.errors import ConfigError, Notice
+from seird.machine import format_bytes
 from seird.plan.draws import Draws, mention_odd_priors
 from seird.plan.inert import Review
 from seird.plan.matching import mention_data
@@ -24,6 +25,7 @@ from seird.plan.spec import UniverseSpec
 from seird.plan.universes import Point, Universes
 
 _PLAIN = (str, int, float, type(None), Path, dict, list, tuple)
+_LARGEST_PACKED, _LONGEST_PACKED_SECONDS = 10e6, 60
 
 
 def _common(one: Any, other: Any) -> Any:
@@ -49,6 +51,19 @@ def _keeping_notices(kept: list[str]) -> Iterator[None]:
             warnings.warn(each.message, stacklevel=3)
 
 
+def _check_packable(settings: UniverseSpec, source: str | None) -> None:
+    """Without a file of its own, a universe is held in memory whole, and has no snapshots."""
+    if settings.disk > _LARGEST_PACKED:
+        size, most = map(format_bytes, (settings.disk, _LARGEST_PACKED))
+        problem = f"writes about {size}, and the most is {most}. Write less, as with `write_every`"
+    elif settings.needs.seconds > _LONGEST_PACKED_SECONDS:
+        problem = "may take minutes, which an interruption would lose. Make it smaller"
+    else:
+        return
+    where = f"{source}: " if source else ""
+    raise ConfigError(f"{where}`packed` is for small runs, and one here {problem}, or leave it out")
+
+
 class Plan:
     """A request that has passed every check, and what it will take."""
 
@@ -68,6 +83,7 @@ class Plan:
         with _keeping_notices(self.notices):
             self.universes = universes = Universes(request, memory, draws=draws)
             self.model, self.space = request.model, universes.space
+            self.packed = request.options.packed  # The universes get no files of their own.
             self._check_each(progress)
             self.coordinates = universes.coordinates()
             self.overrides = find_overrides(universes)
@@ -86,6 +102,8 @@ class Plan:
             settings, regimes = universes.check(point)
             if not done:
                 self._begin_with(settings)
+            if self.packed:
+                _check_packable(settings, source)
             review.look_at(
                 universes.given_at(point), universes.scenario_at(point), settings, regimes
             )
@@ -113,6 +131,11 @@ class Plan:
         """The input files, the model's own among them."""
         own = [self.model.file] if self.model.file else []
         return self.packer.files + [file for file in own if file not in self.packer.files]
+
+    @property
+    def has_pack(self) -> bool:
+        """Whether its run folder gets one file for all universes."""
+        return self.packed or len(self) > 1
 
     def each_settings(self) -> Iterator[UniverseSpec]:
         """The universes that differ in more than their seed."""

@@ -110,5 +110,6 @@ def recorded_config(plan: Plan, names: dict[Path, str]) -> Tree:
     seeds = {"num_seeds": universes.num_seeds} if universes.num_seeds else {}
     if universes.draws and "num_draws" in options_of(plan.model):
         seeds["num_draws"] = universes.request.options.num_draws or NUM_DRAWS
+    packed = {"packed": True} if plan.packed else {}
     model = {"model": ModelReference.to(plan.model, names).spec}
-    return model | seeds | with_files_as(tree, plan, names)
+    return model | seeds | packed | with_files_as(tree, plan, names)

@@ -120,7 +120,7 @@ def _advise_widely(error: UnknownKey, model: ModelType) -> ParameterError:
     """The advice again, knowing the run keys and the other models too."""
     name = error.key[-1]
     known = known_keys(model.cls.Parameters) + known_keys(RunKeys)
-    known += tuple((key,) for key in (*WHOLE_RUN_KEYS, "num_draws", "window"))
+    known += tuple((key,) for key in (*WHOLE_RUN_KEYS, "num_draws", "packed", "window"))
     if len(error.key) == 1 and not any(key[-1] == name for key in known):
         for other, file in default_files().items():
             if other != model.name and name in read_config(file):

@@ -8,18 +8,19 @@ from pathlib import Path
 
 from seird.ages.countries import sources_of
 from seird.config.emitter import to_yaml
-from seird.errors import ConfigError, RunError, command_line, notice
+from seird.errors import DISK_FULL, ConfigError, RunError, command_line, notice
 from seird.files.names import as_text
 from seird.machine import capacity, format_bytes, free_disk
 from seird.models.people import Outcomes
 from seird.plan.fingerprint import fingerprint
 from seird.plan.plan import Plan
 from seird.plan.record import input_names, recorded_config
-from seird.runner.job import Done, Executor, Load, Progress
+from seird.runner.job import Done, Executor, Load, Progress, failed
 from seird.runner.outcomes import Result
 from seird.runner.recording import recordings_of
 from seird.storage import folder as folders
 from seird.storage.memory import MemoryFile
+from seird.storage.pack.folder import PackBuilder, packed_files
 from seird.storage.reader import DataFile
 from seird.storage.stored_run import StoredRun, discover, finished_file
 from seird.version import __version__
@@ -63,12 +64,14 @@ class Ensemble:
             self.find_finished()
 
     def find_finished(self) -> None:
-        """Note the universes whose files are whole."""
+        """Note the universes whose data are whole."""
         assert self.folder
         today = self.plan.first.vocabulary.outcomes
+        packed = packed_files(self.folder, folders.read_manifest(self.folder))
         for name in self.plan.names():
             with contextlib.suppress(ConfigError):  # What is not whole runs again.
-                file = finished_file(self.folder, name)
+                file = packed[name] if self.plan.packed and name in packed else None
+                file = file or finished_file(self.folder, name)
                 self.ended[name] = Done(name, _result_in(file))
                 self.former_outcomes = self.former_outcomes or _former_outcomes(file, today)
 
@@ -81,15 +84,34 @@ class Ensemble:
         ending = self.executor.run(
             (job for job in jobs if job.name not in self.ended), load, progress
         )
-        with contextlib.closing(ending):  # type: ignore[type-var]
+        with contextlib.closing(ending), self._packing() as pack:  # type: ignore[type-var]
             for done in ending:
-                self.ended[done.name] = done
+                if pack and done.output:
+                    pack.add(done.name, done.output)
+                self.ended[done.name] = done._replace(output=None) if pack else done
                 if done.fatal:
-                    raise RunError(f"{done.failure}. Make room{self._then_resume()}")
+                    raise self._lack_of_room(done)
 
-    def _then_resume(self) -> str:
+    @contextlib.contextmanager
+    def _packing(self) -> Iterator[PackBuilder | None]:
+        """The builder of the pack, if the run has one. It is written at the end of the block."""
+        if not (self.folder and self.plan.has_pack):
+            yield None
+            return
+        manifest = folders.read_manifest(self.folder)
+        try:
+            with contextlib.closing(PackBuilder(self.folder, manifest, self.plan.packed)) as pack:
+                yield pack
+                pack.finish([name for name, done in self.ended.items() if not done.failure])
+        except OSError as error:
+            if error.errno not in DISK_FULL:
+                raise
+            raise self._lack_of_room(failed("", error)) from None
+
+    def _lack_of_room(self, done: Done) -> RunError:
         resume = command_line("resume", self.folder)
-        return f", then finish the run with: {resume}" if self.folder else ""
+        then = f", then finish the run with: {resume}" if self.folder else ""
+        return RunError(f"{done.failure}. Make room{then}")
 
     def raise_failures(self) -> None:
         """Raise one `RunError` that lists the universes that failed, if any did."""
@@ -117,7 +139,7 @@ class Ensemble:
         parcels = [self.ended[name].output for name in manifest.universes]
         config = to_yaml(recorded_config(self.plan, self.names)) if manifest.dimensions else None
         files = [parcel and MemoryFile(parcel) for parcel in parcels]
-        return StoredRun(manifest, files, config, self._findings)
+        return StoredRun(manifest, files, config, self._findings, self.plan.packed)
 
 
 def _result_in(file: DataFile) -> Result:

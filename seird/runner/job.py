@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, Protocol, Self
 from seird.errors import DISK_FULL, ConfigError, RunError
 from seird.models.registry import ModelReference
 from seird.storage.snapshots import State
-from seird.storage.stores import Store
+from seird.storage.stores import FolderStore, MemoryStore, Store
 
 Progress = Callable[[int], None]  # Takes the number of steps made since its last call.
 
@@ -20,7 +20,7 @@ class Done(NamedTuple):
 
     name: str
     result: Any = None
-    output: Any = None  # What its store holds, if the job had no folder.
+    output: Any = None  # What its store leaves: all of it, a record for the pack, or nothing.
     failure: str | None = None
     fatal: bool = False  # The other jobs would fail in the same way.
     cause: BaseException | None = None  # Only within one process.
@@ -38,6 +38,10 @@ class Job:
     def moved_to(self, files: Mapping[str, Path]) -> Self:
         """The same job on another machine, where it keeps its output in memory."""
         return dataclasses.replace(self, files=files, folder=None)
+
+    def open_store(self) -> FolderStore | MemoryStore:
+        """The store for its output."""
+        return FolderStore(self.folder) if self.folder else MemoryStore()
 
     def perform(
         self,

@@ -23,8 +23,9 @@ from seird.runner.series import RegionalSeries, Series
 from seird.runner.universe import BY_REGION, INDICATORS, Universe
 from seird.storage.folder import universe_folder
 from seird.storage.frames import FrameStream
+from seird.storage.pack.records import FolderAndPackStore, PackStore
 from seird.storage.snapshots import State, prefixed, unprefixed
-from seird.storage.stores import Store
+from seird.storage.stores import FolderStore, MemoryStore, Store
 
 _PROGRESS_SECONDS = 0.1
 
@@ -109,6 +110,12 @@ class Recording(Job):
     seed: int | None  # If it is not the one of its settings.
     # Those of a run that 1.0.0 began, whose universes must all mean the same by their figures.
     former_outcomes: Outcomes | None = None
+    for_pack: bool = False
+
+    def open_store(self) -> FolderStore | MemoryStore:
+        if not self.for_pack:
+            return super().open_store()
+        return FolderAndPackStore(self.folder) if self.folder else PackStore()
 
     def perform(
         self,
@@ -178,8 +185,9 @@ def recordings_of(
     """A job for each universe. Its files have the given `names`, under any `root`."""
     files = {names[path]: root / names[path] if root else path for path in plan.files}
     model, base = ModelReference.to(plan.model, names), plan.packer.base
+    for_pack = root is not None and plan.has_pack
     for point in plan.space.points():
         name, overlay = plan.space.name(point), plan.overlays[plan.universes.shared(point)]
-        folder = root and universe_folder(root, name)
+        folder = universe_folder(root, name) if root and not plan.packed else None
         seed = plan.universes.swept_seed(point)
-        yield Recording(name, model, files, folder, base, overlay, seed, former_outcomes)
+        yield Recording(name, model, files, folder, base, overlay, seed, former_outcomes, for_pack)

@@ -1,9 +1,9 @@
 """The run folder: making one, keeping a second process out, and finding its universes."""
 
 import contextlib
-import dataclasses
 import datetime
 import errno
+import hashlib
 import json
 import re
 import shutil
@@ -20,6 +20,7 @@ from seird.storage.stores import DATA_FILE
 
 CONFIG_FILE = "config.yml"
 MANIFEST_FILE = "run.json"
+PACK_FILE, SPOOL_FILE = "runs.h5", "runs.part"
 LOCK_FILE = ".lock"
 POSTERIOR_FILE, DRAWS_FILE, SENSITIVITY_FILE = "posterior.nc", "draws.npz", "sensitivity.csv"
 QUANTILES_FILE, SCORES_FILE, FAILURES_FILE = "quantiles.csv", "scores.csv", "failures.csv"
@@ -63,6 +64,11 @@ class Manifest:
     backtest: BacktestRecord | None = None
     sources: list[str] = field(default_factory=list)  # Credits for the data that seird supplied.
 
+    def identity(self) -> str:
+        """A digest that tells these universes from those of another run, or of other draws."""
+        content = [self.fingerprint, self.model, self.dimensions, self.coupled, self.study]
+        return hashlib.sha256(json.dumps(content).encode()).hexdigest()
+
 
 def universe_folder(run: Path, name: str) -> Path:
     """The folder of one universe within a run folder."""
@@ -102,6 +108,8 @@ def _is_unfinished_run(folder: Path) -> bool:
         return False
     if not names:  # A back-test.
         return not (folder / OBSERVED_FILE).is_file()
+    if (folder / PACK_FILE).is_file() and not (folder / "data").exists():
+        return (folder / SPOOL_FILE).exists()
     return not all((universe_folder(folder, name) / DATA_FILE).is_file() for name in names)
 
 
@@ -147,7 +155,7 @@ def write_file(path: Path, content: bytes) -> None:
 
 def write_manifest(folder: Path, manifest: Manifest) -> None:
     """Write a run folder's `run.json`, with the version of the format."""
-    record = {"format_version": FORMAT_VERSION} | dataclasses.asdict(manifest)
+    record = {"format_version": FORMAT_VERSION} | vars(manifest)
     write_file(folder / MANIFEST_FILE, json.dumps(record).encode())
 
 

@@ -46,6 +46,12 @@ def encode(block: np.ndarray, level: int) -> bytes:
     return _encoder(block, level)()
 
 
+def encoded(chunk: Chunk, level: int) -> Chunk:
+    """The chunk with its bytes, if it is still an array."""
+    name, offset, data = chunk
+    return chunk if isinstance(data, bytes) else Chunk(name, offset, encode(data, level))
+
+
 def decode(
     data: bytes | np.ndarray, dtype: np.dtype, shape: tuple[int, ...], level: int
 ) -> np.ndarray:

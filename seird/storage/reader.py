@@ -58,6 +58,17 @@ def read_all(dataset: h5py.Dataset) -> np.ndarray:
     return dataset[()]
 
 
+def attrs_of(node: h5py.Group | h5py.Dataset) -> dict[str, Any]:
+    """The attributes of a group or dataset, without those that only describe how it is stored."""
+    attrs, hidden = node.attrs, _BOOKKEEPING if isinstance(node, h5py.Dataset) else ()
+    return {key: plain(attrs[key]) for key in attrs if key not in hidden}
+
+
+def labelled(indices: np.ndarray, labels: np.ndarray) -> np.ndarray:
+    """A table's column of positions in a coordinate as its labels, with None for -1."""
+    return np.array([*labels.tolist(), None], object)[indices]
+
+
 def _start_date(group: h5py.Group) -> str | None:
     """The file's start date, if any. The low-level call is quick, as a sweep has many files."""
     dated = h5py.h5a.exists(group.id, b"start_date", obj_name=b"/")
@@ -71,6 +82,11 @@ class DataFile:
         self.source, self.model = source, model
         self.path = source if isinstance(source, Path) else None
 
+    @property
+    def run_folder(self) -> Path | None:
+        """The folder that holds data/uni0/data.h5, which the paths in the config start from."""
+        return self.path.parent.parent.parent if self.path else None
+
     @contextlib.contextmanager
     def _group(self) -> Iterator[h5py.Group]:
         with opened(self.source) as file:
@@ -81,13 +97,13 @@ class DataFile:
     def root_attrs(self) -> dict[str, Any]:
         """The attributes of the file's root, such as its config."""
         with self._group() as group:
-            return {key: plain(value) for key, value in group.file.attrs.items()}
+            return attrs_of(group.file)
 
     @functools.cached_property
     def attrs(self) -> dict[str, Any]:
         """The attributes of the model's group, and the start date if there is one."""
         with self._group() as group:
-            attrs = {key: plain(value) for key, value in group.attrs.items()}
+            attrs = attrs_of(group)
         start = self.root_attrs.get("start_date")
         return {"start_date": start} | attrs if start else attrs
 
@@ -118,13 +134,13 @@ class DataFile:
         with self._group() as group:
             dataset = group.get(name)
             attrs = dataset.attrs if dataset is not None else {}
-            if "dimensions" not in (keys := list(attrs)):
+            if "dimensions" not in attrs:
                 return None
             dims = attrs["dimensions"].split()
             return Piece(
                 {dim: read_all(group[SCALE_NAMES.get(dim, dim)]) for dim in dims},
-                np.dtype(bool) if "dtype" in keys else dataset.dtype,
-                {key: plain(attrs[key]) for key in keys if key not in _BOOKKEEPING},
+                np.dtype(bool) if "dtype" in attrs else dataset.dtype,
+                attrs_of(dataset),
                 read_all(dataset) if with_values else None,
                 _start_date(group),
             )
@@ -142,7 +158,6 @@ class DataFile:
             for dataset in sorted(datasets, key=lambda dataset: dataset.attrs["position"]):
                 values = read_all(dataset)
                 if dim := dataset.attrs.get("indexes"):
-                    labels = read_all(group[SCALE_NAMES.get(dim, dim)]).tolist()
-                    values = np.array([*labels, None], object)[values]
+                    values = labelled(values, read_all(group[SCALE_NAMES.get(dim, dim)]))
                 columns[dataset.attrs["column"]] = values
         return columns

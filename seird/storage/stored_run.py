@@ -3,6 +3,7 @@
 A path may hold a run folder or a single file, ours or Utopia's.
 """
 
+import contextlib
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -15,6 +16,7 @@ from seird.storage.folder import (
     FORECAST_FILES,
     MANIFEST_FILE,
     OBSERVED_FILE,
+    PACK_FILE,
     POSTERIOR_FILE,
     SENSITIVITY_FILE,
     Manifest,
@@ -26,6 +28,9 @@ from seird.storage.folder import (
     write_file,
 )
 from seird.storage.format import check_version
+from seird.storage.pack.folder import PackBuilder, packed_files
+from seird.storage.pack.reader import Pack
+from seird.storage.pack.records import read_record
 from seird.storage.reader import DataFile, opened, plain
 from seird.storage.stores import DATA_FILE
 
@@ -38,6 +43,7 @@ class StoredRun:
     files: list[DataFile | None]  # One for each universe of the manifest; None if unfinished.
     config: str | None = None  # Of the whole run, if there is more than its files hold.
     findings: Mapping[str, bytes] = field(default_factory=dict)  # The files of a study, by name.
+    packed: bool = False  # Of a run in memory: it is saved without a file for each universe.
 
 
 def open_file(path: Path) -> DataFile:
@@ -45,6 +51,8 @@ def open_file(path: Path) -> DataFile:
     if path.suffix == ".part":
         raise ConfigError(f"{path} is half written. Finish its run with `seird resume`")
     with opened(path) as file:
+        if "pack_of" in file.attrs:
+            raise ConfigError(f"{path} is read through its run folder. Name that folder")
         if "format_version" in file.attrs and "seird_version" in file.attrs:
             check_version(plain(file.attrs["format_version"]), path)
             return DataFile(path, file.attrs["model"])
@@ -58,12 +66,19 @@ def finished_file(folder: Path, name: str) -> DataFile:
     return open_file(universe_folder(folder, name) / DATA_FILE)
 
 
+def _own_file(folder: Path, name: str, manifest: Manifest) -> DataFile | None:
+    path = universe_folder(folder, name) / DATA_FILE
+    return DataFile(path, manifest.model) if path.is_file() else None
+
+
 def _our_folder(folder: Path) -> StoredRun:
     manifest = read_manifest(folder)
-    paths = [universe_folder(folder, name) / DATA_FILE for name in manifest.universes]
-    files = [DataFile(path, manifest.model) if path.is_file() else None for path in paths]
+    packed = packed_files(folder, manifest)
+    files = [packed.get(name) or _own_file(folder, name, manifest) for name in manifest.universes]
     missing = [name for name, file in zip(manifest.universes, files, strict=True) if not file]
     if len(missing) == len(files) and (files or not (folder / OBSERVED_FILE).is_file()):
+        if (folder / PACK_FILE).is_file():
+            Pack(folder / PACK_FILE, manifest)  # It says what is wrong with it.
         raise ConfigError(f"{folder} has no finished run yet. Finish it with `seird resume`")
     if missing:
         listed = ", ".join(missing[:8]) + (", …" if len(missing) > 8 else "")
@@ -71,8 +86,8 @@ def _our_folder(folder: Path) -> StoredRun:
             f"{len(missing)} of {len(files)} runs are missing ({listed}), and read as NaN. "
             f"`{command_line('resume', folder)}` finishes them"
         )
-    if len(files) == 1 or (files and not any(file.is_whole() for file in files if file)):
-        open_file(next(path for path, file in zip(paths, files, strict=True) if file))
+    if files and not packed and (len(files) == 1 or not any(f.is_whole() for f in files if f)):
+        open_file(next(file.path for file in files if file and file.path))
     config = folder / CONFIG_FILE
     text = config.read_text(encoding="utf-8", errors="replace") if config.is_file() else None
     results = (folder / name for name in (POSTERIOR_FILE, SENSITIVITY_FILE, *FORECAST_FILES))
@@ -112,7 +127,12 @@ def save_run(run: StoredRun, folder: Path) -> None:
         create(folder, config, {}, run.manifest)
         for name, content in run.findings.items():
             write_file(folder / name, content)
-        for name, file in files.items():
+        for name, file in {} if run.packed else files.items():
             assert isinstance(file.source, bytes)
             (place := universe_folder(folder, name)).mkdir(parents=True)
             write_file(place / DATA_FILE, file.source)
+        if run.packed or len(names) > 1:
+            with contextlib.closing(PackBuilder(folder, run.manifest, run.packed)) as pack:
+                for name, file in files.items() if run.packed else ():
+                    pack.add(name, read_record(file, None))
+                pack.finish(list(files))

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Protocol, Self
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -66,7 +66,7 @@ class MemoryStore:
         elif self.state:
             store.snapshot(self.state)
 
-    def output(self) -> Self:
+    def output(self) -> Any:
         """What the runner keeps of a finished universe: this store itself."""
         return self
 
@@ -159,10 +159,5 @@ class FolderStore:
         if self._file:
             self._file.release_file()
 
-    def output(self) -> None:
+    def output(self) -> Any:
         """What the runner keeps of a finished universe: nothing, as its file is on disk."""
-
-
-def open_store(folder: Path | None) -> FolderStore | MemoryStore:
-    """The store for a universe's folder, or one in memory if it has none."""
-    return MemoryStore() if folder is None else FolderStore(folder)

@@ -26,7 +26,7 @@ class Widened(DataFile):
     """A file whose dataset is read as if it had certain dimensions, its own among them."""
 
     def __init__(self, file: DataFile, piece: Piece, dims: Sequence[str]) -> None:
-        super().__init__(file.source, file.model)
+        self.model = file.model
         self._file, self._piece, self._dims = file, piece, dims
 
     def piece(self, name: str, with_values: bool = False) -> Piece:

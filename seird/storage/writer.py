@@ -17,7 +17,7 @@ from seird.storage.format import (
     Header,
     LazyText,
 )
-from seird.storage.frames import encode
+from seird.storage.frames import encoded
 from seird.storage.part_file import PartFile, write_all
 
 _COMPRESS_FROM = 1000  # Elements: below that, a chunk index takes more than compression saves.
@@ -49,7 +49,8 @@ def _set_attrs(node: Any, attrs: Mapping[str, Any]) -> None:
         node.attrs.create(key, storable(value))
 
 
-def _add(group: h5py.Group, contents: Contents, header: Header) -> None:
+def lay_out(group: h5py.Group, contents: Contents, header: Header) -> None:
+    """Add datasets, scales and attributes to a group. Those without values get empty chunks."""
     level = header.compression
     filters = {"shuffle": True, "compression": "gzip", "compression_opts": level} if level else {}
 
@@ -73,7 +74,9 @@ def _add(group: h5py.Group, contents: Contents, header: Header) -> None:
                 name,
                 shape,
                 stored,
-                chunks=header.chunk_shape(name),
+                chunks=(chunks := header.chunk_shape(name)),
+                # A chunk may be longer than its dataset only if that can grow.
+                maxshape=tuple(map(max, shape, chunks)),
                 **filters | _room_for(variable.attrs),
             )
         else:
@@ -86,7 +89,7 @@ def _add(group: h5py.Group, contents: Contents, header: Header) -> None:
     _set_attrs(group.file, contents.root_attrs)
 
 
-@functools.lru_cache(maxsize=1)
+@functools.lru_cache(maxsize=8)
 def _empty_file(pickled_header: bytes) -> bytes:
     """The bytes of a file with a header's layout and no frames.
 
@@ -95,17 +98,17 @@ def _empty_file(pickled_header: bytes) -> bytes:
     header, image = pickle.loads(pickled_header), io.BytesIO()
     with h5py.File(image, "w") as file:
         file.attrs["format_version"] = FORMAT_VERSION
-        _add(file.create_group(header.model, **_room_for(header.attrs)), header, header)
+        lay_out(file.create_group(header.model, **_room_for(header.attrs)), header, header)
     return image.getvalue()
 
 
-class _ErrorDeferringFile:
+class ErrorDeferringFile:
     """Hides a failed write from HDF5, which could then neither close the file nor exit cleanly.
 
-    `Writer` raises the error afterwards.
+    Its owner raises the error afterwards.
     """
 
-    def __init__(self, file: PartFile | io.BytesIO) -> None:
+    def __init__(self, file: Any) -> None:
         self._file = file
         self.read, self.readinto = file.read, file.readinto
         self.seek, self.tell = file.seek, file.tell
@@ -129,6 +132,11 @@ class _ErrorDeferringFile:
     def flush(self) -> None:
         """Do nothing: the file's owner says when it has to be on disk."""
 
+    def raise_failure(self) -> None:
+        """Raise the error that was hidden, if there was one."""
+        if self.error:
+            raise self.error
+
 
 class Writer:
     """Writes one universe's HDF5 file, through a Python file so that HDF5 takes no lock.
@@ -137,18 +145,14 @@ class Writer:
     """
 
     def __init__(self, file: PartFile | io.BytesIO, header: Header) -> None:
-        self._header, self._target = header, _ErrorDeferringFile(file)
+        self._header, self._target = header, ErrorDeferringFile(file)
         self._target.write(_empty_file(pickle.dumps(header)))
-        self._raise_failure()
+        self._target.raise_failure()
         access = h5py.h5p.create(h5py.h5p.FILE_ACCESS)
         access.set_fileobj_driver(h5py.h5fd.fileobj_driver, self._target)
         access.set_cache(0, 1, 0, 0)  # Chunks are written whole, and once.
         self._file = h5py.h5f.open(repr(self._target).encode(), h5py.h5f.ACC_RDWR, access)
         self._datasets: dict[str, Any] = {}
-
-    def _raise_failure(self) -> None:
-        if self._target.error:
-            raise self._target.error
 
     def _dataset(self, name: str) -> Any:
         if name not in self._datasets:
@@ -159,15 +163,14 @@ class Writer:
 
     def write(self, chunk: Chunk) -> None:
         """Write a chunk past HDF5's filters, after encoding it if it is still an array."""
-        name, offset, data = chunk
-        data = data if isinstance(data, bytes) else encode(data, self._header.compression)
+        name, offset, data = encoded(chunk, self._header.compression)
         self._dataset(name).write_direct_chunk(offset, data)
-        self._raise_failure()
+        self._target.raise_failure()
 
     def chunk_index(self) -> dict[str, np.ndarray]:
         """By dataset, a row for each chunk so far: its place in the file, size and offset."""
         h5py.h5f.flush(self._file)
-        self._raise_failure()
+        self._target.raise_failure()
         index = {}
         for name, dataset in self._datasets.items():
             chunks: list[Any] = []
@@ -188,10 +191,10 @@ class Writer:
             else:
                 new[name] = variable
         if new:
-            with h5py.File(self._file) as file:  # It closes all that `_add` leaves open.
-                _add(file[self._header.model], Contents(new, ending.coords), self._header)
+            with h5py.File(self._file) as file:  # It closes all that `lay_out` leaves open.
+                lay_out(file[self._header.model], Contents(new, ending.coords), self._header)
         self.close()
-        self._raise_failure()
+        self._target.raise_failure()
 
     def close(self) -> None:
         """Release HDF5's handles. The Python file stays open."""

@@ -23,7 +23,6 @@ from seird.runner.executors.remote import Segment, SegmentResult, pack
 from seird.runner.job import Done, Job, Load, Progress, failed
 from seird.runner.recording import snapshot_seconds
 from seird.storage.snapshots import State
-from seird.storage.stores import open_store
 from seird.version import __version__
 
 CONNECT_SECONDS = 5
@@ -73,7 +72,7 @@ class _RemoteJob:
     """A job under way on the cluster, with the local store that takes each segment's output."""
 
     def __init__(self, job: Job) -> None:
-        self.job, self.store = job, open_store(job.folder)
+        self.job, self.store = job, job.open_store()
         self.state: State | None = self.store.saved
         self.steps, self.suspected, self._begun = 0, False, False
 

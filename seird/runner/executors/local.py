@@ -20,7 +20,6 @@ from seird.errors import WINDOWS
 from seird.kernels.cache import compile_listeners
 from seird.machine import capacity, python_module
 from seird.runner.job import Done, Job, Load, Progress, failed
-from seird.storage.stores import open_store
 
 IDLE_PROCESS_BYTES = 250e6  # The memory of a worker that has imported its libraries.
 BRIEF_SECONDS = 0.02  # A job that is no longer than this begins here, as workers start slowly.
@@ -31,7 +30,7 @@ _CREATE_NEW_PROCESS_GROUP = 0x200
 def run_here(job: Job, threads: int, progress: Progress) -> Done:
     """Run a job in this process. An error becomes the failure of its result."""
     try:
-        with contextlib.closing(open_store(job.folder)) as store:
+        with contextlib.closing(job.open_store()) as store:
             result = job.perform(store, store.saved, threads, progress)
         return Done(job.name, result, store.output())
     except Exception as error:
