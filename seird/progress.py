@@ -12,6 +12,7 @@ from typing import Any
 
 PATIENCE_SECONDS = 1.5
 _FIRST_LINE_SECONDS = 60.0  # Later ones come ever more rarely.
+_PACE_SECONDS = 10.0  # The least work that an estimate rests on.
 
 
 class Meter:
@@ -36,9 +37,10 @@ class Meter:
 
 
 class _Line(Meter):
-    """For a log file."""
+    """For a log file. It takes the pace from the work between two updates, and no other time."""
 
     _began = _due = math.inf
+    _first: tuple[float, int] | None = None  # When the work first came forward, and to where.
 
     def show(self) -> None:
         print(f"{self.title} ...", file=sys.stderr)
@@ -47,9 +49,15 @@ class _Line(Meter):
 
     def update(self, done: int, total: int | None) -> None:
         super().update(done, total)
-        if (now := time.monotonic()) >= self._due and total and 0 < done < total:
-            spent = now - self._began
-            left = datetime.timedelta(seconds=round(spent * (total - done) / done))
+        now = time.monotonic()
+        if not self._first or done < self._first[1]:
+            self._first = (now, done) if done else None
+            return
+        (since, start), spent = self._first, now - self._began
+        if now >= max(self._due, since + _PACE_SECONDS) and total and start < done < total:
+            left = datetime.timedelta(
+                seconds=round((now - since) * (total - done) / (done - start))
+            )
             print(f"{self.title}: {done / total:.0%}, about {left} left", file=sys.stderr)
             self._due = now + max(_FIRST_LINE_SECONDS, spent / 2)
 

@@ -4,29 +4,24 @@ import gzip
 import itertools
 from collections.abc import Iterator
 from pathlib import Path
-from typing import IO, Any
+from typing import IO
 
 import numpy as np
 import pandas as pd
 
+from seird.analysis.csv_text import csv_texts
 from seird.analysis.population import population_parts
 from seird.analysis.run import Run
+from seird.analysis.tidy import Part, as_frame
 from seird.errors import ConfigError, notice
 from seird.storage.format import swept_dim_name
 from seird.storage.snapshots import atomic_write
 
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _AT_ONCE_BYTES = 2**27  # A larger dataset is read piece by piece.
 _NETCDF = (".nc", ".nc4", ".netcdf")
 
 
-def _defused(value: Any) -> Any:
-    """A text with an apostrophe in front, if a spreadsheet would run it as a formula."""
-    dangerous = isinstance(value, str) and value.lstrip(" ").startswith(_FORMULA_STARTS)
-    return f"'{value}" if dangerous else value
-
-
-def _parts(run: Run, name: str) -> Iterator[pd.DataFrame]:
+def _parts(run: Run, name: str) -> Iterator[Part]:
     built = iter(() if name in run or name in run._table_names else population_parts(run, name))
     first = next(built, None)
     return run._tidy_parts(name) if first is None else itertools.chain([first], built)
@@ -47,13 +42,8 @@ def mention_sums(run: Run) -> None:
 
 def write_csv(run: Run, name: str, target: IO[bytes] | gzip.GzipFile) -> None:
     """Write a dataset or a table as tidy CSV to an open file, part by part."""
-    for number, part in enumerate(_parts(run, name)):
-        for column in part:
-            if part[column].dtype.kind not in "biufcM":
-                codes, labels = pd.factorize(part[column])
-                part[column] = pd.Series([*map(_defused, labels), None], dtype=object).values[codes]
-        header = [_defused(column) for column in part] if number == 0 else False
-        target.write(part.to_csv(index=False, header=header, lineterminator="\n").encode())
+    for text in csv_texts(_parts(run, name)):
+        target.write(text.encode())
 
 
 def _write_netcdf(run: Run, name: str, target: IO[bytes]) -> None:
@@ -67,7 +57,7 @@ def _write_netcdf(run: Run, name: str, target: IO[bytes]) -> None:
             {dim: swept_dim_name(str(dim), [name]) for dim in array.dims}
         ).to_dataset()
     else:
-        table = pd.concat(_parts(run, name), ignore_index=True).rename_axis("row")
+        table = pd.concat(map(as_frame, _parts(run, name)), ignore_index=True).rename_axis("row")
         with_gaps = [column for column in table if isinstance(table[column].dtype, pd.Int64Dtype)]
         table = table.astype(dict.fromkeys(with_gaps, float))
         text = table.select_dtypes(exclude=["number", "bool", "datetime"]).columns

@@ -23,6 +23,8 @@ if TYPE_CHECKING:
     import pandas as pd
     import xarray as xr
 
+    from seird.analysis.tidy import Part
+
 
 class Run:
     """The data of a run, by name. Nothing is read before it is needed, and no model's code runs."""
@@ -179,9 +181,11 @@ class Run:
         """A dataset or a table of events in tidy form, with a column for each swept dimension."""
         import pandas as pd
 
-        return pd.concat(self._tidy_parts(name), ignore_index=True)
+        from seird.analysis.tidy import as_frame
 
-    def _tidy_parts(self, name: str) -> "Iterator[pd.DataFrame]":
+        return pd.concat(map(as_frame, self._tidy_parts(name)), ignore_index=True)
+
+    def _tidy_parts(self, name: str) -> "Iterator[Part]":
         """The rows of `table`, in parts of bounded size."""
         from seird.analysis.forecasts import read_forecast_table
         from seird.analysis.tidy import as_run, read_indices, tidy_parts, whole_table

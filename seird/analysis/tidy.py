@@ -4,16 +4,18 @@ import io
 import itertools
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
-import xarray as xr
 
 from seird.storage.folder import Manifest
 from seird.storage.format import dates_of, swept_dim_name
 from seird.storage.reader import DataFile
 from seird.storage.widening import widen
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 _ROWS_AT_ONCE = 1_000_000
 
@@ -38,9 +40,35 @@ def _with_dates(columns: dict[str, Any], start_date: str | None) -> dict[str, An
     return dated
 
 
+class Block(NamedTuple):
+    """Some rows of one universe's dataset, before its coordinates are repeated for each value."""
+
+    place: Mapping[str, Any]
+    coords: dict[str, np.ndarray]
+    start_date: str | None
+    name: str
+    values: np.ndarray  # Flat.
+
+    def labels(self) -> dict[str, np.ndarray]:
+        """The columns between the place and the values."""
+        grids = np.meshgrid(*self.coords.values(), indexing="ij")
+        columns = {dim: grid.ravel() for dim, grid in zip(self.coords, grids, strict=True)}
+        return _with_dates(columns, self.start_date)
+
+
+Part: TypeAlias = Block | pd.DataFrame
+
+
+def as_frame(part: Part) -> pd.DataFrame:
+    """A part of a tidy table, with all its columns."""
+    if isinstance(part, Block):
+        return _with_place(part.labels() | {part.name: part.values}, part.place)
+    return part
+
+
 def tidy_parts(
     file: DataFile, name: str, place: Mapping[str, Any], dims: Sequence[str]
-) -> Iterator[pd.DataFrame]:
+) -> Iterator[Part]:
     """One universe's rows of a dataset or a table of events, in parts of bounded size.
 
     A dataset gets a column for each of `dims`, which are those that it has in any universe.
@@ -59,13 +87,10 @@ def tidy_parts(
         whole = (slice(None),) * len(others)
         values = file.read(name, (rows, *whole)) if piece.values is None else piece.values[rows]
         coords = {first: labels[rows], **dict(others)}
-        grids = np.meshgrid(*coords.values(), indexing="ij")
-        columns = {dim: grid.ravel() for dim, grid in zip(coords, grids, strict=True)}
-        columns[name] = values.astype(piece.dtype).ravel()
-        yield _with_place(_with_dates(columns, piece.start_date), place)
+        yield Block(place, coords, piece.start_date, name, values.astype(piece.dtype).ravel())
 
 
-def whole_table(array: xr.DataArray) -> pd.DataFrame:
+def whole_table(array: "xr.DataArray") -> pd.DataFrame:
     """The table of a dataset that all draws share. A forecast has a column for each quantile."""
     if "quantile" in array.dims:
         columns = array.to_dataset("quantile")
@@ -83,7 +108,7 @@ def read_indices(content: bytes) -> pd.DataFrame:
     return pd.read_csv(io.BytesIO(content), dtype=names, keep_default_na=False, na_values=[""])
 
 
-def outcome_table(outcomes: xr.DataArray | None, dims: Mapping[str, list[Any]]) -> pd.DataFrame:
+def outcome_table(outcomes: "xr.DataArray | None", dims: Mapping[str, list[Any]]) -> pd.DataFrame:
     """Each finished universe's coordinates and outcomes, indexed by its position in the sweep."""
     points = list(itertools.product(*dims.values()))
     place = {dim: [point[axis] for point in points] for axis, dim in enumerate(dims)}
@@ -96,7 +121,7 @@ def outcome_table(outcomes: xr.DataArray | None, dims: Mapping[str, list[Any]]) 
     return table[~np.isnan(values).all(axis=1)]
 
 
-def summary(outcomes: xr.DataArray | None, manifest: Manifest) -> pd.DataFrame:
+def summary(outcomes: "xr.DataArray | None", manifest: Manifest) -> pd.DataFrame:
     """The table of outcomes with the values that ran, and those of coupled sweeps at the end."""
     dims = manifest.dimensions
     table = outcome_table(outcomes, dims).reset_index(drop=True)

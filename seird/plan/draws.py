@@ -1,6 +1,7 @@
 """Values for the priors of a config, each set with a seed of its own."""
 
 import dataclasses
+import itertools
 import warnings
 import zlib
 from collections.abc import Mapping, Sequence
@@ -24,6 +25,7 @@ from seird.plan.spec import UniverseSpec
 
 DRAW = "draw"
 _MOST_REFUSALS_IN_A_ROW = 200
+_CHECKED_FIRST = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,20 +56,50 @@ class Draws:
         }
 
 
+def telling_draws(values: np.ndarray) -> list[int]:
+    """The positions of the draws that are checked before a run starts.
+
+    Those are the first thousand, and those that lie farthest out along any prior or along the
+    sum or difference of any two, as that is where a config comes to refuse values.
+    """
+    if len(values) <= _CHECKED_FIRST:
+        return list(range(len(values)))
+    scaled = np.array([column / (column.std() or 1) for column in values.T])
+    pairs = itertools.combinations(scaled, 2)
+    diagonals = (one + sign * other for one, other in pairs for sign in (1, -1))
+    ends = ((each.argmin(), each.argmax()) for each in itertools.chain(scaled, diagonals))
+    return sorted({*range(_CHECKED_FIRST), *map(int, itertools.chain(*ends))})
+
+
 def draw_from_priors(
     checker: Checker, tree: Tree, source: str | None, priors: list[Prior], number: int, seed: int
 ) -> Draws:
-    """Draws by rejection of those that cannot run. Each prior has its own generator."""
+    """Draws by rejection of those that cannot run. Each prior has its own generator.
+
+    All are tried only if a telling one is refused. Else the plan checks each when its turn comes.
+    """
     streams = [generator(seed, zlib.crc32(prior.name.encode())) for prior in priors]
-    kept: list[list[float]] = []
+    seeds = [(seed + at) % MAX_COUNT for at in range(number)]
+
+    def draw(count: int) -> np.ndarray:
+        pairs = zip(priors, streams, strict=True)
+        return np.array([prior.distribution.quantile(rng.random(count)) for prior, rng in pairs]).T
+
+    def fault_at(values: np.ndarray) -> ConfigError | None:
+        with warnings.catch_warnings(action="ignore"):
+            return fault_in(checker, with_values(tree, priors, values.tolist()))
+
+    first = draw(number)
+    if not any(fault_at(first[at]) for at in telling_draws(first)):
+        return Draws(priors, first, seeds)
+    candidates = itertools.chain(
+        first, itertools.chain.from_iterable(map(draw, itertools.repeat(64)))
+    )
+    kept: list[np.ndarray] = []
     refusals: list[ConfigError] = []
     in_a_row = 0
     while len(kept) < number:
-        pairs = zip(priors, streams, strict=True)
-        values = [float(prior.distribution.quantile(rng.random())) for prior, rng in pairs]
-        with warnings.catch_warnings(action="ignore"):
-            fault = fault_in(checker, with_values(tree, priors, values))
-        if fault is None:
+        if (fault := fault_at(values := next(candidates))) is None:
             kept.append(values)
             in_a_row = 0
             continue
@@ -79,7 +111,7 @@ def draw_from_priors(
             f"{len(refusals):,} of {number + len(refusals):,} draws from the priors could not run, "
             f"and others took their place. The first: {refusals[0]}"
         )
-    return Draws(priors, np.array(kept), [(seed + at) % MAX_COUNT for at in range(number)])
+    return Draws(priors, np.array(kept), seeds)
 
 
 def _why_idle(key: Key, given: Tree, first: UniverseSpec) -> str | None:

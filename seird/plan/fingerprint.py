@@ -31,8 +31,11 @@ def keys_added(recorded: Tree, stored: Tree, at: Key = ()) -> list[Key]:
     return added
 
 
-def fingerprint(plan: Plan, leaving_out: Sequence[Key] = ()) -> str:
-    """The SHA-256 digest of a plan's configs and input files, without some keys."""
+def fingerprint(plan: Plan, leaving_out: Sequence[Key] = (), every_draw: bool = False) -> str:
+    """The SHA-256 digest of a plan's configs and input files, without some keys.
+
+    Unchecked draws count by their values; with `every_draw` by their configs, as up to 1.1.0.
+    """
 
     @functools.cache
     def content(file: Path) -> str:
@@ -49,7 +52,9 @@ def fingerprint(plan: Plan, leaving_out: Sequence[Key] = ()) -> str:
         digest.update(json.dumps(tree, sort_keys=True, default=content).encode())
 
     add([plan.model.name, plan.model.file])
-    for settings in plan.each_settings():
+    for settings in plan.each_settings(every_draw):
         add(functools.reduce(_without, leaving_out, settings.config))
+    if plan.leaves_draws_unchecked and plan.universes.draws and not every_draw:
+        add(plan.universes.draws.values.ravel().tolist())
     add(plan.coordinates.get(plan.universes.seed_dimension or ""))
     return digest.hexdigest()

@@ -2,6 +2,7 @@
 
 import contextlib
 import itertools
+import math
 import warnings
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
@@ -65,7 +66,10 @@ def _check_packable(settings: UniverseSpec, source: str | None) -> None:
 
 
 class Plan:
-    """A request that has passed every check, and what it will take."""
+    """A request that has passed every check, and what it will take.
+
+    Of very many draws only the telling ones have, and they stand for the rest in its estimates.
+    """
 
     def __init__(
         self,
@@ -96,9 +100,11 @@ class Plan:
 
     def _check_each(self, progress: Callable[[int, int], object]) -> None:
         universes, source = self.universes, self.universes.request.source
-        review, seeds = Review(self.model, source, universes.seeds_key), universes.seeds_each
-        for done, point in enumerate(universes.distinct()):
-            progress(done, len(self) // seeds)
+        review = Review(self.model, source, universes.seeds_key)
+        axes = universes.distinct(every_draw=False)
+        count = math.prod(map(len, axes))
+        for done, point in enumerate(itertools.product(*axes)):
+            progress(done, count)
             settings, regimes = universes.check(point)
             if not done:
                 self._begin_with(settings)
@@ -111,8 +117,10 @@ class Plan:
             self.common = _common(self.common, settings.config)
             self.memory = max(self.memory, settings.needs.memory)
             self.seconds = max(self.seconds, settings.needs.seconds)
-            self.disk += settings.disk * seeds
-            self.num_steps += settings.run.num_steps * seeds
+            self.disk += settings.disk * len(self) / count
+            self.num_steps += settings.run.num_steps
+        self.num_steps = self.num_steps * len(self) // count
+        self.leaves_draws_unchecked = count * universes.seeds_each < len(self)
         review.give_notices()
 
     def _begin_with(self, first: UniverseSpec) -> None:
@@ -137,10 +145,18 @@ class Plan:
         """Whether its run folder gets one file for all universes."""
         return self.packed or len(self) > 1
 
-    def each_settings(self) -> Iterator[UniverseSpec]:
-        """The universes that differ in more than their seed."""
-        for overlay in self.overlays.values():
-            yield unpack_settings(self.model, self.packer.base, overlay, tuple(self.files))
+    def overlay_at(self, point: Point) -> bytes:
+        """What tells a universe from the first. A draw that is unchecked is checked now."""
+        if (point := self.universes.shared(point)) in self.overlays:
+            return self.overlays[point]
+        with warnings.catch_warnings(action="ignore", category=Notice):
+            return self.packer.overlay(self.universes.check(point)[0])
+
+    def each_settings(self, every_draw: bool) -> Iterator[UniverseSpec]:
+        """The universes that differ in more than their seed: all, or those that are checked."""
+        base, files = self.packer.base, tuple(self.files)
+        for point in itertools.product(*self.universes.distinct(every_draw)):
+            yield unpack_settings(self.model, base, self.overlay_at(point), files)
 
     def __len__(self) -> int:
         return len(self.space)

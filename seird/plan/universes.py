@@ -2,10 +2,9 @@
 
 import contextlib
 import functools
-import itertools
 import math
 import sys
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +19,7 @@ from seird.config.validation import locate, validate
 from seird.errors import ConfigError, Key, ParameterError, notice
 from seird.models.parameters import Regimes
 from seird.plan.checking import Checker
-from seird.plan.draws import DRAW, Draws, draw_from_priors
+from seird.plan.draws import DRAW, Draws, draw_from_priors, telling_draws
 from seird.plan.matching import check_data, last_fitted_time, match_data
 from seird.plan.merging import in_scenario, run_keys_of
 from seird.plan.places import alone, regions_apart
@@ -283,12 +282,17 @@ class Universes:
         settings = self._first_few.get(shared) or self.check(shared)[0]
         return settings, settings.run.seed if seed is None else seed
 
-    def distinct(self) -> Iterator[Point]:
-        """The points that differ in more than their seed."""
+    def distinct(self, every_draw: bool = True) -> list[list[int]]:
+        """Along each dimension, the positions that differ in more than their seed.
+
+        Without `every_draw`, it leaves out the draws that need no check before the start.
+        """
         axes = [dim.positions for dim in self.space.dimensions]
         if self._seed_axis is not None:
             axes[self._seed_axis] = axes[self._seed_axis][:1]
-        return itertools.product(*axes)
+        if self.draws and not every_draw:
+            axes[-1] = telling_draws(self.draws.values)
+        return axes
 
     @property
     def seeds_each(self) -> int:

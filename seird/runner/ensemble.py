@@ -78,12 +78,10 @@ class Ensemble:
     def run(self, progress: Progress = lambda steps: None) -> None:
         """Simulate the universes that have not ended."""
         plan, root = self.plan, self.folder and self.folder.absolute()
-        jobs = recordings_of(plan, self.names, root, self.former_outcomes)
+        jobs = recordings_of(plan, self.names, root, self.ended, self.former_outcomes)
         load = Load(len(plan) - len(self.ended), plan.memory, plan.seconds)
         progress(plan.num_steps * len(self.ended) // len(plan))
-        ending = self.executor.run(
-            (job for job in jobs if job.name not in self.ended), load, progress
-        )
+        ending = self.executor.run(jobs, load, progress)
         with contextlib.closing(ending), self._packing() as pack:  # type: ignore[type-var]
             for done in ending:
                 if pack and done.output:

@@ -1,15 +1,10 @@
 """What a universe's file holds beside its frames: layout, config, outcomes and tables."""
 
 import functools
-import pickle
-from collections.abc import Mapping
-from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from seird.config.emitter import to_yaml
-from seird.config.tree import map_leaves
 from seird.kernels.cache import numba_version
 from seird.models.capabilities import NO_POOL, LogsEvents
 from seird.models.outcomes import outcomes_of, to_json
@@ -17,8 +12,8 @@ from seird.models.people import Outcomes
 from seird.models.protocol import Layout
 from seird.models.registry import ModelType
 from seird.plan.schemas import default_config
-from seird.plan.spec import UniverseSpec
 from seird.runner.campaigns import DOSE_COUNTS
+from seird.runner.config_text import ConfigText
 from seird.runner.outcomes import Result
 from seird.runner.universe import Universe
 from seird.storage.format import (
@@ -31,8 +26,6 @@ from seird.storage.format import (
 )
 from seird.version import __version__
 
-_BLOCKS = (dict, list, tuple, Path)
-
 
 def _whole(dims: tuple[str, ...], values: np.ndarray, **attrs: object) -> Variable:
     return Variable(dims, values.dtype, attrs, values)
@@ -43,33 +36,12 @@ def _defaults_text(model: ModelType) -> str:
     return to_yaml(default_config(model))
 
 
-@functools.lru_cache(maxsize=512, typed=True)
-def _scalar_text(key: str, value: Any) -> str:
-    if key == "seed":  # It is new in each universe.
-        return f"seed: {value}\n"
-    return to_yaml({key: value})
+def header_of(universe: Universe, layout: Layout, outcomes: Outcomes) -> Header:
+    """The part of a file that is known before the first step. No seed changes it.
 
-
-@functools.lru_cache(maxsize=64)
-def _block_text(key: str, pickled: bytes, files: tuple[tuple[str, Path], ...]) -> str:
-    names = {path: name for name, path in files}
-    return to_yaml({key: map_leaves(pickle.loads(pickled), lambda leaf: names.get(leaf, leaf))})
-
-
-def _config_text(settings: UniverseSpec, seed: int, model: str, files: Mapping[str, Path]) -> str:
-    """A universe's config as YAML. Each key's text is cached, as a sweep shares all but a few."""
-    config, places = {"model": model} | settings.config, tuple(files.items())
-    return "".join(
-        _block_text(key, pickle.dumps(value), places)
-        if isinstance(value, _BLOCKS)
-        else _scalar_text(key, value)
-        for key, value in (config | {"seed": seed}).items()
-    )
-
-
-def header_of(settings: UniverseSpec, layout: Layout, outcomes: Outcomes) -> Header:
-    """The part of a file that is known before the first step. No seed changes it."""
-    times = settings.run.output_times
+    It has blanks for the datasets of the ending, as filling one is far quicker than adding it.
+    """
+    settings, times = universe.settings, universe.settings.run.output_times
     header = Header(model=settings.model.name, compression=settings.params.compression)
     header.coords = {"time": np.arange(times.start, times.stop, times.step, dtype=np.int64)}
     header.coords |= {dim: np.asarray(values) for dim, values in layout.coords.items()}
@@ -79,6 +51,10 @@ def header_of(settings: UniverseSpec, layout: Layout, outcomes: Outcomes) -> Hea
     for name, constant in layout.constants.items():
         header.variables[name] = _whole(constant.dims, np.asarray(constant.values))
     check_storable(header)
+    if settings.run.interventions:
+        _lay_out_interventions(header, universe)
+    if universe.observer:
+        universe.observer.lay_out(header)
     header.attrs = dict(layout.attrs)
     if changes := settings.params.timed_changes():
         header.attrs["checkpoints"] = sorted({float(change.time) for change in changes})
@@ -103,11 +79,27 @@ def header_of(settings: UniverseSpec, layout: Layout, outcomes: Outcomes) -> Hea
     return header
 
 
+def _lay_out_interventions(header: Header, universe: Universe) -> None:
+    run = universe.settings.run
+    header.coords["step"] = np.arange(run.num_steps)
+    header.coords["intervention"] = np.array(run.intervention_names)
+    blanks: dict[str, tuple[tuple[str, ...], type]] = {
+        "interventions": (("step", "intervention"), np.uint8)
+    }
+    if any(entry.regions for entry in run.interventions):
+        blanks["regional_interventions"] = ("step", "region", "intervention"), np.uint8
+    if universe.ledgers:
+        header.coords["dose_count"] = np.array(DOSE_COUNTS)
+        blanks["doses_by_campaign"] = ("intervention", "dose_count"), float
+    for name, (dims, dtype) in blanks.items():
+        shape = [len(header.coords[dim]) for dim in dims]
+        header.variables[name] = _whole(dims, np.zeros(shape, dtype))
+
+
 def _add_interventions(ending: Contents, universe: Universe) -> None:
     """When and where each was in force, and what became of its doses."""
     settings, history = universe.settings, universe.history()
     names = settings.run.intervention_names
-    ending.coords |= {"step": np.arange(universe.time), "intervention": np.array(names)}
     anywhere = np.stack([copies.any(axis=1) for copies in history], axis=1)
     ending.variables["interventions"] = _whole(("step", "intervention"), anywhere.view(np.uint8))
     if any(entry.regions for entry in settings.run.interventions):
@@ -123,19 +115,15 @@ def _add_interventions(ending: Contents, universe: Universe) -> None:
         doses = np.full((len(names), len(DOSE_COUNTS)), np.nan)
         for at, ledger in universe.ledgers.items():
             doses[at] = ledger.counts()
-        ending.coords["dose_count"] = np.array(DOSE_COUNTS)
         ending.variables["doses_by_campaign"] = _whole(("intervention", "dose_count"), doses)
 
 
-def ending_of(
-    universe: Universe, model: str, files: Mapping[str, Path], result: Result
-) -> Contents:
+def ending_of(universe: Universe, config: ConfigText, result: Result) -> Contents:
     """The part of a file that is added after the last step."""
     ending = Contents()
-    config = functools.partial(_config_text, universe.settings, universe.seed, model, files)
     ending.root_attrs = {
         "seed": universe.seed,
-        "config": LazyText(config),
+        "config": LazyText(functools.partial(config.with_seed, universe.seed)),
         "still_infected": result.still_infected,
     }
     if result.outcomes:
@@ -143,10 +131,7 @@ def ending_of(
     if universe.settings.run.interventions:
         _add_interventions(ending, universe)
     if universe.observer:
-        layout = universe.model.layout(universe.time)
-        universe.observer.add_to(
-            ending, universe.seed, {*layout.fields, *layout.constants, *layout.coords}
-        )
+        universe.observer.add_to(ending, universe.seed)
     tables = universe.model.tables() if isinstance(universe.model, LogsEvents) else {}
     for table, columns in tables.items():
         for position, (name, column) in enumerate(columns.items()):

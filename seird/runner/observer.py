@@ -13,9 +13,10 @@ from seird.plan.matching import Counted, Matched, match_data
 from seird.plan.spec import UniverseSpec
 from seird.runner.noise import draw_counts
 from seird.runner.reports import Reports
-from seird.storage.format import Contents, Variable
+from seird.storage.format import Contents, Header, Variable
 
 _NOISE = 2  # A purpose of random numbers, after those of the campaigns.
+_DIMS = ("time", "series")
 
 
 class Observer:
@@ -93,17 +94,13 @@ class Observer:
         number = matched.num_incomplete
         return int(matched.observed.times[-number]) if number else len(self.levels)
 
-    def add_to(self, ending: Contents, seed: int, taken: set[str]) -> None:
-        """Add `observed` and `predicted` to a file, whose own names are `taken`."""
-        for name in taken & {"observed", "predicted", "series"}:
+    def lay_out(self, header: Header) -> None:
+        """Add `observed` to a file's header, and a blank for `predicted`."""
+        for name in {*header.variables, *header.coords} & {"observed", "predicted", "series"}:
             raise ConfigError(f"this model has its own `{name}`, which `data` needs. Rename it")
         observed = np.full((len(self.levels), len(self.matched)), np.nan)
         for column, each in zip(observed.T, self.matched.values(), strict=True):
             column[each.observed.times[each.in_run]] = each.observed.values[each.in_run]
-        lineage = self._settings.run.lineage or [0]  # Draws that share a past differ in it.
-        noise = (seed + lineage[-1]) % 2**63
-        named = enumerate(zip(self.matched, self.list_reports(), strict=True))
-        predicted = np.array([self._predict(at, *each, noise) for at, each in named]).T
         spans = np.array(
             [each.observed.times[each.fitted][[0, -1]] for each in self.matched.values()]
         )
@@ -111,7 +108,16 @@ class Observer:
         attrs["summed_over"] = [self._period(each) for each in self.matched.values()]
         attrs["per"] = [each.series.per or 0.0 for each in self.matched.values()]
         attrs["incomplete_from"] = [self._first_incomplete(each) for each in self.matched.values()]
-        written, dims = list(self._settings.run.output_times), ("time", "series")
-        ending.coords["series"] = np.array(list(self.matched))
-        ending.variables["observed"] = Variable(dims, observed.dtype, attrs, observed[written])
-        ending.variables["predicted"] = Variable(dims, predicted.dtype, {}, predicted[written])
+        observed = observed[header.coords["time"]]
+        header.coords["series"] = np.array(list(self.matched))
+        header.variables["observed"] = Variable(_DIMS, observed.dtype, attrs, observed)
+        header.variables["predicted"] = Variable(_DIMS, observed.dtype, {}, np.zeros_like(observed))
+
+    def add_to(self, ending: Contents, seed: int) -> None:
+        """Add `predicted` to a file's ending."""
+        lineage = self._settings.run.lineage or [0]  # Draws that share a past differ in it.
+        noise = (seed + lineage[-1]) % 2**63
+        named = enumerate(zip(self.matched, self.list_reports(), strict=True))
+        predicted = np.array([self._predict(at, *each, noise) for at, each in named]).T
+        written = predicted[list(self._settings.run.output_times)]
+        ending.variables["predicted"] = Variable(_DIMS, written.dtype, {}, written)

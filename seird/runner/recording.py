@@ -1,11 +1,14 @@
 """Recording one universe into a store, from its start or from a snapshot."""
 
 import contextlib
+import functools
 import os
+import secrets
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Container, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -16,6 +19,8 @@ from seird.models.people import Outcomes
 from seird.models.registry import ModelReference
 from seird.plan.packing import unpack_settings
 from seird.plan.plan import Plan
+from seird.plan.spec import UniverseSpec
+from seird.runner.config_text import ConfigText, Files
 from seird.runner.job import Job, Progress
 from seird.runner.metadata import ending_of, header_of
 from seird.runner.outcomes import Result
@@ -101,10 +106,21 @@ class _Recorder:
         saved.clear()  # It is as large as the model.
 
 
+@functools.lru_cache(maxsize=1)
+def _shared(
+    plan_id: int, model: ModelReference, base: bytes, overlay: bytes, files: Files
+) -> tuple[UniverseSpec, ConfigText]:
+    """The same objects for all seeds of a point, so that what follows is worked out once."""
+    paths = dict(files)
+    settings = unpack_settings(model.find(paths), base, overlay, tuple(paths.values()))
+    return settings, ConfigText(settings, model.spec, files)
+
+
 @dataclass(frozen=True)
 class Recording(Job):
     """The job of simulating one universe into its file."""
 
+    plan_id: int  # Another plan may name the same files after they have changed.
     base: bytes  # The first universe's settings, which a process unpacks once for all.
     overlay: bytes
     seed: int | None  # If it is not the one of its settings.
@@ -125,14 +141,14 @@ class Recording(Job):
         progress: Progress,
         pause: Callable[[], bool] | None = None,
     ) -> Result | None:
-        files = tuple(self.files.values())
-        settings = unpack_settings(self.model.find(self.files), self.base, self.overlay, files)
+        files = tuple(self.files.items())
+        settings, config = _shared(self.plan_id, self.model, self.base, self.overlay, files)
         universe = Universe(
             settings, settings.run.seed if self.seed is None else self.seed, threads
         )
         outcomes = self.former_outcomes or settings.vocabulary.outcomes
         layout = universe.layout(settings.run.num_steps, with_indicators=not self.former_outcomes)
-        store.begin(header := header_of(settings, layout, outcomes))
+        store.begin(header := header_of(universe, layout, outcomes))
         own = {name for name, field in layout.fields.items() if field is INDICATORS}
         fields = [name for name in layout.fields if name not in {"densities", "counts", *own}]
         with contextlib.closing(FrameStream(header, store.write, threads)) as frames:
@@ -146,7 +162,7 @@ class Recording(Job):
                 return None
             result = series.finish()
             frames.wait()
-        store.finish(ending_of(universe, self.model.spec, self.files, result))
+        store.finish(ending_of(universe, config, result))
         return result
 
 
@@ -176,18 +192,37 @@ def _step_through(
     return True
 
 
+@dataclass(frozen=True)
+class _Refusal(Job):
+    """Stands for a draw that failed its check, so that it is listed as any failed universe is."""
+
+    problem: str
+
+    def perform(self, *arguments: Any, **options: Any) -> None:
+        raise ConfigError(self.problem)
+
+
 def recordings_of(
     plan: Plan,
     names: Mapping[Path, str],
     root: Path | None,
+    ended: Container[str],
     former_outcomes: Outcomes | None = None,
-) -> Iterator[Recording]:
-    """A job for each universe. Its files have the given `names`, under any `root`."""
+) -> Iterator[Job]:
+    """A job for each universe that has not ended. Its files have the `names`, under any `root`."""
     files = {names[path]: root / names[path] if root else path for path in plan.files}
     model, base = ModelReference.to(plan.model, names), plan.packer.base
-    for_pack = root is not None and plan.has_pack
+    plan_id, for_pack = secrets.randbits(64), root is not None and plan.has_pack
     for point in plan.space.points():
-        name, overlay = plan.space.name(point), plan.overlays[plan.universes.shared(point)]
+        if (name := plan.space.name(point)) in ended:
+            continue
+        try:
+            overlay = plan.overlay_at(point)
+        except ConfigError as error:
+            yield _Refusal(name, model, files, None, str(error))
+            continue
         folder = universe_folder(root, name) if root and not plan.packed else None
         seed = plan.universes.swept_seed(point)
-        yield Recording(name, model, files, folder, base, overlay, seed, former_outcomes, for_pack)
+        yield Recording(
+            name, model, files, folder, plan_id, base, overlay, seed, former_outcomes, for_pack
+        )

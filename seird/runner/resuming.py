@@ -20,11 +20,17 @@ from seird.version import __version__
 def _check_unchanged(folder: Path, plan: Plan, names: dict[Path, str]) -> None:
     manifest = folders.read_manifest(folder)
     stored = read_config(folder / folders.CONFIG_FILE, limited=False)
-    if (plan.universes.request.few_draws or plan.names() == manifest.universes) and (
-        manifest.fingerprint == fingerprint(plan)
-        or manifest.fingerprint
-        == fingerprint(plan, keys_added(recorded_config(plan, names), stored))
-    ):
+
+    def fingerprints() -> Iterator[str]:
+        """Today's, then those that an earlier release may have given the same plan."""
+        yield fingerprint(plan)
+        added = keys_added(recorded_config(plan, names), stored)
+        yield fingerprint(plan, added)
+        if plan.leaves_draws_unchecked:
+            yield fingerprint(plan, added, every_draw=True)
+
+    same_universes = plan.universes.request.few_draws or plan.names() == manifest.universes
+    if same_universes and manifest.fingerprint in fingerprints():
         return
     since = (
         "config, inputs or seird" if manifest.seird_version != __version__ else "config or inputs"

@@ -187,7 +187,8 @@ class Writer:
         new = {}
         for name, variable in ending.variables.items():
             if name in self._header.variables:
-                self._dataset(name).write(h5py.h5s.ALL, h5py.h5s.ALL, variable.values)
+                values = np.ascontiguousarray(variable.values)
+                self._dataset(name).write(h5py.h5s.ALL, h5py.h5s.ALL, values)
             else:
                 new[name] = variable
         if new:
