@@ -55,9 +55,8 @@ class _Line(Meter):
             return
         (since, start), spent = self._first, now - self._began
         if now >= max(self._due, since + _PACE_SECONDS) and total and start < done < total:
-            left = datetime.timedelta(
-                seconds=round((now - since) * (total - done) / (done - start))
-            )
+            pace = (now - since) / (done - start)
+            left = datetime.timedelta(seconds=round(pace * (total - done)))
             print(f"{self.title}: {done / total:.0%}, about {left} left", file=sys.stderr)
             self._due = now + max(_FIRST_LINE_SECONDS, spent / 2)
 

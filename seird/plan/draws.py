@@ -92,9 +92,7 @@ def draw_from_priors(
     first = draw(number)
     if not any(fault_at(first[at]) for at in telling_draws(first)):
         return Draws(priors, first, seeds)
-    candidates = itertools.chain(
-        first, itertools.chain.from_iterable(map(draw, itertools.repeat(64)))
-    )
+    candidates = itertools.chain(first, (draw(1)[0] for _ in itertools.count()))
     kept: list[np.ndarray] = []
     refusals: list[ConfigError] = []
     in_a_row = 0
