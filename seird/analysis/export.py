@@ -4,7 +4,7 @@ import gzip
 import itertools
 from collections.abc import Iterator
 from pathlib import Path
-from typing import IO
+from typing import IO, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -20,8 +20,14 @@ from seird.storage.snapshots import atomic_write
 _AT_ONCE_BYTES = 2**27  # A larger dataset is read piece by piece.
 _NETCDF = (".nc", ".nc4", ".netcdf")
 
+Exported: TypeAlias = (
+    str | pd.DataFrame
+)  # The name of a run's dataset or table, or a table made from one.
 
-def _parts(run: Run, name: str) -> Iterator[Part]:
+
+def _parts(run: Run, name: Exported) -> Iterator[Part]:
+    if not isinstance(name, str):
+        return iter([name])
     built = iter(() if name in run or name in run._table_names else population_parts(run, name))
     first = next(built, None)
     return run._tidy_parts(name) if first is None else itertools.chain([first], built)
@@ -40,14 +46,14 @@ def mention_sums(run: Run) -> None:
             )
 
 
-def write_csv(run: Run, name: str, target: IO[bytes] | gzip.GzipFile) -> None:
+def write_csv(run: Run, name: Exported, target: IO[bytes] | gzip.GzipFile) -> None:
     """Write a dataset or a table as tidy CSV to an open file, part by part."""
     for text in csv_texts(_parts(run, name)):
         target.write(text.encode())
 
 
-def _write_netcdf(run: Run, name: str, target: IO[bytes]) -> None:
-    if name in run:
+def _write_netcdf(run: Run, name: Exported, target: IO[bytes]) -> None:
+    if isinstance(name, str) and name in run:
         array = run[name]
         if array.nbytes > _AT_ONCE_BYTES:
             array = array.chunk(
@@ -69,7 +75,7 @@ def _write_netcdf(run: Run, name: str, target: IO[bytes]) -> None:
     target.write(dataset.to_netcdf(engine="h5netcdf", encoding=encoding))
 
 
-def export(run: Run, name: str, path: Path) -> None:
+def export(run: Run, name: Exported, path: Path) -> None:
     """Write a dataset or a table to a new file, in the format that its suffix names."""
     if path.exists():
         raise ConfigError(f"{path} exists already. Name a new file")

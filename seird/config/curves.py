@@ -62,10 +62,13 @@ class _Piecewise(Block):
         return self
 
     def factor(self, time: Any) -> Any:
+        return self._look_up(time, self._factors)
+
+    def _look_up(self, time: Any, factors: Any) -> Any:
         if self.between == "linear":
-            return np.interp(time, self._times, self._factors)
+            return np.interp(time, self._times, factors)
         latest = np.searchsorted(self._times, time, side="right") - 1
-        return np.take(self._factors, np.maximum(latest, 0))
+        return np.take(factors, np.maximum(latest, 0))
 
     def in_lanes(self, times: np.ndarray, numbers: Numbers) -> np.ndarray | None:
         """The factors as (time, lane). Each point adds its own factor times its weight."""
@@ -74,22 +77,24 @@ class _Piecewise(Block):
         if any(key[0] != "points" for key in numbers):
             return None
         own = {read_moment(key[1]): each for key, each in numbers.items()}
-        factors = 0.0
-        for time, factor in zip(self._times, self._factors, strict=True):
-            unit = self.model_copy()._follow({other: float(other == time) for other in self._times})
-            factors = factors + unit.factor(times) * own.get(time, factor)
-        return np.asarray(factors)
+        each = zip(self._times, self._factors, np.eye(len(self._times)), strict=True)
+        return np.asarray(sum(self._look_up(times, unit) * own.get(t, f) for t, f, unit in each))
 
     def turning_points(self, start: int, stop: int) -> np.ndarray:
         around = [start, stop - 1, *np.floor(self._times), *np.ceil(self._times)]
         return np.clip(around, start, stop - 1)
 
+    def _doubts_of_scale(self) -> list[str]:
+        if (least := min(self._factors)) <= _LIKE_AN_INDEX:
+            return []
+        remedy = "If 100 means as usual, write `100%`, or beside a file `per: 100`"
+        return [f"multiplies it by {least:g} and more. {remedy}"]
+
     def doubts(self) -> list[str]:
         """Signs that it is not what was meant, in words that follow the curve's name."""
         time, factor = self._times[0], self._factors[0]
-        if (least := min(self._factors)) > _LIKE_AN_INDEX:
-            remedy = "If 100 means as usual, write `100%`, or beside a file `per: 100`"
-            return [f"multiplies it by {least:g} and more. {remedy}"]
+        if doubts := self._doubts_of_scale():
+            return doubts
         if time > 0 and factor != 1:
             return [
                 f"begins at time {time:g}, so its first factor, {factor:g}, holds from the start. "
@@ -124,10 +129,32 @@ class Points(_Piecewise):
     """Factors that the config lists by time."""
 
     points: Annotated[dict[str, float], BeforeValidator(_read_points)]
+    period: Positive | None = None  # After which they repeat, as school terms do.
 
     @model_validator(mode="after")
     def _take_points(self) -> Self:
-        return self._follow({float(time): factor for time, factor in self.points.items()})
+        self._follow({float(time): factor for time, factor in self.points.items()})
+        if self.period and (span := self._times[-1] - self._times[0]) >= self.period:
+            raise ParameterError(
+                "period", f"must be more than the {span:g} steps that the points span"
+            )
+        return self
+
+    def _look_up(self, time: Any, factors: Any) -> Any:
+        if self.period is None:
+            return super()._look_up(time, factors)
+        if self.between == "linear":
+            return np.interp(time, self._times, factors, period=self.period)
+        first = self._times[0]
+        return super()._look_up(first + np.mod(time - first, self.period), factors)
+
+    def turning_points(self, start: int, stop: int) -> np.ndarray:
+        if self.period is None:
+            return super().turning_points(start, stop)
+        return np.arange(start, min(stop, start + _LONGEST_SEARCH))
+
+    def doubts(self) -> list[str]:
+        return self._doubts_of_scale() if self.period else super().doubts()
 
 
 class Tabulated(SeriesSource, _Piecewise):

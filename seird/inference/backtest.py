@@ -17,7 +17,7 @@ from seird.config.schema import read_integer
 from seird.config.validation import locate
 from seird.errors import ConfigError, ParameterError, blamed_on, notice
 from seird.inference.forecasting import as_table, next_rows
-from seird.inference.places import Estimate, Wishes, fit_each
+from seird.inference.places import EFFORT_OF_MANY, Estimate, Wishes, fit_each
 from seird.inference.scoring import Truth, score
 from seird.inference.study import make_plan, study_of
 from seird.models.registry import ModelReference
@@ -36,16 +36,18 @@ from seird.storage.stored_run import StoredRun
 MAX_DATES, MAX_AHEAD = 2000, 366
 _USUAL_SPACING = 7  # Steps from row to row, until the rows are read.
 _FITS_AT_ONCE = 16  # What a kill may cost, and enough to keep the workers busy.
-_DRAWS, _EFFORT = 400, 0.4  # A forecast needs fewer draws than the intervals of a prior do.
+_DRAWS = 400  # A forecast needs fewer draws than the intervals of a prior do.
 _TABLES = (folders.QUANTILES_FILE, folders.SCORES_FILE, folders.FAILURES_FILE)
 
 
 def list_moments(
-    at: Any = None, first: Any = None, last: Any = None, every: Any = 7
+    at: Any = None, first: Any = None, last: Any = None, every: Any = None
 ) -> list[Moment]:
     """The dates or times of a back-test, in order: those under `at`, or else evenly spaced ones."""
     if (at is None) == (first is None) or (first is None) != (last is None):
         raise ConfigError("a back-test needs its dates: either `at`, or both `from` and `to`")
+    if at is not None and every is not None:
+        raise ConfigError("`every` goes with `from` and `to`, and not with `at`")
     with blamed_on("at" if first is None else "from"):
         if at is not None:
             listed = (
@@ -53,7 +55,8 @@ def list_moments(
             )
             moments = [read_moment(each) for each in listed]
         else:
-            start, end, step = read_moment(first), read_moment(last), read_integer(every)
+            start, end = read_moment(first), read_moment(last)
+            step = _USUAL_SPACING if every is None else read_integer(every)
             if step < 1 or type(start) is not type(end):
                 raise ValueError("needs a `to` of its own sort, and an `every` of 1 or more")
             each = (later(start, step * number) for number in range(MAX_DATES + 1))
@@ -246,7 +249,7 @@ class Backtesting:
                     (
                         self.plans[m],
                         Wishes(
-                            self.arguments.effort * _EFFORT,
+                            self.arguments.effort * EFFORT_OF_MANY,
                             _DRAWS,
                             _time_of(self.plans[m], m),
                             self.arguments.ahead,

@@ -16,7 +16,7 @@ from seird.inference.estimation import FUTURE, Estimation, is_random
 from seird.inference.forecasting import as_table
 from seird.inference.journal import Journal
 from seird.inference.nuisance import with_nuisance_priors
-from seird.inference.places import Estimate, Wishes, conclude, fit_each
+from seird.inference.places import EFFORT_OF_MANY, Estimate, Wishes, conclude, fit_each
 from seird.inference.posterior import CHAINS, Posterior, as_netcdf
 from seird.inference.replicates import Reporter
 from seird.inference.study import Study
@@ -34,6 +34,13 @@ from seird.runner.simulator import Simulator
 from seird.storage.folder import DRAWS_FILE, POSTERIOR_FILE, QUANTILES_FILE
 
 _POSTERIOR_DRAWS, _DRAWS_BY_REGION = 2000, 400
+_RUNS_OF_ALL_REGIONS, _FEWEST_RUNS = 3000, 50
+
+
+def _num_runs(universes: Universes) -> int:
+    """The draws to run. Unless the config says, many regions get fewer each."""
+    share = _RUNS_OF_ALL_REGIONS // max(len(universes.all_apart), 1)
+    return universes.request.options.num_draws or min(max(share, _FEWEST_RUNS), NUM_DRAWS)
 
 
 def _with_unfitted(
@@ -136,7 +143,7 @@ class Fit(Study):
         plan, universes = ensemble.plan, ensemble.plan.universes
         assert universes.draws
         priors, rng = universes.draws.priors, generator(plan.first.run.seed)
-        wanted = universes.request.options.num_draws or NUM_DRAWS
+        wanted = _num_runs(universes)
         number = max(
             _DRAWS_BY_REGION if universes.apart else _POSTERIOR_DRAWS, wanted + -wanted % CHAINS
         )
@@ -146,6 +153,8 @@ class Fit(Study):
             draws = estimation.sample(number)
             posterior = _complete(priors, [p.name for p in estimation.priors], draws.values, rng)
             return {None: (conclude(estimation, draws, wishes), posterior)}
+        if plan.first.drifts:
+            wishes = wishes._replace(effort=self.effort * EFFORT_OF_MANY)
         journal.meter.update(0, 2 * len(universes.all_apart))
         (estimates,) = fit_each([(plan, wishes)], ensemble.executor, journal.meter.advance)
         if all(each.draws is None for each in estimates.values()):
@@ -169,9 +178,7 @@ class Fit(Study):
             table = as_table(forecasts, universes.last_fitted_time, plan.first.run.start_date)
             ensemble.keep(POSTERIOR_FILE, as_netcdf(universes.draws.priors, fits, list(drawn)))
             ensemble.keep(QUANTILES_FILE, table.to_csv(index=False, lineterminator="\n").encode())
-            ensemble.keep(
-                DRAWS_FILE, _save_draws(drawn, universes.request.options.num_draws or NUM_DRAWS)
-            )
+            ensemble.keep(DRAWS_FILE, _save_draws(drawn, _num_runs(universes)))
         draws = _load_draws(ensemble.kept(DRAWS_FILE) or b"", universes.draws.priors)
         with warnings.catch_warnings(action="ignore"):  # The first check has given its notices.
             ensemble.go_on_with(Plan(universes.request, ensemble.executor.memory, draws=draws))

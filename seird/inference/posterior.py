@@ -86,10 +86,14 @@ def _across_regions(fits: Fits) -> list[Finding]:
     for (fails, _), found in sorted(alike.items(), key=lambda item: not item[0][0]):
         names = [f"`{region}`" for region in found]
         where = f"{len(found):,} of {len(fits):,} regions ({some_of(names, 99 if fails else 4)})"
-        text = f"The fit failed in {where}, which have no results" if fails else f"In {where}"
-        example = f". In {names[0]}" if fails or names[1:] else ""
+        if fails:
+            text = f"The fit failed in {where}, which have no results. In {names[0]}"
+        elif not names[1:]:
+            text = f"In {names[0]}"
+        else:
+            text = f"In {'every region' if len(found) == len(fits) else where}, such as {names[0]}"
         findings.append(
-            Finding(f"{text}{example}: {next(iter(found.values())).text}", fails and none_is_left)
+            Finding(f"{text}: {next(iter(found.values())).text}", fails and none_is_left)
         )
     return findings
 
@@ -116,6 +120,7 @@ def as_netcdf(priors: Sequence[Prior], fits: Fits, regions: Sequence[Any]) -> by
         "verdict": _status(findings),
         "findings": "\n".join(finding.text for finding in findings),
         "method": estimates[0].method,
+        "drifts": len(estimates[0].draws.kicks) if estimates[0].draws else 0,
         "simulations": sum(estimate.simulations for estimate in estimates),
         "effective_size": round(min(estimate.effective_size for estimate in estimates)),
         "inference_library": "seird",
