@@ -121,3 +121,13 @@ def assert_same_data(one, other):
     assert one and one.keys() == other.keys()
     for key, value in one.items():
         np.testing.assert_array_equal(value, other[key], err_msg=str(key), strict=True)
+
+
+def pack_contents(folder):
+    """Every dataset of a run's pack, read with h5py alone, but the times of the runs' files."""
+    names = []
+    with h5py.File(Path(folder, "runs.h5")) as file:
+        file.visit(names.append)
+        datasets = {name: file[name] for name in names if isinstance(file[name], h5py.Dataset)}
+        found = {name: repr(data[()].tolist()) for name, data in datasets.items()}
+    return found | {"_index/file_time": None, "_index/file_size": None}

@@ -372,7 +372,7 @@ class Run:
             raise ConfigError(f"this run is on disk already: copy {self.path}")
         path = Path(folder).expanduser().absolute()
         save_run(self._stored, path)
-        return type(self)(discover(path), path)
+        return (Run if self._stored.files else type(self))(discover(path), path)
 
     def _repr_html_(self) -> str:
         from seird.analysis.notebook import as_html

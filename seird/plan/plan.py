@@ -67,7 +67,7 @@ def _check_packable(settings: UniverseSpec, source: str | None) -> None:
     if settings.disk > _LARGEST_PACKED:
         size, most = map(format_bytes, (settings.disk, _LARGEST_PACKED))
         problem = f"writes about {size}, and the most is {most}. Write less, as with `write_every`"
-    elif settings.needs.seconds > _LONGEST_PACKED_SECONDS:
+    elif _LONGEST_PACKED_SECONDS < settings.needs.seconds < math.inf:  # Infinite if unknown.
         problem = "may take minutes, which an interruption would lose. Make it smaller"
     else:
         return

@@ -113,6 +113,12 @@ class DataFile:
         with self._group() as group:
             return {n: d.attrs.get("table") for n, d in group.items() if "dimensions" in d.attrs}
 
+    @property
+    def compression(self) -> int:
+        """The gzip level of its datasets."""
+        with self._group() as group:
+            return group["densities"].compression_opts or 0
+
     def is_whole(self) -> bool:
         """Whether the file can be read. If not, a notice says so: a sweep's rest is of use."""
         try:

@@ -91,3 +91,11 @@ def test_runs_that_differ_in_their_dimensions_share_one_array_and_one_table(tmp_
         part = whole.sel(universe.coords).sel({dim: own[dim] for dim in own.dims})
         lacking = {dim: "all" for dim in part.dims if dim not in own.dims}
         np.testing.assert_array_equal(part.sel(lacking).transpose(*own.dims), own)
+
+
+def test_the_text_is_that_of_pandas(tmp_path):
+    config = SMALL["SEIRD"] | {"start_date": "2027-01-01", "num_steps": sweep(2, 3)}
+    run = seird.run(config | {"p_exposed": sweep(1e-5, 0.1)}, workers=1)
+    for name in run:
+        export(run, name, path := tmp_path / f"{name}.csv")
+        assert path.read_text() == run.table(name).to_csv(index=False, lineterminator="\n")

@@ -41,6 +41,7 @@ def cells(row):
 @click.option("--pyabc", type=PROGRAM, help="A Python that can import pyabc.")
 @click.option("--flusight", type=FOLDER, help="The FluSight hub's data; see docs/forecasting.md.")
 @click.option("--release", type=FOLDER, help="A checkout of seird 1.0.0.")
+@click.option("--previous", type=FOLDER, help="A checkout of seird 1.1.0.")
 @click.argument("areas", nargs=-1, type=click.Choice(AREAS))
 def main(areas, **peers):
     print(f"{machine.cores()} cores, {platform.machine()}, Python {platform.python_version()}.")

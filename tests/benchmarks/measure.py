@@ -18,6 +18,7 @@ class Peers:
     pyabc: Path | None = None
     flusight: Path | None = None  # The folder with that hub's counts, places and scores.
     release: Path | None = None  # The sources of seird 1.0.0.
+    previous: Path | None = None  # Those of 1.1.0.
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,17 @@ from seird.runner.batch import Batch
 from seird.runner.executors import cluster as cluster_executor
 from seird.runner.executors.choosing import executor_for
 from tests.clusters import dask_cluster
-from tests.support import EXPANDED, SMALL, TOY, assert_same_data, command, start, sweep, wait_for
+from tests.support import (
+    EXPANDED,
+    SMALL,
+    TOY,
+    assert_same_data,
+    command,
+    pack_contents,
+    start,
+    sweep,
+    wait_for,
+)
 
 pytestmark = pytest.mark.xdist_group("cluster")
 
@@ -38,6 +48,13 @@ def test_a_cluster_changes_nothing(cluster, tmp_path, config):
     seird.run(config, tmp_path / "here", num_seeds=3, workers=1)
     seird.run(config, tmp_path / "there", num_seeds=3, scheduler=cluster[0])
     assert_same_data(tmp_path / "here", tmp_path / "there")
+    assert pack_contents(tmp_path / "here") == pack_contents(tmp_path / "there")
+
+
+def test_a_pack_alone_has_the_same_bytes(cluster, tmp_path):
+    seird.run(EXPANDED | {"packed": True}, tmp_path / "here", num_seeds=3, workers=1)
+    seird.run(EXPANDED | {"packed": True}, tmp_path / "there", num_seeds=3, scheduler=cluster[0])
+    assert (tmp_path / "here/runs.h5").read_bytes() == (tmp_path / "there/runs.h5").read_bytes()
 
 
 def test_inputs_travel_and_a_client_stays_open(cluster, write):

@@ -106,7 +106,7 @@ class PackedFile(DataFile):
             return self.path
         outline, root_attrs = self._outline, self.root_attrs
         header = Header(attrs=outline.attrs, root_attrs=root_attrs, model=self.model)
-        header.coords = dict(outline.coords)
+        header.coords, header.compression = dict(outline.coords), outline.compression
         for name, variable in outline.variables.items():
             header.variables[name] = variable._replace(values=self._whole(name))
             header.coords |= self._coords(name)
@@ -133,6 +133,10 @@ class PackedFile(DataFile):
     def _tables(self) -> dict[str, str | None]:
         held = {name: each.attrs.get("table") for name, each in self._outline.variables.items()}
         return dict(sorted((held | self._outline.left_out).items()))
+
+    @property
+    def compression(self) -> int:
+        return self._outline.compression
 
     def _coords(self, name: str) -> dict[str, np.ndarray]:
         known, columns = self._outline.coords, self._pack.columns

@@ -89,10 +89,10 @@ def _record(header: Header, ending: Contents, chunks: Iterable[Chunk], file: Pat
 
 def read_record(file: DataFile, own_file: Path | None) -> Record:
     """The record of a universe that is written already, and keeps `own_file` beside the pack."""
-    header = Header(model=file.model, root_attrs=file.root_attrs)
+    header = Header(model=file.model, compression=file.compression, root_attrs=file.root_attrs)
     with opened(file.source) as root:
         group = root[file.model]
-        header.attrs, header.compression = attrs_of(group), group["densities"].compression_opts or 0
+        header.attrs = attrs_of(group)
         for name, dataset in group.items():
             if "dimensions" not in dataset.attrs:
                 continue

@@ -1,0 +1,24 @@
+import math
+
+import pytest
+
+from seird.config.emitter import to_yaml
+from seird.plan.plan import Plan
+from seird.plan.request import read_request
+from seird.runner.config_text import ConfigText
+from tests.support import ROOT, SMALL
+
+ODD = {
+    "model": "Compartments",
+    "title": "a long title " * 12,
+    "regions": {"yes": 1e4, "x" * 140: 5000, "a: b": 9},
+    "parameters": {"beta": 1e-7, "latent": 1e17, "infectious": 0.0001},
+}
+
+
+@pytest.mark.filterwarnings("ignore::seird.Notice")
+@pytest.mark.parametrize("config", [*SMALL.values(), ODD, ROOT / "cfg/examples/fit_italy.yml"])
+def test_it_is_the_text_of_the_whole_config(config):
+    settings = Plan(read_request(config, [{"num_draws": 1}]), math.inf).first
+    expected = to_yaml({"model": "M"} | settings.config | {"seed": 7})
+    assert ConfigText(settings, "M", ()).with_seed(7) == expected
