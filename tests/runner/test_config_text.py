@@ -12,7 +12,7 @@ ODD = {
     "model": "Compartments",
     "title": "a long title " * 12,
     "regions": {"yes": 1e4, "x" * 140: 5000, "a: b": 9},
-    "parameters": {"beta": 1e-7, "latent": 1e17, "infectious": 0.0001},
+    "parameters": {"beta": 0.0001, "latent": 1e-2, "infectious": 1e9, "tiny": 1e-7},
 }
 
 
