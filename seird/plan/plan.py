@@ -24,7 +24,7 @@ from seird.plan.overrides import (
 from seird.plan.packing import Packer, unpack_settings
 from seird.plan.priors import has_priors
 from seird.plan.request import Request
-from seird.plan.spec import UniverseSpec
+from seird.plan.spec import FILE_BYTES, UniverseSpec
 from seird.plan.universes import Point, Universes
 
 _PLAIN = (str, int, float, type(None), Path, dict, list, tuple)
@@ -127,7 +127,7 @@ class Plan:
             self.common = _common(self.common, settings.config)
             self.memory = max(self.memory, settings.needs.memory)
             self.seconds = max(self.seconds, settings.needs.seconds)
-            self.disk += settings.disk * len(self) / count
+            self.disk += (settings.disk - FILE_BYTES * self.packed) * len(self) / count
             self.num_steps += settings.run.num_steps
         self.num_steps = self.num_steps * len(self) // count
         self.leaves_draws_unchecked = count * universes.seeds_each < len(self)

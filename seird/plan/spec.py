@@ -24,6 +24,7 @@ from seird.plan.groups import Scope, scope_of
 
 TRANSMISSIBILITY: Key = ("transmissibility",)
 REPORTED: Key = ("reported",)
+FILE_BYTES = 25_000  # What a universe's file takes beside its data.
 
 
 @dataclass(frozen=True)
@@ -98,7 +99,7 @@ class UniverseSpec:
         kinds, labels, _ = self.vocabulary
         series = 8 * (len(kinds) + len(labels) + len(self.indicators.names) + 1)
         by_region = 8 * len(self.regions) * len(self.indicators.names)
-        return 25_000 + (self.needs.disk_per_frame + by_region + series / 2) * len(
+        return FILE_BYTES + (self.needs.disk_per_frame + by_region + series / 2) * len(
             self.run.output_times
         )
 

@@ -14,6 +14,7 @@ import xarray as xr
 
 import seird
 from seird.cli.entry import status_of
+from seird.models.protocol import Constant
 from seird.runner import recording
 from seird.storage import reader
 from seird.storage.pack import reader as pack_reader
@@ -75,6 +76,49 @@ def test_it_reads_as_the_files_do(tmp_path, name):
     assert kept == {"config.yml", "run.json", "runs.h5"}
     last = alone.universes[-1].save(tmp_path / "last")
     assert all(last[each].equals(expected.universes[-1][each]) for each in last)
+
+
+class Odd(seird.Model):
+    kinds, labels = ("a", "b"), ()
+
+    class Parameters(seird.Parameters):
+        pass
+
+    def step(self):
+        pass
+
+    def population(self):
+        return np.array([1, self.seed])
+
+    def layout(self, num_steps):
+        types = {
+            "universe": bool,
+            "code": "S4",
+            "wave": complex,
+            "pair": [("n", "i2"), ("x", "f4")],
+        }
+        fields = {name: seird.Field(("x",), dtype) for name, dtype in types.items()}
+        fields["nothing"] = seird.Field(("none",), float)
+        constants = {
+            "names": Constant(("x",), ["é" * self.seed, ""]),
+            "flags": Constant(("x",), [True, False]),
+            "size": Constant((), self.seed),
+        }
+        return seird.Layout(fields, {"x": [0.5, 2], "none": []}, constants, {"of": self.seed})
+
+    def frame(self, name):
+        return np.ones(0 if name == "nothing" else 2, self.layout(0).fields[name].dtype)
+
+
+def test_it_takes_any_dataset_of_a_users_model(tmp_path):
+    config = {"model": Odd, "num_steps": 2, "seed": sweep(1, 2)}
+    both, alone = (seird.run(config | k, tmp_path / str(len(k)), workers=1) for k in ({}, PACKED))
+    expected = without_pack(both.path).universes
+    for one, other in zip(both.universes + alone.universes, expected * 2, strict=True):
+        assert (one.keys(), one.attrs) == (other.keys(), other.attrs)
+        for name in other:
+            pieces = (each._file.piece(name, with_values=True)._asdict() for each in (one, other))
+            np.testing.assert_equal(*pieces)
 
 
 def test_series_and_outcomes_need_no_other_file(tmp_path, opened):
