@@ -67,11 +67,11 @@ class Ensemble:
         """Note the universes whose data are whole."""
         assert self.folder
         today = self.plan.first.vocabulary.outcomes
-        packed = packed_files(self.folder, folders.read_manifest(self.folder))
+        manifest = folders.read_manifest(self.folder)
+        packed = packed_files(self.folder, manifest) if self.plan.packed else {}
         for name in self.plan.names():
             with contextlib.suppress(ConfigError):  # What is not whole runs again.
-                file = packed[name] if self.plan.packed and name in packed else None
-                file = file or finished_file(self.folder, name)
+                file = packed.get(name) or finished_file(self.folder, name)
                 self.ended[name] = Done(name, _result_in(file))
                 self.former_outcomes = self.former_outcomes or _former_outcomes(file, today)
 
