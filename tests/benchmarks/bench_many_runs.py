@@ -14,7 +14,7 @@ from tests.benchmarks.release import OWN, seconds_of
 from tests.support import SEIRD
 
 SWEEP = "{model: Compartments, parameters: {beta: !sweep {linspace: [0.3, 0.8, 100]}}}"
-DRAWS = "{model: Compartments, parameters: {beta: !prior [0.3, 0.8], latent: !prior [2, 5]}}"
+DRAWS = "model: Compartments\nparameters: {beta: !prior [0.3, 0.8], latent: !prior [2, 5]}"
 LOAD = """
 import sys, time, seird, seird.analysis.run, seird.storage.stack
 start = time.perf_counter()
@@ -30,7 +30,6 @@ class Release:
         self.sources, self.folder, self.last_run = sources, folder, None
         folder.mkdir()
         (folder / "sweep.yml").write_text(SWEEP)
-        (folder / "draws.yml").write_text(DRAWS)
 
     def command(self, *arguments):
         return seconds_of([*SEIRD, *map(str, arguments)], self.folder, self.sources)
@@ -57,7 +56,8 @@ class Release:
         return output_of(sys.executable, LOAD, self.last_run, sources=self.sources)
 
     def check(self, draws):
-        return self.command("check", "draws.yml", "--set", f"num_draws={draws}")
+        (self.folder / "draws.yml").write_text(f"{DRAWS}\nnum_draws: {draws}")
+        return self.command("check", "draws.yml")
 
     def fit(self, *flags):
         config = OWN / "cfg/examples/fit_italy.yml"
