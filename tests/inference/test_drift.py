@@ -113,7 +113,9 @@ def exact():
         return simulate(points, 35)[2].logpmf(np.array(WEEKLY)[:, np.newaxis]).sum(axis=0)
 
     rng = np.random.default_rng(0)
-    points = metropolis(log_likelihood, 8, rng, steps=250)
+    points = metropolis(log_likelihood, 8, rng, steps=250).repeat(
+        10, axis=1
+    )  # For ten futures each.
     values, rt, counts = simulate(np.vstack([points, rng.normal(size=(2, points.shape[1]))]), 49)
     return values, rt, counts.rvs(random_state=rng)[-1]
 
@@ -222,6 +224,9 @@ def ranks_of_truth(number):
         data={"cases": series},
     )
     fit = quietly(seird.fit, config)
+    if fit.verdict()["status"] == "failed":  # It gives no interval, and so it misses.
+        print(number, fit.verdict()["findings"])
+        return 0.0, 0.0
     ahead = fit.table("quantiles").query("ahead == 14")
     return (
         float((rt_of(fit).sel(time=DAYS) < rt[DAYS - 1, 0]).mean()),

@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from seird_plots.reporting.changes import has_drift
 from seird_plots.reporting.glossary import Glossary, value_in_words
 from seird_plots.reporting.sweep import dimension_in_words
-from seird_plots.runs import seed_dim
+from seird_plots.runs import has_regions_apart, seed_dim
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -48,6 +49,7 @@ class Results:
     def __init__(self, run: "Run") -> None:
         self.run, self.words = run, Glossary(run)
         self.replicate_dim, self.drawn = seed_dim(run), bool(run.priors)
+        self.apart = has_regions_apart(run)
         self.outcomes = sorted(run.outcomes.values(), key=lambda outcome: outcome.rank)
         self.labels = run.scenario_labels
         self._terms = {
@@ -74,7 +76,10 @@ class Results:
     def exact(self) -> bool:
         """Whether chance has no part in any run."""
         key = None if self.drawn else self.words.chance
-        return bool(key and all(each.config.get(key) is False for each in self.examples))
+        configs = (each.config for each in self.examples)
+        return bool(
+            key and all(c.get(key) is False and not has_drift(c.get("varying")) for c in configs)
+        )
 
     @functools.cached_property
     def points(self) -> list[Point]:
