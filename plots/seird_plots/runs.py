@@ -59,7 +59,12 @@ def is_backtest(run: "Run") -> TypeGuard["Backtest"]:
 
 def is_fit(run: "Run") -> bool:
     """Whether the run is a fit, and so has a posterior."""
-    return not is_backtest(run) and run.is_fit
+    return run.is_fit
+
+
+def is_optimisation(run: "Run") -> bool:
+    """Whether the run is an optimisation, and so has a decision."""
+    return bool(run.study and run.study.kind == "optimise")
 
 
 def infers_drift(run: "Run") -> bool:

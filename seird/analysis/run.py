@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
     from seird.analysis.decision import Decision
+    from seird.analysis.tidy import Part
 
 
 class Run:
@@ -198,9 +199,11 @@ class Run:
         """A dataset or a table of events in tidy form, with a column for each swept dimension."""
         import pandas as pd
 
-        return pd.concat(self._tidy_parts(name), ignore_index=True)
+        from seird.analysis.tidy import as_frame
 
-    def _tidy_parts(self, name: str) -> "Iterator[pd.DataFrame]":
+        return pd.concat(map(as_frame, self._tidy_parts(name)), ignore_index=True)
+
+    def _tidy_parts(self, name: str) -> "Iterator[Part]":
         """The rows of `table`, in parts of bounded size."""
         from seird.analysis.forecasts import read_forecast_table
         from seird.analysis.tidy import as_run, read_indices, tidy_parts, whole_table
@@ -466,7 +469,7 @@ class Run:
             raise ConfigError(f"this run is on disk already: copy {self.path}")
         path = Path(folder).expanduser().absolute()
         save_run(self._stored, path)
-        return type(self)(discover(path), path)
+        return (Run if self._stored.files else type(self))(discover(path), path)
 
     def _repr_html_(self) -> str:
         from seird.analysis.notebook import as_html

@@ -104,7 +104,7 @@ class Choices:
         """Raise `ConfigError` for a choice that cannot act, whichever value it takes."""
         universes = self.plan.universes
         review = Review(self.plan.model, self.request.source)
-        for point in universes.distinct():
+        for point in universes.space.points():
             review.look_at(universes.given_at(point), (None, {}), *universes.check(point))
         for choice in self.choices:
             reasons = [self._why_idle(key, review.reasons) for key in choice.places]
@@ -128,7 +128,7 @@ class Choices:
     def mention_hindsight(self) -> None:
         """Give a notice if a chosen intervention may act on days that the data have seen."""
         last, starts = self.plan.universes.last_fitted_time, []
-        for settings in self.plan.each_settings():
+        for settings in self.plan.each_settings(every_draw=True):
             named = zip(settings.run.intervention_names, settings.run.interventions, strict=True)
             starts += [name for name, e in named if name in self.measures and (e.at or 0) < last]
         if starts:

@@ -117,5 +117,6 @@ def recorded_config(plan: Plan, names: dict[Path, str]) -> Tree:
     elif options.num_seeds and universes.draws:
         seeds["num_seeds"] = options.num_seeds
     goal = {} if options.goal is None else {"goal": options.goal}
+    packed = {"packed": True} if plan.packed else {}
     model = {"model": ModelReference.to(plan.model, names).spec}
-    return model | seeds | with_files_as(tree, plan, names) | goal
+    return model | seeds | packed | with_files_as(tree, plan, names) | goal

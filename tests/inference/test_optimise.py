@@ -53,7 +53,7 @@ def test_it_finds_what_a_sweep_finds_and_best_yml_repeats_it(tmp_path):
 
 @pytest.mark.verify
 def test_whole_numbers_options_and_a_budget_against_brute_force():
-    """Brute force is a sweep. An option is a pace of doses, which share the budget with the days."""
+    """Brute force is a sweep. The options are paces of doses, which take from the same budget."""
     cost = [{"intervention": "brake", "each": 1000}, {"indicator": "doses"}]
     config = CITY | {"stochastic": False, "outcomes": {"cost": cost}, "num_steps": 150}
     config |= {"compartments": ["S", "I", "R", "V"], "immune": "V"}

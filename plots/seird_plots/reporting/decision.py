@@ -6,7 +6,7 @@ from seird_plots.reporting import interventions
 from seird_plots.reporting.plain_table import Table
 from seird_plots.reporting.results import Results
 from seird_plots.reporting.sweep import key_in_words
-from seird_plots.runs import has_costs, is_moment
+from seird_plots.runs import has_costs, is_moment, is_optimisation
 from seird_plots.wording import listed
 
 if TYPE_CHECKING:
@@ -45,7 +45,7 @@ def _leeway(results: Results, profile: "Profile") -> str:
 def advise(results: Results) -> Advice | None:
     """The decision in words, if the run is an optimisation."""
     run = results.run
-    if not run.study or run.study.kind != "optimise":
+    if not is_optimisation(run):
         return None
     decision = run.decision()
     aim = "lowest" if decision.goal.minimise else "highest"
@@ -53,11 +53,11 @@ def advise(results: Results) -> Advice | None:
     if not decision.keeps_bounds:
         opening = "No choice keeps the bounds. This comes closest"
     elif not decision.gain[1] > 0:
-        opening = "No choice is clearly better than none. The best that was found"
+        opening = "No choice is clearly better than “without”. The best that was found"
     told = {each.scenario: each.sentences for each in interventions.describe(results)}
     return Advice(
         f"{opening}:",
-        told.get("best") or ["No measure at all."],
+        told.get("best") or ["The same as “without”."],
         [_leeway(results, profile) for profile in decision.profiles],
         decision.effects,
         [*decision.doubts, *filter(None, [run.caveats.under_way, run.caveats.stayed_small])],

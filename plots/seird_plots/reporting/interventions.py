@@ -17,7 +17,8 @@ from seird_plots.reporting.declared import names_in_words, variants_in_words
 from seird_plots.reporting.glossary import Glossary
 from seird_plots.reporting.reach import EACH_REGION, reach_in_words
 from seird_plots.reporting.results import Results
-from seird_plots.reporting.sweep import Key
+from seird_plots.reporting.sweep import Key, key_in_words
+from seird_plots.runs import is_optimisation
 from seird_plots.stratified import split
 from seird_plots.wording import amount, capital, counted, listed, short, some_names, spaced
 
@@ -77,7 +78,7 @@ def describe(results: Results) -> list[Description]:
             certain = [clause for clause in clauses if not clause.is_uncertain]
             variants.append(certain + [clause for clause in variants[0] if clause.is_uncertain])
         else:
-            variants.append(_clauses_of(each, given, results))
+            variants.append([*_chosen(results, name), *_clauses_of(each, given, results)])
     told = {
         name: [
             *_joined(variants, "regions" if results.apart else "runs"),
@@ -95,6 +96,14 @@ def describe(results: Results) -> list[Description]:
         if name is not None
     ]
     return [Description("", _shortened(common)), *own] if common else own
+
+
+def _chosen(results: Results, scenario: Any) -> Iterator[_Clause]:
+    """The values of an optimisation's choices outside of all interventions."""
+    for each in results.run.decision().profiles if is_optimisation(results.run) else ():
+        if each.is_outside:
+            subject = key_in_words(tuple(each.key), results.words).words
+            yield _Clause(f"{subject} is {each.labels[each.best if scenario == 'best' else 0]}")
 
 
 def _at_medians(configs: list[Any]) -> Any:

@@ -22,7 +22,8 @@ def test_it_opens_with_the_decision_and_draws_the_costs(tmp_path):
     top, day = html.unescape(page.partition("</header>")[0]), run.best["at"] - 30
     assert f"For the lowest “{name}”:" in top and "<b>$x$" not in page
     assert f"“brake”: from {day} Nov 2026, for 20 days" in top
-    assert "For the start of “brake”, anything from " in top and "raises “cost” from 0 to 2,000" in top
+    assert "For the start of “brake”, anything from " in top
+    assert "raises “cost” from 0 to 2,000" in top
     assert "The goal along each choice" in top and "Down and right is better" in page
 
 
