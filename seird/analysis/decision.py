@@ -7,7 +7,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from seird.analysis.comparison import mean_interval, newcombe_interval, wilson_interval
+from seird.analysis.comparison import (
+    mean_interval,
+    newcombe_interval,
+    range_of_draws,
+    wilson_interval,
+)
 from seird.config.goal import Bound, Goal
 from seird.errors import ConfigError
 from seird.models.outcomes import COST, Outcome
@@ -51,6 +56,10 @@ def in_figures(outcome: Outcome, value: float) -> str:
     if outcome.is_share:
         return f"{100 * value:.3g}%"
     return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
+
+
+def _as_change(outcome: Outcome, change: float) -> str:
+    return in_figures(outcome, abs(change)).replace("%", " points")
 
 
 class Decision:
@@ -100,13 +109,18 @@ class Decision:
         if low <= 0 <= high:
             difference = "clear difference" if self.is_random else "difference"
             return f"It makes no {difference} in {outcome.topic}: {after}, against {before}."
-        size, least, most = (
-            in_figures(outcome, each).replace("%", " points")
-            for each in (abs(mean), *sorted((abs(low), abs(high))))
-        )
+        size, least, most = (_as_change(outcome, x) for x in (mean, *sorted((low, high), key=abs)))
         change = f"{'raises' if mean > 0 else 'lowers'} {self._subject(outcome)}"
         interval = "" if least == most else f" (95% interval {least} to {most})"
+        if self._run.priors and outcome.unit != "chance":
+            interval = self._range_of_changes(outcome)  # The mean's would pass for all the doubt.
         return f"It {change} from {before} to {after}, by {size}{interval}."
+
+    def _range_of_changes(self, outcome: Outcome) -> str:
+        _, *ends = range_of_draws(np.diff(self._both(outcome.name), axis=0)[0])
+        low, high = (f"{'−' if end < 0 else '+'}{_as_change(outcome, end)}" for end in ends)
+        is_told = low != high and not math.isnan(ends[0])
+        return f" (in 95% of the draws, the change is {low} to {high})" if is_told else ""
 
     def _bound(self, name: str, bound: Bound) -> tuple[str, bool, bool]:
         """How the best meets a bound in words, whether it does, and whether it may."""

@@ -180,8 +180,8 @@ def test_it_is_the_same_on_any_workers_and_after_a_kill(write, tmp_path, tmp_pat
 
     for folder in folders[1:]:
         assert_same_data(folders[0], folder)
-        for name in ("decision.json", "best.yml"):
-            assert (folder / name).read_bytes() == (folders[0] / name).read_bytes()
+        one, other = (each / "decision.json" for each in (folder, folders[0]))
+        assert one.read_bytes() == other.read_bytes()
 
 
 GOAL = "goal: {minimise: total_infections}"

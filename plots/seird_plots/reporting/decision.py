@@ -39,6 +39,8 @@ def _leeway(results: Results, profile: "Profile") -> str:
         words.time(profile.values[at]) if is_moment(profile.key) else profile.labels[at]
         for at in (good[0], good[-1])
     )
+    if profile.key[::2] == ["interventions", "for"]:
+        high = words.span(profile.values[good[-1]])
     return f"For {subject}, anything from {low} to {high} does about as well."
 
 
