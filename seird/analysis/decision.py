@@ -118,7 +118,7 @@ class Decision:
 
     def _range_of_changes(self, outcome: Outcome) -> str:
         _, *ends = range_of_draws(np.diff(self._both(outcome.name), axis=0)[0])
-        low, high = (f"{'−' if end < 0 else '+'}{_as_change(outcome, end)}" for end in ends)
+        low, high = (f"{'−' * (end < 0)}{'+' * (end > 0)}{_as_change(outcome, end)}" for end in ends)
         is_told = low != high and not math.isnan(ends[0])
         return f" (in 95% of the draws, the change is {low} to {high})" if is_told else ""
 
