@@ -162,7 +162,7 @@ SECTIONS = [
             "phase_diagram_facet_grid/SE": "Exposed against susceptible.",
             "phase_diagram_facet_grid/EI": "Infected against exposed.",
         },
-        colors=40,
+        colors=72,
     ),
     Section(
         "A sweep over two parameters",

@@ -47,9 +47,9 @@ def fitted_country():
 
 
 def town():
-    """The start and the length of a closure, where a day of it is as bad as 20 infections."""
+    """The start and the length of a closure, where a day of it is as bad as 10 infections."""
     closure = {"at": {"!choose": [0, 120]}, "for": {"!choose": [7, 90]}}
-    harm = [{"indicator": "total_infections"}, {"intervention": "closure", "each": 20}]
+    harm = [{"indicator": "total_infections"}, {"intervention": "closure", "each": 10}]
     return _example("town_closures", "scenarios") | {
         "num_steps": 365,
         "interventions": {"closure": closure | {"scale": {"settings": {"school": 0}}}},
