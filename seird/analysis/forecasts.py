@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from seird.errors import ConfigError, suggest
+from seird.errors import ConfigError, notice, some_of, suggest
 
 if TYPE_CHECKING:
     from seird.analysis.run import Run
@@ -132,6 +132,12 @@ def as_hub_table(
         raise ConfigError(
             "a hub's table is of one series. Name it with `--series`."
             f" {suggest(series or '', names)}"
+        )
+    if "failures" in run._table_names and not (failures := run.table("failures")).empty:
+        names_of = failures["region"].where(failures["region"] != "", failures["at"].astype(str))
+        lacking = some_of([f"`{name}`" for name in names_of.unique()])
+        notice(
+            f"Forecasts for {lacking} are missing, as fits failed. The table `failures` says why"
         )
     rows = quantiles[quantiles["series"] == (series or names[0])]
     if rows["date"].dtype.kind != "M":

@@ -37,7 +37,8 @@ def latest_rt(run: "Run") -> pd.DataFrame:
         past = slice(None, np.max(observed.attrs["fitted_to"]))
         rt, infected = (each.sel(time=past).isel(time=slice(-2, None)) for each in own)
         times, numbers = rt["time"].to_numpy(), rt.to_numpy().reshape(-1, rt["time"].size)[:, -1]
-        if len(times) < 2 or not (known := np.isfinite(numbers)).any():
+        has_cases = bool((observed.sel(time=past) > 0).any())
+        if len(times) < 2 or not has_cases or not (known := np.isfinite(numbers)).any():
             continue
         before, now = np.log(np.maximum(infected.to_numpy().reshape(-1, 2)[known].T, 1e-300))
         start = run.attrs.get("start_date")

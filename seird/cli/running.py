@@ -53,8 +53,8 @@ def _show_results(ensemble: Ensemble, folder: Path, quiet: bool) -> None:
             (say if quiet else printing.show)("\n".join(findings.verdict(verdict)))
             return
         printing.show(*[] if quiet else findings.fit(run, verdict))
-        if plan.universes.apart and "scenario" not in plan.coordinates:
-            return  # A mean over unlike regions would say nothing.
+        if (plan.universes.apart or plan.first.drifts) and "scenario" not in plan.coordinates:
+            return  # Means over unlike regions, or over paths that part widely, would mislead.
     if quiet or not any(result.outcomes for result in results):
         return
     if kind == "sensitivity":

@@ -4,7 +4,7 @@ import contextlib
 import dataclasses
 import shutil
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 
 import pandas as pd
@@ -13,10 +13,10 @@ from seird.config.dates import counting_from, date_as_steps
 from seird.config.emitter import to_yaml
 from seird.config.tree import Tree
 from seird.config.validation import locate
-from seird.errors import ConfigError, ParameterError, notice
+from seird.errors import ConfigError, ParameterError, notice, some_of
 from seird.inference.backtest_arguments import WEEK, Arguments
 from seird.inference.forecasting import as_csv, as_table, next_rows
-from seird.inference.places import EFFORT_OF_MANY, Estimate, Wishes, fit_each
+from seird.inference.places import EFFORT_OF_MANY, Estimate, Wishes, fit_each, list_failures
 from seird.inference.scoring import Truth, count_incomplete, score
 from seird.inference.study import make_plan, study_of
 from seird.models.registry import ModelReference
@@ -33,6 +33,7 @@ from seird.storage import folder as folders
 from seird.storage.stored_run import StoredRun, discover
 
 _FITS_AT_ONCE = 16  # What a kill may cost, and enough to keep the workers busy.
+_STALE = 35  # Steps. Even monthly rows are newer.
 _DRAWS = 400  # A forecast needs fewer draws than the intervals of a prior do.
 _TABLES = (folders.QUANTILES_FILE, folders.SCORES_FILE, folders.FAILURES_FILE)
 
@@ -92,7 +93,7 @@ class Backtesting:
             with warnings.catch_warnings(action="ignore") if done else contextlib.nullcontext():
                 plans[moment] = _plan_for(request, moment, arguments, executor.memory)
         newest = plans[arguments.at[-1]]
-        remarks = list(_remarks(request))
+        remarks = [*_remarks(request), *_on_stale_dates(plans)]
         newest.notices += remarks
         for remark in remarks:
             notice(remark)
@@ -170,13 +171,10 @@ class Backtesting:
             if not own.failure
             for each in own.forecasts
         ]
-        failures = [
-            (moment, region or "", own.failure) for region, own in estimates.items() if own.failure
-        ]
         return [
             as_table(forecasts, time, plan.first.run.start_date),
             score(forecasts, plan.universes.whole, time, truth),
-            pd.DataFrame(failures, columns=["at", "region", "reason"]),
+            list_failures(moment, estimates),
         ]
 
     def _wishes(self, moment: Moment) -> Wishes:
@@ -230,6 +228,15 @@ def _write(files: Sequence[Path], contents: Sequence[bytes]) -> None:
     for file, content in zip(files, contents, strict=True):
         file.parent.mkdir(exist_ok=True)
         folders.write_file(file, content)
+
+
+def _on_stale_dates(plans: Mapping[Moment, Plan]) -> Iterator[str]:
+    ages = {at: _time_of(plan, at) - plan.universes.last_fitted_time for at, plan in plans.items()}
+    if stale := sorted(at for at, age in ages.items() if age > _STALE):
+        yield (
+            f"At {some_of(list(map(str, stale)))}, the newest row was over {_STALE} steps old, so "
+            "the forecast has little to go on. Check the dates"
+        )
 
 
 def _remarks(request: Request) -> Iterator[str]:

@@ -12,10 +12,10 @@ from seird.config.tree import lookup
 from seird.errors import ConfigError, ParameterError, notice
 from seird.inference.draws_file import load_draws, save_draws
 from seird.inference.estimation import Estimation, is_random
-from seird.inference.forecasting import as_csv, as_table
+from seird.inference.forecasting import as_csv, as_dates, as_table
 from seird.inference.journal import Journal
 from seird.inference.nuisance import with_nuisance_priors
-from seird.inference.places import EFFORT_OF_MANY, Wishes, conclude, fit_each
+from seird.inference.places import EFFORT_OF_MANY, Wishes, conclude, fit_each, list_failures
 from seird.inference.posterior import CHAINS, Fits, Posterior, as_netcdf
 from seird.inference.replicates import Reporter
 from seird.inference.study import Study
@@ -30,7 +30,7 @@ from seird.plan.request import Request
 from seird.plan.universes import Universes
 from seird.runner.ensemble import Ensemble
 from seird.runner.simulator import Simulator
-from seird.storage.folder import DRAWS_FILE, POSTERIOR_FILE, QUANTILES_FILE
+from seird.storage.folder import DRAWS_FILE, FAILURES_FILE, POSTERIOR_FILE, QUANTILES_FILE
 
 _POSTERIOR_DRAWS, _DRAWS_BY_REGION = 2000, 400
 _RUNS_OF_ALL_REGIONS, _FEWEST_RUNS = 3000, 50
@@ -145,6 +145,10 @@ class Fit(Study):
         table = as_table(forecasts, universes.last_fitted_time, plan.first.run.start_date)
         ensemble.keep(POSTERIOR_FILE, as_netcdf(universes.draws.priors, fits, list(drawn)))
         ensemble.keep(QUANTILES_FILE, as_csv(table))
+        if universes.apart:
+            estimates = {region: own for region, (own, _) in fits.items()}
+            at = as_dates(np.array([universes.last_fitted_time]), plan.first.run.start_date)[0]
+            ensemble.keep(FAILURES_FILE, as_csv(list_failures(at, estimates)))
         ensemble.keep(DRAWS_FILE, save_draws(drawn))
 
     def work(self, ensemble: Ensemble, journal: Journal) -> None:

@@ -4,7 +4,7 @@ import warnings
 import zlib
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -24,6 +24,9 @@ from seird.plan.plan import Plan
 from seird.progress import Meter
 from seird.runner.batch import CaseJob
 from seird.runner.job import Executor, Load, Progress
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 EFFORT_OF_MANY = 0.4  # Of each of many fits, as a share of that of a single one.
 _FEWEST_POOLED = 3  # Regions.
@@ -54,6 +57,14 @@ class Estimate(NamedTuple):
     def failure(self) -> str | None:
         """Why it has no result, if it has none."""
         return next((finding.text for finding in self.findings if finding.fails), None)
+
+
+def list_failures(at: object, estimates: Mapping[str | None, Estimate]) -> "pd.DataFrame":
+    """The table `failures` of the fits at one date."""
+    import pandas as pd
+
+    rows = [(at, region or "", own.failure) for region, own in estimates.items() if own.failure]
+    return pd.DataFrame(rows, columns=["at", "region", "reason"])
 
 
 def conclude(estimation: Estimation, draws: Trajectories, wishes: Wishes) -> Estimate:

@@ -11,7 +11,7 @@ from seird.inference.approximate_bayes import Approximate
 from seird.inference.replicates import Reporter
 from seird.inference.sampler import Method, Sample
 from seird.plan.matching import on_falling_tail, remarks_on, when
-from seird.plan.priors import Prior
+from seird.plan.priors import Prior, within_scenario
 from seird.plan.spec import UniverseSpec
 
 _FEWEST_APPROXIMATE = 90
@@ -204,9 +204,16 @@ def _judge_edge(prior: Prior, scores: np.ndarray) -> Iterator[Finding]:
         if is_set and near < 0.26 * middle and far < 0.5:
             text = f"{pressing}, which cuts its interval off"
             remark = {name: f"cut off by the prior's {side} edge"}
-            yield Finding(
-                f"{text}. Widen the prior, unless that edge is certain.", far < 0.1, remark, topic
-            )
+            if (
+                distribution.whole
+                and edge == 1
+                and within_scenario(prior.places[0])[0] == "initial"
+            ):
+                remedy = "The data want less than one first case, so let the run start later"
+                yield Finding(f"{text}. {remedy}.", False, remark, topic)
+            else:
+                remedy = "Widen the prior, unless that edge is certain"
+                yield Finding(f"{text}. {remedy}.", far < 0.1, remark, topic)
         elif middle < 0.005 and _thins_out(distribution, max(middle, 1e-7), sign):
             text = f"{pressing}, far out in its tail"
             remark = {name: f"far in the prior's {side} tail"}

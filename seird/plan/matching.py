@@ -12,6 +12,7 @@ from seird.config.data import Match, Series
 from seird.config.dates import name_time, read_date
 from seird.config.series.reader import TimeSeries
 from seird.config.series.source import Remark
+from seird.config.series.zeros import find_stray_zeros
 from seird.config.table_file import FilteredTable
 from seird.config.tree import Tree
 from seird.config.validation import place_of
@@ -33,6 +34,7 @@ from seird.space.places.matrices import NameIndex
 
 _FEWEST_DAYS_FOR_WEEKDAYS = 14
 _AS_GOOD_AS_FINAL = 0.95
+_DOUBT_OF_NO_REPORT, _DOUBT_OF_A_BACKLOG = 100.0, 1.0  # The row after may hold what was missed.
 _MOST_REMARKS = 3  # On the regions of one series.
 
 
@@ -82,11 +84,22 @@ class Matched(NamedTuple):
 
     @property
     def doubts(self) -> np.ndarray:
-        """For each row, the variance of its completeness, over the square of that."""
+        """For each row, the dispersion that it has beyond its series', as its report is unsure."""
         doubts = np.zeros(len(self.fitted))
         newest = () if self.series.complete else self.observed.learnt.doubts[: len(doubts)]
         doubts[len(doubts) - len(newest) :] = newest[::-1]
+        if len(unreported := self.unreported):
+            doubts[unreported + 1], doubts[unreported] = _DOUBT_OF_A_BACKLOG, _DOUBT_OF_NO_REPORT
         return doubts
+
+    @property
+    def unreported(self) -> np.ndarray:
+        """The fitted rows whose 0 can only mean that no report came."""
+        is_noisy = self.series.law in ("poisson", "negative_binomial")
+        if not (self.of_events and is_noisy) or self.series.missing == "zero":
+            return np.empty(0, int)
+        rows = find_stray_zeros(self.observed.values * self.people_per_unit)
+        return rows[self.fitted[rows]]
 
     @property
     def completeness(self) -> np.ndarray:
@@ -390,6 +403,15 @@ def remarks_on(settings: UniverseSpec, matched: Matched) -> Iterator[Remark]:
     observed = matched.observed
     yield from observed.remarks
     yield from _on_the_tail(settings, matched)
+    if len(rows := matched.unreported):
+        times = some_of([when(settings, time) for time in observed.times[rows]])
+        yield Remark(
+            f"a 0 among large counts is taken for a missed report, on {times}. A fit all but"
+            " ignores it, and the next row counts for little. If the 0 is true, write `missing:"
+            " zero`"
+        )
+    if matched.of_events and not observed.values[matched.fitted].any():
+        yield Remark("every value to fit is 0, so any estimate rests on the priors", is_doubt=True)
     is_level = not matched.of_events and matched.series.of is None
     if is_level and _falls(observed.values) and _is_total(settings, matched.observable):
         yield Remark(

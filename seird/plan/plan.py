@@ -42,7 +42,7 @@ def _common(one: Any, other: Any) -> Any:
 
 
 @contextlib.contextmanager
-def _keeping_notices(kept: list[str], drawn: bool) -> Iterator[None]:
+def _keeping_notices(kept: list[str], drawn: bool = False) -> Iterator[None]:
     """Gathers the notices of a block into a list, and gives each once at its end.
 
     Where values are `drawn`, those that differ in their figures alone are one notice.
@@ -57,6 +57,8 @@ def _keeping_notices(kept: list[str], drawn: bool) -> Iterator[None]:
             text = str(each.message)
             firsts.setdefault(_FIGURE.sub("", text) if drawn else text, each)
         for each in firsts.values():
+            if str(each.message) in kept:
+                continue
             if issubclass(each.category, Notice):
                 kept.append(str(each.message))
             warnings.warn(each.message, stacklevel=3)
@@ -99,12 +101,13 @@ class Plan:
             self.model, self.space = request.model, universes.space
             self.packed = request.options.packed  # The universes get no files of their own.
             self._check_each(progress)
+        with _keeping_notices(self.notices):
             self.coordinates = universes.coordinates()
             self.overrides = find_overrides(universes)
             mention_overridden(universes)
             mention_cancelled(universes)
             mention_cosmetic(universes)
-            mention_data(self.first, universes.given)
+            mention_data(universes.whole if universes.apart else self.first, universes.given)
             if universes.draws:
                 mention_odd_priors(universes.draws.priors, universes.given, self.first)
 

@@ -8,6 +8,8 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from seird.config.emitter import to_line
 from seird.config.limits import MAX_UNIVERSES
 from seird.config.run_keys import NUM_DRAWS, RunKeys
@@ -60,17 +62,17 @@ class Universes:
         self._draws_by_region, self._last_times = draws or {}, list[int]()
         self.draws = next(iter(draws.values())) if draws else self._draw()
         self.all_apart = self._find_regions_apart()  # With those that cannot run.
-        self.apart = (
-            tuple(name for name in self.all_apart if name in draws) if draws else self._that_run()
-        )
-        if self.apart and self.draws and not draws:  # One draw in each region is check enough.
-            self.draws = Draws(self.draws.priors, self.draws.values[:1], self.draws.seeds[:1])
+        if self.all_apart and not draws:
+            self._draws_by_region = self._draw_by_region()
+        self.apart = tuple(name for name in self.all_apart if name in self._draws_by_region)
+        # Those that the dimension `draw` is laid out with.
+        self._along = self._draws_by_region[self.apart[0]] if self.apart else self.draws
         if "scenarios" in self.given and not (
             self.draws or isinstance(self.given.get("seed"), Sweep)
         ):
             self.num_seeds = self.num_seeds or SCENARIO_SEEDS
-        if self.draws:
-            self.num_seeds, self.space = None, self._space_with(self.draws)
+        if self._along:
+            self.num_seeds, self.space = None, self._space_with(self._along)
         else:
             self.space = self._space(self._with_seeds(self.given))
         # The seed changes no check, so a thousand seeds cost one.
@@ -100,7 +102,7 @@ class Universes:
             raise locate(error, tree, self.request.source) from None
 
     def _find_regions_apart(self) -> tuple[str, ...]:
-        data = self.given.get("data") if self.request.few_draws else None
+        data = self.given.get("data") if self.request.few_draws and self.draws else None
         if not any(isinstance(each, dict) and each.get("region") for each in (data or {}).values()):
             return ()
         try:
@@ -108,27 +110,34 @@ class Universes:
         except ParameterError as error:
             raise locate(error, self.given, self.request.source) from None
 
-    def _that_run(self) -> tuple[str, ...]:
-        """The regions that pass the checks. A fit lists the others, unless none does."""
-        tree, faults = self.first_with_priors() if self.all_apart else {}, {}
-        for region in self.all_apart:
-            values = self.draws.values[0].tolist() if self.draws else []
-            given = with_values(tree, self.draws.priors if self.draws else [], values)
+    def _first_that_runs(self, tree: Tree, region: str) -> Draws:
+        """The first draw with which a region passes the checks. Else it raises the first fault."""
+        assert self.draws
+        priors, faults = self.draws.priors, []
+        for values in self.draws.values:
             try:
-                own = in_scenario(
-                    self.model,
-                    alone(given, self.whole, region),
-                    next(iter(tree.get("scenarios", [None]))),
-                )
-                check_data(settings := self.checker.check(*own)[0])
-                self._last_times.append(last_fitted_time(match_data(settings)))
+                given = alone(with_values(tree, priors, values.tolist()), self.whole, region)
+                scenario = next(iter(tree.get("scenarios", [None])))
+                settings, _ = self.checker.check(*in_scenario(self.model, given, scenario))
+                check_data(settings)
             except ParameterError as error:
-                faults[region] = ParameterError(
-                    error.key, f"{error.problem} (in the region `{region}`)"
-                )
-        if faults and len(faults) == len(self.all_apart):
-            raise locate(next(iter(faults.values())), tree, self.request.source)
-        return tuple(region for region in self.all_apart if region not in faults)
+                faults.append(error)
+                continue
+            self._last_times.append(last_fitted_time(match_data(settings)))
+            return Draws(priors, values[np.newaxis], self.draws.seeds[:1])
+        raise ParameterError(faults[0].key, f"{faults[0].problem} (in the region `{region}`)")
+
+    def _draw_by_region(self) -> dict[str | None, Draws]:
+        """One draw for each region that can run. A fit lists the others, unless none can."""
+        tree, faults, found = self.first_with_priors(), [], dict[str | None, Draws]()
+        for region in self.all_apart:
+            try:
+                found[region] = self._first_that_runs(tree, region)
+            except ParameterError as error:
+                faults.append(error)
+        if not found:
+            raise locate(faults[0], tree, self.request.source)
+        return found
 
     @property
     def last_fitted_time(self) -> int:
@@ -290,8 +299,8 @@ class Universes:
         axes = [dim.positions for dim in self.space.dimensions]
         if self._seed_axis is not None:
             axes[self._seed_axis] = axes[self._seed_axis][:1]
-        if self.draws and not every_draw:
-            axes[-1] = telling_draws(self.draws.values)
+        if self._along and not every_draw:
+            axes[-1] = telling_draws(self._along.values)
         return axes
 
     @property

@@ -43,6 +43,10 @@ def times_of_rows(given: Tree, since: str | int) -> np.ndarray:
     return np.unique(_read(given, None)[1]) - since
 
 
+def _on(day: int) -> str:
+    return (read_date(_ANY_START) + datetime.timedelta(int(day))).isoformat()
+
+
 def _days_to_fit(data: Tree) -> np.ndarray:
     days = [np.empty(0, int)]
     for name, given in data.items():
@@ -51,7 +55,12 @@ def _days_to_fit(data: Tree) -> np.ndarray:
                 series, times, are_dates = _read(given, _ANY_START)
                 if not are_dates:
                     raise ValueError("has times and no dates, so it gives no `window`. Remove that")
-            days.append(times[series.in_span(times)])
+                if not len(chosen := times[series.in_span(times)]):
+                    span = f"{_on(times.min())} to {_on(times.max())}"
+                    raise ValueError(
+                        f"has no value to fit. Its values go from {span}: check `from` and `to`"
+                    )
+            days.append(chosen)
     return np.concatenate(days)
 
 
@@ -65,13 +74,12 @@ def with_window(given: Tree) -> Tree:
         raise ParameterError("window", "needs a series with dates under `data`")
     first = days[days > days.max() - (window.back or np.inf)].min()
 
-    def on(day: int) -> str:
-        return (read_date(_ANY_START) + datetime.timedelta(int(day))).isoformat()
-
     def since(series: Tree) -> Tree:
         own = series.get("from")
-        return series if own is not None and str(own) >= on(first) else series | {"from": on(first)}
+        return (
+            series if own is not None and str(own) >= _on(first) else series | {"from": _on(first)}
+        )
 
     data = {name: since(each) if isinstance(each, dict) else each for name, each in data.items()}
-    dates = {"start_date": on(first - 1 - window.lead), "end_date": on(days.max() + window.ahead)}
+    dates = {"start_date": _on(first - 1 - window.lead), "end_date": _on(days.max() + window.ahead)}
     return {key: value for key, value in given.items() if key != "window"} | dates | {"data": data}

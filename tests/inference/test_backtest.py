@@ -9,6 +9,7 @@ import pytest
 import scoringrules
 
 import seird
+from seird.analysis.forecasts import as_hub_table
 from seird.analysis.latest_rt import as_text
 from seird.cli.entry import status_of
 from seird.config.shipped import example_files
@@ -185,6 +186,20 @@ def test_a_place_that_fails_does_not_stop_the_others(places):
     assert places.dims["region"] == ["01", "NA"] and places.verdict()["status"] == "qualified"
     assert "failed in 1 of 3 regions (`02`)" in places.verdict()["findings"][0]
     assert any("`99`" in text for text in places.notices)
+    with pytest.warns(seird.Notice, match="Forecasts for `02` are missing"):
+        assert set(as_hub_table(places, "flu", None, None)["location"]) == {"01", "NA"}
+
+
+def test_a_draw_that_is_too_large_for_one_place_does_not_fail_it(tmp_path):
+    config = flu(tmp_path, more="num_draws: 20\n")
+    wide = config.read_text("utf-8").replace("low: 0.00001%, high: 3%", "low: 1, high: 1000000000")
+    config.write_text(wide, "utf-8")
+    (tmp_path / "locations.csv").write_text("location,population\n01,4e9\n02,9e5\nUS,1\n", "utf-8")
+    assert quietly(seird.backtest, config, at=DATES[0]).table("failures").empty
+
+
+def test_a_date_long_after_the_data_gets_a_notice():
+    assert any("At 90, the newest" in n for n in quietly(seird.backtest, growing(), at=90).notices)
 
 
 def test_each_place_has_its_own_data_values_and_rt(places):

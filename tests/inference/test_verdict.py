@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import seird
+from seird.config.series.zeros import find_stray_zeros
 from seird.inference.approximate_bayes import Approximate
 from seird.inference.sampler import Method, Sample
 from seird.inference.verdict import judge_sampler
@@ -75,3 +76,37 @@ def test_a_curve_gives_no_row_for_r0_and_a_notice_comes_once():
     assert "R0" not in fit.estimates()["parameter"].tolist()
     for texts in (fit.notices, [str(each.message) for each in caught]):
         assert sum("holds from the start" in text for text in texts) == 1
+
+
+def test_a_missed_report_and_its_backlog_move_no_estimate():
+    whole, missed = growing(0), growing(0)
+    counts = np.random.default_rng(0).poisson(10 * np.exp(0.05 * np.arange(1, 51))).tolist()
+    new = {"indicator": "new_infections"}
+    whole["data"] = {"new": series(counts, new, reported=0.2)}
+    missed["data"] = {"new": series([*counts[:-2], 0, sum(counts[-2:])], new, reported=0.2)}
+    right, found = (quietly(seird.fit, each, effort=0.5) for each in (whole, missed))
+    assert "taken for a missed report, on time 49" in found.notices[0] and not right.notices
+    beta = right.posterior["beta"].median().item()
+    assert found.posterior["beta"].median() == pytest.approx(beta, rel=0.005)
+    assert found.posterior["dispersion"].median() < 0.01
+
+
+@pytest.mark.parametrize(
+    ("counts", "stray"),
+    [
+        ([90, 0, 0, 80, 70, 0], [1, 2]),
+        ([9, 0, 80, 70], []),
+        ([90, 0, 0, 0, 0, 80], []),
+        ([50, 60, 50, 60, 50, 0, 0] * 5, []),
+    ],
+)
+def test_stray_zeros_are_few_and_lie_between_large_counts(counts, stray):
+    assert find_stray_zeros(np.array(counts)).tolist() == stray
+
+
+def test_no_case_gives_no_rt():
+    data = {"new": series([0] * 28, {"indicator": "new_infections"}, reported=0.01)}
+    varying = {"transmissibility": {"drift": 0.1}}
+    config = growing(0) | {"data": data, "varying": varying, "initial": {"I": 1}}
+    fit = quietly(seird.fit, config)
+    assert "every value to fit is 0" in fit.verdict()["findings"][0] and fit.latest_rt().empty

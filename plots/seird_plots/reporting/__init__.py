@@ -105,7 +105,7 @@ def _render(run: "Run", source: Path, title: str) -> bytes:
         "doses": scope.doses(results) if holds else [],
         "featured": results.words.featured,
         "comparison": comparison,
-        "summary": tables.summary(results) if holds else None,
+        "summary": tables.summary(results) if holds and (comparison or not studied.rt) else None,
         "definitions": list(run.attrs.get("outcome_definitions", ())),
         "provenance": provenance.describe(run, source),
     }

@@ -59,7 +59,10 @@ def add_up(rows: Rows, query: Query) -> Sums:
         return sums
     if not query.keys.sum:
         again = int(np.setdiff1d(np.arange(len(places)), firsts)[0])
-        remedy = "Choose rows with `where`, or add them up with `sum: true`"
+        remedy = (
+            "Choose rows with `where`, or add them up with `sum: true`. Under `data`, `region` "
+            "names a column of places, and `as_of` one of dates of publication"
+        )
         when = name_time(rows.times.steps[again], query.start)
         raise rows.blame(
             again, f"a second row for {when}. {'Keep one' if query.inline else remedy}"
