@@ -4,7 +4,7 @@ model: Compartments
 title: Daily cases, Rt and a forecast
 stochastic: false
 population: 2000000000  # So many that they never run out: the drift stands for immunity too.
-window: {back: 182, ahead: 28}      # Days before and after the newest row.
+window: {back: 182, ahead: 28, lead: 28}    # Days: to fit, to forecast, and before the data.
 
 compartments: [S, E, I, R]
 parameters: {latent: 3, infectious: 3}      # Days. Rt depends on these, and a forecast hardly does.
@@ -14,7 +14,8 @@ transitions:
   - {from: I, to: R, rate: 1 / infectious}
 initial:
   E: !prior {distribution: loguniform, low: 1, high: 10000000, name: first cases}
-R0: !prior {distribution: lognormal, mean: 1.3, cv: 0.4}
+# The level to which the drift fades. Rt seldom stays far from 1 for months.
+R0: !prior {distribution: lognormal, mean: 1, cv: 0.25}
 varying:
   transmissibility:
     drift: !prior {distribution: lognormal, mean: 0.1, cv: 0.6}

@@ -82,7 +82,7 @@ def test_scenarios_share_each_draws_past_unless_they_depart_earlier(school):
     for name in ("densities", "predicted"):
         past = school[name].sel(time=slice(15))
         xr.testing.assert_equal(*(past.sel(scenario=s, drop=True) for s in ("as it was", "later")))
-    (note,) = school.verdict()["notes"][1:]
+    _, note, _ = school.verdict()["notes"]
     assert "`earlier` departs before the data end" in note
     remarks = school.estimates().set_index("parameter")["remark"]
     assert remarks[remarks != ""].tolist() == ["not fitted: only later scenarios have it"]
