@@ -26,8 +26,9 @@ _TIMES_AS_MANY = 16  # At the end of a race.
 _PILOTS, _PILOT_RUNS = 12, 4
 _MEMBERS_PER_CHOICE = 8
 _GENERATIONS = 6, 4  # As `_scaled` takes them.
-_ROUNDS = 10, 4
-_FINALISTS = 32
+_ROUNDS = 10, 5
+_FINALISTS, _LAST_RIVALS = 32, 4
+_CLEARLY = 4  # Standard errors.
 _POINTS_ON_A_LINE = 9
 _STRIDES = (1 / 64, 1 / 32, 1 / 16)  # Of a choice's range.
 _REACHES = (1 / 2, 1 / 5, 1 / 15, 1 / 50)  # Likewise, those of the response surfaces.
@@ -107,16 +108,16 @@ class Search:
         return _as_candidates(np.floor(points * self._sizes))
 
     def allow_for_chance(self) -> None:
-        """Take so many runs that the error of a mean is a tenth of what tells candidates apart."""
+        """Take so many runs that the error of a mean is small beside the spread of candidates."""
         results = self.results(self.spread_out(_PILOTS), range(_PILOT_RUNS))
         results, needed = results[~np.isnan(results).any(axis=(1, 2))], math.inf
         if len(results) > 1:
             # What a run adds to all candidates alike moves no optimum, but it does move a bound.
             results[..., 0] -= results[..., 0].mean(axis=0)
             noise, signal = results.var(axis=1, ddof=1).mean(0), results.mean(axis=1).var(0, ddof=1)
-            needed = np.divide(100 * noise, signal, out=noise + math.inf, where=signal > 0).max()
+            needed = np.divide(300 * noise, signal, out=noise + math.inf, where=signal > 0).max()
         runs = max(1, math.ceil(min(needed, _MOST_TO_EXPLORE) * math.sqrt(self._effort)))
-        self.fewest_runs, self.most_runs = runs, runs * _TIMES_AS_MANY
+        self.fewest_runs, self.most_runs = runs, most_runs(self._effort)
 
     @property
     def _members(self) -> int:
@@ -138,7 +139,7 @@ class Search:
 
     @property
     def _sets_of_options(self) -> Sequence[int]:
-        return _SETS_OF_OPTIONS[:: 1 if self.fewest_runs == 1 else 2]
+        return _SETS_OF_OPTIONS[:: 1 if self.fewest_runs <= _PILOT_RUNS else 2]
 
     @property
     def likely_simulations(self) -> int:
@@ -148,7 +149,8 @@ class Search:
         exploring = self._members * (self._generations + 3) + refining
         racing = _FINALISTS + 12 * len(self._axes) + proposals * self._rounds
         candidates = min(exploring, math.prod(self._sizes.tolist()))
-        return self.fewest_runs * (candidates + racing * (1 if self.most_runs == 1 else 3))
+        runs_in_races = 1 if self.most_runs == 1 else 3 * max(self.fewest_runs, _PILOT_RUNS)
+        return self.fewest_runs * candidates + runs_in_races * racing
 
     def _so_far(self) -> list[Candidate]:
         return self._ranked([candidate for candidate, _ in self._known], self.fewest_runs)
@@ -191,8 +193,8 @@ class Search:
         )
         return cloud.clip(0, self._sizes - 1)
 
-    def _promising(self, centre: Candidate) -> Iterator[Candidate]:
-        """New candidates around one, which a response surface expects to be the best there."""
+    def _promising(self, centre: Candidate, again: bool = False) -> Iterator[Candidate]:
+        """Candidates around one that a response surface favours: new ones, or any `again`."""
         options, ordered = self._options_of(centre), self._is_ordered
         tried = {each: None for each, _ in self._known if self._options_of(each) == options}
         scores = self._scores(self.results([*tried], range(self.fewest_runs)))
@@ -201,7 +203,7 @@ class Search:
         def offsets(points: np.ndarray) -> np.ndarray:
             return ((points - centre) / self._sizes)[:, ordered]
 
-        known = offsets(np.array([*tried]))[ran]
+        known, tried = offsets(np.array([*tried]))[ran], {centre: None} if again else tried
         for reach in _REACHES if ran.any() and ordered.any() else ():
             surface = fit_surface(known, scores[ran], reach)
             # Along a bound, one choice has to give way for another, while the rest had best stay.
@@ -213,28 +215,36 @@ class Search:
                     tried[candidate] = None
                     yield candidate
 
+    def _leaders(self) -> list[Candidate]:
+        """The best so far of each set of options, from the very best on."""
+        bests = {self._options_of(each): each for each in reversed(self._so_far())}
+        return self._ranked(bests.values(), self.fewest_runs)
+
     def _refine(self) -> None:
         """Improve on the best of each set of options. Those that stay behind drop out in turn."""
         for turn, sets in enumerate(self._sets_of_options):
-            ranked = self._so_far()
-            bests = {self._options_of(each): each for each in reversed(ranked)}
-            centres = self._ranked(bests.values(), self.fewest_runs)[:sets]
+            leader = (centres := self._leaders()[:sets])[0]
             if turn % 3 == 1:  # Other options may yet do better where the leader is.
-                centres = _as_candidates(np.where(self._is_ordered, ranked[0], centres))
+                centres = _as_candidates(np.where(self._is_ordered, leader, centres))
             new = [candidate for centre in centres for candidate in self._promising(centre)]
             for axis in np.flatnonzero(~self._is_ordered).tolist():
-                new += self.line(ranked[0], axis)
+                new += self.line(leader, axis)
             self._ranked([*centres, *new], self.fewest_runs)
 
     def _race(self, candidates: Sequence[Candidate]) -> Candidate:
-        """The best of some: the runs are doubled, and the worse half is dropped, in turn.
+        """The best of some. In turn, the worse half and the clearly worse go, and the runs double.
 
         The first stays to the end, so that only a candidate that beats it there takes its place.
         """
-        (holder, *_), runs = candidates, self.fewest_runs
+        (holder, *_), runs = candidates, min(max(self.fewest_runs, _PILOT_RUNS), self.most_runs)
         rivals = self._ranked(candidates, runs)
         while runs < self.most_runs:
-            rivals = self._ranked([holder, *rivals[: max(2, len(rivals) // 2)]], runs := 2 * runs)
+            rivals = rivals[: max(_LAST_RIVALS, len(rivals) // 2)]
+            objective = self.results(rivals, range(runs))[..., 0]
+            losses = objective - objective[0]
+            is_out = losses.mean(axis=1) > _CLEARLY * losses.std(axis=1, ddof=1) / math.sqrt(runs)
+            runs = min(2 * runs, self.most_runs)
+            rivals = self._ranked([holder, *itertools.compress(rivals, ~is_out)], runs)
         return rivals[0]
 
     def line(self, centre: Candidate, axis: int, close: bool = False) -> list[Candidate]:
@@ -259,7 +269,12 @@ class Search:
         is_settled = False
         for _ in range(self._rounds):
             lines = [each for at in range(len(best)) for each in self.line(best, at, is_settled)]
-            before, best = best, self._race([best, *lines, *self._promising(best)])
+            # With chance, a good candidate or set of options may have been unlucky at first.
+            promising = [*self._promising(best, again=self.most_runs > 1)]
+            for rival in self._leaders()[:3] if self.most_runs > 1 else ():
+                if self._options_of(rival) != self._options_of(best):
+                    promising += self._promising(rival, again=True)
+            before, best = best, self._race([best, *lines, *promising])
             old, new = self.results([before, best], range(self.most_runs))[..., 0].mean(axis=1)
             is_settled = abs(old - new) <= _NOTABLE * abs(old)
         return best

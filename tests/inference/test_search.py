@@ -55,7 +55,7 @@ def test_it_comes_within_half_a_per_cent_of_the_best(budget):
 
 
 @pytest.mark.verify
-@pytest.mark.parametrize("noise", [100, 400])
+@pytest.mark.parametrize("noise", [30, 100, 400])
 def test_with_chance_it_is_within_two_standard_errors_in_nine_of_ten(noise):
     """The standard error is that of a mean over the hundred final seeds."""
     found = np.array([search_for(250, seed, noise) for seed in range(20)])
