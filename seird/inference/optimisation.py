@@ -12,7 +12,7 @@ from seird.config.emitter import to_yaml
 from seird.config.run_keys import NUM_DRAWS
 from seird.config.scalars import error_at
 from seird.config.tree import Tree
-from seird.config.validation import locate
+from seird.config.validation import locate, place_of
 from seird.errors import ConfigError, ParameterError, RunError
 from seird.inference.fitting import Fit
 from seird.inference.journal import Journal
@@ -86,11 +86,12 @@ class Optimisation(Study):
         read_goal(plan)
         if plan.universes.all_apart:
             problem = "regions that are fitted each by itself take no common decision"
-            raise error_at(None, f"{problem}. Pick the rows of one with `where`")
+            place = place_of(("data",), choices.tree)
+            raise error_at(place, f"{problem}. Pick the rows of one with `where`")
         with warnings.catch_warnings(action="ignore"):
             choices.refuse_idle()
-            tree = with_values(choices.tree, choices.priors, choices.prior_examples[0])
-            tree = choices.without(with_values(tree, choices.choices, choices.examples[0]))
+            tree = with_values(choices.example, choices.priors, choices.prior_examples[0])
+            tree = choices.without(tree)
             fault = fault_in(plan.universes.checker, tree)
         if fault:
             fault = locate(fault, tree, source) if isinstance(fault, ParameterError) else fault
@@ -102,13 +103,9 @@ class Optimisation(Study):
     def _fit(self, choices: Choices, ensemble: Ensemble, journal: Journal) -> Draws:
         """Draws of the posterior of the config without its measures. A failed fit is an error."""
         request = dataclasses.replace(choices.decided(choices.examples[0]), few_draws=True)
-        examples = choices.prior_examples[:1]
-        plan = _plan_of(
-            request,
-            ensemble,
-            Draws(choices.priors_in(request.given), examples, [ensemble.plan.first.run.seed]),
-        )
-        tree = choices.without(with_values(choices.tree, choices.choices, choices.examples[0]))
+        priors, seeds = choices.priors_in(request.given), [ensemble.plan.first.run.seed]
+        plan = _plan_of(request, ensemble, Draws(priors, choices.prior_examples[:1], seeds))
+        tree = choices.without(choices.example)
         case = case_of(ensemble.plan, tree, choices.priors_in(tree), choices.prior_examples)
         case = case.without_absent()
         journal.batch, journal.priors = journal.batch.for_case(case), case.priors
@@ -126,8 +123,7 @@ class Optimisation(Study):
         self, choices: Choices, ensemble: Ensemble, journal: Journal, rng: np.random.Generator
     ) -> tuple[Draws, Draws | None]:
         """The runs of the search, and any that take the place of the final ones."""
-        request, universes = choices.request, ensemble.plan.universes
-        number = most_runs(self.effort) + _MOST_FOR_PROFILES
+        request, number = choices.request, most_runs(self.effort) + _MOST_FOR_PROFILES
         if _is_fitted(request):
             draws = self._fit(choices, ensemble, journal)
             unseen, seen = _in_halves(draws, rng)
@@ -137,8 +133,7 @@ class Optimisation(Study):
         seed = int(rng.integers(2**61, 2**62))  # Far from any that a user would give.
         if not choices.priors:
             return Draws([], np.empty((number, 0)), range(seed, seed + number)), None
-        tree = with_values(choices.tree, choices.choices, choices.examples[0])
-        checker = universes.checker
+        checker, tree = ensemble.plan.universes.checker, choices.example
         draws = draw_from_priors(checker, tree, request.source, choices.priors, 2 * number, seed)
         return _balanced(draws, number), None
 
@@ -148,10 +143,8 @@ class Optimisation(Study):
         if is_random := trials.is_random():
             search.allow_for_chance()
         # The profiles get runs of their own, in which the best has had no luck.
-        fresh = range(len(trials.draws.seeds))[
-            -max(4, min(search.fewest_runs**2, _MOST_FOR_PROFILES)) :
-        ]
-        fresh = fresh if is_random else range(1)
+        number = min(max(search.fewest_runs, 2) ** 2, _MOST_FOR_PROFILES)
+        fresh = range(search.most_runs, search.most_runs + number) if is_random else range(1)
         journal.expect(search.likely_simulations + is_random * 12 * len(trials.axes) * len(fresh))
         best = search.find_best()
         if np.isnan(search.results([best], range(search.most_runs))).any():
@@ -172,10 +165,7 @@ class Optimisation(Study):
     def work(self, ensemble: Ensemble, journal: Journal) -> None:
         """Search, and leave the ensemble with the two scenarios to run."""
         choices, goal = Choices(ensemble.plan), read_goal(ensemble.plan)
-        rng, options = (
-            generator(ensemble.plan.first.run.seed, 0, _SEARCH, 0),
-            choices.request.options,
-        )
+        rng = generator(ensemble.plan.first.run.seed, 0, _SEARCH, 0)
         with warnings.catch_warnings(action="ignore"):  # The first check has given its notices.
             seen, final = self._draw(choices, ensemble, journal, rng)
             if (kept := ensemble.kept(DECISION_FILE)) is None:
@@ -183,8 +173,8 @@ class Optimisation(Study):
                 ensemble.keep(DECISION_FILE, kept := json.dumps(decision).encode())
             decision = json.loads(kept)
             values = [each["values"][each["best"]] for each in decision["choices"]]
-            seeds = options.num_seeds or (_FINAL_SEEDS if decision["is_random"] else 2)
-            request = choices.decided(values, seeds)
+            seeds = _FINAL_SEEDS if decision["is_random"] else 2  # One would give no verdict.
+            request = choices.decided(values, choices.request.options.num_seeds or seeds)
             if final:
                 final = dataclasses.replace(final, priors=choices.priors_in(request.given))
             ensemble.go_on_with(plan := _plan_of(request, ensemble, final))

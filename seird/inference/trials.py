@@ -13,7 +13,7 @@ from seird.inference.statistics import FinalOutcomes
 from seird.plan.cases import case_of
 from seird.plan.choices import Choices, candidates_of
 from seird.plan.draws import Draws
-from seird.plan.priors import Prior, with_values
+from seird.plan.priors import Prior
 from seird.plan.terms import all_outcomes
 from seird.runner.simulator import Simulator
 
@@ -58,9 +58,7 @@ class Trials:
 
     def without(self, runs: range) -> float:
         """The mean of the objective without the chosen measures."""
-        choices = self.choices
-        tree = choices.without(with_values(choices.tree, choices.choices, choices.examples[0]))
-        batch = self._batch_of(tree, [], np.empty((1, 0)))
+        batch = self._batch_of(self.choices.without(self.choices.example), [], np.empty((1, 0)))
         results = self._run(batch, np.empty((len(runs), 0)), list(runs))
         return self.goal.sign * float(results[:, self._columns[0]].mean())
 

@@ -96,6 +96,7 @@ class Choices:
         self.priors = [prior for prior in drawn.priors if not prior.is_choice]
         is_chosen = np.array([prior.is_choice for prior in drawn.priors])
         self.examples, self.prior_examples = drawn.values[:, is_chosen], drawn.values[:, ~is_chosen]
+        self.example = with_values(self.tree, self.choices, self.examples[0])  # With its priors.
         places = (key for choice in self.choices for key in choice.places)
         self.measures = list(dict.fromkeys(filter(None, map(_intervention_at, places))))
         self.outside = [c for c in self.choices if not any(map(_intervention_at, c.places))]

@@ -22,6 +22,8 @@ MAX_COLUMNS = 3
 MAX_PANELS = 6
 MAX_DOTS = 200  # Of the runs of one scenario.
 GOOD_COLOR = "0.9"
+_SLANT: dict[str, Any] = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"}
+_HOLLOW: dict[str, Any] = {"marker": "o", "markersize": 4, "mfc": "white", "linestyle": ""}
 _IN_FIGURES = FuncFormatter(lambda value, _: f"{value + 0.0:,.10g}")
 
 
@@ -45,12 +47,12 @@ def _along(ax: Axes, profile: "Profile", color: Any) -> None:
         ax.vlines(at, means - errors, means + errors, color=color, alpha=0.35, linewidth=5)
         for place in at[profile.as_good]:
             ax.axvspan(place - 0.3, place + 0.3, color=GOOD_COLOR, zorder=0)
-        slant = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"} if at[3:].size else {}
+        slant = _SLANT if len(at) > 3 else {}
         ax.set_xticks(at, [literal(label, 12, lines=3) for label in profile.labels], **slant)
         ax.set_xlim(-0.5, len(at) - 0.5)
         ax.grid(False, axis="x")
     ax.plot(at[keeps], means[keeps], "o", color=color, markersize=4)
-    ax.plot(at[~keeps], means[~keeps], "o", color=color, markersize=4, markerfacecolor="white")
+    ax.plot(at[~keeps], means[~keeps], color=color, **_HOLLOW)
     ax.plot(at[profile.best], means[profile.best], "*", color="black", markersize=11)
 
 
@@ -74,8 +76,7 @@ def choices(*, data: Any, hlpr: Any) -> None:
     hlpr.key["the best"] = Line2D([], [], color="black", marker="*", markersize=11, linestyle="")
     hlpr.key["about as good"] = Patch(color=GOOD_COLOR)
     if not all(all(profile.keeps_bounds) for profile in profiles):
-        hollow = {"marker": "o", "markersize": 4, "markerfacecolor": "white", "linestyle": ""}
-        hlpr.key["breaks a bound"] = Line2D([], [], color=color, **hollow)
+        hlpr.key["breaks a bound"] = Line2D([], [], color=color, **_HOLLOW)
     if decision.is_random:
         hlpr.key["95% interval of the difference to the best"] = Patch(color=color, alpha=0.22)
     hlpr.headline()
