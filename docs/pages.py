@@ -40,7 +40,7 @@ def _run(block: Block) -> str:
         else:
             for line in block.text.splitlines():
                 program, *arguments = shlex.split(line, comments=True)
-                if arguments[0] in ("run", "fit", "backtest"):
+                if arguments[0] in ("run", "fit", "backtest", "optimise"):
                     arguments += ["-W", "1"]  # It changes no result.
                 assert program == "seird" and status_of(arguments) == 0, line
     return printed.getvalue()
@@ -68,6 +68,8 @@ def follow(page: str, folder: Path) -> str:
             elif block.language == "text":
                 missing = {*block.text.splitlines()} - {"", *printed[-1].splitlines()}
                 assert not missing, f"{page} quotes {missing}, but it prints\n{printed[-1]}"
+            elif block.language == "yaml":  # An excerpt.
+                continue
             elif not block.text.startswith("make "):  # That is what runs the tests.
                 printed.append(_run(block))
     return "".join(printed)
