@@ -218,6 +218,8 @@ def as_figure(values: np.ndarray, unit: str, sign: str) -> str:
     mean, low, high = values.tolist()
     if math.isnan(mean):
         return ""
+    if math.isclose(low, high, rel_tol=1e-7) and math.isclose(mean, low, rel_tol=1e-7):
+        low = high = mean  # Equal runs leave rounding errors, which are no interval.
     scale = high - low if high > low else abs(mean) / 100
     digits = min(12, max(0, 1 - math.floor(math.log10(scale)))) if scale else 0
     digits = 0 if not high > low and mean.is_integer() else digits

@@ -96,6 +96,7 @@ class Optimisation(Study):
         if fault:
             fault = locate(fault, tree, source) if isinstance(fault, ParameterError) else fault
             raise ConfigError(f"{fault} (in the scenario `without`, which has no chosen measure)")
+        choices.mention_cut()
         if _is_fitted(choices.request):
             Fit(self.record).check(plan)
             choices.mention_hindsight()

@@ -104,11 +104,14 @@ class Choices:
     def refuse_idle(self) -> None:
         """Raise `ConfigError` for a choice that cannot act, whichever value it takes."""
         universes = self.plan.universes
-        review = Review(self.plan.model, self.request.source)
+        each = []
         for point in universes.space.points():
+            review = Review(self.plan.model, self.request.source)
             review.look_at(universes.given_at(point), (None, {}), *universes.check(point))
+            each.append(review.reasons)
+        inert = {key: why for key, why in each[0].items() if all(key in other for other in each)}
         for choice in self.choices:
-            reasons = [self._why_idle(key, review.reasons) for key in choice.places]
+            reasons = [self._why_idle(key, inert) for key in choice.places]
             if all(reasons):
                 problem = f"the choice `{choice.name}` cannot act: {reasons[0]}"
                 raise error_at(lookup(self.tree, choice.places[0]), problem)
@@ -125,6 +128,14 @@ class Choices:
             actions += [(*key[:2], name) for name in ("expose", "vaccinate") if entry.get(name)]
             keys += [(*key[:2], "when"), *(actions if inert.keys() >= {*actions} else ())]
         return next((f"`{dotted(each)}` {inert[each]}" for each in keys if each in inert), None)
+
+    def mention_cut(self) -> None:
+        """Give a notice for each range that starts at 0, where its key takes 1 or more."""
+        for choice in (each for each in self.choices if each.limits[0] == 1):
+            notice(
+                f"`{choice.name}` takes 1 or more, so 0 is not tried. To make a measure optional, "
+                "let the range of its `at` reach the last step"
+            )
 
     def mention_hindsight(self) -> None:
         """Give a notice if a chosen intervention may act on days that the data have seen."""

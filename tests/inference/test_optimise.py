@@ -224,3 +224,11 @@ def test_other_commands_name_this_one(write, work):
 def test_a_goal_that_nothing_reads_gets_a_notice():
     with pytest.warns(seird.Notice, match="`goal` has no effect here"):
         seird.build(EXACT)
+
+
+def test_a_range_may_start_at_nothing():
+    campaign = {"at": 1, "vaccinate": {"per_step": 500, "stock": choose(0, 2000)}}
+    config = EXACT | braking(30, days=choose(0, 9)) | {"immune": "R"}
+    config["interventions"]["campaign"] = campaign
+    with pytest.warns(seird.Notice, match="`for` takes 1 or more, so 0 is not tried"):
+        assert optimised(config, effort=0.3).best["stock"] > 1500
