@@ -229,3 +229,15 @@ def _check_size(size: int, limit: int, what: str, declaration: Declaration) -> N
             f"with the compartments and their stages, these make more than {limit:,} {what}, "
             "which is the limit. Declare fewer variants, values or stages",
         )
+
+
+@functools.lru_cache(64)
+def list_entrances(declaration: Declaration) -> list[int]:
+    """The first slot of each compartment and profile. The once infected have the first variant."""
+    slots = wire(declaration).slots
+    return [
+        slots.number[slots.moved(Slot((name, 0), 0, traits), (name, 0), variant)]
+        for name in declaration.compartments
+        for variant in [slots.variants[0] if name in declaration.ever_infected else 0]
+        for traits in (tuple((value, 0) for value in each) for each in declaration.profiles)
+    ]

@@ -13,6 +13,8 @@ from seird.disease import reproduction
 from seird.disease.declaration import Declaration, declare
 from seird.disease.rates import evaluate_columns
 from seird.disease.stratified import Stratified
+from seird.disease.tables import tabulate_flows
+from seird.disease.transfers import by_infection
 from seird.disease.wiring import wire
 from seird.errors import Key, RunError
 from seird.files.caching import cached_by_identity
@@ -23,8 +25,7 @@ from seird.models.compartments.engine.stepping import KERNELS
 from seird.models.compartments.engine.sums import weigh_rows
 from seird.models.compartments.engine.timetable import History, Timetable
 from seird.models.compartments.parameters import CompartmentParameters
-from seird.models.compartments.reproduction import list_occupied
-from seird.models.compartments.setup.chain import LONG_STRIDE, empty_totals, tabulate_flows
+from seird.models.compartments.setup.chain import LONG_STRIDE, empty_totals
 from seird.models.compartments.setup.initial import place_people
 from seird.models.compartments.setup.mixing import contacts_by_column, contacts_met
 from seird.models.compartments.setup.pace import MAX_RATE, find_paces
@@ -89,7 +90,7 @@ def _reproduction_numbers(params: CompartmentParameters) -> np.ndarray:
     contacts = contacts_by_column(params.settings, people)
     columns = max(rates.transitions.shape[3], len(contacts))
     contacts = np.broadcast_to(contacts, (columns, *contacts.shape[1:]))
-    occupied, first = list_occupied(params), int(bool(params.variants))
+    occupied, first = params.list_occupied(), int(bool(params.variants))
     return reproduction.reproduction_numbers(declare(params), rates, contacts, occupied, first)
 
 
@@ -234,7 +235,7 @@ def _bring_in(
     pool_of = np.where(among, np.arange(len(numbers))[:, np.newaxis, np.newaxis], NO_POOL)
     # With a spare pool, a lane that is alone is summed as it is among others.
     pools = Pools(pool_of.reshape(-1, among.shape[3]), np.append(numbers, 0))
-    transfer = transfers.by_infection(declaration, arrival.variant, arrival.into)
+    transfer = by_infection(declaration, arrival.variant, arrival.into)
     transfers.move_from_pools(transfer, state, pools, None)
 
 

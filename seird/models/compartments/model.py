@@ -7,15 +7,14 @@ import numpy as np
 
 from seird.config.tree import Tree
 from seird.disease.declaration import declare
+from seird.disease.transfers import Transfer, by_dose, by_infection, by_protection
 from seird.disease.wiring import wire
 from seird.errors import Key, ParameterError, RunError
 from seird.models.capabilities import (
-    NO_POOL,
     EventsByGroup,
     Filterable,
     FollowsTimetable,
     GivesNotices,
-    HasDeclaredDisease,
     HasRegions,
     Lanes,
     Particles,
@@ -49,11 +48,12 @@ from seird.models.compartments.setup.chain import (
 )
 from seird.models.compartments.setup.initial import count_first_cases, place_people
 from seird.models.compartments.setup.people import people_of
-from seird.models.compartments.setup.vocabulary import name_counters
 from seird.models.compartments.stretch import CompartmentStretch, draw_up_timetable
+from seird.models.declared.model import DeclaredModel
+from seird.models.declared.scaling import scales_transmission
 from seird.models.indicators import Tallies
 from seird.models.parameters import Regimes
-from seird.models.people import Census, Outcomes, Vocabulary
+from seird.models.people import Census
 from seird.models.protocol import Layout, Needs
 
 _CELL_STEPS_AT_ONCE = 2**20  # Ctrl-C is not heard within a kernel.
@@ -62,7 +62,7 @@ _BY_STEP = ("transmissibility", "parameters", "settings")  # These take a factor
 
 
 class Compartments(
-    HasDeclaredDisease,
+    DeclaredModel,
     HasRegions,
     TracksTransmission,
     GivesNotices,
@@ -74,9 +74,6 @@ class Compartments(
     """People counted by compartment, variant, traits, region and age."""
 
     Parameters = CompartmentParameters
-    kinds = ("S", "E", "I", "R")
-    labels = ("S_to_E", "E_to_I", "I_to_R", "S_to_R")
-    outcomes = Outcomes(prevalence=("I",), infections=("S_to_E",))
 
     def __init__(self, params: CompartmentParameters, seed: int, threads: int = 1) -> None:
         super().__init__(params, seed, threads)
@@ -94,10 +91,6 @@ class Compartments(
         self._run = KERNELS[params.stochastic, self.chain.regions is not None]
         self.most_steps = min(_CELL_STEPS_AT_ONCE // self.chain.rates.size + 1, _STEPS_AT_ONCE)
         self._add_up()
-
-    @classmethod
-    def vocabulary_of(cls, params: CompartmentParameters) -> Vocabulary:
-        return name_counters(declare(params))
 
     @classmethod
     def needs(cls, params: CompartmentParameters, num_steps: int) -> Needs:
@@ -119,9 +112,7 @@ class Compartments(
     def check_change(
         cls, first: CompartmentParameters, params: CompartmentParameters, num_steps: int
     ) -> None:
-        if list(params.variants) != list(first.variants):
-            problem = "stay the same throughout a run. Declare each, and bring it in by `expose`"
-            raise ParameterError("variants", problem)
+        super().check_change(first, params, num_steps)
         pace_of(params)
 
     @classmethod
@@ -146,7 +137,10 @@ class Compartments(
 
     @classmethod
     def scales_transmission(cls, key: Key, params: CompartmentParameters) -> bool:
-        return reproduction.scales_transmission(key, params)
+        strata = people_of(params).strata
+        if key[0] == "settings":
+            return len(strata.demography.settings) == 1 and not key[2:]
+        return scales_transmission(key, params, strata)
 
     def advance(self, until: float) -> None:
         while until > self.time + self.most_steps:
@@ -262,69 +256,28 @@ class Compartments(
             return None
         return CompartmentParticles(self, number, self._declaration)
 
-    @classmethod
-    def check_exposure(cls, params: CompartmentParameters) -> None:
-        if not declare(params).infections:
-            problem = "have no infection, and `expose` needs one. Give a transition a `by`"
-            raise ParameterError("transitions", problem)
-
-    @classmethod
-    def check_protection(cls, params: CompartmentParameters) -> None:
-        if params.immune is None:
-            raise ParameterError(
-                "immune",
-                "is missing, and `vaccinate` needs it. Name the compartment that the protected go "
-                "to, such as `immune: R`, or give the campaign `from` and `to`",
-            )
-
-    @classmethod
-    def list_exposable(
-        cls, params: CompartmentParameters, variant: str | None, into: str | None
-    ) -> tuple[str, ...]:
-        kinds = transfers.by_infection(declare(params), variant, into).compartments
-        return tuple(params.compartments[kind] for kind in np.unique(kinds))
-
-    @classmethod
-    def list_at_risk(cls, params: CompartmentParameters) -> tuple[str, ...]:
-        escapes = any(variant.escape for variant in params.variants.values())
-        return declare(params).at_risk(with_escapes=escapes)
-
-    def expose_people(self, number: int, strata: np.ndarray, rng: np.random.Generator) -> None:
-        pool_of = np.where(strata, 0, NO_POOL)[:, np.newaxis].repeat(len(self.population()), axis=1)
-        self.infect(Pools(pool_of, np.array([number])), None, None, rng)
-
     def infect(
         self, pools: Pools, variant: str | None, into: str | None, rng: np.random.Generator
     ) -> None:
-        self._move(transfers.by_infection(self._declaration, variant, into), pools, rng)
+        self._move(by_infection(self._declaration, variant, into), pools, rng)
 
     def move_people(self, pools: Pools, to: str, rng: np.random.Generator) -> None:
-        self._move(transfers.by_dose(self._declaration, to), pools, rng)
+        self._move(by_dose(self._declaration, to), pools, rng)
 
-    def _move(self, transfer: transfers.Transfer, pools: Pools, rng: np.random.Generator) -> None:
+    def _move(self, transfer: Transfer, pools: Pools, rng: np.random.Generator) -> None:
         transfers.move_from_pools(
             transfer, self.state, pools, rng if self.params.stochastic else None
         )
         self._add_up()
 
     def protect_people(self, chances: np.ndarray, rng: np.random.Generator) -> None:
-        transfer = transfers.by_protection(self._declaration)
+        transfer = by_protection(self._declaration)
         people = self.state.people[transfer.sources]
         chances = chances.reshape(-1, people.shape[1])[transfer.profiles]
         whole = self.params.stochastic
         moved = rng.binomial(people.astype(np.int64), chances) if whole else people * chances
         transfers.carry_out(transfer, self.state, moved)
         self._add_up()
-
-    def unprotected_by_stratum(self) -> np.ndarray:
-        return self.population_by_stratum()[:, 0].astype(float)
-
-    @classmethod
-    def why_doses_stray(cls, regimes: Regimes) -> str | None:
-        declaration = declare(regimes.first)
-        if any(arrow.target == declaration.compartments[0] for arrow in declaration.arrows):
-            return f"people enter `{declaration.compartments[0]}`"
-        return None
 
     def transmission_totals(self) -> tuple[float, float]:
         return tuple(self.state.transmission.tolist())

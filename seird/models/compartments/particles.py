@@ -6,6 +6,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from seird.disease.declaration import Declaration
+from seird.disease.transfers import by_infection
 from seird.disease.wiring import wire
 from seird.errors import RunError
 from seird.models.capabilities import Pools
@@ -89,7 +90,7 @@ class CompartmentParticles:
     ) -> None:
         """Each copy gets the random numbers that a single run would."""
         state, unused = self._one.state, rng.bit_generator.state
-        transfer, size = transfers.by_infection(self._declaration, variant, into), state.people.size
+        transfer, size = by_infection(self._declaration, variant, into), state.people.size
         for row in self._copies:
             state.people.flat[:], state.counters.flat[:] = row[:size], row[size:]
             rng.bit_generator.state = unused

@@ -6,18 +6,14 @@ from seird.disease.declaration import declare
 from seird.disease.rates import evaluate_columns, evaluate_rates
 from seird.disease.reproduction import weigh_cases
 from seird.disease.stratified import count_columns
+from seird.disease.tables import tabulate_cases, tabulate_flows
 from seird.errors import RunError
 from seird.models.compartments.engine.state import Chain
 from seird.models.compartments.engine.sums import add_up_each
 from seird.models.compartments.engine.timetable import History, Timetable
 from seird.models.compartments.layout import list_dimensions, sum_by_variant
 from seird.models.compartments.parameters import CompartmentParameters
-from seird.models.compartments.setup.chain import (
-    choose_flows,
-    empty_totals,
-    tabulate_cases,
-    tabulate_flows,
-)
+from seird.models.compartments.setup.chain import choose_flows, empty_totals
 from seird.models.compartments.setup.mixing import contacts_by_column, contacts_met
 from seird.models.compartments.setup.pace import MAX_RATE, find_paces
 from seird.models.compartments.setup.people import People

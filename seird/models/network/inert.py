@@ -17,7 +17,7 @@ from seird.models.network.engine.quantities import (
 from seird.models.network.setup.checkpoints import ALIASES
 from seird.models.network.setup.reachability import Reachability
 from seird.models.network.setup.value_specs import Distribution, Scaled
-from seird.models.network.testing.policy import BLOCKS
+from seird.models.on_graph.testing.policy import BLOCKS
 from seird.models.registry import find_model
 from seird.space.graphs.groups import MAX_CONTACTS
 from seird.space.graphs.layers import HOME

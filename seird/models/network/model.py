@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from seird.errors import Key, ParameterError
+from seird.errors import Key
 from seird.files.caching import cached_by_identity
 from seird.models.capabilities import (
     Column,
@@ -30,7 +30,6 @@ from seird.models.network.engine.states import (
     KIND,
     KINDS,
     LABELS,
-    NO_SETTINGS,
     OUTSIDE,
     PROTECTED,
     Q_S,
@@ -41,20 +40,21 @@ from seird.models.network.engine.states import (
 )
 from seird.models.network.engine.system import LOG_EXPOSURES, LOG_NOTHING
 from seird.models.network.parameters import NetworkParameters
-from seird.models.network.population_summary import (
-    census_facts,
-    demographic_layout,
-    population_table,
-)
 from seird.models.network.reproduction import Transmissions, reproduction_number
-from seird.models.network.setup.initial_states import check_initial, head_count, initial_statuses
-from seird.models.network.setup.keys import CHANGEABLE
+from seird.models.network.service import NetworkService
+from seird.models.network.setup.keys import CHANGEABLE, INITIAL
 from seird.models.network.setup.limits import check_connectivity, check_loops
 from seird.models.network.setup.population import Population
 from seird.models.network.setup.reachability import Reachability
 from seird.models.network.setup.resources import estimate_needs
-from seird.models.network.testing.policy import BLOCKS, NEEDS_A_START
-from seird.models.network.testing.service import HealthService
+from seird.models.on_graph.edges import NO_SETTINGS
+from seird.models.on_graph.first_states import check_initial, draw_first_states, head_count
+from seird.models.on_graph.population_summary import (
+    census_facts,
+    demographic_layout,
+    population_table,
+)
+from seird.models.on_graph.testing.policy import check_started
 from seird.models.parameters import Regimes, differing_keys
 from seird.models.people import Census, Outcomes, Vocabulary
 from seird.models.protocol import Field, Layout, Needs
@@ -100,13 +100,13 @@ class ExtSEIRS(
         self._settings = (*settings, *NO_SETTINGS) if settings else ()
         self._engine = Engine(
             people.values(params),
-            initial_statuses(people.initial(params), len(people), seed),
+            draw_first_states(people.initial(params), INITIAL, len(people), seed),
             seed,
             LOG_EXPOSURES if params.store_infections else LOG_NOTHING,
             with_infectors=params.store_infections,
             by=Breakdown(people.ages.of_node, len(people.ages.labels), len(self._settings)),
         )
-        self._service = HealthService(self._engine, seed) if params.has_service else None
+        self._service = NetworkService(self._engine, seed) if params.has_service else None
         self._transmissions = Transmissions(self._engine)
         self.counts = self._engine.system.tally["counts"][0][: len(self.counts)]
         self._population = self._engine.system.tally["population"][0]
@@ -131,9 +131,7 @@ class ExtSEIRS(
 
     @classmethod
     def check_change(cls, first: Any, params: Any, num_steps: int) -> None:
-        for name in BLOCKS:
-            if getattr(params, name) and not first.has_service:
-                raise ParameterError(name, NEEDS_A_START)
+        check_started(first, params)
         _check_dynamics(Population.of(first), params)
 
     @classmethod
@@ -152,7 +150,7 @@ class ExtSEIRS(
             people=size - head_count(people.initial(params).get("initF")),
             size=size,
             place="in a town" if isinstance(origin(params.G), Town) else "on a contact network",
-            facts=census_facts(people, params),
+            facts=census_facts(people),
             num_strata=strata.number,
             groups=strata.of_group,
             age_bands=people.ages.labels,
@@ -179,7 +177,7 @@ class ExtSEIRS(
 
     def _end_step(self, step: int) -> None:
         if self._service and self._service.has_work(self.params.testing):
-            rates = self._service.do_round(step, self.params.testing, self.params.tracing)
+            rates = self._service.follow_round(step, self.params.testing, self.params.tracing)
             self._transmissions.follow_isolation(rates)
         self._transmissions.follow_tracing()
 
@@ -256,8 +254,7 @@ class ExtSEIRS(
         if self.params.store_Xseries:
             layout.fields["kind"] = Field(("node",), np.uint8)
         if self.params.store_Xseries or self.params.store_infections:
-            labels = self._people.labels
-            layout.coords["node"] = labels.tolist() if labels.dtype == object else labels
+            layout.coords["node"] = self._people.coordinate
         if self.params.store_infections:
             layout.coords["route"] = ROUTES
         layout.fields["population"] = Field(("kind",), np.int64)

@@ -6,23 +6,29 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 import pydantic
 from pydantic import BeforeValidator, ValidationInfo, model_validator
 
-from seird.ages.keys import AgeBands, ByAge, read_amount, read_by_edge
-from seird.config.schema import Count, Name, is_percentage, read_integer, read_number
+from seird.ages.keys import AgeBands, ByAge, read_by_edge
+from seird.config.schema import Count, is_percentage, read_integer, read_number
 from seird.errors import Key, ParameterError, blamed_on, describe
 from seird.files.caching import cached_by_identity
 from seird.models.network.engine.quantities import GRAPHS, QUANTITIES
 from seird.models.network.setup.checkpoints import as_changes, read_checkpoints, written_as
 from seird.models.network.setup.keys import CHANGEABLE, FIXED, INITIAL, MODES, OPTIONAL
-from seird.models.network.setup.limits import LARGEST, read_mode
+from seird.models.network.setup.limits import read_mode
 from seird.models.network.setup.value_specs import (
     FromFile,
     read_value_spec,
     scaled_settings,
     scaled_specs,
 )
-from seird.models.network.testing.policy import BLOCKS, Testing, Tracing
+from seird.models.on_graph.keys import NodeGroups, read_label, read_settings
+from seird.models.on_graph.testing.policy import (
+    Testing,
+    Tracing,
+    for_each_setting,
+    without_unwanted,
+)
 from seird.models.parameters import Change, Parameters
-from seird.space.graphs.specs import is_another_form, names_settings, read_graph_spec
+from seird.space.graphs.specs import is_another_form, read_graph_spec
 
 _SCALABLE = {(name,) for name in (*QUANTITIES, "transmissibility")}
 
@@ -34,22 +40,10 @@ def read_spec(name: str, spec: Any) -> Any:
     if name == "transmissibility":
         return read_value_spec(name, read_number(spec))
     if name == "settings":
-        return _read_settings(spec)
+        return read_settings(spec)
     if spec is None and name in OPTIONAL:
         return None
     return read_graph_spec(spec) if name in GRAPHS else read_value_spec(name, spec)
-
-
-def _read_settings(spec: Any) -> dict[str, float]:
-    if not isinstance(spec, dict | None):
-        raise ValueError(f"needs a factor by setting, as in `{{school: 0}}`, not {describe(spec)}")
-    factors = {}
-    for name, factor in (spec or {}).items():
-        with blamed_on(str(name)):
-            factors[str(name)] = read_amount(factor)
-            if factors[str(name)] > LARGEST:
-                raise ValueError(f"can be at most {LARGEST:g}")
-    return factors
 
 
 def _read_field(spec: Any, info: ValidationInfo) -> Any:
@@ -65,12 +59,6 @@ def _read_checkpoints(checkpoints: Any) -> Any:
             with blamed_on(written_as(name, checkpoints), at):
                 specs[at] = read_spec(name, spec)
     return columns
-
-
-def _read_label(label: Any) -> str:
-    if isinstance(label, bool) or not isinstance(label, str | int | float):
-        raise ValueError(f"needs a node's label, not {describe(label)}")
-    return str(label)
 
 
 def _read_how_many(start: Any) -> int | str:
@@ -92,7 +80,7 @@ def _read_how_many(start: Any) -> int | str:
 def _read_start(start: Any) -> Any:
     """Read an `init…` key: how many nodes start in the state, in all or by age, or which."""
     if isinstance(start, list | tuple):
-        return list(map(_read_label, start))
+        return list(map(read_label, start))
     if not isinstance(start, dict):
         return None if start is None else _read_how_many(start)
     if list(start) != ["by_age"]:
@@ -121,7 +109,7 @@ class NetworkParameters(_Tabulated):
     testing: Testing | None
     tracing: Tracing | None
     checkpoints: Annotated[dict[str, list[Any]] | None, BeforeValidator(_read_checkpoints)]
-    node_groups: dict[Name, list[Annotated[str, BeforeValidator(_read_label)]]] | None
+    node_groups: NodeGroups
     store_Xseries: bool
     store_infections: bool
 
@@ -141,12 +129,7 @@ class NetworkParameters(_Tabulated):
 
     @classmethod
     def adapt_defaults(cls, defaults: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
-        """Leave out `testing` and `tracing`, and so their counters, unless they are wanted.
-
-        They are if the config names one of them, or `G` has contact settings.
-        """
-        wanted = given.keys() & BLOCKS or names_settings(given.get("G"))
-        return defaults if wanted else defaults | dict.fromkeys(BLOCKS)
+        return without_unwanted(defaults, given)
 
     @classmethod
     def adapt_to_change(cls, current: dict[str, Any], values: dict[str, Any]) -> dict[str, Any]:
@@ -189,20 +172,11 @@ class NetworkParameters(_Tabulated):
                 with blamed_on(name):
                     specs[name] = by_age.scaled(factor, key[1:])
             else:
-                others |= self._for_each_setting(key, factor, others)
+                others |= for_each_setting(self.tracing, key, factor, others)
         if others:
             scaled = super().scaled_by(others)
             specs |= {str(key[0]): getattr(scaled, str(key[0])) for key in others}
         return self.model_copy(update=specs | scaled_specs(specs, whole))
-
-    def _for_each_setting(
-        self, key: Key, factor: float, earlier: Mapping[Key, float]
-    ) -> dict[Key, float]:
-        """Spread a factor on `tracing.reach` over its share for each setting. Pass on any other."""
-        reach: Any = self.tracing and self.tracing.reach
-        by_setting = key == ("tracing", "reach") and isinstance(reach, dict)
-        keys = [(*key, setting) for setting in reach] if by_setting else [key]
-        return {each: earlier.get(each, 1.0) * factor for each in keys}
 
 
 def _one_for_each_table(specs: Iterable[tuple[str, Any]]) -> list[tuple[str, FromFile]]:

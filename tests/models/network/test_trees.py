@@ -4,8 +4,8 @@ import numba
 import numpy as np
 import pytest
 
-from seird.models.network.engine.event_queue import empty_queue, enqueue, first_node, first_time
 from seird.models.network.engine.sum_tree import pick, set_weights
+from seird.models.on_graph.event_queue import empty_queue, enqueue, first_node, first_time
 
 
 @numba.njit

@@ -8,6 +8,7 @@ import numpy as np
 from seird.disease.declaration import Declaration, declare
 from seird.disease.rates import Rates, evaluate_rates
 from seird.disease.reproduction import weigh_cases
+from seird.disease.tables import tabulate_cases, tabulate_flows
 from seird.disease.wiring import NONE, wire
 from seird.files.caching import RECENT, cached_by_identity
 from seird.models.compartments.engine.state import SOURCE, Chain, Regions, State
@@ -21,7 +22,7 @@ from seird.models.compartments.setup.mixing import (
 )
 from seird.models.compartments.setup.pace import find_pace
 from seird.models.compartments.setup.people import People
-from seird.models.compartments.setup.vocabulary import name_counters
+from seird.models.declared.vocabulary import name_counters
 
 MAX_CELLS = 10**8  # Flows times strata.
 # The length of a leap, and of a deterministic substep, in units of 1 / pace.
@@ -48,32 +49,6 @@ def stride_of(declaration: Declaration, people: People, stochastic: bool) -> flo
     return LEAP if stochastic else SUBSTEP
 
 
-def tabulate_flows(
-    declaration: Declaration, rates: Rates, apart: bool = False
-) -> tuple[np.ndarray, np.ndarray]:
-    """The rates of the flows and the weights of the contagious, as (row, region or column, band).
-
-    If the columns are `apart`, each is summed in the same order, however many they are.
-    """
-    wiring, width = wire(declaration), max(rates.transitions.shape[3], rates.escape.shape[2])
-    places, table = (
-        rates.transitions.shape[-2:],
-        rates.transitions.reshape(len(rates.transitions), -1),
-    )
-    if apart:
-        steps = np.zeros((len(wiring.step_rates), table.shape[1]))
-        for step, transition in np.argwhere(wiring.step_rates).tolist():
-            steps[step] += wiring.step_rates[step, transition] * table[transition]
-    else:
-        steps = wiring.step_rates @ table
-    flows, weights = steps.reshape(-1, *places).take(wiring.rate_of, axis=0), rates.weights
-    if declaration.variants:
-        weights = weights * rates.transmissibility[:, np.newaxis, :, np.newaxis]
-        flows, escape = flows.repeat(width // places[0], axis=1), rates.escape[*wiring.escapes.T]
-        flows[len(flows) - len(escape) :] *= escape[..., np.newaxis]
-    return flows, weights.reshape(-1, *weights.shape[-2:]).take(wiring.weight_of, axis=0)
-
-
 def choose_flows(declaration: Declaration, *all_rates: Rates) -> slice | np.ndarray:
     """The flows without the escapes that are 0, as most pairs of variants have none."""
     wiring = wire(declaration)
@@ -81,13 +56,6 @@ def choose_flows(declaration: Declaration, *all_rates: Rates) -> slice | np.ndar
         return slice(None)
     escapes = np.any([rates.escape[*wiring.escapes.T].any(axis=1) for rates in all_rates], axis=0)
     return np.append(np.ones(len(wiring.flows) - len(escapes), bool), escapes)
-
-
-def tabulate_cases(declaration: Declaration, case_weights: np.ndarray) -> np.ndarray:
-    """The weights of cases by slot, in the same form."""
-    wiring = wire(declaration)
-    by_cohort = case_weights.reshape(len(case_weights), -1, *case_weights.shape[-2:])
-    return by_cohort[wiring.compartment_of, wiring.cohort_of]
 
 
 @cached_by_identity(RECENT)

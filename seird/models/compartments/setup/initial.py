@@ -1,6 +1,5 @@
 """Where people start: the key `initial`, as people in slots."""
 
-import functools
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -10,7 +9,7 @@ from seird.ages.bands import YEARS, read_band
 from seird.config.schema import read_number
 from seird.disease.declaration import Declaration, check_known, declare
 from seird.disease.stratified import AGE, DEFAULT, REGION, Stratified, check_names
-from seird.disease.wiring import Slot, wire
+from seird.disease.wiring import list_entrances, wire
 from seird.errors import Key, ParameterError, blamed_on
 from seird.files.caching import RECENT, cached_by_identity
 from seird.kernels.random import generator
@@ -195,18 +194,6 @@ def _cross(rows: np.ndarray, values: np.ndarray, rng: np.random.Generator | None
     return parts.reshape(-1, rows.shape[1])
 
 
-@functools.lru_cache(64)
-def _list_entrances(declaration: Declaration) -> list[int]:
-    """The first slot of each compartment and profile. The once infected have the first variant."""
-    slots = wire(declaration).slots
-    return [
-        slots.number[slots.moved(Slot((name, 0), 0, traits), (name, 0), variant)]
-        for name in declaration.compartments
-        for variant in [slots.variants[0] if name in declaration.ever_infected else 0]
-        for traits in (tuple((value, 0) for value in each) for each in declaration.profiles)
-    ]
-
-
 def place_people(params: CompartmentParameters, people: People, seed: int) -> np.ndarray:
     """(slot, stratum), at the start of each stay. Where a share is not whole, the seed decides."""
     declaration = declare(params)
@@ -222,5 +209,5 @@ def place_people(params: CompartmentParameters, people: People, seed: int) -> np
         for values, placements in zip(declaration.traits.values(), of_traits, strict=True):
             rows = _cross(rows, _distribute(values, placements, people, rng), rng)
     slots = np.zeros((len(wire(declaration).alive), rows.shape[1]))
-    slots[_list_entrances(declaration)] = rows
+    slots[list_entrances(declaration)] = rows
     return slots

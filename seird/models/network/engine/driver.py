@@ -12,8 +12,6 @@ import numpy as np
 from seird.kernels.random import generator
 from seird.models.network.engine import edits, events
 from seird.models.network.engine.compiling import compile_run
-from seird.models.network.engine.event_queue import empty_queue
-from seird.models.network.engine.memory import aligned_zeros
 from seird.models.network.engine.packing import Values, layers_of, lowest, overwrite, pack
 from seird.models.network.engine.quantities import (
     GLOBAL_BETAS,
@@ -36,6 +34,8 @@ from seird.models.network.engine.system import (
     TALLY,
     System,
 )
+from seird.models.on_graph.event_queue import empty_queue
+from seird.models.on_graph.memory import aligned_zeros
 
 BATCH = 2**18  # Events between two returns to Python, where Ctrl-C is noticed.
 BYTES_PER_NODE = 10 + NODE.itemsize + 2 * NUM_WEIGHTS * 8

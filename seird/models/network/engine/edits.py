@@ -4,7 +4,6 @@ import numpy as np
 
 from seird.kernels.hints import by_reference, int64
 from seird.kernels.jit import fixed_kernel, kernel
-from seird.models.network.engine.clocks import reset_clock
 from seird.models.network.engine.events import (
     change_status,
     record_event,
@@ -14,26 +13,11 @@ from seird.models.network.engine.events import (
 from seird.models.network.engine.mixing import change_source, mixing_weights
 from seird.models.network.engine.neighbours import find_targets, shift_targets
 from seird.models.network.engine.progression import count_traced, set_traced
-from seird.models.network.engine.states import (
-    COUNTER,
-    FROM_OUTSIDE,
-    KIND,
-    NOT_INFECTIOUS,
-    OUTSIDE,
-    SOURCE,
-    F,
-)
+from seird.models.network.engine.states import COUNTER, KIND, NOT_INFECTIOUS, OUTSIDE, SOURCE, F
 from seird.models.network.engine.sum_tree import set_weights
-from seird.models.network.engine.system import (
-    DISEASE,
-    MIXING,
-    NOBODY,
-    TEST,
-    VITAL,
-    System,
-    draw,
-    kind_of,
-)
+from seird.models.network.engine.system import DISEASE, MIXING, TEST, VITAL, System, draw, kind_of
+from seird.models.on_graph.clocks import reset_clock
+from seird.models.on_graph.edges import FROM_OUTSIDE, NOBODY
 
 
 @fixed_kernel

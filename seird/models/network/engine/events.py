@@ -7,14 +7,6 @@ import math
 
 from seird.kernels.hints import by_reference, int64
 from seird.kernels.jit import fixed_kernel, rule
-from seird.models.network.engine.clocks import (
-    ROUNDING,
-    firing_time,
-    fixed_time,
-    reset_clock,
-    set_rate,
-)
-from seird.models.network.engine.event_queue import first_node, first_time
 from seird.models.network.engine.mixing import (
     change_source,
     global_infector,
@@ -46,10 +38,8 @@ from seird.models.network.engine.states import (
     BIRTH_COUNTER,
     COUNTER,
     DEATH_COUNTER,
-    ELSEWHERE,
     EXTERNAL,
     FREE,
-    FROM_OUTSIDE,
     GLOBAL,
     I_SYM,
     ISOLATED,
@@ -74,7 +64,6 @@ from seird.models.network.engine.system import (
     LOG_EXPOSURES,
     MIXING,
     NO_ROUTE,
-    NOBODY,
     TARGET,
     TEST,
     VITAL,
@@ -82,6 +71,15 @@ from seird.models.network.engine.system import (
     draw,
     kind_of,
 )
+from seird.models.on_graph.clocks import (
+    ROUNDING,
+    firing_time,
+    fixed_time,
+    reset_clock,
+    set_rate,
+)
+from seird.models.on_graph.edges import ELSEWHERE, FROM_OUTSIDE, NOBODY
+from seird.models.on_graph.event_queue import first_node, first_time
 
 Cause = tuple[int, int, int]  # Of an exposure: its route, infector and setting.
 Event = tuple[int, int, int, Cause]  # Node, new status, counter, cause.

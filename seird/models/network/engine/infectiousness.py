@@ -16,13 +16,9 @@ from seird.models.network.engine.neighbours import (
     term_with_gain,
 )
 from seird.models.network.engine.states import I_ASYM, NUM_SOURCES, E, S
-from seird.models.network.engine.system import (
-    System,
-    accrue_person_time,
-    edge_weight,
-    update_infectiousness,
-    value,
-)
+from seird.models.network.engine.system import System, edge_weight, update_infectiousness, value
+from seird.models.on_graph.clocks import accrue_person_time
+from seird.models.on_graph.edges import find_edges
 
 Degrees = tuple[np.ndarray, np.ndarray]  # In G and in G_Q.
 NO_EDGES = int64(0), int64(0)
@@ -48,16 +44,6 @@ def global_pair_rate(system: System, source: int, i: int) -> float:
     return force_of(system, source) * weight * system.options[0].transmissibility
 
 
-@rule
-def find_edges(system: System, graph: int, i: int, j: int) -> tuple[int, int]:
-    """The range of the edges between two nodes: one for each setting in which they meet."""
-    indptr, indices, _ = system.graphs[graph]
-    first = end = indptr[i] + np.searchsorted(indices[indptr[i] : indptr[i + 1]], j)
-    while end < indptr[i + 1] and indices[end] == j:
-        end += 1
-    return first, end
-
-
 @fixed_kernel
 def sample_hazards(
     system: System, degrees: Degrees, draws: np.ndarray, pairs: np.ndarray, local: bool,
@@ -73,8 +59,8 @@ def sample_hazards(
     for at in range(len(pairs)):
         case, contact = pairs[at, 0], pairs[at, 1]
         edges = (
-            find_edges(system, 0, case, contact) if local else NO_EDGES,
-            find_edges(system, 1, case, contact) if local else NO_EDGES,
+            find_edges(system.graphs[0], case, contact) if local else NO_EDGES,
+            find_edges(system.graphs[1], case, contact) if local else NO_EDGES,
         )
         for row, j, i in ((ROW_OF_INFECTEE, contact, case), (ROW_OF_INFECTED, case, contact)):
             for repeat in range(hazards.shape[2]):

@@ -21,11 +21,11 @@ from seird.models.network.engine.sum_tree import NUM_WEIGHTS, ROOT
 from seird.models.network.engine.system import (
     INFECTED,
     System,
-    accrue_person_time,
     kind_of,
     update_infectiousness,
     value,
 )
+from seird.models.on_graph.clocks import accrue_person_time
 
 BETA = slot("beta")  # The next two slots are those of the next two sources.
 Q, PREVALENCE_EXT = slot("q"), slot("prevalence_ext")

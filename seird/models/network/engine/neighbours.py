@@ -4,11 +4,8 @@ import numpy as np
 
 from seird.kernels.hints import either, int64, prefetch
 from seird.kernels.jit import rule
-from seird.models.network.engine.clocks import firing_time, set_rate
-from seird.models.network.engine.event_queue import enqueue
 from seird.models.network.engine.quantities import slot
 from seird.models.network.engine.states import (
-    ELSEWHERE,
     IN_ISOLATION,
     NOT_INFECTIOUS,
     PROTECTED,
@@ -26,14 +23,15 @@ from seird.models.network.engine.system import (
     MAX,
     MIN,
     NO_MODE,
-    NOBODY,
     PER_PAIR,
     System,
     edge_weight,
     kind_of,
-    neighbour,
     value,
 )
+from seird.models.on_graph.clocks import firing_time, set_rate
+from seird.models.on_graph.edges import ELSEWHERE, NOBODY, neighbour, setting_of
+from seird.models.on_graph.event_queue import enqueue
 
 ALPHA, ALPHA_Q = slot("alpha"), slot("alpha_Q")
 GLOBAL_SHARE, OUTSIDE_SHARE = slot("p"), slot("o")
@@ -110,12 +108,6 @@ def term_with_gain(
 
 
 @rule
-def setting_of(system: System, graph: int, edge: int) -> int:
-    of_edge, _, settings = system.layers[graph]
-    return settings[of_edge[edge]] if len(of_edge) else ELSEWHERE
-
-
-@rule
 def sum_terms(system: System, i: int, enough: float) -> tuple[float, int, int, int]:
     """Add up i's terms until they exceed `enough`.
 
@@ -133,7 +125,7 @@ def sum_terms(system: System, i: int, enough: float) -> tuple[float, int, int, i
                 term = edge_term(system, graph, edge, ROW_OF_INFECTEE, source, j, i)
                 if term > 0:
                     total, count, last = total + term, count + 1, j
-                    setting = setting_of(system, graph, edge)
+                    setting = setting_of(system.layers[graph], edge)
                     if total > enough:
                         return total, count, last, setting
     return total, count, last, setting

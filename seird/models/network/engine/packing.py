@@ -15,25 +15,15 @@ from seird.models.network.engine.quantities import (
     TRACING_RATES,
     leader,
 )
-from seird.models.network.engine.system import (
-    NO_MODE,
-    OPTIONS,
-    PER_NODE,
-    PER_PAIR,
-    UNIFORM,
-    Contacts,
-    Layers,
-    System,
-)
+from seird.models.network.engine.system import NO_MODE, OPTIONS, PER_NODE, PER_PAIR, UNIFORM, System
+from seird.models.on_graph.edges import Layers, pack_contacts, pack_layers
 from seird.space.graphs.graph import Graph
-from seird.space.graphs.layers import LayeredGraph
 
 # The parameters of the dynamics, by name. A graph is a `Graph` over all the nodes; a quantity is
 # a float, an array with a value per node, a dense or sparse matrix, or None while it follows.
 Values = Mapping[str, Any]
 
 SHORTEST_SCRATCH = 1024
-NO_LAYERS = Layers(np.zeros(0, np.uint16), np.zeros(0), np.zeros(0, np.int64))
 _SLOTS = {name: at for at, name in enumerate(QUANTITIES)}
 
 
@@ -99,7 +89,7 @@ def pack(values: Values) -> dict[str, Any]:
     return {
         "options": np.array([(starts, strides, *_derived_options(values))], OPTIONS),
         "values": np.concatenate([numbers, *arrays], dtype=float),
-        "graphs": tuple(map(_contacts, graphs)),
+        "graphs": tuple(map(pack_contacts, graphs)),
         "layers": layers_of(values),
         "scratch": np.zeros(
             max(SHORTEST_SCRATCH, sum(graph.longest_row for graph in graphs)) + 1, np.int64
@@ -132,24 +122,9 @@ def _derived_options(values: Values) -> tuple[Any, ...]:
     )
 
 
-def _contacts(graph: Graph) -> Contacts:
-    """A graph in the very types that the kernels were compiled for, as they do not check."""
-    return Contacts(
-        np.ascontiguousarray(graph.indptr, np.int64),
-        np.ascontiguousarray(graph.indices, np.int32),
-        np.ascontiguousarray(graph.weights, float),
-    )
-
-
 def layers_of(values: Values) -> tuple[Layers, Layers]:
     """The `Layers` of G and of G_Q."""
-    return _layers(values["G"]), _layers(effective(values, "G_Q"))
-
-
-def _layers(graph: Graph) -> Layers:
-    if isinstance(graph, LayeredGraph):
-        return Layers(graph.layers, graph.factors, graph.setting_of_layer)
-    return NO_LAYERS
+    return pack_layers(values["G"]), pack_layers(effective(values, "G_Q"))
 
 
 def _along_edges(matrix: Any, graph: Graph) -> np.ndarray:

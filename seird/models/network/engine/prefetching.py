@@ -6,14 +6,14 @@ an event after it.
 
 from seird.kernels.hints import prefetch
 from seird.kernels.jit import rule
-from seird.models.network.engine.event_queue import prefetch_path, successor
 from seird.models.network.engine.progression import CHANCE, NEXT_STATE, RATE
 from seird.models.network.engine.quantities import QUANTITIES
 from seird.models.network.engine.sum_tree import has_weights
 from seird.models.network.engine.system import IN_G, System, kind_of, place_of
+from seird.models.on_graph.edges import prefetch_edges
+from seird.models.on_graph.event_queue import prefetch_path, successor
 
 LEVELS_OF_WEIGHTS = 6  # The higher ones stay in the cache.
-NEIGHBOURS_PER_LINE = 16
 NUM_QUANTITIES = len(QUANTITIES)
 
 
@@ -21,7 +21,7 @@ NUM_QUANTITIES = len(QUANTITIES)
 def prefetch_next(system: System, last: int) -> None:
     """After `last`'s event, prefetch a node that is due soon, and the previous one's edges."""
     tally = system.tally[0]
-    fetch_edges(system, tally.fetched)
+    prefetch_edges(system.graphs[IN_G], system.layers[IN_G], tally.fetched)
     if len(system.values) > NUM_QUANTITIES:  # Some differ by node.
         fetch_progression(system, tally.fetched)
     tally.fetched = min(successor(system.queue, last), len(system.status) - 1)
@@ -39,19 +39,6 @@ def fetch_node(system: System, i: int) -> None:
     if has_weights(system.weight_tree):
         for level in range(LEVELS_OF_WEIGHTS):
             prefetch(system.weight_tree, (len(system.status) + i) >> level)
-
-
-@rule
-def fetch_edges(system: System, i: int) -> None:
-    (indptr, indices, _), layers = system.graphs[IN_G], system.layers[IN_G].of_edge
-    first, last = indptr[i], indptr[i + 1] - 1
-    prefetch(indices, first)
-    prefetch(indices, min(first + NEIGHBOURS_PER_LINE, last))
-    if len(layers):  # Such graphs have longer rows too.
-        prefetch(indices, min(first + 2 * NEIGHBOURS_PER_LINE, last))
-        prefetch(indices, last)
-        prefetch(layers, first)
-        prefetch(layers, last)
 
 
 @rule

@@ -7,20 +7,12 @@ import numpy as np
 
 from seird.kernels.hints import int64
 from seird.kernels.jit import rule
-from seird.models.network.engine.clocks import firing_time, fixed_time, set_rate
-from seird.models.network.engine.event_queue import enqueue
 from seird.models.network.engine.quantities import slot
 from seird.models.network.engine.states import FREE, I_ASYM, KIND, KINDS, POSITIVE, Q_S, F, R
-from seird.models.network.engine.system import (
-    BRANCH,
-    IN_G,
-    NOBODY,
-    System,
-    draw,
-    kind_of,
-    neighbour,
-    value,
-)
+from seird.models.network.engine.system import BRANCH, IN_G, System, draw, kind_of, value
+from seird.models.on_graph.clocks import firing_time, fixed_time, set_rate
+from seird.models.on_graph.edges import NOBODY, neighbour
+from seird.models.on_graph.event_queue import enqueue
 
 # state: the chance of the second branch, then the next state and the rate of each branch.
 _NATURAL_HISTORY: dict[str, tuple[Any, ...]] = {

@@ -8,7 +8,6 @@ import numpy as np
 from seird.kernels.hints import by_reference, prefetch
 from seird.kernels.jit import fixed_kernel, rule
 from seird.kernels.words import trailing_zeros
-from seird.models.network.engine.event_queue import is_queued
 from seird.models.network.engine.events import schedule_mixing
 from seird.models.network.engine.neighbours import (
     BETA_ASYM_LOCAL,
@@ -22,6 +21,7 @@ from seird.models.network.engine.neighbours import (
 )
 from seird.models.network.engine.states import IN_ISOLATION, KIND, Q_S, SYMPTOMATIC, S
 from seird.models.network.engine.system import IN_G, INFECTEE, PER_NODE, UNIFORM, System, kind_of
+from seird.models.on_graph.event_queue import is_queued
 
 BLOCK = 64
 AHEAD = 16  # How many nodes are fetched before they are needed.

@@ -2,8 +2,6 @@
 
 import numpy as np
 
-from seird.kernels.hints import int64
-
 KINDS = (
     *("S", "E", "I_pre", "I_sym", "I_asym", "H", "R", "F"),
     *("Q_S", "Q_E", "Q_pre", "Q_sym", "Q_asym", "Q_R"),
@@ -31,10 +29,6 @@ SOURCE[[Q_PRE, Q_SYM, Q_ASYM]] = IN_ISOLATION
 
 ROUTES = ("local", "global", "outside")
 LOCAL, GLOBAL, OUTSIDE = range(len(ROUTES))
-
-# Infections that lie in no setting. They come after the settings, and so count from the end.
-NO_SETTINGS = ("elsewhere", "outside")
-ELSEWHERE, FROM_OUTSIDE = int64(-2), int64(-1)
 
 _TRANSITIONS = (
     *((S, E), (E, I_PRE), (I_PRE, I_SYM), (I_PRE, I_ASYM), (I_SYM, H), (I_SYM, R), (I_ASYM, R)),

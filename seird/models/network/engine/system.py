@@ -7,10 +7,11 @@ import numpy as np
 from seird.kernels.hints import int64
 from seird.kernels.jit import rule
 from seird.kernels.random import bits, uniform
-from seird.models.network.engine.clocks import CLOCK
-from seird.models.network.engine.event_queue import Queue
 from seird.models.network.engine.quantities import QUANTITIES
 from seird.models.network.engine.states import KIND, KINDS, NUM_COUNTERS, NUM_SOURCES
+from seird.models.on_graph.clocks import CLOCK
+from seird.models.on_graph.edges import Contacts, Layers, weight_of
+from seird.models.on_graph.event_queue import Queue
 
 Record = Any  # One element of a structured array. A kernel holds it by reference.
 
@@ -98,22 +99,6 @@ OPTIONS = np.dtype(
 )
 
 
-class Contacts(NamedTuple):
-    """A graph in compressed sparse rows. Without weights, every edge has the weight 1."""
-
-    indptr: np.ndarray
-    indices: np.ndarray
-    weights: np.ndarray
-
-
-class Layers(NamedTuple):
-    """The layer of each edge, in a graph with contact settings. Otherwise all three are empty."""
-
-    of_edge: np.ndarray
-    factors: np.ndarray  # On the weights of each layer.
-    settings: np.ndarray  # The one that each layer is part of.
-
-
 class System(NamedTuple):
     """The state and the parameters of a simulation, as the arrays that every kernel takes."""
 
@@ -140,7 +125,6 @@ class System(NamedTuple):
 # What a random number is drawn for. Each node has its own stream, so two scenarios give it the
 # same waits and the same fate wherever they do not differ.
 DISEASE, TEST, VITAL, BIRTH_OR_DEATH, BRANCH, INFECTOR, MIXING, TARGET = map(int64, range(8))
-NOBODY = int64(-1)
 
 
 @rule
@@ -156,17 +140,9 @@ def kind_of(system: System, node: int) -> int:
 
 
 @rule
-def neighbour(indices: np.ndarray, edge: int) -> int:
-    """The node at the far end of an edge. The casts tell numba that no index is negative."""
-    return int64(np.uint32(indices[np.uint64(edge)]))
-
-
-@rule
 def edge_weight(system: System, graph: int, edge: int) -> float:
     """The weight of an edge, times the factor on its contact setting."""
-    weights, (of_edge, factors, _) = system.graphs[graph].weights, system.layers[graph]
-    weight = weights[np.uint64(edge)] if len(weights) else 1.0
-    return weight * factors[of_edge[np.uint64(edge)]] if len(factors) else weight
+    return weight_of(system.graphs[graph], system.layers[graph], edge)
 
 
 @rule
@@ -180,16 +156,6 @@ def place_of(system: System, quantity: int, node: int) -> int:
 def value(system: System, quantity: int, node: int) -> float:
     """A node's value of a parameter."""
     return system.values[np.uint64(place_of(system, quantity, node))]
-
-
-@rule
-def accrue_person_time(tally: Record) -> None:
-    """Bring the infectious person-time, which `Rt` divides by, up to the present.
-
-    Call this before the number of the infectious changes, or their weights.
-    """
-    tally.person_time += tally.infectiousness * (tally.time - tally.accrued)
-    tally.accrued = tally.time
 
 
 @rule

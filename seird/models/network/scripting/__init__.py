@@ -12,8 +12,8 @@ from seird.models.network.scripting.dynamics import Dynamics, read_value
 from seird.models.network.scripting.epidemic import Epidemic
 from seird.models.network.scripting.history import History
 from seird.models.network.setup.checkpoints import as_changes, read_checkpoints, written_as
-from seird.models.network.setup.initial_states import check_initial
 from seird.models.network.setup.keys import DYNAMICS, MODES, OPTIONAL
+from seird.models.on_graph.first_states import check_initial
 
 __all__ = [
     "DYNAMICS",

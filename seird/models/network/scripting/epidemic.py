@@ -21,7 +21,8 @@ from seird.models.network.engine.system import LOG_ALL
 from seird.models.network.scripting.basic_engine import BasicEngine, BasicRules
 from seird.models.network.scripting.dynamics import Dynamics
 from seird.models.network.scripting.history import History
-from seird.models.network.setup.initial_states import initial_statuses
+from seird.models.network.setup.keys import INITIAL
+from seird.models.on_graph.first_states import draw_first_states
 
 _INFECTED = among(*INFECTED_KINDS)
 
@@ -41,7 +42,7 @@ class Epidemic:
         with_infectors: bool = False,
         basic: BasicRules | None = None,
     ) -> None:
-        status = initial_statuses(initial, len(dynamics["G"]), seed)
+        status = draw_first_states(initial, INITIAL, len(dynamics["G"]), seed)
         arguments = dynamics, status, seed, LOG_ALL, with_infectors
         self._engine = Engine(*arguments) if basic is None else BasicEngine(*arguments, rules=basic)
         self.history = History(self._engine)

@@ -7,7 +7,7 @@ from seird.config.dates import date_as_steps
 from seird.config.schema import read_number
 from seird.errors import ParameterError, suggest
 from seird.models.network.setup.keys import DYNAMICS, FIXED
-from seird.models.network.testing.policy import BLOCKS
+from seird.models.on_graph.testing.policy import BLOCKS
 from seird.models.parameters import Change
 
 ALIASES = {

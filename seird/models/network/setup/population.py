@@ -1,7 +1,6 @@
 """From a config's specs to the nodes, graphs and arrays of one population."""
 
 import functools
-import unicodedata
 import zlib
 from collections.abc import Iterable
 from typing import Any
@@ -15,39 +14,41 @@ from seird.kernels.random import generator
 from seird.models.network.engine.packing import Values, connectivity, effective
 from seird.models.network.engine.quantities import GRAPHS, PAIRWISE
 from seird.models.network.parameters import NetworkParameters
-from seird.models.network.setup.groups import NEEDS_AGES, AgeGroups, Strata, stratify
-from seird.models.network.setup.initial_states import AmongAges, Initial, among_ages, count_nodes
 from seird.models.network.setup.keys import CHANGEABLE, INITIAL
 from seird.models.network.setup.limits import check_mean_degree, checked_array
-from seird.models.network.setup.networks import Networks
+from seird.models.network.setup.networks import NetworkPair
 from seird.models.network.setup.node_tables import column_by_node, matrix_by_node, read_nodes
 from seird.models.network.setup.value_specs import Distribution, FromFile, Scaled, checked_product
-from seird.space.graphs.graph import positions, read_labels, union_of_labels
+from seird.models.on_graph.first_states import AmongParts, Initial, among_ages, count_nodes
+from seird.models.on_graph.groups import NEEDS_AGES, Strata, stratify
+from seird.models.on_graph.people import People
+from seird.space.graphs.graph import positions, union_of_labels
 from seird.space.graphs.specs import Recipe, lists_people, resolved
 
 DRAWN_VALUES = 100  # Keeps their random numbers apart from those of the graphs.
 _NOT_GRAPHS = tuple(name for name in CHANGEABLE if name not in (*GRAPHS, "settings"))
 
 
-class Population:
+class Population(People):
     """The nodes of a run: those of its first G, and any that a table's `node` column adds."""
+
+    networks: NetworkPair
 
     def __init__(
         self, first: Recipe, tables: Iterable[tuple[str, FromFile]], age_bands: tuple[int, ...]
     ) -> None:
         with blamed_on("G"):
-            self.labels = first.labels()
+            labels = first.labels()
         for name, table in tables:
             with blamed_on(name):
                 if (nodes := read_nodes(table)) is not None and lists_people(first.spec):
-                    positions(nodes, self.labels)
+                    positions(nodes, labels)
                 elif nodes is not None:
-                    self.labels = union_of_labels(self.labels, nodes)
-        self.networks = Networks(first, self.labels)
-        self.ages = AgeGroups(first.spec, age_bands)
+                    labels = union_of_labels(labels, nodes)
+        super().__init__(labels, NetworkPair(first, labels), age_bands)
         self._array = functools.lru_cache(128)(self._make_array)
         self._listed = cached_by_identity(128)(self._array_of_list)
-        self._named = cached_by_identity(len(INITIAL))(self._find_nodes)
+        self._named = cached_by_identity(len(INITIAL))(self.find_nodes)
         self.strata = cached_by_identity(2)(self._stratify)
 
     @staticmethod
@@ -57,9 +58,6 @@ class Population:
         tables = tuple((name, table, table.stamp()) for name, table in first.tables())
         recipe = Recipe(resolved(first.G, None), first.population_seed)
         return _population(recipe, tables, first.population_seed, tuple(first.age_bands or ()))
-
-    def __len__(self) -> int:
-        return len(self.labels)
 
     def values(self, params: NetworkParameters) -> Values:
         """All graphs and parameters, as the engine takes them."""
@@ -116,7 +114,7 @@ class Population:
         }
         return given or {"initE": max(1, len(self) // 100)}
 
-    def _start(self, spec: Any, name: str) -> int | AmongAges | np.ndarray:
+    def _start(self, spec: Any, name: str) -> int | AmongParts | np.ndarray:
         if isinstance(spec, list):
             return self._named(spec, name)
         if not isinstance(spec, dict):
@@ -127,18 +125,7 @@ class Population:
             return among_ages(spec["by_age"], self.ages.years)
 
     def _stratify(self, node_groups: dict[str, list[str]] | None) -> Strata:
-        groups = {
-            name: np.unique(self._find_nodes(texts, "node_groups", name))
-            for name, texts in (node_groups or {}).items()
-        }
-        for name in groups.keys() & set(self.ages.labels):
-            raise ParameterError(("node_groups", name), "is an age band already. Rename the group")
-        return stratify(self.ages.members() | groups, len(self))
-
-    def _find_nodes(self, texts: list[str], *key: str) -> np.ndarray:
-        nodes = read_labels([unicodedata.normalize("NFC", text) for text in texts])
-        with blamed_on(*key):
-            return positions(nodes, self.labels)
+        return stratify(self.find_groups(node_groups), len(self))
 
 
 def _is_scaled_default(spec: Any) -> bool:

@@ -9,8 +9,8 @@ from typing import Any
 
 from seird.models.network.engine.packing import highest, lowest
 from seird.models.network.engine.quantities import FOLLOWS, TESTABLE, leader
-from seird.models.network.setup.initial_states import head_count
 from seird.models.network.setup.population import Population
+from seird.models.on_graph.first_states import head_count
 from seird.models.parameters import Regimes
 
 # For each state of isolation: the tests that lead to it, and the states that come before it.

@@ -7,7 +7,7 @@ from seird.models.network.engine.driver import BYTES_PER_NODE
 from seird.models.network.engine.quantities import GRAPHS, QUANTITIES
 from seird.models.network.engine.states import KINDS
 from seird.models.network.parameters import NetworkParameters
-from seird.models.network.testing import service
+from seird.models.on_graph.testing import service
 from seird.models.protocol import Needs
 from seird.space.graphs.sizes import bytes_per_edge, estimated_size
 from seird.space.graphs.specs import Generator, Recipe, lists_people

@@ -4,8 +4,7 @@ import numpy as np
 
 from seird.ages.bands import band_of_years
 from seird.files.caching import cached_by_identity
-from seird.models.network.parameters import NetworkParameters
-from seird.models.network.setup.population import Population
+from seird.models.on_graph.people import People
 from seird.models.protocol import Constant, Layout
 from seird.space.graphs.layers import HOME, NO_GROUP, LayeredGraph
 from seird.space.graphs.sizes import describe_contacts
@@ -16,23 +15,23 @@ from seird.space.graphs.towns.town import Town
 SOURCES = ("built", "asked for")
 
 
-def census_facts(people: Population, params: NetworkParameters) -> dict[str, str]:
+def census_facts(people: People) -> dict[str, str]:
     """The census's lines on ages, households, contacts and settings. No town is built for them."""
-    facts, ages = {}, people.ages
+    facts, ages, first = {}, people.ages, people.networks.first
     if ages.years is not None:
         shares = np.bincount(ages.of_node, minlength=len(ages.labels)) / len(people)
         facts["Ages"] = ", ".join(map("{}: {:.0%}".format, ages.labels, shares))
-    if isinstance(town := origin(params.G), Town) and HOME in people.networks.settings:
+    if isinstance(town := origin(first.spec), Town) and HOME in people.networks.settings:
         number = len(town.household_sizes())
         facts["Households"] = f"{number:,}, of {len(people) / number:.2f} people on average"
-    facts["Contacts"] = describe_contacts(params.G, params.population_seed, len(people))
-    if people.networks.settings and not isinstance(params.G, Town):
-        facts["UniverseSpec"] = ", ".join(people.networks.settings)
+    facts["Contacts"] = describe_contacts(first.spec, first.seed, len(people))
+    if people.networks.settings and not isinstance(first.spec, Town):
+        facts["Settings"] = ", ".join(people.networks.settings)
     return facts
 
 
 @cached_by_identity(1)
-def demographic_layout(people: Population) -> Layout:
+def demographic_layout(people: People) -> Layout:
     """The age shares, household sizes and contact matrices, as constants of the output.
 
     They are those that the first G has. A town has each twice: as built, and as asked for.
@@ -65,7 +64,7 @@ def demographic_layout(people: Population) -> Layout:
 
 
 @cached_by_identity(2)
-def population_table(people: Population, name: str) -> dict[str, np.ndarray]:
+def population_table(people: People, name: str) -> dict[str, np.ndarray]:
     """The table of the people, or else of the contacts, in the form in which `G` reads it.
 
     A masked entry is an empty cell.

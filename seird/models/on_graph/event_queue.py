@@ -14,7 +14,7 @@ import numpy as np
 from seird.kernels.hints import either, int64, prefetch
 from seird.kernels.jit import rule
 from seird.kernels.words import TIME_LANES, least_above
-from seird.models.network.engine.memory import aligned_zeros
+from seird.models.on_graph.memory import aligned_zeros
 
 FANOUT = TIME_LANES
 MOST_GROUPS = 256

@@ -49,3 +49,13 @@ def fixed_time(start: float, duration: float) -> float:
     time = start + duration
     whole = np.floor(time)
     return whole if time - whole <= ROUNDING * whole else time
+
+
+@rule
+def accrue_person_time(tally: Any) -> None:
+    """Bring the infectious person-time, which `Rt` divides by, up to the present.
+
+    Call this before the number of the infectious changes, or their weights.
+    """
+    tally.person_time += tally.infectiousness * (tally.time - tally.accrued)
+    tally.accrued = tally.time

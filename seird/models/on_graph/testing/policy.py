@@ -1,11 +1,13 @@
 """The blocks `testing` and `tracing` of the config."""
 
+from collections.abc import Mapping
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field, model_validator
 
 from seird.config.schema import Block, Count, Probability, percent_hint, read_number
-from seird.errors import blamed_on, describe
+from seird.errors import Key, ParameterError, blamed_on, describe
+from seird.space.graphs.specs import names_settings
 
 BLOCKS = ("testing", "tracing")
 NEEDS_A_START = (
@@ -22,7 +24,8 @@ def _read_share(value: Any) -> float:
     return share
 
 
-def _read_reach(reach: Any) -> float | dict[str, float]:
+def read_by_setting(reach: Any) -> float | dict[str, float]:
+    """A share of the contacts: one for all, or one for each contact setting."""
     if not isinstance(reach, dict):
         return _read_share(reach)
     shares = {}
@@ -37,7 +40,12 @@ class _Policy(Block):
     @classmethod
     def _has_defaults(cls, given: Any) -> Any:
         """Refuse a block that lacks keys, as only a change to a block that is absent does."""
-        if isinstance(given, dict) and given.keys() < cls.model_fields.keys():
+        required = {name for name, field in cls.model_fields.items() if field.is_required()}
+        if (
+            isinstance(given, dict)
+            and given.keys() <= cls.model_fields.keys()
+            and required - given.keys()
+        ):
             raise ValueError(NEEDS_A_START)
         return given
 
@@ -67,7 +75,7 @@ class Testing(_Policy):
 class Tracing(_Policy):
     """The block `tracing`: what share of a case's contacts is found, when, and what they do."""
 
-    reach: Annotated[Any, BeforeValidator(_read_reach)]
+    reach: Annotated[Any, BeforeValidator(read_by_setting)]
     delay: Delay
     isolate: Probability
     test: bool
@@ -80,3 +88,29 @@ class Tracing(_Policy):
     def finds_anybody(self) -> bool:
         """Whether `reach` is above 0 in any setting."""
         return any(self.reach.values()) if isinstance(self.reach, dict) else bool(self.reach)
+
+
+def without_unwanted(defaults: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
+    """Leave `testing` and `tracing` out of the defaults, and so their counters, unless wanted.
+
+    They are if the config names one of them, or `G` has contact settings.
+    """
+    wanted = given.keys() & BLOCKS or names_settings(given.get("G"))
+    return defaults if wanted else defaults | dict.fromkeys(BLOCKS)
+
+
+def check_started(first: Any, params: Any) -> None:
+    """Refuse a change to parameters with a block, where the first ones have neither."""
+    for name in BLOCKS:
+        if getattr(params, name) and not first.has_service:
+            raise ParameterError(name, NEEDS_A_START)
+
+
+def for_each_setting(
+    tracing: Tracing | None, key: Key, factor: float, earlier: Mapping[Key, float]
+) -> dict[Key, float]:
+    """Spread a factor on `tracing.reach` over its share for each setting. Pass on any other."""
+    reach: Any = tracing and tracing.reach
+    by_setting = key == ("tracing", "reach") and isinstance(reach, dict)
+    keys = [(*key, setting) for setting in reach] if by_setting else [key]
+    return {each: earlier.get(each, 1.0) * factor for each in keys}

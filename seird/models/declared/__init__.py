@@ -1,0 +1,1 @@
+"""What the models of a declared disease share: keys, counters, doses and notices."""
