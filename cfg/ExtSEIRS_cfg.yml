@@ -14,6 +14,7 @@ num_steps: 300
 #   {file: , columns: , repeats: , encoding: , sheet: }
 #   {generator: barabasi_albert, n: , m: }       {generator: erdos_renyi, n: , mean_degree: }
 #   {generator: watts_strogatz, n: , k: , p: }   {generator: thinned, of: G, keep: }
+#   {generator: lattice, resolution: , structure: , neighborhood: , extent: , periodic: }
 # These have settings, such as home and school, and the first two have ages:
 #   {generator: town, n: , country: , ages: , contacts: , household_size: , max_contacts: }
 #   {people: people.csv, columns: , max_contacts: }      {layers: {home: a.csv, school: b.csv}}

@@ -1,6 +1,7 @@
 # The words and colours for any model, which the plots, the report and the live view share.
 # A built-in model's own file, `<Model>_legend.yml`, adds to these.
 
+borrows: []           # Models whose words for `parameters` and `shares` hold here too.
 unit: step            # With a `start_date` it is a day.
 whole: all people     # What densities are shares of.
 

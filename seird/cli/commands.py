@@ -32,7 +32,7 @@ _RUN_OPTIONS = (
     click.option(
         "--model",
         metavar="NAME",
-        help="SEIRD (the default), ExtSEIRS, CitySIR, Compartments, or your own.",
+        help="Compartments, Individuals, SEIRD (the default), ExtSEIRS, CitySIR, or your own.",
     ),
     click.option(
         "-o", "--out", type=PATH, metavar="DIR", help="A new folder [default: under out/]."

@@ -45,13 +45,21 @@ class Legend:
         return re.sub(r"\*", lambda star: next(names, star[0]), self.parameters[entry])
 
 
+def _read_file(name: str) -> dict[str, Any]:
+    """The sections of a legend file, or none if there is no such file."""
+    loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+    for path in FOLDER.glob("*legend.yml"):  # A run's text never becomes a path.
+        if path.name == name:
+            return yaml.load(path.read_text(encoding="utf-8"), loader)
+    return {}
+
+
 def read_sections(model: str | None) -> dict[str, Any]:
-    """The file for all models, with the model's own laid over each of its sections."""
-    # A run's text never becomes a path.
-    own = [path for path in FOLDER.glob("*_legend.yml") if path.name == f"{model}_legend.yml"]
-    loader, sections = getattr(yaml, "CSafeLoader", yaml.SafeLoader), dict[str, Any]()
-    for path in FOLDER / "legend.yml", *own:
-        for key, value in yaml.load(path.read_text(encoding="utf-8"), loader).items():
+    """The file for all models, under the words that a model borrows, and under its own file."""
+    sections, own = _read_file("legend.yml"), _read_file(f"{model}_legend.yml")
+    lenders = [_read_file(f"{name}_legend.yml") for name in own.get("borrows", ())]
+    for layer in *({key: each[key] for key in ("parameters", "shares")} for each in lenders), own:
+        for key, value in layer.items():
             sections[key] = sections.get(key, {}) | value if isinstance(value, dict) else value
     return sections
 

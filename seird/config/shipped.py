@@ -1,9 +1,10 @@
 """The configs that come with seird: each model's defaults, and the examples."""
 
+import functools
 from pathlib import Path
 
 from seird.config.parser import read_config
-from seird.config.tree import Tree
+from seird.config.tree import Tree, to_plain
 
 _PACKAGE = Path(__file__).parents[1]
 # A wheel carries the folder inside the package; a checkout has it beside.
@@ -16,8 +17,18 @@ def defaults_file(model: str) -> Path:
 
 def read_defaults(model: str) -> Tree:
     """A model's defaults, with those within blocks that its own file leaves at null."""
-    blocks = FOLDER / f"{model}_blocks.yml"
-    return read_config(defaults_file(model)) | (read_config(blocks) if blocks.exists() else {})
+    defaults = read_config(defaults_file(model))
+    return defaults | {key: block for key, block in _read_blocks().items() if key in defaults}
+
+
+@functools.cache
+def _read_blocks() -> Tree:
+    return read_config(FOLDER / "blocks.yml")
+
+
+def block_defaults() -> Tree:
+    """The defaults within the optional blocks, as plain values."""
+    return to_plain(_read_blocks())
 
 
 def default_files() -> dict[str, Path]:

@@ -67,7 +67,7 @@ def _check_names(parameters: Any) -> Any:
     return parameters
 
 
-def _read_first_cases(value: Any) -> int | str:
+def read_first_cases(value: Any) -> int | str:
     """People, or a share of them, which stays text."""
     if is_percentage(value) and 0 <= read_number(value) <= 1:
         return str(value)
@@ -187,7 +187,7 @@ class DiseaseKeys(Block):
 
     compartments: list[Name] = Field(min_length=1, max_length=MAX_COMPARTMENTS)
     initial: Annotated[
-        dict[Name, Annotated[Any, _or_stratified(_read_first_cases)]], BeforeValidator(or_nothing)
+        dict[Name, Annotated[Any, _or_stratified(read_first_cases)]], BeforeValidator(or_nothing)
     ]
     stages: Annotated[
         dict[Name, Annotated[PositiveCount, Field(le=MAX_STAGES)]], BeforeValidator(or_nothing)

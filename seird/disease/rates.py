@@ -8,7 +8,7 @@ import numpy as np
 from seird.disease.declaration import NO_VARIANT, Declaration, declare
 from seird.disease.formulas import parse
 from seird.disease.keys import DiseaseKeys, Transition, Variant
-from seird.disease.stratified import REGION, Strata, count_columns, differs_by, tabulate
+from seird.disease.stratified import Strata, count_columns, differs_by, tabulate
 from seird.errors import Key, ParameterError, blamed_on, describe, suggest
 from seird.files.caching import RECENT, cached_by_identity
 
@@ -57,7 +57,7 @@ def _evaluate(
     variants, terms = variants or {}, list_terms(declaration.transitions)
     given = [term for _, term in terms] + [*parameters.values()]
     given += [value for variant in variants.values() for value in variant.parameters.values()]
-    by_region = strata.regions and any(REGION in differs_by(value) for value in given)
+    by_region = strata.regions and any(strata.axis in differs_by(value) for value in given)
     places = (
         len(strata.regions) if by_region else count_columns(given),
         len(strata.demography.edges),

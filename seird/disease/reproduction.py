@@ -17,7 +17,7 @@ from seird.errors import ParameterError
 from seird.files.caching import RECENT, cached_by_identity
 
 # A way out for everybody, too slow to matter, so that an endless stay is merely a very long one.
-_LEAK = 1e-13
+LEAK = 1e-13
 _ENDLESS = 1e10
 
 
@@ -41,7 +41,7 @@ def follow_cases(declaration: Declaration, rates: Rates) -> CaseHistory:
     """The fundamental matrix of the chain among the carriers, and how contagious these are."""
     position: dict[str | None, int] = {name: at for at, name in enumerate(declaration.carriers)}
     transitions, size = _by_cell(rates.transitions), len(position)
-    leaving = np.zeros((transitions.shape[1], size, size)) + _LEAK * np.eye(size)
+    leaving = np.zeros((transitions.shape[1], size, size)) + LEAK * np.eye(size)
     for source, target, at, infects in declaration.arrows:
         if source in position and not infects:
             # In proportion too, or rounding would lose the leak beside a high rate.
@@ -73,7 +73,7 @@ def spreading_from(declaration: Declaration, occupied: Collection[str | None]) -
 
 
 @cached_by_identity(RECENT)
-def _infections_behind_r0(declaration: Declaration, *first_cases: str) -> list[Arrow]:
+def infections_behind_r0(declaration: Declaration, *first_cases: str) -> list[Arrow]:
     """Those out of the first compartment that the first cases, or else `expose`, can lead to."""
     first = declaration.compartments[0]
     if all(arrow.source != first for arrow in declaration.infections):
@@ -109,7 +109,7 @@ def reproduction_numbers(
     `contacts` has a matrix between the strata for each column, and the result a number for each.
     For many strata, it is one `LinearOperator`.
     """
-    arrows = _infections_behind_r0(declaration, *first_cases)
+    arrows = infections_behind_r0(declaration, *first_cases)
     size = len(contacts) if isinstance(contacts, np.ndarray) else 1, contacts.shape[-1]
     if not arrows:
         return np.zeros(size[0])

@@ -1,4 +1,4 @@
-"""Values that differ by age, by region or by a trait, as in `{by_age: {0: 1, 65: 2}}`.
+"""Values that differ by age, region, group or trait, as in `{by_age: {0: 1, 65: 2}}`.
 
 Where there are no regions, their axis serves for *columns*: many steps or many draws at once. A
 number is then an array of shape (column, 1).
@@ -7,7 +7,7 @@ number is then an array of shape (column, 1).
 import functools
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from pydantic import model_serializer
@@ -17,7 +17,7 @@ from seird.ages.keys import ByAge, read_by_edge
 from seird.config.schema import Block
 from seird.errors import Key, ParameterError, blamed_on, describe, some_of, suggest
 
-AGE, REGION = "age", "region"
+AGE, REGION, GROUP = "age", "region", "group"
 DEFAULT = "default"
 _PREFIX = "by_"
 
@@ -81,7 +81,7 @@ def read_stratified(value: Any, read_one: Callable[[Any], Any], outer: Key = ())
     if not is_stratified(value):
         raise ParameterError(
             tuple(map(str, value))[-1:],
-            "a mapping here has one key: `by_age`, `by_region`, or `by_` and a trait. "
+            "a mapping here has one key: `by_age`, `by_region`, `by_group`, or `by_` and a trait. "
             "To combine them, put one within the other",
         )
     ((key, parts),) = value.items()
@@ -128,11 +128,38 @@ class Strata:
 
     demography: Demography
     regions: tuple[str, ...] = ()
+    axis: ClassVar[str] = REGION  # What a value along the regions is `by`.
 
     @functools.cached_property
     def positions(self) -> dict[str, int]:
         """The number of each region."""
         return {name: at for at, name in enumerate(self.regions)}
+
+    def choose_parts(self, value: Stratified) -> list[int]:
+        """For each region, the position of its part in a value."""
+        return _choose_parts(value, self.positions)
+
+
+@dataclass(frozen=True, eq=False)
+class GroupStrata(Strata):
+    """Groups may overlap. So each set of groups that somebody is in takes a region's place."""
+
+    sets: Sequence[Sequence[str]] = ()
+    axis: ClassVar[str] = GROUP
+
+    @classmethod
+    def of(cls, demography: Demography, sets: Sequence[Sequence[str]]) -> Self:
+        """The strata of these sets, with a name for each."""
+        return cls(demography, tuple(" and ".join(each) or "no group" for each in sets), sets)
+
+    def choose_parts(self, value: Stratified) -> list[int]:
+        """For each set, the first of its groups that a value names, or else its default."""
+        labels = list(value.values)
+        named = [[at for at, label in enumerate(labels) if label in each] for each in self.sets]
+        if DEFAULT not in labels and not all(named):
+            problem = f"has no value for those in none of these groups. Add a `{DEFAULT}`"
+            raise ParameterError((value.key,), problem)
+        return [each[0] if each else labels.index(DEFAULT) for each in named]
 
 
 def check_names(value: Stratified, names: Mapping[str, int] | Sequence[str]) -> None:
@@ -152,7 +179,7 @@ def tabulate(
     """A value as an array that broadcasts to (each trait, region, band), or as a number."""
     if not isinstance(value, Stratified):
         return evaluate(value)
-    axes = [*(traits or ()), REGION, AGE]
+    axes = [*(traits or ()), strata.axis, AGE]
     if value.by not in axes:
         hint = suggest(value.key, [_PREFIX + axis for axis in axes])
         raise ParameterError((value.key,), f"there is no trait `{value.by}`. {hint}")
@@ -170,8 +197,9 @@ def tabulate(
             np.broadcast_to(part, shape) * unit for part, unit in zip(parts, units, strict=True)
         )
     stacked = np.concatenate([np.broadcast_to(part, shape) for part in parts], axis)
-    names = strata.positions if value.by == REGION else (traits or {})[value.by]
-    return stacked.take(_choose_parts(value, names), axis)
+    if value.by == strata.axis:
+        return stacked.take(strata.choose_parts(value), axis)
+    return stacked.take(_choose_parts(value, (traits or {})[value.by]), axis)
 
 
 def _by_band(demography: Demography, value: Stratified, numbers: Any) -> np.ndarray:

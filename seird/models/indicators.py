@@ -5,7 +5,16 @@ import numpy as np
 from seird.models.people import Vocabulary
 
 _RUNNING_TOTALS = ("transmissions", "case_time", "doses")
-_COUNTED = ("infections", "deaths", "admissions", "imported", "tests", "positives")
+_COUNTED = (
+    "infections",
+    "deaths",
+    "admissions",
+    "imported",
+    "tests",
+    "positives",
+    "isolations",
+    "releases",
+)
 _FLOWS = {f"new_{name}": name for name in _COUNTED}
 _LEVELS = ("people", "contagious", "infected", "hospital", "isolated", *_COUNTED, *_RUNNING_TOTALS)
 
@@ -62,7 +71,7 @@ class Indicators:
             "Rt": with_rt,
             "hospital": outcomes.hospital,
             "new_admissions": outcomes.admissions,
-            "isolated": outcomes.isolated,
+            "isolated": outcomes.isolated or outcomes.isolations,
             "new_tests": outcomes.tests,
             "new_positives": outcomes.positives,
             "doses": with_doses,
@@ -82,6 +91,7 @@ class Indicators:
         # Not a product of matrices, whose rounding depends on the number of rows.
         sums = np.add.reduceat(tallies.rows.T[self._columns], self._starts) * self._counted
         levels = dict(zip(_LEVELS, sums, strict=True))
+        levels["isolated"] += levels["isolations"] - levels["releases"]
         levels["prevalence"] = _ratio(levels["contagious"], levels["people"], otherwise=0)
         return levels
 

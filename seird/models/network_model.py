@@ -17,9 +17,9 @@ from seird.space.graphs.sizes import (
     BYTES_PER_EDGE_WHILE_BUILDING,
     describe_contacts,
     estimated_size,
+    size_key,
 )
 from seird.space.graphs.specs import (
-    Generator,
     Recipe,
     build,
     is_another_form,
@@ -67,7 +67,7 @@ class NetworkModel(KindModel, HasCensus):
     def needs(cls, params: Any, num_steps: int) -> Needs:
         nodes, edges = estimated_size(params.G)
         memory = _BYTES_PER_NODE * nodes + BYTES_PER_EDGE_WHILE_BUILDING * edges
-        return Needs(memory, nodes / 3, "G.n" if isinstance(params.G, Generator) else "G")
+        return Needs(memory, nodes / 3, size_key("G", params.G))
 
     @classmethod
     def check(cls, params: Any, num_steps: int) -> None:

@@ -185,12 +185,14 @@ _AFTER_PEAKS = (
 def _for_model(records: Iterable[Outcome], roles: Outcomes) -> list[Outcome]:
     """The records whose needs a model meets, with its kinds and counters in their words."""
     sums = {role: " + ".join(names or ()) for role, names in vars(roles).items()}
+    if roles.isolations:
+        sums["isolated"] = "isolation"
     return [
         replace(
             each, definition=each.definition.format(**sums), meaning=each.meaning.format(**sums)
         )
         for each in records
-        if all(getattr(roles, role) for role in each.needs)
+        if all(sums[role] for role in each.needs)
     ]
 
 

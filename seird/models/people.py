@@ -28,6 +28,9 @@ class Outcomes:
     positives: tuple[str, ...] = ()  # Counters.
     # Kinds that nobody leaves, so that their people are a running total. By default, the dead.
     absorbing: tuple[str, ...] | None = None
+    # Counters, where isolation is no kind: the isolated are then the first less the second.
+    isolations: tuple[str, ...] = ()
+    releases: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         for name, names in vars(self).items():
@@ -44,7 +47,8 @@ class Outcomes:
     def labels_named(self) -> list[str]:
         """All the counters that it names."""
         groups = (self.infections, self.deaths, self.imported, self.admissions)
-        return [label for group in (*groups, self.tests, self.positives) for label in group]
+        service = (self.tests, self.positives, self.isolations, self.releases)
+        return [label for group in (*groups, *service) for label in group]
 
 
 class Vocabulary(NamedTuple):

@@ -29,6 +29,7 @@ BUILT_IN = {
     "ExtSEIRS": "seird.models.network:ExtSEIRS",
     "CitySIR": "seird.models.cities:CitySIR",
     "Compartments": "seird.models.compartments:Compartments",
+    "Individuals": "seird.models.individuals:Individuals",
 }
 DEFAULT_MODEL = "SEIRD"
 ENTRY_POINT_GROUP = "seird.models"

@@ -101,7 +101,9 @@ def _check_people(settings: UniverseSpec, action: str, block: Exposure | Vaccina
         return
     for key in {"variant", "into", "to"} & block.model_dump(exclude_none=True).keys():
         problem = f"needs a disease that the config declares, and {settings.model.name} has its own"
-        raise ParameterError(key, f"{problem}. Leave it out, or take `model: Compartments`")
+        raise ParameterError(
+            key, f"{problem}. Leave it out, or take `model: Compartments` or `Individuals`"
+        )
     if block.among:
         strata_among(settings.census, block.among)
     by_group = capability is Protectable and settings.census.num_strata > 1

@@ -13,6 +13,11 @@ MAX_DISTANCE = 100
 MODES = {"square": ("Moore", "vonNeumann", "empty"), "hexagonal": ("hexagonal", "empty")}
 
 
+def usual_mode(structure: Any) -> str:
+    """The neighbourhood that goes with a structure, which is not checked yet."""
+    return MODES.get(str(structure), MODES["square"])[0]
+
+
 class Space(Block):
     """The block `space`: its width and height, and whether opposite edges meet."""
 
@@ -33,6 +38,21 @@ class Neighborhood(Block):
     mode: Literal["Moore", "vonNeumann", "hexagonal", "empty"]
     distance: Annotated[PositiveCount, Field(le=MAX_DISTANCE)] = 1
 
+    def check_fits(self, structure: str) -> None:
+        """Raise `ParameterError` unless cells of this structure can have it."""
+        mode = self.mode
+        if mode not in MODES[structure]:
+            raise ParameterError(
+                "neighborhood.mode",
+                f"`{mode}` does not fit `structure: {structure}`. "
+                f"Choose from: {', '.join(MODES[structure])}; or change the structure",
+            )
+        if mode in ("hexagonal", "empty") and self.distance != 1:
+            raise ParameterError(
+                "neighborhood.distance",
+                f"only Moore and vonNeumann take a distance. Remove it for `mode: {mode}`",
+            )
+
 
 class Cells(Block):
     """The block `cell_manager`. A model with keys of its own there makes a subclass."""
@@ -48,21 +68,10 @@ class Cells(Block):
         neighborhood = block.get("neighborhood", {})
         if not isinstance(neighborhood, dict):
             return block
-        usual = MODES.get(str(block["grid"].get("structure")), MODES["square"])[0]
+        usual = usual_mode(block["grid"].get("structure"))
         return block | {"neighborhood": {"mode": usual} | neighborhood}
 
     @model_validator(mode="after")
     def _mode_fits_structure(self) -> Self:
-        structure, mode = self.grid.structure, self.neighborhood.mode
-        if mode not in MODES[structure]:
-            raise ParameterError(
-                "neighborhood.mode",
-                f"`{mode}` does not fit `structure: {structure}`. "
-                f"Choose from: {', '.join(MODES[structure])}; or change the structure",
-            )
-        if mode in ("hexagonal", "empty") and self.neighborhood.distance != 1:
-            raise ParameterError(
-                "neighborhood.distance",
-                f"only Moore and vonNeumann take a distance. Remove it for `mode: {mode}`",
-            )
+        self.neighborhood.check_fits(self.grid.structure)
         return self

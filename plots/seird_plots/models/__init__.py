@@ -11,12 +11,19 @@ from typing import Any
 import seird
 
 PACKAGE = Path(__file__).parents[1]
+# The files that a model's own is laid over, by the name of that.
+_BORROWED = {
+    "ExtSEIRS_base_plots.yml": ["network/towns.yml"],
+    "Individuals_base_plots.yml": ["compartments/Compartments_base_plots.yml", "network/towns.yml"],
+    "Individuals_report.yml": ["compartments/Compartments_report.yml"],
+}
 
 
 def bundled_paths(name: str, model: str) -> list[Path]:
-    """The file for all models, then the model's own. A run's text never becomes a path."""
+    """The file for all models, borrowed ones, and its own. A run's text never becomes a path."""
     own = [path for path in PACKAGE.glob("models/*/*.yml") if path.name == f"{model}_{name}"]
-    return [PACKAGE / "cfg" / name, *own]
+    borrowed = [PACKAGE / "models" / each for each in _BORROWED.get(f"{model}_{name}", ())]
+    return [PACKAGE / "cfg" / name, *borrowed, *own]
 
 
 def color_bases(model: str) -> dict[str, Any]:

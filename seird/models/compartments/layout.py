@@ -5,17 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from seird.disease.declaration import NO_VARIANT, Declaration
+from seird.disease.declaration import Declaration
 from seird.disease.stratified import Stratified
 from seird.models.compartments.setup.people import People
-from seird.models.protocol import Constant, Field, Layout
+from seird.models.declared.layout import Dimensions, lay_out_disease
+from seird.models.protocol import Constant, Layout
 
 
-def list_dimensions(declaration: Declaration, people: People) -> dict[str, tuple[str, ...]]:
-    """Those of `population` before `kind`, as far as the config has them, with their labels."""
-    variants = (NO_VARIANT, *declaration.variants) if declaration.variants else ()
-    dims = {"region": people.strata.regions, "age": people.demography.labels, "variant": variants}
-    return {dim: labels for dim, labels in (dims | dict(declaration.traits)).items() if labels}
+def list_strata(people: People) -> Dimensions:
+    """The labels of the regions and of the age bands."""
+    return {"region": people.strata.regions, "age": people.demography.labels}
 
 
 def sum_by_variant(counters: np.ndarray, declaration: Declaration) -> np.ndarray:
@@ -28,24 +27,9 @@ def lay_out(
     declaration: Declaration, people: People, settings: Mapping[str, Any], dtype: np.dtype
 ) -> Layout:
     """The datasets. `settings` are the factors at the start."""
-    dims, demography, places = (
-        list_dimensions(declaration, people),
-        people.demography,
-        people.places,
-    )
+    demography, places = people.demography, people.places
     on_map = {"positions": "region_x region_y"} if places and len(places.positions) == 2 else {}
-    layout = Layout(
-        fields={
-            "population": Field((*dims, "kind"), dtype, on_map),
-            "infections_by_age": Field(("age",), dtype),
-        },
-        coords=dict(dims),
-    )
-    if declaration.variants:
-        layout.fields["infections_by_variant"] = Field(("variant",), dtype)
-        layout.attrs["num_variants"] = len(declaration.variants)
-    if declaration.traits:
-        layout.attrs |= {"traits": list(declaration.traits), "num_traits": len(declaration.traits)}
+    layout = lay_out_disease(declaration, list_strata(people), dtype, on_map)
     if places:
         layout.attrs["num_regions"] = len(places)
     if places and on_map:
@@ -53,8 +37,6 @@ def lay_out(
         layout.constants |= {
             f"region_{axis}": Constant(("region",), at) for axis, at in places.positions.items()
         }
-    if demography.labels[1:]:
-        layout.attrs["num_age_bands"] = len(demography.labels)
     if demography.settings:
         layout.attrs["num_settings"] = len(demography.settings)
         given = [settings.get(name, 1) for name in demography.settings]

@@ -35,7 +35,7 @@ from seird.models.compartments.engine.state import (
 from seird.models.compartments.engine.stepping import KERNELS
 from seird.models.compartments.engine.sums import collect
 from seird.models.compartments.engine.timetable import NO_HISTORY, NO_TIMETABLE, History, Timetable
-from seird.models.compartments.layout import lay_out, list_dimensions, sum_by_variant
+from seird.models.compartments.layout import lay_out, list_strata, sum_by_variant
 from seird.models.compartments.parameters import CompartmentParameters
 from seird.models.compartments.particles import CompartmentParticles
 from seird.models.compartments.setup.census import estimate_needs, pace_of, take_census
@@ -49,6 +49,7 @@ from seird.models.compartments.setup.chain import (
 from seird.models.compartments.setup.initial import count_first_cases, place_people
 from seird.models.compartments.setup.people import people_of
 from seird.models.compartments.stretch import CompartmentStretch, draw_up_timetable
+from seird.models.declared.layout import list_dimensions
 from seird.models.declared.model import DeclaredModel
 from seird.models.declared.scaling import scales_transmission
 from seird.models.indicators import Tallies
@@ -86,7 +87,7 @@ class Compartments(
         dtype = np.int64 if params.stochastic else np.float64
         self._totals = empty_totals(self._declaration, 1, people.shape[1], dtype)
         self.counts, self._by_compartment = self._totals.counts[0], self._totals.by_compartment[0]
-        dims = list_dimensions(self._declaration, self._people)
+        dims = list_dimensions(self._declaration, list_strata(self._people))
         self._population = self._totals.by_stratum.reshape(*map(len, dims.values()), -1)
         self._run = KERNELS[params.stochastic, self.chain.regions is not None]
         self.most_steps = min(_CELL_STEPS_AT_ONCE // self.chain.rates.size + 1, _STEPS_AT_ONCE)

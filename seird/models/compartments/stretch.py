@@ -11,12 +11,13 @@ from seird.errors import RunError
 from seird.models.compartments.engine.state import Chain
 from seird.models.compartments.engine.sums import add_up_each
 from seird.models.compartments.engine.timetable import History, Timetable
-from seird.models.compartments.layout import list_dimensions, sum_by_variant
+from seird.models.compartments.layout import list_strata, sum_by_variant
 from seird.models.compartments.parameters import CompartmentParameters
 from seird.models.compartments.setup.chain import choose_flows, empty_totals
 from seird.models.compartments.setup.mixing import contacts_by_column, contacts_met
 from seird.models.compartments.setup.pace import MAX_RATE, find_paces
 from seird.models.compartments.setup.people import People
+from seird.models.declared.layout import list_dimensions
 from seird.models.indicators import Tallies
 
 
@@ -59,7 +60,7 @@ class CompartmentStretch:
         dtype = np.int64 if params.stochastic else np.float64
         self._totals = empty_totals(self._declaration, steps, num_strata, dtype)
         add_up_each(history.values, self._totals)
-        self._shape = [*map(len, list_dimensions(self._declaration, people).values())]
+        self._shape = [*map(len, list_dimensions(self._declaration, list_strata(people)).values())]
         self.counts = self._totals.counts.T
 
     def __len__(self) -> int:

@@ -50,6 +50,11 @@ class DeclaredParameters(DiseaseKeys, Parameters):
             name for name, value in self.initial.items() if any(map(_is_some, walk_strata(value)))
         ]
 
+    def list_facts(self) -> dict[str, str]:
+        """The lines on the disease for `seird check`."""
+        facts = {"Compartments": ", ".join(self.compartments)}
+        return facts | {f"Trait {trait}": ", ".join(each) for trait, each in self.traits.items()}
+
     def scaled_by(self, factors: Mapping[Key, Any]) -> Self:
         scaled = self
         for key, factor in factors.items():

@@ -17,14 +17,11 @@ from seird.models.network.engine.quantities import (
 from seird.models.network.setup.checkpoints import ALIASES
 from seird.models.network.setup.reachability import Reachability
 from seird.models.network.setup.value_specs import Distribution, Scaled
-from seird.models.on_graph.testing.policy import BLOCKS
-from seird.models.registry import find_model
+from seird.models.on_graph.testing.inert import NEEDS, Need, first_unmet, keeps_default
 from seird.space.graphs.groups import MAX_CONTACTS
 from seird.space.graphs.layers import HOME
 from seird.space.graphs.specs import Generator, Layers, Thinned
 from seird.space.graphs.towns.town import Town
-
-Need = tuple[Callable[[Reachability], bool], str]  # The words follow "has no effect".
 
 _BETAS = (*GLOBAL_BETAS, *LOCAL_BETAS)
 
@@ -117,29 +114,6 @@ _UNEVEN_BETAS: Need = (
     ),
     "while all nodes have the same `beta`",
 )
-_TESTS: Need = (
-    Reachability.offers_tests,
-    "while nobody gets a test. Set `testing.symptomatic` or `testing.random`",
-)
-_RESULTS: Need = (
-    Reachability.finds_positives,
-    "while no test is positive. Set `testing.sensitivity`",
-)
-_ROOM: Need = (
-    lambda run: run.regimes.ever(lambda params: params.testing and params.testing.capacity != 0),
-    "while `testing.capacity` is 0",
-)
-_CONTACTS: Need = Reachability.finds_contacts, "while no contact is found. Set `tracing.reach`"
-_CALLS: Need = (
-    lambda run: run.sets("tracing", "isolate") or run.sets("tracing", "test"),
-    "while those who are found neither isolate nor ask for a test",
-)
-_HEALTHY_TESTED: Need = (
-    lambda run: (
-        run.sets("testing", "random") or (run.finds_contacts() and run.sets("tracing", "test"))
-    ),
-    "while only people with symptoms are tested, who are all infectious",
-)
 _IN_STATE: dict[str, list[Need]] = {"sym": [_SYMPTOMS], "asym": [_NO_SYMPTOMS]}
 
 _NEEDS: dict[str, list[Need]] = {
@@ -152,23 +126,15 @@ _NEEDS: dict[str, list[Need]] = {
     "G.household_size": [
         _in_graph(lambda town: HOME in town.settings(), "while `contacts` has no setting `home`")
     ],
+    "G.school_size": [
+        _in_graph(lambda _: False, "in this model. Schools are groups in `Individuals`")
+    ],
     "G.columns": [_in_graph(lambda layers: layers.people, "without `people`")],
     "G.max_contacts": [_in_graph(_caps_contacts, "while nobody has more contacts in a group")],
     "settings": [(Reachability.uses_edges, _NEIGHBOURS[1])],
     "local_scale": [_NEIGHBOURS],
-    "testing.symptomatic": [_SYMPTOMS, _ROOM],
-    "testing.random": [_ROOM],
-    "testing.capacity": [
-        (lambda run: run.sets("testing", "symptomatic") or run.sets("testing", "random"), _TESTS[1])
-    ],
-    "testing.sensitivity": [_TESTS],
-    "testing.specificity": [_TESTS, _HEALTHY_TESTED],
-    "testing.delay": [_TESTS],
-    "testing.isolate": [_TESTS, _RESULTS],
-    "tracing.reach": [_TESTS, _RESULTS, _CALLS],
-    "tracing.delay": [_TESTS, _RESULTS, _CONTACTS, _CALLS],
-    "tracing.isolate": [_TESTS, _RESULTS, _CONTACTS],
-    "tracing.test": [_TESTS, _RESULTS, _CONTACTS],
+    **NEEDS,
+    "testing.symptomatic": [_SYMPTOMS, *NEEDS["testing.symptomatic"]],
     "population_seed": [
         (lambda run: run.regimes.ever(_is_drawn), "while no graph is generated and no value drawn")
     ],
@@ -222,24 +188,10 @@ def why_inert(key: Key, run: Reachability) -> str | None:
     name = str(key[1] if key[0] == "checkpoints" and len(key) > 1 else key[0])
     if (within := ".".join(map(str, key[:2]))) in _NEEDS:
         name = within
-    if key[0] in BLOCKS and key[1:] and _keeps_default(str(key[0]), str(key[1]), run):
+    if keeps_default(key, run.regimes):
         return None
-    reasons = [_first_unmet(each, run) for each in ALIASES.get(name, (name,))]
+    reasons = [first_unmet(_NEEDS.get(each, []), run) for each in ALIASES.get(name, (name,))]
     return reasons[0] if all(reasons) else None
-
-
-def _keeps_default(block: str, name: str, run: Reachability) -> bool:
-    """Whether a key of `testing` or `tracing` has its default throughout.
-
-    The frame cannot tell, as the default run has no such blocks.
-    """
-    default = find_model("ExtSEIRS").defaults[block].get(name)
-    return not run.regimes.ever(lambda p: getattr(getattr(p, block), name, default) != default)
-
-
-def _first_unmet(name: str, run: Reachability) -> str | None:
-    unmet = (words for is_met, words in _NEEDS.get(name, ()) if not is_met(run))
-    return next((f"has no effect {words}" for words in unmet), None)
 
 
 def scales_transmission(key: Key, run: Reachability) -> bool:

@@ -52,14 +52,13 @@ from seird.models.on_graph.first_states import check_initial, draw_first_states,
 from seird.models.on_graph.population_summary import (
     census_facts,
     demographic_layout,
+    name_place,
     population_table,
 )
 from seird.models.on_graph.testing.policy import check_started
 from seird.models.parameters import Regimes, differing_keys
 from seird.models.people import Census, Outcomes, Vocabulary
 from seird.models.protocol import Field, Layout, Needs
-from seird.space.graphs.specs import origin
-from seird.space.graphs.towns.town import Town
 
 _reachability = cached_by_identity(1)(Reachability)  # The frame asks about one key after another.
 
@@ -149,7 +148,7 @@ class ExtSEIRS(
         return Census(
             people=size - head_count(people.initial(params).get("initF")),
             size=size,
-            place="in a town" if isinstance(origin(params.G), Town) else "on a contact network",
+            place=name_place(people),
             facts=census_facts(people),
             num_strata=strata.number,
             groups=strata.of_group,

@@ -104,7 +104,7 @@ class NetworkService(HealthService):
         period = self._engine.values["isolation_time"]
         return period[nodes] if np.ndim(period) else period
 
-    def mark_positive(self, nodes: np.ndarray) -> None:
+    def note_positives(self, nodes: np.ndarray) -> None:
         marked = nodes[FREE[self._kinds(nodes)] != S]  # As under `theta`.
         self._engine.set_statuses(marked, self._status[marked] | POSITIVE)
 

@@ -16,6 +16,8 @@ from seird.kernels.jit import rule
 CLOCK = np.dtype([("left", "f8"), ("rate", "f8")])
 SLOWEST = 1e-200  # Dividing by less could overflow.
 ROUNDING = 1e-12  # A fixed time that is later than another by this share is meant to be the same.
+# A difference that is this small beside its operands has lost too many digits.
+CANCELLED = 1e-6
 
 
 @rule

@@ -6,6 +6,7 @@ from seird.ages.bands import band_of_years
 from seird.files.caching import cached_by_identity
 from seird.models.on_graph.people import People
 from seird.models.protocol import Constant, Layout
+from seird.space.graphs.lattice import Lattice
 from seird.space.graphs.layers import HOME, NO_GROUP, LayeredGraph
 from seird.space.graphs.sizes import describe_contacts
 from seird.space.graphs.specs import origin
@@ -13,6 +14,14 @@ from seird.space.graphs.towns.households import size_shares
 from seird.space.graphs.towns.town import Town
 
 SOURCES = ("built", "asked for")
+
+
+def name_place(people: People) -> str:
+    """Where the people are, to complete "5,000 people …"."""
+    source = origin(people.networks.first.spec)
+    if isinstance(source, Lattice):
+        return "on a lattice"
+    return "in a town" if isinstance(source, Town) else "on a contact network"
 
 
 def census_facts(people: People) -> dict[str, str]:
@@ -32,7 +41,7 @@ def census_facts(people: People) -> dict[str, str]:
 
 @cached_by_identity(1)
 def demographic_layout(people: People) -> Layout:
-    """The age shares, household sizes and contact matrices, as constants of the output.
+    """The age shares, household sizes, attendance and contact matrices, as constants of the output.
 
     They are those that the first G has. A town has each twice: as built, and as asked for.
     """
@@ -60,6 +69,13 @@ def demographic_layout(people: People) -> Layout:
         layout.coords["household_size"] = np.arange(1, len(sizes))
         dims_of_homes = ("source", "household_size")
         layout.constants["household_shares"] = Constant(dims_of_homes, np.array(households)[:, 1:])
+    if places := [name for name in graph.groups if name != HOME]:
+        assert ages.years is not None
+        by_year = np.bincount(ages.years)
+        going = [np.bincount(ages.years, graph.groups[name] != NO_GROUP) for name in places]
+        layout.coords |= {"place": places, "years": np.arange(len(by_year))}
+        attendance = np.array(going) / np.where(by_year, by_year, np.nan)
+        layout.constants["attendance"] = Constant(("place", "years"), attendance)
     return layout
 
 

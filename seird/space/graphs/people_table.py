@@ -13,7 +13,7 @@ from seird.ages.countries import SETTINGS
 from seird.ages.keys import MAX_SETTINGS, read_file
 from seird.config.schema import Block, Name
 from seird.config.table_file import TableFile
-from seird.errors import ConfigError, blamed_on, describe, notice
+from seird.errors import ConfigError, blamed_on, describe, notice, suggest
 from seird.files.caching import cached
 from seird.files.names import fold
 from seird.space.graphs.csr import Edges
@@ -30,6 +30,8 @@ _USUAL = {name: name for name in SETTINGS} | {"household": HOME, "workplace": "w
 _NOWHERE = {"", "-", "na", "n/a", "#n/a", "nan", "none", "null"}
 _PLACEHOLDERS = {"0", "0.0", "-1", "-1.0", "no", "x"}
 
+Traits = tuple[tuple[str, tuple[str, ...]], ...]  # Each with its values.
+
 
 class People(NamedTuple):
     """The content of a table of people, in the order of the graph's nodes."""
@@ -37,6 +39,7 @@ class People(NamedTuple):
     labels: np.ndarray
     ages: np.ndarray | None  # In whole years.
     groups: dict[str, np.ndarray]  # By setting.
+    traits: dict[str, np.ndarray]  # For those with a column: the position of each person's value.
 
 
 def _read_source(spec: Any) -> TableFile | None:
@@ -54,12 +57,16 @@ class PeopleTable(Block):
     columns: Annotated[list[Name], Field(max_length=MAX_SETTINGS)] | None = None
     max_contacts: MaxContacts = MAX_CONTACTS
 
+    def trait_columns(self) -> Traits:
+        """The traits of the model, which may have a column each."""
+        return ()
+
     def read(self) -> People:
         """Read the table, or take it from the cache."""
         assert self.people
         with blamed_on("people"):
             columns = None if self.columns is None else tuple(self.columns)
-            return _read_people(self.people, columns, self.people.stamp())
+            return _read_people(self.people, columns, self.trait_columns(), self.people.stamp())
 
     def ages_of_nodes(self) -> np.ndarray | None:
         """Each node's age in years, if there is a table and it has ages."""
@@ -95,19 +102,27 @@ def read_node_column(table: "Table") -> np.ndarray | None:
 
 
 @cached(2)
-def _read_people(source: TableFile, columns: tuple[str, ...] | None, _stamp: Hashable) -> People:
+def _read_people(
+    source: TableFile, columns: tuple[str, ...] | None, traits: Traits, _stamp: Hashable
+) -> People:
     from seird.files.tables import read_table
 
-    table = read_table(source, ("node", "age", *_USUAL, *(columns or ())))
+    table = read_table(source, ("node", "age", *_USUAL, *(columns or ()), *dict(traits)))
     table.position("node")
     labels = read_node_column(table)
     assert labels is not None
     order = np.arange(len(labels)) if labels.dtype == object else np.argsort(labels)
+    values = {
+        name: _read_values(table, name, each)[order]
+        for name, each in traits
+        if table.find(name) is not None
+    }
     groups = {
-        name: _read_groups(table, at)[order] for name, at in _settings(table, columns).items()
+        name: _read_groups(table, at)[order]
+        for name, at in _settings(table, columns, values).items()
     }
     ages = None if table.find("age") is None else _read_ages(table)[order]
-    return People(labels[order], ages, groups)
+    return People(labels[order], ages, groups, values)
 
 
 def _read_ages(table: "Table") -> np.ndarray:
@@ -117,10 +132,26 @@ def _read_ages(table: "Table") -> np.ndarray:
     return ages.astype(np.uint8)
 
 
-def _settings(table: "Table", columns: tuple[str, ...] | None) -> dict[str, int]:
-    """The column of each setting. Unless `columns` lists them, all but `node` and `age` count."""
+def _read_values(table: "Table", trait: str, values: tuple[str, ...]) -> np.ndarray:
+    texts, positions = (
+        table.texts(table.position(trait)),
+        {value: at for at, value in enumerate(values)},
+    )
+    for row, text in enumerate(texts):
+        if text not in positions:
+            what = describe(text) if text else "an empty cell"
+            raise table.error(
+                row, f"{what} is no value of this trait. {suggest(text, values)}", trait
+            )
+    return np.array([positions[text] for text in texts], np.uint8)
+
+
+def _settings(
+    table: "Table", columns: tuple[str, ...] | None, traits: Iterable[str]
+) -> dict[str, int]:
+    """The column of each setting: those in `columns`, or all but `node`, `age` and the traits."""
     if columns is None:
-        others = {table.find("node"), table.find("age")}
+        others = set(map(table.find, ("node", "age", *traits)))
         chosen = [at for at, name in enumerate(table.header) if name and at not in others]
     else:
         chosen = list(map(table.position, columns))

@@ -4,6 +4,7 @@ import functools
 from pathlib import Path
 
 from seird.files.caching import file_stamp
+from seird.space.graphs.lattice import Lattice
 from seird.space.graphs.specs import (
     ErdosRenyi,
     Generator,
@@ -28,6 +29,13 @@ def bytes_per_edge(spec: GraphSpec) -> tuple[float, float]:
     if not isinstance(origin(spec), Town | Layers):
         return BYTES_PER_EDGE, BYTES_PER_EDGE_WHILE_BUILDING
     return (12, 14) if isinstance(spec, Town) else (28, BYTES_PER_EDGE_WHILE_BUILDING)
+
+
+def size_key(name: str, spec: GraphSpec | None) -> str:
+    """The dotted key that makes the graph of this name smaller."""
+    if isinstance(spec, Lattice):
+        return f"{name}.resolution"
+    return f"{name}.n" if isinstance(spec, Generator) else name
 
 
 def estimated_size(spec: GraphSpec) -> tuple[float, float]:
@@ -69,7 +77,12 @@ def describe_contacts(spec: GraphSpec, seed: int, size: int) -> str:
         edges = source.num_edges()
     else:
         edges = len(build(Recipe(source, seed)).indices) / 2
-    about = "about " if isinstance(spec, Thinned | ErdosRenyi) else ""
+    about = (
+        "about "
+        if isinstance(spec, Thinned | ErdosRenyi)
+        or (isinstance(spec, Lattice) and not spec.periodic)
+        else ""
+    )
     while isinstance(spec, Thinned):
         edges, spec = edges * spec.keep, spec.of
     return f"{about}{edges:,.0f}, mean degree {2 * edges / size:,.1f}"

@@ -1,6 +1,7 @@
 """How a config gives a graph: as a file, a generator, an adjacency matrix, or by setting."""
 
 import functools
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -26,8 +27,9 @@ from seird.space.graphs import generators
 from seird.space.graphs.csr import edges_of
 from seird.space.graphs.graph import MAX_NODES, Graph, union_of_labels
 from seird.space.graphs.graph_file import GraphFile
+from seird.space.graphs.lattice import Lattice
 from seird.space.graphs.layers import LayeredGraph
-from seird.space.graphs.people_table import PeopleTable
+from seird.space.graphs.people_table import PeopleTable, Traits
 from seird.space.graphs.towns.town import Town
 
 Size = Annotated[PositiveCount, Field(le=MAX_NODES)]
@@ -157,12 +159,22 @@ class Layers(PeopleTable):
         return LayeredGraph.from_settings(labels, edges, self.read().groups if self.people else {})
 
 
-Generator = BarabasiAlbert | ErdosRenyi | WattsStrogatz | Town
+class LayersWithTraits(Layers):
+    """Such a graph for a model with traits, whose columns in the table are no settings."""
+
+    traits: Traits = Field(exclude=True)
+
+    def trait_columns(self) -> Traits:
+        return self.traits
+
+
+Generator = BarabasiAlbert | ErdosRenyi | WattsStrogatz | Lattice | Town
 GraphSpec = Generator | Thinned | Layers | Path | GraphFile | list[list[float]]
 GENERATORS: dict[str, type[Generator | Thinned]] = {
     "barabasi_albert": BarabasiAlbert,
     "erdos_renyi": ErdosRenyi,
     "watts_strogatz": WattsStrogatz,
+    "lattice": Lattice,
     "town": Town,
     "thinned": Thinned,
 }
@@ -220,6 +232,16 @@ def resolved(spec: GraphSpec, meaning_of_g: GraphSpec | None) -> GraphSpec:
         )
     of = meaning_of_g if spec.of == "G" else resolved(spec.of, meaning_of_g)
     return spec.model_copy(update={"of": of})
+
+
+def with_traits(spec: GraphSpec, traits: Mapping[str, Sequence[str]]) -> GraphSpec:
+    """The spec, whose table of people may have a column for each of these traits."""
+    if isinstance(spec, Thinned) and (of := with_traits(spec.of, traits)) is not spec.of:
+        return spec.model_copy(update={"of": of})
+    wanted = tuple((trait, tuple(values)) for trait, values in traits.items())
+    if isinstance(spec, Layers) and spec.people and spec.trait_columns() != wanted:
+        return LayersWithTraits.model_construct(**vars(spec) | {"traits": wanted})
+    return spec
 
 
 def origin(spec: GraphSpec) -> Any:

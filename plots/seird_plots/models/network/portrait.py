@@ -14,25 +14,32 @@ from seird_plots.figures.panels import evenly, first_universe, make_axes
 
 MAX_TICKS, MAX_SETTINGS = 9, 6
 PANEL_INCHES = (2.7, 2.5)
+ATTENDANCE_HEIGHT = 0.65  # Of its row, beside that of the others.
 SHARES = {"age_shares": ("People", "Age"), "household_shares": ("Households", "Size")}
 
 
 @is_plot_func(use_dag=True)
 def town(*, data: Any, hlpr: Any, cmap: str = "Blues") -> None:
-    """Draw ages and household sizes on the left, then the contact matrices of each setting."""
+    """Draw ages and household sizes, each setting's contact matrices, and who goes where."""
     universe, which = first_universe(hlpr.run)
     if "age_shares" not in universe:
         raise SkipPlot("its people have no ages")
     has_settings = "contact_matrices" in universe
     settings = universe["contact_matrices"]["layer"].values.tolist() if has_settings else []
     columns = 1 + min(len(settings), MAX_SETTINGS)
-    size = (PANEL_INCHES[0] * columns + 0.8, 2 * PANEL_INCHES[1] + 0.5)
-    axes = make_axes(hlpr, 2, columns, figsize=size)
-    for ax, (name, words) in zip(axes[:, 0], SHARES.items(), strict=True):
+    rows = 3 if "attendance" in universe else 2
+    heights = [1, 1, ATTENDANCE_HEIGHT][:rows]
+    size = (PANEL_INCHES[0] * columns + 0.8, sum(heights) * PANEL_INCHES[1] + 0.5)
+    axes = make_axes(hlpr, rows, columns, figsize=size, height_ratios=heights)
+    for ax, (name, words) in zip(axes[:2, 0], SHARES.items(), strict=True):
         if name in universe:
             _draw_shares(ax, universe[name], hlpr.colors([None])[0], *words)
     for column, setting in zip(axes.T[1:], settings, strict=False):
         _draw_matrices(hlpr, column, universe["contact_matrices"].sel(layer=setting), cmap)
+        if "attendance" in universe and setting in universe["attendance"]["place"]:
+            _draw_attendance(
+                column[2], universe["attendance"].sel(place=setting), hlpr.colors([None])[0]
+            )
     for ax in axes.ravel():
         ax.set_visible(ax.has_data())
     if universe["age_shares"].sizes["source"] > 1:
@@ -62,6 +69,13 @@ def _draw_shares(ax: Axes, shares: xr.DataArray, color: Any, title: str, label: 
     ax.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
     ax.set(title=title, xlabel=label, ylim=(0, 1.4 * float(shares.max())))
     ax.grid(False, axis="x")
+
+
+def _draw_attendance(ax: Axes, shares: xr.DataArray, color: Any) -> None:
+    ax.stairs(shares.fillna(0).values, fill=True, color=color)
+    ax.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    ax.set(title=f"{literal(shares['place'].item())}: who goes", xlim=(0, len(shares)), ylim=(0, 1))
+    ax.set_xlabel("Age in years", fontsize="small")
 
 
 def _draw_matrices(hlpr: Any, axes: np.ndarray, matrices: xr.DataArray, cmap: str) -> None:

@@ -71,8 +71,7 @@ def _list_groups(
 
 
 def _list_facts(params: CompartmentParameters, people: People) -> dict[str, str]:
-    demography, facts = people.demography, {"Compartments": ", ".join(params.compartments)}
-    facts |= {f"Trait {trait}": ", ".join(values) for trait, values in params.traits.items()}
+    demography, facts = people.demography, params.list_facts()
     if demography.settings:
         means = demography.matrices.sum(axis=2) @ demography.shares
         facts["Contacts a step"] = ", ".join(

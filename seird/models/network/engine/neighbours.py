@@ -29,7 +29,7 @@ from seird.models.network.engine.system import (
     kind_of,
     value,
 )
-from seird.models.on_graph.clocks import firing_time, set_rate
+from seird.models.on_graph.clocks import CANCELLED, firing_time, set_rate
 from seird.models.on_graph.edges import ELSEWHERE, NOBODY, neighbour, setting_of
 from seird.models.on_graph.event_queue import enqueue
 
@@ -40,8 +40,6 @@ BETA_Q_LOCAL, DELTA, DELTA_Q = slot("beta_Q_local"), slot("delta"), slot("delta_
 
 # Which node's row of the graph an edge is looked up in.
 ROW_OF_INFECTEE, ROW_OF_INFECTED = int64(0), int64(1)
-# A difference that is this small beside its operands has lost too many digits.
-CANCELLED = 1e-6
 # Two sums of the same terms, in another order, agree this well.
 SAME = 1e-9
 

@@ -11,6 +11,7 @@ from seird.models.network.engine.packing import highest, lowest
 from seird.models.network.engine.quantities import FOLLOWS, TESTABLE, leader
 from seird.models.network.setup.population import Population
 from seird.models.on_graph.first_states import head_count
+from seird.models.on_graph.testing.inert import ServiceReachability
 from seird.models.parameters import Regimes
 
 # For each state of isolation: the tests that lead to it, and the states that come before it.
@@ -29,14 +30,13 @@ def _leads_to(params: Any, name: str, other: str) -> bool:
     return name == other
 
 
-class Reachability:
+class Reachability(ServiceReachability):
     """Says which states and events a run can reach. A `test` is a state's name in `TESTABLE`."""
 
     def __init__(self, regimes: Regimes) -> None:
-        self.regimes = regimes
+        super().__init__(regimes)
         self.people = Population.of(regimes.first)
         self._initial = self.people.initial(regimes.first)
-        self._has_service = regimes.first.has_service
         self._is_positive = functools.cache(
             lambda name: regimes.ever(lambda params: highest(self.value(params, name)) > 0)
         )
@@ -95,30 +95,8 @@ class Reachability:
         tested = any(self.has(f"theta_{x}") and self._can_be_positive(x) for x in TESTABLE[1:])
         return tested or self.finds_positives() or (self.has("h") and self.reaches("I_sym"))
 
-    def sets(self, block: str, name: str) -> bool:
-        """Whether a key of `testing` or `tracing` is ever above 0, or true."""
-        blocks = (getattr(params, block) for params in self.regimes.params)
-        return self._has_service and any(getattr(each, name, None) for each in blocks)
-
-    def offers_tests(self) -> bool:
-        """Whether the health service tests anybody."""
-        symptoms = self.sets("testing", "symptomatic") and self.reaches("I_sym")
-        return self.sets("testing", "is_offered") and (symptoms or self.sets("testing", "random"))
-
-    def finds_positives(self) -> bool:
-        """Whether any test of the health service is positive."""
-        return self.offers_tests() and self.sets("testing", "can_be_positive")
-
-    def finds_contacts(self) -> bool:
-        """Whether the health service traces any contact."""
-        return self.finds_positives() and self.sets("tracing", "finds_anybody")
-
-    def service_isolates(self) -> bool:
-        """Whether the health service isolates anybody, as a case or as a contact."""
-        if not (self._has_service and self.finds_positives()):
-            return False
-        contacts = self.finds_contacts() and self.sets("tracing", "isolate")
-        return contacts or self.sets("testing", "isolate")
+    def has_symptoms(self) -> bool:
+        return self.reaches("I_sym")
 
     def isolates(self) -> bool:
         """Whether anybody is ever in isolation, for whatever reason."""

@@ -9,8 +9,8 @@ from seird.models.network.engine.states import KINDS
 from seird.models.network.parameters import NetworkParameters
 from seird.models.on_graph.testing import service
 from seird.models.protocol import Needs
-from seird.space.graphs.sizes import bytes_per_edge, estimated_size
-from seird.space.graphs.specs import Generator, Recipe, lists_people
+from seird.space.graphs.sizes import bytes_per_edge, estimated_size, size_key
+from seird.space.graphs.specs import Recipe, lists_people
 
 USUAL_BANDS = 9
 SECONDS_PER_NODE, SECONDS_PER_EDGE, SECONDS_PER_STEP = 1e-6, 2e-7, 5e-6
@@ -35,7 +35,7 @@ def _size_graphs(first: Any, isolated: Any, checkpoints: Any) -> GraphSizes:
     memory = sum(sorted(count * kept for count, (kept, _) in costs)[-8:])
     memory += max(count * building for count, (_, building) in costs)
     largest = max(GRAPHS, key=lambda name: estimated_size(specs[name]))
-    key = f"{largest}.n" if isinstance(specs[largest], Generator) else largest
+    key = size_key(largest, specs[largest])
     bands = USUAL_BANDS if lists_people(first) else 0
     return GraphSizes(nodes[0], max(nodes), sum(edges), memory, key, bands)
 

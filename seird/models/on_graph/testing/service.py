@@ -97,7 +97,10 @@ class HealthService(ABC):
     def isolate(self, nodes: np.ndarray) -> None:
         """Isolate those of the nodes who are in the community. The isolated start again."""
 
-    def mark_positive(self, nodes: np.ndarray) -> None:  # noqa: B027
+    def note_tests(self, nodes: np.ndarray) -> None:  # noqa: B027
+        """Take note of tests."""
+
+    def note_positives(self, nodes: np.ndarray) -> None:  # noqa: B027
         """Take note of positive results."""
 
     def choose_contacts(self, nodes: np.ndarray) -> np.ndarray:
@@ -144,6 +147,7 @@ class HealthService(ABC):
         positive = self._random.draw(step, RESULT, nodes) < chances
         isolates = self._random.draw(step, ISOLATES, nodes) < testing.isolate
         self._tests += len(nodes)
+        self.note_tests(nodes)
         self._busy_until[nodes] = np.where(positive, math.inf, step + testing.delay)
         self._busy_life[nodes] = lives
         self._results.add(
@@ -172,7 +176,7 @@ class HealthService(ABC):
             self._positives += len(positives)
             nodes = self._still_there(positives, lives)
             self._busy_until[nodes] = step + self.isolation_time(nodes)
-            self.mark_positive(nodes)
+            self.note_positives(nodes)
             self.isolate(_once(self._still_there(positives[isolates > 0], lives[isolates > 0])))
         return positives
 

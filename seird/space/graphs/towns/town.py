@@ -21,7 +21,8 @@ FEWEST_PEOPLE, MOST_PEOPLE = 100, 2**28
 LARGEST_MEAN = 12
 BANDS = band_of_years(range(0, 85, 5)).astype(np.uint8)
 WEIGHT_SPREAD = 5  # No contact weighs more than so many times its setting's mean, or less.
-_GROUPS = {"school": places.form_classes, "work": places.form_workplaces}
+SCHOOL = "school"
+_GROUPS = {SCHOOL: places.form_classes, "work": places.form_workplaces}
 
 
 def _read_household_size(spec: Any) -> float | dict[str, float]:
@@ -54,6 +55,7 @@ class Town(Block):
     age_bands: AgeBands = None
     household_size: Annotated[Any, BeforeValidator(_read_household_size)] = 2.5
     max_contacts: MaxContacts = MAX_CONTACTS
+    school_size: Annotated[Count, Field(ge=places.CLASS_SIZE)] = places.SCHOOL_SIZE
 
     @model_validator(mode="after")
     def _is_complete(self) -> Self:
@@ -102,6 +104,15 @@ class Town(Block):
                 f"{adults:,} people are {households.ADULT} or older. {remedy}",
             )
         return sizes
+
+    def schools(self, seed: int) -> dict[str, np.ndarray]:
+        """The members of `school 1`, `school 2` and so on. No edge is drawn for them."""
+        if SCHOOL not in self.settings():
+            return {}
+        meetings = self.demography().meetings[self.settings().index(SCHOOL)]
+        classes = places.form_classes(self.ages_of_nodes(), meetings, rng_of_setting(SCHOOL, seed))
+        schools = places.form_schools(classes, self.school_size)
+        return {f"{SCHOOL} {number}": members for number, members in enumerate(schools, 1)}
 
     def describe_contacts(self) -> str:
         """The contacts in each setting, for `seird check`."""

@@ -1,4 +1,4 @@
-# The defaults within the network model's optional blocks, for a config that has them.
+# The defaults within the optional blocks of the models on a graph, for a config that has them.
 testing:
   symptomatic: 0.0      # The chance in a step that someone with symptoms asks for a test
   random: 0.0           # The chance in a step that someone without symptoms is tested

@@ -1,0 +1,1 @@
+"""The plots of `Individuals`, which are those of `Compartments` and of towns."""
