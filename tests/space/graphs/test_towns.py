@@ -76,6 +76,17 @@ def test_a_class_has_pupils_of_one_age_and_a_workplace_no_children(case):
     assert ages[at_work].min() == 20 and ((classes >= 0) & (ages >= 25)).any()
 
 
+@pytest.mark.parametrize("country", ["Germany", "Kenya"])
+def test_children_of_school_age_go_to_school_and_infants_do_not(country):
+    spec = read_graph_spec({"generator": "town", "n": 5000, "country": country, "school_size": 200})
+    ages, classes = spec.ages_of_nodes(), spec.build(0).groups["school"]
+    assert (classes[(ages >= 5) & (ages < 18)] >= 0).all() and (classes[ages < 3] < 0).all()
+    schools = list(spec.schools(0).values())
+    assert sorted(np.concatenate(schools)) == np.flatnonzero(classes >= 0).tolist()
+    assert sum(len(set(classes[school])) for school in schools) == classes.max() + 1
+    assert all(140 < (ages[school] < 25).sum() < 260 for school in schools)
+
+
 def test_it_is_symmetric_and_follows_its_seed():
     _, graph = built(town(300))
     entries = list(zip(graph.rows(), graph.indices, graph.layers, strict=True))
