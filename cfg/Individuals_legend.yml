@@ -5,9 +5,9 @@ borrows: [ExtSEIRS, Compartments]
 parameters:
   G.school_size: the size of schools
   G.resolution: the cells a side
-  symptomatic: who has symptoms
-  detectable: who tests positive
-  tracing.only: who of the traced is asked to isolate
+  symptomatic: the stage with symptoms
+  detectable: the stage that tests positive
+  tracing.only: the group of contacts that is asked to isolate
 
 shares:
   isolation_contacts: the share of contacts that remain in isolation

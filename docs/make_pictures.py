@@ -174,7 +174,7 @@ SECTIONS = [
         "The example `town_tracing`. These plots draw a single run too.",
         EXAMPLES / "town_tracing.yml",
         {
-            "town": "The town as it was built, beside what was asked for.",
+            "town": "The town as it was built, beside what was asked for, and who goes where.",
             "ages_and_settings": "Who is infected, and where.",
             "testing": "Tests, positive results, and the people in isolation.",
         },

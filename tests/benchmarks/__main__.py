@@ -37,6 +37,7 @@ def cells(row):
 @click.option("--seirsplus", type=PROGRAM, help="A Python that can import seirsplus.")
 @click.option("--epydemix", type=PROGRAM, help="A Python that can import epydemix.")
 @click.option("--covasim", type=PROGRAM, help="A Python that can import covasim.")
+@click.option("--epiworld", type=PROGRAM, help="A Python that can import epiworldpy.")
 @click.option("--nextnet", type=PROGRAM, help="A caller of NEXT-Net; see docs/kernels.md.")
 @click.option("--pyabc", type=PROGRAM, help="A Python that can import pyabc.")
 @click.option("--flusight", type=FOLDER, help="The FluSight hub's data; see docs/forecasting.md.")

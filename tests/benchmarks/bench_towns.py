@@ -69,18 +69,18 @@ def infections(config):
     return int(seird.run(config).summary()["total_infections"].item())
 
 
-def with_infections(config, wanted):
-    """With the least `beta` that gives as many, by bisection."""
+def with_infections(config, wanted, key="beta"):
+    """With the least value of a key that gives as many, by bisection."""
     low, high = 0.2, 2.0
     for _ in range(9):
-        beta = (low + high) / 2
-        low, high = (low, beta) if infections(config | {"beta": beta}) >= wanted else (beta, high)
-    return config | {"beta": high}
+        value = (low + high) / 2
+        low, high = (low, value) if infections(config | {key: value}) >= wanted else (value, high)
+    return config | {key: high}
 
 
-def covasim(python, tracing):
-    """For each repeat: seconds to set up and to run, contacts, infections and quarantines."""
-    command = [str(python), "-W", "ignore", "-c", COVASIM, str(int(tracing))]
+def ask_peer(python, script, *arguments):
+    """The columns of the rows that a peer's script prints last, one row for each repeat."""
+    command = [str(python), "-W", "ignore", "-c", script, *map(str, arguments)]
     output = subprocess.run(command, capture_output=True, check=True).stdout
     return list(zip(*json.loads(output.splitlines()[-1]), strict=True))
 
@@ -90,7 +90,7 @@ def side_by_side(python, tracing):
         DISEASE | {"G": town(100_000), "num_steps": 60, "initE": 20} | (TRACING if tracing else {})
     )
     work = f"towns: run, 100,000 people, {'with' if tracing else 'without'} tracing"
-    theirs = covasim(python, tracing) if python else None
+    theirs = ask_peer(python, COVASIM, int(tracing)) if python else None
     config = with_infections(config, theirs[3][0] if theirs else 20_000)
     ours, counts = (
         repeat(lambda: seconds(lambda: seird.run(config)), 7),
@@ -116,20 +116,23 @@ def side_by_side(python, tracing):
         yield Row("towns: set-up, against Covasim", ratios(set_up, ours), "times", 1, detail=detail)
 
 
-def five_million():
+def five_million(area, config):
     with tempfile.TemporaryDirectory() as folder:
-        arguments, peak = (sys.executable, FROM_A_CONFIG, json.dumps(CITY), Path(folder, "run")), []
+        arguments, peak = (
+            (sys.executable, FROM_A_CONFIG, json.dumps(config), Path(folder, "run")),
+            [],
+        )
         time = seconds(lambda: peak.append(output_of(*arguments) / 1e9))
         outcomes = seird.load(Path(folder, "run")).summary().iloc[0]
     detail = ", ".join(
         f"{outcomes[name]:,.0f} {name}" for name in ("total_infections", "tests", "isolation_days")
     )
-    work = "towns: 5 million people for a year, with measures and tracing, whole process"
+    work = f"{area}: 5 million people for a year, with measures and tracing, whole process"
     yield Row(work, [time], "s", at_most=180, detail=detail)
-    yield Row("towns: its memory at the peak", peak, "GB", at_most=6)
+    yield Row(f"{area}: its memory at the peak", peak, "GB", at_most=6)
 
 
 def rows(peers):
     for tracing in (False, True):
         yield from side_by_side(peers.covasim, tracing)
-    yield from five_million()
+    yield from five_million("towns", CITY)

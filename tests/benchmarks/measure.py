@@ -12,9 +12,10 @@ class Peers:
 
     utopia: Path | None = None
     nextnet: Path | None = None
-    seirsplus: Path | None = None  # This and the next three: a Python that can import it.
+    seirsplus: Path | None = None  # This and the next four: a Python that can import it.
     epydemix: Path | None = None
     covasim: Path | None = None
+    epiworld: Path | None = None
     pyabc: Path | None = None
     flusight: Path | None = None  # The folder with that hub's counts, places and scores.
     release: Path | None = None  # The sources of seird 1.0.0.
