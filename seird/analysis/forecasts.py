@@ -29,7 +29,6 @@ def read_forecast_table(content: bytes) -> pd.DataFrame:
             io.BytesIO(content),
             dtype=dict.fromkeys(_TEXTS, str),
             keep_default_na=False,
-            float_precision="round_trip",
         )
     except ValueError:
         raise ConfigError("a table of forecasts is damaged. Copy it again, or fit again") from None
@@ -72,6 +71,8 @@ def _as_ratio(ratio: float) -> str:
 def say_scores(run: "Run") -> list[str]:
     """For each series of a back-test, how far its forecasts can be trusted."""
     scores = run.table("scores")
+    if scores.empty and run.table("quantiles").empty:
+        return ["There is no forecast to score, as every fit failed."]
     if scores.empty:
         return ["No forecast could be scored, as the data have no complete row after its date."]
     sentences = []
@@ -98,6 +99,8 @@ def say_scores(run: "Run") -> list[str]:
                 f" That rests on {dates} date{'s' if dates > 1 else ''} only, so it may be luck."
             )
         sentences.append(text)
+    if waiting := run.table("quantiles")["quantile"].eq(0.5).sum() - len(scores):
+        sentences.append(f"Not scored, as their rows are absent or still incomplete: {waiting:,}.")
     return sentences
 
 
