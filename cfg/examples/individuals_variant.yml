@@ -3,7 +3,7 @@ title: A variant meets a waning vaccine, in a town
 model: Individuals
 country: Portugal
 G: {generator: town, n: 50000}
-num_steps: 600
+num_steps: 900
 num_seeds: 10
 
 compartments: [S, E, I, H, R, D]

@@ -1,6 +1,5 @@
 """Giving doses: of an all-or-nothing vaccine, or by moving people `from` a name `to` another."""
 
-import math
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
@@ -122,18 +121,22 @@ class Rollout:
         inside = (self._copy_of != NO_POOL).reshape(-1, len(kinds)) & living
         groups = [np.flatnonzero(g & inside) for g in people_among(census, kinds, campaign.among)]
         self._waiting = [group[status[group] == _WAITING] for group in groups]
-        # One `bincount` of these members gives the people by status, group and copy.
-        self._members, self._shape = np.concatenate(groups), (3, len(groups), scope.num_copies)
+        # In the order of their bins, one `reduceat` sums the members by status, group and copy.
+        members, self._shape = np.concatenate(groups), (3, len(groups), scope.num_copies)
         group_of = np.arange(len(groups)).repeat(list(map(len, groups)))
-        bins = status[self._members], group_of, self._copy_of[self._members]
-        self._bins = np.ravel_multi_index(bins, self._shape)
+        bins = np.ravel_multi_index(
+            (status[members], group_of, self._copy_of[members]), self._shape
+        )
+        order = np.argsort(bins, kind="stable")
+        self._members = members[order]
+        self._bins, self._starts = np.unique(bins[order], return_index=True)
         self._at_risk = np.isin(kinds, model.list_at_risk(settings.params)) * 1.0
         self._whole = np.asarray(model.counts).dtype.kind != "f"
 
     def _find_room(self, people: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """By (group, copy): who is missing from the goal, and how many can be served."""
-        sums = np.bincount(self._bins, people.take(self._members), math.prod(self._shape))
-        counts = sums.reshape(self._shape)
+        counts = np.zeros(self._shape)
+        counts.put(self._bins, np.add.reduceat(people.take(self._members), self._starts))
         missing = np.maximum(self._campaign.up_to * counts.sum(axis=0) - counts[_SERVED], 0)
         room = np.minimum(missing, counts[_WAITING])
         return missing, np.floor(room + _ROUNDING) if self._whole else room * (room > _LEAST_DOSE)
@@ -146,6 +149,8 @@ class Rollout:
             return Given(np.zeros(len(doses)), np.zeros(len(people)), 0.0, missing.sum())
         reached, left = np.zeros(people.shape), doses
         for group, waiting in enumerate(self._waiting):
+            if not left.any():
+                break
             if (given := np.minimum(left, room[group])).any():
                 pool_of, before = np.full(people.size, NO_POOL), people.take(waiting)
                 pool_of[waiting] = self._copy_of[waiting]

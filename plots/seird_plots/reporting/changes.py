@@ -7,7 +7,7 @@ from typing import Any
 
 from seird_plots.reporting.glossary import Glossary, Term, stratum_in_words, value_in_words
 from seird_plots.stratified import by_what, parts_of, split
-from seird_plots.wording import between, listed, short
+from seird_plots.wording import between, listed, short, some_names
 
 MAX_TIMES = 4
 MAX_PARTS = 5
@@ -17,6 +17,8 @@ def state_in_words(what: Term, value: Any) -> str:
     """What completes "… is" for a value that a parameter is set to."""
     if split(value):
         return _by_strata(value, functools.partial(state_in_words, what))
+    if isinstance(value, list) and value and all(isinstance(each, str) for each in value):
+        return some_names(value)
     if isinstance(value, bool):
         return f"switched {'on' if value else 'off'}"
     return (

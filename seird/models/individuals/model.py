@@ -158,15 +158,10 @@ class Individuals(
     def _move_from_pool(self, transfer: Transfer, pools: Pools, rng: np.random.Generator) -> None:
         """Without regions, there is only one pool."""
         people = self._totals.population_by_stratum
-        in_pool = (pools.of != NO_POOL).reshape(people.shape)
-        in_pool &= np.bincount(transfer.compartments, minlength=people.shape[2]) > 0
-        eligible = in_pool[self._slots["profile"], :, self._slots["kind"]].T
-        size, number, key = (
-            int(people[in_pool].sum()),
-            int(pools.numbers[0]),
-            int(rng.integers(2**63)),
-        )
-        self._move(transfer, self._engine.draw_people(eligible, size, number, key))
+        can_move = np.bincount(transfer.compartments, minlength=people.shape[2]) > 0
+        pool = people * ((pools.of != NO_POOL) & can_move).reshape(people.shape)
+        nodes = self._engine.draw_people(pool, int(pools.numbers[0]), int(rng.integers(2**63)))
+        self._move(transfer, nodes)
 
     def protect_people(self, chances: np.ndarray, rng: np.random.Generator) -> None:
         slots = self._engine.slots_of(slice(None))
@@ -191,7 +186,7 @@ class Individuals(
         return people.reshape(-1, people.shape[2]).copy()
 
     def living_by_stratum(self) -> np.ndarray:
-        return self.population_by_stratum() @ self._is_living
+        return self._totals.population_by_stratum[..., self._is_living].sum(axis=2).ravel()
 
     def counts_by_stratum(self) -> np.ndarray:
         return self._totals.counts_by_stratum.reshape(-1, len(self.counts)).copy()

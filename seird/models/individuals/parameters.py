@@ -13,11 +13,11 @@ from seird.errors import Key, ParameterError
 from seird.models.declared.parameters import DeclaredParameters
 from seird.models.on_graph.keys import NodeGroups, read_label, read_settings
 from seird.models.on_graph.testing.policy import (
+    BLOCKS,
     Testing,
     Tracing,
     for_each_setting,
     read_by_setting,
-    without_unwanted,
 )
 from seird.space.graphs.specs import is_another_form, read_graph_spec, with_traits
 
@@ -124,18 +124,22 @@ class IndividualParameters(DeclaredParameters):
 
     @classmethod
     def adapt_defaults(cls, defaults: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
-        """The keys with which `Compartments` describes its people fill in those of `G`."""
+        """The keys with which `Compartments` describes its people fill in those of `G`.
+
+        A config that says nothing of tests has neither their blocks nor their counters.
+        """
         defaults, graph = super().adapt_defaults(defaults, given), given.get("G")
         if "compartments" in given:
             defaults = defaults | {"symptomatic": None}
+        if given.keys().isdisjoint((*BLOCKS, "symptomatic", "detectable")):
+            defaults = defaults | dict.fromkeys(BLOCKS)
         size = {"n": given.get("population") or defaults["G"]["n"]}
         town = {key: given[key] for key in TOWN_KEYS if given.get(key) is not None}
         if "contacts" in town:  # They may be the bands of its matrices.
             town["age_bands"] = given.get("age_bands")
         is_town = town or (isinstance(graph, dict) and graph.get("generator") == "town")
         usual = ({"generator": "town", **town} if is_town else defaults["G"]) | size
-        # Top-level keys of a town make `G` one, or else are refused.
-        return without_unwanted(defaults | {"G": usual}, given | {"G": usual} if is_town else given)
+        return defaults | {"G": usual}
 
     @classmethod
     def replaces(cls, key: tuple[str, ...], old: dict[str, Any], new: dict[str, Any]) -> bool:

@@ -85,9 +85,9 @@ def _follow_case(
             if (target := chain.targets[chain.exits[at]]) in stages:
                 leaving[:, row, stages.index(target)] -= chain.exit_rates[:, at]
     infections = np.array([transitions.index(arrow.transition) for arrow in arrows])
-    channels = infections * len(slots.variants) + strain
-    entries = np.equal.outer(chain.targets[chain.infections[0, channels]], stages) * 1.0
-    weights, risks = chain.weights[:, stages][..., infections], chain.risks[:, 0, channels]
+    entries = np.equal.outer(chain.targets[chain.infections[0, strain, infections]], stages) * 1.0
+    weights = chain.weights.reshape(*chain.risks.shape[:2], -1)[:, stages][..., infections]
+    risks = chain.risks[:, 0, strain, infections]
     shares = _share_infections(risks[:, np.newaxis] * (entries @ np.linalg.solve(leaving, weights)))
     return CaseChain(leaving, shares @ entries, weights, risks)
 

@@ -22,13 +22,13 @@ from seird.models.network.setup.value_specs import (
 )
 from seird.models.on_graph.keys import NodeGroups, read_label, read_settings
 from seird.models.on_graph.testing.policy import (
+    BLOCKS,
     Testing,
     Tracing,
     for_each_setting,
-    without_unwanted,
 )
 from seird.models.parameters import Change, Parameters
-from seird.space.graphs.specs import is_another_form, read_graph_spec
+from seird.space.graphs.specs import is_another_form, names_settings, read_graph_spec
 
 _SCALABLE = {(name,) for name in (*QUANTITIES, "transmissibility")}
 
@@ -129,7 +129,12 @@ class NetworkParameters(_Tabulated):
 
     @classmethod
     def adapt_defaults(cls, defaults: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
-        return without_unwanted(defaults, given)
+        """Leave out `testing` and `tracing`, and so their counters, unless they are wanted.
+
+        They are if the config names one of them, or `G` has contact settings.
+        """
+        wanted = given.keys() & BLOCKS or names_settings(given.get("G"))
+        return defaults if wanted else defaults | dict.fromkeys(BLOCKS)
 
     @classmethod
     def adapt_to_change(cls, current: dict[str, Any], values: dict[str, Any]) -> dict[str, Any]:

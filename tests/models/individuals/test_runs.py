@@ -5,11 +5,13 @@ import pandas as pd
 import pytest
 
 import seird
+from seird.cli.entry import status_of
 from seird.runner.universe import Universe
 from tests.models.compartments.building import arrow, sir
 from tests.models.individuals.building import EVERYTHING, build, r0, settings_of
 from tests.models.network.countries import town
-from tests.support import assert_same_data
+from tests.runner.test_resume import interrupt  # noqa: F401
+from tests.support import ROOT, assert_same_data
 
 STILL = sir(0, 0, model="Individuals", num_steps=1)
 
@@ -49,6 +51,17 @@ def test_a_saved_universe_goes_on_bit_for_bit():
     np.testing.assert_equal(resumed.save(), whole.save())
 
 
+def test_a_broken_run_ends_as_a_whole_one(tmp_path, request):
+    config = EVERYTHING | {"num_steps": 20}
+    seird.run(config, tmp_path / "whole")
+    request.getfixturevalue("interrupt")
+    with pytest.raises(seird.RunError):
+        seird.run(config, tmp_path / "broken")
+    assert 0 in (status_of(["resume", str(tmp_path / "broken"), "--no-plot"]) for _ in range(10))
+    assert_same_data(tmp_path / "whole", tmp_path / "broken")
+
+
+@pytest.mark.verify
 def test_workers_give_the_same_files(tmp_path):
     for workers in (1, 2):
         seird.run(EVERYTHING, num_seeds=2, workers=workers, out=tmp_path / str(workers))
@@ -167,3 +180,20 @@ def test_a_lattice_is_written_as_a_grid():
     run = seird.run(STILL | {"G": lattice, "transitions": ways, "initial": {"I": [10]}})
     assert run["kind"].dims == ("time", "y", "x") and run["kind"].shape == (2, 5, 10)
     assert run["kind"][1, :4, :3].values.tolist() == [[2, 2, 0], [1, 2, 0], [2, 2, 0], [0, 0, 0]]
+
+
+@pytest.mark.verify
+def test_the_example_of_measles_says_what_happens():
+    run = seird.run(ROOT / "cfg/examples/individuals_measles.yml")
+    assert not run.notices
+    cases, some, everybody = run.summary().groupby("scenario", sort=False).mean().itertuples()
+    assert some.total_infections < min(1.1 * everybody.total_infections, cases.total_infections / 5)
+    assert some.isolation_days < everybody.isolation_days / 3
+
+
+@pytest.mark.verify
+def test_in_the_example_of_a_variant_a_booster_lowers_the_second_wave():
+    run = seird.run(ROOT / "cfg/examples/individuals_variant.yml")
+    assert not run.notices
+    second = run["infections_by_variant"].sel(variant="second").isel(time=-1).mean("seed")
+    assert 0 < second.sel(scenario="with a booster") < 0.85 * second.sel(scenario="two doses")

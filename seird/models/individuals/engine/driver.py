@@ -139,14 +139,14 @@ class Engine:
             )
             edits.put_people(self.system, nodes.astype(np.int64), slots, labels, ISOLATED)
 
-    def draw_people(self, eligible: np.ndarray, size: int, number: int, key: int) -> np.ndarray:
-        """Draw a number of the `size` people who are `eligible` by (stratum, slot), or all.
+    def draw_people(self, pool: np.ndarray, number: int, key: int) -> np.ndarray:
+        """Draw so many people, or all, from a pool that counts them by (profile, stratum, kind).
 
         They are those with the lowest random priorities, so that scenarios pick the same people.
         """
-        _, _, members, first_member = self._strata
+        (_, _, members, first_member), size = self._strata, int(pool.sum())
         nodes, priorities = np.empty(size, np.int64), np.empty(size)
-        arrays = self.system.status, members, first_member, np.ascontiguousarray(eligible)
+        arrays = self.system, members, first_member, pool
         # Nearly always, a few more than are needed lie below the first of these chances.
         for chance in ((number + 4 * math.sqrt(number) + 4) / max(size, 1), 1.0):
             found = edits.list_candidates(*arrays, np.uint64(key), chance, nodes, priorities)

@@ -3,19 +3,20 @@
 import numpy as np
 
 from seird.kernels.hints import by_reference, int64
-from seird.kernels.jit import fixed_kernel, kernel
+from seird.kernels.jit import fixed_kernel
 from seird.kernels.random import uniform
 from seird.models.individuals.engine.counting import count_case, count_person
 from seird.models.individuals.engine.events import (
     change_status,
     count_move,
+    prefetch_person,
     set_own_clocks,
     status_in,
 )
 from seird.models.individuals.engine.exposure import requeue, sum_terms
 from seird.models.individuals.engine.system import DISEASE, INFECTION, TRAITS, System, draw, slot_in
 from seird.models.on_graph.clocks import accrue_person_time, reset_clock, set_rate
-from seird.models.on_graph.edges import FROM_OUTSIDE, NOBODY, neighbour
+from seird.models.on_graph.edges import FROM_OUTSIDE, NOBODY, neighbour, prefetch_edges
 
 
 @fixed_kernel
@@ -69,23 +70,29 @@ def put_people(
     """Take people to slots, each under a counter or `NONE`, and flip these bits of their status."""
     system = by_reference(system)
     for at, i in enumerate(nodes):
+        prefetch_person(system, nodes[min(at + 2, len(nodes) - 1)])
+        prefetch_edges(system.contacts, system.layers, nodes[min(at + 1, len(nodes) - 1)])
         count_move(system, i, targets[at], labels[at], NOBODY, FROM_OUTSIDE)
         change_status(system, i, status_in(system, i, targets[at]) ^ flip)
 
 
-@kernel
+@fixed_kernel
 def list_candidates(
-    status: np.ndarray, members: np.ndarray, first_member: np.ndarray, eligible: np.ndarray,
+    system: System, members: np.ndarray, first_member: np.ndarray, pool: np.ndarray,
     key: np.uint64, chance: float, nodes: np.ndarray, priorities: np.ndarray,
 ) -> int:  # fmt: skip
-    """List the people who are `eligible` by (stratum, slot), with a priority below `chance`."""
+    """List those in a pool whose priority is below `chance`.
+
+    The pool has its people by (profile, stratum, kind). Strata without any are not searched.
+    """
     found = 0
-    for stratum in range(len(eligible)):
-        slots = eligible[stratum]
-        if slots.any():
+    for stratum in range(pool.shape[1]):
+        if pool[:, stratum].any():
             for i in members[first_member[stratum] : first_member[stratum + 1]]:
                 priority = uniform(key, i)
-                if priority < chance and slots[slot_in(status[i])]:
-                    nodes[found], priorities[found] = i, priority
-                    found += 1
+                if priority < chance:
+                    slot = system.chain.slots[slot_in(system.status[i])]
+                    if pool[slot.profile, stratum, slot.kind]:
+                        nodes[found], priorities[found] = i, priority
+                        found += 1
     return found

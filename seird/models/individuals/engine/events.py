@@ -21,8 +21,8 @@ from seird.models.individuals.engine.exposure import (
     draw_infector,
     find_targets,
     requeue,
-    shift_targets,
     sum_terms,
+    update_targets,
 )
 from seird.models.individuals.engine.system import (
     BRANCH,
@@ -73,7 +73,8 @@ def change_status(system: System, i: int, after: int) -> None:
     set_own_clocks(system, i)
     sum_terms(system, i)
     requeue(system, i)
-    shift_targets(system, i, targets, before, after)
+    if targets:
+        update_targets(system, i, targets, before, after)
 
 
 @rule
@@ -97,14 +98,15 @@ def status_in(system: System, i: int, target: int) -> int:
 def infection(system: System, i: int) -> Event:
     """Draw the infection that a person catches, by its share of their rate."""
     node, chain = system.nodes[i], system.chain
-    channel, infector, setting = int64(0), NOBODY, ELSEWHERE
-    if chain.risks.shape[2] > 1 or system.tally[0].logging or len(system.layers.factors):
+    event = chain.infections[slot_in(system.status[i]), 0, 0], NOBODY, ELSEWHERE
+    has_choice = chain.infections.size > len(chain.slots)
+    if has_choice or system.tally[0].logging or len(system.layers.factors):
         rest = draw(system, i, INFECTOR, node.events) * node.infection.rate
-        channel, infector, setting = draw_infector(system, i, rest)
+        event = draw_infector(system, i, rest)
     node.events += 1
     reset_clock(node.infection, draw(system, i, INFECTION, node.events))
     system.tally[0].transmissions += 1
-    return chain.infections[slot_in(system.status[i]), channel], infector, setting
+    return event
 
 
 @rule
@@ -138,16 +140,22 @@ def next_event(system: System, i: int) -> Event:
 
 
 @rule
-def prefetch_next(system: System, last: int) -> None:
-    """After `last`'s event, prefetch a person who is due soon, and the previous one's edges."""
-    tally = system.tally[0]
-    prefetch_edges(system.contacts, system.layers, tally.fetched)
-    i = tally.fetched = min(successor(system.queue, last), len(system.status) - 1)
+def prefetch_person(system: System, i: int) -> None:
+    """Prefetch all of a person that an event needs but their edges, whose place comes with it."""
     prefetch(system.nodes, i)
     prefetch(system.status, i)
     prefetch(system.strata, i)
     prefetch(system.contacts.indptr, i)
     prefetch_path(system.queue, i)
+
+
+@rule
+def prefetch_next(system: System, last: int) -> None:
+    """After `last`'s event, prefetch a person who is due soon, and the previous one's edges."""
+    tally = system.tally[0]
+    prefetch_edges(system.contacts, system.layers, tally.fetched)
+    tally.fetched = min(successor(system.queue, last), len(system.status) - 1)
+    prefetch_person(system, tally.fetched)
 
 
 @fixed_kernel

@@ -1,5 +1,7 @@
 """Infection by neighbours: a person's rate is a sum of terms, one for each edge."""
 
+from typing import Any
+
 import numpy as np
 
 from seird.kernels.hints import either, int64, prefetch
@@ -8,6 +10,9 @@ from seird.models.individuals.engine.system import ISOLATED, System, class_of, s
 from seird.models.on_graph.clocks import CANCELLED, firing_time, set_rate
 from seird.models.on_graph.edges import ELSEWHERE, NOBODY, neighbour, setting_of, weight_of
 from seird.models.on_graph.event_queue import enqueue
+
+# What a person's terms take from them: their row of `weights`, their strain, and their status.
+Source = tuple[Any, Any, int]
 
 
 @rule
@@ -19,6 +24,22 @@ def requeue(system: System, i: int) -> None:
 
 
 @rule
+def as_source(system: System, j: int, status: int) -> Source:
+    """A person with this status, as the source of infections."""
+    chain, slot = system.chain, slot_in(status)
+    row = class_of(system, j) * np.uint64(len(chain.slots)) + slot
+    return row, np.uint64(chain.slots[slot].strain), status
+
+
+@rule
+def hazard_of(system: System, infection: int, source: Source, own: Any, status: int) -> float:
+    """The rate per contact of one infection, for somebody of this rate class and status."""
+    row, strain, _ = source
+    weight = system.chain.weights[row, np.uint64(infection)]
+    return weight * system.chain.risks[own, slot_in(status), strain, np.uint64(infection)]
+
+
+@rule
 def contact_rate(system: System, edge: int, statuses: int) -> float:
     """The factor on all infection along an edge. `statuses` has the bits of both its ends."""
     rate = weight_of(system.contacts, system.layers, edge) * system.tally[0].transmissibility
@@ -26,28 +47,13 @@ def contact_rate(system: System, edge: int, statuses: int) -> float:
 
 
 @rule
-def channel_of(system: System, infection: int, source: int) -> int:
-    """The channel of an infection by somebody with the status `source`."""
-    return infection * len(system.totals.shedding) + system.chain.slots[slot_in(source)].strain
-
-
-@rule
-def hazard_by(system: System, infection: int, j: int, source: int, i: int) -> float:
-    """The rate per contact of one infection of i, by j with the status `source`."""
-    chain, channel = system.chain, np.uint64(channel_of(system, infection, source))
-    weight = chain.weights[class_of(system, j), slot_in(source), np.uint64(infection)]
-    return weight * chain.risks[class_of(system, i), slot_in(system.status[i]), channel]
-
-
-@rule
-def term_of(system: System, edge: int, j: int, source: int, i: int) -> float:
-    """What j, with the status `source`, adds to i's rate of infection along an edge."""
-    if not system.chain.sheds[slot_in(source)]:
-        return 0.0
-    hazard = 0.0
-    for infection in range(system.chain.weights.shape[2]):
-        hazard += hazard_by(system, infection, j, source, i)
-    return hazard * contact_rate(system, edge, source | system.status[i])
+def term_of(system: System, edge: int, source: Source, i: int) -> float:
+    """What a source adds to i's rate of infection along an edge."""
+    own, status = class_of(system, i), int64(system.status[i])
+    hazard = hazard_of(system, 0, source, own, status)
+    for infection in range(1, system.chain.weights.shape[1]):
+        hazard += hazard_of(system, infection, source, own, status)
+    return hazard * contact_rate(system, edge, source[2] | status)
 
 
 @rule
@@ -60,7 +66,7 @@ def sum_terms(system: System, i: int) -> None:
         for edge in range(indptr[i], indptr[i + 1]):
             j = neighbour(indices, edge)
             if chain.sheds[slot_in(system.status[j])] & strains:
-                term = term_of(system, edge, j, int64(system.status[j]), i)
+                term = term_of(system, edge, as_source(system, j, int64(system.status[j])), i)
                 rate, sources = rate + term, sources + (term > 0)
     system.nodes[i].sources = sources
     set_rate(system.nodes[i].infection, tally.time, rate)
@@ -68,23 +74,20 @@ def sum_terms(system: System, i: int) -> None:
 
 @rule
 def draw_infector(system: System, i: int, rest: float) -> tuple[int, int, int]:
-    """The channel, infector and setting of the term in which i's rates add up to `rest`."""
+    """The flow, infector and setting of the term in which i's rates add up to `rest`."""
     chain, (indptr, indices, _) = system.chain, system.contacts
-    strains, found = chain.open_to[slot_in(system.status[i])], (int64(0), NOBODY, ELSEWHERE)
+    own, status, found = class_of(system, i), int64(system.status[i]), (int64(0), NOBODY, ELSEWHERE)
+    strains = chain.open_to[slot_in(status)]
     for edge in range(indptr[i], indptr[i + 1]):
         j = neighbour(indices, edge)
-        source = int64(system.status[j])
-        if chain.sheds[slot_in(source)] & strains:
-            contact = contact_rate(system, edge, source | system.status[i])
-            for infection in range(chain.weights.shape[2]):
-                rate = hazard_by(system, infection, j, source, i) * contact
+        if chain.sheds[slot_in(system.status[j])] & strains:
+            source = as_source(system, j, int64(system.status[j]))
+            contact = contact_rate(system, edge, source[2] | status)
+            for infection in range(chain.weights.shape[1]):
+                rate = hazard_of(system, infection, source, own, status) * contact
                 if rate > 0:
-                    found = (
-                        channel_of(system, infection, source),
-                        j,
-                        setting_of(system.layers, edge),
-                    )
-                    rest -= rate
+                    flow = chain.infections[slot_in(status), source[1], infection]
+                    found, rest = (flow, j, setting_of(system.layers, edge)), rest - rate
                     if rest < 0:
                         return found
     return found
@@ -96,9 +99,10 @@ def concerns_neighbours(system: System, j: int, before: int, after: int) -> bool
     chain, old, new = system.chain, slot_in(before), slot_in(after)
     if not (chain.sheds[old] and chain.sheds[new]):
         return chain.sheds[old] != chain.sheds[new]
-    differs, own = chain.sheds[old] != chain.sheds[new], class_of(system, j)
-    for infection in range(chain.weights.shape[2]):
-        differs |= chain.weights[own, old, infection] != chain.weights[own, new, infection]
+    differs = chain.sheds[old] != chain.sheds[new]
+    one, other = as_source(system, j, before)[0], as_source(system, j, after)[0]
+    for infection in range(chain.weights.shape[1]):
+        differs |= chain.weights[one, infection] != chain.weights[other, infection]
     return differs or (before ^ after) & ISOLATED != 0
 
 
@@ -116,19 +120,33 @@ def find_targets(system: System, j: int, strains: int) -> int:
 
 
 @rule
-def shift_targets(system: System, j: int, count: int, before: int, after: int) -> None:
-    """Replace j's terms in its targets' rates, and sum these anew if too many digits cancel."""
-    indices, cancelled = system.contacts.indices, False
-    for edge in system.scratch[:count]:
-        i = neighbour(indices, edge)
-        node = system.nodes[i]
-        old, new = term_of(system, edge, j, before, i), term_of(system, edge, j, after, i)
-        node.sources += int64(new > 0) - int64(old > 0)
-        rate = either(node.sources > 0, node.infection.rate + (new - old), 0.0)
-        cancelled |= (rate < CANCELLED * old) & (node.sources > 0)
-        set_rate(node.infection, system.tally[0].time, rate)
+def shift_targets(system: System, j: int, count: int, status: int, sign: int) -> bool:
+    """Add the terms that j has with a status to its targets' rates (sign 1), or take them back.
+
+    Returns whether too many digits have cancelled in any.
+    """
+    source, now, cancelled = as_source(system, j, status), system.tally[0].time, False
+    for at in range(count):
+        edge = system.scratch[np.uint64(at)]
+        i = neighbour(system.contacts.indices, edge)
+        node, term = system.nodes[i], term_of(system, edge, source, i)
+        node.sources += either(term > 0, sign, 0)
+        rate = either(node.sources > 0, node.infection.rate + sign * term, 0.0)
+        cancelled |= (rate < CANCELLED * term) & (node.sources > 0)
+        set_rate(node.infection, now, rate)
         requeue(system, i)
+    return cancelled
+
+
+@rule
+def update_targets(system: System, j: int, count: int, before: int, after: int) -> None:
+    """Bring the rates of j's targets in line with its new status."""
+    cancelled = False
+    for status, sign in ((after, 1), (before, -1)):
+        if system.chain.sheds[slot_in(status)]:
+            cancelled |= shift_targets(system, j, count, status, sign)
     # Only now, as a neighbour may have an edge in each of several settings.
-    for edge in system.scratch[: count if cancelled else 0]:
-        sum_terms(system, neighbour(indices, edge))
-        requeue(system, neighbour(indices, edge))
+    for at in range(count if cancelled else 0):
+        i = neighbour(system.contacts.indices, system.scratch[at])
+        sum_terms(system, i)
+        requeue(system, i)

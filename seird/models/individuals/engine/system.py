@@ -37,7 +37,7 @@ SLOT = np.dtype(
         ("kind", "i4"),
         ("profile", "i4"),
         ("variant", "i4"),  # 0 is none.
-        ("strain", "i4"),  # The variant among those that a case can have, from 0.
+        ("strain", "i4"),
         ("in_community", "?"),  # Elsewhere, isolation ends.
     ],
     align=True,
@@ -67,7 +67,7 @@ LOG_ROW = np.dtype(
 class Chain(NamedTuple):
     """The Markov chain of one person, with its rates for each class of people who share them.
 
-    A channel is an infection with one strain: `infection * strains + strain`.
+    A strain is a variant that a case can have, or the disease itself if there are none.
     """
 
     slots: np.ndarray  # Records of `SLOT`.
@@ -81,9 +81,9 @@ class Chain(NamedTuple):
     first_exit: np.ndarray
     exit_rates: np.ndarray  # (class, exit)
     leaving: np.ndarray  # (class, 2 * slot + clock): the sums of these
-    infections: np.ndarray  # (slot, channel): the flow
-    risks: np.ndarray  # (class, slot, channel): its rate
-    weights: np.ndarray  # (class, slot, infection): what stands under `by`
+    infections: np.ndarray  # (slot, strain, infection): the flow
+    risks: np.ndarray  # (class, slot, strain, infection): its rate
+    weights: np.ndarray  # (class and slot, infection): what stands under `by`
     case_weights: np.ndarray  # (class, slot): for Rt
 
 

@@ -93,15 +93,13 @@ def _tabulate(declaration: Declaration, rates: Rates) -> Chain:
     leaving = np.zeros((shape[0], 2 * len(slots)))
     np.add.at(leaving, (everybody, clocks), flow_rates[:, exits])
 
+    caught = np.flatnonzero(channels != NONE)
+    ways = sources[caught], *np.divmod(channels[caught], num_strains)[::-1]
+    risks = np.zeros((*shape, num_strains, num_infections))
     # An escape beside a declared infection of the recovered leads the same way, so they add up.
-    caught, risks = (
-        np.flatnonzero(channels != NONE),
-        np.zeros((*shape, num_infections * num_strains)),
-    )
-    np.add.at(risks, (everybody, sources[caught], channels[caught]), flow_rates[:, caught])
+    np.add.at(risks, (everybody, *ways), flow_rates[:, caught])
     infections = np.zeros(risks.shape[1:], np.int64)
-    infections[sources[caught], channels[caught]] = caught
-    is_open = risks.reshape(*shape, num_infections, num_strains).any(axis=(0, 2))
+    infections[ways] = caught
 
     weights = np.zeros((*shape, num_infections))
     weights[:, wiring.contagious[:, 0], wiring.contagious[:, 1] // num_strains] = shed
@@ -110,7 +108,7 @@ def _tabulate(declaration: Declaration, rates: Rates) -> Chain:
     return Chain(
         slots=slots,
         sheds=weights.any(axis=(0, 2)).astype(np.int64) << slots["strain"],
-        open_to=is_open @ (1 << np.arange(num_strains)),
+        open_to=risks.any(axis=(0, 3)) @ (1 << np.arange(num_strains)),
         targets=targets.copy(),
         labels=counters // wiring.num_cohorts,  # Rounding down keeps `NONE`.
         infects=np.isin(labels, outcomes.infections),
@@ -120,7 +118,7 @@ def _tabulate(declaration: Declaration, rates: Rates) -> Chain:
         leaving=leaving,
         infections=infections,
         risks=risks,
-        weights=weights,
+        weights=weights.reshape(shape[0] * shape[1], num_infections),
         case_weights=_by_class(tabulate_cases(declaration, weigh_cases(declaration, rates))),
     )
 

@@ -7,7 +7,6 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from seird.config.schema import Block, Count, Probability, percent_hint, read_number
 from seird.errors import Key, ParameterError, blamed_on, describe
-from seird.space.graphs.specs import names_settings
 
 BLOCKS = ("testing", "tracing")
 NEEDS_A_START = (
@@ -88,15 +87,6 @@ class Tracing(_Policy):
     def finds_anybody(self) -> bool:
         """Whether `reach` is above 0 in any setting."""
         return any(self.reach.values()) if isinstance(self.reach, dict) else bool(self.reach)
-
-
-def without_unwanted(defaults: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
-    """Leave `testing` and `tracing` out of the defaults, and so their counters, unless wanted.
-
-    They are if the config names one of them, or `G` has contact settings.
-    """
-    wanted = given.keys() & BLOCKS or names_settings(given.get("G"))
-    return defaults if wanted else defaults | dict.fromkeys(BLOCKS)
 
 
 def check_started(first: Any, params: Any) -> None:
