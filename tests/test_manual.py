@@ -106,7 +106,15 @@ def test_python_page(tmp_path):
 
 @pytest.mark.parametrize(
     "page",
-    ["config", "from-utopia", "sweeps", "scenarios", "people-and-time", "compartments-model"],
+    [
+        "config",
+        "from-utopia",
+        "sweeps",
+        "scenarios",
+        "people-and-time",
+        "compartments-model",
+        "individuals-model",
+    ],
 )
 def test_a_pages_first_config_is_valid_and_gets_no_notice(write, page):
     config = next(block.text for block in blocks(f"docs/{page}.md") if block.language == "yaml")

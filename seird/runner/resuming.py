@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from seird.config.parser import read_config
-from seird.errors import ConfigError, notice
+from seird.errors import ConfigError, Key, notice
 from seird.plan.fingerprint import fingerprint, keys_added
 from seird.plan.plan import Plan
 from seird.plan.record import recorded_config
@@ -17,13 +17,11 @@ from seird.storage import folder as folders
 from seird.version import __version__
 
 
-def _check_unchanged(folder: Path, plan: Plan, names: dict[Path, str]) -> None:
+def _check_unchanged(folder: Path, plan: Plan, added: list[Key]) -> None:
     manifest = folders.read_manifest(folder)
-    stored = read_config(folder / folders.CONFIG_FILE, limited=False)
     if (plan.universes.request.few_draws or plan.names() == manifest.universes) and (
         manifest.fingerprint == fingerprint(plan)
-        or manifest.fingerprint
-        == fingerprint(plan, keys_added(recorded_config(plan, names), stored))
+        or manifest.fingerprint == fingerprint(plan, added)
     ):
         return
     since = (
@@ -47,7 +45,8 @@ def resumed(folder: Path, executor: Executor, other_draws: bool = False) -> Iter
             path: path.relative_to(root).as_posix() if path.is_relative_to(root) else str(path)
             for path in plan.files
         }
-        _check_unchanged(folder, plan, names)
+        stored = read_config(folder / folders.CONFIG_FILE, limited=False)
+        _check_unchanged(folder, plan, added := keys_added(recorded_config(plan, names), stored))
         ensemble = Ensemble(plan, executor, folder, names, study=manifest.study)
         if not other_draws:
             ensemble.find_finished()
@@ -55,6 +54,12 @@ def resumed(folder: Path, executor: Executor, other_draws: bool = False) -> Iter
             notice(
                 f"seird {manifest.seird_version} began this run, so all of it keeps that release's "
                 "`peak_prevalence`, a share of all kinds. For today's, run its config.yml anew"
+            )
+        # That key came with the corrected schooling.
+        if 0 < len(ensemble.ended) < len(plan) and any(key[-1] == "school_size" for key in added):
+            notice(
+                f"seird {manifest.seird_version} began this run, and sent other people of a town to "
+                "school. So the runs that it finished differ from the rest: run its config.yml anew"
             )
         warn_of_small_disk(plan, folder, 1 - len(ensemble.ended) / len(plan))
         yield ensemble

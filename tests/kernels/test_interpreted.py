@@ -36,6 +36,7 @@ CONFIGS = {
         {"model": "ExtSEIRS", "G": {"n": 200}, "initE": 20},
         {"model": "CitySIR"},
         {"model": "Compartments"},
+        {"model": "Individuals", "G": {"n": 200}, "testing": {"symptomatic": 0.5}},
     ],
 }
 

@@ -14,6 +14,7 @@ from seird.runner.batch import Batch
 from seird.runner.executors import cluster as cluster_executor
 from seird.runner.executors.choosing import executor_for
 from tests.clusters import dask_cluster
+from tests.models.individuals.building import EVERYTHING
 from tests.support import EXPANDED, SMALL, TOY, assert_same_data, command, start, sweep, wait_for
 
 pytestmark = pytest.mark.xdist_group("cluster")
@@ -33,7 +34,9 @@ def own_cluster(tmp_path_factory):
         yield parts
 
 
-@pytest.mark.parametrize("config", [*SMALL.values(), EXPANDED], ids=[*SMALL, "expanded"])
+@pytest.mark.parametrize(
+    "config", [*SMALL.values(), EXPANDED, EVERYTHING], ids=[*SMALL, "expanded", "individuals"]
+)
 def test_a_cluster_changes_nothing(cluster, tmp_path, config):
     seird.run(config, tmp_path / "here", num_seeds=3, workers=1)
     seird.run(config, tmp_path / "there", num_seeds=3, scheduler=cluster[0])

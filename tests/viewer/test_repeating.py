@@ -7,6 +7,7 @@ import pytest
 import yaml
 
 from seird.cli.entry import status_of
+from tests.models.individuals.building import EVERYTHING
 from tests.viewer.watching import CONFIGS, STRATIFIED, TOWN, Hand, run_quietly
 
 MEASURES = {
@@ -40,7 +41,7 @@ BUSY = {
     },
 }
 ALL = CONFIGS | {f"busy {name}": CONFIGS[name] | MEASURES | own for name, own in BUSY.items()}
-ALL |= {"town": TOWN, "stratified": STRATIFIED}
+ALL |= {"town": TOWN, "stratified": STRATIFIED, "individuals": EVERYTHING}
 ORDERS = ["turn"] * 12 + ["expose", "vaccinate"] * 2 + ["unturn"]
 
 

@@ -264,6 +264,7 @@ def test_a_restart_keeps_the_sliders_and_forgets_the_buttons():
         ({"model": "ExtSEIRS", "G": {"n": 4500, "m": 2}}, "dots", 4500),
         ({"model": "ExtSEIRS", "G": {"n": 4500}, "node_groups": {"a": [1], "b": [2]}}, "bars", 28),
         ({"model": "Compartments"}, "dots", 1000),
+        ({"model": "Individuals", "G": {"generator": "lattice", "resolution": 20}}, "grid", 400),
         ({"model": "CitySIR", "C": 1}, "map", 4),
         ({"model": CROWD}, "bars", 8),
     ],

@@ -33,7 +33,7 @@ from seird.models.individuals.parameters import IndividualParameters
 from seird.models.individuals.reproduction import reproduction_number
 from seird.models.individuals.service import IndividualService
 from seird.models.individuals.setup.census import estimate_needs, take_census
-from seird.models.individuals.setup.chain import describe_dynamics
+from seird.models.individuals.setup.chain import DYNAMIC_KEYS, describe_dynamics
 from seird.models.individuals.setup.checks import check_dynamics, check_start
 from seird.models.individuals.setup.initial import place_people
 from seird.models.individuals.setup.population import Population
@@ -142,8 +142,13 @@ class Individuals(
                 self._service.end_step(int(self.time))
 
     def change(self, params: IndividualParameters) -> None:
+        # By value: the two ways round otherwise, so no cache may decide between them.
+        old, new = ([getattr(each, key) for key in DYNAMIC_KEYS] for each in (self.params, params))
         self.params = params
-        self._engine.change(describe_dynamics(params, self._people), params.transmissibility)
+        if old == new:
+            self._engine.set_transmissibility(params.transmissibility)
+        else:
+            self._engine.change(describe_dynamics(params, self._people), params.transmissibility)
         if self._service:
             self._service.change(params, int(self.time))
 

@@ -60,7 +60,7 @@ def why_inert(key: Key, regimes: Regimes) -> str | None:
         return "has no effect while `ages` and `contacts` replace it"
     if key == ("G", "school_size") and not Population.of(regimes.first).schools:
         return "has no effect while `contacts` has no setting `school`"
-    if keeps_default(key, regimes):
+    if keeps_default(key, regimes) or (key == ("symptomatic",) and not regimes.first.symptomatic):
         return None
     needs = _NEEDS.get(".".join(map(str, key[:2]))) or _NEEDS.get(str(key[0]), [])
     return first_unmet(needs, run) or declared.why_inert(key, regimes)

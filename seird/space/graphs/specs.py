@@ -240,7 +240,7 @@ def with_traits(spec: GraphSpec, traits: Mapping[str, Sequence[str]]) -> GraphSp
         return spec.model_copy(update={"of": of})
     wanted = tuple((trait, tuple(values)) for trait, values in traits.items())
     if isinstance(spec, Layers) and spec.people and spec.trait_columns() != wanted:
-        return LayersWithTraits.model_construct(**vars(spec) | {"traits": wanted})
+        return LayersWithTraits.model_construct(None, **vars(spec) | {"traits": wanted})
     return spec
 
 

@@ -174,6 +174,21 @@ def test_events_by_stratum_add_up_to_the_counts():
     )
 
 
+@pytest.mark.filterwarnings("ignore::seird.Notice")
+@pytest.mark.parametrize(
+    ("config", "infections"),
+    [
+        ({"transitions": [arrow("S", "I", 100), arrow("I", "R", 1)]}, 0),
+        ({"transitions": [arrow("S", "I", 100, "I")]}, 19),
+        ({"transitions": [arrow("S", "I", 100), arrow("S", "R", 0, "I")]}, 19),
+        (sir(100, 1, G={"n": 20, "mean_degree": 0}), 0),
+    ],
+)
+def test_it_runs_without_infections_progressions_or_edges(config, infections):
+    run = seird.run(STILL | {"G": {"n": 20}} | config)
+    assert run.summary().get("total_infections", np.zeros(1)).item() == infections
+
+
 def test_a_lattice_is_written_as_a_grid():
     lattice = {"generator": "lattice", "resolution": 5, "extent": [2, 1], "periodic": False}
     ways = [arrow("S", "R", 1e6, "I"), arrow("R", "I", 0)]

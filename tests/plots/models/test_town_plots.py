@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import seird
+from tests.models.individuals.building import EVERYTHING
 from tests.models.network.countries import town
 from tests.plots.looking import curves
 from tests.support import sweep
@@ -43,6 +44,8 @@ def test_the_portrait_shows_what_was_built_beside_what_was_asked_for(draw, outbr
     for matrix in matrices:
         (image,) = panels[f"work, {matrix['source'].item()}"].images
         np.testing.assert_allclose(image.get_array(), matrix.T)
+    (at_school,) = panels["school: who goes"].patches
+    assert at_school.get_data().values[:18].tolist() == [0] * 5 + [1] * 13
 
 
 def test_a_sweep_has_a_bar_for_each_scenario_and_a_row_for_each_point(draw, tmp_path):
@@ -61,3 +64,11 @@ def test_each_is_left_out_where_it_has_nothing_to_show(draw, tmp_path):
     ageless = seird.run({"model": "ExtSEIRS", "G": layers, "num_steps": 9}, out=tmp_path / "layers")
     assert draw(ageless.path, "town").skipped and draw(ageless.path, "testing").skipped
     assert len(draw(ageless.path, "ages_and_settings").panels) == 1
+
+
+def test_individuals_have_the_plots_of_towns_and_of_their_disease(draw, tmp_path):
+    run = seird.run(EVERYTHING, out=tmp_path / "run")
+    _, settings = draw(run.path, "ages_and_settings").panels
+    expected = run["infections_by_setting"][-1].drop_sel(setting="elsewhere")
+    np.testing.assert_allclose(heights(settings), [expected])
+    assert len(draw(run.path, "variants").panels) == 2

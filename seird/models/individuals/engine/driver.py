@@ -28,7 +28,7 @@ from seird.space.graphs.graph import Graph
 
 BATCH = 2**18  # Events between two returns to Python, where Ctrl-C is noticed.
 BYTES_PER_NODE = NODE.itemsize + 11
-MILD = 1e50  # A `transmissibility` within this factor of 1 rounds no term to 0.
+NEGLIGIBLE = 1e-50  # Below this, a `transmissibility` may have made a term 0.
 
 
 class Dynamics(NamedTuple):
@@ -105,39 +105,35 @@ class Engine:
         self.tally["time"] = until
 
     def change(self, dynamics: Dynamics, transmissibility: float) -> None:
-        """Go on with other parameters, with only the work that they need."""
-        old, before = self.dynamics, float(self.tally["transmissibility"])
-        self.dynamics, self.tally["transmissibility"] = dynamics, transmissibility
-        same = (
-            old.chain is dynamics.chain
-            and old.graph is dynamics.graph
-            and old.kept == dynamics.kept
-        )
-        if same and before == transmissibility:
-            return
-        if same and all(1 / MILD < each < MILD for each in (before, transmissibility)):
-            edits.rescale_infection(self.system, transmissibility / before)
-            return
-        self.system = self.system._replace(**_pack(dynamics))
-        if old.rate_classes is not dynamics.rate_classes:
+        """Go on with other parameters. A clock whose rate stays is left as it is."""
+        if self.dynamics.rate_classes is not dynamics.rate_classes:
             self.system.nodes["rate_class"] = dynamics.rate_classes
+        self.dynamics, self.tally["transmissibility"] = dynamics, transmissibility
+        self.system = self.system._replace(**_pack(dynamics))
         edits.reschedule(self.system)
 
-    def move(self, nodes: np.ndarray, targets: np.ndarray, labels: np.ndarray) -> None:
+    def set_transmissibility(self, new: float) -> None:
+        """Change that alone, with only the work that it needs."""
+        if (old := float(self.tally["transmissibility"])) == new:
+            return
+        self.tally["transmissibility"] = new
+        if min(old, new) > NEGLIGIBLE:
+            edits.rescale_infection(self.system, new / old)
+        else:
+            edits.reschedule(self.system)
+
+    def move(
+        self, nodes: np.ndarray, targets: np.ndarray, labels: np.ndarray, flip: int = 0
+    ) -> None:
         """Take people to slots now, each under a counter or `NONE`."""
-        self._make_room(len(nodes))
-        edits.put_people(
-            self.system, *(each.astype(np.int64) for each in (nodes, targets, labels)), 0
-        )
+        if len(nodes):
+            self._make_room(len(nodes))
+            nodes, targets, labels = (each.astype(np.int64) for each in (nodes, targets, labels))
+            edits.put_people(self.system, nodes, targets, labels, flip)
 
     def flip_isolation(self, nodes: np.ndarray) -> None:
         """Isolate those of these people who are free, and release the others."""
-        if len(nodes):
-            slots, labels = (
-                self.slots_of(nodes).astype(np.int64),
-                np.full(len(nodes), NONE, np.int64),
-            )
-            edits.put_people(self.system, nodes.astype(np.int64), slots, labels, ISOLATED)
+        self.move(nodes, self.slots_of(nodes), np.full(len(nodes), NONE), ISOLATED)
 
     def draw_people(self, pool: np.ndarray, number: int, key: int) -> np.ndarray:
         """Draw so many people, or all, from a pool that counts them by (profile, stratum, kind).

@@ -19,6 +19,8 @@ from seird.models.individuals.setup.population import Population
 from seird.models.on_graph.edges import NO_SETTINGS
 from seird.space.graphs.layers import HOME
 
+# The keys that `describe_dynamics` reads, and that a run may change.
+DYNAMIC_KEYS = ("parameters", "variants", "G", "settings", "isolation_contacts")
 MAX_CELLS = 3 * 10**7  # Rate classes times flows, or times slots and channels.
 MAX_RATE = 1000  # People who went round a loop of states much faster would never let a run end.
 
@@ -86,7 +88,7 @@ def _tabulate(declaration: Declaration, rates: Rates) -> Chain:
     _check_pace(declaration, rates)
     sources, targets, channels, counters = wiring.flows.T
     flow_rates, shed = map(_by_class, tabulate_flows(declaration, rates))
-    shape, everybody = (len(flow_rates), len(slots)), slice(None)
+    shape, everybody = (len(flow_rates), len(slots)), np.arange(len(flow_rates))[:, np.newaxis]
     num_infections, num_strains = len(list_infections(declaration)), len(wiring.slots.variants)
 
     exits, clocks = _list_exits(declaration)
