@@ -58,8 +58,8 @@ def resumed(folder: Path, executor: Executor, other_draws: bool = False) -> Iter
         # That key came with the corrected schooling.
         if 0 < len(ensemble.ended) < len(plan) and any(key[-1] == "school_size" for key in added):
             notice(
-                f"seird {manifest.seird_version} began this run, and sent other people of a town to "
-                "school. So the runs that it finished differ from the rest: run its config.yml anew"
+                f"seird {manifest.seird_version} began this run, and sent other people to school. "
+                "So the towns that it finished differ from the rest: run its config.yml anew"
             )
         warn_of_small_disk(plan, folder, 1 - len(ensemble.ended) / len(plan))
         yield ensemble

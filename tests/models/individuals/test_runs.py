@@ -212,3 +212,13 @@ def test_in_the_example_of_a_variant_a_booster_lowers_the_second_wave():
     assert not run.notices
     second = run["infections_by_variant"].sel(variant="second").isel(time=-1).mean("seed")
     assert 0 < second.sel(scenario="with a booster") < 0.85 * second.sel(scenario="two doses")
+
+
+@pytest.mark.verify
+def test_a_fit_finds_r0():
+    config = {"model": "Individuals", "G": {"n": 500}, "num_steps": 25}
+    cases = seird.run(config | {"R0": 2.5, "seed": 7})["indicators"].sel(indicator="new_infections")
+    series = {"values": cases[1:].to_series(), "matches": {"indicator": "new_infections"}}
+    config |= {"R0": {"!prior": [1, 6]}, "data": {"cases": series | {"noise": "poisson"}}}
+    low, high = np.quantile(seird.fit(config, workers=1).posterior["R0"], [0.025, 0.975])
+    assert 1.5 < low < 2.5 < high < 4
