@@ -2,6 +2,7 @@
 
 import contextlib
 import itertools
+import math
 import re
 import warnings
 from collections.abc import Callable, Iterator, Mapping
@@ -10,6 +11,7 @@ from typing import Any
 
 from seird.config.tree import Tree, walk
 from seird.errors import ConfigError, Notice
+from seird.machine import format_bytes
 from seird.plan.draws import Draws, mention_odd_priors
 from seird.plan.inert import Review
 from seird.plan.matching import mention_data
@@ -22,10 +24,11 @@ from seird.plan.overrides import (
 from seird.plan.packing import Packer, unpack_settings
 from seird.plan.priors import has_priors
 from seird.plan.request import Request
-from seird.plan.spec import UniverseSpec
+from seird.plan.spec import FILE_BYTES, UniverseSpec
 from seird.plan.universes import Point, Universes
 
 _PLAIN = (str, int, float, type(None), Path, dict, list, tuple)
+_LARGEST_PACKED, _LONGEST_PACKED_SECONDS = 10e6, 60
 _FIGURE = re.compile(r"(?<!line )(?<![\w`.\[])-?\d[\d,]*(\.\d+)?(e[-+]?\d+)?(?![\w`\]])")
 
 
@@ -59,8 +62,24 @@ def _keeping_notices(kept: list[str], drawn: bool) -> Iterator[None]:
             warnings.warn(each.message, stacklevel=3)
 
 
+def _check_packable(settings: UniverseSpec, source: str | None) -> None:
+    """Without a file of its own, a universe is held in memory whole, and has no snapshots."""
+    if settings.disk > _LARGEST_PACKED:
+        size, most = map(format_bytes, (settings.disk, _LARGEST_PACKED))
+        problem = f"writes about {size}, and the most is {most}. Write less, as with `write_every`"
+    elif _LONGEST_PACKED_SECONDS < settings.needs.seconds < math.inf:  # Infinite if unknown.
+        problem = "may take minutes, which an interruption would lose. Make it smaller"
+    else:
+        return
+    where = f"{source}: " if source else ""
+    raise ConfigError(f"{where}`packed` is for small runs, and one here {problem}, or leave it out")
+
+
 class Plan:
-    """A request that has passed every check, and what it will take."""
+    """A request that has passed every check, and what it will take.
+
+    Of very many draws only the telling ones have, and they stand for the rest in its estimates.
+    """
 
     def __init__(
         self,
@@ -78,6 +97,7 @@ class Plan:
         with _keeping_notices(self.notices, has_priors(request.given)):
             self.universes = universes = Universes(request, memory, draws=draws)
             self.model, self.space = request.model, universes.space
+            self.packed = request.options.packed  # The universes get no files of their own.
             self._check_each(progress)
             self.coordinates = universes.coordinates()
             self.overrides = find_overrides(universes)
@@ -90,12 +110,16 @@ class Plan:
 
     def _check_each(self, progress: Callable[[int, int], object]) -> None:
         universes, source = self.universes, self.universes.request.source
-        review, seeds = Review(self.model, source, universes.seeds_key), universes.seeds_each
-        for done, point in enumerate(universes.distinct()):
-            progress(done, len(self) // seeds)
+        review = Review(self.model, source, universes.seeds_key)
+        axes = universes.distinct(every_draw=False)
+        count = math.prod(map(len, axes))
+        for done, point in enumerate(itertools.product(*axes)):
+            progress(done, count)
             settings, regimes = universes.check(point)
             if not done:
                 self._begin_with(settings)
+            if self.packed:
+                _check_packable(settings, source)
             review.look_at(
                 universes.given_at(point), universes.scenario_at(point), settings, regimes
             )
@@ -103,8 +127,10 @@ class Plan:
             self.common = _common(self.common, settings.config)
             self.memory = max(self.memory, settings.needs.memory)
             self.seconds = max(self.seconds, settings.needs.seconds)
-            self.disk += settings.disk * seeds
-            self.num_steps += settings.run.num_steps * seeds
+            self.disk += (settings.disk - FILE_BYTES * self.packed) * len(self) / count
+            self.num_steps += settings.run.num_steps
+        self.num_steps = self.num_steps * len(self) // count
+        self.leaves_draws_unchecked = count * universes.seeds_each < len(self)
         review.give_notices()
 
     def _begin_with(self, first: UniverseSpec) -> None:
@@ -124,10 +150,23 @@ class Plan:
         own = [self.model.file] if self.model.file else []
         return self.packer.files + [file for file in own if file not in self.packer.files]
 
-    def each_settings(self) -> Iterator[UniverseSpec]:
-        """The universes that differ in more than their seed."""
-        for overlay in self.overlays.values():
-            yield unpack_settings(self.model, self.packer.base, overlay, tuple(self.files))
+    @property
+    def has_pack(self) -> bool:
+        """Whether its run folder gets one file for all universes."""
+        return self.packed or len(self) > 1
+
+    def overlay_at(self, point: Point) -> bytes:
+        """What tells a universe from the first. A draw that is unchecked is checked now."""
+        if (point := self.universes.shared(point)) in self.overlays:
+            return self.overlays[point]
+        with warnings.catch_warnings(action="ignore", category=Notice):
+            return self.packer.overlay(self.universes.check(point)[0])
+
+    def each_settings(self, every_draw: bool) -> Iterator[UniverseSpec]:
+        """The universes that differ in more than their seed: all, or those that are checked."""
+        base, files = self.packer.base, tuple(self.files)
+        for point in itertools.product(*self.universes.distinct(every_draw)):
+            yield unpack_settings(self.model, base, self.overlay_at(point), files)
 
     def __len__(self) -> int:
         return len(self.space)
