@@ -1,6 +1,6 @@
 # Tracing does less if it is slow, and little once the tests run out. It costs days in isolation.
 model: ExtSEIRS
-num_steps: 800
+num_steps: 1000
 
 # A town with the ages and contacts of Portugal.
 G: {generator: town, n: 10000, country: Portugal}
