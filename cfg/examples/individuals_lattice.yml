@@ -6,9 +6,10 @@ G: {generator: lattice, resolution: 150}
 
 compartments: [S, E, I, R]
 initial: {I: 3}
+parameters: {beta: 0.25, immunity: 40}
 transitions:
-  - {from: S, to: E, rate: 0.25, by: I}
+  - {from: S, to: E, rate: beta, by: I}
   - {from: E, to: I, rate: 1 / 2}
   - {from: I, to: R, rate: 1 / 4}
-  - {from: R, to: S, rate: 1 / 40}
+  - {from: R, to: S, rate: 1 / immunity}
 stages: {I: 3, R: 12}

@@ -20,7 +20,8 @@ from seird.models.on_graph.testing.inert import (
 from seird.models.parameters import Regimes
 from seird.space.graphs.lattice import Lattice
 from seird.space.graphs.specs import Generator, Layers, Thinned
-from seird.space.graphs.towns.town import Town
+from seird.space.graphs.towns.places import SCHOOL_SIZE
+from seird.space.graphs.towns.town import SCHOOL, Town
 
 _ISOLATION: Need = (
     ServiceReachability.service_isolates,
@@ -58,8 +59,9 @@ def why_inert(key: Key, regimes: Regimes) -> str | None:
         return "has no effect while no graph is drawn at random"
     if key[-1] == "country" and isinstance(graph, Town) and graph.ages and graph.contacts:
         return "has no effect while `ages` and `contacts` replace it"
-    if key == ("G", "school_size") and not Population.of(regimes.first).schools:
-        return "has no effect while `contacts` has no setting `school`"
+    if key == ("G", "school_size") and isinstance(graph, Town):
+        idle = graph.school_size != SCHOOL_SIZE and SCHOOL not in graph.settings()
+        return "has no effect while `contacts` has no setting `school`" if idle else None
     if keeps_default(key, regimes) or (key == ("symptomatic",) and not regimes.first.symptomatic):
         return None
     needs = _NEEDS.get(".".join(map(str, key[:2]))) or _NEEDS.get(str(key[0]), [])

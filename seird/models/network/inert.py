@@ -21,6 +21,7 @@ from seird.models.on_graph.testing.inert import NEEDS, Need, first_unmet, keeps_
 from seird.space.graphs.groups import MAX_CONTACTS
 from seird.space.graphs.layers import HOME
 from seird.space.graphs.specs import Generator, Layers, Thinned
+from seird.space.graphs.towns.places import SCHOOL_SIZE
 from seird.space.graphs.towns.town import Town
 
 _BETAS = (*GLOBAL_BETAS, *LOCAL_BETAS)
@@ -127,7 +128,10 @@ _NEEDS: dict[str, list[Need]] = {
         _in_graph(lambda town: HOME in town.settings(), "while `contacts` has no setting `home`")
     ],
     "G.school_size": [
-        _in_graph(lambda _: False, "in this model. Schools are groups in `Individuals`")
+        _in_graph(
+            lambda town: getattr(town, "school_size", SCHOOL_SIZE) == SCHOOL_SIZE,
+            "in this model. Schools are groups in `Individuals`",
+        )
     ],
     "G.columns": [_in_graph(lambda layers: layers.people, "without `people`")],
     "G.max_contacts": [_in_graph(_caps_contacts, "while nobody has more contacts in a group")],

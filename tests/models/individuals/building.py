@@ -30,7 +30,7 @@ EVERYTHING = {
     "tracing": {"reach": 0.2, "only": "none"},
     "isolation_time": 5,
     "store_infections": True,
-    "varying": {"transmissibility": {"points": {0: 1, 30: 1.3}}},
+    "varying": {"transmissibility": {"season": 0.3, "peak": 3, "period": 20}},
     "interventions": {
         "arrival": {"at": 8, "expose": {"people": 5, "variant": "new"}},
         "doses": {

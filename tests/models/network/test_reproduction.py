@@ -5,8 +5,9 @@ import numpy as np
 import pytest
 import scipy.optimize
 
-from seird.models.network import ExtSEIRS, reproduction
+from seird.models.network import ExtSEIRS
 from seird.models.network.setup.population import Population
+from seird.models.on_graph import second_generation
 from tests.models.network.building import WELL_MIXED, build, count, parameters
 from tests.reference.network_counts import counted_reproduction_number
 
@@ -55,7 +56,7 @@ def test_r0_on_a_ring_leaves_out_the_infector(size):
 def test_a_sample_of_a_large_graph_gives_the_r0_of_all_of_it(config, monkeypatch):
     config = config | {"G": {"n": 40_000, "m": 9}}
     sampled = r0(**config)
-    monkeypatch.setattr(reproduction, "MOST_PAIRS", 10**7)
+    monkeypatch.setattr(second_generation, "MOST_PAIRS", 10**7)
     assert r0(**config, xi=0.001) == pytest.approx(sampled, rel=0.015)  # `xi` evades the cache.
 
 
