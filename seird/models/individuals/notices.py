@@ -78,6 +78,15 @@ def find_surprises(regimes: Regimes) -> Surprises:
     yield from declared.about_the_strains(regimes, declaration)
     yield from declared.about_the_doses(regimes, declaration)
     yield from declared.about_the_arrows(regimes, declaration, "add a compartment that is not")
+    # A config of the compartments, whose people had one contact a step.
+    from_even_mixing = params.population and not (params.country or params.contacts)
+    if from_even_mixing and params.transmissibility == 1 and not regimes.sets_r0:
+        yield (
+            ("population",),
+            "an infection's rate holds for each of a person's contacts in `G`, and not for all "
+            "together as among evenly mixed compartments. Set `R0`, or divide the rate by the mean "
+            "degree and give the people as `G.n`",
+        )
     watched = regimes.watched & {"isolated", "new_tests", "new_positives"}
     for name in sorted(watched) if not _Reachability(regimes).offers_tests() else ():
         yield (

@@ -85,6 +85,8 @@ def test_a_fault_in_a_column_of_values_has_its_line(input_file):
         (TESTS | {"tracing": {"only": "S"}}, "`tracing.only` has no effect while no contact"),
         ({"testing": {"symptomatic": 1, "specificity": 0.9}}, "only people with symptoms"),
         ({"testing": {"symptomatic": 1, "specificity": 0.9}, "symptomatic": ["E", "I"]}, None),
+        ({"population": 200}, "rate holds for each of a person's contacts"),
+        ({"population": 200, "R0": 2}, None),
         ({"parameters": {"idle": 1}}, "no transition uses it"),
         ({"initial": {"R": [1]}}, "nobody is or becomes contagious"),
         ({"variants": {"old": {}, "new": {}}}, "nobody can catch `new`"),
