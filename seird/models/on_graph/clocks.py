@@ -16,6 +16,8 @@ from seird.kernels.jit import rule
 CLOCK = np.dtype([("left", "f8"), ("rate", "f8")])
 SLOWEST = 1e-200  # Dividing by less could overflow.
 ROUNDING = 1e-12  # A fixed time that is later than another by this share is meant to be the same.
+# A difference that is this small beside its operands has lost too many digits.
+CANCELLED = 1e-6
 
 
 @rule
@@ -49,3 +51,13 @@ def fixed_time(start: float, duration: float) -> float:
     time = start + duration
     whole = np.floor(time)
     return whole if time - whole <= ROUNDING * whole else time
+
+
+@rule
+def accrue_person_time(tally: Any) -> None:
+    """Bring the infectious person-time, which `Rt` divides by, up to the present.
+
+    Call this before the number of the infectious changes, or their weights.
+    """
+    tally.person_time += tally.infectiousness * (tally.time - tally.accrued)
+    tally.accrued = tally.time
