@@ -7,7 +7,7 @@ parameters:
   G.resolution: the cells a side
   symptomatic: the stage with symptoms
   detectable: the stage that tests positive
-  tracing.only: the group of contacts that is asked to isolate
+  tracing.only: the compartment, or value of a trait, of those contacts who are asked to isolate
 
 shares:
   isolation_contacts: the share of contacts that remain in isolation

@@ -70,6 +70,7 @@ def about_the_start(
             f"`{others[0]}` starts with people who can be infected, but R0 is for everybody in "
             f"`{params.compartments[0]}`. For this start, see `Rt`",
         )
+    yield from _about_fixed_traits(regimes, declaration, cases)
     if regimes.vaccinates and cases.get(immune := str(params.immune)):
         yield (
             ("initial", immune),
@@ -86,6 +87,25 @@ def about_the_start(
             "nobody is or becomes contagious, so nothing spreads. "
             f"Give first cases, as in `initial: {{{declaration.contagious[0]}: 10}}`",
         )
+
+
+def _about_fixed_traits(
+    regimes: Regimes, declaration: Declaration, cases: Mapping[str, float]
+) -> Surprises:
+    """Traits that no transition or dose changes, such as a role or a risk."""
+    targets = [arrow.target for arrow in declaration.all_arrows]
+    targets += [campaign.to for campaign in regimes.campaigns]
+    changed = {declaration.trait_of.get(target) for target in targets}
+    for trait, (first, *others) in declaration.traits.items():
+        is_mixed = any(cases.get(value) for value in others)
+        if trait in changed or not is_mixed or not regimes.sets_r0:
+            continue
+        if trait in _list_strata(regimes.first):
+            yield (
+                ("traits", trait),
+                f"`R0` is set for people who are all `{first}`, the first value of `{trait}`, and "
+                "these are not, so theirs is another. `Rt` shows how it spreads among them",
+            )
 
 
 def about_the_strains(regimes: Regimes, declaration: Declaration) -> Surprises:

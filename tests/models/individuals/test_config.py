@@ -109,3 +109,20 @@ def test_a_config_validates_to_the_same_parameters_again(input_file):
     for config in (EVERYTHING, EVERYTHING | {"G": table, "initial": {"I": [1]}}, {"G": lattice}):
         params = settings_of(config).params
         assert settings_of(params.model_dump()).params == params
+
+
+def test_r0_beside_a_fixed_trait_that_matters_gets_a_notice():
+    config = {
+        "model": "Individuals",
+        "G": {"n": 200},
+        "compartments": ["S", "I", "R"],
+        "traits": {"role": ["patient", "nurse"]},
+        "initial": {"I": 2, "nurse": "40%"},
+        "transitions": [
+            {"from": "S", "to": "I", "rate": {"by_role": {"patient": 1, "nurse": 0.3}}, "by": "I"},
+            {"from": "I", "to": "R", "rate": 0.2},
+        ],
+    }
+    assert notices_of(config) == []
+    (notice,) = notices_of(config | {"R0": 2})
+    assert "`R0` is set for people who are all `patient`" in notice
