@@ -176,10 +176,11 @@ def test_the_manuals_own_function_and_operation(draw, run, tmp_path):
 
 
 def test_the_manuals_other_configs(draw, run, simulate):
-    first, animation, sweep, _ = blocks_of_the_manual("yaml")
+    first, animation, sweep, backtest, _ = blocks_of_the_manual("yaml")
     assert draw(run.path, "outbreak", first).file.read_bytes().startswith(b"%PDF")
     assert len(frames(draw(run.path, "immunity", first).file)) == 7
     check(run.path.parent, animation)
+    check(run.path.parent, backtest)
     scenarios = simulate(scenarios={"a": {}, "b": {"p_infected": 1}}, num_seeds=2)
     assert list(curves(draw(scenarios.path, "*", sweep).panels[0])) == ["a", "b"]
 
