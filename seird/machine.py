@@ -1,6 +1,7 @@
 """The cores, memory and disk that this process may use, within a container's limits."""
 
 import contextlib
+import functools
 import math
 import os
 import shutil
@@ -22,22 +23,24 @@ def user_cache() -> Path:
         return Path(tempfile.gettempdir(), "seird")
 
 
-def _control_groups() -> Iterator[Path]:
-    """The folders whose limits bind this process: its own groups and all above them."""
-    yield CGROUP_ROOT
+@functools.cache
+def _find_files(root: Path, own_groups: Path, names: tuple[str, ...]) -> list[list[Path]]:
+    """The files of these names in each group that binds this process: its own, and all above."""
+    groups = {root}
     with contextlib.suppress(OSError, ValueError):
-        for line in OWN_CGROUPS.read_text(encoding="utf-8").splitlines():
+        for line in own_groups.read_text(encoding="utf-8").splitlines():
             _, controller, group = line.split(":", 2)
             own = Path(group.lstrip("/"))
-            for place in (own, *own.parents):
-                yield CGROUP_ROOT / controller / place
+            groups |= {root / controller / place for place in (own, *own.parents)}
+    each = ([group / name for name in names] for group in groups)
+    return [files for files in each if all(map(os.path.exists, files))]
 
 
-def _limits(*files: str) -> Iterator[list[int]]:
+def _limits(*names: str) -> Iterator[list[int]]:
     """The numbers in these files, from each group that sets a limit there."""
-    for group in _control_groups():
+    for files in _find_files(CGROUP_ROOT, OWN_CGROUPS, names):
         with contextlib.suppress(OSError, ValueError):
-            text = " ".join((group / file).read_text(encoding="utf-8") for file in files)
+            text = " ".join(file.read_text(encoding="utf-8") for file in files)
             numbers = [int(word) for word in text.split()]
             if min(numbers) > 0:
                 yield numbers

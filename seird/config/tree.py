@@ -56,7 +56,18 @@ def walk(tree: Any, key: Key = ()) -> Iterator[tuple[Key, Any]]:
     yield key, tree
     if isinstance(tree, dict | list):
         for name, value in tree.items() if isinstance(tree, dict) else enumerate(tree):
-            yield from walk(value, (*key, name))
+            if isinstance(value, dict | list):
+                yield from walk(value, (*key, name))
+            else:  # A matrix has thousands of these, and a generator for each would be slow.
+                yield (*key, name), value
+
+
+def holds(tree: Any, is_wanted: Callable[[Sweep], bool]) -> bool:
+    """Whether any tagged value of a tree, such as a prior, is a wanted one."""
+    if isinstance(tree, Sweep):
+        return is_wanted(tree)
+    values = tree.values() if isinstance(tree, dict) else tree if isinstance(tree, list) else ()
+    return any(holds(value, is_wanted) for value in values if type(value) is not float)
 
 
 def leaves(tree: Tree, key: Key = ()) -> Iterator[tuple[Key, Any]]:

@@ -14,7 +14,7 @@ from seird.config.dates import counting_from, read_date
 from seird.config.emitter import to_line
 from seird.config.priors import Distribution, read_choice, read_distribution
 from seird.config.scalars import error_at
-from seird.config.tree import Sweep, Tree, is_choice, is_prior, replaced, walk
+from seird.config.tree import Sweep, Tree, holds, is_choice, is_prior, replaced, walk
 from seird.config.validation import locate
 from seird.errors import ConfigError, Key, ParameterError, dotted
 from seird.kernels.random import generator
@@ -42,7 +42,7 @@ class Prior(NamedTuple):
 
 def has_priors(tree: Tree, choices: bool = True) -> bool:
     """Whether a config holds a `!prior`, or one of the `choices` that are drawn like them."""
-    return any(is_prior(node) and (choices or not is_choice(node)) for _, node in walk(tree))
+    return holds(tree, lambda node: is_prior(node) and (choices or not is_choice(node)))
 
 
 def within_scenario(key: Key) -> Key:
