@@ -18,7 +18,7 @@ _FEWEST_APPROXIMATE = 90
 _WIDENING_TO_MENTION, _WIDENING_TO_FAIL = 1.4, 2.5
 _RARE, _VERY_RARE = 0.005, 0.002  # Among the reports that the fitted model would give.
 _UNLIKELY = 0.015  # The same, for checks that can only qualify a fit.
-_SMALL_MISS, _LARGE_MISS = 0.03, 0.2  # As shares of all that was counted.
+_SMALL_MISS, _LARGE_MISS, _GROSS_MISS = 0.03, 0.2, 0.3  # As shares of all that was counted.
 _FEWEST_TO_ONE_SIDE, _MISS_TO_ONE_SIDE = 3, 0.08  # Rows, and the share by which they differ.
 _LITTLE_LEARNT = 0.8  # The posterior's width over the prior's, in normal scores.
 _TIED = 0.85  # The share of a parameter's variance that the others explain.
@@ -100,7 +100,7 @@ def judge_agreement(
         rarity = _rarity(squares, products)
         # A large dispersion shrinks both of those. It leaves the autocorrelation as it is.
         is_excused = (
-            _rarity(products / np.maximum(squares, 1e-9)) <= _UNLIKELY and miss > _LARGE_MISS
+            _rarity(products / np.maximum(squares, 1e-9)) <= _UNLIKELY and miss > _GROSS_MISS
         )
         time = when(settings, matched.observed.times[matched.fitted][worst])
         where = f"around {time}, where the data lie {'above' if gaps[worst] > 0 else 'below'} it"

@@ -42,6 +42,8 @@ def test_and_so_it_does_for_the_approximation(size, widening, simulations, fails
 
 
 def test_noise_does_not_excuse_a_wrong_model():
+    right = quietly(seird.fit, SCHOOL | {"stochastic": False, "num_draws": 4})
+    assert right.verdict()["status"] == "sound"
     fit = quietly(seird.fit, SCHOOL | {"population": 320, "stochastic": False, "num_draws": 4})
     verdict = fit.verdict()
     assert verdict["status"] == "qualified" and "takes that for noise" in verdict["findings"][0]
