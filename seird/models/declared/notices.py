@@ -92,13 +92,13 @@ def about_the_start(
 def _about_fixed_traits(
     regimes: Regimes, declaration: Declaration, cases: Mapping[str, float]
 ) -> Surprises:
-    """Traits that no transition or dose changes, such as a role or a risk."""
+    """Traits from a table of people that nothing changes, such as a role."""
     targets = [arrow.target for arrow in declaration.all_arrows]
     targets += [campaign.to for campaign in regimes.campaigns]
     changed = {declaration.trait_of.get(target) for target in targets}
     for trait, (first, *others) in declaration.traits.items():
-        is_mixed = any(cases.get(value) for value in others)
-        if trait in changed or not is_mixed or not regimes.sets_r0:
+        is_tabled = any(cases.get(each) and each not in regimes.first.initial for each in others)
+        if trait in changed or not is_tabled or not regimes.sets_r0:
             continue
         if trait in _list_strata(regimes.first):
             yield (

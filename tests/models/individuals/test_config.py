@@ -111,13 +111,14 @@ def test_a_config_validates_to_the_same_parameters_again(input_file):
         assert settings_of(params.model_dump()).params == params
 
 
-def test_r0_beside_a_fixed_trait_that_matters_gets_a_notice():
+def test_r0_beside_a_tabled_trait_that_matters_gets_a_notice(write):
+    roles = "".join(f"p{at},{'nurse' if at % 3 else 'patient'},{at // 10}\n" for at in range(40))
     config = {
         "model": "Individuals",
-        "G": {"n": 200},
+        "G": {"people": str(write(f"node,role,ward\n{roles}", "people.csv"))},
         "compartments": ["S", "I", "R"],
         "traits": {"role": ["patient", "nurse"]},
-        "initial": {"I": 2, "nurse": "40%"},
+        "initial": {"I": 2},
         "transitions": [
             {"from": "S", "to": "I", "rate": {"by_role": {"patient": 1, "nurse": 0.3}}, "by": "I"},
             {"from": "I", "to": "R", "rate": 0.2},
