@@ -115,7 +115,7 @@ def test_r0_beside_a_tabled_trait_that_matters_gets_a_notice(write):
     roles = "".join(f"p{at},{'nurse' if at % 3 else 'patient'},{at // 10}\n" for at in range(40))
     config = {
         "model": "Individuals",
-        "G": {"people": str(write(f"node,role,ward\n{roles}", "people.csv"))},
+        "G": {"people": str(write(f"node,role,ward\n{roles}", "people.csv")), "columns": ["ward"]},
         "compartments": ["S", "I", "R"],
         "traits": {"role": ["patient", "nurse"]},
         "initial": {"I": 2},
