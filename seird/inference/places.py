@@ -126,13 +126,10 @@ def _failed(reason: str) -> Estimate:
 def _perform(
     jobs: Mapping[Label, _Fitting], executor: Executor, load: Load, progress: Progress
 ) -> dict[Label, Any]:
-    labels = {job.name: label for label, job in jobs.items()}
-    results = {}
-    for done in (
-        executor.run(jobs.values(), load._replace(jobs=len(jobs)), lambda steps: None)
-        if jobs
-        else ()
-    ):
+    if not jobs:
+        return {}
+    labels, results = {job.name: label for label, job in jobs.items()}, {}
+    for done in executor.run(jobs.values(), load._replace(jobs=len(jobs)), lambda steps: None):
         results[labels[done.name]] = _failed(done.failure) if done.failure else done.result
         progress(1)
     return results

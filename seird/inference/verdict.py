@@ -10,7 +10,8 @@ from seird.config.priors import Distribution
 from seird.inference.approximate_bayes import Approximate
 from seird.inference.replicates import Reporter
 from seird.inference.sampler import Method, Sample
-from seird.plan.matching import on_falling_tail, remarks_on, when
+from seird.plan.data_remarks import on_falling_tail, remarks_on
+from seird.plan.matching import when
 from seird.plan.priors import Prior, within_scenario
 from seird.plan.spec import UniverseSpec
 

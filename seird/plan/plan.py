@@ -12,9 +12,9 @@ from typing import Any
 from seird.config.tree import Tree, walk
 from seird.errors import ConfigError, Notice
 from seird.machine import format_bytes
+from seird.plan.data_remarks import mention_data
 from seird.plan.draws import Draws, mention_odd_priors
 from seird.plan.inert import Review
-from seird.plan.matching import mention_data
 from seird.plan.overrides import (
     find_overrides,
     mention_cancelled,
