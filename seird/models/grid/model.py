@@ -15,10 +15,10 @@ from seird.models.capabilities import (
     TracksTransmission,
 )
 from seird.models.grid import notices, reproduction
+from seird.models.grid.case_time import CaseTime
 from seird.models.grid.engine import state
 from seird.models.grid.engine.bands import Bands
 from seird.models.grid.engine.compiling import compile_step
-from seird.models.grid.engine.contagious_period import contagious_period, take_part_steps
 from seird.models.grid.engine.fields import Fields, describe_field
 from seird.models.grid.engine.history import (
     COLUMNS,
@@ -56,8 +56,6 @@ from seird.models.people import Census, Outcomes
 from seird.models.protocol import Layout, Needs
 from seird.space import CellManager
 
-_NUM_EXPOSED, _NUM_INFECTED = (POPULATION + state.KINDS.index(k) for k in ("exposed", "infected"))
-
 
 class SEIRD(
     HasCensus, Exposable, Protectable, HasR0, TracksTransmission, GivesNotices, StepsInStretches
@@ -91,7 +89,8 @@ class SEIRD(
         self.tally[POPULATION:] = [
             np.count_nonzero(kinds == bit) for bit in state.STATE_OF.values()
         ]
-        self.lifetimes = 0.0  # The contagious person-time so far, in contagious periods.
+        self.case_time = CaseTime(self.manager, self.tally)
+        self.case_time.survey(self.grid)
         self.change(params)
         compile_step(self.grid, self.lattice, self.bands, self.thresholds)
 
@@ -134,7 +133,7 @@ class SEIRD(
         self.params = params
         self.untouched = False  # Whatever changes cells or thresholds has to say so here.
         self.thresholds = thresholds_of(params)
-        self.period = contagious_period(self.thresholds)
+        self.case_time.change(params, self.thresholds)
         self.controls = Controls(params)
         if params.p_susceptible and {*params.p_transmit.bounds} != {self.grid.p_transmit[0]}:
             self.grid = with_own_p_transmit(self.grid)
@@ -152,8 +151,9 @@ class SEIRD(
         if self.time in self.controls.times:
             self.grid = self.controls.act(self.grid, self.tally, self.seed, self.time)
             self.untouched = False
-        params, tally, thresholds = self.params, self.tally, self.thresholds
-        contagious = tally.item(_NUM_EXPOSED) + tally.item(_NUM_INFECTED)
+            self.case_time.survey(self.grid)
+            self.case_time.change(self.params, self.thresholds)
+        params, thresholds = self.params, self.thresholds
         key = self.seed, self.time, UPDATE
         self.grid = grid = updated(
             self.grid, self.lattice, self.bands, thresholds, key, self.untouched
@@ -163,7 +163,7 @@ class SEIRD(
         self.untouched = not (params.p_move_randomly or flight)
         if self.bands.threads > 1:
             self.bands.tally()
-        self.lifetimes += (contagious + take_part_steps(tally, thresholds)) / self.period
+        self.case_time.add_step()
 
     def expose_people(self, number: int, strata: np.ndarray, rng: np.random.Generator) -> None:
         if strata[0]:
@@ -187,7 +187,7 @@ class SEIRD(
 
     def transmission_totals(self) -> tuple[float, float]:
         by_people = self.tally.item(CONTACT_EXPOSURES) - self.tally.item(SOURCE_EXPOSURES)
-        return by_people, self.lifetimes
+        return by_people, self.case_time.total
 
     def tally_steps(self, tallies: Tallies) -> None:
         rows, lifetimes = np.empty((len(tallies), len(self.tally)), np.int64), []
@@ -195,7 +195,7 @@ class SEIRD(
             self.step()
             self.time += 1
             rows[row] = self.tally
-            lifetimes.append(self.lifetimes)
+            lifetimes.append(self.case_time.total)
         tallies.population[:], tallies.counts[:] = rows[:, POPULATION:], rows[:, : len(self.labels)]
         tallies.transmissions[:] = rows[:, CONTACT_EXPOSURES] - rows[:, SOURCE_EXPOSURES]
         tallies.case_time[:] = lifetimes
@@ -215,7 +215,7 @@ class SEIRD(
         return {
             "time": np.asarray(self.time),
             "tally": self.tally.copy(),
-            "lifetimes": np.asarray(self.lifetimes),
+            **self.case_time.save(),
             "cells": self.grid.cells,
             "history": long_history(self.grid, self.time).view(np.int32).ravel(),
             "p_transmit": self.grid.p_transmit,
@@ -224,7 +224,7 @@ class SEIRD(
     def restore(self, state: Mapping[str, np.ndarray]) -> None:
         self.time = int(state["time"])
         self.tally[:] = state["tally"]
-        self.lifetimes = float(state["lifetimes"])
+        self.case_time.restore(state)
         self.grid.cells[:] = state["cells"]
         history = state["history"].view(np.uint32).reshape(-1, len(COLUMNS))
         self.grid = self.grid._replace(

@@ -1,4 +1,4 @@
-"""The contagious period of a case: its mean, its survival curve, and its parts of steps.
+"""The contagious period of a case: its mean and its survival curve.
 
 A case is exposed in update 0. Under Utopia's rules it can infect from update 1 up to and including
 the one that ends it. Under the standard rules it can from its turn in update 0 to its turn in that
@@ -9,8 +9,6 @@ import math
 
 import numpy as np
 
-from seird.models.grid.engine.state import PART_STEPS
-from seird.models.grid.engine.streams import TICKS_PER_STEP
 from seird.models.grid.engine.transitions import Thresholds
 
 _NEGLIGIBLE = 1e-3  # The share of cases that outlast `survival_curve`.
@@ -41,13 +39,3 @@ def survival_curve(thresholds: Thresholds) -> np.ndarray:
 def share_after_turn(thresholds: Thresholds) -> float:
     """The share of a cell's neighbours that see its new state in the same update."""
     return 0.0 if thresholds.synchronous else 0.5
-
-
-def take_part_steps(tally: np.ndarray, thresholds: Thresholds) -> float:
-    """Take from the tally what the last update added to the contagious time, in steps.
-
-    That is a correction to one whole step for each agent who began the update contagious.
-    """
-    ticks = tally.item(PART_STEPS)
-    tally[PART_STEPS] = 0
-    return 0.0 if thresholds.synchronous else ticks / TICKS_PER_STEP
