@@ -1,5 +1,7 @@
 # The words and colours for the network model, beside those of legend.yml.
 
+unit: day
+
 parameters:
   G: the contact network
   G.n: the number of people
@@ -10,9 +12,9 @@ parameters:
   settings.school: contact at school
   settings.work: contact at work
   settings.community: contact in the community
-  testing.capacity: the limit on tests in a step
-  testing.delay: the number of steps to a result
-  tracing.delay: the number of steps that tracing takes
+  testing.capacity: the limit on tests
+  testing.delay: the delay to a result
+  tracing.delay: the delay of tracing
   tracing.test: testing of the traced
   G_Q: the contact network of the isolated
   beta: the rate of transmission

@@ -1,5 +1,6 @@
 # The words and colours for the grid model, beside those of legend.yml.
 
+unit: day
 whole: all cells
 
 parameters:

@@ -2,7 +2,7 @@
 # A built-in model's own file, `<Model>_legend.yml`, adds to these.
 
 borrows: []           # Models whose words for `parameters` and `shares` hold here too.
-unit: step            # With a `start_date` it is a day.
+unit: step            # With a `start_date`, or a country's contacts, it is a day.
 whole: all people     # What densities are shares of.
 
 # By dotted key. `settings.*: contact in “*”` stands for each key of that block.

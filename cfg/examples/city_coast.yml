@@ -1,5 +1,6 @@
 # An outbreak enters at a port and works its way inland, from town to town.
 model: CitySIR
+title: An outbreak works its way inland from a port
 num_steps: 200
 transmission: poisson
 

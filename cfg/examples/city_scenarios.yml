@@ -1,5 +1,6 @@
 # What helps more in eight cities: closing the roads, testing sooner, or a lockdown at each wave?
 model: CitySIR
+title: "Eight cities: a travel ban, earlier detection, or lockdowns"
 num_steps: 800          # The lockdowns draw the epidemic out for well over a year
 transmission: poisson
 

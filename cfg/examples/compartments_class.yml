@@ -1,5 +1,7 @@
 # One pupil brings the flu into a class of 30: it either fizzles out at once, or reaches most of them.
 model: Compartments
+title: Flu in a class of 30
+start_date: 2027-01-11
 num_steps: 60
 num_seeds: 100
 

@@ -1,5 +1,6 @@
 # A country's hospitals in a winter wave: close the schools, or vaccinate the oldest first?
 model: Compartments
+title: "A winter wave in Portugal: close the schools, or vaccinate"
 start_date: 2026-10-01
 end_date: 2028-03-31
 

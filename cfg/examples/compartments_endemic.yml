@@ -1,5 +1,6 @@
 # Measles before vaccines: births refill the susceptible, and the seasons bring a wave every other year.
 model: Compartments
+title: Measles before vaccines
 start_date: 1950-01-01
 end_date: 1970-01-01
 write_every: 7

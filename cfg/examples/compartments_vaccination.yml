@@ -1,5 +1,7 @@
 # An SEIR in a city of a million: the same vaccines do far more if they come six weeks sooner.
 model: Compartments
+title: The same vaccines, six weeks sooner
+start_date: 2026-10-01
 num_steps: 400
 
 population: 1000000

@@ -1,5 +1,6 @@
 # Distancing on a network from day 20 to day 100, and the wave that follows its end.
 model: ExtSEIRS
+title: Distancing from day 20 to day 100
 num_steps: 250
 
 # A node's exposure is the mean over its neighbours, so fewer contacts alone change little:

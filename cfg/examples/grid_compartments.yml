@@ -1,4 +1,5 @@
 # Walls divide the space into 16 rooms, and the disease must find the gates between them.
+title: Sixteen rooms with gates between them
 num_steps: 300
 
 space:

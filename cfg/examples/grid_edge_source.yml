@@ -1,4 +1,5 @@
 # A source along the bottom edge sends a wave of infection up through scattered obstacles.
+title: A wave from a source along one edge
 num_steps: 250
 
 space:

@@ -1,4 +1,5 @@
 # One infection spreads as a ring through a dense population.
+title: One infection in a dense population
 num_steps: 120
 
 cell_manager:

@@ -1,6 +1,7 @@
 # Vaccinate, or lock down whenever cases rise? Each against doing nothing, on the same seeds.
 # Cases keep arriving, so no total is final: the lockdown is ahead after these 200 days, and the
 # vaccination after two years.
+title: Vaccination or lockdowns on a grid
 num_steps: 200
 write_ca_data: false
 

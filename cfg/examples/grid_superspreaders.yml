@@ -1,4 +1,5 @@
 # Few pass the disease on, until at day 60 a fifth of the people become superspreaders.
+title: Superspreaders from day 60
 num_steps: 200
 
 cell_manager:

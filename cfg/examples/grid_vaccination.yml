@@ -1,4 +1,5 @@
 # A vaccination campaign, with a round of doses each week, brings the epidemic down.
+title: A round of doses each week
 num_steps: 200
 
 immunity_control:

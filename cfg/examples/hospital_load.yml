@@ -1,5 +1,6 @@
 # How many hospital beds an outbreak fills on a network of 10,000 people, and how many die.
 model: ExtSEIRS
+title: The hospital beds that an outbreak fills
 num_steps: 200
 
 p: 0.2                  # A fifth of all contacts are with strangers

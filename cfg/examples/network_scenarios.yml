@@ -1,5 +1,6 @@
 # What spares the hospitals more: tests with tracing, or distancing whenever they fill up?
 model: ExtSEIRS
+title: Tests with tracing, or distancing
 num_steps: 800          # Distancing draws the epidemic out, and totals count only at its end
 
 G: {n: 5000}

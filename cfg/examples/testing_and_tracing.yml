@@ -1,5 +1,6 @@
 # Tests, contact tracing and isolation on a network, with a record of who infected whom.
 model: ExtSEIRS
+title: Tests, tracing and isolation on a network
 num_steps: 200
 
 p: 0.2

@@ -1,6 +1,7 @@
 # Close the schools, or halve the contacts at work, for twelve weeks once ten are in hospital?
 # Here both prevent about as many infections.
 model: ExtSEIRS
+title: Close the schools, or work from home
 num_steps: 600
 
 # A town with the ages and contacts of Portugal.

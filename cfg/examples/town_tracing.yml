@@ -1,5 +1,6 @@
 # Tracing does less if it is slow, and little once the tests run out. It costs days in isolation.
 model: ExtSEIRS
+title: Tracing that is quick, slow, or short of tests
 num_steps: 1000
 
 # A town with the ages and contacts of Portugal.

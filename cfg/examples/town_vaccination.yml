@@ -1,6 +1,7 @@
 # Doses for 30% of a town, as a wave begins. Given to the oldest they save more lives, and given to
 # the youngest they prevent more infections.
 model: ExtSEIRS
+title: Vaccinate the oldest or the youngest first
 num_steps: 500
 
 # A town with the ages and contacts of Portugal.

@@ -5,6 +5,8 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
+import seird
+
 if TYPE_CHECKING:
     from seird import Run
 
@@ -34,6 +36,11 @@ def start_date(run: "Run") -> datetime.date | None:
     if given and run.dims and run["densities"]["date"].ndim > 1:
         return None
     return datetime.date.fromisoformat(str(given)) if given else None
+
+
+def step_unit(run: "Run") -> str:
+    """What a step is called. It is a day with dates, and with a country's contacts of a day."""
+    return "day" if start_date(run) or run.sources else seird.legend(run.model).unit
 
 
 def date_of(time: float, start: datetime.date) -> str:

@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from seird.analysis.doses import DoseCounts, read_doses
+from seird.analysis.sorts import say_sorts, small_below, two_sorts
+from seird.models.outcomes import TOTAL_INFECTIONS
 
 if TYPE_CHECKING:
     from seird.analysis.run import Run
@@ -19,25 +21,12 @@ Point = Mapping[str, Any]  # Values of swept dimensions. It stands for all runs 
 
 _ONE_PERSON = 0.5  # Where people are not whole, from this many on there is somebody.
 _NEAR_THE_PEAK = 0.8  # A curve that ends at this share of its height may not have had its peak.
-_LEAST_OUTBREAK = 20  # Infections.
 _MOST_NAMED = 3  # Scenarios in a sentence.
 
 
 def is_under_way(still_infected: np.ndarray) -> np.ndarray:
     """For each run, whether somebody was still infected at its end."""
     return still_infected >= _ONE_PERSON
-
-
-def small_below(infections: np.ndarray, seeds: int = 0, *scenarios: int) -> np.ndarray:
-    """The infections under which a run stays small: a tenth of the most, along all these axes.
-
-    It is 0 unless, in some scenario, runs of both sorts are common enough to move a mean.
-    """
-    largest = np.nan_to_num(infections).max(seeds, keepdims=True)
-    small = ((infections < largest / 10) & (largest >= _LEAST_OUTBREAK)).sum(seeds, keepdims=True)
-    is_mixed = small >= np.maximum(np.isfinite(infections).sum(seeds, keepdims=True) / 20, 1)
-    limit = np.ceil(largest.max(scenarios, keepdims=True) / 10)
-    return limit * is_mixed.any(scenarios, keepdims=True)
 
 
 def in_runs(count: int, runs: int) -> str:
@@ -58,7 +47,7 @@ def say_stayed_small(where: str, limits: np.ndarray) -> str:
         f"Chance decides whether the outbreak takes off: it stays small{where}. "
         f"Small is under {limit} infections, a tenth of the largest outbreak"
         f"{'' if least == most else ' at the same swept values'}. "
-        "The means, also of the peak time, mix both sorts of run."
+        "A mean mixes both sorts of run."
     )
 
 
@@ -77,6 +66,14 @@ class Caveats:
         self._not_final: dict[str, np.ndarray] = {}
 
     @functools.cached_property
+    def is_exact(self) -> bool:
+        """Whether chance has no part in any run, so that one seed is as good as many."""
+        from seird.analysis.description import is_deterministic
+
+        run = self._run
+        return not run.priors and is_deterministic(run._first, run.config)
+
+    @functools.cached_property
     def under_way(self) -> str:
         """A sentence on the runs in which somebody was still infected at the end."""
         if not self._under_way.any():
@@ -93,7 +90,7 @@ class Caveats:
     @functools.cached_property
     def stayed_small(self) -> str:
         """Sentences on the outbreaks that by chance did not take off."""
-        small, limits = self._run.stayed_small().values, self._run._small_below
+        small, limits = self._small, self._run._small_below
         if not small.any():
             return ""
         if not self._labels:
@@ -122,7 +119,9 @@ class Caveats:
     def doses_given(self) -> list[str]:
         """A sentence for each campaign, below a line that says so if they are means."""
         lines = [counts.statement(name) for name, counts in self.doses.items()]
-        are_means = lines and len(self._run.universes) > max(len(self._labels), 1)
+        runs = self._run.universes
+        each = len(runs) // len(self._run.dims.get(str(self._run._seed), [0]))
+        are_means = lines and (each if self.is_exact else len(runs)) > max(len(self._labels), 1)
         return ["On average over the runs:", *lines] if are_means else lines
 
     @functools.cached_property
@@ -141,6 +140,21 @@ class Caveats:
             else "still under way"
         )
         return f"not final: {why}{in_runs(count, self._at(point, self._finished).sum())}"
+
+    def sorts(self, outcome: str, point: Point) -> list[np.ndarray]:
+        """An outcome's values at a point in the runs of each sort. Empty if all are of one."""
+        outcomes, values = self._run.outcomes, self._at(point, self._values)
+        if values.ndim != 2:
+            return []
+        small, names = self._at(point, self._small), list(outcomes)
+        # A scenario's outbreaks may all be alike, and lie about the threshold that another has set.
+        if small.any() and not small_below(values[:, names.index(TOTAL_INFECTIONS.name)]).any():
+            small = np.zeros_like(small)
+        return two_sorts(outcomes[outcome], values[:, names.index(outcome)], small)
+
+    def on_sorts(self, outcome: str, point: Point) -> str:
+        """A note for an outcome's mean at a point, if it lies between two sorts of run."""
+        return say_sorts(self._run.outcomes[outcome], self.sorts(outcome, point))
 
     def on_difference(self, outcome: str, point: Point) -> str:
         """A note for the difference to the baseline, if more steps may change only the baseline."""
@@ -174,6 +188,10 @@ class Caveats:
         if not self._run.outcomes:
             return np.empty((*self._under_way.shape, 0))
         return self._run["outcomes"].values
+
+    @functools.cached_property
+    def _small(self) -> np.ndarray:
+        return self._run.stayed_small().values
 
     @functools.cached_property
     def _finished(self) -> np.ndarray:

@@ -1,13 +1,14 @@
 """Comparing scenarios: paired differences to the first, with their 95% intervals.
 
 Over seeds these are Student's t intervals, and Fieller's for percentages. Over draws from priors
-they are quantiles. A chance has Wilson's interval, and a difference of two has Newcombe's.
+they are quantiles, and without chance there are none. A chance has Wilson's interval, and a
+difference of two has Newcombe's.
 """
 
 import itertools
 import math
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -19,7 +20,15 @@ from seird.storage.format import swept_dim_name
 if TYPE_CHECKING:
     from seird.analysis.run import Run
 
+# What the runs at one point differ in, and so what an interval allows for.
+Basis = Literal["seeds", "draws", "exact"]
+INTERVAL_WORDS: dict[Basis, str] = {
+    "seeds": " (95% interval)",
+    "draws": " (95% of draws)",
+    "exact": "",
+}
 CONFIDENCE = 0.95
+_ROUNDING = 1e-9  # Relative. Exact results that differ by less are the same.
 _FEWEST_DRAWS = 20
 _COLUMNS = (
     "scenario",
@@ -124,6 +133,10 @@ def percent_of_draws(sample: np.ndarray, baseline: np.ndarray) -> tuple[float, f
     return percent_interval(sample, baseline)[0], 100 * (low - 1), 100 * (high - 1)
 
 
+def _directions(outcome: Outcome) -> tuple[str, str]:
+    return ("earlier", "later") if outcome.unit == "time" else ("lower", "higher")
+
+
 def _verdict(
     outcome: Outcome, differences: np.ndarray, low: float, high: float, drawn: bool
 ) -> str:
@@ -131,7 +144,7 @@ def _verdict(
         return f"too few {'draws' if drawn else 'seeds'} to tell"
     if not (any_differs := np.nansum(np.abs(differences))) or low == high == 0:
         return "the same in 95% of the draws" if any_differs else "the same in every run"
-    less, more = ("earlier", "later") if outcome.unit == "time" else ("lower", "higher")
+    less, more = _directions(outcome)
     if not low <= 0 <= high:
         return less if high < 0 else more
     return _tally(differences, less, more) if drawn else "cannot be told from zero"
@@ -161,10 +174,34 @@ def by_point(
     return zip(itertools.product(*(dims[dim] for dim in others)), array, strict=True)
 
 
+def exact_value(sample: np.ndarray) -> float:
+    """The value that equal runs share, without the rounding errors of a mean."""
+    return float(np.fmax.reduce(sample))
+
+
+def _exact_contrast(
+    outcome: Outcome, sample: np.ndarray, baseline: np.ndarray | None
+) -> tuple[Any, ...]:
+    """As `_contrast`, where chance has no part. Each interval is then a point."""
+    value, nothing = exact_value(sample), (math.nan,) * 3
+    if baseline is None:
+        return *[value] * 3, *nothing, "baseline", *nothing
+    first = exact_value(baseline)
+    difference = 0.0 if math.isclose(value, first, rel_tol=_ROUNDING) else value - first
+    less, more = _directions(outcome)
+    verdict = {-1: less, 0: "the same", 1: more}.get(np.sign(difference), "")
+    is_relative = outcome.unit not in ("time", "chance") and first > 0 and value >= 0
+    percent = 100 * difference / first if is_relative else math.nan
+    return *[value] * 3, *[difference] * 3, verdict, *[percent] * 3
+
+
 def _contrast(
-    outcome: Outcome, sample: np.ndarray, baseline: np.ndarray | None, drawn: bool, varies: bool
+    outcome: Outcome, sample: np.ndarray, baseline: np.ndarray | None, basis: Basis, varies: bool
 ) -> tuple[Any, ...]:
     """The columns from `mean` to `percent_high`. The baseline itself has none to go with it."""
+    if basis == "exact":
+        return _exact_contrast(outcome, sample, baseline)
+    drawn = basis == "draws"
     is_chance, nothing = outcome.unit == "chance" and varies, (math.nan,) * 3
     interval = wilson_interval if is_chance else range_of_draws if drawn else mean_interval
     if baseline is None:
@@ -183,12 +220,12 @@ def compare(
     dims: Mapping[str, list[Any]],
     seed: str | None = "seed",
     under_way: np.ndarray | None = None,
-    drawn: bool = False,
+    basis: Basis = "seeds",
 ) -> pd.DataFrame:
     """A row for each outcome and scenario, at each point of the other swept dimensions.
 
-    `under_way` says for each row of the summary whether its epidemic had not ended. If the runs
-    are `drawn` from priors, an interval is that of their values, and not of their mean.
+    `under_way` says for each row of the summary whether its epidemic had not ended. Over draws
+    from priors, an interval is that of their values, and not of their mean.
     """
     shape = [len(values) for values in dims.values()]
     values = np.full((*shape, len(outcomes) + 1), np.nan)
@@ -206,7 +243,7 @@ def compare(
             enumerate(outcomes.values()), enumerate(dims["scenario"])
         ):
             sample, baseline = runs[number, :, column], runs[0, :, column] if number else None
-            figures = _contrast(outcome, sample, baseline, drawn, varies)
+            figures = _contrast(outcome, sample, baseline, basis, varies)
             seeds, unended = np.count_nonzero(~np.isnan(sample)), np.nansum(runs[number, :, -1])
             rows.append((*point, scenario, outcome.name, int(seeds), *figures, int(unended)))
     others = (swept_dim_name(dim, _COLUMNS) for dim in other_dims(dims, seed))
@@ -230,7 +267,7 @@ def as_figure(values: np.ndarray, unit: str, sign: str) -> str:
 
 
 def as_text(
-    table: pd.DataFrame, outcomes: Mapping[str, Outcome], drawn: bool = False
+    table: pd.DataFrame, outcomes: Mapping[str, Outcome], basis: Basis = "seeds"
 ) -> pd.DataFrame:
     """The table of `compare`, with each mean and its interval rounded and joined in one cell."""
     shares = [outcomes[name].is_share for name in table["outcome"]]
@@ -244,11 +281,11 @@ def as_text(
             for is_share, values in zip(shares, table[columns].to_numpy(), strict=True)
         ]
 
-    text = table.loc[:, :"runs"].astype(str)
-    span = "95% of draws" if drawn else "95% interval"
-    text[f"mean ({span})"] = figures(["mean", "low", "high"], "%", "")
+    is_exact, span = basis == "exact", INTERVAL_WORDS[basis]
+    text = table.loc[:, : "outcome" if is_exact else "runs"].astype(str)
+    text["result" if is_exact else f"mean{span}"] = figures(["mean", "low", "high"], "%", "")
     differences = ["difference", "difference_low", "difference_high"]
-    text[f"difference ({span})"] = figures(differences, " points", "+")
+    text[f"difference{span}"] = figures(differences, " points", "+")
     text["verdict"] = table["verdict"]
     return text
 
@@ -264,5 +301,6 @@ def notes_on(run: "Run", seed: str | None) -> list[str]:
         for outcome in run.outcomes:
             for point, equal in zip(points, equalities, strict=True):
                 not_final = caveats.on_mean(outcome, point) or caveats.on_difference(outcome, point)
-                notes.append("; ".join(filter(None, (equal, not_final))))
+                sorts = caveats.on_sorts(outcome, point)
+                notes.append("; ".join(filter(None, (equal, sorts, not_final))))
     return notes

@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 
 from seird.analysis.comparison import (
+    INTERVAL_WORDS,
+    Basis,
     as_figure,
     by_point,
     mean_interval,
@@ -21,14 +23,14 @@ _COLUMNS = ("scenario", "extra_cost", "averted", "ratio", "low", "high", "beaten
 _HUGE = 1e300
 
 
-def _ratio(extra: np.ndarray, averted: np.ndarray, drawn: bool) -> tuple[float, float, float]:
+def _ratio(extra: np.ndarray, averted: np.ndarray, basis: Basis) -> tuple[float, float, float]:
     """The ratio of the means, if any is averted. Its interval has ends only if that is sure."""
     if not mean_interval(averted)[0] > 0:
         return math.nan, math.nan, math.nan
     ratio, low, high = ratio_interval(extra, averted)
-    if len(extra) > 1 and not (np.ptp(extra) or np.ptp(averted)):
+    if basis == "exact" or (len(extra) > 1 and not (np.ptp(extra) or np.ptp(averted))):
         return ratio, ratio, ratio
-    if drawn:
+    if basis == "draws":
         ratios = np.divide(extra, averted, out=extra + _HUGE, where=averted > 0)
         low, high = (
             range_of_draws(ratios)[1:] if range_of_draws(averted)[1] > 0 else (math.nan,) * 2
@@ -37,7 +39,7 @@ def _ratio(extra: np.ndarray, averted: np.ndarray, drawn: bool) -> tuple[float, 
 
 
 def cost_effectiveness(
-    values: np.ndarray, dims: Mapping[str, list[Any]], seed: str | None, drawn: bool
+    values: np.ndarray, dims: Mapping[str, list[Any]], seed: str | None, basis: Basis
 ) -> pd.DataFrame:
     """A row for each scenario at each point, from the cost and the effect of every run."""
     rows, names = [], dims["scenario"]
@@ -48,7 +50,7 @@ def cost_effectiveness(
             better = np.flatnonzero((means <= mean).all(axis=1) & (means < mean).any(axis=1))
             rival = names[min(better, key=lambda at: means[at, 1])] if len(better) else ""
             figures = mean_interval(extra)[0], mean_interval(averted)[0]
-            rows.append((*point, name, *figures, *_ratio(extra, averted, drawn), rival))
+            rows.append((*point, name, *figures, *_ratio(extra, averted, basis), rival))
     others = (swept_dim_name(dim, _COLUMNS) for dim in other_dims(dims, seed))
     return pd.DataFrame(rows, columns=[*others, *_COLUMNS])
 
@@ -67,7 +69,7 @@ def _remark(row: Any, is_first: bool) -> str:
     )
 
 
-def as_text(table: pd.DataFrame, drawn: bool) -> pd.DataFrame:
+def as_text(table: pd.DataFrame, basis: Basis) -> pd.DataFrame:
     """The table, rounded and worded for reading."""
     text, is_first = (
         table.loc[:, :"scenario"].astype(str),
@@ -77,7 +79,7 @@ def as_text(table: pd.DataFrame, drawn: bool) -> pd.DataFrame:
         means = table[column].mask(is_first)
         text[heading] = [as_figure(np.array([mean, mean, mean]), "", "") for mean in means]
     ratios = table[["ratio", "low", "high"]].to_numpy()
-    heading = f"for each one averted ({'95% of draws' if drawn else '95% interval'})"
+    heading = f"for each one averted{INTERVAL_WORDS[basis]}"
     text[heading] = [as_figure(each, "", "") for each in ratios]
     text["note"] = list(map(_remark, table.itertuples(), is_first))
     return text

@@ -15,7 +15,7 @@ from seird.analysis.comparison import (
 )
 from seird.config.goal import Bound, Goal
 from seird.errors import ConfigError
-from seird.models.outcomes import COST, Outcome
+from seird.models.outcomes import COST, Outcome, in_figures
 from seird.storage.folder import DECISION_FILE
 
 if TYPE_CHECKING:
@@ -49,13 +49,6 @@ class Profile(NamedTuple):
         if not self.is_ordered:
             return good
         return [at for at in good if at - good.index(at) == self.best - good.index(self.best)]
-
-
-def in_figures(outcome: Outcome, value: float) -> str:
-    """A value of an outcome, whole or to three digits."""
-    if outcome.is_share:
-        return f"{100 * value:.3g}%"
-    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
 
 
 def _as_change(outcome: Outcome, change: float) -> str:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from seird.config.parser import parse_config
 from seird.config.shipped import default_files
-from seird.config.tree import Tree, to_plain
+from seird.config.tree import Tree, to_plain, walk
 from seird.errors import ConfigError
 from seird.models.people import Census
 from seird.storage.reader import DataFile
@@ -29,6 +29,15 @@ def is_built_in(file: DataFile) -> bool:
     """Whether one of seird's own models wrote a file, and not a user's model of the same name."""
     first_line = file.root_attrs.get("config", f"model: {file.model}").partition("\n")[0]
     return first_line == f"model: {file.model}" and file.model in default_files()
+
+
+def is_deterministic(file: DataFile, config: dict[str, Any]) -> bool:
+    """Whether each scenario of a built-in model's config has `stochastic: false`, and no drift."""
+    scenarios = [each or {} for each in (config.get("scenarios") or {"": {}}).values()]
+    if any(each.get("stochastic", config.get("stochastic")) is not False for each in scenarios):
+        return False
+    curves = (pair for each in (config, *scenarios) for pair in walk(each.get("varying")))
+    return is_built_in(file) and not any(key[-1:] == ("drift",) and size for key, size in curves)
 
 
 def settings_of(file: DataFile) -> "UniverseSpec | None":

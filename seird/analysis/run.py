@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from seird.analysis.caveats import Caveats, is_under_way, small_below
+from seird.analysis.caveats import Caveats, is_under_way
+from seird.analysis.sorts import small_below
 from seird.config.parser import parse_config
 from seird.config.tree import is_plain_sweep, lookup, to_plain, walk
 from seird.errors import ConfigError, notice, suggest
@@ -30,6 +31,7 @@ if TYPE_CHECKING:
     import pandas as pd
     import xarray as xr
 
+    from seird.analysis.comparison import Basis
     from seird.analysis.decision import Decision
     from seird.analysis.tidy import Part
 
@@ -325,12 +327,16 @@ class Run:
         from seird.analysis.tidy import outcome_table
 
         self._check_comparable()
-        values, drawn = outcome_table(self._array("outcomes"), self.dims), bool(self.priors)
+        values, basis = outcome_table(self._array("outcomes"), self.dims), self._basis
         under_way = is_under_way(self._still_infected[values.index])
-        table = compare(values, self.outcomes, self.dims, self._seed, under_way, drawn)
+        table = compare(values, self.outcomes, self.dims, self._seed, under_way, basis)
         if text:
-            table = as_text(table, self.outcomes, drawn).assign(note=notes_on(self, self._seed))
+            table = as_text(table, self.outcomes, basis).assign(note=notes_on(self, self._seed))
         return self._with_labels(table)
+
+    @property
+    def _basis(self) -> "Basis":
+        return "draws" if self.priors else "exact" if self.caveats.is_exact else "seeds"
 
     def _check_comparable(self) -> None:
         if "scenario" not in self.dims:
@@ -363,9 +369,9 @@ class Run:
             raise ConfigError(
                 f"`{cost}` is set against itself. Name what it averts, such as deaths"
             )
-        values, drawn = self["outcomes"].sel(outcome=[cost, per]).values, bool(self.priors)
-        table = cost_effectiveness(values, self.dims, self._seed, drawn)
-        table = self._with_labels(as_text(table, drawn) if text else table)
+        values = self["outcomes"].sel(outcome=[cost, per]).values
+        table = cost_effectiveness(values, self.dims, self._seed, self._basis)
+        table = self._with_labels(as_text(table, self._basis) if text else table)
         table.attrs["per"] = per
         return table
 

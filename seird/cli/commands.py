@@ -28,25 +28,24 @@ workers = click.option(
 scheduler = click.option("--scheduler", metavar="ADDRESS", help="Run on a Dask cluster.")
 effort = click.option("--effort", default="1", metavar="X", help="Do X times the usual work.")
 num_steps = click.option("-N", "--num-steps", metavar="STEPS", help="Steps to simulate.")
-_RUN_OPTIONS = (
-    click.option(
-        "--model",
-        metavar="NAME",
-        help="Compartments, Individuals, SEIRD (the default), ExtSEIRS, CitySIR, or your own.",
-    ),
-    click.option(
-        "-o", "--out", type=PATH, metavar="DIR", help="A new folder [default: under out/]."
-    ),
-    click.option(
-        "--set",
-        "settings",
-        multiple=True,
-        metavar="KEY=VALUE",
-        help="Set a key, as in cell_manager.grid.resolution=512.",
-    ),
-    click.option("--seed", metavar="S", help="The seed of the random numbers."),
-    *(workers, scheduler, plots_cfg, no_plot, quiet),
+num_seeds = click.option("--num-seeds", metavar="K", help="Repeat with K seeds, from the seed on.")
+model = click.option(
+    "--model",
+    metavar="NAME",
+    help="Compartments, Individuals, SEIRD (the default), ExtSEIRS, CitySIR, or your own.",
 )
+settings = click.option(
+    "--set",
+    "settings",
+    multiple=True,
+    metavar="KEY=VALUE",
+    help="Set a key, as in cell_manager.grid.resolution=512.",
+)
+seed = click.option("--seed", metavar="S", help="The seed of the random numbers.")
+new_folder = click.option(
+    "-o", "--out", type=PATH, metavar="DIR", help="A new folder [default: under out/]."
+)
+_RUN_OPTIONS = (model, new_folder, settings, seed, workers, scheduler, plots_cfg, no_plot, quiet)
 
 
 def run_options(command: Any) -> Any:
@@ -66,6 +65,25 @@ def seird() -> None:
 
 
 seird.add_command(live)
+
+
+def _overrides(
+    model: str | None,
+    settings: tuple[str, ...],
+    seed: str | None,
+    num_steps: str | None = None,
+    num_seeds: str | None = None,
+) -> list[Any]:
+    """What the flags set in the config."""
+    from seird.plan.request import flag, read_setting
+
+    return [
+        flag("--model", "model", model),
+        *map(read_setting, settings),
+        flag("-N", "num_steps", num_steps),
+        flag("--seed", "seed", seed),
+        flag("--num-seeds", "num_seeds", num_seeds),
+    ]
 
 
 class _Flags(NamedTuple):
@@ -88,18 +106,6 @@ class _Flags(NamedTuple):
         if not self.no_plot:
             drawing.start_processes(1)
 
-    def overrides(self, num_steps: str | None = None, num_seeds: str | None = None) -> list[Any]:
-        """What the flags set in the config."""
-        from seird.plan.request import flag, read_setting
-
-        return [
-            flag("--model", "model", self.model),
-            *map(read_setting, self.settings),
-            flag("-N", "num_steps", num_steps),
-            flag("--seed", "seed", self.seed),
-            flag("--num-seeds", "num_seeds", num_seeds),
-        ]
-
     @property
     def showing(self) -> tuple[bool, Path | None, int | None, bool]:
         """Whether to draw, what, on how many cores, and whether to keep quiet."""
@@ -120,7 +126,7 @@ def _start(
     from seird.runner.ensemble import in_new_folder
     from seird.runner.executors.choosing import executor_for
 
-    overrides = flags.overrides(num_steps, num_seeds)
+    overrides = _overrides(flags.model, flags.settings, flags.seed, num_steps, num_seeds)
     command, wanted = command_line(*sys.argv[1:]), study_of(*study) if study else None
     with executor_for(flags.workers, flags.scheduler) as executor:
         plan = running.make_plan(cfg, overrides, executor.memory, flags.quiet, wanted)
@@ -135,7 +141,7 @@ def _start(
 @click.argument("cfg", type=PATH, required=False)
 @num_steps
 @run_options
-@click.option("--num-seeds", metavar="K", help="Repeat with K seeds, from the seed on.")
+@num_seeds
 def run(**options: Any) -> int:
     """Run a config, then draw its plots and write its report."""
     return _start(**options)
@@ -207,7 +213,7 @@ def backtest(
     arguments = check_arguments(list_moments(at, first, last, every), ahead, effort)
     with executor_for(flags.workers, flags.scheduler) as executor:
         with showing_progress("Checking the config", quiet=flags.quiet, logged=True) as meter:
-            request = read_request(cfg, flags.overrides())
+            request = read_request(cfg, _overrides(flags.model, flags.settings, flags.seed))
             work = Backtesting.check(request, arguments, executor, meter.update)
         if flags.plots_cfg:
             drawing.check(flags.plots_cfg, request.model.name)
@@ -253,11 +259,12 @@ def resume(
 @plots_cfg
 @click.option("--only", multiple=True, metavar="NAME", help="Only these plots; * is a wildcard.")
 @click.option("-o", "--out", type=PATH, metavar="DIR", help="Where to [default: RUN/plots].")
-def plot(run: Path, plots_cfg: Path | None, only: tuple[str, ...], out: Path | None) -> int:
+@workers
+def plot(run: Path, only: tuple[str, ...], **options: Any) -> int:
     """Draw a run's plots again, or others."""
     from seird.cli import printing
 
-    result = drawing.draw(run, plots_cfg=plots_cfg, only=list(only) or None, out=out)
+    result = drawing.draw(run, only=list(only) or None, **options)
     printing.show(*(str(path) for paths in result.drawn.values() for path in paths))
     return 1 if result.failed else 0
 
@@ -283,7 +290,12 @@ def init(name: str, out: Path | None, listing: bool) -> None:
 
 @seird.command()
 @click.argument("cfg", type=PATH)
-def check(cfg: Path) -> None:
+@num_steps
+@model
+@settings
+@seed
+@num_seeds
+def check(cfg: Path, **flags: Any) -> None:
     """Check a config, and say who it simulates and what it will need."""
     from seird.cli import printing, running
     from seird.inference.study import study_of
@@ -292,7 +304,7 @@ def check(cfg: Path) -> None:
     from seird.runner.ensemble import warn_of_small_disk
 
     study = study_of("optimise", 1) if command_for(cfg) == "optimise" else None
-    plan = running.make_plan(cfg, [], capacity().memory, False, study)
+    plan = running.make_plan(cfg, _overrides(**flags), capacity().memory, False, study)
     warn_of_small_disk(plan, Path())
     printing.show(f"{cfg} is valid.", *printing.needs(plan))
 

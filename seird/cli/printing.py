@@ -9,10 +9,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from seird.analysis import caveats
+from seird.analysis.sorts import say_sorts, small_below, two_sorts
 from seird.cli.terminal import printable
 from seird.config.emitter import to_line
 from seird.machine import format_bytes
-from seird.models.outcomes import TOTAL_INFECTIONS, Outcome
+from seird.models.outcomes import TOTAL_INFECTIONS, Outcome, in_figures
 
 if TYPE_CHECKING:
     from seird.analysis.run import Run
@@ -39,12 +40,25 @@ def columns(rows: Sequence[Sequence[str]], indent: str = "") -> list[str]:
     return [(indent + "  ".join(map(str.ljust, row, widths))).rstrip() for row in rows]
 
 
-def _value(outcome: Outcome, value: float) -> str:
-    if outcome.is_share:
-        return f"{100 * value:.3g}%"
-    if outcome.unit == "amount" and abs(value) < 10:
-        return f"{value:.3g}"
-    return f"{value:,.1f}".removesuffix(".0")
+def _outcome_row(
+    outcome: Outcome, values: np.ndarray, spread: str, start_date: str | None
+) -> list[str]:
+    """An outcome's title, its mean, and the remarks on that."""
+    mean = float(values.mean())
+    date_of_mean = ""
+    if outcome.unit == "time" and start_date:
+        date_of_mean = f" on {date.fromisoformat(start_date) + timedelta(round(mean))}"
+    return [outcome.title, in_figures(outcome, mean), (spread + date_of_mean).strip()]
+
+
+def _spread(outcome: Outcome, values: np.ndarray, drawn: bool, swept: bool) -> str:
+    """The range of an outcome over the runs, or the interval of a chance."""
+    label, ends = "", np.quantile(values, [0.025, 0.975] if drawn else [0, 1]).tolist()
+    if outcome.unit == "chance" and not swept:
+        from seird.analysis.comparison import wilson_interval
+
+        label, ends = "95% interval ", wilson_interval(values)[1:]
+    return f"({label}{' to '.join(in_figures(outcome, end) for end in ends)})"
 
 
 def results(
@@ -59,35 +73,26 @@ def results(
     `swept` names all that those differ in, apart from chance. Nothing is read from disk, as the
     imports for that would take longer than a short run.
     """
-    runs, rows = len(universes), []
-    varies = any(each != universes[0] for each in universes)
-    for name, outcome in outcomes.items():
-        if not (values := [each.outcomes[name] for each in universes if name in each.outcomes]):
-            continue
-        mean, remarks = sum(values) / len(values), []
-        if runs > 1 and outcome.unit == "chance" and not swept and varies:
-            from seird.analysis.comparison import wilson_interval
-
-            _, low, high = wilson_interval(np.array(values))
-            remarks.append(f"(95% interval {_value(outcome, low)} to {_value(outcome, high)})")
-        elif runs > 1:
-            low, high = np.quantile(values, [0.025, 0.975] if drawn else [0, 1]).tolist()
-            remarks.append(f"({_value(outcome, low)} to {_value(outcome, high)})")
-        if outcome.unit == "time" and start_date:
-            remarks.append(f"on {date.fromisoformat(start_date) + timedelta(round(mean))}")
-        rows.append([outcome.title, _value(outcome, mean), " ".join(remarks)])
-    lines = []
-    if runs > 1:
-        spread = "95% range" if drawn else "range"
+    runs, lines, rows = len(universes), [], []
+    if varies := any(each != universes[0] for each in universes):
         pooled = f", for all values of {' and '.join(swept)} together" if swept else ""
-        lines.append(f"Mean and {spread} over {counted(runs, 'run')}{pooled}:")
+        lines.append(f"Mean and {'95% range' if drawn else 'range'} over {runs:,} runs{pooled}:")
+    elif runs > 1:
+        lines.append(f"The same in all {runs:,} runs:")
     infections = np.array([each.outcomes.get(TOTAL_INFECTIONS.name, 0) for each in universes])
-    if not (swept or drawn) and (limit := caveats.small_below(infections)).any():
-        small = (infections < limit).sum()
-        lines.append(caveats.say_stayed_small(caveats.in_runs(small, runs), limit))
+    limit = np.zeros(1) if swept or drawn else small_below(infections)
+    if (small := infections < limit).any():
+        lines.append(caveats.say_stayed_small(caveats.in_runs(small.sum(), runs), limit))
     still_infected = np.array([each.still_infected for each in universes])
     if under_way := caveats.is_under_way(still_infected).sum():
         lines.append(caveats.say_under_way(caveats.in_runs(under_way, runs)))
+    for name, outcome in outcomes.items():
+        values = np.array([each.outcomes.get(name, math.nan) for each in universes])
+        if not (known := values[~np.isnan(values)]).size:
+            continue
+        sorts = "" if swept else say_sorts(outcome, two_sorts(outcome, values, small))
+        spread = sorts or _spread(outcome, known, drawn, bool(swept)) if varies else ""
+        rows.append(_outcome_row(outcome, known, spread, None if sorts else start_date))
     lines += columns(rows)
     if swept and runs > 1:
         lines.append(
@@ -106,8 +111,9 @@ def comparison(run: "Run", with_notices: bool = True) -> list[str]:
     """What `seird compare` prints: a block for each outcome, at each point of the other sweeps."""
     table = run.compare(text=True)
     others = list(table.columns[: table.columns.get_loc("scenario")])
-    pairs = "draw" if run.priors else "seed"
-    lines = [f"Differences are to {run.dims['scenario'][0]}, paired by {pairs}.", ""]
+    pairs = f", paired by {'draw' if run.priors else 'seed'}"
+    method = ". Chance has no part in them" if run.caveats.is_exact else pairs
+    lines = [f"Differences are to {run.dims['scenario'][0]}{method}.", ""]
     for (*point, name), block in table.groupby([*others, "outcome"], sort=False):
         outcome = run.outcomes[name]
         heading = f"{outcome.title}: {outcome.meaning}" if outcome.meaning else outcome.title
@@ -156,6 +162,11 @@ def _r0(plan: "Plan", settings: "UniverseSpec") -> str:
         return f"not defined. {why}" if why else "not defined for this model"
     variants = [f"{_in_figures(each)} for {name}" for name, each in r0_by_variant(settings).items()]
     return ", ".join(variants) or _in_figures(r0)
+
+
+def _swept_r0(plan: "Plan") -> str:
+    values = [each for each in plan.coordinates.get("R0", ()) if isinstance(each, int | float)]
+    return f"{min(values):.3g} to {max(values):.3g}, as swept" if values[1:] else ""
 
 
 def _drawn_value(value: float, distribution: "Distribution", start_date: str | None) -> str:
@@ -222,7 +233,7 @@ def needs(plan: "Plan") -> list[str]:
         rows.append(("People", people + first))
     rows += [
         *census.facts.items(),
-        ("R0", _r0(plan, settings) + first),
+        ("R0", _swept_r0(plan) or _r0(plan, settings) + first),
         ("Time", counted(run.num_steps, "step") + span),
         *_priors(plan),
         *_series(plan),

@@ -62,6 +62,13 @@ class Outcome:
         return self.unit in ("share", "chance")
 
 
+def in_figures(outcome: Outcome, value: float) -> str:
+    """A value of an outcome, whole or to three digits."""
+    if outcome.is_share:
+        return f"{100 * value:.3g}%"
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
+
+
 PEAK_PREVALENCE = Outcome(
     name="peak_prevalence",
     unit="share",
@@ -163,6 +170,7 @@ _AFTER_PEAKS = (
         statistic="final",
         level="tests",
         needs=("tests",),
+        shown_with="tests",
         title="Tests",
         definition="the final count of {tests}",
         meaning="those that people asked for and got",
@@ -185,6 +193,7 @@ _AFTER_PEAKS = (
         less="fewer days in isolation",
         more="more days in isolation",
         rank=7,
+        shown_with="isolation_days",
     ),
 )
 
@@ -234,12 +243,12 @@ def outcomes_of(roles: Outcomes) -> Mapping[str, Outcome]:
     return {record.name: record for record in records}
 
 
-def _term_in_words(term: Term) -> str:
+def _term_in_words(term: Term, step: str) -> str:
     text = " + ".join(term.names)
     if term.kind:
-        text = f"people in {text} in each step"
+        text = f"people in {text} in each {step}"
     elif term.intervention:
-        text = f"steps of {text}"
+        text = f"{step}s of {text}"
     elif term.is_threshold:
         side, bound = ("below", term.below) if term.above is None else ("above", term.above)
         text = f"whether {text} is {side} {bound:,.10g}"
@@ -252,11 +261,11 @@ def _term_in_words(term: Term) -> str:
     return f"{text}, discounted by {100 * term.discount:.10g}% a year" if term.discount else text
 
 
-def own_outcome(name: str, terms: Sequence[Term]) -> Outcome:
-    """The record for an outcome that a config defines."""
+def own_outcome(name: str, terms: Sequence[Term], step: str = "step") -> Outcome:
+    """The record for an outcome that a config defines. `step` is what it calls one."""
     is_chance = len(terms) == 1 and terms[0].is_threshold and terms[0].each == 1
     topic = f"chance of “{name}”" if is_chance else f"“{name}”"
-    definition = " + ".join(map(_term_in_words, terms)) or "nothing"
+    definition = " + ".join(_term_in_words(term, step) for term in terms) or "nothing"
     return Outcome(
         name=name,
         unit="chance" if is_chance else "amount",

@@ -32,7 +32,8 @@ def all_outcomes(settings: UniverseSpec) -> dict[str, Outcome]:
 
 def own_outcomes(settings: UniverseSpec) -> dict[str, Outcome]:
     """The records of the outcomes that a config defines."""
-    return {name: own_outcome(name, terms) for name, terms in (settings.run.outcomes or {}).items()}
+    given, step = settings.run.outcomes or {}, "day" if settings.run.start_date else "step"
+    return {name: own_outcome(name, terms, step) for name, terms in given.items()}
 
 
 def in_order(outcomes: Mapping[str, list[Term]]) -> list[str]:

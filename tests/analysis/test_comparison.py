@@ -93,7 +93,10 @@ def test_draws_that_reach_zero_are_counted(outcome, differences, verdict):
     dims = {"scenario": ["a", "b"], "draw": [*range(100)]}
     summary = pd.DataFrame(itertools.product(*dims.values()), columns=list(dims))
     summary[outcome] = 20 + np.array([0] * 100 + differences)
-    assert compare(summary, dims, "draw", drawn=True)["verdict"].tolist() == ["baseline", verdict]
+    assert compare(summary, dims, "draw", basis="draws")["verdict"].tolist() == [
+        "baseline",
+        verdict,
+    ]
 
 
 def test_prevalence_reads_in_per_cent_and_its_difference_in_points():

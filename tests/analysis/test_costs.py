@@ -28,7 +28,7 @@ def test_the_interval_of_two_paired_chances_holds_their_difference():
 def table_of(by_scenario, drawn=False):
     values = np.array(list(by_scenario.values()), float)
     dims = {"scenario": list(by_scenario), "seed": list(range(values.shape[1]))}
-    return cost_effectiveness(values, dims, "seed", drawn)
+    return cost_effectiveness(values, dims, "seed", "draws" if drawn else "seeds")
 
 
 def test_the_ratios_and_who_is_beaten():
@@ -36,7 +36,7 @@ def test_the_ratios_and_who_is_beaten():
     table = table_of({name: [pair, pair] for name, pair in means.items()})
     np.testing.assert_array_equal(table["ratio"], [np.nan, 3, 0.5, np.nan])
     assert table["beaten_by"].tolist() == ["", "cheap", "", ""]
-    notes = as_text(table, drawn=False)["note"].tolist()
+    notes = as_text(table, "seeds")["note"].tolist()
     assert notes == ["baseline", "“cheap” beats it on both", "", "averts none"]
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import seird
-from seird.analysis.caveats import small_below
+from seird.analysis.sorts import small_below
 from seird.cli.entry import status_of
 from seird_plots.reporting.finding import find
 from seird_plots.reporting.results import Results

@@ -227,7 +227,7 @@ def test_a_difference_in_a_few_draws_alone():
     table = pd.DataFrame({"scenario": ["a"] * 100 + ["b"] * 100, "draw": [*range(100)] * 2})
     dims = {"scenario": ["a", "b"], "draw": [*range(100)]}
     outcomes = {"deaths": DEATHS}
-    found = compare(table.assign(deaths=[5] * 199 + [105]), outcomes, dims, "draw", drawn=True)
-    row = as_text(found, outcomes, drawn=True).iloc[1]
+    found = compare(table.assign(deaths=[5] * 199 + [105]), outcomes, dims, "draw", basis="draws")
+    row = as_text(found, outcomes, "draws").iloc[1]
     assert row["verdict"] == "the same in 95% of the draws"
     assert row["difference (95% of draws)"] == "+1 (0 to 0)"

@@ -24,15 +24,13 @@ _optional: [counts, indicators, outcomes, interventions, kind]
     axes.axisbelow: true
     axes.spines.top: false
     axes.spines.right: false
-    axes.titlesize: 11
     grid.color: "0.5"
     grid.alpha: 0.2
     grid.linewidth: 0.5
     lines.linewidth: 1.4
     legend.frameon: false
-    legend.fontsize: 9
-    xtick.labelsize: 9
-    ytick.labelsize: 9
+    font_scales:  # Sizes as multiples of `font.size`, unless they are given themselves.
+      {axes.titlesize: 1.1, legend.fontsize: 0.9, xtick.labelsize: 0.9, ytick.labelsize: 0.9}
 
 .style.utopia:
   style:
@@ -221,6 +219,7 @@ densities:
   based_on: [.creator.universe, .plot.curves, .hlpr.limits.y.from_zero]
   select: {data: densities}
   hue: kind
+  hide_absent: true
   helpers:
     set_labels: {y: Density}
 
@@ -250,6 +249,7 @@ events:
   select:
     events: {path: counts, transform: [seird.per_step]}
   hue: label
+  hide_absent: true
   helpers:
     set_labels: {y: Events per step}
 
@@ -270,6 +270,7 @@ densities.mv:
   select_and_combine:
     fields: {data: densities}
   hue: kind
+  hide_absent: true
   helpers:
     set_labels: {y: Density}
 
@@ -294,3 +295,7 @@ outcomes.mv:
   based_on: [.creator.multiverse, .plot.outcomes]
   select_and_combine:
     fields: {data: outcomes}
+
+effects:
+  based_on: outcomes.mv
+  plot_func: effects

@@ -1,7 +1,6 @@
 # The report's rules for any model. Its own file adds to these. The words for parameters and kinds
 # are in the model's legend.
 
-chance: null          # A key of the config which, if false, leaves no randomness in a run.
 declared: false       # Whether the config declares the disease, with variants, traits and regions.
 
 # The keys of an intervention, where they are swept. "of “campaign”" follows.
@@ -27,11 +26,37 @@ intervention_keys:
   vaccinate.stock: the stock
   in: the regions
 
+on_r0: ""             # A sentence that follows the one on R0.
+
+# Parameters that are told unless they are 0. `{share}` is the value in per cent, `{span}` the mean
+# time to an event of that rate, and `{unit}` a step. With null, it is "<its words> is <value>".
+background: {}
+
+# Where people meet. They complete "70% …".
+settings: {home: at home, school: at school, work: at work, community: in the community}
+
 # A sentence for each block that acts when it is `enabled`. Its keys fill the braces.
 blocks: {}
 
 # A picture is left out unless one of these counters has counted anything.
 pictures_need: {}
+
+# By the name of a default plot. One with null is left out, as others show the same.
+captions:
+  epidemic: null
+  prevalence.mv: null
+  densities: The share of the people in each state over time.
+  densities.mv: The share of the people in each state over time, over all runs.
+  outcomes.mv: Some outcomes at each of the swept values.
+  CA: The grid over time.
+  CA_snapshot: The grid at the end of the run.
+  phase_diagram_facet_grid/SI: null
+  phase_diagram_facet_grid/SE: null
+  phase_diagram_facet_grid/EI: null
+  node_groups: The share of each group that is in each state, over time.
+  ages_and_settings: How old the infected were, and where they caught it.
+  testing: Tests, positive results and people in isolation over time.
+  town: The town’s ages, households and contacts, as they were built.
 
 # Default plots that get a section, in this order, each with a `caption`. One that the run's folder
 # lacks is drawn for the report, if it `needs` an attribute and the run has that.

@@ -9,6 +9,8 @@ import matplotlib
 import numpy as np
 import xarray as xr
 from dantro.plot import PlotHelper
+from dantro.plot.utils.mpl import prepare_legend_args
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.layout_engine import ConstrainedLayoutEngine
@@ -17,7 +19,7 @@ from matplotlib.legend import Legend
 from seird import Run
 from seird_plots.engine.png import save_png
 from seird_plots.figures.dates import show_dates
-from seird_plots.figures.labels import legend_below
+from seird_plots.figures.labels import font_size, legend_below
 from seird_plots.figures.timeline import Hue, Key, mark_time
 from seird_plots.runs import is_fit
 from seird_plots.wording import start_date
@@ -47,6 +49,7 @@ class Helper(PlotHelper):
         self._marked: set[Axes] = set()
         self._size = None
         self._note = ""
+        self._has_legend = False  # One of the plot's own, which `set_legend` has shaped.
 
     def attach_run(self, tree: Any, data: Any) -> None:
         """Take the run and the style from the data tree, and note the data that are drawn."""
@@ -75,9 +78,31 @@ class Helper(PlotHelper):
     def headline(self, *notes: str) -> None:
         """Say above the panels what they leave out or sum up."""
         text = ". ".join(note for note in notes if note)
-        self._note = textwrap.fill(text, int(self.fig.get_figwidth() * 12))
+        self._note = textwrap.fill(text, int(self.fig.get_figwidth() * 12 / font_size(1)))
         if text:
             self.fig.suptitle(self._note, fontsize="medium")
+
+    def as_configured(
+        self, handles: Sequence[Artist], labels: Sequence[str]
+    ) -> tuple[list[Artist], list[str], dict[str, Any]]:
+        """The entries and options of a plot's own legend by `set_legend`, which then adds none."""
+        self._has_legend, options = True, dict(self.base_cfg.get("set_legend") or {})
+        if not options.pop("enabled", True):
+            return [*handles], [*labels], {}
+        is_wanted = options.pop("use_legend", True)
+        handles, labels, too_many = prepare_legend_args(
+            [*handles],
+            [*labels],
+            custom_labels=options.pop("custom_labels", ()),
+            hiding_threshold=options.pop("hiding_threshold", None),
+        )
+        for key in ("gather_from_fig", "skip_empty_axes"):  # It has all the entries anyway.
+            options.pop(key, None)
+        if options.get("loc") == "best":  # No place among the panels is better than beside them.
+            del options["loc"]
+        if "ncol" in options:
+            options["ncols"] = options.pop("ncol")
+        return ([*handles], [*labels], options) if is_wanted and not too_many else ([], [], {})
 
     def overridden(self, part: xr.DataArray) -> dict[str, Any]:
         """The swept values that the one scenario of `part` replaced by its own."""
@@ -90,7 +115,11 @@ class Helper(PlotHelper):
         new = self._new_axes() if self.marks_time else []
         key = self.key | mark_time(self.run, {ax: self._coords_shown(ax) for ax in new}, self.hue)
         if key:
-            self._make_room(legend_below(self.fig, [*key.values()], [*key]))
+            handles, labels, given = [*key.values()], [*key], dict[str, Any]()
+            if self.key and not self._has_legend:
+                handles, labels, given = self.as_configured(handles, labels)
+            if handles:
+                self._make_room(legend_below(self.fig, handles, labels, **given))
             self.key = {}
         start = start_date(self.run)
         if start:
@@ -143,6 +172,12 @@ class Helper(PlotHelper):
             labels = np.ravel(coords["scenario"])
             coords["scenario"] = [self._scenarios.get(label, label) for label in labels]
         return coords
+
+    def _hlpr_set_legend(self, **options: Any) -> None:
+        """Add a panel's legend, unless the plot has its own and nothing is asked of this panel."""
+        shared = self.base_cfg.get("set_legend") or {}
+        if not (self._has_legend and options.items() <= shared.items()):
+            super()._hlpr_set_legend(**options)
 
     def _hlpr_set_title(self, *, title: str | None = None, **options: Any) -> None:
         """Set the panel's title, or where the panel has a label there, the figure's."""

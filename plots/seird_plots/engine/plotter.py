@@ -5,6 +5,7 @@ import functools
 import io
 import logging
 import random
+import shutil
 import sys
 import traceback
 from collections.abc import Iterator
@@ -18,6 +19,7 @@ from paramspace.tools import recursive_collect
 
 import seird
 from seird import ConfigError, Run
+from seird_plots.engine import fonts
 from seird_plots.engine.catalog import Catalog, as_file_name, suggest
 from seird_plots.engine.checks import checked_settings
 from seird_plots.engine.creators import Manager
@@ -76,6 +78,15 @@ class Plotter:
 
     def draw(self, job: Job, folder: Path, threads: int) -> JobStatus:
         """Draw one job into `folder`, with that many threads for a video."""
+        with fonts.missing_letters() as letters:
+            status = self._attempt(job, folder, threads)
+        if fonts.add_fallbacks(letters):
+            shutil.rmtree(folder, ignore_errors=True)
+            return self.draw(job, folder, threads)
+        fonts.mention(letters)
+        return status
+
+    def _attempt(self, job: Job, folder: Path, threads: int) -> JobStatus:
         debug = False
         try:
             with _silence():

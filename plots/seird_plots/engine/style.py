@@ -2,9 +2,13 @@
 
 from typing import Any, NamedTuple
 
+import matplotlib
+import numpy as np
+
+from seird_plots.engine import fonts
 from seird_plots.engine.catalog import Catalog
 
-OWN_STYLE_KEYS = ("usual_figsize", "named_colors")
+OWN_STYLE_KEYS = ("usual_figsize", "named_colors", "font_scales")
 
 
 class PlotStyle(NamedTuple):
@@ -23,6 +27,11 @@ def take_style(settings: dict[str, Any], catalog: Catalog) -> PlotStyle:
     if size or usual:
         style["figure.figsize"] = size or usual
     style.setdefault("savefig.bbox", "standard" if size else "tight")
+    font_size = style.get("font.size", matplotlib.rcParamsDefault["font.size"])
+    for key, scale in (style.pop("font_scales", None) or {}).items():
+        style.setdefault(key, scale * float(font_size))
+    if fonts.fallbacks:
+        style["font.family"] = [*np.ravel(style.get("font.family", "sans-serif")), *fonts.fallbacks]
     styled = style.pop("named_colors", None) or {}
     if figure.get("scale_figsize_with_subplots_shape"):
         size = None

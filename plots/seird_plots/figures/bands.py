@@ -13,6 +13,8 @@ from seird_plots.runs import SEED
 
 COLOR = "#b02818"  # Unlike the shades of interventions.
 LEVELS = (0.025, 0.25, 0.5, 0.75, 0.975)
+_SMOOTHED = 5  # Times to either side.
+_ABOVE_LINEAR = 50  # Below this part of the height, where zeros lie, the scale is linear.
 _MOST_ROOM = 2  # How many times as high as all else a 95% band may make its panel.
 
 
@@ -20,6 +22,26 @@ def quantiles_of(draws: xr.DataArray) -> np.ndarray:
     """The quantiles at `LEVELS` over the draws, as (level, time)."""
     values = draws.transpose(SEED, ...).values
     return (np.nanquantile if np.isnan(values).any() else np.quantile)(values, LEVELS, axis=0)
+
+
+def smooth_quantiles_of(reports: xr.DataArray) -> np.ndarray:
+    """As `quantiles_of`, without the jags that the noise of a few hundred reports leaves.
+
+    On a logarithmic scale, each quantile's distance from the mean is averaged over neighbouring
+    times. The mean itself is not, so weekdays and turns stay sharp.
+    """
+    quantiles, reach = (
+        quantiles_of(reports),
+        min(_SMOOTHED, reports.size // reports.sizes[SEED] // 8),
+    )
+    if reach < 1 or quantiles.min() < 0:
+        return quantiles
+    unit = quantiles.max() / _ABOVE_LINEAR or 1
+    centre = np.nanmean(np.log1p(reports.transpose(SEED, ...).values / unit), axis=0)
+    padded = np.pad(np.log1p(quantiles / unit) - centre, [(0, 0), (reach, reach)], "edge")
+    weights = np.bartlett(2 * reach + 3)[1:-1] / (reach + 1)
+    distances = np.array([np.convolve(each, weights, "valid") for each in padded])
+    return np.maximum(unit * np.expm1(centre + distances), 0)
 
 
 def draw_bands(

@@ -9,13 +9,15 @@ from dantro.plot import is_plot_func
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
+from seird import Run
 from seird_plots.figures import panels
 from seird_plots.figures.labels import LEGEND_ROWS, legend, literal
 from seird_plots.figures.spread import Spread, describe_spread, spread
 from seird_plots.figures.timeline import Hue
-from seird_plots.runs import SEED
+from seird_plots.runs import SEED, has_regions_apart
 
-MAX_AUTO_CURVES = 8
+MAX_BANDS = 8  # More hide each other.
+MOST_NAMED = 12  # Of very many curves.
 OVERRIDDEN = "0.25"
 
 
@@ -27,11 +29,13 @@ def curves(
     x: str = "time",
     hue: str | None = None,
     hide: Sequence[Any] = (),
+    hide_absent: bool = False,
     col: str | None = None,
     col_wrap: int | None = None,
     sharey: bool = True,
     stacked: bool = False,
     band: float = 0.9,
+    explain_band: bool = True,
     max_panels: int = panels.MAX_PANELS,
     note: str = "",
 ) -> None:
@@ -40,16 +44,19 @@ def curves(
     fewer_curves = ""
     if hue == "auto":
         panels.require_dims(values, x=x)
-        values, hue, fewer_curves = choose_hue(values, taken=(x, col, SEED))
+        values, hue, fewer_curves = choose_hue(values, (x, col, SEED), most_curves(hlpr.run))
     panels.require_dims(values, x=x, hue=hue, col=col)
     if hue and hide:
         values = values.isel({hue: ~values[hue].isin(np.ravel(hide)).values})
+    if hide_absent:
+        values = _without_absent(values.compute(), hue or col)
     others = [dim for dim in values.dims if dim not in (x, hue, SEED) or dim == col]
     pooled = SEED in values.dims and SEED not in (x, hue, col)
     values, dropped = panels.thin_out(values, others, max_panels)
     values = values.compute()
 
     names = values[hue].values.tolist() if hue else [None]
+    band = band_for(hlpr, values, hue, band)
     colors = hlpr.colors(names)
     hlpr.hue = Hue(hue, colors) if hue else None
     handles: list[Artist] = []
@@ -68,18 +75,42 @@ def curves(
         if not (values if sharey else part).fillna(0).any():
             ax.set_ylim(0, 1)
 
-    if hue and handles and "set_legend" not in hlpr.base_cfg:
-        shown = panels.evenly(len(names), LEGEND_ROWS if len(names) <= LEGEND_ROWS else 12)
-        shown = shown[::-1] if stacked else shown  # In the order of the layers.
+    # With `set_legend`, a single panel has its legend inside, as in Utopia.
+    if hue and handles and (others or "set_legend" not in hlpr.base_cfg):
+        shown = named_among(names)[:: -1 if stacked else 1]  # In the order of the layers.
         title = None if hue in ("kind", "label", "scenario") else literal(hue)
         labels = [literal(names[n], among=names) for n in shown]
-        legend(hlpr.fig, [handles[n] for n in shown], labels, title=title)
+        handles, labels, given = hlpr.as_configured([handles[n] for n in shown], labels)
+        if handles:
+            legend(hlpr.fig, handles, labels, **{"title": title} | given)
     panels.label_outer(hlpr, "Time" if x == "time" else literal(x), literal(values.name or ""))
     hlpr.headline(
-        describe_spread(values, 0 if stacked else band) if pooled else "",
+        describe_spread(values, 0 if stacked else band) if pooled and explain_band else "",
         fewer_curves,
         dropped,
         note,
+    )
+
+
+def _without_absent(values: xr.DataArray, dim: str | None) -> xr.DataArray:
+    """Without the kinds or events that never occur, unless none does."""
+    if dim not in ("kind", "label"):
+        return values
+    occurs = (values.fillna(0) != 0).any([each for each in values.dims if each != dim]).values
+    return values.isel({dim: occurs}) if occurs.any() else values
+
+
+def named_among(names: Sequence[Any]) -> np.ndarray:
+    """The positions of the curves that a legend names. The colours of many form a scale."""
+    return panels.evenly(len(names), LEGEND_ROWS if len(names) <= LEGEND_ROWS else MOST_NAMED)
+
+
+def band_for(hlpr: Any, values: xr.DataArray, hue: str | None, band: float) -> float:
+    """The band as asked for, or none among the curves of many swept values."""
+    return (
+        0
+        if hue in hlpr.run.dims and hue != "scenario" and values.sizes.get(hue, 0) > MAX_BANDS
+        else band
     )
 
 
@@ -101,9 +132,9 @@ def draw_curves(
 
 
 def choose_hue(
-    values: xr.DataArray, taken: tuple[str | None, ...]
+    values: xr.DataArray, taken: tuple[str | None, ...], most: int | None = MAX_BANDS
 ) -> tuple[xr.DataArray, str | None, str]:
-    """Pick the dimension for the curves: the scenarios, or else the longest, thinned out.
+    """Pick the dimension for the curves: the scenarios, or else the longest, with `most` values.
 
     It returns the values that remain, that dimension, and a note on what was dropped.
     """
@@ -111,8 +142,13 @@ def choose_hue(
     if not free or "scenario" in free:
         return values, "scenario" if free else None, ""
     hue = max(free, key=lambda dim: values.sizes[dim])
-    values, note = panels.thin_out(values, [hue], MAX_AUTO_CURVES)
+    values, note = panels.thin_out(values, [hue], most or values.sizes[hue])
     return values, hue, note
+
+
+def most_curves(run: Run) -> int | None:
+    """No limit, but for regions that were fitted apart: no scale of colours stands for those."""
+    return MAX_BANDS if has_regions_apart(run) else None
 
 
 def first_on_top(ax: Axes) -> float:

@@ -5,6 +5,7 @@ import math
 from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
+import numpy as np
 import xarray as xr
 from dantro.exceptions import SkipPlot
 from dantro.plot import is_plot_func
@@ -14,17 +15,17 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from seird import ConfigError
 from seird_plots.figures import panels
-from seird_plots.figures.curves import choose_hue, draw_curves
+from seird_plots.figures.curves import band_for, choose_hue, draw_curves, most_curves, named_among
 from seird_plots.figures.labels import literal
 from seird_plots.figures.spread import describe_spread
-from seird_plots.figures.timeline import Hue
+from seird_plots.figures.timeline import MAX_STRIPS, Hue
 from seird_plots.indicators import curve, worth_showing
-from seird_plots.runs import SEED
-from seird_plots.wording import start_date
+from seird_plots.runs import SEED, has_regions_apart
+from seird_plots.wording import listed, start_date, step_unit
 
 Labels = Mapping[str, Sequence[str]]  # By swept dimension, a text for each of its values.
 
-MAX_POINTS = 4
+MAX_POINTS = 6  # Columns. A single indicator has twice as many panels.
 TITLES = {
     "new_infections": "New infections per {unit}",
     "contagious": "Prevalence: contagious people",
@@ -55,22 +56,22 @@ def epidemic(
     panel_size: Sequence[float] = (3.7, 2.5),
     band: float = 0.9,
     explain_band: bool = True,
-    unit: str = "step",
+    unit: str | None = None,
     labels: Labels | None = None,
 ) -> None:
     """Draw a panel for each indicator in `show` and each point of the other swept dimensions."""
     values, fewer_curves = data["data"], ""
     panels.require_dims(values, x=x, show="indicator")
     if hue == "auto":
-        values, hue, fewer_curves = choose_hue(values, taken=(x, "indicator", SEED))
+        taken = (x, "indicator", SEED)
+        values, hue, fewer_curves = choose_hue(values, taken, most_curves(hlpr.run))
     panels.require_dims(values, hue=hue)
     others = [dim for dim in values.dims if dim not in (x, "indicator", hue, SEED)]
-    values, dropped = panels.thin_out(values, others, MAX_POINTS)
-    values = values.compute()
-    names = _choose(values, show)
+    values, others, fewer_panels = _few_panels(hlpr, values, others, show)
+    names, band = _choose(values, show), band_for(hlpr, values, hue, band)
     pooled = SEED in values.dims and hue != SEED
     colors = _add_key(hlpr, values, hue, labels or {}) if hue else hlpr.colors([None])
-    unit = "day" if start_date(hlpr.run) else unit
+    unit = "day" if start_date(hlpr.run) else unit or step_unit(hlpr.run)
     words = {"unit": unit, "week": "a week" if unit == "day" else f"7 {unit}s"}
 
     points = panels.points_of(values, others)
@@ -86,13 +87,34 @@ def epidemic(
             draw_curves(hlpr, ax, part, colors, band if pooled else None)
             ax.set_xlim(*values[x].values[[0, -1]])
             ax.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True))
-        _scale(row, name, room_above=0.04 * len(colors) if "interventions" in hlpr.run else 0)
+        _scale(
+            row,
+            name,
+            room_above=0.04 * min(len(colors), MAX_STRIPS) if "interventions" in hlpr.run else 0,
+        )
     panels.label_outer(hlpr, unit.capitalize() if unit == "day" else "Time", "")
     hlpr.headline(
         describe_spread(values.max("indicator"), band) if pooled and explain_band else "",
         fewer_curves,
-        dropped,
+        fewer_panels,
     )
+
+
+def _few_panels(
+    hlpr: Any, values: xr.DataArray, dims: list[Hashable], show: Sequence[str] | None
+) -> tuple[xr.DataArray, list[Hashable], str]:
+    """The values, the dimensions that still get panels, and a note on what became of the others.
+
+    Swept values are pooled, so that all count. Regions fitted apart are too unlike for that.
+    """
+    limit = MAX_POINTS * (2 if show and len(np.ravel(show)) == 1 else 1)
+    if has_regions_apart(hlpr.run) or "scenario" in dims:
+        values, dropped = panels.thin_out(values, dims, limit)
+        return values.compute(), dims, dropped
+    pooled, joined = panels.pool(values.compute(), dims, limit)
+    parts = [f"{values.sizes[dim]:,} values of {literal(dim)}" for dim in joined]
+    note = f"Each curve pools all {listed(parts)}" if parts else ""
+    return pooled, [dim for dim in dims if dim not in joined], note
 
 
 def _choose(values: xr.DataArray, show: Sequence[str] | None) -> list[str]:
@@ -121,7 +143,7 @@ def _add_key(hlpr: Any, values: xr.DataArray, hue: str, labels: Labels) -> list[
     colors = hlpr.colors(names)
     hlpr.hue = Hue(hue, colors)
     prefix = "" if hue == "scenario" else f"{literal(hue)} = "
-    for name, color in zip(names, colors, strict=True):
+    for name, color in ((names[at], colors[at]) for at in named_among(names)):
         plain = prefix + literal(name, among=names)
         label = _label(hlpr, hue, name, labels, 60) if hue in labels else plain
         hlpr.key[label] = Line2D([], [], color=color, linewidth=2)

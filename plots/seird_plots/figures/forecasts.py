@@ -14,6 +14,7 @@ from matplotlib.lines import Line2D
 from seird import ConfigError
 from seird_plots.figures import multiples, panels
 from seird_plots.figures.bands import COLOR, LEVELS, band_in_key, draw_bands, top_of
+from seird_plots.figures.labels import font_size
 from seird_plots.figures.observed import DOTS
 from seird_plots.figures.table_times import as_steps, tick_times
 
@@ -136,6 +137,6 @@ def _draw(ax: Axes, series: _Series, banded: set[int], small: bool) -> None:
     dots: dict[str, Any] = DOTS | {"markersize": 2 if small or len(series.counts) > 100 else 3.2}
     ax.plot(series.counts, label="what came", zorder=3, clip_on=False, **dots)
     if not series.forecasts:
-        ax.set_title("no forecast", loc="right", fontsize=8, color="0.4")
+        ax.set_title("no forecast", loc="right", fontsize=font_size(8), color="0.4")
     top = top_of(series.counts.to_numpy(), [each.quantiles for each in series.forecasts])
     multiples.scale_counts(ax, 1.08 * top, whole=top > 2)

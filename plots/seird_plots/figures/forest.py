@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from seird_plots.figures.labels import literal
+from seird_plots.figures.labels import font_size, literal
 from seird_plots.figures.panels import evenly
 
 MOST_NAMED = 120  # Further rows have no room for their names.
@@ -22,7 +22,7 @@ def height_of(rows: int) -> float:
 def name_rows(ax: Axes, names: Sequence[str]) -> None:
     """Give a panel a row for each name, from the top down."""
     named = evenly(len(names), MOST_NAMED)
-    ax.set_yticks(named, [literal(names[at], 22, lines=1) for at in named], fontsize=8)
+    ax.set_yticks(named, [literal(names[at], 22, lines=1) for at in named], fontsize=font_size(8))
     ax.set_ylim(len(names) - 0.4, -0.6)
     ax.tick_params("y", length=0)
 

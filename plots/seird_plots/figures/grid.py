@@ -159,7 +159,10 @@ class _Panel:
             return scales.categories(named, first=options.get("vmin") or 0)
         if cmap is None and not self.operations:
             if (kinds := self.field.attrs.get("kinds")) is not None:
-                return scales.categories(dict(zip(kinds, hlpr.colors(kinds), strict=True)))
+                scale = scales.categories(dict(zip(kinds, hlpr.colors(kinds), strict=True)))
+                densities = hlpr.run["densities"]
+                scale.absent = densities["kind"].values[~(densities > 0).any("time")].tolist()
+                return scale
             if self.field.dtype == bool:
                 return scales.categories({"no": "0.9", "yes": hlpr.colors(["yes"])[0]})
         whole = self.field.dtype.kind in "iub" and not self.operations

@@ -4,6 +4,7 @@ import textwrap
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+import matplotlib
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
@@ -23,6 +24,11 @@ def literal(value: Any, width: int = 36, among: Iterable[Any] = (), lines: int =
     if wrapped[lines:]:  # `textwrap` would drop the whole of a long word.
         wrapped[lines - 1 :] = [f"{' '.join(wrapped[lines - 1 :])[: width - 1].rstrip()}…"]
     return "\n".join(wrapped).replace("$", r"\$")
+
+
+def font_size(size: float) -> float:
+    """A font size that holds at the usual `font.size`, in proportion to the present one."""
+    return size * matplotlib.rcParams["font.size"] / matplotlib.rcParamsDefault["font.size"]
 
 
 def outcome_label(run: Run, name: str) -> str:
@@ -62,13 +68,17 @@ def as_percent(share: float, _position: Any = None) -> str:
     return f"{100 * share:.10g}%"
 
 
-def legend_below(figure: Figure, handles: Sequence[Artist], labels: Sequence[str]) -> Legend:
+def legend_below(
+    figure: Figure, handles: Sequence[Artist], labels: Sequence[str], **options: Any
+) -> Legend:
     """Add a legend below the panels, in as many columns as the figure's width has room for."""
     letters = [max(map(len, label.split("\n"))) + 8 for label in labels]  # With the handle.
-    room = figure.get_figwidth() * 15 + 4
+    room = figure.get_figwidth() * 15 / font_size(1) + 4
 
     def fits(columns: int) -> bool:
         return sum(max(column) for column in np.array_split(letters, columns)) <= room
 
     columns = max(filter(fits, range(1, len(labels) + 1)), default=1)
-    return legend(figure, handles, labels, loc="outside lower center", ncols=columns)
+    return legend(
+        figure, handles, labels, **{"loc": "outside lower center", "ncols": columns} | options
+    )

@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
 from seird import ConfigError
 from seird_plots.figures import panels
-from seird_plots.figures.labels import literal
+from seird_plots.figures.labels import font_size, literal
 
 MAX_PANELS = 120
 MOST_STACKED = 3  # More panels than these stand in several columns.
@@ -53,8 +53,8 @@ def make_axes(hlpr: Any, titles: Sequence[str], sharey: bool = False) -> list[Ax
         ax.set_title(literal(title, letters, lines=2), loc="left")
         ax.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True))
         if columns > 1:
-            ax.set_title(ax.get_title("left"), loc="left", fontsize=9, pad=3)
-            ax.tick_params(labelsize=7.5)
+            ax.set_title(ax.get_title("left"), loc="left", fontsize=font_size(9), pad=3)
+            ax.tick_params(labelsize=font_size(7.5))
     for row in range(_ROWS_PER_TIME_AXIS - 1, rows - 2, _ROWS_PER_TIME_AXIS):
         for ax in axes[row * columns :][:columns]:
             ax.tick_params(labelbottom=True)

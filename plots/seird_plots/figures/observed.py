@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from seird_plots.figures import multiples, panels
-from seird_plots.figures.bands import COLOR, band_in_key, draw_bands, quantiles_of, top_of
+from seird_plots.figures.bands import COLOR, band_in_key, draw_bands, smooth_quantiles_of, top_of
 from seird_plots.figures.labels import literal
 from seird_plots.figures.timeline import Hue
 from seird_plots.runs import NEAR_FUTURE, SEED, has_regions_apart, infers_drift, is_fit
@@ -72,7 +72,7 @@ def data_and_model(
 ) -> None:
     """Draw a panel for each series and each region fitted apart, at the first point of any sweep.
 
-    With a fitted drift the bands soon grow wide, so one scenario is shown for the near future only.
+    A fit's one scenario ends with the near future, as a later wave would flatten the data.
     """
     observed, predicted, run = data["observed"], data["predicted"], hlpr.run
     apart, drifts = has_regions_apart(run), infers_drift(run)
@@ -90,7 +90,7 @@ def data_and_model(
     titles, common = multiples.name_panels([(each.title, each.region) for each in shown])
     small = len(shown) > multiples.MOST_STACKED
     start, end = predicted[x].values[[0, -1]]
-    if drifts and not several:
+    if is_fit(run) and not several:
         newest = max(each.counts[x].values.max(initial=each.fitted_to) for each in shown)
         end = min(end, newest + NEAR_FUTURE)
     for ax, each in zip(multiples.make_axes(hlpr, titles), shown, strict=True):
@@ -98,7 +98,7 @@ def data_and_model(
         part = hlpr.shown[ax] = reports.sel({x: slice(None, end)})
         scenarios = part.transpose("scenario", ...) if several else [part]
         known = [own.dropna(x, how="all") for own in scenarios]
-        bands = [quantiles_of(own) for own in known]
+        bands = [smooth_quantiles_of(own) for own in known]
         for own, quantiles, color in zip(known, bands, colors, strict=True):
             draw_bands(ax, own[x].values, quantiles, color, inner=not several)
         _draw_counts(hlpr, ax, each, x, small)

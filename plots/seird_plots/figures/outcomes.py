@@ -1,7 +1,8 @@
 """How outcomes, such as the peak and the deaths, depend on what was swept."""
 
 import itertools
-from collections.abc import Hashable, Sequence
+import math
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from matplotlib.colors import Normalize
 
 from seird import ConfigError, Run
 from seird_plots.figures import panels
-from seird_plots.figures.labels import literal, outcome_label, under_way_note
+from seird_plots.figures.labels import as_percent, literal, outcome_label, under_way_note
 from seird_plots.figures.spread import count_seeds, describe_spread, replicate_noun, spread
 from seird_plots.runs import SEED
 
@@ -81,6 +82,48 @@ def outcomes(
     hlpr.headline(summary, dropped, under_way_note(hlpr.run) if has_totals else "")
 
 
+@is_plot_func(use_dag=True, required_dag_tags=("data",))
+def effects(
+    *,
+    data: dict[str, xr.DataArray],
+    hlpr: Any,
+    show: str | None = None,
+    names: Mapping[str, str] | None = None,
+    shares: Sequence[str] = (),
+    band: float = 0.9,
+) -> None:
+    """Draw one outcome against each swept parameter in turn, in the first scenario.
+
+    All else that varies is pooled. `names` gives the parameters' order and their words, and
+    `shares` those that are in per cent.
+    """
+    values = _pick(hlpr.run, data["data"], [show] if show else None).isel(outcome=0)
+    values = values.isel(scenario=0, missing_dims="ignore")
+    swept = {str(dim): str(dim) for dim in values.dims if dim != SEED}
+    for dim in names or ():
+        panels.require_dims(values, names=dim)
+    if not (shown := {d: text for d, text in (names or swept).items() if values.sizes[d] > 1}):
+        raise SkipPlot("no parameter is swept")
+    columns = min(len(shown), 2 if len(shown) == 4 else 3)
+    rows = math.ceil(len(shown) / columns)
+    size = (max(2.7 * columns + 0.5, 4.6), 2.9 * rows)
+    axes = panels.make_axes(hlpr, rows, columns, figsize=size, sharey=True).ravel()
+    name = values["outcome"].item()
+    for number, (ax, dim) in enumerate(zip(axes, shown, strict=False)):
+        part, _ = panels.pool(values, [each for each in swept if each != dim], limit=0)
+        _response(ax, part, dim, "", 0 if hlpr.run.caveats.is_exact else band)
+        ax.set_xlabel(literal(shown[dim], 28))
+        ax.set_ylabel("" if number % columns else outcome_label(hlpr.run, name))
+        if dim in shares and _is_numeric(values, dim):
+            ax.xaxis.set_major_formatter(as_percent)
+    for ax in axes[len(shown) :]:
+        ax.set_visible(False)
+    is_share = name in hlpr.run.outcomes and hlpr.run.outcomes[name].is_share
+    axes[0].yaxis.set_major_formatter(as_percent if is_share else "{x:,.12g}")
+    if values.min() >= 0:
+        axes[0].set_ylim(0, 1.08 * max(ax.dataLim.y1 for ax in axes[: len(shown)]) or 1)
+
+
 def _pick(run: Run, values: xr.DataArray, show: Sequence[str] | None) -> xr.DataArray:
     """The outcomes in `show`, or else those that their records mark for this plot, peaks first."""
     known = values["outcome"].values.tolist()
@@ -142,7 +185,9 @@ def _heat_map(ax: Axes, means: xr.DataArray, name: str, scale: Normalize, cmap: 
 
 
 def _over_seeds(ax: Axes, part: xr.DataArray, name: str) -> None:
-    ax.hist(part.dropna(SEED).values, bins="sturges", rwidth=0.92)
+    ax.hist(
+        part.dropna(SEED).values, bins=math.ceil(1.5 * math.sqrt(min(part.size, 400))), rwidth=0.92
+    )
     ax.set(xlabel=name, ylabel=replicate_noun(part).capitalize())
     ax.locator_params(axis="y", integer=True)
     ax.locator_params(axis="x", nbins=5)

@@ -12,8 +12,8 @@ import xarray as xr
 from matplotlib.axes import Axes
 
 from seird import ConfigError, Run
-from seird_plots.figures.labels import literal
-from seird_plots.runs import replicate_dim, samples
+from seird_plots.figures.labels import font_size, literal
+from seird_plots.runs import SEED, replicate_dim, samples
 
 MAX_PANELS = 25
 PANEL_INCHES = (2.9, 2.1)
@@ -50,6 +50,24 @@ def thin_out(
     )
     thinned = data.isel({dim: evenly(data.sizes[dim], n) for dim, n in fewer.items()})
     return thinned, f"Shown: {note}" if fewer else ""
+
+
+def pool(
+    data: xr.DataArray, dims: Sequence[Hashable], limit: int
+) -> tuple[xr.DataArray, list[Hashable]]:
+    """Join the longest of `dims` to the seeds, until the rest span few enough panels.
+
+    It also returns those that were joined.
+    """
+    apart, joined = sorted(dims, key=lambda dim: data.sizes[dim]), []
+    while apart and math.prod(data.sizes[dim] for dim in apart) > limit:
+        joined.append(apart.pop())
+    if not joined:
+        return data, []
+    both = [*joined, *({SEED} & {*data.dims})]
+    data = data.drop_vars([name for name, each in data.coords.items() if {*each.dims} & {*both}])
+    data = data.stack(runs=both, create_index=False).rename(runs=SEED)
+    return data.assign_coords({SEED: (SEED, range(data.sizes[SEED]), {"called": "runs"})}), joined
 
 
 def points_of(data: xr.DataArray, dims: Sequence[Hashable]) -> list[dict[Hashable, int]]:
@@ -143,7 +161,9 @@ def label_outer(hlpr: Any, x: str, y: str) -> None:
     """Label the panels at the bottom and the left edge, as `set_labels` says if it does."""
     shared = {"x": x, "y": y} | hlpr.base_cfg.get("set_labels", {})
     inches = (hlpr.fig.get_size_inches() - (1.6, 0.9)) / hlpr.axes.shape
-    room = dict(zip("xy", np.maximum(inches * LETTERS_PER_INCH, 12).astype(int), strict=True))
+    room = dict(
+        zip("xy", np.maximum(inches * LETTERS_PER_INCH / font_size(1), 12).astype(int), strict=True)
+    )
     for column, axes in enumerate(hlpr.axes):
         visible = [ax for ax in axes if ax.get_visible()]
         for row, ax in enumerate(visible):

@@ -16,7 +16,7 @@ from matplotlib.ticker import MaxNLocator
 from seird import ConfigError
 from seird_plots.figures import forest, panels
 from seird_plots.figures.dates import show_dates
-from seird_plots.figures.labels import literal
+from seird_plots.figures.labels import font_size, literal
 from seird_plots.runs import has_regions_apart
 from seird_plots.wording import start_date
 
@@ -152,7 +152,7 @@ def pairs(*, data: Any, hlpr: Any, region: str | None = None) -> None:
             ax.set_visible(False)
             continue
         ax.plot(values[column], values[row + 1], ".", color=color, markersize=2, alpha=0.25)
-        ax.tick_params(labelsize=7)
+        ax.tick_params(labelsize=font_size(7))
         ax.tick_params("x", labelrotation=45)
         if row == size - 1:
             ax.set_xlabel(_label(across), fontsize="small")

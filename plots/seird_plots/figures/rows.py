@@ -53,7 +53,7 @@ def draw_rows(hlpr: Any, rows: Sequence[Row], band: float, notes: Sequence[str])
             ax.set_visible(False)
         _scale([*own[: len(points)]], row.are_shares)
         if not number or names != rows[number - 1].values["label"].values.tolist():
-            _add_legend(axes[number, -1], names, colors)
+            _add_legend(hlpr, axes[number, -1], names, colors)
     panels.label_outer(hlpr, "Time", "")
     hlpr.headline(describe_spread(first, band), *notes)
 
@@ -66,8 +66,11 @@ def _scale(axes: Sequence[Axes], are_shares: bool) -> None:
         ax.yaxis.set_major_formatter(as_percent if are_shares else "{x:,.12g}")
 
 
-def _add_legend(ax: Axes, names: list[str], colors: list[Any]) -> None:
+def _add_legend(hlpr: Any, ax: Axes, names: list[str], colors: list[Any]) -> None:
     shown = panels.evenly(len(names), MAX_IN_LEGEND)
     lines = [Line2D([], [], color=colors[at], linewidth=2) for at in shown]
-    legend = ax.legend(lines, ["-"] * len(lines), loc="upper left", bbox_to_anchor=(1, 1))
-    set_labels(legend, [literal(names[at], 20, lines=2) for at in shown])
+    labels = [literal(names[at], 20, lines=2) for at in shown]
+    lines, labels, given = hlpr.as_configured(lines, labels)
+    beside = {} if "loc" in given else {"loc": "upper left", "bbox_to_anchor": (1, 1)}
+    if lines:
+        set_labels(ax.legend(lines, ["-"] * len(lines), **beside | given), labels)

@@ -1,6 +1,6 @@
 """From the values of a field to colours, with the key that explains them."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -29,6 +29,7 @@ class Scale:
     high: float
     names: list[str] | None = None  # If the values are the numbers of categories.
     whole: bool = False
+    absent: Collection[str] = ()  # Names that the key leaves out.
 
     @property
     def palette(self) -> np.ndarray:
@@ -54,9 +55,10 @@ class Scale:
     def add_key(self, ax: Axes, label: str | None, ticks: bool) -> None:
         """Add a legend of the categories, or else a colour bar, beside the axes."""
         if self.names:
-            keys = [Patch(facecolor=color, edgecolor="0.4", linewidth=0.4) for color in self.colors]
+            shown = [at for at, name in enumerate(self.names) if name not in self.absent]
+            keys = [Patch(facecolor=self.colors[n], edgecolor="0.4", linewidth=0.4) for n in shown]
             key = ax.legend(keys, ["-"] * len(keys), title=label, **_BESIDE)
-            set_labels(key, [literal(name, 18) for name in self.names])
+            set_labels(key, [literal(self.names[at], 18) for at in shown])
             return
         width, height = np.ptp(ax.get_xlim()), np.ptp(ax.get_ylim())
         unit = max(width, 0.9 * height) / width

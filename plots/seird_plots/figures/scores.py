@@ -13,7 +13,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
 from seird_plots.figures import forest, panels
-from seird_plots.figures.labels import as_percent, literal
+from seird_plots.figures.labels import as_percent, font_size, literal
 from seird_plots.figures.table_times import as_steps, tick_times
 
 MAX_SERIES = 6
@@ -76,8 +76,12 @@ def scores(*, data: Any, hlpr: Any) -> None:
         _scale_coverage(right, _draw(right, row, _COVERAGE))
         which = f"{literal(row.series, 30, lines=1)}\n" if names[1:] else ""
         if row.by == splits[0]:
-            left.set_title(f"{which}Score: below 1 beats the baseline", loc="left", fontsize=10)
-            right.set_title("Coverage: best on the dashed lines", loc="left", fontsize=10)
+            left.set_title(
+                f"{which}Score: below 1 beats the baseline", loc="left", fontsize=font_size(10)
+            )
+            right.set_title(
+                "Coverage: best on the dashed lines", loc="left", fontsize=font_size(10)
+            )
         if row.by == "region":
             right.tick_params(labelleft=False)
     for each in (_SCORES | _COVERAGE).values():

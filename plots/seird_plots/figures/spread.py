@@ -27,6 +27,8 @@ def spread(data: xr.DataArray, band: float) -> Spread:
     if SEED not in data.dims:
         return Spread(data, data, data)
     data = data.compute()
+    if not band:
+        return Spread(*[data.mean(SEED)] * 3)
     # Skipping NaN makes numpy go through the points one by one.
     gaps = bool(np.isnan(data.values).any())
     low, high = data.quantile([(1 - band) / 2, (1 + band) / 2], SEED, skipna=gaps)

@@ -9,7 +9,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 
 from seird_plots.figures import panels
-from seird_plots.figures.labels import literal
+from seird_plots.figures.labels import font_size, literal
 from seird_plots.places.shares import ShareScale
 
 MAX_NAMED = 60  # Up to so many places, each row has its name.
@@ -77,5 +77,5 @@ def _draw_rows(ax: Axes, shares: xr.DataArray, scale: ShareScale, room_above: bo
         ax.set_ylim(top=-0.5 - MARGIN * len(names))
     rows = panels.evenly(len(names), MAX_NAMED if len(names) <= MAX_NAMED else MAX_LABELS)
     ax.set_yticks(rows, [literal(name, 30, lines=1) for name in names[rows]])
-    ax.tick_params(axis="y", labelsize=8)
+    ax.tick_params(axis="y", labelsize=font_size(8))
     ax.grid(False)

@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
 
+from seird_plots.figures.labels import font_size
 from seird_plots.places.routes import ROUTE_COLOR
 
 
@@ -20,7 +21,7 @@ def draw_samples(ax: Axes, most: float, largest: float, flow: float, widest: flo
             samples.values(),
             labels,
             title=title,
-            title_fontsize=9,
+            title_fontsize=font_size(9),
             loc="upper center",
             bbox_to_anchor=(0.5, top),
             labelspacing=spacing,

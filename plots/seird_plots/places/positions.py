@@ -6,6 +6,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
+from seird_plots.figures.labels import font_size
+
 
 class Positions(NamedTuple):
     """The places' points in a picture. They reach from -1 to 1, in their true proportions."""
@@ -63,7 +65,7 @@ def draw_frame(ax: Axes, places: Positions) -> None:
         lines = lines[(low <= lines) & (lines <= high)]
         axis.set_ticks((lines - centre) / unit, [_degrees(line, sides) for line in lines])
     ax.spines[:].set(visible=True, color="0.8")
-    ax.tick_params(length=0, labelcolor="0.4", labelsize=8)
+    ax.tick_params(length=0, labelcolor="0.4", labelsize=font_size(8))
 
 
 def _degrees(angle: float, sides: str) -> str:

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 MAX_BYTES = 10_000_000
 # The folder of the config, in a notice. It is left out, as a report is handed on.
 _FOLDER = re.compile(r"^[^`]*[/\\](?=[^/\\`]+, line \d+: )")
+_TIMESTAMP = re.compile(r"\d{6}-\d{6}")  # A folder that nobody has named begins so.
 _SIGNATURE = '<meta name="generator" content="seird report">'
 
 
@@ -36,7 +37,8 @@ def report(run_folder: Source, out: str | os.PathLike[str] | None = None) -> Pat
         run = seird.load(source)
         target = _choose_target(home or Path(), out)
         if not isinstance(title := run.config.get("title"), str):
-            title = home.resolve().name if home else "A simulated epidemic"
+            name = home.resolve().name if home and home.is_dir() else ""
+            title = "A simulated epidemic" if not name or _TIMESTAMP.match(name) else name
         _write(
             target,
             _render_backtest(run, source, title)
@@ -64,6 +66,7 @@ def page_template(name: str = "page.html") -> "jinja2.Template":
 
 def _render(run: "Run", source: Path, title: str) -> bytes:
     from seird_plots.reporting import (
+        background,
         decision,
         finding,
         interventions,
@@ -72,6 +75,7 @@ def _render(run: "Run", source: Path, title: str) -> bytes:
         scope,
         study,
         tables,
+        usage,
     )
     from seird_plots.reporting.results import Results
 
@@ -100,13 +104,17 @@ def _render(run: "Run", source: Path, title: str) -> bytes:
         "cost_charts": pictures.draw_study(source, ["costs"] if costs else []),
         "indicators": indicators,
         "charts": pictures.draw_charts(results, source, indicators) if holds else [],
+        "has_panels": len(results.swept) + bool(results.labels) > 1,
         "study": studied,
         "study_charts": pictures.draw_study(source, studied.plots),
         "seeds": 1 if results.exact else len(run.dims.get(results.replicate_dim, ())),
         "exact": results.exact,
         "general_notices": [notice for notice in notices if notice not in on_scenarios],
         "scenario_notices": on_scenarios,
+        "outcome_charts": pictures.draw_outcomes(results, source, found) if found else [],
+        "usage": usage.describe(results) if holds else [],
         "scope": scope.describe(results),
+        "background": background.describe(results),
         "interventions": interventions.describe(results) if holds else [],
         "doses": scope.doses(results) if holds else [],
         "featured": results.words.featured,

@@ -26,6 +26,11 @@ def state_in_words(what: Term, value: Any) -> str:
     )
 
 
+def share_in_words(value: Any) -> str:
+    """A share in per cent, or one for each stratum."""
+    return state_in_words(Term("", is_share=True), value)
+
+
 def factor_in_words(factor: Any) -> str:
     """What completes "… is" for a factor: `40% lower`, `3 times as high`."""
     if split(factor):
@@ -93,13 +98,6 @@ def _is_a_year(period: float) -> bool:
 
 def _is_drift(curve: dict[str, Any]) -> bool:
     return isinstance(curve.get("drift"), int | float)
-
-
-def has_drift(tree: Any) -> bool:
-    """Whether any curve in the block `varying` changes by chance."""
-    if isinstance(tree, dict):
-        return tree["drift"] > 0 if _is_drift(tree) else has_drift([*tree.values()])
-    return isinstance(tree, list) and any(map(has_drift, tree))
 
 
 def _drift(curve: dict[str, Any], words: Glossary) -> str:

@@ -1,10 +1,13 @@
-"""The keys of a declared disease that hold names and not numbers, in words."""
+"""The keys of a declared disease that hold more than a number, in words."""
 
 from collections.abc import Iterator
 from pathlib import PurePath
 from typing import Any
 
-from seird_plots.wording import some_names
+from seird_plots.reporting.changes import factor_in_words, share_in_words, state_in_words
+from seird_plots.reporting.glossary import Glossary, Term
+from seird_plots.stratified import parts_of
+from seird_plots.wording import listed, some_names
 
 
 def names_in_words(
@@ -32,6 +35,55 @@ def variants_in_words(names: list[str]) -> str:
     if not names:
         return "there are no variants"
     return f"the {'variants are' if names[1:] else 'only variant is'} {some_names(names)}"
+
+
+def start_in_words(config: dict[str, Any]) -> Iterator[str]:
+    """Clauses on who starts with a value of a trait, and on where the first cases are."""
+    for name, value in (config.get("initial") or {}).items():
+        by = {by for path, _ in parts_of(value) for by, _ in path}
+        if name not in config["compartments"] or by - {"age"}:
+            yield f"those who start in “{name}” are {state_in_words(Term(''), value)}"
+
+
+def course_in_words(config: dict[str, Any], words: Glossary) -> Iterator[str]:
+    """Clauses on what lets an epidemic go on: waning, births, imports, variants and commuting."""
+    flows = [each for each in config["transitions"] if each.get("rate") != 0]
+    infections = [each for each in flows if each.get("by")]
+    susceptible, infected = (
+        {name for each in infections for name in _names(each[end])} for end in ("from", "to")
+    )
+    for flow in (each for each in flows if each.get("to") and not each.get("by")):
+        sources, target = _names(flow.get("from")), flow["to"]
+        passing = f"people pass from {some_names(sources)} to “{target}”"
+        if not sources:
+            yield f"people are born into “{target}”"
+        elif target not in config["compartments"]:
+            yield f"with time, {passing}"
+        elif target in susceptible and susceptible.isdisjoint(sources):
+            yield f"infection can come again, as {passing}"
+        elif target in infected and susceptible.issuperset(sources):
+            yield "some people are infected from outside all the time"
+    for name, variant in (config.get("variants") or {}).items():
+        if traits := list(_of_variant(variant, words)):
+            yield f"for the variant “{name}”, {listed(traits)}"
+    if commuting := config.get("commuting"):
+        share = commuting.get("gravity") if isinstance(commuting, dict) else None
+        who = f"{share_in_words(share)} of the people" if share else "people"
+        yield f"{who} commute between the regions"
+
+
+def _names(given: str | list[str] | None) -> list[str]:
+    return [given] if isinstance(given, str) else given or []
+
+
+def _of_variant(variant: dict[str, Any], words: Glossary) -> Iterator[str]:
+    if (factor := variant.get("transmissibility", 1)) != 1:
+        yield f"transmission is {factor_in_words(factor)}"
+    if escape := variant.get("escape"):
+        share = f"is {share_in_words(escape)}" if isinstance(escape, float) else "varies"
+        yield f"the escape from earlier immunity {share}"
+    for name, value in (variant.get("parameters") or {}).items():
+        yield f"“{name}” is {state_in_words(words.parameter('parameters', name), value)}"
 
 
 def _without_empty(tree: dict[str, Any]) -> dict[str, Any]:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from seird_plots.reporting import effects
 from seird_plots.reporting.results import Point, Results, is_clear, is_relative
 from seird_plots.wording import amount, between, counted, listed, percent
 
@@ -23,6 +24,8 @@ class Finding(NamedTuple):
     more: str = ""
     caveat: str = ""
     indicator: str = "new_infections"
+    accounts: Sequence[effects.Account] = ()  # Of a sweep.
+    is_mixed: bool = False  # Whether it tells of two sorts of run.
 
 
 def find(results: Results) -> Finding | None:
@@ -31,13 +34,49 @@ def find(results: Results) -> Finding | None:
     if not points:
         return None
     finding = _of_scenarios(results) if len(results.labels) > 1 else None
-    finding = finding or _of_totals(results, points)
+    accounts = effects.describe(results)
+    finding = finding or _of_sorts(results, points) or _of_sweep(results, points, accounts)
     caveats = (
         _under_way(results),
         results.run.caveats.stayed_small,
         results.run.caveats.wasted_doses,
     )
-    return finding._replace(caveat=" ".join(filter(None, caveats)))
+    return finding._replace(caveat=" ".join(filter(None, caveats)), accounts=accounts)
+
+
+def _of_sweep(results: Results, points: list[Point], accounts: list[effects.Account]) -> Finding:
+    """The largest effect of a swept parameter, and then the totals."""
+    totals = _of_totals(results, points)
+    if not (accounts and accounts[0].dims):
+        return totals
+    more = f"{totals.text} {totals.more}".strip()
+    return Finding(accounts[0].sentences[0], more, indicator=totals.indicator)
+
+
+def _of_sorts(results: Results, points: list[Point]) -> Finding | None:
+    """The infections in each sort of run with its share, where their mean would describe none."""
+    counted_ones = [each for each in results.run.outcomes.values() if each.nouns]
+    if points[1:] or not counted_ones:
+        return None
+    outcome, (point,) = counted_ones[0], points
+    if not (sorts := results.sorts(outcome.name, point)):
+        return None
+    usual, rare = sorted(sorts, key=len, reverse=True)
+    so_far = _so_far(results) if results.run.caveats.under_way else ""
+
+    def typical(values: np.ndarray, noun: str = "") -> str:
+        median, extent = (
+            amount(np.median(values)),
+            between(*map(amount, np.quantile(values, [0, 1]))),
+        )
+        return f"{extent}{noun}" if np.ptp(values) <= 2 else f"about {median}{noun} ({extent})"
+
+    return Finding(
+        f"In {len(usual):,} of {point.runs:,} runs ({percent(100 * len(usual) / point.runs)}%) "
+        f"there are {typical(usual, f' {outcome.nouns[-1]}{so_far}')}, "
+        f"and in the other {len(rare):,} there are {typical(rare)}.",
+        is_mixed=True,
+    )
 
 
 def _of_scenarios(results: Results) -> Finding | None:
@@ -107,7 +146,8 @@ def _effect(results: Results, outcome: "Outcome", label: str, rows: Sequence[Any
         text += f" in {len(told):,} of the {len(known):,} cases tried"
         text += ", and no clear difference in the rest"
     elif len(told) > 1:
-        text += _across(results, len(told), len({_changes(outcome, [row]) for row in told}) > 1)
+        differ = len({_changes(outcome, [row]) for row in told}) > 1
+        text += _depending(results, outcome, label) * differ or _across(len(told), differ)
     few = (
         "too few draws to rely on" if results.drawn else "a single run that may owe this to chance"
     )
@@ -179,11 +219,19 @@ def _interval(outcome: "Outcome", row: Any) -> str:
     return "" if low == high else f" ({_sizes(outcome, relative, *ends)})"
 
 
-def _across(results: Results, cases: int, differ: bool) -> str:
+def _across(cases: int, differ: bool) -> str:
     """The end of a statement about several points of a sweep."""
-    if not differ:
-        return f", in each of the {cases:,} cases tried"
-    return f", depending on {listed([*results.swept.values()] or ['the scenario'])}"
+    return f", {'across' if differ else 'in each of'} the {cases:,} cases tried"
+
+
+def _depending(results: Results, outcome: "Outcome", label: str) -> str:
+    """The swept parameters that matter to a scenario's difference, as the end of a statement."""
+    values = results.by_sweep(outcome.name)
+    own, first = values[..., [*results.labels.values()].index(label), :], values[..., 0, :]
+    scale = np.nanmean(first, axis=-1, keepdims=True)
+    differences = (own - first) / (scale if np.all(scale > 0) else 1)
+    names = [results.swept[e.dim] for e in effects.effects_on(results, differences) if e.matters]
+    return f", depending on {listed(names)}" if names else ""
 
 
 def _extent(values: list[float], text: Callable[[float], str] = amount) -> list[str]:
@@ -215,7 +263,7 @@ def _of_totals(results: Results, points: list[Point]) -> Finding:
     if results.run.caveats.under_way:
         text += _so_far(results)
     if len(points) > 1:
-        text += _across(results, len(points), differ)
+        text += _across(len(points), differ)
     return Finding(f"{text}.{_range_of_draws(results, points)}", peak)
 
 
@@ -233,7 +281,10 @@ def _peak(results: Results, points: list[Point]) -> str:
     timing, when = next((each for each in timings if each.level == peak.level), None), ""
     if timing and len(points) == 1 and (time := points[0].mean(timing.name)) >= 0:
         varies = len({*points[0].outcomes[timing.name]}) > 1
-        when = f", around {words.time(time)}," if varies else f", {words.on(time)},"
+        when = f", around {words.time(round(time))}," if varies else f", {words.on(time)},"
+        if sorts := results.sorts(timing.name, points[0]):
+            early, late = (f"{words.time(round(np.median(s)))} in {len(s):,}" for s in sorts)
+            when = f", which is around {early} of the runs and around {late},"
     return f"At the peak{when} {height} of the living are contagious."
 
 

@@ -9,7 +9,16 @@ import seird
 from seird_plots.models import bundled_paths
 from seird_plots.runs import samples
 from seird_plots.stratified import DEFAULT, split
-from seird_plots.wording import amount, counted, date_of, percent, short, spaced, start_date
+from seird_plots.wording import (
+    amount,
+    counted,
+    date_of,
+    percent,
+    short,
+    spaced,
+    start_date,
+    step_unit,
+)
 
 if TYPE_CHECKING:
     from seird import Run
@@ -29,7 +38,7 @@ class Glossary:
     def __init__(self, run: "Run") -> None:
         legend, rules = seird.legend(run.model), _rules(run.model)
         self.start = start_date(run)
-        self.unit = "day" if self.start else legend.unit
+        self.unit = step_unit(run)
         self.whole, self.parameters, self.kinds = legend.whole, legend.parameters, legend.kinds
         self._legend = legend
         self.declared: bool = rules["declared"]
@@ -39,7 +48,10 @@ class Glossary:
         self._compartments = {str(name) for each in configs for name in each["compartments"]}
         traits = (values for each in configs for values in each.get("traits", {}).values())
         self._values = {str(value) for values in traits for value in values}
-        self.chance: str | None = rules["chance"]
+        self.background: dict[str, str | None] = rules["background"]
+        self.on_r0: str = rules["on_r0"]
+        self.settings: dict[str, str] = rules["settings"]
+        self.captions: dict[str, str | None] = rules["captions"]
         self.intervention_keys: dict[str, str] = rules["intervention_keys"]
         self.blocks: dict[str, str] = rules["blocks"]
         self.pictures_need: dict[str, list[str]] = rules["pictures_need"]
@@ -111,7 +123,9 @@ def stratum_in_words(by: str, name: Any) -> str:
     """For whom a part of a value by age, region or trait holds."""
     if name == DEFAULT:
         return "elsewhere" if by == "region" else "for the rest"
-    return f"from age {name}" if by == "age" else f"{'in' if by == 'region' else 'for'} “{name}”"
+    if by == "age":
+        return f"from age {name}"
+    return f"{'in' if by in ('region', 'group') else 'for'} “{name}”"
 
 
 def value_in_words(value: Any, is_share: bool, among: Sequence[Any] = ()) -> str:

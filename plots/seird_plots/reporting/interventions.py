@@ -1,5 +1,7 @@
 """Each scenario's interventions, curves and changed parameters, in words."""
 
+import functools
+import math
 import statistics
 from collections.abc import Iterator
 from pathlib import PurePath
@@ -7,6 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from seird_plots.reporting import service
 from seird_plots.reporting.changes import (
     curves_in_words,
     factor_in_words,
@@ -34,6 +37,7 @@ _TOLD_ELSEWHERE = (
     "R0_factor",
     "data",
     "outcomes",
+    *service.KEYS,
 )
 _DRAWS_READ = 50
 _DRAWS_GLANCED_AT = 8  # Enough to tell which clauses are uncertain.
@@ -126,8 +130,9 @@ def _clauses_of(
     universe: Any, scenario: dict[str, Any], results: Results, most_draws: int = _DRAWS_READ
 ) -> list[_Clause]:
     """The clauses for one universe. What differs between draws is told by its median."""
+    sentences = functools.partial(_sentences, universe, _beneath(universe))
     if not results.drawn:
-        return list(map(_Clause, _sentences(universe, universe.config, scenario, results.words)))
+        return list(map(_Clause, sentences(universe.config, scenario, results.words)))
     point = universe.coords | {results.replicate_dim: None}
     draws = [
         each
@@ -136,7 +141,7 @@ def _clauses_of(
     ]
     configs = [each.config for each in draws[:: -(-len(draws) // most_draws)]]
     usual, *each = (
-        list(_sentences(universe, config, scenario, results.words))
+        list(sentences(config, scenario, results.words))
         for config in (_at_medians(configs), *configs)
     )
     where = f" in “{universe.coords['region']}”" if results.apart else ""
@@ -162,8 +167,25 @@ def _shortened(sentences: list[str]) -> list[str]:
     return sentences if more <= 0 else [*sentences[:MAX_SENTENCES], f"And {more:,} more."]
 
 
+def _beneath(universe: "Run") -> list[dict[int, str]]:
+    """For each intervention, the others that were in force when it began: names by position."""
+    if "interventions" not in universe:  # A model may have a parameter of that name.
+        return []
+    flags = universe["interventions"]
+    names, in_force = flags["intervention"].values.tolist(), flags.values > 0
+    starts = [(steps.argmax(), at) for at, steps in enumerate(in_force.T) if steps.any()]
+    found: list[dict[int, str]] = [{} for _ in names]
+    for step, at in starts:
+        found[at] = {n: names[n] for s, n in starts if (s, n) < (step, at) and in_force[step, n]}
+    return found
+
+
 def _sentences(
-    universe: "Run", config: dict[str, Any], scenario: dict[str, Any], words: Glossary
+    universe: "Run",
+    beneath: list[dict[int, str]],
+    config: dict[str, Any],
+    scenario: dict[str, Any],
+    words: Glossary,
 ) -> Iterator[str]:
     own = {key: value for key, value in scenario.items() if key not in _TOLD_ELSEWHERE}
     if words.declared and (config.get("variants") or "variants" in own):
@@ -174,9 +196,12 @@ def _sentences(
             times = block.get("at_times", [0])
             if times := [time for time in times if time < config["num_steps"]]:
                 yield template.format_map(block | {"at_times": times_in_words(times, words)})
-    if "interventions" in universe:  # Else a model may have a parameter of that name.
-        for entry in config.get("interventions") or ():
-            yield _intervention(entry, config, words)
+    yield from service.service_in_words(config, words)
+    if beneath:
+        entries = config["interventions"]
+        for entry, others in zip(entries, beneath, strict=True):
+            named = {name: entries[at] for at, name in others.items()}
+            yield _intervention(entry, config, words, named)
     yield from curves_in_words(config.get("varying"), words)
     if checkpoints := np.ravel(universe.attrs.get("checkpoints", [])).tolist():
         yield f"parameters change {times_in_words(checkpoints, words)}"
@@ -213,10 +238,37 @@ def _parameter_values(
         yield f"{what.words} is {state}"
 
 
-def _intervention(entry: dict[str, Any], config: dict[str, Any], words: Glossary) -> str:
+def _scaling(key: Key, factor: Any, others: dict[str, dict[str, Any]], words: Glossary) -> str:
+    """What completes "… is" for a factor, which may act on what other interventions have left."""
+    given = {
+        (name, block): leaves[key]
+        for name, entry in others.items()
+        for block in ("set", "scale")
+        if key in (leaves := dict(_leaves(entry.get(block) or {}, words)))
+    }
+    if not given:
+        return factor_in_words(factor)
+    text = f"{factor_in_words(factor)}, on top of {some_names([*{name: 0 for name, _ in given}])}"
+    factors: list[Any] = [
+        factor,
+        *(each if block == "scale" else None for (_, block), each in given.items()),
+    ]
+    if not all(isinstance(each, int | float) for each in factors):
+        return text
+    product = float(f"{math.prod(factors):.2g}")
+    usual = " than usual" if product not in (0, 1) and product < 2 else " as usual" * (product >= 2)
+    return f"{text}: together they leave it {factor_in_words(product)}{usual}"
+
+
+def _intervention(
+    entry: dict[str, Any],
+    config: dict[str, Any],
+    words: Glossary,
+    beneath: dict[str, dict[str, Any]],
+) -> str:
     effects = list(_parameter_values(entry.get("set") or {}, config, words))
     for key, factor in _leaves(entry.get("scale") or {}, words):
-        effects.append(f"{words.parameter(*key).words} is {factor_in_words(factor)}")
+        effects.append(f"{words.parameter(*key).words} is {_scaling(key, factor, beneath, words)}")
     lasting = bool(effects) or "vaccinate" in entry
     if (exposure := entry.get("expose")) is not None:
         effects.append(_exposure(exposure, words))
@@ -231,7 +283,7 @@ def _intervention(entry: dict[str, Any], config: dict[str, Any], words: Glossary
     else:
         timing = f"from {words.time(entry['at'])}" if lasting else words.on(entry["at"])
     if "for" in entry:
-        timing += f", for {words.span(entry['for'])}"
+        timing += f", for {words.span(entry['for'])}{' each time' if 'when' in entry else ''}"
     elif end is not None:
         timing += f", until {_threshold(end, words) if isinstance(end, dict) else words.time(end)}"
     name = f"“{entry['name']}”: " if entry.get("name") else ""

@@ -6,8 +6,8 @@ import itertools
 import re
 import tempfile
 import warnings
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
@@ -16,10 +16,11 @@ from seird import Notice
 from seird_plots.drawing import PlotError, plot
 from seird_plots.indicators import worth_showing
 from seird_plots.processes import idle_processes
+from seird_plots.reporting.finding import Finding
 from seird_plots.reporting.results import Results
 from seird_plots.reporting.study import CAPTIONS
 from seird_plots.runs import has_attr
-from seird_plots.wording import spaced
+from seird_plots.wording import capital, spaced
 
 _MEDIA_TYPES = {
     ".png": "image/png",
@@ -51,6 +52,7 @@ class Embedded:
     suffix: str
     size: int
     read: Callable[[], bytes]
+    caption: str = ""
 
     @property
     def is_video(self) -> bool:
@@ -79,8 +81,8 @@ class Embedded:
 
     @property
     def bytes_in_page(self) -> int:
-        escaped_name = 6 * len(self.name)
-        return self.size * 4 // 3 + 2 * escaped_name + _MARKUP_BYTES
+        escaped_caption = 6 * len(self.caption)
+        return self.size * 4 // 3 + 2 * escaped_caption + _MARKUP_BYTES
 
 
 def choose_charts(results: Results, leading: str) -> list[str]:
@@ -108,6 +110,34 @@ def draw_charts(results: Results, source: Path, indicators: list[str]) -> list[E
     return _draw(source, config, lambda name: f"Over time: {spaced(name.removesuffix('.mv'))}")
 
 
+def draw_outcomes(results: Results, source: Path, finding: Finding) -> list[Embedded]:
+    """Draw the outcomes that a sweep moves against its parameters, or two sorts as a histogram."""
+    config, captions = {}, {}
+    names = {dim: capital(name.removeprefix("the ")) for dim, name in results.swept.items()}
+    shares = [dim for dim in results.swept if results.is_share(dim)]
+    band = "" if results.exact else " A band holds 9 in 10 of the runs at that value."
+    others = ", as a mean over the other swept values" * (len(names) > 1)
+    for number, account in enumerate(each for each in finding.accounts if each.dims):
+        order = [*dict.fromkeys([*account.dims, *results.swept])]
+        own = {
+            "show": account.outcome.name,
+            "names": {d: names[d] for d in order},
+            "shares": shares,
+        }
+        config[f"effects{number}"] = {"based_on": "effects", "style": _LOOK["style"], **own}
+        captions[f"effects{number}"] = (
+            f"{account.outcome.title} against what was swept{others}.{band}"
+        )
+    if finding.is_mixed:
+        config["sorts"] = {
+            "based_on": "outcomes.mv",
+            "show": ["total_infections"],
+            "helpers": {"set_labels": {"y": "Runs"}},
+        }
+        captions["sorts"] = "How many runs had how many infections."
+    return _draw(source, config, captions.__getitem__) if config else []
+
+
 def draw_study(source: Path, names: list[str]) -> list[Embedded]:
     """Draw the named plots of data, a fit, a back-test or a sensitivity analysis."""
     config = {name: {"based_on": name, "style": {"savefig.dpi": _STUDY_DPI}} for name in names}
@@ -122,21 +152,34 @@ def _draw(source: Path, config: dict[str, Any], caption: Callable[[str], str]) -
         except PlotError as error:
             warnings.warn(f"The report lacks a chart, as the {error}", Notice, stacklevel=2)
             drawn = error.result.drawn
-        return [_in_memory(caption(name), file) for name, (file,) in drawn.items()]
+        return [_in_memory(name, file, caption(name)) for name, (file,) in drawn.items()]
 
 
 def collect(results: Results, source: Path) -> tuple[list[Embedded], list[str]]:
     """The run's other pictures, and a line for each plot that a page cannot show."""
     found, unusable = _find(source / "plots")
-    patterns = ["epidemic", *CAPTIONS, *_saying_nothing(results)]  # The charts show the first.
+    patterns = [*CAPTIONS, *_saying_nothing(results), *["outcomes.mv"] * (not results.swept)]
     telling = [each for each in found if not any(fnmatchcase(each.name, p) for p in patterns)]
-    return telling + _draw_featured(results, source, found), _shortened(unusable)
+    featured = {name: rule["caption"] for name, rule in results.words.featured.items()}
+    pictures = telling + _draw_featured(results, source, found)
+    return _captioned(pictures, results.words.captions | featured), _shortened(unusable)
+
+
+def _captioned(pictures: list[Embedded], captions: Mapping[str, str | None]) -> list[Embedded]:
+    """The pictures with their captions. One whose caption is None repeats others, and goes."""
+    found = []
+    for picture in pictures:
+        name, run = re.fullmatch(r"(.*?)(?:/uni(\d+))?", picture.name, re.DOTALL).groups()  # type: ignore[union-attr]
+        if caption := captions.get(name, f"A plot that was drawn under the name “{name}”."):
+            which = f" This is run {int(run)} alone." if run else ""
+            found.append(replace(picture, caption=caption + which))
+    return found
 
 
 def collect_of_backtest(source: Path) -> tuple[list[Embedded], list[str]]:
     """As `collect`, for a back-test. It has further pictures only from a plot config."""
     found, unusable = _find(source / "plots")
-    return [each for each in found if each.name not in CAPTIONS], _shortened(unusable)
+    return _captioned(found, dict.fromkeys(CAPTIONS)), _shortened(unusable)
 
 
 def _draw_featured(results: Results, source: Path, found: list[Embedded]) -> list[Embedded]:
@@ -223,6 +266,6 @@ def _is_whole(path: Path) -> bool:
     return True
 
 
-def _in_memory(name: str, file: Path) -> Embedded:
+def _in_memory(name: str, file: Path, caption: str) -> Embedded:
     content = file.read_bytes()
-    return Embedded(name, file.suffix, len(content), lambda: content)
+    return Embedded(name, file.suffix, len(content), lambda: content, caption)

@@ -1,4 +1,4 @@
-"""In how many regions an intervention with `in: each` came into force."""
+"""In how many regions an intervention with `in: each` came into force, and for how long."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -24,23 +24,27 @@ def reach_in_words(results: Results, scenario: Any) -> Iterator[str]:
     }
     runs = own(results.run.universes) if names else []
     read = runs[:: len(runs) // (MAX_EXAMPLES + 1) + 1]
-    ever = [
-        each["regional_interventions"].compute().any("step")
+    steps = [
+        each["regional_interventions"].compute().sum("step")
         for each in read
         if "regional_interventions" in each
     ]
     for name in names:
-        flags = [
-            each.sel(intervention=name).values for each in ever if name in each["intervention"]
+        spans = [
+            each.sel(intervention=name).values for each in steps if name in each["intervention"]
         ]
-        if not flags:
+        if not spans:
             continue
-        counts, totals = [each.sum() for each in flags], [len(each) for each in flags]
+        counts, totals = [(each > 0).sum() for each in spans], [len(each) for each in spans]
         text = f"“{name}” came into force in {_extent(counts)} of the {_extent(totals)} regions"
         if len(read) < len(runs):
-            yield f"{text}, in a sample of {len(read):,} runs."
-        else:
-            yield f"{text}, depending on the run." if len({*counts}) > 1 else f"{text}."
+            text += f", in a sample of {len(read):,} runs"
+        elif len({*counts}) > 1:
+            text += ", depending on the run"
+        if any(counts):
+            mean = sum(each.sum() for each in spans) / sum(counts)
+            text += f", and lasted {results.words.span(mean)} there on average"
+        yield f"{text}."
 
 
 def _extent(numbers: list[int]) -> str:

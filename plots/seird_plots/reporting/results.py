@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from seird_plots.reporting.changes import has_drift
 from seird_plots.reporting.glossary import Glossary, value_in_words
 from seird_plots.reporting.sweep import dimension_in_words
 from seird_plots.runs import has_regions_apart, seed_dim
@@ -49,7 +48,7 @@ class Results:
     def __init__(self, run: "Run") -> None:
         self.run, self.words = run, Glossary(run)
         self.replicate_dim, self.drawn = seed_dim(run), bool(run.priors)
-        self.apart = has_regions_apart(run)
+        self.apart, self.exact = has_regions_apart(run), run.caveats.is_exact
         self.outcomes = sorted(run.outcomes.values(), key=lambda outcome: outcome.rank)
         self.labels = run.scenario_labels
         self._terms = {
@@ -73,21 +72,11 @@ class Results:
         return [found[n] for n in sorted({0, *chosen, *ends.values()})]
 
     @functools.cached_property
-    def exact(self) -> bool:
-        """Whether chance has no part in any run."""
-        key = None if self.drawn else self.words.chance
-        configs = (each.config for each in self.examples)
-        return bool(
-            key and all(c.get(key) is False and not has_drift(c.get("varying")) for c in configs)
-        )
-
-    @functools.cached_property
     def points(self) -> list[Point]:
         """Every point of the sweep, with the scenarios as the last dimension."""
         if not self.outcomes:
             return []
-        outcomes = self._by_point(self.run["outcomes"])
-        names = list(self.run.outcomes)
+        outcomes, names = self._outcomes, list(self.run.outcomes)
         people = self._people_at_start(outcomes.shape[:2])
         dims = [*self.swept, "scenario"] if self.labels else [*self.swept]
         places = np.ndindex(*(len(self.run.dims[dim]) for dim in dims))
@@ -99,6 +88,20 @@ class Results:
             )
             for number, place in enumerate(places)
         ]
+
+    @functools.cached_property
+    def _outcomes(self) -> np.ndarray:
+        return self._by_point(self.run["outcomes"])
+
+    def by_sweep(self, outcome: str) -> np.ndarray:
+        """An outcome of every run, by each swept dimension, the scenario and the seed."""
+        shape = [len(self.run.dims[dim]) for dim in self.swept]
+        values = self._outcomes[..., list(self.run.outcomes).index(outcome)]
+        return values.reshape(*shape, len(self.labels) or 1, -1)
+
+    def sorts(self, outcome: str, point: Point) -> list[np.ndarray]:
+        """An outcome's values in the runs of each sort. Empty if all are of one."""
+        return self.run.caveats.sorts(outcome, point.coords)
 
     def has(self, indicator: str) -> bool:
         """Whether the run has an indicator."""
@@ -125,10 +128,6 @@ class Results:
         if not (self.labels and self.outcomes):
             return {}
         table, size = self.run.compare(), len(self.labels)
-        if self.exact:  # One run is then as good as many.
-            for name in ("difference", "percent"):
-                table[f"{name}_low"] = table[f"{name}_high"] = table[name]
-            table["verdict"] = ""
         contrasts = {}
         for outcome in self.outcomes:
             rows = list(table[table["outcome"] == outcome.name].itertuples())
@@ -146,6 +145,10 @@ class Results:
     def value(self, dim: str, value: Any) -> str:
         """One value of a swept parameter, in words."""
         return value_in_words(value, self._terms[dim].is_share, self.run.dims[dim])
+
+    def is_share(self, dim: str) -> bool:
+        """Whether the values of a swept parameter read in per cent."""
+        return self._terms[dim].is_share
 
     def place(self, point: Point) -> list[str]:
         """The values of the swept parameters at a point, in words."""

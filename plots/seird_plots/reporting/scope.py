@@ -2,10 +2,13 @@
 
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from seird_plots.reporting.results import Results
 from seird_plots.wording import amount, between, counted, listed
+
+if TYPE_CHECKING:
+    from seird import Run
 
 MOST_DESCRIBED = 24  # An R0 may take a simulation to find.
 MOST_CAMPAIGNS = 24
@@ -13,21 +16,39 @@ MOST_CAMPAIGNS = 24
 
 def describe(results: Results) -> str:
     """The paragraph under the heading `What was simulated`."""
-    few = len(results.examples) <= MOST_DESCRIBED
-    described = results.examples[: None if few else 1]
+    described, where = _telling(results)
     facts = [each.describe() for each in described]
+    if any(each.attrs.get("num_variants", 0) > 1 for each in described):
+        where = f" for the first variant{where}"
+    r0 = "" if results.drawn else _r0(facts, where)
     sentences = [
         f"{_who(results, facts)} {_how_long(results)}.",
-        ""
-        if results.drawn
-        else _r0(
-            facts,
-            few,
-            has_variants=any(each.attrs.get("num_variants", 0) > 1 for each in described),
-        ),
+        r0,
+        r0 and results.words.on_r0,
         _how_often(results),
     ]
     return " ".join(filter(None, sentences))
+
+
+def _telling(results: Results) -> tuple[list["Run"], str]:
+    """The universes to describe, and words for them: all points, or else the sweep's corners."""
+    if results.drawn or len(results.examples) <= MOST_DESCRIBED:
+        return results.examples[: 1 if results.drawn else None], ""
+    ends = {dim: _ends(results.run.dims[dim]) for dim in results.swept}
+    corners = {
+        tuple(value for dim, value in each.coords.items() if dim != results.replicate_dim): each
+        for each in results.run.universes
+        if all(each.coords[dim] in values for dim, values in ends.items())
+    }
+    found: list[Run] = list(corners.values()) or results.examples
+    if len(found) > MOST_DESCRIBED:
+        return [*found[:: len(found) // MOST_DESCRIBED + 1], found[-1]], " in a sample of the runs"
+    return found, " at the ends of the sweep"
+
+
+def _ends(values: list[Any]) -> list[Any]:
+    is_ordered = all(isinstance(value, int | float) for value in values)
+    return [min(values), max(values)] if is_ordered else values
 
 
 def _extent(values: list[Any], text: Callable[[Any], str] = amount) -> str:
@@ -60,11 +81,9 @@ def _how_long(results: Results) -> str:
     return f"for {span}{dates}"
 
 
-def _r0(facts: list[dict[str, Any]], of_all: bool, has_variants: bool) -> str:
+def _r0(facts: list[dict[str, Any]], which: str) -> str:
     """The sentence on R0. It has one decimal, or two near 1, as 1.04 is not 1."""
     r0 = _extent([each["R0"] for each in facts], lambda r: f"{r:.{2 if 0.9 < r < 1.1 else 1}f}")
-    which = "" if of_all else " in the first run"
-    which = f" for the first variant{which}" if has_variants else which
     meaning = "the number of people that one case infects while nobody is immune"
     return f"R0, {meaning}, is {r0}{which}." if r0 else ""
 

@@ -22,8 +22,10 @@ CAPTIONS = {
     "Rt_by_region": "Where an interval crosses the dashed line, the cases may rise or fall.",
     "forecast": "The data, over what the model would have reported in each scenario.",
     "posterior": "Each value as it is known after the data, over what was assumed before.",
-    "pairs": "A narrow, slanted cloud: the data tell of two values only in combination.",
-    "sensitivity": "The shares, and beside them each outcome against each uncertain value.",
+    "pairs": "Each dot is a pair of values that fits the data. The narrower and the more slanted "
+    "a cloud, the less the data tell its two values apart.",
+    "sensitivity": "The share of each outcome’s variance that each uncertain value explains, and "
+    "beside it the outcome against that value.",
     "choices": "The goal along each choice, with the others at their best.",
     "costs": "A large dot is a scenario's mean, and a small one a run. Down and right is better.",
     "forecasts": "The forecasts, over the counts as they are known now.",
@@ -41,7 +43,8 @@ class Study(NamedTuple):
     tables: list[Table]
     plots: list[str]
     leading_plots: int = 0  # So many of them stand at the top of the page, with the verdict.
-    rt: str = ""  # On the last date of the data.
+    rt: str = ""  # On the last date of the data, if a drift was fitted.
+    summary: str = ""  # Without a drift: when the data end, R0, and Rt then.
     outlook: Sequence[Table] = ()
 
     @property
@@ -80,9 +83,9 @@ def _of_fit(results: Results) -> Study:
     else:
         leading, further, tables = ["data"], [*scenarios, "posterior"], [_estimates_by_region(run)]
     plots = [*leading, *further]
-    return Study(
-        "fit", command, verdict, "", tables, plots, len(leading), rt, outlook.tables(results)
-    )
+    summary = "" if rt else outlook.at_end_of_data(results)
+    coming = outlook.tables(results)
+    return Study("fit", command, verdict, "", tables, plots, len(leading), rt, summary, coming)
 
 
 def _drawn(run: "Run") -> Table:

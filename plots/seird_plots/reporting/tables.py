@@ -16,12 +16,21 @@ MAX_COMPARISON_ROWS = 1000
 MAX_SUMMARY_ROWS = 200
 
 
+class Sort(NamedTuple):
+    """One of two sorts of run: the median and the range of an outcome, and how many runs it has."""
+
+    median: str
+    extent: str
+    runs: int
+
+
 class Cell(NamedTuple):
-    """A figure, with smaller lines below it."""
+    """A figure, with smaller lines below it. Where runs are of two sorts, those stand above it."""
 
     figure: str
     details: tuple[str, ...] = ()
     caveat: str = ""
+    sorts: tuple[Sort, ...] = ()
 
 
 class Bar(NamedTuple):
@@ -61,6 +70,10 @@ class Comparison(NamedTuple):
     idle: list[str]  # The scenarios that equal the baseline in every run.
     exact: Any  # The table of `seird compare`.
 
+    @property
+    def has_sorts(self) -> bool:
+        return any(row.mean.sorts for block in self.blocks for row in block.rows)
+
 
 class Summary(NamedTuple):
     """The table of a run without scenarios: a row for each point, a column for each outcome."""
@@ -69,6 +82,10 @@ class Summary(NamedTuple):
     outcomes: list["Outcome"]
     rows: list[tuple[list[str], list[Cell]]]
     rows_left_out: int
+
+    @property
+    def has_sorts(self) -> bool:
+        return any(cell.sorts for _, cells in self.rows for cell in cells)
 
 
 def comparison(results: Results) -> Comparison | None:
@@ -120,7 +137,14 @@ def _cell(results: Results, outcome: "Outcome", point: Point, low: float, high: 
         details.append(spread)
     if outcome.per_100 and not math.isnan(rate := point.per_100(outcome.name)):
         details.append(f"{amount(rate)} per 100 people")
-    return Cell(figure, tuple(details), results.run.caveats.on_mean(outcome.name, point.coords))
+    caveat = results.run.caveats.on_mean(outcome.name, point.coords)
+    sorts = tuple(
+        Sort(text(np.median(each)), between(text(each.min()), text(each.max())), len(each))
+        for each in sorted(results.sorts(outcome.name, point), key=len, reverse=True)
+    )
+    if sorts and outcome.unit == "time":  # A mean of dates means nothing.
+        return Cell("", (), caveat, sorts)
+    return Cell(figure, tuple(details), caveat, sorts)
 
 
 def _over_seeds(results: Results, outcome: "Outcome", point: Point) -> Cell:
@@ -132,7 +156,8 @@ def _over_seeds(results: Results, outcome: "Outcome", point: Point) -> Cell:
         chance = stats.binomtest(round(sum(values)), len(values)).proportion_ci(method="wilson")
         cell = _cell(results, outcome, point, *chance)
         return cell._replace(details=tuple(f"95% interval {each}" for each in cell.details))
-    return _cell(results, outcome, point, low, high)
+    cell = _cell(results, outcome, point, low, high)
+    return cell._replace(details=cell.details[1:]) if cell.sorts else cell  # They have the range.
 
 
 def _rows(
@@ -146,7 +171,11 @@ def _rows(
         bar = None
         if width and all(map(math.isfinite, interval)):
             bar = Bar(*(round(5 + 90 * (value - left) / width, 1) for value in (0, *interval)))
-        difference = _difference(results, outcome, row)
+        difference, verdict = _difference(results, outcome, row), row.verdict
+        if outcome.unit == "time" and any(
+            results.sorts(outcome.name, p) for p in (point, points[0])
+        ):
+            difference, bar, verdict = Cell(""), None, _tally(outcome, point, points[0])
         if difference.figure:
             caveat = results.run.caveats.on_difference(outcome.name, point.coords)
             difference = difference._replace(caveat=caveat)
@@ -155,12 +184,22 @@ def _rows(
                 results.labels[point.coords["scenario"]],
                 _cell(results, outcome, point, row.low, row.high),
                 difference,
-                row.verdict,
-                is_clear(row),
+                verdict,
+                is_clear(row) and bool(difference.figure),
                 bar,
             )
         )
     return rows
+
+
+def _tally(outcome: "Outcome", point: Point, baseline: Point) -> str:
+    """In how many pairs of runs a time is later or earlier, for where a mean would mislead."""
+    own, first = point.outcomes[outcome.name], baseline.outcomes[outcome.name]
+    if len(own) != len(first):
+        return ""
+    counts = {"later": np.sum(own > first), "earlier": np.sum(own < first)}
+    parts = [f"{side} in {count:,}" for side, count in counts.items() if count]
+    return f"{listed(parts)} of {len(own):,} runs" if parts else "the same in every run"
 
 
 def _difference(results: Results, outcome: "Outcome", row: Any) -> Cell:

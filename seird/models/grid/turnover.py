@@ -30,7 +30,7 @@ def _steps_together(offsets: Offsets, moves: float, survival: float) -> float:
 
 
 def turnover_of(params: GridParameters, manager: CellManager, period: float) -> float:
-    """The chance in a step that a neighbour gives way to a stranger, over a period of so many steps.
+    """The chance in a step that a neighbour gives way to a stranger, over a `period` of steps.
 
     Those who part often meet again. So it is the chance to part for good that leaves two agents as
     much time together as their random walks do.

@@ -170,7 +170,9 @@ def test_rt_follows_r0_times_the_susceptible_share(rules, disease, stride):
 )
 def test_rt_of_the_first_cases_is_r0_though_they_infect_most_at_first(configs, tolerance):
     config = merged(UTOPIA, {"p_exposed": 0}, *configs)  # In Utopia's first step, only they infect.
-    infections, lifetimes, _ = np.sum([course(config, seed, 50, 1)[1] for seed in range(30)], axis=0)
+    infections, lifetimes, _ = np.sum(
+        [course(config, seed, 50, 1)[1] for seed in range(30)], axis=0
+    )
     assert infections / lifetimes == pytest.approx(r0(config), rel=tolerance)
 
 
@@ -178,7 +180,9 @@ def test_rt_of_the_default_grid_stays_below_r0_and_passes_1_as_the_wave_turns():
     totals = np.sum([course({}, seed, 0, 60) for seed in range(5)], axis=0)
     new, lifetimes = np.diff(totals[:, :2], axis=0).T
     assert (new / lifetimes).max() < r0()
-    assert (new / lifetimes)[: new.argmax()].min() > 1 > (new / lifetimes)[new.argmax() + 20 :].max()
+    assert (
+        (new / lifetimes)[: new.argmax()].min() > 1 > (new / lifetimes)[new.argmax() + 20 :].max()
+    )
 
 
 @pytest.mark.parametrize("rules", [{}, UTOPIA])

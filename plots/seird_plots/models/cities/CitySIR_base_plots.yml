@@ -1,7 +1,5 @@
 # Bases for plots of the city model.
 
-epidemic: {based_on: epidemic, unit: day}
-
 population:
   based_on: [.creator.universe, .plot.curves]
   select:

@@ -1,7 +1,14 @@
 # The report's rules for the declared model, beside those of report.yml.
 
-chance: stochastic
 declared: true
+
+captions:
+  densities: null
+  densities.mv: null
+  diagram: The compartments of the disease, and the rates at which people pass between them.
+  compartments: The people in each compartment over time. Each panel has a scale of its own.
+  infections_by_age: The infections in each age band.
+  contact_matrices: How many contacts a person of one age has with people of another, by setting.
 
 featured:
   variants:

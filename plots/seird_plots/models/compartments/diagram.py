@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import FancyArrowPatch, Patch
 
 from seird import Run
-from seird_plots.figures.labels import legend_below, literal
+from seird_plots.figures.labels import font_size, legend_below, literal
 from seird_plots.figures.panels import first_universe, make_axes
 from seird_plots.models.compartments.arrangement import BENDS, arrange, count_hits, curve
 from seird_plots.models.compartments.values import list_values, show_term, show_weighted
@@ -44,7 +44,11 @@ def diagram(*, data: Any, hlpr: Any) -> None:
     boxes = {name: _draw_box(ax, name, centre, config, roles) for name, centre in centres.items()}
     for trait, (x, y) in headings.items():
         ax.text(
-            x, y, f"{literal(trait)}: in any compartment of the living", fontsize=9, color=OTHER
+            x,
+            y,
+            f"{literal(trait)}: in any compartment of the living",
+            fontsize=font_size(9),
+            color=OTHER,
         )
     drawn = np.array([*centres.values(), *_draw_arrows(ax, arrows, centres, boxes)])
     low, high = drawn.min(axis=0) - (0.7, 0.45), drawn.max(axis=0) + np.array((0.7, 0.45))
@@ -52,7 +56,7 @@ def diagram(*, data: Any, hlpr: Any) -> None:
 
     width, height = np.minimum(high - low, LARGEST_FIGURE)
     lines = list_values(config, int(14 * max(width, 6)))
-    ax.set_title("\n".join(lines).replace("$", r"\$"), fontsize=9)
+    ax.set_title("\n".join(lines).replace("$", r"\$"), fontsize=font_size(9))
     hlpr.fig.set_size_inches(max(width, 6), height + 0.17 * len(lines) + 0.7)
     hlpr.headline(which, _explain_factor(config))
     key: dict[str, Any] = {
@@ -145,7 +149,7 @@ def _draw_box(
     text = literal(name, 12) + (f"\n{stages} stages" if stages > 1 else "")
     color = ROLES[roles[name]] if name in roles else "white"
     box = {"boxstyle": "round,pad=0.6", "facecolor": color, "edgecolor": OTHER}
-    size = 13 if len(text) <= 3 else 9
+    size = font_size(13 if len(text) <= 3 else 9)
     return ax.text(
         centre[0], centre[1], text, ha="center", va="center", fontsize=size, bbox=box
     ).get_bbox_patch()
@@ -194,7 +198,12 @@ def _draw_arrows(
         ax.add_patch(arrow)
         text = "\n+ ".join(arrows[source, target, color])
         background = {"boxstyle": "round,pad=0.15", "facecolor": "white", "edgecolor": "none"}
-        style: dict[str, Any] = {"color": color, "fontsize": 8, "zorder": 5, "bbox": background}
+        style: dict[str, Any] = {
+            "color": color,
+            "fontsize": font_size(8),
+            "zorder": 5,
+            "bbox": background,
+        }
         x, y = paths[bend][spot]
         ax.text(x, y, text, ha="center", va="center", **style)
         labels.append(paths[bend][spot])

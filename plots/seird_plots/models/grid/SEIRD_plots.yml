@@ -27,7 +27,7 @@ transitions/smoothed:
       kwargs: {center: true, min_periods: 1}
     - {.mean: !dag_prev , tag: data}
   helpers:
-    set_labels: {y: "Events per step, mean of 7 frames"}
+    set_labels: {y: "Events per day, mean of 7 frames"}
 
 movement:
   based_on: events
@@ -36,7 +36,7 @@ movement:
       tag: data
   style: {usual_figsize: [8, 4]}
   helpers:
-    set_labels: {y: Moves per step}
+    set_labels: {y: Moves per day}
 
 # --- Ages ------------------------------------------------------------------------------------
 

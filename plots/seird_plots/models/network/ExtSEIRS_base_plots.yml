@@ -3,11 +3,8 @@
 _modules: [seird_plots.models.network.operations]
 _optional: [group_population, kind]
 
-# All states that anyone is ever in.
 densities:
   based_on: densities
-  select:
-    data: {path: densities, transform: [ExtSEIRS.occupied]}
   helpers:
     set_labels: {y: Share of all nodes}
 
