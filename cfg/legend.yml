@@ -24,6 +24,14 @@ cycles:
   default: ["#2f7fd0", "#f5a000", "#b02818", "#8a9499", "#5c1a72", "#9ad0f5", black,
             "#c9bd7c", "#5a4a3a", "#2020c0"]
 
+# For kinds without a colour, in turn. A kind has the first of these roles that fits it.
+roles:
+  dead: [black, "#3f5560"]
+  hospital: ["#5c1a72", "#b48ad0"]
+  prevalence: ["#b02818", "#f4876a", "#5a3010", "#f7d0c8"]  # The contagious.
+  infected: ["#f5a000", "#f0e68c", "#9a7060"]
+  other: ["#2f7fd0", "#8a9499", "#9ad0f5", "#c9bd7c", "#2020c0"]
+
 # What the live view cannot tell from a model's schema and layout.
 live:
   first: [transmissibility]  # The sliders that come first. A block stands for the keys in it,

@@ -4,8 +4,8 @@ They lie below the live view and the plots, so that both can read them.
 """
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import yaml
@@ -24,6 +24,27 @@ class Legend:
     kinds: dict[str, str]
     colors: dict[str, str]
     cycles: dict[str, list[str]]
+    roles: dict[str, list[str]] = field(default_factory=dict)
+
+    def colors_by_role(
+        self, kinds: Sequence[str], named: Mapping[str, Sequence[str]]
+    ) -> dict[str, str]:
+        """A colour for each kind, given those `named` as `prevalence`, `living` and so on.
+
+        It is empty if nobody is contagious, or if a role has more kinds than colours.
+        """
+        if not named.get("prevalence"):
+            return {}
+        dead = [kind for kind in kinds if kind not in (named.get("living") or kinds)]
+        members = {**named, "dead": dead, "other": kinds}
+        left = {role: [*colors] for role, colors in self.roles.items()}
+        colors = {}
+        for kind in kinds:
+            role = next((role for role in left if kind in members.get(role, ())), "")
+            if not left.get(role):
+                return {}
+            colors[kind] = left[role].pop(0)
+        return colors
 
     def entry_for(self, key: Sequence[str]) -> str | None:
         """The entry of `parameters` for the parts of a key: its own, or else one with stars."""
@@ -75,4 +96,5 @@ def legend(model: str) -> Legend:
         kinds=sections["kinds"],
         colors=sections["colors"],
         cycles=sections["cycles"],
+        roles=sections["roles"],
     )
