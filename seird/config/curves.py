@@ -14,7 +14,7 @@ from seird.config.scalars import guess
 from seird.config.schema import Block, Positive, Probability, read_integer, read_number
 from seird.config.series.reader import read_series
 from seird.config.series.source import Quantity, Query, SeriesSource
-from seird.config.tree import Tree, leaves, lookup, merge
+from seird.config.tree import Tree, leaves
 from seird.config.validation import validate
 from seird.errors import Key, ParameterError, blamed_on, describe
 
@@ -153,6 +153,11 @@ class Points(_Piecewise):
             return super().turning_points(start, stop)
         return np.arange(start, min(stop, start + _LONGEST_SEARCH))
 
+    @property
+    def is_constant(self) -> bool:
+        """Whether it is written as one factor for the whole run."""
+        return self._times == (0,)
+
     def doubts(self) -> list[str]:
         return self._doubts_of_scale() if self.period else super().doubts()
 
@@ -229,12 +234,20 @@ _FORMS: dict[str, type[Block]] = {
 _NEEDS_CURVE = "needs a curve: a mapping with `season`, `points`, `file`, `drift` or `values`"
 
 
+def _listed(leaf: Any) -> list[Any]:
+    return leaf if isinstance(leaf, list) else [leaf]
+
+
+def _blocks_in(value: Any) -> list[Tree]:
+    """The mapping that a value is, or those that it lists."""
+    return [each for each in _listed(value) if isinstance(each, dict)]
+
+
 def form_of(block: Tree) -> type[Block] | None:
     """The kind of curve that a mapping is. None if it is one of parameters."""
     for key, form in _FORMS.items():
-        inner = block.get(key)
-        is_curve_itself = isinstance(inner, dict) and not _FORMS.keys().isdisjoint(inner)
-        if key in block and not is_curve_itself:
+        has_curves = any(_FORMS.keys() & inner.keys() for inner in _blocks_in(block.get(key)))
+        if key in block and not has_curves:
             return form
     return None
 
@@ -260,17 +273,13 @@ def read_curves(tree: Any) -> Tree:
         with blamed_on(key):
             if isinstance(block, dict) and (form := form_of(block)):
                 curves[str(key)] = validate(form, block)
-            elif isinstance(block, dict) and any(isinstance(v, dict) for v in block.values()):
+            elif isinstance(block, dict) and any(map(_blocks_in, block.values())):
                 curves[str(key)] = read_curves(block)
-            elif isinstance(block, list) and any(isinstance(item, dict) for item in block):
+            elif isinstance(block, list) and _blocks_in(block):
                 curves[str(key)] = _read_list(block)
             elif block is not None:
                 raise ValueError(_NEEDS_CURVE)
     return curves
-
-
-def _listed(leaf: Any) -> list[Any]:
-    return leaf if isinstance(leaf, list) else [leaf]
 
 
 def each_listed_curve(varying: Tree | None) -> Iterator[tuple[Key, Key, Any]]:
@@ -285,7 +294,10 @@ def each_curve(varying: Tree | None, seed: int | None = None) -> Iterator[tuple[
     """Each key that has factors, with its curve. A drift has the path of the seed, if given."""
     for key, listed in itertools.groupby(each_listed_curve(varying), lambda each: each[0]):
         curves = tuple(
-            curve.path_for(seed, place) if isinstance(curve, Drift) and seed is not None else curve
+            # The first of a list draws as it would alone, so that a curve can be added to it.
+            curve.path_for(seed, key if place == (*key, 0) else place)
+            if isinstance(curve, Drift) and seed is not None
+            else curve
             for _, place, curve in listed
         )
         yield key, Product(curves) if curves[1:] else curves[0]
@@ -296,19 +308,6 @@ def each_series(varying: Tree | None) -> Iterator[tuple[Key, dict[int, Any]]]:
     for key, leaf in leaves(varying or {}):
         for curve in (curve for curve in _listed(leaf) if isinstance(curve, Values)):
             yield key, {int(float(time)): value for time, value in curve.values.items()}
-
-
-def with_curve(varying: Tree, key: Key, curve: Points | Values) -> Tree:
-    """`varying` with one more curve on a key. New values join the old, and win over them."""
-    curves = _listed(lookup(varying, key, []))
-    if dict in map(type, curves):
-        raise ParameterError(key, "has curves for its parts, so it cannot have one as a whole")
-    if isinstance(curve, Values):
-        earlier = next((each.values for each in curves if isinstance(each, Values)), {})
-        points = sorted((earlier | curve.values).items(), key=lambda point: float(point[0]))
-        curves = [each for each in curves if not isinstance(each, Values)]
-        curve = curve.model_copy(update={"values": dict(points)})
-    return merge(varying, nested_at(key, [*curves, curve] if curves else curve), lambda *_: False)
 
 
 def nested_at(key: Key, value: Any) -> Tree:

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
-from seird.config.curves import each_curve, each_series, times_of_extremes
+from seird.config.curves import Points, each_curve, each_series, times_of_extremes
 from seird.config.interventions import DoseTable, Intervention
 from seird.config.tree import Tree, leaves, lookup
 from seird.config.validation import place_of
@@ -96,9 +96,14 @@ def _why_seeds_are_idle(settings: UniverseSpec, regimes: Regimes) -> str | None:
 class Review:
     """Looks at every universe of a run. A key is called out only if it acts in none."""
 
-    def __init__(self, model: ModelType, source: str | None, seeds: Key | None = None) -> None:
-        """`seeds` is the key by which the user asks for several, if they do."""
-        self._model, self._source, self._seeds = model, source, seeds
+    def __init__(
+        self, model: ModelType, source: str | None, seeds: Key | None = None, placed: bool = True
+    ) -> None:
+        """`seeds` is the key by which the user asks for several, if they do.
+
+        Notices that are `placed` begin with their file and line.
+        """
+        self._model, self._source, self._seeds, self._placed = model, source, seeds, placed
         # A setting is known by the scenario that has it, if any, and by its key.
         self._acting: set[tuple[str | None, Key]] = set()
         self._inert: dict[tuple[str | None, Key], tuple[str, str]] = {}  # The reason, and where.
@@ -131,7 +136,7 @@ class Review:
 
     def _where(self, key: Key, given: Tree) -> str:
         origin = getattr(place_of(key, given), "origin", self._source)
-        return f"{origin}: " if origin else ""
+        return f"{origin}: " if origin and self._placed else ""
 
     def _questions(
         self, given: Tree, settings: UniverseSpec, regimes: Regimes
@@ -156,12 +161,14 @@ class Review:
         for key, curve in each_curve(run.varying):
             low, high = map(curve.factor, times_of_extremes(curve, 0, run.num_steps))
             flat = f"stays at {low:g} from the first step to the last. Check its times"
-            if low != high and settings.is_of_reports(key):
+            is_meant = low != 1 and isinstance(curve, Points) and curve.is_constant
+            is_flat = low == high and not is_meant
+            if not is_flat and settings.is_of_reports(key):
                 continue
             yield (
                 ("varying", *key),
                 functools.partial(str, flat)
-                if low == high
+                if is_flat
                 else functools.partial(as_changed, key, None, "multiplies a value of 0"),
             )
         for key, series in each_series(run.varying):

@@ -36,13 +36,18 @@ def _exposures(declaration: Declaration) -> list[Way]:
 
 
 def _doses(declaration: Declaration, settings: UniverseSpec) -> list[Way]:
-    """Those of the config's campaigns, or else from each value of a trait to the next."""
-    campaigns = (entry.vaccinate for entry in settings.run.interventions if entry.vaccinate)
-    pairs = [(tuple(each.sources), each.to) for each in campaigns if each.sources]
-    steps = (step for values in declaration.traits.values() for step in itertools.pairwise(values))
+    """Those of the config's campaigns, or else from each value of a trait to the next.
+
+    A campaign of one step, as a saved press of the button is, takes no way away.
+    """
+    entries = [each for each in settings.run.interventions if each.vaccinate and each.vaccinate.to]
+    pairs = [(tuple(e.vaccinate.sources or ()), e.vaccinate.to) for e in entries if e.vaccinate]
+    if all(entry.duration == 1 for entry in entries):
+        steps = (step for each in declaration.traits.values() for step in itertools.pairwise(each))
+        pairs = [((value,), to) for value, to in steps] + pairs
     ways = [
         Way(f"{' or '.join(sources)} → {to}", (("from", sources), ("to", to)))
-        for sources, to in dict.fromkeys(pairs or [((value,), to) for value, to in steps])
+        for sources, to in dict.fromkeys(pairs)
     ]
     if not (ways and declaration.immune):
         return ways

@@ -3,14 +3,14 @@
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, Self
 
-from seird.config.curves import Points, Values, with_curve
 from seird.config.interventions import Intervention
 from seird.config.limits import MAX_INTERVENTIONS
-from seird.config.run_keys import RunKeys
 from seird.config.validation import validate
 from seird.errors import ConfigError
+from seird.plan.spec import UniverseSpec
 from seird.viewer.buttons import Way
 from seird.viewer.knobs import Knob
+from seird.viewer.series import with_factors, with_values
 
 _NAMES = {"expose": "cases brought in", "vaccinate": "vaccination"}
 
@@ -49,20 +49,18 @@ class Edits:
         total = self.presses.get(press, 0) + amount
         return replace(self, presses=self.presses | {press: total})
 
-    def laid_over(self, run: RunKeys) -> RunKeys:
-        """The run keys, with a curve for each slider and an intervention for each press."""
-        varying = run.varying
+    def laid_over(self, settings: UniverseSpec) -> UniverseSpec:
+        """The settings, with a curve for each slider and an intervention for each press."""
+        run, varying = settings.run, settings.run.varying
         for knob, points in self.series.items():
-            if knob.form == "factor":  # The first point would hold before its time too.
-                curve: Points | Values = validate(Points, {"points": {0: 1} | points})
-            else:
-                curve = validate(Values, {"values": points})
-            varying = with_curve(varying or {}, knob.key, curve)
+            with_series = with_factors if knob.form == "factor" else with_values
+            varying = with_series(varying, knob.key, points)
         taken = set(run.intervention_names)
         added = [_intervention(press, amount, taken) for press, amount in self.presses.items()]
         if len(entries := [*run.interventions, *added]) > MAX_INTERVENTIONS:
             raise ConfigError(f"a run has at most {MAX_INTERVENTIONS} interventions. Restart it")
-        return run.model_copy(update={"varying": varying, "interventions": entries})
+        run = run.model_copy(update={"varying": varying, "interventions": entries})
+        return replace(settings, run=run)
 
 
 def _intervention(press: Press, amount: float, taken: set[str]) -> Intervention:

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from seird.config.legend import Legend, read_sections
 from seird.disease.stratified import is_stratified
+from seird.models.people import Outcomes
 from seird.models.registry import ModelType
 
 
@@ -25,12 +26,20 @@ def hints_for(model: ModelType) -> Hints:
     return Hints(**read_sections(model.name if model.built_in else None)["live"])
 
 
-def colors_of(legend: Legend, kinds: Sequence[str]) -> list[str]:
-    """A CSS colour for each kind: its own, or else the next of the default cycle."""
-    cycle = legend.cycles["default"]
-    if len(kinds) > len(cycle):
-        cycle = [f"hsl({280 - 220 * at / len(kinds):.0f} 60% 45%)" for at in range(len(kinds))]
-    return [legend.colors.get(kind, cycle[at]) for at, kind in enumerate(kinds)]
+def colors_of(legend: Legend, names: Sequence[str], outcomes: Outcomes | None = None) -> list[str]:
+    """A CSS colour for each name: its own, that of its role as a kind, or the next of the cycle."""
+    cycle, colors = legend.cycles["default"], legend.colors
+    if len(names) > len(cycle):
+        cycle = [f"hsl({280 - 220 * at / len(names):.0f} 60% 45%)" for at in range(len(names))]
+    if outcomes:
+        colors = legend.colors_by_role(names, vars(outcomes)) | colors
+    return [colors.get(name, cycle[at]) for at, name in enumerate(names)]
+
+
+def kind_label(legend: Legend, hints: Hints, kind: str) -> str:
+    """What the page calls a kind, everywhere. A symbol such as `F` gives way to its words."""
+    is_symbol = kind != kind.lower()
+    return hints.labels.get(kind) or (legend.kinds.get(kind, kind) if is_symbol else kind)
 
 
 def slider_title(legend: Legend, *key: str) -> str:

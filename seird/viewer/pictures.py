@@ -17,7 +17,7 @@ MAX_LINKED_NODES, MAX_EDGES = 4000, 30_000
 MAX_DOTS = 50_000
 MAX_ROUTES = 300
 MAX_BARS = 120
-CROWD_ROWS, CROWD_COLUMNS = 25, 40
+MAX_CROWD = 1000
 
 
 class Picture(NamedTuple):
@@ -173,10 +173,11 @@ def _pies_in_rows(layout: Layout, settings: UniverseSpec) -> Picture | None:
     return Picture(scenery | {"routes": []}, groups.read)
 
 
-def _crowd(layout: Layout, settings: UniverseSpec) -> Picture:
-    count = CROWD_ROWS * CROWD_COLUMNS
-    rows, columns = np.divmod(np.arange(count), CROWD_COLUMNS)
-    points = columns - (CROWD_COLUMNS - 1) / 2 - 1j * (rows - (CROWD_ROWS - 1) / 2)
+def _crowd(people: float) -> Picture:
+    """A dot for each person at the start, up to a limit. A population of 1 is one of shares."""
+    count = round(people) if 2 <= people < MAX_CROWD else MAX_CROWD
+    rows, columns = np.divmod(np.arange(count), width := math.ceil(math.sqrt(1.6 * count)))
+    points = columns - (width - 1) / 2 - 1j * (rows - rows[-1] / 2)
 
     def read(universe: Universe) -> np.ndarray:
         ends = np.cumsum(shares(np.asarray(universe.model.population())))[:-1]
@@ -185,8 +186,8 @@ def _crowd(layout: Layout, settings: UniverseSpec) -> Picture:
     return Picture(_dots(points, 0.42, f"The people as {count:,} dots, sorted by state."), read)
 
 
-def choose_picture(layout: Layout, settings: UniverseSpec) -> Picture:
+def choose_picture(layout: Layout, settings: UniverseSpec, people: float) -> Picture:
     """The first picture that a model's layout has the data for, or else a crowd of dots."""
     pictures = (_grid, _small_graph, _map, _bars, _pies_in_rows, _large_graph)
     found = (picture(layout, settings) for picture in pictures)
-    return next(filter(None, found), None) or _crowd(layout, settings)
+    return next(filter(None, found), None) or _crowd(people)

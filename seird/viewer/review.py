@@ -11,11 +11,12 @@ from seird.plan.spec import UniverseSpec
 
 
 def _reviewed(request: Request, settings: UniverseSpec) -> list[str]:
+    """The notices of some settings, without file and line."""
     given = request.given
     if isinstance(named := given.get("interventions"), dict):
         added: Tree = {name: {} for name in settings.run.intervention_names if not named.get(name)}
         given = given | {"interventions": {n: e for n, e in named.items() if e} | added}
-    review = Review(request.model, request.source)
+    review = Review(request.model, None, placed=False)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", Notice)
         review.look_at(given, (None, {}), *check_regimes(settings))
@@ -28,9 +29,11 @@ def notices_after(
 ) -> list[str]:
     """The notices of the edited config, given the `notices` of the `first` one.
 
-    Those about files and sweeps stay. It goes through the whole run, which is too slow for each
-    move of a slider.
+    Those that still hold stay as they are. A new one is due to the edits, and so names no file.
+    It goes through the whole run, which is too slow for each move of a slider.
     """
-    revisable = set(_reviewed(request, first))
-    staying = [text for text in notices if text not in revisable]
-    return list(dict.fromkeys(_reviewed(request, edited) + staying))
+    before, now = _reviewed(request, first), _reviewed(request, edited)
+    answered = tuple(text for text in before if text not in now)
+    new = [text.replace("`varying.", "`") for text in now if text not in before]
+    staying = [text for text in notices if not text.endswith(answered)]
+    return [*(f"With your changes, {text}" for text in new), *staying]

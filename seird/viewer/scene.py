@@ -9,13 +9,12 @@ import numpy as np
 
 from seird.config.legend import legend
 from seird.plan.request import Request
-from seird.plan.spec import UniverseSpec
 from seird.runner.universe import Universe
-from seird.viewer.buttons import list_ways
+from seird.viewer.buttons import Way
 from seird.viewer.comments import Comments
 from seird.viewer.experiment import Experiment
 from seird.viewer.knobs import Knob
-from seird.viewer.legend import Hints, colors_of, slider_title
+from seird.viewer.legend import Hints, colors_of, kind_label, slider_title
 from seird.viewer.pictures import Picture
 
 FIRST_KNOBS = 6
@@ -59,11 +58,13 @@ def describe_knobs(
     ]
 
 
-def describe_run(request: Request, settings: UniverseSpec, hints: Hints) -> dict[str, Any]:
+def describe_run(
+    request: Request, experiment: Experiment, ways: dict[str, list[Way]], hints: Hints
+) -> dict[str, Any]:
     """What the page needs once: the title, the kinds with their colours, and the buttons."""
+    settings, variants = experiment.settings, experiment.variants.names
     model, run, (kinds, _, outcomes) = settings.model, settings.run, settings.vocabulary
     words, census = legend(model.name), settings.census
-    ways = list_ways(settings)
     name = Path(request.source).stem if request.source else model.name
     return {
         "title": run.title or name,
@@ -75,13 +76,16 @@ def describe_run(request: Request, settings: UniverseSpec, hints: Hints) -> dict
         "kinds": [
             {
                 "name": kind,
-                "label": hints.labels.get(kind),
-                "words": words.kinds.get(kind, ""),
+                "label": kind_label(words, hints, kind),
                 "color": color,
                 "contagious": kind in outcomes.prevalence,
                 "hasCurve": kind not in hints.no_curve,
             }
-            for kind, color in zip(kinds, colors_of(words, kinds), strict=True)
+            for kind, color in zip(kinds, colors_of(words, kinds, outcomes), strict=True)
+        ],
+        "variants": [
+            {"label": variant, "color": color}
+            for variant, color in zip(variants, colors_of(words, variants), strict=True)
         ],
         "figures": {key: text for key, text in FIGURES.items() if key in settings.indicators.names},
         "actions": [*ways],
@@ -110,11 +114,17 @@ def describe_frame(experiment: Experiment, picture: Picture, knobs: list[Knob]) 
         "figures": [_figures(universe), _figures(experiment.twin)],
         "times": experiment.history.times,
         "curves": experiment.history.rows,
+        "variantCurves": experiment.variant_history.rows,
         "edited": times[:: len(times) // MAX_MARKS + 1],
         "values": dict(zip([knob.name for knob in knobs], experiment.values(knobs), strict=True)),
         "usual": dict(zip([knob.name for knob in knobs], experiment.usual(knobs), strict=True)),
         "people": experiment.people,
-        "shortfall": experiment.shortfall,
+        "due": [
+            {"action": press.action, "amount": n, "way": press.way.label, "region": press.region}
+            for press, n in experiment.edits.presses.items()
+            if press.time == experiment.time
+        ],
+        "shortfalls": experiment.shortfalls,
         "notes": {name: note for name, note in notes.items() if note},
         "inForce": [measure.name + measure.where for measure in experiment.in_force],
     }

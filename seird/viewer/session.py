@@ -9,16 +9,16 @@ from collections.abc import Iterator, Sequence
 from typing import Any, TypeVar
 
 from seird.config.emitter import to_yaml
-from seird.config.schema import read_integer, read_number
+from seird.config.schema import is_percentage, read_integer, read_number
 from seird.config.tree import Tree
 from seird.errors import ConfigError, ParameterError, RunError, describe
 from seird.machine import capacity
 from seird.plan.request import Source
 from seird.viewer import wire
-from seird.viewer.buttons import Way, list_ways
 from seird.viewer.experiment import Experiment
 from seird.viewer.knobs import Knob, find_knobs
 from seird.viewer.legend import hints_for
+from seird.viewer.offer import Offer
 from seird.viewer.opening import open_config
 from seird.viewer.pace import SPEEDS, Pace
 from seird.viewer.pictures import choose_picture
@@ -31,18 +31,27 @@ _SEEDS = 10**6  # Short enough to note down.
 T = TypeVar("T")
 
 
-def _number(value: Any) -> float:
-    if type(value) not in (int, float):
-        raise ValueError(f"needs a number, not {describe(value)}")
-    return read_number(value)
-
-
 def _value_for(knob: Knob, value: Any) -> Any:
+    """A slider's number, or the text that was typed beside it, read as in a config."""
     if knob.form != "switch":
-        return read_integer(_number(value)) if knob.form == "whole" else _number(value)
+        return read_integer(value) if knob.form == "whole" else read_number(value)
     if type(value) is not bool:
         raise ValueError(f"is a switch, and needs `true` or `false`, not {describe(value)}")
     return value
+
+
+def _cases(value: Any) -> int:
+    if (cases := read_integer(value)) < 1:
+        raise ConfigError("needs one case or more")
+    return cases
+
+
+def _per_cent(value: Any) -> float:
+    """The field has `%` beside it, so typing that too changes nothing."""
+    amount = read_number(value) * (100 if is_percentage(value) else 1)
+    if not 0 < amount <= 100:
+        raise ConfigError("needs more than 0% of the people, and at most 100%")
+    return amount
 
 
 def _chosen(choices: Sequence[T], position: Any) -> T:
@@ -73,11 +82,13 @@ class Session:
         self.experiment = Experiment(self._settings, hints.shown_with, self._threads)
         self._pace, self._failure = Pace(self._settings.run.num_steps), ""
         layout = self.experiment.universe.layout(self._settings.run.num_steps)
-        self._picture = choose_picture(layout, self._settings)
-        knobs = find_knobs(self._settings, layout, hints)
+        self._picture = choose_picture(layout, self._settings, self.experiment.people)
+        offer = Offer(self._settings)
+        self._ways = offer.ways()
+        knobs = [offer.narrowed(knob) for knob in find_knobs(self._settings, layout, hints)]
         self._knobs = {knob.name: knob for knob in knobs}
         self._frame = describe_frame(self.experiment, self._picture, knobs)
-        self.scene = describe_run(request, self._settings, hints) | {
+        self.scene = describe_run(request, self.experiment, self._ways, hints) | {
             "knobs": describe_knobs(request, knobs, self.experiment.usual(knobs), hints),
             "picture": self._picture.scenery,
             "speeds": SPEEDS,
@@ -128,13 +139,9 @@ class Session:
                 turned = self.experiment.turned()
                 self.experiment.turn({knob: usual for knob, (_, usual) in turned.items()})
             case "expose":
-                if read_integer(_number(value)) < 1:
-                    raise ConfigError("needs one case or more")
-                self._press("expose", read_integer(value), order)
+                self._press("expose", _cases(value), order)
             case "vaccinate":
-                if not 0 < _number(value) <= 100:
-                    raise ConfigError("needs more than 0% of the people, and at most 100%")
-                self._press("vaccinate", _number(value), order)
+                self._press("vaccinate", _per_cent(value), order)
             case "review":
                 return {"notices": self._review(self.experiment.settings)}
             case "save":
@@ -145,7 +152,9 @@ class Session:
 
     def _press(self, action: str, amount: float, order: dict[str, Any]) -> None:
         """The page names a way and a region by their positions in the scene's lists."""
-        way = _chosen(list_ways(self._settings).get(action, [Way()]), order.get("way", 0))
+        if action not in self._ways:
+            raise ConfigError(f"this config cannot take `{action}`")
+        way = _chosen(self._ways[action], order.get("way", 0))
         at = order.get("region")
         region = None if at is None else _chosen(self._settings.regions, at)
         self.experiment.press(action, amount, way, region)

@@ -1,5 +1,6 @@
 """`values` under `varying`, and several curves on one key."""
 
+import numpy as np
 import pytest
 
 import seird
@@ -18,6 +19,16 @@ def test_interventions_and_factors_lie_on_top():
     curves = [{"values": {1: 2, 3: 4}}, {"points": {0: 1, 5: 3}}, {"points": {0: 1, 4: 0.5}}]
     ten = {"at": 2, "for": 2, "set": {"beta": 10}}
     assert rates(ten, varying={"beta": curves}) == [1, 2, 10, 10, 2, 6]
+
+
+@pytest.mark.parametrize("name", ["beta", "drift"])  # The latter is also a form of curve.
+def test_a_nested_key_may_have_several_curves(name):
+    flow = {"from": "A", "to": "B", "rate": name}
+    config = {"model": "Compartments", "compartments": ["A", "B"], "transitions": [flow]}
+    config |= {"parameters": {name: 0.2}, "stochastic": False, "num_steps": 6}
+    curves = [{"points": {0: 1, 2: 0.5}}, {"values": {4: 0.1}}]
+    left = seird.run(config | {"varying": {"parameters": {name: curves}}})["densities"][:, 0]
+    assert -np.diff(np.log(left)) == pytest.approx([0.2, 0.2, 0.1, 0.1, 0.05, 0.05], rel=1e-3)
 
 
 def test_they_do_what_an_intervention_does_with_switches_too(write):

@@ -2,13 +2,19 @@
 
 import re
 
+import numpy as np
 import pytest
 from matplotlib.rcsetup import validate_cycler
 
 from seird import legend
+from seird.config.shipped import FOLDER
+from seird.models.people import Outcomes
 from seird.models.registry import BUILT_IN, find_model
 from seird.viewer.legend import colors_of, slider_title
+from seird.viewer.opening import open_config
 from seird_plots.engine.catalog import Catalog
+
+BLUE, AMBER, RED, GREY, PURPLE = "#2f7fd0", "#f5a000", "#b02818", "#8a9499", "#5c1a72"
 
 
 @pytest.mark.parametrize("model", BUILT_IN)
@@ -20,8 +26,26 @@ def test_the_colours_are_those_of_the_plots(model):
     assert all(re.fullmatch("#[0-9a-f]{6}|black", color) for color in expected), "also in CSS"
 
 
+@pytest.mark.parametrize(
+    ("example", "colors"),
+    [
+        ("compartments_class", {"S": BLUE, "I": RED, "R": GREY}),
+        ("compartments_variant", {"E": AMBER, "I": RED, "H": PURPLE, "R": GREY, "D": "black"}),
+        ("individuals_measles", {"prodrome": RED, "R": GREY}),
+    ],
+)
+@pytest.mark.filterwarnings("ignore::seird.Notice")
+def test_a_declared_kind_has_the_colour_of_its_role(example, colors):
+    settings = open_config(FOLDER / "examples" / f"{example}.yml", (), np.inf)[1]
+    kinds, _, outcomes = settings.vocabulary
+    found = colors_of(legend(settings.model.name), kinds, outcomes)
+    assert colors.items() <= dict(zip(kinds, found, strict=True)).items()
+    assert len(set(found)) == len(kinds)
+
+
 def test_many_kinds_all_differ():
-    assert len(set(colors_of(legend("Mine"), [f"kind {at}" for at in range(40)]))) == 40
+    kinds = [f"kind {at}" for at in range(40)]
+    assert len(set(colors_of(legend("Mine"), kinds, Outcomes(prevalence=("kind 1",))))) == 40
 
 
 def test_the_words_are_those_of_the_report():

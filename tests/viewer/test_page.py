@@ -12,7 +12,16 @@ import seird
 from seird.viewer.edits import Press
 from seird_plots.figures.lattice import Lattice
 from tests.support import wait_for
-from tests.viewer.watching import CONFIGS, STRATIFIED, chromium, run_quietly, served, session_of
+from tests.viewer.watching import (
+    CONFIGS,
+    STRATIFIED,
+    TOWN,
+    TYPED,
+    chromium,
+    run_quietly,
+    served,
+    session_of,
+)
 
 pytestmark = [
     pytest.mark.skipif(not shutil.which("chromium"), reason="there is no `chromium` on the PATH"),
@@ -26,6 +35,11 @@ NOTE_FRAMES = 'addEventListener("drawn", ({detail}) => (window.drawn = detail))'
 PIXELS = """(canvas, points) => {
     const {data, width} = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
     return points.map(([x, y]) => [...data.subarray(4 * (y * width + x)).subarray(0, 3)]);
+}"""
+FOCUSED = "document.activeElement.outerHTML"
+IS_UNCOVERED = """(control) => {
+    const {left, right, top} = control.getBoundingClientRect();
+    return control.contains(document.elementFromPoint((left + right) / 2, Math.max(top + 2, 0)));
 }"""
 
 
@@ -198,19 +212,19 @@ def test_by_keyboard_at_phone_width(browser):
             page.keyboard.press("Tab")
         for _ in range(3):
             page.keyboard.press("ArrowRight")
-        expect(page.get_by_label("Value of death_rate")).to_have_value("0.027")
+        expect(page.get_by_label("Value of death_rate")).to_have_value("0.026")
         expect(page.locator(".epidemic")).to_be_in_viewport(ratio=0.99)
 
         page.get_by_label("Value of death_rate").fill("0.7")
         page.keyboard.press("Enter")
         expect(page.get_by_role("alert").filter(has_text="must be at most 1")).to_be_visible()
-        expect(page.get_by_label("Value of death_rate")).to_have_value("0.027")
+        expect(page.get_by_label("Value of death_rate")).to_have_value("0.026")
 
         page.locator("summary").press("Enter")
         assert page.evaluate("document.documentElement.scrollWidth") == 360
         page.keyboard.press("r")
         wait_for_time(page, 0)
-        assert session.experiment.config["varying"] == {"death_rate": {"values": {"0": 0.027}}}
+        assert session.experiment.config["varying"] == {"death_rate": {"values": {"0": 0.026}}}
 
 
 def test_after_a_click_space_plays_and_the_page_tells_what_came_of_it(browser):
@@ -301,3 +315,72 @@ def test_the_lists_beside_a_button_say_what_it_does(browser):
         entry = session.experiment.settings.run.interventions[-1]
         assert (entry.expose.variant, entry.regions) == ("B.1", ["<b>South"])
         expect(page.locator(".in-force")).to_contain_text("brake in 1 of 3 regions")
+        expect(page.locator(".epidemic .lines span")).to_have_text(["all", "old", "B.1"])
+
+
+def test_typed_text_is_read_as_in_a_config(browser):
+    with watching(browser, CONFIGS["grid"]) as (page, session):
+        page.locator("summary").click()
+        field = page.get_by_label("Value of p_deceased")
+        for text, shown, refusal in TYPED:
+            field.select_text()
+            page.keyboard.type(text + "\n")
+            expect(field).to_have_value(shown)
+            alert = page.locator(".knob", has=field).get_by_role("alert", include_hidden=True)
+            expect(alert).to_contain_text(refusal) if refusal else expect(alert).to_be_empty()
+            assert session.experiment.config["varying"]["p_deceased"]["values"] == {
+                "0": float(shown)
+            }
+
+
+def test_what_is_said_of_the_buttons_ends_when_it_is_no_longer_true(browser):
+    with watching(browser, CONFIGS["network"]) as (page, _):
+        said = page.locator(".actions")
+        press(page, "Bring in")
+        expect(said).to_contain_text("Next step: 5 cases")
+        press(page, "Restart")
+        expect(said).not_to_contain_text("Next step")
+        page.get_by_label("Per cent to vaccinate").fill("75%")
+        for words in "Next step: a dose for 75%", "Next step", "nobody can get this dose":
+            press(page, "Vaccinate")
+            expect(said).to_contain_text(words)
+            press(page, "Step")
+        expect(said).to_contain_text("Only 50 of 150 doses were given")
+        press(page, "Restart")
+        expect(said).not_to_contain_text("dose")
+
+
+@pytest.mark.parametrize("config", [CONFIGS["network"], TOWN | {"G": TOWN["G"] | {"n": 4100}}])
+def test_the_picture_names_the_states_as_the_legend_does(browser, config):
+    with watching(browser, config | {"initF": 60}) as (page, session):
+        point = 200, 20  # On the first bar.
+        if session.scene["picture"]["painter"] == "dots":
+            start = {"kind": run_quietly(config | {"initF": 60})["kind"].sel(time=0)}
+            points, kinds = known_nodes(page, session.scene, start)
+            point = points[kinds == [kind["name"] for kind in session.scene["kinds"]].index("F")][0]
+        page.locator(".picture canvas").hover(position={"x": point[0], "y": point[1]})
+        expect(page.locator(".picture figcaption")).to_contain_text(" dead")
+        expect(page.locator(".legend")).to_contain_text("dead60")
+
+
+@pytest.mark.parametrize("name", ["Put death_rate back", "Put all sliders back"])
+def test_a_reset_button_passes_the_focus_on(browser, name):
+    with watching(browser, CONFIGS["cities"]) as (page, _):
+        page.locator('[data-key="death_rate"]').press("ArrowRight")
+        page.get_by_role("button", name=name).press("Enter")
+        expect(page.get_by_role("button", name=name)).to_be_hidden()
+        expect(page.locator('[data-key="death_rate"]')).to_be_focused()
+        page.keyboard.press("s")
+        wait_for_time(page, 1)
+
+
+@pytest.mark.parametrize(("width", "height"), [(1280, 500), (700, 500), (360, 640)])
+def test_nothing_covers_the_focus_and_pause_stays_in_sight(browser, width, height):
+    with watching(browser, CONFIGS["grid"], width=width, height=height) as (page, _):
+        page.locator("summary").press("Enter")
+        page.locator("[data-key]").last.focus()
+        while not page.evaluate("document.activeElement.matches('.play')"):
+            settle(page)
+            assert page.eval_on_selector(":focus", IS_UNCOVERED), page.evaluate(FOCUSED)
+            assert page.eval_on_selector(".play", IS_UNCOVERED)
+            page.keyboard.press("Shift+Tab")

@@ -144,6 +144,85 @@ def test_a_saved_config_can_be_steered_and_saved_again(tmp_path):
     assert [entry["expose"] for entry in config["interventions"]] == [{"people": 4}] * 2
 
 
+def own_steps(hand, steps):
+    """What the sliders show before each of some steps."""
+    return [(hand.state["values"], hand.step())[0] for _ in range(steps)]
+
+
+@pytest.mark.parametrize("name", ALL)
+def test_every_model_is_saved_reopened_edited_and_saved_again(tmp_path, name):
+    first = Hand(ALL[name] | {"num_steps": 12})
+    knobs = {k: knob for k, knob in [*first.knobs.items()][:12] if k != "fails_at"}
+
+    def move_all(hand, share):
+        for key, knob in knobs.items():
+            value = knob["low"] + share * (knob["high"] - knob["low"])
+            value = {"switch": share < 0.1, "whole": round(value)}.get(knob["form"], value)
+            hand.tries("turn", value, key)
+        for action in hand.scene["actions"]:
+            hand.does(action, 3)
+
+    first.step(2)
+    move_all(first, 0.05)
+    shown = own_steps(first, 4)
+
+    second = Hand(saved(first, tmp_path))
+    assert second.scene["ways"] == first.scene["ways"]
+    assert {k: knob["form"] for k, knob in second.knobs.items()} == {
+        k: knob["form"] for k, knob in first.knobs.items()
+    }
+    second.step(2)
+    assert own_steps(second, 4) == shown
+    np.testing.assert_array_equal(second.curves[0], first.curves[0])
+
+    move_all(second, 0.2)
+    assert second.state["values"] != second.state["usual"]
+    second.step(4)
+    assert not second.state["failure"]
+    assert_repeats(second, tmp_path)
+
+
+@pytest.mark.parametrize("config", [TOWN, EVERYTHING | {"interventions": {}}, ALL["compartments"]])
+def test_schools_that_were_saved_closed_show_so_and_can_be_reopened(tmp_path, config):
+    hand = Hand(config)
+    hand.step(3)
+    hand.turn("settings.school", 0)
+    hand = Hand(saved(hand, tmp_path))
+    assert [values["settings.school"] for values in own_steps(hand, 6)] == [1, 1, 1, 0, 0, 0]
+    assert "settings.school" not in hand.state["notes"]
+    hand.turn("settings.school", 1)
+    hand.step(9)
+    assert_repeats(hand, tmp_path)
+    holiday = {"holiday": {"at": 3, "for": 3, "scale": {"settings": {"school": 0}}}}
+    expected = run_quietly(config | {"interventions": holiday})["densities"]
+    assert run_quietly(saved(hand, tmp_path))["densities"].equals(expected)
+
+
+def test_a_saved_closure_that_is_undone_leaves_nothing(tmp_path):
+    hand = Hand(CONFIGS["compartments"] | {"varying": {"settings": {"school": {"points": {0: 0}}}}})
+    hand.turn("settings.school", 1)
+    assert "varying" not in hand.does("save")["config"] and not hand.does("review")["notices"]
+
+
+@pytest.mark.parametrize(
+    "curve",
+    [
+        {"points": {5: 0.5, 8: 2}},
+        {"points": {0: 1, 9: 0}, "between": "linear"},
+        {"drift": 0.3, "every": 1},
+        [{"points": {0: 1, 2: 0.5}}, {"drift": 0.3, "every": 1}],
+    ],
+)
+def test_a_slider_leaves_the_past_of_the_configs_curves_alone(tmp_path, curve):
+    varying = {"settings": {"home": curve}, "parameters": {"beta": curve}}
+    hand = Hand(CONFIGS["compartments"] | {"varying": varying})
+    hand.step(3)
+    hand.turn("settings.home", 1.5)
+    hand.turn("parameters.beta", 0.2)
+    hand.step(8)
+    assert_repeats(hand, tmp_path)
+
+
 def test_it_runs_from_another_folder_with_a_new_seed_and_past_its_end(write, tmp_path, capsys):
     write("a,b\nb,c\nc,d\nd,a\n", "in/ring.csv")
     hand = Hand(write("{model: ExtSEIRS, G: ring.csv, num_steps: 4, initE: [a]}", "in/ring.yml"))

@@ -5,6 +5,7 @@ import sys
 
 import numpy as np
 import pytest
+import yaml
 
 import seird
 from seird.config.limits import MAX_INTERVENTIONS
@@ -26,7 +27,11 @@ def grid():
     [
         ("turn", "p_exposed", 1.5, "p_exposed: must be at most 1, not `1.5`"),
         ("turn", "p_exposed", -1, "must be at least 0"),
-        ("turn", "p_exposed", "0.5", "needs a number"),
+        ("turn", "p_exposed", "0,5", "has a decimal comma: write `0.5`"),
+        ("turn", "p_exposed", "", "needs a number"),
+        ("turn", "p_exposed", "1/0", "needs a number"),
+        ("turn", "p_exposed", "inf", "needs a finite number"),
+        ("turn", "p_exposed", "5", "write `5%`"),
         ("turn", "p_exposed", True, "needs a number"),
         ("turn", "p_exposed", None, "needs a number"),
         ("turn", "p_exposed", float("nan"), "needs a finite number"),
@@ -43,7 +48,9 @@ def grid():
         ("expose", None, 0, "one case or more"),
         ("expose", None, 2.5, "whole number"),
         ("expose", None, 1e300, "less than 2^63"),
+        ("expose", None, "5%", "whole number"),
         ("vaccinate", None, 101, "at most 100%"),
+        ("vaccinate", None, "0,5", "decimal comma"),
         ("speed", None, 10**9, "no such order"),
         ("open", None, "a.yml", "no such order"),
     ],
@@ -59,11 +66,19 @@ def test_what_is_no_order_is_refused(grid):
         assert "no such order" in decode(grid.session.answer(order))["refusal"]
 
 
-def test_a_model_says_what_it_lacks_for_a_button():
-    own = {"compartments": ["S", "I"], "transitions": [{"from": "S", "to": "I", "rate": 0.1}]}
-    hand = Hand({"model": "Compartments"} | own)
-    assert "`vaccinate` needs it" in hand.tries("vaccinate", 10)["refusal"]
-    assert Hand(CONFIGS["own grid"]).scene["actions"] == []
+@pytest.mark.parametrize(("text", "value"), [("0.5%", 0.005), ("1/2", 0.5), (" 1e-3 ", 0.001)])
+def test_typed_text_is_read_as_in_a_config(text, value):
+    hand = Hand(CONFIGS["grid"])
+    hand.turn("p_deceased", text)
+    assert hand.state["values"]["p_deceased"] == value
+
+
+def test_the_per_cent_sign_beside_vaccinate_may_be_typed_too():
+    hand = Hand({"model": CROWD})
+    for text in "10", "10%", "1/2":
+        hand.does("vaccinate", text)
+    hand.step()
+    assert hand.state["figures"][0]["doses"] == pytest.approx(205)
 
 
 def test_the_buttons_do_what_they_say():
@@ -167,7 +182,9 @@ def test_it_gives_the_notices_of_the_saved_config():
     hand.turn("h", 0.3)
     hand.does("vaccinate", 10)
     notices = hand.does("review")["notices"]
-    assert notices == notices_of(hand.session.experiment.config)
+    bare = [notice.removeprefix("With your changes, ") for notice in notices]
+    saved = notices_of(hand.session.experiment.config)
+    assert sorted(bare) == sorted(notice.replace("`varying.", "`") for notice in saved)
     assert any("`eta`" in notice for notice in notices) and notices != hand.scene["notices"]
 
 
@@ -183,6 +200,18 @@ def test_a_notice_in_a_scenario_goes_once_an_edit_answers_it(tmp_path):
     hand.turn("eta", 0.2)
     hand.turn("h", 0.3)
     assert hand.does("review")["notices"] == [shown]
+
+
+def test_a_notice_about_a_slider_does_not_blame_the_file(write):
+    hand = Hand(write(yaml.safe_dump(TOWN)))
+    before = hand.scene["notices"]
+    hand.turn("settings.school", 0.5)  # One factor from time 0 on is no mistake.
+    assert hand.does("review")["notices"] == before
+    hand.turn("mu_H", 0.5)
+    hand.turn("testing.symptomatic", 0)
+    notices = [each for each in hand.does("review")["notices"] if each not in before]
+    assert notices and all(each.startswith("With your changes, ") for each in notices)
+    assert not any("cfg.yml" in each or "varying" in each for each in notices)
 
 
 def test_it_counts_the_people_who_are_there():
@@ -237,11 +266,12 @@ def test_it_tells_if_fewer_cases_came_than_were_asked_for(name):
     hand = Hand(CONFIGS[name])
     hand.does("expose", 2)
     hand.step()
-    assert hand.state["shortfall"] is None
+    assert not hand.state["shortfalls"]
     susceptible = hand.state["population"][int(name == "grid")]
     hand.does("expose", 10**5)
     hand.step()
-    assert susceptible - 2 <= hand.state["shortfall"]["came"] <= susceptible  # But the immune.
+    came = hand.state["shortfalls"]["expose"]["came"]
+    assert susceptible - 2 <= came <= susceptible  # But the immune.
 
 
 def test_a_restart_keeps_the_sliders_and_forgets_the_buttons():
@@ -264,6 +294,7 @@ def test_a_restart_keeps_the_sliders_and_forgets_the_buttons():
         ({"model": "ExtSEIRS", "G": {"n": 4500, "m": 2}}, "dots", 4500),
         ({"model": "ExtSEIRS", "G": {"n": 4500}, "node_groups": {"a": [1], "b": [2]}}, "bars", 28),
         ({"model": "Compartments"}, "dots", 1000),
+        ({"model": "Compartments", "population": 30, "initial": {"I": 1}}, "dots", 30),
         ({"model": "Individuals", "G": {"generator": "lattice", "resolution": 20}}, "grid", 400),
         ({"model": "CitySIR", "C": 1}, "map", 4),
         ({"model": CROWD}, "bars", 8),

@@ -3,8 +3,9 @@
 import numpy as np
 import pytest
 
+from tests.models.individuals.building import EVERYTHING
 from tests.viewer.test_repeating import assert_repeats
-from tests.viewer.watching import STRATIFIED, Hand, decode
+from tests.viewer.watching import STRATIFIED, Hand, decode, run_quietly
 
 NORTH = 0
 
@@ -61,6 +62,30 @@ def test_the_buttons_choose_a_variant_a_dose_and_a_region(tmp_path):
     assert_repeats(hand, tmp_path)
     for wrong in {"way": 2}, {"way": "B.1"}, {"region": -1}, {"region": True}:
         assert "not among the choices" in press(hand, "expose", 1, **wrong)
+
+
+def test_a_dose_is_refused_only_where_nobody_lacks_it():
+    hand = Hand(STRATIFIED | {"interventions": {}})
+    assert not press(hand, "vaccinate", 100, region=NORTH)
+    hand.step()
+    assert press(hand, "vaccinate", 5, region=NORTH) == "nobody in North can get this dose now"
+    assert not press(hand, "vaccinate", 5, region=1)
+
+
+@pytest.mark.parametrize("config", [STRATIFIED, EVERYTHING], ids=["counted", "individuals"])
+def test_each_variant_has_a_curve(config):
+    hand = Hand(config)
+    hand.step(3)
+    assert not press(hand, "expose", 20, way=1)
+    hand.step(9)
+    names = [variant["label"] for variant in hand.scene["variants"]]
+    assert names == [*config["variants"]]
+    curves = hand.state["variantCurves"].reshape(13, 2, 2).swapaxes(0, 1)
+    for seen, source in zip(curves, (hand.session.experiment.config, config), strict=True):
+        ill = run_quietly(source)["population"].sel(time=slice(12), kind="I", variant=names)
+        expected = ill.sum(set(ill.dims) - {"time", "variant"})
+        np.testing.assert_array_equal(seen, expected)
+    assert curves[0, -1, 1] > curves[1, -1, 1] > 0
 
 
 def test_it_says_where_a_measure_is_in_force_and_a_campaign_only_while_it_gives():

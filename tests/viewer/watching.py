@@ -67,6 +67,14 @@ STRATIFIED = {
         },
     },
 }
+# Text for the field of `p_deceased`, what the field then shows, and a part of any refusal.
+TYPED = [
+    ("0.5%", "0.005", ""),
+    ("1/2", "0.5", ""),
+    ("0,25", "0.5", "has a decimal comma: write 0.25"),
+    ("sr", "0.5", "needs a number"),  # These letters are shortcuts elsewhere.
+    ("1e-2", "0.01", ""),
+]
 
 
 def decode(data):

@@ -17,8 +17,18 @@ function highestOf(values) {
   return highest;
 }
 
+function swatch(color) {
+  const made = element("i.swatch");
+  made.style.background = color;
+  return made;
+}
+
+function keyOf(lines) {
+  return element("p.lines", {}, ...lines.map(({ label, color }) => element("span", {}, swatch(color), label)));
+}
+
 class Chart {
-  /** Each line is the sum of some kinds. */
+  /** Each line is the sum of some `columns` of the state's `curves`, or of another `table`. */
   constructor(scene, title, className) {
     this.scene = scene;
     this.surface = new Surface({ role: "img", "aria-label": `${title}, over time` }, () => this.#draw());
@@ -34,11 +44,11 @@ class Chart {
   }
 
   #values(line, run) {
-    const { curves, times } = this.state;
-    const width = this.scene.kinds.length;
+    const { [line.table ?? "curves"]: table, times } = this.state;
+    const width = table.length / (2 * times.length);
     const values = new Float32Array(times.length);
-    for (const kind of line.kinds) {
-      for (let row = 0; row < times.length; row++) values[row] += curves[(2 * row + run) * width + kind];
+    for (const column of line.columns) {
+      for (let row = 0; row < times.length; row++) values[row] += table[(2 * row + run) * width + column];
     }
     return values;
   }
@@ -136,24 +146,23 @@ export class Charts {
     this.legend = element("div.legend", { role: "group", "aria-label": "Curves to show" });
     this.legend.append(...this.kinds.map(({ toggle }) => toggle));
     const contagious = this.kinds.filter((kind) => kind.contagious).map(({ at }) => at);
-    this.epidemic = [{ kinds: contagious, color: INK, filled: true }];
+    const variants = scene.variants.map(({ color }, at) => ({ table: "variantCurves", columns: [at], color }));
+    this.epidemic = [{ columns: contagious, color: INK, filled: true }, ...variants];
     this.contagious = contagious.length ? new Chart(scene, "Contagious", "epidemic") : null;
+    if (variants.length) this.contagious?.element.append(keyOf([{ label: "all", color: INK }, ...scene.variants]));
     this.byKind = new Chart(scene, "By state", "states");
     this.elements = [this.contagious?.element, this.byKind.element];
   }
 
   #entry(kind, at) {
     const entry = { ...kind, at, count: element("span.count"), seen: false, digits: 3 };
-    const swatch = element("i.swatch");
-    swatch.style.background = kind.color;
     const click = () => {
       entry.hasCurve = !entry.hasCurve;
       this.show(this.state);
     };
-    const title = `Show or hide the curve of ${kind.name}`;
-    const isSymbol = kind.name !== kind.name.toLowerCase();
-    const name = element("span", {}, kind.label ?? (isSymbol && kind.words ? kind.words : kind.name));
-    entry.toggle = element("button", { type: "button", title, click }, swatch, name, entry.count);
+    const title = "Show or hide its curve";
+    const name = element("span", {}, kind.label);
+    entry.toggle = element("button", { type: "button", title, click }, swatch(kind.color), name, entry.count);
     return entry;
   }
 
@@ -172,6 +181,6 @@ export class Charts {
     }
     const shown = this.kinds.filter((kind) => kind.seen && kind.hasCurve);
     this.contagious?.show(state, this.epidemic);
-    this.byKind.show(state, shown.map(({ at, color }) => ({ kinds: [at], color })));
+    this.byKind.show(state, shown.map(({ at, color }) => ({ columns: [at], color })));
   }
 }

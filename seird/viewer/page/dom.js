@@ -16,6 +16,17 @@ export function button(text, click, attributes = {}) {
   return element("button", { type: "button", click, ...attributes }, text);
 }
 
+/** For a number. The text goes to the run as it is: a browser would read `1/2` as 12. */
+export function numberField(attributes) {
+  const plain = { autocomplete: "off", autocapitalize: "off", spellcheck: false, maxlength: 100 };
+  return element("input", { type: "text", ...plain, ...attributes });
+}
+
+/** A control that is about to vanish passes the focus on, or the keys would reach nothing. */
+export function handOver(control, heir) {
+  if (control.getRootNode().activeElement === control) heir.focus({ preventScroll: true });
+}
+
 /** What stands between backticks is code. It is left alone if it is there already. */
 export function say(target, text) {
   if (target.said === text) return;

@@ -10,7 +10,7 @@ const sum = (values) => values.reduce((total, value) => total + value, 0);
 const rowOf = (counts, kinds, at) => counts.subarray(at * kinds.length, (at + 1) * kinds.length);
 
 function inWords(name, row, kinds) {
-  const parts = kinds.flatMap((kind, at) => (row[at] ? [`${headcount(row[at])} ${kind.name}`] : []));
+  const parts = kinds.flatMap((kind, at) => (row[at] ? [`${headcount(row[at])} ${kind.label}`] : []));
   return `${name}: ${parts.join(", ") || "nobody"}`;
 }
 

@@ -1,12 +1,13 @@
 // A slider or a switch for each parameter. What they show is what the run has taken.
-import { button, capital, clamp, element, say } from "./dom.js";
+import { button, capital, clamp, element, handOver, numberField, say } from "./dom.js";
 
 const NOTCHES = 100;
 let knobsMade = 0;
 
 /** Notches and values. It bends, so that there is room on both sides of a small usual value. */
 class Scale {
-  constructor({ low, high, usual, form }) {
+  constructor({ low, high, usual: first, form }) {
+    const usual = form === "factor" ? 1 : first;
     const share = (usual - low) / (high - low);
     const whole = form === "whole";
     Object.assign(this, { low, high, usual, whole });
@@ -49,6 +50,10 @@ class Knob {
     this.element = element("div.knob", {}, label, this.back, ...controls, about, this.note, this.refusal);
   }
 
+  get control() {
+    return this.box ?? this.slider;
+  }
+
   #switch(attributes) {
     const change = () => this.#turn(this.box.checked);
     this.box = element("input.value", { type: "checkbox", role: "switch", change, ...attributes });
@@ -64,19 +69,17 @@ class Knob {
       input: () => this.#turn(this.scale.value(this.slider.valueAsNumber)),
       ...attributes,
     });
-    this.field = element("input", {
-      type: "number",
-      step: spec.form === "whole" ? 1 : "any",
+    this.field = numberField({
       "aria-label": spec.form === "factor" ? `Factor on ${spec.name}` : `Value of ${spec.name}`,
-      change: () => this.#turn(this.field.valueAsNumber),
+      change: () => this.#turn(this.field.value),
     });
     return [element("span.value", {}, spec.form === "factor" && "× ", this.field), this.slider];
   }
 
   #turn(value) {
     this.link.send({ do: "turn", key: this.spec.name, value });
-    if (!Number.isNaN(value)) this.#display(value);
-    else this.shown = undefined;
+    if (typeof value === "string") this.shown = undefined; // Until the run has read it.
+    else this.#display(value);
   }
 
   #display(value) {
@@ -95,7 +98,9 @@ class Knob {
     const { name } = this.spec;
     if (state.values[name] !== this.shown && !this.link.isTurning(name)) this.#display(state.values[name]);
     this.usual = state.usual[name];
-    this.element.classList.toggle("turned", this.shown !== this.usual);
+    this.isTurned = (this.shown ?? state.values[name]) !== this.usual;
+    if (!this.isTurned) handOver(this.back, this.control);
+    this.element.classList.toggle("turned", this.isTurned);
     say(this.note, Object.hasOwn(state.notes, name) ? state.notes[name] : "");
   }
 }
@@ -123,7 +128,10 @@ export class Knobs {
 
   show(state) {
     for (const knob of this.knobs.values()) knob.show(state);
-    const turned = [...this.knobs.values()].some((knob) => knob.shown !== knob.usual);
+    const knobs = [...this.knobs.values()];
+    const turned = knobs.some((knob) => knob.isTurned);
+    const above = knobs.findLast((knob) => knob.spec.heading === null);
+    if (!turned) handOver(this.back, above?.control ?? this.element.querySelector("summary"));
     this.back.hidden = !turned;
   }
 }

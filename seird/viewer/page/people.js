@@ -6,8 +6,6 @@ const ROW_PITCH = 1.5 * HEXAGON_SIDE;
 const SEAMS_FROM = 10; // The pixels that a cell must have to get a seam around it.
 const NO_CELL = -1;
 
-const nameOf = (kind) => (kind?.words ? `${kind.name} (${kind.words})` : kind?.name);
-
 /** CSS colours as the words of an image. */
 function asPixels(colors) {
   const context = new OffscreenCanvas(colors.length, 1).getContext("2d");
@@ -81,7 +79,7 @@ export class GridPainter {
     const { density } = this.surface;
     const cell = this.cells[Math.floor(top * density) * this.image.width + Math.floor(left * density)];
     if (!(cell >= 0)) return "";
-    return `x ${cell % this.columns}, y ${Math.floor(cell / this.columns)}: ${nameOf(this.kinds[kinds[cell]])}`;
+    return `x ${cell % this.columns}, y ${Math.floor(cell / this.columns)}: ${this.kinds[kinds[cell]]?.label}`;
   }
 }
 
@@ -150,6 +148,6 @@ export class DotsPainter {
   describe(left, top, kinds) {
     const at = pointedAt(this.pixels, left, top, () => this.radius);
     if (at < 0) return "";
-    return [this.scenery.names?.[at], nameOf(this.kinds[kinds[at]])].filter(Boolean).join(": ");
+    return [this.scenery.names?.[at], this.kinds[kinds[at]]?.label].filter(Boolean).join(": ");
   }
 }

@@ -1,11 +1,12 @@
 // The whole view. It asks for a frame only when it has come to draw the last.
+import { Actions } from "./actions.js";
 import { Charts } from "./charts.js";
 import { capital, element, headcount, say, write } from "./dom.js";
 import { Figures } from "./figures.js";
 import { Knobs } from "./knobs.js";
 import { Link, decode } from "./link.js";
 import { Picture } from "./picture.js";
-import { Actions, Toolbar } from "./toolbar.js";
+import { Toolbar } from "./toolbar.js";
 
 const PATIENCE = 1200; // Milliseconds until the page says that it is waiting.
 const CALM = 400; // Milliseconds after an edit until the config is looked through for notices.
@@ -84,6 +85,7 @@ export class View {
     );
     this.root.addEventListener("keydown", (event) => this.toolbar.shortcut(event));
     this.#freeTheSpaceBar();
+    this.#measure({ toolbar: this.toolbar.element, pace: this.toolbar.pace, epidemic: this.charts.elements[0] });
     this.onReady(scene);
   }
 
@@ -99,6 +101,13 @@ export class View {
     this.root.addEventListener("change", release("select"));
   }
 
+  /** The style sheet needs the heights of what sticks to the top, to keep the focus clear of it. */
+  #measure(parts) {
+    for (const [name, part] of Object.entries(parts).filter(([, part]) => part)) {
+      new ResizeObserver(() => this.root.style.setProperty(`--${name}`, `${part.offsetHeight}px`)).observe(part);
+    }
+  }
+
   #showNotices(texts) {
     if (texts.join() === this.shownNotices) return;
     this.shownNotices = texts.join();
@@ -109,9 +118,13 @@ export class View {
 
   #acknowledge(reply) {
     const refusal = reply.refusal ? `Refused: ${reply.refusal}.` : "";
-    if (reply.do === "turn") this.knobs.answer(reply.key, refusal);
-    else if (this.scene.actions.includes(reply.do)) this.actions.answer(reply, refusal);
-    else if (reply.do !== "next" && reply.do !== "review") this.refusal = refusal;
+    const [isTurn, isPress] = [reply.do === "turn", this.scene.actions.includes(reply.do)];
+    if (EDITS.includes(reply.do)) {
+      // A refusal stands until the next edit.
+      this.knobs.answer(reply.key, refusal);
+      this.actions.answer(isPress ? refusal : "");
+    }
+    if (!isTurn && !isPress && reply.do !== "next" && reply.do !== "review") this.refusal = refusal;
     if (reply.notices) this.#showNotices(reply.notices);
     if (EDITS.includes(reply.do) || (reply.scene && reply.state.edited.length)) {
       clearTimeout(this.#review);
