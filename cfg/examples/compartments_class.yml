@@ -9,8 +9,8 @@ population: 30
 compartments: [S, I, R]
 initial: {I: 1}
 parameters:
-  beta: 0.75          # One case infects 0.75 others a day at first,
-  days_ill: 4         # so three in all.
+  beta: 0.75          # The people whom one case infects in a day, at first.
+  days_ill: 4         # The days for which a case is ill.
 transitions:
   - {from: S, to: I, rate: beta, by: I}
   - {from: I, to: R, rate: 1 / days_ill}

@@ -127,3 +127,23 @@ def test_a_prevalence_that_is_not_among_the_living_keeps_its_definition():
     own = seird.run({"model": TOY, "scenarios": {"a": {}, "b": {}}}, num_seeds=2)
     for run in own, seird.load(DATA / "format-1/scenarios"):
         assert comparison(run)[2].startswith("Peak prevalence: the highest density of ")
+
+
+@pytest.mark.parametrize("seeds", [1, 20])
+def test_without_chance_there_is_no_interval(seeds):
+    scenarios = {"a": {}, "b": {"transmissibility": 0.8}, "c": {}}
+    config = {"model": "Compartments", "stochastic": False, "scenarios": scenarios}
+    run = seird.run(config, num_seeds=seeds, workers=1)
+    table = run.compare().query("outcome == 'total_infections'")
+    assert table["verdict"].tolist() == ["baseline", "lower", "the same"]
+    assert table["low"].equals(table["mean"]) and table["high"].equals(table["mean"])
+    text = "\n".join(comparison(run, with_notices=False))
+    assert "Chance has no part" in text and "(" not in text and "seed" not in text
+
+
+def test_a_drift_brings_chance_into_the_equations():
+    config = {"model": "Compartments", "stochastic": False, "num_steps": 5}
+    drifting = {"varying": {"transmissibility": {"drift": 0.1}}}
+    assert not seird.run(
+        config | {"scenarios": {"a": {}, "b": drifting}}, workers=1
+    ).caveats.is_exact

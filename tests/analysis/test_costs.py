@@ -51,7 +51,7 @@ def test_the_interval_holds_the_true_ratio_also_of_a_saving():
 
 def test_where_none_may_be_averted_there_is_no_interval():
     table = table_of({"none": [(0, 5), (0, 9), (0, 7)], "some": [(4, 6), (4, 5), (4, 7)]})
-    assert table["ratio"][1] == 4 and as_text(table, False)["note"][1] == "may avert none"
+    assert table["ratio"][1] == 4 and as_text(table, "seeds")["note"][1] == "may avert none"
 
 
 def test_from_a_config_to_the_terminal(write, tmp_path, capsys):

@@ -9,6 +9,7 @@ import pytest
 import seird
 from seird.cli.entry import status_of
 from seird.config.shipped import example_files
+from seird_plots import PlotResult
 from tests.inference.hub import write_hub
 from tests.support import TOY, command, command_on_small_disk
 
@@ -99,6 +100,21 @@ def test_check_says_what_a_sweep_needs(cli, write):
     out = cli("check", write("num_seeds: 4\np_empty: !sweep {values: [0, 0.1]}")).out
     assert "8 runs: p_empty (2) x seed (4)" in out
     assert re.search(r"Memory +about \d+ MB", out) and re.search(r"Disk +about [\d.]+ MB", out)
+
+
+def test_check_takes_the_flags_that_set_keys(cli, write):
+    config = write("model: Compartments\nR0: !sweep {values: [3, 1.5]}")
+    out = cli("check", config, "--set", "population=700", "-N", 9, "--num-seeds", 3).out
+    assert re.search(r"People +700 ", out) and "9 steps" in out and "6 runs" in out
+    assert re.search(r"R0 +1.5 to 3, as swept", out)
+    assert "`population`" in cli("check", config, "--set", "populaton=7", status=2).err
+
+
+def test_plot_takes_a_number_of_cores(cli, monkeypatch):
+    asked = []
+    monkeypatch.setattr("seird_plots.plot", lambda _, **more: asked.append(more) or PlotResult())
+    cli("plot", "run", "-W", 1)
+    assert asked[0]["workers"] == 1
 
 
 @pytest.mark.parametrize(("name", "command"), [("SEIRD", "run"), ("fit_italy", "fit")])

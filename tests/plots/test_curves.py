@@ -12,7 +12,7 @@ OVER_TIME = ["densities", "transitions/combined", "transitions/smoothed", "movem
 def test_densities_are_the_runs_in_the_kinds_colours(draw, run):
     drawing = draw(run.path, "densities")
     (ax,) = drawing.panels
-    assert drawing.legend == run["densities"]["kind"].values.tolist()
+    assert drawing.legend == run["densities"]["kind"].values.tolist()[:6]  # No source, no obstacle.
     for kind, (time, density) in curves(ax).items():
         assert_allclose(time, np.arange(0, 13, 2))
         assert_allclose(density, run["densities"].sel(kind=kind))
@@ -25,11 +25,12 @@ def test_events_are_per_step_and_add_up_to_the_counters(draw, run):
     drawn = curves(draw(run.path, "transitions/combined").panels[0])
     drawn |= curves(draw(run.path, "movement").panels[0])
     totals = {label: 2 * events.sum() for label, (_, events) in drawn.items()}
-    assert totals == run["counts"].isel(time=-1).to_series().to_dict()
+    assert totals == {k: v for k, v in run["counts"].isel(time=-1).to_series().items() if v}
 
 
 def test_each_transition_has_its_panel(draw, run):
-    panels = {ax.get_title(): ax for ax in draw(run.path, "transitions/raw").panels}
+    drawing = draw(run.path, "x", "x: {based_on: transitions/raw, hide_absent: false}")
+    panels = {ax.get_title(): ax for ax in drawing.panels}
     assert len(panels) == 9
     assert [bool(ax.get_xlabel()) for ax in panels.values()] == [False] * 6 + [True] * 3
     assert [ax.get_ylabel() for ax in panels.values()] == ["Events per step", "", ""] * 3
@@ -46,7 +47,9 @@ def test_phase_diagram_pairs_two_densities_and_adds_lists(draw, run):
 
 
 def test_stacked_curves_reach_their_sum(draw, run):
-    ax = draw(run.path, "x", "x: {based_on: densities, stacked: true}").panels[0]
+    ax = draw(run.path, "x", "x: {based_on: densities, stacked: true, hide_absent: false}").panels[
+        0
+    ]
     assert_allclose(ax.collections[-1].get_paths()[0].vertices[:, 1], 1)
 
 

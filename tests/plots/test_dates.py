@@ -34,4 +34,4 @@ def test_dates_do_not_overprint(inches):
 def test_a_curves_first_factor_is_said_to_hold_from_the_start():
     curve = {"transmissibility": {"points": {"60": 0.5, "90": 1}}}
     (sentence,) = curves_in_words(curve, Glossary(seird.run(SMALL["ExtSEIRS"])))
-    assert sentence.endswith("is 50% lower from the start and as usual from step 90")
+    assert sentence.endswith("is 50% lower from the start and as usual from day 90")

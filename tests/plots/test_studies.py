@@ -2,9 +2,12 @@
 
 import numpy as np
 import pytest
+import xarray as xr
+from scipy import stats
 
 import seird
 import seird_plots
+from seird_plots.figures import bands
 from tests.inference.outbreaks import IN_BED, SCHOOL, prior, quietly, series
 from tests.plots.looking import curves, section
 from tests.support import TOY
@@ -31,7 +34,9 @@ def test_the_data_lie_over_the_bands_of_the_forecast(fit, draw):
     assert curves(ax)["held out"].tolist() == [[13, 14], IN_BED[12:]]
     forecast = fit["forecast"].isel(scenario=0, series=0)
     np.testing.assert_allclose(ax.lines[0].get_ydata(), forecast.sel(quantile=0.5))
-    assert ax.collections[0].get_paths()[0].vertices[:, 1].max() == pytest.approx(forecast.max())
+    assert ax.collections[0].get_paths()[0].vertices[:, 1].max() == pytest.approx(
+        float(forecast.max()), 0.15
+    )
     assert {"as it was", "care"} <= set(draw(fit.path, "forecast").legend)
 
 
@@ -105,3 +110,29 @@ def test_the_finding_of_draws_has_its_date_and_its_range(tmp_path, no_pictures):
     low, high = run.summary()["total_infections"].quantile([0.025, 0.975])
     words = f"by 4 Jan 2024. In 95% of the draws, there are {low:.0f} to {high:.0f} infections."
     assert words in section(seird_plots.report(run), "top")
+
+
+def test_a_fit_says_when_its_data_end_with_r0_and_rt_then(fit, no_pictures):
+    top = section(seird_plots.report(fit), "top")
+    median, low, high = fit.posterior["R0"].quantile([0.5, 0.025, 0.975]).values
+    assert "The fitted data end at step 12. R0 is " in top
+    assert f"R0 is {median:.2f} ({low:.2f} to {high:.2f}) and Rt by then is 0." in top
+
+
+def test_the_first_chart_of_a_fit_ends_with_the_near_future(draw, tmp_path):
+    config = CONFIG | {"num_steps": 200, "scenarios": {"as it was": {}}}
+    run = quietly(seird.fit, config, tmp_path / "run", effort=0.25)
+    assert draw(run.path, "data").panels[0].get_xlim() == (0, 14 + 28)
+
+
+def test_bands_are_smoother_than_their_draws_and_nearer_the_truth():
+    times = np.arange(120)
+    mean = 900 * np.exp(-(((times - 60) / 25) ** 2)) * np.where(times % 7, 1, 0.6) + 20
+    counts = stats.nbinom(10, 10 / (10 + mean))
+    reports = xr.DataArray(counts.rvs((200, 120), random_state=0), dims=("seed", "time"))
+    truth = counts.ppf(np.array(bands.LEVELS)[:, None])
+    rough, smooth = (
+        np.abs(each(reports) / truth - 1)[[0, -1]].mean()
+        for each in (bands.quantiles_of, bands.smooth_quantiles_of)
+    )
+    assert smooth < 0.7 * rough

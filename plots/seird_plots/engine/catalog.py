@@ -55,6 +55,7 @@ class Catalog:
         general = _entries(files[0]) | _entries(files[1]) | _entries(files[2])
         self._pools = [general, *map(_entries, files[3:])]
         self.default_colors = {k: v for file in bases for k, v in _colors(file).items()}
+        self.default_cycle = general["style.prop_cycle.default"]["style"]["axes.prop_cycle"]
         self.given_colors = {k: v for file in self._shown for k, v in _colors(file).items()}
         self.optional = {name for file in files for name in _names(file, "_optional")}
         for file in files:

@@ -104,7 +104,7 @@ class Plotter:
                 name = f"{name}/{run.name}"
             Movie.threads = threads
             with _silence(show_output=debug):
-                style = take_style(settings, self.catalog)
+                style = take_style(settings, self.catalog, run)
                 tree = Tree(run, self.catalog.optional, style, folder.parent)
                 return _draw(tree, name, settings, folder)
         except (Exception, SystemExit) as error:

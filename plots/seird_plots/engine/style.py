@@ -5,8 +5,10 @@ from typing import Any, NamedTuple
 import matplotlib
 import numpy as np
 
+from seird import Run, legend
 from seird_plots.engine import fonts
 from seird_plots.engine.catalog import Catalog
+from seird_plots.runs import is_backtest
 
 OWN_STYLE_KEYS = ("usual_figsize", "named_colors", "font_scales")
 
@@ -18,7 +20,17 @@ class PlotStyle(NamedTuple):
     size: Any  # In inches. None lets the figure grow with its panels.
 
 
-def take_style(settings: dict[str, Any], catalog: Catalog) -> PlotStyle:
+def _colors_by_role(run: Run) -> dict[str, str]:
+    """Colours for kinds that the model's legend cannot know, such as declared compartments."""
+    if is_backtest(run):
+        return {}
+    first, attrs = run.universes[0], run.attrs
+    named = {role: attrs.get(f"{role}_kinds", ()) for role in ("prevalence", "infected", "living")}
+    named["hospital"] = getattr(first.outcomes.get("peak_hospital"), "kinds", ())
+    return legend(run.model).colors_by_role(first["densities"]["kind"].values.tolist(), named)
+
+
+def take_style(settings: dict[str, Any], catalog: Catalog, run: Run) -> PlotStyle:
     """Take seird's own keys out of the `style` in `settings`, leaving one that dantro knows."""
     style = settings["style"] = dict(settings.get("style") or {})
     figure = (settings.get("helpers") or {}).get("setup_figure") or {}
@@ -35,4 +47,5 @@ def take_style(settings: dict[str, Any], catalog: Catalog) -> PlotStyle:
     styled = style.pop("named_colors", None) or {}
     if figure.get("scale_figsize_with_subplots_shape"):
         size = None
-    return PlotStyle(catalog.default_colors | styled | catalog.given_colors, size)
+    by_role = _colors_by_role(run) if style.get("axes.prop_cycle") == catalog.default_cycle else {}
+    return PlotStyle(by_role | catalog.default_colors | styled | catalog.given_colors, size)

@@ -28,7 +28,7 @@ def smooth_quantiles_of(reports: xr.DataArray) -> np.ndarray:
     """As `quantiles_of`, without the jags that the noise of a few hundred reports leaves.
 
     On a logarithmic scale, each quantile's distance from the mean is averaged over neighbouring
-    times. The mean itself is not, so weekdays and turns stay sharp.
+    times. The mean itself is not, so weekdays and turns stay sharp, and the median stays as it is.
     """
     quantiles, reach = (
         quantiles_of(reports),
@@ -41,7 +41,8 @@ def smooth_quantiles_of(reports: xr.DataArray) -> np.ndarray:
     padded = np.pad(np.log1p(quantiles / unit) - centre, [(0, 0), (reach, reach)], "edge")
     weights = np.bartlett(2 * reach + 3)[1:-1] / (reach + 1)
     distances = np.array([np.convolve(each, weights, "valid") for each in padded])
-    return np.maximum(unit * np.expm1(centre + distances), 0)
+    smooth, median = np.maximum(unit * np.expm1(centre + distances), 0), quantiles[2]
+    return np.array([*np.minimum(smooth[:2], median), median, *np.maximum(smooth[3:], median)])
 
 
 def draw_bands(

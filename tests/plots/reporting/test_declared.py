@@ -97,7 +97,10 @@ def test_it_counts_the_regions_in_which_a_measure_came_into_force():
     config = {"commuting": None, "initial": {"I": {"by_region": {"South": 200, "Isle": 5}}}}
     told = sentences(config | {"interventions": {"it": brake | {"scale": {"transmissibility": 0}}}})
     assert "“it”: in each region by itself, once more than 100 people" in told[1]
-    assert told[-1] == "“it” came into force in 1 to 2 of the 3 regions, depending on the run."
+    assert told[-1] == (
+        "“it” came into force in 1 to 2 of the 3 regions, depending on the run, "
+        "and lasted 6 steps there on average."
+    )
 
 
 def test_the_page_has_the_doses_their_caveat_and_the_new_plots(tmp_path, no_charts):

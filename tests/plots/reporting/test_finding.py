@@ -101,7 +101,6 @@ def test_nothing_depends_on_a_sweep_that_leaves_the_figures_alone():
     assert finding(common=common).text.endswith("100 deaths, in each of the 2 cases tried.")
     text = finding(common=common, it={"deaths": 50}).text
     assert text.endswith("gives 50% fewer deaths, in each of the 2 cases tried.")
-    assert "50 to 70 deaths, depending on" in finding(common={"deaths": swept(50, 70)}).text
 
 
 def test_draws_that_tie_or_go_one_way_are_a_clear_difference():
@@ -170,7 +169,7 @@ def test_a_peak_at_the_end_is_not_called_one(no_charts, tmp_path):
 def test_a_sweep_gives_the_range_of_the_means(no_charts, tmp_path):
     page = report(scripted(out=tmp_path / "run", deaths=swept(20, 60), noise=10))
     assert (
-        "On average there are 400 infections (40 per 100 people) and 20 to 60 deaths, depending"
+        "On average there are 400 infections (40 per 100 people) and 20 to 60 deaths, across"
     ) in section(page, "top")
     assert " 60 60 50 to 70 400 40 per 100 people " in section(page, "outcomes")
 

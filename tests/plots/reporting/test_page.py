@@ -16,10 +16,6 @@ from tests.plots.looking import section, swept
 
 SCRIPT = "<script>alert(1)</script>"
 CITIES = {"model": "CitySIR", "num_steps": 20, "C": 3, "transmission": "poisson", "Is": 5}
-CHROMIUM_FLAGS = [
-    *("--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"),
-    *("--disable-background-networking", "--disable-component-update"),
-]
 
 
 def simulate(folder, **config):
@@ -57,18 +53,6 @@ def scenarios(tmp_path_factory):
     plot(folder, plots_cfg={"film": {"based_on": "graph", "universes": "first"}}, workers=1)
     add_picture(folder, "\"'><i>.png")
     return report(folder)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    if not (chromium := shutil.which("chromium")):
-        pytest.skip("there is no `chromium` on the PATH")
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium, args=CHROMIUM_FLAGS)
-        yield browser
-        browser.close()
 
 
 @pytest.mark.parametrize(("width", "height"), [(1280, 720), (360, 640)])
@@ -167,7 +151,7 @@ def test_it_stays_under_ten_megabytes_and_says_what_is_left_out(tmp_path, no_cha
     add_picture(folder, ".drawing-1/half.png")
     page = report(folder)
     assert 8_000_000 < page.stat().st_size < 10_000_000
-    assert captions(page) == ["a", "b", "c"]
+    assert captions(page) == [f"A plot that was drawn under the name “{name}”." for name in "abc"]
     for line in ("long.mp4 (2.0 MB)", "paper.pdf is in a format", "torn.png is damaged", "film is"):
         assert line in section(page, "plots")
 

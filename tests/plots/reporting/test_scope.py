@@ -19,6 +19,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::seird.Notice")
 FORMAT_1 = Path(__file__).parents[2] / "data" / "format-1"
 NETWORK = {"model": "ExtSEIRS", "G": {"n": 200}, "initE": 10}
 HOSPITAL = {"h": 0.5, "eta": 0.3, "f": 0.5, "mu_H": 0.2}
+AGES = "The days that each person has lived, over time."
 WINTER = NETWORK | HOSPITAL | {"start_date": "2026-10-01", "num_steps": 40}
 
 
@@ -64,19 +65,19 @@ def test_each_measure_is_put_in_words(measure, sentence):
 @pytest.mark.parametrize(
     ("curve", "words"),
     [
-        ({"points": {"0": 1, "20": 0.4}}, ["is as usual from step 0 and 60% lower from step 20"]),
+        ({"points": {"0": 1, "20": 0.4}}, ["is as usual from day 0 and 60% lower from day 20"]),
         (
             {"points": {str(time): 1 - time / 10 for time in range(6)}},
             ["varies between 50 and 100% of its usual value"],
         ),
         (
             {"points": {"5": 0.8, "9": 1}, "period": 365.25},
-            ["is 20% lower from step 5 and as usual from step 9, and so again every year"],
+            ["is 20% lower from day 5 and as usual from day 9, and so again every year"],
         ),
-        ({"drift": 0.1, "every": 5}, ["drifts by chance, by about 10% every 5 steps"]),
+        ({"drift": 0.1, "every": 5}, ["drifts by chance, by about 10% every 5 days"]),
         (
             [{"values": {"20": 0.01, "3": 0}}, {"file": "inputs/mobility.csv"}],
-            ["is 0% from step 3 and 1% from step 20", "follows the table “mobility.csv”"],
+            ["is 0% from day 3 and 1% from day 20", "follows the table “mobility.csv”"],
         ),
     ],
 )
@@ -90,8 +91,8 @@ def test_a_share_is_known_by_its_key_and_not_by_its_words(run):
     words.parameters |= {"p_exposed": "outside infection", "space": "the share of the map"}
     told = curves_in_words({key: {"values": {"3": 0.5}} for key in ("p_exposed", "space")}, words)
     assert list(told) == [
-        "outside infection is 50% from step 3",
-        "the share of the map is 0.5 from step 3",
+        "outside infection is 50% from day 3",
+        "the share of the map is 0.5 from day 3",
     ]
 
 
@@ -100,7 +101,7 @@ def test_a_block_that_is_not_enabled_is_no_measure(simulate):
     scenarios = {"off": {}, "on": {"immunity_control": {"enabled": True}}}
     run = simulate(immunity_control=block, scenarios=scenarios, num_seeds=1)
     told = interventions.describe(Results(run))
-    assert told == [("off", []), ("on", ["9 people are vaccinated at step 2."])]
+    assert told == [("off", []), ("on", ["9 people are vaccinated on day 2."])]
 
 
 def test_the_page_speaks_plainly_until_its_technical_part(no_charts, tmp_path):
@@ -146,7 +147,7 @@ def test_ages_are_shown_only_where_somebody_is_born(simulate, no_charts, births)
         (run.path / "plots" / f"{name}.mp4").write_bytes(b"film")
     page = report(run)
     assert "The grid over time" in section(page, "curves")
-    assert section(page, "plots") == ("More plots CA_age" if births else None)
+    assert section(page, "plots") == (f"More plots {AGES}" if births else None)
 
 
 @pytest.mark.parametrize("name", ["SEIRD.h5", "ExtSEIRS.h5", "CitySIR.h5", "scenarios"])

@@ -1,0 +1,132 @@
+"""What each scenario takes, what all of them share, and measures on top of each other."""
+
+import re
+
+import numpy as np
+import pytest
+import yaml
+
+import seird
+from seird.config.shipped import FOLDER
+from seird_plots import report
+from seird_plots.engine.catalog import Catalog
+from seird_plots.reporting import background, interventions, usage
+from seird_plots.reporting.glossary import Glossary, _rules
+from seird_plots.reporting.results import Results
+from seird_plots.reporting.study import CAPTIONS
+from tests.plots.looking import MODELS, section, swept
+
+pytestmark = pytest.mark.filterwarnings("ignore::seird.Notice")
+
+EXACT = {"model": "Compartments", "stochastic": False, "num_steps": 100}
+NETWORK = {"model": "ExtSEIRS", "G": {"n": 300}, "initE": 10, "num_steps": 60}
+
+
+def results_of(config, **options):
+    return Results(seird.run(config, workers=1, **options))
+
+
+def test_the_days_in_force_are_those_of_the_runs_and_not_of_the_config():
+    brake = {"when": {"indicator": "contagious", "above": 15}, "for": 20, "scale": {"beta": 0.3}}
+    config = NETWORK | {"scenarios": {"as is": {}, "braking": {"interventions": {"brake": brake}}}}
+    results = results_of(config | {"num_steps": 200}, num_seeds=8)
+    days = results.run["interventions"].sel(scenario="braking").sum(["step", "intervention"])
+    (sentence,) = usage.describe(results)
+    assert days.max() > 20 and sentence.startswith("In “braking”, “brake” is in force for ")
+    assert {f"{days.min():.0f}", f"{days.max():.0f}"} <= {*re.findall(r"\d+", sentence)}
+    words = usage._span(results, np.array([168] * 14 + [84] * 6))
+    assert words == "for 168 days in 14 of 20 runs and for 84 in 6"
+    assert "for 20 days each time" in interventions.describe(results)[1].sentences[0]
+
+
+def test_doses_and_tests_stand_beside_the_gain_and_tables_of_zeros_go(tmp_path, no_charts):
+    campaign = {"at": 0, "for": 5, "vaccinate": {"per_step": 20}}
+    scenarios = {"as is": {}, "jab": {"interventions": [campaign]}}
+    config = NETWORK | {"scenarios": scenarios, "testing": {"symptomatic": 0}}
+    page = report(seird.run(config, out=tmp_path / "idle", num_seeds=2, workers=1))
+    assert "In “jab”, it takes 100 doses." in section(page, "top")
+    assert "test" not in section(page, "scope") + section(page, "comparison").lower()
+
+    results = results_of(config | {"testing": {"symptomatic": 0.3}}, num_seeds=2)
+    tests = results.run["outcomes"].sel(outcome="tests", scenario="as is").mean().item()
+    assert usage.describe(results)[0].startswith(f"In “as is”, it takes {tests:.0f} tests and ")
+
+
+def test_who_is_tested_and_traced():
+    config = NETWORK | {"testing": {"symptomatic": 0.2, "capacity": 10}, "tracing": {"reach": 0.5}}
+    config["scenarios"] = {"alone": {"tracing": {"reach": 0}}, "traced": {}}
+    common, alone, traced = interventions.describe(results_of(config, num_seeds=1))
+    assert common.sentences == [
+        "Each day, 20% of those with symptoms ask for a test.",
+        "The limit is 10 tests a day.",
+        "A test finds 85% of the cases; the result comes after 1 day, and those who test positive "
+        "isolate for 14 days.",
+    ]
+    assert alone.sentences == ["Nobody is traced."]
+    assert traced.sentences[0].startswith(
+        "50% of the contacts of a positive are traced after 2 days"
+    )
+
+
+@pytest.mark.parametrize(
+    ("start", "second", "words"),
+    [
+        (10, {"scale": {"transmissibility": 2}}, ": together they leave it 50% lower than usual."),
+        (10, {"scale": {"transmissibility": 4}}, ": together they leave it as usual."),
+        (40, {"scale": {"transmissibility": 2}}, None),
+        (10, {"scale": {"parameters": {"latent": 2}}}, None),
+    ],
+)
+def test_a_stacked_measure_says_what_it_multiplies(start, second, words):
+    first = {"at": 5, "until": 30, "scale": {"transmissibility": 0.25}}
+    config = EXACT | {"interventions": {"lockdown": first, "reopening": {"at": start} | second}}
+    ((_, (lockdown, reopening)),) = interventions.describe(results_of(config))
+    assert lockdown.endswith("transmission is 75% lower.")
+    assert reopening.endswith(f"as high, on top of “lockdown”{words}" if words else "as high.")
+
+
+WANING = {
+    "compartments": ["S", "I", "R"],
+    "initial": {"I": 7, "R": "30%"},
+    "transitions": [
+        {"from": "S", "to": "I", "rate": 0.5, "by": "I"},
+        {"from": "I", "to": "R", "rate": 0.2},
+        {"from": "R", "to": "S", "rate": 0.01},
+    ],
+}
+
+
+@pytest.mark.parametrize(
+    ("config", "said", "unsaid"),
+    [
+        (NETWORK | {"xi": 0.005}, "Immunity wanes, after 200 days on average", "born"),
+        (NETWORK | {"xi": swept(0, 0.005)}, "At the start, 10 people are infected.", "wanes"),
+        (
+            EXACT | WANING,
+            "7 people are infected and 30% are in “R”. Infection can come again",
+            "born",
+        ),
+        (EXACT | {"country": "Kenya"}, "The people have the ages and contacts of Kenya.", "again"),
+    ],
+)
+def test_what_all_runs_share_is_said(config, said, unsaid):
+    text = " ".join(background.describe(results_of(config)))
+    assert said in text and unsaid not in text
+
+
+@pytest.mark.parametrize(
+    ("config", "unit"), [(EXACT, "step"), (EXACT | {"country": "Kenya"}, "day"), (NETWORK, "day")]
+)
+def test_a_step_that_is_a_day_is_called_one(config, unit):
+    assert Glossary(seird.run(config, workers=1)).unit == unit
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_every_default_plot_has_a_caption(model):
+    rules = _rules(model)
+    assert Catalog(model, None).files.keys() <= {*rules["captions"], *rules["featured"], *CAPTIONS}
+
+
+@pytest.mark.parametrize("file", sorted((FOLDER / "examples").glob("*.yml")), ids=lambda f: f.stem)
+def test_every_example_has_a_title(file):
+    assert yaml.load(file.read_text("utf-8"), yaml.BaseLoader)["title"]
