@@ -115,7 +115,7 @@ def test_the_finding_of_draws_has_its_date_and_its_range(tmp_path, no_pictures):
 def test_a_fit_says_when_its_data_end_with_r0_and_rt_then(fit, no_pictures):
     top = section(seird_plots.report(fit), "top")
     median, low, high = fit.posterior["R0"].quantile([0.5, 0.025, 0.975]).values
-    assert "The fitted data end at step 12. R0 is " in top
+    assert "The fitted data end on 2 Feb 1978. R0 is " in top
     assert f"R0 is {median:.2f} ({low:.2f} to {high:.2f}) and Rt by then is 0." in top
 
 
