@@ -138,8 +138,3 @@ class Reports:
     def dispersions(self, part: slice = slice(None)) -> np.ndarray:
         """Those of the fitted rows as (row, lane or 1), with the doubt about their completeness."""
         return self.matched.doubts[self.matched.fitted][part, np.newaxis] + self._dispersion
-
-    @property
-    def final_dispersion(self) -> Any:
-        """That of a complete row, in each lane or in all."""
-        return self._dispersion

@@ -131,7 +131,7 @@ def _render_backtest(run: "Backtest", source: Path, title: str) -> bytes:
     from seird_plots.reporting import backtest, pictures, provenance
 
     studied = backtest.describe(run)
-    facts = {
+    facts: dict[str, Any] = {
         "run": run,
         "title": title,
         "account": backtest.account(run),
