@@ -83,3 +83,12 @@ def test_a_run_of_format_2_is_finished_in_todays_format_and_loads_whole(tmp_path
     assert run.universes[0].outcomes == run.universes[-1].outcomes == whole.outcomes
     assert run.compare(text=True).equals(whole.compare(text=True))
     assert run["indicators"].equals(whole["indicators"])
+
+
+def test_a_fit_that_release_1_1_began_ends_as_one_of_today(tmp_path):
+    folder = shutil.copytree(DATA / "format-2" / "fit-begun", tmp_path / "run")
+    assert status_of(["resume", str(folder), "--no-plot", "-W", "1"]) == 0
+    with pytest.warns(seird.Notice, match="too few"):
+        anew = seird.fit(folder / "config.yml", effort=0.25, workers=1)
+    assert seird.load(folder).posterior.equals(anew.posterior)
+    assert seird.load(folder)["predicted"].equals(anew["predicted"])

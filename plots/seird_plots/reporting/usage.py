@@ -28,12 +28,16 @@ def describe(results: Results) -> list[str]:
             if outcome in results.run.outcomes and label  # Else they stand among the outcomes.
         ]
         amounts = [(values, nouns) for each, nouns in spent if (values := _of(each, name)).any()]
-        parts = [*_in_force(results, durations, name)]
+        clauses = [*_in_force(results, durations, name)]
+        opening = f"in “{label}”, " if label and clauses else ""
         if amounts:
             mean = " on average" * any(amount(v.min()) != amount(v.max()) for v, _ in amounts)
-            parts.append(f"it takes {listed([counted(v.mean(), *n) for v, n in amounts])}{mean}")
-        if parts:
-            sentences.append(capital(f"{f'in “{label}”, ' * bool(label)}{'; '.join(parts)}."))
+            subject = "it" if clauses else f"“{label}”" if label else "the run"
+            clauses.append(
+                f"{subject} takes {listed([counted(v.mean(), *n) for v, n in amounts])}{mean}"
+            )
+        if clauses:
+            sentences.append(capital(f"{opening}{'; '.join(clauses)}."))
     return sentences
 
 

@@ -44,12 +44,12 @@ def test_doses_and_tests_stand_beside_the_gain_and_tables_of_zeros_go(tmp_path, 
     scenarios = {"as is": {}, "jab": {"interventions": [campaign]}}
     config = NETWORK | {"scenarios": scenarios, "testing": {"symptomatic": 0}}
     page = report(seird.run(config, out=tmp_path / "idle", num_seeds=2, workers=1))
-    assert "In “jab”, it takes 100 doses." in section(page, "top")
+    assert "“jab” takes 100 doses." in section(page, "top")
     assert "test" not in section(page, "scope") + section(page, "comparison").lower()
 
     results = results_of(config | {"testing": {"symptomatic": 0.3}}, num_seeds=2)
     tests = results.run["outcomes"].sel(outcome="tests", scenario="as is").mean().item()
-    assert usage.describe(results)[0].startswith(f"In “as is”, it takes {tests:.0f} tests and ")
+    assert usage.describe(results)[0].startswith(f"“as is” takes {tests:.0f} tests and ")
 
 
 def test_who_is_tested_and_traced():
