@@ -186,4 +186,5 @@ class Optimisation(Study):
 
 
 def _plan_of(request: Request, ensemble: Ensemble, draws: Draws | None) -> Plan:
-    return Plan(request, ensemble.executor.memory, draws={None: draws} if draws else None)
+    given = {None: draws} if draws else None
+    return Plan(request, ensemble.executor.memory, draws=given, every_draw=True)

@@ -140,7 +140,7 @@ class Choices:
     def mention_hindsight(self) -> None:
         """Give a notice if a chosen intervention may act on days that the data have seen."""
         last, starts = self.plan.universes.last_fitted_time, []
-        for settings in self.plan.each_settings(every_draw=True):
+        for settings in self.plan.each_settings():
             named = zip(settings.run.intervention_names, settings.run.interventions, strict=True)
             starts += [name for name, e in named if name in self.measures and (e.at or 0) < last]
         if starts:

@@ -83,11 +83,18 @@ def telling_draws(values: np.ndarray) -> list[int]:
 
 
 def draw_from_priors(
-    checker: Checker, tree: Tree, source: str | None, priors: list[Prior], number: int, seed: int
+    checker: Checker,
+    tree: Tree,
+    source: str | None,
+    priors: list[Prior],
+    number: int,
+    seed: int,
+    every_draw: bool = True,
 ) -> Draws:
     """Draws by rejection of those that cannot run. Each prior has its own generator.
 
-    All are tried only if a telling one is refused. Else the plan checks each when its turn comes.
+    Without `every_draw`, all are tried only if a telling one is refused. Otherwise the result
+    holds up to the first draw that is refused, which it is the caller's to look for.
     """
     streams = [generator(seed, zlib.crc32(prior.name.encode())) for prior in priors]
     seeds = [(seed + at) % MAX_COUNT for at in range(number)]
@@ -101,7 +108,7 @@ def draw_from_priors(
             return fault_in(checker, with_values(tree, priors, values.tolist()))
 
     first = draw(number)
-    if not any(fault_at(first[at]) for at in telling_draws(first)):
+    if not every_draw and not any(fault_at(first[at]) for at in telling_draws(first)):
         return Draws(priors, first, seeds)
     candidates = itertools.chain(first, (draw(1)[0] for _ in itertools.count()))
     kept: list[np.ndarray] = []

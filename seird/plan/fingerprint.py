@@ -31,10 +31,10 @@ def keys_added(recorded: Tree, stored: Tree, at: Key = ()) -> list[Key]:
     return added
 
 
-def fingerprint(plan: Plan, leaving_out: Sequence[Key] = (), every_draw: bool = False) -> str:
+def fingerprint(plan: Plan, leaving_out: Sequence[Key] = ()) -> str:
     """The SHA-256 digest of a plan's configs and input files, without some keys.
 
-    Unchecked draws count by their values; with `every_draw` by their configs, as up to 1.1.0.
+    Unchecked draws count by their values.
     """
 
     @functools.cache
@@ -52,9 +52,9 @@ def fingerprint(plan: Plan, leaving_out: Sequence[Key] = (), every_draw: bool = 
         digest.update(json.dumps(tree, sort_keys=True, default=content).encode())
 
     add([plan.model.name, plan.model.file])
-    for settings in plan.each_settings(every_draw):
+    for settings in plan.each_settings():
         add(functools.reduce(_without, leaving_out, settings.config))
-    if plan.leaves_draws_unchecked and plan.universes.draws and not every_draw:
+    if plan.leaves_draws_unchecked and plan.universes.draws:
         add(plan.universes.draws.values.ravel().tolist())
     add(plan.coordinates.get(plan.universes.seed_dimension or ""))
     return digest.hexdigest()

@@ -5,7 +5,7 @@ import itertools
 import math
 import re
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -89,15 +89,18 @@ class Plan:
         memory: float,
         progress: Callable[[int, int], object] = lambda done, total: None,
         draws: Mapping[str | None, Draws] | None = None,
+        every_draw: bool = False,
+        notices: Sequence[str] = (),
     ) -> None:
-        self.notices: list[str] = []
+        """`draws` and `every_draw` are as for `Universes`. The `notices` are not given again."""
+        self.notices, self._room, self._draws = list(notices), memory, draws
         self.memory = self.disk = self.seconds = 0.0  # Of one universe, of all, and of one.
         self.num_steps = 0
         self.common: Tree = {}  # The values that all universes share.
         # What differs from the first, so that no universe is checked twice or held whole.
         self.overlays: dict[Point, bytes] = {}
         with _keeping_notices(self.notices, has_priors(request.given)):
-            self.universes = universes = Universes(request, memory, draws=draws)
+            self.universes = universes = Universes(request, memory, None, draws, every_draw)
             self.model, self.space = request.model, universes.space
             self.packed = request.options.packed  # The universes get no files of their own.
             self._check_each(progress)
@@ -114,7 +117,7 @@ class Plan:
     def _check_each(self, progress: Callable[[int, int], object]) -> None:
         universes, source = self.universes, self.universes.request.source
         review = Review(self.model, source, universes.seeds_key)
-        axes = universes.distinct(every_draw=False)
+        axes = universes.distinct()
         count = math.prod(map(len, axes))
         for done, point in enumerate(itertools.product(*axes)):
             progress(done, count)
@@ -147,6 +150,11 @@ class Plan:
         if self.universes.apart:  # No region's own config has the table of the regions.
             self.packer.pack(self.universes.whole.params)
 
+    def with_every_draw(self) -> "Plan":
+        """The same with all draws checked. From the first that is refused on, it has others."""
+        request, notices = self.universes.request, self.notices
+        return Plan(request, self._room, draws=self._draws, every_draw=True, notices=notices)
+
     @property
     def files(self) -> list[Path]:
         """The input files, the model's own among them."""
@@ -165,11 +173,11 @@ class Plan:
         with warnings.catch_warnings(action="ignore", category=Notice):
             return self.packer.overlay(self.universes.check(point)[0])
 
-    def each_settings(self, every_draw: bool) -> Iterator[UniverseSpec]:
-        """The universes that differ in more than their seed: all, or those that are checked."""
+    def each_settings(self) -> Iterator[UniverseSpec]:
+        """The universes that are checked, and differ in more than their seed."""
         base, files = self.packer.base, tuple(self.files)
-        for point in itertools.product(*self.universes.distinct(every_draw)):
-            yield unpack_settings(self.model, base, self.overlay_at(point), files)
+        for overlay in self.overlays.values():
+            yield unpack_settings(self.model, base, overlay, files)
 
     def __len__(self) -> int:
         return len(self.space)

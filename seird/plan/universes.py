@@ -49,9 +49,13 @@ class Universes:
         memory: float = math.inf,
         factors: Factors | None = None,
         draws: Mapping[str | None, Draws] | None = None,
+        every_draw: bool = False,
     ) -> None:
-        """`draws` replace those from the priors: by region if these are apart, else under None."""
-        self.request, self.model = request, request.model
+        """`draws` replace those from the priors: by region if these are apart, else under None.
+
+        Without `every_draw`, only the telling ones of very many are checked before the start.
+        """
+        self.request, self.model, self._every_draw = request, request.model, every_draw
         self.checker = Checker(self.model, memory, factors)
         self.given = request.given  # Without the sweeps, if they are switched off.
         self.num_seeds = request.options.num_seeds
@@ -177,7 +181,7 @@ class Universes:
                 f"too narrow. It takes {_FEWEST_FOR_A_RANGE}, and the default is {NUM_DRAWS}"
             )
         number = _FEW_DRAWS if self.request.few_draws else number
-        draws = draw_from_priors(self.checker, tree, source, priors, number, first)
+        draws = draw_from_priors(self.checker, tree, source, priors, number, first, self._every_draw)
         return with_extremes(self.checker, tree, source, draws)
 
     def _space_with(self, draws: Draws) -> Space:
@@ -293,15 +297,12 @@ class Universes:
         settings = self._first_few.get(shared) or self.check(shared)[0]
         return settings, settings.run.seed if seed is None else seed
 
-    def distinct(self, every_draw: bool = True) -> list[list[int]]:
-        """Along each dimension, the positions that differ in more than their seed.
-
-        Without `every_draw`, it leaves out the draws that need no check before the start.
-        """
+    def distinct(self) -> list[list[int]]:
+        """Along each dimension, the positions that are checked before the start."""
         axes = [dim.positions for dim in self.space.dimensions]
         if self._seed_axis is not None:
             axes[self._seed_axis] = axes[self._seed_axis][:1]
-        if self._along and not every_draw:
+        if self._along and not self._every_draw:
             axes[-1] = telling_draws(self._along.values)
         return axes
 

@@ -15,9 +15,10 @@ from seird.models.people import Outcomes
 from seird.plan.fingerprint import fingerprint
 from seird.plan.plan import Plan
 from seird.plan.record import input_names, recorded_config
-from seird.runner.job import Done, Executor, Load, Progress, failed
+from seird.progress import Meter
+from seird.runner.agenda import Agenda, RefusedDraw
+from seird.runner.job import Done, Executor, Progress, failed
 from seird.runner.outcomes import Result
-from seird.runner.recording import recordings_of
 from seird.storage import folder as folders
 from seird.storage.memory import MemoryFile
 from seird.storage.pack.folder import PackBuilder, packed_files
@@ -59,9 +60,21 @@ class Ensemble:
         """Take the plan that a study has led to. The universes that have run stay."""
         self._first_plan = self._first_plan or self.plan
         plan.notices, self.plan = self.plan.notices, plan
+        self._rewrite_manifest()
+
+    def _draw_again(self) -> None:
+        """Take other draws from the first that is refused on, none of which has begun to run."""
+        self.plan = self.plan.with_every_draw()
+        if self.folder:
+            self.ended = {}  # A spool holds for one set of draws, so only files are found again.
+            self._rewrite_manifest(fingerprint(self.plan))
+
+    def _rewrite_manifest(self, digest: str | None = None) -> None:
         if self.folder:
             begun = folders.read_manifest(self.folder)
-            manifest = manifest_of(plan, self.study, begun.fingerprint, begun.command)
+            manifest = manifest_of(
+                self.plan, self.study, digest or begun.fingerprint, begun.command
+            )
             folders.write_manifest(self.folder, manifest)
             self.find_finished()
 
@@ -79,12 +92,25 @@ class Ensemble:
 
     def run(self, progress: Progress = lambda steps: None) -> None:
         """Simulate the universes that have not ended."""
+        counted = Meter("", None)
+
+        def count(steps: int) -> None:
+            counted.advance(steps)
+            progress(steps)
+
+        try:
+            self._run_plan(count)
+        except RefusedDraw:
+            self._draw_again()
+            progress(-counted.done)
+            self._run_plan(progress)
+
+    def _run_plan(self, progress: Progress) -> None:
         plan, root = self.plan, self.folder and self.folder.absolute()
-        jobs = recordings_of(plan, self.names, root, self.ended, self.former_outcomes)
-        load = Load(len(plan) - len(self.ended), plan.memory, plan.seconds)
+        agenda = Agenda(plan, self.names, root, self.ended, self.former_outcomes)
         progress(plan.num_steps * len(self.ended) // len(plan))
-        ending = self.executor.run(jobs, load, progress)
-        with contextlib.closing(ending), self._packing() as pack:  # type: ignore[type-var]
+        ending = agenda.carry_out(self.executor, progress)
+        with contextlib.closing(ending), self._packing() as pack:
             for done in ending:
                 if pack and done.output:
                     pack.add(done.name, done.output)

@@ -3,12 +3,9 @@
 import contextlib
 import functools
 import os
-import secrets
 import time
-from collections.abc import Callable, Container, Iterator, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
-from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -18,7 +15,6 @@ from seird.models.capabilities import StepsInStretches, Stretch
 from seird.models.people import Outcomes
 from seird.models.registry import ModelReference
 from seird.plan.packing import unpack_settings
-from seird.plan.plan import Plan
 from seird.plan.spec import UniverseSpec
 from seird.runner.config_text import ConfigText, Files
 from seird.runner.job import Job, Progress
@@ -26,7 +22,6 @@ from seird.runner.metadata import ending_of, header_of
 from seird.runner.outcomes import Result
 from seird.runner.series import RegionalSeries, Series
 from seird.runner.universe import BY_REGION, INDICATORS, Universe
-from seird.storage.folder import universe_folder
 from seird.storage.frames import FrameStream
 from seird.storage.pack.records import FolderAndPackStore, PackStore
 from seird.storage.snapshots import State, prefixed, unprefixed
@@ -190,39 +185,3 @@ def _step_through(
             next_snapshot, state = time.monotonic() + interval, None
     progress(universe.time - reported)
     return True
-
-
-@dataclass(frozen=True)
-class _Refusal(Job):
-    """Stands for a draw that failed its check, so that it is listed as any failed universe is."""
-
-    problem: str
-
-    def perform(self, *arguments: Any, **options: Any) -> None:
-        raise ConfigError(self.problem)
-
-
-def recordings_of(
-    plan: Plan,
-    names: Mapping[Path, str],
-    root: Path | None,
-    ended: Container[str],
-    former_outcomes: Outcomes | None = None,
-) -> Iterator[Job]:
-    """A job for each universe that has not ended. Its files have the `names`, under any `root`."""
-    files = {names[path]: root / names[path] if root else path for path in plan.files}
-    model, base = ModelReference.to(plan.model, names), plan.packer.base
-    plan_id, for_pack = secrets.randbits(64), root is not None and plan.has_pack
-    for point in plan.space.points():
-        if (name := plan.space.name(point)) in ended:
-            continue
-        try:
-            overlay = plan.overlay_at(point)
-        except ConfigError as error:
-            yield _Refusal(name, model, files, None, str(error))
-            continue
-        folder = universe_folder(root, name) if root and not plan.packed else None
-        seed = plan.universes.swept_seed(point)
-        yield Recording(
-            name, model, files, folder, plan_id, base, overlay, seed, former_outcomes, for_pack
-        )

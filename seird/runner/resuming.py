@@ -17,19 +17,20 @@ from seird.storage import folder as folders
 from seird.version import __version__
 
 
-def _check_unchanged(folder: Path, plan: Plan, added: list[Key]) -> None:
+def _as_begun(folder: Path, plan: Plan, added: list[Key]) -> Plan:
+    """The plan that the run has followed. Raises `ConfigError` if its config gives another."""
     manifest = folders.read_manifest(folder)
 
-    def fingerprints() -> Iterator[str]:
-        """Today's, then those that an earlier release may have given the same plan."""
-        yield fingerprint(plan)
-        yield fingerprint(plan, added)
-        if plan.leaves_draws_unchecked:
-            yield fingerprint(plan, added, every_draw=True)
+    def matches(plan: Plan) -> bool:
+        """By today's fingerprint, or by the one that an earlier release may have given it."""
+        return any(fingerprint(plan, keys) == manifest.fingerprint for keys in ((), added))
 
-    same_universes = plan.universes.request.few_draws or plan.names() == manifest.universes
-    if same_universes and manifest.fingerprint in fingerprints():
-        return
+    if plan.universes.request.few_draws or plan.names() == manifest.universes:
+        if matches(plan):
+            return plan
+        # 1.1.0 checked all draws, and so does a run that comes upon one that is refused.
+        if plan.leaves_draws_unchecked and matches(plan := plan.with_every_draw()):
+            return plan
     since = (
         "config, inputs or seird" if manifest.seird_version != __version__ else "config or inputs"
     )
@@ -52,7 +53,7 @@ def resumed(folder: Path, executor: Executor, other_draws: bool = False) -> Iter
             for path in plan.files
         }
         stored = read_config(folder / folders.CONFIG_FILE, limited=False)
-        _check_unchanged(folder, plan, added := keys_added(recorded_config(plan, names), stored))
+        plan = _as_begun(folder, plan, added := keys_added(recorded_config(plan, names), stored))
         ensemble = Ensemble(plan, executor, folder, names, study=manifest.study)
         if not other_draws:
             ensemble.find_finished()

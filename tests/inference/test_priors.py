@@ -5,10 +5,9 @@ from scipy import stats
 
 import seird
 from seird.analysis.comparison import as_text, compare
-from seird.cli.entry import status_of
 from seird.config.priors import read_distribution
 from seird.models.outcomes import DEATHS
-from seird.plan import draws, universes
+from seird.plan import draws
 from seird.plan.request import read_request
 from seird.plan.universes import Universes
 from tests.inference.outbreaks import prior, sir
@@ -87,20 +86,6 @@ def test_of_many_draws_the_extremes_are_checked_and_give_the_same_draws(monkeypa
         all_checked = drawn(config, 100).values
         monkeypatch.setattr(draws, "_CHECKED_FIRST", 1)
         np.testing.assert_array_equal(drawn(config, 100).values, all_checked)
-
-
-def test_a_draw_that_is_checked_late_runs_as_any_other_or_fails_aloud(tmp_path, monkeypatch):
-    config = SMALL["SEIRD"] | {"p_recovered": prior(0, 0.5), "num_draws": 20, "num_steps": 2}
-    seird.run(config, tmp_path / "early", workers=1)
-    monkeypatch.setattr(draws, "_CHECKED_FIRST", 2)
-    seird.run(config, tmp_path / "late", workers=1)
-    assert_same_data(tmp_path / "early", tmp_path / "late")
-    for folder in ("early", "late"):  # The first has the fingerprint that 1.1.0 would give it.
-        assert status_of(["resume", str(tmp_path / folder), "--no-plot"]) == 0
-    for module in (draws, universes):
-        monkeypatch.setattr(module, "telling_draws", lambda values: [0])
-    with pytest.raises(seird.RunError, match=r"of 20 runs failed:\n.*draw = .*p_recovered"):
-        seird.run(config | {"p_deceased": prior(0, 0.9), "seed": 1}, workers=1)
 
 
 def test_scenarios_share_values_and_seeds_and_more_draws_do_not_narrow_an_interval():
