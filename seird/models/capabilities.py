@@ -183,6 +183,15 @@ class TracksTransmission(Model):
         raise NotImplementedError
 
 
+class MayBeDeterministic(Model):
+    """Under some parameters it uses no random numbers, so that one run serves all seeds."""
+
+    @classmethod
+    def is_deterministic(cls, params: Any) -> bool:
+        """Whether it ignores its seed, and any generator that it is handed, for the whole run."""
+        raise NotImplementedError
+
+
 class GivesNotices(Model):
     """It warns of configs that run, but not as their author will expect. It raises no errors."""
 

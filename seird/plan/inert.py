@@ -83,14 +83,7 @@ def _find_surprises(settings: UniverseSpec, regimes: Regimes) -> Iterator[tuple[
 
 
 def _why_seeds_are_idle(settings: UniverseSpec, regimes: Regimes) -> str | None:
-    run = settings.run
-    arrivals = any(entry.expose and entry.expose.per_step for entry in run.interventions)
-    reports = any(series.law != "none" for series in (run.data or {}).values())
-    return (
-        None
-        if arrivals or reports or settings.drifts
-        else _why_inert(settings.model, ("seed",), regimes)
-    )
+    return None if settings.adds_chance else _why_inert(settings.model, ("seed",), regimes)
 
 
 class Review:

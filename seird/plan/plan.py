@@ -99,6 +99,7 @@ class Plan:
         self.common: Tree = {}  # The values that all universes share.
         # What differs from the first, so that no universe is checked twice or held whole.
         self.overlays: dict[Point, bytes] = {}
+        self.deterministic: list[Point] = []  # Those of them whose seeds all give the same data.
         with _keeping_notices(self.notices, has_priors(request.given)):
             self.universes = universes = Universes(request, memory, None, draws, every_draw)
             self.model, self.space = request.model, universes.space
@@ -130,6 +131,8 @@ class Plan:
                 universes.given_at(point), universes.scenario_at(point), settings, regimes
             )
             self.overlays[point] = self.packer.overlay(settings)
+            if universes.seeds_each > 1 and settings.is_deterministic:
+                self.deterministic.append(point)
             self.common = _common(self.common, settings.config)
             self.memory = max(self.memory, settings.needs.memory)
             self.seconds = max(self.seconds, settings.needs.seconds)

@@ -11,6 +11,7 @@ from seird.errors import Key
 from seird.models.capabilities import (
     HasContagiousPeriod,
     HasRegions,
+    MayBeDeterministic,
     Protectable,
     TracksTransmission,
     census_of,
@@ -82,6 +83,20 @@ class UniverseSpec:
     def drifts(self) -> int:
         """How many of its curves drift."""
         return sum(isinstance(curve, Drift) for *_, curve in each_listed_curve(self.run.varying))
+
+    @property
+    def adds_chance(self) -> bool:
+        """Whether the config draws random numbers itself: for arrivals, reports or a drift."""
+        arrivals = any(entry.expose and entry.expose.per_step for entry in self.run.interventions)
+        noise = any(series.law != "none" for series in (self.run.data or {}).values())
+        return arrivals or noise or bool(self.drifts)
+
+    @property
+    def is_deterministic(self) -> bool:
+        """Whether every seed gives the same data."""
+        cls = self.model.cls
+        by_itself = issubclass(cls, MayBeDeterministic) and cls.is_deterministic(self.params)
+        return by_itself and not self.adds_chance
 
     def is_of_reports(self, key: Key) -> bool:
         """Whether a key under `varying` is the `reported` of some series, and no parameter."""

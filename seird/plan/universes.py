@@ -181,7 +181,9 @@ class Universes:
                 f"too narrow. It takes {_FEWEST_FOR_A_RANGE}, and the default is {NUM_DRAWS}"
             )
         number = _FEW_DRAWS if self.request.few_draws else number
-        draws = draw_from_priors(self.checker, tree, source, priors, number, first, self._every_draw)
+        draws = draw_from_priors(
+            self.checker, tree, source, priors, number, first, self._every_draw
+        )
         return with_extremes(self.checker, tree, source, draws)
 
     def _space_with(self, draws: Draws) -> Space:
@@ -284,6 +286,13 @@ class Universes:
         if (axis := self._seed_axis) is None:
             return point
         return (*point[:axis], self.space.dimensions[axis].positions[0], *point[axis + 1 :])
+
+    def with_each_seed(self, point: Point) -> list[Point]:
+        """All the points that differ from this one in their seed alone."""
+        if (axis := self._seed_axis) is None:
+            return [point]
+        positions = self.space.dimensions[axis].positions
+        return [(*point[:axis], position, *point[axis + 1 :]) for position in positions]
 
     def swept_seed(self, point: Point) -> int | None:
         """A point's seed, if it differs from that of the settings that it shares."""

@@ -21,7 +21,10 @@ class RefusedDraw(Exception):
 
 
 class Agenda:
-    """The universes of a plan that have not ended."""
+    """The universes of a plan that have not ended.
+
+    Of the seeds of a deterministic point, one is simulated, and the others get copies of its data.
+    """
 
     def __init__(
         self,
@@ -36,20 +39,28 @@ class Agenda:
         self._files = {names[path]: root / names[path] if root else path for path in plan.files}
         self._model, self._plan_id = ModelReference.to(plan.model, names), secrets.randbits(64)
         self._needs_no_job = set(ended)
+        self._copies: dict[str, list[Point]] = {}  # By the name of the one that is simulated.
+        for point in plan.deterministic:
+            if left := list(filter(self._needs_job, plan.universes.with_each_seed(point))):
+                self._copies[plan.space.name(left[0])] = left[1:]
+                self._needs_no_job.update(map(plan.space.name, left[1:]))
+
+    def _folder_of(self, name: str) -> Path | None:
+        return universe_folder(self._root, name) if self._root and not self._plan.packed else None
 
     def _recording(self, point: Point) -> Recording:
-        plan, root, name = self._plan, self._root, self._plan.space.name(point)
+        plan, name = self._plan, self._plan.space.name(point)
         return Recording(
             name,
             self._model,
             self._files,
-            folder=universe_folder(root, name) if root and not plan.packed else None,
+            folder=self._folder_of(name),
             plan_id=self._plan_id,
             base=plan.packer.base,
             overlay=plan.overlay_at(point),
             seed=plan.universes.swept_seed(point),
             former_outcomes=self._former_outcomes,
-            for_pack=root is not None and plan.has_pack,
+            for_pack=self._root is not None and plan.has_pack,
         )
 
     def _needs_job(self, point: Point) -> bool:
@@ -79,4 +90,7 @@ class Agenda:
         load = Load(len(plan) - len(self._needs_no_job), plan.memory, plan.seconds)
         ending = executor.run(self._jobs(), load, progress)
         with contextlib.closing(ending):  # type: ignore[type-var]
-            yield from ending
+            for done in ending:
+                yield done
+                for point in self._copies.get(done.name, ()):
+                    yield self._recording(point).copy(done, self._folder_of(done.name), progress)

@@ -120,14 +120,15 @@ def _add_interventions(ending: Contents, universe: Universe) -> None:
         ending.variables["doses_by_campaign"] = _whole(("intervention", "dose_count"), doses)
 
 
+def attrs_of_seed(config: ConfigText, seed: int) -> dict[str, object]:
+    """The attributes of the root that tell a universe from one with the same data."""
+    return {"seed": seed, "config": LazyText(functools.partial(config.with_seed, seed))}
+
+
 def ending_of(universe: Universe, config: ConfigText, result: Result) -> Contents:
     """The part of a file that is added after the last step."""
-    ending = Contents()
-    ending.root_attrs = {
-        "seed": universe.seed,
-        "config": LazyText(functools.partial(config.with_seed, universe.seed)),
-        "still_infected": result.still_infected,
-    }
+    ending = Contents(root_attrs=attrs_of_seed(config, universe.seed))
+    ending.root_attrs["still_infected"] = result.still_infected
     if result.outcomes:
         ending.variables["outcomes"] = _whole(("outcome",), np.array([*result.outcomes.values()]))
     if universe.settings.run.interventions:

@@ -6,6 +6,7 @@ import os
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
@@ -17,11 +18,12 @@ from seird.models.registry import ModelReference
 from seird.plan.packing import unpack_settings
 from seird.plan.spec import UniverseSpec
 from seird.runner.config_text import ConfigText, Files
-from seird.runner.job import Job, Progress
-from seird.runner.metadata import ending_of, header_of
+from seird.runner.job import Done, Job, Progress, failed
+from seird.runner.metadata import attrs_of_seed, ending_of, header_of
 from seird.runner.outcomes import Result
 from seird.runner.series import RegionalSeries, Series
 from seird.runner.universe import BY_REGION, INDICATORS, Universe
+from seird.storage.copies import copy_universe
 from seird.storage.frames import FrameStream
 from seird.storage.pack.records import FolderAndPackStore, PackStore
 from seird.storage.snapshots import State, prefixed, unprefixed
@@ -128,6 +130,25 @@ class Recording(Job):
             return super().open_store()
         return FolderAndPackStore(self.folder) if self.folder else PackStore()
 
+    def _unpack(self) -> tuple[UniverseSpec, ConfigText, int]:
+        files = tuple(self.files.items())
+        settings, config = _shared(self.plan_id, self.model, self.base, self.overlay, files)
+        return settings, config, settings.run.seed if self.seed is None else self.seed
+
+    def copy(self, original: Done, folder: Path | None, progress: Progress) -> Done:
+        """End as a universe did that differs in an idle seed alone. Its file is in `folder`."""
+        settings, config, seed = self._unpack()
+        progress(settings.run.num_steps)
+        if original.failure:
+            return original._replace(name=self.name)
+        try:
+            output = copy_universe(
+                original.output, folder, self.folder, attrs_of_seed(config, seed)
+            )
+        except OSError as error:
+            return failed(self.name, error)
+        return Done(self.name, original.result, output)
+
     def perform(
         self,
         store: Store,
@@ -136,11 +157,8 @@ class Recording(Job):
         progress: Progress,
         pause: Callable[[], bool] | None = None,
     ) -> Result | None:
-        files = tuple(self.files.items())
-        settings, config = _shared(self.plan_id, self.model, self.base, self.overlay, files)
-        universe = Universe(
-            settings, settings.run.seed if self.seed is None else self.seed, threads
-        )
+        settings, config, seed = self._unpack()
+        universe = Universe(settings, seed, threads)
         outcomes = self.former_outcomes or settings.vocabulary.outcomes
         layout = universe.layout(settings.run.num_steps, with_indicators=not self.former_outcomes)
         store.begin(header := header_of(universe, layout, outcomes))

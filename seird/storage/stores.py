@@ -1,5 +1,7 @@
 """Where a universe's output goes: into its folder, or into memory."""
 
+import shutil
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Protocol
@@ -9,7 +11,7 @@ import numpy as np
 from seird.storage.format import Chunk, Contents, Header
 from seird.storage.part_file import PartFile
 from seird.storage.snapshots import State, prefixed, read_snapshot, unprefixed, write_snapshot
-from seird.storage.writer import Writer
+from seird.storage.writer import Writer, change_root_attrs
 
 DATA_FILE = "data.h5"
 SNAPSHOT_FILE = "snapshot.npz"
@@ -138,6 +140,17 @@ class FolderStore:
         if self._has_snapshot:  # Too costly to lose in a power cut. A short universe just reruns.
             self._file.sync()
         self._file.release_file()
+        self._complete()
+
+    def copy(self, original: Path, root_attrs: Mapping[str, Any]) -> None:
+        """Take the finished file of another folder, with other values for some attributes."""
+        self._folder.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(original / DATA_FILE, part := self._part(self._attempt))
+        with part.open("r+b", buffering=0) as file:
+            change_root_attrs(file, root_attrs)
+        self._complete()
+
+    def _complete(self) -> None:
         self._part(self._attempt).replace(self._folder / DATA_FILE)
         self._remove_all_but()
 

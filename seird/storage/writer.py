@@ -4,7 +4,7 @@ import functools
 import io
 import pickle
 from collections.abc import Mapping
-from typing import Any
+from typing import IO, Any
 
 import h5py
 import numpy as np
@@ -138,6 +138,36 @@ class ErrorDeferringFile:
             raise self.error
 
 
+def _open(target: ErrorDeferringFile) -> h5py.h5f.FileID:
+    access = h5py.h5p.create(h5py.h5p.FILE_ACCESS)
+    access.set_fileobj_driver(h5py.h5fd.fileobj_driver, target)
+    access.set_cache(0, 1, 0, 0)  # Chunks are written whole, and once.
+    return h5py.h5f.open(repr(target).encode(), h5py.h5f.ACC_RDWR, access)
+
+
+def _fill_in_root_attrs(file: h5py.h5f.FileID, attrs: Mapping[str, Any]) -> None:
+    for key, value in attrs.items():
+        h5py.h5a.open(file, key.encode()).write(
+            storable(np.array(value, object if isinstance(value, str) else None))
+        )
+
+
+def _release(*handles: Any) -> None:
+    for handle in handles:
+        while handle.valid:
+            h5py.h5i.dec_ref(handle)  # `close` would go through all of h5py's objects.
+
+
+def change_root_attrs(file: IO[bytes], attrs: Mapping[str, Any]) -> None:
+    """Give some attributes of a finished file other values."""
+    opened = _open(target := ErrorDeferringFile(file))
+    try:
+        _fill_in_root_attrs(opened, attrs)
+    finally:
+        _release(opened)
+    target.raise_failure()
+
+
 class Writer:
     """Writes one universe's HDF5 file, through a Python file so that HDF5 takes no lock.
 
@@ -148,10 +178,7 @@ class Writer:
         self._header, self._target = header, ErrorDeferringFile(file)
         self._target.write(_empty_file(pickle.dumps(header)))
         self._target.raise_failure()
-        access = h5py.h5p.create(h5py.h5p.FILE_ACCESS)
-        access.set_fileobj_driver(h5py.h5fd.fileobj_driver, self._target)
-        access.set_cache(0, 1, 0, 0)  # Chunks are written whole, and once.
-        self._file = h5py.h5f.open(repr(self._target).encode(), h5py.h5f.ACC_RDWR, access)
+        self._file = _open(self._target)
         self._datasets: dict[str, Any] = {}
 
     def _dataset(self, name: str) -> Any:
@@ -180,10 +207,7 @@ class Writer:
 
     def finish(self, ending: Contents) -> None:
         """Add what is known only at the end. Root attributes have their places in the header."""
-        for key, value in ending.root_attrs.items():
-            h5py.h5a.open(self._file, key.encode()).write(
-                storable(np.array(value, object if isinstance(value, str) else None))
-            )
+        _fill_in_root_attrs(self._file, ending.root_attrs)
         new = {}
         for name, variable in ending.variables.items():
             if name in self._header.variables:
@@ -199,6 +223,4 @@ class Writer:
 
     def close(self) -> None:
         """Release HDF5's handles. The Python file stays open."""
-        for handle in (*self._datasets.values(), self._file):
-            while handle.valid:
-                h5py.h5i.dec_ref(handle)  # `close` would go through all of h5py's objects.
+        _release(*self._datasets.values(), self._file)

@@ -5,6 +5,7 @@ from scipy import stats
 
 import seird
 from seird.analysis.comparison import as_text, compare
+from seird.cli.entry import status_of
 from seird.config.priors import read_distribution
 from seird.models.outcomes import DEATHS
 from seird.plan import draws

@@ -17,6 +17,7 @@ from seird.models.capabilities import (
     GivesNotices,
     HasRegions,
     Lanes,
+    MayBeDeterministic,
     Particles,
     Pools,
     RunsInLanes,
@@ -70,6 +71,7 @@ class Compartments(
     EventsByGroup,
     Filterable,
     FollowsTimetable,
+    MayBeDeterministic,
     RunsInLanes,
 ):
     """People counted by compartment, variant, traits, region and age."""
@@ -123,6 +125,10 @@ class Compartments(
     @classmethod
     def find_surprises(cls, regimes: Regimes) -> Iterable[tuple[Key, str]]:
         return list(notices.find_surprises(regimes))
+
+    @classmethod
+    def is_deterministic(cls, params: CompartmentParameters) -> bool:
+        return not params.stochastic
 
     @classmethod
     def take_census(cls, params: CompartmentParameters) -> Census:

@@ -3,7 +3,7 @@
 import functools
 import itertools
 import pickle
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -60,11 +60,17 @@ def _cut(name: str, values: np.ndarray, shape: tuple[int, ...], level: int) -> I
         yield Chunk(name, offset, encode(np.ascontiguousarray(block), level))
 
 
+def own_attrs_in(root_attrs: Mapping[str, Any]) -> dict[str, Any]:
+    """Those of `OWN_ATTRS`, as a record holds them."""
+    own = {key: type(OWN_ATTRS[key])(root_attrs[key]) for key in OWN_ATTRS if key in root_attrs}
+    return own | {"config": storable(own["config"])}
+
+
 def _record(header: Header, ending: Contents, chunks: Iterable[Chunk], file: Path | None) -> Record:
     """If the universe has a file of its own, the record holds only its series."""
     coords, level = header.coords | ending.coords, header.compression
     root_attrs = {"format_version": FORMAT_VERSION} | header.root_attrs | ending.root_attrs
-    own = {key: type(OWN_ATTRS[key])(root_attrs[key]) for key in OWN_ATTRS if key in root_attrs}
+    own = own_attrs_in(root_attrs)
     outline = Outline(model=header.model, compression=level, attrs=header.attrs)
     outline.root_attrs = root_attrs | {key: OWN_ATTRS[key] for key in own}
     rows, chunks = {}, [encoded(chunk, level) for chunk in chunks]
@@ -82,7 +88,6 @@ def _record(header: Header, ending: Contents, chunks: Iterable[Chunk], file: Pat
         outline.coords |= {dim: coords[dim] for dim in scales_of(variable)}
         if values is not None:
             chunks += _cut(name, values, outline.chunk_shape(name), level)
-    own["config"] = storable(own["config"])
     stamp = stamp_of(file) if file else NO_FILE
     return Record(_outline_text(pickle.dumps(outline)), own, rows, stamp, chunks)
 
