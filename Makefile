@@ -20,7 +20,7 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/lint-imports --no-cache
 
 # make bench UTOPIA=path/to/SEIRD SEIRSPLUS=path/to/python ONLY=grid
-PEERS = UTOPIA SEIRSPLUS EPYDEMIX COVASIM EPIWORLD NEXTNET PYABC FLUSIGHT RELEASE PREVIOUS
+PEERS = UTOPIA SEIRSPLUS EPYDEMIX MEMILIO COVASIM EPIWORLD NEXTNET PYABC FLUSIGHT RELEASE PREVIOUS
 flag = $(if $($1),--$(shell echo $1 | tr A-Z a-z) "$($1)")
 bench: $(VENV)/.installed-dev
 	$(BIN)/python -m tests.benchmarks $(foreach peer,$(PEERS),$(call flag,$(peer))) $(ONLY)

@@ -36,6 +36,7 @@ def cells(row):
 @click.option("--utopia", type=PROGRAM, help="Utopia's SEIRD binary.")
 @click.option("--seirsplus", type=PROGRAM, help="A Python that can import seirsplus.")
 @click.option("--epydemix", type=PROGRAM, help="A Python that can import epydemix.")
+@click.option("--memilio", type=PROGRAM, help="A Python that has memilio-simulation.")
 @click.option("--covasim", type=PROGRAM, help="A Python that can import covasim.")
 @click.option("--epiworld", type=PROGRAM, help="A Python that can import epiworldpy.")
 @click.option("--nextnet", type=PROGRAM, help="A caller of NEXT-Net; see docs/kernels.md.")

@@ -39,17 +39,17 @@ print(json.dumps([times[1:], float(run.compartments["I_total"].max())]))
 """
 
 
-def _contacts(num_bands):
+def contacts_of(num_bands):
     """Half of them within one's own band."""
     return (CONTACTS * (np.eye(num_bands) + 1 / num_bands) / 2).tolist()
 
 
-def _config(num_bands, **more):
+def config_of(num_bands, **more):
     return {
         "model": "Compartments",
         "num_steps": DAYS,
         "ages": {5 * band: PEOPLE for band in range(num_bands)},
-        "contacts": _contacts(num_bands),
+        "contacts": contacts_of(num_bands),
         "initial": {"I": CASES * num_bands},
         "parameters": {"beta": BETA, "latent": 1 / SIGMA, "infectious": 1 / GAMMA},
     } | more
@@ -68,7 +68,7 @@ def _peak(config):
 
 def rows(peers: Peers) -> Iterator[Row]:
     for num_bands, work in ((1, "compartments, 1 band"), (16, "compartments, 16 bands")):
-        config, means = _config(num_bands), _config(num_bands, stochastic=False)
+        config, means = config_of(num_bands), config_of(num_bands, stochastic=False)
         ours = repeat(lambda config=config: _stepping(config), 5)
         yield Row(f"{work}: 200 days, stochastic", [1e3 * time for time in ours], "ms")
         times = repeat(lambda config=config: 1e3 * _stepping(config, at_once=1))
@@ -76,7 +76,7 @@ def rows(peers: Peers) -> Iterator[Row]:
         times = repeat(lambda means=means: 1e3 * _stepping(means))
         yield Row(f"{work}: 200 days, deterministic", times, "ms")
         if peers.epydemix:
-            case = [_contacts(num_bands), DAYS, PEOPLE, CASES, BETA, SIGMA, GAMMA]
+            case = [contacts_of(num_bands), DAYS, PEOPLE, CASES, BETA, SIGMA, GAMMA]
             output = subprocess.check_output([peers.epydemix, "-c", EPYDEMIX, json.dumps(case)])
             theirs, their_peak = json.loads(output.splitlines()[-1])
             exact = _peak(means)

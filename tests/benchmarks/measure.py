@@ -12,8 +12,9 @@ class Peers:
 
     utopia: Path | None = None
     nextnet: Path | None = None
-    seirsplus: Path | None = None  # This and the next four: a Python that can import it.
+    seirsplus: Path | None = None  # This and the next five: a Python that can import it.
     epydemix: Path | None = None
+    memilio: Path | None = None
     covasim: Path | None = None
     epiworld: Path | None = None
     pyabc: Path | None = None
