@@ -174,15 +174,15 @@ class _Tables:
             t.swapaxes(1, 2).reshape(num_regimes, t.shape[2], num_strata).copy()
             for t in (rates, weights)
         )
-        factors, home = self._factors[:, block], np.arange(len(block))
+        factors = self._factors[:, block]
         if self._people.shape[1] == 1:  # The kernel has a short way for that.
-            factors, home = factors * met[self._regime_of, :, 0, 0], home[:0]
+            factors = factors * met[self._regime_of, :, 0, 0]
         if self._by_regime[2].shape[1] == 1:
             met = met[:, :1]
         met, no_cases = np.ascontiguousarray(met), np.empty((num_regimes, len(wiring.alive), 0))
         paces = np.full(len(factors), parts * LONG_STRIDE)
         regions = Regions(
-            home, home, np.ones(len(home)), factors[0].copy(), met[0].copy(), _NONE, _NONE, 0.0
+            _NONE, _NONE, np.empty(0), factors[0].copy(), met[0].copy(), _NONE, _NONE, 0.0
         )
         chain = Chain(
             flows=wiring.flows,

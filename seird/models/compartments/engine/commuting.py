@@ -29,24 +29,45 @@ def carry(
 
 
 @rule
+def share_of(
+    chain: Chain,
+    factor: float,
+    everybody: float,
+    living: np.ndarray,
+    contagious: np.ndarray,
+    band: int,
+) -> float:
+    """The contagious share of the contacts with a band, times a factor."""
+    company = everybody if chain.pooled else living[band]
+    return (factor / company if company > 0 else 0.0) * contagious[band]
+
+
+@rule
 def meet(
-    chain: Chain, regions: Regions, scratch: RegionalWork, num_channels: int, region: int
+    chain: Chain,
+    regions: Regions,
+    region: int,
+    living: np.ndarray,
+    contagious: np.ndarray,
+    met: np.ndarray,
 ) -> None:
-    """From who is present in a region to the contagious contacts of somebody who is there."""
-    num_bands, present, met = len(chain.contacts), scratch.present, scratch.resident
-    first_living, matrix = num_channels * num_bands, min(region, len(regions.contacts) - 1)
-    everybody = 0.0
-    for band in range(num_bands):
-        everybody += present[region, first_living + band]
-    for band in range(num_bands):
-        company = everybody if chain.pooled else present[region, first_living + band]
-        chance = regions.transmissibility[region] / company if company > 0 else 0.0
-        for first in range(0, first_living, num_bands):
-            share = chance * present[region, first + band]
-            for other in range(num_bands):
-                met[region, np.uint64(first + other)] += (
-                    regions.contacts[matrix, band, other] * share
-                )
+    """Add the contagious contacts of somebody in a region, given who is present in each band."""
+    contacts, everybody = regions.contacts[min(region, len(regions.contacts) - 1)], 0.0
+    for band in range(len(living) if chain.pooled else 0):
+        everybody += living[band]
+    factor, in_fours = regions.transmissibility[region], len(living) // 4 * 4
+    for band in range(0, in_fours, 4):  # Each pass over `met` waits for the one before it.
+        a = share_of(chain, factor, everybody, living, contagious, band)
+        b = share_of(chain, factor, everybody, living, contagious, band + 1)
+        c = share_of(chain, factor, everybody, living, contagious, band + 2)
+        d = share_of(chain, factor, everybody, living, contagious, band + 3)
+        for other in range(len(met)):
+            total = met[other] + contacts[band, other] * a + contacts[band + 1, other] * b
+            met[other] = total + contacts[band + 2, other] * c + contacts[band + 3, other] * d
+    for band in range(in_fours, len(living)):
+        share = share_of(chain, factor, everybody, living, contagious, band)
+        for other in range(len(met)):
+            met[other] += contacts[band, other] * share
 
 
 @rule
@@ -68,6 +89,20 @@ def spread_over_regions(
         spread_within_regions(regions, work)
         return
     num_channels, lanes = len(work.force), len(work.force) * num_bands
+    if len(regions.shares) == 0:
+        clear(work.force)
+        for channel in range(num_channels):
+            for region in range(num_regions):
+                first, last = region * num_bands, (region + 1) * num_bands
+                meet(
+                    chain,
+                    regions,
+                    region,
+                    work.living[first:last],
+                    work.pressure[channel, first:last],
+                    work.force[channel, first:last],
+                )
+        return
     for region in range(num_regions):
         for band in range(num_bands):
             stratum = region * num_bands + band
@@ -79,7 +114,17 @@ def spread_over_regions(
     carry(regions.origins, regions.destinations, regions.shares, scratch, lanes + num_bands)
     clear(scratch.resident)
     for region in range(num_regions):
-        meet(chain, regions, scratch, num_channels, region)
+        present, met = scratch.present[region], scratch.resident[region]
+        for first in range(0, lanes, num_bands):
+            last = first + num_bands
+            meet(
+                chain,
+                regions,
+                region,
+                present[lanes : lanes + num_bands],
+                present[first:last],
+                met[first:last],
+            )
     carry(regions.destinations, regions.origins, regions.shares, scratch, lanes)
     for channel in range(num_channels):
         for region in range(num_regions):

@@ -10,7 +10,7 @@ import numpy as np
 
 from seird.kernels.jit import rule
 from seird.kernels.random import uniform
-from seird.models.compartments.engine.moves import move
+from seird.models.compartments.engine.moves import move, read_flow
 from seird.models.compartments.engine.state import (
     CASE_TIME,
     CHANNEL,
@@ -92,7 +92,7 @@ def empty_slot(
         while left > 0:
             position = leaving[slot, stratum] * uniform(key, draws)
             flow = choose_exit(chain, chain.regions, work, slot, stratum, position)  # type: ignore[arg-type]
-            move(chain, state, work, flow, stratum, 1.0)
+            move(read_flow(chain, flow), state, work, stratum, 1.0)
             slot = chain.flows[flow, TARGET]
             stays = slot == NONE or leaving[slot, stratum] == 0
             left += (

@@ -7,7 +7,7 @@ import numpy as np
 from seird.kernels.jit import rule
 from seird.kernels.random import uniform
 from seird.models.compartments.engine.hazards import find_forces, find_hazard, spread, spread_all
-from seird.models.compartments.engine.moves import move
+from seird.models.compartments.engine.moves import move, read_flow
 from seird.models.compartments.engine.state import (
     CASE_TIME,
     CAUSES,
@@ -99,7 +99,7 @@ def follow_forces(
 def happen(chain: Chain, state: State, work: Workspace, flow: int, stratum: int) -> float:
     """Move one person, and renew the hazards that this touches. Returns the gain in case weight."""
     source, target = chain.flows[flow, SOURCE], chain.flows[flow, TARGET]
-    move(chain, state, work, flow, stratum, 1.0)
+    move(read_flow(chain, flow), state, work, stratum, 1.0)
     resized = follow_living(chain, work, source, target, stratum)
     forces_changed = follow_forces(chain, state.people, work, work.regional, stratum, resized)
     for other in range(len(chain.flows)):

@@ -21,18 +21,25 @@ _NOBODY = 1e-200  # Arithmetic on much smaller floats is a hundred times slower.
 
 
 @rule
+def read_flow(chain: Chain, flow: int) -> tuple[int, int, int, int]:
+    """A flow's columns. Read once for all its strata, they let those move in vectors."""
+    flows = chain.flows
+    return flows[flow, SOURCE], flows[flow, TARGET], flows[flow, CHANNEL], flows[flow, COUNTER]
+
+
+@rule
 def move(
-    chain: Chain, state: State, work: Workspace, flow: int, stratum: int, number: float
+    flow: tuple[int, int, int, int], state: State, work: Workspace, stratum: int, number: float
 ) -> None:
     """Take some people along a flow, and count them."""
-    flows = chain.flows
-    if flows[flow, SOURCE] != NONE:
-        state.people[flows[flow, SOURCE], stratum] -= number
-    if flows[flow, TARGET] != NONE:
-        state.people[flows[flow, TARGET], stratum] += number
-    if flows[flow, COUNTER] != NONE:
-        state.counters[flows[flow, COUNTER], stratum] += number
-    if flows[flow, CHANNEL] != NONE:
+    source, target, channel, counter = flow
+    if source != NONE:
+        state.people[source, stratum] -= number
+    if target != NONE:
+        state.people[target, stratum] += number
+    if counter != NONE:
+        state.counters[counter, stratum] += number
+    if channel != NONE:
         work.transmission[INFECTIONS] += number
         credit_stratum(work.regional, INFECTIONS, stratum, number)
 
@@ -65,7 +72,7 @@ def take_back_excess(chain: Chain, state: State, work: Workspace, moves: np.ndar
             for stratum in range(moves.shape[1] if source != NONE else 0):
                 if state.people[source, stratum] < -_ROUNDING and moves[flow, stratum] > 0:
                     excess = min(-state.people[source, stratum], moves[flow, stratum])
-                    move(chain, state, work, flow, stratum, -excess)
+                    move(read_flow(chain, flow), state, work, stratum, -excess)
                     moves[flow, stratum] -= excess
                     overdrawn = True
 
@@ -75,8 +82,9 @@ def move_all(chain: Chain, state: State, work: Workspace, moves: np.ndarray) -> 
     """Make the moves at once, so that people may pass through a slot that was empty."""
     people = state.people
     for flow in range(len(chain.flows)):
+        columns = read_flow(chain, flow)
         for stratum in range(moves.shape[1]):
-            move(chain, state, work, flow, stratum, moves[flow, stratum])
+            move(columns, state, work, stratum, moves[flow, stratum])
     overdrawn = False
     for at in range(people.size):
         overdrawn |= people.flat[at] < 0
