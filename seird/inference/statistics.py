@@ -190,7 +190,7 @@ def _sum_up(
     tallies: Tallies,
     complete: Callable[[Result], Result] = lambda each: each,
 ) -> np.ndarray:
-    tracker = OutcomeTracker(settings.vocabulary, settings.indicators)
-    tracker.note(0, tallies)
+    tracker = OutcomeTracker(settings.vocabulary)
+    tracker.note(0, tallies, settings.indicators.levels(tallies))
     result = complete(tracker.result())
     return np.array([*result.outcomes.values(), result.still_infected])

@@ -18,6 +18,8 @@ _COUNTED = (
 _FLOWS = {f"new_{name}": name for name in _COUNTED}
 _LEVELS = ("people", "contagious", "infected", "hospital", "isolated", *_COUNTED, *_RUNNING_TOTALS)
 
+Rows = slice | np.ndarray
+
 
 class Tallies:
     """What is counted of a model at some times: all that its series and outcomes are made from.
@@ -103,15 +105,16 @@ class Indicators:
 
     def since(self, tallies: Tallies) -> np.ndarray:
         """The indicators at each time but the first, with what is new since the one before it."""
-        return self._compare(tallies, slice(None, -1), slice(1, None))
+        return self.compare(self.levels(tallies), slice(None, -1), slice(1, None))
 
     def between(self, before: Tallies, now: Tallies) -> np.ndarray:
         """The indicators of each row, with what is new since the same row of earlier tallies."""
-        both = self.tallies(before.rows, now.rows)
-        return self._compare(both, slice(None, len(now)), slice(len(now), None))
+        both = self.levels(self.tallies(before.rows, now.rows))
+        return self.compare(both, slice(None, len(now)), slice(len(now), None))
 
-    def _compare(self, tallies: Tallies, before: slice, now: slice) -> np.ndarray:
-        levels, values = self.levels(tallies), np.empty((len(self.names), len(tallies.rows[now])))
+    def compare(self, levels: dict[str, np.ndarray], before: Rows, now: Rows) -> np.ndarray:
+        """The indicators at some times of the levels, with what is new since as many others."""
+        values = np.empty((len(self.names), len(levels["people"][now])))
 
         def rise(name: str) -> np.ndarray:
             return levels[name][now] - levels[name][before]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seird.models.indicators import Indicators, Tallies
+from seird.models.indicators import Tallies
 from seird.models.outcomes import Outcome, outcomes_of
 from seird.models.people import Vocabulary
 
@@ -20,8 +20,8 @@ class Result(NamedTuple):
 class OutcomeTracker:
     """Keeps the running statistic of each outcome's curve, as the outcome's record asks."""
 
-    def __init__(self, vocabulary: Vocabulary, indicators: Indicators) -> None:
-        self._kinds, self._indicators = vocabulary.kinds, indicators
+    def __init__(self, vocabulary: Vocabulary) -> None:
+        self._kinds = vocabulary.kinds
         self._outcomes = list(outcomes_of(vocabulary.outcomes).values())
         # For each outcome: the peak or the sum so far, the time of that peak, and the last value.
         self._running = [-1.0 if outcome.is_peak else 0.0 for outcome in self._outcomes]
@@ -29,9 +29,8 @@ class OutcomeTracker:
         self._last = [0.0] * len(self._outcomes)
         self._infected = 0.0
 
-    def note(self, first_time: int, tallies: Tallies) -> None:
-        """Take in the tallies of each step from `first_time` on."""
-        levels = self._indicators.levels(tallies)
+    def note(self, first_time: int, tallies: Tallies, levels: Mapping[str, np.ndarray]) -> None:
+        """Take in the tallies of each step from `first_time` on, and the levels that they give."""
         self._infected = levels["infected"][-1]
         for number, outcome in enumerate(self._outcomes):
             curve = levels[outcome.level] if outcome.level else self._people_in(outcome, tallies)

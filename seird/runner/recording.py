@@ -14,6 +14,7 @@ from seird.config.schema import read_number
 from seird.errors import ConfigError
 from seird.models.capabilities import StepsInStretches, Stretch
 from seird.models.people import Outcomes
+from seird.models.protocol import Layout
 from seird.models.registry import ModelReference
 from seird.plan.packing import unpack_settings
 from seird.plan.spec import UniverseSpec
@@ -24,6 +25,7 @@ from seird.runner.outcomes import Result
 from seird.runner.series import RegionalSeries, Series
 from seird.runner.universe import BY_REGION, INDICATORS, Universe
 from seird.storage.copies import copy_universe
+from seird.storage.format import Header
 from seird.storage.frames import FrameStream
 from seird.storage.pack.records import FolderAndPackStore, PackStore
 from seird.storage.snapshots import State, prefixed, unprefixed
@@ -103,14 +105,27 @@ class _Recorder:
         saved.clear()  # It is as large as the model.
 
 
+class _Shared:
+    """What the seeds of one point have in common, so that it is worked out once."""
+
+    def __init__(self, settings: UniverseSpec, config: ConfigText) -> None:
+        self.settings, self.config = settings, config
+        self._last: tuple[Layout, Header] | None = None
+
+    def header(self, universe: Universe, layout: Layout, outcomes: Outcomes) -> Header:
+        """The last seed's, if the model has given the very same layout."""
+        if not ((last := self._last) and last[0] is layout):
+            last = self._last = layout, header_of(universe, layout, outcomes)
+        return last[1]
+
+
 @functools.lru_cache(maxsize=1)
 def _shared(
     plan_id: int, model: ModelReference, base: bytes, overlay: bytes, files: Files
-) -> tuple[UniverseSpec, ConfigText]:
-    """The same objects for all seeds of a point, so that what follows is worked out once."""
+) -> _Shared:
     paths = dict(files)
     settings = unpack_settings(model.find(paths), base, overlay, tuple(paths.values()))
-    return settings, ConfigText(settings, model.spec, files)
+    return _Shared(settings, ConfigText(settings, model.spec, files))
 
 
 @dataclass(frozen=True)
@@ -130,20 +145,20 @@ class Recording(Job):
             return super().open_store()
         return FolderAndPackStore(self.folder) if self.folder else PackStore()
 
-    def _unpack(self) -> tuple[UniverseSpec, ConfigText, int]:
+    def _unpack(self) -> tuple[_Shared, int]:
         files = tuple(self.files.items())
-        settings, config = _shared(self.plan_id, self.model, self.base, self.overlay, files)
-        return settings, config, settings.run.seed if self.seed is None else self.seed
+        shared = _shared(self.plan_id, self.model, self.base, self.overlay, files)
+        return shared, shared.settings.run.seed if self.seed is None else self.seed
 
     def copy(self, original: Done, folder: Path | None, progress: Progress) -> Done:
         """End as a universe did that differs in an idle seed alone. Its file is in `folder`."""
-        settings, config, seed = self._unpack()
-        progress(settings.run.num_steps)
+        shared, seed = self._unpack()
+        progress(shared.settings.run.num_steps)
         if original.failure:
             return original._replace(name=self.name)
         try:
             output = copy_universe(
-                original.output, folder, self.folder, attrs_of_seed(config, seed)
+                original.output, folder, self.folder, attrs_of_seed(shared.config, seed)
             )
         except OSError as error:
             return failed(self.name, error)
@@ -157,11 +172,11 @@ class Recording(Job):
         progress: Progress,
         pause: Callable[[], bool] | None = None,
     ) -> Result | None:
-        settings, config, seed = self._unpack()
-        universe = Universe(settings, seed, threads)
+        shared, seed = self._unpack()
+        universe = Universe(settings := shared.settings, seed, threads)
         outcomes = self.former_outcomes or settings.vocabulary.outcomes
         layout = universe.layout(settings.run.num_steps, with_indicators=not self.former_outcomes)
-        store.begin(header := header_of(universe, layout, outcomes))
+        store.begin(header := shared.header(universe, layout, outcomes))
         own = {name for name, field in layout.fields.items() if field is INDICATORS}
         fields = [name for name in layout.fields if name not in {"densities", "counts", *own}]
         with contextlib.closing(FrameStream(header, store.write, threads)) as frames:
@@ -175,7 +190,7 @@ class Recording(Job):
                 return None
             result = series.finish()
             frames.wait()
-        store.finish(ending_of(universe, config, result))
+        store.finish(ending_of(universe, shared.config, result))
         return result
 
 

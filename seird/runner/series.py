@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from seird.models.capabilities import Stretch
-from seird.models.indicators import Indicators, Tallies
+from seird.models.indicators import Indicators
 from seird.models.people import Outcomes
 from seird.runner.outcomes import OutcomeTracker, Result
 from seird.runner.universe import BY_REGION, Universe, shares
@@ -57,13 +57,12 @@ class Series:
     ) -> None:
         settings = universe.settings
         self._universe, self._frames, self._times = universe, frames, settings.run.output_times
-        self._indicators = settings.indicators if with_indicators else None
-        vocabulary, counted = settings.vocabulary, settings.indicators
-        if outcomes != vocabulary.outcomes:
+        self._indicators, self._with_indicators = settings.indicators, with_indicators
+        if outcomes != (vocabulary := settings.vocabulary).outcomes:
             vocabulary = vocabulary._replace(outcomes=outcomes)
-            counted = Indicators(vocabulary, with_rt=False, with_doses=False)
-        self._tracker = OutcomeTracker(vocabulary, counted)
-        self._tallies = counted.blank(min(_BLOCK_STEPS, settings.run.num_steps + 1))
+            self._indicators = Indicators(vocabulary, with_rt=False, with_doses=False)
+        self._tracker = OutcomeTracker(vocabulary)
+        self._tallies = self._indicators.blank(min(_BLOCK_STEPS, settings.run.num_steps + 1))
         self._first_time = self._rows = 0
         self._written_before = universe.tally().rows[0]  # The next indicators are new against it.
 
@@ -87,23 +86,25 @@ class Series:
         if not self._rows:
             return
         tallies, first, times = self._tallies[: self._rows], self._first_time, self._times
-        self._tracker.note(first, tallies)
         if first <= (lead_in := times.start - times.step) < first + self._rows:
             self._written_before = tallies.rows[lead_in - first].copy()
+        levels = self._indicators.levels(
+            self._indicators.tallies(tallies.rows, self._written_before)
+        )
+        self._tracker.note(first, tallies, {name: each[:-1] for name, each in levels.items()})
         index = len(range(times.start, first, times.step))
-        if len(due := tallies[times.start + index * times.step - first :: times.step]):
-            self._write(index, due)
+        rows = slice(times.start + index * times.step - first, self._rows, times.step)
+        if len(due := tallies[rows]):
+            self._frames.add("densities", index, shares(due.population))
+            self._frames.add("counts", index, due.counts)
+            if self._with_indicators:
+                before = np.arange(rows.start - times.step, self._rows - times.step, times.step)
+                before[0] = -1
+                self._frames.add(
+                    "indicators", index, self._indicators.compare(levels, before, rows)
+                )
+                self._written_before = due.rows[-1].copy()
         self._first_time, self._rows = first + self._rows, 0
-
-    def _write(self, index: int, due: Tallies) -> None:
-        self._frames.add("densities", index, shares(due.population))
-        self._frames.add("counts", index, due.counts)
-        if self._indicators:
-            values = self._indicators.since(
-                self._indicators.tallies(self._written_before, due.rows)
-            )
-            self._frames.add("indicators", index, values)
-            self._written_before = due.rows[-1].copy()
 
     def finish(self) -> Result:
         """Write what is left, and give the outcomes."""

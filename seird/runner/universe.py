@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from seird.config.interventions import EACH_REGION, Threshold
+from seird.files.caching import cached_by_identity
 from seird.models.capabilities import (
     FollowsTimetable,
     HasContagiousPeriod,
@@ -36,6 +37,24 @@ def shares(population: np.ndarray) -> np.ndarray:
     """The densities: each kind's share of all."""
     total = population.sum(axis=-1, keepdims=True)
     return population / np.where(total, total, 1)
+
+
+@cached_by_identity(1)
+def _with_series(
+    layout: Layout, settings: UniverseSpec, whole: bool, with_indicators: bool
+) -> Layout:
+    kinds, labels, _ = settings.vocabulary
+    series = {
+        "densities": Field(("kind",), float),
+        "counts": Field(("label",), np.int64 if whole else float),
+    }
+    names = {"kind": kinds, "label": labels}
+    taken = {*layout.fields, *layout.constants, *layout.coords}
+    if with_indicators and taken.isdisjoint(("indicators", "indicator")):
+        series["indicators"] = INDICATORS
+        names["indicator"] = settings.indicators.names
+        series |= {BY_REGION: Field(("region", "indicator"), float)} if settings.regions else {}
+    return dataclasses.replace(layout, fields=series | layout.fields, coords=names | layout.coords)
 
 
 class Universe:
@@ -257,23 +276,8 @@ class Universe:
 
     def layout(self, num_steps: int, with_indicators: bool = True) -> Layout:
         """The model's layout, with the datasets that every model has unless it has its own."""
-        layout, (kinds, labels, _) = self.model.layout(num_steps), self.settings.vocabulary
         whole = np.asarray(self.model.counts).dtype.kind != "f"
-        series = {
-            "densities": Field(("kind",), float),
-            "counts": Field(("label",), np.int64 if whole else float),
-        }
-        names = {"kind": kinds, "label": labels}
-        taken = {*layout.fields, *layout.constants, *layout.coords}
-        if with_indicators and taken.isdisjoint(("indicators", "indicator")):
-            series["indicators"] = INDICATORS
-            names["indicator"] = self.settings.indicators.names
-            series |= (
-                {BY_REGION: Field(("region", "indicator"), float)} if self.settings.regions else {}
-            )
-        return dataclasses.replace(
-            layout, fields=series | layout.fields, coords=names | layout.coords
-        )
+        return _with_series(self.model.layout(num_steps), self.settings, whole, with_indicators)
 
     def frame(self, name: str) -> np.ndarray:
         """A dataset of the layout as it is now."""

@@ -7,6 +7,7 @@ import numpy as np
 
 from seird.disease.declaration import Declaration
 from seird.disease.stratified import Stratified
+from seird.files.caching import cached_by_identity
 from seird.models.compartments.setup.people import People
 from seird.models.declared.layout import Dimensions, lay_out_disease
 from seird.models.protocol import Constant, Layout
@@ -23,6 +24,7 @@ def sum_by_variant(counters: np.ndarray, declaration: Declaration) -> np.ndarray
     return counters.sum(axis=-1).reshape(*counters.shape[:-2], *shape).sum(axis=(-3, -1))
 
 
+@cached_by_identity(1)  # The runner makes one header for the seeds that have one layout.
 def lay_out(
     declaration: Declaration, people: People, settings: Mapping[str, Any], dtype: np.dtype
 ) -> Layout:

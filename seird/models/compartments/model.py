@@ -45,6 +45,7 @@ from seird.models.compartments.setup.chain import (
     build_chain,
     count_cells,
     empty_totals,
+    first_chain,
     start_state,
 )
 from seird.models.compartments.setup.initial import count_first_cases, place_people
@@ -82,7 +83,7 @@ class Compartments(
         super().__init__(params, seed, threads)
         self._declaration, self._people = declare(params), people_of(params)
         self._wiring, self._first_settings = wire(self._declaration), params.settings
-        self.chain = build_chain([(None, params)], self._people)
+        self.chain = first_chain(params)
         self.work = make_workspace(self.chain)
         people = place_people(params, self._people, seed)
         self.state = start_state(self._declaration, self.chain, people)

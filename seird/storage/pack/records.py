@@ -1,5 +1,6 @@
 """A finished universe as a record for the pack, and the stores that leave one."""
 
+import dataclasses
 import functools
 import itertools
 import pickle
@@ -9,6 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from seird.files.caching import cached_by_identity
 from seird.storage.format import FORMAT_VERSION, SCALE_NAMES, Chunk, Contents, Header, Variable
 from seird.storage.frames import encode, encoded
 from seird.storage.pack.outline import Outline, is_series, scales_of, stored_dtype
@@ -46,8 +48,9 @@ def _outline_text(pickled: bytes) -> str:
     return pickle.loads(pickled).to_json()
 
 
-def _cut(name: str, values: np.ndarray, shape: tuple[int, ...], level: int) -> Iterator[Chunk]:
-    """A whole dataset as encoded chunks of that shape."""
+def _cut(name: str, values: np.ndarray, outline: Outline) -> Iterator[Chunk]:
+    """A whole dataset as encoded chunks."""
+    shape, level = outline.chunk_shape(name), outline.compression
     if values.dtype.kind == "U":
         values = np.strings.encode(values).astype(stored_dtype(values.dtype))
     starts = (range(0, size, step) for size, step in zip(values.shape, shape, strict=True))
@@ -66,17 +69,24 @@ def own_attrs_in(root_attrs: Mapping[str, Any]) -> dict[str, Any]:
     return own | {"config": storable(own["config"])}
 
 
-def _record(header: Header, ending: Contents, chunks: Iterable[Chunk], file: Path | None) -> Record:
-    """If the universe has a file of its own, the record holds only its series."""
-    coords, level = header.coords | ending.coords, header.compression
-    root_attrs = {"format_version": FORMAT_VERSION} | header.root_attrs | ending.root_attrs
-    own = own_attrs_in(root_attrs)
-    outline = Outline(model=header.model, compression=level, attrs=header.attrs)
-    outline.root_attrs = root_attrs | {key: OWN_ATTRS[key] for key in own}
-    rows, chunks = {}, [encoded(chunk, level) for chunk in chunks]
-    for name, variable in (header.variables | ending.variables).items():
+class _Form(NamedTuple):
+    """The part of a record that follows from a header."""
+
+    outline: Outline
+    text: str
+    rows: dict[str, int]
+    chunks: list[Chunk]  # Of the datasets that have their values from the start.
+
+
+def _form_of(header: Header, has_file: bool, *blanks: str) -> _Form:
+    """The ending fills in the `blanks`. Beside a file of its own, a record holds only series."""
+    outline = Outline(model=header.model, compression=header.compression, attrs=header.attrs)
+    outline.root_attrs = {"format_version": FORMAT_VERSION} | header.root_attrs
+    outline.root_attrs |= {key: OWN_ATTRS[key] for key in OWN_ATTRS if key in header.root_attrs}
+    rows, chunks = {}, list[Chunk]()
+    for name, variable in header.variables.items():
         dims, dtype, attrs, values = variable
-        if file and not is_series(variable, tuple([len(coords[dim]) for dim in dims])):
+        if has_file and not is_series(variable, header.shape(name)):
             outline.left_out[name] = attrs.get("table")
             continue
         if values is not None and dtype.kind in "UO":
@@ -84,12 +94,30 @@ def _record(header: Header, ending: Contents, chunks: Iterable[Chunk], file: Pat
             dtype = values.dtype
         outline.variables[name] = Variable(dims, dtype, attrs)
         if "table" in attrs:
-            rows[dims[0]] = len(coords[dims[0]])
-        outline.coords |= {dim: coords[dim] for dim in scales_of(variable)}
-        if values is not None:
-            chunks += _cut(name, values, outline.chunk_shape(name), level)
-    stamp = stamp_of(file) if file else NO_FILE
-    return Record(_outline_text(pickle.dumps(outline)), own, rows, stamp, chunks)
+            rows[dims[0]] = len(header.coords[dims[0]])
+        outline.coords |= {dim: header.coords[dim] for dim in scales_of(variable)}
+        if values is not None and name not in blanks:
+            chunks += _cut(name, values, outline)
+    return _Form(outline, _outline_text(pickle.dumps(outline)), rows, chunks)
+
+
+_shared_form_of = cached_by_identity(1)(_form_of)
+
+
+def _record(header: Header, ending: Contents, chunks: Iterable[Chunk], file: Path | None) -> Record:
+    blanks = {name: each for name, each in ending.variables.items() if name in header.variables}
+    if len(blanks) == len(ending.variables):
+        form = _shared_form_of(header, file is not None, *blanks)
+    else:  # It ends with tables, which are its own.
+        variables, coords = header.variables | ending.variables, header.coords | ending.coords
+        whole = dataclasses.replace(header, variables=variables, coords=coords)
+        form = _form_of(whole, file is not None, *blanks)
+    chunks = [*(encoded(chunk, header.compression) for chunk in chunks), *form.chunks]
+    for name, variable in blanks.items():
+        if name in form.outline.variables:
+            chunks += _cut(name, np.asarray(variable.values), form.outline)
+    own = own_attrs_in(header.root_attrs | ending.root_attrs)
+    return Record(form.text, own, form.rows, stamp_of(file) if file else NO_FILE, chunks)
 
 
 def read_record(file: DataFile, own_file: Path | None) -> Record:

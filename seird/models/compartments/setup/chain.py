@@ -13,6 +13,7 @@ from seird.disease.wiring import NONE, wire
 from seird.files.caching import RECENT, cached_by_identity
 from seird.models.compartments.engine.state import SOURCE, Chain, Regions, State
 from seird.models.compartments.engine.sums import Totals
+from seird.models.compartments.parameters import CompartmentParameters
 from seird.models.compartments.setup.mixing import (
     Mixing,
     Regional,
@@ -21,7 +22,7 @@ from seird.models.compartments.setup.mixing import (
     merge_regions,
 )
 from seird.models.compartments.setup.pace import find_pace
-from seird.models.compartments.setup.people import People
+from seird.models.compartments.setup.people import People, people_of
 from seird.models.declared.vocabulary import name_counters
 
 MAX_CELLS = 10**8  # Flows times strata.
@@ -105,6 +106,12 @@ def build_chain(parts: Regional, people: People) -> Chain:
         stride=stride_of(declaration, people, params.stochastic),
         regions=regions,
     )
+
+
+@cached_by_identity(1)
+def first_chain(params: CompartmentParameters) -> Chain:
+    """The chain that a run starts with. All its seeds share it, as no kernel writes to it."""
+    return build_chain([(None, params)], people_of(params))
 
 
 def _describe_regions(
