@@ -34,9 +34,14 @@ class Standard:
 
 def _products(leading: np.ndarray) -> np.ndarray:
     """Of each two axes, and then the cube of each."""
-    rows, columns = np.triu_indices(leading.shape[1])
-    x = leading.clip(-_REACH, _REACH)
-    return np.hstack([x[:, rows] * x[:, columns] - (rows == columns), (x * x - 3) * x / 2])
+    x = np.ascontiguousarray(leading.T).clip(-_REACH, _REACH)
+    products, row = np.empty((len(x) * (len(x) + 3) // 2, len(leading))), 0
+    for at, axis in enumerate(x):
+        np.multiply(axis, x[at:], out=products[row : row + len(x) - at])
+        products[row] -= 1
+        row += len(x) - at
+    products[row:] = (x * x - 3) * x / 2
+    return products.T.copy()
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,12 @@ def log_sum(logs: np.ndarray, axis: int = 0) -> np.ndarray:
     """The logarithm of the sum of the exponentials, without overflow."""
     if logs.shape[axis] == 1:
         return logs.squeeze(axis)
-    top = np.nan_to_num(logs.max(axis=axis, keepdims=True), neginf=0)
+    top = logs.max(axis=axis, keepdims=True)
+    if not np.isfinite(top).all():
+        top = np.nan_to_num(top, neginf=0)
+    terms = logs - top
     with np.errstate(divide="ignore"):
-        return np.log(np.exp(logs - top).sum(axis=axis)) + top.squeeze(axis)
+        return np.log(np.exp(terms, out=terms).sum(axis=axis)) + top.squeeze(axis)
 
 
 def effective_size(weights: np.ndarray) -> float:

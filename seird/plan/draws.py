@@ -4,7 +4,7 @@ import dataclasses
 import itertools
 import warnings
 import zlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -67,8 +67,13 @@ class Draws:
         }
 
 
+def extreme_draws(directions: Iterable[np.ndarray]) -> list[int]:
+    """The positions of the first draw, and of those that lie farthest out in some directions."""
+    return sorted({0, *(int(at) for each in directions for at in (each.argmin(), each.argmax()))})
+
+
 def telling_draws(values: np.ndarray) -> list[int]:
-    """The positions of the draws that are checked before a run starts.
+    """The positions of the draws from the priors that are checked before a run starts.
 
     Those are the first thousand, and those that lie farthest out along any prior or along the
     sum or difference of any two, as that is where a config comes to refuse values.
@@ -78,8 +83,7 @@ def telling_draws(values: np.ndarray) -> list[int]:
     scaled = np.array([column / (column.std() or 1) for column in values.T])
     pairs = itertools.combinations(scaled, 2)
     diagonals = (one + sign * other for one, other in pairs for sign in (1, -1))
-    ends = ((each.argmin(), each.argmax()) for each in itertools.chain(scaled, diagonals))
-    return sorted({*range(_CHECKED_FIRST), *map(int, itertools.chain(*ends))})
+    return sorted({*range(_CHECKED_FIRST), *extreme_draws(itertools.chain(scaled, diagonals))})
 
 
 def draw_from_priors(

@@ -54,7 +54,7 @@ def fingerprint(plan: Plan, leaving_out: Sequence[Key] = ()) -> str:
     add([plan.model.name, plan.model.file])
     for settings in plan.each_settings():
         add(functools.reduce(_without, leaving_out, settings.config))
-    if plan.leaves_draws_unchecked and plan.universes.draws:
+    if plan.may_draw_again and plan.universes.draws:
         add(plan.universes.draws.values.ravel().tolist())
     add(plan.coordinates.get(plan.universes.seed_dimension or ""))
     return digest.hexdigest()

@@ -80,7 +80,7 @@ def _check_packable(settings: UniverseSpec, source: str | None) -> None:
 class Plan:
     """A request that has passed every check, and what it will take.
 
-    Of very many draws only the telling ones have, and they stand for the rest in its estimates.
+    Of many draws only some may have, and they stand for the rest in its estimates.
     """
 
     def __init__(
@@ -93,7 +93,7 @@ class Plan:
         notices: Sequence[str] = (),
     ) -> None:
         """`draws` and `every_draw` are as for `Universes`. The `notices` are not given again."""
-        self.notices, self._room, self._draws = list(notices), memory, draws
+        self.notices, self._room = list(notices), memory
         self.memory = self.disk = self.seconds = 0.0  # Of one universe, of all, and of one.
         self.num_steps = 0
         self.common: Tree = {}  # The values that all universes share.
@@ -105,6 +105,8 @@ class Plan:
             self.model, self.space = request.model, universes.space
             self.packed = request.options.packed  # The universes get no files of their own.
             self._check_each(progress)
+        # Whether draws from the priors are left unchecked, so that others may take their place.
+        self.may_draw_again = not draws and len(self.overlays) * universes.seeds_each < len(self)
         with _keeping_notices(self.notices):
             self.coordinates = universes.coordinates()
             self.overrides = find_overrides(universes)
@@ -139,7 +141,6 @@ class Plan:
             self.disk += (settings.disk - FILE_BYTES * self.packed) * len(self) / count
             self.num_steps += settings.run.num_steps
         self.num_steps = self.num_steps * len(self) // count
-        self.leaves_draws_unchecked = count * universes.seeds_each < len(self)
         review.give_notices()
 
     def _begin_with(self, first: UniverseSpec) -> None:
@@ -156,7 +157,7 @@ class Plan:
     def with_every_draw(self) -> "Plan":
         """The same with all draws checked. From the first that is refused on, it has others."""
         request, notices = self.universes.request, self.notices
-        return Plan(request, self._room, draws=self._draws, every_draw=True, notices=notices)
+        return Plan(request, self._room, every_draw=True, notices=notices)
 
     @property
     def files(self) -> list[Path]:

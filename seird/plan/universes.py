@@ -21,7 +21,14 @@ from seird.config.validation import locate, validate
 from seird.errors import ConfigError, Key, ParameterError, notice
 from seird.models.parameters import Regimes
 from seird.plan.checking import Checker
-from seird.plan.draws import DRAW, Draws, draw_from_priors, telling_draws, with_extremes
+from seird.plan.draws import (
+    DRAW,
+    Draws,
+    draw_from_priors,
+    extreme_draws,
+    telling_draws,
+    with_extremes,
+)
 from seird.plan.matching import check_data, last_fitted_time, match_data
 from seird.plan.merging import in_scenario, run_keys_of
 from seird.plan.places import alone, regions_apart
@@ -53,9 +60,11 @@ class Universes:
     ) -> None:
         """`draws` replace those from the priors: by region if these are apart, else under None.
 
-        Without `every_draw`, only the telling ones of very many are checked before the start.
+        Without `every_draw`, only some are checked before the start: the telling ones of the
+        priors', and the extreme ones of a study's, which has simulated them all.
         """
         self.request, self.model, self._every_draw = request, request.model, every_draw
+        self._of_a_study = bool(draws)
         self.checker = Checker(self.model, memory, factors)
         self.given = request.given  # Without the sweeps, if they are switched off.
         self.num_seeds = request.options.num_seeds
@@ -312,7 +321,8 @@ class Universes:
         if self._seed_axis is not None:
             axes[self._seed_axis] = axes[self._seed_axis][:1]
         if self._along and not self._every_draw:
-            axes[-1] = telling_draws(self._along.values)
+            values = self._along.values
+            axes[-1] = extreme_draws(values.T) if self._of_a_study else telling_draws(values)
         return axes
 
     @property

@@ -67,12 +67,12 @@ class Agenda:
         return self._plan.space.name(point) not in self._needs_no_job
 
     def _jobs(self) -> Iterator[Recording]:
-        """Unchecked draws come in order, each checked in all its universes before the first runs.
+        """Unchecked draws from the priors come in order, each checked in all its universes first.
 
         A draw that is refused moves all later ones up, so none of these may have run by then.
         """
         space = self._plan.space
-        if not self._plan.leaves_draws_unchecked:
+        if not self._plan.may_draw_again:
             yield from map(self._recording, filter(self._needs_job, space.points()))
             return
         *others, draws = (dim.positions for dim in space.dimensions)

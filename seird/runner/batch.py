@@ -14,7 +14,7 @@ from seird.models.registry import ModelReference, ModelType
 from seird.plan.cases import Case, first_case
 from seird.plan.packing import Packer, unpack
 from seird.plan.plan import Plan
-from seird.runner.executors.local import BRIEF_SECONDS
+from seird.runner.executors.local import BRIEF_SECONDS, START_SECONDS
 from seird.runner.job import Executor, Job, Load, Progress
 from seird.runner.simulator import Simulator, Statistic
 
@@ -79,9 +79,17 @@ class Batch(Simulator):
         super().__init__(plan.model, case or first_case(plan))
         self._plan, self._executor = plan, executor
         self._packed = CaseJob.pack(plan, self.case)
+        self._seconds_to_share = 0.0
 
     def for_case(self, case: Case) -> "Batch":
         return Batch(self._plan, self._executor, case)
+
+    def _workers_pay(self, seconds: float) -> bool:
+        """Not for a brief batch, nor until the others have taken as long as workers do to start."""
+        if seconds < _JOB_SECONDS:
+            return False
+        self._seconds_to_share += seconds
+        return self._seconds_to_share > START_SECONDS
 
     def run(
         self,
@@ -96,7 +104,7 @@ class Batch(Simulator):
         seconds = plan.seconds if 0 < plan.seconds < math.inf else _SECONDS_IF_UNKNOWN
         if self.takes_lanes(statistic):
             seconds /= _LANES_SPEED
-            if seconds * len(values) < _JOB_SECONDS:  # No worker would have it sooner.
+            if not self._workers_pay(seconds * len(values)):
                 return super().run(values, seeds, statistic, width, progress)
         size = math.ceil(min(_JOB_SECONDS / seconds, len(seeds) / _FEWEST_JOBS)) or 1
         parts = [slice(start, start + size) for start in range(0, len(seeds), size)]

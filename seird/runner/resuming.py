@@ -29,7 +29,7 @@ def _as_begun(folder: Path, plan: Plan, added: list[Key]) -> Plan:
         if matches(plan):
             return plan
         # 1.1.0 checked all draws, and so does a run that comes upon one that is refused.
-        if plan.leaves_draws_unchecked and matches(plan := plan.with_every_draw()):
+        if plan.may_draw_again and matches(plan := plan.with_every_draw()):
             return plan
     since = (
         "config, inputs or seird" if manifest.seird_version != __version__ else "config or inputs"

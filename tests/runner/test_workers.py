@@ -106,7 +106,7 @@ def test_a_finished_run_frees_its_model_at_once(monkeypatch, config):
 
 def test_this_process_works_beside_one_worker_fewer(tmp_path, monkeypatch):
     here, added, add = [], [], local._Pool._add_worker
-    monkeypatch.setattr(local, "_START_SECONDS", 0)
+    monkeypatch.setattr(local, "START_SECONDS", 0)
     monkeypatch.setattr(local, "run_here", lambda *given: here.append(1) or run_here(*given))
     monkeypatch.setattr(local._Pool, "_add_worker", lambda pool: added.append(1) or add(pool))
     seird.run(SMALL["SEIRD"], tmp_path / "2", workers=2, num_seeds=30)

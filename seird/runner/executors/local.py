@@ -23,7 +23,7 @@ from seird.runner.job import Done, Job, Load, Progress, failed
 
 IDLE_PROCESS_BYTES = 250e6  # The memory of a worker that has imported its libraries.
 BRIEF_SECONDS = 0.02  # A job that is no longer than this begins here, as workers start slowly.
-_START_SECONDS = 1.0
+START_SECONDS = 1.0
 _CREATE_NEW_PROCESS_GROUP = 0x200
 
 
@@ -196,7 +196,7 @@ def _until_workers_pay(
         yield run_here(job, 1, progress)
         if number == 0:
             start = time.monotonic()  # The first has loaded the kernels, and tells nothing.
-        elif (elapsed := time.monotonic() - start) > _START_SECONDS / 20:
+        elif (elapsed := time.monotonic() - start) > START_SECONDS / 20:
             rest = elapsed / number * (count - number - 1)
-            if rest * (1 - 1 / size) > _START_SECONDS:
+            if rest * (1 - 1 / size) > START_SECONDS:
                 return
