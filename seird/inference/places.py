@@ -1,9 +1,10 @@
 """Many fits, each as a whole on one worker: regions by themselves, or the dates of a back-test."""
 
+import itertools
 import warnings
 import zlib
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -23,7 +24,7 @@ from seird.plan.matching import check_data
 from seird.plan.plan import Plan
 from seird.progress import Meter
 from seird.runner.batch import CaseJob
-from seird.runner.job import Executor, Load, Progress
+from seird.runner.job import Done, Executor, Load, Progress
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -87,12 +88,14 @@ def conclude(estimation: Estimation, draws: Trajectories, wishes: Wishes) -> Est
 
 
 @dataclass(frozen=True)
-class _Fitting(CaseJob):
+class _Estimating(CaseJob):
+    """Work on the posterior of one case."""
+
     stream: int
     wishes: Wishes
-    surveys: bool = False  # It only looks at the kicks, for the other regions to learn from.
-    of_kicks: Normal | None = None
-    anchor: Anchor | None = None
+
+    def work(self, estimation: Estimation) -> Any:
+        raise NotImplementedError
 
     def perform(
         self,
@@ -107,32 +110,55 @@ class _Fitting(CaseJob):
             check_data(simulator.settings)
             simulator = simulator.for_case(with_own_weekdays(simulator.case, simulator.settings))
             rng = generator(simulator.settings.run.seed, self.stream)
-            estimation = Estimation(
-                Journal(simulator, None, Meter("", None)), self.wishes.effort, rng
-            )
-            if self.surveys:
-                return estimation.survey_kicks()
-            draws = estimation.sample(self.wishes.num_draws, self.of_kicks, self.anchor)
-            return conclude(estimation, draws, self.wishes)
+            journal = Journal(simulator, None, Meter("", None))
+            return self.work(Estimation(journal, self.wishes.effort, rng))
+
+
+class _Survey(_Estimating):
+    """A rough look at a region's kicks, for the other regions to learn from."""
+
+    def work(self, estimation: Estimation) -> tuple[Normal, Anchor] | None:
+        return estimation.survey_kicks()
+
+
+@dataclass(frozen=True)
+class _Fitting(_Estimating):
+    """A fit, with what any surveys have found."""
+
+    of_kicks: Normal | None = None
+    anchor: Anchor | None = None
+
+    def survey(self) -> _Survey:
+        return _Survey(*(getattr(self, each.name) for each in fields(_Survey)))
+
+    def work(self, estimation: Estimation) -> Estimate:
+        draws = estimation.sample(self.wishes.num_draws, self.of_kicks, self.anchor)
+        return conclude(estimation, draws, self.wishes)
 
 
 Label = tuple[int, str | None]  # The position of a plan, and a region of it or None for all.
+Perform = Callable[[Mapping[Label, _Estimating]], dict[Label, Done]]
 
 
 def _failed(reason: str) -> Estimate:
     return Estimate([Finding(f"{reason.rstrip('.')}.", fails=True)], [])
 
 
-def _perform(
-    jobs: Mapping[Label, _Fitting], executor: Executor, load: Load, progress: Progress
-) -> dict[Label, Any]:
-    if not jobs:
-        return {}
-    labels, results = {job.name: label for label, job in jobs.items()}, {}
-    for done in executor.run(jobs.values(), load._replace(jobs=len(jobs)), lambda steps: None):
-        results[labels[done.name]] = _failed(done.failure) if done.failure else done.result
-        progress(1)
-    return results
+def _pools_kicks(plan: Plan) -> bool:
+    return len(plan.universes.all_apart) >= _FEWEST_POOLED and plan.first.drifts == 1
+
+
+def _surveyed(jobs: Mapping[Label, _Fitting], perform: Perform) -> dict[Label, _Fitting]:
+    """The fits whose survey succeeds, each with what the others of its plan tell of its kicks."""
+    surveys = perform({label: job.survey() for label, job in jobs.items()})
+    found = {label: done.result for label, done in sorted(surveys.items()) if done.result}
+    informed = {}
+    for _, group in itertools.groupby(found, key=lambda label: label[0]):
+        labels = list(group)
+        told = pool_kicks([found[label][0] for label in labels])
+        for label, of_kicks in zip(labels, told, strict=True):
+            informed[label] = replace(jobs[label], of_kicks=of_kicks, anchor=found[label][1])
+    return informed
 
 
 def fit_each(
@@ -142,8 +168,17 @@ def fit_each(
 
     `progress` hears twice of each fit. One that fails does not stop the others.
     """
+
+    def perform(jobs: Mapping[Label, _Estimating]) -> dict[Label, Done]:
+        labels, ended = {job.name: label for label, job in jobs.items()}, {}
+        load = Load(len(jobs), max(plan.memory for plan, _ in plans), seconds=1.0)
+        for done in executor.run(jobs.values(), load, lambda steps: None) if jobs else ():
+            ended[labels[done.name]] = done
+            progress(1)
+        return ended
+
     jobs: dict[Label, _Fitting] = {}
-    results: dict[Label, Any] = {}
+    results: dict[Label, Estimate] = {}
     for at, (plan, wishes) in enumerate(plans):
         for region in plan.universes.all_apart or (None,):
             try:
@@ -153,27 +188,10 @@ def fit_each(
                 )
             except (ConfigError, ParameterError) as error:
                 results[at, region] = _failed(str(error))
-    load = Load(0, max(plan.memory for plan, _ in plans), seconds=1.0)
-    pooled = {
-        at
-        for at, (plan, _) in enumerate(plans)
-        if len(plan.universes.all_apart) >= _FEWEST_POOLED and plan.first.drifts == 1
-    }
-    surveying = {
-        label: replace(job, surveys=True) for label, job in jobs.items() if label[0] in pooled
-    }
-    surveys = _perform(surveying, executor, load, progress)
-    progress(2 * len(results) + len(jobs) - len(surveys))
-    for at in pooled:
-        own = {
-            k: v
-            for k, v in sorted(surveys.items())
-            if k[0] == at and v and not isinstance(v, Estimate)
-        }
-        told = pool_kicks([kicks for kicks, _ in own.values()]) if own else []
-        for (label, (_, anchor)), of_kicks in zip(own.items(), told, strict=True):
-            jobs[label] = replace(jobs[label], of_kicks=of_kicks, anchor=anchor)
-    results |= _perform(jobs, executor, load, progress)
+    pooled = {label: job for label, job in jobs.items() if _pools_kicks(plans[label[0]][0])}
+    progress(2 * len(results) + len(jobs) - len(pooled))
+    for label, done in perform(jobs | _surveyed(pooled, perform)).items():
+        results[label] = _failed(done.failure) if done.failure else done.result
     return [
         {region: results[at, region] for region in plan.universes.all_apart or (None,)}
         for at, (plan, _) in enumerate(plans)
