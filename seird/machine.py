@@ -87,6 +87,16 @@ def python_module(name: str, *arguments: str) -> tuple[list[str], dict[str, str]
     return command, os.environ | threads | {"PYTHONPATH": search_path}
 
 
+def one_blas_thread() -> contextlib.AbstractContextManager[object]:
+    """Within the block, this process does its linear algebra as the workers do.
+
+    On a study's small matrices, more threads only spin: they can triple the time of a fit.
+    """
+    from threadpoolctl import threadpool_limits
+
+    return threadpool_limits(1, "blas")
+
+
 def free_disk(path: Path) -> int:
     """The free bytes on the disk where `path` is, or would be."""
     existing = next(place for place in (path, *path.absolute().parents) if place.exists())

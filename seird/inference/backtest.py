@@ -19,6 +19,7 @@ from seird.inference.forecasting import as_csv, as_table, next_rows
 from seird.inference.places import EFFORT_OF_MANY, Estimate, Wishes, fit_each, list_failures
 from seird.inference.scoring import Truth, count_incomplete, score
 from seird.inference.study import make_plan, study_of
+from seird.machine import one_blas_thread
 from seird.models.registry import ModelReference
 from seird.plan.fingerprint import fingerprint
 from seird.plan.hindsight import Moment, as_known_on
@@ -198,7 +199,10 @@ class Backtesting:
         left = [moment for moment in self.plans if moment not in parts]
         fits_each = max(len(self._newest.universes.all_apart), 1)
         size, title = -(-_FITS_AT_ONCE // fits_each), f"Back-testing {self.request.model.name}"
-        with showing_progress(title, 2 * fits_each * len(left), **showing) as meter:
+        with (
+            one_blas_thread(),
+            showing_progress(title, 2 * fits_each * len(left), **showing) as meter,
+        ):
             for group in (left[start : start + size] for start in range(0, len(left), size)):
                 wished = [(self.plans[moment], self._wishes(moment)) for moment in group]
                 found = fit_each(wished, self.executor, meter.advance)

@@ -11,6 +11,7 @@ from seird.config.scalars import error_at
 from seird.config.schema import read_number
 from seird.config.tree import lookup
 from seird.errors import ConfigError, blamed_on
+from seird.machine import one_blas_thread
 from seird.plan.plan import Plan
 from seird.plan.priors import has_priors
 from seird.plan.request import Request
@@ -56,7 +57,8 @@ class Study:
         from seird.inference.journal import Journal
         from seird.runner.batch import Batch
 
-        with showing_progress(f"{self.title} {ensemble.plan.model.name}", None, **showing) as meter:
+        title = f"{self.title} {ensemble.plan.model.name}"
+        with one_blas_thread(), showing_progress(title, None, **showing) as meter:
             journal = Journal(Batch(ensemble.plan, ensemble.executor), ensemble.folder, meter)
             self.work(ensemble, journal)
         journal.discard()
