@@ -186,5 +186,5 @@ class Optimisation(Study):
 
 
 def _plan_of(request: Request, ensemble: Ensemble, draws: Draws | None) -> Plan:
-    given = {None: draws} if draws else None
-    return Plan(request, ensemble.executor.memory, draws=given, every_draw=True)
+    memory = ensemble.executor.memory
+    return Plan(request, memory, draws={None: draws} if draws else None, every_draw=True)

@@ -131,7 +131,7 @@ def batch(num_bands, python):
     own, other = zip(*turns, strict=True)
     detail = (
         f"{statistics.median(own):.3g} ms each, off by {error:.1e} of the peak; MEmilio "
-        f"{statistics.median(other):.3g} ms and {their_error:.1e}, at a tolerance of {tolerance:.1e}"
+        f"{statistics.median(other):.3g} ms and {their_error:.1e}, at rtol {tolerance:.1e}"
     )
     return Row(f"{work}: against MEmilio", ratios(other, own), "x", at_least=3, detail=detail)
 

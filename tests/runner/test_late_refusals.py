@@ -6,6 +6,9 @@ import pytest
 import seird
 from seird.cli.entry import status_of
 from seird.plan import draws, universes
+from seird.plan.plan import Plan
+from seird.plan.request import read_request
+from seird.runner.ensemble import in_memory
 from seird.runner.executors import local
 from tests.inference.outbreaks import prior
 from tests.support import SMALL, assert_same_data, contents, pack_contents, sweep
@@ -99,3 +102,14 @@ def test_one_that_only_a_later_point_of_a_sweep_refuses_is_an_error_as_before(mo
     check_late(monkeypatch)
     with pytest.raises(seird.ConfigError, match=r"p_recovered.*where p_deceased = 0.2"):
         seird.run(config | {"p_deceased": sweep(0, 0.2)}, workers=1)
+
+
+def test_of_a_studys_draws_the_extremes_are_checked_first_and_all_run():
+    request = read_request(CONFIG | {"p_recovered": prior(0, 0.5), "p_exposed": prior(0, 1)})
+    priors = universes.Universes(request).draws.priors
+    values = np.array([[0.1, 0.5], [0.2, 0.4], [0.3, 0.6], [0.15, 0.45]])
+    plan = Plan(request, np.inf, draws={None: draws.Draws(priors, values, range(4))})
+    assert {point[-1] for point in plan.overlays} == {0, 1, 2}
+    (ensemble := in_memory(plan, local.Local(1))).run()
+    ran = seird.Run(ensemble.stored(), None).universes
+    assert [[one.config[each.name] for each in priors] for one in ran] == 2 * values.tolist()

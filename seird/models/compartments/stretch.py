@@ -9,7 +9,7 @@ from seird.disease.stratified import count_columns
 from seird.disease.tables import tabulate_cases, tabulate_flows
 from seird.errors import RunError
 from seird.models.compartments.engine.state import Chain
-from seird.models.compartments.engine.sums import add_up_each
+from seird.models.compartments.engine.sums import ADD_UP_EACH
 from seird.models.compartments.engine.timetable import History, Timetable
 from seird.models.compartments.layout import list_strata, sum_by_variant
 from seird.models.compartments.parameters import CompartmentParameters
@@ -59,7 +59,7 @@ class CompartmentStretch:
         steps, _, num_strata = history.values.shape
         dtype = np.int64 if params.stochastic else np.float64
         self._totals = empty_totals(self._declaration, steps, num_strata, dtype)
-        add_up_each(history.values, self._totals)
+        ADD_UP_EACH[params.stochastic](history.values, self._totals)
         self._shape = [*map(len, list_dimensions(self._declaration, list_strata(people)).values())]
         self.counts = self._totals.counts.T
 

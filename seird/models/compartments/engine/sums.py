@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seird.kernels.jit import kernel, rule
+from seird.kernels.jit import fixed_kernel, kernel, rule
 from seird.models.compartments.engine.state import clear
 
 
@@ -51,13 +51,16 @@ def add_up(people: np.ndarray, counters: np.ndarray, totals: Totals, time: int) 
             totals.infections[time, stratum] += counters[counter, stratum]
 
 
-@kernel
 def add_up_each(values: np.ndarray, totals: Totals) -> None:
     """Work out the totals of states as (time, slot and then counter, stratum)."""
     num_slots = len(totals.columns)
     clear_totals(totals)
     for time in range(len(values)):
         add_up(values[time, :num_slots], values[time, num_slots:], totals, time)
+
+
+# By whether the run is stochastic, and so has whole numbers in its totals.
+ADD_UP_EACH = {stochastic: fixed_kernel(add_up_each) for stochastic in (False, True)}
 
 
 @kernel
