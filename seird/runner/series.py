@@ -88,23 +88,24 @@ class Series:
         tallies, first, times = self._tallies[: self._rows], self._first_time, self._times
         if first <= (lead_in := times.start - times.step) < first + self._rows:
             self._written_before = tallies.rows[lead_in - first].copy()
-        levels = self._indicators.levels(
-            self._indicators.tallies(tallies.rows, self._written_before)
-        )
+        with_earlier = self._indicators.tallies(tallies.rows, self._written_before)
+        levels = self._indicators.levels(with_earlier)
         self._tracker.note(first, tallies, {name: each[:-1] for name, each in levels.items()})
         index = len(range(times.start, first, times.step))
-        rows = slice(times.start + index * times.step - first, self._rows, times.step)
-        if len(due := tallies[rows]):
-            self._frames.add("densities", index, shares(due.population))
-            self._frames.add("counts", index, due.counts)
-            if self._with_indicators:
-                before = np.arange(rows.start - times.step, self._rows - times.step, times.step)
-                before[0] = -1
-                self._frames.add(
-                    "indicators", index, self._indicators.compare(levels, before, rows)
-                )
-                self._written_before = due.rows[-1].copy()
+        if len(rows := np.arange(times.start + index * times.step - first, self._rows, times.step)):
+            self._write(index, rows, levels)
         self._first_time, self._rows = first + self._rows, 0
+
+    def _write(self, index: int, rows: np.ndarray, levels: dict[str, np.ndarray]) -> None:
+        """Some rows of the block. The last of the levels are those of the time written before."""
+        due = slice(rows[0], self._rows, self._times.step)
+        tallies = self._tallies[due]
+        self._frames.add("densities", index, shares(tallies.population))
+        self._frames.add("counts", index, tallies.counts)
+        if self._with_indicators:
+            values = self._indicators.compare(levels, np.append(-1, rows[:-1]), due)
+            self._frames.add("indicators", index, values)
+            self._written_before = tallies.rows[-1].copy()
 
     def finish(self) -> Result:
         """Write what is left, and give the outcomes."""

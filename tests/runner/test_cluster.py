@@ -45,7 +45,9 @@ def own_cluster(tmp_path_factory):
 
 
 @pytest.mark.parametrize(
-    "config", [*SMALL.values(), EXPANDED, EVERYTHING], ids=[*SMALL, "expanded", "individuals"]
+    "config",
+    [*SMALL.values(), EXPANDED, EXPANDED | {"stochastic": False}, EVERYTHING],
+    ids=[*SMALL, "expanded", "deterministic", "individuals"],
 )
 def test_a_cluster_changes_nothing(cluster, tmp_path, config):
     seird.run(config, tmp_path / "here", num_seeds=3, workers=1)

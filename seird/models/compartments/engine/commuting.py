@@ -80,6 +80,19 @@ def spread_within_regions(regions: Regions, work: Workspace) -> None:
 
 
 @rule
+def spread_at_home(chain: Chain, regions: Regions, work: Workspace) -> None:
+    """The same for several bands, where those who are present are the residents."""
+    clear(work.force)
+    num_bands = len(chain.contacts)
+    for channel in range(len(work.force)):
+        pressure, force = work.pressure[channel], work.force[channel]
+        for region in range(len(regions.transmissibility)):
+            first, end = region * num_bands, (region + 1) * num_bands
+            living = work.living[first:end]
+            meet(chain, regions, region, living, pressure[first:end], force[first:end])
+
+
+@rule
 def spread_over_regions(
     chain: Chain, regions: Regions, work: Workspace, scratch: RegionalWork
 ) -> None:
@@ -88,21 +101,10 @@ def spread_over_regions(
     if num_bands == 1 and len(regions.shares) == 0:
         spread_within_regions(regions, work)
         return
-    num_channels, lanes = len(work.force), len(work.force) * num_bands
     if len(regions.shares) == 0:
-        clear(work.force)
-        for channel in range(num_channels):
-            for region in range(num_regions):
-                first, last = region * num_bands, (region + 1) * num_bands
-                meet(
-                    chain,
-                    regions,
-                    region,
-                    work.living[first:last],
-                    work.pressure[channel, first:last],
-                    work.force[channel, first:last],
-                )
+        spread_at_home(chain, regions, work)
         return
+    num_channels, lanes = len(work.force), len(work.force) * num_bands
     for region in range(num_regions):
         for band in range(num_bands):
             stratum = region * num_bands + band
@@ -115,16 +117,10 @@ def spread_over_regions(
     clear(scratch.resident)
     for region in range(num_regions):
         present, met = scratch.present[region], scratch.resident[region]
+        living = present[lanes : lanes + num_bands]
         for first in range(0, lanes, num_bands):
-            last = first + num_bands
-            meet(
-                chain,
-                regions,
-                region,
-                present[lanes : lanes + num_bands],
-                present[first:last],
-                met[first:last],
-            )
+            end = first + num_bands
+            meet(chain, regions, region, living, present[first:end], met[first:end])
     carry(regions.destinations, regions.origins, regions.shares, scratch, lanes)
     for channel in range(num_channels):
         for region in range(num_regions):

@@ -27,9 +27,7 @@ INFECTIONS, CASE_TIME = range(2)
 class Regions(NamedTuple):
     """Where people have their contacts, and what a chain with that many strata needs."""
 
-    origins: (
-        np.ndarray
-    )  # (route), staying at home included. One band that stays at home needs none.
+    origins: np.ndarray  # (route), staying at home included. If all stay at home, none is needed.
     destinations: np.ndarray  # (route)
     shares: np.ndarray  # (route): of the contacts of the origin's people
     transmissibility: np.ndarray  # (region)
