@@ -3,12 +3,10 @@
 import contextlib
 import functools
 import os
-import secrets
 import time
-from collections.abc import Callable, Container, Iterator, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -16,17 +14,18 @@ from seird.config.schema import read_number
 from seird.errors import ConfigError
 from seird.models.capabilities import StepsInStretches, Stretch
 from seird.models.people import Outcomes
+from seird.models.protocol import Layout
 from seird.models.registry import ModelReference
 from seird.plan.packing import unpack_settings
-from seird.plan.plan import Plan
 from seird.plan.spec import UniverseSpec
 from seird.runner.config_text import ConfigText, Files
-from seird.runner.job import Job, Progress
-from seird.runner.metadata import ending_of, header_of
+from seird.runner.job import Done, Job, Progress, failed
+from seird.runner.metadata import attrs_of_seed, ending_of, header_of
 from seird.runner.outcomes import Result
 from seird.runner.series import RegionalSeries, Series
 from seird.runner.universe import BY_REGION, INDICATORS, Universe
-from seird.storage.folder import universe_folder
+from seird.storage.copies import copy_universe
+from seird.storage.format import Header
 from seird.storage.frames import FrameStream
 from seird.storage.pack.records import FolderAndPackStore, PackStore
 from seird.storage.snapshots import State, prefixed, unprefixed
@@ -106,14 +105,27 @@ class _Recorder:
         saved.clear()  # It is as large as the model.
 
 
+class _Shared:
+    """What the seeds of one point have in common, so that it is worked out once."""
+
+    def __init__(self, settings: UniverseSpec, config: ConfigText) -> None:
+        self.settings, self.config = settings, config
+        self._last: tuple[Layout, Header] | None = None
+
+    def header(self, universe: Universe, layout: Layout, outcomes: Outcomes) -> Header:
+        """The last seed's, if the model has given the very same layout."""
+        if not ((last := self._last) and last[0] is layout):
+            last = self._last = layout, header_of(universe, layout, outcomes)
+        return last[1]
+
+
 @functools.lru_cache(maxsize=1)
 def _shared(
     plan_id: int, model: ModelReference, base: bytes, overlay: bytes, files: Files
-) -> tuple[UniverseSpec, ConfigText]:
-    """The same objects for all seeds of a point, so that what follows is worked out once."""
+) -> _Shared:
     paths = dict(files)
     settings = unpack_settings(model.find(paths), base, overlay, tuple(paths.values()))
-    return settings, ConfigText(settings, model.spec, files)
+    return _Shared(settings, ConfigText(settings, model.spec, files))
 
 
 @dataclass(frozen=True)
@@ -133,6 +145,25 @@ class Recording(Job):
             return super().open_store()
         return FolderAndPackStore(self.folder) if self.folder else PackStore()
 
+    def _unpack(self) -> tuple[_Shared, int]:
+        files = tuple(self.files.items())
+        shared = _shared(self.plan_id, self.model, self.base, self.overlay, files)
+        return shared, shared.settings.run.seed if self.seed is None else self.seed
+
+    def copy(self, original: Done, folder: Path | None, progress: Progress) -> Done:
+        """End as a universe did that differs in an idle seed alone. Its file is in `folder`."""
+        shared, seed = self._unpack()
+        progress(shared.settings.run.num_steps)
+        if original.failure:
+            return original._replace(name=self.name)
+        try:
+            output = copy_universe(
+                original.output, folder, self.folder, attrs_of_seed(shared.config, seed)
+            )
+        except OSError as error:
+            return failed(self.name, error)
+        return Done(self.name, original.result, output)
+
     def perform(
         self,
         store: Store,
@@ -141,14 +172,11 @@ class Recording(Job):
         progress: Progress,
         pause: Callable[[], bool] | None = None,
     ) -> Result | None:
-        files = tuple(self.files.items())
-        settings, config = _shared(self.plan_id, self.model, self.base, self.overlay, files)
-        universe = Universe(
-            settings, settings.run.seed if self.seed is None else self.seed, threads
-        )
+        shared, seed = self._unpack()
+        universe = Universe(settings := shared.settings, seed, threads)
         outcomes = self.former_outcomes or settings.vocabulary.outcomes
         layout = universe.layout(settings.run.num_steps, with_indicators=not self.former_outcomes)
-        store.begin(header := header_of(universe, layout, outcomes))
+        store.begin(header := shared.header(universe, layout, outcomes))
         own = {name for name, field in layout.fields.items() if field is INDICATORS}
         fields = [name for name in layout.fields if name not in {"densities", "counts", *own}]
         with contextlib.closing(FrameStream(header, store.write, threads)) as frames:
@@ -162,7 +190,7 @@ class Recording(Job):
                 return None
             result = series.finish()
             frames.wait()
-        store.finish(ending_of(universe, config, result))
+        store.finish(ending_of(universe, shared.config, result))
         return result
 
 
@@ -190,39 +218,3 @@ def _step_through(
             next_snapshot, state = time.monotonic() + interval, None
     progress(universe.time - reported)
     return True
-
-
-@dataclass(frozen=True)
-class _Refusal(Job):
-    """Stands for a draw that failed its check, so that it is listed as any failed universe is."""
-
-    problem: str
-
-    def perform(self, *arguments: Any, **options: Any) -> None:
-        raise ConfigError(self.problem)
-
-
-def recordings_of(
-    plan: Plan,
-    names: Mapping[Path, str],
-    root: Path | None,
-    ended: Container[str],
-    former_outcomes: Outcomes | None = None,
-) -> Iterator[Job]:
-    """A job for each universe that has not ended. Its files have the `names`, under any `root`."""
-    files = {names[path]: root / names[path] if root else path for path in plan.files}
-    model, base = ModelReference.to(plan.model, names), plan.packer.base
-    plan_id, for_pack = secrets.randbits(64), root is not None and plan.has_pack
-    for point in plan.space.points():
-        if (name := plan.space.name(point)) in ended:
-            continue
-        try:
-            overlay = plan.overlay_at(point)
-        except ConfigError as error:
-            yield _Refusal(name, model, files, None, str(error))
-            continue
-        folder = universe_folder(root, name) if root and not plan.packed else None
-        seed = plan.universes.swept_seed(point)
-        yield Recording(
-            name, model, files, folder, plan_id, base, overlay, seed, former_outcomes, for_pack
-        )
