@@ -32,12 +32,20 @@ def is_built_in(file: DataFile) -> bool:
 
 
 def is_deterministic(file: DataFile, config: dict[str, Any]) -> bool:
-    """Whether each scenario of a built-in model's config has `stochastic: false`, and no drift."""
+    """Whether a built-in model's config has `stochastic: false` in each scenario, and adds no chance.
+
+    A drift adds it, and so do cases that arrive at a rate.
+    """
     scenarios = [each or {} for each in (config.get("scenarios") or {"": {}}).values()]
     if any(each.get("stochastic", config.get("stochastic")) is not False for each in scenarios):
         return False
-    curves = (pair for each in (config, *scenarios) for pair in walk(each.get("varying")))
-    return is_built_in(file) and not any(key[-1:] == ("drift",) and size for key, size in curves)
+    blocks = [
+        each.get(key) for each in (config, *scenarios) for key in ("varying", "interventions")
+    ]
+    return is_built_in(file) and not any(
+        value and (key[-1:] == ("drift",) or key[-2:] == ("expose", "per_step"))
+        for key, value in walk(blocks)
+    )
 
 
 def settings_of(file: DataFile) -> "UniverseSpec | None":

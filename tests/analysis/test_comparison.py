@@ -141,9 +141,16 @@ def test_without_chance_there_is_no_interval(seeds):
     assert "Chance has no part" in text and "(" not in text and "seed" not in text
 
 
-def test_a_drift_brings_chance_into_the_equations():
-    config = {"model": "Compartments", "stochastic": False, "num_steps": 5}
-    drifting = {"varying": {"transmissibility": {"drift": 0.1}}}
-    assert not seird.run(
-        config | {"scenarios": {"a": {}, "b": drifting}}, workers=1
-    ).caveats.is_exact
+@pytest.mark.parametrize(
+    "chance",
+    [
+        {"varying": {"transmissibility": {"drift": 0.1}}},
+        {"interventions": [{"at": 0, "expose": {"per_step": 3}}]},
+        {"stochastic": True},
+    ],
+)
+def test_one_scenario_may_bring_chance_into_the_equations(chance):
+    config = {"model": "Compartments", "stochastic": False, "num_steps": 30}
+    run = seird.run(config | {"scenarios": {"a": {}, "b": chance}}, num_seeds=3, workers=1)
+    row = run.compare().query("outcome == 'total_infections'").iloc[1]
+    assert row["low"] < row["high"]
