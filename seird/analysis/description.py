@@ -32,7 +32,7 @@ def is_built_in(file: DataFile) -> bool:
 
 
 def is_deterministic(file: DataFile, config: dict[str, Any]) -> bool:
-    """Whether a built-in model's config has `stochastic: false` in each scenario, and adds no chance.
+    """Whether a built-in model has `stochastic: false` in each scenario, and nothing adds chance.
 
     A drift adds it, and so do cases that arrive at a rate.
     """
