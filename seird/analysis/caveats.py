@@ -39,14 +39,14 @@ def say_under_way(where: str) -> str:
     return f"Totals are not final: the epidemic is still under way at the end{where}."
 
 
-def say_stayed_small(where: str, limits: np.ndarray) -> str:
+def say_stayed_small(where: str, limits: np.ndarray, is_swept: bool = False) -> str:
     """The sentences on outbreaks that did not take off. `where` is such as `in_runs` gives."""
     least, most = limits[limits > 0].min(), limits.max()
     limit = f"{most:,.0f}" if least == most else f"{least:,.0f} to {most:,.0f}"
     return (
         f"Chance decides whether the outbreak takes off: it stays small{where}. "
         f"Small is under {limit} infections, a tenth of the largest outbreak"
-        f"{'' if least == most else ' at the same swept values'}. "
+        f"{' at the same swept values' * is_swept}. "
         "A mean mixes both sorts of run."
     )
 
@@ -79,9 +79,7 @@ class Caveats:
         if not self._under_way.any():
             return ""
         named = [
-            f"“{label}”"
-            for name, label in self._labels.items()
-            if self._at({"scenario": name}, self._under_way).any()
+            f"“{label}”" for name, label in self._labels.items() if self.is_open({"scenario": name})
         ]
         if len(named) < len(self._labels) and len(named) <= _MOST_NAMED:
             return say_under_way(f" in {_listed(named)}")
@@ -93,16 +91,25 @@ class Caveats:
         small, limits = self._small, self._run._small_below
         if not small.any():
             return ""
+        is_swept = len(self._run.dims) > 1 + bool(self._labels)
         if not self._labels:
-            return say_stayed_small(in_runs(small.sum(), self._finished.sum()), limits)
-        parts = [
-            f"{count:,} of {self._at({'scenario': name}, self._finished).sum():,} runs of “{label}”"
-            for name, label in self._labels.items()
-            if (count := self._at({"scenario": name}, small).sum())
-        ]
+            where = in_runs(small.sum(), self._finished.sum())
+            if is_swept:
+                mixed = small.any(axis=list(self._run.dims).index(str(self._run._seed)))
+                where += f", at {mixed.sum():,} of the {mixed.size:,} points of the sweep"
+            return say_stayed_small(where, limits, is_swept)
+        parts, always = [], []
+        for name, label in self._labels.items():
+            count, runs = (self._at({"scenario": name}, a).sum() for a in (small, self._finished))
+            if 0 < count < runs:
+                parts.append(f"{count:,} of {runs:,} runs of “{label}”")
+            elif count:  # That is the scenario's doing, and not chance.
+                always.append(f"“{label}”")
         if len(parts) > _MOST_NAMED + 1:
             parts[_MOST_NAMED:] = [f"some runs of {len(parts) - _MOST_NAMED:,} more scenarios"]
-        return say_stayed_small(f" in {_listed(parts)}", limits)
+        by_chance = say_stayed_small(f" in {_listed(parts)}", limits, is_swept) if parts else ""
+        by_design = f"Every outbreak of {_listed(always)} is small." if parts and always else ""
+        return f"{by_chance} {by_design}".strip()
 
     @functools.cached_property
     def doses(self) -> dict[str, DoseCounts]:
@@ -129,6 +136,10 @@ class Caveats:
         """Sentences on campaigns that gave far fewer doses than they could, or to few at risk."""
         sentences = [text for name, each in self.doses.items() for text in each.call_outs(name)]
         return " ".join(sentences[: _MOST_NAMED + 1])
+
+    def is_open(self, point: Point) -> bool:
+        """Whether somebody was still infected at the end of any run at a point."""
+        return bool(self._at(point, self._under_way).any())
 
     def on_mean(self, outcome: str, point: Point) -> str:
         """A note for an outcome's mean at a point, if more steps may change it."""

@@ -6,8 +6,9 @@ from seird.models.outcomes import Outcome, in_figures
 
 _LEAST_OUTBREAK = 20  # Infections.
 _RAREST = 1 / 20  # A rarer sort hardly moves a mean.
-_FEWEST_RUNS = 10  # Fewer fall into two groups by chance.
-_EXPLAINED = 0.9  # Of the variance, by the sort. Cutting one bell in two explains 0.64.
+# By the fewest runs, the share of the variance that the sort must explain. Cutting one bell in
+# two explains 0.64, and by chance far more among few runs.
+_EXPLAINED = {10: 0.9, 6: 0.98}
 _LEAST_RATIO, _LEAST_COUNT = 4 / 3, 5  # Between the sorts' means. Less is no matter.
 
 
@@ -41,12 +42,13 @@ def two_sorts(outcome: Outcome, values: np.ndarray, small: np.ndarray) -> list[n
 def _clusters(values: np.ndarray) -> list[np.ndarray]:
     """The two clusters of Otsu's method, if they lie far apart for their widths."""
     count, values = len(values), np.sort(values)
-    if count < _FEWEST_RUNS or values[0] == values[-1]:
+    needed = [share for fewest, share in _EXPLAINED.items() if count >= fewest]
+    if not needed or values[0] == values[-1]:
         return []
     centred, below = values - values.mean(), np.arange(1, count)
     between = np.cumsum(centred)[:-1] ** 2 * count / (below * (count - below))
     cut = int(between.argmax()) + 1
-    is_split = between.max() >= _EXPLAINED * np.square(centred).sum()
+    is_split = between.max() >= needed[0] * np.square(centred).sum()
     return np.split(values, [cut]) if is_split and min(cut, count - cut) >= _RAREST * count else []
 
 

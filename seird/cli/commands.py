@@ -58,7 +58,7 @@ def run_options(command: Any) -> Any:
 @click.group(context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(__version__, prog_name="seird")
 def seird() -> None:
-    """Simulate epidemics on a grid, on a contact network, between cities, or in compartments.
+    """Simulate epidemics in a country, a town or a network; fit them to data, and forecast.
 
     Start with `seird run`, or with `seird init -o my.yml` for a config to edit.
     """

@@ -26,6 +26,7 @@ intervention_keys:
   vaccinate.stock: the stock
   in: the regions
 
+lethal: []            # Keys that must all be other than 0 for the disease to kill.
 on_r0: ""             # A sentence that follows the one on R0.
 
 # Parameters that are told unless they are 0. `{share}` is the value in per cent, `{span}` the mean
@@ -35,7 +36,8 @@ background: {}
 # Where people meet. They complete "70% …".
 settings: {home: at home, school: at school, work: at work, community: in the community}
 
-# A sentence for each block that acts when it is `enabled`. Its keys fill the braces.
+# A sentence for each block that acts when it is `enabled`. Its keys fill the braces, and
+# `{key:people}` gives "1 person is" or "3 people are".
 blocks: {}
 
 # A picture is left out unless one of these counters has counted anything.

@@ -20,8 +20,10 @@ if TYPE_CHECKING:
     from seird_plots.reporting.pictures import Embedded
 
 MAX_BYTES = 10_000_000
-# The folder of the config, in a notice. It is left out, as a report is handed on.
-_FOLDER = re.compile(r"^[^`]*[/\\](?=[^/\\`]+, line \d+: )")
+# The folder of a config or an input file, in a notice. It is left out, as a report is handed on.
+_FOLDER = re.compile(
+    r"^(?:[^`]*[/\\](?=[^/\\`]+, line \d+: )|(?:/|\w:\\)[^`:]*[/\\](?=[^/\\`]+: ))"
+)
 _TIMESTAMP = re.compile(r"\d{6}-\d{6}")  # A folder that nobody has named begins so.
 _SIGNATURE = '<meta name="generator" content="seird report">'
 

@@ -20,7 +20,11 @@ def describe(results: Results) -> list[str]:
     universes = results.examples[:: -(-len(results.examples) // _MOST_READ)]
     universes += results.examples[-1:] + results.run.universes[:1]  # Two draws, if there are any.
     first, *others = (list(_clauses(each, results.words)) for each in universes)
-    return [f"{capital(text)}." for text in first if all(text in each for each in others)]
+    shared = [text for text in first if all(text in each for each in others)]
+    return [
+        f"{capital(text)}."
+        for text in shared + ["the disease kills nobody"] * (not results.can_kill)
+    ]
 
 
 def _clauses(universe: "Run", words: Glossary) -> Iterator[str]:

@@ -59,8 +59,20 @@ def times_in_words(times: list[float], words: Glossary) -> str:
     """Some times as a list, or many by their number and range."""
     times = sorted(set(times))
     if len(times) > MAX_TIMES:
-        return f"{len(times):,} times, from {words.time(times[0])} to {words.time(times[-1])}"
+        return (
+            f"at each of {len(times):,} times from {words.time(times[0])} to"
+            f" {words.time(times[-1])}"
+        )
     return listed([words.on(times[0]), *map(words.time, times[1:])])
+
+
+class Number(int):
+    """A whole number, which with the format `people` is the subject and verb of a sentence."""
+
+    def __format__(self, spec: str) -> str:
+        if spec == "people":
+            return "1 person is" if self == 1 else f"{int(self):,} people are"
+        return super().__format__(spec)
 
 
 def curves_in_words(tree: Any, words: Glossary, above: tuple[str, ...] = ()) -> Iterator[str]:

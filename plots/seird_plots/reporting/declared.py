@@ -42,7 +42,7 @@ def start_in_words(config: dict[str, Any]) -> Iterator[str]:
     for name, value in (config.get("initial") or {}).items():
         by = {by for path, _ in parts_of(value) for by, _ in path}
         if name not in config["compartments"] or by - {"age"}:
-            yield f"those who start in “{name}” are {state_in_words(Term(''), value)}"
+            yield f"the people in “{name}” at the start: {state_in_words(Term(''), value)}"
 
 
 def course_in_words(config: dict[str, Any], words: Glossary) -> Iterator[str]:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from seird_plots.reporting.results import Results
-from seird_plots.wording import capital, listed
+from seird_plots.wording import between, capital, listed
 
 if TYPE_CHECKING:
     from seird.models.outcomes import Outcome
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 _LEVEL = 0.01  # A page makes many such tests.
 _SLIGHT, _ROUNDING = 0.02, 1e-9  # Of the outcome's size.
 _STEADY = 0.8  # Of the range of the means. If the two ends span that, there is a direction.
+_UNEVEN = 1 / 3  # The least effect over the largest, along another parameter.
 _FEWEST_IN_A_ROW = 6  # Single runs, whose neighbours tell of the noise.
 _MOST_OUTCOMES = 4
 
@@ -104,7 +105,8 @@ def _change(results: Results, outcome: "Outcome", effect: Effect) -> str:
     if np.ptp(means) < effect.size * np.abs(means).mean() / 2:
         text = f"What {subject} does to {outcome.topic} depends on the other swept values"
     elif effect.is_ordered and abs(rise) >= _STEADY * np.ptp(means):
-        text = f"Raising {subject} from {values[0]} to {values[-1]} gives "
+        verb = "Moving" if results.terms[effect.dim].is_time else "Raising"
+        text = f"{verb} {subject} from {values[0]} to {values[-1]} gives "
         text += (
             f"{outcome.more if rise > 0 else outcome.less}: {figures[-1]} instead of {figures[0]}"
         )
@@ -112,6 +114,30 @@ def _change(results: Results, outcome: "Outcome", effect: Effect) -> str:
         text = f"{capital(subject)} matters to {outcome.topic}: from {figures[low]} where it is "
         text += f"{values[low]}, to {figures[high]} where it is {values[high]}"
     return f"{text}." if effect.is_clear else f"{text}, in single runs that may owe this to chance."
+
+
+def _interplay(results: Results, outcome: "Outcome", effect: Effect, runs: np.ndarray) -> str:
+    """A sentence on the swept parameter along which an effect is least even, if far from even."""
+    dims, found = [*results.swept], []
+    for other in (dim for dim in dims if dim != effect.dim):
+        pair = np.moveaxis(runs, [dims.index(other), dims.index(effect.dim)], [0, 1])
+        with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # Missing runs.
+            means = np.nanmean(pair.reshape(*pair.shape[:2], -1), axis=2)
+            ends = np.array([np.nanmin(means, axis=1), np.nanmax(means, axis=1)]).T
+        reach = np.ptp(ends, axis=1) / np.maximum(np.abs(ends).max(axis=1), _ROUNDING)
+        if np.isfinite(reach).all() and reach.min() < _UNEVEN * reach.max():
+            found.append((np.ptp(reach), other, ends, (reach.argmax(), reach.argmin())))
+    if not found:
+        return ""
+    _, other, ends, places = max(found, key=lambda each: each[0])
+    wide, narrow = (
+        between(*(results.words.outcome(outcome, end) for end in ends[at])) for at in places
+    )
+    here, there = (results.value(other, results.run.dims[other][at]) for at in places)
+    return (
+        f" How much depends on {results.swept[other]}: where that is {here}, the figure ranges "
+        f"from {wide}, and where it is {there}, it stays at {narrow}."
+    )
 
 
 def _no_change(effect: Effect) -> str:
@@ -122,8 +148,12 @@ def _no_change(effect: Effect) -> str:
 
 
 def _account(results: Results, outcome: "Outcome") -> Account:
-    effects = effects_on(results, results.by_sweep(outcome.name)[..., 0, :])
-    sentences = [_change(results, outcome, each) for each in effects if each.matters]
+    effects = effects_on(results, runs := results.by_sweep(outcome.name)[..., 0, :])
+    sentences = [
+        _change(results, outcome, each) + _interplay(results, outcome, each, runs)
+        for each in effects
+        if each.matters
+    ]
     idle: dict[str, list[str]] = {}
     for effect in (each for each in effects if not each.matters):
         idle.setdefault(_no_change(effect), []).append(results.swept[effect.dim])

@@ -26,10 +26,11 @@ if TYPE_CHECKING:
 
 
 class Term(NamedTuple):
-    """What a parameter is called, and whether its values are shares."""
+    """What a parameter is called, and whether its values are shares, or times."""
 
     words: str
     is_share: bool = False
+    is_time: bool = False
 
 
 class Glossary:
@@ -49,6 +50,7 @@ class Glossary:
         traits = (values for each in configs for values in each.get("traits", {}).values())
         self._values = {str(value) for values in traits for value in values}
         self.background: dict[str, str | None] = rules["background"]
+        self.lethal: list[str] = rules["lethal"]
         self.on_r0: str = rules["on_r0"]
         self.settings: dict[str, str] = rules["settings"]
         self.captions: dict[str, str | None] = rules["captions"]

@@ -11,6 +11,8 @@ import numpy as np
 
 from seird_plots.reporting import service
 from seird_plots.reporting.changes import (
+    MAX_TIMES,
+    Number,
     curves_in_words,
     factor_in_words,
     state_in_words,
@@ -39,6 +41,7 @@ _TOLD_ELSEWHERE = (
     "outcomes",
     *service.KEYS,
 )
+_MOST_VARIANTS = 4  # Of sentences that hold in some runs only.
 _DRAWS_READ = 50
 _DRAWS_GLANCED_AT = 8  # Enough to tell which clauses are uncertain.
 _LEVELS = {
@@ -156,10 +159,15 @@ def _clauses_of(
 def _joined(variants: list[list[_Clause]], noun: str) -> list[str]:
     """The clauses of a scenario's universes as sentences. With a sweep, some hold in some only."""
     sets = [{text for text, _ in variant} for variant in variants]
-    return [
-        capital(text if all(text in each for each in sets) else f"in some {noun}, {text}") + "."
-        for text in dict.fromkeys(text for variant in variants for text, _ in variant)
+    texts = dict.fromkeys(text for variant in variants for text, _ in variant)
+    some = [text for text in texts if not all(text in each for each in sets)]
+    left_out = some[1:-1] if len(some) > _MOST_VARIANTS else []
+    sentences = [
+        capital(f"in some {noun}, {text}" if text in some else text) + "."
+        for text in texts
+        if text not in left_out
     ]
+    return sentences + [f"The other {noun} have values of their own."] * bool(left_out)
 
 
 def _shortened(sentences: list[str]) -> list[str]:
@@ -195,7 +203,8 @@ def _sentences(
         if isinstance(block := config.get(key), dict) and block.get("enabled"):
             times = block.get("at_times", [0])
             if times := [time for time in times if time < config["num_steps"]]:
-                yield template.format_map(block | {"at_times": times_in_words(times, words)})
+                numbers = {k: Number(v) for k, v in block.items() if type(v) is int}
+                yield template.format_map(numbers | {"at_times": times_in_words(times, words)})
     yield from service.service_in_words(config, words)
     if beneath:
         entries = config["interventions"]
@@ -203,8 +212,29 @@ def _sentences(
             named = {name: entries[at] for at, name in others.items()}
             yield _intervention(entry, config, words, named)
     yield from curves_in_words(config.get("varying"), words)
-    if checkpoints := np.ravel(universe.attrs.get("checkpoints", [])).tolist():
-        yield f"parameters change {times_in_words(checkpoints, words)}"
+    yield from _checkpoints(universe, config, words)
+
+
+def _checkpoints(universe: "Run", config: dict[str, Any], words: Glossary) -> Iterator[str]:
+    """A clause for each of a few checkpoints, or one for all."""
+    times, block = (
+        np.ravel(universe.attrs.get("checkpoints", [])).tolist(),
+        config.get("checkpoints"),
+    )
+    if not isinstance(block, dict) or block.get("t") != times or len(times) > MAX_TIMES:
+        yield from [f"parameters change {times_in_words(times, words)}"] if times else ()
+        return
+    for at, time in enumerate(times):
+        given = {
+            key: each[at] for key, each in block.items() if key != "t" and each[at] is not None
+        }
+        changed = {key: value for key, value in given.items() if value != config.get(key)}
+        effects = list(_parameter_values(changed, config, words, against_usual=True))
+        effects += [
+            f"{words.parameter(key).words} is as usual" for key in given if key not in changed
+        ]
+        if effects:
+            yield f"from {words.time(time)}, {listed(effects)}"
 
 
 def _as_in(config: Any, given: Any) -> Any:
@@ -226,8 +256,18 @@ def _leaves(tree: dict[str, Any], words: Glossary, above: Key = ()) -> Iterator[
         yield from inner or [(key, value)]
 
 
+def _lookup(tree: Any, key: Key) -> Any:
+    for part in key:
+        tree = tree.get(part) if isinstance(tree, dict) else None
+    return tree
+
+
 def _parameter_values(
-    tree: dict[str, Any], config: dict[str, Any], words: Glossary, skipped: tuple[str, ...] = ()
+    tree: dict[str, Any],
+    config: dict[str, Any],
+    words: Glossary,
+    skipped: tuple[str, ...] = (),
+    against_usual: bool = False,
 ) -> Iterator[str]:
     if words.declared:
         clauses, tree = names_in_words(tree, config)
@@ -235,6 +275,9 @@ def _parameter_values(
     for key, value in _leaves({k: v for k, v in tree.items() if k not in skipped}, words):
         what, is_factor = words.parameter(*key), key == ("transmissibility",)
         state = factor_in_words(value) if is_factor else state_in_words(what, value)
+        usual = _lookup(config, key)
+        if against_usual and not is_factor and type(usual) in (int, float) and usual != value:
+            state += f" (usually {state_in_words(what, usual)})"
         yield f"{what.words} is {state}"
 
 
@@ -266,7 +309,7 @@ def _intervention(
     words: Glossary,
     beneath: dict[str, dict[str, Any]],
 ) -> str:
-    effects = list(_parameter_values(entry.get("set") or {}, config, words))
+    effects = list(_parameter_values(entry.get("set") or {}, config, words, against_usual=True))
     for key, factor in _leaves(entry.get("scale") or {}, words):
         effects.append(f"{words.parameter(*key).words} is {_scaling(key, factor, beneath, words)}")
     lasting = bool(effects) or "vaccinate" in entry

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _FEWEST_ROWS, _MOST_ROWS = 4, 7
+_DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 _MOST_DRAWS = 0.9  # With cases left in fewer, Rt would speak for those alone.
 
 
@@ -64,7 +65,10 @@ def _telling_dates(quantiles: "pd.DataFrame") -> list[Any]:
 
 
 def _when(date: Any, unit: str) -> str:
-    return f"{unit} {date}" if isinstance(date, int) else date_of(0, date)
+    """A row's time. A date has its weekday, by which reports may swing."""
+    return (
+        f"{unit} {date}" if isinstance(date, int) else f"{_DAYS[date.weekday()]} {date_of(0, date)}"
+    )
 
 
 def _range(values: "pd.Series", low: float, high: float) -> str:

@@ -114,7 +114,7 @@ def draw_outcomes(results: Results, source: Path, finding: Finding) -> list[Embe
     """Draw the outcomes that a sweep moves against its parameters, or two sorts as a histogram."""
     config, captions = {}, {}
     names = {dim: capital(name.removeprefix("the ")) for dim, name in results.swept.items()}
-    shares = [dim for dim in results.swept if results.is_share(dim)]
+    shares = [dim for dim in results.swept if results.terms[dim].is_share]
     band = "" if results.exact else " A band holds 9 in 10 of the runs at that value."
     others = ", as a mean over the other swept values" * (len(names) > 1)
     for number, account in enumerate(each for each in finding.accounts if each.dims):

@@ -51,12 +51,12 @@ class Results:
         self.apart, self.exact = has_regions_apart(run), run.caveats.is_exact
         self.outcomes = sorted(run.outcomes.values(), key=lambda outcome: outcome.rank)
         self.labels = run.scenario_labels
-        self._terms = {
+        self.terms = {
             dim: dimension_in_words(run, dim, self.words)
             for dim in run.dims
             if dim not in (self.replicate_dim, "scenario")
         }
-        self.swept = {dim: term.words for dim, term in self._terms.items()}
+        self.swept = {dim: term.words for dim, term in self.terms.items()}
         self.indicators = run["indicators"].compute() if "indicators" in run else None
 
     @functools.cached_property
@@ -103,6 +103,11 @@ class Results:
         """An outcome's values in the runs of each sort. Empty if all are of one."""
         return self.run.caveats.sorts(outcome, point.coords)
 
+    @functools.cached_property
+    def can_kill(self) -> bool:
+        """Whether the disease is lethal in any run, as far as the model's rules tell."""
+        return any(all(map(each.config.get, self.words.lethal)) for each in self.examples)
+
     def has(self, indicator: str) -> bool:
         """Whether the run has an indicator."""
         return self.indicators is not None and indicator in self.indicators["indicator"].values
@@ -144,11 +149,9 @@ class Results:
 
     def value(self, dim: str, value: Any) -> str:
         """One value of a swept parameter, in words."""
-        return value_in_words(value, self._terms[dim].is_share, self.run.dims[dim])
-
-    def is_share(self, dim: str) -> bool:
-        """Whether the values of a swept parameter read in per cent."""
-        return self._terms[dim].is_share
+        if self.terms[dim].is_time and type(value) is int:
+            return self.words.time(value)
+        return value_in_words(value, self.terms[dim].is_share, self.run.dims[dim])
 
     def place(self, point: Point) -> list[str]:
         """The values of the swept parameters at a point, in words."""

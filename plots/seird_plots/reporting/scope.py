@@ -4,7 +4,10 @@ import math
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from seird_plots.reporting.results import Results
+from seird_plots.runs import infers_drift
 from seird_plots.wording import amount, between, counted, listed
 
 if TYPE_CHECKING:
@@ -12,6 +15,7 @@ if TYPE_CHECKING:
 
 MOST_DESCRIBED = 24  # An R0 may take a simulation to find.
 MOST_CAMPAIGNS = 24
+_NEXT_TO_NONE = 0.01
 
 
 def describe(results: Results) -> str:
@@ -67,7 +71,21 @@ def _who(results: Results, facts: list[dict[str, Any]]) -> str:
         regions = counted(len(results.run.dims["region"]), "region")
         place = f"in each of {regions}, which are fitted apart,"
     who = ("1 person" if people == "1" else f"{people} people") if people else "a population"
+    if infers_drift(results.run) and _is_hardly_touched(results):
+        who = "a population so large that immunity plays no part,"
     return f"The simulation follows {who}{f' {place}' if place else ''}"
+
+
+def _is_hardly_touched(results: Results) -> bool:
+    """Whether the typical draw infects next to none of the people, whose number is then moot."""
+    shares = (
+        np.median(p.outcomes["total_infections"]) / p.people.mean()
+        for p in results.points
+        if p.runs
+    )
+    return "total_infections" in results.run.outcomes and all(
+        each < _NEXT_TO_NONE for each in shares
+    )
 
 
 def _how_long(results: Results) -> str:

@@ -17,17 +17,25 @@ if TYPE_CHECKING:
 # The plots that it shows, where the run has them, with a caption for each.
 CAPTIONS = {
     "data": "The data, over what the model would have reported.",
-    "Rt": "Rt is how many people a case infects at that time. Below 1, the epidemic "
-    "shrinks. After the dotted line it is a forecast.",
+    "Rt": (
+        "Rt is how many people a case infects at that time. Below 1, the epidemic "
+        "shrinks. After the dotted line it is a forecast."
+    ),
     "Rt_by_region": "Where an interval crosses the dashed line, the cases may rise or fall.",
     "forecast": "The data, over what the model would have reported in each scenario.",
-    "posterior": "Each value as it is known after the data, over what was assumed before.",
-    "pairs": "Each dot is a pair of values that fits the data. The narrower and the more slanted "
-    "a cloud, the less the data tell its two values apart.",
-    "sensitivity": "The share of each outcome’s variance that each uncertain value explains, and "
-    "beside it the outcome against that value.",
+    "posterior": "Each value as the fit has found it, over the range that the fit began with.",
+    "pairs": (
+        "Each dot is a pair of values that fits the data. The narrower and the more slanted "
+        "a cloud, the less the data tell its two values apart."
+    ),
+    "sensitivity": (
+        "The share of each outcome’s variance that each uncertain value explains, and "
+        "beside it the outcome against that value."
+    ),
     "choices": "The goal along each choice, with the others at their best.",
-    "costs": "A large dot is a scenario's mean, and a small one a run. Down and right is better.",
+    "costs": (
+        "A large dot is a scenario, and any small ones are its runs. Down and right is better."
+    ),
     "forecasts": "The forecasts, over the counts as they are known now.",
     "scores": "A 95% interval that holds far fewer than 95% of the counts is too narrow.",
 }

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from seird_plots.reporting.glossary import Glossary, Term
+from seird_plots.runs import is_moment
 from seird_plots.wording import spaced
 
 if TYPE_CHECKING:
@@ -39,7 +40,7 @@ def key_in_words(key: Key, words: Glossary) -> Term:
     match key:
         case ("scenarios", scenario, *inner) if inner:
             term = key_in_words(tuple(inner), words)
-            return Term(f"{term.words} in “{scenario}”", term.is_share)
+            return term._replace(words=f"{term.words} in “{scenario}”")
         case ("interventions", name, "set", *inner) if inner:
             term = words.parameter(*inner)
             return Term(f"{term.words} under “{name}”", term.is_share)
@@ -47,7 +48,10 @@ def key_in_words(key: Key, words: Glossary) -> Term:
             return Term(f"the factor on {words.parameter(*inner).words} under “{name}”")
         case ("interventions", name, *inner) if inner:
             own = ".".join(inner)
-            return Term(f"{words.intervention_keys.get(own, spaced(own))} of “{name}”")
+            return Term(
+                f"{words.intervention_keys.get(own, spaced(own))} of “{name}”",
+                is_time=is_moment(key),
+            )
         case ("interventions", name):
             return Term(f"“{name}”")
         case ("varying", *inner, last) if inner:

@@ -101,7 +101,7 @@ def _span(results: Results, steps: np.ndarray) -> str:
         return f"for {words.span(values[0])}"
     if len(values) > _MOST_LISTED or results.exact:
         extent = between(amount(values[0]), amount(values[-1]))
-        return f"for {words.span(steps.mean())} on average ({extent})"
+        return f"for {words.span(steps.mean())} on average ({extent} from run to run)"
     first, *rest = sorted(zip(counts, values, strict=True), reverse=True)
     parts = [f"for {words.span(first[1])} in {first[0]:,} of {len(steps):,} runs"]
-    return listed(parts + [f"for {amount(value)} in {count:,}" for count, value in rest])
+    return listed(parts + [f"for {words.span(value)} in {count:,}" for count, value in rest])

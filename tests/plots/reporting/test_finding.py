@@ -187,3 +187,27 @@ def test_a_shadowed_sweep_is_told_where_it_is_compared(no_charts, tmp_path):
 @pytest.mark.parametrize(("value", "text"), [(99.96, "99.9"), (100, "100"), (0.1708, "0.17")])
 def test_only_everything_reads_as_100_per_cent(value, text):
     assert wording.percent(value) == text
+
+
+def test_a_tie_and_a_rival_on_another_total_are_told():
+    found = finding(a={"deaths": 50, "noise": 1}, b={"deaths": 51, "noise": 3, "cases": 100})
+    assert found.more.endswith(
+        "There is no clear difference between “a” and “b” in deaths. "
+        "But “b” gives fewer infections than “a”: 100 against 400."
+    )
+
+
+def test_where_all_do_harm_the_largest_leads():
+    assert "“b” gives 200% more deaths" in finding(a={"deaths": 120}, b={"deaths": 300}).text
+
+
+def test_runs_that_go_the_other_way_are_counted():
+    text = finding(20, it={"deaths": 22, "noise": 5}).text  # The last three have over 100.
+    assert text.endswith(", though not in 3 of 20 runs.")
+
+
+def test_only_a_later_scenario_can_owe_its_gain_to_a_delay():
+    slow = finding(common={"ill": LINGERING}, it={"deaths": 50, "ill": [10, 180, 90, 0]})
+    assert "delay" not in slow.caveat
+    assert slow.still_infected == "Still infected at the end: up to 5 in “as is”."
+    assert finding(it={"ill": LINGERING}).caveat.endswith("A mere delay then looks like a gain.")

@@ -49,7 +49,7 @@ WINTER = NETWORK | HOSPITAL | {"start_date": "2026-10-01", "num_steps": 40}
         (
             {"when": {"kind": ["I_sym", "H"], "above": 0.02}, "set": {"p": 0.25}},
             "once more than 2% of all people are ill or in hospital, the share of contacts that "
-            "are with strangers is 25%",
+            "are with strangers is 25% (usually 0%)",
         ),
         (
             {"at": 1, "for": 14, "scale": {"beta": 1.5}},

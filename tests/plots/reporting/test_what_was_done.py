@@ -35,7 +35,7 @@ def test_the_days_in_force_are_those_of_the_runs_and_not_of_the_config():
     assert days.max() > 20 and sentence.startswith("In “braking”, “brake” is in force for ")
     assert {f"{days.min():.0f}", f"{days.max():.0f}"} <= {*re.findall(r"\d+", sentence)}
     words = usage._span(results, np.array([168] * 14 + [84] * 6))
-    assert words == "for 168 days in 14 of 20 runs and for 84 in 6"
+    assert words == "for 168 days in 14 of 20 runs and for 84 days in 6"
     assert "for 20 days each time" in interventions.describe(results)[1].sentences[0]
 
 
@@ -100,6 +100,7 @@ WANING = {
     ("config", "said", "unsaid"),
     [
         (NETWORK | {"xi": 0.005}, "Immunity wanes, after 200 days on average", "born"),
+        (NETWORK, "The disease kills nobody.", "wanes"),
         (NETWORK | {"xi": swept(0, 0.005)}, "At the start, 10 people are infected.", "wanes"),
         (
             EXACT | WANING,
@@ -119,6 +120,15 @@ def test_what_all_runs_share_is_said(config, said, unsaid):
 )
 def test_a_step_that_is_a_day_is_called_one(config, unit):
     assert Glossary(seird.run(config, workers=1)).unit == unit
+
+
+def test_checkpoints_say_what_they_change():
+    config = NETWORK | {"p": 0.5, "checkpoints": {"t": [20, 40], "p": [0.1, 0.5]}}
+    strangers = "the share of contacts that are with strangers is"
+    assert interventions.describe(results_of(config))[0].sentences == [
+        f"From day 20, {strangers} 10% (usually 50%).",
+        f"From day 40, {strangers} as usual.",
+    ]
 
 
 @pytest.mark.parametrize("model", MODELS)

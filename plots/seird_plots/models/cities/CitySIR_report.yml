@@ -1,5 +1,7 @@
 # The report's rules for the city model, beside those of report.yml.
 
+lethal: [death_rate]
+
 background:
   death_rate: "{share} of the infections end in death"
   reinfection_probability: null

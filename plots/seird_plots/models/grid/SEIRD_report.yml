@@ -1,6 +1,7 @@
 # The report's rules for the grid model, beside those of report.yml.
 
-on_r0: Rt soon falls below that, as a case shares its neighbours with the one who infected it.
+lethal: [p_deceased]
+on_r0: Later cases infect fewer, as they share their neighbours with those who infected them.
 
 background:
   p_exposed: each {unit}, {share} of the susceptible are infected from outside
@@ -32,8 +33,8 @@ captions:
   CA_and_clusters: The grid over time, and beside it the groups of neighbouring people.
 
 blocks:
-  exposure_control: "{num_additional_exposures} people are infected from outside {at_times}"
-  immunity_control: "{num_additional_immunities} people are vaccinated {at_times}"
+  exposure_control: "{num_additional_exposures:people} infected from outside {at_times}"
+  immunity_control: "{num_additional_immunities:people} vaccinated {at_times}"
   transmission_control: how readily some people pass the disease on changes at set times
   inert_cells: barriers block the way
   infection_source: some places are a lasting source of infection

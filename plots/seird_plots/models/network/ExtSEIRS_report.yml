@@ -1,5 +1,7 @@
 # The report's rules for the network model, beside those of report.yml.
 
+lethal: [f]
+
 background:
   a: "{share} of the infected have no symptoms"
   h: "{share} of the cases with symptoms need the hospital"
