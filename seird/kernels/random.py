@@ -50,6 +50,19 @@ def fill_with_bits(key: np.uint64, first: int, words: np.ndarray) -> None:
 
 
 @rule
+def gather_bits(
+    key: np.uint64, first: int, stride: int, indices: np.ndarray, words: np.ndarray
+) -> None:
+    """Fill `words` with the stream's bits at `first + stride * index`, for indices of 32 bits."""
+    state = np.uint64(key) + np.uint64(first + 1) * GOLDEN_GAMMA
+    step = np.uint64(stride) * GOLDEN_GAMMA
+    for i in range(len(indices)):
+        words[i] = _begin_mix(state + np.uint32(indices[i]) * step)
+    for i in range(len(indices)):
+        words[i] = _end_mix(words[i])
+
+
+@rule
 def stream(seed: int, step: int, purpose: int) -> np.uint64:
     """The key of the stream for one kind of decision in one step."""
     return bits(bits(bits(np.uint64(0), seed), step), purpose)

@@ -31,6 +31,7 @@ CONFIGS = {
         merged(BUSY, grid(20, 9, "hexagonal")),
         merged(CROWDED, BUSY, grid(20, 9)),
         merged(CROWDED, BUSY, grid(20, 9, "vonNeumann", 2, periodic=False), {"rules": "utopia"}),
+        merged(BUSY, grid(10, 50, "hexagonal"), {"rules": "utopia"}),  # One band, dormant turns.
     ],
     "others": [
         {"model": "ExtSEIRS", "G": {"n": 200}, "initE": 20},

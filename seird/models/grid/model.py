@@ -1,5 +1,8 @@
 """The grid model as the framework sees it, and the order of things in a step."""
 
+import bisect
+import functools
+import math
 from collections.abc import Iterable, Mapping
 
 import numpy as np
@@ -38,6 +41,7 @@ from seird.models.grid.engine.state import (
     SUSCEPTIBLE,
 )
 from seird.models.grid.engine.streams import UPDATE
+from seird.models.grid.engine.stretch import longest_stretch, step_through, takes_stretches
 from seird.models.grid.engine.update import updated
 from seird.models.grid.parameters import GridParameters
 from seird.models.grid.setup.census import take_census
@@ -81,7 +85,6 @@ class SEIRD(
         self.lattice = lattice_of(self.manager)
         self.bands = Bands(self.lattice, threads, params.move_away_from_infected)
         self.fields = Fields(self.lattice, self.bands, params.cluster_kinds)
-        self.movement = Movement(self.lattice, self.bands, visits_cells=params.rules == "utopia")
 
         self.tally = self.bands.tally()
         self.counts = self.tally[: len(self.labels)]
@@ -89,10 +92,12 @@ class SEIRD(
         self.tally[POPULATION:] = [
             np.count_nonzero(kinds == bit) for bit in state.STATE_OF.values()
         ]
+        # The first call decides, so that a run does not compile its rules twice.
+        self._in_stretches: bool | None = None
+        self._rows = np.empty((longest_stretch(self.lattice), len(self.tally)), np.int64)
         self.case_time = CaseTime(self.manager, self.tally)
         self.case_time.survey(self.grid)
         self.change(params)
-        compile_step(self.grid, self.lattice, self.bands, self.thresholds)
 
     @classmethod
     def needs(cls, params: GridParameters, num_steps: int) -> Needs:
@@ -135,6 +140,7 @@ class SEIRD(
         self.thresholds = thresholds_of(params)
         self.case_time.change(params, self.thresholds)
         self.controls = Controls(params)
+        self._stops = sorted({*self.controls.times, LAST_SHORT_TIME, MAX_TIME})
         if params.p_susceptible and {*params.p_transmit.bounds} != {self.grid.p_transmit[0]}:
             self.grid = with_own_p_transmit(self.grid)
         if params.p_susceptible:
@@ -144,6 +150,54 @@ class SEIRD(
         self.grid = self.grid._replace(history=long_history(self.grid, self.time))
 
     def step(self) -> None:
+        self._take_steps(self._rows[:1])
+
+    def advance(self, until: float) -> None:
+        while self.time < until:
+            self.time += self._take_steps(self._rows[: math.ceil(until - self.time)])
+
+    def _take_steps(self, rows: np.ndarray, case_times: list[float] | None = None) -> int:
+        """Take up to a step for each row, note the totals after each, and say how many."""
+        self._begin_step()
+        p_move, flight = self.params.p_move_randomly, self.params.move_away_from_infected
+        if self._in_stretches is None:
+            self._in_stretches = len(rows) > 1
+        if self._in_stretches and takes_stretches(self.grid, self.bands, self.thresholds, flight):
+            rows = rows[: self._stops[bisect.bisect(self._stops, self.time)] - self.time]
+            self._take_stretch(p_move, rows)
+        else:
+            self._take_phases(p_move, flight)
+            rows = rows[:1]
+            rows[0] = self.bands.tally()
+        self.untouched = not (p_move or flight)
+        for row in rows:
+            self.tally[...] = row
+            self.case_time.add_step()
+            if case_times is not None:
+                case_times.append(self.case_time.total)
+        return len(rows)
+
+    def _take_stretch(self, p_move: float, rows: np.ndarray) -> None:
+        work, active, grid = self.bands.workspaces[0], self.bands.active, self.grid
+        dynamics = self.lattice, self.thresholds, p_move, self.untouched
+        step_through(work, active, grid, *dynamics, self.seed, self.time, rows)
+        self.grid = grid.swapped() if len(rows) % 2 else grid
+
+    def _take_phases(self, p_move: float, flight: bool) -> None:
+        movement, key = self._movement, (self.seed, self.time, UPDATE)
+        self.grid = updated(
+            self.grid, self.lattice, self.bands, self.thresholds, key, self.untouched
+        )
+        movement.move(self.grid, p_move, flight, self.seed, self.time)
+
+    @functools.cached_property
+    def _movement(self) -> Movement:
+        """Made for the first step in phases, whose kernels a run in stretches never compiles."""
+        compile_step(self.grid, self.lattice, self.bands, self.thresholds)
+        return Movement(self.lattice, self.bands, visits_cells=self.params.rules == "utopia")
+
+    def _begin_step(self) -> None:
+        """Do what is due at one of the `_stops`."""
         if self.time >= MAX_TIME:
             raise RunError(f"The grid model runs for at most {MAX_TIME:,} steps.")
         if self.time == LAST_SHORT_TIME:
@@ -153,17 +207,6 @@ class SEIRD(
             self.untouched = False
             self.case_time.survey(self.grid)
             self.case_time.change(self.params, self.thresholds)
-        params, thresholds = self.params, self.thresholds
-        key = self.seed, self.time, UPDATE
-        self.grid = grid = updated(
-            self.grid, self.lattice, self.bands, thresholds, key, self.untouched
-        )
-        flight = params.move_away_from_infected
-        self.movement.move(grid, params.p_move_randomly, flight, self.seed, self.time)
-        self.untouched = not (params.p_move_randomly or flight)
-        if self.bands.threads > 1:
-            self.bands.tally()
-        self.case_time.add_step()
 
     def expose_people(self, number: int, strata: np.ndarray, rng: np.random.Generator) -> None:
         if strata[0]:
@@ -190,12 +233,10 @@ class SEIRD(
         return by_people, self.case_time.total
 
     def tally_steps(self, tallies: Tallies) -> None:
-        rows, lifetimes = np.empty((len(tallies), len(self.tally)), np.int64), []
-        for row in range(len(rows)):
-            self.step()
-            self.time += 1
-            rows[row] = self.tally
-            lifetimes.append(self.case_time.total)
+        rows = np.empty((len(tallies), len(self.tally)), np.int64)
+        lifetimes: list[float] = []
+        while len(lifetimes) < len(rows):
+            self.time += self._take_steps(rows[len(lifetimes) :][: len(self._rows)], lifetimes)
         tallies.population[:], tallies.counts[:] = rows[:, POPULATION:], rows[:, : len(self.labels)]
         tallies.transmissions[:] = rows[:, CONTACT_EXPOSURES] - rows[:, SOURCE_EXPOSURES]
         tallies.case_time[:] = lifetimes

@@ -6,6 +6,10 @@ import pytest
 import seird
 from seird.models.grid import SEIRD
 from seird.models.grid.engine import bands
+from seird.models.grid.engine.movers import queue_by_chance
+from seird.models.grid.engine.streams import RANDOM_MOVEMENT
+from seird.models.grid.engine.turns import take_turns
+from seird.models.grid.engine.update import replaces_p_transmit
 from tests.reference.grid_setup import CROWDED, build, grid, merged, parameters, resolution, start
 
 BUSY = {
@@ -128,6 +132,52 @@ def test_stretches_of_steps_give_the_series_of_single_ones(times):
     single, stretched = (seird.run(config | {"write_ca_data": fields}) for fields in (True, False))
     for name in ("densities", "counts", "indicators", "outcomes"):
         assert stretched[name].equals(single[name]), name
+
+
+@pytest.mark.parametrize("rules", ["standard", "utopia"])
+@pytest.mark.parametrize(
+    "config",
+    [
+        merged(grid(30, 37, "hexagonal"), BUSY),
+        merged(
+            grid(30, 37, "Moore", 2, periodic=False), BUSY, start(p_transmit={"mode": "uniform"})
+        ),
+        merged(resolution(20), {"p_move_randomly": 0, "p_exposed": 0, "p_lose_immunity": 0})
+        | {"p_infected": 1, "p_recovered": 0.9, "exposure_control": {"enabled": True}},
+    ],
+)
+def test_one_call_for_many_steps_gives_what_their_phases_give(config, rules):
+    single, stretched = (build(config, {"rules": rules}) for _ in range(2))
+    for until in (2, 3, 11, 150, 301):
+        while single.time < until:
+            single.advance(single.time + 1)
+        assert_same(single, stretched, until)
+    assert "_movement" in vars(single)
+    in_phases = replaces_p_transmit(stretched.grid, stretched.thresholds)
+    assert ("_movement" in vars(stretched)) == in_phases
+
+
+@pytest.mark.parametrize("p_move", [0.2, 1])
+@pytest.mark.parametrize(
+    "geometry", [grid(90, 70, "hexagonal"), grid(90, 70, "Moore", 2, periodic=False)]
+)
+def test_dormant_turns_give_what_a_queue_of_all_cells_gives(geometry, p_move):
+    model = build(geometry, {"rules": "utopia"})
+    work, lattice, size = model.bands.workspaces[0], model.lattice, model.manager.size
+    key, deferred = (1, 0, RANDOM_MOVEMENT), np.zeros(lattice.height, np.int64)
+    model.grid.history[:, 0] = np.arange(size)
+
+    def moved(awake):
+        after = model.grid._replace(
+            cells=model.grid.cells.copy(), history=model.grid.history.copy()
+        )
+        count = queue_by_chance(work, 0, size, after.cells, float(p_move), True, awake, key)
+        take_turns(work, 0, size, count, deferred, after, lattice, False, True, key)
+        return count, np.where(after.cells, after.history[:, 0], -1)
+
+    (few, lazily), (many, plainly) = moved(lattice.margin), moved(size)
+    assert few < many / 2
+    assert np.array_equal(lazily, plainly)
 
 
 def test_what_is_written_changes_nothing():

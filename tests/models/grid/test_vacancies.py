@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from seird.kernels.compiler import KernelCompiler
-from seird.models.grid.engine.lattice import neighbor_offsets
+from seird.models.grid.engine.lattice import has_box, neighbor_offsets
 from seird.models.grid.engine.streams import streams_for
-from seird.models.grid.engine.vacancies import draw_first_try, empty_in_box, empty_neighbor
+from seird.models.grid.engine.vacancies import empty_in_box, empty_neighbor
 from tests.reference.grid_setup import build, grid
 
 
@@ -16,11 +16,10 @@ def choose_both_ways(work, cells, lattice, key, targets):
     streams = streams_for(key)
     for index in range(len(cells)):
         cell = np.uint32(index)
-        first_try = draw_first_try(lattice, streams, cell)
-        if np.uint8(first_try):
+        if has_box(lattice, cell):
             around = neighbor_offsets(lattice, cell, work.offsets)
             targets[0, cell] = empty_neighbor(cells, streams, cell, around, work.found)
-            targets[1, cell] = empty_in_box(cells, lattice, streams, cell, first_try)
+            targets[1, cell] = empty_in_box(cells, lattice, streams, cell)
 
 
 @pytest.mark.parametrize("mode", ["Moore", "vonNeumann", "hexagonal"])

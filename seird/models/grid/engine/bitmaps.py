@@ -16,21 +16,27 @@ from seird.models.grid.engine.workspace import Workspace
 
 
 @rule
-def pack_marks(work: Workspace, num_cells: int) -> int:
-    """Set a bit in `work.bitmap` for each mark that is not 0, and say how many words that takes."""
+def clear_last_word(work: Workspace, num_cells: int) -> None:
+    """Clear the marks beyond a chunk's cells, so that its last word can be read whole."""
     beyond = work.marks[num_cells:]
     for i in range(LANES):
         beyond[i] = 0
+
+
+@rule
+def pack_marks(work: Workspace, num_cells: int) -> int:
+    """Set a bit in `work.bitmap` for each mark that is not 0, and say how many words that takes."""
+    clear_last_word(work, num_cells)
     for i in range(words_for(num_cells)):
         work.bitmap[i] = lanes_with(work.marks, i * LANES, 0xFF)
     return words_for(num_cells)
 
 
 @rule
-def list_cells(bitmap: np.ndarray, first: int, found: np.ndarray) -> int:
-    """List the cells of a bitmap that begins at cell `first` in `found`, and say how many.
+def list_cells(work: Workspace, bitmap: np.ndarray, first: int) -> int:
+    """List in `work.found` the cells of a bitmap that begins at cell `first`, and say how many.
 
-    `found` must have `LANES` entries to spare.
+    This overwrites `work.marks`.
     """
     total = 0
     for i in range(len(bitmap)):
@@ -39,10 +45,15 @@ def list_cells(bitmap: np.ndarray, first: int, found: np.ndarray) -> int:
     count = np.uint64(0)
     if total > len(bitmap):
         for i in range(len(bitmap)):
-            count = _list_word(bitmap[i], first + i * LANES, found, count, 8)
+            count = _list_word(bitmap[i], first + i * LANES, work.found, count, 8)
     elif total:
+        occupied, num_occupied = work.marks, np.uint64(0)
         for i in range(len(bitmap)):
-            count = _list_word(bitmap[i], first + i * LANES, found, count, 2)
+            occupied[num_occupied] = i
+            num_occupied += np.uint64(bitmap[i] != 0)
+        for i in range(num_occupied):
+            at = occupied[i]
+            count = _list_word(bitmap[at], first + at * LANES, work.found, count, 3)
     return total
 
 
@@ -64,7 +75,7 @@ def _list_word(
 @rule
 def list_marked(work: Workspace, start: int, stop: int) -> int:
     """Put the cells of a chunk whose mark is not 0 into `work.found`, and say how many."""
-    return list_cells(work.bitmap[: pack_marks(work, stop - start)], start, work.found)
+    return list_cells(work, work.bitmap[: pack_marks(work, stop - start)], start)
 
 
 @rule

@@ -17,6 +17,6 @@ def compile_step(grid: Grid, lattice: Lattice, bands: Bands, thresholds: Thresho
     work, key = bands.workspaces[0], (0, 0, 0)
     compile_together(
         partial(update_band, work, 0, 0, bands.active, grid, lattice, thresholds, key),
-        partial(queue_by_chance, work, 0, 0, grid.cells, 0.0, False, key),
-        partial(take_turns, work, 0, 0, 0, work.tally, grid, lattice, False, key),
+        partial(queue_by_chance, work, 0, 0, grid.cells, 0.0, False, 0, key),
+        partial(take_turns, work, 0, 0, 0, work.tally, grid, lattice, False, False, key),
     )

@@ -13,11 +13,11 @@ import numpy as np
 
 from seird.kernels.hints import int64
 from seird.kernels.jit import rule
-from seird.models.grid.engine.state import DECEASED, EXPOSED, INFECTED, LIVING, Grid, is_any
+from seird.models.grid.engine.state import AGENTS, EXPOSED, INFECTED, Grid, is_any
 
 BORN, EXPOSED_TIME, NUM_RECOVERIES = COLUMNS = range(3)
 LAST_SHORT_TIME = 2**16 - 1
-AGENTS, CASES = LIVING | DECEASED, EXPOSED | INFECTED
+CASES = EXPOSED | INFECTED
 
 
 def blank_history(num_cells: int) -> np.ndarray:

@@ -25,7 +25,7 @@ class Lattice(NamedTuple):
     offsets: np.ndarray  # The same, as what to add to the number of a cell that is not at the edge.
     box: np.ndarray  # The offsets of `BOX`, and 0.
     in_box: tuple[int, ...]  # By parity, a bit for each neighbour there; 0 if some lie beyond it.
-    places: tuple[int, ...]  # By parity, the neighbours' places in it, as hexadecimal digits.
+    places: tuple[int, ...]  # By parity, a byte for each neighbour in it: see `_describe_place`.
     shifts: np.ndarray  # Every offset that some cell has, also across the left and right edges.
     shift_masks: np.ndarray  # By shift, a bitmap of the cells that have it: two rows and a chunk.
     margin: int  # The words of a bitmap that a shift can span.
@@ -38,7 +38,7 @@ def lattice_of(manager: CellManager) -> Lattice:
     shifts, shift_masks = _shifts_and_masks(width, periodic, tuple(steps.flat))
     distance, rows = manager.distance, steps.tolist()
     places = [[BOX.index(tuple(step)) for step in row if distance == 1] for row in rows]
-    bits = 31 + width.bit_length()
+    bits = 31 + (width - 1).bit_length()
     return Lattice(
         width=width,
         height=height,
@@ -48,12 +48,18 @@ def lattice_of(manager: CellManager) -> Lattice:
         offsets=steps @ (width, 1),
         box=np.dot([*BOX, (0, 0)], (width, 1)),
         in_box=tuple(sum(1 << place for place in row) for row in places),
-        places=tuple(sum(place << 4 * k for k, place in enumerate(row)) for row in places),
+        places=tuple(int.from_bytes(map(_describe_place, row), "little") for row in places),
         shifts=shifts,
         shift_masks=shift_masks,
         margin=(distance + 1) * width // LANES + 2,
         reciprocal=(2**bits // width + 1, bits),  # Exact: Granlund and Montgomery, 1994.
     )
+
+
+def _describe_place(place: int) -> int:
+    """Two bits for the row in the box, two for the column, and three for the place."""
+    dy, dx = BOX[place]
+    return (dy + 1) << 5 | (dx + 1) << 3 | place
 
 
 @functools.lru_cache(4)
@@ -81,7 +87,7 @@ def _shifts_and_masks(
 def row_of(lattice: Lattice, cell: np.uint32) -> int:
     """The row of a cell. A multiplication and a shift stand in for the division."""
     factor, shift = lattice.reciprocal
-    return int64(np.uint64(cell) * np.uint64(factor) >> np.uint64(shift))
+    return int64(np.uint64(cell) * np.uint64(np.uint32(factor)) >> np.uint64(shift))
 
 
 @rule
@@ -89,8 +95,19 @@ def is_inner(lattice: Lattice, cell: np.uint32) -> np.bool_:
     """Whether all neighbours of a cell lie at `lattice.offsets`."""
     row, distance = row_of(lattice, cell), lattice.distance
     column = cell - int64(np.uint32(row)) * np.uint32(lattice.width)
-    inner_row = (row >= distance) & (row < lattice.height - distance)
-    return inner_row & (column >= distance) & (column < lattice.width - distance)
+    return _is_within(row, distance, lattice.height) & _is_within(column, distance, lattice.width)
+
+
+@rule
+def _is_within(position: int, margin: int, length: int) -> np.bool_:
+    """Whether a position lies between the margins. Below the first, the difference wraps around."""
+    return np.uint32(int64(position - margin)) < np.uint32(max(length - 2 * margin, 0))
+
+
+@rule
+def has_box(lattice: Lattice, cell: np.uint32) -> np.bool_:
+    """Whether all neighbours of a cell lie in the `BOX` around it."""
+    return is_inner(lattice, cell) & (lattice.in_box[0] != 0)
 
 
 @view_rule

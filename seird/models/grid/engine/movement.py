@@ -36,15 +36,20 @@ class Movement:
     def _move_randomly(
         self, work: Workspace, start: int, stop: int, grid: Grid, p_move: float, key: Key
     ) -> None:
-        count = queue_by_chance(work, start, stop, grid.cells, p_move, self._visits_cells, key)
-        take_turns(work, start, stop, count, self._deferred, grid, self._lattice, False, key)
+        lattice, any_cell = self._lattice, self._visits_cells
+        # Another band may fill the cells along the border, and cannot wake their turns.
+        count = queue_by_chance(
+            work, start, stop, grid.cells, p_move, any_cell, lattice.margin, key
+        )
+        take_turns(work, start, stop, count, self._deferred, grid, lattice, False, any_cell, key)
 
     def _flee(self, work: Workspace, start: int, stop: int, grid: Grid, key: Key) -> None:
         if self._visits_cells:  # With a turn at each cell, the infected may get anywhere.
-            count = queue_by_chance(work, start, stop, grid.cells, 1.0, True, key)
+            all_awake = stop - start
+            count = queue_by_chance(work, start, stop, grid.cells, 1.0, True, all_awake, key)
         else:
             count = queue_near_infected(work, start, stop, grid, self._lattice, key)
-        take_turns(work, start, stop, count, self._deferred, grid, self._lattice, True, key)
+        take_turns(work, start, stop, count, self._deferred, grid, self._lattice, True, False, key)
 
     def _later_rounds(self, grid: Grid, fleeing: bool, key: Key) -> None:
         """Run the deferred turns in bands that span the seams, and the rest on one thread."""
@@ -52,7 +57,7 @@ class Movement:
 
         def later_round(work: Workspace, start: int, stop: int) -> None:
             count = queue_deferred(work, start, stop, grid.spare, deferred, lattice.width, key)
-            take_turns(work, start, stop, count, deferred, grid, lattice, fleeing, key)
+            take_turns(work, start, stop, count, deferred, grid, lattice, fleeing, False, key)
 
         bands.run(later_round, bands.staggered)
         later_round(bands.enlarged_workspace(deferred.sum()), 0, len(grid.cells))

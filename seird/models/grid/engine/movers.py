@@ -2,23 +2,31 @@
 
 import numpy as np
 
-from seird.kernels.jit import fixed_kernel, rule
+from seird.kernels.jit import fixed_kernel
+from seird.kernels.word_rules import words_for
 from seird.kernels.words import ALL_BITS, LANES, lanes_with, trailing_zeros
-from seird.models.grid.engine.bitmaps import dilate, list_cells, list_marked, map_kinds, pack_marks
+from seird.models.grid.engine.bitmaps import (
+    clear_last_word,
+    dilate,
+    list_cells,
+    list_marked,
+    map_kinds,
+    pack_marks,
+)
 from seird.models.grid.engine.lattice import CHUNK, Lattice
-from seird.models.grid.engine.state import INFECTED, LIVING, Grid, is_any
+from seird.models.grid.engine.state import AGENTS, INFECTED, LIVING, Grid, is_any
 from seird.models.grid.engine.streams import (
     Key,
-    Streams,
     draw,
     draw_leading_bytes,
     streams_for,
 )
-from seird.models.grid.engine.turn_order import turn_of
+from seird.models.grid.engine.turn_order import enqueue
 from seird.models.grid.engine.workspace import Workspace
 
 DEFERRED = 1  # A mark in `grid.spare`.
-_IN_DOUBT = 2  # The mark of a cell whose leading byte does not decide its draw.
+# The marks of a cell whose draw may be low enough, and whose leading byte does not decide that.
+_DRAWN, _IN_DOUBT = 0x80, 0x40
 
 
 @fixed_kernel
@@ -29,27 +37,39 @@ def queue_by_chance(
     cells: np.ndarray,
     probability: float,
     any_cell: bool,
+    awake: int,
     key: Key,
 ) -> int:
-    """Queue each living agent with a probability, or each cell if `any_cell` is set."""
+    """Give a turn to each living agent with a probability, or to each cell if `any_cell` is set.
+
+    Turns without an agent lie dormant in `work.maps[0]`, but for `awake` words at either end.
+    """
     streams, limit = streams_for(key), np.uint8(min(probability * 256, 255))
-    count = 0
+    count, first_dormant, last_dormant = 0, awake, words_for(stop - start) - awake
     for low in range(start, stop, CHUNK):
         states = cells[low : min(low + CHUNK, stop)]
         leading = work.bytes[draw_leading_bytes(streams, low, low + len(states), work.words) :]
         for i in range(len(states)):
-            mark = np.uint8((leading[i] <= limit) | (leading[i] == limit) * _IN_DOUBT)
+            mark = np.uint8((leading[i] <= limit) * _DRAWN | (leading[i] == limit) * _IN_DOUBT)
             work.marks[i] = mark if any_cell | is_any(states[i], LIVING) else 0
-        movers = work.bitmap[: pack_marks(work, len(states))]
+        clear_last_word(work, len(states))
+        movers, first = work.bitmap[: words_for(len(states))], (low - start) // LANES
         for i in range(len(movers)):
+            drawn = lanes_with(work.marks, i * LANES, _DRAWN)
             in_doubt = lanes_with(work.marks, i * LANES, _IN_DOUBT)
             while in_doubt:
                 lane = trailing_zeros(in_doubt)
                 stays = draw(streams, np.uint32(low + i * LANES + lane)) >= probability
-                movers[i] ^= np.uint64(stays) << np.uint64(lane)
+                drawn ^= np.uint64(stays) << np.uint64(lane)
                 in_doubt &= in_doubt - np.uint64(1)
-        found = work.found[: list_cells(movers, low, work.found)]
-        count += _enqueue(found, streams, work.queue[count:])
+            movers[i] = drawn
+        for i in range(len(movers) * any_cell):
+            drawn = movers[i]
+            if first_dormant <= first + i < last_dormant:
+                movers[i] &= lanes_with(states, i * LANES, AGENTS)
+            work.maps[0, first + i] = drawn ^ movers[i]
+        found = work.found[: list_cells(work, movers, low)]
+        count += enqueue(streams, found, work.queue[count:])
     return count
 
 
@@ -77,8 +97,8 @@ def queue_near_infected(
         chunk = near[lattice.margin + (low - start) // LANES :]
         for i in range(len(agents)):
             agents[i] &= chunk[i] | seen[i]
-        found = work.found[: list_cells(agents, low, work.found)]
-        count += _enqueue(found, streams, work.queue[count:])
+        found = work.found[: list_cells(work, agents, low)]
+        count += enqueue(streams, found, work.queue[count:])
     return count
 
 
@@ -103,14 +123,6 @@ def queue_deferred(
             chunk = marks[low:high]
             for i in range(len(chunk)):
                 work.marks[i] = chunk[i] & DEFERRED
-            count += _enqueue(
-                work.found[: list_marked(work, low, high)], streams, work.queue[count:]
-            )
+            found = work.found[: list_marked(work, low, high)]
+            count += enqueue(streams, found, work.queue[count:])
     return count
-
-
-@rule
-def _enqueue(cells: np.ndarray, streams: Streams, queue: np.ndarray) -> int:
-    for i in range(len(cells)):
-        queue[i] = turn_of(streams, cells[i])
-    return len(cells)

@@ -32,6 +32,7 @@ SUSCEPTIBLE, EXPOSED, INFECTED, RECOVERED, DECEASED, SOURCE, INERT, IMMUNE = (
 )
 KIND_BITS = IMMUNE - 1
 LIVING = SUSCEPTIBLE | EXPOSED | INFECTED | RECOVERED
+AGENTS = LIVING | DECEASED
 CONTAGIOUS = EXPOSED | INFECTED | SOURCE
 STATE_OF = {kind: (1 << number) >> 1 for number, kind in enumerate(KINDS)}
 
@@ -65,6 +66,10 @@ class Grid(NamedTuple):
     history: np.ndarray  # [cell, word]. Of length 0 if no field shows it.
     p_transmit: np.ndarray  # Of length 1 while all agents have the same.
 
+    def swapped(self) -> "Grid":
+        """The grid after an update: `cells` and `spare` have changed roles."""
+        return Grid(self.spare, self.cells, self.history, self.p_transmit)
+
 
 @rule
 def is_any(state: np.uint8, kinds: int) -> bool:
@@ -77,3 +82,10 @@ def is_any(state: np.uint8, kinds: int) -> bool:
 def kind_number(state: np.uint8) -> int:
     """The position of a state's kind in `KINDS`."""
     return 8 - leading_zeros(np.uint8(state & KIND_BITS))
+
+
+def aligned_zeros(length: int, dtype: type[np.generic]) -> np.ndarray:
+    """Zeros that begin a cache line, so that no vector of them lies across two."""
+    size = length * np.dtype(dtype).itemsize
+    memory = np.zeros(size + 64, np.uint8)
+    return memory[-memory.ctypes.data % 64 :][:size].view(dtype)

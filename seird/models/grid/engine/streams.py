@@ -10,7 +10,7 @@ import numpy as np
 
 from seird.kernels.hints import int64
 from seird.kernels.jit import rule
-from seird.kernels.random import bits, fill_with_bits, stream, uniform
+from seird.kernels.random import bits, fill_with_bits, gather_bits, stream, uniform
 
 UPDATE, RANDOM_MOVEMENT, FLIGHT = range(3)
 TICK_BITS = 16
@@ -65,6 +65,12 @@ def priority(streams: Streams, cell: np.uint32) -> np.uint64:
 
 
 @rule
+def draw_priorities(streams: Streams, cells: np.ndarray, words: np.ndarray) -> None:
+    """Fill `words` with the `priority` of each cell."""
+    gather_bits(streams.priority, 0, 1, cells, words)
+
+
+@rule
 def ticks_left(streams: Streams, cell: np.uint32) -> int:
     """How much of the phase is still to come at a cell's turn, out of `TICKS_PER_STEP`."""
     return int64(~priority(streams, cell) >> np.uint64(64 - TICK_BITS))
@@ -79,6 +85,18 @@ def further_draw(streams: Streams, cell: np.uint32, purpose: int) -> float:
 @rule
 def further_choice(streams: Streams, cell: np.uint32, purpose: int, options: int) -> int:
     """Pick one of up to 2**10 options by `further_draw`, in integer arithmetic for speed."""
-    return (
-        int64(bits(streams.details, (int64(cell) << 32) + purpose) >> np.uint64(11)) * options >> 53
-    )
+    return choice_by(bits(streams.details, (int64(cell) << 32) + purpose), options)
+
+
+@rule
+def draw_further_words(
+    streams: Streams, cells: np.ndarray, purpose: int, words: np.ndarray
+) -> None:
+    """Fill `words` with the bits behind each cell's `further_choice`."""
+    gather_bits(streams.details, purpose, 1 << 32, cells, words)
+
+
+@rule
+def choice_by(word: np.uint64, options: int) -> int:
+    """The option that a random word picks."""
+    return int64((word >> np.uint64(11)) * np.uint64(np.uint32(options)) >> np.uint64(53))

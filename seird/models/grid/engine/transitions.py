@@ -85,18 +85,16 @@ def mark_changing(
     cells: np.ndarray, leading: np.ndarray, thresholds: Thresholds, marks: np.ndarray
 ) -> None:
     """Mark the cells whose draw may be low enough for a transition, by its leading byte."""
-    birth, vanishing = _byte_bound(thresholds.birth), _byte_bound(thresholds.vanishing)
+    birth = _byte_bound(thresholds.birth)
     exposure, onset = _byte_bound(thresholds.exposure), _byte_bound(thresholds.onset)
     death, immunity_loss = _byte_bound(thresholds.death), _byte_bound(thresholds.immunity_loss)
     for i in range(len(cells)):
         state = cells[i]
-        bound = birth if state == EMPTY else np.uint8(0)
-        bound = vanishing if is_any(state, SUSCEPTIBLE) else bound
-        bound = exposure if state == SUSCEPTIBLE else bound
+        bound = np.uint8(255) if state == DECEASED else birth
+        bound = exposure if is_any(state, SUSCEPTIBLE) else bound
         bound = onset if is_any(state, EXPOSED) else bound
         bound = death if is_any(state, INFECTED) else bound
         bound = immunity_loss if is_any(state, RECOVERED) else bound
-        bound = np.uint8(255) if state == DECEASED else bound
         marks[i] = min(leading[i], np.uint8(254)) < bound
 
 

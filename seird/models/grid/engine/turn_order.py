@@ -7,7 +7,7 @@ import numpy as np
 
 from seird.kernels.jit import rule
 from seird.kernels.words import leading_zeros
-from seird.models.grid.engine.streams import Streams, priority
+from seird.models.grid.engine.streams import Streams, draw_priorities, priority
 
 _CELL_BITS = np.uint64(2**32 - 1)
 _BLOCK = 32  # A vectorised pass shows that most blocks of turns are in order.
@@ -18,7 +18,21 @@ NUM_BUCKETS = 2 << MAX_DIGIT_BITS
 @rule
 def turn_of(streams: Streams, cell: np.uint32) -> np.uint64:
     """Pack a cell and the upper half of its priority into one word."""
-    return (priority(streams, cell) & ~_CELL_BITS) | np.uint64(cell)
+    return _packed(priority(streams, cell), cell)
+
+
+@rule
+def enqueue(streams: Streams, cells: np.ndarray, queue: np.ndarray) -> int:
+    """Put the turns of these cells into a queue, and say how many."""
+    draw_priorities(streams, cells, queue)
+    for i in range(len(cells)):
+        queue[i] = _packed(queue[i], cells[i])
+    return len(cells)
+
+
+@rule
+def _packed(word: np.uint64, cell: np.uint32) -> np.uint64:
+    return (word & ~_CELL_BITS) | np.uint64(cell)
 
 
 @rule
@@ -62,13 +76,25 @@ def _insertion_sort(streams: Streams, turns: np.ndarray) -> None:
             tied |= block[i] | _CELL_BITS >= block[i + 1]
         for i in range(first + 1, first + len(block) * tied):
             turn, place = turns[i], i
-            while place > 0 and _precedes(streams, turn, turns[place - 1]):
+            while place > 0 and precedes(streams, turn, turns[place - 1]):
                 turns[place], turns[place - 1] = turns[place - 1], turn
                 place -= 1
 
 
 @rule
-def _precedes(streams: Streams, turn: np.uint64, other: np.uint64) -> np.bool_:
+def count_before(turns: np.ndarray, other: np.uint64) -> int:
+    """How many of some sorted turns precede another by the upper halves of their priorities."""
+    count, bound = 0, other & ~_CELL_BITS
+    if turns[len(turns) - 1] < bound:
+        return len(turns)
+    while turns[count] < bound:
+        count += 1
+    return count
+
+
+@rule
+def precedes(streams: Streams, turn: np.uint64, other: np.uint64) -> np.bool_:
+    """Whether a turn comes before another. A tie goes by the lower halves of the priorities."""
     if (turn ^ other) > _CELL_BITS:
         return turn < other
     # Going by the cells' numbers here would favour the lower rows, if ever so slightly.

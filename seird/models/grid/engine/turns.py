@@ -7,28 +7,27 @@ deferred one. The turns that it does take are independent of all those.
 import numpy as np
 
 from seird.kernels.jit import fixed_kernel, rule
-from seird.kernels.word_rules import halves, joined
-from seird.models.grid.engine.lattice import Lattice, neighbor_offsets, row_of
+from seird.models.grid.engine.dormant import (
+    NEVER,
+    drop_woken,
+    next_woken,
+    none_woken,
+    wake,
+)
+from seird.models.grid.engine.lattice import Lattice, has_box, neighbor_offsets, row_of
 from seird.models.grid.engine.movers import DEFERRED
-from seird.models.grid.engine.state import (
-    DECEASED,
-    EMPTY,
-    FLIGHTS,
-    INFECTED,
-    LIVING,
-    RANDOM_MOVES,
-    Grid,
-)
-from seird.models.grid.engine.streams import Key, streams_for
-from seird.models.grid.engine.turn_order import sort_turns
-from seird.models.grid.engine.vacancies import (
+from seird.models.grid.engine.moves import carry_along, is_agent, step_to
+from seird.models.grid.engine.plans import (
     BATCH,
-    draw_first_try,
-    empty_in_box,
-    empty_neighbor,
-    plan_holds,
-    plan_moves,
+    follow_plans,
+    plan_first_tries,
+    plan_second_tries,
+    wake_targets,
 )
+from seird.models.grid.engine.state import FLIGHTS, INFECTED, RANDOM_MOVES, Grid
+from seird.models.grid.engine.streams import Key, streams_for
+from seird.models.grid.engine.turn_order import count_before, precedes, sort_turns
+from seird.models.grid.engine.vacancies import empty_in_box, empty_neighbor
 from seird.models.grid.engine.workspace import Workspace
 
 _CLAIMED = DEFERRED << 1
@@ -44,45 +43,66 @@ def take_turns(
     grid: Grid,
     lattice: Lattice,
     fleeing: bool,
+    any_dormant: bool,
     key: Key,
 ) -> None:
     """Sort the `count` turns in the queue, and let each agent move at random or flee.
 
-    `deferred` counts, by row, the turns that are left for a later round.
+    `deferred` counts, by row, the turns that are left for a later round. With `any_dormant`,
+    `work.maps[0]` has further turns.
     """
     streams, width, cells = streams_for(key), lattice.width, grid.cells
-    queue = work.queue
-    sort_turns(streams, queue[:count], queue[count:], work.found)
-    for turn in range(count):
-        cell = np.uint32(queue[turn])
-        queue[turn] = joined(cell, draw_first_try(lattice, streams, cell))
+    queue, plans, heap = work.queue, work.queue[count + 1 :], work.queue[2 * count + 1 :]
+    sort_turns(streams, queue[:count], plans, work.found)
+    queue[count] = NEVER
+    dormant = none_woken(work.maps[0], start, (stop - start) * any_dormant, heap)
+    to_plan = count if lattice.in_box[0] and not fleeing else 0
+    plan_first_tries(lattice, streams, queue[:to_plan], plans)
 
     # Two turns that are this close can touch the same cell.
     reach = 2 * lattice.distance * width if stop - start < len(cells) else 0
     safe_start, safe_stop = start + reach, stop - reach  # No claim has come between these.
     stale = start, stop  # Where `grid.spare` has not been cleared for the marks.
 
-    turn = moves = planned = 0
-    while turn < count:
-        if not fleeing:
-            if turn == planned:
-                planned = min(turn + BATCH, count)
-                plan_moves(work, grid, lattice, streams, queue[turn:planned])
-            plans = work.words[turn % BATCH :]
-            taken, moved = follow_plans(
-                grid, lattice, queue[turn:planned], plans, safe_start, safe_stop
-            )
-            turn, moves = turn + taken, moves + moved
-            if turn == planned:
+    taken = planned = moves = 0
+    carried = logged = 0  # Between these, spent places in the queue log moves for `carry_along`.
+    while True:
+        done = taken == count and next_woken(dormant) == NEVER
+        if done or (taken < to_plan and not logged == taken < planned):
+            moves += carry_along(grid, queue[carried:logged], plans[carried:])
+            carried = logged = taken
+        if done:
+            break
+        if taken < to_plan:
+            if taken >= planned:
+                planned = min(taken + BATCH, count)
+                batch = queue[taken:planned], plans[taken:planned]
+                plan_second_tries(grid, lattice, streams, *batch)
+                if any_dormant:
+                    wake_targets(dormant, streams, *batch)
+            turns = queue[taken:planned]
+            turns = turns[: count_before(turns, next_woken(dormant))]
+            taken += follow_plans(cells, lattice, turns, plans[taken:], safe_start, safe_stop)
+            logged = taken
+            if taken == planned:
                 continue
-        cell, first_try = halves(queue[np.uint64(turn)])
-        turn += 1
+        turn, woken = queue[np.uint64(taken)], next_woken(dormant)
+        if woken != NEVER and (turn == NEVER or precedes(streams, woken, turn)):
+            turn = woken
+            drop_woken(dormant, streams)
+            moves += carry_along(grid, queue[carried:logged], plans[carried:])
+            carried = logged = taken - 1  # It has no place of its own.
+        else:
+            taken += 1
+        cell = np.uint32(turn)
 
         if not safe_start <= cell < safe_stop:
             around = neighbor_offsets(lattice, cell, work.offsets)
             stale = _clear_up_to(grid.spare, stale, safe_start + reach, safe_stop - reach)
             if not start + reach <= cell < stop - reach or _is_claimed(grid.spare, cell, around):
                 _claim(grid.spare, cell, around, start, stop)
+                for offset in around:
+                    wake(dormant, streams, np.uint32(cell + offset), turn)
                 row = row_of(lattice, cell)
                 deferred[row] += 1
                 if cell - start < stop - cell:
@@ -95,40 +115,16 @@ def take_turns(
                 continue
         elif not is_agent(cells[cell]):
             continue
-        if np.uint8(first_try):
-            target = empty_in_box(cells, lattice, streams, cell, first_try)
+        if has_box(lattice, cell):
+            target = empty_in_box(cells, lattice, streams, cell)
         else:
             around = neighbor_offsets(lattice, cell, work.offsets)
             target = empty_neighbor(cells, streams, cell, around, work.found)
-        moves += step_to(grid, cell, target)
+        step_to(cells, cell, target)
+        queue[np.uint64(logged)], plans[np.uint64(logged)] = turn, target
+        logged += 1
+        wake(dormant, streams, target, turn)
     work.tally[FLIGHTS if fleeing else RANDOM_MOVES] += moves
-
-
-@rule
-def follow_plans(
-    grid: Grid, lattice: Lattice, turns: np.ndarray, plans: np.ndarray, start: int, stop: int
-) -> tuple[int, int]:
-    """Make planned moves, up to a turn that is outside the bounds or whose plan fails.
-
-    Returns the number of turns taken, and of moves among them.
-    """
-    moves, span = 0, np.uint64(max(stop - start, 0))
-    for i in range(len(turns)):
-        cell, plan = np.uint32(turns[i]), plans[i]
-        simple = np.uint64(cell - start) < span and is_agent(grid.cells[cell])
-        if not (simple and plan_holds(plan, grid.cells, lattice, cell)):
-            return i, moves
-        moves += step_to(grid, cell, np.uint32(plan))
-    return len(turns), moves
-
-
-@rule
-def is_agent(state: np.uint8) -> bool:
-    """Whether a cell holds an agent, living or dead.
-
-    Only under Utopia's rules does anything but a living agent get a turn.
-    """
-    return state & (LIVING | DECEASED) != 0
 
 
 @rule
@@ -137,23 +133,6 @@ def sees_infected(cells: np.ndarray, cell: np.uint32, around: np.ndarray) -> boo
     for offset in around:
         seen |= cells[np.uint32(cell + offset)]
     return seen & INFECTED != 0
-
-
-@rule
-def step_to(grid: Grid, cell: np.uint32, target: np.uint32) -> bool:
-    """Move an agent with all its properties, and say whether it has gone anywhere."""
-    cells, _, history, p_transmit = grid
-    state = cells[cell]
-    cells[cell] = EMPTY
-    cells[target] = state
-    if len(history) and history.shape[1] == 1:
-        history.flat[target] = history.flat[cell]
-    elif len(history):
-        for column in range(3):
-            history[target, column] = history[cell, column]
-    if len(p_transmit) > 1:
-        p_transmit[target] = p_transmit[cell]
-    return target != cell
 
 
 @rule

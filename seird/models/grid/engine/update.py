@@ -8,13 +8,16 @@ import numpy as np
 
 from seird.kernels.hints import int64, prefetch
 from seird.kernels.jit import fixed_kernel, rule
+from seird.kernels.word_rules import words_for
+from seird.kernels.words import ALL_BITS, LANES, lanes_with
 from seird.models.grid.engine.bands import Bands
-from seird.models.grid.engine.bitmaps import dilate, list_cells, list_marked, map_kinds, pack_marks
+from seird.models.grid.engine.bitmaps import dilate, list_cells, list_marked, map_kinds
 from seird.models.grid.engine.lattice import CHUNK, Lattice, neighbor_offsets
 from seird.models.grid.engine.state import (
     CONTACT_EXPOSURES,
     CONTAGIOUS,
     EXPOSED,
+    IMMUNE,
     PART_STEPS,
     POPULATION,
     SOURCE,
@@ -60,15 +63,19 @@ def updated(
     """
     to_update = bands.to_update() if untouched else bands.with_flags
     bands.run(update_band, to_update, grid, lattice, thresholds, key)
-    if thresholds.synchronous:
-        if thresholds.vanishing and thresholds.birth and len(grid.p_transmit) > 1:
-            bands.run(replace_p_transmit, bands.all, grid, thresholds, key)
-    elif len(bands.seams) and cross_seams(
+    if replaces_p_transmit(grid, thresholds):
+        bands.run(replace_p_transmit, bands.all, grid, thresholds, key)
+    elif (len(bands.seams) and not thresholds.synchronous) and cross_seams(
         bands.workspaces[0], bands.seams, grid, lattice, thresholds, key
     ):
         bands.active[:] = True  # A chain may have run through any of them.
-    cells, spare, history, p_transmit = grid
-    return tuple.__new__(Grid, (spare, cells, history, p_transmit))  # `Grid()` takes twice as long.
+    return grid.swapped()
+
+
+def replaces_p_transmit(grid: Grid, thresholds: Thresholds) -> bool:
+    """Whether a newborn may take the cell of an agent whose `p_transmit` the update still needs."""
+    reborn = thresholds.synchronous and thresholds.vanishing and thresholds.birth
+    return bool(reborn) and len(grid.p_transmit) > 1
 
 
 @fixed_kernel
@@ -108,6 +115,8 @@ def update_band(
             at_risk = work.found[: list_at_risk(work, start, low, high, grid, lattice)]
             prefetch_history(grid, at_risk)
             for cell in at_risk:
+                if not still_susceptible(grid, cell):
+                    continue
                 around = neighbor_offsets(lattice, cell, work.offsets)
                 carrier = infector_state(grid, thresholds, streams, cell, around)
                 if carrier:
@@ -167,17 +176,17 @@ def list_at_risk(
 ) -> int:
     """List in `work.found` the cells of a chunk that may be exposed by contact, and say how many.
 
-    They are still susceptible, and may be beside a carrier on `work.maps[0]`.
+    They may be beside a carrier on `work.maps[0]`, and those of whole words are now susceptible.
     """
-    before, after = grid.cells[low:high], grid.spare[low:high]
-    for i in range(len(before)):
-        work.marks[i] = (before[i] == SUSCEPTIBLE) & (after[i] == SUSCEPTIBLE)
-    at_risk = work.bitmap[: pack_marks(work, high - low)]
-    seen = work.words[: len(at_risk)]
-    dilate(lattice, work.maps[0], start, low, seen)
-    for i in range(len(at_risk)):
-        at_risk[i] &= seen[i]
-    return list_cells(at_risk, low, work.found)
+    at_risk, whole = work.bitmap[: words_for(high - low)], (high - low) // LANES
+    dilate(lattice, work.maps[0], start, low, at_risk)
+    for i in range(whole):
+        first = low + i * LANES
+        immune = lanes_with(grid.spare, first, IMMUNE)
+        at_risk[i] &= lanes_with(grid.spare, first, SUSCEPTIBLE) & ~immune
+    if whole < len(at_risk):
+        at_risk[whole] &= ~(ALL_BITS << np.uint64((high - low) % LANES))
+    return list_cells(work, at_risk, low)
 
 
 @rule

@@ -1,28 +1,27 @@
 """Choosing where a mover goes: to one of its empty neighbours, uniformly at random.
 
 It tries any neighbour first, and if that is taken, draws among the empty ones. A processor cannot
-predict which. So where the neighbours lie in the *box* of the eight cells around, the first draw is
-made ahead, in vectors, and the choice takes no branch. A *place* is a position in that box.
-
-Random moves are planned speculatively, a batch at a time, from the grid as it stands. Taken one by
-one, each would wait for the one before it, although they seldom meet. A *plan* is one word: the
-target, then a byte for the places that it depends on, and one for those of them that were empty.
+predict which. So where the neighbours lie in the *box* of the eight cells around, the choice
+takes no branch. A *place* is a position in that box.
 """
 
 import numpy as np
 
-from seird.kernels.hints import either, int64, prefetch
+from seird.kernels.hints import either, int64
 from seird.kernels.jit import rule
-from seird.kernels.word_rules import halves, joined
 from seird.kernels.words import BOX, count_ones, zeros_around
-from seird.models.grid.engine.lattice import Lattice, is_inner, row_of
-from seird.models.grid.engine.state import EMPTY, Grid
-from seird.models.grid.engine.streams import Streams, further_choice, further_draw
-from seird.models.grid.engine.workspace import Workspace
+from seird.models.grid.engine.lattice import Lattice, row_of
+from seird.models.grid.engine.state import EMPTY
+from seird.models.grid.engine.streams import (
+    Streams,
+    choice_by,
+    draw_further_words,
+    further_choice,
+    further_draw,
+)
 
 _FIRST_TRY, _SECOND_TRY = range(2)
 _CENTRE = len(BOX)
-BATCH = 32  # Random moves that are planned at once.
 
 
 def _tabulate_places() -> np.ndarray:
@@ -56,17 +55,30 @@ def empty_neighbor(
 
 
 @rule
-def draw_first_try(lattice: Lattice, streams: Streams, cell: np.uint32) -> np.uint32:
-    """Draw a mover's first try. Return a byte for its neighbours' places, and one for the try's.
+def draw_first_tries(
+    lattice: Lattice, streams: Streams, cells: np.ndarray, tries: np.ndarray
+) -> None:
+    """Fill `tries` with the number of the neighbour that each mover with a box tries first."""
+    draw_further_words(streams, cells, _FIRST_TRY, tries)
+    for i in range(len(cells)):
+        tries[i] = choice_by(tries[i], lattice.offsets.shape[1])
 
-    At the edge, and for a wider neighbourhood, the first byte is 0, and the try is the centre.
-    """
-    odd = row_of(lattice, cell) & 1
-    neighbors = lattice.in_box[1] if odd else lattice.in_box[0]
-    places = lattice.places[1] if odd else lattice.places[0]
-    first = further_choice(streams, cell, _FIRST_TRY, lattice.offsets.shape[1])
-    first_try = neighbors | (places >> 4 * (first & 7) & 7) << 8
-    return np.uint32(first_try if is_inner(lattice, cell) & (neighbors != 0) else _CENTRE << 8)
+
+@rule
+def neighbor_in_box(
+    lattice: Lattice, cell: np.uint32, number: np.uint64
+) -> tuple[np.uint32, np.uint64]:
+    """A cell's neighbour of that number, and a bit for its place."""
+    places = np.uint64(lattice.places[1] if row_of(lattice, cell) & 1 else lattice.places[0])
+    place, width = np.uint8(places >> (number << np.uint64(3))), np.uint32(lattice.width)
+    offset = np.uint32(place >> 5) * width + (place >> 3 & 3) - width - 1
+    return np.uint32(cell + offset), np.uint64(1) << np.uint64(place & 7)
+
+
+@rule
+def neighbors_in_box(lattice: Lattice, cell: np.uint32) -> np.uint8:
+    """A bit for each place in a cell's box that is a neighbour's."""
+    return np.uint8(either(row_of(lattice, cell) & 1, lattice.in_box[1], lattice.in_box[0]))
 
 
 @rule
@@ -92,46 +104,11 @@ def at_place(lattice: Lattice, cell: np.uint32, place: int | np.uint32) -> np.ui
 
 @rule
 def empty_in_box(
-    cells: np.ndarray, lattice: Lattice, streams: Streams, cell: np.uint32, first_try: np.uint32
+    cells: np.ndarray, lattice: Lattice, streams: Streams, cell: np.uint32
 ) -> np.uint32:
     """Pick the cell that `empty_neighbor` would, without a branch, from the box."""
-    vacant, tried = vacant_in_box(cells, lattice, cell, np.uint8(first_try)), int64(first_try >> 8)
-    place = either(vacant >> tried & 1, tried, second_try(streams, cell, vacant))
-    return at_place(lattice, cell, place)
-
-
-@rule
-def plan_moves(
-    work: Workspace, grid: Grid, lattice: Lattice, streams: Streams, turns: np.ndarray
-) -> None:
-    """Put a plan for each turn into `work.words`. Most get their first try, and need no second."""
-    plans, blocked = work.words, np.uint64(0)
-    for i in range(len(turns)):
-        cell, first_try = halves(turns[i])
-        target, tried = at_place(lattice, cell, first_try >> 8), np.uint8(1 << (first_try >> 8))
-        plans[i] = _plan(target, tried, tried)
-        work.found[blocked] = i
-        blocked += np.uint64((grid.cells[target] != EMPTY) & (tried != 0))
-        prefetch(grid.history, cell)
-        prefetch(grid.history, target)
-    for at in work.found[:blocked]:
-        cell, first_try = halves(turns[at])
-        vacant = vacant_in_box(grid.cells, lattice, cell, np.uint8(first_try))
-        target = at_place(lattice, cell, second_try(streams, cell, vacant))
-        plans[at] = _plan(target, np.uint8(first_try), vacant)
-        prefetch(grid.history, target)
-
-
-@rule
-def _plan(target: np.uint32, places: np.uint8, vacant: np.uint8) -> np.uint64:
-    return joined(target, np.uint32(np.uint32(vacant) << 8 | places))
-
-
-@rule
-def plan_holds(plan: np.uint64, cells: np.ndarray, lattice: Lattice, cell: np.uint32) -> bool:
-    """Whether the places that a plan depends on are as empty or taken as they were.
-
-    It never holds at the edge, where a plan has no places.
-    """
-    seen = halves(plan)[1]
-    return seen != 0 and np.uint8(seen >> 8) == vacant_in_box(cells, lattice, cell, np.uint8(seen))
+    number = further_choice(streams, cell, _FIRST_TRY, lattice.offsets.shape[1])
+    first, tried = neighbor_in_box(lattice, cell, np.uint64(number))
+    vacant = vacant_in_box(cells, lattice, cell, neighbors_in_box(lattice, cell))
+    second = at_place(lattice, cell, second_try(streams, cell, vacant))
+    return np.uint32(either(vacant & tried, int64(first), int64(second)))

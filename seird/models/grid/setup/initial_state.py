@@ -5,7 +5,7 @@ import numpy as np
 from seird.kernels.random import generator
 from seird.models.grid.engine.fields import HISTORY_FIELDS
 from seird.models.grid.engine.history import blank_history
-from seird.models.grid.engine.state import IMMUNE, INERT, SOURCE, SUSCEPTIBLE, Grid
+from seird.models.grid.engine.state import IMMUNE, INERT, SOURCE, SUSCEPTIBLE, Grid, aligned_zeros
 from seird.models.grid.parameters import GridParameters
 from seird.space import CellManager
 from seird.space.selection import bernoulli_mask
@@ -37,7 +37,8 @@ def place_static_cells(
 def initial_grid(params: GridParameters, manager: CellManager, seed: int) -> Grid:
     """Draw the agents, their immunity and their `p_transmit`, and place obstacles and sources."""
     start, shape = params.cell_manager.cell_params, manager.shape
-    cells = np.full(shape, SUSCEPTIBLE, np.uint8)
+    cells = aligned_zeros(manager.size, np.uint8).reshape(shape)
+    cells[:] = SUSCEPTIBLE
     if start.p_immune:
         immune = bernoulli_mask(start.p_immune, shape, generator(seed, _IMMUNITY))
         np.copyto(cells, SUSCEPTIBLE | IMMUNE, where=immune)
@@ -50,7 +51,7 @@ def initial_grid(params: GridParameters, manager: CellManager, seed: int) -> Gri
         p_transmit = generator(seed, _TRANSMISSION).uniform(low, high, manager.size)
     return Grid(
         cells=cells.reshape(-1),
-        spare=np.zeros(manager.size, np.uint8),
+        spare=aligned_zeros(manager.size, np.uint8),
         history=blank_history(manager.size if keeps_history(params) else 0),
         p_transmit=p_transmit,
     )
