@@ -16,6 +16,7 @@ from seird.models.capabilities import (
     TracksTransmission,
 )
 from seird.models.cities import notices, reproduction
+from seird.models.cities.engine.batches import empty_batch
 from seird.models.cities.engine.day import INFECTIONS, LABELS, REINFECTIONS, simulate_day
 from seird.models.cities.engine.journeys import empty_journeys, plan_journeys
 from seird.models.cities.engine.state import (
@@ -69,6 +70,7 @@ class CitySIR(
         total = len(self._people.city)
         self._agenda = np.arange(total, dtype=np.uint32)
         self._journeys = empty_journeys(total, len(cities))
+        self._batch = empty_batch()
         self._imported = 0
         self._case_time = 0.0  # Contagious days, each as its share of a whole infection's contacts.
 
@@ -107,10 +109,10 @@ class CitySIR(
         return World(self._people, self._places, self._disease, self.counts)
 
     def step(self) -> None:
-        plan_journeys(self._people, self._routes, self.seed, self.time, self._journeys)
+        plan_journeys(self._people, self._routes, self.seed, self.time, self._journeys, self._batch)
         self._places = make_room(self._people, self._places, self._journeys.arrivals)
         self._case_time += simulate_day(
-            self._world, self.seed, self.time, self._journeys, self._agenda
+            self._world, self.seed, self.time, self._journeys, self._agenda, self._batch
         )
 
     def change(self, params: CityParameters) -> None:

@@ -6,9 +6,10 @@ import numpy as np
 
 from seird.kernels.hints import prefetch
 from seird.kernels.jit import fixed_kernel, rule
-from seird.kernels.random import bits, stream, uniform
+from seird.kernels.random import bits, fill_with_bits, stream, uniform
+from seird.models.cities.engine.batches import BATCH, Batch, list_marked
 from seird.models.cities.engine.case_weights import weigh_cases, weigh_cases_by_city
-from seird.models.cities.engine.journeys import Journeys
+from seird.models.cities.engine.journeys import LOOKAHEAD, Journeys
 from seird.models.cities.engine.state import (
     CONTACT,
     DEAD,
@@ -29,11 +30,12 @@ from seird.models.cities.engine.state import (
 
 LABELS = ("infections", "reinfections", "detections", "recoveries", "deaths", "migrations")
 INFECTIONS, REINFECTIONS, DETECTIONS, RECOVERIES, DEATHS, MIGRATIONS = range(len(LABELS))
+_MAX_DAYS = 2**31 - 1
 
 
 @fixed_kernel
 def simulate_day(
-    world: World, seed: int, day: int, journeys: Journeys, agenda: np.ndarray
+    world: World, seed: int, day: int, journeys: Journeys, agenda: np.ndarray, batch: Batch
 ) -> float:
     """Give everyone a turn. `agenda` lists all people, and may be cut down to those who act.
 
@@ -44,14 +46,14 @@ def simulate_day(
     num_turns, cases = len(agenda), 0.0
     if not disease.by_quota:
         cases = 0.0 if disease.weights_alike else weigh_cases_by_city(world)
-        num_turns, undetected = shorten_agenda(world, contact, agenda)
+        num_turns, undetected = shorten_agenda(world, contact, agenda, batch)
         cases = weigh_cases(world, undetected) if disease.weights_alike else cases
     journey = np.uint64(0)
     for turn in range(num_turns):
         person = agenda[turn]
-        prefetch_person(people, agenda[min(turn + 8, num_turns - 1)])
         journey = migrate_until(world, journeys, journey, person)
         if not disease.by_quota:
+            prefetch_person(people, agenda[min(turn + 8, num_turns - 1)])
             transmit_poisson(world, person, contact)
         elif people.kind[person] == INFECTED or people.kind[person] == RECOVERED:
             transmit_quota(world, person, contact)
@@ -74,7 +76,9 @@ def prefetch_person(people: People, person: int) -> None:
 
 
 @rule
-def shorten_agenda(world: World, contact: np.uint64, agenda: np.ndarray) -> tuple[int, int]:
+def shorten_agenda(
+    world: World, contact: np.uint64, agenda: np.ndarray, batch: Batch
+) -> tuple[int, int]:
     """Cut the agenda down to the infected who may infect, recover or die today, under `poisson`.
 
     Only those infected at dawn act, and most of them infect nobody. The order does not matter to
@@ -86,21 +90,36 @@ def shorten_agenda(world: World, contact: np.uint64, agenda: np.ndarray) -> tupl
     for city in range(len(disease.beta)):
         most_undetected = max(most_undetected, disease.beta[city, 0])
         most_detected = max(most_detected, disease.beta[city, 1])
-    detections = undetected = 0
-    for person in range(np.uint64(len(agenda))):
-        infected, days = people.kind[person] == INFECTED, people.days_infected[person]
-        most = most_undetected if days < disease.detection_time else most_detected
-        undetected += infected & (days < disease.detection_time)
-        acts = (uniform(contact, person) < most) | (days + 1 >= disease.infection_period)
-        detections += progress(people, person, disease.detection_time, infected & ~acts)
-        agenda[person] = infected & acts
-    world.counts[DETECTIONS] += detections
-    count = np.uint64(0)
-    for person in range(np.uint64(len(agenda))):
-        listed = agenda[person]
-        agenda[count] = person
-        count += listed
-    return int(np.int64(count)), undetected
+    # In narrow types, a vector holds more people. A few too many on the agenda do no harm.
+    bound_undetected, bound_detected = _leading_bits(most_undetected), _leading_bits(most_detected)
+    detection_time = np.int32(min(disease.detection_time, _MAX_DAYS))
+    last_day = np.int32(min(disease.infection_period - 1, _MAX_DAYS))
+    count = undetected = 0
+    for first in range(0, len(agenda), BATCH):
+        size, early_cases, detections = min(BATCH, len(agenda) - first), np.int32(0), np.int32(0)
+        fill_with_bits(contact, first, batch.draws[:size])
+        for i in range(size):
+            batch.choices[i] = batch.draws[i] >> np.uint64(48)
+        for i in range(size):
+            person = np.uint64(first + i)
+            infected, days = people.kind[person] == INFECTED, people.days_infected[person]
+            early = days < detection_time
+            may_infect = batch.choices[i] <= (bound_undetected if early else bound_detected)
+            acts = may_infect | (days >= last_day)
+            detected = progress(people, person, detection_time, infected & ~acts)
+            early_cases = np.int32(early_cases + (infected & early))
+            detections = np.int32(detections + detected)
+            batch.marks[i] = infected & acts
+        world.counts[DETECTIONS] += detections
+        undetected += int(early_cases)
+        count += list_marked(batch, first, size, agenda[count:])
+    return count, undetected
+
+
+@rule
+def _leading_bits(bound: float) -> np.uint16:
+    """The first 16 bits of a uniform number below the bound are at most these."""
+    return np.uint16(min(bound * 2**16, 2**16 - 1))
 
 
 @rule
@@ -109,6 +128,8 @@ def migrate_until(world: World, journeys: Journeys, journey: np.uint64, person: 
     while journeys.person[journey] <= person:
         migrate(world, journeys.person[journey], journeys.destination[journey])
         journey += np.uint64(1)
+        soon = min(journeys.person[journey + np.uint64(LOOKAHEAD)], len(world.people.place) - 1)
+        prefetch(world.places.held_by, world.people.place[np.uint64(soon)])  # Its gap.
     return journey
 
 
@@ -127,10 +148,9 @@ def migrate(world: World, person: int, destination: int) -> None:
     if world.disease.by_quota and kind == RECOVERED:
         note_recovered(places, city, old, -1)
         note_recovered(places, destination, new, 1)
-    # What the next journeys will write to.
+    # What the next journeys to this city will write to.
     prefetch(places.person, new + 16)
     prefetch(places.held_by, new + 64)
-    prefetch(places.held_by, people.place[min(person + 64, len(people.place) - 1)])
 
 
 @rule
@@ -158,9 +178,7 @@ def transmit_quota(world: World, person: int, contact: np.uint64) -> None:
     # Before the quota, so that this person arrives from memory meanwhile.
     nobody = places.end[city]
     recovered = nth_recovered(places, city, rank) if rank < num_recovered else nobody
-    quota = transmission_rate(world, person) * abs(
-        standard_normal(uniform(key, 0), uniform(key, 1))
-    )
+    quota = draw_quota(transmission_rate(world, person), key)
     while quota > 0 and (num_susceptible or rank < num_recovered):
         susceptible = first_susceptible(places, city) if num_susceptible else nobody
         infect(world, city, min(susceptible, recovered))
@@ -173,6 +191,15 @@ def transmit_quota(world: World, person: int, contact: np.uint64) -> None:
             rank += count_resisting(world, num_recovered - rank, uniform(key, draws))
             goes_on = quota > 0 and rank < num_recovered
             recovered = nth_recovered(places, city, rank) if goes_on else nobody
+
+
+@rule
+def draw_quota(rate: float, key: np.uint64) -> float:
+    """The rate times the size of a normal variate, rounded up."""
+    first = uniform(key, 0)
+    if 0 < 2.001 * rate * rate * first < 1 - first:  # A bound that usually spares the logarithm.
+        return 1.0
+    return np.ceil(rate * abs(standard_normal(first, uniform(key, 1))))
 
 
 @rule
@@ -236,7 +263,9 @@ def infect(world: World, city: int, place: int) -> None:
 
 
 @rule
-def progress(people: People, person: int, detection_time: int, day_passes: bool) -> bool:
+def progress(
+    people: People, person: int | np.uint64, detection_time: int | np.int32, day_passes: bool
+) -> bool:
     """Count a day of infection if `day_passes`, and say whether it brings detection."""
     people.days_infected[person] += day_passes
     due = day_passes & (people.days_infected[person] >= detection_time)

@@ -4,26 +4,27 @@ That does not depend on what happens before a person's turn, so it is drawn for 
 loops without branches, and the cities can make room before anybody arrives.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from seird.kernels.hints import either, int64
 from seird.kernels.jit import fixed_kernel, kernel, rule
-from seird.kernels.random import bits, stream
+from seird.kernels.random import fill_with_bits, stream
+from seird.models.cities.engine.batches import BATCH, Batch, list_marked
 from seird.models.cities.engine.state import DEAD, TRAVEL, People
 
-_BATCH = 1024  # People whose draws fit the fastest cache.
-_FRACTION_BITS = 48  # Of a draw. The other 16 are for the column.
+LOOKAHEAD = 24  # Journeys. So many numbers of people can be read beyond the day's last.
+_FRACTION_BITS, _CITY_BITS = 48, np.uint64(16)  # The parts of a draw, and of a column.
 
 
 class Routes(NamedTuple):
     """Walker's alias tables, which draw a destination in constant time: a row for each origin.
 
-    Both arrays are flat, row after row.
+    Each column belongs to a city, and shares with another, its alias.
     """
 
-    kept: np.ndarray  # Two cities share a column. This fraction of it goes to the first.
-    cities: np.ndarray  # The two, side by side.
+    columns: np.ndarray  # Flat. A word has the fraction that the city keeps, then the alias.
 
 
 class Journeys(NamedTuple):
@@ -32,40 +33,38 @@ class Journeys(NamedTuple):
     person: np.ndarray
     destination: np.ndarray
     arrivals: np.ndarray  # By city.
-    # Scratch for a batch.
-    draws: np.ndarray
-    choices: np.ndarray
 
 
 def empty_journeys(num_people: int, num_cities: int) -> Journeys:
     """Allocate room for a day on which everybody travels."""
     return Journeys(
-        person=np.empty(num_people + 1, np.uint32),
+        person=np.zeros(num_people + 1 + LOOKAHEAD, np.uint32),
         destination=np.empty(num_people, np.uint16),
         arrivals=np.empty(num_cities, np.int64),
-        draws=np.empty(_BATCH, np.uint64),
-        choices=np.empty(_BATCH, np.uint32),
     )
 
 
 def build_routes(rates: np.ndarray) -> Routes:
     """Build the alias tables from a matrix of probabilities, by origin and destination."""
-    kept, cities = rates * len(rates), np.empty((*rates.shape, 2), np.uint16)
-    cities[:] = np.arange(len(rates))[:, np.newaxis]
-    _pair_columns(kept, cities, np.empty(len(rates), np.int64))
+    kept, aliases = rates * len(rates), np.empty(rates.shape, np.uint16)
+    aliases[:] = np.arange(len(rates))
+    _pair_columns(kept, aliases, np.empty(len(rates), np.int64))
     kept *= 2.0**_FRACTION_BITS
-    return Routes(kept.astype(np.uint64).ravel(), cities.ravel())
+    columns = kept.clip(max=2**_FRACTION_BITS - 1, out=kept).astype(np.uint64).ravel()
+    columns <<= _CITY_BITS
+    columns |= aliases.ravel()
+    return Routes(columns)
 
 
 @kernel
-def _pair_columns(shares: np.ndarray, cities: np.ndarray, waiting: np.ndarray) -> None:
+def _pair_columns(shares: np.ndarray, aliases: np.ndarray, waiting: np.ndarray) -> None:
     """Pair the columns of each alias table, by Vose's method.
 
     Short columns wait at the front of `waiting`, and tall ones at its back.
     """
     count = len(waiting)
     for city in range(count):
-        kept, alias = shares[city], cities[city, :, 1]
+        kept, alias = shares[city], aliases[city]
         num_short, first_tall = 0, count
         for column in range(count):
             if kept[column] < 1:
@@ -86,36 +85,34 @@ def _pair_columns(shares: np.ndarray, cities: np.ndarray, waiting: np.ndarray) -
 
 
 @rule
-def _draw_destinations(
-    people: People, routes: Routes, key: np.uint64, journeys: Journeys, first: Any, size: Any
-) -> None:
-    """Fill `choices` for a batch. The first loop vectorises only if it stands alone."""
-    num_cities, shift = np.uint64(len(journeys.arrivals)), np.uint64(_FRACTION_BITS)
-    for i in range(size):
-        position = (bits(key, first + i) >> np.uint64(64 - _FRACTION_BITS)) * num_cities
-        journeys.choices[i] = people.city[first + i] * num_cities + (position >> shift)
-        journeys.draws[i] = position & np.uint64(2**_FRACTION_BITS - 1)
-    for i in range(size):
-        column = np.uint64(journeys.choices[i])
-        second = np.uint64(journeys.draws[i] >= routes.kept[column])
-        journeys.choices[i] = routes.cities[column + column + second]
+def _destination(routes: Routes, num_cities: int, origin: np.uint16, draw: np.uint64) -> np.uint16:
+    """The city that a draw picks from the alias table of an origin."""
+    position = (draw >> _CITY_BITS) * np.uint64(num_cities)
+    city = position >> np.uint64(_FRACTION_BITS)
+    column = routes.columns[origin * np.uint64(num_cities) + city]
+    beyond = position << _CITY_BITS | np.uint64(0xFFFF) >= column
+    return np.uint16(either(beyond, int64(column), int64(city)))
 
 
 @fixed_kernel
-def plan_journeys(people: People, routes: Routes, seed: int, day: int, journeys: Journeys) -> None:
+def plan_journeys(
+    people: People, routes: Routes, seed: int, day: int, journeys: Journeys, batch: Batch
+) -> None:
     """Draw where everyone alive goes today, and list in `journeys` those who change city."""
-    key, count, moves = stream(seed, day, TRAVEL), np.uint64(0), journeys.draws
-    for start in range(0, len(people.city), _BATCH):
-        first, size = np.uint64(start), np.uint64(min(_BATCH, len(people.city) - start))
-        _draw_destinations(people, routes, key, journeys, first, size)
-        for i in range(size):
-            alive = people.kind[first + i] != DEAD
-            moves[i] = alive & (journeys.choices[i] != people.city[first + i])
-        for i in range(size):
-            journeys.person[count], journeys.destination[count] = first + i, journeys.choices[i]
-            count += moves[i]
-    journeys.person[count] = len(people.city)
-    for city in range(len(journeys.arrivals)):
+    key, count, num_cities = stream(seed, day, TRAVEL), 0, len(journeys.arrivals)
+    for city in range(num_cities):
         journeys.arrivals[city] = 0
-    for journey in range(count):
-        journeys.arrivals[journeys.destination[journey]] += 1
+    for first in range(0, len(people.city), BATCH):
+        origins, kinds = people.city[first : first + BATCH], people.kind[first:]
+        fill_with_bits(key, first, batch.draws[: len(origins)])
+        for i in range(len(origins)):
+            batch.choices[i] = _destination(routes, num_cities, origins[i], batch.draws[i])
+        for i in range(len(origins)):
+            batch.marks[i] = (kinds[i] != DEAD) & (batch.choices[i] != origins[i])
+        travellers, destinations = journeys.person[count:], journeys.destination[count:]
+        found = list_marked(batch, first, len(origins), travellers)
+        for i in range(found):
+            destinations[i] = destination = batch.choices[np.uint64(travellers[i] - first)]
+            journeys.arrivals[destination] += 1
+        count += found
+    journeys.person[count] = len(people.city)

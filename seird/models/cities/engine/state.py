@@ -225,7 +225,6 @@ def random_place(places: Places, city: int, kind: int, key: np.uint64, draws: in
     tries, count = bits(key, draws + 1), 0
     while True:
         place = start + np.int64(uniform(tries, count) * length)
-        prefetch(places.person, place)
         if places.held_by[np.uint64(place)] == kind:
             return place
         count += 1
