@@ -1,9 +1,12 @@
 """The city model: how its time grows with the people, and how many days of them fit a second."""
 
+import functools
 import statistics
 from collections.abc import Iterator
 
 import seird
+from tests.benchmarks import release
+from tests.benchmarks.bench_grid import stepping_seconds
 from tests.benchmarks.measure import Peers, Row, ratios, repeat, seconds
 from tests.reference.cities import plain_history
 
@@ -18,10 +21,14 @@ STORIES = {
 RARE_REINFECTIONS = STORIES["nearly all recovered"] | {"reinfection_probability": 1e-5}
 
 
-def _simulation(people, cities=100, **config):
+def _config(people, cities=100, **config):
     size = people // cities
     config = {"model": "CitySIR", "C": cities, "Ns": size, "Is": size // 1000, **config}
-    return seird.build(config | {"num_steps": DAYS})
+    return config | {"num_steps": DAYS}
+
+
+def _simulation(people, **config):
+    return seird.build(_config(people, **config))
 
 
 def _seconds(people, **config):
@@ -80,6 +87,20 @@ def _daily_change():
     return Row(work, ratios(changed, plain), "x", at_most=2)
 
 
+def _person_days(peers):
+    for mode, travel, more in [
+        ("poisson", "2%", {"max_travel_rate": 2e-4}),
+        ("poisson", "50%", {}),
+        ("quota", "50%", {}),
+    ]:
+        config = _config(MILLION, transmission=mode, **more)
+        took = functools.partial(stepping_seconds, config, DAYS)
+        own, theirs = release.in_turns(took, peers, 2, "1.1.0")
+        work = f"cities, {mode}, a million people, {travel} travel each day"
+        yield Row(work, [DAYS / time for time in own], "million person-days/s", at_least=100)
+        yield from release.speed(work, own, theirs, None, "1.1.0")
+
+
 def rows(peers: Peers) -> Iterator[Row]:
     _seconds(100_000)  # Compiles.
     yield _against_plain_rules()
@@ -91,10 +112,5 @@ def rows(peers: Peers) -> Iterator[Row]:
             if not config:
                 work = f"cities, {mode}: a million people in 100 cities, 100 days"
                 yield Row(work, large, "s", at_most=10)
-                outbreak = large
         yield _rare_reinfections(mode)
-    calm = repeat(lambda: _seconds(MILLION, transmission="poisson", max_travel_rate=2e-4))
-    for travel, times in (("2%", calm), ("50%", outbreak)):
-        speeds = [DAYS / time for time in times]
-        work = f"cities, poisson, a million people, {travel} travel each day"
-        yield Row(work, speeds, "million person-days/s", at_least=100)
+    yield from _person_days(peers)

@@ -1,4 +1,4 @@
-"""Stepping the grid: against Utopia, the plain loop and 1.0.0, on one thread and on two."""
+"""Stepping the grid: against Utopia, the plain loop and releases, on one thread and on two."""
 
 import functools
 import json
@@ -30,6 +30,11 @@ RELEASE_CASES = [
     ("resolution 512", resolution(512), 365, 1.4),
     ("resolution 2048", resolution(2048), 20, 1.4),
     ("one infection in a still grid of 2048", resolution(2048) | STILL, 100, 5),
+]
+# And against 1.1.0.
+PREVIOUS_CASES = [
+    ("resolution 128", resolution(128), 365, 1.3),
+    ("512, rules: utopia", resolution(512) | {"rules": "utopia"}, 365, 2),
 ]
 STEPPING = """
 import json, sys, time, seird
@@ -76,7 +81,7 @@ def on_threads(config, threads, steps, clusters=False):
 def stepping(peers):
     theirs = {}
     for work, config, steps, target in CASES:
-        ours(config, 1)
+        ours(config, 3)  # Compiles.
         fast = [ours(config, steps) for _ in range(5)]
         if peers.utopia:
             same = repr({key: value for key, value in config.items() if key != "rules"})
@@ -96,13 +101,18 @@ def _row(work, peer, slow, fast, config, steps, target):
     )
 
 
-def against_the_release(peers):
-    def took(config, steps, sources):
-        return output_of(sys.executable, STEPPING, json.dumps(config), str(steps), sources=sources)
+def stepping_seconds(config, steps, sources):
+    """The best of four, in a process of its own."""
+    return output_of(sys.executable, STEPPING, json.dumps(config), str(steps), sources=sources)
 
-    for work, config, steps, target in RELEASE_CASES if peers.release else ():
-        own, theirs = release.in_turns(functools.partial(took, config, steps), peers, 5)
-        yield from release.speed(f"grid stepping, {work}", own, theirs, target)
+
+def against_releases(peers):
+    releases = ("1.0.0", peers.release, RELEASE_CASES), ("1.1.0", peers.previous, PREVIOUS_CASES)
+    for name, sources, cases in releases:
+        for work, config, steps, target in cases if sources else ():
+            took = functools.partial(stepping_seconds, config, steps)
+            own, theirs = release.in_turns(took, peers, 5, name)
+            yield from release.speed(f"grid stepping, {work}", own, theirs, target, name)
 
 
 def scaling():
@@ -134,5 +144,5 @@ def scaling():
 
 def rows(peers):
     yield from stepping(peers)
-    yield from against_the_release(peers)
+    yield from against_releases(peers)
     yield from scaling()

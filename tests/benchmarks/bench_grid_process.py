@@ -85,8 +85,8 @@ def default_run(binary):
     yield against("grid process, default run", binary and theirs, own, 2)
 
 
-def every_field(binary):
-    config, theirs = resolution(512), None
+def every_field(peers):
+    binary, config, theirs = peers.utopia, resolution(512), None
     if binary:
         with tempfile.TemporaryDirectory() as folder:
             config_file = utopia.write_config(folder, config, 365)
@@ -98,9 +98,13 @@ def every_field(binary):
         yield Row(
             "grid file, 512: bytes over Utopia's", [own_bytes / their_bytes], "x", None, 1.1, detail
         )
-    yield against(
-        "grid process, 512, every field", theirs, repeat(lambda: process_seconds(config)), 10
+    process_seconds(config | {"num_steps": 1})  # Compiles.
+    work = "grid process, 512, every field"
+    own, before = release.in_turns(
+        lambda at: process_seconds(config, sources=at), peers, 5, "1.1.0"
     )
+    yield against(work, theirs, own, 25)
+    yield from release.speed(work, own, before, None, "1.1.0")
 
 
 def sweep(binary):
@@ -114,6 +118,7 @@ def sweep(binary):
                 )
             )
         theirs = [took * UNIVERSES / UTOPIA_UNIVERSES]
+    process_seconds(BARE)  # Compiles.
     own = repeat(lambda: process_seconds(BARE | {"num_seeds": UNIVERSES}), 2)
     yield against(f"grid sweep of {UNIVERSES} universes", theirs, own, 8)
 
@@ -163,8 +168,9 @@ def install(peers):
 
 
 def rows(peers):
-    for measure in (default_run, every_field, sweep):
-        yield from measure(peers.utopia)
+    yield from default_run(peers.utopia)
+    yield from every_field(peers)
+    yield from sweep(peers.utopia)
     yield from memory()
     yield from first_runs(peers)
     yield from install(peers)

@@ -1,4 +1,4 @@
-"""Whole commands, from these sources and from those of 1.0.0."""
+"""Whole commands, from these sources and from those of an earlier release."""
 
 import os
 import statistics
@@ -20,16 +20,16 @@ def seconds_of(command, folder, sources=OWN, **environment):
     )
 
 
-def in_turns(measure, peers, times):
-    """What `measure(sources)` gives for ours, and for the release if it is there."""
-    own, theirs = [], []
+def in_turns(measure, peers, times, release="1.0.0"):
+    """What `measure(sources)` gives for ours, and for that release if it is there."""
+    own, theirs, sources = [], [], {"1.0.0": peers.release, "1.1.0": peers.previous}[release]
     for _ in range(times):
         own.append(measure(OWN))
-        theirs += [measure(peers.release)] if peers.release else []
+        theirs += [measure(sources)] if sources else []
     return own, theirs
 
 
-def speed(work, own, theirs, target):
+def speed(work, own, theirs, target, release="1.0.0"):
     if theirs:
         detail = f"{statistics.median(own):.3g} s, against {statistics.median(theirs):.3g}"
-        yield Row(f"{work}: speed over 1.0.0", ratios(theirs, own), "x", target, detail=detail)
+        yield Row(f"{work}: speed over {release}", ratios(theirs, own), "x", target, detail=detail)
