@@ -64,7 +64,7 @@ def _mixed(people: int, share: float, newcomers: int, their_share: float) -> flo
     return share + (their_share - share) * min(newcomers / people, 1.0) if people else share
 
 
-@fixed_kernel
+@rule
 def _add_step(
     state: np.ndarray, before: np.ndarray, tally: np.ndarray, depletion: _Depletion
 ) -> None:
@@ -87,16 +87,24 @@ def _add_step(
     exposed = _mixed(tally[_NUM_EXPOSED], exposed, new, 1 - part * chance)
     state[_FRESH_EXPOSED] = exposed + turnover * (1 - exposed)
     state[_FRESH_INFECTED] = infected + turnover * (1 - infected)
-    tally[PART_STEPS] = 0
     for entry in range(len(tally)):
         before[entry] = tally[entry]
+
+
+@fixed_kernel
+def _add_steps(
+    state: np.ndarray, before: np.ndarray, rows: np.ndarray, depletion: _Depletion, out: np.ndarray
+) -> None:
+    for row in range(len(rows)):
+        _add_step(state, before, rows[row], depletion)
+        out[row], before[PART_STEPS] = state[_TOTAL], 0
 
 
 class CaseTime:
     """The contagious person-time so far, in lifetimes of a case."""
 
     def __init__(self, manager: CellManager, tally: np.ndarray) -> None:
-        self._manager, self._tally, self._before = manager, tally, tally.copy()
+        self._manager, self._before = manager, tally.copy()
         self._state = np.array([0.0, 1.0, 1.0, 1.0])
 
     @property
@@ -119,9 +127,9 @@ class CaseTime:
             lifetime = _lifetime(thresholds, chance, turnover)
         self._depletion = _Depletion(chance, turnover, share_after_turn(thresholds), lifetime)
 
-    def add_step(self) -> None:
-        """Add the step that the tally has just counted."""
-        _add_step(self._state, self._before, self._tally, self._depletion)
+    def add_steps(self, rows: np.ndarray, totals: np.ndarray) -> None:
+        """Add the steps that led to these tallies, and note the total after each."""
+        _add_steps(self._state, self._before, rows, self._depletion, totals)
 
     def save(self) -> dict[str, np.ndarray]:
         """Its part of a snapshot."""

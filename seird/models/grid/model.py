@@ -36,6 +36,7 @@ from seird.models.grid.engine.state import (
     KIND_BITS,
     MAX_CELLS,
     MAX_TIME,
+    PART_STEPS,
     POPULATION,
     SOURCE_EXPOSURES,
     SUSCEPTIBLE,
@@ -95,6 +96,7 @@ class SEIRD(
         # The first call decides, so that a run does not compile its rules twice.
         self._in_stretches: bool | None = None
         self._rows = np.empty((longest_stretch(self.lattice), len(self.tally)), np.int64)
+        self._case_times = np.empty(len(self._rows))
         self.case_time = CaseTime(self.manager, self.tally)
         self.case_time.survey(self.grid)
         self.change(params)
@@ -150,13 +152,14 @@ class SEIRD(
         self.grid = self.grid._replace(history=long_history(self.grid, self.time))
 
     def step(self) -> None:
-        self._take_steps(self._rows[:1])
+        self._take_steps(self._rows[:1], self._case_times)
 
     def advance(self, until: float) -> None:
         while self.time < until:
-            self.time += self._take_steps(self._rows[: math.ceil(until - self.time)])
+            rows = self._rows[: math.ceil(until - self.time)]
+            self.time += self._take_steps(rows, self._case_times)
 
-    def _take_steps(self, rows: np.ndarray, case_times: list[float] | None = None) -> int:
+    def _take_steps(self, rows: np.ndarray, case_times: np.ndarray) -> int:
         """Take up to a step for each row, note the totals after each, and say how many."""
         self._begin_step()
         p_move, flight = self.params.p_move_randomly, self.params.move_away_from_infected
@@ -170,11 +173,8 @@ class SEIRD(
             rows = rows[:1]
             rows[0] = self.bands.tally()
         self.untouched = not (p_move or flight)
-        for row in rows:
-            self.tally[...] = row
-            self.case_time.add_step()
-            if case_times is not None:
-                case_times.append(self.case_time.total)
+        self.tally[PART_STEPS] = 0
+        self.case_time.add_steps(rows, case_times)
         return len(rows)
 
     def _take_stretch(self, p_move: float, rows: np.ndarray) -> None:
@@ -234,9 +234,9 @@ class SEIRD(
 
     def tally_steps(self, tallies: Tallies) -> None:
         rows = np.empty((len(tallies), len(self.tally)), np.int64)
-        lifetimes: list[float] = []
-        while len(lifetimes) < len(rows):
-            self.time += self._take_steps(rows[len(lifetimes) :][: len(self._rows)], lifetimes)
+        lifetimes, first = np.empty(len(tallies)), self.time
+        while (row := self.time - first) < len(rows):
+            self.time += self._take_steps(rows[row:][: len(self._rows)], lifetimes[row:])
         tallies.population[:], tallies.counts[:] = rows[:, POPULATION:], rows[:, : len(self.labels)]
         tallies.transmissions[:] = rows[:, CONTACT_EXPOSURES] - rows[:, SOURCE_EXPOSURES]
         tallies.case_time[:] = lifetimes
