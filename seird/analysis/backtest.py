@@ -36,7 +36,7 @@ class Backtest(Run):
         return ()
 
     @functools.cached_property
-    def universes(self) -> list[Any]:
+    def _finished(self) -> list[Any]:
         return []
 
     def __contains__(self, name: object) -> bool:
