@@ -14,7 +14,7 @@ from tests.support import DATA
 FOLDER = DATA / "format-3"
 
 
-@pytest.mark.parametrize("model", ["SEIRD", "ExtSEIRS", "CitySIR", "Compartments"])
+@pytest.mark.parametrize("model", ["SEIRD", "ExtSEIRS", "CitySIR", "Compartments", "Individuals"])
 def test_every_dataset_and_outcome_reads_as_it_was_stored(model):
     run = seird.load(FOLDER / f"{model}.h5")
     assert {"densities", "counts", "indicators", "outcomes", "doses_by_campaign"} <= set(run)
@@ -52,3 +52,21 @@ def test_such_a_run_is_finished_with_the_same_data(tmp_path):
     max(folder.glob("data/*/data.h5")).unlink()
     assert status_of(["resume", str(folder), "--no-plot"]) == 0
     assert seird.load(folder)["population"].equals(seird.load(FOLDER / "regions")["population"])
+
+
+def test_a_packed_run_keeps_all_its_universes():
+    run = seird.load(FOLDER / "packed")
+    assert run.summary()["total_infections"].tolist() == [46, 46, 32, 35]
+    assert run["interventions"].sel(scenario="doses").sum("step").values.tolist() == [[2], [2]]
+    assert run.universes[3].config["seed"] == 43
+
+
+def test_each_study_keeps_its_findings():
+    assert seird.load(FOLDER / "optimised").best == {"at": 0}
+    fit = seird.load(FOLDER / "fit")
+    assert fit.verdict()["status"] == "qualified"
+    assert fit.posterior["R0"].median() == pytest.approx(3.5558, abs=1e-4)
+    assert fit.latest_rt()["median"].item() == pytest.approx(3.5498, abs=1e-4)
+    backtest = seird.load(FOLDER / "backtest")
+    assert backtest.summary()["wis"].item() == pytest.approx(3.2261, abs=1e-4)
+    assert len(backtest.table("quantiles")) == 46

@@ -1,0 +1,54 @@
+# The best choices that `seird optimise` found. `seird run` takes this file.
+model: Compartments
+packed: true
+num_steps: 30
+population: 1000
+stochastic: false
+interventions:
+  brake:
+    at: 0
+    for: 5
+    scale:
+      transmissibility: 0.5
+scenarios:
+  without:
+    interventions:
+      brake: null
+  best: {}
+seed: 42
+write_start: 0
+write_every: 1
+compression: 3
+initial:
+  I: 10
+stages: {}
+parameters:
+  beta: 0.5
+  latent: 3.0
+  infectious: 5.0
+transitions:
+- from: S
+  to: E
+  rate: beta
+  by:
+    I: 1.0
+- from: E
+  to: I
+  rate: 1 / latent
+- from: I
+  to: R
+  rate: 1 / infectious
+dead: null
+hospital: null
+immune: R
+recovered: [R]
+variants: {}
+traits: {}
+transmissibility: 1.0
+country: null
+ages: null
+age_bands: null
+contacts: null
+settings: {}
+regions: null
+commuting: null
