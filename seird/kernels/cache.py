@@ -12,6 +12,7 @@ import importlib.metadata
 import os
 import sys
 import threading
+import uuid
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
@@ -74,54 +75,57 @@ def _folders(sources: Path) -> Iterator[Path]:
     yield user_cache() / own
 
 
-def _folder_for(sources: Path) -> Path:
-    for folder in _folders(sources):
-        with contextlib.suppress(OSError):
-            folder.mkdir(parents=True, exist_ok=True)
-            if os.access(folder, os.W_OK):
-                return folder
-    raise PermissionError("there is no folder for the cache")
+def _is_writable(folder: Path) -> bool:
+    """Make the folder, and try it: on Windows, `os.access` calls every folder writable."""
+    trial = folder / f"{uuid.uuid4()}.tmp"
+    with contextlib.suppress(OSError):
+        folder.mkdir(parents=True, exist_ok=True)
+        trial.touch()
+        trial.unlink()
+        return True
+    return False
 
 
 class _Entry:
-    """The file for one kernel with arguments of certain forms."""
+    """The file, in any folder of the cache, for one kernel with arguments of certain forms."""
 
     def __init__(self, function: Callable[..., Any], forms: tuple[Form, ...]) -> None:
         source = Path(function.__code__.co_filename).absolute()
         if function.__closure__ or not (source.is_file() and _OWN_SOURCES):
             raise ValueError("an entry needs a file, and a name that stands for one function")
-        self._folder = _folder_for(source.parent)
+        self.folders = list(_folders(source.parent))
         self._name = f"{source.stem}.{function.__name__}"
         # Saving clears away the entries of this prefix that have another stamp. Bytecode differs
         # between versions of Python, and two of them may share the folder.
         self._prefix = f"{self._name}.{sys.implementation.cache_tag}"
         self._stamp = digest(fingerprint(function), _OWN_SOURCES, numba_version())
         variant = digest(fingerprint_of_forms(forms), _target_stamp())
-        self._path = self._folder / f"{self._prefix}.{self._stamp}.{variant}.nbc"
-        self._lock = self._folder / f"{function.__name__}.lock"
+        self._file = f"{self._prefix}.{self._stamp}.{variant}.nbc"
+        self._lock = f"{function.__name__}.lock"
 
-    def load(self) -> Callable[..., Any] | None:
+    def load(self, folder: Path) -> Callable[..., Any] | None:
         """The cached kernel, or None if it is missing, damaged or cannot be linked."""
         with contextlib.suppress(Exception):
-            content = self._path.read_bytes()
+            content = (folder / self._file).read_bytes()
             if content[:32] == hashlib.sha256(content[32:]).digest():
-                entry, environment, object_file = content[32:].split(b"\0", 2)
-                code = MachineCode(object_file, entry.decode(), environment.decode())
-                return link(code, self._name)
+                symbols, object_file = content[32:].split(b"\0", 1)
+                entry, environment, *imports = symbols.decode().split("\n")
+                return link(MachineCode(object_file, entry, environment, (*imports,)), self._name)
         return None
 
-    def save(self, code: MachineCode) -> None:
-        content = b"\0".join((code.entry.encode(), code.environment.encode(), code.object_file))
-        draft = self._path.with_suffix(f".{os.getpid()}.tmp")
+    def save(self, folder: Path, code: MachineCode) -> None:
+        symbols = "\n".join((code.entry, code.environment, *code.imports))
+        content = b"\0".join((symbols.encode(), code.object_file))
+        draft = (folder / self._file).with_suffix(f".{os.getpid()}.tmp")
         with contextlib.suppress(OSError):
-            for old in self._folder.glob(f"{self._prefix}.*"):
+            for old in folder.glob(f"{self._prefix}.*"):
                 if self._stamp not in old.name:
                     old.unlink()
             draft.write_bytes(hashlib.sha256(content).digest() + content)
-            draft.replace(self._path)
+            draft.replace(folder / self._file)
 
     @contextlib.contextmanager
-    def one_compiler(self) -> Iterator[None]:
+    def one_compiler(self, folder: Path) -> Iterator[None]:
         """Let one process compile the kernel while the others wait for its result.
 
         Without `flock`, each compiles for itself. filelock would rather use a marker file, which a
@@ -129,7 +133,8 @@ class _Entry:
         """
         import filelock
 
-        lock = filelock.FileLock(self._lock, timeout=LOCK_PATIENCE_SECONDS, fallback_to_soft=False)
+        path = folder / self._lock
+        lock = filelock.FileLock(path, timeout=LOCK_PATIENCE_SECONDS, fallback_to_soft=False)
         with contextlib.ExitStack() as stack:
             with contextlib.suppress(OSError):
                 stack.enter_context(lock)
@@ -137,26 +142,36 @@ class _Entry:
 
 
 def _compile(
-    function: Callable[..., Any], forms: tuple[Form, ...], entry: _Entry | None = None
+    function: Callable[..., Any],
+    forms: tuple[Form, ...],
+    save: Callable[[MachineCode], None] | None = None,
 ) -> Callable[..., Any]:
     for listener in compile_listeners:
         listener()
     from seird.kernels import compiler
 
     result = compiler.compile_kernel(function, forms)
-    if entry and (code := compiler.machine_code_of(result)):
-        entry.save(code)
+    if save and (code := compiler.machine_code_of(result)):
+        save(code)
     return result.entry_point
 
 
 def load_or_compile(function: Callable[..., Any], forms: tuple[Form, ...]) -> Callable[..., Any]:
-    """The machine code of a kernel for arguments of just these forms, which it does not check."""
+    """The machine code of a kernel for arguments of just these forms, which it does not check.
+
+    The search ends at the first folder that can be written to. Those before it, as in a
+    container's image, are only read.
+    """
     with _thread_lock:
         try:
             entry = _Entry(function, forms)
         except (OSError, RuntimeError, ValueError, ImportError):
             return _compile(function, forms)
-        if loaded := entry.load():
-            return loaded
-        with entry.one_compiler():
-            return entry.load() or _compile(function, forms, entry)
+        for folder in entry.folders:
+            if loaded := entry.load(folder):
+                return loaded
+            if _is_writable(folder):
+                save = functools.partial(entry.save, folder)
+                with entry.one_compiler(folder):
+                    return entry.load(folder) or _compile(function, forms, save)
+        return _compile(function, forms)

@@ -164,6 +164,12 @@ def compile_kernel(function: Callable[..., Any], forms: tuple[Form, ...]) -> Any
     return result
 
 
+def _imports_of(module: Any) -> tuple[str, ...]:
+    """The names that a module of LLVM declares and does not define, without LLVM's intrinsics."""
+    names = (v.name for v in (*module.functions, *module.global_variables) if v.is_declaration)
+    return tuple(name for name in names if not name.startswith("llvm."))
+
+
 def machine_code_of(result: Any) -> MachineCode | None:
     """The machine code of a compiled kernel, for the cache.
 
@@ -172,6 +178,7 @@ def machine_code_of(result: Any) -> MachineCode | None:
     with contextlib.suppress(Exception):
         library, names = result.library, result.fndesc
         if not (result.environment.consts or library.has_dynamic_globals):
-            object_file = library._get_compiled_object()
-            return MachineCode(object_file, names.llvm_cpython_wrapper_name, names.env_name)
+            symbols = names.llvm_cpython_wrapper_name, names.env_name
+            imports = _imports_of(library._final_module)
+            return MachineCode(library._get_compiled_object(), *symbols, imports)
     return None

@@ -9,10 +9,11 @@ from typing import NamedTuple
 import numba
 import numpy as np
 import pytest
+from numba.core.intrinsics import INTR_MATH
 from numba.extending import register_jitable
 
 from seird import RunError
-from seird.kernels import cache, compiler
+from seird.kernels import cache, compiler, linker
 from seird.kernels.forms import form_of
 from seird.kernels.jit import kernel
 
@@ -119,15 +120,37 @@ def compilations(monkeypatch, tmp_path):
 
 
 def test_a_kernel_runs_where_nothing_can_be_cached(monkeypatch, compilations):
-    monkeypatch.setattr(os, "access", lambda *_: False)
+    monkeypatch.setattr(cache, "_is_writable", lambda _: False)
     assert kernel(successor)(1) == kernel(successor)(1) == 2
     assert len(compilations) == 2
+
+
+def only_writable(monkeypatch, root):
+    """Permissions would not do, as they bind neither root nor Windows."""
+    writable = cache._is_writable
+    monkeypatch.setattr(cache, "_is_writable", lambda at: at.is_relative_to(root) and writable(at))
+
+
+def test_a_read_only_cache_is_read_and_left_as_it_is(monkeypatch, compilations, tmp_path):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "image"))
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "home"))
+    kernel(successor)(1)
+    before = sorted(tmp_path.glob("image/*/*"))
+    only_writable(monkeypatch, tmp_path / "home")
+    assert kernel(successor)(1) == 2 and len(compilations) == 1
+    assert kernel(successor)(0.5) == kernel(successor)(0.5) == 1.5 and len(compilations) == 2
+    assert sorted(tmp_path.glob("image/*/*")) == before
+
+
+def test_a_folder_is_tried_before_it_counts_as_writable(write, tmp_path):
+    assert not cache._is_writable(write("", "file") / "below")
+    assert cache._is_writable(tmp_path / "new") and not list(tmp_path.glob("new/*"))
 
 
 def test_a_read_only_install_caches_in_the_users_folder(monkeypatch, compilations, tmp_path):
     monkeypatch.delenv("NUMBA_CACHE_DIR")
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
-    monkeypatch.setattr(os, "access", lambda path, _: path.is_relative_to(tmp_path))
+    only_writable(monkeypatch, tmp_path)
     assert kernel(successor)(1) == kernel(successor)(1) == 2
     assert len(compilations) == len(list(tmp_path.glob("seird/*/*.nbc"))) == 1
 
@@ -212,6 +235,17 @@ def test_cached_code_needs_no_numba_until_it_raises_an_error(start, write):
     assert [output(start()), output(start())] == ["True negative 8", "False negative 8"]
 
 
+def test_cached_code_calls_the_same_maths_library_as_numbas():
+    """The process has other functions of these names, at least on Windows."""
+    script = (
+        "from seird.kernels import linker; import sys; linker._prepare_llvm()\n"
+        "ours = {name: linker.llvm.address_of_symbol(name) for name in sys.argv[1:]}\n"
+        "assert ours == {name: linker._numbas_helpers()[name] for name in ours}"
+    )
+    subprocess.run([sys.executable, "-c", script, *INTR_MATH], check=True)
+    assert {name + suffix for name in linker._MATHS for suffix in ("", "f")} == INTR_MATH
+
+
 def test_a_linked_kernel_can_be_freed_after_the_linker(write, tmp_path):
     """Python frees them in any order as it exits. Its debug allocator overwrites what is freed."""
     env = os.environ | {"PYTHONMALLOC": "debug", "NUMBA_CACHE_DIR": str(tmp_path / "cache")}
@@ -243,7 +277,7 @@ def test_the_cache_works_without_flock(monkeypatch, compilations, tmp_path, numb
 
     monkeypatch.setattr(pytest.importorskip("fcntl"), "flock", flock)
     monkeypatch.setattr("time.sleep", lambda seconds: pytest.fail("it waited for a marker"))
-    folder = cache._folder_for(Path(__file__).parent)
+    (folder := next(cache._folders(Path(__file__).parent))).mkdir()
     (folder / "successor.lock").write_text("1\nanother-host\n")  # Left by a killed process.
     assert kernel(successor)(1) == kernel(successor)(1) == 2
     assert len(compilations) == 1
