@@ -15,6 +15,7 @@ from seird.analysis.run import Run
 from seird.analysis.tidy import Part, as_frame
 from seird.errors import ConfigError, notice
 from seird.storage.format import swept_dim_name
+from seird.storage.netcdf import netcdf_content
 from seird.storage.snapshots import atomic_write
 
 _AT_ONCE_BYTES = 2**27  # A larger dataset is read piece by piece.
@@ -71,8 +72,7 @@ def _write_netcdf(run: Run, name: Exported, target: IO[bytes]) -> None:
     # A slash would start a group.
     dataset = dataset.rename({dim: dim.replace("/", "_") for dim in run.dims if "/" in dim})
     encoding = {key: {"zlib": True} for key, data in dataset.items() if data.dtype.kind in "biuf"}
-    # Compressed in memory first, as HDF5 does not survive a write that fails.
-    target.write(dataset.to_netcdf(engine="h5netcdf", encoding=encoding))
+    target.write(netcdf_content(dataset, encoding=encoding))
 
 
 def export(run: Run, name: Exported, path: Path) -> None:

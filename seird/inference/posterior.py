@@ -12,6 +12,7 @@ from seird.inference.nuisance import is_weekday
 from seird.inference.places import Estimate
 from seird.inference.verdict import Finding
 from seird.plan.priors import Prior
+from seird.storage.netcdf import netcdf_content
 from seird.version import __version__
 
 if TYPE_CHECKING:
@@ -126,4 +127,4 @@ def as_netcdf(priors: Sequence[Prior], fits: Fits, regions: Sequence[Any]) -> by
         "inference_library": "seird",
         "inference_library_version": __version__,
     }
-    return bytes(xr.DataTree.from_dict(groups).to_netcdf(engine="h5netcdf"))
+    return bytes(netcdf_content(xr.DataTree.from_dict(groups)))
