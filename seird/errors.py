@@ -107,5 +107,7 @@ def suggest(word: str, choices: Iterable[str]) -> str:
     choices = list(choices)
     if match := nearest(word, choices):
         return f"Did you mean `{match}`?"
+    if not choices:
+        return "There is none to choose from."
     more = ", …" if len(choices) > 20 else ""
     return f"Choose from: {', '.join(choices[:20])}{more}."

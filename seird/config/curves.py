@@ -319,7 +319,7 @@ def nested_at(key: Key, value: Any) -> Tree:
 
 
 def times_of_extremes(curve: Curve, start: int, stop: int) -> tuple[float, float]:
-    """When, from `start` until `stop`, the factor is lowest and when it is highest."""
-    times = curve.turning_points(start, max(stop, start + 1))
+    """When, from `start` until `stop`, the factor is first lowest and first highest."""
+    times = np.sort(curve.turning_points(start, max(stop, start + 1)))
     factors = curve.factor(times)
     return float(times[factors.argmin()]), float(times[factors.argmax()])

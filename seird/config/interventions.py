@@ -196,6 +196,8 @@ class Vaccination(Block):
     def _is_a_mapping(cls, block: Any) -> Any:
         if not isinstance(block, dict | cls):
             raise ValueError("needs a pace and a goal, as in {per_step: 1%, up_to: 70%}")
+        if isinstance(block, dict) and "file" in block:
+            raise ParameterError("file", "belongs under `per_step`, as in {per_step: {file: …}}")
         return block
 
     @model_validator(mode="after")

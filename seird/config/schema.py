@@ -91,6 +91,11 @@ def percent_hint(share: float) -> str:
     return f". For {share:g} in a hundred, write `{share:g}%`" if 1 < share <= 100 else ""
 
 
+def without_percent_hint(problem: str) -> str:
+    """For an error about a product, which nobody wrote as a number."""
+    return re.sub(r"\. For \S+ in a hundred, write `\S+%`", "", problem)
+
+
 def read_integer(value: Any) -> int:
     """A whole number. `1e6` and `3.0` are whole."""
     number = read_number(value)

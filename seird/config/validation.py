@@ -65,7 +65,9 @@ def advise(key: Key, known: tuple[tuple[str, ...], ...]) -> str:
     *parents, name = (part for part in key if isinstance(part, str))
     if tuple(name.split(".")) in known and "." in name:
         return "Write each part of it on a line of its own, indented under the last."
-    if homes := [other[:-1] for other in known if other[-1] == name and [*other[:-1]] != parents]:
+    homes = [other[:-1] for other in known if other[-1] == name and [*other[:-1]] != parents]
+    # In another block, the same word means another thing.
+    if homes := [home for home in homes if not (home and parents) or home[0] == parents[0]]:
         places = [f"under `{dotted(home)}`" if home else "at the top level" for home in homes]
         return f"`{name}` belongs {' or '.join(places[:3])}."
     siblings = [other[-1] for other in known if [*other[:-1]] == parents]

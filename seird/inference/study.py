@@ -3,16 +3,19 @@
 A new kind is a subclass of `Study`, with a line in `KINDS`.
 """
 
+import contextlib
 import importlib
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, ClassVar
 
+from seird.config.dates import looks_like_date
 from seird.config.scalars import error_at
 from seird.config.schema import read_number
 from seird.config.tree import lookup
 from seird.errors import ConfigError, blamed_on
 from seird.plan.plan import Plan
-from seird.plan.priors import has_priors
+from seird.plan.priors import has_priors, may_be_uncertain
 from seird.plan.request import Request
 from seird.progress import showing_progress
 from seird.runner.ensemble import Ensemble
@@ -71,15 +74,23 @@ def study_of(kind: str, effort: object) -> Study:
     return getattr(importlib.import_module(module), name)(StudyRecord(kind, number))
 
 
+def _are_numbers(values: Sequence[object]) -> bool:
+    with contextlib.suppress(ValueError):
+        return all(looks_like_date(value) or math.isfinite(read_number(value)) for value in values)
+    return False
+
+
 def _refuse_sweeps(plan: Plan, kind: str) -> None:
     first = plan.coordinates.get("scenario", [None])[0]
     for axis, dim in enumerate(plan.space.dimensions[:-1]):
-        for key, _ in dim.places if axis not in plan.universes.chosen_axes else ():
+        for key, values in dim.places if axis not in plan.universes.chosen_axes else ():
             if key[0] != "scenarios" or key[1] == first:
+                remedy = "Give one value, and repeat the command for each other"
+                if may_be_uncertain(plan.model, key) and _are_numbers(values):
+                    remedy = "Make it a `!prior`, or sweep it in a scenario other than the first"
                 raise error_at(
                     lookup(plan.space.tree, key),
-                    f"`seird {kind}` takes one config, and `{dim.name}` is swept. Make it a "
-                    "`!prior`, or sweep it in a scenario other than the first",
+                    f"`seird {kind}` takes one config, and `{dim.name}` is swept. {remedy}",
                 )
 
 

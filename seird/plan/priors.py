@@ -12,6 +12,7 @@ import numpy as np
 from seird.config.data import UNCERTAIN_KEYS, UNCERTAIN_LISTS
 from seird.config.dates import counting_from, read_date
 from seird.config.emitter import to_line
+from seird.config.limits import MAX_PRIORS
 from seird.config.priors import Distribution, read_choice, read_distribution
 from seird.config.scalars import error_at
 from seird.config.tree import Sweep, Tree, holds, is_choice, is_prior, replaced, walk
@@ -68,18 +69,33 @@ def fault_in(checker: Checker, tree: Tree) -> ConfigError | None:
     return None
 
 
+def _is_certain(model: ModelType, own: Key) -> bool:
+    return not own or (own[0] in _CERTAIN and own[0] in run_keys_of(model))
+
+
+def _is_of_data(model: ModelType, own: Key) -> bool:
+    return own[0] == "data" and "data" in run_keys_of(model)
+
+
+def may_be_uncertain(model: ModelType, key: Key) -> bool:
+    """Whether a number at this key may be a `!prior`."""
+    if _is_certain(model, own := within_scenario(key)):
+        return False
+    in_series = own[2:] in UNCERTAIN_KEYS or bool(set(own[2:3]) & {*UNCERTAIN_LISTS})
+    return in_series or not _is_of_data(model, own)
+
+
 def _refuse_certain(model: ModelType, key: Key, node: Sweep) -> None:
     own, what = within_scenario(key), "chosen" if is_choice(node) else "uncertain"
-    if not own or (own[0] in _CERTAIN and own[0] in run_keys_of(model)):
+    if _is_certain(model, own):
         remedy = (
             "For an unknown beginning, put a prior on the `at` of an intervention with `expose`"
         )
         hint = remedy if own == ("start_date",) and not is_choice(node) else "Give one value"
         raise error_at(node, f"`{dotted(key)}` cannot be {what}. {hint}")
-    of_data = own[0] == "data" and "data" in run_keys_of(model)
-    if of_data and is_choice(node):
+    if _is_of_data(model, own) and is_choice(node):
         raise error_at(node, f"`{dotted(key)}` cannot be chosen. If it is unknown, write `!prior`")
-    if of_data and own[2:] not in UNCERTAIN_KEYS and not set(own[2:3]) & {*UNCERTAIN_LISTS}:
+    if not may_be_uncertain(model, key):
         keys = ", ".join(f"`{each}`" for each in (*map(dotted, UNCERTAIN_KEYS), *UNCERTAIN_LISTS))
         raise error_at(node, f"`{dotted(key)}` cannot be uncertain. In a series, these can: {keys}")
 
@@ -190,6 +206,12 @@ def find_priors(
         if is_prior(node):
             _refuse_certain(model, key, node)
             places.setdefault(node, []).append(key)
+            if len(places) > MAX_PRIORS:
+                raise error_at(
+                    node,
+                    f"a config takes at most {MAX_PRIORS} priors and choices. Give some a value, "
+                    "or let several keys share one through an anchor",
+                )
     start = None
     with contextlib.suppress(ValueError):  # The check of the config has the words for it.
         start = read_date(tree.get("start_date")).isoformat()

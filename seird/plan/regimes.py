@@ -11,6 +11,7 @@ from seird.config.curves import each_curve, each_series, nested_at, times_of_ext
 from seird.config.dates import counting_from
 from seird.config.emitter import to_line
 from seird.config.interventions import Intervention, Threshold
+from seird.config.schema import without_percent_hint
 from seird.config.tree import Tree, leaves, lookup
 from seird.errors import Key, ParameterError, blamed_on
 from seird.models.parameters import Change, Parameters, Regimes, overlay
@@ -19,6 +20,8 @@ from seird.plan.interventions import check_campaigns, check_curves, check_interv
 from seird.plan.spec import UniverseSpec
 
 _ALL_OVERLAPS_UP_TO = 6
+
+Moment = dict[Key, float]  # For each curve, the time at which it is read.
 
 
 def _overlaps(interventions: list[Intervention], time: float) -> Iterator[tuple[int, ...]]:
@@ -67,35 +70,48 @@ def _check_switches(settings: UniverseSpec) -> None:
             raise ParameterError(("varying", *key), problem)
 
 
+def _when(start: float, moment: Moment) -> str:
+    """The time of a fault in a stretch. Under curves, it need not hold from the stretch's start."""
+    times = [f"{time:g}" for time in sorted(set(moment.values()))]
+    if times[1:]:
+        return f"with the curves as at times {' and '.join(times)}"
+    return f"at time {times[0]}" if times else f"from time {start:g}"
+
+
 def _blamed(
-    error: ParameterError, settings: UniverseSpec, active: tuple[int, ...], time: float
+    error: ParameterError,
+    settings: UniverseSpec,
+    active: tuple[int, ...],
+    time: float,
+    moment: Moment,
 ) -> ParameterError:
-    run = settings.run
+    run, when = settings.run, _when(time, moment)
+    error = ParameterError(error.key, without_percent_hint(error.problem))
     if active:
         names = " and ".join(f"`{run.intervention_names[index]}`" for index in active)
         action = "set" if run.interventions[active[-1]].set else "scale"
-        problem = f"{error} (with {names} in force, from time {time:g})"
+        problem = f"{error} (with {names} in force, {when})"
         return ParameterError(("interventions", active[-1], action), problem)
     if any(error.key[:1] == key[:1] for key, _ in each_curve(run.varying)):
-        problem = f"times this curve, it {error.problem}"
+        problem = f"{error.problem} (times this curve, {when})"
         return ParameterError(("varying", error.key[0]), problem)
     if error.key and lookup(run.varying, error.key):
-        return ParameterError(("varying", *error.key), f"{error.problem} (from time {time:g})")
-    if any(time in series for _, series in each_series(run.varying)):  # Any may be the cause.
-        return ParameterError("varying", f"{error} (from time {time:g})")
-    return ParameterError(error.key, f"{error.problem} (from time {time:g})")
+        return ParameterError(("varying", *error.key), f"{error.problem} ({when})")
+    if moment or any(time in series for _, series in each_series(run.varying)):
+        return ParameterError("varying", f"{error} ({when})")  # Any may be the cause.
+    return ParameterError(error.key, f"{error.problem} ({when})")
 
 
 def _curves_at_extremes(
     settings: UniverseSpec, start: float, stop: float
-) -> list[dict[Key, float]]:
+) -> list[tuple[Moment, dict[Key, float]]]:
     """All at their lowest and at their highest, and each at one of these against the others."""
     span = math.floor(start), math.ceil(max(start, min(stop, settings.run.num_steps)))
     curves = {k: c for k, c in each_curve(settings.run.varying) if not settings.is_of_reports(k)}
     times = {key: times_of_extremes(curve, *span) for key, curve in curves.items()}
     moments = [{key: times[key][side] for key in curves} for side in range(2)]
     moments += [dict.fromkeys(curves, time) for pair in times.values() for time in pair]
-    return [{key: float(curves[key].factor(at[key])) for key in curves} for at in moments]
+    return [(at, {key: float(curves[key].factor(at[key])) for key in curves}) for at in moments]
 
 
 def _later_regimes(
@@ -113,7 +129,8 @@ def _later_regimes(
         while pending and pending[0].time <= time:
             base, seen = _after(base, pending.popleft(), settings.run.varying), set()
         stretches = _curves_at_extremes(settings, time, next_time)
-        for active, curves in itertools.product(sorted(set(_overlaps(entries, time))), stretches):
+        overlaps = sorted(set(_overlaps(entries, time)))
+        for active, (moment, curves) in itertools.product(overlaps, stretches):
             if (regime := (active, *curves.values())) in seen:
                 continue
             seen.add(regime)
@@ -123,7 +140,7 @@ def _later_regimes(
                 params = scaled(with_values_of(base, in_force), factors)
                 cls.check_change(settings.params, params, num_steps)
             except ParameterError as error:
-                raise _blamed(error, settings, active, time) from None
+                raise _blamed(error, settings, active, time, moment) from None
             yield params
 
 
@@ -135,7 +152,8 @@ def _first_regime(settings: UniverseSpec) -> Parameters:
         return settings.first_params
     except ParameterError as error:
         key = "R0_factor" if settings.run.R0 is None else "R0"
-        raise ParameterError(key, f"is too high for this model. With it, {error}") from None
+        problem = f"is too high for this model. With it, {without_percent_hint(str(error))}"
+        raise ParameterError(key, problem) from None
 
 
 def check_regimes(settings: UniverseSpec, since: int = 0) -> tuple[UniverseSpec, Regimes]:

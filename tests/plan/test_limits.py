@@ -10,6 +10,7 @@ BOMB = "a0: &a0 [x]\n" + "".join(f"a{n}: &a{n} [{f'*a{n - 1},' * 9}]\n" for n in
 WIDE = "".join(
     f"{key}: !sweep {{linspace: [0, 1, 200]}}\n" for key in ("p_exposed", "p_empty", "p_immune")
 )
+PRIORS = "".join(f"  p{n}: !prior [0, 1]\n" for n in range(5000))
 
 EXCESSES = {
     "size": (gzip.compress(b"#" * 100_000_000, 1), "the limit"),
@@ -23,6 +24,7 @@ EXCESSES = {
     ),
     "seeds": (b"num_seeds: 1e12", "1,000,000 runs"),
     "steps": (b"num_steps: 1e15", "at most 100,000,000"),
+    "priors": (f"model: Compartments\nparameters:\n{PRIORS}".encode(), "at most 500 priors"),
     "memory": (b"cell_manager: {grid: {resolution: 30000}}", "of memory"),
 }
 

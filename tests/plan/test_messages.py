@@ -38,6 +38,61 @@ def test_the_error_has_line_and_remedy(write, text, remedy):
     assert remedy in str(error.value)
 
 
+CURVE = "{points: {0: 1, 10: 3}}"
+SIR = """model: Compartments
+compartments: [S, I, R]
+initial: {I: 5}
+parameters: {a: 0.3, g: 0.1}
+transitions: [{from: S, to: I, rate: a, by: I}, {from: I, to: R, rate: 0.2 - g}]
+"""
+TOWN = "model: ExtSEIRS\nG: {generator: town, n: 1000, country: Niger, "
+
+
+@pytest.mark.parametrize(
+    ("text", "ending"),
+    [
+        (SIR + f"varying: {{parameters: {{g: {CURVE}}}}}", r"line 6: varying: .*\(at time 10\)"),
+        (
+            f"p_exposed: 0.5\nvarying: {{p_exposed: {CURVE}}}",
+            r"at most 1, not `1.5` \(times this curve, at time 10\)",
+        ),
+        (
+            f"p_exposed: 0.25\nvarying: {{p_exposed: {CURVE}}}\n"
+            "interventions: [{at: 0, scale: {p_exposed: 2}}]",
+            r"not `1.5` \(with `intervention 1` in force, at time 10\)",
+        ),
+        ("interventions: [{at: 1, vaccinate: {file: a.csv}}]", "belongs under `per_step`, .*"),
+        ("interventions: [{when: {file: a.csv}, expose: 1}]", "Choose from: .*above.*"),
+        (TOWN + "ages: {0: 97%, 10: 1%, 20: 2%}}", "Give `ages` with more adults"),
+        (TOWN + "household_size: 1}", r"Give a mean of 2\.\d or more"),
+    ],
+)
+def test_the_remedy_can_be_followed_and_the_time_is_the_faults(write, text, ending):
+    with pytest.raises(seird.ConfigError, match=f"{ending}$"):
+        seird.run(write(text))
+
+
+def test_no_empty_list_is_offered():
+    assert errors.suggest("a", []) == "There is none to choose from."
+
+
+@pytest.mark.filterwarnings("ignore::seird.Notice")
+@pytest.mark.parametrize(
+    ("swept", "place", "remedy"),
+    [
+        ("population: !sweep {values: [50, 60]}", "1", "Make it a `!prior`"),
+        ("country: !sweep {values: [Chad, Peru]}", "1", "Give one value"),
+        ("", "!sweep {values: [1, 2]}", "Give one value"),
+    ],
+)
+def test_a_prior_is_proposed_only_where_one_may_stand(write, swept, place, remedy):
+    write("time,place,ill\n1,1,5\n2,1,6\n1,2,4\n2,2,7\n", "ill.csv")
+    series = f"{{file: ill.csv, column: ill, where: {{place: {place}}}, matches: {{kind: I}}}}"
+    config = SIR.replace("a: 0.3", "a: !prior [0, 1]") + f"{swept}\ndata: {{ill: {series}}}"
+    with pytest.raises(seird.ConfigError, match=f"is swept. {remedy}"):
+        seird.fit(write(config))
+
+
 def test_a_wrong_key_is_not_led_into_another_block(write):
     with pytest.raises(seird.ConfigError, match="unknown key") as error:
         seird.run(write(f"model: {TOY}\nbelows: 3"))

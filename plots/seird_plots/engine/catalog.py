@@ -109,7 +109,8 @@ def suggest(word: str, choices: Iterable[str]) -> str:
     choices = sorted(choices)
     if close := difflib.get_close_matches(word, choices, n=1):
         return f"Did you mean `{close[0]}`?"
-    return f"Choose from: {', '.join(choices)}" if len(choices) <= 40 else "See the manual on plots"
+    listed = 0 < len(choices) <= 40
+    return f"Choose from: {', '.join(choices)}" if listed else "See the manual on plots"
 
 
 def as_file_name(name: str) -> str:

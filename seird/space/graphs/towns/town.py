@@ -97,7 +97,9 @@ class Town(Block):
         sizes = households.household_sizes(households.size_shares(self.household_size), self.n)
         if (adults := self.people_by_age()[households.ADULT :].sum()) < len(sizes):
             least = np.ceil(self.n / max(adults, 1) * 10 + 0.1) / 10
-            remedy = f"Give a mean of {least:g} or more" if adults else "Give `ages` with adults"
+            remedy = "Give `ages` with more adults"
+            if least <= LARGEST_MEAN:
+                remedy = f"Give a mean of {least:g} or more"
             raise ParameterError(
                 "household_size",
                 f"these sizes make {len(sizes):,} households, and each needs an adult, but only "
