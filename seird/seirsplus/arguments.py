@@ -5,10 +5,10 @@ from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 import numpy as np
-from isal import isal_zlib
 
 from seird.config.schema import read_integer, read_number
 from seird.errors import ConfigError, Key, ParameterError, blamed_on, describe, suggest
+from seird.files.deflate import crc32
 from seird.models.network.scripting import (
     GRAPHS,
     OPTIONAL,
@@ -159,5 +159,5 @@ def fingerprint(value: Any) -> Any:
         matrix = value.tocsr()
         return fingerprint(matrix.data), fingerprint(matrix.indices)
     if isinstance(value, np.ndarray):
-        return isal_zlib.crc32(np.ascontiguousarray(value).data)
+        return crc32(np.ascontiguousarray(value).data)
     return None

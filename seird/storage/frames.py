@@ -7,8 +7,8 @@ from collections.abc import Callable, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
 
 import numpy as np
-from isal import isal_zlib
 
+from seird.files.deflate import compress_quickly, decompress
 from seird.storage.format import Chunk, Header
 
 _MAX_BYTES_IN_FLIGHT = 2**25
@@ -36,8 +36,8 @@ def _encoder(block: np.ndarray, level: int) -> Callable[[], bytes]:
     """A call that encodes a block, and does not ask for Python's lock on its way."""
     if level == 0:
         return block.tobytes
-    if level <= _HIGHEST_FAST_LEVEL:  # The same format as zlib's, at ten times its speed.
-        return functools.partial(isal_zlib.compress, _shuffled(block).data, level - 1)
+    if level <= _HIGHEST_FAST_LEVEL:
+        return functools.partial(compress_quickly, _shuffled(block).data, level)
     return functools.partial(zlib.compress, _shuffled(block).data, level)
 
 
@@ -59,11 +59,7 @@ def decode(
     if isinstance(data, np.ndarray):
         return data
     if level:
-        data = (
-            np.frombuffer(isal_zlib.decompress(data), np.uint8)
-            .reshape(dtype.itemsize, -1)
-            .T.tobytes()
-        )
+        data = np.frombuffer(decompress(data), np.uint8).reshape(dtype.itemsize, -1).T.tobytes()
     return np.frombuffer(data, dtype).reshape(shape)
 
 

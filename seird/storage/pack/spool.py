@@ -8,8 +8,7 @@ import struct
 from collections.abc import Iterator
 from typing import IO
 
-from isal.isal_zlib import crc32
-
+from seird.files.deflate import crc32
 from seird.storage.format import Chunk
 from seird.storage.pack.records import Record
 from seird.storage.part_file import write_all
