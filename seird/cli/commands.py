@@ -10,6 +10,7 @@ from seird.api import load
 from seird.cli import drawing
 from seird.cli.live import live
 from seird.errors import command_line
+from seird.streams import data_output
 from seird.version import __version__
 
 PATH = click.Path(path_type=Path)
@@ -278,7 +279,8 @@ def init(name: str, out: Path | None, listing: bool) -> None:
         command = command_line(starters.command_for(out), out)
         printing.show(f"Wrote {out}. Run it with: {command}")
     else:
-        sys.stdout.buffer.write(starters.starter(name).encode())
+        with data_output() as output:
+            output.write(starters.starter(name).encode())
 
 
 @seird.command()
@@ -332,7 +334,8 @@ def export(run: Path, dataset: str, out: Path | None, **hub: str | None) -> None
     if out:
         exporting.export(loaded, what, out)
     else:
-        exporting.write_csv(loaded, what, sys.stdout.buffer)
+        with data_output() as output:
+            exporting.write_csv(loaded, what, output)
 
 
 @seird.command()

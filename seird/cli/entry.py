@@ -12,14 +12,18 @@ import click
 
 from seird.cli import terminal
 from seird.cli.commands import seird
-from seird.errors import DISK_FULL, ConfigError, RunError
+from seird.errors import DISK_FULL, WINDOWS, ConfigError, RunError
+from seird.streams import guard_streams
 
 
 def status_of(arguments: list[str]) -> int:
     """Run a command line, print any error as one message, and return the exit status."""
     try:
         with terminal.showing_notices():
-            return seird.main(arguments, prog_name="seird", standalone_mode=False) or 0
+            try:
+                return seird.main(arguments, prog_name="seird", standalone_mode=False) or 0
+            finally:
+                sys.stdout.flush()  # At exit, a full disk would get a traceback.
     except click.ClickException as error:
         error.show()
         return error.exit_code
@@ -56,9 +60,12 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")  # It would search every package.
     codecs.register_error("seird", _escape_unencodable)
+    guard_streams()
+    # Windows gives pipes and files a code page of the region, and only its console UTF-8.
+    encoding = "utf-8" if WINDOWS and not os.environ.get("PYTHONIOENCODING") else None
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="seird")
+            stream.reconfigure(encoding=encoding, errors="seird")
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     # Importing makes many objects and no garbage: searching them takes a fifth of a short run.
     gc.set_threshold(200_000)

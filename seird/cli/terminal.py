@@ -54,7 +54,8 @@ def leaving_at_once(message: str) -> Iterator[None]:
 
     def leave(*_: Any) -> None:
         show_cursor = "\x1b[?25h\n" if os.isatty(2) else ""
-        os.write(2, f"{show_cursor}{printable(message)}\n".encode(errors="replace"))
+        with contextlib.suppress(OSError):  # Ctrl-C also ends the reader of a pipe.
+            os.write(2, f"{show_cursor}{printable(message)}\n".encode(errors="replace"))
         os._exit(INTERRUPTED)
 
     previous = {number: signal.signal(number, leave) for number in (signal.SIGINT, signal.SIGTERM)}

@@ -13,6 +13,7 @@ import warnings
 from typing import IO, TYPE_CHECKING, Any
 
 from seird.errors import Notice
+from seird.streams import guard_streams
 
 if TYPE_CHECKING:
     from seird.runner.job import Job
@@ -28,6 +29,7 @@ def _receive(source: IO[bytes], jobs: "queue.SimpleQueue[Job]") -> None:
 
 def serve(threads: int) -> None:
     """Run jobs, each on that many threads, until the parent is gone."""
+    guard_streams()
     gc.disable()  # Importing makes many objects, and no garbage.
     import seird.runner.recording  # noqa: F401 (now, and not when the first job waits)
     from seird.kernels.cache import compile_listeners
