@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: run test verify lint bench pictures
+.PHONY: run test verify lint bench pictures platforms
 
 run: $(VENV)/.installed
 	$(BIN)/seird run
@@ -24,6 +24,10 @@ PEERS = UTOPIA SEIRSPLUS EPYDEMIX COVASIM EPIWORLD NEXTNET PYABC FLUSIGHT RELEAS
 flag = $(if $($1),--$(shell echo $1 | tr A-Z a-z) "$($1)")
 bench: $(VENV)/.installed-dev
 	$(BIN)/python -m tests.benchmarks $(foreach peer,$(PEERS),$(call flag,$(peer))) $(ONLY)
+
+# make platforms ON=windows TESTS="tests/cli -x" FOLDER=path/to/keep/them
+platforms: $(VENV)/.installed-dev
+	$(BIN)/python -m tests.platforms $(if $(ON),--on $(ON)) $(call flag,FOLDER) $(if $(TESTS),--pytest $(TESTS))
 
 pictures: $(VENV)/.installed-dev
 	$(BIN)/python -m docs.make_pictures

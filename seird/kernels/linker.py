@@ -1,8 +1,9 @@
 """Linking machine code from the cache into a Python function, with llvmlite alone.
 
-Importing numba for that would take a fifth of a short run. So this gives the code what numba
-would: the addresses of a few names, and an environment. Like numba, it links with LLVM's MCJIT.
-The newer ORC may put code and data further apart than an ARM instruction reaches, and then aborts.
+numba's own cache would first import it and load its registries: 0.6 s of the 1.5 s that the default
+run then takes without plots. So this gives the code what numba would: the addresses of a few names,
+and an environment. Like numba, it links with LLVM's MCJIT. The newer ORC may put code and data
+further apart than an ARM instruction reaches, and then aborts.
 """
 
 import builtins
