@@ -31,7 +31,7 @@ def input_file(tmp_path):
     """Saves text exactly as it is, and gives the file's name for a config."""
 
     def save(name, text):
-        (tmp_path / name).write_text(text, encoding="utf-8")
+        (tmp_path / name).write_text(text, encoding="utf-8", newline="")
         return str(tmp_path / name)
 
     return save

@@ -12,6 +12,7 @@ import h5py
 import numpy as np
 
 import seird
+from seird.errors import WINDOWS
 from seird.plan.plan import Plan
 from seird.plan.request import read_request
 
@@ -95,6 +96,14 @@ def start(*arguments, env=None):
         encoding="utf-8",
         env=os.environ | (env or {}),
     )
+
+
+def terminate(process):
+    """End a command, and give what it said. On Windows, it is killed and has no last word."""
+    process.terminate()
+    errors = process.communicate(timeout=60)[1]
+    assert WINDOWS or "seird resume" in errors
+    return errors
 
 
 def wait_for(condition, seconds=120):

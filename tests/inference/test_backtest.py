@@ -1,7 +1,6 @@
 """Back-tests and fits of many places, on the example `forecast_flu` with made-up counts."""
 
 import shutil
-import signal
 
 import numpy as np
 import pandas as pd
@@ -19,7 +18,7 @@ from seird.inference.scores import LEVELS, baseline_quantiles, weighted_interval
 from tests.clusters import dask_cluster
 from tests.inference.hub import FIRST_RELEASED, PEOPLE, WEEKS, final_counts, versions, write_hub
 from tests.inference.outbreaks import prior, quietly, series, sir
-from tests.support import command, start, wait_for
+from tests.support import command, start, terminate, wait_for
 
 pytestmark = pytest.mark.xdist_group("backtest")
 
@@ -105,8 +104,7 @@ def test_the_same_on_any_workers_and_after_a_kill(tested, tmp_path, tmp_path_fac
     dates = ("--from", DATES[0], "--to", DATES[1], "--ahead", 3)
     process = start("backtest", config, *dates, "-W", 1, "-o", out, "--no-plot")
     wait_for(lambda: list(out.glob("simulations/*.failures.csv")))
-    process.send_signal(signal.SIGTERM)
-    assert "seird resume" in process.communicate()[1]
+    terminate(process)
     with pytest.raises(seird.ConfigError, match="seird resume"):
         seird.load(out)
     config.unlink()

@@ -1,4 +1,3 @@
-import signal
 from unittest import mock
 
 import numpy as np
@@ -27,7 +26,7 @@ from tests.inference.outbreaks import (
     series,
     sir,
 )
-from tests.support import TOY, assert_same_data, command, start, sweep, wait_for
+from tests.support import TOY, assert_same_data, command, start, sweep, terminate, wait_for
 
 pytestmark = pytest.mark.xdist_group("fit")
 
@@ -189,8 +188,7 @@ def test_a_fit_is_the_same_on_any_workers_and_after_a_kill(write, tmp_path, tmp_
 
     process = start("fit", config, "--effort", 0.3, "-W", 2, "-o", folders[1], "--no-plot")
     wait_for(lambda: len(list(folders[1].glob("simulations/*.npy"))) >= 2)
-    process.send_signal(signal.SIGTERM)
-    assert "seird resume" in process.communicate()[1]
+    terminate(process)
     assert not (folders[1] / "posterior.nc").exists()
     assert "The fit is sound" in command("resume", folders[1], "-W", 1, "--no-plot").stdout
 

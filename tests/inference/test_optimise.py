@@ -1,7 +1,5 @@
 """`seird optimise`, from a config to its decision."""
 
-import signal
-
 import numpy as np
 import pytest
 
@@ -11,7 +9,7 @@ from seird.config.emitter import to_yaml
 from seird.config.tree import from_python
 from tests.clusters import dask_cluster
 from tests.models.compartments.building import sir
-from tests.support import SMALL, assert_same_data, command, start, sweep, wait_for
+from tests.support import SMALL, assert_same_data, command, start, sweep, terminate, wait_for
 
 pytestmark = pytest.mark.filterwarnings("ignore::seird.Notice")
 
@@ -168,8 +166,7 @@ def test_it_is_the_same_on_any_workers_and_after_a_kill(write, tmp_path, tmp_pat
 
     process = start("optimize", config, "--effort", 0.05, "-W", 2, "-o", folders[1], "--no-plot")
     wait_for(lambda: len(list(folders[1].glob("simulations/*.npy"))) >= 1)
-    process.send_signal(signal.SIGTERM)
-    assert "Searching the choices of Compartments" in process.communicate()[1]
+    assert "Searching the choices of Compartments" in terminate(process)
     assert not (folders[1] / "decision.json").exists()
     assert "about as good" in command("resume", folders[1], "-W", 1, "--no-plot").stdout
 

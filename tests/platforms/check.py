@@ -39,7 +39,8 @@ def first(folder: Path) -> None:
     print(f"Every model and a sweep ran, and {len(compiled)} kernels were compiled.")
     config, published = PUBLISHED["school, deterministic"]
     fit = quietly(seird.fit, config | {"num_draws": 8}, folder / "fit")
-    assert (error := largest_error(fit, published)) < 0.15, error
+    error = largest_error(fit, published)
+    assert error < 0.15, error
     print(f"A fit's quantiles are those of the reference, within {error:.0%} of their intervals.")
 
 

@@ -1,7 +1,6 @@
 import errno
 import os
 import signal
-import sys
 
 import numpy as np
 import psutil
@@ -9,6 +8,7 @@ import pytest
 
 import seird
 from seird.cli.entry import status_of
+from seird.errors import WINDOWS
 from seird.runner import recording
 from seird.storage import format as file_format
 from seird.storage import snapshots, writer
@@ -45,7 +45,7 @@ MEASURES = {
     "CitySIR": ("infected", {"max_travel_rate": 0.3}),
 }
 
-posix = pytest.mark.skipif(sys.platform == "win32", reason="needs signals")
+posix = pytest.mark.skipif(WINDOWS, reason="needs signals, and limits on the size of files")
 
 
 @pytest.fixture
@@ -182,15 +182,14 @@ def whole(tmp_path_factory):
     return folder
 
 
-@posix
 @pytest.mark.parametrize(
     ("number", "workers", "moment"),
     [
         ("SIGKILL", 2, "run.json"),
         ("SIGKILL", 2, "data/*/*.part"),
         ("SIGKILL", 1, "data/uni2/snapshot.npz"),
-        ("SIGTERM", 2, "data/*/snapshot.npz"),
-        ("SIGINT", 2, "data/*/data.h5"),
+        pytest.param("SIGTERM", 2, "data/*/snapshot.npz", marks=posix),
+        pytest.param("SIGINT", 2, "data/*/data.h5", marks=posix),
     ],
 )
 def test_a_killed_run_resumes_to_the_same_data(whole, tmp_path, number, workers, moment):
@@ -199,7 +198,7 @@ def test_a_killed_run_resumes_to_the_same_data(whole, tmp_path, number, workers,
     process = start("run", whole / "cfg.yml", "-o", run, *options, env=OFTEN)
     wait_for(lambda: list(run.glob(moment)))
     children = psutil.Process(process.pid).children()
-    process.send_signal(getattr(signal, number))
+    process.send_signal(signal.SIGTERM if WINDOWS else getattr(signal, number))  # There, a kill.
     _, errors = process.communicate(timeout=60)  # Ends when the workers have closed it too.
     if number != "SIGKILL":
         assert process.returncode == 130 and "seird resume" in errors and "Traceback" not in errors

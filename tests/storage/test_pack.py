@@ -3,8 +3,6 @@
 import errno
 import os
 import shutil
-import signal
-import sys
 
 import h5py
 import numpy as np
@@ -178,7 +176,6 @@ def test_a_file_that_has_changed_counts_until_resume_packs_it(tmp_path, opened):
     assert {key for key in before if after[key] != before[key]} == {"outcomes"}
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="needs signals")
 def test_a_killed_run_loads_and_resumes_to_the_same_bits(tmp_path, write):
     config = write(f"{{model: '{TOY}', num_steps: 4, pause: 0.01, num_seeds: 16, packed: true}}")
     seird.run(config, tmp_path / "whole", workers=1)
@@ -186,7 +183,7 @@ def test_a_killed_run_loads_and_resumes_to_the_same_bits(tmp_path, write):
     with start("run", config, "-o", tmp_path / "run", "--no-plot", "-W", 1) as process:
         size = wait_for(lambda: spool.exists() and spool.stat().st_size)
         wait_for(lambda: spool.stat().st_size > size + 1500)
-        process.send_signal(signal.SIGKILL)
+        process.kill()
     os.truncate(spool, spool.stat().st_size - 9)  # As if in the middle of a write.
     assert 0 < len(seird.load(tmp_path / "run").universes) < 16
     assert status_of(["resume", str(tmp_path / "run"), "--no-plot", "-W", "2"]) == 0

@@ -63,7 +63,10 @@ class Movie:
             self._encoder = self._start_encoder()
         self._film.update(self.fig)
         assert self._encoder.stdin
-        self._encoder.stdin.write(self._film.data.data)
+        try:
+            self._encoder.stdin.write(self._film.data.data)
+        except OSError as error:  # Windows calls it an invalid argument.
+            raise BrokenPipeError from error
 
     def _start_encoder(self) -> subprocess.Popen[bytes]:
         film = self._film

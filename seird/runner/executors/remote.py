@@ -55,7 +55,8 @@ def _unpack(inputs: PackedFiles, scratch: Path) -> dict[str, Path]:
             handle, draft = tempfile.mkstemp(dir=path.parent)
             with os.fdopen(handle, "wb") as file:
                 file.write(content)
-            Path(draft).replace(path)
+            with contextlib.suppress(FileExistsError):  # On Windows, if another thread was quicker.
+                Path(draft).rename(path)
     return files
 
 
