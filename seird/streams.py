@@ -4,12 +4,13 @@ import contextlib
 import errno
 import io
 import os
+import stat
 import sys
 from collections.abc import Iterator
 from pathlib import Path
 from typing import IO, Any
 
-# The reader of a pipe has left, the same on Windows, and a terminal has hung up.
+# The reader of a pipe has left, the same on Windows, and a terminal has hung up. A file has none.
 _READER_GONE = (errno.EPIPE, errno.EINVAL, errno.EIO)
 
 
@@ -36,7 +37,7 @@ class _Outlet(io.RawIOBase):
             return len(data) if self._has_failed else self._raw.write(data)
         except OSError as error:
             self._has_failed = True
-            if error.errno in _READER_GONE:
+            if error.errno in _READER_GONE and not stat.S_ISREG(os.fstat(self.fileno()).st_mode):
                 if self.needs_reader:
                     raise BrokenPipeError from None
             elif self._has_results:

@@ -164,7 +164,11 @@ def test_text_that_equals_a_file_name_stays_and_a_link_keeps_its_name(
     write, tmp_path, monkeypatch, more
 ):
     monkeypatch.chdir(tmp_path)
-    (tmp_path / "ill.txt").symlink_to(write("5", "blob"))
+    try:
+        (tmp_path / "ill.txt").symlink_to(write("5", "blob"))
+        (tmp_path / "ill.txt").stat()
+    except OSError:
+        pytest.skip("Windows lets few users make links, and Wine makes none")
     config = seird.run(
         {"model": TOY, "table": "ill.txt", "note": "ill.txt"} | more, "run", workers=1
     ).config

@@ -68,7 +68,7 @@ def _kill_a_sweep(out: Path) -> None:
 
 
 def compare_with_this_machine(folder: Path) -> None:
-    """Whole numbers have to be equal, and others nearly so."""
+    """Whole numbers have to be equal, and others nearly so, relative to their size."""
     run_models(folder / "here")
     largest = 0.0
     for name in RUNS:
@@ -81,7 +81,7 @@ def compare_with_this_machine(folder: Path) -> None:
                     largest = np.nanmax(abs(there[key] / values - 1), initial=largest)
             elif isinstance(values, np.ndarray):
                 np.testing.assert_array_equal(there[key], values, err_msg=f"{name} {key}")
-    print(f"This machine gives the same whole numbers, and others within a share of {largest:.1g}.")
+    print(f"This machine gives the same whole numbers. Others differ by at most {largest:.1g}.")
 
 
 PARTS = {"first": first, "second": second}

@@ -21,6 +21,12 @@ __declspec(dllexport) BOOL WINAPI ProcessPrng(PBYTE data, SIZE_T size) {
     return SystemFunction036(data, size);
 }
 """
+# Windows' clock ticks 64 times a second. Dask waits until it reads the same time again and again,
+# which under Wine it never would.
+_COARSE_CLOCK = """
+import functools, time
+time.time = functools.partial(lambda fine: fine() * 64 // 1 / 64, time.time)
+"""
 
 
 class Python(NamedTuple):
@@ -64,7 +70,8 @@ def windows(folder: Path) -> Python:
     """Windows' Python for x86-64, under Wine."""
     wine, home = _tool("wine", _WINE_PACKAGES), folder / "python"
     _install_python(home, "win-64")
-    _install_libraries(home / "Lib" / "site-packages", "x86_64-pc-windows-msvc")
+    _install_libraries(site := home / "Lib" / "site-packages", "x86_64-pc-windows-msvc")
+    (site / "sitecustomize.py").write_text(_COARSE_CLOCK, encoding="utf-8")
     environment = _environment(folder, _in_wine, ";") | {
         "WINEPREFIX": str(folder / "wine"),
         "WINEPATH": ";".join(map(_in_wine, (home, home / "Library" / "bin"))),
