@@ -2,7 +2,7 @@
 # A built-in model's own file, `<Model>_legend.yml`, adds to these.
 
 borrows: []           # Models whose words for `parameters` and `shares` hold here too.
-unit: step            # With a `start_date` it is a day.
+unit: step            # With a `start_date`, or a country's contacts, it is a day.
 whole: all people     # What densities are shares of.
 
 # By dotted key. `settings.*: contact in “*”` stands for each key of that block.
@@ -23,6 +23,14 @@ colors: {}            # By the name of a kind or a counter, in a form that CSS r
 cycles:
   default: ["#2f7fd0", "#f5a000", "#b02818", "#8a9499", "#5c1a72", "#9ad0f5", black,
             "#c9bd7c", "#5a4a3a", "#2020c0"]
+
+# For kinds without a colour, in turn. A kind has the first of these roles that fits it.
+roles:
+  dead: [black, "#3f5560"]
+  hospital: ["#5c1a72", "#b48ad0"]
+  prevalence: ["#b02818", "#f4876a", "#5a3010", "#f7d0c8"]  # The contagious.
+  infected: ["#f5a000", "#f0e68c", "#9a7060"]
+  other: ["#2f7fd0", "#8a9499", "#9ad0f5", "#c9bd7c", "#2020c0"]
 
 # What the live view cannot tell from a model's schema and layout.
 live:

@@ -186,4 +186,5 @@ class Optimisation(Study):
 
 
 def _plan_of(request: Request, ensemble: Ensemble, draws: Draws | None) -> Plan:
-    return Plan(request, ensemble.executor.memory, draws={None: draws} if draws else None)
+    memory = ensemble.executor.memory
+    return Plan(request, memory, draws={None: draws} if draws else None, every_draw=True)

@@ -4,7 +4,7 @@ import dataclasses
 import itertools
 import warnings
 import zlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -67,8 +67,13 @@ class Draws:
         }
 
 
+def extreme_draws(directions: Iterable[np.ndarray]) -> list[int]:
+    """The positions of the first draw, and of those that lie farthest out in some directions."""
+    return sorted({0, *(int(at) for each in directions for at in (each.argmin(), each.argmax()))})
+
+
 def telling_draws(values: np.ndarray) -> list[int]:
-    """The positions of the draws that are checked before a run starts.
+    """The positions of the draws from the priors that are checked before a run starts.
 
     Those are the first thousand, and those that lie farthest out along any prior or along the
     sum or difference of any two, as that is where a config comes to refuse values.
@@ -78,16 +83,22 @@ def telling_draws(values: np.ndarray) -> list[int]:
     scaled = np.array([column / (column.std() or 1) for column in values.T])
     pairs = itertools.combinations(scaled, 2)
     diagonals = (one + sign * other for one, other in pairs for sign in (1, -1))
-    ends = ((each.argmin(), each.argmax()) for each in itertools.chain(scaled, diagonals))
-    return sorted({*range(_CHECKED_FIRST), *map(int, itertools.chain(*ends))})
+    return sorted({*range(_CHECKED_FIRST), *extreme_draws(itertools.chain(scaled, diagonals))})
 
 
 def draw_from_priors(
-    checker: Checker, tree: Tree, source: str | None, priors: list[Prior], number: int, seed: int
+    checker: Checker,
+    tree: Tree,
+    source: str | None,
+    priors: list[Prior],
+    number: int,
+    seed: int,
+    every_draw: bool = True,
 ) -> Draws:
     """Draws by rejection of those that cannot run. Each prior has its own generator.
 
-    All are tried only if a telling one is refused. Else the plan checks each when its turn comes.
+    Without `every_draw`, all are tried only if a telling one is refused. Otherwise the result
+    holds up to the first draw that is refused, which it is the caller's to look for.
     """
     streams = [generator(seed, zlib.crc32(prior.name.encode())) for prior in priors]
     seeds = [(seed + at) % MAX_COUNT for at in range(number)]
@@ -101,7 +112,7 @@ def draw_from_priors(
             return fault_in(checker, with_values(tree, priors, values.tolist()))
 
     first = draw(number)
-    if not any(fault_at(first[at]) for at in telling_draws(first)):
+    if not every_draw and not any(fault_at(first[at]) for at in telling_draws(first)):
         return Draws(priors, first, seeds)
     candidates = itertools.chain(first, (draw(1)[0] for _ in itertools.count()))
     kept: list[np.ndarray] = []

@@ -21,7 +21,14 @@ from seird.config.validation import locate, validate
 from seird.errors import ConfigError, Key, ParameterError, notice
 from seird.models.parameters import Regimes
 from seird.plan.checking import Checker
-from seird.plan.draws import DRAW, Draws, draw_from_priors, telling_draws, with_extremes
+from seird.plan.draws import (
+    DRAW,
+    Draws,
+    draw_from_priors,
+    extreme_draws,
+    telling_draws,
+    with_extremes,
+)
 from seird.plan.matching import check_data, last_fitted_time, match_data
 from seird.plan.merging import in_scenario, run_keys_of
 from seird.plan.places import alone, regions_apart
@@ -49,9 +56,15 @@ class Universes:
         memory: float = math.inf,
         factors: Factors | None = None,
         draws: Mapping[str | None, Draws] | None = None,
+        every_draw: bool = False,
     ) -> None:
-        """`draws` replace those from the priors: by region if these are apart, else under None."""
-        self.request, self.model = request, request.model
+        """`draws` replace those from the priors: by region if these are apart, else under None.
+
+        Without `every_draw`, only some are checked before the start: the telling ones of the
+        priors', and the extreme ones of a study's, which has simulated them all.
+        """
+        self.request, self.model, self._every_draw = request, request.model, every_draw
+        self._of_a_study = bool(draws)
         self.checker = Checker(self.model, memory, factors)
         self.given = request.given  # Without the sweeps, if they are switched off.
         self.num_seeds = request.options.num_seeds
@@ -177,7 +190,9 @@ class Universes:
                 f"too narrow. It takes {_FEWEST_FOR_A_RANGE}, and the default is {NUM_DRAWS}"
             )
         number = _FEW_DRAWS if self.request.few_draws else number
-        draws = draw_from_priors(self.checker, tree, source, priors, number, first)
+        draws = draw_from_priors(
+            self.checker, tree, source, priors, number, first, self._every_draw
+        )
         return with_extremes(self.checker, tree, source, draws)
 
     def _space_with(self, draws: Draws) -> Space:
@@ -281,6 +296,13 @@ class Universes:
             return point
         return (*point[:axis], self.space.dimensions[axis].positions[0], *point[axis + 1 :])
 
+    def with_each_seed(self, point: Point) -> list[Point]:
+        """All the points that differ from this one in their seed alone."""
+        if (axis := self._seed_axis) is None:
+            return [point]
+        positions = self.space.dimensions[axis].positions
+        return [(*point[:axis], position, *point[axis + 1 :]) for position in positions]
+
     def swept_seed(self, point: Point) -> int | None:
         """A point's seed, if it differs from that of the settings that it shares."""
         if (axis := self._seed_axis) is None:
@@ -293,16 +315,14 @@ class Universes:
         settings = self._first_few.get(shared) or self.check(shared)[0]
         return settings, settings.run.seed if seed is None else seed
 
-    def distinct(self, every_draw: bool = True) -> list[list[int]]:
-        """Along each dimension, the positions that differ in more than their seed.
-
-        Without `every_draw`, it leaves out the draws that need no check before the start.
-        """
+    def distinct(self) -> list[list[int]]:
+        """Along each dimension, the positions that are checked before the start."""
         axes = [dim.positions for dim in self.space.dimensions]
         if self._seed_axis is not None:
             axes[self._seed_axis] = axes[self._seed_axis][:1]
-        if self._along and not every_draw:
-            axes[-1] = telling_draws(self._along.values)
+        if self._along and not self._every_draw:
+            values = self._along.values
+            axes[-1] = extreme_draws(values.T) if self._of_a_study else telling_draws(values)
         return axes
 
     @property

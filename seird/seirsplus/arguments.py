@@ -8,7 +8,7 @@ import numpy as np
 
 from seird.config.schema import read_integer, read_number
 from seird.errors import ConfigError, Key, ParameterError, blamed_on, describe, suggest
-from seird.files.deflate import crc32
+from seird.files.compression import fast_zlib
 from seird.models.network.scripting import (
     GRAPHS,
     OPTIONAL,
@@ -159,5 +159,5 @@ def fingerprint(value: Any) -> Any:
         matrix = value.tocsr()
         return fingerprint(matrix.data), fingerprint(matrix.indices)
     if isinstance(value, np.ndarray):
-        return crc32(np.ascontiguousarray(value).data)
+        return fast_zlib.crc32(np.ascontiguousarray(value).data)
     return None

@@ -93,7 +93,10 @@ def test_draws_that_reach_zero_are_counted(outcome, differences, verdict):
     dims = {"scenario": ["a", "b"], "draw": [*range(100)]}
     summary = pd.DataFrame(itertools.product(*dims.values()), columns=list(dims))
     summary[outcome] = 20 + np.array([0] * 100 + differences)
-    assert compare(summary, dims, "draw", drawn=True)["verdict"].tolist() == ["baseline", verdict]
+    assert compare(summary, dims, "draw", basis="draws")["verdict"].tolist() == [
+        "baseline",
+        verdict,
+    ]
 
 
 def test_prevalence_reads_in_per_cent_and_its_difference_in_points():
@@ -124,3 +127,30 @@ def test_a_prevalence_that_is_not_among_the_living_keeps_its_definition():
     own = seird.run({"model": TOY, "scenarios": {"a": {}, "b": {}}}, num_seeds=2)
     for run in own, seird.load(DATA / "format-1/scenarios"):
         assert comparison(run)[2].startswith("Peak prevalence: the highest density of ")
+
+
+@pytest.mark.parametrize("seeds", [1, 20])
+def test_without_chance_there_is_no_interval(seeds):
+    scenarios = {"a": {}, "b": {"transmissibility": 0.8}, "c": {}}
+    config = {"model": "Compartments", "stochastic": False, "scenarios": scenarios}
+    run = seird.run(config, num_seeds=seeds, workers=1)
+    table = run.compare().query("outcome == 'total_infections'")
+    assert table["verdict"].tolist() == ["baseline", "lower", "the same"]
+    assert table["low"].equals(table["mean"]) and table["high"].equals(table["mean"])
+    text = "\n".join(comparison(run, with_notices=False))
+    assert "Chance has no part" in text and "(" not in text and "seed" not in text
+
+
+@pytest.mark.parametrize(
+    "chance",
+    [
+        {"varying": {"transmissibility": {"drift": 0.1}}},
+        {"interventions": [{"at": 0, "expose": {"per_step": 3}}]},
+        {"stochastic": True},
+    ],
+)
+def test_one_scenario_may_bring_chance_into_the_equations(chance):
+    config = {"model": "Compartments", "stochastic": False, "num_steps": 30}
+    run = seird.run(config | {"scenarios": {"a": {}, "b": chance}}, num_seeds=3, workers=1)
+    row = run.compare().query("outcome == 'total_infections'").iloc[1]
+    assert row["low"] < row["high"]

@@ -26,6 +26,11 @@ def state_in_words(what: Term, value: Any) -> str:
     )
 
 
+def share_in_words(value: Any) -> str:
+    """A share in per cent, or one for each stratum."""
+    return state_in_words(Term("", is_share=True), value)
+
+
 def factor_in_words(factor: Any) -> str:
     """What completes "… is" for a factor: `40% lower`, `3 times as high`."""
     if split(factor):
@@ -54,8 +59,20 @@ def times_in_words(times: list[float], words: Glossary) -> str:
     """Some times as a list, or many by their number and range."""
     times = sorted(set(times))
     if len(times) > MAX_TIMES:
-        return f"{len(times):,} times, from {words.time(times[0])} to {words.time(times[-1])}"
+        return (
+            f"at each of {len(times):,} times from {words.time(times[0])} to"
+            f" {words.time(times[-1])}"
+        )
     return listed([words.on(times[0]), *map(words.time, times[1:])])
+
+
+class Number(int):
+    """A whole number, which with the format `people` is the subject and verb of a sentence."""
+
+    def __format__(self, spec: str) -> str:
+        if spec == "people":
+            return "1 person is" if self == 1 else f"{int(self):,} people are"
+        return super().__format__(spec)
 
 
 def curves_in_words(tree: Any, words: Glossary, above: tuple[str, ...] = ()) -> Iterator[str]:
@@ -93,13 +110,6 @@ def _is_a_year(period: float) -> bool:
 
 def _is_drift(curve: dict[str, Any]) -> bool:
     return isinstance(curve.get("drift"), int | float)
-
-
-def has_drift(tree: Any) -> bool:
-    """Whether any curve in the block `varying` changes by chance."""
-    if isinstance(tree, dict):
-        return tree["drift"] > 0 if _is_drift(tree) else has_drift([*tree.values()])
-    return isinstance(tree, list) and any(map(has_drift, tree))
 
 
 def _drift(curve: dict[str, Any], words: Glossary) -> str:

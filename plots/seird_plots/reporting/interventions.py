@@ -1,5 +1,7 @@
 """Each scenario's interventions, curves and changed parameters, in words."""
 
+import functools
+import math
 import statistics
 from collections.abc import Iterator
 from pathlib import PurePath
@@ -7,7 +9,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from seird_plots.reporting import service
 from seird_plots.reporting.changes import (
+    MAX_TIMES,
+    Number,
     curves_in_words,
     factor_in_words,
     state_in_words,
@@ -34,7 +39,9 @@ _TOLD_ELSEWHERE = (
     "R0_factor",
     "data",
     "outcomes",
+    *service.KEYS,
 )
+_MOST_VARIANTS = 4  # Of sentences that hold in some runs only.
 _DRAWS_READ = 50
 _DRAWS_GLANCED_AT = 8  # Enough to tell which clauses are uncertain.
 _LEVELS = {
@@ -126,8 +133,9 @@ def _clauses_of(
     universe: Any, scenario: dict[str, Any], results: Results, most_draws: int = _DRAWS_READ
 ) -> list[_Clause]:
     """The clauses for one universe. What differs between draws is told by its median."""
+    sentences = functools.partial(_sentences, universe, _beneath(universe))
     if not results.drawn:
-        return list(map(_Clause, _sentences(universe, universe.config, scenario, results.words)))
+        return list(map(_Clause, sentences(universe.config, scenario, results.words)))
     point = universe.coords | {results.replicate_dim: None}
     draws = [
         each
@@ -136,7 +144,7 @@ def _clauses_of(
     ]
     configs = [each.config for each in draws[:: -(-len(draws) // most_draws)]]
     usual, *each = (
-        list(_sentences(universe, config, scenario, results.words))
+        list(sentences(config, scenario, results.words))
         for config in (_at_medians(configs), *configs)
     )
     where = f" in “{universe.coords['region']}”" if results.apart else ""
@@ -151,10 +159,15 @@ def _clauses_of(
 def _joined(variants: list[list[_Clause]], noun: str) -> list[str]:
     """The clauses of a scenario's universes as sentences. With a sweep, some hold in some only."""
     sets = [{text for text, _ in variant} for variant in variants]
-    return [
-        capital(text if all(text in each for each in sets) else f"in some {noun}, {text}") + "."
-        for text in dict.fromkeys(text for variant in variants for text, _ in variant)
+    texts = dict.fromkeys(text for variant in variants for text, _ in variant)
+    some = [text for text in texts if not all(text in each for each in sets)]
+    left_out = some[1:-1] if len(some) > _MOST_VARIANTS else []
+    sentences = [
+        capital(f"in some {noun}, {text}" if text in some else text) + "."
+        for text in texts
+        if text not in left_out
     ]
+    return sentences + [f"The other {noun} have values of their own."] * bool(left_out)
 
 
 def _shortened(sentences: list[str]) -> list[str]:
@@ -162,8 +175,25 @@ def _shortened(sentences: list[str]) -> list[str]:
     return sentences if more <= 0 else [*sentences[:MAX_SENTENCES], f"And {more:,} more."]
 
 
+def _beneath(universe: "Run") -> list[dict[int, str]]:
+    """For each intervention, the others that were in force when it began: names by position."""
+    if "interventions" not in universe:  # A model may have a parameter of that name.
+        return []
+    flags = universe["interventions"]
+    names, in_force = flags["intervention"].values.tolist(), flags.values > 0
+    starts = [(steps.argmax(), at) for at, steps in enumerate(in_force.T) if steps.any()]
+    found: list[dict[int, str]] = [{} for _ in names]
+    for step, at in starts:
+        found[at] = {n: names[n] for s, n in starts if (s, n) < (step, at) and in_force[step, n]}
+    return found
+
+
 def _sentences(
-    universe: "Run", config: dict[str, Any], scenario: dict[str, Any], words: Glossary
+    universe: "Run",
+    beneath: list[dict[int, str]],
+    config: dict[str, Any],
+    scenario: dict[str, Any],
+    words: Glossary,
 ) -> Iterator[str]:
     own = {key: value for key, value in scenario.items() if key not in _TOLD_ELSEWHERE}
     if words.declared and (config.get("variants") or "variants" in own):
@@ -173,13 +203,38 @@ def _sentences(
         if isinstance(block := config.get(key), dict) and block.get("enabled"):
             times = block.get("at_times", [0])
             if times := [time for time in times if time < config["num_steps"]]:
-                yield template.format_map(block | {"at_times": times_in_words(times, words)})
-    if "interventions" in universe:  # Else a model may have a parameter of that name.
-        for entry in config.get("interventions") or ():
-            yield _intervention(entry, config, words)
+                numbers = {k: Number(v) for k, v in block.items() if type(v) is int}
+                yield template.format_map(numbers | {"at_times": times_in_words(times, words)})
+    yield from service.service_in_words(config, words)
+    if beneath:
+        entries = config["interventions"]
+        for entry, others in zip(entries, beneath, strict=True):
+            named = {name: entries[at] for at, name in others.items()}
+            yield _intervention(entry, config, words, named)
     yield from curves_in_words(config.get("varying"), words)
-    if checkpoints := np.ravel(universe.attrs.get("checkpoints", [])).tolist():
-        yield f"parameters change {times_in_words(checkpoints, words)}"
+    yield from _checkpoints(universe, config, words)
+
+
+def _checkpoints(universe: "Run", config: dict[str, Any], words: Glossary) -> Iterator[str]:
+    """A clause for each of a few checkpoints, or one for all."""
+    times, block = (
+        np.ravel(universe.attrs.get("checkpoints", [])).tolist(),
+        config.get("checkpoints"),
+    )
+    if not isinstance(block, dict) or block.get("t") != times or len(times) > MAX_TIMES:
+        yield from [f"parameters change {times_in_words(times, words)}"] if times else ()
+        return
+    for at, time in enumerate(times):
+        given = {
+            key: each[at] for key, each in block.items() if key != "t" and each[at] is not None
+        }
+        changed = {key: value for key, value in given.items() if value != config.get(key)}
+        effects = list(_parameter_values(changed, config, words, against_usual=True))
+        effects += [
+            f"{words.parameter(key).words} is as usual" for key in given if key not in changed
+        ]
+        if effects:
+            yield f"from {words.time(time)}, {listed(effects)}"
 
 
 def _as_in(config: Any, given: Any) -> Any:
@@ -201,8 +256,18 @@ def _leaves(tree: dict[str, Any], words: Glossary, above: Key = ()) -> Iterator[
         yield from inner or [(key, value)]
 
 
+def _lookup(tree: Any, key: Key) -> Any:
+    for part in key:
+        tree = tree.get(part) if isinstance(tree, dict) else None
+    return tree
+
+
 def _parameter_values(
-    tree: dict[str, Any], config: dict[str, Any], words: Glossary, skipped: tuple[str, ...] = ()
+    tree: dict[str, Any],
+    config: dict[str, Any],
+    words: Glossary,
+    skipped: tuple[str, ...] = (),
+    against_usual: bool = False,
 ) -> Iterator[str]:
     if words.declared:
         clauses, tree = names_in_words(tree, config)
@@ -210,13 +275,43 @@ def _parameter_values(
     for key, value in _leaves({k: v for k, v in tree.items() if k not in skipped}, words):
         what, is_factor = words.parameter(*key), key == ("transmissibility",)
         state = factor_in_words(value) if is_factor else state_in_words(what, value)
+        usual = _lookup(config, key)
+        if against_usual and not is_factor and type(usual) in (int, float) and usual != value:
+            state += f" (usually {state_in_words(what, usual)})"
         yield f"{what.words} is {state}"
 
 
-def _intervention(entry: dict[str, Any], config: dict[str, Any], words: Glossary) -> str:
-    effects = list(_parameter_values(entry.get("set") or {}, config, words))
+def _scaling(key: Key, factor: Any, others: dict[str, dict[str, Any]], words: Glossary) -> str:
+    """What completes "… is" for a factor, which may act on what other interventions have left."""
+    given = {
+        (name, block): leaves[key]
+        for name, entry in others.items()
+        for block in ("set", "scale")
+        if key in (leaves := dict(_leaves(entry.get(block) or {}, words)))
+    }
+    if not given:
+        return factor_in_words(factor)
+    text = f"{factor_in_words(factor)}, on top of {some_names([*{name: 0 for name, _ in given}])}"
+    factors: list[Any] = [
+        factor,
+        *(each if block == "scale" else None for (_, block), each in given.items()),
+    ]
+    if not all(isinstance(each, int | float) for each in factors):
+        return text
+    product = float(f"{math.prod(factors):.2g}")
+    usual = " than usual" if product not in (0, 1) and product < 2 else " as usual" * (product >= 2)
+    return f"{text}: together they leave it {factor_in_words(product)}{usual}"
+
+
+def _intervention(
+    entry: dict[str, Any],
+    config: dict[str, Any],
+    words: Glossary,
+    beneath: dict[str, dict[str, Any]],
+) -> str:
+    effects = list(_parameter_values(entry.get("set") or {}, config, words, against_usual=True))
     for key, factor in _leaves(entry.get("scale") or {}, words):
-        effects.append(f"{words.parameter(*key).words} is {factor_in_words(factor)}")
+        effects.append(f"{words.parameter(*key).words} is {_scaling(key, factor, beneath, words)}")
     lasting = bool(effects) or "vaccinate" in entry
     if (exposure := entry.get("expose")) is not None:
         effects.append(_exposure(exposure, words))
@@ -231,7 +326,7 @@ def _intervention(entry: dict[str, Any], config: dict[str, Any], words: Glossary
     else:
         timing = f"from {words.time(entry['at'])}" if lasting else words.on(entry["at"])
     if "for" in entry:
-        timing += f", for {words.span(entry['for'])}"
+        timing += f", for {words.span(entry['for'])}{' each time' if 'when' in entry else ''}"
     elif end is not None:
         timing += f", until {_threshold(end, words) if isinstance(end, dict) else words.time(end)}"
     name = f"“{entry['name']}”: " if entry.get("name") else ""

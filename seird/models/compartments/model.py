@@ -17,6 +17,7 @@ from seird.models.capabilities import (
     GivesNotices,
     HasRegions,
     Lanes,
+    MayBeDeterministic,
     Particles,
     Pools,
     RunsInLanes,
@@ -44,6 +45,7 @@ from seird.models.compartments.setup.chain import (
     build_chain,
     count_cells,
     empty_totals,
+    first_chain,
     start_state,
 )
 from seird.models.compartments.setup.initial import count_first_cases, place_people
@@ -70,6 +72,7 @@ class Compartments(
     EventsByGroup,
     Filterable,
     FollowsTimetable,
+    MayBeDeterministic,
     RunsInLanes,
 ):
     """People counted by compartment, variant, traits, region and age."""
@@ -80,7 +83,7 @@ class Compartments(
         super().__init__(params, seed, threads)
         self._declaration, self._people = declare(params), people_of(params)
         self._wiring, self._first_settings = wire(self._declaration), params.settings
-        self.chain = build_chain([(None, params)], self._people)
+        self.chain = first_chain(params)
         self.work = make_workspace(self.chain)
         people = place_people(params, self._people, seed)
         self.state = start_state(self._declaration, self.chain, people)
@@ -123,6 +126,10 @@ class Compartments(
     @classmethod
     def find_surprises(cls, regimes: Regimes) -> Iterable[tuple[Key, str]]:
         return list(notices.find_surprises(regimes))
+
+    @classmethod
+    def is_deterministic(cls, params: CompartmentParameters) -> bool:
+        return not params.stochastic
 
     @classmethod
     def take_census(cls, params: CompartmentParameters) -> Census:

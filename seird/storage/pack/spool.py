@@ -8,7 +8,7 @@ import struct
 from collections.abc import Iterator
 from typing import IO
 
-from seird.files.deflate import crc32
+from seird.files.compression import fast_zlib
 from seird.storage.format import Chunk
 from seird.storage.pack.records import Record
 from seird.storage.part_file import write_all
@@ -22,7 +22,7 @@ class Spool:
 
     def __init__(self, file: IO[bytes], identity: str) -> None:
         """An entry counts only under the `identity` that it was added with."""
-        self._file, self._salt = file, crc32(identity.encode())
+        self._file, self._salt = file, fast_zlib.crc32(identity.encode())
         self._starts: dict[int, int] = {}
         self._outlines: list[str] = []
         self._numbers: dict[str, int] = {}
@@ -37,7 +37,7 @@ class Spool:
             return None
         head, body, checksum = _PREFIX.unpack(prefix)
         entry = self._file.read(min(head + body, size))
-        return entry[:head] if crc32(entry, self._salt) == checksum else None
+        return entry[:head] if fast_zlib.crc32(entry, self._salt) == checksum else None
 
     def _note(self, position: int, outline: str | int, end: int) -> None:
         if isinstance(outline, str):
@@ -61,7 +61,7 @@ class Spool:
         index = [(name, offset, len(data)) for name, offset, data in record.chunks]
         head = json.dumps([position, outline, *record[1:-1], index]).encode()
         entry = b"".join([head, *(bytes(chunk.data) for chunk in record.chunks)])
-        prefix = _PREFIX.pack(len(head), len(entry) - len(head), crc32(entry, self._salt))
+        prefix = _PREFIX.pack(len(head), len(entry) - len(head), fast_zlib.crc32(entry, self._salt))
         self._file.seek(self._end)
         write_all(self._file, prefix + entry)
         self._note(position, outline, self._end + len(prefix) + len(entry))
