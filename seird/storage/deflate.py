@@ -9,8 +9,8 @@ import functools
 from typing import NamedTuple
 
 import numpy as np
-from isal import isal_zlib
 
+from seird.files.compression import fast_zlib
 from seird.kernels.jit import kernel, rule
 from seird.kernels.words import LANES, lanes_with, trailing_zeros
 
@@ -40,14 +40,14 @@ def compress_planes(words: np.ndarray, level: int) -> bytes:
         else:
             plane, blocks = _zeros(len(words), level)
         parts.append(blocks)
-        checksum = isal_zlib.adler32(plane.data, checksum)
+        checksum = fast_zlib.adler32(plane.data, checksum)
     return b"".join([*parts, _LAST_BLOCK, checksum.to_bytes(4, "big")])
 
 
 def _searched_blocks(plane: np.ndarray, level: int) -> bytes:
     """Blocks from ISA-L, which end on a byte's border so that others can follow."""
-    compressor = isal_zlib.compressobj(level, wbits=-isal_zlib.MAX_WBITS)
-    return compressor.compress(plane.data) + compressor.flush(isal_zlib.Z_FULL_FLUSH)
+    compressor = fast_zlib.compressobj(level, wbits=-fast_zlib.MAX_WBITS)
+    return compressor.compress(plane.data) + compressor.flush(fast_zlib.Z_FULL_FLUSH)
 
 
 @functools.lru_cache(2)
@@ -64,7 +64,7 @@ def _flat_blocks(plane: np.ndarray, level: int) -> bytes | None:
     code = _flat_code(lowest, (highest - lowest + 1).bit_length())
     bits = code.header_bits + len(plane) + code.extra_bits * count
     samples = plane[: len(plane) // _SAMPLES * _SAMPLES].reshape(_SAMPLES, -1)[:, :_SAMPLE_BYTES]
-    promised = len(isal_zlib.compress(samples.tobytes(), level)) / samples.size * len(plane)
+    promised = len(fast_zlib.compress(samples.tobytes(), level)) / samples.size * len(plane)
     if bits / 8 > _TOLERANCE * promised:
         return None
     bits += 1 + code.extra_bits + 3  # The block's end, and the header of an empty one.

@@ -7,8 +7,8 @@ from collections.abc import Callable, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
 
 import numpy as np
-from isal import isal_zlib
 
+from seird.files.compression import FASTEST_LEVEL, fast_zlib
 from seird.storage.format import Chunk, Header
 
 _MAX_BYTES_IN_FLIGHT = 2**25
@@ -42,13 +42,14 @@ def _encoder(block: np.ndarray, level: int) -> Callable[[], bytes]:
     """A call that encodes a block, and seldom asks for Python's lock on its way."""
     if level == 0:
         return block.tobytes
+    fast_level = FASTEST_LEVEL + level - 1
     if level <= _HIGHEST_FAST_LEVEL and _is_large_frame(block):
         from seird.storage.deflate import compress_planes  # It needs kernels.
 
         words = np.ascontiguousarray(block).reshape(-1).view(f"<u{block.itemsize}")
-        return functools.partial(compress_planes, words, level - 1)
+        return functools.partial(compress_planes, words, fast_level)
     if level <= _HIGHEST_FAST_LEVEL:  # The same format as zlib's, at ten times its speed.
-        return functools.partial(isal_zlib.compress, _shuffled(block).data, level - 1)
+        return functools.partial(fast_zlib.compress, _shuffled(block).data, fast_level)
     return functools.partial(zlib.compress, _shuffled(block).data, level)
 
 
@@ -71,7 +72,7 @@ def decode(
         return data
     if level:
         data = (
-            np.frombuffer(isal_zlib.decompress(data), np.uint8)
+            np.frombuffer(fast_zlib.decompress(data), np.uint8)
             .reshape(dtype.itemsize, -1)
             .T.tobytes()
         )

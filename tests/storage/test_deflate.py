@@ -4,8 +4,8 @@ import zlib
 
 import numpy as np
 import pytest
-from isal import isal_zlib
 
+from seird.files.compression import FASTEST_LEVEL, fast_zlib
 from seird.storage.frames import decode, encode
 
 SHAPE = 1, 371, 359  # No whole number of words.
@@ -60,4 +60,4 @@ def test_scattered_agents_take_a_bit_for_each_cell_and_three_more_for_each_agent
     ids=["stripes", "a crowd at one end", "few"],
 )
 def test_frames_with_repeats_are_as_small_as_isal_makes_them(frame):
-    assert len(encode(frame, 3)) < len(isal_zlib.compress(shuffled(frame), 2)) + 50
+    assert len(encode(frame, 3)) < len(fast_zlib.compress(shuffled(frame), FASTEST_LEVEL + 2)) + 50
