@@ -117,7 +117,7 @@ SECTIONS = [
             "transitions/combined": "How often each transition happens.",
             "transitions/raw": "The same, each on its own scale.",
             "transitions/smoothed": "The same, as a moving mean.",
-            "movement": "Random moves, and moves away from the infected.",
+            "movement": "The moves: at random, and away from the infected if any flee.",
             "age_distribution/final": "The ages at the end. The first agents are all of one age.",
             "age_distribution/deceased": "The ages at which the disease killed.",
             "phase_diagram/SI": "Infected against susceptible.",
