@@ -49,7 +49,7 @@ def test_the_report_opens_with_rt_and_the_coming_rows(fit, no_pictures):
     )
     week = fit.table("quantiles").query("ahead == 7").set_index("quantile")["value"]
     assert (
-        "4 Feb 2024 {:,.0f} {:,.0f} to {:,.0f} {:,.0f} to {:,.0f} 11 Feb".format(
+        "4 Feb 2024 {:,.0f} {:,.0f} to {:,.0f} {:,.0f} to {:,.0f} Sun 11 Feb".format(
             *week[[0.5, 0.25, 0.75, 0.025, 0.975]]
         )
         in top

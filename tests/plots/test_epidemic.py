@@ -87,7 +87,7 @@ def test_a_sweep_has_a_curve_for_each_scenario_and_a_column_for_each_value(draw,
 def test_swept_values_may_be_given_words(draw, shadowed):
     config = {"x": {"based_on": "epidemic", "show": ["Rt"], "labels": {"beta": ["slow", "fast"]}}}
     titles = list(by_title(draw(shadowed.path, "x", config)))
-    assert titles == ["Rt, mean over a week\nslow", "Rt, mean over 7 steps\nfast"]
+    assert titles == ["Rt, mean over a week\nslow", "Rt, mean over a week\nfast"]
 
 
 def test_no_plot_shows_values_that_did_not_run(draw, shadowed):

@@ -58,7 +58,7 @@ def test_the_report_opens_with_the_verdict(fit, no_pictures):
     page = seird_plots.report(fit)
     assert fit.verdict()["headline"] in section(page, "top")
     assert " ".join(fit.estimates(text=True).iloc[0, :3]) in section(page, "study")
-    assert "Of the 2 held-out values of in <bed>" in section(page, "study")
+    assert "Of the 2 held-out values of in <bed>" in section(page, "top")
     assert "holds 95% of the draws" in section(page, "comparison")
     assert "(uncertain: at the median)" in section(page, "scope")
     assert "seird fit config.yml --effort 0.25" in section(page, "reproduce")

@@ -337,11 +337,11 @@ def test_what_is_said_of_the_buttons_ends_when_it_is_no_longer_true(browser):
     with watching(browser, CONFIGS["network"]) as (page, _):
         said = page.locator(".actions")
         press(page, "Bring in")
-        expect(said).to_contain_text("Next step: 5 cases")
+        expect(said).to_contain_text("Next day: 5 cases")
         press(page, "Restart")
-        expect(said).not_to_contain_text("Next step")
+        expect(said).not_to_contain_text("Next day")
         page.get_by_label("Per cent to vaccinate").fill("75%")
-        for words in "Next step: a dose for 75%", "Next step", "nobody can get this dose":
+        for words in "Next day: a dose for 75%", "Next day", "nobody can get this dose":
             press(page, "Vaccinate")
             expect(said).to_contain_text(words)
             press(page, "Step")

@@ -56,7 +56,7 @@ def test_time_idx_picks_the_frame_and_the_title_tells_its_time(draw, run):
     assert (at_cells(image, grid_box(image, COLORS), kind.shape) == COLORS[kind]).all()
     assert drawing.panels[0].get_title("right") == "time 4"
     legend = drawing.panels[0].get_legend().get_texts()
-    assert [text.get_text() for text in legend] == run["densities"]["kind"].values.tolist()
+    assert [text.get_text() for text in legend] == run["densities"]["kind"].values.tolist()[:6]
 
 
 @pytest.mark.parametrize(("base", "tolerance"), [("ffmpeg", 25), ("gif", 0)])
@@ -70,7 +70,7 @@ def test_animation_shows_every_frame_whatever_time_idx_says(draw, run, base, tol
 
     clocks = movie[:, : top - 8, right - 120 : right].astype(int)
     assert (np.abs(np.diff(clocks, axis=0)).max(axis=(1, 2, 3)) > 150).all()
-    for color in COLORS:
+    for color in COLORS[:6]:  # It has no source and no obstacle.
         in_legend = near(movie[-1, :, right + 5 :], color, tolerance)
         assert in_legend.sum() > 50
     assert movie[:, :, -3:].min() > 230, "the legend is cut off"

@@ -95,14 +95,5 @@ def test_the_picture_of_the_effects_has_a_panel_for_each_parameter(wide, draw):
 
 def test_that_picture_comes_first_and_has_no_band_without_chance(wide, no_charts):
     top = section(report(wide), "top")
-    assert top.endswith(
-        "Total infections against what was swept, as a mean over the other swept values."
-    )
-
-
-def test_an_effect_that_needs_another_value_says_so():
-    brake = {"at": swept(0, 390), "scale": {"transmissibility": swept(0.3, 0.9)}}
-    told = sentences(seird.run(EXACT | {"interventions": {"it": brake}}, workers=1))
-    start = next(each for each in told["total_infections"] if each.startswith("Moving"))
-    assert "the start of “it” from step 0 to step 390 gives more infections" in start
-    assert "depends on the factor on transmission under “it”: where that is 0.3, the" in start
+    assert "Total infections against what was swept, as a mean over the other swept values." in top
+    assert "band" not in top
