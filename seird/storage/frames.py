@@ -37,7 +37,9 @@ def _encoder(block: np.ndarray, level: int) -> Callable[[], bytes]:
     if level == 0:
         return block.tobytes
     if level <= _HIGHEST_FAST_LEVEL:  # The same format as zlib's, at ten times its speed.
-        return functools.partial(fast_zlib.compress, _shuffled(block).data, FASTEST_LEVEL + level - 1)
+        return functools.partial(
+            fast_zlib.compress, _shuffled(block).data, FASTEST_LEVEL + level - 1
+        )
     return functools.partial(zlib.compress, _shuffled(block).data, level)
 
 

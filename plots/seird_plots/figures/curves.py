@@ -8,6 +8,7 @@ import xarray as xr
 from dantro.plot import is_plot_func
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.collections import FillBetweenPolyCollection
 
 from seird import Run
 from seird_plots.figures import panels
@@ -167,8 +168,17 @@ def _lines(ax: Axes, part: Spread, colors: list[Any]) -> list[Artist]:
         looks = {"color": color, "marker": marker, "zorder": first_on_top(ax)}
         lines += ax.plot(at, mean[known], label=literal(name), **looks)
         if (high > low).any():
-            ax.fill_between(at, low[known], high[known], color=color, alpha=0.22, linewidth=0)
+            _add_band(ax, at, low[known], high[known], color)
     return lines
+
+
+def _add_band(ax: Axes, at: np.ndarray, low: np.ndarray, high: np.ndarray, color: Any) -> None:
+    """As `fill_between`, which would scale all the panels that share an axis anew for each band."""
+    if at.dtype.kind not in "iuf":  # Names or dates, which only the axes can place.
+        at = np.asarray(ax.convert_xunits(at))
+    band = FillBetweenPolyCollection("x", at, low, high, color=color, alpha=0.22, linewidth=0)
+    ax.add_collection(band, autolim=False)
+    ax.update_datalim(np.column_stack([np.tile(at, 2), np.concatenate([low, high])]))
 
 
 def _written(curve: np.ndarray) -> np.ndarray:
