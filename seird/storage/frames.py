@@ -15,6 +15,7 @@ _MAX_BYTES_IN_FLIGHT = 2**25
 _BATCH_BYTES = 2**20  # Waking a thread takes longer than compressing one small chunk.
 _HIGHEST_FAST_LEVEL = 3
 _SMALL_BYTES = 2**13  # So small a chunk is compressed only if it comes into a file.
+_LARGE_FRAME = 2**17  # Values.
 _FEW = 4096  # With more values than this, shifting them is quicker than a transposed copy.
 
 
@@ -32,14 +33,23 @@ def _shuffled(block: np.ndarray) -> np.ndarray:
     return planes
 
 
+def _is_large_frame(block: np.ndarray) -> bool:
+    """Whether a chunk is one large frame of whole numbers. Several frames may repeat each other."""
+    return block.size >= _LARGE_FRAME and len(block) == 1 and block.dtype.kind in "biu"
+
+
 def _encoder(block: np.ndarray, level: int) -> Callable[[], bytes]:
-    """A call that encodes a block, and does not ask for Python's lock on its way."""
+    """A call that encodes a block, and seldom asks for Python's lock on its way."""
     if level == 0:
         return block.tobytes
+    fast_level = FASTEST_LEVEL + level - 1
+    if level <= _HIGHEST_FAST_LEVEL and _is_large_frame(block):
+        from seird.storage.deflate import compress_planes  # It needs kernels.
+
+        words = np.ascontiguousarray(block).reshape(-1).view(f"<u{block.itemsize}")
+        return functools.partial(compress_planes, words, fast_level)
     if level <= _HIGHEST_FAST_LEVEL:  # The same format as zlib's, at ten times its speed.
-        return functools.partial(
-            fast_zlib.compress, _shuffled(block).data, FASTEST_LEVEL + level - 1
-        )
+        return functools.partial(fast_zlib.compress, _shuffled(block).data, fast_level)
     return functools.partial(zlib.compress, _shuffled(block).data, level)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from seird.files import compression
-from seird.storage import frames
+from seird.storage import deflate, frames
 
 
 @pytest.mark.parametrize("level", [1, 3])
@@ -19,7 +19,8 @@ def test_frames_pass_between_machines_with_and_without_isal(monkeypatch, shape, 
         without = runpy.run_path(compression.__file__)
         assert without["fast_zlib"] is zlib
         patch.setattr(frames, "FASTEST_LEVEL", without["FASTEST_LEVEL"])
-        patch.setattr(frames, "fast_zlib", zlib)
+        for module in frames, deflate:
+            patch.setattr(module, "fast_zlib", zlib)
         other = frames.encode(frame, level)
         np.testing.assert_array_equal(frames.decode(usual, frame.dtype, shape, level), frame)
     assert len(other) < frame.nbytes / 5
