@@ -36,8 +36,8 @@ background: {}
 # Where people meet. They complete "70% …".
 settings: {home: at home, school: at school, work: at work, community: in the community}
 
-# A sentence for each block that acts when it is `enabled`. Its keys fill the braces, and
-# `{key:people}` gives "1 person is" or "3 people are".
+# A sentence for each block that acts when it is `enabled`. For one that acts on some people at each
+# of its `at_times`, it is the key with their number, and what they `are`.
 blocks: {}
 
 # A picture is left out unless one of these counters has counted anything.

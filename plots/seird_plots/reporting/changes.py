@@ -66,13 +66,11 @@ def times_in_words(times: list[float], words: Glossary) -> str:
     return listed([words.on(times[0]), *map(words.time, times[1:])])
 
 
-class Number(int):
-    """A whole number, which with the format `people` is the subject and verb of a sentence."""
-
-    def __format__(self, spec: str) -> str:
-        if spec == "people":
-            return "1 person is" if self == 1 else f"{int(self):,} people are"
-        return super().__format__(spec)
+def rounds_in_words(people: int, verb: str, times: list[float], words: Glossary) -> str:
+    """A clause on as many people at each of some times, with their sum."""
+    who = "1 person is" if people == 1 else f"{people:,} people are"
+    in_all = f", up to {people * len(times):,} in all" if times[1:] else ""
+    return f"{who} {verb} {times_in_words(times, words)}{in_all}"
 
 
 def curves_in_words(tree: Any, words: Glossary, above: tuple[str, ...] = ()) -> Iterator[str]:

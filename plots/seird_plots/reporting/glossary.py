@@ -55,7 +55,7 @@ class Glossary:
         self.settings: dict[str, str] = rules["settings"]
         self.captions: dict[str, str | None] = rules["captions"]
         self.intervention_keys: dict[str, str] = rules["intervention_keys"]
-        self.blocks: dict[str, str] = rules["blocks"]
+        self.blocks: dict[str, str | dict[str, str]] = rules["blocks"]
         self.pictures_need: dict[str, list[str]] = rules["pictures_need"]
 
     def has_words(self, *key: str) -> bool:

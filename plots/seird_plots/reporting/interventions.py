@@ -10,8 +10,8 @@ import numpy as np
 from seird_plots.reporting import service
 from seird_plots.reporting.changes import (
     MAX_TIMES,
-    Number,
     curves_in_words,
+    rounds_in_words,
     times_in_words,
 )
 from seird_plots.reporting.declared import variants_in_words
@@ -35,7 +35,6 @@ _TOLD_ELSEWHERE = (
     "R0_factor",
     "data",
     "outcomes",
-    *service.KEYS,
 )
 _MOST_VARIANTS = 4  # Of sentences that hold in some runs only.
 _DRAWS_READ = 50
@@ -178,16 +177,20 @@ def _sentences(
     scenario: dict[str, Any],
     words: Glossary,
 ) -> Iterator[str]:
-    own = {key: value for key, value in scenario.items() if key not in _TOLD_ELSEWHERE}
+    told_elsewhere = (*_TOLD_ELSEWHERE, *service.keys_of(words))
+    own = {key: value for key, value in scenario.items() if key not in told_elsewhere}
     if words.declared and (config.get("variants") or "variants" in own):
         yield variants_in_words([*config["variants"]])
     yield from values_in_words(_as_in(config, own), config, words, skipped=tuple(words.blocks))
-    for key, template in words.blocks.items():
+    for key, rule in words.blocks.items():
         if isinstance(block := config.get(key), dict) and block.get("enabled"):
             times = block.get("at_times", [0])
             if times := [time for time in times if time < config["num_steps"]]:
-                numbers = {k: Number(v) for k, v in block.items() if type(v) is int}
-                yield template.format_map(numbers | {"at_times": times_in_words(times, words)})
+                yield (
+                    rule
+                    if isinstance(rule, str)
+                    else rounds_in_words(block[rule["people"]], rule["are"], times, words)
+                )
     yield from service.service_in_words(config, words)
     if beneath:
         entries = config["interventions"]

@@ -3,23 +3,17 @@
 import math
 from collections.abc import Iterator
 from pathlib import PurePath
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from seird_plots.reporting.changes import (
-    factor_in_words,
-    state_in_words,
-)
+from seird_plots.reporting.changes import factor_in_words, state_in_words
 from seird_plots.reporting.declared import names_in_words
 from seird_plots.reporting.glossary import Glossary
 from seird_plots.reporting.reach import EACH_REGION
 from seird_plots.reporting.sweep import Key
 from seird_plots.stratified import split
 from seird_plots.wording import amount, counted, listed, short, some_names, spaced
-
-if TYPE_CHECKING:
-    pass
 
 _LEVELS = {
     "people": "{} people are alive",

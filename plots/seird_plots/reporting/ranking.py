@@ -79,9 +79,9 @@ def _rivals(results: Results, outcome: "Outcome", ranked: list[str]) -> Iterator
     for other in (each for each in results.outcomes if each.nouns and each is not outcome):
         means = {label: np.nanmean(_runs_of(results, other, label)) for label in ranked}
         best = min(ranked, key=means.__getitem__)
-        if means[first] > other.fewest and _beats(results, other, best, first):
-            figures = f"{amount(means[best])} against {amount(means[first])}"
-            yield f"But “{best}” gives {other.less} than “{first}”: {figures}."
+        fewer, more = amount(means[best]), amount(means[first])
+        if fewer != more and means[first] > other.fewest and _beats(results, other, best, first):
+            yield f"But “{best}” gives {other.less} than “{first}”: {fewer} against {more}."
 
 
 def _exceptions(results: Results, outcome: "Outcome", label: str, row: Any) -> str:

@@ -8,14 +8,17 @@ from seird_plots.reporting.glossary import Glossary
 from seird_plots.stratified import DEFAULT, split
 from seird_plots.wording import counted, listed, some_names
 
-KEYS = ("testing", "tracing")
+
+def keys_of(words: Glossary) -> tuple[str, ...]:
+    """The blocks of a model's health service. In a user's model, these keys mean nothing."""
+    return ("testing", "tracing") if words.has_words("testing", "symptomatic") else ()
 
 
 def service_in_words(config: dict[str, Any], words: Glossary) -> Iterator[str]:
     """Clauses on the blocks `testing` and `tracing`, if anybody is tested or traced."""
-    if not words.has_words("testing", "symptomatic"):  # A user's model may have such keys.
+    if not (keys := keys_of(words)):
         return
-    testing, tracing = (config.get(key) for key in KEYS)
+    testing, tracing = map(config.get, keys)
     if testing and tracing and (testing["symptomatic"] or testing["random"] or _reaches(tracing)):
         yield from _asking(testing, words)
         yield _result(testing, config["isolation_time"], words)

@@ -140,3 +140,19 @@ def test_every_default_plot_has_a_caption(model):
 @pytest.mark.parametrize("file", sorted((FOLDER / "examples").glob("*.yml")), ids=lambda f: f.stem)
 def test_every_example_has_a_title(file):
     assert yaml.load(file.read_text("utf-8"), yaml.BaseLoader)["title"]
+
+
+def test_rounds_on_the_grid_have_their_sum(simulate):
+    doses = {"enabled": True, "num_additional_immunities": 7, "at_times": [1, 2, 3, 99]}
+    case = {"enabled": True, "num_additional_exposures": 1, "at_times": [0]}
+    run = simulate(immunity_control=doses, exposure_control=case)
+    assert interventions.describe(Results(run))[0].sentences == [
+        "1 person is infected from outside on day 0.",
+        "7 people are vaccinated on day 1, day 2 and day 3, up to 21 in all.",
+    ]
+
+
+def test_individuals_tell_of_tests_without_a_block_for_tracing():
+    config = {"model": "Individuals", "G": {"n": 100}, "num_steps": 5}
+    (told,) = interventions.describe(results_of(config | {"testing": {"symptomatic": 0.5}}))
+    assert told.sentences[0] == "Each step, 50% of those with symptoms ask for a test."

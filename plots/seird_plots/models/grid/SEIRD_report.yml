@@ -33,8 +33,8 @@ captions:
   CA_and_clusters: The grid over time, and beside it the groups of neighbouring people.
 
 blocks:
-  exposure_control: "{num_additional_exposures:people} infected from outside {at_times}"
-  immunity_control: "{num_additional_immunities:people} vaccinated {at_times}"
+  exposure_control: {people: num_additional_exposures, are: infected from outside}
+  immunity_control: {people: num_additional_immunities, are: vaccinated}
   transmission_control: how readily some people pass the disease on changes at set times
   inert_cells: barriers block the way
   infection_source: some places are a lasting source of infection
