@@ -105,8 +105,11 @@ class Results:
 
     @functools.cached_property
     def can_kill(self) -> bool:
-        """Whether the disease is lethal in any run, as far as the model's rules tell."""
-        return any(all(map(each.config.get, self.words.lethal)) for each in self.examples)
+        """False only if nobody has died, and each config has a 0 that rules deaths out."""
+        if any(point.mean("deaths") > 0 for point in self.points):
+            return True
+        configs = (each.config for each in self.examples)
+        return any(all(config.get(key) != 0 for key in self.words.lethal) for config in configs)
 
     def has(self, indicator: str) -> bool:
         """Whether the run has an indicator."""

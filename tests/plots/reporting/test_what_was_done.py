@@ -15,6 +15,7 @@ from seird_plots.reporting.glossary import Glossary, _rules
 from seird_plots.reporting.results import Results
 from seird_plots.reporting.study import CAPTIONS
 from tests.plots.looking import MODELS, section, swept
+from tests.support import DATA
 
 pytestmark = pytest.mark.filterwarnings("ignore::seird.Notice")
 
@@ -156,3 +157,11 @@ def test_individuals_tell_of_tests_without_a_block_for_tracing():
     config = {"model": "Individuals", "G": {"n": 100}, "num_steps": 5}
     (told,) = interventions.describe(results_of(config | {"testing": {"symptomatic": 0.5}}))
     assert told.sentences[0] == "Each step, 50% of those with symptoms ask for a test."
+
+
+def test_a_disease_that_has_killed_is_not_called_harmless():
+    later = {"at": 1, "set": {"f": 1}}
+    config = NETWORK | {"h": 1, "eta": 0.5, "mu_H": 0.5, "interventions": [later]}
+    for results in results_of(config), Results(seird.load(DATA / "utopia" / "square.h5")):
+        assert results.points[0].mean("deaths") > 0
+        assert "kills nobody" not in " ".join(background.describe(results))
