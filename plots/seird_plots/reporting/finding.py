@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,9 +10,6 @@ from seird_plots.reporting import effects, ranking
 from seird_plots.reporting.ranking import MOST_NAMED, across, until_when
 from seird_plots.reporting.results import Point, Results
 from seird_plots.wording import amount, between, listed, percent
-
-if TYPE_CHECKING:
-    pass
 
 FEWEST_DRAWS = 20
 

@@ -7,7 +7,6 @@ import numpy as np
 from seird.models.grid.parameters import GridParameters
 from seird.space import CellManager
 
-_MOVES_IN_FLIGHT = 0.25  # In a step, for the neighbours of a case.
 _SIDE = 32  # Of a torus that few cases cross, in the widths of a move.
 
 Offsets = tuple[tuple[int, int], ...]
@@ -29,13 +28,18 @@ def _steps_together(offsets: Offsets, moves: float, survival: float) -> float:
     return float(np.mean(move * (len(offsets) * move + 1) * lasting / (1 - lasting)))
 
 
+def moves_per_step(params: GridParameters) -> float:
+    """About how often an agent near a case moves. Flight adds a move in every fourth step."""
+    return params.p_move_randomly + params.move_away_from_infected / 4
+
+
 def turnover_of(params: GridParameters, manager: CellManager, period: float) -> float:
     """The chance in a step that a neighbour gives way to a stranger, over a `period` of steps.
 
     Those who part often meet again. So it is the chance to part for good that leaves two agents as
     much time together as their random walks do.
     """
-    moves = min(params.p_move_randomly + _MOVES_IN_FLIGHT * params.move_away_from_infected, 1)
+    moves = min(moves_per_step(params), 1)
     staying = 1 - params.p_empty
     if moves and manager.distance and period > 1:
         sheared = manager.structure == "hexagonal"  # Then all rows have the same offsets.

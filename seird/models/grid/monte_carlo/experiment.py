@@ -16,6 +16,7 @@ from seird.models.grid.engine.update import updated
 from seird.models.grid.parameters import GridParameters
 from seird.models.grid.setup.initial_state import has_static_cells, place_static_cells
 from seird.models.grid.setup.thresholds import thresholds_of
+from seird.models.grid.turnover import moves_per_step
 from seird.space import CellManager
 
 STANDARD_ERROR = 0.006
@@ -49,7 +50,7 @@ class Experiment:
         )
         self.contagious = survival_curve(thresholds)
         self.period = contagious_period(thresholds)
-        moves = self.period * (params.p_move_randomly + params.move_away_from_infected / 4)
+        moves = self.period * moves_per_step(params)
         # Two cases that are this far apart hardly ever meet the same people.
         self.spacing = params.cell_manager.neighborhood.distance * (4 + 5 * math.sqrt(moves))
         self.manager = _resized_grid(params, self.spacing)
