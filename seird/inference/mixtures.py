@@ -1,7 +1,8 @@
 """A mixture of Student's t distributions, laid over a weighted sample."""
 
+import functools
 import math
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import gammaln
@@ -12,20 +13,11 @@ _FREEDOM = 7.0  # Tails that are heavier than the posterior's keep the weights i
 _MOST_PARTS = 16
 _STRETCH = 3
 _ITERATIONS = 12
+_NUMBERS_IN_CACHE = 2**15
 
 
-def _distances(points: np.ndarray, means: np.ndarray, roots: np.ndarray) -> np.ndarray:
-    """(part, point): squared, in units of each part's spread."""
-    pairs = zip(means, np.linalg.inv(roots), strict=True)
-    scaled = ((points - mean) @ inverse.T for mean, inverse in pairs)
-    return np.array([np.einsum("ij,ij->i", each, each) for each in scaled])
-
-
-def _log_volumes(roots: np.ndarray) -> np.ndarray:
-    return np.log(np.diagonal(roots, axis1=1, axis2=2)).sum(axis=1)
-
-
-class Mixture(NamedTuple):
+@dataclass(frozen=True)
+class Mixture:
     """A mixture of multivariate t distributions."""
 
     shares: np.ndarray
@@ -39,13 +31,35 @@ class Mixture(NamedTuple):
         steps /= np.sqrt(rng.chisquare(_FREEDOM, (number, 1)) / _FREEDOM)
         return self.means[parts] + np.einsum("nij,nj->ni", self.roots[parts], steps)
 
+    @functools.cached_property
+    def whitening(self) -> np.ndarray:
+        """For each part, the matrix that takes a point and a 1 to its offset in the part's units."""
+        inverses = np.linalg.inv(self.roots)
+        return np.concatenate([inverses, -inverses @ self.means[..., np.newaxis]], axis=2)
+
+    @functools.cached_property
+    def log_heights(self) -> np.ndarray:
+        """The logarithm of each part's share over its volume."""
+        return np.log(self.shares) - np.log(np.diagonal(self.roots, axis1=1, axis2=2)).sum(axis=1)
+
+    def _distances(self, points: np.ndarray) -> np.ndarray:
+        """(part, point): the squared Mahalanobis distances."""
+        extended = np.vstack([points, np.ones(points.shape[1])])
+        distances = np.empty((len(self.shares), points.shape[1]))
+        whitening = self.whitening.reshape(self.means.size, -1)
+        step = max(64, _NUMBERS_IN_CACHE // self.means.size)
+        for some in (slice(start, start + step) for start in range(0, points.shape[1], step)):
+            offsets = (whitening @ extended[:, some]).reshape(*self.means.shape, -1)
+            np.einsum("pan,pan->pn", offsets, offsets, out=distances[:, some])
+        return distances
+
     def log_density(self, points: np.ndarray) -> np.ndarray:
-        """The logarithm of the density at each point."""
+        """The logarithm of the density at points given as (axis, point)."""
         dims = self.means.shape[1]
         power = (_FREEDOM + dims) / 2
         height = gammaln(power) - gammaln(_FREEDOM / 2) - dims / 2 * math.log(_FREEDOM * math.pi)
-        falls = power * np.log1p(_distances(points, self.means, self.roots) / _FREEDOM)
-        return height + log_sum((np.log(self.shares) - _log_volumes(self.roots))[:, None] - falls)
+        falls = power * np.log(1 + self._distances(points) / _FREEDOM)
+        return height + log_sum(self.log_heights[:, np.newaxis] - falls)
 
 
 def moments(points: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -64,39 +78,57 @@ def _first_members(
     points: np.ndarray, weights: np.ndarray, number: int, rng: np.random.Generator
 ) -> np.ndarray:
     """(part, point): each point belongs to the nearest of some that lie far apart."""
-    gaps, chances = [], weights
+    gaps, chances, by_axis = [], weights, points.T.copy()
     for _ in range(number):
         centre = points[rng.choice(len(points), p=chances / chances.sum())]
-        gaps.append(np.square(points - centre).sum(axis=1))
+        gaps.append(np.square(by_axis - centre[:, np.newaxis]).sum(axis=0))
         chances = weights * np.min(gaps, axis=0) + 1e-300
     return np.equal.outer(range(number), np.argmin(gaps, axis=0)).astype(float)
 
 
-def fit_mixture(points: np.ndarray, weights: np.ndarray, rng: np.random.Generator) -> Mixture:
-    """A mixture fitted by expectation-maximisation, with as many parts as the sample bears."""
+def _fit_parts(points: np.ndarray, weights: np.ndarray, members: np.ndarray) -> Mixture:
+    """Expectation-maximisation, from the `members` of each part as (part, point).
+
+    Both of its steps are linear in the products of the axes, which are taken once.
+    """
     size, dims = effective_size(weights), points.shape[1]
-    number = int(np.clip(size // (10 + dims * (dims + 3) / 2), 1, _MOST_PARTS))
-    whitened = points @ np.linalg.inv(_root(moments(points, weights)[1])).T
-    members = _first_members(whitened, weights, number, rng)
-    for _ in range(_ITERATIONS if number > 1 else 1):
-        members = members[members @ weights > 0.5 / size]
-        shares = members @ weights / (members @ weights).sum()
-        means, own = map(
-            np.array, zip(*(moments(points, m * weights) for m in members), strict=True)
-        )
+    extended, pairs = np.vstack([points.T, np.ones(len(points))]), np.triu_indices(dims + 1)
+    products = extended[pairs[0]] * extended[pairs[1]]
+    for _ in range(_ITERATIONS):
+        members = members[members @ weights > 0.5 / size] * weights
+        sums = np.empty((len(members), dims + 1, dims + 1))
+        sums[:, *pairs] = sums[:, *pairs[::-1]] = members @ products.T
+        shares, raw = sums[:, -1, -1] / sums[:, -1, -1].sum(), sums / sums[:, -1:, -1:]
+        means = raw[:, :-1, -1]
+        own = raw[:, :-1, :-1] - means[:, :, np.newaxis] * means[:, np.newaxis]
         # A part with few points borrows its shape from the others.
         trust = (size * shares / (size * shares + dims + 2))[:, np.newaxis, np.newaxis]
-        roots = _root(trust * own + (1 - trust) * np.tensordot(shares, own, 1))
-        logs = (np.log(shares) - _log_volumes(roots))[:, None] - _distances(
-            points, means, roots
-        ) / 2
-        members = np.exp(logs - log_sum(logs))
-    return Mixture(shares, means, roots)
+        mixture = Mixture(
+            shares, means, _root(trust * own + (1 - trust) * np.tensordot(shares, own, 1))
+        )
+        forms = mixture.whitening.swapaxes(1, 2) @ mixture.whitening
+        distances = (forms[:, *pairs] * np.where(np.equal(*pairs), 1, 2)) @ products
+        logs = mixture.log_heights[:, np.newaxis] - distances / 2
+        members = np.exp(logs - logs.max(axis=0))
+        members /= members.sum(axis=0)
+    return mixture
+
+
+def fit_mixture(points: np.ndarray, weights: np.ndarray, rng: np.random.Generator) -> Mixture:
+    """A mixture with as many parts as the sample bears."""
+    size, dims = effective_size(weights), points.shape[1]
+    number = int(np.clip(size // (10 + dims * (dims + 3) / 2), 1, _MOST_PARTS))
+    mean, spread = moments(points, weights)
+    root = _root(spread)
+    members = _first_members(points @ np.linalg.inv(root).T, weights, number, rng)
+    if number == 1:
+        return Mixture(np.ones(1), mean[np.newaxis], root[np.newaxis])
+    return _fit_parts(points, weights, members)
 
 
 def stretched(mixture: Mixture) -> Mixture:
     """The mixture with a copy of each part that reaches further along its longest axis."""
-    shares, means, roots = mixture
+    shares, means, roots = mixture.shares, mixture.means, mixture.roots
     spreads = roots @ roots.swapaxes(1, 2)
     variances, directions = np.linalg.eigh(spreads)
     longest = directions[..., -1] * np.sqrt(variances[:, -1:])

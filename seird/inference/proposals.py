@@ -3,8 +3,9 @@
 Its points are normal scores, in which the priors are a standard normal distribution.
 """
 
+import functools
 import math
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 
 import numpy as np
 
@@ -33,15 +34,15 @@ class Standard:
 
 
 def _products(leading: np.ndarray) -> np.ndarray:
-    """Of each two axes, and then the cube of each."""
-    x = np.ascontiguousarray(leading.T).clip(-_REACH, _REACH)
-    products, row = np.empty((len(x) * (len(x) + 3) // 2, len(leading))), 0
+    """Of each two axes, and then the cube of each. It takes and gives a column for each point."""
+    x = leading.clip(-_REACH, _REACH)
+    products, row = np.empty((len(x) * (len(x) + 3) // 2, x.shape[1])), 0
     for at, axis in enumerate(x):
         np.multiply(axis, x[at:], out=products[row : row + len(x) - at])
         products[row] -= 1
         row += len(x) - at
     products[row:] = (x * x - 3) * x / 2
-    return products.T.copy()
+    return products
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,7 @@ class Proposal:
     num_long: int
     straight: Mixture
 
+    @functools.cached_property
     def _wide(self) -> Mixture:
         dims = len(self.centre)
         return Mixture(np.ones(1), np.zeros((1, dims)), _WIDE_FACTOR * np.eye(dims)[np.newaxis])
@@ -64,33 +66,34 @@ class Proposal:
         straight = self.straight.draw(number - wide, rng)
         bent = straight
         for _ in range(self.num_long):  # Each pass settles one more of the long axes.
-            bent = straight + _products(bent[:, : self.num_long]) @ self.bends
-        points = np.vstack([bent, self._wide().draw(wide, rng)]) @ self.axes.T + self.centre
+            bent = straight + _products(bent.T[: self.num_long]).T @ self.bends
+        points = np.vstack([bent, self._wide.draw(wide, rng)]) @ self.axes.T + self.centre
         return points.round(_DECIMALS + 3)
 
     def log_density(self, points: np.ndarray) -> np.ndarray:
         """The logarithm of the density at each point."""
-        bent = (points - self.centre) @ np.linalg.inv(self.axes).T
-        straight = bent - _products(bent[:, : self.num_long]) @ self.bends
+        bent = np.linalg.inv(self.axes) @ (points - self.centre).T
+        straight = bent - self.bends.T @ _products(bent[: self.num_long])
         density = np.logaddexp(
             math.log(1 - _WIDE_SHARE) + self.straight.log_density(straight),
-            math.log(_WIDE_SHARE) + self._wide().log_density(bent),
+            math.log(_WIDE_SHARE) + self._wide.log_density(bent),
         )
         return density - np.linalg.slogdet(self.axes)[1]
 
 
 def _find_bends(points: np.ndarray, weights: np.ndarray, num_long: int) -> np.ndarray:
     """By regression. Each bend is shrunk by the share of it that chance would explain."""
-    products, size = _products(points[:, :num_long]), effective_size(weights)
-    bends = np.zeros((products.shape[1], points.shape[1]))
+    products, size = _products(points.T[:num_long]), effective_size(weights)
+    # The products, the axes and a constant: each regression takes its sums from these.
+    terms = np.vstack([products, points.T, np.ones(len(points))])
+    sums, bends = (terms * weights) @ terms.T, np.zeros((len(products), points.shape[1]))
+    last_axis = np.append(np.triu_indices(num_long)[1], range(num_long))  # Of each product.
     for axis in range(1, points.shape[1]):
-        used = np.flatnonzero(np.append(np.triu_indices(num_long)[1], range(num_long)) < axis)
-        design = np.hstack(
-            [products[:, used], points[:, : min(axis, num_long)], np.ones((len(points), 1))]
-        )
-        squares = (design.T * weights) @ design + np.eye(design.shape[1]) / size
-        slopes = np.linalg.solve(squares, (design.T * weights) @ points[:, axis])
-        left = weights @ np.square(points[:, axis] - design @ slopes)
+        used, target = np.flatnonzero(last_axis < axis), len(products) + axis
+        design = [*used, *range(len(products), len(products) + min(axis, num_long)), -1]
+        squares = sums[np.ix_(design, design)]
+        slopes = np.linalg.solve(squares + np.eye(len(design)) / size, sums[design, target])
+        left = sums[target, target] - slopes @ (2 * sums[design, target] - squares @ slopes)
         by_chance = 2 * len(used) / size * left / max(1 - left, 1e-9)
         bends[used, axis] = slopes[: len(used)] * max(0, 1 - by_chance)
     return bends
@@ -122,8 +125,8 @@ def propose(points: np.ndarray, weights: np.ndarray, rng: np.random.Generator) -
     weights /= weights.sum()
     num_long = min(len(centre) - 1, _MOST_LONG, int(math.sqrt(effective_size(weights) / 4)))
     bends = _find_bends(bent, weights, num_long).round(_DECIMALS)
-    mixture = fit_mixture(bent - _products(bent[:, :num_long]) @ bends, weights, rng)
-    shares, means, roots = stretched(mixture) if len(mixture.shares) > 1 else mixture
+    mixture = fit_mixture(bent - _products(bent.T[:num_long]).T @ bends, weights, rng)
+    shares, means, roots = astuple(stretched(mixture) if len(mixture.shares) > 1 else mixture)
     shares = shares.round(_DECIMALS)
     straight = Mixture(shares / shares.sum(), means.round(_DECIMALS), roots.round(_DECIMALS))
     return Proposal(centre.round(_DECIMALS), axes, bends, num_long, straight)

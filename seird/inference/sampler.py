@@ -66,27 +66,32 @@ class Method:
 
 
 class _Pool:
+    """All the points that were tried, as draws from the mixture of all proposals.
+
+    A round's share of the mixture is its size times its credit, which is low for rough estimates.
+    """
+
     def __init__(self, dims: int) -> None:
         self.scores, self.seeds = np.empty((0, dims)), np.empty(0, np.int64)
         self._priors = Standard(dims)
-        self._rounds: list[tuple[Standard | Proposal, int, float]] = []
-        self._densities: list[np.ndarray] = []  # Of each round's proposal, at every point.
+        self._rounds: list[tuple[Standard | Proposal, float]] = []  # With the log of its share.
+        # At each point, the logarithms of the priors' density times the credit, and the mixture's.
+        self._wanted, self._tried = np.empty(0), np.empty(0)
 
     def add(
         self, proposal: Standard | Proposal, scores: np.ndarray, seeds: np.ndarray, precision: float
     ) -> None:
+        share = math.log(len(scores)) + (credit := 2 * math.log(precision))
+        self._rounds.append((proposal, share))
+        earlier = np.logaddexp(self._tried, share + proposal.log_density(self.scores))
+        new = log_sum(np.array([share + each.log_density(scores) for each, share in self._rounds]))
+        self._tried = np.append(earlier, new)
+        self._wanted = np.append(self._wanted, self._priors.log_density(scores) + credit)
         self.scores, self.seeds = np.vstack([self.scores, scores]), np.append(self.seeds, seeds)
-        for at, (earlier, _, _) in enumerate(self._rounds):
-            self._densities[at] = np.append(self._densities[at], earlier.log_density(scores))
-        self._rounds.append((proposal, len(scores), precision))
-        self._densities.append(proposal.log_density(self.scores))
 
     def log_weights(self) -> np.ndarray:
-        """Those that give the priors. Rounds with rough estimates count for little."""
-        _, sizes, precisions = map(np.array, zip(*self._rounds, strict=True))
-        credits = 2 * np.log(precisions)
-        tried = log_sum(np.array(self._densities) + (np.log(sizes) + credits)[:, np.newaxis])
-        return self._priors.log_density(self.scores) + np.repeat(credits, sizes) - tried
+        """The importance weights that make the points a sample of the priors."""
+        return self._wanted - self._tried
 
 
 def _weights(base: np.ndarray, fits: np.ndarray, power: float) -> np.ndarray:
