@@ -6,6 +6,7 @@ outlives a parent that was killed.
 """
 
 import contextlib
+import itertools
 import pickle
 import queue
 import subprocess
@@ -24,7 +25,10 @@ from seird.runner.job import Done, Job, Load, Progress, failed
 IDLE_PROCESS_BYTES = 250e6  # The memory of a worker that has imported its libraries.
 BRIEF_SECONDS = 0.02  # A job that is no longer than this begins here, as workers start slowly.
 START_SECONDS = 1.0
+_LARGEST_BUNDLE = 32
 _CREATE_NEW_PROCESS_GROUP = 0x200
+
+Bundle = list[Job]  # Brief jobs travel together, as the way to a worker takes as long as one.
 
 
 def run_here(job: Job, threads: int, progress: Progress) -> Done:
@@ -51,10 +55,10 @@ def _launch(threads: int) -> "subprocess.Popen[bytes]":
 
 
 class _Worker:
-    """A worker process, the jobs that it holds, and a thread that puts its messages in `inbox`."""
+    """A worker process, its bundles, and a thread that puts its messages in `inbox`."""
 
     def __init__(self, threads: int, inbox: "queue.SimpleQueue[tuple[_Worker, Any]]") -> None:
-        self.jobs: deque[Job] = deque()
+        self.bundles: deque[Bundle] = deque()
         self.process = _launch(threads)
         threading.Thread(target=self._listen, args=(inbox,), daemon=True).start()
 
@@ -65,11 +69,11 @@ class _Worker:
                 inbox.put((self, pickle.load(self.process.stdout)))
         inbox.put((self, None))
 
-    def submit(self, job: Job) -> None:
+    def submit(self, bundle: Bundle) -> None:
         assert self.process.stdin
-        self.jobs.append(job)
+        self.bundles.append(bundle)
         with contextlib.suppress(OSError):  # If it has died, the listener says so.
-            pickle.dump(job, self.process.stdin)
+            pickle.dump(bundle, self.process.stdin)
             self.process.stdin.flush()
 
     def stop(self) -> int:
@@ -78,6 +82,17 @@ class _Worker:
         with contextlib.suppress(OSError):
             self.process.stdin.close()
         return self.process.wait()
+
+
+def _after_crash(bundles: deque[Bundle], status: int, returned: deque[Bundle]) -> list[Done]:
+    """The failure of the job that a worker died of. Of several, each is tried again by itself."""
+    suspects, *waiting = bundles
+    returned += waiting
+    if suspects[1:]:
+        returned += ([job] for job in suspects)
+        return []
+    reason = f"its process ended with status {status}, perhaps for lack of memory"
+    return [Done(suspects[0].name, failure=reason)]
 
 
 class _Pool:
@@ -93,18 +108,21 @@ class _Pool:
         return self._workers[-1]
 
     def run(
-        self, jobs: Iterator[Job], count: int, progress: Progress, helping: bool
+        self, jobs: Iterator[Job], load: Load, progress: Progress, helping: bool
     ) -> Iterator[Done]:
         """Yield each result as it comes. If `helping`, run jobs here while no message waits."""
-        returned: deque[Job] = deque()
-        depth = 3 if helping else 2
+        returned: deque[Bundle] = deque()
+        count, depth = load.jobs, 3 if helping else 2
+        largest = min(_LARGEST_BUNDLE, int(BRIEF_SECONDS / (load.seconds or 1)))
 
         def feed(worker: _Worker) -> None:
-            # A queued job saves a round trip, but near the end it could leave others idle.
-            while len(worker.jobs) < (depth if count > 8 * self.shape[0] else 1):
-                if not (job := returned.popleft() if returned else next(jobs, None)):
+            # Bundles, and queued ones, save round trips. Near the end they could leave others idle.
+            eighth = count // (8 * self.shape[0])
+            while len(worker.bundles) < (depth if eighth else 1):
+                taken = itertools.islice(jobs, min(largest, eighth) or 1)
+                if not (bundle := returned.popleft() if returned else list(taken)):
                     return
-                worker.submit(job)
+                worker.submit(bundle)
 
         while len(self._workers) < self.shape[0]:
             self._add_worker()
@@ -126,17 +144,15 @@ class _Pool:
             if message is None:
                 status = worker.stop()
                 self._workers.remove(worker)
-                if not worker.jobs:
+                if not worker.bundles:
                     continue
-                reason = f"its process ended with status {status}, perhaps for lack of memory"
-                message = Done(worker.jobs.popleft().name, failure=reason)
-                returned += worker.jobs
+                message = _after_crash(worker.bundles, status, returned)
                 worker = self._add_worker()
             else:
-                worker.jobs.popleft()
-            count -= 1
+                worker.bundles.popleft()
+            count -= len(message)
             feed(worker)
-            yield message
+            yield from message
 
     def close(self) -> None:
         for worker in self._workers:
@@ -175,7 +191,7 @@ class Local:
             self.close()
             self._pool = _Pool(size, threads)
         try:
-            yield from self._pool.run(jobs, left, progress, helping)
+            yield from self._pool.run(jobs, load._replace(jobs=left), progress, helping)
         except BaseException:  # They are in the middle of jobs that nobody waits for.
             self.close()
             raise

@@ -1,6 +1,6 @@
-"""A worker process, which reads jobs from standard input and writes messages to its output.
+"""A worker process, which reads bundles of jobs from standard input and writes messages.
 
-A message is a number of steps made, the word "compiling", or a `Done`.
+A message is a number of steps made, the word "compiling", or the `Done`s of a bundle.
 """
 
 import gc
@@ -16,13 +16,13 @@ from seird.errors import Notice
 from seird.streams import guard_streams
 
 if TYPE_CHECKING:
-    from seird.runner.job import Job
+    from seird.runner.executors.local import Bundle
 
 
-def _receive(source: IO[bytes], jobs: "queue.SimpleQueue[Job]") -> None:
+def _receive(source: IO[bytes], bundles: "queue.SimpleQueue[Bundle]") -> None:
     try:
         while True:
-            jobs.put(pickle.load(source))
+            bundles.put(pickle.load(source))
     finally:
         os._exit(0)  # The parent is gone, and another may be about to resume its run.
 
@@ -48,13 +48,17 @@ def serve(threads: int) -> None:
         except OSError:
             os._exit(0)
 
-    jobs: queue.SimpleQueue[Job] = queue.SimpleQueue()
-    threading.Thread(target=_receive, args=(source, jobs), daemon=True).start()
+    bundles: queue.SimpleQueue[Bundle] = queue.SimpleQueue()
+    threading.Thread(target=_receive, args=(source, bundles), daemon=True).start()
     compile_listeners.append(lambda: send("compiling"))
     gc.freeze()  # Or the collector would search all that was imported, again and again.
     gc.enable()
     while True:
-        send(run_here(jobs.get(), threads, send)._replace(cause=None))
+        bundle, steps = bundles.get(), list[int]()
+        progress = steps.append if bundle[1:] else send
+        ended = [run_here(job, threads, progress)._replace(cause=None) for job in bundle]
+        send(sum(steps))
+        send(ended)
 
 
 if __name__ == "__main__":
