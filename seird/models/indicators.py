@@ -16,7 +16,8 @@ _COUNTED = (
     "releases",
 )
 _FLOWS = {f"new_{name}": name for name in _COUNTED}
-_LEVELS = ("people", "contagious", "infected", "hospital", "isolated", *_COUNTED, *_RUNNING_TOTALS)
+_SUMS = ("people", "contagious", "infected", "hospital", "isolated", *_COUNTED, *_RUNNING_TOTALS)
+_ROW_OF = {name: row for row, name in enumerate((*_SUMS, "prevalence"))}
 
 Rows = slice | np.ndarray
 
@@ -41,6 +42,20 @@ class Tallies:
         return Tallies(self.rows[times], self._num_kinds)
 
 
+class Levels:
+    """The sums that the indicators are made of, by name, each at the same times."""
+
+    def __init__(self, rows: np.ndarray) -> None:
+        self.rows = rows  # (level, time)
+
+    def __getitem__(self, name: str) -> np.ndarray:
+        return self.rows[_ROW_OF[name]]
+
+    def at(self, times: Rows) -> "Levels":
+        """The same at some of the times."""
+        return Levels(self.rows[:, times])
+
+
 class Indicators:
     """Works out the indicators that a model has from its tallies, for many times at once."""
 
@@ -59,9 +74,9 @@ class Indicators:
         columns = [[kinds.index(kind) for kind in group] for group in people]
         columns += [[len(kinds) + labels.index(label) for label in group] for group in events]
         columns += [[column] for column in range(self.width - len(_RUNNING_TOTALS), self.width)]
-        self._columns = np.array([column for part in columns for column in part or [0]])
-        self._starts = np.cumsum([0, *(len(part) or 1 for part in columns[:-1])])
-        self._counted = np.array([[bool(part)] for part in columns])
+        self._counted = np.flatnonzero([len(part) for part in columns])
+        self._columns = np.array([column for part in columns for column in part])
+        self._starts = np.cumsum([0, *(len(part) for part in columns[:-1] if part)])
         present = {
             "people": True,
             "contagious": outcomes.prevalence,
@@ -79,6 +94,7 @@ class Indicators:
             "doses": with_doses,
         }
         self.names = tuple(name for name, has in present.items() if has)
+        self._sources = np.array([_source_of(name) for name in self.names])
 
     def blank(self, times: int) -> Tallies:
         """Tallies of zeros for so many times."""
@@ -88,13 +104,14 @@ class Indicators:
         """The tallies in some rows, one after the other."""
         return Tallies(np.concatenate(rows, axis=None).reshape(-1, self.width), self._num_kinds)
 
-    def levels(self, tallies: Tallies) -> dict[str, np.ndarray]:
-        """The sums that the indicators are made of, for each time."""
+    def levels(self, tallies: Tallies) -> Levels:
+        """The levels at each time of some tallies. What the model does not count is 0."""
+        levels = Levels(np.zeros((len(_ROW_OF), len(tallies))))
         # Not a product of matrices, whose rounding depends on the number of rows.
-        sums = np.add.reduceat(tallies.rows.T[self._columns], self._starts) * self._counted
-        levels = dict(zip(_LEVELS, sums, strict=True))
-        levels["isolated"] += levels["isolations"] - levels["releases"]
-        levels["prevalence"] = _ratio(levels["contagious"], levels["people"], otherwise=0)
+        levels.rows[self._counted] = np.add.reduceat(tallies.rows.T[self._columns], self._starts)
+        levels["isolated"][:] += levels["isolations"] - levels["releases"]
+        people = levels["people"]
+        np.divide(levels["contagious"], people, out=levels["prevalence"], where=people > 0)
         return levels
 
     def weights_of(self, level: str) -> tuple[bool, np.ndarray]:
@@ -105,29 +122,27 @@ class Indicators:
 
     def since(self, tallies: Tallies) -> np.ndarray:
         """The indicators at each time but the first, with what is new since the one before it."""
-        return self.compare(self.levels(tallies), slice(None, -1), slice(1, None))
+        return self.from_levels(self.levels(tallies))
+
+    def from_levels(self, levels: Levels) -> np.ndarray:
+        """The same, from the levels at those times."""
+        return self._compare(levels.rows[:, :-1], levels.rows[:, 1:])
 
     def between(self, before: Tallies, now: Tallies) -> np.ndarray:
         """The indicators of each row, with what is new since the same row of earlier tallies."""
-        both = self.levels(self.tallies(before.rows, now.rows))
-        return self.compare(both, slice(None, len(now)), slice(len(now), None))
+        return self._compare(self.levels(before).rows, self.levels(now).rows)
 
-    def compare(self, levels: dict[str, np.ndarray], before: Rows, now: Rows) -> np.ndarray:
-        """The indicators at some times of the levels, with what is new since as many others."""
-        values = np.empty((len(self.names), len(levels["people"][now])))
-
-        def rise(name: str) -> np.ndarray:
-            return levels[name][now] - levels[name][before]
-
-        for row, name in zip(values, self.names, strict=True):
-            if name == "Rt":
-                row[:] = _ratio(rise("transmissions"), rise("case_time"), np.nan)
-            elif name in _FLOWS:
-                row[:] = rise(_FLOWS[name])
-            else:
-                row[:] = levels[name.removeprefix("total_")][now]
-        return values.T
+    def _compare(self, before: np.ndarray, now: np.ndarray) -> np.ndarray:
+        rises, rt = Levels(now - before), np.full((1, now.shape[1]), np.nan)
+        case_time = rises["case_time"]
+        np.divide(rises["transmissions"], case_time, out=rt[0], where=case_time > 0)
+        return np.concatenate([now, rises.rows, rt])[self._sources].T
 
 
-def _ratio(above: np.ndarray, below: np.ndarray, otherwise: float) -> np.ndarray:
-    return np.divide(above, below, out=np.full(len(above), otherwise, float), where=below > 0)
+def _source_of(indicator: str) -> int:
+    """Its row among the levels, which are followed by their rises, and those by Rt."""
+    if indicator == "Rt":
+        return 2 * len(_ROW_OF)
+    if indicator in _FLOWS:
+        return len(_ROW_OF) + _ROW_OF[_FLOWS[indicator]]
+    return _ROW_OF[indicator.removeprefix("total_")]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seird.models.indicators import Tallies
+from seird.models.indicators import Levels, Tallies
 from seird.models.outcomes import Outcome, outcomes_of
 from seird.models.people import Vocabulary
 
@@ -29,7 +29,7 @@ class OutcomeTracker:
         self._last = [0.0] * len(self._outcomes)
         self._infected = 0.0
 
-    def note(self, first_time: int, tallies: Tallies, levels: Mapping[str, np.ndarray]) -> None:
+    def note(self, first_time: int, tallies: Tallies, levels: Levels) -> None:
         """Take in the tallies of each step from `first_time` on, and the levels that they give."""
         self._infected = levels["infected"][-1]
         for number, outcome in enumerate(self._outcomes):

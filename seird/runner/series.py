@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from seird.models.capabilities import Stretch
-from seird.models.indicators import Indicators
+from seird.models.indicators import Indicators, Levels
 from seird.models.people import Outcomes
 from seird.runner.outcomes import OutcomeTracker, Result
 from seird.runner.universe import BY_REGION, Universe, shares
@@ -88,23 +88,24 @@ class Series:
         tallies, first, times = self._tallies[: self._rows], self._first_time, self._times
         if first <= (lead_in := times.start - times.step) < first + self._rows:
             self._written_before = tallies.rows[lead_in - first].copy()
-        with_earlier = self._indicators.tallies(tallies.rows, self._written_before)
-        levels = self._indicators.levels(with_earlier)
-        self._tracker.note(first, tallies, {name: each[:-1] for name, each in levels.items()})
+        levels = self._indicators.levels(
+            self._indicators.tallies(self._written_before, tallies.rows)
+        )
+        self._tracker.note(first, tallies, levels.at(slice(1, None)))
         index = len(range(times.start, first, times.step))
-        if len(rows := np.arange(times.start + index * times.step - first, self._rows, times.step)):
+        if rows := range(times.start + index * times.step - first, self._rows, times.step):
             self._write(index, rows, levels)
         self._first_time, self._rows = first + self._rows, 0
 
-    def _write(self, index: int, rows: np.ndarray, levels: dict[str, np.ndarray]) -> None:
-        """Some rows of the block. The last of the levels are those of the time written before."""
-        due = slice(rows[0], self._rows, self._times.step)
-        tallies = self._tallies[due]
+    def _write(self, index: int, rows: range, levels: Levels) -> None:
+        """Some rows of the block. The first of the levels are those of the time written before."""
+        tallies = self._tallies[rows.start : rows.stop : rows.step]
         self._frames.add("densities", index, shares(tallies.population))
         self._frames.add("counts", index, tallies.counts)
         if self._with_indicators:
-            values = self._indicators.compare(levels, np.append(-1, rows[:-1]), due)
-            self._frames.add("indicators", index, values)
+            if len(rows) < self._rows:
+                levels = levels.at(np.append(-1, rows) + 1)
+            self._frames.add("indicators", index, self._indicators.from_levels(levels))
             self._written_before = tallies.rows[-1].copy()
 
     def finish(self) -> Result:

@@ -5,9 +5,11 @@ import zlib
 from collections import deque
 from collections.abc import Callable, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
+from typing import NamedTuple
 
 import numpy as np
 
+from seird.files.caching import cached_by_identity
 from seird.files.compression import FASTEST_LEVEL, fast_zlib
 from seird.storage.format import Chunk, Header
 
@@ -79,29 +81,56 @@ def decode(
     return np.frombuffer(data, dtype).reshape(shape)
 
 
+class _Cut(NamedTuple):
+    """How a dataset of frames is cut into chunks."""
+
+    shape: tuple[int, ...]  # A chunk's.
+    dtype: np.dtype
+    length: int  # In frames.
+    banded: bool  # A chunk is only a part of a frame.
+
+
+@cached_by_identity(1)
+def _cuts_of(header: Header) -> dict[str, _Cut]:
+    """Those of the datasets that take frames, and are not empty."""
+    cuts = {}
+    for name, variable in header.variables.items():
+        if variable.values is None and all(whole := header.shape(name)):
+            shape = header.chunk_shape(name)
+            cuts[name] = _Cut(shape, variable.dtype, whole[0], shape[1:] != whole[1:])
+    return cuts
+
+
 class _Gatherer:
     """Cuts one dataset's frames into chunks."""
 
-    def __init__(self, header: Header, name: str, emit: Callable[..., None]) -> None:
+    def __init__(self, name: str, cut: _Cut, emit: Callable[..., None]) -> None:
         self.name, self.emit = name, emit
-        self.shape, self.dtype = header.chunk_shape(name), header.variables[name].dtype
-        self.length, *frame = header.shape(name)
-        self.banded = list(self.shape[1:]) != frame
-        self.block = np.zeros((0,) if self.banded else self.shape, self.dtype)
+        self.shape, self.dtype, self.length, self.banded = cut
+        self._block: np.ndarray | None = None
+
+    @property
+    def block(self) -> np.ndarray:
+        """The chunk that is being filled."""
+        if self._block is None:
+            self._block = np.zeros((0,) if self.banded else self.shape, self.dtype)
+        return self._block
 
     def add(self, index: int, frames: np.ndarray) -> None:
-        while len(frames):
+        if frames.shape == self.shape and not index % self.shape[0]:
+            self.emit(self.name, (index,), frames.astype(self.dtype, order="C"))
+            return
+        end = index + len(frames)
+        while index < end:
             row = index % self.shape[0]
             taken, frames = frames[: self.shape[0] - row], frames[self.shape[0] - row :]
             if self.banded:
                 self._add_bands(index, taken[0])
-            elif taken.shape == self.shape:
-                self.emit(self.name, (index,), taken.astype(self.dtype, order="C"))
             else:
                 self.block[row : row + len(taken)] = taken
                 if row + len(taken) == self.shape[0] or index + len(taken) == self.length:
                     self.emit(self.name, (index - row,), self.block)
-                    self.block = np.zeros(self.shape, self.dtype)
+                    self._block = None
             index += len(taken)
 
     def _add_bands(self, index: int, frame: np.ndarray) -> None:
@@ -116,11 +145,8 @@ class FrameStream:
 
     def __init__(self, header: Header, write: Callable[[Chunk], None], threads: int) -> None:
         self._write, self._level = write, header.compression
-        self._gatherers = {
-            name: _Gatherer(header, name, self._emit)
-            for name, variable in header.variables.items()
-            if variable.values is None and all(header.shape(name))
-        }
+        cuts = _cuts_of(header).items()
+        self._gatherers = {name: _Gatherer(name, cut, self._emit) for name, cut in cuts}
         self._compressors = ThreadPoolExecutor(threads) if threads > 1 else None
         self._batch: list[tuple[str, tuple[int, ...], Callable[[], bytes]]] = []
         self._batch_bytes = 0
@@ -171,4 +197,4 @@ class FrameStream:
     def restore(self, state: Mapping[str, np.ndarray]) -> None:
         """Take back the frames that `save` returned."""
         for name, gatherer in self._gatherers.items():
-            gatherer.block = np.array(state[name])
+            gatherer.block[:] = state[name]
