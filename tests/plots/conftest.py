@@ -25,13 +25,13 @@ def draw(tmp_path):
 @pytest.fixture
 def no_charts(monkeypatch):
     """Spares a report the seconds that drawing takes."""
-    monkeypatch.setattr("seird_plots.reporting.pictures.draw_charts", lambda *_: [])
+    monkeypatch.setattr("seird_plots.reporting.pictures.curve_charts", lambda *_: {})
 
 
 @pytest.fixture
 def no_pictures(no_charts, monkeypatch):
     """Spares it the plots of its study too."""
-    monkeypatch.setattr("seird_plots.reporting.pictures.draw_study", lambda *_: [])
+    monkeypatch.setattr("seird_plots.reporting.pictures.study_charts", lambda *_: {})
 
 
 @pytest.fixture(scope="session")

@@ -143,7 +143,7 @@ def test_a_new_outcome_is_one_record(monkeypatch, request, tmp_path, capsys):
     assert run.compare(text=True)["note"].iloc[-1] == "not final: still under way"
     assert status_of(["compare", str(tmp_path)]) == 0
     assert "\nDays of illness\n" in capsys.readouterr().out
-    monkeypatch.setattr("seird_plots.reporting.pictures.draw_charts", lambda *_: [])
+    monkeypatch.setattr("seird_plots.reporting.pictures.curve_charts", lambda *_: {})
     assert "Days of illness" in report(run).read_text("utf-8")
 
 

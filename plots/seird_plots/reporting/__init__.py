@@ -86,9 +86,8 @@ def _render(run: "Run", source: Path, title: str) -> bytes:
     holds = not studied.failed  # Else no figure is worth showing.
     found = finding.find(results) if holds else None
     comparison = tables.comparison(results) if holds else None
-    indicators = pictures.choose_charts(results, found.indicator if found else "")
-    if studied.rt:  # The fit has its own chart of Rt.
-        indicators = [name for name in indicators if name != "Rt"]
+    indicators = pictures.choose_indicators(results, found.indicator if found else "")
+    indicators = [name for name in indicators if name not in studied.plots]  # As a fit's Rt.
     notices = _notices(run)
     on_scenarios = [
         notice
@@ -101,19 +100,14 @@ def _render(run: "Run", source: Path, title: str) -> bytes:
         "title": title,
         "finding": found,
         "advice": advice,
-        "advice_charts": pictures.draw_study(source, ["choices"] if advice else []),
         "costs": costs,
-        "cost_charts": pictures.draw_study(source, ["costs"] if costs else []),
         "indicators": indicators,
-        "charts": pictures.draw_charts(results, source, indicators) if holds else [],
         "has_panels": len(results.swept) + bool(results.labels) > 1,
         "study": studied,
-        "study_charts": pictures.draw_study(source, studied.plots),
         "seeds": 1 if results.exact else len(run.dims.get(results.replicate_dim, ())),
         "exact": results.exact,
         "general_notices": [notice for notice in notices if notice not in on_scenarios],
         "scenario_notices": on_scenarios,
-        "outcome_charts": pictures.draw_outcomes(results, source, found) if found else [],
         "usage": usage.describe(results) if holds else [],
         "scope": scope.describe(results),
         "background": background.describe(results),
@@ -125,6 +119,14 @@ def _render(run: "Run", source: Path, title: str) -> bytes:
         "definitions": list(run.attrs.get("outcome_definitions", ())),
         "provenance": provenance.describe(run, source),
     }
+    facts |= pictures.draw(
+        source,
+        study_charts=pictures.study_charts(studied.plots),
+        advice_charts=pictures.study_charts(["choices"] if advice else []),
+        cost_charts=pictures.study_charts(["costs"] if costs else []),
+        charts=pictures.curve_charts(results, indicators) if holds else {},
+        outcome_charts=pictures.outcome_charts(results, found) if found else {},
+    )
     further, unusable = pictures.collect(results, source) if holds else ([], [])
     return _fill(page_template(), facts, further, unusable)
 
@@ -138,7 +140,7 @@ def _render_backtest(run: "Backtest", source: Path, title: str) -> bytes:
         "title": title,
         "account": backtest.account(run),
         "study": studied,
-        "study_charts": pictures.draw_study(source, studied.plots),
+        **pictures.draw(source, study_charts=pictures.study_charts(studied.plots)),
         "general_notices": _notices(run),
         "featured": {},
         "definitions": [],

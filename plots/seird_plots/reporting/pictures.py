@@ -10,7 +10,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from seird import Notice
 from seird_plots.drawing import PlotError, plot
@@ -85,7 +85,17 @@ class Embedded:
         return self.size * 4 // 3 + 2 * escaped_caption + _MARKUP_BYTES
 
 
-def choose_charts(results: Results, leading: str) -> list[str]:
+class Chart(NamedTuple):
+    """A picture that the report draws for itself."""
+
+    config: Any  # Its entry in a plot config.
+    caption: str
+
+
+Charts = dict[str, Chart]  # By the names of the plots.
+
+
+def choose_indicators(results: Results, leading: str) -> list[str]:
     """The indicators to draw, beginning with the one that shows the finding."""
     if results.indicators is None:
         return []
@@ -93,8 +103,8 @@ def choose_charts(results: Results, leading: str) -> list[str]:
     return list(dict.fromkeys([*first, *worth_showing(results.indicators)]))
 
 
-def draw_charts(results: Results, source: Path, indicators: list[str]) -> list[Embedded]:
-    """Draw a chart for each indicator, so that a phone can stack them; or else the densities."""
+def curve_charts(results: Results, indicators: list[str]) -> Charts:
+    """A chart for each indicator, so that a phone can stack them; or else the densities."""
     labels = {
         dim: [
             f"{name.removeprefix('the ')}: {results.value(dim, value)}"
@@ -107,12 +117,15 @@ def draw_charts(results: Results, source: Path, indicators: list[str]) -> list[E
         for name in indicators
     }
     config = config or {"densities.mv" if results.run.dims else "densities": True}
-    return _draw(source, config, lambda name: f"Over time: {spaced(name.removesuffix('.mv'))}")
+    return {
+        name: Chart(entry, f"Over time: {spaced(name.removesuffix('.mv'))}")
+        for name, entry in config.items()
+    }
 
 
-def draw_outcomes(results: Results, source: Path, finding: Finding) -> list[Embedded]:
-    """Draw the outcomes that a sweep moves against its parameters, or two sorts as a histogram."""
-    config, captions = {}, {}
+def outcome_charts(results: Results, finding: Finding) -> Charts:
+    """The outcomes that a sweep moves against its parameters, or two sorts as a histogram."""
+    charts = {}
     names = {dim: capital(name.removeprefix("the ")) for dim, name in results.swept.items()}
     shares = [dim for dim in results.swept if results.terms[dim].is_share]
     band = "" if results.exact else " A band holds 9 in 10 of the runs at that value."
@@ -124,35 +137,50 @@ def draw_outcomes(results: Results, source: Path, finding: Finding) -> list[Embe
             "names": {d: names[d] for d in order},
             "shares": shares,
         }
-        config[f"effects{number}"] = {"based_on": "effects", "style": _LOOK["style"], **own}
-        captions[f"effects{number}"] = (
-            f"{account.outcome.title} against what was swept{others}.{band}"
+        charts[f"effects{number}"] = Chart(
+            {"based_on": "effects", "style": _LOOK["style"], **own},
+            f"{account.outcome.title} against what was swept{others}.{band}",
         )
     if finding.is_mixed:
-        config["sorts"] = {
+        histogram = {
             "based_on": "outcomes.mv",
             "show": ["total_infections"],
             "helpers": {"set_labels": {"y": "Runs"}},
         }
-        captions["sorts"] = "How many runs had how many infections."
-    return _draw(source, config, captions.__getitem__) if config else []
+        charts["sorts"] = Chart(histogram, "How many runs had how many infections.")
+    return charts
 
 
-def draw_study(source: Path, names: list[str]) -> list[Embedded]:
-    """Draw the named plots of data, a fit, a back-test or a sensitivity analysis."""
-    config = {name: {"based_on": name, "style": {"savefig.dpi": _STUDY_DPI}} for name in names}
-    return _draw(source, config, CAPTIONS.__getitem__) if names else []
+def study_charts(names: list[str]) -> Charts:
+    """The named plots of data, a fit, a back-test or a sensitivity analysis."""
+    style = {"savefig.dpi": _STUDY_DPI}
+    return {name: Chart({"based_on": name, "style": style}, CAPTIONS[name]) for name in names}
 
 
-def _draw(source: Path, config: dict[str, Any], caption: Callable[[str], str]) -> list[Embedded]:
-    """Draw into a temporary folder: the run's may be read-only, and is not ours to change."""
+def draw(source: Path, **sections: Charts) -> dict[str, list[Embedded]]:
+    """The pictures of each section. They are drawn together, so that the run is opened once.
+
+    That is done in a temporary folder: the run's may be read-only, and is not ours to change.
+    """
+    config = {name: chart.config for charts in sections.values() for name, chart in charts.items()}
     with tempfile.TemporaryDirectory() as folder:
-        try:
-            drawn = plot(source, plots_cfg=config, out=folder, workers=idle_processes() or 1).drawn
-        except PlotError as error:
-            warnings.warn(f"The report lacks a chart, as the {error}", Notice, stacklevel=2)
-            drawn = error.result.drawn
-        return [_in_memory(name, file, caption(name)) for name, (file,) in drawn.items()]
+        drawn = _draw_what_can_be(source, config, folder) if config else {}
+        return {
+            section: [
+                _in_memory(name, file, chart.caption)
+                for name, chart in charts.items()
+                for file in drawn.get(name, ())
+            ]
+            for section, charts in sections.items()
+        }
+
+
+def _draw_what_can_be(source: Path, config: dict[str, Any], folder: str) -> dict[str, list[Path]]:
+    try:
+        return plot(source, plots_cfg=config, out=folder, workers=idle_processes() or 1).drawn
+    except PlotError as error:
+        warnings.warn(f"The report lacks a chart, as the {error}", Notice, stacklevel=2)
+        return error.result.drawn
 
 
 def collect(results: Results, source: Path) -> tuple[list[Embedded], list[str]]:
@@ -185,12 +213,12 @@ def collect_of_backtest(source: Path) -> tuple[list[Embedded], list[str]]:
 def _draw_featured(results: Results, source: Path, found: list[Embedded]) -> list[Embedded]:
     """Draw those of the model's featured plots that apply, and that the run's folder lacks."""
     there = {each.name for each in found}
-    config = {
-        name: {"based_on": name, "style": {"savefig.dpi": 150}}
+    charts = {
+        name: Chart({"based_on": name, "style": {"savefig.dpi": 150}}, name)
         for name, rule in results.words.featured.items()
         if name not in there and "needs" in rule and has_attr(results.run, rule["needs"])
     }
-    return _draw(source, config, str) if config else []
+    return draw(source, featured=charts)["featured"]
 
 
 def _saying_nothing(results: Results) -> list[str]:

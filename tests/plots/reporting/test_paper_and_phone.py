@@ -32,7 +32,7 @@ MISPLACED = r"""clipped => {
 
 @pytest.fixture(params=["sweep", "scenarios"])
 def page_file(request, tmp_path, no_charts, monkeypatch):
-    monkeypatch.setattr("seird_plots.reporting.pictures.draw_outcomes", lambda *_: [])
+    monkeypatch.setattr("seird_plots.reporting.pictures.outcome_charts", lambda *_: {})
     varied = {
         "sweep": {"R0": swept(1.5, 2.25), "parameters": {"latent": swept(1.125, 3)}},
         "scenarios": {"scenarios": {"as it is today": {}, "less": {"R0": 1.5}}},
