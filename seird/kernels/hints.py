@@ -20,6 +20,11 @@ def either(condition: Any, one: Number, other: Number) -> Number:
     return one if condition else other
 
 
+def assume(condition: Any) -> None:
+    """Let the compiler rely on a condition, such as a length. It must be true."""
+    assert condition
+
+
 def by_reference(fields: T) -> T:
     """A kernel's named tuple as one address, which makes it quick to compile calls of rules.
 

@@ -8,7 +8,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import lower_builtin, type_callable
 
-from seird.kernels.hints import either, prefetch
+from seird.kernels.hints import assume, either, prefetch
 from seird.kernels.words import (
     LANES,
     TIME_LANES,
@@ -76,6 +76,17 @@ def _lower_either(_context: Any, builder: Any, _signature: Any, arguments: Any) 
     choice = builder.select(*arguments)
     choice.set_metadata("unpredictable", builder.module.add_metadata([]))
     return choice
+
+
+@type_callable(assume)
+def _type_assume(_context: Any) -> Any:
+    return lambda condition: types.void(types.boolean)
+
+
+@lower_builtin(assume, types.boolean)
+def _lower_assume(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+    builder.assume(arguments[0])
+    return context.get_dummy_value()
 
 
 @type_callable(funnel)

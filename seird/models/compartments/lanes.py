@@ -271,7 +271,9 @@ def run_lanes(
             for arrival in lanes.arrivals:
                 if (numbers := arrival.people[block] * (arrival.times[block] == time)).any():
                     _bring_in(declaration, state, arrival, numbers)
-            reached = KERNELS[False, True](chain, state, work, totals, table, history, 0, time, end)
+            reached = KERNELS[False, chain.variety](
+                chain, state, work, totals, table, history, 0, time, end
+            )
             if reached < end:
                 raise RunError("Births have raised the population beyond what can be counted")
         weigh_rows(values, weights, done, levels)

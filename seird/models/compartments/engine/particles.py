@@ -4,7 +4,7 @@ import numpy as np
 
 from seird.kernels.jit import fixed_kernel
 from seird.kernels.random import stream
-from seird.models.compartments.engine.state import Chain, State, Workspace
+from seird.models.compartments.engine.state import VARIETIES, Chain, State, Workspace
 from seird.models.compartments.engine.stepping import step_by_chance
 
 
@@ -27,5 +27,5 @@ def step_each(
     return True
 
 
-# By whether there are regions, as a fixed kernel takes one form of arguments.
-KERNELS = {regional: fixed_kernel(step_each) for regional in (False, True)}
+# By variety, as a fixed kernel takes one form of arguments.
+KERNELS = {variety: fixed_kernel(step_each) for variety in VARIETIES}

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from seird.disease.wiring import NONE as NONE
+from seird.kernels.hints import assume
 from seird.kernels.jit import rule
 
 MAX_HEADCOUNT = 1e15  # Floats count single people up to 9e15.
@@ -54,6 +55,15 @@ class Chain(NamedTuple):
     pace: float  # No person leaves a slot, or infects, at a higher rate.
     stride: float  # The length of a leap, or of a deterministic substep, in units of 1 / pace.
     regions: Regions | None
+    one_stratum: bool | None = None  # None if not, so that kernels are compiled for that alone.
+
+    @property
+    def variety(self) -> tuple[bool, bool]:
+        """What tells its forms from another chain's, and so needs kernels of its own."""
+        return self.regions is not None, self.one_stratum is not None
+
+
+VARIETIES = (False, False), (False, True), (True, False)
 
 
 class State(NamedTuple):
@@ -124,3 +134,17 @@ def clear(array: np.ndarray) -> None:
     """Fill an array with zeros."""
     for at in range(array.size):
         array.flat[at] = 0
+
+
+@rule
+def assume_strata(one_stratum: bool | None, chain: Chain, state: State, work: Workspace) -> None:
+    """With one stratum, let the compiler drop the loops over them: a quarter of a step's time."""
+    if one_stratum is not None:
+        assume((len(chain.contacts) == 1) & (chain.contacts.shape[1] == 1))
+        assume((chain.rates.shape[1] == 1) & (chain.weights.shape[1] == 1))
+        assume((chain.case_weights.shape[1] == 1) & (work.trial.shape[1] == 1))
+        assume((state.people.shape[1] == 1) & (state.counters.shape[1] == 1))
+        assume((work.pressure.shape[1] == 1) & (work.force.shape[1] == 1))
+        assume((work.hazards.shape[1] == 1) & (work.rare.shape[1] == 1))
+        assume((work.expected.shape[1] == 1) & (work.early.shape[1] == 1))
+        assume(work.moves.shape[1] == 1)

@@ -14,10 +14,12 @@ from seird.models.compartments.engine.mean_field import expect
 from seird.models.compartments.engine.moves import move_all
 from seird.models.compartments.engine.state import (
     MAX_HEADCOUNT,
+    VARIETIES,
     Chain,
     Regions,
     State,
     Workspace,
+    assume_strata,
 )
 from seird.models.compartments.engine.sums import Totals, add_up, clear_totals
 from seird.models.compartments.engine.timetable import History, Timetable, follow_timetable, record
@@ -53,6 +55,7 @@ def step_by_chance(
 
     Returns False, without finishing, if births have made the people too many to count.
     """
+    assume_strata(chain.one_stratum, chain, state, work)
     frequent = max(_FREQUENT / state.people.shape[1], _FREQUENT_AT_LEAST)
     left, turn = 1.0, 0
     while left > 0:
@@ -101,6 +104,7 @@ def run_rare(
 @rule
 def step_by_means(chain: Chain, state: State, work: Workspace, pace: float) -> bool:
     """One step of the mean-field equations. Returns as `step_by_chance` does."""
+    assume_strata(chain.one_stratum, chain, state, work)
     parts = count_parts(chain, pace, 1.0)
     for _ in range(parts):
         find_hazards(chain, state.people, work)
@@ -174,9 +178,9 @@ def run_by_means(
     return time
 
 
-# By whether the run is stochastic and has regions, as a fixed kernel takes one form of arguments.
+# By whether the run is stochastic, and by variety, as a fixed kernel takes one form of arguments.
 KERNELS = {
-    (stochastic, regional): fixed_kernel(run_by_chance if stochastic else run_by_means)
+    (stochastic, variety): fixed_kernel(run_by_chance if stochastic else run_by_means)
     for stochastic in (False, True)
-    for regional in (False, True)
+    for variety in VARIETIES
 }

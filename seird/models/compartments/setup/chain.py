@@ -105,6 +105,7 @@ def build_chain(parts: Regional, people: People) -> Chain:
         pace=max(find_pace(declaration, each, mixing) for each in all_rates),
         stride=stride_of(declaration, people, params.stochastic),
         regions=regions,
+        one_stratum=True if people.shape == (1, 1) and not regions else None,
     )
 
 
