@@ -33,7 +33,7 @@ class Mixture:
 
     @functools.cached_property
     def whitening(self) -> np.ndarray:
-        """For each part, the matrix that takes a point and a 1 to its offset in the part's units."""
+        """For each part, the matrix from a point and a 1 to its offset in the part's units."""
         inverses = np.linalg.inv(self.roots)
         return np.concatenate([inverses, -inverses @ self.means[..., np.newaxis]], axis=2)
 

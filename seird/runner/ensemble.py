@@ -17,6 +17,7 @@ from seird.plan.plan import Plan
 from seird.plan.record import input_names, recorded_config
 from seird.progress import Meter
 from seird.runner.agenda import Agenda, RefusedDraw
+from seird.runner.executors.local import BRIEF_SECONDS
 from seird.runner.job import Done, Executor, Progress, failed
 from seird.runner.outcomes import Result
 from seird.storage import folder as folders
@@ -124,9 +125,10 @@ class Ensemble:
         if not (self.folder and self.plan.has_pack):
             yield None
             return
-        manifest = folders.read_manifest(self.folder)
+        manifest, brief = folders.read_manifest(self.folder), self.plan.seconds < BRIEF_SECONDS
         try:
-            with contextlib.closing(PackBuilder(self.folder, manifest, self.plan.packed)) as pack:
+            pack = PackBuilder(self.folder, manifest, self.plan.packed, brief)
+            with contextlib.closing(pack):
                 yield pack
                 pack.finish([name for name, done in self.ended.items() if not done.failure])
         except OSError as error:

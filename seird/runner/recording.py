@@ -202,19 +202,19 @@ def _step_through(
     pause: Callable[[], bool] | None,
 ) -> bool:
     """Whether it came to the end."""
-    interval, reported, num_steps = snapshot_seconds(), 0, universe.settings.run.num_steps
-    next_snapshot = time.monotonic() + interval
-    next_report = time.monotonic() + _PROGRESS_SECONDS
+    reported, num_steps, last_snapshot = 0, universe.settings.run.num_steps, time.monotonic()
+    next_report = last_snapshot + _PROGRESS_SECONDS
     while universe.time < num_steps:
         recorder.step()
         if (now := time.monotonic()) < next_report:
             continue
         progress(universe.time - reported)
         reported, next_report = universe.time, now + _PROGRESS_SECONDS
-        if (pause() if pause else now >= next_snapshot) and (state := recorder.save()):
+        is_due = pause() if pause else now >= last_snapshot + snapshot_seconds()
+        if is_due and (state := recorder.save()):
             store.snapshot(state)
             if pause:
                 return False
-            next_snapshot, state = time.monotonic() + interval, None
+            last_snapshot, state = time.monotonic(), None
     progress(universe.time - reported)
     return True

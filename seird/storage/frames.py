@@ -11,12 +11,11 @@ import numpy as np
 
 from seird.files.caching import cached_by_identity
 from seird.files.compression import FASTEST_LEVEL, fast_zlib
-from seird.storage.format import Chunk, Header
+from seird.storage.format import SMALL_BYTES, Chunk, Header
 
 _MAX_BYTES_IN_FLIGHT = 2**25
 _BATCH_BYTES = 2**20  # Waking a thread takes longer than compressing one small chunk.
 _HIGHEST_FAST_LEVEL = 3
-_SMALL_BYTES = 2**13  # So small a chunk is compressed only if it comes into a file.
 _LARGE_FRAME = 2**17  # Values.
 _FEW = 4096  # With more values than this, shifting them is quicker than a transposed copy.
 
@@ -159,7 +158,7 @@ class FrameStream:
 
     def _emit(self, name: str, start: tuple[int, ...], block: np.ndarray) -> None:
         offset = start + (0,) * (block.ndim - len(start))
-        if block.nbytes <= _SMALL_BYTES and not (self._batch or self._in_flight):
+        if block.nbytes <= SMALL_BYTES and not (self._batch or self._in_flight):
             self._write(Chunk(name, offset, block))
             return
         if not self._compressors:

@@ -130,7 +130,9 @@ def save_run(run: StoredRun, folder: Path) -> None:
             (place := universe_folder(folder, name)).mkdir(parents=True)
             write_file(place / DATA_FILE, file.source)
         if run.packed or len(names) > 1:
-            with contextlib.closing(PackBuilder(folder, run.manifest, run.packed)) as pack:
+            with contextlib.closing(
+                PackBuilder(folder, run.manifest, run.packed, brief=True)
+            ) as pack:
                 for name, file in files.items() if run.packed else ():
                     pack.add(name, read_record(file, None))
                 pack.finish(list(files))

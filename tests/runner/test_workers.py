@@ -1,3 +1,4 @@
+import contextlib
 import gc
 import subprocess
 import sys
@@ -7,6 +8,9 @@ import numpy as np
 import pytest
 
 import seird
+from seird.plan.plan import Plan
+from seird.plan.request import read_request
+from seird.runner.agenda import Agenda
 from seird.runner.executors import local
 from seird.runner.executors.local import run_here
 from seird.runner.job import Load
@@ -48,6 +52,18 @@ def test_failing_universes_leave_the_others_alone(write, tmp_path):
         run = seird.load(tmp_path / "run")
     finished = run["densities"].notnull().all(["seed", "time", "kind"])
     assert finished.values.tolist() == [False, False, True]
+
+
+@pytest.mark.parametrize("seconds", [1e-4, 1], ids=["in bundles", "one by one"])
+def test_a_worker_that_dies_takes_only_its_own_job_along(seconds):
+    plan = Plan(read_request({"model": TOY, "fault": sweep("dies", "none"), "num_seeds": 40}), 1e9)
+    jobs = list(Agenda(plan, {path: str(path) for path in plan.files}, None, (), None)._jobs())
+    jobs, steps = [*jobs[40:42], jobs[0], *jobs[42:]], []
+    with contextlib.closing(local._Pool(1, 1)) as pool:
+        ended = list(pool.run(iter(jobs), Load(len(jobs), 0, seconds), steps.append, False))
+    assert sorted(done.name for done in ended) == sorted(job.name for job in jobs)
+    assert [done.name for done in ended if done.failure] == [jobs[2].name]
+    assert sum(steps) == 40 * plan.first.run.num_steps
 
 
 def test_python_is_told_of_failures_and_their_cause():

@@ -15,6 +15,7 @@ from seird.cli.entry import status_of
 from seird.models.protocol import Constant
 from seird.runner import recording
 from seird.storage import reader
+from seird.storage.pack import blocks
 from seird.storage.pack import reader as pack_reader
 from seird.storage.pack.spool import Spool
 from tests.support import EXPANDED, SMALL, TOY, pack_contents, start, sweep, wait_for
@@ -137,7 +138,7 @@ def test_it_opens_in_xarray(tmp_path):
 
 def flip_a_chunk(path):
     with h5py.File(path) as file:
-        chunk = file["densities"].id.get_chunk_info(2)
+        chunk = file["densities"].id.get_chunk_info(0)
     with path.open("r+b") as file:
         file.seek(chunk.byte_offset + chunk.size // 2)
         file.write(b"\xff" * 8)
@@ -191,12 +192,26 @@ def test_a_killed_run_loads_and_resumes_to_the_same_bits(tmp_path, write):
     assert not spool.exists()
 
 
-def test_a_full_disk_loses_nothing(tmp_path, monkeypatch):
-    def add(spool, position, record, add=Spool.add):
-        if position == 4:
-            raise OSError(errno.ENOSPC, "No space left")
-        add(spool, position, record)
+@pytest.mark.parametrize("name", ["scenarios", "network"])
+def test_the_file_is_the_same_however_the_runs_fall_into_blocks(tmp_path, monkeypatch, name):
+    config = RUNS[name] | PACKED | {"num_seeds": 35}
+    run = seird.run(config, tmp_path / "whole", workers=1)
+    for rows in 1, 5:
+        monkeypatch.setattr(blocks, "BLOCK_ROWS", rows)
+        other = seird.run(config, tmp_path / str(rows), workers=1)
+        assert (other.path / "runs.h5").read_bytes() == (run.path / "runs.h5").read_bytes()
+    in_memory = seird.run(config, workers=1)
+    for each in in_memory:
+        xr.testing.assert_identical(run[each], in_memory[each])
 
+
+def test_a_full_disk_loses_nothing(tmp_path, monkeypatch):
+    def add(spool, block, add=Spool.add):
+        if block.position == 4:
+            raise OSError(errno.ENOSPC, "No space left")
+        add(spool, block)
+
+    monkeypatch.setattr(blocks, "BLOCK_ROWS", 2)
     with monkeypatch.context() as patch, pytest.raises(seird.RunError, match=r"full.*resume"):
         patch.setattr(Spool, "add", add)
         seird.run(SEIR | PACKED, tmp_path, workers=1)

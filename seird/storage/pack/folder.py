@@ -6,6 +6,7 @@ from pathlib import Path
 
 from seird.errors import ConfigError
 from seird.storage.folder import PACK_FILE, SPOOL_FILE, Manifest, universe_folder
+from seird.storage.pack.blocks import BlockMaker
 from seird.storage.pack.reader import Pack, PackedFile
 from seird.storage.pack.records import NO_FILE, Record, read_record, stamp_of
 from seird.storage.pack.spool import Spool
@@ -56,29 +57,36 @@ def packed_files(folder: Path, manifest: Manifest) -> dict[str, DataFile]:
 class PackBuilder:
     """Gathers the records of a run's universes in its folder, and packs them at the end."""
 
-    def __init__(self, folder: Path, manifest: Manifest, alone: bool) -> None:
-        """If the pack is `alone`, it goes on with the spool. Else the universes' files count."""
+    def __init__(self, folder: Path, manifest: Manifest, alone: bool, brief: bool) -> None:
+        """If the pack is `alone`, it goes on with the spool. Else the universes' files count.
+
+        Only `brief` universes wait in memory for their neighbours, where a kill would lose them.
+        """
         self._folder, self._manifest, self._alone = folder, manifest, alone
         self._positions = {name: position for position, name in enumerate(manifest.universes)}
         path = folder / SPOOL_FILE
         self._file = path.open("r+b" if alone and path.exists() else "w+b", buffering=0)
         self._spool = Spool(self._file, manifest.identity())
         self._spool.drop_rest()
+        self._blocks = BlockMaker(self._spool.add, patient=brief)
 
     def add(self, name: str, record: Record) -> None:
         """Keep a finished universe."""
-        self._spool.add(self._positions[name], record)
+        if (position := self._positions[name]) not in self._spool:
+            self._blocks.add(position, record)
 
     def finish(self, finished: list[str]) -> None:
         """Write the pack of these universes. Those that were not added are read from the folder."""
         folder, manifest = self._folder, self._manifest
         packed = _in_pack(folder, manifest)
         if not all(name in packed for name in finished):
+            self._blocks.release()
             for name in finished:
                 if self._positions[name] not in self._spool:
                     path = None if self._alone else _own_file(folder, name)
                     file = DataFile(path, manifest.model) if path else packed[name]
                     self.add(name, read_record(file, path))
+            self._blocks.release()
             with atomic_write(folder / PACK_FILE) as target:
                 write_pack(target, self._spool, manifest)
         self.close()
@@ -86,4 +94,8 @@ class PackBuilder:
 
     def close(self) -> None:
         """Close the spool, which stays for `seird resume` unless the pack is written."""
-        self._file.close()
+        with (
+            contextlib.closing(self._file),
+            contextlib.suppress(OSError),
+        ):  # What is lost runs again.
+            self._blocks.release()

@@ -1,5 +1,6 @@
 """The outline of a universe: all of its file but the values. Most of a sweep shares one."""
 
+import functools
 import json
 import math
 from collections.abc import Mapping
@@ -9,7 +10,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.lib.format import descr_to_dtype, dtype_to_descr
 
-from seird.storage.format import Header, Variable
+from seird.storage.format import SMALL_BYTES, Header, Variable
 from seird.storage.reader import plain
 from seird.storage.writer import storable
 
@@ -65,6 +66,17 @@ class Outline(Header):
             return (_TABLE_CHUNK,)
         shape = self.shape(name)
         return super().chunk_shape(name) if shape and all(shape) else shape
+
+    @functools.cached_property
+    def small(self) -> dict[str, np.dtype]:
+        """The stored types of the datasets that are so small that universes share a chunk."""
+        types = {name: stored_dtype(each.dtype) for name, each in self.variables.items()}
+        return {
+            name: types[name]
+            for name in sorted(types)
+            if "table" not in self.variables[name].attrs
+            and 0 < math.prod(self.shape(name)) * types[name].itemsize <= SMALL_BYTES
+        }
 
     def form(self, name: str) -> dict[str, Any]:
         """All that universes must agree on for one array to hold their datasets of this name."""

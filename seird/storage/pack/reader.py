@@ -74,7 +74,7 @@ class Pack:
         return self._read(posixpath.join(group, name), place, key)
 
     def _read(self, path: str, row: int, key: tuple[Any, ...]) -> Any:
-        """While rows are asked for in order, it reads twice as many each time."""
+        """It reads whole chunks, and while rows are asked for in order, twice as many each time."""
         start, block = self._blocks.get(path, (0, np.empty(0)))
         if not start <= row < start + len(block):
             with self._opened() as file:
@@ -82,7 +82,9 @@ class Pack:
                 if not (most := _READ_AHEAD_BYTES * len(dataset) // max(1, dataset.nbytes)):
                     return dataset[(row, *key)]
                 follows = start <= row <= start + 2 * len(block)
-                start, block = row, dataset[row : row + min(most, 2 * len(block) * follows or 1)]
+                depth = dataset.chunks[0] if dataset.chunks else 1
+                start, size = row - row % depth, max(depth, min(most, 2 * len(block) * follows))
+                block = dataset[start : start + size]
             self._blocks[path] = start, block
         return block[(row - start, *key)]
 

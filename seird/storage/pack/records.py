@@ -12,7 +12,7 @@ import numpy as np
 
 from seird.files.caching import cached_by_identity
 from seird.storage.format import FORMAT_VERSION, SCALE_NAMES, Chunk, Contents, Header, Variable
-from seird.storage.frames import encode, encoded
+from seird.storage.frames import decode, encode, encoded
 from seird.storage.pack.outline import Outline, is_series, scales_of, stored_dtype
 from seird.storage.reader import DataFile, attrs_of, opened, read_all
 from seird.storage.stores import DATA_FILE, FolderStore, MemoryStore
@@ -31,6 +31,7 @@ class Record(NamedTuple):
     rows: dict[str, int]  # The length of each table, by its dimension.
     stamp: tuple[int, int]  # That of the universe's own file, or `NO_FILE`.
     chunks: list[Chunk]  # Encoded.
+    small: dict[str, bytes]  # The values of the outline's small datasets, which have no chunks.
 
 
 def stamp_of(path: Path) -> tuple[int, int]:
@@ -48,11 +49,18 @@ def _outline_text(pickled: bytes) -> str:
     return pickle.loads(pickled).to_json()
 
 
-def _cut(name: str, values: np.ndarray, outline: Outline) -> Iterator[Chunk]:
-    """A whole dataset as encoded chunks."""
-    shape, level = outline.chunk_shape(name), outline.compression
+def _as_stored(values: np.ndarray) -> np.ndarray:
     if values.dtype.kind == "U":
-        values = np.strings.encode(values).astype(stored_dtype(values.dtype))
+        return np.strings.encode(values).astype(stored_dtype(values.dtype))
+    return values
+
+
+def _cut(name: str, values: np.ndarray, outline: Outline) -> Iterator[Chunk]:
+    """A whole dataset as chunks, which are encoded unless it is small."""
+    if name in outline.small:
+        yield Chunk(name, (), values)
+        return
+    shape, level = outline.chunk_shape(name), outline.compression
     starts = (range(0, size, step) for size, step in zip(values.shape, shape, strict=True))
     for offset in itertools.product(*starts) if values.size else ():
         block = values
@@ -83,7 +91,7 @@ def _form_of(header: Header, has_file: bool, *blanks: str) -> _Form:
     outline = Outline(model=header.model, compression=header.compression, attrs=header.attrs)
     outline.root_attrs = {"format_version": FORMAT_VERSION} | header.root_attrs
     outline.root_attrs |= {key: OWN_ATTRS[key] for key in OWN_ATTRS if key in header.root_attrs}
-    rows, chunks = {}, list[Chunk]()
+    rows, known = {}, {}
     for name, variable in header.variables.items():
         dims, dtype, attrs, values = variable
         if has_file and not is_series(variable, header.shape(name)):
@@ -97,8 +105,10 @@ def _form_of(header: Header, has_file: bool, *blanks: str) -> _Form:
             rows[dims[0]] = len(header.coords[dims[0]])
         outline.coords |= {dim: header.coords[dim] for dim in scales_of(variable)}
         if values is not None and name not in blanks:
-            chunks += _cut(name, values, outline)
-    return _Form(outline, _outline_text(pickle.dumps(outline)), rows, chunks)
+            known[name] = _as_stored(values)
+    text = _outline_text(pickle.dumps(outline))
+    chunks = [chunk for name, values in known.items() for chunk in _cut(name, values, outline)]
+    return _Form(outline, text, rows, chunks)
 
 
 _shared_form_of = cached_by_identity(1)(_form_of)
@@ -112,12 +122,23 @@ def _record(header: Header, ending: Contents, chunks: Iterable[Chunk], file: Pat
         variables, coords = header.variables | ending.variables, header.coords | ending.coords
         whole = dataclasses.replace(header, variables=variables, coords=coords)
         form = _form_of(whole, file is not None, *blanks)
-    chunks = [*(encoded(chunk, header.compression) for chunk in chunks), *form.chunks]
+    chunks, outline = [*chunks, *form.chunks], form.outline
     for name, variable in blanks.items():
-        if name in form.outline.variables:
-            chunks += _cut(name, np.asarray(variable.values), form.outline)
-    own = own_attrs_in(header.root_attrs | ending.root_attrs)
-    return Record(form.text, own, form.rows, stamp_of(file) if file else NO_FILE, chunks)
+        if name in outline.variables:
+            chunks += _cut(name, _as_stored(np.asarray(variable.values)), outline)
+    level, types = outline.compression, outline.small
+    return Record(
+        form.text,
+        own_attrs_in(header.root_attrs | ending.root_attrs),
+        form.rows,
+        stamp_of(file) if file else NO_FILE,
+        [encoded(chunk, level) for chunk in chunks if chunk.name not in types],
+        {
+            name: decode(data, types[name], (-1,), level).tobytes()
+            for name, _, data in chunks
+            if name in types
+        },
+    )
 
 
 def read_record(file: DataFile, own_file: Path | None) -> Record:
@@ -160,7 +181,7 @@ class FolderAndPackStore(FolderStore):
 
     def write(self, chunk: Chunk) -> None:
         if chunk.name in self._series:
-            self._kept.append(chunk := encoded(chunk, self._header.compression))
+            self._kept.append(chunk)
         super().write(chunk)
 
     def finish(self, ending: Contents) -> None:

@@ -6,18 +6,20 @@ some.
 """
 
 import dataclasses
-import itertools
+import functools
 import json
 import re
 from collections import defaultdict
 from collections.abc import Container, Iterator
-from typing import IO, Any
+from typing import IO
 
 import h5py
 import numpy as np
 
 from seird.storage.folder import Manifest
 from seird.storage.format import FORMAT_VERSION, SCALE_NAMES, Header, Variable, swept_dim_name
+from seird.storage.frames import decode, encode
+from seird.storage.pack.blocks import BLOCK_ROWS, Block
 from seird.storage.pack.outline import Outline, scales_of, stored_dtype
 from seird.storage.pack.records import OWN_ATTRS
 from seird.storage.pack.spool import Spool
@@ -46,7 +48,9 @@ class _Index:
         self.columns["still_infected"] = np.zeros(len(spool))
         self.config_size = 1
         numbers: dict[str, int] = {}
-        for row, (position, record) in enumerate(spool.records(with_chunks=False)):
+        blocks = spool.blocks(with_chunks=False)
+        records = (each for block in blocks for each in enumerate(block.records, block.position))
+        for row, (position, record) in enumerate(records):
             attrs = OWN_ATTRS | record.own_attrs
             self.config_size = max(self.config_size, len(attrs.pop("config").encode()))
             number = numbers.setdefault(record.outline, len(numbers))
@@ -97,7 +101,8 @@ def _part(
     for name in names:
         dims, dtype, attrs, _ = variable = outline.variables[name]
         part.variables[name] = Variable((along, *dims), stored_dtype(dtype), attrs)
-        part.chunks[name] = (1, *outline.chunk_shape(name))
+        depth = min(BLOCK_ROWS, len(columns["position"])) if name in outline.small else 1
+        part.chunks[name] = (depth, *outline.chunk_shape(name))
         if "table" in attrs:
             rows = columns[dims[0]]
             part.coords[dims[0]] = np.arange(rows.max())
@@ -142,24 +147,57 @@ def _write_index(file: h5py.File, index: _Index, groups: list[dict[str, str]]) -
     return configs
 
 
+class _SharedChunks:
+    """Fills a small dataset row by row. A block that has a chunk's rows goes in as it is."""
+
+    def __init__(self, dataset: h5py.Dataset, name: str) -> None:
+        self._dataset, self._name, self._length = dataset, name, len(dataset)
+        self._depth, self._level = dataset.chunks[0], dataset.compression_opts or 0
+        self._rows: list[tuple[Block, int]] = []
+        self._start = 0
+
+    def add(self, block: Block, at: int) -> None:
+        """Take the next row: that of one of a block's universes."""
+        self._rows.append((block, at))
+        if (size := len(self._rows)) == self._depth or self._start + size == self._length:
+            fits = at + 1 == len(block.records) == size == self._depth
+            offset = (self._start, *[0] * (self._dataset.ndim - 1))
+            self._dataset.id.write_direct_chunk(
+                offset, block.shared[self._name] if fits else self._cut_anew()
+            )
+            self._rows, self._start = [], self._start + size
+
+    def _cut_anew(self) -> bytes:
+        chunk = np.zeros(self._dataset.chunks, self._dataset.dtype)
+        for row, (block, at) in enumerate(self._rows):
+            if not (row and at):
+                shape = len(block.records), *chunk.shape[1:]
+                values = decode(block.shared[self._name], chunk.dtype, shape, self._level)
+            chunk[row] = values[at]
+        return encode(chunk, self._level)
+
+
 def _write_records(
     file: h5py.File, spool: Spool, groups: dict[str, dict[str, str]], configs: h5py.Dataset
 ) -> None:
-    datasets: dict[tuple[str, str], Any] = {}
+    """Universe by universe, so that the file does not depend on how they fell into blocks."""
+    dataset = functools.cache(lambda group, name: file[group][name].id)
+    shared = functools.cache(lambda group, name: _SharedChunks(file[group][name], name))
     filled: dict[str, int] = defaultdict(int)  # The rows of each group so far.
-    records = (record for _, record in spool.records())
-    for start in range(0, len(spool), _CONFIGS_AT_ONCE):
-        texts = []
-        for record in itertools.islice(records, _CONFIGS_AT_ONCE):
-            own = groups[record.outline]
+    texts, written = [], 0
+    for block in spool.blocks():
+        own = groups[block.records[0].outline]
+        for at, record in enumerate(block.records):
             for name, offset, data in record.chunks:
-                if (place := (own[name], name)) not in datasets:
-                    datasets[place] = file[own[name]][name].id
-                datasets[place].write_direct_chunk((filled[own[name]], *offset), data)
+                dataset(own[name], name).write_direct_chunk((filled[own[name]], *offset), data)
+            for name in block.shared:
+                shared(own[name], name).add(block, at)
             for group in set(own.values()):
                 filled[group] += 1
             texts.append(record.own_attrs["config"].encode())
-        configs[start : start + len(texts)] = np.array(texts, configs.dtype)
+            if len(texts) == _CONFIGS_AT_ONCE or written + len(texts) == len(spool):
+                configs[written : written + len(texts)] = np.array(texts, configs.dtype)
+                texts, written = [], written + len(texts)
 
 
 def write_pack(target: IO[bytes], spool: Spool, manifest: Manifest) -> None:
