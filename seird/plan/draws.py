@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from seird.config.run_keys import NUM_DRAWS
 from seird.config.schema import MAX_COUNT
 from seird.config.sweeps import Space
 from seird.config.tree import Tree, lookup
@@ -26,6 +27,8 @@ from seird.plan.spec import UniverseSpec
 DRAW = "draw"
 _MOST_REFUSALS_IN_A_ROW = 200
 _CHECKED_FIRST = 1000
+_FEWEST_FOR_A_RANGE = 20
+_FEW_DRAWS = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +68,25 @@ class Draws:
             prior.name: values.astype(int if prior.distribution.whole else float).tolist()
             for prior, values in zip(self.priors, self.values.T, strict=True)
         }
+
+
+def count_draws(request: Request) -> int:
+    """How many draws from the priors a request takes."""
+    return _FEW_DRAWS if request.few_draws else request.options.num_draws or NUM_DRAWS
+
+
+def mention_idle_options(request: Request, uncertain: bool) -> None:
+    """Give a notice if `num_draws` or `num_seeds` do not suit a config with or without priors."""
+    number = request.options.num_draws
+    if number and not uncertain:
+        notice("`num_draws` has no effect, as no value is a `!prior`")
+    if request.options.num_seeds and uncertain:
+        notice("`num_seeds` has no effect, as each draw has a seed of its own. Set `num_draws`")
+    if number and number < _FEWEST_FOR_A_RANGE and uncertain:
+        notice(
+            f"`num_draws` is {number}, which is too few for a 95% range: any that is shown is "
+            f"too narrow. It takes {_FEWEST_FOR_A_RANGE}, and the default is {NUM_DRAWS}"
+        )
 
 
 def extreme_draws(directions: Iterable[np.ndarray]) -> list[int]:

@@ -7,6 +7,7 @@ from seird.config.tree import Sweep, Tree, leaves, lookup
 from seird.config.validation import place_of
 from seird.errors import Key, dotted, notice
 from seird.plan.changes import timed_changes
+from seird.plan.coordinates import as_labels
 from seird.plan.merging import run_keys_of
 from seird.plan.r0_factor import is_cancelled_by_r0
 from seird.plan.schemas import default_config
@@ -70,7 +71,7 @@ def find_overrides(universes: Universes) -> dict[str, dict[str, Any]]:
             if first is _ABSENT:
                 ran = f"{who} has no `{dotted(key)}`"
             else:
-                (label,) = universes.as_labels(key, [first])
+                (label,) = as_labels(universes, key, [first])
                 ran = f"{who} runs at `{dotted(key)}` = {label}"
                 if scenario:
                     overrides.setdefault(scenario, {})[dim.name] = label

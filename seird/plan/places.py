@@ -1,13 +1,20 @@
-"""Regions that are fitted apart: the config of one region alone."""
+"""Regions that are fitted apart: the config of one region alone, and a draw that it can run."""
 
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from seird.config.data import Series
 from seird.config.interventions import EACH_REGION
 from seird.config.tree import Tree
 from seird.errors import ParameterError, blamed_on
 from seird.models.capabilities import HasRegions
-from seird.plan.matching import cells_of_regions
+from seird.plan.checking import Checker
+from seird.plan.draws import Draws
+from seird.plan.matching import cells_of_regions, check_data, last_fitted_time, match_data
+from seird.plan.merging import in_scenario
+from seird.plan.priors import with_values
 from seird.plan.spec import UniverseSpec
 
 
@@ -64,3 +71,42 @@ def alone(given: Tree, whole: UniverseSpec, region: str) -> Tree:
     if "scenarios" in given:
         given["scenarios"] = {k: with_own_interventions(v) for k, v in given["scenarios"].items()}
     return given
+
+
+class FirstDraw(NamedTuple):
+    """The first draw from the priors with which a region passes the checks."""
+
+    draw: Draws
+    last_fitted_time: int
+
+
+def _first_draw(
+    checker: Checker, tree: Tree, whole: UniverseSpec, region: str, draws: Draws
+) -> FirstDraw:
+    scenario, faults = next(iter(tree.get("scenarios", [None]))), []
+    for values in draws.values:
+        try:
+            given = alone(with_values(tree, draws.priors, values.tolist()), whole, region)
+            settings, _ = checker.check(*in_scenario(whole.model, given, scenario))
+            check_data(settings)
+        except ParameterError as error:
+            faults.append(error)
+            continue
+        draw = Draws(draws.priors, values[np.newaxis], draws.seeds[:1])
+        return FirstDraw(draw, last_fitted_time(match_data(settings)))
+    raise ParameterError(faults[0].key, f"{faults[0].problem} (in the region `{region}`)")
+
+
+def first_draws(
+    checker: Checker, tree: Tree, whole: UniverseSpec, regions: Sequence[str], draws: Draws
+) -> dict[str | None, FirstDraw]:
+    """That of each region that can run. A fit lists the others. If none can, it raises why."""
+    faults, found = [], dict[str | None, FirstDraw]()
+    for region in regions:
+        try:
+            found[region] = _first_draw(checker, tree, whole, region, draws)
+        except ParameterError as error:
+            faults.append(error)
+    if not found:
+        raise faults[0]
+    return found

@@ -12,6 +12,7 @@ from typing import Any
 from seird.config.tree import Tree, walk
 from seird.errors import ConfigError, Notice
 from seird.machine import format_bytes
+from seird.plan.coordinates import coordinates_of
 from seird.plan.data_remarks import mention_data
 from seird.plan.draws import Draws, mention_odd_priors
 from seird.plan.inert import Review
@@ -108,7 +109,7 @@ class Plan:
         # Whether draws from the priors are left unchecked, so that others may take their place.
         self.may_draw_again = not draws and len(self.overlays) * universes.seeds_each < len(self)
         with _keeping_notices(self.notices):
-            self.coordinates = universes.coordinates()
+            self.coordinates = coordinates_of(universes)
             self.overrides = find_overrides(universes)
             mention_overridden(universes)
             mention_cancelled(universes)

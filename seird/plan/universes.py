@@ -1,22 +1,18 @@
 """The universes of a run. They are built on demand, so that a long sweep takes no memory."""
 
-import contextlib
 import functools
 import math
 import sys
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 from typing import Any
-
-import numpy as np
 
 from seird.config.emitter import to_line
 from seird.config.limits import MAX_UNIVERSES
-from seird.config.run_keys import NUM_DRAWS, RunKeys
+from seird.config.run_keys import RunKeys
 from seird.config.scalars import error_at
-from seird.config.schema import MAX_COUNT, is_percentage, read_number
+from seird.config.schema import MAX_COUNT
 from seird.config.sweeps import Space
-from seird.config.tree import SWEEP, Sweep, Tree, lookup, replaced, to_plain, written_key
+from seird.config.tree import SWEEP, Sweep, Tree, replaced, written_key
 from seird.config.validation import locate, validate
 from seird.errors import ConfigError, Key, ParameterError, notice
 from seird.models.parameters import Regimes
@@ -24,14 +20,16 @@ from seird.plan.checking import Checker
 from seird.plan.draws import (
     DRAW,
     Draws,
+    count_draws,
     draw_from_priors,
     extreme_draws,
+    mention_idle_options,
     telling_draws,
     with_extremes,
 )
 from seird.plan.matching import check_data, last_fitted_time, match_data
 from seird.plan.merging import in_scenario, run_keys_of
-from seird.plan.places import alone, regions_apart
+from seird.plan.places import alone, first_draws, regions_apart
 from seird.plan.priors import find_priors, has_priors, with_values
 from seird.plan.r0_factor import Factors
 from seird.plan.request import Request
@@ -40,8 +38,6 @@ from seird.plan.spec import UniverseSpec
 Point = tuple[int, ...]
 
 SCENARIO_SEEDS = 20
-_FEWEST_FOR_A_RANGE = 20  # Draws.
-_FEW_DRAWS = 12
 _KEPT = 64  # The settings of the first points are asked for again.
 _CHOSEN_SCENARIO = "scenario chosen"  # A key that no config has.
 _CHOSEN_REGION = "region chosen"
@@ -76,7 +72,14 @@ class Universes:
         self.draws = next(iter(draws.values())) if draws else self._draw()
         self.all_apart = self._find_regions_apart()  # With those that cannot run.
         if self.all_apart and not draws:
-            self._draws_by_region = self._draw_by_region()
+            assert self.draws
+            tree, regions = self.first_with_priors(), self.all_apart
+            try:
+                found = first_draws(self.checker, tree, self.whole, regions, self.draws)
+            except ParameterError as error:
+                raise locate(error, tree, request.source) from None
+            self._draws_by_region = {region: each.draw for region, each in found.items()}
+            self._last_times = [each.last_fitted_time for each in found.values()]
         self.apart = tuple(name for name in self.all_apart if name in self._draws_by_region)
         # Those that the dimension `draw` is laid out with.
         self._along = self._draws_by_region[self.apart[0]] if self.apart else self.draws
@@ -90,7 +93,7 @@ class Universes:
             self.space = self._space(self._with_seeds(self.given))
         # The seed changes no check, so a thousand seeds cost one.
         lone_seed = ([key for key, _ in dim.places] == [("seed",)] for dim in self.space.dimensions)
-        self._seed_axis = next((axis for axis, found in enumerate(lone_seed) if found), None)
+        self.seed_axis = next((axis for axis, found in enumerate(lone_seed) if found), None)
         self._columns: dict[str, list[tuple[Key, Sequence[Any]]]] = {}
         self._first_few: dict[Point, UniverseSpec] = {}
 
@@ -123,35 +126,6 @@ class Universes:
         except ParameterError as error:
             raise locate(error, self.given, self.request.source) from None
 
-    def _first_that_runs(self, tree: Tree, region: str) -> Draws:
-        """The first draw with which a region passes the checks. Else it raises the first fault."""
-        assert self.draws
-        priors, faults = self.draws.priors, []
-        for values in self.draws.values:
-            try:
-                given = alone(with_values(tree, priors, values.tolist()), self.whole, region)
-                scenario = next(iter(tree.get("scenarios", [None])))
-                settings, _ = self.checker.check(*in_scenario(self.model, given, scenario))
-                check_data(settings)
-            except ParameterError as error:
-                faults.append(error)
-                continue
-            self._last_times.append(last_fitted_time(match_data(settings)))
-            return Draws(priors, values[np.newaxis], self.draws.seeds[:1])
-        raise ParameterError(faults[0].key, f"{faults[0].problem} (in the region `{region}`)")
-
-    def _draw_by_region(self) -> dict[str | None, Draws]:
-        """One draw for each region that can run. A fit lists the others, unless none can."""
-        tree, faults, found = self.first_with_priors(), [], dict[str | None, Draws]()
-        for region in self.all_apart:
-            try:
-                found[region] = self._first_that_runs(tree, region)
-            except ParameterError as error:
-                faults.append(error)
-        if not found:
-            raise locate(faults[0], tree, self.request.source)
-        return found
-
     @property
     def last_fitted_time(self) -> int:
         """The time of the newest row that is fitted, in any region."""
@@ -171,25 +145,16 @@ class Universes:
         return {k: v for k, v in space.at(next(space.points())).items() if k != _CHOSEN_SCENARIO}
 
     def _draw(self) -> Draws | None:
-        options, source = self.request.options, self.request.source
-        uncertain = has_priors(self.given, choices=False)
-        if options.num_draws and not uncertain:
-            notice("`num_draws` has no effect, as no value is a `!prior`")
         if not has_priors(self.given):
+            mention_idle_options(self.request, uncertain=False)
             return None
         if isinstance(seed := self.given.get("seed", self.model.defaults["seed"]), Sweep):
             raise error_at(seed, "each draw has a seed of its own. Give the first, as a number")
-        if options.num_seeds and uncertain:
-            notice("`num_seeds` has no effect, as each draw has a seed of its own. Set `num_draws`")
-        tree, swept = self.first_with_priors(), self._space(self.given).dimensions
-        priors = find_priors(self.model, tree, source, [dim.name for dim in swept])
-        number, first = options.num_draws or NUM_DRAWS, self._read_seed(seed)
-        if number < _FEWEST_FOR_A_RANGE and uncertain:
-            notice(
-                f"`num_draws` is {number}, which is too few for a 95% range: any that is shown is "
-                f"too narrow. It takes {_FEWEST_FOR_A_RANGE}, and the default is {NUM_DRAWS}"
-            )
-        number = _FEW_DRAWS if self.request.few_draws else number
+        mention_idle_options(self.request, uncertain=has_priors(self.given, choices=False))
+        tree, source = self.first_with_priors(), self.request.source
+        swept = [dim.name for dim in self._space(self.given).dimensions]
+        priors = find_priors(self.model, tree, source, swept)
+        number, first = count_draws(self.request), self.read_seed(seed)
         draws = draw_from_priors(
             self.checker, tree, source, priors, number, first, self._every_draw
         )
@@ -217,7 +182,7 @@ class Universes:
             notice(
                 f"{self.num_seeds} seeds from {first} on take the place of the sweep over `seed`"
             )
-        first = self._read_seed(first)
+        first = self.read_seed(first)
         if self.num_seeds > min(MAX_UNIVERSES, MAX_COUNT - first):
             problem = (
                 f"num_seeds: a sweep has at most {MAX_UNIVERSES:,} runs, and seeds end at 2^63"
@@ -225,7 +190,8 @@ class Universes:
             raise ConfigError(problem)
         return tree | {"seed": Sweep(SWEEP, {"range": [first, first + self.num_seeds]})}
 
-    def _read_seed(self, value: Any) -> int:
+    def read_seed(self, value: Any) -> int:
+        """A seed as the config gives it, or an error that names its line."""
         if type(value) is int and 0 <= value <= MAX_COUNT:
             return value
         try:
@@ -279,7 +245,7 @@ class Universes:
                 for axis, (dim, position) in enumerate(
                     zip(self.space.dimensions, point, strict=True)
                 )
-                if axis != self._seed_axis and not self._is_drawn(axis)
+                if axis != self.seed_axis and not self.is_drawn(axis)
             )
             problem = f"{error.problem} (where {where})" if where else error.problem
             raise locate(ParameterError(error.key, problem), given, self.request.source) from None
@@ -287,27 +253,28 @@ class Universes:
             self._first_few[point] = settings
         return settings, regimes
 
-    def _is_drawn(self, axis: int) -> bool:
+    def is_drawn(self, axis: int) -> bool:
+        """Whether a dimension is that of the draws."""
         return bool(self.draws) and axis == len(self.space.dimensions) - 1
 
     def shared(self, point: Point) -> Point:
         """The first of the points that differ from this one in their seed alone."""
-        if (axis := self._seed_axis) is None:
+        if (axis := self.seed_axis) is None:
             return point
         return (*point[:axis], self.space.dimensions[axis].positions[0], *point[axis + 1 :])
 
     def with_each_seed(self, point: Point) -> list[Point]:
         """All the points that differ from this one in their seed alone."""
-        if (axis := self._seed_axis) is None:
+        if (axis := self.seed_axis) is None:
             return [point]
         positions = self.space.dimensions[axis].positions
         return [(*point[:axis], position, *point[axis + 1 :]) for position in positions]
 
     def swept_seed(self, point: Point) -> int | None:
         """A point's seed, if it differs from that of the settings that it shares."""
-        if (axis := self._seed_axis) is None:
+        if (axis := self.seed_axis) is None:
             return None
-        return self._read_seed(self.space.dimensions[axis].places[0][1][point[axis]])
+        return self.read_seed(self.space.dimensions[axis].places[0][1][point[axis]])
 
     def at(self, point: Point) -> tuple[UniverseSpec, int]:
         """The universe at a point, and its seed."""
@@ -318,8 +285,8 @@ class Universes:
     def distinct(self) -> list[list[int]]:
         """Along each dimension, the positions that are checked before the start."""
         axes = [dim.positions for dim in self.space.dimensions]
-        if self._seed_axis is not None:
-            axes[self._seed_axis] = axes[self._seed_axis][:1]
+        if self.seed_axis is not None:
+            axes[self.seed_axis] = axes[self.seed_axis][:1]
         if self._along and not self._every_draw:
             values = self._along.values
             axes[-1] = extreme_draws(values.T) if self._of_a_study else telling_draws(values)
@@ -328,7 +295,7 @@ class Universes:
     @property
     def seeds_each(self) -> int:
         """How many seeds repeat each other point."""
-        axis = self._seed_axis
+        axis = self.seed_axis
         return 1 if axis is None else len(self.space.dimensions[axis].positions)
 
     @property
@@ -359,49 +326,3 @@ class Universes:
         swept = isinstance(seed, Sweep) and seed.tag == SWEEP
         names = (d.name for d in self.space.dimensions if ("seed",) in dict(d.places))
         return next(names) if swept else None
-
-    def labels(self, axis: int, place: int = 0) -> list[Any]:
-        """The values that a dimension gives to one of its places, as coordinates."""
-        dim = self.space.dimensions[axis]
-        key, values = dim.places[place]
-        if self._is_drawn(axis):
-            return dim.positions
-        if axis == self._seed_axis:
-            return [self._read_seed(values[position]) for position in dim.positions]
-        return self.as_labels(key, [values[position] for position in dim.positions])
-
-    def as_labels(self, key: Key, chosen: list[Any]) -> list[Any]:
-        """Some values of a key as coordinates: numbers if it takes numbers, else text."""
-        example = lookup(self.at(next(self.space.points()))[0].config, key)
-        plain = to_plain(chosen)
-        if key[-1] != "per_step":  # There, a share is no number of doses.
-            with contextlib.suppress(ValueError):
-                plain = [read_number(value) if is_percentage(value) else value for value in plain]
-        if isinstance(example, Path):
-            names = [Path(to_line(value)).name for value in chosen]
-            return names if len(set(names)) == len(names) else [*map(to_line, chosen)]
-        if not (isinstance(example, str) or key in ((_CHOSEN_SCENARIO,), (_CHOSEN_REGION,))):
-            if all(type(value) in (int, float) for value in plain):
-                return [float(v) for v in plain] if isinstance(example, float) else plain
-            if all(isinstance(value, bool) for value in plain):
-                return plain
-        return [to_line(value) for value in chosen]
-
-    def coordinates(self) -> dict[str, list[Any]]:
-        """The labels along each dimension. Raises an error for a value that repeats."""
-        coordinates = {}
-        for axis, dim in enumerate(self.space.dimensions):
-            labels = coordinates[dim.name] = self.labels(axis)
-            if len(set(labels)) < len(labels):
-                sweep = lookup(self.space.tree, dim.places[0][0])
-                raise error_at(sweep, f"the sweep over `{dim.name}` has a value twice: keep one")
-        return coordinates
-
-    def coupled(self) -> dict[str, tuple[str, list[Any]]]:
-        """Each prior's and coupled sweep's dimension, and its values along that."""
-        drawn = self.draws.by_name() if self.draws and not self.apart else {}
-        return {name: (DRAW, values) for name, values in drawn.items()} | {
-            name: (dim.name, self.labels(axis, place))
-            for axis, dim in enumerate(self.space.dimensions)
-            for name, place in dim.coupled.items()
-        }

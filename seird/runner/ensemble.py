@@ -12,6 +12,7 @@ from seird.errors import DISK_FULL, ConfigError, RunError, command_line, notice
 from seird.files.names import as_text
 from seird.machine import capacity, format_bytes, free_disk
 from seird.models.people import Outcomes
+from seird.plan.coordinates import coupled_coordinates
 from seird.plan.fingerprint import fingerprint
 from seird.plan.plan import Plan
 from seird.plan.record import input_names, recorded_config
@@ -202,7 +203,7 @@ def manifest_of(
         seed_dimension=plan.universes.seed_dimension,
         notices=[as_text(message) for message in plan.notices],
         overrides=plan.overrides,
-        coupled=plan.universes.coupled(),
+        coupled=coupled_coordinates(plan.universes),
         priors=[prior.name for prior in draws.priors] if draws else [],
         study=study,
         sources=[
