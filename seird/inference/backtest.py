@@ -16,7 +16,7 @@ from seird.config.validation import locate
 from seird.errors import ConfigError, ParameterError, notice, some_of
 from seird.inference.backtest_arguments import WEEK, Arguments
 from seird.inference.forecasting import as_csv, as_table, next_rows
-from seird.inference.places import EFFORT_OF_MANY, Estimate, Wishes, fit_each, list_failures
+from seird.inference.places import EFFORT_OF_MANY, Estimate, FitOptions, fit_each, list_failures
 from seird.inference.scoring import Truth, count_incomplete, score
 from seird.inference.study import make_plan, study_of
 from seird.machine import one_blas_thread
@@ -178,9 +178,9 @@ class Backtesting:
             list_failures(moment, estimates),
         ]
 
-    def _wishes(self, moment: Moment) -> Wishes:
+    def _options(self, moment: Moment) -> FitOptions:
         effort, time = self.arguments.effort * EFFORT_OF_MANY, _time_of(self.plans[moment], moment)
-        return Wishes(effort, _DRAWS, time, self.arguments.ahead)
+        return FitOptions(effort, _DRAWS, time, self.arguments.ahead)
 
     def _finished_parts(self) -> dict[Moment, list[bytes]]:
         """The tables of the dates that an earlier try got through."""
@@ -204,8 +204,8 @@ class Backtesting:
             showing_progress(title, 2 * fits_each * len(left), **showing) as meter,
         ):
             for group in (left[start : start + size] for start in range(0, len(left), size)):
-                wished = [(self.plans[moment], self._wishes(moment)) for moment in group]
-                found = fit_each(wished, self.executor, meter.advance)
+                asked = [(self.plans[moment], self._options(moment)) for moment in group]
+                found = fit_each(asked, self.executor, meter.advance)
                 for moment, estimates in zip(group, found, strict=True):
                     parts[moment] = [*map(as_csv, self._tables(moment, estimates, truth))]
                     if self.folder:

@@ -15,7 +15,7 @@ from seird.inference.estimation import Estimation, is_random
 from seird.inference.forecasting import as_csv, as_dates, as_table
 from seird.inference.journal import Journal
 from seird.inference.nuisance import with_nuisance_priors
-from seird.inference.places import EFFORT_OF_MANY, Wishes, conclude, fit_each, list_failures
+from seird.inference.places import EFFORT_OF_MANY, FitOptions, conclude, fit_each, list_failures
 from seird.inference.posterior import CHAINS, Fits, Posterior, as_netcdf
 from seird.inference.replicates import Reporter
 from seird.inference.study import Study
@@ -109,16 +109,16 @@ class Fit(Study):
         number = max(
             _DRAWS_BY_REGION if universes.apart else _POSTERIOR_DRAWS, wanted + -wanted % CHAINS
         )
-        wishes = Wishes(self.effort, number, universes.last_fitted_time)
+        options = FitOptions(self.effort, number, universes.last_fitted_time)
         if not universes.apart:
             estimation = Estimation(journal, self.effort, rng)
             draws = estimation.sample(number)
             posterior = _complete(priors, [p.name for p in estimation.priors], draws.values, rng)
-            return {None: (conclude(estimation, draws, wishes), posterior)}
+            return {None: (conclude(estimation, draws, options), posterior)}
         if plan.first.drifts:
-            wishes = wishes._replace(effort=self.effort * EFFORT_OF_MANY)
+            options = options._replace(effort=self.effort * EFFORT_OF_MANY)
         journal.meter.update(0, 2 * len(universes.all_apart))
-        (estimates,) = fit_each([(plan, wishes)], ensemble.executor, journal.meter.advance)
+        (estimates,) = fit_each([(plan, options)], ensemble.executor, journal.meter.advance)
         if all(each.draws is None for each in estimates.values()):
             raise ConfigError(
                 f"no region could be fitted. The first: {next(iter(estimates.values())).failure}"

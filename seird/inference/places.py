@@ -33,7 +33,7 @@ EFFORT_OF_MANY = 0.4  # Of each of many fits, as a share of that of a single one
 _FEWEST_POOLED = 3  # Regions.
 
 
-class Wishes(NamedTuple):
+class FitOptions(NamedTuple):
     """What is wanted of each fit."""
 
     effort: float
@@ -68,16 +68,16 @@ def list_failures(at: object, estimates: Mapping[str | None, Estimate]) -> "pd.D
     return pd.DataFrame(rows, columns=["at", "region", "reason"])
 
 
-def conclude(estimation: Estimation, draws: Trajectories, wishes: Wishes) -> Estimate:
+def conclude(estimation: Estimation, draws: Trajectories, options: FitOptions) -> Estimate:
     """A fit's findings and forecast, once it has its draws."""
-    if wishes.most_rows:
+    if options.most_rows:
         findings = [] if estimation.weighted.power >= 1 else estimation.judge(draws)
-        return Estimate(findings, estimation.forecast(draws, wishes.after, wishes.most_rows))
+        return Estimate(findings, estimation.forecast(draws, options.after, options.most_rows))
     findings, sample = estimation.judge(draws), estimation.weighted
     r0, fails = estimation.reproduction_numbers(draws), any(each.fails for each in findings)
     return Estimate(
         findings,
-        forecasts=[] if fails else estimation.forecast(draws, wishes.after),
+        forecasts=[] if fails else estimation.forecast(draws, options.after),
         names=[prior.name for prior in estimation.priors],
         draws=draws,
         r0=r0,
@@ -92,7 +92,7 @@ class _Estimating(CaseJob):
     """Work on the posterior of one case."""
 
     stream: int
-    wishes: Wishes
+    options: FitOptions
 
     def work(self, estimation: Estimation) -> Any:
         raise NotImplementedError
@@ -111,7 +111,7 @@ class _Estimating(CaseJob):
             simulator = simulator.for_case(with_own_weekdays(simulator.case, simulator.settings))
             rng = generator(simulator.settings.run.seed, self.stream)
             journal = Journal(simulator, None, Meter("", None))
-            return self.work(Estimation(journal, self.wishes.effort, rng))
+            return self.work(Estimation(journal, self.options.effort, rng))
 
 
 class _Survey(_Estimating):
@@ -132,8 +132,8 @@ class _Fitting(_Estimating):
         return _Survey(*(getattr(self, each.name) for each in fields(_Survey)))
 
     def work(self, estimation: Estimation) -> Estimate:
-        draws = estimation.sample(self.wishes.num_draws, self.of_kicks, self.anchor)
-        return conclude(estimation, draws, self.wishes)
+        draws = estimation.sample(self.options.num_draws, self.of_kicks, self.anchor)
+        return conclude(estimation, draws, self.options)
 
 
 Label = tuple[int, str | None]  # The position of a plan, and a region of it or None for all.
@@ -162,7 +162,7 @@ def _surveyed(jobs: Mapping[Label, _Fitting], perform: Perform) -> dict[Label, _
 
 
 def fit_each(
-    plans: Sequence[tuple[Plan, Wishes]], executor: Executor, progress: Progress
+    plans: Sequence[tuple[Plan, FitOptions]], executor: Executor, progress: Progress
 ) -> list[dict[str | None, Estimate]]:
     """For each plan, the fit of each region that is apart, or else of the whole.
 
@@ -179,12 +179,12 @@ def fit_each(
 
     jobs: dict[Label, _Fitting] = {}
     results: dict[Label, Estimate] = {}
-    for at, (plan, wishes) in enumerate(plans):
+    for at, (plan, options) in enumerate(plans):
         for region in plan.universes.all_apart or (None,):
             try:
                 packed = CaseJob.pack(plan, first_case(plan, region))
                 jobs[at, region] = _Fitting(
-                    str(len(jobs)), *packed, zlib.crc32(str(region).encode()), wishes
+                    str(len(jobs)), *packed, zlib.crc32(str(region).encode()), options
                 )
             except (ConfigError, ParameterError) as error:
                 results[at, region] = _failed(str(error))
