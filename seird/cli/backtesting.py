@@ -5,7 +5,6 @@ from pathlib import Path
 from seird.api import load
 from seird.cli import drawing, findings, printing
 from seird.cli.terminal import leaving_at_once, say
-from seird.errors import command_line
 from seird.inference.backtest import Backtesting
 
 
@@ -15,7 +14,8 @@ def see_through(
     """Fit the dates that are left, draw, and print the scores. Gives the exit status."""
     folder = backtesting.folder
     assert folder
-    with leaving_at_once(f"Interrupted. Finish it with: {command_line('resume', folder)}"):
+    resume = drawing.resume_command(folder, plots, plots_cfg)
+    with leaving_at_once(f"Interrupted. Finish it with: {resume}"):
         backtesting.carry_out(quiet=quiet, at_once=True, logged=True)
     backtesting.executor.close()  # Its workers would hold memory that the plots may need.
     try:

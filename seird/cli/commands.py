@@ -88,17 +88,17 @@ def _overrides(
 
 
 class _Flags(NamedTuple):
-    """Those of `run_options`."""
+    """Those of `run_options`. `resume` has only the first five."""
 
-    model: str | None
-    out: Path | None
-    settings: tuple[str, ...]
-    seed: str | None
     workers: int | None
     scheduler: str | None
     plots_cfg: Path | None
     no_plot: bool
     quiet: bool
+    model: str | None = None
+    out: Path | None = None
+    settings: tuple[str, ...] = ()
+    seed: str | None = None
 
     def prepare_plots(self) -> None:
         """Start a drawing process: no more than one, as the model may need the memory."""
@@ -226,11 +226,10 @@ def backtest(
 @run_folder
 @workers
 @scheduler
+@plots_cfg
 @no_plot
 @quiet
-def resume(
-    run: Path, workers: int | None, scheduler: str | None, no_plot: bool, quiet: bool
-) -> int:
+def resume(run: Path, **options: Any) -> int:
     """Finish a run, a fit or a back-test that was interrupted."""
     from seird.cli import running
     from seird.inference.study import study_of
@@ -238,21 +237,20 @@ def resume(
     from seird.runner.resuming import resumed
     from seird.storage.folder import read_manifest
 
-    if (manifest := read_manifest(run)).backtest:
-        from seird.cli import backtesting
-        from seird.inference.backtest import Backtesting
+    manifest = read_manifest(run)
+    (flags := _Flags(**options)).prepare_plots()
+    if flags.plots_cfg:
+        drawing.check(flags.plots_cfg, manifest.model)
+    with executor_for(flags.workers, flags.scheduler) as executor:
+        if manifest.backtest:
+            from seird.cli import backtesting
+            from seird.inference.backtest import Backtesting
 
-        with (
-            executor_for(workers, scheduler) as executor,
-            Backtesting.resumed(run, executor) as work,
-        ):
-            return backtesting.see_through(work, not no_plot, None, workers, quiet)
-    study = study_of(*manifest.study) if manifest.study else None
-    with (
-        executor_for(workers, scheduler) as executor,
-        resumed(run, executor, other_draws=bool(study and study.brings_draws)) as ensemble,
-    ):
-        return running.see_through(ensemble, study, not no_plot, None, workers, quiet)
+            with Backtesting.resumed(run, executor) as work:
+                return backtesting.see_through(work, *flags.showing)
+        study = study_of(*manifest.study) if manifest.study else None
+        with resumed(run, executor, other_draws=bool(study and study.brings_draws)) as ensemble:
+            return running.see_through(ensemble, study, *flags.showing)
 
 
 @seird.command()

@@ -25,6 +25,12 @@ def start_processes(processes: int) -> None:
     context.meta[__name__].fill(processes)
 
 
+def resume_command(run: Path, plots: bool, plots_cfg: Path | None) -> str:
+    """The command that finishes a run, and draws what was asked for."""
+    flags = ["--plots-cfg", plots_cfg] if plots_cfg else [] if plots else ["--no-plot"]
+    return command_line("resume", run, *flags)
+
+
 def check(plots_cfg: Path, model: str) -> None:
     """Raise `ConfigError` for any mistake in a plot config that shows without data."""
     import seird_plots

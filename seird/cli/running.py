@@ -8,7 +8,6 @@ from seird.api import load
 from seird.cli import drawing, findings, printing
 from seird.cli.terminal import leaving_at_once, say
 from seird.config.tree import Tree
-from seird.errors import command_line
 from seird.inference import study as studies
 from seird.kernels.cache import compile_listeners
 from seird.plan.plan import Plan
@@ -86,7 +85,8 @@ def see_through(
     assert folder
     if not quiet:
         compile_listeners.append(_explain_wait)
-    with leaving_at_once(f"Interrupted. Finish the run with: {command_line('resume', folder)}"):
+    resume = drawing.resume_command(folder, plots, plots_cfg)
+    with leaving_at_once(f"Interrupted. Finish the run with: {resume}"):
         if study:
             study.carry_out(
                 ensemble, quiet=quiet or bool(ensemble.ended), at_once=True, logged=True

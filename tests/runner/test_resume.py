@@ -201,7 +201,8 @@ def test_a_killed_run_resumes_to_the_same_data(whole, tmp_path, number, workers,
     process.send_signal(signal.SIGTERM if WINDOWS else getattr(signal, number))  # There, a kill.
     _, errors = process.communicate(timeout=60)  # Ends when the workers have closed it too.
     if number != "SIGKILL":
-        assert process.returncode == 130 and "seird resume" in errors and "Traceback" not in errors
+        assert process.returncode == 130 and "Traceback" not in errors
+        assert f"seird resume {run} --no-plot" in errors
     wait_for(lambda: all(not c.is_running() or c.status() == "zombie" for c in children))
     finished = {file: file.stat().st_mtime_ns for file in run.glob("data/*/data.h5")}
     assert len(finished) < 4
@@ -246,3 +247,11 @@ def test_a_run_with_edited_seeds_is_not_resumed(tmp_path):
     config = tmp_path / "config.yml"
     config.write_text(config.read_text("utf-8").replace("8008", "9009"), "utf-8")
     assert status_of(["resume", str(tmp_path), "--no-plot"]) == 2
+
+
+def test_it_draws_the_plots_that_are_asked_for(tmp_path, write):
+    run = seird.run(SMALL["SEIRD"], tmp_path / "run").path
+    assert status_of(["resume", str(run), "--plots-cfg", str(write("a: {based_on: b}"))]) == 2
+    mine = write("mine: {based_on: densities}", "plots.yml")
+    assert status_of(["resume", str(run), "--plots-cfg", str(mine), "-W", "1"]) == 0
+    assert [file.name for file in (run / "plots").iterdir()] == ["mine.png"]
