@@ -11,10 +11,13 @@ import pytest
 from PIL import Image
 
 import seird
+from seird.errors import WINDOWS
 from seird_plots import plot, report
 from tests.plots.looking import section, swept
 
 SCRIPT = "<script>alert(1)</script>"
+# Windows has no files with `<` or `"` in their names.
+FOLDER, PICTURE = ("a &lt;run", "'&lt;.png") if WINDOWS else ("a <b>run", "\"'><i>.png")
 CITIES = {"model": "CitySIR", "num_steps": 20, "C": 3, "transmission": "poisson", "Is": 5}
 
 
@@ -45,13 +48,13 @@ def charts(page):
 def scenarios(tmp_path_factory):
     """A run with scenarios and an animation, whose curves the report has to draw itself."""
     folder = simulate(
-        tmp_path_factory.mktemp("report") / "a <b>run",
+        tmp_path_factory.mktemp("report") / FOLDER,
         scenarios={"as is": {}, SCRIPT: {"beta_und": 0}, "same " + "x" * 80: {}},
         names=["</pre><img src=//x>", "b", "c"],
         num_seeds=4,
     )
     plot(folder, plots_cfg={"film": {"based_on": "graph", "universes": "first"}}, workers=1)
-    add_picture(folder, "\"'><i>.png")
+    add_picture(folder, PICTURE)
     return report(folder)
 
 
@@ -70,7 +73,7 @@ def test_it_works_offline_in_a_browser(browser, scenarios, tmp_path, width, heig
         summary.click()
 
     assert page.get_by_role("rowheader", name=SCRIPT, exact=True).count() == 4
-    assert page.inner_text("h1") == "a <b>run"
+    assert page.inner_text("h1") == FOLDER
     assert "</pre><img src=//x>" in page.inner_text("#config")
     assert page.locator("script, i").count() == 0
     loaded = page.eval_on_selector_all("img", "all => all.map(image => image.naturalWidth > 0)")
