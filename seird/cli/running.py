@@ -85,7 +85,7 @@ def see_through(
     assert folder
     if not quiet:
         compile_listeners.append(_explain_wait)
-    resume = drawing.resume_command(folder, plots, plots_cfg)
+    resume = ensemble.resume_command = drawing.resume_command(folder, plots, plots_cfg)
     with leaving_at_once(f"Interrupted. Finish the run with: {resume}"):
         if study:
             study.carry_out(

@@ -32,7 +32,7 @@ class Mixture:
         return self.means[parts] + np.einsum("nij,nj->ni", self.roots[parts], steps)
 
     @functools.cached_property
-    def whitening(self) -> np.ndarray:
+    def _whitening(self) -> np.ndarray:
         """For each part, the matrix from a point and a 1 to its offset in the part's units."""
         inverses = np.linalg.inv(self.roots)
         return np.concatenate([inverses, -inverses @ self.means[..., np.newaxis]], axis=2)
@@ -42,11 +42,11 @@ class Mixture:
         """The logarithm of each part's share over its volume."""
         return np.log(self.shares) - np.log(np.diagonal(self.roots, axis1=1, axis2=2)).sum(axis=1)
 
-    def _distances(self, points: np.ndarray) -> np.ndarray:
-        """(part, point): the squared Mahalanobis distances."""
+    def distances(self, points: np.ndarray) -> np.ndarray:
+        """The squared Mahalanobis distances as (part, point), of points as (axis, point)."""
         extended = np.vstack([points, np.ones(points.shape[1])])
         distances = np.empty((len(self.shares), points.shape[1]))
-        whitening = self.whitening.reshape(self.means.size, -1)
+        whitening = self._whitening.reshape(self.means.size, -1)
         step = max(64, _NUMBERS_IN_CACHE // self.means.size)
         for some in (slice(start, start + step) for start in range(0, points.shape[1], step)):
             offsets = (whitening @ extended[:, some]).reshape(*self.means.shape, -1)
@@ -58,7 +58,7 @@ class Mixture:
         dims = self.means.shape[1]
         power = (_FREEDOM + dims) / 2
         height = gammaln(power) - gammaln(_FREEDOM / 2) - dims / 2 * math.log(_FREEDOM * math.pi)
-        falls = power * np.log(1 + self._distances(points) / _FREEDOM)
+        falls = power * np.log(1 + self.distances(points) / _FREEDOM)
         return height + log_sum(self.log_heights[:, np.newaxis] - falls)
 
 
@@ -86,44 +86,33 @@ def _first_members(
     return np.equal.outer(range(number), np.argmin(gaps, axis=0)).astype(float)
 
 
-def _fit_parts(points: np.ndarray, weights: np.ndarray, members: np.ndarray) -> Mixture:
-    """Expectation-maximisation, from the `members` of each part as (part, point).
-
-    Both of its steps are linear in the products of the axes, which are taken once.
-    """
-    size, dims = effective_size(weights), points.shape[1]
-    extended, pairs = np.vstack([points.T, np.ones(len(points))]), np.triu_indices(dims + 1)
-    products = extended[pairs[0]] * extended[pairs[1]]
-    for _ in range(_ITERATIONS):
-        members = members[members @ weights > 0.5 / size] * weights
-        sums = np.empty((len(members), dims + 1, dims + 1))
-        sums[:, *pairs] = sums[:, *pairs[::-1]] = members @ products.T
-        shares, raw = sums[:, -1, -1] / sums[:, -1, -1].sum(), sums / sums[:, -1:, -1:]
-        means = raw[:, :-1, -1]
-        own = raw[:, :-1, :-1] - means[:, :, np.newaxis] * means[:, np.newaxis]
-        # A part with few points borrows its shape from the others.
-        trust = (size * shares / (size * shares + dims + 2))[:, np.newaxis, np.newaxis]
-        mixture = Mixture(
-            shares, means, _root(trust * own + (1 - trust) * np.tensordot(shares, own, 1))
-        )
-        forms = mixture.whitening.swapaxes(1, 2) @ mixture.whitening
-        distances = (forms[:, *pairs] * np.where(np.equal(*pairs), 1, 2)) @ products
-        logs = mixture.log_heights[:, np.newaxis] - distances / 2
-        members = np.exp(logs - logs.max(axis=0))
-        members /= members.sum(axis=0)
-    return mixture
+def _moments_of_parts(points: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The means and covariances of points as (axis, point), under weights as (part, point)."""
+    weights = weights / weights.sum(axis=1, keepdims=True)
+    means = weights @ points.T
+    pairs = zip(means[..., np.newaxis], np.sqrt(weights), strict=True)
+    scaled = ((points - mean) * root for mean, root in pairs)
+    return means, np.array([offsets @ offsets.T for offsets in scaled])
 
 
 def fit_mixture(points: np.ndarray, weights: np.ndarray, rng: np.random.Generator) -> Mixture:
-    """A mixture with as many parts as the sample bears."""
+    """A mixture fitted by expectation-maximisation, with as many parts as the sample bears."""
     size, dims = effective_size(weights), points.shape[1]
     number = int(np.clip(size // (10 + dims * (dims + 3) / 2), 1, _MOST_PARTS))
-    mean, spread = moments(points, weights)
-    root = _root(spread)
-    members = _first_members(points @ np.linalg.inv(root).T, weights, number, rng)
-    if number == 1:
-        return Mixture(np.ones(1), mean[np.newaxis], root[np.newaxis])
-    return _fit_parts(points, weights, members)
+    whitened = points @ np.linalg.inv(_root(moments(points, weights)[1])).T
+    members, by_axis = _first_members(whitened, weights, number, rng), points.T.copy()
+    for _ in range(_ITERATIONS if number > 1 else 1):
+        members = members[members @ weights > 0.5 / size] * weights
+        shares = members.sum(axis=1) / members.sum()
+        means, own = _moments_of_parts(by_axis, members)
+        # A part with few points borrows its shape from the others.
+        trust = (size * shares / (size * shares + dims + 2))[:, np.newaxis, np.newaxis]
+        roots = _root(trust * own + (1 - trust) * np.tensordot(shares, own, 1))
+        mixture = Mixture(shares, means, roots)
+        logs = mixture.log_heights[:, np.newaxis] - mixture.distances(by_axis) / 2
+        members = np.exp(logs - logs.max(axis=0))
+        members /= members.sum(axis=0)
+    return mixture
 
 
 def stretched(mixture: Mixture) -> Mixture:

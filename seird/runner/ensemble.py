@@ -42,6 +42,7 @@ class Ensemble:
     ended: dict[str, Done] = field(default_factory=dict)
     former_outcomes: Outcomes | None = None
     study: folders.StudyRecord | None = None
+    resume_command: str | None = None  # To suggest, if it has to have flags.
     _findings: dict[str, bytes] = field(default_factory=dict)
     _first_plan: Plan | None = None  # If a study has led to another.
 
@@ -138,7 +139,7 @@ class Ensemble:
             raise self._lack_of_room(failed("", error)) from None
 
     def _lack_of_room(self, done: Done) -> RunError:
-        resume = command_line("resume", self.folder)
+        resume = self.resume_command or command_line("resume", self.folder)
         then = f", then finish the run with: {resume}" if self.folder else ""
         return RunError(f"{done.failure}. Make room{then}")
 

@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import math
 import os
 import time
 from collections.abc import Callable
@@ -59,7 +60,7 @@ class _Recorder:
         if universe.takes_stretches or (
             isinstance(universe.model, StepsInStretches) and not fields
         ):
-            steps_per_second = self._last_time / universe.settings.needs.seconds
+            steps_per_second = self._last_time / (universe.settings.needs.seconds or math.inf)
             self._stretch = max(1, int(steps_per_second * _PROGRESS_SECONDS / 4))
 
     def begin(self) -> None:
@@ -179,7 +180,7 @@ class Recording(Job):
         store.begin(header := shared.header(universe, layout, outcomes))
         own = {name for name, field in layout.fields.items() if field is INDICATORS}
         fields = [name for name in layout.fields if name not in {"densities", "counts", *own}]
-        with contextlib.closing(FrameStream(header, store.write, threads)) as frames:
+        with contextlib.closing(FrameStream(header, store.write, threads, self.for_pack)) as frames:
             series = Series(universe, frames, outcomes, with_indicators=bool(own))
             recorder = _Recorder(universe, series, fields, frames)
             if saved is None:

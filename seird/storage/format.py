@@ -18,7 +18,7 @@ OUTCOME_RECORDS = "outcome_records"
 SCALE_NAMES = {"kind": "kind_name"}
 
 CHUNK_BYTES = _SMALLEST_CHUNK, _LARGEST_CHUNK = 2**18, 2**21
-SMALL_BYTES = 2**15  # So small a chunk is compressed only as it comes into a file.
+SMALL_BYTES = 2**15  # In the pack, universes share the chunks of so small a dataset.
 
 
 @dataclass(frozen=True)

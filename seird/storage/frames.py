@@ -16,6 +16,7 @@ from seird.storage.format import SMALL_BYTES, Chunk, Header
 _MAX_BYTES_IN_FLIGHT = 2**25
 _BATCH_BYTES = 2**20  # Waking a thread takes longer than compressing one small chunk.
 _HIGHEST_FAST_LEVEL = 3
+_TINY_BYTES = 2**13  # So small a chunk is compressed only if it comes into a file.
 _LARGE_FRAME = 2**17  # Values.
 _FEW = 4096  # With more values than this, shifting them is quicker than a transposed copy.
 
@@ -142,7 +143,11 @@ class _Gatherer:
 class FrameStream:
     """Takes frames in order, and hands their chunks to `write`, in order too."""
 
-    def __init__(self, header: Header, write: Callable[[Chunk], None], threads: int) -> None:
+    def __init__(
+        self, header: Header, write: Callable[[Chunk], None], threads: int, for_pack: bool = False
+    ) -> None:
+        """Chunks that the pack will join with others stay arrays."""
+        self._largest_array = SMALL_BYTES if for_pack else _TINY_BYTES
         self._write, self._level = write, header.compression
         cuts = _cuts_of(header).items()
         self._gatherers = {name: _Gatherer(name, cut, self._emit) for name, cut in cuts}
@@ -158,7 +163,7 @@ class FrameStream:
 
     def _emit(self, name: str, start: tuple[int, ...], block: np.ndarray) -> None:
         offset = start + (0,) * (block.ndim - len(start))
-        if block.nbytes <= SMALL_BYTES and not (self._batch or self._in_flight):
+        if block.nbytes <= self._largest_array and not (self._batch or self._in_flight):
             self._write(Chunk(name, offset, block))
             return
         if not self._compressors:

@@ -42,6 +42,12 @@ def test_what_is_written_changes_nothing(model):
         assert ours.equals(theirs)
 
 
+@pytest.mark.parametrize("config", [*SMALL.values(), {"model": "Compartments"}, {"model": TOY}])
+def test_a_run_of_no_steps_has_its_start(config):
+    start = seird.run(config | {"num_steps": 0})["densities"]
+    assert start.equals(seird.run(config | {"num_steps": 2})["densities"].isel(time=[0]))
+
+
 def test_failing_universes_leave_the_others_alone(write, tmp_path):
     text = f"model: {TOY}\nnum_seeds: 10\nfault: !sweep {{values: [dies, raises, none]}}"
     result = command("run", write(text), "-o", tmp_path / "run", "-W", 2, "--no-plot")

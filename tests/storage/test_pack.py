@@ -136,9 +136,9 @@ def test_it_opens_in_xarray(tmp_path):
         assert set(part["scenario"].values) == {"masks"} and part["interventions"].any()
 
 
-def flip_a_chunk(path):
+def flip_a_chunk(path, name="densities"):
     with h5py.File(path) as file:
-        chunk = file["densities"].id.get_chunk_info(0)
+        chunk = file[name].id.get_chunk_info(0)
     with path.open("r+b") as file:
         file.seek(chunk.byte_offset + chunk.size // 2)
         file.write(b"\xff" * 8)
@@ -160,6 +160,13 @@ def test_a_bad_one_gives_way_to_the_files_or_is_an_error(tmp_path, harm):
     harm(seird.run(SEIR | PACKED, tmp_path / "b/run").path / "runs.h5")
     with pytest.raises(seird.ConfigError, match=r"damaged|another run|no finished run"):
         seird.load(tmp_path / "b/run")["densities"].load()
+
+
+def test_resume_replaces_the_runs_that_it_cannot_read(tmp_path):
+    before = pack_contents(seird.run(SEIR | PACKED, tmp_path).path)
+    flip_a_chunk(tmp_path / "runs.h5", "outcomes")
+    assert status_of(["resume", str(tmp_path), "--no-plot"]) == 0
+    assert pack_contents(tmp_path) == before
 
 
 def test_a_file_that_has_changed_counts_until_resume_packs_it(tmp_path, opened):

@@ -271,7 +271,7 @@ def run_lanes(
             for arrival in lanes.arrivals:
                 if (numbers := arrival.people[block] * (arrival.times[block] == time)).any():
                     _bring_in(declaration, state, arrival, numbers)
-            reached = KERNELS[False, chain.variety](
+            reached = KERNELS[False, chain.strata_form](
                 chain, state, work, totals, table, history, 0, time, end
             )
             if reached < end:

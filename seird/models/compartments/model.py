@@ -92,7 +92,7 @@ class Compartments(
         self.counts, self._by_compartment = self._totals.counts[0], self._totals.by_compartment[0]
         dims = list_dimensions(self._declaration, list_strata(self._people))
         self._population = self._totals.by_stratum.reshape(*map(len, dims.values()), -1)
-        self._run = KERNELS[params.stochastic, self.chain.variety]
+        self._run = KERNELS[params.stochastic, self.chain.strata_form]
         self.most_steps = min(_CELL_STEPS_AT_ONCE // self.chain.rates.size + 1, _STEPS_AT_ONCE)
         self._add_up()
 

@@ -32,7 +32,7 @@ class CompartmentParticles:
     def __init__(self, one: _Original, size: int, declaration: Declaration) -> None:
         self._one, self.seed, self.time = one, one.seed, 0
         self._declaration, self._shape = declaration, one.state.people.shape
-        self._step_each = KERNELS[one.chain.variety]
+        self._step_each = KERNELS[one.chain.strata_form]
         wiring, num_profiles = wire(declaration), len(declaration.profiles)
         kinds = np.equal.outer(range(len(declaration.compartments)), wiring.compartment_of)
         profiles = np.equal.outer(range(num_profiles), wiring.cohort_of % num_profiles)

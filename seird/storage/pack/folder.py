@@ -79,8 +79,8 @@ class PackBuilder:
         """Write the pack of these universes. Those that were not added are read from the folder."""
         folder, manifest = self._folder, self._manifest
         packed = _in_pack(folder, manifest)
-        if not all(name in packed for name in finished):
-            self._blocks.release()
+        self._blocks.release()
+        if self._spool or not all(name in packed for name in finished):
             for name in finished:
                 if self._positions[name] not in self._spool:
                     path = None if self._alone else _own_file(folder, name)

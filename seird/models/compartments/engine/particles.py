@@ -4,7 +4,7 @@ import numpy as np
 
 from seird.kernels.jit import fixed_kernel
 from seird.kernels.random import stream
-from seird.models.compartments.engine.state import VARIETIES, Chain, State, Workspace
+from seird.models.compartments.engine.state import STRATA_FORMS, Chain, State, Workspace
 from seird.models.compartments.engine.stepping import step_by_chance
 
 
@@ -27,5 +27,5 @@ def step_each(
     return True
 
 
-# By variety, as a fixed kernel takes one form of arguments.
-KERNELS = {variety: fixed_kernel(step_each) for variety in VARIETIES}
+# By the strata, as a fixed kernel takes one form of arguments.
+KERNELS = {form: fixed_kernel(step_each) for form in STRATA_FORMS}

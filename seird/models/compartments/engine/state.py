@@ -7,7 +7,7 @@ Numbers of people are floats in both kinds of run: in a stochastic one they stay
 What only regions need is None without them, so that numba compiles it away.
 """
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -55,15 +55,15 @@ class Chain(NamedTuple):
     pace: float  # No person leaves a slot, or infects, at a higher rate.
     stride: float  # The length of a leap, or of a deterministic substep, in units of 1 / pace.
     regions: Regions | None
-    one_stratum: bool | None = None  # None if not, so that kernels are compiled for that alone.
+    one_stratum: Literal[True] | None = None  # Never False: numba tells cases apart by type.
 
     @property
-    def variety(self) -> tuple[bool, bool]:
-        """What tells its forms from another chain's, and so needs kernels of its own."""
-        return self.regions is not None, self.one_stratum is not None
+    def strata_form(self) -> str:
+        """One of `STRATA_FORMS`. Each has kernels of its own, as its fields have other types."""
+        return "regions" if self.regions else "one" if self.one_stratum else "bands"
 
 
-VARIETIES = (False, False), (False, True), (True, False)
+STRATA_FORMS = "one", "bands", "regions"
 
 
 class State(NamedTuple):

@@ -14,7 +14,7 @@ from seird.models.compartments.engine.mean_field import expect
 from seird.models.compartments.engine.moves import move_all
 from seird.models.compartments.engine.state import (
     MAX_HEADCOUNT,
-    VARIETIES,
+    STRATA_FORMS,
     Chain,
     Regions,
     State,
@@ -178,9 +178,9 @@ def run_by_means(
     return time
 
 
-# By whether the run is stochastic, and by variety, as a fixed kernel takes one form of arguments.
+# By whether the run is stochastic, and by its strata: a fixed kernel takes one form of arguments.
 KERNELS = {
-    (stochastic, variety): fixed_kernel(run_by_chance if stochastic else run_by_means)
+    (stochastic, form): fixed_kernel(run_by_chance if stochastic else run_by_means)
     for stochastic in (False, True)
-    for variety in VARIETIES
+    for form in STRATA_FORMS
 }
