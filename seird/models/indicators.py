@@ -30,10 +30,31 @@ class Tallies:
 
     def __init__(self, rows: np.ndarray, num_kinds: int) -> None:
         self.rows, self._num_kinds = rows, num_kinds
-        self.population = rows[:, :num_kinds]  # (time, kind)
-        self.counts = rows[:, num_kinds : -len(_RUNNING_TOTALS)]  # (time, label)
-        # The infections by other people, the case time that Rt divides them by, and the doses.
-        self.transmissions, self.case_time, self.doses = rows.T[-len(_RUNNING_TOTALS) :]
+
+    @property
+    def population(self) -> np.ndarray:
+        """(time, kind)"""
+        return self.rows[:, : self._num_kinds]
+
+    @property
+    def counts(self) -> np.ndarray:
+        """(time, label)"""
+        return self.rows[:, self._num_kinds : -len(_RUNNING_TOTALS)]
+
+    @property
+    def transmissions(self) -> np.ndarray:
+        """The infections by other people so far."""
+        return self.rows[:, -3]
+
+    @property
+    def case_time(self) -> np.ndarray:
+        """What Rt divides those by."""
+        return self.rows[:, -2]
+
+    @property
+    def doses(self) -> np.ndarray:
+        """The doses given so far."""
+        return self.rows[:, -1]
 
     def __len__(self) -> int:
         return len(self.rows)

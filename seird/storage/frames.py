@@ -18,13 +18,13 @@ _BATCH_BYTES = 2**20  # Waking a thread takes longer than compressing one small 
 _HIGHEST_FAST_LEVEL = 3
 _TINY_BYTES = 2**13  # So small a chunk is compressed only if it comes into a file.
 _LARGE_FRAME = 2**17  # Values.
-_FEW = 4096  # With more values than this, shifting them is quicker than a transposed copy.
+_FEW = 4096  # With more narrow values than this, shifts are quicker than a transposed copy.
 
 
 def _shuffled(block: np.ndarray) -> np.ndarray:
     """HDF5's shuffle filter: all first bytes, then all second bytes, and so on."""
     width = block.dtype.itemsize
-    if width not in (1, 2, 4, 8) or block.size < _FEW:
+    if width not in (1, 2, 4) or block.size < _FEW:
         return np.ascontiguousarray(block.reshape(-1).view(np.uint8).reshape(-1, width).T)
     words = block.reshape(-1).view(f"u{width}")
     if width == 1:

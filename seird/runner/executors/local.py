@@ -10,6 +10,7 @@ import itertools
 import pickle
 import queue
 import subprocess
+import sys
 import threading
 import time
 import traceback
@@ -26,6 +27,8 @@ IDLE_PROCESS_BYTES = 250e6  # The memory of a worker that has imported its libra
 BRIEF_SECONDS = 0.02  # A job that is no longer than this begins here, as workers start slowly.
 START_SECONDS = 1.0
 _LARGEST_BUNDLE = 32
+_WIDE_PIPE_BYTES = 2**20
+_MOST_WIDE_PIPES = 16  # All of a user's pipes share an allowance, by default of 64 such.
 _CREATE_NEW_PROCESS_GROUP = 0x200
 
 Bundle = list[Job]  # Brief jobs travel together, as the way to a worker takes as long as one.
@@ -69,6 +72,14 @@ class _Worker:
                 inbox.put((self, pickle.load(self.process.stdout)))
         inbox.put((self, None))
 
+    def widen_pipe(self) -> None:
+        """If the system allows it. Else the worker waits while results are read piece by piece."""
+        if sys.platform == "linux" and self.process.stdout:
+            import fcntl
+
+            with contextlib.suppress(OSError, ValueError):  # It may have died already.
+                fcntl.fcntl(self.process.stdout, fcntl.F_SETPIPE_SZ, _WIDE_PIPE_BYTES)
+
     def submit(self, bundle: Bundle) -> None:
         assert self.process.stdin
         self.bundles.append(bundle)
@@ -104,8 +115,10 @@ class _Pool:
         self._workers: list[_Worker] = []
 
     def _add_worker(self) -> _Worker:
-        self._workers.append(_Worker(self.shape[1], self._inbox))
-        return self._workers[-1]
+        self._workers.append(worker := _Worker(self.shape[1], self._inbox))
+        if len(self._workers) <= _MOST_WIDE_PIPES:
+            worker.widen_pipe()
+        return worker
 
     def run(
         self, jobs: Iterator[Job], load: Load, progress: Progress, helping: bool

@@ -194,20 +194,32 @@ def _cross(rows: np.ndarray, values: np.ndarray, rng: np.random.Generator | None
     return parts.reshape(-1, rows.shape[1])
 
 
+def _in_slots(declaration: Declaration, rows: np.ndarray) -> np.ndarray:
+    slots = np.zeros((len(wire(declaration).alive), rows.shape[1]))
+    slots[list_entrances(declaration)] = rows
+    return slots
+
+
+@cached_by_identity(1)
+def _in_one_stratum(
+    declaration: Declaration, placements: list[Placement], total: int
+) -> np.ndarray:
+    """Nothing is shared out there, so all seeds start alike."""
+    rows = np.zeros((len(declaration.compartments), 1))
+    for placement in placements:
+        rows[declaration.compartments.index(placement.name)] += placement.number
+    rows[0] = max(total - sum(placement.number for placement in placements), 0)
+    return _in_slots(declaration, rows)
+
+
 def place_people(params: CompartmentParameters, people: People, seed: int) -> np.ndarray:
     """(slot, stratum), at the start of each stay. Where a share is not whole, the seed decides."""
     declaration = declare(params)
     of_compartments, *of_traits = _placements_of(params, people)
-    if people.shape == (1, 1) and not of_traits:  # As in most fits, which come here for each draw.
-        rows = np.zeros((len(declaration.compartments), 1))
-        for placement in of_compartments:
-            rows[declaration.compartments.index(placement.name)] += placement.number
-        rows[0] = max(people.total - sum(placement.number for placement in of_compartments), 0)
-    else:
-        rng = generator(seed) if params.stochastic else None
-        rows = _distribute(declaration.compartments, of_compartments, people, rng)
-        for values, placements in zip(declaration.traits.values(), of_traits, strict=True):
-            rows = _cross(rows, _distribute(values, placements, people, rng), rng)
-    slots = np.zeros((len(wire(declaration).alive), rows.shape[1]))
-    slots[list_entrances(declaration)] = rows
-    return slots
+    if people.shape == (1, 1) and not of_traits:
+        return _in_one_stratum(declaration, of_compartments, people.total).copy()
+    rng = generator(seed) if params.stochastic else None
+    rows = _distribute(declaration.compartments, of_compartments, people, rng)
+    for values, placements in zip(declaration.traits.values(), of_traits, strict=True):
+        rows = _cross(rows, _distribute(values, placements, people, rng), rng)
+    return _in_slots(declaration, rows)
