@@ -2,8 +2,10 @@
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 from numpy.testing import assert_allclose
 
+from seird_plots.figures.curves import _add_band
 from tests.plots.looking import checkpoints, color_of, curves, rgb, shaded
 
 OVER_TIME = ["densities", "transitions/combined", "transitions/smoothed", "movement"]
@@ -104,3 +106,10 @@ def test_data_that_were_not_written_skip_their_plots(draw, simulate):
     assert draw(partial, "CA_age").skipped == "the run did not write `age`"
     assert draw(partial, "age_distribution/final").skipped == "the run did not write `age`"
     assert draw(partial, "CA_snapshot").file
+
+
+def test_a_band_stops_at_a_gap_in_its_curve():
+    ax, values = Figure().subplots(), np.array([1, 1, np.nan, 5, 5])
+    _add_band(ax, np.arange(5), values, values + 1, "black")
+    boxes = [path.get_extents().bounds for path in ax.collections[0].get_paths()]
+    assert boxes == [(0, 1, 1, 1), (3, 5, 1, 1)]

@@ -176,7 +176,9 @@ def _add_band(ax: Axes, at: np.ndarray, low: np.ndarray, high: np.ndarray, color
     """As `fill_between`, which would scale all the panels that share an axis anew for each band."""
     if at.dtype.kind not in "iuf":  # Names or dates, which only the axes can place.
         at = np.asarray(ax.convert_xunits(at))
-    band = FillBetweenPolyCollection("x", at, low, high, color=color, alpha=0.22, linewidth=0)
+    known = np.isfinite(low) & np.isfinite(high)  # Unlike `fill_between`, it must be told of gaps.
+    looks = {"color": color, "alpha": 0.22, "linewidth": 0}
+    band = FillBetweenPolyCollection("x", at, low, high, where=known, **looks)
     ax.add_collection(band, autolim=False)
     ax.update_datalim(np.column_stack([np.tile(at, 2), np.concatenate([low, high])]))
 
