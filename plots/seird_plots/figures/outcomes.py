@@ -15,7 +15,13 @@ from matplotlib.colors import Normalize
 from seird import ConfigError, Run
 from seird_plots.figures import panels
 from seird_plots.figures.labels import as_percent, literal, outcome_label, under_way_note
-from seird_plots.figures.spread import count_seeds, describe_spread, replicate_noun, spread
+from seird_plots.figures.spread import (
+    count_seeds,
+    describe_spread,
+    like_with_like,
+    replicate_noun,
+    spread,
+)
 from seird_plots.runs import SEED
 
 MAX_ROWS = 6
@@ -77,9 +83,15 @@ def outcomes(
         if across
         else f"{count_seeds(values)} {replicate_noun(values)}"
     )
-    records = (hlpr.run.outcomes.get(name) for name in values["outcome"].values)
-    has_totals = any(record and not record.is_peak for record in records)
-    hlpr.headline(summary, dropped, under_way_note(hlpr.run) if has_totals else "")
+    hlpr.headline(summary, dropped, _on_finality(hlpr.run, values["outcome"].values.tolist()))
+
+
+def _on_finality(run: Run, names: Sequence[str]) -> str:
+    records = [run.outcomes[name] for name in names if name in run.outcomes]
+    if not all(record.is_peak for record in records):
+        return under_way_note(run)
+    is_open = any(run.caveats.on_mean(record.name, {}) for record in records)
+    return "Some peaks may be yet to come" if is_open else ""
 
 
 @is_plot_func(use_dag=True, required_dag_tags=("data",))
@@ -110,7 +122,9 @@ def effects(
     axes = panels.make_axes(hlpr, rows, columns, figsize=size, sharey=True).ravel()
     name = values["outcome"].item()
     for number, (ax, dim) in enumerate(zip(axes, shown, strict=False)):
-        part, _ = panels.pool(values, [each for each in swept if each != dim], limit=0)
+        part, _ = panels.pool(
+            _balanced(values, dim), [each for each in swept if each != dim], limit=0
+        )
         _response(ax, part, dim, "", 0 if hlpr.run.caveats.is_exact else band)
         ax.set_xlabel(literal(shown[dim], 28))
         ax.set_ylabel("" if number % columns else outcome_label(hlpr.run, name))
@@ -122,6 +136,13 @@ def effects(
     axes[0].yaxis.set_major_formatter(as_percent if is_share else "{x:,.12g}")
     if values.min() >= 0:
         axes[0].set_ylim(0, 1.08 * max(ax.dataLim.y1 for ax in axes[: len(shown)]) or 1)
+
+
+def _balanced(values: xr.DataArray, dim: str) -> xr.DataArray:
+    """Only those points at which all values of a dimension have run, if they have anywhere."""
+    runs = values.transpose(..., SEED, missing_dims="ignore")
+    by_seed = runs.values.reshape(*runs.shape, *[1] * (SEED not in runs.dims))
+    return runs.copy(data=like_with_like(by_seed, runs.dims.index(dim)).reshape(runs.shape))
 
 
 def _pick(run: Run, values: xr.DataArray, show: Sequence[str] | None) -> xr.DataArray:

@@ -35,6 +35,16 @@ def spread(data: xr.DataArray, band: float) -> Spread:
     return Spread(data.mean(SEED), low, high)
 
 
+def like_with_like(runs: np.ndarray, axis: int) -> np.ndarray:
+    """Runs by swept dimension and seed, with NaN wherever a value along one axis has none yet.
+
+    In an unfinished sweep, its values would else be averaged over unlike sets of points.
+    """
+    has_run = np.isfinite(runs).any(axis=-1, keepdims=True)
+    is_begun = has_run.any(axis=tuple(np.delete(range(runs.ndim), axis)), keepdims=True)
+    return np.where((has_run | ~is_begun).all(axis=axis, keepdims=True), runs, np.nan)
+
+
 def describe_spread(data: xr.DataArray, band: float) -> str:
     """A headline such as `Mean and central 90% of 20 seeds`. Empty for a single seed."""
     if data.sizes.get(SEED, 1) < 2:

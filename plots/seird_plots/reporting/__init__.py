@@ -109,6 +109,7 @@ def _render(run: "Run", source: Path, title: str) -> bytes:
         "general_notices": [notice for notice in notices if notice not in on_scenarios],
         "scenario_notices": on_scenarios,
         "usage": usage.describe(results) if holds else [],
+        "unfinished": scope.unfinished(results),
         "scope": scope.describe(results),
         "background": background.describe(results),
         "interventions": interventions.describe(results) if holds else [],

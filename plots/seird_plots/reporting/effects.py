@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from seird_plots.figures.spread import like_with_like
 from seird_plots.reporting.results import Results
 from seird_plots.wording import between, capital, listed
 
@@ -78,11 +79,12 @@ def effects_on(results: Results, figures: np.ndarray) -> list[Effect]:
     """Each swept parameter's effect on figures by swept dimension and seed, the largest first."""
     effects = []
     for axis, dim in enumerate(results.swept):
-        values = results.run.dims[dim]
-        if len(values) < 2 or np.isnan(figures).all():
+        values, runs = results.run.dims[dim], np.moveaxis(like_with_like(figures, axis), axis, 0)
+        if np.isfinite(runs).reshape(len(values), -1).any(axis=1).sum() < 2:
             continue
         order = np.argsort(values) if _are_numbers(values) else np.arange(len(values))
-        runs = np.moveaxis(figures, axis, 0)[order].reshape(len(values), -1, figures.shape[-1])
+        runs = runs[order].reshape(len(values), -1, figures.shape[-1])
+        runs = runs[:, np.isfinite(runs).any(axis=(0, 2))]
         with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # Missing runs.
             cells = np.nanmean(runs, axis=2)
             reach = np.nanmean(np.nanmax(cells, axis=0) - np.nanmin(cells, axis=0))
@@ -119,6 +121,7 @@ def _change(results: Results, outcome: "Outcome", effect: Effect) -> str:
 def _interplay(results: Results, outcome: "Outcome", effect: Effect, runs: np.ndarray) -> str:
     """A sentence on the swept parameter along which an effect is least even, if far from even."""
     dims, found = [*results.swept], []
+    runs = like_with_like(runs, dims.index(effect.dim))
     for other in (dim for dim in dims if dim != effect.dim):
         pair = np.moveaxis(runs, [dims.index(other), dims.index(effect.dim)], [0, 1])
         with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # Missing runs.

@@ -108,7 +108,6 @@ def _r0(facts: list[dict[str, Any]], which: str) -> str:
 
 def _how_often(results: Results) -> str:
     dims = results.run.dims
-    planned, finished = math.prod(map(len, dims.values())), len(results.run.universes)
     varied = [counted(len(results.labels), "scenario")] if results.labels else []
     varied += [
         f"{counted(len(dims[dim]), 'value')} of {name}"
@@ -132,9 +131,15 @@ def _how_often(results: Results) -> str:
         sentences = [f"It ran {repeats}."]
         if seeds == 1:
             sentences.append("Another run may differ by chance.")
-    if finished < planned:
-        sentences.append(f"So far, only {finished:,} of {planned:,} runs are done.")
     return " ".join(sentences)
+
+
+def unfinished(results: Results) -> str:
+    """A warning for the top of the page, if some runs are missing."""
+    planned, finished = math.prod(map(len, results.run.dims.values())), len(results.run.universes)
+    if finished == planned:
+        return ""
+    return f"Only {finished:,} of {planned:,} runs are done, so the figures may change."
 
 
 def doses(results: Results) -> list[str]:

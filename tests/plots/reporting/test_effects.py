@@ -55,6 +55,20 @@ def test_chance_alone_is_seldom_a_clear_change_and_a_real_one_is(shape):
     assert false < 0.03 and true > 0.95
 
 
+def test_an_unfinished_sweep_compares_like_with_like(tmp_path, draw):
+    scripted(out=tmp_path / "run", cases=swept(100, 200), deaths=swept(20, 60))
+    for each in seird.load(tmp_path / "run").universes:
+        if (each.coords["cases"], each.coords["deaths"]) == (200, 60):
+            each.path.unlink()
+    run = seird.load(tmp_path / "run")
+    assert sentences(run)["deaths"] == [
+        "Raising “deaths” from 20 to 60 gives more deaths: 60 instead of 20.",
+        "There is no change in deaths with “cases”.",
+    ]
+    panels = draw(run.path, "e", "e: {based_on: effects, show: deaths}").panels
+    assert [ax.lines[0].get_ydata().tolist() for ax in panels] == [[20, 20], [20, 60]]
+
+
 def test_single_runs_that_cannot_be_tested_say_so():
     (sentence,) = sentences(scripted(1, deaths=swept(20, 60)))["deaths"]
     assert sentence.endswith("in single runs that may owe this to chance.")

@@ -140,7 +140,7 @@ def test_scenarios_are_compared_at_each_point_of_an_unfinished_sweep(tmp_path, n
         == 2
     )
     assert "too few seeds to tell" in section(page, "comparison")
-    assert "only 7 of 8 runs" in page.read_text(encoding="utf-8")
+    assert "Only 7 of 8 runs" in section(page, "top")
 
 
 def test_it_stays_under_ten_megabytes_and_says_what_is_left_out(tmp_path, no_charts):
