@@ -52,9 +52,21 @@ def read_sheet(path: Path, content: bytes, name: str | None) -> Sheet:
     for cell, (shown, problem) in _find_faults(content, sheet.name).items():
         _put(rows, cell, shown)
         faults[cell] = problem
-    sources = _fill_merged_ranges(rows, sheet.merged_cell_ranges or [])
+    try:
+        sources = _fill_merged_ranges(rows, sheet.merged_cell_ranges)
+    except calamine.MergedCellsNotSupported:
+        sources = {}
     faults |= {cell: faults[source] for cell, source in sources.items() if source in faults}
     return Sheet("\n".join(map(_as_line, rows)).encode(), sheet.name, faults, frozenset(sources))
+
+
+def _load_sheet(book: Any, name: str) -> Any:
+    from python_calamine import MergedCellsNotSupported
+
+    try:
+        return book.get_sheet_by_name(name, load_merged_cells=True)
+    except MergedCellsNotSupported:  # OpenDocument
+        return book.get_sheet_by_name(name, load_merged_cells=False)
 
 
 def _choose_sheet(path: Path, book: Any, name: str | None) -> Any:
@@ -64,8 +76,8 @@ def _choose_sheet(path: Path, book: Any, name: str | None) -> Any:
     if name is not None:
         if name not in names:
             raise ConfigError(f"{path} has no sheet `{name}`. {suggest(name, names)}")
-        return book.get_sheet_by_name(name)
-    filled = [sheet for sheet in map(book.get_sheet_by_name, names) if sheet.height]
+        return _load_sheet(book, name)
+    filled = [sheet for each in names if (sheet := _load_sheet(book, each)).height]
     if not filled:
         raise ConfigError(f"{path} is an empty workbook")
     shown = {each.name for each in book.sheets_metadata if each.visible == SheetVisibleEnum.Visible}

@@ -51,6 +51,17 @@ def write_workbook(path, merged=(), hidden=(), **sheets):
     return path
 
 
+def write_open_document(path, rows):
+    """An `.ods` file with one sheet of text."""
+    cell = '<table:table-cell office:value-type="string"><text:p>{}</text:p></table:table-cell>'
+    lines = (f"<table:table-row>{''.join(map(cell.format, row))}</table:table-row>" for row in rows)
+    with zipfile.ZipFile(path, "w") as book:
+        book.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        book.writestr("META-INF/manifest.xml", "<manifest:manifest/>")
+        book.writestr("content.xml", f'<table:table table:name="a">{"".join(lines)}</table:table>')
+    return path
+
+
 def _row(number, values):
     cells = (_cell(f"{chr(ord('A') + at)}{number}", value) for at, value in enumerate(values))
     return f'<row r="{number}">{"".join(cells)}</row>'
