@@ -29,7 +29,7 @@ def curve(indicators: "xr.DataArray", name: str) -> "xr.DataArray":
 
     own, time = one(name), indicators["time"].values
     is_flow = name.startswith("new_")  # The file format names all events since the last frame so.
-    if name != "Rt" and not is_flow:
+    if not (is_flow or (name == "Rt" and "contagious" in indicators["indicator"].values)):
         return own
     spans = _spans(time, indicators.notnull().any("indicator").transpose(*own.dims).values)
     if is_flow:

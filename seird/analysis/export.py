@@ -40,10 +40,13 @@ def mention_sums(run: Run) -> None:
         return
     observed = run["observed"]
     for at, period in enumerate(np.ravel(observed.attrs.get("summed_over", []))):
+        own = observed.isel(series=at)
+        if "span" in own.coords and own["span"].max() > own["span"].min():
+            period = "steps that `span` gives in the table `forecast` or `observed`,"
         if period:
             notice(
-                f"each value of `{observed['series'].values[at]}` is the sum over the {period} up "
-                "to its time. The rows overlap, so do not add them up"
+                f"each value of `{own['series'].item()}` is the sum over the {period} up to its "
+                "time. The rows overlap, so do not add them up"
             )
 
 

@@ -14,6 +14,7 @@ from seird.storage.folder import (
     POSTERIOR_FILE,
     SENSITIVITY_FILE,
 )
+from seird.storage.format import SPANS
 from seird.storage.reader import DataFile
 from seird.storage.stored_run import StoredRun
 from seird.storage.widening import all_dims
@@ -77,15 +78,22 @@ class StoredData:
             return ()
         return ("observed", "forecast") if self.is_fit else ("observed",)
 
-    def _observed(self) -> "xr.DataArray | None":
+    def _of_the_data(self, name: str) -> "xr.DataArray | None":
+        """A dataset that follows from `data` alone, and so differs at most between regions."""
         from seird.storage.stack import stack
 
         if not self._is_by_region:
-            return stack("observed", [self._first], {})
+            return stack(name, [self._first], {})
         files = self._stored.files
         each = len(files) // len(regions := self.dims["region"])
         firsts = [next(filter(None, files[at:][:each]), None) for at in range(0, len(files), each)]
-        return stack("observed", firsts, {"region": regions})
+        return stack(name, firsts, {"region": regions})
+
+    def _shared(self, name: str) -> "xr.DataArray | None":
+        array = self._forecast() if name == "forecast" else self._of_the_data(name)
+        if array is None or (spans := self._of_the_data(SPANS)) is None:
+            return array
+        return array.assign_coords(span=spans.variable.load())
 
     @functools.cached_property
     def _is_by_region(self) -> bool:
@@ -102,7 +110,7 @@ class StoredData:
         from seird.storage.stack import stack
 
         if name not in self._arrays and name in self._shared_datasets:
-            self._arrays[name] = self._observed() if name == "observed" else self._forecast()
+            self._arrays[name] = self._shared(name)
         if name not in self._arrays:
             files = [file and self._source(file, name) for file in self._stored.files]
             self._arrays[name] = stack(name, files, self.dims)

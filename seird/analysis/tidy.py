@@ -97,9 +97,9 @@ def whole_table(array: "xr.DataArray") -> pd.DataFrame:
         table = columns.rename({q: f"q{q:g}" for q in columns.data_vars}).to_dataframe()
     else:
         table = array.to_dataframe()
-    dated = table.columns.intersection(["date"]).tolist()
-    values = [name for name in table if name not in dated]
-    return table[dated + values].dropna(how="all", subset=values).reset_index()
+    labels = [name for name in ("date", "span") if name in table]
+    values = [name for name in table if name not in labels]
+    return table[labels + values].dropna(how="all", subset=values).reset_index()
 
 
 def read_indices(content: bytes) -> pd.DataFrame:

@@ -35,6 +35,7 @@ from seird.storage.stored_run import StoredRun, discover
 
 _FITS_AT_ONCE = 16  # What a kill may cost, and enough to keep the workers busy.
 _STALE = 35  # Steps. Even monthly rows are newer.
+_MANY_UNEVEN = 0.25  # Of the rows.
 _DRAWS = 400  # A forecast needs fewer draws than the intervals of a prior do.
 _TABLES = (folders.QUANTILES_FILE, folders.SCORES_FILE, folders.FAILURES_FILE)
 
@@ -94,7 +95,7 @@ class Backtesting:
             with warnings.catch_warnings(action="ignore") if done else contextlib.nullcontext():
                 plans[moment] = _plan_for(request, moment, arguments, executor.memory)
         newest = plans[arguments.at[-1]]
-        remarks = [*_remarks(request), *_on_stale_dates(plans)]
+        remarks = [*_remarks(request), *_on_stale_dates(plans), *_on_uneven_rows(newest)]
         newest.notices += remarks
         for remark in remarks:
             notice(remark)
@@ -241,6 +242,20 @@ def _on_stale_dates(plans: Mapping[Moment, Plan]) -> Iterator[str]:
             f"At {some_of(list(map(str, stale)))}, the newest row was over {_STALE} steps old, so "
             "the forecast has little to go on. Check the dates"
         )
+
+
+def _on_uneven_rows(plan: Plan) -> Iterator[str]:
+    usual: dict[str, list[bool]] = {}
+    for each in match_data(plan.universes.whole).values():
+        if each.of_events:
+            usual.setdefault(each.name, []).extend(each.observed.is_usual[each.fitted])
+    for name, rows in usual.items():
+        if (others := len(rows) - sum(rows)) > _MANY_UNEVEN * len(rows):
+            yield (
+                f"The rows of `{name}` come at uneven times: {others:,} of {len(rows):,} have "
+                "another span than the usual one. A back-test forecasts rows of that span, and can "
+                "score no others. To score any rows, hold them out of a fit with `to`"
+            )
 
 
 def _remarks(request: Request) -> Iterator[str]:

@@ -52,7 +52,7 @@ class Truth(NamedTuple):
             shares, observed = given[each.name].get("complete"), each.observed
             incomplete = each.num_incomplete if shares is None else count_incomplete(shares)
             is_final = np.arange(len(observed.times)) < len(observed.times) - incomplete
-            rows = is_final & (observed.spans == observed.usual_spans)
+            rows = is_final & observed.is_usual
             days = observed.times[rows] + _first_day(whole)
             values[each.name, each.region] = dict(
                 zip(days.tolist(), observed.values[rows].tolist(), strict=True)
@@ -79,7 +79,7 @@ def _baseline(history: TimeSeries, times: np.ndarray) -> np.ndarray:
     gaps = np.diff(times, prepend=history.times[-1])
     spacing = gaps[-1] if gaps[1:].size else history.usual_spans[-1]
     rows_ahead = np.arange(len(times)) + max(1, round(gaps[0] / spacing))
-    return baseline_quantiles(history.values[history.spans == history.usual_spans], rows_ahead)
+    return baseline_quantiles(history.values[history.is_usual], rows_ahead)
 
 
 def score(

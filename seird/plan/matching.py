@@ -73,6 +73,13 @@ class Matched(NamedTuple):
     people_per_unit: float  # How many people a value of 1 stands for. It is 1 but for a rate.
 
     @property
+    def has_unlike_rows(self) -> bool:
+        """Whether its rows of events cover unlike numbers of steps. Months count as alike."""
+        observed, rows = self.observed, self.in_run
+        are_alike = observed.is_usual[rows].all() and not np.ptp(observed.usual_spans)
+        return self.of_events and not are_alike
+
+    @property
     def newest_shares(self) -> list[float]:
         """How complete the newest row is, the one before it, and so on."""
         return self.series.complete or list(self.observed.learnt.shares)

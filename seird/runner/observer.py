@@ -14,7 +14,7 @@ from seird.plan.spec import UniverseSpec
 from seird.runner.gauge import Gauge
 from seird.runner.noise import draw_counts
 from seird.runner.reports import Reports
-from seird.storage.format import Contents, Header, Variable
+from seird.storage.format import SPANS, Contents, Header, Variable
 
 _NOISE = 2  # A purpose of random numbers, after those of the campaigns.
 _DIMS = ("time", "series")
@@ -43,13 +43,18 @@ class Observer(Gauge):
         }
         return [Reports(each, self._settings, factors) for each in self.matched.values()]
 
-    def _predict(self, at: int, name: str, reports: Reports, seed: int) -> np.ndarray:
-        """The complete reports at every time. Where the data have no row, one is like the next."""
-        matched, length = self.matched[name], len(self.levels)
-        observed, rows, series = matched.observed, matched.in_run, matched.series
-        times = np.arange(length)
+    def _spans(self, matched: Matched) -> np.ndarray:
+        """The steps that a report covers at each time. Without a row there, as the next would."""
+        observed, rows, times = matched.observed, matched.in_run, np.arange(len(self.levels))
         spans = observed.usual_spans.take(observed.times.searchsorted(times), mode="clip")
         spans[observed.times[rows]] = observed.spans[rows]
+        return spans
+
+    def _predict(self, at: int, name: str, reports: Reports, seed: int) -> np.ndarray:
+        """The complete reports at every time."""
+        matched, length = self.matched[name], len(self.levels)
+        observed, rows, series = matched.observed, matched.in_run, matched.series
+        times, spans = np.arange(length), self._spans(matched)
         expected = reports.expect_final(self.levels[:, at], times, spans)[:, 0]
         sampled = None
         if observed.sampled is not None:
@@ -76,8 +81,13 @@ class Observer(Gauge):
         return int(matched.observed.times[-number]) if number else len(self.levels)
 
     def lay_out(self, header: Header) -> None:
-        """Add `observed` to a file's header, and a blank for `predicted`."""
-        for name in {*header.variables, *header.coords} & {"observed", "predicted", "series"}:
+        """Add `observed` to a file's header, a blank for `predicted`, and any unlike spans."""
+        for name in {*header.variables, *header.coords} & {
+            "observed",
+            "predicted",
+            "series",
+            SPANS,
+        }:
             raise ConfigError(f"this model has its own `{name}`, which `data` needs. Rename it")
         observed = np.full((len(self.levels), len(self.matched)), np.nan)
         for column, each in zip(observed.T, self.matched.values(), strict=True):
@@ -93,6 +103,10 @@ class Observer(Gauge):
         header.coords["series"] = np.array(list(self.matched))
         header.variables["observed"] = Variable(_DIMS, observed.dtype, attrs, observed)
         header.variables["predicted"] = Variable(_DIMS, observed.dtype, {}, np.zeros_like(observed))
+        if any(each.has_unlike_rows for each in self.matched.values()):
+            steps = np.array([self._spans(each) * each.of_events for each in self.matched.values()])
+            steps = steps.T[header.coords["time"]].astype(np.int64, order="C")
+            header.variables[SPANS] = Variable(_DIMS, steps.dtype, {}, steps)
 
     def add_to(self, ending: Contents, seed: int) -> None:
         """Add `predicted` to a file's ending."""

@@ -18,6 +18,7 @@ OUTCOME_RECORDS = "outcome_records"
 SCALE_NAMES = {"kind": "kind_name"}
 
 CHUNK_BYTES = _SMALLEST_CHUNK, _LARGEST_CHUNK = 2**18, 2**21
+SPANS = "observed_spans"  # A dataset, where the rows of `data` cover unlike numbers of steps.
 SMALL_BYTES = 2**15  # In the pack, universes share the chunks of so small a dataset.
 
 

@@ -11,14 +11,14 @@ from xarray.backends import BackendArray
 from xarray.core import indexing
 
 from seird.errors import ConfigError, notice
-from seird.storage.format import dates_of, swept_dim_name
+from seird.storage.format import SPANS, dates_of, swept_dim_name
 from seird.storage.reader import DataFile, Piece
 from seird.storage.widening import all_dims, widen
 
 # Small, and mostly wanted whole: reading them while the file is open halves the time.
 _READ_AT_ONCE = ("densities", "counts", "indicators", "outcomes", "interventions")
-# Scenarios differ in these by design.
-_OF_MEASURES = ("interventions", "regional_interventions", "doses_by_campaign")
+# Scenarios or regions differ in these by design.
+_UNEVEN = ("interventions", "regional_interventions", "doses_by_campaign", SPANS)
 
 
 def _union(coordinates: list[np.ndarray]) -> np.ndarray:
@@ -171,7 +171,7 @@ def stack(
         if file and piece:
             files[at], pieces[at] = widen(name, file, piece, dims)
     array = _Stack(name, files, pieces, tuple(map(len, sweep.values())))
-    if name not in _OF_MEASURES:
+    if name not in _UNEVEN:
         if array.ragged:
             notice(f"The runs differ in {' and '.join(array.ragged)}: `{name}` is padded with NaN")
         if lacking:

@@ -15,7 +15,7 @@ from seird.config.series.truncation import count_incomplete
 from seird.config.tree import from_python
 from seird.config.validation import validate
 from seird.files.calendar import end_of_week
-from tests.files.workbooks import Error, Formula, write_workbook
+from tests.files.workbooks import Error, Formula, write_open_document, write_workbook
 
 START = datetime.date(2020, 1, 1)
 
@@ -265,6 +265,11 @@ def test_errors_in_a_running_total_add_no_cases(read, totals, rises, spans):
     assert (list(found.values.values()), found.spans) == (rises, spans) and "left out" in found.said
 
 
+def test_many_rows_out_of_line_do_not_hide_a_later_one(read):
+    found = read(table([6, *[0] * 6, *range(10, 100, 10), 900, 110]), cumulative=True)
+    assert "left out 2020-03-02 to 2020-03-07 (6 rows), 2020-03-17, where" in found.said
+
+
 @given(st.lists(st.integers(0, 30), max_size=9))
 def test_the_fewest_rows_are_left_out_of_a_running_total(middle):
     totals = np.array([5, *middle, 25])
@@ -289,6 +294,11 @@ def test_a_tail_that_falls_away_is_told_from_a_decline_and_from_a_weekend():
         counts = rng.poisson(800 * np.exp(growth * times) * weekdays)
         assert count_incomplete(times, counts, 1) == 0
         assert count_incomplete(times, counts * np.r_[np.ones(38), 0.6, 0.35, 0.1], 1) in (3, 4, 5)
+
+
+def test_a_workbook_of_open_document(tmp_path):
+    file = write_open_document(tmp_path / "a.ods", [["time", "n"], [1, 4], [2, 5]])
+    assert list(Read(file).values.values()) == [4, 5]
 
 
 def test_workbooks(tmp_path):

@@ -14,6 +14,7 @@ from seird_plots.figures.bands import COLOR, band_in_key, draw_bands, smooth_qua
 from seird_plots.figures.labels import literal
 from seird_plots.figures.timeline import Hue
 from seird_plots.runs import NEAR_FUTURE, SEED, has_regions_apart, infers_drift, is_fit
+from seird_plots.wording import counted
 
 DOTS: dict[str, Any] = {"marker": "o", "linestyle": "", "markersize": 3.2, "color": "black"}
 _GREY: dict[str, Any] = DOTS | {"color": "0.6"}
@@ -32,12 +33,30 @@ class _Series(NamedTuple):
     incomplete_from: float
     period: str
     per: float
+    is_scaled: bool = False  # From rows of unlike spans to its `period`.
 
     @property
     def title(self) -> str:
         title = str(self.counts["series"].item())
         title = f"{title}, per {self.per:,.12g} people" if self.per else title
+        if self.is_scaled:
+            return f"{title}, with each row scaled to {self.period}"
         return f"{title}, over the past {self.period}" if self.period else title
+
+    def on_one_scale(self) -> "_Series":
+        """With all values over the span of the coming rows. Else a row after a gap is a spike."""
+        counts, spans = self.counts, self.counts.coords.get("span")
+        if spans is None or not spans.max() > spans.min():
+            return self
+        coming = spans[spans[spans.dims[0]] > self.fitted_to]
+        span = int((coming if coming.size else spans).median())
+        factors, unit = span / spans.variable, "day" if "date" in counts.coords else "step"
+        return self._replace(
+            counts=counts * factors,
+            reports=self.reports * factors,
+            period=counted(span, unit),
+            is_scaled=True,
+        )
 
     def at_its_rows(self, x: str) -> xr.DataArray:
         """The reports at the spacing of the counts. The noise between would fill a small panel."""
@@ -58,7 +77,8 @@ def _each_series(region: str, observed: xr.DataArray, predicted: xr.DataArray) -
         strict=True,
     ):
         reports = predicted.sel(series=counts["series"])
-        yield _Series(region, counts.dropna(counts.dims[0]), reports, *facts)
+        series = _Series(region, counts, reports, *facts).on_one_scale()
+        yield series._replace(counts=series.counts.dropna(counts.dims[0]))
 
 
 @is_plot_func(use_dag=True, required_dag_tags=("observed", "predicted"))
@@ -104,7 +124,9 @@ def data_and_model(
         _draw_counts(hlpr, ax, each, x, small)
         ax.set_xlim(start, end)
         top = top_of(each.counts.values, bands) if drifts else ax.dataLim.y1
-        multiples.scale_counts(ax, top * (1.08 + 0.03 * len(colors)), whole=not each.per)
+        multiples.scale_counts(
+            ax, top * (1.08 + 0.03 * len(colors)), whole=not (each.per or each.is_scaled)
+        )
     runs = predicted.sizes[SEED]
     for name, color in zip(names, colors, strict=True):
         label = literal(name) if several else "model: median" if runs > 1 else "model"

@@ -50,16 +50,33 @@ def tables(results: Results) -> list[Table]:
     found, unit = [], results.words.unit
     for series, own in quantiles.groupby("series", sort=False):
         rows = own[own["date"].isin(_telling_dates(own))]
-        caption = f"The forecast of “{series}”{scenario}"
+        caption = f"The forecast of “{series}”{scenario}{_span_of_rows(results, own)}"
         found.append((_by_region if rows["region"].any() else _by_date)(caption, rows, unit))
     return found
+
+
+def _steps_ahead(dates: "pd.Series", quantiles: "pd.DataFrame") -> "pd.Series":
+    ahead = dates - quantiles["at"].min()
+    return ahead.dt.days if ahead.dtype.kind == "m" else ahead
+
+
+def _span_of_rows(results: Results, quantiles: "pd.DataFrame") -> str:
+    """What the forecast of a series counts, if the rows of its data do not all cover as much."""
+    observed, (series, region) = results.run["observed"], quantiles[["series", "region"]].iloc[0]
+    own = observed["series"].isin([series, f"{series} ({region})"])
+    if "span" not in observed.coords or not observed["span"].sel(series=own).max():
+        return ""
+    dates = quantiles.loc[quantiles["region"] == region, "date"].drop_duplicates()
+    spans = np.diff([0, *_steps_ahead(dates, quantiles)])
+    if len({*spans[1:]}) > 1:
+        return ", per month"
+    return f", per {results.words.span(spans[-1]).removeprefix('1 ')}"
 
 
 def _telling_dates(quantiles: "pd.DataFrame") -> list[Any]:
     """The dates of the near future. Of daily rows they are the first, and the end of each week."""
     dates = quantiles["date"].drop_duplicates().sort_values()
-    ahead = dates - quantiles["at"].min()
-    steps = ahead.dt.days if ahead.dtype.kind == "m" else ahead
+    steps = _steps_ahead(dates, quantiles)
     near = dates.tolist()[: max((steps <= NEAR_FUTURE).sum(), _FEWEST_ROWS)]
     return [near[0], *near[_MOST_ROWS - 1 :: _MOST_ROWS]] if near[_MOST_ROWS:] else near
 

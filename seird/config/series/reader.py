@@ -12,7 +12,15 @@ from seird.config.series.parts import Sums, add_up
 from seird.config.series.revisions import Completeness, newest_versions
 from seird.config.series.rows import Rows, read_rows
 from seird.config.series.source import Query, Remark
-from seird.config.series.spans import Spans, find_spans, full_calendar, padding_of_weeks
+from seird.config.series.spans import (
+    FEBRUARY,
+    MONTH,
+    Spans,
+    find_spans,
+    full_calendar,
+    padding_of_weeks,
+    stretches_of,
+)
 from seird.config.series.truncation import count_incomplete
 from seird.errors import ParameterError, some_of
 from seird.files.caching import cached, file_stamp
@@ -36,6 +44,12 @@ class TimeSeries:
     def spans(self) -> np.ndarray:
         """How many steps each row covers."""
         return self.times - self.firsts + 1
+
+    @functools.cached_property
+    def is_usual(self) -> np.ndarray:
+        """Whether each row covers as much as such rows do: no gap, and no part of a week."""
+        shortfall = self.usual_spans - self.spans
+        return (shortfall >= 0) & (shortfall <= (MONTH - FEBRUARY) * (self.usual_spans == MONTH))
 
     @functools.cached_property
     def resolution(self) -> float:
@@ -148,6 +162,15 @@ def _without_padding(sums: Sums, query: Query) -> Sums:
     return sums._replace(values=np.where(padding_of_weeks(sums.times, counts), np.nan, values))
 
 
+def _name_stretches(times: np.ndarray, chosen: np.ndarray, query: Query) -> Iterator[str]:
+    """Some rows in words. Those that follow each other go together, so that none hides the rest."""
+    for rows in stretches_of(chosen, fewest=1):
+        first, *rest = (name_time(time, query.start) for time in times[rows])
+        yield from (
+            [f"{first} to {rest[-1]} ({len(rest) + 1:,} rows)"] if rest[1:] else [first, *rest]
+        )
+
+
 def _differences(
     totals: np.ndarray, times: np.ndarray, query: Query, remarks: list[Remark]
 ) -> tuple[np.ndarray, np.ndarray]:
@@ -158,7 +181,7 @@ def _differences(
         raise ParameterError("cumulative", f"{why}, so they are no running total. {remedy}")
     consistent = running_totals.consistent_rows(totals[known])
     if not consistent.all():
-        dates = some_of([name_time(time, query.start) for time in times[known[~consistent]]])
+        dates = some_of(list(_name_stretches(times[known], ~consistent, query)))
         text = (
             f"left out {dates}, where the running total is out of line, as after a typing error or "
             "before a correction. The next difference covers that gap"

@@ -13,7 +13,7 @@ from seird.errors import ParameterError
 from seird.files.calendar import end_of_month
 from seird.files.names import fold, words_in
 
-MONTH = 31  # The usual span of monthly rows.
+MONTH, FEBRUARY = 31, 28  # The usual span of monthly rows, and the shortest.
 _FIRST_STEMS = ("start", "begin", "commenc", "anfang", "weekof")
 _FIRST_WORDS = {"first", "from", "ini", "inicio", "início", "inizio", "debut", "début", "von", "wc"}
 _LAST_STEMS = ("ending", "weekend", "enddate")
@@ -43,7 +43,7 @@ def usual_gap(times: np.ndarray, unit: str, start: datetime.date | None) -> int:
     is_regular = not (gaps % usual).any()
     if unit == "week":
         return usual if is_regular and len(times) > 2 else 7
-    if gaps[0] >= 28 and usual <= MONTH:
+    if gaps[0] >= FEBRUARY and usual <= MONTH:
         dates = _dates(times, start) if start and unit == "day" else []
         days = {0 if date == end_of_month(date) else date.day for date in dates}
         return MONTH if len(days) == 1 or not is_regular else usual
@@ -64,7 +64,7 @@ def full_calendar(extent: np.ndarray, times: Times, query: Query) -> np.ndarray:
     return np.union1d(extent, np.arange(extent[0], extent[-1], gap))
 
 
-def _runs(flags: np.ndarray, fewest: int) -> Iterator[slice]:
+def stretches_of(flags: np.ndarray, fewest: int) -> Iterator[slice]:
     """The stretches of at least so many true values."""
     edges = np.flatnonzero(np.diff(flags, prepend=False, append=False))
     return (slice(*pair) for pair in edges.reshape(-1, 2).tolist() if pair[1] - pair[0] >= fewest)
@@ -73,7 +73,7 @@ def _runs(flags: np.ndarray, fewest: int) -> Iterator[slice]:
 def padding_of_weeks(times: np.ndarray, counts: np.ndarray) -> np.ndarray:
     """The rows of 0 with which a daily table fills the days between weekly sums."""
     padding, reports = np.zeros(len(times), bool), np.flatnonzero(counts > 0)
-    for run in _runs(np.diff(times[reports]) == 7, fewest=3):
+    for run in stretches_of(np.diff(times[reports]) == 7, fewest=3):
         rows = reports[run.start : run.stop + 1]
         if np.median(counts[rows]) >= _LEAST_WEEKLY_SUM:
             padding |= (times > times[rows[0]] - 7) & (times < times[rows[-1]] + 7)
@@ -86,7 +86,7 @@ def _weekly_rows(times: np.ndarray, counts: np.ndarray) -> np.ndarray:
     others = gaps[gaps % 7 > 0]
     is_dense = not len(others) or np.mean(others == 1) >= 0.75  # Else weeks occur by chance.
     weekly = np.zeros(len(times), bool)
-    for run in _runs(gaps % 7 == 0, fewest=1):
+    for run in stretches_of(gaps % 7 == 0, fewest=1):
         first, length = run.start + 1, np.count_nonzero(gaps[run] == 7)
         is_leap = counts[first] > 3 * counts[max(0, first - 7) : first].mean() + 3
         at_the_end = run.stop == len(gaps) and length == 1 and is_leap
@@ -134,7 +134,7 @@ def find_spans(times: Times, steps: np.ndarray, values: np.ndarray, query: Query
     # What follows is written for rows that end on their date. Others are mirrored in time.
     order, sign = (slice(None, None, -1), -1) if keys.dated == "first" else (slice(None), 1)
     mirrored, remarks = sign * steps[order], []
-    is_partly_daily = gap == 1 or (gap == 7 and any(_runs(np.diff(steps) == 1, fewest=6)))
+    is_partly_daily = gap == 1 or (gap == 7 and any(stretches_of(np.diff(steps) == 1, fewest=6)))
     neighbours = np.ones(len(steps), bool)
     if query.quantity.of_events and is_partly_daily and keys.missing != "unknown" and known.any():
         weekly = np.zeros(len(steps), bool)
