@@ -17,7 +17,7 @@ EXPLANATION = (
     "count again. Below 1 is better than the baseline. On log counts, small places and quiet weeks "
     "weigh as much as large ones."
 )
-_UNSCORED = "their rows are absent, still incomplete, or of another span"
+_UNSCORED = "absent, still incomplete, or of another span"
 _TEXTS = ("series", "region", "reason")
 _SCORES = ("wis", "log_wis")
 _LEAST_COVERAGE, _FEWEST_DATES = 0.85, 5
@@ -75,7 +75,7 @@ def say_scores(run: "Run") -> list[str]:
     if scores.empty and run.table("quantiles").empty:
         return ["There is no forecast to score, as every fit failed."]
     if scores.empty:
-        return [f"None of the forecasts could be scored, as {_UNSCORED}."]
+        return [f"No forecast could be scored, as the later rows are {_UNSCORED}."]
     sentences = []
     for row in summarise_scores(scores, ["series"]).to_dict("records"):
         ratios = row["relative_wis"], row["relative_log_wis"]
@@ -101,7 +101,7 @@ def say_scores(run: "Run") -> list[str]:
             )
         sentences.append(text)
     if waiting := run.table("quantiles")["quantile"].eq(0.5).sum() - len(scores):
-        sentences.append(f"Not scored, as {_UNSCORED}: {waiting:,}.")
+        sentences.append(f"Not scored, as their rows are {_UNSCORED}: {waiting:,}.")
     return sentences
 
 

@@ -113,7 +113,7 @@ def test_nothing_could_be_scored(edited, draw, no_pictures):
     folder = edited(scores=nothing)
     assert draw(folder, "scores").skipped == "no forecast could be scored"
     page = seird_plots.report(folder)
-    assert "no complete row" in section(page, "top") and not section(page, "scores")
+    assert "later rows are absent" in section(page, "top") and not section(page, "scores")
 
 
 def test_every_fit_failed(edited, draw, no_pictures):
