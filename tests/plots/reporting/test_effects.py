@@ -69,6 +69,13 @@ def test_an_unfinished_sweep_compares_like_with_like(tmp_path, draw):
     assert [ax.lines[0].get_ydata().tolist() for ax in panels] == [[20, 20], [20, 60]]
 
 
+@pytest.mark.parametrize(("ill", "is_open"), [([10, 20, 40, 80], True), ([10, 80, 40, 20], False)])
+def test_the_plot_of_peaks_says_if_some_may_be_yet_to_come(tmp_path, draw, ill, is_open):
+    run = scripted(out=tmp_path / "run", cases=swept(100, 200), ill=ill)
+    plots = "o: {based_on: outcomes.mv, show: [peak_prevalence]}"
+    assert ("yet to come" in draw(run.path, "o", plots).figure.get_suptitle()) == is_open
+
+
 def test_single_runs_that_cannot_be_tested_say_so():
     (sentence,) = sentences(scripted(1, deaths=swept(20, 60)))["deaths"]
     assert sentence.endswith("in single runs that may owe this to chance.")
