@@ -189,7 +189,12 @@ class Estimation:
         some = draws.some(_FUTURES_EACH * len(draws.seeds) if in_lanes else _TRAJECTORIES_AHEAD)
         pasts = enumerate(zip(some.seeds.tolist(), some.lineages, strict=True))
         ahead = Ahead({seed: [*past, FUTURE + at] for at, (seed, past) in pasts if past}, rows_of)
-        expected = self.journal.run(self._columns(some, rng), some.seeds, ahead, width)
+        columns, seeds = self._columns(some, rng), some.seeds
+        run_of = np.arange(len(seeds))
+        if in_lanes and not self.walks:  # Then all the futures of a draw are the same.
+            _, firsts, run_of = np.unique(seeds, return_index=True, return_inverse=True)
+            columns, seeds = columns[firsts], seeds[firsts]
+        expected = self.journal.run(columns, seeds, ahead, width)[run_of]
         return summarise(self.reporter, ahead, expected, some.values, rng)
 
 

@@ -5,15 +5,14 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import gammaln
 
-from seird.inference.weights import effective_size, log_sum
+from seird.inference.mahalanobis import BLOCK, add_t_densities, measure_distances
+from seird.inference.weights import effective_size
 
-_FREEDOM = 7.0  # Tails that are heavier than the posterior's keep the weights in bounds.
+_FREEDOM = 7  # Tails that are heavier than the posterior's keep the weights in bounds.
 _MOST_PARTS = 16
 _STRETCH = 3
 _ITERATIONS = 12
-_NUMBERS_IN_CACHE = 2**15
 
 
 @dataclass(frozen=True)
@@ -44,22 +43,22 @@ class Mixture:
 
     def distances(self, points: np.ndarray) -> np.ndarray:
         """The squared Mahalanobis distances as (part, point), of points as (axis, point)."""
-        extended = np.vstack([points, np.ones(points.shape[1])])
         distances = np.empty((len(self.shares), points.shape[1]))
-        whitening = self._whitening.reshape(self.means.size, -1)
-        step = max(64, _NUMBERS_IN_CACHE // self.means.size)
-        for some in (slice(start, start + step) for start in range(0, points.shape[1], step)):
-            offsets = (whitening @ extended[:, some]).reshape(*self.means.shape, -1)
-            np.einsum("pan,pan->pn", offsets, offsets, out=distances[:, some])
+        measure_distances(self._whitening, points, np.empty(BLOCK), distances)
         return distances
 
-    def log_density(self, points: np.ndarray) -> np.ndarray:
-        """The logarithm of the density at points given as (axis, point)."""
+    @functools.cached_property
+    def _heights(self) -> np.ndarray:
+        """Each part's density at its centre, times its share."""
         dims = self.means.shape[1]
-        power = (_FREEDOM + dims) / 2
-        height = gammaln(power) - gammaln(_FREEDOM / 2) - dims / 2 * math.log(_FREEDOM * math.pi)
-        falls = power * np.log(1 + self.distances(points) / _FREEDOM)
-        return height + log_sum(self.log_heights[:, np.newaxis] - falls)
+        standard = math.lgamma((_FREEDOM + dims) / 2) - math.lgamma(_FREEDOM / 2)
+        return np.exp(self.log_heights + standard - dims / 2 * math.log(_FREEDOM * math.pi))
+
+    def density(self, points: np.ndarray) -> np.ndarray:
+        """At points given as (axis, point)."""
+        sums, scratch = np.zeros(points.shape[1]), np.empty((2, BLOCK))
+        add_t_densities(self._whitening, self._heights, _FREEDOM, points, scratch, sums)
+        return sums
 
 
 def moments(points: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -86,13 +85,21 @@ def _first_members(
     return np.equal.outer(range(number), np.argmin(gaps, axis=0)).astype(float)
 
 
-def _moments_of_parts(points: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The means and covariances of points as (axis, point), under weights as (part, point)."""
-    weights = weights / weights.sum(axis=1, keepdims=True)
-    means = weights @ points.T
-    pairs = zip(means[..., np.newaxis], np.sqrt(weights), strict=True)
-    scaled = ((points - mean) * root for mean, root in pairs)
-    return means, np.array([offsets @ offsets.T for offsets in scaled])
+class _Moments:
+    """Of some points about the origin, under any weights. Their products are taken only once."""
+
+    def __init__(self, points: np.ndarray) -> None:
+        """The points are by (axis, point)."""
+        ones, others = np.triu_indices(len(points))
+        self._points, self._products = points, points[ones] * points[others]
+        self._pair_of = np.empty((len(points), len(points)), int)
+        self._pair_of[ones, others] = self._pair_of[others, ones] = range(len(ones))
+
+    def of_parts(self, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The means and covariances under weights as (part, point)."""
+        totals = weights.sum(axis=1, keepdims=True)
+        means, squares = (weights @ each.T / totals for each in (self._points, self._products))
+        return means, squares[:, self._pair_of] - means[:, np.newaxis] * means[..., np.newaxis]
 
 
 def fit_mixture(points: np.ndarray, weights: np.ndarray, rng: np.random.Generator) -> Mixture:
@@ -101,10 +108,11 @@ def fit_mixture(points: np.ndarray, weights: np.ndarray, rng: np.random.Generato
     number = int(np.clip(size // (10 + dims * (dims + 3) / 2), 1, _MOST_PARTS))
     whitened = points @ np.linalg.inv(_root(moments(points, weights)[1])).T
     members, by_axis = _first_members(whitened, weights, number, rng), points.T.copy()
+    sample = _Moments(by_axis)
     for _ in range(_ITERATIONS if number > 1 else 1):
         members = members[members @ weights > 0.5 / size] * weights
         shares = members.sum(axis=1) / members.sum()
-        means, own = _moments_of_parts(by_axis, members)
+        means, own = sample.of_parts(members)
         # A part with few points borrows its shape from the others.
         trust = (size * shares / (size * shares + dims + 2))[:, np.newaxis, np.newaxis]
         roots = _root(trust * own + (1 - trust) * np.tensordot(shares, own, 1))

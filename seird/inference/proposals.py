@@ -11,10 +11,12 @@ import numpy as np
 
 from seird.inference.mixtures import Mixture, fit_mixture, moments, stretched
 from seird.inference.weights import effective_size, resample
+from seird.kernels.jit import kernel
 
 _WIDE_SHARE, _WIDE_FACTOR = 0.12, 1.7  # A part that covers all others, in case they miss some.
 _MOST_LONG, _REACH = 6, 4.0  # The axes that bend others, and how far out they do.
 _MOST_POINTS = 3000
+_POINTS_IN_CACHE = 1024
 _DECIMALS = 7  # Fewer than machines agree on.
 
 
@@ -33,15 +35,25 @@ class Standard:
         return -0.5 * (np.square(points).sum(axis=1) + self.dims * math.log(2 * math.pi))
 
 
+@kernel
+def _multiply_axes(leading: np.ndarray, products: np.ndarray) -> None:
+    row = 0
+    for one in range(len(leading)):
+        x = leading[one]
+        for other in range(one, len(leading)):
+            y, mean, product = leading[other], 1.0 if other == one else 0.0, products[row]
+            for at in range(len(x)):
+                product[at] = x[at] * y[at] - mean
+            row += 1
+        cube = products[len(products) - len(leading) + one]
+        for at in range(len(x)):
+            cube[at] = (x[at] * x[at] - 3) * x[at] / 2
+
+
 def _products(leading: np.ndarray) -> np.ndarray:
     """Of each two axes, and then the cube of each. It takes and gives a column for each point."""
-    x = leading.clip(-_REACH, _REACH)
-    products, row = np.empty((len(x) * (len(x) + 3) // 2, x.shape[1])), 0
-    for at, axis in enumerate(x):
-        np.multiply(axis, x[at:], out=products[row : row + len(x) - at])
-        products[row] -= 1
-        row += len(x) - at
-    products[row:] = (x * x - 3) * x / 2
+    x = np.ascontiguousarray(leading).clip(-_REACH, _REACH)
+    _multiply_axes(x, products := np.empty((len(x) * (len(x) + 3) // 2, x.shape[1])))
     return products
 
 
@@ -60,6 +72,11 @@ class Proposal:
         dims = len(self.centre)
         return Mixture(np.ones(1), np.zeros((1, dims)), _WIDE_FACTOR * np.eye(dims)[np.newaxis])
 
+    @functools.cached_property
+    def _inverse(self) -> tuple[np.ndarray, float]:
+        """That of the axes, and the logarithm of the volume that they span."""
+        return np.linalg.inv(self.axes), np.linalg.slogdet(self.axes)[1]
+
     def draw(self, number: int, rng: np.random.Generator) -> np.ndarray:
         """Random points."""
         wide = rng.binomial(number, _WIDE_SHARE)
@@ -72,13 +89,15 @@ class Proposal:
 
     def log_density(self, points: np.ndarray) -> np.ndarray:
         """The logarithm of the density at each point."""
-        bent = np.linalg.inv(self.axes) @ (points - self.centre).T
-        straight = bent - self.bends.T @ _products(bent[: self.num_long])
-        density = np.logaddexp(
-            math.log(1 - _WIDE_SHARE) + self.straight.log_density(straight),
-            math.log(_WIDE_SHARE) + self._wide.log_density(bent),
-        )
-        return density - np.linalg.slogdet(self.axes)[1]
+        (inverse, log_volume), densities = self._inverse, np.empty(len(points))
+        for start in range(0, len(points), _POINTS_IN_CACHE):
+            some = slice(start, start + _POINTS_IN_CACHE)
+            bent = inverse @ (points[some] - self.centre).T
+            straight = bent - self.bends.T @ _products(bent[: self.num_long])
+            densities[some] = (1 - _WIDE_SHARE) * self.straight.density(straight)
+            densities[some] += _WIDE_SHARE * self._wide.density(bent)
+        with np.errstate(divide="ignore"):  # Far away, among many priors.
+            return np.log(densities) - log_volume
 
 
 def _find_bends(points: np.ndarray, weights: np.ndarray, num_long: int) -> np.ndarray:
@@ -109,9 +128,18 @@ def _axes(spread: np.ndarray) -> np.ndarray:
     return np.array(axes).T
 
 
+def _heaviest(weights: np.ndarray) -> np.ndarray:
+    """The positions of the points that a proposal is fitted to, from the heaviest down."""
+    least = (
+        np.partition(weights, -_MOST_POINTS)[-_MOST_POINTS] if weights[_MOST_POINTS:].size else 0
+    )
+    heavy = np.flatnonzero(weights >= least)
+    return heavy[np.argsort(-weights[heavy], kind="stable")[:_MOST_POINTS]]
+
+
 def propose(points: np.ndarray, weights: np.ndarray, rng: np.random.Generator) -> Proposal:
     """The proposal for the next round, fitted to a weighted sample."""
-    heaviest = np.argsort(-weights, kind="stable")[:_MOST_POINTS]
+    heaviest = _heaviest(weights)
     if weights[heaviest].sum() < 0.99 * weights.sum():
         heaviest, times = np.unique(resample(weights, _MOST_POINTS, rng), return_counts=True)
         points, weights = points[heaviest], times / _MOST_POINTS
