@@ -9,6 +9,7 @@ from typing import Any, TypeVar, cast
 
 F = TypeVar("F", bound=Callable[..., Any])
 RECENT = 64  # The size of a cache for what a model works out from numbers that a fit varies.
+RECENT_SCENARIOS = 8  # And for what a scenario decides, as those of a draw take turns.
 _PLAIN = (float, int, str, type(None))
 
 

@@ -139,7 +139,7 @@ class FolderStore:
         self._writer.finish(ending)
         if self._has_snapshot:  # Too costly to lose in a power cut. A short universe just reruns.
             self._file.sync()
-        self._file.release_file()
+        self._file.close()
         self._complete()
 
     def copy(self, original: Path, root_attrs: Mapping[str, Any]) -> None:
@@ -170,7 +170,7 @@ class FolderStore:
     def release_file(self) -> None:
         """Give up the file's descriptor until the next write."""
         if self._file:
-            self._file.release_file()
+            self._file.close()
 
     def output(self) -> Any:
         """What the runner keeps of a finished universe: nothing, as its file is on disk."""

@@ -9,6 +9,7 @@ from typing import IO, Any
 import h5py
 import numpy as np
 
+from seird.files.caching import RECENT_SCENARIOS, cached_by_identity
 from seird.storage.format import (
     FORMAT_VERSION,
     SCALE_NAMES,
@@ -22,6 +23,7 @@ from seird.storage.part_file import PartFile, write_all
 
 _COMPRESS_FROM = 1000  # Elements: below that, a chunk index takes more than compression saves.
 _LARGEST_PLAIN_ATTRIBUTE = 60_000
+_MOST_BYTES_IN_MEMORY = 2**20
 
 
 def storable(value: Any) -> Any:
@@ -89,7 +91,7 @@ def lay_out(group: h5py.Group, contents: Contents, header: Header) -> None:
     _set_attrs(group.file, contents.root_attrs)
 
 
-@functools.lru_cache(maxsize=8)
+@functools.lru_cache(RECENT_SCENARIOS)
 def _empty_file(pickled_header: bytes) -> bytes:
     """The bytes of a file with a header's layout and no frames.
 
@@ -100,6 +102,11 @@ def _empty_file(pickled_header: bytes) -> bytes:
         file.attrs["format_version"] = FORMAT_VERSION
         lay_out(file.create_group(header.model, **_room_for(header.attrs)), header, header)
     return image.getvalue()
+
+
+@cached_by_identity(RECENT_SCENARIOS)
+def _empty_file_of(header: Header) -> bytes:
+    return _empty_file(pickle.dumps(header))
 
 
 class ErrorDeferringFile:
@@ -138,11 +145,24 @@ class ErrorDeferringFile:
             raise self.error
 
 
-def _open(target: ErrorDeferringFile) -> h5py.h5f.FileID:
+def _file_access() -> h5py.h5p.PropFAID:
     access = h5py.h5p.create(h5py.h5p.FILE_ACCESS)
-    access.set_fileobj_driver(h5py.h5fd.fileobj_driver, target)
     access.set_cache(0, 1, 0, 0)  # Chunks are written whole, and once.
+    return access
+
+
+def _open(target: ErrorDeferringFile) -> h5py.h5f.FileID:
+    access = _file_access()
+    access.set_fileobj_driver(h5py.h5fd.fileobj_driver, target)
     return h5py.h5f.open(repr(target).encode(), h5py.h5f.ACC_RDWR, access)
+
+
+def _open_in_memory(image: bytes, name: str) -> h5py.h5f.FileID:
+    """No other open file may have the name."""
+    access = _file_access()
+    access.set_fapl_core(backing_store=False)
+    access.set_file_image(image)
+    return h5py.h5f.open(name.encode(), h5py.h5f.ACC_RDWR, access)
 
 
 def _fill_in_root_attrs(file: h5py.h5f.FileID, attrs: Mapping[str, Any]) -> None:
@@ -171,14 +191,14 @@ def change_root_attrs(file: IO[bytes], attrs: Mapping[str, Any]) -> None:
 class Writer:
     """Writes one universe's HDF5 file, through a Python file so that HDF5 takes no lock.
 
-    It keeps to h5py's low-level calls, as a sweep writes hundreds of files a second.
+    While the file is small it stays in HDF5's own memory, as HDF5 makes a hundred tiny calls for
+    any file. It keeps to h5py's low-level calls, as a sweep writes hundreds of files a second.
     """
 
     def __init__(self, file: PartFile | io.BytesIO, header: Header) -> None:
         self._header, self._target = header, ErrorDeferringFile(file)
-        self._target.write(_empty_file(pickle.dumps(header)))
-        self._target.raise_failure()
-        self._file = _open(self._target)
+        self._file = _open_in_memory(image := _empty_file_of(header), repr(self._target))
+        self._in_memory, self._size = True, len(image)
         self._datasets: dict[str, Any] = {}
 
     def _dataset(self, name: str) -> Any:
@@ -188,14 +208,37 @@ class Writer:
             )
         return self._datasets[name]
 
+    def _write_out(self) -> None:
+        """Give the Python file what is only in memory."""
+        if self._in_memory:
+            h5py.h5f.flush(self._file)
+            self._target.write(self._file.get_file_image())
+            self._in_memory = False
+
+    def _leave_memory(self) -> None:
+        if self._in_memory:
+            self._write_out()
+            self.close()
+            self._target.raise_failure()
+            self._file, names, self._datasets = _open(self._target), list(self._datasets), {}
+            for name in names:
+                self._dataset(name)
+
+    def _make_room(self, size: int) -> None:
+        self._size += size
+        if self._size > _MOST_BYTES_IN_MEMORY:
+            self._leave_memory()
+
     def write(self, chunk: Chunk) -> None:
         """Write a chunk past HDF5's filters, after encoding it if it is still an array."""
         name, offset, data = encoded(chunk, self._header.compression)
+        self._make_room(len(data))
         self._dataset(name).write_direct_chunk(offset, data)
         self._target.raise_failure()
 
     def chunk_index(self) -> dict[str, np.ndarray]:
         """By dataset, a row for each chunk so far: its place in the file, size and offset."""
+        self._leave_memory()
         h5py.h5f.flush(self._file)
         self._target.raise_failure()
         index = {}
@@ -210,17 +253,20 @@ class Writer:
         _fill_in_root_attrs(self._file, ending.root_attrs)
         new = {}
         for name, variable in ending.variables.items():
+            values = np.ascontiguousarray(variable.values)
             if name in self._header.variables:
-                values = np.ascontiguousarray(variable.values)
                 self._dataset(name).write(h5py.h5s.ALL, h5py.h5s.ALL, values)
             else:
                 new[name] = variable
+                self._make_room(values.nbytes)
         if new:
             with h5py.File(self._file) as file:  # It closes all that `lay_out` leaves open.
                 lay_out(file[self._header.model], Contents(new, ending.coords), self._header)
+                self._write_out()
+        self._write_out()
         self.close()
         self._target.raise_failure()
 
     def close(self) -> None:
-        """Release HDF5's handles. The Python file stays open."""
+        """Release HDF5's handles. What is only in memory is lost. The Python file stays open."""
         _release(*self._datasets.values(), self._file)
