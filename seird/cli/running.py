@@ -15,6 +15,8 @@ from seird.plan.request import read_request
 from seird.plan.terms import all_outcomes
 from seird.progress import showing_progress
 from seird.runner.ensemble import Ensemble
+from seird.storage.folder import POSTERIOR_FILE
+from seird.storage.reader import opened
 
 
 @functools.cache
@@ -44,15 +46,23 @@ def _run(ensemble: Ensemble, quiet: bool) -> None:
         ensemble.run(meter.advance)
 
 
+def _has_failed(fit: Path) -> bool:
+    """The whole verdict takes half a second, as it scores the forecast."""
+    with opened(fit / POSTERIOR_FILE) as file:
+        return bool(file["posterior"].attrs["verdict"] == "failed")
+
+
 def _show_results(ensemble: Ensemble, folder: Path, quiet: bool) -> None:
     """That a fit has failed is said even when all else is kept quiet."""
     plan, results, kind = ensemble.plan, ensemble.results(), ensemble.study and ensemble.study.kind
     if kind == "fit":
+        if quiet and not _has_failed(folder):
+            return
         run = load(folder)
         if (verdict := run.verdict())["status"] == "failed":
             (say if quiet else printing.show)("\n".join(findings.verdict(verdict)))
             return
-        printing.show(*[] if quiet else findings.fit(run, verdict))
+        printing.show(*findings.fit(run, verdict))
         if (plan.universes.apart or plan.first.drifts) and "scenario" not in plan.coordinates:
             return  # Means over unlike regions, or over paths that part widely, would mislead.
     if quiet or not any(result.outcomes for result in results):

@@ -3,7 +3,7 @@
 import json
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,13 +12,13 @@ from seird.inference.nuisance import is_weekday
 from seird.inference.places import Estimate
 from seird.inference.verdict import Finding
 from seird.plan.priors import Prior
-from seird.storage.netcdf import netcdf_content
+from seird.storage.format import Contents, Variable
+from seird.storage.netcdf import netcdf_of_groups
 from seird.version import __version__
 
-if TYPE_CHECKING:
-    import xarray as xr
-
 CHAINS = 4
+
+Variables = dict[str, Variable]
 
 
 class Posterior(NamedTuple):
@@ -38,9 +38,11 @@ def _remark(prior: Prior, estimate: Estimate) -> str:
     return "; ".join(remarks)
 
 
-def _as_dataset(priors: Sequence[Prior], estimate: Estimate, values: np.ndarray) -> "xr.Dataset":
-    import xarray as xr
+def _by_chain(draws: np.ndarray, **attrs: Any) -> Variable:
+    return Variable(("chain", "draw"), draws.dtype, attrs, draws.reshape(CHAINS, -1))
 
+
+def _variables(priors: Sequence[Prior], estimate: Estimate, values: np.ndarray) -> Variables:
     values = values.copy()
     weekdays = [(at, prior.places[0][:-1]) for at, prior in enumerate(priors) if is_weekday(prior)]
     for series in dict.fromkeys(key for _, key in weekdays):  # They act relative to their mean.
@@ -49,26 +51,33 @@ def _as_dataset(priors: Sequence[Prior], estimate: Estimate, values: np.ndarray)
     variables = {}
     for prior, column in zip(priors, values.T, strict=True):
         distribution = prior.distribution
-        role = "weekday" if is_weekday(prior) else "date" if distribution.dated else "number"
-        attrs = {
-            "remark": _remark(prior, estimate),
-            "role": role,
-            "distribution": distribution.family,
-        }
-        draws = column.astype(int if distribution.whole else float).reshape(CHAINS, -1)
-        variables[prior.name] = ("chain", "draw"), draws, attrs
-    return xr.Dataset(
-        variables, {"chain": np.arange(CHAINS), "draw": np.arange(len(values) // CHAINS)}
-    )
+        variables[prior.name] = _by_chain(
+            column.astype(int if distribution.whole else float),
+            remark=_remark(prior, estimate),
+            role="weekday" if is_weekday(prior) else "date" if distribution.dated else "number",
+            distribution=distribution.family,
+        )
+    return variables
 
 
 def _groups(
     priors: Sequence[Prior], estimate: Estimate, posterior: Posterior
-) -> dict[str, "xr.Dataset"]:
-    after, before = (_as_dataset(priors, estimate, values) for values in posterior)
-    if estimate.r0 is not None and np.isfinite(estimate.r0).all() and "R0" not in after:
-        after["R0"] = ("chain", "draw"), estimate.r0.reshape(CHAINS, -1)
+) -> dict[str, Variables]:
+    after, before = (_variables(priors, estimate, values) for values in posterior)
+    if estimate.r0 is not None and np.isfinite(estimate.r0).all():
+        after.setdefault("R0", _by_chain(estimate.r0))
     return {"posterior": after, "prior": before}
+
+
+def _by_region(each: Sequence[Variables]) -> Variables:
+    """Those of all regions along one more dimension. A region that lacks one has NaN."""
+    joined = {}
+    for name in dict.fromkeys(name for own in each for name in own):
+        dims, _, attrs, first = next(own[name] for own in each if name in own)
+        gap = np.full_like(first, np.nan, float)
+        values = np.array([own[name].values if name in own else gap for own in each])
+        joined[name] = Variable(("region", *dims), values.dtype, attrs, values)
+    return joined
 
 
 def _status(findings: Sequence[Finding]) -> str:
@@ -101,23 +110,19 @@ def _across_regions(fits: Fits) -> list[Finding]:
 
 def as_netcdf(priors: Sequence[Prior], fits: Fits, regions: Sequence[Any]) -> bytes:
     """The content of `posterior.nc`, with the draws of those `regions`. None is the whole."""
-    import xarray as xr
-
     each = [_groups(priors, *fits[region]) for region in regions]  # type: ignore[arg-type]
     estimates, groups = [fits[region][0] for region in regions], each[0]
     findings = sorted(estimates[0].findings, key=lambda finding: not finding.fails)
+    number = max(len(posterior.values) for _, posterior in fits.values() if posterior)
+    coords = {"chain": np.arange(CHAINS), "draw": np.arange(number // CHAINS)}
     if regions[0] is not None:
-        along, findings = (
-            xr.DataArray(list(regions), dims="region", name="region"),
-            _across_regions(fits),
-        )
-        groups = {
-            name: xr.concat([own[name] for own in each], along, data_vars="all") for name in groups
-        }
+        coords["region"], findings = np.array(regions), _across_regions(fits)
+        groups = {name: _by_region([own[name] for own in each]) for name in groups}
         for prior in priors:
             remarks = [_remark(prior, estimate) for estimate in estimates]
-            groups["posterior"][prior.name].attrs |= {"remark": "", "remarks": json.dumps(remarks)}
-    groups["posterior"].attrs = {
+            groups["posterior"][prior.name].attrs.update(remark="", remarks=json.dumps(remarks))
+    contents = {name: Contents(variables, coords) for name, variables in groups.items()}
+    contents["posterior"].attrs = {
         "verdict": _status(findings),
         "findings": "\n".join(finding.text for finding in findings),
         "method": estimates[0].method,
@@ -127,4 +132,4 @@ def as_netcdf(priors: Sequence[Prior], fits: Fits, regions: Sequence[Any]) -> by
         "inference_library": "seird",
         "inference_library_version": __version__,
     }
-    return bytes(netcdf_content(xr.DataTree.from_dict(groups)))
+    return netcdf_of_groups(contents)
