@@ -169,8 +169,8 @@ class StoredData:
     def __iter__(self) -> Iterator[str]:
         return iter(self.keys())
 
-    def _stored_config(self, text: str | None) -> dict[str, Any]:
-        return to_plain(parse_config(text or "", str(self.path), limited=False))
+    def _stored_config(self, text: object) -> dict[str, Any]:
+        return to_plain(parse_config(str(text or ""), str(self.path), limited=False))
 
     @functools.cached_property
     def config(self) -> dict[str, Any]:

@@ -292,6 +292,8 @@ def each_listed_curve(varying: Tree | None) -> Iterator[tuple[Key, Key, Any]]:
 
 def each_curve(varying: Tree | None, seed: int | None = None) -> Iterator[tuple[Key, Curve]]:
     """Each key that has factors, with its curve. A drift has the path of the seed, if given."""
+    if not varying:  # Most configs have none, and each universe asks several times.
+        return
     for key, listed in itertools.groupby(each_listed_curve(varying), lambda each: each[0]):
         curves = tuple(
             # The first of a list draws as it would alone, so that a curve can be added to it.

@@ -141,6 +141,7 @@ class Space:
         self._check_size()
         self._defaults: list[tuple[Key, Any]] = []
         self.dimensions = self._find_dimensions(model, outer_keys) if self._places else []
+        self._digits = len(str(math.prod(dim.size + 1 for dim in self.dimensions) - 1))
 
     def _find_dimensions(self, model: str, outer_keys: tuple[str, ...]) -> list[Dimension]:
         import paramspace
@@ -216,11 +217,10 @@ class Space:
 
     def name(self, point: tuple[int, ...]) -> str:
         """The name of a point's universe. The numbers have gaps, as they do in paramspace."""
-        number, largest = 0, 0
+        number = 0
         for dim, position in zip(self.dimensions, point, strict=True):
             number = number * (dim.size + 1) + position + 1
-            largest = largest * (dim.size + 1) + dim.size
-        return f"uni{number:0{len(str(largest))}d}"
+        return f"uni{str(number).zfill(self._digits)}"
 
     def at(self, point: tuple[int, ...]) -> Tree:
         """The config at a point, with a value in the place of each sweep."""

@@ -81,7 +81,7 @@ class Indicators:
     """Works out the indicators that a model has from its tallies, for many times at once."""
 
     def __init__(self, vocabulary: Vocabulary, with_rt: bool, with_doses: bool) -> None:
-        kinds, labels, outcomes = vocabulary
+        kinds, labels, outcomes = self.vocabulary = vocabulary
         self._num_kinds = len(kinds)
         self.width = len(kinds) + len(labels) + len(_RUNNING_TOTALS)
         people = (
@@ -95,9 +95,11 @@ class Indicators:
         columns = [[kinds.index(kind) for kind in group] for group in people]
         columns += [[len(kinds) + labels.index(label) for label in group] for group in events]
         columns += [[column] for column in range(self.width - len(_RUNNING_TOTALS), self.width)]
-        self._counted = np.flatnonzero([len(part) for part in columns])
-        self._columns = np.array([column for part in columns for column in part])
-        self._starts = np.cumsum([0, *(len(part) for part in columns[:-1] if part)])
+        sizes = np.array([len(part) for part in columns])
+        self._single, self._summed = np.flatnonzero(sizes == 1), np.flatnonzero(sizes > 1)
+        self._columns = np.array([columns[row][0] for row in self._single])
+        self._terms = np.array([column for row in self._summed for column in columns[row]], int)
+        self._starts = np.cumsum([0, *sizes[self._summed]])[:-1]
         present = {
             "people": True,
             "contagious": outcomes.prevalence,
@@ -127,10 +129,12 @@ class Indicators:
 
     def levels(self, tallies: Tallies) -> Levels:
         """The levels at each time of some tallies. What the model does not count is 0."""
-        levels = Levels(np.zeros((len(_ROW_OF), len(tallies))))
+        levels, table = Levels(np.zeros((len(_ROW_OF), len(tallies)))), tallies.rows.T
+        levels.rows[self._single] = table[self._columns]
         # Not a product of matrices, whose rounding depends on the number of rows.
-        levels.rows[self._counted] = np.add.reduceat(tallies.rows.T[self._columns], self._starts)
-        levels["isolated"][:] += levels["isolations"] - levels["releases"]
+        levels.rows[self._summed] = np.add.reduceat(table[self._terms], self._starts)
+        if self.vocabulary.outcomes.isolations or self.vocabulary.outcomes.releases:
+            levels["isolated"][:] += levels["isolations"] - levels["releases"]
         people = levels["people"]
         np.divide(levels["contagious"], people, out=levels["prevalence"], where=people > 0)
         return levels
@@ -154,10 +158,12 @@ class Indicators:
         return self._compare(self.levels(before).rows, self.levels(now).rows)
 
     def _compare(self, before: np.ndarray, now: np.ndarray) -> np.ndarray:
-        rises, rt = Levels(now - before), np.full((1, now.shape[1]), np.nan)
+        table = np.empty((2 * len(now) + 1, now.shape[1]))
+        table[: len(now)], table[-1] = now, np.nan
+        rises = Levels(np.subtract(now, before, out=table[len(now) : -1]))
         case_time = rises["case_time"]
-        np.divide(rises["transmissions"], case_time, out=rt[0], where=case_time > 0)
-        return np.concatenate([now, rises.rows, rt])[self._sources].T
+        np.divide(rises["transmissions"], case_time, out=table[-1], where=case_time > 0)
+        return table[self._sources].T
 
 
 def _source_of(indicator: str) -> int:

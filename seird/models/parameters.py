@@ -12,6 +12,7 @@ from seird.config.schema import Block, Count
 from seird.config.tree import Tree, lookup, merge
 from seird.config.validation import validate
 from seird.errors import Key, ParameterError, describe
+from seird.files.caching import RECENT_SCENARIOS, cached_by_identity
 
 
 class Change(NamedTuple):
@@ -102,6 +103,19 @@ def _multiplied(value: Any, factor: float, key: Key) -> Any:
     if type(value) not in (int, float):
         raise ParameterError(key, f"only numbers can be multiplied, and this is {describe(value)}")
     return round(value * factor) if type(value) is int else value * factor
+
+
+def scaled(params: P, factors: Mapping[Key, float]) -> P:
+    """The parameters times some numbers.
+
+    Equal products are mostly one object, so that seeds and scenarios share what follows from it.
+    """
+    return _products_of(params)(*factors.items()) if factors else params
+
+
+@cached_by_identity(4)
+def _products_of(params: P) -> Callable[..., P]:
+    return functools.lru_cache(RECENT_SCENARIOS)(lambda *pairs: params.scaled_by(dict(pairs)))
 
 
 def differing_keys(old: Parameters, new: Parameters) -> list[str]:

@@ -44,7 +44,7 @@ def changed(params: Parameters, values: Tree) -> Parameters:
 def timed_changes(params: Parameters, varying: Tree | None = None) -> list[Change]:
     """The model's own changes, and those of `values` under `varying`, in order of time."""
     by_time: dict[int, Tree] = {}
-    for key, series in each_series(varying):
+    for key, series in each_series(varying) if varying else ():
         for time, value in series.items():
             by_time[time] = merge(by_time.get(time, {}), nested_at(key, value), lambda *_: False)
     changes = [*params.timed_changes(), *map(Change._make, by_time.items())]
@@ -65,8 +65,3 @@ def factors_of(
         for key, factor in pairs:
             factors[key] = factors.get(key, 1.0) * factor
     return {key: f for key, f in factors.items() if isinstance(f, np.ndarray) or f != 1}
-
-
-def scaled(params: Parameters, factors: Mapping[Key, float]) -> Parameters:
-    """The parameters times some factors."""
-    return params.scaled_by(factors) if factors else params

@@ -9,11 +9,12 @@ import numpy as np
 
 from seird.config.data import Match, Series
 from seird.config.dates import name_time, read_date
+from seird.config.run_keys import RunKeys
 from seird.config.series.reader import TimeSeries
 from seird.config.series.zeros import find_stray_zeros
 from seird.config.table_file import FilteredTable
 from seird.errors import ParameterError, blamed_on, notice, some_of, suggest
-from seird.files.caching import cached
+from seird.files.caching import cached, cached_by_identity
 from seird.models.capabilities import (
     NO_POOL,
     PLAIN_METHODS,
@@ -24,6 +25,7 @@ from seird.models.capabilities import (
 from seird.models.parameters import Parameters
 from seird.models.people import Vocabulary
 from seird.models.protocol import Model
+from seird.models.registry import ModelType
 from seird.plan.groups import people_among, people_named, scope_of, strata_among
 from seird.plan.spec import UniverseSpec
 from seird.space.places.matrices import NameIndex
@@ -282,8 +284,25 @@ def _split_by_region(settings: UniverseSpec, series: Series) -> Iterator[tuple[s
 
 def match_data(settings: UniverseSpec) -> dict[str, Matched]:
     """Each series of a universe's `data`, matched to its model."""
-    matched = {}
-    for name, series in (settings.run.data or {}).items():
+    if not (run := settings.run).data:
+        return {}
+    span = run.start_date, run.num_steps
+    return _match_each(settings.model, settings.params, settings.factor, run.seed, run.data, *span)
+
+
+@cached_by_identity(4)  # The scenarios of a draw mostly agree in all this.
+def _match_each(
+    model: ModelType,
+    params: Parameters,
+    factor: float,
+    seed: int,
+    data: dict[str, Series],
+    start_date: str | None,
+    num_steps: int,
+) -> dict[str, Matched]:
+    run = RunKeys.model_construct(seed=seed, start_date=start_date, num_steps=num_steps)
+    settings, matched = UniverseSpec(model, run, params, factor), {}
+    for name, series in data.items():
         with blamed_on("data", name):
             if series.region is None:
                 matched[name] = _match(settings, name, None, series)

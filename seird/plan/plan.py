@@ -22,7 +22,7 @@ from seird.plan.overrides import (
     mention_cosmetic,
     mention_overridden,
 )
-from seird.plan.packing import Packer, unpack_settings
+from seird.plan.packing import Overlay, Packer, Unpacker
 from seird.plan.priors import has_priors
 from seird.plan.request import Request
 from seird.plan.spec import FILE_BYTES, UniverseSpec
@@ -99,7 +99,7 @@ class Plan:
         self.num_steps = 0
         self.common: Tree = {}  # The values that all universes share.
         # What differs from the first, so that no universe is checked twice or held whole.
-        self.overlays: dict[Point, bytes] = {}
+        self.overlays: dict[Point, Overlay] = {}
         self.deterministic: list[Point] = []  # Those of them whose seeds all give the same data.
         with _keeping_notices(self.notices, has_priors(request.given)):
             self.universes = universes = Universes(request, memory, None, draws, every_draw)
@@ -133,16 +133,20 @@ class Plan:
             review.look_at(
                 universes.given_at(point), universes.scenario_at(point), settings, regimes
             )
-            self.overlays[point] = self.packer.overlay(settings)
+            self.overlays[point] = overlay = self.packer.overlay(settings)
             if universes.seeds_each > 1 and settings.is_deterministic:
                 self.deterministic.append(point)
-            self.common = _common(self.common, settings.config)
+            if overlay.run or not all(self._is_varied(key) for key, _ in overlay.params):
+                self.common = _common(self.common, settings.config)
             self.memory = max(self.memory, settings.needs.memory)
             self.seconds = max(self.seconds, settings.needs.seconds)
             self.disk += (settings.disk - FILE_BYTES * self.packed) * len(self) / count
             self.num_steps += settings.run.num_steps
         self.num_steps = self.num_steps * len(self) // count
         review.give_notices()
+
+    def _is_varied(self, key: str) -> bool:
+        return key in self.first.config and key not in self.common
 
     def _begin_with(self, first: UniverseSpec) -> None:
         for _, value in walk(first.config):
@@ -171,7 +175,7 @@ class Plan:
         """Whether its run folder gets one file for all universes."""
         return self.packed or len(self) > 1
 
-    def overlay_at(self, point: Point) -> bytes:
+    def overlay_at(self, point: Point) -> Overlay:
         """What tells a universe from the first. A draw that is unchecked is checked now."""
         if (point := self.universes.shared(point)) in self.overlays:
             return self.overlays[point]
@@ -180,9 +184,8 @@ class Plan:
 
     def each_settings(self) -> Iterator[UniverseSpec]:
         """The universes that are checked, and differ in more than their seed."""
-        base, files = self.packer.base, tuple(self.files)
-        for overlay in self.overlays.values():
-            yield unpack_settings(self.model, base, overlay, files)
+        unpacker = Unpacker(self.model, self.packer.base, self.files)
+        return map(unpacker.settings, self.overlays.values())
 
     def __len__(self) -> int:
         return len(self.space)

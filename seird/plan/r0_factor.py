@@ -6,7 +6,9 @@ import hashlib
 import math
 
 from seird.errors import ConfigError, Key, ParameterError, dotted
+from seird.files.caching import cached_by_identity
 from seird.models.capabilities import HasR0
+from seird.models.parameters import Parameters
 from seird.plan.spec import UniverseSpec
 
 _LARGEST_FACTOR = 1e6
@@ -56,14 +58,19 @@ def _solve(settings: UniverseSpec, wanted: float) -> float:
     return brentq(lambda factor: r0(factor) - wanted, low, high, xtol=1e-300, rtol=1e-6)
 
 
+@cached_by_identity(1)
+def _digest(params: Parameters) -> bytes:
+    return hashlib.sha256(repr(params).encode()).digest()
+
+
 class Factors:
     """Finds the factors that give each `R0`, and solves for each set of parameters once."""
 
     def __init__(self) -> None:
-        self._known: dict[bytes, float] = {}
+        self._known: dict[tuple[bytes, float], float] = {}
 
     def _factor(self, settings: UniverseSpec, wanted: float) -> float:
-        key = hashlib.sha256(repr((settings.params, wanted)).encode()).digest()
+        key = _digest(settings.params), wanted
         if key not in self._known:
             self._known[key] = float(f"{_solve(settings, wanted):.{_DIGITS}g}")
         return self._known[key]

@@ -14,8 +14,8 @@ from seird.config.interventions import Intervention, Threshold
 from seird.config.schema import without_percent_hint
 from seird.config.tree import Tree, leaves, lookup
 from seird.errors import Key, ParameterError, blamed_on
-from seird.models.parameters import Change, Parameters, Regimes, overlay
-from seird.plan.changes import changed, factors_of, scaled, timed_changes, with_values_of
+from seird.models.parameters import Change, Parameters, Regimes, overlay, scaled
+from seird.plan.changes import changed, factors_of, timed_changes, with_values_of
 from seird.plan.interventions import check_campaigns, check_curves, check_intervention
 from seird.plan.spec import UniverseSpec
 
@@ -108,6 +108,8 @@ def _curves_at_extremes(
     """All at their lowest and at their highest, and each at one of these against the others."""
     span = math.floor(start), math.ceil(max(start, min(stop, settings.run.num_steps)))
     curves = {k: c for k, c in each_curve(settings.run.varying) if not settings.is_of_reports(k)}
+    if not curves:
+        return [({}, {})]
     times = {key: times_of_extremes(curve, *span) for key, curve in curves.items()}
     moments = [{key: times[key][side] for key in curves} for side in range(2)]
     moments += [dict.fromkeys(curves, time) for pair in times.values() for time in pair]

@@ -3,6 +3,7 @@
 import contextlib
 import functools
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from seird.config.data import Series
 from seird.config.dates import counting_from, read_date
@@ -19,7 +20,15 @@ from seird.plan.spec import UniverseSpec
 
 
 def _same_objects(one: Tree, other: Tree) -> bool:
-    return one.keys() == other.keys() and all(one[key] is other[key] for key in one)
+    """Whether two trees have the very same leaves. A sweep copies the mappings above its values."""
+    if list(one) != list(other):
+        return False
+    for own, theirs in zip(one.values(), other.values(), strict=True):
+        if own is not theirs and not (
+            type(own) is type(theirs) is dict and _same_objects(own, theirs)
+        ):
+            return False
+    return True
 
 
 def _listed(interventions: Tree) -> list[Tree]:
@@ -48,14 +57,34 @@ def naming_interventions(given: Tree) -> Iterator[None]:
         raise
 
 
+class _Reading(NamedTuple):
+    """How some parameters came about."""
+
+    start: str | None
+    defaults: Tree
+    values: Tree
+    tree: Tree  # Those two, merged.
+    params: Parameters
+
+    def merged_blocks(self, defaults: Tree, values: Tree) -> Tree:
+        """The mappings that merging these would only make anew."""
+        return {
+            key: self.tree[key]
+            for key, value in values.items()
+            if isinstance(value, dict)
+            and value is self.values.get(key)
+            and defaults.get(key) is self.defaults.get(key)
+        }
+
+
 class Reader:
     """Reads one universe after another. A value that the last one had is not checked again."""
 
     def __init__(self, model: ModelType) -> None:
         self.model, self._run_keys = model, run_keys_of(model)
         self._run_defaults, self._defaults = self._split(model.defaults)
-        self._last_run: tuple[Tree, RunKeys] | None = None
-        self._last: tuple[object, Tree, Tree, Tree, Parameters] | None = None
+        self._last_runs: list[tuple[Tree, RunKeys]] = []  # Two: a scenario's, and its origin's.
+        self._last: _Reading | None = None
 
     def _split(self, tree: Tree) -> tuple[Tree, Tree]:
         values = dict(tree)
@@ -71,8 +100,20 @@ class Reader:
             return UniverseSpec(self.model, self._read_run_keys(run), params)
 
     def _read_run_keys(self, given: Tree) -> RunKeys:
-        if self._last_run and _same_objects(self._last_run[0], given):
-            return self._last_run[1]
+        known = (last for last in self._last_runs if _same_objects(last[0], given))
+        entry = next(known, None) or (given, self._check_run_keys(given))
+        self._last_runs = [entry, *[last for last in self._last_runs if last is not entry][:1]]
+        return entry[1]
+
+    def _known_data(self, given: Tree) -> dict[str, Series] | None:
+        """The checked `data` of a recent universe that has the same."""
+        keys = ("start_date", "data")
+        for last, run in self._last_runs:
+            if _same_objects(*({key: tree.get(key) for key in keys} for tree in (given, last))):
+                return run.data
+        return None
+
+    def _check_run_keys(self, given: Tree) -> RunKeys:
         for one, other in RIVALS:
             if given.get(one) is not None and given.get(other) is not None:
                 raise ParameterError(other, f"stands in place of `{one}`: keep one of the two")
@@ -80,31 +121,29 @@ class Reader:
         if isinstance(tree.get("interventions"), dict):
             tree["interventions"] = _listed(tree["interventions"])
         try:
-            self._last_run = given, validate(RunKeys, tree)
+            if data := self._known_data(given):
+                return validate(RunKeys, tree | {"data": None}).model_copy(update={"data": data})
+            return validate(RunKeys, tree)
         except UnknownKey as error:
             if error.key[0] != "data":
                 raise
             advice = advise(error.key[2:], known_keys(Series))  # The series' name is no key.
             raise ParameterError(error.key, f"unknown key. {advice}") from None
-        return self._last_run[1]
 
     def _read_parameters(self, values: Tree, start: str | None) -> Parameters:
+        last = self._last if self._last and self._last.start == start else None
+        if last and _same_objects(last.values, values):
+            return last.params
         schema = self.model.cls.Parameters
         defaults = schema.adapt_defaults(self._defaults, values)
-        tree = merge(defaults, values, schema.replaces)
+        merged = last.merged_blocks(defaults, values) if last else {}
+        rest = {key: value for key, value in values.items() if key not in merged}
+        tree = merge(defaults, rest, schema.replaces) | merged
         try:
-            if self._last and self._last[0] == start:
-                _, old_defaults, old_values, old_tree, old = self._last
-                for key in [key for key, value in values.items() if isinstance(value, dict)]:
-                    same_default = defaults.get(key) is old_defaults.get(key)
-                    if same_default and values[key] is old_values.get(key):
-                        tree[key] = old_tree[key]  # Merging has made an equal mapping anew.
-                params = reread(old, old_tree, tree)
-            else:
-                params = validate(schema, tree)
+            params = reread(last.params, last.tree, tree) if last else validate(schema, tree)
         except UnknownKey as error:
             raise _advise_widely(error, self.model) from None
-        self._last = start, defaults, values, tree, params
+        self._last = _Reading(start, defaults, values, tree, params)
         return params
 
 

@@ -17,7 +17,7 @@ from seird.models.capabilities import (
     census_of,
 )
 from seird.models.indicators import Indicators
-from seird.models.parameters import Parameters
+from seird.models.parameters import Parameters, scaled
 from seird.models.people import Census, Vocabulary
 from seird.models.protocol import Needs
 from seird.models.registry import ModelType
@@ -45,8 +45,7 @@ class UniverseSpec:
     @functools.cached_property
     def first_params(self) -> Parameters:
         """What the model is built with."""
-        factors = {TRANSMISSIBILITY: self.factor}
-        return self.params if self.factor == 1 else self.params.scaled_by(factors)
+        return scaled(self.params, {} if self.factor == 1 else {TRANSMISSIBILITY: self.factor})
 
     @functools.cached_property
     def needs(self) -> Needs:
@@ -61,10 +60,7 @@ class UniverseSpec:
     @functools.cached_property
     def indicators(self) -> Indicators:
         """Its indicators. A model that can vaccinate always has `doses`, in any scenario."""
-        cls, outcomes = self.model.cls, self.vocabulary.outcomes
-        has_period = issubclass(cls, HasContagiousPeriod) and outcomes.prevalence
-        with_rt = issubclass(cls, TracksTransmission) or bool(has_period and outcomes.infections)
-        return _indicators(self.vocabulary, with_rt, issubclass(cls, Protectable))
+        return _indicators_of(self.model, self.vocabulary)
 
     @functools.cached_property
     def census(self) -> Census:
@@ -119,4 +115,9 @@ class UniverseSpec:
         )
 
 
-_indicators = functools.lru_cache(16)(Indicators)
+@functools.lru_cache(16)
+def _indicators_of(model: ModelType, vocabulary: Vocabulary) -> Indicators:
+    cls, outcomes = model.cls, vocabulary.outcomes
+    has_period = issubclass(cls, HasContagiousPeriod) and outcomes.prevalence
+    with_rt = issubclass(cls, TracksTransmission) or bool(has_period and outcomes.infections)
+    return Indicators(vocabulary, with_rt, issubclass(cls, Protectable))

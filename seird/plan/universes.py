@@ -1,9 +1,10 @@
 """The universes of a run. They are built on demand, so that a long sweep takes no memory."""
 
 import functools
+import itertools
 import math
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from seird.config.emitter import to_line
@@ -80,6 +81,8 @@ class Universes:
                 raise locate(error, tree, request.source) from None
             self._draws_by_region = {region: each.draw for region, each in found.items()}
             self._last_times = [each.last_fitted_time for each in found.values()]
+        # Draws are tried without notices, which what is remembered of them would not give again.
+        self.checker = Checker(self.model, memory, self.checker.factors)
         self.apart = tuple(name for name in self.all_apart if name in self._draws_by_region)
         # Those that the dimension `draw` is laid out with.
         self._along = self._draws_by_region[self.apart[0]] if self.apart else self.draws
@@ -256,6 +259,15 @@ class Universes:
     def is_drawn(self, axis: int) -> bool:
         """Whether a dimension is that of the draws."""
         return bool(self.draws) and axis == len(self.space.dimensions) - 1
+
+    def points_in_turn(self) -> Iterator[Point]:
+        """All of them. The scenarios of a draw come together, as they share most of the work."""
+        if (axis := self.scenario_axis) is None or not self.draws:
+            yield from self.space.points()
+            return
+        others = [dim.positions for dim in self.space.dimensions]
+        for *rest, scenario in itertools.product(*others[:axis], *others[axis + 1 :], others[axis]):
+            yield (*rest[:axis], scenario, *rest[axis:])
 
     def shared(self, point: Point) -> Point:
         """The first of the points that differ from this one in their seed alone."""

@@ -64,7 +64,7 @@ class Agenda:
         )
 
     def _needs_job(self, point: Point) -> bool:
-        return self._plan.space.name(point) not in self._needs_no_job
+        return not self._needs_no_job or self._plan.space.name(point) not in self._needs_no_job
 
     def _jobs(self) -> Iterator[Recording]:
         """Unchecked draws from the priors come in order, each checked in all its universes first.
@@ -73,7 +73,8 @@ class Agenda:
         """
         space = self._plan.space
         if not self._plan.may_draw_again:
-            yield from map(self._recording, filter(self._needs_job, space.points()))
+            points = self._plan.universes.points_in_turn()
+            yield from map(self._recording, filter(self._needs_job, points))
             return
         *others, draws = (dim.positions for dim in space.dimensions)
         for draw in draws:

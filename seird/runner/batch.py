@@ -12,7 +12,7 @@ import numpy as np
 from seird.errors import RunError
 from seird.models.registry import ModelReference, ModelType
 from seird.plan.cases import Case, first_case
-from seird.plan.packing import Packer, unpack
+from seird.plan.packing import Packer, Unpacker
 from seird.plan.plan import Plan
 from seird.runner.executors.local import BRIEF_SECONDS, START_SECONDS
 from seird.runner.job import Executor, Job, Load, Progress
@@ -25,30 +25,32 @@ _LANES_SPEED = 50  # About how many times as fast a draw is in a lane as by itse
 
 
 @functools.lru_cache(maxsize=1)
-def _simulator(model: ModelType, case: bytes, files: tuple[Path, ...]) -> Simulator:
+def _simulator(model: ModelType, base: bytes, case: bytes, files: tuple[Path, ...]) -> Simulator:
     """Kept from job to job, so that a process checks the whole config once."""
-    return Simulator(model, unpack(model, case, files))
+    return Simulator(model, Unpacker(model, base, files).unpack(case))
 
 
 @dataclass(frozen=True)
 class CaseJob(Job):
     """A job on one case."""
 
+    base: bytes  # The first universe's settings, which the case may have parts of.
     case: bytes
 
     @staticmethod
-    def pack(plan: Plan, case: Case) -> tuple[ModelReference, dict[str, Path], None, bytes]:
+    def pack(plan: Plan, case: Case) -> tuple[ModelReference, dict[str, Path], None, bytes, bytes]:
         """The fields that follow a job's name."""
         packer = Packer(plan.first)
         packed = packer.pack(case)
         paths = [*packer.files, *filter(None, [plan.model.file])]
         model = ModelReference.to(plan.model, {path: str(path) for path in paths})
-        return model, {str(path): path for path in paths}, None, packed
+        return model, {str(path): path for path in paths}, None, packer.base, packed
 
     @property
     def simulator(self) -> Simulator:
         """That of its case, in the process that performs it."""
-        return _simulator(self.model.find(self.files), self.case, tuple(self.files.values()))
+        files = tuple(self.files.values())
+        return _simulator(self.model.find(self.files), self.base, self.case, files)
 
 
 @dataclass(frozen=True)

@@ -22,6 +22,7 @@ from seird.runner.executors.local import BRIEF_SECONDS
 from seird.runner.job import Done, Executor, Progress, failed
 from seird.runner.outcomes import Result
 from seird.storage import folder as folders
+from seird.storage.format import LazyText
 from seird.storage.memory import MemoryFile
 from seird.storage.pack.folder import PackBuilder, packed_files
 from seird.storage.reader import DataFile
@@ -167,10 +168,17 @@ class Ensemble:
             return discover(self.folder)
         manifest = manifest_of(self.plan, self.study)
         parcels = [self.ended[name].output for name in manifest.universes]
-        begun = self._first_plan or self.plan
-        config = to_yaml(recorded_config(begun, self.names)) if manifest.dimensions else None
+        config = (
+            _config_text(self._first_plan or self.plan, self.names) if manifest.dimensions else None
+        )
         files = [parcel and MemoryFile(parcel) for parcel in parcels]
         return StoredRun(manifest, files, config, self._findings, self.plan.packed)
+
+
+def _config_text(plan: Plan, names: dict[Path, str]) -> str | LazyText:
+    """It takes checks of its own, which can wait unless they read files."""
+    text = LazyText(lambda: to_yaml(recorded_config(plan, names)))
+    return str(text) if names else text
 
 
 def _result_in(file: DataFile) -> Result:

@@ -36,5 +36,5 @@ class Gauge:
         rows = self.rows[first_time : first_time + len(stretch), :, 0]
         for counted, weights in self._weights.items():
             values = np.reshape(counted.of(stretch), (weights.shape[1], -1))[:, : len(rows)]
-            for which, entry in np.argwhere(weights).tolist():
+            for which, entry in zip(*weights.nonzero(), strict=True):
                 rows[:, which] += weights[which, entry] * values[entry]

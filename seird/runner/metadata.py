@@ -1,13 +1,17 @@
 """What a universe's file holds beside its frames: layout, config, outcomes and tables."""
 
 import functools
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from seird.config.emitter import to_yaml
+from seird.errors import ConfigError
+from seird.files.caching import RECENT_SCENARIOS, cached_by_identity
 from seird.kernels.cache import numba_version
 from seird.models.capabilities import NO_POOL, LogsEvents
-from seird.models.outcomes import outcomes_of, to_json
+from seird.models.outcomes import Outcome, outcomes_of, to_json
 from seird.models.people import Outcomes
 from seird.models.protocol import Layout
 from seird.models.registry import ModelType
@@ -15,10 +19,12 @@ from seird.plan.schemas import default_config
 from seird.plan.terms import own_outcomes
 from seird.runner.campaigns import DOSE_COUNTS
 from seird.runner.config_text import ConfigText
+from seird.runner.observed import lay_out_data
 from seird.runner.outcomes import Result
 from seird.runner.universe import Universe
 from seird.storage.format import (
     OUTCOME_RECORDS,
+    SPANS,
     Contents,
     Header,
     LazyText,
@@ -37,13 +43,51 @@ def _defaults_text(model: ModelType) -> str:
     return to_yaml(default_config(model))
 
 
+class _Shape(NamedTuple):
+    """The numbers and names that a header depends on. Most universes of a run have the same."""
+
+    compression: int
+    times: range
+    num_steps: int
+    start_date: str | None
+    interventions: tuple[str, ...]
+    by_region: bool  # Some of them act in regions,
+    gives_doses: bool  # or vaccinate.
+    checkpoints: tuple[float, ...]
+    own_outcomes: tuple[Outcome, ...]
+
+
 def header_of(universe: Universe, layout: Layout, outcomes: Outcomes) -> Header:
-    """The part of a file that is known before the first step. No seed changes it.
+    """The part of a file that is known before the first step. Equal ones are mostly one object.
 
     It has blanks for the datasets of the ending, as filling one is far quicker than adding it.
     """
-    settings, times = universe.settings, universe.settings.run.output_times
-    header = Header(model=settings.model.name, compression=settings.params.compression)
+    settings, run = universe.settings, universe.settings.run
+    shape = _Shape(
+        settings.params.compression,
+        run.output_times,
+        run.num_steps,
+        run.start_date,
+        tuple(run.intervention_names),
+        any(entry.regions for entry in run.interventions),
+        bool(universe.ledgers),
+        tuple(sorted({float(change.time) for change in settings.params.timed_changes()})),
+        tuple(own_outcomes(settings).values()),
+    )
+    observed = lay_out_data(universe.observer.matched, run) if universe.observer else None
+    return _headers_of(settings.model, outcomes, layout, observed)(shape)
+
+
+@cached_by_identity(1)
+def _headers_of(*common: Any) -> Callable[[_Shape], Header]:
+    return functools.lru_cache(RECENT_SCENARIOS)(functools.partial(_make_header, *common))
+
+
+def _make_header(
+    model: ModelType, outcomes: Outcomes, layout: Layout, observed: Contents | None, shape: _Shape
+) -> Header:
+    times = shape.times
+    header = Header(model=model.name, compression=shape.compression)
     header.coords = {"time": np.arange(times.start, times.stop, times.step, dtype=np.int64)}
     header.coords |= {dim: np.asarray(values) for dim, values in layout.coords.items()}
     for name, field in layout.fields.items():
@@ -52,14 +96,14 @@ def header_of(universe: Universe, layout: Layout, outcomes: Outcomes) -> Header:
     for name, constant in layout.constants.items():
         header.variables[name] = _whole(constant.dims, np.asarray(constant.values))
     check_storable(header)
-    if settings.run.interventions:
-        _lay_out_interventions(header, universe)
-    if universe.observer:
-        universe.observer.lay_out(header)
+    if shape.interventions:
+        _lay_out_interventions(header, shape)
+    if observed:
+        _add_data(header, observed)
     header.attrs = dict(layout.attrs)
-    if changes := settings.params.timed_changes():
-        header.attrs["checkpoints"] = sorted({float(change.time) for change in changes})
-    if records := (*outcomes_of(outcomes).values(), *own_outcomes(settings).values()):
+    if shape.checkpoints:
+        header.attrs["checkpoints"] = list(shape.checkpoints)
+    if records := (*outcomes_of(outcomes).values(), *shape.own_outcomes):
         header.coords["outcome"] = np.array([each.name for each in records])
         header.variables["outcomes"] = _whole(("outcome",), np.full(len(records), np.nan))
         header.attrs["outcome_definitions"] = [f"{r.name}: {r.definition}" for r in records]
@@ -67,13 +111,13 @@ def header_of(universe: Universe, layout: Layout, outcomes: Outcomes) -> Header:
         if kinds := getattr(outcomes, role):
             header.attrs[f"{role}_kinds"] = list(kinds)
     header.root_attrs = {
-        "model": settings.model.name,
+        "model": model.name,
         "seird_version": __version__,
         "numpy_version": np.__version__,
         "numba_version": numba_version(),
-        "defaults": _defaults_text(settings.model),
+        "defaults": _defaults_text(model),
         OUTCOME_RECORDS: to_json(records),
-        **({"start_date": settings.run.start_date} if settings.run.start_date else {}),
+        **({"start_date": shape.start_date} if shape.start_date else {}),
         "seed": 0,  # These three come at the end, so that a sweep has one header.
         "config": "",
         "still_infected": 0.0,
@@ -81,21 +125,27 @@ def header_of(universe: Universe, layout: Layout, outcomes: Outcomes) -> Header:
     return header
 
 
-def _lay_out_interventions(header: Header, universe: Universe) -> None:
-    run = universe.settings.run
-    header.coords["step"] = np.arange(run.num_steps)
-    header.coords["intervention"] = np.array(run.intervention_names)
+def _lay_out_interventions(header: Header, shape: _Shape) -> None:
+    header.coords["step"] = np.arange(shape.num_steps)
+    header.coords["intervention"] = np.array(shape.interventions)
     blanks: dict[str, tuple[tuple[str, ...], type]] = {
         "interventions": (("step", "intervention"), np.uint8)
     }
-    if any(entry.regions for entry in run.interventions):
+    if shape.by_region:
         blanks["regional_interventions"] = ("step", "region", "intervention"), np.uint8
-    if universe.ledgers:
+    if shape.gives_doses:
         header.coords["dose_count"] = np.array(DOSE_COUNTS)
         blanks["doses_by_campaign"] = ("intervention", "dose_count"), float
     for name, (dims, dtype) in blanks.items():
-        shape = [len(header.coords[dim]) for dim in dims]
-        header.variables[name] = _whole(dims, np.zeros(shape, dtype))
+        sizes = [len(header.coords[dim]) for dim in dims]
+        header.variables[name] = _whole(dims, np.zeros(sizes, dtype))
+
+
+def _add_data(header: Header, observed: Contents) -> None:
+    for name in {*header.variables, *header.coords} & {"observed", "predicted", "series", SPANS}:
+        raise ConfigError(f"this model has its own `{name}`, which `data` needs. Rename it")
+    header.coords |= observed.coords
+    header.variables |= observed.variables
 
 
 def _add_interventions(ending: Contents, universe: Universe) -> None:

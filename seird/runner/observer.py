@@ -5,19 +5,18 @@ import zlib
 import numpy as np
 
 from seird.config.curves import each_curve
-from seird.errors import ConfigError
 from seird.kernels.random import generator
 from seird.models.capabilities import Particles
 from seird.models.protocol import Model
-from seird.plan.matching import Matched, match_data
+from seird.plan.matching import match_data
 from seird.plan.spec import UniverseSpec
 from seird.runner.gauge import Gauge
 from seird.runner.noise import draw_counts
+from seird.runner.observed import SERIES_DIMS, spans_at_each_time
 from seird.runner.reports import Reports
-from seird.storage.format import SPANS, Contents, Header, Variable
+from seird.storage.format import Contents, Variable
 
 _NOISE = 2  # A purpose of random numbers, after those of the campaigns.
-_DIMS = ("time", "series")
 
 
 class Observer(Gauge):
@@ -43,18 +42,11 @@ class Observer(Gauge):
         }
         return [Reports(each, self._settings, factors) for each in self.matched.values()]
 
-    def _spans(self, matched: Matched) -> np.ndarray:
-        """The steps that a report covers at each time. Without a row there, as the next would."""
-        observed, rows, times = matched.observed, matched.in_run, np.arange(len(self.levels))
-        spans = observed.usual_spans.take(observed.times.searchsorted(times), mode="clip")
-        spans[observed.times[rows]] = observed.spans[rows]
-        return spans
-
     def _predict(self, at: int, name: str, reports: Reports, seed: int) -> np.ndarray:
         """The complete reports at every time."""
         matched, length = self.matched[name], len(self.levels)
         observed, rows, series = matched.observed, matched.in_run, matched.series
-        times, spans = np.arange(length), self._spans(matched)
+        times, spans = np.arange(length), spans_at_each_time(matched, length)
         expected = reports.expect_final(self.levels[:, at], times, spans)[:, 0]
         sampled = None
         if observed.sampled is not None:
@@ -66,53 +58,12 @@ class Observer(Gauge):
         )
         return np.where(times >= spans * matched.of_events, counts, np.nan)
 
-    def _period(self, matched: Matched) -> str:
-        """Such as `7 days`, if a value is a sum over several steps."""
-        spans = np.unique(matched.observed.usual_spans).tolist()
-        if not matched.of_events or spans == [1]:
-            return ""
-        return (
-            f"{' or '.join(map(str, spans))} {'days' if self._settings.run.start_date else 'steps'}"
-        )
-
-    def _first_incomplete(self, matched: Matched) -> int:
-        """The time from which the rows are incomplete. It lies past the run if none is."""
-        number = matched.num_incomplete
-        return int(matched.observed.times[-number]) if number else len(self.levels)
-
-    def lay_out(self, header: Header) -> None:
-        """Add `observed` to a file's header, a blank for `predicted`, and any unlike spans."""
-        for name in {*header.variables, *header.coords} & {
-            "observed",
-            "predicted",
-            "series",
-            SPANS,
-        }:
-            raise ConfigError(f"this model has its own `{name}`, which `data` needs. Rename it")
-        observed = np.full((len(self.levels), len(self.matched)), np.nan)
-        for column, each in zip(observed.T, self.matched.values(), strict=True):
-            column[each.observed.times[each.in_run]] = each.observed.values[each.in_run]
-        spans = np.array(
-            [each.observed.times[each.fitted][[0, -1]] for each in self.matched.values()]
-        )
-        attrs = {"fitted_from": spans[:, 0].tolist(), "fitted_to": spans[:, 1].tolist()}
-        attrs["summed_over"] = [self._period(each) for each in self.matched.values()]
-        attrs["per"] = [each.series.per or 0.0 for each in self.matched.values()]
-        attrs["incomplete_from"] = [self._first_incomplete(each) for each in self.matched.values()]
-        observed = observed[header.coords["time"]]
-        header.coords["series"] = np.array(list(self.matched))
-        header.variables["observed"] = Variable(_DIMS, observed.dtype, attrs, observed)
-        header.variables["predicted"] = Variable(_DIMS, observed.dtype, {}, np.zeros_like(observed))
-        if any(each.has_unlike_rows for each in self.matched.values()):
-            steps = np.array([self._spans(each) * each.of_events for each in self.matched.values()])
-            steps = steps.T[header.coords["time"]].astype(np.int64, order="C")
-            header.variables[SPANS] = Variable(_DIMS, steps.dtype, {}, steps)
-
     def add_to(self, ending: Contents, seed: int) -> None:
         """Add `predicted` to a file's ending."""
         lineage = self._settings.run.lineage or [0]  # Draws that share a past differ in it.
         noise = (seed + lineage[-1]) % 2**63
         named = enumerate(zip(self.matched, self.list_reports(), strict=True))
         predicted = np.array([self._predict(at, *each, noise) for at, each in named]).T
-        written = predicted[list(self._settings.run.output_times)]
-        ending.variables["predicted"] = Variable(_DIMS, written.dtype, {}, written)
+        times = self._settings.run.output_times
+        written = np.ascontiguousarray(predicted[times.start :: times.step])
+        ending.variables["predicted"] = Variable(SERIES_DIMS, written.dtype, {}, written)

@@ -1,10 +1,12 @@
 """Computing a universe's outcomes from every step, whichever steps are written."""
 
+import functools
 from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 
+from seird.files.caching import cached_by_identity
 from seird.models.indicators import Levels, Tallies
 from seird.models.outcomes import Outcome, outcomes_of
 from seird.models.people import Vocabulary
@@ -17,14 +19,21 @@ class Result(NamedTuple):
     still_infected: float = 0.0  # At the end. While there are any, the totals are not final.
 
 
+@cached_by_identity(1)
+def _list_curves(vocabulary: Vocabulary) -> tuple[list[Outcome], list[list[int]], list[float]]:
+    """The outcomes, the columns of each one's kinds, and what its statistic starts from."""
+    outcomes = list(outcomes_of(vocabulary.outcomes).values())
+    columns = [[vocabulary.kinds.index(kind) for kind in each.kinds] for each in outcomes]
+    return outcomes, columns, [-1.0 if each.is_peak else 0.0 for each in outcomes]
+
+
 class OutcomeTracker:
     """Keeps the running statistic of each outcome's curve, as the outcome's record asks."""
 
     def __init__(self, vocabulary: Vocabulary) -> None:
-        self._kinds = vocabulary.kinds
-        self._outcomes = list(outcomes_of(vocabulary.outcomes).values())
+        self._outcomes, self._columns, starts = _list_curves(vocabulary)
         # For each outcome: the peak or the sum so far, the time of that peak, and the last value.
-        self._running = [-1.0 if outcome.is_peak else 0.0 for outcome in self._outcomes]
+        self._running = list(starts)
         self._peak_times = [0] * len(self._outcomes)
         self._last = [0.0] * len(self._outcomes)
         self._infected = 0.0
@@ -33,16 +42,19 @@ class OutcomeTracker:
         """Take in the tallies of each step from `first_time` on, and the levels that they give."""
         self._infected = levels["infected"][-1]
         for number, outcome in enumerate(self._outcomes):
-            curve = levels[outcome.level] if outcome.level else self._people_in(outcome, tallies)
-            self._last[number] = curve[-1]
+            curve = levels[outcome.level] if outcome.level else self._people_in(number, tallies)
+            self._last[number] = curve.item(-1)
             if outcome.statistic == "sum":
                 self._running[number] += curve.sum()
-            elif outcome.is_peak and curve[at := int(curve.argmax())] > self._running[number]:
-                self._running[number], self._peak_times[number] = curve[at], first_time + at
+            elif (
+                outcome.is_peak
+                and (peak := curve.item(at := curve.argmax())) > self._running[number]
+            ):
+                self._running[number], self._peak_times[number] = peak, first_time + int(at)
 
-    def _people_in(self, outcome: Outcome, tallies: Tallies) -> np.ndarray:
-        columns = (tallies.population[:, self._kinds.index(kind)] for kind in outcome.kinds)
-        return sum(columns, np.zeros(len(tallies)))
+    def _people_in(self, number: int, tallies: Tallies) -> np.ndarray:
+        curves = [tallies.population[:, column] for column in self._columns[number]]
+        return functools.reduce(np.add, curves) if curves else np.zeros(len(tallies))
 
     def _value(self, number: int) -> float:
         match self._outcomes[number].statistic:

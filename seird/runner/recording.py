@@ -15,9 +15,8 @@ from seird.config.schema import read_number
 from seird.errors import ConfigError
 from seird.models.capabilities import StepsInStretches, Stretch
 from seird.models.people import Outcomes
-from seird.models.protocol import Layout
 from seird.models.registry import ModelReference
-from seird.plan.packing import unpack_settings
+from seird.plan.packing import Overlay, Unpacker
 from seird.plan.spec import UniverseSpec
 from seird.runner.config_text import ConfigText, Files
 from seird.runner.job import Done, Job, Progress, failed
@@ -26,7 +25,6 @@ from seird.runner.outcomes import Result
 from seird.runner.series import RegionalSeries, Series
 from seird.runner.universe import BY_REGION, INDICATORS, Universe
 from seird.storage.copies import copy_universe
-from seird.storage.format import Header
 from seird.storage.frames import FrameStream
 from seird.storage.pack.records import FolderAndPackStore, PackStore
 from seird.storage.snapshots import State, prefixed, unprefixed
@@ -47,8 +45,14 @@ class _Recorder:
     """Takes a universe's output at each step, and saves it with the universe."""
 
     def __init__(
-        self, universe: Universe, series: Series, fields: list[str], frames: FrameStream
+        self,
+        universe: Universe,
+        series: Series,
+        fields: list[str],
+        frames: FrameStream,
+        seconds: float,
     ) -> None:
+        """The whole run takes about so many `seconds`."""
         self._universe, self._series, self._fields, self._frames = universe, series, fields, frames
         self._regions = None
         if BY_REGION in fields and universe.settings.regions:
@@ -60,7 +64,7 @@ class _Recorder:
         if universe.takes_stretches or (
             isinstance(universe.model, StepsInStretches) and not fields
         ):
-            steps_per_second = self._last_time / (universe.settings.needs.seconds or math.inf)
+            steps_per_second = self._last_time / (seconds or math.inf)
             self._stretch = max(1, int(steps_per_second * _PROGRESS_SECONDS / 4))
 
     def begin(self) -> None:
@@ -106,27 +110,19 @@ class _Recorder:
         saved.clear()  # It is as large as the model.
 
 
-class _Shared:
-    """What the seeds of one point have in common, so that it is worked out once."""
-
-    def __init__(self, settings: UniverseSpec, config: ConfigText) -> None:
-        self.settings, self.config = settings, config
-        self._last: tuple[Layout, Header] | None = None
-
-    def header(self, universe: Universe, layout: Layout, outcomes: Outcomes) -> Header:
-        """The last seed's, if the model has given the very same layout."""
-        if not ((last := self._last) and last[0] is layout):
-            last = self._last = layout, header_of(universe, layout, outcomes)
-        return last[1]
+@functools.lru_cache(maxsize=1)
+def _unpacker(plan_id: int, model: ModelReference, base: bytes, files: Files) -> Unpacker:
+    paths = dict(files)
+    return Unpacker(model.find(paths), base, list(paths.values()))
 
 
 @functools.lru_cache(maxsize=1)
-def _shared(
-    plan_id: int, model: ModelReference, base: bytes, overlay: bytes, files: Files
-) -> _Shared:
-    paths = dict(files)
-    settings = unpack_settings(model.find(paths), base, overlay, tuple(paths.values()))
-    return _Shared(settings, ConfigText(settings, model.spec, files))
+def _unpack_point(
+    unpacker: Unpacker, overlay: Overlay, model: str, files: Files
+) -> tuple[UniverseSpec, ConfigText]:
+    """What the seeds of one point have in common, so that it is worked out once."""
+    settings = unpacker.settings(overlay)
+    return settings, ConfigText(settings, model, files)
 
 
 @dataclass(frozen=True)
@@ -135,7 +131,7 @@ class Recording(Job):
 
     plan_id: int  # Another plan may name the same files after they have changed.
     base: bytes  # The first universe's settings, which a process unpacks once for all.
-    overlay: bytes
+    overlay: Overlay
     seed: int | None  # If it is not the one of its settings.
     # Those of a run that 1.0.0 began, whose universes must all mean the same by their figures.
     former_outcomes: Outcomes | None = None
@@ -146,20 +142,21 @@ class Recording(Job):
             return super().open_store()
         return FolderAndPackStore(self.folder) if self.folder else PackStore()
 
-    def _unpack(self) -> tuple[_Shared, int]:
+    def _unpack(self) -> tuple[UniverseSpec, ConfigText, int]:
         files = tuple(self.files.items())
-        shared = _shared(self.plan_id, self.model, self.base, self.overlay, files)
-        return shared, shared.settings.run.seed if self.seed is None else self.seed
+        unpacker = _unpacker(self.plan_id, self.model, self.base, files)
+        settings, config = _unpack_point(unpacker, self.overlay, self.model.spec, files)
+        return settings, config, settings.run.seed if self.seed is None else self.seed
 
     def copy(self, original: Done, folder: Path | None, progress: Progress) -> Done:
         """End as a universe did that differs in an idle seed alone. Its file is in `folder`."""
-        shared, seed = self._unpack()
-        progress(shared.settings.run.num_steps)
+        settings, config, seed = self._unpack()
+        progress(settings.run.num_steps)
         if original.failure:
             return original._replace(name=self.name)
         try:
             output = copy_universe(
-                original.output, folder, self.folder, attrs_of_seed(shared.config, seed)
+                original.output, folder, self.folder, attrs_of_seed(config, seed)
             )
         except OSError as error:
             return failed(self.name, error)
@@ -173,16 +170,17 @@ class Recording(Job):
         progress: Progress,
         pause: Callable[[], bool] | None = None,
     ) -> Result | None:
-        shared, seed = self._unpack()
-        universe = Universe(settings := shared.settings, seed, threads)
-        outcomes = self.former_outcomes or settings.vocabulary.outcomes
+        settings, config, seed = self._unpack()
+        universe = Universe(settings, seed, threads)
+        outcomes = self.former_outcomes or settings.indicators.vocabulary.outcomes
         layout = universe.layout(settings.run.num_steps, with_indicators=not self.former_outcomes)
-        store.begin(header := shared.header(universe, layout, outcomes))
-        own = {name for name, field in layout.fields.items() if field is INDICATORS}
-        fields = [name for name in layout.fields if name not in {"densities", "counts", *own}]
+        store.begin(header := header_of(universe, layout, outcomes))
+        with_indicators = layout.fields.get("indicators") is INDICATORS
+        tallied = ("densities", "counts", "indicators" if with_indicators else None)
+        fields = [name for name in layout.fields if name not in tallied]
         with contextlib.closing(FrameStream(header, store.write, threads, self.for_pack)) as frames:
-            series = Series(universe, frames, outcomes, with_indicators=bool(own))
-            recorder = _Recorder(universe, series, fields, frames)
+            series = Series(universe, frames, outcomes, with_indicators)
+            recorder = _Recorder(universe, series, fields, frames, self.overlay.seconds)
             if saved is None:
                 recorder.begin()
             else:
@@ -191,7 +189,7 @@ class Recording(Job):
                 return None
             result = series.finish()
             frames.wait()
-        store.finish(ending_of(universe, shared.config, result))
+        store.finish(ending_of(universe, config, result))
         return result
 
 

@@ -15,9 +15,9 @@ from seird.config.run_keys import RunKeys
 from seird.config.tree import Tree
 from seird.errors import Key
 from seird.models.capabilities import Particles
-from seird.models.parameters import Parameters, overlay
+from seird.models.parameters import Parameters, overlay, scaled
 from seird.models.protocol import Model
-from seird.plan.changes import changed, factors_of, scaled, timed_changes, with_values_of
+from seird.plan.changes import changed, factors_of, timed_changes, with_values_of
 from seird.plan.groups import Scope
 from seird.plan.spec import UniverseSpec
 
@@ -94,7 +94,7 @@ class Schedule:
             return None
         times = np.arange(time, time + steps)[:, np.newaxis]
         curves = {key: curve.factor(times) * 1.0 for key, curve in self._curves.items()}
-        return scaled(self._unscaled, factors_of(self._settings.factor, self._in_force(), curves))
+        return self._unscaled.scaled_by(factors_of(self._settings.factor, self._in_force(), curves))
 
     def set(self, values: Tree, time: int) -> None:
         """Change some parameters from now on, if the model takes them."""

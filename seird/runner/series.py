@@ -58,13 +58,15 @@ class Series:
         settings = universe.settings
         self._universe, self._frames, self._times = universe, frames, settings.run.output_times
         self._indicators, self._with_indicators = settings.indicators, with_indicators
-        if outcomes != (vocabulary := settings.vocabulary).outcomes:
+        if outcomes != (vocabulary := self._indicators.vocabulary).outcomes:
             vocabulary = vocabulary._replace(outcomes=outcomes)
             self._indicators = Indicators(vocabulary, with_rt=False, with_doses=False)
         self._tracker = OutcomeTracker(vocabulary)
-        self._tallies = self._indicators.blank(min(_BLOCK_STEPS, settings.run.num_steps + 1))
+        # The first row is the tally that the next indicators are new against.
+        self._block = self._indicators.blank(1 + min(_BLOCK_STEPS, settings.run.num_steps + 1))
+        self._written_before, self._tallies = self._block.rows[0], self._block[1:]
         self._first_time = self._rows = 0
-        self._written_before = universe.tally().rows[0]  # The next indicators are new against it.
+        universe.tally_into(self._block, 0)
 
     def begin(self) -> None:
         """Take in the model as it is at time 0."""
@@ -87,10 +89,8 @@ class Series:
             return
         tallies, first, times = self._tallies[: self._rows], self._first_time, self._times
         if first <= (lead_in := times.start - times.step) < first + self._rows:
-            self._written_before = tallies.rows[lead_in - first].copy()
-        levels = self._indicators.levels(
-            self._indicators.tallies(self._written_before, tallies.rows)
-        )
+            self._written_before[:] = tallies.rows[lead_in - first]
+        levels = self._indicators.levels(self._block[: 1 + self._rows])
         self._tracker.note(first, tallies, levels.at(slice(1, None)))
         index = len(range(times.start, first, times.step))
         if rows := range(times.start + index * times.step - first, self._rows, times.step):
@@ -106,7 +106,7 @@ class Series:
             if len(rows) < self._rows:
                 levels = levels.at(np.append(-1, rows) + 1)
             self._frames.add("indicators", index, self._indicators.from_levels(levels))
-            self._written_before = tallies.rows[-1].copy()
+            self._written_before[:] = tallies.rows[-1]
 
     def finish(self) -> Result:
         """Write what is left, and give the outcomes."""
@@ -116,9 +116,9 @@ class Series:
     def save(self) -> dict[str, np.ndarray]:
         """Write what is pending, and give the state for a snapshot."""
         self._flush()
-        return self._tracker.save() | {"written_before": self._written_before}
+        return self._tracker.save() | {"written_before": self._written_before.copy()}
 
     def restore(self, state: Mapping[str, np.ndarray]) -> None:
         """Take up a saved state, once the universe has its own."""
         self._tracker.restore(state)
-        self._first_time, self._written_before = self._universe.time + 1, state["written_before"]
+        self._first_time, self._written_before[:] = self._universe.time + 1, state["written_before"]

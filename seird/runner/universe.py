@@ -17,7 +17,7 @@ from seird.models.capabilities import (
     Stretch,
     TracksTransmission,
 )
-from seird.models.indicators import Tallies
+from seird.models.indicators import Indicators, Tallies
 from seird.models.protocol import Field, Layout
 from seird.plan.groups import Scope, people_named, scope_of
 from seird.plan.spec import UniverseSpec
@@ -41,9 +41,9 @@ def shares(population: np.ndarray) -> np.ndarray:
 
 @cached_by_identity(1)
 def _with_series(
-    layout: Layout, settings: UniverseSpec, whole: bool, with_indicators: bool
+    layout: Layout, indicators: Indicators, whole: bool, with_indicators: bool, by_region: bool
 ) -> Layout:
-    kinds, labels, _ = settings.vocabulary
+    kinds, labels, _ = indicators.vocabulary
     series = {
         "densities": Field(("kind",), float),
         "counts": Field(("label",), np.int64 if whole else float),
@@ -52,8 +52,8 @@ def _with_series(
     taken = {*layout.fields, *layout.constants, *layout.coords}
     if with_indicators and taken.isdisjoint(("indicators", "indicator")):
         series["indicators"] = INDICATORS
-        names["indicator"] = settings.indicators.names
-        series |= {BY_REGION: Field(("region", "indicator"), float)} if settings.regions else {}
+        names["indicator"] = indicators.names
+        series |= {BY_REGION: Field(("region", "indicator"), float)} if by_region else {}
     return dataclasses.replace(layout, fields=series | layout.fields, coords=names | layout.coords)
 
 
@@ -185,11 +185,12 @@ class Universe:
         return not has_thresholds and self.model.takes_stretches(self.schedule.curved_keys)
 
     def _take_stretch(self, most: int) -> Stretch | None:
-        """Up to so many steps in one call. None, without any step, while a campaign goes on."""
+        """Up to so many steps in one call. None, without any step, if that cannot be or pay."""
         assert isinstance(self.model, FollowsTimetable)
         spent = {index for index, ledger in self.ledgers.items() if ledger.is_spent}
         quiet = self.schedule.count_quiet_steps(self.time, spent)
-        if not (steps := int(min(most, self.model.most_steps, quiet))):
+        fewest = 1 if self._gauges else 2  # A gauge may round a single step otherwise.
+        if (steps := int(min(most, self.model.most_steps, quiet))) < fewest:
             return None
         self._begin_step()
         stretch = self.model.step_through(steps, self.schedule.by_step(self.time, steps))
@@ -277,7 +278,11 @@ class Universe:
     def layout(self, num_steps: int, with_indicators: bool = True) -> Layout:
         """The model's layout, with the datasets that every model has unless it has its own."""
         whole = np.asarray(self.model.counts).dtype.kind != "f"
-        return _with_series(self.model.layout(num_steps), self.settings, whole, with_indicators)
+        layout, settings = self.model.layout(num_steps), self.settings
+        if not settings.model.built_in:  # It may fill one object anew for each universe.
+            layout = dataclasses.replace(layout)
+        by_region = "region" in layout.coords and bool(settings.regions)
+        return _with_series(layout, settings.indicators, whole, with_indicators, by_region)
 
     def frame(self, name: str) -> np.ndarray:
         """A dataset of the layout as it is now."""

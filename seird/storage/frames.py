@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seird.files.caching import cached_by_identity
+from seird.files.caching import RECENT_SCENARIOS, cached_by_identity
 from seird.files.compression import FASTEST_LEVEL, fast_zlib
 from seird.storage.format import SMALL_BYTES, Chunk, Header
 
@@ -90,7 +90,7 @@ class _Cut(NamedTuple):
     banded: bool  # A chunk is only a part of a frame.
 
 
-@cached_by_identity(1)
+@cached_by_identity(RECENT_SCENARIOS)
 def _cuts_of(header: Header) -> dict[str, _Cut]:
     """Those of the datasets that take frames, and are not empty."""
     cuts = {}
@@ -190,6 +190,7 @@ class FrameStream:
 
     def close(self) -> None:
         """Stop the compressing threads. Chunks that are not written yet are lost."""
+        self._gatherers = {}  # They refer to this, and all would wait for the garbage collector.
         if self._compressors:
             self._compressors.shutdown(cancel_futures=True)
 

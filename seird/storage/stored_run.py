@@ -25,7 +25,7 @@ from seird.storage.folder import (
     universe_folder,
     write_file,
 )
-from seird.storage.format import check_version
+from seird.storage.format import LazyText, check_version
 from seird.storage.pack.folder import PackBuilder, packed_files
 from seird.storage.pack.reader import Pack
 from seird.storage.pack.records import read_record
@@ -39,7 +39,7 @@ class StoredRun:
 
     manifest: Manifest
     files: list[DataFile | None]  # One for each universe of the manifest; None if unfinished.
-    config: str | None = None  # Of the whole run, if there is more than its files hold.
+    config: str | LazyText | None = None  # Of the whole run, if that is more than its files hold.
     findings: Mapping[str, bytes] = field(default_factory=dict)  # The files of a study, by name.
     packed: bool = False  # Of a run in memory: it is saved without a file for each universe.
 
@@ -122,7 +122,7 @@ def save_run(run: StoredRun, folder: Path) -> None:
     files = {name: file for name, file in zip(names, run.files, strict=True) if file}
     config = run.config or next(iter(files.values())).root_attrs["config"]
     with locked(folder):
-        create(folder, config, {}, run.manifest)
+        create(folder, str(config), {}, run.manifest)
         for name, content in run.findings.items():
             write_file(folder / name, content)
         for name, file in {} if run.packed else files.items():

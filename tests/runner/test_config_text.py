@@ -10,7 +10,8 @@ from tests.support import ROOT, SMALL
 
 ODD = {
     "model": "Compartments",
-    "title": "a long title " * 12,
+    "title": "a long title, 5% %r %s " * 12,
+    "interventions": [{"at": 3, "scale": {"transmissibility": 1e-5}}, {"at": 4, "expose": 2}],
     "regions": {"yes": 1e4, "x" * 140: 5000, "a: b": 9},
     "parameters": {"beta": 0.0001, "latent": 1e-2, "infectious": 1e9, "tiny": 1e-7},
 }

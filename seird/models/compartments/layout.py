@@ -9,13 +9,20 @@ from seird.disease.declaration import Declaration
 from seird.disease.stratified import Stratified
 from seird.files.caching import cached_by_identity
 from seird.models.compartments.setup.people import People
-from seird.models.declared.layout import Dimensions, lay_out_disease
+from seird.models.declared.layout import Dimensions, lay_out_disease, list_dimensions
 from seird.models.protocol import Constant, Layout
 
 
 def list_strata(people: People) -> Dimensions:
     """The labels of the regions and of the age bands."""
     return {"region": people.strata.regions, "age": people.demography.labels}
+
+
+@cached_by_identity(1)
+def shape_of(declaration: Declaration, people: People) -> tuple[int, ...]:
+    """That of a frame of `population`."""
+    dims = list_dimensions(declaration, list_strata(people))
+    return *map(len, dims.values()), len(declaration.compartments)
 
 
 def sum_by_variant(counters: np.ndarray, declaration: Declaration) -> np.ndarray:

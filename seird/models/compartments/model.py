@@ -36,22 +36,21 @@ from seird.models.compartments.engine.state import (
 from seird.models.compartments.engine.stepping import KERNELS
 from seird.models.compartments.engine.sums import collect
 from seird.models.compartments.engine.timetable import NO_HISTORY, NO_TIMETABLE, History, Timetable
-from seird.models.compartments.layout import lay_out, list_strata, sum_by_variant
+from seird.models.compartments.layout import lay_out, shape_of, sum_by_variant
 from seird.models.compartments.parameters import CompartmentParameters
 from seird.models.compartments.particles import CompartmentParticles
 from seird.models.compartments.setup.census import estimate_needs, pace_of, take_census
 from seird.models.compartments.setup.chain import (
     MAX_CELLS,
     build_chain,
+    chain_of,
     count_cells,
     empty_totals,
-    first_chain,
     start_state,
 )
 from seird.models.compartments.setup.initial import count_first_cases, place_people
 from seird.models.compartments.setup.people import people_of
 from seird.models.compartments.stretch import CompartmentStretch, draw_up_timetable
-from seird.models.declared.layout import list_dimensions
 from seird.models.declared.model import DeclaredModel
 from seird.models.declared.scaling import scales_transmission
 from seird.models.indicators import Tallies
@@ -83,15 +82,16 @@ class Compartments(
         super().__init__(params, seed, threads)
         self._declaration, self._people = declare(params), people_of(params)
         self._wiring, self._first_settings = wire(self._declaration), params.settings
-        self.chain = first_chain(params)
+        self.chain = chain_of(params, self._people)
         self.work = make_workspace(self.chain)
         people = place_people(params, self._people, seed)
         self.state = start_state(self._declaration, self.chain, people)
         dtype = np.int64 if params.stochastic else np.float64
         self._totals = empty_totals(self._declaration, 1, people.shape[1], dtype)
         self.counts, self._by_compartment = self._totals.counts[0], self._totals.by_compartment[0]
-        dims = list_dimensions(self._declaration, list_strata(self._people))
-        self._population = self._totals.by_stratum.reshape(*map(len, dims.values()), -1)
+        self._population = self._totals.by_stratum.reshape(
+            shape_of(self._declaration, self._people)
+        )
         self._run = KERNELS[params.stochastic, self.chain.strata_form]
         self.most_steps = min(_CELL_STEPS_AT_ONCE // self.chain.rates.size + 1, _STEPS_AT_ONCE)
         self._add_up()
@@ -175,7 +175,7 @@ class Compartments(
         values = np.empty((steps, len(rows), self.state.people.shape[1]))
         history = History(rows, values, np.empty((steps, 2)))
         self._step_to(self.time + steps, chain, table, history)
-        return CompartmentStretch(history, self.params, self._people)
+        return CompartmentStretch(history, self._declaration, self._population)
 
     @classmethod
     def takes_lanes(
@@ -196,14 +196,17 @@ class Compartments(
         return lanes.run_lanes(params, runs, sums)
 
     def change(self, params: CompartmentParameters) -> None:
-        self.change_by_region(params, ())
+        self._take(params, chain_of(params, self._people))
 
     def change_by_region(
         self,
         params: CompartmentParameters,
         others: Sequence[tuple[np.ndarray, CompartmentParameters]],
     ) -> None:
-        self.chain, self.params = build_chain([(None, params), *others], self._people), params
+        self._take(params, build_chain([(None, params), *others], self._people))
+
+    def _take(self, params: CompartmentParameters, chain: Chain) -> None:
+        self.params, self.chain = params, chain
         if len(self.chain.flows) != len(self.work.sums):
             self.work = make_workspace(self.chain)
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from seird.disease.declaration import declare
+from seird.disease.declaration import Declaration, declare
 from seird.disease.rates import evaluate_columns, evaluate_rates
 from seird.disease.reproduction import weigh_cases
 from seird.disease.stratified import count_columns
@@ -11,13 +11,12 @@ from seird.errors import RunError
 from seird.models.compartments.engine.state import Chain
 from seird.models.compartments.engine.sums import ADD_UP_EACH
 from seird.models.compartments.engine.timetable import History, Timetable
-from seird.models.compartments.layout import list_strata, sum_by_variant
+from seird.models.compartments.layout import sum_by_variant
 from seird.models.compartments.parameters import CompartmentParameters
 from seird.models.compartments.setup.chain import choose_flows, empty_totals
 from seird.models.compartments.setup.mixing import contacts_by_column, contacts_met
 from seird.models.compartments.setup.pace import MAX_RATE, find_paces
 from seird.models.compartments.setup.people import People
-from seird.models.declared.layout import list_dimensions
 from seird.models.indicators import Tallies
 
 
@@ -54,13 +53,12 @@ def draw_up_timetable(
 class CompartmentStretch:
     """The states after some steps."""
 
-    def __init__(self, history: History, params: CompartmentParameters, people: People) -> None:
-        self._history, self._declaration = history, declare(params)
+    def __init__(self, history: History, declaration: Declaration, like: np.ndarray) -> None:
+        """Its frames of `population` are `like` that one."""
+        self._history, self._declaration, self._shape = history, declaration, like.shape
         steps, _, num_strata = history.values.shape
-        dtype = np.int64 if params.stochastic else np.float64
-        self._totals = empty_totals(self._declaration, steps, num_strata, dtype)
-        ADD_UP_EACH[params.stochastic](history.values, self._totals)
-        self._shape = [*map(len, list_dimensions(self._declaration, list_strata(people)).values())]
+        self._totals = empty_totals(declaration, steps, num_strata, like.dtype.type)
+        ADD_UP_EACH[like.dtype.kind == "i"](history.values, self._totals)
         self.counts = self._totals.counts.T
 
     def __len__(self) -> int:
@@ -79,7 +77,7 @@ class CompartmentStretch:
 
     def frames(self, name: str) -> np.ndarray:
         if name == "population":
-            return self._totals.by_stratum.reshape(len(self), *self._shape, -1)
+            return self._totals.by_stratum.reshape(len(self), *self._shape)
         if name == "infections_by_age":
             return self._totals.infections
         counters = self._history.values[:, len(self._totals.columns) + self._totals.infecting]

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from seird.files.caching import cached_by_identity
+from seird.files.caching import RECENT_SCENARIOS, cached_by_identity
 from seird.storage.format import FORMAT_VERSION, SCALE_NAMES, Chunk, Contents, Header, Variable
 from seird.storage.frames import decode, encode, encoded
 from seird.storage.pack.outline import Outline, is_series, scales_of, stored_dtype
@@ -111,7 +111,7 @@ def _form_of(header: Header, has_file: bool, *blanks: str) -> _Form:
     return _Form(outline, text, rows, chunks)
 
 
-_shared_form_of = cached_by_identity(1)(_form_of)
+_shared_form_of = cached_by_identity(RECENT_SCENARIOS)(_form_of)
 
 
 def _record(header: Header, ending: Contents, chunks: Iterable[Chunk], file: Path | None) -> Record:

@@ -154,14 +154,14 @@ class _SharedChunks:
         self._dataset, self._name, self._length = dataset, name, len(dataset)
         self._depth, self._level = dataset.chunks[0], dataset.compression_opts or 0
         self._rows: list[tuple[Block, int]] = []
-        self._start = 0
+        self._start, self._corner = 0, (0,) * (dataset.ndim - 1)
 
     def add(self, block: Block, at: int) -> None:
         """Take the next row: that of one of a block's universes."""
         self._rows.append((block, at))
         if (size := len(self._rows)) == self._depth or self._start + size == self._length:
             fits = at + 1 == len(block.records) == size == self._depth
-            offset = (self._start, *[0] * (self._dataset.ndim - 1))
+            offset = (self._start, *self._corner)
             self._dataset.id.write_direct_chunk(
                 offset, block.shared[self._name] if fits else self._cut_anew()
             )

@@ -104,7 +104,7 @@ class Workspace(NamedTuple):
 def make_workspace(chain: Chain) -> Workspace:
     """Scratch arrays that fit a chain."""
     num_flows, num_strata = chain.rates.shape
-    num_channels = chain.flows[:, CHANNEL].max(initial=NONE) + 1
+    num_channels = max(chain.flows[:, CHANNEL].tolist(), default=NONE) + 1
     pressure, force = np.zeros((2, num_channels, num_strata))
     hazards, expected, early, moves, rare = np.zeros((5, num_flows, num_strata))
     regional = None

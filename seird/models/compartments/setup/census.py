@@ -29,6 +29,7 @@ _SECONDS_PER_ROUTE = 1e-8  # For each band in a leap.
 _BYTES_PER_CELL = 100
 
 
+@cached_by_identity(4)
 def take_census(params: CompartmentParameters) -> Census:
     """The people, their bands, regions and values as groups, and the facts for `seird check`."""
     declaration, people = declare(params), people_of(params)

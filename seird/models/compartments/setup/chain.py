@@ -22,7 +22,7 @@ from seird.models.compartments.setup.mixing import (
     merge_regions,
 )
 from seird.models.compartments.setup.pace import find_pace
-from seird.models.compartments.setup.people import People, people_of
+from seird.models.compartments.setup.people import People
 from seird.models.declared.vocabulary import name_counters
 
 MAX_CELLS = 10**8  # Flows times strata.
@@ -109,10 +109,10 @@ def build_chain(parts: Regional, people: People) -> Chain:
     )
 
 
-@cached_by_identity(1)
-def first_chain(params: CompartmentParameters) -> Chain:
-    """The chain that a run starts with. All its seeds share it, as no kernel writes to it."""
-    return build_chain([(None, params)], people_of(params))
+@cached_by_identity(3)  # They may be large.
+def chain_of(params: CompartmentParameters, people: People) -> Chain:
+    """The chain under one set of parameters. Runs share it, as no kernel writes to it."""
+    return build_chain([(None, params)], people)
 
 
 def _describe_regions(

@@ -11,7 +11,7 @@ from seird.ages.demography import Demography
 from seird.ages.sources import describe_people
 from seird.disease.stratified import Strata
 from seird.errors import ParameterError, blamed_on
-from seird.files.caching import RECENT, cached, cached_by_identity
+from seird.files.caching import RECENT, RECENT_SCENARIOS, cached, cached_by_identity
 from seird.models.compartments.engine.drawing import share_out
 from seird.models.compartments.parameters import CompartmentParameters
 from seird.space.places.places import Places
@@ -68,6 +68,7 @@ class People:
         return share_out(share_out(self.total, self.by_region, 0.5), self._band_shares.T, 0.5).T
 
 
+@cached_by_identity(RECENT_SCENARIOS)
 def people_of(params: CompartmentParameters) -> People:
     """The people that a config describes. Equal ones are mostly one object."""
     places, ages, own_years = describe_regions(params.regions, params.country), params.ages, None
