@@ -12,6 +12,7 @@ from seird.files.caching import cached_by_identity
 from seird.models.capabilities import (
     Column,
     Exposable,
+    FollowsTimetable,
     GivesNotices,
     HasCensus,
     HasR0,
@@ -19,6 +20,7 @@ from seird.models.capabilities import (
     LogsEvents,
     PeopleByGroup,
     Protectable,
+    Stretch,
     TracksTransmission,
 )
 from seird.models.network import inert, notices
@@ -38,7 +40,7 @@ from seird.models.network.engine.states import (
     F,
     S,
 )
-from seird.models.network.engine.system import LOG_EXPOSURES, LOG_NOTHING
+from seird.models.network.engine.system import LOG_EXPOSURES, LOG_NOTHING, TALLY
 from seird.models.network.parameters import NetworkParameters
 from seird.models.network.reproduction import Transmissions, reproduction_number
 from seird.models.network.service import NetworkService
@@ -47,8 +49,10 @@ from seird.models.network.setup.limits import check_connectivity, check_loops
 from seird.models.network.setup.population import Population
 from seird.models.network.setup.reachability import Reachability
 from seird.models.network.setup.resources import estimate_needs
+from seird.models.network.stretch import NetworkStretch
 from seird.models.on_graph.edges import NO_SETTINGS
 from seird.models.on_graph.first_states import check_initial, draw_first_states, head_count
+from seird.models.on_graph.groups import Strata
 from seird.models.on_graph.population_summary import (
     census_facts,
     demographic_layout,
@@ -73,12 +77,14 @@ class ExtSEIRS(
     PeopleByGroup,
     LogsEvents,
     ListsPopulation,
+    FollowsTimetable,
 ):
     """The extended SEIRS model of SEIRS+. One step is one unit of time."""
 
     Parameters = NetworkParameters
     kinds = KINDS
     labels = LABELS
+    most_steps = 256
     outcomes = Outcomes(
         prevalence=INFECTIOUS,
         infections=("S_to_E", "Q_S_to_Q_E"),
@@ -95,8 +101,7 @@ class ExtSEIRS(
         super().__init__(params, seed, threads)
         self._people = people = Population.of(params)
         self._strata = people.strata(params.node_groups)
-        settings = people.networks.settings
-        self._settings = (*settings, *NO_SETTINGS) if settings else ()
+        self._settings = _list_settings(people)
         self._engine = Engine(
             people.values(params),
             draw_first_states(people.initial(params), INITIAL, len(people), seed),
@@ -175,6 +180,19 @@ class ExtSEIRS(
             if self.time % 1 == 0:  # So that a pause within a step changes nothing.
                 self._end_step(int(self.time))
 
+    def takes_stretches(self, keys: Iterable[Key]) -> bool:
+        return not any(keys) and len(self.layout(0).fields) == 1  # The tally has `population`.
+
+    def step_through(self, steps: int, by_step: None) -> Stretch:
+        if self._service or self._transmissions.follows_tracing:  # These act after each step.
+            ends = np.empty(steps, TALLY)
+            for step in range(steps):
+                self.advance(self.time + 1)
+                ends[step] = self._engine.system.tally[0]
+        else:
+            ends, self.time = self._engine.take_steps(steps), self.time + steps
+        return NetworkStretch(ends, len(self.counts))
+
     def _end_step(self, step: int) -> None:
         if self._service and self._service.has_work(self.params.testing):
             rates = self._service.follow_round(step, self.params.testing, self.params.tracing)
@@ -242,23 +260,8 @@ class ExtSEIRS(
         return self._population.copy()
 
     def layout(self, num_steps: int) -> Layout:
-        demography = demographic_layout(self._people)
-        layout = Layout(coords=dict(demography.coords), constants=dict(demography.constants))
-        for dim, names in (("age", self._people.ages.labels), ("setting", self._settings)):
-            if names:
-                layout.coords[dim] = names
-                layout.fields[f"infections_by_{dim}"] = Field((dim,), np.int64)
-        if self._strata.members:
-            layout.fields["group_population"] = Field(("group", "kind"), np.int64)
-            layout.coords["group"] = list(self._strata.members)
-        if self.params.store_Xseries:
-            layout.fields["kind"] = Field(("node",), np.uint8)
-        if self.params.store_Xseries or self.params.store_infections:
-            layout.coords["node"] = self._people.coordinate
-        if self.params.store_infections:
-            layout.coords["route"] = ROUTES
-        layout.fields["population"] = Field(("kind",), np.int64)
-        return layout
+        stores = self.params.store_Xseries, self.params.store_infections
+        return _lay_out(self._people, self._strata, *stores)
 
     def frame(self, name: str) -> np.ndarray:
         status = self._engine.system.status
@@ -289,6 +292,31 @@ class ExtSEIRS(
         if self._service:
             self._service.restore(state)
         self.time = self._engine.time
+
+
+def _list_settings(people: Population) -> tuple[str, ...]:
+    return (*settings, *NO_SETTINGS) if (settings := people.networks.settings) else ()
+
+
+@cached_by_identity(1)  # The runner makes one header for the universes that have one layout.
+def _lay_out(people: Population, strata: Strata, with_kinds: bool, with_log: bool) -> Layout:
+    demography = demographic_layout(people)
+    layout = Layout(coords=dict(demography.coords), constants=dict(demography.constants))
+    for dim, names in (("age", people.ages.labels), ("setting", _list_settings(people))):
+        if names:
+            layout.coords[dim] = names
+            layout.fields[f"infections_by_{dim}"] = Field((dim,), np.int64)
+    if strata.members:
+        layout.fields["group_population"] = Field(("group", "kind"), np.int64)
+        layout.coords["group"] = list(strata.members)
+    if with_kinds:
+        layout.fields["kind"] = Field(("node",), np.uint8)
+    if with_kinds or with_log:
+        layout.coords["node"] = people.coordinate
+    if with_log:
+        layout.coords["route"] = ROUTES
+    layout.fields["population"] = Field(("kind",), np.int64)
+    return layout
 
 
 def _check_dynamics(people: Population, params: NetworkParameters) -> None:

@@ -1,5 +1,6 @@
 """The reproduction numbers R0 and Rt on a network."""
 
+import operator
 from collections.abc import Collection
 from typing import Any
 
@@ -21,6 +22,8 @@ from seird.space.graphs.graph import Graph
 
 FEWEST_HISTORIES = 2**17  # With fewer pairs than this, each gets several case histories.
 SLOWEST_ISOLATION = 1e-3  # A smaller change in the rate of isolation hardly moves Rt.
+
+_natural_history = operator.itemgetter(*NATURAL_HISTORY_KEYS, "transition_mode")
 
 
 def reproduction_number(values: Values) -> float:
@@ -80,31 +83,45 @@ def _degrees(values: Values) -> Degrees:
     return values["G"].degrees, effective(values, "G_Q").degrees
 
 
+def case_time(tally: Any) -> Any:
+    """The weighted infectious person-time up to a tally, or up to each of some."""
+    return tally["person_time"] + tally["infectiousness"] * (tally["time"] - tally["accrued"])
+
+
+@cached_by_identity(1)
+def _first_durations(*natural_history: Any) -> list[np.ndarray]:
+    """A place to keep them. Without tracing, the seed and the transmission do not change them."""
+    return []
+
+
 class Transmissions:
     """The two running totals whose rates give `Rt`. Their state is in the engine's tally."""
 
     def __init__(self, engine: Engine) -> None:
-        self._engine = engine
-        self._totals = engine.system.tally.view(float)[:5]
-        self._weigh(new_durations=True, new_rates=True)
+        self._engine, self._tally = engine, engine.system.tally[0]
+        known = _first_durations(*_natural_history(engine.values))
+        self._choose_draws()
+        if known:
+            self._tally["duration"] = known[0]
+        self._weigh(new_durations=not known or self.follows_tracing, new_rates=True)
+        known[:] = [] if self.follows_tracing else [self._tally["duration"].copy()]
 
     def totals(self) -> tuple[float, float]:
         """The infections by other nodes so far, and the weighted infectious person-time."""
-        time, transmissions, person_time, accrued, infectiousness = self._totals.tolist()
-        return transmissions, person_time + infectiousness * (time - accrued)
+        return float(self._tally["transmissions"]), float(case_time(self._tally))
 
     def follow_change(self, names: Collection[str]) -> None:
         """Weigh the sources again after a change of these parameters."""
-        self._weigh(
-            new_durations=any(name not in (*FACTORS, "settings") for name in names), new_rates=True
-        )
+        if new_durations := any(name not in (*FACTORS, "settings") for name in names):
+            self._choose_draws()
+        self._weigh(new_durations, new_rates=True)
 
     def follow_tracing(self) -> None:
         """Weigh the sources again if tracing has drifted.
 
         The more neighbours are positive, the sooner a case is isolated.
         """
-        if self._tracing:
+        if self.follows_tracing:
             self._weigh(new_durations=False, new_rates=False)
 
     def follow_isolation(self, rates: np.ndarray) -> None:
@@ -115,10 +132,11 @@ class Transmissions:
             noted[:] = rates
             weigh_sources(system, _degrees(self._engine.values), lattice(FEW_POINTS), True, True)
 
+    def _choose_draws(self) -> None:
+        self.follows_tracing = bool(self._engine.system.options["tracing"][0])
+        uneven = np.ndarray in map(type, _natural_history(self._engine.values))
+        self._draws = lattice(MANY_POINTS if uneven else FEW_POINTS)
+
     def _weigh(self, new_durations: bool, new_rates: bool) -> None:
         values, system = self._engine.values, self._engine.system
-        if new_durations:
-            self._tracing = bool(system.options["tracing"][0])
-            uneven = np.ndarray in map(type, map(values.get, NATURAL_HISTORY_KEYS))
-            self._draws = lattice(MANY_POINTS if uneven else FEW_POINTS)
         weigh_sources(system, _degrees(values), self._draws, new_durations, new_rates)

@@ -4,12 +4,14 @@
 """
 
 import functools
+import operator
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from seird.kernels.random import generator
+from seird.kernels.turns import aside
 from seird.models.network.engine import edits, events
 from seird.models.network.engine.compiling import compile_run
 from seird.models.network.engine.packing import Values, layers_of, lowest, overwrite, pack
@@ -29,6 +31,7 @@ from seird.models.network.engine.system import (
     INFECTEE,
     LOG_NOTHING,
     LOG_ROW,
+    NO_TALLIES,
     NODE,
     PER_NODE,
     TALLY,
@@ -38,6 +41,7 @@ from seird.models.on_graph.event_queue import empty_queue
 from seird.models.on_graph.memory import aligned_zeros
 
 BATCH = 2**18  # Events between two returns to Python, where Ctrl-C is noticed.
+MANY = 400  # Nodes. The events of fewer are over before another thread could do much.
 BYTES_PER_NODE = 10 + NODE.itemsize + 2 * NUM_WEIGHTS * 8
 
 # These multiply terms of exposure, and no node's gain or weights.
@@ -111,7 +115,7 @@ class Engine:
         self.system.tally["key"] = _key_of(seed)
         self.system.tally["logging"] = self._logging = logging
         self._time = self.system.tally["time"]
-        self._most = min(BATCH, 1024 + len(status))
+        self._most = min(BATCH, 1024 + len(status)) if logging else BATCH  # The log needs room.
         compile_run(self.system, values["G"].degrees)
         edits.start(self.system)
         edits.reschedule(self.system, _all_nodes(self.system))
@@ -132,9 +136,8 @@ class Engine:
 
     def run(self, until: float, most: int) -> float:
         """Make at most `most` events, up to a time. Returns when the next is due, if ever."""
-        if self._logging:
-            self._make_room(most)
-        return events.run_events(self.system, float(until), most)
+        self._make_room(most)
+        return events.run_events(self.system, float(until), most, NO_TALLIES)
 
     def advance(self, until: float) -> None:
         """Make every event up to and including a time, and stop the clock there."""
@@ -142,6 +145,16 @@ class Engine:
             while self.run(until, self._most) <= until:
                 pass
             self._time[0] = until
+
+    def take_steps(self, steps: int) -> np.ndarray:
+        """Advance by whole steps from the end of one. Returns the tally at the end of each."""
+        left = ends = np.zeros(steps, TALLY)
+        until, call = self.time + steps, aside if len(self.system.status) >= MANY else operator.call
+        while len(left):
+            self._make_room(self._most)
+            call(events.run_events, self.system, until, self._most, left)
+            left = ends[np.count_nonzero(ends["time"]) :]
+        return ends
 
     def change(self, values: Values) -> None:
         """Go on with other parameters. A clock whose rate stays is left as it is."""
@@ -174,8 +187,7 @@ class Engine:
 
     def set_statuses(self, nodes: np.ndarray, statuses: np.ndarray, route: int = BY_HAND) -> None:
         """Give nodes new statuses now. With the route `OUTSIDE`, that counts as their exposure."""
-        if self._logging:
-            self._make_room(len(nodes))
+        self._make_room(len(nodes))
         edits.put_statuses(self.system, nodes.astype(np.int64), statuses.astype(np.int64), route)
 
     def restart_isolation(self, nodes: np.ndarray) -> None:
@@ -208,8 +220,7 @@ class Engine:
         return True
 
     def _make_room(self, rows: int) -> None:
-        used = self.system.tally["logged"].item()
-        if used + rows > len(self.system.log):
+        if self._logging and (used := self.num_logged()) + rows > len(self.system.log):
             log = np.empty(4 * (used + rows), LOG_ROW)  # It takes memory only as it fills.
             log.view(np.uint8)[: used * LOG_ROW.itemsize] = self.log.view(np.uint8)
             self.system = self.system._replace(log=log)

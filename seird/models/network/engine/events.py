@@ -5,6 +5,8 @@ An event visits one node's neighbours, and no other part of the graph.
 
 import math
 
+import numpy as np
+
 from seird.kernels.hints import by_reference, int64
 from seird.kernels.jit import fixed_kernel, rule
 from seird.models.network.engine.mixing import (
@@ -278,23 +280,38 @@ def next_time(system: System, until: float) -> float:
     return min(first_time(system.queue), firing_time(system.tally[0].mixing))
 
 
-@fixed_kernel
-def run_events(system: System, until: float, most: int) -> float:
-    """Make at most `most` events, none later than `until`. Returns the time of the next one."""
-    system = by_reference(system)
+@rule
+def make_event(system: System, time: float) -> None:
+    """Make the event that is due next, at this time."""
     tally = system.tally[0]
+    tally.time = time
+    if time == first_time(system.queue):
+        i, after, counter, cause = node_event(system, first_node(system.queue))
+    else:
+        i, after, counter, cause = mixing_event(system)
+    tally.counts[counter] += 1
+    tally.transmissions += (cause[0] == LOCAL) | (cause[0] == GLOBAL)
+    record_event(system, i, after, cause)
+    change_status(system, i, after)
+    prefetch_next(system, i)
+
+
+@fixed_kernel
+def run_events(system: System, until: float, most: int, ends: np.ndarray) -> float:
+    """Make at most `most` events, none later than `until`. Returns the time of the next one.
+
+    `ends` gets the tally at the end of each step that it has room for, the last at `until`.
+    """
+    system = by_reference(system)
+    step, stop = 0, until - max(len(ends) - 1, 0)
     while True:
-        time = next_time(system, until)
-        if most <= 0 or time > until or time == math.inf:
-            return time
-        most -= 1
-        tally.time = time
-        if time == first_time(system.queue):
-            i, after, counter, cause = node_event(system, first_node(system.queue))
+        time = next_time(system, stop)
+        if most > 0 and time <= stop and time < math.inf:
+            make_event(system, time)
+            most -= 1
+        elif time > stop and step < len(ends):
+            system.tally[0].time = stop
+            ends[step] = system.tally[0]
+            step, stop = step + 1, min(stop + 1, until)
         else:
-            i, after, counter, cause = mixing_event(system)
-        tally.counts[counter] += 1
-        tally.transmissions += (cause[0] == LOCAL) | (cause[0] == GLOBAL)
-        record_event(system, i, after, cause)
-        change_status(system, i, after)
-        prefetch_next(system, i)
+            return time

@@ -52,7 +52,7 @@ LOG_ROW = np.dtype(
     ]
 )
 
-# The running totals and the time. `Transmissions` reads the first five fields by their position.
+# The running totals and the time.
 TALLY = np.dtype(
     [
         ("time", "f8"),
@@ -76,6 +76,8 @@ TALLY = np.dtype(
         ("counts", "i8", NUM_COUNTERS),
     ]
 )
+
+NO_TALLIES = np.zeros(0, TALLY)
 
 # A parameter's stride in `System.values`. A pair takes two places at its edge in each of the
 # two rows: the value towards the row's node, then the value away from it.

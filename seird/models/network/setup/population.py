@@ -2,7 +2,7 @@
 
 import functools
 import zlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -27,6 +27,7 @@ from seird.space.graphs.specs import Recipe, lists_people, resolved
 
 DRAWN_VALUES = 100  # Keeps their random numbers apart from those of the graphs.
 _NOT_GRAPHS = tuple(name for name in CHANGEABLE if name not in (*GRAPHS, "settings"))
+_PLAIN = {float, str, type(None)}
 
 
 class Population(People):
@@ -65,13 +66,12 @@ class Population(People):
         return self.networks.graphs(params) | self.quantities(params) | divisor
 
     def quantities(
-        self, params: NetworkParameters, names: Iterable[str] = _NOT_GRAPHS
+        self, params: NetworkParameters, names: Sequence[str] = _NOT_GRAPHS
     ) -> dict[str, Any]:
         """Parameters as the engine takes them. By default, all but graphs and settings."""
-        specs = vars(params)
-        values = {name: specs[name] for name in names}
-        for name, spec in values.items():
-            if type(spec) is not float and not isinstance(spec, str | None):
+        values = dict(zip(names, map(vars(params).get, names), strict=True))
+        for name, spec in () if _PLAIN.issuperset(map(type, values.values())) else values.items():
+            if not isinstance(spec, float | str | None):
                 values[name] = self._resolve(name, spec, params)
         if "delta_Q" in values and params.delta_Q is None and _is_scaled_default(params.delta):
             values["delta_Q"] = self._resolve("delta_Q", params.delta, params)  # On its own graph.

@@ -4,7 +4,6 @@ Conditions that hold at different times count as if they held together. So what 
 impossible is so, and no notice is false.
 """
 
-import functools
 from typing import Any
 
 from seird.models.network.engine.packing import highest, lowest
@@ -37,9 +36,7 @@ class Reachability(ServiceReachability):
         super().__init__(regimes)
         self.people = Population.of(regimes.first)
         self._initial = self.people.initial(regimes.first)
-        self._is_positive = functools.cache(
-            lambda name: regimes.ever(lambda params: highest(self.value(params, name)) > 0)
-        )
+        self._positive: dict[str, bool] = {}
 
     def value(self, params: Any, name: str) -> Any:
         """The number or array that is in force for a parameter under `params`."""
@@ -49,6 +46,15 @@ class Reachability(ServiceReachability):
     def has(self, *names: str) -> bool:
         """Whether each of these parameters is ever above 0, for some node."""
         return all(map(self._is_positive, names))
+
+    def _is_positive(self, name: str) -> bool:
+        if name not in self._positive:
+            self._positive[name] = any(self._highest(p, name) > 0 for p in self.regimes.params)
+        return self._positive[name]
+
+    def _highest(self, params: Any, name: str) -> float:
+        spec = getattr(params, name)
+        return spec if type(spec) is float else highest(self.value(params, name))
 
     def is_certain(self, name: str) -> bool:
         """Whether a probability is 1 throughout, for all nodes."""

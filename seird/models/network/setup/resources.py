@@ -43,7 +43,8 @@ def _size_graphs(first: Any, isolated: Any, checkpoints: Any) -> GraphSizes:
 def estimate_needs(params: NetworkParameters, num_steps: int) -> Needs:
     """Estimate what one universe with these parameters needs, from the sizes of its graphs."""
     specs, graphs = vars(params), _size_graphs(params.G, params.G_Q, params.checkpoints)
-    arrays = sum(type(specs[name]) not in (float, type(None)) for name in QUANTITIES)
+    forms = list(map(type, map(specs.get, QUANTITIES)))
+    arrays = len(forms) - forms.count(float) - forms.count(type(None))
     per_node = BYTES_PER_NODE + 50 + 16 * arrays
     if params.store_infections:
         per_node += 100
