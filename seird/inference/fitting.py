@@ -29,6 +29,7 @@ from seird.plan.priors import Prior
 from seird.plan.request import Request
 from seird.plan.universes import Universes
 from seird.runner.ensemble import Ensemble
+from seird.runner.job import Load
 from seird.runner.simulator import Simulator
 from seird.storage.folder import DRAWS_FILE, FAILURES_FILE, POSTERIOR_FILE, QUANTILES_FILE
 
@@ -161,7 +162,9 @@ class Fit(Study):
 
     def work(self, ensemble: Ensemble, journal: Journal) -> None:
         """Sample the posterior, and leave the ensemble with its draws to run."""
-        universes = ensemble.plan.universes
-        draws = self.sample(ensemble, journal, _num_runs(universes))
+        plan, number = ensemble.plan, _num_runs(ensemble.plan.universes)
+        runs = number * len(plan) // len(plan.space.dimensions[-1].positions)
+        ensemble.executor.expect(Load(runs - len(ensemble.ended), plan.memory, plan.seconds))
+        draws, universes = self.sample(ensemble, journal, number), plan.universes
         with warnings.catch_warnings(action="ignore"):  # The first check has given its notices.
             ensemble.go_on_with(Plan(universes.request, ensemble.executor.memory, draws=draws))

@@ -170,6 +170,11 @@ class ModelReference(NamedTuple):
         spec = f"{names[model.file]}:{model.name}" if model.file else model.name
         return cls(spec, model.token, cloudpickle.dumps(model.cls) if model.token else b"")
 
+    @property
+    def is_built_in(self) -> bool:
+        """Whether the model comes with seird."""
+        return not self.token and self.spec in BUILT_IN
+
     def find(self, files: Mapping[str, Path]) -> ModelType:
         """The model, given where the run's files lie on this machine."""
         if self.token:

@@ -68,6 +68,9 @@ class Executor(Protocol):
 
     memory: float  # What one job may take there.
 
+    def expect(self, load: Load) -> None:
+        """Get ready for jobs that come once this process has done some other work."""
+
     def run(self, jobs: Iterable[Job], load: Load, progress: Progress) -> Iterator[Done]:
         """Do some jobs, and give each one's end as it comes."""
 

@@ -99,6 +99,9 @@ class Cluster:
             self.memories[worker] = memory
         self.memory = max(self.memories.values(), default=math.inf)
 
+    def expect(self, load: Load) -> None:
+        """Do nothing, as its workers are there."""
+
     def run(self, jobs: Iterable[Job], load: Load, progress: Progress) -> Iterator[Done]:
         """Run the jobs, and yield their results in the order in which they end."""
         try:

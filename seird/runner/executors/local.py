@@ -20,13 +20,16 @@ from typing import Any
 
 from seird.errors import WINDOWS
 from seird.kernels.cache import compile_listeners
+from seird.kernels.turns import in_turns
 from seird.machine import capacity, python_module
 from seird.runner.job import Done, Job, Load, Progress, failed
 
 IDLE_PROCESS_BYTES = 250e6  # The memory of a worker that has imported its libraries.
 BRIEF_SECONDS = 0.02  # A job that is no longer than this begins here, as workers start slowly.
 START_SECONDS = 1.0
+_TRIAL_SECONDS = START_SECONDS / 20
 _LARGEST_BUNDLE = 32
+_MOST_IN_TURNS = 4  # Threads. More would only wait.
 _WIDE_PIPE_BYTES = 2**20
 _MOST_WIDE_PIPES = 16  # All of a user's pipes share an allowance, by default of 64 such.
 _CREATE_NEW_PROCESS_GROUP = 0x200
@@ -113,6 +116,11 @@ class _Pool:
         self.shape = size, threads
         self._inbox: queue.SimpleQueue[tuple[_Worker, Any]] = queue.SimpleQueue()
         self._workers: list[_Worker] = []
+        self._fill()
+
+    def _fill(self) -> None:
+        while len(self._workers) < self.shape[0]:
+            self._add_worker()
 
     def _add_worker(self) -> _Worker:
         self._workers.append(worker := _Worker(self.shape[1], self._inbox))
@@ -137,8 +145,7 @@ class _Pool:
                     return
                 worker.submit(bundle)
 
-        while len(self._workers) < self.shape[0]:
-            self._add_worker()
+        self._fill()
         for worker in self._workers:
             feed(worker)
         while count:
@@ -187,24 +194,36 @@ class Local:
         size = max(1, min(self.cores, load.jobs, fitting))
         return size, self.cores // size
 
+    def _pool_of(self, size: int, threads: int) -> _Pool:
+        if not self._pool or self._pool.shape != (size, threads):
+            self.close()
+            self._pool = _Pool(size, threads)
+        return self._pool
+
+    def expect(self, load: Load) -> None:
+        """Start the workers that will help this process with many brief jobs."""
+        size, threads = self.processes_and_threads(load)
+        is_long = load.jobs * load.seconds > START_SECONDS
+        if size > 1 and load.seconds < BRIEF_SECONDS and is_long and not self._pool:
+            self._pool_of(size - 1, threads)
+
     def run(self, jobs: Iterable[Job], load: Load, progress: Progress) -> Iterator[Done]:
         """Run the jobs, and yield their results in the order in which they end."""
         jobs, left, (size, threads) = iter(jobs), load.jobs, self.processes_and_threads(load)
         if size == 1:
             yield from (run_here(job, threads, progress) for job in jobs)
             return
-        if helping := load.seconds < BRIEF_SECONDS and not self._pool:
-            for done in _until_workers_pay(jobs, left, size, progress):
+        is_full = self._pool and self._pool.shape == (size, threads)
+        if helping := load.seconds < BRIEF_SECONDS and not is_full:
+            for done in () if self._pool else _until_workers_pay(jobs, load, size, progress):
                 left -= 1
                 yield done
             size -= 1  # This process goes on, and saves starting one.
         if not left:
             return
-        if not self._pool or self._pool.shape != (size, threads):
-            self.close()
-            self._pool = _Pool(size, threads)
         try:
-            yield from self._pool.run(jobs, load._replace(jobs=left), progress, helping)
+            pool = self._pool_of(size, threads)
+            yield from pool.run(jobs, load._replace(jobs=left), progress, helping)
         except BaseException:  # They are in the middle of jobs that nobody waits for.
             self.close()
             raise
@@ -217,15 +236,24 @@ class Local:
 
 
 def _until_workers_pay(
-    jobs: Iterator[Job], count: int, size: int, progress: Progress
+    jobs: Iterator[Job], load: Load, size: int, progress: Progress
 ) -> Iterator[Done]:
-    """Run jobs in this process while workers would save less time than they take to start."""
-    start = 0.0
-    for number, job in enumerate(jobs):
-        yield run_here(job, 1, progress)
-        if number == 0:
-            start = time.monotonic()  # The first has loaded the kernels, and tells nothing.
-        elif (elapsed := time.monotonic() - start) > START_SECONDS / 20:
-            rest = elapsed / number * (count - number - 1)
+    """Run jobs in this process while workers would save less time than they take to start.
+
+    Threads that take turns save a third of the wait for 100 runs on a network of 3,000. A user's
+    model gets none, as it may keep state in its module.
+    """
+    yield from (run_here(job, 1, progress) for job in itertools.islice(jobs, 1))
+    start, done = time.monotonic(), 0  # The first has loaded the kernels, and tells nothing.
+    steps: list[int] = []
+    most = min(_LARGEST_BUNDLE, int(_TRIAL_SECONDS / (load.seconds or 1)) or 1)
+    while bundle := list(itertools.islice(jobs, min(most, done + 1))):
+        threads = min(size, _MOST_IN_TURNS) if bundle[0].model.is_built_in else 1
+        yield from in_turns(lambda job: run_here(job, 1, steps.append), bundle, threads)
+        progress(sum(steps))
+        steps.clear()
+        done += len(bundle)
+        if (elapsed := time.monotonic() - start) > _TRIAL_SECONDS:
+            rest = elapsed / done * (load.jobs - done - 1)
             if rest * (1 - 1 / size) > START_SECONDS:
                 return
