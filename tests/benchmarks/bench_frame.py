@@ -12,6 +12,7 @@ from seird.models.registry import ModelReference, find_model
 from seird.plan.checking import check_settings
 from seird.plan.plan import Plan
 from seird.plan.request import read_request
+from seird.plan.terms import all_outcomes
 from seird.runner.batch import Batch
 from seird.runner.executors.choosing import executor_for
 from seird.runner.job import Job, Load
@@ -73,6 +74,7 @@ def overhead(where, executor):
     """The time of a batch, less that of the same simulations in a bare loop on the same workers."""
     config = SCHOOL | {"model": "ExtSEIRS", "beta": {"!prior": [1, 3]}}
     prepared = Batch(Plan(read_request(config), executor.memory), executor)
+    width = len(all_outcomes(prepared.settings)) + 1
 
     def bare():
         model = ModelReference("ExtSEIRS")
@@ -80,7 +82,7 @@ def overhead(where, executor):
         assert all(done.result for done in executor.run(jobs, Load(2, 0, 9), lambda steps: None))
 
     def batch():
-        prepared.run(np.array(BETAS)[:, np.newaxis], range(SIMULATIONS), FinalOutcomes(), 8)
+        prepared.run(np.array(BETAS)[:, np.newaxis], range(SIMULATIONS), FinalOutcomes(), width)
 
     each = [[2000 * seconds(work) / SIMULATIONS for work in (bare, batch)] for _ in range(4)][1:]
     detail = f"of one core's time; the simulation takes {min(pure for pure, _ in each):.2f} ms"
