@@ -5,7 +5,7 @@ So nothing but those kernels runs side by side, and no cache or filter of warnin
 
 import contextlib
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
 T = TypeVar("T")
@@ -14,16 +14,33 @@ R = TypeVar("R")
 _this_thread = threading.local()
 
 
-@contextlib.contextmanager
-def _holding(turn: "threading.RLock") -> Iterator[None]:
-    try:
-        turn.acquire()
-        _this_thread.turn = turn
-        yield
-    finally:
-        _this_thread.turn = None
-        with contextlib.suppress(RuntimeError):  # Ctrl-C may have ended the wait for it.
-            turn.release()
+class _CalledOff(BaseException):
+    """Another thread has failed, or was interrupted."""
+
+
+class _Turn:
+    """The right to run Python."""
+
+    def __init__(self) -> None:
+        self.lock, self.errors = threading.RLock(), list[BaseException]()
+
+    def take(self) -> None:
+        self.lock.acquire()
+        if self.errors:
+            raise _CalledOff
+
+    def hold_for(self, work: Callable[..., None], *arguments: Any) -> None:
+        """An error is kept, and ends the other threads' work at their next turn."""
+        try:
+            self.take()
+            _this_thread.turn = self
+            work(*arguments)
+        except BaseException as error:
+            self.errors.append(error)
+        finally:
+            _this_thread.turn = None
+            with contextlib.suppress(RuntimeError):  # Ctrl-C may have ended the wait for it.
+                self.lock.release()
 
 
 def aside(kernel: Callable[..., R], *arguments: Any) -> R:
@@ -34,43 +51,38 @@ def aside(kernel: Callable[..., R], *arguments: Any) -> R:
     turn = getattr(_this_thread, "turn", None)
     if turn is None or not getattr(kernel, "versions", None):
         return kernel(*arguments)
-    turn.release()
+    turn.lock.release()
     try:
         return kernel(*arguments)
     finally:
-        turn.acquire()
+        turn.take()
 
 
 def in_turns(work: Callable[[T], R], items: Sequence[T], threads: int) -> list[R]:
     """The work on each item. Unless it steps `aside`, this thread does it all."""
-    turn, left, results = threading.RLock(), list(enumerate(items))[::-1], dict[int, R]()
-    errors: list[BaseException] = []
+    turn, left, results = _Turn(), list(enumerate(items))[::-1], dict[int, R]()
 
-    def work_off() -> None:
-        try:
-            while left:
-                at, item = left.pop()
-                results[at] = work(item)
-        finally:
-            left.clear()
+    def work_off(*others: threading.Thread) -> None:
+        for other in others:
+            other.start()
+        while left:
+            at, item = left.pop()
+            results[at] = work(item)
 
-    def help_out() -> None:
-        try:
-            with _holding(turn):
-                work_off()
-        except BaseException as error:
-            errors.append(error)
-
-    helpers = [threading.Thread(target=help_out) for _ in range(min(threads, len(items)) - 1)]
+    more = range(min(threads, len(items)) - 1)
+    helpers = [threading.Thread(target=turn.hold_for, args=(work_off,)) for _ in more]
     try:
-        with _holding(turn):
-            for helper in helpers:
-                helper.start()
-            work_off()
-    finally:
-        for helper in helpers:
-            if helper.is_alive():
-                helper.join()
-    if errors:
-        raise errors[0]
+        turn.hold_for(work_off, *helpers)
+        _wait_for(helpers)
+    except BaseException as error:
+        turn.errors.append(error)
+        _wait_for(helpers)
+    if turn.errors:
+        raise turn.errors[0]
     return [results[at] for at in range(len(items))]
+
+
+def _wait_for(threads: Sequence[threading.Thread]) -> None:
+    for thread in threads:
+        if thread.is_alive():
+            thread.join()

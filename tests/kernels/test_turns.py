@@ -57,3 +57,20 @@ def test_an_interruption_ends_all_threads_and_reaches_the_caller(in_helper):
         in_turns(work, range(1000), threads=2)
     assert len(begun) < 1000
     assert set(threading.enumerate()) <= before
+
+
+def test_an_interruption_ends_a_helper_in_the_middle_of_its_work():
+    both_aside, barrier = loaded(lambda barrier: barrier.wait(30)), threading.Barrier(2)
+    caller, calls = threading.get_ident(), []
+
+    def work(_):
+        aside(both_aside, barrier)
+        if threading.get_ident() == caller:
+            raise KeyboardInterrupt
+        for call in range(5000):
+            calls.append(call)
+            aside(loaded(lambda: time.sleep(0.001)))
+
+    with pytest.raises(KeyboardInterrupt):
+        in_turns(work, range(2), threads=2)
+    assert len(calls) < 5000
