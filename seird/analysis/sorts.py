@@ -61,4 +61,5 @@ def say_sorts(outcome: Outcome, sorts: list[np.ndarray]) -> str:
         + f" in {len(each):,}"
         for each in sorts
     )
-    return f"two sorts of run: {first}, and {second}"
+    overlap = max(each.min() for each in sorts) <= min(each.max() for each in sorts)
+    return f"two sorts of run: {first}{' that stayed small' * bool(overlap)}, and {second}"

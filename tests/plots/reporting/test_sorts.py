@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import seird
-from seird.analysis.sorts import two_sorts
+from seird.analysis.sorts import say_sorts, two_sorts
 from seird.models.outcomes import PEAK_TIME, TOTAL_INFECTIONS
 from seird_plots import report
 from tests.plots.looking import section
@@ -76,3 +76,8 @@ def test_no_peak_is_dated_between_two_waves(tmp_path, no_charts):
     )
     assert "10 Feb" not in words
     assert run.compare(text=True)["note"].iloc[-1] == "two sorts of run: 10 in 5, and 50 in 15"
+
+
+def test_sorts_whose_ranges_overlap_say_what_tells_them_apart():
+    note = say_sorts(PEAK_TIME, [np.array([6, 13]), np.array([10, 50, 123])])
+    assert note == "two sorts of run: 6 to 13 in 2 that stayed small, and 10 to 123 in 3"
