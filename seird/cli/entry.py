@@ -69,6 +69,4 @@ def main() -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     # Importing makes many objects and no garbage: searching them takes a fifth of a short run.
     gc.set_threshold(200_000)
-    status = status_of(sys.argv[1:])
-    gc.freeze()  # Or Python would search them all once more as it ends.
-    sys.exit(status)
+    sys.exit(status_of(sys.argv[1:]))

@@ -10,7 +10,7 @@ from typing import Any, TypeVar, cast
 F = TypeVar("F", bound=Callable[..., Any])
 RECENT = 64  # The size of a cache for what a model works out from numbers that a fit varies.
 RECENT_SCENARIOS = 8  # And for what a scenario decides, as those of a draw take turns.
-_PLAIN = (float, int, str, type(None))
+_PLAIN = {float, int, str, type(None)}  # No subclass, as members of two enums may be equal.
 
 
 def file_stamp(path: Path) -> tuple[Path, int, int]:
@@ -49,7 +49,7 @@ def cached_by_identity(size: int) -> Callable[[F], F]:
 
         @functools.wraps(function)
         def call(*values: Any) -> Any:
-            key = tuple([item if isinstance(item, _PLAIN) else (id(item),) for item in values])
+            key = tuple([item if type(item) in _PLAIN else (id(item),) for item in values])
             if (entry := known.pop(key, None)) is None:
                 entry = function(*values), values
                 if len(known) >= size:

@@ -1,6 +1,5 @@
 """Checked settings as bytes, so that no other process has to check them again."""
 
-import copy
 import functools
 import io
 import operator
@@ -59,14 +58,16 @@ class Packer:
     """Pickles configs. A file goes by its position in `files`, as it may lie elsewhere later.
 
     A part of the first universe goes by a number too. So it is one object in every process, which
-    works out only once what follows from it.
+    works out only once what follows from it. A user's model may write to its parameters, so no part
+    of these does.
     """
 
     def __init__(self, first: UniverseSpec) -> None:
         self.files: list[Path] = []
         self._first, self._known = first, _blocks(first.model)
         self._number_known()
-        self.base = self.pack(parts := list(_parts_of([first.run, first.params])))
+        parts = list(_parts_of([first.run, first.params] if first.model.built_in else first.run))
+        self.base = self.pack((first.run, first.params, parts))
         self._known = self._known + parts
         self._number_known()
         self._pack_once = cached_by_identity(_VALUES_KEPT)(self.pack)
@@ -120,10 +121,10 @@ class Unpacker:
 
     def __init__(self, model: ModelType, base: bytes, files: Sequence[Path]) -> None:
         self._model, self._files, self._known = model, files, _blocks(model)
-        parts = self.unpack(base)
-        (self._run, self._params), self._known = parts[0], self._known + parts
-        self._unpack_once = functools.lru_cache(_VALUES_KEPT)(self.unpack)
-        self._last_params = functools.lru_cache(1)(self._changed_params)
+        self._run, self._params, parts = self.unpack(base)
+        self._known, kept = self._known + parts, _VALUES_KEPT if model.built_in else 0
+        self._unpack_once = functools.lru_cache(kept)(self.unpack)
+        self._last_params = functools.lru_cache(min(kept, 1))(self._changed_params)
 
     def _find(self, number: int) -> Any:
         return self._files[number] if number >= 0 else self._known[-1 - number]
@@ -137,8 +138,7 @@ class Unpacker:
 
     def _changed_params(self, changes: Changes, private: bytes) -> Parameters:
         params: Parameters = self._changed(self._params, changes)
-        attributes = self._unpack_once(private)
-        object.__setattr__(params, "__pydantic_private__", copy.copy(attributes))
+        object.__setattr__(params, "__pydantic_private__", self._unpack_once(private))
         return params
 
     def settings(self, overlay: Overlay) -> UniverseSpec:

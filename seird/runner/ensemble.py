@@ -176,9 +176,9 @@ class Ensemble:
 
 
 def _config_text(plan: Plan, names: dict[Path, str]) -> str | LazyText:
-    """It takes checks of its own, which can wait unless they read files."""
+    """It takes checks of its own, which can wait unless they run a user's code or read files."""
     text = LazyText(lambda: to_yaml(recorded_config(plan, names)))
-    return str(text) if names else text
+    return text if plan.model.built_in and not names else str(text)
 
 
 def _result_in(file: DataFile) -> Result:

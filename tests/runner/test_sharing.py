@@ -1,16 +1,18 @@
 """The universes of a run share what they have in common, and each is as it would be alone."""
 
+import enum
 import warnings
 
 import h5py
 import numpy as np
+import pydantic
 import pytest
 
 import seird
 from seird.runner.executors import local
 from seird.storage import writer
 from tests.inference.outbreaks import prior
-from tests.support import SMALL, assert_same_data
+from tests.support import SMALL, assert_same_data, command, sweep
 
 VALUES = {time: 3 * time for time in range(1, 12)}
 UNCERTAIN = {
@@ -101,3 +103,67 @@ def test_a_worker_starts_while_a_fit_samples(tmp_path, monkeypatch):
     seird.fit(config, tmp_path / "2", workers=2, effort=0.1)
     assert has_draws == [False]
     assert_same_data(tmp_path / "1", tmp_path / "2")
+
+
+class Level(enum.IntEnum):
+    low, high = 1, 2
+
+
+class Switch(enum.IntEnum):
+    off, on = 1, 2
+
+
+class Meddler(seird.Model):
+    """It writes to its parameters, and its check looks at something that may change."""
+
+    class Parameters(seird.Parameters):
+        size: int = 1
+        days: list[int] = pydantic.Field(default=[1])
+        level: Level = Level.low
+        switch: Switch = Switch.off
+        _memo: dict = pydantic.PrivateAttr(default_factory=dict)
+
+        @pydantic.field_serializer("level", "switch")
+        def _as_number(self, value):
+            return int(value)
+
+    kinds = labels = ("days", "size", "is_a_switch")
+    largest = 9
+
+    @classmethod
+    def check(cls, params, num_steps):
+        assert params.size <= cls.largest
+
+    def __init__(self, params, *rest):
+        super().__init__(params, *rest)
+        size = params._memo.setdefault("size", params.size)
+        self.counts = np.array([len(params.days), size, type(params.switch) is Switch], int)
+        params.days.append(0)
+
+    def population(self):
+        return self.counts
+
+
+def test_a_users_model_has_parameters_of_its_own_at_each_point(monkeypatch):
+    config = {"model": Meddler, "num_steps": 0, "size": sweep(1, 2, 3), "level": sweep(1, 2)}
+    scenarios = {"first": {}, "other": {"days": [1, 2, 3], "switch": 2}}
+    run = seird.run(config | {"scenarios": scenarios, "num_seeds": 1}, workers=1)
+    counts = run["counts"].sel(scenario="other").squeeze().transpose("level", "size", "label")
+    assert counts.values.tolist() == [[[3, size, 1] for size in (1, 2, 3)]] * 2
+    monkeypatch.setattr(Meddler, "largest", 0)
+    assert run.config["num_steps"] == 0
+
+
+def test_a_file_that_a_users_model_keeps_open_gets_all_its_lines(write, tmp_path):
+    model = f"""
+        import seird
+        LOG = open({str(tmp_path / "log")!r}, "w")
+        class Logger(seird.Model):
+            kinds = ("all",)
+            def step(self): print(self.time, file=LOG)
+            def population(self): return [1]
+    """
+    write(model, "logger.py")
+    config = write("model: logger.py:Logger\nnum_steps: 3")
+    assert command("run", config, "-o", tmp_path / "run", "--no-plot").returncode == 0
+    assert (tmp_path / "log").read_text().split() == ["0", "1", "2"]
