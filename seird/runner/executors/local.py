@@ -27,8 +27,7 @@ from seird.runner.job import Done, Job, Load, Progress, failed
 IDLE_PROCESS_BYTES = 250e6  # The memory of a worker that has imported its libraries.
 BRIEF_SECONDS = 0.02  # A job that is no longer than this begins here, as workers start slowly.
 START_SECONDS = 1.0
-_TRIAL_SECONDS = START_SECONDS / 20
-_LARGEST_BUNDLE = 32
+_LARGEST_BUNDLE, _BUNDLE_SECONDS = 32, 0.05
 _MOST_IN_TURNS = 4  # Threads. More would only wait.
 _WIDE_PIPE_BYTES = 2**20
 _MOST_WIDE_PIPES = 16  # All of a user's pipes share an allowance, by default of 64 such.
@@ -46,6 +45,10 @@ def run_here(job: Job, threads: int, progress: Progress) -> Done:
     except Exception as error:
         traceback.clear_frames(error.__traceback__)  # They would keep the whole model alive.
         return failed(job.name, error)._replace(cause=error)
+
+
+def _bundle_size(load: Load) -> int:
+    return min(_LARGEST_BUNDLE, int(_BUNDLE_SECONDS / (load.seconds or 1))) or 1
 
 
 def _launch(threads: int) -> "subprocess.Popen[bytes]":
@@ -134,7 +137,7 @@ class _Pool:
         """Yield each result as it comes. If `helping`, run jobs here while no message waits."""
         returned: deque[Bundle] = deque()
         count, depth = load.jobs, 3 if helping else 2
-        largest = min(_LARGEST_BUNDLE, int(BRIEF_SECONDS / (load.seconds or 1)))
+        largest = _bundle_size(load)
 
         def feed(worker: _Worker) -> None:
             # Bundles, and queued ones, save round trips. Near the end they could leave others idle.
@@ -246,14 +249,13 @@ def _until_workers_pay(
     yield from (run_here(job, 1, progress) for job in itertools.islice(jobs, 1))
     start, done = time.monotonic(), 0  # The first has loaded the kernels, and tells nothing.
     steps: list[int] = []
-    most = min(_LARGEST_BUNDLE, int(_TRIAL_SECONDS / (load.seconds or 1)) or 1)
-    while bundle := list(itertools.islice(jobs, min(most, done + 1))):
+    while bundle := list(itertools.islice(jobs, min(_bundle_size(load), done + 1))):
         threads = min(size, _MOST_IN_TURNS) if bundle[0].model.is_built_in else 1
         yield from in_turns(lambda job: run_here(job, 1, steps.append), bundle, threads)
         progress(sum(steps))
         steps.clear()
         done += len(bundle)
-        if (elapsed := time.monotonic() - start) > _TRIAL_SECONDS:
+        if (elapsed := time.monotonic() - start) > START_SECONDS / 20:
             rest = elapsed / done * (load.jobs - done - 1)
             if rest * (1 - 1 / size) > START_SECONDS:
                 return

@@ -41,9 +41,10 @@ def serve(threads: int) -> None:
     os.dup2(2, 1)  # What a user's model prints must not reach the channel.
     warnings.simplefilter("ignore", Notice)  # The parent gave them when it checked the config.
 
-    def send(message: Any) -> None:
+    def send(*messages: Any) -> None:
         try:
-            pickle.dump(message, channel)
+            for message in messages:
+                pickle.dump(message, channel)
             channel.flush()
         except OSError:
             os._exit(0)
@@ -57,8 +58,7 @@ def serve(threads: int) -> None:
         bundle, steps = bundles.get(), list[int]()
         progress = steps.append if bundle[1:] else send
         ended = [run_here(job, threads, progress)._replace(cause=None) for job in bundle]
-        send(sum(steps))
-        send(ended)
+        send(sum(steps), ended)
 
 
 if __name__ == "__main__":
