@@ -16,6 +16,7 @@ from seird.models.people import Outcomes
 from seird.models.protocol import Layout
 from seird.models.registry import ModelType
 from seird.plan.schemas import default_config
+from seird.plan.spec import UniverseSpec
 from seird.plan.terms import own_outcomes
 from seird.runner.campaigns import DOSE_COUNTS
 from seird.runner.config_text import ConfigText
@@ -57,25 +58,31 @@ class _Shape(NamedTuple):
     own_outcomes: tuple[Outcome, ...]
 
 
-def header_of(universe: Universe, layout: Layout, outcomes: Outcomes) -> Header:
-    """The part of a file that is known before the first step. Equal ones are mostly one object.
-
-    It has blanks for the datasets of the ending, as filling one is far quicker than adding it.
-    """
-    settings, run = universe.settings, universe.settings.run
-    shape = _Shape(
+@cached_by_identity(1)
+def _shape_of(settings: UniverseSpec, gives_doses: bool) -> _Shape:
+    run = settings.run
+    return _Shape(
         settings.params.compression,
         run.output_times,
         run.num_steps,
         run.start_date,
         tuple(run.intervention_names),
         any(entry.regions for entry in run.interventions),
-        bool(universe.ledgers),
+        gives_doses,
         tuple(sorted({float(change.time) for change in settings.params.timed_changes()})),
         tuple(own_outcomes(settings).values()),
     )
-    observed = lay_out_data(universe.observer.matched, run) if universe.observer else None
-    return _headers_of(settings.model, outcomes, layout, observed)(shape)
+
+
+def header_of(universe: Universe, layout: Layout, outcomes: Outcomes) -> Header:
+    """The part of a file that is known before the first step. Equal ones are mostly one object.
+
+    It has blanks for the datasets of the ending, as filling one is far quicker than adding it.
+    """
+    settings, observer = universe.settings, universe.observer
+    observed = lay_out_data(observer.matched, settings.run) if observer else None
+    headers = _headers_of(settings.model, outcomes, layout, observed)
+    return headers(_shape_of(settings, bool(universe.ledgers)))
 
 
 @cached_by_identity(1)

@@ -14,8 +14,9 @@ from seird.config.interventions import Intervention, Threshold
 from seird.config.run_keys import RunKeys
 from seird.config.tree import Tree
 from seird.errors import Key
+from seird.files.caching import cached_by_identity
 from seird.models.capabilities import Particles
-from seird.models.parameters import Parameters, overlay, scaled
+from seird.models.parameters import Change, Parameters, overlay, scaled
 from seird.models.protocol import Model
 from seird.plan.changes import changed, factors_of, timed_changes, with_values_of
 from seird.plan.groups import Scope
@@ -23,6 +24,11 @@ from seird.plan.spec import UniverseSpec
 
 Holds = Callable[[Threshold, Scope], Sequence[bool]]  # For each copy.
 Since = Mapping[int, Mapping[int, int]]  # By intervention and copy: when those in force began.
+
+
+@cached_by_identity(1)  # For all the seeds.
+def _at_the_start(settings: UniverseSpec) -> tuple[dict[Key, float], list[Change]]:
+    return factors_of(settings.factor, [], {}), timed_changes(settings.params, settings.run.varying)
 
 
 class Schedule:
@@ -38,8 +44,8 @@ class Schedule:
         self._curves = self._list_curves(settings.run)
         self._base = self._unscaled = settings.params
         self._on_curves: dict[Key, float] = {}
-        self._factors = factors_of(settings.factor, [], {})
-        self._pending = deque(timed_changes(self._base, settings.run.varying))
+        self._factors, changes = _at_the_start(settings)
+        self._pending = deque(changes)
         self.since: dict[int, dict[int, int]] = {}
         self._ended: list[tuple[int, int, int, int]] = []  # Intervention, copy, start, end.
 

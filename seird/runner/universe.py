@@ -77,7 +77,7 @@ class Universe:
         self._watches_regions = self._watched and bool(settings.regions)
         self._previous_by_region = self.tally_regions() if self._watches_regions else None
         self.observer = Observer(settings, self.model) if settings.run.data else None
-        self._observables = observables_of(settings)
+        self._observables = observables_of(settings) if settings.run.outcomes else {}
         self._terms = None
         if self._observables:
             self._terms = Gauge(self.model, [*self._observables.values()], settings.run.num_steps)

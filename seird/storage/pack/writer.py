@@ -187,12 +187,13 @@ def _write_records(
     texts, written = [], 0
     for block in spool.blocks():
         own = groups[block.records[0].outline]
+        small, own_groups = [shared(own[name], name) for name in block.shared], set(own.values())
         for at, record in enumerate(block.records):
             for name, offset, data in record.chunks:
                 dataset(own[name], name).write_direct_chunk((filled[own[name]], *offset), data)
-            for name in block.shared:
-                shared(own[name], name).add(block, at)
-            for group in set(own.values()):
+            for chunks in small:
+                chunks.add(block, at)
+            for group in own_groups:
                 filled[group] += 1
             texts.append(record.own_attrs["config"].encode())
             if len(texts) == _CONFIGS_AT_ONCE or written + len(texts) == len(spool):

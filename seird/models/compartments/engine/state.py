@@ -105,8 +105,7 @@ def make_workspace(chain: Chain) -> Workspace:
     """Scratch arrays that fit a chain."""
     num_flows, num_strata = chain.rates.shape
     num_channels = max(chain.flows[:, CHANNEL].tolist(), default=NONE) + 1
-    pressure, force = np.zeros((2, num_channels, num_strata))
-    hazards, expected, early, moves, rare = np.zeros((5, num_flows, num_strata))
+    by_channel, by_flow = (num_channels, num_strata), (num_flows, num_strata)
     regional = None
     if chain.regions:
         lanes = -(-(num_channels + 1) * len(chain.contacts) // VECTOR) * VECTOR
@@ -115,14 +114,14 @@ def make_workspace(chain: Chain) -> Workspace:
         regional = RegionalWork(resident, present, np.zeros((2, num_strata)), leaving)
     return Workspace(
         living=np.zeros(num_strata + 1),
-        pressure=pressure,
-        force=force,
+        pressure=np.zeros(by_channel),
+        force=np.zeros(by_channel),
         trial=np.zeros((len(chain.alive), num_strata)),
-        hazards=hazards,
-        expected=expected,
-        early=early,
-        moves=moves,
-        rare=rare,
+        hazards=np.zeros(by_flow),
+        expected=np.zeros(by_flow),
+        early=np.zeros(by_flow),
+        moves=np.zeros(by_flow),
+        rare=np.zeros(by_flow),
         sums=np.zeros(num_flows),
         transmission=np.zeros(2),
         regional=regional,

@@ -36,6 +36,7 @@ def count_first_cases(params: CompartmentParameters, people: People) -> dict[str
     return numbers
 
 
+@cached_by_identity(1)
 def _placements_of(params: CompartmentParameters, people: People) -> list[list[Placement]]:
     return _list_placements(declare(params), params.initial, people, params.stochastic)
 
