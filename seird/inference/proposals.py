@@ -37,6 +37,7 @@ class Standard:
 
 @kernel
 def _multiply_axes(leading: np.ndarray, products: np.ndarray) -> None:
+    """Fill in the Hermite polynomials that `_products` gives."""
     row = 0
     for one in range(len(leading)):
         x = leading[one]

@@ -171,7 +171,7 @@ class ModelReference(NamedTuple):
         return cls(spec, model.token, cloudpickle.dumps(model.cls) if model.token else b"")
 
     @property
-    def is_built_in(self) -> bool:
+    def built_in(self) -> bool:
         """Whether the model comes with seird."""
         return not self.token and self.spec in BUILT_IN
 

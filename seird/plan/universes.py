@@ -81,7 +81,7 @@ class Universes:
                 raise locate(error, tree, request.source) from None
             self._draws_by_region = {region: each.draw for region, each in found.items()}
             self._last_times = [each.last_fitted_time for each in found.values()]
-        # Draws are tried without notices, which what is remembered of them would not give again.
+        # Draws are tried in silence. A checker that remembers them would skip their notices.
         self.checker = Checker(self.model, memory, self.checker.factors)
         self.apart = tuple(name for name in self.all_apart if name in self._draws_by_region)
         # Those that the dimension `draw` is laid out with.

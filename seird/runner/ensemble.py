@@ -176,7 +176,10 @@ class Ensemble:
 
 
 def _config_text(plan: Plan, names: dict[Path, str]) -> str | LazyText:
-    """It takes checks of its own, which can wait unless they run a user's code or read files."""
+    """The config of a run in memory.
+
+    Writing it checks some points again. That can wait, unless it runs a user's code or reads files.
+    """
     text = LazyText(lambda: to_yaml(recorded_config(plan, names)))
     return text if plan.model.built_in and not names else str(text)
 

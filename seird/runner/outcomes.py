@@ -46,11 +46,8 @@ class OutcomeTracker:
             self._last[number] = curve.item(-1)
             if outcome.statistic == "sum":
                 self._running[number] += curve.sum()
-            elif (
-                outcome.is_peak
-                and (peak := curve.item(at := curve.argmax())) > self._running[number]
-            ):
-                self._running[number], self._peak_times[number] = peak, first_time + int(at)
+            elif outcome.is_peak and curve[at := int(curve.argmax())] > self._running[number]:
+                self._running[number], self._peak_times[number] = curve[at], first_time + at
 
     def _people_in(self, number: int, tallies: Tallies) -> np.ndarray:
         curves = [tallies.population[:, column] for column in self._columns[number]]

@@ -53,12 +53,12 @@ def draw_up_timetable(
 class CompartmentStretch:
     """The states after some steps."""
 
-    def __init__(self, history: History, declaration: Declaration, like: np.ndarray) -> None:
-        """Its frames of `population` are `like` that one."""
-        self._history, self._declaration, self._shape = history, declaration, like.shape
+    def __init__(self, history: History, declaration: Declaration, population: np.ndarray) -> None:
+        """`population` is a frame of the model's, whose shape and type its own frames have."""
+        self._history, self._declaration, self._shape = history, declaration, population.shape
         steps, _, num_strata = history.values.shape
-        self._totals = empty_totals(declaration, steps, num_strata, like.dtype.type)
-        ADD_UP_EACH[like.dtype.kind == "i"](history.values, self._totals)
+        self._totals = empty_totals(declaration, steps, num_strata, population.dtype.type)
+        ADD_UP_EACH[population.dtype.kind == "i"](history.values, self._totals)
         self.counts = self._totals.counts.T
 
     def __len__(self) -> int:

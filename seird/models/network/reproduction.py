@@ -90,7 +90,10 @@ def case_time(tally: Any) -> Any:
 
 @cached_by_identity(1)
 def _first_durations(*natural_history: Any) -> list[np.ndarray]:
-    """A place to keep them. Without tracing, the seed and the transmission do not change them."""
+    """A list that keeps for how long a case is each source, once a run has worked that out.
+
+    Without tracing, runs with one natural history agree in it, whatever their seed and `beta`.
+    """
     return []
 
 

@@ -250,7 +250,7 @@ def _until_workers_pay(
     start, done = time.monotonic(), 0  # The first has loaded the kernels, and tells nothing.
     steps: list[int] = []
     while bundle := list(itertools.islice(jobs, min(_bundle_size(load), done + 1))):
-        threads = min(size, _MOST_IN_TURNS) if bundle[0].model.is_built_in else 1
+        threads = min(size, _MOST_IN_TURNS) if bundle[0].model.built_in else 1
         yield from in_turns(lambda job: run_here(job, 1, steps.append), bundle, threads)
         progress(sum(steps))
         steps.clear()

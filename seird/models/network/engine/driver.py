@@ -41,7 +41,7 @@ from seird.models.on_graph.event_queue import empty_queue
 from seird.models.on_graph.memory import aligned_zeros
 
 BATCH = 2**18  # Events between two returns to Python, where Ctrl-C is noticed.
-MANY = 400  # Nodes. The events of fewer are over before another thread could do much.
+NODES_FOR_TURNS = 400  # The events of fewer are over before another thread could do much.
 BYTES_PER_NODE = 10 + NODE.itemsize + 2 * NUM_WEIGHTS * 8
 
 # These multiply terms of exposure, and no node's gain or weights.
@@ -149,7 +149,8 @@ class Engine:
     def take_steps(self, steps: int) -> np.ndarray:
         """Advance by whole steps from the end of one. Returns the tally at the end of each."""
         left = ends = np.zeros(steps, TALLY)
-        until, call = self.time + steps, aside if len(self.system.status) >= MANY else operator.call
+        until = self.time + steps
+        call = aside if len(self.system.status) >= NODES_FOR_TURNS else operator.call
         while len(left):
             self._make_room(self._most)
             call(events.run_events, self.system, until, self._most, left)
