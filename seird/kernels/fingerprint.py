@@ -14,15 +14,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from seird.kernels import hints, words
+from seird.kernels import hints, slots, words
 from seird.kernels.forms import Form
 from seird.kernels.rules import Rule
 
 # Their functions and types are described by name. The cache's key has the versions of Python and
 # numpy, and the sources of `seird.kernels`, which say what is compiled in place of a hint.
-_LIBRARIES = frozenset(
-    ("builtins", "math", "operator", "_operator", "numpy", hints.__name__, words.__name__)
-)
+_LIBRARIES = {"builtins", "math", "operator", "_operator", "numpy"}
+_LIBRARIES |= {hints.__name__, slots.__name__, words.__name__}
 _LITERALS = frozenset((type(None), type(...), bool, int, float, complex, str, bytes, slice))
 
 Function = Callable[..., Any]

@@ -1,4 +1,4 @@
-"""The LLVM code that is compiled in place of the functions of `hints.py` and `words.py`."""
+"""The LLVM code that is compiled in place of the functions of `hints`, `slots` and `words`."""
 
 from collections.abc import Callable
 from typing import Any
@@ -9,6 +9,7 @@ from numba.core import cgutils
 from numba.extending import lower_builtin, type_callable
 
 from seird.kernels.hints import assume, either, prefetch
+from seird.kernels.slots import SLOT_BYTES, compare_and_swap, get_from_slot, put_in_slot
 from seird.kernels.words import (
     LANES,
     TIME_LANES,
@@ -170,3 +171,48 @@ def _lower_least_above(context: Any, builder: Any, signature: Any, arguments: An
     last = builder.sub(word(63), builder.ctlz(equal, cgutils.true_bit))
     time = builder.bitcast(builder.extract_element(least, word(0)), word)
     return context.make_tuple(builder, _PAIR, [time, last])
+
+
+def _slot(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    """The address of a slot, as that of a value like the third argument."""
+    (kind, _, form), (slots, at, _) = signature.args, arguments
+    value = context.get_value_type(form)
+    if context.get_abi_sizeof(value) > SLOT_BYTES:
+        raise ValueError("the value is too large for a slot")
+    slots = context.make_array(kind)(context, builder, slots)
+    first = cgutils.get_item_pointer(context, builder, kind, slots, [at, at.type(0)])
+    return builder.bitcast(first, value.as_pointer())
+
+
+@type_callable(put_in_slot)
+def _type_put_in_slot(_context: Any) -> Any:
+    return lambda slots, at, value: types.void(slots, types.intp, value)
+
+
+@lower_builtin(put_in_slot, types.Array, types.intp, types.Any)
+def _lower_put_in_slot(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    builder.store(arguments[2], _slot(context, builder, signature, arguments))
+    return context.get_dummy_value()
+
+
+@type_callable(get_from_slot)
+def _type_get_from_slot(_context: Any) -> Any:
+    return lambda slots, at, like: like(slots, types.intp, like)
+
+
+@lower_builtin(get_from_slot, types.Array, types.intp, types.Any)
+def _lower_get_from_slot(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    return builder.load(_slot(context, builder, signature, arguments))
+
+
+@type_callable(compare_and_swap)
+def _type_compare_and_swap(_context: Any) -> Any:
+    return lambda words, at, old, new: types.boolean(words, types.intp, types.int64, types.int64)
+
+
+@lower_builtin(compare_and_swap, types.Array, types.intp, types.int64, types.int64)
+def _lower_compare_and_swap(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    kind, (words, at, old, new) = signature.args[0], arguments
+    words = context.make_array(kind)(context, builder, words)
+    word = cgutils.get_item_pointer(context, builder, kind, words, [at])
+    return builder.extract_value(builder.cmpxchg(word, old, new, "seq_cst"), 1)

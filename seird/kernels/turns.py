@@ -1,88 +1,82 @@
-"""Threads that take turns: one runs Python, while the others are in long kernels.
+"""Pieces of work that take turns in one thread, while others make their long calls of kernels.
 
-So nothing but those kernels runs side by side, and no cache or filter of warnings needs a lock.
+Each piece runs in a greenlet, which gives way only where it steps `aside`. So no cache or filter of
+warnings needs a lock, and Python's objects stay in the cache of one core.
 """
 
 import contextlib
-import threading
-from collections.abc import Callable, Sequence
-from typing import Any, TypeVar
+import contextvars
+from collections import deque
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple, TypeVar
+
+from greenlet import getcurrent, greenlet
+
+from seird.kernels.backlog import AT_ONCE, Backlog, Kernel
+from seird.kernels.jit import INTERPRETED
 
 T = TypeVar("T")
 R = TypeVar("R")
 
-_this_thread = threading.local()
+_TURNS_PER_THREAD = 3  # With fewer, threads run out of calls. More crowd the processor's cache.
 
 
-class _CalledOff(BaseException):
-    """Another thread has failed, or was interrupted."""
+class _Call(NamedTuple):
+    kernel: Kernel
+    arguments: tuple[Any, ...]
 
 
-class _Turn:
-    """The right to run Python."""
+class _Turn(greenlet):
+    """Works on each item that it is switched to. It switches back with a `_Call`, or the result."""
 
-    def __init__(self) -> None:
-        self.lock, self.errors = threading.RLock(), list[BaseException]()
+    def __init__(self, work: Callable[[Any], Any], slot: int) -> None:
+        super().__init__(self._work_on_each)
+        self._work, self.slot = work, slot
+        self.gr_context = contextvars.copy_context()
 
-    def take(self) -> None:
-        self.lock.acquire()
-        if self.errors:
-            raise _CalledOff
+    def _work_on_each(self, item: Any) -> None:
+        while True:
+            item = self.give_way(self._work(item))
 
-    def hold_for(self, work: Callable[..., None], *arguments: Any) -> None:
-        """An error is kept, and ends the other threads' work at their next turn."""
-        try:
-            self.take()
-            _this_thread.turn = self
-            work(*arguments)
-        except BaseException as error:
-            self.errors.append(error)
-        finally:
-            _this_thread.turn = None
-            with contextlib.suppress(RuntimeError):  # Ctrl-C may have ended the wait for it.
-                self.lock.release()
+    def give_way(self, answer: Any) -> Any:
+        assert self.parent
+        return self.parent.switch(answer)
 
 
-def aside(kernel: Callable[..., R], *arguments: Any) -> R:
-    """Call a long `fixed_kernel`, and let another thread have its turn meanwhile.
+def aside(kernel: Kernel, *arguments: Any) -> None:
+    """Call a kernel as a `Backlog` takes it, and let other work have its turn meanwhile."""
+    if isinstance(turn := getcurrent(), _Turn) and not INTERPRETED:
+        turn.give_way(_Call(kernel, arguments))
+    else:
+        kernel(*arguments, AT_ONCE)
 
-    It must write only to arrays of its own. Its first call keeps the turn, as it may compile.
+
+def in_turns(work: Callable[[T], R], items: Iterator[T], threads: int) -> Iterator[R]:
+    """The result of the work on each item, as it ends. No item may be None.
+
+    It takes up more at a time as the first ones end, so `items` may stop when these prove slow.
     """
-    turn = getattr(_this_thread, "turn", None)
-    if turn is None or not getattr(kernel, "versions", None):
-        return kernel(*arguments)
-    turn.lock.release()
-    try:
-        return kernel(*arguments)
-    finally:
-        turn.take()
-
-
-def in_turns(work: Callable[[T], R], items: Sequence[T], threads: int) -> list[R]:
-    """The work on each item. Unless it steps `aside`, this thread does it all."""
-    turn, left, results = _Turn(), list(enumerate(items))[::-1], dict[int, R]()
-
-    def work_off(*others: threading.Thread) -> None:
-        for other in others:
-            other.start()
-        while left:
-            at, item = left.pop()
-            results[at] = work(item)
-
-    more = range(min(threads, len(items)) - 1)
-    helpers = [threading.Thread(target=turn.hold_for, args=(work_off,)) for _ in more]
-    try:
-        turn.hold_for(work_off, *helpers)
-        _wait_for(helpers)
-    except BaseException as error:
-        turn.errors.append(error)
-        _wait_for(helpers)
-    if turn.errors:
-        raise turn.errors[0]
-    return [results[at] for at in range(len(items))]
-
-
-def _wait_for(threads: Sequence[threading.Thread]) -> None:
-    for thread in threads:
-        if thread.is_alive():
-            thread.join()
+    size, ended = _TURNS_PER_THREAD * threads, 0
+    idle, waiting = [_Turn(work, slot) for slot in range(size)], deque[tuple[_Turn, Backlog]]()
+    backlogs: dict[Kernel, Backlog] = {}
+    with contextlib.ExitStack() as stack:
+        for turn in idle:
+            stack.callback(turn.throw)  # If it is in the middle of some work, that cleans up.
+        while True:
+            if idle and len(waiting) <= ended and (item := next(items, None)) is not None:
+                answer = (turn := idle.pop()).switch(item)
+            elif waiting:
+                turn, backlog = waiting.popleft()
+                backlog.wait_for(turn.slot)
+                answer = turn.switch()
+            else:
+                return
+            if isinstance(answer, _Call):
+                if (kernel := answer.kernel) not in backlogs:
+                    backlogs[kernel] = stack.enter_context(Backlog(kernel, size, threads - 1))
+                backlogs[kernel].note(turn.slot, answer.arguments)
+                waiting.append((turn, backlogs[kernel]))
+            else:
+                idle.append(turn)
+                ended += 1
+                yield answer

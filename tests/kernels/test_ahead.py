@@ -80,9 +80,12 @@ def test_the_helper_ends_with_the_process_that_it_helps(write, tmp_path):
             time.sleep(0.05)
 
 
+A_CHANGE = {"interventions": [{"at": 1, "scale": {"gamma": 2}}]}
+
+
 @pytest.mark.parametrize(
     ("package", "config"),
-    [("grid", {}), ("network", {"model": "ExtSEIRS", "G": {"n": 200}, "initE": 5})],
+    [("grid", {}), ("network", {"model": "ExtSEIRS", "G": {"n": 200}, "initE": 5} | A_CHANGE)],
 )
 def test_a_run_calls_the_kernels_with_the_types_that_it_announces(monkeypatch, package, config):
     module, announced = importlib.import_module(f"seird.models.{package}.engine.compiling"), []

@@ -1,76 +1,113 @@
+import contextvars
 import threading
-import time
 
+import numpy as np
 import pytest
 
+from seird.kernels.backlog import HELP, TAKEN, call_as_told
+from seird.kernels.jit import fixed_kernel, rule
+from seird.kernels.slots import compare_and_swap
 from seird.kernels.turns import aside, in_turns
 
 
-def loaded(function):
-    """It looks like a kernel that has been compiled."""
-    function.versions = {(): function}
-    return function
+@rule
+def add_squares(total, numbers):
+    for number in numbers:
+        total[0] += number * number
+    return 0.0
 
 
-def test_only_kernels_run_side_by_side():
-    both_aside, in_python, most = loaded(lambda barrier: barrier.wait(30)), [], []
-    barrier = threading.Barrier(2)
-
-    def stay_in_python():
-        in_python.append(1)
-        time.sleep(0.001)
-        most.append(len(in_python))
-        in_python.pop()
-
-    def work(number):
-        stay_in_python()
-        aside(both_aside, barrier)
-        stay_in_python()
-        return -number
-
-    assert in_turns(work, range(10), threads=2) == [-number for number in range(10)]
-    assert set(most) == {1}
+@fixed_kernel
+def add_squares_aside(total, numbers, order):
+    return call_as_told(order, add_squares, (total, numbers))
 
 
-def test_a_kernel_that_is_yet_to_be_compiled_keeps_the_turn():
+@rule
+def wait_for_another(room, met):
+    """The first call in the room stays a while, and notes whether a second came in."""
+    if not compare_and_swap(room, 0, 0, 1):
+        compare_and_swap(room, 0, 1, 2)
+        return 0.0
+    for _ in range(2_000_000):
+        if compare_and_swap(room, 0, 2, 2):
+            met[0] = True
+            break
+    room[0] = 0
+    return 0.0
+
+
+@fixed_kernel
+def wait_for_another_aside(room, met, order):
+    return call_as_told(order, wait_for_another, (room, met))
+
+
+def sum_of_squares(count, calls=1):
+    """Of the numbers below `count`. Only the backlog holds on to them."""
+    total = np.zeros(1, np.int64)
+    for part in range(calls):
+        aside(add_squares_aside, total, np.arange(part, count, calls))
+    return total.item()
+
+
+@pytest.mark.parametrize("threads", [1, 2, 5])
+def test_each_call_is_made_once_and_before_its_work_goes_on(threads):
+    counts = np.random.default_rng(1).integers(50_000, size=1000).tolist()
+    found = in_turns(lambda n: (n, sum_of_squares(n, 1 + n % 3)), iter(counts), threads)
+    assert sorted(found) == sorted((n, (n - 1) * n * (2 * n - 1) // 6) for n in counts)
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_calls_run_side_by_side_and_python_stays_with_the_caller(threads):
+    room, met, setting = np.zeros(1, np.int64), np.zeros(1, bool), contextvars.ContextVar("any")
+    setting.set("the caller's")
+
     def work(_):
-        aside(time.sleep, 0.002)
-        return threading.get_ident()
+        aside(wait_for_another_aside, room, met)
+        return threading.get_ident(), setting.get()
 
-    assert set(in_turns(work, range(5), threads=3)) == {threading.get_ident()}
+    rounds = (number for number in range(10 if threads == 1 else 2000) if not met[0])
+    assert set(in_turns(work, rounds, threads)) == {(threading.get_ident(), "the caller's")}
+    assert met[0] == (threads > 1)
 
 
-@pytest.mark.parametrize("in_helper", [False, True])
-def test_an_interruption_ends_all_threads_and_reaches_the_caller(in_helper):
-    both_aside, barrier = loaded(lambda barrier: barrier.wait(30)), threading.Barrier(2)
-    caller, before, begun = threading.get_ident(), set(threading.enumerate()), []
+def test_it_begins_with_one_item_and_never_holds_many():
+    begun, held = [], []
+    items = (begun.append(number) or number for number in range(50))
+    for ended, _ in enumerate(in_turns(sum_of_squares, items, threads=2)):
+        held.append(len(begun) - ended)
+    assert held[0] == 1
+    assert 2 < max(held) < 10
+
+
+@pytest.mark.parametrize("by_caller", [False, True])
+def test_an_interruption_cleans_up_all_work_and_ends_the_threads(by_caller):
+    before, begun, left = set(threading.enumerate()), [], []
 
     def work(number):
         begun.append(number)
-        if number < 2:
-            aside(both_aside, barrier)
-        if (threading.get_ident() != caller) == in_helper:
-            raise KeyboardInterrupt
-        aside(loaded(lambda: time.sleep(0.001)))
+        try:
+            sum_of_squares(100_000, calls=3)
+            if number == 20 and not by_caller:
+                raise KeyboardInterrupt
+            return number
+        finally:
+            left.append(number)
 
+    results = in_turns(work, iter(range(1000)), threads=2)
     with pytest.raises(KeyboardInterrupt):
-        in_turns(work, range(1000), threads=2)
-    assert len(begun) < 1000
+        for number in results:
+            if number == 20:
+                results.throw(KeyboardInterrupt)
+    assert 21 < len(begun) < 40
+    assert sorted(left) == begun
     assert set(threading.enumerate()) <= before
 
 
-def test_an_interruption_ends_a_helper_in_the_middle_of_its_work():
-    both_aside, barrier = loaded(lambda barrier: barrier.wait(30)), threading.Barrier(2)
-    caller, calls = threading.get_ident(), []
+def test_an_error_on_another_thread_reaches_the_caller():
+    def fail_to_help(order):
+        order.states[order.slot] = TAKEN
+        if order.task == HELP:
+            raise IndexError
 
-    def work(_):
-        aside(both_aside, barrier)
-        if threading.get_ident() == caller:
-            raise KeyboardInterrupt
-        for call in range(5000):
-            calls.append(call)
-            aside(loaded(lambda: time.sleep(0.001)))
-
-    with pytest.raises(KeyboardInterrupt):
-        in_turns(work, range(2), threads=2)
-    assert len(calls) < 5000
+    with pytest.raises(IndexError):
+        list(in_turns(lambda _: aside(fail_to_help), iter([1]), threads=2))

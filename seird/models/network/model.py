@@ -112,8 +112,8 @@ class ExtSEIRS(
         )
         self._service = NetworkService(self._engine, seed) if params.has_service else None
         self._transmissions = Transmissions(self._engine)
-        self.counts = self._engine.system.tally["counts"][0][: len(self.counts)]
-        self._population = self._engine.system.tally["population"][0]
+        self.counts = self._engine.arrays.tally["counts"][0][: len(self.counts)]
+        self._population = self._engine.arrays.tally["population"][0]
 
     @classmethod
     def vocabulary_of(cls, params: NetworkParameters) -> Vocabulary:
@@ -264,6 +264,8 @@ class ExtSEIRS(
         return _lay_out(self._people, self._strata, *stores)
 
     def frame(self, name: str) -> np.ndarray:
+        if name == "population":
+            return self._population
         status = self._engine.system.status
         if name == "kind":
             return status & KIND
@@ -272,7 +274,7 @@ class ExtSEIRS(
             others = list(self._strata.members.values())[len(by_age) :]
             kinds = (status[nodes] & KIND for nodes in others)
             return np.vstack([by_age, *(np.bincount(each, minlength=len(KINDS)) for each in kinds)])
-        return self._population if name == "population" else getattr(self._engine.system, name)
+        return getattr(self._engine.system, name)
 
     def tables(self) -> dict[str, dict[str, Column]]:
         if not self.params.store_infections:

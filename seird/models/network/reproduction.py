@@ -101,7 +101,7 @@ class Transmissions:
     """The two running totals whose rates give `Rt`. Their state is in the engine's tally."""
 
     def __init__(self, engine: Engine) -> None:
-        self._engine, self._tally = engine, engine.system.tally[0]
+        self._engine, self._tally = engine, engine.arrays.tally[0]
         known = _first_durations(*_natural_history(engine.values))
         self._choose_draws()
         if known:
@@ -129,17 +129,17 @@ class Transmissions:
 
     def follow_isolation(self, rates: np.ndarray) -> None:
         """Weigh the sources again if the health service's rates of isolation have drifted."""
-        system = self._engine.system
+        system = self._engine.arrays
         noted = system.tally["isolating"][0]
         if (abs(rates - noted) > DRIFT * noted + SLOWEST_ISOLATION).any():
             noted[:] = rates
             weigh_sources(system, _degrees(self._engine.values), lattice(FEW_POINTS), True, True)
 
     def _choose_draws(self) -> None:
-        self.follows_tracing = bool(self._engine.system.options["tracing"][0])
+        self.follows_tracing = bool(self._engine.arrays.options["tracing"][0])
         uneven = np.ndarray in map(type, _natural_history(self._engine.values))
         self._draws = lattice(MANY_POINTS if uneven else FEW_POINTS)
 
     def _weigh(self, new_durations: bool, new_rates: bool) -> None:
-        values, system = self._engine.values, self._engine.system
+        values, system = self._engine.values, self._engine.arrays
         weigh_sources(system, _degrees(values), self._draws, new_durations, new_rates)

@@ -243,19 +243,28 @@ def _until_workers_pay(
 ) -> Iterator[Done]:
     """Run jobs in this process while workers would save less time than they take to start.
 
-    Threads that take turns save a third of the wait for 100 runs on a network of 3,000. A user's
-    model gets none, as it may keep state in its module.
+    Taking turns saves a third of the wait on a network of 763, and half on one of 3,000. A user's
+    model takes none, as it may keep state in its module.
     """
-    yield from (run_here(job, 1, progress) for job in itertools.islice(jobs, 1))
-    start, done = time.monotonic(), 0  # The first has loaded the kernels, and tells nothing.
-    steps: list[int] = []
-    while bundle := list(itertools.islice(jobs, min(_bundle_size(load), done + 1))):
-        threads = min(size, _MOST_IN_TURNS) if bundle[0].model.built_in else 1
-        yield from in_turns(lambda job: run_here(job, 1, steps.append), bundle, threads)
-        progress(sum(steps))
-        steps.clear()
-        done += len(bundle)
-        if (elapsed := time.monotonic() - start) > START_SECONDS / 20:
-            rest = elapsed / done * (load.jobs - done - 1)
-            if rest * (1 - 1 / size) > START_SECONDS:
-                return
+    if (first := next(jobs, None)) is None:
+        return
+    yield run_here(first, 1, progress)
+    start, ended = time.monotonic(), 0  # The first has loaded the kernels, and tells nothing.
+
+    def workers_pay() -> bool:
+        if not ended or (elapsed := time.monotonic() - start) < START_SECONDS / 20:
+            return False
+        rest = elapsed / ended * (load.jobs - ended - 1)
+        return rest * (1 - 1 / size) > START_SECONDS
+
+    def jobs_for_here() -> Iterator[Job]:
+        while not workers_pay() and (job := next(jobs, None)):
+            yield job
+
+    def run(job: Job) -> Done:
+        return run_here(job, 1, progress)
+
+    here, threads = jobs_for_here(), min(size, _MOST_IN_TURNS)
+    for done in in_turns(run, here, threads) if first.model.built_in else map(run, here):
+        ended += 1
+        yield done

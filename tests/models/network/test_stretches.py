@@ -1,10 +1,13 @@
 """Many steps in one call give what single steps do, and runs share nothing that they should not."""
 
+import math
+
 import pytest
 
 import seird
 from seird.models.network import ExtSEIRS
 from seird.models.network.engine import driver
+from seird.runner.executors import local
 from tests.support import assert_same_data, sweep
 
 BASE = {"model": "ExtSEIRS", "num_steps": 40, "G": {"n": 500}, "initE": 10, "beta": 0.6}
@@ -61,3 +64,46 @@ def test_a_run_in_a_sweep_has_the_rt_that_it_has_alone(key, values):
         assert (
             seird.run(config | {key: value})["indicators"].values.tobytes() == indicators.tobytes()
         )
+
+
+AT_THE_START = {
+    "other rates": {"set": {"gamma": 0.3, "sigma": 0.7}},
+    "a factor": {"scale": {"beta": 0.7}},
+    "another graph": {"set": {"G": {"generator": "thinned", "of": "G", "keep": 0.5}}},
+    "tracing": {"set": TRACING},
+    "arrivals": {"expose": 5},
+    "doses": {"vaccinate": {"per_step": 20}},
+}
+
+
+@pytest.mark.parametrize(
+    "more",
+    [
+        *({"interventions": [{"at": 0} | each]} for each in AT_THE_START.values()),
+        TRACING | {"initQ_sym": 30, "initH": 5},
+        {"testing": {"symptomatic": 0.5}},
+        {"p": 0.3, "store_infections": True},
+    ],
+)
+def test_it_does_not_matter_when_the_clocks_start(tmp_path, monkeypatch, more):
+    config = BASE | {"initI_sym": 40} | more
+    seird.run(config, tmp_path / "when needed")
+    build = driver.Engine.__init__
+
+    def build_and_start(engine, *given, **named):
+        build(engine, *given, **named)
+        assert engine.system.nodes["vital"]["left"].all()
+
+    monkeypatch.setattr(driver.Engine, "__init__", build_and_start)
+    seird.run(config, tmp_path / "at once")
+    assert_same_data(tmp_path / "when needed", tmp_path / "at once")
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_runs_that_take_turns_give_what_they_do_one_by_one(tmp_path, monkeypatch, case):
+    monkeypatch.setattr(local, "START_SECONDS", math.inf)
+    monkeypatch.setattr(local, "BRIEF_SECONDS", math.inf)
+    config = BASE | CASES[case] | {"G": {"n": sweep(60, 500)}}
+    for workers in (1, 3):
+        seird.run(config, tmp_path / str(workers), workers=workers, num_seeds=6)
+    assert_same_data(tmp_path / "1", tmp_path / "3")

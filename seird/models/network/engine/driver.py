@@ -4,12 +4,12 @@
 """
 
 import functools
-import operator
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from seird.kernels.backlog import AT_ONCE
 from seird.kernels.random import generator
 from seird.kernels.turns import aside
 from seird.models.network.engine import edits, events
@@ -41,7 +41,6 @@ from seird.models.on_graph.event_queue import empty_queue
 from seird.models.on_graph.memory import aligned_zeros
 
 BATCH = 2**18  # Events between two returns to Python, where Ctrl-C is noticed.
-NODES_FOR_TURNS = 400  # The events of fewer are over before another thread could do much.
 BYTES_PER_NODE = 10 + NODE.itemsize + 2 * NUM_WEIGHTS * 8
 
 # These multiply terms of exposure, and no node's gain or weights.
@@ -77,6 +76,7 @@ def new_system(
         population_by_age=np.zeros((by.num_bands, len(KINDS)), np.int64),
         infections_by_age=np.zeros(by.num_bands, np.int64),
         infections_by_setting=np.zeros(by.num_settings, np.int64),
+        is_new=np.array([True]),
         bands=by.bands,
         **pack(values),
     )
@@ -99,7 +99,11 @@ def _same_form(old: Any, new: Any) -> bool:
 
 
 class Engine:
-    """One epidemic on a network, simulated in continuous time by the next reaction method."""
+    """One epidemic on a network, simulated in continuous time by the next reaction method.
+
+    Its clocks start when they are first needed, which may be on another thread. Until then, the
+    `arrays` hold only the parameters, the statuses and their counts. The `system` is always whole.
+    """
 
     def __init__(
         self,
@@ -111,14 +115,20 @@ class Engine:
         by: Breakdown = TOTALS_ONLY,
     ) -> None:
         self.values = dict(values)
-        self.system = new_system(values, status, with_infectors, by)
-        self.system.tally["key"] = _key_of(seed)
-        self.system.tally["logging"] = self._logging = logging
-        self._time = self.system.tally["time"]
+        self.arrays = arrays = new_system(values, status, with_infectors, by)
+        arrays.tally["key"] = _key_of(seed)
+        arrays.tally["logging"] = self._logging = logging
+        self._time = arrays.tally["time"]
         self._most = min(BATCH, 1024 + len(status)) if logging else BATCH  # The log needs room.
-        compile_run(self.system, values["G"].degrees)
-        edits.start(self.system)
-        edits.reschedule(self.system, _all_nodes(self.system))
+        compile_run(arrays, values["G"].degrees)
+        edits.count_states(arrays)
+
+    @property
+    def system(self) -> System:
+        """The arrays, with the clocks running."""
+        if self.arrays.is_new[0]:
+            events.run_events(self.arrays, 0.0, 0, NO_TALLIES, AT_ONCE)
+        return self.arrays
 
     @property
     def time(self) -> float:
@@ -128,16 +138,16 @@ class Engine:
     @property
     def log(self) -> np.ndarray:
         """The events so far, as rows of `LOG_ROW`: those that `logging` asks for."""
-        return self.system.log[: self.num_logged()]
+        return self.arrays.log[: self.num_logged()]
 
     def num_logged(self) -> int:
         """The number of rows in `log`."""
-        return self.system.tally["logged"].item()
+        return self.arrays.tally["logged"].item()
 
     def run(self, until: float, most: int) -> float:
         """Make at most `most` events, up to a time. Returns when the next is due, if ever."""
         self._make_room(most)
-        return events.run_events(self.system, float(until), most, NO_TALLIES)
+        return events.run_events(self.arrays, float(until), most, NO_TALLIES, AT_ONCE)
 
     def advance(self, until: float) -> None:
         """Make every event up to and including a time, and stop the clock there."""
@@ -150,16 +160,15 @@ class Engine:
         """Advance by whole steps from the end of one. Returns the tally at the end of each."""
         left = ends = np.zeros(steps, TALLY)
         until = self.time + steps
-        call = aside if len(self.system.status) >= NODES_FOR_TURNS else operator.call
         while len(left):
             self._make_room(self._most)
-            call(events.run_events, self.system, until, self._most, left)
+            aside(events.run_events, self.arrays, until, self._most, left)
             left = ends[np.count_nonzero(ends["time"]) :]
         return ends
 
     def change(self, values: Values) -> None:
         """Go on with other parameters. A clock whose rate stays is left as it is."""
-        self.system = self.system._replace(**pack(values))
+        self.arrays = self.system._replace(**pack(values))
         self.values = dict(values)
         edits.reschedule(self.system, _all_nodes(self.system))
 
@@ -178,7 +187,7 @@ class Engine:
     def reweigh(self, graphs: Values) -> None:
         """Take the same graphs with other factors on their settings, as `change` would."""
         before, values = self.system.layers, {**self.values, **graphs}
-        self.system, self.values = self.system._replace(layers=layers_of(values)), values
+        self.arrays, self.values = self.system._replace(layers=layers_of(values)), values
         if self.system.options["divisor"].item() and all(
             np.array_equal(old.factors > NEGLIGIBLE, new.factors > 0)
             for old, new in zip(before, self.system.layers, strict=True)
@@ -221,10 +230,10 @@ class Engine:
         return True
 
     def _make_room(self, rows: int) -> None:
-        if self._logging and (used := self.num_logged()) + rows > len(self.system.log):
+        if self._logging and (used := self.num_logged()) + rows > len(self.arrays.log):
             log = np.empty(4 * (used + rows), LOG_ROW)  # It takes memory only as it fills.
             log.view(np.uint8)[: used * LOG_ROW.itemsize] = self.log.view(np.uint8)
-            self.system = self.system._replace(log=log)
+            self.arrays = self.arrays._replace(log=log)
 
     def _state_bytes(self) -> dict[str, np.ndarray]:
         """The arrays of the state as bytes, under the names that they have in snapshots."""
@@ -243,4 +252,4 @@ class Engine:
         """Go on from a state that `save` gave."""
         for name, array in self._state_bytes().items():
             array[:] = state[name]
-        self.system = self.system._replace(log=np.array(state["log"]).view(LOG_ROW))
+        self.arrays = self.system._replace(log=np.array(state["log"]).view(LOG_ROW))

@@ -1,4 +1,4 @@
-"""The kernels that start a simulation, and that change its nodes and rates between events."""
+"""The kernels that count a new simulation's nodes, and change nodes and rates between events."""
 
 import numpy as np
 
@@ -7,30 +7,23 @@ from seird.kernels.jit import fixed_kernel, kernel
 from seird.models.network.engine.events import (
     change_status,
     record_event,
-    schedule,
     schedule_mixing,
+    set_all_rates,
 )
-from seird.models.network.engine.mixing import change_source, mixing_weights
+from seird.models.network.engine.mixing import change_source
 from seird.models.network.engine.neighbours import find_targets, shift_targets
-from seird.models.network.engine.progression import count_traced, set_traced
 from seird.models.network.engine.states import COUNTER, KIND, NOT_INFECTIOUS, OUTSIDE, SOURCE, F
-from seird.models.network.engine.sum_tree import set_weights
-from seird.models.network.engine.system import DISEASE, MIXING, TEST, VITAL, System, draw, kind_of
-from seird.models.on_graph.clocks import reset_clock
+from seird.models.network.engine.system import System, kind_of
 from seird.models.on_graph.edges import FROM_OUTSIDE, NOBODY
 
 
 @fixed_kernel
-def start(system: System) -> None:
-    """Reset all clocks, and count the nodes in their initial states. `reschedule` comes next."""
+def count_states(system: System) -> None:
+    """Count the nodes in their initial states."""
     system = by_reference(system)
     tally = system.tally[0]
-    reset_clock(tally.mixing, draw(system, NOBODY, MIXING, 0))
     for i in range(len(system.status)):
-        node, kind = system.nodes[i], kind_of(system, i)
-        reset_clock(node.disease, draw(system, i, DISEASE, 0))
-        reset_clock(node.test, draw(system, i, TEST, 0))
-        reset_clock(node.vital, draw(system, i, VITAL, 0))
+        kind = kind_of(system, i)
         tally.population[kind] += 1
         if len(system.bands):
             system.population_by_age[system.bands[i], kind] += 1
@@ -42,9 +35,7 @@ def reschedule(system: System, nodes: np.ndarray) -> None:
     """Work out all rates of these nodes again, after a change of parameters or graphs."""
     system = by_reference(system)
     for i in nodes:
-        set_traced(system, i, count_traced(system, i) if system.options[0].tracing else 0)
-        schedule(system, i)
-        set_weights(system.weight_tree, i, mixing_weights(system, i))
+        set_all_rates(system, i)
     schedule_mixing(system)
 
 

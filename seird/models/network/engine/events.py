@@ -7,6 +7,7 @@ import math
 
 import numpy as np
 
+from seird.kernels.backlog import Order, call_as_told
 from seird.kernels.hints import by_reference, int64
 from seird.kernels.jit import fixed_kernel, rule
 from seird.models.network.engine.mixing import (
@@ -26,12 +27,14 @@ from seird.models.network.engine.neighbours import (
 )
 from seird.models.network.engine.prefetching import prefetch_next
 from seird.models.network.engine.progression import (
+    count_traced,
     is_birth,
     is_traceable,
     next_state,
     progression_rate,
     release_time,
     requeue,
+    set_traced,
     testing_rate,
     trace,
     vital_rate,
@@ -113,6 +116,28 @@ def schedule_mixing(system: System) -> None:
     set_rate(
         tally.mixing, tally.time, mixing_rate(system) if has_weights(system.weight_tree) else 0.0
     )
+
+
+@rule
+def set_all_rates(system: System, i: int) -> None:
+    """Work out all that a node's events hang on from the start. `schedule_mixing` comes next."""
+    set_traced(system, i, count_traced(system, i) if system.options[0].tracing else 0)
+    schedule(system, i)
+    set_weights(system.weight_tree, i, mixing_weights(system, i))
+
+
+@rule
+def start_clocks(system: System) -> None:
+    """Give each clock of a new system its first hazard, and its rate."""
+    reset_clock(system.tally[0].mixing, draw(system, NOBODY, MIXING, 0))
+    for i in range(len(system.status)):
+        node = system.nodes[i]
+        reset_clock(node.disease, draw(system, i, DISEASE, 0))
+        reset_clock(node.test, draw(system, i, TEST, 0))
+        reset_clock(node.vital, draw(system, i, VITAL, 0))
+        set_all_rates(system, i)
+    schedule_mixing(system)
+    system.is_new[0] = False
 
 
 @rule
@@ -296,13 +321,15 @@ def make_event(system: System, time: float) -> None:
     prefetch_next(system, i)
 
 
-@fixed_kernel
-def run_events(system: System, until: float, most: int, ends: np.ndarray) -> float:
+@rule
+def make_events(system: System, until: float, most: int, ends: np.ndarray) -> float:
     """Make at most `most` events, none later than `until`. Returns the time of the next one.
 
     `ends` gets the tally at the end of each step that it has room for, the last at `until`.
     """
     system = by_reference(system)
+    if system.is_new[0]:
+        start_clocks(system)
     step, stop = 0, until - max(len(ends) - 1, 0)
     while True:
         time = next_time(system, stop)
@@ -315,3 +342,9 @@ def run_events(system: System, until: float, most: int, ends: np.ndarray) -> flo
             step, stop = step + 1, min(stop + 1, until)
         else:
             return time
+
+
+@fixed_kernel
+def run_events(system: System, until: float, most: int, ends: np.ndarray, order: Order) -> float:
+    """`make_events`, at once or through a `Backlog`."""
+    return call_as_told(order, make_events, (system, until, most, ends))
