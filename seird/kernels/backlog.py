@@ -1,6 +1,7 @@
-"""Calls of a kernel that one thread notes, and others make without ever stopping for Python.
+"""Calls of a kernel that one thread notes, and that others make without stopping for Python.
 
-A thread that needed Python's lock after each call would mostly wait for it.
+A thread that needed Python's lock after each call would mostly wait for it. Nor does one sleep
+between calls, as waking takes about as long as a small run's events.
 """
 
 import contextlib
@@ -11,13 +12,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from seird.kernels.jit import rule
-from seird.kernels.slots import SLOT_BYTES, compare_and_swap, get_from_slot, put_in_slot
+from seird.kernels.slots import SLOT_WORDS, STATE, in_slot, put_in_slot, swap_state
 
-Kernel = Callable[..., float]  # A `fixed_kernel` that leaves its last argument to `call_as_told`.
+Kernel = Callable[..., float]  # A `fixed_kernel` that hands its last argument to `call_as_told`.
 
-CALL, NOTE, AWAIT, HELP = range(4)
-FREE, NOTED, TAKEN, DONE = range(4)
-PATIENCE = 200_000  # Looks at a slot: about a millisecond. Waking a thread costs more than looking.
+CALL, NOTE, AWAIT, HELP = range(4)  # The tasks.
+FREE, NOTED, TAKEN, DONE = range(4)  # The states that a slot goes through.
+PATIENCE = 200_000  # Looks at a slot before a thread gives up: about a millisecond.
 
 
 class Order(NamedTuple):
@@ -25,8 +26,7 @@ class Order(NamedTuple):
 
     task: int
     slot: int = 0  # That of the call to note or to await.
-    slots: np.ndarray = np.zeros((0, SLOT_BYTES), np.uint8)
-    states: np.ndarray = np.zeros(0, np.int64)
+    slots: np.ndarray = np.zeros((0, SLOT_WORDS), np.int64)
 
 
 AT_ONCE = Order(CALL)
@@ -36,42 +36,42 @@ AT_ONCE = Order(CALL)
 def take_call(order: Order, first: int) -> int:
     """Take the next noted call from a slot on. -1 if none comes, or the awaited one is done."""
     for look in range(PATIENCE):
-        if order.task == AWAIT and compare_and_swap(order.states, order.slot, DONE, FREE):
+        if order.task == AWAIT and swap_state(order.slots, order.slot, DONE, FREE):
             break
-        slot = (first + look) % len(order.states)
-        if compare_and_swap(order.states, slot, NOTED, TAKEN):
+        slot = (first + look) % len(order.slots)
+        if swap_state(order.slots, slot, NOTED, TAKEN):
             return slot
     return -1
 
 
 @rule
-def call_as_told(order: Order, body: Any, arguments: tuple[Any, ...]) -> float:
-    """Call the rule `body`, note that call, or make noted ones. Only the first has a result."""
-    slot = order.slot
+def call_as_told(order: Order, body: Any, arguments: Any) -> float:
+    """Call a `subroutine`, note that call, or make noted ones. Only the first has a result.
+
+    The `arguments` are a named tuple, `by_reference`.
+    """
+    if order.task == CALL:
+        return float(body(arguments))
     if order.task == NOTE:
-        put_in_slot(order.slots, slot, arguments)
-        compare_and_swap(order.states, slot, FREE, NOTED)
+        put_in_slot(order.slots, order.slot, arguments)
+        swap_state(order.slots, order.slot, FREE, NOTED)
         return 0.0
-    while True:
-        if order.task != CALL:
-            slot = take_call(order, slot)
-            if slot < 0:
-                return 0.0
-            arguments = get_from_slot(order.slots, slot, arguments)
-        result: float = body(*arguments)  # In one place only, as it is inlined.
-        if order.task == CALL:
-            return result
-        compare_and_swap(order.states, slot, TAKEN, DONE)
+    slot = take_call(order, order.slot)
+    while slot >= 0:
+        body(in_slot(order.slots, slot, arguments))
+        swap_state(order.slots, slot, TAKEN, DONE)
+        slot = take_call(order, slot)
+    return 0.0
 
 
 class Backlog(contextlib.AbstractContextManager["Backlog"]):
     """Up to so many calls of one kernel, each of which writes only to arrays of its own."""
 
-    def __init__(self, kernel: Kernel, size: int, helpers: int) -> None:
-        self._kernel, self._most_helpers = kernel, helpers
-        self._slots, self._states = np.empty((size, SLOT_BYTES), np.uint8), np.zeros(size, np.int64)
+    def __init__(self, kernel: Kernel, size: int, most_helpers: int) -> None:
+        self._kernel, self._most_helpers = kernel, most_helpers
+        self._slots = np.zeros((size, SLOT_WORDS), np.int64)
         self._calls: dict[int, tuple[Any, ...]] = {}  # They keep alive what the slots point to.
-        self._threads, self._helping = ThreadPoolExecutor(helpers or 1), set[Future[None]]()
+        self._threads, self._helping = ThreadPoolExecutor(most_helpers or 1), set[Future[None]]()
 
     def note(self, slot: int, arguments: tuple[Any, ...]) -> None:
         """Put a call in a free slot."""
@@ -80,7 +80,7 @@ class Backlog(contextlib.AbstractContextManager["Backlog"]):
 
     def wait_for(self, slot: int) -> None:
         """Make calls until that of a slot has been made, and free the slot."""
-        while (state := self._states[slot]) != FREE:
+        while (state := self._slots.item(slot, STATE)) != FREE:
             if state != DONE:
                 self._call_for_help(slot)
             self._carry_out(AWAIT, slot, self._calls[slot])
@@ -94,7 +94,7 @@ class Backlog(contextlib.AbstractContextManager["Backlog"]):
             self._helping.add(self._threads.submit(self._carry_out, HELP, slot, self._calls[slot]))
 
     def _carry_out(self, task: int, slot: int, arguments: tuple[Any, ...]) -> None:
-        self._kernel(*arguments, Order(task, slot, self._slots, self._states))
+        self._kernel(*arguments, Order(task, slot, self._slots))
 
     def __exit__(self, *error: object) -> None:
         self._threads.shutdown()  # They end when they find no more calls.

@@ -1,7 +1,7 @@
 """The numba pipelines for kernels and rules, which leave out the work that none of them needs.
 
-A rule is always inlined. numba would still optimise it on its own and make machine code of it, and
-do so again for each constant that it is called with.
+A rule becomes part of its kernel. numba would still optimise it on its own and make machine code of
+it, and do so again for each constant that it is called with.
 
 This overrides private methods of numba. Where one has gone, numba compiles in its usual way.
 On one core, it saves 5 s of the grid's first run of 15 s, and 5.5 s of the network's 14 s.
@@ -22,6 +22,7 @@ from seird.errors import RunError
 from seird.kernels import instructions, references  # noqa: F401 (they register with numba)
 from seird.kernels.forms import ArrayForm, Form, TupleForm
 from seird.kernels.linker import MachineCode
+from seird.kernels.rules import Inliner
 
 # Kernels allocate nothing, and so need not count references to arrays. The counts are atomic: they
 # would cost more than a small rule does, and make threads that share an array wait for each other.
@@ -137,11 +138,11 @@ def _ignore_constants(rule: Any) -> None:
     rule.get_call_template = get_call_template
 
 
-def rule_dispatcher(function: Callable[..., Any], returns_view: bool) -> Any:
-    """numba's dispatcher for a rule, which makes kernels inline it."""
-    if returns_view:
+def rule_dispatcher(function: Callable[..., Any], inliner: Inliner) -> Any:
+    """numba's dispatcher for a rule, which the `inliner` puts into the kernels that call it."""
+    if inliner == "numba":
         return numba.njit(inline="always", **_OPTIONS)(function)
-    options = {"forceinline": True, "no_cpython_wrapper": True}
+    options = {"forceinline": inliner == "LLVM", "no_cpython_wrapper": True}
     dispatcher = numba.njit(pipeline_class=RuleCompiler, **options, **_OPTIONS)(function)
     _ignore_constants(dispatcher)
     return dispatcher

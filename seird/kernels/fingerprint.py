@@ -119,7 +119,7 @@ def _describe(value: Any, rules: list[Function]) -> Any:
         return value
     if isinstance(value, Rule):
         rules.append(value.function)
-        return ["rule", value.returns_view]
+        return ["rule", value.inliner]
     if isinstance(value, tuple):
         return [getattr(value, "_fields", None), *(_describe(item, rules) for item in value)]
     if isinstance(value, np.ndarray | np.generic) and not value.dtype.hasobject:

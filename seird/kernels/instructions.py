@@ -9,7 +9,7 @@ from numba.core import cgutils
 from numba.extending import lower_builtin, type_callable
 
 from seird.kernels.hints import assume, either, prefetch
-from seird.kernels.slots import SLOT_BYTES, compare_and_swap, get_from_slot, put_in_slot
+from seird.kernels.slots import ROOM, SLOT_WORDS, STATE, in_slot, put_in_slot, swap_state
 from seird.kernels.words import (
     LANES,
     TIME_LANES,
@@ -173,46 +173,45 @@ def _lower_least_above(context: Any, builder: Any, signature: Any, arguments: An
     return context.make_tuple(builder, _PAIR, [time, last])
 
 
-def _slot(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    """The address of a slot, as that of a value like the third argument."""
-    (kind, _, form), (slots, at, _) = signature.args, arguments
-    value = context.get_value_type(form)
-    if context.get_abi_sizeof(value) > SLOT_BYTES:
-        raise ValueError("the value is too large for a slot")
+def _word_of_slot(context: Any, builder: Any, signature: Any, arguments: Any, word: int) -> Any:
+    kind, (slots, at) = signature.args[0], arguments[:2]
     slots = context.make_array(kind)(context, builder, slots)
-    first = cgutils.get_item_pointer(context, builder, kind, slots, [at, at.type(0)])
-    return builder.bitcast(first, value.as_pointer())
+    return cgutils.get_item_pointer(context, builder, kind, slots, [at, at.type(word)])
+
+
+@type_callable(in_slot)
+def _type_in_slot(_context: Any) -> Any:
+    return lambda slots, at, like: like(slots, types.intp, like)
+
+
+@lower_builtin(in_slot, types.Array, types.intp, types.Any)
+def _lower_in_slot(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    fields = context.get_value_type(signature.args[2].target)
+    if context.get_abi_sizeof(fields) > 8 * (SLOT_WORDS - ROOM):
+        raise ValueError("the tuple is too large for a slot")
+    room = _word_of_slot(context, builder, signature, arguments, ROOM)
+    return builder.bitcast(room, fields.as_pointer())
 
 
 @type_callable(put_in_slot)
 def _type_put_in_slot(_context: Any) -> Any:
-    return lambda slots, at, value: types.void(slots, types.intp, value)
+    return lambda slots, at, fields: types.void(slots, types.intp, fields)
 
 
 @lower_builtin(put_in_slot, types.Array, types.intp, types.Any)
 def _lower_put_in_slot(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    builder.store(arguments[2], _slot(context, builder, signature, arguments))
+    room = _lower_in_slot(context, builder, signature, arguments)
+    size = context.get_abi_sizeof(context.get_value_type(signature.args[2].target))
+    cgutils.raw_memcpy(builder, room, arguments[2], context.get_constant(types.intp, size), 1)
     return context.get_dummy_value()
 
 
-@type_callable(get_from_slot)
-def _type_get_from_slot(_context: Any) -> Any:
-    return lambda slots, at, like: like(slots, types.intp, like)
+@type_callable(swap_state)
+def _type_swap_state(_context: Any) -> Any:
+    return lambda slots, at, old, new: types.boolean(slots, types.intp, types.int64, types.int64)
 
 
-@lower_builtin(get_from_slot, types.Array, types.intp, types.Any)
-def _lower_get_from_slot(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    return builder.load(_slot(context, builder, signature, arguments))
-
-
-@type_callable(compare_and_swap)
-def _type_compare_and_swap(_context: Any) -> Any:
-    return lambda words, at, old, new: types.boolean(words, types.intp, types.int64, types.int64)
-
-
-@lower_builtin(compare_and_swap, types.Array, types.intp, types.int64, types.int64)
-def _lower_compare_and_swap(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    kind, (words, at, old, new) = signature.args[0], arguments
-    words = context.make_array(kind)(context, builder, words)
-    word = cgutils.get_item_pointer(context, builder, kind, words, [at])
-    return builder.extract_value(builder.cmpxchg(word, old, new, "seq_cst"), 1)
+@lower_builtin(swap_state, types.Array, types.intp, types.int64, types.int64)
+def _lower_swap_state(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    state = _word_of_slot(context, builder, signature, arguments, STATE)
+    return builder.extract_value(builder.cmpxchg(state, *arguments[2:], "seq_cst"), 1)

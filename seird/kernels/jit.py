@@ -121,9 +121,14 @@ def fixed_kernel(function: F) -> F:
 
 def rule(function: F) -> F:
     """Compile a function into the kernels that call it. Python cannot call it."""
-    return function if INTERPRETED else cast(F, Rule(function, returns_view=False))
+    return function if INTERPRETED else cast(F, Rule(function, inliner="LLVM"))
 
 
 def view_rule(function: F) -> F:
     """A rule that returns part of an array, which numba allows only if it does the inlining."""
-    return function if INTERPRETED else cast(F, Rule(function, returns_view=True))
+    return function if INTERPRETED else cast(F, Rule(function, inliner="numba"))
+
+
+def subroutine(function: F) -> F:
+    """A large rule that stays a function, as each inlining would optimise it once more."""
+    return function if INTERPRETED else cast(F, Rule(function, inliner=None))

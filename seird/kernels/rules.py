@@ -2,20 +2,22 @@
 
 import functools
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Literal
+
+Inliner = Literal["LLVM", "numba", None]
 
 
 class Rule:
     """A stand-in for numba's dispatcher, which it makes only when a kernel is compiled."""
 
-    def __init__(self, function: Callable[..., Any], returns_view: bool) -> None:
-        self.function, self.returns_view = function, returns_view
+    def __init__(self, function: Callable[..., Any], inliner: Inliner) -> None:
+        self.function, self.inliner = function, inliner
 
     @functools.cached_property
     def _dispatcher(self) -> Any:
         from seird.kernels.compiler import rule_dispatcher
 
-        return rule_dispatcher(self.function, self.returns_view)
+        return rule_dispatcher(self.function, self.inliner)
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("__"):

@@ -1,31 +1,30 @@
-"""The operations by which threads hand each other values inside kernels.
+"""Slots, in which threads hand each other named tuples inside kernels.
 
-As in `words.py`, the Python says what each means.
+A slot is a row of `SLOT_WORDS` of `int64`: its state, and then room for the tuple. The Python says
+what each operation means, and `instructions.py` has what is compiled in its place.
 """
 
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
-SLOT_BYTES = 4096
-
-T = TypeVar("T")
-
-
-def put_in_slot(slots: Any, at: int, value: Any) -> None:
-    """Copy a value into a row of `SLOT_BYTES` bytes. An array's elements stay where they are."""
-    slots[at] = value
+SLOT_WORDS = 512
+STATE, ROOM = 0, 1
 
 
-def get_from_slot(slots: Any, at: int, like: T) -> T:
-    """The value that was put there, which must have the form of `like`."""
-    value: T = slots[at]
-    return value
+def put_in_slot(slots: np.ndarray, at: int, fields: Any) -> None:
+    """Copy a tuple that is given `by_reference`. The elements of its arrays stay where they are."""
+    slots[at, ROOM] = fields
 
 
-def compare_and_swap(words: np.ndarray, at: int, old: int, new: int) -> bool:
-    """Replace an `int64` if it is `old`, and say so. In a kernel, no thread can come between."""
-    if words[at] != old:
+def in_slot(slots: np.ndarray, at: int, like: Any) -> Any:
+    """The tuple in a slot, by reference. It must have the form of `like`."""
+    return slots[at, ROOM]
+
+
+def swap_state(slots: np.ndarray, at: int, old: int, new: int) -> bool:
+    """Replace a slot's state if it is `old`, and say so. Compiled, it is one atomic instruction."""
+    if slots[at, STATE] != old:
         return False
-    words[at] = new
+    slots[at, STATE] = new
     return True

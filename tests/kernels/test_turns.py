@@ -1,51 +1,59 @@
 import contextvars
 import threading
+from typing import NamedTuple
 
 import numpy as np
 import pytest
 
 from seird.kernels.backlog import HELP, TAKEN, call_as_told
-from seird.kernels.jit import fixed_kernel, rule
-from seird.kernels.slots import compare_and_swap
+from seird.kernels.hints import by_reference
+from seird.kernels.jit import fixed_kernel, subroutine
+from seird.kernels.slots import STATE, swap_state
 from seird.kernels.turns import aside, in_turns
 
 
-@rule
-def add_squares(total, numbers):
-    for number in numbers:
-        total[0] += number * number
+class Pair(NamedTuple):
+    given: np.ndarray
+    found: np.ndarray
+
+
+@subroutine
+def add_squares(pair):
+    for number in pair.given:
+        pair.found[0] += number * number
     return 0.0
 
 
 @fixed_kernel
-def add_squares_aside(total, numbers, order):
-    return call_as_told(order, add_squares, (total, numbers))
+def add_squares_aside(numbers, total, order):
+    return call_as_told(order, add_squares, by_reference(Pair(numbers, total)))
 
 
-@rule
-def wait_for_another(room, met):
+@subroutine
+def wait_for_another(pair):
     """The first call in the room stays a while, and notes whether a second came in."""
-    if not compare_and_swap(room, 0, 0, 1):
-        compare_and_swap(room, 0, 1, 2)
+    room = pair.given
+    if not swap_state(room, 0, 0, 1):
+        swap_state(room, 0, 1, 2)
         return 0.0
     for _ in range(2_000_000):
-        if compare_and_swap(room, 0, 2, 2):
-            met[0] = True
+        if swap_state(room, 0, 2, 2):
+            pair.found[0] = True
             break
-    room[0] = 0
+    room[0, 0] = 0
     return 0.0
 
 
 @fixed_kernel
 def wait_for_another_aside(room, met, order):
-    return call_as_told(order, wait_for_another, (room, met))
+    return call_as_told(order, wait_for_another, by_reference(Pair(room, met)))
 
 
 def sum_of_squares(count, calls=1):
     """Of the numbers below `count`. Only the backlog holds on to them."""
     total = np.zeros(1, np.int64)
     for part in range(calls):
-        aside(add_squares_aside, total, np.arange(part, count, calls))
+        aside(add_squares_aside, np.arange(part, count, calls), total)
     return total.item()
 
 
@@ -58,7 +66,11 @@ def test_each_call_is_made_once_and_before_its_work_goes_on(threads):
 
 @pytest.mark.parametrize("threads", [1, 2])
 def test_calls_run_side_by_side_and_python_stays_with_the_caller(threads):
-    room, met, setting = np.zeros(1, np.int64), np.zeros(1, bool), contextvars.ContextVar("any")
+    room, met, setting = (
+        np.zeros((1, 1), np.int64),
+        np.zeros(1, bool),
+        contextvars.ContextVar("any"),
+    )
     setting.set("the caller's")
 
     def work(_):
@@ -105,7 +117,7 @@ def test_an_interruption_cleans_up_all_work_and_ends_the_threads(by_caller):
 
 def test_an_error_on_another_thread_reaches_the_caller():
     def fail_to_help(order):
-        order.states[order.slot] = TAKEN
+        order.slots[order.slot, STATE] = TAKEN
         if order.task == HELP:
             raise IndexError
 

@@ -21,7 +21,7 @@ from typing import Any
 from seird.errors import WINDOWS
 from seird.kernels.cache import compile_listeners
 from seird.kernels.turns import in_turns
-from seird.machine import capacity, python_module
+from seird.machine import capacity, cores, python_module
 from seird.runner.job import Done, Job, Load, Progress, failed
 
 IDLE_PROCESS_BYTES = 250e6  # The memory of a worker that has imported its libraries.
@@ -264,7 +264,7 @@ def _until_workers_pay(
     def run(job: Job) -> Done:
         return run_here(job, 1, progress)
 
-    here, threads = jobs_for_here(), min(size, _MOST_IN_TURNS)
+    here, threads = jobs_for_here(), min(size, cores(), _MOST_IN_TURNS)
     for done in in_turns(run, here, threads) if first.model.built_in else map(run, here):
         ended += 1
         yield done

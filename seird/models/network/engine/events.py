@@ -4,12 +4,13 @@ An event visits one node's neighbours, and no other part of the graph.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from seird.kernels.backlog import Order, call_as_told
 from seird.kernels.hints import by_reference, int64
-from seird.kernels.jit import fixed_kernel, rule
+from seird.kernels.jit import fixed_kernel, rule, subroutine
 from seird.models.network.engine.mixing import (
     change_source,
     global_infector,
@@ -321,13 +322,19 @@ def make_event(system: System, time: float) -> None:
     prefetch_next(system, i)
 
 
-@rule
-def make_events(system: System, until: float, most: int, ends: np.ndarray) -> float:
-    """Make at most `most` events, none later than `until`. Returns the time of the next one.
+class Leg(NamedTuple):
+    """A part of a run: at most `most` events, none later than `until`."""
 
-    `ends` gets the tally at the end of each step that it has room for, the last at `until`.
-    """
-    system = by_reference(system)
+    system: System
+    until: float
+    most: int
+    ends: np.ndarray  # Gets the tally at the end of as many steps, the last at `until`.
+
+
+@subroutine
+def make_events(leg: Leg) -> float:
+    """Make the events of a leg. Returns the time of the next one."""
+    system, until, most, ends = by_reference(leg.system), leg.until, leg.most, leg.ends
     if system.is_new[0]:
         start_clocks(system)
     step, stop = 0, until - max(len(ends) - 1, 0)
@@ -347,4 +354,4 @@ def make_events(system: System, until: float, most: int, ends: np.ndarray) -> fl
 @fixed_kernel
 def run_events(system: System, until: float, most: int, ends: np.ndarray, order: Order) -> float:
     """`make_events`, at once or through a `Backlog`."""
-    return call_as_told(order, make_events, (system, until, most, ends))
+    return call_as_told(order, make_events, by_reference(Leg(system, until, most, ends)))
