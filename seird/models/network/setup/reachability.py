@@ -45,16 +45,19 @@ class Reachability(ServiceReachability):
 
     def has(self, *names: str) -> bool:
         """Whether each of these parameters is ever above 0, for some node."""
-        return all(map(self._is_positive, names))
+        for name in names:
+            if name not in self._positive:
+                self._positive[name] = self._is_positive(name)
+            if not self._positive[name]:
+                return False
+        return True
 
     def _is_positive(self, name: str) -> bool:
-        if name not in self._positive:
-            self._positive[name] = any(self._highest(p, name) > 0 for p in self.regimes.params)
-        return self._positive[name]
-
-    def _highest(self, params: Any, name: str) -> float:
-        spec = getattr(params, name)
-        return spec if type(spec) is float else highest(self.value(params, name))
+        for params in self.regimes.params:
+            spec = getattr(params, name)
+            if (spec if type(spec) is float else highest(self.value(params, name))) > 0:
+                return True
+        return False
 
     def is_certain(self, name: str) -> bool:
         """Whether a probability is 1 throughout, for all nodes."""
