@@ -18,7 +18,7 @@ from seird.kernels.jit import INTERPRETED
 T = TypeVar("T")
 R = TypeVar("R")
 
-_TURNS_PER_THREAD = 3  # With fewer, threads run out of calls. More crowd the processor's cache.
+_TURNS_PER_THREAD = 6  # With fewer, threads run out of calls. More crowd the processor's cache.
 
 
 class _Call(NamedTuple):
@@ -59,24 +59,28 @@ def in_turns(work: Callable[[T], R], items: Iterator[T], threads: int) -> Iterat
     size, ended = _TURNS_PER_THREAD * threads, 0
     idle, waiting = [_Turn(work, slot) for slot in range(size)], deque[tuple[_Turn, Backlog]]()
     backlogs: dict[Kernel, Backlog] = {}
+
+    def go_on(turn: _Turn, *item: T) -> Iterator[R]:
+        nonlocal ended
+        if isinstance(answer := turn.switch(*item), _Call):
+            if (kernel := answer.kernel) not in backlogs:
+                backlogs[kernel] = stack.enter_context(Backlog(kernel, size, threads - 1))
+            backlogs[kernel].note(turn.slot, answer.arguments)
+            waiting.append((turn, backlogs[kernel]))
+        else:
+            idle.append(turn)
+            ended += 1
+            yield answer
+
     with contextlib.ExitStack() as stack:
         for turn in idle:
             stack.callback(turn.throw)  # If it is in the middle of some work, that cleans up.
         while True:
-            if idle and len(waiting) <= ended and (item := next(items, None)) is not None:
-                answer = (turn := idle.pop()).switch(item)
-            elif waiting:
+            while idle and len(waiting) <= ended and (item := next(items, None)) is not None:
+                yield from go_on(idle.pop(), item)
+            if not waiting:
+                return
+            for _ in range(len(waiting) // 2 or 1):  # Like steps in a row find their code cached.
                 turn, backlog = waiting.popleft()
                 backlog.wait_for(turn.slot)
-                answer = turn.switch()
-            else:
-                return
-            if isinstance(answer, _Call):
-                if (kernel := answer.kernel) not in backlogs:
-                    backlogs[kernel] = stack.enter_context(Backlog(kernel, size, threads - 1))
-                backlogs[kernel].note(turn.slot, answer.arguments)
-                waiting.append((turn, backlogs[kernel]))
-            else:
-                idle.append(turn)
-                ended += 1
-                yield answer
+                yield from go_on(turn)

@@ -88,7 +88,7 @@ def test_it_begins_with_one_item_and_never_holds_many():
     for ended, _ in enumerate(in_turns(sum_of_squares, items, threads=2)):
         held.append(len(begun) - ended)
     assert held[0] == 1
-    assert 2 < max(held) < 10
+    assert 2 < max(held) <= 12
 
 
 @pytest.mark.parametrize("by_caller", [False, True])
