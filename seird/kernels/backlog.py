@@ -34,7 +34,10 @@ AT_ONCE = Order(CALL)
 
 @rule
 def take_call(order: Order, first: int) -> int:
-    """Take the next noted call from a slot on. -1 if none comes, or the awaited one is done."""
+    """Take the next noted call, looking from the slot `first` on, and return its slot.
+
+    It returns -1 if none comes, or once the awaited call is done, whose slot it then frees.
+    """
     for look in range(PATIENCE):
         if order.task == AWAIT and swap_state(order.slots, order.slot, DONE, FREE):
             break
@@ -46,7 +49,7 @@ def take_call(order: Order, first: int) -> int:
 
 @rule
 def call_as_told(order: Order, body: Any, arguments: Any) -> float:
-    """Call a `subroutine`, note that call, or make noted ones. Only the first has a result.
+    """Call a `subroutine`, note that call, or make noted ones. Only `CALL` has a result.
 
     The `arguments` are a named tuple, `by_reference`.
     """
@@ -90,8 +93,12 @@ class Backlog(contextlib.AbstractContextManager["Backlog"]):
         for ended in [each for each in self._helping if each.done()]:
             self._helping.remove(ended)
             ended.result()  # After an error, its call would never be done.
-        if len(self._helping) < self._most_helpers:
+        if len(self._helping) >= self._most_helpers:
+            return
+        try:
             self._helping.add(self._threads.submit(self._carry_out, HELP, slot, self._calls[slot]))
+        except RuntimeError:  # No thread can start, as after the end of the program's main one.
+            self._most_helpers = 0
 
     def _carry_out(self, task: int, slot: int, arguments: tuple[Any, ...]) -> None:
         self._kernel(*arguments, Order(task, slot, self._slots))

@@ -1,5 +1,6 @@
 import contextvars
 import threading
+from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
@@ -123,3 +124,22 @@ def test_an_error_on_another_thread_reaches_the_caller():
 
     with pytest.raises(IndexError):
         list(in_turns(lambda _: aside(fail_to_help), iter([1]), threads=2))
+
+
+def test_a_call_that_is_refused_fails_its_own_work_alone():
+    def work(count):
+        try:
+            aside(add_squares_aside, np.arange(count), np.zeros(1, np.int64))
+        except TypeError:
+            return "refused"
+        return "done"
+
+    assert list(in_turns(work, iter([3, 3.0, 3]), threads=2)) == ["done", "refused", "done"]
+
+
+def test_the_work_is_done_though_no_thread_can_start(monkeypatch):
+    def refuse(*_):
+        raise RuntimeError("cannot schedule new futures after interpreter shutdown")
+
+    monkeypatch.setattr(ThreadPoolExecutor, "submit", refuse)
+    assert list(in_turns(sum_of_squares, iter([2, 3, 4]), threads=2)) == [1, 5, 14]

@@ -101,6 +101,7 @@ class Transmissions:
     """The two running totals whose rates give `Rt`. Their state is in the engine's tally."""
 
     def __init__(self, engine: Engine) -> None:
+        # This needs no clocks. Nor `tally.traced`, which they fill, as nobody starts positive.
         self._engine, self._tally = engine, engine.arrays.tally[0]
         known = _first_durations(*_natural_history(engine.values))
         self._choose_draws()

@@ -102,7 +102,7 @@ class Engine:
     """One epidemic on a network, simulated in continuous time by the next reaction method.
 
     Its clocks start when they are first needed, which may be on another thread. Until then, the
-    `arrays` hold only the parameters, the statuses and their counts. The `system` is always whole.
+    `arrays` hold only the parameters, the statuses and their counts. Reading `system` starts them.
     """
 
     def __init__(

@@ -115,7 +115,7 @@ class System(NamedTuple):
     population_by_age: np.ndarray  # These three are empty without ages or settings.
     infections_by_age: np.ndarray
     infections_by_setting: np.ndarray
-    is_new: np.ndarray  # One flag, set until the clocks are started. No snapshot is that early.
+    is_new: np.ndarray  # One flag, set until the clocks are started. `Engine.save` starts them.
     # The parameters.
     bands: np.ndarray  # Each node's age band.
     options: np.ndarray
