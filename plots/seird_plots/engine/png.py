@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 _DEFAULT_BACKGROUND = {"transparent": False, "facecolor": "auto", "edgecolor": "auto"}
+_COMPRESSION = 3  # A third quicker than zlib's usual 6, for files that are a tenth larger.
 
 
 def save_png(figure: Figure, path: Path, bbox_inches: Any = None, **others: Any) -> bool:
@@ -35,7 +36,7 @@ def save_png(figure: Figure, path: Path, bbox_inches: Any = None, **others: Any)
     whole = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
     picture = _tight(whole, figure, style["savefig.pad_inches"]) if bbox else whole
     if picture:
-        picture.save(path, dpi=(figure.dpi, figure.dpi))
+        picture.save(path, dpi=(figure.dpi, figure.dpi), compress_level=_COMPRESSION)
     return bool(picture)
 
 

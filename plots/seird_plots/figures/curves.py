@@ -186,6 +186,8 @@ def _add_band(ax: Axes, at: np.ndarray, low: np.ndarray, high: np.ndarray, color
 def _written(curve: np.ndarray) -> np.ndarray:
     """The frames to draw: not those that only other universes wrote. A true gap keeps one NaN."""
     known = ~np.isnan(curve)
+    if known.all():
+        return known
     at = np.flatnonzero(known)
     strides = np.diff(at)
     if strides.size:
