@@ -19,6 +19,7 @@ from psutil import pid_exists
 
 from seird import ConfigError, Notice, capacity
 from seird_plots.messages import Job, JobStatus, Request
+from seird_plots.processes import work_meanwhile
 from seird_plots.sources import Source, on_disk, path_of
 from seird_plots.worker import Worker, WorkerDied
 
@@ -156,6 +157,7 @@ def _draw_all(
         slow_first = sorted(jobs, key=lambda job: not job.slow)
         stages = {job: staging.absolute() / str(n) for n, job in enumerate(slow_first)}
         running = {threads.submit(draw_one, job, stage): job for job, stage in stages.items()}
+        work_meanwhile()
         for future in as_completed(running):
             job, status = running[future], future.result()
             yield job, (status, []) if any(status) else _publish(stages[job], folder)

@@ -7,6 +7,7 @@ import contextlib
 import os
 import subprocess
 import sys
+from collections.abc import Callable
 from contextvars import ContextVar
 from typing import Any, Self
 
@@ -47,6 +48,7 @@ class ProcessPool:
 
     def __init__(self) -> None:
         self.idle: list[Process] = []
+        self.meanwhile: list[Callable[[], None]] = []  # The caller's work while they next draw.
 
     def fill(self, count: int) -> None:
         """Start processes until `count` are idle."""
@@ -69,3 +71,9 @@ current_pool: ContextVar[ProcessPool | None] = ContextVar("pool", default=None)
 def idle_processes() -> int:
     """The number of idle processes in the current pool, or 0 outside one."""
     return len(pool.idle) if (pool := current_pool.get()) else 0
+
+
+def work_meanwhile() -> None:
+    """Do what the caller of the current pool has left for the time in which its processes draw."""
+    while (pool := current_pool.get()) and pool.meanwhile:
+        pool.meanwhile.pop(0)()

@@ -1,6 +1,5 @@
 """The command line's calls of `seird_plots`, which is imported late as that takes seconds."""
 
-import importlib
 import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -13,16 +12,19 @@ from seird.progress import showing_progress
 
 if TYPE_CHECKING:
     from seird_plots import PlotResult
+    from seird_plots.processes import ProcessPool
 
 
-def start_processes(processes: int) -> None:
+def start_processes(processes: int) -> "ProcessPool":
     """Let that many drawing processes load their libraries meanwhile. They end with the command."""
     from seird_plots.processes import ProcessPool
 
     context = click.get_current_context()
     if __name__ not in context.meta:
         context.meta[__name__] = context.with_resource(ProcessPool())
-    context.meta[__name__].fill(processes)
+    pool: ProcessPool = context.meta[__name__]
+    pool.fill(processes)
+    return pool
 
 
 def resume_command(run: Path, plots: bool, plots_cfg: Path | None) -> str:
@@ -63,16 +65,15 @@ def draw_and_report(
 ) -> "PlotResult":
     """Draw the plots of a finished run, and write its report."""
     from seird_plots.drawing import process_count
-    from seird_plots.reporting import page_template
+    from seird_plots.reporting import Report
     from seird_plots.worker import block_dask_array
 
-    start_processes(process_count(workers))
     block_dask_array()
-    # For the report: now, while the drawing processes start, and not while they wait.
-    importlib.import_module("xarray")
-    page_template()
+    page = Report(run, run)
+    start_processes(process_count(workers)).meanwhile.append(page.prepare)
     result = draw(run, quiet, plots_cfg=plots_cfg, workers=workers)
-    report(run)
+    start_processes(1)
+    page.write()
     return result
 
 

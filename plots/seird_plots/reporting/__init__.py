@@ -1,9 +1,10 @@
 """One HTML file about a run, which works offline and is small enough to mail."""
 
+import contextlib
 import functools
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -34,20 +35,42 @@ def report(run_folder: Source, out: str | os.PathLike[str] | None = None) -> Pat
     `out` is by default `report.html` in the run folder, or `<name>_report.html` beside the file.
     For a run in memory it is `report.html` here. It replaces an earlier report, and nothing else.
     """
-    home = path_of(run_folder)
     with on_disk(run_folder) as source:
-        run = seird.load(source)
-        target = _choose_target(home or Path(), out)
+        return Report(source, path_of(run_folder)).write(out)
+
+
+class Report:
+    """The report of a run on disk. Its words and tables can be worked out ahead of its pictures."""
+
+    def __init__(self, source: Path, home: Path | None) -> None:
+        """`home` is where the user keeps the run. One in memory has none."""
+        self._source, self._home = source, home
+
+    @functools.cached_property
+    def _run(self) -> Any:
+        return seird.load(self._source)
+
+    @functools.cached_property
+    def _render(self) -> Callable[[], bytes]:
+        run, home = self._run, self._home
         if not isinstance(title := run.config.get("title"), str):
             name = home.resolve().name if home and home.is_dir() else ""
             title = "A simulated epidemic" if not name or _TIMESTAMP.match(name) else name
-        _write(
-            target,
-            _render_backtest(run, source, title)
-            if is_backtest(run)
-            else _render(run, source, title),
-        )
-    return target
+        if is_backtest(run):
+            return functools.partial(_render_backtest, run, self._source, title)
+        return _describe(run, self._source, title)
+
+    def prepare(self) -> None:
+        """Do all that needs no picture. An error waits for `write`."""
+        with contextlib.suppress(Exception):
+            _ = self._render
+
+    def write(self, out: str | os.PathLike[str] | None = None) -> Path:
+        """As `report`."""
+        _ = self._run  # What is no run gets no folder for a report.
+        target = _choose_target(self._home or Path(), out)
+        _write(target, self._render())
+        return target
 
 
 @functools.cache
@@ -66,7 +89,8 @@ def page_template(name: str = "page.html") -> "jinja2.Template":
     return parts[name]
 
 
-def _render(run: "Run", source: Path, title: str) -> bytes:
+def _describe(run: "Run", source: Path, title: str) -> Callable[[], bytes]:
+    """Work out a page's facts. The function that it returns adds the pictures."""
     from seird_plots.reporting import (
         background,
         decision,
@@ -120,16 +144,21 @@ def _render(run: "Run", source: Path, title: str) -> bytes:
         "definitions": list(run.attrs.get("outcome_definitions", ())),
         "provenance": provenance.describe(run, source),
     }
-    facts |= pictures.draw(
-        source,
-        study_charts=pictures.study_charts(studied.plots),
-        advice_charts=pictures.study_charts(["choices"] if advice else []),
-        cost_charts=pictures.study_charts(["costs"] if costs else []),
-        charts=pictures.curve_charts(results, indicators) if holds else {},
-        outcome_charts=pictures.outcome_charts(results, found) if found else {},
-    )
-    further, unusable = pictures.collect(results, source) if holds else ([], [])
-    return _fill(page_template(), facts, further, unusable)
+    charts = {
+        "study_charts": pictures.study_charts(studied.plots),
+        "advice_charts": pictures.study_charts(["choices"] if advice else []),
+        "cost_charts": pictures.study_charts(["costs"] if costs else []),
+        "charts": pictures.curve_charts(results, indicators) if holds else {},
+        "outcome_charts": pictures.outcome_charts(results, found) if found else {},
+    }
+    template = page_template()
+
+    def render() -> bytes:
+        drawn = pictures.draw(source, **charts)
+        further, unusable = pictures.collect(results, source) if holds else ([], [])
+        return _fill(template, facts | drawn, further, unusable)
+
+    return render
 
 
 def _render_backtest(run: "Backtest", source: Path, title: str) -> bytes:
