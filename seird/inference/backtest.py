@@ -7,15 +7,13 @@ import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 
-import pandas as pd
-
 from seird.config.dates import counting_from, date_as_steps
 from seird.config.emitter import to_yaml
 from seird.config.tree import Tree
 from seird.config.validation import locate
 from seird.errors import ConfigError, ParameterError, notice, some_of
 from seird.inference.backtest_arguments import WEEK, Arguments
-from seird.inference.forecasting import as_csv, as_table, next_rows
+from seird.inference.forecasting import as_csv, next_rows, quantiles_as_csv
 from seird.inference.places import EFFORT_OF_MANY, Estimate, FitOptions, fit_each, list_failures
 from seird.inference.scoring import Truth, count_incomplete, score
 from seird.inference.study import make_plan, study_of
@@ -165,7 +163,7 @@ class Backtesting:
 
     def _tables(
         self, moment: Moment, estimates: dict[str | None, Estimate], truth: Truth
-    ) -> list[pd.DataFrame]:
+    ) -> list[bytes]:
         plan, time = self.plans[moment], _time_of(self.plans[moment], moment)
         forecasts = [
             (region, each)
@@ -174,9 +172,9 @@ class Backtesting:
             for each in own.forecasts
         ]
         return [
-            as_table(forecasts, time, plan.first.run.start_date),
-            score(forecasts, plan.universes.whole, time, truth),
-            list_failures(moment, estimates),
+            quantiles_as_csv(forecasts, time, plan.first.run.start_date),
+            as_csv(score(forecasts, plan.universes.whole, time, truth)),
+            as_csv(list_failures(moment, estimates)),
         ]
 
     def _options(self, moment: Moment) -> FitOptions:
@@ -208,7 +206,7 @@ class Backtesting:
                 asked = [(self.plans[moment], self._options(moment)) for moment in group]
                 found = fit_each(asked, self.executor, meter.advance)
                 for moment, estimates in zip(group, found, strict=True):
-                    parts[moment] = [*map(as_csv, self._tables(moment, estimates, truth))]
+                    parts[moment] = self._tables(moment, estimates, truth)
                     if self.folder:
                         _write(self._files_of(self.folder, moment), parts[moment])
         return [parts[moment] for moment in self.plans]

@@ -12,7 +12,7 @@ from seird.config.tree import lookup
 from seird.errors import ConfigError, ParameterError, notice
 from seird.inference.draws_file import load_draws, save_draws
 from seird.inference.estimation import Estimation, is_random
-from seird.inference.forecasting import as_csv, as_dates, as_table
+from seird.inference.forecasting import as_csv, as_dates, quantiles_as_csv
 from seird.inference.journal import Journal
 from seird.inference.nuisance import with_nuisance_priors
 from seird.inference.places import EFFORT_OF_MANY, FitOptions, conclude, fit_each, list_failures
@@ -143,9 +143,9 @@ class Fit(Study):
             region: each for region, each in drawn.items() if not fits[region][0].failure
         } or drawn
         forecasts = [(region, each) for region, (own, _) in fits.items() for each in own.forecasts]
-        table = as_table(forecasts, universes.last_fitted_time, plan.first.run.start_date)
+        table = quantiles_as_csv(forecasts, universes.last_fitted_time, plan.first.run.start_date)
         ensemble.keep(POSTERIOR_FILE, as_netcdf(universes.draws.priors, fits, list(drawn)))
-        ensemble.keep(QUANTILES_FILE, as_csv(table))
+        ensemble.keep(QUANTILES_FILE, table)
         if universes.apart:
             estimates = {region: own for region, (own, _) in fits.items()}
             at = as_dates(np.array([universes.last_fitted_time]), plan.first.run.start_date)[0]

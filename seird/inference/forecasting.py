@@ -1,7 +1,10 @@
 """The forecast of a fit: the quantiles of the rows that come next, as they will be in the end."""
 
 import calendar
+import csv
 import datetime
+import io
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
@@ -99,27 +102,24 @@ def as_dates(times: np.ndarray, start_date: str | None) -> np.ndarray:
     return times if start_date is None else (np.datetime64(start_date) + times).astype(str)
 
 
-def as_table(
+def quantiles_as_csv(
     forecasts: Iterable[tuple[str | None, Forecast]], at: int, start_date: str | None
-) -> "pd.DataFrame":
-    """A row for each quantile. Each forecast comes with any region that was fitted alone."""
-    import pandas as pd
+) -> bytes:
+    """A row for each quantile. Each forecast comes with any region that was fitted alone.
 
-    parts = [
-        pd.DataFrame(
-            {
-                "at": as_dates(np.full(quantiles.size, at), start_date),
-                "series": series,
-                "region": alone or region or "",
-                "date": as_dates(times.repeat(len(LEVELS)), start_date),
-                "ahead": np.arange(1, len(times) + 1).repeat(len(LEVELS)),
-                "quantile": np.tile(LEVELS, len(times)),
-                "value": quantiles.ravel(),
-            }
+    It does without pandas, whose import would be a fifth of a second of a short fit.
+    """
+    writer = csv.writer(text := io.StringIO(), lineterminator="\n")
+    writer.writerow(_COLUMNS)
+    made = as_dates(np.array(at), start_date).item()
+    for alone, (series, region, times, quantiles) in forecasts:
+        rows = zip(as_dates(times, start_date).tolist(), quantiles.tolist(), strict=True)
+        writer.writerows(
+            (made, series, alone or region, date, ahead, level, "" if math.isnan(value) else value)
+            for ahead, (date, values) in enumerate(rows, 1)
+            for level, value in zip(LEVELS.tolist(), values, strict=True)
         )
-        for alone, (series, region, times, quantiles) in forecasts
-    ]
-    return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=list(_COLUMNS))
+    return text.getvalue().encode()
 
 
 def as_csv(table: "pd.DataFrame") -> bytes:

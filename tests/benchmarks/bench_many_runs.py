@@ -96,5 +96,5 @@ def rows(peers):
         yield compared(releases, "loading the indicators of 10,000", Release.load, 10, times=2)
         yield compared(releases, "checking 20,000 draws", lambda r: r.check(20_000), None, times=1)
         yield Row("checking a million draws", [releases[0].check(1_000_000)], "s")
-        yield compared(releases, "`seird fit` of fit_italy", Release.fit, 10, times=1)
+        yield compared(releases, "`seird fit` of fit_italy", Release.fit, 10)
         yield compared(releases, "300 values of beta on 763 nodes", Release.betas, 2)
