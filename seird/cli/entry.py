@@ -70,5 +70,5 @@ def main() -> None:
     # Importing makes many objects and no garbage: searching them takes a fifth of a short run.
     gc.set_threshold(200_000)
     status = status_of(sys.argv[1:])
-    gc.freeze()  # Or Python would search them all on its way out, for a third of a second.
+    gc.freeze()  # Or Python would search them all on its way out, for up to 0.4 s.
     sys.exit(status)

@@ -243,8 +243,8 @@ def _until_workers_pay(
 ) -> Iterator[Done]:
     """Run jobs in this process while workers would save less time than they take to start.
 
-    Taking turns saves a third of the wait on a network of 763, and half on one of 3,000. A user's
-    model takes none, as it may keep state in its module.
+    Taking turns saves a third of the wait for 300 runs on a network of 763. A user's model takes
+    none, as it may keep state in its module.
     """
     if (first := next(jobs, None)) is None:
         return
