@@ -1,7 +1,9 @@
 """Finding the model that a config names: built in, installed, in a file, or a class itself."""
 
+import atexit
 import dataclasses
 import functools
+import gc
 import hashlib
 import importlib
 import pickle
@@ -88,7 +90,10 @@ def _checked(name: str, cls: Any, file: Path | None = None) -> ModelType:
             word for word in cls.outcomes.labels_named if word not in cls.labels
         ]:
             raise ValueError(f"`{name}.outcomes` names `{word}`, which the model lacks")
-    return ModelType(name, with_capabilities(cls), file)
+    model = ModelType(name, with_capabilities(cls), file)
+    if not model.built_in:  # The command line skips the last collection, which closes their files.
+        atexit.register(gc.unfreeze)
+    return model
 
 
 @functools.cache

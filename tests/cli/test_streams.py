@@ -10,7 +10,7 @@ import pytest
 
 import seird
 from seird.errors import WINDOWS
-from tests.support import SEIRD, TOY, wait_for
+from tests.support import SEIRD, TOY, command, wait_for
 
 needs_closing = pytest.mark.skipif(WINDOWS, reason="a test cannot close a child's streams there")
 TALKING = """
@@ -107,3 +107,27 @@ def test_ctrl_c_ends_a_run_whose_reader_it_has_ended_too(write, unread, tmp_path
         wait_for(lambda: list(tmp_path.glob("out/data/*/*.part")))
         process.send_signal(signal.SIGINT)
     assert process.returncode == 130
+
+
+KEEPS_A_LOG = """
+    import numpy as np
+    import seird
+
+    LOG = open("log.txt", "w")
+
+    class Logger(seird.Model):
+        kinds = ("all",)
+
+        def advance(self, until):
+            LOG.write("step ")
+
+        def population(self):
+            return np.ones(1)
+"""
+
+
+def test_a_file_that_a_users_model_leaves_open_loses_nothing(write, tmp_path):
+    write(KEEPS_A_LOG, "logger.py")
+    config = write("{model: 'logger.py:Logger', num_steps: 2}")
+    assert command("run", config, "--no-plot", "-o", "out", cwd=tmp_path).returncode == 0
+    assert (tmp_path / "log.txt").read_text() == "step step "
