@@ -22,7 +22,6 @@ from seird.errors import RunError
 from seird.kernels import instructions, references  # noqa: F401 (they register with numba)
 from seird.kernels.forms import ArrayForm, Form, TupleForm
 from seird.kernels.linker import MachineCode
-from seird.kernels.rules import Inliner
 
 # Kernels allocate nothing, and so need not count references to arrays. The counts are atomic: they
 # would cost more than a small rule does, and make threads that share an array wait for each other.
@@ -138,7 +137,7 @@ def _ignore_constants(rule: Any) -> None:
     rule.get_call_template = get_call_template
 
 
-def rule_dispatcher(function: Callable[..., Any], inliner: Inliner) -> Any:
+def rule_dispatcher(function: Callable[..., Any], inliner: str | None) -> Any:
     """numba's dispatcher for a rule, which the `inliner` puts into the kernels that call it."""
     if inliner == "numba":
         return numba.njit(inline="always", **_OPTIONS)(function)
