@@ -91,7 +91,9 @@ def _checked(name: str, cls: Any, file: Path | None = None) -> ModelType:
         ]:
             raise ValueError(f"`{name}.outcomes` names `{word}`, which the model lacks")
     model = ModelType(name, with_capabilities(cls), file)
-    if not model.built_in:  # The command line skips the last collection, which closes their files.
+    if not model.built_in:
+        # The command line skips Python's last search for garbage. A user's model needs that
+        # search, as it closes the files that the model has left open.
         atexit.register(gc.unfreeze)
     return model
 

@@ -264,7 +264,7 @@ class ExtSEIRS(
         return _lay_out(self._people, self._strata, *stores)
 
     def frame(self, name: str) -> np.ndarray:
-        if name == "population":
+        if name == "population":  # Before `system` is read, which would start the clocks here.
             return self._population
         status = self._engine.system.status
         if name == "kind":

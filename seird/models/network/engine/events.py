@@ -121,7 +121,7 @@ def schedule_mixing(system: System) -> None:
 
 @rule
 def set_all_rates(system: System, i: int) -> None:
-    """Work out all that a node's events hang on from the start. `schedule_mixing` comes next."""
+    """Work out a node's rates and its weights in mixing anew. `schedule_mixing` comes next."""
     set_traced(system, i, count_traced(system, i) if system.options[0].tracing else 0)
     schedule(system, i)
     set_weights(system.weight_tree, i, mixing_weights(system, i))
