@@ -15,6 +15,7 @@ from seird.storage.writer import Writer, change_root_attrs
 
 DATA_FILE = "data.h5"
 SNAPSHOT_FILE = "snapshot.npz"
+_MOST_BYTES_DEFERRED = 2**18
 
 
 class Store(Protocol):
@@ -78,6 +79,35 @@ class MemoryStore:
     close = release_file
 
 
+class DeferringStore:
+    """Keeps a small output in memory until it is told to hand that over to another store."""
+
+    def __init__(self, store: "FolderStore | MemoryStore") -> None:
+        self._store, self._kept = store, MemoryStore()
+
+    def begin(self, header: Header) -> None:
+        self._kept.begin(header)
+        if self._store.saved is not None:  # It needs that to begin, and the universe uses it up.
+            self.hand_over()
+
+    def write(self, chunk: Chunk) -> None:
+        self._kept.write(chunk)
+        if self._kept.size > _MOST_BYTES_DEFERRED:
+            self.hand_over()
+
+    def snapshot(self, state: State) -> None:
+        self._kept.snapshot(state)
+        self.hand_over()
+
+    def finish(self, ending: Contents) -> None:
+        self._kept.finish(ending)
+
+    def hand_over(self) -> None:
+        """Pass on all that it has kept."""
+        kept, self._kept = self._kept, MemoryStore()
+        kept.hand_to(self._store)
+
+
 class FolderStore:
     """A store that writes to a `.part` file, which is renamed when it is complete.
 
@@ -91,7 +121,8 @@ class FolderStore:
         self._writer: Writer | None = None
         self._chunks: State = {}
         self._attempt = 0
-        self.saved = read_snapshot(folder / SNAPSHOT_FILE)
+        self._may_have_leftovers = folder.exists()  # From an earlier attempt, or a snapshot.
+        self.saved = read_snapshot(folder / SNAPSHOT_FILE) if self._may_have_leftovers else None
         if self.saved is not None:
             self._attempt = int(self.saved["attempt"]) + 1
             self._chunks = unprefixed("chunks", self.saved)
@@ -112,7 +143,8 @@ class FolderStore:
         self._file = PartFile(self._part(self._attempt))
         self._writer = Writer(self._file, header)
         if self.saved is None:
-            (self._folder / SNAPSHOT_FILE).unlink(missing_ok=True)
+            if self._may_have_leftovers:
+                (self._folder / SNAPSHOT_FILE).unlink(missing_ok=True)
             return
         with self._part(self._attempt - 1).open("rb") as earlier:
             for name, rows in self._chunks.items():
@@ -131,7 +163,7 @@ class FolderStore:
         self._file.sync()
         attempt = {"attempt": np.array(self._attempt)}
         write_snapshot(self._folder / SNAPSHOT_FILE, state | index | attempt)
-        self._has_snapshot = True
+        self._has_snapshot = self._may_have_leftovers = True
         self._remove_all_but(SNAPSHOT_FILE, self._part(self._attempt).name)
 
     def finish(self, ending: Contents) -> None:
@@ -152,7 +184,8 @@ class FolderStore:
 
     def _complete(self) -> None:
         self._part(self._attempt).replace(self._folder / DATA_FILE)
-        self._remove_all_but()
+        if self._may_have_leftovers:
+            self._remove_all_but()
 
     def _remove_all_but(self, *keep: str) -> None:
         for file in self._folder.iterdir():

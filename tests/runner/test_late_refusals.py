@@ -10,6 +10,7 @@ from seird.plan.plan import Plan
 from seird.plan.request import read_request
 from seird.runner.ensemble import in_memory
 from seird.runner.executors import local
+from seird.runner.recording import Recording
 from tests.inference.outbreaks import prior
 from tests.support import SMALL, assert_same_data, contents, pack_contents, sweep
 
@@ -70,14 +71,14 @@ def test_so_it_is_in_memory_and_in_a_pack(early, tmp_path, monkeypatch, packed):
 @pytest.mark.parametrize("stop", [2, 10], ids=["before the refusal", "after it"])
 def test_such_a_run_can_be_resumed(early, tmp_path, monkeypatch, stop):
     check_late(monkeypatch)
-    run_here, turns = local.run_here, iter(range(stop, -99, -1))
+    perform, turns = Recording.perform, iter(range(stop, -99, -1))
 
     def interrupted(*arguments):
         if next(turns) == 0:
             raise KeyboardInterrupt
-        return run_here(*arguments)
+        return perform(*arguments)
 
-    monkeypatch.setattr(local, "run_here", interrupted)
+    monkeypatch.setattr(Recording, "perform", interrupted)
     with pytest.raises(KeyboardInterrupt):
         run(CONFIG, tmp_path)
     assert len({name for name, _ in contents(tmp_path)}) == stop

@@ -12,8 +12,8 @@ from seird.plan.plan import Plan
 from seird.plan.request import read_request
 from seird.runner.agenda import Agenda
 from seird.runner.executors import local
-from seird.runner.executors.local import run_here
 from seird.runner.job import Load
+from seird.runner.recording import Recording
 from seird.runner.universe import Universe
 from tests.support import SMALL, TOY, assert_same_data, command, sweep
 
@@ -129,7 +129,8 @@ def test_a_finished_run_frees_its_model_at_once(monkeypatch, config):
 def test_this_process_works_beside_one_worker_fewer(tmp_path, monkeypatch):
     here, added, add = [], [], local._Pool._add_worker
     monkeypatch.setattr(local, "START_SECONDS", 0)
-    monkeypatch.setattr(local, "run_here", lambda *given: here.append(1) or run_here(*given))
+    perform = Recording.perform
+    monkeypatch.setattr(Recording, "perform", lambda *given: here.append(1) or perform(*given))
     monkeypatch.setattr(local._Pool, "_add_worker", lambda pool: added.append(1) or add(pool))
     seird.run(SMALL["SEIRD"], tmp_path / "2", workers=2, num_seeds=30)
     assert len(added) == 1

@@ -13,7 +13,6 @@ import subprocess
 import sys
 import threading
 import time
-import traceback
 from collections import deque
 from collections.abc import Iterable, Iterator
 from typing import Any
@@ -22,12 +21,13 @@ from seird.errors import WINDOWS
 from seird.kernels.cache import compile_listeners
 from seird.kernels.turns import in_turns
 from seird.machine import capacity, cores, python_module
-from seird.runner.job import Done, Job, Load, Progress, failed
+from seird.runner.executors.here import GROUP_SECONDS, run_all, run_group, run_here
+from seird.runner.job import Done, Job, Load, Progress
 
 IDLE_PROCESS_BYTES = 250e6  # The memory of a worker that has imported its libraries.
 BRIEF_SECONDS = 0.02  # A job that is no longer than this begins here, as workers start slowly.
 START_SECONDS = 1.0
-_LARGEST_BUNDLE, _BUNDLE_SECONDS = 32, 0.05
+_LARGEST_BUNDLE = 32
 _MOST_IN_TURNS = 4  # Threads. More would only wait.
 _WIDE_PIPE_BYTES = 2**20
 _MOST_WIDE_PIPES = 16  # All of a user's pipes share an allowance, by default of 64 such.
@@ -36,19 +36,8 @@ _CREATE_NEW_PROCESS_GROUP = 0x200
 Bundle = list[Job]  # Brief jobs travel together, as the way to a worker takes as long as one.
 
 
-def run_here(job: Job, threads: int, progress: Progress) -> Done:
-    """Run a job in this process. An error becomes the failure of its result."""
-    try:
-        with contextlib.closing(job.open_store()) as store:
-            result = job.perform(store, store.saved, threads, progress)
-        return Done(job.name, result, store.output())
-    except Exception as error:
-        traceback.clear_frames(error.__traceback__)  # They would keep the whole model alive.
-        return failed(job.name, error)._replace(cause=error)
-
-
 def _bundle_size(load: Load) -> int:
-    return min(_LARGEST_BUNDLE, int(_BUNDLE_SECONDS / (load.seconds or 1))) or 1
+    return min(_LARGEST_BUNDLE, int(GROUP_SECONDS / (load.seconds or 1))) or 1
 
 
 def _launch(threads: int) -> "subprocess.Popen[bytes]":
@@ -139,11 +128,13 @@ class _Pool:
         count, depth = load.jobs, 3 if helping else 2
         largest = _bundle_size(load)
 
+        def at_once() -> int:
+            """Bundles, and queued ones, save round trips. Near the end they leave others idle."""
+            return min(largest, count // (8 * self.shape[0]))
+
         def feed(worker: _Worker) -> None:
-            # Bundles, and queued ones, save round trips. Near the end they could leave others idle.
-            eighth = count // (8 * self.shape[0])
-            while len(worker.bundles) < (depth if eighth else 1):
-                taken = itertools.islice(jobs, min(largest, eighth) or 1)
+            while len(worker.bundles) < (depth if at_once() else 1):
+                taken = itertools.islice(jobs, at_once() or 1)
                 if not (bundle := returned.popleft() if returned else list(taken)):
                     return
                 worker.submit(bundle)
@@ -152,9 +143,10 @@ class _Pool:
         for worker in self._workers:
             feed(worker)
         while count:
-            if helping and self._inbox.empty() and (job := next(jobs, None)):
-                count -= 1
-                yield run_here(job, 1, progress)
+            is_free = helping and self._inbox.empty()
+            if is_free and (ended := run_group(jobs, at_once() or 1, 1, progress)):
+                count -= len(ended)
+                yield from ended
                 continue
             worker, message = self._inbox.get()
             if isinstance(message, int):
@@ -214,7 +206,7 @@ class Local:
         """Run the jobs, and yield their results in the order in which they end."""
         jobs, left, (size, threads) = iter(jobs), load.jobs, self.processes_and_threads(load)
         if size == 1:
-            yield from (run_here(job, threads, progress) for job in jobs)
+            yield from run_all(jobs, _bundle_size(load), threads, progress)
             return
         is_full = self._pool and self._pool.shape == (size, threads)
         if helping := load.seconds < BRIEF_SECONDS and not is_full:

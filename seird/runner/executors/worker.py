@@ -33,7 +33,7 @@ def serve(threads: int) -> None:
     gc.disable()  # Importing makes many objects, and no garbage.
     import seird.runner.recording  # noqa: F401 (now, and not when the first job waits)
     from seird.kernels.cache import compile_listeners
-    from seird.runner.executors.local import run_here
+    from seird.runner.executors.here import run_all
 
     source, channel = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     # On Windows, importing numpy or SciPy hangs while a thread reads standard input itself.
@@ -57,8 +57,8 @@ def serve(threads: int) -> None:
     while True:
         bundle, steps = bundles.get(), list[int]()
         progress = steps.append if bundle[1:] else send
-        ended = [run_here(job, threads, progress)._replace(cause=None) for job in bundle]
-        send(sum(steps), ended)
+        ended = list(run_all(bundle, len(bundle), threads, progress))
+        send(sum(steps), [done._replace(cause=None) for done in ended])
 
 
 if __name__ == "__main__":
