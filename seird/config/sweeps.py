@@ -47,10 +47,10 @@ class Dimension:
 
 
 def _generated(source: str, arguments: Any) -> list[Any]:
-    import paramspace
-
     if source == "range":
         return list(read_range(arguments, source))
+    import paramspace
+
     if not isinstance(arguments, list) or len(arguments) not in (2, 3):
         raise ValueError(f"`{source}` needs [first, last, number of values]")
     bounds = [*map(read_number, arguments[:2]), *map(read_integer, arguments[2:])]

@@ -81,10 +81,10 @@ def summarise(
     rng: np.random.Generator,
 ) -> list[Forecast]:
     """The quantiles of the reports of some trajectories, each drawn several times over."""
-    can_run = ~np.isnan(expected).any(axis=1)
-    repeats = -(-_REPORTS_WANTED // max(can_run.sum(), 1))
-    expected, values = (np.tile(table[can_run], (repeats, 1)) for table in (expected, values))
-    parts = np.split(expected, np.cumsum([len(times) for times, _ in ahead.rows])[:-1], axis=1)
+    can_run = np.flatnonzero(~np.isnan(expected).any(axis=1))
+    rows = np.tile(can_run, -(-_REPORTS_WANTED // max(len(can_run), 1)))
+    ends = np.cumsum([len(times) for times, _ in ahead.rows])
+    parts, values = (part[rows] for part in np.split(expected, ends[:-1], axis=1)), values[rows]
     forecasts = []
     for matched, (times, _), part in zip(reporter.matched.values(), ahead.rows, parts, strict=True):
         if part.size:

@@ -71,8 +71,10 @@ def _normal_scores(
 ) -> np.ndarray:
     """Of each value's rank in its row, as (data and then each replicate, row)."""
     both = np.vstack([counts, replicates])
-    ranks = (both + 1e-3 * rng.random(both.shape)).argsort(axis=0).argsort(axis=0)
-    return ndtri((ranks + 0.5) / len(both))
+    order, scores = (both + 1e-3 * rng.random(both.shape)).argsort(axis=0), np.empty(both.shape)
+    by_rank = ndtri((np.arange(len(both)) + 0.5) / len(both))
+    np.put_along_axis(scores, order, by_rank[:, np.newaxis], axis=0)
+    return scores
 
 
 def _rarity(*statistics: np.ndarray) -> float:

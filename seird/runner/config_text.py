@@ -7,7 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from seird.config.emitter import to_yaml
-from seird.config.tree import map_leaves
+from seird.config.tree import Tree, map_leaves
+from seird.files.caching import cached_by_identity
+from seird.models.parameters import Parameters
 from seird.plan.spec import UniverseSpec
 
 Files = tuple[tuple[str, Path], ...]  # Each input file, by its name in the run.
@@ -40,6 +42,15 @@ def _entry(key: str, value: Any, files: Files) -> str:
     return _template(key, pickled, files) % tuple(numbers)
 
 
+def _entries(config: Tree, files: Files) -> dict[str, str]:
+    return {key: _entry(key, value, files) for key, value in config.items()}
+
+
+@cached_by_identity(1)  # The scenarios of a draw mostly have the same.
+def _entries_of_parameters(params: Parameters, files: Files) -> dict[str, str]:
+    return _entries(params.model_dump(), files)
+
+
 class ConfigText:
     """The whole config of the universes that differ in their seed alone."""
 
@@ -48,9 +59,10 @@ class ConfigText:
 
     @functools.cached_property
     def _around_seed(self) -> tuple[str, str]:
-        config = {"model": self._model} | self._settings.config
-        entries = [_entry(key, value, self._files) for key, value in config.items()]
-        at = list(config).index("seed")
+        settings, files = self._settings, self._files
+        by_key = _entries({"model": self._model} | settings.run.as_config(), files)
+        by_key |= _entries_of_parameters(settings.params, files)
+        entries, at = list(by_key.values()), list(by_key).index("seed")
         return "".join(entries[:at]), "".join(entries[at + 1 :])
 
     def with_seed(self, seed: int) -> str:

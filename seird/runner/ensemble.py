@@ -88,7 +88,7 @@ class Ensemble:
         today = self.plan.first.vocabulary.outcomes
         manifest = folders.read_manifest(self.folder)
         packed = packed_files(self.folder, manifest) if self.plan.packed else {}
-        for name in self.plan.names():
+        for name in self.plan.names() if packed or (self.folder / "data").exists() else ():
             with contextlib.suppress(ConfigError):  # What is not whole runs again.
                 file = packed.get(name) or finished_file(self.folder, name)
                 self.ended[name] = Done(name, _result_in(file))

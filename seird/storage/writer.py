@@ -104,11 +104,6 @@ def _empty_file(pickled_header: bytes) -> bytes:
     return image.getvalue()
 
 
-@cached_by_identity(RECENT_SCENARIOS)
-def _empty_file_of(header: Header) -> bytes:
-    return _empty_file(pickle.dumps(header))
-
-
 class ErrorDeferringFile:
     """Hides a failed write from HDF5, which could then neither close the file nor exit cleanly.
 
@@ -157,12 +152,13 @@ def _open(target: ErrorDeferringFile) -> h5py.h5f.FileID:
     return h5py.h5f.open(repr(target).encode(), h5py.h5f.ACC_RDWR, access)
 
 
-def _open_in_memory(image: bytes, name: str) -> h5py.h5f.FileID:
-    """No other open file may have the name."""
-    access = _file_access()
+@cached_by_identity(RECENT_SCENARIOS)
+def _access_in_memory(header: Header) -> tuple[h5py.h5p.PropFAID, int]:
+    """What opens a copy of a header's empty file in memory, and the size of that file."""
+    access, image = _file_access(), _empty_file(pickle.dumps(header))
     access.set_fapl_core(backing_store=False)
     access.set_file_image(image)
-    return h5py.h5f.open(name.encode(), h5py.h5f.ACC_RDWR, access)
+    return access, len(image)
 
 
 def _fill_in_root_attrs(file: h5py.h5f.FileID, attrs: Mapping[str, Any]) -> None:
@@ -197,8 +193,9 @@ class Writer:
 
     def __init__(self, file: PartFile | io.BytesIO, header: Header) -> None:
         self._header, self._target = header, ErrorDeferringFile(file)
-        self._file = _open_in_memory(image := _empty_file_of(header), repr(self._target))
-        self._in_memory, self._size = True, len(image)
+        access, self._size = _access_in_memory(header)
+        name = repr(self._target).encode()  # No other open file may have it.
+        self._file, self._in_memory = h5py.h5f.open(name, h5py.h5f.ACC_RDWR, access), True
         self._datasets: dict[str, Any] = {}
 
     def _dataset(self, name: str) -> Any:
