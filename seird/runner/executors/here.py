@@ -1,19 +1,24 @@
-"""Running jobs in this process: the user's own, or a worker."""
+"""Running jobs in this process: the user's own, or a worker.
+
+Brief jobs are performed in groups, and stored afterwards. In turns, a model and HDF5 would drive
+each other's code from the processor's cache, and a small run would take a quarter longer.
+"""
 
 import contextlib
 import itertools
 import time
 import traceback
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 from seird.runner.job import Done, Job, Progress, failed
 from seird.storage.stores import DeferringStore
 
 GROUP_SECONDS = 0.05
 
+Performed = Callable[[], Done]  # Stores what a job has made, and gives its end.
+
 
 def _in_two_stages(job: Job, threads: int, progress: Progress) -> Iterator[Done | None]:
-    """Perform a job and give None, then store what it has made and give its end."""
     try:
         with contextlib.closing(job.open_store()) as store:
             result = job.perform(deferring := DeferringStore(store), store.saved, threads, progress)
@@ -25,31 +30,27 @@ def _in_two_stages(job: Job, threads: int, progress: Progress) -> Iterator[Done 
         yield failed(job.name, error)._replace(cause=error)
 
 
-def run_group(jobs: Iterator[Job], most: int, threads: int, progress: Progress) -> list[Done]:
-    """Run the next jobs, up to so many while they prove brief. An error becomes a job's failure.
+def perform(job: Job, threads: int, progress: Progress) -> Performed:
+    """Do a job, but for storing a small output. An error becomes the failure of its result."""
+    failure = next(stages := _in_two_stages(job, threads, progress))
+    return lambda: failure or next(filter(None, stages))
 
-    All are performed before any is stored. A model and HDF5 would drive each other's code from the
-    processor's cache, and a small run would take a quarter longer.
-    """
-    begun, end = [], time.monotonic() + GROUP_SECONDS
+
+def store_group(performed: Iterator[Performed], most: int) -> list[Done]:
+    """Take the next jobs, up to so many while they prove brief, and then store them."""
+    group, end = [], time.monotonic() + GROUP_SECONDS
     try:
-        for job in itertools.islice(jobs, most):
-            stages = _in_two_stages(job, threads, progress)
-            begun.append((next(stages), stages))
+        for store in itertools.islice(performed, most):
+            group.append(store)
             if time.monotonic() > end:
                 break
     finally:  # After Ctrl-C too, so that nothing finished is lost.
-        ended = [failure or next(filter(None, stages)) for failure, stages in begun]
+        ended = [store() for store in group]
     return ended
 
 
 def run_all(jobs: Iterable[Job], most: int, threads: int, progress: Progress) -> Iterator[Done]:
-    """Run jobs group by group."""
-    jobs = iter(jobs)
-    while ended := run_group(jobs, most, threads, progress):
+    """Run jobs in groups of up to so many."""
+    performed = (perform(job, threads, progress) for job in jobs)
+    while ended := store_group(performed, most):
         yield from ended
-
-
-def run_here(job: Job, threads: int, progress: Progress) -> Done:
-    """Run one job."""
-    return run_group(iter([job]), 1, threads, progress)[0]

@@ -6,6 +6,7 @@ outlives a parent that was killed.
 """
 
 import contextlib
+import functools
 import itertools
 import pickle
 import queue
@@ -21,12 +22,12 @@ from seird.errors import WINDOWS
 from seird.kernels.cache import compile_listeners
 from seird.kernels.turns import in_turns
 from seird.machine import capacity, cores, python_module
-from seird.runner.executors.here import GROUP_SECONDS, run_all, run_group, run_here
+from seird.runner.executors.here import GROUP_SECONDS, perform, run_all, store_group
 from seird.runner.job import Done, Job, Load, Progress
 
 IDLE_PROCESS_BYTES = 250e6  # The memory of a worker that has imported its libraries.
 BRIEF_SECONDS = 0.02  # A job that is no longer than this begins here, as workers start slowly.
-START_SECONDS = 1.0
+START_SECONDS = 0.5  # What a worker takes until it has done its first job.
 _LARGEST_BUNDLE = 32
 _MOST_IN_TURNS = 4  # Threads. More would only wait.
 _WIDE_PIPE_BYTES = 2**20
@@ -126,7 +127,7 @@ class _Pool:
         """Yield each result as it comes. If `helping`, run jobs here while no message waits."""
         returned: deque[Bundle] = deque()
         count, depth = load.jobs, 3 if helping else 2
-        largest = _bundle_size(load)
+        largest, performed_here = _bundle_size(load), (perform(job, 1, progress) for job in jobs)
 
         def at_once() -> int:
             """Bundles, and queued ones, save round trips. Near the end they leave others idle."""
@@ -144,7 +145,7 @@ class _Pool:
             feed(worker)
         while count:
             is_free = helping and self._inbox.empty()
-            if is_free and (ended := run_group(jobs, at_once() or 1, 1, progress)):
+            if is_free and (ended := store_group(performed_here, at_once() or 1)):
                 count -= len(ended)
                 yield from ended
                 continue
@@ -240,23 +241,20 @@ def _until_workers_pay(
     """
     if (first := next(jobs, None)) is None:
         return
-    yield run_here(first, 1, progress)
-    start, ended = time.monotonic(), 0  # The first has loaded the kernels, and tells nothing.
-
-    def workers_pay() -> bool:
-        if not ended or (elapsed := time.monotonic() - start) < START_SECONDS / 20:
-            return False
-        rest = elapsed / ended * (load.jobs - ended - 1)
-        return rest * (1 - 1 / size) > START_SECONDS
+    yield perform(first, 1, progress)()
+    # The first has loaded the kernels, and tells nothing.
+    start, ended, workers_pay = time.monotonic(), 0, False
 
     def jobs_for_here() -> Iterator[Job]:
-        while not workers_pay() and (job := next(jobs, None)):
+        while not workers_pay and (job := next(jobs, None)):
             yield job
 
-    def run(job: Job) -> Done:
-        return run_here(job, 1, progress)
-
+    work = functools.partial(perform, threads=1, progress=progress)
     here, threads = jobs_for_here(), min(size, cores(), _MOST_IN_TURNS)
-    for done in in_turns(run, here, threads) if first.model.built_in else map(run, here):
-        ended += 1
-        yield done
+    performed = in_turns(work, here, threads) if first.model.built_in else map(work, here)
+    while group := store_group(performed, _bundle_size(load) if first.folder else 1):
+        yield from group
+        ended += len(group)
+        if (elapsed := time.monotonic() - start) >= START_SECONDS / 10:
+            rest = elapsed / ended * (load.jobs - ended - 1)
+            workers_pay |= rest * (1 - 1 / size) > START_SECONDS
