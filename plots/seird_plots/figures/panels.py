@@ -89,6 +89,13 @@ def make_axes(
     return hlpr.axes.T
 
 
+def _title_height(has_scale: bool) -> float | None:
+    """None lets matplotlib find room above a scale's exponent or ticks, which takes it long."""
+    style = matplotlib.rcParams
+    may_be_crowded = has_scale or style["xtick.top"] or style["xtick.labeltop"]
+    return None if may_be_crowded or style["axes.titley"] is not None else 1
+
+
 def facets(
     hlpr: Any,
     data: xr.DataArray,
@@ -107,11 +114,12 @@ def facets(
     rows, inches = math.ceil(count / columns), SMALL_INCHES if count > MAX_PANELS else PANEL_INCHES
     axes = make_axes(hlpr, rows, columns, inches, sharex=True, sharey=sharey).ravel()
 
-    panels = []
+    panels: list[tuple[Axes, xr.DataArray]] = []
     for ax, point in zip(axes, points_of(data, dims), strict=False):
         part = data.isel(point)
         if dims:
-            ax.set_title(caption(hlpr, part, dims), fontsize="small")
+            height = _title_height(has_scale=not (sharey and len(panels) % columns))
+            ax.set_title(caption(hlpr, part, dims), fontsize="small", y=height)
         panels.append((ax, part))
     for position in range(count, len(axes)):
         axes[position].set_visible(False)
