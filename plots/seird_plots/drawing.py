@@ -1,25 +1,25 @@
 """Drawing the plots of a run: sharing them among processes, and moving the files into place."""
 
+import functools
 import os
 import platform
 import shutil
 import tempfile
 import warnings
 import zlib
-from collections.abc import Callable, Generator, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
-from contextlib import ExitStack, closing
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import Future, as_completed
+from contextlib import closing
 from dataclasses import dataclass, field
 from numbers import Integral
 from pathlib import Path
-from queue import LifoQueue
 from typing import Any
 
 from psutil import pid_exists
 
 from seird import ConfigError, Notice, capacity
 from seird_plots.messages import Job, JobStatus, Request
-from seird_plots.processes import work_meanwhile
+from seird_plots.pool import ProcessPool, some_pool
 from seird_plots.sources import Source, on_disk, path_of
 from seird_plots.worker import Worker, WorkerDied
 
@@ -29,6 +29,7 @@ BYTES_PER_PROCESS = 400_000_000  # While it draws, with its encoder.
 
 PlotsConfig = str | os.PathLike[str] | Mapping[str, Any] | None
 Done = tuple[JobStatus, list[Path]]
+Drawn = tuple[Done, list[str]]  # With its notices.
 
 
 @dataclass
@@ -79,26 +80,66 @@ def draw(
     request: Request, folder: Path, cores: int, progress: Callable[[int, int], object] | None = None
 ) -> PlotResult:
     """Draw the plots of a request into `folder`. Raise `PlotError` at the end if any failed."""
-    workers = [Worker(request) for _ in range(process_count(cores))]
-    done: dict[Job, Done] = {}
-    with ExitStack() as stack:
-        for worker in workers:
-            stack.enter_context(closing(worker))
-        jobs: list[Job] = workers[0].ask("plan")
+    with some_pool() as pool:
+        drawing = Drawing(pool, request, folder, cores)
+        while pool.meanwhile:
+            pool.meanwhile.pop(0)()
         if progress:
-            progress(0, len(jobs))
-        drawing = _draw_all(jobs, folder, workers[: len(jobs)], cores)
-        for job, outcome in stack.enter_context(closing(drawing)):
-            done[job] = outcome
-            if progress:
-                progress(len(done), len(jobs))
+            progress(0, len(drawing.jobs))
+        pool.fill(min(len(drawing.jobs), process_count(cores)))
+        return drawing.wait(progress)
 
-    for message in dict.fromkeys(notice for worker in workers for notice in worker.notices):
-        warnings.warn(message, Notice, stacklevel=3)
-    result = _gather({job: done[job] for job in jobs})
-    if result.failed:
-        raise PlotError(result)
-    return result
+
+class Drawing:
+    """The plots of one request, which a pool draws in the background."""
+
+    def __init__(self, pool: ProcessPool, request: Request, folder: Path, cores: int = 1) -> None:
+        """Its jobs share the `cores` for their videos."""
+        self._pool, self._request, self._folder, self._cores = pool, request, folder, cores
+        self._staging: Path | None = None
+        self._planning = pool.submit(self._plan)
+
+    def _plan(self, worker: Worker) -> tuple[dict[Job, Future[Drawn]], list[str]]:
+        jobs, notices = worker.ask(self._request, "plan")
+        running = {}
+        if jobs:
+            self._staging = staging = _make_staging(self._folder).absolute()
+            self._pool.afterwards.callback(shutil.rmtree, staging, ignore_errors=True)
+            threads = self._cores // min(len(jobs), process_count(self._cores))
+            for number, job in enumerate(sorted(jobs, key=lambda job: not job.slow)):
+                task = functools.partial(self._draw_one, job, staging / str(number), threads)
+                running[job] = self._pool.submit(task)
+        return {job: running[job] for job in jobs}, notices
+
+    def _draw_one(self, job: Job, stage: Path, threads: int, worker: Worker) -> Drawn:
+        if job.mistake:
+            return (JobStatus(failed=job.mistake), []), []
+        try:
+            status, notices = worker.ask(self._request, "draw", job, stage, threads)
+        except WorkerDied as error:
+            status, notices = JobStatus(failed=str(error)), []
+        return (status, []) if any(status) else _publish(stage, self._folder), notices
+
+    @property
+    def jobs(self) -> dict[Job, Future[Drawn]]:
+        """Each job with its future, once they are planned."""
+        return self._planning.result()[0]
+
+    def wait(self, progress: Callable[[int, int], object] | None = None) -> PlotResult:
+        """The result, once all is drawn. Raise `PlotError` if any plot failed."""
+        jobs, notices = self._planning.result()
+        for done, _ in enumerate(as_completed(jobs.values()), 1):
+            if progress:
+                progress(done, len(jobs))
+        if self._staging:
+            shutil.rmtree(self._staging, ignore_errors=True)
+        notices = notices + [notice for each in jobs.values() for notice in each.result()[1]]
+        for message in dict.fromkeys(notices):
+            warnings.warn(message, Notice, stacklevel=4)
+        result = _gather({job: each.result()[0] for job, each in jobs.items()})
+        if result.failed:
+            raise PlotError(result)
+        return result
 
 
 def process_count(workers: int | None) -> int:
@@ -110,9 +151,15 @@ def process_count(workers: int | None) -> int:
 def check(plots_cfg: PlotsConfig, model: str) -> None:
     """Raise `ConfigError` for any mistake in a plot config that shows without data."""
     if plots_cfg is not None:
-        with closing(Worker(Request(_plain(plots_cfg)))) as worker:
+        request = Request(_plain(plots_cfg))
+
+        def ask(worker: Worker) -> None:
+            with closing(worker):  # It has run a user's code, and the run may need its memory.
+                worker.ask(request, "check", model)
+
+        with some_pool() as pool:
             try:
-                worker.ask("check", model)
+                pool.submit(ask).result()
             except WorkerDied as error:
                 raise ConfigError(f"cannot read the plot config: {error}") from None
 
@@ -129,44 +176,6 @@ def _cores(workers: int | None) -> int:
     if isinstance(workers, bool) or not isinstance(workers, Integral) or workers < 1:
         raise ConfigError(f"workers must be a whole number, 1 or more, not {workers!r}")
     return int(workers)
-
-
-def _draw_all(
-    jobs: list[Job], folder: Path, workers: list[Worker], cores: int
-) -> Generator[tuple[Job, Done], None, None]:
-    if not jobs:
-        return
-    staging = _make_staging(folder)
-    idle: LifoQueue[Worker] = LifoQueue()
-    for worker in reversed(workers):
-        idle.put(worker)
-
-    def draw_one(job: Job, stage: Path) -> JobStatus:
-        if job.mistake:
-            return JobStatus(failed=job.mistake)
-        worker = idle.get()
-        try:
-            return worker.ask("draw", job, stage, cores // len(workers))
-        except WorkerDied as error:
-            return JobStatus(failed=str(error))
-        finally:
-            idle.put(worker)
-
-    threads = ThreadPoolExecutor(len(workers))
-    try:
-        slow_first = sorted(jobs, key=lambda job: not job.slow)
-        stages = {job: staging.absolute() / str(n) for n, job in enumerate(slow_first)}
-        running = {threads.submit(draw_one, job, stage): job for job, stage in stages.items()}
-        work_meanwhile()
-        for future in as_completed(running):
-            job, status = running[future], future.result()
-            yield job, (status, []) if any(status) else _publish(stages[job], folder)
-    finally:
-        threads.shutdown(wait=False, cancel_futures=True)
-        for worker in workers:
-            worker.cancel()
-        threads.shutdown()
-        shutil.rmtree(staging, ignore_errors=True)
 
 
 def _make_staging(folder: Path) -> Path:

@@ -18,7 +18,7 @@ import cloudpickle
 
 from seird import ConfigError, Notice
 from seird_plots.messages import Request
-from seird_plots.processes import current_pool, end, start
+from seird_plots.processes import Process, end, start
 
 
 class WorkerDied(RuntimeError):
@@ -26,55 +26,60 @@ class WorkerDied(RuntimeError):
 
 
 class Worker:
-    """The caller's handle on a drawing process, started when first needed and again if it dies."""
+    """The caller's handle on a drawing process, which is started again if it dies."""
 
-    def __init__(self, request: Request) -> None:
-        # A mapping may hold a script's own functions, which plain pickle cannot send.
-        self._request = cloudpickle.dumps(request)
-        self.notices: list[str] = []
-        self._cancelled = self._busy = self._has_request = False
-        pool = current_pool.get()
-        self._process = pool.idle.pop(0) if pool and pool.idle else None
-        # A process that has run a user's plot config is not reused: it may have changed anything.
-        self._returns_to = None if isinstance(request.plots_cfg, Path) else pool
+    def __init__(self) -> None:
+        self._process: Process | None = start()
+        self._request: Request | None = None  # The one that the process has been told of.
+        self._is_ready = self._cancelled = False
 
-    def ask(self, method: str, *args: Any) -> Any:
-        """Call a method of the process's `Plotter`, and return its answer."""
-        message = pickle.dumps((None if self._has_request else self._request, method, args))
-        self._busy = self._has_request = True
+    def wait_until_ready(self) -> Process:
+        """The process, once it has imported its libraries."""
+        if self._cancelled:
+            raise WorkerDied("the drawing was cancelled")
         process = self._process = self._process or start()
-        assert process.stdin and process.stdout
         if self._cancelled:  # Just before it started.
             process.kill()
+        if not self._is_ready:
+            self._is_ready = self._exchange(process, b"")
+        return process
+
+    def ask(self, request: Request, method: str, *args: Any) -> tuple[Any, list[str]]:
+        """Call a method of the request's `Plotter`, and return its answer and its notices."""
+        is_new = request is not self._request
+        if is_new and self._request and isinstance(self._request.plots_cfg, Path):
+            self.close()  # A user's plot config may have changed anything.
+        # A mapping may hold a script's own functions, which plain pickle cannot send.
+        message = pickle.dumps((cloudpickle.dumps(request) if is_new else None, method, args))
+        process, self._request = self.wait_until_ready(), request
+        answer, notices = self._exchange(process, message)
+        if isinstance(answer, ConfigError):
+            raise answer
+        return answer, notices
+
+    def _exchange(self, process: Process, message: bytes) -> Any:
+        assert process.stdin and process.stdout
         try:
             process.stdin.write(message)
             process.stdin.flush()
-            answer, notices = pickle.load(process.stdout)
+            return pickle.load(process.stdout)
         except (OSError, EOFError, pickle.UnpicklingError):
             status = process.wait()
             self.close()
             raise WorkerDied(f"the drawing process died (exit status {status})") from None
-        self._busy = False
-        self.notices += notices
-        if isinstance(answer, ConfigError):
-            raise answer
-        return answer
 
     def cancel(self) -> None:
         """Take no more work, and end any for whose answer another thread waits."""
         self._cancelled = True
-        if self._busy and (process := self._process):
-            self._returns_to = None
+        if process := self._process:
             process.kill()
 
     def close(self) -> None:
-        """Return the process to the pool if it can serve again, or else end it."""
+        """End the process."""
         process, self._process = self._process, None
-        if process and self._returns_to and not self._busy:
-            self._returns_to.idle.append(process)
-        elif process:
+        self._request, self._is_ready = None, False
+        if process:
             end(process)
-        self._has_request = False
 
 
 def block_dask_array() -> None:
@@ -101,6 +106,8 @@ def serve() -> None:
     gc.enable()
     questions: SimpleQueue[Any] = SimpleQueue()
     threading.Thread(target=_listen, args=(pipe, questions), daemon=True).start()
+    pickle.dump(True, answers)  # It is ready.
+    answers.flush()
     while True:
         request, method, args = questions.get()
         if request:

@@ -12,12 +12,14 @@ from seird.progress import showing_progress
 
 if TYPE_CHECKING:
     from seird_plots import PlotResult
-    from seird_plots.processes import ProcessPool
+    from seird_plots.pool import ProcessPool
+
+_BRIEF_RUN_SECONDS = 5
 
 
 def start_processes(processes: int) -> "ProcessPool":
     """Let that many drawing processes load their libraries meanwhile. They end with the command."""
-    from seird_plots.processes import ProcessPool
+    from seird_plots.pool import ProcessPool
 
     context = click.get_current_context()
     if __name__ not in context.meta:
@@ -25,6 +27,14 @@ def start_processes(processes: int) -> "ProcessPool":
     pool: ProcessPool = context.meta[__name__]
     pool.fill(processes)
     return pool
+
+
+def expect_run(seconds: float, workers: int | None) -> None:
+    """Start all drawing processes now if the run is brief. A long one may need their memory."""
+    from seird_plots.drawing import process_count
+
+    if 0 < seconds < _BRIEF_RUN_SECONDS:
+        start_processes(process_count(workers))
 
 
 def resume_command(run: Path, plots: bool, plots_cfg: Path | None) -> str:
@@ -69,10 +79,9 @@ def draw_and_report(
     from seird_plots.worker import block_dask_array
 
     block_dask_array()
-    page = Report(run, run)
-    start_processes(process_count(workers)).meanwhile.append(page.prepare)
+    page = Report(run, run, pool := start_processes(process_count(workers)))
+    pool.meanwhile.append(page.prepare)
     result = draw(run, quiet, plots_cfg=plots_cfg, workers=workers)
-    start_processes(1)
     page.write()
     return result
 

@@ -101,6 +101,8 @@ def see_through(
             study.carry_out(
                 ensemble, quiet=quiet or bool(ensemble.ended), at_once=True, logged=True
             )
+        if plots:
+            drawing.expect_run(len(ensemble.plan) * ensemble.plan.seconds, workers)
         _run(ensemble, quiet)
     ensemble.executor.close()  # Its workers would hold memory that the plots may need.
     status, results = 0, ensemble.results()

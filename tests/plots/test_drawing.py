@@ -12,7 +12,7 @@ import pytest
 
 import seird
 import seird_plots
-from seird_plots.processes import ProcessPool
+from seird_plots.pool import ProcessPool
 from tests.plots.looking import frames, picture
 
 STILLS = [
@@ -100,7 +100,8 @@ def test_a_pool_serves_several_requests_but_none_after_a_users_file(run, tmp_pat
     (tmp_path / "mine.yml").write_text("densities: true", encoding="utf-8")
     with ProcessPool() as pool:
         pool.fill(1)
-        assert pool.idle[0].pid == (first := process_of("a")) == process_of("b")
+        started = [child.pid for child in psutil.Process().children()]
+        assert (first := process_of("a")) == process_of("b") and first in started
         seird_plots.check(tmp_path / "mine.yml", "SEIRD")
         last = process_of("c")
     assert first != last

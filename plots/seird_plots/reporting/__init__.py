@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import seird
 from seird import ConfigError, RunError
+from seird_plots.pool import ProcessPool, some_pool
 from seird_plots.runs import is_backtest
 from seird_plots.sources import Source, on_disk, path_of
 
@@ -35,16 +36,16 @@ def report(run_folder: Source, out: str | os.PathLike[str] | None = None) -> Pat
     `out` is by default `report.html` in the run folder, or `<name>_report.html` beside the file.
     For a run in memory it is `report.html` here. It replaces an earlier report, and nothing else.
     """
-    with on_disk(run_folder) as source:
-        return Report(source, path_of(run_folder)).write(out)
+    with on_disk(run_folder) as source, some_pool() as pool:
+        return Report(source, path_of(run_folder), pool).write(out)
 
 
 class Report:
-    """The report of a run on disk. Its words and tables can be worked out ahead of its pictures."""
+    """The report of a run on disk. All but the run's own plots can be prepared ahead of those."""
 
-    def __init__(self, source: Path, home: Path | None) -> None:
+    def __init__(self, source: Path, home: Path | None, pool: ProcessPool) -> None:
         """`home` is where the user keeps the run. One in memory has none."""
-        self._source, self._home = source, home
+        self._source, self._home, self._pool = source, home, pool
 
     @functools.cached_property
     def _run(self) -> Any:
@@ -57,11 +58,11 @@ class Report:
             name = home.resolve().name if home and home.is_dir() else ""
             title = "A simulated epidemic" if not name or _TIMESTAMP.match(name) else name
         if is_backtest(run):
-            return functools.partial(_render_backtest, run, self._source, title)
-        return _describe(run, self._source, title)
+            return functools.partial(_render_backtest, self._pool, run, self._source, title)
+        return _describe(self._pool, run, self._source, title)
 
     def prepare(self) -> None:
-        """Do all that needs no picture. An error waits for `write`."""
+        """Work out the words, and begin the charts. An error waits for `write`."""
         with contextlib.suppress(Exception):
             _ = self._render
 
@@ -89,8 +90,8 @@ def page_template(name: str = "page.html") -> "jinja2.Template":
     return parts[name]
 
 
-def _describe(run: "Run", source: Path, title: str) -> Callable[[], bytes]:
-    """Work out a page's facts. The function that it returns adds the pictures."""
+def _describe(pool: ProcessPool, run: "Run", source: Path, title: str) -> Callable[[], bytes]:
+    """Work out a page's facts, and begin its charts. The function returned adds the pictures."""
     from seird_plots.reporting import (
         background,
         decision,
@@ -151,17 +152,17 @@ def _describe(run: "Run", source: Path, title: str) -> Callable[[], bytes]:
         "charts": pictures.curve_charts(results, indicators) if holds else {},
         "outcome_charts": pictures.outcome_charts(results, found) if found else {},
     }
-    template = page_template()
+    wait_for_charts, template = pictures.begin(pool, source, **charts), page_template()
 
     def render() -> bytes:
-        drawn = pictures.draw(source, **charts)
-        further, unusable = pictures.collect(results, source) if holds else ([], [])
+        drawn = wait_for_charts()
+        further, unusable = pictures.collect(pool, results, source) if holds else ([], [])
         return _fill(template, facts | drawn, further, unusable)
 
     return render
 
 
-def _render_backtest(run: "Backtest", source: Path, title: str) -> bytes:
+def _render_backtest(pool: ProcessPool, run: "Backtest", source: Path, title: str) -> bytes:
     from seird_plots.reporting import backtest, pictures, provenance
 
     studied = backtest.describe(run)
@@ -170,7 +171,7 @@ def _render_backtest(run: "Backtest", source: Path, title: str) -> bytes:
         "title": title,
         "account": backtest.account(run),
         "study": studied,
-        **pictures.draw(source, study_charts=pictures.study_charts(studied.plots)),
+        **pictures.begin(pool, source, study_charts=pictures.study_charts(studied.plots))(),
         "general_notices": _notices(run),
         "featured": {},
         "definitions": [],

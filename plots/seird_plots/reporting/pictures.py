@@ -13,9 +13,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from seird import Notice
-from seird_plots.drawing import PlotError, plot
+from seird_plots.drawing import Drawing, PlotError
 from seird_plots.indicators import worth_showing
-from seird_plots.processes import idle_processes
+from seird_plots.messages import Request
+from seird_plots.pool import ProcessPool
 from seird_plots.reporting.finding import Finding
 from seird_plots.reporting.results import Results
 from seird_plots.reporting.study import CAPTIONS
@@ -157,14 +158,21 @@ def study_charts(names: list[str]) -> Charts:
     return {name: Chart({"based_on": name, "style": style}, CAPTIONS[name]) for name in names}
 
 
-def draw(source: Path, **sections: Charts) -> dict[str, list[Embedded]]:
-    """The pictures of each section. They are drawn together, so that the run is opened once.
+def begin(
+    pool: ProcessPool, source: Path, **sections: Charts
+) -> Callable[[], dict[str, list[Embedded]]]:
+    """Hand some charts to the pool. The function that it returns waits for their pictures.
 
-    That is done in a temporary folder: the run's may be read-only, and is not ours to change.
+    They are drawn in a temporary folder: the run's may be read-only, and is not ours to change.
     """
     config = {name: chart.config for charts in sections.values() for name, chart in charts.items()}
-    with tempfile.TemporaryDirectory() as folder:
-        drawn = _draw_what_can_be(source, config, folder) if config else {}
+    drawing = None
+    if config:
+        folder = Path(pool.afterwards.enter_context(tempfile.TemporaryDirectory()))
+        drawing = Drawing(pool, Request(config, source), folder)
+
+    def wait() -> dict[str, list[Embedded]]:
+        drawn = _what_could_be_drawn(drawing) if drawing else {}
         return {
             section: [
                 _in_memory(name, file, chart.caption)
@@ -174,22 +182,24 @@ def draw(source: Path, **sections: Charts) -> dict[str, list[Embedded]]:
             for section, charts in sections.items()
         }
 
+    return wait
 
-def _draw_what_can_be(source: Path, config: dict[str, Any], folder: str) -> dict[str, list[Path]]:
+
+def _what_could_be_drawn(drawing: Drawing) -> dict[str, list[Path]]:
     try:
-        return plot(source, plots_cfg=config, out=folder, workers=idle_processes() or 1).drawn
+        return drawing.wait().drawn
     except PlotError as error:
         warnings.warn(f"The report lacks a chart, as the {error}", Notice, stacklevel=2)
         return error.result.drawn
 
 
-def collect(results: Results, source: Path) -> tuple[list[Embedded], list[str]]:
+def collect(pool: ProcessPool, results: Results, source: Path) -> tuple[list[Embedded], list[str]]:
     """The run's other pictures, and a line for each plot that a page cannot show."""
     found, unusable = _find(source / "plots")
     patterns = [*CAPTIONS, *_saying_nothing(results), *["outcomes.mv"] * (not results.swept)]
     telling = [each for each in found if not any(fnmatchcase(each.name, p) for p in patterns)]
     featured = {name: rule["caption"] for name, rule in results.words.featured.items()}
-    pictures = telling + _draw_featured(results, source, found)
+    pictures = telling + _draw_featured(pool, results, source, found)
     return _captioned(pictures, results.words.captions | featured), _shortened(unusable)
 
 
@@ -210,7 +220,9 @@ def collect_of_backtest(source: Path) -> tuple[list[Embedded], list[str]]:
     return _captioned(found, dict.fromkeys(CAPTIONS)), _shortened(unusable)
 
 
-def _draw_featured(results: Results, source: Path, found: list[Embedded]) -> list[Embedded]:
+def _draw_featured(
+    pool: ProcessPool, results: Results, source: Path, found: list[Embedded]
+) -> list[Embedded]:
     """Draw those of the model's featured plots that apply, and that the run's folder lacks."""
     there = {each.name for each in found}
     charts = {
@@ -218,7 +230,7 @@ def _draw_featured(results: Results, source: Path, found: list[Embedded]) -> lis
         for name, rule in results.words.featured.items()
         if name not in there and "needs" in rule and has_attr(results.run, rule["needs"])
     }
-    return draw(source, featured=charts)["featured"]
+    return begin(pool, source, featured=charts)()["featured"]
 
 
 def _saying_nothing(results: Results) -> list[str]:
