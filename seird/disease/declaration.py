@@ -10,7 +10,7 @@ from seird.disease.formulas import NAME
 from seird.disease.keys import DiseaseKeys, Transition
 from seird.disease.stratified import AGE, DEFAULT, REGION
 from seird.errors import Key, ParameterError, describe, suggest
-from seird.files.caching import RECENT, RECENT_SCENARIOS, cached_by_identity
+from seird.files.caching import RECENT, cached_by_identity
 
 NO_VARIANT = "none"
 # A trait's name becomes a dimension of the output, beside these.
@@ -158,7 +158,6 @@ def reachable(
 
 
 @cached_by_identity(RECENT)
-@cached_by_identity(RECENT_SCENARIOS)
 def declare(params: DiseaseKeys) -> Declaration:
     """Raises `ParameterError`. Equal declarations are one object, which keeps what it derives."""
     return _declare(

@@ -292,6 +292,7 @@ class Lanes(NamedTuple):
     values: Mapping[Key, np.ndarray]  # In place of those of the parameters.
     factors: Mapping[Key, np.ndarray]  # On these.
     arrivals: Sequence[Arrival]
+    threads: int = 1  # That may share them.
 
 
 class WeightedSum(NamedTuple):

@@ -107,7 +107,7 @@ class Batch(Simulator):
         if self.takes_lanes(statistic):
             seconds /= _LANES_SPEED
             if not self._workers_pay(seconds * len(values)):
-                return super().run(values, seeds, statistic, width, progress)
+                return super().run(values, seeds, statistic, width, progress, self._executor.cores)
         size = math.ceil(min(_JOB_SECONDS / seconds, len(seeds) / _FEWEST_JOBS)) or 1
         parts = [slice(start, start + size) for start in range(0, len(seeds), size)]
         jobs = (

@@ -67,6 +67,7 @@ class Executor(Protocol):
     """Where jobs run."""
 
     memory: float  # What one job may take there.
+    cores: int  # That this process may use while no job runs.
 
     def expect(self, load: Load) -> None:
         """Get ready for jobs that come once this process has done some other work."""

@@ -30,9 +30,11 @@ _LANE_STEPS_AT_ONCE = 2**17  # Beyond that, the arrays by step and lane leave th
 class Draws:
     """Some draws side by side, for a statistic to run."""
 
-    def __init__(self, simulator: "Simulator", uncertain: Uncertain, width: int) -> None:
+    def __init__(
+        self, simulator: "Simulator", uncertain: Uncertain, width: int, threads: int
+    ) -> None:
         self.settings, self.matched = simulator.settings, simulator.matched
-        self.uncertain, self.width = uncertain, width
+        self.uncertain, self.width, self._threads = uncertain, width, threads
         self.curves: dict[Key, np.ndarray] = {}  # Those of the last `watch`.
 
     def watch(self, sums: Sequence[WeightedSum], steps: int) -> np.ndarray:
@@ -43,7 +45,7 @@ class Draws:
         if any(key[0] not in ("data", "outcomes") for key in self.uncertain.unasked):
             raise NotInLanes
         assert issubclass(cls, RunsInLanes)
-        levels = cls.run_lanes(settings.params, lanes, sums)
+        levels = cls.run_lanes(settings.params, lanes._replace(threads=self._threads), sums)
         levels[..., ~can_run] = np.nan
         return levels
 
@@ -105,7 +107,7 @@ class Simulator:
         """Whether the statistic can be had in lanes, which it finds by trying an example."""
         if type(statistic) not in self._takes_lanes:
             try:
-                self._in_lanes(self.case.examples[:1], statistic, 0)
+                self._in_lanes(self.case.examples[:1], statistic, 0, 1)
                 self._takes_lanes[type(statistic)] = True
             except NotInLanes:
                 self._takes_lanes[type(statistic)] = False
@@ -124,7 +126,7 @@ class Simulator:
         if len(values) and self.takes_lanes(statistic):
             size = max(16, _LANE_STEPS_AT_ONCE // (self.settings.run.num_steps + 1))
             parts = np.array_split(values, -(-len(values) // size))
-            results = np.vstack([self._in_lanes(part, statistic, width) for part in parts])
+            results = np.vstack([self._in_lanes(part, statistic, width, threads) for part in parts])
         else:
             results = self._one_by_one(values, seeds, statistic, width, threads)
         progress(len(results))
@@ -149,7 +151,9 @@ class Simulator:
                 results[row] = each() if callable(each) else each
         return results
 
-    def _in_lanes(self, values: np.ndarray, statistic: Statistic, width: int) -> np.ndarray:
+    def _in_lanes(
+        self, values: np.ndarray, statistic: Statistic, width: int, threads: int
+    ) -> np.ndarray:
         """Values that the config refuses are found by halving."""
         cls = self.settings.model.cls
         if not (issubclass(cls, RunsInLanes) and cls.takes_lanes(self.settings.params, [], [])):
@@ -157,11 +161,11 @@ class Simulator:
         columns = values.T.copy()
         uncertain = Uncertain({key: columns[at] for key, at in self._columns.items()})
         with contextlib.suppress(ParameterError), np.errstate(all="ignore"):
-            return statistic.in_lanes(Draws(self, uncertain, len(values)))
+            return statistic.in_lanes(Draws(self, uncertain, len(values), threads))
         if len(values) == 1:
             return np.full((1, width), np.nan)
         halves = np.array_split(values, 2)
-        return np.vstack([self._in_lanes(half, statistic, width) for half in halves])
+        return np.vstack([self._in_lanes(half, statistic, width, threads) for half in halves])
 
     def _check(self, values: list[float]) -> UniverseSpec:
         given = with_values(self.case.tree, self.case.priors, values)

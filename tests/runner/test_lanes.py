@@ -5,10 +5,12 @@ import pytest
 
 import seird
 from seird.inference.statistics import Expected, FinalOutcomes, Likelihood, ReproductionNumber
+from seird.models.compartments import lanes
 from seird.plan.plan import Plan
 from seird.plan.request import read_request
 from seird.runner.batch import Batch
 from seird.runner.executors.local import Local
+from seird.runner.simulator import Simulator
 from tests.models.compartments.building import arrow
 
 pytestmark = pytest.mark.filterwarnings("ignore::seird.Notice")
@@ -180,6 +182,17 @@ def test_lanes_give_what_single_runs_do_wherever_a_draw_stands(name):
         ]
         np.testing.assert_array_equal(np.vstack(parts), together[shuffled])
     assert np.isnan(single).any() == (name == "some that cannot run")
+
+
+@pytest.mark.parametrize("name", ["parameters and R0", "measures"])
+def test_threads_change_no_bit_of_any_lane(name, monkeypatch):
+    monkeypatch.setattr(lanes, "_CELLS_AT_ONCE", 0)  # Many small blocks.
+    simulator, values = simulator_and_values(IN_LANES[name], 200)
+    alone, shared = (
+        Simulator.run(simulator, values, range(200), Expected(), 37, threads=n) for n in (1, 3)
+    )
+    assert len(np.unique(alone[:, -1])) == 200
+    np.testing.assert_array_equal(alone, shared)
 
 
 @pytest.mark.parametrize("name", ONE_BY_ONE)

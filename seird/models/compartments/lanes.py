@@ -1,7 +1,6 @@
 """Many deterministic runs at once. Each is a region of its own, which nobody leaves."""
 
 import functools
-import itertools
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
@@ -14,18 +13,16 @@ from seird.disease.declaration import Declaration, declare
 from seird.disease.rates import evaluate_columns
 from seird.disease.stratified import Stratified
 from seird.disease.tables import tabulate_flows
-from seird.disease.transfers import by_infection
 from seird.disease.wiring import wire
-from seird.errors import Key, RunError
+from seird.errors import Key
 from seird.files.caching import cached_by_identity
-from seird.models.capabilities import NO_POOL, Arrival, Lanes, Pools, WeightedSum
-from seird.models.compartments import transfers
-from seird.models.compartments.engine.state import Chain, Regions, State, make_workspace
-from seird.models.compartments.engine.stepping import KERNELS
+from seird.models.capabilities import Lanes, WeightedSum
+from seird.models.compartments.engine.state import Chain, Regions, State
 from seird.models.compartments.engine.sums import weigh_rows
-from seird.models.compartments.engine.timetable import History, Timetable
+from seird.models.compartments.engine.timetable import Timetable
+from seird.models.compartments.lane_block import LaneBlock, run_blocks
 from seird.models.compartments.parameters import CompartmentParameters
-from seird.models.compartments.setup.chain import LONG_STRIDE, empty_totals
+from seird.models.compartments.setup.chain import LONG_STRIDE
 from seird.models.compartments.setup.initial import place_people
 from seird.models.compartments.setup.mixing import contacts_by_column, contacts_met
 from seird.models.compartments.setup.pace import MAX_RATE, find_paces
@@ -228,17 +225,6 @@ def _list_blocks(parts: np.ndarray, size: int) -> Iterator[tuple[int, np.ndarray
             yield number, block
 
 
-def _bring_in(
-    declaration: Declaration, state: State, arrival: Arrival, numbers: np.ndarray
-) -> None:
-    among = arrival.among.reshape(len(declaration.profiles), 1, -1, arrival.among.shape[1])
-    pool_of = np.where(among, np.arange(len(numbers))[:, np.newaxis, np.newaxis], NO_POOL)
-    # With a spare pool, a lane that is alone is summed as it is among others.
-    pools = Pools(pool_of.reshape(-1, among.shape[3]), np.append(numbers, 0))
-    transfer = by_infection(declaration, arrival.variant, arrival.into)
-    transfers.move_from_pools(transfer, state, pools, None)
-
-
 def run_lanes(
     params: CompartmentParameters, lanes: Lanes, sums: Sequence[WeightedSum]
 ) -> np.ndarray:
@@ -252,33 +238,20 @@ def run_lanes(
     can_run = (tables.paces <= MAX_RATE) & (first.min(axis=(0, 2)) > -1e-9 * people.total)
     parts = np.where(can_run, np.maximum(np.ceil(tables.paces / LONG_STRIDE - 1e-9), 1), 0)
     size = max(_FEWEST_LANES, _CELLS_AT_ONCE // (len(wire(declaration).flows) * num_bands))
-    totals, order = empty_totals(declaration, 0, 0, np.float64), []
+    blocks = list(_list_blocks(parts.astype(int), size))
+
+    def begin(number: int, own: np.ndarray) -> LaneBlock:
+        start = np.maximum(first[:, own], 0).reshape(num_slots, -1).copy()
+        counters = np.zeros((num_counters, start.shape[1]))
+        state = State(start, counters, np.zeros(2), np.empty((0, 2)))
+        arrivals = [a._replace(people=a.people[own], times=a.times[own]) for a in lanes.arrivals]
+        chain, table = tables.for_block(own, number)
+        return LaneBlock(declaration, chain, table, state, arrivals, rows, lanes.num_steps)
+
     levels, done = np.zeros((lanes.num_steps + 1, len(sums), lanes.width)), 0
-    for number, block in _list_blocks(parts.astype(int), size):
-        chain, table = tables.for_block(block, number)
-        start = np.maximum(first[:, block], 0).reshape(num_slots, -1).copy()
-        state = State(
-            start, np.zeros((num_counters, start.shape[1])), np.zeros(2), np.empty((0, 2))
-        )
-        values = np.empty((lanes.num_steps + 1, len(rows), start.shape[1]))
-        values[0] = np.vstack(state[:2])[rows]
-        history, work = (
-            History(rows, values[1:], np.empty((lanes.num_steps, 2))),
-            make_workspace(chain),
-        )
-        stops = {0, lanes.num_steps}.union(*(each.times[block].tolist() for each in lanes.arrivals))
-        for time, end in itertools.pairwise(sorted(s for s in stops if s <= lanes.num_steps)):
-            for arrival in lanes.arrivals:
-                if (numbers := arrival.people[block] * (arrival.times[block] == time)).any():
-                    _bring_in(declaration, state, arrival, numbers)
-            reached = KERNELS[False, chain.strata_form](
-                chain, state, work, totals, table, history, 0, time, end
-            )
-            if reached < end:
-                raise RunError("Births have raised the population beyond what can be counted")
+    for values in run_blocks((begin(*block) for block in blocks), lanes.threads):
         weigh_rows(values, weights, done, levels)
-        order.append(block)
-        done += len(block)
+        done += values.shape[2] // num_bands
     levels[..., done:] = np.nan
-    places = np.argsort(np.concatenate([*order, np.flatnonzero(~can_run)]))
+    places = np.argsort(np.concatenate([*(own for _, own in blocks), np.flatnonzero(~can_run)]))
     return levels if (np.diff(places) == 1).all() else levels.take(places, axis=2)

@@ -98,6 +98,7 @@ class Cluster:
                 raise _refusal(worker, version)
             self.memories[worker] = memory
         self.memory = max(self.memories.values(), default=math.inf)
+        self.cores = 1
 
     def expect(self, load: Load) -> None:
         """Do nothing, as its workers are there."""

@@ -1,14 +1,12 @@
 """Domain decomposition: bands of rows that fit a core's cache, and the threads that run them."""
 
-import functools
 import itertools
-import os
 from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any
 
 import numpy as np
 
+from seird.kernels.threads import share
 from seird.models.grid.engine.lattice import Lattice
 from seird.models.grid.engine.workspace import Workspace, queue_for, workspace_for
 
@@ -17,19 +15,6 @@ FLIGHT_COST = 3  # With flight, a cell takes about this many times the work.
 MIN_BAND_ROWS = 64  # Times the distance of the neighbourhood. Thinner bands defer too much.
 
 Band = tuple[int, int]  # The first cell, and the one after the last.
-
-
-@functools.cache
-def _pool(process: int, size: int) -> ThreadPoolExecutor:
-    """A thread pool, one for each process, as threads do not survive a fork."""
-    return ThreadPoolExecutor(size, thread_name_prefix="seird-grid")
-
-
-def _work_through(
-    kernel: Callable[..., Any], workspace: Workspace, bands: Iterable[tuple], arguments: tuple
-) -> None:
-    for band in bands:
-        kernel(workspace, *band, *arguments)
 
 
 class Bands:
@@ -67,20 +52,13 @@ class Bands:
             for band in bands:
                 kernel(*alone + band + arguments)  # Quicker than unpacking each tuple.
             return
-        own, *others = self.workspaces
         remaining = iter(bands)
-        pool = _pool(os.getpid(), len(others))
-        helpers = [
-            pool.submit(_work_through, kernel, other, remaining, arguments) for other in others
-        ]
-        try:
-            _work_through(kernel, own, remaining, arguments)
-        finally:
-            # A helper that has not begun, as its core is busy, is not worth waiting for.
-            helpers = [helper for helper in helpers if not helper.cancel()]
-            wait(helpers)
-        for helper in helpers:
-            helper.result()
+
+        def work_through(workspace: Workspace) -> None:
+            for band in remaining:
+                kernel(workspace, *band, *arguments)
+
+        share(work_through, self.workspaces)
 
     def to_update(self) -> list[tuple[int, int, np.ndarray]]:
         """The bands that are active or beside an active one, each with its flag.
