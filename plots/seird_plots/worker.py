@@ -106,8 +106,7 @@ def serve() -> None:
     gc.enable()
     questions: SimpleQueue[Any] = SimpleQueue()
     threading.Thread(target=_listen, args=(pipe, questions), daemon=True).start()
-    pickle.dump(True, answers)  # It is ready.
-    answers.flush()
+    _send(True, answers)  # It is ready.
     while True:
         request, method, args = questions.get()
         if request:
@@ -121,8 +120,15 @@ def serve() -> None:
             except ConfigError as error:
                 answer = ConfigError(str(error))
         notices = [str(note.message) for note in caught if note.category is Notice]
-        pickle.dump((answer, notices), answers)
-        answers.flush()
+        _send((answer, notices), answers)
+
+
+def _send(answer: Any, pipe: IO[bytes]) -> None:
+    try:
+        pickle.dump(answer, pipe)
+        pipe.flush()
+    except OSError:  # The caller was killed.
+        os._exit(1)
 
 
 def _listen(pipe: IO[bytes], questions: SimpleQueue[Any]) -> None:

@@ -110,6 +110,9 @@ def see_through(
         if plots and results:
             drawn = drawing.draw_and_report(folder, quiet, plots_cfg, workers)
             status = 1 if drawn.failed else 0
+    except KeyboardInterrupt:
+        say(f"The data are whole. Finish the plots and the report with: {resume}")
+        raise
     finally:  # Whatever becomes of the pictures, the data are there.
         if results:
             _show_results(ensemble, folder, quiet)

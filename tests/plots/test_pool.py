@@ -10,6 +10,7 @@ import pytest
 import seird
 import seird_plots
 from seird.cli.entry import status_of
+from seird_plots import processes
 from seird_plots.drawing import Drawing
 from seird_plots.messages import Request
 from seird_plots.pool import ProcessPool
@@ -90,3 +91,10 @@ def test_a_users_plot_config_cannot_spoil_the_reports_charts(tmp_path, monkeypat
     assert b"data:image/png" in page
     assert page == seird_plots.report(out, tmp_path / "again.html").read_bytes()
     assert not [*scratch.iterdir()]
+
+
+def test_a_process_whose_caller_is_gone_ends_in_silence(capfd):
+    with processes.start() as process:
+        process.stdout.close()
+        assert process.wait(120) == 1
+    assert capfd.readouterr() == ("", "")
