@@ -90,7 +90,7 @@ def test_the_report_of_regions(apart, no_pictures):
     assert " ".join(apart.latest_rt(text=True).iloc[0]) in section(page, "study")
     assert " ".join(apart.estimates(text=True).iloc[-1, 2:4]) in section(page, "study")
     scope = section(page, "scope")
-    assert scope.count("drifts by chance") == 1 and "at the median in “<b>North”" in scope
+    assert scope.count("drifts by chance") == 1 and "near the median in “<b>North”" in scope
     assert "in each of 3 regions" in scope and "<b>North" not in page.read_text("utf-8")
 
 

@@ -1,7 +1,6 @@
 """Each scenario's interventions, curves and changed parameters, in words."""
 
 import functools
-import statistics
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -17,6 +16,7 @@ from seird_plots.reporting.changes import (
 from seird_plots.reporting.declared import variants_in_words
 from seird_plots.reporting.glossary import Glossary
 from seird_plots.reporting.measure import intervention_in_words, values_in_words
+from seird_plots.reporting.medians import Prior, at_medians, list_priors
 from seird_plots.reporting.reach import reach_in_words
 from seird_plots.reporting.results import Results
 from seird_plots.reporting.sweep import key_in_words
@@ -58,16 +58,17 @@ class _Clause(NamedTuple):
 def describe(results: Results) -> list[Description]:
     """First what happens in every scenario, then what each has of its own."""
     by_scenario: dict[Any, list[list[_Clause]]] = {name: [] for name in results.labels}
+    priors = list_priors(results)
     for each in results.examples:
         name = getattr(each, "coords", {}).get("scenario")
         given = (results.run.config.get("scenarios") or {}).get(name) or {}
         variants = by_scenario.setdefault(name, [])
         if results.apart and variants:  # The first region stands for what each has estimated.
-            clauses = _clauses_of(each, given, results, _DRAWS_GLANCED_AT)
+            clauses = _clauses_of(each, given, results, priors, _DRAWS_GLANCED_AT)
             certain = [clause for clause in clauses if not clause.is_uncertain]
             variants.append(certain + [clause for clause in variants[0] if clause.is_uncertain])
         else:
-            variants.append([*_chosen(results, name), *_clauses_of(each, given, results)])
+            variants.append([*_chosen(results, name), *_clauses_of(each, given, results, priors)])
     told = {
         name: [
             *_joined(variants, "regions" if results.apart else "runs"),
@@ -95,24 +96,12 @@ def _chosen(results: Results, scenario: Any) -> Iterator[_Clause]:
             yield _Clause(f"{subject} is {each.labels[each.best if scenario == 'best' else 0]}")
 
 
-def _at_medians(configs: list[Any]) -> Any:
-    """One config from those of many draws, with the median wherever they differ."""
-    first = configs[0]
-    if isinstance(first, dict):
-        return {key: _at_medians([each.get(key) for each in configs]) for key in first}
-    if isinstance(first, list):
-        return [_at_medians([*items]) for items in zip(*configs, strict=False)]
-    if all(each == first for each in configs):
-        return first
-    if isinstance(first, str):  # Only a share in per cent can be drawn.
-        shares = [float(each.removesuffix("%")) for each in configs]
-        return f"{statistics.median_low(shares):.3g}%"
-    middle = statistics.median_low(configs)
-    return float(f"{middle:.2g}") if isinstance(middle, float) else middle
-
-
 def _clauses_of(
-    universe: Any, scenario: dict[str, Any], results: Results, most_draws: int = _DRAWS_READ
+    universe: Any,
+    scenario: dict[str, Any],
+    results: Results,
+    priors: list[Prior],
+    most_draws: int = _DRAWS_READ,
 ) -> list[_Clause]:
     """The clauses for one universe. What differs between draws is told by its median."""
     sentences = functools.partial(_sentences, universe, _beneath(universe))
@@ -124,16 +113,20 @@ def _clauses_of(
         for each in results.run.universes
         if each.coords | {results.replicate_dim: None} == point
     ]
-    configs = [each.config for each in draws[:: -(-len(draws) // most_draws)]]
+    read = draws[:: -(-len(draws) // most_draws)]
+    configs = {each.coords[results.replicate_dim]: each.config for each in read}
     usual, *each = (
         list(sentences(config, scenario, results.words))
-        for config in (_at_medians(configs), *configs)
+        for config in (at_medians(configs, priors), *configs.values())
     )
-    where = f" in “{universe.coords['region']}”" if results.apart else ""
+    # A region's draws have no record but their configs, of which only some are read.
+    where = (
+        f"near the median in “{universe.coords['region']}”" if results.apart else "at the median"
+    )
     return [
         _Clause(text)
         if all(text in own for own in each)
-        else _Clause(f"{text} (uncertain: at the median{where})", is_uncertain=True)
+        else _Clause(f"{text} (uncertain: {where})", is_uncertain=True)
         for text in usual
     ]
 
