@@ -6,6 +6,7 @@ import xarray as xr
 from numpy.testing import assert_allclose
 
 import seird
+from seird_plots.figures.outcomes import _numbers_that_fit
 from seird_plots.figures.panels import thin_out
 from tests.plots.looking import curves, near, picture, rgb, shaded, swept
 
@@ -209,3 +210,11 @@ def test_a_users_grid_model_gets_its_grid_drawn(draw, tmp_path):
 
 def test_a_single_run_skips_the_plots_of_sweeps(draw, run):
     assert draw(run.path, "densities.mv").skipped == "the run is not a sweep"
+
+
+@pytest.mark.parametrize(
+    ("value", "columns", "text"),
+    [(0.1234, 6, "0.123"), (3.54e-5, 4, "3.54e-05"), (3.54e-5, 5, "3.5e-05"), (3.54e-5, 6, None)],
+)
+def test_the_numbers_of_a_heat_map_do_not_run_together(value, columns, text):
+    assert _numbers_that_fit(np.full((2, columns), value)).get((0, 0)) == text

@@ -27,6 +27,7 @@ from seird_plots.runs import SEED
 MAX_ROWS = 6
 MAX_TICKS = 8
 MAX_CELLS_WITH_NUMBERS = 36
+_LETTERS_IN_A_ROW = 36  # Of a heat map.
 
 
 @is_plot_func(use_dag=True, required_dag_tags=("data",))
@@ -198,11 +199,20 @@ def _heat_map(ax: Axes, means: xr.DataArray, name: str, scale: Normalize, cmap: 
     _tick_each(ax.xaxis, means[across].values)
     _tick_each(ax.yaxis, means[up].values)
     if means.size <= MAX_CELLS_WITH_NUMBERS and max(means.shape) <= 6:
-        for (row, column), value in np.ndenumerate(means.values):
-            lightness = np.dot(image.cmap(scale(value))[:3], (0.3, 0.59, 0.11))
-            text = "" if np.isnan(value) else f"{value:.0f}" if value >= 100 else f"{value:.3g}"
+        for (row, column), text in _numbers_that_fit(means.values).items():
+            lightness = np.dot(image.cmap(scale(means.values[row, column]))[:3], (0.3, 0.59, 0.11))
             color = "black" if lightness > 0.5 else "white"
             ax.text(column, row, text, color=color, ha="center", va="center", fontsize="x-small")
+
+
+def _numbers_that_fit(table: np.ndarray) -> dict[tuple[int, ...], str]:
+    """The text of each cell, with fewer digits if need be. None, if they would run together."""
+    cells = {at: value for at, value in np.ndenumerate(table) if not np.isnan(value)}
+    for digits in (3, 2):
+        texts = {at: f"{v:.0f}" if v >= 100 else f"{v:.{digits}g}" for at, v in cells.items()}
+        if max(map(len, texts.values()), default=0) * table.shape[1] <= _LETTERS_IN_A_ROW:
+            return texts
+    return {}
 
 
 def _over_seeds(ax: Axes, part: xr.DataArray, name: str) -> None:
