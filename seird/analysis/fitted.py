@@ -108,7 +108,10 @@ def _held_out(run: "Run") -> Iterator[tuple[str, bool]]:
         within = int(((counts >= low) & (counts <= high)).sum())
         text = f"Of the {counts.size:,} held-out values of `{name}`, "
         text += f"the forecast's 95% band holds {within:,}"
-        if total := counts.sum():
+        total = counts.sum()
+        if not median.any():  # It would be off by 100%, however rare the cases.
+            text += f". Its median is 0 throughout, and so are {int((counts == 0).sum()):,} of them"
+        elif total:
             text += f", and its median is off by {abs(median - counts).sum() / total:.0%}"
         yield f"{text}.", within < _FEWEST_WITHIN * counts.size
 

@@ -6,6 +6,7 @@ from scipy import stats
 
 import seird
 from seird.runner.noise import log_chance
+from tests.inference.outbreaks import prior, quietly
 
 SIR = {
     "model": "Compartments",
@@ -78,3 +79,15 @@ def test_a_tail_that_falls_away_qualifies_the_fit(truth):
 def test_incomplete_rows_that_are_held_out_condemn_no_forecast(truth, keys):
     verdict = fit(truncated(truth), to=25, **keys).verdict()
     assert verdict["status"] == "sound" and "not scored" in verdict["scores"][0]
+
+
+def test_a_median_of_none_is_not_said_to_miss_rare_cases_wholly():
+    values = dict.fromkeys(range(1, 41), 0) | {1: 6, 2: 4, 3: 2, 4: 1, 33: 1}
+    data = {"cases": {"values": values, "matches": {"counter": "I_to_R"}, "to": 20}}
+    config = {"model": "Compartments", "stochastic": False, "num_steps": 40, "data": data}
+    config |= {
+        "initial": {"I": 13},
+        "parameters": {"beta": 0.01, "infectious": prior(low=1, high=4)},
+    }
+    fit = quietly(seird.fit, config | {"num_draws": 40}, effort=0.25)
+    assert "Its median is 0 throughout, and so are 19 of them." in str(fit.verdict())
