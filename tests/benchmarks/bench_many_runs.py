@@ -97,4 +97,5 @@ def rows(peers):
         yield compared(releases, "checking 20,000 draws", lambda r: r.check(20_000), None, times=1)
         yield Row("checking a million draws", [releases[0].check(1_000_000)], "s")
         yield compared(releases, "`seird fit` of fit_italy", Release.fit, 10)
-        yield compared(releases, "300 values of beta on 763 nodes", Release.betas, 2)
+        # So brief a time doubles when the host is busy for a moment.
+        yield compared(releases, "300 values of beta on 763 nodes", Release.betas, 2, times=11)
