@@ -1,6 +1,8 @@
 """A config before it is checked: nested mappings and lists, with text and sweeps as leaves."""
 
 import datetime
+import itertools
+import operator
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -86,6 +88,12 @@ def map_leaves(tree: Any, change: Callable[[Any], Any]) -> Any:
     if isinstance(tree, list | tuple):
         return [map_leaves(value, change) for value in tree]
     return change(tree)
+
+
+def touched_keys(before: Mapping[str, Any], after: Mapping[str, Any]) -> Iterator[str]:
+    """The keys of `after` whose values are not the very objects that `before` has there."""
+    earlier = map(before.get, after, itertools.repeat(...))
+    return itertools.compress(after, map(operator.is_not, after.values(), earlier))
 
 
 def lookup(tree: Any, key: Key, default: Any = None) -> Any:

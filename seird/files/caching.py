@@ -1,6 +1,7 @@
 """Keeping what was read or built, so that a sweep does it once."""
 
 import functools
+import operator
 import warnings
 from collections import OrderedDict
 from collections.abc import Callable
@@ -46,15 +47,20 @@ def cached_by_identity(size: int) -> Callable[[F], F]:
     def decorate(function: F) -> F:
         # The arguments are kept with each result, so that no other object gets one's id.
         known: OrderedDict[tuple[Any, ...], tuple[Any, Any]] = OrderedDict()
+        latest: tuple[Any, Any] = None, None  # Most calls repeat the one before.
 
         @functools.wraps(function)
         def call(*values: Any) -> Any:
+            nonlocal latest
+            result, before = latest
+            if before and len(before) == len(values) and all(map(operator.is_, values, before)):
+                return result
             key = tuple([item if type(item) in _PLAIN else (id(item),) for item in values])
             if (entry := known.pop(key, None)) is None:
                 entry = function(*values), values
                 if len(known) >= size:
                     known.popitem(last=False)
-            known[key] = entry
+            known[key] = latest = entry
             return entry[0]
 
         return cast(F, call)

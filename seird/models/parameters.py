@@ -9,7 +9,7 @@ from pydantic import Field as Constraint
 
 from seird.config.interventions import Exposure, Vaccination
 from seird.config.schema import Block, Count
-from seird.config.tree import Tree, lookup, merge
+from seird.config.tree import Tree, lookup, merge, touched_keys
 from seird.config.validation import validate
 from seird.errors import Key, ParameterError, describe
 from seird.files.caching import RECENT_SCENARIOS, cached_by_identity
@@ -137,7 +137,7 @@ def _schema_of_keys(schema: type[Parameters], names: tuple[str, ...]) -> type[Bl
 def _check_touched(params: P, before: Tree, after: Tree) -> P | None:
     """The parameters of `after`, checking only the keys that differ. None if that cannot tell."""
     schema = type(params)
-    touched = {key: value for key, value in after.items() if value is not before.get(key, ...)}
+    touched = {key: after[key] for key in touched_keys(before, after)}
     known = touched.keys() <= schema.__pydantic_fields__.keys() and before.keys() <= after.keys()
     if not (schema.independent_keys and known):
         return None

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple, TypeVar
 import cloudpickle
 
 from seird.config.schema import Block
+from seird.config.tree import touched_keys
 from seird.config.validation import blocks_in
 from seird.files.caching import cached_by_identity
 from seird.models.parameters import Parameters
@@ -94,11 +95,11 @@ class Packer:
         return pickle.dumps(value) if type(value) in _SCALARS else self._pack_once(value)
 
     def _changes(self, block: Block, first: Block, same: Callable[[Any, Any], bool]) -> Changes:
-        common = vars(first)
+        own, common = vars(block), vars(first)
         return tuple(
-            (key, self._pack_value(value))
-            for key, value in (() if block is first else vars(block).items())
-            if value is not common.get(key, ...) and not same(value, common.get(key, ...))
+            (key, self._pack_value(own[key]))
+            for key in (() if block is first else touched_keys(common, own))
+            if not same(own[key], common.get(key, ...))
         )
 
     def overlay(self, settings: UniverseSpec) -> Overlay:

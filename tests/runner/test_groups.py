@@ -3,6 +3,7 @@
 import errno
 import os
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -43,7 +44,8 @@ class Noting(Job):
 
 def run(events, most=9, **odd_one):
     jobs = [
-        Noting(name, None, {}, None, events, **odd_one if name == "b" else {}) for name in "abc"
+        Noting(name, None, {}, Path("unused"), events, **odd_one if name == "b" else {})
+        for name in "abc"
     ]
     return list(here.run_all(jobs, most, 1, lambda steps: None))
 

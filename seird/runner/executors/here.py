@@ -21,9 +21,11 @@ Performed = Callable[[], Done]  # Stores what a job has made, and gives its end.
 def _in_two_stages(job: Job, threads: int, progress: Progress) -> Iterator[Done | None]:
     try:
         with contextlib.closing(job.open_store()) as store:
-            result = job.perform(deferring := DeferringStore(store), store.saved, threads, progress)
+            deferring = DeferringStore(store) if job.folder else None
+            result = job.perform(deferring or store, store.saved, threads, progress)
             yield None
-            deferring.hand_over()
+            if deferring:
+                deferring.hand_over()
         yield Done(job.name, result, store.output())
     except Exception as error:
         traceback.clear_frames(error.__traceback__)  # They would keep the whole model alive.
