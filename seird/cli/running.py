@@ -111,7 +111,7 @@ def see_through(
             drawn = drawing.draw_and_report(folder, quiet, plots_cfg, workers)
             status = 1 if drawn.failed else 0
     except KeyboardInterrupt:
-        say(f"The data are whole. Finish the plots and the report with: {resume}")
+        say(f"Finish the plots and the report with: {resume}")
         raise
     finally:  # Whatever becomes of the pictures, the data are there.
         if results:

@@ -4,6 +4,7 @@ import errno
 import os
 from dataclasses import dataclass
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -42,9 +43,10 @@ class Noting(Job):
         return self.name
 
 
-def run(events, most=9, **odd_one):
+def run(events, most=9, built_in=True, **odd_one):
+    model = SimpleNamespace(built_in=built_in)
     jobs = [
-        Noting(name, None, {}, Path("unused"), events, **odd_one if name == "b" else {})
+        Noting(name, model, {}, Path("unused"), events, **odd_one if name == "b" else {})
         for name in "abc"
     ]
     return list(here.run_all(jobs, most, 1, lambda steps: None))
@@ -69,6 +71,11 @@ def test_a_job_that_proves_slow_ends_its_group(monkeypatch):
     monkeypatch.setattr(here, "GROUP_SECONDS", -1)
     run(events := [])
     assert without_begins(events) == "perform a, store a, perform b, store b, perform c, store c"
+
+
+def test_what_a_users_model_hands_out_is_stored_at_once():
+    run(events := [], built_in=False)
+    assert events[:4] == ["begin a", "perform a", "store a", "begin b"]
 
 
 def test_a_large_output_does_not_wait_in_memory():

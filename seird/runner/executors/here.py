@@ -19,11 +19,13 @@ Performed = Callable[[], Done]  # Stores what a job has made, and gives its end.
 
 
 def _in_two_stages(job: Job, threads: int, progress: Progress) -> Iterator[Done | None]:
+    """A user's model has only one, as it may write to its arrays after handing them out."""
     try:
         with contextlib.closing(job.open_store()) as store:
-            deferring = DeferringStore(store) if job.folder else None
+            deferring = DeferringStore(store) if job.folder and job.model.built_in else None
             result = job.perform(deferring or store, store.saved, threads, progress)
-            yield None
+            if job.model.built_in:
+                yield None
             if deferring:
                 deferring.hand_over()
         yield Done(job.name, result, store.output())
@@ -34,8 +36,8 @@ def _in_two_stages(job: Job, threads: int, progress: Progress) -> Iterator[Done 
 
 def perform(job: Job, threads: int, progress: Progress) -> Performed:
     """Do a job, but for storing a small output. An error becomes the failure of its result."""
-    failure = next(stages := _in_two_stages(job, threads, progress))
-    return lambda: failure or next(filter(None, stages))
+    done = next(stages := _in_two_stages(job, threads, progress))
+    return lambda: done or next(filter(None, stages))
 
 
 def store_group(performed: Iterator[Performed], most: int) -> list[Done]:
