@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, TypeGuard
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from seird import Run
     from seird.analysis.backtest import Backtest
     from seird.analysis.run import UniverseRun
@@ -37,6 +39,11 @@ def samples(run: "Run") -> list["UniverseRun"]:
             found.append(universe)
         seen |= values
     return found
+
+
+def drawn_values(summary: "pd.DataFrame", prior: str) -> "pd.Series":
+    """A prior's column in a run's summary. It is renamed there if its name was taken."""
+    return summary.get(f"{prior}_swept", summary[prior])
 
 
 def has_attr(run: "Run", name: str) -> bool:

@@ -120,11 +120,11 @@ def _products_of(params: P) -> Callable[..., P]:
 
 def differing_keys(old: Parameters, new: Parameters) -> list[str]:
     """The top-level keys whose values a change has touched. An overlay shares all others."""
-    before = vars(old)
+    before, after = vars(old), vars(new)
     return [
         name
-        for name, value in vars(new).items()
-        if value is not before[name] and (type(value) is not float or value != before[name])
+        for name in touched_keys(before, after)
+        if type(after[name]) is not float or after[name] != before[name]
     ]
 
 

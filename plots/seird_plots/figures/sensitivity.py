@@ -12,6 +12,7 @@ from matplotlib.ticker import PercentFormatter
 
 from seird_plots.figures import panels
 from seird_plots.figures.labels import literal, outcome_label
+from seird_plots.runs import drawn_values
 
 MAX_COLUMNS = 6
 TOTAL_COLOR = "0.8"
@@ -46,7 +47,7 @@ def sensitivity(*, data: Any, hlpr: Any) -> None:
         _bars(bars, rows, color)
         bars.set_title(outcome_label(hlpr.run, str(outcome)), loc="left")
         for ax, name in zip(others, names, strict=True):
-            drawn = runs.get(f"{name}_swept", runs[name])
+            drawn = drawn_values(runs, name)
             ax.plot(drawn, runs[outcome], ".", color=color, markersize=3, alpha=0.6)
             ax.set_xlabel(literal(name, 22), fontsize="small")
             ax.tick_params(labelleft=ax is others[0])

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from seird_plots.reporting.results import Results
-from seird_plots.runs import is_fit
+from seird_plots.runs import drawn_values, is_fit
 
 
 class Prior(NamedTuple):
@@ -18,17 +18,16 @@ class Prior(NamedTuple):
 
 
 def list_priors(results: Results) -> list[Prior]:
-    """Those that are numbers. Regions that were fitted apart have no record of theirs."""
+    """The run's priors that are numbers. Regions fitted apart have no record of theirs."""
     run, dim = results.run, results.replicate_dim
     if results.apart or not results.drawn:
         return []
     table, priors = run.summary().drop_duplicates(dim).set_index(dim), []
+    fitted = run.estimates().set_index("parameter")["median"] if is_fit(run) else {}
     for name in run.priors:
-        drawn = table.get(f"{name}_swept", table.get(name))
-        if drawn is not None and drawn.dtype.kind in "if":
-            every = np.ravel(run.posterior.get(name, drawn) if is_fit(run) else drawn)
-            how: Any = "nearest" if every.dtype.kind == "i" else "linear"
-            priors.append(Prior(drawn, float(np.quantile(every, 0.5, method=how))))
+        if name in table and (drawn := drawn_values(table, name)).dtype.kind in "if":
+            own = drawn.quantile(0.5, "nearest" if drawn.dtype.kind == "i" else "linear")
+            priors.append(Prior(drawn, float(fitted.get(name, own))))
     return priors
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from seird_plots.reporting import outlook
 from seird_plots.reporting.plain_table import Table
 from seird_plots.reporting.results import Results
-from seird_plots.runs import has_data, has_regions_apart
+from seird_plots.runs import drawn_values, has_data, has_regions_apart
 from seird_plots.wording import between, listed, percent, short
 
 if TYPE_CHECKING:
@@ -99,7 +99,7 @@ def _of_fit(results: Results) -> Study:
 def _drawn(run: "Run") -> Table:
     draws, rows = run.summary()[: len(run.dims["draw"])], []
     for name in run.priors:
-        values = draws.get(f"{name}_swept", draws[name])
+        values = drawn_values(draws, name)
         median, low, high = (
             short(float(f"{x:.3g}")) for x in np.quantile(values, [0.5, 0.025, 0.975])
         )
