@@ -87,7 +87,7 @@ class DeferringStore:
 
     def begin(self, header: Header) -> None:
         self._kept.begin(header)
-        if self._store.saved is not None:  # It needs that to begin, and the universe uses it up.
+        if self._store.saved is not None:  # It begins from that snapshot, which resuming empties.
             self.hand_over()
 
     def write(self, chunk: Chunk) -> None:

@@ -206,7 +206,7 @@ def _heat_map(ax: Axes, means: xr.DataArray, name: str, scale: Normalize, cmap: 
 
 
 def _numbers_that_fit(table: np.ndarray) -> dict[tuple[int, ...], str]:
-    """The text of each cell, with fewer digits if need be. None, if they would run together."""
+    """The text of each cell, with fewer digits if need be. Empty if even so they run together."""
     cells = {at: value for at, value in np.ndenumerate(table) if not np.isnan(value)}
     for digits in (3, 2):
         texts = {at: f"{v:.0f}" if v >= 100 else f"{v:.{digits}g}" for at, v in cells.items()}

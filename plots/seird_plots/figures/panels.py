@@ -90,7 +90,7 @@ def make_axes(
 
 
 def _title_height(has_scale: bool) -> float | None:
-    """None lets matplotlib find room above a scale's exponent or ticks, which takes it long."""
+    """1 for the panel's top edge, or None for matplotlib's slow search past ticks and exponents."""
     style = matplotlib.rcParams
     may_be_crowded = has_scale or style["xtick.top"] or style["xtick.labeltop"]
     return None if may_be_crowded or style["axes.titley"] is not None else 1
