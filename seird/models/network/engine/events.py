@@ -26,7 +26,7 @@ from seird.models.network.engine.neighbours import (
     local_rate,
     shift_targets,
 )
-from seird.models.network.engine.prefetching import prefetch_next
+from seird.models.network.engine.prefetching import MOST_NODES_IN_CACHE, prefetch_next
 from seird.models.network.engine.progression import (
     count_traced,
     is_birth,
@@ -319,7 +319,8 @@ def make_event(system: System, time: float) -> None:
     tally.transmissions += (cause[0] == LOCAL) | (cause[0] == GLOBAL)
     record_event(system, i, after, cause)
     change_status(system, i, after)
-    prefetch_next(system, i)
+    if len(system.status) > MOST_NODES_IN_CACHE:
+        prefetch_next(system, i)
 
 
 class Leg(NamedTuple):

@@ -13,6 +13,7 @@ from seird.models.network.engine.system import IN_G, System, kind_of, place_of
 from seird.models.on_graph.edges import prefetch_edges
 from seird.models.on_graph.event_queue import prefetch_path, successor
 
+MOST_NODES_IN_CACHE = 2048  # Up to so many, prefetching only costs time.
 LEVELS_OF_WEIGHTS = 6  # The higher ones stay in the cache.
 NUM_QUANTITIES = len(QUANTITIES)
 

@@ -53,8 +53,9 @@ def branch_of(system: System, i: int, kind: int) -> int:
 
     Each life draws once for each of the three.
     """
-    chance, number = CHANCE[kind], FREE[kind] + NUM_KINDS * system.nodes[i].lives
-    return int(chance != NONE and draw(system, i, BRANCH, number) < value(system, chance, i))
+    chance = 0.0 if CHANCE[kind] == NONE else value(system, CHANCE[kind], i)
+    number = FREE[kind] + NUM_KINDS * system.nodes[i].lives
+    return int(chance > 0 and draw(system, i, BRANCH, number) < chance)
 
 
 @rule
