@@ -105,7 +105,7 @@ def _from_file(file: Path, source: bytes, name: str) -> ModelType:
     sys.modules[module.__name__] = module
     try:
         exec(compile(source, file, "exec"), vars(module))
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename == str(file)]
         line = frames[-1].lineno if frames else getattr(error, "lineno", 1)
         raise ConfigError(f"{file}, line {line}: {type(error).__name__}: {error}") from error

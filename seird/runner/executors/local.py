@@ -33,6 +33,7 @@ _MOST_IN_TURNS = 4  # Threads. More would only wait.
 _WIDE_PIPE_BYTES = 2**20
 _MOST_WIDE_PIPES = 16  # All of a user's pipes share an allowance, by default of 64 such.
 _CREATE_NEW_PROCESS_GROUP = 0x200
+_EXIT_STATUSES = range(128)  # A process that has another was killed, or crashed.
 
 Bundle = list[Job]  # Brief jobs travel together, as the way to a worker takes as long as one.
 
@@ -98,7 +99,9 @@ def _after_crash(bundles: deque[Bundle], status: int, returned: deque[Bundle]) -
     if suspects[1:]:
         returned += ([job] for job in suspects)
         return []
-    reason = f"its process ended with status {status}, perhaps for lack of memory"
+    reason = f"its process ended with status {status}"
+    if status not in _EXIT_STATUSES:
+        reason += ", perhaps for lack of memory"
     return [Done(suspects[0].name, failure=reason)]
 
 
