@@ -60,7 +60,7 @@ def cached_by_identity(size: int) -> Callable[[F], F]:
                 entry = function(*values), values
                 if len(known) >= size:
                     known.popitem(last=False)
-            known[key] = latest = entry
+            known[key] = latest = entry[0], values
             return entry[0]
 
         return cast(F, call)

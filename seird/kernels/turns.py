@@ -67,7 +67,7 @@ def in_turns(work: Callable[[T], R], items: Iterator[T], threads: int) -> Iterat
 
     def go_on(turn: _Turn, *item: T) -> Iterator[R]:
         nonlocal ended
-        if isinstance(answer := turn.switch(*item), Backlog):
+        if type(answer := turn.switch(*item)) is Backlog:
             waiting.append((turn, answer))
         else:
             idle.append(turn)

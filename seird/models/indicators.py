@@ -96,10 +96,13 @@ class Indicators:
         columns += [[len(kinds) + labels.index(label) for label in group] for group in events]
         columns += [[column] for column in range(self.width - len(_RUNNING_TOTALS), self.width)]
         sizes = np.array([len(part) for part in columns])
-        self._single, self._summed = np.flatnonzero(sizes == 1), np.flatnonzero(sizes > 1)
-        self._columns = np.array([columns[row][0] for row in self._single])
-        self._terms = np.array([column for row in self._summed for column in columns[row]], int)
-        self._starts = np.cumsum([0, *sizes[self._summed]])[:-1]
+        single, summed = np.flatnonzero(sizes == 1), np.flatnonzero(sizes > 1)
+        self._columns = np.array([columns[row][0] for row in single])
+        self._terms = np.array([column for row in summed for column in columns[row]], int)
+        self._starts = np.cumsum([0, *sizes[summed]])[:-1]
+        # Where each level is among the single columns, the sums, and a last column of zeros.
+        self._places = np.full(len(_ROW_OF), -1)
+        self._places[np.append(single, summed)] = range(len(single) + len(summed))
         present = {
             "people": True,
             "contagious": outcomes.prevalence,
@@ -129,10 +132,11 @@ class Indicators:
 
     def levels(self, tallies: Tallies) -> Levels:
         """The levels at each time of some tallies. What the model does not count is 0."""
-        levels, table = Levels(np.zeros((len(_ROW_OF), len(tallies)))), tallies.rows.T
-        levels.rows[self._single] = table[self._columns]
+        rows = tallies.rows
         # Not a product of matrices, whose rounding depends on the number of rows.
-        levels.rows[self._summed] = np.add.reduceat(table[self._terms], self._starts)
+        sums = np.add.reduceat(rows.take(self._terms, 1), self._starts, 1)
+        parts = rows.take(self._columns, 1), sums, np.zeros((len(rows), 1))
+        levels = Levels(np.concatenate(parts, 1).T.take(self._places, 0))
         if self.vocabulary.outcomes.isolations or self.vocabulary.outcomes.releases:
             levels["isolated"][:] += levels["isolations"] - levels["releases"]
         people = levels["people"]
@@ -163,7 +167,7 @@ class Indicators:
         rises = Levels(np.subtract(now, before, out=table[len(now) : -1]))
         case_time = rises["case_time"]
         np.divide(rises["transmissions"], case_time, out=table[-1], where=case_time > 0)
-        return table[self._sources].T
+        return table.take(self._sources, 0).T
 
 
 def _source_of(indicator: str) -> int:

@@ -35,6 +35,10 @@ class Field(NamedTuple):
     attrs: Mapping[str, Any] = {}
 
 
+# As the field `population`, it is written from what `population()` gives after each step.
+HEAD_COUNTS = Field(("kind",), np.int64)
+
+
 class Constant(NamedTuple):
     """An array that is written once."""
 

@@ -20,7 +20,7 @@ from seird.plan.spec import UniverseSpec
 
 B = TypeVar("B", bound=Block)
 _VALUES_KEPT = 16  # The scenarios of a draw share most of theirs.
-_SCALARS = (int, float, bool, str, type(None))
+_SCALARS = (int, bool, str, type(None))
 
 
 @functools.cache
@@ -33,7 +33,8 @@ def _blocks(model: ModelType) -> list[Any]:
     return blocks
 
 
-Changes = tuple[tuple[str, bytes], ...]  # Some keys of a block, each with its packed value.
+Packed = bytes | float
+Changes = tuple[tuple[str, Packed], ...]  # Some keys of a block, each with its packed value.
 
 
 class Overlay(NamedTuple):
@@ -41,7 +42,7 @@ class Overlay(NamedTuple):
 
     run: Changes
     params: Changes
-    private: bytes  # The parameters' private attributes.
+    private: Packed  # The parameters' private attributes.
     factor: float
     seconds: float  # About how long it takes, as its check has found.
 
@@ -91,7 +92,9 @@ class Packer:
         pickler.dump(value)
         return buffer.getvalue()
 
-    def _pack_value(self, value: Any) -> bytes:
+    def _pack_value(self, value: Any) -> Packed:
+        if type(value) is float:  # Not whole numbers too, as a cache would take 1 for 1.0.
+            return value
         return pickle.dumps(value) if type(value) in _SCALARS else self._pack_once(value)
 
     def _changes(self, block: Block, first: Block, same: Callable[[Any, Any], bool]) -> Changes:
@@ -134,12 +137,15 @@ class Unpacker:
         """A value from its bytes."""
         return _Unpickler(data, self._find).load()
 
-    def _changed(self, block: B, changes: Changes) -> B:
-        return block.model_copy(update={key: self._unpack_once(data) for key, data in changes})
+    def _value(self, packed: Packed) -> Any:
+        return self._unpack_once(packed) if isinstance(packed, bytes) else packed
 
-    def _changed_params(self, changes: Changes, private: bytes) -> Parameters:
+    def _changed(self, block: B, changes: Changes) -> B:
+        return block.model_copy(update={key: self._value(packed) for key, packed in changes})
+
+    def _changed_params(self, changes: Changes, private: Packed) -> Parameters:
         params: Parameters = self._changed(self._params, changes)
-        object.__setattr__(params, "__pydantic_private__", self._unpack_once(private))
+        object.__setattr__(params, "__pydantic_private__", self._value(private))
         return params
 
     def settings(self, overlay: Overlay) -> UniverseSpec:

@@ -93,8 +93,9 @@ class Reader:
     def read(self, given: Tree) -> UniverseSpec:
         """The universe that some values give, over the model's defaults."""
         run, values = self._split(given)
-        with blamed_on("start_date"):
-            start = run.get("start_date") and read_date(run["start_date"]).isoformat()
+        if start := run.get("start_date"):
+            with blamed_on("start_date"):
+                start = read_date(start).isoformat()
         with counting_from(start), naming_interventions(given):
             params = self._read_parameters(values, start)
             return UniverseSpec(self.model, self._read_run_keys(run), params)

@@ -3,6 +3,7 @@
 import functools
 import pickle
 import secrets
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -54,12 +55,13 @@ def _entries_of_parameters(params: Parameters, files: Files) -> dict[str, str]:
 class ConfigText:
     """The whole config of the universes that differ in their seed alone."""
 
-    def __init__(self, settings: UniverseSpec, model: str, files: Files) -> None:
-        self._settings, self._model, self._files = settings, model, files
+    def __init__(self, unpack: Callable[[], UniverseSpec], model: str, files: Files) -> None:
+        """It keeps no settings, as they can take more memory than a small universe's data."""
+        self._unpack, self._model, self._files = unpack, model, files
 
     @functools.cached_property
     def _around_seed(self) -> tuple[str, str]:
-        settings, files = self._settings, self._files
+        settings, files = self._unpack(), self._files
         by_key = _entries({"model": self._model} | settings.run.as_config(), files)
         by_key |= _entries_of_parameters(settings.params, files)
         entries, at = list(by_key.values()), list(by_key).index("seed")

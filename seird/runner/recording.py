@@ -23,7 +23,7 @@ from seird.runner.job import Done, Job, Progress, failed
 from seird.runner.metadata import attrs_of_seed, ending_of, header_of
 from seird.runner.outcomes import Result
 from seird.runner.series import RegionalSeries, Series
-from seird.runner.universe import BY_REGION, INDICATORS, Universe
+from seird.runner.universe import BY_REGION, Universe
 from seird.storage.copies import copy_universe
 from seird.storage.frames import FrameStream
 from seird.storage.pack.records import FolderAndPackStore, PackStore
@@ -121,8 +121,8 @@ def _unpack_point(
     unpacker: Unpacker, overlay: Overlay, model: str, files: Files
 ) -> tuple[UniverseSpec, ConfigText]:
     """What the seeds of one point have in common, so that it is worked out once."""
-    settings = unpacker.settings(overlay)
-    return settings, ConfigText(settings, model, files)
+    unpack = functools.partial(unpacker.settings, overlay)
+    return unpack(), ConfigText(unpack, model, files)
 
 
 @dataclass(frozen=True)
@@ -175,11 +175,9 @@ class Recording(Job):
         outcomes = self.former_outcomes or settings.indicators.vocabulary.outcomes
         layout = universe.layout(settings.run.num_steps, with_indicators=not self.former_outcomes)
         store.begin(header := header_of(universe, layout, outcomes))
-        with_indicators = layout.fields.get("indicators") is INDICATORS
-        tallied = ("densities", "counts", "indicators" if with_indicators else None)
-        fields = [name for name in layout.fields if name not in tallied]
         with contextlib.closing(FrameStream(header, store.write, threads, self.for_pack)) as frames:
-            series = Series(universe, frames, outcomes, with_indicators)
+            series = Series(universe, frames, layout, self.former_outcomes)
+            fields = [name for name in layout.fields if name not in series.names]
             recorder = _Recorder(universe, series, fields, frames, self.overlay.seconds)
             if saved is None:
                 recorder.begin()

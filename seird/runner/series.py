@@ -10,11 +10,13 @@ import numpy as np
 from seird.models.capabilities import Stretch
 from seird.models.indicators import Indicators, Levels
 from seird.models.people import Outcomes
+from seird.models.protocol import HEAD_COUNTS, Layout
 from seird.runner.outcomes import OutcomeTracker, Result
-from seird.runner.universe import BY_REGION, Universe, shares
+from seird.runner.universe import BY_REGION, INDICATORS, Universe, shares
 from seird.storage.frames import FrameStream
 
 _BLOCK_STEPS = 512
+_OPTIONAL = ("population", HEAD_COUNTS), ("indicators", INDICATORS)  # A model may have its own.
 
 
 class RegionalSeries:
@@ -53,13 +55,16 @@ class Series:
     """Tallies a universe as it steps, and writes the series that every model has."""
 
     def __init__(
-        self, universe: Universe, frames: FrameStream, outcomes: Outcomes, with_indicators: bool
+        self, universe: Universe, frames: FrameStream, layout: Layout, former: Outcomes | None
     ) -> None:
+        """`former` takes the place of the model's outcomes, in a run that 1.0.0 began."""
         settings = universe.settings
         self._universe, self._frames, self._times = universe, frames, settings.run.output_times
-        self._indicators, self._with_indicators = settings.indicators, with_indicators
-        if outcomes != (vocabulary := self._indicators.vocabulary).outcomes:
-            vocabulary = vocabulary._replace(outcomes=outcomes)
+        self.names = ["densities", "counts"]  # The fields that it writes.
+        self.names += [name for name, field in _OPTIONAL if layout.fields.get(name) is field]
+        self._indicators, vocabulary = settings.indicators, settings.indicators.vocabulary
+        if former and former != vocabulary.outcomes:
+            vocabulary = vocabulary._replace(outcomes=former)
             self._indicators = Indicators(vocabulary, with_rt=False, with_doses=False)
         self._tracker = OutcomeTracker(vocabulary)
         # The first row is the tally that the next indicators are new against.
@@ -102,7 +107,9 @@ class Series:
         tallies = self._tallies[rows.start : rows.stop : rows.step]
         self._frames.add("densities", index, shares(tallies.population))
         self._frames.add("counts", index, tallies.counts)
-        if self._with_indicators:
+        if "population" in self.names:
+            self._frames.add("population", index, tallies.population)
+        if "indicators" in self.names:
             if len(rows) < self._rows:
                 levels = levels.at(np.append(-1, rows) + 1)
             self._frames.add("indicators", index, self._indicators.from_levels(levels))

@@ -22,4 +22,4 @@ ODD = {
 def test_it_is_the_text_of_the_whole_config(config):
     settings = Plan(read_request(config, [{"num_draws": 1}]), math.inf).first
     expected = to_yaml({"model": "M"} | settings.config | {"seed": 7})
-    assert ConfigText(settings, "M", ()).with_seed(7) == expected
+    assert ConfigText(lambda: settings, "M", ()).with_seed(7) == expected

@@ -3,6 +3,8 @@ import gc
 import subprocess
 import sys
 import weakref
+from collections import deque
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -53,7 +55,7 @@ def test_failing_universes_leave_the_others_alone(write, tmp_path):
     result = command("run", write(text), "-o", tmp_path / "run", "-W", 2, "--no-plot")
     assert result.returncode == 1 and "Traceback" not in result.stderr
     assert "20 of 30 runs failed" in result.stderr
-    assert "uni12 (fault = dies, seed = 42): its process ended with status 9" in result.stderr
+    assert "uni12 (fault = dies, seed = 42): its process ended with status 9\n" in result.stderr
     with pytest.warns(seird.Notice, match="20 of 30 runs are missing"):
         run = seird.load(tmp_path / "run")
     finished = run["densities"].notnull().all(["seed", "time", "kind"])
@@ -70,6 +72,17 @@ def test_a_worker_that_dies_takes_only_its_own_job_along(seconds):
     assert sorted(done.name for done in ended) == sorted(job.name for job in jobs)
     assert [done.name for done in ended if done.failure] == [jobs[2].name]
     assert sum(steps) == 40 * plan.first.run.num_steps
+
+
+def test_a_worker_that_is_killed_may_have_lacked_memory():
+    (done,) = local._after_crash(deque([[SimpleNamespace(name="a")]]), -9, deque())
+    assert done.failure.endswith("status -9, perhaps for lack of memory")
+
+
+def test_a_model_file_that_exits_is_refused_with_its_line(write):
+    path = write("import sys\nsys.exit(0)\n", "script.py")
+    with pytest.raises(seird.ConfigError, match=r"script\.py, line 2: SystemExit"):
+        seird.run({"model": f"{path}:Model"})
 
 
 def test_python_is_told_of_failures_and_their_cause():
@@ -106,6 +119,21 @@ def test_a_long_run_is_written_at_the_right_times(start, every):
     np.testing.assert_array_equal(run["counts"].sel(label="fell_ill"), times + extra)
     np.testing.assert_allclose(run["densities"].sel(kind="ill") * 100, (times > 0) + extra)
     assert run.summary()["peak_time"][0] == 1105
+
+
+def test_a_sweep_in_memory_keeps_no_parameters_but_knows_each_config(monkeypatch):
+    seen, begin = [], Universe.__init__
+
+    def begin_and_note(universe, settings, *arguments):
+        begin(universe, settings, *arguments)
+        seen.append(weakref.ref(settings.params))
+
+    monkeypatch.setattr(Universe, "__init__", begin_and_note)
+    betas = [tenths / 10 for tenths in range(40)]
+    run = seird.run(SMALL["ExtSEIRS"] | {"beta": sweep(*betas)}, workers=1)
+    gc.collect()
+    assert sum(params() is not None for params in seen) < 10  # A few are in caches.
+    assert [float(each.config["beta"]) for each in run.universes] == betas
 
 
 @pytest.mark.parametrize("config", [*SMALL.values(), {"model": "Compartments", "num_steps": 20}])

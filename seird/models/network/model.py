@@ -62,7 +62,7 @@ from seird.models.on_graph.population_summary import (
 from seird.models.on_graph.testing.policy import check_started
 from seird.models.parameters import Regimes, differing_keys
 from seird.models.people import Census, Outcomes, Vocabulary
-from seird.models.protocol import Field, Layout, Needs
+from seird.models.protocol import HEAD_COUNTS, Field, Layout, Needs
 
 _reachability = cached_by_identity(1)(Reachability)  # The frame asks about one key after another.
 
@@ -181,7 +181,7 @@ class ExtSEIRS(
                 self._end_step(int(self.time))
 
     def takes_stretches(self, keys: Iterable[Key]) -> bool:
-        return not any(keys) and len(self.layout(0).fields) == 1  # The tally has `population`.
+        return not any(keys) and len(self.layout(0).fields) == 1  # Only `population`.
 
     def step_through(self, steps: int, by_step: None) -> Stretch:
         if self._service or self._transmissions.follows_tracing:  # These act after each step.
@@ -264,7 +264,7 @@ class ExtSEIRS(
         return _lay_out(self._people, self._strata, *stores)
 
     def frame(self, name: str) -> np.ndarray:
-        if name == "population":  # Before `system` is read, which would start the clocks here.
+        if name == "population":
             return self._population
         status = self._engine.system.status
         if name == "kind":
@@ -317,13 +317,13 @@ def _lay_out(people: Population, strata: Strata, with_kinds: bool, with_log: boo
         layout.coords["node"] = people.coordinate
     if with_log:
         layout.coords["route"] = ROUTES
-    layout.fields["population"] = Field(("kind",), np.int64)
+    layout.fields["population"] = HEAD_COUNTS
     return layout
 
 
 def _check_dynamics(people: Population, params: NetworkParameters) -> None:
     people.networks.check(params)
-    values = people.quantities(params)
+    values = people.all_quantities(params)
     if params.delta_pairwise_mode and params.delta is None:
-        check_connectivity(people.networks.graphs(params) | values)
+        check_connectivity(values | people.networks.graphs(params))
     check_loops(values)

@@ -147,7 +147,7 @@ def find_dead_ends(values: Values) -> Iterator[Surprise]:
 def _isolation_surprises(run: Reachability, key: Key) -> Iterator[Surprise]:
     matters = HOME in run.people.networks.settings
     for params in run.regimes.params:
-        values = run.people.quantities(params)
+        values = run.people.all_quantities(params)
         matters = matters or params.G_Q is not None or _isolation_differs(values, run)
         if _isolated_infect_more(values):
             yield (

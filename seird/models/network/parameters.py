@@ -1,5 +1,6 @@
 """The schema of the network model's config."""
 
+import operator
 from collections.abc import Iterable, Mapping
 from typing import Annotated, Any, ClassVar, Literal, Self
 
@@ -31,6 +32,8 @@ from seird.models.parameters import Change, Parameters
 from seird.space.graphs.specs import is_another_form, names_settings, read_graph_spec
 
 _SCALABLE = {(name,) for name in (*QUANTITIES, "transmissibility")}
+_PLAIN = {float, type(None)}
+_quantities_in = operator.itemgetter(*QUANTITIES)
 
 
 def read_spec(name: str, spec: Any) -> Any:
@@ -157,8 +160,8 @@ class NetworkParameters(_Tabulated):
 
     def tables(self) -> list[tuple[str, FromFile]]:
         """Each table that gives values per node, at the start or at a checkpoint, with a key."""
-        specs, later = vars(self), _tables_in(self.checkpoints)
-        if not later and FromFile not in map(type, specs.values()):
+        specs, later = vars(self), _tables_in(self.checkpoints) if self.checkpoints else {}
+        if not (later or uneven_keys(self)):
             return []
         found = (
             (name, spec) for name in QUANTITIES for spec in (specs[name], *later.get(name, ()))
@@ -182,6 +185,15 @@ class NetworkParameters(_Tabulated):
             scaled = super().scaled_by(others)
             specs |= {str(key[0]): getattr(scaled, str(key[0])) for key in others}
         return self.model_copy(update=specs | scaled_specs(specs, whole))
+
+
+@cached_by_identity(1)
+def uneven_keys(params: NetworkParameters) -> list[str]:
+    """The quantities that are set to more than one number, and so may differ between nodes."""
+    specs = _quantities_in(vars(params))
+    if _PLAIN.issuperset(map(type, specs)):
+        return []
+    return [name for name, spec in zip(QUANTITIES, specs, strict=True) if type(spec) not in _PLAIN]
 
 
 def _one_for_each_table(specs: Iterable[tuple[str, Any]]) -> list[tuple[str, FromFile]]:

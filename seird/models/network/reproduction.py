@@ -12,6 +12,7 @@ from seird.models.network.engine.infectious_period import FEW_POINTS, MANY_POINT
 from seird.models.network.engine.infectiousness import DRIFT, Degrees, sample_hazards, weigh_sources
 from seird.models.network.engine.packing import Values, effective, highest, is_matrix
 from seird.models.network.engine.quantities import GRAPHS, NATURAL_HISTORY_KEYS
+from seird.models.network.setup.keys import DYNAMICS
 from seird.models.on_graph.second_generation import (
     STRANGERS,
     Pairs,
@@ -23,6 +24,7 @@ from seird.space.graphs.graph import Graph
 FEWEST_HISTORIES = 2**17  # With fewer pairs than this, each gets several case histories.
 SLOWEST_ISOLATION = 1e-3  # A smaller change in the rate of isolation hardly moves Rt.
 
+_SAMPLED = (*DYNAMICS, "local_divisor")
 _natural_history = operator.itemgetter(*NATURAL_HISTORY_KEYS, "transition_mode")
 
 
@@ -31,20 +33,19 @@ def reproduction_number(values: Values) -> float:
     factor, size = values["transmissibility"], len(values["G"])
     if not factor or size < 2:
         return 0.0
-    others = {name: value for name, value in values.items() if name != "transmissibility"}
-    weights, samples = _sample(" ".join(others), *others.values())
+    weights, samples = _sample(*map(values.get, _SAMPLED))
     chances = [(pairs, -np.expm1(hazards * -factor).mean(axis=2)) for pairs, hazards in samples]
     return second_generation(weights, chances)
 
 
 @cached_by_identity(2)
-def _sample(names: str, *others: Any) -> tuple[np.ndarray, list[tuple[Pairs, np.ndarray]]]:
+def _sample(*sampled: Any) -> tuple[np.ndarray, list[tuple[Pairs, np.ndarray]]]:
     """Sample cases and contacts, at a `transmissibility` of 1.
 
     Returns for how many nodes each case stands, and the neighbours and any strangers. With these
     come the hazards towards the case and away from it, by pair and repeat.
     """
-    values = dict(zip(names.split(), others, strict=True))
+    values = dict(zip(_SAMPLED, sampled, strict=True))
     indptr, indices = _all_edges(*(effective(values, name) for name in GRAPHS))
     size, strangers = len(indptr) - 1, 0
     if highest(values["p"]) > 0:

@@ -21,6 +21,7 @@ from seird.space.graphs.graph import Graph
 
 # The parameters of the dynamics, by name. A graph is a `Graph` over all the nodes; a quantity is
 # a float, an array with a value per node, a dense or sparse matrix, or None while it follows.
+# Any other keys are not read.
 Values = Mapping[str, Any]
 
 SHORTEST_SCRATCH = 1024

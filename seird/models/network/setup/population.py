@@ -13,8 +13,8 @@ from seird.files.caching import cached, cached_by_identity
 from seird.kernels.random import generator
 from seird.models.network.engine.packing import Values, connectivity, effective
 from seird.models.network.engine.quantities import GRAPHS, PAIRWISE
-from seird.models.network.parameters import NetworkParameters
-from seird.models.network.setup.keys import CHANGEABLE, INITIAL
+from seird.models.network.parameters import NetworkParameters, uneven_keys
+from seird.models.network.setup.keys import INITIAL
 from seird.models.network.setup.limits import check_mean_degree, checked_array
 from seird.models.network.setup.networks import NetworkPair
 from seird.models.network.setup.node_tables import column_by_node, matrix_by_node, read_nodes
@@ -26,8 +26,6 @@ from seird.space.graphs.graph import positions, union_of_labels
 from seird.space.graphs.specs import Recipe, lists_people, resolved
 
 DRAWN_VALUES = 100  # Keeps their random numbers apart from those of the graphs.
-_NOT_GRAPHS = tuple(name for name in CHANGEABLE if name not in (*GRAPHS, "settings"))
-_PLAIN = {float, str, type(None)}
 
 
 class Population(People):
@@ -63,14 +61,17 @@ class Population(People):
     def values(self, params: NetworkParameters) -> Values:
         """All graphs and parameters, as the engine takes them."""
         divisor = {"local_divisor": self.networks.divisor(params)}
-        return self.networks.graphs(params) | self.quantities(params) | divisor
+        return self.all_quantities(params) | self.networks.graphs(params) | divisor
 
-    def quantities(
-        self, params: NetworkParameters, names: Sequence[str] = _NOT_GRAPHS
-    ) -> dict[str, Any]:
-        """Parameters as the engine takes them. By default, all but graphs and settings."""
+    def all_quantities(self, params: NetworkParameters) -> dict[str, Any]:
+        """All keys of the config, of which the quantities are as the engine takes them."""
+        uneven = uneven_keys(params)
+        return vars(params) | (self.quantities(params, (*uneven, "delta_Q")) if uneven else {})
+
+    def quantities(self, params: NetworkParameters, names: Sequence[str]) -> dict[str, Any]:
+        """Some parameters as the engine takes them, none of which is a graph or `settings`."""
         values = dict(zip(names, map(vars(params).get, names), strict=True))
-        for name, spec in () if _PLAIN.issuperset(map(type, values.values())) else values.items():
+        for name, spec in values.items():
             if not isinstance(spec, float | str | None):
                 values[name] = self._resolve(name, spec, params)
         if "delta_Q" in values and params.delta_Q is None and _is_scaled_default(params.delta):

@@ -4,9 +4,9 @@ from typing import Any, NamedTuple
 
 from seird.files.caching import cached_by_identity
 from seird.models.network.engine.driver import BYTES_PER_NODE
-from seird.models.network.engine.quantities import GRAPHS, QUANTITIES
+from seird.models.network.engine.quantities import GRAPHS
 from seird.models.network.engine.states import KINDS
-from seird.models.network.parameters import NetworkParameters
+from seird.models.network.parameters import NetworkParameters, uneven_keys
 from seird.models.on_graph.testing import service
 from seird.models.protocol import Needs
 from seird.space.graphs.sizes import bytes_per_edge, estimated_size, size_key
@@ -42,10 +42,8 @@ def _size_graphs(first: Any, isolated: Any, checkpoints: Any) -> GraphSizes:
 
 def estimate_needs(params: NetworkParameters, num_steps: int) -> Needs:
     """Estimate what one universe with these parameters needs, from the sizes of its graphs."""
-    specs, graphs = vars(params), _size_graphs(params.G, params.G_Q, params.checkpoints)
-    forms = list(map(type, map(specs.get, QUANTITIES)))
-    arrays = len(forms) - forms.count(float) - forms.count(type(None))
-    per_node = BYTES_PER_NODE + 50 + 16 * arrays
+    graphs = _size_graphs(params.G, params.G_Q, params.checkpoints)
+    per_node = BYTES_PER_NODE + 50 + 16 * len(uneven_keys(params))
     if params.store_infections:
         per_node += 100
     if params.has_service:
