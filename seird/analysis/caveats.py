@@ -42,12 +42,13 @@ def say_under_way(where: str) -> str:
 def say_stayed_small(where: str, limits: np.ndarray, is_swept: bool = False) -> str:
     """The sentences on outbreaks that did not take off. `where` is such as `in_runs` gives."""
     least, most = limits[limits > 0].min(), limits.max()
-    limit = f"{most:,.0f}" if least == most else f"{least:,.0f} to {most:,.0f}"
+    tenth = f"a tenth of the largest outbreak{' at the same swept values' * is_swept}"
+    limit = f"{most:,.0f} infections, {tenth}"
+    if least < most:
+        limit = f"{tenth}. That limit ranges from {least:,.0f} to {most:,.0f} infections"
     return (
         f"Chance decides whether the outbreak takes off: it stays small{where}. "
-        f"Small is under {limit} infections, a tenth of the largest outbreak"
-        f"{' at the same swept values' * is_swept}. "
-        "A mean mixes both sorts of run."
+        f"Small is under {limit}. A mean mixes both sorts of run."
     )
 
 

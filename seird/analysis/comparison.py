@@ -257,13 +257,13 @@ def as_figure(values: np.ndarray, unit: str, sign: str) -> str:
         return ""
     if math.isclose(low, high, rel_tol=1e-7) and math.isclose(mean, low, rel_tol=1e-7):
         low = high = mean  # Equal runs leave rounding errors, which are no interval.
-    scale = high - low if high > low else abs(mean) / 100
+    few_differ = high == low and not math.isclose(mean, low)  # They move the mean alone.
+    scale = high - low if high > low else abs(mean - low) if few_differ else abs(mean) / 100
     digits = min(12, max(0, 1 - math.floor(math.log10(scale)))) if scale else 0
     digits = 0 if not high > low and mean.is_integer() else digits
     numbers = [f"{value:{sign if value else ''},.{digits}f}" for value in (mean, low, high)]
-    has_range = high > low or (high == low and not math.isclose(mean, low))  # A few draws differ.
-    text = f"{numbers[0]}{unit}"
-    return f"{text} ({numbers[1]} to {numbers[2]})" if has_range else text
+    text, span = f"{numbers[0]}{unit}", " to ".join(numbers[1:]) if low or high else "0 to 0"
+    return f"{text} ({span})" if high > low or few_differ else text
 
 
 def as_text(

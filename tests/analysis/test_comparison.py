@@ -111,6 +111,19 @@ def test_prevalence_reads_in_per_cent_and_its_difference_in_points():
     ]
 
 
+@pytest.mark.parametrize(
+    ("values", "text"),
+    [
+        ([3.001e-6, 0, 0], "+0.0000030 (0 to 0)"),
+        ([12.04, 12, 12], "+12.040 (+12.000 to +12.000)"),
+        ([12, 12, 12], "+12"),
+        ([0, 0, 0], "0"),
+    ],
+)
+def test_a_mean_that_few_draws_move_has_two_digits_of_that_move(values, text):
+    assert comparing.as_figure(np.array(values, float), "", "+") == text
+
+
 def test_the_terminal_heads_each_outcome_in_words():
     config = SMALL["ExtSEIRS"] | {"scenarios": {"a": {}, "b": {"beta": 0.1}}, "p": sweep(0.5)}
     lines = comparison(seird.run(config, num_seeds=2, workers=1))

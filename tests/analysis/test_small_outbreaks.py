@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import seird
+from seird.analysis.caveats import say_stayed_small
 from seird.analysis.sorts import small_below
 from seird.cli.entry import status_of
 from seird_plots.reporting.finding import find
@@ -55,6 +56,11 @@ def test_the_terminal_and_the_report_count_them(write, tmp_path, capsys, more, r
     limit = np.ceil(run.summary()["total_infections"].max() / 10)
     assert f"it stays small in {count} of {runs}. Small is under {limit:.0f} infections" in text
     assert f"it stays small in {count} of {runs}." in find(Results(run)).caveat
+
+
+def test_limits_that_differ_are_given_as_a_range():
+    text = say_stayed_small("", np.array([0, 4, 2865]), is_swept=True)
+    assert "at the same swept values. That limit ranges from 4 to 2,865 infections." in text
 
 
 def test_runs_of_other_values_are_not_taken_for_chance(write, tmp_path, capsys):
