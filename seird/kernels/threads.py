@@ -32,14 +32,12 @@ def share(work: Callable[[T], Any], each: Sequence[T]) -> None:
         helper.result()
 
 
-def call_all(calls: Sequence[Callable[[], T]], threads: int) -> list[T]:
-    """The results of some calls, each made on any of so many threads."""
-    results: list[Any] = [None] * len(calls)
-    remaining = enumerate(calls)
+def call_all(calls: Sequence[Callable[[], object]], threads: int) -> None:
+    """Make some calls, each on any of so many threads."""
+    remaining = iter(calls)
 
     def work_through(_: int) -> None:
-        for at, call in remaining:
-            results[at] = call()
+        for call in remaining:
+            call()
 
     share(work_through, range(threads if calls[1:] else 1))
-    return results

@@ -88,7 +88,8 @@ class Ensemble:
         today = self.plan.first.vocabulary.outcomes
         manifest = folders.read_manifest(self.folder)
         packed = packed_files(self.folder, manifest) if self.plan.packed else {}
-        for name in self.plan.names() if packed or (self.folder / "data").exists() else ():
+        has_begun = packed or folders.has_universe_folders(self.folder)
+        for name in self.plan.names() if has_begun else ():
             with contextlib.suppress(ConfigError):  # What is not whole runs again.
                 file = packed.get(name) or finished_file(self.folder, name)
                 self.ended[name] = Done(name, _result_in(file))

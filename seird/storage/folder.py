@@ -21,6 +21,7 @@ from seird.storage.stores import DATA_FILE
 CONFIG_FILE = "config.yml"
 MANIFEST_FILE = "run.json"
 PACK_FILE, SPOOL_FILE = "runs.h5", "runs.part"
+_UNIVERSES = "data"
 LOCK_FILE = ".lock"
 POSTERIOR_FILE, DRAWS_FILE, SENSITIVITY_FILE = "posterior.nc", "draws.npz", "sensitivity.csv"
 QUANTILES_FILE, SCORES_FILE, FAILURES_FILE = "quantiles.csv", "scores.csv", "failures.csv"
@@ -74,7 +75,12 @@ class Manifest:
 
 def universe_folder(run: Path, name: str) -> Path:
     """The folder of one universe within a run folder."""
-    return run / "data" / name
+    return run / _UNIVERSES / name
+
+
+def has_universe_folders(run: Path) -> bool:
+    """Whether any universe of a run folder has one of its own, as in a packed run none does."""
+    return (run / _UNIVERSES).exists()
 
 
 def default_folder(model: str, note: str | None) -> Path:
@@ -110,7 +116,7 @@ def _is_unfinished_run(folder: Path) -> bool:
         return False
     if not names:  # A back-test.
         return not (folder / OBSERVED_FILE).is_file()
-    if (folder / PACK_FILE).is_file() and not (folder / "data").exists():
+    if (folder / PACK_FILE).is_file() and not has_universe_folders(folder):
         return (folder / SPOOL_FILE).exists()
     return not all((universe_folder(folder, name) / DATA_FILE).is_file() for name in names)
 

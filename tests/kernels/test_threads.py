@@ -5,9 +5,10 @@ import pytest
 from seird.kernels.threads import call_all
 
 
-def test_calls_are_made_side_by_side_and_their_results_keep_their_order():
-    both = threading.Barrier(2, timeout=60)
-    assert call_all([lambda n=n: (both.wait(), n)[1] for n in range(6)], 2) == [*range(6)]
+def test_calls_are_made_side_by_side_and_each_once():
+    both, made = threading.Barrier(2, timeout=60), []
+    call_all([lambda n=n: (both.wait(), made.append(n)) for n in range(6)], 2)
+    assert sorted(made) == [*range(6)]
 
 
 def test_an_error_in_any_thread_reaches_the_caller():

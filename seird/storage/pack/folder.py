@@ -5,7 +5,13 @@ import io
 from pathlib import Path
 
 from seird.errors import ConfigError
-from seird.storage.folder import PACK_FILE, SPOOL_FILE, Manifest, universe_folder
+from seird.storage.folder import (
+    PACK_FILE,
+    SPOOL_FILE,
+    Manifest,
+    has_universe_folders,
+    universe_folder,
+)
 from seird.storage.pack.blocks import BlockMaker
 from seird.storage.pack.reader import Pack, PackedFile
 from seird.storage.pack.records import NO_FILE, Record, read_record, stamp_of
@@ -49,7 +55,7 @@ def _in_spool(folder: Path, manifest: Manifest) -> dict[str, DataFile]:
 def packed_files(folder: Path, manifest: Manifest) -> dict[str, DataFile]:
     """By name, the universes that can be read without opening a file for each."""
     files = _in_pack(folder, manifest)
-    if len(files) == len(manifest.universes) or (folder / "data").exists():
+    if len(files) == len(manifest.universes) or has_universe_folders(folder):
         return files
     return files | _in_spool(folder, manifest)
 
