@@ -166,7 +166,11 @@ def _r0(plan: "Plan", settings: "UniverseSpec") -> str:
 
 def _swept_r0(plan: "Plan") -> str:
     values = [each for each in plan.coordinates.get("R0", ()) if isinstance(each, int | float)]
-    return f"{min(values):.3g} to {max(values):.3g}, as swept" if values[1:] else ""
+    own = [
+        f"{pinned['R0']} in `{name}`" for name, pinned in plan.overrides.items() if "R0" in pinned
+    ]
+    but = f", but {', '.join(own)}" if own else ""
+    return f"{min(values):.3g} to {max(values):.3g}, as swept{but}" if values[1:] else ""
 
 
 def _drawn_value(value: float, distribution: "Distribution", start_date: str | None) -> str:

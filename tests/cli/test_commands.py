@@ -102,6 +102,11 @@ def test_check_says_what_a_sweep_needs(cli, write):
     assert re.search(r"Memory +about \d+ MB", out) and re.search(r"Disk +about [\d.]+ MB", out)
 
 
+def test_check_names_a_scenario_that_leaves_the_swept_r0(cli, write):
+    text = "model: Compartments\nR0: !sweep {values: [1, 2]}\nscenarios: {a: {}, b: {R0: 3.5}}"
+    assert "1 to 2, as swept, but 3.5 in `b`\n" in cli("check", write(text)).out
+
+
 def test_check_takes_the_flags_that_set_keys(cli, write):
     config = write("model: Compartments\nR0: !sweep {values: [3, 1.5]}")
     out = cli("check", config, "--set", "population=700", "-N", 9, "--num-seeds", 3).out

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
     from seird import Run
+    from seird.analysis.run import UniverseRun
 
 MAX_EXAMPLES = 200
 
@@ -60,7 +61,7 @@ class Results:
         self.indicators = run["indicators"].compute() if "indicators" in run else None
 
     @functools.cached_property
-    def examples(self) -> list["Run"]:
+    def examples(self) -> list["UniverseRun"]:
         """A universe for each point of the sweep. Of very many, a sample with each scenario."""
         points = {
             tuple(value for dim, value in each.coords.items() if dim != self.replicate_dim): each

@@ -1,6 +1,7 @@
 """Who was simulated, for how long, with what R0, and how often."""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
@@ -11,7 +12,7 @@ from seird_plots.runs import infers_drift
 from seird_plots.wording import amount, between, counted, listed
 
 if TYPE_CHECKING:
-    from seird import Run
+    from seird.analysis.run import UniverseRun
 
 MOST_DESCRIBED = 24  # An R0 may take a simulation to find.
 MOST_CAMPAIGNS = 24
@@ -28,13 +29,16 @@ def describe(results: Results) -> str:
     sentences = [
         f"{_who(results, facts)} {_how_long(results)}.",
         r0,
+        "The scenarios differ in it."
+        if r0 and _scenarios_move_r0(results, described, facts)
+        else "",
         r0 and results.words.on_r0,
         _how_often(results),
     ]
     return " ".join(filter(None, sentences))
 
 
-def _telling(results: Results) -> tuple[list["Run"], str]:
+def _telling(results: Results) -> tuple[list["UniverseRun"], str]:
     """The universes to describe, and words for them: all points, or else the sweep's corners."""
     if results.drawn or len(results.examples) <= MOST_DESCRIBED:
         return results.examples[: 1 if results.drawn else None], ""
@@ -44,7 +48,7 @@ def _telling(results: Results) -> tuple[list["Run"], str]:
         for each in results.run.universes
         if all(each.coords[dim] in values for dim, values in ends.items())
     }
-    found: list[Run] = list(corners.values()) or results.examples
+    found = list(corners.values()) or results.examples
     if len(found) > MOST_DESCRIBED:
         return [*found[:: len(found) // MOST_DESCRIBED + 1], found[-1]], " in a sample of the runs"
     return found, " at the ends of the sweep"
@@ -99,11 +103,26 @@ def _how_long(results: Results) -> str:
     return f"for {span}{dates}"
 
 
+def _r0_figure(r0: float) -> str:
+    """It has one decimal, or two near 1, as 1.04 is not 1."""
+    return f"{r0:.{2 if 0.9 < r0 < 1.1 else 1}f}"
+
+
 def _r0(facts: list[dict[str, Any]], which: str) -> str:
-    """The sentence on R0. It has one decimal, or two near 1, as 1.04 is not 1."""
-    r0 = _extent([each["R0"] for each in facts], lambda r: f"{r:.{2 if 0.9 < r < 1.1 else 1}f}")
+    r0 = _extent([each["R0"] for each in facts], _r0_figure)
     meaning = "the number of people that one case infects while nobody is immune"
     return f"R0, {meaning}, is {r0}{which}." if r0 else ""
+
+
+def _scenarios_move_r0(
+    results: Results, described: list["UniverseRun"], facts: list[dict[str, Any]]
+) -> bool:
+    """Whether it differs where the swept values are the same, and so may lie beyond a swept R0."""
+    figures = defaultdict(set)
+    for universe, known in zip(described, facts, strict=True):
+        point = tuple(universe.coords[dim] for dim in results.swept)
+        figures[point].add(_extent([known["R0"]], _r0_figure))
+    return any(len(each) > 1 for each in figures.values())
 
 
 def _how_often(results: Results) -> str:

@@ -32,7 +32,7 @@ def describe(results: Results) -> list[str]:
         opening = f"in “{label}”, " if label and clauses else ""
         if amounts:
             mean = " on average" * any(amount(v.min()) != amount(v.max()) for v, _ in amounts)
-            subject = "it" if clauses else f"“{label}”" if label else "the run"
+            subject = ("the scenario" if clauses else f"“{label}”") if label else "the run"
             clauses.append(
                 f"{subject} takes {listed([counted(v.mean(), *n) for v, n in amounts])}{mean}"
             )

@@ -10,12 +10,12 @@ import seird
 from seird.config.shipped import FOLDER
 from seird_plots import report
 from seird_plots.engine.catalog import Catalog
-from seird_plots.reporting import background, interventions, usage
+from seird_plots.reporting import background, interventions, scope, usage
 from seird_plots.reporting.glossary import Glossary, _rules
 from seird_plots.reporting.results import Results
 from seird_plots.reporting.study import CAPTIONS
 from tests.plots.looking import MODELS, section, swept
-from tests.support import DATA
+from tests.support import DATA, sweep
 
 pytestmark = pytest.mark.filterwarnings("ignore::seird.Notice")
 
@@ -51,6 +51,25 @@ def test_doses_and_tests_stand_beside_the_gain_and_tables_of_zeros_go(tmp_path, 
     results = results_of(config | {"testing": {"symptomatic": 0.3}}, num_seeds=2)
     tests = results.run["outcomes"].sel(outcome="tests", scenario="as is").mean().item()
     assert usage.describe(results)[0].startswith(f"“as is” takes {tests:.0f} tests and ")
+
+
+def test_doses_are_the_scenarios_and_not_those_of_the_measure_named_before():
+    brake = {"at": 0, "for": 9, "scale": {"beta": 0.5}}
+    campaign = {"at": 0, "for": 5, "vaccinate": {"per_step": 20}}
+    scenarios = {"as is": {}, "both": {"interventions": {"brake": brake, "jab": campaign}}}
+    assert usage.describe(results_of(NETWORK | {"scenarios": scenarios}, num_seeds=2)) == [
+        "In “both”, “brake” is in force for 9 days; the scenario takes 100 doses."
+    ]
+
+
+@pytest.mark.parametrize(
+    ("own", "ending"),
+    [({"transmissibility": 0.4}, "0.8 to 3.0. The scenarios differ in it."), ({}, "2.0 to 3.0. ")],
+)
+def test_an_r0_beyond_the_swept_values_is_put_down_to_the_scenarios(own, ending):
+    config = EXACT | {"R0": sweep(2, 3), "scenarios": {"as is": {}, "other": own}}
+    text = scope.describe(results_of(config))
+    assert f"immune, is {ending}" in text and ("differ in it" in text) == bool(own)
 
 
 def test_who_is_tested_and_traced():
