@@ -35,6 +35,11 @@ class Job:
     files: Mapping[str, Path]  # By their names in the run, where the inputs lie on this machine.
     folder: Path | None  # Where the output goes; None keeps it in memory.
 
+    @property
+    def faults(self) -> tuple[type[BaseException], ...]:
+        """What fails it. No built-in model exits, so that would be the program's signal handler."""
+        return (Exception,) if self.model.built_in else (Exception, SystemExit)
+
     def moved_to(self, files: Mapping[str, Path]) -> Self:
         """The same job on another machine, where it keeps its output in memory."""
         return dataclasses.replace(self, files=files, folder=None)

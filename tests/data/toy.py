@@ -24,7 +24,7 @@ class Toy(seird.Model):
         width: seird.Count = 3
         note: str = ""
         pause: seird.Rate = 0
-        fault: Literal["none", "raises", "dies"] = "none"
+        fault: Literal["none", "raises", "exits", "dies"] = "none"
         table: seird.InputFile | None = None
         plan: tuple[tuple[seird.Count, seird.Count], ...] = ()
 
@@ -41,6 +41,8 @@ class Toy(seird.Model):
     def step(self):
         if self.params.fault == "raises":
             raise ZeroDivisionError("as requested")
+        if self.params.fault == "exits":
+            raise SystemExit(0)
         if self.params.fault == "dies":
             os._exit(9)
         time.sleep(self.params.pause)

@@ -72,6 +72,11 @@ def test_inputs_travel_and_a_client_stays_open(cluster, write):
     assert any(copies.values())
 
 
+def test_a_model_that_exits_fails_its_run_and_not_the_worker(cluster):
+    with pytest.raises(seird.RunError, match=r"^1 of 2 runs failed:\n.*SystemExit: 0 \(toy\.py"):
+        seird.run({"model": TOY, "fault": sweep("exits", "none")}, scheduler=cluster[1])
+
+
 def test_a_batch_is_the_same_on_a_cluster(cluster, write):
     given = {"model": TOY, "num_steps": 9, "table": write("7", "ill.txt"), "num_draws": 1}
     plan, rates = Plan(read_request(given | {"rate": {"!prior": [0, 9]}}), 1e10), np.arange(10)

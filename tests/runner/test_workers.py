@@ -85,6 +85,15 @@ def test_a_model_file_that_exits_is_refused_with_its_line(write):
         seird.run({"model": f"{path}:Model"})
 
 
+@pytest.mark.parametrize("workers", [1, 2])
+def test_a_model_that_exits_in_a_step_fails_that_run_alone(write, tmp_path, workers):
+    text = f"model: {TOY}\nfault: !sweep {{values: [exits, none]}}"
+    result = command("run", write(text), "-o", tmp_path / "run", "-W", workers, "--no-plot")
+    assert result.returncode == 1
+    assert "1 of 2 runs failed" in result.stderr
+    assert "(fault = exits): SystemExit: 0 (toy.py, line" in result.stderr
+
+
 def test_python_is_told_of_failures_and_their_cause():
     with pytest.raises(seird.RunError, match=r"fault = raises.*as requested \(toy.py") as raised:
         seird.run({"model": TOY, "fault": sweep("none", "raises")}, workers=1)

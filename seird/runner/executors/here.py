@@ -29,7 +29,7 @@ def _in_two_stages(job: Job, threads: int, progress: Progress) -> Iterator[Done 
             if deferring:
                 deferring.hand_over()
         yield Done(job.name, result, store.output())
-    except Exception as error:
+    except job.faults as error:
         traceback.clear_frames(error.__traceback__)  # They would keep the whole model alive.
         yield failed(job.name, error)._replace(cause=error)
 

@@ -94,6 +94,6 @@ def run_segment(segment: Segment, inputs: PackedFiles, scratch: str, room: float
 
             job = segment.job.moved_to(_unpack(inputs, Path(scratch)))
             result = job.perform(written, segment.saved, 1, steps.append, pause)
-    except Exception as error:
+    except segment.job.faults as error:
         return SegmentResult(MemoryStore(), 0, failed(segment.job.name, error))
     return SegmentResult(written, sum(steps), None if result is None else Done(job.name, result))
