@@ -232,7 +232,11 @@ SPARSE = {"generator": "thinned", "keep": 0.01}
         ({"gamma": float("nan")}, "gamma: needs a finite"),
         ({"gamma": 1e300}, "gamma: can be at most"),
         ({"p": 1.5}, "p: is a probability"),
-        ({"a": {"distribution": "gamma", "mean": 0.9, "cv": 1}}, "a: is a probability"),
+        (
+            {"a": {"distribution": "gamma", "mean": 0.9, "cv": 1}},
+            "a: is a prob.* draws. Lower `mean`",
+        ),
+        ({"a": {"distribution": "uniform", "low": 0, "high": 9}}, "a: is a prob.* Lower `high`"),
         ({"a": {"distribution": "gama"}}, "a.distribution: .* `gamma`"),
         ({"a": {"distribution": "gamma", "mean": 1, "sd": 1}}, "a.sd: unknown key"),
         ({"nu": 1e9}, "nu: .* the limit"),
@@ -271,6 +275,12 @@ SPARSE = {"generator": "thinned", "keep": 0.01}
 def test_bad_input_names_its_key(config, message):
     with pytest.raises(seird.ConfigError, match=message):
         run(**config)
+
+
+def test_a_value_out_of_range_in_a_table_names_its_node(write):
+    people = write("node,a\ncy,0.1\nann,0.2\nbob,1.5\n", "people.csv")
+    with pytest.raises(seird.ConfigError, match=r"a: .* holds 1\.5 for the node `bob`"):
+        run(G=write("ann,bob\nbob,cy\n", "edges.csv"), a={"file": people, "column": "a"}, initE=1)
 
 
 @pytest.mark.parametrize(

@@ -15,21 +15,26 @@ LARGEST = 1e12
 MOST_ROUNDS = 1e4  # How often in a step a node may pass through a loop of states.
 
 
-def check_range(name: str, numbers: Any) -> None:
-    """Refuse a number, or an array with a number, that the parameter cannot take."""
+def check_range(name: str, numbers: Any, nodes: np.ndarray | None = None) -> None:
+    """Refuse a number, or an array with a number, that the parameter cannot take.
+
+    `nodes` are the labels, if the array has a number for each node.
+    """
     top = 1.0 if name in PROBABILITIES else 1e300 if name == "isolation_time" else LARGEST
     fits = (numbers >= 0) & (numbers <= top)
     if fits is True or np.all(fits):
         return
-    wrong = np.ravel(numbers)[np.argmin(fits)]
+    wrong = np.ravel(numbers)[first := np.argmin(fits)]
     if name in PROBABILITIES:
         wanted = "is a probability, from 0 to 1"
     else:
         wanted = f"can be at most {top:g}" if wrong > 0 else "needs a number from 0 up"
-    raise ParameterError(name, f"{wanted}, but {'holds' if np.ndim(numbers) else 'is'} {wrong:g}")
+    found = f"{'holds' if np.ndim(numbers) else 'is'} {wrong:g}"
+    whose = "" if nodes is None else f" for the node {describe(nodes[first])}"
+    raise ParameterError(name, f"{wanted}, but {found}{whose}")
 
 
-def checked_array(name: str, array: Any, size: int) -> Any:
+def checked_array(name: str, array: Any, size: int, labels: np.ndarray | None = None) -> Any:
     """Check an array with a value per node or a matrix with one per pair, and copy it as floats."""
     if array.shape in ((size,), (size, 1), (1, size)):
         array = np.ravel(array if isinstance(array, np.ndarray) else array.toarray())
@@ -48,7 +53,7 @@ def checked_array(name: str, array: Any, size: int) -> Any:
 
         array = scipy.sparse.csr_array(array, dtype=float, copy=True)
         numbers = array.data
-    check_range(name, numbers)
+    check_range(name, numbers, labels if array.ndim == 1 else None)
     return array
 
 

@@ -18,7 +18,13 @@ from seird.models.network.setup.keys import INITIAL
 from seird.models.network.setup.limits import check_mean_degree, checked_array
 from seird.models.network.setup.networks import NetworkPair
 from seird.models.network.setup.node_tables import column_by_node, matrix_by_node, read_nodes
-from seird.models.network.setup.value_specs import Distribution, FromFile, Scaled, checked_product
+from seird.models.network.setup.value_specs import (
+    Distribution,
+    FromFile,
+    Scaled,
+    checked_draws,
+    checked_product,
+)
 from seird.models.on_graph.first_states import AmongParts, Initial, among_ages, count_nodes
 from seird.models.on_graph.groups import NEEDS_AGES, Strata, stratify
 from seird.models.on_graph.people import People
@@ -95,17 +101,17 @@ class Population(People):
         return checked_array(name, np.array(spec), len(self))
 
     def _make_array(self, name: str, spec: FromFile | Distribution | ByAge, version: Any) -> Any:
+        if isinstance(spec, Distribution):
+            random = generator(version, DRAWN_VALUES, zlib.crc32(name.encode()))
+            return checked_draws(name, spec, random, len(self))
         with blamed_on(name):
             if isinstance(spec, ByAge):
                 array = self.ages.values(spec)
-            elif not isinstance(spec, FromFile):
-                random = generator(version, DRAWN_VALUES, zlib.crc32(name.encode()))
-                array = spec.draw(random, len(self))
             elif spec.column:
                 array = column_by_node(spec, self.labels)
             else:
                 array = matrix_by_node(spec, self.labels)
-        return checked_array(name, array, len(self))
+        return checked_array(name, array, len(self), self.labels)
 
     def initial(self, params: NetworkParameters) -> Initial:
         """Who starts in each state. With no key given, 1% are exposed."""

@@ -121,6 +121,19 @@ def _read_numbers(items: list[Any], at: tuple[int, ...] = ()) -> list[float]:
     return numbers
 
 
+def checked_draws(
+    name: str, spec: Distribution, random: np.random.Generator, size: int
+) -> np.ndarray:
+    """Draw a value for each of `size` nodes, and refuse one that the parameter cannot take."""
+    values = spec.draw(random, size)
+    try:
+        check_range(name, values)
+    except ParameterError as error:
+        remedy = "`high`" if isinstance(spec, Uniform) else "`mean` or `cv`, or draw from `uniform`"
+        raise ParameterError(name, f"{error.problem} among its draws. Lower {remedy}") from None
+    return values
+
+
 class Scaled(NamedTuple):
     """A value that is no plain number, times a factor."""
 
