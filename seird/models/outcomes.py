@@ -47,7 +47,7 @@ class Outcome:
     # How it is shown.
     rank: int = 100  # The report begins with the lowest.
     fewest: float = 0  # Unless some mean is above this, it leads no finding.
-    shown_with: str = ""  # The report's tables leave it out while this outcome is 0 in all runs.
+    shown_with: str = ""  # Tables and plots leave it out while this outcome is 0 in all runs.
     per_100: bool = False  # Whether the report also gives it per 100 people.
     plotted: bool = False  # Whether the plot of outcomes shows it by default.
 

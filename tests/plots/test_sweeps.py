@@ -1,4 +1,5 @@
 import shutil
+import warnings
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ import seird
 from seird_plots.figures.outcomes import _numbers_that_fit
 from seird_plots.figures.panels import thin_out
 from tests.plots.looking import curves, near, picture, rgb, shaded, swept
+from tests.support import SMALL
 
 ODD_NAME = r"_cost $\nonsense$ <b>"
 
@@ -57,6 +59,15 @@ def test_outcomes_against_one_parameter(draw, sweep):
     assert_allclose(peak.lines[0].get_xydata().T, [expected.index, expected["peak_prevalence"]])
     assert_allclose(deaths.lines[0].get_ydata(), expected["deaths"])
     assert (deaths.get_xlabel(), deaths.get_ylabel()) == ("p_infected", "Deaths")
+
+
+def test_without_deaths_or_a_hospital_the_outcomes_show_infections(draw, tmp_path):
+    config = SMALL["ExtSEIRS"] | {"h": 0, "f": 0, "beta": swept(0.2, 0.9)}
+    with warnings.catch_warnings(action="ignore", category=seird.Notice):
+        run = seird.run(config, out=tmp_path / "run")
+    peak, infections = draw(run.path, "outcomes.mv").panels
+    assert (peak.get_ylabel(), infections.get_ylabel()) == ("Peak prevalence", "Total infections")
+    assert_allclose(infections.lines[0].get_ydata(), run.summary()["total_infections"])
 
 
 def test_phase_diagrams_hold_all_seeds(draw, sweep):

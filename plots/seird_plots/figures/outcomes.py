@@ -147,17 +147,32 @@ def _balanced(values: xr.DataArray, dim: str) -> xr.DataArray:
 
 
 def _pick(run: Run, values: xr.DataArray, show: Sequence[str] | None) -> xr.DataArray:
-    """The outcomes in `show`, or else those that their records mark for this plot, peaks first."""
+    """The outcomes in `show`, or else the usual ones."""
     known = values["outcome"].values.tolist()
     for name in show or ():
         if name not in known:
             raise ConfigError(f"there is no outcome `{name}`. Choose from: {', '.join(known)}")
-    plotted = [each for each in run.outcomes.values() if each.plotted and each.name in known]
-    default = [each.name for each in sorted(plotted, key=lambda each: not each.is_peak)]
-    values = values.sel(outcome=list(show or default)).compute().dropna("outcome", how="all")
+    values = values.compute()
+    values = values.sel(outcome=list(show or _usual(run, values))).dropna("outcome", how="all")
     if not values.sizes["outcome"]:
         raise SkipPlot("the model defines no such outcomes")
     return values
+
+
+def _usual(run: Run, values: xr.DataArray) -> list[str]:
+    """The outcomes that their records mark for this plot, peaks first.
+
+    As in the report, those of deaths or a hospital that no run has are left out. If only peaks
+    remain, the report's first total joins them.
+    """
+    highest = values.max([dim for dim in values.dims if dim != "outcome"]).to_series()
+    records = [each for each in run.outcomes.values() if each.name in highest]
+    telling = [each for each in records if highest.get(each.shown_with) != 0]
+    plotted = [each for each in telling if each.plotted]
+    if all(each.is_peak for each in plotted):
+        totals = (each for each in telling if not each.is_peak)
+        plotted += sorted(totals, key=lambda each: each.rank)[:1]
+    return [each.name for each in sorted(plotted, key=lambda each: not each.is_peak)]
 
 
 def _is_numeric(part: xr.DataArray, dim: Hashable) -> bool:
