@@ -37,7 +37,10 @@ class Job:
 
     @property
     def faults(self) -> tuple[type[BaseException], ...]:
-        """What fails it. No built-in model exits, so that would be the program's signal handler."""
+        """The exceptions that fail this job alone, and do not end the program.
+
+        A user's model may call `sys.exit`. During a built-in one, only the calling program can.
+        """
         return (Exception,) if self.model.built_in else (Exception, SystemExit)
 
     def moved_to(self, files: Mapping[str, Path]) -> Self:

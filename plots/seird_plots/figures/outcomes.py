@@ -147,19 +147,20 @@ def _balanced(values: xr.DataArray, dim: str) -> xr.DataArray:
 
 
 def _pick(run: Run, values: xr.DataArray, show: Sequence[str] | None) -> xr.DataArray:
-    """The outcomes in `show`, or else the usual ones."""
+    """The outcomes in `show`, or else the default ones."""
     known = values["outcome"].values.tolist()
     for name in show or ():
         if name not in known:
             raise ConfigError(f"there is no outcome `{name}`. Choose from: {', '.join(known)}")
     values = values.compute()
-    values = values.sel(outcome=list(show or _usual(run, values))).dropna("outcome", how="all")
+    names = show or _default_outcomes(run, values)
+    values = values.sel(outcome=list(names)).dropna("outcome", how="all")
     if not values.sizes["outcome"]:
         raise SkipPlot("the model defines no such outcomes")
     return values
 
 
-def _usual(run: Run, values: xr.DataArray) -> list[str]:
+def _default_outcomes(run: Run, values: xr.DataArray) -> list[str]:
     """The outcomes that their records mark for this plot, peaks first.
 
     As in the report, those of deaths or a hospital that no run has are left out. If only peaks
@@ -167,10 +168,10 @@ def _usual(run: Run, values: xr.DataArray) -> list[str]:
     """
     highest = values.max([dim for dim in values.dims if dim != "outcome"]).to_series()
     records = [each for each in run.outcomes.values() if each.name in highest]
-    telling = [each for each in records if highest.get(each.shown_with) != 0]
-    plotted = [each for each in telling if each.plotted]
+    occurring = [each for each in records if highest.get(each.shown_with) != 0]
+    plotted = [each for each in occurring if each.plotted]
     if all(each.is_peak for each in plotted):
-        totals = (each for each in telling if not each.is_peak)
+        totals = (each for each in occurring if not each.is_peak)
         plotted += sorted(totals, key=lambda each: each.rank)[:1]
     return [each.name for each in sorted(plotted, key=lambda each: not each.is_peak)]
 
